@@ -1,0 +1,70 @@
+import js from '@eslint/js';
+import jest from 'eslint-plugin-jest';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+/** Protocol and domain code: importable without Nest, Kafka or Prisma. */
+const PURE_LIBS = [
+  'beacons',
+  'campaigns',
+  'channels',
+  'flow',
+  'hls',
+  'markers',
+  'openrtb',
+  'pods',
+  'privacy',
+  'scte35',
+  'text',
+  'units',
+  'vast',
+  'xml',
+];
+
+const kafka = { regex: '^kafkajs', message: 'Only libs/bus speaks to Kafka.' };
+const frameworks = {
+  regex: `^(@nestjs/|@prisma/|pg$|fastify|#(?!(${PURE_LIBS.join('|')})$))`,
+  message: 'A pure library may import only other pure libraries.',
+};
+const otherPackage = {
+  regex: '^(\\.\\./)+((apps|libs)/)?[a-z0-9-]+/src(/|$)',
+  message: 'Import a library as #name. Services never import each other: they exchange events.',
+};
+const libByPath = { regex: '^(\\.\\./)+libs/', message: 'Import a library as #name.' };
+
+const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
+
+export default tseslint.config(
+  { ignores: ['dist/', 'coverage/', '.breakwater/', 'libs/database/src/generated/'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { eqeqeq: ['error', 'smart'] } },
+  { files: ['**/*.{ts,tsx}'], extends: [tseslint.configs.recommended] },
+  {
+    files: ['{apps,libs}/*/src/**/*.{ts,tsx}', 'bench/**/*.ts', 'test/support/**/*.ts'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
+    },
+  },
+  {
+    files: ['**/*.{ts,tsx}'],
+    rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }] },
+  },
+  {
+    files: ['**/*.spec.ts'],
+    plugins: { jest },
+    languageOptions: { globals: globals.jest },
+    rules: {
+      'jest/expect-expect': ['error', { assertFunctionNames: ['expect', 'expect*', 'fc.assert'] }],
+      'jest/no-focused-tests': 'error',
+      'jest/no-identical-title': 'error',
+      'jest/valid-expect': 'error',
+    },
+  },
+  forbid(['{apps,libs}/*/src/**'], kafka, otherPackage),
+  forbid([`libs/{${PURE_LIBS.join(',')}}/src/**`], kafka, frameworks, otherPackage),
+  forbid(['libs/bus/src/**'], otherPackage),
+  // The command hosts the services, so it alone may import them.
+  forbid(['apps/cli/src/**'], kafka, libByPath),
+);

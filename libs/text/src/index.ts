@@ -1,0 +1,1 @@
+export { decodeText, TextEncodingError, charsetOf } from './decode-text';

@@ -1,0 +1,16 @@
+import { hasCorpus } from './corpus';
+
+type Block = (name: string, body: () => void) => void;
+declare const describe: Block;
+declare const it: { skip: Block };
+
+/** A `describe` that, when what it needs is missing, says so and leaves a skipped test in its place. */
+export function describeIf(available: boolean, whyNot: string): Block {
+  if (available) return (name, body) => describe(name, body);
+  return (name) => {
+    process.stderr.write(`SKIPPED: ${name}: ${whyNot}\n`);
+    it.skip(`${name} (${whyNot})`, () => undefined);
+  };
+}
+
+export const describeWithCorpus = describeIf(hasCorpus, 'CORPUS_DIR is not set');
