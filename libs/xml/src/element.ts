@@ -1,0 +1,55 @@
+export interface XmlElement {
+  /** The local name: `AdBreak` for `<vmap:AdBreak>`. */
+  name: string;
+  /** Empty when the tag has none. */
+  prefix: string;
+  /** By name as written, prefix included. */
+  attributes: Record<string, string>;
+  children: XmlElement[];
+  /** The element's own text and CDATA, joined but not trimmed. */
+  text: string;
+  parent: XmlElement | undefined;
+  /** How much of the parent's text comes before this element. */
+  textOffset: number;
+}
+
+// The lookups accept a missing element, so that they chain, and any letter case, since senders vary it.
+
+const sameName = (a: string, b: string): boolean =>
+  a === b || (a.length === b.length && a.toLowerCase() === b.toLowerCase());
+
+export function child(element: XmlElement | undefined, name: string): XmlElement | undefined {
+  return element?.children.find((each) => sameName(each.name, name));
+}
+
+export function children(element: XmlElement | undefined, name: string): XmlElement[] {
+  return element ? element.children.filter((each) => sameName(each.name, name)) : [];
+}
+
+/** The elements of that name at any depth below, in document order. */
+export function descendants(element: XmlElement | undefined, name: string): XmlElement[] {
+  const found: XmlElement[] = [];
+  const visit = (each: XmlElement): void => {
+    if (sameName(each.name, name)) found.push(each);
+    each.children.forEach(visit);
+  };
+  element?.children.forEach(visit);
+  return found;
+}
+
+/** Trimmed text, or undefined when it is blank. */
+export function textOf(element: XmlElement | undefined): string | undefined {
+  return element?.text.trim() || undefined;
+}
+
+export function childText(element: XmlElement | undefined, name: string): string | undefined {
+  return textOf(child(element, name));
+}
+
+/** The trimmed value, or undefined when it is blank. */
+export function attribute(element: XmlElement | undefined, name: string): string | undefined {
+  if (!element) return undefined;
+  const { attributes } = element;
+  for (const key in attributes) if (sameName(key, name)) return attributes[key]?.trim() || undefined;
+  return undefined;
+}

@@ -1,0 +1,76 @@
+import type { XmlElement } from './element';
+import { cdata, escapeAttribute, escapeText } from './escape';
+
+const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
+const MAX_INHERITED_NAMESPACE_LENGTH = 256;
+
+/**
+ * The element's content as a well-formed fragment that can be put in any document: each prefix that it uses is
+ * declared in it. Comments and the blanks used for layout are left out.
+ */
+export function innerXml(element: XmlElement): string {
+  return content(element, element);
+}
+
+/** As `innerXml`, with the element's own tags. */
+export function outerXml(element: XmlElement): string {
+  return serialize(element, element.parent);
+}
+
+/** The element's attributes for use on another tag: with declarations of their prefixes, and no other declarations. */
+export function portableAttributes(element: XmlElement): Record<string, string> {
+  const own = Object.entries(element.attributes).filter(([name]) => !/^xmlns(:|$)/.test(name));
+  const declarations = prefixesOf(own).map((prefix) => declaration(element, prefix));
+  return Object.fromEntries([...own, ...declarations]);
+}
+
+/** `outside` is the nearest ancestor that is not being written. */
+function serialize(element: XmlElement, outside: XmlElement | undefined): string {
+  const attributes = Object.entries(element.attributes).filter(([name, value]) => !isVoidDeclaration(name, value));
+  for (const prefix of prefixesOf(attributes, element.prefix)) {
+    if (!namespaceOf(element, prefix, outside)) attributes.push(declaration(element, prefix));
+  }
+  const tag = element.prefix ? `${element.prefix}:${element.name}` : element.name;
+  const start = tag + attributes.map(([name, value]) => ` ${name}="${escapeAttribute(value)}"`).join('');
+  const inner = content(element, outside);
+  return inner ? `<${start}>${inner}</${tag}>` : `<${start}/>`;
+}
+
+function content(element: XmlElement, outside: XmlElement | undefined): string {
+  const { children, text } = element;
+  const trimmed = text.trim();
+  if (children.length === 0) return /[&<>]/.test(trimmed) ? cdata(trimmed) : escapeText(trimmed);
+  if (trimmed === '') return children.map((each) => serialize(each, outside)).join('');
+  let xml = '';
+  let written = 0;
+  for (const each of children) {
+    xml += escapeText(text.slice(written, each.textOffset)) + serialize(each, outside);
+    written = each.textOffset;
+  }
+  return xml + escapeText(text.slice(written));
+}
+
+const isVoidDeclaration = (name: string, value: string): boolean => value === '' && name.startsWith('xmlns:');
+
+function prefixesOf(attributes: [string, string][], tagPrefix = ''): string[] {
+  const prefixes = tagPrefix ? [tagPrefix] : [];
+  for (const [name] of attributes) if (name.includes(':')) prefixes.push(name.slice(0, name.indexOf(':')));
+  return prefixes.filter(
+    (prefix, index) => prefix !== 'xml' && prefix !== 'xmlns' && prefixes.indexOf(prefix) === index,
+  );
+}
+
+function namespaceOf(element: XmlElement, prefix: string, outside?: XmlElement): string | undefined {
+  for (let each: XmlElement | undefined = element; each && each !== outside; each = each.parent) {
+    const namespace = each.attributes[`xmlns:${prefix}`];
+    if (namespace) return namespace;
+  }
+  return undefined;
+}
+
+function declaration(element: XmlElement, prefix: string): [string, string] {
+  const inherited = namespaceOf(element, prefix);
+  // It is repeated on every element that uses it, so a huge one would multiply the size of the output.
+  if (inherited && inherited.length <= MAX_INHERITED_NAMESPACE_LENGTH) return [`xmlns:${prefix}`, inherited];
+  return [`xmlns:${prefix}`, prefix === 'xsi' ? XSI : `urn:undeclared:${encodeURIComponent(prefix)}`];
+}
