@@ -1,0 +1,35 @@
+import { type DynamicModule, Module } from '@nestjs/common';
+import type { Settings } from './settings';
+
+/** The settings that start-up fills in when they were left unset. */
+export interface Resolved {
+  databaseUrl: string;
+  adminKey: string;
+  signingKey: string;
+  /** With no closing slash. */
+  publicUrl: string;
+  /** The services that this process hosts. */
+  services: string[];
+}
+
+type Fields = Readonly<Omit<Settings, keyof Resolved> & Resolved>;
+
+/** The running process's settings. A class, so that Nest can inject it by its type. */
+export class Config extends (Object as unknown as new () => Fields) {
+  constructor(settings: Settings, resolved: Resolved) {
+    super();
+    Object.assign(this, settings, resolved);
+  }
+}
+
+@Module({})
+export class ConfigModule {
+  static forRoot(config: Config): DynamicModule {
+    return {
+      module: ConfigModule,
+      global: true,
+      providers: [{ provide: Config, useValue: config }],
+      exports: [Config],
+    };
+  }
+}

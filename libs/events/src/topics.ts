@@ -1,0 +1,28 @@
+import type { z } from 'zod';
+import { auctionCompleted, auctionRequested, saleBooked } from './topics/auction';
+import { breakChanged, channelChanged } from './topics/break';
+import { cueDetected } from './topics/cue';
+import { decisionMade, prefetchDue, viewerErased, windowOpened } from './topics/decision';
+import { podRequested, sessionRequested } from './topics/playback';
+import { beaconReceived, impressionCounted } from './topics/tracking';
+
+/** Every topic, with the services that publish it. A version changes only when a field cannot simply be added. */
+export const TOPICS = {
+  'channel.changed': { version: 1, publishers: ['breaks'], schema: channelChanged },
+  'break.changed': { version: 1, publishers: ['breaks'], schema: breakChanged },
+  'cue.detected': { version: 1, publishers: ['cues'], schema: cueDetected },
+  'window.opened': { version: 1, publishers: ['decisioning'], schema: windowOpened },
+  'prefetch.due': { version: 1, publishers: ['decisioning'], schema: prefetchDue },
+  'auction.requested': { version: 1, publishers: ['decisioning'], schema: auctionRequested },
+  'auction.completed': { version: 1, publishers: ['exchange'], schema: auctionCompleted },
+  'sale.booked': { version: 1, publishers: ['exchange'], schema: saleBooked },
+  'decision.made': { version: 1, publishers: ['decisioning'], schema: decisionMade },
+  'viewer.erased': { version: 1, publishers: ['decisioning'], schema: viewerErased },
+  'beacon.received': { version: 1, publishers: ['tracking', 'delivery'], schema: beaconReceived },
+  'impression.counted': { version: 1, publishers: ['tracking'], schema: impressionCounted },
+  'pod.requested': { version: 1, publishers: ['delivery'], schema: podRequested },
+  'session.requested': { version: 1, publishers: ['delivery'], schema: sessionRequested },
+} as const;
+
+export type Topic = keyof typeof TOPICS;
+export type Payload<T extends Topic> = z.output<(typeof TOPICS)[T]['schema']>;

@@ -1,0 +1,93 @@
+import { z } from 'zod';
+import { breakKeySchema, slotFactsSchema } from './decision';
+
+const auctionViewer = z.object({
+  sessionId: z.string(),
+  device: z.record(z.string(), z.unknown()).describe('As the session gave it; the exchange applies privacy.'),
+  privacy: z.record(z.string(), z.unknown()),
+  params: z.record(z.string(), z.string()),
+  bidderIds: z.array(z.string()).describe('The bidders whose rate caps leave room for this viewer.'),
+});
+export type AuctionViewer = z.output<typeof auctionViewer>;
+
+export const auctionRequested = z
+  .object({
+    requestId: z.string(),
+    replyKey: z.string().describe('The key to publish auction.completed under.'),
+    channelId: z.int(),
+    breakKey: breakKeySchema,
+    deadlineMs: z.number().describe('Unix time after which an answer is of no use.'),
+    airMs: z.number().describe('Unix time at which the pod is expected to start.'),
+    live: z.boolean(),
+    pod: z.object({
+      durationMs: z.number(),
+      maxAds: z.int(),
+      minAdMs: z.number().optional(),
+      maxAdMs: z.number().optional(),
+      floorMicros: z.int(),
+      floorMicrosPerSecond: z.number().optional(),
+      sequence: z.int().optional().describe('The midroll index.'),
+    }),
+    viewers: z.array(auctionViewer),
+  })
+  .describe('Asks for one auction for each of some viewers.');
+
+const bid = z.object({
+  bidderId: z.string(),
+  creativeId: z.string().optional(),
+  markup: z.string().describe('VAST, from adm or nurl. Its ${AUCTION_PRICE} is filled in once the pod is chosen.'),
+  priceMicros: z.int().describe("The bid for one impression, in the channel's currency."),
+  rankMicros: z.int().describe("The same after the bidder's price adjustment; it ranks the bid and is never billed."),
+  floorMicros: z.int().describe('The floor that this bid had to meet, and the least it can clear at.'),
+  clearing: z.enum(['first', 'second', 'fixed']),
+  exchangeRate: z.number().describe("Units of the bid's own currency for one of the channel's."),
+  priority: z.int().optional().describe("A deal's priority."),
+  dealId: z.string().optional(),
+  durationMs: z.number().optional(),
+  advertisers: z.array(z.string()),
+  categories: z.array(z.string()),
+  position: z.enum(['any', 'first', 'last', 'firstOrLast']),
+  expiresMs: z.number().optional(),
+  receipt: z.string().optional().describe("The exchange's own record of the bid, if it has notices to send."),
+});
+export type AuctionBid = z.output<typeof bid>;
+
+const auctionResult = z.object({
+  sessionId: z.string(),
+  bids: z.array(bid),
+  calls: z.array(
+    z.object({
+      bidderId: z.string(),
+      outcome: z.enum(['ok', 'empty', 'timeout', 'error', 'backed_off']),
+      latencyMs: z.number(),
+      detail: z.string().optional(),
+    }),
+  ),
+  refused: z.array(
+    z.object({
+      bidderId: z.string(),
+      creativeId: z.string().optional(),
+      priceMicros: z.int().optional(),
+      reason: z.string(),
+    }),
+  ),
+});
+export type AuctionResult = z.output<typeof auctionResult>;
+
+export const auctionCompleted = z
+  .object({ requestId: z.string(), results: z.array(auctionResult) })
+  .describe('The bids for some or all of the viewers of one auction.requested.');
+
+export const saleBooked = z
+  .object({
+    sales: z.array(
+      slotFactsSchema.extend({
+        saleId: z.string(),
+        network: z.string(),
+        channelId: z.int().optional(),
+        currency: z.string(),
+        timeMs: z.number(),
+      }),
+    ),
+  })
+  .describe('A supply partner billed impressions that we bought from it. No sale is in two events.');

@@ -1,0 +1,73 @@
+import { z } from 'zod';
+
+/** Names the break that a decision is for: a live break's `breakId` in decimal, or the key of a roll or an ad tag. */
+export const breakKeySchema = z.string().min(1).max(80);
+
+export const windowOpened = z
+  .object({ channelId: z.int(), breakId: z.int() })
+  .describe("Prefetch for a break has begun, perhaps before the channel's lead because the audience needs longer.");
+
+export const prefetchDue = z
+  .object({
+    channelId: z.int(),
+    breakId: z.int(),
+    sessionIds: z.array(z.string()),
+  })
+  .describe('It is time to decide for one slice of the audience.');
+
+export const sourceKindSchema = z.enum(['campaign', 'house', 'adServer', 'bidder', 'bumper']);
+export type SourceKind = z.output<typeof sourceKindSchema>;
+
+/** What is counted and billed when an ad is shown. */
+export const slotFactsSchema = z.object({
+  sourceKind: sourceKindSchema,
+  sourceId: z.string().describe('The id of the campaign, ad server or bidder.'),
+  creativeId: z.string(),
+  durationMs: z.number(),
+  priceMicros: z.int().describe("For one impression, in the channel's currency."),
+});
+export type SlotFacts = z.output<typeof slotFactsSchema>;
+
+export const unfilledReasonSchema = z.enum(['no_demand', 'demand_failed', 'rate_capped', 'did_not_fit', 'refused']);
+export type UnfilledReason = z.output<typeof unfilledReasonSchema>;
+
+const sourceTally = z.object({
+  sourceKind: sourceKindSchema,
+  sourceId: z.string(),
+  outcomes: z.record(z.string(), z.int()).describe('Viewers by outcome: ok, empty, timeout, error, rate_capped, ...'),
+  requests: z.int().describe('Calls that were really made.'),
+  latencySumMs: z.number(),
+});
+export type SourceTally = z.output<typeof sourceTally>;
+
+export const decisionMade = z
+  .object({
+    channelId: z.int(),
+    breakKey: breakKeySchema,
+    timing: z.enum(['prefetched', 'justInTime']),
+    startedMs: z.number().describe('When demand was asked.'),
+    viewers: z.int().describe('Decisions that were stored. No decision is in two events.'),
+    fullPods: z.int(),
+    requestedMs: z.number(),
+    filledMs: z.number(),
+    unfilledMs: z.partialRecord(unfilledReasonSchema, z.number()),
+    ads: z.array(slotFactsSchema.omit({ durationMs: true, priceMicros: true }).extend({ count: z.int() })),
+    sources: z.array(sourceTally),
+    bids: z
+      .array(
+        z.object({
+          sessionId: z.string(),
+          bidderId: z.string(),
+          receipt: z.string().describe("The exchange's own record of the bid, handed back unread."),
+          result: z.string().describe('won, or why it lost.'),
+          priceMicros: z.int().optional().describe('The clearing price, for a bid that won.'),
+          slot: z.int().optional(),
+        }),
+      )
+      .describe('What became of each bid that has notices to send.'),
+  })
+  .describe('A batch of decisions for one break was stored.');
+
+export const viewerErased = z
+  .object({ channelId: z.int(), sessionId: z.string() })
+  .describe("A viewer's data is to be erased by every service that holds any.");

@@ -1,0 +1,25 @@
+import { z } from 'zod';
+
+export const podRequested = z
+  .object({
+    channelId: z.int(),
+    sessionId: z.string(),
+    breakKey: z.string().optional().describe('Set when the break is already known.'),
+    adBreakId: z.string().optional().describe('How a pod-serving request named the break, if not by sequence.'),
+    sequence: z.int().optional(),
+    durationMs: z.number().optional(),
+    scte35: z.string().optional(),
+    custParams: z.string().optional(),
+    airing: z.boolean().describe('The request shows that the break is on air, which completes or creates it.'),
+  })
+  .describe('A player or stitcher wants a pod that has not been decided, or is the first to ask for a break.');
+
+export const sessionRequested = z
+  .object({
+    channelId: z.int(),
+    sessionId: z.string(),
+    params: z.record(z.string(), z.string()),
+    device: z.record(z.string(), z.unknown()),
+    originParams: z.record(z.string(), z.string()),
+  })
+  .describe('Playback began with a plain playlist request, so a session with server-side reporting is needed.');

@@ -1,0 +1,36 @@
+import { Injectable } from '@nestjs/common';
+import { withDeadline } from '#flow';
+
+const CHECK_TIMEOUT_MS = 2_000;
+
+export interface HealthReport {
+  ready: boolean;
+  /** `ok`, or what is wrong. */
+  checks: Record<string, string>;
+}
+
+/** What `/readyz` reports. */
+@Injectable()
+export class Health {
+  private readonly checks = new Map<string, () => unknown>();
+
+  /** `check` throws or rejects when its part does not work. Anyone can read the message, so keep secrets out. */
+  register(name: string, check: () => unknown): void {
+    this.checks.set(name, check);
+  }
+
+  async report(): Promise<HealthReport> {
+    const results = await Promise.all(
+      [...this.checks].map(async ([name, check]) => {
+        const verdict = Promise.resolve()
+          .then(check)
+          .then(
+            () => 'ok',
+            (error: unknown) => (error instanceof Error ? error.message : 'failed'),
+          );
+        return [name, await withDeadline(verdict, CHECK_TIMEOUT_MS, 'no answer')] as const;
+      }),
+    );
+    return { ready: results.every(([, verdict]) => verdict === 'ok'), checks: Object.fromEntries(results) };
+  }
+}

@@ -1,0 +1,15 @@
+import { z } from 'zod';
+
+/** What one impression at a CPM is worth, in millionths of the currency: 20 CPM is 20,000 micros. */
+export const microsOf = (cpm: number): number => Math.round(cpm * 1000);
+
+export const cpmOf = (priceMicros: number): number => priceMicros / 1000;
+
+/** The bound leaves room for currencies with small units, and keeps a price in micros within 32 bits. */
+export const cpmSchema = z.number().min(0).max(2_000_000);
+
+export const currencySchema = z
+  .string()
+  .trim()
+  .toUpperCase()
+  .regex(/^[A-Z]{3}$/, 'must be a three-letter ISO 4217 code');
