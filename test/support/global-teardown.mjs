@@ -1,1 +1,3 @@
-export default function globalTeardown() {}
+export default async function stopServers() {
+  await Promise.all(globalThis.testServers.map((server) => server.stop()));
+}

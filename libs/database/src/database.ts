@@ -1,0 +1,77 @@
+import type { OnApplicationShutdown } from '@nestjs/common';
+import { PrismaPg } from '@prisma/adapter-pg';
+import type { Pool, PoolClient } from 'pg';
+import { type Prisma, PrismaClient } from './generated/client';
+import { createPool, IDLE_IN_TRANSACTION_TIMEOUT_MS } from './pool';
+
+/** Somewhere to run SQL: the database itself, or a transaction of either kind. */
+export interface Sql {
+  /** Values fill `$1`, `$2` and so on. A `bigint` column, `count(*)` included, comes back as a `bigint`. */
+  query<Row = unknown>(text: string, values?: readonly unknown[]): Promise<Row[]>;
+}
+
+/** Prisma's models and raw SQL in one transaction. Prisma decodes the rows, so cast a `void` result to text. */
+export type Transaction = Prisma.TransactionClient & Sql;
+
+async function rowsOf<Row>(client: Pool | PoolClient, text: string, values?: readonly unknown[]): Promise<Row[]> {
+  return (await client.query(text, values as unknown[] | undefined)).rows as Row[];
+}
+
+function withSql(client: Prisma.TransactionClient): Transaction {
+  const query: Sql['query'] = (text, values = []) => client.$queryRawUnsafe(text, ...values);
+  return new Proxy(client, {
+    get: (target, key): unknown => (key === 'query' ? query : Reflect.get(target, key)),
+  }) as Transaction;
+}
+
+/** Prisma for everyday work and plain SQL for the hot paths, over one pool of connections. */
+export class Database extends PrismaClient implements Sql, OnApplicationShutdown {
+  private readonly pool: Pool;
+
+  constructor(url: string, maxConnections = 16) {
+    const pool = createPool(url, maxConnections);
+    super({
+      adapter: new PrismaPg(pool),
+      transactionOptions: { maxWait: 10_000, timeout: IDLE_IN_TRANSACTION_TIMEOUT_MS },
+    });
+    this.pool = pool;
+  }
+
+  query<Row = unknown>(text: string, values?: readonly unknown[]): Promise<Row[]> {
+    return rowsOf(this.pool, text, values);
+  }
+
+  /** Commits if `work` resolves, and rolls back if it rejects. */
+  transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
+    return this.$transaction((client) => work(withSql(client)));
+  }
+
+  /** As `transaction`, for raw SQL alone and without Prisma's cost. */
+  async sqlTransaction<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
+    const client = await this.pool.connect();
+    let broken = false;
+    try {
+      await client.query('BEGIN');
+      const result = await work({ query: (text, values) => rowsOf(client, text, values) });
+      // PostgreSQL answers COMMIT with a quiet ROLLBACK if `work` swallowed the error of a statement.
+      const { command } = await client.query('COMMIT');
+      if (command !== 'COMMIT') throw new Error('The transaction was rolled back, because a statement in it failed');
+      return result;
+    } catch (error) {
+      await client.query('ROLLBACK').catch(() => (broken = true));
+      throw error;
+    } finally {
+      client.release(broken);
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.$disconnect();
+    if (!this.pool.ending) await this.pool.end();
+  }
+
+  /** The last of Nest's hooks, so that everything else can still write while it drains. */
+  onApplicationShutdown(): Promise<void> {
+    return this.close();
+  }
+}

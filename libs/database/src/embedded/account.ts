@@ -1,0 +1,34 @@
+import { spawnSync } from 'node:child_process';
+import { chmodSync, lchownSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+/** Who PostgreSQL runs as. Empty means the current user. */
+export interface Account {
+  uid?: number;
+  gid?: number;
+}
+
+const NOBODY = { uid: 65534, gid: 65534 };
+
+function lookUp(user: string): Account | undefined {
+  const [uid, gid] = ['-u', '-g'].map((flag) => parseInt(spawnSync('id', [flag, user], { encoding: 'utf8' }).stdout));
+  return uid && gid ? { uid, gid } : undefined;
+}
+
+/** PostgreSQL refuses to run as root, so root hands it to the owner of its files, to `postgres`, or to `nobody`. */
+export function accountFor(home: string): Account {
+  if (process.getuid?.() !== 0) return {};
+  const owner = statSync(home, { throwIfNoEntry: false });
+  if (owner && owner.uid !== 0) return { uid: owner.uid, gid: owner.gid };
+  return lookUp('postgres') ?? lookUp('nobody') ?? NOBODY;
+}
+
+/** Gives a folder of ours to the account alone. A restored backup may have come with other owners and modes. */
+export function handOver(folder: string, { uid, gid }: Account): void {
+  chmodSync(folder, 0o700);
+  if (uid === undefined || gid === undefined || statSync(folder).uid === uid) return;
+  for (const name of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
+    lchownSync(join(folder, name), uid, gid);
+  }
+  lchownSync(folder, uid, gid);
+}
