@@ -1,0 +1,14 @@
+const POLYNOMIAL = 0x04c11db7;
+
+const TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
+  let crc = byte << 24;
+  for (let bit = 0; bit < 8; bit++) crc = crc < 0 ? (crc << 1) ^ POLYNOMIAL : crc << 1;
+  return crc;
+});
+
+/** The CRC of ISO/IEC 13818-1 annex A (not zlib's). Over a whole section, its own CRC included, it is zero. */
+export function mpegCrc32(bytes: Uint8Array): number {
+  let crc = -1;
+  for (const byte of bytes) crc = (crc << 8) ^ TABLE[(crc >>> 24) ^ byte]!;
+  return crc >>> 0;
+}

@@ -1,0 +1,11 @@
+export { bandwidthReservation, privateCommand, spliceInsert, spliceNull, spliceSchedule, timeSignal } from './builders';
+export { CommandType } from './command-schemas';
+export { mpegCrc32 } from './crc32';
+export { cueBytes, hexNumber, MAX_CUE_TEXT_LENGTH } from './cue-text';
+export { decodeCue } from './decode-cue';
+export { encodeCue } from './encode-cue';
+export { addPts, PTS_MODULUS, ptsDistance, secondsToTicks, TICKS_PER_SECOND, ticksToSeconds } from './pts';
+export { Scte35Error, type Scte35ErrorCode } from './scte35-error';
+export { parseSection, type SectionInput, type SpliceInfoSection } from './section-schema';
+export { DEFAULT_OPENING_TYPES, kindOfSegmentationType, segmentationTypeName } from './segmentation-types';
+export { signalsOf, type Signal, type SignalOptions } from './signals';

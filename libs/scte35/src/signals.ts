@@ -1,0 +1,110 @@
+import { CommandType, type SpliceInsert } from './command-schemas';
+import type { SegmentationDescriptor } from './descriptor-schemas';
+import { addPts } from './pts';
+import type { SpliceInfoSection } from './section-schema';
+import { kindOfSegmentationType } from './segmentation-types';
+
+/** One thing that a cue asks of an ad break. */
+export interface Signal {
+  kind: 'out' | 'in' | 'cancel';
+  /** Splice events and segmentation events are numbered apart, so an id means something only with its source. */
+  source: 'spliceInsert' | 'segmentation';
+  eventId: number;
+  /** The cue states no time, so it means now. */
+  immediate: boolean;
+  /** With `ptsAdjustment` already added. Absent when immediate. */
+  ptsTicks?: number;
+  /** Only on an `out`. Encoders write zero for "unknown", which is left out here. */
+  durationTicks?: number;
+  /** The break ends after its duration, and no `in` need follow. */
+  autoReturn: boolean;
+  segmentationTypeId?: number;
+  upid?: { type: number; hex: string; text: string };
+}
+
+export interface SignalOptions {
+  /** The segmentation types that open a break; the type after each one closes it. */
+  openingTypes?: readonly number[];
+}
+
+function timing(ptsTime: number | undefined, offsetTicks: number): Pick<Signal, 'immediate' | 'ptsTicks'> {
+  return ptsTime === undefined ? { immediate: true } : { immediate: false, ptsTicks: addPts(ptsTime, offsetTicks) };
+}
+
+function cancel(source: Signal['source'], eventId: number): Signal {
+  return { kind: 'cancel', source, eventId, immediate: true, autoReturn: false };
+}
+
+/** In component mode the first component's time is the default for all. */
+function spliceTimeOf(insert: SpliceInsert): number | undefined {
+  return insert.spliceEventCancelIndicator ? undefined : (insert.components?.[0] ?? insert).ptsTime;
+}
+
+function insertSignal(insert: SpliceInsert, ptsAdjustment: number): Signal {
+  if (insert.spliceEventCancelIndicator) return cancel('spliceInsert', insert.spliceEventId);
+  const length = insert.outOfNetworkIndicator && insert.breakDuration?.duration ? insert.breakDuration : undefined;
+  return {
+    kind: insert.outOfNetworkIndicator ? 'out' : 'in',
+    source: 'spliceInsert',
+    eventId: insert.spliceEventId,
+    ...timing(spliceTimeOf(insert), ptsAdjustment),
+    ...(length && { durationTicks: length.duration }),
+    autoReturn: length?.autoReturn ?? false,
+  };
+}
+
+function segmentationSignal(
+  event: SegmentationDescriptor,
+  ptsTime: number | undefined,
+  ptsAdjustment: number,
+  { openingTypes }: SignalOptions,
+): Signal | undefined {
+  if (event.segmentationEventCancelIndicator) return cancel('segmentation', event.segmentationEventId);
+  const kind = kindOfSegmentationType(event.segmentationTypeId, openingTypes);
+  if (!kind) return undefined;
+  const durationTicks = kind === 'out' ? event.segmentationDuration : undefined;
+  const { segmentationUpidType: type, segmentationUpid: hex, segmentationUpidText: text = '' } = event;
+  return {
+    kind,
+    source: 'segmentation',
+    eventId: event.segmentationEventId,
+    ...timing(ptsTime, ptsAdjustment + (event.components?.[0]?.ptsOffset ?? 0)),
+    ...(durationTicks && { durationTicks }),
+    autoReturn: Boolean(durationTicks),
+    segmentationTypeId: event.segmentationTypeId,
+    ...(hex && { upid: { type, hex, text } }),
+  };
+}
+
+/**
+ * What a cue means for ad breaks: a signal for a splice_insert and for each segmentation descriptor that opens, closes
+ * or cancels one. Those that end something come first, so that back-to-back breaks can be applied in order.
+ */
+export function signalsOf(section: SpliceInfoSection, options: SignalOptions = {}): Signal[] {
+  const ofDescriptors = (ptsTime?: number): Signal[] =>
+    section.descriptors
+      .filter((descriptor) => descriptor.kind === 'segmentation')
+      .flatMap((event) => segmentationSignal(event, ptsTime, section.ptsAdjustment, options) ?? []);
+
+  switch (section.spliceCommandType) {
+    case CommandType.timeSignal:
+      return endsFirst(ofDescriptors(section.spliceCommand.ptsTime));
+    case CommandType.spliceInsert: {
+      const own = insertSignal(section.spliceCommand, section.ptsAdjustment);
+      const others = ofDescriptors(spliceTimeOf(section.spliceCommand));
+      if (own.kind === 'cancel') return [own, ...others.filter(isCancel)];
+      // A descriptor that says the same as its command describes that splice, not a second one.
+      const twin = others.find(({ kind }) => kind === own.kind);
+      return endsFirst([{ ...twin, ...own }, ...others.filter((signal) => signal !== twin)]);
+    }
+    default:
+      // The other commands mark no point in the stream. Even a schedule is followed by a splice_insert for each event.
+      return ofDescriptors().filter(isCancel);
+  }
+}
+
+const isCancel = ({ kind }: Signal): boolean => kind === 'cancel';
+
+function endsFirst(signals: Signal[]): Signal[] {
+  return signals.sort((a, b) => Number(a.kind === 'out') - Number(b.kind === 'out'));
+}
