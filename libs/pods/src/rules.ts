@@ -1,0 +1,53 @@
+import type { Candidate, LossReason, PodRules } from './types';
+
+export const DEFAULT_TOLERANCE_MS = 500;
+const DEFAULT_WORK_BUDGET = 20_000;
+
+export type Rules = Required<PodRules>;
+
+export class PodRulesError extends RangeError {
+  override readonly name = 'PodRulesError';
+  readonly code = 'POD_RULES_INVALID';
+}
+
+export function checkAmount(name: string, value: number): number {
+  if (value >= 0) return value;
+  throw new PodRulesError(`${name} must be zero or more, but is ${value}`);
+}
+
+export function withDefaults(rules: PodRules): Rules {
+  if (rules.durationMs === Infinity) throw new PodRulesError('durationMs must be finite');
+  return {
+    durationMs: checkAmount('durationMs', rules.durationMs),
+    toleranceMs: checkAmount('toleranceMs', rules.toleranceMs ?? DEFAULT_TOLERANCE_MS),
+    maxAds: Math.floor(checkAmount('maxAds', rules.maxAds ?? Infinity)),
+    minAdDurationMs: checkAmount('minAdDurationMs', rules.minAdDurationMs ?? 0),
+    maxAdDurationMs: checkAmount('maxAdDurationMs', rules.maxAdDurationMs ?? Infinity),
+    floorMicros: checkAmount('floorMicros', rules.floorMicros ?? 0),
+    floorMicrosPerSecond: checkAmount('floorMicrosPerSecond', rules.floorMicrosPerSecond ?? 0),
+    separateCategories: rules.separateCategories ?? true,
+    separateAdvertisers: rules.separateAdvertisers ?? true,
+    openingBumperMs: checkAmount('openingBumperMs', rules.openingBumperMs ?? 0),
+    closingBumperMs: checkAmount('closingBumperMs', rules.closingBumperMs ?? 0),
+    workBudget: checkAmount('workBudget', rules.workBudget ?? DEFAULT_WORK_BUDGET),
+  };
+}
+
+/** The length that an ad is sold as: 29.97 s and 30.03 s of media are both a 30 s spot. */
+export function secondsOf(ad: Candidate): number {
+  return Math.max(1, Math.round(ad.durationMs / 1000));
+}
+
+export function floorOf(ad: Candidate, rules: Rules): number {
+  return ad.floorExempt ? 0 : Math.ceil(Math.max(rules.floorMicros, rules.floorMicrosPerSecond * secondsOf(ad)));
+}
+
+/** Why an ad cannot be in the pod, whatever the others are. */
+export function refusalOf(ad: Candidate, rules: Rules): LossReason | undefined {
+  const { priceMicros, durationMs, priority = 0 } = ad;
+  const whole = Number.isSafeInteger(priceMicros) && Number.isSafeInteger(durationMs) && Number.isSafeInteger(priority);
+  if (!whole || priceMicros < 0 || durationMs <= 0) return 'invalid';
+  if (durationMs > rules.maxAdDurationMs + rules.toleranceMs) return 'too_long';
+  if (durationMs < rules.minAdDurationMs - rules.toleranceMs) return 'too_short';
+  return priceMicros < floorOf(ad, rules) ? 'below_floor' : undefined;
+}

@@ -1,0 +1,34 @@
+import { compete, lineUp, priceOf } from './compete';
+import { withDefaults } from './rules';
+import type { Candidate, PodResult, PodRules } from './types';
+
+/**
+ * The best pod that the rules allow, with a reason for every ad left out.
+ *
+ * Pods are compared one priority at a time, from the highest. The better pod is the one whose ads of that priority
+ * earn more; failing that, fill more (each ad taken to the nearest second); failing that, are fewer. Only a tie on
+ * all three lets the next priority count. So a lower priority never takes money or time from a higher one, and an
+ * unpaid ad of high priority still plays. The order of the candidates matters only within a bundle.
+ *
+ * A bad candidate loses as `invalid`; only bad rules throw, with a `PodRulesError`.
+ */
+export function solvePod<C extends Candidate>(candidates: readonly C[], podRules: PodRules): PodResult<C> {
+  const rules = withDefaults(podRules);
+  const { ads, losers, proved, work } = compete(candidates, rules, {
+    durationMs: Math.max(0, rules.durationMs + rules.toleranceMs - rules.openingBumperMs - rules.closingBumperMs),
+    ads: rules.maxAds,
+    firstOpen: true,
+    lastOpen: true,
+  });
+  const filled = ads.length > 0;
+  return {
+    ads,
+    openingBumper: filled && rules.openingBumperMs > 0,
+    closingBumper: filled && rules.closingBumperMs > 0,
+    durationMs: filled ? lineUp(ads, rules.openingBumperMs) + rules.closingBumperMs : 0,
+    losers,
+    priceMicros: priceOf(ads),
+    proved,
+    work,
+  };
+}
