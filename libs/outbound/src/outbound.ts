@@ -1,0 +1,81 @@
+import { lookup } from 'node:dns/promises';
+import { AddressGuard } from './address-guard';
+import { Connections, type Resolve } from './connections';
+import { ACCEPTED_ENCODINGS, decodeBody } from './content-encoding';
+import { FileSink } from './file-sink';
+import { firstHop, nextHop, redirectTarget } from './hop';
+import { OutboundError } from './outbound-error';
+import type { OutboundDownload, OutboundRequest, OutboundResponse, ResponseHead } from './request';
+import { RoundTrip, type Terms } from './round-trip';
+
+interface OutboundOptions {
+  /** Non-public hosts, host:port pairs and CIDR ranges that third-party URLs may reach. */
+  allowHosts: readonly string[];
+  /** The system's resolver unless set. */
+  resolve?: Resolve;
+}
+
+const DEFAULT_MAX_REDIRECTS = 5;
+
+const isSuccess = ({ status }: ResponseHead): boolean => status >= 200 && status < 300;
+
+/** Every HTTP call that we make. Any status is an answer; a call that gets none rejects with `OutboundError`. */
+export class Outbound {
+  private readonly connections: Connections;
+
+  constructor({ allowHosts, resolve = (hostname) => lookup(hostname, { all: true }) }: OutboundOptions) {
+    this.connections = new Connections(new AddressGuard(allowHosts), resolve);
+  }
+
+  async request(request: OutboundRequest): Promise<OutboundResponse> {
+    const chunks: Buffer[] = [];
+    const head = await this.follow(request, ACCEPTED_ENCODINGS, () => (chunk) => chunks.push(chunk));
+    const body = await decodeBody(head, Buffer.concat(chunks), request.maxBytes);
+    return { status: head.status, headers: head.headers, url: head.url, body };
+  }
+
+  /** For a call whose answer matters only by its status: a body that is huge, slow or broken does not fail it. */
+  ping(request: Omit<OutboundRequest, 'maxBytes'>): Promise<ResponseHead> {
+    return this.follow({ ...request, maxBytes: 0 }, ACCEPTED_ENCODINGS, () => undefined);
+  }
+
+  /** Streams the body of a 2xx answer into `file`. After any other status, or a failure, `file` is as it was. */
+  async download(request: OutboundRequest, file: string): Promise<OutboundDownload> {
+    const sink = new FileSink(file, request.maxBytes);
+    const signal = request.signal ? AbortSignal.any([request.signal, sink.signal]) : sink.signal;
+    try {
+      const head = await this.follow({ ...request, signal }, 'identity', (answer) =>
+        isSuccess(answer) ? sink.writerFor(answer) : undefined,
+      );
+      return { ...head, bytes: isSuccess(head) ? await sink.commit(head) : 0 };
+    } catch (error) {
+      const cause: unknown = sink.signal.aborted ? sink.signal.reason : error;
+      await sink.discard();
+      throw cause;
+    }
+  }
+
+  /** Closes idle connections now, and the others as their calls end. */
+  close(): void {
+    this.connections.close();
+  }
+
+  private async follow(
+    request: OutboundRequest,
+    encodings: string,
+    openBody: Terms['openBody'],
+  ): Promise<ResponseHead> {
+    const { timeoutMs, signal, maxBytes, maxRedirects = DEFAULT_MAX_REDIRECTS } = request;
+    const terms = { deadline: performance.now() + timeoutMs, signal, maxBytes, openBody };
+    let hop = firstHop(request, encodings);
+    for (let redirects = 0; ; redirects++) {
+      const head = await RoundTrip.run(this.connections.poolFor(hop.url, hop.trust), hop, terms);
+      const location = redirectTarget(head);
+      if (location === undefined) return head;
+      if (redirects >= maxRedirects) {
+        throw new OutboundError('TOO_MANY_REDIRECTS', `${hop.url.host} redirected beyond the limit of ${maxRedirects}`);
+      }
+      hop = nextHop(hop, head.status, location);
+    }
+  }
+}

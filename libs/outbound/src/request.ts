@@ -1,0 +1,37 @@
+/** `operator`: the operator configured the URL. `third-party`: it came in someone else's document. */
+export type Trust = 'operator' | 'third-party';
+
+export interface OutboundRequest {
+  url: string;
+  trust: Trust;
+  method?: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+  headers?: Readonly<Record<string, string | undefined>>;
+  body?: string | Uint8Array;
+  /** Compresses the body, and labels it so. */
+  gzip?: boolean;
+  /** For everything: waiting for a connection, DNS, redirects, headers and body. */
+  timeoutMs: number;
+  signal?: AbortSignal;
+  /** Of the answer's body, both as sent and once inflated. */
+  maxBytes: number;
+  /** 5 unless set. */
+  maxRedirects?: number;
+}
+
+/** By lower-case name. Repeated headers are joined with commas. */
+export type ResponseHeaders = Record<string, string | undefined>;
+
+export interface ResponseHead {
+  status: number;
+  headers: ResponseHeaders;
+  /** After redirects. */
+  url: string;
+}
+
+export interface OutboundResponse extends ResponseHead {
+  body: Buffer;
+}
+
+export interface OutboundDownload extends ResponseHead {
+  bytes: number;
+}
