@@ -1,0 +1,121 @@
+import type { EventRecord } from '../record';
+import type { Subscription } from '../transport';
+
+const MAX_WAITING_RECORDS = 5_000;
+const MAX_WAITING_BYTES = 16 * 1024 * 1024;
+/** How far the other batches may run ahead of one that is stuck. A crash would redeliver all of them. */
+const MAX_UNCOMMITTED = 100_000;
+
+interface Mark {
+  offset: number;
+  finished: boolean;
+}
+
+interface Entry {
+  partition: number;
+  mark: Mark;
+  record: EventRecord;
+}
+
+/** Records between their fetch and their commit. Batches finish in any order, and a commit never passes a gap. */
+export class Backlog {
+  private waiting: Entry[] = [];
+  private waitingBytes = 0;
+  /** For each partition, from its first unfinished record on. */
+  private readonly marks = new Map<number, Mark[]>();
+  private readonly commits = new Map<number, number>();
+  private readonly running = new Set<{ startedAt: number }>();
+  private scheduled = false;
+  private paused = false;
+
+  /** `deliver` resolves to whether the batch is finished, which is false only during a shutdown. */
+  constructor(
+    private readonly limits: Pick<Subscription, 'concurrency' | 'maxBatch'>,
+    private readonly deliver: (records: EventRecord[]) => Promise<boolean>,
+    private readonly onProgress: () => void,
+  ) {}
+
+  get isFull(): boolean {
+    if (this.waiting.length >= MAX_WAITING_RECORDS || this.waitingBytes >= MAX_WAITING_BYTES) return true;
+    return [...this.marks.values()].some((marks) => marks.length >= MAX_UNCOMMITTED);
+  }
+
+  get isIdle(): boolean {
+    return this.running.size === 0;
+  }
+
+  get longestRunMs(): number {
+    const [oldest] = this.running;
+    return oldest ? performance.now() - oldest.startedAt : 0;
+  }
+
+  /** An offset with no record is one that the handler has no use for. */
+  add(partition: number, offset: number, record?: EventRecord): void {
+    const mark = { offset, finished: !record };
+    const marks = this.marks.get(partition) ?? [];
+    this.marks.set(partition, marks);
+    marks.push(mark);
+    if (record) {
+      this.waiting.push({ partition, mark, record });
+      this.waitingBytes += record.value.length;
+    }
+    // Deferred, so that one batch can hold what one fetch brought from several partitions.
+    if (!this.scheduled) setImmediate(() => this.advance());
+    this.scheduled = true;
+  }
+
+  /** For each partition that has moved since the last call, the offset after its last finished record. */
+  takeCommits(): [partition: number, offset: number][] {
+    const commits = [...this.commits];
+    this.commits.clear();
+    return commits;
+  }
+
+  /** Keeps commits that could not be made for the next call of `takeCommits`. */
+  returnCommits(commits: [partition: number, offset: number][]): void {
+    for (const [partition, offset] of commits) {
+      if (this.marks.has(partition) && !this.commits.has(partition)) this.commits.set(partition, offset);
+    }
+  }
+
+  /** Forgets every other partition. Batches that are running finish, but commit nothing there. */
+  keepOnly(partitions: readonly number[]): void {
+    for (const partition of this.marks.keys()) {
+      if (partitions.includes(partition)) continue;
+      this.marks.delete(partition);
+      this.commits.delete(partition);
+    }
+    this.waiting = this.waiting.filter(({ partition }) => this.marks.has(partition));
+    this.waitingBytes = bytesOf(this.waiting);
+  }
+
+  /** Starts no more batches. */
+  pause(): void {
+    this.paused = true;
+  }
+
+  private advance(): void {
+    this.scheduled = false;
+    for (const [partition, marks] of this.marks) {
+      const gap = marks.findIndex(({ finished }) => !finished);
+      const last = marks.splice(0, gap === -1 ? marks.length : gap).at(-1);
+      if (last) this.commits.set(partition, last.offset + 1);
+    }
+    while (!this.paused && this.waiting.length > 0 && this.running.size < this.limits.concurrency) {
+      void this.run(this.waiting.splice(0, this.limits.maxBatch));
+    }
+    this.onProgress();
+  }
+
+  private async run(entries: Entry[]): Promise<void> {
+    const batch = { startedAt: performance.now() };
+    this.running.add(batch);
+    this.waitingBytes -= bytesOf(entries);
+    const finished = await this.deliver(entries.map(({ record }) => record));
+    for (const { mark } of entries) mark.finished = finished;
+    this.running.delete(batch);
+    this.advance();
+  }
+}
+
+const bytesOf = (entries: Entry[]): number => entries.reduce((sum, { record }) => sum + record.value.length, 0);
