@@ -4,8 +4,7 @@ import type { Candidate, Loser, LossReason, SlotRule } from './types';
 /** Something that only one lot of a pod can have: a creative, an advertiser, a category, the first slot. */
 export interface Claim {
   readonly reason: LossReason;
-  /** How many lots ask for it. */
-  demand: number;
+  readonly wantedBy: Lot[];
   holder: Lot | undefined;
 }
 

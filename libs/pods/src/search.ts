@@ -4,6 +4,8 @@ import { Room } from './room';
 import { toTiers, type Option, type Tier } from './tiers';
 import type { Candidate } from './types';
 
+const QUICK_PASS_WORK = 100;
+
 export interface Found<C extends Candidate> {
   winners: Lot<C>[];
   proved: boolean;
@@ -16,7 +18,17 @@ export function findBest<C extends Candidate>(ranked: readonly Lot<C>[], space: 
   const scoreOf = (lot: Lot): number =>
     (lot.priceMicros * (capacity.seconds + 1) + lot.seconds) * (capacity.ads + 1) - lot.ads.length;
   const topScore = ranked.reduce((top, lot) => Math.max(top, scoreOf(lot)), 0);
-  const found = new Search(toTiers(ranked, scoreOf), space, capacity, workBudget).run();
+  const search = (limits: Capacity, budget: number): Found<C> =>
+    new Search(toTiers(ranked, scoreOf), space, limits, budget).run();
+
+  // Bounds that know the ad count cost many times more to build, and most searches end quickly without them.
+  const twoPasses = capacity.countBinds && workBudget > 2 * QUICK_PASS_WORK;
+  let found = twoPasses ? search({ ...capacity, countBinds: false }, QUICK_PASS_WORK) : search(capacity, workBudget);
+  if (twoPasses && !found.proved) {
+    const spent = found.work;
+    found = search(capacity, workBudget - spent);
+    found.work += spent;
+  }
   // Past 2^53, sums are rounded, and two pods that differ by a second could pass for equal.
   if (topScore * capacity.ads > Number.MAX_SAFE_INTEGER) found.proved = false;
   return found;

@@ -54,6 +54,6 @@ export function toTiers<C extends Candidate>(ranked: readonly Lot<C>[], scoreOf:
 
 function mostContested(lot: Lot): Claim | undefined {
   let most: Claim | undefined;
-  for (const claim of lot.claims) if (claim.demand > (most?.demand ?? 1)) most = claim;
+  for (const claim of lot.claims) if (claim.wantedBy.length > (most?.wantedBy.length ?? 1)) most = claim;
   return most;
 }

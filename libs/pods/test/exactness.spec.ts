@@ -1,8 +1,8 @@
 import { solvePod } from '#pods';
+import { idsOf } from './ads';
 import { bruteForceValue, isLegal, randomCase, seededRandom, valueOf } from './reference';
 
 const adsOf = (pod) => pod.ads.map((ad) => ad.candidate);
-const idsOf = (entries) => entries.map((entry) => entry.candidate.id);
 
 describe('solvePod on seeded random cases', () => {
   it('equals brute force on 10,000 cases, which between them bring up every rule', () => {
@@ -38,6 +38,22 @@ describe('solvePod on seeded random cases', () => {
       'too_short',
     ]);
   }, 120_000);
+
+  it('equals brute force on larger cases, where the ad count runs out before the time', () => {
+    const random = seededRandom(6);
+    let longSearches = 0;
+    for (let n = 0; n < 60; n++) {
+      const drawn = [];
+      while (drawn.length < 28) drawn.push(...randomCase(random).candidates);
+      const candidates = drawn.slice(0, 28).map((ad, at) => ({ ...ad, id: `ad-${at}`, priority: at % 7 ? 0 : -1 }));
+      const rules = { durationMs: 75_000, maxAds: 4 };
+      const pod = solvePod(candidates, rules);
+      expect(pod.proved && isLegal(adsOf(pod), candidates, rules)).toBe(true);
+      expect(valueOf(adsOf(pod), candidates)).toEqual(bruteForceValue(candidates, rules));
+      if (pod.work > 100) longSearches++;
+    }
+    expect(longSearches).toBeGreaterThan(10);
+  });
 
   it('gives the same pod whatever order the candidates come in', () => {
     const random = seededRandom(2);
