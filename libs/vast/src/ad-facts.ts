@@ -1,0 +1,47 @@
+import type { Ad, Linear } from './ad';
+
+export const linearOf = (ad: Ad): Linear | undefined => ad.creatives.find((creative) => creative.linear)?.linear;
+
+/** The duration that the ad states; undefined when it has no linear creative. */
+export const durationMsOf = (ad: Ad): number | undefined => linearOf(ad)?.durationMs;
+
+const isKnown = (id: string | undefined): id is string => id !== undefined && !/^(unknown|null|0|)$/i.test(id);
+
+/**
+ * Equal for two copies of one creative, even from different sources where that can be told. The universal ad id
+ * comes first, then an unsigned media URL, since creative ids such as `1` are often filler.
+ */
+export function creativeKeyOf(ad: Ad): string {
+  const creative = ad.creatives.find((each) => each.linear) ?? ad.creatives[0];
+  const universal = creative?.universalAdIds.find(({ value }) => isKnown(value));
+  if (universal) {
+    const registry = isKnown(universal.registry) ? universal.registry : ad.adSystem;
+    return `universal:${registry.toLowerCase()}:${universal.value}`;
+  }
+  const mediaUrl = creative?.linear?.mediaFiles[0]?.url;
+  const id = [creative?.id, creative?.adId].find(isKnown);
+  const mayBeSigned = mediaUrl === undefined || mediaUrl.includes('?') || mediaUrl.length > 200;
+  if (id !== undefined && mayBeSigned) return `creative:${ad.adSystem}:${id}`;
+  return mediaUrl === undefined ? `ad:${ad.adSystem}:${ad.id ?? ad.title}` : `media:${mediaUrl}`;
+}
+
+/** In lower case, for comparing. */
+export const advertiserOf = (ad: Ad): string | undefined => ad.advertiser?.trim().toLowerCase() || undefined;
+
+/** The category codes, each once. One element may list several, between commas. */
+export function categoriesOf({ categories }: Pick<Ad, 'categories'>): string[] {
+  const codes = categories.flatMap(({ code }) => code.split(',')).map((code) => code.trim());
+  return [...new Set(codes.filter(Boolean))];
+}
+
+/** The price of a thousand impressions, if the ad is priced that way. */
+export function cpmOf({ pricing }: Ad): { cpmMicros: number; currency: string } | undefined {
+  if (pricing?.model !== 'cpm') return undefined;
+  return { cpmMicros: Math.round(Number(pricing.amount) * 1e6), currency: pricing.currency };
+}
+
+/** Infillion's formats. Finishing a `truex` ad skips the rest of its pod, so it goes first; `idvx` plays in any place. */
+export function infillionFormatOf(ad: Ad): 'truex' | 'idvx' | undefined {
+  const system = ad.adSystem.trim().toLowerCase();
+  return system === 'truex' || system === 'idvx' ? system : undefined;
+}

@@ -1,0 +1,30 @@
+export type * from './ad';
+export {
+  advertiserOf,
+  categoriesOf,
+  cpmOf,
+  creativeKeyOf,
+  durationMsOf,
+  infillionFormatOf,
+  linearOf,
+} from './ad-facts';
+export { addTrackers, linearAd, type LinearAdFields, type Trackers } from './build-ad';
+export { formatClockTime, formatPlayhead, parseClockTime } from './clock-time';
+export { VastError, type FaultKind, type VastErrorCode, type VastFault } from './faults';
+export { inspectVast, type InspectedAd, type VastInspection } from './inspect-vast';
+export { compileUrl, expandMacros, overrideQuery } from './macros/expand';
+export type { ExpandUrl, MacroValue, MacroValues, QueryOverrides } from './macros/expand';
+export { macrosFor, type MacroContext } from './macros/macro-context';
+export { playableAd, type Playability, type PlayerCapabilities } from './playability';
+export { MAX_DOCUMENT_BYTES } from './read/parse-document';
+export { readVast, type VastEntry, type VastResponse, type Wrapper } from './read/read-vast';
+export type { FetchedVast, FetchVast, Hop, ResolveOptions } from './resolve/chain';
+export { resolveVast, type Resolution, type ResolvedFault, type VastSource } from './resolve/resolve-vast';
+export { compileAd, hole, joinAd, splitAd, type RenderAd } from './template';
+export { writeAmplifyVmap, type Amplify } from './vmap/amplify';
+export { readVmap, type VmapResponse } from './vmap/read-vmap';
+export { breakTimesMs, formatTimeOffset, parseTimeOffset } from './vmap/time-offset';
+export type * from './vmap/vmap';
+export { writeVmap } from './vmap/write-vmap';
+export { parseVastVersion, VAST_VERSIONS, type VastVersion } from './write/versions';
+export { vastDocument, writeVast } from './write/write-vast';

@@ -1,0 +1,92 @@
+/** Not yet encoded. The items of a list are encoded one by one, and joined by plain commas (VAST 4.2 §6.1). */
+export type MacroValue = string | number | readonly (string | number)[] | undefined;
+
+/** Values by name, in any letter case, or a function that is asked for each name in lower case. */
+export type MacroValues = Readonly<Record<string, MacroValue>> | ((name: string) => MacroValue);
+
+/** Query parameters to set, not yet encoded. */
+export type QueryOverrides = Readonly<Record<string, string | undefined>>;
+
+export type ExpandUrl = (values: MacroValues, overrides?: QueryOverrides) => string;
+
+const NAME = String.raw`([A-Za-z_][\w.:-]{0,99})`;
+const MACRO = new RegExp(String.raw`\[${NAME}\]|%5[Bb]${NAME}%5[Dd]|%%${NAME}%%|\$\{${NAME}\}`, 'g');
+
+/** VAST 4.2 §6. */
+const VAST_MACROS = new Set(
+  `TIMESTAMP CACHEBUSTING CONTENTPLAYHEAD MEDIAPLAYHEAD BREAKPOSITION BLOCKEDADCATEGORIES ADCATEGORIES ADCOUNT
+  TRANSACTIONID PLACEMENTTYPE ADTYPE UNIVERSALADID BREAKMAXDURATION BREAKMINDURATION BREAKMAXADS BREAKMINADLENGTH
+  BREAKMAXADLENGTH IFA IFATYPE CLIENTUA SERVERUA DEVICEUA SERVERSIDE DEVICEIP LATLONG DOMAIN PAGEURL APPBUNDLE
+  VASTVERSIONS APIFRAMEWORKS EXTENSIONS VERIFICATIONVENDORS OMIDPARTNER MEDIAMIME PLAYERCAPABILITIES CLICKTYPE
+  PLAYERSTATE INVENTORYSTATE PLAYERSIZE ADPLAYHEAD ASSETURI CONTENTID CONTENTURI PODSEQUENCE ADSERVINGID CLICKPOS
+  ERRORCODE REASON LIMITADTRACKING REGULATIONS GDPRCONSENT GPPSTRING GPPSECTIONID`.split(/\s+/),
+);
+const EMPTY_WHEN_UNSET =
+  /^(session|avail|scte|player_params)\.|^(gdpr|gdpr_consent_\d+|gpp_string_\d+|gpp_sid|us_privacy)$/i;
+
+/** What stands for a macro with no value. Other bracketed text may be no macro at all, so it stays. */
+function unset(name: string, written: string): string {
+  if (VAST_MACROS.has(name)) return '-1';
+  return EMPTY_WHEN_UNSET.test(name) ? '' : written;
+}
+
+function encode(value: NonNullable<MacroValue>): string {
+  if (typeof value === 'object') return value.map(encode).join(',');
+  try {
+    return encodeURIComponent(value);
+  } catch {
+    // A lone surrogate, which UTF-8 turns into the replacement character.
+    return encodeURIComponent(Buffer.from(String(value)).toString());
+  }
+}
+
+/** `name` is in lower case. */
+export function lookUp(values: MacroValues | undefined, name: string): MacroValue {
+  if (typeof values === 'function') return values(name);
+  for (const key in values) if (key.length === name.length && key.toLowerCase() === name) return values[key];
+  return undefined;
+}
+
+/**
+ * Finds the macros of a URL once: `[NAME]`, `%5BNAME%5D`, `%%NAME%%` and `${NAME}`. Each value is encoded once and
+ * never searched for more macros. A VAST macro with no value becomes -1, and a MediaTailor or privacy one is left empty.
+ */
+export function compileUrl(url: string): ExpandUrl {
+  const macros: { before: string; name: string; unset: string }[] = [];
+  let end = 0;
+  for (const match of url.matchAll(MACRO)) {
+    const name = match[1] ?? match[2] ?? match[3] ?? match[4] ?? '';
+    macros.push({ before: url.slice(end, match.index), name: name.toLowerCase(), unset: unset(name, match[0]) });
+    end = match.index + match[0].length;
+  }
+  const tail = url.slice(end);
+  return (values, overrides) => {
+    let expanded = '';
+    for (const macro of macros) {
+      const value = lookUp(values, macro.name);
+      expanded += macro.before + (value === undefined ? macro.unset : encode(value));
+    }
+    return overrides ? overrideQuery(expanded + tail, overrides) : expanded + tail;
+  };
+}
+
+/** For a URL that is used once, and is about to be requested: no macro is left for a player to fill. */
+export const expandMacros = (url: string, values: MacroValues): string => compileUrl(url)(values);
+
+/** Sets query parameters in place, or at the end, and leaves every other byte of the URL as it was. */
+export function overrideQuery(url: string, overrides: QueryOverrides): string {
+  const pairs = new Map<string, string>();
+  for (const [key, value] of Object.entries(overrides)) {
+    if (value !== undefined) pairs.set(encode(key), `${encode(key)}=${encode(value)}`);
+  }
+  if (pairs.size === 0) return url;
+  const [, path = '', query = '', fragment = ''] = /^([^?#]*)\??([^#]*)(.*)$/s.exec(url) ?? [];
+  const pending = new Map(pairs);
+  const kept = (query ? query.split('&') : []).flatMap((pair) => {
+    const key = pair.split('=', 1)[0] ?? '';
+    const replacement = pairs.get(key);
+    if (replacement === undefined) return [pair];
+    return pending.delete(key) ? [replacement] : [];
+  });
+  return `${path}?${[...kept, ...pending.values()].join('&')}${fragment}`;
+}

@@ -1,0 +1,114 @@
+import type { Ad, Creative, Display, Linear, MediaFile } from './ad';
+import { infillionFormatOf, linearOf } from './ad-facts';
+
+export interface PlayerCapabilities {
+  /** MIME types, or patterns such as `video/*`. When none are stated, any video or audio will do. */
+  mediaTypes?: readonly string[];
+  /** Names such as `VPAID`, `SIMID` and `MRAID`, in any case, or their OpenRTB numbers. */
+  apiFrameworks?: readonly (string | number)[];
+}
+
+/** The ad without the parts that the player cannot run, or the reason and VAST error code for refusing it. */
+export type Playability = { playable: true; ad: Ad } | { playable: false; reason: string; code: number };
+
+/** The frameworks that run an advertiser's code, and so must be declared. */
+const GATED = /^(vpaid|simid|mraid|ormma)/i;
+/** AdCOM 1.0, "API Frameworks". */
+const BY_NUMBER = [undefined, 'vpaid', 'vpaid', 'mraid', 'ormma', 'mraid', 'mraid', 'omid', 'simid', 'simid'];
+const SCRIPT_TYPE = /^(application|text)\/(x-)?javascript$/;
+const FLASH_TYPE = 'application/x-shockwave-flash';
+
+const gatedFramework = (name: string | undefined): string | undefined => name && GATED.exec(name)?.[1]?.toLowerCase();
+
+function normalType(type: string): string {
+  const bare = (type.split(';')[0] ?? '').trim().toLowerCase();
+  if (bare.endsWith('mpegurl')) return 'application/x-mpegurl';
+  return bare === 'video/x-mp4' ? 'video/mp4' : bare;
+}
+
+class Player {
+  private readonly types: string[];
+  private readonly frameworks: (string | undefined)[];
+
+  constructor({ mediaTypes = [], apiFrameworks = [] }: PlayerCapabilities) {
+    this.types = mediaTypes.map(normalType);
+    this.frameworks = apiFrameworks.map((each) => BY_NUMBER[Number(each)] ?? gatedFramework(String(each).trim()));
+  }
+
+  runs(apiFramework: string | undefined): boolean {
+    const framework = gatedFramework(apiFramework);
+    return !framework || this.frameworks.includes(framework);
+  }
+
+  plays(file: MediaFile): boolean {
+    const type = normalType(file.type);
+    const isListed = this.types.some((each) => each === type || each === '*/*' || each === `${type.split('/')[0]}/*`);
+    // A script is VPAID whether or not it says so, and declaring the framework is enough to be sent one.
+    if (SCRIPT_TYPE.test(type)) return this.runs(gatedFramework(file.apiFramework) ?? 'vpaid');
+    if (type === FLASH_TYPE) return isListed && this.runs('vpaid');
+    return (isListed || this.types.length === 0) && this.runs(file.apiFramework);
+  }
+}
+
+export function playableAd(ad: Ad, capabilities: PlayerCapabilities): Playability {
+  const player = new Player(capabilities);
+  // Infillion's renderer finds its settings in the companions and parameters, and the video is only a stand-in.
+  const isInfillion = infillionFormatOf(ad) !== undefined;
+  const creatives = ad.creatives.map((creative) => strip(creative, player, isInfillion));
+
+  const linear = linearOf(ad);
+  if (linear && !creatives.some((creative) => creative.linear)) {
+    const offered = new Set(
+      linear.mediaFiles.map(({ type, apiFramework }) => (apiFramework ? `${type} (${apiFramework})` : type)),
+    );
+    return {
+      playable: false,
+      code: 403,
+      reason: `the player supports none of the media files: ${[...offered].join(', ')}`,
+    };
+  }
+  if (ad.creatives.some((creative, index) => lacksRequiredCompanions(creative, creatives[index]))) {
+    return {
+      playable: false,
+      code: 602,
+      reason: 'a required companion needs an API framework that the player did not declare',
+    };
+  }
+  if (!creatives.some((creative) => creative.linear ?? creative.nonLinearAds)) {
+    return {
+      playable: false,
+      code: 503,
+      reason: 'the ad has no linear or non-linear creative that the player can run',
+    };
+  }
+  const remaining = creatives.filter((creative) => creative.linear ?? creative.nonLinearAds ?? creative.companionAds);
+  return { playable: true, ad: { ...ad, creatives: remaining } };
+}
+
+function strip(creative: Creative, player: Player, isInfillion: boolean): Creative {
+  const { linear, nonLinearAds, companionAds, apiFramework } = creative;
+  const runs = (display: Display): boolean => player.runs(display.apiFramework ?? apiFramework);
+  const nonLinears = nonLinearAds?.nonLinears.filter(runs) ?? [];
+  const companions = companionAds?.companions.filter((each) => isInfillion || runs(each)) ?? [];
+  return {
+    ...creative,
+    apiFramework: player.runs(apiFramework) ? apiFramework : undefined,
+    linear: linear && stripLinear(linear, player, isInfillion),
+    nonLinearAds: nonLinearAds && nonLinears.length > 0 ? { ...nonLinearAds, nonLinears } : undefined,
+    companionAds: companions.length > 0 ? { ...companionAds, companions } : undefined,
+  };
+}
+
+function stripLinear(linear: Linear, player: Player, isInfillion: boolean): Linear | undefined {
+  const isForInfillion = (file: MediaFile): boolean => isInfillion && /^(truex|idvx)$/i.test(file.apiFramework ?? '');
+  const mediaFiles = linear.mediaFiles.filter((file) => isForInfillion(file) || player.plays(file));
+  // VAST 4.1 §3.9.3 made this element for SIMID, so that is what one without a framework is.
+  const interactiveFiles = linear.interactiveFiles.filter((file) => player.runs(file.apiFramework ?? 'simid'));
+  return mediaFiles.length > 0 ? { ...linear, mediaFiles, interactiveFiles } : undefined;
+}
+
+function lacksRequiredCompanions({ companionAds }: Creative, stripped: Creative | undefined): boolean {
+  const left = stripped?.companionAds?.companions.length ?? 0;
+  if (!companionAds || left === companionAds.companions.length) return false;
+  return companionAds.required === 'all' || (companionAds.required === 'any' && left === 0);
+}

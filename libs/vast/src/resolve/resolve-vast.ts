@@ -1,0 +1,173 @@
+import type { Ad } from '../ad';
+import { categoriesOf } from '../ad-facts';
+import { fault, type FaultKind, type VastFault } from '../faults';
+import { expandMacros, lookUp } from '../macros/expand';
+import { MAX_ADS, type VastEntry, type Wrapper } from '../read/read-vast';
+import { Chain, type Hop, type Loaded, type ResolveOptions } from './chain';
+import { mergeWrapper } from './merge-wrapper';
+
+/** Each one is a request that a third party can make us send. */
+const MAX_ERROR_URLS = 32;
+
+/** An ad tag, or a document that is already at hand, such as a bid's `adm`. */
+export type VastSource = { url: string } | { markup: Uint8Array | string };
+
+export interface ResolvedFault extends VastFault {
+  /** How many wrappers led to it: at 0, the source itself is at fault. */
+  depth: number;
+}
+
+export interface Resolution {
+  /** Inline ads with the trackers of every level: the pod, its `sequence` counted from 1, then those that stand alone. */
+  ads: Ad[];
+  /** Their `errorUrls` are those of every level, with macros filled in, ready to be requested. */
+  faults: ResolvedFault[];
+  chain: Hop[];
+  /** The tag URLs of the wrappers, when `follow` is false. */
+  unfollowed: string[];
+}
+
+/** Follows wrappers, side by side and under one deadline. Whatever the servers do, the result is ads and faults. */
+export async function resolveVast(source: VastSource, options: ResolveOptions): Promise<Resolution> {
+  const chain = new Chain(options);
+  const resolver = new Resolver(chain, options);
+  try {
+    const first = 'url' in source ? await chain.load(source.url, 0) : chain.read(source.markup);
+    const { pod, spares } = await resolver.adsOf(first, []);
+    // The ads were read for this call alone, so they are ours to change.
+    pod.forEach((ad, index) => (ad.sequence = index + 1));
+    for (const ad of spares) ad.sequence = undefined;
+    return { ads: pod.concat(spares), faults: resolver.faults, chain: chain.hops, unfollowed: resolver.unfollowed };
+  } finally {
+    chain.release();
+  }
+}
+
+type WrapperEntry = Required<VastEntry>;
+
+interface Ads {
+  pod: Ad[];
+  spares: Ad[];
+}
+
+const none = (): Ads => ({ pod: [], spares: [] });
+
+/** `above` is always the wrappers that led to the document in hand, the outermost first. */
+class Resolver {
+  readonly faults: ResolvedFault[] = [];
+  readonly unfollowed: string[] = [];
+  private adCount = 0;
+
+  constructor(
+    private readonly chain: Chain,
+    private readonly options: ResolveOptions,
+  ) {}
+
+  async adsOf(document: Loaded, above: WrapperEntry[]): Promise<Ads> {
+    const { result } = document;
+    if ('kind' in result) return this.report(result, above);
+    for (const dropped of result.faults) this.report(dropped, above);
+    if (result.entries.length + result.faults.length === 0) {
+      return this.report(fault('no-ad', 'the response has no ads', result.errorUrls), above);
+    }
+    const entries = this.allowed(result.entries, above);
+    const resolved = entries.some(({ wrapper }) => wrapper)
+      ? await Promise.all(
+          entries.map(async ({ ad, wrapper }) =>
+            wrapper ? this.follow({ ad, wrapper }, document, above) : this.accept(ad, above),
+          ),
+        )
+      : entries.map(({ ad }) => this.accept(ad, above));
+    return arrange(entries, resolved);
+  }
+
+  /** VAST 4.2 §3.19: under `allowMultipleAds="false"`, only the first stand-alone ad may play. */
+  private allowed(entries: VastEntry[], above: WrapperEntry[]): VastEntry[] {
+    // Many servers number a lone ad, which does not make it a pod.
+    if (entries.length < 2 || !above.some(({ wrapper }) => wrapper.allowMultipleAds === false)) return entries;
+    const standAlone = entries.find(({ ad }) => ad.sequence === undefined);
+    if (!standAlone) this.report(fault('pod-not-allowed', 'the wrapper allows one ad, but received only a pod'), above);
+    return standAlone ? [standAlone] : [];
+  }
+
+  private accept(ad: Ad, above: WrapperEntry[]): Ads {
+    if (++this.adCount > MAX_ADS) {
+      const isFirst = this.adCount === MAX_ADS + 1;
+      return isFirst ? this.report(fault('too-many-ads', `only the first ${MAX_ADS} ads were kept`), above) : none();
+    }
+    const blocked = above.map(({ wrapper }) => blockedCategory(ad, wrapper)).find(Boolean);
+    if (blocked) {
+      return this.report(
+        fault('blocked-category', `a wrapper blocks the category ${blocked}`, ad.errorUrls, ad.id),
+        above,
+      );
+    }
+    return { pod: [], spares: [above.reduceRight((merged, level) => mergeWrapper(merged, level.ad), ad)] };
+  }
+
+  private async follow(entry: WrapperEntry, document: Loaded, above: WrapperEntry[]): Promise<Ads> {
+    const { macros = {}, maxWrappers = 5, follow = true } = this.options;
+    if (!follow) {
+      this.unfollowed.push(entry.wrapper.tagUrl);
+      return none();
+    }
+    const refuse = (kind: FaultKind, message: string): Ads =>
+      this.report(fault(kind, message, entry.ad.errorUrls, entry.ad.id), above);
+    if (above.at(-1)?.wrapper.followAdditionalWrappers === false) {
+      return refuse('wrapper-not-allowed', 'the wrapper allows no further wrappers, but received one');
+    }
+    if (above.length >= maxWrappers)
+      return refuse('wrapper-limit', `there was no inline ad after ${maxWrappers} wrappers`);
+    const url = httpUrl(expandMacros(entry.wrapper.tagUrl, macros), document.url);
+    if (url === undefined) return refuse('bad-tag-url', 'the VASTAdTagURI is not an http or https URL');
+    return this.adsOf(await this.chain.load(url, above.length + 1, document.index), [...above, entry]);
+  }
+
+  private report(found: VastFault, above: WrapperEntry[]): Ads {
+    const values = (name: string) => (name === 'errorcode' ? found.code : lookUp(this.options.macros, name));
+    const urls = new Set([...above.flatMap(({ ad }) => ad.errorUrls), ...found.errorUrls]);
+    this.faults.push({
+      ...found,
+      adId: found.adId ?? above.at(-1)?.ad.id,
+      depth: above.length,
+      errorUrls: [...urls].slice(0, MAX_ERROR_URLS).map((url) => expandMacros(url, values)),
+    });
+    return none();
+  }
+}
+
+/** Puts what each entry gave in that entry's place. A place in a pod takes a whole inner pod, or else one ad. */
+function arrange(entries: VastEntry[], resolved: Ads[]): Ads {
+  const places: { ads: Ad[]; fallsBack: boolean }[] = [];
+  const spares: Ad[] = [];
+  const innerPods: Ad[][] = [];
+  resolved.forEach((found, index) => {
+    const entry = entries[index];
+    if (entry?.ad.sequence !== undefined) {
+      const ads = found.pod.length > 0 ? found.pod : found.spares.splice(0, 1);
+      places.push({ ads, fallsBack: entry.wrapper?.fallbackOnNoAd === true });
+    } else if (found.pod.length > 0) {
+      innerPods.push(found.pod);
+    }
+    spares.push(...found.spares);
+  });
+  const pod = places.flatMap(({ ads, fallsBack }) => (ads.length === 0 && fallsBack ? spares.splice(0, 1) : ads));
+  // A response has one pod, so any others are broken up.
+  return { pod: pod.length > 0 ? pod : (innerPods.shift() ?? []), spares: spares.concat(...innerPods) };
+}
+
+function blockedCategory(ad: Ad, { blockedCategories }: Wrapper): string | undefined {
+  if (blockedCategories.length === 0) return undefined;
+  const blocked = new Set(categoriesOf({ categories: blockedCategories }).map((code) => code.toLowerCase()));
+  // Blocking IAB8 blocks IAB8-5 as well.
+  return categoriesOf(ad).find((code) =>
+    [code, code.replace(/-\d+$/, '')].some((each) => blocked.has(each.toLowerCase())),
+  );
+}
+
+function httpUrl(url: string, base: string | undefined): string | undefined {
+  const absolute = url.startsWith('//') && base === undefined ? `https:${url}` : url;
+  if (!URL.canParse(absolute, base)) return undefined;
+  const { href, protocol } = new URL(absolute, base);
+  return protocol === 'http:' || protocol === 'https:' ? href : undefined;
+}

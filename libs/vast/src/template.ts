@@ -1,0 +1,105 @@
+import type { Ad } from './ad';
+import { AdMarkup } from './write/ad-markup';
+import { ESCAPES, type Escapes } from './write/markup';
+import type { VastVersion } from './write/versions';
+import { writeAdParts } from './write/write-ad';
+import { sequenceAttribute } from './write/write-vast';
+
+// U+FFFF is illegal in XML, yet safe in JSON and PostgreSQL. Text that has one anyway is moved out of the template
+// into a value, and values are never searched for holes, so nothing from outside can forge a hole.
+const MARK = '\uffff';
+
+/** Stands for `values[index]` anywhere in a string of a template. Inside an extension's `xml`, the value is XML. */
+export const hole = (index: number): string => `${MARK}${index}${MARK}`;
+
+const PER_VIEWER_FIELDS = new Set([
+  ...['url', 'errorUrls', 'clickThroughUrl', 'viewUrls', 'viewableUrls', 'notViewableUrls', 'undeterminedUrls'],
+  ...['adServingId', 'amount', 'text', 'parameters', 'content', 'xml'],
+]);
+/** Their `url` is the same for everyone, unless it is signed. */
+const FILE_LISTS = new Set(['mediaFiles', 'mezzanines', 'interactiveFiles', 'captions', 'scripts', 'executables']);
+const MAX_SHARED_LENGTH = 200;
+/** A query string, or what a template cannot hold: NUL and lone surrogates (for PostgreSQL) and the mark. */
+const NOT_SHARED = /[?\0\ud800-\udfff\uffff]/u;
+
+function differsPerViewer(text: string, field: string, owner: string): boolean {
+  if (PER_VIEWER_FIELDS.has(field) ? !FILE_LISTS.has(owner) : field === 'id' && owner === 'ad') return true;
+  return text.length > MAX_SHARED_LENGTH || NOT_SHARED.test(text);
+}
+
+type Replace = (text: string, field: string, owner: string) => string;
+
+function mapStrings(value: unknown, replace: Replace, field: string, owner: string): unknown {
+  if (typeof value === 'string') return replace(value, field, owner);
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => mapStrings(item, replace, field, owner));
+  const copy: Record<string, unknown> = { ...value };
+  for (const key in copy) if (copy[key] !== undefined) copy[key] = mapStrings(copy[key], replace, key, field);
+  return copy;
+}
+
+/**
+ * Separates what viewers of one creative share from what each has alone: the ad's `id`, tracker and click URLs,
+ * parameters, the price, extensions and signed file URLs. Read those from the joined ad, not from the template.
+ * `sequence` stays in the template, so clear it first.
+ */
+export function splitAd(ad: Ad): { template: Ad; values: string[] } {
+  const values: string[] = [];
+  const replace: Replace = (text, field, owner) =>
+    differsPerViewer(text, field, owner) ? hole(values.push(text) - 1) : text;
+  return { template: mapStrings(ad, replace, 'ad', '') as Ad, values };
+}
+
+export function joinAd(template: Ad, values: readonly string[]): Ad {
+  return mapStrings(template, (text) => (text.includes(MARK) ? filler(text)(values) : text), 'ad', '') as Ad;
+}
+
+type Fill = (values: readonly string[]) => string;
+
+function valueAt(values: readonly string[], index: number): string {
+  const value = values[index];
+  if (value === undefined) throw new RangeError(`the template has hole ${index}, but only ${values.length} values`);
+  return value;
+}
+
+/** Cuts the text at its holes once. `fillFor` says what goes in each. */
+function filler(
+  text: string,
+  fillFor = (index: number): Fill =>
+    (values) =>
+      valueAt(values, index),
+): Fill {
+  const [head = '', ...rest] = text.split(MARK);
+  const pieces: { fill: Fill; tail: string }[] = [];
+  for (let at = 0; at < rest.length; at += 2)
+    pieces.push({ fill: fillFor(Number(rest[at])), tail: rest[at + 1] ?? '' });
+  return (values) => {
+    let filled = head;
+    for (const { fill, tail } of pieces) filled += fill(values) + tail;
+    return filled;
+  };
+}
+
+/** One viewer's `Ad` element, for `vastDocument`. */
+export type RenderAd = (values: readonly string[], sequence?: number) => string;
+
+/** Writes the template once, so that each viewer costs only the escaping of their values and a concatenation. */
+export function compileAd(template: Ad, version: VastVersion): RenderAd {
+  // A text with holes is escaped as a whole once it is filled, because `]]>` could span a value and its neighbour.
+  const slots: Fill[] = [];
+  const deferred = (escape: (text: string) => string) => (text: string) => {
+    if (!text.includes(MARK)) return escape(text);
+    const fill = filler(text);
+    return hole(slots.push((values) => escape(fill(values))) - 1);
+  };
+  const escapes: Escapes = {
+    text: deferred(ESCAPES.text),
+    cdata: deferred(ESCAPES.cdata),
+    attribute: deferred(ESCAPES.attribute),
+    xml: deferred(ESCAPES.xml),
+  };
+  const [start, rest] = writeAdParts(new AdMarkup(version, escapes), template);
+  const slot = (index: number): Fill => slots[index] as Fill;
+  const [fillStart, fillRest] = [filler(start, slot), filler(rest, slot)];
+  return (values, sequence) => fillStart(values) + sequenceAttribute(sequence, version) + fillRest(values);
+}
