@@ -1,0 +1,4 @@
+export { AuthModule } from './auth.module';
+export { hashKey, mintKey } from './key';
+export { KeyVerifier } from './key-verifier';
+export { type KeyAccess, mayEnter, mayUse, type Principal, type Role, ROLES } from './principal';

@@ -1,0 +1,29 @@
+export const ROLES = ['admin', 'encoder', 'reader', 'supply'] as const;
+export type Role = (typeof ROLES)[number];
+
+/** The least that a route asks of a key. `root` is the installation's own admin key. */
+export type KeyAccess = Role | 'root';
+
+/** Whoever a key stands for. */
+export interface Principal {
+  keyId: string;
+  name: string;
+  role: Role;
+  /** Unset for the installation's admin key, which is at home in every network. */
+  network?: string;
+  /** For a supply partner: the channel whose bidders its requests may reach. */
+  assetKey?: string;
+}
+
+const ALLOWED: Record<Role, Role[]> = {
+  admin: ['admin'],
+  encoder: ['admin', 'encoder'],
+  reader: ['admin', 'encoder', 'reader'],
+  supply: ['admin', 'supply'],
+};
+
+export function mayUse({ role, network }: Principal, access: KeyAccess): boolean {
+  return access === 'root' ? network === undefined : ALLOWED[access].includes(role);
+}
+
+export const mayEnter = (principal: Principal, network: string): boolean => (principal.network ?? network) === network;

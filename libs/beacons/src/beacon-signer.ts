@@ -1,0 +1,98 @@
+import { createHmac, createSecretKey, hash, type KeyObject } from 'node:crypto';
+
+export type BeaconSubject =
+  /** An ad in a viewer's stored decision. */
+  | { kind: 'slot'; sessionId: string; breakKey: string; slot: number }
+  /** An ad that we bid to a supply partner. Nothing is stored for a bid, so the token carries what reports need. */
+  | {
+      kind: 'sale';
+      saleId: string;
+      network: string;
+      day: number;
+      sourceKind: 'campaign' | 'house' | 'adServer' | 'bidder' | 'bumper';
+      sourceId: string;
+      creativeId: string;
+    };
+
+export type TokenVerdict = { subject: BeaconSubject; fault?: undefined } | { fault: 'forged' | 'expired' };
+
+const KEY_ID_LENGTH = 2;
+const SIGNATURE_LENGTH = 16; // 96 bits.
+const MAX_TOKEN_LENGTH = 1_024;
+const MINUTE_MS = 60_000;
+
+const encode = (text: string): string => Buffer.from(text).toString('base64url');
+const decode = (text: string): string => Buffer.from(text, 'base64url').toString();
+
+/** A live break's key is a number, and stands as it is. */
+const encodeBreakKey = (key: string): string => (/^\d+$/.test(key) ? key : `_${encode(key)}`);
+const decodeBreakKey = (text: string): string => (text.startsWith('_') ? decode(text.slice(1)) : text);
+
+function writeSubject(subject: BeaconSubject): string {
+  if (subject.kind === 'sale') {
+    const { saleId, network, day, sourceKind, sourceId, creativeId } = subject;
+    return encode(JSON.stringify([saleId, network, day, sourceKind, sourceId, creativeId.slice(0, 128)]));
+  }
+  return `${subject.sessionId}.${encodeBreakKey(subject.breakKey)}.${subject.slot}`;
+}
+
+function readSubject([first = '', breakKey, slot]: string[]): BeaconSubject {
+  if (breakKey !== undefined) {
+    return { kind: 'slot', sessionId: first, breakKey: decodeBreakKey(breakKey), slot: Number(slot) };
+  }
+  type Sale = [string, string, number, Extract<BeaconSubject, { kind: 'sale' }>['sourceKind'], string, string];
+  const [saleId, network, day, sourceKind, sourceId, creativeId] = JSON.parse(decode(first)) as Sale;
+  return { kind: 'sale', saleId, network, day, sourceKind, sourceId, creativeId };
+}
+
+function equalInConstantTime(a: string, b: string): boolean {
+  let difference = a.length ^ b.length;
+  for (let index = 0; index < a.length; index++) difference |= a.charCodeAt(index) ^ b.charCodeAt(index);
+  return difference === 0;
+}
+
+class SigningKey {
+  private readonly id: string;
+  private readonly key: KeyObject;
+
+  constructor(secret: string) {
+    this.id = hash('sha256', `key id:${secret}`, 'base64url').slice(0, KEY_ID_LENGTH);
+    this.key = createSecretKey(hash('sha256', `beacons:${secret}`, 'buffer'));
+  }
+
+  sign(text: string): string {
+    return this.id + createHmac('sha256', this.key).update(text).digest('base64url').slice(0, SIGNATURE_LENGTH);
+  }
+
+  made(signature: string, text: string): boolean {
+    return signature.startsWith(this.id) && equalInConstantTime(this.sign(text), signature);
+  }
+}
+
+/** Makes and checks the token in our beacon URLs: `subject.expiry.signature`. */
+export class BeaconSigner {
+  private readonly current: SigningKey;
+  private readonly accepted: SigningKey[];
+
+  /** Tokens signed with a previous key stay good, so a key can be rotated while pods are in flight. */
+  constructor(key: string, previousKeys: readonly string[] = []) {
+    this.current = new SigningKey(key);
+    this.accepted = [this.current, ...previousKeys.map((previous) => new SigningKey(previous))];
+  }
+
+  sign(subject: BeaconSubject, expiresMs: number): string {
+    const text = `${writeSubject(subject)}.${Math.ceil(expiresMs / MINUTE_MS).toString(36)}`;
+    return `${text}.${this.current.sign(text)}`;
+  }
+
+  verify(token: string, nowMs: number): TokenVerdict {
+    const cut = token.lastIndexOf('.');
+    if (cut < 0 || token.length > MAX_TOKEN_LENGTH) return { fault: 'forged' };
+    const text = token.slice(0, cut);
+    const signature = token.slice(cut + 1);
+    if (!this.accepted.some((key) => key.made(signature, text))) return { fault: 'forged' };
+    const parts = text.split('.');
+    if (parseInt(parts.pop() ?? '', 36) * MINUTE_MS < nowMs) return { fault: 'expired' };
+    return { subject: readSubject(parts) };
+  }
+}

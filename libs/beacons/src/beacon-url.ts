@@ -1,0 +1,47 @@
+export const AD_EVENTS = [
+  'impression',
+  'start',
+  'firstQuartile',
+  'midpoint',
+  'thirdQuartile',
+  'complete',
+  'progress',
+  'pause',
+  'resume',
+  'rewind',
+  'mute',
+  'unmute',
+  'skip',
+  'close',
+  'click',
+  'error',
+  'viewable',
+  'notViewable',
+  'viewUndetermined',
+  'verificationNotExecuted',
+  'optIn',
+  'optOut',
+  'adFreePod',
+] as const;
+export type AdEvent = (typeof AD_EVENTS)[number];
+
+export const BREAK_EVENTS = ['breakStart', 'breakEnd', 'error'] as const;
+
+export type BeaconEvent = AdEvent | (typeof BREAK_EVENTS)[number];
+
+/** The slot of events that belong to a break rather than to one of its ads. */
+export const BREAK_SLOT = 255;
+
+const EVENTS = new Set<string>([...AD_EVENTS, ...BREAK_EVENTS]);
+export const isBeaconEvent = (name: string): name is BeaconEvent => EVENTS.has(name);
+
+/** The VAST macros through which a player tells us more. */
+const QUERIES: Partial<Record<BeaconEvent, string>> = {
+  error: '?code=[ERRORCODE]',
+  verificationNotExecuted: '?reason=[REASON]',
+};
+
+/** One token serves all of an ad's events, so an ad costs one signature. */
+export function beaconUrl(publicUrl: string, token: string, event: BeaconEvent): string {
+  return `${publicUrl}/t/${token}/${event}${QUERIES[event] ?? ''}`;
+}

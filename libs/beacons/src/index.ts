@@ -1,0 +1,11 @@
+export {
+  AD_EVENTS,
+  type AdEvent,
+  BREAK_EVENTS,
+  BREAK_SLOT,
+  type BeaconEvent,
+  beaconUrl,
+  isBeaconEvent,
+} from './beacon-url';
+export { BeaconSigner, type BeaconSubject, type TokenVerdict } from './beacon-signer';
+export { MAX_SESSION_MS, newSessionId, parseSessionId, type SessionRef } from './session-id';

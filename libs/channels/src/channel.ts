@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import { cpmSchema, currencySchema, durationSchema, toMs } from '#units';
+import { adServerSchema, bidderSchema } from './demand';
+import { httpUrlSchema, nameSchema } from './fields';
+import { podRulesSchema } from './pod-rules';
+
+const MAX_SOURCES = 32;
+const MAX_POD_TEMPLATES = 32;
+
+export const sourceList = <Source extends z.ZodType<{ id: string }>>(source: Source) =>
+  z
+    .array(source)
+    .max(MAX_SOURCES)
+    .refine((sources) => new Set(sources.map(({ id }) => id)).size === sources.length, 'must have distinct ids')
+    .default([]);
+
+const prefetch = z
+  .strictObject({
+    lead: durationSchema('1s', '1h').default('60s').describe('How long before a break its prefetch begins, at least.'),
+    margin: durationSchema('0s', '10m').default('2s').describe('How long before a break its prefetch ends.'),
+  })
+  .refine(({ lead, margin }) => !(toMs(margin) >= toMs(lead)), { path: ['margin'], error: 'must be less than lead' });
+
+export const channelSettingsSchema = z.strictObject({
+  displayName: z.string().trim().max(200).optional(),
+  simulated: z.boolean().default(false).describe('Marks a channel whose audience and demand are not real.'),
+  customAssetKey: nameSchema.optional(),
+  hmacKey: z.string().min(1).max(512).optional().describe('Signs auth-token values. Used as text. Secret.'),
+  requireSessionToken: z.boolean().default(false).describe('Sessions and ad tags need an auth-token.'),
+  currency: currencySchema.default('USD'),
+  floorCpm: cpmSchema.default(0),
+  prefetch: prefetch.prefault({}),
+  justInTimeDeadline: durationSchema('100ms', '10s')
+    .default('2s')
+    .describe('The longest that a viewer waits for demand.'),
+  sessionIdleTimeout: durationSchema('1s', '48h')
+    .default('3h')
+    .describe('A session that has asked for nothing for this long is left out of prefetch.'),
+  lateJoinPolicy: z.enum(['play_remaining', 'skip_to_content']).default('play_remaining'),
+  adServers: sourceList(adServerSchema),
+  bidders: sourceList(bidderSchema),
+  pod: podRulesSchema.prefault({}),
+  podTemplates: z
+    .record(nameSchema, podRulesSchema)
+    .refine((templates) => Object.keys(templates).length <= MAX_POD_TEMPLATES, `may hold at most ${MAX_POD_TEMPLATES}`)
+    .default({}),
+  origin: z.strictObject({ hlsUrl: httpUrlSchema.optional() }).prefault({}),
+});
+export type ChannelSettings = z.output<typeof channelSettingsSchema>;
+
+export interface Channel {
+  /** Never used again, unlike the asset key after a delete. */
+  id: number;
+  network: string;
+  assetKey: string;
+  revision: number;
+  settings: ChannelSettings;
+}

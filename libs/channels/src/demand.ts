@@ -1,0 +1,24 @@
+import { z } from 'zod';
+import { cpmSchema, durationSchema } from '#units';
+import { headersSchema, httpUrlSchema, nameSchema } from './fields';
+
+const source = z.strictObject({
+  id: nameSchema,
+  url: httpUrlSchema,
+  maxQps: z.number().min(1).max(1_000_000).optional().describe('Requests a second, over all replicas and breaks.'),
+  priority: z.int().min(-100).max(100).default(0).describe('Higher goes first, whatever the price.'),
+  vendorId: z.int().positive().optional().describe("The partner's id in the IAB Global Vendor List."),
+  headers: headersSchema.optional().describe('Sent with each request. Secret.'),
+});
+
+export const adServerSchema = source.extend({
+  timeout: durationSchema('20ms', '10s').default('2s').describe('For the whole chain of wrappers.'),
+  cpm: cpmSchema.default(0).describe('What an ad is worth when its VAST has no Pricing.'),
+  keepPods: z.boolean().default(false).describe('Take the sequenced ads of an answer whole, or not at all.'),
+});
+export type AdServer = z.output<typeof adServerSchema>;
+
+export const bidderSchema = source.extend({
+  timeout: durationSchema('20ms', '10s').default('0.5s'),
+});
+export type Bidder = z.output<typeof bidderSchema>;

@@ -1,0 +1,27 @@
+import { type DynamicModule, Module, type Type } from '@nestjs/common';
+import { AuthModule } from '#auth';
+import { BeaconSigner } from '#beacons';
+import { BusModule } from '#bus';
+import { type Config, ConfigModule } from '#config';
+import { DatabaseModule } from '#database';
+import { HttpModule } from '#http';
+import { OutboundModule } from '#outbound';
+import { TelemetryModule } from '#telemetry';
+import { Jobs } from './jobs';
+import { StatusController } from './status.controller';
+
+/** The plumbing that every service can inject without importing a module for it. */
+@Module({ controllers: [StatusController] })
+export class HostModule {
+  static hosting(services: Type[], config: Config): DynamicModule {
+    const plumbing = [TelemetryModule, DatabaseModule, BusModule, AuthModule, HttpModule, OutboundModule];
+    const signer = new BeaconSigner(config.signingKey, config.previousSigningKeys);
+    return {
+      module: HostModule,
+      global: true,
+      imports: [ConfigModule.forRoot(config), ...plumbing, ...services],
+      providers: [Jobs, { provide: BeaconSigner, useValue: signer }],
+      exports: [Jobs, BeaconSigner],
+    };
+  }
+}

@@ -1,0 +1,96 @@
+import 'reflect-metadata';
+import type { LoggerService, Type } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import { isIPv6 } from 'node:net';
+import { BusServer } from '#bus';
+import { Config, resolveSecrets, type Settings, SettingsError } from '#config';
+import { DatabaseSetupError, startEmbeddedPostgres } from '#database';
+import { createAdapter, ErrorFilter } from '#http';
+import { logger, setLogLevel } from '#telemetry';
+import { checkPort, listenFailure } from './check-port';
+import { HostModule } from './host.module';
+import { Jobs } from './jobs';
+
+/** A whole audience may connect within one second. The kernel lowers this to its own cap. */
+const LISTEN_BACKLOG = 16_384;
+const DRAIN_TIMEOUT_MS = 10_000;
+
+const log = logger('host');
+
+const nestLog: LoggerService = {
+  log: (message: unknown) => log.debug(String(message)),
+  warn: (message: unknown) => log.warn(String(message)),
+  // What Nest logs here it also throws to us, and we report it once.
+  error: (message: unknown) => log.debug(String(message)),
+};
+
+export interface RunningHost {
+  config: Config;
+  /** Where this process listens, which behind a proxy is not the public URL. */
+  url: string;
+  stop(): Promise<void>;
+}
+
+function localUrl(host: string, port: number): string {
+  const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
+  return `http://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${port}`;
+}
+
+/** Requests finish first, since they need the rest; then jobs, then handlers, and last the database. */
+async function drain(app: NestFastifyApplication): Promise<void> {
+  const cutOff = setTimeout(() => app.getHttpServer().closeAllConnections(), DRAIN_TIMEOUT_MS);
+  await app.getHttpAdapter().close();
+  clearTimeout(cutOff);
+  await app.get(Jobs).stop();
+  await app.close();
+}
+
+async function startApplication(services: Type[], config: Config): Promise<NestFastifyApplication> {
+  const app = await NestFactory.create<NestFastifyApplication>(
+    HostModule.hosting(services, config),
+    createAdapter(config.trustedProxies),
+    { logger: nestLog, abortOnError: false, bodyParser: false },
+  );
+  app.connectMicroservice({ strategy: app.get(BusServer) });
+  app.useGlobalFilters(new ErrorFilter());
+  await app.init();
+  await app.startAllMicroservices();
+  app.get(Jobs).start();
+  await app.listen({ host: config.host, port: config.port, backlog: LISTEN_BACKLOG }).catch((error: unknown) => {
+    throw listenFailure(error, config.host, config.port);
+  });
+  return app;
+}
+
+/** Runs some services, given by name, in this process, with an embedded database unless one is configured. */
+export async function startHost(services: Record<string, Type>, settings: Settings): Promise<RunningHost> {
+  setLogLevel(settings.logLevel);
+  const port = await checkPort(settings.host, settings.port);
+  const url = localUrl(settings.host, port);
+  const postgres = settings.databaseUrl
+    ? { url: settings.databaseUrl, stop: () => Promise.resolve() }
+    : await startEmbeddedPostgres({ dataDir: settings.dataDir });
+  try {
+    const config = new Config(
+      { ...settings, port },
+      {
+        ...resolveSecrets(settings),
+        databaseUrl: postgres.url,
+        publicUrl: settings.publicUrl ?? url,
+        services: Object.keys(services),
+      },
+    );
+    const app = await startApplication(Object.values(services), config);
+    log.info({ url, services: config.services, events: config.kafka ? 'kafka' : 'in-process' }, 'listening');
+    return { config, url, stop: () => drain(app).finally(() => postgres.stop()) };
+  } catch (error) {
+    await postgres.stop();
+    throw error;
+  }
+}
+
+/** The reason to show an operator, for a failure that is theirs to mend; nothing for a bug. */
+export function describeStartFailure(error: unknown): string | undefined {
+  return error instanceof SettingsError || error instanceof DatabaseSetupError ? error.message : undefined;
+}

@@ -1,0 +1,43 @@
+import { Controller, Get, Header, Res } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { z } from 'zod';
+import { Config } from '#config';
+import { Route } from '#http';
+import { Health, registry } from '#telemetry';
+
+const aliveSchema = z.object({ status: z.literal('ok'), services: z.array(z.string()) });
+const readySchema = z.object({ ready: z.boolean(), checks: z.record(z.string(), z.string()) });
+
+@Controller()
+export class StatusController {
+  constructor(
+    private readonly config: Config,
+    private readonly health: Health,
+  ) {}
+
+  @Get('healthz')
+  @Route({ access: 'public', summary: 'Whether the process is alive', response: aliveSchema })
+  alive(): z.output<typeof aliveSchema> {
+    return { status: 'ok', services: this.config.services };
+  }
+
+  @Get('readyz')
+  @Route({
+    access: 'public',
+    summary: 'Whether the process can do its work',
+    description: '503, with the same body, while the database or a consumer does not work.',
+    response: readySchema,
+  })
+  async ready(@Res({ passthrough: true }) reply: FastifyReply): Promise<z.output<typeof readySchema>> {
+    const report = await this.health.report();
+    if (!report.ready) reply.code(503);
+    return report;
+  }
+
+  @Get('metrics')
+  @Header('content-type', registry.contentType)
+  @Route({ access: 'reader', summary: "This process's metrics, for Prometheus", response: 'text/plain' })
+  metrics(): Promise<string> {
+    return registry.metrics();
+  }
+}

@@ -1,0 +1,113 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import type {
+  FastifyInstance,
+  FastifyRequest,
+  HTTPMethods,
+  onRequestHookHandler,
+  preValidationHookHandler,
+  RouteHandlerMethod,
+  RouteOptions,
+} from 'fastify';
+import { type KeyAccess, KeyVerifier } from '#auth';
+import { Config } from '#config';
+import { ApiError, parseInput } from './api-error';
+import { bodyText, DEFAULT_BODY_LIMIT, parseJson } from './body';
+import { allowOrigin, answerPreflight } from './cors';
+import { authorize } from './guard';
+import { RateLimit } from './rate-limit';
+import type { RouteSpec } from './route';
+
+export interface DeclaredRoute {
+  method: HTTPMethods;
+  url: string;
+  spec: RouteSpec;
+}
+
+const isLoopback = (address = ''): boolean =>
+  address.startsWith('127.') || address === '::1' || address.startsWith('::ffff:127.');
+
+function validate(request: FastifyRequest, { params, query, body }: RouteSpec): void {
+  if (params) request.params = parseInput(params, request.params, 'path');
+  if (query) request.query = parseInput(query, request.query, 'query');
+  if (body) request.body = parseInput(body, parseJson(bodyText(request)));
+}
+
+/** Enforces the `RouteSpec` of every route, whether a Nest controller's or a raw one. */
+@Injectable()
+export class Routes implements OnApplicationBootstrap {
+  readonly declared: DeclaredRoute[] = [];
+  private readonly fastify: FastifyInstance;
+  private readonly addressLimit: RateLimit;
+  private readonly keyLimit: RateLimit;
+
+  constructor(
+    adapterHost: HttpAdapterHost,
+    config: Config,
+    private readonly keys: KeyVerifier,
+  ) {
+    this.addressLimit = new RateLimit(config.addressRateLimit, 'address');
+    this.keyLimit = new RateLimit(config.keyRateLimit, 'key');
+    this.fastify = adapterHost.httpAdapter.getInstance();
+    this.fastify.decorateRequest('principal', undefined);
+    this.fastify.addHook('onRoute', (options) => this.enforce(options));
+  }
+
+  /** A route without Nest's cost on each request, for the few that every viewer calls at once. */
+  addRaw(method: HTTPMethods | HTTPMethods[], url: string, spec: RouteSpec, handler: RouteHandlerMethod): void {
+    this.fastify.route({ method, url, config: { spec }, handler });
+  }
+
+  /** Runs before the server stops listening, so that streams which never end by themselves can be ended. */
+  onClosing(end: () => void): void {
+    this.fastify.addHook('preClose', (done) => {
+      end();
+      done();
+    });
+  }
+
+  onApplicationBootstrap(): void {
+    const playerUrls = this.declared.filter(({ spec }) => spec.access === 'player').map(({ url }) => url);
+    for (const url of new Set(playerUrls)) {
+      this.addRaw('OPTIONS', url, { access: 'player', summary: 'CORS preflight', status: 204 }, answerPreflight);
+    }
+  }
+
+  private enforce(options: RouteOptions): void {
+    const { method, url, config } = options;
+    const spec = config?.spec;
+    if (!spec?.access) throw new Error(`${String(method)} ${url} declares no access rule: give it a @Route()`);
+    for (const each of [method].flat()) this.declared.push({ method: each, url, spec });
+
+    options.bodyLimit = spec.bodyLimit ?? DEFAULT_BODY_LIMIT;
+    options.onRequest = [this.admit(spec)];
+    if (spec.access !== 'player' && spec.access !== 'public') options.onRequest.push(this.requireKey(spec.access));
+    if (spec.params ?? spec.query ?? spec.body) {
+      const hook: preValidationHookHandler = (request, _reply, done) => {
+        validate(request, spec);
+        done();
+      };
+      options.preValidation = [hook];
+    }
+  }
+
+  private admit({ access }: RouteSpec): onRequestHookHandler {
+    return (request, reply, done) => {
+      if (access === 'player') allowOrigin(request, reply);
+      if (request.url.includes('%00')) return done(new ApiError('INVALID_ARGUMENT', 'The URL holds a NUL character'));
+      // A supply partner sends a whole audience from one address, and the exchange sheds what it cannot bear.
+      const exempt = access === 'supply' || isLoopback(request.ip);
+      done(exempt ? undefined : this.addressLimit.check(request.ip, Date.now()));
+    };
+  }
+
+  /** Before the body is read, so that a stranger cannot make us read or parse one. */
+  private requireKey(access: KeyAccess): onRequestHookHandler {
+    return (request, _reply, done) => {
+      authorize(request, access, this.keys).then((principal) => {
+        request.principal = principal;
+        done(access === 'supply' ? undefined : this.keyLimit.check(principal.keyId, Date.now()));
+      }, done);
+    };
+  }
+}
