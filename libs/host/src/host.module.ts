@@ -6,6 +6,7 @@ import { type Config, ConfigModule } from '#config';
 import { DatabaseModule } from '#database';
 import { HttpModule } from '#http';
 import { OutboundModule } from '#outbound';
+import { ReadersModule } from '#readers';
 import { TelemetryModule } from '#telemetry';
 import { Jobs } from './jobs';
 import { StatusController } from './status.controller';
@@ -14,7 +15,15 @@ import { StatusController } from './status.controller';
 @Module({ controllers: [StatusController] })
 export class HostModule {
   static hosting(services: Type[], config: Config): DynamicModule {
-    const plumbing = [TelemetryModule, DatabaseModule, BusModule, AuthModule, HttpModule, OutboundModule];
+    const plumbing = [
+      TelemetryModule,
+      DatabaseModule,
+      BusModule,
+      AuthModule,
+      HttpModule,
+      OutboundModule,
+      ReadersModule,
+    ];
     const signer = new BeaconSigner(config.signingKey, config.previousSigningKeys);
     return {
       module: HostModule,

@@ -12,6 +12,8 @@ export const prefetchDue = z
     channelId: z.int(),
     breakId: z.int(),
     sessionIds: z.array(z.string()),
+    viewersPerSecond: z.number().describe('The pace. Viewers wait for a source that can bear it, and not for others.'),
+    mayRetry: z.boolean().describe('There is time for another turn, should all demand fail.'),
   })
   .describe('It is time to decide for one slice of the audience.');
 

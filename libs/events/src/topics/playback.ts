@@ -23,3 +23,7 @@ export const sessionRequested = z
     originParams: z.record(z.string(), z.string()),
   })
   .describe('Playback began with a plain playlist request, so a session with server-side reporting is needed.');
+
+export const sessionSeen = z
+  .object({ sessionIds: z.array(z.string()) })
+  .describe('These sessions are still playing, so they stay in the audience for prefetch.');

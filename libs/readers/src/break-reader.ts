@@ -1,0 +1,65 @@
+import { Injectable } from '@nestjs/common';
+import { Database, type Prisma } from '#database';
+import { FreshCache } from './fresh-cache';
+import { type LiveBreak, toLiveBreak } from './live-break';
+
+const LIMITS = { max: 10_000, maxAgeMs: 1_000 };
+const MAX_STARTED = 100;
+
+const nameOf = (channelId: number, adBreakId: string): string => `${channelId}/${adBreakId}`;
+
+@Injectable()
+export class BreakReader {
+  private readonly ids = new FreshCache(LIMITS, (id: number) => this.load({ id }));
+  private readonly channels = new FreshCache(LIMITS, (channelId: number) => this.loadRecent(channelId));
+  private readonly names = new FreshCache(LIMITS, (name: string) => {
+    const cut = name.indexOf('/');
+    return this.load({
+      channelId: Number(name.slice(0, cut)),
+      adBreakId: name.slice(cut + 1),
+      state: { not: 'DELETED' },
+    });
+  });
+
+  constructor(private readonly database: Database) {}
+
+  /** Deleted breaks too. */
+  byId(id: number): LiveBreak | Promise<LiveBreak | undefined> {
+    return this.ids.get(id);
+  }
+
+  named(channelId: number, adBreakId: string): LiveBreak | Promise<LiveBreak | undefined> {
+    return this.names.get(nameOf(channelId, adBreakId));
+  }
+
+  /** A channel's last 100 breaks to have started, and all that are pending, in order of start. */
+  async recent(channelId: number): Promise<LiveBreak[]> {
+    return (await this.channels.get(channelId)) ?? [];
+  }
+
+  forget({ breakId, channelId, adBreakId }: { breakId: number; channelId: number; adBreakId: string }): void {
+    this.ids.forget(breakId);
+    this.names.forget(nameOf(channelId, adBreakId));
+    this.channels.forget(channelId);
+  }
+
+  private async load(where: Prisma.AdBreakWhereInput): Promise<LiveBreak | undefined> {
+    const row = await this.database.adBreak.findFirst({ where });
+    return row ? toLiveBreak(row) : undefined;
+  }
+
+  private async loadRecent(channelId: number): Promise<LiveBreak[]> {
+    // Pending first: a break that starts between the two queries is then in both, and never in neither.
+    const pending = await this.database.adBreak.findMany({
+      where: { channelId, state: { in: ['SCHEDULED', 'DECISIONED'] } },
+    });
+    const started = await this.database.adBreak.findMany({
+      where: { channelId, state: 'COMPLETE', startAt: { not: null } },
+      orderBy: { startAt: 'desc' },
+      take: MAX_STARTED,
+    });
+    const latest = new Map([...pending, ...started].map((row) => [row.id, toLiveBreak(row)]));
+    const timeOf = ({ startMs, expectedStartMs, createdMs }: LiveBreak) => startMs ?? expectedStartMs ?? createdMs;
+    return [...latest.values()].sort((a, b) => timeOf(a) - timeOf(b) || a.id - b.id);
+  }
+}

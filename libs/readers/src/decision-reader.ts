@@ -1,0 +1,75 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { parseSessionId } from '#beacons';
+import { Config } from '#config';
+import { Database } from '#database';
+import { Batcher } from '#flow';
+import { type DecidedPod, type Decision, type DecisionKey, decisionKeyText } from './decision';
+
+/** A decision as it is stored. It is cached so too: a few long strings cost the garbage collector next to nothing. */
+interface DecisionRow extends DecisionKey {
+  decidedMs: number;
+  pod: string;
+  adValues: string;
+}
+
+const ENTRY_OVERHEAD = 300;
+
+function toDecision({ sessionId, breakKey, decidedMs, pod, adValues }: DecisionRow): Decision {
+  const values = JSON.parse(adValues) as string[][];
+  return Object.assign(JSON.parse(pod) as DecidedPod, { sessionId, breakKey, decidedMs, values });
+}
+
+/** Decisions never change, so whatever is cached is right. */
+@Injectable()
+export class DecisionReader {
+  private readonly cache: LRUCache<string, DecisionRow>;
+  private readonly misses = new Batcher<DecisionKey, DecisionRow | undefined>(
+    { name: 'decision reads', concurrency: 2 },
+    (keys) => this.load(keys),
+  );
+
+  constructor(
+    private readonly database: Database,
+    config: Config,
+  ) {
+    this.cache = new LRUCache({
+      maxSize: config.podCacheBytes,
+      sizeCalculation: ({ pod, adValues }) => pod.length + adValues.length + ENTRY_OVERHEAD,
+    });
+  }
+
+  /** The misses of concurrent callers are joined into one query. */
+  get(key: DecisionKey): Decision | Promise<Decision | undefined> {
+    const row = this.cache.get(decisionKeyText(key));
+    return row ? toDecision(row) : this.misses.add(key).then((loaded) => loaded && toDecision(loaded));
+  }
+
+  /** For the writer, once the row has been committed. */
+  remember(row: DecisionRow): void {
+    this.cache.set(decisionKeyText(row), row);
+  }
+
+  forgetSession(sessionId: string): void {
+    for (const key of [...this.cache.keys()]) if (key.startsWith(sessionId)) this.cache.delete(key);
+  }
+
+  private async load(keys: DecisionKey[]): Promise<(DecisionRow | undefined)[]> {
+    const days = keys.map(({ sessionId }) => parseSessionId(sessionId)?.day ?? 0);
+    // LATERAL with a LIMIT holds the planner to the index, though the statistics know nothing yet of this break.
+    const rows = await this.database.query<DecisionRow>(
+      `SELECT found.* FROM unnest($1::int[], $2::text[], $3::text[]) AS wanted (day, break_key, session_id),
+       LATERAL (
+         SELECT session_id AS "sessionId", break_key AS "breakKey", pod, ad_values AS "adValues",
+           (extract(epoch FROM decided_at) * 1000)::float8 AS "decidedMs"
+         FROM decisions
+         WHERE day = ANY($4) AND (day, break_key, session_id) = (wanted.day, wanted.break_key, wanted.session_id)
+         LIMIT 1
+       ) found`,
+      [days, keys.map(({ breakKey }) => breakKey), keys.map(({ sessionId }) => sessionId), [...new Set(days)]],
+    );
+    for (const row of rows) this.remember(row);
+    const found = new Map(rows.map((row) => [decisionKeyText(row), row]));
+    return keys.map((key) => found.get(decisionKeyText(key)));
+  }
+}

@@ -1,0 +1,16 @@
+export { BreakReader } from './break-reader';
+export { ChannelReader } from './channel-reader';
+export {
+  BEACON_LIFE_MS,
+  type DecidedPod,
+  type Decision,
+  type DecisionKey,
+  decisionKeyText,
+  type Slot,
+} from './decision';
+export { DecisionReader } from './decision-reader';
+export { FreshCache } from './fresh-cache';
+export { breakKeyOf, currentBreak, type LiveBreak, liveBreakIdOf } from './live-break';
+export { ReadersModule } from './readers.module';
+export { type Session, SessionReader, type Viewer } from './session-reader';
+export { TemplateReader } from './template-reader';

@@ -1,0 +1,45 @@
+import { Controller, Global, Module } from '@nestjs/common';
+import { OnEvents } from '#bus';
+import type { Envelope } from '#events';
+import { BreakReader } from './break-reader';
+import { ChannelReader } from './channel-reader';
+import { DecisionReader } from './decision-reader';
+import { SessionReader } from './session-reader';
+import { TemplateReader } from './template-reader';
+
+const EVERY_REPLICA = { group: 'readers', broadcast: true };
+
+@Controller()
+class InvalidationController {
+  constructor(
+    private readonly channels: ChannelReader,
+    private readonly breaks: BreakReader,
+    private readonly sessions: SessionReader,
+    private readonly decisions: DecisionReader,
+  ) {}
+
+  @OnEvents('channel.changed', EVERY_REPLICA)
+  channelChanged(events: Envelope<'channel.changed'>[]): void {
+    for (const { data } of events) this.channels.forget(data.channelId);
+  }
+
+  @OnEvents('break.changed', EVERY_REPLICA)
+  breakChanged(events: Envelope<'break.changed'>[]): void {
+    for (const { data } of events) this.breaks.forget(data);
+  }
+
+  @OnEvents('viewer.erased', EVERY_REPLICA)
+  viewerErased(events: Envelope<'viewer.erased'>[]): void {
+    for (const { data } of events) {
+      this.sessions.forget(data.sessionId);
+      this.decisions.forgetSession(data.sessionId);
+    }
+  }
+}
+
+const READERS = [ChannelReader, BreakReader, SessionReader, DecisionReader, TemplateReader];
+
+/** The only way in which a service reads tables that another writes. */
+@Global()
+@Module({ controllers: [InvalidationController], providers: READERS, exports: READERS })
+export class ReadersModule {}

@@ -1,0 +1,63 @@
+import { currentBreak, FreshCache } from '#readers';
+
+describe('FreshCache', () => {
+  let load, cache;
+  beforeEach(() => {
+    jest.useFakeTimers();
+    load = jest.fn().mockResolvedValue({ revision: 1 });
+    cache = new FreshCache({ max: 10, maxAgeMs: 1000 }, load);
+  });
+  afterEach(() => jest.useRealTimers());
+
+  it('loads once for concurrent callers, then answers without a promise', async () => {
+    await Promise.all([cache.get('a'), cache.get('a')]);
+    expect(cache.get('a')).toEqual({ revision: 1 });
+    expect(load).toHaveBeenCalledTimes(1);
+  });
+
+  it('does not keep a miss', async () => {
+    load.mockResolvedValueOnce(undefined);
+    expect([await cache.get('a'), await cache.get('a')]).toEqual([undefined, { revision: 1 }]);
+  });
+
+  it('does not keep a load that began before the row changed', async () => {
+    const early = cache.get('a');
+    cache.forget('a');
+    await early;
+    load.mockResolvedValue({ revision: 2 });
+    expect(await cache.get('a')).toEqual({ revision: 2 });
+  });
+
+  it('serves an old value while it loads the new one', async () => {
+    await cache.get('a');
+    load.mockResolvedValue({ revision: 2 });
+    jest.advanceTimersByTime(1001);
+    expect(cache.get('a')).toEqual({ revision: 1 });
+    await jest.advanceTimersByTimeAsync(0);
+    expect(cache.get('a')).toEqual({ revision: 2 });
+  });
+
+  it('serves what it has while loading fails, and fails when it has nothing', async () => {
+    await cache.get('a');
+    load.mockRejectedValue(new Error('down'));
+    cache.forget('a');
+    expect(await cache.get('a')).toEqual({ revision: 1 });
+    await expect(cache.get('b')).rejects.toThrow('down');
+  });
+});
+
+describe('currentBreak', () => {
+  const started = (adBreakId, startMs) => ({ adBreakId, state: 'COMPLETE', startMs, expectedDurationMs: 30_000 });
+  const pending = (adBreakId, state, expectedStartMs) => ({ adBreakId, state, expectedStartMs });
+
+  it.each([
+    ['the break on air before the next', [started('on', -25_000), pending('next', 'DECISIONED', 1_000)], 'on'],
+    ['the later of two on air', [started('first', -20_000), started('second', -1_000)], 'second'],
+    ['one just ended before one far off', [started('ended', -32_000), pending('next', 'DECISIONED', 50_000)], 'ended'],
+    ['one about to start before one ended', [started('ended', -70_000), pending('next', 'DECISIONED', 3_000)], 'next'],
+    ['the next scheduled', [pending('later', 'SCHEDULED', 900_000), pending('next', 'SCHEDULED', 300_000)], 'next'],
+    ['nothing old or expired', [started('old', -100_000), pending('missed', 'EXPIRED', -1_000)], undefined],
+  ])('picks %s', (_name, breaks, expected) => {
+    expect(currentBreak(breaks, 0)?.adBreakId).toBe(expected);
+  });
+});
