@@ -7,7 +7,7 @@ import { migrate } from './migrate';
 
 async function openDatabase(config: Config, health: Health): Promise<Database> {
   await migrate(config.databaseUrl);
-  const database = new Database(config.databaseUrl);
+  const database = new Database(config.databaseUrl, config.databasePoolSize);
   health.register('database', () =>
     database.query('SELECT 1').catch((cause: unknown) => {
       // The driver's message names the host and the user, and anyone can read this one.

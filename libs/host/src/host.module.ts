@@ -9,6 +9,7 @@ import { OutboundModule } from '#outbound';
 import { ReadersModule } from '#readers';
 import { TelemetryModule } from '#telemetry';
 import { Jobs } from './jobs';
+import { Retention } from './retention';
 import { StatusController } from './status.controller';
 
 /** The plumbing that every service can inject without importing a module for it. */
@@ -29,8 +30,8 @@ export class HostModule {
       module: HostModule,
       global: true,
       imports: [ConfigModule.forRoot(config), ...plumbing, ...services],
-      providers: [Jobs, { provide: BeaconSigner, useValue: signer }],
-      exports: [Jobs, BeaconSigner],
+      providers: [Jobs, Retention, { provide: BeaconSigner, useValue: signer }],
+      exports: [Jobs, Retention, BeaconSigner],
     };
   }
 }

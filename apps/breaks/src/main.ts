@@ -1,0 +1,4 @@
+import { runService } from '#host';
+import { BreaksModule } from './breaks.module';
+
+runService('breaks', BreaksModule);

@@ -1,0 +1,39 @@
+import { join } from 'node:path';
+import { readSettings, type Settings } from '#config';
+import { type RunningHost, runUntilSignal, startHost } from '#host';
+import { loadServices } from './services';
+
+export interface ServeOptions {
+  host?: string;
+  port?: string;
+  dataDir?: string;
+  config?: string;
+  only?: string;
+  demo?: boolean;
+}
+
+/** A flag beats its variable. */
+function settingsFor({ host, port, dataDir, config }: ServeOptions): Settings {
+  const { env } = process;
+  return readSettings({
+    ...env,
+    BREAKWATER_HOST: host ?? env.BREAKWATER_HOST,
+    BREAKWATER_PORT: port ?? env.BREAKWATER_PORT,
+    BREAKWATER_DATA_DIR: dataDir ?? env.BREAKWATER_DATA_DIR,
+    BREAKWATER_CONFIG: config ?? env.BREAKWATER_CONFIG,
+  });
+}
+
+function announce({ url }: RunningHost, settings: Settings): void {
+  console.log(`Breakwater is listening on ${url}`);
+  if (!settings.adminKey) console.log(`The admin key is in ${join(settings.dataDir, 'secrets.json')}`);
+}
+
+export function serve(options: ServeOptions): Promise<void> {
+  return runUntilSignal(async () => {
+    const settings = settingsFor(options);
+    const host = await startHost(await loadServices(options.only, settings), settings);
+    announce(host, settings);
+    return host;
+  });
+}

@@ -1,0 +1,34 @@
+import type { Type } from '@nestjs/common';
+import { type Settings, SettingsError } from '#config';
+
+const SERVICES = {
+  breaks: async () => (await import('../../../breaks/src/breaks.module.js')).BreaksModule,
+  cues: async () => (await import('../../../cues/src/cues.module.js')).CuesModule,
+  decisioning: async () => (await import('../../../decisioning/src/decisioning.module.js')).DecisioningModule,
+  exchange: async () => (await import('../../../exchange/src/exchange.module.js')).ExchangeModule,
+  tracking: async () => (await import('../../../tracking/src/tracking.module.js')).TrackingModule,
+  delivery: async () => (await import('../../../delivery/src/delivery.module.js')).DeliveryModule,
+} satisfies Record<string, () => Promise<Type>>;
+
+type Name = keyof typeof SERVICES;
+const ALL = Object.keys(SERVICES) as Name[];
+
+function namesIn(only: string, { kafka }: Settings): Name[] {
+  const asked = only.split(',').flatMap((name) => name.trim().toLowerCase() || []);
+  const unknown = asked.filter((name) => !ALL.includes(name as Name));
+  if (unknown.length > 0 || asked.length === 0) {
+    throw new SettingsError(`--only: "${unknown.join(', ')}" is not among ${ALL.join(', ')}`);
+  }
+  const names = ALL.filter((name) => asked.includes(name));
+  if (names.length < ALL.length && !kafka) {
+    throw new SettingsError('--only: set KAFKA_BROKERS, or events for the services that are left out would be lost');
+  }
+  return names;
+}
+
+/** Only the services that are asked for are loaded. */
+export async function loadServices(only: string | undefined, settings: Settings): Promise<Record<string, Type>> {
+  const services: Record<string, Type> = {};
+  for (const name of only === undefined ? ALL : namesIn(only, settings)) services[name] = await SERVICES[name]();
+  return services;
+}

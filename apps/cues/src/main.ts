@@ -1,0 +1,4 @@
+import { runService } from '#host';
+import { CuesModule } from './cues.module';
+
+runService('cues', CuesModule);

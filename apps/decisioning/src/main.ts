@@ -1,0 +1,4 @@
+import { runService } from '#host';
+import { DecisioningModule } from './decisioning.module';
+
+runService('decisioning', DecisioningModule);

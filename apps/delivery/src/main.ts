@@ -1,0 +1,4 @@
+import { runService } from '#host';
+import { DeliveryModule } from './delivery.module';
+
+runService('delivery', DeliveryModule);

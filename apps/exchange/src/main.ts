@@ -1,0 +1,4 @@
+import { runService } from '#host';
+import { ExchangeModule } from './exchange.module';
+
+runService('exchange', ExchangeModule);

@@ -1,0 +1,4 @@
+import { runService } from '#host';
+import { TrackingModule } from './tracking.module';
+
+runService('tracking', TrackingModule);

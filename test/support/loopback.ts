@@ -1,0 +1,74 @@
+import { once } from 'node:events';
+import { createServer, type IncomingHttpHeaders, type Server, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { buffer } from 'node:stream/consumers';
+
+export interface Listening {
+  url: string;
+  port: number;
+  close(): Promise<void>;
+}
+
+export async function listenOnLoopback(server: Server): Promise<Listening> {
+  await once(server.listen({ port: 0, host: '127.0.0.1', backlog: 16_384 }), 'listening');
+  const { port } = server.address() as AddressInfo;
+  return {
+    url: `http://127.0.0.1:${port}`,
+    port,
+    async close() {
+      server.close().closeAllConnections();
+      await once(server, 'close');
+    },
+  };
+}
+
+export async function freePort(): Promise<number> {
+  const probe = await listenOnLoopback(createServer());
+  await probe.close();
+  return probe.port;
+}
+
+export interface Call {
+  method: string;
+  path: string;
+  query: URLSearchParams;
+  headers: IncomingHttpHeaders;
+  body: Buffer;
+  timeMs: number;
+}
+
+/** Text and bytes are sent as they are, other objects as JSON, and nothing as 204. Return `response` to take over. */
+type Responder = (call: Call, response: ServerResponse) => unknown;
+
+export interface Partner extends Listening {
+  /** The calls so far whose path starts with `prefix`. */
+  calls(prefix?: string): Call[];
+  /** Answers the paths that start with `prefix`; the latest rule wins. Any other path gets a 204. */
+  on(prefix: string, responder: Responder): void;
+}
+
+/** A simulated outside party: an ad server, a bidder, a tracker or an origin. */
+export async function startPartner(): Promise<Partner> {
+  const calls: Call[] = [];
+  const rules: { prefix: string; responder: Responder }[] = [];
+  const respond = async (call: Call, response: ServerResponse): Promise<void> => {
+    calls.push(call);
+    const answer = await rules.findLast(({ prefix }) => call.path.startsWith(prefix))?.responder(call, response);
+    if (answer === response) return;
+    if (answer === undefined) response.writeHead(204).end();
+    else if (typeof answer === 'string' || answer instanceof Uint8Array) response.end(answer);
+    else response.setHeader('content-type', 'application/json').end(JSON.stringify(answer));
+  };
+  const server = createServer((request, response) => {
+    const { pathname: path, searchParams: query } = new URL(request.url ?? '/', 'http://partner');
+    const { method = 'GET', headers } = request;
+    buffer(request)
+      .then((body) => respond({ method, path, query, headers, body, timeMs: Date.now() }, response))
+      .catch((error: unknown) => response.writeHead(500).end(String(error)));
+  });
+  return {
+    ...(await listenOnLoopback(server)),
+    calls: (prefix = '/') => calls.filter(({ path }) => path.startsWith(prefix)),
+    on: (prefix, responder) => void rules.push({ prefix, responder }),
+  };
+}

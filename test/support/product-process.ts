@@ -1,0 +1,65 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { cleanEnvironment } from './project';
+import { eventually } from './wait';
+
+const MAX_OUTPUT = 200_000;
+const START_TIMEOUT_MS = 120_000;
+
+/** One process of the built product, which can be killed and started again on the same port. */
+export class ProductProcess {
+  /** The latest of what it wrote, on both streams. */
+  output = '';
+  /** Whether the gateway should send it requests. */
+  serving = false;
+  private child?: ChildProcess;
+  private exited: Promise<number | null> = Promise.resolve(null);
+
+  constructor(
+    readonly services: string[],
+    readonly port: number,
+    private readonly args: string[],
+    private readonly env: NodeJS.ProcessEnv,
+  ) {}
+
+  get url(): string {
+    return `http://127.0.0.1:${this.port}`;
+  }
+
+  get pid(): number | undefined {
+    return this.child?.pid;
+  }
+
+  /** Resolves once `/readyz` says so. `env` replaces variables for this start. */
+  async start(env: NodeJS.ProcessEnv = {}): Promise<void> {
+    const variables = { ...cleanEnvironment(), ...this.env, BREAKWATER_PORT: String(this.port), ...env };
+    const child = (this.child = spawn(process.execPath, this.args, {
+      env: variables,
+      stdio: ['ignore', 'pipe', 'pipe'],
+    }));
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.on('data', (text) => (this.output = (this.output + String(text)).slice(-MAX_OUTPUT)));
+    }
+    let ended = false;
+    this.exited = new Promise((resolve) => child.once('close', resolve));
+    void this.exited.then(() => (ended = true));
+    await eventually(async () => {
+      if (ended) return;
+      const answer = await fetch(`${this.url}/readyz`);
+      if (!answer.ok) throw new Error(`${this.services.join()} is not ready: ${await answer.text()}\n${this.output}`);
+    }, START_TIMEOUT_MS);
+    if (ended) throw new Error(`${this.services.join()} did not start:\n${this.output}`);
+    this.serving = true;
+  }
+
+  /** For a signal that does not end it, such as SIGSTOP. */
+  signal(signal: NodeJS.Signals): void {
+    this.child?.kill(signal);
+  }
+
+  /** Gives the exit code. */
+  kill(signal: NodeJS.Signals = 'SIGKILL'): Promise<number | null> {
+    this.serving = false;
+    this.signal(signal);
+    return this.exited;
+  }
+}
