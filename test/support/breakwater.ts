@@ -1,9 +1,9 @@
-import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ApiClient } from './api-client';
 import { startGateway } from './gateway';
+import { deleteKafkaPrefix, uniqueKafkaPrefix } from './kafka';
 import { freePort } from './loopback';
 import { createTestDatabase } from './postgres';
 import { ProductProcess } from './product-process';
@@ -72,11 +72,15 @@ export async function startBreakwater(options: BreakwaterOptions = {}): Promise<
     const gateway = await startGateway((service) =>
       processes.filter(({ services, serving }) => serving && services.includes(service)).map(({ port }) => port),
     );
-    cleanUps.push(() => gateway.close());
+    const prefix = uniqueKafkaPrefix();
+    cleanUps.push(
+      () => gateway.close(),
+      () => deleteKafkaPrefix(prefix),
+    );
     url = gateway.url;
     Object.assign(env, {
       KAFKA_BROKERS: process.env.TEST_KAFKA_BROKERS,
-      KAFKA_PREFIX: `test-${randomBytes(4).toString('hex')}.`,
+      KAFKA_PREFIX: prefix,
       KAFKA_PARTITIONS: '2',
       BREAKWATER_PUBLIC_URL: url,
     });

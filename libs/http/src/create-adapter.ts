@@ -11,7 +11,7 @@ export function createAdapter(trustedProxies: string[]): FastifyAdapter {
     keepAliveTimeout: 125_000,
     // While we drain, a request that still arrives is answered, and its connection closed.
     return503OnClosing: false,
-    frameworkErrors: (error, request, reply) => sendError(error, request, reply),
+    frameworkErrors: sendError,
   });
   // Every body arrives as bytes, since senders label them wrongly and encode them in many ways.
   const fastify = adapter.getInstance();
