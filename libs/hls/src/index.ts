@@ -1,0 +1,65 @@
+/**
+ * HLS, as pure functions.
+ *
+ * Stitching, once for each channel whenever the origin is polled:
+ *  1. `parsePlaylist` the multivariant playlist and every rendition, and `matchProfile` each rendition.
+ *  2. `advanceTimeline(stored, origin)`. If the revision rose, store the timeline and its `closed` spans together, unless
+ *     another replica has stored that revision first: then take theirs and advance again. Only the latest is needed.
+ *     For VOD one call does it all: place breaks with `sequenceAt`, and give `endSequence = startSequence` to insert.
+ *  3. Make a `PreparedWindow` for each rendition.
+ *
+ * And for each viewer:
+ *  1. At the first playlist, store `timeline.windowStartMs` as their `joinMs`.
+ *  2. For each of `spansForViewer([...closed, ...timeline.open], ...)`, store a pod once, from `fixPod`.
+ *  3. Answer with `rewriteMultivariant`, `stitchPlaylist` and, for tracking, `placeAvails`.
+ *
+ * ORIGIN_REWOUND means that the origin restarted its numbering: start a new timeline, and new sessions on it.
+ */
+export { HlsError, type HlsErrorCode } from './hls-error';
+
+// Reading
+export { parseMediaPlaylist, parsePlaylist } from './read/parse-playlist';
+export { PLAYLIST_LIMITS } from './read/playlist-lines';
+export type { MediaPlaylist, Segment } from './read/media-playlist';
+export { rewriteMultivariant, type MultivariantPlaylist, type Rendition } from './read/multivariant-playlist';
+export { liveEdgeDateMs, sequenceAt } from './stream-clock';
+
+// Encoding profiles
+export {
+  avcLevel,
+  DEFAULT_PROFILES,
+  encodingProfileSchema,
+  segmentExtension,
+  type Container,
+  type EncodingProfile,
+} from './encoding-profile';
+export { matchProfile, type Fill } from './match-profiles';
+export { AAC_FRAME_SAMPLES, frameRateFraction, planSegments } from './segment-plan';
+
+// Pods
+export { fixPod, podDurationMs, slateClip, type Clip, type MediaRef, type Pod, type RefusedClip } from './pods/pod';
+export { podTiming, renderPodMultivariant, renderPodPlaylist, type PodTiming } from './pods/pod-manifest';
+
+// Stitching
+export type { BreakPosition, BreakSpan, Timeline } from './stitch/timeline';
+export { advanceTimeline, type OriginState } from './stitch/advance-timeline';
+export { PreparedWindow } from './stitch/prepared-window';
+export { spansForViewer, type ViewerBreak } from './stitch/splice';
+export { stitchPlaylist, type Viewer } from './stitch/stitch-playlist';
+export { placeAvails, type Avail, type PlacedClip, type Placement } from './stitch/avails';
+export { EMPTY_VTT } from './playlist-text';
+
+// Interstitials: each asset's URI serves `renderPodMultivariant` for a pod of that one clip.
+export { renderInterstitialPlaylist, type Interstitial } from './interstitials/interstitial-playlist';
+export {
+  buildAssetList,
+  type AdSignalling,
+  type Asset,
+  type AssetList,
+  type SignalledEvent,
+} from './interstitials/asset-list';
+
+// Pod serving
+export { mapSegmentRequest, type SegmentPart, type SegmentRequest } from './pods/segment-request';
+export { eventsInSegment, mediaEvents, type MediaEvent } from './pods/media-ids';
+export { signAuthToken, verifyAuthToken, type TokenRequest, type TokenVerdict } from './pods/auth-token';

@@ -1,0 +1,60 @@
+import { seconds } from '../playlist-text';
+
+/** SVTA2053 tracking: `impression`, `start`, `firstQuartile`, `podStart` and so on. `offset` is in seconds. */
+export interface SignalledEvent {
+  type: string;
+  urls: string[];
+  offset?: number;
+}
+
+export interface AdSignalling {
+  identifiers: { scheme: string; value: string }[];
+  tracking?: SignalledEvent[];
+  verifications?: { vendor: string; resource: string; parameters?: string }[];
+  /** Seconds. */
+  skipOffset?: number;
+  clickThrough?: string;
+}
+
+export interface Asset {
+  /** An HLS playlist that is known to be ready: one bad asset loses the whole break in some players. */
+  uri: string;
+  durationMs: number;
+  /** Left out for slate. */
+  ad?: AdSignalling;
+}
+
+interface Envelope<Type, Payload> {
+  version: 2;
+  type: Type;
+  payload: [Payload];
+}
+
+type Slot = AdSignalling & { type: 'linear'; start: number; duration: number };
+
+export interface AssetList {
+  ASSETS: { URI: string; DURATION: number; 'X-AD-CREATIVE-SIGNALING'?: Envelope<'slot', Slot> }[];
+  'X-AD-CREATIVE-SIGNALING'?: Envelope<'pod', { duration: number; tracking?: SignalledEvent[] }>;
+}
+
+/**
+ * The JSON behind X-ASSET-LIST. It is always the whole break, whatever `_HLS_start_offset` says: a late joiner's
+ * player does its own skipping, so a trimmed list would skip twice.
+ */
+export function buildAssetList(assets: readonly Asset[], podTracking?: SignalledEvent[]): AssetList {
+  const list: AssetList = { ASSETS: [] };
+  let startMs = 0;
+  for (const { uri, durationMs, ad } of assets.filter((asset) => asset.durationMs > 0)) {
+    const duration = seconds(durationMs);
+    const slot = ad && ({ type: 'linear', start: seconds(startMs), duration, ...ad } satisfies Slot);
+    list.ASSETS.push({
+      URI: uri,
+      DURATION: duration,
+      ...(slot && { 'X-AD-CREATIVE-SIGNALING': { version: 2, type: 'slot', payload: [slot] } }),
+    });
+    startMs += durationMs;
+  }
+  if (startMs === 0) return list;
+  const pod = { duration: seconds(startMs), ...(podTracking && { tracking: podTracking }) };
+  return { ...list, 'X-AD-CREATIVE-SIGNALING': { version: 2, type: 'pod', payload: [pod] } };
+}

@@ -1,0 +1,78 @@
+import { HlsError } from '../hls-error';
+import type { MediaPlaylist } from '../read/media-playlist';
+import { nextSequence } from '../stream-clock';
+import type { Cursor } from './timeline';
+
+/** A segment on the channel's clock. */
+export interface Step {
+  sequence: number;
+  startMs: number;
+  durationMs: number;
+  discontinuity: number;
+  dateMs?: number;
+}
+
+/** Rounded durations make renditions drift apart slowly. A larger difference is a jump in the dates, and is ignored. */
+const MAX_DRIFT_MS = 1000;
+/** A playlist that ends this far before the cursor is not a stale copy. */
+const MAX_STALE_SEGMENTS = 10;
+const MAX_MISSED_STEPS = 4000;
+
+const meanDurationMs = (playlist: MediaPlaylist): number => playlist.durationMs / playlist.segments.length;
+
+/** Where a window starts on the channel's clock. Segments that we never saw count as of average length. */
+export function windowStartMs(playlist: MediaPlaylist, cursor: Cursor): number {
+  const index = cursor.nextSequence - playlist.mediaSequence;
+  if (index < 0) return cursor.nextMs - index * meanDurationMs(playlist);
+  const unseen = index - playlist.segments.length;
+  return (
+    cursor.nextMs - (playlist.segments[index]?.offsetMs ?? playlist.durationMs + unseen * meanDurationMs(playlist))
+  );
+}
+
+export function checkNotRewound(id: string, playlist: MediaPlaylist, cursor: Cursor): void {
+  const end = nextSequence(playlist);
+  if (cursor.nextSequence - end <= Math.max(MAX_STALE_SEGMENTS, playlist.segments.length)) return;
+  throw new HlsError('ORIGIN_REWOUND', `the media sequence of ${id} fell from ${cursor.nextSequence} to ${end}`);
+}
+
+/** How long after the lead's window a follower's starts, where the playlists themselves tell. */
+function knownLagMs(follower: MediaPlaylist, lead: MediaPlaylist): number | undefined {
+  if (follower.type && lead.type) return 0;
+  const ours = follower.segments.findLast((segment) => segment.sequence < nextSequence(lead)) ?? follower.segments[0];
+  const twin = ours && lead.segments[ours.sequence - lead.mediaSequence];
+  const theirs = twin ?? lead.segments.at(-1);
+  if (!ours || !theirs) return undefined;
+  const lagMs = theirs.offsetMs - ours.offsetMs;
+  if (ours.dateMs !== undefined && theirs.dateMs !== undefined) return lagMs + ours.dateMs - theirs.dateMs;
+  return twin && Math.abs(twin.durationMs - ours.durationMs) < twin.durationMs / 10 ? lagMs : undefined;
+}
+
+/** Where a follower's window starts: by dates, else by like sequence numbers, else by taking the live edges as one. */
+export function followerStartMs(
+  follower: MediaPlaylist,
+  cursor: Cursor | undefined,
+  lead: MediaPlaylist,
+  leadStartMs: number,
+): number {
+  const lagMs = knownLagMs(follower, lead);
+  if (!cursor) return leadStartMs + (lagMs ?? (lead.ended ? 0 : lead.durationMs - follower.durationMs));
+  const carriedMs = windowStartMs(follower, cursor);
+  if (lagMs === undefined) return carriedMs;
+  const missedSome = cursor.nextSequence < follower.mediaSequence;
+  return missedSome || Math.abs(leadStartMs + lagMs - carriedMs) < MAX_DRIFT_MS ? leadStartMs + lagMs : carriedMs;
+}
+
+/** The segments from the cursor on, with stand-ins for those that slid away while nobody was looking. */
+export function stepsAfter(cursor: Cursor, playlist: MediaPlaylist, startMs: number): Step[] {
+  const missed = playlist.mediaSequence - cursor.nextSequence;
+  const durationMs = Math.max(0, startMs - cursor.nextMs) / missed;
+  const standIns = Array.from({ length: Math.min(missed, MAX_MISSED_STEPS) }, (_, index) => ({
+    sequence: cursor.nextSequence + index,
+    startMs: cursor.nextMs + index * durationMs,
+    durationMs,
+    discontinuity: cursor.discontinuity,
+  }));
+  const seen = playlist.segments.slice(Math.max(0, -missed));
+  return [...standIns, ...seen.map((segment) => ({ ...segment, startMs: startMs + segment.offsetMs }))];
+}

@@ -1,0 +1,127 @@
+import { dateTag, DISCONTINUITY, extinf, NO_KEY, quoted, uriLine } from '../playlist-text';
+import type { MediaRef } from '../pods/pod';
+import { sequenceText } from '../segment-text';
+import { nextSequence } from '../stream-clock';
+import type { PreparedWindow } from './prepared-window';
+import { layOut, type ShownClip, type Splice, type ViewerBreak } from './splice';
+
+export interface Viewer {
+  /** One for each span that `spansForViewer` gives, in that order. */
+  breaks: readonly ViewerBreak[];
+  /** The URI of a piece of ad or slate media. It must be the same on every call and every replica. */
+  locate(breakId: string, media: MediaRef): string;
+  /** Where `EMPTY_VTT` is served. */
+  emptyVttUri: string;
+}
+
+/** Gathers runs of segments; the first run gives the playlist its two sequence numbers. */
+class Output {
+  numbers = '';
+  body = '';
+
+  constructor(private readonly vod: boolean) {}
+
+  add(sequence: number, discontinuity: number, startsDiscontinuity: boolean, text: string): void {
+    // A live tag stays until its segment leaves the window; at the top of VOD it would separate nothing.
+    const tagged = startsDiscontinuity && !(this.vod && !this.numbers);
+    this.numbers ||= sequenceText(sequence, tagged ? discontinuity - 1 : discontinuity);
+    this.body += tagged ? DISCONTINUITY + text : text;
+  }
+}
+
+/** How many of a pod's segments have slid out along with the content under them. The last is kept until all has. */
+function slidOut({ span, part, clips }: Splice, topSequence: number): number {
+  if (topSequence <= part.startSequence) return 0;
+  let topMs = part.startMs - span.startMs;
+  for (const [durationMs] of part.segments.slice(0, topSequence - part.startSequence)) topMs += durationMs;
+  return segmentsEndedBy(clips, topMs);
+}
+
+export function segmentsEndedBy(clips: readonly ShownClip[], atMs: number): number {
+  let count = 0;
+  for (const { offsetMs, segmentsMs } of clips) {
+    let endMs = offsetMs;
+    for (const durationMs of segmentsMs) {
+      if ((endMs += durationMs) > atMs + 1) return count;
+      count++;
+    }
+  }
+  return count - 1;
+}
+
+function clipText(window: PreparedWindow, viewer: Viewer, splice: Splice, clipIndex: number, from: number): string {
+  const { fill, track } = window;
+  const { clip, offsetMs, segmentsMs } = splice.clips[clipIndex] as ShownClip;
+  const { id, startDateMs } = splice.span;
+  const locate = (segment: MediaRef['segment']) =>
+    viewer.locate(id, { clip, clipIndex, profile: track.profile, segment });
+  // The key is lifted first, or it would apply to the ad's init section.
+  let text = window.encrypted ? NO_KEY : '';
+  if (typeof fill !== 'string' && fill.container === 'fmp4') text += `#EXT-X-MAP:URI=${quoted(locate('init'))}\n`;
+  let atMs = offsetMs;
+  for (const [index, durationMs] of segmentsMs.entries()) {
+    if (index === from && startDateMs !== undefined && !splice.span.inserted) text += dateTag(startDateMs + atMs);
+    atMs += durationMs;
+    if (index < from) continue;
+    if (fill === 'gap') text += '#EXT-X-GAP\n';
+    text += extinf(durationMs) + uriLine(typeof fill === 'string' ? viewer.emptyVttUri : locate(index));
+  }
+  return text;
+}
+
+function addPod(output: Output, window: PreparedWindow, viewer: Viewer, splice: Splice): void {
+  let skip = slidOut(splice, window.playlist.mediaSequence);
+  let sequence = splice.sequence;
+  for (const [index, { segmentsMs }] of splice.clips.entries()) {
+    if (skip < segmentsMs.length) {
+      output.add(
+        sequence + skip,
+        splice.discontinuity + index,
+        skip === 0,
+        clipText(window, viewer, splice, index, skip),
+      );
+    }
+    skip = Math.max(0, skip - segmentsMs.length);
+    sequence += segmentsMs.length;
+  }
+}
+
+/** Adds the content between a pod (or the top of the window) and the origin sequence number `until`. */
+function addContent(output: Output, window: PreparedWindow, after: Splice['resume'], until: number): void {
+  const first = window.segment(Math.max(after?.sequence ?? 0, window.playlist.mediaSequence));
+  const end = Math.min(until, window.endSequence);
+  if (!first || first.sequence >= end) return;
+  output.add(
+    first.sequence + (after?.sequenceShift ?? 0),
+    first.discontinuity + (after?.discontinuityShift ?? 0),
+    first.startsDiscontinuity || first.sequence === after?.sequence,
+    window.run(first, end),
+  );
+}
+
+/** One viewer's media playlist. The same window, timeline and pods always give the same text. */
+export function stitchPlaylist(window: PreparedWindow, viewer: Viewer): string {
+  const { playlist } = window;
+  const output = new Output(playlist.type === 'VOD');
+  let resume: Splice['resume'];
+  let inPod = false;
+  for (const splice of layOut(viewer.breaks, window.track, window.lead)) {
+    const { startSequence } = splice.part;
+    // This replica's copy of the window is older than the timeline, and stops short of the break.
+    if (startSequence > window.endSequence) break;
+    addContent(output, window, resume, startSequence);
+    resume = splice.resume;
+    const gone = resume && resume.sequence <= playlist.mediaSequence && !splice.span.inserted;
+    if (!gone) addPod(output, window, viewer, splice);
+    inPod = !resume;
+  }
+  if (!inPod) addContent(output, window, resume, Infinity);
+  const ended = playlist.ended && !inPod && window.endSequence === nextSequence(playlist);
+  const numbers =
+    output.numbers ||
+    sequenceText(
+      playlist.mediaSequence + (resume?.sequenceShift ?? 0),
+      playlist.discontinuitySequence + (resume?.discontinuityShift ?? 0),
+    );
+  return window.header + numbers + output.body + (ended ? '#EXT-X-ENDLIST\n' : '');
+}

@@ -1,0 +1,81 @@
+import { crc32 } from 'node:zlib';
+import { PackagingError } from '../packaging-error';
+import { id3Tag, type TimedId } from './id3';
+
+// These functions read only what our own ffmpeg wrote, where every segment has a sidx for each track.
+
+/** AOM's "Carriage of ID3 Timed Metadata in CMAF". */
+const ID3_SCHEME = 'https://aomedia.org/emsg/ID3';
+
+interface Box {
+  type: string;
+  at: number;
+  body: Buffer;
+}
+
+const invalid = (why: string) => new PackagingError('SEGMENT_INVALID', `not a packaged fMP4 segment: ${why}`);
+
+function boxesOf(bytes: Buffer): Box[] {
+  const boxes = [];
+  for (let at = 0; at < bytes.length;) {
+    const size = at + 8 <= bytes.length ? bytes.readUInt32BE(at) : 0;
+    if (size < 8 || at + size > bytes.length) throw invalid(`no whole box at byte ${at}`);
+    boxes.push({ type: bytes.toString('latin1', at + 4, at + 8), at, body: bytes.subarray(at + 8, at + size) });
+    at += size;
+  }
+  return boxes;
+}
+
+const ofType = (bytes: Buffer, type: string): Box[] => boxesOf(bytes).filter((box) => box.type === type);
+
+/** A time field of a full box: 64 bits in version 1, and 32 in version 0. */
+const readTime = (body: Buffer, at: number): number =>
+  body[0] === 1 ? Number(body.readBigInt64BE(at)) : body.readUInt32BE(at);
+
+function shiftTime(body: Buffer, at: number, timescale: number, shiftMs: number): void {
+  const time = readTime(body, at) + Math.round((shiftMs * timescale) / 1000);
+  if (body[0] === 1) body.writeBigInt64BE(BigInt(time), at);
+  else body.writeUInt32BE(time, at);
+}
+
+/** A copy with every clock moved on. */
+export function shiftFragments(segment: Buffer, shiftMs: number): Buffer {
+  const copy = Buffer.from(segment);
+  const timescales = new Map<number, number>();
+  for (const { body } of ofType(copy, 'sidx')) {
+    timescales.set(body.readUInt32BE(4), body.readUInt32BE(8));
+    shiftTime(body, 12, body.readUInt32BE(8), shiftMs);
+  }
+  for (const { body } of ofType(copy, 'emsg')) shiftTime(body, 8, body.readUInt32BE(4), shiftMs);
+  for (const traf of ofType(copy, 'moof').flatMap((moof) => ofType(moof.body, 'traf'))) {
+    const [[tfhd], [tfdt]] = [ofType(traf.body, 'tfhd'), ofType(traf.body, 'tfdt')];
+    const timescale = tfhd && timescales.get(tfhd.body.readUInt32BE(4));
+    if (!timescale || !tfdt) throw invalid('a track has no clock');
+    shiftTime(tfdt.body, 4, timescale, shiftMs);
+  }
+  return copy;
+}
+
+/** A version 1 event message, whose time is on the track's own clock. */
+function emsg(mediaId: string, timescale: number, time: number): Buffer {
+  const box = Buffer.concat([Buffer.alloc(32), Buffer.from(`${ID3_SCHEME}\0\0`), id3Tag(mediaId)]);
+  box.writeUInt32BE(box.length, 0);
+  box.write('emsg\x01', 4, 'latin1');
+  box.writeUInt32BE(timescale, 12);
+  box.writeBigUInt64BE(BigInt(Math.max(0, time)), 16);
+  // Duration unknown. Players drop an event whose id they have met, so the id follows from the text.
+  box.writeUInt32BE(0xffffffff, 24);
+  box.writeUInt32BE(crc32(mediaId), 28);
+  return box;
+}
+
+/** A copy with an `emsg` for each id, placed before the index so that its offsets still hold. */
+export function tagFragments(segment: Buffer, ids: readonly TimedId[]): Buffer {
+  const [index] = ofType(segment, 'sidx');
+  if (!index) throw invalid('it has no sidx');
+  const [timescale, start] = [index.body.readUInt32BE(8), readTime(index.body, 12)];
+  const events = ids.map(({ mediaId, offsetMs }) =>
+    emsg(mediaId, timescale, start + Math.round((offsetMs * timescale) / 1000)),
+  );
+  return Buffer.concat([segment.subarray(0, index.at), ...events, segment.subarray(index.at)]);
+}
