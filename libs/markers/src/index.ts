@@ -1,0 +1,16 @@
+export { readCue, type Cue } from './cue-markers';
+export { scanEmsg, type SegmentTiming } from './dash/emsg';
+export { DashWatcher, scanDash, type DashScan } from './dash/scan-dash';
+export { readEsamEvent, type EsamEvent } from './esam/read-esam-event';
+export { writeEsamReply } from './esam/write-esam-reply';
+export { MarkerError, type Fault } from './faults';
+export { parseAttributeList } from './hls/attribute-list';
+export { HlsWatcher, type HlsPoll } from './hls/hls-watcher';
+export type { HlsMarker } from './hls/media-playlist';
+export { MAX_PLAYLIST_BYTES, mediaPlaylistUri } from './hls/playlist-lines';
+export { scanHls, type HlsBreak, type HlsScan } from './hls/scan-hls';
+export type { Marker } from './marker';
+export { looksLikeTransportStream } from './mpegts/packet-splitter';
+export { TransportStreamReader, type TransportStreamMarker } from './mpegts/transport-stream-reader';
+export { pairBreaks, type Break } from './pair-breaks';
+export type { Findings } from './recent-keys';

@@ -1,0 +1,37 @@
+import type { Fault } from './faults';
+import type { KeyedMarker } from './marker';
+
+/** A cache in front of an origin may serve an older copy for a few polls, bringing back a marker that had gone. */
+const REMEMBERED_POLLS = 30;
+const MAX_KEYS = 200_000;
+
+export interface Findings<M> {
+  markers: M[];
+  faults: Fault[];
+}
+
+/** Remembers what recent polls of one manifest held, and lets through only what is new. */
+export class RecentKeys {
+  /** In order of when they were last seen. */
+  private readonly lastSeen = new Map<string, number>();
+  private polls = 0;
+
+  fresh<M extends KeyedMarker>({ markers, faults }: Findings<M>): Findings<M> {
+    this.polls++;
+    const fresh = {
+      markers: markers.filter(({ key }) => this.isNew(key)),
+      faults: faults.filter(({ message }) => this.isNew(message)),
+    };
+    for (const [key, poll] of this.lastSeen) {
+      if (poll > this.polls - REMEMBERED_POLLS && this.lastSeen.size <= MAX_KEYS) break;
+      this.lastSeen.delete(key);
+    }
+    return fresh;
+  }
+
+  private isNew(key: string): boolean {
+    const known = this.lastSeen.delete(key);
+    this.lastSeen.set(key, this.polls);
+    return !known;
+  }
+}
