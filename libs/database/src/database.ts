@@ -13,6 +13,9 @@ export interface Sql {
 /** Prisma's models and raw SQL in one transaction. Prisma decodes the rows, so cast a `void` result to text. */
 export type Transaction = Prisma.TransactionClient & Sql;
 
+/** PostgreSQL answers COMMIT with a quiet ROLLBACK when the work swallowed the error of a statement. */
+const ROLLED_BACK = 'The transaction was rolled back, because a statement in it failed';
+
 async function rowsOf<Row>(client: Pool | PoolClient, text: string, values?: readonly unknown[]): Promise<Row[]> {
   return (await client.query(text, values as unknown[] | undefined)).rows as Row[];
 }
@@ -43,7 +46,14 @@ export class Database extends PrismaClient implements Sql, OnApplicationShutdown
 
   /** Commits if `work` resolves, and rolls back if it rejects. */
   transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
-    return this.$transaction((client) => work(withSql(client)));
+    return this.$transaction(async (client) => {
+      const result = await work(withSql(client));
+      // Prisma would take the quiet ROLLBACK for a commit, so ask whether the transaction is still sound.
+      await client.$executeRawUnsafe('SELECT').catch((cause: unknown) => {
+        throw new Error(ROLLED_BACK, { cause });
+      });
+      return result;
+    });
   }
 
   /** As `transaction`, for raw SQL alone and without Prisma's cost. */
@@ -53,9 +63,8 @@ export class Database extends PrismaClient implements Sql, OnApplicationShutdown
     try {
       await client.query('BEGIN');
       const result = await work({ query: (text, values) => rowsOf(client, text, values) });
-      // PostgreSQL answers COMMIT with a quiet ROLLBACK if `work` swallowed the error of a statement.
       const { command } = await client.query('COMMIT');
-      if (command !== 'COMMIT') throw new Error('The transaction was rolled back, because a statement in it failed');
+      if (command !== 'COMMIT') throw new Error(ROLLED_BACK);
       return result;
     } catch (error) {
       await client.query('ROLLBACK').catch(() => (broken = true));

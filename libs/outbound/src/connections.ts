@@ -29,8 +29,6 @@ export class Connections {
       max: MAX_ORIGINS * 4,
       ttl: DNS_TTL_MS,
       fetchMethod: (hostname) => resolve(hostname),
-      // The last answer serves while the resolver is down.
-      allowStaleOnFetchRejection: true,
       ignoreFetchAbort: true,
     });
   }

@@ -5,7 +5,7 @@ import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DatabaseSetupError } from '../setup-error';
 import { type Account, handOver } from './account';
-import { homeAsSeenBy, lastComplaint, launch } from './launch';
+import { homeAsSeenBy, launch } from './launch';
 
 const USER = 'breakwater';
 const ABANDONED_AFTER_MS = 600_000;
@@ -40,7 +40,7 @@ async function initdb(draft: string, bin: string, account: Account): Promise<voi
   // A launched program does not keep this process alive, but the timer does.
   while (program.isRunning()) await sleep(20);
   if ((await program.exited) !== 0) {
-    throw new DatabaseSetupError('POSTGRES_START_FAILED', `Could not create the database: ${lastComplaint(draft)}`);
+    throw new DatabaseSetupError('POSTGRES_START_FAILED', `Could not create the database: ${program.complaint()}`);
   }
 }
 

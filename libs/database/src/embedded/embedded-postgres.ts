@@ -7,7 +7,7 @@ import { DatabaseSetupError } from '../setup-error';
 import { type Account, accountFor, handOver } from './account';
 import { type Binaries, runnableBinaries } from './binaries';
 import { clusterUrl, ensureCluster } from './create-cluster';
-import { homeAsSeenBy, lastComplaint, launch, type Launched } from './launch';
+import { homeAsSeenBy, launch, type Launched } from './launch';
 import { awaitVacancy, livePostmaster } from './postmaster';
 
 export interface EmbeddedPostgres {
@@ -98,7 +98,7 @@ class Server {
         void this.keepRunning(port);
         return { url, stop: () => this.stop() };
       }
-      const complaint = lastComplaint(this.home);
+      const complaint = this.program?.complaint() ?? '';
       if (attempt === START_ATTEMPTS || !WORTH_RETRYING.test(complaint)) {
         throw new DatabaseSetupError('POSTGRES_START_FAILED', `PostgreSQL did not start: ${complaint}`);
       }

@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { closeSync, openSync, readFileSync } from 'node:fs';
+import { closeSync, constants, fchownSync, fstatSync, ftruncateSync, openSync, readFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
 import type { Account } from './account';
@@ -9,6 +9,8 @@ export interface Launched {
   /** The exit status, or null after a signal. */
   exited: Promise<number | null>;
   isRunning(): boolean;
+  /** The line of its output that best says what went wrong. */
+  complaint(): string;
   stop(): Promise<void>;
 }
 
@@ -18,7 +20,8 @@ export interface Launched {
  */
 const TETHER = 'exec 4<&0; ( (read -r _ <&4; kill -INT $$) >/dev/null 2>&1 & ); exec "$@" 4<&- </dev/null';
 
-const logFile = (home: string): string => join(home, 'postgres.log');
+const { O_APPEND, O_CREAT, O_NOFOLLOW, O_WRONLY } = constants;
+const MAX_KEPT_LOG_BYTES = 1_000_000;
 
 /**
  * The path by which a launched program finds `home`. Another account may be shut out of a folder above it, so it
@@ -30,7 +33,11 @@ export function homeAsSeenBy(account: Account, home: string): string {
 
 /** Runs one of PostgreSQL's programs so that it cannot outlive this process. */
 export function launch(command: string[], home: string, account: Account): Launched {
-  const [log, folder] = [openSync(logFile(home), 'w', 0o600), openSync(home, 'r')];
+  const logFile = join(home, 'postgres.log');
+  const [log, folder] = [openSync(logFile, O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW, 0o600), openSync(home, 'r')];
+  if (fstatSync(log).size > MAX_KEPT_LOG_BYTES) ftruncateSync(log);
+  if (account.uid !== undefined) fchownSync(log, account.uid, account.gid ?? -1);
+  const logStart = fstatSync(log).size;
   const child = spawn('/bin/sh', ['-c', TETHER, 'sh', ...command], {
     ...account,
     cwd: '/',
@@ -51,6 +58,7 @@ export function launch(command: string[], home: string, account: Account): Launc
     pid: child.pid,
     exited,
     isRunning: () => running,
+    complaint: () => complaintIn(readFileSync(logFile).subarray(logStart).toString()),
     async stop() {
       child.ref();
       child.kill('SIGINT');
@@ -59,9 +67,8 @@ export function launch(command: string[], home: string, account: Account): Launc
   };
 }
 
-/** The line of the last launch's output that best says what went wrong. */
-export function lastComplaint(home: string): string {
-  const lines = readFileSync(logFile(home), 'utf8').trim().split('\n');
+function complaintIn(output: string): string {
+  const lines = output.trim().split('\n');
   const line = lines.findLast((text) => /FATAL|PANIC|error:/.test(text)) ?? lines.at(-1);
   return line?.replace(/^.*(FATAL|PANIC|error): +/, '') || 'it gave no reason';
 }

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { readFileSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DatabaseSetupError } from '../setup-error';
@@ -26,37 +26,39 @@ function readIfPresent(file: string): string {
   }
 }
 
-/** After a crash or a reboot, the recorded number may belong to some other process. */
-function isPostgres(pid: number): boolean {
-  const command =
-    process.platform === 'linux'
-      ? readIfPresent(`/proc/${pid}/cmdline`)
-      : spawnSync('ps', ['-o', 'command=', '-p', String(pid)], { encoding: 'utf8' }).stdout;
-  return /\/postgres[\0 ]-D[\0 ]/.test(command);
+function commandOf(pid: number): string[] {
+  return process.platform === 'linux'
+    ? readIfPresent(`/proc/${pid}/cmdline`).split('\0')
+    : spawnSync('ps', ['-ww', '-o', 'command=', '-p', String(pid)], { encoding: 'utf8' }).stdout.split(/\s/);
+}
+
+/** After a crash or a reboot the recorded number may belong to another process, even to another PostgreSQL. */
+function postmasterIn(recorded: string): Postmaster | undefined {
+  const lines = recorded.split('\n');
+  const [pid, port, status] = [Number(lines[0]), Number(lines[3]), lines[7]?.trim() ?? ''];
+  return pid > 0 && commandOf(pid).includes(`--port=${port}`) ? { pid, port, status } : undefined;
 }
 
 export function livePostmaster(home: string): Postmaster | undefined {
-  const lines = readIfPresent(pidFile(home)).split('\n');
-  const pid = Number(lines[0]);
-  return pid > 0 && isPostgres(pid) ? { pid, port: Number(lines[3]), status: lines[7]?.trim() ?? '' } : undefined;
+  return postmasterIn(readIfPresent(pidFile(home)));
 }
 
 /** Waits out a server that is shutting down, clears what a dead one left, and refuses if one is at work. */
 export async function awaitVacancy(home: string, dataDir: string): Promise<void> {
   const startedAt = performance.now();
-  for (;;) {
+  while (existsSync(pidFile(home))) {
+    const waitedMs = performance.now() - startedAt;
     const recorded = readIfPresent(pidFile(home));
-    const postmaster = livePostmaster(home);
-    if (!postmaster) {
-      if (recorded !== '' && recorded === readIfPresent(pidFile(home))) rmSync(pidFile(home), { force: true });
-      return;
-    }
-    if (performance.now() - startedAt > (postmaster.status === 'stopping' ? SHUTDOWN_MS : NOTICE_MS)) {
+    const postmaster = postmasterIn(recorded);
+    if (postmaster && waitedMs > (postmaster.status === 'stopping' ? SHUTDOWN_MS : NOTICE_MS)) {
       throw new DatabaseSetupError(
         'DATA_DIR_IN_USE',
         `The data folder ${dataDir} is in use by another Breakwater (its PostgreSQL is process ${postmaster.pid}). Stop it, or choose another --data-dir.`,
       );
     }
-    await sleep(50);
+    // An empty file is from a server that is starting this instant, or, if it stays empty, from a power cut.
+    const isStale = !postmaster && (recorded !== '' || waitedMs > NOTICE_MS);
+    if (isStale && recorded === readIfPresent(pidFile(home))) rmSync(pidFile(home), { force: true });
+    else await sleep(50);
   }
 }

@@ -36,6 +36,7 @@ export interface CallQueueOptions extends Partial<typeof DEFAULTS> {
 const BATCH = 5_000;
 const MAX_HELD = 8_192;
 const IDLE_LANE_MS = 60_000;
+const MAX_IDLE_LANES = 2_000;
 /** Lets results gather, so that a steady trickle does not cost a commit for each call. */
 const GATHER_MS = 10;
 
@@ -112,7 +113,7 @@ export class CallQueue {
   private async claim(): Promise<void> {
     const byHost: [string, number][] = [];
     for (const [host, lane] of this.lanes) {
-      if (lane.idleMs > IDLE_LANE_MS) this.lanes.delete(host);
+      if (lane.idleMs > (this.lanes.size > MAX_IDLE_LANES ? 0 : IDLE_LANE_MS)) this.lanes.delete(host);
       else byHost.push([host, lane.room]);
     }
     const leaseEnd = performance.now() + this.options.leaseMs;
