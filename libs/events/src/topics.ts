@@ -3,7 +3,7 @@ import { auctionCompleted, auctionRequested, saleBooked } from './topics/auction
 import { breakChanged, channelChanged } from './topics/break';
 import { cueDetected } from './topics/cue';
 import { decisionMade, prefetchDue, viewerErased, windowOpened } from './topics/decision';
-import { podRequested, sessionRequested, sessionSeen } from './topics/playback';
+import { podRequested, podsServed, sessionRequested, sessionSeen } from './topics/playback';
 import { beaconReceived, impressionCounted } from './topics/tracking';
 
 /** Every topic, with the services that publish it. A version changes only when a field cannot simply be added. */
@@ -23,6 +23,7 @@ export const TOPICS = {
   'pod.requested': { version: 1, publishers: ['delivery'], schema: podRequested },
   'session.requested': { version: 1, publishers: ['delivery'], schema: sessionRequested },
   'session.seen': { version: 1, publishers: ['delivery'], schema: sessionSeen },
+  'pods.served': { version: 1, publishers: ['decisioning', 'delivery'], schema: podsServed },
 } as const;
 
 export type Topic = keyof typeof TOPICS;

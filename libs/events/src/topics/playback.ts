@@ -27,3 +27,16 @@ export const sessionRequested = z
 export const sessionSeen = z
   .object({ sessionIds: z.array(z.string()) })
   .describe('These sessions are still playing, so they stay in the audience for prefetch.');
+
+export const podsServed = z
+  .object({
+    counts: z.array(
+      z.object({
+        channelId: z.int(),
+        breakKey: z.string(),
+        second: z.int().describe('Unix time.'),
+        requests: z.int(),
+      }),
+    ),
+  })
+  .describe("How often viewers asked one replica for pods. For charts only: a crash loses the last second's counts.");
