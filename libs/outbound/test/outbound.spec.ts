@@ -286,6 +286,11 @@ describe('a download', () => {
   it.each([
     { name: 'plain', answer: (response) => response.end(media), expected: media },
     { name: 'gzipped', answer: encoded('gzip', zlib.gzipSync(media.subarray(9_999))), expected: media.subarray(9_999) },
+    {
+      name: 'ended by closing the connection',
+      answer: ({ socket }) => socket.end(Buffer.concat([Buffer.from('HTTP/1.0 200 OK\r\n\r\n'), media])),
+      expected: media,
+    },
     { name: 'empty', answer: (response) => response.end(), expected: Buffer.alloc(0) },
   ])('stores a body that is $name', async ({ answer, expected }) => {
     expect(await download(answer)).toMatchObject({ status: 200, bytes: expected.length });
