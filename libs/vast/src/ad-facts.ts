@@ -1,3 +1,4 @@
+import { microsOf } from '#units';
 import type { Ad, Linear } from './ad';
 
 export const linearOf = (ad: Ad): Linear | undefined => ad.creatives.find((creative) => creative.linear)?.linear;
@@ -34,10 +35,10 @@ export function categoriesOf({ categories }: Pick<Ad, 'categories'>): string[] {
   return [...new Set(codes.filter(Boolean))];
 }
 
-/** The price of a thousand impressions, if the ad is priced that way. */
-export function cpmOf({ pricing }: Ad): { cpmMicros: number; currency: string } | undefined {
+/** What one impression is worth, if the ad states a CPM. */
+export function priceOf({ pricing }: Ad): { priceMicros: number; currency: string } | undefined {
   if (pricing?.model !== 'cpm') return undefined;
-  return { cpmMicros: Math.round(Number(pricing.amount) * 1e6), currency: pricing.currency };
+  return { priceMicros: microsOf(Number(pricing.amount)), currency: pricing.currency };
 }
 
 /** Infillion's formats. Finishing a `truex` ad skips the rest of its pod, so it goes first; `idvx` plays in any place. */

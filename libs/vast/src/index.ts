@@ -2,11 +2,11 @@ export type * from './ad';
 export {
   advertiserOf,
   categoriesOf,
-  cpmOf,
   creativeKeyOf,
   durationMsOf,
   infillionFormatOf,
   linearOf,
+  priceOf,
 } from './ad-facts';
 export { addTrackers, linearAd, type LinearAdFields, type Trackers } from './build-ad';
 export { formatClockTime, formatPlayhead, parseClockTime } from './clock-time';

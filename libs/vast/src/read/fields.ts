@@ -1,6 +1,7 @@
+import { DAY_MS } from '#units';
 import { attribute, child, children, innerXml, portableAttributes, textOf, type XmlElement } from '#xml';
 import type { AdParameters, Extension, Link, Tracking } from '../ad';
-import { DAY_MS, normalOffset, parseClockTime } from '../clock-time';
+import { normalOffset, parseClockTime } from '../clock-time';
 
 type Parent = XmlElement | undefined;
 
