@@ -55,7 +55,9 @@ function audioFilter({ sampleRate, channels, loudnessLufs }: Audio, source: Enco
           `alimiter=limit=${PEAK_LIMIT}:level=0`,
           'apad',
         ];
-  return [...sound, `atrim=end_sample=${samples}`, 'asetpts=N/SR/TB[a]'].join(',');
+  // The encoder puts a frame of its own in front. It takes the place of our first, or the sound would start before
+  // the picture and overlap whatever played last.
+  return [...sound, 'asetpts=N/SR/TB', `atrim=start_sample=${AAC_FRAME_SAMPLES}:end_sample=${samples}[a]`].join(',');
 }
 
 /** Key frames fall only at cuts. Without B-frames every clip starts on the same timestamp, so clips join cleanly. */
@@ -77,9 +79,8 @@ export function encodeArguments(source: EncodeSource, profile: EncodingProfile):
     options.push(videoCodec(video, framesPerSegment));
   }
   if (audio) {
-    // One frame is left for the one that the encoder adds.
     const audioFrames = Math.floor((frames * frameMs * audio.sampleRate) / 1000 / AAC_FRAME_SAMPLES + 1e-6);
-    filters.push(audioFilter(audio, source, Math.max(1, audioFrames - 1) * AAC_FRAME_SAMPLES));
+    filters.push(audioFilter(audio, source, Math.max(2, audioFrames) * AAC_FRAME_SAMPLES));
     options.push(`-map [a] -c:a aac -b:a ${audio.bitrate}`);
   }
   // The muxer cuts at the first key frame at or after each multiple of this.

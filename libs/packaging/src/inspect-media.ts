@@ -17,6 +17,9 @@ const SILENCE_LUFS = -70;
 /** The last packet starts a frame before the end, and containers round. */
 const MAX_SHORTFALL_MS = 1500;
 
+/** Ads are sold in whole seconds, but audio padding and NTSC rates make their files a few hundredths longer. */
+const WHOLE_SECOND_TOLERANCE_MS = 70;
+
 export interface MediaInfo {
   durationMs: number;
   hasVideo: boolean;
@@ -67,8 +70,9 @@ export async function inspectMedia(ffmpeg: Ffmpeg, file: string): Promise<MediaI
     throw unreadable(`the media is cut short: it claims ${durationMs} ms but holds ${readMs} ms`);
   }
   const loudness = Number(last(/^ {4}I: +(-?[\d.]+) LUFS/gm));
+  const wholeMs = Math.round(durationMs / 1000) * 1000;
   return {
-    durationMs,
+    durationMs: Math.abs(durationMs - wholeMs) <= WHOLE_SECOND_TOLERANCE_MS ? wholeMs : durationMs,
     hasVideo: /^ {2}Stream #0:\d+ -> #0:0 \(copy\)/m.test(log),
     loudnessLufs: loudness > SILENCE_LUFS ? loudness : undefined,
   };

@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
+import { appendFile, mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseMediaPlaylist, planSegments, segmentExtension, type EncodingProfile } from '#hls';
@@ -7,11 +7,12 @@ import { encodeArguments, INIT_FILE, PLAYLIST_FILE, type EncodeSource } from './
 import type { Ffmpeg } from './ffmpeg';
 import { confinedInput, inspectMedia, MEDIA_LIMITS } from './inspect-media';
 import { PackagingError } from './packaging-error';
+import { paddingFor } from './segments/transport-stream';
 
 /** Media in one profile. `folder` also holds `index.m3u8`, a VOD playlist of it. */
 export interface Packaged {
   folder: string;
-  /** The source's, so the same in every profile. */
+  /** The source's, or the whole second that it is within 70 ms of. The same in every profile. */
   durationMs: number;
   segmentsMs: number[];
 }
@@ -138,6 +139,7 @@ export class Packager {
     try {
       await this.ffmpeg.run(encodeArguments(source, profile), { cwd, urgent });
       const record = { durationMs: source.durationMs, segmentsMs: await measure(cwd, profile, source.durationMs) };
+      if (profile.container === 'ts') await padShortSegments(cwd, record.segmentsMs.length);
       await writeFile(join(cwd, RECORD_FILE), JSON.stringify(record));
       await rename(cwd, folder).catch(async (error: unknown) => {
         // Another replica got there first, and its copy is as good as ours.
@@ -161,4 +163,11 @@ async function measure(folder: string, profile: EncodingProfile, durationMs: num
   const asPlanned = (ms: number, index: number) => Math.abs(ms - (durationsMs[index] ?? 0)) <= frameMs + 1;
   if (writtenMs.length === durationsMs.length && writtenMs.every(asPlanned)) return durationsMs;
   throw new PackagingError('FFMPEG_FAILED', `ffmpeg cut segments of ${writtenMs.join()} ms, not ${durationsMs.join()}`);
+}
+
+async function padShortSegments(folder: string, count: number): Promise<void> {
+  for (let index = 0; index < count; index++) {
+    const file = join(folder, `${index}.ts`);
+    await appendFile(file, paddingFor((await stat(file)).size));
+  }
 }

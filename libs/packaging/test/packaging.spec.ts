@@ -262,7 +262,8 @@ describeWithFfmpeg('with the system ffmpeg', () => {
     return packets
       .filter((packet) => packet.stream_index === id3.index)
       .map((packet) => ({
-        mediaId: /^ID3.*TXXX.*(google_\d+)$/.exec(textOf(packet.data))[1],
+        // ffmpeg 5 takes the first five bytes, with the "ID3", for a header of another kind of metadata.
+        mediaId: /TXXX.*(google_\d+)$/.exec(textOf(packet.data))[1],
         atMs: 1000 * (packet.pts_time - streams[0].start_time),
       }));
   }

@@ -5,6 +5,7 @@ import { id3Tag, type TimedId } from './id3';
 // These functions read only what our own ffmpeg wrote: one programme, whose tables each fit in one packet.
 
 const PACKET_SIZE = 188;
+const MIN_PACKETS = 24;
 const PMT_PID = 0x1000;
 const ID3_PID = 0x01f0;
 const TICKS_PER_MS = 90;
@@ -119,4 +120,10 @@ export function tagTransportStream(segment: Buffer, ids: readonly TimedId[]): Bu
     output.push(pidOf(packet) === PMT_PID ? withId3Stream(packet) : packet);
   }
   return Buffer.concat([...output, ...pending.map((id) => id.packet)]);
+}
+
+/** Null packets to end a segment with, when it is so short that a demuxer could not tell what it is. */
+export function paddingFor(segmentSize: number): Buffer {
+  const packet = Buffer.alloc(PACKET_SIZE, 0xff).fill(Buffer.from([0x47, 0x1f, 0xff, 0x10]), 0, 4);
+  return Buffer.alloc(Math.max(0, MIN_PACKETS * PACKET_SIZE - segmentSize), packet);
 }
