@@ -19,7 +19,8 @@ export interface FetchedVast {
 export type FetchVast = (url: string, signal: AbortSignal, depth: number) => Promise<FetchedVast>;
 
 export interface ResolveOptions {
-  fetch: FetchVast;
+  /** Without it nothing is requested, and wrappers are listed as `unfollowed`. */
+  fetch?: FetchVast;
   /** For all the requests together. */
   timeoutMs: number;
   /** Ends the work early, as the deadline would. */
@@ -28,8 +29,6 @@ export interface ResolveOptions {
   macros?: MacroValues;
   /** How many wrappers may lead to an ad: 5 by default. */
   maxWrappers?: number;
-  /** With `false`, wrappers are listed as `unfollowed` and not requested. */
-  follow?: boolean;
   /** The clock for the timings, in milliseconds. */
   now?: () => number;
 }
@@ -95,6 +94,7 @@ export class Chain {
 
   private async fetch(url: string, hop: Hop): Promise<FetchedVast | VastFault> {
     const { fetch, timeoutMs, signal } = this.options;
+    if (!fetch) return fault('unreachable', 'requests are turned off');
     this.deadline ??= new Deadline(timeoutMs - hop.startMs, signal);
     try {
       const fetched = await this.deadline.race((aborted) => fetch(url, aborted, hop.depth));

@@ -23,7 +23,7 @@ export interface Resolution {
   /** Their `errorUrls` are those of every level, with macros filled in, ready to be requested. */
   faults: ResolvedFault[];
   chain: Hop[];
-  /** The tag URLs of the wrappers, when `follow` is false. */
+  /** The tag URLs of the wrappers, when there is no `fetch`. */
   unfollowed: string[];
 }
 
@@ -106,8 +106,8 @@ class Resolver {
   }
 
   private async follow(entry: WrapperEntry, document: Loaded, above: WrapperEntry[]): Promise<Ads> {
-    const { macros = {}, maxWrappers = 5, follow = true } = this.options;
-    if (!follow) {
+    const { macros = {}, maxWrappers = 5, fetch } = this.options;
+    if (!fetch) {
       this.unfollowed.push(entry.wrapper.tagUrl);
       return none();
     }
