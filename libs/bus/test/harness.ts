@@ -7,6 +7,9 @@ import { Controller, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Kafka, logLevel, Partitioners } from 'kafkajs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { deleteKafkaPrefix, testKafkaBrokers, uniqueKafkaPrefix } from '../../../test/support/kafka';
 import { createTestDatabase } from '../../../test/support/postgres';
@@ -60,7 +63,7 @@ export async function metric(name, labels = {}) {
 }
 
 /** A real Nest application, wired as a host wires it. */
-export async function startReplica({ databaseUrl, kafka, nestLogger = false }, handlers) {
+async function startReplica({ databaseUrl, kafka, nestLogger = false }, handlers) {
   const config = new Config({ ...readSettings({}), kafka }, { databaseUrl, services: [] });
   @Module({
     imports: [ConfigModule.forRoot(config), TelemetryModule, DatabaseModule, BusModule],
@@ -110,6 +113,21 @@ export function useWorld({ overKafka, brokers = testKafkaBrokers }) {
       await client.connect();
       world.defer(() => client.disconnect());
       return client;
+    },
+    /** Runs a replica as a process of its own, until it is killed at the moment that `dies` names. */
+    async runDoomedReplica(dies, events) {
+      const plan = JSON.stringify({ databaseUrl: world.databaseUrl, kafka: world.kafka, events, dies });
+      const child = spawn(process.execPath, [join(__dirname, 'doomed-replica.cjs'), plan], { stdio: 'inherit' });
+      world.defer(() => child.kill('SIGKILL'));
+      expect(await once(child, 'exit')).toEqual([null, 'SIGKILL']);
+    },
+    /** Gathers a topic's records from its beginning. */
+    async read(topic) {
+      const records = [];
+      const consumer = await world.client('consumer', { groupId: world.name('reader'), maxWaitTimeInMs: 100 });
+      await consumer.subscribe({ topic: world.name(topic), fromBeginning: true });
+      await consumer.run({ eachBatch: async ({ batch }) => void records.push(...batch.messages) });
+      return records;
     },
     name: (topicOrGroup) => world.kafka.prefix + topicOrGroup,
   };

@@ -30,7 +30,7 @@ export class Cluster {
 
   /** Resolves once every topic exists and every partition has had a leader. */
   prepare(): Promise<void> {
-    this.prepared ??= this.ask(CREATE_TIMEOUT_MS, (admin) => this.createTopics(admin)).catch((error: unknown) => {
+    this.prepared ??= this.createTopics().catch((error: unknown) => {
       this.prepared = undefined;
       throw error;
     });
@@ -71,23 +71,30 @@ export class Cluster {
     this.session?.link.cut();
   }
 
-  private async createTopics(admin: Admin): Promise<void> {
-    const existing = new Set(await admin.listTopics());
+  private async createTopics(): Promise<void> {
+    const existing = new Set(await this.ask(REQUEST_TIMEOUT_MS, (admin) => admin.listTopics()));
     const topics = this.topics.filter((topic) => !existing.has(topic)).map((topic) => this.describe(topic));
-    // `waitForLeaders` gives up on a topic that a KRaft broker has not heard of yet, so we wait ourselves.
-    if (topics.length > 0) await admin.createTopics({ topics, waitForLeaders: false, timeout: CREATE_TIMEOUT_MS });
-    const deadline = performance.now() + REQUEST_TIMEOUT_MS;
-    while (!(await this.allHaveLeaders(admin))) {
-      if (performance.now() > deadline) throw new BusUnavailableError('some partitions have no leader');
-      await sleep(100);
+    if (topics.length > 0) {
+      // `waitForLeaders` gives up on a topic that a KRaft broker has not heard of yet, so we wait ourselves.
+      const request = { topics, waitForLeaders: false, timeout: CREATE_TIMEOUT_MS };
+      await this.ask(CREATE_TIMEOUT_MS, (admin) => admin.createTopics(request));
     }
+    await this.awaitLeaders();
   }
 
-  private async allHaveLeaders(admin: Admin): Promise<boolean> {
-    const existing = new Set(await admin.listTopics());
-    if (!this.topics.every((topic) => existing.has(topic))) return false;
-    const { topics } = await admin.fetchTopicMetadata({ topics: this.topics });
-    return topics.every(({ partitions }) => partitions.every(({ leader }) => leader >= 0));
+  /**
+   * Metadata names a leader a moment before that leader accepts writes, and kafkajs then sends the whole request again,
+   * doubling the records of the partitions that were ready. Only a working leader can report its offsets.
+   */
+  private async awaitLeaders(): Promise<void> {
+    for (const deadline = performance.now() + CREATE_TIMEOUT_MS; ; await sleep(100)) {
+      try {
+        await Promise.all(this.topics.map((topic) => this.endOffsets(topic)));
+        return;
+      } catch (error) {
+        if (this.closed || performance.now() > deadline) throw error;
+      }
+    }
   }
 
   private describe(topic: string): ITopicConfig {
@@ -105,6 +112,7 @@ export class Cluster {
     };
   }
 
+  /** A failure ends the session, so that the next request starts from fresh metadata. */
   private async ask<T>(timeoutMs: number, request: (admin: Admin) => Promise<T>): Promise<T> {
     if (this.closed) throw new BusUnavailableError('the bus is closed');
     const session = (this.session ??= this.connect());

@@ -19,6 +19,7 @@ export interface MembershipOptions {
 
 /** One kafkajs consumer, from its joining a group until it leaves, crashes or hangs. It is never restarted. */
 export class Membership {
+  hasFetched = false;
   private readonly link: Link;
   private readonly consumer: Consumer;
   private readonly hungAfterMs: number;
@@ -95,7 +96,10 @@ export class Membership {
     consumer.on(CRASH, ({ payload }) => this.fail(payload.error));
     consumer.on(HEARTBEAT, () => (this.heardAt = performance.now()));
     consumer.on(FETCH_START, ({ payload }) => this.fetchesSince.set(nodeOf(payload), performance.now()));
-    consumer.on(FETCH, ({ payload }) => this.fetchesSince.delete(nodeOf(payload)));
+    consumer.on(FETCH, ({ payload }) => {
+      this.fetchesSince.delete(nodeOf(payload));
+      this.hasFetched = true;
+    });
     consumer.on(REBALANCING, options.onRebalance);
     consumer.on(GROUP_JOIN, ({ payload: { memberId, memberAssignment } }) => {
       const continuous = memberId === this.memberId;

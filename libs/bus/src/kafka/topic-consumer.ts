@@ -36,6 +36,8 @@ export class TopicConsumer {
   private membership?: Membership;
   private commitTimer?: NodeJS.Timeout;
   private committing = Promise.resolve();
+  /** Memberships in a row that ended in failure. */
+  private failures = 0;
   private onRoom?: () => void;
 
   constructor(
@@ -64,21 +66,23 @@ export class TopicConsumer {
   /** What is wrong, if anything is. */
   get fault(): string | undefined {
     const { topic, group } = this.subscription;
-    if (!this.membership?.hasJoined) return `${group} is not consuming ${topic}`;
+    // A consumer that crashes on every fetch still joins every time, so after a failure joining proves nothing.
+    const works = this.failures === 0 ? this.membership?.hasJoined : this.membership?.hasFetched;
+    if (!works) return `${group} is not consuming ${topic}`;
     return this.backlog.longestRunMs > STUCK_HANDLER_MS ? `${group} is stuck on a batch of ${topic}` : undefined;
   }
 
   /** Consumes until `drain` and `close`. */
   async run(): Promise<void> {
     const { signal } = this.stopping;
-    for (let failures = 1; !signal.aborted; failures++) {
+    while (!signal.aborted) {
       const err = await this.consume().catch((error: unknown) => error);
-      if (this.membership?.hasJoined) failures = 1;
+      this.failures = this.membership?.hasFetched ? 1 : this.failures + 1;
       this.membership = undefined;
       if (signal.aborted) return;
       log.warn({ err, ...this.labels }, 'A consumer failed, and will be rebuilt');
       consumerRebuilds.inc(this.labels);
-      await sleep(backoffMs(failures), undefined, { signal }).catch(() => undefined);
+      await sleep(backoffMs(this.failures), undefined, { signal }).catch(() => undefined);
     }
   }
 
