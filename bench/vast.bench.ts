@@ -5,6 +5,8 @@ import { corpusFiles, hasCorpus, readCorpus } from '../test/support/corpus';
 import { callsPerSecond, type Benchmark, type Figure } from './benchmark';
 import { sampleVast } from './sample-vast';
 
+const ROUNDS = 10;
+
 const ignore = (): void => undefined;
 
 /** Text to the peer's full ad model. This call of the peer follows no wrappers, and its error reports are turned off. */
@@ -25,8 +27,11 @@ function bothRead(xml: string): boolean {
 
 function parsing(name: string, documents: string[], durationMs: number): Figure[] {
   const rate = (read: (xml: string) => unknown): number =>
-    documents.length * callsPerSecond(() => documents.forEach((xml) => read(xml)), durationMs);
-  const [ours, peers] = [rate(readVast), rate(peerRead)];
+    documents.length * callsPerSecond(() => documents.forEach((xml) => read(xml)), durationMs / ROUNDS);
+  // They take turns, so that other work on the machine slows both alike, and each is given its best round.
+  const rounds = Array.from({ length: ROUNDS }, () => ({ ours: rate(readVast), peers: rate(peerRead) }));
+  const ours = Math.max(...rounds.map((round) => round.ours));
+  const peers = Math.max(...rounds.map((round) => round.peers));
   return [
     { name: `${name}: readVast`, value: ours, unit: 'docs/s' },
     { name: `${name}: @dailymotion/vast-client`, value: peers, unit: 'docs/s' },

@@ -6,9 +6,8 @@ const CLOCK = /^(?:(?:(\d{1,4}):)?(\d{1,2}):)?(\d{1,5})(?:[.,](\d+))?$/;
 export function parseClockTime(text: string | undefined): number | undefined {
   const match = text === undefined ? null : CLOCK.exec(text);
   if (!match) return undefined;
-  const [, hours = 0, minutes = 0, seconds = 0, fraction = 0] = match;
-  const wholeSeconds = Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds);
-  return wholeSeconds * 1000 + Math.round(Number(`0.${fraction}`) * 1000);
+  const wholeSeconds = Number(match[1] ?? 0) * 3600 + Number(match[2] ?? 0) * 60 + Number(match[3]);
+  return wholeSeconds * 1000 + (match[4] ? Math.round(Number(`0.${match[4]}`) * 1000) : 0);
 }
 
 const pad = (value: number, digits = 2): string => String(Math.floor(value)).padStart(digits, '0');
@@ -25,8 +24,9 @@ export function formatClockTime(timeMs: number): string {
 }
 
 export function parsePercent(text: string | undefined): number | undefined {
-  const digits = text && /^(\d{1,3}(?:\.\d{1,6})?)\d*\s*%$/.exec(text)?.[1];
-  return digits && Number(digits) <= 100 && !/^\d{4}/.test(text) ? Number(digits) : undefined;
+  if (text === undefined || !/^\d{1,3}(\.\d+)?\s*%$/.test(text)) return undefined;
+  const percent = Math.round(parseFloat(text) * 1000) / 1000;
+  return percent <= 100 ? percent : undefined;
 }
 
 /** A skip or progress offset in the form that the schemas ask for, or undefined if it is not an offset. */

@@ -73,6 +73,13 @@ describe('readVast', () => {
     [inline('a', { duration: '-1' }), 101, /Duration "-1"/],
     [inline('a', { duration: '24:00:00' }), 101, /Duration "24:00:00"/],
     [inline('a', { media: mediaFile('video/mp4', '', ' ') }), 403, /no MediaFile/],
+    [inline('a', { body: '<Impression/>'.repeat(2000) }), 101, /more than 2000 elements/],
+    [inline('a', { creatives: '<Creative/>'.repeat(20) }), 101, /more than 20 creatives/],
+    [
+      inline('a', { creatives: `<Creative><CompanionAds>${'<Companion/>'.repeat(51)}</CompanionAds></Creative>` }),
+      101,
+      /more than 50 companions/,
+    ],
     ['<Ad/>', 101, /neither InLine nor Wrapper/],
     ['<Ad><Wrapper/></Ad>', 300, /no VASTAdTagURI/],
   ])('names the fault of a bad ad (case %#)', (ad, code, message) => {

@@ -6,7 +6,7 @@ export interface XmlElement {
   /** By name as written, prefix included. */
   attributes: Record<string, string>;
   children: XmlElement[];
-  /** The element's own text and CDATA, joined but not trimmed. */
+  /** The element's own text and CDATA, joined. It may have blanks around it. */
   text: string;
   parent: XmlElement | undefined;
   /** How much of the parent's text comes before this element. */
@@ -15,15 +15,22 @@ export interface XmlElement {
 
 // The lookups accept a missing element, so that they chain, and any letter case, since senders vary it.
 
-const sameName = (a: string, b: string): boolean =>
-  a === b || (a.length === b.length && a.toLowerCase() === b.toLowerCase());
+function sameName(a: string, b: string): boolean {
+  if (a === b) return true;
+  // The first letters, with the case bit set, settle most pairs without making new strings.
+  if (a.length !== b.length || (a.charCodeAt(0) | 0x20) !== (b.charCodeAt(0) | 0x20)) return false;
+  return a.toLowerCase() === b.toLowerCase();
+}
 
 export function child(element: XmlElement | undefined, name: string): XmlElement | undefined {
-  return element?.children.find((each) => sameName(each.name, name));
+  if (element) for (const each of element.children) if (sameName(each.name, name)) return each;
+  return undefined;
 }
 
 export function children(element: XmlElement | undefined, name: string): XmlElement[] {
-  return element ? element.children.filter((each) => sameName(each.name, name)) : [];
+  const found: XmlElement[] = [];
+  if (element) for (const each of element.children) if (sameName(each.name, name)) found.push(each);
+  return found;
 }
 
 /** The elements of that name at any depth below, in document order. */

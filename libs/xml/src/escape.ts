@@ -2,7 +2,9 @@
 
 // XML 1.0 §2.2 has no way to write these, not even as character references.
 const ILLEGAL = /[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]/gu;
-const MAYBE_ILLEGAL = /[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]/;
+// Running over the usual characters is quicker than searching for the others.
+const USUAL_RUN = /[\x20-\ud7ff\t\n\r]*/y;
+const PLAIN = /^[\w ./:=?,+%-]*$/;
 
 const REFERENCES: Record<string, string> = {
   '&': '&amp;',
@@ -16,16 +18,18 @@ const REFERENCES: Record<string, string> = {
 const reference = (character: string): string => REFERENCES[character] ?? character;
 
 export function withoutIllegalCharacters(text: string): string {
-  return MAYBE_ILLEGAL.test(text) ? text.replace(ILLEGAL, '') : text;
+  USUAL_RUN.lastIndex = 0;
+  USUAL_RUN.test(text);
+  return USUAL_RUN.lastIndex === text.length ? text : text.replace(ILLEGAL, '');
 }
 
 export function escapeText(text: string): string {
-  return withoutIllegalCharacters(text).replace(/[&<>\r]/g, reference);
+  return PLAIN.test(text) ? text : withoutIllegalCharacters(text).replace(/[&<>\r]/g, reference);
 }
 
 /** For a value between double quotes. */
 export function escapeAttribute(text: string): string {
-  return withoutIllegalCharacters(text).replace(/[&<>"\t\n\r]/g, reference);
+  return PLAIN.test(text) ? text : withoutIllegalCharacters(text).replace(/[&<>"\t\n\r]/g, reference);
 }
 
 /** The text as a CDATA section, split where the text itself would end one. */

@@ -1,7 +1,6 @@
 import { gunzipSync } from 'node:zlib';
 import { decodeText, TextEncodingError } from '#text';
 import type { XmlElement } from './element';
-import { withoutIllegalCharacters } from './escape';
 import { Scanner } from './scanner';
 import { XmlError } from './xml-error';
 
@@ -23,7 +22,7 @@ export function parseXml(input: Uint8Array | string, options: XmlOptions = {}): 
   const { charset, maxBytes = 4 * 1024 * 1024, maxDepth = 64 } = options;
   if (input.length > maxBytes) throw tooLarge(maxBytes);
   const decoded = typeof input === 'string' ? input : decode(inflate(input, maxBytes), charset);
-  const text = withoutIllegalCharacters(decoded.includes('\r') ? decoded.replace(/\r\n?/g, '\n') : decoded);
+  const text = normalize(decoded);
   refuseOtherFormats(text.trimStart());
   return new Scanner(text, maxDepth).document();
 }
@@ -52,6 +51,12 @@ function decode(bytes: Uint8Array, charset: string | undefined): string {
     if (charset && declared) return decode(bytes, undefined);
     throw new XmlError('XML_ENCODING', cause.message, { cause });
   }
+}
+
+/** Unifies line ends, and drops what PostgreSQL cannot store. Other control characters are dropped on writing. */
+function normalize(text: string): string {
+  const lines = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
+  return (lines.includes('\0') ? lines.replaceAll('\0', '') : lines).replace(/[\ud800-\udfff]/gu, '');
 }
 
 function refuseOtherFormats(text: string): void {

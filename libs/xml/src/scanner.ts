@@ -1,13 +1,22 @@
 import type { XmlElement } from './element';
 import { unescapeText } from './escape';
+import { nameAt, type Name } from './names';
 import { XmlError, type XmlErrorCode } from './xml-error';
 
-const LETTER = 'A-Za-z_\\u00c0-\\u00d6\\u00d8-\\u00f6\\u00f8-\\u02ff\\u0370-\\u037d\\u037f-\\u1fff\\u3001-\\ud7ff';
-const PART = `[${LETTER}][${LETTER}\\d.\\u00b7-]*`;
-const NAME = new RegExp(`${PART}(?::${PART})?`, 'y');
 const DOCTYPE_TOKEN = /<!--|["'[\]>]/g;
 const HTML_ROOT = /^(html|head|body)$/i;
 const MAX_ATTRIBUTES = 256;
+
+const NEWLINE = 0x0a;
+const SPACE = 0x20;
+const BANG = 0x21;
+const DOUBLE_QUOTE = 0x22;
+const SINGLE_QUOTE = 0x27;
+const SLASH = 0x2f;
+const LESS_THAN = 0x3c;
+const EQUALS = 0x3d;
+const GREATER_THAN = 0x3e;
+const QUESTION_MARK = 0x3f;
 
 /**
  * One pass from text to a tree. Strict parsers refuse the bare ampersands that ad servers send, and lenient ones
@@ -15,6 +24,8 @@ const MAX_ATTRIBUTES = 256;
  */
 export class Scanner {
   private at = 0;
+  /** Remembered, so that each short text need not be searched for one. */
+  private nextAmpersand = -1;
   private root: XmlElement | undefined;
   private current: XmlElement | undefined;
   private readonly openTags: string[] = [];
@@ -25,14 +36,11 @@ export class Scanner {
   ) {}
 
   document(): XmlElement {
-    const { source } = this;
-    for (let tag = source.indexOf('<'); tag >= 0; tag = source.indexOf('<', this.at)) {
-      if (this.current && tag > this.at) this.current.text += unescapeText(source.slice(this.at, tag));
-      this.at = tag + 1;
-      const next = source[this.at];
-      if (next === '/') this.closeTag();
-      else if (next === '!') this.declaration();
-      else if (next === '?') this.through('?>');
+    while (this.textUpToTag()) {
+      const next = this.source.charCodeAt(this.at);
+      if (next === SLASH) this.closeTag();
+      else if (next === BANG) this.declaration();
+      else if (next === QUESTION_MARK) this.through('?>');
       else this.openTag();
     }
     if (this.current) throw this.truncated();
@@ -40,18 +48,32 @@ export class Scanner {
     return this.root;
   }
 
+  /** Moves past the next `<`, if there is one. */
+  private textUpToTag(): boolean {
+    const { source, current, at: start } = this;
+    const isBlank = this.skipBlanks() === LESS_THAN;
+    const end = isBlank ? this.at : source.indexOf('<', this.at);
+    if (end < 0) return false;
+    this.at = end + 1;
+    if (current === undefined || end === start) return true;
+    // Line breaks and indents before or after all of an element's text. They are most of what is between tags.
+    const isLayout =
+      isBlank && source.charCodeAt(start) === NEWLINE && (current.text === '' || source.charCodeAt(end + 1) === SLASH);
+    if (!isLayout) current.text += this.unescaped(start, end);
+    return true;
+  }
+
   private openTag(): void {
-    const tag = this.name();
+    const { full: tag, prefix, local } = this.name();
     const parent = this.current;
     if (!parent && this.root) throw this.fault('XML_MALFORMED', `<${tag}> is a second root element`);
     if (!parent && HTML_ROOT.test(tag)) throw htmlPage();
     if (this.openTags.length >= this.maxDepth) {
       throw this.fault('XML_TOO_DEEP', `elements nest deeper than the limit of ${this.maxDepth}`);
     }
-    const colon = tag.indexOf(':');
     const element: XmlElement = {
-      name: colon < 0 ? tag : tag.slice(colon + 1),
-      prefix: colon < 0 ? '' : tag.slice(0, colon),
+      name: local,
+      prefix,
       attributes: this.attributes(),
       children: [],
       text: '',
@@ -61,40 +83,47 @@ export class Scanner {
     if (parent) parent.children.push(element);
     else this.root = element;
 
-    if (this.source[this.at] === '/') {
+    if (this.source.charCodeAt(this.at) === SLASH) {
       this.at++;
     } else {
       this.current = element;
       this.openTags.push(tag);
     }
-    this.expect('>');
+    this.expect(GREATER_THAN);
   }
 
   private attributes(): Record<string, string> {
     const attributes: Record<string, string> = {};
     for (let count = 0; ; count++) {
       const next = this.skipBlanks();
-      if (next === '>' || next === '/') return attributes;
+      if (next === GREATER_THAN || next === SLASH) return attributes;
       if (count === MAX_ATTRIBUTES) {
         throw this.fault('XML_TOO_LARGE', `an element has more than ${MAX_ATTRIBUTES} attributes`);
       }
-      const name = this.name();
-      this.expect('=');
+      const name = this.name().full;
+      this.expect(EQUALS);
       const quote = this.skipBlanks();
-      if (quote !== '"' && quote !== "'") throw this.unexpected(`a quoted value for ${name}`);
-      this.at++;
-      attributes[name] = unescapeText(this.through(quote));
+      if (quote !== DOUBLE_QUOTE && quote !== SINGLE_QUOTE) throw this.unexpected(`a quoted value for ${name}`);
+      const start = this.at + 1;
+      const end = this.source.indexOf(quote === DOUBLE_QUOTE ? '"' : "'", start);
+      if (end < 0) throw this.truncated();
+      attributes[name] = this.unescaped(start, end);
+      this.at = end + 1;
     }
   }
 
   private closeTag(): void {
-    this.at++;
-    const tag = this.through('>').trimEnd();
-    const open = this.openTags.pop();
-    if (tag !== open) {
+    const start = ++this.at;
+    const open = this.openTags.at(-1);
+    this.at += open?.length ?? 0;
+    if (open === undefined || this.source.slice(start, this.at) !== open || this.skipBlanks() !== GREATER_THAN) {
+      this.at = start;
+      const found = this.through('>').slice(0, 60);
       const expected = open === undefined ? 'nothing is open' : `<${open}> is still open`;
-      throw this.fault('XML_MISMATCHED_TAG', `found </${tag.slice(0, 60)}> while ${expected}`);
+      throw this.fault('XML_MISMATCHED_TAG', `found </${found}> while ${expected}`);
     }
+    this.at++;
+    this.openTags.pop();
     this.current = this.current?.parent;
   }
 
@@ -127,11 +156,20 @@ export class Scanner {
     }
   }
 
-  private name(): string {
-    const start = (NAME.lastIndex = this.at);
-    if (!NAME.test(this.source)) throw this.unexpected('a name');
-    this.at = NAME.lastIndex;
-    return this.source.slice(start, this.at);
+  private name(): Name {
+    const name = nameAt(this.source, this.at);
+    if (name === undefined) throw this.unexpected('a name');
+    this.at += name.full.length;
+    return name;
+  }
+
+  private unescaped(start: number, end: number): string {
+    if (this.nextAmpersand < start) {
+      const found = this.source.indexOf('&', start);
+      this.nextAmpersand = found < 0 ? this.source.length : found;
+    }
+    const text = this.source.slice(start, end);
+    return this.nextAmpersand < end ? unescapeText(text) : text;
   }
 
   /** Moves past the next `end`, and gives what came before it. */
@@ -143,14 +181,22 @@ export class Scanner {
     return this.source.slice(start, found);
   }
 
-  /** Gives the character that it stops at. */
-  private skipBlanks(): string | undefined {
-    while (this.source.charCodeAt(this.at) <= 0x20) this.at++;
-    return this.source[this.at];
+  /** Gives the code of the character that it stops at, or -1 at the end. */
+  private skipBlanks(): number {
+    const { source } = this;
+    for (let { at } = this; at < source.length; at++) {
+      const code = source.charCodeAt(at);
+      if (code > SPACE) {
+        this.at = at;
+        return code;
+      }
+    }
+    this.at = source.length;
+    return -1;
   }
 
-  private expect(character: string): void {
-    if (this.skipBlanks() !== character) throw this.unexpected(`"${character}"`);
+  private expect(code: number): void {
+    if (this.skipBlanks() !== code) throw this.unexpected(`"${String.fromCharCode(code)}"`);
     this.at++;
   }
 

@@ -19,19 +19,31 @@ export function outerXml(element: XmlElement): string {
 
 /** The element's attributes for use on another tag: with declarations of their prefixes, and no other declarations. */
 export function portableAttributes(element: XmlElement): Record<string, string> {
-  const own = Object.entries(element.attributes).filter(([name]) => !/^xmlns(:|$)/.test(name));
-  const declarations = prefixesOf(own).map((prefix) => declaration(element, prefix));
-  return Object.fromEntries([...own, ...declarations]);
+  const portable: Record<string, string> = {};
+  for (const name in element.attributes) {
+    if (name !== 'xmlns' && !name.startsWith('xmlns:')) portable[name] = element.attributes[name] ?? '';
+  }
+  for (const prefix of prefixesOf(Object.keys(portable))) {
+    const [name, namespace] = declaration(element, prefix);
+    portable[name] = namespace;
+  }
+  return portable;
 }
 
 /** `outside` is the nearest ancestor that is not being written. */
 function serialize(element: XmlElement, outside: XmlElement | undefined): string {
-  const attributes = Object.entries(element.attributes).filter(([name, value]) => !isVoidDeclaration(name, value));
-  for (const prefix of prefixesOf(attributes, element.prefix)) {
-    if (!namespaceOf(element, prefix, outside)) attributes.push(declaration(element, prefix));
+  const { prefix, name, attributes } = element;
+  const tag = prefix ? `${prefix}:${name}` : name;
+  const written: string[] = [];
+  let start = tag;
+  for (const key in attributes) {
+    if (isVoidDeclaration(key, attributes[key])) continue;
+    written.push(key);
+    start += attributeXml([key, attributes[key] ?? '']);
   }
-  const tag = element.prefix ? `${element.prefix}:${element.name}` : element.name;
-  const start = tag + attributes.map(([name, value]) => ` ${name}="${escapeAttribute(value)}"`).join('');
+  for (const used of prefixesOf(written, prefix)) {
+    if (!namespaceOf(element, used, outside)) start += attributeXml(declaration(element, used));
+  }
   const inner = content(element, outside);
   return inner ? `<${start}>${inner}</${tag}>` : `<${start}/>`;
 }
@@ -50,14 +62,19 @@ function content(element: XmlElement, outside: XmlElement | undefined): string {
   return xml + escapeText(text.slice(written));
 }
 
-const isVoidDeclaration = (name: string, value: string): boolean => value === '' && name.startsWith('xmlns:');
+const attributeXml = ([name, value]: [string, string]): string => ` ${name}="${escapeAttribute(value)}"`;
 
-function prefixesOf(attributes: [string, string][], tagPrefix = ''): string[] {
-  const prefixes = tagPrefix ? [tagPrefix] : [];
-  for (const [name] of attributes) if (name.includes(':')) prefixes.push(name.slice(0, name.indexOf(':')));
-  return prefixes.filter(
-    (prefix, index) => prefix !== 'xml' && prefix !== 'xmlns' && prefixes.indexOf(prefix) === index,
-  );
+const isVoidDeclaration = (name: string, value?: string): boolean => value === '' && name.startsWith('xmlns:');
+
+/** Those that need a declaration, each once. */
+function prefixesOf(attributeNames: string[], tagPrefix = ''): string[] {
+  const prefixes: string[] = [];
+  const add = (prefix: string): void => {
+    if (prefix && prefix !== 'xml' && prefix !== 'xmlns' && !prefixes.includes(prefix)) prefixes.push(prefix);
+  };
+  add(tagPrefix);
+  for (const name of attributeNames) if (name.includes(':')) add(name.slice(0, name.indexOf(':')));
+  return prefixes;
 }
 
 function namespaceOf(element: XmlElement, prefix: string, outside?: XmlElement): string | undefined {

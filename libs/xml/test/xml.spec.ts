@@ -34,7 +34,7 @@ describe('parseXml', () => {
     ['gzip', gzipSync('<a>café €</a>')],
     ['character references', '<a>caf&#233; &#x20AC;</a>'],
     ['comments, instructions and CDATA', '<!-- <b> --><a>caf<?pi x?><![CDATA[é]]><!-- x --> €</a><!-- end -->\n'],
-    ['control characters', '<a>ca\0fé&#1; €\uffff</a>'],
+    ['NUL, a lone surrogate and an illegal reference', '<a>ca\0fé&#1; €\ud800</a>'],
   ])('reads %s', (_, input) => {
     expect(parseXml(input).text).toBe('café €');
   });

@@ -7,8 +7,7 @@ type Parent = XmlElement | undefined;
 
 /** A value that is not a number counts as absent: a bad `width` is no reason to lose an ad. */
 export function decimal(text: string | undefined): number | undefined {
-  const digits = text && /^(\d{1,15}(?:\.\d{1,6})?)(?:px)?$/i.exec(text)?.[1];
-  return digits ? Number(digits) : undefined;
+  return text !== undefined && /^\d{1,15}(?:\.\d{1,6})?(?:px)?$/i.test(text) ? parseFloat(text) : undefined;
 }
 
 export function integer(element: Parent, name: string): number | undefined {

@@ -65,7 +65,10 @@ const holdsVerifications = (extension: XmlElement): boolean =>
   child(extension, 'AdVerifications') !== undefined;
 
 function readVerifications(parents: XmlElement[]): Verification[] {
-  const all = parents.flatMap((parent) => listed(parent, 'AdVerifications', 'Verification')).map(readVerification);
+  const all: Verification[] = [];
+  for (const parent of parents) {
+    for (const element of listed(parent, 'AdVerifications', 'Verification')) all.push(readVerification(element));
+  }
   // A server that suits old and new players alike sends each one in both places.
   return all.length < 2 ? all : [...new Map(all.map((each) => [JSON.stringify(each), each])).values()];
 }

@@ -42,8 +42,7 @@ function readDisplay(element: XmlElement, name: string, clicks: XmlElement | und
 }
 
 export function readCompanion(element: XmlElement): Companion {
-  return {
-    ...readDisplay(element, 'Companion', element),
+  return Object.assign(readDisplay(element, 'Companion', element), {
     id: attribute(element, 'id'),
     assetWidth: integer(element, 'assetWidth'),
     assetHeight: integer(element, 'assetHeight'),
@@ -56,12 +55,11 @@ export function readCompanion(element: XmlElement): Companion {
     adParameters: readAdParameters(element),
     tracking: readTracking(element),
     extensions: readCreativeExtensions(element),
-  };
+  });
 }
 
 export function readNonLinear(element: XmlElement): NonLinear {
-  return {
-    ...readDisplay(element, 'NonLinear', element),
+  return Object.assign(readDisplay(element, 'NonLinear', element), {
     id: attribute(element, 'id'),
     expandedWidth: integer(element, 'expandedWidth'),
     expandedHeight: integer(element, 'expandedHeight'),
@@ -69,13 +67,12 @@ export function readNonLinear(element: XmlElement): NonLinear {
     maintainAspectRatio: flag(element, 'maintainAspectRatio'),
     minSuggestedDurationMs: timeMs(attribute(element, 'minSuggestedDuration')),
     adParameters: readAdParameters(element),
-  };
+  });
 }
 
 export function readIcon(element: XmlElement): Icon {
   const clicks = child(element, 'IconClicks');
-  return {
-    ...readDisplay(element, 'Icon', clicks),
+  return Object.assign(readDisplay(element, 'Icon', clicks), {
     program: attribute(element, 'program'),
     xPosition: attribute(element, 'xPosition')?.toLowerCase(),
     yPosition: attribute(element, 'yPosition')?.toLowerCase(),
@@ -89,5 +86,5 @@ export function readIcon(element: XmlElement): Icon {
       width: integer(image, 'width'),
       height: integer(image, 'height'),
     })),
-  };
+  });
 }

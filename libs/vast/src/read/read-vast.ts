@@ -6,6 +6,10 @@ import { parseDocument, type ReadOptions } from './parse-document';
 import { readAd, readCategories } from './read-ad';
 
 export const MAX_ADS = 200;
+// What a wrapper holds is copied into every creative of every ad behind it, so these bound the work of merging.
+const MAX_ELEMENTS_PER_AD = 2000;
+const MAX_CREATIVES = 20;
+const MAX_COMPANIONS = 50;
 
 export interface Wrapper {
   tagUrl: string;
@@ -63,6 +67,8 @@ function readEntry(element: XmlElement): VastEntry | VastFault {
   const ad = readAd(element, body);
   const refuse = (kind: FaultKind, message: string): VastFault => fault(kind, message, ad.errorUrls, ad.id);
 
+  const excess = excessOf(element, ad);
+  if (excess) return refuse('bad-ad', `the ad has more than ${excess}`);
   if (!inline) {
     const wrapper = readWrapper(body);
     return wrapper ? { ad, wrapper } : refuse('bad-tag-url', 'the wrapper has no VASTAdTagURI');
@@ -70,11 +76,21 @@ function readEntry(element: XmlElement): VastEntry | VastFault {
   const linearProblems = listed(body, 'Creatives', 'Creative').map((each, index) =>
     linearProblem(each, ad.creatives[index]),
   );
-  ad.creatives = ad.creatives.flatMap((creative, index) => usableParts(creative, linearProblems[index] === undefined));
+  ad.creatives = ad.creatives.filter((creative, index) => keepUsableParts(creative, !linearProblems[index]));
   // Companions are no use without the video that they accompany.
   const problem = linearProblems.find((each) => each !== undefined);
   if (problem && !ad.creatives.some((each) => each.linear ?? each.nonLinearAds)) return refuse(...problem);
   return ad.creatives.length > 0 ? { ad } : refuse('bad-ad', 'the ad has no creatives');
+}
+
+const countElements = (element: XmlElement): number =>
+  element.children.reduce((count, each) => count + countElements(each), 1);
+
+function excessOf(element: XmlElement, { creatives }: Ad): string | undefined {
+  if (countElements(element) > MAX_ELEMENTS_PER_AD) return `${MAX_ELEMENTS_PER_AD} elements`;
+  if (creatives.length > MAX_CREATIVES) return `${MAX_CREATIVES} creatives`;
+  const companions = creatives.reduce((count, each) => count + (each.companionAds?.companions.length ?? 0), 0);
+  return companions > MAX_COMPANIONS ? `${MAX_COMPANIONS} companions` : undefined;
 }
 
 function linearProblem(element: XmlElement, creative: Creative | undefined): [FaultKind, string] | undefined {
@@ -87,11 +103,12 @@ function linearProblem(element: XmlElement, creative: Creative | undefined): [Fa
   return ['bad-ad', `the Duration ${JSON.stringify(duration.slice(0, 40))} is not a time such as 00:00:30`];
 }
 
-function usableParts(creative: Creative, linearIsUsable: boolean): Creative[] {
+/** Takes the rest out of the creative, and says whether anything remains. */
+function keepUsableParts(creative: Creative, linearIsUsable: boolean): boolean {
   if (!linearIsUsable) creative.linear = undefined;
   if (creative.nonLinearAds?.nonLinears.length === 0) creative.nonLinearAds = undefined;
   if (creative.companionAds?.companions.length === 0) creative.companionAds = undefined;
-  return (creative.linear ?? creative.nonLinearAds ?? creative.companionAds) ? [creative] : [];
+  return (creative.linear ?? creative.nonLinearAds ?? creative.companionAds) !== undefined;
 }
 
 function readWrapper(body: XmlElement): Wrapper | undefined {

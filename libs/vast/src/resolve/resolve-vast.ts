@@ -8,6 +8,7 @@ import { mergeWrapper } from './merge-wrapper';
 
 /** Each one is a request that a third party can make us send. */
 const MAX_ERROR_URLS = 32;
+const MAX_FAULTS = 200;
 
 /** An ad tag, or a document that is already at hand, such as a bid's `adm`. */
 export type VastSource = { url: string } | { markup: Uint8Array | string };
@@ -124,6 +125,7 @@ class Resolver {
   }
 
   private report(found: VastFault, above: WrapperEntry[]): Ads {
+    if (this.faults.length >= MAX_FAULTS) return none();
     const values = (name: string) => (name === 'errorcode' ? found.code : lookUp(this.options.macros, name));
     const urls = new Set([...above.flatMap(({ ad }) => ad.errorUrls), ...found.errorUrls]);
     this.faults.push({
