@@ -1,4 +1,4 @@
-import { Batcher, chunk, OverloadedError, Repeater, withDeadline } from '#flow';
+import { Batcher, chunk, OverloadedError, Repeater, Semaphore, withDeadline } from '#flow';
 
 describe('Batcher', () => {
   it('joins calls into batches and gives each caller its own result', async () => {
@@ -59,4 +59,21 @@ describe('with a fake clock', () => {
 
 it('chunk keeps the remainder', () => {
   expect(chunk([1, 2, 3], 2)).toEqual([[1, 2], [3]]);
+});
+
+it('a Semaphore holds work back until there is room, and refuses a queue past its bound', async () => {
+  const semaphore = new Semaphore({ name: 'jobs', capacity: 10, maxWaiting: 1 });
+  const order = [];
+  const job = (name) => async () => {
+    order.push(`${name} starts`);
+    await new Promise((resolve) => setImmediate(resolve));
+    order.push(`${name} ends`);
+  };
+  const results = await Promise.allSettled([
+    semaphore.run(6, job('a')),
+    semaphore.run(60, job('b')),
+    semaphore.run(1, job('c')),
+  ]);
+  expect(order).toEqual(['a starts', 'a ends', 'b starts', 'b ends']);
+  expect(results[2].reason).toBeInstanceOf(OverloadedError);
 });

@@ -1,3 +1,4 @@
+export { AudienceReader, audienceFilter } from './audience-reader';
 export { BreakReader } from './break-reader';
 export { ChannelReader } from './channel-reader';
 export {

@@ -1,6 +1,7 @@
 import { Controller, Global, Module } from '@nestjs/common';
 import { OnEvents } from '#bus';
 import type { Envelope } from '#events';
+import { AudienceReader } from './audience-reader';
 import { BreakReader } from './break-reader';
 import { ChannelReader } from './channel-reader';
 import { DecisionReader } from './decision-reader';
@@ -37,7 +38,7 @@ class InvalidationController {
   }
 }
 
-const READERS = [ChannelReader, BreakReader, SessionReader, DecisionReader, TemplateReader];
+const READERS = [AudienceReader, ChannelReader, BreakReader, SessionReader, DecisionReader, TemplateReader];
 
 /** The only way in which a service reads tables that another writes. */
 @Global()

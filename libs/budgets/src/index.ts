@@ -1,0 +1,1 @@
+export { type CappedSource, SourceBudgets } from './source-budgets';
