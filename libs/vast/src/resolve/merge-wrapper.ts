@@ -13,7 +13,7 @@ export function mergeWrapper(ad: Ad, wrapper: Ad): Ad {
   }
   return {
     ...ad,
-    // VAST 4.2 §3.4.7: the price that counts is the one nearest to the seller.
+    // VAST counts only the Pricing of the first wrapper, which is the one nearest to the seller.
     pricing: wrapper.pricing ?? ad.pricing,
     impressions: ad.impressions.concat(wrapper.impressions),
     errorUrls: ad.errorUrls.concat(wrapper.errorUrls),
