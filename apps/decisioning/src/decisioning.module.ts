@@ -1,4 +1,49 @@
-import { Module } from '@nestjs/common';
+import { Module, type OnModuleInit } from '@nestjs/common';
+import { SourceBudgets } from '#budgets';
+import { Config } from '#config';
+import { Retention, ServedCounter } from '#host';
+import { Decider } from './decisions/decider';
+import { DecisionRepository } from './decisions/decision.repository';
+import { ExplanationController } from './decisions/explanation.controller';
+import { JustInTime } from './decisions/just-in-time';
+import { AdServers } from './demand/ad-servers';
+import { Admission } from './demand/admission';
+import { AuctionReplies } from './demand/auction-replies';
+import { Auctions } from './demand/auctions';
+import { Demand } from './demand/demand';
+import { DemandController } from './demand/demand.controller';
+import { SourceHealth } from './demand/source-health';
+import { VastClient } from './demand/vast-client';
+import { Pacer } from './prefetch/pacer';
+import { PlanRepository } from './prefetch/plan.repository';
+import { PrefetchController } from './prefetch/prefetch.controller';
+import { SliceWorker } from './prefetch/slice-worker';
+import { LivePods } from './serving/live-pods';
+import { PodPins } from './serving/pod-pins';
+import { VastRenderer } from './serving/vast-renderer';
+import { VastRoutes } from './serving/vast.routes';
+import { SessionActivity } from './sessions/session-activity';
+import { SessionRepository } from './sessions/session.repository';
+import { SessionsController } from './sessions/sessions.controller';
+import { SessionsService } from './sessions/sessions.service';
 
-@Module({})
-export class DecisioningModule {}
+const SESSIONS = [SessionsService, SessionRepository, SessionActivity];
+const DEMAND = [Demand, Admission, SourceBudgets, AdServers, Auctions, AuctionReplies, VastClient, SourceHealth];
+const DECISIONS = [Decider, DecisionRepository, JustInTime];
+const PREFETCH = [Pacer, PlanRepository, SliceWorker];
+const SERVING = [VastRoutes, LivePods, PodPins, VastRenderer, ServedCounter];
+
+@Module({
+  controllers: [SessionsController, DemandController, ExplanationController, PrefetchController],
+  providers: [...SESSIONS, ...DEMAND, ...DECISIONS, ...PREFETCH, ...SERVING],
+})
+export class DecisioningModule implements OnModuleInit {
+  constructor(
+    private readonly retention: Retention,
+    private readonly config: Config,
+  ) {}
+
+  onModuleInit(): Promise<void> {
+    return this.retention.keep(['sessions', 'decisions', 'ad_templates', 'pod_pins'], this.config.sessionRetentionDays);
+  }
+}

@@ -34,7 +34,7 @@ export const channelSettingsSchema = z.strictObject({
     .default('2s')
     .describe('The longest that a viewer waits for demand.'),
   sessionIdleTimeout: durationSchema('1s', '48h')
-    .default('3h')
+    .default('90m')
     .describe('A session that has asked for nothing for this long is left out of prefetch.'),
   lateJoinPolicy: z.enum(['play_remaining', 'skip_to_content']).default('play_remaining'),
   adServers: sourceList(adServerSchema),

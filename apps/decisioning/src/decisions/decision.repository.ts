@@ -1,0 +1,103 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import type { SessionRef } from '#beacons';
+import { type Emit, Outbox } from '#bus';
+import { Database, type Sql } from '#database';
+import { DecisionReader } from '#readers';
+import type { Draft } from './draft';
+import type { Explanation } from './explanation';
+
+const byText = (a: string, b: string): number => (a < b ? -1 : 1);
+
+/** JSON text holds no raw line break, and a join is far cheaper than quoting an array's elements. */
+const lines = (texts: string[]): string => texts.join('\n');
+
+@Injectable()
+export class DecisionRepository {
+  private readonly storedTemplates = new LRUCache<string, true>({ max: 50_000 });
+
+  constructor(
+    private readonly database: Database,
+    private readonly outbox: Outbox,
+    private readonly reader: DecisionReader,
+  ) {}
+
+  async undecided<Ref extends SessionRef>(breakKey: string, sessions: Ref[]): Promise<Ref[]> {
+    const rows = await this.database.query<{ id: string }>(
+      `SELECT wanted.id FROM unnest($2::int[], $3::text[]) AS wanted (day, id),
+       LATERAL (SELECT FROM decisions WHERE (day, break_key, session_id) = (wanted.day, $1, wanted.id) LIMIT 1) found`,
+      [breakKey, sessions.map(({ day }) => day), sessions.map(({ id }) => id)],
+    );
+    const decided = new Set(rows.map(({ id }) => id));
+    return sessions.filter(({ id }) => !decided.has(id));
+  }
+
+  /**
+   * The first decision for a viewer and break stands. `alongside` runs in the same transaction, and learns which
+   * drafts were the first.
+   */
+  async insert(
+    { breakKey, drafts, templates }: { breakKey: string; drafts: Draft[]; templates: Map<string, string> },
+    alongside: (stored: Set<Draft>, sql: Sql, emit: Emit) => void | Promise<void>,
+  ): Promise<void> {
+    const decidedMs = Date.now();
+    // In one order everywhere, so that two replicas with the same viewers cannot deadlock.
+    const rows = drafts
+      .toSorted((a, b) => byText(a.session.id, b.session.id))
+      .map((draft) => ({ draft, pod: JSON.stringify(draft.pod), adValues: JSON.stringify(draft.values) }));
+    const newTemplates = this.unstoredTemplates(drafts);
+
+    const stored = await this.outbox.sqlTransaction(async (sql, emit) => {
+      if (newTemplates.length > 0) await insertTemplates(sql, newTemplates, templates);
+      const inserted = await sql.query<{ id: string }>(
+        `INSERT INTO decisions (break_key, decided_at, day, session_id, pod, ad_values, explanation)
+         SELECT $1, $2, * FROM unnest($3::int[], $4::text[],
+           string_to_array($5, E'\\n'), string_to_array($6, E'\\n'), string_to_array($7, E'\\n'))
+         ON CONFLICT DO NOTHING RETURNING session_id AS id`,
+        [
+          breakKey,
+          new Date(decidedMs),
+          rows.map(({ draft }) => draft.session.day),
+          rows.map(({ draft }) => draft.session.id),
+          lines(rows.map(({ pod }) => pod)),
+          lines(rows.map(({ adValues }) => adValues)),
+          lines(rows.map(({ draft }) => JSON.stringify(draft.explanation))),
+        ],
+      );
+      const ids = new Set(inserted.map(({ id }) => id));
+      const first = rows.filter(({ draft }) => ids.has(draft.session.id));
+      await alongside(new Set(first.map(({ draft }) => draft)), sql, emit);
+      return first;
+    });
+
+    for (const key of newTemplates) this.storedTemplates.set(key, true);
+    for (const { draft, pod, adValues } of stored) {
+      this.reader.remember({ sessionId: draft.session.id, breakKey, decidedMs, pod, adValues });
+    }
+  }
+
+  async explanation({ day, id: sessionId }: SessionRef, breakKey: string): Promise<Explanation | undefined> {
+    const row = await this.database.decision.findUnique({
+      where: { day_breakKey_sessionId: { day, breakKey, sessionId } },
+      select: { explanation: true },
+    });
+    return row ? (JSON.parse(row.explanation) as Explanation) : undefined;
+  }
+
+  /** As `day/id`. A template is stored again for each day, so that it expires with the decisions that use it. */
+  private unstoredTemplates(drafts: Draft[]): string[] {
+    const keys = drafts.flatMap(({ session, pod }) =>
+      pod.slots.map(({ templateId }) => `${session.day}/${templateId}`),
+    );
+    return [...new Set(keys)].filter((key) => !this.storedTemplates.has(key)).sort(byText);
+  }
+}
+
+async function insertTemplates(sql: Sql, keys: string[], bodies: Map<string, string>): Promise<void> {
+  const parts = keys.map((key) => key.split('/') as [day: string, id: string]);
+  await sql.query(
+    `INSERT INTO ad_templates (day, id, body) SELECT * FROM unnest($1::int[], $2::text[], string_to_array($3, E'\\n'))
+     ON CONFLICT DO NOTHING`,
+    [parts.map(([day]) => day), parts.map(([, id]) => id), lines(parts.map(([, id]) => bodies.get(id) ?? ''))],
+  );
+}

@@ -1,0 +1,117 @@
+import type { PodRules } from '#channels';
+import type { Payload, UnfilledReason } from '#events';
+import type { Loser, PodResult } from '#pods';
+import type { DecidedPod, Session, Slot } from '#readers';
+import { toMs } from '#units';
+import { linearAd } from '#vast';
+import { hasFailed, type Offer, type SourceCall, type ViewerDemand } from '../demand/offer';
+import { podSettingsOf } from '../demand/pod-rules';
+import type { Round } from '../demand/round';
+import type { AdTemplates } from './ad-templates';
+import { clearedPriceMicros, withPrice } from './clearing';
+import { explain, type Explanation } from './explanation';
+
+const MAX_SPARES = 4;
+/** Losses that more time or a different pod could undo. */
+const SPARE_REASONS = new Set(['outbid', 'too_long', 'advertiser_clash', 'category_clash', 'max_ads']);
+const REFUSED_REASONS = new Set(['invalid', 'below_floor', 'too_short']);
+
+export type BidResult = Payload<'decision.made'>['bids'][number];
+
+/** One viewer's decision, ready to be stored. */
+export interface Draft {
+  session: Session;
+  pod: DecidedPod;
+  values: string[][];
+  explanation: Explanation;
+  filledMs: number;
+  /** Unset for a full pod. */
+  unfilledReason?: UnfilledReason;
+  calls: SourceCall[];
+  bids: BidResult[];
+}
+
+/** A viewer's competition, and how it came out. */
+export interface Contest {
+  viewer: ViewerDemand;
+  result: PodResult<Offer>;
+}
+
+function bumperOffer(id: 'opening' | 'closing', bumper: PodRules['openingBumper']): Offer[] {
+  if (!bumper) return [];
+  const { duration, ...file } = bumper;
+  const durationMs = toMs(duration);
+  const ad = linearAd({ id, adSystem: 'Breakwater', title: 'Bumper', linear: { durationMs, mediaFiles: [file] } });
+  return [{ id, sourceKind: 'bumper', sourceId: id, creativeId: id, priceMicros: 0, durationMs, ad }];
+}
+
+function sparesOf(losers: Loser<Offer>[]): Offer[] {
+  return losers
+    .filter(({ reason, candidate }) => SPARE_REASONS.has(reason) && !candidate.bundle && candidate.mayBeSpare)
+    .map(({ candidate }) => candidate)
+    .sort((a, b) => (b.priority ?? 0) - (a.priority ?? 0) || b.priceMicros - a.priceMicros)
+    .slice(0, MAX_SPARES);
+}
+
+function whyUnfilled({ viewer: { calls, refusals }, result: { losers } }: Contest): UnfilledReason {
+  if (calls.some(({ outcome }) => outcome === 'rate_capped')) return 'rate_capped';
+  if (calls.some(hasFailed)) return 'demand_failed';
+  if (losers.some(({ reason }) => !REFUSED_REASONS.has(reason))) return 'did_not_fit';
+  return losers.length + refusals.length > 0 ? 'refused' : 'no_demand';
+}
+
+function bidResults({ viewer, result }: Contest, slots: Slot[]): BidResult[] {
+  const sessionId = viewer.session.id;
+  const lost = [
+    ...result.losers.map(({ candidate: { sourceId, bid }, reason }) => ({ sourceId, reason, receipt: bid?.receipt })),
+    ...viewer.refusals,
+  ];
+  return [
+    ...slots.flatMap(({ sourceId: bidderId, receipt, priceMicros }, slot) =>
+      receipt === undefined ? [] : { sessionId, bidderId, receipt, result: 'won', priceMicros, slot },
+    ),
+    ...lost.flatMap(({ sourceId: bidderId, receipt, reason }) =>
+      receipt === undefined ? [] : { sessionId, bidderId, receipt, result: reason },
+    ),
+  ];
+}
+
+export function draftDecision(
+  round: Round,
+  timing: DecidedPod['timing'],
+  contest: Contest,
+  templates: AdTemplates,
+): Draft {
+  const { channel, breakMs, targetMs, podTemplate, mayChange } = round.avail;
+  const { viewer, result } = contest;
+  const slots: Slot[] = [];
+  const values: string[][] = [];
+  const add = (offer: Offer, priceMicros = offer.priceMicros): void => {
+    const { sourceKind, sourceId, creativeId, durationMs, bid } = offer;
+    const { priority, creativeKey, advertisers, categories, slot, exclusiveGroup, bundle, floorExempt } = offer;
+    const rules = { priority, creativeKey, advertisers, categories, slot, exclusiveGroup, bundle, floorExempt };
+    const { templateId, values: own } = templates.split(offer.ad);
+    const { receipt, expiresMs } = bid ?? {};
+    slots.push({ sourceKind, sourceId, creativeId, durationMs, priceMicros, templateId, receipt, expiresMs, rules });
+    values.push(withPrice(own, offer, priceMicros));
+  };
+
+  const { openingBumper, closingBumper } = podSettingsOf(channel, podTemplate);
+  if (result.openingBumper) for (const bumper of bumperOffer('opening', openingBumper)) add(bumper);
+  for (const placed of result.ads) add(placed.candidate, clearedPriceMicros(placed));
+  if (result.closingBumper) for (const bumper of bumperOffer('closing', closingBumper)) add(bumper);
+  const podLength = slots.length;
+  if (mayChange || slots.some(({ expiresMs }) => expiresMs)) for (const spare of sparesOf(result.losers)) add(spare);
+
+  const isFull = result.durationMs >= targetMs - round.rules.toleranceMs;
+  return {
+    session: viewer.session,
+    pod: { timing, reporting: viewer.session.reporting, breakMs, targetMs, slots, podLength, podTemplate },
+    values,
+    explanation: explain(result, viewer),
+    filledMs: isFull ? targetMs : result.durationMs,
+    unfilledReason: isFull ? undefined : whyUnfilled(contest),
+    calls: viewer.calls,
+    bids: bidResults(contest, slots),
+  };
+}

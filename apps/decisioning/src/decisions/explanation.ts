@@ -1,0 +1,49 @@
+import { z } from 'zod';
+import { sourceKindSchema } from '#events';
+import type { PodResult } from '#pods';
+import type { Offer, ViewerDemand } from '../demand/offer';
+
+const MAX_LOSERS = 200;
+const MAX_TITLE_LENGTH = 100;
+
+const source = { sourceKind: sourceKindSchema, sourceId: z.string() };
+
+export const storedExplanationSchema = z.object({
+  proved: z.boolean().describe('The search showed that no better pod exists.'),
+  candidates: z.array(
+    z.object({
+      ...source,
+      id: z.string().optional(),
+      creativeId: z.string().optional(),
+      title: z.string().optional(),
+      durationMs: z.number().optional(),
+      priceMicros: z.int().optional().describe('What it competed at, for one impression.'),
+      priority: z.int().optional(),
+      won: z.boolean(),
+      reason: z.string().describe('won, or why it lost.'),
+      lostTo: z.string().optional().describe('The id of the winner that it clashed with.'),
+      detail: z.string().optional(),
+    }),
+  ),
+  sources: z.array(
+    z.object({ ...source, outcome: z.string(), latencyMs: z.number().optional(), detail: z.string().optional() }),
+  ),
+});
+export type Explanation = z.output<typeof storedExplanationSchema>;
+
+function describe(offer: Offer, reason: string, lostTo?: string): Explanation['candidates'][number] {
+  const { id, sourceKind, sourceId, creativeId, durationMs, priceMicros, priority, ad } = offer;
+  const title = ad.title.slice(0, MAX_TITLE_LENGTH);
+  const won = reason === 'won';
+  return { id, sourceKind, sourceId, creativeId, title, durationMs, priceMicros, priority, won, reason, lostTo };
+}
+
+/** The winners in playing order, then the losers, then what never got to compete. */
+export function explain({ ads, losers, proved }: PodResult<Offer>, { refusals, calls }: ViewerDemand): Explanation {
+  const others = [
+    ...losers.map(({ candidate, reason, lostTo }) => describe(candidate, reason, lostTo)),
+    ...refusals.map(({ receipt, ...refusal }) => ({ ...refusal, won: false })),
+  ];
+  const winners = ads.map(({ candidate }) => describe(candidate, 'won'));
+  return { proved, candidates: [...winners, ...others.slice(0, MAX_LOSERS)], sources: calls };
+}

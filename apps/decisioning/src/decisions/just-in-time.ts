@@ -1,0 +1,104 @@
+import { Injectable } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { OverloadedError, withDeadline } from '#flow';
+import { type Decision, decisionKeyText, DecisionReader, type Session } from '#readers';
+import { toMs } from '#units';
+import { Admission, type Grants, NO_GRANTS } from '../demand/admission';
+import { type Avail, availId } from '../demand/avail';
+import { Decider } from './decider';
+
+const MAX_PENDING = 20_000;
+const MAX_BATCH = 250;
+/** Viewers who arrive within this time share one round and one commit. */
+const GATHER_MS = 15;
+
+interface Waiter {
+  session: Session;
+  arrivedMs: number;
+  settle: (stored: Promise<unknown>) => void;
+}
+
+/** Decides for viewers who ask before anything has been decided for them: under a deadline, and the same rate caps. */
+@Injectable()
+export class JustInTime {
+  private readonly pending = new Map<string, Promise<Decision>>();
+  private readonly queues = new Map<string, Waiter[]>();
+
+  constructor(
+    private readonly admission: Admission,
+    private readonly decider: Decider,
+    private readonly reader: DecisionReader,
+  ) {}
+
+  /** The viewer's stored decision, which is another replica's if that was first. Only our own faults reject it. */
+  decide(avail: Avail, session: Session): Promise<Decision> {
+    const key = decisionKeyText({ sessionId: session.id, breakKey: avail.breakKey });
+    let decision = this.pending.get(key);
+    if (decision) return decision;
+    if (this.pending.size >= MAX_PENDING)
+      return Promise.reject(new OverloadedError('too many viewers are waiting for a pod'));
+    decision = this.decideOnce(avail, session).finally(() => this.pending.delete(key));
+    this.pending.set(key, decision);
+    return decision;
+  }
+
+  private async decideOnce(avail: Avail, session: Session): Promise<Decision> {
+    const key = { sessionId: session.id, breakKey: avail.breakKey };
+    const arrivedMs = Date.now();
+    const prefetching = this.decider.running(key);
+    if (prefetching) {
+      await withDeadline(prefetching, patienceMs(avail), undefined);
+      const prefetched = await this.reader.get(key);
+      if (prefetched) return prefetched;
+    }
+    await new Promise((settle) => this.enqueue(avail, { session, arrivedMs, settle }));
+    const decision = await this.reader.get(key);
+    if (!decision) throw new Error('A decision was stored, but cannot be read back');
+    return decision;
+  }
+
+  private enqueue(avail: Avail, waiter: Waiter): void {
+    const id = availId(avail);
+    const queue = this.queues.get(id);
+    if (queue) return void queue.push(waiter);
+    const started = [waiter];
+    this.queues.set(id, started);
+    void this.work(id, avail, started);
+  }
+
+  private async work(id: string, avail: Avail, queue: Waiter[]): Promise<void> {
+    while (queue.length > 0) {
+      await this.admit(avail, queue).catch((error: Error) => {
+        for (const { settle } of queue.splice(0)) settle(Promise.reject(error));
+      });
+      await sleep(GATHER_MS);
+    }
+    this.queues.delete(id);
+  }
+
+  private async admit(avail: Avail, queue: Waiter[]): Promise<void> {
+    const pace = queue.length / (patienceMs(avail) / 1000);
+    for (let full = true; full && queue.length > 0;) {
+      const { admitted, grants } = await this.admission.admit(avail, Math.min(queue.length, MAX_BATCH), pace);
+      this.start(avail, queue.splice(0, admitted), grants);
+      full = admitted === MAX_BATCH;
+    }
+    // Those who can wait no longer get what needs no call: campaigns, house ads, or nothing.
+    const overdueMs = Date.now() - patienceMs(avail);
+    const overdue = queue.findLastIndex(({ arrivedMs }) => arrivedMs <= overdueMs) + 1;
+    for (let left = overdue; left > 0; left -= MAX_BATCH)
+      this.start(avail, queue.splice(0, Math.min(left, MAX_BATCH)), NO_GRANTS);
+  }
+
+  private start(avail: Avail, waiters: Waiter[], grants: Grants): void {
+    const [oldest] = waiters;
+    if (!oldest) return;
+    const deadlineMs = oldest.arrivedMs + toMs(avail.channel.settings.justInTimeDeadline);
+    const sessions = waiters.map(({ session }) => session);
+    const stored = this.decider.decide(avail, sessions, { timing: 'justInTime', grants, deadlineMs });
+    for (const { settle } of waiters) settle(stored);
+  }
+}
+
+/** Half of the deadline may go on waiting for a rate cap; the rest is for the calls. */
+const patienceMs = ({ channel }: Avail): number => toMs(channel.settings.justInTimeDeadline) / 2;

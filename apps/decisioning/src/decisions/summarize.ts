@@ -1,0 +1,61 @@
+import type { Payload, SourceTally } from '#events';
+import type { DecidedPod } from '#readers';
+import type { Round } from '../demand/round';
+import type { BidResult, Draft } from './draft';
+
+type Summary = Payload<'decision.made'>;
+
+function tallySources(drafts: Draft[]): SourceTally[] {
+  const tallies = new Map<string, SourceTally>();
+  for (const { sourceKind, sourceId, outcome, latencyMs } of drafts.flatMap(({ calls }) => calls)) {
+    const key = `${sourceKind}:${sourceId}`;
+    const tally = tallies.get(key) ?? { sourceKind, sourceId, outcomes: {}, requests: 0, latencySumMs: 0 };
+    tallies.set(key, tally);
+    tally.outcomes[outcome] = (tally.outcomes[outcome] ?? 0) + 1;
+    if (latencyMs === undefined) continue;
+    tally.requests++;
+    tally.latencySumMs += latencyMs;
+  }
+  return [...tallies.values()];
+}
+
+function tallyAds(drafts: Draft[]): Summary['ads'] {
+  const tallies = new Map<string, Summary['ads'][number]>();
+  for (const { sourceKind, sourceId, creativeId } of drafts.flatMap(({ pod }) => pod.slots.slice(0, pod.podLength))) {
+    const key = `${sourceKind}:${sourceId}:${creativeId}`;
+    const tally = tallies.get(key) ?? { sourceKind, sourceId, creativeId, count: 0 };
+    tallies.set(key, tally);
+    tally.count++;
+  }
+  return [...tallies.values()];
+}
+
+const superseded = ({ sessionId, bidderId, receipt }: BidResult): BidResult => ({
+  sessionId,
+  bidderId,
+  receipt,
+  result: 'superseded',
+});
+
+/** `discarded` drafts were not stored, so they count only as calls that were made and bids that did not win. */
+export function summarize(round: Round, timing: DecidedPod['timing'], stored: Draft[], discarded: Draft[]): Summary {
+  const { channel, breakKey, targetMs } = round.avail;
+  const unfilledMs: Summary['unfilledMs'] = {};
+  for (const { unfilledReason, filledMs } of stored) {
+    if (unfilledReason) unfilledMs[unfilledReason] = (unfilledMs[unfilledReason] ?? 0) + targetMs - filledMs;
+  }
+  return {
+    channelId: channel.id,
+    breakKey,
+    timing,
+    startedMs: round.startedMs,
+    viewers: stored.length,
+    fullPods: stored.filter(({ unfilledReason }) => !unfilledReason).length,
+    requestedMs: stored.length * targetMs,
+    filledMs: stored.reduce((sum, { filledMs }) => sum + filledMs, 0),
+    unfilledMs,
+    ads: tallyAds(stored),
+    sources: tallySources([...stored, ...discarded]),
+    bids: [...stored.flatMap(({ bids }) => bids), ...discarded.flatMap(({ bids }) => bids.map(superseded))],
+  };
+}

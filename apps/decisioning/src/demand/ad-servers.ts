@@ -1,0 +1,82 @@
+import { Injectable } from '@nestjs/common';
+import type { AdServer } from '#channels';
+import { cpmSchema, microsOf, toMs } from '#units';
+import { type Ad, compileUrl, cpmOf, type Resolution } from '#vast';
+import { hasFailed, type Source, type SourceCall, type ViewerDemand } from './offer';
+import type { Round } from './round';
+import { SourceHealth } from './source-health';
+import { VastClient } from './vast-client';
+
+/** The faults that mean the server itself did not answer with VAST, rather than that one of its ads is bad. */
+const SERVER_FAULTS = new Set(['timeout', 'unreachable', 'http-status', 'bad-xml', 'not-vast', 'unsupported-version']);
+
+function outcomeOf({ ads, faults }: Resolution): Pick<SourceCall, 'outcome' | 'detail'> {
+  const own = faults.find(({ depth, kind }) => depth === 0 && SERVER_FAULTS.has(kind));
+  if (own) return { outcome: own.kind === 'timeout' ? 'timeout' : 'error', detail: own.message };
+  return { outcome: ads.length > 0 ? 'ok' : 'empty' };
+}
+
+function priceMicrosOf(ad: Ad, server: AdServer, currency: string): number {
+  const stated = cpmOf(ad);
+  const cpm = stated?.currency === currency ? stated.cpmMicros / 1e6 : NaN;
+  return microsOf(cpm >= 0 && cpm <= (cpmSchema.maxValue ?? 0) ? cpm : server.cpm);
+}
+
+/** Asks VAST ad servers. Whatever one does, the result is offers, refusals and a recorded call. */
+@Injectable()
+export class AdServers {
+  constructor(
+    private readonly client: VastClient,
+    private readonly health: SourceHealth,
+  ) {}
+
+  async ask(round: Round, server: AdServer, viewers: ViewerDemand[]): Promise<void> {
+    const source: Source = { sourceKind: 'adServer', sourceId: server.id };
+    const { breaker } = this.health.of(round.avail.channel, source);
+    const expand = compileUrl(server.url);
+
+    const askFor = async (viewer: ViewerDemand): Promise<void> => {
+      const disclosure = round.disclosure(viewer.session, server.vendorId);
+      const url = expand(disclosure.macros, round.tagParams(viewer.session));
+      const startedAt = performance.now();
+      const timeoutMs = round.timeFor(toMs(server.timeout));
+      const resolution = await this.client.resolve({ source: { url }, disclosure, timeoutMs, headers: server.headers });
+      const call = { ...source, ...outcomeOf(resolution), latencyMs: Math.round(performance.now() - startedAt) };
+      viewer.called(call);
+      if (hasFailed(call)) return breaker.recordFailure();
+      breaker.recordSuccess();
+
+      for (const { kind, depth, message, adId } of resolution.faults) {
+        if (depth === 0 && kind === 'no-ad') continue;
+        viewer.refuse({
+          ...source,
+          reason: kind.replaceAll('-', '_'),
+          detail: message,
+          creativeId: adId?.slice(0, 128),
+        });
+      }
+      let brokenBundle: string | undefined;
+      for (const ad of resolution.ads) {
+        const bundle = server.keepPods && ad.sequence !== undefined ? server.id : undefined;
+        const priceMicros = priceMicrosOf(ad, server, round.avail.channel.settings.currency);
+        const errorCode = viewer.offer(ad, {
+          ...source,
+          priceMicros,
+          priority: server.priority,
+          bundle,
+          mayBeSpare: true,
+        });
+        if (errorCode === undefined) continue;
+        this.client.reportRefused(ad, errorCode, disclosure);
+        brokenBundle ??= bundle;
+      }
+      if (brokenBundle) viewer.withdraw(({ bundle }) => bundle === brokenBundle, 'bundle_member_refused');
+    };
+
+    await Promise.all(
+      viewers.map(async (viewer) =>
+        breaker.allow() ? askFor(viewer) : viewer.called({ ...source, outcome: 'backed_off' }),
+      ),
+    );
+  }
+}

@@ -1,0 +1,124 @@
+import { Injectable } from '@nestjs/common';
+import type { AuctionBid, AuctionResult } from '#events';
+import { chunk } from '#flow';
+import type { SlotRule } from '#pods';
+import { toMs } from '#units';
+import { AuctionReplies } from './auction-replies';
+import type { Source, ViewerDemand } from './offer';
+import type { Round } from './round';
+import { VastClient } from './vast-client';
+
+/** A session's own data is at most 64 KiB, so this many stay within an event's size limit. */
+const VIEWERS_PER_REQUEST = 100;
+/** Beyond the slowest bidder's timeout: for the events both ways, and for markup that comes by `nurl`. */
+const EXCHANGE_ALLOWANCE_MS = 1_500;
+const WRAPPER_TIMEOUT_MS = 2_000;
+
+const SLOT_RULES: Record<AuctionBid['position'], SlotRule | undefined> = {
+  any: undefined,
+  first: 'first',
+  last: 'last',
+  firstOrLast: 'first-or-last',
+};
+
+const bidder = (sourceId: string): Source => ({ sourceKind: 'bidder', sourceId });
+
+export interface Auctioned {
+  viewer: ViewerDemand;
+  bidderIds: string[];
+}
+
+/** Gets bids from the exchange, and turns each into an offer. */
+@Injectable()
+export class Auctions {
+  constructor(
+    private readonly replies: AuctionReplies,
+    private readonly client: VastClient,
+  ) {}
+
+  async ask(round: Round, auctioned: Auctioned[]): Promise<void> {
+    await Promise.all(chunk(auctioned, VIEWERS_PER_REQUEST).map((some) => this.askOnce(round, some)));
+  }
+
+  private async askOnce(round: Round, auctioned: Auctioned[]): Promise<void> {
+    const { avail, rules } = round;
+    const slowestMs = Math.max(...avail.bidders.map(({ timeout }) => toMs(timeout)));
+    const results = await this.replies.request({
+      channelId: avail.channel.id,
+      breakKey: avail.breakKey,
+      deadlineMs: Date.now() + round.timeFor(slowestMs + EXCHANGE_ALLOWANCE_MS),
+      airMs: avail.airMs,
+      live: avail.live,
+      pod: {
+        durationMs: avail.targetMs - (rules.openingBumperMs ?? 0) - (rules.closingBumperMs ?? 0),
+        maxAds: rules.maxAds,
+        minAdMs: rules.minAdDurationMs,
+        maxAdMs: rules.maxAdDurationMs,
+        floorMicros: rules.floorMicros,
+        floorMicrosPerSecond: rules.floorMicrosPerSecond,
+        sequence: avail.sequence,
+      },
+      viewers: auctioned.map(({ viewer: { session }, bidderIds }) => ({
+        sessionId: session.id,
+        device: session.device,
+        privacy: session.privacy,
+        params: { ...session.params, ...avail.adTagParams },
+        bidderIds,
+      })),
+    });
+    await Promise.all(
+      auctioned.map(async ({ viewer, bidderIds }) => {
+        const result = results.get(viewer.session.id);
+        if (result) return this.take(round, viewer, result);
+        for (const id of bidderIds)
+          viewer.called({ ...bidder(id), outcome: 'timeout', detail: 'the exchange did not answer' });
+      }),
+    );
+  }
+
+  private async take(round: Round, viewer: ViewerDemand, { calls, refused, bids }: AuctionResult): Promise<void> {
+    for (const { bidderId, latencyMs, ...call } of calls) {
+      viewer.called({
+        ...bidder(bidderId),
+        ...call,
+        latencyMs: call.outcome === 'backed_off' ? undefined : Math.round(latencyMs),
+      });
+    }
+    for (const { bidderId, ...refusal } of refused) viewer.refuse({ ...bidder(bidderId), ...refusal });
+    await Promise.all(bids.map((bid) => this.offerBid(round, viewer, bid)));
+  }
+
+  private async offerBid(round: Round, viewer: ViewerDemand, bid: AuctionBid): Promise<void> {
+    const settings = round.avail.bidders.find(({ id }) => id === bid.bidderId);
+    const disclosure = round.disclosure(viewer.session, settings?.vendorId);
+    const timeoutMs = round.timeFor(WRAPPER_TIMEOUT_MS);
+    const { ads, faults } = await this.client.resolve({ source: { markup: bid.markup }, disclosure, timeoutMs });
+    // A bid buys one impression, however many ads its markup holds.
+    const [ad] = ads;
+    const { creativeId, advertisers, categories, priceMicros, receipt } = bid;
+    const source = bidder(bid.bidderId);
+    if (!ad) {
+      return viewer.refuse({
+        ...source,
+        creativeId,
+        priceMicros,
+        receipt,
+        reason: 'bad_markup',
+        detail: faults[0]?.message,
+      });
+    }
+    const errorCode = viewer.offer(ad, {
+      ...source,
+      creativeId,
+      advertisers,
+      categories,
+      bid,
+      priceMicros: bid.rankMicros,
+      priority: bid.priority ?? settings?.priority,
+      slot: SLOT_RULES[bid.position],
+      // The exchange has held the bid to its floor, which for a deal may be below the channel's.
+      floorExempt: bid.dealId !== undefined,
+    });
+    if (errorCode !== undefined) this.client.reportRefused(ad, errorCode, disclosure);
+  }
+}

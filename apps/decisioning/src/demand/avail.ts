@@ -1,0 +1,65 @@
+import type { AdServer, Bidder, Channel } from '#channels';
+import { breakKeyOf, type LiveBreak, type Session } from '#readers';
+
+/** Time to be filled with ads, and everything about it that is the same for the viewers who share it. */
+export interface Avail {
+  channel: Channel;
+  breakKey: string;
+  /** The whole break, and the part of it that these viewers see. */
+  breakMs: number;
+  targetMs: number;
+  airMs: number;
+  live: boolean;
+  /** The break's real length is not yet known, so spare ads are worth keeping. */
+  mayChange: boolean;
+  position: 'pre' | 'mid' | 'post';
+  sequence?: number;
+  scte35?: string;
+  podTemplate?: string;
+  macros: Record<string, string>;
+  adTagParams: Record<string, string>;
+  adServers: AdServer[];
+  bidders: Bidder[];
+}
+
+/** A player needs this long to start, so a viewer who joins sooner after the splice has missed nothing. */
+const LATE_JOIN_GRACE_MS = 5_000;
+
+/** Viewers whose avails have the same id are decided together. */
+export const availId = ({ channel, breakKey, targetMs, podTemplate, adTagParams }: Avail): string =>
+  `${channel.id}/${breakKey}/${targetMs}/${podTemplate ?? ''}/${adTagParams.cust_params ?? ''}`;
+
+/** The template that the break or else the session names, if the channel has it. */
+export function podTemplateOf({ settings }: Channel, ...names: (string | undefined)[]): string | undefined {
+  return names.find((name) => name !== undefined && Object.hasOwn(settings.podTemplates, name));
+}
+
+function timeLeftFor({ settings }: Channel, breakMs: number, missedMs: number): number {
+  if (missedMs <= LATE_JOIN_GRACE_MS) return breakMs;
+  // Whole seconds, so that viewers who join together are decided together.
+  return settings.lateJoinPolicy === 'skip_to_content' ? 0 : Math.max(0, Math.ceil((breakMs - missedMs) / 1000) * 1000);
+}
+
+/** With `whole`, a late joiner's pod fills the whole break too, for a player that seeks into it by itself. */
+export function liveAvail(channel: Channel, liveBreak: LiveBreak, session: Session, { whole = false } = {}): Avail {
+  const { startMs, expectedStartMs, detectedDurationMs, expectedDurationMs, adTagParams } = liveBreak;
+  const breakMs = detectedDurationMs ?? expectedDurationMs;
+  const missedMs = whole || startMs === undefined ? 0 : session.createdMs - startMs;
+  return {
+    channel,
+    breakKey: breakKeyOf(liveBreak),
+    breakMs,
+    targetMs: timeLeftFor(channel, breakMs, missedMs),
+    airMs: Math.max(Date.now(), startMs ?? expectedStartMs ?? 0),
+    live: true,
+    mayChange: detectedDurationMs === undefined,
+    position: 'mid',
+    sequence: liveBreak.sequence,
+    scte35: liveBreak.scte35,
+    podTemplate: podTemplateOf(channel, adTagParams.ptpln, session.params.ptpln),
+    macros: liveBreak.macros,
+    adTagParams,
+    adServers: channel.settings.adServers,
+    bidders: channel.settings.bidders,
+  };
+}

@@ -1,0 +1,60 @@
+import { Controller, Get, Param } from '@nestjs/common';
+import { z } from 'zod';
+import { OnEvents, REPLICA_ID } from '#bus';
+import { channelParamsSchema } from '#channels';
+import type { Envelope } from '#events';
+import { Route } from '#http';
+import { AudienceReader, ChannelReader } from '#readers';
+import { AuctionReplies } from './auction-replies';
+import type { Source } from './offer';
+import { SourceHealth } from './source-health';
+
+const demandSchema = z.object({
+  viewers: z.int().describe('Sessions in the audience now.'),
+  sources: z.array(
+    z.object({
+      sourceKind: z.string(),
+      sourceId: z.string(),
+      status: z.enum(['unknown', 'healthy', 'degraded', 'down']),
+      failureRate: z.number(),
+      latencyMs: z.number(),
+      lastCallTime: z.iso.datetime().optional(),
+      lastFailure: z.object({ time: z.iso.datetime(), outcome: z.string(), detail: z.string().optional() }).optional(),
+    }),
+  ),
+});
+
+@Controller()
+export class DemandController {
+  constructor(
+    private readonly channels: ChannelReader,
+    private readonly audience: AudienceReader,
+    private readonly health: SourceHealth,
+    private readonly replies: AuctionReplies,
+  ) {}
+
+  @Get('v1/networks/:network/channels/:assetKey/demand')
+  @Route({
+    access: 'reader',
+    summary: "A channel's audience, and the health of each of its sources",
+    description: 'Health is what the replica that answers has seen over about its last fifty calls to the source.',
+    params: channelParamsSchema,
+    response: demandSchema,
+  })
+  async demand(@Param() name: z.output<typeof channelParamsSchema>): Promise<z.output<typeof demandSchema>> {
+    const channel = await this.channels.named(name);
+    const sources: Source[] = [
+      ...channel.settings.adServers.map(({ id }) => ({ sourceKind: 'adServer' as const, sourceId: id })),
+      ...channel.settings.bidders.map(({ id }) => ({ sourceKind: 'bidder' as const, sourceId: id })),
+    ];
+    return {
+      viewers: await this.audience.viewers(channel.id),
+      sources: sources.map((source) => ({ ...source, ...this.health.of(channel, source).view() })),
+    };
+  }
+
+  @OnEvents('auction.completed', { group: 'decisioning', broadcast: true, keyPrefix: REPLICA_ID })
+  auctionCompleted(events: Envelope<'auction.completed'>[]): void {
+    for (const { data } of events) this.replies.receive(data);
+  }
+}

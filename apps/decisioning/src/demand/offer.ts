@@ -1,0 +1,127 @@
+import type { AuctionBid, SourceKind } from '#events';
+import type { Candidate, SlotRule } from '#pods';
+import type { Session } from '#readers';
+import { type Ad, advertiserOf, categoriesOf, creativeKeyOf, durationMsOf, infillionFormatOf, playableAd } from '#vast';
+
+const MAX_ID_LENGTH = 128;
+const MAX_DETAIL_LENGTH = 200;
+
+export interface Source {
+  sourceKind: SourceKind;
+  sourceId: string;
+}
+
+/** An ad that competes for a viewer's pod. Its `priceMicros` ranks it; a bid may be billed at another. */
+export interface Offer extends Candidate, Source {
+  ad: Ad;
+  creativeId: string;
+  bid?: AuctionBid;
+  /** It costs nothing to hold after losing, in case the pod has to be refitted. A losing bidder is told that it lost. */
+  mayBeSpare?: boolean;
+}
+
+/** An ad or a bid that never got to compete. */
+export interface Refusal extends Source {
+  reason: string;
+  detail?: string;
+  creativeId?: string;
+  priceMicros?: number;
+  /** Set when the exchange is still to be told. */
+  receipt?: string;
+}
+
+export type CallOutcome = 'ok' | 'empty' | 'timeout' | 'error' | 'backed_off' | 'rate_capped';
+
+export interface SourceCall extends Source {
+  outcome: CallOutcome;
+  latencyMs?: number;
+  detail?: string;
+}
+
+export const hasFailed = ({ outcome }: SourceCall): boolean =>
+  outcome === 'timeout' || outcome === 'error' || outcome === 'backed_off';
+
+/** What a source says of an ad, beyond its VAST. */
+export interface Terms
+  extends Source, Pick<Offer, 'priceMicros' | 'priority' | 'bundle' | 'floorExempt' | 'bid' | 'mayBeSpare'> {
+  creativeId?: string;
+  advertisers?: string[];
+  categories?: string[];
+  slot?: SlotRule;
+}
+
+function creativeIdOf(ad: Ad): string {
+  const creative = ad.creatives.find(({ linear }) => linear);
+  const universal = creative?.universalAdIds.find(({ value }) => value.toLowerCase() !== 'unknown')?.value;
+  return creative?.id || creative?.adId || universal || ad.id || 'unknown';
+}
+
+const joined = (own: readonly string[], more: readonly string[] = []): string[] | undefined =>
+  own.length + more.length === 0 ? undefined : [...own, ...more];
+
+/** Everything that demand had to say for one viewer. */
+export class ViewerDemand {
+  readonly offers: Offer[] = [];
+  readonly refusals: Refusal[] = [];
+  readonly calls: SourceCall[] = [];
+
+  constructor(readonly session: Session) {}
+
+  /** Enters the ad, less the parts that this viewer's player cannot run. Gives the VAST error code if it is refused. */
+  offer(given: Ad, terms: Terms): number | undefined {
+    const { mimes: mediaTypes, apiFrameworks } = this.session.device;
+    const { sourceKind, sourceId, priceMicros, bid } = terms;
+    const creativeId = (terms.creativeId ?? creativeIdOf(given)).slice(0, MAX_ID_LENGTH).toWellFormed();
+    const playability = playableAd(given, { mediaTypes, apiFrameworks });
+    const durationMs = durationMsOf(given);
+    if (!playability.playable || !durationMs) {
+      const { reason: detail, code } = playability.playable ? NOT_LINEAR : playability;
+      this.refuse({
+        sourceKind,
+        sourceId,
+        creativeId,
+        priceMicros,
+        receipt: bid?.receipt,
+        reason: 'unplayable',
+        detail,
+      });
+      return code;
+    }
+    const { ad } = playability;
+    const advertiser = advertiserOf(ad);
+    const isTruex = infillionFormatOf(ad) === 'truex';
+    this.offers.push({
+      ...terms,
+      // In the order given, so that of two equal ads the source's first choice wins.
+      id: `${sourceKind}:${sourceId}:${String(this.offers.length + this.refusals.length).padStart(3, '0')}`,
+      ad,
+      creativeId,
+      durationMs,
+      creativeKey: creativeKeyOf(ad),
+      advertisers: joined(advertiser ? [advertiser] : [], terms.advertisers),
+      categories: joined(categoriesOf(ad), terms.categories),
+      slot: isTruex ? 'first' : terms.slot,
+      exclusiveGroup: isTruex ? 'truex' : undefined,
+    });
+    return undefined;
+  }
+
+  /** Takes back offers that turn out to break a rule. */
+  withdraw(isAffected: (offer: Offer) => boolean, reason: string): void {
+    for (const offer of this.offers.filter(isAffected)) {
+      const { sourceKind, sourceId, creativeId, priceMicros, bid } = offer;
+      this.offers.splice(this.offers.indexOf(offer), 1);
+      this.refuse({ sourceKind, sourceId, creativeId, priceMicros, receipt: bid?.receipt, reason });
+    }
+  }
+
+  refuse(refusal: Refusal): void {
+    this.refusals.push({ ...refusal, detail: refusal.detail?.slice(0, MAX_DETAIL_LENGTH) });
+  }
+
+  called(call: SourceCall): void {
+    this.calls.push({ ...call, detail: call.detail?.slice(0, MAX_DETAIL_LENGTH) });
+  }
+}
+
+const NOT_LINEAR = { code: 201, reason: 'the ad has no linear creative with a duration, so it cannot fill a break' };

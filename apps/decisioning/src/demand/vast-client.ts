@@ -1,0 +1,71 @@
+import { Injectable } from '@nestjs/common';
+import { Outbound } from '#outbound';
+import {
+  type Ad,
+  expandMacros,
+  type FetchVast,
+  MAX_DOCUMENT_BYTES,
+  type Resolution,
+  resolveVast,
+  type VastSource,
+} from '#vast';
+import type { Disclosure } from './round';
+
+const MAX_ERROR_REPORTS_IN_FLIGHT = 256;
+const MAX_ERROR_URLS_PER_AD = 8;
+const ERROR_REPORT_TIMEOUT_MS = 3_000;
+
+export interface VastRequest {
+  /** A URL here is the operator's, and trusted. Whatever it leads to is not. */
+  source: VastSource;
+  disclosure: Disclosure;
+  timeoutMs: number;
+  /** The operator's headers, for the first request alone. */
+  headers?: Record<string, string>;
+}
+
+/** Follows VAST to its inline ads on a viewer's behalf, and reports faults to the URLs that asked for them. */
+@Injectable()
+export class VastClient {
+  private reportsInFlight = 0;
+
+  constructor(private readonly outbound: Outbound) {}
+
+  async resolve({ source, disclosure, timeoutMs, headers }: VastRequest): Promise<Resolution> {
+    const fetch: FetchVast = async (url, signal, depth) => {
+      const { status, body, ...answer } = await this.outbound.request({
+        url,
+        trust: depth === 0 ? 'operator' : 'third-party',
+        headers: depth === 0 && headers ? { ...disclosure.headers, ...headers } : disclosure.headers,
+        // The signal ends the call at the chain's deadline.
+        timeoutMs: timeoutMs * 2,
+        signal,
+        maxBytes: MAX_DOCUMENT_BYTES,
+      });
+      return { status, body, url: answer.url, contentType: answer.headers['content-type'] };
+    };
+    const resolution = await resolveVast(source, { fetch, timeoutMs, macros: disclosure.macros });
+    for (const { errorUrls } of resolution.faults) this.report(errorUrls, disclosure);
+    return resolution;
+  }
+
+  reportRefused(ad: Ad, code: number, disclosure: Disclosure): void {
+    const urls = ad.errorUrls.slice(0, MAX_ERROR_URLS_PER_AD).map((url) => url.replaceAll('[ERRORCODE]', String(code)));
+    this.report(
+      urls.map((url) => expandMacros(url, disclosure.macros)),
+      disclosure,
+    );
+  }
+
+  /** No money rests on these, so they are sent once, and dropped rather than queued when too many are pending. */
+  private report(urls: string[], { headers }: Disclosure): void {
+    for (const url of urls) {
+      if (this.reportsInFlight >= MAX_ERROR_REPORTS_IN_FLIGHT) return;
+      this.reportsInFlight++;
+      void this.outbound
+        .ping({ url, trust: 'third-party', headers, timeoutMs: ERROR_REPORT_TIMEOUT_MS })
+        .catch(() => undefined)
+        .then(() => this.reportsInFlight--);
+    }
+  }
+}

@@ -1,0 +1,126 @@
+import { Injectable } from '@nestjs/common';
+import type { Channel } from '#channels';
+import { envelope } from '#events';
+import { chunk } from '#flow';
+import { Jobs } from '#host';
+import { AudienceReader, BreakReader, ChannelReader, type LiveBreak } from '#readers';
+import { counter } from '#telemetry';
+import { capsOf } from '../demand/admission';
+import { advance, isOver, startingPace, tickMs, windowOf } from './pacing';
+import { type LockedPlan, PlanRepository, type Progress } from './plan.repository';
+
+const issuedTotal = counter('prefetch_issued_total', 'Viewers handed out for prefetch, second turns included.');
+
+const MAX_SLICE = 250;
+const CLOCK_MS = 10;
+/** How soon a replica notices a plan that another was pacing, or was told of. */
+const IDLE_POLL_MS = 500;
+/** A viewer gets a second turn only if this much of the window is left for it. */
+const RETRY_ROOM_MS = 2_000;
+const CONCURRENT_PLANS = 4;
+
+/** Spreads each break's audience over its window, as a stream of small `prefetch.due` events. */
+@Injectable()
+export class Pacer {
+  private nextLookMs = 0;
+
+  constructor(
+    private readonly plans: PlanRepository,
+    private readonly breaks: BreakReader,
+    private readonly channels: ChannelReader,
+    private readonly audience: AudienceReader,
+    jobs: Jobs,
+  ) {
+    jobs.every(CLOCK_MS, 'prefetch pacer', () => this.look());
+  }
+
+  wake(): void {
+    this.nextLookMs = 0;
+  }
+
+  private async look(): Promise<void> {
+    const nowMs = Date.now();
+    if (nowMs < this.nextLookMs) return;
+    this.nextLookMs = nowMs + IDLE_POLL_MS;
+    const soon = await this.plans.dueBy(this.nextLookMs);
+    const due = soon.filter(({ dueMs }) => dueMs <= nowMs);
+    // Straight after a turn, another look learns when the next is due.
+    this.nextLookMs = Math.min(this.nextLookMs, ...soon.map(({ dueMs }) => dueMs));
+    const failures: unknown[] = [];
+    for (const some of chunk(due, CONCURRENT_PLANS)) {
+      await Promise.all(some.map(({ breakId }) => this.takeTurn(breakId).catch((error) => failures.push(error))));
+    }
+    if (failures.length > 0) throw failures[0];
+  }
+
+  /** Everything that needs a connection of its own is read before the lock is taken. */
+  private async takeTurn(breakId: number): Promise<void> {
+    const liveBreak = await this.breaks.byId(breakId);
+    const channel = liveBreak && (await this.channels.byId(liveBreak.channelId));
+    if (!liveBreak || !channel || isOver(liveBreak, Date.now())) {
+      return this.plans.whenDue(breakId, (plan) => plan.abandon());
+    }
+    const isCapped = capsOf(channel.settings).some(Number.isFinite);
+    const viewers = isCapped && liveBreak.state !== 'DECISIONED' ? await this.audience.viewers(channel.id) : 0;
+    const { opensMs } = windowOf(liveBreak, channel.settings, viewers);
+
+    await this.plans.whenDue(breakId, (plan) => {
+      const waitMs = opensMs - Date.now();
+      if (plan.progress || waitMs <= 0 || liveBreak.state === 'DECISIONED') return this.issue(plan, liveBreak, channel);
+      // The audience may grow meanwhile, and need the window sooner.
+      return plan.save({ dueMs: Date.now() + Math.min(waitMs, Math.max(1_000, waitMs / 10), 30_000) });
+    });
+  }
+
+  private async issue(plan: LockedPlan, liveBreak: LiveBreak, channel: Channel): Promise<void> {
+    const nowMs = Date.now();
+    const ids = { channelId: channel.id, breakId: liveBreak.id };
+    const progress = plan.progress ?? {
+      openedMs: nowMs,
+      cursor: 0,
+      lastSeq: 0,
+      audience: 0,
+      issued: 0,
+      pace: startingPace(nowMs),
+    };
+    if (!plan.progress) plan.emit(envelope('window.opened', liveBreak.id, ids));
+
+    if (!plan.progress || nowMs < windowOf(liveBreak, channel.settings, progress.audience).closesMs) {
+      const joined = await plan.joinedSince(channel, progress.lastSeq, nowMs);
+      progress.audience += joined.count;
+      progress.lastSeq = joined.lastSeq;
+    }
+    const { closesMs } = windowOf(liveBreak, channel.settings, progress.audience);
+    const caps = capsOf(channel.settings);
+    const remaining = progress.audience - progress.issued + plan.retries;
+    const { due, pace } = advance(progress.pace, { nowMs, closesMs, remaining, caps });
+    progress.pace = pace;
+
+    // Second turns come last, which gives a source that failed the most time to recover.
+    const fresh = await takeFresh(plan, channel, progress, due, nowMs);
+    const retries = fresh.length < due && plan.retries > 0 ? await plan.takeRetries(due - fresh.length) : [];
+    const publish = (all: string[], mayRetry: boolean): void => {
+      for (const sessionIds of chunk(all, MAX_SLICE)) {
+        const slice = { ...ids, sessionIds, viewersPerSecond: pace.viewersPerSecond, mayRetry };
+        plan.emit(envelope('prefetch.due', sessionIds[0] ?? '', slice));
+      }
+    };
+    publish(fresh, closesMs - nowMs > RETRY_ROOM_MS);
+    publish(retries, false);
+    issuedTotal.inc(fresh.length + retries.length);
+
+    const finished = nowMs >= closesMs && progress.issued === progress.audience && retries.length === plan.retries;
+    await plan.save({ progress, dueMs: finished ? undefined : nowMs + tickMs(pace, caps) });
+  }
+}
+
+/** Moves the cursor over the next sessions. The count is an estimate, since viewers leave, so the rows correct it. */
+async function takeFresh(plan: LockedPlan, channel: Channel, progress: Progress, due: number, nowMs: number) {
+  if (due === 0 || progress.cursor >= progress.lastSeq) return [];
+  const sessions = await plan.nextSessions(channel, progress, due, nowMs);
+  progress.issued += sessions.length;
+  progress.cursor = sessions.length < due ? progress.lastSeq : (sessions.at(-1)?.position ?? progress.lastSeq);
+  progress.audience =
+    progress.cursor >= progress.lastSeq ? progress.issued : Math.max(progress.audience, progress.issued + 1);
+  return sessions.map(({ id }) => id);
+}

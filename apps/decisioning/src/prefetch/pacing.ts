@@ -1,0 +1,81 @@
+import type { ChannelSettings } from '#channels';
+import type { LiveBreak } from '#readers';
+import { toMs } from '#units';
+import { capsOf } from '../demand/admission';
+
+const UNTIMED_WINDOW_MS = 10_000;
+/** Bids and ad server answers go stale, so no cap opens a window earlier than this. */
+const MAX_WINDOW_MS = 3_600_000;
+/** A window is planned at this share of a cap, leaving room for viewers who join or are decided just in time. */
+const CAP_SHARE = 0.9;
+const MAX_VIEWERS_PER_SECOND = 50_000;
+const CATCH_UP_MS = 1_000;
+/** A pacer that stalled makes up for it over the rest of the window, not in one burst. */
+const MAX_STEP_MS = 250;
+/** Viewers behind the live edge still ask for a break after it has ended. */
+const LINGER_MS = 60_000;
+
+/** A break that a cue or a pod request made on the spot has no time ahead of it to use. */
+export function wantsPrefetch({ origin, createdMs, expectedStartMs = 0 }: LiveBreak): boolean {
+  return origin === 'api' || origin === 'notice' || expectedStartMs - createdMs >= CATCH_UP_MS;
+}
+
+export function isOver({ state, startMs, endMs, detectedDurationMs, expectedDurationMs }: LiveBreak, nowMs: number) {
+  if (state === 'DELETED' || state === 'EXPIRED') return true;
+  return startMs !== undefined && nowMs > (endMs ?? startMs + (detectedDurationMs ?? expectedDurationMs)) + LINGER_MS;
+}
+
+export interface PrefetchWindow {
+  opensMs: number;
+  closesMs: number;
+}
+
+export function windowOf(liveBreak: LiveBreak, settings: ChannelSettings, audience: number): PrefetchWindow {
+  const [leadMs, marginMs] = [toMs(settings.prefetch.lead), toMs(settings.prefetch.margin)];
+  const neededMs = Math.min(MAX_WINDOW_MS, (1000 * audience) / (CAP_SHARE * Math.min(...capsOf(settings))));
+  const { createdMs, expectedStartMs, startMs } = liveBreak;
+  if (expectedStartMs === undefined) {
+    // Nobody knows how long there is, so one slow source may stretch the window no further than the usual lead.
+    const closesMs = createdMs + Math.max(UNTIMED_WINDOW_MS, Math.min(neededMs, leadMs));
+    return { opensMs: createdMs, closesMs: Math.min(closesMs, (startMs ?? Infinity) - marginMs) };
+  }
+  const airMs = startMs ?? expectedStartMs;
+  return { opensMs: Math.min(airMs - leadMs, airMs - marginMs - neededMs), closesMs: airMs - marginMs };
+}
+
+export interface Pace {
+  atMs: number;
+  viewersPerSecond: number;
+  /** The part of a viewer that is due but not yet issued. */
+  credit: number;
+}
+
+/** The first viewer goes at once. */
+export const startingPace = (nowMs: number): Pace => ({ atMs: nowMs, viewersPerSecond: 0, credit: 1 });
+
+interface Situation {
+  nowMs: number;
+  closesMs: number;
+  remaining: number;
+  caps: number[];
+}
+
+/** How many viewers are due now, for those who remain to be spread evenly until the window closes. */
+export function advance(pace: Pace, { nowMs, closesMs, remaining, caps }: Situation): { due: number; pace: Pace } {
+  const owed = Math.max(0, remaining - pace.credit);
+  const leftMs = closesMs - pace.atMs;
+  // Near and past the close, dividing by the time left would turn any delay into a spike.
+  const wanted =
+    leftMs > CATCH_UP_MS ? (1000 * owed) / leftMs : Math.max(pace.viewersPerSecond, (1000 * owed) / CATCH_UP_MS);
+  const ceiling = caps.length > 0 ? Math.max(...caps) : Infinity;
+  const viewersPerSecond = Math.min(wanted, ceiling, MAX_VIEWERS_PER_SECOND);
+  const stepMs = Math.min(MAX_STEP_MS, Math.max(0, nowMs - pace.atMs));
+  const credit = pace.credit + (viewersPerSecond * stepMs) / 1000;
+  const due = Math.min(remaining, Math.floor(credit + 1e-9));
+  return { due, pace: { atMs: nowMs, viewersPerSecond, credit: Math.min(1, Math.max(0, credit - due)) } };
+}
+
+/** Near a cap the slices must be smaller than its token bucket, which holds less than a tenth of a second. */
+export function tickMs({ viewersPerSecond }: Pace, caps: number[]): number {
+  return caps.some((cap) => viewersPerSecond > cap / 2) ? 40 : 100;
+}

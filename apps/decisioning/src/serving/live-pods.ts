@@ -1,0 +1,79 @@
+import { Injectable } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Channel } from '#channels';
+import { Config } from '#config';
+import { ServedCounter } from '#host';
+import { ApiError } from '#http';
+import {
+  breakKeyOf,
+  BreakReader,
+  ChannelReader,
+  currentBreak,
+  type Decision,
+  DecisionReader,
+  type LiveBreak,
+} from '#readers';
+import { vastDocument, type VastVersion } from '#vast';
+import { JustInTime } from '../decisions/just-in-time';
+import { liveAvail } from '../demand/avail';
+import { SessionActivity } from '../sessions/session-activity';
+import { sessionRefOf, SessionsService, unknownSession } from '../sessions/sessions.service';
+import { PodPins } from './pod-pins';
+
+import { VastRenderer } from './vast-renderer';
+
+/** Over Kafka, a player can see a cue in the stream a moment before the cue has become a break. */
+const CUE_TRANSIT_MS = 500;
+const CUE_POLL_MS = 25;
+
+/** A session's pods for the breaks of its live channel. */
+@Injectable()
+export class LivePods {
+  constructor(
+    private readonly config: Config,
+    private readonly channels: ChannelReader,
+    private readonly breaks: BreakReader,
+    private readonly decisions: DecisionReader,
+    private readonly sessions: SessionsService,
+    private readonly justInTime: JustInTime,
+    private readonly pins: PodPins,
+    private readonly renderer: VastRenderer,
+    private readonly activity: SessionActivity,
+    private readonly served: ServedCounter,
+  ) {}
+
+  async vast(sessionId: string, adBreakId: string, version: VastVersion): Promise<string> {
+    const channel = await this.channels.byId(sessionRefOf(sessionId).channelId);
+    if (!channel) throw unknownSession();
+    const liveBreak = await (adBreakId === 'current'
+      ? this.current(channel)
+      : this.breaks.named(channel.id, adBreakId));
+    // A stored decision shows that the session is real, so the session itself is read only when there is none.
+    const stored = liveBreak && (await this.decisions.get({ sessionId, breakKey: breakKeyOf(liveBreak) }));
+    const decision = stored ?? (await this.decideNow(channel, sessionId, adBreakId, liveBreak));
+    this.activity.seen(channel, sessionId);
+    if (!decision || !liveBreak) return vastDocument([], version);
+    this.served.count(channel.id, decision.breakKey);
+    return this.renderer.render(decision, await this.pins.slotsFor(decision, channel, liveBreak), version);
+  }
+
+  private async decideNow(
+    channel: Channel,
+    sessionId: string,
+    asked: string,
+    liveBreak?: LiveBreak,
+  ): Promise<Decision | undefined> {
+    const session = await this.sessions.live(sessionId);
+    if (!liveBreak && asked !== 'current') throw new ApiError('NOT_FOUND', `The channel has no break ${asked}`);
+    if (!liveBreak || liveBreak.state === 'EXPIRED') return undefined;
+    return this.justInTime.decide(liveAvail(channel, liveBreak, session), session);
+  }
+
+  private async current(channel: Channel): Promise<LiveBreak | undefined> {
+    for (let waitedMs = 0; ; waitedMs += CUE_POLL_MS) {
+      const found = currentBreak(await this.breaks.recent(channel.id), Date.now());
+      if (found || !this.config.kafka || waitedMs >= CUE_TRANSIT_MS) return found;
+      await sleep(CUE_POLL_MS);
+    }
+  }
+}

@@ -1,0 +1,46 @@
+import type { FastifyReply } from 'fastify';
+import { z } from 'zod';
+import { isTransient } from '#database';
+import { OverloadedError } from '#flow';
+import { ApiError } from '#http';
+import { counter, logger } from '#telemetry';
+import { parseVastVersion, VAST_VERSIONS, vastDocument, type VastVersion } from '#vast';
+
+const log = logger('serving');
+const degraded = counter('degraded_answers_total', 'Empty pods given because of our own trouble.', ['cause']);
+
+export const XML_TYPE = 'application/xml; charset=utf-8';
+
+export const vastVersionSchema = z
+  .string()
+  .default('4.2')
+  .transform((text, context) => {
+    const version = parseVastVersion(text || '4.2');
+    if (!version) context.addIssue(`must be one of ${VAST_VERSIONS.join(', ')}`);
+    return version ?? z.NEVER;
+  });
+
+function causeOf(error: unknown): string {
+  if (error instanceof OverloadedError) return 'overload';
+  if (isTransient(error)) return 'database';
+  log.error({ err: error }, 'could not serve a pod');
+  return 'error';
+}
+
+/**
+ * A player treats an empty pod as a break to sit out, and may treat a 5xx as a reason to stop. So our own trouble
+ * gives an empty pod, marked by a header. It is not stored, and the next request may get the real one.
+ */
+export async function sendVast(reply: FastifyReply, version: VastVersion, vast: Promise<string>): Promise<void> {
+  let body: string;
+  try {
+    body = await vast;
+  } catch (error) {
+    if (error instanceof ApiError) throw error;
+    const cause = causeOf(error);
+    degraded.inc({ cause });
+    reply.header('x-breakwater-degraded', cause);
+    body = vastDocument([], version);
+  }
+  void reply.header('content-type', XML_TYPE).header('cache-control', 'no-store').send(body);
+}

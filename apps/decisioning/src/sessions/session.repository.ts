@@ -1,0 +1,64 @@
+import { Injectable } from '@nestjs/common';
+import { Outbox } from '#bus';
+import { parseSessionId, type SessionRef } from '#beacons';
+import { Database } from '#database';
+import { envelope } from '#events';
+import { Batcher } from '#flow';
+import type { Viewer } from '#readers';
+
+export interface NewSession extends SessionRef {
+  viewer: Viewer;
+  prefetch: boolean;
+  createdMs: number;
+}
+
+@Injectable()
+export class SessionRepository {
+  private readonly inserts = new Batcher<NewSession>({ name: 'new sessions' }, (sessions) => this.insertAll(sessions));
+
+  constructor(
+    private readonly database: Database,
+    private readonly outbox: Outbox,
+  ) {}
+
+  /** Resolves once committed. A session that exists already is left as it is. */
+  insert(session: NewSession): Promise<void> {
+    return this.inserts.add(session);
+  }
+
+  async end({ day, id }: SessionRef): Promise<void> {
+    await this.database.session.updateMany({ where: { day, id }, data: { prefetch: false } });
+  }
+
+  async markSeen(ids: string[]): Promise<void> {
+    const days = new Set(ids.flatMap((id) => parseSessionId(id)?.day ?? []));
+    // A row that another replica holds is being marked by it.
+    await this.database.query(
+      `UPDATE sessions SET seen_at = now() WHERE day = ANY($1) AND id IN (
+         SELECT id FROM sessions WHERE day = ANY($1) AND id = ANY($2) FOR UPDATE SKIP LOCKED)`,
+      [[...days], ids],
+    );
+  }
+
+  /** Removes the session and its pods, and tells the other services to do likewise. */
+  erase({ day, id, channelId }: SessionRef): Promise<void> {
+    return this.outbox.transaction(async (transaction, emit) => {
+      await transaction.session.deleteMany({ where: { day, id } });
+      await transaction.decision.deleteMany({ where: { day, sessionId: id } });
+      await transaction.podPin.deleteMany({ where: { day, sessionId: id } });
+      await transaction.prefetchRetry.deleteMany({ where: { sessionId: id } });
+      emit(envelope('viewer.erased', id, { channelId, sessionId: id }));
+    });
+  }
+
+  private async insertAll(sessions: NewSession[]): Promise<void> {
+    await this.database.query(
+      `INSERT INTO sessions (day, id, channel_id, prefetch, viewer, created_at, seen_at)
+       SELECT day, id, "channelId", prefetch, viewer, at, at
+       FROM json_to_recordset($1) AS new (day int, id text, "channelId" int, prefetch bool, viewer json, "createdMs" float8),
+         to_timestamp("createdMs" / 1000) AS at
+       ON CONFLICT DO NOTHING`,
+      [JSON.stringify(sessions)],
+    );
+  }
+}

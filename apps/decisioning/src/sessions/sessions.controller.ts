@@ -1,0 +1,88 @@
+import { Body, Controller, Delete, Param, Post, Req } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { Principal } from '#auth';
+import { MAX_SESSION_MS } from '#beacons';
+import { channelParamsSchema } from '#channels';
+import { Config } from '#config';
+import { assertNetwork, Caller, Route } from '#http';
+import { ChannelReader } from '#readers';
+import { SessionActivity } from './session-activity';
+import { SESSION_BODY_LIMIT, type SessionInput, sessionInputSchema, viewerOf } from './session-input';
+import { SessionRepository } from './session.repository';
+import { sessionRefOf, SessionsService, unknownSession } from './sessions.service';
+
+const sessionSchema = z.object({
+  sessionId: z.string(),
+  vastUrl: z.string().describe('The pod for the current break. Put an adBreakId in place of "current" to name one.'),
+  vmapUrl: z.string(),
+  heartbeatUrl: z.string().describe('POST here to stay in the audience through a long stretch with no break.'),
+  expireTime: z.iso.datetime(),
+});
+
+@Controller('v1')
+export class SessionsController {
+  constructor(
+    private readonly config: Config,
+    private readonly channels: ChannelReader,
+    private readonly sessions: SessionsService,
+    private readonly repository: SessionRepository,
+    private readonly activity: SessionActivity,
+  ) {}
+
+  @Post('networks/:network/channels/:assetKey/sessions')
+  @Route({
+    access: 'player',
+    summary: "Open a viewer's session, which joins the audience that breaks are decided for",
+    params: channelParamsSchema,
+    body: sessionInputSchema,
+    bodyLimit: SESSION_BODY_LIMIT,
+    example: { params: { cust_params: 'team=blue' }, device: { type: 'ctv', country: 'US' }, privacy: { gdpr: 0 } },
+    status: 201,
+    response: sessionSchema,
+  })
+  async open(
+    @Param() name: z.output<typeof channelParamsSchema>,
+    @Body() input: SessionInput,
+    @Req() request: FastifyRequest,
+  ): Promise<z.output<typeof sessionSchema>> {
+    const { id, createdMs } = await this.sessions.open(await this.channels.named(name), viewerOf(input, request));
+    const base = `${this.config.publicUrl}/v1/sessions/${id}`;
+    return {
+      sessionId: id,
+      vastUrl: `${base}/breaks/current/vast`,
+      vmapUrl: `${base}/vmap`,
+      heartbeatUrl: `${base}/heartbeat`,
+      expireTime: new Date(createdMs + MAX_SESSION_MS).toISOString(),
+    };
+  }
+
+  @Post('sessions/:sessionId/heartbeat')
+  @Route({ access: 'player', summary: 'Say that the viewer is still watching', status: 204 })
+  async heartbeat(@Param('sessionId') id: string): Promise<void> {
+    const channel = await this.channels.byId((await this.sessions.live(id)).channelId);
+    if (!channel) throw unknownSession();
+    this.activity.seen(channel, id);
+  }
+
+  @Delete('sessions/:sessionId')
+  @Route({ access: 'player', summary: 'Leave the audience. Pods that are decided stay as they are', status: 204 })
+  end(@Param('sessionId') id: string): Promise<void> {
+    return this.sessions.end(id);
+  }
+
+  @Delete('sessions/:sessionId/data')
+  @Route({
+    access: 'admin',
+    summary: "Erase a viewer's data from every service",
+    description: 'Totals in reports stay. It may be repeated, and works after the session itself has expired.',
+    status: 202,
+  })
+  async erase(@Param('sessionId') id: string, @Caller() caller: Principal): Promise<void> {
+    const ref = sessionRefOf(id);
+    const channel = await this.channels.byIdEvenIfDeleted(ref.channelId);
+    if (!channel) throw unknownSession();
+    assertNetwork(caller, channel.network);
+    await this.repository.erase(ref);
+  }
+}

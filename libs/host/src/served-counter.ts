@@ -1,0 +1,35 @@
+import { Injectable } from '@nestjs/common';
+import { EventBus } from '#bus';
+import { envelope, type Payload } from '#events';
+import { Jobs } from './jobs';
+
+type Count = Payload<'pods.served'>['counts'][number];
+
+const MAX_COUNTS = 10_000;
+
+/** Counts viewers' requests for pods in memory, and publishes the counts once a second. */
+@Injectable()
+export class ServedCounter {
+  private counts = new Map<string, Count>();
+
+  constructor(
+    private readonly bus: EventBus,
+    jobs: Jobs,
+  ) {
+    jobs.every(1_000, 'pods served', () => this.publish());
+  }
+
+  count(channelId: number, breakKey: string): void {
+    const second = Math.floor(Date.now() / 1000);
+    const key = `${channelId}/${breakKey}/${second}`;
+    const count = this.counts.get(key);
+    if (count) count.requests++;
+    else if (this.counts.size < MAX_COUNTS) this.counts.set(key, { channelId, breakKey, second, requests: 1 });
+  }
+
+  private async publish(): Promise<void> {
+    const counts = [...this.counts.values()];
+    this.counts = new Map();
+    if (counts[0]) await this.bus.publish([envelope('pods.served', counts[0].channelId, { counts })]);
+  }
+}
