@@ -5,7 +5,7 @@ import { strictEqual } from 'node:assert';
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { Pool } from 'undici';
-import { eventually } from '../test/support/eventually';
+import { eventually } from '../test/support/wait';
 import { startTemporaryPostgres } from '../test/support/postgres';
 import type { Benchmark } from './benchmark';
 

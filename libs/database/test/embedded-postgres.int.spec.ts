@@ -5,7 +5,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { eventually } from '../../../test/support/eventually';
+import { eventually } from '../../../test/support/wait';
 import { runnableBinaries } from '../src/embedded/binaries';
 
 const ROOT = join(__dirname, '../../..');

@@ -1,7 +1,8 @@
 import { buildConnector, Client } from 'undici';
 import type { LookupFunction } from 'node:net';
 
-const MAX_CONNECTIONS = 512;
+/** Enough for 2,500 calls a second to a partner that takes over a second to answer. */
+const MAX_CONNECTIONS = 4_096;
 const MAX_WAITING = 4_096;
 const CONNECT_TIMEOUT_MS = 10_000;
 

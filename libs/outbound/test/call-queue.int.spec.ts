@@ -3,7 +3,7 @@ import { CallQueue, Outbound } from '#outbound';
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { eventually } from '../../../test/support/eventually';
+import { eventually } from '../../../test/support/wait';
 import { createTestDatabase } from '../../../test/support/postgres';
 import { startPartner } from './partner';
 

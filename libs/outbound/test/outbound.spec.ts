@@ -4,7 +4,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'n
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as zlib from 'node:zlib';
-import { eventually } from '../../../test/support/eventually';
+import { eventually } from '../../../test/support/wait';
 import { startPartner } from './partner';
 
 const TERMS = { trust: 'operator', timeoutMs: 20_000, maxBytes: 1_000_000 };

@@ -1,3 +1,3 @@
 export { durationSchema, formatDuration, toMs } from './duration';
-export { cpmOf, cpmSchema, currencySchema, microsOf } from './money';
+export { cpmOf, cpmSchema, currencySchema, MAX_PRICE_MICROS, microsOf } from './money';
 export { DAY_MS, dayOf } from './day';

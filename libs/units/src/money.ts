@@ -5,8 +5,10 @@ export const microsOf = (cpm: number): number => Math.round(cpm * 1000);
 
 export const cpmOf = (priceMicros: number): number => priceMicros / 1000;
 
-/** The bound leaves room for currencies with small units, and keeps a price in micros within 32 bits. */
-export const cpmSchema = z.number().min(0).max(2_000_000);
+/** Leaves room for currencies with small units, and stays within 32 bits. */
+export const MAX_PRICE_MICROS = 2_000_000_000;
+
+export const cpmSchema = z.number().min(0).max(cpmOf(MAX_PRICE_MICROS));
 
 export const currencySchema = z
   .string()

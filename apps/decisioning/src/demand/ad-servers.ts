@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { AdServer } from '#channels';
-import { cpmSchema, microsOf, toMs } from '#units';
-import { type Ad, compileUrl, cpmOf, type Resolution } from '#vast';
+import { MAX_PRICE_MICROS, microsOf, toMs } from '#units';
+import { type Ad, compileUrl, priceOf, type Resolution } from '#vast';
 import { hasFailed, type Source, type SourceCall, type ViewerDemand } from './offer';
 import type { Round } from './round';
 import { SourceHealth } from './source-health';
@@ -17,9 +17,9 @@ function outcomeOf({ ads, faults }: Resolution): Pick<SourceCall, 'outcome' | 'd
 }
 
 function priceMicrosOf(ad: Ad, server: AdServer, currency: string): number {
-  const stated = cpmOf(ad);
-  const cpm = stated?.currency === currency ? stated.cpmMicros / 1e6 : NaN;
-  return microsOf(cpm >= 0 && cpm <= (cpmSchema.maxValue ?? 0) ? cpm : server.cpm);
+  const stated = priceOf(ad);
+  const usable = stated?.currency === currency && stated.priceMicros >= 0 && stated.priceMicros <= MAX_PRICE_MICROS;
+  return usable ? stated.priceMicros : microsOf(server.cpm);
 }
 
 /** Asks VAST ad servers. Whatever one does, the result is offers, refusals and a recorded call. */
