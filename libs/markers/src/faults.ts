@@ -55,3 +55,12 @@ export class MarkerError extends Error {
     super(message, options);
   }
 }
+
+const MAX_MARKERS = 50_000;
+
+/** One cue can hold hundreds of signals, so a limit on tags or events alone would not bound a manifest's markers. */
+export function addMarkers<M>(markers: M[], found: M[]): void {
+  if (markers.push(...found) > MAX_MARKERS) {
+    throw new MarkerError('MARKERS_TOO_LARGE', `the manifest has more than ${MAX_MARKERS} markers`);
+  }
+}

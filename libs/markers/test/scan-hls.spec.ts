@@ -271,9 +271,18 @@ describe('a playlist', () => {
     ['MARKERS_WRONG_DOCUMENT', '<html>Bad gateway</html>'],
     ['MARKERS_UNREADABLE', Buffer.from('#EXTM3U\n\xe9\n', 'latin1')],
     ['MARKERS_TOO_LARGE', Buffer.alloc(MAX_PLAYLIST_BYTES + 1)],
+    ['MARKERS_TOO_LARGE', playlist('a\n'.repeat(500_000))],
     ['MARKERS_TOO_LARGE', playlist('#EXT-X-CUE-IN\n'.repeat(50_001))],
   ])('is refused with %s (%#)', (code, input) => {
     expect(() => scanHls(input)).toThrow(expect.objectContaining({ name: 'MarkerError', code }));
+  });
+
+  it('has limits for a tag, for the tags of one segment and for its markers', () => {
+    const { markers, faults } = scan(`#EXT-X-CUE-OUT:ID=${'a'.repeat(40_000)}`, ...Array(65).fill('#EXT-X-CUE-IN'));
+    expect(markers).toHaveLength(64);
+    expect(faults.map(({ message }) => message).join()).toMatch(/limit of 32768.*first 64/);
+    const crowded = oatcls(segmentationCue(...Array(200).fill([1, 0x34])));
+    expect(() => scan(...Array(251).fill([crowded, 1]).flat())).toThrow('more than 50000 markers');
   });
 
   it('has attribute lists with quoted commas, base64 and stray blanks', () => {

@@ -20,7 +20,7 @@ export function eventMarkers(cue: Cue | undefined, event: DashEvent, availabilit
   const eventMs = duration && duration !== UNKNOWN_DURATION ? Math.round((duration * 1000) / timescale) : undefined;
   return (cue?.markers ?? []).map((marker) => ({
     ...marker,
-    key: `${marker.kind} ${id} ${marker.id} ${offsetMs}`,
+    key: `${marker.kind} ${id?.slice(0, 32)} ${marker.id} ${offsetMs}`,
     offsetMs,
     startMs: shifted(availabilityStartMs, offsetMs),
     // The cue goes first, because some packagers write the event's duration in the wrong timescale.

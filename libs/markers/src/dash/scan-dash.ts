@@ -1,7 +1,7 @@
 import type { SignalOptions } from '#scte35';
 import { attribute, children, descendants, textOf, type XmlElement } from '#xml';
 import { readCue, reportingRefusal } from '../cue-markers';
-import { FaultLog, MarkerError, quote, type ReportFault } from '../faults';
+import { addMarkers, FaultLog, MarkerError, quote, type ReportFault } from '../faults';
 import { shifted, type KeyedMarker } from '../marker';
 import { breakEdges, pairBreaks, type Break } from '../pair-breaks';
 import { RecentKeys, type Findings } from '../recent-keys';
@@ -79,13 +79,14 @@ export function scanDash(input: string | Uint8Array, options: SignalOptions = {}
   if (events.length > MAX_EVENTS)
     throw new MarkerError('MARKERS_TOO_LARGE', `the MPD has more than ${MAX_EVENTS} events`);
 
-  const markers = events.flatMap(({ period, event, index }) => {
+  const markers: KeyedMarker[] = [];
+  for (const { period, event, index } of events) {
     const report = faults.at(`${period.name}, event ${index + 1}`);
     const time = timeOf(event, period, report);
-    if (!time) return [];
+    if (!time) continue;
     const cue = reportingRefusal(report, () => readCue(cueIn(event), options));
-    return eventMarkers(cue, { ...time, id: attribute(event, 'id') }, availabilityStartMs);
-  });
+    addMarkers(markers, eventMarkers(cue, { ...time, id: attribute(event, 'id') }, availabilityStartMs));
+  }
   const ended = attribute(mpd, 'type')?.toLowerCase() !== 'dynamic';
   return { markers, breaks: pairBreaks(markers), faults: faults.take(), minimumUpdatePeriodMs, ended };
 }

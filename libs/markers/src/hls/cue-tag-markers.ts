@@ -1,5 +1,6 @@
 import { signalsOf, type SignalOptions } from '#scte35';
 import { tryCue, type Cue } from '../cue-markers';
+import { addMarkers } from '../faults';
 import type { Marker } from '../marker';
 import { parseAttributeList } from './attribute-list';
 import { readCueTag, type CueTag } from './cue-dialects';
@@ -8,8 +9,7 @@ import type { Boundary, Timeline } from './timeline';
 
 type DecodedTag = CueTag & { cue?: Cue };
 
-/** Keeps the search short when a boundary has thousands of tags. */
-const MAX_CANDIDATES = 64;
+const MAX_TAGS_PER_SEGMENT = 64;
 
 const isOut = ({ kind }: Pick<Marker, 'kind'>): boolean => kind === 'out';
 
@@ -55,7 +55,7 @@ class CueTagReader {
       if (marker.joinedMidBreak && this.sawEdge) continue;
       this.sawEdge ||= marker.kind === 'out' || marker.kind === 'in';
       if (assetAttributes && isOut(marker)) marker.attributes = Object.assign(assetAttributes, marker.attributes);
-      this.place(marker, at, counts[marker.kind]++);
+      addMarkers(this.markers, [this.place(marker, at, counts[marker.kind]++)]);
     }
   }
 
@@ -69,7 +69,7 @@ class CueTagReader {
   private statedBy(tag: DecodedTag, besideIt: Cue | undefined, unclaimed: Marker[]): Marker[] {
     const kind = tag.says === 'in' ? 'in' : 'out';
     const candidates = tag.cue?.markers ?? unclaimed;
-    const index = candidates.slice(0, MAX_CANDIDATES).findIndex((marker) => marker.kind === kind);
+    const index = candidates.findIndex((marker) => marker.kind === kind);
     const [signalled] = index < 0 ? [] : candidates.splice(index, 1);
     const cue = tag.cue ?? besideIt;
 
@@ -80,16 +80,16 @@ class CueTagReader {
     return [combine(tag, { scte35: cue?.scte35, ...signalled, kind: tag.says === 'notice' ? 'notice' : kind })];
   }
 
-  private place(marker: Marker, at: Boundary, ordinal: number): void {
+  private place(marker: Marker, at: Boundary, ordinal: number): HlsMarker {
     const offsetMs = at.offsetMs - (marker.elapsedMs ?? 0);
-    this.markers.push({
+    return {
       ...marker,
       key: `tag ${marker.kind} ${at.sequence} ${ordinal}`,
       mediaSequence: at.sequence,
       offsetMs: Math.round(offsetMs),
       // A notice stands where it was sent, which says nothing of when its break will start.
       startMs: marker.kind === 'notice' ? undefined : this.timeline.dateAt(offsetMs),
-    });
+    };
   }
 }
 
@@ -97,7 +97,10 @@ export function cueTagMarkers({ tags, timeline }: MediaPlaylist, options: Signal
   const byBoundary = new Map<Boundary, PlacedTag[]>();
   for (const tag of tags) {
     if (tag.name === 'EXT-X-DATERANGE') continue;
-    if (!byBoundary.get(tag.at)?.push(tag)) byBoundary.set(tag.at, [tag]);
+    const together = byBoundary.get(tag.at) ?? [];
+    byBoundary.set(tag.at, together);
+    if (together.length < MAX_TAGS_PER_SEGMENT) together.push(tag);
+    else tag.report('BAD_VALUE', `only the first ${MAX_TAGS_PER_SEGMENT} cue tags of a segment are read`);
   }
   const reader = new CueTagReader(timeline, options);
   for (const [at, placed] of byBoundary) reader.readBoundary(at, placed);

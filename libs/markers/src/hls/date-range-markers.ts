@@ -1,20 +1,25 @@
 import type { SignalOptions } from '#scte35';
 import { tryCue } from '../cue-markers';
-import { quote } from '../faults';
+import { addMarkers, quote } from '../faults';
 import { shifted, SPLICE_TOLERANCE_MS, type Marker } from '../marker';
 import { clientAttributes, isEarlyNotice } from './attribute-list';
 import { readDateRanges, type DateRange } from './date-ranges';
 import type { HlsMarker, MediaPlaylist, PlacedTag } from './media-playlist';
 import type { Timeline } from './timeline';
 
+const MAX_KEY_ID_LENGTH = 256;
 const FAR_MS = 24 * 3_600_000;
 
 class RangeReader {
+  private readonly clientAttributes?: Record<string, string>;
+
   constructor(
     private readonly range: DateRange,
     private readonly timeline: Timeline,
     private readonly options: SignalOptions,
-  ) {}
+  ) {
+    this.clientAttributes = clientAttributes(range.attributes);
+  }
 
   markers(): HlsMarker[] {
     const { attributes, announced, firstTag, inTag } = this.range;
@@ -85,10 +90,10 @@ class RangeReader {
 
   /** At a date, if there is one and the playlist has dates too; otherwise where the tag stands. */
   private place(marker: Marker, dateMs: number | undefined, tag: PlacedTag): HlsMarker {
-    const { id, attributes } = this.range;
+    const { id } = this.range;
     const offsetMs = (dateMs === undefined ? undefined : this.timeline.offsetAt(dateMs)) ?? Math.round(tag.at.offsetMs);
     // Packagers keep old date ranges at the top of the window, so a tag's place cannot be a part of its key.
-    const key = `range ${marker.kind} ${id} ${marker.signal?.eventId} ${dateMs ?? this.range.startMs}`;
+    const key = `range ${marker.kind} ${id.slice(0, MAX_KEY_ID_LENGTH)} ${marker.signal?.eventId} ${dateMs ?? this.range.startMs}`;
     return {
       ...marker,
       id,
@@ -96,7 +101,7 @@ class RangeReader {
       offsetMs,
       startMs: dateMs ?? this.timeline.dateAt(offsetMs),
       mediaSequence: this.timeline.sequenceFrom(offsetMs),
-      attributes: clientAttributes(attributes),
+      attributes: this.clientAttributes,
     };
   }
 }
@@ -104,5 +109,7 @@ class RangeReader {
 const is = (kind: Marker['kind']) => (marker: Marker) => marker.kind === kind;
 
 export function dateRangeMarkers({ tags, timeline }: MediaPlaylist, options: SignalOptions): HlsMarker[] {
-  return readDateRanges(tags).flatMap((range) => new RangeReader(range, timeline, options).markers());
+  const markers: HlsMarker[] = [];
+  for (const range of readDateRanges(tags)) addMarkers(markers, new RangeReader(range, timeline, options).markers());
+  return markers;
 }

@@ -26,6 +26,7 @@ export interface MediaPlaylist {
 
 const MARKER_TAG = /^EXT-(X-(CUE|DATERANGE$|ASSET$)|(X-|OATCLS-|X-SPLICEPOINT-)?SCTE35$)/;
 const MAX_MARKER_TAGS = 50_000;
+const MAX_TAG_LENGTH = 32_768;
 
 /** A date holds until the next one; the segments before the first date are counted back from it. */
 function fillDates(boundaries: Boundary[]): void {
@@ -86,7 +87,9 @@ class PlaylistReader {
     if (this.tags.length === MAX_MARKER_TAGS) {
       throw new MarkerError('MARKERS_TOO_LARGE', `the playlist has more than ${MAX_MARKER_TAGS} marker tags`);
     }
-    this.tags.push({ name, value, at: this.at, report: this.faults.at(`line ${number}`) });
+    const report = this.faults.at(`line ${number}`);
+    if (value.length <= MAX_TAG_LENGTH) this.tags.push({ name, value, at: this.at, report });
+    else report('BAD_VALUE', `the tag is longer than the limit of ${MAX_TAG_LENGTH} characters`);
   }
 
   private value(line: Line, format: ValueFormat<number>, text: string | undefined): number | undefined {

@@ -3,6 +3,8 @@ import { MarkerError } from '../faults';
 
 export const MAX_PLAYLIST_BYTES = 8 * 1024 * 1024;
 
+const MAX_LINES = 500_000;
+
 export interface Line {
   number: number;
   /** In upper case and without its `#`. Absent when the line is a URI. */
@@ -30,10 +32,11 @@ function parseLine(text: string, number: number): Line {
 
 /** The tags and URIs of a playlist, without blank lines and comments. */
 export function playlistLines(input: string | Uint8Array): Line[] {
+  const written = textOf(input).split(/\r\n?|\n/, MAX_LINES + 1);
+  if (written.length > MAX_LINES)
+    throw new MarkerError('MARKERS_TOO_LARGE', `the playlist has more than ${MAX_LINES} lines`);
   const lines: Line[] = [];
-  for (const [index, raw] of textOf(input)
-    .split(/\r\n?|\n/)
-    .entries()) {
+  for (const [index, raw] of written.entries()) {
     const text = raw.trim();
     if (/^(#EXT|[^#])/i.test(text)) lines.push(parseLine(text, index + 1));
   }

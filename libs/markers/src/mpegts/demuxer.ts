@@ -7,6 +7,7 @@ import { PES_PACKETS, SECTIONS, UnitAssembler } from './unit-assembler';
 const PAT_PID = 0;
 const NULL_PID = 0x1fff;
 const CUE_TABLE_ID = 0xfc;
+const MIN_CUE_BYTES = 20;
 const MAX_PROGRAMS = 256;
 
 export interface Program {
@@ -27,12 +28,15 @@ export interface FoundCue {
 const carriesCues = ({ type }: { type: number }): boolean =>
   type === StreamType.scte35 || type === StreamType.timedMetadata;
 
+const pidsOf = ({ map }: Program): number[] => [map.pcrPid, ...map.streams.map(({ pid }) => pid)];
+
 /** Follows the PAT and the PMTs as they change, keeps each programme's clock, and picks out the cues. */
 export class Demuxer {
   private readonly programs = new Map<number, Program>();
   private readonly tables = new Map([[PAT_PID, new UnitAssembler(SECTIONS, (section) => this.readPat(section))]]);
-  private cueStreams = new Map<number, { type: number; program: Program; assembler: UnitAssembler }>();
-  private clocked = new Map<number, Set<Program>>();
+  private readonly cueStreams = new Map<number, { program: Program; assembler: UnitAssembler }>();
+  /** The programmes that each PID belongs to. */
+  private readonly members = new Map<number, Set<Program>>();
 
   constructor(
     private readonly onCue: (found: FoundCue) => void,
@@ -55,7 +59,7 @@ export class Demuxer {
     if (!assembler && !(bytes[1]! & 0x40) && !(bytes[3]! & 0x20)) return;
     const packet = parsePacket(bytes);
     if (!packet) return;
-    this.clocked.get(pid)?.forEach((program) => this.readClock(program, pid, packet));
+    this.members.get(pid)?.forEach((program) => this.readClock(program, pid, packet));
     assembler?.push(packet);
   }
 
@@ -79,9 +83,7 @@ export class Demuxer {
     if (section[7] !== 0) return;
     const pids = new Set([PAT_PID, ...listed.values()]);
     for (const pid of this.tables.keys()) if (!pids.has(pid)) this.tables.delete(pid);
-    const gone = [...this.programs.keys()].filter((number) => !listed.has(number));
-    for (const number of gone) this.programs.delete(number);
-    if (gone.length) this.route();
+    for (const [number, program] of this.programs) if (!listed.has(number)) this.remove(program);
   }
 
   private readPmt(section: Buffer): void {
@@ -90,42 +92,42 @@ export class Demuxer {
     const known = this.programs.get(map.programNumber);
     if (known ? JSON.stringify(known.map) === JSON.stringify(map) : this.programs.size >= MAX_PROGRAMS) return;
     const expectsClock = map.pcrPid !== NULL_PID || !map.streams.every(carriesCues);
-    this.programs.set(map.programNumber, { map, expectsClock, clock: known?.clock ?? new StreamClock() });
-    this.route();
+    if (known) this.remove(known);
+    this.add({ map, expectsClock, clock: known?.clock ?? new StreamClock() });
   }
 
-  private route(): void {
-    const before = this.cueStreams;
-    this.cueStreams = new Map();
-    this.clocked = new Map();
-    for (const program of this.programs.values()) {
-      const { pcrPid, streams } = program.map;
-      for (const pid of [pcrPid, ...streams.map((stream) => stream.pid)]) {
-        this.clocked.set(pid, (this.clocked.get(pid) ?? new Set<Program>()).add(program));
-      }
-      for (const { pid, type } of streams.filter(carriesCues)) {
-        const kept = before.get(pid);
-        this.cueStreams.set(pid, {
-          type,
-          program,
-          assembler: kept?.type === type ? kept.assembler : this.assembler(pid, type),
-        });
-      }
+  private add(program: Program): void {
+    this.programs.set(program.map.programNumber, program);
+    for (const pid of pidsOf(program))
+      this.members.set(pid, (this.members.get(pid) ?? new Set<Program>()).add(program));
+    for (const { pid, type } of program.map.streams.filter(carriesCues)) {
+      this.cueStreams.set(pid, { program, assembler: this.assembler(program, pid, type) });
     }
   }
 
-  private assembler(pid: number, type: number): UnitAssembler {
-    const found = (cue: string | Buffer, tagPtsTicks?: number): void =>
-      this.onCue({ cue, pid, program: this.cueStreams.get(pid)!.program, tagPtsTicks });
+  private remove(program: Program): void {
+    this.programs.delete(program.map.programNumber);
+    for (const pid of pidsOf(program)) {
+      this.members.get(pid)?.delete(program);
+      const stream = this.cueStreams.get(pid);
+      if (stream?.program !== program) continue;
+      stream.assembler.abandon();
+      this.cueStreams.delete(pid);
+    }
+  }
+
+  private assembler(program: Program, pid: number, type: number): UnitAssembler {
     if (type === StreamType.scte35) {
-      return new UnitAssembler(
-        SECTIONS,
-        (section) => section[0] === CUE_TABLE_ID && found(section),
-        () => this.onLoss(pid),
-      );
+      const onSection = (cue: Buffer): void => {
+        if (cue[0] !== CUE_TABLE_ID) return;
+        if (cue.length < MIN_CUE_BYTES) this.onLoss(pid);
+        else this.onCue({ cue, pid, program });
+      };
+      return new UnitAssembler(SECTIONS, onSection, () => this.onLoss(pid));
     }
     return new UnitAssembler(PES_PACKETS, (pes) => {
-      for (const cue of cuesInId3(pes.subarray(9 + (pes[8] ?? 0)))) found(cue, pesPts(pes));
+      const tag = pes.subarray(9 + (pes[8] ?? 0));
+      for (const cue of cuesInId3(tag)) this.onCue({ cue, pid, program, tagPtsTicks: pesPts(pes) });
     });
   }
 }
