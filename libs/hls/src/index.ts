@@ -5,6 +5,7 @@
  *  1. `parsePlaylist` the multivariant playlist and every rendition, and `matchProfile` each rendition.
  *  2. `advanceTimeline(stored, origin)`. If the revision rose, store the timeline and its `closed` spans together, unless
  *     another replica has stored that revision first: then take theirs and advance again. Only the latest is needed.
+ *     Breaks come from `scanHls` of `#markers` through `breakPosition`, or from a time through `sequenceAt`.
  *     For VOD one call does it all: place breaks with `sequenceAt`, and give `endSequence = startSequence` to insert.
  *  3. Make a `PreparedWindow` for each rendition.
  *
@@ -43,6 +44,7 @@ export { podTiming, renderPodMultivariant, renderPodPlaylist, type PodTiming } f
 // Stitching
 export type { BreakPosition, BreakSpan, Timeline } from './stitch/timeline';
 export { advanceTimeline, type OriginState } from './stitch/advance-timeline';
+export { breakPosition } from './stitch/break-position';
 export { PreparedWindow } from './stitch/prepared-window';
 export { spansForViewer, type ViewerBreak } from './stitch/splice';
 export { stitchPlaylist, type Viewer } from './stitch/stitch-playlist';

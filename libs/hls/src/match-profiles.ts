@@ -19,11 +19,11 @@ function containerOf(media: MediaPlaylist): Container {
 /** Which tracks a rendition's own segments hold, and the codecs declared for them. */
 function tracksOf(rendition: Rendition, { renditions }: MultivariantPlaylist) {
   const { kind, attributes } = rendition;
-  const group = attributes.get(kind === 'audio' ? 'GROUP-ID' : 'AUDIO');
-  const declaring = kind === 'audio' ? renditions.find((it) => it.attributes.get('AUDIO') === group) : rendition;
-  const listed = (declaring?.attributes.get('CODECS') ?? '').toLowerCase().split(',');
+  const group = attributes[kind === 'audio' ? 'GROUP-ID' : 'AUDIO'];
+  const declaring = kind === 'audio' ? renditions.find((it) => it.attributes.AUDIO === group) : rendition;
+  const listed = (declaring?.attributes.CODECS ?? '').toLowerCase().split(',');
   const codecs = listed.map((codec) => codec.trim()).filter((codec) => codec && !TEXT_CODEC.test(codec));
-  const audioApart = renditions.some((it) => it.kind === 'audio' && it.attributes.get('GROUP-ID') === group);
+  const audioApart = renditions.some((it) => it.kind === 'audio' && it.attributes['GROUP-ID'] === group);
   const video = kind !== 'audio' && (codecs.length === 0 || codecs.some((codec) => VIDEO_CODEC.test(codec)));
   const audio = !video || (!audioApart && (codecs.length === 0 || codecs.some((codec) => !VIDEO_CODEC.test(codec))));
   return { video, audio, codecs: codecs.filter((codec) => (VIDEO_CODEC.test(codec) ? video : audio)) };
@@ -34,10 +34,10 @@ function distance(profile: EncodingProfile, attributes: Rendition['attributes'] 
   const apart = (ours: number | undefined, theirs = ''): number =>
     ours && Number.parseFloat(theirs) > 0 ? Math.abs(Math.log(ours / Number.parseFloat(theirs))) : 0;
   return (
-    100 * apart(profile.video?.height, attributes?.get('RESOLUTION')?.split(/x/i)[1]) +
-    10 * apart(profile.audio?.channels, attributes?.get('CHANNELS')) +
-    10 * apart(profile.video?.frameRate, attributes?.get('FRAME-RATE')) +
-    apart((profile.video?.bitrate ?? 0) + (profile.audio?.bitrate ?? 0), attributes?.get('BANDWIDTH'))
+    100 * apart(profile.video?.height, attributes?.RESOLUTION?.split(/x/i)[1]) +
+    10 * apart(profile.audio?.channels, attributes?.CHANNELS) +
+    10 * apart(profile.video?.frameRate, attributes?.['FRAME-RATE']) +
+    apart((profile.video?.bitrate ?? 0) + (profile.audio?.bitrate ?? 0), attributes?.BANDWIDTH)
   );
 }
 

@@ -28,7 +28,7 @@ describe('pods', () => {
       hls.renderPodMultivariant(profiles, ({ name }) => name),
       BASE,
     );
-    expect(main.renditions.map(({ kind, attributes }) => [kind, attributes.get('CODECS')])).toEqual([
+    expect(main.renditions.map(({ kind, attributes }) => [kind, attributes.CODECS])).toEqual([
       ['audio', undefined],
       ['variant', 'avc1.4d401f,mp4a.40.2'],
     ]);

@@ -15,6 +15,7 @@ const scenarios = fc.record({
     minLength: 25,
     maxLength: 25,
   }),
+  outages: fc.boolean(),
   joinAt: int(0, 10),
   originDiscontinuityMs: int(0, 200_000),
   breaks: fc.array(
@@ -74,7 +75,7 @@ function* replay(scenario) {
     return { id, heardLateBy, startSequence: (next += gap), endSequence: (next += length) };
   });
   for (const [index, { step, audioLeadMs }] of scenario.polls.entries()) {
-    const nowMs = video.all[(edge += step)].startMs;
+    const nowMs = video.all[(edge += scenario.outages ? step : Math.min(step, 1))].startMs;
     const heard = breaks
       .filter((it) => it.startSequence + it.heardLateBy < edge)
       .map((it) => (it.endSequence < edge ? it : { ...it, endSequence: undefined }));
@@ -102,9 +103,10 @@ it('T2: over any sliding window, a published sequence number keeps its URI, dura
         for (const segment of playlist?.segments ?? []) {
           expectKept(`${id} ${segment.sequence}`, `${segment.uri} ${segment.durationMs} ${segment.discontinuity}`);
           expectKept(`number of ${id} ${segment.uri}`, segment.sequence);
-          // Renditions agree on each clip's discontinuity number, and tracking agrees with the playlist.
+          // Tracking agrees with the playlist. Renditions agree on each clip's discontinuity number too, unless we could
+          // not tell on which side of a cut the origin's own discontinuity fell.
           const clip = /\/ads\/(.*)\//.exec(segment.uri)?.[1];
-          if (clip && scenario.dated && scenario.polls.every(({ step }) => step < 3))
+          if (clip && scenario.dated && !scenario.outages)
             expectKept(`discontinuity of ${clip}`, segment.discontinuity);
           if (clip && id === 'v' && nameOf(segment).endsWith('.0')) expectKept(`start of ${clip}`, segment.sequence);
         }
@@ -113,6 +115,6 @@ it('T2: over any sliding window, a published sequence number keeps its URI, dura
         }
       }
     }),
-    { seed: 8216, numRuns: Number(process.env.RUNS ?? 120) },
+    { seed: 8216, numRuns: 120 },
   );
 });

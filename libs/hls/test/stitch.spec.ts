@@ -1,4 +1,5 @@
 import * as hls from '#hls';
+import { scanHls } from '#markers';
 import { ad, Channel, EPOCH, nameOf, names, parse, profile, rows, windowOf } from './origin';
 
 const video = profile('video');
@@ -54,7 +55,7 @@ describe('live stitching', () => {
       const { segments } = stream
         .poll(live(first, count, { header: ['#EXT-X-MAP:URI="init.mp4"'] }), break102)
         .play(thirty);
-      return segments.map((segment) => `${nameOf(segment)[0]}:${/([^/]+)"/.exec(segment.map.tag)[1]}`);
+      return segments.map((segment) => `${nameOf(segment)[0]}:${/([^/]+)"$/.exec(segment.map.tag)[1]}`);
     };
     expect(maps(101, 7)).toEqual(['c:init.mp4', ...Array(8).fill('A:A.init'), 'c:init.mp4']);
     expect(maps(106, 2)).toEqual(['A:A.init', 'A:A.init', 'c:init.mp4']);
@@ -133,9 +134,8 @@ describe('live stitching', () => {
   });
 
   it('fills only what is left of a break that had begun before the channel was first read', () => {
-    const stream = channel().poll(live(105, 7), [
-      { id: 'b', startSequence: 105, durationMs: 45_000, elapsedMs: 21_000 },
-    ]);
+    const text = `#EXTM3U\n#EXT-X-CUE-OUT-CONT:ElapsedTime=21,Duration=45\n${'#EXTINF:6,\nc.ts\n'.repeat(7)}`;
+    const stream = channel().poll({ v: parse(text) }, [hls.breakPosition('b', scanHls(text).breaks[0])]);
     expect(stream.closed).toMatchObject([{ plannedMs: 24_000, endMs: 24_000 }]);
   });
 
@@ -198,6 +198,11 @@ describe('live stitching', () => {
     expect(advance(98).timeline).toBe(timeline);
     expect(advance(101).timeline.revision).toBe(timeline.revision + 1);
     expect(() => advance(0)).toThrow(expect.objectContaining({ code: 'ORIGIN_REWOUND' }));
+  });
+
+  it('never serves a segment that slid by during an outage, even from a copy that still has it', () => {
+    const stream = channel().poll(live(100, 3), break102).poll(live(108, 3));
+    expect(rows(stream.play(thirty, { playlist: live(106, 4).v }))).toEqual(['111/2:c108', '112/2:c109']);
   });
 
   it('keeps the timeline bounded when a rendition stops', () => {

@@ -1,5 +1,5 @@
+import { parseAttributeList } from '#markers';
 import { HlsError } from '../hls-error';
-import { attributesOf } from './attributes';
 import { checkLimit, invalid, type Line } from './playlist-lines';
 
 export interface Key {
@@ -152,11 +152,11 @@ class MediaReader {
   }
 
   private setKey(line: Line): void {
-    const attributes = attributesOf(line.value);
-    const method = attributes.get('METHOD')?.toUpperCase();
-    const format = attributes.get('KEYFORMAT') ?? 'identity';
+    const attributes = parseAttributeList(line.value);
+    const method = attributes.METHOD?.toUpperCase();
+    const format = attributes.KEYFORMAT ?? 'identity';
     if (!method) throw invalid(line, 'EXT-X-KEY needs a METHOD');
-    const impliedIv = format === 'identity' && !attributes.has('IV') && ['AES-128', 'SAMPLE-AES'].includes(method);
+    const impliedIv = format === 'identity' && !attributes.IV && ['AES-128', 'SAMPLE-AES'].includes(method);
     if (method === 'NONE') this.keysByFormat.clear();
     else this.keysByFormat.set(format, { tag: line.text, impliedIv });
     if (this.keysByFormat.size > MAX_KEY_FORMATS) throw invalid(line, `more than ${MAX_KEY_FORMATS} key formats`);

@@ -1,5 +1,5 @@
+import { parseAttributeList } from '#markers';
 import { uriLine } from '../playlist-text';
-import { attributesOf } from './attributes';
 import { checkLimit, invalid, replaceUris, type Line, type Variables } from './playlist-lines';
 
 export interface Rendition {
@@ -7,7 +7,7 @@ export interface Rendition {
   id: string;
   kind: 'variant' | 'audio' | 'video' | 'subtitles' | 'iframes';
   uri: string;
-  attributes: ReadonlyMap<string, string>;
+  attributes: Readonly<Record<string, string>>;
 }
 
 export interface MultivariantPlaylist {
@@ -19,9 +19,9 @@ export interface MultivariantPlaylist {
   entries: { tag: string; rendition?: Rendition; uriFollows?: boolean }[];
 }
 
-function kindOf(line: Line, attributes: ReadonlyMap<string, string>): Rendition['kind'] | undefined {
+function kindOf(line: Line, attributes: Rendition['attributes']): Rendition['kind'] | undefined {
   if (line.tag === 'EXT-X-I-FRAME-STREAM-INF') return 'iframes';
-  const type = line.tag === 'EXT-X-MEDIA' && attributes.get('TYPE')?.toLowerCase();
+  const type = line.tag === 'EXT-X-MEDIA' && attributes.TYPE?.toLowerCase();
   return (['audio', 'video', 'subtitles'] as const).find((kind) => kind === type);
 }
 
@@ -42,13 +42,13 @@ export function readMultivariant(lines: readonly Line[], variables: Variables): 
       variant = line;
     } else if (line.tag === undefined) {
       if (!variant) throw invalid(line, 'the URI has no EXT-X-STREAM-INF');
-      const rendition = renditionAt(line.value, 'variant', attributesOf(variant.value));
+      const rendition = renditionAt(line.value, 'variant', parseAttributeList(variant.value));
       entries.push({ tag: variant.text, rendition, uriFollows: true });
       variant = undefined;
     } else if (line.tag !== 'EXT-X-CONTENT-STEERING') {
       // Steering is left out because it would send players to the origin's playlists, past ours.
-      const attributes = attributesOf(line.value);
-      const [kind, uri] = [kindOf(line, attributes), attributes.get('URI')];
+      const attributes = parseAttributeList(line.value);
+      const [kind, uri] = [kindOf(line, attributes), attributes.URI];
       entries.push({ tag: line.text, rendition: kind && uri ? renditionAt(uri, kind, attributes) : undefined });
     }
   }

@@ -1,7 +1,7 @@
+import { parseAttributeList } from '#markers';
 import { decodeText } from '#text';
 import { HlsError } from '../hls-error';
 import { quoted } from '../playlist-text';
-import { attributesOf } from './attributes';
 
 export const PLAYLIST_LIMITS = {
   bytes: 8 * 1024 * 1024,
@@ -51,19 +51,26 @@ function resolve(uri: string, base: string, number: number): string {
   }
 }
 
-/** Rewrites the attributes that hold URIs. Other quoted strings are matched too, so that their content is passed over. */
-export function replaceUris(text: string, replace: (uri: string) => string): string {
-  return text.replace(/(?<=[:,])\s?(URI|X-URI|X-ASSET-URI|X-ASSET-LIST)="([^"]*)"|"[^"]*"/gi, (all, ...groups) => {
-    const [name, uri] = groups as [string | undefined, string];
-    return name ? `${name.toUpperCase()}=${quoted(replace(uri))}` : all;
+const URI_ATTRIBUTE = /^(URI|X-URI|X-ASSET-URI|X-ASSET-LIST)$/;
+/** One item of an attribute list, up to the comma that is not inside its value. */
+const LIST_ITEM = /[^=,]+(?:=[ \t]*(?:"[^"]*"|[“”][^“”]*[“”]))?[^,]*/g;
+
+/** A tag with the attributes that hold URIs rewritten, and all else as it was. */
+export function replaceUris(tag: string, replace: (uri: string) => string): string {
+  if (!/URI|ASSET-LIST/i.test(tag)) return tag;
+  const listAt = tag.indexOf(':') + 1;
+  const list = tag.slice(listAt).replace(LIST_ITEM, (item) => {
+    const [name = '', uri = ''] = Object.entries(parseAttributeList(item))[0] ?? [];
+    return URI_ATTRIBUTE.test(name) ? `${name}=${quoted(replace(uri))}` : item;
   });
+  return tag.slice(0, listAt) + list;
 }
 
 function define(line: Line, url: string, imported: Variables): [string, string] {
-  const attributes = attributesOf(line.value);
-  const name = attributes.get('NAME') ?? attributes.get('IMPORT') ?? attributes.get('QUERYPARAM') ?? '';
-  const inherited = attributes.has('IMPORT') ? imported.get(name) : new URL(url).searchParams.get(name);
-  const value = attributes.get('VALUE') ?? inherited;
+  const attributes = parseAttributeList(line.value);
+  const name = attributes.NAME ?? attributes.IMPORT ?? attributes.QUERYPARAM ?? '';
+  const inherited = attributes.IMPORT ? imported.get(name) : new URL(url).searchParams.get(name);
+  const value = attributes.VALUE ?? inherited;
   if (value == null) throw invalid(line, 'the variable has no value');
   return [name, quoted(value).slice(1, -1)];
 }

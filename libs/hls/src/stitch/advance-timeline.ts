@@ -54,6 +54,8 @@ function record(spans: readonly BreakSpan[], id: string, cursor: Cursor, step: S
     else part.segments.push([step.durationMs, step.discontinuity]);
   }
   if (final) return;
+  const until = step.missedUntil;
+  if (until !== undefined && until !== cursor.missed?.until) cursor.missed = { from: step.sequence, until };
   cursor.nextSequence = step.sequence + 1;
   cursor.nextMs = step.startMs + step.durationMs;
   cursor.discontinuity = step.discontinuity;

@@ -10,6 +10,8 @@ export interface Step {
   durationMs: number;
   discontinuity: number;
   dateMs?: number;
+  /** Set on a stand-in: the first segment after it that was really read. */
+  missedUntil?: number;
 }
 
 /** Rounded durations make renditions drift apart slowly. A larger difference is a jump in the dates, and is ignored. */
@@ -72,6 +74,7 @@ export function stepsAfter(cursor: Cursor, playlist: MediaPlaylist, startMs: num
     startMs: cursor.nextMs + index * durationMs,
     durationMs,
     discontinuity: cursor.discontinuity,
+    missedUntil: playlist.mediaSequence,
   }));
   const seen = playlist.segments.slice(Math.max(0, -missed));
   return [...standIns, ...seen.map((segment) => ({ ...segment, startMs: startMs + segment.offsetMs }))];

@@ -1,7 +1,6 @@
 import { segmentsOf, sum, type Clip } from '../pods/pod';
 import type { PreparedWindow } from './prepared-window';
-import { layOut, type Splice, type ViewerBreak } from './splice';
-import { segmentsEndedBy } from './stitch-playlist';
+import { layOut, segmentsEndedBy, type Splice, type ViewerBreak } from './splice';
 
 export interface Placement {
   /** The viewer's media sequence number, in the lead rendition, of the segment where it begins. */
@@ -70,7 +69,7 @@ export function placeAvails(lead: PreparedWindow, breaks: readonly ViewerBreak[]
     const clips = placeClips(splice, resume ? pod.slice(0, splice.clips.length) : pod, lead.lead.profile, startMs);
     const durationMs = sum(clips.map((clip) => clip.durationMs));
     shiftMs += durationMs - (resume?.replacedMs ?? 0);
-    const inWindow = span.inserted ?? (resume?.sequence ?? Infinity) > lead.playlist.mediaSequence;
+    const inWindow = span.inserted ?? (resume?.sequence ?? Infinity) > lead.firstSequence;
     return {
       breakId: span.id,
       sequence: splice.sequence,

@@ -31,7 +31,8 @@ export class PreparedWindow {
   readonly playlist: MediaPlaylist;
   readonly header: string;
   readonly encrypted: boolean;
-  /** The first origin segment that may not be served yet. */
+  /** The origin segments that may be served: from the first up to, but not including, the second. */
+  readonly firstSequence: number;
   readonly endSequence: number;
   private readonly body: string;
   /** Where each segment's text begins in `body`, and where the last one's ends. */
@@ -47,7 +48,10 @@ export class PreparedWindow {
     this.playlist = playlist;
     this.header = headerText(playlist, cursor.targetSeconds);
     this.encrypted = playlist.segments.some((segment) => segment.keys.length > 0);
-    this.endSequence = Math.min(cursor.nextSequence, nextSequence(playlist));
+    const { from, until } = cursor.missed ?? { from: 0, until: 0 };
+    const end = Math.min(cursor.nextSequence, nextSequence(playlist));
+    this.firstSequence = Math.max(playlist.mediaSequence, end > until ? until : 0);
+    this.endSequence = end > until ? end : Math.min(end, from);
     let length = 0;
     const texts = playlist.segments.map((segment, index) => {
       const lines = segmentText(segment, playlist.segments[index - 1], withoutMarkers(segment));

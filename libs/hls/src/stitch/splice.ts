@@ -47,6 +47,19 @@ function countBefore(durationsMs: readonly number[], startMs: number, limitMs: n
   return count;
 }
 
+/** How many segments have ended by a moment of the break, never counting the last: the index of the one playing. */
+export function segmentsEndedBy(clips: readonly ShownClip[], atMs: number): number {
+  let count = 0;
+  for (const { offsetMs, segmentsMs } of clips) {
+    let endMs = offsetMs;
+    for (const durationMs of segmentsMs) {
+      if ((endMs += durationMs) > atMs + 1) return count;
+      count++;
+    }
+  }
+  return count - 1;
+}
+
 const durationsOf = (part: RenditionSpan): number[] => part.segments.map(([durationMs]) => durationMs);
 
 /**

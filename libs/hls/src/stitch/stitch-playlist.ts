@@ -3,7 +3,7 @@ import type { MediaRef } from '../pods/pod';
 import { sequenceText } from '../segment-text';
 import { nextSequence } from '../stream-clock';
 import type { PreparedWindow } from './prepared-window';
-import { layOut, type ShownClip, type Splice, type ViewerBreak } from './splice';
+import { layOut, segmentsEndedBy, type ShownClip, type Splice, type ViewerBreak } from './splice';
 
 export interface Viewer {
   /** One for each span that `spansForViewer` gives, in that order. */
@@ -37,18 +37,6 @@ function slidOut({ span, part, clips }: Splice, topSequence: number): number {
   return segmentsEndedBy(clips, topMs);
 }
 
-export function segmentsEndedBy(clips: readonly ShownClip[], atMs: number): number {
-  let count = 0;
-  for (const { offsetMs, segmentsMs } of clips) {
-    let endMs = offsetMs;
-    for (const durationMs of segmentsMs) {
-      if ((endMs += durationMs) > atMs + 1) return count;
-      count++;
-    }
-  }
-  return count - 1;
-}
-
 function clipText(window: PreparedWindow, viewer: Viewer, splice: Splice, clipIndex: number, from: number): string {
   const { fill, track } = window;
   const { clip, offsetMs, segmentsMs } = splice.clips[clipIndex] as ShownClip;
@@ -70,7 +58,7 @@ function clipText(window: PreparedWindow, viewer: Viewer, splice: Splice, clipIn
 }
 
 function addPod(output: Output, window: PreparedWindow, viewer: Viewer, splice: Splice): void {
-  let skip = slidOut(splice, window.playlist.mediaSequence);
+  let skip = slidOut(splice, window.firstSequence);
   let sequence = splice.sequence;
   for (const [index, { segmentsMs }] of splice.clips.entries()) {
     if (skip < segmentsMs.length) {
@@ -88,7 +76,7 @@ function addPod(output: Output, window: PreparedWindow, viewer: Viewer, splice: 
 
 /** Adds the content between a pod (or the top of the window) and the origin sequence number `until`. */
 function addContent(output: Output, window: PreparedWindow, after: Splice['resume'], until: number): void {
-  const first = window.segment(Math.max(after?.sequence ?? 0, window.playlist.mediaSequence));
+  const first = window.segment(Math.max(after?.sequence ?? 0, window.firstSequence));
   const end = Math.min(until, window.endSequence);
   if (!first || first.sequence >= end) return;
   output.add(
@@ -111,7 +99,7 @@ export function stitchPlaylist(window: PreparedWindow, viewer: Viewer): string {
     if (startSequence > window.endSequence) break;
     addContent(output, window, resume, startSequence);
     resume = splice.resume;
-    const gone = resume && resume.sequence <= playlist.mediaSequence && !splice.span.inserted;
+    const gone = resume && resume.sequence <= window.firstSequence && !splice.span.inserted;
     if (!gone) addPod(output, window, viewer, splice);
     inPod = !resume;
   }

@@ -10,6 +10,8 @@ export interface Cursor {
   nextMs: number;
   /** The origin's discontinuity number before `nextSequence`. */
   discontinuity: number;
+  /** The last range that slid by unread. Its place in the spans is an estimate, so it is never served. */
+  missed?: { from: number; until: number };
   /** Chosen once, high enough for ads. */
   targetSeconds: number;
 }
