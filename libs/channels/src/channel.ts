@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { cpmSchema, currencySchema, durationSchema, toMs } from '#units';
+import { auctionSchema } from './auction';
 import { adServerSchema, bidderSchema } from './demand';
 import { httpUrlSchema, nameSchema } from './fields';
+import { inventorySchema } from './inventory';
 import { podRulesSchema } from './pod-rules';
 
 const MAX_SOURCES = 32;
@@ -39,6 +41,8 @@ export const channelSettingsSchema = z.strictObject({
   lateJoinPolicy: z.enum(['play_remaining', 'skip_to_content']).default('play_remaining'),
   adServers: sourceList(adServerSchema),
   bidders: sourceList(bidderSchema),
+  auction: auctionSchema.prefault({}),
+  inventory: inventorySchema.prefault({}),
   pod: podRulesSchema.prefault({}),
   podTemplates: z
     .record(nameSchema, podRulesSchema)

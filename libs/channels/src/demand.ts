@@ -20,5 +20,9 @@ export type AdServer = z.output<typeof adServerSchema>;
 
 export const bidderSchema = source.extend({
   timeout: durationSchema('20ms', '10s').default('0.5s'),
+  version: z.enum(['2.5', '2.6']).default('2.6').describe('Of OpenRTB. A 2.5 bidder gets one imp for each slot.'),
+  podShape: z.enum(['dynamic', 'structured', 'hybrid']).default('dynamic').describe('How a break is offered in 2.6.'),
+  gzip: z.boolean().default(false).describe('Compress requests.'),
+  priceAdjustment: z.number().min(0.01).max(10).default(1).describe('Multiplies bids for ranking, never for billing.'),
 });
 export type Bidder = z.output<typeof bidderSchema>;

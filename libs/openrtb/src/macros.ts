@@ -2,10 +2,7 @@
 export type MacroValues = Readonly<Record<string, string | number | undefined>>;
 
 /** OpenRTB 2.6 §4.4. Bidders that nest one URL in another send the macro percent-encoded. */
-const MACRO = /(?:\$|%24)(?:\{|%7B)AUCTION_([A-Z_]{1,24})((?::|%3A)B64)?(?:\}|%7D)/gi;
-
-/** What is known only once the price has cleared. */
-const PRICE_MACROS = new Set(['PRICE', 'MBR', 'MIN_TO_WIN']);
+const MACRO = /(?:\$|%24)(?:\{|%7[Bb])AUCTION_([A-Z_]{1,24})((?::|%3[Aa])B64)?(?:\}|%7[Dd])/g;
 
 /** Prices keep six decimals, which also drops the noise of a conversion there and back. */
 const textOf = (value: string | number): string =>
@@ -17,30 +14,27 @@ function encode(value: string | number, base64: boolean): string {
   return encodeURIComponent(text).replaceAll("'", '%27');
 }
 
-function replace(text: string, values: MacroValues, isDue: (name: string) => boolean): string {
+/** Replaces every macro but those named in `except`. One without a value becomes empty, as the standard asks. */
+export function fillMacros(text: string, values: MacroValues, except: readonly string[] = []): string {
   if (!text.includes('AUCTION_')) return text;
   return text.replace(MACRO, (macro, name: string, base64?: string) =>
-    isDue(name) ? encode(values[name] ?? '', base64 !== undefined) : macro,
+    except.includes(name) ? macro : encode(values[name] ?? '', base64 !== undefined),
   );
 }
 
+/** Both in the bid's own currency, before any adjustment of ours. */
 export interface Cleared {
-  /** Both in the bid's own currency, before any adjustment of ours. */
   clearingCpm: number;
   bidCpm: number;
 }
+
+/** What is known only once the price has cleared. */
+export const PRICE_MACROS = ['PRICE', 'MBR'];
 
 export const priceMacros = ({ clearingCpm, bidCpm }: Cleared): MacroValues => ({
   PRICE: clearingCpm,
   MBR: bidCpm > 0 ? clearingCpm / bidCpm : 1,
 });
 
-/** Replaces every macro. One without a value becomes empty, as the standard asks. */
-export const fillMacros = (text: string, values: MacroValues): string => replace(text, values, () => true);
-
-/** Leaves the macros of the price for `fillPriceMacros`. */
-export const fillMacrosExceptPrice = (text: string, values: MacroValues): string =>
-  replace(text, values, (name) => !PRICE_MACROS.has(name));
-
-export const fillPriceMacros = (text: string, cleared: Cleared): string =>
-  replace(text, priceMacros(cleared), (name) => PRICE_MACROS.has(name));
+/** For markup in which only the macros of the price are left. */
+export const fillPriceMacros = (text: string, cleared: Cleared): string => fillMacros(text, priceMacros(cleared));

@@ -5,6 +5,7 @@ import { AudienceReader } from './audience-reader';
 import { BreakReader } from './break-reader';
 import { ChannelReader } from './channel-reader';
 import { DecisionReader } from './decision-reader';
+import { RateReader } from './rate-reader';
 import { SessionReader } from './session-reader';
 import { TemplateReader } from './template-reader';
 
@@ -38,7 +39,7 @@ class InvalidationController {
   }
 }
 
-const READERS = [AudienceReader, ChannelReader, BreakReader, SessionReader, DecisionReader, TemplateReader];
+const READERS = [AudienceReader, ChannelReader, BreakReader, SessionReader, DecisionReader, TemplateReader, RateReader];
 
 /** The only way in which a service reads tables that another writes. */
 @Global()

@@ -32,6 +32,14 @@ export const auctionRequested = z
   })
   .describe('Asks for one auction for each of some viewers.');
 
+const lengthRange = z.object({ minSeconds: z.number().optional(), maxSeconds: z.number().optional() });
+
+const lengthRules = lengthRange.extend({
+  exactSeconds: z.array(z.number()).optional(),
+  floorMicrosPerSecond: z.number().optional(),
+  floors: z.array(lengthRange.extend({ floorMicros: z.int() })).optional(),
+});
+
 const bid = z.object({
   bidderId: z.string(),
   creativeId: z.string().optional(),
@@ -44,6 +52,7 @@ const bid = z.object({
   priority: z.int().optional().describe("A deal's priority."),
   dealId: z.string().optional(),
   durationMs: z.number().optional(),
+  lengthRules: lengthRules.optional().describe('For the real length, which a wrapper hides from the exchange.'),
   advertisers: z.array(z.string()),
   categories: z.array(z.string()),
   position: z.enum(['any', 'first', 'last', 'firstOrLast']),

@@ -1,0 +1,148 @@
+import { Injectable } from '@nestjs/common';
+import { EventBus } from '#bus';
+import type { Channel } from '#channels';
+import { Config } from '#config';
+import { type AuctionBid, type AuctionResult, type AuctionViewer, envelope, type Payload } from '#events';
+import { priceMicrosOf, type Refusal, type SeatedBid, type ValidBid, withLength } from '#openrtb';
+import { ChannelReader, RateReader } from '#readers';
+import { counter } from '#telemetry';
+import { durationMsOf, readVast, VastError } from '#vast';
+import { type Auction, Bidding, type Entry } from '../bidders/bidding';
+import { SupplyChain } from '../bidders/supply-chain';
+import { receiptOf } from '../notices/receipt';
+import { type BreakOffer, breakRequest, withDeals } from './break-request';
+
+/** Of text, for one viewer and for one event. Escaped in JSON at its very worst, that still fits in a record. */
+const MAX_CHARACTERS = 1_000_000;
+/** For a bid's other fields, or a viewer's list of calls and refusals. */
+const OVERHEAD_CHARACTERS = 500;
+/** For the answer to reach the replica that asked. */
+const MAX_REPLY_MARGIN_MS = 100;
+
+const lateTotal = counter('auctions_late_total', 'Auctions that were dropped because their deadline had passed');
+
+/** A bid that states no length is held to its VAST's. A wrapper's is known only once it has been followed. */
+function measured({ valid, markup }: Entry): ValidBid | Refusal {
+  if (valid.durationMs !== undefined) return valid;
+  try {
+    const [first] = readVast(markup).entries;
+    if (!first) return 'bad_markup';
+    const durationMs = first.wrapper ? undefined : durationMsOf(first.ad);
+    return durationMs ? withLength(valid, durationMs) : valid;
+  } catch (error) {
+    if (error instanceof VastError) return 'bad_markup';
+    throw error;
+  }
+}
+
+function toBid({ settings }: Channel, { bidder, auctionId, markup }: Entry, valid: ValidBid): AuctionBid {
+  const { bid, priceMicros, floorMicros, clearing, dealId, durationMs, lengthRules, advertisers, position } = valid;
+  return {
+    bidderId: bidder.id,
+    creativeId: bid.crid || undefined,
+    markup,
+    priceMicros,
+    rankMicros: Math.round(priceMicros * bidder.priceAdjustment),
+    floorMicros,
+    clearing,
+    exchangeRate: valid.price.rate,
+    priority: settings.auction.deals.find(({ id }) => id === dealId)?.priority,
+    dealId,
+    durationMs,
+    lengthRules,
+    advertisers,
+    categories: bid.cat ?? [],
+    position,
+    expiresMs: bid.exp ? Date.now() + Math.round(bid.exp * 1000) : undefined,
+    receipt: JSON.stringify(receiptOf(valid, auctionId, settings.currency)),
+  };
+}
+
+const sizeOf = ({ markup, receipt = '', advertisers, categories }: AuctionBid): number =>
+  markup.length + receipt.length + advertisers.join().length + categories.join().length + OVERHEAD_CHARACTERS;
+
+function inParts(results: AuctionResult[]): AuctionResult[][] {
+  const parts: AuctionResult[][] = [];
+  let room = 0;
+  for (const result of results) {
+    const others = (result.refused.length + result.calls.length + 1) * OVERHEAD_CHARACTERS;
+    const size = result.bids.reduce((sum, bid) => sum + sizeOf(bid), others);
+    if (size > room) {
+      parts.push([]);
+      room = MAX_CHARACTERS;
+    }
+    parts.at(-1)?.push(result);
+    room -= size;
+  }
+  return parts;
+}
+
+/** Runs the auctions for our own viewers' breaks. The pods are chosen by the service that asked. */
+@Injectable()
+export class BreakAuctions {
+  constructor(
+    private readonly config: Config,
+    private readonly bus: EventBus,
+    private readonly channels: ChannelReader,
+    private readonly rates: RateReader,
+    private readonly bidding: Bidding,
+    private readonly supplyChain: SupplyChain,
+  ) {}
+
+  async run(asked: Payload<'auction.requested'>): Promise<void> {
+    const { requestId, replyKey, channelId, viewers, airMs } = asked;
+    const leftMs = asked.deadlineMs - Date.now();
+    if (leftMs <= 0) return lateTotal.inc(viewers.length);
+    const deadlineMs = asked.deadlineMs - Math.min(leftMs / 10, MAX_REPLY_MARGIN_MS);
+
+    const channel = await this.channels.byId(channelId);
+    const auction = channel && { channel, rates: await this.rates.of(channel.network), deadlineMs, airMs };
+    const results = auction
+      ? await Promise.all(viewers.map((viewer) => this.runOne(auction, asked, viewer)))
+      : viewers.map(({ sessionId }) => ({ sessionId, bids: [], calls: [], refused: [] }));
+    await this.bus.publish(
+      inParts(results).map((part) => envelope('auction.completed', replyKey, { requestId, results: part })),
+    );
+  }
+
+  private async runOne(auction: Auction, offer: BreakOffer, viewer: AuctionViewer): Promise<AuctionResult> {
+    const { channel, rates } = auction;
+    const id = this.supplyChain.newRequestId(channel.network);
+    const secure = this.config.publicUrl.startsWith('https:');
+    const request = breakRequest(channel, offer, viewer, { id, schain: this.supplyChain.extend(channel, id), secure });
+    const rounds = await Promise.all(
+      channel.settings.bidders
+        .filter((bidder) => viewer.bidderIds.includes(bidder.id))
+        .map((bidder) => this.bidding.ask(auction, bidder, withDeals(request, channel, bidder.id))),
+    );
+
+    const result: AuctionResult = { sessionId: viewer.sessionId, bids: [], calls: [], refused: [] };
+    const report = (bidderId: string, { bid, currency }: SeatedBid, reason: Refusal): void => {
+      const micros = rates.convert(priceMicrosOf(bid.price), currency, channel.settings.currency);
+      const priceMicros = Number.isSafeInteger(micros) ? micros : undefined;
+      result.refused.push({ bidderId, creativeId: bid.crid, priceMicros, reason });
+    };
+    for (const { call, refused } of rounds) {
+      result.calls.push(call);
+      for (const { seated, reason } of refused) report(call.bidderId, seated, reason);
+    }
+
+    let room = MAX_CHARACTERS;
+    const bestFirst = rounds
+      .flatMap(({ entries }) => entries)
+      .sort((a, b) => b.valid.priceMicros - a.valid.priceMicros);
+    for (const entry of bestFirst) {
+      const valid = measured(entry);
+      const bid = typeof valid === 'string' ? valid : toBid(channel, entry, valid);
+      if (typeof bid !== 'string' && sizeOf(bid) <= room) {
+        room -= sizeOf(bid);
+        result.bids.push(bid);
+        continue;
+      }
+      const reason = typeof bid === 'string' ? bid : 'too_large';
+      this.bidding.refuse(channel, entry, reason);
+      report(entry.bidder.id, entry.valid, reason);
+    }
+    return result;
+  }
+}

@@ -1,0 +1,36 @@
+import type { Channel } from '#channels';
+import type { BidRequest } from '#openrtb';
+import type { Device } from '#privacy';
+
+/** Values of `imp.ssai`. */
+const SSAI = { unknown: 0, client: 1, stitched: 2, server: 3 };
+
+export const ssaiOf = ({ settings: { inventory, origin } }: Channel): number =>
+  SSAI[inventory.ssai ?? (origin.hlsUrl ? 'stitched' : 'unknown')];
+
+/** The AdCOM content object, which forecasts and bid requests share. */
+export function contentOf({ assetKey, settings }: Channel, live: boolean) {
+  const {
+    id = assetKey,
+    title = settings.displayName,
+    series,
+    genre,
+    language,
+    rating,
+    categories,
+  } = settings.inventory.content ?? {};
+  return { id, title, series, genre, language, contentrating: rating, cat: categories, livestream: Number(live) };
+}
+
+/** A request has an app or a site, never both. */
+export function placeOf(channel: Channel, device: Device, live: boolean): Pick<BidRequest, 'app' | 'site'> {
+  const { app, site, publisher } = channel.settings.inventory;
+  const common = {
+    id: channel.assetKey,
+    publisher: { id: channel.network, ...publisher },
+    content: contentOf(channel, live),
+  };
+  const isOnWeb = Boolean(app) === Boolean(site) ? device.type === 'desktop' : Boolean(site);
+  if (isOnWeb) return { site: { ...common, ...site } };
+  return { app: { ...common, bundle: app?.bundle, name: app?.name, storeurl: app?.storeUrl } };
+}

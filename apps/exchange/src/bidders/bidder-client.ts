@@ -1,0 +1,91 @@
+import { Injectable } from '@nestjs/common';
+import type { Bidder, Channel } from '#channels';
+import type { AuctionResult } from '#events';
+import { readBidResponse, restrictRequest, type SeatedBid, toVersion25, type VideoRequest } from '#openrtb';
+import { Outbound, OutboundError, type OutboundResponse } from '#outbound';
+import { charsetOf, decodeText, TextEncodingError } from '#text';
+import { toMs } from '#units';
+import { BidderHealth } from './bidder-health';
+
+const MAX_ANSWER_BYTES = 1024 * 1024;
+/** With less time than this, a bidder is not asked. */
+const MIN_TIME_MS = 10;
+const MAX_NETWORK_MARGIN_MS = 50;
+/** A timeout counts against a bidder only if it had its own timeout, or at least this long. */
+const FAIR_TIME_MS = 250;
+
+export type Call = AuctionResult['calls'][number];
+type Answer = Pick<Call, 'outcome' | 'detail'> & { bids?: SeatedBid[] };
+
+export const textOf = ({ body, headers }: OutboundResponse): string =>
+  decodeText(body, charsetOf(headers['content-type']));
+
+/** A partner's failure is a result. Anything else is our own bug. */
+export function failureOf(error: unknown): Pick<Call, 'outcome' | 'detail'> {
+  if (!(error instanceof OutboundError || error instanceof TextEncodingError)) throw error;
+  const timedOut = error instanceof OutboundError && error.code === 'TIMEOUT';
+  return { outcome: timedOut ? 'timeout' : 'error', detail: error.message };
+}
+
+function read(response: OutboundResponse): Answer {
+  if (response.status === 204) return { outcome: 'empty' };
+  if (response.status !== 200) return { outcome: 'error', detail: `the bidder answered HTTP ${response.status}` };
+  const answer = readBidResponse(textOf(response));
+  if (answer.fault !== undefined) return { outcome: 'error', detail: answer.fault };
+  if (answer.bids.length > 0) return { outcome: 'ok', bids: answer.bids };
+  return { outcome: 'empty', detail: answer.nbr === undefined ? undefined : `no-bid reason ${answer.nbr}` };
+}
+
+/** The only way by which a request reaches a bidder, so none goes without the privacy rules or the breaker. */
+@Injectable()
+export class BidderClient {
+  constructor(
+    private readonly outbound: Outbound,
+    private readonly health: BidderHealth,
+  ) {}
+
+  /** `sent` is false if the bidder was spared the call. */
+  async call(
+    channel: Channel,
+    bidder: Bidder,
+    request: VideoRequest,
+    deadlineMs: number,
+  ): Promise<{ call: Call; bids: SeatedBid[]; sent: boolean }> {
+    const ownTimeoutMs = toMs(bidder.timeout);
+    const timeoutMs = Math.min(ownTimeoutMs, deadlineMs - Date.now());
+    const health = this.health.of(channel, bidder);
+    if (timeoutMs < MIN_TIME_MS || !health.breaker.allow()) {
+      const why: Answer =
+        timeoutMs < MIN_TIME_MS ? { outcome: 'timeout', detail: 'no time was left to ask' } : { outcome: 'backed_off' };
+      return { call: { bidderId: bidder.id, latencyMs: 0, ...why }, bids: [], sent: false };
+    }
+
+    const startedAt = performance.now();
+    const { outcome, detail, bids = [] } = await this.post(bidder, request, timeoutMs);
+    if (outcome === 'ok' || outcome === 'empty') health.answered();
+    else if (outcome === 'error' || timeoutMs >= Math.min(ownTimeoutMs, FAIR_TIME_MS)) health.failed(startedAt);
+    const latencyMs = Math.round((performance.now() - startedAt) * 10) / 10;
+    return { call: { bidderId: bidder.id, outcome, detail, latencyMs }, bids, sent: true };
+  }
+
+  private async post(bidder: Bidder, request: VideoRequest, timeoutMs: number): Promise<Answer> {
+    const tmax = Math.floor(timeoutMs - Math.min(timeoutMs / 5, MAX_NETWORK_MARGIN_MS));
+    const allowed = { ...restrictRequest(request, bidder.vendorId), tmax };
+    try {
+      return read(
+        await this.outbound.request({
+          url: bidder.url,
+          trust: 'operator',
+          method: 'POST',
+          headers: { 'content-type': 'application/json', 'x-openrtb-version': bidder.version, ...bidder.headers },
+          body: JSON.stringify(bidder.version === '2.5' ? toVersion25(allowed) : allowed),
+          gzip: bidder.gzip,
+          timeoutMs,
+          maxBytes: MAX_ANSWER_BYTES,
+        }),
+      );
+    } catch (error) {
+      return failureOf(error);
+    }
+  }
+}

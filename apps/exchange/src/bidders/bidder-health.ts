@@ -1,0 +1,31 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import type { Bidder, Channel } from '#channels';
+import { CircuitBreaker } from '#outbound';
+
+const FAILURES_TO_OPEN = 10;
+
+class Health {
+  readonly breaker = new CircuitBreaker({ failureThreshold: FAILURES_TO_OPEN });
+  private answeredAt = 0;
+
+  answered(): void {
+    this.answeredAt = performance.now();
+    this.breaker.recordSuccess();
+  }
+
+  /** The stragglers of a burst all time out in a row, which says nothing against a bidder that answered the rest. */
+  failed(startedAt: number): void {
+    if (this.answeredAt <= startedAt) this.breaker.recordFailure();
+  }
+}
+
+/** This replica's circuit breaker for each bidder. A new URL starts afresh. */
+@Injectable()
+export class BidderHealth {
+  private readonly byBidder = new LRUCache<string, Health>({ max: 50_000, memoMethod: () => new Health() });
+
+  of(channel: Channel, { id, url }: Bidder): Health {
+    return this.byBidder.memo(`${channel.id}/${id}/${url}`);
+  }
+}

@@ -1,0 +1,161 @@
+import { Injectable } from '@nestjs/common';
+import type { Bidder, Channel } from '#channels';
+import { clearedAt, fillMacros, judgeBid, lossCodeOf, macrosOf, PRICE_MACROS, priceMacros } from '#openrtb';
+import { priceMicrosOf, shapePods } from '#openrtb';
+import type { Refusal, SeatedBid, Terms, ValidBid, VideoRequest } from '#openrtb';
+import { Outbound } from '#outbound';
+import type { Rates } from '#readers';
+import { counter, histogram } from '#telemetry';
+import { toMs } from '#units';
+import { Notices } from '../notices/notices';
+import { type Call, BidderClient, failureOf, textOf } from './bidder-client';
+import { BidderCounts, type BidderName } from './bidder-counts';
+import { latencyBucketOf } from './latency';
+
+const MAX_MARKUP_BYTES = 256 * 1024;
+const DEFAULT_CEILING = { usd: 1_000, withoutRate: 10_000 };
+
+const callsTotal = counter('bidder_calls_total', 'Turns that bidders had, by how they ended', ['outcome']);
+const refusalsTotal = counter('bids_refused_total', 'Bids that broke a rule of their auction', ['reason']);
+const latencySeconds = histogram('bidder_latency_seconds', 'How long bidders took to answer');
+
+/** One auction among a channel's bidders, in the channel's currency. */
+export interface Auction {
+  channel: Channel;
+  rates: Rates;
+  deadlineMs: number;
+  /** When the ads will play. */
+  airMs: number;
+}
+
+/** A bid that has kept the rules so far. */
+export interface Entry {
+  bidder: Bidder;
+  auctionId: string;
+  /** The id of the imp that it is for, before that was cut into slots. */
+  impId: string;
+  valid: ValidBid;
+  /** With its macros filled, but for those of a price that has yet to clear. */
+  markup: string;
+}
+
+export interface Round {
+  call: Call;
+  entries: Entry[];
+  refused: { seated: SeatedBid; reason: Refusal }[];
+}
+
+export const nameOf = ({ network, assetKey }: Channel, bidderId: string): BidderName => ({
+  network,
+  assetKey,
+  bidderId,
+});
+
+function termsOf({ channel, rates, airMs }: Auction, request: VideoRequest): Terms {
+  const { currency, auction } = channel.settings;
+  const perDollar = rates.between('USD', currency);
+  const maxCpm = auction.maxCpm ?? (perDollar ? DEFAULT_CEILING.usd * perDollar : DEFAULT_CEILING.withoutRate);
+  return {
+    request,
+    rateOf: (other) => rates.between(currency, other),
+    ceilingMicros: priceMicrosOf(maxCpm),
+    waitMs: airMs - Date.now(),
+  };
+}
+
+/** One bidder's turn in an auction: the offer, the call, and a verdict on each bid. */
+@Injectable()
+export class Bidding {
+  constructor(
+    private readonly client: BidderClient,
+    private readonly outbound: Outbound,
+    private readonly counts: BidderCounts,
+    private readonly notices: Notices,
+  ) {}
+
+  async ask(auction: Auction, bidder: Bidder, whole: VideoRequest): Promise<Round> {
+    const { channel, deadlineMs } = auction;
+    const knowsPods = bidder.version === '2.6';
+    const offers = shapePods(whole.imp, {
+      shape: knowsPods ? bidder.podShape : 'structured',
+      slotSeconds: toMs(channel.settings.auction.slotDuration) / 1000,
+      positions: knowsPods,
+    });
+    const request = { ...whole, imp: offers.map(({ imp }) => imp) };
+    const { call, bids, sent } = await this.client.call(channel, bidder, request, deadlineMs);
+    this.count(channel, call, sent, bids.length);
+
+    const round: Round = { call, entries: [], refused: [] };
+    const terms = termsOf(auction, request);
+    const admit = async (seated: SeatedBid): Promise<Entry | Refusal> => {
+      const valid = judgeBid(seated, terms);
+      if (typeof valid === 'string') return valid;
+      const markup = valid.bid.adm?.trim() ? valid.bid.adm : await this.fetchMarkup(valid, request.id, deadlineMs);
+      if (!markup) return 'missing_markup';
+      if (markup.length > MAX_MARKUP_BYTES) return 'too_large';
+      const impId = offers.find(({ imp }) => imp.id === valid.bid.impid)?.parentId ?? valid.bid.impid;
+      return { bidder, auctionId: request.id, impId, valid, markup: fillMarkup(markup, valid, request.id) };
+    };
+    const verdicts = await Promise.all(bids.map(admit));
+    bids.forEach((seated, index) => {
+      const verdict = verdicts[index] as Entry | Refusal;
+      if (typeof verdict !== 'string') return void round.entries.push(verdict);
+      round.refused.push({ seated, reason: verdict });
+      this.refuse(channel, { bidder, auctionId: request.id, valid: seated }, verdict);
+    });
+    return round;
+  }
+
+  refuse(channel: Channel, entry: Pick<Entry, 'bidder' | 'auctionId'> & { valid: SeatedBid }, reason: Refusal): void {
+    refusalsTotal.inc({ reason });
+    this.counts.add(nameOf(channel, entry.bidder.id), `refused:${reason}`);
+    this.tellOfLoss(entry.valid, entry.auctionId, reason);
+  }
+
+  /** For a bid that lost a competition which the exchange held itself. */
+  lose(channel: Channel, { bidder, valid, auctionId }: Entry, reason: string): void {
+    this.counts.add(nameOf(channel, bidder.id), `lost:${reason}`);
+    this.tellOfLoss(valid, auctionId, reason);
+  }
+
+  private tellOfLoss(seated: SeatedBid, auctionId: string, reason: string): void {
+    const { lurl } = seated.bid;
+    if (lurl) this.notices.sendSoon(fillMacros(lurl, { ...macrosOf(seated, auctionId), LOSS: lossCodeOf(reason) }));
+  }
+
+  private count(channel: Channel, { bidderId, outcome, latencyMs }: Call, sent: boolean, bids: number): void {
+    const name = nameOf(channel, bidderId);
+    const counted = sent || outcome === 'backed_off' ? outcome : 'no_time';
+    callsTotal.inc({ outcome: counted });
+    this.counts.add(name, `call:${counted}`);
+    if (!sent) return;
+    latencySeconds.observe(latencyMs / 1000);
+    this.counts.add(name, `latency:${latencyBucketOf(latencyMs)}`);
+    this.counts.add(name, 'bids', bids);
+  }
+
+  /** OpenRTB 2.6 §4.3.1. No price has cleared yet, so the bidder is told the most that it can pay. */
+  private async fetchMarkup(valid: ValidBid, auctionId: string, deadlineMs: number): Promise<string | undefined> {
+    const url = fillMacros(valid.bid.nurl ?? '', { ...macrosOf(valid, auctionId), ...pricedInFull(valid), LOSS: 0 });
+    try {
+      const timeoutMs = Math.max(1, deadlineMs - Date.now());
+      const response = await this.outbound.request({
+        url,
+        trust: 'third-party',
+        timeoutMs,
+        maxBytes: MAX_MARKUP_BYTES,
+      });
+      return response.status === 200 ? textOf(response).trim() : undefined;
+    } catch (error) {
+      failureOf(error);
+      return undefined;
+    }
+  }
+}
+
+const pricedInFull = ({ price, priceMicros }: ValidBid) => priceMacros(clearedAt(price, priceMicros));
+
+function fillMarkup(markup: string, valid: ValidBid, auctionId: string): string {
+  const values = { ...macrosOf(valid, auctionId), ...pricedInFull(valid), LOSS: 0 };
+  return fillMacros(markup, values, valid.clearing === 'second' ? PRICE_MACROS : []);
+}

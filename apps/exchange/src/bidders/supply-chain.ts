@@ -1,0 +1,49 @@
+import { Injectable } from '@nestjs/common';
+import { hash, randomUUID } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import type { Channel } from '#channels';
+import { Config } from '#config';
+import type { BidRequest } from '#openrtb';
+
+type Chain = NonNullable<NonNullable<BidRequest['source']>['schain']>;
+
+/** Our place in `source.schain`, and the means to know a request of ours when it comes back. */
+@Injectable()
+export class SupplyChain {
+  private readonly host: string;
+  private readonly marks: LRUCache<string, string>;
+
+  constructor({ publicUrl }: Config) {
+    this.host = new URL(publicUrl).host;
+    this.marks = new LRUCache({
+      max: 10_000,
+      memoMethod: (network) => hash('sha256', `${publicUrl} ${network}`, 'hex').slice(0, 10),
+    });
+  }
+
+  /** Begins with a mark of this installation and network, which outlives any change of the seller's name. */
+  newRequestId(network: string): string {
+    return `${this.marks.memo(network)}-${randomUUID()}`;
+  }
+
+  /** With no chain `before`, we are the first seller. */
+  extend(channel: Channel, requestId: string, before: Chain = { complete: 1 }): Chain {
+    const node = { ...this.sellerOf(channel.network, channel), rid: requestId, hp: 1 };
+    return { ...before, ver: before.ver ?? '1.0', nodes: [...(before.nodes ?? []), node] };
+  }
+
+  hasPassedThrough({ id, source }: BidRequest, network: string, channel?: Channel): boolean {
+    const mark = this.marks.memo(network);
+    const { asi, sid } = this.sellerOf(network, channel);
+    const nodes = source?.schain?.nodes ?? [];
+    return (
+      id.startsWith(mark) ||
+      nodes.some((node) => node.rid?.startsWith(mark) || (node.asi?.toLowerCase() === asi && node.sid === sid))
+    );
+  }
+
+  private sellerOf(network: string, channel?: Channel): { asi: string; sid: string } {
+    const seller = channel?.settings.inventory.seller;
+    return { asi: seller?.domain.toLowerCase() ?? this.host, sid: seller?.id ?? network };
+  }
+}

@@ -1,0 +1,21 @@
+import { Controller } from '@nestjs/common';
+import { OnEvents } from '#bus';
+import type { Envelope } from '#events';
+import { PodOutcomes } from './pod-outcomes';
+
+const SUBSCRIPTION = { group: 'exchange-notices', concurrency: 2, maxBatch: 50 };
+
+@Controller()
+export class PodOutcomesController {
+  constructor(private readonly outcomes: PodOutcomes) {}
+
+  @OnEvents('decision.made', SUBSCRIPTION)
+  decided(events: Envelope<'decision.made'>[]): Promise<void> {
+    return this.outcomes.decided(events);
+  }
+
+  @OnEvents('impression.counted', SUBSCRIPTION)
+  shown(events: Envelope<'impression.counted'>[]): Promise<void> {
+    return this.outcomes.shown(events);
+  }
+}

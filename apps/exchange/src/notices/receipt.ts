@@ -1,0 +1,41 @@
+import { type BidPrice, clearedAt, fillMacros, macrosOf, PRICE_MACROS, priceMacros, type ValidBid } from '#openrtb';
+
+/** All that is needed to send a bid's notices later. It is stored with decisions, so fields may only be added. */
+export interface Receipt extends BidPrice {
+  /** The channel's, in which `bidMicros` is. */
+  currency: string;
+  nurl?: string;
+  burl?: string;
+  lurl?: string;
+}
+
+const KNOWN_LATER = [...PRICE_MACROS, 'LOSS', 'IMP_TS'];
+
+export function receiptOf(valid: ValidBid, auctionId: string, currency: string): Receipt {
+  const { adm, nurl, burl, lurl } = valid.bid;
+  const values = macrosOf(valid, auctionId);
+  const prepare = (url: string | undefined) => (url ? fillMacros(url, values, KNOWN_LATER) : undefined);
+  // A nurl that gave the markup has been called already.
+  return {
+    ...valid.price,
+    currency,
+    nurl: prepare(adm?.trim() ? nurl : undefined),
+    burl: prepare(burl),
+    lurl: prepare(lurl),
+  };
+}
+
+const priced = (receipt: Receipt, priceMicros: number) => ({
+  ...priceMacros(clearedAt(receipt, priceMicros)),
+  LOSS: 0,
+});
+
+export const winUrl = (receipt: Receipt, priceMicros: number): string | undefined =>
+  receipt.nurl && fillMacros(receipt.nurl, priced(receipt, priceMicros));
+
+export const billingUrl = (receipt: Receipt, priceMicros: number, timeMs: number): string | undefined =>
+  receipt.burl && fillMacros(receipt.burl, { ...priced(receipt, priceMicros), IMP_TS: timeMs });
+
+/** A loser is not told what the winner paid. */
+export const lossUrl = ({ lurl }: Receipt, lossCode: number): string | undefined =>
+  lurl && fillMacros(lurl, { LOSS: lossCode });

@@ -1,0 +1,43 @@
+import type { z } from 'zod';
+
+/** A repair can uncover another: `"7,8"` becomes a list, and then its items become numbers. */
+const MAX_REPAIRS = 3;
+const DECIMAL = /^\s*-?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*$/i;
+
+type Container = Record<PropertyKey, unknown>;
+
+/** What the sender meant by a value of the wrong type: undefined for "absent", or the value itself if it is unclear. */
+function meant(value: unknown, expected: string): unknown {
+  if (value === null || value === '') return undefined;
+  if (expected === 'array') {
+    if (typeof value !== 'string') return typeof value === 'number' ? [value] : value;
+    return value.split(',').map((item) => item.trim());
+  }
+  if (expected === 'string') return typeof value === 'number' ? String(value) : value;
+  if (expected !== 'number') return value;
+  return typeof value === 'boolean' || (typeof value === 'string' && DECIMAL.test(value)) ? Number(value) : value;
+}
+
+function repair(input: unknown, issue: z.core.$ZodIssue): boolean {
+  const key = issue.path.at(-1);
+  if (issue.code !== 'invalid_type' || key === undefined) return false;
+  const owner = issue.path.slice(0, -1).reduce((node, step) => node[step] as Container, input as Container);
+  const before = owner[key];
+  owner[key] = meant(before, issue.expected);
+  return owner[key] !== before;
+}
+
+/**
+ * Parses JSON as partners really send it: numbers as strings, ids as numbers, flags as booleans, null for absent,
+ * and one value or a comma-separated text for a list. Clean input pays nothing for this. It changes `input`.
+ */
+export function parseLeniently<Schema extends z.ZodType>(
+  schema: Schema,
+  input: unknown,
+): z.ZodSafeParseResult<z.output<Schema>> {
+  for (let repairs = 0; ; repairs++) {
+    const result = schema.safeParse(input);
+    if (result.success || repairs === MAX_REPAIRS) return result;
+    if (result.error.issues.filter((issue) => repair(input, issue)).length === 0) return result;
+  }
+}

@@ -1,0 +1,62 @@
+import { isDynamic, SLOTS, type Video, type VideoImp } from './bid-request';
+
+export type PodShape = 'dynamic' | 'structured' | 'hybrid';
+
+const MAX_SLOTS = 40;
+
+export interface Shaping {
+  shape: PodShape;
+  /** The usual length of an ad, which decides the number of slots. */
+  slotSeconds: number;
+  /** Whether the bidder is told of positions, and so may count on them. */
+  positions: boolean;
+}
+
+/** An imp as one bidder is offered it. */
+export interface Offer {
+  imp: VideoImp;
+  /** The id of the imp that it was cut from. */
+  parentId: string;
+}
+
+/** The length rules for one ad that has `seconds` to play in. `rqddurs` excludes the other two. */
+function within(video: Video, seconds: number): Video {
+  if (!video.rqddurs?.length) return { ...video, maxduration: Math.min(video.maxduration || seconds, seconds) };
+  const fitting = video.rqddurs.filter((length) => length <= seconds);
+  return { ...video, rqddurs: fitting.length > 0 ? fitting : video.rqddurs };
+}
+
+function slotsOf(imp: VideoImp, { shape, slotSeconds, positions }: Shaping): VideoImp[] {
+  const { poddur = 0, maxseq, slotinpod, ...rest } = imp.video;
+  const video = { ...rest, podid: rest.podid ?? imp.id };
+  const count = Math.min(maxseq || MAX_SLOTS, MAX_SLOTS, Math.ceil(poddur / slotSeconds));
+  const promise = (slot: number): number | undefined => {
+    if (!positions) return undefined;
+    return slotinpod === slot || slotinpod === SLOTS.firstOrLast ? slot : SLOTS.any;
+  };
+  const part = (index: number, shaped: Video): VideoImp => ({ ...imp, id: `${imp.id}-${index + 1}`, video: shaped });
+
+  if (shape === 'hybrid' && count > 1) {
+    const left = Math.ceil(poddur - slotSeconds);
+    return [
+      part(0, { ...within(video, poddur), slotinpod: promise(SLOTS.first) }),
+      part(1, { ...within(video, left), poddur: left, maxseq: maxseq && maxseq - 1, slotinpod: SLOTS.any }),
+    ];
+  }
+  return Array.from({ length: count }, (_, index) => {
+    const slot = index === 0 ? SLOTS.first : index === count - 1 ? SLOTS.last : SLOTS.any;
+    const order = positions ? { slotinpod: promise(slot) } : { sequence: index + 1 };
+    return part(index, { ...within(video, poddur), ...order });
+  });
+}
+
+/**
+ * Cuts dynamic imps into the shape that a bidder understands (OpenRTB 2.6 §7.6). A slot takes an ad of any allowed
+ * length, since the pod is put together afterwards, from all bidders' ads.
+ */
+export function shapePods(imps: readonly VideoImp[], shaping: Shaping): Offer[] {
+  return imps.flatMap((imp) => {
+    const parts = isDynamic(imp) && shaping.shape !== 'dynamic' ? slotsOf(imp, shaping) : [imp];
+    return parts.map((part) => ({ imp: part, parentId: imp.id }));
+  });
+}

@@ -1,0 +1,46 @@
+/** Why we refuse a bid, with the code for `${AUCTION_LOSS}` from OpenRTB's list of loss reasons. */
+const REFUSALS = {
+  expired: 2,
+  invalid_bid: 3,
+  unknown_imp: 3,
+  no_rate: 3,
+  above_ceiling: 3,
+  grouped_bids: 3,
+  too_large: 3,
+  unknown_deal: 4,
+  wrong_auction: 5,
+  missing_markup: 7,
+  bad_price: 9,
+  below_floor: 100,
+  below_deal_floor: 101,
+  deal_required: 4,
+  blocked_seat: 104,
+  wrong_duration: 200,
+  bad_markup: 204,
+  unplayable: 204,
+  blocked_advertiser: 205,
+  blocked_app: 206,
+  blocked_category: 209,
+  blocked_attribute: 210,
+  not_allowed_in_deal: 213,
+};
+export type Refusal = keyof typeof REFUSALS;
+
+/** The same for bids that went on to compete for a pod. */
+const POD_LOSSES = {
+  won: 0,
+  invalid: 3,
+  superseded: 2,
+  trimmed: 2,
+  pod_closed: 2,
+  too_short: 200,
+  too_long: 200,
+  advertiser_clash: 205,
+  category_clash: 209,
+};
+
+const LOST_TO_HIGHER_BID = 102;
+const CODES = new Map(Object.entries({ ...REFUSALS, ...POD_LOSSES }));
+
+/** Any other reason is a way of saying that the place went to a better ad. */
+export const lossCodeOf = (reason: string): number => CODES.get(reason) ?? LOST_TO_HIGHER_BID;
