@@ -12,13 +12,22 @@ export type BeaconSubject =
       sourceKind: 'campaign' | 'house' | 'adServer' | 'bidder' | 'bumper';
       sourceId: string;
       creativeId: string;
+      /** As in `sale.booked`, so that a sale's beacons and its revenue meet in one row of a report. */
+      channelId?: number;
+      currency?: string;
     };
 
 export type TokenVerdict = { subject: BeaconSubject; fault?: undefined } | { fault: 'forged' | 'expired' };
 
+type Sale = Extract<BeaconSubject, { kind: 'sale' }>;
+type WrittenSale = [string, string, number, Sale['sourceKind'], string, string, Pick<Sale, 'channelId' | 'currency'>];
+
+/** Tokens and reports keep only this much of a creative's id. */
+export const MAX_CREATIVE_ID_LENGTH = 256;
+
 const KEY_ID_LENGTH = 2;
 const SIGNATURE_LENGTH = 16; // 96 bits.
-const MAX_TOKEN_LENGTH = 1_024;
+const MAX_TOKEN_LENGTH = 4_096;
 const MINUTE_MS = 60_000;
 
 const encode = (text: string): string => Buffer.from(text).toString('base64url');
@@ -30,8 +39,9 @@ const decodeBreakKey = (text: string): string => (text.startsWith('_') ? decode(
 
 function writeSubject(subject: BeaconSubject): string {
   if (subject.kind === 'sale') {
-    const { saleId, network, day, sourceKind, sourceId, creativeId } = subject;
-    return encode(JSON.stringify([saleId, network, day, sourceKind, sourceId, creativeId.slice(0, 128)]));
+    const { saleId, network, day, sourceKind, sourceId, channelId, currency } = subject;
+    const creativeId = subject.creativeId.slice(0, MAX_CREATIVE_ID_LENGTH);
+    return encode(JSON.stringify([saleId, network, day, sourceKind, sourceId, creativeId, { channelId, currency }]));
   }
   return `${subject.sessionId}.${encodeBreakKey(subject.breakKey)}.${subject.slot}`;
 }
@@ -40,9 +50,8 @@ function readSubject([first = '', breakKey, slot]: string[]): BeaconSubject {
   if (breakKey !== undefined) {
     return { kind: 'slot', sessionId: first, breakKey: decodeBreakKey(breakKey), slot: Number(slot) };
   }
-  type Sale = [string, string, number, Extract<BeaconSubject, { kind: 'sale' }>['sourceKind'], string, string];
-  const [saleId, network, day, sourceKind, sourceId, creativeId] = JSON.parse(decode(first)) as Sale;
-  return { kind: 'sale', saleId, network, day, sourceKind, sourceId, creativeId };
+  const [saleId, network, day, sourceKind, sourceId, creativeId, rest] = JSON.parse(decode(first)) as WrittenSale;
+  return { kind: 'sale', saleId, network, day, sourceKind, sourceId, creativeId, ...rest };
 }
 
 function equalInConstantTime(a: string, b: string): boolean {

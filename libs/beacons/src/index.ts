@@ -7,5 +7,5 @@ export {
   beaconUrl,
   isBeaconEvent,
 } from './beacon-url';
-export { BeaconSigner, type BeaconSubject, type TokenVerdict } from './beacon-signer';
+export { BeaconSigner, type BeaconSubject, MAX_CREATIVE_ID_LENGTH, type TokenVerdict } from './beacon-signer';
 export { MAX_SESSION_MS, newSessionId, parseSessionId, type SessionRef } from './session-id';

@@ -45,6 +45,12 @@ export class DecisionReader {
     return row ? toDecision(row) : this.misses.add(key).then((loaded) => loaded && toDecision(loaded));
   }
 
+  /** In one query and past the cache, for a caller that keeps the little it needs. By `decisionKeyText`. */
+  async pods(keys: DecisionKey[]): Promise<Map<string, DecidedPod>> {
+    const rows = keys.length === 0 ? [] : await this.read<DecisionKey & { pod: string }>(keys, 'pod');
+    return new Map(rows.map((row) => [decisionKeyText(row), JSON.parse(row.pod) as DecidedPod]));
+  }
+
   /** For the writer, once the row has been committed. */
   remember(row: DecisionRow): void {
     this.cache.set(decisionKeyText(row), row);
@@ -55,21 +61,26 @@ export class DecisionReader {
   }
 
   private async load(keys: DecisionKey[]): Promise<(DecisionRow | undefined)[]> {
+    const rows = await this.read<DecisionRow>(
+      keys,
+      'pod, ad_values AS "adValues", (extract(epoch FROM decided_at) * 1000)::float8 AS "decidedMs"',
+    );
+    for (const row of rows) this.remember(row);
+    const found = new Map(rows.map((row) => [decisionKeyText(row), row]));
+    return keys.map((key) => found.get(decisionKeyText(key)));
+  }
+
+  private read<Row>(keys: DecisionKey[], columns: string): Promise<Row[]> {
     const days = keys.map(({ sessionId }) => parseSessionId(sessionId)?.day ?? 0);
     // LATERAL with a LIMIT holds the planner to the index, though the statistics know nothing yet of this break.
-    const rows = await this.database.query<DecisionRow>(
+    return this.database.query<Row>(
       `SELECT found.* FROM unnest($1::int[], $2::text[], $3::text[]) AS wanted (day, break_key, session_id),
        LATERAL (
-         SELECT session_id AS "sessionId", break_key AS "breakKey", pod, ad_values AS "adValues",
-           (extract(epoch FROM decided_at) * 1000)::float8 AS "decidedMs"
-         FROM decisions
+         SELECT session_id AS "sessionId", break_key AS "breakKey", ${columns} FROM decisions
          WHERE day = ANY($4) AND (day, break_key, session_id) = (wanted.day, wanted.break_key, wanted.session_id)
          LIMIT 1
        ) found`,
       [days, keys.map(({ breakKey }) => breakKey), keys.map(({ sessionId }) => sessionId), [...new Set(days)]],
     );
-    for (const row of rows) this.remember(row);
-    const found = new Map(rows.map((row) => [decisionKeyText(row), row]));
-    return keys.map((key) => found.get(decisionKeyText(key)));
   }
 }

@@ -9,7 +9,7 @@ export {
   priceOf,
 } from './ad-facts';
 export { addTrackers, linearAd, type LinearAdFields, type Trackers } from './build-ad';
-export { formatClockTime, formatPlayhead, parseClockTime } from './clock-time';
+export { formatClockTime, formatPlayhead, parseClockTime, parsePercent } from './clock-time';
 export { VastError, type FaultKind, type VastErrorCode, type VastFault } from './faults';
 export { inspectVast, type InspectedAd, type VastInspection } from './inspect-vast';
 export { compileUrl, expandMacros, overrideQuery } from './macros/expand';

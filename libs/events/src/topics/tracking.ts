@@ -13,13 +13,19 @@ const saleSubject = slotFactsSchema.pick({ sourceKind: true, sourceId: true, cre
   saleId: z.string(),
   network: z.string(),
   day: z.int().describe('The day of the bid, counted from 1970.'),
+  channelId: z.int().optional(),
+  currency: z.string().optional(),
 });
 
 export const beaconReceived = z
   .object({
     subject: z.discriminatedUnion('kind', [slotSubject, saleSubject]),
     event: z.string().max(40),
-    detail: z.string().max(40).optional().describe('An error code, a reason or a progress offset.'),
+    detail: z
+      .string()
+      .max(40)
+      .optional()
+      .describe('An error code, a reason or a progress offset as HH:MM:SS.mmm, seconds or n%.'),
   })
   .describe('A player reported an event, or fetched the segment that stands for one. Repeats are not yet removed.');
 

@@ -1,0 +1,47 @@
+import { AD_EVENTS, BREAK_EVENTS, BREAK_SLOT, type BeaconEvent, type BeaconSubject } from '#beacons';
+import type { Payload } from '#events';
+
+export type Query = Partial<Record<string, string | string[]>>;
+
+const EVENTS = new Map([...AD_EVENTS, ...BREAK_EVENTS].map((event) => [event.toLowerCase(), event]));
+const OF_ADS = new Set<BeaconEvent>(AD_EVENTS);
+const OF_BREAKS = new Set<BeaconEvent>(BREAK_EVENTS);
+
+const DETAIL_PARAMETERS: Partial<Record<BeaconEvent, string>> = {
+  error: 'code',
+  verificationNotExecuted: 'reason',
+  progress: 'offset',
+};
+
+export function parameter(query: Query, name: string): string | undefined {
+  const value = query[name];
+  return Array.isArray(value) ? value[0] : value;
+}
+
+/** Players add parameters without minding the URL's form: `/start&cb=1`, `?code=401?cb=1`, `/impression.gif`. */
+function eventOf(segment: string): BeaconEvent | undefined {
+  const name = segment.toLowerCase();
+  return EVENTS.get(name) ?? EVENTS.get(/^[a-z]*/.exec(name.trim())?.[0] ?? '');
+}
+
+/** A macro that the player left as it was gives nothing. */
+function detailOf(event: BeaconEvent, query: Query): string | undefined {
+  const name = DETAIL_PARAMETERS[event];
+  return name && /^\s*(\d[\d:.]{0,30}%?)/.exec(parameter(query, name) ?? '')?.[1];
+}
+
+/** What a beacon URL reports, or nothing if its subject has no such event. */
+export function readBeacon(
+  subject: BeaconSubject,
+  segment: string,
+  query: Query,
+): Payload<'beacon.received'> | undefined {
+  const event = eventOf(segment);
+  if (!event) return undefined;
+  const detail = detailOf(event, query);
+  const isBreak = subject.kind === 'slot' && subject.slot === BREAK_SLOT;
+  if ((isBreak ? OF_BREAKS : OF_ADS).has(event)) return { subject, event, detail };
+  // Whichever ad's token carries it, a break starts and ends once.
+  if (subject.kind === 'slot' && !isBreak) return { subject: { ...subject, slot: BREAK_SLOT }, event };
+  return undefined;
+}

@@ -1,0 +1,108 @@
+import { Injectable } from '@nestjs/common';
+import { BREAK_SLOT, isBeaconEvent, parseSessionId } from '#beacons';
+import type { Envelope, Payload } from '#events';
+import { dayOf } from '#units';
+import { Refusals } from '../beacons/refusals';
+import { Lines } from '../rollups/lines';
+import type { Entry } from './entry';
+import { type Mark, marksWithImplied, reportedMark } from './marks';
+import { type Pod, PodFacts } from './pod-facts';
+
+type Beacon = Envelope<'beacon.received'>;
+type Subject<Kind> = Extract<Beacon['data']['subject'], { kind: Kind }>;
+type Sale = Payload<'sale.booked'>['sales'][number];
+
+/** It takes the name of the ad's impression, so that the database lets an ad be shown or skipped but never both. */
+const SKIPPED: Mark = { name: 'impression', metric: 'skippedAds' };
+
+/** A sale's impression is counted when the partner bills it. Its beacon is a second witness, counted apart. */
+const SALE_RENDERED: Mark = { name: 'rendered', metric: 'event:rendered' };
+
+const SALE_KEY = { breakId: 0, breakKey: '', slot: 0 };
+
+function entriesOfAd({ timeMs, data: { event, detail } }: Beacon, subject: Subject<'slot'>, pod: Pod): Entry[] {
+  const { sessionId: subjectId, breakKey, slot } = subject;
+  const { day, breakId, serverSide, ads } = pod;
+  const ad = ads[slot];
+  if (!ad) return [];
+  const truexSlot = pod.truexSlot !== undefined && slot >= pod.truexSlot ? pod.truexSlot : undefined;
+  const marks = serverSide ? marksWithImplied(event, detail, ad) : [reportedMark(event, detail)];
+  const entries = marks.map((mark): Entry => {
+    const billing = mark.name === 'impression' ? ad.billing : undefined;
+    return {
+      day,
+      breakId,
+      subjectId,
+      breakKey,
+      slot,
+      mark,
+      lineId: ad.lineId,
+      timeMs,
+      priceMicros: billing?.priceMicros ?? 0,
+      billing,
+      forwarded: serverSide,
+      truexSlot,
+    };
+  });
+  if (event !== 'adFreePod' || slot !== truexSlot) return entries;
+  const skip = { day, breakId, subjectId, breakKey, mark: SKIPPED, timeMs, priceMicros: 0 };
+  const later = ads.slice(slot + 1, pod.podLength);
+  return [...entries, ...later.map(({ lineId }, index) => ({ ...skip, lineId, slot: slot + 1 + index }))];
+}
+
+/** Works out what beacons and sales would count, before anything is stored. */
+@Injectable()
+export class Entries {
+  constructor(
+    private readonly pods: PodFacts,
+    private readonly lines: Lines,
+    private readonly refusals: Refusals,
+  ) {}
+
+  async ofBeacons(beacons: Beacon[]): Promise<Entry[]> {
+    const ofAds: { beacon: Beacon; subject: Subject<'slot'> }[] = [];
+    const others: Promise<Entry[]>[] = [];
+    for (const beacon of beacons) {
+      const { subject, event } = beacon.data;
+      if (!isBeaconEvent(event)) this.refusals.add('unknownEvent');
+      else if (subject.kind === 'sale') others.push(this.ofSaleBeacon(beacon, subject));
+      else if (subject.slot === BREAK_SLOT) others.push(this.ofBreakBeacon(beacon, subject));
+      else ofAds.push({ beacon, subject });
+    }
+    const [pods, rest] = await Promise.all([this.pods.of(ofAds.map(({ subject }) => subject)), Promise.all(others)]);
+    const entries = rest.flat();
+    ofAds.forEach(({ beacon, subject }, index) => {
+      const pod = pods[index];
+      const own = pod ? entriesOfAd(beacon, subject, pod) : [];
+      if (own.length === 0) this.refusals.add('noDecision');
+      entries.push(...own);
+    });
+    return entries;
+  }
+
+  async ofSale(sale: Sale): Promise<Entry> {
+    const { saleId, timeMs, priceMicros } = sale;
+    const day = dayOf(timeMs);
+    const lineId = await this.lines.idOf(await this.lines.placeOfSale(day, sale), sale);
+    return { ...SALE_KEY, day, subjectId: saleId, mark: reportedMark('impression'), lineId, timeMs, priceMicros };
+  }
+
+  private async ofSaleBeacon({ timeMs, data: { event, detail } }: Beacon, sale: Subject<'sale'>): Promise<Entry[]> {
+    const { day, saleId } = sale;
+    const lineId = await this.lines.idOf(await this.lines.placeOfSale(day, sale), sale);
+    const mark = event === 'impression' ? SALE_RENDERED : reportedMark(event, detail);
+    return [{ ...SALE_KEY, day, subjectId: saleId, mark, lineId, timeMs, priceMicros: 0 }];
+  }
+
+  /** Needs no decision: a VMAP player reports that a break starts before it asks for the break's ads. */
+  private async ofBreakBeacon({ timeMs, data }: Beacon, subject: Subject<'slot'>): Promise<Entry[]> {
+    const { sessionId, breakKey, slot } = subject;
+    const session = parseSessionId(sessionId);
+    if (!session) return [];
+    const place = await this.lines.placeOfBreak(session.day, session.channelId, breakKey);
+    const { day, breakId } = place;
+    const lineId = await this.lines.idOf(place);
+    const mark = reportedMark(data.event, data.detail);
+    return [{ day, breakId, subjectId: sessionId, breakKey, slot, mark, lineId, timeMs, priceMicros: 0 }];
+  }
+}

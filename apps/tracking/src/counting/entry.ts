@@ -1,0 +1,36 @@
+import type { SlotFacts } from '#events';
+import type { DecisionKey } from '#readers';
+import type { Mark } from './marks';
+
+/** What an impression of an ad in a viewer's pod sets in motion. */
+export interface Billing extends SlotFacts {
+  channelId: number;
+  /** Whether the decision holds a receipt for the exchange. */
+  hasReceipt: boolean;
+}
+
+/** One event, ready to be counted unless it has been already. */
+export interface Entry {
+  day: number;
+  /** 0 for anything but a live break. */
+  breakId: number;
+  /** A session or a sale. */
+  subjectId: string;
+  breakKey: string;
+  slot: number;
+  mark: Mark;
+  lineId: number;
+  timeMs: number;
+  /** 0 for anything but an impression. */
+  priceMicros: number;
+  billing?: Billing;
+  /** Whether we fire the advertiser's trackers for it. */
+  forwarded?: boolean;
+  /** The slot of the pod's TrueX ad, where this ad is that one or plays after it. */
+  truexSlot?: number;
+}
+
+export const entryKey = ({ subjectId, breakKey, slot, mark }: Entry): string =>
+  `${subjectId} ${breakKey} ${slot} ${mark.name}`;
+
+export const decisionKeyOf = ({ subjectId, breakKey }: Entry): DecisionKey => ({ sessionId: subjectId, breakKey });

@@ -1,0 +1,116 @@
+import { Injectable } from '@nestjs/common';
+import { type Emit, Outbox } from '#bus';
+import type { Sql } from '#database';
+import { envelope, type Payload } from '#events';
+import { chunk } from '#flow';
+import { Jobs } from '#host';
+import { decisionKeyText, DecisionReader } from '#readers';
+import { counter } from '#telemetry';
+import { erasedAmong } from '../erasure/erased-viewers';
+import { saveTally } from '../rollups/save-tally';
+import { Tally } from '../rollups/tally';
+import { TrackerCalls } from '../trackers/tracker-calls';
+import { decisionKeyOf, type Entry } from './entry';
+import { insertNew } from './raw-events';
+import { hold, mustWait, takeDue } from './truex-hold';
+
+const RELEASE_INTERVAL_MS = 500;
+const RELEASE_BATCH = 2_000;
+/** Keeps an event, with its receipts, within what Kafka takes in one record. */
+const IMPRESSIONS_PER_EVENT = 25;
+
+type Impression = Payload<'impression.counted'>['impressions'][number];
+
+const entriesTotal = counter('tracked_events_total', 'Events that were counted, or seen to be repeats', ['result']);
+const impressionsTotal = counter('impressions_total', 'Impressions counted');
+
+interface Work {
+  sql: Sql;
+  emit: Emit;
+  tally: Tally;
+}
+
+/**
+ * Counts each entry once. One transaction holds the raw event, the rollups, the advertiser's trackers and
+ * `impression.counted`, so after any crash either all of them happened or none did.
+ */
+@Injectable()
+export class Ledger {
+  constructor(
+    private readonly outbox: Outbox,
+    private readonly decisions: DecisionReader,
+    private readonly trackers: TrackerCalls,
+    jobs: Jobs,
+  ) {
+    const releasing = jobs.every(RELEASE_INTERVAL_MS, 'release of held events', async () => {
+      if ((await this.release()) === RELEASE_BATCH) releasing.wake();
+    });
+  }
+
+  async record(entries: Entry[]): Promise<void> {
+    if (entries.length === 0) return;
+    await this.transaction(async (work) => {
+      const erased = await erasedAmong(work.sql, [...new Set(entries.map(({ subjectId }) => subjectId))]);
+      const allowed = entries.filter(({ subjectId }) => !erased.has(subjectId));
+      await hold(work.sql, allowed, work.tally);
+      return allowed.filter((entry) => !mustWait(entry));
+    });
+  }
+
+  /** Counts or drops the held entries that are due, and returns how many there were. */
+  private async release(): Promise<number> {
+    let taken = 0;
+    await this.transaction(async ({ sql, tally }) => {
+      const due = await takeDue(sql, RELEASE_BATCH);
+      taken = due.length;
+      for (const { entry } of due) tally.add(entry, 'heldEvents', -1);
+      return due.filter(({ skipped }) => !skipped).map(({ entry }) => entry);
+    });
+    return taken;
+  }
+
+  private async transaction(choose: (work: Work) => Promise<Entry[]>): Promise<void> {
+    const { offered, fresh } = await this.outbox.sqlTransaction(async (sql, emit) => {
+      const work = { sql, emit, tally: new Tally() };
+      const offered = await choose(work);
+      const fresh = await insertNew(sql, offered);
+      await this.act(fresh, work);
+      return { offered, fresh };
+    });
+    entriesTotal.inc({ result: 'counted' }, fresh.length);
+    entriesTotal.inc({ result: 'repeat' }, offered.length - fresh.length);
+    impressionsTotal.inc(fresh.filter(isImpression).length);
+  }
+
+  private async act(fresh: Entry[], { sql, emit, tally }: Work): Promise<void> {
+    for (const entry of fresh) {
+      if (entry.mark.metric) tally.add(entry, entry.mark.metric);
+      if (!isImpression(entry)) continue;
+      tally.add(entry, 'revenueMicros', entry.priceMicros);
+      tally.addToSeries(entry, 'impressions');
+    }
+    for (const impressions of chunk(await this.impressionsOf(fresh), IMPRESSIONS_PER_EVENT)) {
+      emit(envelope('impression.counted', impressions[0]?.sessionId ?? '', { impressions }));
+    }
+    const forwarded = fresh.filter((entry) => entry.forwarded);
+    await this.trackers.enqueue(sql, forwarded, tally);
+    await saveTally(sql, tally);
+  }
+
+  /** A receipt is long and needed once, so it is read now rather than cached. */
+  private async impressionsOf(entries: Entry[]): Promise<Impression[]> {
+    const pods = await this.decisions.pods(entries.filter(({ billing }) => billing?.hasReceipt).map(decisionKeyOf));
+    return entries.flatMap((entry) => {
+      if (!entry.billing) return [];
+      const { hasReceipt, ...facts } = entry.billing;
+      const { slot, timeMs } = entry;
+      const key = decisionKeyOf(entry);
+      const receipt = hasReceipt ? pods.get(decisionKeyText(key))?.slots[slot]?.receipt : undefined;
+      return { ...facts, ...key, slot, timeMs, receipt };
+    });
+  }
+}
+
+function isImpression({ mark }: Entry): boolean {
+  return mark.metric === 'event:impression';
+}

@@ -1,0 +1,116 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { parseSessionId, type SessionRef } from '#beacons';
+import {
+  type DecidedPod,
+  type DecisionKey,
+  decisionKeyText,
+  DecisionReader,
+  type Slot,
+  TemplateReader,
+} from '#readers';
+import { infillionFormatOf, linearOf } from '#vast';
+import { Lines, type Place } from '../rollups/lines';
+import type { Billing } from './entry';
+import { offsetMsOf, type Timeline } from './marks';
+
+const MAX_PODS = 200_000;
+const MAX_ADS = 20_000;
+const MAX_PROGRESS_OFFSETS = 64;
+
+/** The same object for every viewer who has this ad, at this price, in this break. */
+export interface AdFacts extends Timeline {
+  lineId: number;
+  isTruex: boolean;
+  billing: Billing;
+}
+
+/** All that counting needs of a decision, in a small fraction of its size. */
+export interface Pod {
+  day: number;
+  breakId: number;
+  serverSide: boolean;
+  /** By slot: the pod, then its spares. */
+  ads: AdFacts[];
+  podLength: number;
+  truexSlot?: number;
+}
+
+/** A viewer sends some twenty beacons for each pod, and only the first reads the decision. */
+@Injectable()
+export class PodFacts {
+  private readonly pods = new LRUCache<string, Pod>({ max: MAX_PODS });
+  private readonly ads = new LRUCache<string, Promise<AdFacts>>({ max: MAX_ADS });
+
+  constructor(
+    private readonly decisions: DecisionReader,
+    private readonly templates: TemplateReader,
+    private readonly lines: Lines,
+  ) {}
+
+  /** One answer for each key, in order. There is none for a decision that has expired or been erased. */
+  async of(keys: DecisionKey[]): Promise<(Pod | undefined)[]> {
+    const texts = keys.map(decisionKeyText);
+    const cached = texts.map((text) => this.pods.get(text));
+    const missing = new Map<string, DecisionKey>();
+    keys.forEach((key, index) => cached[index] ?? missing.set(texts[index] as string, key));
+    if (missing.size === 0) return cached;
+
+    const loaded = new Map<string, Pod>();
+    const decided = await this.decisions.pods([...missing.values()]);
+    await Promise.all(
+      [...decided].map(async ([text, decision]) => {
+        const pod = await this.describePod(missing.get(text) as DecisionKey, decision);
+        loaded.set(text, pod);
+        this.pods.set(text, pod);
+      }),
+    );
+    return texts.map((text, index) => cached[index] ?? loaded.get(text));
+  }
+
+  private async describePod({ sessionId, breakKey }: DecisionKey, decision: DecidedPod): Promise<Pod> {
+    const { day, channelId } = parseSessionId(sessionId) as SessionRef;
+    const place = await this.lines.placeOfBreak(day, channelId, breakKey);
+    const ads = await Promise.all(decision.slots.map((slot) => this.sharedAd(sessionId, place, slot)));
+    const truexSlot = ads.findIndex(({ isTruex }) => isTruex);
+    return {
+      day,
+      breakId: place.breakId,
+      serverSide: decision.reporting === 'server',
+      ads,
+      podLength: decision.podLength,
+      truexSlot: truexSlot < 0 ? undefined : truexSlot,
+    };
+  }
+
+  private sharedAd(sessionId: string, place: Place, slot: Slot): Promise<AdFacts> {
+    const { day, channelId, breakId, currency } = place;
+    const { sourceKind, sourceId, creativeId, durationMs, priceMicros, templateId } = slot;
+    const hasReceipt = slot.receipt !== undefined;
+    const where = [day, channelId, breakId, currency];
+    const key = [...where, sourceKind, sourceId, durationMs, priceMicros, hasReceipt, templateId, creativeId].join();
+    let ad = this.ads.get(key);
+    if (!ad) {
+      const billing = { channelId, sourceKind, sourceId, creativeId, durationMs, priceMicros, hasReceipt };
+      ad = this.describeAd(sessionId, templateId, place, billing);
+      this.ads.set(key, ad);
+      ad.catch(() => this.ads.delete(key));
+    }
+    return ad;
+  }
+
+  private async describeAd(sessionId: string, templateId: string, place: Place, billing: Billing): Promise<AdFacts> {
+    const { durationMs } = billing;
+    const template = await this.templates.template(sessionId, templateId);
+    const offsets = (linearOf(template)?.tracking ?? []).flatMap(({ event, offset }) =>
+      event === 'progress' ? (offsetMsOf(offset, durationMs) ?? []) : [],
+    );
+    return {
+      lineId: await this.lines.idOf(place, billing),
+      isTruex: infillionFormatOf(template) === 'truex',
+      billing,
+      durationMs,
+      progressMs: [...new Set(offsets)].slice(0, MAX_PROGRESS_OFFSETS),
+    };
+  }
+}

@@ -1,0 +1,66 @@
+import { Injectable } from '@nestjs/common';
+import { z } from 'zod';
+import { ApiError } from '#http';
+import { audienceOf, audienceSchema, deliveryOf, deliverySchema } from './figures';
+import { reportCsv } from './report-csv';
+import type { ReportQuery } from './report-query';
+import { columnsFor, type Group, ReportsRepository } from './reports.repository';
+
+const MAX_CSV_ROWS = 50_000;
+
+/** A viewer's pod mixes sources, so audience and fill cannot be split by any of these. */
+const OF_ADS = ['sourceKind', 'source', 'campaign', 'creative'] as const;
+
+const label = z.string().optional();
+
+const rowSchema = z.object({
+  ...{ day: label, hour: label, inventory: label, channel: label, break: label },
+  ...{ sourceKind: label, source: label, campaign: label, creative: label },
+  currency: z.string(),
+  ...audienceSchema.partial().shape,
+  ...deliverySchema.shape,
+});
+export type ReportRow = z.output<typeof rowSchema>;
+
+export const networkReportSchema = z.object({
+  from: z.iso.datetime(),
+  to: z.iso.datetime(),
+  rows: z
+    .array(rowSchema)
+    .describe('Audience and fill are left out when the report is split or filtered by source, campaign or creative.'),
+  nextPageToken: z.string().optional(),
+});
+
+const hasAudience = (query: ReportQuery): boolean =>
+  !OF_ADS.some((name) => query[name] !== undefined || columnsFor(query.groupBy).includes(name));
+
+function toRow({ totals, ...labels }: Group, query: ReportQuery): ReportRow {
+  return { ...labels, ...(hasAudience(query) && audienceOf(totals)), ...deliveryOf(totals) };
+}
+
+@Injectable()
+export class NetworkReports {
+  constructor(private readonly repository: ReportsRepository) {}
+
+  async json(network: string, query: ReportQuery): Promise<z.output<typeof networkReportSchema>> {
+    const { pageSize, fromMs, toMs } = query;
+    const offset = Number(query.pageToken);
+    const groups = await this.repository.ofNetwork(network, query, { offset, limit: pageSize + 1 });
+    return {
+      from: new Date(fromMs).toISOString(),
+      to: new Date(toMs).toISOString(),
+      rows: groups.slice(0, pageSize).map((group) => toRow(group, query)),
+      nextPageToken: groups.length > pageSize ? String(offset + pageSize) : undefined,
+    };
+  }
+
+  async csv(network: string, query: ReportQuery): Promise<string> {
+    const groups = await this.repository.ofNetwork(network, query, { offset: 0, limit: MAX_CSV_ROWS + 1 });
+    if (groups.length > MAX_CSV_ROWS) {
+      const advice = 'shorten the time range, add a filter or page through the JSON';
+      throw new ApiError('FAILED_PRECONDITION', `The report has more than ${MAX_CSV_ROWS} rows: ${advice}`);
+    }
+    const rows = groups.map((group) => toRow(group, query));
+    return reportCsv(rows, columnsFor(query.groupBy), hasAudience(query));
+  }
+}

@@ -1,0 +1,64 @@
+import { AD_EVENTS } from '#beacons';
+import { unfilledReasonSchema } from '#events';
+import type { ReportRow } from './network-reports';
+import type { Column } from './reports.repository';
+
+type Cell = string | number | undefined;
+type CsvColumn = [heading: string, read: (row: ReportRow) => Cell];
+
+const field = (name: keyof ReportRow): CsvColumn => [name, (row) => row[name] as Cell];
+
+/** A breakdown whose names are not known beforehand stays in one cell, so that the columns never change. */
+const pairs = (counts: Record<string, number>): string =>
+  Object.entries(counts)
+    .map(([name, count]) => `${name}=${count}`)
+    .join(' ');
+
+const AUDIENCE: CsvColumn[] = [
+  field('viewers'),
+  ['prefetched', ({ decisions }) => decisions?.prefetched],
+  ['justInTime', ({ decisions }) => decisions?.justInTime],
+  ...(['prefetchedShare', 'fullPods', 'fillRate'] as const).map(field),
+  ...(['requestedSeconds', 'filledSeconds', 'unfilledSeconds'] as const).map(field),
+  ...unfilledReasonSchema.options.map((reason): CsvColumn => [
+    `unfilledSeconds.${reason}`,
+    (row) => row.unfilledSecondsByReason?.[reason] ?? 0,
+  ]),
+];
+
+const DELIVERY: CsvColumn[] = [
+  ...(['adsDecided', 'revenueMicros', 'ecpm'] as const).map(field),
+  ...[...AD_EVENTS, 'breakStart', 'breakEnd', 'rendered'].map((event): CsvColumn => [
+    event,
+    ({ events }) => events[event] ?? 0,
+  ]),
+  ['errorsByCode', ({ errors }) => pairs(errors)],
+  field('skippedAds'),
+  field('heldEvents'),
+  ['demand.requests', ({ demand }) => demand.requests],
+  ['demand.meanLatencyMs', ({ demand }) => demand.meanLatencyMs],
+  ['demand.outcomes', ({ demand }) => pairs(demand.outcomes)],
+  ['trackers.delivered', ({ trackers }) => trackers.delivered],
+  ['trackers.pending', ({ trackers }) => trackers.pending],
+  ['trackers.failed', ({ trackers }) => trackers.failed],
+  ['trackers.failures', ({ trackers }) => pairs(trackers.failures)],
+];
+
+/**
+ * Where a spreadsheet could see a formula begin: at the start of a cell, and after anything that it may split cells
+ * at. Some locales split at semicolons, and then pay no heed to our quotes.
+ */
+const FORMULA_START = /(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/g;
+
+function writeCell(cell: Cell = ''): string {
+  if (typeof cell === 'number') return String(cell);
+  const text = cell.replace(FORMULA_START, "$1'");
+  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** RFC 4180, with a heading row. */
+export function reportCsv(rows: ReportRow[], labels: Column[], withAudience: boolean): string {
+  const columns = [...labels.map(field), ...(withAudience ? AUDIENCE : []), ...DELIVERY];
+  const lines = [columns.map(([heading]) => heading), ...rows.map((row) => columns.map(([, read]) => read(row)))];
+  return lines.map((cells) => `${cells.map(writeCell).join()}\r\n`).join('');
+}

@@ -1,0 +1,76 @@
+import { z } from 'zod';
+import { nameSchema } from '#channels';
+import { sourceKindSchema } from '#events';
+import { currencySchema, DAY_MS } from '#units';
+import { INVENTORIES } from '../rollups/lines';
+import { PERIOD_MS } from '../rollups/tally';
+
+export const DIMENSIONS = ['day', 'hour', 'inventory', 'channel', 'break', 'source', 'campaign', 'creative'] as const;
+export type Dimension = (typeof DIMENSIONS)[number];
+
+const DEFAULT_RANGE_MS = 7 * DAY_MS;
+const MAX_RANGE_DAYS = 400;
+
+const timeSchema = z
+  .string()
+  .trim()
+  .toUpperCase()
+  // A plus sign that was not escaped reaches us as a blank.
+  .overwrite((text) => text.replace(/ (?=\d\d:\d\d$)/, '+'))
+  .refine(
+    (text) => z.iso.date().safeParse(text).success || z.iso.datetime({ offset: true }).safeParse(text).success,
+    'must be a date such as 2030-05-18, or a time with its offset such as 2030-05-18T15:00:00Z',
+  );
+
+const dimensionsSchema = z
+  .union([z.string(), z.array(z.string())])
+  .transform((lists) =>
+    [lists].flat().flatMap((list) =>
+      list
+        .toLowerCase()
+        .split(/[\s,]+/)
+        .filter(Boolean),
+    ),
+  )
+  .pipe(z.array(z.enum(DIMENSIONS, `must list some of ${DIMENSIONS.join(', ')}`)))
+  .transform((dimensions) => [...new Set(dimensions)]);
+
+export const reportQuerySchema = z
+  .strictObject({
+    groupBy: dimensionsSchema.default([]).describe(`Some of ${DIMENSIONS.join(', ')}, between commas.`),
+    from: timeSchema.optional().describe('A week before `to` by default. Rounded down to a quarter of an hour.'),
+    to: timeSchema.optional().describe('Not included. Now by default. Rounded up to a quarter of an hour.'),
+    inventory: z.enum(INVENTORIES).optional(),
+    channel: nameSchema.optional().describe('An asset key.'),
+    break: z.string().trim().min(1).max(256).optional().describe('An adBreakId.'),
+    sourceKind: sourceKindSchema.optional(),
+    source: nameSchema.optional(),
+    campaign: nameSchema.optional(),
+    creative: z.string().min(1).max(1_024).optional(),
+    currency: currencySchema.optional(),
+    format: z
+      .string()
+      .toLowerCase()
+      .pipe(z.enum(['json', 'csv']))
+      .optional()
+      .describe('CSV is also chosen by `Accept: text/csv`. It has every row, and no pages.'),
+    pageSize: z.coerce.number().int().min(1).max(10_000).default(1_000),
+    pageToken: z
+      .string()
+      .regex(/^\d{0,9}$/, 'must be the nextPageToken of an earlier answer')
+      .default(''),
+  })
+  .transform(({ from, to, ...query }, context) => {
+    const endMs = to === undefined ? Date.now() + 1 : Date.parse(to);
+    const startMs = from === undefined ? endMs - DEFAULT_RANGE_MS : Date.parse(from);
+    if (startMs >= endMs || endMs - startMs > MAX_RANGE_DAYS * DAY_MS) {
+      const message = `must be earlier than "to", by at most ${MAX_RANGE_DAYS} days`;
+      context.addIssue({ code: 'custom', path: ['from'], message });
+    }
+    return {
+      ...query,
+      fromMs: Math.floor(startMs / PERIOD_MS) * PERIOD_MS,
+      toMs: Math.ceil(endMs / PERIOD_MS) * PERIOD_MS,
+    };
+  });
+export type ReportQuery = z.output<typeof reportQuerySchema>;

@@ -1,0 +1,112 @@
+import { type BeforeApplicationShutdown, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { Database, type Sql } from '#database';
+import { type CallOutcome, CallQueue, Outbound, type QueuedCall } from '#outbound';
+import { decisionKeyOf, type Entry } from '../counting/entry';
+import { erasedAmong } from '../erasure/erased-viewers';
+import { saveTally } from '../rollups/save-tally';
+import { Tally } from '../rollups/tally';
+import { planCalls } from './plan-calls';
+import { ShownAds } from './shown-ads';
+
+/** Travels with a call as its tag. */
+interface Chain {
+  sessionId: string;
+  lineId: number;
+  timeMs: number;
+  /** The URLs to call once this one has ended, with the headers for them. */
+  next: string[];
+  headers?: Record<string, string>;
+}
+
+function firstCall(chain: Chain): QueuedCall[] {
+  const { sessionId, lineId, timeMs, headers } = chain;
+  const [url, ...next] = chain.next;
+  if (url === undefined) return [];
+  const rest: Chain = { sessionId, lineId, timeMs, next, headers: next.length > 0 ? headers : undefined };
+  return [{ url, headers, tag: JSON.stringify(rest) }];
+}
+
+function byAd(entries: Entry[]): [Entry, ...Entry[]][] {
+  const groups = new Map<string, [Entry, ...Entry[]]>();
+  for (const entry of entries) {
+    const key = `${entry.subjectId} ${entry.breakKey} ${entry.slot}`;
+    if (!groups.get(key)?.push(entry)) groups.set(key, [entry]);
+  }
+  return [...groups.values()];
+}
+
+/** Fires advertisers' trackers for the viewers whose sessions have server-side reporting. */
+@Injectable()
+export class TrackerCalls implements OnApplicationBootstrap, BeforeApplicationShutdown {
+  private readonly queue: CallQueue;
+
+  constructor(
+    database: Database,
+    outbound: Outbound,
+    private readonly shownAds: ShownAds,
+  ) {
+    this.queue = new CallQueue(database, outbound, {
+      table: 'tracking_calls',
+      onOutcomes: (outcomes, transaction) => this.conclude(outcomes, transaction),
+    });
+  }
+
+  onApplicationBootstrap(): void {
+    this.queue.start();
+  }
+
+  beforeApplicationShutdown(): Promise<void> {
+    return this.queue.stop();
+  }
+
+  /** For entries that are being counted for the first time, in the transaction that counts them. */
+  async enqueue(transaction: Sql, entries: Entry[], tally: Tally): Promise<void> {
+    const chains = (await Promise.all(byAd(entries).map((ofAd) => this.chainsOf(ofAd)))).flat();
+    for (const chain of chains) tally.add(chain, 'trackersQueued', chain.next.length);
+    await this.queue.enqueue(chains.flatMap(firstCall), transaction);
+  }
+
+  /** Drops the calls that have not been made for these sessions. Reports show them as failed. */
+  async cancel(transaction: Sql, sessionIds: string[], tally: Tally): Promise<void> {
+    const rows = await transaction.query<{ tag: string }>(
+      `DELETE FROM tracking_calls WHERE substring(tag FROM '^\\{"sessionId":"([^"]+)"') = ANY($1) RETURNING tag`,
+      [sessionIds],
+    );
+    for (const { tag } of rows) {
+      const chain = JSON.parse(tag) as Chain;
+      tally.add(chain, 'trackerFailure:erased', 1 + chain.next.length);
+    }
+  }
+
+  private async chainsOf(entries: [Entry, ...Entry[]]): Promise<Chain[]> {
+    const [first] = entries;
+    const shown = await this.shownAds.find(decisionKeyOf(first), first.slot);
+    if (!shown) return [];
+    const { subjectId: sessionId, lineId, timeMs } = first;
+    const { headers } = shown;
+    return planCalls(shown, entries, Math.random).map((next) => ({ sessionId, lineId, timeMs, next, headers }));
+  }
+
+  private async conclude(outcomes: CallOutcome[], transaction: Sql): Promise<void> {
+    const tally = new Tally();
+    const unfinished: Chain[] = [];
+    for (const outcome of outcomes) {
+      const chain = JSON.parse(outcome.tag) as Chain;
+      tally.add(chain, outcome.delivered ? 'trackersDelivered' : `trackerFailure:${outcome.reason}`);
+      if (chain.next.length > 0) unfinished.push(chain);
+    }
+    if (unfinished.length > 0) await this.goOn(transaction, unfinished, tally);
+    await saveTally(transaction, tally);
+  }
+
+  private async goOn(transaction: Sql, chains: Chain[], tally: Tally): Promise<void> {
+    const sessionIds = chains.map(({ sessionId }) => sessionId);
+    const erased = await erasedAmong(transaction, sessionIds);
+    const calls: QueuedCall[] = [];
+    for (const chain of chains) {
+      if (erased.has(chain.sessionId)) tally.add(chain, 'trackerFailure:erased', chain.next.length);
+      else calls.push(...firstCall(chain));
+    }
+    await this.queue.enqueue(calls, transaction);
+  }
+}

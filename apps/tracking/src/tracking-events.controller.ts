@@ -1,0 +1,42 @@
+import { Controller } from '@nestjs/common';
+import { OnEvents } from '#bus';
+import type { Envelope } from '#events';
+import { Counter } from './counting/counter';
+import { Eraser } from './erasure/eraser';
+import { Activity } from './rollups/activity';
+
+const group = 'tracking';
+
+@Controller()
+export class TrackingEventsController {
+  constructor(
+    private readonly counter: Counter,
+    private readonly activity: Activity,
+    private readonly eraser: Eraser,
+  ) {}
+
+  @OnEvents('beacon.received', { group, concurrency: 4 })
+  beaconReceived(events: Envelope<'beacon.received'>[]): Promise<void> {
+    return this.counter.countBeacons(events);
+  }
+
+  @OnEvents('sale.booked', { group, maxBatch: 50 })
+  saleBooked(events: Envelope<'sale.booked'>[]): Promise<void> {
+    return this.counter.countSales(events);
+  }
+
+  @OnEvents('decision.made', { group, maxBatch: 100 })
+  async decisionMade(events: Envelope<'decision.made'>[]): Promise<void> {
+    await Promise.all(events.map((event) => this.activity.recordDecisions(event)));
+  }
+
+  @OnEvents('pods.served', { group })
+  async podsServed(events: Envelope<'pods.served'>[]): Promise<void> {
+    await Promise.all(events.map((event) => this.activity.recordRequests(event)));
+  }
+
+  @OnEvents('viewer.erased', { group, maxBatch: 100 })
+  viewerErased(events: Envelope<'viewer.erased'>[]): Promise<void> {
+    return this.eraser.erase(events.map(({ data }) => data.sessionId));
+  }
+}
