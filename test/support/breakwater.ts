@@ -11,6 +11,7 @@ import { CLI, projectPath } from './project';
 
 export const SERVICES = ['breaks', 'cues', 'decisioning', 'exchange', 'tracking', 'delivery'];
 const ADMIN_KEY = 'bw_admin_key_for_tests';
+export const SIGNING_KEY = 'signing key for tests';
 
 export interface BreakwaterOptions {
   /** `cluster` is a process for each service, joined by the tests' Kafka, behind a gateway. */
@@ -63,7 +64,7 @@ export async function startBreakwater(options: BreakwaterOptions = {}): Promise<
     DATABASE_URL: database.url,
     BREAKWATER_DATA_DIR: dataDir,
     BREAKWATER_ADMIN_KEY: ADMIN_KEY,
-    BREAKWATER_SIGNING_KEY: 'signing key for tests',
+    BREAKWATER_SIGNING_KEY: SIGNING_KEY,
     BREAKWATER_ALLOW_HOSTS: '127.0.0.1',
   };
 

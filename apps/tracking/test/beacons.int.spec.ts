@@ -1,0 +1,172 @@
+import { BeaconSigner, BREAK_SLOT } from '#beacons';
+import { linearAd } from '#vast';
+import { SIGNING_KEY, startBreakwater } from '../../../test/support/breakwater';
+import { openDatabaseOf, StoredBreak } from '../../../test/support/stored-pods';
+import { eventually } from '../../../test/support/wait';
+
+const NONE = { impression: 0, start: 0, firstQuartile: 0, midpoint: 0, thirdQuartile: 0, complete: 0 };
+const OLD_KEY = 'the signing key before the rotation';
+
+const adWithClickThrough = (url) =>
+  linearAd({ adSystem: 'test', title: 'An ad', linear: { durationMs: 20_000, mediaFiles: [], clickThrough: { url } } });
+
+describe('beacons', () => {
+  let product, database;
+  let channels = 0;
+
+  beforeAll(async () => {
+    product = await startBreakwater({ env: { BREAKWATER_PREVIOUS_SIGNING_KEYS: OLD_KEY } });
+    database = await openDatabaseOf(product);
+  });
+  afterAll(async () => {
+    await database?.close();
+    await product?.stop();
+  });
+
+  const send = (path, { method = 'GET', ...options } = {}) => product.request(method, path, { key: null, ...options });
+  const statusOf = async (...request) => (await send(...request)).status;
+
+  async function viewer(ads = [{}, { priceMicros: 5_000 }]) {
+    const stored = await StoredBreak.create(database, `channel-${++channels}`);
+    return { stored, pod: await stored.pod(ads), report: () => product.ok('GET', stored.reportPath) };
+  }
+
+  it('are in the report as soon as they are acknowledged', async () => {
+    const { pod, report } = await viewer();
+    expect(await report()).toMatchObject({ viewers: 0, fillRate: 0, revenueMicros: 0, events: NONE });
+
+    const answer = await send(pod.path(0, 'impression'));
+    expect(answer.status).toBe(204);
+    expect(answer.headers.get('cache-control')).toBe('no-store');
+    expect(await report()).toMatchObject({ revenueMicros: 20_000, ecpm: 20, events: { impression: 1 } });
+
+    await send(pod.path(1, 'impression'));
+    await send(pod.path(1, 'pause'));
+    const { events, ...rest } = await report();
+    expect(events).toEqual({ ...NONE, impression: 2, pause: 1 });
+    expect(rest).toMatchObject({ revenueMicros: 25_000, ecpm: 12.5, currency: 'USD' });
+  });
+
+  it('B1: count one impression for a viewer, break and slot, and again in a later break', async () => {
+    const { stored, pod, report } = await viewer();
+    await Promise.all(Array.from({ length: 20 }, () => send(pod.path(0, 'impression'))));
+    await send(pod.path(0, 'impression'));
+
+    const later = await StoredBreak.create(database, stored.assetKey, 'two');
+    await send((await later.pod([{}], { sessionId: pod.sessionId })).path(0, 'impression'));
+
+    const once = { revenueMicros: 20_000, events: { impression: 1 } };
+    expect(await report()).toMatchObject(once);
+    expect(await product.ok('GET', later.reportPath)).toMatchObject(once);
+  });
+
+  it('from a player imply nothing, least of all an impression', async () => {
+    const { pod, report } = await viewer();
+    await send(pod.path(0, 'complete'));
+    expect(await report()).toMatchObject({ revenueMicros: 0, events: { ...NONE, complete: 1 } });
+  });
+
+  it('count by GET, POST and sendBeacon, and not by HEAD', async () => {
+    const { pod, report } = await viewer();
+    expect(await statusOf(pod.path(0, 'impression'), { method: 'HEAD' })).toBe(204);
+    expect(await statusOf(pod.path(0, 'start'), { method: 'POST' })).toBe(204);
+    const headers = { 'content-type': 'application/json', origin: 'https://player.example' };
+    const answer = await send(pod.path(0, 'midpoint'), { method: 'POST', body: '{not json', headers });
+    expect(answer.status).toBe(204);
+    expect(answer.headers.get('access-control-allow-origin')).toBe('https://player.example');
+    expect((await report()).events).toEqual({ ...NONE, start: 1, midpoint: 1 });
+  });
+
+  it('give a pixel to whoever asks for one', async () => {
+    const { pod, report } = await viewer();
+    for (const answer of [
+      await send(`${pod.path(0, 'impression')}?pixel=1`),
+      await send(pod.path(0, 'start'), { headers: { accept: 'image/avif,image/webp,*/*;q=0.8' } }),
+    ]) {
+      expect([answer.status, answer.text.slice(0, 6)]).toEqual([200, 'GIF89a']);
+      expect(Object.fromEntries(answer.headers)).toMatchObject({
+        'content-type': 'image/gif',
+        'cache-control': 'no-store',
+      });
+    }
+    expect((await report()).events).toEqual({ ...NONE, impression: 1, start: 1 });
+  });
+
+  it.each([
+    'impression?cb=[CACHEBUSTING]&ts=%5BTIMESTAMP%5D',
+    'impression?ord=%%CACHEBUSTER%%&x=%E0%A4%A',
+    'impression&cb=123',
+    'Impression/',
+    'impression?redirect=1&code=1&code=2',
+  ])('take %s as a plain impression', async (tail) => {
+    const { pod, report } = await viewer();
+    expect(await statusOf(`/t/${pod.token(0)}/${tail}`)).toBe(204);
+    expect((await report()).events).toEqual({ ...NONE, impression: 1 });
+  });
+
+  it('count each error code once for an ad, and keep made-up codes in one figure', async () => {
+    const { pod, report } = await viewer();
+    const codes = ['401', '401', '405?cb=1', '[ERRORCODE]', '', '777', '778', '31337', '401&code=402'];
+    for (const code of codes) expect(await statusOf(`/t/${pod.token(0)}/error?code=${code}`)).toBe(204);
+    await send(`/t/${pod.token(BREAK_SLOT)}/error?code=1005`);
+    const { errors, events } = await report();
+    expect(errors).toEqual({ 401: 1, 405: 1, 1005: 1, unknown: 1, other: 1 });
+    expect(events.error).toBe(5);
+  });
+
+  it("count a break's start once, whichever token carries it, and before there is a decision", async () => {
+    const { pod, report } = await viewer();
+    await database.decision.deleteMany({ where: { sessionId: pod.sessionId } });
+    for (const slot of [BREAK_SLOT, 0, 1]) await send(pod.path(slot, 'breakStart'));
+    expect((await report()).events).toEqual({ ...NONE, breakStart: 1 });
+  });
+
+  describe('for a click', () => {
+    it('redirect to the stored address and to no other', async () => {
+      const ad = adWithClickThrough('https://shop.example/café?cb=[CACHEBUSTING]');
+      const { pod, report } = await viewer([{ ad }]);
+      const answer = await send(`${pod.path(0, 'click')}?redirect=1&url=https://elsewhere.example/`);
+      expect(answer.status).toBe(302);
+      expect(answer.headers.get('location')).toMatch(/^https:\/\/shop\.example\/caf%C3%A9\?cb=\d{8}$/);
+      expect(await statusOf(pod.path(0, 'click'))).toBe(204);
+      expect(await statusOf(`${pod.path(0, 'click')}?redirect=https://elsewhere.example/`)).toBe(204);
+      expect((await report()).events.click).toBe(1);
+    });
+
+    it('count without redirecting when the creative has no web address', async () => {
+      const { pod, report } = await viewer([{}, { ad: adWithClickThrough('javascript:alert(1)') }]);
+      for (const slot of [0, 1]) expect(await statusOf(`${pod.path(slot, 'click')}?redirect=1`)).toBe(204);
+      expect((await report()).events.click).toBe(2);
+    });
+  });
+
+  it('signed with the key before a rotation still count', async () => {
+    const { pod, report } = await viewer();
+    const token = new BeaconSigner(OLD_KEY).sign({ kind: 'slot', ...pod, slot: 0 }, Date.now() + 60_000);
+    expect(await statusOf(`/t/${token}/impression`)).toBe(204);
+    expect((await report()).events.impression).toBe(1);
+  });
+
+  it('that are forged, expired, misnamed or orphaned count as such and as nothing else', async () => {
+    const { pod, report } = await viewer();
+    const sign = (key, lifeMs) => new BeaconSigner(key).sign({ kind: 'slot', ...pod, slot: 0 }, Date.now() + lifeMs);
+    const answers = [
+      [`/t/${sign('another key', 60_000)}/impression`, 403],
+      [`/t/${pod.token(0).replace(`.${pod.breakKey}.0.`, `.${pod.breakKey}.1.`)}/impression`, 403],
+      ['/t/nonsense/impression', 403],
+      [`/t/${sign(SIGNING_KEY, -120_000)}/impression`, 410],
+      [`/t/${pod.token(0)}/constructor`, 404],
+      [pod.path(BREAK_SLOT, 'impression'), 404],
+      [pod.path(7, 'impression'), 204],
+    ];
+    for (const [path, status] of answers) expect([path, await statusOf(path)]).toEqual([path, status]);
+    expect((await report()).events).toEqual(NONE);
+
+    await eventually(async () => {
+      const { days } = await product.ok('GET', '/v1/beacons/refusals');
+      const total = (reason) => days.reduce((sum, day) => sum + day[reason], 0);
+      expect(['forged', 'expired', 'unknownEvent', 'noDecision'].map(total)).toEqual([3, 1, 2, 1]);
+    });
+    expect((await product.request('GET', '/metrics')).text).toContain('beacons_refused_total{reason="forged"} 3');
+  });
+});
