@@ -1,8 +1,8 @@
 export const ROLES = ['admin', 'encoder', 'reader', 'supply'] as const;
 export type Role = (typeof ROLES)[number];
 
-/** The least that a route asks of a key. `root` is the installation's own admin key. */
-export type KeyAccess = Role | 'root';
+/** The least that a route asks of a key. `root` is the installation's own admin key, and `anyKey` takes every role. */
+export type KeyAccess = Role | 'root' | 'anyKey';
 
 /** Whoever a key stands for. */
 export interface Principal {
@@ -23,6 +23,7 @@ const ALLOWED: Record<Role, Role[]> = {
 };
 
 export function mayUse({ role, network }: Principal, access: KeyAccess): boolean {
+  if (access === 'anyKey') return true;
   return access === 'root' ? network === undefined : ALLOWED[access].includes(role);
 }
 

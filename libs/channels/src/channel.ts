@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { cpmSchema, currencySchema, durationSchema, toMs } from '#units';
 import { auctionSchema } from './auction';
+import { cueSettingsSchema, originSchema } from './cues';
 import { adServerSchema, bidderSchema } from './demand';
-import { httpUrlSchema, nameSchema } from './fields';
+import { nameSchema } from './fields';
 import { inventorySchema } from './inventory';
 import { podRulesSchema } from './pod-rules';
 
@@ -48,7 +49,8 @@ export const channelSettingsSchema = z.strictObject({
     .record(nameSchema, podRulesSchema)
     .refine((templates) => Object.keys(templates).length <= MAX_POD_TEMPLATES, `may hold at most ${MAX_POD_TEMPLATES}`)
     .default({}),
-  origin: z.strictObject({ hlsUrl: httpUrlSchema.optional() }).prefault({}),
+  origin: originSchema.prefault({}),
+  cues: cueSettingsSchema.prefault({}),
 });
 export type ChannelSettings = z.output<typeof channelSettingsSchema>;
 

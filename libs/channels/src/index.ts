@@ -3,3 +3,4 @@ export { type AdServer, type Bidder } from './demand';
 export { channelParamsSchema, headersSchema, httpUrlSchema, nameSchema, networkParamsSchema } from './fields';
 export { type PodRules } from './pod-rules';
 export { channelInputSchema, type ChannelInput, keepSecrets, withoutSecrets } from './secrets';
+export { signalOptionsOf } from './cues';

@@ -11,7 +11,7 @@ export {
 } from './decision';
 export { DecisionReader } from './decision-reader';
 export { FreshCache } from './fresh-cache';
-export { breakKeyOf, currentBreak, type LiveBreak, liveBreakIdOf } from './live-break';
+export { breakKeyOf, currentBreak, type LiveBreak, liveBreakIdOf, toLiveBreak } from './live-break';
 export { RateReader, type Rates } from './rate-reader';
 export { ReadersModule } from './readers.module';
 export { type Session, SessionReader, type Viewer } from './session-reader';

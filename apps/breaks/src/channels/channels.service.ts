@@ -1,0 +1,115 @@
+import { Injectable } from '@nestjs/common';
+import { type Emit, Outbox } from '#bus';
+import { type Channel, type ChannelInput, type ChannelSettings, keepSecrets } from '#channels';
+import { type Channel as ChannelRow, Database, type Transaction } from '#database';
+import { envelope } from '#events';
+import { ApiError } from '#http';
+import { ChannelReader } from '#readers';
+import { type Actor, audit, changedFields } from '../audit/audit-trail';
+import { Ledger } from '../ledger/ledger';
+import { closeLedger, lockChannel } from '../ledger/ledgers';
+import { Page, type PageQuery } from '../paging';
+import { type ChannelResource, channelResource } from './channel-resource';
+
+const MAX_CHANNELS = 2_000;
+
+export interface ChannelName {
+  network: string;
+  assetKey: string;
+}
+
+const notFound = ({ network, assetKey }: ChannelName): ApiError =>
+  new ApiError('NOT_FOUND', `Network ${network} has no channel with the asset key ${assetKey}`);
+
+/** Changes to a network's channels take turns, since there is no row to lock for one that does not yet exist. */
+async function lockName(tx: Transaction, { network, assetKey }: ChannelName): Promise<Channel | undefined> {
+  await tx.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))::text', [`channels of ${network}`]);
+  const row = await tx.channel.findFirst({ where: { network, assetKey, deletedAt: null }, select: { id: true } });
+  return row ? lockChannel(tx, row.id) : undefined;
+}
+
+async function assertCustomKeyFree(tx: Transaction, name: ChannelName, customAssetKey?: string): Promise<void> {
+  if (customAssetKey === undefined) return;
+  const where = { network: name.network, customAssetKey, deletedAt: null, assetKey: { not: name.assetKey } };
+  const holder = await tx.channel.findFirst({ where });
+  if (!holder) return;
+  throw new ApiError('ALREADY_EXISTS', `Channel ${holder.assetKey} already has the custom asset key ${customAssetKey}`);
+}
+
+async function store(tx: Transaction, name: ChannelName, settings: ChannelSettings, id?: number): Promise<ChannelRow> {
+  const { network, assetKey } = name;
+  await assertCustomKeyFree(tx, name, settings.customAssetKey);
+  const data = { settings, customAssetKey: settings.customAssetKey ?? null, updatedAt: new Date() };
+  if (id !== undefined) return tx.channel.update({ where: { id }, data: { ...data, revision: { increment: 1 } } });
+  if ((await tx.channel.count({ where: { network, deletedAt: null } })) >= MAX_CHANNELS) {
+    throw new ApiError('FAILED_PRECONDITION', `A network may have at most ${MAX_CHANNELS} channels`);
+  }
+  return tx.channel.create({ data: { ...data, network, assetKey, createdAt: data.updatedAt } });
+}
+
+function announce(ledger: Ledger, { id, network, assetKey, revision, deletedAt }: ChannelRow, emit: Emit) {
+  const change = { channelId: id, network, assetKey, revision, deleted: deletedAt !== null };
+  emit(envelope('channel.changed', id, change));
+  ledger.feedItems.push({ type: 'channel.changed', data: change });
+  return closeLedger(ledger, emit);
+}
+
+@Injectable()
+export class ChannelsService {
+  constructor(
+    private readonly database: Database,
+    private readonly outbox: Outbox,
+    private readonly reader: ChannelReader,
+  ) {}
+
+  /** Settings that are the same as the stored ones make no new revision. */
+  async put(name: ChannelName, input: ChannelInput, actor: Actor): Promise<ChannelResource> {
+    const stored = await this.outbox.transaction(async (tx, emit) => {
+      const before = await lockName(tx, name);
+      const settings = keepSecrets(input, before?.settings);
+      const fields = before && changedFields(before.settings, settings);
+      if (before && fields?.length === 0) return tx.channel.findUniqueOrThrow({ where: { id: before.id } });
+
+      const row = await store(tx, name, settings, before?.id);
+      const action = before ? 'channel.updated' : 'channel.created';
+      await audit(tx, name.network, actor, { action, resource: `channels/${name.assetKey}`, fields });
+      const ledger = new Ledger(tx, { ...row, settings });
+      if (fields?.includes('prefetch')) await ledger.reschedule();
+      await announce(ledger, row, emit);
+      return row;
+    });
+    this.reader.forget(stored.id);
+    return channelResource(stored);
+  }
+
+  async get(name: ChannelName): Promise<ChannelResource> {
+    const row = await this.database.channel.findFirst({ where: { ...name, deletedAt: null } });
+    if (!row) throw notFound(name);
+    return channelResource(row);
+  }
+
+  async list(network: string, query: PageQuery) {
+    const page = new Page(`channels ${network}`, query);
+    const found = await this.database.channel.findMany(page.byId('asc', { network, deletedAt: null }));
+    const { rows, nextPageToken } = page.cut(found);
+    return { channels: rows.map(channelResource), nextPageToken };
+  }
+
+  async delete(name: ChannelName, actor: Actor): Promise<void> {
+    const id = await this.outbox.transaction(async (tx, emit) => {
+      const channel = await lockName(tx, name);
+      if (!channel) throw notFound(name);
+      const ledger = new Ledger(tx, channel);
+      const yetToStart = await ledger.find({ startAt: { gt: new Date(ledger.nowMs) } });
+      for (const each of [...(await ledger.pending()), ...yetToStart]) {
+        await ledger.update(each, { state: 'DELETED' }, { kind: 'deleted', message: 'Its channel was deleted.' });
+      }
+      const data = { deletedAt: new Date(), revision: { increment: 1 } };
+      const row = await tx.channel.update({ where: { id: channel.id }, data });
+      await audit(tx, name.network, actor, { action: 'channel.deleted', resource: `channels/${name.assetKey}` });
+      await announce(ledger, row, emit);
+      return row.id;
+    });
+    this.reader.forget(id);
+  }
+}

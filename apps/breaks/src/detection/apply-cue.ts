@@ -1,0 +1,91 @@
+import { formatDuration, toMs } from '#units';
+import type { Break, Cue, StartedBreak } from '../ledger/break';
+import type { Ledger } from '../ledger/ledger';
+import { newBreakIdSchema, optionalTime } from '../notices/ad-break-api';
+import { announcedFields } from '../notices/notice';
+import { formatProtoDuration } from '../notices/proto-json';
+import { applyCueOut, type Outcome } from './apply-cue-out';
+import { describeCue, sameId } from './cue-facts';
+import { statedLength } from './detected-fields';
+import { judgeCueIn } from './judge-cue-in';
+import { CARRIER_LAG_MS, offsetInto, wasCutShort } from './repeats';
+
+const UNDETECTED = {
+  detectedMs: undefined,
+  startMs: undefined,
+  endMs: undefined,
+  endedBy: undefined,
+  detectedDurationMs: undefined,
+  cues: [],
+};
+
+async function applyCueIn(ledger: Ledger, cue: Cue): Promise<Outcome> {
+  const verdict = judgeCueIn(cue, await ledger.started());
+  if (!verdict) return { result: 'ignored' };
+  const { target, endMs } = verdict;
+  if (wasCutShort(target)) return { result: 'repeat', target };
+  const message = `Ended after ${formatDuration(endMs - target.startMs)} by the cue-in of ${describeCue(cue)}.`;
+  await ledger.update(target, { endMs, endedBy: 'cue_in' }, { kind: 'ended', message });
+  return { result: 'ended', target };
+}
+
+function cancel(ledger: Ledger, target: StartedBreak, cue: Cue): Promise<Break> {
+  const note = { kind: 'cancelled', message: `Cancelled by ${describeCue(cue)}.` } as const;
+  const offsetMs = offsetInto(target, cue);
+  if (offsetMs >= 0) return ledger.update(target, { endMs: target.startMs + offsetMs, endedBy: 'cancel' }, note);
+  if (target.origin !== 'api') return ledger.update(target, { state: 'DELETED' }, note);
+  // Only the splice is withdrawn. The announcement stands, and waits for another cue.
+  return ledger.update(target, { ...UNDETECTED, state: 'DECISIONED', scte35: target.notice?.scte35CueOut }, note);
+}
+
+async function applyCancel(ledger: Ledger, cue: Cue): Promise<Outcome> {
+  const opened = (await ledger.started()).find(({ cues }) => cues.some((heard) => !heard.inner && sameId(heard, cue)));
+  if (opened && opened.startMs + offsetInto(opened, cue) < opened.endMs) {
+    return { result: 'cancelled', target: await cancel(ledger, opened, cue) };
+  }
+  const noticed = (await ledger.pending()).find(
+    ({ origin, markerId }) => origin === 'notice' && markerId === cue.markerId,
+  );
+  if (!noticed) return { result: 'ignored' };
+  const note = { kind: 'cancelled', message: `Cancelled by ${describeCue(cue)}.` } as const;
+  return { result: 'cancelled', target: await ledger.update(noticed, { state: 'DELETED' }, note) };
+}
+
+/** The break that a notice in a manifest has already announced, or that has begun since. */
+async function alreadyNoticed(ledger: Ledger, cue: Cue): Promise<Break | undefined> {
+  const { markerId, replayed, receivedMs } = cue;
+  const sameMarker = (each: Break): boolean =>
+    markerId === undefined
+      ? each.origin === 'notice' && !each.markerId
+      : [each.markerId, each.adBreakId].includes(markerId);
+  // A watcher that has just started sees notices that stay in the window after their breaks.
+  const isRecent = ({ endMs }: StartedBreak): boolean => replayed === true && receivedMs < endMs + CARRIER_LAG_MS;
+  return (await ledger.pending()).find(sameMarker) ?? (await ledger.started()).filter(isRecent).find(sameMarker);
+}
+
+async function applyNotice(ledger: Ledger, cue: Cue): Promise<Outcome> {
+  const { markerId } = cue;
+  const known = await alreadyNoticed(ledger, cue);
+  if (known && known.markerId !== markerId) await ledger.updateQuietly(known, { markerId });
+  if (known) return { result: 'repeat', target: known };
+  if (!(await ledger.hasRoomForPending())) return { result: 'over_limit' };
+
+  const lengthMs = statedLength(cue.durationMs) ?? toMs(ledger.channel.settings.cues.defaultDuration);
+  const fields = announcedFields({
+    expectedDuration: formatProtoDuration(lengthMs),
+    expectedStartTime: optionalTime(cue.startMs),
+    scte35CueOut: cue.scte35,
+  });
+  const name = newBreakIdSchema.safeParse(markerId).data;
+  const adBreakId = name === undefined || (await ledger.named(name)) ? undefined : name;
+  const target = await ledger.create(
+    { ...fields, adBreakId, markerId, state: 'SCHEDULED', origin: 'notice' },
+    { kind: 'announced', message: `Announced in the manifest: ${describeCue(cue)}.` },
+  );
+  return { result: 'announced', target };
+}
+
+const RULES = { out: applyCueOut, in: applyCueIn, cancel: applyCancel, notice: applyNotice };
+
+/** Does to a channel's breaks what one signal asks. */
+export const applyCue = (ledger: Ledger, cue: Cue): Promise<Outcome> => RULES[cue.kind](ledger, cue);

@@ -1,0 +1,32 @@
+import type { ChannelSettings } from '#channels';
+import { toMs } from '#units';
+import type { Break } from '../ledger/break';
+import { MAX_BREAK_MS } from './cue-facts';
+
+/** What showed that a break is on air. */
+export interface Sighting {
+  detectedMs: number;
+  startMs: number;
+  durationMs?: number;
+  scte35?: string;
+}
+
+export const statedLength = (durationMs?: number): number | undefined =>
+  durationMs !== undefined && durationMs >= 1 ? Math.min(Math.round(durationMs), MAX_BREAK_MS) : undefined;
+
+/** The fields of a COMPLETE break. With no stated length it lasts as long as was announced, or else the channel's cap. */
+export function detectedFields(sighting: Sighting, settings: ChannelSettings, known?: Break) {
+  const { detectedMs, startMs } = sighting;
+  const detectedDurationMs = known?.detectedDurationMs ?? statedLength(sighting.durationMs);
+  const lengthMs = detectedDurationMs ?? known?.expectedDurationMs ?? toMs(settings.cues.defaultDuration);
+  return {
+    state: 'COMPLETE',
+    detectedMs: known?.detectedMs ?? detectedMs,
+    startMs,
+    endMs: startMs + lengthMs,
+    endedBy: detectedDurationMs === undefined && !known?.notice ? 'cap' : 'duration',
+    detectedDurationMs,
+    expectedDurationMs: known?.expectedDurationMs ?? lengthMs,
+    scte35: sighting.scte35 ?? known?.scte35,
+  } as const;
+}

@@ -1,0 +1,64 @@
+import { Controller } from '@nestjs/common';
+import { OnEvents } from '#bus';
+import type { Envelope } from '#events';
+import { liveBreakIdOf } from '#readers';
+import { ProgressHints } from '../feed/progress-hints';
+import { Ledgers } from '../ledger/ledgers';
+import { CueHandler } from './cue-handler';
+import { PlaybackHandler } from './playback-handler';
+
+const GROUP = { group: 'breaks' };
+
+@Controller()
+export class DetectionController {
+  constructor(
+    private readonly cues: CueHandler,
+    private readonly playback: PlaybackHandler,
+    private readonly ledgers: Ledgers,
+    private readonly progress: ProgressHints,
+  ) {}
+
+  @OnEvents('cue.detected', GROUP)
+  async cueDetected(events: Envelope<'cue.detected'>[]): Promise<void> {
+    for (const event of events) await this.cues.handle(event);
+  }
+
+  @OnEvents('pod.requested', GROUP)
+  async podRequested(events: Envelope<'pod.requested'>[]): Promise<void> {
+    for (const { data, timeMs } of events) if (data.airing) await this.playback.podRequested(data, timeMs);
+  }
+
+  @OnEvents('impression.counted', GROUP)
+  async impressionCounted(events: Envelope<'impression.counted'>[]): Promise<void> {
+    const seen = new Set<string>();
+    for (const { data } of events) {
+      for (const { channelId, breakKey, timeMs } of data.impressions) {
+        if (seen.has(breakKey)) continue;
+        seen.add(breakKey);
+        const breakId = liveBreakIdOf(breakKey);
+        if (breakId === undefined) continue;
+        await this.playback.impressionCounted(channelId, breakId, timeMs);
+        this.progress.mark(breakId);
+      }
+    }
+  }
+
+  @OnEvents('decision.made', GROUP)
+  decisionMade(events: Envelope<'decision.made'>[]): void {
+    for (const { data } of events) {
+      const breakId = liveBreakIdOf(data.breakKey);
+      if (breakId !== undefined) this.progress.mark(breakId);
+    }
+  }
+
+  @OnEvents('window.opened', GROUP)
+  async windowOpened(events: Envelope<'window.opened'>[]): Promise<void> {
+    const note = { kind: 'decisioned', message: 'Prefetch began early, because the audience needs longer.' } as const;
+    for (const { data } of events) {
+      await this.ledgers.open(data.channelId, async (ledger) => {
+        const [scheduled] = await ledger.find({ id: data.breakId, state: 'SCHEDULED' });
+        if (scheduled) await ledger.update(scheduled, { state: 'DECISIONED' }, note);
+      });
+    }
+  }
+}

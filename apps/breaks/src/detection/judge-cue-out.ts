@@ -1,0 +1,71 @@
+import type { Break, StartedBreak } from '../ledger/break';
+import { SLACK_MS, startsOneAd, timeOf, typeOf } from './cue-facts';
+import { type Candidate, inMatchOrder, mismatchOf } from './match-params';
+import { CARRIER_LAG_MS, findRepeat, offsetInto, type Repeat } from './repeats';
+
+/** How long after the end of a break that players showed us its cue may still turn up. */
+const LATE_CUE_MS = 60_000;
+
+export type Verdict =
+  | ({ kind: 'repeat' } & Repeat)
+  /** It marks a part of a running break. */
+  | { kind: 'inside'; target: StartedBreak }
+  /** It is the cue of a break that a pod request or an impression has already completed. */
+  | { kind: 'join'; target: StartedBreak }
+  | { kind: 'match'; target: Break }
+  | { kind: 'unannounced' };
+
+export interface Situation {
+  pending: Break[];
+  /** Newest first. */
+  started: StartedBreak[];
+  repeatWindowMs: number;
+}
+
+/** Whether a pending break shows that a cue which looks like a repeat was sent again on purpose. */
+function awaits(each: Break, cue: Candidate, { target }: Repeat, repeatWindowMs: number): boolean {
+  const { notice, expectedStartMs, createdMs } = each;
+  const sinceStartMs = Math.abs(offsetInto(target, cue));
+  const namesCue = notice?.matchParams !== undefined || (each.scte35 !== undefined && each.scte35 === cue.scte35);
+  const isDue = expectedStartMs !== undefined && Math.abs(timeOf(cue) - expectedStartMs) < sinceStartMs;
+  if (createdMs > target.detectedMs) return createdMs <= cue.receivedMs && (namesCue || isDue);
+  return sinceStartMs > repeatWindowMs && (expectedStartMs === undefined ? namesCue : isDue);
+}
+
+/** Segments nest: ads lie within a placement opportunity, and that within a break. */
+function liesInside(target: StartedBreak, cue: Candidate): boolean {
+  const [outer] = target.cues;
+  const leftMs = target.endMs - target.startMs - offsetInto(target, cue);
+  if (!outer || typeOf(cue) === undefined || typeOf(cue) === typeOf(outer) || startsOneAd(outer)) return false;
+  if (offsetInto(target, cue) < -SLACK_MS || leftMs <= SLACK_MS) return false;
+  return startsOneAd(cue) || (typeOf(outer) !== undefined && (cue.durationMs ?? 0) <= leftMs + SLACK_MS);
+}
+
+/** `graceMs` is how long after its end the break still takes a cue. */
+function lacksCue(target: StartedBreak, cue: Candidate, graceMs: number): boolean {
+  if (target.cues.length > 0 || mismatchOf(target, cue)) return false;
+  // A viewer who plays the pod early completes the break before its time.
+  const endMs = Math.max(target.endMs, (target.expectedStartMs ?? 0) + target.expectedDurationMs);
+  return timeOf(cue) >= target.startMs - CARRIER_LAG_MS && timeOf(cue) < endMs + graceMs;
+}
+
+/** What a cue-out means, given the channel's breaks. */
+export function judgeCueOut(cue: Candidate, { pending, started, repeatWindowMs }: Situation): Verdict {
+  const matching = inMatchOrder(pending).filter((each) => !mismatchOf(each, cue));
+  const repeat = findRepeat(cue, started, repeatWindowMs);
+  if (repeat) {
+    const awaiting = repeat.certain ? undefined : matching.find((each) => awaits(each, cue, repeat, repeatWindowMs));
+    return awaiting ? { kind: 'match', target: awaiting } : { kind: 'repeat', ...repeat };
+  }
+
+  const sameMarker = matching.find(({ markerId }) => markerId !== undefined && markerId === cue.markerId);
+  if (sameMarker) return { kind: 'match', target: sameMarker };
+  const [first] = matching;
+  const airing = started.find((each) => lacksCue(each, cue, first ? -SLACK_MS : LATE_CUE_MS));
+  // A break that asks for this very cue goes before one that would take any.
+  const askedFor = first?.notice?.matchParams !== undefined;
+  if (airing && (!askedFor || airing.notice?.matchParams)) return { kind: 'join', target: airing };
+  const outer = askedFor ? undefined : started.find((each) => liesInside(each, cue));
+  if (outer) return { kind: 'inside', target: outer };
+  return first ? { kind: 'match', target: first } : { kind: 'unannounced' };
+}

@@ -1,0 +1,68 @@
+import { decodeCue, kindOfSegmentationType } from '#scte35';
+import { formatDuration } from '#units';
+import type { Break, Cue } from '../ledger/break';
+import { exactMs } from '../notices/proto-json';
+
+const DURATION_TOLERANCE_MS = 1;
+
+/** A cue-out, with everything in its section that `matchParams` can ask about. */
+export interface Candidate extends Cue {
+  eventIds: number[];
+  upids: { hex: string; text?: string }[];
+}
+
+export function candidateOf(cue: Cue, openingTypes: number[]): Candidate {
+  const events = (cue.scte35 === undefined ? [] : decodeCue(cue.scte35).descriptors)
+    .filter((descriptor) => descriptor.kind === 'segmentation')
+    .flatMap((event) => (event.segmentationEventCancelIndicator ? [] : [event]))
+    .map((event) => ({ ...event, kind: kindOfSegmentationType(event.segmentationTypeId, openingTypes) }))
+    // The end of the break before may travel in the same section.
+    .filter(({ kind }) => kind !== 'in');
+  const opening = events.filter(({ kind }) => kind === 'out').map(({ segmentationEventId }) => segmentationEventId);
+  return {
+    ...cue,
+    eventIds: [...new Set([...(cue.event ? [cue.event.id] : []), ...opening])],
+    upids: events
+      .flatMap((event) => [event, ...(event.segmentationUpids ?? [])])
+      .map(({ segmentationUpid, segmentationUpidText }) => ({
+        hex: segmentationUpid ?? '',
+        text: segmentationUpidText,
+      })),
+  };
+}
+
+function hasUpid({ upids }: Candidate, wanted: string): boolean {
+  const digits = wanted.replace(/^0x/i, '').toLowerCase();
+  return upids.some(({ hex, text }) => {
+    const bytes = Buffer.from(hex, 'hex');
+    const spellings = [text, bytes.toString('latin1'), bytes.toString('base64')];
+    return hex !== '' && (hex.toLowerCase() === digits || spellings.includes(wanted));
+  });
+}
+
+/** Why a cue-out cannot be this break's, or nothing if it can. */
+export function mismatchOf({ notice, markerId }: Break, cue: Candidate): string | undefined {
+  if (markerId !== undefined && !cue.event && cue.markerId !== undefined && cue.markerId !== markerId) {
+    return `its ID is not ${JSON.stringify(markerId)}`;
+  }
+  if (!notice?.matchParams) return undefined;
+  const { scte35Binary, scte35Upid, scte35EventId, breakDuration } = notice.matchParams;
+  if (scte35Binary !== undefined && scte35Binary !== cue.scte35) return 'its bytes are not those of scte35Binary';
+  if (scte35Upid !== undefined && !hasUpid(cue, scte35Upid)) return 'it has no UPID that equals scte35Upid';
+  if (scte35EventId !== undefined && !cue.eventIds.includes(scte35EventId)) {
+    return `its event id is not scte35EventId ${scte35EventId}`;
+  }
+  if (!breakDuration) return undefined;
+  if (cue.durationMs === undefined) return 'it states no duration, and breakDuration asks for one';
+  const close = Math.abs(cue.durationMs - exactMs(notice.expectedDuration)) <= DURATION_TOLERANCE_MS;
+  return close
+    ? undefined
+    : `it lasts ${formatDuration(cue.durationMs)}, and breakDuration asks for ${notice.expectedDuration}`;
+}
+
+/** Google's order: breaks with `matchParams` first; then those with no start time, the earliest, the oldest. */
+export function inMatchOrder(pending: Break[]): Break[] {
+  const group = ({ notice }: Break): number => (notice?.matchParams ? 0 : 1);
+  const start = ({ expectedStartMs }: Break): number => expectedStartMs ?? -1;
+  return pending.toSorted((a, b) => group(a) - group(b) || start(a) - start(b) || a.id - b.id);
+}

@@ -1,0 +1,86 @@
+import type { Cue, StartedBreak } from '../ledger/break';
+import {
+  areRivals,
+  differentPts,
+  sameId,
+  samePlacedTime,
+  samePts,
+  sameSection,
+  SLACK_MS,
+  timeOf,
+  typeOf,
+} from './cue-facts';
+
+/** How far one carrier, or its clock, may run behind another. */
+export const CARRIER_LAG_MS = 120_000;
+
+export interface Repeat {
+  target: StartedBreak;
+  /** The earlier cue-out that this one repeats. */
+  heard: Cue;
+  /** It has the same place in the stream, so it cannot be meant for another break. */
+  certain: boolean;
+}
+
+const sameEvent = (a: Cue, b: Cue): boolean => sameId(a, b) && (!a.event || !b.event || typeOf(a) === typeOf(b));
+
+/** The cue-out that this carrier first gave for a break. */
+export const ownCueOf = ({ cues }: StartedBreak, { carrier }: Cue): Cue | undefined =>
+  cues.find((heard) => heard.carrier === carrier && !heard.inner);
+
+/** A cue's time, from the break's start. Each carrier is measured on its own clock, once it has shown where that is. */
+export function offsetInto(target: StartedBreak, cue: Cue): number {
+  const ownStartMs = cue.startMs === undefined ? undefined : ownCueOf(target, cue)?.startMs;
+  return timeOf(cue) - (ownStartMs ?? target.startMs);
+}
+
+export const wasCutShort = ({ endedBy }: StartedBreak): boolean => endedBy !== 'duration' && endedBy !== 'cap';
+
+function fallsDuring(target: StartedBreak, cue: Cue, windowMs: number): boolean {
+  const offsetMs = offsetInto(target, cue);
+  const beforeEnd = offsetMs < target.endMs - target.startMs - SLACK_MS;
+  const wasClosed = target.endedBy === 'cue_in' || target.endedBy === 'cancel';
+  if (cue.startMs === undefined) return beforeEnd || (offsetMs < windowMs && !wasClosed);
+  return beforeEnd && (offsetMs >= -windowMs || (target.startMs > cue.receivedMs && cue.startMs > cue.receivedMs));
+}
+
+function samePlace(heard: Cue, cue: Cue): boolean {
+  // With no dates in a playlist, two watchers estimate different times for one tag.
+  const sameTag = cue.replayed === true && cue.mediaSequence !== undefined && cue.mediaSequence === heard.mediaSequence;
+  return sameTag || samePlacedTime(heard, cue);
+}
+
+function repeatsOwnCarrier(target: StartedBreak, heard: Cue, cue: Cue, windowMs: number): boolean {
+  if (samePlace(heard, cue)) return true;
+  if (!fallsDuring(target, cue, windowMs)) return false;
+  if (cue.joinedMidBreak || sameSection(heard, cue) || samePts(heard, cue)) return true;
+  // Until it has happened, an event may be given a new splice time.
+  return sameEvent(heard, cue) && (!differentPts(heard, cue) || target.startMs > cue.receivedMs);
+}
+
+function repeatsOtherCarrier(target: StartedBreak, heard: Cue, cue: Cue, windowMs: number): boolean {
+  if (samePlacedTime(heard, cue)) return true;
+  const withinLag = Math.abs(timeOf(cue) - target.startMs) <= CARRIER_LAG_MS;
+  const during = fallsDuring(target, cue, windowMs);
+  // A remultiplexer may have changed the PTS, so the id alone is enough.
+  if (sameEvent(heard, cue) || samePts(heard, cue)) return withinLag || during;
+  if (heard.event && cue.event) return false;
+  // One is a bare tag, so there is only the time to go by.
+  const onSlowClock = withinLag && timeOf(cue) < target.startMs && cue.receivedMs < target.endMs;
+  return (during && offsetInto(target, cue) >= -windowMs) || onSlowClock;
+}
+
+/** The break that a cue-out has already opened, by this carrier or another. The nearest in time wins. */
+export function findRepeat(cue: Cue, started: StartedBreak[], windowMs: number): Repeat | undefined {
+  const distance = (target: StartedBreak): number => Math.abs(offsetInto(target, cue));
+  for (const target of started.toSorted((a, b) => distance(a) - distance(b))) {
+    const own = target.cues.filter(({ carrier }) => carrier === cue.carrier);
+    const repeats = own.length > 0 ? repeatsOwnCarrier : repeatsOtherCarrier;
+    const heard = (own.length > 0 ? own : target.cues).find(
+      (each) => !areRivals(each, cue) && repeats(target, each, cue, windowMs),
+    );
+    if (!heard) continue;
+    return { target, heard, certain: own.length === 0 || cue.joinedMidBreak === true || samePlace(heard, cue) };
+  }
+  return undefined;
+}

@@ -1,0 +1,68 @@
+import type { AdBreak, Prisma } from '#database';
+import type { Payload } from '#events';
+import { type LiveBreak, toLiveBreak } from '#readers';
+import type { Notice } from '../notices/notice';
+
+/** A signal from a cue, with the time at which the cues service took it in. */
+export type Cue = Omit<Payload<'cue.detected'>, 'channelId'> & { receivedMs: number };
+
+/** A cue-out that belongs to a break. An `inner` one marks a part of it, such as a single ad. */
+export type HeardCue = Cue & { inner?: boolean };
+
+export const END_CAUSES = ['duration', 'cap', 'cue_in', 'cancel', 'next_break'] as const;
+
+/** A break, with what only this service needs to know of it. */
+export interface Break extends LiveBreak {
+  notice?: Notice;
+  markerId?: string;
+  cues: HeardCue[];
+  detectedMs?: number;
+  endedBy?: (typeof END_CAUSES)[number];
+  dueMs?: number;
+}
+
+export type StartedBreak = Break & { startMs: number; endMs: number; detectedMs: number };
+export type BreakFields = Omit<Break, 'id' | 'channelId' | 'revision'>;
+
+export const PENDING_STATES = ['SCHEDULED', 'DECISIONED'];
+export const isPending = ({ state }: Pick<Break, 'state'>): boolean => PENDING_STATES.includes(state);
+export const isStarted = (each: Break): each is StartedBreak => each.state === 'COMPLETE';
+
+export function fromRow(row: AdBreak): Break {
+  return {
+    ...toLiveBreak(row),
+    notice: (row.notice ?? undefined) as Notice | undefined,
+    markerId: row.markerId ?? undefined,
+    cues: row.cues as HeardCue[],
+    detectedMs: row.detectedAt?.getTime(),
+    endedBy: (row.endedBy ?? undefined) as Break['endedBy'],
+    dueMs: row.dueAt?.getTime(),
+  };
+}
+
+const dateOf = (timeMs?: number): Date | null => (timeMs === undefined ? null : new Date(timeMs));
+
+export function toColumns(fields: BreakFields): Omit<Prisma.AdBreakUncheckedCreateInput, 'channelId'> {
+  const { adBreakId, state, origin, expectedDurationMs, macros, adTagParams, notice, cues } = fields;
+  return {
+    adBreakId,
+    state,
+    origin,
+    expectedDurationMs,
+    macros,
+    adTagParams,
+    notice,
+    cues,
+    sequence: fields.sequence ?? null,
+    createdAt: new Date(fields.createdMs),
+    expectedStartAt: dateOf(fields.expectedStartMs),
+    startAt: dateOf(fields.startMs),
+    detectedDurationMs: fields.detectedDurationMs ?? null,
+    endAt: dateOf(fields.endMs),
+    scte35: fields.scte35 ?? null,
+    markerId: fields.markerId ?? null,
+    detectedAt: dateOf(fields.detectedMs),
+    endedBy: fields.endedBy ?? null,
+    dueAt: dateOf(fields.dueMs),
+  };
+}

@@ -1,0 +1,26 @@
+import type { ChannelSettings } from '#channels';
+import { toMs } from '#units';
+import { DEFAULT_EXPIRE_DURATION } from '../notices/notice';
+import type { BreakFields } from './break';
+
+type Timed = Pick<BreakFields, 'state' | 'createdMs' | 'expectedStartMs' | 'notice'>;
+
+const decisionTimeOf = ({ expectedStartMs, createdMs }: Timed, { prefetch }: ChannelSettings): number =>
+  expectedStartMs === undefined ? createdMs : expectedStartMs - toMs(prefetch.lead);
+
+/** With no start time, decisioning began when the break was made. */
+const expiryTimeOf = ({ expectedStartMs, createdMs, notice }: Timed): number =>
+  (expectedStartMs ?? createdMs) + toMs(notice?.expireDuration ?? DEFAULT_EXPIRE_DURATION);
+
+/** When a break next changes state by itself, if it ever will. */
+export function dueTimeOf(each: Timed, settings: ChannelSettings): number | undefined {
+  if (each.state === 'SCHEDULED') return decisionTimeOf(each, settings);
+  return each.state === 'DECISIONED' ? expiryTimeOf(each) : undefined;
+}
+
+/** The state that the clock has brought a break to. */
+export function stateAt(nowMs: number, each: Timed, settings: ChannelSettings): Timed['state'] {
+  const dueMs = dueTimeOf(each, settings);
+  if (dueMs === undefined || nowMs < dueMs) return each.state;
+  return nowMs < expiryTimeOf(each) ? 'DECISIONED' : 'EXPIRED';
+}

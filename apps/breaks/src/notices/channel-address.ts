@@ -1,0 +1,50 @@
+import { Injectable } from '@nestjs/common';
+import { z } from 'zod';
+import type { Principal } from '#auth';
+import { type Channel, nameSchema, networkParamsSchema } from '#channels';
+import { Database } from '#database';
+import { ApiError } from '#http';
+import { ChannelReader } from '#readers';
+
+/** Each path of the ad break APIs has exactly one of the three names. */
+export const channelAddressSchema = networkParamsSchema.extend({
+  assetKey: nameSchema.optional(),
+  customAssetKey: nameSchema.optional(),
+  channelId: z
+    .string()
+    .regex(/^\d{1,9}$/, "must be a channel's id")
+    .optional(),
+});
+export type ChannelAddress = z.output<typeof channelAddressSchema>;
+
+/** Wider than the ids that we accept for a notice, since a pod request may have named the break. */
+export const adBreakIdParamSchema = z.string().trim().min(1).max(1_024);
+
+export const breakAddressSchema = channelAddressSchema.extend({ adBreakId: adBreakIdParamSchema });
+export type BreakAddress = z.output<typeof breakAddressSchema>;
+
+@Injectable()
+export class ChannelFinder {
+  constructor(
+    private readonly database: Database,
+    private readonly channels: ChannelReader,
+  ) {}
+
+  async at({ network, assetKey, customAssetKey, channelId }: ChannelAddress): Promise<Channel> {
+    if (assetKey !== undefined) return this.channels.named({ network, assetKey });
+    if (customAssetKey !== undefined) return this.channels.named({ network, customAssetKey });
+    const channel = await this.channels.byId(Number(channelId));
+    if (channel?.network === network) return channel;
+    throw new ApiError('NOT_FOUND', `Network ${network} has no channel with the id ${channelId}`);
+  }
+
+  /** For a request that names no network: the key's own, or for the admin key the only one that has this asset key. */
+  async byAssetKeyAlone(assetKey: string, { network }: Principal): Promise<Channel> {
+    if (network !== undefined) return this.channels.named({ network, assetKey });
+    const [only, another] = await this.database.channel.findMany({ where: { assetKey, deletedAt: null }, take: 2 });
+    if (!only) throw new ApiError('NOT_FOUND', `No network has a channel with the asset key ${assetKey}`);
+    if (!another) return this.channels.named({ network: only.network, assetKey });
+    const advice = 'send a key that belongs to the network you mean';
+    throw new ApiError('FAILED_PRECONDITION', `Several networks have the asset key ${assetKey}; ${advice}`);
+  }
+}

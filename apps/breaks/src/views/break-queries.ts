@@ -1,0 +1,56 @@
+import { Injectable } from '@nestjs/common';
+import type { Channel } from '#channels';
+import { Database, type Prisma } from '#database';
+import { ApiError } from '#http';
+import { formatTime } from '#units';
+import { type Break, fromRow } from '../ledger/break';
+import type { Page } from '../paging';
+
+const MAX_TIMELINE_ENTRIES = 200;
+
+export const noSuchBreak = ({ assetKey }: Channel, adBreakId: string): ApiError =>
+  new ApiError('NOT_FOUND', `Channel ${assetKey} has no break with the id ${adBreakId}`);
+
+const within = ({ id }: Channel, where: Prisma.AdBreakWhereInput): Prisma.AdBreakWhereInput => ({
+  channelId: id,
+  state: { not: 'DELETED' },
+  AND: where,
+});
+
+/** Reads for the API. Not cached, so a client sees its own change on any replica. */
+@Injectable()
+export class BreakQueries {
+  constructor(private readonly database: Database) {}
+
+  async named(channel: Channel, adBreakId: string): Promise<Break> {
+    const row = await this.database.adBreak.findFirst({ where: within(channel, { adBreakId }) });
+    if (!row) throw noSuchBreak(channel, adBreakId);
+    return fromRow(row);
+  }
+
+  async newestFirst(channel: Channel, where: Prisma.AdBreakWhereInput, page: Page) {
+    const rows = await this.database.adBreak.findMany(page.byId('desc', within(channel, where)));
+    return page.cut(rows.map(fromRow));
+  }
+
+  async slice(
+    channel: Channel,
+    { where = {}, ...slice }: Pick<Prisma.AdBreakFindManyArgs, 'where' | 'orderBy' | 'skip' | 'take'>,
+  ) {
+    return (await this.database.adBreak.findMany({ ...slice, where: within(channel, where) })).map(fromRow);
+  }
+
+  count(channel: Channel, where: Prisma.AdBreakWhereInput): Promise<number> {
+    return this.database.adBreak.count({ where: within(channel, where) });
+  }
+
+  /** The latest entries, oldest first. */
+  async timelineOf({ id }: Break): Promise<{ time: string; kind: string; message: string }[]> {
+    const rows = await this.database.timelineEntry.findMany({
+      where: { breakId: id },
+      orderBy: { id: 'desc' },
+      take: MAX_TIMELINE_ENTRIES,
+    });
+    return rows.reverse().map(({ at, kind, message }) => ({ time: formatTime(at.getTime()), kind, message }));
+  }
+}

@@ -1,0 +1,34 @@
+import { z } from 'zod';
+import type { Channel } from '#channels';
+import { breakStateSchema } from '#events';
+import { type Break, END_CAUSES } from '../ledger/break';
+import { adBreakResource, adBreakSchema, optionalTime } from '../notices/ad-break-api';
+
+export const breakViewSchema = adBreakSchema.extend({
+  assetKey: z.string(),
+  adBreakId: z.string(),
+  revision: z.int(),
+  state: breakStateSchema,
+  origin: z.enum(['api', 'notice', 'cue', 'pod_request']).describe('What made it. A notice is one in a manifest.'),
+  startTime: z.string().optional().describe('The real start. A cue that comes ahead puts it in the future.'),
+  endTime: z.string().optional(),
+  endedBy: z.enum(END_CAUSES).optional().describe('What endTime follows from.'),
+  carriers: z.array(z.string()).describe('The carriers by which its cue-out has come.'),
+});
+
+/** The AdBreak resource, with what Google's has no field for. */
+export function breakView(each: Break, channel: Channel): z.output<typeof breakViewSchema> {
+  const { adBreakId, revision, state, origin, endedBy } = each;
+  return {
+    ...adBreakResource(each, channel),
+    assetKey: channel.assetKey,
+    adBreakId,
+    revision,
+    state,
+    origin,
+    startTime: optionalTime(each.startMs),
+    endTime: optionalTime(each.endMs),
+    endedBy,
+    carriers: [...new Set(each.cues.map(({ carrier }) => carrier))],
+  };
+}

@@ -1,0 +1,63 @@
+import { Controller, Get, Param, Query } from '@nestjs/common';
+import { z } from 'zod';
+import { channelParamsSchema } from '#channels';
+import { Route } from '#http';
+import { ChannelReader } from '#readers';
+import { decodeCue } from '#scte35';
+import type { ChannelName } from '../channels/channels.service';
+import { TIMELINE_KINDS } from '../ledger/ledger';
+import { adBreakIdParamSchema } from '../notices/channel-address';
+import { nextPageTokenSchema, Page, pageQuerySchema } from '../paging';
+import { BreakQueries } from './break-queries';
+import { breakView, breakViewSchema } from './break-view';
+
+const listQuerySchema = pageQuerySchema.extend({
+  state: z
+    .string()
+    .trim()
+    .toUpperCase()
+    .pipe(breakViewSchema.shape.state.exclude(['DELETED']))
+    .optional(),
+});
+
+const detailSchema = breakViewSchema.extend({
+  cue: z.looseObject({}).optional().describe('The detected cue, or else the announced one, decoded.'),
+  timeline: z.array(z.object({ time: z.string(), kind: z.enum(TIMELINE_KINDS), message: z.string() })),
+});
+
+@Controller('v1/networks/:network/channels/:assetKey/breaks')
+export class BreaksController {
+  constructor(
+    private readonly channels: ChannelReader,
+    private readonly queries: BreakQueries,
+  ) {}
+
+  @Get()
+  @Route({
+    access: 'reader',
+    summary: "List a channel's breaks, whatever made them, newest first",
+    params: channelParamsSchema,
+    query: listQuerySchema,
+    response: z.object({ breaks: z.array(breakViewSchema), nextPageToken: nextPageTokenSchema }),
+  })
+  async list(@Param() name: ChannelName, @Query() query: z.output<typeof listQuerySchema>) {
+    const channel = await this.channels.named(name);
+    const page = new Page(`breaks ${channel.id}`, query);
+    const { rows, nextPageToken } = await this.queries.newestFirst(channel, { state: query.state }, page);
+    return { breaks: rows.map((each) => breakView(each, channel)), nextPageToken };
+  }
+
+  @Get(':adBreakId')
+  @Route({
+    access: 'reader',
+    summary: 'Read a break with its decoded cue and its timeline',
+    params: channelParamsSchema.extend({ adBreakId: adBreakIdParamSchema }),
+    response: detailSchema,
+  })
+  async get(@Param() name: ChannelName, @Param('adBreakId') adBreakId: string) {
+    const channel = await this.channels.named(name);
+    const found = await this.queries.named(channel, adBreakId);
+    const cue = found.scte35 === undefined ? undefined : decodeCue(found.scte35);
+    return { ...breakView(found, channel), cue, timeline: await this.queries.timelineOf(found) };
+  }
+}

@@ -1,0 +1,63 @@
+import { randomUUID } from 'node:crypto';
+import { encodeCue, secondsToTicks, spliceInsert, timeSignal } from '#scte35';
+import type { ApiClient } from '../../../test/support/api-client';
+
+const base64 = (section) => Buffer.from(encodeCue(section)).toString('base64');
+const ticks = (seconds?: number) => (seconds === undefined ? undefined : secondsToTicks(seconds));
+
+/** Times are in seconds. With no `pts` the splice is immediate. */
+export const cueOut = (id: number, seconds?: number, pts?: number) =>
+  base64(
+    spliceInsert({
+      spliceEventId: id,
+      outOfNetworkIndicator: true,
+      ptsTime: ticks(pts),
+      breakDuration: seconds === undefined ? undefined : { autoReturn: true, duration: secondsToTicks(seconds) },
+    }),
+  );
+
+export const cueIn = (id: number, pts?: number) =>
+  base64(spliceInsert({ spliceEventId: id, outOfNetworkIndicator: false, ptsTime: ticks(pts) }));
+
+export const cueCancel = (id: number) => base64(spliceInsert({ spliceEventId: id, spliceEventCancelIndicator: true }));
+
+export const segments = (
+  pts: number | undefined,
+  ...events: { id: number; type: number; seconds?: number; upid?: object }[]
+) =>
+  base64(
+    timeSignal({
+      ptsTime: ticks(pts),
+      descriptors: events.map(({ id, type, seconds, upid }) => ({
+        kind: 'segmentation' as const,
+        segmentationEventId: id,
+        segmentationTypeId: type,
+        segmentationDuration: ticks(seconds),
+        ...upid,
+      })),
+    }),
+  );
+
+export const inSeconds = (seconds: number, fromMs = Date.now()) => new Date(fromMs + seconds * 1000).toISOString();
+
+export const secondsOf = ({ startTime, endTime }) => (Date.parse(endTime) - Date.parse(startTime)) / 1000;
+
+/** A channel of a test's own, with short ways to call its routes. */
+export async function newChannel(api: ApiClient, settings = {}, network = 'tv') {
+  const assetKey = randomUUID();
+  const path = `/v1/networks/${network}/channels/${assetKey}`;
+  const adBreaks = `/v1/adBreak/networks/${network}/assets/${assetKey}/adBreaks`;
+  const { id } = await api.ok<any>('PUT', path, settings);
+  return {
+    id,
+    assetKey,
+    path,
+    adBreaks,
+    announce: (adBreakId: string, fields = {}) =>
+      api.ok<any>('POST', `${adBreaks}?adBreakId=${adBreakId}`, { expectedDuration: '30s', ...fields }),
+    cue: (scte35: string, startTime?: string) => api.ok<any>('POST', `${path}/cues`, { scte35, startTime }),
+    get: (adBreakId: string) => api.ok<any>('GET', `${path}/breaks/${adBreakId}`),
+    /** Oldest first. */
+    breaks: async (): Promise<any[]> => (await api.ok<any>('GET', `${path}/breaks`)).breaks.reverse(),
+  };
+}

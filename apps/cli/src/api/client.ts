@@ -1,0 +1,72 @@
+import { CommandError } from '../command';
+
+const TIMEOUT_MS = 30_000;
+
+/** The server understood a request and refused it. */
+export class RefusedError extends CommandError {
+  constructor(
+    message: string,
+    readonly httpStatus: number,
+  ) {
+    super(message);
+  }
+}
+
+function parsed(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Calls a running Breakwater's HTTP API. Every failure is a `CommandError` that names its cause. */
+export class ApiClient {
+  constructor(
+    /** With no closing slash. */
+    readonly url: string,
+    readonly key: string,
+  ) {}
+
+  async call<Answer>(method: string, path: string, body?: unknown): Promise<Answer> {
+    const { status, text } = await this.send(method, path, body);
+    const json = parsed(text);
+    if (status < 300 && json !== undefined) return json as Answer;
+    const message = (json as { error?: { message?: string } } | null | undefined)?.error?.message;
+    throw message
+      ? new RefusedError(message, status)
+      : new CommandError(`${this.url} answered ${status}, and not as Breakwater does`);
+  }
+
+  /** Every page of a list, whose items are in `field`. */
+  async list<Item>(path: string, field: string): Promise<Item[]> {
+    const items: Item[] = [];
+    let pageToken = '';
+    do {
+      const query = `${path.includes('?') ? '&' : '?'}pageToken=${pageToken}`;
+      const page = await this.call<Record<string, Item[]> & { nextPageToken?: string }>('GET', path + query);
+      items.push(...(page[field] ?? []));
+      pageToken = page.nextPageToken ?? '';
+    } while (pageToken);
+    return items;
+  }
+
+  private async send(method: string, path: string, body: unknown): Promise<{ status: number; text: string }> {
+    try {
+      const response = await fetch(this.url + path, {
+        method,
+        headers: {
+          authorization: `Bearer ${this.key}`,
+          ...(body !== undefined && { 'content-type': 'application/json' }),
+        },
+        body: body === undefined ? undefined : JSON.stringify(body),
+        redirect: 'manual',
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+      });
+      return { status: response.status, text: await response.text() };
+    } catch (error) {
+      const { name, cause } = error as Error & { cause?: NodeJS.ErrnoException };
+      throw new CommandError(`cannot reach ${this.url} (${cause?.code ?? name}); is Breakwater running there?`);
+    }
+  }
+}

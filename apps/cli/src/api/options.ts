@@ -1,0 +1,46 @@
+import type { Command } from 'commander';
+import { CommandError } from '../command';
+import { ApiClient } from './client';
+
+export interface ApiOptions {
+  url?: string;
+  key?: string;
+  dataDir?: string;
+}
+
+/** The flags of a command that talks to a running Breakwater. */
+export function withApiOptions(command: Command): Command {
+  return command
+    .option('--url <url>', 'where Breakwater runs (default: BREAKWATER_PUBLIC_URL, or http://127.0.0.1:8080)')
+    .option('--key <key>', 'an API key (default: BREAKWATER_ADMIN_KEY, or the admin key in the data folder)')
+    .option('--data-dir <folder>', 'where to look for the admin key (default: BREAKWATER_DATA_DIR, or .breakwater)');
+}
+
+const variable = (name: string): string | undefined => process.env[name]?.trim() || undefined;
+
+function urlOf(options: ApiOptions): string {
+  const local = `http://127.0.0.1:${variable('BREAKWATER_PORT') ?? 8080}`;
+  const text = options.url?.trim() ?? variable('BREAKWATER_PUBLIC_URL') ?? local;
+  if (/^https?:\/\/[^?#@]+$/i.test(text) && URL.canParse(text)) return text.replace(/\/+$/, '');
+  throw new CommandError('--url must be an http or https URL with no query or credentials', 2);
+}
+
+async function keyOf(options: ApiOptions): Promise<string> {
+  const given = options.key?.trim() ?? variable('BREAKWATER_ADMIN_KEY');
+  if (given !== undefined) return given;
+  const dataDir = options.dataDir ?? variable('BREAKWATER_DATA_DIR') ?? '.breakwater';
+  const { readSecrets, SettingsError } = await import('#config');
+  try {
+    const secrets = readSecrets(dataDir);
+    if (secrets) return secrets.adminKey;
+  } catch (error) {
+    throw error instanceof SettingsError ? new CommandError(error.message) : error;
+  }
+  throw new CommandError(`there is no admin key in ${dataDir}; give --key or set BREAKWATER_ADMIN_KEY`, 2);
+}
+
+export async function connect(options: ApiOptions): Promise<ApiClient> {
+  const [url, key] = [urlOf(options), await keyOf(options)];
+  if (!/^[!-~]+$/.test(key)) throw new CommandError('the key must be printable ASCII with no blanks', 2);
+  return new ApiClient(url, key);
+}

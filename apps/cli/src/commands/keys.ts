@@ -1,0 +1,77 @@
+import type { Command } from 'commander';
+import type { ApiClient } from '../api/client';
+import { type ApiOptions, connect, withApiOptions } from '../api/options';
+import { CommandError, type RegisterCommand } from '../command';
+
+interface Options extends ApiOptions {
+  network?: string;
+  json?: boolean;
+}
+
+interface Key {
+  id: string;
+  name: string;
+  role: string;
+  createTime: string;
+}
+
+const EXAMPLES = `
+Examples:
+  breakwater keys create --network demo --role encoder --name "Stadium encoder"
+  breakwater keys list --network demo
+  breakwater keys revoke --network demo key_0123456789abcdef`;
+
+async function onlyNetwork(api: ApiClient): Promise<string> {
+  const { networks } = await api.call<{ networks: { network: string }[] }>('GET', '/v1/networks');
+  const [only, another] = networks;
+  if (only && !another) return only.network;
+  const known = networks.map(({ network }) => network).join(', ');
+  throw new CommandError(`give --network${known && `: one of ${known}`}`, 2);
+}
+
+async function keysOf(options: Options): Promise<{ api: ApiClient; path: string }> {
+  const api = await connect(options);
+  return { api, path: `/v1/networks/${encodeURIComponent(options.network ?? (await onlyNetwork(api)))}/keys` };
+}
+
+async function create(options: Options & { role: string; name?: string; assetKey?: string }): Promise<void> {
+  const { role, name, assetKey } = options;
+  const { api, path } = await keysOf(options);
+  const created = await api.call<Key & { key: string }>('POST', path, { role, name, assetKey });
+  if (options.json) return console.log(JSON.stringify(created));
+  console.error(`Created ${created.id}, with the role ${created.role}. The key is shown only this once:`);
+  console.log(created.key);
+}
+
+async function list(options: Options): Promise<void> {
+  const { api, path } = await keysOf(options);
+  const keys = await api.list<Key>(path, 'keys');
+  if (options.json) return console.log(JSON.stringify({ keys }));
+  if (keys.length === 0) console.error('The network has no keys.');
+  for (const { id, role, createTime, name } of keys)
+    console.log([id, role.padEnd(7), createTime.slice(0, 10), name].join('  '));
+}
+
+async function revoke(id: string, options: Options): Promise<void> {
+  const { api, path } = await keysOf(options);
+  await api.call('DELETE', `${path}/${encodeURIComponent(id)}`);
+  console.error(`Revoked ${id}.`);
+}
+
+export const register: RegisterCommand = (program) => {
+  const keys = program.command('keys').description("manage a network's API keys").addHelpText('afterAll', EXAMPLES);
+  const subcommand = (name: string, description: string): Command =>
+    withApiOptions(keys.command(name).description(description)).option(
+      '--network <code>',
+      'needed unless the key sees exactly one',
+    );
+
+  subcommand('create', 'make a key and print its secret')
+    .requiredOption('--role <role>', 'admin, encoder, reader or supply')
+    .option('--name <name>', 'who or what holds it')
+    .option('--asset-key <key>', 'for a supply key: the channel whose bidders it reaches')
+    .option('--json', 'print the whole key as JSON')
+    .action(create);
+  subcommand('list', 'list the keys that work').option('--json', 'print JSON').action(list);
+  subcommand('revoke <id>', 'stop a key from working').action(revoke);
+};

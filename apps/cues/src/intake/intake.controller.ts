@@ -1,0 +1,101 @@
+import { Body, Controller, Param, Post, Query, Req, Res } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { type Channel, channelParamsSchema, signalOptionsOf } from '#channels';
+import { bodyBytes, Route } from '#http';
+import { readCue } from '#markers';
+import { ChannelReader } from '#readers';
+import { charsetOf } from '#text';
+import { timestampSchema } from '#units';
+import { cueInputSchema, MAX_DOCUMENT_BYTES, readCueBody } from './cue-body';
+import { IntakeService, receiptSchema, refusing, signalSchema, signalView } from './intake.service';
+
+const MAX_UPLOAD_BYTES = 64 * 1024 * 1024;
+const EXAMPLE = { scte35: '/DAlAAAAAAAAAP/wFAUAAABJf+//3NZQAP4AUmXAAAEAAAAArtNFIQ==' };
+
+type ChannelName = z.output<typeof channelParamsSchema>;
+
+const querySchema = z.object({
+  startTime: timestampSchema.optional().describe("The splice's time, or the time at which a transport stream begins."),
+  programNumber: z.coerce.number().int().min(1).max(65_535).optional().describe('The programme of a transport stream.'),
+});
+
+const msOf = (time?: string): number | undefined => (time === undefined ? undefined : Date.parse(time));
+
+@Controller('v1/networks/:network/channels/:assetKey')
+export class IntakeController {
+  constructor(
+    private readonly channels: ChannelReader,
+    private readonly intake: IntakeService,
+  ) {}
+
+  @Post('cues')
+  @Route({
+    access: 'encoder',
+    summary: 'Send a SCTE-35 cue, or a transport stream that holds some',
+    description:
+      'JSON is `{"scte35", "startTime"?}`. Text is Base64 or hex. XML is an ESAM event, and gets the ESAM reply with a 200.',
+    params: channelParamsSchema,
+    query: querySchema,
+    accepts: ['application/json', 'text/plain', 'application/octet-stream', 'video/mp2t', 'application/xml'],
+    bodyLimit: MAX_UPLOAD_BYTES,
+    example: EXAMPLE,
+    status: 202,
+    response: receiptSchema,
+  })
+  async cues(
+    @Param() name: ChannelName,
+    @Query() { startTime, programNumber }: z.output<typeof querySchema>,
+    @Req() request: FastifyRequest,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ) {
+    const channel = await this.channels.named(name);
+    const body = readCueBody(request);
+    if (body.form === 'cue') return this.intake.cue(channel, body.cue, msOf(body.startTime ?? startTime));
+    if (body.form === 'esam') return this.answerEsam(channel, request, reply);
+    return this.intake.transportStream(channel, body.bytes, msOf(startTime), programNumber);
+  }
+
+  @Post('esam')
+  @Route({
+    access: 'encoder',
+    summary: 'Send an ESAM SignalProcessingEvent',
+    description: 'The reply tells the encoder to pass each cue on unchanged.',
+    params: channelParamsSchema,
+    accepts: ['application/xml'],
+    bodyLimit: MAX_DOCUMENT_BYTES,
+    response: 'application/xml',
+  })
+  async esam(
+    @Param() name: ChannelName,
+    @Req() request: FastifyRequest,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ) {
+    return this.answerEsam(await this.channels.named(name), request, reply);
+  }
+
+  @Post('cues/decode')
+  @Route({
+    access: 'reader',
+    summary: 'Decode a cue and say what it would mean on this channel, without acting on it',
+    params: channelParamsSchema,
+    body: cueInputSchema.pick({ scte35: true }),
+    example: EXAMPLE,
+    response: z.object({
+      scte35: z.string().describe('In Base64.'),
+      cue: z.looseObject({}).describe("The standard's fields in camelCase, with times in 90 kHz ticks."),
+      signals: z.array(signalSchema),
+    }),
+  })
+  async decode(@Param() name: ChannelName, @Body('scte35') text: string) {
+    const { settings } = await this.channels.named(name);
+    const { scte35, section, markers } = refusing('scte35', () => readCue(text, signalOptionsOf(settings.cues)));
+    return { scte35, cue: section, signals: markers.map(signalView) };
+  }
+
+  private async answerEsam(channel: Channel, request: FastifyRequest, reply: FastifyReply): Promise<string> {
+    const xml = await this.intake.esam(channel, bodyBytes(request), charsetOf(request.headers['content-type']));
+    void reply.code(200).type('application/xml; charset=utf-8');
+    return xml;
+  }
+}

@@ -1,0 +1,91 @@
+import { Injectable } from '@nestjs/common';
+import { z } from 'zod';
+import { type Channel, signalOptionsOf } from '#channels';
+import type { Carrier } from '#events';
+import { ApiError } from '#http';
+import { type Fault, type Findings, type Marker, MarkerError, readCue, readEsamEvent, writeEsamReply } from '#markers';
+import { Scte35Error } from '#scte35';
+import { formatDuration, formatTime } from '#units';
+import { cueEvents, cueFaults, CuePublisher } from '../cue-publisher';
+import { MAX_UPLOAD_SIGNALS, readUpload } from './read-upload';
+
+export const faultSchema = z.object({ code: z.string(), where: z.string(), message: z.string() });
+
+export const signalSchema = z.object({
+  kind: z.enum(['out', 'in', 'cancel', 'notice']),
+  eventId: z.int().optional(),
+  segmentationTypeId: z.int().optional(),
+  startTime: z.string().optional().describe('Absent when the signal takes effect on receipt.'),
+  duration: z.string().optional(),
+});
+
+export const receiptSchema = z.object({
+  signals: z.array(signalSchema).describe('What the cues ask of breaks. Empty for a cue that asks nothing.'),
+  faults: z.array(faultSchema).describe('The parts of a transport stream that could not be read.'),
+});
+type Receipt = z.output<typeof receiptSchema>;
+
+export const signalView = ({ kind, signal, startMs, durationMs }: Marker): z.output<typeof signalSchema> => ({
+  kind,
+  eventId: signal?.eventId,
+  segmentationTypeId: signal?.segmentationTypeId,
+  startTime: startMs === undefined ? undefined : formatTime(startMs),
+  duration: durationMs === undefined ? undefined : formatDuration(durationMs),
+});
+
+/** Turns a cue or a document that cannot be read into a 400 that names the fault. */
+export function refusing<Result>(field: string, read: () => Result, carrier?: Carrier): Result {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof Scte35Error || error instanceof MarkerError)) throw error;
+    if (carrier) cueFaults.inc({ carrier, code: error.code });
+    throw ApiError.invalid([{ field, description: error.message }], error.code);
+  }
+}
+
+const refusalOf = (faults: Fault[]): ApiError =>
+  ApiError.invalid(
+    faults.slice(0, 5).map(({ where, message }) => ({ field: where, description: message })),
+    faults[0]?.code,
+  );
+
+/** The carriers by which an encoder sends cues to us. */
+@Injectable()
+export class IntakeService {
+  constructor(private readonly publisher: CuePublisher) {}
+
+  cue(channel: Channel, cue: string | Buffer, startMs?: number): Promise<Receipt> {
+    const { markers } = refusing('scte35', () => readCue(cue, signalOptionsOf(channel.settings.cues)), 'rest');
+    return this.accept(channel, 'rest', { markers: markers.map((marker) => ({ ...marker, startMs })), faults: [] });
+  }
+
+  /** Gives the XML reply. */
+  async esam(channel: Channel, xml: Buffer, charset?: string): Promise<string> {
+    const options = { ...signalOptionsOf(channel.settings.cues), charset };
+    const event = refusing('body', () => readEsamEvent(xml, options), 'esam');
+    await this.accept(channel, 'esam', event);
+    return writeEsamReply(event);
+  }
+
+  async transportStream(
+    channel: Channel,
+    bytes: Buffer,
+    beginsMs = Date.now(),
+    programNumber?: number,
+  ): Promise<Receipt> {
+    const found = await readUpload(bytes, beginsMs, { ...signalOptionsOf(channel.settings.cues), programNumber });
+    if (found.markers.length > MAX_UPLOAD_SIGNALS) {
+      throw ApiError.invalid([{ field: 'body', description: `holds more than ${MAX_UPLOAD_SIGNALS} signals` }]);
+    }
+    const receipt = await this.accept(channel, 'mpegts', found);
+    if (found.markers.length === 0 && found.faults.length > 0) throw refusalOf(found.faults);
+    return receipt;
+  }
+
+  private async accept({ id }: Channel, carrier: Carrier, { markers, faults }: Findings<Marker>): Promise<Receipt> {
+    for (const { code } of faults) cueFaults.inc({ carrier, code });
+    await this.publisher.publish(cueEvents(id, carrier, markers));
+    return { signals: markers.map(signalView), faults };
+  }
+}
