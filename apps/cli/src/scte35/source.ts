@@ -44,7 +44,10 @@ export async function openSource(name: string, timeoutSeconds: number): Promise<
   let url: string | undefined;
   async function* read(): AsyncGenerator<Uint8Array> {
     try {
-      if (!isUrl(name)) return yield* name === '-' ? process.stdin : createReadStream(name);
+      if (!isUrl(name)) {
+        yield* name === '-' ? process.stdin : createReadStream(name);
+        return;
+      }
       const response = await fetch(name, { signal: AbortSignal.timeout(timeoutSeconds * 1000) });
       if (!response.ok) throw new Error(`the server answered ${response.status}`);
       url = response.url;
