@@ -1,5 +1,6 @@
 export { AudienceReader, audienceFilter } from './audience-reader';
 export { BreakReader } from './break-reader';
+export { CampaignReader, toCampaign } from './campaign-reader';
 export { ChannelReader } from './channel-reader';
 export {
   BEACON_LIFE_MS,

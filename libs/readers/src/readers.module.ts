@@ -3,6 +3,7 @@ import { OnEvents } from '#bus';
 import type { Envelope } from '#events';
 import { AudienceReader } from './audience-reader';
 import { BreakReader } from './break-reader';
+import { CampaignReader } from './campaign-reader';
 import { ChannelReader } from './channel-reader';
 import { DecisionReader } from './decision-reader';
 import { RateReader } from './rate-reader';
@@ -39,7 +40,16 @@ class InvalidationController {
   }
 }
 
-const READERS = [AudienceReader, ChannelReader, BreakReader, SessionReader, DecisionReader, TemplateReader, RateReader];
+const READERS = [
+  AudienceReader,
+  CampaignReader,
+  ChannelReader,
+  BreakReader,
+  SessionReader,
+  DecisionReader,
+  TemplateReader,
+  RateReader,
+];
 
 /** The only way in which a service reads tables that another writes. */
 @Global()

@@ -1,0 +1,45 @@
+import type { Campaign } from './campaign';
+import type { Exclusion } from './eligibility';
+
+/** Even pacing runs a little ahead, so that a flight serves from its first break and can finish by its last. */
+const LEAD_SHARE = 0.05;
+const MAX_LEAD_MS = 3_600_000;
+
+/** How many impressions the campaign may have had by a time. */
+function allowance({ settings, createdMs }: Campaign, atMs: number): number {
+  const { impressionGoal = Infinity, pacing, startTime, endTime } = settings;
+  if (impressionGoal === Infinity || pacing === 'asap' || endTime === undefined) return impressionGoal;
+  const startMs = startTime === undefined ? createdMs : Date.parse(startTime);
+  const flightMs = Math.max(1, Date.parse(endTime) - startMs);
+  const share = (atMs - startMs + Math.min(MAX_LEAD_MS, flightMs * LEAD_SHARE)) / flightMs;
+  return Math.min(impressionGoal, Math.ceil(impressionGoal * share));
+}
+
+/** How many more ads its goal and pacing allow for a break that airs at a time. `Infinity` with no goal. */
+export const impressionsLeft = (campaign: Campaign, airMs: number): number =>
+  Math.max(0, allowance(campaign, airMs) - campaign.delivered - campaign.reserved);
+
+export function goalExclusion(campaign: Campaign, airMs: number): Exclusion | undefined {
+  if (impressionsLeft(campaign, airMs) > 0) return undefined;
+  const { delivered, reserved, settings } = campaign;
+  const taken = `${delivered} delivered and ${reserved} reserved`;
+  return delivered + reserved >= (settings.impressionGoal ?? Infinity)
+    ? { reason: 'goal_reached', detail: `${taken}, of a goal of ${settings.impressionGoal}` }
+    : { reason: 'pacing', detail: `${taken}, where even pacing allows ${allowance(campaign, airMs)} so far` };
+}
+
+export function flightExclusion({ settings: { startTime, endTime } }: Campaign, airMs: number): Exclusion | undefined {
+  if (startTime && airMs < Date.parse(startTime)) return { reason: 'flight', detail: `it starts at ${startTime}` };
+  if (endTime && airMs >= Date.parse(endTime)) return { reason: 'flight', detail: `it ends at ${endTime}` };
+  return undefined;
+}
+
+export type CampaignState = 'scheduled' | 'active' | 'paused' | 'completed' | 'ended';
+
+export function stateOf({ settings, delivered }: Campaign, nowMs: number): CampaignState {
+  const { impressionGoal = Infinity, startTime = '', endTime = '', paused } = settings;
+  if (delivered >= impressionGoal) return 'completed';
+  if (nowMs >= Date.parse(endTime)) return 'ended';
+  if (paused) return 'paused';
+  return nowMs < Date.parse(startTime) ? 'scheduled' : 'active';
+}

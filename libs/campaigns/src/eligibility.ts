@@ -1,0 +1,48 @@
+import type { Campaign } from './campaign';
+import { flightExclusion, goalExclusion } from './delivery';
+import { admits, admitsCountry, type CustParams, unmatchedKey } from './targeting';
+
+export interface Exclusion {
+  reason: 'paused' | 'flight' | 'currency' | 'targeting' | 'goal_reached' | 'pacing' | 'frequency_cap';
+  detail: string;
+}
+
+/** What is the same for every viewer of a break. */
+interface Placement {
+  airMs: number;
+  assetKey?: string;
+  /** Leave it out if you convert prices yourself. */
+  currency?: string;
+}
+
+interface Audience {
+  custParams?: CustParams;
+  deviceType?: string;
+  /** Of two or three letters. */
+  country?: string;
+}
+
+export type Opportunity = Placement & Audience;
+
+const untargeted = (what: string): Exclusion => ({ reason: 'targeting', detail: `${what} does not match` });
+
+export function whyNotOn(campaign: Campaign, { airMs, assetKey, currency }: Placement): Exclusion | undefined {
+  const { settings } = campaign;
+  if (settings.paused) return { reason: 'paused', detail: 'it is paused' };
+  if (!admits(settings.targeting.channels, assetKey)) return untargeted('the channel');
+  if (settings.cpm > 0 && currency && (settings.currency ?? currency) !== currency) {
+    return { reason: 'currency', detail: `it is priced in ${settings.currency}, not ${currency}` };
+  }
+  return flightExclusion(campaign, airMs) ?? goalExclusion(campaign, airMs);
+}
+
+export function whyNotFor({ settings: { targeting } }: Campaign, audience: Audience): Exclusion | undefined {
+  if (!admits(targeting.deviceTypes, audience.deviceType)) return untargeted('the device type');
+  if (!admitsCountry(targeting, audience.country)) return untargeted('the country');
+  const key = unmatchedKey(targeting, audience.custParams);
+  return key === undefined ? undefined : untargeted(`the cust_params key ${key}`);
+}
+
+/** Nothing if the campaign may compete. Frequency caps need the viewer's history, and are not judged here. */
+export const whyExcluded = (campaign: Campaign, opportunity: Opportunity): Exclusion | undefined =>
+  whyNotOn(campaign, opportunity) ?? whyNotFor(campaign, opportunity);

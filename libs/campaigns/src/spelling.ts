@@ -1,0 +1,23 @@
+import { z } from 'zod';
+
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** Gives fields their own names. An alias that comes beside its field stays, and is then refused as unknown. */
+export function renamed(input: unknown, aliases: Record<string, string>): unknown {
+  if (!isObject(input)) return input;
+  const nameOf = (key: string): string => {
+    const name = Object.hasOwn(aliases, key) ? aliases[key] : undefined;
+    return name === undefined || name in input ? key : name;
+  };
+  return Object.fromEntries(Object.entries(input).map(([key, value]) => [nameOf(key), value]));
+}
+
+/** A list, for which one item may stand. */
+export const listOf = <Item extends z.ZodType>(item: Item, max: number, min = 0) =>
+  z.preprocess(
+    (value): unknown => (value === undefined || Array.isArray(value) ? value : [value]),
+    z.array(item).min(min).max(max),
+  );
+
+export const label = (maxLength: number) => z.string().trim().min(1).max(maxLength);
