@@ -93,6 +93,8 @@ function* replay(scenario) {
 it('T2: over any sliding window, a published sequence number keeps its URI, duration and discontinuity number', () => {
   fc.assert(
     fc.property(scenarios, (scenario) => {
+      // Otherwise a discontinuity of the origin's own, next to a cut, may fall on different sides in two renditions.
+      const cutsAreExact = scenario.dated && !scenario.outages && scenario.audioMs <= Math.min(...scenario.videoMs);
       const published = new Map();
       const expectKept = (key, value) => {
         if (!published.has(key)) published.set(key, value);
@@ -103,11 +105,9 @@ it('T2: over any sliding window, a published sequence number keeps its URI, dura
         for (const segment of playlist?.segments ?? []) {
           expectKept(`${id} ${segment.sequence}`, `${segment.uri} ${segment.durationMs} ${segment.discontinuity}`);
           expectKept(`number of ${id} ${segment.uri}`, segment.sequence);
-          // Tracking agrees with the playlist. Renditions agree on each clip's discontinuity number too, unless we could
-          // not tell on which side of a cut the origin's own discontinuity fell.
+          // Renditions agree on each clip's discontinuity number, and tracking agrees with the playlist.
           const clip = /\/ads\/(.*)\//.exec(segment.uri)?.[1];
-          if (clip && scenario.dated && !scenario.outages)
-            expectKept(`discontinuity of ${clip}`, segment.discontinuity);
+          if (clip && cutsAreExact) expectKept(`discontinuity of ${clip}`, segment.discontinuity);
           if (clip && id === 'v' && nameOf(segment).endsWith('.0')) expectKept(`start of ${clip}`, segment.sequence);
         }
         for (const { breakId, clips } of avails) {
