@@ -1,31 +1,56 @@
 import { Module } from '@nestjs/common';
+import { SourceBudgets } from '#budgets';
 import { BreakAuctions } from './auctions/break-auctions';
 import { BreakAuctionsController } from './auctions/break-auctions.controller';
 import { BidderClient } from './bidders/bidder-client';
-import { BidderCounts } from './bidders/bidder-counts';
 import { BidderHealth } from './bidders/bidder-health';
 import { Bidding } from './bidders/bidding';
 import { SupplyChain } from './bidders/supply-chain';
+import { ConcurrentStreams } from './forecast/concurrent-streams';
+import { ConcurrentStreamsController } from './forecast/concurrent-streams.controller';
 import { Notices } from './notices/notices';
 import { PodOutcomes } from './notices/pod-outcomes';
 import { PodOutcomesController } from './notices/pod-outcomes.controller';
 import { Settlements } from './notices/settlements';
 import { RateTables } from './rates/rate-tables';
 import { RatesController } from './rates/rates.controller';
+import { PartnerCounts } from './reports/partner-counts';
+import { PartnerReports } from './reports/partner-reports';
+import { ReportsController } from './reports/reports.controller';
+import { SaleBook } from './sales/sale-book';
+import { SaleNotices } from './sales/sale-notices';
+import { SaleNoticeRoutes } from './sales/sale-notices.routes';
+import { SaleQueries } from './sales/sale-queries';
+import { SalesController } from './sales/sales.controller';
+import { Accounts } from './supply/accounts';
+import { AuctionRoutes } from './supply/auction.routes';
+import { BidWriter } from './supply/bid-writer';
+import { Resale } from './supply/resale';
+import { SupplyAuctions } from './supply/supply-auctions';
+
+const BIDDERS = [BreakAuctions, Bidding, BidderClient, BidderHealth, SupplyChain];
+const NOTICES = [Notices, PodOutcomes, Settlements];
+const SUPPLY = [AuctionRoutes, Accounts, SupplyAuctions, Resale, SourceBudgets, BidWriter];
+const SALES = [SaleNoticeRoutes, SaleNotices, SaleBook, SaleQueries];
 
 @Module({
-  controllers: [BreakAuctionsController, PodOutcomesController, RatesController],
+  controllers: [
+    BreakAuctionsController,
+    PodOutcomesController,
+    RatesController,
+    ReportsController,
+    SalesController,
+    ConcurrentStreamsController,
+  ],
   providers: [
-    BreakAuctions,
-    BidderClient,
-    BidderCounts,
-    BidderHealth,
-    Bidding,
-    SupplyChain,
-    Notices,
-    PodOutcomes,
-    Settlements,
+    ...BIDDERS,
+    ...NOTICES,
+    ...SUPPLY,
+    ...SALES,
+    PartnerCounts,
+    PartnerReports,
     RateTables,
+    ConcurrentStreams,
   ],
 })
 export class ExchangeModule {}

@@ -1,4 +1,4 @@
-export const ROLES = ['admin', 'encoder', 'reader', 'supply'] as const;
+export const ROLES = ['admin', 'encoder', 'reader', 'supply', 'forecast'] as const;
 export type Role = (typeof ROLES)[number];
 
 /** The least that a route asks of a key. `root` is the installation's own admin key, and `anyKey` takes every role. */
@@ -20,6 +20,7 @@ const ALLOWED: Record<Role, Role[]> = {
   encoder: ['admin', 'encoder'],
   reader: ['admin', 'encoder', 'reader'],
   supply: ['admin', 'supply'],
+  forecast: ['admin', 'encoder', 'reader', 'forecast'],
 };
 
 export function mayUse({ role, network }: Principal, access: KeyAccess): boolean {

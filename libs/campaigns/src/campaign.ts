@@ -36,6 +36,7 @@ export const campaignSettingsSchema = z
     advertiser: label(200).optional(),
     advertiserDomain: label(253).toLowerCase().optional(),
     categories: listOf(label(100), 32).default([]).describe('IAB content categories, such as IAB2.'),
+    dealIds: listOf(label(256), 32).optional().describe("Supply partners' deals on which it bids, when offered."),
     startTime: timeSchema.optional(),
     endTime: timeSchema.optional(),
     impressionGoal: z.int().min(1).max(1e12).optional(),

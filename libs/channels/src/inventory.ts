@@ -38,6 +38,11 @@ export const inventorySchema = z.strictObject({
     .enum(['unknown', 'client', 'stitched', 'server'])
     .optional()
     .describe('stitched: the player sends the beacons; server: a server does. If unset, stitched with an origin.'),
+  event: z
+    .strictObject({ startTime: z.iso.datetime({ offset: true }), endTime: z.iso.datetime({ offset: true }) })
+    .refine(({ startTime, endTime }) => Date.parse(startTime) < Date.parse(endTime), 'must end after it starts')
+    .optional()
+    .describe('The present or next live event, for the Concurrent Streams API.'),
   region: z
     .int()
     .positive()

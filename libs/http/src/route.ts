@@ -20,6 +20,8 @@ export interface RouteSpec {
   accepts?: string[];
   /** In bytes, before and after inflating. 256 KiB by default. */
   bodyLimit?: number;
+  /** Partners' servers call it for a whole audience, so the rate limit for one address does not apply. */
+  forPartners?: boolean;
   /** Of a success. 200 by default. */
   status?: number;
   /** A JSON answer's schema, or the content type of any other answer. */

@@ -91,12 +91,12 @@ export class Routes implements OnApplicationBootstrap {
     }
   }
 
-  private admit({ access }: RouteSpec): onRequestHookHandler {
+  private admit({ access, forPartners }: RouteSpec): onRequestHookHandler {
     return (request, reply, done) => {
       if (access === 'player') allowOrigin(request, reply);
       if (request.url.includes('%00')) return done(new ApiError('INVALID_ARGUMENT', 'The URL holds a NUL character'));
       // A supply partner sends a whole audience from one address, and the exchange sheds what it cannot bear.
-      const exempt = access === 'supply' || isLoopback(request.ip);
+      const exempt = access === 'supply' || forPartners || isLoopback(request.ip);
       done(exempt ? undefined : this.addressLimit.check(request.ip, Date.now()));
     };
   }

@@ -5,7 +5,7 @@ export { shapePods } from './request/shape-pod';
 export { readBidRequest, toVersion25 } from './request/versions';
 export { restrictRequest, viewerFields, viewerOf } from './request/viewer';
 export { type Bid, readBidResponse, type SeatedBid } from './response/bid-response';
-export { blockedLabel } from './response/blocks';
+export { blockedLabel, domainOf } from './response/blocks';
 export { judgeBid, macrosOf, type Terms, type ValidBid, withLength } from './response/judge-bid';
 export { floorForLength } from './response/length-rules';
 export { lossCodeOf, type Refusal } from './response/loss';

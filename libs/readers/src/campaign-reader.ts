@@ -38,6 +38,11 @@ export class CampaignReader {
     return (await this.networks.get(network)) ?? [];
   }
 
+  /** The networks that have any campaign. Not cached. */
+  async networksInUse(): Promise<string[]> {
+    return (await this.database.campaign.groupBy({ by: 'network' })).map(({ network }) => network);
+  }
+
   forget(network: string): void {
     this.networks.forget(network);
   }

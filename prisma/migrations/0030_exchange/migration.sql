@@ -5,14 +5,15 @@ CREATE TABLE rate_tables (
   updated_at timestamptz(3) NOT NULL
 );
 
-CREATE TABLE bidder_counts (
+CREATE TABLE partner_counts (
   network text NOT NULL,
+  side text NOT NULL,
   hour integer NOT NULL,
   asset_key text NOT NULL,
-  bidder_id text NOT NULL,
+  partner_id text NOT NULL,
   name text NOT NULL,
   value bigint NOT NULL,
-  PRIMARY KEY (network, hour, asset_key, bidder_id, name)
+  PRIMARY KEY (network, side, hour, asset_key, partner_id, name)
 );
 
 CREATE TABLE settlements (

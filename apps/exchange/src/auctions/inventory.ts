@@ -34,3 +34,5 @@ export function placeOf(channel: Channel, device: Device, live: boolean): Pick<B
   if (isOnWeb) return { site: { ...common, ...site } };
   return { app: { ...common, bundle: app?.bundle, name: app?.name, storeurl: app?.storeUrl } };
 }
+
+export const isServerSide = (channel: Channel): boolean => ssaiOf(channel) >= SSAI.stitched;

@@ -8,9 +8,9 @@ import type { Rates } from '#readers';
 import { counter, histogram } from '#telemetry';
 import { toMs } from '#units';
 import { Notices } from '../notices/notices';
+import { latencyBucketOf } from '../reports/latency';
+import { bidderOf, PartnerCounts } from '../reports/partner-counts';
 import { type Call, BidderClient, failureOf, textOf } from './bidder-client';
-import { BidderCounts, type BidderName } from './bidder-counts';
-import { latencyBucketOf } from './latency';
 
 const MAX_MARKUP_BYTES = 256 * 1024;
 const DEFAULT_CEILING = { usd: 1_000, withoutRate: 10_000 };
@@ -45,12 +45,6 @@ export interface Round {
   refused: { seated: SeatedBid; reason: Refusal }[];
 }
 
-export const nameOf = ({ network, assetKey }: Channel, bidderId: string): BidderName => ({
-  network,
-  assetKey,
-  bidderId,
-});
-
 function termsOf({ channel, rates, airMs }: Auction, request: VideoRequest): Terms {
   const { currency, auction } = channel.settings;
   const perDollar = rates.between('USD', currency);
@@ -69,7 +63,7 @@ export class Bidding {
   constructor(
     private readonly client: BidderClient,
     private readonly outbound: Outbound,
-    private readonly counts: BidderCounts,
+    private readonly counts: PartnerCounts,
     private readonly notices: Notices,
   ) {}
 
@@ -108,13 +102,13 @@ export class Bidding {
 
   refuse(channel: Channel, entry: Pick<Entry, 'bidder' | 'auctionId'> & { valid: SeatedBid }, reason: Refusal): void {
     refusalsTotal.inc({ reason });
-    this.counts.add(nameOf(channel, entry.bidder.id), `refused:${reason}`);
+    this.counts.add(bidderOf(channel, entry.bidder.id), `refused:${reason}`);
     this.tellOfLoss(entry.valid, entry.auctionId, reason);
   }
 
   /** For a bid that lost a competition which the exchange held itself. */
   lose(channel: Channel, { bidder, valid, auctionId }: Entry, reason: string): void {
-    this.counts.add(nameOf(channel, bidder.id), `lost:${reason}`);
+    this.counts.add(bidderOf(channel, bidder.id), `lost:${reason}`);
     this.tellOfLoss(valid, auctionId, reason);
   }
 
@@ -124,7 +118,7 @@ export class Bidding {
   }
 
   private count(channel: Channel, { bidderId, outcome, latencyMs }: Call, sent: boolean, bids: number): void {
-    const name = nameOf(channel, bidderId);
+    const name = bidderOf(channel, bidderId);
     const counted = sent || outcome === 'backed_off' ? outcome : 'no_time';
     callsTotal.inc({ outcome: counted });
     this.counts.add(name, `call:${counted}`);
@@ -136,7 +130,8 @@ export class Bidding {
 
   /** OpenRTB 2.6 §4.3.1. No price has cleared yet, so the bidder is told the most that it can pay. */
   private async fetchMarkup(valid: ValidBid, auctionId: string, deadlineMs: number): Promise<string | undefined> {
-    const url = fillMacros(valid.bid.nurl ?? '', { ...macrosOf(valid, auctionId), ...pricedInFull(valid), LOSS: 0 });
+    if (!valid.bid.nurl) return undefined;
+    const url = fillMacros(valid.bid.nurl, { ...macrosOf(valid, auctionId), ...pricedInFull(valid), LOSS: 0 });
     try {
       const timeoutMs = Math.max(1, deadlineMs - Date.now());
       const response = await this.outbound.request({

@@ -4,11 +4,14 @@ import type { Envelope } from '#events';
 import { lossCodeOf } from '#openrtb';
 import { ChannelReader } from '#readers';
 import { dayOf } from '#units';
-import { nameOf } from '../bidders/bidding';
+import { bidderOf } from '../reports/partner-counts';
 import type { Receipt } from './receipt';
 import { type Outcome, Settlements } from './settlements';
 
-/** Follows bids through the pods of our own viewers. No decision or impression is in two events, so an event's id is enough to act once. */
+/**
+ * Follows bids through the pods of our own viewers. No decision or impression is in two events, so an event's id is
+ * enough to act only once.
+ */
 @Injectable()
 export class PodOutcomes {
   constructor(
@@ -22,10 +25,10 @@ export class PodOutcomes {
       const channel = bids.length > 0 && (await this.channels.byIdEvenIfDeleted(channelId));
       if (!channel) return [];
       return bids.map(({ bidderId, receipt: text, result, priceMicros }) => {
-        const [bidder, receipt] = [nameOf(channel, bidderId), JSON.parse(text) as Receipt];
+        const [partner, receipt] = [bidderOf(channel, bidderId), JSON.parse(text) as Receipt];
         return result === 'won'
-          ? { kind: 'won', bidder, receipt, priceMicros: priceMicros ?? receipt.bidMicros }
-          : { kind: 'lost', bidder, receipt, reason: result, lossCode: lossCodeOf(result) };
+          ? { kind: 'won', partner, receipt, priceMicros: priceMicros ?? receipt.bidMicros }
+          : { kind: 'lost', partner, receipt, reason: result, lossCode: lossCodeOf(result) };
       });
     });
   }
@@ -33,11 +36,11 @@ export class PodOutcomes {
   shown(events: Envelope<'impression.counted'>[]): Promise<void> {
     return this.settle(events, async ({ impressions }) => {
       const outcomes: Outcome[] = [];
-      for (const { channelId, sourceId, receipt, priceMicros, timeMs } of impressions) {
-        const channel = receipt && (await this.channels.byIdEvenIfDeleted(channelId));
+      for (const { channelId, sourceId, receipt: text, priceMicros, timeMs } of impressions) {
+        const channel = text && (await this.channels.byIdEvenIfDeleted(channelId));
         if (!channel) continue;
-        const bidder = nameOf(channel, sourceId);
-        outcomes.push({ kind: 'billed', bidder, receipt: JSON.parse(receipt) as Receipt, priceMicros, timeMs });
+        const [partner, receipt] = [bidderOf(channel, sourceId), JSON.parse(text) as Receipt];
+        outcomes.push({ kind: 'billed', partner, receipt, priceMicros, currency: receipt.currency, timeMs });
       }
       return outcomes;
     });

@@ -1,40 +1,41 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { Sql } from '#database';
 import { Retention } from '#host';
-import { type BidderName, Tally } from '../bidders/bidder-counts';
+import { type Partner, Tally } from '../reports/partner-counts';
 import { Notices } from './notices';
 import { billingUrl, lossUrl, type Receipt, winUrl } from './receipt';
 
 /** Longer than Kafka keeps an event by default, and than our own notice URLs work. */
 const KEEP_DAYS = 8;
 
-/** What became of a bid. */
-export type Outcome = { bidder: BidderName; receipt: Receipt } & (
+/** What became of a bid: a bidder's, which has a receipt, or one of ours to a supply partner. */
+export type Outcome = { partner: Partner; receipt?: Receipt } & (
   | { kind: 'won'; priceMicros: number }
-  | { kind: 'billed'; priceMicros: number; timeMs: number }
+  | { kind: 'billed'; priceMicros: number; currency: string; timeMs: number }
   | { kind: 'lost'; reason: string; lossCode: number }
 );
 
-/** Outcomes that take effect once, however often the same key and day come. */
+/** Outcomes that take effect once, however often the same day and key come. */
 export interface Settlement {
   day: number;
   key: string;
   outcomes: Outcome[];
 }
 
+/** Counts an outcome, and gives the URL that tells of it. */
 function apply(outcome: Outcome, tally: Tally): string | undefined {
-  const { bidder, receipt } = outcome;
+  const { partner, receipt } = outcome;
   switch (outcome.kind) {
     case 'won':
-      tally.add(bidder, 'wins');
-      return winUrl(receipt, outcome.priceMicros);
+      tally.add(partner, 'wins');
+      return receipt && winUrl(receipt, outcome.priceMicros);
     case 'billed':
-      tally.add(bidder, 'impressions');
-      tally.add(bidder, `spend:${receipt.currency}`, outcome.priceMicros);
-      return billingUrl(receipt, outcome.priceMicros, outcome.timeMs);
+      tally.add(partner, 'impressions');
+      tally.add(partner, `spend:${outcome.currency}`, outcome.priceMicros);
+      return receipt && billingUrl(receipt, outcome.priceMicros, outcome.timeMs);
     case 'lost':
-      tally.add(bidder, `lost:${outcome.reason}`);
-      return lossUrl(receipt, outcome.lossCode);
+      tally.add(partner, `lost:${outcome.reason}`);
+      return receipt && lossUrl(receipt, outcome.lossCode);
   }
 }
 
@@ -49,20 +50,19 @@ export class Settlements implements OnModuleInit {
     return this.retention.keep(['settlements'], KEEP_DAYS);
   }
 
-  /** Queues the notices and counts the money of the settlements that are new. Call it in a transaction. */
-  async settle(sql: Sql, settlements: readonly Settlement[]): Promise<void> {
-    if (settlements.length === 0) return;
+  /** Queues the notices and counts the money of those settlements that are new, and gives them. Needs a transaction. */
+  async settle<Each extends Settlement>(sql: Sql, settlements: readonly Each[]): Promise<Each[]> {
     const rows = await sql.query<{ key: string }>(
       `INSERT INTO settlements (day, key) SELECT * FROM unnest($1::int[], $2::text[]) ORDER BY 2
        ON CONFLICT DO NOTHING RETURNING key`,
       [settlements.map(({ day }) => day), settlements.map(({ key }) => key)],
     );
-    const fresh = new Set(rows.map(({ key }) => key));
+    const unclaimed = new Set(rows.map(({ key }) => key));
+    const fresh = settlements.filter(({ key }) => unclaimed.delete(key));
     const tally = new Tally();
-    const urls = settlements
-      .filter(({ key }) => fresh.delete(key))
-      .flatMap(({ outcomes }) => outcomes.flatMap((outcome) => apply(outcome, tally) ?? []));
+    const urls = fresh.flatMap(({ outcomes }) => outcomes.flatMap((outcome) => apply(outcome, tally) ?? []));
     await this.notices.send(urls, sql);
     await tally.store(sql);
+    return fresh;
   }
 }

@@ -48,7 +48,6 @@ function faultOf({ bid, unreadable, auctionId, grouped }: SeatedBid, { request, 
   if (auctionId && auctionId !== request.id) return 'wrong_auction';
   if (grouped) return 'grouped_bids';
   if (!(bid.price > 0)) return 'bad_price';
-  if (!bid.adm?.trim() && !bid.nurl) return 'missing_markup';
   if (bid.mtype && bid.mtype !== VIDEO_MARKUP) return 'bad_markup';
   return bid.exp && bid.exp * 1000 < waitMs ? 'expired' : undefined;
 }

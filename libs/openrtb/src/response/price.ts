@@ -24,10 +24,15 @@ export function clearedAt({ bidCpm, bidMicros, rate }: BidPrice, priceMicros: nu
 
 export type Clearing = 'first' | 'second' | 'fixed';
 
-/** What a winner pays, given the best price among those that it beat. */
+/**
+ * What a winner pays: never below its floor, and never above its bid. `runnerUpMicros` is a rank, so the bidder's
+ * price adjustment is taken back out of it.
+ */
 export function clearingMicros(
-  { clearing, priceMicros, floorMicros }: { clearing: Clearing; priceMicros: number; floorMicros: number },
+  bid: { clearing: Clearing; priceMicros: number; rankMicros: number; floorMicros: number },
   runnerUpMicros: number,
 ): number {
-  return clearing === 'second' ? Math.min(priceMicros, Math.max(floorMicros, runnerUpMicros)) : priceMicros;
+  if (bid.clearing !== 'second') return bid.priceMicros;
+  const toMatch = bid.rankMicros > 0 ? Math.ceil((runnerUpMicros * bid.priceMicros) / bid.rankMicros) : 0;
+  return Math.min(bid.priceMicros, Math.max(bid.floorMicros, toMatch));
 }

@@ -1,0 +1,24 @@
+import { Controller, Get, Param, Query } from '@nestjs/common';
+import { z } from 'zod';
+import type { Principal } from '#auth';
+import { Caller, Route } from '#http';
+import { ConcurrentStreams, type StreamsQuery, streamsQuerySchema, streamsSchema } from './concurrent-streams';
+
+const FORECAST = { access: 'forecast', query: streamsQuerySchema, response: streamsSchema } as const;
+
+@Controller('v1/concurrentstreams')
+export class ConcurrentStreamsController {
+  constructor(private readonly streams: ConcurrentStreams) {}
+
+  @Get()
+  @Route({ ...FORECAST, summary: 'Count the viewers of every live event (IAB Concurrent Streams 1.0)' })
+  all(@Caller() { network }: Principal, @Query() query: StreamsQuery) {
+    return this.streams.list(network, query);
+  }
+
+  @Get(':contentId')
+  @Route({ ...FORECAST, summary: 'Count the viewers of one live event', params: z.object({ contentId: z.string() }) })
+  one(@Caller() { network }: Principal, @Query() query: StreamsQuery, @Param('contentId') contentId: string) {
+    return this.streams.list(network, query, contentId);
+  }
+}

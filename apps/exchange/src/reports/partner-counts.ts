@@ -1,0 +1,79 @@
+import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
+import type { Channel } from '#channels';
+import { Database, type Sql } from '#database';
+import { Jobs } from '#host';
+import { logger } from '#telemetry';
+
+export const HOUR_MS = 3_600_000;
+const FLUSH_INTERVAL_MS = 1_000;
+
+const log = logger('exchange');
+
+/** Whose figures they are: `network/side/assetKey/id`. None of the parts can hold a slash. */
+export type Partner = `${string}/${'bidder' | 'supply'}/${string}/${string}`;
+
+export const bidderOf = ({ network, assetKey }: Pick<Channel, 'network' | 'assetKey'>, bidderId: string): Partner =>
+  `${network}/bidder/${assetKey}/${bidderId}`;
+
+export const supplierOf = (network: string, keyId: string, assetKey = ''): Partner =>
+  `${network}/supply/${assetKey}/${keyId}`;
+
+/** Sums by partner and figure. */
+export class Tally {
+  private readonly sums = new Map<Partner, Map<string, number>>();
+
+  add(partner: Partner, name: string, amount = 1): void {
+    let figures = this.sums.get(partner);
+    if (!figures) this.sums.set(partner, (figures = new Map<string, number>()));
+    figures.set(name, (figures.get(name) ?? 0) + amount);
+  }
+
+  /** Adds the sums to the present hour's, locking rows in a fixed order. */
+  async store(sql: Sql): Promise<void> {
+    const rows = [...this.sums].flatMap(([key, figures]) =>
+      [...figures].map(([name, value]) => ({ key, name, value })),
+    );
+    if (rows.length === 0) return;
+    await sql.query(
+      `INSERT INTO partner_counts (network, side, hour, asset_key, partner_id, name, value)
+       SELECT part[1], part[2], $1, part[3], part[4], name, value
+       FROM unnest($2::text[], $3::text[], $4::bigint[]) AS t(key, name, value), string_to_array(key, '/') AS part
+       ORDER BY key, name
+       ON CONFLICT ON CONSTRAINT partner_counts_pkey DO UPDATE SET value = partner_counts.value + excluded.value`,
+      [
+        Math.floor(Date.now() / HOUR_MS),
+        rows.map(({ key }) => key),
+        rows.map(({ name }) => name),
+        rows.map(({ value }) => value),
+      ],
+    );
+  }
+}
+
+/** Counts of traffic, kept in memory for a second. Wins and money do not come this way: they commit with notices. */
+@Injectable()
+export class PartnerCounts implements BeforeApplicationShutdown {
+  private current = new Tally();
+  private unstored?: Tally;
+
+  constructor(
+    private readonly database: Database,
+    jobs: Jobs,
+  ) {
+    jobs.every(FLUSH_INTERVAL_MS, 'partner counts', () => this.flush());
+  }
+
+  add(partner: Partner, name: string, amount = 1): void {
+    this.current.add(partner, name, amount);
+  }
+
+  async beforeApplicationShutdown(): Promise<void> {
+    await this.flush().catch((err: unknown) => log.warn({ err }, 'the last counts of bids could not be stored'));
+  }
+
+  private async flush(): Promise<void> {
+    if (!this.unstored) [this.unstored, this.current] = [this.current, new Tally()];
+    await this.unstored.store(this.database);
+    this.unstored = undefined;
+  }
+}

@@ -1,0 +1,50 @@
+import { z } from 'zod';
+import { nameSchema } from '#channels';
+
+const time = z.union([z.iso.datetime({ offset: true }), z.iso.date()], {
+  error: 'must be a date or a time, such as 2026-07-19 or 2026-07-19T18:00:00Z',
+});
+
+export const reportQuerySchema = z.object({
+  assetKey: nameSchema.optional(),
+  from: time.optional(),
+  to: time.optional().describe('Not included.'),
+});
+export type ReportQuery = z.output<typeof reportQuerySchema>;
+
+const counts = z.record(z.string(), z.int());
+
+const trade = {
+  bids: z.int(),
+  wins: z.int(),
+  losses: counts.describe('Valid bids that lost, by reason.'),
+  impressions: z.int().describe('Wins that were billed.'),
+  spendMicros: counts.describe('What was billed, by currency.'),
+};
+
+export const bidderReportSchema = z.object({
+  assetKey: z.string(),
+  bidderId: z.string(),
+  breaker: z
+    .enum(['closed', 'open', 'half-open'])
+    .optional()
+    .describe('As the replica that answers has it. Absent for a bidder that has been removed.'),
+  requests: z.int(),
+  noBids: z.int(),
+  timeouts: z.int(),
+  errors: z.int(),
+  notAsked: counts.describe('Turns without a request: backed_off, no_time, and for resale rate_capped.'),
+  refusals: counts.describe('Bids that broke a rule, by reason.'),
+  latencyMs: z.object({ p50: z.number(), p90: z.number(), p99: z.number() }).partial(),
+  ...trade,
+});
+export type BidderReport = z.output<typeof bidderReportSchema>;
+
+export const supplyReportSchema = z.object({
+  keyId: z.string(),
+  assetKey: z.string().optional(),
+  requests: z.int(),
+  answers: counts.describe('Requests by answer: bid, no_bid, invalid, looped, shed and late.'),
+  ...trade,
+});
+export type SupplyReport = z.output<typeof supplyReportSchema>;

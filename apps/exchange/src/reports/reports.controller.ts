@@ -1,0 +1,34 @@
+import { Controller, Get, Param, Query } from '@nestjs/common';
+import { z } from 'zod';
+import { networkParamsSchema } from '#channels';
+import { Route } from '#http';
+import { PartnerReports } from './partner-reports';
+import { bidderReportSchema, type ReportQuery, reportQuerySchema, supplyReportSchema } from './report-schemas';
+
+const REPORT = {
+  access: 'reader',
+  description: 'Counts are kept by the hour, so `from` and `to` are widened to whole hours.',
+  params: networkParamsSchema,
+  query: reportQuerySchema,
+} as const;
+
+@Controller('v1/networks/:network/exchange')
+export class ReportsController {
+  constructor(private readonly reports: PartnerReports) {}
+
+  @Get('bidders')
+  @Route({ ...REPORT, summary: 'Report on each bidder', response: z.object({ bidders: z.array(bidderReportSchema) }) })
+  async bidders(@Param('network') network: string, @Query() query: ReportQuery) {
+    return { bidders: await this.reports.bidders(network, query) };
+  }
+
+  @Get('supplyPartners')
+  @Route({
+    ...REPORT,
+    summary: 'Report on each supply partner',
+    response: z.object({ supplyPartners: z.array(supplyReportSchema) }),
+  })
+  async supplyPartners(@Param('network') network: string, @Query() query: ReportQuery) {
+    return { supplyPartners: await this.reports.supplyPartners(network, query) };
+  }
+}

@@ -1,0 +1,107 @@
+import { type BeforeApplicationShutdown, Injectable, type OnModuleInit } from '@nestjs/common';
+import { Outbox } from '#bus';
+import { Config } from '#config';
+import type { Sql } from '#database';
+import { envelope } from '#events';
+import { Batcher } from '#flow';
+import { Retention } from '#host';
+import { type Outcome, type Settlement, Settlements } from '../notices/settlements';
+import { bidderOf, supplierOf } from '../reports/partner-counts';
+import type { Sale } from './sale';
+
+/** A sale with the price at which it cleared. */
+type Booking = Sale & { priceMicros: number; timeMs: number };
+type Entry = Settlement & { booking?: Booking };
+
+type Result =
+  | { kind: 'won'; priceMicros: number }
+  | { kind: 'billed'; priceMicros: number; timeMs: number }
+  | { kind: 'lost'; reason: string; lossCode: number };
+
+/** The result is the supply partner's word on our bid, and so ours on the bid behind it, at that bid's own price. */
+function entryOf(sale: Sale, result: Result): Entry {
+  const { id, day, network, keyId, assetKey, sourceId, currency, resold } = sale;
+  const outcomes: Outcome[] = [{ ...result, currency, partner: supplierOf(network, keyId, assetKey) } as Outcome];
+  if (resold && assetKey) {
+    const partner = bidderOf({ network, assetKey }, sourceId);
+    outcomes.push({ ...result, ...resold, currency: resold.receipt.currency, partner } as Outcome);
+  }
+  return { day, key: `${id}:${result.kind}`, outcomes };
+}
+
+async function insert(sql: Sql, bookings: Booking[]): Promise<void> {
+  await sql.query(
+    `INSERT INTO sales (day, id, network, key_id, asset_key, source_kind, source_id, creative_id, currency, bid_micros,
+       price_micros, booked_at)
+     SELECT day, id, network, "keyId", "assetKey", "sourceKind", "sourceId", "creativeId", currency, "bidMicros",
+       "priceMicros", to_timestamp("timeMs" / 1000)
+     FROM json_to_recordset($1) AS t(day int, id text, network text, "keyId" text, "assetKey" text, "sourceKind" text,
+       "sourceId" text, "creativeId" text, currency text, "bidMicros" bigint, "priceMicros" bigint, "timeMs" numeric)`,
+    [JSON.stringify(bookings.map((booking) => ({ ...booking, resold: undefined })))],
+  );
+}
+
+function toEvent(bookings: Booking[]) {
+  const sales = bookings.map((booking) => {
+    const { id, network, channelId, currency, timeMs, sourceKind, sourceId, creativeId, durationMs, priceMicros } =
+      booking;
+    return {
+      saleId: id,
+      network,
+      channelId,
+      currency,
+      timeMs,
+      sourceKind,
+      sourceId,
+      creativeId,
+      durationMs,
+      priceMicros,
+    };
+  });
+  return envelope('sale.booked', sales[0]?.saleId ?? '', { sales });
+}
+
+/** Records supply partners' notices, each once. A promise resolves when its notice is committed. */
+@Injectable()
+export class SaleBook implements OnModuleInit, BeforeApplicationShutdown {
+  private readonly entries = new Batcher<Entry>({ name: 'notices', spacingMs: 10 }, (entries) => this.commit(entries));
+
+  constructor(
+    private readonly config: Config,
+    private readonly outbox: Outbox,
+    private readonly settlements: Settlements,
+    private readonly retention: Retention,
+  ) {}
+
+  onModuleInit(): Promise<void> {
+    return this.retention.keep(['sales'], this.config.eventRetentionDays);
+  }
+
+  beforeApplicationShutdown(): Promise<void> {
+    return this.entries.drain();
+  }
+
+  won(sale: Sale): Promise<void> {
+    return this.entries.add(entryOf(sale, { kind: 'won', priceMicros: sale.bidMicros }));
+  }
+
+  lost(sale: Sale, lossCode: number): Promise<void> {
+    return this.entries.add(entryOf(sale, { kind: 'lost', reason: 'at_supply_partner', lossCode }));
+  }
+
+  /** Whatever is billed has won, whether or not the partner sends win notices. */
+  async billed(sale: Sale, clearedMicros: number): Promise<void> {
+    const cleared = { priceMicros: Math.min(clearedMicros, sale.bidMicros), timeMs: Date.now() };
+    const entry = { ...entryOf(sale, { kind: 'billed', ...cleared }), booking: { ...sale, ...cleared } };
+    await Promise.all([this.won(sale), this.entries.add(entry)]);
+  }
+
+  private commit(entries: Entry[]): Promise<void> {
+    return this.outbox.sqlTransaction(async (sql, emit) => {
+      const bookings = (await this.settlements.settle(sql, entries)).flatMap(({ booking }) => booking ?? []);
+      if (bookings.length === 0) return;
+      await insert(sql, bookings);
+      emit(toEvent(bookings));
+    });
+  }
+}

@@ -1,0 +1,76 @@
+import { Injectable } from '@nestjs/common';
+import { Config } from '#config';
+import { ApiError } from '#http';
+import { lossCodeOf } from '#openrtb';
+import { microsOf } from '#units';
+import type { Receipt } from '../notices/receipt';
+import { NoticeSeal } from './notice-seal';
+import type { NoticeKind, Sale } from './sale';
+import { SaleBook } from './sale-book';
+
+/** Sealed and encoded, this much of a bidder's URLs keeps ours under the 8 KiB that proxies allow. */
+const MAX_CARRIED_BYTES = 4_400;
+const DECIMAL = /^(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+
+export interface NoticeQuery {
+  sale: string;
+  price?: string;
+  reason?: string;
+}
+
+/** Each notice carries only those of the bidder's URLs that it leads to. */
+function carried({ nurl, burl, lurl, ...price }: Receipt, kind: NoticeKind): Receipt {
+  return { ...price, ...{ win: { nurl }, bill: { nurl, burl }, loss: { lurl } }[kind] };
+}
+
+export function canCarry({ nurl, burl, lurl }: Receipt): boolean {
+  return [[nurl, burl], [lurl]].every((urls) => Buffer.byteLength(JSON.stringify(urls)) <= MAX_CARRIED_BYTES);
+}
+
+/** A partner that leaves the macro alone, or empties it, has charged what we bid. */
+function clearedMicrosOf(price: string | undefined, sale: Sale): number {
+  if (!price || price.includes('AUCTION_PRICE')) return sale.bidMicros;
+  if (DECIMAL.test(price)) return microsOf(Number(price));
+  throw ApiError.invalid([{ field: 'price', description: 'must be the clearing price as a plain CPM, such as 12.5' }]);
+}
+
+/** Makes the `nurl`, `burl` and `lurl` of our bids, and acts on them when they are called. */
+@Injectable()
+export class SaleNotices {
+  private readonly seal: NoticeSeal;
+
+  constructor(
+    private readonly config: Config,
+    private readonly book: SaleBook,
+  ) {
+    this.seal = new NoticeSeal(config.signingKey, config.previousSigningKeys);
+  }
+
+  urlsFor(sale: Sale, nowMs: number): { nurl: string; burl: string; lurl: string } {
+    const url = (kind: NoticeKind): string => {
+      const resold = sale.resold && { ...sale.resold, receipt: carried(sale.resold.receipt, kind) };
+      return `${this.config.publicUrl}/openrtb2/${kind}?sale=${this.seal.seal(kind, { ...sale, resold }, nowMs)}`;
+    };
+    return {
+      nurl: `${url('win')}&price=\${AUCTION_PRICE}`,
+      burl: `${url('bill')}&price=\${AUCTION_PRICE}`,
+      lurl: `${url('loss')}&reason=\${AUCTION_LOSS}`,
+    };
+  }
+
+  async receive(kind: NoticeKind, { sale: token, price, reason = '' }: NoticeQuery): Promise<void> {
+    const opened = this.seal.open(kind, token, Date.now());
+    if (opened.fault) {
+      const why = opened.fault === 'expired' ? 'has expired' : 'is not one of ours, or was altered';
+      throw new ApiError('PERMISSION_DENIED', `This notice URL ${why}`);
+    }
+    const { sale } = opened;
+    // OpenRTB 2.6 §4.4: an exchange that renders an ad to review it puts AUDIT for the price.
+    if (sale.test || price?.toUpperCase() === 'AUDIT') return;
+    if (kind === 'win') return this.book.won(sale);
+    if (kind === 'bill') return this.book.billed(sale, clearedMicrosOf(price, sale));
+    const lossCode = /^\d{1,6}$/.test(reason) ? Number(reason) : lossCodeOf('outbid');
+    // Some exchanges call lurl for every bid, with code 0 for the one that won.
+    return lossCode === lossCodeOf('won') ? this.book.won(sale) : this.book.lost(sale, lossCode);
+  }
+}

@@ -1,0 +1,30 @@
+import type { SourceKind } from '#events';
+import type { Receipt } from '../notices/receipt';
+
+export const NOTICE_KINDS = ['win', 'loss', 'bill'] as const;
+export type NoticeKind = (typeof NOTICE_KINDS)[number];
+
+/** How long our notice URLs and the beacons in our bids work. */
+export const SALE_LIFE_MS = 24 * 3_600_000;
+
+/** A bid of ours to a supply partner. It travels in our notice URLs, so fields may only be added. */
+export interface Sale {
+  id: string;
+  /** Of the bid. */
+  day: number;
+  network: string;
+  keyId: string;
+  channelId?: number;
+  assetKey?: string;
+  sourceKind: SourceKind;
+  sourceId: string;
+  creativeId: string;
+  durationMs: number;
+  /** What we bid. */
+  currency: string;
+  bidMicros: number;
+  /** For a bidder's ad: what the bidder is to pay us, in its receipt's currency. */
+  resold?: { receipt: Receipt; priceMicros: number };
+  /** Its notices are accepted, and have no effect. */
+  test?: boolean;
+}

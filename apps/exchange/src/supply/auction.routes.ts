@@ -1,0 +1,112 @@
+import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { Principal } from '#auth';
+import { withDeadline } from '#flow';
+import { ApiError, bodyText, parseJson, Routes, type RouteSpec } from '#http';
+import { type BidRequest, readBidRequest } from '#openrtb';
+import { counter } from '#telemetry';
+import { SupplyChain } from '../bidders/supply-chain';
+import { PartnerCounts, supplierOf } from '../reports/partner-counts';
+import { type AccountQuery, accountQuerySchema, Accounts } from './accounts';
+import { type BidResponse, bidResponseSchema } from './bid-writer';
+import { LoadShedder } from './load-shedder';
+import type { Account } from './market';
+import { SupplyAuctions } from './supply-auctions';
+
+const DEFAULT_TMAX_MS = 1_000;
+const MAX_TMAX_MS = 10_000;
+/** A fifth of `tmax`, up to this, is kept for writing the answer and for its way back. */
+const MAX_MARGIN_MS = 100;
+const MAX_VIOLATIONS = 10;
+
+type NoBid = 'no_bid' | 'looped' | 'shed' | 'late';
+
+const answersTotal = counter('supply_requests_total', "Supply partners' bid requests, by our answer", ['answer']);
+
+const SPEC: RouteSpec = {
+  access: 'supply',
+  summary: "Bid on a supply partner's video impressions (OpenRTB 2.5 and 2.6)",
+  description: 'No bid is a 204, with the reason in `X-Breakwater-No-Bid`.',
+  query: accountQuerySchema,
+  accepts: ['application/json'],
+  response: bidResponseSchema,
+  example: {
+    id: 'request-1',
+    tmax: 500,
+    imp: [{ id: '1', bidfloor: 5, video: { mimes: ['video/mp4'], poddur: 60, maxseq: 4, maxduration: 30 } }],
+    app: { bundle: 'example.partner.tv' },
+  },
+};
+
+function read(request: FastifyRequest): BidRequest {
+  const { data, error } = readBidRequest(parseJson(bodyText(request)));
+  if (data) return data;
+  throw ApiError.invalid(
+    error.issues.slice(0, MAX_VIOLATIONS).map(({ path, message }) => ({
+      field: z.core.toDotPath(path).slice(0, 200) || 'body',
+      description: message.endsWith('received undefined') ? 'is required' : message,
+    })),
+  );
+}
+
+@Injectable()
+export class AuctionRoutes implements OnModuleInit, OnModuleDestroy {
+  private readonly shedder = new LoadShedder();
+
+  constructor(
+    private readonly routes: Routes,
+    private readonly accounts: Accounts,
+    private readonly auctions: SupplyAuctions,
+    private readonly supplyChain: SupplyChain,
+    private readonly counts: PartnerCounts,
+  ) {}
+
+  onModuleInit(): void {
+    this.shedder.start();
+    this.routes.addRaw('POST', '/openrtb2/auction', SPEC, (request, reply) => this.handle(request, reply));
+  }
+
+  onModuleDestroy(): void {
+    this.shedder.stop();
+  }
+
+  private async handle(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
+    const receivedMs = Date.now();
+    const account = await this.accounts.of(request.principal as Principal, request.query as AccountQuery);
+    let bidRequest: BidRequest;
+    try {
+      bidRequest = read(request);
+    } catch (error) {
+      this.count(account, 'invalid');
+      throw error;
+    }
+    const answer = await this.answer(account, bidRequest, receivedMs);
+    void reply.header('x-openrtb-version', request.headers['x-openrtb-version'] === '2.5' ? '2.5' : '2.6');
+    if (typeof answer === 'string') {
+      this.count(account, answer);
+      return reply.code(204).header('x-breakwater-no-bid', answer).send();
+    }
+    const bids = answer.seatbid.reduce((sum, { bid }) => sum + bid.length, 0);
+    this.count(account, 'bid', bids);
+    return reply.send(answer);
+  }
+
+  private async answer(account: Account, request: BidRequest, receivedMs: number): Promise<BidResponse | NoBid> {
+    if (this.supplyChain.hasPassedThrough(request, account.network, account.channel)) return 'looped';
+    const tmax = Math.min(request.tmax || DEFAULT_TMAX_MS, MAX_TMAX_MS);
+    const marginMs = Math.min(tmax / 5, MAX_MARGIN_MS);
+    const deadlineMs = receivedMs + tmax - marginMs;
+    const leftMs = deadlineMs - Date.now();
+    const running = this.shedder.tryRun(leftMs, () => this.auctions.run(account, request, deadlineMs));
+    // Bidders keep to the deadline by themselves. This one is for a database that is slow to answer.
+    return running ? ((await withDeadline(running, leftMs + marginMs / 2, 'late' as const)) ?? 'no_bid') : 'shed';
+  }
+
+  private count({ network, keyId, channel }: Account, answer: NoBid | 'bid' | 'invalid', bids = 0): void {
+    const partner = supplierOf(network, keyId, channel?.assetKey);
+    answersTotal.inc({ answer });
+    this.counts.add(partner, `answer:${answer}`);
+    this.counts.add(partner, 'bids', bids);
+  }
+}

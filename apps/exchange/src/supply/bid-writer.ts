@@ -1,0 +1,129 @@
+import { Injectable } from '@nestjs/common';
+import { randomUUID } from 'node:crypto';
+import { z } from 'zod';
+import { type AdEvent, BeaconSigner, beaconUrl } from '#beacons';
+import { Config } from '#config';
+import { groupBy } from '#flow';
+import { isDynamic, priceMicrosOf, SLOTS } from '#openrtb';
+import { cpmOf, dayOf } from '#units';
+import { type Ad, addTrackers, linearOf, writeVast } from '#vast';
+import { receiptOf } from '../notices/receipt';
+import { type Sale, SALE_LIFE_MS } from '../sales/sale';
+import { SaleNotices } from '../sales/sale-notices';
+import type { Contender } from './contender';
+import { type Market, vastVersionFor } from './market';
+
+const VIDEO_MARKUP = 2;
+const OMID = 7;
+const MAX_CREATIVE_ID_LENGTH = 128;
+const PLAYBACK_EVENTS: AdEvent[] = ['start', 'firstQuartile', 'midpoint', 'thirdQuartile', 'complete', 'skip'];
+
+const bidSchema = z.looseObject({
+  id: z.string(),
+  impid: z.string(),
+  price: z.number(),
+  adm: z.string(),
+  nurl: z.string(),
+  burl: z.string(),
+  lurl: z.string(),
+  crid: z.string(),
+  adomain: z.array(z.string()),
+  cat: z.array(z.string()),
+  dur: z.int(),
+});
+
+export const bidResponseSchema = z.object({
+  id: z.string(),
+  cur: z.string(),
+  seatbid: z.array(z.object({ seat: z.string(), bid: z.array(bidSchema) })),
+});
+export type BidResponse = z.output<typeof bidResponseSchema>;
+
+function saleOf(market: Market, winner: Contender, currency: string, nowMs: number): Sale {
+  const { network, keyId, channel, rates, request } = market;
+  const { sourceKind, sourceId, valid, entry, durationMs, ad } = winner;
+  const { priceMicros } = valid;
+  return {
+    id: randomUUID(),
+    day: dayOf(nowMs),
+    network,
+    keyId,
+    channelId: channel?.id,
+    assetKey: channel?.assetKey,
+    sourceKind,
+    sourceId,
+    creativeId: (valid.bid.crid || ad.creatives[0]?.id || ad.id || 'unknown')
+      .slice(0, MAX_CREATIVE_ID_LENGTH)
+      .toWellFormed(),
+    durationMs,
+    currency,
+    bidMicros: priceMicrosOf(cpmOf(priceMicros) * (rates.between(market.currency, currency) ?? 0)),
+    resold: entry && { receipt: receiptOf(valid, entry.auctionId, market.currency), priceMicros },
+    test: request.test ? true : undefined,
+  };
+}
+
+/** Writes our answer to a supply partner. Nothing is stored: the notice URLs and beacons carry what they will need. */
+@Injectable()
+export class BidWriter {
+  constructor(
+    private readonly config: Config,
+    private readonly signer: BeaconSigner,
+    private readonly notices: SaleNotices,
+  ) {}
+
+  /** The market's currency must convert to `currency`. */
+  respond(market: Market, winners: Contender[], currency: string): BidResponse {
+    const seats = groupBy(winners, ({ valid }) => valid.seat || market.network);
+    return {
+      id: market.request.id,
+      cur: currency,
+      seatbid: [...seats].map(([seat, ads]) => ({ seat, bid: ads.map((each) => this.bid(market, each, currency)) })),
+    };
+  }
+
+  private bid(market: Market, winner: Contender, currency: string): z.output<typeof bidSchema> {
+    const nowMs = Date.now();
+    const { imp, valid, advertisers, categories, durationMs } = winner;
+    const sale = saleOf(market, winner, currency, nowMs);
+    const { version = '4.2', protocol } = vastVersionFor(imp.video) ?? {};
+    // The price that the ad's source states to us is not the partner's business.
+    const ad = { ...winner.ad, sequence: undefined, pricing: undefined };
+    const media = linearOf(ad)?.mediaFiles[0];
+    return {
+      id: sale.id,
+      impid: imp.id,
+      price: cpmOf(sale.bidMicros),
+      adm: writeVast([sale.test ? ad : this.withBeacons(ad, sale, nowMs)], version),
+      ...this.notices.urlsFor(sale, nowMs),
+      cid: sale.sourceId,
+      crid: sale.creativeId,
+      adomain: advertisers,
+      cat: categories,
+      attr: valid.bid.attr,
+      dealid: valid.dealId,
+      dur: durationMs / 1000,
+      slotinpod: isDynamic(imp) && valid.position !== 'any' ? SLOTS[valid.position] : undefined,
+      exp: Math.min(valid.bid.exp || Infinity, SALE_LIFE_MS / 1000),
+      mtype: VIDEO_MARKUP,
+      protocol,
+      apis:
+        ad.verifications.length > 0 || [valid.bid.api, ...(valid.bid.apis ?? [])].includes(OMID) ? [OMID] : undefined,
+      w: media?.width,
+      h: media?.height,
+    };
+  }
+
+  private withBeacons(ad: Ad, sale: Sale, nowMs: number): Ad {
+    const { id: saleId, network, day, sourceKind, sourceId, creativeId } = sale;
+    const subject = { kind: 'sale', saleId, network, day, sourceKind, sourceId, creativeId } as const;
+    const token = this.signer.sign(subject, nowMs + SALE_LIFE_MS);
+    const url = (event: AdEvent): string => beaconUrl(this.config.publicUrl, token, event);
+    return addTrackers(ad, {
+      impressionUrls: [url('impression')],
+      errorUrls: [url('error')],
+      clickUrls: [url('click')],
+      tracking: PLAYBACK_EVENTS.map((event) => ({ event, url: url(event) })),
+    });
+  }
+}

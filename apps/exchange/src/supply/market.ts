@@ -1,0 +1,97 @@
+import type { Channel } from '#channels';
+import { AUCTION_TYPES, type BidRequest, type Deal, floorMicrosOf, type Video } from '#openrtb';
+import type { VideoImp, VideoRequest } from '#openrtb';
+import type { Rates } from '#readers';
+import { cpmOf } from '#units';
+import type { VastVersion } from '#vast';
+
+const NON_LINEAR = 2;
+
+/** AdCOM 1.0's protocols for each version, newest first. Whoever can follow a wrapper can read what it leads to. */
+const PROTOCOLS: [VastVersion, number[]][] = [
+  ['4.2', [13, 14, 15, 16]],
+  ['4.1', [11, 12]],
+  ['4.0', [7, 8]],
+  ['3.0', [3, 6]],
+  ['2.0', [2, 5]],
+];
+
+/** Whom a supply partner's request is for. */
+export interface Account {
+  network: string;
+  keyId: string;
+  /** The channel whose bidders may bid. */
+  channel?: Channel;
+}
+
+/** One supply partner's request, put into the terms of our own auction. */
+export interface Market extends Account {
+  /** Only the imps that we could fill, with their floors in `currency`. */
+  request: VideoRequest;
+  currency: string;
+  rates: Rates;
+  deadlineMs: number;
+}
+
+/** The newest VAST that the imp takes, with its protocol number. */
+export function vastVersionFor({
+  protocols,
+  protocol,
+}: Video): { version: VastVersion; protocol?: number } | undefined {
+  const listed = protocols?.length ? protocols : protocol && [protocol];
+  const found = PROTOCOLS.find(([, codes]) => !listed || codes.some((code) => listed.includes(code)));
+  return found && { version: found[0], protocol: found[1][0] };
+}
+
+type Floors = Pick<Deal, 'bidfloor' | 'mincpmpersec' | 'durfloors'>;
+
+/** The floors in another currency, or nothing if they have to be converted and cannot be. */
+function convert({ bidfloor, mincpmpersec, durfloors }: Floors, rate: number | undefined): Floors | undefined {
+  if (rate === undefined) return bidfloor || mincpmpersec || durfloors?.length ? undefined : {};
+  const floor = (cpm: number | undefined) => cpm && cpmOf(floorMicrosOf(cpm * rate));
+  return {
+    bidfloor: floor(bidfloor),
+    mincpmpersec: mincpmpersec && mincpmpersec * rate,
+    durfloors: durfloors?.map((range) => ({ ...range, bidfloor: floor(range.bidfloor) })),
+  };
+}
+
+function localImp(imp: BidRequest['imp'][number], currency: string, rates: Rates): VideoImp | undefined {
+  const { video, pmp } = imp;
+  if (!video || video.linearity === NON_LINEAR || !vastVersionFor(video)) return undefined;
+  const rateFrom = (from: string | undefined) => rates.between(from || 'USD', currency);
+  const floors = convert({ ...video, bidfloor: imp.bidfloor }, rateFrom(imp.bidfloorcur));
+  if (!floors) return undefined;
+  const deals = pmp?.deals?.flatMap((deal) => {
+    const own = convert(deal, rateFrom(deal.bidfloorcur));
+    const at = deal.at === AUCTION_TYPES.fixed ? deal.at : AUCTION_TYPES.first;
+    return own ? { ...deal, ...own, bidfloorcur: currency, at } : [];
+  });
+  const { bidfloor, ...lengthFloors } = floors;
+  const lengths = video.rqddurs?.length ? { minduration: undefined, maxduration: undefined } : {};
+  return {
+    ...imp,
+    bidfloor,
+    bidfloorcur: currency,
+    video: { ...video, ...lengthFloors, ...lengths },
+    pmp: pmp && { ...pmp, deals },
+    // It is between the partner and us, and may hold the partner's account ids.
+    ext: undefined,
+  };
+}
+
+/** Ours is a first-price auction whatever the partner's is, because its winner has still to win the partner's. */
+export function localRequest(request: BidRequest, currency: string, rates: Rates): VideoRequest {
+  const imp = request.imp.flatMap((each) => localImp(each, currency, rates) ?? []);
+  return { ...request, imp, cur: [currency], at: AUCTION_TYPES.first };
+}
+
+/** The currency to answer in: one of our `own` if the partner takes it, or else one that they convert to. */
+export function answerCurrency({ cur }: BidRequest, own: readonly string[], rates: Rates): string | undefined {
+  const accepted = cur?.length ? cur : ['USD'];
+  const convertible = (to: string): boolean => own.some((from) => rates.between(from, to) !== undefined);
+  // A request that lists no currency takes any.
+  return (
+    own.find((each) => accepted.includes(each)) ?? accepted.find(convertible) ?? (cur?.length ? undefined : own[0])
+  );
+}

@@ -1,0 +1,121 @@
+import { Injectable } from '@nestjs/common';
+import { SourceBudgets } from '#budgets';
+import type { Bidder, Channel } from '#channels';
+import { withDeadline } from '#flow';
+import { type Refusal, restrictRequest, type VideoRequest, viewerOf } from '#openrtb';
+import { Outbound } from '#outbound';
+import { deviceHeaders } from '#privacy';
+import { type Ad, type FetchVast, macrosFor, MAX_DOCUMENT_BYTES, resolveVast } from '#vast';
+import { type Auction, Bidding, type Entry } from '../bidders/bidding';
+import { SupplyChain } from '../bidders/supply-chain';
+import { receiptOf } from '../notices/receipt';
+import { bidderOf, PartnerCounts } from '../reports/partner-counts';
+import { canCarry } from '../sales/sale-notices';
+import { type Contender, contenderOf } from './contender';
+import type { Market } from './market';
+
+const joined = <Item>(theirs?: Item[], ours?: Item[]): Item[] | undefined =>
+  ours ? [...(theirs ?? []), ...ours] : theirs;
+
+/** The channel's floor and blocks hold for whatever its bidders buy through it. */
+function underChannelRules(request: VideoRequest, { settings: { auction, floorCpm } }: Channel): VideoRequest {
+  return {
+    ...request,
+    imp: request.imp.map((imp) => ({
+      ...imp,
+      bidfloor: Math.max(imp.bidfloor ?? 0, floorCpm),
+      video: { ...imp.video, battr: joined(imp.video.battr, auction.blockedAttributes) },
+    })),
+    badv: joined(request.badv, auction.blockedAdvertisers),
+    bcat: joined(request.bcat, auction.blockedCategories),
+  };
+}
+
+/** Offers a supply partner's imps to a channel's bidders. */
+@Injectable()
+export class Resale {
+  constructor(
+    private readonly bidding: Bidding,
+    private readonly budgets: SourceBudgets,
+    private readonly counts: PartnerCounts,
+    private readonly outbound: Outbound,
+    private readonly supplyChain: SupplyChain,
+  ) {}
+
+  async contenders({ channel, rates, deadlineMs, request: theirs }: Market): Promise<Contender[]> {
+    if (!channel) return [];
+    const id = this.supplyChain.newRequestId(channel.network);
+    // Without the partner's chain, we cannot say that ours is complete.
+    const schain = this.supplyChain.extend(channel, id, theirs.source?.schain ?? { complete: 0 });
+    const request = { ...underChannelRules(theirs, channel), id, source: { ...theirs.source, schain } };
+    // The partner says how long the ad may have to wait; a shorter `exp` is passed on for it to judge.
+    const auction = { channel, rates, deadlineMs, airMs: Date.now() };
+    const all = await Promise.all(channel.settings.bidders.map((bidder) => this.ask(auction, bidder, request)));
+    return all.flat();
+  }
+
+  private async ask(auction: Auction, bidder: Bidder, request: VideoRequest): Promise<Contender[]> {
+    const { channel } = auction;
+    if (bidder.maxQps !== undefined && !(await this.hasRoom(auction, bidder))) {
+      this.counts.add(bidderOf(channel, bidder.id), 'call:rate_capped');
+      return [];
+    }
+    const { entries } = await this.bidding.ask(auction, bidder, request);
+    const examined = await Promise.all(
+      entries.map(async (entry, index) => {
+        const verdict = await this.examine(auction, request, entry, `bidder:${bidder.id}:${index}`);
+        if (typeof verdict !== 'string') return [verdict];
+        this.bidding.refuse(channel, entry, verdict);
+        return [];
+      }),
+    );
+    return examined.flat();
+  }
+
+  /** While the shared bucket cannot be reached, the cap is kept by not asking. */
+  private async hasRoom({ channel, deadlineMs }: Auction, { id, maxQps }: Bidder): Promise<boolean> {
+    const taken = this.budgets.take({ channelId: channel.id, kind: 'bidder', id, maxQps }, 1).catch(() => 0);
+    return (await withDeadline(taken, deadlineMs - Date.now(), 0)) > 0;
+  }
+
+  private async examine(
+    auction: Auction,
+    request: VideoRequest,
+    entry: Entry,
+    id: string,
+  ): Promise<Contender | Refusal> {
+    const { bidder, valid, impId } = entry;
+    const imp = request.imp.find((each) => each.id === impId);
+    if (!imp) return 'unknown_imp';
+    if (!canCarry(receiptOf(valid, request.id, auction.channel.settings.currency))) return 'too_large';
+    const ad = await this.adOf(entry, request, auction.deadlineMs);
+    if (!ad) return 'bad_markup';
+    const origin = { id, sourceKind: 'bidder', sourceId: bidder.id, priority: bidder.priority, entry } as const;
+    return contenderOf(ad, valid, { request, imp }, origin);
+  }
+
+  /** Wrappers are followed, since only the ad behind them shows its length and its media. A bid buys one ad. */
+  private async adOf({ markup, bidder }: Entry, request: VideoRequest, deadlineMs: number): Promise<Ad | undefined> {
+    const inline = await resolveVast({ markup }, { timeoutMs: 0 });
+    if (inline.unfollowed.length === 0) return inline.ads[0];
+
+    const { device, privacy } = viewerOf(restrictRequest(request, bidder.vendorId));
+    const timeoutMs = Math.max(1, deadlineMs - Date.now());
+    const fetch: FetchVast = async (url, signal) => {
+      const call = { url, signal, timeoutMs, headers: deviceHeaders(device), maxBytes: MAX_DOCUMENT_BYTES };
+      const answer = await this.outbound.request({ ...call, trust: 'third-party' });
+      return { ...answer, contentType: answer.headers['content-type'] };
+    };
+    const { gdpr: gdprApplies, gppSid: gppSectionIds, lmt: limitAdTracking, ...signals } = privacy;
+    const viewer = {
+      ip: device.ip,
+      userAgent: device.ua,
+      ifa: device.ifa,
+      gdprApplies,
+      gppSectionIds,
+      limitAdTracking,
+    };
+    const macros = macrosFor({ nowMs: Date.now(), random: Math.random(), ...viewer, ...signals });
+    return (await resolveVast({ markup }, { fetch, timeoutMs, macros })).ads[0];
+  }
+}
