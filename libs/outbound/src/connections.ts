@@ -24,6 +24,7 @@ export class Connections {
   constructor(
     private readonly guard: AddressGuard,
     resolve: Resolve,
+    private readonly maxPerOrigin: number,
   ) {
     this.addresses = new LRUCache({
       max: MAX_ORIGINS * 4,
@@ -37,7 +38,7 @@ export class Connections {
     const key = `${trust} ${url.origin}`;
     let pool = this.pools.get(key);
     if (!pool) {
-      pool = new OriginPool(url.origin, this.lookupFor(url, trust));
+      pool = new OriginPool(url.origin, this.lookupFor(url, trust), this.maxPerOrigin);
       this.pools.set(key, pool);
     }
     return pool;

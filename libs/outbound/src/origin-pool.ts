@@ -1,8 +1,6 @@
 import { buildConnector, Client } from 'undici';
 import type { LookupFunction } from 'node:net';
 
-/** Enough for 2,500 calls a second to a partner that takes over a second to answer. */
-const MAX_CONNECTIONS = 4_096;
 const MAX_WAITING = 4_096;
 const CONNECT_TIMEOUT_MS = 10_000;
 
@@ -25,6 +23,7 @@ export class OriginPool {
   constructor(
     private readonly origin: string,
     lookup: LookupFunction,
+    private readonly maxConnections: number,
   ) {
     const connect = buildConnector({ lookup, autoSelectFamily: true, timeout: CONNECT_TIMEOUT_MS });
     // Each call has one deadline of its own, in place of undici's timers for each stage.
@@ -33,7 +32,7 @@ export class OriginPool {
 
   /** False when too many are waiting already. */
   borrow(borrower: Borrower): boolean {
-    if (this.lent < MAX_CONNECTIONS) {
+    if (this.lent < this.maxConnections) {
       this.lent++;
       borrower.send(this.idle.pop() ?? new Client(this.origin, this.options));
     } else if (this.waiting.size < MAX_WAITING) {

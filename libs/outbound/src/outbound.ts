@@ -13,8 +13,11 @@ interface OutboundOptions {
   allowHosts: readonly string[];
   /** The system's resolver unless set. */
   resolve?: Resolve;
+  maxConnectionsPerOrigin?: number;
 }
 
+/** Enough for 2,500 calls a second to a partner that takes over a second to answer. */
+const DEFAULT_MAX_CONNECTIONS = 4_096;
 const DEFAULT_MAX_REDIRECTS = 5;
 
 const isSuccess = ({ status }: ResponseHead): boolean => status >= 200 && status < 300;
@@ -23,8 +26,12 @@ const isSuccess = ({ status }: ResponseHead): boolean => status >= 200 && status
 export class Outbound {
   private readonly connections: Connections;
 
-  constructor({ allowHosts, resolve = (hostname) => lookup(hostname, { all: true }) }: OutboundOptions) {
-    this.connections = new Connections(new AddressGuard(allowHosts), resolve);
+  constructor({
+    allowHosts,
+    resolve = (hostname) => lookup(hostname, { all: true }),
+    maxConnectionsPerOrigin = DEFAULT_MAX_CONNECTIONS,
+  }: OutboundOptions) {
+    this.connections = new Connections(new AddressGuard(allowHosts), resolve, maxConnectionsPerOrigin);
   }
 
   async request(request: OutboundRequest): Promise<OutboundResponse> {

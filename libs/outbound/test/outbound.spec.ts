@@ -89,7 +89,8 @@ describe('a request', () => {
     const { url, sockets, requests } = await partner((response) =>
       held.length < 512 ? held.push(response) : ok(response),
     );
-    const [outbound, stop] = [client(), new AbortController()];
+    const outbound = closeLater(new Outbound({ allowHosts: [], maxConnectionsPerOrigin: 512 }));
+    const stop = new AbortController();
     const first = Array.from({ length: 513 }, () => call(url, {}, outbound));
     const waiting = Array.from({ length: 4_095 }, () =>
       call(url, { signal: stop.signal }, outbound).catch(({ code }) => code),

@@ -13,7 +13,7 @@ import {
 import { corpusFiles, readCorpus } from '../../../test/support/corpus';
 import { describeWithCorpus } from '../../../test/support/describe-if';
 import { vastSchemaErrors } from '../../../test/support/xsd';
-import { peerAds, peerVmap } from './peers';
+import { peerAds, peerVmap } from '../../../test/peers';
 
 const VAST_1 = 'the document is VAST 1.0; versions 2.0 to 4.3 are supported';
 const NO_CREATIVES = 'the ad has no creatives';

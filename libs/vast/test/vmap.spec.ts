@@ -3,7 +3,7 @@ import { breakTimesMs, linearOf, parseTimeOffset, readVmap, writeAmplifyVmap, wr
 import { describeWithCorpus } from '../../../test/support/describe-if';
 import { vmapSchemaErrors } from '../../../test/support/xsd';
 import { adOf, adsIn, inline, vast } from './documents';
-import { peerVmap } from './peers';
+import { peerVmap } from '../../../test/peers';
 
 const schedule = {
   breaks: [

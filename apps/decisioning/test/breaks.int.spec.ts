@@ -1,0 +1,192 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { secondsToTicks, encodeCue, spliceInsert } from '#scte35';
+import { titlesIn, vastOf } from '../../../test/support/ads';
+import { startBreakwater } from '../../../test/support/breakwater';
+import { startPartner } from '../../../test/support/loopback';
+import { TestChannel } from '../../../test/support/test-channel';
+import { eventually } from '../../../test/support/wait';
+
+let breakwater, partner;
+beforeAll(async () => {
+  [breakwater, partner] = await Promise.all([startBreakwater(), startPartner()]);
+  partner.on('/', () => vastOf(...[30, 20, 10].map((cpm) => ({ id: `cpm${cpm}`, cpm }))));
+});
+afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
+
+const cueOf = (seconds) =>
+  Buffer.from(encodeCue(spliceInsert({ spliceEventId: 1, durationTicks: secondsToTicks(seconds) }))).toString('base64');
+
+function channelWith(name, server = {}, settings = {}) {
+  const adServers = [{ id: 'direct', url: `${partner.url}/${name}/?session=[session.id]`, timeout: '10s', ...server }];
+  return TestChannel.create(breakwater, {
+    adServers,
+    justInTimeDeadline: '10s',
+    prefetch: { margin: '0s' },
+    ...settings,
+  });
+}
+const askedAbout = (name) => partner.calls(`/${name}/`).map(({ query }) => query.get('session'));
+const prefetchOf = (channel) => breakwater.ok('GET', `${channel.path}/breaks/b/prefetch`);
+const untilFinished = (channel) => eventually(async () => expect((await prefetchOf(channel)).state).toBe('finished'));
+
+describe('prefetch', () => {
+  it.concurrent('asks once about each viewer, those who join included, and not about those who left', async () => {
+    const channel = await channelWith('once');
+    const [leaver, ...early] = await channel.openSessions(40);
+    await breakwater.request('DELETE', `/v1/sessions/${leaver}`, { key: null });
+    await channel.announce('b', 6_000);
+    const joiners = await channel.openSessions(10);
+    const report = await channel.untilDecided('b', 49);
+    await untilFinished(channel);
+    expect(askedAbout('once').sort()).toEqual([...early, ...joiners].sort());
+    expect(report.decisions).toEqual({ prefetched: 49, justInTime: 0 });
+    expect(await prefetchOf(channel)).toMatchObject({ audience: 49, issued: 49 });
+  });
+
+  it.concurrent('waits for its window, and opens it early for an audience that a cap makes slow', async () => {
+    const prefetch = { lead: '2s', margin: '1s' };
+    const [free, capped] = await Promise.all([
+      channelWith('free', {}, { prefetch }),
+      channelWith('early', { maxQps: 1 }, { prefetch }),
+    ]);
+    await Promise.all([free.openSessions(200), capped.openSessions(200)]);
+    await Promise.all([free.announce('b', 120_000), capped.announce('b', 120_000)]);
+    await capped.untilState('b', 'DECISIONED');
+    await capped.untilDecided('b', 1);
+    await free.untilState('b', 'SCHEDULED');
+    expect(await prefetchOf(free)).toMatchObject({ state: 'waiting', audience: 200 });
+    expect(askedAbout('free')).toEqual([]);
+    await breakwater.ok('DELETE', `${capped.adBreaks}/b`);
+  });
+
+  it.concurrent('holds a cap when the notice is too short, and still gives everyone a full pod', async () => {
+    const channel = await channelWith('short', { maxQps: 40 });
+    await channel.openSessions(120);
+    const startedMs = Date.now();
+    await channel.announce('b', 500);
+    expect((await channel.untilDecided('b', 120)).fillRate).toBe(1);
+    partner.calls('/short/').forEach(({ timeMs }, earlier) => {
+      expect(earlier).toBeLessThanOrEqual(5 + (40 * (timeMs - startedMs)) / 1000);
+    });
+  });
+
+  it.concurrent('does not let a slow source starve the others', async () => {
+    const slow = { id: 'slow', url: `${partner.url}/slow/`, maxQps: 1 };
+    const channel = await channelWith('unused', {}, { adServers: [slow, { id: 'fast', url: `${partner.url}/fast/` }] });
+    await channel.openSessions(100);
+    await channel.announce('b', 2_000);
+    await channel.untilDecided('b', 100);
+    expect(partner.calls('/fast/')).toHaveLength(100);
+    expect(partner.calls('/slow/').length).toBeLessThan(30);
+  });
+
+  it.concurrent('gives a second turn to viewers for whom all demand failed', async () => {
+    let failures = 3;
+    partner.on('/blip/', (_call, response) =>
+      failures-- > 0 ? response.writeHead(503).end() : vastOf({ id: 'a', seconds: 30 }),
+    );
+    const channel = await channelWith('blip');
+    await channel.openSessions(30);
+    await channel.announce('b', 8_000);
+    expect((await channel.untilDecided('b', 30)).fillRate).toBe(1);
+    expect(askedAbout('blip')).toHaveLength(33);
+  });
+
+  it.concurrent('B2: stops when the break is deleted, having spent nothing', async () => {
+    const channel = await channelWith('deleted');
+    const [viewer] = await channel.openSessions(300);
+    await channel.announce('b', 30_000);
+    expect((await channel.untilDecided('b', 2)).revenueMicros).toBe(0);
+    await breakwater.ok('DELETE', `${channel.adBreaks}/b`);
+    await sleep(1_500);
+    const asked = askedAbout('deleted').length;
+    await sleep(1_000);
+    expect(askedAbout('deleted')).toHaveLength(asked);
+    await expect(channel.vast(viewer, 'b')).rejects.toThrow('404');
+  });
+
+  it.concurrent('leaves out an idle session, and keeps one that sends heartbeats', async () => {
+    const channel = await channelWith('idle', {}, { sessionIdleTimeout: '4s' });
+    const [awake] = await channel.openSessions(2);
+    const beat = setInterval(() => void breakwater.request('POST', `/v1/sessions/${awake}/heartbeat`), 200);
+    await sleep(4_500);
+    await channel.announce('b', 1_000);
+    await untilFinished(channel).finally(() => clearInterval(beat));
+    await channel.untilDecided('b', 1);
+    expect(askedAbout('idle')).toEqual([awake]);
+  });
+});
+
+describe('just in time', () => {
+  it.concurrent('T12: makes one decision however many requests come at once', async () => {
+    const channel = await channelWith('single');
+    const viewer = await channel.openSession();
+    await channel.cue(cueOf(30));
+    const answers = await Promise.all(Array.from({ length: 20 }, () => channel.vast(viewer)));
+    expect(new Set(answers).size).toBe(1);
+    expect(titlesIn(answers[0])).toEqual(['cpm30', 'cpm20']);
+    expect(askedAbout('single')).toEqual([viewer]);
+  });
+
+  it.concurrent('answers a rush beyond the cap with empty pods, and says why', async () => {
+    const channel = await channelWith('rush', { maxQps: 2 }, { justInTimeDeadline: '2s' });
+    const viewers = await channel.openSessions(60);
+    await channel.announce('b', 3_600_000);
+    const pods = await Promise.all(viewers.map(async (viewer) => titlesIn(await channel.vast(viewer, 'b'))));
+    expect(askedAbout('rush').length).toBeLessThan(20);
+    const unlucky = viewers.find((viewer) => !askedAbout('rush').includes(viewer));
+    expect(pods[viewers.indexOf(unlucky)]).toEqual([]);
+    expect((await channel.explanation(unlucky, 'b')).sources).toMatchObject([{ outcome: 'rate_capped' }]);
+  });
+
+  it.concurrent.each([
+    ['play_remaining', ['cpm30']],
+    ['skip_to_content', []],
+  ])('a viewer who joins 10 s into the break under %s', async (lateJoinPolicy, expected) => {
+    const channel = await channelWith(lateJoinPolicy, {}, { lateJoinPolicy });
+    await channel.cue(cueOf(37), { startTime: new Date(Date.now() - 10_000).toISOString() });
+    expect(titlesIn(await channel.vast(await channel.openSession()))).toEqual(expected);
+  });
+});
+
+describe('a break of another length than announced', () => {
+  it.concurrent.each([
+    [45, ['cpm30', 'cpm20', 'cpm10']],
+    [15, ['cpm30']],
+  ])('refits for %d s, except for a viewer who has the pod already', async (seconds, expected) => {
+    const channel = await channelWith(`refit${seconds}`);
+    const [early, late] = await channel.openSessions(2);
+    await channel.announce('b', 1_000);
+    await channel.untilDecided('b', 2);
+    const before = await channel.vast(early, 'b');
+    await channel.cue(cueOf(seconds));
+    await eventually(async () =>
+      expect((await breakwater.ok('GET', `${channel.adBreaks}/b`)).servedBreak).toBeDefined(),
+    );
+    expect(titlesIn(await channel.vast(late, 'b'))).toEqual(expected);
+    expect(await channel.vast(early, 'b')).toBe(before);
+    expect(askedAbout(`refit${seconds}`)).toHaveLength(2);
+  });
+});
+
+describe('sessions', () => {
+  it.concurrent('answers with no break an empty VAST, and unknown names with 404', async () => {
+    const channel = await channelWith('names');
+    const viewer = await channel.openSession();
+    expect(titlesIn(await channel.vast(viewer))).toEqual([]);
+    await expect(channel.vast(viewer, 'nope')).rejects.toThrow(/404.*no break nope/);
+    await expect(channel.vast(`${viewer.slice(0, -4)}AAAA`)).rejects.toThrow(/404.*session/);
+    await expect(channel.vast('nonsense')).rejects.toThrow(/404.*session/);
+    await expect(channel.vast(viewer, 'current', '?version=9')).rejects.toThrow(/400.*version/);
+  });
+
+  it.concurrent('erases a viewer', async () => {
+    const channel = await channelWith('erase');
+    const viewer = await channel.openSession();
+    await channel.announce('b', 3_600_000);
+    await channel.vast(viewer, 'b');
+    expect((await breakwater.request('DELETE', `/v1/sessions/${viewer}/data`)).status).toBe(202);
+    await eventually(() => expect(channel.vast(viewer, 'b')).rejects.toThrow('404'));
+    expect((await channel.untilDecided('b', 1)).viewers).toBe(1);
+  });
+});

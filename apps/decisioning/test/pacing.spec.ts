@@ -1,0 +1,101 @@
+import fc from 'fast-check';
+import { channelSettingsSchema } from '#channels';
+import { advance, isOver, startingPace, wantsPrefetch, windowOf } from '../src/prefetch/pacing';
+
+const settingsWith = (...caps) =>
+  channelSettingsSchema.parse({
+    adServers: caps.map((maxQps, index) => ({ id: `s${index}`, url: 'https://ads.example', maxQps })),
+  });
+const seconds = ({ opensMs, closesMs }) => [opensMs / 1000, closesMs / 1000];
+
+describe('windowOf', () => {
+  const timed = { createdMs: 0, expectedStartMs: 1_000_000 };
+  const untimed = { createdMs: 0 };
+
+  it.each([
+    ['runs from the lead to the margin', timed, [], 100_000, [940, 998]],
+    ['keeps the lead when the caps allow', timed, [500], 1_000, [940, 998]],
+    ['opens early enough for the slowest source', timed, [5_000, 1_000], 90_000, [898, 998]],
+    ['opens at most an hour early', timed, [1], 1_000_000, [-2602, 998]],
+    ['follows a cue that moves the start', { ...timed, startMs: 500_000 }, [], 10, [440, 498]],
+    ['takes ten seconds with no start time', untimed, [500], 1_000, [0, 10]],
+    ['takes as long as a cap needs with no start time', untimed, [100], 2_700, [0, 30]],
+    ['takes no more than the lead with no start time', untimed, [1], 1_000_000, [0, 60]],
+  ])('%s', (_name, liveBreak, caps, audience, expected) => {
+    expect(seconds(windowOf(liveBreak, settingsWith(...caps), audience))).toEqual(expected);
+  });
+});
+
+/** Plays a whole window on a fake clock, and gives the time at which each viewer was issued. */
+function play({ audience, closesMs, caps = [], steps = [100], joins = () => 0 }) {
+  const times = [];
+  let pace = startingPace(0);
+  for (let turn = 0, nowMs = 0; times.length < audience; nowMs += steps[turn++ % steps.length]) {
+    audience += joins(nowMs);
+    const next = advance(pace, { nowMs, closesMs, remaining: audience - times.length, caps });
+    pace = next.pace;
+    for (let count = 0; count < next.due; count++) times.push(nowMs);
+  }
+  return times;
+}
+
+function busiestSecond(times) {
+  let busiest = 0;
+  for (let from = 0, to = 0; to < times.length; to++) {
+    while (times[to] - times[from] >= 1000) from++;
+    busiest = Math.max(busiest, to - from + 1);
+  }
+  return busiest;
+}
+
+describe('advance', () => {
+  it('spreads any audience evenly and ends at the close, whatever the jitter', () => {
+    const steps = fc.array(fc.integer({ min: 100, max: 140 }), { minLength: 1, maxLength: 7 });
+    fc.assert(
+      fc.property(
+        fc.integer({ min: 2, max: 20_000 }),
+        fc.integer({ min: 3, max: 60 }),
+        steps,
+        (audience, window, steps) => {
+          const times = play({ audience, closesMs: window * 1000, steps });
+          expect(Math.abs(times.at(-1) - window * 1000)).toBeLessThanOrEqual(
+            Math.max(280, (window * 1000) / (audience - 1)),
+          );
+          expect(busiestSecond(times)).toBeLessThanOrEqual(2 + (1.15 * audience) / window);
+        },
+      ),
+      { seed: 7, numRuns: 200 },
+    );
+  });
+
+  it('runs past the close rather than past the most generous cap', () => {
+    const times = play({ audience: 5_000, closesMs: 2_000, caps: [10, 400], steps: [40] });
+    expect(busiestSecond(times)).toBeLessThanOrEqual(401);
+    expect(times.at(-1)).toBeCloseTo(12_500, -2);
+  });
+
+  it('makes up for a stall over the rest of the window', () => {
+    const times = play({ audience: 6_000, closesMs: 60_000, steps: [100, 5_000, ...Array(1_000).fill(100)] });
+    expect(busiestSecond(times)).toBeLessThanOrEqual(130);
+    expect(times.at(-1)).toBeLessThanOrEqual(60_100);
+  });
+
+  it('takes in viewers who join during the window', () => {
+    const times = play({ audience: 100, closesMs: 10_000, joins: (nowMs) => (nowMs === 5_000 ? 400 : 0) });
+    expect(times).toHaveLength(500);
+    expect(times.at(-1)).toBeLessThanOrEqual(10_100);
+  });
+});
+
+it.each([
+  ['a notice with no start time', { origin: 'api', createdMs: 5_000 }, true],
+  ['a cue ahead of its splice', { origin: 'cue', createdMs: 5_000, expectedStartMs: 9_000 }, true],
+  ['a cue on the spot', { origin: 'cue', createdMs: 5_000 }, false],
+])('wantsPrefetch: %s', (_name, liveBreak, expected) => {
+  expect(wantsPrefetch(liveBreak)).toBe(expected);
+});
+
+it('prefetch outlives COMPLETE, but not the break', () => {
+  const onAir = { state: 'COMPLETE', startMs: 0, expectedDurationMs: 30_000 };
+  expect([isOver(onAir, 20_000), isOver(onAir, 91_000), isOver({ state: 'DELETED' }, 0)]).toEqual([false, true, true]);
+});
