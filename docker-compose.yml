@@ -77,7 +77,7 @@ services:
       start_period: 30s
 
   kafka:
-    image: apache/kafka:4.1.1
+    image: apache/kafka:4.1.0
     restart: unless-stopped
     environment:
       KAFKA_NODE_ID: '1'

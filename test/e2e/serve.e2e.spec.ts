@@ -53,9 +53,9 @@ it('gives one line for a taken port, a data folder in use or a bad setting', asy
   expect(await failureOf(['--port', '0', '--data-dir', dataDir])).toEqual(oneLine(/data folder .* in use/));
   expect(await failureOf(['--only', 'tracking'])).toEqual(oneLine(/KAFKA_BROKERS/));
   expect(await failureOf([], { BREAKWATER_PUBLIC_URL: 'ads.example' })).toEqual(oneLine(/BREAKWATER_PUBLIC_URL/));
-  expect(await failureOf(['--port', '0'], { BREAKWATER_ALLOW_HOSTS: 'not a host!' })).toEqual(
-    oneLine(/BREAKWATER_ALLOW_HOSTS/),
-  );
+  expect(
+    await failureOf(['--port', '0', '--data-dir', join(dataDir, 'other')], { BREAKWATER_ALLOW_HOSTS: 'not a host!' }),
+  ).toEqual(oneLine(/BREAKWATER_ALLOW_HOSTS/));
 });
 
 it('comes back from kill -9 in mid-prefetch with its break, its keys and its pods', async () => {

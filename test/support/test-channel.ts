@@ -1,11 +1,18 @@
 import { randomBytes } from 'node:crypto';
 import { chunk } from '#flow';
+import { encodeCue, secondsToTicks, spliceInsert } from '#scte35';
 import type { ApiClient } from './api-client';
 import { eventually } from './wait';
 
 /** SCTE 35 2022b §14.1 and §14.2: a placement opportunity of 307 s, and a splice_insert of 60.29 s. */
 export const SAMPLE_14_1 = '/DA0AAAAAAAA///wBQb+cr0AUAAeAhxDVUVJSAAAjn/PAAGlmbAICAAAAAAsoKGKNAIAmsnRfg==';
 export const SAMPLE_14_2 = '/DAvAAAAAAAA///wFAVIAACPf+/+c2nALv4AUsz1AAAAAAAKAAhDVUVJAAABNWLbowo=';
+
+/** An immediate cue-out, in Base64. */
+export function cueOf(seconds: number, spliceEventId = 1): string {
+  const breakDuration = { autoReturn: true, duration: secondsToTicks(seconds) };
+  return encodeCue(spliceInsert({ spliceEventId, outOfNetworkIndicator: true, breakDuration })).toString('base64');
+}
 
 export interface BreakReport {
   viewers: number;

@@ -1,9 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { secondsToTicks, encodeCue, spliceInsert } from '#scte35';
 import { titlesIn, vastOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { startPartner } from '../../../test/support/loopback';
-import { TestChannel } from '../../../test/support/test-channel';
+import { cueOf, TestChannel } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
 
 let breakwater, partner;
@@ -12,9 +11,6 @@ beforeAll(async () => {
   partner.on('/', () => vastOf(...[30, 20, 10].map((cpm) => ({ id: `cpm${cpm}`, cpm }))));
 });
 afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
-
-const cueOf = (seconds) =>
-  Buffer.from(encodeCue(spliceInsert({ spliceEventId: 1, durationTicks: secondsToTicks(seconds) }))).toString('base64');
 
 function channelWith(name, server = {}, settings = {}) {
   const adServers = [{ id: 'direct', url: `${partner.url}/${name}/?session=[session.id]`, timeout: '10s', ...server }];

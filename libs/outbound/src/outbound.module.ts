@@ -1,12 +1,18 @@
-import { Config } from '#config';
+import { Config, SettingsError } from '#config';
 import { Global, Module, type OnApplicationShutdown } from '@nestjs/common';
 import { Outbound } from './outbound';
 
+function createOutbound({ allowHosts }: Config): Outbound {
+  try {
+    return new Outbound({ allowHosts });
+  } catch (cause) {
+    throw cause instanceof RangeError ? new SettingsError(cause.message, { cause }) : cause;
+  }
+}
+
 @Global()
 @Module({
-  providers: [
-    { provide: Outbound, useFactory: ({ allowHosts }: Config) => new Outbound({ allowHosts }), inject: [Config] },
-  ],
+  providers: [{ provide: Outbound, useFactory: createOutbound, inject: [Config] }],
   exports: [Outbound],
 })
 export class OutboundModule implements OnApplicationShutdown {
