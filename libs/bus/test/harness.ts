@@ -15,7 +15,8 @@ import { deleteKafkaPrefix, testKafkaBrokers, uniqueKafkaPrefix } from '../../..
 import { createTestDatabase } from '../../../test/support/postgres';
 
 /** A small event, told apart from the others by its number. */
-export const slice = (n, key = 'one') => envelope('prefetch.due', key, { channelId: 1, breakId: n, sessionIds: [] });
+export const slice = (n, key = 'one') =>
+  envelope('prefetch.due', key, { channelId: 1, breakId: n, sessionIds: [], viewersPerSecond: 1, mayRetry: false });
 export const notice = (n) => envelope('window.opened', 'one', { channelId: 1, breakId: n });
 export const numbersOf = (events) => events.map(({ data }) => data.breakId);
 export const range = (length, from = 0) => Array.from({ length }, (_, index) => from + index);

@@ -79,17 +79,18 @@ export class Cluster {
       const request = { topics, waitForLeaders: false, timeout: CREATE_TIMEOUT_MS };
       await this.ask(CREATE_TIMEOUT_MS, (admin) => admin.createTopics(request));
     }
-    await this.awaitLeaders();
+    const deadline = performance.now() + CREATE_TIMEOUT_MS;
+    for (const topic of this.topics) await this.awaitLeaders(topic, deadline);
   }
 
   /**
    * Metadata names a leader a moment before that leader accepts writes, and kafkajs then sends the whole request again,
    * doubling the records of the partitions that were ready. Only a working leader can report its offsets.
    */
-  private async awaitLeaders(): Promise<void> {
-    for (const deadline = performance.now() + CREATE_TIMEOUT_MS; ; await sleep(100)) {
+  private async awaitLeaders(topic: string, deadline: number): Promise<void> {
+    for (; ; await sleep(100)) {
       try {
-        await Promise.all(this.topics.map((topic) => this.endOffsets(topic)));
+        await this.endOffsets(topic);
         return;
       } catch (error) {
         if (this.closed || performance.now() > deadline) throw error;

@@ -1,8 +1,7 @@
 import type { KafkaSettings } from '#config';
 import type { Envelope, Topic } from '#events';
-import { Repeater } from '#flow';
+import { groupBy, Repeater } from '#flow';
 import { logger } from '#telemetry';
-import { byTopic } from '../by-topic';
 import { type DeadLetterStore, describeFailure } from '../dead-letters/dead-letter-store';
 import { BusUnavailableError } from '../errors';
 import { consumerLag, onScrape } from '../metrics';
@@ -43,7 +42,9 @@ export class KafkaTransport extends Transport {
   }
 
   async publish(events: readonly Envelope[]): Promise<void> {
-    const groups = byTopic(events, ({ type }) => type).map(([topic, group]) => [topic, group.map(toRecord)] as const);
+    const groups = [...groupBy(events, ({ type }) => type)].map(
+      ([topic, group]) => [topic, group.map(toRecord)] as const,
+    );
     for (const [topic, records] of groups) for (const { value } of records) checkSize(topic, value.length);
     await Promise.all(groups.map(([topic, records]) => this.send(topic, records)));
   }

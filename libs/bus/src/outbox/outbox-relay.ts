@@ -1,8 +1,7 @@
 import { type Envelope, type Topic, TOPICS } from '#events';
-import { Batcher, Repeater, withDeadline } from '#flow';
+import { Batcher, groupBy, Repeater, withDeadline } from '#flow';
 import { logger } from '#telemetry';
 import { Injectable } from '@nestjs/common';
-import { byTopic } from '../by-topic';
 import { onScrape, outboxAge } from '../metrics';
 import type { EventRecord } from '../record';
 import { Transport } from '../transport';
@@ -65,7 +64,7 @@ export class OutboxRelay {
 
   /** Rows for which there is no room stay in the table, for a sweep. */
   publishFresh(fresh: FreshRow[]): void {
-    for (const [topic, rows] of byTopic(fresh, (row) => row.topic)) {
+    for (const [topic, rows] of groupBy(fresh, (row) => row.topic)) {
       if (this.hasRoom(topic)) void this.fly(topic, rows, () => this.transport.publish(rows.map(({ event }) => event)));
     }
   }
@@ -75,7 +74,7 @@ export class OutboxRelay {
     // A topic that this release does not know is left to the replicas that do.
     const topics = (Object.keys(TOPICS) as Topic[]).filter((topic) => this.hasRoom(topic));
     const expired = await this.table.claimExpired(topics, SWEEP_ROWS);
-    for (const [topic, rows] of byTopic(expired, (row) => row.topic)) {
+    for (const [topic, rows] of groupBy(expired, (row) => row.topic)) {
       void this.fly(topic, rows, () => this.transport.publishRecords(topic, rows.map(recordOf)));
     }
     if (expired.length === SWEEP_ROWS) this.sweeper.wake();
