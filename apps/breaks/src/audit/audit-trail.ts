@@ -3,8 +3,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { Principal } from '#auth';
 import { Database, type Transaction } from '#database';
+import { nextPageTokenSchema, Page, type PageQuery } from '#http';
 import { formatTime } from '#units';
-import { nextPageTokenSchema, Page, type PageQuery } from '../paging';
 
 export type Actor = Pick<Principal, 'keyId' | 'name'>;
 

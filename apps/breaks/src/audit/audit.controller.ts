@@ -1,8 +1,7 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { networkParamsSchema } from '#channels';
-import { Route } from '#http';
-import { pageQuerySchema } from '../paging';
+import { Route, pageQuerySchema } from '#http';
 import { auditPageSchema, AuditTrail } from './audit-trail';
 
 const querySchema = pageQuerySchema.extend({

@@ -2,8 +2,7 @@ import { Body, Controller, Delete, Get, Param, Put, Query } from '@nestjs/common
 import { z } from 'zod';
 import type { Principal } from '#auth';
 import { type ChannelInput, channelParamsSchema, networkParamsSchema } from '#channels';
-import { Caller, Route } from '#http';
-import { nextPageTokenSchema, type PageQuery, pageQuerySchema } from '../paging';
+import { Caller, Route, nextPageTokenSchema, type PageQuery, pageQuerySchema } from '#http';
 import { channelBodySchema, channelResourceSchema } from './channel-resource';
 import { type ChannelName, ChannelsService } from './channels.service';
 

@@ -3,12 +3,11 @@ import { type Emit, Outbox } from '#bus';
 import { type Channel, type ChannelInput, type ChannelSettings, keepSecrets } from '#channels';
 import { type Channel as ChannelRow, Database, type Transaction } from '#database';
 import { envelope } from '#events';
-import { ApiError } from '#http';
+import { ApiError, Page, type PageQuery } from '#http';
 import { ChannelReader } from '#readers';
 import { type Actor, audit, changedFields } from '../audit/audit-trail';
 import { Ledger } from '../ledger/ledger';
 import { closeLedger, lockChannel } from '../ledger/ledgers';
-import { Page, type PageQuery } from '../paging';
 import { type ChannelResource, channelResource } from './channel-resource';
 
 const MAX_CHANNELS = 2_000;

@@ -2,8 +2,7 @@ import { Body, Controller, Delete, Get, Header, Param, Post, Query } from '@nest
 import { z } from 'zod';
 import { type Principal, ROLES } from '#auth';
 import { nameSchema, networkParamsSchema } from '#channels';
-import { Caller, Route } from '#http';
-import { nextPageTokenSchema, type PageQuery, pageQuerySchema } from '../paging';
+import { Caller, Route, nextPageTokenSchema, type PageQuery, pageQuerySchema } from '#http';
 import { type KeyInput, keyInputSchema, keySchema, KeysService } from './keys.service';
 
 @Controller('v1')

@@ -4,11 +4,10 @@ import { z } from 'zod';
 import { hashKey, mintKey, type Principal, type Role, ROLES } from '#auth';
 import { nameSchema } from '#channels';
 import { type ApiKey, Database } from '#database';
-import { ApiError } from '#http';
+import { ApiError, Page, type PageQuery } from '#http';
 import { ChannelReader } from '#readers';
 import { formatTime } from '#units';
 import { type Actor, audit } from '../audit/audit-trail';
-import { Page, type PageQuery } from '../paging';
 
 const MAX_LIVE_KEYS = 1_000;
 

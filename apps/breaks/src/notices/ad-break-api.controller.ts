@@ -2,8 +2,7 @@ import { Body, Controller, Delete, Get, Param, Patch, Post, Query } from '@nestj
 import { z } from 'zod';
 import type { Principal } from '#auth';
 import { nameSchema } from '#channels';
-import { Caller, Route } from '#http';
-import { nextPageTokenSchema, Page, type PageQuery, pageQuerySchema } from '../paging';
+import { Caller, Route, nextPageTokenSchema, Page, type PageQuery, pageQuerySchema } from '#http';
 import { BreakQueries } from '../views/break-queries';
 import {
   AD_BREAK_MASK,

@@ -1,10 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { Channel } from '#channels';
 import { Database, type Prisma } from '#database';
-import { ApiError } from '#http';
+import { ApiError, type Page } from '#http';
 import { formatTime } from '#units';
 import { type Break, fromRow } from '../ledger/break';
-import type { Page } from '../paging';
 
 const MAX_TIMELINE_ENTRIES = 200;
 

@@ -1,13 +1,12 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { channelParamsSchema } from '#channels';
-import { Route } from '#http';
+import { Route, nextPageTokenSchema, Page, pageQuerySchema } from '#http';
 import { ChannelReader } from '#readers';
 import { decodeCue } from '#scte35';
 import type { ChannelName } from '../channels/channels.service';
 import { TIMELINE_KINDS } from '../ledger/ledger';
 import { adBreakIdParamSchema } from '../notices/channel-address';
-import { nextPageTokenSchema, Page, pageQuerySchema } from '../paging';
 import { BreakQueries } from './break-queries';
 import { breakView, breakViewSchema } from './break-view';
 

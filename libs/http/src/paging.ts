@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ApiError } from '#http';
+import { ApiError } from './api-error';
 
 const MAX_PAGE_SIZE = 100;
 const MAX_POSITION = 2 ** 31 - 1;
