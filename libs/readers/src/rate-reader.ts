@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '#database';
+import { Database, isTransient } from '#database';
 import { FreshCache } from './fresh-cache';
 
 /** A network's currency rates. */
@@ -28,8 +28,14 @@ export class RateReader {
 
   constructor(private readonly database: Database) {}
 
+  /** While the database is down: the last rates that were read, or none. Deciding must go on either way. */
   async of(network: string): Promise<Rates> {
-    return (await this.byNetwork.get(network)) ?? new Rates();
+    try {
+      return (await this.byNetwork.get(network)) ?? new Rates();
+    } catch (error) {
+      if (isTransient(error)) return new Rates();
+      throw error;
+    }
   }
 
   forget(network: string): void {

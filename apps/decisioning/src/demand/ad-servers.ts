@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { AdServer } from '#channels';
+import { RateReader, type Rates } from '#readers';
 import { MAX_PRICE_MICROS, microsOf, toMs } from '#units';
 import { type Ad, compileUrl, priceOf, type Resolution } from '#vast';
 import { hasFailed, type Source, type SourceCall, type ViewerDemand } from './offer';
@@ -16,10 +17,10 @@ function outcomeOf({ ads, faults }: Resolution): Pick<SourceCall, 'outcome' | 'd
   return { outcome: ads.length > 0 ? 'ok' : 'empty' };
 }
 
-function priceMicrosOf(ad: Ad, server: AdServer, currency: string): number {
+function priceMicrosOf(ad: Ad, server: AdServer, currency: string, rates: Rates): number {
   const stated = priceOf(ad);
-  const usable = stated?.currency === currency && stated.priceMicros >= 0 && stated.priceMicros <= MAX_PRICE_MICROS;
-  return usable ? stated.priceMicros : microsOf(server.cpm);
+  const micros = stated && rates.convert(stated.priceMicros, stated.currency, currency);
+  return micros !== undefined && micros >= 0 && micros <= MAX_PRICE_MICROS ? micros : microsOf(server.cpm);
 }
 
 /** Asks VAST ad servers. Whatever one does, the result is offers, refusals and a recorded call. */
@@ -28,12 +29,14 @@ export class AdServers {
   constructor(
     private readonly client: VastClient,
     private readonly health: SourceHealth,
+    private readonly rates: RateReader,
   ) {}
 
   async ask(round: Round, server: AdServer, viewers: ViewerDemand[]): Promise<void> {
     const source: Source = { sourceKind: 'adServer', sourceId: server.id };
     const { breaker } = this.health.of(round.avail.channel, source);
     const expand = compileUrl(server.url);
+    const rates = await this.rates.of(round.avail.channel.network);
 
     const askFor = async (viewer: ViewerDemand): Promise<void> => {
       const disclosure = round.disclosure(viewer.session, server.vendorId);
@@ -58,7 +61,7 @@ export class AdServers {
       let brokenBundle: string | undefined;
       for (const ad of resolution.ads) {
         const bundle = server.keepPods && ad.sequence !== undefined ? server.id : undefined;
-        const priceMicros = priceMicrosOf(ad, server, round.avail.channel.settings.currency);
+        const priceMicros = priceMicrosOf(ad, server, round.avail.channel.settings.currency, rates);
         const errorCode = viewer.offer(ad, {
           ...source,
           priceMicros,

@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import type { AuctionBid, AuctionResult } from '#events';
 import { chunk } from '#flow';
+import { floorForLength } from '#openrtb';
 import type { SlotRule } from '#pods';
 import { toMs } from '#units';
+import { durationMsOf } from '#vast';
 import { AuctionReplies } from './auction-replies';
 import type { Source, ViewerDemand } from './offer';
 import type { Round } from './round';
@@ -97,27 +99,25 @@ export class Auctions {
     const [ad] = ads;
     const { creativeId, advertisers, categories, priceMicros, receipt } = bid;
     const source = bidder(bid.bidderId);
-    if (!ad) {
-      return viewer.refuse({
-        ...source,
-        creativeId,
-        priceMicros,
-        receipt,
-        reason: 'bad_markup',
-        detail: faults[0]?.message,
-      });
-    }
+    const refuse = (reason: string, detail?: string): void =>
+      viewer.refuse({ ...source, creativeId, priceMicros, receipt, reason, detail });
+    if (!ad) return refuse('bad_markup', faults[0]?.message);
+    // The exchange may have had only the bidder's word for the length, or none.
+    const durationMs = durationMsOf(ad);
+    const lengthFloor = bid.lengthRules && durationMs ? floorForLength(bid.lengthRules, durationMs) : 0;
+    if (lengthFloor === undefined) return refuse('wrong_duration');
+    if (priceMicros < lengthFloor) return refuse('below_floor');
     const errorCode = viewer.offer(ad, {
       ...source,
       creativeId,
       advertisers,
       categories,
-      bid,
+      bid: { ...bid, floorMicros: Math.max(bid.floorMicros, lengthFloor) },
       priceMicros: bid.rankMicros,
       priority: bid.priority ?? settings?.priority,
       slot: SLOT_RULES[bid.position],
-      // The exchange has held the bid to its floor, which for a deal may be below the channel's.
-      floorExempt: bid.dealId !== undefined,
+      // A bid meets its own floors, which for a deal may be below the channel's, with its price and not its rank.
+      floorExempt: true,
     });
     if (errorCode !== undefined) this.client.reportRefused(ad, errorCode, disclosure);
   }
