@@ -16,6 +16,7 @@ export interface StoredAd extends Partial<SlotFacts> {
 export interface PodOptions extends Partial<Viewer> {
   /** How many of the ads, at the end, are spares. */
   spares?: number;
+  currency?: string;
   /** For a further pod of a viewer who has one already. */
   sessionId?: string;
 }
@@ -78,7 +79,7 @@ export class StoredBreak {
 
   /** The same pod for a number of new viewers. */
   async pods(viewers: number, ads: StoredAd[], options: PodOptions = {}): Promise<StoredPod[]> {
-    const { spares = 0, sessionId, ...given } = options;
+    const { spares = 0, currency = 'USD', sessionId, ...given } = options;
     const viewer: Viewer = { params: {}, device: {}, privacy: {}, reporting: 'client', ...given };
     const nowMs = Date.now();
     const day = dayOf(nowMs);
@@ -90,6 +91,7 @@ export class StoredBreak {
       targetMs: 60_000,
       slots: stored.map(({ slot }) => slot),
       podLength: ads.length - spares,
+      currency,
     };
     const ids = Array.from(
       { length: viewers },

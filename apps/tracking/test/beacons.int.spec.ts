@@ -1,8 +1,9 @@
 import { BeaconSigner, BREAK_SLOT } from '#beacons';
 import { linearAd } from '#vast';
-import { SIGNING_KEY, startBreakwater } from '../../../test/support/breakwater';
-import { openDatabaseOf, StoredBreak } from '../../../test/support/stored-pods';
+import { SIGNING_KEY } from '../../../test/support/breakwater';
+import { StoredBreak } from '../../../test/support/stored-pods';
 import { eventually } from '../../../test/support/wait';
+import { useTracking } from './harness';
 
 const NONE = { impression: 0, start: 0, firstQuartile: 0, midpoint: 0, thirdQuartile: 0, complete: 0 };
 const OLD_KEY = 'the signing key before the rotation';
@@ -11,24 +12,15 @@ const adWithClickThrough = (url) =>
   linearAd({ adSystem: 'test', title: 'An ad', linear: { durationMs: 20_000, mediaFiles: [], clickThrough: { url } } });
 
 describe('beacons', () => {
-  let product, database;
-  let channels = 0;
+  const tracking = useTracking({ BREAKWATER_PREVIOUS_SIGNING_KEYS: OLD_KEY });
 
-  beforeAll(async () => {
-    product = await startBreakwater({ env: { BREAKWATER_PREVIOUS_SIGNING_KEYS: OLD_KEY } });
-    database = await openDatabaseOf(product);
-  });
-  afterAll(async () => {
-    await database?.close();
-    await product?.stop();
-  });
-
-  const send = (path, { method = 'GET', ...options } = {}) => product.request(method, path, { key: null, ...options });
+  const send = (path, { method = 'GET', ...options } = {}) =>
+    tracking.product.request(method, path, { key: null, ...options });
   const statusOf = async (...request) => (await send(...request)).status;
 
   async function viewer(ads = [{}, { priceMicros: 5_000 }]) {
-    const stored = await StoredBreak.create(database, `channel-${++channels}`);
-    return { stored, pod: await stored.pod(ads), report: () => product.ok('GET', stored.reportPath) };
+    const stored = await tracking.newBreak();
+    return { stored, pod: await stored.pod(ads), report: () => tracking.report(stored) };
   }
 
   it('are in the report as soon as they are acknowledged', async () => {
@@ -52,12 +44,22 @@ describe('beacons', () => {
     await Promise.all(Array.from({ length: 20 }, () => send(pod.path(0, 'impression'))));
     await send(pod.path(0, 'impression'));
 
-    const later = await StoredBreak.create(database, stored.assetKey, 'two');
+    const later = await StoredBreak.create(tracking.database, stored.assetKey, 'two');
     await send((await later.pod([{}], { sessionId: pod.sessionId })).path(0, 'impression'));
 
     const once = { revenueMicros: 20_000, events: { impression: 1 } };
     expect(await report()).toMatchObject(once);
-    expect(await product.ok('GET', later.reportPath)).toMatchObject(once);
+    expect(await tracking.report(later)).toMatchObject(once);
+    expect((await tracking.announced(pod)).map(({ breakKey }) => breakKey)).toEqual([stored.breakKey, later.breakKey]);
+  });
+
+  it("announce an impression with its price and the bid's receipt", async () => {
+    const bid = { sourceKind: 'bidder', sourceId: 'dsp', creativeId: 'c1', priceMicros: 31_000, receipt: 'sealed' };
+    const { stored, pod } = await viewer([{}, bid]);
+    await tracking.send(pod.path(1, 'start'), pod.path(1, 'impression'));
+    expect(await tracking.announced(pod)).toEqual([
+      { ...bid, ...pod, channelId: stored.channelId, slot: 1, durationMs: 20_000, timeMs: expect.any(Number) },
+    ]);
   });
 
   it('from a player imply nothing, least of all an impression', async () => {
@@ -116,7 +118,7 @@ describe('beacons', () => {
 
   it("count a break's start once, whichever token carries it, and before there is a decision", async () => {
     const { pod, report } = await viewer();
-    await database.decision.deleteMany({ where: { sessionId: pod.sessionId } });
+    await tracking.database.decision.deleteMany({ where: { sessionId: pod.sessionId } });
     for (const slot of [BREAK_SLOT, 0, 1]) await send(pod.path(slot, 'breakStart'));
     expect((await report()).events).toEqual({ ...NONE, breakStart: 1 });
   });
@@ -163,10 +165,12 @@ describe('beacons', () => {
     expect((await report()).events).toEqual(NONE);
 
     await eventually(async () => {
-      const { days } = await product.ok('GET', '/v1/beacons/refusals');
+      const { days } = await tracking.product.ok('GET', '/v1/beacons/refusals');
       const total = (reason) => days.reduce((sum, day) => sum + day[reason], 0);
       expect(['forged', 'expired', 'unknownEvent', 'noDecision'].map(total)).toEqual([3, 1, 2, 1]);
     });
-    expect((await product.request('GET', '/metrics')).text).toContain('beacons_refused_total{reason="forged"} 3');
+    expect((await tracking.product.request('GET', '/metrics')).text).toContain(
+      'beacons_refused_total{reason="forged"} 3',
+    );
   });
 });

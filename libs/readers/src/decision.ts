@@ -34,6 +34,8 @@ export interface DecidedPod {
   podLength: number;
   /** The `ptpln` whose rules applied. */
   podTemplate?: string;
+  /** Of the slots' prices: the channel's, at the time. */
+  currency: string;
 }
 
 export interface Decision extends DecisionKey, DecidedPod {

@@ -83,6 +83,7 @@ export function draftDecision(
   templates: AdTemplates,
 ): Draft {
   const { channel, breakMs, targetMs, podTemplate, mayChange } = round.avail;
+  const { currency } = channel.settings;
   const { viewer, result } = contest;
   const slots: Slot[] = [];
   const values: string[][] = [];
@@ -106,7 +107,7 @@ export function draftDecision(
   const isFull = result.durationMs >= targetMs - round.rules.toleranceMs;
   return {
     session: viewer.session,
-    pod: { timing, reporting: viewer.session.reporting, breakMs, targetMs, slots, podLength, podTemplate },
+    pod: { timing, reporting: viewer.session.reporting, breakMs, targetMs, slots, podLength, podTemplate, currency },
     values,
     explanation: explain(result, viewer),
     filledMs: isFull ? targetMs : result.durationMs,

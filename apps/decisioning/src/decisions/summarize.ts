@@ -47,6 +47,7 @@ export function summarize(round: Round, timing: DecidedPod['timing'], stored: Dr
   return {
     channelId: channel.id,
     breakKey,
+    currency: channel.settings.currency,
     timing,
     startedMs: round.startedMs,
     viewers: stored.length,

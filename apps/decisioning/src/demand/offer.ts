@@ -102,6 +102,8 @@ export class ViewerDemand {
       categories: joined(categoriesOf(ad), terms.categories),
       slot: isTruex ? 'first' : terms.slot,
       exclusiveGroup: isTruex ? 'truex' : undefined,
+      // Tracking tells which ads it skips by their slots, and a spare's slot comes after the whole pod.
+      mayBeSpare: terms.mayBeSpare && !isTruex,
     });
     return undefined;
   }

@@ -19,7 +19,9 @@ const LINEAR_EVENTS: Record<string, AdEvent> = {
 };
 const INTERACTIVE_EVENTS: AdEvent[] = ['optIn', 'optOut', 'adFreePod'];
 
-const RELAYED = new Set([...Object.keys(LINEAR_EVENTS), 'close', 'progress'].map((event) => event.toLowerCase()));
+const RELAYED = new Set(
+  [...Object.keys(LINEAR_EVENTS), 'close', 'progress', 'creativeView', 'loaded'].map((event) => event.toLowerCase()),
+);
 const isLeftToPlayer = ({ event }: Tracking): boolean => !RELAYED.has(event.toLowerCase());
 
 /** In server-side reporting we fire these for the player, so it must not be able to fire them too. */

@@ -70,9 +70,9 @@ export class PodFacts {
 
   private async describePod({ sessionId, breakKey }: DecisionKey, decision: DecidedPod): Promise<Pod> {
     const { day, channelId } = parseSessionId(sessionId) as SessionRef;
-    const place = await this.lines.placeOfBreak(day, channelId, breakKey);
+    const place = await this.lines.placeOfBreak(day, channelId, breakKey, decision.currency);
     const ads = await Promise.all(decision.slots.map((slot) => this.sharedAd(sessionId, place, slot)));
-    const truexSlot = ads.findIndex(({ isTruex }) => isTruex);
+    const truexSlot = ads.slice(0, decision.podLength).findIndex(({ isTruex }) => isTruex);
     return {
       day,
       breakId: place.breakId,
@@ -103,7 +103,7 @@ export class PodFacts {
     const { durationMs } = billing;
     const template = await this.templates.template(sessionId, templateId);
     const offsets = (linearOf(template)?.tracking ?? []).flatMap(({ event, offset }) =>
-      event === 'progress' ? (offsetMsOf(offset, durationMs) ?? []) : [],
+      event.toLowerCase() === 'progress' ? (offsetMsOf(offset, durationMs) ?? []) : [],
     );
     return {
       lineId: await this.lines.idOf(place, billing),

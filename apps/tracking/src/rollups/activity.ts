@@ -38,7 +38,7 @@ export class Activity {
 
   async recordDecisions(event: Envelope<'decision.made'>): Promise<void> {
     const { timeMs, data } = event;
-    const place = await this.lines.placeOfBreak(dayOf(timeMs), data.channelId, data.breakKey);
+    const place = await this.lines.placeOfBreak(dayOf(timeMs), data.channelId, data.breakKey, data.currency);
     const whole = { lineId: await this.lines.idOf(place), timeMs };
     const located = <Demand extends { sourceKind: string; sourceId: string }>(demands: Demand[]) =>
       Promise.all(demands.map(async (each) => ({ ...each, timeMs, lineId: await this.lines.idOf(place, each) })));

@@ -1,19 +1,23 @@
-import { type Ad, linearOf } from '#vast';
+import { type Ad, linearOf, type Tracking } from '#vast';
 import { offsetMsOf, progressName } from '../counting/marks';
 
-/** VAST events that have no beacon of their own, with the one that they go out with. */
-const FIRED_WITH: Partial<Record<string, string>> = {
-  loaded: 'impression',
-  creativeView: 'start',
-  closeLinear: 'close',
-};
+/** VAST events that have no beacon of their own, in lower case, with the one that they go out with. */
+const FIRED_WITH = new Map([
+  ['loaded', 'impression'],
+  ['creativeview', 'start'],
+  ['closelinear', 'close'],
+]);
 
 const urlsOf = (links: { url: string }[]): string[] => links.map(({ url }) => url);
 
+/** Ad servers spell events in any letter case. */
 function linearUrls(ad: Ad, name: string, durationMs: number): string[] {
-  const nameOf = (event: string, offset?: string): string =>
-    event === 'progress' ? progressName(offsetMsOf(offset, durationMs) ?? NaN) : (FIRED_WITH[event] ?? event);
-  return urlsOf((linearOf(ad)?.tracking ?? []).filter(({ event, offset }) => nameOf(event, offset) === name));
+  const matches = (tracking: Tracking): boolean => {
+    const event = tracking.event.toLowerCase();
+    if (event === 'progress') return name === progressName(offsetMsOf(tracking.offset, durationMs) ?? NaN);
+    return name.toLowerCase() === (FIRED_WITH.get(event) ?? event);
+  };
+  return urlsOf(linearOf(ad)?.tracking.filter(matches) ?? []);
 }
 
 /** The advertiser's URLs for a mark, as the ad gives them. */
@@ -31,7 +35,8 @@ export function trackerUrls(ad: Ad, name: string, durationMs: number): string[] 
     case 'viewUndetermined':
       return ad.viewability?.undeterminedUrls ?? [];
     case 'verificationNotExecuted':
-      return urlsOf(ad.verifications.flatMap(({ tracking }) => tracking.filter(({ event }) => event === name)));
+      // The only event that VAST defines for a verification.
+      return urlsOf(ad.verifications.flatMap(({ tracking }) => tracking));
     default:
       return linearUrls(ad, name, durationMs);
   }

@@ -46,6 +46,7 @@ export const decisionMade = z
   .object({
     channelId: z.int(),
     breakKey: breakKeySchema,
+    currency: z.string().optional().describe("The channel's, at the time."),
     timing: z.enum(['prefetched', 'justInTime']),
     startedMs: z.number().describe('When demand was asked.'),
     viewers: z.int().describe('Decisions that were stored. No decision is in two events.'),
