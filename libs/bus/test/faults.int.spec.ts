@@ -15,8 +15,8 @@ describeWithPrivateKafka('faults over Kafka', () => {
 
   it('loses nothing to kill -9 after a commit or inside a handler', async () => {
     Object.assign(world.kafka, shortSession.kafka);
-    await world.runDoomedReplica('after a commit', [slice(1)]);
-    await world.runDoomedReplica('in a handler', [slice(2)]);
+    await world.runDoomedReplica('in a handler', [slice(1)]);
+    await world.runDoomedReplica('after a commit', [slice(2)]);
     const survivor = handler();
 
     await world.start([survivor]);

@@ -64,5 +64,5 @@ export async function answerWithin<T>(timeoutMs: number, request: Promise<T>): P
   const late = Symbol('late');
   const answer = await withDeadline(request, timeoutMs, late);
   if (answer === late) throw new BusUnavailableError(`Kafka did not answer within ${timeoutMs} ms`);
-  return answer as T;
+  return answer;
 }
