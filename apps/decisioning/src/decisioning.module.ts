@@ -2,6 +2,14 @@ import { Module, type OnModuleInit } from '@nestjs/common';
 import { SourceBudgets } from '#budgets';
 import { Config } from '#config';
 import { Retention, ServedCounter } from '#host';
+import { CampaignSource } from './campaigns/campaign-source';
+import { CampaignTags } from './campaigns/campaign-tags';
+import { CampaignsController } from './campaigns/campaigns.controller';
+import { CampaignsService } from './campaigns/campaigns.service';
+import { DeliveryController } from './campaigns/delivery.controller';
+import { DeliveryRepository } from './campaigns/delivery.repository';
+import { ReservationSweeper } from './campaigns/reservation-sweeper';
+import { ReservationRepository } from './campaigns/reservation.repository';
 import { Decider } from './decisions/decider';
 import { DecisionRepository } from './decisions/decision.repository';
 import { ExplanationController } from './decisions/explanation.controller';
@@ -29,13 +37,28 @@ import { SessionsService } from './sessions/sessions.service';
 
 const SESSIONS = [SessionsService, SessionRepository, SessionActivity];
 const DEMAND = [Demand, Admission, SourceBudgets, AdServers, Auctions, AuctionReplies, VastClient, SourceHealth];
+const CAMPAIGNS = [
+  CampaignsService,
+  CampaignSource,
+  CampaignTags,
+  ReservationRepository,
+  ReservationSweeper,
+  DeliveryRepository,
+];
 const DECISIONS = [Decider, DecisionRepository, JustInTime];
 const PREFETCH = [Pacer, PlanRepository, SliceWorker];
 const SERVING = [VastRoutes, LivePods, PodPins, VastRenderer, ServedCounter];
 
 @Module({
-  controllers: [SessionsController, DemandController, ExplanationController, PrefetchController],
-  providers: [...SESSIONS, ...DEMAND, ...DECISIONS, ...PREFETCH, ...SERVING],
+  controllers: [
+    CampaignsController,
+    DeliveryController,
+    SessionsController,
+    DemandController,
+    ExplanationController,
+    PrefetchController,
+  ],
+  providers: [...SESSIONS, ...DEMAND, ...CAMPAIGNS, ...DECISIONS, ...PREFETCH, ...SERVING],
 })
 export class DecisioningModule implements OnModuleInit {
   constructor(

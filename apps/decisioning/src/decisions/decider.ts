@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { envelope } from '#events';
 import { chunk } from '#flow';
-import { solvePod } from '#pods';
 import { type DecidedPod, type DecisionKey, decisionKeyText, type Session } from '#readers';
 import { counter, histogram } from '#telemetry';
+import { ReservationRepository } from '../campaigns/reservation.repository';
+import { Reservations } from '../campaigns/reservations';
 import type { Grants } from '../demand/admission';
 import type { Avail } from '../demand/avail';
 import { Demand } from '../demand/demand';
@@ -42,6 +43,7 @@ export class Decider {
   constructor(
     private readonly demand: Demand,
     private readonly repository: DecisionRepository,
+    private readonly reservations: ReservationRepository,
   ) {}
 
   /** The round that this replica is running for a viewer, if any. It never rejects. */
@@ -70,16 +72,17 @@ export class Decider {
   ): Promise<Session[]> {
     const viewers = await this.demand.gather(round, sessions, grants);
     const templates = new AdTemplates();
-    const all = viewers.map((viewer) =>
-      draftDecision(round, timing, { viewer, result: solvePod(viewer.offers, round.rules) }, templates),
-    );
+    const reservations = new Reservations(this.reservations, round);
+    const contests = await reservations.choosePods(viewers);
+    const all = contests.map((contest) => draftDecision(round, timing, contest, templates));
     const retries = new Set(mayRetry ? all.filter(allFailed) : []);
     const drafts = all.filter((draft) => !retries.has(draft));
 
     const { breakKey, targetMs } = round.avail;
     let stored: Draft[] = [];
-    await this.repository.insert({ breakKey, drafts, templates: templates.bodiesById() }, (first, _sql, emit) => {
+    await this.repository.insert({ breakKey, drafts, templates: templates.bodiesById() }, async (first, sql, emit) => {
       stored = [...first];
+      await reservations.keepOnly(stored, sql);
       const discarded = all.filter((draft) => !first.has(draft));
       const { bids, ...summary } = summarize(round, timing, stored, discarded);
       const [firstBids = [], ...moreBids] = chunk(bids, BIDS_PER_EVENT);

@@ -15,6 +15,7 @@ const MAX_SPARES = 4;
 /** Losses that more time or a different pod could undo. */
 const SPARE_REASONS = new Set(['outbid', 'too_long', 'advertiser_clash', 'category_clash', 'max_ads']);
 const REFUSED_REASONS = new Set(['invalid', 'below_floor', 'too_short']);
+const CAMPAIGN_KINDS = new Set(['campaign', 'house']);
 
 export type BidResult = Payload<'decision.made'>['bids'][number];
 
@@ -57,7 +58,9 @@ function whyUnfilled({ viewer: { calls, refusals }, result: { losers } }: Contes
   if (calls.some(({ outcome }) => outcome === 'rate_capped')) return 'rate_capped';
   if (calls.some(hasFailed)) return 'demand_failed';
   if (losers.some(({ reason }) => !REFUSED_REASONS.has(reason))) return 'did_not_fit';
-  return losers.length + refusals.length > 0 ? 'refused' : 'no_demand';
+  // A campaign that is not meant for this viewer or this time is no demand at all.
+  const refused = refusals.filter(({ sourceKind, creativeId }) => creativeId ?? !CAMPAIGN_KINDS.has(sourceKind));
+  return losers.length + refused.length > 0 ? 'refused' : 'no_demand';
 }
 
 function bidResults({ viewer, result }: Contest, slots: Slot[]): BidResult[] {

@@ -11,7 +11,7 @@ import { VastClient } from './vast-client';
 /** The faults that mean the server itself did not answer with VAST, rather than that one of its ads is bad. */
 const SERVER_FAULTS = new Set(['timeout', 'unreachable', 'http-status', 'bad-xml', 'not-vast', 'unsupported-version']);
 
-function outcomeOf({ ads, faults }: Resolution): Pick<SourceCall, 'outcome' | 'detail'> {
+export function outcomeOf({ ads, faults }: Resolution): Pick<SourceCall, 'outcome' | 'detail'> {
   const own = faults.find(({ depth, kind }) => depth === 0 && SERVER_FAULTS.has(kind));
   if (own) return { outcome: own.kind === 'timeout' ? 'timeout' : 'error', detail: own.message };
   return { outcome: ads.length > 0 ? 'ok' : 'empty' };

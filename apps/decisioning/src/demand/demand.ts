@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { AdServer, Bidder } from '#channels';
 import type { Session } from '#readers';
+import { CampaignSource } from '../campaigns/campaign-source';
 import { AdServers } from './ad-servers';
 import type { Grants } from './admission';
 import { Auctions } from './auctions';
@@ -14,6 +15,7 @@ export class Demand {
   constructor(
     private readonly adServers: AdServers,
     private readonly auctions: Auctions,
+    private readonly campaigns: CampaignSource,
     private readonly health: SourceHealth,
   ) {}
 
@@ -34,6 +36,7 @@ export class Demand {
       .filter(({ bidderIds }) => bidderIds.length > 0);
 
     await Promise.all([
+      this.campaigns.ask(round, viewers),
       this.auctions.ask(round, auctioned),
       ...avail.adServers.map((server) => this.adServers.ask(round, server, allowed(server, 'adServer'))),
     ]);

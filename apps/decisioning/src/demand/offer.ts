@@ -1,3 +1,4 @@
+import type { Campaign } from '#campaigns';
 import type { AuctionBid, SourceKind } from '#events';
 import type { Candidate, SlotRule } from '#pods';
 import type { Session } from '#readers';
@@ -18,6 +19,8 @@ export interface Offer extends Candidate, Source {
   bid?: AuctionBid;
   /** It costs nothing to hold after losing, in case the pod has to be refitted. A losing bidder is told that it lost. */
   mayBeSpare?: boolean;
+  /** Set when the ad, should it win, has to be reserved against a campaign's goal or frequency caps. */
+  reservesFrom?: Campaign;
 }
 
 /** An ad or a bid that never got to compete. */
@@ -43,7 +46,10 @@ export const hasFailed = ({ outcome }: SourceCall): boolean =>
 
 /** What a source says of an ad, beyond its VAST. */
 export interface Terms
-  extends Source, Pick<Offer, 'priceMicros' | 'priority' | 'bundle' | 'floorExempt' | 'bid' | 'mayBeSpare'> {
+  extends
+    Source,
+    Pick<Offer, 'priceMicros' | 'priority' | 'bundle' | 'floorExempt' | 'bid' | 'mayBeSpare' | 'reservesFrom'> {
+  exclusiveGroup?: string;
   creativeId?: string;
   advertisers?: string[];
   categories?: string[];
@@ -101,7 +107,7 @@ export class ViewerDemand {
       advertisers: joined(advertiser ? [advertiser] : [], terms.advertisers),
       categories: joined(categoriesOf(ad), terms.categories),
       slot: isTruex ? 'first' : terms.slot,
-      exclusiveGroup: isTruex ? 'truex' : undefined,
+      exclusiveGroup: isTruex ? 'truex' : terms.exclusiveGroup,
       // Tracking tells which ads it skips by their slots, and a spare's slot comes after the whole pod.
       mayBeSpare: terms.mayBeSpare && !isTruex,
     });
@@ -109,11 +115,11 @@ export class ViewerDemand {
   }
 
   /** Takes back offers that turn out to break a rule. */
-  withdraw(isAffected: (offer: Offer) => boolean, reason: string): void {
+  withdraw(isAffected: (offer: Offer) => boolean, reason: string, detail?: string): void {
     for (const offer of this.offers.filter(isAffected)) {
       const { sourceKind, sourceId, creativeId, priceMicros, bid } = offer;
       this.offers.splice(this.offers.indexOf(offer), 1);
-      this.refuse({ sourceKind, sourceId, creativeId, priceMicros, receipt: bid?.receipt, reason });
+      this.refuse({ sourceKind, sourceId, creativeId, priceMicros, receipt: bid?.receipt, reason, detail });
     }
   }
 

@@ -1,0 +1,61 @@
+import { z } from 'zod';
+import { campaignSettingsSchema, impressionsLeft, respellCampaign, stateOf } from '#campaigns';
+import { nameSchema } from '#channels';
+import type { Campaign as CampaignRow } from '#database';
+import { parseInput } from '#http';
+import { toCampaign } from '#readers';
+
+const outputOnly = {
+  state: z.enum(['scheduled', 'active', 'paused', 'completed', 'ended']),
+  delivery: z.object({
+    impressions: z.int(),
+    reserved: z.int().describe('Ads in decided pods that have not aired. Kept only with a goal or a frequency cap.'),
+    available: z.int().optional().describe('How many more the goal and its pacing allow now.'),
+    revenueMicros: z.number(),
+  }),
+  revision: z.int(),
+  createTime: z.iso.datetime(),
+  updateTime: z.iso.datetime(),
+};
+
+export const campaignResourceSchema = campaignSettingsSchema.safeExtend({ id: z.string(), ...outputOnly });
+export type CampaignResource = z.output<typeof campaignResourceSchema>;
+
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** So that a campaign can be read, edited and sent back. */
+function writable(input: unknown): unknown {
+  const fields = respellCampaign(input);
+  if (!isObject(fields)) return fields;
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => !Object.hasOwn(outputOnly, name)));
+}
+
+const withId = campaignSettingsSchema.safeExtend({ id: nameSchema.optional().describe('A UUID by default.') });
+
+export const campaignBodySchema = z.preprocess(writable, withId);
+export type CampaignBody = z.output<typeof campaignBodySchema>;
+
+export const campaignPatchSchema = z.preprocess(writable, z.record(z.string(), z.unknown()));
+export type CampaignPatch = z.output<typeof campaignPatchSchema>;
+
+/** Each field of the patch replaces the stored one whole, and null removes it. */
+export function patched(stored: CampaignRow, patch: CampaignPatch): CampaignBody {
+  const fields = Object.entries({ ...toCampaign(stored).settings, ...patch });
+  return parseInput(withId, Object.fromEntries(fields.filter(([, value]: [string, unknown]) => value !== null)));
+}
+
+export function toResource(row: CampaignRow, nowMs: number): CampaignResource {
+  const campaign = toCampaign(row);
+  const { id, settings, delivered, reserved, revision } = campaign;
+  const available = settings.impressionGoal && impressionsLeft(campaign, nowMs);
+  return {
+    id,
+    ...settings,
+    state: stateOf(campaign, nowMs),
+    delivery: { impressions: delivered, reserved, available, revenueMicros: Number(row.revenueMicros) },
+    revision,
+    createTime: row.createdAt.toISOString(),
+    updateTime: row.updatedAt.toISOString(),
+  };
+}

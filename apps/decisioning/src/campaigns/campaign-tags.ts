@@ -1,0 +1,79 @@
+import { Injectable } from '@nestjs/common';
+import { type TagCreative, withTrackersOf } from '#campaigns';
+import { type Candidate, solvePod } from '#pods';
+import { toMs } from '#units';
+import { expandMacros, overrideQuery } from '#vast';
+import { outcomeOf } from '../demand/ad-servers';
+import { hasFailed, type Terms, type ViewerDemand } from '../demand/offer';
+import type { Round } from '../demand/round';
+import { SourceHealth } from '../demand/source-health';
+import { VastClient } from '../demand/vast-client';
+
+const TIMEOUT_MS = 2_000;
+const MAX_CALLS_PER_VIEWER = 4;
+const MAX_WEIGHED_PER_VIEWER = 32;
+/** A tag that states no duration is taken to be as short as an ad can be, which gives it every chance. */
+const SHORTEST_AD_MS = 1_000;
+
+interface Tag {
+  creative: TagCreative;
+  terms: Terms;
+}
+
+const byRank = ({ terms: a }: Tag, { terms: b }: Tag): number =>
+  (b.priority ?? 0) - (a.priority ?? 0) || b.priceMicros - a.priceMicros;
+
+/** Why the tag's ad would lose among the ads that the viewer is already sure to be offered, if it would. */
+function certainLoss({ rules }: Round, viewer: ViewerDemand, { creative, terms }: Tag): string | undefined {
+  const durationMs = creative.duration ? toMs(creative.duration) : (rules.minAdDurationMs ?? SHORTEST_AD_MS);
+  const standIn: Candidate = { ...terms, id: '', durationMs };
+  const rivals = viewer.offers.filter(({ reservesFrom }) => !reservesFrom);
+  return solvePod([standIn, ...rivals], rules).losers.find(({ candidate }) => candidate === standIn)?.reason;
+}
+
+/**
+ * Calls the VAST tags of campaigns. They are called beside the other sources rather than after them, so that they
+ * can still fill the break when those use up the deadline.
+ */
+@Injectable()
+export class CampaignTags {
+  constructor(
+    private readonly client: VastClient,
+    private readonly health: SourceHealth,
+  ) {}
+
+  async ask(round: Round, viewer: ViewerDemand, tags: Tag[]): Promise<void> {
+    const worthCalling: Tag[] = [];
+    for (const tag of tags.sort(byRank).slice(0, MAX_WEIGHED_PER_VIEWER)) {
+      const { sourceKind, sourceId, creativeId, priceMicros } = tag.terms;
+      const reason =
+        worthCalling.length < MAX_CALLS_PER_VIEWER ? certainLoss(round, viewer, tag) : 'too_many_candidates';
+      if (reason)
+        viewer.refuse({ sourceKind, sourceId, creativeId, priceMicros, reason, detail: 'its tag was not called' });
+      else worthCalling.push(tag);
+    }
+    await Promise.all(worthCalling.map((tag) => this.call(round, viewer, tag)));
+  }
+
+  private async call(round: Round, viewer: ViewerDemand, { creative, terms }: Tag): Promise<void> {
+    const source = { sourceKind: terms.sourceKind, sourceId: terms.sourceId };
+    const { breaker } = this.health.of(round.avail.channel, { ...source, sourceId: creative.vastTagUrl });
+    if (!breaker.allow()) return viewer.called({ ...source, outcome: 'backed_off' });
+
+    const disclosure = round.disclosure(viewer.session);
+    const url = overrideQuery(expandMacros(creative.vastTagUrl, disclosure.macros), round.tagParams(viewer.session));
+    const startedAt = performance.now();
+    const resolution = await this.client.resolve({ source: { url }, disclosure, timeoutMs: round.timeFor(TIMEOUT_MS) });
+    const call = { ...source, ...outcomeOf(resolution), latencyMs: Math.round(performance.now() - startedAt) };
+    viewer.called(call);
+    if (hasFailed(call)) return breaker.recordFailure();
+    breaker.recordSuccess();
+
+    // The tag stands for one creative, so the first ad that the viewer can play is taken.
+    for (const ad of resolution.ads) {
+      const errorCode = viewer.offer(withTrackersOf(creative, ad), terms);
+      if (errorCode === undefined) return;
+      this.client.reportRefused(ad, errorCode, disclosure);
+    }
+  }
+}

@@ -1,0 +1,99 @@
+import { Injectable } from '@nestjs/common';
+import { randomUUID } from 'node:crypto';
+import { type Campaign as CampaignRow, Database, type Transaction } from '#database';
+import { ApiError, Page, type PageQuery } from '#http';
+import { CampaignReader } from '#readers';
+import { type CampaignBody, type CampaignPatch, type CampaignResource, patched, toResource } from './campaign-resource';
+
+const MAX_CAMPAIGNS = 1_000;
+
+export interface CampaignName {
+  network: string;
+  id: string;
+}
+
+const notFound = ({ network, id }: CampaignName): ApiError =>
+  new ApiError('NOT_FOUND', `Network ${network} has no campaign ${id}`);
+
+@Injectable()
+export class CampaignsService {
+  constructor(
+    private readonly database: Database,
+    private readonly reader: CampaignReader,
+  ) {}
+
+  async list(network: string, query: PageQuery): Promise<{ campaigns: CampaignResource[]; nextPageToken?: string }> {
+    const page = new Page(`campaigns of ${network}`, query);
+    const found = await this.database.campaign.findMany({
+      where: { network, key: { gt: page.position } },
+      orderBy: { key: 'asc' },
+      take: page.size + 1,
+    });
+    const { rows, nextPageToken } = page.cut(found.map((row) => ({ id: row.key, row })));
+    return { campaigns: rows.map(({ row }) => toResource(row, Date.now())), nextPageToken };
+  }
+
+  async get(name: CampaignName): Promise<CampaignResource> {
+    const row = await this.database.campaign.findUnique({ where: { network_id: name } });
+    if (!row) throw notFound(name);
+    return toResource(row, Date.now());
+  }
+
+  create(network: string, body: CampaignBody): Promise<CampaignResource> {
+    const id = body.id ?? randomUUID();
+    return this.save({ network, id }, (stored) => {
+      if (stored) throw new ApiError('ALREADY_EXISTS', `Network ${network} already has a campaign ${id}`);
+      return body;
+    });
+  }
+
+  put(name: CampaignName, body: CampaignBody): Promise<CampaignResource> {
+    return this.save(name, () => body);
+  }
+
+  patch(name: CampaignName, patch: CampaignPatch): Promise<CampaignResource> {
+    return this.save(name, (stored) => {
+      if (!stored) throw notFound(name);
+      return patched(stored, patch);
+    });
+  }
+
+  delete(name: CampaignName): Promise<void> {
+    return this.change(name, async (transaction, stored) => {
+      if (!stored) throw notFound(name);
+      await transaction.campaign.delete({ where: { key: stored.key } });
+      await transaction.campaignReservation.deleteMany({ where: { campaignKey: stored.key } });
+    });
+  }
+
+  private async save(name: CampaignName, bodyFor: (stored?: CampaignRow) => CampaignBody): Promise<CampaignResource> {
+    const row = await this.change(name, async (transaction, stored) => {
+      const { id = name.id, ...settings } = bodyFor(stored);
+      if (id !== name.id) throw ApiError.invalid([{ field: 'id', description: 'must be the id in the path' }]);
+      if (stored) {
+        const data = { settings, revision: { increment: 1 }, updatedAt: new Date() };
+        return transaction.campaign.update({ where: { key: stored.key }, data });
+      }
+      if ((await transaction.campaign.count({ where: { network: name.network } })) >= MAX_CAMPAIGNS) {
+        throw new ApiError('FAILED_PRECONDITION', `A network may hold ${MAX_CAMPAIGNS} campaigns; delete some first`);
+      }
+      return transaction.campaign.create({ data: { ...name, settings } });
+    });
+    return toResource(row, Date.now());
+  }
+
+  /** A network's edits take turns, so that none is lost and the limit holds. */
+  private async change<Result>(
+    name: CampaignName,
+    work: (transaction: Transaction, stored?: CampaignRow) => Promise<Result>,
+  ): Promise<Result> {
+    const result = await this.database.transaction(async (transaction) => {
+      await transaction.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))::text', [
+        `campaigns of ${name.network}`,
+      ]);
+      return work(transaction, (await transaction.campaign.findUnique({ where: { network_id: name } })) ?? undefined);
+    });
+    this.reader.forget(name.network);
+    return result;
+  }
+}
