@@ -3,16 +3,21 @@ import { AuditTrail } from './audit/audit-trail';
 import { AuditController } from './audit/audit.controller';
 import { ChannelsController } from './channels/channels.controller';
 import { ChannelsService } from './channels/channels.service';
+import { ConfiguredChannels } from './channels/configured-channels';
 import { CueHandler } from './detection/cue-handler';
 import { DetectionController } from './detection/detection.controller';
 import { PlaybackHandler } from './detection/playback-handler';
 import { FeedLog } from './feed/feed-log';
+import { FeedStreams } from './feed/feed-streams';
+import { FeedController } from './feed/feed.controller';
 import { ProgressHints } from './feed/progress-hints';
 import { KeysController } from './keys/keys.controller';
 import { KeysService } from './keys/keys.service';
 import { Ledgers } from './ledger/ledgers';
 import { Timers } from './ledger/timers';
 import { AdBreakApiController } from './notices/ad-break-api.controller';
+import { AdManagerApiController } from './notices/ad-manager-api.controller';
+import { AdManagerList } from './notices/ad-manager-list';
 import { ChannelFinder } from './notices/channel-address';
 import { NoticesService } from './notices/notices.service';
 import { BreakQueries } from './views/break-queries';
@@ -21,19 +26,24 @@ import { BreaksController } from './views/breaks.controller';
 @Module({
   controllers: [
     AdBreakApiController,
+    AdManagerApiController,
     AuditController,
     BreaksController,
     ChannelsController,
     DetectionController,
+    FeedController,
     KeysController,
   ],
   providers: [
+    AdManagerList,
     AuditTrail,
     BreakQueries,
     ChannelFinder,
     ChannelsService,
+    ConfiguredChannels,
     CueHandler,
     FeedLog,
+    FeedStreams,
     KeysService,
     Ledgers,
     NoticesService,

@@ -32,7 +32,8 @@ function outermostFirst(markers: Marker[]): Marker[] {
 /** PostgreSQL can store neither a NUL nor half of a surrogate pair. */
 const storable = (text: string): string => text.slice(0, MAX_MARKER_ID).replaceAll('\0', '').toWellFormed();
 
-const isTime = (timeMs?: number): timeMs is number => timeMs !== undefined && timeMs >= 0 && timeMs <= MAX_TIME_MS;
+export const isTime = (timeMs?: number): timeMs is number =>
+  timeMs !== undefined && timeMs >= 0 && timeMs <= MAX_TIME_MS;
 
 /** The one form that a cue leaves this service in, whatever carried it. */
 export function cueEvents(

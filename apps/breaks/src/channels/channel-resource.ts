@@ -16,7 +16,7 @@ const outputOnly = {
 export const channelResourceSchema = z.object({ ...outputOnly, ...channelInputSchema.shape });
 export type ChannelResource = z.output<typeof channelResourceSchema>;
 
-export function withoutOutputOnly(body: unknown): unknown {
+function withoutOutputOnly(body: unknown): unknown {
   if (typeof body !== 'object' || body === null || Array.isArray(body)) return body;
   return Object.fromEntries(Object.entries(body).filter(([field]) => !Object.hasOwn(outputOnly, field)));
 }

@@ -1,5 +1,5 @@
 import { formatDuration, toMs } from '#units';
-import type { Break, Cue, StartedBreak } from '../ledger/break';
+import { type Break, type Cue, PENDING_STATES, type StartedBreak } from '../ledger/break';
 import type { Ledger } from '../ledger/ledger';
 import { newBreakIdSchema, optionalTime } from '../notices/ad-break-api';
 import { announcedFields } from '../notices/notice';
@@ -8,7 +8,10 @@ import { applyCueOut, type Outcome } from './apply-cue-out';
 import { describeCue, sameId } from './cue-facts';
 import { statedLength } from './detected-fields';
 import { judgeCueIn } from './judge-cue-in';
-import { CARRIER_LAG_MS, offsetInto, wasCutShort } from './repeats';
+import { offsetInto, wasCutShort } from './repeats';
+
+/** Longer than a playlist's window keeps a notice. */
+const REPLAYED_NOTICE_MS = 6 * 3_600_000;
 
 const UNDETECTED = {
   detectedMs: undefined,
@@ -51,16 +54,15 @@ async function applyCancel(ledger: Ledger, cue: Cue): Promise<Outcome> {
   return { result: 'cancelled', target: await ledger.update(noticed, { state: 'DELETED' }, note) };
 }
 
-/** The break that a notice in a manifest has already announced, or that has begun since. */
-async function alreadyNoticed(ledger: Ledger, cue: Cue): Promise<Break | undefined> {
-  const { markerId, replayed, receivedMs } = cue;
-  const sameMarker = (each: Break): boolean =>
-    markerId === undefined
-      ? each.origin === 'notice' && !each.markerId
-      : [each.markerId, each.adBreakId].includes(markerId);
-  // A watcher that has just started sees notices that stay in the window after their breaks.
-  const isRecent = ({ endMs }: StartedBreak): boolean => replayed === true && receivedMs < endMs + CARRIER_LAG_MS;
-  return (await ledger.pending()).find(sameMarker) ?? (await ledger.started()).filter(isRecent).find(sameMarker);
+/** The break that a notice in a manifest has already announced. */
+async function alreadyNoticed(ledger: Ledger, { markerId, replayed }: Cue): Promise<Break | undefined> {
+  const marked = { origin: 'notice', markerId: markerId ?? null };
+  const named = markerId === undefined ? [] : [{ markerId }, { adBreakId: markerId }];
+  const [pending] = await ledger.find({ state: { in: PENDING_STATES }, OR: [marked, ...named] });
+  if (pending || !replayed) return pending;
+  // A watcher that has just started also sees notices whose breaks have since begun, expired or been deleted.
+  const createdAt = { gt: new Date(ledger.nowMs - REPLAYED_NOTICE_MS) };
+  return (await ledger.find({ state: undefined, createdAt, OR: [marked, ...named] }, 1))[0];
 }
 
 async function applyNotice(ledger: Ledger, cue: Cue): Promise<Outcome> {

@@ -24,11 +24,16 @@ function lengthBy(target: StartedBreak, cue: Cue): number {
   return gapMs !== undefined && gapMs > 0 && gapMs <= latestOffsetOf(target) ? gapMs : offsetInto(target, cue);
 }
 
+/** A new watcher of a playlist with no dates estimates other times, so only the order of the tags can be trusted. */
+const standsBefore = (cue: Cue, out: Cue): boolean =>
+  cue.replayed === true && (cue.mediaSequence ?? Infinity) <= (out.mediaSequence ?? -Infinity);
+
 /** Between breaks that touch, the end of the first is sent with the start of the second. */
-const cameWithStart = ({ cues: [opening] }: StartedBreak, cue: Cue): boolean =>
-  opening !== undefined &&
-  !sameId(opening, cue) &&
-  (sameSection(opening, cue) || samePts(opening, cue) || samePlacedTime(opening, cue));
+const cameWithStart = ({ cues }: StartedBreak, cue: Cue): boolean =>
+  cues.some((out) => {
+    if (out.inner || sameId(out, cue)) return false;
+    return sameSection(out, cue) || samePts(out, cue) || samePlacedTime(out, cue) || standsBefore(cue, out);
+  });
 
 function endsOnlyAPart({ cues }: StartedBreak, cue: Cue): boolean {
   const [opening] = cues;

@@ -71,7 +71,7 @@ export class Ledger {
     return rows.map(fromRow).filter(isStarted);
   }
 
-  /** Newest first, and never a deleted one. */
+  /** Newest first. Deleted ones are left out unless `where` says otherwise. */
   async find(where: Prisma.AdBreakWhereInput, take?: number): Promise<Break[]> {
     const rows = await this.tx.adBreak.findMany({
       where: { channelId: this.channel.id, state: { not: 'DELETED' }, ...where },

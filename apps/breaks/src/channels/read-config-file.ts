@@ -1,0 +1,95 @@
+import { readFile, stat } from 'node:fs/promises';
+import { isScalar, LineCounter, type Pair, parseDocument, visit } from 'yaml';
+import { z } from 'zod';
+import { channelInputSchema, channelParamsSchema } from '#channels';
+import { SettingsError } from '#config';
+import { decodeText, TextEncodingError } from '#text';
+
+const MAX_FILE_BYTES = 8 * 1024 * 1024;
+const MAX_ALIASES = 10_000;
+const MAX_FAULTS = 100;
+
+/** YAML would read a bare `0042` here as the number 42. */
+const TEXT_FIELDS = ['network', 'assetKey', 'customAssetKey', 'hmacKey', 'displayName', 'id'];
+
+const entrySchema = z.strictObject({ ...channelParamsSchema.shape, ...channelInputSchema.shape });
+export type ConfiguredChannel = z.output<typeof entrySchema>;
+
+const fileSchema = z.strictObject({ channels: z.array(entrySchema).default([]) });
+
+const refusal = (file: string, faults: string[]): SettingsError =>
+  new SettingsError(
+    faults
+      .slice(0, MAX_FAULTS)
+      .map((fault) => `${file}: ${fault}`)
+      .join('\n'),
+  );
+
+async function textOf(file: string): Promise<string> {
+  try {
+    if ((await stat(file)).size <= MAX_FILE_BYTES) return decodeText(await readFile(file));
+  } catch (error) {
+    const reason = error instanceof TextEncodingError ? error.message : (error as NodeJS.ErrnoException).code;
+    throw refusal(file, [`cannot be read (${reason})`]);
+  }
+  throw refusal(file, [`is larger than ${MAX_FILE_BYTES} bytes`]);
+}
+
+/** A key with nothing after it is an unset one. A NUL cannot be stored. */
+function revive(key: unknown, value: unknown): unknown {
+  if (typeof value === 'string' && (value.includes('\0') || !value.isWellFormed())) {
+    throw new Error(`${String(key)} holds a NUL character or a lone surrogate`);
+  }
+  return value ?? undefined;
+}
+
+function keepAsText(_index: unknown, { key, value }: Pair): void {
+  if (!isScalar(key) || !isScalar(value) || typeof value.value !== 'number') return;
+  if (TEXT_FIELDS.includes(String(key.value))) value.value = value.source;
+}
+
+/** JSON is YAML too. Messages never quote the file, which may hold secrets. */
+function parse(file: string, text: string): unknown {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text.replace(/\r\n?/g, '\n'), { lineCounter, prettyErrors: false, merge: true });
+  const faults = document.errors.map(({ pos, code }) => {
+    const { line, col } = lineCounter.linePos(pos[0]);
+    return `line ${line}, column ${col}: is not valid YAML or JSON (${code.toLowerCase().replaceAll('_', ' ')})`;
+  });
+  if (faults.length > 0) throw refusal(file, faults);
+  try {
+    visit(document, { Pair: keepAsText });
+    return document.toJS({ maxAliasCount: MAX_ALIASES, reviver: revive }) ?? {};
+  } catch (error) {
+    throw refusal(file, [(error as Error).message]);
+  }
+}
+
+function faultsOf(issue: z.core.$ZodIssue): string[] {
+  const at = (path: PropertyKey[]): string => z.core.toDotPath(path) || 'the top level';
+  if (issue.code !== 'unrecognized_keys') return [`${at(issue.path)}: ${issue.message}`];
+  return issue.keys.map((key) => `${at([...issue.path, key])}: is not a known field`);
+}
+
+/** Looks at entries that have other faults too, so that one run reports everything. */
+function clashes(content: unknown): string[] {
+  const entries = z.object({ channels: z.array(z.looseObject({}).catch({})) }).safeParse(content).data?.channels ?? [];
+  return ['assetKey', 'customAssetKey'].flatMap((field) => {
+    const names = entries.map((entry) => entry[field] !== undefined && [entry.network, entry[field]].join('/'));
+    return names.flatMap((name, index) => {
+      const first = names.indexOf(name);
+      return name && first < index ? [`channels[${index}].${field}: is the same as that of channels[${first}]`] : [];
+    });
+  });
+}
+
+/** Throws a `SettingsError` that lists every fault with its path. */
+export async function readConfigFile(file: string): Promise<ConfiguredChannel[]> {
+  const content = parse(file, await textOf(file));
+  const result = fileSchema.safeParse(content, {
+    error: ({ code, input }) => (code === 'invalid_type' && input === undefined ? 'is required' : undefined),
+  });
+  const faults = [...(result.error?.issues.flatMap(faultsOf) ?? []), ...clashes(content)];
+  if (!result.success || faults.length > 0) throw refusal(file, faults);
+  return result.data.channels;
+}

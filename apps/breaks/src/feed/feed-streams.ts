@@ -1,0 +1,129 @@
+import { Injectable } from '@nestjs/common';
+import type { ServerResponse } from 'node:http';
+import { Database } from '#database';
+import { Jobs } from '#host';
+import { ApiError, Routes } from '#http';
+import { gauge } from '#telemetry';
+import { FeedLog, type StoredFeedEvent } from './feed-log';
+
+const POLL_MS = 200;
+const HEARTBEAT_MS = 10_000;
+const EVENTS_PER_WRITE = 100;
+const MAX_STREAMS = 1_000;
+const MAX_STREAMS_OF_KEY = 100;
+/** A client that takes nothing for this long is dropped. It can resume from the last id that it got. */
+const MAX_BLOCKED_MS = 60_000;
+
+const open = gauge('feed_streams', 'Open connections to the live feed.');
+
+interface Stream {
+  network: string;
+  keyId: string;
+  response: ServerResponse;
+  lastId: number;
+  writtenMs: number;
+}
+
+const frame = ({ id, type, data }: StoredFeedEvent): string => `id: ${id}\nevent: ${type}\ndata: ${data}\n\n`;
+
+/** Tells a client that the events which it missed are gone, so it must read again whatever it shows. */
+const resetTo = (id: number): StoredFeedEvent => ({ id, type: 'reset', data: '{}' });
+
+/** The open connections. Each is only a position in the stored feed, so a slow client costs no memory. */
+@Injectable()
+export class FeedStreams {
+  private readonly streams = new Set<Stream>();
+  private readonly poller: { wake(): void };
+  private closing = false;
+
+  constructor(
+    jobs: Jobs,
+    routes: Routes,
+    private readonly database: Database,
+    private readonly log: FeedLog,
+  ) {
+    this.poller = jobs.every(POLL_MS, 'live feed', () => this.deliver());
+    jobs.every(HEARTBEAT_MS, 'live feed heartbeats', () => this.beat());
+    routes.onClosing(() => {
+      this.closing = true;
+      for (const stream of this.streams) this.end(stream);
+    });
+  }
+
+  /** Without a `lastId` the stream begins now. `takeOver` is called once nothing can be refused any more. */
+  async add(network: string, keyId: string, lastId: number | undefined, takeOver: () => ServerResponse): Promise<void> {
+    const head = (await this.log.heads([network])).get(network) ?? 0;
+    this.assertRoom(keyId);
+    const stream = { network, keyId, response: takeOver(), lastId: lastId ?? head, writtenMs: Date.now() };
+    if (stream.response.destroyed) return;
+    stream.response.writeHead(200, {
+      'content-type': 'text/event-stream; charset=utf-8',
+      'cache-control': 'no-store',
+      'x-accel-buffering': 'no',
+      connection: 'close',
+    });
+    // The id lets a client that is cut off before its first event resume all the same.
+    stream.response.on('close', () => this.forget(stream)).write(`retry: 1000\nid: ${stream.lastId}\n\n`);
+    if (stream.lastId > head) this.write(stream, [resetTo(head)]);
+    open.set(this.streams.add(stream).size);
+    this.poller.wake();
+  }
+
+  private assertRoom(keyId: string): void {
+    if (this.closing) throw new ApiError('UNAVAILABLE', 'This replica is stopping. Try again');
+    const ofKey = [...this.streams].filter((stream) => stream.keyId === keyId).length;
+    if (this.streams.size < MAX_STREAMS && ofKey < MAX_STREAMS_OF_KEY) return;
+    const limits = `${MAX_STREAMS_OF_KEY} for a key and ${MAX_STREAMS} in all`;
+    throw new ApiError('RESOURCE_EXHAUSTED', `Too many feed connections are open; the limits are ${limits}`);
+  }
+
+  private async deliver(): Promise<void> {
+    const ready = [...this.streams].filter(({ response }) => !response.writableNeedDrain);
+    if (ready.length === 0) return;
+    const heads = await this.log.heads([...new Set(ready.map(({ network }) => network))]);
+    // Streams that have caught up are all at one position, and share one read.
+    const read = new Map<string, StoredFeedEvent[]>();
+    for (const stream of ready) {
+      const { network, lastId } = stream;
+      const head = heads.get(network) ?? 0;
+      if (lastId >= head) continue;
+      const position = `${lastId} ${network}`;
+      const events = read.get(position) ?? (await this.log.after(network, lastId, EVENTS_PER_WRITE));
+      read.set(position, events);
+      const unbroken = events.length > 0 && events.every(({ id }, index) => id === lastId + 1 + index);
+      this.write(stream, unbroken ? events : [resetTo(head)]);
+      if (stream.lastId < head) this.poller.wake();
+    }
+  }
+
+  private write(stream: Stream, events: StoredFeedEvent[]): void {
+    if (stream.response.writableEnded) return;
+    stream.response.write(events.map(frame).join(''));
+    stream.lastId = events.at(-1)?.id ?? stream.lastId;
+    stream.writtenMs = Date.now();
+  }
+
+  private async beat(): Promise<void> {
+    if (this.streams.size === 0) return;
+    for (const stream of this.streams) {
+      if (!stream.response.writableNeedDrain) {
+        stream.response.write(': heartbeat\n\n');
+        stream.writtenMs = Date.now();
+      } else if (Date.now() - stream.writtenMs > MAX_BLOCKED_MS) this.end(stream);
+    }
+    const id = { in: [...new Set([...this.streams].map(({ keyId }) => keyId))] };
+    const revoked = await this.database.apiKey.findMany({ where: { id, revokedAt: { not: null } } });
+    for (const stream of this.streams) if (revoked.some((key) => key.id === stream.keyId)) this.end(stream);
+  }
+
+  private end(stream: Stream): void {
+    this.forget(stream);
+    if (stream.response.writableNeedDrain) stream.response.destroy();
+    else stream.response.end();
+  }
+
+  private forget(stream: Stream): void {
+    this.streams.delete(stream);
+    open.set(this.streams.size);
+  }
+}

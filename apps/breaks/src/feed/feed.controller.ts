@@ -1,0 +1,41 @@
+import { Controller, Get, Headers, Param, Query, Res } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { z } from 'zod';
+import type { Principal } from '#auth';
+import { networkParamsSchema } from '#channels';
+import { Caller, parseInput, Route } from '#http';
+import { FeedStreams } from './feed-streams';
+
+const eventIdSchema = z
+  .string()
+  .trim()
+  .regex(/^\d{0,15}$/, 'must be the id of an event')
+  .optional();
+
+@Controller('v1/networks/:network/events')
+export class FeedController {
+  constructor(private readonly streams: FeedStreams) {}
+
+  @Get()
+  @Route({
+    access: 'reader',
+    summary: "Follow a network's changes as server-sent events",
+    description:
+      'The events are channel.changed, break.changed, cue.detected and break.progress. Send Last-Event-ID to resume, ' +
+      'on any replica; a reset event says that what was missed is no longer kept.',
+    params: networkParamsSchema,
+    query: z.object({ lastEventId: eventIdSchema.describe('For a client that cannot set the header.') }),
+    response: 'text/event-stream',
+  })
+  async follow(
+    @Param('network') network: string,
+    @Query('lastEventId') fromQuery: string | undefined,
+    @Headers('last-event-id') fromHeader: string | undefined,
+    @Caller() caller: Principal,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    if (reply.request.method === 'HEAD') return void reply.type('text/event-stream').send();
+    const lastId = parseInput(eventIdSchema, fromHeader, 'Last-Event-ID') || fromQuery;
+    await this.streams.add(network, caller.keyId, lastId ? Number(lastId) : undefined, () => reply.hijack().raw);
+  }
+}

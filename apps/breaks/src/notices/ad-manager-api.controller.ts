@@ -1,0 +1,127 @@
+import { Body, Controller, Delete, Get, Headers, Param, Patch, Post, Query } from '@nestjs/common';
+import { z } from 'zod';
+import type { Principal } from '#auth';
+import { Caller, Route } from '#http';
+import { nextPageTokenSchema } from '../paging';
+import { BreakQueries } from '../views/break-queries';
+import {
+  AD_MANAGER_MASK,
+  type AdManagerBody,
+  adManagerBodySchema,
+  adManagerBreakSchema,
+  adManagerPatchSchema,
+  adManagerResource,
+  sharedFields,
+} from './ad-manager-api';
+import { AdManagerList, type AdManagerQuery, adManagerQuerySchema } from './ad-manager-list';
+import {
+  type BreakAddress,
+  breakAddressSchema,
+  type ChannelAddress,
+  channelAddressSchema,
+  ChannelFinder,
+} from './channel-address';
+import { NoticesService } from './notices.service';
+import { protoJson } from './proto-json';
+import { maskedPaths } from './update-mask';
+
+const COLLECTIONS = [
+  'liveStreamEventsByAssetKey/:assetKey/adBreaks',
+  'liveStreamEventsByCustomAssetKey/:customAssetKey/adBreaks',
+  'liveStreamEvents/:channelId/adBreaks',
+];
+const MEMBERS = COLLECTIONS.map((collection) => `${collection}/:adBreakId`);
+
+/** The ad breaks of Google's Ad Manager API: another view of the same breaks. */
+@Controller('v1/networks/:network')
+export class AdManagerApiController {
+  constructor(
+    private readonly channels: ChannelFinder,
+    private readonly notices: NoticesService,
+    private readonly queries: BreakQueries,
+    private readonly lists: AdManagerList,
+  ) {}
+
+  @Post(COLLECTIONS)
+  @Route({
+    access: 'encoder',
+    summary: 'Announce a break, in the Ad Manager format',
+    params: channelAddressSchema,
+    body: adManagerBodySchema,
+    example: { duration: '30s', customParams: 'half=1' },
+    response: adManagerBreakSchema,
+  })
+  async create(@Param() address: ChannelAddress, @Body() body: AdManagerBody, @Caller() caller: Principal) {
+    const channel = await this.channels.at(address);
+    const notice = { ...sharedFields(body), expectedDuration: body.duration };
+    return adManagerResource(await this.notices.create(channel, body.adBreakId, notice, caller), channel);
+  }
+
+  @Get(COLLECTIONS)
+  @Route({
+    access: 'reader',
+    summary: 'List announced breaks in the Ad Manager format, pending ones first',
+    params: channelAddressSchema,
+    query: protoJson(adManagerQuerySchema),
+    response: z.object({
+      adBreaks: z.array(adManagerBreakSchema),
+      nextPageToken: nextPageTokenSchema,
+      totalSize: z.int().optional(),
+    }),
+  })
+  async list(
+    @Param() address: ChannelAddress,
+    @Query() query: AdManagerQuery,
+    @Headers('x-goog-fieldmask') fieldMask?: string,
+  ) {
+    const channel = await this.channels.at(address);
+    const { rows, ...rest } = await this.lists.list(channel, query, fieldMask);
+    return { adBreaks: rows.map((each) => adManagerResource(each, channel)), ...rest };
+  }
+
+  @Get(MEMBERS)
+  @Route({
+    access: 'reader',
+    summary: 'Read a break in the Ad Manager format',
+    params: breakAddressSchema,
+    response: adManagerBreakSchema,
+  })
+  async get(@Param() address: BreakAddress) {
+    const channel = await this.channels.at(address);
+    return adManagerResource(await this.queries.named(channel, address.adBreakId), channel);
+  }
+
+  @Patch(MEMBERS)
+  @Route({
+    access: 'encoder',
+    summary: 'Change a SCHEDULED break, in the Ad Manager format',
+    params: breakAddressSchema,
+    query: protoJson(z.object({ updateMask: z.string().trim().min(1, 'is required').describe('Such as duration.') })),
+    body: adManagerPatchSchema,
+    example: { duration: '60s' },
+    response: adManagerBreakSchema,
+  })
+  async patch(
+    @Param() address: BreakAddress,
+    @Query('updateMask') updateMask: string,
+    @Body() body: Partial<AdManagerBody>,
+    @Caller() caller: Principal,
+  ) {
+    const paths = maskedPaths(updateMask, AD_MANAGER_MASK);
+    const channel = await this.channels.at(address);
+    const patch = { ...sharedFields(body), expectedDuration: body.duration };
+    return adManagerResource(await this.notices.patch(channel, address.adBreakId, patch, paths, caller), channel);
+  }
+
+  @Delete(MEMBERS)
+  @Route({
+    access: 'encoder',
+    summary: 'Withdraw a pending break, in the Ad Manager format',
+    params: breakAddressSchema,
+    response: z.object({}),
+  })
+  async delete(@Param() address: BreakAddress, @Caller() caller: Principal) {
+    await this.notices.delete(await this.channels.at(address), address.adBreakId, caller);
+    return {};
+  }
+}

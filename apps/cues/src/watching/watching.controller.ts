@@ -1,0 +1,45 @@
+import { Controller, Get, Param } from '@nestjs/common';
+import { z } from 'zod';
+import { OnEvents } from '#bus';
+import { channelParamsSchema } from '#channels';
+import { carrierSchema } from '#events';
+import { Route } from '#http';
+import { ChannelReader } from '#readers';
+import { sourcesOf } from './source';
+import { sourceHealthSchema } from './source-health';
+import { SourceLeases } from './source-leases';
+import { Watches } from './watches';
+
+const statusSchema = z.object({
+  sources: z.array(z.object({ carrier: carrierSchema.extract(['hls', 'dash', 'udp']), ...sourceHealthSchema.shape })),
+});
+
+@Controller('v1/networks/:network/channels/:assetKey/cues/status')
+export class WatchingController {
+  constructor(
+    private readonly channels: ChannelReader,
+    private readonly leases: SourceLeases,
+    private readonly watches: Watches,
+  ) {}
+
+  @Get()
+  @Route({
+    access: 'reader',
+    summary: 'Read the health of each source that is watched for cues',
+    params: channelParamsSchema,
+    response: statusSchema,
+  })
+  async status(@Param() name: z.output<typeof channelParamsSchema>): Promise<z.output<typeof statusSchema>> {
+    const sources = sourcesOf(await this.channels.named(name));
+    return {
+      sources: await Promise.all(
+        sources.map(async (each) => ({ carrier: each.carrier, ...(await this.leases.healthOf(each)) })),
+      ),
+    };
+  }
+
+  @OnEvents('channel.changed', { group: 'cues', broadcast: true })
+  channelChanged(): void {
+    this.watches.reload();
+  }
+}
