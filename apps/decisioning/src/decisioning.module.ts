@@ -22,6 +22,10 @@ import { Demand } from './demand/demand';
 import { DemandController } from './demand/demand.controller';
 import { SourceHealth } from './demand/source-health';
 import { VastClient } from './demand/vast-client';
+import { MediaTailorController } from './playback/media-tailor.controller';
+import { PlaybackEventsController } from './playback/playback-events.controller';
+import { RequestedPods } from './playback/requested-pods';
+import { StreamsController } from './playback/streams.controller';
 import { Pacer } from './prefetch/pacer';
 import { PlanRepository } from './prefetch/plan.repository';
 import { PrefetchController } from './prefetch/prefetch.controller';
@@ -48,6 +52,7 @@ const CAMPAIGNS = [
 const DECISIONS = [Decider, DecisionRepository, JustInTime];
 const PREFETCH = [Pacer, PlanRepository, SliceWorker];
 const SERVING = [VastRoutes, LivePods, PodPins, VastRenderer, ServedCounter];
+const PLAYBACK_CONTROLLERS = [MediaTailorController, StreamsController, PlaybackEventsController];
 
 @Module({
   controllers: [
@@ -57,8 +62,9 @@ const SERVING = [VastRoutes, LivePods, PodPins, VastRenderer, ServedCounter];
     DemandController,
     ExplanationController,
     PrefetchController,
+    ...PLAYBACK_CONTROLLERS,
   ],
-  providers: [...SESSIONS, ...DEMAND, ...CAMPAIGNS, ...DECISIONS, ...PREFETCH, ...SERVING],
+  providers: [...SESSIONS, ...DEMAND, ...CAMPAIGNS, ...DECISIONS, ...PREFETCH, ...SERVING, RequestedPods],
 })
 export class DecisioningModule implements OnModuleInit {
   constructor(

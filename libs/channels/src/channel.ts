@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { cpmSchema, currencySchema, durationSchema, toMs } from '#units';
 import { auctionSchema } from './auction';
 import { cueSettingsSchema, originSchema } from './cues';
+import { deliverySchema } from './delivery';
 import { adServerSchema, bidderSchema } from './demand';
 import { nameSchema } from './fields';
 import { inventorySchema } from './inventory';
@@ -51,6 +52,7 @@ export const channelSettingsSchema = z.strictObject({
     .default({}),
   origin: originSchema.prefault({}),
   cues: cueSettingsSchema.prefault({}),
+  delivery: deliverySchema.prefault({}),
 });
 export type ChannelSettings = z.output<typeof channelSettingsSchema>;
 

@@ -40,6 +40,7 @@ const variables = kafkaVariables.extend({
   BREAKWATER_EVENT_RETENTION_DAYS: integer(4, 400).default(35),
   BREAKWATER_POD_CACHE_MB: integer(1, 65_536).default(512),
   BREAKWATER_MEDIA_DIR: z.string().optional(),
+  BREAKWATER_MEDIA_CACHE_MB: integer(1, 100_000_000).default(20_480),
   BREAKWATER_FFMPEG: z.string().optional(),
   BREAKWATER_LOG_LEVEL: z
     .string()
@@ -102,6 +103,7 @@ export function readSettings(environment: Environment) {
     eventRetentionDays: env.BREAKWATER_EVENT_RETENTION_DAYS,
     podCacheBytes: env.BREAKWATER_POD_CACHE_MB * 2 ** 20,
     mediaDir: resolve(env.BREAKWATER_MEDIA_DIR ?? join(dataDir, 'media')),
+    mediaCacheBytes: env.BREAKWATER_MEDIA_CACHE_MB * 2 ** 20,
     ffmpegPath: env.BREAKWATER_FFMPEG,
     logLevel: env.BREAKWATER_LOG_LEVEL,
   };

@@ -15,6 +15,8 @@ export interface LiveBreak {
   expectedDurationMs: number;
   /** Set once the break is COMPLETE. A cue that comes ahead of its splice puts it in the future. */
   startMs?: number;
+  /** When we learned that it had started, on the server's clock. */
+  detectedMs?: number;
   /** The length that its cue or pod request stated. An early return moves `endMs` and leaves this. */
   detectedDurationMs?: number;
   endMs?: number;
@@ -46,6 +48,7 @@ export function toLiveBreak(row: AdBreak): LiveBreak {
     expectedStartMs: row.expectedStartAt?.getTime(),
     expectedDurationMs: row.expectedDurationMs,
     startMs: row.startAt?.getTime(),
+    detectedMs: row.detectedAt?.getTime(),
     detectedDurationMs: row.detectedDurationMs ?? undefined,
     endMs: row.endAt?.getTime(),
     scte35: row.scte35 ?? undefined,

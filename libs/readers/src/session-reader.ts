@@ -5,7 +5,7 @@ import { Database } from '#database';
 import { Batcher } from '#flow';
 import type { Device, Privacy } from '#privacy';
 
-/** What a player told us when it opened its session. It never changes. */
+/** What a player told us when it opened its session. Only a pod-serving stream can change its `params`. */
 export interface Viewer {
   /** Targeting, and values for ad tag macros. */
   params: Record<string, string>;
@@ -14,8 +14,10 @@ export interface Viewer {
   privacy: Privacy;
   /** Who fires the advertisers' trackers: the player, or we on its behalf. */
   reporting: 'client' | 'server';
-  /** Added to the query of the origin's URLs. */
+  /** Those of the channel's `delivery.originParams` that the player gave. */
   originParams?: Record<string, string>;
+  /** The session was registered as a pod-serving stream. */
+  podServing?: true;
 }
 
 export interface Session extends SessionRef, Viewer {
@@ -43,6 +45,12 @@ export class SessionReader {
   /** Cached, with the misses of concurrent callers joined into one query. */
   get(id: string): Session | Promise<Session | undefined> {
     return this.cache.get(id) ?? this.misses.add(id);
+  }
+
+  /** As `get`, but a pod-serving stream, whose targeting may have been replaced, is read again. */
+  async current(id: string): Promise<Session | undefined> {
+    const cached = this.cache.get(id);
+    return cached && !cached.podServing ? cached : this.misses.add(id);
   }
 
   /** In one query and past the cache, for a sweep that would only fill it. Unknown ids are left out. */

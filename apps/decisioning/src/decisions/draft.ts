@@ -1,11 +1,11 @@
 import type { PodRules } from '#channels';
-import type { Payload, UnfilledReason } from '#events';
+import type { CreativeMedia, Payload, UnfilledReason } from '#events';
 import type { Loser, PodResult } from '#pods';
 import type { DecidedPod, Session, Slot } from '#readers';
+import { creativeMediaOf, podSettingsOf } from '#serving';
 import { toMs } from '#units';
 import { linearAd } from '#vast';
 import { hasFailed, type Offer, type SourceCall, type ViewerDemand } from '../demand/offer';
-import { podSettingsOf } from '../demand/pod-rules';
 import type { Round } from '../demand/round';
 import type { AdTemplates } from './ad-templates';
 import { clearedPriceMicros, withPrice } from './clearing';
@@ -30,6 +30,8 @@ export interface Draft {
   unfilledReason?: UnfilledReason;
   calls: SourceCall[];
   bids: BidResult[];
+  /** The files to package, if the viewer may play the pod as HLS. */
+  media: CreativeMedia[];
 }
 
 /** A viewer's competition, and how it came out. */
@@ -90,6 +92,8 @@ export function draftDecision(
   const { viewer, result } = contest;
   const slots: Slot[] = [];
   const values: string[][] = [];
+  const media: CreativeMedia[] = [];
+  const playsHls = viewer.session.podServing ?? channel.settings.origin.hlsUrl !== undefined;
   const add = (offer: Offer, priceMicros = offer.priceMicros): void => {
     const { sourceKind, sourceId, creativeId, durationMs, bid } = offer;
     const { priority, creativeKey, advertisers, categories, slot, exclusiveGroup, bundle, floorExempt } = offer;
@@ -98,6 +102,8 @@ export function draftDecision(
     const { receipt, expiresMs } = bid ?? {};
     slots.push({ sourceKind, sourceId, creativeId, durationMs, priceMicros, templateId, receipt, expiresMs, rules });
     values.push(withPrice(own, offer, priceMicros));
+    const file = playsHls && creativeMediaOf(channel, offer, offer.ad);
+    if (file) media.push(file);
   };
 
   const { openingBumper, closingBumper } = podSettingsOf(channel, podTemplate);
@@ -117,5 +123,6 @@ export function draftDecision(
     unfilledReason: isFull ? undefined : whyUnfilled(contest),
     calls: viewer.calls,
     bids: bidResults(contest, slots),
+    media,
   };
 }

@@ -30,6 +30,18 @@ function tallyAds(drafts: Draft[]): Summary['ads'] {
   return [...tallies.values()];
 }
 
+/** Keeps the event small when every viewer has a file of their own. */
+const MAX_MEDIA = 100;
+
+function mediaToPackage(drafts: Draft[]): Pick<Summary, 'media' | 'podServing'> {
+  const byKey = new Map(drafts.flatMap(({ media }) => media).map((file) => [file.key, file]));
+  if (byKey.size === 0) return {};
+  return {
+    media: [...byKey.values()].slice(0, MAX_MEDIA),
+    podServing: drafts.some(({ session }) => session.podServing),
+  };
+}
+
 const superseded = ({ sessionId, bidderId, receipt }: BidResult): BidResult => ({
   sessionId,
   bidderId,
@@ -56,6 +68,7 @@ export function summarize(round: Round, timing: DecidedPod['timing'], stored: Dr
     filledMs: stored.reduce((sum, { filledMs }) => sum + filledMs, 0),
     unfilledMs,
     ads: tallyAds(stored),
+    ...mediaToPackage(stored),
     sources: tallySources([...stored, ...discarded]),
     bids: [...stored.flatMap(({ bids }) => bids), ...discarded.flatMap(({ bids }) => bids.map(superseded))],
   };

@@ -4,7 +4,7 @@ import type { Session } from '#readers';
 import { type MacroContext, type MacroValues, macrosFor, type QueryOverrides } from '#vast';
 import type { Avail } from './avail';
 import { cueValuesOf } from './cue-values';
-import { type AvailRules, podRulesOf } from './pod-rules';
+import { type AvailRules, podRulesOf } from '#serving';
 
 /** AdCOM's numbers for the frameworks that a session can declare. */
 const API_NUMBERS: Record<string, number[]> = { vpaid: [1, 2], mraid: [3, 5, 6], ormma: [4], omid: [7], simid: [8, 9] };

@@ -5,7 +5,7 @@ import type { Channel } from '#channels';
 import { Database } from '#database';
 import { Batcher } from '#flow';
 import { type Decision, type DecisionKey, decisionKeyText, type LiveBreak } from '#readers';
-import { decidedSlots, mayNeedRefit, needsRefit, refit } from './refit';
+import { decidedSlots, mayNeedRefit, needsRefit, refit } from '#serving';
 
 interface Pin extends DecisionKey {
   slots: number[];

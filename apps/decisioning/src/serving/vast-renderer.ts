@@ -4,7 +4,7 @@ import { BeaconSigner } from '#beacons';
 import { Config } from '#config';
 import { BEACON_LIFE_MS, type Decision, TemplateReader } from '#readers';
 import { compileAd, hole, type RenderAd, vastDocument, type VastVersion } from '#vast';
-import { withOurBeacons } from './our-beacons';
+import { withOurBeacons } from '#serving';
 
 /** Writes a stored decision as VAST. Each template is compiled once, so a viewer costs little more than a join. */
 @Injectable()

@@ -30,6 +30,14 @@ export class SessionRepository {
     await this.database.session.updateMany({ where: { day, id }, data: { prefetch: false } });
   }
 
+  async replaceViewer({ day, id }: SessionRef, viewer: Viewer): Promise<void> {
+    await this.database.query('UPDATE sessions SET viewer = $3, seen_at = now() WHERE day = $1 AND id = $2', [
+      day,
+      id,
+      JSON.stringify(viewer),
+    ]);
+  }
+
   async markSeen(ids: string[]): Promise<void> {
     const days = new Set(ids.flatMap((id) => parseSessionId(id)?.day ?? []));
     // A row that another replica holds is being marked by it.

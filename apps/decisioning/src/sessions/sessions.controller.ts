@@ -7,6 +7,7 @@ import { channelParamsSchema } from '#channels';
 import { Config } from '#config';
 import { assertNetwork, Caller, Route } from '#http';
 import { ChannelReader } from '#readers';
+import { playbackUrls } from '../playback/playback-urls';
 import { SessionActivity } from './session-activity';
 import { SESSION_BODY_LIMIT, type SessionInput, sessionInputSchema, viewerOf } from './session-input';
 import { SessionRepository } from './session.repository';
@@ -18,6 +19,9 @@ const sessionSchema = z.object({
   vmapUrl: z.string(),
   heartbeatUrl: z.string().describe('POST here to stay in the audience through a long stretch with no break.'),
   expireTime: z.iso.datetime(),
+  manifestUrl: z.string().optional().describe("The channel's HLS origin, with this viewer's ads stitched in."),
+  interstitialsUrl: z.string().optional().describe('The same, with the ads as HLS interstitials.'),
+  trackingUrl: z.string().optional().describe('The ads and beacons of manifestUrl, as JSON.'),
 });
 
 @Controller('v1')
@@ -46,7 +50,8 @@ export class SessionsController {
     @Body() input: SessionInput,
     @Req() request: FastifyRequest,
   ): Promise<z.output<typeof sessionSchema>> {
-    const { id, createdMs } = await this.sessions.open(await this.channels.named(name), viewerOf(input, request));
+    const channel = await this.channels.named(name);
+    const { id, createdMs } = await this.sessions.open(channel, viewerOf(input, request));
     const base = `${this.config.publicUrl}/v1/sessions/${id}`;
     return {
       sessionId: id,
@@ -54,6 +59,7 @@ export class SessionsController {
       vmapUrl: `${base}/vmap`,
       heartbeatUrl: `${base}/heartbeat`,
       expireTime: new Date(createdMs + MAX_SESSION_MS).toISOString(),
+      ...(channel.settings.origin.hlsUrl && playbackUrls(this.config.publicUrl, channel, id)),
     };
   }
 

@@ -42,6 +42,12 @@ const sourceTally = z.object({
 });
 export type SourceTally = z.output<typeof sourceTally>;
 
+const creativeMedia = slotFactsSchema.pick({ sourceKind: true, sourceId: true, creativeId: true }).extend({
+  key: z.string().describe("The same for every viewer's copy of one file, however its URL is signed."),
+  url: z.string(),
+});
+export type CreativeMedia = z.output<typeof creativeMedia>;
+
 export const decisionMade = z
   .object({
     channelId: z.int(),
@@ -56,6 +62,8 @@ export const decisionMade = z
     unfilledMs: z.partialRecord(unfilledReasonSchema, z.number()),
     ads: z.array(slotFactsSchema.omit({ durationMs: true, priceMicros: true }).extend({ count: z.int() })),
     sources: z.array(sourceTally),
+    media: z.array(creativeMedia).optional().describe('The distinct files of pods that may be played as HLS.'),
+    podServing: z.boolean().optional().describe('Some of the viewers are pod-serving streams.'),
     bids: z
       .array(
         z.object({

@@ -19,7 +19,7 @@ export const sessionRequested = z
     channelId: z.int(),
     sessionId: z.string(),
     params: z.record(z.string(), z.string()),
-    device: z.record(z.string(), z.unknown()),
+    device: z.object({ ip: z.string().optional(), ua: z.string().optional() }),
     originParams: z.record(z.string(), z.string()),
   })
   .describe('Playback began with a plain playlist request, so a session with server-side reporting is needed.');

@@ -1,0 +1,62 @@
+import { Controller } from '@nestjs/common';
+import { parseSessionId } from '#beacons';
+import { OnEvents, PermanentEventError } from '#bus';
+import type { Envelope } from '#events';
+import { ApiError } from '#http';
+import { guessDeviceType } from '#privacy';
+import { SessionReader, type Viewer } from '#readers';
+import { SessionRepository } from '../sessions/session.repository';
+import { RequestedPods } from './requested-pods';
+import { targetedViewer } from './targeted-viewer';
+
+/** By then the viewer has been given the origin's content, and an auction would sell what nobody can see. */
+const STALE_REQUEST_MS = 20_000;
+
+function requestedViewer({ params, device, originParams }: Envelope<'session.requested'>['data']): Viewer {
+  try {
+    const viewer = targetedViewer(params, 'params');
+    const known = { ...device, ...viewer.device };
+    return { ...viewer, device: { type: guessDeviceType(known.ua), ...known }, reporting: 'server', originParams };
+  } catch (cause) {
+    throw cause instanceof ApiError ? new PermanentEventError(cause.message, { cause }) : cause;
+  }
+}
+
+@Controller()
+export class PlaybackEventsController {
+  constructor(
+    private readonly pods: RequestedPods,
+    private readonly sessions: SessionReader,
+    private readonly repository: SessionRepository,
+  ) {}
+
+  /** A request that only names a break is for the breaks service. One with its key follows, once it has one. */
+  @OnEvents('pod.requested', { group: 'decisioning', concurrency: 32 })
+  async podRequested(events: Envelope<'pod.requested'>[]): Promise<void> {
+    const requests = events.flatMap(({ timeMs, data: { breakKey, ...request } }) =>
+      breakKey === undefined || Date.now() - timeMs > STALE_REQUEST_MS ? [] : { ...request, breakKey },
+    );
+    await Promise.all(
+      requests.map(async (request) => {
+        const session = await this.sessions.current(request.sessionId);
+        if (session) await this.pods.decide(request, session);
+      }),
+    );
+  }
+
+  @OnEvents('session.requested', { group: 'decisioning', concurrency: 4 })
+  async sessionRequested(events: Envelope<'session.requested'>[]): Promise<void> {
+    await Promise.all(
+      events.map(async ({ timeMs, data }) => {
+        const ref = parseSessionId(data.sessionId);
+        if (!ref) throw new PermanentEventError('sessionId is not the id of a session');
+        await this.repository.insert({ ...ref, viewer: requestedViewer(data), prefetch: true, createdMs: timeMs });
+      }),
+    );
+  }
+
+  @OnEvents('session.seen', { group: 'decisioning', maxBatch: 1 })
+  async sessionSeen(events: Envelope<'session.seen'>[]): Promise<void> {
+    for (const { data } of events) await this.repository.markSeen(data.sessionIds);
+  }
+}

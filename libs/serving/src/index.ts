@@ -1,0 +1,14 @@
+/** What decisioning and delivery must agree on, when they turn a stored decision into something to play. */
+export { creativeMediaOf } from './creative-media';
+export { withOurBeacons } from './our-beacons';
+export { type AvailRules, podRulesOf, podSettingsOf } from './pod-rules';
+export {
+  adsParamsOf,
+  checkPlayable,
+  dashRefused,
+  forwardedParams,
+  noOrigin,
+  queryParamsSchema,
+} from './playback-requests';
+export { decidedSlots, fitSlots, hasExpired, mayNeedRefit, needsRefit, refit } from './refit';
+export { checkSessionToken, signedFields } from './session-token';
