@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import type { ApiClient } from '../api/client';
+import { onlyNetwork } from '../api/network';
 import { type ApiOptions, connect, withApiOptions } from '../api/options';
-import { CommandError, type RegisterCommand } from '../command';
+import type { RegisterCommand } from '../command';
 
 interface Options extends ApiOptions {
   network?: string;
@@ -20,14 +21,6 @@ Examples:
   breakwater keys create --network demo --role encoder --name "Stadium encoder"
   breakwater keys list --network demo
   breakwater keys revoke --network demo key_0123456789abcdef`;
-
-async function onlyNetwork(api: ApiClient): Promise<string> {
-  const { networks } = await api.call<{ networks: { network: string }[] }>('GET', '/v1/networks');
-  const [only, another] = networks;
-  if (only && !another) return only.network;
-  const known = networks.map(({ network }) => network).join(', ');
-  throw new CommandError(`give --network${known && `: one of ${known}`}`, 2);
-}
 
 async function keysOf(options: Options): Promise<{ api: ApiClient; path: string }> {
   const api = await connect(options);

@@ -115,8 +115,18 @@ export class BidWriter {
   }
 
   private withBeacons(ad: Ad, sale: Sale, nowMs: number): Ad {
-    const { id: saleId, network, day, sourceKind, sourceId, creativeId } = sale;
-    const subject = { kind: 'sale', saleId, network, day, sourceKind, sourceId, creativeId } as const;
+    const { id: saleId, network, day, sourceKind, sourceId, creativeId, channelId, currency } = sale;
+    const subject = {
+      kind: 'sale',
+      saleId,
+      network,
+      day,
+      sourceKind,
+      sourceId,
+      creativeId,
+      channelId,
+      currency,
+    } as const;
     const token = this.signer.sign(subject, nowMs + SALE_LIFE_MS);
     const url = (event: AdEvent): string => beaconUrl(this.config.publicUrl, token, event);
     return addTrackers(ad, {

@@ -1,5 +1,6 @@
 import { type BeforeApplicationShutdown, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Database, type Sql } from '#database';
+import { groupBy } from '#flow';
 import { type CallOutcome, CallQueue, Outbound, type QueuedCall } from '#outbound';
 import { decisionKeyOf, type Entry } from '../counting/entry';
 import { erasedAmong } from '../erasure/erased-viewers';
@@ -24,15 +25,6 @@ function firstCall(chain: Chain): QueuedCall[] {
   if (url === undefined) return [];
   const rest: Chain = { sessionId, lineId, timeMs, next, headers: next.length > 0 ? headers : undefined };
   return [{ url, headers, tag: JSON.stringify(rest) }];
-}
-
-function byAd(entries: Entry[]): [Entry, ...Entry[]][] {
-  const groups = new Map<string, [Entry, ...Entry[]]>();
-  for (const entry of entries) {
-    const key = `${entry.subjectId} ${entry.breakKey} ${entry.slot}`;
-    if (!groups.get(key)?.push(entry)) groups.set(key, [entry]);
-  }
-  return [...groups.values()];
 }
 
 /** Fires advertisers' trackers for the viewers whose sessions have server-side reporting. */
@@ -61,7 +53,8 @@ export class TrackerCalls implements OnApplicationBootstrap, BeforeApplicationSh
 
   /** For entries that are being counted for the first time, in the transaction that counts them. */
   async enqueue(transaction: Sql, entries: Entry[], tally: Tally): Promise<void> {
-    const chains = (await Promise.all(byAd(entries).map((ofAd) => this.chainsOf(ofAd)))).flat();
+    const byAd = groupBy(entries, ({ subjectId, breakKey, slot }) => `${subjectId} ${breakKey} ${slot}`);
+    const chains = (await Promise.all([...byAd.values()].map((ofAd) => this.chainsOf(ofAd)))).flat();
     for (const chain of chains) tally.add(chain, 'trackersQueued', chain.next.length);
     await this.queue.enqueue(chains.flatMap(firstCall), transaction);
   }
