@@ -1,8 +1,7 @@
 import { Body, Controller, Delete, Get, Headers, Param, Patch, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
 import type { Principal } from '#auth';
-import { Caller, Route } from '#http';
-import { nextPageTokenSchema } from '../paging';
+import { Caller, Route, nextPageTokenSchema } from '#http';
 import { BreakQueries } from '../views/break-queries';
 import {
   AD_MANAGER_MASK,

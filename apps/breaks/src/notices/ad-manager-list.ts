@@ -3,9 +3,8 @@ import { hash } from 'node:crypto';
 import { z } from 'zod';
 import type { Channel } from '#channels';
 import type { Prisma } from '#database';
-import { ApiError } from '#http';
+import { ApiError, Page, pageQuerySchema } from '#http';
 import { type Break, PENDING_STATES } from '../ledger/break';
-import { Page, pageQuerySchema } from '../paging';
 import { BreakQueries } from '../views/break-queries';
 import { camelCase, optionalText } from './proto-json';
 
