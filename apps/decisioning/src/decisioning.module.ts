@@ -22,6 +22,7 @@ import { Demand } from './demand/demand';
 import { DemandController } from './demand/demand.controller';
 import { SourceHealth } from './demand/source-health';
 import { VastClient } from './demand/vast-client';
+import { InspectController } from './inspect/inspect.controller';
 import { MediaTailorController } from './playback/media-tailor.controller';
 import { PlaybackEventsController } from './playback/playback-events.controller';
 import { RequestedPods } from './playback/requested-pods';
@@ -30,6 +31,11 @@ import { Pacer } from './prefetch/pacer';
 import { PlanRepository } from './prefetch/plan.repository';
 import { PrefetchController } from './prefetch/prefetch.controller';
 import { SliceWorker } from './prefetch/slice-worker';
+import { OnDemandPods } from './schedule/on-demand-pods';
+import { ScheduleController } from './schedule/schedule.controller';
+import { Schedules } from './schedule/schedules';
+import { UpstreamVmaps } from './schedule/upstream-vmaps';
+import { Vmaps } from './schedule/vmaps';
 import { LivePods } from './serving/live-pods';
 import { PodPins } from './serving/pod-pins';
 import { VastRenderer } from './serving/vast-renderer';
@@ -51,11 +57,14 @@ const CAMPAIGNS = [
 ];
 const DECISIONS = [Decider, DecisionRepository, JustInTime];
 const PREFETCH = [Pacer, PlanRepository, SliceWorker];
+const SCHEDULE = [Schedules, UpstreamVmaps, OnDemandPods, Vmaps];
 const SERVING = [VastRoutes, LivePods, PodPins, VastRenderer, ServedCounter];
 const PLAYBACK_CONTROLLERS = [MediaTailorController, StreamsController, PlaybackEventsController];
 
 @Module({
   controllers: [
+    ScheduleController,
+    InspectController,
     CampaignsController,
     DeliveryController,
     SessionsController,
@@ -64,7 +73,7 @@ const PLAYBACK_CONTROLLERS = [MediaTailorController, StreamsController, Playback
     PrefetchController,
     ...PLAYBACK_CONTROLLERS,
   ],
-  providers: [...SESSIONS, ...DEMAND, ...CAMPAIGNS, ...DECISIONS, ...PREFETCH, ...SERVING, RequestedPods],
+  providers: [...SESSIONS, ...DEMAND, ...CAMPAIGNS, ...DECISIONS, ...PREFETCH, ...SCHEDULE, ...SERVING, RequestedPods],
 })
 export class DecisioningModule implements OnModuleInit {
   constructor(

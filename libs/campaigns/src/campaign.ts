@@ -31,7 +31,7 @@ export const campaignSettingsSchema = z
     kind: word(['direct', 'house']).default('direct').describe('House ads rank below all else, and ignore floors.'),
     paused: z.boolean().default(false),
     cpm: cpmSchema.default(0),
-    currency: currencySchema.optional().describe("If set, only channels in this currency; else each channel's own."),
+    currency: currencySchema.optional().describe("By default each channel's own. Another needs a rate."),
     priority: z.int().min(-100).max(100).default(0).describe('Higher goes first, whatever the price.'),
     advertiser: label(200).optional(),
     advertiserDomain: label(253).toLowerCase().optional(),

@@ -11,8 +11,6 @@ export interface Exclusion {
 interface Placement {
   airMs: number;
   assetKey?: string;
-  /** Leave it out if you convert prices yourself. */
-  currency?: string;
 }
 
 interface Audience {
@@ -26,13 +24,10 @@ export type Opportunity = Placement & Audience;
 
 const untargeted = (what: string): Exclusion => ({ reason: 'targeting', detail: `${what} does not match` });
 
-export function whyNotOn(campaign: Campaign, { airMs, assetKey, currency }: Placement): Exclusion | undefined {
+export function whyNotOn(campaign: Campaign, { airMs, assetKey }: Placement): Exclusion | undefined {
   const { settings } = campaign;
   if (settings.paused) return { reason: 'paused', detail: 'it is paused' };
   if (!admits(settings.targeting.channels, assetKey)) return untargeted('the channel');
-  if (settings.cpm > 0 && currency && (settings.currency ?? currency) !== currency) {
-    return { reason: 'currency', detail: `it is priced in ${settings.currency}, not ${currency}` };
-  }
   return flightExclusion(campaign, airMs) ?? goalExclusion(campaign, airMs);
 }
 

@@ -7,6 +7,7 @@ import { adServerSchema, bidderSchema } from './demand';
 import { nameSchema } from './fields';
 import { inventorySchema } from './inventory';
 import { podRulesSchema } from './pod-rules';
+import { lateJoinPolicySchema, scheduleSchema, twitterSchema } from './schedule';
 
 const MAX_SOURCES = 32;
 const MAX_POD_TEMPLATES = 32;
@@ -40,7 +41,7 @@ export const channelSettingsSchema = z.strictObject({
   sessionIdleTimeout: durationSchema('1s', '48h')
     .default('90m')
     .describe('A session that has asked for nothing for this long is left out of prefetch.'),
-  lateJoinPolicy: z.enum(['play_remaining', 'skip_to_content']).default('play_remaining'),
+  lateJoinPolicy: lateJoinPolicySchema.default('play_remaining'),
   adServers: sourceList(adServerSchema),
   bidders: sourceList(bidderSchema),
   auction: auctionSchema.prefault({}),
@@ -50,6 +51,8 @@ export const channelSettingsSchema = z.strictObject({
     .record(nameSchema, podRulesSchema)
     .refine((templates) => Object.keys(templates).length <= MAX_POD_TEMPLATES, `may hold at most ${MAX_POD_TEMPLATES}`)
     .default({}),
+  schedule: scheduleSchema.optional().describe('Pre-, mid- and post-rolls.'),
+  twitter: twitterSchema.optional().describe('For VMAP in the form of Twitter Amplify.'),
   origin: originSchema.prefault({}),
   cues: cueSettingsSchema.prefault({}),
   delivery: deliverySchema.prefault({}),

@@ -4,3 +4,15 @@ export { channelParamsSchema, headersSchema, httpUrlSchema, nameSchema, networkP
 export { type PodRules } from './pod-rules';
 export { channelInputSchema, type ChannelInput, keepSecrets, withoutSecrets } from './secrets';
 export { signalOptionsOf } from './cues';
+export {
+  findRoll,
+  isLinear,
+  isRollKey,
+  type PlannedBreak,
+  plannedBreaksOf,
+  type Roll,
+  rollKeyOf,
+  rollsIn,
+  timedRollsOf,
+} from './rolls';
+export { MAX_SCHEDULED_BREAKS, ROLL_ID, type Schedule, twitterIdSchema } from './schedule';

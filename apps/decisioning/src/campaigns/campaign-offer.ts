@@ -2,12 +2,13 @@ import { type Campaign, type Creative, needsReservation, termsOf } from '#campai
 import type { Terms } from '../demand/offer';
 
 /** How one of a campaign's creatives competes. */
-export function campaignTerms(campaign: Campaign, creative: Creative): Terms {
+export function campaignTerms(campaign: Campaign, priceMicros: number, creative: Creative): Terms {
   const isLimited = needsReservation(campaign);
   // House ads may fill a whole break, as long as nothing has to be counted out.
   const isAlone = isLimited || campaign.settings.kind !== 'house';
   return {
     ...termsOf(campaign),
+    priceMicros,
     creativeId: creative.id,
     exclusiveGroup: isAlone ? `campaign:${campaign.key}` : undefined,
     reservesFrom: isLimited ? campaign : undefined,

@@ -11,7 +11,7 @@ const outputOnly = {
     impressions: z.int(),
     reserved: z.int().describe('Ads in decided pods that have not aired. Kept only with a goal or a frequency cap.'),
     available: z.int().optional().describe('How many more the goal and its pacing allow now.'),
-    revenueMicros: z.number(),
+    revenueMicros: z.number().describe('As billed, in the currencies of the channels that it ran on.'),
   }),
   revision: z.int(),
   createTime: z.iso.datetime(),

@@ -10,7 +10,9 @@ import {
   whyNotFor,
   whyNotOn,
 } from '#campaigns';
-import { CampaignReader } from '#readers';
+import { CampaignReader, RateReader } from '#readers';
+import { MAX_PRICE_MICROS, microsOf } from '#units';
+import type { Avail } from '../demand/avail';
 import type { Source, ViewerDemand } from '../demand/offer';
 import type { Round } from '../demand/round';
 import { campaignTerms, rotated } from './campaign-offer';
@@ -22,9 +24,9 @@ import { claimOf } from './reservations';
 const MAX_EXCLUSIONS = 20;
 
 /** A campaign that may run in this break, with what is the same for all of its viewers. */
-function prepare(campaign: Campaign) {
+function prepare(campaign: Campaign, priceMicros: number) {
   const { creatives } = campaign.settings;
-  const termsFor = campaignTerms.bind(undefined, campaign);
+  const termsFor = campaignTerms.bind(undefined, campaign, priceMicros);
   return {
     campaign,
     ads: creatives.filter(isMediaCreative).map((each) => ({ ad: adOf(campaign, each), terms: termsFor(each) })),
@@ -32,7 +34,10 @@ function prepare(campaign: Campaign) {
   };
 }
 
-function refusalOf(campaign: Campaign, exclusion: Exclusion): Source & Exclusion {
+type Running = ReturnType<typeof prepare>;
+type Excluded = Source & Exclusion;
+
+function refusalOf(campaign: Campaign, exclusion: Exclusion): Excluded {
   const { sourceKind, sourceId } = termsOf(campaign);
   return { sourceKind, sourceId, ...exclusion };
 }
@@ -42,20 +47,15 @@ function refusalOf(campaign: Campaign, exclusion: Exclusion): Source & Exclusion
 export class CampaignSource {
   constructor(
     private readonly reader: CampaignReader,
+    private readonly rates: RateReader,
     private readonly reservations: ReservationRepository,
     private readonly tags: CampaignTags,
   ) {}
 
   async ask(round: Round, viewers: ViewerDemand[]): Promise<void> {
-    const { channel, breakKey, airMs, adTagParams } = round.avail;
-    const placement = { airMs, assetKey: channel.assetKey, currency: channel.settings.currency };
-    // The newest first, as those are the ones that an operator looks for in a bounded explanation.
-    const judged = (await this.reader.active(channel.network))
-      .map((campaign) => ({ campaign, exclusion: whyNotOn(campaign, placement) }))
-      .reverse();
-    if (judged.length === 0) return;
-    const running = judged.filter(({ exclusion }) => !exclusion).map(({ campaign }) => prepare(campaign));
-    const idle = judged.flatMap(({ campaign, exclusion }) => (exclusion ? refusalOf(campaign, exclusion) : []));
+    const { breakKey, airMs, adTagParams } = round.avail;
+    const { running, idle } = await this.judge(round.avail);
+    if (running.length + idle.length === 0) return;
 
     const capped = running.filter(({ campaign }) => campaign.settings.frequencyCaps.length > 0);
     const claims = viewers.map(({ session }) => new Map(capped.map((each) => [each, claimOf(each.campaign, session)])));
@@ -68,7 +68,7 @@ export class CampaignSource {
       const { params, device } = viewer.session;
       const custParams = parseCustParams(params.cust_params, adTagParams.cust_params);
       const audience = { custParams, deviceType: device.type, country: device.country };
-      const refusals: typeof idle = [];
+      const refusals: Excluded[] = [];
       const eligible = running.filter((each) => {
         const claim = claims[index]?.get(each);
         const exclusion = whyNotFor(each.campaign, audience) ?? (claim && history.capReached(claim, airMs));
@@ -86,5 +86,26 @@ export class CampaignSource {
       );
     };
     await Promise.all(viewers.map(enter));
+  }
+
+  /** Sorts campaigns by what is the same for every viewer of the break. */
+  private async judge({ channel, airMs }: Avail): Promise<{ running: Running[]; idle: Excluded[] }> {
+    const { network, assetKey, settings } = channel;
+    const [campaigns, rates] = await Promise.all([this.reader.active(network), this.rates.of(network)]);
+    const running: Running[] = [];
+    const idle: Excluded[] = [];
+    // The newest first, as those are the ones that an operator looks for in a bounded explanation.
+    for (const campaign of campaigns.toReversed()) {
+      const { cpm, currency = settings.currency } = campaign.settings;
+      const priceMicros = cpm && rates.convert(microsOf(cpm), currency, settings.currency);
+      const exclusion = whyNotOn(campaign, { airMs, assetKey });
+      if (!exclusion && priceMicros !== undefined) {
+        running.push(prepare(campaign, Math.min(priceMicros, MAX_PRICE_MICROS)));
+      } else {
+        const detail = `there is no rate from ${currency} to ${settings.currency}`;
+        idle.push(refusalOf(campaign, exclusion ?? { reason: 'currency', detail }));
+      }
+    }
+    return { running, idle };
   }
 }

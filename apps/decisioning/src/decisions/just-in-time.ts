@@ -13,6 +13,7 @@ const MAX_BATCH = 250;
 const GATHER_MS = 15;
 
 interface Waiter {
+  avail: Avail;
   session: Session;
   arrivedMs: number;
   settle: (stored: Promise<unknown>) => void;
@@ -51,24 +52,25 @@ export class JustInTime {
       const prefetched = await this.reader.get(key);
       if (prefetched) return prefetched;
     }
-    await new Promise((settle) => this.enqueue(avail, { session, arrivedMs, settle }));
+    await new Promise((settle) => this.enqueue({ avail, session, arrivedMs, settle }));
     const decision = await this.reader.get(key);
     if (!decision) throw new Error('A decision was stored, but cannot be read back');
     return decision;
   }
 
-  private enqueue(avail: Avail, waiter: Waiter): void {
-    const id = availId(avail);
+  private enqueue(waiter: Waiter): void {
+    const id = availId(waiter.avail);
     const queue = this.queues.get(id);
     if (queue) return void queue.push(waiter);
     const started = [waiter];
     this.queues.set(id, started);
-    void this.work(id, avail, started);
+    void this.work(id, started);
   }
 
-  private async work(id: string, avail: Avail, queue: Waiter[]): Promise<void> {
-    while (queue.length > 0) {
-      await this.admit(avail, queue).catch((error: Error) => {
+  private async work(id: string, queue: Waiter[]): Promise<void> {
+    // The queue of a busy ad tag never empties, so each turn takes the time and the settings from its newest viewer.
+    for (let newest = queue.at(-1); newest; newest = queue.at(-1)) {
+      await this.admit(newest.avail, queue).catch((error: Error) => {
         for (const { settle } of queue.splice(0)) settle(Promise.reject(error));
       });
       await sleep(GATHER_MS);

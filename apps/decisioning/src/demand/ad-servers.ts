@@ -3,6 +3,7 @@ import type { AdServer } from '#channels';
 import { RateReader, type Rates } from '#readers';
 import { MAX_PRICE_MICROS, microsOf, toMs } from '#units';
 import { type Ad, compileUrl, priceOf, type Resolution } from '#vast';
+import type { AvailAdServer } from './avail';
 import { hasFailed, type Source, type SourceCall, type ViewerDemand } from './offer';
 import type { Round } from './round';
 import { SourceHealth } from './source-health';
@@ -32,7 +33,7 @@ export class AdServers {
     private readonly rates: RateReader,
   ) {}
 
-  async ask(round: Round, server: AdServer, viewers: ViewerDemand[]): Promise<void> {
+  async ask(round: Round, server: AvailAdServer, viewers: ViewerDemand[]): Promise<void> {
     const source: Source = { sourceKind: 'adServer', sourceId: server.id };
     const { breaker } = this.health.of(round.avail.channel, source);
     const expand = compileUrl(server.url);
@@ -43,7 +44,14 @@ export class AdServers {
       const url = expand(disclosure.macros, round.tagParams(viewer.session));
       const startedAt = performance.now();
       const timeoutMs = round.timeFor(toMs(server.timeout));
-      const resolution = await this.client.resolve({ source: { url }, disclosure, timeoutMs, headers: server.headers });
+      const { markup, trust, headers } = server;
+      const resolution = await this.client.resolve({
+        source: markup ? { markup } : { url },
+        disclosure,
+        timeoutMs,
+        trust,
+        headers,
+      });
       const call = { ...source, ...outcomeOf(resolution), latencyMs: Math.round(performance.now() - startedAt) };
       viewer.called(call);
       if (hasFailed(call)) return breaker.recordFailure();

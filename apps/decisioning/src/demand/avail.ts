@@ -1,5 +1,9 @@
-import type { AdServer, Bidder, Channel } from '#channels';
+import type { AdServer, Bidder, Channel, ChannelSettings } from '#channels';
+import type { Trust } from '#outbound';
 import { breakKeyOf, type LiveBreak, type Session } from '#readers';
+
+/** A break of a schedule can bring its own source: a URL that need not be the operator's, or VAST in place of one. */
+export type AvailAdServer = AdServer & { trust?: Trust; markup?: string };
 
 /** Time to be filled with ads, and everything about it that is the same for the viewers who share it. */
 export interface Avail {
@@ -16,9 +20,11 @@ export interface Avail {
   sequence?: number;
   scte35?: string;
   podTemplate?: string;
+  /** Replaces the pod rules' own. */
+  maxAds?: number;
   macros: Record<string, string>;
   adTagParams: Record<string, string>;
-  adServers: AdServer[];
+  adServers: AvailAdServer[];
   bidders: Bidder[];
 }
 
@@ -26,18 +32,18 @@ export interface Avail {
 const LATE_JOIN_GRACE_MS = 5_000;
 
 /** Viewers whose avails have the same id are decided together. */
-export const availId = ({ channel, breakKey, targetMs, podTemplate, adTagParams }: Avail): string =>
-  `${channel.id}/${breakKey}/${targetMs}/${podTemplate ?? ''}/${adTagParams.cust_params ?? ''}`;
+export const availId = ({ channel, breakKey, targetMs, podTemplate, maxAds, adTagParams }: Avail): string =>
+  `${channel.id}/${breakKey}/${targetMs}/${podTemplate ?? ''}/${maxAds ?? ''}/${adTagParams.cust_params ?? ''}`;
 
 /** The template that the break or else the session names, if the channel has it. */
 export function podTemplateOf({ settings }: Channel, ...names: (string | undefined)[]): string | undefined {
   return names.find((name) => name !== undefined && Object.hasOwn(settings.podTemplates, name));
 }
 
-function timeLeftFor({ settings }: Channel, breakMs: number, missedMs: number): number {
+export function timeLeftFor(policy: ChannelSettings['lateJoinPolicy'], breakMs: number, missedMs: number): number {
   if (missedMs <= LATE_JOIN_GRACE_MS) return breakMs;
   // Whole seconds, so that viewers who join together are decided together.
-  return settings.lateJoinPolicy === 'skip_to_content' ? 0 : Math.max(0, Math.ceil((breakMs - missedMs) / 1000) * 1000);
+  return policy === 'skip_to_content' ? 0 : Math.max(0, Math.ceil((breakMs - missedMs) / 1000) * 1000);
 }
 
 /** With `whole`, a late joiner's pod fills the whole break too, for a player that seeks into it by itself. */
@@ -49,7 +55,7 @@ export function liveAvail(channel: Channel, liveBreak: LiveBreak, session: Sessi
     channel,
     breakKey: breakKeyOf(liveBreak),
     breakMs,
-    targetMs: timeLeftFor(channel, breakMs, missedMs),
+    targetMs: timeLeftFor(channel.settings.lateJoinPolicy, breakMs, missedMs),
     airMs: Math.max(Date.now(), startMs ?? expectedStartMs ?? 0),
     live: true,
     mayChange: detectedDurationMs === undefined,

@@ -27,6 +27,7 @@ export class Round {
     private readonly deadlineMs: number,
   ) {
     this.rules = podRulesOf(avail.channel, avail.podTemplate, avail.targetMs);
+    if (avail.maxAds !== undefined) this.rules.maxAds = avail.maxAds;
     this.cue = cueValuesOf(avail.scte35);
   }
 

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Outbound } from '#outbound';
+import { Outbound, type Trust } from '#outbound';
 import {
   type Ad,
   expandMacros,
@@ -16,8 +16,9 @@ const MAX_ERROR_URLS_PER_AD = 8;
 const ERROR_REPORT_TIMEOUT_MS = 3_000;
 
 export interface VastRequest {
-  /** A URL here is the operator's, and trusted. Whatever it leads to is not. */
   source: VastSource;
+  /** Of the source's own URL, which is the operator's unless this says otherwise. What it leads to is never trusted. */
+  trust?: Trust;
   disclosure: Disclosure;
   timeoutMs: number;
   /** The operator's headers, for the first request alone. */
@@ -31,11 +32,23 @@ export class VastClient {
 
   constructor(private readonly outbound: Outbound) {}
 
-  async resolve({ source, disclosure, timeoutMs, headers }: VastRequest): Promise<Resolution> {
-    const fetch: FetchVast = async (url, signal, depth) => {
+  async resolve(request: VastRequest): Promise<Resolution> {
+    const { source, disclosure, timeoutMs } = request;
+    const resolution = await resolveVast(source, {
+      fetch: this.fetcher(request),
+      timeoutMs,
+      macros: disclosure.macros,
+    });
+    for (const { errorUrls } of resolution.faults) this.report(errorUrls, disclosure);
+    return resolution;
+  }
+
+  /** Requests the documents of one chain, and nothing else. */
+  fetcher({ disclosure, timeoutMs, headers, trust = 'operator' }: Omit<VastRequest, 'source'>): FetchVast {
+    return async (url, signal, depth) => {
       const { status, body, ...answer } = await this.outbound.request({
         url,
-        trust: depth === 0 ? 'operator' : 'third-party',
+        trust: depth === 0 ? trust : 'third-party',
         headers: depth === 0 && headers ? { ...disclosure.headers, ...headers } : disclosure.headers,
         // The signal ends the call at the chain's deadline.
         timeoutMs: timeoutMs * 2,
@@ -44,9 +57,6 @@ export class VastClient {
       });
       return { status, body, url: answer.url, contentType: answer.headers['content-type'] };
     };
-    const resolution = await resolveVast(source, { fetch, timeoutMs, macros: disclosure.macros });
-    for (const { errorUrls } of resolution.faults) this.report(errorUrls, disclosure);
-    return resolution;
   }
 
   reportRefused(ad: Ad, code: number, disclosure: Disclosure): void {

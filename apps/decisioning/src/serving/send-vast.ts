@@ -31,16 +31,19 @@ function causeOf(error: unknown): string {
  * A player treats an empty pod as a break to sit out, and may treat a 5xx as a reason to stop. So our own trouble
  * gives an empty pod, marked by a header. It is not stored, and the next request may get the real one.
  */
-export async function sendVast(reply: FastifyReply, version: VastVersion, vast: Promise<string>): Promise<void> {
+export async function sendXml(reply: FastifyReply, xml: Promise<string>, empty: () => string): Promise<void> {
   let body: string;
   try {
-    body = await vast;
+    body = await xml;
   } catch (error) {
     if (error instanceof ApiError) throw error;
     const cause = causeOf(error);
     degraded.inc({ cause });
     reply.header('x-breakwater-degraded', cause);
-    body = vastDocument([], version);
+    body = empty();
   }
   void reply.header('content-type', XML_TYPE).header('cache-control', 'no-store').send(body);
 }
+
+export const sendVast = (reply: FastifyReply, version: VastVersion, vast: Promise<string>): Promise<void> =>
+  sendXml(reply, vast, () => vastDocument([], version));

@@ -1,0 +1,84 @@
+import { type Channel, isLinear, type Roll, rollsIn } from '#channels';
+import { breakKeyOf, type LiveBreak, type Session } from '#readers';
+import { formatDuration, toMs } from '#units';
+import type { TimeOffset, VmapBreak } from '#vast';
+import { liveAvail, timeLeftFor } from '../demand/avail';
+import type { Plan } from './plan';
+
+const MAX_ROLLS = 200;
+
+/** A break in a viewer's VMAP, before it is given our URLs. */
+export interface Entry {
+  breakKey: string;
+  vmapBreak: VmapBreak;
+  /** How to ask us for its pod. Unset when the player is left to deal with the break's own source. */
+  pod?: { name: string; duration?: string };
+}
+
+export interface Playhead {
+  /** Where in the content the viewer joins. */
+  position?: number;
+  contentDuration?: number;
+}
+
+function offsetOf({ planned, timeMs, repeat }: Roll): TimeOffset {
+  // Not every player takes a time of zero for a pre-roll.
+  if (timeMs === 0) return { kind: 'start' };
+  return repeat > 0 && timeMs !== undefined ? { kind: 'time', timeMs } : planned.timeOffset;
+}
+
+function rollEntry(channel: Channel, roll: Roll, positionMs: number): Entry[] {
+  const { key, planned, timeMs, durationMs, repeat } = roll;
+  // `start` is the start of playback, wherever in the content that is.
+  const isOpening = planned.timeOffset.kind === 'start' && repeat === 0;
+  const missedMs = isOpening || timeMs === undefined ? 0 : Math.max(0, positionMs - timeMs);
+  const policy = channel.settings.schedule?.lateJoinPolicy ?? channel.settings.lateJoinPolicy;
+  const leftMs = missedMs >= durationMs ? 0 : timeLeftFor(policy, durationMs, missedMs);
+  if (leftMs === 0) return [];
+
+  const { id, breakTypes, source, tracking, extensions } = planned;
+  const vmapBreak: VmapBreak = {
+    id: repeat > 0 ? `${id}:${repeat}` : id,
+    // Players pass over a break whose time lies behind the point at which they start.
+    timeOffset: missedMs > 0 ? { kind: 'start' } : offsetOf(roll),
+    // Repeats that have a time are listed one by one, so that each has its own pod and is counted.
+    repeatAfterMs: timeMs === undefined ? planned.repeatAfterMs : undefined,
+    ...{ breakTypes, source, tracking, extensions },
+  };
+  const isOurs = isLinear(planned) && source?.kind !== 'custom';
+  const duration = leftMs < durationMs ? formatDuration(leftMs) : undefined;
+  return [{ breakKey: key, vmapBreak, pod: isOurs ? { name: key, duration } : undefined }];
+}
+
+export function rollEntries(channel: Channel, plan: Plan, { position = 0, contentDuration }: Playhead): Entry[] {
+  const stated = channel.settings.schedule?.contentDuration;
+  const contentMs = contentDuration ?? (stated === undefined ? undefined : toMs(stated));
+  const entries: Entry[] = [];
+  for (const roll of rollsIn(plan.breaks, contentMs, position)) {
+    if (entries.length < MAX_ROLLS || roll.repeat === 0) entries.push(...rollEntry(channel, roll, position));
+  }
+  return entries;
+}
+
+/** The breaks that had not ended when the session began, timed from then. One with no time yet has its place. */
+export function liveEntries(
+  channel: Channel,
+  session: Session,
+  breaks: LiveBreak[],
+  { position = 0 }: Playhead,
+): Entry[] {
+  const isAhead = (liveBreak: LiveBreak): boolean => {
+    const { breakMs, targetMs } = liveAvail(channel, liveBreak, session);
+    return targetMs > 0 && (liveBreak.endMs ?? (liveBreak.startMs ?? Infinity) + breakMs) > session.createdMs;
+  };
+  return breaks.filter(isAhead).map((liveBreak, index) => {
+    const startMs = liveBreak.startMs ?? liveBreak.expectedStartMs;
+    const id = liveBreak.adBreakId;
+    let timeOffset: TimeOffset = { kind: 'position', position: index + 1 };
+    if (startMs !== undefined) {
+      const waitMs = startMs - session.createdMs;
+      timeOffset = waitMs > 0 ? { kind: 'time', timeMs: position + waitMs } : { kind: 'start' };
+    }
+    return { breakKey: breakKeyOf(liveBreak), vmapBreak: { id, timeOffset }, pod: { name: id } };
+  });
+}

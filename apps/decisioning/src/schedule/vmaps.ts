@@ -1,0 +1,99 @@
+import { Injectable } from '@nestjs/common';
+import { BEACON_LIFE_MS, BreakReader, DecisionReader, type Session, TemplateReader } from '#readers';
+import { BeaconSigner, beaconUrl, BREAK_EVENTS, BREAK_SLOT } from '#beacons';
+import { type Channel, isLinear, rollsIn } from '#channels';
+import { Config } from '#config';
+import { ApiError } from '#http';
+import {
+  type Ad,
+  type Amplify,
+  overrideQuery,
+  type Tracking,
+  type VastVersion,
+  type VmapBreak,
+  writeAmplifyVmap,
+  writeVmap,
+} from '#vast';
+import { JustInTime } from '../decisions/just-in-time';
+import type { Avail } from '../demand/avail';
+import { withOurBeacons } from '../serving/our-beacons';
+import { PREROLL_ONLY } from './plan';
+import { availOfRoll, Schedules } from './schedules';
+import type { VmapQuery } from './tag-query';
+import { type Entry, liveEntries, rollEntries } from './timeline';
+
+/** What Twitter needs to know of the content, or a 400 that says what is missing. */
+export function amplifyContentOf({ assetKey, settings }: Channel, { twownerId, twbrandId }: VmapQuery): Amplify {
+  const { twitter = {}, origin } = settings;
+  const ownerId = twownerId ?? twitter.ownerId;
+  if (ownerId === undefined) {
+    throw ApiError.invalid([{ field: 'twownerId', description: 'is required, as the channel has no twitter.ownerId' }]);
+  }
+  const url = twitter.mediaUrl ?? origin.hlsUrl;
+  const media =
+    url === undefined ? [] : [{ url, type: /\.m3u8(\?|$)/i.test(url) ? 'application/x-mpegURL' : 'video/mp4' }];
+  return { ownerId, contentId: twitter.contentId ?? assetKey, media, fallbackBrandId: twbrandId ?? twitter.brandId };
+}
+
+/** Writes a viewer's breaks as VMAP. Listing a break decides nothing: its pod is decided when the player asks. */
+@Injectable()
+export class Vmaps {
+  constructor(
+    private readonly config: Config,
+    private readonly breaks: BreakReader,
+    private readonly decisions: DecisionReader,
+    private readonly templates: TemplateReader,
+    private readonly schedules: Schedules,
+    private readonly justInTime: JustInTime,
+    private readonly signer: BeaconSigner,
+  ) {}
+
+  async standard(channel: Channel, session: Session, query: VmapQuery, { isTag = false } = {}): Promise<string> {
+    const live = liveEntries(channel, session, await this.breaks.recent(channel.id), query);
+    const plan = (await this.schedules.plan(channel)) ?? (isTag && live.length === 0 ? PREROLL_ONLY : undefined);
+    const entries = [...(plan ? rollEntries(channel, plan, query) : []), ...live];
+    const breaks = entries.map((entry) => this.withOurUrls(entry, session, query.version));
+    return writeVmap({ breaks, extensions: plan?.extensions });
+  }
+
+  /** Twitter's players follow no tags, so the pre-roll is decided now and written in. */
+  async amplify(channel: Channel, session: Session, content: Amplify): Promise<string> {
+    const plan = (await this.schedules.plan(channel)) ?? PREROLL_ONLY;
+    const firstAirings = plan.breaks.filter(isLinear).map((planned) => ({ ...planned, repeatAfterMs: undefined }));
+    const roll = rollsIn(firstAirings).find(({ position }) => position === 'pre');
+    if (!roll) return writeAmplifyVmap(content);
+    return writeAmplifyVmap({
+      ...content,
+      preroll: await this.singleAd({ ...availOfRoll(channel, session, plan, roll), maxAds: 1 }, session),
+      breakTracking: [...(roll.planned.tracking ?? []), ...this.breakBeacons(session, roll.key)],
+    });
+  }
+
+  private async singleAd(avail: Avail, session: Session): Promise<Ad | undefined> {
+    const key = { sessionId: session.id, breakKey: avail.breakKey };
+    const decision = (await this.decisions.get(key)) ?? (await this.justInTime.decide(avail, session));
+    const slot = decision.slots.slice(0, decision.podLength).findIndex(({ sourceKind }) => sourceKind !== 'bumper');
+    if (slot < 0) return undefined;
+    const token = this.signer.sign({ kind: 'slot', ...key, slot }, decision.decidedMs + BEACON_LIFE_MS);
+    return withOurBeacons(await this.templates.ad(decision, slot), this.config.publicUrl, token, decision.reporting);
+  }
+
+  private withOurUrls({ breakKey, vmapBreak, pod }: Entry, session: Session, version: VastVersion): VmapBreak {
+    const tracking = [...(vmapBreak.tracking ?? []), ...this.breakBeacons(session, breakKey)];
+    if (!pod) return { ...vmapBreak, tracking };
+    const name = encodeURIComponent(pod.name).replaceAll('%3A', ':');
+    const path = `${this.config.publicUrl}/v1/sessions/${session.id}/breaks/${name}/vast`;
+    const url = overrideQuery(path, { version, duration: pod.duration });
+    // VMAP 1.0.1 names no template for VAST 4, and players that take vast3 read the version from the answer.
+    const templateType = version === '2.0' ? 'vast2' : 'vast3';
+    return { ...vmapBreak, tracking, source: { kind: 'tag', url, templateType } };
+  }
+
+  private breakBeacons({ id: sessionId }: Session, breakKey: string): Tracking[] {
+    const token = this.signer.sign(
+      { kind: 'slot', sessionId, breakKey, slot: BREAK_SLOT },
+      Date.now() + BEACON_LIFE_MS,
+    );
+    return BREAK_EVENTS.map((event) => ({ event, url: beaconUrl(this.config.publicUrl, token, event) }));
+  }
+}
