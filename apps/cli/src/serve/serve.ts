@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { readSettings, type Settings } from '#config';
+import { readSettings, type Settings, SettingsError } from '#config';
 import { type RunningHost, runUntilSignal, startHost } from '#host';
 import { loadServices } from './services';
 
@@ -13,7 +13,7 @@ export interface ServeOptions {
 }
 
 /** A flag beats its variable. */
-function settingsFor({ host, port, dataDir, config }: ServeOptions): Settings {
+function settingsFor({ host, port, dataDir, config, demo }: ServeOptions): Settings {
   const { env } = process;
   return readSettings({
     ...env,
@@ -21,6 +21,8 @@ function settingsFor({ host, port, dataDir, config }: ServeOptions): Settings {
     BREAKWATER_PORT: port ?? env.BREAKWATER_PORT,
     BREAKWATER_DATA_DIR: dataDir ?? env.BREAKWATER_DATA_DIR,
     BREAKWATER_CONFIG: config ?? env.BREAKWATER_CONFIG,
+    // The demo's own lines would be lost among the logs.
+    BREAKWATER_LOG_LEVEL: env.BREAKWATER_LOG_LEVEL?.trim() || (demo ? 'warn' : undefined),
   });
 }
 
@@ -32,6 +34,10 @@ function announce({ url }: RunningHost, settings: Settings): void {
 export function serve(options: ServeOptions): Promise<void> {
   return runUntilSignal(async () => {
     const settings = settingsFor(options);
+    if (options.demo) {
+      if (options.only !== undefined) throw new SettingsError('--demo: it needs every service, so leave out --only');
+      return (await import('./demo.js')).startWithDemo(settings);
+    }
     const host = await startHost(await loadServices(options.only, settings), settings);
     announce(host, settings);
     return host;

@@ -1,0 +1,14 @@
+/** Shows `describe()` on standard error until `work` ends: in place on a terminal, else as a line now and then. */
+export async function withProgress<Result>(describe: () => string, work: Promise<Result>): Promise<Result> {
+  const { stderr } = process;
+  const clearLine = '\r\x1b[K';
+  const show = (): boolean => stderr.write(stderr.isTTY ? clearLine + describe() : `${describe()}\n`);
+  const timer = setInterval(show, stderr.isTTY ? 200 : 5_000);
+  show();
+  try {
+    return await work;
+  } finally {
+    clearInterval(timer);
+    if (stderr.isTTY) stderr.write(clearLine);
+  }
+}

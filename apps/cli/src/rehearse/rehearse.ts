@@ -1,0 +1,98 @@
+import { randomBytes } from 'node:crypto';
+import { access, constants, mkdir, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { formatTime } from '#units';
+import {
+  Demand,
+  demandFor,
+  EventRun,
+  htmlReport,
+  judge,
+  type Outcome,
+  RehearsalError,
+  type RunResult,
+  type Runs,
+  textReport,
+  type Venue,
+} from '../../../rehearsal/src';
+import { connect } from '../api/options';
+import { CommandError } from '../command';
+import { type Flags, planOf, readFlags } from './options';
+import { withProgress } from './progress';
+import { startTemporaryBreakwater } from './temporary-breakwater';
+
+const INTERRUPTED = 130;
+/** A terminal sends Ctrl-C to npm and to us, and npm passes its copy on. */
+const ECHO_MS = 1_000;
+
+const failWith =
+  (what: string) =>
+  ({ code, message }: NodeJS.ErrnoException): never => {
+    throw new CommandError(`${what} (${code ?? message})`);
+  };
+
+/** The first signal lets the rehearsal clear up, and a later one does not. */
+function interruption(): AbortSignal {
+  const controller = new AbortController();
+  let firstMs: number | undefined;
+  const onSignal = (): void => {
+    if (Date.now() - (firstMs ??= Date.now()) > ECHO_MS) process.exit(INTERRUPTED);
+    controller.abort();
+  };
+  process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
+  return controller.signal;
+}
+
+async function playRuns(flags: Flags, venue: Venue, signal: AbortSignal): Promise<Runs> {
+  const play = (name: string, withNotice: boolean): Promise<RunResult> => {
+    signal.throwIfAborted();
+    const run = new EventRun(planOf(flags), venue, withNotice);
+    signal.addEventListener('abort', () => run.stop());
+    return withProgress(() => `${name}: ${run.progress}`, run.play());
+  };
+  const withNotice = await play('With notice', true);
+  return { withNotice, withoutNotice: flags.compare ? await play('Without notice', false) : undefined };
+}
+
+async function playAgainstBreakwater(flags: Flags, demand: Demand, signal: AbortSignal): Promise<Runs> {
+  const network = flags.network ?? `rehearsal-${randomBytes(4).toString('hex')}`;
+  if (flags.url) {
+    const { url, key } = await connect(flags);
+    return playRuns(flags, { url, key, network, demand }, signal);
+  }
+  const own = await withProgress(() => 'Starting a temporary Breakwater', startTemporaryBreakwater(demand.url));
+  return playRuns(flags, { ...own, network, demand }, signal).finally(() => own.stop());
+}
+
+async function writeReports(out: string, outcome: Outcome): Promise<void> {
+  await writeFile(`${out}.json`, `${JSON.stringify(outcome, null, 2)}\n`);
+  await writeFile(`${out}.html`, htmlReport(outcome));
+}
+
+/** Resolves with the exit code. */
+export async function rehearse(given: unknown): Promise<number> {
+  const flags = readFlags(given);
+  const { out, url, minFull: minFullShare, demandListen: address, demandUrl: publicUrl } = flags;
+  const plan = planOf(flags);
+  // Found out now, rather than after a long run.
+  await mkdir(dirname(out), { recursive: true })
+    .then(() => access(dirname(out), constants.W_OK))
+    .catch(failWith(`cannot write to ${dirname(out)}`));
+  const demand = await Demand.start({ ...demandFor(plan), address, publicUrl }).catch(
+    failWith('the simulated demand cannot listen at --demand-listen'),
+  );
+  const signal = interruption();
+  try {
+    const runs = await playAgainstBreakwater(flags, demand, signal);
+    const outcome = judge(runs, { finishTime: formatTime(Date.now()), url, plan, minFullShare });
+    console.log(textReport(outcome));
+    await writeReports(out, outcome).catch(failWith(`cannot write the report ${out}`));
+    console.log(`Wrote ${out}.html and ${out}.json`);
+    return outcome.passed ? 0 : 1;
+  } catch (error) {
+    if (signal.aborted) throw new CommandError('the rehearsal was interrupted', INTERRUPTED);
+    throw error instanceof RehearsalError ? new CommandError(error.message) : error;
+  } finally {
+    await demand.stop();
+  }
+}

@@ -1,0 +1,52 @@
+import { join } from 'node:path';
+import { type Settings, SettingsError } from '#config';
+import { type RunningHost, startHost } from '#host';
+import { findFfmpeg, PackagingError } from '#packaging';
+import { Demo, DEMO_CHANNEL, RehearsalError } from '../../../rehearsal/src';
+import { loadServices } from './services';
+
+const LOOPBACK = /^(127(\.\d+){3}|::1|localhost)$/i;
+
+const shellWord = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
+
+function welcome({ url, config }: RunningHost, { stream }: Demo): string {
+  const { network, assetKey } = DEMO_CHANNEL;
+  const channelUrl = `${url}/v1/networks/${network}/channels/${assetKey}`;
+  const authorization = shellWord(`Authorization: Bearer ${config.adminKey}`);
+  return [
+    `Breakwater is listening on ${url}`,
+    '',
+    `  Console    ${url}/#key=${encodeURIComponent(config.adminKey)}`,
+    `  Admin key  ${config.adminKey}`,
+    `  Try        curl -H ${authorization} ${shellWord(`${channelUrl}/breaks?pageSize=1`)}`,
+    '',
+    `The channel ${network}/${assetKey} is a demo: its encoder, audience, advertisers and money are simulated.`,
+    ...(stream ? [] : ['It has no video, because no ffmpeg was found. Everything else works.']),
+    ...(LOOPBACK.test(config.host) ? [] : ["Its video and its ads' files can be reached only from this machine."]),
+    'The first break is in a few seconds, and then there is one each minute. Ctrl-C stops everything.',
+    '',
+  ].join('\n');
+}
+
+function asSettingsError(error: unknown): never {
+  const isOperators = error instanceof RehearsalError || error instanceof PackagingError;
+  throw isOperators ? new SettingsError(`--demo: ${error.message}`) : error;
+}
+
+/** Every service, and the simulated parties beside them in the same process. */
+export async function startWithDemo(settings: Settings): Promise<{ stop(): Promise<void> }> {
+  const ffmpeg = await findFfmpeg(settings.ffmpegPath).catch(asSettingsError);
+  const demo = await Demo.listen(ffmpeg, join(settings.dataDir, 'demo'));
+  const allowHosts = [...settings.allowHosts, ...demo.hosts];
+  const host = await startHost(await loadServices(undefined, settings), { ...settings, allowHosts });
+  const stop = async (): Promise<void> => {
+    await demo.withdraw();
+    await host.stop().finally(() => demo.close());
+  };
+  await demo.start(host.url, host.config.adminKey, console.log).catch(async (error: unknown) => {
+    await stop();
+    asSettingsError(error);
+  });
+  console.log(welcome(host, demo));
+  return { stop };
+}

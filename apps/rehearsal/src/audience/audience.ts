@@ -1,0 +1,84 @@
+import type { DeviceType } from '#privacy';
+import type { Client } from '../http/client';
+import type { Answer } from '../http/connection';
+import { type ChannelName, channelPath } from '../operator';
+import type { Records } from '../records';
+import { sleepUntil } from '../schedule';
+import type { TimedBeacon } from './pod';
+
+export interface AudienceOptions {
+  /** How long a request for a pod or a beacon is sent again until it is answered. By default it is sent once. */
+  retryForMs?: number;
+  records?: Records;
+}
+
+const SESSION_RETRY_MS = 10_000;
+const DEVICES: DeviceType[] = ['ctv', 'ctv', 'ctv', 'phone', 'phone', 'desktop', 'tablet'];
+
+/** The players of one channel. */
+export class Audience {
+  /** The session ids of those who are watching, in random order. */
+  readonly viewers: string[] = [];
+  readonly beacons = { sent: 0, acknowledged: 0, impressionsAcknowledged: 0 };
+  private joined = 0;
+
+  constructor(
+    private readonly client: Client,
+    private readonly channel: ChannelName,
+    private readonly options: AudienceOptions = {},
+  ) {}
+
+  /** Each viewer has a number of their own, which the ad server puts in their trackers. */
+  async join(): Promise<void> {
+    const number = ++this.joined;
+    const body = {
+      params: { viewer: number },
+      device: { type: DEVICES[number % DEVICES.length], country: 'US', ua: 'Breakwater simulated player' },
+    };
+    const path = `${channelPath(this.channel)}/sessions`;
+    const retryForMs = Math.max(SESSION_RETRY_MS, this.options.retryForMs ?? 0);
+    const { sessionId } = await this.client.call<{ sessionId: string }>('POST', path, { body, retryForMs });
+    // Shuffled as they come, so that nobody asks in the order in which pods were decided.
+    const place = Math.floor(Math.random() * (this.viewers.length + 1));
+    this.viewers.push(this.viewers[place] ?? sessionId);
+    this.viewers[place] = sessionId;
+  }
+
+  /** One viewer, at random, says goodbye. */
+  async leave(): Promise<void> {
+    const sessionId = this.viewers.pop();
+    if (sessionId) await this.client.request('DELETE', `/v1/sessions/${sessionId}`);
+  }
+
+  /** Records are kept only of a break that is named, since nobody can tell which one `current` was. */
+  async fetchPod(sessionId: string, adBreakId = 'current'): Promise<Answer> {
+    const { retryForMs, records } = this.options;
+    const path = `/v1/sessions/${sessionId}/breaks/${adBreakId}/vast`;
+    const answer = await this.client.request('GET', path, { retryForMs });
+    // A degraded answer says that it is not the viewer's pod.
+    if (records && adBreakId !== 'current' && answer.status === 200 && !/^x-breakwater-degraded:/im.test(answer.head)) {
+      records.sawPod(sessionId, adBreakId, answer.body);
+    }
+    return answer;
+  }
+
+  /** Sends a pod's beacons in real time, starting now. */
+  async play(beacons: readonly TimedBeacon[]): Promise<void> {
+    const startMs = Date.now();
+    for (const { offsetMs, path } of beacons) {
+      if (startMs + offsetMs > Date.now()) await sleepUntil(startMs + offsetMs);
+      if (this.client.closed) return;
+      await this.sendBeacon(path);
+    }
+  }
+
+  private async sendBeacon(path: string): Promise<void> {
+    const { retryForMs, records } = this.options;
+    this.beacons.sent++;
+    const { status } = await this.client.request('GET', path, { retryForMs });
+    if (status !== 204) return;
+    this.beacons.acknowledged++;
+    if (path.endsWith('/impression')) this.beacons.impressionsAcknowledged++;
+    records?.beacons.add(path);
+  }
+}

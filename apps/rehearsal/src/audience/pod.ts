@@ -1,0 +1,44 @@
+import { parseClockTime } from '#vast';
+
+// A player's reading of Breakwater's own VAST, by searching: an XML parser could not keep up with a rush.
+
+const DURATION_TAG = '<Duration>';
+const OUR_BEACON = /\/t\/[^/\s\]]+\/(impression|start|firstQuartile|midpoint|thirdQuartile|complete)(?=\]\]>)/g;
+const SHARE_PLAYED: Record<string, number> = { firstQuartile: 0.25, midpoint: 0.5, thirdQuartile: 0.75, complete: 1 };
+
+export interface TimedBeacon {
+  /** From the start of the pod. */
+  offsetMs: number;
+  path: string;
+}
+
+/** The sum of the ads' lengths. A document that was cut short holds nothing that would play. */
+export function filledMsOf(vast: string): number {
+  return vast.endsWith('</VAST>') ? lengthOfAds(vast) : 0;
+}
+
+function lengthOfAds(xml: string): number {
+  let totalMs = 0;
+  for (let at = xml.indexOf(DURATION_TAG); at >= 0; at = xml.indexOf(DURATION_TAG, at)) {
+    at += DURATION_TAG.length;
+    totalMs += parseClockTime(xml.slice(at, xml.indexOf('<', at))) ?? 0;
+  }
+  return totalMs;
+}
+
+/** A slice of a string keeps the whole string in memory, and a copy does not. */
+const copyOf = (text: string): string => Buffer.from(text, 'latin1').toString('latin1');
+
+/** Breakwater's beacons for a pod that plays through, in order. */
+export function beaconsOf(vast: string): TimedBeacon[] {
+  const beacons: TimedBeacon[] = [];
+  let adStartMs = 0;
+  for (const ad of vast.split('</Ad>')) {
+    const durationMs = lengthOfAds(ad);
+    for (const [path, event = ''] of ad.matchAll(OUR_BEACON)) {
+      beacons.push({ offsetMs: adStartMs + durationMs * (SHARE_PLAYED[event] ?? 0), path: copyOf(path) });
+    }
+    adStartMs += durationMs;
+  }
+  return beacons.sort((a, b) => a.offsetMs - b.offsetMs);
+}

@@ -1,0 +1,37 @@
+import { compileAd, hole, linearAd, type RenderAd } from '#vast';
+import type { Creative } from './catalogue';
+
+const TRACKED_EVENTS = ['start', 'firstQuartile', 'midpoint', 'thirdQuartile', 'complete'];
+
+export interface AdAddresses {
+  trackerUrl: string;
+  mediaUrl: string;
+}
+
+export const domainOf = ({ id }: Creative): string => `${id}.example`;
+
+/** Writes the creative's `Ad` once. Its one value is the viewer's id, which goes into every tracker. */
+export function compileCreative(creative: Creative, { trackerUrl, mediaUrl }: AdAddresses): RenderAd {
+  const { id, title, category, durationMs, cpm } = creative;
+  const tracker = (event: string): string => `${trackerUrl}?viewer=${hole(0)}&ad=${id}&event=${event}`;
+  const ad = linearAd({
+    id,
+    title,
+    adSystem: 'Simulated demand',
+    adServingId: `${id}-${hole(0)}`,
+    advertiser: domainOf(creative),
+    categories: [{ code: category, authority: 'https://iabtechlab.com' }],
+    pricing: { model: 'cpm', currency: 'USD', amount: cpm.toFixed(2) },
+    impressions: [{ url: tracker('impression') }],
+    creative: { id, universalAdIds: [{ registry: 'simulated.example', value: id }] },
+    linear: {
+      durationMs,
+      mediaFiles: [
+        { url: `${mediaUrl}/${id}.mp4`, type: 'video/mp4', delivery: 'progressive', width: 640, height: 360 },
+      ],
+      tracking: TRACKED_EVENTS.map((event) => ({ event, url: tracker(event) })),
+      clickThrough: { url: `https://${domainOf(creative)}/` },
+    },
+  });
+  return compileAd(ad, '4.2');
+}

@@ -1,0 +1,29 @@
+/** How a simulated partner behaves under load. */
+export interface Behaviour {
+  /** Requests a second. */
+  capacity: number;
+  /** The usual time to answer. Each answer is up to a quarter quicker or slower. */
+  latencyMs: number;
+  /** The share of requests, from 0 to 1, that end in a server error. */
+  failureRate: number;
+}
+
+export type Outcome = 'answered' | 'refused' | 'failed';
+
+const MAX_QUEUE_MS = 1_000;
+
+/** A partner that works through requests at its capacity. The rest queue for up to a second, and past that are refused. */
+export class PartnerLoad {
+  private busyUntilMs = 0;
+
+  constructor(private readonly behaviour: Behaviour) {}
+
+  admit(nowMs: number, random: () => number): { outcome: Outcome; delayMs: number } {
+    const { capacity, latencyMs, failureRate } = this.behaviour;
+    const queuedMs = Math.max(0, this.busyUntilMs - nowMs);
+    if (queuedMs >= MAX_QUEUE_MS) return { outcome: 'refused', delayMs: 0 };
+    this.busyUntilMs = nowMs + queuedMs + 1000 / capacity;
+    const delayMs = Math.round(queuedMs + latencyMs * (0.75 + random() / 2));
+    return { outcome: random() < failureRate ? 'failed' : 'answered', delayMs };
+  }
+}

@@ -1,0 +1,173 @@
+import { randomBytes } from 'node:crypto';
+import { formatDuration } from '#units';
+import { Audience } from '../audience/audience';
+import { beaconsOf } from '../audience/pod';
+import type { Demand } from '../demand/demand';
+import { Encoder } from '../encoder/encoder';
+import { planBreak, type PlannedBreak } from '../encoder/planned-break';
+import { Client } from '../http/client';
+import { type BreakReport, Operator } from '../operator';
+import { RehearsalError } from '../rehearsal-error';
+import { onSchedule, repeat, sleepUntil } from '../schedule';
+import { type AdServerLoad, CallLog } from './call-log';
+import { type EventPlan, marginMsOf } from './plan';
+import { playRush, type RushResult } from './rush';
+
+const JOIN_CONCURRENCY = 128;
+/** Open before the rush, as they would be behind a load balancer. More are opened whenever these are all busy. */
+export const READY_CONNECTIONS = 256;
+export const READY_AHEAD_MS = 250;
+
+/** Where an event is played. */
+export interface Venue {
+  url: string;
+  /** Of the admin role. */
+  key: string;
+  network: string;
+  demand: Demand;
+}
+
+export interface RunResult extends RushResult {
+  adServer: AdServerLoad;
+  beacons?: Audience['beacons'];
+  /** From Breakwater's own report of the break. */
+  reported: Pick<BreakReport, 'viewers' | 'decisions' | 'fillRate' | 'revenueMicros'> & { impressions: number };
+}
+
+/** One playing of an event, on a channel of its own. */
+export class EventRun {
+  /** The last pod that a viewer was given. */
+  samplePod = '';
+  private readonly stopping = new AbortController();
+  private readonly players: Client;
+  private readonly control: Client;
+  private readonly operator: Operator;
+  private readonly encoder: Encoder;
+  private readonly audience: Audience;
+  private readonly calls = new CallLog();
+  private readonly playing: Promise<void>[] = [];
+  private describeStage = (): string => 'setting up';
+
+  constructor(
+    private readonly plan: EventPlan,
+    private readonly venue: Venue,
+    private readonly withNotice: boolean,
+  ) {
+    const channel = { network: venue.network, assetKey: `rehearsal-${randomBytes(4).toString('hex')}` };
+    this.players = new Client(venue.url);
+    this.control = new Client(venue.url);
+    this.operator = new Operator(this.control, venue.key, channel);
+    this.encoder = new Encoder(this.control, venue.key, channel);
+    this.audience = new Audience(this.players, channel);
+  }
+
+  /** What is happening now, in a few words. */
+  get progress(): string {
+    return this.describeStage();
+  }
+
+  /** However it ends, the channel is deleted. */
+  async play(): Promise<RunResult> {
+    const { plan, venue } = this;
+    try {
+      await this.operator.putChannel({
+        displayName: 'Rehearsal (simulated)',
+        prefetch: { lead: formatDuration(plan.noticeMs), margin: formatDuration(marginMsOf(plan)) },
+        ...venue.demand.sources(plan),
+      });
+      venue.demand.onAdServerCall = (outcome) => this.calls.add(outcome, Date.now());
+      return await this.playBreak().finally(() => this.clearUp());
+    } finally {
+      this.control.close();
+    }
+  }
+
+  /** Makes `play` reject. */
+  stop(): void {
+    this.stopping.abort();
+    this.players.close();
+  }
+
+  private async clearUp(): Promise<void> {
+    this.stop();
+    this.venue.demand.onAdServerCall = undefined;
+    await this.operator.deleteChannel().catch((error: Error) => {
+      throw new RehearsalError(`${error.message}, so a channel is left in the network ${this.venue.network}`);
+    });
+  }
+
+  private async playBreak(): Promise<RunResult> {
+    const { plan, audience } = this;
+    this.describeStage = () => `${audience.viewers.length} of ${plan.viewers} viewers have joined`;
+    await repeat(plan.viewers, JOIN_CONCURRENCY, () => audience.join());
+    const planned = await (this.withNotice ? this.leadUp() : this.skipLeadUp());
+
+    const cueMs = Date.now();
+    await this.encoder.cueOut(planned);
+    const rush = await this.rush();
+    this.describeStage = () => `pods are playing, ${audience.beacons.acknowledged} beacons acknowledged`;
+    await Promise.all(this.playing);
+    this.stopping.signal.throwIfAborted();
+    const reported = await this.readReport(rush);
+    const adServer = this.calls.summarize(cueMs, plan.noticeMs - marginMsOf(plan));
+    return { ...rush, adServer, beacons: plan.beacons ? audience.beacons : undefined, reported };
+  }
+
+  private async leadUp(): Promise<PlannedBreak> {
+    const planned = planBreak(Date.now() + this.plan.noticeMs, this.plan.breakMs);
+    const secondsLeft = (): number => Math.max(0, Math.ceil((planned.startMs - Date.now()) / 1000));
+    this.describeStage = () => `${secondsLeft()} s to the break, ${this.calls.count} ad server calls`;
+    await this.encoder.announce(planned);
+    const readyMs = planned.startMs - READY_AHEAD_MS;
+    await this.turnOver(Math.max(0, readyMs - Date.now()));
+    await sleepUntil(readyMs, this.stopping.signal);
+    this.players.keepReady(READY_CONNECTIONS);
+    await sleepUntil(planned.startMs, this.stopping.signal);
+    return planned;
+  }
+
+  /** With no notice there is nothing for Breakwater to do before the cue, so the wait is cut short. */
+  private async skipLeadUp(): Promise<PlannedBreak> {
+    const { viewers, joining, leaving, breakMs } = this.plan;
+    await repeat(Math.round(viewers * leaving), JOIN_CONCURRENCY, () => this.audience.leave());
+    await repeat(Math.round(viewers * joining), JOIN_CONCURRENCY, () => this.audience.join());
+    this.players.keepReady(READY_CONNECTIONS);
+    await sleepUntil(Date.now() + READY_AHEAD_MS, this.stopping.signal);
+    return planBreak(Date.now(), breakMs);
+  }
+
+  private async turnOver(spanMs: number): Promise<void> {
+    const { viewers, joining, leaving } = this.plan;
+    const { signal } = this.stopping;
+    await Promise.all([
+      onSchedule({ count: Math.round(viewers * joining), spanMs, signal }, () => this.audience.join()),
+      onSchedule({ count: Math.round(viewers * leaving), spanMs, signal }, () => this.audience.leave()),
+    ]);
+  }
+
+  private rush(): Promise<RushResult> {
+    const { plan, audience } = this;
+    const viewers = audience.viewers.length;
+    let answered = 0;
+    this.describeStage = () => `the rush, ${answered} of ${viewers} viewers answered`;
+    return playRush({ ...plan, viewers, signal: this.stopping.signal }, async (viewer) => {
+      const answer = await audience.fetchPod(audience.viewers[viewer] ?? '');
+      answered++;
+      if (answer.status === 200) this.samplePod = answer.body;
+      if (plan.beacons) this.playing.push(audience.play(beaconsOf(answer.body)));
+      return answer;
+    });
+  }
+
+  private async readReport({ pods }: RushResult): Promise<RunResult['reported']> {
+    this.describeStage = () => "reading Breakwater's report";
+    const adBreakId = await this.operator.latestBreakId();
+    if (adBreakId === undefined) throw new RehearsalError('the cue was acknowledged, but it made no break');
+    const report = await this.operator.settledReport(adBreakId, {
+      viewers: pods.full + pods.partial + pods.empty,
+      impressions: this.audience.beacons.impressionsAcknowledged,
+    });
+    const { viewers, decisions, fillRate, revenueMicros, events } = report;
+    return { viewers, decisions, fillRate, revenueMicros, impressions: events.impression };
+  }
+}

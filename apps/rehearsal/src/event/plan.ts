@@ -1,0 +1,43 @@
+import { CREATIVES } from '../demand/catalogue';
+import type { DemandPlan } from '../demand/demand';
+import type { Behaviour } from '../demand/partner-load';
+
+/** One break of a live event. */
+export interface EventPlan {
+  /** The audience when the notice is sent. */
+  viewers: number;
+  /** The shares of that audience, from 0 to 1, that join and leave between the notice and the break. */
+  joining: number;
+  leaving: number;
+  noticeMs: number;
+  /** Every viewer asks for their pod within this time from the cue. */
+  rushMs: number;
+  breakMs: number;
+  /** Of the ad server, and of each bidder. */
+  demand: Behaviour;
+  bidders: number;
+  /** Whether the channel's `maxQps` tells Breakwater the demand's capacity. */
+  capped: boolean;
+  /** Whether viewers then play their pods, in real time, and send beacons. */
+  beacons: boolean;
+}
+
+const { fizz, airways, post, motors, boots, cola, cruises } = CREATIVES;
+const BIDDERS_ADS = [motors, boots, cola, cruises];
+export const MAX_BIDDERS = BIDDERS_ADS.length;
+
+/** The ad server's three ads fill the break exactly. Each bidder has one more, which may displace one of them. */
+export function demandFor({ breakMs, demand, bidders }: EventPlan): DemandPlan {
+  const durationMs = Math.floor(breakMs / 3);
+  return {
+    adServer: { id: 'ad-server', ...demand, creatives: [fizz, airways, post].map((ad) => ({ ...ad, durationMs })) },
+    bidders: BIDDERS_ADS.slice(0, bidders).map((ad, index) => ({
+      id: `bidder-${index + 1}`,
+      ...demand,
+      creatives: [{ ...ad, durationMs }],
+    })),
+  };
+}
+
+/** Prefetch ends this long before the break: the default, unless the notice is too short for that. */
+export const marginMsOf = ({ noticeMs }: EventPlan): number => Math.min(2_000, Math.round(noticeMs / 4));

@@ -1,0 +1,79 @@
+import { filledMsOf } from '../audience/pod';
+import type { Answer } from '../http/connection';
+import { onSchedule } from '../schedule';
+
+/** Breakwater's default for how far a pod may fall short and still be full. */
+const TOLERANCE_MS = 500;
+const CURVE_PERCENTILES = [0, 25, 50, 65, 75, 85, 90, 94, 96, 98, 99, 99.4, 99.6, 99.8, 99.9];
+
+export interface RushPlan {
+  viewers: number;
+  rushMs: number;
+  breakMs: number;
+  signal?: AbortSignal;
+}
+
+export interface RushResult {
+  viewers: number;
+  pods: { full: number; partial: number; empty: number; failed: number };
+  /** From 0 to 1. */
+  fullShare: number;
+  /** The failed requests, by HTTP status or by the reason that there was no answer. */
+  failures: Record<string, number>;
+  /** From when each request was due to be sent, so that a slow server or generator cannot hide a wait. */
+  latencyMs: { p50: number; p90: number; p99: number; max: number };
+  latencyCurve: { percentile: number; ms: number }[];
+  /** How late the generator sent requests, at the 99th percentile. It is a part of the latency. */
+  generatorLagMs: number;
+  /** For each second of the rush, the viewers who were due to ask in it and those of them who got a full pod. */
+  seconds: { asked: number; full: number }[];
+}
+
+function percentileOf(sorted: Float64Array, percentile: number): number {
+  const rank = Math.max(1, Math.ceil((sorted.length * percentile) / 100));
+  return Math.round((sorted[rank - 1] ?? 0) * 100) / 100;
+}
+
+function kindOf({ status, body }: Answer, breakMs: number): keyof RushResult['pods'] {
+  if (status !== 200) return 'failed';
+  const filledMs = filledMsOf(body);
+  if (filledMs === 0) return 'empty';
+  return filledMs >= breakMs - TOLERANCE_MS ? 'full' : 'partial';
+}
+
+/** Every viewer asks for a pod, on an even schedule that no answer can slow down. */
+export async function playRush(plan: RushPlan, fetchPod: (viewer: number) => Promise<Answer>): Promise<RushResult> {
+  const { viewers, rushMs, breakMs, signal } = plan;
+  const [latencies, lags] = [new Float64Array(viewers), new Float64Array(viewers)];
+  const pods = { full: 0, partial: 0, empty: 0, failed: 0 };
+  const failures: Record<string, number> = {};
+  const seconds = Array.from({ length: Math.ceil(rushMs / 1000) }, () => ({ asked: 0, full: 0 }));
+
+  await onSchedule({ count: viewers, spanMs: rushMs, signal }, async (viewer, dueMs) => {
+    lags[viewer] = performance.now() - dueMs;
+    const answer = await fetchPod(viewer);
+    latencies[viewer] = performance.now() - dueMs;
+    const kind = kindOf(answer, breakMs);
+    pods[kind]++;
+    if (kind === 'failed') {
+      const cause = answer.status === 0 ? answer.body : `HTTP ${answer.status}`;
+      failures[cause] = (failures[cause] ?? 0) + 1;
+    }
+    const second = seconds[Math.floor((viewer * rushMs) / viewers / 1000)];
+    if (second) second.asked++;
+    if (second && kind === 'full') second.full++;
+  });
+
+  latencies.sort();
+  const at = (percentile: number): number => percentileOf(latencies, percentile);
+  return {
+    viewers,
+    pods,
+    fullShare: pods.full / Math.max(1, viewers),
+    failures,
+    latencyMs: { p50: at(50), p90: at(90), p99: at(99), max: at(100) },
+    latencyCurve: CURVE_PERCENTILES.map((percentile) => ({ percentile, ms: at(percentile) })),
+    generatorLagMs: percentileOf(lags.sort(), 99),
+    seconds,
+  };
+}

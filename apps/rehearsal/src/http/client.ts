@@ -1,0 +1,110 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { RehearsalError } from '../rehearsal-error';
+import { type Answer, Connection, type Endpoint, httpRequest, noAnswer } from './connection';
+
+export interface RequestOptions {
+  /** Sent as JSON. */
+  body?: unknown;
+  key?: string;
+  /** Sends again after a 5xx, a 429 or no answer, for up to this long. */
+  retryForMs?: number;
+}
+
+/** Past this a request waits for a connection, and the wait is part of its latency. */
+const MAX_CONNECTIONS = 10_000;
+const RETRY_PAUSE_MS = 200;
+
+const mayPassLater = ({ status }: Answer): boolean => status === 0 || status === 429 || status >= 500;
+
+function jsonOf({ body }: Answer): unknown {
+  try {
+    return JSON.parse(Buffer.from(body, 'latin1').toString());
+  } catch {
+    return undefined;
+  }
+}
+
+/** Sends each request at once, on an idle connection or else a new one, whether or not others have been answered. */
+export class Client {
+  closed = false;
+  private readonly endpoint: Endpoint;
+  private readonly host: string;
+  private readonly basePath: string;
+  private readonly open = new Set<Connection>();
+  private idle: Connection[] = [];
+  private readonly waiting = new Set<(connection: Connection | undefined) => void>();
+
+  constructor(readonly url: string) {
+    const { protocol, host, hostname, port, pathname } = new URL(url);
+    const secure = protocol === 'https:';
+    this.endpoint = { host: hostname.replace(/^\[|\]$/g, ''), port: Number(port || (secure ? 443 : 80)), secure };
+    this.host = host;
+    this.basePath = pathname.replace(/\/+$/, '');
+  }
+
+  /** Never rejects. */
+  async request(method: string, path: string, { body, key, retryForMs = 0 }: RequestOptions = {}): Promise<Answer> {
+    const headers: Record<string, string> = { host: this.host };
+    if (key) headers.authorization = `Bearer ${key}`;
+    if (body) headers['content-type'] = 'application/json';
+    const request = httpRequest(method, this.basePath + path, headers, body ? JSON.stringify(body) : '');
+    for (const untilMs = performance.now() + retryForMs; ; await sleep(RETRY_PAUSE_MS)) {
+      const connection = this.take() ?? (await this.waitForTurn());
+      if (!connection) return noAnswer('stopped');
+      const answer = await connection.send(request);
+      this.release(connection);
+      if (!mayPassLater(answer) || performance.now() >= untilMs) return answer;
+    }
+  }
+
+  /** For a request that has to succeed. Gives the JSON of the answer. */
+  async call<Result>(method: string, path: string, options?: RequestOptions): Promise<Result> {
+    const answer = await this.request(method, path, options);
+    const { status } = answer;
+    if (status === 0) throw new RehearsalError(`cannot reach ${this.url} (${answer.body})`);
+    const json = jsonOf(answer);
+    if (status < 300 && json !== undefined) return json as Result;
+    const message = (json as { error?: { message?: string } } | null | undefined)?.error?.message;
+    if (message) throw new RehearsalError(`${method} ${path} was refused: ${message}`, status);
+    throw new RehearsalError(`${this.url} answered ${status}, and not as Breakwater does`);
+  }
+
+  /** Has connections ready, as a load balancer in front of the server would. */
+  keepReady(count: number): void {
+    this.idle = this.idle.filter(({ broken }) => !broken);
+    while (this.idle.length < count && !this.closed) this.idle.push(this.connect());
+  }
+
+  /** Whatever is under way ends with no answer. */
+  close(): void {
+    this.closed = true;
+    for (const resume of this.waiting) resume(undefined);
+    this.waiting.clear();
+    for (const connection of this.open) connection.close('stopped');
+  }
+
+  private take(): Connection | undefined {
+    for (let next = this.idle.pop(); next; next = this.idle.pop()) if (!next.broken) return next;
+    return this.closed || this.open.size >= MAX_CONNECTIONS ? undefined : this.connect();
+  }
+
+  private waitForTurn(): Promise<Connection | undefined> | undefined {
+    return this.closed ? undefined : new Promise((resume) => this.waiting.add(resume));
+  }
+
+  private release(connection: Connection): void {
+    const [resume] = this.waiting;
+    if (resume) {
+      this.waiting.delete(resume);
+      resume(connection.broken ? this.connect() : connection);
+    } else if (!connection.broken) {
+      this.idle.push(connection);
+    }
+  }
+
+  private connect(): Connection {
+    const connection: Connection = new Connection(this.endpoint, () => this.open.delete(connection));
+    this.open.add(connection);
+    return connection;
+  }
+}

@@ -1,0 +1,12 @@
+/** A simulated party cannot go on, for a reason that the operator can act on. */
+export class RehearsalError extends Error {
+  readonly code = 'REHEARSAL_FAILED';
+
+  constructor(
+    message: string,
+    /** Set when the cause is an answer from Breakwater. */
+    readonly httpStatus?: number,
+  ) {
+    super(message);
+  }
+}

@@ -1,0 +1,69 @@
+import type { RunResult } from '../event/event-run';
+import type { EventPlan } from '../event/plan';
+import { count, percent, time } from './format';
+
+/** Past this share of the 99th percentile, the generator is what is being measured. */
+const NOTABLE_LAG_SHARE = 0.5;
+const NOTABLE_LAG_MS = 50;
+
+export interface Runs {
+  withNotice: RunResult;
+  withoutNotice?: RunResult;
+}
+
+/** All that a rehearsal found. It is also the JSON report. */
+export interface Outcome extends Runs {
+  finishTime: string;
+  /** The Breakwater's address; missing for one that the rehearsal started itself. */
+  url?: string;
+  plan: EventPlan;
+  /** The share of full pods, with notice, that passes. */
+  minFullShare: number;
+  passed: boolean;
+  /** Why it did not pass. */
+  faults: string[];
+  /** What may explain the figures. */
+  notes: string[];
+}
+
+/** A beacon that was never acknowledged may or may not have been counted. */
+function miscountIn({ beacons, reported }: RunResult): string[] {
+  if (!beacons) return [];
+  const { sent, acknowledged, impressionsAcknowledged } = beacons;
+  const surplus = reported.impressions - impressionsAcknowledged;
+  if (surplus >= 0 && surplus <= sent - acknowledged) return [];
+  return [
+    `${count(impressionsAcknowledged)} impressions were acknowledged, but ${count(reported.impressions)} counted.`,
+  ];
+}
+
+function faultsOf({ withNotice, withoutNotice }: Runs, minFullShare: number): string[] {
+  const miscounts = [withNotice, withoutNotice ?? []].flat().flatMap(miscountIn);
+  if (withNotice.fullShare >= minFullShare) return miscounts;
+  return [
+    `With notice, ${percent(withNotice.fullShare)} got a full pod; the target is ${percent(minFullShare)}.`,
+    ...miscounts,
+  ];
+}
+
+function notesOn(run: RunResult, plan: EventPlan): string[] {
+  const { adServer, failures, generatorLagMs, latencyMs, viewers } = run;
+  const neededMs = (1000 * viewers) / plan.demand.capacity;
+  const notes = Object.entries(failures).map(
+    ([cause, times]) => `${count(times)} requests for a pod failed: ${cause}.`,
+  );
+  if (failures['HTTP 429']) notes.push('The whole audience has one address: raise BREAKWATER_ADDRESS_RATE_LIMIT.');
+  if (adServer.calls === 0) notes.push('The simulated ad server was never called: can Breakwater reach it?');
+  if (neededMs > plan.noticeMs) {
+    notes.push(`The ad server needs ${time(neededMs)} for this audience, and the notice is ${time(plan.noticeMs)}.`);
+  }
+  if (generatorLagMs > NOTABLE_LAG_MS && generatorLagMs > latencyMs.p99 * NOTABLE_LAG_SHARE) {
+    notes.push(`The load generator ran up to ${time(generatorLagMs)} late, which is counted in the waits.`);
+  }
+  return notes;
+}
+
+export function judge(runs: Runs, context: Pick<Outcome, 'url' | 'plan' | 'minFullShare' | 'finishTime'>): Outcome {
+  const faults = faultsOf(runs, context.minFullShare);
+  return { ...context, passed: faults.length === 0, faults, notes: notesOn(runs.withNotice, context.plan), ...runs };
+}

@@ -1,0 +1,57 @@
+import type { RunResult } from '../event/event-run';
+import type { EventPlan } from '../event/plan';
+import { type Axis, chart, roundAxis } from './chart';
+import type { NamedRun } from './comparison';
+import { count, time } from './format';
+
+/** The class that colours each run, in the order of `namedRuns`. */
+export const toneOf = (index: number): string => (index === 0 ? 'with' : 'without');
+
+const fromCue = (second: number): string => (second === 0 ? 'cue' : `${second > 0 ? '+' : '−'}${Math.abs(second)} s`);
+const highest = (runs: NamedRun[], values: (run: RunResult) => number[]): number =>
+  Math.max(...runs.flatMap(({ run }) => values(run)));
+
+/** One chart for each run, on the same axes. */
+export function adServerCharts(runs: NamedRun[], { noticeMs, rushMs, demand }: EventPlan): string[] {
+  const end = highest(runs, ({ adServer }) => [rushMs / 1000, ...adServer.seconds.map(({ second }) => second + 1)]);
+  const peak = highest(runs, ({ adServer }) => [demand.capacity, adServer.busiestSecond]);
+  const [xAxis, yAxis] = [roundAxis(-noticeMs / 1000, end, 8, fromCue), roundAxis(0, peak, 5, count)];
+  return runs.map(({ name, run }, index) =>
+    chart(`${name}: ad server calls each second`, xAxis, yAxis, [
+      { kind: 'band', from: 0, to: rushMs / 1000, label: 'rush' },
+      { kind: 'bars', tone: toneOf(index), points: run.adServer.seconds.map(({ second, calls }) => [second, calls]) },
+      { kind: 'rule', y: demand.capacity, label: `capacity: ${count(demand.capacity)}` },
+    ]),
+  );
+}
+
+/** One chart for each run, on the same axes. */
+export function podCharts(runs: NamedRun[], { rushMs }: EventPlan): string[] {
+  const peak = highest(runs, ({ seconds }) => seconds.map(({ asked }) => asked));
+  const [xAxis, yAxis] = [roundAxis(0, Math.ceil(rushMs / 1000), 8, fromCue), roundAxis(0, peak, 6, count)];
+  return runs.map(({ name, run }, index) =>
+    chart(`${name}: viewers who asked each second, and full pods`, xAxis, yAxis, [
+      { kind: 'bars', tone: 'missed', points: run.seconds.map(({ asked }, second) => [second, asked]) },
+      { kind: 'bars', tone: toneOf(index), points: run.seconds.map(({ full }, second) => [second, full]) },
+    ]),
+  );
+}
+
+/** Both axes are logarithmic: the runs differ by orders of magnitude, and the last percent matters most. */
+export function latencyChart(runs: NamedRun[]): string {
+  const nines = (percentile: number): number => -Math.log10(1 - percentile / 100);
+  const decades = (ms: number): number => Math.log10(Math.max(0.1, ms));
+  const xAxis: Axis = {
+    min: 0,
+    max: nines(99.9),
+    ticks: [50, 90, 99, 99.9].map((percentile) => ({ at: nines(percentile), label: `${percentile}%` })),
+  };
+  const slowest = highest(runs, ({ latencyCurve }) => latencyCurve.map(({ ms }) => decades(ms)));
+  const yAxis = roundAxis(-1, slowest, 7, (power) => time(10 ** power));
+  const lines = runs.map(({ run }, index) => ({
+    kind: 'line' as const,
+    tone: toneOf(index),
+    points: run.latencyCurve.map(({ percentile, ms }): [number, number] => [nines(percentile), decades(ms)]),
+  }));
+  return chart('The wait for a pod, by share of viewers', xAxis, yAxis, lines);
+}
