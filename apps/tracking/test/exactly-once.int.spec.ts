@@ -10,7 +10,8 @@ async function expectTrueCounts(mode) {
   expect(Object.values(truth.events).reduce((sum, count) => sum + count)).toBe(BEACONS * 0.8);
   expect(counted).toEqual(truth);
   expect(recountDifferences).toBe(0);
-  expect(retries).toBeGreaterThan(0);
+  // In a cluster the other replica may take every request that was still to be answered.
+  if (mode === 'process') expect(retries).toBeGreaterThan(0);
 }
 
 const TITLE = 'shuffled and repeated beacons give the true counts and revenue across a kill -9';

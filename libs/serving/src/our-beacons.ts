@@ -1,6 +1,5 @@
 import { type AdEvent, beaconUrl } from '#beacons';
 import { type Ad, addTrackers, infillionFormatOf, linearOf, type Tracking } from '#vast';
-import { cdata } from '#xml';
 
 /** VAST's name for each linear event that we count. */
 const LINEAR_EVENTS: Record<string, AdEvent> = {
@@ -64,7 +63,8 @@ export function withOurBeacons(given: Ad, publicUrl: string, token: string, repo
   // VAST has no names for these, so the app that hosts the interactive ad finds them in an extension.
   const interactive = infillionFormatOf(ad) && {
     type: 'breakwater',
-    xml: INTERACTIVE_EVENTS.map((event) => `<Tracking event="${event}">${cdata(url(event))}</Tracking>`).join(''),
+    // Not escaped, which would strip the token's hole from a template. Our own URLs never hold a `>`.
+    xml: INTERACTIVE_EVENTS.map((event) => `<Tracking event="${event}"><![CDATA[${url(event)}]]></Tracking>`).join(''),
   };
   return {
     ...ad,

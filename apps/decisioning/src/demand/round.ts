@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { deviceHeaders, judgeConsent, restrictViewer } from '#privacy';
+import { deviceHeaders, judgeConsent, restrictViewer, viewerMacros } from '#privacy';
 import type { Session } from '#readers';
 import { type MacroContext, type MacroValues, macrosFor, type QueryOverrides } from '#vast';
 import type { Avail } from './avail';
@@ -47,24 +47,14 @@ export class Round {
       sessionId: id,
       transactionId: randomUUID(),
       contentId: avail.channel.assetKey,
-      ip: device.ip,
-      userAgent: device.ua,
+      ...viewerMacros(device, privacy),
       referer: params.referer,
       appBundle: params.app_bundle,
-      ifa: device.ifa,
-      ifaType: device.ifaType,
       mediaTypes: device.mimes,
       apiFrameworks: device.apiFrameworks?.flatMap(
         (name) => (Object.hasOwn(API_NUMBERS, name) && API_NUMBERS[name]) || [],
       ),
       omidPartner: device.omidPartnerName && `${device.omidPartnerName}/${device.omidPartnerVersion ?? ''}`,
-      limitAdTracking: privacy.lmt || (known.lmt ?? privacy.lmt),
-      coppa: privacy.coppa,
-      gdprApplies: privacy.gdpr,
-      gdprConsent: privacy.gdprConsent,
-      usPrivacy: privacy.usPrivacy,
-      gpp: privacy.gpp,
-      gppSectionIds: privacy.gppSid,
       breakDurationMs: avail.targetMs,
       breakIndex: avail.sequence,
       breakPosition: avail.position,

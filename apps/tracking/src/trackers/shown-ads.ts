@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { deviceHeaders, judgeConsent, restrictViewer } from '#privacy';
+import { deviceHeaders, judgeConsent, restrictViewer, viewerMacros } from '#privacy';
 import { type DecisionKey, DecisionReader, SessionReader, TemplateReader } from '#readers';
 import { type Ad, linearOf, type MacroContext } from '#vast';
 
@@ -29,17 +29,7 @@ export class ShownAds {
     const device = restrictViewer(session.device, judgeConsent(privacy, { country: session.device.country }));
     const context = {
       params,
-      ip: device.ip,
-      userAgent: device.ua,
-      ifa: device.ifa,
-      ifaType: device.ifaType,
-      limitAdTracking: device.lmt || privacy.lmt,
-      coppa: privacy.coppa,
-      gdprApplies: privacy.gdpr,
-      gdprConsent: privacy.gdprConsent,
-      usPrivacy: privacy.usPrivacy,
-      gpp: privacy.gpp,
-      gppSectionIds: privacy.gppSid,
+      ...viewerMacros(device, privacy),
       breakDurationMs: decision.breakMs,
       podSequence: slot < decision.podLength ? slot + 1 : undefined,
       assetUrl: linearOf(ad)?.mediaFiles[0]?.url,
