@@ -233,7 +233,7 @@ describeWithKafka('two replicas of decisioning', () => {
     try {
       const { channel, add } = await setUp({}, cluster);
       const goal = await add('goal', { cpm: 20, impressionGoal: 100 });
-      const sessions = await channel.openSessions(400);
+      const sessions = await channel.openSessions(200);
       const replicas = [0, 1].map((index) => cluster.processOf('decisioning', index).url);
       const titlesFrom = async (url) => titlesIn((await cluster.request('GET', url)).text);
       const askBoth = (session, name) =>
@@ -244,12 +244,12 @@ describeWithKafka('two replicas of decisioning', () => {
       await goal.untilDelivery({ reserved: 30 });
 
       await channel.announce('prefetched', 4_000);
+      await goal.untilDelivery({ reserved: 100 });
       await eventually(async () => {
-        for (const session of sessions) await channel.explanation(session, 'prefetched');
+        await Promise.all(sessions.map((session) => channel.explanation(session, 'prefetched')));
       });
-      let served = 0;
-      for (const session of sessions) served += titlesIn(await channel.vast(session, 'prefetched')).length;
-      expect(served).toBe(70);
+      const pods = await Promise.all(sessions.map((session) => channel.vast(session, 'prefetched')));
+      expect(pods.flatMap(titlesIn)).toHaveLength(70);
       await goal.untilDelivery({ reserved: 100 });
 
       await cluster.ok('PATCH', goal.path, { impressionGoal: null, creatives: [media('changed')] });

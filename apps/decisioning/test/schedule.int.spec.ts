@@ -249,7 +249,7 @@ describe('a plain tag', () => {
     ['vast?duration=soon', 'duration: must be a time'],
     ['vast?duration=2h', 'duration: must be a time'],
     ['vast?version=9', 'version: must be one of'],
-    ['vast?gdpr=maybe', 'privacy.gdpr: must be'],
+    ['vast?gdpr=maybe', 'gdpr: must be'],
     ['vmap?position=-5', 'position: must be a time'],
     ['vmap?forcetav=true', 'twownerId: is required'],
     ['vmap?forcetav=true&twownerId=%22%3E', 'twownerId: must be a Twitter id'],
@@ -259,10 +259,10 @@ describe('a plain tag', () => {
   });
 
   it.concurrent('needs a token, as a session does, on a channel that requires one', async () => {
-    const channel = await channelWith({ hmacKey: 'secret', requireSessionToken: true });
+    const channel = await channelWith({ customAssetKey: 'guarded', hmacKey: 'secret', requireSessionToken: true });
     const fields = {
       network_code: 'net',
-      custom_asset_key: channel.assetKey,
+      custom_asset_key: 'guarded',
       exp: Math.round(Date.now() / 1000) + 600,
     };
     const token = (changes = {}, key = 'secret') => encodeURIComponent(signAuthToken(key, { ...fields, ...changes }));

@@ -14,7 +14,6 @@ const frequencyCapSchema = z.preprocess(
   (input) => renamed(input, { count: 'impressions', max: 'impressions', period: 'per', window: 'per' }),
   z.strictObject({ impressions: z.int().min(1).max(1_000), per: durationSchema('1s', '90d').default('24h') }),
 );
-export type FrequencyCap = z.output<typeof frequencyCapSchema>;
 
 const creativesSchema = listOf(creativeSchema, 20, 1)
   .overwrite((creatives) =>

@@ -8,7 +8,7 @@ const HOUSE_PRIORITY = -1_000;
 const STREAMING_TYPE = /mpegurl|dash\+xml/i;
 
 /** How a campaign's ads compete. */
-export interface CampaignTerms {
+interface CampaignTerms {
   sourceKind: 'campaign' | 'house';
   sourceId: string;
   priceMicros: number;

@@ -34,7 +34,7 @@ export function flightExclusion({ settings: { startTime, endTime } }: Campaign, 
   return undefined;
 }
 
-export type CampaignState = 'scheduled' | 'active' | 'paused' | 'completed' | 'ended';
+type CampaignState = 'scheduled' | 'active' | 'paused' | 'completed' | 'ended';
 
 export function stateOf({ settings, delivered }: Campaign, nowMs: number): CampaignState {
   const { impressionGoal = Infinity, startTime = '', endTime = '', paused } = settings;

@@ -20,7 +20,7 @@ interface Audience {
   country?: string;
 }
 
-export type Opportunity = Placement & Audience;
+type Opportunity = Placement & Audience;
 
 const untargeted = (what: string): Exclusion => ({ reason: 'targeting', detail: `${what} does not match` });
 

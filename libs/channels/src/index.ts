@@ -11,7 +11,6 @@ export {
   type PlannedBreak,
   plannedBreaksOf,
   type Roll,
-  rollKeyOf,
   rollsIn,
   timedRollsOf,
 } from './rolls';

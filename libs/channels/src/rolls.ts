@@ -29,7 +29,7 @@ export interface Roll {
   planned: PlannedBreak;
 }
 
-export const rollKeyOf = (id: string, repeat = 0): string => `${KEY_PREFIX}${id}${repeat > 0 ? `:${repeat}` : ''}`;
+const rollKeyOf = (id: string, repeat: number): string => `${KEY_PREFIX}${id}${repeat > 0 ? `:${repeat}` : ''}`;
 
 export function plannedBreaksOf({ breaks, breakDuration, cpm }: Schedule): PlannedBreak[] {
   return breaks.map((each, index) => ({

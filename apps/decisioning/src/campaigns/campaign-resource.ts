@@ -21,13 +21,10 @@ const outputOnly = {
 export const campaignResourceSchema = campaignSettingsSchema.safeExtend({ id: z.string(), ...outputOnly });
 export type CampaignResource = z.output<typeof campaignResourceSchema>;
 
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 /** So that a campaign can be read, edited and sent back. */
 function writable(input: unknown): unknown {
   const fields = respellCampaign(input);
-  if (!isObject(fields)) return fields;
+  if (typeof fields !== 'object' || fields === null || Array.isArray(fields)) return fields;
   return Object.fromEntries(Object.entries(fields).filter(([name]) => !Object.hasOwn(outputOnly, name)));
 }
 

@@ -17,8 +17,8 @@ import type { Source, ViewerDemand } from '../demand/offer';
 import type { Round } from '../demand/round';
 import { campaignTerms, rotated } from './campaign-offer';
 import { CampaignTags } from './campaign-tags';
+import { claimOf } from './claim';
 import { ReservationRepository } from './reservation.repository';
-import { claimOf } from './reservations';
 
 /** Each is stored in the viewer's explanation. */
 const MAX_EXCLUSIONS = 20;
@@ -53,16 +53,13 @@ export class CampaignSource {
   ) {}
 
   async ask(round: Round, viewers: ViewerDemand[]): Promise<void> {
-    const { breakKey, airMs, adTagParams } = round.avail;
+    const { adTagParams } = round.avail;
     const { running, idle } = await this.judge(round.avail);
     if (running.length + idle.length === 0) return;
 
     const capped = running.filter(({ campaign }) => campaign.settings.frequencyCaps.length > 0);
     const claims = viewers.map(({ session }) => new Map(capped.map((each) => [each, claimOf(each.campaign, session)])));
-    const history = await this.reservations.history(
-      breakKey,
-      claims.flatMap((own) => [...own.values()]),
-    );
+    const history = await this.reservations.history(claims.flatMap((own) => [...own.values()]));
 
     const enter = (viewer: ViewerDemand, index: number): Promise<void> => {
       const { params, device } = viewer.session;
@@ -71,7 +68,7 @@ export class CampaignSource {
       const refusals: Excluded[] = [];
       const eligible = running.filter((each) => {
         const claim = claims[index]?.get(each);
-        const exclusion = whyNotFor(each.campaign, audience) ?? (claim && history.capReached(claim, airMs));
+        const exclusion = whyNotFor(each.campaign, audience) ?? (claim && history.capReached(claim, round.avail));
         if (exclusion) refusals.push(refusalOf(each.campaign, exclusion));
         return !exclusion;
       });

@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { type Campaign, type Exclusion, goalExclusion, longestCapMs, reachedCap } from '#campaigns';
+import { type Campaign, type Exclusion, goalExclusion, longestCapMs } from '#campaigns';
 import { Database, type Sql } from '#database';
 import { BEACON_LIFE_MS } from '#readers';
+import { type Claim, type Exposure, History } from './claim';
 
 const ROWS_PER_SWEEP = 20_000;
 
@@ -12,29 +13,6 @@ export interface Airing {
   airMs: number;
   /** Unset for a live break, whose own state says when. */
   releaseMs?: number;
-}
-
-/** A campaign's place in one viewer's pod. */
-export interface Claim {
-  campaign: Campaign;
-  sessionId: string;
-  /** Set when the campaign has a frequency cap. */
-  viewer?: string;
-}
-
-/** When each viewer has had, or is to have, each campaign. */
-export class History {
-  private readonly times = new Map<string, number[]>();
-
-  add(campaignKey: number, viewer: string, airMs: number): void {
-    const key = `${campaignKey}/${viewer}`;
-    this.times.set(key, [...(this.times.get(key) ?? []), airMs]);
-  }
-
-  capReached({ campaign, viewer }: Claim, airMs: number): Exclusion | undefined {
-    const times = this.times.get(`${campaign.key}/${viewer}`);
-    return times && reachedCap(campaign, times, airMs);
-  }
 }
 
 const DELETED: Exclusion = { reason: 'paused', detail: 'it has been deleted' };
@@ -68,26 +46,17 @@ export async function release(sql: Sql, where: string, values: unknown[]): Promi
 export class ReservationRepository {
   constructor(private readonly database: Database) {}
 
-  /** A viewer's own reservation for this very break, from a rival replica or a retry, does not count against them. */
-  async history(breakKey: string, claims: Claim[], sql: Sql = this.database): Promise<History> {
-    const history = new History();
+  async history(claims: Claim[], sql: Sql = this.database): Promise<History> {
     const capped = claims.filter(({ viewer }) => viewer !== undefined);
-    if (capped.length === 0) return history;
-    const rows = await sql.query<{ campaignKey: number; viewer: string; airMs: number }>(
-      `SELECT campaign_key AS "campaignKey", viewer, (extract(epoch FROM max(air_at)) * 1000)::float8 AS "airMs"
-       FROM campaign_reservations
-       WHERE viewer = ANY($1) AND campaign_key = ANY($2) AND state <> 'released'
-         AND NOT (break_key = $3 AND session_id = ANY($4))
+    if (capped.length === 0) return new History([]);
+    const exposures = await sql.query<Exposure>(
+      `SELECT campaign_key AS "campaignKey", viewer, session_id AS "sessionId", break_key AS "breakKey",
+         (extract(epoch FROM max(air_at)) * 1000)::float8 AS "airMs"
+       FROM campaign_reservations WHERE viewer = ANY($1) AND campaign_key = ANY($2) AND state <> 'released'
        GROUP BY campaign_key, viewer, session_id, break_key`,
-      [
-        [...new Set(capped.map(({ viewer }) => viewer))],
-        keysOf(capped),
-        breakKey,
-        [...new Set(capped.map(({ sessionId }) => sessionId))],
-      ],
+      [[...new Set(capped.map(({ viewer }) => viewer))], keysOf(capped)],
     );
-    for (const { campaignKey, viewer, airMs } of rows) history.add(campaignKey, viewer, airMs);
-    return history;
+    return new History(exposures);
   }
 
   /** For each claim in order, why it was refused, or nothing if it is now reserved. */
@@ -98,17 +67,16 @@ export class ReservationRepository {
         [keysOf(claims)],
       );
       const progress = new Map(rows.map((row) => [row.key, row]));
-      const history = await this.history(airing.breakKey, claims, sql);
+      const history = await this.history(claims, sql);
 
       const refusals = claims.map((claim) => {
-        const { campaign, viewer } = claim;
+        const { campaign, viewer, sessionId } = claim;
         const latest = progress.get(campaign.key);
         if (!latest) return DELETED;
-        const refusal =
-          history.capReached(claim, airing.airMs) ?? goalExclusion({ ...campaign, ...latest }, airing.airMs);
+        const refusal = history.capReached(claim, airing) ?? goalExclusion({ ...campaign, ...latest }, airing.airMs);
         if (refusal) return refusal;
         latest.reserved++;
-        if (viewer !== undefined) history.add(campaign.key, viewer, airing.airMs);
+        if (viewer !== undefined) history.add({ ...airing, campaignKey: campaign.key, viewer, sessionId });
         return undefined;
       });
       const granted = claims.filter((_, index) => !refusals[index]);

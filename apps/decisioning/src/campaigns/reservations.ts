@@ -1,22 +1,18 @@
 import { randomUUID } from 'node:crypto';
-import { type Campaign, viewerKeyOf } from '#campaigns';
+import type { Campaign } from '#campaigns';
 import type { Sql } from '#database';
 import { solvePod } from '#pods';
 import { liveBreakIdOf, type Session } from '#readers';
 import type { Contest } from '../decisions/draft';
 import type { Offer, ViewerDemand } from '../demand/offer';
 import type { Round } from '../demand/round';
-import type { Airing, Claim, ReservationRepository } from './reservation.repository';
+import { type Claim, claimOf } from './claim';
+import type { Airing, ReservationRepository } from './reservation.repository';
 
 /** How long after a roll or an ad tag should have ended its ads stay reserved. */
 const ON_DEMAND_GRACE_MS = 30 * 60_000;
 /** Every refusal takes a campaign out, so the turns would end anyway; this bounds the viewer's wait. */
 const MAX_TURNS = 8;
-
-export function claimOf(campaign: Campaign, session: Session): Claim {
-  const isCapped = campaign.settings.frequencyCaps.length > 0;
-  return { campaign, sessionId: session.id, viewer: isCapped ? viewerKeyOf(campaign.network, session) : undefined };
-}
 
 const limitedWinners = ({ result }: Contest): Offer[] =>
   result.ads.map(({ candidate }) => candidate).filter(({ reservesFrom }) => reservesFrom);

@@ -16,6 +16,7 @@ import { ApiError, bodyText, parseInput, parseJson, Route } from '#http';
 import { ChannelReader, SessionReader } from '#readers';
 import { checkSessionToken, queryParamsSchema } from '#serving';
 import { SESSION_BODY_LIMIT, viewerOf } from '../sessions/session-input';
+import { sessionTokenOf } from '../sessions/session-token';
 import { SessionRepository } from '../sessions/session.repository';
 import { SessionsService } from '../sessions/sessions.service';
 import { targetedViewer } from './targeted-viewer';
@@ -54,8 +55,7 @@ function fieldsOf(request: FastifyRequest): { token?: string; targeting: Record<
     ...parseInput(queryParamsSchema, request.query, 'query'),
     ...parseInput(z.record(z.string(), z.unknown()), body),
   };
-  const inHeader = /^DCLKDAI\s+token="?([^"]+)/i.exec(request.headers.authorization ?? '')?.[1];
-  return { token: typeof given === 'string' ? given : inHeader, targeting };
+  return { token: typeof given === 'string' ? given : sessionTokenOf(request), targeting };
 }
 
 @Controller('ssai/pods/api/v1')

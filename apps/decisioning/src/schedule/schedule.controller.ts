@@ -4,10 +4,11 @@ import type { z } from 'zod';
 import { channelParamsSchema } from '#channels';
 import { Route } from '#http';
 import { ChannelReader } from '#readers';
+import { checkSessionToken } from '#serving';
 import { writeVmap } from '#vast';
 import { sendVast, sendXml, XML_TYPE } from '../serving/send-vast';
 import { SessionActivity } from '../sessions/session-activity';
-import { assertSessionToken } from '../sessions/session-token';
+import { sessionTokenOf } from '../sessions/session-token';
 import { SessionsService, unknownSession } from '../sessions/sessions.service';
 import { OnDemandPods } from './on-demand-pods';
 import { tagViewerOf, type VastQuery, vastQuerySchema, type VmapQuery, vmapQuerySchema } from './tag-query';
@@ -89,7 +90,7 @@ export class ScheduleController {
 
   private async vmapOfTag(name: ChannelName, query: VmapQuery, request: FastifyRequest): Promise<string> {
     const channel = await this.channels.named(name);
-    assertSessionToken(channel, request);
+    checkSessionToken(channel, sessionTokenOf(request));
     const content = query.forcetav && amplifyContentOf(channel, query);
     const session = await this.sessions.open(channel, tagViewerOf(query, request), { prefetch: false });
     return content
@@ -99,7 +100,7 @@ export class ScheduleController {
 
   private async vastOfTag(name: ChannelName, query: VastQuery, request: FastifyRequest): Promise<string> {
     const channel = await this.channels.named(name);
-    assertSessionToken(channel, request);
+    checkSessionToken(channel, sessionTokenOf(request));
     return this.pods.tag(channel, tagViewerOf(query, request), query.duration, query.version);
   }
 }

@@ -6,9 +6,9 @@ import { type Plan, planOf, PREROLL_ONLY } from './plan';
 import { UpstreamVmaps } from './upstream-vmaps';
 
 /** The break key of a plain VAST tag's pod. Each request has a session of its own, so one key serves them all. */
-export const TAG_KEY = 'tag:vast';
+const TAG_KEY = 'tag:vast';
 
-export interface RollOptions {
+interface RollOptions {
   /** The time left, for a viewer who joins during the roll. */
   targetMs?: number;
   /** How long it will be until the roll plays, when it is decided well ahead. */

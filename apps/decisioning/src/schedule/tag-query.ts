@@ -1,13 +1,12 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { twitterIdSchema } from '#channels';
-import { parseInput } from '#http';
-import { deviceSchema, privacySchema } from '#privacy';
 import type { Viewer } from '#readers';
 import { toMs } from '#units';
 import { parseClockTime } from '#vast';
+import { targetedViewer } from '../playback/targeted-viewer';
 import { vastVersionSchema } from '../serving/send-vast';
-import { sessionInputSchema, viewerOf } from '../sessions/session-input';
+import { viewerOf } from '../sessions/session-input';
 
 /** A macro that the player was to fill, and did not. */
 const UNFILLED = /^(\[[\w.]+\]|\$?\{[\w.]+\}|%%[\w.]+%%)$/;
@@ -52,19 +51,7 @@ export type VmapQuery = z.output<typeof vmapQuerySchema>;
 
 const OUR_OWN = new Set([...Object.keys(vastFields), ...Object.keys(vmapFields)]);
 
-/** Both schemas drop the names that they do not know. */
-function isPersonal([name, value]: [string, unknown]): boolean {
-  return [deviceSchema, privacySchema].some((schema) => {
-    const { data } = schema.safeParse({ [name]: value });
-    return !data || Object.keys(data).length > 0;
-  });
-}
-
-/** Device and privacy values stay out of `params`, where they would reach third parties whatever the consent. */
 export function tagViewerOf(query: VastQuery | VmapQuery, request: FastifyRequest): Viewer {
-  const given = Object.entries(query).filter(([name]) => !OUR_OWN.has(name));
-  const personal = given.filter(isPersonal);
-  const params = Object.fromEntries(given.filter((pair) => !personal.includes(pair)));
-  const [device, privacy] = [Object.fromEntries(personal), Object.fromEntries(personal)];
-  return viewerOf(parseInput(sessionInputSchema, { params, device, privacy }, 'query'), request);
+  const given = Object.fromEntries(Object.entries(query).filter(([name]) => !OUR_OWN.has(name)));
+  return viewerOf({ ...targetedViewer(given, 'query'), reporting: 'client' }, request);
 }

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { BEACON_LIFE_MS, BreakReader, DecisionReader, type Session, TemplateReader } from '#readers';
 import { BeaconSigner, beaconUrl, BREAK_EVENTS, BREAK_SLOT } from '#beacons';
 import { type Channel, isLinear, rollsIn } from '#channels';
 import { Config } from '#config';
 import { ApiError } from '#http';
+import { BEACON_LIFE_MS, BreakReader, DecisionReader, type Session, TemplateReader } from '#readers';
 import {
   type Ad,
   type Amplify,

@@ -7,10 +7,11 @@ import { channelParamsSchema } from '#channels';
 import { Config } from '#config';
 import { assertNetwork, Caller, Route } from '#http';
 import { ChannelReader } from '#readers';
+import { checkSessionToken } from '#serving';
 import { playbackUrls } from '../playback/playback-urls';
 import { SessionActivity } from './session-activity';
 import { SESSION_BODY_LIMIT, type SessionInput, sessionInputSchema, viewerOf } from './session-input';
-import { assertSessionToken } from './session-token';
+import { sessionTokenOf } from './session-token';
 import { SessionRepository } from './session.repository';
 import { sessionRefOf, SessionsService, unknownSession } from './sessions.service';
 
@@ -52,7 +53,7 @@ export class SessionsController {
     @Req() request: FastifyRequest,
   ): Promise<z.output<typeof sessionSchema>> {
     const channel = await this.channels.named(name);
-    assertSessionToken(channel, request);
+    checkSessionToken(channel, sessionTokenOf(request));
     const { id, createdMs } = await this.sessions.open(channel, viewerOf(input, request));
     const base = `${this.config.publicUrl}/v1/sessions/${id}`;
     return {
