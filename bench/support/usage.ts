@@ -19,6 +19,10 @@ export function residentMegabytesOf(pid: number | undefined): number {
   return Number(/VmRSS:\s+(\d+)/.exec(readProc(pid, 'status'))?.[1]) / 1024;
 }
 
+export function peakMegabytesOf(pid: number | undefined): number {
+  return Number(/VmHWM:\s+(\d+)/.exec(readProc(pid, 'status'))?.[1]) / 1024;
+}
+
 /** Of the whole machine so far, which takes in the database, the broker and the load client. */
 export function machineCpuSeconds(): number {
   return cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys + times.irq, 0) / 1000;

@@ -8,7 +8,6 @@ import { onSchedule, repeat, sleepUntil } from '../schedule';
 import type { LiveChannel } from '../stream/live-channel';
 import { DEMO_CHANNEL } from './demo-settings';
 
-const VIEWERS = 300;
 /** Between two breaks, up to this many viewers leave and as many join. */
 const MAX_TURNOVER = 30;
 const RUSH_MS = 500;
@@ -19,13 +18,14 @@ const SHORTEST_AD_MS = 4_000;
 const DROP_OUT_RATE = 0.08;
 
 interface Timing {
+  viewers: number;
   noticeMs: number;
   durationMs: number;
 }
 
 /** The first break is short and comes soon, so that there is something to see at once. */
-const FIRST: Timing = { noticeMs: 3_000, durationMs: 8_000 };
-const USUAL: Timing = { noticeMs: 30_000, durationMs: 16_000 };
+const FIRST: Timing = { viewers: 200, noticeMs: 3_000, durationMs: 8_000 };
+const USUAL: Timing = { viewers: 300, noticeMs: 30_000, durationMs: 16_000 };
 
 function describe(adBreakId: string, { viewers, decisions, fillRate, events, revenueMicros, currency }: BreakReport) {
   return (
@@ -57,7 +57,7 @@ export class Broadcast {
     for (let timing = FIRST; !this.signal.aborted; timing = USUAL) {
       let startMs = Date.now() + timing.noticeMs;
       try {
-        await this.refill();
+        await this.refill(timing.viewers);
         startMs = Date.now() + timing.noticeMs;
         await this.air(this.stream?.schedule(startMs, timing.durationMs) ?? planBreak(startMs, timing.durationMs));
         await repeat(Math.ceil(Math.random() * MAX_TURNOVER), 1, () => this.audience.leave());
@@ -70,9 +70,9 @@ export class Broadcast {
     }
   }
 
-  /** Brings the audience back to about its usual size. */
-  private refill(): Promise<void> {
-    const wanted = VIEWERS + Math.round((Math.random() - 0.5) * MAX_TURNOVER);
+  /** Brings the audience up to about this size. */
+  private refill(viewers: number): Promise<void> {
+    const wanted = viewers + Math.round((Math.random() - 0.5) * MAX_TURNOVER);
     return repeat(wanted - this.audience.viewers.length, 32, () => this.audience.join());
   }
 

@@ -23,12 +23,15 @@ export const DEMO_DEMAND: DemandPlan = {
 };
 
 export function demoChannel(demand: Demand, hlsUrl: string | undefined): object {
+  const { adServers, bidders } = demand.sources({ capped: true });
   return {
     displayName: 'Simulated channel (demo)',
     floorCpm: 5,
     prefetch: { lead: '20s', margin: '1s' },
     origin: { hlsUrl },
-    ...demand.sources({ capped: true }),
+    // Longer than usual: these partners share a process with Breakwater, which is still warming up at the first break.
+    adServers: adServers.map((source) => ({ ...source, timeout: '4s' })),
+    bidders: bidders.map((source) => ({ ...source, timeout: '1.5s' })),
   };
 }
 

@@ -1,0 +1,22 @@
+import type { Benchmark } from './benchmark';
+import { measureEvent, prefetchFigures, steadyEvent } from './support/event';
+
+export const benchmark: Benchmark = {
+  title: '5,000 viewers ask within 2 s, with 20 s of notice and with none; the ad server bears 400 requests/s',
+  async run({ quick }) {
+    const plan = quick
+      ? steadyEvent({ viewers: 400, noticeMs: 6_000, rushMs: 500 }, 150)
+      : steadyEvent({ viewers: 5_000, noticeMs: 20_000, rushMs: 2_000 }, 400);
+    const early = await measureEvent(plan);
+    const late = await measureEvent(plan, { withNotice: false });
+    return [
+      ...prefetchFigures(early),
+      { name: 'ad server calls during the rush', value: early.adServer.duringRush, unit: 'calls', atMost: 0 },
+      { name: 'p99 wait', value: early.latencyMs.p99, unit: 'ms' },
+      { name: 'without notice: viewers with a full pod', value: 100 * late.fullShare, unit: '%' },
+      { name: "without notice: ad server's busiest second", value: late.adServer.busiestSecond, unit: 'calls' },
+      { name: 'without notice: ad server calls during the rush', value: late.adServer.duringRush, unit: 'calls' },
+      { name: 'without notice: p99 wait', value: late.latencyMs.p99, unit: 'ms' },
+    ];
+  },
+};

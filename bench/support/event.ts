@@ -1,0 +1,51 @@
+import { startTemporaryBreakwater } from '../../apps/cli/src/rehearse/temporary-breakwater';
+import { Demand, demandFor, type EventPlan, EventRun, type RunResult } from '../../apps/rehearsal/src';
+import type { Figure } from '../benchmark';
+import { cpuSecondsOf, machineCpuSeconds, peakMegabytesOf } from './usage';
+
+export interface MeasuredRun extends RunResult {
+  samplePod: string;
+  /** Of Breakwater's own process, from the first session to the last pod. */
+  cpuSeconds: number;
+  machineCpuSeconds: number;
+  peakMegabytes: number;
+}
+
+/** A steady audience, and one ad server whose three ads fill a break of 30 s. */
+export function steadyEvent(size: Pick<EventPlan, 'viewers' | 'noticeMs' | 'rushMs'>, capacity: number): EventPlan {
+  const demand = { capacity, latencyMs: 50, failureRate: 0 };
+  return { ...size, joining: 0, leaving: 0, breakMs: 30_000, demand, bidders: 0, capped: true, beacons: false };
+}
+
+/** Plays the event against a Breakwater that is started for it. */
+export async function measureEvent(plan: EventPlan, { withNotice = true } = {}): Promise<MeasuredRun> {
+  const demand = await Demand.start(demandFor(plan));
+  try {
+    const breakwater = await startTemporaryBreakwater(demand.url);
+    const { url, key, pid } = breakwater;
+    const run = new EventRun(plan, { url, key, network: 'bench', demand }, withNotice);
+    const [cpuBefore, machineBefore] = [cpuSecondsOf(pid), machineCpuSeconds()];
+    return await run
+      .play()
+      .then((result) => ({
+        ...result,
+        samplePod: run.samplePod,
+        cpuSeconds: cpuSecondsOf(pid) - cpuBefore,
+        machineCpuSeconds: machineCpuSeconds() - machineBefore,
+        peakMegabytes: peakMegabytesOf(pid),
+      }))
+      .finally(() => breakwater.stop());
+  } finally {
+    await demand.stop();
+  }
+}
+
+/** What any run with notice has to show. */
+export function prefetchFigures({ fullShare, adServer }: RunResult): Figure[] {
+  const { busiestSecond, windowMeanPerSecond } = adServer;
+  return [
+    { name: 'viewers with a full pod', value: 100 * fullShare, unit: '%', atLeast: 99.9 },
+    { name: "ad server's busiest second", value: busiestSecond, unit: 'calls' },
+    { name: "busiest second / the window's mean", value: busiestSecond / windowMeanPerSecond, atMost: 1.2 },
+  ];
+}
