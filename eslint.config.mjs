@@ -14,6 +14,7 @@ const PURE_LIBS = [
   'openrtb',
   'pods',
   'privacy',
+  'reference',
   'scte35',
   'text',
   'units',

@@ -27,7 +27,16 @@ function dependenciesAreCurrent() {
 export function installAndBuild() {
   if (!dependenciesAreCurrent()) {
     console.error('Installing dependencies...');
-    run('npm', ['ci', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error']);
+    // When npm runs this script, its own flags reach this call too.
+    run('npm', [
+      'ci',
+      '--include=dev',
+      '--global=false',
+      '--dry-run=false',
+      '--no-audit',
+      '--no-fund',
+      '--loglevel=error',
+    ]);
   }
   run(process.execPath, ['scripts/build.mjs']);
 }

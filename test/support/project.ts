@@ -10,6 +10,6 @@ export const CLI = projectPath('dist/apps/cli/src/main.js');
 /** The environment without the settings of any real installation that the developer may have. */
 export function cleanEnvironment(): NodeJS.ProcessEnv {
   return Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^(BREAKWATER|KAFKA|DATABASE)_/.test(name)),
+    Object.entries(process.env).filter(([name]) => !/^(BREAKWATER|KAFKA|DATABASE|OTEL)_/.test(name)),
   );
 }

@@ -1,12 +1,20 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CommandError, type RegisterCommand } from './command';
+
+const MANIFEST = join(__dirname, '../../../../package.json');
+const EXAMPLES = `
+Examples:
+  breakwater serve --demo
+  breakwater scte35 decode --help`;
 
 async function main(): Promise<void> {
   const program = new Command('breakwater')
     .description('Self-hosted ad decisioning for live video')
+    .version((JSON.parse(readFileSync(MANIFEST, 'utf8')) as { version: string }).version)
+    .addHelpText('after', EXAMPLES)
     .showHelpAfterError('Add --help for usage.')
     .exitOverride();
   const folder = join(__dirname, 'commands');

@@ -5,6 +5,7 @@ import { type CustomTransportStrategy, type MessageHandler, Server } from '@nest
 import { isObservable, lastValueFrom } from 'rxjs';
 import type { OnEventsOptions } from './on-events';
 import { OutboxRelay } from './outbox/outbox-relay';
+import { tracedSubscription } from './tracing';
 import { Transport } from './transport';
 
 /**
@@ -34,7 +35,7 @@ export class BusServer extends Server implements CustomTransportStrategy, OnAppl
       const result: unknown = await handler(events);
       if (isObservable(result)) await lastValueFrom(result, { defaultValue: undefined });
     };
-    this.transport.subscribe({ ...options, topic, handle });
+    this.transport.subscribe(tracedSubscription({ ...options, topic, handle }));
   }
 
   listen(done: (error?: unknown) => void): void {

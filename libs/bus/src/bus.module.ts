@@ -9,6 +9,7 @@ import { KafkaTransport } from './kafka/kafka-transport';
 import { Outbox } from './outbox/outbox';
 import { OutboxRelay } from './outbox/outbox-relay';
 import { OutboxTable } from './outbox/outbox-table';
+import { tracedBus } from './tracing';
 import { Transport } from './transport';
 
 function chooseTransport({ kafka }: Config, deadLetters: DeadLetterStore): Transport {
@@ -19,7 +20,7 @@ function chooseTransport({ kafka }: Config, deadLetters: DeadLetterStore): Trans
 @Module({
   providers: [
     { provide: Transport, useFactory: chooseTransport, inject: [Config, DeadLetterStore] },
-    { provide: EventBus, useExisting: Transport },
+    { provide: EventBus, useFactory: tracedBus, inject: [Transport] },
     BusServer,
     DeadLetters,
     DeadLetterStore,

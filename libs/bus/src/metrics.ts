@@ -1,7 +1,4 @@
-import { withDeadline } from '#flow';
 import { counter, gauge } from '#telemetry';
-
-const SCRAPE_TIMEOUT_MS = 2_000;
 
 export const consumerLag = gauge('consumer_lag', 'Records that a group has yet to finish.', ['topic', 'group']);
 export const consumerRebuilds = counter('consumer_rebuilds_total', 'Consumers replaced after a crash or a hang.', [
@@ -11,9 +8,3 @@ export const consumerRebuilds = counter('consumer_rebuilds_total', 'Consumers re
 export const outboxAge = gauge('outbox_age_seconds', 'Age of the oldest event that is not yet published.');
 export const deadLettersWaiting = gauge('dead_letters', 'Dead letters that wait for an operator.');
 export const deadLettersAdded = counter('dead_letters_added_total', 'Records given up on.', ['topic', 'group']);
-
-/** Refreshes a gauge only when it is read. If that fails or stalls, the scrape goes on with the last value. */
-export function onScrape(metric: object, refresh: () => Promise<unknown>): void {
-  const collect = (): Promise<unknown> => withDeadline(refresh(), SCRAPE_TIMEOUT_MS, undefined).catch(() => undefined);
-  Object.assign(metric, { collect });
-}

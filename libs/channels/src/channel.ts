@@ -29,11 +29,11 @@ const prefetch = z
 export const channelSettingsSchema = z.strictObject({
   displayName: z.string().trim().max(200).optional(),
   simulated: z.boolean().default(false).describe('Marks a channel whose audience and demand are not real.'),
-  customAssetKey: nameSchema.optional(),
+  customAssetKey: nameSchema.optional().describe('A second name, for pod serving and the customAssets paths.'),
   hmacKey: z.string().min(1).max(512).optional().describe('Signs auth-token values. Used as text. Secret.'),
   requireSessionToken: z.boolean().default(false).describe('Sessions and ad tags need an auth-token.'),
-  currency: currencySchema.default('USD'),
-  floorCpm: cpmSchema.default(0),
+  currency: currencySchema.default('USD').describe('ISO 4217. Of every price in these settings and in reports.'),
+  floorCpm: cpmSchema.default(0).describe('The least that an ad may be worth.'),
   prefetch: prefetch.prefault({}),
   justInTimeDeadline: durationSchema('100ms', '10s')
     .default('2s')
@@ -41,16 +41,19 @@ export const channelSettingsSchema = z.strictObject({
   sessionIdleTimeout: durationSchema('1s', '48h')
     .default('90m')
     .describe('A session that has asked for nothing for this long is left out of prefetch.'),
-  lateJoinPolicy: lateJoinPolicySchema.default('play_remaining'),
-  adServers: sourceList(adServerSchema),
-  bidders: sourceList(bidderSchema),
+  lateJoinPolicy: lateJoinPolicySchema
+    .default('play_remaining')
+    .describe('Whether a viewer who joins during a break gets the rest of its pod.'),
+  adServers: sourceList(adServerSchema).describe('Asked for VAST.'),
+  bidders: sourceList(bidderSchema).describe('Asked by OpenRTB.'),
   auction: auctionSchema.prefault({}),
-  inventory: inventorySchema.prefault({}),
-  pod: podRulesSchema.prefault({}),
+  inventory: inventorySchema.prefault({}).describe('How the channel is described to bidders.'),
+  pod: podRulesSchema.prefault({}).describe('The rules for filling a break.'),
   podTemplates: z
     .record(nameSchema, podRulesSchema)
     .refine((templates) => Object.keys(templates).length <= MAX_POD_TEMPLATES, `may hold at most ${MAX_POD_TEMPLATES}`)
-    .default({}),
+    .default({})
+    .describe('Other rules for filling a break, which a notice or a request chooses by name.'),
   schedule: scheduleSchema.optional().describe('Pre-, mid- and post-rolls.'),
   twitter: twitterSchema.optional().describe('For VMAP in the form of Twitter Amplify.'),
   origin: originSchema.prefault({}),

@@ -16,10 +16,10 @@ export const podRulesSchema = z.strictObject({
   maxAdDuration: durationSchema('1s', '1h').optional(),
   tolerance: durationSchema('0s', '5s').default('0.5s').describe('How far a pod may run over or under the break.'),
   floorCpm: cpmSchema.optional().describe("Replaces the channel's floor."),
-  floorCpmPerSecond: cpmSchema.optional(),
-  separateCategories: z.boolean().default(true),
-  separateAdvertisers: z.boolean().default(true),
-  openingBumper: bumper.optional(),
-  closingBumper: bumper.optional(),
+  floorCpmPerSecond: cpmSchema.optional().describe("A floor that grows with an ad's length."),
+  separateCategories: z.boolean().default(true).describe('No two ads in a pod share a category.'),
+  separateAdvertisers: z.boolean().default(true).describe('No two ads in a pod share an advertiser.'),
+  openingBumper: bumper.optional().describe('A clip that plays before the ads.'),
+  closingBumper: bumper.optional().describe('A clip that plays after them.'),
 });
 export type PodRules = z.output<typeof podRulesSchema>;

@@ -1,4 +1,5 @@
 export { Config, ConfigModule, type Resolved } from './config';
 export type { KafkaSettings } from './kafka-settings';
-export { readSecrets, resolveSecrets } from './secrets';
+export { readSecrets, resolveSecrets, writeSecrets } from './secrets';
 export { readSettings, SettingsError, VARIABLES, type Settings } from './settings';
+export { VERSION } from './version';

@@ -26,6 +26,11 @@ function makeSecrets(dataDir: string): Secrets {
     adminKey: `bw_${randomBytes(24).toString('base64url')}`,
     signingKey: randomBytes(32).toString('base64url'),
   };
+  writeSecrets(dataDir, secrets);
+  return secrets;
+}
+
+export function writeSecrets(dataDir: string, secrets: Secrets): void {
   const file = fileIn(dataDir);
   try {
     mkdirSync(dataDir, { recursive: true });
@@ -34,7 +39,6 @@ function makeSecrets(dataDir: string): Secrets {
   } catch (cause) {
     throw new SettingsError(`cannot write ${file} (${(cause as NodeJS.ErrnoException).code})`, { cause });
   }
-  return secrets;
 }
 
 /** The keys from the environment; those that are unset come from the data folder, made there at first start. */

@@ -47,6 +47,8 @@ const variables = kafkaVariables.extend({
     .toLowerCase()
     .pipe(z.enum(['debug', 'info', 'warn', 'error', 'silent']))
     .default('info'),
+  OTEL_EXPORTER_OTLP_ENDPOINT: baseUrl.optional(),
+  OTEL_SERVICE_NAME: z.string().optional(),
 });
 
 type Variable = keyof typeof variables.shape;
@@ -106,6 +108,8 @@ export function readSettings(environment: Environment) {
     mediaCacheBytes: env.BREAKWATER_MEDIA_CACHE_MB * 2 ** 20,
     ffmpegPath: env.BREAKWATER_FFMPEG,
     logLevel: env.BREAKWATER_LOG_LEVEL,
+    traceEndpoint: env.OTEL_EXPORTER_OTLP_ENDPOINT,
+    traceServiceName: env.OTEL_SERVICE_NAME,
   };
 }
 

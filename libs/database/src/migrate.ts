@@ -18,7 +18,7 @@ interface RecordedMigration {
 }
 
 /** The lock that `prisma migrate` takes, so that it and we exclude each other too. */
-const ADVISORY_LOCK = 72707369;
+export const MIGRATION_LOCK = 72707369;
 
 const CREATE_HISTORY = `
   CREATE TABLE IF NOT EXISTS _prisma_migrations (
@@ -33,25 +33,31 @@ const CREATE_HISTORY = `
   )`;
 
 /** Applies the migrations that the database lacks, all or none, and returns their names. Replicas take turns. */
-export async function migrate(url: string, folder = bundledMigrations(__dirname)): Promise<string[]> {
+export async function migrate(url: string, folder?: string): Promise<string[]> {
   const migrations = readMigrations(folder);
   const client = await connect(url);
   try {
     await client.query('BEGIN');
-    await client.query('SELECT pg_advisory_xact_lock($1)', [ADVISORY_LOCK]);
-    await client.query(CREATE_HISTORY);
-    const { rows: history } = await client.query<RecordedMigration>(
-      `SELECT migration_name AS name, checksum, finished_at IS NOT NULL AS finished
-       FROM _prisma_migrations WHERE rolled_back_at IS NULL`,
-    );
-    for (const recorded of history) checkRecorded(recorded, migrations);
-    const pending = migrations.filter(({ name }) => !history.some((recorded) => recorded.name === name));
-    for (const migration of pending) await apply(client, migration);
+    await client.query('SELECT pg_advisory_xact_lock($1)', [MIGRATION_LOCK]);
+    const applied = await migrateWithin(client, migrations);
     await client.query('COMMIT');
-    return pending.map(({ name }) => name);
+    return applied;
   } finally {
     await client.end();
   }
+}
+
+/** Within a transaction that holds the lock. */
+export async function migrateWithin(client: Client, migrations: Migration[]): Promise<string[]> {
+  await client.query(CREATE_HISTORY);
+  const { rows: history } = await client.query<RecordedMigration>(
+    `SELECT migration_name AS name, checksum, finished_at IS NOT NULL AS finished
+     FROM _prisma_migrations WHERE rolled_back_at IS NULL`,
+  );
+  for (const recorded of history) checkRecorded(recorded, migrations);
+  const pending = migrations.filter(({ name }) => !history.some((recorded) => recorded.name === name));
+  for (const migration of pending) await apply(client, migration);
+  return pending.map(({ name }) => name);
 }
 
 /** Looks upwards, because the compiled file lies deeper than its source. */
@@ -60,7 +66,7 @@ function bundledMigrations(from: string): string {
   return existsSync(folder) || dirname(from) === from ? folder : bundledMigrations(dirname(from));
 }
 
-function readMigrations(folder: string): Migration[] {
+export function readMigrations(folder = bundledMigrations(__dirname)): Migration[] {
   return readdirSync(folder)
     .filter((name) => existsSync(join(folder, name, 'migration.sql')))
     .sort()
@@ -71,7 +77,7 @@ function readMigrations(folder: string): Migration[] {
     });
 }
 
-async function connect(url: string): Promise<Client> {
+export async function connect(url: string): Promise<Client> {
   const client = new Client(connectionSettings(url));
   // The query in progress fails with the same error.
   client.on('error', () => undefined);

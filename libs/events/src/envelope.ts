@@ -25,7 +25,7 @@ export function envelope<T extends Topic>(type: T, key: string | number, data: P
   return { id: randomUUID(), type, version: TOPICS[type].version, timeMs: Date.now(), key: String(key), data };
 }
 
-const envelopeSchemas = new Map(
+export const envelopeSchemas = new Map(
   Object.entries(TOPICS).map(([type, { version, schema }]) => [
     type,
     z.object({

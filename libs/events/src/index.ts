@@ -1,4 +1,5 @@
-export { envelope, type Envelope, InvalidEventError, parseEnvelope } from './envelope';
+export { envelope, type Envelope, envelopeSchemas, InvalidEventError, parseEnvelope } from './envelope';
+export { DEAD_LETTER_TOPIC, retentionHoursOf } from './retention';
 export { type Payload, type Topic, TOPICS } from './topics';
 export * from './topics/auction';
 export * from './topics/break';

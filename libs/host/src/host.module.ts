@@ -8,12 +8,15 @@ import { HttpModule } from '#http';
 import { OutboundModule } from '#outbound';
 import { ReadersModule } from '#readers';
 import { TelemetryModule } from '#telemetry';
+import { ApiDocsController } from './api-docs/api-docs.controller';
+import { RouteCatalogue } from './api-docs/route-catalogue';
+import { DeadLettersController } from './dead-letters/dead-letters.controller';
 import { Jobs } from './jobs';
 import { Retention } from './retention';
 import { StatusController } from './status.controller';
 
 /** The plumbing that every service can inject without importing a module for it. */
-@Module({ controllers: [StatusController] })
+@Module({ controllers: [StatusController, ApiDocsController, DeadLettersController] })
 export class HostModule {
   static hosting(services: Type[], config: Config): DynamicModule {
     const plumbing = [
@@ -30,7 +33,7 @@ export class HostModule {
       module: HostModule,
       global: true,
       imports: [ConfigModule.forRoot(config), ...plumbing, ...services],
-      providers: [Jobs, Retention, { provide: BeaconSigner, useValue: signer }],
+      providers: [Jobs, Retention, RouteCatalogue, { provide: BeaconSigner, useValue: signer }],
       exports: [Jobs, Retention, BeaconSigner],
     };
   }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Repeater } from '#flow';
-import { logger } from '#telemetry';
+import { logger, tracer } from '#telemetry';
 
 const log = logger('jobs');
 const LOG_EVERY_MS = 10_000;
@@ -13,7 +13,9 @@ export class Jobs {
   /** Call from a constructor or `onModuleInit`. A failure is logged, and the job runs again at its next turn. */
   every(intervalMs: number, name: string, job: () => Promise<unknown>): Pick<Repeater, 'wake'> {
     let loggedAt = 0;
-    const repeater = new Repeater(intervalMs, job, (err) => {
+    const tracing = tracer();
+    const turn = tracing ? () => tracing.run({ name, kind: 'internal' }, job) : job;
+    const repeater = new Repeater(intervalMs, turn, (err) => {
       if (Date.now() - loggedAt < LOG_EVERY_MS) return;
       loggedAt = Date.now();
       log.error({ err, job: name }, 'background job failed');

@@ -7,7 +7,7 @@ import { BusServer } from '#bus';
 import { Config, resolveSecrets, type Settings, SettingsError } from '#config';
 import { DatabaseSetupError, startEmbeddedPostgres } from '#database';
 import { createAdapter, ErrorFilter } from '#http';
-import { logger, setLogLevel } from '#telemetry';
+import { logger, setLogLevel, startTracing, tracer } from '#telemetry';
 import { checkPort, listenFailure } from './check-port';
 import { HostModule } from './host.module';
 import { Jobs } from './jobs';
@@ -44,6 +44,13 @@ async function drain(app: NestFastifyApplication): Promise<void> {
   clearTimeout(cutOff);
   await app.get(Jobs).stop();
   await app.close();
+  await tracer()?.stop();
+}
+
+async function traceIfAsked({ traceEndpoint, traceServiceName, services, signingKey, kafka }: Config): Promise<void> {
+  if (!traceEndpoint) return;
+  const serviceName = traceServiceName ?? (kafka ? `breakwater-${services.join('-')}` : 'breakwater');
+  await startTracing({ endpoint: traceEndpoint, serviceName, secret: signingKey });
 }
 
 async function startApplication(services: Type[], config: Config): Promise<NestFastifyApplication> {
@@ -81,6 +88,7 @@ export async function startHost(services: Record<string, Type>, settings: Settin
         services: Object.keys(services),
       },
     );
+    await traceIfAsked(config);
     const app = await startApplication(Object.values(services), config);
     log.info({ url, services: config.services, events: config.kafka ? 'kafka' : 'in-process' }, 'listening');
     return { config, url, stop: () => drain(app).finally(() => postgres.stop()) };

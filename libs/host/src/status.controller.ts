@@ -3,7 +3,9 @@ import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { Config } from '#config';
 import { Route } from '#http';
-import { Health, registry } from '#telemetry';
+import { gauge, Health, onScrape, registry } from '#telemetry';
+
+const readyGauge = gauge('ready', 'Whether each check of /readyz passes: 1 or 0.', ['check']);
 
 const aliveSchema = z.object({ status: z.literal('ok'), services: z.array(z.string()) });
 const readySchema = z.object({ ready: z.boolean(), checks: z.record(z.string(), z.string()) });
@@ -13,7 +15,12 @@ export class StatusController {
   constructor(
     private readonly config: Config,
     private readonly health: Health,
-  ) {}
+  ) {
+    onScrape(readyGauge, async () => {
+      const { checks } = await health.report();
+      for (const [check, verdict] of Object.entries(checks)) readyGauge.set({ check }, Number(verdict === 'ok'));
+    });
+  }
 
   @Get('healthz')
   @Route({ access: 'public', summary: 'Whether the process is alive', response: aliveSchema })
@@ -27,6 +34,7 @@ export class StatusController {
     summary: 'Whether the process can do its work',
     description: '503, with the same body, while the database or a consumer does not work.',
     response: readySchema,
+    alsoAnswers: [[503, readySchema]],
   })
   async ready(@Res({ passthrough: true }) reply: FastifyReply): Promise<z.output<typeof readySchema>> {
     const report = await this.health.report();

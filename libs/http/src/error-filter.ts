@@ -3,11 +3,12 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { BusUnavailableError } from '#bus';
 import { isTransient } from '#database';
 import { OverloadedError } from '#flow';
-import { logger } from '#telemetry';
+import { counter, logger } from '#telemetry';
 import { ApiError } from './api-error';
 import { tooLarge } from './body';
 
 const log = logger('http');
+const errorsTotal = counter('http_errors_total', 'Requests that were answered with an error.', ['code']);
 
 function toApiError(error: unknown, request: FastifyRequest): ApiError {
   if (error instanceof ApiError) return error;
@@ -27,6 +28,7 @@ function toApiError(error: unknown, request: FastifyRequest): ApiError {
 
 export function sendError(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
   const answer = toApiError(error, request);
+  errorsTotal.inc({ code: answer.httpStatus });
   if (reply.raw.headersSent) return void reply.raw.destroy();
   if (answer.httpStatus === 401) reply.header('www-authenticate', 'Bearer');
   if (answer.httpStatus === 429 || answer.httpStatus === 503) reply.header('retry-after', '1');

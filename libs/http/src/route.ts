@@ -18,6 +18,8 @@ export interface RouteSpec {
   body?: z.ZodType;
   /** Content types of a body that the handler reads itself, with `bodyBytes` or `bodyText`. */
   accepts?: string[];
+  /** For the documentation alone: the schema of a JSON body that the handler reads itself. */
+  describedBody?: z.ZodType;
   /** In bytes, before and after inflating. 256 KiB by default. */
   bodyLimit?: number;
   /** Partners' servers call it for a whole audience, so the rate limit for one address does not apply. */
@@ -26,6 +28,8 @@ export interface RouteSpec {
   status?: number;
   /** A JSON answer's schema, or the content type of any other answer. */
   response?: z.ZodType | string;
+  /** Other answers that are not errors, each as a status and what `response` would say of it. */
+  alsoAnswers?: [status: number, response?: z.ZodType | string][];
   /** A request body for the documentation. */
   example?: unknown;
 }

@@ -11,6 +11,7 @@ import type {
 } from 'fastify';
 import { type KeyAccess, KeyVerifier } from '#auth';
 import { Config } from '#config';
+import { tracer } from '#telemetry';
 import { ApiError, parseInput } from './api-error';
 import { bodyText, DEFAULT_BODY_LIMIT, parseJson } from './body';
 import { allowOrigin, answerPreflight } from './cors';
@@ -31,6 +32,16 @@ function validate(request: FastifyRequest, { params, query, body }: RouteSpec): 
   if (params) request.params = parseInput(params, request.params, 'path');
   if (query) request.query = parseInput(query, request.query, 'query');
   if (body) request.body = parseInput(body, parseJson(bodyText(request)));
+}
+
+/** Players' requests are too many to trace one by one; what they lead to is still in the break's trace. */
+function trace(options: RouteOptions, { access }: RouteSpec): void {
+  const tracing = tracer();
+  if (!tracing || access === 'player' || access === 'public' || access === 'supply') return;
+  const { handler, url } = options;
+  options.handler = function (request, reply) {
+    return tracing.run({ name: `${request.method} ${url}`, kind: 'server' }, () => handler.call(this, request, reply));
+  };
 }
 
 /** Enforces the `RouteSpec` of every route, whether a Nest controller's or a raw one. */
@@ -79,6 +90,7 @@ export class Routes implements OnApplicationBootstrap {
     if (!spec?.access) throw new Error(`${String(method)} ${url} declares no access rule: give it a @Route()`);
     for (const each of [method].flat()) this.declared.push({ method: each, url, spec });
 
+    trace(options, spec);
     options.bodyLimit = spec.bodyLimit ?? DEFAULT_BODY_LIMIT;
     options.onRequest = [this.admit(spec)];
     if (spec.access !== 'player' && spec.access !== 'public') options.onRequest.push(this.requireKey(spec.access));

@@ -1,4 +1,5 @@
 export { Health, type HealthReport } from './health';
 export { logger, setLogLevel, type Logger } from './logger';
-export { counter, gauge, histogram, registry } from './metrics';
+export { boundedLabel, counter, gauge, histogram, onScrape, registry } from './metrics';
 export { TelemetryModule } from './telemetry.module';
+export { startTracing, type Tracer, tracer } from './tracing/tracer';

@@ -20,5 +20,6 @@ export function durationSchema(min: string, max: string) {
     .trim()
     .toLowerCase()
     .regex(DURATION, { error: NEEDS_UNIT, abort: true })
-    .refine((text) => toMs(text) >= toMs(min) && toMs(text) <= toMs(max), `must be from ${min} to ${max}`);
+    .refine((text) => toMs(text) >= toMs(min) && toMs(text) <= toMs(max), `must be from ${min} to ${max}`)
+    .meta({ 'x-duration': `${min} to ${max}` });
 }

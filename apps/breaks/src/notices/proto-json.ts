@@ -51,5 +51,6 @@ export function protoDurationSchema(min: string, max: string) {
     .toLowerCase()
     .regex(/^\d{1,12}(\.\d{1,9})?s$/, { error: NOT_A_DURATION, abort: true })
     .refine((text) => exactMs(text) >= toMs(min) && exactMs(text) <= toMs(max), `must be from ${min} to ${max}`)
-    .overwrite((text) => (/^[\d.]+s$/.test(text) ? canonicalDuration(text) : text));
+    .overwrite((text) => (/^[\d.]+s$/.test(text) ? canonicalDuration(text) : text))
+    .meta({ 'x-duration': `${min} to ${max}` });
 }

@@ -2,14 +2,16 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import type { Channel } from '#channels';
 import { CircuitBreaker } from '#outbound';
-import { counter, histogram } from '#telemetry';
+import { boundedLabel, counter, histogram } from '#telemetry';
 import { hasFailed, type Source, type SourceCall } from './offer';
 
 const calls = counter('source_calls_total', 'Viewers for whom a source was due to be asked, by outcome.', [
   'kind',
+  'source',
   'outcome',
 ]);
-const latency = histogram('source_latency_seconds', 'How long sources took to answer.', ['kind']);
+const latency = histogram('source_latency_seconds', 'How long sources took to answer.', ['kind', 'source']);
+const sourceLabel = boundedLabel(100);
 
 /** The averages weigh about the last fifty calls. */
 const SMOOTHING = 0.02;
@@ -66,8 +68,9 @@ export class SourceHealth {
   }
 
   record(channel: Channel, call: SourceCall): void {
-    calls.inc({ kind: call.sourceKind, outcome: call.outcome });
-    if (call.latencyMs !== undefined) latency.observe({ kind: call.sourceKind }, call.latencyMs / 1000);
+    const [kind, source] = [call.sourceKind, sourceLabel(call.sourceId)];
+    calls.inc({ kind, source, outcome: call.outcome });
+    if (call.latencyMs !== undefined) latency.observe({ kind, source }, call.latencyMs / 1000);
     if (call.outcome !== 'rate_capped') this.of(channel, call).record(call, Date.now());
   }
 }

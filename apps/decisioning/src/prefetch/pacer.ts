@@ -4,12 +4,13 @@ import { envelope } from '#events';
 import { chunk } from '#flow';
 import { Jobs } from '#host';
 import { AudienceReader, BreakReader, ChannelReader, type LiveBreak } from '#readers';
-import { counter } from '#telemetry';
+import { counter, gauge, onScrape } from '#telemetry';
 import { capsOf } from '../demand/admission';
 import { advance, isOver, startingPace, tickMs, windowOf } from './pacing';
 import { type LockedPlan, PlanRepository, type Progress } from './plan.repository';
 
 const issuedTotal = counter('prefetch_issued_total', 'Viewers handed out for prefetch, second turns included.');
+const remaining = gauge('prefetch_remaining_viewers', 'Viewers whom the open prefetch windows have yet to hand out.');
 
 const MAX_SLICE = 250;
 const CLOCK_MS = 10;
@@ -32,6 +33,7 @@ export class Pacer {
     jobs: Jobs,
   ) {
     jobs.every(CLOCK_MS, 'prefetch pacer', () => this.look());
+    onScrape(remaining, async () => remaining.set(await plans.remainingViewers()));
   }
 
   wake(): void {

@@ -142,4 +142,12 @@ export class PlanRepository {
       await work(new LockedPlan(sql, emit, breakId, toProgress(row.progress), waiting?.count ?? 0));
     });
   }
+
+  async remainingViewers(): Promise<number> {
+    const [row] = await this.database.query<{ viewers: number | null }>(
+      `SELECT sum((progress->>'audience')::int - (progress->>'issued')::int)::int AS viewers
+       FROM prefetch_plans WHERE due_at IS NOT NULL`,
+    );
+    return row?.viewers ?? 0;
+  }
 }

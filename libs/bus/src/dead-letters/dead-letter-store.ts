@@ -1,8 +1,8 @@
 import { Database } from '#database';
-import { logger } from '#telemetry';
+import { logger, onScrape } from '#telemetry';
 import { Injectable } from '@nestjs/common';
 import { createHash } from 'node:crypto';
-import { deadLettersAdded, deadLettersWaiting, onScrape } from '../metrics';
+import { deadLettersAdded, deadLettersWaiting } from '../metrics';
 import type { EventRecord } from '../record';
 import type { Subscription } from '../transport';
 

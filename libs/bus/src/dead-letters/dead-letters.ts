@@ -53,4 +53,9 @@ export class DeadLetters {
     const { count } = await this.database.deadLetter.deleteMany({ where: { id } });
     return count > 0;
   }
+
+  /** Discards those that last failed more than `days` ago. */
+  async expire(days: number): Promise<void> {
+    await this.database.query('DELETE FROM dead_letters WHERE failed_at < now() - make_interval(days => $1)', [days]);
+  }
 }

@@ -1,17 +1,16 @@
 import type { KafkaSettings } from '#config';
-import { TOPICS } from '#events';
+import { DEAD_LETTER_TOPIC, retentionHoursOf, TOPICS } from '#events';
 import type { Admin, ITopicConfig } from 'kafkajs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BusUnavailableError } from '../errors';
 import { answerWithin, Link } from './link';
-
-export const DEAD_LETTER_TOPIC = 'dead-letters';
 
 const REQUEST_TIMEOUT_MS = 5_000;
 const CREATE_TIMEOUT_MS = 30_000;
 /** The largest record, with room for its key and headers. */
 const MAX_MESSAGE_BYTES = 8 * 1024 * 1024;
 const DEAD_LETTER_HEADROOM_BYTES = 65_536;
+const HOUR_MS = 3_600_000;
 
 /** Our topics on the Kafka cluster: makes them, and reads their offsets. */
 export class Cluster {
@@ -101,6 +100,7 @@ export class Cluster {
   private describe(topic: string): ITopicConfig {
     const forDeadLetters = topic === this.nameOf(DEAD_LETTER_TOPIC);
     const maxBytes = MAX_MESSAGE_BYTES + (forDeadLetters ? DEAD_LETTER_HEADROOM_BYTES : 0);
+    const retentionMs = retentionHoursOf(topic.slice(this.settings.prefix.length)) * HOUR_MS;
     return {
       topic,
       numPartitions: forDeadLetters ? 1 : this.settings.partitions,
@@ -109,6 +109,9 @@ export class Cluster {
         { name: 'max.message.bytes', value: String(maxBytes) },
         // The broker then unpacks what other producers compress. kafkajs crashes on Snappy, LZ4 and ZSTD.
         { name: 'compression.type', value: 'uncompressed' },
+        { name: 'retention.ms', value: String(retentionMs) },
+        // Only a closed segment is ever deleted, and by default one stays open for a week.
+        { name: 'segment.ms', value: String(HOUR_MS) },
       ],
     };
   }

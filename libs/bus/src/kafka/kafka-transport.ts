@@ -1,14 +1,14 @@
 import type { KafkaSettings } from '#config';
-import type { Envelope, Topic } from '#events';
+import { DEAD_LETTER_TOPIC, type Envelope, type Topic } from '#events';
 import { groupBy, Repeater } from '#flow';
-import { logger } from '#telemetry';
+import { logger, onScrape } from '#telemetry';
 import { type DeadLetterStore, describeFailure } from '../dead-letters/dead-letter-store';
 import { BusUnavailableError } from '../errors';
-import { consumerLag, onScrape } from '../metrics';
+import { consumerLag } from '../metrics';
 import { checkSize, type EventRecord, toRecord } from '../record';
 import { type Subscription, Transport } from '../transport';
 import { until } from '../waiting';
-import { Cluster, DEAD_LETTER_TOPIC } from './cluster';
+import { Cluster } from './cluster';
 import { ONLY_GROUP_HEADER, TopicConsumer } from './topic-consumer';
 import { type OutgoingRecord, TopicProducer } from './topic-producer';
 

@@ -1,8 +1,8 @@
 import { type Envelope, type Topic, TOPICS } from '#events';
 import { Batcher, groupBy, Repeater, withDeadline } from '#flow';
-import { logger } from '#telemetry';
+import { logger, onScrape } from '#telemetry';
 import { Injectable } from '@nestjs/common';
-import { onScrape, outboxAge } from '../metrics';
+import { outboxAge } from '../metrics';
 import type { EventRecord } from '../record';
 import { Transport } from '../transport';
 import { backoffMs, DRAIN_TIMEOUT_MS, until } from '../waiting';

@@ -1,8 +1,10 @@
 import { Database, type Sql, type Transaction } from '#database';
 import type { Envelope } from '#events';
+import { tracer } from '#telemetry';
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import { checkSize } from '../record';
+import { withTrace } from '../tracing';
 import { type FreshRow, OutboxRelay } from './outbox-relay';
 import { OutboxTable } from './outbox-table';
 
@@ -16,6 +18,8 @@ type Work<Client, Result> = (client: Client, emit: Emit) => Promise<Result>;
  */
 @Injectable()
 export class Outbox {
+  private readonly tracing = tracer();
+
   constructor(
     private readonly database: Database,
     private readonly table: OutboxTable,
@@ -37,8 +41,9 @@ export class Outbox {
   ): Promise<Result> {
     const rows: FreshRow[] = [];
     let open = true;
-    const emit: Emit = (event) => {
-      if (!open) throw new Error(`${event.type} was emitted after its transaction had ended`);
+    const emit: Emit = (given) => {
+      if (!open) throw new Error(`${given.type} was emitted after its transaction had ended`);
+      const event = this.tracing ? withTrace(this.tracing, given) : given;
       const record = JSON.stringify(event);
       checkSize(event.type, Buffer.byteLength(record));
       rows.push({ id: randomUUID(), topic: event.type, record, attempts: 0, event });

@@ -1,0 +1,96 @@
+import { existsSync, rmSync } from 'node:fs';
+import { open, rename, rm } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { readSecrets, SettingsError, writeSecrets } from '#config';
+import {
+  Backup,
+  BackupError,
+  DatabaseSetupError,
+  runningEmbeddedUrl,
+  startEmbeddedPostgres,
+  writeBackup,
+} from '#database';
+import { CommandError } from '../command';
+
+export interface BackupOptions {
+  dataDir?: string;
+}
+
+const PROGRESS_EVERY_MS = 1_000;
+
+const variable = (name: string): string | undefined => process.env[name]?.trim() || undefined;
+const dataDirOf = ({ dataDir }: BackupOptions): string =>
+  resolve(dataDir ?? variable('BREAKWATER_DATA_DIR') ?? '.breakwater');
+
+function progress(): (done: number, total: number) => void {
+  let shownAt = Date.now();
+  return (done, total) => {
+    if (Date.now() - shownAt < PROGRESS_EVERY_MS) return;
+    shownAt = Date.now();
+    console.error(`${done} of ${total} tables`);
+  };
+}
+
+/** The configured database, or the data folder's, which is started for the while unless it is running. */
+async function withDatabase(dataDir: string, work: (url: string) => Promise<void>): Promise<void> {
+  const url = variable('DATABASE_URL') ?? runningEmbeddedUrl(dataDir);
+  if (url) return work(url);
+  const postgres = await startEmbeddedPostgres({ dataDir });
+  await work(postgres.url).finally(() => postgres.stop());
+}
+
+/** Errors of files and of PostgreSQL have a code, and a message that names the cause. Any other is a bug. */
+function explain(action: string, error: unknown): never {
+  const isKnown = [BackupError, DatabaseSetupError, SettingsError].some((kind) => error instanceof kind);
+  if (!isKnown && !(error as { code?: string }).code) throw error;
+  throw new CommandError(`cannot ${action}: ${(error as Error).message}`, 1, { cause: error });
+}
+
+export async function backUp(file: string, options: BackupOptions): Promise<void> {
+  const dataDir = dataDirOf(options);
+  if (!variable('DATABASE_URL') && !existsSync(join(dataDir, 'postgres'))) {
+    throw new CommandError(`there is no database in ${dataDir}; give --data-dir, or set DATABASE_URL`, 2);
+  }
+  if (existsSync(file)) throw new CommandError(`${file} already exists; choose another name`, 2);
+  // Under its own name only once it is whole.
+  const draft = `${file}.${process.pid}.partial`;
+  try {
+    const secrets = readSecrets(dataDir);
+    const output = (await open(draft, 'wx', 0o600)).createWriteStream({ flush: true });
+    await withDatabase(dataDir, (url) => writeBackup(url, output, { secrets, onProgress: progress() }));
+    await rename(draft, file);
+    console.error(`Wrote ${file}. It holds viewers' data${secrets ? ', the admin key' : ''} and channels' secrets.`);
+  } catch (error) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    explain('back up', error);
+  }
+}
+
+async function restoreFolder(backup: Backup, dataDir: string): Promise<void> {
+  const kept = ['postgres', 'secrets.json'].map((name) => join(dataDir, name));
+  if (kept.some((path) => existsSync(path))) {
+    throw new CommandError(`${dataDir} already holds an installation; restore into an empty folder`, 2);
+  }
+  const postgres = await startEmbeddedPostgres({ dataDir });
+  try {
+    await backup.restore(postgres.url, progress()).finally(() => postgres.stop());
+    if (backup.manifest.secrets) writeSecrets(dataDir, backup.manifest.secrets);
+  } catch (error) {
+    for (const path of kept) rmSync(path, { recursive: true, force: true });
+    throw error;
+  }
+}
+
+export async function restore(file: string, options: BackupOptions): Promise<void> {
+  const [dataDir, url] = [dataDirOf(options), variable('DATABASE_URL')];
+  try {
+    const backup = await Backup.open((await open(file)).createReadStream());
+    const { secrets, createTime } = backup.manifest;
+    await (url ? backup.restore(url, progress()) : restoreFolder(backup, dataDir));
+    if (url && secrets && !readSecrets(dataDir)) writeSecrets(dataDir, secrets);
+    console.error(`Restored the backup of ${createTime} into ${url ? 'the database' : dataDir}.`);
+    if (!secrets) console.error('Set BREAKWATER_ADMIN_KEY and BREAKWATER_SIGNING_KEY as they were.');
+  } catch (error) {
+    explain('restore', error);
+  }
+}

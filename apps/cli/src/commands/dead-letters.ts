@@ -1,0 +1,69 @@
+import type { Command } from 'commander';
+import type { ApiClient } from '../api/client';
+import { type ApiOptions, connect, withApiOptions } from '../api/options';
+import { CommandError, type RegisterCommand } from '../command';
+
+interface Options extends ApiOptions {
+  topic?: string;
+  all?: boolean;
+  json?: boolean;
+}
+
+interface DeadLetter {
+  id: string;
+  topic: string;
+  group: string;
+  reason: string;
+  failTime: string;
+}
+
+const PATH = '/v1/deadLetters';
+const EXAMPLES = `
+Examples:
+  breakwater dead-letters list
+  breakwater dead-letters replay --all --topic cue.detected
+  breakwater dead-letters discard 0123456789abcdef0123456789abcdef`;
+
+async function find(api: ApiClient, { topic }: Options): Promise<DeadLetter[]> {
+  const all = await api.list<DeadLetter>(PATH, 'deadLetters');
+  return all.filter((letter) => topic === undefined || letter.topic === topic.trim().toLowerCase());
+}
+
+async function list(options: Options): Promise<void> {
+  const deadLetters = await find(await connect(options), options);
+  if (options.json) return console.log(JSON.stringify({ deadLetters }));
+  if (deadLetters.length === 0) console.error('There are no dead letters.');
+  for (const { id, failTime, topic, group, reason } of deadLetters) {
+    // A reason may quote the record, which must not be able to steer the terminal.
+    console.log([id, failTime, topic, group, reason.replace(/\p{Cc}+/gu, ' ')].join('  '));
+  }
+}
+
+const settle = (done: string, method: string, suffix: string) => async (named: string[], options: Options) => {
+  if (named.length > 0 === Boolean(options.all)) throw new CommandError('give either some ids or --all', 2);
+  if (options.topic && !options.all) throw new CommandError('--topic goes with --all', 2);
+  const api = await connect(options);
+  const ids = options.all ? (await find(api, options)).map(({ id }) => id).reverse() : named;
+  if (ids.length === 0) console.error('There are no dead letters.');
+  for (const [index, id] of ids.entries()) {
+    await api.call(method, `${PATH}/${encodeURIComponent(id)}${suffix}`);
+    console.error(`${done} ${id} (${index + 1} of ${ids.length}).`);
+  }
+};
+
+export const register: RegisterCommand = (program) => {
+  const parent = program
+    .command('dead-letters')
+    .description('list, replay or discard the events that could not be handled')
+    .addHelpText('afterAll', EXAMPLES);
+  const subcommand = (usage: string, description: string): Command =>
+    withApiOptions(parent.command(usage).description(description)).option('--topic <name>', 'only those of one topic');
+
+  subcommand('list', 'list them, newest first').option('--json', 'print JSON, with the records').action(list);
+  subcommand('replay [ids...]', 'hand them again to the handler that failed; one that fails again is listed again')
+    .option('--all', 'every one, oldest first')
+    .action(settle('Replayed', 'POST', '/replay'));
+  subcommand('discard [ids...]', 'delete them for good')
+    .option('--all', 'every one')
+    .action(settle('Discarded', 'DELETE', ''));
+};

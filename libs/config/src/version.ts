@@ -1,0 +1,10 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+
+/** Looks upwards, because the compiled file lies deeper than its source. */
+function manifestAbove(folder: string): string {
+  const file = join(folder, 'package.json');
+  return existsSync(file) || dirname(folder) === folder ? file : manifestAbove(dirname(folder));
+}
+
+export const VERSION = (JSON.parse(readFileSync(manifestAbove(__dirname), 'utf8')) as { version: string }).version;

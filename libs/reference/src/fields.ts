@@ -1,0 +1,86 @@
+import type { JsonSchema } from './json-schema';
+
+/** A row of a reference table. */
+export interface Field {
+  /** Such as `adServers[].timeout`. */
+  path: string;
+  type: string;
+  required: boolean;
+  /** As JSON. */
+  default?: string;
+  range?: string;
+  description?: string;
+}
+
+const asSchema = (value: unknown): JsonSchema | undefined =>
+  typeof value === 'object' && value !== null && !Array.isArray(value) ? (value as JsonSchema) : undefined;
+
+const choicesOf = (schema: JsonSchema): JsonSchema[] | undefined => schema.anyOf ?? schema.oneOf;
+
+function typeOf(schema: JsonSchema): string {
+  const choices = choicesOf(schema);
+  if (choices) return [...new Set(choices.map(typeOf))].join(' or ');
+  if (schema.const !== undefined) return JSON.stringify(schema.const);
+  if (schema.enum) return schema.enum.map((value) => JSON.stringify(value)).join(', ');
+  if (schema['x-duration']) return 'duration';
+  if (schema.type === 'array') return `list of ${typeOf(asSchema(schema.items) ?? {})}`;
+  const values = asSchema(schema.additionalProperties);
+  if (values && !schema.properties) return `map of ${typeOf(values)}`;
+  return schema.format ?? [schema.type ?? 'any'].flat().join(' or ');
+}
+
+function between(min: number | undefined, max: number | undefined, unit = ''): string | undefined {
+  if (min !== undefined && max !== undefined) return `${min} to ${max}${unit}`;
+  if (max !== undefined) return `up to ${max}${unit}`;
+  return min === undefined ? undefined : `from ${min}${unit}`;
+}
+
+function rangeOf(schema: JsonSchema): string | undefined {
+  const duration = (schema['x-duration'] ?? asSchema(schema.items)?.['x-duration']) as string | undefined;
+  const limits = [
+    duration,
+    typeof schema.exclusiveMinimum === 'number' ? `above ${schema.exclusiveMinimum}` : undefined,
+    between(schema.minimum, schema.maximum),
+    between(schema.minLength, schema.maxLength, ' characters'),
+    between(schema.minItems, schema.maxItems, ' items'),
+  ];
+  return limits.filter(Boolean).join('; ') || undefined;
+}
+
+/** What a table says of one value, whatever lies within it. */
+export function summaryOf(schema: JsonSchema): Omit<Field, 'path' | 'required'> {
+  const stated = schema.default !== undefined && !schema.properties;
+  return {
+    type: typeOf(schema),
+    default: stated ? JSON.stringify(schema.default) : undefined,
+    range: rangeOf(schema),
+    description: schema.description,
+  };
+}
+
+/** Every field at any depth, each before those within it. The branches of a union are listed together. */
+export function fieldsOf(schema: JsonSchema, prefix = ''): Field[] {
+  const choices = choicesOf(schema);
+  if (choices) return merged(choices.map((choice) => fieldsOf(choice, prefix)));
+  if (schema.allOf) return schema.allOf.flatMap((part) => fieldsOf(part, prefix));
+  const [items, values] = [asSchema(schema.items), asSchema(schema.additionalProperties)];
+  if (items) return fieldsOf(items, `${prefix}[]`);
+  if (values && !schema.properties) return fieldsOf(values, prefix ? `${prefix}.*` : '*');
+  return Object.entries(schema.properties ?? {}).flatMap(([name, value]) => {
+    const [path, property] = [prefix ? `${prefix}.${name}` : name, asSchema(value) ?? {}];
+    const field = { path, required: schema.required?.includes(name) ?? false, ...summaryOf(property) };
+    return [field, ...fieldsOf(property, path)];
+  });
+}
+
+function merged(branches: Field[][]): Field[] {
+  const all = branches.flat();
+  const withFields = branches.filter((fields) => fields.length > 0).length;
+  return all
+    .filter(({ path }, index) => all.findIndex((other) => other.path === path) === index)
+    .map((field) => {
+      const twins = all.filter(({ path }) => path === field.path);
+      const type = [...new Set(twins.map((twin) => twin.type))].join(' or ');
+      return { ...field, type, required: twins.filter(({ required }) => required).length === withFields };
+    });
+}
