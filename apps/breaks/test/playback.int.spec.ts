@@ -1,0 +1,134 @@
+import 'reflect-metadata';
+import { Module } from '@nestjs/common';
+import { EventBus } from '#bus';
+import { readSettings } from '#config';
+import { envelope } from '#events';
+import { startHost } from '#host';
+import { BreakReader } from '#readers';
+import { ApiClient } from '../../../test/support/api-client';
+import { createTestDatabase } from '../../../test/support/postgres';
+import { eventually } from '../../../test/support/wait';
+import { CuesModule } from '../../cues/src/cues.module';
+import { BreaksModule } from '../src/breaks.module';
+import { followFeed } from './feed-client';
+import { cueOut, inSeconds, newChannel, secondsOf } from './fixtures';
+
+let api: ApiClient;
+let bus: EventBus;
+let reader: BreakReader;
+let stop: () => Promise<void>;
+
+/** Stands where the other services do: on the bus, and at the read-only view of breaks. */
+@Module({
+  providers: [{ provide: 'ends', inject: [EventBus, BreakReader], useFactory: (...ends) => ([bus, reader] = ends) }],
+})
+class Neighbours {}
+
+beforeAll(async () => {
+  const database = await createTestDatabase();
+  const settings = readSettings({
+    DATABASE_URL: database.url,
+    BREAKWATER_PORT: '0',
+    BREAKWATER_ADMIN_KEY: 'admin',
+    BREAKWATER_SIGNING_KEY: 'signing',
+    BREAKWATER_LOG_LEVEL: 'error',
+  });
+  const host = await startHost({ breaks: BreaksModule, cues: CuesModule, neighbours: Neighbours }, settings);
+  api = new ApiClient(host.url, 'admin');
+  stop = () => host.stop().then(() => database.drop());
+});
+afterAll(() => stop());
+
+const publish = (topic, data) => bus.publish([envelope(topic, data.channelId ?? 0, data)]);
+const podRequest = ({ id }, fields) =>
+  publish('pod.requested', { channelId: id, sessionId: 's', airing: true, ...fields });
+const idOf = async (channel, adBreakId) => (await reader.named(channel.id, adBreakId))!.id;
+const impression = ({ id }, breakId) =>
+  publish('impression.counted', { impressions: [{ channelId: id, breakKey: String(breakId), timeMs: Date.now() }] });
+
+it('shows other services the deprecated fields as ad tag parameters, which the newer ones beat', async () => {
+  const channel = await newChannel(api);
+  const breakParams = { macros: [{ key: 'HALF', value: '2' }], adTagParams: [{ key: 'ptpln', value: 'new' }] };
+  await channel.announce('b', { customParams: 'a=b,c', podTemplateName: 'old', breakParams });
+  expect(await reader.named(channel.id, 'b')).toMatchObject({
+    macros: { HALF: '2' },
+    adTagParams: { cust_params: 'a=b,c', ptpln: 'new' },
+  });
+});
+
+it('makes one break of a rush of pod requests, and joins its cue to it', async () => {
+  const channel = await newChannel(api);
+  await channel.announce('next', { expectedStartTime: inSeconds(3_600) });
+  await podRequest(channel, { sequence: 4, airing: false });
+  const names = [{ sequence: 5 }, { adBreakId: 'pod-5', sequence: 5 }];
+  await Promise.all(
+    [...Array(200)].map((_, n) => podRequest(channel, { ...names[n % 2], durationMs: 600_000, scte35: 'bad' })),
+  );
+  await channel.cue(cueOut(1, 30));
+  await channel.cue(cueOut(1, 30));
+
+  expect(await channel.breaks()).toMatchObject([
+    { adBreakId: 'next', state: 'SCHEDULED' },
+    {
+      adBreakId: 'pod-5',
+      origin: 'pod_request',
+      breakSequence: 5,
+      revision: 2,
+      servedBreak: { detectedDuration: '600s', scte35CueOut: cueOut(1, 30) },
+    },
+  ]);
+});
+
+it('completes an announced break that a pod request names by key, id or sequence', async () => {
+  const channel = await newChannel(api);
+  for (const name of ['by-key', 'by-id', 'by-sequence', 'untouched']) await channel.announce(name);
+  await podRequest(channel, { breakKey: String(await idOf(channel, 'by-key')) });
+  await podRequest(channel, { adBreakId: 'by-id' });
+  await podRequest(channel, { sequence: 3, durationMs: 15_000 });
+  await podRequest(channel, { breakKey: 'preroll' });
+  expect((await channel.breaks()).map(secondsOf)).toEqual([30, 30, 15, NaN]);
+});
+
+it('completes a break at its first impression, joins the later cue, and hints at progress', async () => {
+  const channel = await newChannel(api, {}, 'impressions');
+  await channel.announce('b', { expectedDuration: '600s' });
+  await channel.announce('next');
+  const feed = await followFeed(api, 'impressions');
+  const breakId = await idOf(channel, 'b');
+  await Promise.all([...Array(100)].map(() => impression(channel, breakId)));
+  expect(await channel.get('b')).toMatchObject({ state: 'COMPLETE', revision: 2 });
+
+  await channel.cue(cueOut(1, 500));
+  expect((await channel.breaks()).map((each) => [each.state, secondsOf(each)])).toEqual([
+    ['COMPLETE', 500],
+    ['DECISIONED', NaN],
+  ]);
+  await eventually(() =>
+    expect(feed.events('break.progress')[0].data).toEqual({ assetKey: channel.assetKey, adBreakId: 'b' }),
+  );
+  expect(feed.events('break.progress').length).toBeLessThan(10);
+  feed.close();
+});
+
+it('is DECISIONED once its window has opened early, and never goes back', async () => {
+  const channel = await newChannel(api);
+  await channel.announce('b', { expectedStartTime: inSeconds(3_600) });
+  const opened = { channelId: channel.id, breakId: await idOf(channel, 'b') };
+  await publish('window.opened', opened);
+  expect(await channel.get('b')).toMatchObject({ state: 'DECISIONED', breakSequence: 1 });
+  await channel.cue(cueOut(1, 30));
+  await publish('window.opened', opened);
+  expect((await channel.get('b')).state).toBe('COMPLETE');
+});
+
+it('does nothing when events are delivered again', async () => {
+  const channel = await newChannel(api);
+  const signal = { channelId: channel.id, carrier: 'rest', markerId: '1' };
+  const events = (['out', 'in'] as const).map((kind, n) => ({
+    ...envelope('cue.detected', channel.id, { ...signal, kind }),
+    timeMs: Date.now() + n * 100,
+  }));
+  await bus.publish(events);
+  await bus.publish(events);
+  expect(await channel.breaks()).toMatchObject([{ endedBy: 'cue_in', revision: 2 }]);
+});
