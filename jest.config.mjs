@@ -7,6 +7,8 @@ const common = {
 
 export default {
   testTimeout: 60_000,
+  // A suite whose set-up failed may leave a server open, and must fail rather than hang.
+  forceExit: true,
   projects: [
     {
       ...common,

@@ -78,6 +78,15 @@ function mainPath(mode) {
     await channel.untilDecided('half-time', 20);
     await channel.untilState('half-time', 'DECISIONED');
 
+    expect((await channel.explanation(viewers[0], 'half-time')).sources).toEqual(
+      [0, 1].map(() => ({
+        sourceKind: expect.any(String),
+        sourceId: expect.any(String),
+        outcome: 'ok',
+        latencyMs: expect.any(Number),
+      })),
+    );
+
     await channel.cue(cue);
     await channel.untilState('half-time', 'COMPLETE');
     const pods = await Promise.all(viewers.map((viewer) => channel.vast(viewer)));
@@ -185,23 +194,33 @@ function mainPath(mode) {
   });
 
   it('finishes prefetch after kill -9, and changes no pod', async () => {
-    const channel = await channelWithDemand('crash', 30);
-    const viewers = await channel.openSessions(300);
-    await channel.announce('b', 7_000);
-    await channel.untilDecided('b', 40);
-    const early = viewers.slice(0, 100);
-    const before = await Promise.all(early.map((viewer) => channel.vast(viewer, 'b')));
+    // The ad server answers for the first viewers, and keeps the rest in flight until the process has died.
+    let alive = true;
+    partner.on('/crash', ({ query }, response) =>
+      alive && query.get('group') === 'late'
+        ? response
+        : vastOf({ id: 'ad', seconds: 30, trackerUrl: `https://tracker.example/${query.get('cb')}` }),
+    );
+    const url = `${partner.url}/crash?group=[player_params.group]&cb=[CACHEBUSTING]`;
+    const channel = await TestChannel.create(breakwater, { adServers: [{ id: 'direct', url, timeout: '10s' }] });
+    const early = await channel.openSessions(30, { params: { group: 'early' } });
+    await channel.openSessions(120, { params: { group: 'late' } });
+    await channel.announce('b', 8_000);
+    await channel.untilDecided('b', 10);
+    await eventually(() => expect(partner.calls('/crash').length).toBeGreaterThan(35));
+    const podsOfEarly = () => Promise.all(early.slice(0, 10).map((viewer) => channel.vast(viewer, 'b')));
+    const before = await podsOfEarly();
 
     const decisioning = breakwater.processOf('decisioning');
     await decisioning.kill('SIGKILL');
-    expect(partner.calls('/crash/vast').length).toBeLessThan(300);
+    alive = false;
     await decisioning.start();
 
     await channel.untilState('b', 'DECISIONED');
-    const report = await channel.untilDecided('b', 300, 60_000);
-    expect(report).toMatchObject({ viewers: 300, fillRate: 1 });
-    expect(report.decisions.prefetched).toBeGreaterThanOrEqual(200);
-    expect(await Promise.all(early.map((viewer) => channel.vast(viewer, 'b')))).toEqual(before);
+    const report = await channel.untilDecided('b', 150, 60_000);
+    expect(report).toMatchObject({ viewers: 150, fillRate: 1 });
+    expect(report.decisions.prefetched).toBeGreaterThanOrEqual(140);
+    expect(await podsOfEarly()).toEqual(before);
   });
 
   describeWithCorpus("with IAB's samples as the ad server's answers", () => {
