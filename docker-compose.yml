@@ -43,6 +43,7 @@ services:
       exchange: { condition: service_healthy }
       tracking: { condition: service_healthy }
       delivery: { condition: service_healthy }
+      console: { condition: service_healthy }
 
   breaks:
     <<: *service
@@ -63,6 +64,9 @@ services:
     <<: *service
     command: [serve, --only, delivery]
     volumes: ['media:/data']
+  console:
+    <<: *service
+    command: [serve, --only, console]
 
   postgres:
     image: postgres:18

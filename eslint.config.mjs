@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import jest from 'eslint-plugin-jest';
+import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
@@ -41,7 +42,7 @@ export default tseslint.config(
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: ['error', 'smart'] } },
   { files: ['**/*.{ts,tsx}'], extends: [tseslint.configs.recommended] },
   {
-    files: ['{apps,libs}/*/src/**/*.{ts,tsx}', 'bench/**/*.ts', 'test/support/**/*.ts'],
+    files: ['{apps,libs}/*/src/**/*.ts', 'apps/console/web/src/**/*.{ts,tsx}', 'bench/**/*.ts', 'test/support/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
@@ -51,6 +52,11 @@ export default tseslint.config(
   {
     files: ['**/*.{ts,tsx}'],
     rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }] },
+  },
+  {
+    files: ['apps/console/web/src/**/*.{ts,tsx}'],
+    plugins: { 'react-hooks': reactHooks },
+    rules: { 'react-hooks/rules-of-hooks': 'error', 'react-hooks/exhaustive-deps': 'error' },
   },
   {
     files: ['**/*.spec.ts'],
@@ -65,6 +71,7 @@ export default tseslint.config(
   },
   forbid(['{apps,libs}/*/src/**'], kafka, otherPackage),
   forbid([`libs/{${PURE_LIBS.join(',')}}/src/**`], kafka, frameworks, otherPackage),
+  forbid(['apps/console/web/src/**'], { regex: '^#|/(libs|src)/', message: 'The console uses only the public API.' }),
   forbid(['libs/bus/src/**'], otherPackage),
   // The command hosts the services, so it alone may import them.
   forbid(['apps/cli/src/**'], kafka, libByPath),

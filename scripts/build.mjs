@@ -33,7 +33,14 @@ function compile(source) {
   renameSync(draft, output);
 }
 
+function bundleConsole() {
+  if (!isStale('dist/apps/console/web/index.html', filesUnder('apps/console/web'))) return;
+  const args = ['build', '--config', 'apps/console/web/vite.config.mjs', '--configLoader', 'native'];
+  run(process.execPath, ['node_modules/vite/bin/vite.js', ...args], { NODE_ENV: 'production' });
+}
+
 generatePrismaClient();
+bundleConsole();
 for (const folder of [...packagesIn('apps'), ...packagesIn('libs'), 'bench', 'test/support']) {
   for (const file of filesUnder(folder)) {
     if (file.endsWith('.ts') && !file.endsWith('.d.ts')) compile(file);

@@ -9,7 +9,7 @@ import { createTestDatabase } from './postgres';
 import { ProductProcess } from './product-process';
 import { CLI, projectPath } from './project';
 
-export const SERVICES = ['breaks', 'cues', 'decisioning', 'exchange', 'tracking', 'delivery'];
+export const SERVICES = ['breaks', 'cues', 'decisioning', 'exchange', 'tracking', 'delivery', 'console'];
 const ADMIN_KEY = 'bw_admin_key_for_tests';
 export const SIGNING_KEY = 'signing key for tests';
 

@@ -14,6 +14,7 @@ import { Decider } from './decisions/decider';
 import { DecisionRepository } from './decisions/decision.repository';
 import { ExplanationController } from './decisions/explanation.controller';
 import { JustInTime } from './decisions/just-in-time';
+import { SampleViewersController } from './decisions/sample-viewers.controller';
 import { AdServers } from './demand/ad-servers';
 import { Admission } from './demand/admission';
 import { AuctionReplies } from './demand/auction-replies';
@@ -70,6 +71,7 @@ const PLAYBACK_CONTROLLERS = [MediaTailorController, StreamsController, Playback
     SessionsController,
     DemandController,
     ExplanationController,
+    SampleViewersController,
     PrefetchController,
     ...PLAYBACK_CONTROLLERS,
   ],

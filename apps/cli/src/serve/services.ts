@@ -8,6 +8,7 @@ const SERVICES = {
   exchange: async () => (await import('../../../exchange/src/exchange.module.js')).ExchangeModule,
   tracking: async () => (await import('../../../tracking/src/tracking.module.js')).TrackingModule,
   delivery: async () => (await import('../../../delivery/src/delivery.module.js')).DeliveryModule,
+  console: async () => (await import('../../../console/src/console.module.js')).ConsoleModule,
 } satisfies Record<string, () => Promise<Type>>;
 
 type Name = keyof typeof SERVICES;

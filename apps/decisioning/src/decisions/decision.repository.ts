@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import type { SessionRef } from '#beacons';
+import { MAX_SESSION_MS, type SessionRef } from '#beacons';
 import { type Emit, Outbox } from '#bus';
 import { Database, type Sql } from '#database';
-import { DecisionReader } from '#readers';
+import { breakKeyOf, DecisionReader, type LiveBreak } from '#readers';
+import { dayOf } from '#units';
 import type { Draft } from './draft';
 import type { Explanation } from './explanation';
 
@@ -82,6 +83,18 @@ export class DecisionRepository {
       select: { explanation: true },
     });
     return row ? (JSON.parse(row.explanation) as Explanation) : undefined;
+  }
+
+  sample(liveBreak: LiveBreak, take: number): Promise<{ sessionId: string; decidedAt: Date }[]> {
+    // A decision is filed under its session's day. Naming each possible day lets the primary key find the break.
+    const firstDay = dayOf(liveBreak.createdMs - MAX_SESSION_MS);
+    const days = Array.from({ length: dayOf(liveBreak.createdMs) + 2 - firstDay }, (_, index) => firstDay + index);
+    return this.database.decision.findMany({
+      where: { day: { in: days }, breakKey: breakKeyOf(liveBreak) },
+      select: { sessionId: true, decidedAt: true },
+      orderBy: [{ day: 'asc' }, { sessionId: 'asc' }],
+      take,
+    });
   }
 
   /** As `day/id`. A template is stored again for each day, so that it expires with the decisions that use it. */

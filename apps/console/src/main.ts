@@ -1,0 +1,4 @@
+import { runService } from '#host';
+import { ConsoleModule } from './console.module';
+
+runService('console', ConsoleModule);

@@ -1,0 +1,81 @@
+import { useEffect } from 'react';
+import { Store } from '../ui/store';
+import { serverNow } from './clock';
+import { Feed } from './feed';
+import { breakPath, channelPath, networkPath } from './paths';
+import { refresh } from './queries';
+import type { HeardCue } from './types';
+
+const GATHER_MS = 150;
+const MAX_CUES = 200;
+
+export type Liveness = { state: 'connecting' | 'live' } | { state: 'stale'; sinceMs: number };
+
+export const liveness = new Store<Liveness>({ state: 'connecting' });
+
+/** The cues that have come since the console was opened, newest first. */
+export const heardCues = new Store<HeardCue[]>([]);
+
+const outOfDate = new Set<string>();
+let reading = false;
+
+/** Gathers a burst of events into one round of reads, and lets each round finish before the next begins. */
+async function readAgain(prefix: string): Promise<void> {
+  outOfDate.add(prefix);
+  if (reading) return;
+  reading = true;
+  while (outOfDate.size > 0) {
+    await new Promise((resolve) => setTimeout(resolve, GATHER_MS));
+    const prefixes = [...outOfDate];
+    outOfDate.clear();
+    await refresh((path) => prefixes.some((each) => path.startsWith(each)));
+  }
+  reading = false;
+}
+
+/** How the paths of the answers that an event has changed begin. */
+function changedBy(network: string, type: string, data: unknown): string {
+  const { assetKey, adBreakId } = data as { assetKey: string; adBreakId: string };
+  if (type === 'break.progress') return `${breakPath({ network, assetKey }, adBreakId)}/`;
+  if (type === 'break.changed' || type === 'cue.detected') return `${channelPath({ network, assetKey })}/breaks`;
+  return networkPath(network);
+}
+
+function feedOf(network: string): Feed {
+  return new Feed(network, {
+    opened() {
+      liveness.set({ state: 'live' });
+      void readAgain('');
+    },
+    lost() {
+      if (liveness.get().state !== 'stale') liveness.set({ state: 'stale', sinceMs: serverNow() });
+    },
+    event(type, data) {
+      if (type === 'cue.detected') heardCues.set([data as HeardCue, ...heardCues.get()].slice(0, MAX_CUES));
+      void readAgain(changedBy(network, type, data));
+    },
+  });
+}
+
+/** Keeps what is on the screen up to date. */
+export function useLiveFeed(network: string): void {
+  useEffect(() => {
+    const feed = feedOf(network);
+    let following: AbortController | undefined;
+    // A browser has only six connections to a host, so a hidden tab gives its own up, and catches up when shown.
+    const followIfShown = (): void => {
+      following?.abort();
+      liveness.set({ state: 'connecting' });
+      if (document.hidden) return;
+      following = new AbortController();
+      void feed.follow(following.signal);
+    };
+    heardCues.set([]);
+    followIfShown();
+    document.addEventListener('visibilitychange', followIfShown);
+    return () => {
+      document.removeEventListener('visibilitychange', followIfShown);
+      following?.abort();
+    };
+  }, [network]);
+}

@@ -1,0 +1,69 @@
+import { QueryClient, useInfiniteQuery, useQuery } from '@tanstack/react-query';
+import { call, getAll, type Paged, withPageToken } from './client';
+import { breakPath, channelPath, networkPath } from './paths';
+import type { Break, Channel, ChannelName, Demand, Report, Watch } from './types';
+
+/** The feed says when to read again. This is for what it has no event for, such as the size of an audience. */
+export const POLL_MS = 3_000;
+const BACKSTOP_MS = 30_000;
+
+/** Each answer is kept under its path, so that an event can name what it has made out of date. */
+export const answers = new QueryClient({
+  defaultOptions: {
+    queries: {
+      retry: false,
+      // Breakwater may be on this very computer, which the browser calls being offline.
+      networkMode: 'always',
+      refetchInterval: ({ state }) => (state.error ? POLL_MS : BACKSTOP_MS),
+    },
+    mutations: { networkMode: 'always' },
+  },
+});
+
+export const refresh = (isOutOfDate: (path: string) => boolean = () => true): Promise<void> =>
+  answers.invalidateQueries({ predicate: ({ queryKey }) => isOutOfDate(String(queryKey[0])) });
+
+const every = (pollMs?: number) => (pollMs ? { refetchInterval: pollMs } : {});
+
+export const useGet = <Answer>(path: string, pollMs?: number) =>
+  useQuery({ queryKey: [path], queryFn: () => call<Answer>('GET', path), ...every(pollMs) });
+
+export const useAll = <Item>(path: string, field: string, pollMs?: number) =>
+  useQuery({ queryKey: [path], queryFn: () => getAll<Item>(path, field), ...every(pollMs) });
+
+/** A list that is read a page at a time, as the operator asks for more. */
+export const usePages = <Item>(path: string, field: string, pollMs?: number) =>
+  useInfiniteQuery({
+    queryKey: [path, 'pages'],
+    queryFn: ({ pageParam }) => call<Paged<string, Item>>('GET', withPageToken(path, pageParam)),
+    initialPageParam: '',
+    getNextPageParam: ({ nextPageToken }) => nextPageToken,
+    select: ({ pages }) => pages.flatMap((page) => page[field] ?? []),
+    ...every(pollMs),
+  });
+
+export const useChannels = (network: string) => useAll<Channel>(`${networkPath(network)}/channels`, 'channels');
+
+export const useDemand = (channel: ChannelName) => useGet<Demand>(`${channelPath(channel)}/demand`, POLL_MS);
+
+export const useWatches = (channel: ChannelName) =>
+  useGet<{ sources: Watch[] }>(`${channelPath(channel)}/cues/status`, POLL_MS);
+
+export const useReport = (channel: ChannelName, adBreakId: string, pollMs?: number) =>
+  useGet<Report>(`${breakPath(channel, adBreakId)}/report`, pollMs);
+
+async function nearBreaks(path: string): Promise<Break[]> {
+  const { breaks, nextPageToken } = await call<Paged<'breaks', Break>>('GET', path);
+  if (!nextPageToken) return breaks;
+  // The next break may have been announced long before the latest ones.
+  const pending = await Promise.all(
+    ['SCHEDULED', 'DECISIONED'].map((state) => getAll<Break>(`${path}?state=${state}`, 'breaks')),
+  );
+  return [...new Map([...breaks, ...pending.flat()].map((each) => [each.adBreakId, each])).values()];
+}
+
+/** A channel's latest breaks, and all that are still to come. */
+export function useNearBreaks(channel: ChannelName) {
+  const path = `${channelPath(channel)}/breaks`;
+  return useQuery({ queryKey: [path], queryFn: () => nearBreaks(path) });
+}

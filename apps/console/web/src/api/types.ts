@@ -1,0 +1,134 @@
+// The parts of the public API's answers that more than one page reads. /openapi.json has them in full.
+
+export interface Principal {
+  name: string;
+  role: string;
+  network?: string;
+}
+
+export interface ChannelName {
+  network: string;
+  assetKey: string;
+}
+
+export interface Channel extends ChannelName {
+  revision: number;
+  displayName?: string;
+  simulated: boolean;
+  requireSessionToken: boolean;
+  currency: string;
+  origin: { hlsUrl?: string; dashUrl?: string };
+  adServers: { id: string; maxQps?: number }[];
+  bidders: { id: string; maxQps?: number }[];
+}
+
+export interface Break {
+  adBreakId: string;
+  state: 'SCHEDULED' | 'DECISIONED' | 'COMPLETE' | 'EXPIRED' | 'DELETED';
+  origin: string;
+  createTime: string;
+  expectedDuration: string;
+  expectedStartTime?: string;
+  expireDuration?: string;
+  scte35CueOut?: string;
+  startTime?: string;
+  endTime?: string;
+  servedBreak?: { detectedDuration?: string; scte35CueOut?: string };
+}
+
+export type Cue = Record<string, unknown>;
+
+export interface BreakDetail extends Break {
+  cue?: Cue;
+  timeline: { time: string; kind: string; message: string }[];
+}
+
+export interface Signal {
+  kind: 'out' | 'in' | 'cancel' | 'notice';
+  eventId?: number;
+  duration?: string;
+}
+
+export interface HeardCue extends Signal {
+  assetKey: string;
+  carrier: string;
+  receiveTime: string;
+  result: string;
+  adBreakId?: string;
+}
+
+export interface Prefetch {
+  state: 'none' | 'waiting' | 'running' | 'finished';
+  audience: number;
+  viewersPerSecond: number;
+  openTime?: string;
+  closeTime?: string;
+}
+
+export type Quartile = 'impression' | 'start' | 'firstQuartile' | 'midpoint' | 'thirdQuartile' | 'complete';
+
+interface Delivery {
+  currency: string;
+  adsDecided: number;
+  revenueMicros: number;
+  ecpm: number;
+  events: Record<Quartile, number>;
+  errors: Record<string, number>;
+  demand: { requests: number; meanLatencyMs: number; outcomes: Record<string, number> };
+}
+
+export interface Report extends Delivery {
+  viewers: number;
+  decisions: { prefetched: number; justInTime: number };
+  prefetchedShare: number;
+  fullPods: number;
+  fillRate: number;
+  requestedSeconds: number;
+  unfilledSecondsByReason: Record<string, number>;
+  sources: (Delivery & { sourceKind: string; source: string })[];
+}
+
+export interface Point {
+  time: string;
+  upstreamRequests: number;
+  viewerRequests: number;
+  impressions: number;
+}
+
+export interface Source {
+  sourceKind: string;
+  sourceId: string;
+}
+
+export interface SourceHealth extends Source {
+  status: 'unknown' | 'healthy' | 'degraded' | 'down';
+  failureRate: number;
+  latencyMs: number;
+  lastFailure?: { time: string; outcome: string; detail?: string };
+}
+
+export interface Demand {
+  viewers: number;
+  sources: SourceHealth[];
+}
+
+export interface Watch {
+  carrier: string;
+  state: 'starting' | 'down' | 'silent' | 'ended' | 'ok' | 'unwatched';
+  problem?: string;
+}
+
+export interface Campaign {
+  id: string;
+  revision: number;
+  displayName?: string;
+  advertiser?: string;
+  kind: string;
+  state: 'scheduled' | 'active' | 'paused' | 'completed' | 'ended';
+  paused: boolean;
+  cpm: number;
+  currency?: string;
+  endTime?: string;
+  impressionGoal?: number;
+  delivery: { impressions: number; revenueMicros: number };
+}

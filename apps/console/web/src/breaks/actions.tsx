@@ -1,0 +1,117 @@
+import { call } from '../api/client';
+import { serverNow } from '../api/clock';
+import { channelPath, noticePath } from '../api/paths';
+import { refresh } from '../api/queries';
+import type { Break, Channel, Signal } from '../api/types';
+import { useDraft } from '../forms/draft';
+import { TextField } from '../forms/fields';
+import { ConfirmButton, Form, Submit } from '../forms/form';
+import { channelHref, go } from '../shell/address';
+import { meaningOf, SampleCues } from '../tools/cue-view';
+import { DialogButton } from '../ui/dialog';
+import { toast } from '../ui/toast';
+
+const EDITABLE = ['expectedDuration', 'expectedStartTime', 'expireDuration', 'scte35CueOut'] as const;
+type Notice = Partial<Pick<Break, (typeof EDITABLE)[number] | 'adBreakId'>>;
+
+const QUICK_STARTS = { 'In 30 s': 30, 'In 1 min': 60, 'In 2 min': 120, 'In 5 min': 300 };
+
+const timeIn = (seconds: number): string => new Date((Math.round(serverNow() / 1000) + seconds) * 1000).toISOString();
+
+function NoticeFields() {
+  const { set } = useDraft();
+  return (
+    <>
+      <div className="fields pair">
+        <TextField path="expectedDuration" label="Length" kind="duration" hint="In seconds." />
+        <TextField path="expectedStartTime" label="Start" kind="time" hint="With none, deciding begins at once." />
+      </div>
+      <div className="row" role="group" aria-label="Shortcuts for the time">
+        {Object.entries(QUICK_STARTS).map(([label, seconds]) => (
+          <button key={label} type="button" className="chip" onClick={() => set('expectedStartTime', timeIn(seconds))}>
+            {label}
+          </button>
+        ))}
+        <button type="button" className="chip" onClick={() => set('expectedStartTime', undefined)}>
+          No set time
+        </button>
+      </div>
+      <TextField path="scte35CueOut" label="Expected cue" rows={2} hint="Optional. SCTE-35, in Base64 or hex." />
+    </>
+  );
+}
+
+export function AnnounceBreak({ channel }: { channel: Channel }) {
+  const announce = async ({ adBreakId, ...notice }: Notice) => {
+    const query = adBreakId ? `?adBreakId=${encodeURIComponent(adBreakId)}` : '';
+    const { name } = await call<{ name: string }>('POST', noticePath(channel) + query, notice);
+    toast('The break is announced.');
+    go(channelHref(channel, 'breaks', name.slice(name.lastIndexOf('/') + 1)));
+  };
+  return (
+    <DialogButton label="Announce a break" look="primary">
+      {() => (
+        <Form<Notice> initial={{ expectedDuration: '30s', expectedStartTime: timeIn(120) }} onSubmit={announce}>
+          <TextField path="adBreakId" label="Break id" placeholder="half-time" hint="Optional. A UUID by default." />
+          <NoticeFields />
+          <Submit label="Announce" />
+        </Form>
+      )}
+    </DialogButton>
+  );
+}
+
+export function EditBreak({ channel, of }: { channel: Channel; of: Break }) {
+  const save = async (draft: Notice) => {
+    // Only what was changed is named, so the rest of the encoder's notice stays as it is.
+    const changed = EDITABLE.filter((field) => draft[field] !== of[field]);
+    if (changed.length === 0) return;
+    const patch = Object.fromEntries(changed.map((field) => [field, draft[field]]));
+    await call('PATCH', `${noticePath(channel, of.adBreakId)}?updateMask=${changed.join()}`, patch);
+    toast('The break is changed.');
+    void refresh();
+  };
+  return (
+    <DialogButton label="Edit break">
+      {(close) => (
+        <Form<Notice> initial={of} onSubmit={(draft) => save(draft).then(close)}>
+          <NoticeFields />
+          <TextField path="expireDuration" label="Expires after" kind="duration" hint="If no cue has come by then." />
+          <Submit label="Save" />
+        </Form>
+      )}
+    </DialogButton>
+  );
+}
+
+export function CancelBreak({ channel, of: { adBreakId } }: { channel: Channel; of: Break }) {
+  const cancel = async () => {
+    await call('DELETE', noticePath(channel, adBreakId));
+    toast(`The break ${adBreakId} is cancelled.`);
+    go(channelHref(channel));
+  };
+  return (
+    <ConfirmButton label="Cancel break" question={`Cancel ${adBreakId}?`} onConfirm={cancel}>
+      Its prefetch stops, and the pods that are already decided will not be shown.
+    </ConfirmButton>
+  );
+}
+
+export function SendCue({ channel, scte35 }: { channel: Channel; scte35?: string }) {
+  const send = async (cue: object) => {
+    const { signals } = await call<{ signals: Signal[] }>('POST', `${channelPath(channel)}/cues`, cue);
+    toast(`The cue is sent. ${meaningOf(signals)}`);
+  };
+  return (
+    <DialogButton label="Send a cue">
+      {(close) => (
+        <Form initial={{ scte35 }} onSubmit={(cue) => send(cue).then(close)}>
+          <TextField path="scte35" label="SCTE-35 cue" rows={3} hint="Base64 or hex. It acts as the encoder's would." />
+          {channel.simulated && <SampleCues />}
+          <TextField path="startTime" label="Splice time" kind="time" hint="Optional. At once by default." />
+          <Submit label="Send" />
+        </Form>
+      )}
+    </DialogButton>
+  );
+}

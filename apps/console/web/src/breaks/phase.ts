@@ -1,0 +1,52 @@
+import type { Break } from '../api/types';
+import type { Look } from '../ui/badge';
+import { msOf } from '../ui/format';
+
+/** A break's state, with COMPLETE told apart by whether its time is ahead, now or past. */
+export const PHASES = {
+  scheduled: { tone: 'idle', icon: 'clock', label: 'Scheduled' },
+  deciding: { tone: 'info', icon: 'ahead', label: 'Deciding' },
+  cued: { tone: 'info', icon: 'flag', label: 'Cued' },
+  onAir: { tone: 'air', icon: 'live', label: 'On air' },
+  aired: { tone: 'good', icon: 'check', label: 'Aired' },
+  expired: { tone: 'warn', icon: 'warning', label: 'Expired' },
+  cancelled: { tone: 'idle', icon: 'cross', label: 'Cancelled' },
+} satisfies Record<string, Look>;
+export type Phase = keyof typeof PHASES;
+
+const BY_STATE = { SCHEDULED: 'scheduled', DECISIONED: 'deciding', EXPIRED: 'expired', DELETED: 'cancelled' } as const;
+
+export interface Span {
+  /** For a break that has no start time yet, when it was announced. */
+  startMs: number;
+  endMs: number;
+  hasStart: boolean;
+}
+
+export function spanOf(each: Break): Span {
+  const start = each.startTime ?? each.expectedStartTime;
+  const startMs = Date.parse(start ?? each.createTime);
+  const durationMs = msOf(each.servedBreak?.detectedDuration ?? each.expectedDuration);
+  return { startMs, endMs: each.endTime ? Date.parse(each.endTime) : startMs + durationMs, hasStart: Boolean(start) };
+}
+
+export function phaseOf(each: Break, nowMs: number): Phase {
+  if (each.state !== 'COMPLETE') return BY_STATE[each.state];
+  const { startMs, endMs } = spanOf(each);
+  if (endMs <= startMs) return 'cancelled';
+  // The clock ticks in whole seconds, and a break that began within this one is on air.
+  if (nowMs + 1000 <= startMs) return 'cued';
+  return nowMs < endMs ? 'onAir' : 'aired';
+}
+
+export const isPending = ({ state }: Break): boolean => state === 'SCHEDULED' || state === 'DECISIONED';
+
+/** The break on air, or else the one nearest to now among those that have not begun. */
+export function nextBreak(breaks: Break[], nowMs: number): Break | undefined {
+  const distanceMs = (each: Break) => Math.abs(spanOf(each).startMs - nowMs);
+  const nearest = breaks.toSorted((a, b) => distanceMs(a) - distanceMs(b));
+  return (
+    nearest.find((each) => phaseOf(each, nowMs) === 'onAir') ??
+    nearest.find((each) => isPending(each) || phaseOf(each, nowMs) === 'cued')
+  );
+}

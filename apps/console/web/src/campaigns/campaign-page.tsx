@@ -1,0 +1,74 @@
+import { call } from '../api/client';
+import { campaignPath } from '../api/paths';
+import { POLL_MS, refresh, useGet } from '../api/queries';
+import type { Campaign } from '../api/types';
+import { Editor } from '../forms/editor';
+import { ConfirmButton } from '../forms/form';
+import { go, href } from '../shell/address';
+import { useRights } from '../shell/rights';
+import { Badge } from '../ui/badge';
+import { plural, revenue } from '../ui/format';
+import { PageHeader } from '../ui/layout';
+import { Loaded } from '../ui/states';
+import { toast } from '../ui/toast';
+import { BLANK_CREATIVE, CampaignFields } from './campaign-fields';
+import { CAMPAIGN_LOOKS } from './campaigns-page';
+
+const trailOf = (network: string) => [{ label: 'Campaigns', href: href(network, 'campaigns') }];
+
+export function NewCampaignPage({ network }: { network: string }) {
+  const create = async (draft: object) => {
+    const saved = await call<Campaign>('POST', campaignPath(network), draft);
+    toast('The campaign is created.');
+    go(href(network, 'campaigns'));
+    return saved;
+  };
+  return (
+    <>
+      <PageHeader title="New campaign" trail={trailOf(network)} />
+      <Editor<object> stored={{ creatives: [BLANK_CREATIVE] }} label="Create campaign" onSave={create}>
+        <CampaignFields isNew />
+      </Editor>
+    </>
+  );
+}
+
+function StoredCampaign({ network, campaign }: { network: string; campaign: Campaign }) {
+  const { mayConfigure } = useRights();
+  const { id, displayName = id, state, delivery, currency } = campaign;
+  const save = async (draft: object) => {
+    const saved = await call<Campaign>('PUT', campaignPath(network, id), draft);
+    toast('The campaign is saved.');
+    void refresh();
+    return saved;
+  };
+  const remove = async () => {
+    await call('DELETE', campaignPath(network, id));
+    toast('The campaign is deleted.');
+    go(href(network, 'campaigns'));
+  };
+  return (
+    <>
+      <PageHeader
+        title={displayName}
+        trail={trailOf(network)}
+        badges={<Badge {...CAMPAIGN_LOOKS[state]} />}
+        summary={`${plural(delivery.impressions, 'impression')} so far, worth ${revenue(delivery.revenueMicros, currency)}`}
+      >
+        {mayConfigure && (
+          <ConfirmButton label="Delete campaign" question={`Delete ${displayName}?`} onConfirm={remove}>
+            Pods that are already decided keep its ads, and reports keep its figures.
+          </ConfirmButton>
+        )}
+      </PageHeader>
+      <Editor stored={campaign} omit={['id', 'state', 'delivery']} label="Save campaign" onSave={save}>
+        <CampaignFields />
+      </Editor>
+    </>
+  );
+}
+
+export function CampaignPage({ network, id }: { network: string; id: string }) {
+  const query = useGet<Campaign>(campaignPath(network, id), POLL_MS);
+  return <Loaded query={query}>{(campaign) => <StoredCampaign network={network} campaign={campaign} />}</Loaded>;
+}

@@ -1,0 +1,136 @@
+import { useState } from 'react';
+import { heardCues } from '../api/live';
+import { networkPath } from '../api/paths';
+import { useDemand, useGet, useNearBreaks } from '../api/queries';
+import type { Channel, SourceHealth } from '../api/types';
+import { AnnounceBreak, SendCue } from '../breaks/actions';
+import { BreakList } from '../breaks/break-list';
+import { Timeline } from '../breaks/timeline';
+import { useRights } from '../shell/rights';
+import { Status } from '../ui/badge';
+import { clockTime, count, dayAndTime, latency, percent, sentence, words } from '../ui/format';
+import { Card, Facts, Segments, SourceName } from '../ui/layout';
+import { Empty, Loaded } from '../ui/states';
+import { useStore } from '../ui/store';
+import { ChannelHeader } from './channel-header';
+import { SOURCE_LOOKS, Vitals } from './vitals';
+
+const MAX_CUES = 8;
+
+/** In minutes. */
+const SPANS: [string, string][] = [
+  ['15', '15 min'],
+  ['60', '1 h'],
+  ['240', '4 h'],
+];
+
+interface Trade {
+  bidderId: string;
+  bids: number;
+  wins: number;
+}
+
+function SourceLine({ source, maxQps, trade }: { source: SourceHealth; maxQps?: number; trade?: Trade }) {
+  const { sourceId, sourceKind, status, latencyMs, failureRate, lastFailure } = source;
+  const wasAsked = status !== 'unknown';
+  return (
+    <li>
+      <div className="row apart">
+        <span>
+          <SourceName id={sourceId} kind={sourceKind} />
+        </span>
+        <Status {...SOURCE_LOOKS[status]} />
+      </div>
+      <Facts
+        of={{
+          Latency: wasAsked && latency(latencyMs),
+          Failures: wasAsked && percent(failureRate),
+          Cap: maxQps && `${count(maxQps)}/s`,
+          'Bids won': trade?.bids && percent(trade.wins / trade.bids),
+        }}
+      />
+      {lastFailure && (
+        <p className="quiet small">
+          Last failed at {dayAndTime(lastFailure.time)}: {lastFailure.detail ?? words(lastFailure.outcome)}
+        </p>
+      )}
+    </li>
+  );
+}
+
+function Sources({ channel }: { channel: Channel }) {
+  const demand = useDemand(channel);
+  const { data } = useGet<{ bidders: Trade[] }>(
+    `${networkPath(channel.network)}/exchange/bidders?assetKey=${encodeURIComponent(channel.assetKey)}`,
+  );
+  const line = (source: SourceHealth) => {
+    const isBidder = source.sourceKind === 'bidder';
+    const settings = (isBidder ? channel.bidders : channel.adServers).find(({ id }) => id === source.sourceId);
+    const trade = isBidder ? data?.bidders.find(({ bidderId }) => bidderId === source.sourceId) : undefined;
+    return <SourceLine key={source.sourceKind + source.sourceId} {...{ source, trade }} maxQps={settings?.maxQps} />;
+  };
+  return (
+    <Loaded query={demand}>
+      {({ sources }) =>
+        sources.length > 0 ? (
+          <ul className="entries">{sources.map(line)}</ul>
+        ) : (
+          <Empty title="No ad server or bidder">Only campaigns can fill its breaks. Add sources under Settings.</Empty>
+        )
+      }
+    </Loaded>
+  );
+}
+
+function Cues({ channel }: { channel: Channel }) {
+  const cues = useStore(heardCues).filter(({ assetKey }) => assetKey === channel.assetKey);
+  if (cues.length === 0) return <Empty title="Listening">Cues appear here as they come.</Empty>;
+  return (
+    <ol className="history">
+      {cues.slice(0, MAX_CUES).map(({ receiveTime, kind, carrier, result, adBreakId }, index) => (
+        <li key={index}>
+          <time dateTime={receiveTime}>{clockTime(receiveTime)}</time>
+          <p>
+            <b>{sentence(kind)}</b> by {carrier.toUpperCase()}: {words(result)}{' '}
+            <span className="quiet">{adBreakId}</span>
+          </p>
+        </li>
+      ))}
+    </ol>
+  );
+}
+
+export function ChannelPage({ channel }: { channel: Channel }) {
+  const { mayOperate } = useRights();
+  const near = useNearBreaks(channel);
+  const [minutes, setMinutes] = useState('15');
+  return (
+    <>
+      <ChannelHeader channel={channel} tab="Overview">
+        {mayOperate && (
+          <>
+            <SendCue channel={channel} />
+            <AnnounceBreak channel={channel} />
+          </>
+        )}
+      </ChannelHeader>
+      <Vitals channel={channel} />
+      <Card title="Timeline" aside={<Segments label="Span" options={SPANS} value={minutes} onChange={setMinutes} />}>
+        <Loaded query={near}>
+          {(breaks) => <Timeline channel={channel} breaks={breaks} spanMs={Number(minutes) * 60_000} />}
+        </Loaded>
+      </Card>
+      <div className="columns top-aligned">
+        <BreakList channel={channel} />
+        <div className="side">
+          <Card title="Demand sources">
+            <Sources channel={channel} />
+          </Card>
+          <Card title="Cues">
+            <Cues channel={channel} />
+          </Card>
+        </div>
+      </div>
+    </>
+  );
+}

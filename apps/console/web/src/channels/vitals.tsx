@@ -1,0 +1,83 @@
+import { useDemand, useWatches } from '../api/queries';
+import type { Channel, SourceHealth, Watch } from '../api/types';
+import { NextBreak } from '../breaks/countdown';
+import { type Look, Status } from '../ui/badge';
+import { count, NONE } from '../ui/format';
+import { Figure } from '../ui/layout';
+
+export const SOURCE_LOOKS: Record<SourceHealth['status'], Look> = {
+  healthy: { tone: 'good', icon: 'check', label: 'Healthy' },
+  degraded: { tone: 'warn', icon: 'warning', label: 'Degraded' },
+  down: { tone: 'bad', icon: 'cross', label: 'Down' },
+  unknown: { tone: 'idle', icon: 'dash', label: 'Not asked yet' },
+};
+
+/** From worst to best. */
+const WATCH_LOOKS: Record<Watch['state'], Look> = {
+  down: { tone: 'bad', icon: 'cross', label: 'Down' },
+  unwatched: { tone: 'bad', icon: 'cross', label: 'Unwatched' },
+  silent: { tone: 'warn', icon: 'warning', label: 'Stalled' },
+  ended: { tone: 'warn', icon: 'pause', label: 'Ended' },
+  starting: { tone: 'idle', icon: 'clock', label: 'Starting' },
+  ok: { tone: 'good', icon: 'check', label: 'Healthy' },
+};
+
+/** A reading that cannot be refreshed is withheld: an old "Healthy" would be a lie. */
+const Unknown = ({ label, error }: { label: string; error: Error | null }) => (
+  <Figure label={label} value={NONE}>
+    {error && <Status tone="warn" icon="warning" label={error.message} />}
+  </Figure>
+);
+
+function Origin({ channel }: { channel: Channel }) {
+  const { data, error } = useWatches(channel);
+  if (!data || error) return <Unknown label="Origin" error={error} />;
+  const rank = ({ state }: Watch) => Object.keys(WATCH_LOOKS).indexOf(state);
+  const [worst] = data.sources.toSorted((a, b) => rank(a) - rank(b));
+  if (!worst) {
+    return (
+      <Figure label="Origin" value={NONE}>
+        {channel.origin.hlsUrl || channel.origin.dashUrl ? 'It is not watched for cues' : 'None is set'}
+      </Figure>
+    );
+  }
+  const carriers = data.sources.map(({ carrier }) => carrier.toUpperCase()).join(' and ');
+  return (
+    <Figure label="Origin" value={<Status {...WATCH_LOOKS[worst.state]} />}>
+      {worst.problem ? `${worst.carrier.toUpperCase()}: ${worst.problem}` : `Watching ${carriers} for cues`}
+    </Figure>
+  );
+}
+
+function demandLook(sources: SourceHealth[]): Look {
+  const those = (wanted: SourceHealth['status']) => sources.filter(({ status }) => status === wanted).length;
+  const worst = (['down', 'degraded', 'healthy'] as const).find(those);
+  if (!worst) return { ...SOURCE_LOOKS.unknown, label: 'Idle' };
+  return { ...SOURCE_LOOKS[worst], label: `${those(worst)} of ${sources.length} ${worst}` };
+}
+
+/** The four things to know about a channel at a glance. */
+export function Vitals({ channel }: { channel: Channel }) {
+  const { data, error } = useDemand(channel);
+  const demand = error ? undefined : data;
+  return (
+    <div className="figures">
+      <NextBreak channel={channel} />
+      {demand ? (
+        <Figure label="Audience" value={count(demand.viewers)}>
+          Watching now
+        </Figure>
+      ) : (
+        <Unknown label="Audience" error={error} />
+      )}
+      <Origin channel={channel} />
+      {demand ? (
+        <Figure label="Demand" value={demand.sources.length > 0 ? <Status {...demandLook(demand.sources)} /> : NONE}>
+          {demand.sources.length > 0 ? 'Ad servers and bidders' : 'No ad server or bidder is set'}
+        </Figure>
+      ) : (
+        <Unknown label="Demand" error={error} />
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,115 @@
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { ApiError, type Violation } from '../api/client';
+import { DialogButton } from '../ui/dialog';
+import { Notice } from '../ui/states';
+import { DraftContext, isWithin, useDraft, withValueAt } from './draft';
+
+interface Props<Value> {
+  initial: Value;
+  /** Throws to refuse. The server is the judge of what is valid, and its violations are shown at their fields. */
+  onSubmit: (value: Value) => unknown;
+  children: ReactNode;
+}
+
+export function Form<Value>({ initial, onSubmit, children }: Props<Value>) {
+  const [value, setValue] = useState(initial);
+  const [violations, setViolations] = useState<Violation[]>([]);
+  const [failure, setFailure] = useState<string>();
+  const [busy, setBusy] = useState(false);
+  const [refusals, setRefusals] = useState(0);
+  const form = useRef<HTMLFormElement>(null);
+
+  useEffect(() => {
+    form.current?.querySelector<HTMLElement>('[aria-invalid="true"]')?.focus();
+  }, [refusals]);
+
+  const set = (path: string, next: unknown) => {
+    setValue((before) => withValueAt(before, path, next) as Value);
+    setViolations((before) => before.filter(({ field }) => !isWithin(field, path)));
+  };
+
+  const submit = async () => {
+    setBusy(true);
+    setViolations([]);
+    setFailure(undefined);
+    try {
+      await onSubmit(value);
+    } catch (error) {
+      if (error instanceof ApiError && error.violations.length > 0) setViolations(error.violations);
+      else setFailure(error instanceof Error ? error.message : String(error));
+      setRefusals((before) => before + 1);
+    } finally {
+      setBusy(false);
+    }
+  };
+
+  return (
+    <form
+      ref={form}
+      className="stack"
+      onSubmit={(event) => {
+        event.preventDefault();
+        if (!busy) void submit();
+      }}
+    >
+      <DraftContext value={{ value, set, violations, failure, busy }}>{children}</DraftContext>
+    </form>
+  );
+}
+
+/** The button, under whatever went wrong that no field on the screen can show. */
+export function Submit({ label, look = 'primary', children }: { label: string; look?: string; children?: ReactNode }) {
+  const { violations, failure, busy } = useDraft();
+  const [homeless, setHomeless] = useState<Violation[]>([]);
+  const button = useRef<HTMLButtonElement>(null);
+  const findHomeless = () => {
+    const controls = [...(button.current?.form?.querySelectorAll<HTMLInputElement>('[name]') ?? [])];
+    setHomeless(violations.filter(({ field }) => !controls.some(({ name }) => isWithin(field, name))));
+  };
+  useEffect(findHomeless, [violations]);
+
+  const problems = failure ? [failure] : homeless.map(({ field, description }) => `${field}: ${description}`);
+  return (
+    <div className="submit">
+      {problems.length > 0 && (
+        <Notice tone="bad">
+          {problems.map((problem, index) => (
+            <p key={index}>{problem}</p>
+          ))}
+        </Notice>
+      )}
+      <div className="row">
+        <button ref={button} className={`button ${look}`} aria-busy={busy}>
+          {label}
+        </button>
+        {children}
+      </div>
+    </div>
+  );
+}
+
+interface ConfirmProps {
+  label: string;
+  question: string;
+  onConfirm: () => Promise<void>;
+  /** What will follow. */
+  children: ReactNode;
+}
+
+/** For what cannot be undone. */
+export function ConfirmButton({ label, question, onConfirm, children }: ConfirmProps) {
+  return (
+    <DialogButton label={label} title={question} look="danger">
+      {(close) => (
+        <Form initial={undefined} onSubmit={onConfirm}>
+          <p>{children}</p>
+          <Submit label={label} look="primary danger">
+            <button type="button" className="button" onClick={close}>
+              Keep it
+            </button>
+          </Submit>
+        </Form>
+      )}
+    </DialogButton>
+  );
+}

@@ -1,0 +1,91 @@
+interface TrackingEvent {
+  eventType: string;
+  startTimeInSeconds: number;
+  eventProgramDateTime?: string | null;
+  beaconUrls: string[];
+}
+
+interface TrackedAd {
+  adId: string;
+  adTitle: string;
+  durationInSeconds: number;
+  trackingEvents: TrackingEvent[];
+}
+
+export interface Tracking {
+  avails: { availId: string; ads: TrackedAd[] }[];
+}
+
+export interface Playhead {
+  dateMs?: number;
+  seconds: number;
+}
+
+/** `missed` is for what the player never played through, having joined late or jumped. */
+export type BeaconState = 'waiting' | 'reached' | 'sent' | 'failed' | 'missed';
+
+export interface Beacon extends TrackingEvent {
+  state: BeaconState;
+}
+
+export interface Ad {
+  key: string;
+  title: string;
+  durationMs: number;
+  beacons: Beacon[];
+}
+
+const MAX_ADS = 24;
+const MAX_LATE_MS = 5_000;
+
+function lateByMs({ eventProgramDateTime, startTimeInSeconds }: TrackingEvent, { dateMs, seconds }: Playhead): number {
+  return eventProgramDateTime && dateMs
+    ? dateMs - Date.parse(eventProgramDateTime)
+    : (seconds - startTimeInSeconds) * 1000;
+}
+
+async function send({ beaconUrls }: Beacon): Promise<BeaconState> {
+  const calls = beaconUrls.map((url) => fetch(url, { mode: 'no-cors', credentials: 'omit', cache: 'no-store' }));
+  return (await Promise.allSettled(calls)).every(({ status }) => status === 'fulfilled') ? 'sent' : 'failed';
+}
+
+/** The ads of one session, and how far the playhead has come through their beacons. */
+export class BeaconBoard {
+  private ads: Ad[] = [];
+
+  constructor(
+    private readonly sending: boolean,
+    private readonly onChange: (ads: Ad[]) => void,
+  ) {}
+
+  learn({ avails }: Tracking): void {
+    const listed = avails.flatMap(({ availId, ads }) =>
+      ads.map(({ adId, adTitle, durationInSeconds, trackingEvents }) => ({
+        key: `${availId} ${adId}`,
+        title: adTitle,
+        durationMs: durationInSeconds * 1000,
+        beacons: trackingEvents.map((event): Beacon => ({ ...event, state: 'waiting' })),
+      })),
+    );
+    const isListed = (ad: Ad) => listed.some(({ key }) => key === ad.key);
+    // An ad that is still listed is never forgotten, or its beacons would be sent twice.
+    const kept = this.ads.filter((ad, index) => isListed(ad) || index >= this.ads.length - MAX_ADS);
+    this.ads = [...kept, ...listed.filter((ad) => !kept.some(({ key }) => key === ad.key))];
+    this.onChange(this.ads);
+  }
+
+  advance(playhead: Playhead): void {
+    for (const beacon of this.ads.flatMap(({ beacons }) => beacons)) {
+      const lateMs = lateByMs(beacon, playhead);
+      if (beacon.state !== 'waiting' || lateMs < 0) continue;
+      const wasPlayed = lateMs <= MAX_LATE_MS;
+      this.mark(beacon, wasPlayed ? 'reached' : 'missed');
+      if (wasPlayed && this.sending) void send(beacon).then((state) => this.mark(beacon, state));
+    }
+  }
+
+  private mark(beacon: Beacon, state: BeaconState): void {
+    beacon.state = state;
+    this.onChange([...this.ads]);
+  }
+}

@@ -1,0 +1,56 @@
+import { errorOf } from '../api/client';
+import { channelPath } from '../api/paths';
+import type { ChannelName } from '../api/types';
+
+export interface Session {
+  sessionId: string;
+  manifestUrl: string;
+  trackingUrl: string;
+}
+
+/** As any player asks: without the operator's key. */
+export async function askAsPlayer(url: string, init?: RequestInit): Promise<Response> {
+  const response = await fetch(url, { cache: 'no-store', ...init });
+  if (!response.ok) throw await errorOf(response);
+  return response;
+}
+
+/** By the address that the console was reached at, since the public URL may not be reachable from here. */
+const nearby = (url: string): string => `.${url.slice(url.indexOf('/v1/'))}`;
+
+export async function openSession(channel: ChannelName, token?: string): Promise<Session> {
+  const query = token ? `?auth-token=${encodeURIComponent(token.trim())}` : '';
+  const response = await askAsPlayer(`./${channelPath(channel)}/sessions${query}`, { method: 'POST' });
+  const { sessionId, manifestUrl, trackingUrl } = (await response.json()) as Session;
+  return { sessionId, manifestUrl: nearby(manifestUrl), trackingUrl: nearby(trackingUrl) };
+}
+
+/** So that demand is not asked to bid for a viewer who has gone. If it fails, the session idles out. */
+export function leave({ sessionId }: Session): void {
+  fetch(`./v1/sessions/${sessionId}`, { method: 'DELETE', keepalive: true }).catch(() => undefined);
+}
+
+/** Hands over the date of the frame on the screen, and the place in the stream, several times a second. */
+export interface PlayerListener {
+  moved(playhead: { dateMs?: number; seconds: number }): void;
+  failed(problem: string): void;
+}
+
+/** Plays until `stop`. Throws with the server's own words if it cannot stitch, as when it has no ffmpeg. */
+export async function play(video: HTMLVideoElement, url: string, listener: PlayerListener, stop: AbortSignal) {
+  const [{ default: Hls }] = await Promise.all([import('hls.js'), askAsPlayer(url)]);
+  if (stop.aborted) return;
+  if (!Hls.isSupported()) throw new Error('This browser cannot play HLS with Media Source Extensions');
+  // A worker would need a looser Content-Security-Policy.
+  const hls = new Hls({ enableWorker: false, backBufferLength: 30 });
+  stop.addEventListener('abort', () => hls.destroy());
+  hls.on(Hls.Events.ERROR, (_event, { fatal, error, response }) => {
+    if (!fatal) return;
+    const hint = response?.code === 0 ? '. The origin must be reachable from this browser, and allow CORS' : '';
+    listener.failed(error.message + hint);
+  });
+  const report = () => listener.moved({ dateMs: hls.playingDate?.getTime(), seconds: video.currentTime });
+  video.addEventListener('timeupdate', report, { signal: stop });
+  hls.loadSource(new URL(url, location.href).href);
+  hls.attachMedia(video);
+}

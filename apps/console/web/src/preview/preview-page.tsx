@@ -1,0 +1,168 @@
+import { useEffect, useRef, useState } from 'react';
+import type { Channel } from '../api/types';
+import { NextBreak } from '../breaks/countdown';
+import { QUARTILES } from '../breaks/report-cards';
+import { ChannelHeader } from '../channels/channel-header';
+import { CheckField, TextField } from '../forms/fields';
+import { Form, Submit } from '../forms/form';
+import { channelHref } from '../shell/address';
+import { useRights } from '../shell/rights';
+import { type Look, Status } from '../ui/badge';
+import { seconds } from '../ui/format';
+import { Icon } from '../ui/icon';
+import { Card } from '../ui/layout';
+import { Empty, Notice } from '../ui/states';
+import { type Ad, BeaconBoard, type BeaconState, type Tracking } from './beacons';
+import { askAsPlayer, leave, openSession, play, type Session } from './playback';
+
+const TRACKING_POLL_MS = 1_500;
+
+const LOOKS: Record<BeaconState, Look> = {
+  waiting: { tone: 'idle', icon: 'clock', label: 'Waiting' },
+  reached: { tone: 'info', icon: 'flag', label: 'Reached' },
+  sent: { tone: 'good', icon: 'check', label: 'Sent' },
+  failed: { tone: 'bad', icon: 'cross', label: 'Failed' },
+  missed: { tone: 'idle', icon: 'dash', label: 'Missed' },
+};
+
+interface Viewing {
+  session: Session;
+  sending: boolean;
+}
+
+function Player({ viewing: { session, sending }, onAds }: { viewing: Viewing; onAds: (ads: Ad[]) => void }) {
+  const video = useRef<HTMLVideoElement>(null);
+  const [problem, setProblem] = useState<string>();
+  useEffect(() => {
+    const stop = new AbortController();
+    const board = new BeaconBoard(sending, onAds);
+    const listener = { moved: board.advance.bind(board), failed: setProblem };
+    play(video.current!, session.manifestUrl, listener, stop.signal).catch(({ message }: Error) => setProblem(message));
+    const readTracking = async () => {
+      const response = await askAsPlayer(session.trackingUrl, { signal: stop.signal });
+      board.learn((await response.json()) as Tracking);
+    };
+    // A read that fails is made up for by the next.
+    const polling = setInterval(() => void readTracking().catch(() => undefined), TRACKING_POLL_MS);
+    addEventListener('pagehide', () => leave(session), { signal: stop.signal });
+    return () => {
+      clearInterval(polling);
+      stop.abort();
+      leave(session);
+    };
+  }, [session, sending, onAds]);
+
+  return (
+    <>
+      {problem && <Notice tone="bad">The preview cannot play. {problem}.</Notice>}
+      <video ref={video} className="screen" autoPlay muted controls playsInline aria-label="The channel" />
+    </>
+  );
+}
+
+function AdBeacons({ ad }: { ad: Ad }) {
+  return (
+    <li>
+      <div className="row apart">
+        <span className="name">{ad.title}</span>
+        <span className="quiet">{seconds(ad.durationMs)}</span>
+      </div>
+      <ol className="ticks">
+        {QUARTILES.map(([event, name]) => {
+          const state = ad.beacons.find(({ eventType }) => eventType === event)?.state ?? 'missed';
+          const { tone, icon, label } = LOOKS[state];
+          return (
+            <li key={event} className={tone} aria-label={`${name}: ${label}`}>
+              <Icon name={icon} />
+              {name}
+            </li>
+          );
+        })}
+      </ol>
+    </li>
+  );
+}
+
+function StartForm({ channel, onStart }: { channel: Channel; onStart: (viewing: Viewing) => void }) {
+  const { mayOperate } = useRights();
+  const start = async ({ sending, token }: { sending: boolean; token?: string }) =>
+    onStart({ session: await openSession(channel, token), sending });
+  return (
+    <div className="screen idle-screen">
+      <Form initial={{ sending: mayOperate && channel.simulated }} onSubmit={start}>
+        <p>Join the audience as one more viewer, with ads stitched into the stream.</p>
+        {channel.requireSessionToken && (
+          <TextField path="token" label="Auth token" kind="secret" hint="Make one with breakwater token." />
+        )}
+        {mayOperate && <CheckField path="sending" label="Send its beacons, which are counted and billed" />}
+        <Submit label="Start the preview" />
+      </Form>
+    </div>
+  );
+}
+
+function Preview({ channel }: { channel: Channel }) {
+  const [viewing, setViewing] = useState<Viewing>();
+  const [ads, setAds] = useState<Ad[]>([]);
+  const start = (next: Viewing) => {
+    setAds([]);
+    setViewing(next);
+  };
+  const stop = (
+    <button type="button" className="chip" onClick={() => setViewing(undefined)}>
+      Stop
+    </button>
+  );
+  return (
+    <div className="columns top-aligned">
+      <Card title="Player" aside={viewing && stop}>
+        {viewing ? <Player viewing={viewing} onAds={setAds} /> : <StartForm channel={channel} onStart={start} />}
+        {viewing && (
+          <p className="quiet small">
+            Session <code>{viewing.session.sessionId}</code>. Its beacons are {viewing.sending ? 'sent' : 'not sent'}.
+          </p>
+        )}
+      </Card>
+      <div className="stack">
+        <div className="figures">
+          <NextBreak channel={channel} />
+        </div>
+        <Card title="Beacons">
+          {ads.length === 0 ? (
+            <Empty title="No ads yet">The player runs some seconds behind the cue.</Empty>
+          ) : (
+            <ul className="entries scrolling" tabIndex={0} aria-label="Ads, newest first">
+              {ads.toReversed().map((ad) => (
+                <AdBeacons key={ad.key} ad={ad} />
+              ))}
+            </ul>
+          )}
+          <ul className="legend">
+            {Object.values(LOOKS).map((look) => (
+              <li key={look.label}>
+                <Status {...look} />
+              </li>
+            ))}
+          </ul>
+        </Card>
+      </div>
+    </div>
+  );
+}
+
+export function PreviewPage({ channel }: { channel: Channel }) {
+  return (
+    <>
+      <ChannelHeader channel={channel} tab="Preview" />
+      {channel.origin.hlsUrl ? (
+        <Preview channel={channel} />
+      ) : (
+        <Empty title="This channel has no HLS origin">
+          The preview stitches ads into one. Set its playlist under{' '}
+          <a href={channelHref(channel, 'settings')}>Settings</a>.
+          {channel.simulated && ' The demo has an origin only when ffmpeg is installed.'}
+        </Empty>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,66 @@
+import type { ReactNode } from 'react';
+import { ApiError, call } from '../api/client';
+import { signIn } from '../api/credentials';
+import { networkPath } from '../api/paths';
+import { TextField } from '../forms/fields';
+import { Form, Submit } from '../forms/form';
+import { Notice } from '../ui/states';
+import { go, href } from './address';
+import logo from './logo.svg';
+
+/** The frame of everything that comes before a network's pages. */
+export function Doorway({ children }: { children: ReactNode }) {
+  return (
+    <main className="doorway">
+      <div className="doorway-card">
+        <h1 className="brand">
+          <img src={logo} alt="" width={36} height={36} />
+          Breakwater
+        </h1>
+        {children}
+      </div>
+    </main>
+  );
+}
+
+export function SignIn({ refusal }: { refusal?: string }) {
+  const submit = ({ key }: { key?: string }) => {
+    if (!key?.trim()) throw ApiError.at('key', 'is required');
+    signIn(key);
+  };
+  return (
+    <Doorway>
+      <p className="quiet">Sign in with an admin, encoder or reader key. It is kept until this tab is closed.</p>
+      {refusal && <Notice tone="bad">{refusal}</Notice>}
+      <Form initial={{}} onSubmit={submit}>
+        <TextField
+          path="key"
+          label="API key"
+          kind="secret"
+          autoFocus
+          hint="The admin key is BREAKWATER_ADMIN_KEY, or else in secrets.json in the data folder."
+        />
+        <Submit label="Sign in" />
+      </Form>
+    </Doorway>
+  );
+}
+
+/** A network exists once it has a channel, so the installation's admin key has only to name one. */
+export function NameNetwork({ onDone }: { onDone?: () => void }) {
+  const submit = async ({ network = '' }: { network?: string }) => {
+    const code = network.trim();
+    if (!code) throw ApiError.at('network', 'is required');
+    // The server judges the name.
+    await call('GET', `${networkPath(code)}/channels?pageSize=1`);
+    go(href(code, 'channels'));
+    onDone?.();
+  };
+  return (
+    <Form initial={{}} onSubmit={submit}>
+      <p className="quiet">A network holds one broadcaster's channels, campaigns and keys. Name one to begin.</p>
+      <TextField path="network" label="Network code" placeholder="sports" autoFocus />
+      <Submit label="Open network" />
+    </Form>
+  );
+}
