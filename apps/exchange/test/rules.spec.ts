@@ -1,0 +1,75 @@
+import { latencyBucketOf, percentileMs } from '../src/reports/latency';
+import { NoticeSeal } from '../src/sales/notice-seal';
+import { LoadShedder } from '../src/supply/load-shedder';
+
+describe('LoadShedder', () => {
+  beforeEach(() => jest.useFakeTimers({ doNotFake: ['performance'] }));
+  afterEach(() => {
+    jest.useRealTimers();
+    jest.restoreAllMocks();
+  });
+
+  it('turns away what is past its bound, until there is room again', async () => {
+    const shedder = new LoadShedder();
+    let finish;
+    const work = new Promise((resolve) => (finish = resolve));
+    const running = Array.from({ length: 2_001 }, () => shedder.tryRun(100, () => work));
+    expect(running.indexOf(undefined)).toBe(2_000);
+    finish();
+    await Promise.all(running);
+    expect(await shedder.tryRun(100, async () => 'ran')).toBe('ran');
+  });
+
+  it('turns away only short deadlines while the event loop lags, and none once it has caught up', () => {
+    let clock = 0;
+    jest.spyOn(performance, 'now').mockImplementation(() => clock);
+    const shedder = new LoadShedder();
+    const admits = (budgetMs) => shedder.tryRun(budgetMs, async () => undefined) !== undefined;
+    const turns = (count, eachMs) => {
+      for (let turn = 0; turn < count; turn++) {
+        clock += eachMs;
+        jest.advanceTimersToNextTimer();
+      }
+    };
+    shedder.start();
+    turns(10, 100);
+    expect([admits(100), admits(1_000)]).toEqual([false, true]);
+    turns(20, 20);
+    expect(admits(100)).toBe(true);
+    shedder.stop();
+  });
+});
+
+describe('NoticeSeal', () => {
+  const sale: any = { id: 'sale' };
+  const nowMs = Date.UTC(2030, 0, 1, 12, 59);
+  const token = new NoticeSeal('old').seal('bill', sale, nowMs);
+  const hours = (count) => nowMs + count * 3_600_000;
+
+  it.each([
+    ['for a day', new NoticeSeal('old'), token, hours(24), { sale }],
+    ['and no longer', new NoticeSeal('old'), token, hours(25), { fault: 'expired' }],
+    ['with a previous key', new NoticeSeal('new', ['old']), token, nowMs, { sale }],
+    ['but not with a dropped one', new NoticeSeal('new'), token, nowMs, { fault: 'forged' }],
+    ['nor with a later date put on it', new NoticeSeal('old'), `z${token}`, nowMs, { fault: 'forged' }],
+    ['nor cut short', new NoticeSeal('old'), token.slice(0, 20), nowMs, { fault: 'forged' }],
+  ])('opens a token %s', (_name, seal, text, timeMs, expected) => {
+    expect(seal.open('bill', text, timeMs)).toEqual(expected);
+  });
+});
+
+it('gives latency percentiles that are at most a tenth too high', () => {
+  const counts = [
+    [latencyBucketOf(400), 2],
+    [latencyBucketOf(30), 98],
+  ] as const;
+  for (const [share, trueMs] of [
+    [0.5, 30],
+    [0.98, 30],
+    [0.99, 400],
+  ]) {
+    expect(percentileMs(counts, share)).toBeGreaterThanOrEqual(trueMs);
+    expect(percentileMs(counts, share)).toBeLessThanOrEqual(trueMs * 1.1);
+  }
+  expect(percentileMs([], 0.5)).toBeUndefined();
+});
