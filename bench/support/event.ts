@@ -11,10 +11,11 @@ export interface MeasuredRun extends RunResult {
   peakMegabytes: number;
 }
 
-/** A steady audience, and one ad server whose three ads fill a break of 30 s. */
+/** A steady audience, and one ad server whose three ads fill a break of 30 s. A pod counts if it comes within 5 s. */
 export function steadyEvent(size: Pick<EventPlan, 'viewers' | 'noticeMs' | 'rushMs'>, capacity: number): EventPlan {
   const demand = { capacity, latencyMs: 50, failureRate: 0 };
-  return { ...size, joining: 0, leaving: 0, breakMs: 30_000, demand, bidders: 0, capped: true, beacons: false };
+  const timing = { breakMs: 30_000, patienceMs: 5_000 };
+  return { ...size, ...timing, joining: 0, leaving: 0, demand, bidders: 0, capped: true, beacons: false };
 }
 
 /** Plays the event against a Breakwater that is started for it. */

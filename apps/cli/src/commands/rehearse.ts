@@ -17,6 +17,7 @@ export const register: RegisterCommand = (program) => {
     .option('--notice <duration>', 'how long before the break it is announced', '20s')
     .option('--rush <duration>', 'every viewer asks for a pod within this time', '2s')
     .option('--break <duration>', 'the length of the break, which three ads fill', '30s')
+    .option('--patience <duration>', 'a pod that takes longer to come is too late', '5s')
     .option('--joining <percent>', 'of the audience, between the notice and the break', '2%')
     .option('--leaving <percent>', 'of the audience, between the notice and the break', '2%')
     .option('--beacons', 'play each pod in real time, and check that its impressions are counted')

@@ -159,12 +159,12 @@ export class EventRun {
     });
   }
 
-  private async readReport({ pods }: RushResult): Promise<RunResult['reported']> {
+  private async readReport({ viewers: asked, pods }: RushResult): Promise<RunResult['reported']> {
     this.describeStage = () => "reading Breakwater's report";
     const adBreakId = await this.operator.latestBreakId();
     if (adBreakId === undefined) throw new RehearsalError('the cue was acknowledged, but it made no break');
     const report = await this.operator.settledReport(adBreakId, {
-      viewers: pods.full + pods.partial + pods.empty,
+      viewers: asked - pods.failed,
       impressions: this.audience.beacons.impressionsAcknowledged,
     });
     const { viewers, decisions, fillRate, revenueMicros, events } = report;

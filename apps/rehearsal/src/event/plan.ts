@@ -13,6 +13,8 @@ export interface EventPlan {
   /** Every viewer asks for their pod within this time from the cue. */
   rushMs: number;
   breakMs: number;
+  /** A pod that takes longer than this to come is too late to play. */
+  patienceMs: number;
   /** Of the ad server, and of each bidder. */
   demand: Behaviour;
   bidders: number;

@@ -4,18 +4,20 @@ import { onSchedule } from '../schedule';
 
 /** Breakwater's default for how far a pod may fall short and still be full. */
 const TOLERANCE_MS = 500;
+const SLICES = 20;
 const CURVE_PERCENTILES = [0, 25, 50, 65, 75, 85, 90, 94, 96, 98, 99, 99.4, 99.6, 99.8, 99.9];
 
 export interface RushPlan {
   viewers: number;
   rushMs: number;
   breakMs: number;
+  patienceMs: number;
   signal?: AbortSignal;
 }
 
 export interface RushResult {
   viewers: number;
-  pods: { full: number; partial: number; empty: number; failed: number };
+  pods: { full: number; partial: number; empty: number; late: number; failed: number };
   /** From 0 to 1. */
   fullShare: number;
   /** The failed requests, by HTTP status or by the reason that there was no answer. */
@@ -25,8 +27,8 @@ export interface RushResult {
   latencyCurve: { percentile: number; ms: number }[];
   /** How late the generator sent requests, at the 99th percentile. It is a part of the latency. */
   generatorLagMs: number;
-  /** For each second of the rush, the viewers who were due to ask in it and those of them who got a full pod. */
-  seconds: { asked: number; full: number }[];
+  /** For each twentieth of the rush, the viewers who were due to ask in it and those of them who got a full pod. */
+  slices: { asked: number; full: number }[];
 }
 
 function percentileOf(sorted: Float64Array, percentile: number): number {
@@ -34,8 +36,9 @@ function percentileOf(sorted: Float64Array, percentile: number): number {
   return Math.round((sorted[rank - 1] ?? 0) * 100) / 100;
 }
 
-function kindOf({ status, body }: Answer, breakMs: number): keyof RushResult['pods'] {
+function kindOf({ status, body }: Answer, waitMs: number, { breakMs, patienceMs }: RushPlan): keyof RushResult['pods'] {
   if (status !== 200) return 'failed';
+  if (waitMs > patienceMs) return 'late';
   const filledMs = filledMsOf(body);
   if (filledMs === 0) return 'empty';
   return filledMs >= breakMs - TOLERANCE_MS ? 'full' : 'partial';
@@ -43,25 +46,25 @@ function kindOf({ status, body }: Answer, breakMs: number): keyof RushResult['po
 
 /** Every viewer asks for a pod, on an even schedule that no answer can slow down. */
 export async function playRush(plan: RushPlan, fetchPod: (viewer: number) => Promise<Answer>): Promise<RushResult> {
-  const { viewers, rushMs, breakMs, signal } = plan;
+  const { viewers, rushMs, signal } = plan;
   const [latencies, lags] = [new Float64Array(viewers), new Float64Array(viewers)];
-  const pods = { full: 0, partial: 0, empty: 0, failed: 0 };
+  const pods = { full: 0, partial: 0, empty: 0, late: 0, failed: 0 };
   const failures: Record<string, number> = {};
-  const seconds = Array.from({ length: Math.ceil(rushMs / 1000) }, () => ({ asked: 0, full: 0 }));
+  const slices = Array.from({ length: SLICES }, () => ({ asked: 0, full: 0 }));
 
   await onSchedule({ count: viewers, spanMs: rushMs, signal }, async (viewer, dueMs) => {
     lags[viewer] = performance.now() - dueMs;
     const answer = await fetchPod(viewer);
-    latencies[viewer] = performance.now() - dueMs;
-    const kind = kindOf(answer, breakMs);
+    const waitMs = (latencies[viewer] = performance.now() - dueMs);
+    const kind = kindOf(answer, waitMs, plan);
     pods[kind]++;
     if (kind === 'failed') {
       const cause = answer.status === 0 ? answer.body : `HTTP ${answer.status}`;
       failures[cause] = (failures[cause] ?? 0) + 1;
     }
-    const second = seconds[Math.floor((viewer * rushMs) / viewers / 1000)];
-    if (second) second.asked++;
-    if (second && kind === 'full') second.full++;
+    const slice = slices[Math.floor((viewer * SLICES) / viewers)];
+    if (slice) slice.asked++;
+    if (slice && kind === 'full') slice.full++;
   });
 
   latencies.sort();
@@ -74,6 +77,6 @@ export async function playRush(plan: RushPlan, fetchPod: (viewer: number) => Pro
     latencyMs: { p50: at(50), p90: at(90), p99: at(99), max: at(100) },
     latencyCurve: CURVE_PERCENTILES.map((percentile) => ({ percentile, ms: at(percentile) })),
     generatorLagMs: percentileOf(lags.sort(), 99),
-    seconds,
+    slices,
   };
 }

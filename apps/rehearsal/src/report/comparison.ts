@@ -14,6 +14,7 @@ const ROWS: Row[] = [
   ['Full pods', ({ fullShare }) => percent(fullShare)],
   ['Part-filled pods', ({ pods }) => count(pods.partial)],
   ['Empty pods', ({ pods }) => count(pods.empty)],
+  ['Pods that came too late', ({ pods }) => count(pods.late)],
   ['Failed requests', ({ pods }) => count(pods.failed)],
   ['Median wait', ({ latencyMs }) => time(latencyMs.p50)],
   ['99th percentile wait', ({ latencyMs }) => time(latencyMs.p99)],
@@ -47,7 +48,9 @@ export function comparison(outcome: Outcome): string[][] {
 }
 
 export const verdictOf = ({ passed, faults, minFullShare }: Outcome): string =>
-  passed ? `Passed. With notice, at least ${percent(minFullShare)} got a full pod.` : `Failed. ${faults.join(' ')}`;
+  passed
+    ? `Passed. With notice, at least ${percent(minFullShare)} got a full pod in time.`
+    : `Failed. ${faults.join(' ')}`;
 
 export function textReport(outcome: Outcome): string {
   const table = comparison(outcome).map(([label = '', ...values]) =>

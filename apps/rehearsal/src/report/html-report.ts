@@ -33,26 +33,25 @@ svg { display: block; width: 100%; max-width: 640px } text { fill: var(--soft); 
 .grid { stroke: var(--line) } .rule { stroke: var(--ink); stroke-dasharray: 5 4 }
 .band { fill: var(--soft); opacity: .14 }`;
 
-function describePlan({ viewers, joining, leaving, noticeMs, rushMs, breakMs, demand, bidders, capped }: EventPlan) {
-  const partners =
-    bidders === 0
-      ? 'The ad server'
-      : `The ad server, and each bidder (there ${bidders === 1 ? 'is' : 'are'} ${bidders}),`;
-  return (
-    `${count(viewers)} viewers, with ${percent(joining)} joining and ${percent(leaving)} leaving, all ask within ` +
-    `${time(rushMs)} for a break of ${time(breakMs)}. The notice is ${time(noticeMs)}. ${partners} bears ` +
-    `${count(demand.capacity)} requests a second, answers in ${time(demand.latencyMs)} and fails ` +
-    `${percent(demand.failureRate)} of them. Breakwater ${capped ? 'is' : 'is not'} told that capacity.`
-  );
+function describePlan(plan: EventPlan): string {
+  const { viewers, joining, leaving, noticeMs, rushMs, breakMs, patienceMs, demand, bidders, capped } = plan;
+  return [
+    `${count(viewers)} viewers, with ${percent(joining)} joining and ${percent(leaving)} leaving, all ask within`,
+    `${time(rushMs)} for a break of ${time(breakMs)}, and wait up to ${time(patienceMs)}.`,
+    `The notice is ${time(noticeMs)}. The ad server bears ${count(demand.capacity)} requests a second,`,
+    `answers in ${time(demand.latencyMs)} and fails ${percent(demand.failureRate)} of them.`,
+    ...(bidders > 0 ? [bidders === 1 ? 'So does a bidder.' : `So do ${bidders} bidders.`] : []),
+    `Breakwater ${capped ? 'is' : 'is not'} told that capacity.`,
+  ].join(' ');
 }
 
 function runCard({ name, run }: NamedRun, tone: string, adServerChart = '', podChart = ''): string {
   const figure = (label: string, value: string): string => `<div><dt>${label}</dt><dd>${value}</dd></div>`;
   return `<section><h2 class="${tone}">${name}</h2>
-<dl>${figure('got a full pod', percent(run.fullShare))}${figure('99th percentile wait', time(run.latencyMs.p99))}
+<dl>${figure('full pods in time', percent(run.fullShare))}${figure('99th percentile wait', time(run.latencyMs.p99))}
 ${figure('ad calls in the rush', count(run.adServer.duringRush))}</dl>
 <h3>Ad server calls each second</h3>${adServerChart}
-<h3>Viewers asking each second <small>(in colour: given a full pod)</small></h3>${podChart}</section>`;
+<h3>Viewers asking <small>(in colour: given a full pod in time)</small></h3>${podChart}</section>`;
 }
 
 function table([heading = [], ...rows]: string[][]): string {

@@ -41,7 +41,7 @@ function faultsOf({ withNotice, withoutNotice }: Runs, minFullShare: number): st
   const miscounts = [withNotice, withoutNotice ?? []].flat().flatMap(miscountIn);
   if (withNotice.fullShare >= minFullShare) return miscounts;
   return [
-    `With notice, ${percent(withNotice.fullShare)} got a full pod; the target is ${percent(minFullShare)}.`,
+    `With notice, ${percent(withNotice.fullShare)} got a full pod in time; the target is ${percent(minFullShare)}.`,
     ...miscounts,
   ];
 }

@@ -27,12 +27,14 @@ export function adServerCharts(runs: NamedRun[], { noticeMs, rushMs, demand }: E
 
 /** One chart for each run, on the same axes. */
 export function podCharts(runs: NamedRun[], { rushMs }: EventPlan): string[] {
-  const peak = highest(runs, ({ seconds }) => seconds.map(({ asked }) => asked));
-  const [xAxis, yAxis] = [roundAxis(0, Math.ceil(rushMs / 1000), 8, fromCue), roundAxis(0, peak, 6, count)];
+  const peak = highest(runs, ({ slices }) => slices.map(({ asked }) => asked));
+  const max = highest(runs, ({ slices }) => [slices.length]);
+  const tick = (share: number) => ({ at: share * max, label: share === 0 ? 'cue' : `+${time(share * rushMs)}` });
+  const [xAxis, yAxis] = [{ min: 0, max, ticks: [0, 0.25, 0.5, 0.75, 1].map(tick) }, roundAxis(0, peak, 5, count)];
   return runs.map(({ name, run }, index) =>
-    chart(`${name}: viewers who asked each second, and full pods`, xAxis, yAxis, [
-      { kind: 'bars', tone: 'missed', points: run.seconds.map(({ asked }, second) => [second, asked]) },
-      { kind: 'bars', tone: toneOf(index), points: run.seconds.map(({ full }, second) => [second, full]) },
+    chart(`${name}: viewers who asked through the rush, and full pods`, xAxis, yAxis, [
+      { kind: 'bars', tone: 'missed', points: run.slices.map(({ asked }, at) => [at, asked]) },
+      { kind: 'bars', tone: toneOf(index), points: run.slices.map(({ full }, at) => [at, full]) },
     ]),
   );
 }
