@@ -28,6 +28,7 @@ export class Breakwater extends ApiClient {
     readonly databaseUrl: string,
     readonly processes: ProductProcess[],
     private readonly cleanUps: (() => unknown)[],
+    readonly kafkaPrefix?: string,
   ) {
     super(url, ADMIN_KEY);
   }
@@ -91,7 +92,13 @@ export async function startBreakwater(options: BreakwaterOptions = {}): Promise<
   const groups = url ? (options.services ?? SERVICES).map((group) => group.split(',')) : [SERVICES];
   for (const services of groups)
     processes.push(new ProductProcess(services, await freePort(), commandFor(services), env));
-  const breakwater = new Breakwater(url ?? processes[0]?.url ?? '', database.url, processes, cleanUps);
+  const breakwater = new Breakwater(
+    url ?? processes[0]?.url ?? '',
+    database.url,
+    processes,
+    cleanUps,
+    env.KAFKA_PREFIX,
+  );
   try {
     await Promise.all(processes.map((each) => each.start()));
   } catch (error) {

@@ -12,6 +12,11 @@ import { IntakeService, receiptSchema, refusing, signalSchema, signalView } from
 
 const MAX_UPLOAD_BYTES = 64 * 1024 * 1024;
 const EXAMPLE = { scte35: '/DAlAAAAAAAAAP/wFAUAAABJf+//3NZQAP4AUmXAAAEAAAAArtNFIQ==' };
+const ESAM_EXAMPLE = `<SignalProcessingEvent xmlns="urn:cablelabs:iptvservices:esam:xsd:signal:1" xmlns:sig="urn:cablelabs:md:xsd:signaling:3.0">
+  <AcquiredSignal acquisitionPointIdentity="stadium" acquisitionSignalID="1">
+    <sig:BinaryData signalType="SCTE35">${EXAMPLE.scte35}</sig:BinaryData>
+  </AcquiredSignal>
+</SignalProcessingEvent>`;
 
 type ChannelName = z.output<typeof channelParamsSchema>;
 
@@ -38,10 +43,12 @@ export class IntakeController {
     params: channelParamsSchema,
     query: querySchema,
     accepts: ['application/json', 'text/plain', 'application/octet-stream', 'video/mp2t', 'application/xml'],
+    describedBody: cueInputSchema,
     bodyLimit: MAX_UPLOAD_BYTES,
     example: EXAMPLE,
     status: 202,
     response: receiptSchema,
+    alsoAnswers: [[200, 'application/xml']],
   })
   async cues(
     @Param() name: ChannelName,
@@ -64,6 +71,7 @@ export class IntakeController {
     params: channelParamsSchema,
     accepts: ['application/xml'],
     bodyLimit: MAX_DOCUMENT_BYTES,
+    example: ESAM_EXAMPLE,
     response: 'application/xml',
   })
   async esam(

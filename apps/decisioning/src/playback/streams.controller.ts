@@ -22,7 +22,11 @@ import { SessionsService } from '../sessions/sessions.service';
 import { targetedViewer } from './targeted-viewer';
 
 const POLLING_SECONDS = 10;
-const BODY = { accepts: ['application/x-www-form-urlencoded', 'application/json'], bodyLimit: SESSION_BODY_LIMIT };
+const BODY = {
+  accepts: ['application/x-www-form-urlencoded', 'application/json'],
+  describedBody: z.record(z.string(), z.unknown()),
+  bodyLimit: SESSION_BODY_LIMIT,
+};
 
 const streamSchema = z.object({
   stream_id: z.string(),

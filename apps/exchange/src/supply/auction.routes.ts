@@ -4,7 +4,7 @@ import { z } from 'zod';
 import type { Principal } from '#auth';
 import { withDeadline } from '#flow';
 import { ApiError, bodyText, parseJson, Routes, type RouteSpec } from '#http';
-import { type BidRequest, readBidRequest } from '#openrtb';
+import { type BidRequest, bidRequestSchema, readBidRequest } from '#openrtb';
 import { counter } from '#telemetry';
 import { SupplyChain } from '../bidders/supply-chain';
 import { PartnerCounts, supplierOf } from '../reports/partner-counts';
@@ -30,7 +30,9 @@ const SPEC: RouteSpec = {
   description: 'No bid is a 204, with the reason in `X-Breakwater-No-Bid`.',
   query: accountQuerySchema,
   accepts: ['application/json'],
+  describedBody: bidRequestSchema,
   response: bidResponseSchema,
+  alsoAnswers: [[204]],
   example: {
     id: 'request-1',
     tmax: 500,

@@ -57,6 +57,7 @@ export class ReportsController {
     params: networkParamsSchema,
     query: reportQuerySchema,
     response: networkReportSchema,
+    alsoAnswers: [[200, 'text/csv']],
   })
   async networkReport(
     @Param('network') network: string,

@@ -1,0 +1,173 @@
+import { Contract, operationsOf } from '../openapi';
+import { adsIn, beaconOf, vastOf } from '../support/ads';
+import { startBreakwater } from '../support/breakwater';
+import { runProgram } from '../support/command';
+import { plantDeadLetter } from '../support/dead-letter';
+import { startPartner } from '../support/loopback';
+import { projectPath } from '../support/project';
+import { cueOf, TestChannel } from '../support/test-channel';
+import { eventually } from '../support/wait';
+
+jest.setTimeout(180_000);
+
+let breakwater, partner, document, operations, contract;
+beforeAll(async () => {
+  [breakwater, partner] = await Promise.all([startBreakwater(), startPartner()]);
+  document = await breakwater.ok('GET', '/openapi.json');
+  operations = operationsOf(document);
+  contract = new Contract(document);
+});
+afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
+
+const exampleOf = ({ requestBody }) =>
+  Object.entries(requestBody?.content ?? {}).find(([, { example }]) => example !== undefined);
+
+describe('the document', () => {
+  it('is valid OpenAPI 3.1, and names each operation once', async () => {
+    // The validator is an ES module, which Jest cannot load.
+    const script = `import { Validator } from '@seriousme/openapi-schema-validator';
+      const validator = new Validator();
+      const result = await validator.validate(await (await fetch(process.argv[1])).json());
+      console.log(JSON.stringify({ ...result, version: validator.version }));`;
+    const args = ['--input-type=module', '-e', script, `${breakwater.url}/openapi.json`];
+    const { stdout } = await runProgram(process.execPath, args, { cwd: projectPath() });
+    expect(JSON.parse(stdout)).toEqual({ valid: true, version: '3.1' });
+    expect(new Set(operations.map(({ operationId }) => operationId)).size).toBe(operations.length);
+  });
+
+  it('gives every body an example that passes its own schema, and every JSON body a schema', () => {
+    const faults = operations
+      .filter(({ requestBody }) => requestBody)
+      .flatMap((operation) => {
+        const [type, { schema, example }] = exampleOf(operation) ?? ['', {}];
+        if (!type) return `${operation.name} has no example`;
+        if (!type.includes('json')) return [];
+        return (schema ? contract.faultsOf(schema, example) : ['has no schema']).map(
+          (each) => `${operation.name} ${each}`,
+        );
+      });
+    expect(faults).toEqual([]);
+  });
+
+  it('is browsable at /docs, which names every path and loads nothing', async () => {
+    const { text, headers } = await breakwater.request('GET', '/docs', { key: null });
+    expect(Object.keys(document.paths).filter((path) => !text.includes(`<code>${path}</code>`))).toEqual([]);
+    expect(headers.get('content-security-policy')).toContain("default-src 'none'");
+    expect(text).not.toMatch(/<script|<link|<img|<SignalProcessingEvent/);
+  });
+});
+
+describe('a tour of every route', () => {
+  let aired,
+    customKeys = 0;
+
+  async function newChannel() {
+    const customAssetKey = `custom-${customKeys++}`;
+    const channel = await TestChannel.create(breakwater, {
+      customAssetKey,
+      adServers: [{ id: 'direct', url: `${partner.url}/vast`, timeout: '10s' }],
+      bidders: [{ id: 'dsp', url: `${partner.url}/bid`, timeout: '5s' }],
+      justInTimeDeadline: '10s',
+    });
+    const channelId = (await breakwater.ok('GET', channel.path)).id;
+    const { network, assetKey } = channel;
+    return { channel, values: { network, assetKey, customAssetKey, channelId, contentId: assetKey } };
+  }
+
+  /** A break that has been announced, decided, cued and watched, so that there is something to read everywhere. */
+  beforeAll(async () => {
+    partner.on('/vast', () => vastOf({ id: 'direct', cpm: 20 }));
+    partner.on('/bid', ({ body }) => {
+      const { id, imp } = JSON.parse(body);
+      return { id, seatbid: [{ bid: [{ id: '1', impid: imp[0].id, price: 30, adm: vastOf({ id: 'bid' }) }] }] };
+    });
+    const { channel, values } = await newChannel();
+    const sessionId = await channel.openSession();
+    await channel.announce('aired', 2_500);
+    await channel.untilDecided('aired', 1);
+    await channel.cue(cueOf(30));
+    const [ad] = adsIn(await channel.vast(sessionId, 'aired'));
+    await breakwater.ok('GET', beaconOf(ad, 'impression'));
+    await eventually(async () => expect((await channel.report('aired')).events.impression).toBe(1));
+    await plantDeadLetter(breakwater.databaseUrl);
+    const token = beaconOf(ad, 'start').split('/').at(-2);
+    aired = { ...values, sessionId, adBreakId: 'aired', token, event: 'start' };
+  });
+
+  async function newResource(path) {
+    if (path.startsWith('/v1/deadLetters')) return plantDeadLetter(breakwater.databaseUrl);
+    const collection = path.replace('/{id}', '');
+    const [, { example }] = exampleOf(operations.find(({ name }) => name === `POST ${collection}`));
+    const body = 'id' in example ? { ...example, id: undefined } : example;
+    return (await breakwater.ok('POST', collection.replace('{network}', 'net'), body)).id;
+  }
+
+  /** Whatever changes something gets things of its own to change. */
+  async function valuesFor({ method, path }) {
+    const values = { ...aired, path: 'main.m3u8', id: path.includes('{id}') && (await newResource(path)) };
+    if (method === 'GET') return values;
+    const { channel, values: own } = await newChannel();
+    if (path.includes('{adBreakId}')) await channel.announce('aired', 1_800_000);
+    return { ...values, ...own, sessionId: path.includes('{sessionId}') && (await newSession(path, channel, own)) };
+  }
+
+  async function newSession(path, channel, { customAssetKey }) {
+    if (!path.startsWith('/ssai')) return channel.openSession();
+    return (await breakwater.ok('POST', `/ssai/pods/api/v1/network/net/custom_asset/${customAssetKey}/stream`))
+      .stream_id;
+  }
+
+  const QUERIES = [
+    [/^PATCH .*liveStreamEvents/, '?updateMask=duration'],
+    [/^GET .*\{assetKey\}\/vast$/, '?duration=30s'],
+  ];
+
+  /** Examples name the operator's channels and partners, which here are ours. */
+  function bodyFor(operation, { assetKey, customAssetKey, id }) {
+    const [type, { example }] = exampleOf(operation) ?? [undefined, {}];
+    if (typeof example !== 'object') return { body: example, headers: type && { 'content-type': type } };
+    const ours = { assetKey, customAssetKey, id: id || `id-${customKeys}` };
+    const text = JSON.stringify(example, (key, value) => (key !== 'id' && key in ours ? ours[key] : value));
+    const body = JSON.parse(text.replace(/https?:\/\/[\w.-]+/g, `${partner.url}/example`));
+    return { body: 'id' in body ? { ...body, id: ours.id } : body };
+  }
+
+  /** These take a signed value that only a sale gives, and have no body to check. */
+  const REFUSED = /^\w+ \/openrtb2\/(win|loss|bill)$/;
+
+  it('succeeds with the documented examples, and gets only documented answers', async () => {
+    const faults = [];
+    const finite = operations.filter(({ responses }) => !responses[200]?.content?.['text/event-stream']);
+    const changesFirst = finite.toSorted((a, b) => Number(a.method === 'GET') - Number(b.method === 'GET'));
+    for (const operation of changesFirst) {
+      const { name, method, path } = operation;
+      const values = await valuesFor(operation);
+      const query = QUERIES.find(([pattern]) => pattern.test(name))?.[1] ?? '';
+      const url = path.replace(/\{(\w+)\}/g, (_all, key) => values[key]) + query;
+      const answer = await breakwater.request(method, url, bodyFor(operation, values));
+      if (answer.status >= 400 !== REFUSED.test(name)) faults.push(`${name}: ${answer.status} ${answer.text}`);
+      faults.push(...contract.faultsOfAnswer(operation, answer).map((fault) => `${name}: ${fault}`));
+    }
+    expect(faults).toEqual([]);
+    expect(finite.length).toBeGreaterThan(100);
+  });
+
+  it('gets only documented answers, and no failure of ours, when it names things that do not exist', async () => {
+    const faults = [];
+    for (const operation of operations.filter(({ path }) => /\{(?!network)/.test(path))) {
+      const answer = await breakwater.request(operation.method, operation.path.replace(/\{\w+\}/g, '404'));
+      if (answer.status === 500) faults.push(`${operation.name}: 500`);
+      faults.push(...contract.faultsOfAnswer(operation, answer).map((fault) => `${operation.name}: ${fault}`));
+    }
+    expect(faults).toEqual([]);
+  });
+
+  it('would notice an answer that strays', async () => {
+    const operation = operations.find(({ name }) => name === 'GET /healthz');
+    const answer = await breakwater.request('GET', '/healthz');
+    const strays = [{ status: 202 }, { json: { status: 'ok' } }, { json: { ...answer.json, extra: 1 } }];
+    expect(strays.map((stray) => contract.faultsOfAnswer(operation, { ...answer, ...stray }).length)).toEqual([
+      1, 1, 1,
+    ]);
+  });
+});

@@ -1,0 +1,44 @@
+import { readFileSync } from 'node:fs';
+import { readSettings, VARIABLES } from '#config';
+import { runProgram } from './support/command';
+import { projectPath } from './support/project';
+
+const page = readFileSync(projectPath('docs/configuration.md'), 'utf8');
+const rows = [...page.matchAll(/^\| `([A-Z_]+)` \|(.*?)\|(.*?)\|/gm)].map(([, name, fallback, range]) => ({
+  name,
+  fallback: /^ `(.*)` $/.exec(fallback)?.[1],
+  range: /(\d+) to (\d+) $/.exec(range)?.slice(1).map(Number),
+}));
+const CLUSTER = {
+  KAFKA_BROKERS: 'kafka:9092',
+  KAFKA_SASL_USERNAME: 'user',
+  KAFKA_SASL_PASSWORD: 'password',
+  DATABASE_URL: 'postgresql://postgres/breakwater',
+  BREAKWATER_ADMIN_KEY: 'admin',
+  BREAKWATER_SIGNING_KEY: 'signing',
+};
+
+function accepts(name, value) {
+  try {
+    return Boolean(readSettings({ [name]: String(value) }));
+  } catch {
+    return false;
+  }
+}
+
+it('has current tables of events and channel settings', async () => {
+  const check = await runProgram(process.execPath, [projectPath('scripts/docs.mjs'), '--check']);
+  expect(check).toMatchObject({ code: 0, stderr: '' });
+});
+
+it('lists every variable, and no other', () => {
+  expect(rows.map(({ name }) => name).sort()).toEqual(VARIABLES.toSorted());
+});
+
+it.each(rows.filter(({ fallback }) => fallback))('states the default of $name', ({ name, fallback }) => {
+  expect(readSettings({ ...CLUSTER, [name]: fallback })).toEqual(readSettings(CLUSTER));
+});
+
+it.each(rows.filter(({ range }) => range))('states the range of $name', ({ name, range: [min, max] }) => {
+  expect([min - 1, min, max, max + 1].map((value) => accepts(name, value))).toEqual([false, true, true, false]);
+});
