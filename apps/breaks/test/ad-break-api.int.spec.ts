@@ -7,7 +7,7 @@ let api: Breakwater;
 beforeAll(async () => void (api = await startBreakwater()));
 afterAll(() => api.stop());
 
-const errorOf = async (method, path, body?) => (await api.request<any>(method, path, { body })).json.error;
+const errorOf = async (method, path, body?) => (await api.request(method, path, { body })).json.error;
 const ids = ({ adBreaks }) => adBreaks.map(({ name }) => name.split('/').at(-1));
 const LATER = () => ({ expectedStartTime: inSeconds(3_600) });
 
@@ -80,8 +80,7 @@ describe('the Ad Break API', () => {
 
   it('gives an id to one of many who ask at once, and frees it on delete', async () => {
     const channel = await newChannel(api);
-    const create = () =>
-      api.request<any>('POST', `${channel.adBreaks}?adBreakId=b`, { body: { expectedDuration: '30s' } });
+    const create = () => api.request('POST', `${channel.adBreaks}?adBreakId=b`, { body: { expectedDuration: '30s' } });
     const answers = await Promise.all([create(), create(), create()]);
     expect(answers.map(({ json }) => json.error?.status ?? 'made').sort()).toEqual([
       'ALREADY_EXISTS',
@@ -97,12 +96,12 @@ describe('the Ad Break API', () => {
     const channel = await newChannel(api);
     await channel.cue(cueOut(1, 30));
     for (let n = 1; n <= 12; n++) await channel.announce(`b${n}`);
-    const first = await api.ok<any>('GET', channel.adBreaks);
+    const first = await api.ok('GET', channel.adBreaks);
     expect(ids(first)).toEqual([12, 11, 10, 9, 8, 7, 6, 5, 4, 3].map((n) => `b${n}`));
 
     await channel.announce('b13');
     await api.ok('DELETE', `${channel.adBreaks}/b3`);
-    const second = await api.ok<any>('GET', `${channel.adBreaks}?page_size=1000&page_token=${first.nextPageToken}`);
+    const second = await api.ok('GET', `${channel.adBreaks}?page_size=1000&page_token=${first.nextPageToken}`);
     expect([ids(second), second.nextPageToken]).toEqual([['b2', 'b1'], undefined]);
     const other = await newChannel(api);
     for (const query of [`pageToken=${first.nextPageToken}`, 'pageToken=x', 'pageSize=-1']) {
@@ -119,7 +118,7 @@ describe('the Ad Break API', () => {
       breakParams: { macros },
       matchParams: { scte35EventId: 1 },
     });
-    const patch = (query, body) => api.request<any>('PATCH', `${channel.adBreaks}/b${query}`, { body });
+    const patch = (query, body) => api.request('PATCH', `${channel.adBreaks}/b${query}`, { body });
 
     expect((await patch('', { expectedDuration: '3.5s' })).json).toMatchObject({
       expectedDuration: '3.500s',
@@ -162,7 +161,7 @@ describe('the other dialects', () => {
     await api.ok('POST', `${v1}?adBreakId=one`, { expectedDuration: '15s' });
     const first = { adBreak: { assetKey: channel.assetKey, expectedDuration: '20s', custParams: 'a=b' } };
     await api.ok('POST', '/v1/adBreaks', first);
-    const listed = await api.ok<any>('GET', channel.adBreaks);
+    const listed = await api.ok('GET', channel.adBreaks);
     expect(listed.adBreaks).toMatchObject([
       { expectedDuration: '20s', customParams: 'a=b' },
       { expectedDuration: '15s' },
@@ -171,17 +170,15 @@ describe('the other dialects', () => {
 
     await api.ok('PUT', `/v1/networks/twin/channels/${channel.assetKey}`, {});
     expect((await errorOf('POST', '/v1/adBreaks', first)).message).toContain('Several networks');
-    const { key } = await api.ok<any>('POST', '/v1/networks/twin/keys', { role: 'encoder' });
-    expect((await api.request<any>('POST', '/v1/adBreaks', { key, body: first })).json.name).toMatch(
-      /^networks\/twin\//,
-    );
+    const { key } = await api.ok('POST', '/v1/networks/twin/keys', { role: 'encoder' });
+    expect((await api.request('POST', '/v1/adBreaks', { key, body: first })).json.name).toMatch(/^networks\/twin\//);
   });
 
   it('the Ad Manager API creates, patches, reads and deletes', async () => {
     const channel = await newChannel(api, { customAssetKey: 'manager' });
     const path = `/v1/networks/tv/liveStreamEventsByAssetKey/${channel.assetKey}/adBreaks`;
     const byCustomKey = '/v1/networks/tv/liveStreamEventsByCustomAssetKey/manager/adBreaks';
-    const created = await api.ok<any>('POST', byCustomKey, { adBreakId: 'b', duration: '30s', ...LATER() });
+    const created = await api.ok('POST', byCustomKey, { adBreakId: 'b', duration: '30s', ...LATER() });
     expect(created).toMatchObject({ name: `${path.slice(4)}/b`, customAssetKey: 'manager', breakState: 'SCHEDULED' });
     expect(created.breakSequence).toBeUndefined();
     expect((await errorOf('POST', path, { adBreakId: 'Upper', duration: '30s' })).message).toContain('lowercase');
@@ -195,13 +192,13 @@ describe('the other dialects', () => {
     const byId = `/v1/networks/tv/liveStreamEvents/${channel.id}/adBreaks/b`;
     expect(await api.ok('GET', byId)).toMatchObject({ duration: '20s', breakState: 'COMPLETE', breakSequence: '1' });
     expect((await errorOf('GET', byId.replace('/tv/', '/other/'))).code).toBe(404);
-    const { adBreakId } = await api.ok<any>('POST', path, { duration: '30s' });
+    const { adBreakId } = await api.ok('POST', path, { duration: '30s' });
     expect(await api.ok('DELETE', `${path}/${adBreakId}`)).toEqual({});
   });
 
   it('the Ad Manager API lists pending breaks first, and filters, orders, skips and counts', async () => {
     const channel = await newChannel(api);
-    const list = (query) => api.ok<any>('GET', `/v1/networks/tv/liveStreamEvents/${channel.id}/adBreaks?${query}`);
+    const list = (query) => api.ok('GET', `/v1/networks/tv/liveStreamEvents/${channel.id}/adBreaks?${query}`);
     await channel.announce('a', LATER());
     await channel.announce('b');
     await channel.announce('c', LATER());

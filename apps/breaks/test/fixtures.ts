@@ -47,17 +47,17 @@ export async function newChannel(api: ApiClient, settings = {}, network = 'tv') 
   const assetKey = randomUUID();
   const path = `/v1/networks/${network}/channels/${assetKey}`;
   const adBreaks = `/v1/adBreak/networks/${network}/assets/${assetKey}/adBreaks`;
-  const { id } = await api.ok<any>('PUT', path, settings);
+  const { id } = await api.ok('PUT', path, settings);
   return {
     id,
     assetKey,
     path,
     adBreaks,
     announce: (adBreakId: string, fields = {}) =>
-      api.ok<any>('POST', `${adBreaks}?adBreakId=${adBreakId}`, { expectedDuration: '30s', ...fields }),
-    cue: (scte35: string, startTime?: string) => api.ok<any>('POST', `${path}/cues`, { scte35, startTime }),
-    get: (adBreakId: string) => api.ok<any>('GET', `${path}/breaks/${adBreakId}`),
+      api.ok('POST', `${adBreaks}?adBreakId=${adBreakId}`, { expectedDuration: '30s', ...fields }),
+    cue: (scte35: string, startTime?: string) => api.ok('POST', `${path}/cues`, { scte35, startTime }),
+    get: (adBreakId: string) => api.ok('GET', `${path}/breaks/${adBreakId}`),
     /** Oldest first. */
-    breaks: async (): Promise<any[]> => (await api.ok<any>('GET', `${path}/breaks`)).breaks.reverse(),
+    breaks: async () => (await api.ok('GET', `${path}/breaks`)).breaks.reverse(),
   };
 }

@@ -29,22 +29,20 @@ async function sql(text: string, values: unknown[] = []) {
   return (await client.query(text, values).finally(() => client.end())).rows;
 }
 
-const newKey = (network, role) => api.ok<any>('POST', `/v1/networks/${network}/keys`, { role, name: `the ${role}` });
+const newKey = (network, role) => api.ok('POST', `/v1/networks/${network}/keys`, { role, name: `the ${role}` });
 
 describe('channels', () => {
   it('takes back a channel that was read, keeping its secrets and its revision', async () => {
     const adServers = [{ id: 'a', url: 'https://ads.example/vast', headers: { 'x-token': 'hidden-header' } }];
     const channel = await newChannel(api, { hmacKey: 'hidden-key', adServers });
-    const read = await api.request<any>('GET', channel.path);
+    const read = await api.request('GET', channel.path);
     expect(read.text).not.toContain('hidden');
     expect(await api.ok('PUT', channel.path, read.json)).toEqual(read.json);
     expect(await api.ok('PUT', channel.path, { ...read.json, floorCpm: 3 })).toMatchObject({
       revision: 2,
       hmacKeySet: true,
     });
-    expect((await api.request<any>('PUT', channel.path, { body: { florCpm: 3 } })).json.error.message).toContain(
-      'florCpm',
-    );
+    expect((await api.request('PUT', channel.path, { body: { florCpm: 3 } })).json.error.message).toContain('florCpm');
   });
 
   it('makes one channel of concurrent PUTs, and keeps custom asset keys unique', async () => {
@@ -53,7 +51,7 @@ describe('channels', () => {
     expect((await Promise.all([put('a'), put('a'), put('a')])).map(({ status }) => status)).toEqual([200, 200, 200]);
     expect((await put('b')).status).toBe(409);
     await api.ok('PUT', '/v1/networks/race/channels/c', {});
-    const page = await api.ok<any>('GET', '/v1/networks/race/channels?pageSize=1');
+    const page = await api.ok('GET', '/v1/networks/race/channels?pageSize=1');
     expect(page.channels).toMatchObject([{ assetKey: 'a', revision: 1 }]);
     expect(await api.ok('GET', `/v1/networks/race/channels?pageToken=${page.nextPageToken}`)).toMatchObject({
       channels: [{ assetKey: 'c' }],
@@ -73,6 +71,23 @@ describe('channels', () => {
     await api.ok('PUT', channel.path, {});
     expect(await channel.breaks()).toEqual([]);
   });
+});
+
+it('stops at 500 pending breaks, and at 300 unannounced ones in a minute', async () => {
+  const fill = ({ id }, count, state, origin, detectedAt) =>
+    sql(
+      `INSERT INTO ad_breaks (channel_id, ad_break_id, state, origin, detected_at, start_at, end_at, expected_duration_ms)
+       SELECT $1, n, $3, $4, $5, $5, $5, 1 FROM generate_series(1, $2::int) AS n`,
+      [id, count, state, origin, detectedAt],
+    );
+  const [planned, flooded] = [await newChannel(api), await newChannel(api)];
+  await fill(planned, 499, 'DECISIONED', 'api', null);
+  await planned.announce('last');
+  await expect(planned.announce('over')).rejects.toThrow('at most 500 pending breaks');
+
+  await fill(flooded, 299, 'COMPLETE', 'cue', new Date());
+  for (const id of [1, 2]) await flooded.cue(cueOut(id, 30));
+  expect((await flooded.breaks()).at(-1).servedBreak.scte35CueOut).toBe(cueOut(1, 30));
 });
 
 describe('keys', () => {
@@ -102,7 +117,7 @@ describe('keys', () => {
 
     expect((await api.request('DELETE', `/v1/networks/6062/keys/${reader.id}`)).status).toBe(404);
     await api.ok('DELETE', `/v1/networks/roles/keys/${reader.id}`);
-    expect((await api.ok<any>('GET', '/v1/networks/roles/audit?pageSize=3')).entries).toMatchObject([
+    expect((await api.ok('GET', '/v1/networks/roles/audit?pageSize=3')).entries).toMatchObject([
       { action: 'key.revoked', keyId: 'root', resource: `keys/${reader.id}` },
       { action: 'break.updated', keyName: 'the encoder', fields: ['expectedDuration'] },
       { action: 'break.created', keyId: encoder.id },
@@ -112,7 +127,7 @@ describe('keys', () => {
 
   it('creates, lists and revokes from the command line', async () => {
     const keys = (...args: string[]) =>
-      new Promise<any>((resolve) => {
+      new Promise((resolve) => {
         const env = { ...cleanEnvironment(), BREAKWATER_ADMIN_KEY: api.adminKey, BREAKWATER_PUBLIC_URL: api.url };
         execFile(process.execPath, [CLI, 'keys', ...args, '--network', 'cli'], { env }, (error, out, err) =>
           resolve({ code: error?.code ?? 0, out, err }),
@@ -189,5 +204,5 @@ it('ends feeds when it stops, and at the next start catches up and leaves config
     floorCpm: 2,
     hmacKeySet: true,
   });
-  expect((await api.ok<any>('GET', '/v1/networks/6062/audit')).entries).toMatchObject([{ keyId: 'config' }]);
+  expect((await api.ok('GET', '/v1/networks/6062/audit')).entries).toMatchObject([{ keyId: 'config' }]);
 });

@@ -2,10 +2,10 @@ import { Injectable } from '@nestjs/common';
 import { EventBus } from '#bus';
 import { type Carrier, type Envelope, envelope } from '#events';
 import type { Marker } from '#markers';
+import { ADVERTISEMENT_STARTS } from '#scte35';
 import { counter } from '#telemetry';
 
 const MAX_MARKER_ID = 200;
-const ADVERTISEMENT_STARTS = [0x30, 0x32];
 /** The end of the year 9999, past which a time cannot be written. */
 const MAX_TIME_MS = 253_402_300_799_000;
 

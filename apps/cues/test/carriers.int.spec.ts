@@ -5,7 +5,14 @@ import { type Breakwater, startBreakwater } from '../../../test/support/breakwat
 import { readCorpus } from '../../../test/support/corpus';
 import { describeWithCorpus } from '../../../test/support/describe-if';
 import { type Partner, startPartner } from '../../../test/support/loopback';
-import { pcrPacket, Pid, sectionPackets, tablePackets } from '../../../test/support/transport-stream';
+import {
+  id3Tag,
+  pcrPacket,
+  pesPackets,
+  Pid,
+  sectionPackets,
+  tablePackets,
+} from '../../../test/support/transport-stream';
 import { eventually } from '../../../test/support/wait';
 import { cueIn, cueOut, inSeconds, newChannel, secondsOf } from '../../breaks/test/fixtures';
 import { dated, playlist, watchedChannel } from './origin';
@@ -21,7 +28,7 @@ afterAll(() => Promise.all([api.stop(), partner.close()]));
 const bytes = (cue: string) => Buffer.from(cue, 'base64');
 const hex = (cue: string) => `0x${bytes(cue).toString('hex')}`;
 const post = ({ path }, body, type = 'application/octet-stream', route = 'cues') =>
-  api.request<any>('POST', `${path}/${route}`, { body, headers: { 'content-type': type } });
+  api.request('POST', `${path}/${route}`, { body, headers: { 'content-type': type } });
 const stream = (nowSeconds: number, ...cues: string[]) =>
   Buffer.concat([tablePackets(), pcrPacket(nowSeconds * 90_000), sectionPackets(Pid.cues, ...cues.map(bytes))].flat());
 const esam = (cue: string, utcPoint: string) =>
@@ -96,9 +103,18 @@ describe('cues that are sent to us', () => {
     expect((await post(channel, 'not a stream', 'video/mp2t')).json.error.message).toContain('no programme was found');
   });
 
+  it('finds cue text in ID3 timed metadata', async () => {
+    const channel = await newChannel(api);
+    const now = Date.now();
+    const tag = id3Tag('TXXX', Buffer.from(`\x03SCTE35\0${cueOut(1, 30)}`));
+    const file = Buffer.concat([tablePackets(), pcrPacket(0), pesPackets(Pid.id3, 4 * 90_000, tag)].flat());
+    await post(channel, file, 'video/mp2t', `cues?startTime=${inSeconds(0, now)}`);
+    expect(await spans(channel, now)).toEqual([[4, 30]]);
+  });
+
   it('decodes a cue for a reader, and does nothing with it', async () => {
     const channel = await newChannel(api);
-    const { key } = await api.ok<any>('POST', '/v1/networks/tv/keys', { role: 'reader' });
+    const { key } = await api.ok('POST', '/v1/networks/tv/keys', { role: 'reader' });
     const { json } = await api.request('POST', `${channel.path}/cues/decode`, { key, body: { scte35: cueOut(1, 30) } });
     expect(json).toMatchObject({ cue: { spliceCommandType: 5 }, signals: [{ kind: 'out', duration: '30s' }] });
     expect(await channel.breaks()).toEqual([]);

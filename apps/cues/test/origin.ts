@@ -24,7 +24,7 @@ export async function watchedChannel(api: ApiClient, partner: Partner, manifest:
     ...channel,
     origin,
     originPath: path,
-    status: async () => (await api.ok<any>('GET', `${channel.path}/cues/status`)).sources[0],
+    status: async () => (await api.ok('GET', `${channel.path}/cues/status`)).sources[0],
     /** Resolves once the origin has been polled three more times. */
     async serve(next = manifest) {
       manifest = next;

@@ -1,3 +1,4 @@
+import { ADVERTISEMENT_STARTS } from '#scte35';
 import { shifted, type Marker } from './marker';
 
 export interface Break<M extends Marker = Marker> {
@@ -19,7 +20,6 @@ export interface Break<M extends Marker = Marker> {
 const LATE_IN_MS = 60_000;
 /** Durations are rounded, and packagers move a tag to a key frame. */
 const SLACK_MS = 500;
-const ADVERTISEMENT_STARTS = [0x30, 0x32];
 
 type Placed<M> = M & { offsetMs: number };
 

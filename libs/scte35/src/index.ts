@@ -7,5 +7,5 @@ export { encodeCue } from './encode-cue';
 export { addPts, PTS_MODULUS, ptsDistance, secondsToTicks, TICKS_PER_SECOND, ticksToSeconds } from './pts';
 export { Scte35Error, type Scte35ErrorCode } from './scte35-error';
 export { parseSection, type SectionInput, type SpliceInfoSection } from './section-schema';
-export { DEFAULT_OPENING_TYPES, kindOfSegmentationType } from './segmentation-types';
+export { ADVERTISEMENT_STARTS, DEFAULT_OPENING_TYPES, kindOfSegmentationType } from './segmentation-types';
 export { signalsOf, type Signal, type SignalOptions } from './signals';

@@ -55,6 +55,9 @@ const WITH_SUB_SEGMENTS = new Set([0x30, 0x32, 0x34, 0x36, 0x38, 0x3a, 0x44, 0x4
 /** Breaks, advertisements, placement opportunities and ad blocks. Not overlays or promos, which are not ours to replace. */
 export const DEFAULT_OPENING_TYPES: readonly number[] = [0x22, 0x30, 0x32, 0x34, 0x36, 0x44, 0x46];
 
+/** The starts of single advertisements, which may lie within a longer break. */
+export const ADVERTISEMENT_STARTS: readonly number[] = [0x30, 0x32];
+
 export const segmentationTypeName = (typeId: number): string => NAMES[typeId] ?? 'Reserved';
 
 export const hasSubSegments = (typeId: number): boolean => WITH_SUB_SEGMENTS.has(typeId);

@@ -1,11 +1,10 @@
-import { hexNumber, ptsDistance, ticksToSeconds } from '#scte35';
+import { ADVERTISEMENT_STARTS, hexNumber, ptsDistance, ticksToSeconds } from '#scte35';
 import type { Cue } from '../ledger/break';
 
 /** Times this close are one splice: durations are rounded, and packagers move a tag to a key frame. */
 export const SLACK_MS = 500;
 /** The longest break. It also keeps a 40-bit duration within its column. */
 export const MAX_BREAK_MS = 6 * 3_600_000;
-const ADVERTISEMENT_STARTS = [0x30, 0x32];
 
 /** A cue that cannot be placed on the wall clock takes effect on receipt. */
 export const timeOf = ({ startMs, receivedMs }: Cue): number => startMs ?? receivedMs;
