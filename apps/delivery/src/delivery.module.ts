@@ -1,4 +1,62 @@
-import { Module } from '@nestjs/common';
+import { Module, type OnModuleInit } from '@nestjs/common';
+import { Config } from '#config';
+import { Retention, ServedCounter } from '#host';
+import { CreativePackager } from './creatives/creative-packager';
+import { CreativeRepository } from './creatives/creative.repository';
+import { Creatives } from './creatives/creatives';
+import { WarmingController } from './creatives/warming.controller';
+import { AssetLists } from './interstitials/asset-lists';
+import { InterstitialPlaylists } from './interstitials/interstitial-playlists';
+import { InterstitialRoutes } from './interstitials/interstitial.routes';
+import { MediaCache } from './media/media-cache';
+import { MediaFiles } from './media/media-files';
+import { MediaIds } from './media/media-ids';
+import { MediaUrls } from './media/media-urls';
+import { MediaRoutes } from './media/media.routes';
+import { RecipeSigner } from './media/recipe';
+import { Origins } from './origin/origins';
+import { TimelineRepository } from './origin/timeline.repository';
+import { AiringBreaks } from './pod-serving/airing-breaks';
+import { PodServingRoutes } from './pod-serving/pod-serving.routes';
+import { ServedPods } from './pod-serving/served-pods';
+import { StreamMetadata } from './pod-serving/stream-metadata';
+import { StreamController } from './pod-serving/stream.controller';
+import { Verifications } from './pod-serving/verifications';
+import { PodChooser } from './pods/pod-chooser';
+import { PodRepository } from './pods/pod.repository';
+import { ViewerPods } from './pods/viewer-pods';
+import { PodLocator } from './reporting/pod-locator';
+import { SegmentBeacons } from './reporting/segment-beacons';
+import { ShownAds } from './reporting/shown-ads';
+import { TrackingFeed } from './reporting/tracking-feed';
+import { TrackingController } from './reporting/tracking.controller';
+import { StatusController } from './status.controller';
+import { Stitcher } from './stitching/stitcher';
+import { StitchingRoutes } from './stitching/stitching.routes';
+import { ErasureController } from './viewers/erasure.controller';
+import { ImplicitSessions } from './viewers/implicit-sessions';
+import { Joins } from './viewers/joins';
+import { Presence } from './viewers/presence';
 
-@Module({})
-export class DeliveryModule {}
+const MEDIA = [MediaCache, MediaFiles, MediaIds, MediaUrls, MediaRoutes, RecipeSigner];
+const CREATIVES = [Creatives, CreativePackager, CreativeRepository];
+const VIEWERS = [ImplicitSessions, Joins, Presence, ViewerPods, PodChooser, PodRepository, ServedCounter];
+const STITCHING = [Origins, TimelineRepository, Stitcher, StitchingRoutes];
+const INTERSTITIALS = [InterstitialPlaylists, AssetLists, InterstitialRoutes];
+const POD_SERVING = [AiringBreaks, ServedPods, PodServingRoutes, StreamMetadata, Verifications];
+const REPORTING = [PodLocator, SegmentBeacons, ShownAds, TrackingFeed];
+
+@Module({
+  controllers: [StatusController, StreamController, TrackingController, WarmingController, ErasureController],
+  providers: [...MEDIA, ...CREATIVES, ...VIEWERS, ...STITCHING, ...INTERSTITIALS, ...POD_SERVING, ...REPORTING],
+})
+export class DeliveryModule implements OnModuleInit {
+  constructor(
+    private readonly retention: Retention,
+    private readonly config: Config,
+  ) {}
+
+  onModuleInit(): Promise<void> {
+    return this.retention.keep(['hls_viewers', 'hls_pods', 'hls_verifications'], this.config.sessionRetentionDays);
+  }
+}

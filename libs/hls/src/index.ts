@@ -11,7 +11,7 @@
  *
  * And for each viewer:
  *  1. At the first playlist, store `timeline.windowStartMs` as their `joinMs`.
- *  2. For each of `spansForViewer([...closed, ...timeline.open], ...)`, store a pod once, from `fixPod`.
+ *  2. For each of `spansForViewer([...closed, ...timeline.open], ...)`, store a pod once, from `adClip` and `slateClips`.
  *  3. Answer with `rewriteMultivariant`, `stitchPlaylist` and, for tracking, `placeAvails`.
  *
  * ORIGIN_REWOUND means that the origin restarted its numbering: start a new timeline, and new sessions on it.
@@ -38,7 +38,16 @@ export { matchProfile, type Fill } from './match-profiles';
 export { AAC_FRAME_SAMPLES, frameRateFraction, planSegments } from './segment-plan';
 
 // Pods
-export { fixPod, podDurationMs, slateClip, type Clip, type MediaRef, type Pod, type RefusedClip } from './pods/pod';
+export {
+  adClip,
+  podDurationMs,
+  SLATE_LOOP_MS,
+  slateClip,
+  slateClips,
+  type Clip,
+  type MediaRef,
+  type Pod,
+} from './pods/pod';
 export { podTiming, renderPodMultivariant, renderPodPlaylist, type PodTiming } from './pods/pod-manifest';
 
 // Stitching
@@ -52,7 +61,7 @@ export { placeAvails, type Avail, type PlacedClip, type Placement } from './stit
 export { EMPTY_VTT } from './playlist-text';
 
 // Interstitials: each asset's URI serves `renderPodMultivariant` for a pod of that one clip.
-export { renderInterstitialPlaylist, type Interstitial } from './interstitials/interstitial-playlist';
+export { defineVariable, renderInterstitialPlaylist, type Interstitial } from './interstitials/interstitial-playlist';
 export {
   buildAssetList,
   type AdSignalling,

@@ -1,5 +1,5 @@
 import * as hls from '#hls';
-import { ad, EPOCH, profile, windowOf } from './origin';
+import { ad, EPOCH, padded, profile, windowOf } from './origin';
 
 const SIGNALLING = 'X-AD-CREATIVE-SIGNALING';
 const minute = { id: 'b7', startDateMs: EPOCH + 12_000, durationMs: 60_000, assetListUri: '/list?b=7' };
@@ -53,7 +53,7 @@ describe('asset lists', () => {
   it('T8: answers no fill with an empty list, and pads a short pod with slate when the resume offset is fixed', () => {
     expect(hls.buildAssetList([])).toEqual({ ASSETS: [] });
     expect(ranges({ ...minute, resumeOffsetMs: 30_000 })[0]).toContain('X-RESUME-OFFSET=30,');
-    const { ASSETS } = listOf(hls.fixPod([ad('A', 20_000, profiles)], { profiles, padToMs: 30_000 }));
+    const { ASSETS } = listOf({ pod: padded([ad('A', 20_000, profiles)], profiles, 30_000) });
     expect(ASSETS).toEqual([expect.objectContaining({ DURATION: 20 }), { URI: 'slate-10000', DURATION: 10 }]);
   });
 
@@ -68,11 +68,5 @@ describe('asset lists', () => {
       [0, 10, 20].map((start) => [10, slot(start)]),
     );
     expect(list[SIGNALLING]).toEqual({ version: 2, type: 'pod', payload: [{ duration: 30 }] });
-  });
-
-  it('T11: leaves out an ad that is not packaged in every profile', () => {
-    const fixed = hls.fixPod([ad('A', 10_000, profiles), ad('B', 10_000, []), ad('C', 10_000, profiles)], { profiles });
-    expect(listOf(fixed).ASSETS.map((asset) => asset.URI)).toEqual(['A', 'C']);
-    expect(fixed.refused).toMatchObject([{ clip: { id: 'B' }, reason: 'NOT_PACKAGED' }]);
   });
 });

@@ -1,18 +1,18 @@
 import fc from 'fast-check';
 import * as hls from '#hls';
-import { ad, BASE, profile, rows } from './origin';
+import { ad, BASE, padded, profile, rows } from './origin';
 
 const video = profile('video', { container: 'fmp4', segmentSeconds: 2 });
 const audio = profile('audio', { container: 'fmp4', segmentSeconds: 2, video: undefined, audio: {} });
 const profiles = [video, audio];
 
 describe('pods', () => {
-  const { pod } = hls.fixPod([ad('A', 4000, profiles), ad('B', 1000, profiles)], { profiles, padToMs: 6000 });
+  const pod = padded([ad('A', 4000, profiles), ad('B', 1000, profiles)], profiles, 6000);
 
   it('pads any gap to the millisecond, with each clip’s media within half a frame', () => {
     fc.assert(
       fc.property(fc.integer({ min: 17, max: 200_000 }), (padToMs) => {
-        const slate = hls.fixPod([], { profiles, padToMs }).pod;
+        const slate = hls.slateClips(padToMs, profiles);
         expect(hls.podDurationMs(slate)).toBe(padToMs);
         for (const { durationMs, segmentsMs } of slate) {
           expect(Math.abs(segmentsMs.video.reduce((a, b) => a + b) - durationMs)).toBeLessThan(16.68);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import * as hls from '#hls';
-import { ad, Channel, EPOCH, nameOf, parse, profile } from './origin';
+import { ad, Channel, EPOCH, nameOf, padded, parse, profile } from './origin';
 
 const profiles = [profile('video'), profile('audio', { video: undefined, audio: {} })];
 const int = (min, max) => fc.integer({ min, max });
@@ -68,10 +68,11 @@ function* replay(scenario) {
   const pods = {};
   const breaks = scenario.breaks.map(({ gap, length, heardLateBy, adsMs, padToMs }, index) => {
     const id = `b${index}`;
-    pods[id] = hls.fixPod(
+    pods[id] = padded(
       adsMs.map((ms, n) => ad(`${id}ad${n}`, ms, profiles)),
-      { profiles, padToMs },
-    ).pod;
+      profiles,
+      padToMs,
+    );
     return { id, heardLateBy, startSequence: (next += gap), endSequence: (next += length) };
   });
   for (const [index, { step, audioLeadMs }] of scenario.polls.entries()) {

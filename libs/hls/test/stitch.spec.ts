@@ -1,6 +1,6 @@
 import * as hls from '#hls';
 import { scanHls } from '#markers';
-import { ad, Channel, EPOCH, nameOf, names, parse, profile, rows, windowOf } from './origin';
+import { ad, Channel, EPOCH, nameOf, names, padded, parse, profile, rows, windowOf } from './origin';
 
 const video = profile('video');
 const audio = profile('audio', { video: undefined, audio: {} });
@@ -35,13 +35,8 @@ describe('live stitching', () => {
     expect(rows(replica.poll(live(120, 2)).play(thirty))).toEqual(['123/2:c120', '124/2:c121']);
   });
 
-  it('T3: sets the target duration once, high enough for ads, and refuses an ad that would pass it', () => {
-    const tooLong = { kind: 'ad', id: 'long', durationMs: 6006, segmentsMs: { video: [6006] } };
-    const recut = ad('recut', 6006, [video]);
-    expect(hls.fixPod([tooLong, recut], { profiles: [video] })).toEqual({
-      pod: [recut],
-      refused: [{ clip: tooLong, reason: 'SEGMENT_TOO_LONG' }],
-    });
+  it('T3: sets the target duration once, high enough for ads, and cuts an ad to stay under it', () => {
+    expect(hls.adClip('recut', 6006, [video]).segmentsMs.video.map(Math.round)).toEqual([3000, 3000]);
     const stream = channel().poll(live(0, 3, { seconds: 2 }));
     expect(stream.text({})).toContain('TARGETDURATION:4\n');
     expect(stream.poll(live(1, 3, { seconds: 2, header: ['#EXT-X-TARGETDURATION:5'] })).text({})).toContain(
@@ -90,7 +85,7 @@ describe('live stitching', () => {
     const v = windowOf({ first: 100, count: 9, dated: true });
     stream.poll({ v, a: windowOf({ first: 312, count: 29, seconds: 1.92, dated: true }), s: v, i: v }, break102);
     const pods = {
-      b: hls.fixPod([ad('A', 15_000, both), ad('B', 10_000, both)], { profiles: both, padToMs: 30_000 }).pod,
+      b: padded([ad('A', 15_000, both), ad('B', 10_000, both)], both, 30_000),
     };
     const [picture, sound, subtitles, frames] = ['v', 'a', 's', 'i'].map((id) => stream.play(pods, { id }));
     const cuts = (playlist) =>

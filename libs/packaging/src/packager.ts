@@ -1,9 +1,9 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { appendFile, mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
+import { appendFile, mkdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { parseMediaPlaylist, planSegments, segmentExtension, type EncodingProfile } from '#hls';
-import { encodeArguments, INIT_FILE, PLAYLIST_FILE, type EncodeSource } from './encode-arguments';
+import { parseMediaPlaylist, planSegments, type EncodingProfile } from '#hls';
+import { entryOf, RECORD_FILE, segmentFile, sizeOf, workPath } from './cache-folder';
+import { encodeArguments, PLAYLIST_FILE, type EncodeSource } from './encode-arguments';
 import type { Ffmpeg } from './ffmpeg';
 import { confinedInput, inspectMedia, MEDIA_LIMITS } from './inspect-media';
 import { PackagingError } from './packaging-error';
@@ -15,14 +15,8 @@ export interface Packaged {
   /** The source's, or the whole second that it is within 70 ms of. The same in every profile. */
   durationMs: number;
   segmentsMs: number[];
+  bytes: number;
 }
-
-const RECORD_FILE = 'packaged.json';
-const WORK_PREFIX = '.work-';
-/** A work folder this old was left by a process that died. */
-const ABANDONED_MS = 6 * 3_600_000;
-/** Raise it when the same profile would be encoded differently, so that old and new media are not mixed. */
-const ENCODING_VERSION = 1;
 
 /** Transcodes media into a cache folder that replicas may share: an entry appears whole, by a rename, or not at all. */
 export class Packager {
@@ -38,8 +32,7 @@ export class Packager {
 
   /** Where a segment is, or will be. `id` may be any text, a URL for one: only its hash reaches the path. */
   pathOf(id: string, profile: EncodingProfile, segment: number | 'init'): string {
-    const name = segment === 'init' ? INIT_FILE : `${Math.trunc(segment)}.${segmentExtension(profile)}`;
-    return join(this.folderOf(id, profile), name);
+    return join(this.folderOf(id, profile), segmentFile(profile, segment));
   }
 
   /** What is in the cache already. Never runs ffmpeg. */
@@ -47,7 +40,7 @@ export class Packager {
     const folder = this.folderOf(id, profile);
     try {
       const record = JSON.parse(await readFile(join(folder, RECORD_FILE), 'utf8')) as Omit<Packaged, 'folder'>;
-      // Marks the entry as in use, for `prune`. A replica may have the folder read-only.
+      // Marks the entry as in use, for `pruneCache`. A replica may have the folder read-only.
       await utimes(folder, new Date(), new Date()).catch(() => undefined);
       return { ...record, folder };
     } catch (error) {
@@ -80,35 +73,8 @@ export class Packager {
     });
   }
 
-  /** Deletes entries not found or packaged for `unusedMs`, and abandoned work. Resolves with how many went. */
-  async prune(unusedMs: number): Promise<number> {
-    await mkdir(this.root, { recursive: true });
-    let removed = 0;
-    for (const name of await readdir(this.root)) {
-      const isWork = name.startsWith(WORK_PREFIX);
-      if (!isWork && !/^[0-9a-f]{40}$/.test(name)) continue;
-      const stats = await stat(join(this.root, name)).catch(() => undefined);
-      if (!stats || Date.now() - stats.mtimeMs < (isWork ? ABANDONED_MS : unusedMs)) continue;
-      // Moved aside first, so that no replica finds half an entry.
-      const doomed = this.workFolder();
-      await rename(join(this.root, name), doomed).then(
-        () => removed++,
-        () => undefined,
-      );
-      await rm(doomed, { recursive: true, force: true });
-    }
-    return removed;
-  }
-
-  private folderOf(id: string, { container, video, audio, segmentSeconds }: EncodingProfile): string {
-    const picture = video && [video.width, video.height, video.bitrate, video.frameRate];
-    const sound = audio && [audio.bitrate, audio.sampleRate, audio.channels, audio.loudnessLufs];
-    const identity = JSON.stringify([ENCODING_VERSION, id, container, segmentSeconds, picture, sound]);
-    return join(this.root, createHash('sha256').update(identity).digest('hex').slice(0, 40));
-  }
-
-  private workFolder(): string {
-    return join(this.root, WORK_PREFIX + randomUUID());
+  private folderOf(id: string, profile: EncodingProfile): string {
+    return join(this.root, entryOf(id, profile));
   }
 
   private once(
@@ -134,12 +100,13 @@ export class Packager {
     folder: string,
     urgent: boolean,
   ): Promise<Packaged> {
-    const cwd = this.workFolder();
+    const cwd = workPath(this.root);
     await mkdir(cwd, { recursive: true });
     try {
       await this.ffmpeg.run(encodeArguments(source, profile), { cwd, urgent });
-      const record = { durationMs: source.durationMs, segmentsMs: await measure(cwd, profile, source.durationMs) };
-      if (profile.container === 'ts') await padShortSegments(cwd, record.segmentsMs.length);
+      const segmentsMs = await measure(cwd, profile, source.durationMs);
+      if (profile.container === 'ts') await padShortSegments(cwd, segmentsMs.length);
+      const record = { durationMs: source.durationMs, segmentsMs, bytes: await sizeOf(cwd) };
       await writeFile(join(cwd, RECORD_FILE), JSON.stringify(record));
       await rename(cwd, folder).catch(async (error: unknown) => {
         // Another replica got there first, and its copy is as good as ours.

@@ -1,4 +1,5 @@
 export type PackagingErrorCode =
+  | 'CACHE_FULL'
   | 'FFMPEG_MISSING'
   | 'FFMPEG_UNTRUSTED'
   | 'FFMPEG_FAILED'

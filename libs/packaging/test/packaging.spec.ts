@@ -13,12 +13,19 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import * as hls from '#hls';
-import { bundledFfmpeg, Ffmpeg, findFfmpeg, generateClip, joinSegments, Packager, tagSegment } from '#packaging';
+import {
+  bundledFfmpeg,
+  Ffmpeg,
+  findFfmpeg,
+  generateClip,
+  joinSegments,
+  Packager,
+  pruneCache,
+  tagSegment,
+} from '#packaging';
 import { describeIf } from '../../../test/support/describe-if';
+import { decode, describeWithFfmpeg } from '../../../test/support/ffmpeg';
 
-const installed = ['ffmpeg', 'ffprobe'].every((tool) => spawnSync(tool, ['-version']).status === 0);
-if (!installed && process.env.REQUIRE_FFMPEG === '1') throw new Error('REQUIRE_FFMPEG=1, but ffmpeg is not on PATH');
-const describeWithFfmpeg = describeIf(installed, 'ffmpeg and ffprobe are not on PATH');
 const describeWithBundled = describeIf(
   existsSync(join(__dirname, `../../../node_modules/@ffmpeg-installer/${process.platform}-${process.arch}`)),
   'the optional @ffmpeg-installer/ffmpeg is not installed',
@@ -37,19 +44,6 @@ const run = (tool, args) =>
   promisify(execFile)(tool, ['-hide_banner', ...args], { encoding: 'buffer', maxBuffer: 1e8 });
 const probe = async (file, ...args) => JSON.parse((await run('ffprobe', ['-of', 'json', ...args, file])).stdout);
 const playlistOf = (packaged) => join(packaged.folder, 'index.m3u8');
-
-/** Decodes sound and picture, and gives what ffmpeg complained of and the runs of colour at one point of the picture. */
-async function decode(file, x = 32) {
-  const picture = ['-vf', `format=rgb24,crop=1:1:${x}:8`, '-vsync', 'passthrough', '-f', 'rawvideo', '-'];
-  const { stdout, stderr } = await run('ffmpeg', ['-v', 'error', '-i', file, ...picture, '-vn', '-f', 'null', '-']);
-  const colours = [];
-  for (let index = 0; index < stdout.length; index += 3) {
-    const colour = ['red', 'green', 'blue'].find((_, channel) => stdout[index + channel] > 150) ?? 'black';
-    if (colours.at(-1)?.[0] === colour) colours.at(-1)[1]++;
-    else colours.push([colour, 1]);
-  }
-  return { errors: stderr.toString(), colours };
-}
 
 describeWithFfmpeg('with the system ffmpeg', () => {
   let ffmpeg, packager;
@@ -124,9 +118,12 @@ describeWithFfmpeg('with the system ffmpeg', () => {
     expect(await replicas[1].package('../x', at('gone.mp4'), muxed('ts'))).toEqual(first);
 
     writeFileSync(at('shared/notes.txt'), 'not ours');
-    expect(await replicas[0].prune(60_000)).toBe(0);
-    for (const path of [first.folder, at('shared/notes.txt')]) utimesSync(path, 0, 0);
-    expect(await replicas[0].prune(60_000)).toBe(1);
+    const limits = { unusedMs: 3_600_000, inUseMs: 60_000, maxBytes: 1 };
+    expect(await pruneCache(at('shared'), limits)).toBe(first.bytes);
+    const earlier = new Date(Date.now() - 120_000);
+    for (const path of [first.folder, at('shared/notes.txt')]) utimesSync(path, earlier, earlier);
+    expect(await pruneCache(at('shared'), { ...limits, maxBytes: first.bytes })).toBe(first.bytes);
+    expect(await pruneCache(at('shared'), limits)).toBe(0);
     expect(readdirSync(at('shared'))).toEqual(['notes.txt']);
   });
 
@@ -175,7 +172,8 @@ describeWithFfmpeg('with the system ffmpeg', () => {
     const profile = muxed('ts');
     const content = await packager.package('green', at('green.mp4'), profile);
     const playlist = hls.parseMediaPlaylist(readFileSync(playlistOf(content)), `file://${playlistOf(content)}`);
-    const { pod } = hls.fixPod([await clipOf('red', profile)], { profiles: [profile], padToMs: 3000 });
+    const red = await clipOf('red', profile);
+    const pod = [red, ...hls.slateClips(3000 - red.durationMs, [profile])];
     await packager.slate(pod[1], profile);
     const breaks = [{ id: 'b', startSequence: 1, durationMs: 3000 }];
     const { timeline, closed } = hls.advanceTimeline(undefined, {

@@ -11,4 +11,4 @@ export {
   queryParamsSchema,
 } from './playback-requests';
 export { decidedSlots, fitSlots, hasExpired, mayNeedRefit, needsRefit, refit } from './refit';
-export { checkSessionToken, signedFields } from './session-token';
+export { assertSessionToken, signedFields } from './session-token';

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { channelParamsSchema } from '#channels';
 import { parseInput, Route } from '#http';
 import { ChannelReader } from '#readers';
-import { adsParamsOf, checkPlayable, checkSessionToken, forwardedParams, queryParamsSchema } from '#serving';
+import { adsParamsOf, assertSessionToken, checkPlayable, forwardedParams, queryParamsSchema } from '#serving';
 import { paramsSchema, SESSION_BODY_LIMIT, viewerOf } from '../sessions/session-input';
 import { SessionsService } from '../sessions/sessions.service';
 import { playbackUrls } from './playback-urls';
@@ -53,7 +53,7 @@ export class MediaTailorController {
   ): Promise<z.output<typeof answerSchema>> {
     const channel = await this.channels.named(path);
     checkPlayable(channel, path['*']);
-    checkSessionToken(channel, query['auth-token']);
+    assertSessionToken(channel, request);
     const viewer = {
       ...targetedViewer({ ...adsParamsOf(query), ...body.adParams, ...body.adsParams }, 'adsParams'),
       reporting: body.reportingMode,

@@ -30,11 +30,13 @@ export class PlaybackEventsController {
     private readonly repository: SessionRepository,
   ) {}
 
-  /** A request that only names a break is for the breaks service. One with its key follows, once it has one. */
+  /** An `airing` request is for the breaks service. One for the pod follows it, once the break has a key. */
   @OnEvents('pod.requested', { group: 'decisioning', concurrency: 32 })
   async podRequested(events: Envelope<'pod.requested'>[]): Promise<void> {
     const requests = events.flatMap(({ timeMs, data: { breakKey, ...request } }) =>
-      breakKey === undefined || Date.now() - timeMs > STALE_REQUEST_MS ? [] : { ...request, breakKey },
+      breakKey === undefined || request.airing || Date.now() - timeMs > STALE_REQUEST_MS
+        ? []
+        : { ...request, breakKey },
     );
     await Promise.all(
       requests.map(async (request) => {

@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import type { Channel } from '#channels';
+import { type Channel, isRollKey } from '#channels';
 import type { Payload } from '#events';
 import { BreakReader, ChannelReader, DecisionReader, liveBreakIdOf, type Session } from '#readers';
 import { JustInTime } from '../decisions/just-in-time';
 import { type Avail, liveAvail } from '../demand/avail';
+import { Schedules } from '../schedule/schedules';
 
 export type PodRequest = Payload<'pod.requested'> & { breakKey: string };
 
@@ -14,6 +15,7 @@ export class RequestedPods {
     private readonly channels: ChannelReader,
     private readonly breaks: BreakReader,
     private readonly decisions: DecisionReader,
+    private readonly schedules: Schedules,
     private readonly justInTime: JustInTime,
   ) {}
 
@@ -25,6 +27,7 @@ export class RequestedPods {
   }
 
   private async availOf(channel: Channel, request: PodRequest, session: Session): Promise<Avail | undefined> {
+    if (isRollKey(request.breakKey)) return this.schedules.rollAvail(channel, session, request.breakKey);
     const breakId = liveBreakIdOf(request.breakKey);
     const liveBreak = breakId === undefined ? undefined : await this.breaks.byId(breakId);
     if (liveBreak?.channelId !== channel.id) return undefined;

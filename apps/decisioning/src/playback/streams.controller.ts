@@ -14,9 +14,8 @@ import { MAX_SESSION_MS } from '#beacons';
 import { Config } from '#config';
 import { ApiError, bodyText, parseInput, parseJson, Route } from '#http';
 import { ChannelReader, SessionReader } from '#readers';
-import { checkSessionToken, queryParamsSchema } from '#serving';
+import { assertSessionToken, queryParamsSchema } from '#serving';
 import { SESSION_BODY_LIMIT, viewerOf } from '../sessions/session-input';
-import { sessionTokenOf } from '../sessions/session-token';
 import { SessionRepository } from '../sessions/session.repository';
 import { SessionsService } from '../sessions/sessions.service';
 import { targetedViewer } from './targeted-viewer';
@@ -59,7 +58,7 @@ function fieldsOf(request: FastifyRequest): { token?: string; targeting: Record<
     ...parseInput(queryParamsSchema, request.query, 'query'),
     ...parseInput(z.record(z.string(), z.unknown()), body),
   };
-  return { token: typeof given === 'string' ? given : sessionTokenOf(request), targeting };
+  return { token: typeof given === 'string' ? given : undefined, targeting };
 }
 
 @Controller('ssai/pods/api/v1')
@@ -88,7 +87,7 @@ export class StreamsController {
   ): Promise<z.output<typeof streamSchema>> {
     const channel = await this.channels.named(name);
     const { token, targeting } = fieldsOf(request);
-    checkSessionToken(channel, token);
+    assertSessionToken(channel, request, token);
     const viewer = viewerOf({ ...targetedViewer(targeting, 'body'), reporting: 'server', podServing: true }, request);
     const { id, createdMs } = await this.sessions.open(channel, viewer);
     const { publicUrl } = this.config;

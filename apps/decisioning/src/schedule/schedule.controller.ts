@@ -4,11 +4,10 @@ import type { z } from 'zod';
 import { channelParamsSchema } from '#channels';
 import { Route } from '#http';
 import { ChannelReader } from '#readers';
-import { checkSessionToken } from '#serving';
+import { assertSessionToken } from '#serving';
 import { writeVmap } from '#vast';
 import { sendVast, sendXml, XML_TYPE } from '../serving/send-vast';
 import { SessionActivity } from '../sessions/session-activity';
-import { sessionTokenOf } from '../sessions/session-token';
 import { SessionsService, unknownSession } from '../sessions/sessions.service';
 import { OnDemandPods } from './on-demand-pods';
 import { tagViewerOf, type VastQuery, vastQuerySchema, type VmapQuery, vmapQuerySchema } from './tag-query';
@@ -90,7 +89,7 @@ export class ScheduleController {
 
   private async vmapOfTag(name: ChannelName, query: VmapQuery, request: FastifyRequest): Promise<string> {
     const channel = await this.channels.named(name);
-    checkSessionToken(channel, sessionTokenOf(request));
+    assertSessionToken(channel, request);
     const content = query.forcetav && amplifyContentOf(channel, query);
     const session = await this.sessions.open(channel, tagViewerOf(query, request), { prefetch: false });
     return content
@@ -100,7 +99,7 @@ export class ScheduleController {
 
   private async vastOfTag(name: ChannelName, query: VastQuery, request: FastifyRequest): Promise<string> {
     const channel = await this.channels.named(name);
-    checkSessionToken(channel, sessionTokenOf(request));
+    assertSessionToken(channel, request);
     return this.pods.tag(channel, tagViewerOf(query, request), query.duration, query.version);
   }
 }

@@ -4,6 +4,7 @@ import { type Channel, isLinear, rollsIn } from '#channels';
 import { Config } from '#config';
 import { ApiError } from '#http';
 import { BEACON_LIFE_MS, BreakReader, DecisionReader, type Session, TemplateReader } from '#readers';
+import { withOurBeacons } from '#serving';
 import {
   type Ad,
   type Amplify,
@@ -16,7 +17,6 @@ import {
 } from '#vast';
 import { JustInTime } from '../decisions/just-in-time';
 import type { Avail } from '../demand/avail';
-import { withOurBeacons } from '../serving/our-beacons';
 import { PREROLL_ONLY } from './plan';
 import { availOfRoll, Schedules } from './schedules';
 import type { VmapQuery } from './tag-query';

@@ -7,11 +7,10 @@ import { channelParamsSchema } from '#channels';
 import { Config } from '#config';
 import { assertNetwork, Caller, Route } from '#http';
 import { ChannelReader } from '#readers';
-import { checkSessionToken } from '#serving';
+import { assertSessionToken } from '#serving';
 import { playbackUrls } from '../playback/playback-urls';
 import { SessionActivity } from './session-activity';
 import { SESSION_BODY_LIMIT, type SessionInput, sessionInputSchema, viewerOf } from './session-input';
-import { sessionTokenOf } from './session-token';
 import { SessionRepository } from './session.repository';
 import { sessionRefOf, SessionsService, unknownSession } from './sessions.service';
 
@@ -53,7 +52,7 @@ export class SessionsController {
     @Req() request: FastifyRequest,
   ): Promise<z.output<typeof sessionSchema>> {
     const channel = await this.channels.named(name);
-    checkSessionToken(channel, sessionTokenOf(request));
+    assertSessionToken(channel, request);
     const { id, createdMs } = await this.sessions.open(channel, viewerOf(input, request));
     const base = `${this.config.publicUrl}/v1/sessions/${id}`;
     return {

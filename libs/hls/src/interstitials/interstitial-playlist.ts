@@ -24,7 +24,10 @@ export interface Interstitial {
 /** Keeps our ranges apart from the origin's, which often carry the same break id under another class. */
 const ID_PREFIX = 'breakwater-';
 
-function dateRanges(interstitial: Interstitial): string[] {
+/** EXT-X-DEFINE came with this version. */
+const VARIABLES_VERSION = 8;
+
+function dateRanges(interstitial: Interstitial, query: string): string[] {
   const { id, startDateMs, durationMs, assetListUri, resumeOffsetMs, endedAfterMs, cue } = interstitial;
   const start = new Date(Math.round(startDateMs)).toISOString();
   const identity = `#EXT-X-DATERANGE:ID=${quoted(ID_PREFIX + id)},CLASS="com.apple.hls.interstitial",START-DATE="${start}"`;
@@ -32,7 +35,7 @@ function dateRanges(interstitial: Interstitial): string[] {
     identity,
     cue && `CUE=${quoted(`${cue},ONCE`)}`,
     `DURATION=${seconds(durationMs)}`,
-    `X-ASSET-LIST=${quoted(assetListUri)}`,
+    `X-ASSET-LIST=${quoted(assetListUri).slice(0, -1)}${query}"`,
     resumeOffsetMs !== undefined && `X-RESUME-OFFSET=${seconds(resumeOffsetMs)}`,
     'X-RESTRICT="SKIP,JUMP"',
     'X-CONTENT-MAY-VARY="YES"',
@@ -44,15 +47,31 @@ function dateRanges(interstitial: Interstitial): string[] {
   return [opening, `${identity},X-PLAYOUT-LIMIT=${seconds(Math.max(0, endedAfterMs))}`];
 }
 
+/** A multivariant playlist that sets a variable for its media playlists to import. */
+export function defineVariable(multivariant: string, name: string, value: string): string {
+  const stated = Number(/^#EXT-X-VERSION:(\d+)/m.exec(multivariant)?.[1] ?? 0);
+  const version = `#EXT-X-VERSION:${Math.max(stated, VARIABLES_VERSION)}`;
+  const rest = multivariant.replace(/^#EXT(M3U|-X-VERSION:.*)\n/gm, '');
+  return lines(['#EXTM3U', version, `#EXT-X-DEFINE:NAME=${quoted(name)},VALUE=${quoted(value)}`]) + rest;
+}
+
 /**
  * The origin's playlist, the same for every viewer, with a DATERANGE for each interstitial that has not left the
- * window. With no interstitials it is a plain pass-through, and needs no dates.
+ * window. With no interstitials it is a plain pass-through, and needs no dates. `variable` names a variable of
+ * the multivariant playlist, which the player adds to each asset list's URI as its only query parameter.
  */
-export function renderInterstitialPlaylist(playlist: MediaPlaylist, interstitials: readonly Interstitial[]): string {
+export function renderInterstitialPlaylist(
+  playlist: MediaPlaylist,
+  interstitials: readonly Interstitial[],
+  variable?: string,
+): string {
   const { segments } = playlist;
   const topMs = interstitials.length > 0 ? (segments[0]?.dateMs ?? liveEdgeDateMs(playlist)) : 0;
   const current = interstitials.filter(({ startDateMs, durationMs, cue }) => cue ?? startDateMs + durationMs > topMs);
-  let text = headerText(playlist, playlist.targetSeconds);
+  const version = Math.max(playlist.version, variable ? VARIABLES_VERSION : 0);
+  const query = variable ? `?${variable}={$${variable}}` : '';
+  let text = headerText({ ...playlist, version }, playlist.targetSeconds);
+  if (variable) text += `#EXT-X-DEFINE:IMPORT=${quoted(variable)}\n`;
   text += sequenceText(playlist.mediaSequence, playlist.discontinuitySequence);
   for (const [index, segment] of segments.entries()) {
     text +=
@@ -61,7 +80,7 @@ export function renderInterstitialPlaylist(playlist: MediaPlaylist, interstitial
   }
   return (
     text +
-    lines([...playlist.trailingTags, ...current.flatMap(dateRanges)]) +
+    lines([...playlist.trailingTags, ...current.flatMap((each) => dateRanges(each, query))]) +
     (playlist.ended ? '#EXT-X-ENDLIST\n' : '')
   );
 }

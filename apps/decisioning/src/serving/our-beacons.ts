@@ -1,1 +1,0 @@
-export { withOurBeacons } from '#serving';

@@ -1,1 +1,0 @@
-export { decidedSlots } from '#serving';

@@ -1,0 +1,104 @@
+import { Injectable } from '@nestjs/common';
+import { z } from 'zod';
+import { Database, type HlsCreative } from '#database';
+import type { CreativeMedia } from '#events';
+import { Jobs } from '#host';
+import type { Page } from '#http';
+import { MAX_UNUSED_MS } from '../media/media-cache';
+
+/** Should a replica die at work, another takes over after this long. If both finish, no harm is done. */
+const CLAIM_MS = 3 * 60_000;
+const FIRST_BACKOFF_MS = 5_000;
+const MAX_BACKOFF_MS = 15 * 60_000;
+const MAX_ROWS_PER_CHANNEL = 10_000;
+const MAX_MESSAGE_LENGTH = 500;
+
+export const CREATIVE_STATES = ['packaging', 'ready', 'failed'] as const;
+
+export const creativeSchema = z.object({
+  key: z.string(),
+  sourceKind: z.string(),
+  sourceId: z.string(),
+  creativeId: z.string(),
+  location: z.string().describe("The media's URL, without its query."),
+  state: z.string().describe('packaging, ready or failed.'),
+  profiles: z.array(z.string()).describe('Those that it has been packaged in.'),
+  durationMs: z.int().optional().describe('As measured.'),
+  failure: z
+    .object({ code: z.string(), message: z.string(), count: z.int(), retryTime: z.iso.datetime() })
+    .optional()
+    .describe('It is tried again when it is next decided after retryTime.'),
+  updateTime: z.iso.datetime(),
+});
+
+function toCreative(row: HlsCreative): z.output<typeof creativeSchema> {
+  const { key, sourceKind, sourceId, creativeId, location, state, profiles, errorCode: code, failures: count } = row;
+  const failure = code && { code, message: row.errorMessage ?? '', count, retryTime: row.retryAt.toISOString() };
+  return {
+    ...{ key, sourceKind, sourceId, creativeId, location, state, profiles },
+    durationMs: row.durationMs ?? undefined,
+    failure: failure || undefined,
+    updateTime: row.updatedAt.toISOString(),
+  };
+}
+
+function locationOf(url: string): string {
+  const parsed = URL.canParse(url) ? new URL(url) : undefined;
+  return parsed ? parsed.origin + parsed.pathname : '';
+}
+
+@Injectable()
+export class CreativeRepository {
+  constructor(
+    private readonly database: Database,
+    jobs: Jobs,
+  ) {
+    jobs.every(15 * 60_000, 'old creatives', () => this.prune());
+  }
+
+  /** How often the file has failed in a row; nothing if another replica is at work on it, or it failed just now. */
+  async claim(channelId: number, media: CreativeMedia): Promise<number | undefined> {
+    const { key, sourceKind, sourceId, creativeId, url } = media;
+    const [row] = await this.database.query<{ failures: number }>(
+      `INSERT INTO hls_creatives AS old (key, channel_id, source_kind, source_id, creative_id, location, state, retry_at)
+       VALUES ($1, $2, $3, $4, $5, $6, 'packaging', $7)
+       ON CONFLICT (key) DO UPDATE SET state = 'packaging', retry_at = $7, updated_at = now() WHERE old.retry_at <= $8
+       RETURNING failures`,
+      [key, channelId, sourceKind, sourceId, creativeId, locationOf(url), new Date(Date.now() + CLAIM_MS), new Date()],
+    );
+    return row?.failures;
+  }
+
+  async succeeded(key: string, durationMs: number, profiles: string[]): Promise<void> {
+    await this.database.query(
+      `UPDATE hls_creatives SET state = 'ready', duration_ms = $2, failures = 0, error_code = NULL, error_message = NULL,
+         profiles = ARRAY(SELECT DISTINCT unnest(profiles || $3::text[]) ORDER BY 1), retry_at = $4, updated_at = now()
+       WHERE key = $1`,
+      [key, durationMs, profiles, new Date()],
+    );
+  }
+
+  async failed(key: string, failures: number, errorCode: string, message: string): Promise<void> {
+    const retryAt = new Date(Date.now() + Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** (failures - 1)));
+    const errorMessage = message.replaceAll('\0', '').slice(0, MAX_MESSAGE_LENGTH).toWellFormed();
+    await this.database.hlsCreative.updateMany({
+      where: { key },
+      data: { state: 'failed', failures, errorCode, errorMessage, retryAt, updatedAt: new Date() },
+    });
+  }
+
+  async list(channelId: number, page: Page, state?: string) {
+    const found = await this.database.hlsCreative.findMany(page.byId('desc', { channelId, state }));
+    const { rows, nextPageToken } = page.cut(found);
+    return { creatives: rows.map(toCreative), nextPageToken };
+  }
+
+  private async prune(): Promise<void> {
+    await this.database.query(
+      `DELETE FROM hls_creatives WHERE updated_at < $1 OR id IN (
+         SELECT id FROM (SELECT id, row_number() OVER (PARTITION BY channel_id ORDER BY id DESC) FROM hls_creatives) aged
+         WHERE row_number > $2)`,
+      [new Date(Date.now() - MAX_UNUSED_MS), MAX_ROWS_PER_CHANNEL],
+    );
+  }
+}

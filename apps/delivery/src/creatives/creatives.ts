@@ -1,0 +1,103 @@
+import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import type { Channel } from '#channels';
+import type { CreativeMedia } from '#events';
+import { Semaphore } from '#flow';
+import type { Pod } from '#hls';
+import { counter, logger } from '#telemetry';
+import { MediaCache } from '../media/media-cache';
+import type { Profiles } from '../media/profiles';
+import { CreativePackager } from './creative-packager';
+
+const log = logger('creatives');
+const shed = counter('creatives_shed_total', 'Creatives that were not queued for packaging because too many wait.');
+
+const MAX_QUEUED = 500;
+/** More than ffmpeg runs at once, so that one slow download does not leave it idle. */
+const AT_ONCE = 4;
+/** How long an answer from the disk is believed. Asking again also marks the media as in use. */
+const READY_MS = 60_000;
+const NOT_READY_MS = 250;
+/** The database knows of claims and back-offs, and is asked no more often than this for one file. */
+const ATTEMPT_SPACING_MS = 2_000;
+
+const keyOf = ({ revision }: Channel, id: string, profiles: Profiles): string =>
+  `${id}/${revision}/${profiles.map(({ name }) => name).join()}`;
+
+/** Says which creatives can be played, and has the others packaged in the background. */
+@Injectable()
+export class Creatives implements BeforeApplicationShutdown {
+  private readonly lengths = new LRUCache<string, Promise<number | undefined>>({ max: 20_000, ttl: READY_MS });
+  private readonly attempted = new LRUCache<string, true>({ max: 20_000, ttl: ATTEMPT_SPACING_MS });
+  private readonly queued = new Map<string, Promise<void>>();
+  private readonly turns = new Semaphore({ name: 'creatives', capacity: AT_ONCE, maxWaiting: MAX_QUEUED });
+  private readonly stopping = new AbortController();
+
+  constructor(
+    private readonly cache: MediaCache,
+    private readonly packager: CreativePackager,
+  ) {}
+
+  /** The measured length, if the file is ready in all of the profiles. If not, it may be by the next time. */
+  async lengthOf(channel: Channel, media: CreativeMedia, profiles: Profiles): Promise<number | undefined> {
+    const key = keyOf(channel, media.key, profiles);
+    const known = this.lengths.get(key);
+    if (known) return known;
+    const looking = this.look(channel, media.key, profiles);
+    this.lengths.set(key, looking);
+    const lengthMs = await looking;
+    if (lengthMs !== undefined) return lengthMs;
+    this.lengths.set(key, looking, { ttl: NOT_READY_MS });
+    this.enqueue(key, () => this.packager.run(channel, media, profiles, this.stopping.signal));
+    return undefined;
+  }
+
+  /** Slate is made when it is first asked for. This gives it a head start. */
+  prepareSlate(channel: Channel, pod: Pod, profiles: Profiles): void {
+    for (const clip of pod.filter(({ kind }) => kind === 'slate')) {
+      const key = keyOf(channel, `${channel.id}/${clip.id}`, profiles);
+      if (this.lengths.has(key)) continue;
+      const making = this.cache.packagerFor(channel).then(async (packager) => {
+        for (const profile of profiles) await packager.slate(clip, profile);
+        return clip.durationMs;
+      });
+      // A failure is met again, and reported, by the request for the segment.
+      this.lengths.set(
+        key,
+        making.catch(() => undefined),
+      );
+    }
+  }
+
+  /** Work that is cut short is recorded as failed, which frees it for another replica. */
+  async beforeApplicationShutdown(): Promise<void> {
+    this.stopping.abort();
+    await this.cache.stop();
+    await Promise.all(this.queued.values());
+  }
+
+  private async look(channel: Channel, id: string, profiles: Profiles): Promise<number | undefined> {
+    try {
+      const packager = await this.cache.packagerFor(channel);
+      const found = await Promise.all(profiles.map((profile) => packager.find(id, profile)));
+      return found.every(Boolean) ? found[0]?.durationMs : undefined;
+    } catch {
+      // Packaging meets the same fault, and records it.
+      return undefined;
+    }
+  }
+
+  private enqueue(key: string, work: () => Promise<void>): void {
+    if (this.queued.has(key) || this.attempted.has(key)) return;
+    if (this.queued.size >= MAX_QUEUED) return shed.inc();
+    const done = this.turns
+      .run(1, async () => (this.stopping.signal.aborted ? undefined : work()))
+      .catch((err: unknown) => log.error({ err }, 'could not record the state of a creative'))
+      .then(() => {
+        this.queued.delete(key);
+        this.lengths.delete(key);
+        this.attempted.set(key, true);
+      });
+    this.queued.set(key, done);
+  }
+}

@@ -1,0 +1,103 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { SessionRef } from '#beacons';
+import type { Channel } from '#channels';
+import { type Asset, buildAssetList, type Pod } from '#hls';
+import { ApiError } from '#http';
+import { MediaCache } from '../media/media-cache';
+import { MAX_LIVE_AGE_MS } from '../origin/origin-feed';
+import { Origins } from '../origin/origins';
+import type { FixedPod } from '../pods/fixed-pod';
+import { podMultivariant, podPlaylist } from '../pods/pod-playlists';
+import { podForSpan, profilesInUse } from '../pods/span-pod';
+import { ViewerPods } from '../pods/viewer-pods';
+import { PodLocator } from '../reporting/pod-locator';
+import { ShownAds } from '../reporting/shown-ads';
+import { InterstitialPlaylists } from './interstitial-playlists';
+import { signallingOf } from './signalling';
+
+const CACHE_BYTES = 128 * 2 ** 20;
+
+export interface AssetPath {
+  breakKey: string;
+  /** The index of the asset's first clip. */
+  asset: string;
+  file: string;
+}
+
+/** Each ad is an asset, and all of the slate is one more. */
+function clipsOfAsset(channel: Channel, pod: FixedPod, index: number): Pod {
+  const adCount = pod.record.ads.length;
+  return index <= adCount ? pod.clips(channel).slice(index, index === adCount ? undefined : index + 1) : [];
+}
+
+/** A viewer's pod, as the assets of an interstitial. */
+@Injectable()
+export class AssetLists {
+  private readonly bodies = new LRUCache<FixedPod, Buffer>({
+    maxSize: CACHE_BYTES,
+    sizeCalculation: ({ length }) => length + 1_000,
+  });
+
+  constructor(
+    private readonly media: MediaCache,
+    private readonly origins: Origins,
+    private readonly playlists: InterstitialPlaylists,
+    private readonly pods: ViewerPods,
+    private readonly shown: ShownAds,
+    private readonly locator: PodLocator,
+  ) {}
+
+  /** The list, if this replica has given it lately. */
+  cached(sessionId: string, breakKey: string): Buffer | undefined {
+    const pod = this.pods.cached(sessionId)?.get(breakKey);
+    return pod && this.bodies.get(pod);
+  }
+
+  async list(channel: Channel, session: SessionRef, breakKey: string): Promise<Buffer> {
+    await this.media.packagerFor(channel);
+    const pod = await this.podFor(channel, session, breakKey);
+    const { ads, slateMs } = pod.record;
+    const folder = `${this.playlists.breakFolderOf(channel, breakKey)}/${session.id}`;
+    const assets = (await this.shown.of(pod)).map((shown, index): Asset => {
+      return { uri: `${folder}/${index}/index.m3u8`, durationMs: shown.durationMs, ad: signallingOf(shown) };
+    });
+    if (clipsOfAsset(channel, pod, ads.length).length > 0) {
+      assets.push({ uri: `${folder}/${ads.length}/index.m3u8`, durationMs: slateMs });
+    }
+    const { breakStart, breakEnd } = this.shown.breakBeacons(pod);
+    const tracking = [
+      { type: 'podStart', urls: [breakStart] },
+      { type: 'podEnd', urls: [breakEnd] },
+    ];
+    const body = Buffer.from(JSON.stringify(buildAssetList(assets, tracking)));
+    this.bodies.set(pod, body);
+    return body;
+  }
+
+  /** An asset's multivariant playlist, or one of its media playlists. */
+  async playlist(channel: Channel, session: SessionRef, { breakKey, asset, file }: AssetPath): Promise<string> {
+    const pod = await this.pods.find(session, breakKey);
+    const first = /^\d{1,3}$/.test(asset) ? Number(asset) : Infinity;
+    const clips = pod && clipsOfAsset(channel, pod, first);
+    if (!pod || !clips?.length) throw new ApiError('NOT_FOUND', 'The session has no such asset in that break');
+    if (file !== 'index.m3u8') {
+      return podPlaylist(channel, clips, file, (media) =>
+        this.locator.locate(channel, pod, { ...media, clipIndex: first + media.clipIndex }),
+      );
+    }
+    const profiles = profilesInUse(channel, await this.origins.of(channel).recent());
+    return podMultivariant(profiles, `${this.playlists.breakFolderOf(channel, breakKey)}/${session.id}/${first}`);
+  }
+
+  private async podFor(channel: Channel, session: SessionRef, breakKey: string, mayWait = true): Promise<FixedPod> {
+    const snapshot = await this.origins.of(channel).snapshot();
+    const span = snapshot.spans.findLast(({ id }) => id === breakKey);
+    if (span) return this.pods.fix(podForSpan(channel, session, snapshot, span));
+    if (!mayWait) throw new ApiError('NOT_FOUND', 'The channel has no such interstitial');
+    // The playlist may have come from a replica that polled the origin a moment after this one did.
+    await sleep(2 * MAX_LIVE_AGE_MS + 1);
+    return this.podFor(channel, session, breakKey, false);
+  }
+}

@@ -1,0 +1,78 @@
+import { Injectable } from '@nestjs/common';
+import type { Channel } from '#channels';
+import { Config } from '#config';
+import {
+  type BreakSpan,
+  defineVariable,
+  type Interstitial,
+  liveEdgeDateMs,
+  type MediaPlaylist,
+  renderInterstitialPlaylist,
+  rewriteMultivariant,
+} from '#hls';
+import { orBadRequest } from '../answers';
+import { Origins } from '../origin/origins';
+import type { Snapshot } from '../origin/snapshot';
+
+/** The multivariant playlist sets it, so that one media playlist can lead each viewer to their own asset list. */
+export const SESSION_VARIABLE = 'session';
+export const NO_SESSION = 'none';
+
+const FINISHED_MAX_AGE_SECONDS = 60;
+
+function interstitialOf(span: BreakSpan, lead: MediaPlaylist, assetListUri: string): Interstitial | undefined {
+  const { id, startMs, startDateMs, plannedMs: durationMs = 0, endMs = Infinity, inserted } = span;
+  if (inserted && lead.segments[0]?.dateMs !== undefined) {
+    const cue = startMs === 0 ? 'PRE' : startDateMs === undefined ? 'POST' : undefined;
+    return { id, startDateMs: startDateMs ?? liveEdgeDateMs(lead), durationMs, assetListUri, resumeOffsetMs: 0, cue };
+  }
+  if (startDateMs === undefined) return undefined;
+  // A break ends at the boundary nearest to its planned end, which is not an early return.
+  const returnedEarly = endMs - startMs < durationMs - lead.targetSeconds * 500;
+  return { id, startDateMs, durationMs, assetListUri, endedAfterMs: returnedEarly ? endMs - startMs : undefined };
+}
+
+/** The origin with a DATERANGE at each break: the same media playlists for all viewers. */
+@Injectable()
+export class InterstitialPlaylists {
+  private readonly rendered = new WeakMap<Snapshot, Map<string, Buffer>>();
+
+  constructor(
+    private readonly config: Config,
+    private readonly origins: Origins,
+  ) {}
+
+  breakFolderOf(channel: Channel, breakKey: string): string {
+    return `${this.folderOf(channel)}/breaks/${encodeURIComponent(breakKey)}`;
+  }
+
+  async multivariant(channel: Channel, sessionId = NO_SESSION): Promise<string> {
+    const { ladder, lead } = await this.origins.of(channel).snapshot();
+    orBadRequest(() => liveEdgeDateMs(lead));
+    const text = rewriteMultivariant(ladder.listing, ({ id }) => `${this.folderOf(channel)}/${id}.m3u8`);
+    return defineVariable(text, SESSION_VARIABLE, sessionId);
+  }
+
+  async playlist(channel: Channel, renditionId: string): Promise<{ body: Buffer; maxAgeSeconds: number }> {
+    const snapshot = await this.origins.of(channel).snapshot();
+    const playlist = snapshot.playlist(renditionId);
+    const bodies = this.rendered.get(snapshot) ?? new Map<string, Buffer>();
+    this.rendered.set(snapshot, bodies);
+    let body = bodies.get(renditionId);
+    if (!body) bodies.set(renditionId, (body = Buffer.from(this.render(channel, snapshot, playlist))));
+    const liveSeconds = Math.max(1, Math.floor(playlist.targetSeconds / 2));
+    return { body, maxAgeSeconds: playlist.ended ? FINISHED_MAX_AGE_SECONDS : liveSeconds };
+  }
+
+  private folderOf({ network, assetKey }: Channel): string {
+    return `${this.config.publicUrl}/v1/interstitials/${network}/${assetKey}`;
+  }
+
+  private render(channel: Channel, { spans, lead }: Snapshot, playlist: MediaPlaylist): string {
+    // Subtitles often have no dates, and a playlist with none may have no DATERANGE.
+    const interstitials = (playlist.segments[0]?.dateMs === undefined ? [] : spans).flatMap(
+      (span) => interstitialOf(span, lead, `${this.breakFolderOf(channel, span.id)}/assets.json`) ?? [],
+    );
+    return renderInterstitialPlaylist(playlist, interstitials, SESSION_VARIABLE);
+  }
+}

@@ -1,0 +1,103 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { SessionRef } from '#beacons';
+import type { Channel } from '#channels';
+import { parseInput, Routes, type RouteSpec } from '#http';
+import { ChannelReader, SessionReader } from '#readers';
+import { checkPlayable, queryParamsSchema } from '#serving';
+import { JSON_TYPE, PLAYLIST_TYPE, playlistName, PRIVATE, sendPlaylist, unknownSession } from '../answers';
+import { MediaCache } from '../media/media-cache';
+import { ImplicitSessions } from '../viewers/implicit-sessions';
+import { Presence } from '../viewers/presence';
+import { liveRefOf, sessionRefOf } from '../viewers/session-ref';
+import { AssetLists, type AssetPath } from './asset-lists';
+import { InterstitialPlaylists, NO_SESSION, SESSION_VARIABLE } from './interstitial-playlists';
+
+const FOLDER = '/v1/interstitials/:network/:assetKey';
+const SHARED = 'public, max-age=10';
+
+const PLAYLIST: RouteSpec = {
+  access: 'player',
+  summary: "The channel's origin with an HLS interstitial at each break",
+  description: "Start at index.m3u8, with session set to a session's id or left out. The rest is the same for all.",
+  query: queryParamsSchema,
+  response: PLAYLIST_TYPE,
+};
+const LIST: RouteSpec = {
+  access: 'player',
+  summary: "A viewer's asset list for an interstitial, with SVTA2053 signalling",
+  description: 'The viewer is named by session, or else by _HLS_primary_id. The list is always the whole break.',
+  response: z.looseObject({ ASSETS: z.array(z.looseObject({ URI: z.string(), DURATION: z.number() })) }),
+};
+const ASSET: RouteSpec = { access: 'player', summary: 'A playlist of one asset', response: PLAYLIST_TYPE };
+
+type Path = Record<'network' | 'assetKey' | 'sessionId', string> & AssetPath;
+type Query = Record<string, string | undefined>;
+
+const sendList = (reply: FastifyReply, body: Buffer): FastifyReply =>
+  reply.header('content-type', JSON_TYPE).header('cache-control', PRIVATE).send(body);
+
+@Injectable()
+export class InterstitialRoutes implements OnModuleInit {
+  constructor(
+    private readonly routes: Routes,
+    private readonly channels: ChannelReader,
+    private readonly sessions: SessionReader,
+    private readonly media: MediaCache,
+    private readonly implicit: ImplicitSessions,
+    private readonly presence: Presence,
+    private readonly playlists: InterstitialPlaylists,
+    private readonly lists: AssetLists,
+  ) {}
+
+  onModuleInit(): void {
+    this.routes.addRaw('GET', `${FOLDER}/:file`, PLAYLIST, async (request, reply) => {
+      const path = request.params as Path;
+      const channel = await this.channels.named(path);
+      checkPlayable(channel, path.file);
+      if (path.file === 'index.m3u8') return this.sendMultivariant(channel, request.query as Query, reply);
+      const { body, maxAgeSeconds } = await this.playlists.playlist(channel, playlistName(path.file));
+      return sendPlaylist(reply, body, `public, max-age=${maxAgeSeconds}`);
+    });
+
+    this.routes.addRaw('GET', `${FOLDER}/breaks/:breakKey/assets.json`, LIST, (request, reply) => {
+      const sessionId = (request.query as Record<string, unknown>)[SESSION_VARIABLE];
+      const body = typeof sessionId === 'string' && this.lists.cached(sessionId, (request.params as Path).breakKey);
+      return body ? void sendList(reply, body) : this.newList(request).then((list) => sendList(reply, list));
+    });
+
+    this.routes.addRaw('GET', `${FOLDER}/breaks/:breakKey/:sessionId/:asset/:file`, ASSET, async (request, reply) => {
+      const path = request.params as Path;
+      const channel = await this.channels.named(path);
+      return sendPlaylist(reply, await this.lists.playlist(channel, sessionRefOf(path.sessionId, channel), path));
+    });
+  }
+
+  private async sendMultivariant(channel: Channel, query: Query, reply: FastifyReply): Promise<unknown> {
+    await this.media.packagerFor(channel);
+    const sessionId = query[SESSION_VARIABLE];
+    if (sessionId === undefined) return sendPlaylist(reply, await this.playlists.multivariant(channel), SHARED);
+    await this.admit(channel, sessionRefOf(sessionId, channel));
+    return sendPlaylist(reply, await this.playlists.multivariant(channel, sessionId));
+  }
+
+  private async newList(request: FastifyRequest): Promise<Buffer> {
+    const path = request.params as Path;
+    const query: Query = (request.query = parseInput(queryParamsSchema, request.query, 'query'));
+    const { [SESSION_VARIABLE]: named = NO_SESSION, _HLS_primary_id: playbackId = '' } = query;
+    const channel = await this.channels.named(path);
+    // A player that knows no variables sends the placeholder as it stands.
+    const isNamed = named !== NO_SESSION && !named.startsWith('{');
+    const known = isNamed ? sessionRefOf(named, channel) : liveRefOf(playbackId, channel);
+    const session = known ?? sessionRefOf(await this.implicit.open(channel, request, playbackId));
+    if (known) await this.admit(channel, known);
+    else this.presence.seen(channel, session.id);
+    return this.lists.list(channel, session, path.breakKey);
+  }
+
+  private async admit(channel: Channel, { id }: SessionRef): Promise<void> {
+    if (!(await this.sessions.get(id))) throw unknownSession();
+    this.presence.seen(channel, id);
+  }
+}

@@ -1,0 +1,80 @@
+import { Injectable } from '@nestjs/common';
+import type { Channel } from '#channels';
+import { Config } from '#config';
+import { Jobs } from '#host';
+import { ApiError } from '#http';
+import { Ffmpeg, findFfmpeg, Packager, pruneCache } from '#packaging';
+import { gauge } from '#telemetry';
+import { DAY_MS } from '#units';
+
+const cacheBytes = gauge('media_cache_bytes', 'The size of the packaged media on disk.');
+
+const PRUNE_EVERY_MS = 5 * 60_000;
+export const MAX_UNUSED_MS = 14 * DAY_MS;
+/** Media that went into a pod this recently may still be in someone's playlist, so it stays however full the cache. */
+const IN_USE_MS = 6 * 3_600_000;
+
+const INSTALL = 'install ffmpeg 4.4 or later, on PATH or at BREAKWATER_FFMPEG';
+
+class FfmpegUnavailable extends ApiError {
+  constructor(
+    problem: string,
+    readonly code: 'FFMPEG_MISSING' | 'FFMPEG_UNTRUSTED',
+  ) {
+    super('UNAVAILABLE', `HLS output needs ffmpeg, but ${problem}; ${INSTALL}`, { reason: code });
+  }
+}
+
+/** The folder of packaged media, and the ffmpeg that fills it. */
+@Injectable()
+export class MediaCache {
+  private tools?: Promise<{ ffmpeg: Ffmpeg; packager: Packager }>;
+  private bytes = 0;
+  private readonly pruning;
+
+  constructor(
+    private readonly config: Config,
+    jobs: Jobs,
+  ) {
+    this.pruning = jobs.every(PRUNE_EVERY_MS, 'media cache', () => this.prune());
+  }
+
+  get isFull(): boolean {
+    return this.bytes >= this.config.mediaCacheBytes;
+  }
+
+  /** Or a 503 that says what is missing. ffmpeg is looked for at first need, since all else runs without it. */
+  async packagerFor({ settings }: Channel): Promise<Packager> {
+    const { ffmpeg, packager } = await (this.tools ??= this.findTools());
+    if (ffmpeg.binary.trusted || settings.simulated) return packager;
+    throw new FfmpegUnavailable(
+      `version ${ffmpeg.binary.version} is too old to be given outside files`,
+      'FFMPEG_UNTRUSTED',
+    );
+  }
+
+  added(bytes: number): void {
+    this.bytes += bytes;
+    if (this.isFull) this.pruning.wake();
+  }
+
+  async stop(): Promise<void> {
+    (await this.tools?.catch(() => undefined))?.ffmpeg.stop();
+  }
+
+  private async findTools(): Promise<{ ffmpeg: Ffmpeg; packager: Packager }> {
+    const binary = await findFfmpeg(this.config.ffmpegPath).catch(() => {
+      throw new FfmpegUnavailable('what BREAKWATER_FFMPEG names cannot be run as ffmpeg', 'FFMPEG_MISSING');
+    });
+    if (!binary) throw new FfmpegUnavailable('none was found', 'FFMPEG_MISSING');
+    const ffmpeg = new Ffmpeg(binary);
+    return { ffmpeg, packager: new Packager(ffmpeg, this.config.mediaDir) };
+  }
+
+  private async prune(): Promise<void> {
+    // Pruned to below the limit, so that there is room for what comes next.
+    const limits = { unusedMs: MAX_UNUSED_MS, inUseMs: IN_USE_MS, maxBytes: this.config.mediaCacheBytes * 0.9 };
+    this.bytes = await pruneCache(this.config.mediaDir, limits);
+    cacheBytes.set(this.bytes);
+  }
+}

@@ -1,0 +1,22 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { Config } from '#config';
+import { type Clip, type MediaEvent, mediaEvents } from '#hls';
+
+/** Viewers with the same ad at the same place in a break get the same ids, so that a CDN can share its segments. */
+export const idScopeOf = (breakKey: string, clipIndex: number): string => `${breakKey}/${clipIndex}`;
+
+/** The ids that pod serving puts inside ad segments. */
+@Injectable()
+export class MediaIds {
+  private readonly known = new LRUCache<string, MediaEvent[]>({ max: 5_000 });
+
+  constructor(private readonly config: Config) {}
+
+  of(idScope: string, { id, durationMs }: Pick<Clip, 'id' | 'durationMs'>): MediaEvent[] {
+    const scope = `${idScope}/${id}/${durationMs}`;
+    let events = this.known.get(scope);
+    if (!events) this.known.set(scope, (events = mediaEvents(this.config.signingKey, scope, durationMs)));
+    return events;
+  }
+}

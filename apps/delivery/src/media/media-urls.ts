@@ -1,0 +1,48 @@
+import { Injectable } from '@nestjs/common';
+import type { Channel } from '#channels';
+import { Config } from '#config';
+import type { EncodingProfile, MediaRef } from '#hls';
+import { entryOf, segmentFile } from '#packaging';
+import { profileNamed, profilesOf } from './profiles';
+import { type Recipe, RecipeSigner } from './recipe';
+
+const MEDIA = '/v1/media/';
+
+/** The addresses of media. None is personal, so all can be cached for everyone. */
+@Injectable()
+export class MediaUrls {
+  readonly emptyVtt: string;
+  /** Clips are shared among viewers, so each path is worked out once. */
+  private readonly paths = new WeakMap<MediaRef['clip'], Map<string, Partial<Record<MediaRef['segment'], string>>>>();
+
+  constructor(
+    private readonly config: Config,
+    private readonly recipes: RecipeSigner,
+  ) {
+    this.emptyVtt = this.urlOf('empty.vtt');
+  }
+
+  urlOf(path: string): string {
+    return this.config.publicUrl + MEDIA + path;
+  }
+
+  /** A piece of a clip just as it is packaged, from below `/v1/media/`. */
+  pathOf(channel: Channel, media: MediaRef): string {
+    let byProfile = this.paths.get(media.clip);
+    if (!byProfile) this.paths.set(media.clip, (byProfile = new Map<string, Record<string, string>>()));
+    let bySegment = byProfile.get(media.profile);
+    if (!bySegment) byProfile.set(media.profile, (bySegment = {}));
+    return (bySegment[media.segment] ??= this.newPath(channel, media));
+  }
+
+  assembledPath(channel: Channel, profile: EncodingProfile, parts: Recipe['parts']): string {
+    const token = this.recipes.sign({ channelId: channel.id, profile: profile.name, parts });
+    return `assembled/${token}/${segmentFile(profile, parts[0]?.segment ?? 0)}`;
+  }
+
+  private newPath(channel: Channel, { clip, profile: name, segment }: MediaRef): string {
+    const profile = profileNamed(profilesOf(channel), name);
+    if (clip.kind === 'ad') return `${entryOf(clip.id, profile)}/${segmentFile(profile, segment)}`;
+    return this.assembledPath(channel, profile, [{ clip, segment, shiftMs: 0 }]);
+  }
+}

@@ -1,0 +1,41 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { EMPTY_VTT } from '#hls';
+import { Routes, type RouteSpec } from '#http';
+import { MediaFiles } from './media-files';
+import { sendMedia } from './send-media';
+
+const FOREVER = 'public, max-age=31536000, immutable';
+/** A recipe names its profile, which the operator may change. */
+const A_WHILE = 'public, max-age=3600';
+const EMPTY_VTT_BYTES = Buffer.from(EMPTY_VTT);
+
+const spec = (summary: string, response = 'video/*'): RouteSpec => ({ access: 'player', summary, response });
+const typeOf = (file: string): string => (file.endsWith('.ts') ? 'video/mp2t' : 'video/mp4');
+
+@Injectable()
+export class MediaRoutes implements OnModuleInit {
+  constructor(
+    private readonly routes: Routes,
+    private readonly files: MediaFiles,
+  ) {}
+
+  onModuleInit(): void {
+    const { routes, files } = this;
+    routes.addRaw('GET', '/v1/media/:entry/:file', spec('A packaged ad segment'), async (request, reply) => {
+      const { entry, file } = request.params as { entry: string; file: string };
+      const bytes = await files.packaged(entry, file);
+      return sendMedia(request, reply, { bytes, type: typeOf(file), cacheControl: FOREVER });
+    });
+
+    const assembled = spec('A segment of slate, or of pod-served ads');
+    routes.addRaw('GET', '/v1/media/assembled/:recipe/:file', assembled, async (request, reply) => {
+      const { recipe, file } = request.params as { recipe: string; file: string };
+      const bytes = await files.assembled(recipe);
+      return sendMedia(request, reply, { bytes, type: typeOf(file), cacheControl: A_WHILE });
+    });
+
+    routes.addRaw('GET', '/v1/media/empty.vtt', spec('Subtitles for an ad', 'text/vtt'), (request, reply) =>
+      sendMedia(request, reply, { bytes: EMPTY_VTT_BYTES, type: 'text/vtt', cacheControl: FOREVER }),
+    );
+  }
+}

@@ -1,0 +1,41 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { crc32 } from 'node:zlib';
+
+const tags = new WeakMap<Buffer, string>();
+
+/** By content, since two replicas that package one file need not write the same bytes. */
+function etagOf(bytes: Buffer): string {
+  let tag = tags.get(bytes);
+  if (!tag) tags.set(bytes, (tag = `"${bytes.length.toString(16)}-${crc32(bytes).toString(16)}"`));
+  return tag;
+}
+
+/** RFC 9110 §14: one range, from its first byte to past its last. Any other Range may be answered with the whole. */
+function rangeOf(header: string | undefined, size: number): [number, number] | undefined {
+  const [, first, last] = /^bytes=(\d{0,15})-(\d{0,15})$/i.exec(header?.trim() ?? '') ?? [];
+  if (!first) return last ? [Math.max(0, size - Number(last)), size] : undefined;
+  if (last && Number(last) < Number(first)) return undefined;
+  return [Number(first), last ? Math.min(size, Number(last) + 1) : size];
+}
+
+export function sendMedia(
+  { headers }: FastifyRequest,
+  reply: FastifyReply,
+  { bytes, type, cacheControl }: { bytes: Buffer; type: string; cacheControl: string },
+): FastifyReply {
+  const etag = etagOf(bytes);
+  reply.headers({ 'content-type': type, 'cache-control': cacheControl, 'accept-ranges': 'bytes', etag });
+  if (headers['if-none-match']?.includes(etag)) return reply.code(304).send();
+  const range = (headers['if-range'] ?? etag) === etag ? rangeOf(headers.range, bytes.length) : undefined;
+  if (!range) return reply.send(bytes);
+  const [start, end] = range;
+  if (start >= end) {
+    return reply
+      .code(416)
+      .header('cache-control', 'no-store')
+      .header('content-range', `bytes */${bytes.length}`)
+      .send();
+  }
+  reply.code(206).header('content-range', `bytes ${start}-${end - 1}/${bytes.length}`);
+  return reply.send(bytes.subarray(start, end));
+}

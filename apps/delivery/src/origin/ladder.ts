@@ -1,0 +1,58 @@
+import {
+  type EncodingProfile,
+  type Fill,
+  HlsError,
+  matchProfile,
+  type MultivariantPlaylist,
+  type Rendition,
+} from '#hls';
+import type { Profiles } from '../media/profiles';
+import type { OriginReading } from './origin-reader';
+
+/** An origin's renditions, and how ads are encoded for each. */
+export class Ladder {
+  readonly listing: MultivariantPlaylist;
+  /** Only renditions that can be stitched have a fill. The others have a problem. */
+  readonly fills = new Map<string, Fill>();
+  readonly problems = new Map<string, string>();
+  readonly profiles: Profiles;
+  /** The rendition that a new timeline follows. */
+  readonly lead: string;
+
+  constructor({ listing, windows, faults }: OriginReading, available: Profiles) {
+    this.listing = listing;
+    for (const rendition of listing.renditions) {
+      const { id } = rendition;
+      const media = windows.get(id)?.playlist;
+      if (!media) this.problems.set(id, faults.get(id)?.message ?? 'it has not been read');
+      else this.match(id, () => matchProfile(media, available, { rendition, playlist: listing }));
+    }
+    const variants = listing.renditions.filter(({ kind }) => kind === 'variant');
+    for (const { id } of variants.filter((variant) => this.lacksSound(variant))) {
+      this.fills.delete(id);
+      this.problems.set(id, 'none of its audio renditions can be stitched');
+    }
+    this.profiles = [...new Set([...this.fills.values()].filter((fill) => typeof fill !== 'string'))];
+    const lead = variants.find(({ id }) => this.profileOf(id)?.video) ?? variants.find(({ id }) => this.fills.has(id));
+    this.lead = (lead ?? variants[0])?.id ?? '';
+  }
+
+  profileOf(id: string): EncodingProfile | undefined {
+    const fill = this.fills.get(id);
+    return typeof fill === 'string' ? undefined : fill;
+  }
+
+  private match(id: string, fillOf: () => Fill): void {
+    try {
+      this.fills.set(id, fillOf());
+    } catch (error) {
+      if (!(error instanceof HlsError)) throw error;
+      this.problems.set(id, error.message);
+    }
+  }
+
+  private lacksSound({ attributes: { AUDIO } }: Rendition): boolean {
+    const group = this.listing.renditions.filter((it) => it.kind === 'audio' && it.attributes['GROUP-ID'] === AUDIO);
+    return group.length > 0 && !group.some(({ id }) => this.fills.has(id));
+  }
+}

@@ -1,0 +1,67 @@
+import { isTransient } from '#database';
+import { withDeadline } from '#flow';
+import { ApiError } from '#http';
+import { counter } from '#telemetry';
+import type { OriginPoller } from './origin-poller';
+import type { Snapshot } from './snapshot';
+
+const polls = counter('origin_polls_total', "Polls of channels' origins for playback.", ['outcome']);
+
+export const MAX_LIVE_AGE_MS = 1_000;
+const MIN_SPACING_MS = 250;
+const FINISHED_AGE_MS = 60_000;
+/** A viewer waits this long for a new snapshot, when there is one that will do. */
+const PATIENCE_MS = 1_000;
+/** While the origin fails, the last snapshot is served for this many times as long as it was fresh. */
+const STALE_FACTOR = 30;
+
+/** The latest snapshot of an origin. It is polled only while viewers ask, and once for all of them. */
+export class OriginFeed {
+  private latest?: { snapshot: Snapshot; takenMs: number; freshMs: number };
+  private polling?: Promise<void>;
+  private failure?: { error: unknown; timeMs: number };
+
+  constructor(private readonly poller: OriginPoller) {}
+
+  /** Not a promise when one is at hand. */
+  snapshot(): Snapshot | Promise<Snapshot> {
+    const age = this.age();
+    if (age > 1 && Date.now() - (this.failure?.timeMs ?? 0) >= MIN_SPACING_MS) this.polling ??= this.poll();
+    return this.latest && age <= 2 ? this.latest.snapshot : this.awaitPoll();
+  }
+
+  /** For what changes rarely, such as the renditions. */
+  recent(): Snapshot | Promise<Snapshot> {
+    return this.latest && this.age() <= STALE_FACTOR ? this.latest.snapshot : this.snapshot();
+  }
+
+  /** In units of the time for which a snapshot is fresh. */
+  private age(): number {
+    return this.latest ? (Date.now() - this.latest.takenMs) / this.latest.freshMs : Infinity;
+  }
+
+  private async awaitPoll(): Promise<Snapshot> {
+    const { polling } = this;
+    if (polling) await (this.age() <= STALE_FACTOR ? withDeadline(polling, PATIENCE_MS, undefined) : polling);
+    if (this.latest && (!this.failure || this.age() <= STALE_FACTOR)) return this.latest.snapshot;
+    const error = this.failure?.error;
+    if (isTransient(error)) throw error;
+    const message = `The origin cannot be played: ${(error as Error).message}`;
+    throw new ApiError('UNAVAILABLE', message, { reason: 'ORIGIN_UNAVAILABLE' });
+  }
+
+  private async poll(): Promise<void> {
+    try {
+      const snapshot = await this.poller.poll();
+      const { targetSeconds } = snapshot.lead;
+      const isFinished = [...snapshot.windows.values()].every(({ ended }) => ended);
+      const freshMs = isFinished ? FINISHED_AGE_MS : Math.min(MAX_LIVE_AGE_MS, targetSeconds * MIN_SPACING_MS);
+      this.latest = { snapshot, takenMs: Date.now(), freshMs };
+      this.failure = undefined;
+    } catch (error) {
+      this.failure = { error, timeMs: Date.now() };
+    }
+    polls.inc({ outcome: this.failure ? 'failed' : 'ok' });
+    this.polling = undefined;
+  }
+}

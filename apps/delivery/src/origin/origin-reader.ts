@@ -1,0 +1,81 @@
+import {
+  HlsError,
+  type MediaPlaylist,
+  type MultivariantPlaylist,
+  parseMediaPlaylist,
+  parsePlaylist,
+  PLAYLIST_LIMITS,
+  type Rendition,
+} from '#hls';
+import type { Outbound } from '#outbound';
+
+const TIMEOUT_MS = 4_000;
+const LISTING_LIFE_MS = 30_000;
+/** A lone media playlist says nothing of itself, and this picks a middling profile for it. */
+const ASSUMED_BANDWIDTH = 2_000_000;
+
+export interface OriginReading {
+  listing: MultivariantPlaylist;
+  /** By rendition. One that could not be read has its last good window, if it ever had one. */
+  windows: Map<string, { body: Buffer; playlist: MediaPlaylist }>;
+  faults: Map<string, Error>;
+}
+
+/** Fetches an origin's playlists, and parses those that have changed. */
+export class OriginReader {
+  private listing?: { playlist: MultivariantPlaylist; readMs: number };
+  private readonly windows: OriginReading['windows'] = new Map();
+
+  constructor(
+    private readonly outbound: Outbound,
+    private readonly url: string,
+  ) {}
+
+  async read(): Promise<OriginReading> {
+    const listing = await this.currentListing();
+    const faults = new Map<string, Error>();
+    await Promise.all(
+      listing.renditions.map((rendition) =>
+        this.readWindow(rendition, listing).catch((error: Error) => faults.set(rendition.id, error)),
+      ),
+    );
+    // An origin that has restarted, or whose tokens have run out, lists new URIs.
+    if (faults.size > 0 && this.listing) this.listing.readMs = 0;
+    const windows = [...this.windows].filter(([id]) => listing.renditions.some((each) => each.id === id));
+    return { listing, windows: new Map(windows), faults };
+  }
+
+  private async currentListing(): Promise<MultivariantPlaylist> {
+    if (this.listing && Date.now() - this.listing.readMs < LISTING_LIFE_MS) return this.listing.playlist;
+    try {
+      this.listing = { playlist: await this.readListing(), readMs: Date.now() };
+    } catch (error) {
+      if (!this.listing) throw error;
+    }
+    return this.listing.playlist;
+  }
+
+  private async readListing(): Promise<MultivariantPlaylist> {
+    const { body, url } = await this.fetch(this.url);
+    const playlist = parsePlaylist(body, url);
+    if (playlist.kind === 'multivariant') return playlist;
+    const lone = `#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=${ASSUMED_BANDWIDTH}\n${new URL(this.url).href}\n`;
+    return parsePlaylist(lone, this.url) as MultivariantPlaylist;
+  }
+
+  private async readWindow({ id, uri }: Rendition, { variables }: MultivariantPlaylist): Promise<void> {
+    const { body, url } = await this.fetch(uri);
+    if (this.windows.get(id)?.body.equals(body)) return;
+    const playlist = parseMediaPlaylist(body, url, variables);
+    if (playlist.segments.length === 0) throw new HlsError('PLAYLIST_INVALID', `${id} has no segments`);
+    this.windows.set(id, { body, playlist });
+  }
+
+  private async fetch(url: string): Promise<{ url: string; body: Buffer }> {
+    // The operator chose the origin, but not the other hosts that its playlist may name.
+    const trust = new URL(url).origin === new URL(this.url).origin ? 'operator' : 'third-party';
+    const answer = await this.outbound.request({ url, trust, timeoutMs: TIMEOUT_MS, maxBytes: PLAYLIST_LIMITS.bytes });
+    if (answer.status !== 200) throw new Error(`${new URL(answer.url).host} answered ${answer.status}`);
+    return answer;
+  }
+}

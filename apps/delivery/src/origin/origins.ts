@@ -1,0 +1,48 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { hash } from 'node:crypto';
+import type { Channel } from '#channels';
+import { Outbound } from '#outbound';
+import { BreakReader } from '#readers';
+import { noOrigin } from '#serving';
+import { overrideQuery } from '#vast';
+import { OriginFeed } from './origin-feed';
+import { OriginPoller } from './origin-poller';
+import { OriginReader } from './origin-reader';
+import { TimelineKeeper } from './timeline-keeper';
+import { TimelineRepository } from './timeline.repository';
+
+const MAX_FEEDS = 1_000;
+
+/** A viewer's parameters for the origin as text, which is the same for all who share a feed. */
+export const originQueryOf = (params: Record<string, string> = {}): string =>
+  new URLSearchParams(Object.entries(params).sort()).toString();
+
+@Injectable()
+export class Origins {
+  private readonly feeds = new LRUCache<string, OriginFeed>({ max: MAX_FEEDS });
+
+  constructor(
+    private readonly outbound: Outbound,
+    private readonly timelines: TimelineRepository,
+    private readonly breaks: BreakReader,
+  ) {}
+
+  of(channel: Channel, originQuery = ''): OriginFeed {
+    const key = `${channel.id}/${channel.revision}/${originQuery}`;
+    let feed = this.feeds.get(key);
+    if (!feed) this.feeds.set(key, (feed = this.open(channel, originQuery)));
+    return feed;
+  }
+
+  private open(channel: Channel, originQuery: string): OriginFeed {
+    const { origin, schedule = {} } = channel.settings;
+    if (!origin.hlsUrl) throw noOrigin();
+    const url = overrideQuery(origin.hlsUrl, Object.fromEntries(new URLSearchParams(originQuery)));
+    const keeperOf = (...identity: unknown[]) =>
+      new TimelineKeeper(this.timelines, `${channel.id}/${hash('sha256', JSON.stringify(identity), 'base64url')}`);
+    // Rolls are placed once, so on-demand content needs a new timeline when they change.
+    const keepers = { live: keeperOf(url), vod: keeperOf(url, schedule) };
+    return new OriginFeed(new OriginPoller(channel, new OriginReader(this.outbound, url), keepers, this.breaks));
+  }
+}

@@ -1,0 +1,67 @@
+import { Injectable } from '@nestjs/common';
+import { MAX_SESSION_MS } from '#beacons';
+import { Database } from '#database';
+import type { BreakSpan, Timeline } from '#hls';
+import { Jobs } from '#host';
+
+/** A break every two minutes, for as long as a session can last. */
+export const MAX_CLOSED_SPANS = 2_500;
+
+export interface StreamState {
+  revision: number;
+  epoch: number;
+  timeline: Timeline;
+  /** In order. */
+  closed: readonly BreakSpan[];
+}
+
+@Injectable()
+export class TimelineRepository {
+  constructor(
+    private readonly database: Database,
+    jobs: Jobs,
+  ) {
+    jobs.every(3_600_000, 'idle streams', () =>
+      database.hlsStream.deleteMany({ where: { updatedAt: { lt: new Date(Date.now() - 2 * MAX_SESSION_MS) } } }),
+    );
+  }
+
+  /** Closed spans never change, so those that `known` has are not read again. */
+  async load(key: string, known?: StreamState): Promise<StreamState | undefined> {
+    const [row] = await this.database.query<{ revision: number; epoch: number; timeline: string; spans: string[] }>(
+      `SELECT revision, epoch, timeline, ARRAY(
+         SELECT span FROM hls_spans WHERE stream_key = $1 AND (epoch <> $2 OR ordinal > $3) ORDER BY ordinal) AS spans
+       FROM hls_streams WHERE key = $1`,
+      [key, known?.epoch ?? 0, known?.closed.at(-1)?.ordinal ?? -1],
+    );
+    if (!row) return undefined;
+    const { revision, epoch, timeline, spans } = row;
+    const closed = [...(known?.epoch === epoch ? known.closed : []), ...spans.map((it) => JSON.parse(it) as BreakSpan)];
+    return { revision, epoch, timeline: JSON.parse(timeline) as Timeline, closed: closed.slice(-MAX_CLOSED_SPANS) };
+  }
+
+  /** False if another replica has written since `stored` was read. */
+  save(key: string, stored: StreamState | undefined, next: StreamState): Promise<boolean> {
+    const isNewEpoch = stored?.epoch !== next.epoch;
+    const lastStored = isNewEpoch ? -1 : (stored.closed.at(-1)?.ordinal ?? -1);
+    const added = next.closed.filter(({ ordinal }) => ordinal > lastStored);
+    return this.database.sqlTransaction(async (sql) => {
+      const won = await sql.query(
+        `INSERT INTO hls_streams AS old (key, revision, epoch, timeline) VALUES ($1, $2, $3, $4)
+         ON CONFLICT (key) DO UPDATE SET revision = $2, epoch = $3, timeline = $4, updated_at = now()
+         WHERE old.revision = $5 RETURNING 1`,
+        [key, next.revision, next.epoch, JSON.stringify(next.timeline), stored?.revision ?? -1],
+      );
+      if (won.length === 0) return false;
+      if (!isNewEpoch && added.length === 0) return true;
+      const keptFrom = isNewEpoch ? 2 ** 31 - 1 : next.closed[0]?.ordinal;
+      await sql.query('DELETE FROM hls_spans WHERE stream_key = $1 AND ordinal < $2', [key, keptFrom]);
+      await sql.query('INSERT INTO hls_spans SELECT $1, * FROM unnest($2::int[], $3::text[])', [
+        key,
+        added.map(({ ordinal }) => ordinal),
+        added.map((span) => JSON.stringify(span)),
+      ]);
+      return true;
+    });
+  }
+}

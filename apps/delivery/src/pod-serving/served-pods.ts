@@ -1,0 +1,131 @@
+import { Injectable } from '@nestjs/common';
+import type { SessionRef } from '#beacons';
+import { type Channel, timedRollsOf } from '#channels';
+import { type Pod, slateClips } from '#hls';
+import { ApiError, parseInput } from '#http';
+import { readCue } from '#markers';
+import { breakKeyOf, type LiveBreak, SessionReader } from '#readers';
+import { Scte35Error } from '#scte35';
+import { signedFields } from '#serving';
+import { toMs } from '#units';
+import { unknownSession } from '../answers';
+import { MediaCache } from '../media/media-cache';
+import { podServingProfiles } from '../media/profiles';
+import type { FixedPod } from '../pods/fixed-pod';
+import type { WantedPod } from '../pods/pod-chooser';
+import { ViewerPods } from '../pods/viewer-pods';
+import { Presence } from '../viewers/presence';
+import { sessionRefOf } from '../viewers/session-ref';
+import { AiringBreaks } from './airing-breaks';
+import { podDurationSchema, type PodName, type PodQuery } from './pod-request';
+
+export const PREROLL = 'preroll';
+/** Stands for the key of a break that could not be made in time, and so is all slate. */
+const NO_BREAK = 'none';
+/** Only the roll at the very start is looked for, so the content may be of any length. */
+const ANY_LENGTH_MS = 1_000;
+
+export interface ServedPod {
+  session: SessionRef;
+  breakKey: string;
+  clips: Pod;
+  /** The duration that the request or its token gave. */
+  pd?: number;
+  warning?: string;
+}
+
+const prerollOf = ({ settings }: Channel) =>
+  timedRollsOf(settings.schedule, ANY_LENGTH_MS).find(({ position }) => position === 'pre');
+
+/** What the request's token vouches for. A break that was announced early needs none. */
+function authorize(channel: Channel, { adBreakId, sequence }: PodName, query: PodQuery, known?: LiveBreak) {
+  const { 'auth-token': token, pd, cust_params, scte35 } = query;
+  const isOpen = (known?.origin === 'api' || known?.origin === 'notice') && !(token && channel.settings.hmacKey);
+  const request = { ad_break_id: adBreakId, pod_id: sequence?.toString(), pd: pd?.toString(), cust_params, scte35 };
+  const fields = isOpen ? undefined : signedFields(channel, token, request);
+  const field = (name: string): string | undefined => fields?.get(name) || undefined;
+  return { pd: field('pd'), scte35: field('scte35'), custParams: field('cust_params') };
+}
+
+/** A bad cue costs only itself. */
+function checkCue(text?: string): { scte35?: string; warning?: string } {
+  try {
+    return { scte35: text && readCue(text).scte35 };
+  } catch (error) {
+    if (!(error instanceof Scte35Error)) throw error;
+    return { warning: `The scte35 value was ignored: ${error.message}`.replace(/[^ -~]/g, '?') };
+  }
+}
+
+/** The caller has cut the content away already, so an empty pod is slate. */
+export function clipsOrSlate(channel: Channel, pod: FixedPod): Pod {
+  const clips = pod.clips(channel);
+  return clips.length > 0 ? clips : slateClips(pod.record.breakMs, podServingProfiles(channel));
+}
+
+/** Checks a pod-serving request, and gives the viewer's pod for the break that it names. */
+@Injectable()
+export class ServedPods {
+  constructor(
+    private readonly sessions: SessionReader,
+    private readonly media: MediaCache,
+    private readonly breaks: AiringBreaks,
+    private readonly pods: ViewerPods,
+    private readonly presence: Presence,
+  ) {}
+
+  async streamOf(streamId: string, channel?: Channel): Promise<SessionRef> {
+    const session = sessionRefOf(streamId, channel);
+    if (!(await this.sessions.get(session.id))) throw unknownSession();
+    return session;
+  }
+
+  async podFor(channel: Channel, name: PodName, query: PodQuery): Promise<ServedPod> {
+    const known = await this.breaks.find(channel, name);
+    const signed = authorize(channel, name, query, known);
+    const session = await this.streamOf(query.stream_id, channel);
+    await this.media.packagerFor(channel);
+    this.presence.seen(channel, session.id);
+    const wanted = { channel, session, profiles: podServingProfiles(channel) };
+    if (name.adBreakId === PREROLL && !known) return this.preroll(wanted);
+
+    const pd = query.pd ?? (signed.pd ? parseInput(podDurationSchema, signed.pd, 'pd') : undefined);
+    if (pd === undefined && !channel.settings.delivery.allowDurationless) {
+      throw ApiError.invalid([{ field: 'pd', description: 'is required, unless delivery.allowDurationless is set' }]);
+    }
+    const { scte35, warning } = checkCue(query.scte35 ?? signed.scte35);
+    // Only targeting that was signed is the same for the whole audience, and so may become the break's own.
+    const sighting = { sessionId: session.id, durationMs: pd, scte35, custParams: signed.custParams };
+    const liveBreak = await this.breaks.onAir(channel, name, known, sighting);
+    if (!liveBreak) {
+      const clips = slateClips(pd ?? toMs(channel.settings.cues.defaultDuration), wanted.profiles);
+      return { session, breakKey: NO_BREAK, clips, pd, warning };
+    }
+    const pod = await this.pods.fix({
+      ...wanted,
+      breakKey: breakKeyOf(liveBreak),
+      breakMs: pd ?? liveBreak.detectedDurationMs ?? liveBreak.expectedDurationMs,
+      withSlate: pd !== undefined,
+      asked: { durationMs: pd, scte35, custParams: query.cust_params ?? signed.custParams },
+    });
+    return { session, breakKey: pod.breakKey, clips: clipsOrSlate(channel, pod), pd, warning };
+  }
+
+  /** A pod that `podFor` has given already. */
+  async given(channel: Channel, streamId: string, adBreakId: string): Promise<FixedPod> {
+    const session = sessionRefOf(streamId, channel);
+    const known = await this.breaks.find(channel, { adBreakId });
+    const breakKey = known ? breakKeyOf(known) : adBreakId === PREROLL ? prerollOf(channel)?.key : undefined;
+    const pod = breakKey && (await this.pods.find(session, breakKey));
+    if (!pod) throw new ApiError('NOT_FOUND', 'The stream has no pod for that break; ask for pod.json first');
+    return pod;
+  }
+
+  private async preroll(wanted: Pick<WantedPod, 'channel' | 'session' | 'profiles'>): Promise<ServedPod> {
+    const { channel, session } = wanted;
+    const roll = prerollOf(channel);
+    if (!roll) return { session, breakKey: NO_BREAK, clips: [] };
+    const pod = await this.pods.fix({ ...wanted, breakKey: roll.key, breakMs: roll.durationMs, withSlate: false });
+    return { session, breakKey: roll.key, clips: pod.clips(channel) };
+  }
+}

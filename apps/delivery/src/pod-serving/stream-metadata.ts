@@ -1,0 +1,99 @@
+import { Injectable } from '@nestjs/common';
+import { z } from 'zod';
+import type { SessionRef } from '#beacons';
+import type { Channel } from '#channels';
+import type { MediaEvent } from '#hls';
+import { BreakReader, liveBreakIdOf } from '#readers';
+import { idScopeOf, MediaIds } from '../media/media-ids';
+import type { FixedPod } from '../pods/fixed-pod';
+import { PodRepository } from '../pods/pod.repository';
+import { type ShownAd, ShownAds } from '../reporting/shown-ads';
+import { PREROLL } from './served-pods';
+
+/** Enough for a viewer who seeks back, without the answer growing all through a long event. */
+const MAX_BREAKS = 10;
+
+const adSchema = z.looseObject({ ad_break_id: z.string(), position: z.int(), duration: z.number() });
+
+export const metadataSchema = z.object({
+  tags: z.record(z.string(), z.object({ ad: z.string(), ad_break_id: z.string(), type: z.string() })),
+  ads: z.record(z.string(), adSchema),
+  ad_breaks: z.record(
+    z.string(),
+    z.object({ type: z.enum(['pre', 'mid']), duration: z.number(), expected_duration: z.number(), ads: z.int() }),
+  ),
+});
+export type Metadata = z.output<typeof metadataSchema>;
+
+function describeAd({ ad, creative, creativeId, durationMs }: ShownAd) {
+  const [universal] = creative?.universalAdIds ?? [];
+  return {
+    duration: durationMs / 1000,
+    title: ad.title,
+    description: ad.description ?? '',
+    ad_system: ad.adSystem,
+    ad_id: ad.id ?? '',
+    creative_id: creativeId,
+    clickthrough_url: creative?.linear?.clickThrough?.url ?? '',
+    universal_ad_id: universal && { id_value: universal.value, id_registry: universal.registry },
+    verifications: ad.verifications.map(({ vendor, scripts, parameters, tracking }) => ({
+      vendor,
+      parameters,
+      java_script_resources: scripts.map(({ url, apiFramework }) => ({ script_url: url, api_framework: apiFramework })),
+      tracking_events: tracking.map(({ event, url }) => ({ event, uri: url })),
+    })),
+  };
+}
+
+/** What a pod-serving stream has been given, and the media ids in it. */
+@Injectable()
+export class StreamMetadata {
+  constructor(
+    private readonly repository: PodRepository,
+    private readonly breaks: BreakReader,
+    private readonly shown: ShownAds,
+    private readonly ids: MediaIds,
+  ) {}
+
+  async of(channel: Channel, session: SessionRef): Promise<Metadata> {
+    const metadata: Metadata = { tags: {}, ads: {}, ad_breaks: {} };
+    for (const pod of await this.latestPods(session)) {
+      const breakId = liveBreakIdOf(pod.breakKey);
+      const name = breakId === undefined ? PREROLL : ((await this.breaks.byId(breakId))?.adBreakId ?? pod.breakKey);
+      const shown = await this.shown.of(pod);
+      for (const [index, each] of shown.entries()) {
+        const ad = `${name}_ad${index + 1}`;
+        metadata.ads[ad] = { ad_break_id: name, position: index + 1, ...describeAd(each) };
+        for (const { key, type } of this.eventsOf(pod, index)) metadata.tags[key] = { ad, ad_break_id: name, type };
+      }
+      const { slateMs, breakMs } = pod.record;
+      if (pod.clips(channel).some(({ kind }) => kind === 'slate')) {
+        metadata.ads[`${name}_slate`] = { ad_break_id: name, position: -1, duration: slateMs / 1000, slate: true };
+      }
+      const duration = shown.reduce((sum, { durationMs }) => sum + durationMs, 0) / 1000;
+      const type = breakId === undefined ? 'pre' : 'mid';
+      metadata.ad_breaks[name] = { type, duration, expected_duration: breakMs / 1000, ads: shown.length };
+    }
+    return metadata;
+  }
+
+  /** The ad and the event that a whole media id stands for, in one of the stream's own pods. */
+  async lookUp(session: SessionRef, mediaId: string) {
+    for (const pod of (await this.latestPods(session)).reverse()) {
+      for (const [index, { slot }] of pod.record.ads.entries()) {
+        const event = this.eventsOf(pod, index).find((each) => each.mediaId === mediaId);
+        if (event) return { pod, index, slot, type: event.type };
+      }
+    }
+    return undefined;
+  }
+
+  private async latestPods(session: SessionRef): Promise<FixedPod[]> {
+    return (await this.repository.ofSession(session)).slice(-MAX_BREAKS);
+  }
+
+  private eventsOf({ breakKey, record }: FixedPod, index: number): MediaEvent[] {
+    const ad = record.ads[index];
+    return ad ? this.ids.of(idScopeOf(breakKey, index), { id: ad.key, durationMs: ad.durationMs }) : [];
+  }
+}

@@ -1,0 +1,88 @@
+import { Injectable } from '@nestjs/common';
+import type { SessionRef } from '#beacons';
+import { EventBus } from '#bus';
+import type { Channel } from '#channels';
+import { envelope, type Payload } from '#events';
+import { type Decision, DecisionReader, type Slot, TemplateReader } from '#readers';
+import { creativeMediaOf, fitSlots, hasExpired } from '#serving';
+import { toMs } from '#units';
+import { askAndPoll } from '../ask-and-poll';
+import { Creatives } from '../creatives/creatives';
+import type { Profiles } from '../media/profiles';
+import type { PodRecord } from './fixed-pod';
+
+/** Beyond the channel's own deadline: for the event, and for storing and reading the decision. */
+const TRANSIT_MS = 1_500;
+const MAX_BREAK_MS = 3_600_000;
+
+export interface WantedPod {
+  channel: Channel;
+  session: SessionRef;
+  breakKey: string;
+  /** The real length of the break, or of what is left of it. */
+  breakMs: number;
+  /** An ad must be ready in all of these. */
+  profiles: Profiles;
+  withSlate: boolean;
+  /** The break has already slid out of the viewer's window. */
+  missed?: boolean;
+  /** What a pod-serving request says of the break. */
+  asked?: Pick<Payload<'pod.requested'>, 'custParams' | 'scte35' | 'durationMs'>;
+}
+
+type Reason = PodRecord['leftOut'][number]['reason'];
+type Readiness = { key: string; durationMs: number } | Reason;
+
+/** Works out what a viewer can be shown of their decision. */
+@Injectable()
+export class PodChooser {
+  constructor(
+    private readonly bus: EventBus,
+    private readonly decisions: DecisionReader,
+    private readonly templates: TemplateReader,
+    private readonly creatives: Creatives,
+  ) {}
+
+  async choose(wanted: WantedPod): Promise<PodRecord> {
+    const breakMs = Math.min(Math.round(wanted.breakMs), MAX_BREAK_MS);
+    const decision = wanted.missed ? undefined : await this.decisionFor(wanted);
+    const fixedMs = Date.now();
+    if (!decision) {
+      return { breakMs, ads: [], slateMs: 0, leftOut: [], fallback: wanted.missed ? 'missed' : 'no_decision', fixedMs };
+    }
+
+    const { slots, podLength, decidedMs, reporting } = decision;
+    const states = await Promise.all(slots.map((slot, index) => this.readiness(wanted, decision, slot, index)));
+    const lengthsMs = states.map((state) => (typeof state === 'string' ? undefined : state.durationMs));
+    const chosen = fitSlots(decision, wanted.channel, breakMs, lengthsMs);
+    const ads = chosen.flatMap((slot) => {
+      const state = states[slot];
+      return typeof state === 'object' ? { slot, creativeId: slots[slot]?.creativeId ?? '', ...state } : [];
+    });
+    const leftOut = slots.slice(0, podLength).flatMap(({ creativeId }, slot) => {
+      const state = states[slot];
+      const reason: Reason = typeof state === 'string' ? state : 'did_not_fit';
+      return chosen.includes(slot) ? [] : { slot, creativeId, reason };
+    });
+    const filledMs = ads.reduce((sum, { durationMs }) => sum + durationMs, 0);
+    const slateMs = wanted.withSlate ? Math.max(0, breakMs - filledMs) : 0;
+    return { breakMs, ads, slateMs, leftOut, fixedMs, decision: { decidedMs, reporting } };
+  }
+
+  private async decisionFor({ channel, session, breakKey, asked }: WantedPod): Promise<Decision | undefined> {
+    const key = { sessionId: session.id, breakKey };
+    const stored = await this.decisions.get(key);
+    if (stored) return stored;
+    const event = envelope('pod.requested', session.id, { channelId: channel.id, ...key, ...asked, airing: false });
+    const timeoutMs = toMs(channel.settings.justInTimeDeadline) + TRANSIT_MS;
+    return askAndPoll(this.bus.publish([event]), () => this.decisions.get(key), timeoutMs);
+  }
+
+  private async readiness(wanted: WantedPod, decision: Decision, slot: Slot, index: number): Promise<Readiness> {
+    if (hasExpired(slot, Date.now())) return 'expired';
+    const media = creativeMediaOf(wanted.channel, slot, await this.templates.ad(decision, index));
+    if (!media) return 'no_media';
+    const durationMs = await this.creatives.lengthOf(wanted.channel, media, wanted.profiles);
+    return durationMs === undefined ? 'not_ready' : { key: media.key, durationMs };
+  }
+}

@@ -1,0 +1,22 @@
+import type { SessionRef } from '#beacons';
+import type { Channel } from '#channels';
+import type { BreakSpan } from '#hls';
+import { podServingProfiles, type Profiles } from '../media/profiles';
+import type { Snapshot } from '../origin/snapshot';
+import type { WantedPod } from './pod-chooser';
+
+/** An interstitial plays in a player of its own, so it can run in an origin that no profile matches. */
+export const profilesInUse = (channel: Channel, { ladder }: Snapshot): Profiles =>
+  ladder.profiles.length > 0 ? ladder.profiles : podServingProfiles(channel);
+
+/** The pod that a viewer needs for a break in the origin. An inserted one replaces nothing, and so has no slate. */
+export function podForSpan(channel: Channel, session: SessionRef, snapshot: Snapshot, span: BreakSpan): WantedPod {
+  return {
+    channel,
+    session,
+    breakKey: span.id,
+    breakMs: span.plannedMs ?? 0,
+    profiles: profilesInUse(channel, snapshot),
+    withSlate: !span.inserted && channel.settings.delivery.unfilled === 'slate',
+  };
+}

@@ -1,0 +1,81 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import type { SessionRef } from '#beacons';
+import { OverloadedError } from '#flow';
+import { ServedCounter } from '#host';
+import { counter } from '#telemetry';
+import { Creatives } from '../creatives/creatives';
+import type { FixedPod } from './fixed-pod';
+import { PodChooser, type WantedPod } from './pod-chooser';
+import { PodRepository } from './pod.repository';
+
+const fixed = counter('hls_pods_total', "Viewers' HLS pods, by what is in them.", ['outcome']);
+const leftOut = counter('hls_ads_left_out_total', 'Decided ads that were left out of HLS pods.', ['reason']);
+
+const MAX_CACHED_PODS = 500_000;
+const MAX_PENDING = 50_000;
+
+/** Each viewer's pod for each break. The first answer is stored, and every replica gives it for ever after. */
+@Injectable()
+export class ViewerPods {
+  private readonly cache = new LRUCache<string, ReadonlyMap<string, FixedPod>>({
+    maxSize: MAX_CACHED_PODS,
+    sizeCalculation: ({ size }) => size,
+  });
+  private readonly pending = new Map<string, Promise<FixedPod>>();
+
+  constructor(
+    private readonly repository: PodRepository,
+    private readonly chooser: PodChooser,
+    private readonly creatives: Creatives,
+    private readonly served: ServedCounter,
+  ) {}
+
+  /** Those of a viewer's pods that this replica has at hand, by break key. */
+  cached(sessionId: string): ReadonlyMap<string, FixedPod> | undefined {
+    return this.cache.get(sessionId);
+  }
+
+  /** A pod that has been fixed already, by any replica. */
+  async find(session: SessionRef, breakKey: string): Promise<FixedPod | undefined> {
+    const known = this.cached(session.id)?.get(breakKey);
+    if (known) return known;
+    return this.remember(session.id, await this.repository.ofSession(session)).get(breakKey);
+  }
+
+  async fix(wanted: WantedPod): Promise<FixedPod> {
+    const { session, breakKey } = wanted;
+    const key = `${session.id}/${breakKey}`;
+    const known = this.cached(session.id)?.get(breakKey) ?? this.pending.get(key);
+    if (known) return known;
+    if (this.pending.size >= MAX_PENDING) throw new OverloadedError('too many viewers are waiting for a pod');
+    const fixing = this.findOrChoose(wanted).finally(() => this.pending.delete(key));
+    this.pending.set(key, fixing);
+    return fixing;
+  }
+
+  forget(sessionId: string): void {
+    this.cache.delete(sessionId);
+  }
+
+  private async findOrChoose(wanted: WantedPod): Promise<FixedPod> {
+    const { channel, session, breakKey, profiles } = wanted;
+    const stored = await this.find(session, breakKey);
+    if (stored) return stored;
+    const pod = await this.repository.fix(session, breakKey, await this.chooser.choose(wanted));
+    this.remember(session.id, [pod]);
+
+    const { record } = pod;
+    if (record.slateMs > 0) this.creatives.prepareSlate(channel, pod.clips(channel), profiles);
+    if (record.decision) this.served.count(channel.id, breakKey);
+    fixed.inc({ outcome: record.fallback ?? (record.ads.length > 0 ? 'ads' : 'no_ads') });
+    for (const { reason } of record.leftOut) leftOut.inc({ reason });
+    return pod;
+  }
+
+  private remember(sessionId: string, pods: FixedPod[]): ReadonlyMap<string, FixedPod> {
+    const all = new Map([...pods.map((pod) => [pod.breakKey, pod] as const), ...(this.cached(sessionId) ?? [])]);
+    if (all.size > 0) this.cache.set(sessionId, all);
+    return all;
+  }
+}

@@ -1,0 +1,87 @@
+import { Injectable } from '@nestjs/common';
+import { beaconUrl, BREAK_SLOT } from '#beacons';
+import { Config } from '#config';
+import { DecisionReader, TemplateReader } from '#readers';
+import { withOurBeacons } from '#serving';
+import { type Ad, type Creative, parseClockTime } from '#vast';
+import type { FixedPod } from '../pods/fixed-pod';
+import { PodLocator } from './pod-locator';
+
+/** VAST events that neither feed has a name for, with the one that they go out with. */
+const SENT_WITH = new Map([
+  ['loaded', 'impression'],
+  ['creativeView', 'start'],
+]);
+
+/** An ad as a player is to report it: with our beacons, and in client-side reporting the advertiser's too. */
+export class ShownAd {
+  readonly creative?: Creative;
+
+  constructor(
+    readonly ad: Ad,
+    readonly creativeId: string,
+    /** As measured. */
+    readonly durationMs: number,
+  ) {
+    this.creative = ad.creatives.find(({ linear }) => linear);
+  }
+
+  /** All but `progress`. Besides VAST's tracking events there are `impression`, `error` and `clickTracking`. */
+  urlsByEvent(): Map<string, string[]> {
+    const { tracking = [], clickTracking = [] } = this.creative?.linear ?? {};
+    const urls = new Map([
+      ['impression', this.ad.impressions.map(({ url }) => url)],
+      ['error', this.ad.errorUrls],
+      ['clickTracking', clickTracking.map(({ url }) => url)],
+    ]);
+    for (const { event, url } of tracking.filter((each) => each.event !== 'progress')) {
+      const name = SENT_WITH.get(event) ?? event;
+      urls.set(name, [...(urls.get(name) ?? []), url]);
+    }
+    return urls;
+  }
+
+  /** The URLs of `progress` events, by their offset in milliseconds. */
+  progressUrls(): Map<number, string[]> {
+    const urls = new Map<number, string[]>();
+    for (const { event, offset, url } of this.creative?.linear?.tracking ?? []) {
+      const atMs = event === 'progress' ? this.offsetMsOf(offset) : undefined;
+      if (atMs !== undefined && atMs <= this.durationMs) urls.set(atMs, [...(urls.get(atMs) ?? []), url]);
+    }
+    return urls;
+  }
+
+  offsetMsOf(offset?: string): number | undefined {
+    return offset?.endsWith('%') ? Math.round((parseFloat(offset) * this.durationMs) / 100) : parseClockTime(offset);
+  }
+}
+
+@Injectable()
+export class ShownAds {
+  constructor(
+    private readonly config: Config,
+    private readonly decisions: DecisionReader,
+    private readonly templates: TemplateReader,
+    private readonly locator: PodLocator,
+  ) {}
+
+  /** One for each ad of the pod; none once its decision has been erased. */
+  async of(pod: FixedPod): Promise<ShownAd[]> {
+    const { ads } = pod.record;
+    const decision = ads.length > 0 ? await this.decisions.get(pod) : undefined;
+    if (!decision) return [];
+    return Promise.all(
+      ads.map(async ({ slot, creativeId, durationMs }) => {
+        const given = await this.templates.ad(decision, slot);
+        const ad = withOurBeacons(given, this.config.publicUrl, this.locator.tokenOf(pod, slot), decision.reporting);
+        return new ShownAd(ad, creativeId, durationMs);
+      }),
+    );
+  }
+
+  breakBeacons(pod: FixedPod): Record<'breakStart' | 'breakEnd', string> {
+    const token = this.locator.tokenOf(pod, BREAK_SLOT);
+    const { publicUrl } = this.config;
+    return { breakStart: beaconUrl(publicUrl, token, 'breakStart'), breakEnd: beaconUrl(publicUrl, token, 'breakEnd') };
+  }
+}

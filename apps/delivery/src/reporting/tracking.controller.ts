@@ -1,0 +1,42 @@
+import { Body, Controller, Get, Header, Param, Post, Query } from '@nestjs/common';
+import { z } from 'zod';
+import { Route } from '#http';
+import { ChannelReader } from '#readers';
+import { PRIVATE } from '../answers';
+import { sessionRefOf } from '../viewers/session-ref';
+import { TrackingFeed } from './tracking-feed';
+import { type Tracking, trackingSchema } from './tracking-schema';
+
+const token = z.string().trim().max(200).nullish();
+const pagingSchema = z.object({ NextToken: token, nextToken: token });
+type Paging = z.output<typeof pagingSchema>;
+type Path = Record<'network' | 'assetKey' | 'sessionId', string>;
+
+const SPEC = {
+  access: 'player',
+  summary: "The ads and beacons of a viewer's stitched playlist, as in AWS Elemental MediaTailor",
+  description: 'With a NextToken, only the breaks after those of the answer that gave it.',
+  response: trackingSchema,
+} as const;
+
+@Controller('v1/tracking/:network/:assetKey/:sessionId')
+export class TrackingController {
+  constructor(
+    private readonly channels: ChannelReader,
+    private readonly feed: TrackingFeed,
+  ) {}
+
+  @Get()
+  @Header('cache-control', PRIVATE)
+  @Route({ ...SPEC, query: pagingSchema })
+  get(@Param() path: Path, @Query() paging: Paging): Promise<Tracking> {
+    return this.page(path, paging);
+  }
+
+  @Post()
+  @Route({ ...SPEC, body: pagingSchema, example: {} })
+  async page(@Param() path: Path, @Body() { NextToken, nextToken }: Paging): Promise<Tracking> {
+    const channel = await this.channels.named(path);
+    return this.feed.page(channel, sessionRefOf(path.sessionId, channel), NextToken ?? nextToken ?? undefined);
+  }
+}

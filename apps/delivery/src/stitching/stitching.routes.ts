@@ -1,0 +1,65 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import type { SessionRef } from '#beacons';
+import type { Channel } from '#channels';
+import { Routes, type RouteSpec } from '#http';
+import { ChannelReader } from '#readers';
+import { checkPlayable, dashRefused, forwardedParams, queryParamsSchema } from '#serving';
+import { PLAYLIST_TYPE, playlistName, sendPlaylist, unknownSession } from '../answers';
+import { MediaCache } from '../media/media-cache';
+import { originQueryOf } from '../origin/origins';
+import { ImplicitSessions } from '../viewers/implicit-sessions';
+import { Joins } from '../viewers/joins';
+import { sessionRefOf } from '../viewers/session-ref';
+import { Stitcher } from './stitcher';
+
+const MASTER: RouteSpec = {
+  access: 'player',
+  summary: "A viewer's multivariant playlist, with ads stitched in",
+  description: 'Without aws.sessionId it opens a session with server-side reporting, targeted by ads.name=value.',
+  query: queryParamsSchema,
+  response: PLAYLIST_TYPE,
+};
+const MEDIA: RouteSpec = { access: 'player', summary: "A viewer's stitched media playlist", response: PLAYLIST_TYPE };
+const DASH: RouteSpec = { access: 'player', summary: 'Refused: DASH output is not supported', status: 400 };
+
+@Injectable()
+export class StitchingRoutes implements OnModuleInit {
+  constructor(
+    private readonly routes: Routes,
+    private readonly channels: ChannelReader,
+    private readonly media: MediaCache,
+    private readonly implicit: ImplicitSessions,
+    private readonly joins: Joins,
+    private readonly stitcher: Stitcher,
+  ) {}
+
+  onModuleInit(): void {
+    this.routes.addRaw('GET', '/v1/master/:network/:assetKey/*', MASTER, async (request, reply) => {
+      const path = request.params as Record<'network' | 'assetKey' | '*', string>;
+      const channel = await this.channels.named(path);
+      checkPlayable(channel, path['*']);
+      await this.media.packagerFor(channel);
+      return sendPlaylist(reply, await this.stitcher.multivariant(channel, await this.sessionOf(channel, request)));
+    });
+
+    this.routes.addRaw('GET', '/v1/manifest/:network/:assetKey/:sessionId/:file', MEDIA, async (request, reply) => {
+      const { assetKey, sessionId, file } = request.params as Record<'assetKey' | 'sessionId' | 'file', string>;
+      const session = sessionRefOf(sessionId);
+      const channel = await this.channels.byId(session.channelId);
+      if (channel?.assetKey !== assetKey) throw unknownSession();
+      return sendPlaylist(reply, await this.stitcher.playlist(channel, session, playlistName(file)));
+    });
+
+    this.routes.addRaw('GET', '/v1/dash/*', DASH, () => Promise.reject(dashRefused()));
+  }
+
+  private async sessionOf(channel: Channel, request: FastifyRequest): Promise<SessionRef> {
+    const query = request.query as Record<string, string>;
+    const given = query['aws.sessionId'];
+    if (given !== undefined) return sessionRefOf(given, channel);
+    const session = sessionRefOf(await this.implicit.open(channel, request));
+    await this.joins.admit(session, originQueryOf(forwardedParams(channel, query)));
+    return session;
+  }
+}

@@ -1,0 +1,35 @@
+import { Controller } from '@nestjs/common';
+import { parseSessionId } from '#beacons';
+import { OnEvents } from '#bus';
+import { Database } from '#database';
+import type { Envelope } from '#events';
+import { ViewerPods } from '../pods/viewer-pods';
+import { Joins } from './joins';
+
+@Controller()
+export class ErasureController {
+  constructor(
+    private readonly database: Database,
+    private readonly joins: Joins,
+    private readonly pods: ViewerPods,
+  ) {}
+
+  @OnEvents('viewer.erased', { group: 'delivery' })
+  async erase(events: Envelope<'viewer.erased'>[]): Promise<void> {
+    for (const { day, id: sessionId } of events.flatMap(({ data }) => parseSessionId(data.sessionId) ?? [])) {
+      const where = { day, sessionId };
+      await this.database.hlsViewer.deleteMany({ where });
+      await this.database.hlsPod.deleteMany({ where });
+      await this.database.hlsVerification.deleteMany({ where });
+    }
+    this.forget(events);
+  }
+
+  @OnEvents('viewer.erased', { group: 'delivery-caches', broadcast: true })
+  forget(events: Envelope<'viewer.erased'>[]): void {
+    for (const { data } of events) {
+      this.joins.forget(data.sessionId);
+      this.pods.forget(data.sessionId);
+    }
+  }
+}

@@ -1,0 +1,18 @@
+import { MAX_SESSION_MS, parseSessionId, type SessionRef } from '#beacons';
+import type { Channel } from '#channels';
+import { dayOf } from '#units';
+import { unknownSession } from '../answers';
+
+/** What an id says of itself, if it could be a session's that is still alive: on the given channel, if one is. */
+export function liveRefOf(id: string, channel?: Channel): SessionRef | undefined {
+  const ref = parseSessionId(id);
+  const nowMs = Date.now();
+  if (!ref || ref.day < dayOf(nowMs - MAX_SESSION_MS) || ref.day > dayOf(nowMs) + 1) return undefined;
+  return !channel || channel.id === ref.channelId ? ref : undefined;
+}
+
+export function sessionRefOf(id: string, channel?: Channel): SessionRef {
+  const ref = liveRefOf(id, channel);
+  if (!ref) throw unknownSession();
+  return ref;
+}
