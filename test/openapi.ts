@@ -45,7 +45,8 @@ export class Contract {
     if (status >= 400 && headers.has('x-ad-manager-dai-warning')) return [];
     if (!content) return text === '' ? [] : [`${status} has a body that is not documented`];
     const type = headers.get('content-type')?.split(';')[0];
-    if (!content[type]) return [`${status} as ${type} is not documented`];
-    return content[type].schema ? this.faultsOf(closed(content[type].schema), json) : [];
+    const media = content[type] ?? content['*/*'];
+    if (!media) return [`${status} as ${type} is not documented`];
+    return media.schema ? this.faultsOf(closed(media.schema), json) : [];
   }
 }

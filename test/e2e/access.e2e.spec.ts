@@ -16,7 +16,15 @@ const ALLOWED = {
 };
 
 /** Adding to these lists opens a route to the world. */
-const PUBLIC = ['GET /docs', 'GET /event-schemas.json', 'GET /healthz', 'GET /openapi.json', 'GET /readyz'];
+const PUBLIC = [
+  'GET /',
+  'GET /console/{file}',
+  'GET /docs',
+  'GET /event-schemas.json',
+  'GET /healthz',
+  'GET /openapi.json',
+  'GET /readyz',
+];
 const PLAYER = [
   'DELETE /v1/sessions/{sessionId}',
   'GET /openrtb2/bill',

@@ -1,5 +1,14 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { readSecrets } from '#config';
@@ -41,19 +50,20 @@ function writeTools(bin, port) {
   writeFileSync(join(bin, 'failures'), '');
 }
 
-it.each(runnable)('the commands of $page work in order, on a fresh instance', async ({ text, script }) => {
+/** Made by the first instance, and reused by the rest. */
+const demoMedia = mkdtempSync(join(tmpdir(), 'breakwater-guide-media-'));
+afterAll(() => rmSync(demoMedia, { recursive: true, force: true }));
+
+it.each(runnable)('the commands of $page work in order, on a fresh demo', async ({ script }) => {
   const folder = mkdtempSync(join(tmpdir(), 'breakwater-guide-'));
   const [bin, dataDir, port] = [join(folder, 'bin'), join(folder, '.breakwater'), await freePort()];
   const offline = { NODE_OPTIONS: `--require "${projectPath('test/e2e/no-lookups.cjs')}"` };
-  const demo = /npm start|--demo/.test(text) && /demo\/\w+\/(DEMO)/.test(script);
-  const server = new ProductProcess(
-    ['all'],
-    port,
-    [CLI, 'serve', '--data-dir', dataDir, ...(demo ? ['--demo'] : [])],
-    offline,
-  );
+  mkdirSync(dataDir);
+  symlinkSync(demoMedia, join(dataDir, 'demo'));
+  const server = new ProductProcess(['all'], port, [CLI, 'serve', '--data-dir', dataDir, '--demo'], offline);
   try {
     await server.start();
+    await eventually(() => expect(server.output).toContain('is a demo'), 120_000);
     writeTools(bin, port);
     const env = {
       ...offline,

@@ -91,7 +91,8 @@ describe('a tour of every route', () => {
     await eventually(async () => expect((await channel.report('aired')).events.impression).toBe(1));
     await plantDeadLetter(breakwater.databaseUrl);
     const token = beaconOf(ad, 'start').split('/').at(-2);
-    aired = { ...values, sessionId, adBreakId: 'aired', token, event: 'start' };
+    const [, file] = /console\/([\w.-]+\.js)/.exec((await breakwater.request('GET', '/')).text);
+    aired = { ...values, file, sessionId, adBreakId: 'aired', token, event: 'start' };
   });
 
   async function newResource(path) {

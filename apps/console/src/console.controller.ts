@@ -42,7 +42,7 @@ export class ConsoleController {
     access: 'public',
     summary: 'A script, style sheet, font or image of the console',
     params: z.object({ file: z.string() }),
-    response: 'application/octet-stream',
+    response: '*/*',
   })
   async asset(
     @Param('file') file: string,

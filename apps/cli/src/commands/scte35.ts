@@ -39,7 +39,10 @@ function numberFrom(min: number, max: number) {
 }
 
 export const register: RegisterCommand = (program) => {
-  const scte35 = program.command('scte35').description('decode, encode and find SCTE-35 cues');
+  const scte35 = program
+    .command('scte35')
+    .description('decode, encode and find SCTE-35 cues')
+    .addHelpText('after', '\nExample:\n  breakwater scte35 scan live.m3u8');
 
   scte35
     .command('decode')

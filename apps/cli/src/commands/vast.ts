@@ -15,6 +15,7 @@ export const register: RegisterCommand = (program) => {
   program
     .command('vast')
     .description('examine VAST ad tags')
+    .addHelpText('after', '\nExample:\n  breakwater vast inspect tag.xml')
     .command('inspect')
     .description("show a tag's wrapper chain, timing, ads and faults")
     .argument('<FILE|URL>', 'an http or https ad tag, a file, or - for standard input')

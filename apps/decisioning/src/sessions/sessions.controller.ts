@@ -42,7 +42,7 @@ export class SessionsController {
     params: channelParamsSchema,
     body: sessionInputSchema,
     bodyLimit: SESSION_BODY_LIMIT,
-    example: { params: { cust_params: 'team=blue' }, device: { type: 'ctv', country: 'US' }, privacy: { gdpr: 0 } },
+    example: { params: { cust_params: 'team=blue' }, device: { type: 'ctv', country: 'US' }, privacy: { gdpr: false } },
     status: 201,
     response: sessionSchema,
   })
