@@ -12,6 +12,8 @@ export const answers = new QueryClient({
   defaultOptions: {
     queries: {
       retry: false,
+      // A page opens on what is true now, never on what it showed some minutes ago.
+      gcTime: 0,
       // Breakwater may be on this very computer, which the browser calls being offline.
       networkMode: 'always',
       refetchInterval: ({ state }) => (state.error ? POLL_MS : BACKSTOP_MS),

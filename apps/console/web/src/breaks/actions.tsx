@@ -1,3 +1,4 @@
+import { useState } from 'react';
 import { call } from '../api/client';
 import { serverNow } from '../api/clock';
 import { channelPath, noticePath } from '../api/paths';
@@ -61,27 +62,29 @@ export function AnnounceBreak({ channel }: { channel: Channel }) {
   );
 }
 
-export function EditBreak({ channel, of }: { channel: Channel; of: Break }) {
+function EditForm({ channel, of, onDone }: { channel: Channel; of: Break; onDone: () => void }) {
+  const [opened] = useState(of);
   const save = async (draft: Notice) => {
-    // Only what was changed is named, so the rest of the encoder's notice stays as it is.
-    const changed = EDITABLE.filter((field) => draft[field] !== of[field]);
-    if (changed.length === 0) return;
+    // Only what was changed here is named, so the rest stays as the encoder has it, even if it has just changed.
+    const changed = EDITABLE.filter((field) => draft[field] !== opened[field]);
+    if (changed.length === 0) return onDone();
     const patch = Object.fromEntries(changed.map((field) => [field, draft[field]]));
     await call('PATCH', `${noticePath(channel, of.adBreakId)}?updateMask=${changed.join()}`, patch);
     toast('The break is changed.');
     void refresh();
+    onDone();
   };
   return (
-    <DialogButton label="Edit break">
-      {(close) => (
-        <Form<Notice> initial={of} onSubmit={(draft) => save(draft).then(close)}>
-          <NoticeFields />
-          <TextField path="expireDuration" label="Expires after" kind="duration" hint="If no cue has come by then." />
-          <Submit label="Save" />
-        </Form>
-      )}
-    </DialogButton>
+    <Form<Notice> initial={opened} onSubmit={save}>
+      <NoticeFields />
+      <TextField path="expireDuration" label="Expires after" kind="duration" hint="If no cue has come by then." />
+      <Submit label="Save" />
+    </Form>
   );
+}
+
+export function EditBreak(props: { channel: Channel; of: Break }) {
+  return <DialogButton label="Edit break">{(close) => <EditForm {...props} onDone={close} />}</DialogButton>;
 }
 
 export function CancelBreak({ channel, of: { adBreakId } }: { channel: Channel; of: Break }) {

@@ -1,7 +1,6 @@
-import { useNow } from '../api/clock';
 import { breakPath } from '../api/paths';
-import { POLL_MS, useAll, useGet, useReport } from '../api/queries';
-import type { BreakDetail, Channel, Point, Prefetch } from '../api/types';
+import { useGet, useReport } from '../api/queries';
+import type { BreakDetail, Channel } from '../api/types';
 import { channelTrail, SimulatedTag, titleOf } from '../channels/channel-header';
 import { channelHref, href } from '../shell/address';
 import { useRights } from '../shell/rights';
@@ -10,32 +9,15 @@ import { clockTime, dayAndTime } from '../ui/format';
 import { Card, PageHeader } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
 import { CancelBreak, EditBreak, SendCue } from './actions';
+import { BreakTraffic, usePollMs, usePrefetch } from './break-traffic';
 import { Countdown, PhaseBadge } from './countdown';
-import { isPending, spanOf } from './phase';
+import { isPending } from './phase';
 import { Funnel, PrefetchBadge, PrefetchProgress, ReportFigures, SourceResults } from './report-cards';
-import { type Band, TrafficChart, TrafficLegend } from './traffic-chart';
-
-/** Counts trail the events that announce them, so they are also polled until this long after the break. */
-const SETTLING_MS = 60_000;
+import { TrafficLegend } from './traffic-chart';
 
 interface Props {
   channel: Channel;
   detail: BreakDetail;
-}
-
-function bandsOf(detail: BreakDetail, prefetch?: Prefetch): Band[] {
-  const { startMs, endMs, hasStart } = spanOf(detail);
-  const [fromMs, toMs] = [Date.parse(prefetch?.openTime ?? ''), Date.parse(prefetch?.closeTime ?? '')];
-  const bands = [
-    { label: 'Prefetch', style: 'upstream', fromMs, toMs: hasStart ? Math.min(toMs, startMs) : toMs },
-    {
-      label: detail.startTime ? 'On air' : 'Expected',
-      style: 'viewers',
-      fromMs: hasStart ? startMs : NaN,
-      toMs: endMs,
-    },
-  ];
-  return bands.filter((band) => band.toMs > band.fromMs);
 }
 
 function Header({ channel, detail }: Props) {
@@ -78,7 +60,9 @@ function SampleViewers({ channel, detail: { adBreakId } }: Props) {
                 <a className="name code" href={href(channel.network, 'viewers', sessionId, adBreakId)}>
                   {sessionId}
                 </a>
-                <span className="quiet">{clockTime(decideTime)}</span>
+                <time className="quiet" dateTime={decideTime}>
+                  {clockTime(decideTime)}
+                </time>
               </li>
             ))}
           </ul>
@@ -102,13 +86,8 @@ function History({ timeline }: Pick<BreakDetail, 'timeline'>) {
 }
 
 function Dashboard({ channel, detail }: Props) {
-  const path = breakPath(channel, detail.adBreakId);
-  const isSettled = useNow() > spanOf(detail).endMs + SETTLING_MS && !isPending(detail);
-  const pollMs = isSettled ? undefined : POLL_MS;
-  const report = useReport(channel, detail.adBreakId, pollMs);
-  const prefetch = useGet<Prefetch>(`${path}/prefetch`, pollMs);
-  const series = useAll<Point>(`${path}/report/series`, 'points', pollMs);
-  const bands = bandsOf(detail, prefetch.data);
+  const report = useReport(channel, detail.adBreakId, usePollMs(detail));
+  const prefetch = usePrefetch(channel, detail);
   const scte35 = detail.servedBreak?.scte35CueOut ?? detail.scte35CueOut;
 
   return (
@@ -120,15 +99,7 @@ function Dashboard({ channel, detail }: Props) {
       </div>
       <div className="columns">
         <Card title="Requests per second" aside={<TrafficLegend />}>
-          <Loaded query={series}>
-            {(points) =>
-              points.length + bands.length > 0 ? (
-                <TrafficChart points={points} bands={bands} />
-              ) : (
-                <Empty title="No requests yet" />
-              )
-            }
-          </Loaded>
+          <BreakTraffic channel={channel} of={detail} />
         </Card>
         <div className="side">
           <Card title="Prefetch" aside={prefetch.data && <PrefetchBadge state={prefetch.data.state} />}>

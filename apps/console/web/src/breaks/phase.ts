@@ -12,11 +12,11 @@ export const PHASES = {
   expired: { tone: 'warn', icon: 'warning', label: 'Expired' },
   cancelled: { tone: 'idle', icon: 'cross', label: 'Cancelled' },
 } satisfies Record<string, Look>;
-export type Phase = keyof typeof PHASES;
+type Phase = keyof typeof PHASES;
 
 const BY_STATE = { SCHEDULED: 'scheduled', DECISIONED: 'deciding', EXPIRED: 'expired', DELETED: 'cancelled' } as const;
 
-export interface Span {
+interface Span {
   /** For a break that has no start time yet, when it was announced. */
   startMs: number;
   endMs: number;
@@ -41,10 +41,18 @@ export function phaseOf(each: Break, nowMs: number): Phase {
 
 export const isPending = ({ state }: Break): boolean => state === 'SCHEDULED' || state === 'DECISIONED';
 
+function nearestFirst(breaks: Break[], nowMs: number): Break[] {
+  const distanceMs = (each: Break) => Math.abs(spanOf(each).startMs - nowMs);
+  return breaks.toSorted((a, b) => distanceMs(a) - distanceMs(b));
+}
+
+/** Of the breaks that have had requests, the one nearest to now. */
+export const latestBreak = (breaks: Break[], nowMs: number): Break | undefined =>
+  nearestFirst(breaks, nowMs).find(({ state }) => state === 'DECISIONED' || state === 'COMPLETE');
+
 /** The break on air, or else the one nearest to now among those that have not begun. */
 export function nextBreak(breaks: Break[], nowMs: number): Break | undefined {
-  const distanceMs = (each: Break) => Math.abs(spanOf(each).startMs - nowMs);
-  const nearest = breaks.toSorted((a, b) => distanceMs(a) - distanceMs(b));
+  const nearest = nearestFirst(breaks, nowMs);
   return (
     nearest.find((each) => phaseOf(each, nowMs) === 'onAir') ??
     nearest.find((each) => isPending(each) || phaseOf(each, nowMs) === 'cued')

@@ -1,6 +1,6 @@
 import type { Prefetch, Quartile, Report } from '../api/types';
 import { Badge, type Look } from '../ui/badge';
-import { clockTime, count, latency, money, NONE, percent, plural, revenue, share, words } from '../ui/format';
+import { clockTime, count, latency, money, NONE, percent, plural, revenue, sentence, share, words } from '../ui/format';
 import { Facts, Figure, Meter, SourceName, Table } from '../ui/layout';
 import { Empty } from '../ui/states';
 
@@ -111,7 +111,7 @@ export function SourceResults({ report }: { report: Report }) {
             <td>
               <SourceName id={source} kind={sourceKind} />
               <div className="quiet small">
-                {troubles.map(([outcome, times]) => `${count(times)} ${words(outcome)}`).join(' · ')}
+                {troubles.map(([outcome, times]) => `${sentence(outcome)} × ${count(times)}`).join(' · ')}
               </div>
             </td>
             <td className="number">{demand.requests ? count(demand.requests) : NONE}</td>

@@ -9,7 +9,8 @@ import { phaseOf, PHASES, spanOf } from './phase';
 
 const [TOP, LANE, AXIS] = [22, 32, 26];
 const MAX_LANES = 4;
-const NARROWEST = 6;
+const NARROWEST = 4;
+const ICON = 16;
 const LEGEND = ['scheduled', 'deciding', 'cued', 'onAir', 'aired', 'expired'] as const;
 
 /** Puts each break in the first lane that is free, so that breaks which overlap can all be seen. */
@@ -22,10 +23,13 @@ function inLanes(breaks: Break[], x: (timeMs: number) => number, width: number) 
     .map(({ each, startMs, endMs }) => {
       const left = Math.max(x(startMs), 0);
       const right = Math.max(x(endMs), left + NARROWEST);
+      // The icon stands beside a block that is too narrow to hold it.
+      const holdsIcon = right - left >= ICON + 4;
+      const iconLeft = holdsIcon ? (left + right - ICON) / 2 : right + 2;
       const free = laneEnds.findIndex((end) => end <= left);
       const lane = free < 0 ? Math.min(laneEnds.length, MAX_LANES - 1) : free;
-      laneEnds[lane] = right;
-      return { each, left, size: right - left, lane };
+      laneEnds[lane] = Math.max(right, iconLeft + ICON);
+      return { each, left, size: right - left, lane, iconLeft };
     });
 }
 
@@ -53,19 +57,16 @@ export function Timeline({ channel, breaks, spanMs }: { channel: ChannelName; br
             </g>
           ))}
         </g>
-        {blocks.map(({ each, left, size, lane }) => {
-          const phase = phaseOf(each, nowMs);
-          const { tone, icon, label } = PHASES[phase];
+        {blocks.map(({ each, left, size, lane, iconLeft }) => {
+          const { tone, icon, label } = PHASES[phaseOf(each, nowMs)];
           const top = TOP + 7 + lane * LANE;
           return (
             <a key={each.adBreakId} href={channelHref(channel, 'breaks', each.adBreakId)} className={`block ${tone}`}>
               <title>{`${each.adBreakId}: ${label}`}</title>
               <rect x={left} y={top} width={size} height={LANE - 4} rx={4} />
-              {size >= 20 && (
-                <foreignObject x={left + size / 2 - 8} y={top + 6} width={16} height={16}>
-                  <Icon name={icon} />
-                </foreignObject>
-              )}
+              <foreignObject x={iconLeft} y={top + 6} width={ICON} height={ICON}>
+                <Icon name={icon} />
+              </foreignObject>
             </a>
           );
         })}

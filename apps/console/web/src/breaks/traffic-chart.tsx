@@ -69,8 +69,8 @@ function Stretch({ plot: { x }, band }: { plot: Plot; band: Band }) {
 function Peaks({ plot: { columns, columnMs, toMs, x, y } }: { plot: Plot }) {
   const [viewers, upstream] = [peakOf(columns, 'viewerRequests'), peakOf(columns, 'upstreamRequests')];
   const viewersX = Math.min(x(viewers.startMs + columnMs) + 8, x(toMs) - PEAK_LABEL_WIDTH);
-  const upstreamX = clamp(x(upstream.startMs), PLOT.left + 6, x(viewers.viewerRequests ? viewers.startMs : toMs));
-  const roomOnLeft = Math.min(upstreamX, x(viewers.viewerRequests ? viewers.startMs : toMs) - PEAK_LABEL_WIDTH);
+  const rushX = x(viewers.viewerRequests > 0 ? viewers.startMs : toMs);
+  const upstreamX = Math.min(x(upstream.startMs), rushX - PEAK_LABEL_WIDTH);
   return (
     <>
       {viewers.viewerRequests > 0 && (
@@ -78,8 +78,8 @@ function Peaks({ plot: { columns, columnMs, toMs, x, y } }: { plot: Plot }) {
           Viewers peak at {count(viewers.viewerRequests)}/s
         </text>
       )}
-      {upstream.upstreamRequests > 0 && roomOnLeft > PLOT.left && (
-        <text className="peak upstream" x={roomOnLeft} y={y(upstream.upstreamRequests) - 8}>
+      {upstream.upstreamRequests > 0 && upstreamX > PLOT.left && (
+        <text className="peak upstream" x={upstreamX} y={y(upstream.upstreamRequests) - 8}>
           Upstream peaks at {count(upstream.upstreamRequests)}/s
         </text>
       )}

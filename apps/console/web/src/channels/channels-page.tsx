@@ -1,6 +1,11 @@
 import { useState } from 'react';
-import { useChannels, useDemand } from '../api/queries';
+import { useNow } from '../api/clock';
+import { useChannels, useDemand, useNearBreaks } from '../api/queries';
 import type { Channel } from '../api/types';
+import { BreakTraffic } from '../breaks/break-traffic';
+import { PhaseBadge } from '../breaks/countdown';
+import { latestBreak } from '../breaks/phase';
+import { TrafficLegend } from '../breaks/traffic-chart';
 import { channelHref, href } from '../shell/address';
 import { useRights } from '../shell/rights';
 import { Status } from '../ui/badge';
@@ -12,9 +17,31 @@ import { SOURCE_LOOKS, Vitals } from './vitals';
 
 /** Each channel on the screen is polled, so only so many are shown at once. */
 const MAX_SHOWN = 24;
-const FILTER_FROM = 5;
+const FILTER_FROM = 3;
+/** With more channels than this, charts would push the others' health off the screen. */
+const MAX_CHARTED = 2;
 
-function ChannelCard({ channel }: { channel: Channel }) {
+function LatestBreak({ channel }: { channel: Channel }) {
+  const latest = latestBreak(useNearBreaks(channel).data ?? [], useNow());
+  if (!latest) return null;
+  return (
+    <div className="latest-break">
+      <div className="row apart">
+        <div className="row">
+          <h3>Requests per second</h3>
+          <a className="name" href={channelHref(channel, 'breaks', latest.adBreakId)}>
+            {latest.adBreakId}
+          </a>
+          <PhaseBadge of={latest} />
+        </div>
+        <TrafficLegend />
+      </div>
+      <BreakTraffic channel={channel} of={latest} />
+    </div>
+  );
+}
+
+function ChannelCard({ channel, charted }: { channel: Channel; charted: boolean }) {
   const { data, error } = useDemand(channel);
   const sources = error ? [] : (data?.sources ?? []);
   return (
@@ -27,6 +54,7 @@ function ChannelCard({ channel }: { channel: Channel }) {
         <span className="quiet code">{channel.assetKey}</span>
       </header>
       <Vitals channel={channel} />
+      {charted && <LatestBreak channel={channel} />}
       {sources.length > 0 && (
         <ul className="source-strip" aria-label="Demand sources">
           {sources.map(({ sourceKind, sourceId, status, latencyMs }) => (
@@ -56,10 +84,10 @@ function ChannelCards({ channels, filter }: { channels: Channel[]; filter: strin
     <>
       {found.length === 0 && <Empty title="No channel matches" />}
       {found.slice(0, MAX_SHOWN).map((channel) => (
-        <ChannelCard key={channel.assetKey} channel={channel} />
+        <ChannelCard key={channel.assetKey} channel={channel} charted={found.length <= MAX_CHARTED} />
       ))}
       {found.length > MAX_SHOWN && (
-        <Empty title={`${plural(found.length - MAX_SHOWN, 'more channel')}`}>Use the filter to find one.</Empty>
+        <Empty title={plural(found.length - MAX_SHOWN, 'more channel')}>Use the filter to find one.</Empty>
       )}
     </>
   );

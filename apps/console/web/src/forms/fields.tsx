@@ -38,11 +38,18 @@ const KINDS = {
   time: { type: 'datetime-local', show: asLocalTime, read: (text) => new Date(text).toJSON() ?? text },
 } satisfies Record<string, Kind>;
 
+/** The API's descriptions follow on from the name of a field, and speak of JSON types where a form has none. */
+function inWords(label: string, description: string): string {
+  if (description.includes('expected number, received string')) return `${label} must be a number`;
+  return /^(is|must|may|cannot) /.test(description) ? `${label} ${description}` : description;
+}
+
 /** Ties a control to its place in the draft, its label, and its hint or error. */
 function useField({ path, label, hint, wide }: FieldProps) {
   const { value, set, violations } = useDraft();
   const id = useId();
-  const error = violations.flatMap(({ field, description }) => (isWithin(field, path) ? description : [])).join('; ');
+  const faults = violations.filter(({ field }) => isWithin(field, path));
+  const error = faults.map(({ description }) => inWords(label, description)).join('. ');
   const frame = (control: ReactNode, layout = 'field') => (
     <div className={wide ? `${layout} wide` : layout}>
       <label htmlFor={id}>{label}</label>

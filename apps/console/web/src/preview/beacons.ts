@@ -17,6 +17,7 @@ export interface Tracking {
 }
 
 export interface Playhead {
+  /** Of the frame on the screen, if the playlist has dates. */
   dateMs?: number;
   seconds: number;
 }

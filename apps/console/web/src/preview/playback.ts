@@ -1,6 +1,7 @@
 import { errorOf } from '../api/client';
 import { channelPath } from '../api/paths';
 import type { ChannelName } from '../api/types';
+import type { Playhead } from './beacons';
 
 export interface Session {
   sessionId: string;
@@ -30,9 +31,8 @@ export function leave({ sessionId }: Session): void {
   fetch(`./v1/sessions/${sessionId}`, { method: 'DELETE', keepalive: true }).catch(() => undefined);
 }
 
-/** Hands over the date of the frame on the screen, and the place in the stream, several times a second. */
-export interface PlayerListener {
-  moved(playhead: { dateMs?: number; seconds: number }): void;
+interface PlayerListener {
+  moved(playhead: Playhead): void;
   failed(problem: string): void;
 }
 

@@ -1,5 +1,5 @@
-import { useState } from 'react';
 import { Icon } from '../ui/icon';
+import { Store, useStore } from '../ui/store';
 
 const STORED_AS = 'breakwater.theme';
 const root = document.documentElement;
@@ -7,16 +7,17 @@ const root = document.documentElement;
 // Until the operator chooses, the style sheet follows the system.
 root.dataset.theme = localStorage.getItem(STORED_AS) ?? '';
 
-const currentTheme = (): string =>
-  root.dataset.theme || (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light');
+const systemIsDark = matchMedia('(prefers-color-scheme: dark)');
+const currentTheme = (): string => root.dataset.theme || (systemIsDark.matches ? 'dark' : 'light');
+const theme = new Store(currentTheme());
+systemIsDark.addEventListener('change', () => theme.set(currentTheme()));
 
 export function ThemeSwitch() {
-  const [theme, setTheme] = useState(currentTheme);
-  const other = theme === 'dark' ? 'light' : 'dark';
+  const other = useStore(theme) === 'dark' ? 'light' : 'dark';
   const change = () => {
     root.dataset.theme = other;
     localStorage.setItem(STORED_AS, other);
-    setTheme(other);
+    theme.set(other);
   };
   const label = `Switch to the ${other} theme`;
   return (

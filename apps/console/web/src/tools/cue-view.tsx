@@ -5,7 +5,7 @@ import { Facts } from '../ui/layout';
 
 const TICKS_PER_MS = 90;
 const IN_TICKS = ['ptsAdjustment', 'ptsTime', 'ptsOffset', 'duration', 'segmentationDuration'];
-const IN_HEX = ['tableId', 'spliceCommandType', 'segmentationTypeId', 'segmentationUpidType', 'tier', 'crc32'];
+const IN_HEX = ['spliceCommandType', 'segmentationTypeId', 'segmentationUpidType', 'tier'];
 
 const SAMPLES = {
   'Out for 30 s': '/DAgAAAAAAAAAP/wDwUAAAPpf//+ACky4AAAAAAAAFTabGg=',

@@ -74,7 +74,7 @@ function AdEntry({ ad }: { ad: Ad }) {
         </code>
       ))}
       {ad.warnings.map((warning) => (
-        <Status key={warning} tone="warn" icon="warning" label={`Mind that ${warning}`} />
+        <Status key={warning} tone="warn" icon="warning" label={warning.replace(/^it /, 'It ')} />
       ))}
     </li>
   );
@@ -107,7 +107,7 @@ export function VastInspectorPage({ network }: { network: string }) {
   const [inspection, setInspection] = useState<Inspection>();
   const inspect = async (input: { url?: string; xml?: string }) => {
     setInspection(undefined);
-    if (Boolean(input.url) === Boolean(input.xml)) throw ApiError.at('url', 'give a tag or a document, but not both');
+    if (Boolean(input.url) === Boolean(input.xml)) throw ApiError.at('url', 'Give a tag or a document, but not both');
     setInspection(await call<Inspection>('POST', `${networkPath(network)}/vast/inspect`, input));
   };
   return (

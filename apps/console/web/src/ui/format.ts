@@ -15,7 +15,10 @@ export const plural = (value: number, noun: string): string => `${count(value)} 
 export const share = (part: number, total: number): number => (total > 0 ? part / total : 0);
 
 /** Rounds down, so that 100% means all. */
-export const percent = (ratio: number): string => `${Math.floor(ratio * 1000 + 1e-6) / 10}%`;
+export function percent(ratio: number): string {
+  const tenths = Math.floor(ratio * 1000 + 1e-6);
+  return `${(tenths / 10).toFixed(tenths % 1000 === 0 ? 0 : 1)}%`;
+}
 
 export function money(units: number, currency?: string): string {
   const style = currency ? ({ style: 'currency', currency } as const) : { minimumFractionDigits: 2 };

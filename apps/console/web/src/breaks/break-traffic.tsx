@@ -1,0 +1,47 @@
+import { useNow } from '../api/clock';
+import { breakPath } from '../api/paths';
+import { POLL_MS, useAll, useGet } from '../api/queries';
+import type { Break, ChannelName, Point, Prefetch } from '../api/types';
+import { Empty, Loaded } from '../ui/states';
+import { isPending, spanOf } from './phase';
+import { type Band, TrafficChart } from './traffic-chart';
+
+const SETTLING_MS = 60_000;
+
+/** Counts can trail the event that announces them, so they are also polled until a little after the break. */
+export function usePollMs(each: Break): number | undefined {
+  return useNow() > spanOf(each).endMs + SETTLING_MS && !isPending(each) ? undefined : POLL_MS;
+}
+
+export const usePrefetch = (channel: ChannelName, each: Break) =>
+  useGet<Prefetch>(`${breakPath(channel, each.adBreakId)}/prefetch`, usePollMs(each));
+
+function bandsOf(each: Break, { openTime, closeTime }: Partial<Prefetch> = {}): Band[] {
+  const { startMs, endMs, hasStart } = spanOf(each);
+  const bands: Band[] = [];
+  if (openTime && closeTime) {
+    // A cue that comes early cuts the window short.
+    const toMs = Math.min(Date.parse(closeTime), hasStart ? startMs : Infinity);
+    bands.push({ label: 'Prefetch', style: 'upstream', fromMs: Date.parse(openTime), toMs });
+  }
+  if (hasStart) {
+    bands.push({ label: each.startTime ? 'On air' : 'Expected', style: 'viewers', fromMs: startMs, toMs: endMs });
+  }
+  return bands.filter(({ fromMs, toMs }) => toMs > fromMs);
+}
+
+export function BreakTraffic({ channel, of }: { channel: ChannelName; of: Break }) {
+  const series = useAll<Point>(`${breakPath(channel, of.adBreakId)}/report/series`, 'points', usePollMs(of));
+  const bands = bandsOf(of, usePrefetch(channel, of).data);
+  return (
+    <Loaded query={series}>
+      {(points) =>
+        points.length + bands.length > 0 ? (
+          <TrafficChart points={points} bands={bands} />
+        ) : (
+          <Empty title="No requests yet" />
+        )
+      }
+    </Loaded>
+  );
+}
