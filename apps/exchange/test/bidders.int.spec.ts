@@ -289,9 +289,7 @@ describe('what becomes of bids', () => {
     const market = newMarket();
     await market.rates({ EUR: 0.5 });
     const pricing = { model: 'cpm', currency: 'EUR', amount: '6' };
-    market.on('ads', () =>
-      vastOf({ id: 'euro', seconds: 30, more: { pricing } as any }, { id: 'usd', seconds: 30, cpm: 11 }),
-    );
+    market.on('ads', () => vastOf({ id: 'euro', seconds: 30, more: { pricing } }, { id: 'usd', seconds: 30, cpm: 11 }));
     await market.put({ adServers: [{ id: 'direct', url: `${market.url}/ads`, timeout: '10s' }] });
     expect(titlesIn((await market.play()).vast)).toEqual(['euro']);
   });

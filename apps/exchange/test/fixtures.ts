@@ -36,7 +36,7 @@ export class Market {
   }
 
   /** The settings of a bidder that answers with these bids, each on the first imp unless it says otherwise. */
-  bidder(id: string, bids, { response = {}, ...settings } = {} as any) {
+  bidder(id: string, bids, { response = {}, ...settings } = {}) {
     this.on(`bid/${id}`, (call) => {
       const request = requestOf(call);
       const listed = typeof bids === 'function' ? bids(request) : bids;
@@ -47,7 +47,7 @@ export class Market {
   }
 
   /** A bid with inline VAST and all three notices. */
-  bid(name: string, price: unknown, { seconds = 15, ...more } = {} as any) {
+  bid(name: string, price: unknown, { seconds = 15, ...more } = {}) {
     const query = `ad=${name}&price=\${AUCTION_PRICE}&loss=\${AUCTION_LOSS}&cur=\${AUCTION_CURRENCY}`;
     const [nurl, burl, lurl] = ['win', 'bill', 'loss'].map((kind) => `${this.url}/${kind}?${query}`);
     return { id: name, crid: name, price, adm: vastOf({ id: name, seconds }), nurl, burl, lurl, ...more };
@@ -65,7 +65,7 @@ export class Market {
   }
 
   put(settings) {
-    return this.api.ok<any>('PUT', this.channel, {
+    return this.api.ok('PUT', this.channel, {
       justInTimeDeadline: '10s',
       prefetch: { margin: '0s' },
       ...settings,
@@ -76,7 +76,7 @@ export class Market {
     return this.api.ok('PUT', `${this.path}/exchange/rates`, { rates });
   }
 
-  campaign(id: string, cpm: number, { seconds = 15, creative = {}, ...more } = {} as any) {
+  campaign(id: string, cpm: number, { seconds = 15, creative = {}, ...more } = {}) {
     const creatives = [{ mediaFiles: [`https://cdn.example/${id}.mp4`], duration: `${seconds}s`, ...creative }];
     return this.api.ok('PUT', `${this.path}/campaigns/${id}`, { cpm, creatives, ...more });
   }
@@ -84,20 +84,20 @@ export class Market {
   /** One viewer's pod, asked for before prefetch would begin. */
   async play({ session = {}, seconds = 30, inMs = 100_000 } = {}) {
     const adBreakId = `b${randomBytes(4).toString('hex')}`;
-    const { sessionId } = await this.api.ok<any>('POST', `${this.channel}/sessions`, session);
+    const { sessionId } = await this.api.ok('POST', `${this.channel}/sessions`, session);
     await this.api.ok('POST', `/v1/adBreak/networks/${this.network}/assets/tv/adBreaks?adBreakId=${adBreakId}`, {
       expectedDuration: `${seconds}s`,
       expectedStartTime: new Date(Date.now() + inMs).toISOString(),
     });
     const pod = `/v1/sessions/${sessionId}/breaks/${adBreakId}`;
     const { text: vast } = await this.api.request('GET', `${pod}/vast`);
-    const { candidates, sources } = await eventually(() => this.api.ok<any>('GET', `${pod}/explanation`));
+    const { candidates, sources } = await eventually(() => this.api.ok('GET', `${pod}/explanation`));
     const reasons = Object.fromEntries(candidates.map(({ creativeId, reason }) => [creativeId, reason]));
     return { sessionId, adBreakId, vast, reasons, sources };
   }
 
   async key(role: string, assetKey?: string): Promise<string> {
-    return (await this.api.ok<any>('POST', `${this.path}/keys`, { role, assetKey })).key;
+    return (await this.api.ok('POST', `${this.path}/keys`, { role, assetKey })).key;
   }
 
   /** Makes the key with which `sell` calls. */
@@ -108,7 +108,7 @@ export class Market {
   /** A supply partner's request. Bytes go as they are. */
   sell(request = {}, headers = {}) {
     const body = Buffer.isBuffer(request) ? request : { id: 'theirs', tmax: 10_000, imp: [videoImp()], ...request };
-    return this.api.request<any>('POST', '/openrtb2/auction', { key: this.supplyKey, body, headers });
+    return this.api.request('POST', '/openrtb2/auction', { key: this.supplyKey, body, headers });
   }
 
   /** Calls one of our notice URLs as a supply partner would, and gives the status. */
@@ -118,7 +118,7 @@ export class Market {
   }
 
   read(route: string) {
-    return this.api.ok<any>('GET', `${this.path}/exchange/${route}`);
+    return this.api.ok('GET', `${this.path}/exchange/${route}`);
   }
 
   expectBidders(expected) {

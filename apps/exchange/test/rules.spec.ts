@@ -41,7 +41,7 @@ describe('LoadShedder', () => {
 });
 
 describe('NoticeSeal', () => {
-  const sale: any = { id: 'sale' };
+  const sale = { id: 'sale' };
   const nowMs = Date.UTC(2030, 0, 1, 12, 59);
   const token = new NoticeSeal('old').seal('bill', sale, nowMs);
   const hours = (count) => nowMs + count * 3_600_000;

@@ -256,6 +256,15 @@ describe("resale to a channel's bidders", () => {
     ]);
   });
 
+  it.concurrent('passes over a higher bid whose ad turns out not to fit', async () => {
+    const market = await withBidders((own) => [
+      own.bidder('a', [own.bid('long', 30, { dur: 15, seconds: 45 }), own.bid('least', 5)]),
+      own.bidder('b', [own.bid('fits', 10)]),
+    ]);
+    expect(bidsIn(await market.sell({ imp: [videoImp({ maxduration: 30 })] }))).toMatchObject([{ crid: 'fits' }]);
+    await market.expectNotices('loss', ['long=200', 'least=102']);
+  });
+
   it.concurrent("strips a partner's personal data when consent is missing", async () => {
     const market = await withBidders((own) => [own.bidder('dsp', [])]);
     const device = { ip: '203.0.113.9', ifa: 'me', didsha1: 'me', make: 'Acme', geo: { country: 'DEU', lat: 52.5 } };

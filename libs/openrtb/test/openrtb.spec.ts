@@ -7,7 +7,7 @@ import { describeWithCorpus } from '../../../test/support/describe-if';
 
 const SEED = { seed: 26, numRuns: 500 };
 const imp = (video = {}, more = {}) => ({ id: '1', video: { mimes: ['video/mp4'], ...video }, ...more });
-const bidsOf = (response) => (readBidResponse(JSON.stringify(response)) as any).bids;
+const bidsOf = (response) => readBidResponse(JSON.stringify(response)).bids;
 const termsOf = (request, rate = 1) => ({ request, rateOf: () => rate, ceilingMicros: 1e9, waitMs: 0 });
 const asJson = (value) => JSON.parse(JSON.stringify(value));
 
@@ -57,7 +57,7 @@ describe('pod shapes', () => {
 
 describe('versions', () => {
   it('reads back from 2.5 what was moved under ext', () => {
-    const request: any = {
+    const request = {
       id: 'r',
       imp: [imp({ podid: 'p', mincpmpersec: 0.5, rqddurs: [15, 30] }, { ssai: 0 })],
       regs: { gdpr: 0, gpp: 'x', gpp_sid: [7] },
@@ -225,12 +225,12 @@ describeWithCorpus('the responses of the corpus', () => {
       .filter((file) => file.endsWith('.response.json'))
       .map((file) => {
         const stem = file.replace('.response.json', '');
-        const { bids } = readBidResponse(String(readCorpus(file))) as any;
+        const { bids } = readBidResponse(String(readCorpus(file)));
         const requestFile = files.find((each) => each.startsWith(`${stem}.request`));
         const given = requestFile
           ? JSON.parse(String(readCorpus(requestFile)))
           : { imp: bids.map(({ bid }) => imp({}, { id: bid.impid })) };
-        const request: any = readBidRequest({ ...given, id: bids[0]?.auctionId }).data;
+        const request = readBidRequest({ ...given, id: bids[0]?.auctionId }).data;
         const terms = { ...termsOf(request), rateOf: (currency) => (currency === 'EUR' ? 0.5 : 1) };
         const judged = bids.map((seated) => judgeBid(seated, terms));
         const describe = ({ priceMicros, durationMs, position }) =>

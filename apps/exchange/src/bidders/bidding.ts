@@ -151,6 +151,7 @@ export class Bidding {
 const pricedInFull = ({ price, priceMicros }: ValidBid) => priceMacros(clearedAt(price, priceMicros));
 
 function fillMarkup(markup: string, valid: ValidBid, auctionId: string): string {
+  if (!markup.includes('AUCTION_')) return markup;
   const values = { ...macrosOf(valid, auctionId), ...pricedInFull(valid), LOSS: 0 };
   return fillMacros(markup, values, valid.clearing === 'second' ? PRICE_MACROS : []);
 }

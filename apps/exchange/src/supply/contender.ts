@@ -53,7 +53,11 @@ export function contenderOf(
   const categories = [...new Set([...(valid.bid.cat ?? []), ...categoriesOf(ad)])];
   return (
     blockedLabel(request, advertisers, categories) ?? {
-      ...origin,
+      id: origin.id,
+      sourceKind: origin.sourceKind,
+      sourceId: origin.sourceId,
+      priority: origin.priority,
+      entry: origin.entry,
       imp,
       ad,
       valid,

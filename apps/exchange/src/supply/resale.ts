@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { SourceBudgets } from '#budgets';
 import type { Bidder, Channel } from '#channels';
 import { withDeadline } from '#flow';
-import { type Refusal, restrictRequest, type VideoRequest, viewerOf } from '#openrtb';
+import { isDynamic, type Refusal, restrictRequest, type VideoRequest, viewerOf } from '#openrtb';
 import { Outbound } from '#outbound';
 import { deviceHeaders } from '#privacy';
 import { type Ad, type FetchVast, macrosFor, MAX_DOCUMENT_BYTES, resolveVast } from '#vast';
@@ -50,26 +50,54 @@ export class Resale {
     const request = { ...underChannelRules(theirs, channel), id, source: { ...theirs.source, schain } };
     // The partner says how long the ad may have to wait; a shorter `exp` is passed on for it to judge.
     const auction = { channel, rates, deadlineMs, airMs: Date.now() };
-    const all = await Promise.all(channel.settings.bidders.map((bidder) => this.ask(auction, bidder, request)));
-    return all.flat();
-  }
-
-  private async ask(auction: Auction, bidder: Bidder, request: VideoRequest): Promise<Contender[]> {
-    const { channel } = auction;
-    if (bidder.maxQps !== undefined && !(await this.hasRoom(auction, bidder))) {
-      this.counts.add(bidderOf(channel, bidder.id), 'call:rate_capped');
-      return [];
-    }
-    const { entries } = await this.bidding.ask(auction, bidder, request);
+    const { bidders } = channel.settings;
+    const takesOneAd = request.imp.length === 1 && !request.imp.some(isDynamic);
+    const unread: Entry[] = [];
     const examined = await Promise.all(
-      entries.map(async (entry, index) => {
-        const verdict = await this.examine(auction, request, entry, `bidder:${bidder.id}:${index}`);
-        if (typeof verdict !== 'string') return [verdict];
-        this.bidding.refuse(channel, entry, verdict);
-        return [];
+      bidders.map(async (bidder) => {
+        const entries = await this.ask(auction, bidder, request);
+        // A wrapper is followed at once, while there is time. Inline markup can wait to see whether it is needed.
+        const canWait = ({ markup }: Entry): boolean => takesOneAd && !/<(\w+:)?Wrapper/i.test(markup);
+        const started = entries.flatMap((entry, index) => {
+          if (!canWait(entry)) return this.admit(auction, request, entry, `${bidder.id}:${index}`);
+          unread.push(entry);
+          return [];
+        });
+        return Promise.all(started);
       }),
     );
-    return examined.flat();
+    return [...examined.flat(), await this.bestOf(auction, request, unread)].filter((each) => each !== undefined);
+  }
+
+  private async ask(auction: Auction, bidder: Bidder, request: VideoRequest): Promise<Entry[]> {
+    if (bidder.maxQps === undefined || (await this.hasRoom(auction, bidder))) {
+      return (await this.bidding.ask(auction, bidder, request)).entries;
+    }
+    this.counts.add(bidderOf(auction.channel, bidder.id), 'call:rate_capped');
+    return [];
+  }
+
+  /** Only one of these can win, so the markup of those below the best sound bid is never parsed. */
+  private async bestOf(auction: Auction, request: VideoRequest, entries: Entry[]): Promise<Contender | undefined> {
+    const rank = ({ valid, bidder }: Entry): number => valid.priceMicros * bidder.priceAdjustment;
+    let best: Contender | undefined;
+    for (const entry of entries.sort((a, b) => b.bidder.priority - a.bidder.priority || rank(b) - rank(a))) {
+      if (best) this.bidding.lose(auction.channel, entry, 'outbid');
+      else best = await this.admit(auction, request, entry, entry.bidder.id);
+    }
+    return best;
+  }
+
+  private async admit(
+    auction: Auction,
+    request: VideoRequest,
+    entry: Entry,
+    name: string,
+  ): Promise<Contender | undefined> {
+    const verdict = await this.examine(auction, request, entry, `bidder:${name}`);
+    if (typeof verdict !== 'string') return verdict;
+    this.bidding.refuse(auction.channel, entry, verdict);
+    return undefined;
   }
 
   /** While the shared bucket cannot be reached, the cap is kept by not asking. */

@@ -86,7 +86,11 @@ export function judgeBid(seated: SeatedBid, terms: Terms): ValidBid | Refusal {
 
   const clearing = clearingOf(request, deal);
   const valid: ValidBid = {
-    ...seated,
+    // Named one by one, since a spread costs several times as much on this hot path.
+    bid,
+    currency: seated.currency,
+    seat: seated.seat,
+    responseId: seated.responseId,
     price: { bidCpm: bid.price, bidMicros, rate },
     priceMicros: clearing === 'fixed' ? floorMicros : bidMicros,
     floorMicros,
@@ -95,6 +99,7 @@ export function judgeBid(seated: SeatedBid, terms: Terms): ValidBid | Refusal {
     advertisers,
     position: positionOf(imp, bid.slotinpod),
     lengthRules: lengthRulesOf(imp.video, deal),
+    durationMs: undefined,
   };
   return bid.dur ? withLength(valid, Math.round(bid.dur * 1000)) : valid;
 }
