@@ -1,4 +1,6 @@
 import { useEffect, useRef, useState } from 'react';
+import { channelPath } from '../api/paths';
+import { useGet } from '../api/queries';
 import type { Channel } from '../api/types';
 import { NextBreak } from '../breaks/countdown';
 import { QUARTILES } from '../breaks/report-cards';
@@ -101,6 +103,16 @@ function StartForm({ channel, onStart }: { channel: Channel; onStart: (viewing: 
   );
 }
 
+/** What the server knows to stand in the way, such as a missing ffmpeg or an origin that is down. */
+function Obstacles({ channel }: { channel: Channel }) {
+  const { data, error } = useGet<{ problems: string[] }>(`${channelPath(channel)}/hls`);
+  return (error ? [error.message] : (data?.problems ?? [])).map((problem) => (
+    <Notice key={problem} tone="warn">
+      {problem}
+    </Notice>
+  ));
+}
+
 function Preview({ channel }: { channel: Channel }) {
   const [viewing, setViewing] = useState<Viewing>();
   const [ads, setAds] = useState<Ad[]>([]);
@@ -116,6 +128,7 @@ function Preview({ channel }: { channel: Channel }) {
   return (
     <div className="columns top-aligned">
       <Card title="Player" aside={viewing && stop}>
+        <Obstacles channel={channel} />
         {viewing ? <Player viewing={viewing} onAds={setAds} /> : <StartForm channel={channel} onStart={start} />}
         {viewing && (
           <p className="quiet small">
