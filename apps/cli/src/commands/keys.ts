@@ -60,7 +60,7 @@ export const register: RegisterCommand = (program) => {
     );
 
   subcommand('create', 'make a key and print its secret')
-    .requiredOption('--role <role>', 'admin, encoder, reader or supply')
+    .requiredOption('--role <role>', 'admin, encoder, reader, supply or forecast')
     .option('--name <name>', 'who or what holds it')
     .option('--asset-key <key>', 'for a supply key: the channel whose bidders it reaches')
     .option('--json', 'print the whole key as JSON')
