@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Audience, Client, type EventPlan, playRush, READY_AHEAD_MS, READY_CONNECTIONS } from '../apps/rehearsal/src';
+import { Audience, Client, type EventPlan, playRush, READY_AHEAD_MS } from '../apps/rehearsal/src';
 import type { Benchmark, Figure } from './benchmark';
 import { startBareServer } from './support/bare-server';
 import { type MeasuredRun, measureEvent, prefetchFigures, steadyEvent } from './support/event';
@@ -13,7 +13,7 @@ async function rushBareServer(plan: EventPlan, pod: string) {
   try {
     // Breakwater has answered every session request by now, so the baseline is warmed too.
     await playRush({ ...plan, viewers: Math.ceil(plan.viewers / 10), rushMs: plan.rushMs / 10 }, fetchPod);
-    client.keepReady(READY_CONNECTIONS);
+    client.keepReady(plan.connections);
     await sleep(READY_AHEAD_MS);
     const rush = await playRush(plan, fetchPod);
     if (rush.pods.failed > 0) throw new Error(`The bare server failed: ${JSON.stringify(rush.failures)}`);

@@ -14,8 +14,8 @@ export interface MeasuredRun extends RunResult {
 /** A steady audience, and one ad server whose three ads fill a break of 30 s. A pod counts if it comes within 5 s. */
 export function steadyEvent(size: Pick<EventPlan, 'viewers' | 'noticeMs' | 'rushMs'>, capacity: number): EventPlan {
   const demand = { capacity, latencyMs: 50, failureRate: 0 };
-  const timing = { breakMs: 30_000, patienceMs: 5_000 };
-  return { ...size, ...timing, joining: 0, leaving: 0, demand, bidders: 0, capped: true, beacons: false };
+  const players = { breakMs: 30_000, patienceMs: 5_000, connections: 1_000 };
+  return { ...size, ...players, joining: 0, leaving: 0, demand, bidders: 0, capped: true, beacons: false };
 }
 
 /** Plays the event against a Breakwater that is started for it. */

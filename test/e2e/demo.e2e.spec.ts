@@ -51,9 +51,10 @@ it('says how to get in, and decides, serves and counts a first break', async () 
   );
 });
 
-it('prints a curl that works, and makes one break of the notice, the cue and the marker in the stream', async () => {
-  const [, command] = await printed(/(curl .*)/);
-  expect(JSON.parse((await promisify(exec)(command)).stdout).breaks).toHaveLength(1);
+it('prints curl commands that work, and makes one break of the notice, the cue and the marker in the stream', async () => {
+  const pasted = async (pattern) => (await promisify(exec)((await printed(pattern))[1])).stdout;
+  expect(await pasted(/Ads +(curl .*)/)).toContain('<AdTitle>');
+  expect(JSON.parse(await pasted(/Breaks +(curl .*)/)).breaks).toHaveLength(1);
   await eventually(async () => {
     const { breaks } = await api.ok('GET', `${CHANNEL}/breaks`);
     expect(breaks.at(-1).carriers.toSorted()).toEqual(['hls', 'rest']);

@@ -19,7 +19,7 @@ export { Demo } from './demo/demo';
 export { DEMO_CHANNEL } from './demo/demo-settings';
 
 // Rehearsals
-export { EventRun, READY_AHEAD_MS, READY_CONNECTIONS, type RunResult, type Venue } from './event/event-run';
+export { EventRun, READY_AHEAD_MS, type RunResult, type Venue } from './event/event-run';
 export { demandFor, type EventPlan, MAX_BIDDERS } from './event/plan';
 export { playRush } from './event/rush';
 export { textReport } from './report/comparison';

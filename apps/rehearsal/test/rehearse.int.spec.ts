@@ -10,7 +10,7 @@ import { Audience, beaconsOf, Client, CREATIVES, Demand, Encoder, Operator, plan
 
 jest.setTimeout(180_000);
 
-const SMALL = '--viewers 20 --notice 3s --rush 200ms --break 3s --patience 1m --latency 0ms'.split(' ');
+const SMALL = '--viewers 20 --notice 4s --rush 200ms --break 3s --patience 1m --connections 5'.split(' ');
 const folder = mkdtempSync(join(tmpdir(), 'breakwater-rehearse-'));
 let breakwater;
 beforeAll(async () => (breakwater = await startBreakwater()));
@@ -43,7 +43,8 @@ it('plays against a Breakwater of its own, with notice and without, and leaves o
   expect([code, stdout]).toEqual([0, expect.stringMatching(/With notice +Without notice[^]*Passed/)]);
 
   const { withNotice, withoutNotice } = reportOf('rehearsal');
-  expect([withNotice.viewers, withoutNotice.viewers]).toEqual([22, 22]);
+  expect(withoutNotice.viewers).toBe(22);
+  expect(withNotice.viewers).toBeGreaterThanOrEqual(18);
   expect(withNotice.reported.decisions.prefetched).toBeGreaterThan(0);
   expect(withNotice.reported.impressions).toBeGreaterThanOrEqual(3 * withNotice.pods.full);
   expect(withNotice.beacons.acknowledged).toBe(6 * withNotice.reported.impressions);

@@ -20,6 +20,7 @@ export const register: RegisterCommand = (program) => {
     .option('--patience <duration>', 'a pod that takes longer to come is too late', '5s')
     .option('--joining <percent>', 'of the audience, between the notice and the break', '2%')
     .option('--leaving <percent>', 'of the audience, between the notice and the break', '2%')
+    .option('--connections <count>', 'open before the rush; more are opened as needed', '1000')
     .option('--beacons', 'play each pod in real time, and check that its impressions are counted')
     .option('--no-compare', 'leave out the run without notice')
     .optionsGroup('The simulated demand:')

@@ -49,6 +49,7 @@ const flagsSchema = z.object({
   patience: ms('10ms', '1m'),
   joining: share(100),
   leaving: share(50),
+  connections: whole(0, 10_000),
   beacons: z.boolean().default(false),
   compare: z.boolean(),
   capacity: whole(1, 1_000_000),
@@ -91,7 +92,7 @@ export function readFlags(given: unknown): Flags {
 }
 
 export function planOf(flags: Flags): EventPlan {
-  const { viewers, joining, leaving, bidders, beacons } = flags;
+  const { viewers, joining, leaving, connections, bidders, beacons } = flags;
   return {
     viewers,
     joining,
@@ -100,6 +101,7 @@ export function planOf(flags: Flags): EventPlan {
     rushMs: flags.rush,
     breakMs: flags.break,
     patienceMs: flags.patience,
+    connections,
     demand: { capacity: flags.capacity, latencyMs: flags.latency, failureRate: flags.failures },
     bidders,
     capped: !flags.uncapped,

@@ -30,6 +30,7 @@ export function demoChannel(demand: Demand, hlsUrl: string | undefined): object 
     prefetch: { lead: '20s', margin: '1s' },
     origin: { hlsUrl },
     // Longer than usual: these partners share a process with Breakwater, which is still warming up at the first break.
+    justInTimeDeadline: '5s',
     adServers: adServers.map((source) => ({ ...source, timeout: '4s' })),
     bidders: bidders.map((source) => ({ ...source, timeout: '1.5s' })),
   };

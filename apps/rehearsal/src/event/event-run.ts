@@ -14,9 +14,10 @@ import { type EventPlan, marginMsOf } from './plan';
 import { playRush, type RushResult } from './rush';
 
 const JOIN_CONCURRENCY = 128;
-/** Open before the rush, as they would be behind a load balancer. More are opened whenever these are all busy. */
-export const READY_CONNECTIONS = 256;
-export const READY_AHEAD_MS = 250;
+/** The last viewer joins this long before the cue, so that they have a session by then. */
+const LAST_JOIN_MS = 250;
+/** Time for the server to accept the connections that are opened for the rush. */
+export const READY_AHEAD_MS = 1_000;
 
 /** Where an event is played. */
 export interface Venue {
@@ -45,7 +46,7 @@ export class EventRun {
   private readonly encoder: Encoder;
   private readonly audience: Audience;
   private readonly calls = new CallLog();
-  private readonly playing: Promise<void>[] = [];
+  private readonly underWay: Promise<void>[] = [];
   private describeStage = (): string => 'setting up';
 
   constructor(
@@ -106,7 +107,7 @@ export class EventRun {
     await this.encoder.cueOut(planned);
     const rush = await this.rush();
     this.describeStage = () => `pods are playing, ${audience.beacons.acknowledged} beacons acknowledged`;
-    await Promise.all(this.playing);
+    await Promise.all(this.underWay);
     this.stopping.signal.throwIfAborted();
     const reported = await this.readReport(rush);
     const adServer = this.calls.summarize(cueMs, plan.noticeMs - marginMsOf(plan));
@@ -118,11 +119,11 @@ export class EventRun {
     const secondsLeft = (): number => Math.max(0, Math.ceil((planned.startMs - Date.now()) / 1000));
     this.describeStage = () => `${secondsLeft()} s to the break, ${this.calls.count} ad server calls`;
     await this.encoder.announce(planned);
-    const readyMs = planned.startMs - READY_AHEAD_MS;
-    await this.turnOver(Math.max(0, readyMs - Date.now()));
-    await sleepUntil(readyMs, this.stopping.signal);
-    this.players.keepReady(READY_CONNECTIONS);
-    await sleepUntil(planned.startMs, this.stopping.signal);
+    // The cue is on time however slowly sessions open, so a failure to open one is raised after the rush.
+    const turnover = this.turnOver(Math.max(0, planned.startMs - Date.now() - LAST_JOIN_MS));
+    turnover.catch(() => undefined);
+    this.underWay.push(turnover);
+    await this.openConnections(planned.startMs);
     return planned;
   }
 
@@ -131,9 +132,15 @@ export class EventRun {
     const { viewers, joining, leaving, breakMs } = this.plan;
     await repeat(Math.round(viewers * leaving), JOIN_CONCURRENCY, () => this.audience.leave());
     await repeat(Math.round(viewers * joining), JOIN_CONCURRENCY, () => this.audience.join());
-    this.players.keepReady(READY_CONNECTIONS);
-    await sleepUntil(Date.now() + READY_AHEAD_MS, this.stopping.signal);
+    await this.openConnections(Date.now() + READY_AHEAD_MS);
     return planBreak(Date.now(), breakMs);
+  }
+
+  /** Resolves at `cueMs`. */
+  private async openConnections(cueMs: number): Promise<void> {
+    await sleepUntil(cueMs - READY_AHEAD_MS, this.stopping.signal);
+    this.players.keepReady(this.plan.connections);
+    await sleepUntil(cueMs, this.stopping.signal);
   }
 
   private async turnOver(spanMs: number): Promise<void> {
@@ -147,14 +154,15 @@ export class EventRun {
 
   private rush(): Promise<RushResult> {
     const { plan, audience } = this;
-    const viewers = audience.viewers.length;
+    const sessionIds = [...audience.viewers];
+    const viewers = sessionIds.length;
     let answered = 0;
     this.describeStage = () => `the rush, ${answered} of ${viewers} viewers answered`;
     return playRush({ ...plan, viewers, signal: this.stopping.signal }, async (viewer) => {
-      const answer = await audience.fetchPod(audience.viewers[viewer] ?? '');
+      const answer = await audience.fetchPod(sessionIds[viewer] ?? '');
       answered++;
       if (answer.status === 200) this.samplePod = answer.body;
-      if (plan.beacons) this.playing.push(audience.play(beaconsOf(answer.body)));
+      if (plan.beacons) this.underWay.push(audience.play(beaconsOf(answer.body)));
       return answer;
     });
   }

@@ -15,6 +15,8 @@ export interface EventPlan {
   breakMs: number;
   /** A pod that takes longer than this to come is too late to play. */
   patienceMs: number;
+  /** Open before the rush, as a load balancer's would be. More are opened whenever these are all busy. */
+  connections: number;
   /** Of the ad server, and of each bidder. */
   demand: Behaviour;
   bidders: number;

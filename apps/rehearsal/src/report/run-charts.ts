@@ -14,8 +14,9 @@ const highest = (runs: NamedRun[], values: (run: RunResult) => number[]): number
 /** One chart for each run, on the same axes. */
 export function adServerCharts(runs: NamedRun[], { noticeMs, rushMs, demand }: EventPlan): string[] {
   const end = highest(runs, ({ adServer }) => [rushMs / 1000, ...adServer.seconds.map(({ second }) => second + 1)]);
+  const lead = highest(runs, ({ adServer }) => [noticeMs / 1000, ...adServer.seconds.map(({ second }) => -second)]);
   const peak = highest(runs, ({ adServer }) => [demand.capacity, adServer.busiestSecond]);
-  const [xAxis, yAxis] = [roundAxis(-noticeMs / 1000, end, 8, fromCue), roundAxis(0, peak, 5, count)];
+  const [xAxis, yAxis] = [roundAxis(-lead, end, 8, fromCue), roundAxis(0, peak, 5, count)];
   return runs.map(({ name, run }, index) =>
     chart(`${name}: ad server calls each second`, xAxis, yAxis, [
       { kind: 'band', from: 0, to: rushMs / 1000, label: 'rush' },
