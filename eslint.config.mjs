@@ -42,7 +42,12 @@ export default tseslint.config(
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: ['error', 'smart'] } },
   { files: ['**/*.{ts,tsx}'], extends: [tseslint.configs.recommended] },
   {
-    files: ['{apps,libs}/*/src/**/*.ts', 'apps/console/web/src/**/*.{ts,tsx}', 'bench/**/*.ts', 'test/support/**/*.ts'],
+    files: [
+      '{apps,libs}/*/src/**/*.ts',
+      'apps/console/web/src/**/*.{ts,tsx}',
+      'bench/**/*.ts',
+      'test/{support,faults}/**/*.ts',
+    ],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {

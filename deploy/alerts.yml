@@ -27,6 +27,11 @@ groups:
         for: 2m
         labels: { severity: warn }
         annotations: { summary: '{{ $labels.instance }} is short of CPU; add a replica.' }
+      - alert: BreakwaterOverloaded
+        expr: rate(breakwater_shed_total[1m]) > 0
+        for: 1m
+        labels: { severity: page }
+        annotations: { summary: '{{ $labels.instance }} is refusing new viewers; add a replica.' }
       - alert: BreakwaterOutboxStuck
         expr: max(breakwater_outbox_age_seconds) > 15
         for: 30s

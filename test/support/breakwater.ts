@@ -19,6 +19,8 @@ export interface BreakwaterOptions {
   /** In a cluster: which services to run, a name twice for two replicas, and `a,b` for two in one process. */
   services?: string[];
   env?: Record<string, string>;
+  /** Servers of the caller's own, in place of the shared ones. What is made on them is left to go with them. */
+  servers?: { databaseUrl: string; brokers: string[] };
 }
 
 /** The built product, running as real processes with a database of its own. */
@@ -57,7 +59,8 @@ function commandFor(services: string[]): string[] {
 }
 
 export async function startBreakwater(options: BreakwaterOptions = {}): Promise<Breakwater> {
-  const database = await createTestDatabase();
+  const { servers } = options;
+  const database = servers ? { url: servers.databaseUrl, drop: () => undefined } : await createTestDatabase();
   const dataDir = mkdtempSync(join(tmpdir(), 'breakwater-data-'));
   const processes: ProductProcess[] = [];
   const cleanUps: (() => unknown)[] = [() => database.drop(), () => rmSync(dataDir, { recursive: true, force: true })];
@@ -77,11 +80,11 @@ export async function startBreakwater(options: BreakwaterOptions = {}): Promise<
     const prefix = uniqueKafkaPrefix();
     cleanUps.push(
       () => gateway.close(),
-      () => deleteKafkaPrefix(prefix),
+      () => servers ?? deleteKafkaPrefix(prefix),
     );
     url = gateway.url;
     Object.assign(env, {
-      KAFKA_BROKERS: process.env.TEST_KAFKA_BROKERS,
+      KAFKA_BROKERS: servers?.brokers.join() ?? process.env.TEST_KAFKA_BROKERS,
       KAFKA_PREFIX: prefix,
       KAFKA_PARTITIONS: '2',
       BREAKWATER_PUBLIC_URL: url,

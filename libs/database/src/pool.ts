@@ -1,4 +1,5 @@
 import { type ClientConfig, Pool, TypeOverrides, types } from 'pg';
+import { SilenceWatch } from './silence-watch';
 
 const CONNECT_TIMEOUT_MS = 10_000;
 const STATEMENT_TIMEOUT_MS = 30_000;
@@ -22,12 +23,14 @@ export function connectionSettings(url: string): ClientConfig {
 export function createPool(url: string, maxConnections: number): Pool {
   const parsers = new TypeOverrides();
   parsers.setTypeParser(types.builtins.INT8, BigInt);
+  const silence = new SilenceWatch({ ...connectionSettings(url), query_timeout: CONNECT_TIMEOUT_MS });
   const pool = new Pool({
     ...connectionSettings(url),
+    stream: () => silence.newSocket(),
     max: maxConnections,
     idleTimeoutMillis: 60_000,
     statement_timeout: STATEMENT_TIMEOUT_MS,
-    // For a server that is itself frozen, and so cannot apply its own limit.
+    // For one connection that has gone dead, over which the server's own limit cannot reach us.
     query_timeout: STATEMENT_TIMEOUT_MS + 5_000,
     types: parsers,
   });
@@ -35,5 +38,6 @@ export function createPool(url: string, maxConnections: number): Pool {
   const ignore = (): void => undefined;
   pool.on('error', ignore);
   pool.on('connect', (client) => client.on('error', ignore));
+  silence.watch(pool);
   return pool;
 }

@@ -2,19 +2,26 @@ import { Controller, Get, Header, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { Config } from '#config';
-import { Route } from '#http';
+import { Overload, Route } from '#http';
 import { gauge, Health, onScrape, registry } from '#telemetry';
 
 const readyGauge = gauge('ready', 'Whether each check of /readyz passes: 1 or 0.', ['check']);
 
 const aliveSchema = z.object({ status: z.literal('ok'), services: z.array(z.string()) });
-const readySchema = z.object({ ready: z.boolean(), checks: z.record(z.string(), z.string()) });
+const readySchema = z.object({
+  ready: z.boolean(),
+  checks: z.record(z.string(), z.string()),
+  overloaded: z
+    .boolean()
+    .describe('New sessions and just-in-time decisions are being refused. It leaves the process ready.'),
+});
 
 @Controller()
 export class StatusController {
   constructor(
     private readonly config: Config,
     private readonly health: Health,
+    private readonly overload: Overload,
   ) {
     onScrape(readyGauge, async () => {
       const { checks } = await health.report();
@@ -39,7 +46,8 @@ export class StatusController {
   async ready(@Res({ passthrough: true }) reply: FastifyReply): Promise<z.output<typeof readySchema>> {
     const report = await this.health.report();
     if (!report.ready) reply.code(503);
-    return report;
+    // Taking a busy replica away would only hand its load to the others.
+    return { ...report, overloaded: this.overload.isShedding };
   }
 
   @Get('metrics')

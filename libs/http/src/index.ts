@@ -4,6 +4,7 @@ export { createAdapter } from './create-adapter';
 export { ErrorFilter, sendError } from './error-filter';
 export { assertNetwork, Caller } from './guard';
 export { HttpModule } from './http.module';
+export { Overload } from './overload';
 export { nextPageTokenSchema, Page, type PageQuery, pageQuerySchema } from './paging';
 export { type Access, Route, type RouteSpec } from './route';
 export { type DeclaredRoute, Routes } from './routes';

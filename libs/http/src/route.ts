@@ -24,6 +24,8 @@ export interface RouteSpec {
   bodyLimit?: number;
   /** Partners' servers call it for a whole audience, so the rate limit for one address does not apply. */
   forPartners?: boolean;
+  /** Its work goes through `Overload`, so while that refuses, the request is refused before its body is read. */
+  sheddable?: boolean;
   /** Of a success. 200 by default. */
   status?: number;
   /** A JSON answer's schema, or the content type of any other answer. */

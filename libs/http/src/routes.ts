@@ -16,6 +16,7 @@ import { ApiError, parseInput } from './api-error';
 import { bodyText, DEFAULT_BODY_LIMIT, parseJson } from './body';
 import { allowOrigin, answerPreflight } from './cors';
 import { authorize } from './guard';
+import { Overload } from './overload';
 import { RateLimit } from './rate-limit';
 import type { RouteSpec } from './route';
 
@@ -56,6 +57,7 @@ export class Routes implements OnApplicationBootstrap {
     adapterHost: HttpAdapterHost,
     config: Config,
     private readonly keys: KeyVerifier,
+    private readonly overload: Overload,
   ) {
     this.addressLimit = new RateLimit(config.addressRateLimit, 'address');
     this.keyLimit = new RateLimit(config.keyRateLimit, 'key');
@@ -93,6 +95,7 @@ export class Routes implements OnApplicationBootstrap {
     trace(options, spec);
     options.bodyLimit = spec.bodyLimit ?? DEFAULT_BODY_LIMIT;
     options.onRequest = [this.admit(spec)];
+    if (spec.sheddable) options.onRequest.push((_request, _reply, done) => done(this.overload.refusal()));
     if (spec.access !== 'player' && spec.access !== 'public') options.onRequest.push(this.requireKey(spec.access));
     if (spec.params ?? spec.query ?? spec.body) {
       const hook: preValidationHookHandler = (request, _reply, done) => {

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { OverloadedError, withDeadline } from '#flow';
+import { Overload } from '#http';
 import { type Decision, decisionKeyText, DecisionReader, type Session } from '#readers';
 import { toMs } from '#units';
 import { Admission, type Grants, NO_GRANTS } from '../demand/admission';
@@ -11,6 +12,8 @@ const MAX_PENDING = 20_000;
 const MAX_BATCH = 250;
 /** Viewers who arrive within this time share one round and one commit. */
 const GATHER_MS = 15;
+/** Beyond the deadline for demand. */
+const STORE_BUDGET_MS = 1_000;
 
 interface Waiter {
   avail: Avail;
@@ -29,6 +32,7 @@ export class JustInTime {
     private readonly admission: Admission,
     private readonly decider: Decider,
     private readonly reader: DecisionReader,
+    private readonly overload: Overload,
   ) {}
 
   /** The viewer's stored decision, which is another replica's if that was first. Only our own faults reject it. */
@@ -38,7 +42,10 @@ export class JustInTime {
     if (decision) return decision;
     if (this.pending.size >= MAX_PENDING)
       return Promise.reject(new OverloadedError('too many viewers are waiting for a pod'));
-    decision = this.decideOnce(avail, session).finally(() => this.pending.delete(key));
+    const budgetMs = toMs(avail.channel.settings.justInTimeDeadline) + STORE_BUDGET_MS;
+    decision = this.overload
+      .admit(budgetMs, () => this.decideOnce(avail, session))
+      .finally(() => this.pending.delete(key));
     this.pending.set(key, decision);
     return decision;
   }

@@ -33,6 +33,7 @@ const SPEC = {
   summary: 'Open a session for stitched playback, as in AWS Elemental MediaTailor',
   params: pathSchema,
   query: queryParamsSchema,
+  sheddable: true,
   response: answerSchema,
 } as const;
 

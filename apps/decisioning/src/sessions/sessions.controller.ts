@@ -43,6 +43,7 @@ export class SessionsController {
     body: sessionInputSchema,
     bodyLimit: SESSION_BODY_LIMIT,
     example: { params: { cust_params: 'team=blue' }, device: { type: 'ctv', country: 'US' }, privacy: { gdpr: false } },
+    sheddable: true,
     status: 201,
     response: sessionSchema,
   })

@@ -2,13 +2,15 @@ import { Injectable } from '@nestjs/common';
 import { randomBytes } from 'node:crypto';
 import { MAX_SESSION_MS, newSessionId, parseSessionId, type SessionRef } from '#beacons';
 import type { Channel } from '#channels';
-import { ApiError } from '#http';
+import { ApiError, Overload } from '#http';
 import { type Session, SessionReader, type Viewer } from '#readers';
 import { counter } from '#telemetry';
 import { dayOf } from '#units';
 import { SessionRepository } from './session.repository';
 
 const opened = counter('sessions_opened_total', 'Viewer sessions opened.');
+
+const OPEN_BUDGET_MS = 1_000;
 
 export const unknownSession = (): ApiError =>
   new ApiError('NOT_FOUND', 'The session is unknown or has expired; open a new one');
@@ -24,6 +26,7 @@ export class SessionsService {
   constructor(
     private readonly repository: SessionRepository,
     private readonly reader: SessionReader,
+    private readonly overload: Overload,
   ) {}
 
   /** With `prefetch` false the session never joins the audience, as suits one that serves a single request. */
@@ -34,7 +37,7 @@ export class SessionsService {
       channelId: channel.id,
       day: dayOf(createdMs),
     };
-    await this.repository.insert({ ...ref, viewer, prefetch, createdMs });
+    await this.overload.admit(OPEN_BUDGET_MS, () => this.repository.insert({ ...ref, viewer, prefetch, createdMs }));
     opened.inc();
     return { ...ref, ...viewer, createdMs };
   }

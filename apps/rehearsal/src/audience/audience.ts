@@ -29,7 +29,7 @@ export class Audience {
   ) {}
 
   /** Each viewer has a number of their own, which the ad server puts in their trackers. */
-  async join(): Promise<void> {
+  async join(): Promise<string> {
     const number = ++this.joined;
     const body = {
       params: { viewer: number },
@@ -42,6 +42,7 @@ export class Audience {
     const place = Math.floor(Math.random() * (this.viewers.length + 1));
     this.viewers.push(this.viewers[place] ?? sessionId);
     this.viewers[place] = sessionId;
+    return sessionId;
   }
 
   /** One viewer, at random, says goodbye. */

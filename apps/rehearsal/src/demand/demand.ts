@@ -35,6 +35,8 @@ const STATUSES: Record<Outcome, number> = { answered: 200, failed: 500, refused:
 export class Demand {
   /** Hears of each call to the ad server as it arrives. */
   onAdServerCall?: (outcome: Outcome) => void;
+  /** Hears of each tracker and billing notice, by its query. */
+  onTracked?: (query: URLSearchParams) => void;
   private listener!: Listener;
   private adServer!: Partner;
   private bidders: Partner[] = [];
@@ -85,7 +87,9 @@ export class Demand {
     if (url.startsWith('/vast?')) return this.serveAds(url, response);
     const bidder = this.bidders.find(({ id }) => url === `/bid/${id}`);
     if (bidder) return this.serveBids(bidder, request, response);
-    response.writeHead(url.startsWith('/track?') ? 204 : 404, { 'access-control-allow-origin': '*' }).end();
+    const isTracker = url.startsWith('/track?');
+    if (isTracker) this.onTracked?.(new URLSearchParams(url.slice('/track?'.length)));
+    response.writeHead(isTracker ? 204 : 404, { 'access-control-allow-origin': '*' }).end();
   }
 
   private serveAds(url: string, response: ServerResponse): void {

@@ -92,7 +92,7 @@ class Server {
 
   async start(): Promise<EmbeddedPostgres> {
     for (let attempt = 1; ; attempt++) {
-      const port = await freePort();
+      const port = Number(this.settings.port ?? (await freePort()));
       if (await this.run(port)) {
         const url = clusterUrl(this.home, port);
         void this.keepRunning(port);

@@ -1,0 +1,70 @@
+import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import { LoopLag, OverloadedError } from '#flow';
+import { counter } from '#telemetry';
+
+const shedTotal = counter('shed_total', 'New sessions and just-in-time decisions refused because of overload.');
+
+/** This much is let in however slow we are, so that the process goes on working at its capacity. */
+const ALWAYS_ADMITTED = 300;
+const MAX_LAG_MS = 50;
+/** A few late jobs say more of those jobs than of the process. */
+const MAX_OVERDUE = 50;
+const RECOUNT_MS = 100;
+/** Longer than the lulls between refusals. */
+const REPORTED_FOR_MS = 3_000;
+
+/** Made once, because a stack trace would cost more than the rest of the refusal. */
+const REFUSAL = new OverloadedError('new work is being refused');
+
+/**
+ * Refuses the work that a viewer can ask for again, so that notices, cues, beacons and stored pods keep their speed.
+ * It does so while much of that work is in flight and the process is behind: the event loop lags, which is a want of
+ * CPU, or jobs overrun their time, which is a queue further on.
+ */
+@Injectable()
+export class Overload implements OnModuleInit, OnModuleDestroy {
+  private readonly lag = new LoopLag();
+  private readonly jobs = new Set<{ dueAt: number }>();
+  private overdue = { count: 0, countedAt: -Infinity };
+  private refusedAt = -Infinity;
+
+  /** Whether anything was refused in the last few seconds. */
+  get isShedding(): boolean {
+    return performance.now() - this.refusedAt < REPORTED_FOR_MS;
+  }
+
+  onModuleInit(): void {
+    this.lag.start();
+  }
+
+  onModuleDestroy(): void {
+    this.lag.stop();
+  }
+
+  /** The error to answer with, if there is no room for more work. */
+  refusal(): OverloadedError | undefined {
+    if (this.jobs.size < ALWAYS_ADMITTED) return undefined;
+    if (this.lag.ms <= MAX_LAG_MS && this.countOverdue() <= MAX_OVERDUE) return undefined;
+    this.refusedAt = performance.now();
+    shedTotal.inc();
+    return REFUSAL;
+  }
+
+  /** Runs `work`, which should be over within `budgetMs`, or rejects with `OverloadedError` without beginning it. */
+  admit<Result>(budgetMs: number, work: () => Promise<Result>): Promise<Result> {
+    const refusal = this.refusal();
+    if (refusal) return Promise.reject(refusal);
+    const job = { dueAt: performance.now() + budgetMs };
+    const running = work().finally(() => this.jobs.delete(job));
+    this.jobs.add(job);
+    return running;
+  }
+
+  private countOverdue(): number {
+    const now = performance.now();
+    if (now - this.overdue.countedAt >= RECOUNT_MS) {
+      this.overdue = { count: [...this.jobs].filter(({ dueAt }) => dueAt < now).length, countedAt: now };
+    }
+    return this.overdue.count;
+  }
+}

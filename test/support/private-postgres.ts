@@ -1,0 +1,70 @@
+import { type EmbeddedPostgres, startEmbeddedPostgres } from '#database';
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { freePort } from './loopback';
+
+function childrenOf(parent: number): number[] {
+  const table = execFileSync('ps', ['-A', '-o', 'pid=', '-o', 'ppid='], { encoding: 'utf8' });
+  return [...table.matchAll(/(\d+) +(\d+)/g)].filter((row) => Number(row[2]) === parent).map((row) => Number(row[1]));
+}
+
+function signalAll(pids: number[], signal: NodeJS.Signals): void {
+  for (const pid of pids) {
+    try {
+      process.kill(pid, signal);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'ESRCH') throw error;
+    }
+  }
+}
+
+/** A PostgreSQL server of the caller's own, to crash and to freeze. */
+export class PrivatePostgres {
+  url = '';
+  private readonly dataDir = mkdtempSync(join(tmpdir(), 'breakwater-test-'));
+  private server?: EmbeddedPostgres;
+  private frozen: number[] = [];
+
+  private constructor(private readonly port: number) {}
+
+  static async start(): Promise<PrivatePostgres> {
+    const postgres = new PrivatePostgres(await freePort());
+    await postgres.restart();
+    return postgres;
+  }
+
+  /** Its connections stay open, and new ones are taken in by the kernel, but nothing answers. */
+  freeze(): void {
+    const postmaster = parseInt(readFileSync(join(this.dataDir, 'postgres/cluster/postmaster.pid'), 'utf8'));
+    // First, so that it makes no more children.
+    signalAll([postmaster], 'SIGSTOP');
+    this.frozen = [postmaster, ...childrenOf(postmaster)];
+    signalAll(this.frozen, 'SIGSTOP');
+  }
+
+  thaw(): void {
+    signalAll(this.frozen.splice(0), 'SIGCONT');
+  }
+
+  /** Kills all of its processes at once, so that the next start has to replay the log. */
+  async crash(): Promise<void> {
+    this.freeze();
+    signalAll(this.frozen.splice(0), 'SIGKILL');
+    await this.server?.stop();
+  }
+
+  /** After a crash: on the same port, with the same data. */
+  async restart(): Promise<void> {
+    const settings = { port: this.port, max_connections: 500 };
+    this.server = await startEmbeddedPostgres({ dataDir: this.dataDir, settings });
+    this.url = this.server.url;
+  }
+
+  async stop(): Promise<void> {
+    this.thaw();
+    await this.server?.stop();
+    rmSync(this.dataDir, { recursive: true, force: true });
+  }
+}
