@@ -1,0 +1,93 @@
+import { Client, onSchedule, planBreak } from '../../apps/rehearsal/src';
+import { outcomeOf } from './players';
+import type { Trial } from './trial';
+import { BREAK_MS } from './venue';
+
+const WARM_UP_MS = 3_000;
+const MEASURE_MS = 3_000;
+/** For each replica: enough to keep it busy, and too few for it to refuse any. */
+const MEASURE_CONCURRENCY = 200;
+const FLOOD_MS = 12_000;
+const OVERLOAD_FACTOR = 3;
+/** A load balancer keeps connections open, and so does not depend on how fast a busy process accepts them. */
+const READY_CONNECTIONS = 2_000;
+const HOUR_MS = 3_600_000;
+
+type Arrival = { outcome: 'served' | 'error' } | { outcome: 'refused'; tookMs: number };
+
+/**
+ * Newcomers, who each open a session and at once need a pod: the costliest kind of viewer. They go straight to the
+ * replicas of decisioning, because the tests' gateway would give way first.
+ */
+class Crowd {
+  private turn = 0;
+
+  constructor(
+    private readonly clients: Client[],
+    private readonly sessionsPath: string,
+    private readonly adBreakId: string,
+  ) {}
+
+  /** How many are served in a second when each waits for the one before. */
+  async saturate(forMs: number): Promise<number> {
+    const startMs = Date.now();
+    let served = 0;
+    const queue = async (): Promise<void> => {
+      while (Date.now() < startMs + forMs) if ((await this.arrive()).outcome === 'served') served++;
+    };
+    await Promise.all(Array.from({ length: MEASURE_CONCURRENCY * this.clients.length }, queue));
+    return Math.round((1000 * served) / (Date.now() - startMs));
+  }
+
+  async flood(perSecond: number): Promise<Arrival[]> {
+    const arrivals: Arrival[] = [];
+    const count = Math.round((perSecond * FLOOD_MS) / 1000);
+    await onSchedule({ count, spanMs: FLOOD_MS }, async () => arrivals.push(await this.arrive()));
+    return arrivals;
+  }
+
+  private async arrive(): Promise<Arrival> {
+    const client = this.clients[this.turn++ % this.clients.length] as Client;
+    const startMs = Date.now();
+    const opened = await client.request('POST', this.sessionsPath, { body: {} });
+    if (opened.status === 503) return { outcome: 'refused', tookMs: Date.now() - startMs };
+    if (opened.status !== 201) return { outcome: 'error' };
+    const { sessionId } = JSON.parse(opened.body) as { sessionId: string };
+    const askedMs = Date.now();
+    const { status, head } = await client.request('GET', `/v1/sessions/${sessionId}/breaks/${this.adBreakId}/vast`);
+    const outcome = outcomeOf(status, head);
+    if (outcome === 'degraded') return { outcome: 'refused', tookMs: Date.now() - askedMs };
+    return { outcome: outcome === 'pod' ? 'served' : 'error' };
+  }
+}
+
+/** Measures how many newcomers the cluster bears, and then sends three times as many. */
+export async function overload(trial: Trial): Promise<void> {
+  const { stage, venue, seen } = trial;
+  const channel = await venue.channel('crowd', { adServers: venue.sources.adServers });
+  const planned = planBreak(Date.now() + HOUR_MS, BREAK_MS);
+  await venue.encoderOf(channel).announce(planned);
+  const clients = [0, 1].map((replica) => new Client(stage.breakwater.processOf('decisioning', replica).url));
+  for (const client of clients) {
+    client.keepReady(READY_CONNECTIONS);
+    trial.cleanUps.push(() => client.close());
+  }
+  const sessionsPath = `/v1/networks/${channel.network}/channels/${channel.assetKey}/sessions`;
+  const crowd = new Crowd(clients, sessionsPath, planned.adBreakId);
+  await crowd.saturate(WARM_UP_MS);
+  const bearablePerSecond = await crowd.saturate(MEASURE_MS);
+
+  await trial.outage('capacity', async () => {
+    const startMs = Date.now();
+    const offeredPerSecond = bearablePerSecond * OVERLOAD_FACTOR;
+    const arrivals = await crowd.flood(offeredPerSecond);
+    const countOf = (wanted: string): number => arrivals.filter(({ outcome }) => outcome === wanted).length;
+    seen.flood = {
+      bearablePerSecond,
+      offeredPerSecond,
+      servedPerSecond: Math.round((1000 * countOf('served')) / (Date.now() - startMs)),
+      refusalsMs: arrivals.flatMap((arrival) => (arrival.outcome === 'refused' ? arrival.tookMs : [])),
+      errors: countOf('error'),
+    };
+  });
+}

@@ -1,0 +1,42 @@
+import type { ApiClient } from '../support/api-client';
+import type { Reported } from './evidence';
+import type { Show } from './show';
+import type { Channel } from './venue';
+
+interface BreakView {
+  adBreakId: string;
+  origin: string;
+  carriers: string[];
+  endedBy?: string;
+}
+
+const pathOf = ({ network, assetKey }: Channel): string => `/v1/networks/${network}/channels/${assetKey}`;
+
+async function listAll<Item>(api: ApiClient, path: string, field: string): Promise<Item[]> {
+  const items: Item[] = [];
+  for (let token: string | undefined = ''; token !== undefined;) {
+    const page: Record<string, unknown> = await api.ok('GET', `${path}?pageSize=100&pageToken=${token}`);
+    items.push(...(page[field] as Item[]));
+    token = page.nextPageToken as string | undefined;
+  }
+  return items;
+}
+
+/** Asks the public API about a show that began at `sinceMs`. */
+export async function readBack(api: ApiClient, { channels, adBreakId }: Show, sinceMs: number): Promise<Reported> {
+  const breaks: Reported['breaks'] = new Map();
+  for (const channel of channels) {
+    for (const view of await listAll<BreakView>(api, `${pathOf(channel)}/breaks`, 'breaks')) {
+      breaks.set(`${channel.assetKey}/${view.adBreakId}`, {
+        announced: view.origin === 'api',
+        cuedOut: view.carriers.length > 0,
+        cuedIn: view.endedBy === 'cue_in',
+      });
+    }
+  }
+  const reportPath = `${pathOf(channels[0] as Channel)}/breaks/${adBreakId}/report`;
+  const { events } = await api.ok<Pick<Reported, 'events'>>('GET', reportPath);
+  type DeadLetter = Reported['deadLetters'][number] & { failTime: string };
+  const deadLetters = await listAll<DeadLetter>(api, '/v1/deadLetters', 'deadLetters');
+  return { breaks, events, deadLetters: deadLetters.filter(({ failTime }) => Date.parse(failTime) >= sinceMs) };
+}

@@ -1,0 +1,168 @@
+import { type Evidence, type HealthSample, type Outage, PATIENCE_MS, POISON_KEY, type Reported } from './evidence';
+
+/** Gives each way in which its guarantee was broken. */
+type Rule = (evidence: Evidence) => (string | false)[];
+
+const MIN_FULL_SHARE = 0.99;
+const CAP_TOLERANCE = 1.1;
+/** How long `/readyz` may take to notice an outage, and to notice that it is over. */
+const NOTICE_MS = 6_000;
+const RECOVERY_MS = 45_000;
+/** A machine that is short of CPU makes the odd check time out. */
+const MAX_FALSE_ALARM_SHARE = 0.05;
+const MAX_REFUSAL_MS = 2_000;
+/** Of what could be borne. The rest may go on refusing, and on sending the load. */
+const MIN_SERVED_SHARE = 0.3;
+
+const count = <Item>(items: Iterable<Item>, test: (item: Item) => boolean): number => [...items].filter(test).length;
+const some = (number: number, what: string): string | false => number > 0 && `${number} ${what}`;
+const countOfEvent = (paths: Set<string>, event: string): number => count(paths, (path) => path.endsWith(`/${event}`));
+const eventsIn = (paths: Set<string>): string[] => [...paths].map((path) => path.slice(path.lastIndexOf('/') + 1));
+
+export const percentile = (values: number[], share: number): number =>
+  values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1] ?? 0;
+
+/** The most calls in any one second, wherever it begins. */
+export function busiestSecond(timesMs: number[]): number {
+  const times = timesMs.toSorted((a, b) => a - b);
+  let [first, most] = [0, 0];
+  times.forEach((timeMs, last) => {
+    while (timeMs - (times[first] ?? timeMs) >= 1_000) first++;
+    most = Math.max(most, last - first + 1);
+  });
+  return most;
+}
+
+function missing(names: Set<string>, { breaks }: Reported, fact: 'announced' | 'cuedOut' | 'cuedIn', what: string) {
+  const lost = [...names].filter((name) => !breaks.get(name)?.[fact]);
+  return some(lost.length, `acknowledged ${what} missing, such as that of ${lost[0]}`);
+}
+
+function healthIn({ of, fromMs, toMs }: Outage, health: HealthSample[]): (string | false)[] {
+  const samples = health.filter(({ startMs, endMs }) => startMs >= fromMs + NOTICE_MS && endMs <= toMs);
+  if (of === 'capacity') return [!samples.some(({ overloaded }) => overloaded) && 'no replica said it was overloaded'];
+  return [
+    samples.length === 0 && `/readyz did not answer while ${of} was down`,
+    some(
+      count(samples, ({ ready }) => ready),
+      `answers of /readyz said ready while ${of} was down`,
+    ),
+  ];
+}
+
+export const RULES = {
+  'notices kept': ({ seen, reported }) => [missing(seen.acknowledged.notices, reported, 'announced', 'notices')],
+
+  'cues kept': ({ seen, reported }) => [
+    missing(seen.acknowledged.cueOuts, reported, 'cuedOut', 'cue-outs'),
+    missing(seen.acknowledged.cueIns, reported, 'cuedIn', 'cue-ins'),
+  ],
+
+  'beacons kept': ({ seen: { beacons }, reported }) =>
+    [...new Set(eventsIn(beacons.acknowledged))].map((event) =>
+      some(countOfEvent(beacons.acknowledged, event) - (reported.events[event] ?? 0), `${event} beacons not counted`),
+    ),
+
+  'counted once': ({ seen, reported }) =>
+    Object.entries(reported.events).map(([event, counted]) =>
+      some(counted - countOfEvent(seen.beacons.sent, event), `more ${event} beacons counted than were sent`),
+    ),
+
+  'one pod each': ({ seen: { pods } }) => [
+    some(
+      count(pods.values(), ({ size }) => size > 1),
+      'viewers saw different pods for one break',
+    ),
+    some(
+      count(pods.values(), ({ size }) => size === 0),
+      'viewers never got a pod',
+    ),
+    pods.size === 0 && 'no viewer asked for a pod',
+  ],
+
+  'pods full': ({ seen: { pods, shortPods }, terms }) => [
+    !terms.mayLeavePodsShort &&
+      shortPods > pods.size * (1 - MIN_FULL_SHARE) &&
+      `${shortPods} of ${pods.size} pods did not fill the break`,
+  ],
+
+  'billed once': ({ seen: { bids }, terms }) => {
+    const billed = new Set(bids.billed);
+    return [
+      some(
+        count(bids.shown, (auction) => !billed.has(auction)),
+        'impressions had no billing notice',
+      ),
+      some(
+        count(billed, (auction) => !bids.shown.has(auction)),
+        'billing notices had no impression',
+      ),
+      !terms.mayRepeatBilling && some(bids.billed.length - billed.size, 'billing notices were repeats'),
+    ];
+  },
+
+  'stored pods served': ({ seen }) =>
+    seen.outages.flatMap(({ of, fromMs, toMs }) => {
+      const asks = seen.asks.filter(({ startMs }) => startMs >= fromMs && startMs < toMs);
+      const stored = asks.filter((ask) => ask.stored);
+      const refused = count(stored, ({ outcome }) => outcome !== 'pod');
+      const isBad = ({ outcome, tookMs }: (typeof asks)[number]) => outcome === 'failed' || tookMs > PATIENCE_MS;
+      return [
+        some(count(asks, isBad), `requests for pods failed or hung for want of ${of}`),
+        // With no database, a replica has only the pods in its own cache.
+        (of !== 'database' || refused === stored.length) && some(refused, `stored pods refused for want of ${of}`),
+      ];
+    }),
+
+  'health true': ({ seen: { outages, health } }) => {
+    const calm = health.filter(({ startMs, endMs }) =>
+      outages.every(({ of, fromMs, toMs }) => of === 'capacity' || endMs < fromMs || startMs > toMs + RECOVERY_MS),
+    );
+    const alarms = count(calm, ({ ready }) => !ready);
+    return [
+      ...outages.flatMap((outage) => healthIn(outage, health)),
+      alarms > calm.length * MAX_FALSE_ALARM_SHARE && `${alarms} answers of /readyz said not ready with nothing down`,
+    ];
+  },
+
+  'overload shed': ({ seen: { flood } }) => {
+    if (!flood) return [];
+    const slowMs = Math.round(percentile(flood.refusalsMs, 0.99));
+    return [
+      flood.refusalsMs.length === 0 && 'nothing was refused',
+      slowMs > MAX_REFUSAL_MS && `one refusal in a hundred took ${slowMs} ms or more`,
+      some(flood.errors, 'requests were neither served nor refused'),
+      flood.servedPerSecond < flood.bearablePerSecond * MIN_SERVED_SHARE &&
+        `only ${flood.servedPerSecond} viewers a second were served, of a bearable ${flood.bearablePerSecond}`,
+    ];
+  },
+
+  'cap held': ({ seen, terms: { maxQps = Infinity } }) => {
+    const busiest = busiestSecond(seen.adServerCallsMs);
+    return [busiest > maxQps * CAP_TOLERANCE && `the ad server got ${busiest} calls in a second, capped at ${maxQps}`];
+  },
+
+  'only poison set aside': ({ seen, reported: { deadLetters } }) => {
+    const sound = deadLetters.filter(({ key }) => key !== POISON_KEY);
+    const isUnlisted = (topic: string) => !deadLetters.some((each) => each.key === POISON_KEY && each.topic === topic);
+    return [
+      some(sound.length, `sound events became dead letters, such as a ${sound[0]?.topic}: ${sound[0]?.reason}`),
+      some(count(seen.poisonedTopics, isUnlisted), 'poisoned topics have no dead letter'),
+    ];
+  },
+
+  recovered: ({ seen }) => [seen.stillBroken ?? false],
+} satisfies Record<string, Rule>;
+
+export type RuleName = keyof typeof RULES;
+
+export interface Violation {
+  rule: RuleName;
+  detail: string;
+}
+
+export function check(evidence: Evidence): Violation[] {
+  return (Object.keys(RULES) as RuleName[]).flatMap((rule) =>
+    RULES[rule](evidence).flatMap((detail) => (detail ? { rule, detail } : [])),
+  );
+}

@@ -1,0 +1,25 @@
+import { Client } from 'pg';
+import type { Trial } from './trial';
+
+const STATEMENTS = [
+  `UPDATE ad_breaks SET state = 'DELETED' WHERE id = (
+     SELECT min(ad_breaks.id) FROM ad_breaks JOIN channels ON channels.id = channel_id
+     WHERE network = $1 AND asset_key = 'side-0')`,
+  `INSERT INTO report_counts (line_id, period, metric, shard, value)
+   SELECT line_id, period, metric, 99, CASE metric WHEN 'event:impression' THEN 1 ELSE -1 END
+   FROM (
+     SELECT DISTINCT ON (metric) line_id, period, metric FROM report_counts JOIN report_lines ON id = line_id
+     WHERE network = $1 AND asset_key = 'main' AND metric IN ('event:impression', 'event:complete')
+   ) counted`,
+];
+
+/** Behind the product's back: loses one break with its cues, counts one impression twice, and loses one beacon. */
+export async function tamperWithDatabase({ stage, venue }: Trial): Promise<void> {
+  const client = new Client(stage.postgres.url);
+  await client.connect();
+  try {
+    for (const statement of STATEMENTS) await client.query(statement, [venue.network]);
+  } finally {
+    await client.end();
+  }
+}

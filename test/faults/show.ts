@@ -1,0 +1,112 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { onSchedule, planBreak, type PlannedBreak, repeat, sleepUntil } from '../../apps/rehearsal/src';
+import type { Seen } from './evidence';
+import { Players } from './players';
+import { BREAK_MS, type Channel, type Venue } from './venue';
+
+export interface ShowPlan {
+  viewers: number;
+  noticeMs: number;
+  rushMs: number;
+  /** The channel's. */
+  settings: object;
+  /** Each begins a third of the way through its phase, and resolves once what it broke has been mended. */
+  midPrefetch?: () => Promise<unknown>;
+  midRush?: () => Promise<unknown>;
+}
+
+const JOIN_EVERY_MS = 200;
+const RELOAD_EVERY_MS = 25;
+const SIDE_CHANNELS = 4;
+const SIDE_BREAK_EVERY_MS = 2_000;
+/** Far short of the planned length, so that a lost cue-in shows. */
+const SIDE_BREAK_MS = 1_000;
+
+/**
+ * One break, from its notice to its last beacon. All the while viewers join and reload, and other channels have
+ * breaks, so that whenever a fault comes there is a request of each kind for it to hit.
+ */
+export class Show {
+  readonly channels: Channel[] = [];
+  adBreakId = '';
+  private over = false;
+  private readonly background: Promise<unknown>[] = [];
+  private readonly failures: unknown[] = [];
+
+  constructor(
+    private readonly venue: Venue,
+    private readonly seen: Seen,
+    private readonly plan: ShowPlan,
+  ) {}
+
+  /** The first of `channels` is the one with the audience. */
+  async play(): Promise<void> {
+    const { venue, plan } = this;
+    const main = await venue.channel('main', plan.settings);
+    const sides = await Promise.all(Array.from({ length: SIDE_CHANNELS }, (_, at) => venue.channel(`side-${at}`)));
+    this.channels.push(main, ...sides);
+    const players = new Players(venue, main, (this.adBreakId = 'final'), this.seen);
+    await repeat(plan.viewers, 50, () => players.audience.join());
+
+    const planned = { ...planBreak(Date.now() + plan.noticeMs, BREAK_MS), adBreakId: this.adBreakId };
+    sides.forEach((side, at) => this.begin(this.airSideBreaks(side, (at * SIDE_BREAK_EVERY_MS) / SIDE_CHANNELS)));
+    this.every(RELOAD_EVERY_MS, () => players.reload());
+    this.every(JOIN_EVERY_MS, () => this.join(players, planned));
+    const phases = [
+      this.announce(main, planned),
+      sleep(plan.noticeMs / 3).then(plan.midPrefetch),
+      sleepUntil(planned.startMs).then(() => Promise.all([this.cueOut(main, planned), this.rush(players)])),
+      sleepUntil(planned.startMs + plan.rushMs / 3).then(plan.midRush),
+    ];
+    await Promise.all(phases.map((phase) => this.begin(phase)));
+    this.over = true;
+    await Promise.all(this.background);
+    if (this.failures.length > 0) throw this.failures[0];
+  }
+
+  /** A failure waits for the end, so that every fault is mended first. */
+  private begin(work: Promise<unknown>): Promise<unknown> {
+    const settled = work.catch((error: unknown) => this.failures.push(error));
+    this.background.push(settled);
+    return settled;
+  }
+
+  private every(intervalMs: number, act: () => Promise<unknown>): void {
+    const timer = setInterval(() => (this.over ? clearInterval(timer) : void this.begin(act())), intervalMs);
+  }
+
+  private rush(players: Players): Promise<void> {
+    const viewers = [...players.audience.viewers];
+    return onSchedule({ count: viewers.length, spanMs: this.plan.rushMs }, (at) => players.watch(viewers[at] ?? ''));
+  }
+
+  /** Whoever joins after the rush has begun is decided just in time. One who cannot join was promised nothing. */
+  private async join(players: Players, { startMs }: PlannedBreak): Promise<void> {
+    const isLate = Date.now() > startMs + JOIN_EVERY_MS;
+    const sessionId = await players.audience.join().catch(() => undefined);
+    if (sessionId && isLate) await players.watch(sessionId);
+  }
+
+  private async airSideBreaks(channel: Channel, delayMs: number): Promise<void> {
+    await sleep(delayMs);
+    while (!this.over) {
+      const planned = planBreak(Date.now(), BREAK_MS);
+      await this.announce(channel, planned);
+      await this.cueOut(channel, planned);
+      await sleepUntil(planned.startMs + SIDE_BREAK_MS);
+      await this.venue.encoderOf(channel).cueIn({ ...planned, durationMs: SIDE_BREAK_MS });
+      this.seen.acknowledged.cueIns.add(`${channel.assetKey}/${planned.adBreakId}`);
+      await sleepUntil(planned.startMs + SIDE_BREAK_EVERY_MS);
+    }
+  }
+
+  private async announce(channel: Channel, planned: PlannedBreak): Promise<void> {
+    await this.venue.encoderOf(channel).announce(planned);
+    this.seen.acknowledged.notices.add(`${channel.assetKey}/${planned.adBreakId}`);
+  }
+
+  private async cueOut(channel: Channel, planned: PlannedBreak): Promise<void> {
+    await this.venue.encoderOf(channel).cueOut(planned);
+    this.seen.acknowledged.cueOuts.add(`${channel.assetKey}/${planned.adBreakId}`);
+  }
+}

@@ -1,0 +1,101 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Breakwater, startBreakwater } from '../support/breakwater';
+import { startPrivateKafka, type TestKafka } from '../support/kafka';
+import { PrivatePostgres } from '../support/private-postgres';
+import type { ProductProcess } from '../support/product-process';
+import { eventually } from '../support/wait';
+import { Balancer } from './balancer';
+import type { HealthSample } from './evidence';
+
+export const SERVICES = ['breaks', 'cues', 'decisioning', 'exchange', 'tracking'];
+export const KAFKA_PREFIX = 'faults.';
+
+const RESTART_PAUSE_MS = 1_000;
+const READY_TIMEOUT_MS = 90_000;
+
+/** Two replicas of each service, with a broker and a database of their own, and the ways to hurt a replica. */
+export class Stage {
+  onHealth?: (sample: HealthSample) => void;
+  private readonly balancer: Balancer;
+  private readonly hurt = new Set<ProductProcess>();
+  private stopped = false;
+
+  private constructor(
+    readonly kafka: TestKafka,
+    readonly postgres: PrivatePostgres,
+    readonly breakwater: Breakwater,
+  ) {
+    this.balancer = new Balancer(breakwater.processes);
+    this.balancer.onSample = (replica, sample) => void (this.hurt.has(replica) || this.onHealth?.(sample));
+  }
+
+  static async start(): Promise<Stage> {
+    const [startingKafka, startingPostgres] = [startPrivateKafka(), PrivatePostgres.start()];
+    try {
+      const [kafka, postgres] = await Promise.all([startingKafka, startingPostgres]);
+      const breakwater = await startBreakwater({
+        mode: 'cluster',
+        services: [...SERVICES, ...SERVICES],
+        servers: { databaseUrl: postgres.url, brokers: kafka.brokers },
+        env: { KAFKA_PREFIX },
+      });
+      return new Stage(kafka, postgres, breakwater);
+    } catch (error) {
+      await Promise.allSettled([startingKafka, startingPostgres].map(async (server) => (await server).stop()));
+      throw error;
+    }
+  }
+
+  /** `kill -9`, and then what a supervisor does: start it again, as often as it exits. */
+  kill(replica: ProductProcess): Promise<void> {
+    return this.hurting(replica, async () => {
+      // Not `replica.kill()` first, which would tell the gateway.
+      replica.signal('SIGKILL');
+      await sleep(RESTART_PAUSE_MS);
+      await replica.kill();
+      await eventually(() => (this.stopped ? undefined : replica.start()), READY_TIMEOUT_MS);
+    });
+  }
+
+  /** As a deployment does it: out of the balancer, SIGTERM, and a new process. */
+  replace(replica: ProductProcess): Promise<void> {
+    return this.hurting(replica, async () => {
+      const exitCode = await replica.kill('SIGTERM');
+      if (!this.stopped) await replica.start();
+      if (exitCode !== 0) throw new Error(`${replica.services.join()} exited with ${exitCode} at SIGTERM`);
+    });
+  }
+
+  freeze(replica: ProductProcess, forMs: number): Promise<void> {
+    return this.hurting(replica, async () => {
+      replica.signal('SIGSTOP');
+      await sleep(forMs);
+      replica.signal('SIGCONT');
+      await untilWell(replica);
+    });
+  }
+
+  async untilWell(): Promise<void> {
+    await Promise.all(this.breakwater.processes.map(untilWell));
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true;
+    await this.balancer.stop();
+    await this.breakwater.stop();
+    await Promise.all([this.kafka.stop(), this.postgres.stop()]);
+  }
+
+  private async hurting(replica: ProductProcess, hurt: () => Promise<void>): Promise<void> {
+    this.hurt.add(replica);
+    await hurt().finally(() => this.hurt.delete(replica));
+  }
+}
+
+function untilWell({ url, services }: ProductProcess): Promise<void> {
+  return eventually(async () => {
+    const text = await (await fetch(`${url}/readyz`, { signal: AbortSignal.timeout(READY_TIMEOUT_MS) })).text();
+    const { ready, overloaded } = JSON.parse(text) as HealthSample;
+    if (!ready || overloaded) throw new Error(`/readyz of ${services.join()} says ${text}`);
+  }, READY_TIMEOUT_MS);
+}

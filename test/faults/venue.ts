@@ -1,0 +1,66 @@
+import { randomBytes } from 'node:crypto';
+import { Client, CREATIVES, Demand, Encoder, Operator } from '../../apps/rehearsal/src';
+import type { Breakwater } from '../support/breakwater';
+import type { Seen } from './evidence';
+
+export const BREAK_MS = 30_000;
+/** How long an encoder or a player goes on trying. */
+export const RETRY_FOR_MS = 90_000;
+
+const { fizz, airways, post, motors } = CREATIVES;
+const PARTNER = { capacity: 100_000, latencyMs: 20, failureRate: 0 };
+const thirdOfBreak = <Ad>(ad: Ad) => ({ ...ad, durationMs: BREAK_MS / 3 });
+
+export interface Channel {
+  network: string;
+  assetKey: string;
+}
+
+/** The auction that a pod's bought ad came from, which the bidder puts in that ad's trackers. */
+export const auctionIn = (vast: string): string | undefined =>
+  new URLSearchParams(new RegExp(`viewer=[^&]+(?=&ad=${motors.id}&event=impression)`).exec(vast)?.[0]).get('viewer') ??
+  undefined;
+
+/** One scenario's network, and its demand: an ad server that fills a break, and a bidder who outbids one of its ads. */
+export class Venue {
+  readonly network = `faults-${randomBytes(4).toString('hex')}`;
+  readonly client: Client;
+
+  private constructor(
+    private readonly breakwater: Breakwater,
+    readonly demand: Demand,
+  ) {
+    this.client = new Client(breakwater.url);
+  }
+
+  static async open(breakwater: Breakwater, seen: Seen): Promise<Venue> {
+    const demand = await Demand.start({
+      adServer: { id: 'ad-server', ...PARTNER, creatives: [fizz, airways, post].map(thirdOfBreak) },
+      bidders: [{ id: 'bidder', ...PARTNER, creatives: [thirdOfBreak(motors)] }],
+    });
+    demand.onAdServerCall = () => seen.adServerCallsMs.push(Date.now());
+    demand.onTracked = (query) => {
+      if (query.get('event') === 'billing') seen.bids.billed.push(query.get('auction') ?? '');
+    };
+    return new Venue(breakwater, demand);
+  }
+
+  get sources(): ReturnType<Demand['sources']> {
+    return this.demand.sources({ capped: false });
+  }
+
+  async channel(assetKey: string, settings: object = {}): Promise<Channel> {
+    const channel = { network: this.network, assetKey };
+    await new Operator(this.client, this.breakwater.adminKey, channel).putChannel(settings);
+    return channel;
+  }
+
+  encoderOf(channel: Channel): Encoder {
+    return new Encoder(this.client, this.breakwater.adminKey, channel, { retryForMs: RETRY_FOR_MS });
+  }
+
+  async close(): Promise<void> {
+    this.client.close();
+    await this.demand.stop();
+  }
+}
