@@ -1,6 +1,7 @@
 import { adsIn, beaconOf, vastOf } from '../../../test/support/ads';
 import { describeWithBrowser } from '../../../test/support/browser';
 import { cueOf, SAMPLE_14_1, TestChannel } from '../../../test/support/test-channel';
+import { eventually } from '../../../test/support/wait';
 import { addressOf, card, expectFieldError, expectFocus, expectText, field, figure, press, useDesk } from './desk';
 
 const HOSTILE = '<img src=x onerror="document.body.remove()"><b>&amp;';
@@ -157,6 +158,21 @@ describeWithBrowser('watching in the console', () => {
     await page.reload();
     await page.getByRole('button', { name: 'Switch to the light theme' }).waitFor();
     expect(await ground()).not.toBe(light);
+  });
+
+  it('gives up a feed that has gone silent, and resumes it from its last id', async () => {
+    const page = await desk.open('/net/campaigns');
+    await page.clock.install();
+    await page.reload();
+    await expectText(page.getByRole('status', { name: 'Live updates' }), 'Live');
+    await desk.product.ok('PUT', '/v1/networks/net/channels/heard', {});
+
+    const resumedFrom = [];
+    page.on('request', (request) => request.url().endsWith('/events') && resumedFrom.push(request.headers()));
+    await eventually(async () => {
+      await page.clock.fastForward(26_000);
+      expect(resumedFrom.at(-1)).toMatchObject({ 'last-event-id': expect.stringMatching(/^[1-9]\d*$/) });
+    });
   });
 
   it('says when it is stale, and catches up on what it missed', async () => {

@@ -25,6 +25,8 @@ const largestFirst = (counts: Record<string, number>): [string, number][] =>
     .filter(([, value]) => value > 0)
     .sort(([, a], [, b]) => b - a);
 
+const tally = (what: string, times: number): string => `${what}\u00a0×\u00a0${count(times)}`;
+
 function fillNote({ unfilledSecondsByReason, requestedSeconds, fullPods }: Report): string {
   const [worst] = largestFirst(unfilledSecondsByReason);
   return worst
@@ -81,7 +83,7 @@ export function PrefetchProgress({ prefetch, decided }: { prefetch: Prefetch; de
 
 export function Funnel({ report: { events, errors } }: { report: Report }) {
   const most = Math.max(...QUARTILES.map(([event]) => events[event]));
-  const faults = largestFirst(errors).map(([code, times]) => `${code} × ${count(times)}`);
+  const faults = largestFirst(errors).map(([code, times]) => tally(code, times));
   return (
     <>
       <ol className="funnel">
@@ -111,7 +113,7 @@ export function SourceResults({ report }: { report: Report }) {
             <td>
               <SourceName id={source} kind={sourceKind} />
               <div className="quiet small">
-                {troubles.map(([outcome, times]) => `${sentence(outcome)} × ${count(times)}`).join(' · ')}
+                {troubles.map(([outcome, times]) => tally(sentence(outcome), times)).join(' · ')}
               </div>
             </td>
             <td className="number">{demand.requests ? count(demand.requests) : NONE}</td>

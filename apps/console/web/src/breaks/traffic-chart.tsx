@@ -65,6 +65,17 @@ function Stretch({ plot: { x }, band }: { plot: Plot; band: Band }) {
   );
 }
 
+function Now({ x }: { x: number }) {
+  return (
+    <g transform={`translate(${x} 0)`}>
+      <line className="now" y1={PLOT.top - 10} y2={PLOT.bottom} />
+      <text className="now-label" x={-5} y={PLOT.top + 14} textAnchor="end">
+        Now
+      </text>
+    </g>
+  );
+}
+
 /** Names the two peaks where they stand: one on each side, so that they cannot collide. */
 function Peaks({ plot: { columns, columnMs, toMs, x, y } }: { plot: Plot }) {
   const [viewers, upstream] = [peakOf(columns, 'viewerRequests'), peakOf(columns, 'upstreamRequests')];
@@ -161,9 +172,8 @@ export function TrafficChart({ points, bands }: { points: Point[]; bands: Band[]
             {SERIES.toReversed().map(({ key, style }) => (
               <path key={key} className={`series ${style}`} d={steps(plot, key, nowMs)} />
             ))}
-            {nowMs > fromMs && nowMs < toMs && (
-              <line className="now" x1={x(nowMs + 1000)} x2={x(nowMs + 1000)} y1={PLOT.top - 10} y2={PLOT.bottom} />
-            )}
+            <path className="series upstream outline" d={steps(plot, 'upstreamRequests', nowMs)} />
+            {nowMs > fromMs && nowMs + 1000 < toMs && <Now x={x(nowMs + 1000)} />}
             <Peaks plot={plot} />
             {column && <line className="cursor" x1={cursorX} x2={cursorX} y1={PLOT.top - 10} y2={PLOT.bottom} />}
           </>

@@ -91,7 +91,8 @@ function Cues({ channel }: { channel: Channel }) {
         <li key={index}>
           <time dateTime={receiveTime}>{clockTime(receiveTime)}</time>
           <p>
-            <b>{sentence(kind)}</b> by {carrier.toUpperCase()}: {words(result)}{' '}
+            <b>{sentence(kind)}</b> by {carrier.toUpperCase()}: {words(result)}
+            <br />
             <span className="quiet">{adBreakId}</span>
           </p>
         </li>

@@ -25,12 +25,14 @@ export interface Playhead {
 /** `missed` is for what the player never played through, having joined late or jumped. */
 export type BeaconState = 'waiting' | 'reached' | 'sent' | 'failed' | 'missed';
 
-export interface Beacon extends TrackingEvent {
+interface Beacon extends TrackingEvent {
   state: BeaconState;
 }
 
 export interface Ad {
   key: string;
+  /** Rises from one break to the next. */
+  availId: number;
   title: string;
   durationMs: number;
   beacons: Beacon[];
@@ -63,6 +65,7 @@ export class BeaconBoard {
     const listed = avails.flatMap(({ availId, ads }) =>
       ads.map(({ adId, adTitle, durationInSeconds, trackingEvents }) => ({
         key: `${availId} ${adId}`,
+        availId: Number(availId),
         title: adTitle,
         durationMs: durationInSeconds * 1000,
         beacons: trackingEvents.map((event): Beacon => ({ ...event, state: 'waiting' })),

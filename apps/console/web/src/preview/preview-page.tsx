@@ -144,10 +144,12 @@ function Preview({ channel }: { channel: Channel }) {
           {ads.length === 0 ? (
             <Empty title="No ads yet">The player runs some seconds behind the cue.</Empty>
           ) : (
-            <ul className="entries scrolling" tabIndex={0} aria-label="Ads, newest first">
-              {ads.toReversed().map((ad) => (
-                <AdBeacons key={ad.key} ad={ad} />
-              ))}
+            <ul className="entries scrolling" tabIndex={0} aria-label="Ads, latest break first">
+              {ads
+                .toSorted((a, b) => b.availId - a.availId)
+                .map((ad) => (
+                  <AdBeacons key={ad.key} ad={ad} />
+                ))}
             </ul>
           )}
           <ul className="legend">

@@ -80,7 +80,7 @@ export function Table({ headings, children }: { headings: string[]; children: Re
 }
 
 export function Facts({ of }: { of: Record<string, ReactNode> }) {
-  const given = Object.entries(of).filter(([, value]) => value);
+  const given = Object.entries(of).filter(([, value]) => Boolean(value));
   return (
     <dl className="facts">
       {given.map(([name, value]) => (
