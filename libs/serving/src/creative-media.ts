@@ -40,7 +40,7 @@ function withoutSignature(url: string, ownParams: readonly string[]): string {
 /**
  * The file to package for an ad, if it has one. A file is known by its URL and never by an id alone, which anyone can
  * claim. What looks like a signature may be all that tells two files apart, so a signed URL is shared only among
- * copies of one creative, from one source and one advertiser.
+ * copies of one creative, from one source and one advertiser. Any other is shared by a network's channels.
  */
 export function creativeMediaOf(
   channel: Channel,
@@ -50,7 +50,8 @@ export function creativeMediaOf(
   const url = bestFile(ad)?.url;
   if (url === undefined) return undefined;
   const unsigned = withoutSignature(url, channel.settings.delivery.signatureParams);
-  const owner = unsigned === url ? [] : [sourceKind, sourceId, creativeId, durationMs, ad.advertiser, ad.title];
-  const key = hash('sha256', JSON.stringify([channel.id, unsigned, ...owner]), 'base64url').slice(0, KEY_LENGTH);
+  const owner =
+    unsigned === url ? [] : [channel.id, sourceKind, sourceId, creativeId, durationMs, ad.advertiser, ad.title];
+  const key = hash('sha256', JSON.stringify([channel.network, unsigned, ...owner]), 'base64url').slice(0, KEY_LENGTH);
   return { key, url, sourceKind, sourceId, creativeId };
 }

@@ -39,7 +39,7 @@ CREATE TABLE hls_verifications (
 
 CREATE TABLE hls_creatives (
   id bigserial PRIMARY KEY,
-  key text NOT NULL UNIQUE,
+  key text NOT NULL,
   channel_id integer NOT NULL,
   source_kind text NOT NULL,
   source_id text NOT NULL,
@@ -52,6 +52,7 @@ CREATE TABLE hls_creatives (
   error_code text,
   error_message text,
   retry_at timestamptz(3) NOT NULL,
-  updated_at timestamptz(3) NOT NULL DEFAULT now()
+  updated_at timestamptz(3) NOT NULL DEFAULT now(),
+  UNIQUE (channel_id, key)
 );
 CREATE INDEX hls_creatives_channel ON hls_creatives (channel_id, id);

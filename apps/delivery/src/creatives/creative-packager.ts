@@ -34,14 +34,13 @@ export class CreativePackager {
     const file = workPath(this.config.mediaDir);
     try {
       const durationMs = await this.package(channel, media, profiles, file, signal);
-      const names = profiles.map(({ name }) => name);
-      await this.repository.succeeded(media.key, durationMs, names);
+      await this.repository.ready(channel.id, media, durationMs, profiles);
       attempts.inc({ outcome: 'ready' });
     } catch (error) {
       const { code = 'INTERNAL', message } = error as NodeJS.ErrnoException;
       log.warn({ channelId: channel.id, creativeId: media.creativeId, code }, 'could not package a creative');
       attempts.inc({ outcome: 'failed' });
-      await this.repository.failed(media.key, failures + 1, code, message);
+      await this.repository.failed(channel.id, media.key, failures + 1, code, message);
     } finally {
       await rm(file, { force: true });
     }

@@ -5,6 +5,7 @@ import type { CreativeMedia } from '#events';
 import { Jobs } from '#host';
 import type { Page } from '#http';
 import { MAX_UNUSED_MS } from '../media/media-cache';
+import type { Profiles } from '../media/profiles';
 
 /** Should a replica die at work, another takes over after this long. If both finish, no harm is done. */
 const CLAIM_MS = 3 * 60_000;
@@ -42,9 +43,11 @@ function toCreative(row: HlsCreative): z.output<typeof creativeSchema> {
   };
 }
 
-function locationOf(url: string): string {
+const IDENTITY = 'channel_id, key, source_kind, source_id, creative_id, location';
+
+function identityOf(channelId: number, { key, sourceKind, sourceId, creativeId, url }: CreativeMedia): unknown[] {
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
-  return parsed ? parsed.origin + parsed.pathname : '';
+  return [channelId, key, sourceKind, sourceId, creativeId, parsed ? parsed.origin + parsed.pathname : ''];
 }
 
 @Injectable()
@@ -58,31 +61,31 @@ export class CreativeRepository {
 
   /** How often the file has failed in a row; nothing if another replica is at work on it, or it failed just now. */
   async claim(channelId: number, media: CreativeMedia): Promise<number | undefined> {
-    const { key, sourceKind, sourceId, creativeId, url } = media;
     const [row] = await this.database.query<{ failures: number }>(
-      `INSERT INTO hls_creatives AS old (key, channel_id, source_kind, source_id, creative_id, location, state, retry_at)
-       VALUES ($1, $2, $3, $4, $5, $6, 'packaging', $7)
-       ON CONFLICT (key) DO UPDATE SET state = 'packaging', retry_at = $7, updated_at = now() WHERE old.retry_at <= $8
-       RETURNING failures`,
-      [key, channelId, sourceKind, sourceId, creativeId, locationOf(url), new Date(Date.now() + CLAIM_MS), new Date()],
+      `INSERT INTO hls_creatives AS old (${IDENTITY}, state, retry_at) VALUES ($1, $2, $3, $4, $5, $6, 'packaging', $7)
+       ON CONFLICT (channel_id, key) DO UPDATE SET state = 'packaging', retry_at = $7, updated_at = now()
+       WHERE old.retry_at <= $8 RETURNING failures`,
+      [...identityOf(channelId, media), new Date(Date.now() + CLAIM_MS), new Date()],
     );
     return row?.failures;
   }
 
-  async succeeded(key: string, durationMs: number, profiles: string[]): Promise<void> {
+  async ready(channelId: number, media: CreativeMedia, durationMs: number, profiles: Profiles): Promise<void> {
     await this.database.query(
-      `UPDATE hls_creatives SET state = 'ready', duration_ms = $2, failures = 0, error_code = NULL, error_message = NULL,
-         profiles = ARRAY(SELECT DISTINCT unnest(profiles || $3::text[]) ORDER BY 1), retry_at = $4, updated_at = now()
-       WHERE key = $1`,
-      [key, durationMs, profiles, new Date()],
+      `INSERT INTO hls_creatives AS old (${IDENTITY}, state, retry_at, duration_ms, profiles)
+       VALUES ($1, $2, $3, $4, $5, $6, 'ready', $7, $8, $9)
+       ON CONFLICT (channel_id, key) DO UPDATE SET state = 'ready', retry_at = $7, duration_ms = $8,
+         profiles = ARRAY(SELECT DISTINCT unnest(old.profiles || excluded.profiles) ORDER BY 1),
+         failures = 0, error_code = NULL, error_message = NULL, updated_at = now()`,
+      [...identityOf(channelId, media), new Date(), durationMs, profiles.map(({ name }) => name)],
     );
   }
 
-  async failed(key: string, failures: number, errorCode: string, message: string): Promise<void> {
+  async failed(channelId: number, key: string, failures: number, errorCode: string, message: string): Promise<void> {
     const retryAt = new Date(Date.now() + Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** (failures - 1)));
     const errorMessage = message.replaceAll('\0', '').slice(0, MAX_MESSAGE_LENGTH).toWellFormed();
     await this.database.hlsCreative.updateMany({
-      where: { key },
+      where: { channelId, key },
       data: { state: 'failed', failures, errorCode, errorMessage, retryAt, updatedAt: new Date() },
     });
   }

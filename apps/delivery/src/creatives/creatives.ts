@@ -8,6 +8,7 @@ import { counter, logger } from '#telemetry';
 import { MediaCache } from '../media/media-cache';
 import type { Profiles } from '../media/profiles';
 import { CreativePackager } from './creative-packager';
+import { CreativeRepository } from './creative.repository';
 
 const log = logger('creatives');
 const shed = counter('creatives_shed_total', 'Creatives that were not queued for packaging because too many wait.');
@@ -21,8 +22,8 @@ const NOT_READY_MS = 250;
 /** The database knows of claims and back-offs, and is asked no more often than this for one file. */
 const ATTEMPT_SPACING_MS = 2_000;
 
-const keyOf = ({ revision }: Channel, id: string, profiles: Profiles): string =>
-  `${id}/${revision}/${profiles.map(({ name }) => name).join()}`;
+const keyOf = ({ id, revision }: Channel, mediaId: string, profiles: Profiles): string =>
+  `${id}/${revision}/${mediaId}/${profiles.map(({ name }) => name).join()}`;
 
 /** Says which creatives can be played, and has the others packaged in the background. */
 @Injectable()
@@ -36,6 +37,7 @@ export class Creatives implements BeforeApplicationShutdown {
   constructor(
     private readonly cache: MediaCache,
     private readonly packager: CreativePackager,
+    private readonly repository: CreativeRepository,
   ) {}
 
   /** The measured length, if the file is ready in all of the profiles. If not, it may be by the next time. */
@@ -46,16 +48,20 @@ export class Creatives implements BeforeApplicationShutdown {
     const looking = this.look(channel, media.key, profiles);
     this.lengths.set(key, looking);
     const lengthMs = await looking;
-    if (lengthMs !== undefined) return lengthMs;
-    this.lengths.set(key, looking, { ttl: NOT_READY_MS });
-    this.enqueue(key, () => this.packager.run(channel, media, profiles, this.stopping.signal));
-    return undefined;
+    if (lengthMs === undefined) {
+      this.lengths.set(key, looking, { ttl: NOT_READY_MS });
+      this.enqueue(key, () => this.packager.run(channel, media, profiles, this.stopping.signal));
+    } else {
+      // Another channel may have had it packaged. The row is only for operators to read, so nobody waits for it.
+      this.repository.ready(channel.id, media, lengthMs, profiles).catch(() => undefined);
+    }
+    return lengthMs;
   }
 
   /** Slate is made when it is first asked for. This gives it a head start. */
   prepareSlate(channel: Channel, pod: Pod, profiles: Profiles): void {
     for (const clip of pod.filter(({ kind }) => kind === 'slate')) {
-      const key = keyOf(channel, `${channel.id}/${clip.id}`, profiles);
+      const key = keyOf(channel, clip.id, profiles);
       if (this.lengths.has(key)) continue;
       const making = this.cache.packagerFor(channel).then(async (packager) => {
         for (const profile of profiles) await packager.slate(clip, profile);

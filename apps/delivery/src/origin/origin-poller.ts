@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Channel, signalOptionsOf } from '#channels';
-import type { BreakPosition, MediaPlaylist } from '#hls';
-import { type HlsBreak, MarkerError, scanHls } from '#markers';
+import type { BreakPosition, MediaPlaylist, Timeline } from '#hls';
+import { MarkerError, scanHls } from '#markers';
 import type { BreakReader } from '#readers';
 import { profilesOf } from '../media/profiles';
 import { Ladder } from './ladder';
 import type { OriginReader } from './origin-reader';
-import { placeLiveBreaks, placeRolls } from './place-breaks';
+import { placeLiveBreaks, placeRolls, type Scene } from './place-breaks';
 import { Snapshot } from './snapshot';
 import type { TimelineKeeper } from './timeline-keeper';
 
@@ -14,6 +14,13 @@ import type { TimelineKeeper } from './timeline-keeper';
 const MAX_WATCH_PERIOD_MS = 3_000;
 const CUE_TRANSIT_MS = 2_000;
 const CUE_POLL_MS = 50;
+
+function progressOf(timeline?: Timeline): Pick<Scene, 'unpublished' | 'running'> {
+  const { nextSequence = 0, nextMs = 0 } = timeline?.cursors[timeline.lead] ?? {};
+  const span = timeline?.open.find(({ endMs }) => endMs === undefined);
+  const running = span && { id: span.id, leftMs: span.startMs + (span.plannedMs ?? 0) - nextMs };
+  return { unpublished: nextSequence, running };
+}
 
 /** Takes one snapshot of an origin after another. */
 export class OriginPoller {
@@ -36,9 +43,8 @@ export class OriginPoller {
     const fault = reading.faults.get(leadId);
     if (!lead || fault) throw fault ?? new Error('it lists no variant');
 
-    const unpublished = timeline?.cursors[leadId]?.nextSequence ?? 0;
     const breaks = [
-      ...(isVod ? [] : await this.liveBreaks(lead.playlist, lead.body, unpublished)),
+      ...(isVod ? [] : await this.liveBreaks(lead.playlist, lead.body, timeline)),
       ...(lead.playlist.ended ? placeRolls(this.channel, lead.playlist) : []),
     ];
     const windows = new Map([...reading.windows].map(([id, { playlist }]) => [id, playlist]));
@@ -46,9 +52,9 @@ export class OriginPoller {
     return new Snapshot(ladder, windows, state);
   }
 
-  /** A segment cannot be taken back, so one that starts a marked break waits a little for the break to be known. */
-  private async liveBreaks(lead: MediaPlaylist, body: Buffer, unpublished: number): Promise<BreakPosition[]> {
-    const scene = { lead, markers: this.markersIn(body), unpublished, nowMs: Date.now() };
+  /** A segment cannot be taken back, so one with a marker waits a little for the breaks service to hear of it. */
+  private async liveBreaks(lead: MediaPlaylist, body: Buffer, timeline?: Timeline): Promise<BreakPosition[]> {
+    const scene = { lead, ...this.markersIn(body), ...progressOf(timeline), nowMs: Date.now() };
     const isWatched = this.channel.settings.cues.watchOrigin && !lead.ended;
     const patienceMs = Math.min(lead.targetSeconds * 500, MAX_WATCH_PERIOD_MS) + CUE_TRANSIT_MS;
     for (;;) {
@@ -58,11 +64,13 @@ export class OriginPoller {
     }
   }
 
-  private markersIn(body: Buffer): HlsBreak[] {
+  private markersIn(body: Buffer): Pick<Scene, 'markers' | 'cueIns'> {
     try {
-      return scanHls(body, signalOptionsOf(this.channel.settings.cues)).breaks;
+      const { breaks, markers } = scanHls(body, signalOptionsOf(this.channel.settings.cues));
+      const cueIns = markers.flatMap(({ kind, mediaSequence }) => (kind === 'in' ? (mediaSequence ?? []) : []));
+      return { markers: breaks, cueIns };
     } catch (error) {
-      if (error instanceof MarkerError) return [];
+      if (error instanceof MarkerError) return { markers: [], cueIns: [] };
       throw error;
     }
   }

@@ -12,6 +12,10 @@ const END_SLACK_MS = 500;
 export interface Scene {
   lead: MediaPlaylist;
   markers: readonly HlsBreak[];
+  /** The segments that stand after a cue-in. */
+  cueIns: readonly number[];
+  /** The break that is being published, and how much of its planned length is left. */
+  running?: { id: string; leftMs: number };
   /** The first segment that no viewer has been given. */
   unpublished: number;
   nowMs: number;
@@ -65,15 +69,26 @@ function markerOf({ startMs }: Started, clock: Clock, { lead, markers }: Scene):
   return near.sort((a, b) => distanceMs(a) - distanceMs(b))[0];
 }
 
-function positionOf(liveBreak: Started, clock: Clock, marker?: HlsBreak): BreakPosition | undefined {
-  const { startMs, endMs = Infinity, detectedDurationMs, expectedDurationMs } = liveBreak;
-  const [id, durationMs] = [breakKeyOf(liveBreak), detectedDurationMs ?? expectedDurationMs];
-  const returnSequence = endMs < startMs + durationMs - END_SLACK_MS ? clock.sequenceAt(endMs) : undefined;
+const lengthOf = (each: Started): number => each.detectedDurationMs ?? each.expectedDurationMs;
+const returnedEarly = (each: Started): boolean =>
+  (each.endMs ?? Infinity) < each.startMs + lengthOf(each) - END_SLACK_MS;
+
+/** A cue-in that would cut the running break short. Its cue-out may have left the window, so the two are not paired. */
+function earlyCueIn({ lead, cueIns, running, unpublished }: Scene, id: string): number | undefined {
+  if (running?.id !== id) return undefined;
+  const lastSequence = unpublished + running.leftMs / (lead.targetSeconds * 1000) - 1;
+  return cueIns.find((sequence) => sequence >= unpublished && sequence <= lastSequence);
+}
+
+function positionOf(liveBreak: Started, clock: Clock, scene: Scene, marker?: HlsBreak): BreakPosition | undefined {
+  const { startMs, endMs = Infinity } = liveBreak;
+  const [id, durationMs] = [breakKeyOf(liveBreak), lengthOf(liveBreak)];
+  const returnSequence = returnedEarly(liveBreak) ? (earlyCueIn(scene, id) ?? clock.sequenceAt(endMs)) : undefined;
   if (marker) {
     const marked = breakPosition(id, marker);
     return marked && { ...marked, durationMs, endSequence: marked.endSequence ?? returnSequence };
   }
-  const startSequence = clock.sequenceAt(startMs);
+  const startSequence = clock.sequenceAt(startMs) ?? (scene.running?.id === id ? scene.unpublished : undefined);
   const elapsedMs = Math.max(0, clock.topMs - startMs);
   if (startSequence === undefined || elapsedMs > 2 * durationMs) return undefined;
   return { id, startSequence, endSequence: returnSequence, durationMs, elapsedMs };
@@ -81,22 +96,27 @@ function positionOf(liveBreak: Started, clock: Clock, marker?: HlsBreak): BreakP
 
 /**
  * Where a channel's breaks lie in the window. The breaks service alone says what is a break; a marker in the playlist
- * only says more exactly where. `awaited` is set when a marker that is about to be published has no break yet.
+ * only says more exactly where. `awaited` is set while it has yet to hear of a marker that is about to be published.
  */
 export function placeLiveBreaks(breaks: readonly LiveBreak[], scene: Scene) {
-  const claimed = new Set<HlsBreak | undefined>();
-  const positions = breaks.filter(isStarted).flatMap((liveBreak) => {
+  const started = breaks.filter(isStarted).map((liveBreak) => {
     const clock = new Clock(scene, isOnStreamClock(liveBreak, scene));
-    const marker = markerOf(liveBreak, clock, scene);
-    claimed.add(marker);
-    return positionOf(liveBreak, clock, marker) ?? [];
+    return { liveBreak, clock, marker: markerOf(liveBreak, clock, scene) };
   });
   const edge = scene.lead.mediaSequence + scene.lead.segments.length;
-  const awaited = scene.markers.some((marker) => {
+  const awaitsStart = scene.markers.some((marker) => {
     const { startSequence = -1, endSequence = Infinity } = marker;
-    return !claimed.has(marker) && startSequence >= scene.unpublished && startSequence < edge && endSequence >= edge;
+    const isDue = startSequence >= scene.unpublished && startSequence < edge && endSequence >= edge;
+    return isDue && !started.some((each) => each.marker === marker);
   });
-  return { positions, awaited };
+  const awaitsEnd = started.some(
+    ({ liveBreak, marker }) =>
+      !marker && !returnedEarly(liveBreak) && (earlyCueIn(scene, breakKeyOf(liveBreak)) ?? edge) < edge,
+  );
+  return {
+    positions: started.flatMap(({ liveBreak, clock, marker }) => positionOf(liveBreak, clock, scene, marker) ?? []),
+    awaited: awaitsStart || awaitsEnd,
+  };
 }
 
 /** The rolls of the channel's schedule, each inserted at the first segment boundary at or after its time. */
