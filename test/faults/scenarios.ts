@@ -60,7 +60,7 @@ export const SCENARIOS: Scenario[] = [
   })),
   {
     name: 'broker-prefetch',
-    title: 'The broker is killed in mid-prefetch, and its backlog then meets a cap',
+    title: 'The broker is killed in mid-prefetch, and prefetch must catch up within a cap',
     terms: { maxQps: 100 },
     show: { noticeMs: 42_000 },
     midPrefetch: restartBroker,

@@ -10,7 +10,6 @@ export { Encoder } from './encoder/encoder';
 export { planBreak, type PlannedBreak } from './encoder/planned-break';
 export { Client } from './http/client';
 export { Operator } from './operator';
-export { Records } from './records';
 export { onSchedule, repeat, sleepUntil } from './schedule';
 export { CONTENT_COLOUR } from './stream/generated-media';
 export { LiveChannel } from './stream/live-channel';

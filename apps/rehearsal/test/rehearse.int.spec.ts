@@ -6,7 +6,7 @@ import { startBreakwater } from '../../../test/support/breakwater';
 import { freePort } from '../../../test/support/loopback';
 import { cleanEnvironment, CLI } from '../../../test/support/project';
 import { eventually } from '../../../test/support/wait';
-import { Audience, beaconsOf, Client, CREATIVES, Demand, Encoder, Operator, planBreak, Records } from '../src';
+import { Audience, beaconsOf, Client, CREATIVES, Demand, Encoder, Operator, planBreak } from '../src';
 
 jest.setTimeout(180_000);
 
@@ -95,15 +95,14 @@ it.concurrent('names a wrong flag, key or address', async () => {
   }
 });
 
-it('keeps records of what each client was told, and gets through a restart by retrying', async () => {
-  const [client, records] = [new Client(breakwater.url), new Records()];
+it('tells viewers apart, and gets its encoder through a restart by retrying', async () => {
+  const client = new Client(breakwater.url);
   const channel = { network: 'parties', assetKey: 'live' };
-  const options = { records, retryForMs: 120_000 };
   const adServer = { id: 'ads', creatives: [CREATIVES.fizz], capacity: 100, latencyMs: 0, failureRate: 0 };
   const demand = await Demand.start({ adServer, bidders: [] });
   const operator = new Operator(client, breakwater.adminKey, channel);
-  const encoder = new Encoder(client, breakwater.adminKey, channel, options);
-  const audience = new Audience(client, channel, options);
+  const encoder = new Encoder(client, breakwater.adminKey, channel, { retryForMs: 120_000 });
+  const audience = new Audience(client, channel);
   await operator.putChannel({ ...demand.sources({ capped: false }), justInTimeDeadline: '10s' });
   await Promise.all([audience.join(), audience.join()]);
   const planned = planBreak(Date.now() + 3_000, 4_000);
@@ -116,13 +115,9 @@ it('keeps records of what each client was told, and gets through a restart by re
   const [product] = breakwater.processes;
   await product.kill('SIGKILL');
   const impression = beaconsOf(pods[0]).slice(0, 1);
-  await Promise.all([encoder.cueOut(planned), fetchPods(), audience.play(impression), product.start()]);
-  expect(records).toMatchObject({
-    notices: new Set([planned.adBreakId]),
-    cues: new Set([planned.cueOut]),
-    beacons: new Set([impression[0].path]),
-  });
-  expect([...records.pods.values()].map(({ size }) => size)).toEqual([1, 1]);
+  await Promise.all([encoder.cueOut(planned), product.start()]);
+  await audience.play(impression);
+  expect((await fetchPods()).map(({ body }) => body)).toEqual(pods);
   const report = await operator.settledReport(planned.adBreakId, { viewers: 2, impressions: 1 }, 30_000);
   expect(report).toMatchObject({ viewers: 2, revenueMicros: 26_000, events: { impression: 1 } });
   client.close();

@@ -1,4 +1,4 @@
-import type { Envelope } from '#events';
+import type { Envelope, Topic } from '#events';
 
 export abstract class EventBus {
   /**
@@ -7,4 +7,7 @@ export abstract class EventBus {
    * been stored all the same. Handlers in one process receive these very objects, so nobody may change them.
    */
   abstract publish(events: readonly Envelope[]): Promise<void>;
+
+  /** Whether the broker can be reached, and this replica's handlers of the topic are being fed. */
+  abstract isFlowing(topic: Topic): boolean;
 }

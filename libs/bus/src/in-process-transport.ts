@@ -53,6 +53,10 @@ export class InProcessTransport extends Transport {
     return Promise.resolve();
   }
 
+  isFlowing(): boolean {
+    return true;
+  }
+
   checkHealth(): void {
     // A function call has no link that could be down.
   }

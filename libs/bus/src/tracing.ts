@@ -27,7 +27,11 @@ export function withTrace(tracing: Tracer, event: Envelope): Envelope {
 
 export function tracedBus(bus: EventBus): EventBus {
   const tracing = tracer();
-  return tracing ? { publish: (events) => bus.publish(events.map((event) => withTrace(tracing, event))) } : bus;
+  if (!tracing) return bus;
+  return {
+    publish: (events) => bus.publish(events.map((event) => withTrace(tracing, event))),
+    isFlowing: (topic) => bus.isFlowing(topic),
+  };
 }
 
 export function tracedSubscription(subscription: Subscription): Subscription {

@@ -66,6 +66,7 @@ describeWithPrivateKafka('faults over Kafka', () => {
     const latecomer = await world.start([notices]);
     await eventually(async () => expect([await health(), errors.size]).toEqual(['Kafka is not reachable', 1]));
     expect(await latecomer.health()).toBe('Kafka is not reachable');
+    expect(bus.isFlowing('prefetch.due')).toBe(false);
     const flood = range(80).map(() => latecomer.bus.publish([slice(-1, 'k'.repeat(500_000))]).catch((error) => error));
     expect((await Promise.all(flood)).at(-1)).toBeInstanceOf(OverloadedError);
 
@@ -82,6 +83,7 @@ describeWithPrivateKafka('faults over Kafka', () => {
     await eventually(() => expect([missingFrom(shared), missingFrom(cache)]).toEqual([[], []]));
     await eventually(async () => expect([await health(), await latecomer.health()]).toEqual(['ok', 'ok']));
     await eventually(() => expect(sorted(new Set(notices.done))).toEqual([1]));
+    expect(bus.isFlowing('prefetch.due')).toBe(true);
     expect([...errors]).toEqual([BusUnavailableError]);
   }, 180_000);
 });

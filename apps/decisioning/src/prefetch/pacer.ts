@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { EventBus } from '#bus';
 import type { Channel } from '#channels';
 import { envelope } from '#events';
 import { chunk } from '#flow';
@@ -30,6 +31,7 @@ export class Pacer {
     private readonly breaks: BreakReader,
     private readonly channels: ChannelReader,
     private readonly audience: AudienceReader,
+    private readonly bus: EventBus,
     jobs: Jobs,
   ) {
     jobs.every(CLOCK_MS, 'prefetch pacer', () => this.look());
@@ -44,6 +46,8 @@ export class Pacer {
     const nowMs = Date.now();
     if (nowMs < this.nextLookMs) return;
     this.nextLookMs = nowMs + IDLE_POLL_MS;
+    // Slices that piled up in the outbox would all be taken at once. Left in the plan, they are spread out anew.
+    if (!this.bus.isFlowing('prefetch.due')) return;
     const soon = await this.plans.dueBy(this.nextLookMs);
     const due = soon.filter(({ dueMs }) => dueMs <= nowMs);
     // Straight after a turn, another look learns when the next is due.

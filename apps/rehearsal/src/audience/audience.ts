@@ -2,15 +2,8 @@ import type { DeviceType } from '#privacy';
 import type { Client } from '../http/client';
 import type { Answer } from '../http/connection';
 import { type ChannelName, channelPath } from '../operator';
-import type { Records } from '../records';
 import { sleepUntil } from '../schedule';
 import type { TimedBeacon } from './pod';
-
-export interface AudienceOptions {
-  /** How long a request for a pod or a beacon is sent again until it is answered. By default it is sent once. */
-  retryForMs?: number;
-  records?: Records;
-}
 
 const SESSION_RETRY_MS = 10_000;
 const DEVICES: DeviceType[] = ['ctv', 'ctv', 'ctv', 'phone', 'phone', 'desktop', 'tablet'];
@@ -25,7 +18,6 @@ export class Audience {
   constructor(
     private readonly client: Client,
     private readonly channel: ChannelName,
-    private readonly options: AudienceOptions = {},
   ) {}
 
   /** Each viewer has a number of their own, which the ad server puts in their trackers. */
@@ -36,8 +28,10 @@ export class Audience {
       device: { type: DEVICES[number % DEVICES.length], country: 'US', ua: 'Breakwater simulated player' },
     };
     const path = `${channelPath(this.channel)}/sessions`;
-    const retryForMs = Math.max(SESSION_RETRY_MS, this.options.retryForMs ?? 0);
-    const { sessionId } = await this.client.call<{ sessionId: string }>('POST', path, { body, retryForMs });
+    const { sessionId } = await this.client.call<{ sessionId: string }>('POST', path, {
+      body,
+      retryForMs: SESSION_RETRY_MS,
+    });
     // Shuffled as they come, so that nobody asks in the order in which pods were decided.
     const place = Math.floor(Math.random() * (this.viewers.length + 1));
     this.viewers.push(this.viewers[place] ?? sessionId);
@@ -51,16 +45,8 @@ export class Audience {
     if (sessionId) await this.client.request('DELETE', `/v1/sessions/${sessionId}`);
   }
 
-  /** Records are kept only of a break that is named, since nobody can tell which one `current` was. */
-  async fetchPod(sessionId: string, adBreakId = 'current'): Promise<Answer> {
-    const { retryForMs, records } = this.options;
-    const path = `/v1/sessions/${sessionId}/breaks/${adBreakId}/vast`;
-    const answer = await this.client.request('GET', path, { retryForMs });
-    // A degraded answer says that it is not the viewer's pod.
-    if (records && adBreakId !== 'current' && answer.status === 200 && !/^x-breakwater-degraded:/im.test(answer.head)) {
-      records.sawPod(sessionId, adBreakId, answer.body);
-    }
-    return answer;
+  fetchPod(sessionId: string, adBreakId = 'current'): Promise<Answer> {
+    return this.client.request('GET', `/v1/sessions/${sessionId}/breaks/${adBreakId}/vast`);
   }
 
   /** Sends a pod's beacons in real time, starting now. */
@@ -74,12 +60,10 @@ export class Audience {
   }
 
   private async sendBeacon(path: string): Promise<void> {
-    const { retryForMs, records } = this.options;
     this.beacons.sent++;
-    const { status } = await this.client.request('GET', path, { retryForMs });
+    const { status } = await this.client.request('GET', path);
     if (status !== 204) return;
     this.beacons.acknowledged++;
     if (path.endsWith('/impression')) this.beacons.impressionsAcknowledged++;
-    records?.beacons.add(path);
   }
 }

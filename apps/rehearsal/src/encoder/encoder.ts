@@ -1,13 +1,11 @@
 import { formatDuration, formatTime } from '#units';
 import type { Client } from '../http/client';
 import { type ChannelName, channelPath, unlessStatus } from '../operator';
-import type { Records } from '../records';
 import type { PlannedBreak } from './planned-break';
 
 export interface EncoderOptions {
   /** How long each message is sent again until it is acknowledged. */
   retryForMs?: number;
-  records?: Records;
 }
 
 /** Tells Breakwater of breaks: early through the AdBreak API, and as they happen by SCTE-35. */
@@ -31,7 +29,6 @@ export class Encoder {
     const path = `/v1/adBreak/networks/${network}/assets/${assetKey}/adBreaks?adBreakId=${adBreakId}`;
     // A conflict means that an earlier try was stored, and only its answer was lost.
     await this.post(path, notice).catch(unlessStatus(409));
-    this.options.records?.notices.add(adBreakId);
   }
 
   cueOut({ cueOut, startMs }: PlannedBreak): Promise<void> {
@@ -44,7 +41,6 @@ export class Encoder {
 
   private async cue(scte35: string, spliceMs: number): Promise<void> {
     await this.post(`${channelPath(this.channel)}/cues`, { scte35, startTime: formatTime(spliceMs) });
-    this.options.records?.cues.add(scte35);
   }
 
   private post(path: string, body: object): Promise<unknown> {

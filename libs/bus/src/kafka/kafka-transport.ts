@@ -73,6 +73,10 @@ export class KafkaTransport extends Transport {
     await until(() => this.closed || this.reachable === false || this.faults().length === 0, START_TIMEOUT_MS);
   }
 
+  isFlowing(topic: Topic): boolean {
+    return this.reachable === true && this.consumers.every((each) => each.subscription.topic !== topic || !each.fault);
+  }
+
   checkHealth(): void {
     const [fault] = this.faults();
     if (fault) throw new BusUnavailableError(fault);

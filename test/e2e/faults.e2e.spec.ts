@@ -1,8 +1,8 @@
 import { describeWithPrivateKafka } from '../support/kafka';
-import { poisonTopics } from './poison';
-import { kill, SABOTAGE } from './scenarios';
-import { Stage } from './stage';
-import { Trial } from './trial';
+import { poisonTopics } from '../faults/poison';
+import { kill, SABOTAGE } from '../faults/scenarios';
+import { Stage } from '../faults/stage';
+import { Trial } from '../faults/trial';
 
 const TIMEOUT_MS = 400_000;
 

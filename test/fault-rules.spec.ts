@@ -1,5 +1,5 @@
-import { Seen } from './evidence';
-import { busiestSecond, check, RULES } from './rules';
+import { Seen } from './faults/evidence';
+import { busiestSecond, check, RULES } from './faults/rules';
 
 const ask = (fields = {}) => ({ startMs: 105_000, tookMs: 5, outcome: 'pod', stored: true, ...fields });
 const sample = (startMs, fields = {}) => ({ startMs, endMs: startMs + 5, ready: true, overloaded: false, ...fields });
