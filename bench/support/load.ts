@@ -12,8 +12,8 @@ export interface LoadOptions {
   requests: Iterable<string>;
   /** Sends a request again after a 5xx or a broken connection, for up to this long. Otherwise it has status 0. */
   retryForMs?: number;
-  /** Gets each request's last status. */
-  onAnswer?: (status: number) => void;
+  /** Gets each request's last answer. */
+  onAnswer?: (status: number, body: string) => void;
 }
 
 export interface LoadResult {
@@ -41,16 +41,16 @@ export async function runLoad({ port, connections, retryForMs = 0, ...options }:
     let connection = new Connection({ host: '127.0.0.1', port });
     for (let next = requests.next(); !next.done; next = requests.next()) {
       const sentAt = performance.now();
-      let status: number;
+      let status: number, body: string;
       for (; ; retries++) {
         if (connection.broken) connection = new Connection({ host: '127.0.0.1', port });
-        ({ status } = await connection.send(next.value));
+        ({ status, body } = await connection.send(next.value));
         if ((status > 0 && status < 500) || performance.now() - sentAt >= retryForMs) break;
         await sleep(RETRY_PAUSE_MS);
       }
       latencies.push(performance.now() - sentAt);
       byStatus[status] = (byStatus[status] ?? 0) + 1;
-      options.onAnswer?.(status);
+      options.onAnswer?.(status, body);
     }
     connection.close();
   };

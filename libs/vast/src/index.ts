@@ -10,6 +10,7 @@ export {
 } from './ad-facts';
 export { addTrackers, linearAd, type LinearAdFields, type Trackers } from './build-ad';
 export { formatClockTime, formatPlayhead, parseClockTime, parsePercent } from './clock-time';
+export { compileAd, type RenderAd } from './compile-ad';
 export { VastError, type FaultKind, type VastErrorCode, type VastFault } from './faults';
 export { inspectVast, type InspectedAd, type VastInspection } from './inspect-vast';
 export { compileUrl, expandMacros, overrideQuery } from './macros/expand';
@@ -20,7 +21,7 @@ export { MAX_DOCUMENT_BYTES } from './read/parse-document';
 export { readVast, type VastEntry, type VastResponse, type Wrapper } from './read/read-vast';
 export type { FetchedVast, FetchVast, Hop, ResolveOptions } from './resolve/chain';
 export { resolveVast, type Resolution, type ResolvedFault, type VastSource } from './resolve/resolve-vast';
-export { compileAd, hole, joinAd, splitAd, type RenderAd } from './template';
+export { hole, joinAd, splitAd } from './template';
 export { writeAmplifyVmap, type Amplify } from './vmap/amplify';
 export { readVmap, type VmapResponse } from './vmap/read-vmap';
 export { breakTimesMs, formatTimeOffset, parseTimeOffset } from './vmap/time-offset';

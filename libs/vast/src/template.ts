@@ -1,13 +1,8 @@
 import type { Ad } from './ad';
-import { AdMarkup } from './write/ad-markup';
-import { ESCAPES, type Escapes } from './write/markup';
-import type { VastVersion } from './write/versions';
-import { writeAdParts } from './write/write-ad';
-import { sequenceAttribute } from './write/write-vast';
 
 // U+FFFF is illegal in XML, yet safe in JSON and PostgreSQL. Text that has one anyway is moved out of the template
 // into a value, and values are never searched for holes, so nothing from outside can forge a hole.
-const MARK = '\uffff';
+export const MARK = '\uffff';
 
 /** Stands for `values[index]` anywhere in a string of a template. Inside an extension's `xml`, the value is XML. */
 export const hole = (index: number): string => `${MARK}${index}${MARK}`;
@@ -54,16 +49,16 @@ export function joinAd(template: Ad, values: readonly string[]): Ad {
   return mapStrings(template, (text) => (text.includes(MARK) ? filler(text)(values) : text), 'ad', '') as Ad;
 }
 
-type Fill = (values: readonly string[]) => string;
+export type Fill = (values: readonly string[]) => string;
 
-function valueAt(values: readonly string[], index: number): string {
+export function valueAt(values: readonly string[], index: number): string {
   const value = values[index];
   if (value === undefined) throw new RangeError(`the template has hole ${index}, but only ${values.length} values`);
   return value;
 }
 
 /** Cuts the text at its holes once. `fillFor` says what goes in each. */
-function filler(
+export function filler(
   text: string,
   fillFor = (index: number): Fill =>
     (values) =>
@@ -78,28 +73,4 @@ function filler(
     for (const { fill, tail } of pieces) filled += fill(values) + tail;
     return filled;
   };
-}
-
-/** One viewer's `Ad` element, for `vastDocument`. */
-export type RenderAd = (values: readonly string[], sequence?: number) => string;
-
-/** Writes the template once, so that each viewer costs only the escaping of their values and a concatenation. */
-export function compileAd(template: Ad, version: VastVersion): RenderAd {
-  // A text with holes is escaped as a whole once it is filled, because `]]>` could span a value and its neighbour.
-  const slots: Fill[] = [];
-  const deferred = (escape: (text: string) => string) => (text: string) => {
-    if (!text.includes(MARK)) return escape(text);
-    const fill = filler(text);
-    return hole(slots.push((values) => escape(fill(values))) - 1);
-  };
-  const escapes: Escapes = {
-    text: deferred(ESCAPES.text),
-    cdata: deferred(ESCAPES.cdata),
-    attribute: deferred(ESCAPES.attribute),
-    xml: deferred(ESCAPES.xml),
-  };
-  const [start, rest] = writeAdParts(new AdMarkup(version, escapes), template);
-  const slot = (index: number): Fill => slots[index] as Fill;
-  const [fillStart, fillRest] = [filler(start, slot), filler(rest, slot)];
-  return (values, sequence) => fillStart(values) + sequenceAttribute(sequence, version) + fillRest(values);
 }

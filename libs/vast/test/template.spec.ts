@@ -70,7 +70,7 @@ describe('templates', () => {
     fc.assert(
       fc.property(
         hostileAd,
-        hostileText,
+        fc.oneof(hostileText, fc.constant('a-plain.token')),
         fc.constantFrom(...VAST_VERSIONS),
         sequences,
         (ad, token, version, sequence) => {

@@ -1,0 +1,49 @@
+import { Database } from '#database';
+import type { Benchmark } from './benchmark';
+import { withServers } from './support/servers';
+import { Stage } from './support/stage';
+import { residentMegabytesOf } from './support/usage';
+
+const CHURN = 0.1;
+
+async function databaseBytes(url: string): Promise<number> {
+  const database = new Database(url);
+  const [row] = await database.query<{ bytes: number }>('SELECT pg_database_size(current_database())::float8 AS bytes');
+  await database.close();
+  return row?.bytes ?? NaN;
+}
+
+const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+
+export const benchmark: Benchmark = {
+  title: '50 breaks in a row, with a tenth of the audience replaced before each (--viewers=N)',
+  run({ quick, flags }) {
+    const [breaks, count] = [quick ? 5 : 50, Number(flags.viewers ?? (quick ? 200 : 10_000))];
+    return withServers({ kafka: false }, () =>
+      Stage.use({}, async (stage) => {
+        const { product } = stage;
+        const viewers = await stage.join(count);
+        const bytesBefore = await databaseBytes(product.databaseUrl);
+        const megabytes: number[] = [];
+        for (let played = 0; played < breaks; played++) {
+          await stage.leave(viewers.splice(0, count * CHURN));
+          viewers.push(...(await stage.join(count - viewers.length)));
+          await stage.ask(viewers, (await stage.prefetch(count)).adBreakId);
+          megabytes.push(residentMegabytesOf(product.processOf('decisioning').pid));
+        }
+        const bytes = (await databaseBytes(product.databaseUrl)) - bytesBefore;
+        const fifth = breaks / 5;
+        const means = [0, 1, 2, 3, 4].map((part) => mean(megabytes.slice(part * fifth, (part + 1) * fifth)));
+        return [
+          ...means.map((value, part) => ({
+            name: `memory over breaks ${part * fifth + 1} to ${(part + 1) * fifth}`,
+            value: Math.round(value),
+            unit: 'MiB',
+          })),
+          { name: 'the last fifth / the one before', value: (means[4] ?? NaN) / (means[3] ?? NaN), atMost: 1.1 },
+          { name: 'database for each viewer and break, before beacons', value: bytes / breaks / count, unit: 'bytes' },
+        ];
+      }),
+    );
+  },
+};
