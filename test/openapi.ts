@@ -45,7 +45,7 @@ export class Contract {
     if (status >= 400 && headers.has('x-ad-manager-dai-warning')) return [];
     if (!content) return text === '' ? [] : [`${status} has a body that is not documented`];
     const type = headers.get('content-type')?.split(';')[0];
-    const media = content[type] ?? content['*/*'];
+    const media = content[type] ?? content[type?.replace(/\/.*/, '/*')] ?? content['*/*'];
     if (!media) return [`${status} as ${type} is not documented`];
     return media.schema ? this.faultsOf(closed(media.schema), json) : [];
   }

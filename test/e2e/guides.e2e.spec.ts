@@ -1,17 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { readSecrets } from '#config';
+import { DEMO_CHANNEL } from '../../apps/rehearsal/src';
 import { runProgram } from '../support/command';
 import { freePort } from '../support/loopback';
 import { ProductProcess } from '../support/product-process';
@@ -50,20 +42,16 @@ function writeTools(bin, port) {
   writeFileSync(join(bin, 'failures'), '');
 }
 
-/** Made by the first instance, and reused by the rest. */
-const demoMedia = mkdtempSync(join(tmpdir(), 'breakwater-guide-media-'));
-afterAll(() => rmSync(demoMedia, { recursive: true, force: true }));
-
-it.each(runnable)('the commands of $page work in order, on a fresh demo', async ({ script }) => {
+it.each(runnable)('the commands of $page work in order, on a fresh instance', async ({ page, script }) => {
   const folder = mkdtempSync(join(tmpdir(), 'breakwater-guide-'));
   const [bin, dataDir, port] = [join(folder, 'bin'), join(folder, '.breakwater'), await freePort()];
   const offline = { NODE_OPTIONS: `--require "${projectPath('test/e2e/no-lookups.cjs')}"` };
-  mkdirSync(dataDir);
-  symlinkSync(demoMedia, join(dataDir, 'demo'));
-  const server = new ProductProcess(['all'], port, [CLI, 'serve', '--data-dir', dataDir, '--demo'], offline);
+  // The demo is slow to start, since it encodes its video, so only the pages that use its channel get it.
+  const demo = page === 'README.md' || script.includes(`/${DEMO_CHANNEL.assetKey}`) ? ['--demo'] : [];
+  const server = new ProductProcess(['all'], port, [CLI, 'serve', '--data-dir', dataDir, ...demo], offline);
   try {
     await server.start();
-    await eventually(() => expect(server.output).toContain('is a demo'), 120_000);
+    await eventually(() => expect(server.output).toContain('Breakwater is listening'), 120_000);
     writeTools(bin, port);
     const env = {
       ...offline,
@@ -86,7 +74,7 @@ it.each(runnable)('the commands of $page work in order, on a fresh demo', async 
 });
 
 it.each(pages)('$page names only npm scripts that exist, and links only to files that do', ({ page, text }) => {
-  const named = [...text.matchAll(/\bnpm (?:run ([\w:-]+)|(start|test)\b)/g)].map(([, run, own]) => run ?? own);
+  const named = [...text.matchAll(/\bnpm (?:run ([\w-]+)|(start|test)\b)/g)].map(([, run, own]) => run ?? own);
   expect(named.filter((name) => !(name in scripts))).toEqual([]);
   const links = [...text.matchAll(/\]\((?!https?:)([^)#]+)[^)]*\)/g)].map(([, link]) => link);
   expect(links.filter((link) => !existsSync(projectPath(dirname(page), link)))).toEqual([]);

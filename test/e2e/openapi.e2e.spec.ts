@@ -57,7 +57,7 @@ describe('the document', () => {
   });
 });
 
-describe('a tour of every route', () => {
+describe('a tour of the routes', () => {
   let aired,
     customKeys = 0;
 
@@ -105,17 +105,11 @@ describe('a tour of every route', () => {
 
   /** Whatever changes something gets things of its own to change. */
   async function valuesFor({ method, path }) {
-    const values = { ...aired, path: 'main.m3u8', id: path.includes('{id}') && (await newResource(path)) };
+    const values = { ...aired, id: path.includes('{id}') && (await newResource(path)) };
     if (method === 'GET') return values;
     const { channel, values: own } = await newChannel();
     if (path.includes('{adBreakId}')) await channel.announce('aired', 1_800_000);
-    return { ...values, ...own, sessionId: path.includes('{sessionId}') && (await newSession(path, channel, own)) };
-  }
-
-  async function newSession(path, channel, { customAssetKey }) {
-    if (!path.startsWith('/ssai')) return channel.openSession();
-    return (await breakwater.ok('POST', `/ssai/pods/api/v1/network/net/custom_asset/${customAssetKey}/stream`))
-      .stream_id;
+    return { ...values, ...own, sessionId: path.includes('{sessionId}') && (await channel.openSession()) };
   }
 
   const QUERIES = [
@@ -138,7 +132,10 @@ describe('a tour of every route', () => {
 
   it('succeeds with the documented examples, and gets only documented answers', async () => {
     const faults = [];
-    const finite = operations.filter(({ responses }) => !responses[200]?.content?.['text/event-stream']);
+    // The feed never ends, and the delivery service's own tests play the HLS routes against the document.
+    const finite = operations.filter(
+      ({ responses, tags }) => !responses[200]?.content?.['text/event-stream'] && !tags.includes('HLS and pod serving'),
+    );
     const changesFirst = finite.toSorted((a, b) => Number(a.method === 'GET') - Number(b.method === 'GET'));
     for (const operation of changesFirst) {
       const { name, method, path } = operation;
@@ -150,7 +147,7 @@ describe('a tour of every route', () => {
       faults.push(...contract.faultsOfAnswer(operation, answer).map((fault) => `${name}: ${fault}`));
     }
     expect(faults).toEqual([]);
-    expect(finite.length).toBeGreaterThan(100);
+    expect(finite.length).toBeGreaterThan(90);
   });
 
   it('gets only documented answers, and no failure of ours, when it names things that do not exist', async () => {

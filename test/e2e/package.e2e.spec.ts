@@ -1,6 +1,7 @@
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import ts from 'typescript';
 import { readSecrets } from '#config';
 import { ApiClient } from '../support/api-client';
 import { runProgram } from '../support/command';
@@ -84,8 +85,8 @@ it.each([
 it.each([
   ['nodenext', 'types.mts'],
   ['commonjs', 'types.ts'],
-])('has types that resolve under --module %s', async (module, file) => {
-  // Were the types missing or `any`, these lines would not be errors, and tsc would say so.
+])('has types that resolve under --module %s', (module, file) => {
+  // Were the types missing or `any`, these lines would not be errors, and the compiler would say so.
   const misuses = [
     'cue.noSuchField',
     "writeVast([], '9.9')",
@@ -94,11 +95,17 @@ it.each([
   ];
   const lines = [...IMPORTS, USES, ...misuses.map((line) => `// @ts-expect-error\n${line};`)];
   writeFileSync(join(folder, file), lines.join('\n'));
-  const node = ['--types', 'node', '--typeRoots', projectPath('node_modules/@types')];
-  const flags = ['--noEmit', '--strict', '--esModuleInterop', '--target', 'es2022', '--module', module, ...node];
-  const tsc = projectPath('node_modules/typescript/bin/tsc');
-  expect(await runProgram(process.execPath, [tsc, ...flags, file], { cwd: folder })).toMatchObject({
-    code: 0,
-    stdout: '',
-  });
+  const given = { strict: true, esModuleInterop: true, target: 'es2022', lib: ['es2022'], module, types: ['node'] };
+  const { options } = ts.convertCompilerOptionsFromJson(
+    { ...given, typeRoots: [projectPath('node_modules/@types')] },
+    folder,
+  );
+  const program = ts.createProgram([join(folder, file)], options);
+  // Our declarations are checked too, but not those of Node and Zod, which would take most of the time.
+  const ours = program
+    .getSourceFiles()
+    .filter(({ fileName }) => fileName.endsWith(file) || fileName.includes('/breakwater/dist/'));
+  expect(ours.length).toBeGreaterThan(20);
+  const faults = ours.flatMap((source) => program.getSemanticDiagnostics(source));
+  expect(ts.formatDiagnostics(faults, ts.createCompilerHost(options))).toBe('');
 });

@@ -1,6 +1,6 @@
 export { BackupError } from './backup/archive';
 export { Backup } from './backup/restore-backup';
-export { writeBackup } from './backup/write-backup';
+export { type OnProgress, writeBackup } from './backup/write-backup';
 export { Database, type Sql, type Transaction } from './database';
 export { DatabaseModule } from './database.module';
 export { DayPartitions } from './day-partitions';

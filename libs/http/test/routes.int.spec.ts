@@ -73,3 +73,12 @@ it('takes a key as the password of Basic authentication', async () => {
   const authorization = `Basic ${Buffer.from(`encoder:${breakwater.adminKey}`).toString('base64')}`;
   expect((await breakwater.request('GET', channel.path, { headers: { authorization } })).status).toBe(200);
 });
+
+it('limits each key, and no other', async () => {
+  const { key } = await breakwater.ok('POST', '/v1/networks/net/keys', { role: 'reader' });
+  await breakwater.processOf('breaks').kill();
+  await breakwater.processOf('breaks').start({ BREAKWATER_KEY_RATE_LIMIT: '5' });
+  const flood = await Promise.all(Array.from({ length: 100 }, () => breakwater.request('GET', '/v1/whoami', { key })));
+  expect(flood.find(({ status }) => status === 429).json.error.message).toContain('from this key');
+  expect((await breakwater.request('GET', '/v1/whoami')).status).toBe(200);
+});

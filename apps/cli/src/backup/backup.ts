@@ -1,11 +1,12 @@
-import { existsSync, rmSync } from 'node:fs';
-import { open, rename, rm } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { mkdir, mkdtemp, open, rename, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { readSecrets, SettingsError, writeSecrets } from '#config';
 import {
   Backup,
   BackupError,
   DatabaseSetupError,
+  type OnProgress,
   runningEmbeddedUrl,
   startEmbeddedPostgres,
   writeBackup,
@@ -22,12 +23,13 @@ const variable = (name: string): string | undefined => process.env[name]?.trim()
 const dataDirOf = ({ dataDir }: BackupOptions): string =>
   resolve(dataDir ?? variable('BREAKWATER_DATA_DIR') ?? '.breakwater');
 
-function progress(): (done: number, total: number) => void {
-  let shownAt = Date.now();
-  return (done, total) => {
+function progress(): OnProgress {
+  let [shownAt, totalBytes] = [Date.now(), 0];
+  return (table, tables, bytes) => {
+    totalBytes += bytes;
     if (Date.now() - shownAt < PROGRESS_EVERY_MS) return;
     shownAt = Date.now();
-    console.error(`${done} of ${total} tables`);
+    console.error(`Table ${table} of ${tables}, ${Math.ceil(totalBytes / 1e6)} MB so far`);
   };
 }
 
@@ -66,18 +68,20 @@ export async function backUp(file: string, options: BackupOptions): Promise<void
   }
 }
 
+/** The database is built aside and renamed, so that not even a kill leaves half of one to be served. */
 async function restoreFolder(backup: Backup, dataDir: string): Promise<void> {
-  const kept = ['postgres', 'secrets.json'].map((name) => join(dataDir, name));
-  if (kept.some((path) => existsSync(path))) {
+  if (['postgres', 'secrets.json'].some((name) => existsSync(join(dataDir, name)))) {
     throw new CommandError(`${dataDir} already holds an installation; restore into an empty folder`, 2);
   }
-  const postgres = await startEmbeddedPostgres({ dataDir });
+  await mkdir(dataDir, { recursive: true, mode: 0o700 });
+  const draft = await mkdtemp(join(dataDir, 'restoring-'));
   try {
+    const postgres = await startEmbeddedPostgres({ dataDir: draft });
     await backup.restore(postgres.url, progress()).finally(() => postgres.stop());
     if (backup.manifest.secrets) writeSecrets(dataDir, backup.manifest.secrets);
-  } catch (error) {
-    for (const path of kept) rmSync(path, { recursive: true, force: true });
-    throw error;
+    await rename(join(draft, 'postgres'), join(dataDir, 'postgres'));
+  } finally {
+    await rm(draft, { recursive: true, force: true });
   }
 }
 

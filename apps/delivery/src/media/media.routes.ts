@@ -9,7 +9,12 @@ const FOREVER = 'public, max-age=31536000, immutable';
 const A_WHILE = 'public, max-age=3600';
 const EMPTY_VTT_BYTES = Buffer.from(EMPTY_VTT);
 
-const spec = (summary: string, response = 'video/*'): RouteSpec => ({ access: 'player', summary, response });
+const spec = (summary: string, response = 'video/*'): RouteSpec => ({
+  access: 'player',
+  summary,
+  response,
+  alsoAnswers: [[206, response], [304], [416]],
+});
 const typeOf = (file: string): string => (file.endsWith('.ts') ? 'video/mp2t' : 'video/mp4');
 
 @Injectable()

@@ -56,8 +56,11 @@ export class ArchiveReader {
     }
   }
 
-  async *table(): AsyncGenerator<Buffer> {
-    for (let bytes = await this.frame(); bytes.length > 0; bytes = await this.frame()) yield bytes;
+  async *table(onRead: (bytes: number) => void): AsyncGenerator<Buffer> {
+    for (let bytes = await this.frame(); bytes.length > 0; bytes = await this.frame()) {
+      onRead(bytes.length);
+      yield bytes;
+    }
   }
 
   /** Only at its end does gzip check the whole. */

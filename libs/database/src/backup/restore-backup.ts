@@ -51,8 +51,11 @@ export class Backup {
         all.filter(({ name }) => migrations.includes(name)),
       );
       for (const [index, table] of tables.entries()) {
-        await loadTable(client, table, this.reader.table());
-        onProgress(index + 1, tables.length);
+        await loadTable(
+          client,
+          table,
+          this.reader.table((bytes) => onProgress(index + 1, tables.length, bytes)),
+        );
       }
       await this.reader.end();
       for (const { name, value } of sequences)

@@ -7,12 +7,12 @@ import { connect, MIGRATION_LOCK } from '../migrate';
 import { BackupError, frame, type Manifest, SIGNATURE } from './archive';
 import { copyTarget, isMigrated, listSequences, listTables } from './catalogue';
 
-/** Told after each table. */
-export type OnProgress = (tablesDone: number, tables: number) => void;
+/** Told of each piece that is copied: which table of how many it is from, and its size. */
+export type OnProgress = (table: number, tables: number, bytes: number) => void;
 
 async function openSnapshot(client: Client): Promise<Omit<Manifest, 'secrets'>> {
   if (!(await isMigrated(client))) throw new BackupError('the database holds nothing of Breakwater');
-  // Before the snapshot, which could otherwise be older than the schema. A process that starts meanwhile need not wait.
+  // Before the snapshot, which could otherwise be older than the schema.
   await client.query('SELECT pg_advisory_lock($1)', [MIGRATION_LOCK]);
   await client.query('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY');
   await client.query('SET LOCAL idle_in_transaction_session_timeout = 0');
@@ -31,10 +31,12 @@ async function* contents(client: Client, manifest: Manifest, onProgress: OnProgr
   yield SIGNATURE;
   yield frame(Buffer.from(JSON.stringify(manifest)));
   for (const [index, table] of manifest.tables.entries()) {
-    for await (const rows of client.query(copyTo(`COPY ${copyTarget(table)} TO STDOUT`)))
-      yield frame(rows as Buffer<ArrayBuffer>);
+    const chunks: AsyncIterable<Buffer<ArrayBuffer>> = client.query(copyTo(`COPY ${copyTarget(table)} TO STDOUT`));
+    for await (const rows of chunks) {
+      onProgress(index + 1, manifest.tables.length, rows.length);
+      yield frame(rows);
+    }
     yield frame();
-    onProgress(index + 1, manifest.tables.length);
   }
 }
 

@@ -55,9 +55,9 @@ function idOf(method: string, path: string): string {
   return method + words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('');
 }
 
-function errorsOf({ access, params, query, body, accepts }: RouteSpec, path: string): Operation['responses'] {
+function errorsOf({ access, params, query, body, accepts, status }: RouteSpec, path: string): Operation['responses'] {
   const applies: Record<keyof typeof ERRORS, unknown> = {
-    400: params ?? query ?? body ?? accepts,
+    400: params ?? query ?? body ?? accepts ?? status === 400,
     401: takesKey(access),
     403: takesKey(access) && access !== 'anyKey',
     404: path.includes('{'),
