@@ -17,6 +17,7 @@ describeWithPrivateKafka('a cluster with two replicas of each service', () => {
       const { violations, evidence } = await Trial.run(stage, {
         name: 'short',
         title: 'The faults that every change is tested against',
+        patient: true,
         // A machine that is short of CPU lets calls to demand time out.
         terms: { mayLeavePodsShort: true, mayRepeatBilling: true },
         show: { viewers: 150, noticeMs: 9_000 },

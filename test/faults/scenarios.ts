@@ -46,6 +46,7 @@ async function restartInTurn({ stage }: Trial): Promise<void> {
 export const SABOTAGE: Scenario = {
   name: 'sabotage',
   title: 'The database is altered afterwards, and the checker must fail',
+  patient: true,
   show: { viewers: 50, noticeMs: 4_000, rushMs: 1_000 },
   sabotage: { act: tamperWithDatabase, breaks: ['notices kept', 'cues kept', 'beacons kept', 'counted once'] },
 };

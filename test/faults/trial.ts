@@ -20,6 +20,8 @@ export interface Scenario {
   title: string;
   terms?: Terms;
   show?: Partial<typeof USUAL_SHOW>;
+  /** Gives demand the longest deadlines, for a scenario that must pass on a machine that is short of CPU. */
+  patient?: boolean;
   /** More sources for the channel. */
   sources?: (trial: Trial) => Promise<{ adServers: object[]; bidders: object[] }>;
   midPrefetch?: (trial: Trial) => Promise<unknown>;
@@ -97,7 +99,9 @@ export class Trial {
   private async prepareShow(): Promise<Show> {
     const { scenario, venue } = this;
     const more = await scenario.sources?.(this);
-    const adServers = venue.sources.adServers.map((source) => ({ ...source, maxQps: scenario.terms?.maxQps }));
+    const timeout = scenario.patient ? '10s' : undefined;
+    const adServers = venue.sources.adServers.map((source) => ({ ...source, timeout, maxQps: scenario.terms?.maxQps }));
+    const bidders = venue.sources.bidders.map((source) => ({ ...source, timeout }));
     const fault = (phase: 'midPrefetch' | 'midRush') => async () => {
       if (!scenario[phase]) return;
       this.say(phase === 'midRush' ? 'fault in mid-rush' : 'fault in mid-prefetch');
@@ -108,7 +112,8 @@ export class Trial {
       ...scenario.show,
       settings: {
         adServers: [...adServers, ...(more?.adServers ?? [])],
-        bidders: [...venue.sources.bidders, ...(more?.bidders ?? [])],
+        bidders: [...bidders, ...(more?.bidders ?? [])],
+        justInTimeDeadline: timeout,
       },
       midPrefetch: fault('midPrefetch'),
       midRush: fault('midRush'),
