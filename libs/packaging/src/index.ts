@@ -12,7 +12,6 @@ export { entryOf, pruneCache, segmentFile, workPath } from './cache-folder';
 export { Ffmpeg, type FfmpegLimits } from './ffmpeg';
 export { bundledFfmpeg, findFfmpeg, type FfmpegBinary } from './find-ffmpeg';
 export { generateClip, type ClipSpec } from './generate-clip';
-export { MEDIA_LIMITS } from './inspect-media';
 export { Packager, type Packaged } from './packager';
 export { PackagingError, type PackagingErrorCode } from './packaging-error';
 export { joinSegments, tagSegment } from './segments/edit-segments';

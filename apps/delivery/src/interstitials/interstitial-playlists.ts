@@ -32,6 +32,17 @@ function interstitialOf(span: BreakSpan, lead: MediaPlaylist, assetListUri: stri
   return { id, startDateMs, durationMs, assetListUri, endedAfterMs: returnedEarly ? endMs - startMs : undefined };
 }
 
+/**
+ * A marked break is known only with its first segment. By then hls.js has buffered up to it, and stalls on a DATERANGE
+ * that comes so late. So the playlist runs a segment behind, and the tag comes with the last of the content.
+ */
+function oneSegmentBehind(playlist: MediaPlaylist, lead: MediaPlaylist): MediaPlaylist {
+  const edgeMs = lead.segments.at(-1)?.dateMs;
+  if (playlist.ended || edgeMs === undefined) return playlist;
+  const segments = playlist.segments.filter(({ dateMs = -Infinity, durationMs }) => dateMs + durationMs / 2 < edgeMs);
+  return segments.length > 0 ? { ...playlist, segments, trailingTags: [] } : playlist;
+}
+
 /** The origin with a DATERANGE at each break: the same media playlists for all viewers. */
 @Injectable()
 export class InterstitialPlaylists {
@@ -73,6 +84,6 @@ export class InterstitialPlaylists {
     const interstitials = (playlist.segments[0]?.dateMs === undefined ? [] : spans).flatMap(
       (span) => interstitialOf(span, lead, `${this.breakFolderOf(channel, span.id)}/assets.json`) ?? [],
     );
-    return renderInterstitialPlaylist(playlist, interstitials, SESSION_VARIABLE);
+    return renderInterstitialPlaylist(oneSegmentBehind(playlist, lead), interstitials, SESSION_VARIABLE);
   }
 }

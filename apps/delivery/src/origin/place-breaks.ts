@@ -27,11 +27,12 @@ const isStarted = (each: LiveBreak): each is Started => each.state === 'COMPLETE
 
 /**
  * Whether a break's times can be read as the playlist's dates. When the stream's clock is far from the server's, a
- * time belongs to whichever it was nearer to when we were told of it.
+ * time that no marker has belongs to whichever it was nearer to when we were told of it.
  */
-function isOnStreamClock({ startMs, detectedMs, createdMs }: Started, { lead, nowMs }: Scene): boolean {
+function isOnStreamClock({ startMs, detectedMs, createdMs }: Started, { lead, markers, nowMs }: Scene): boolean {
   const last = lead.segments.at(-1);
   if (last?.dateMs === undefined) return false;
+  if (markers.some((marker) => Math.abs((marker.startMs ?? Infinity) - startMs) < 1)) return true;
   const lagMs = nowMs - (last.dateMs + last.durationMs);
   if (lagMs >= -lead.targetSeconds * 1000 && lagMs <= MAX_LATENCY_MS) return true;
   const aheadMs = startMs - (detectedMs ?? createdMs);

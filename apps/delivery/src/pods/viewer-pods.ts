@@ -4,6 +4,7 @@ import type { SessionRef } from '#beacons';
 import { OverloadedError } from '#flow';
 import { ServedCounter } from '#host';
 import { counter } from '#telemetry';
+import { unknownSession } from '../answers';
 import { Creatives } from '../creatives/creatives';
 import type { FixedPod } from './fixed-pod';
 import { PodChooser, type WantedPod } from './pod-chooser';
@@ -23,6 +24,8 @@ export class ViewerPods {
     sizeCalculation: ({ size }) => size,
   });
   private readonly pending = new Map<string, Promise<FixedPod>>();
+  /** A request that was under way must not store a pod again for a viewer who has just been erased. */
+  private readonly erased = new LRUCache<string, true>({ max: 10_000 });
 
   constructor(
     private readonly repository: PodRepository,
@@ -56,13 +59,16 @@ export class ViewerPods {
 
   forget(sessionId: string): void {
     this.cache.delete(sessionId);
+    this.erased.set(sessionId, true);
   }
 
   private async findOrChoose(wanted: WantedPod): Promise<FixedPod> {
     const { channel, session, breakKey, profiles } = wanted;
     const stored = await this.find(session, breakKey);
     if (stored) return stored;
-    const pod = await this.repository.fix(session, breakKey, await this.chooser.choose(wanted));
+    const chosen = await this.chooser.choose(wanted);
+    if (this.erased.has(session.id)) throw unknownSession();
+    const pod = await this.repository.fix(session, breakKey, chosen);
     this.remember(session.id, [pod]);
 
     const { record } = pod;

@@ -16,12 +16,14 @@ export class ErasureController {
 
   @OnEvents('viewer.erased', { group: 'delivery' })
   async erase(events: Envelope<'viewer.erased'>[]): Promise<void> {
+    this.forget(events);
     for (const { day, id: sessionId } of events.flatMap(({ data }) => parseSessionId(data.sessionId) ?? [])) {
       const where = { day, sessionId };
       await this.database.hlsViewer.deleteMany({ where });
       await this.database.hlsPod.deleteMany({ where });
       await this.database.hlsVerification.deleteMany({ where });
     }
+    // Again, for whatever was read back in the meantime.
     this.forget(events);
   }
 

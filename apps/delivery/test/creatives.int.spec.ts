@@ -1,0 +1,110 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { bundledFfmpeg } from '#packaging';
+import { describeWithFfmpeg } from '../../../test/support/ffmpeg';
+import { startPartner } from '../../../test/support/loopback';
+import { eventually } from '../../../test/support/wait';
+import { Stage } from './stage';
+
+// ffmpeg runs at low priority, and so is slow on a busy machine.
+jest.setTimeout(180_000);
+
+describeWithFfmpeg('creative packaging', () => {
+  const stage = new Stage();
+  const restart = async (env) => {
+    const [product] = stage.breakwater.processes;
+    await product.kill();
+    await product.start({ BREAKWATER_MEDIA_DIR: join(stage.folder, 'media'), ...env });
+  };
+  beforeAll(() => stage.start());
+  afterAll(() => stage.stop());
+
+  it("packages a signed file once for a whole audience, at the notice, and never as another ad's", async () => {
+    let signature = 0;
+    const ads = () => ['red', 'blue'].map((id) => ({ id, file: `signed?token=${id}-${++signature}` }));
+    stage.partner.on('/files/signed', ({ query }, response) =>
+      response.writeHead(302, { location: `${query.get('token').split('-')[0]}.mp4` }).end(),
+    );
+    const show = await stage.show({ ads, warm: false, settings: { prefetch: { margin: '0s' } } });
+    await show.channel.openSessions(10);
+    await show.channel.announce('soon', 1_000);
+    await show.channel.untilDecided('soon', 10);
+    const creatives = await show.packaged();
+    const ready = {
+      state: 'ready',
+      durationMs: 2_000,
+      profiles: ['tiny'],
+      location: `${stage.partner.url}/files/signed`,
+    };
+    expect(creatives).toMatchObject([ready, ready]);
+    expect(stage.partner.calls('/files/signed')).toHaveLength(2);
+    const { nextPageToken } = await show.api('/hls/creatives?pageSize=1');
+    expect((await show.api(`/hls/creatives?pageToken=${nextPageToken}`)).creatives).toEqual([creatives[1]]);
+  });
+
+  it('serves segments with ranges and cache headers', async () => {
+    const origin = { ended: true, header: () => ['#EXT-X-PLAYLIST-TYPE:VOD'] };
+    const show = await stage.show({ origin, settings: { schedule: { breaks: [{ timeOffset: 'start' }] } } });
+    const [url] = await show.renditions((await show.open()).manifestUrl);
+    const { uri } = (await show.read(url)).segments[0];
+    const { headers } = await stage.get(uri);
+    const size = Number(headers.get('content-length'));
+    expect(headers.get('cache-control')).toContain('immutable');
+    for (const [asked, status, range] of [
+      [{ range: 'bytes=0-187' }, 206, `bytes 0-187/${size}`],
+      [{ range: 'bytes=-10' }, 206, `bytes ${size - 10}-${size - 1}/${size}`],
+      [{ range: `bytes=${size}-` }, 416, `bytes */${size}`],
+      [{ range: 'bytes=0-1', 'if-range': '"other"' }, 200, null],
+      [{ 'if-none-match': headers.get('etag') }, 304, null],
+    ]) {
+      const answer = await stage.get(uri, { headers: asked });
+      expect([answer.status, answer.headers.get('content-range')]).toEqual([status, range]);
+    }
+    for (const path of ['packaged.json', '..%2F0.ts', '9.ts'])
+      expect((await stage.get(uri.replace('0.ts', path))).status).toBe(404);
+    expect((await stage.get(`/v1/media/assembled/${'A'.repeat(40)}/0.ts`)).status).toBe(404);
+  });
+
+  it('says why media failed, backs off, and calls no address that is not allowed', async () => {
+    const outsider = await startPartner();
+    await restart({ BREAKWATER_ALLOW_HOSTS: `127.0.0.1:${stage.partner.port}` });
+    const hidden = { id: 'hidden', linear: { mediaFiles: [{ url: `${outsider.url}/ad.mp4`, type: 'video/mp4' }] } };
+    const show = await stage.show({ ads: [{ id: 'missing' }, { id: 'junk' }, hidden] });
+    const failures = await eventually(async () => {
+      const { creatives } = await show.api('/hls/creatives?state=failed');
+      expect(creatives).toHaveLength(3);
+      return Object.fromEntries(creatives.map(({ creativeId, failure }) => [creativeId, failure]));
+    });
+    await outsider.close();
+    expect(failures).toMatchObject({
+      missing: { code: 'MEDIA_UNREADABLE', message: expect.stringContaining('404'), count: 1 },
+      junk: { code: 'MEDIA_UNREADABLE' },
+      hidden: { code: 'REFUSED_ADDRESS' },
+    });
+    expect(outsider.calls()).toEqual([]);
+    expect(readdirSync(join(stage.folder, 'media'))).toEqual([]);
+    await eventually(async () => {
+      await show.warm();
+      expect(stage.partner.calls('/files/missing')).toHaveLength(2);
+    });
+    expect(stage.partner.calls('/files/missing')[1].timeMs).toBeGreaterThanOrEqual(
+      Date.parse(failures.missing.retryTime),
+    );
+  });
+
+  it('runs without a fit ffmpeg, and says what is missing', async () => {
+    const old = await bundledFfmpeg();
+    const cases = [
+      [join(stage.folder, 'no-ffmpeg'), 'FFMPEG_MISSING'],
+      ...(old ? [[old.path, 'FFMPEG_UNTRUSTED']] : []),
+    ];
+    for (const [path, reason] of cases) {
+      await restart({ BREAKWATER_FFMPEG: path });
+      const show = await stage.show();
+      const { status, json } = await stage.get((await show.open()).manifestUrl);
+      expect([status, json.error.details[0].reason]).toEqual([503, reason]);
+      expect((await show.api('/hls')).problems).toEqual([expect.stringContaining('install ffmpeg')]);
+      expect((await show.packaged())[0].failure.code).toBe(reason);
+    }
+  });
+});

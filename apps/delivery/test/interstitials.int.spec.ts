@@ -1,0 +1,96 @@
+import { decode, describeWithFfmpeg } from '../../../test/support/ffmpeg';
+import { eventually } from '../../../test/support/wait';
+import { each, Stage } from './stage';
+
+// ffmpeg runs at low priority, and so is slow on a busy machine.
+jest.setTimeout(180_000);
+
+const SIGNALLING = 'X-AD-CREATIVE-SIGNALING';
+
+describeWithFfmpeg('interstitials', () => {
+  const stage = new Stage();
+  beforeAll(() => stage.start());
+  afterAll(() => stage.stop());
+
+  /** Airs a break from segment 4, and gives the asset list's URL for a value of the session variable. */
+  async function air(show, seconds, returnAt?) {
+    const [url] = await show.renditions(`/v1/interstitials/net/${show.channel.assetKey}/index.m3u8`);
+    show.mark(4, seconds, returnAt);
+    await show.advance(5);
+    const { text, headers } = await readRaw(url, 'X-ASSET-LIST');
+    const template = /X-ASSET-LIST="([^"]+)"/.exec(text)[1];
+    return { url, text, headers, listOf: (session) => template.replace('{$session}', session) };
+  }
+
+  const readRaw = (url, wanted) =>
+    eventually(async () => {
+      const answer = await stage.get(url);
+      expect(answer.text).toContain(wanted);
+      return answer;
+    });
+
+  it.concurrent('T9, T12: gives all viewers one playlist, and each their own list from one auction', async () => {
+    const show = await stage.show();
+    const { sessionId, interstitialsUrl } = await show.open();
+    const { url, text, headers, listOf } = await air(show, 5);
+    expect(await show.renditions(interstitialsUrl)).toEqual([url]);
+    expect((await stage.get(interstitialsUrl)).text).toContain(`#EXT-X-DEFINE:NAME="session",VALUE="${sessionId}"`);
+    expect(text).toContain('#EXT-X-DEFINE:IMPORT="session"');
+    expect(text).toContain(`CLASS="com.apple.hls.interstitial",START-DATE="${show.dateOf(4)}",DURATION=5,`);
+    expect(text).toContain(`${stage.partner.url}/files/c3.ts\n#EXT-X-DATERANGE`);
+    expect(headers.get('cache-control')).toBe('public, max-age=1');
+
+    const auctions = show.calls('/vast').length;
+    const queries = ['', '&_HLS_start_offset=3', '&_HLS_unknown=1&_HLS_primary_id=x', ''];
+    const lists = await Promise.all(queries.map((query) => stage.get(listOf(sessionId) + query)));
+    expect(new Set(lists.map((list) => list.text)).size).toBe(1);
+    expect((await stage.get(`${listOf('none')}&_HLS_primary_id=${sessionId}`)).text).toBe(lists[0].text);
+    expect(show.calls('/vast')).toHaveLength(auctions + 1);
+
+    const { ASSETS, [SIGNALLING]: pod } = lists[0].json;
+    expect(ASSETS.map(({ DURATION }) => DURATION)).toEqual([2, 2, 1]);
+    expect(pod).toMatchObject({ version: 2, type: 'pod', payload: [{ duration: 5 }] });
+    const slot = ASSETS[1][SIGNALLING].payload[0];
+    expect(slot).toMatchObject({ type: 'linear', start: 2, duration: 2, identifiers: [{ value: 'blue' }] });
+    expect(slot.tracking[0]).toEqual({
+      type: 'impression',
+      urls: [`${show.url}/track/blue/impression`, expect.stringMatching(/\/t\/.+\/impression$/)],
+    });
+    expect(await decode(ASSETS[1].URI)).toEqual({ errors: '', colours: [['blue', 50]] });
+    expect(await decode(ASSETS[2].URI)).toEqual({ errors: '', colours: [['black', 25]] });
+    expect((await stage.get(ASSETS[2].URI.replace('/2/', '/3/'))).status).toBe(404);
+    expect((await stage.get(listOf(`${sessionId.slice(0, -4)}AAAA`))).status).toBe(404);
+    expect(show.tracked()).toEqual([]);
+  });
+
+  it.concurrent('T10: adds a playout limit under the same id when the break is cut short', async () => {
+    const show = await stage.show({ warm: false });
+    const { url, text } = await air(show, 60, 7);
+    await show.advance(9);
+    const [opening, limit] = (await readRaw(url, 'X-PLAYOUT-LIMIT')).text.match(/^#EXT-X-DATERANGE.*/gm);
+    expect(text).toContain(opening);
+    expect(limit).toBe(`${opening.split(',DURATION')[0]},X-PLAYOUT-LIMIT=3`);
+  });
+
+  it.concurrent('T8, T11: answers with a list even when there is no fill, or no ad is ready', async () => {
+    const settings = { delivery: { unfilled: 'content' } };
+    const [unsold, broken] = await Promise.all([
+      stage.show({ ads: [], warm: false, settings }),
+      stage.show({ ads: [{ id: 'junk' }] }),
+    ]);
+    const listIn = async (show) => stage.get((await air(show, 3)).listOf((await show.open()).sessionId));
+    expect(await listIn(unsold)).toMatchObject({ status: 200, text: '{"ASSETS":[]}' });
+    expect((await listIn(broken)).json.ASSETS).toEqual([{ URI: expect.any(String), DURATION: 3 }]);
+  });
+
+  it.concurrent('opens a session for a player that has none, and reports for it', async () => {
+    const show = await stage.show({ ads: [{ id: 'red' }] });
+    const { listOf } = await air(show, 2);
+    const list = await stage.get(`${listOf('none')}&_HLS_primary_id=a-player`);
+    expect((await stage.get(`${listOf('{$session}')}&_HLS_primary_id=a-player`)).text).toBe(list.text);
+    expect(list.text).not.toContain('/track/');
+    expect((await decode(list.json.ASSETS[0].URI)).colours).toEqual([['red', 50]]);
+    await show.counted(each(1));
+    await eventually(() => expect(show.tracked()).toHaveLength(6));
+  });
+});

@@ -1,0 +1,220 @@
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseMediaPlaylist } from '#hls';
+import { Ffmpeg, findFfmpeg, generateClip } from '#packaging';
+import { linearAd, writeVast } from '#vast';
+import { startBreakwater } from '../../../test/support/breakwater';
+import { runFfmpeg } from '../../../test/support/ffmpeg';
+import { startPartner } from '../../../test/support/loopback';
+import { TestChannel } from '../../../test/support/test-channel';
+import { eventually } from '../../../test/support/wait';
+
+const size = { width: 64, height: 36, frameRate: 25 };
+export const VIDEO = { ...size, bitrate: 100_000 };
+export const AUDIO = { bitrate: 32_000 };
+export const PROFILE = { name: 'tiny', video: VIDEO, audio: AUDIO, segmentSeconds: 1 };
+export const QUARTILES = ['start', 'firstQuartile', 'midpoint', 'thirdQuartile', 'complete'];
+export const each = (count) => Object.fromEntries(['impression', ...QUARTILES].map((event) => [event, count]));
+
+/** The product, with an origin, an ad server, ad media and trackers around it. Red and blue ads last 2 s. */
+export class Stage {
+  breakwater;
+  partner;
+  folder = mkdtempSync(join(tmpdir(), 'delivery-'));
+  shows = 0;
+
+  async start(options = {}) {
+    const ffmpeg = new Ffmpeg(await findFfmpeg());
+    const clip = (name, colour) =>
+      generateClip(ffmpeg, join(this.folder, name), { ...size, colour, durationMs: 2_000, toneHz: 440 });
+    const programme = '-f lavfi -i color=0x00ff00:size=64x36:rate=25 -f lavfi -i sine=sample_rate=48000 -t 12 -ac 2';
+    const output = '-c:v libx264 -bf 0 -g 25 -c:a aac -f hls -hls_time 1 -hls_list_size 0';
+    [this.breakwater, this.partner] = await Promise.all([
+      startBreakwater(options),
+      startPartner(),
+      clip('red.mp4', '#ff0000'),
+      clip('blue.mp4', '#0000ff'),
+      runFfmpeg([...`${programme} ${output}`.split(' '), join(this.folder, 'c.m3u8')]),
+    ]);
+    this.partner.on('/files/', ({ path }) => readFileSync(join(this.folder, path.slice('/files/'.length))));
+    this.partner.on('/files/missing', (_, response) => response.writeHead(404).end());
+    this.partner.on('/files/junk', () => 'this is no video');
+  }
+
+  async stop() {
+    await Promise.all([this.breakwater.stop(), this.partner.close()]);
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  get(url, options = {}) {
+    return this.breakwater.request('GET', url, { key: null, ...options });
+  }
+
+  /** A channel of its own. `ads` may be a function of the ad server's call. */
+  async show({ ads = [{ id: 'red', cpm: 20 }, { id: 'blue' }], settings = {}, origin = {}, warm = true } = {}) {
+    const show = new Show(this, `/show-${++this.shows}`, origin);
+    this.partner.on(`${show.base}/vast`, async (call) => show.vast(typeof ads === 'function' ? await ads(call) : ads));
+    show.settings = {
+      origin: origin ? { hlsUrl: `${show.url}/live/main.m3u8` } : {},
+      adServers: [{ id: 'server', url: `${show.url}/vast?team=[player_params.team]`, cpm: 10, timeout: '10s' }],
+      justInTimeDeadline: '10s',
+      ...settings,
+      delivery: { profiles: [PROFILE], ...settings.delivery },
+    };
+    show.channel = await TestChannel.create(this.breakwater, show.settings);
+    if (warm) await show.warm();
+    return show;
+  }
+}
+
+/** A channel whose live origin has one-second segments, and moves only when told to. */
+class Show {
+  channel;
+  settings;
+  /** The first segment and the one after the last, and tags by the segment that they stand before. */
+  top = 0;
+  edge = 3;
+  tags = {};
+  ended = false;
+
+  constructor(stage, base, origin) {
+    Object.assign(this, { stage, base, url: stage.partner.url + base, window: 100, lagMs: 0, dated: true }, origin);
+    this.zeroMs = Date.now() - this.edge * 1000 - this.lagMs;
+    const listing = '#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=200000,RESOLUTION=64x36\n../hi/index.m3u8?token=a%2Bb\n';
+    stage.partner.on(`${base}/live/main.m3u8`, () => this.listing ?? listing);
+    stage.partner.on(`${base}/hi/`, ({ path, query }, response) => {
+      if (this.down || query.get('token') !== 'a+b') return response.writeHead(503).end();
+      return this.render(path.split('/').at(-1).replace('.m3u8', ''));
+    });
+  }
+
+  render(name) {
+    const top = Math.max(this.top, this.edge - this.window);
+    const left = Object.entries(this.tags).filter(([at, tag]) => at < top && tag === '#EXT-X-DISCONTINUITY').length;
+    const lines = ['#EXTM3U', '#EXT-X-TARGETDURATION:1', `#EXT-X-MEDIA-SEQUENCE:${top}`];
+    lines.push(`#EXT-X-DISCONTINUITY-SEQUENCE:${3 + left}`, ...(this.header?.(name) ?? []));
+    if (this.dated) lines.push(`#EXT-X-PROGRAM-DATE-TIME:${this.dateOf(top)}`);
+    for (let n = top; n < this.edge; n++) {
+      lines.push(this.tags[n] ?? '', '#EXTINF:1,', `../../files/c${n}.${this.extension?.(name) ?? 'ts'}`);
+    }
+    return [...lines, this.ended ? '#EXT-X-ENDLIST' : ''].join('\n');
+  }
+
+  dateOf(segment) {
+    return new Date(this.zeroMs + segment * 1000).toISOString();
+  }
+
+  vast(ads) {
+    const toAd = ({ id, cpm = 10, seconds = 2, file = `${id}.mp4`, type = 'video/mp4', linear, more }) =>
+      linearAd({
+        ...{ id, adSystem: 'Test', title: id, creative: { id } },
+        pricing: { model: 'cpm', currency: 'USD', amount: String(cpm) },
+        impressions: [{ url: `${this.url}/track/${id}/impression` }],
+        linear: {
+          durationMs: seconds * 1000,
+          mediaFiles: [{ url: `${this.stage.partner.url}/files/${file}`, type, width: 64, height: 36 }],
+          tracking: QUARTILES.map((event) => ({ event, url: `${this.url}/track/${id}/${event}` })),
+          ...linear,
+        },
+        ...more,
+      });
+    this.files = ads.filter(({ type }) => !type).length;
+    return writeVast(ads.map(toAd), '4.2');
+  }
+
+  calls(prefix) {
+    return this.stage.partner.calls(this.base + prefix);
+  }
+
+  /** What the advertisers' trackers have heard, sorted. */
+  tracked() {
+    return this.calls('/track/')
+      .map(({ path }) => path.split('/track/')[1])
+      .sort();
+  }
+
+  api(path) {
+    return this.stage.breakwater.ok('GET', this.channel.path + path);
+  }
+
+  open(body = {}) {
+    return this.stage.breakwater.ok('POST', `${this.channel.path}/sessions`, body);
+  }
+
+  /** Has the ads packaged, by an early decision for a break that never airs. */
+  async warm(sessionId?) {
+    await this.channel.announce('warm-up', 3_600_000);
+    await this.channel.vast(sessionId ?? (await this.open()).sessionId, 'warm-up');
+    await this.stage.breakwater.ok('DELETE', `${this.channel.adBreaks}/warm-up`);
+    return this.packaged();
+  }
+
+  packaged() {
+    return eventually(async () => {
+      const { creatives } = await this.api('/hls/creatives');
+      expect(creatives.map(({ state }) => state)).not.toContain('packaging');
+      expect(creatives).toHaveLength(this.files);
+      return creatives;
+    }, 90_000);
+  }
+
+  /** Marks a break in the playlist, as a packager would. */
+  mark(at, seconds, returnAt = at + seconds) {
+    Object.assign(this.tags, { [at]: `#EXT-X-CUE-OUT:${seconds}`, [returnAt]: '#EXT-X-CUE-IN' });
+  }
+
+  /** Moves the live edge. A marker's break is waited for, so that no test depends on how soon it is heard of. */
+  async advance(edge) {
+    this.edge = edge;
+    const marked = Object.entries(this.tags).filter(([at, tag]) => at < edge && tag.includes('CUE-OUT')).length;
+    if (marked === (this.marked ?? 0)) return;
+    this.marked = marked;
+    await eventually(async () => expect(await this.started()).toHaveLength(marked));
+  }
+
+  async started() {
+    return (await this.api('/breaks?state=COMPLETE')).breaks.map(({ adBreakId }) => adBreakId);
+  }
+
+  async counted(events) {
+    const [adBreakId] = await this.started();
+    await eventually(async () => expect((await this.channel.report(adBreakId)).events).toMatchObject(events));
+  }
+
+  /** The URLs in a multivariant playlist. */
+  async renditions(url) {
+    const { status, text } = await this.stage.get(url);
+    if (status !== 200) throw new Error(`${url} answered ${status}: ${text}`);
+    return text.match(/http:[^"\n]+/g);
+  }
+
+  /** A media playlist, once `isCurrent` holds. Its `rows` are like `4/3:c4`: sequence, discontinuity and what plays. */
+  read(url, isCurrent = () => true) {
+    return eventually(async () => {
+      const { status, text, headers } = await this.stage.get(url);
+      if (status !== 200) throw new Error(`${url} answered ${status}: ${text}`);
+      const playlist = parseMediaPlaylist(text, url);
+      const names = playlist.segments.map(({ uri }) => nameOf(uri));
+      const rows = playlist.segments.map((it, index) => `${it.sequence}/${it.discontinuity}:${names[index]}`);
+      if (!isCurrent({ ...playlist, names, text })) throw new Error(`Not current yet: ${rows.join(' ')}\n${text}`);
+      return { ...playlist, text, headers, names, rows };
+    });
+  }
+
+  /** The playlist, once it reaches the origin's live edge. */
+  async atEdge(url) {
+    const edgeMs = this.zeroMs + this.edge * 1000;
+    return this.read(url, ({ segments, names, ended }) => {
+      const last = segments.at(-1);
+      if (ended !== this.ended) return false;
+      return names.at(-1) === `c${this.edge - 1}` || last.dateMs + last.durationMs > edgeMs - 500;
+    });
+  }
+}
+
+function nameOf(uri) {
+  if (uri.includes('/assembled/')) return 'slate';
+  if (uri.endsWith('empty.vtt')) return 'blank';
+  return /\/files\/(\w+)/.exec(uri)?.[1] ?? `ad${/(\d+)\.\w+$/.exec(uri)[1]}`;
+}

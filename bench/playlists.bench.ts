@@ -1,0 +1,133 @@
+import { match, ok, strictEqual } from 'node:assert';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Ffmpeg, findFfmpeg, generateClip } from '#packaging';
+import { vastOf } from '../test/support/ads';
+import { type Breakwater, startBreakwater } from '../test/support/breakwater';
+import { type Partner, startPartner } from '../test/support/loopback';
+import { cueOf, TestChannel } from '../test/support/test-channel';
+import { eventually } from '../test/support/wait';
+import type { Benchmark, Figure } from './benchmark';
+import { startBareServer } from './support/bare-server';
+import { httpRequest, runLoad } from './support/load';
+import { withServers } from './support/servers';
+
+const CONNECTIONS = 128;
+const TURNS = 4;
+const REPEATS = 3;
+const SEGMENT_MS = 2_000;
+const WINDOW_SEGMENTS = 30;
+const ADS = ['first', 'second'];
+const PROFILE = { name: 'small', video: { width: 64, height: 36, bitrate: 100_000, frameRate: 5 }, audio: {} };
+
+/** A minute of live window, which moves only when `edge` does. */
+function serveOrigin(partner: Partner, state: { edge: number; zeroMs: number }): void {
+  partner.on('/origin.m3u8', () => {
+    const top = state.edge - WINDOW_SEGMENTS;
+    const date = new Date(state.zeroMs + top * SEGMENT_MS).toISOString();
+    const segments = Array.from({ length: WINDOW_SEGMENTS }, (_, n) => `#EXTINF:2.000,\nsegment-${top + n}.ts\n`);
+    return `#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXT-X-MEDIA-SEQUENCE:${top}\n#EXT-X-PROGRAM-DATE-TIME:${date}\n${segments.join('')}`;
+  });
+}
+
+async function serveAds(partner: Partner, folder: string): Promise<void> {
+  const binary = await findFfmpeg();
+  ok(binary, 'this benchmark needs ffmpeg');
+  const file = join(folder, 'ad.mp4');
+  await generateClip(new Ffmpeg(binary), file, { ...PROFILE.video, durationMs: 15_000, colour: '#ff0000' });
+  partner.on('/media/', () => readFileSync(file));
+  const vast = vastOf(...ADS.map((id) => ({ id, cpm: 20 }))).replaceAll('https://cdn.example', `${partner.url}/media`);
+  partner.on('/vast', () => vast);
+}
+
+/** An audience whose pods are decided and packaged, in the middle of a 30 s break. */
+async function stageBreak(product: Breakwater, partner: Partner, viewers: number) {
+  const origin = { edge: 100, zeroMs: Date.now() - 100 * SEGMENT_MS };
+  serveOrigin(partner, origin);
+  const channel = await TestChannel.create(product, {
+    simulated: true,
+    origin: { hlsUrl: `${partner.url}/origin.m3u8` },
+    cues: { watchOrigin: false },
+    delivery: { profiles: [PROFILE] },
+    adServers: [{ id: 'server', url: `${partner.url}/vast`, timeout: '10s' }],
+  });
+  const sessionIds = await channel.openSessions(viewers);
+  await channel.announce('break', 3_000 + viewers);
+  await channel.untilDecided('break', viewers, 120_000);
+  await eventually(async () => {
+    const ready = await product.ok<{ creatives: unknown[] }>('GET', `${channel.path}/hls/creatives?state=ready`);
+    strictEqual(ready.creatives.length, ADS.length);
+  }, 120_000);
+
+  origin.zeroMs = Date.now() - origin.edge * SEGMENT_MS;
+  await channel.cue(cueOf(30), { startTime: new Date(origin.zeroMs + origin.edge * SEGMENT_MS).toISOString() });
+  await channel.untilState('break', 'COMPLETE');
+  origin.edge += 10;
+  const name = `${channel.network}/${channel.assetKey}`;
+  const listUrl = await eventually(async () => {
+    const { text } = await product.request('GET', `/v1/interstitials/${name}/variant-0.m3u8`);
+    return new URL(/X-ASSET-LIST="([^?]+)/.exec(text)?.[1] ?? '');
+  });
+  return {
+    lists: sessionIds.map((id) => `${listUrl.pathname}?session=${id}`),
+    playlists: sessionIds.map((id) => `/v1/manifest/${name}/${id}/variant-0.m3u8`),
+  };
+}
+
+async function secondsFor(port: number, paths: string[], times = 1): Promise<number> {
+  const once = paths.map((path) => httpRequest('GET', path));
+  const requests = Array.from({ length: times }, () => once).flat();
+  const { byStatus, seconds } = await runLoad({ port, connections: CONNECTIONS, requests });
+  strictEqual(byStatus[200], requests.length);
+  return seconds;
+}
+
+/** The two sides take turns, so that whatever else the machine is doing weighs on both. */
+async function compare(product: Breakwater, name: string, paths: string[], atLeast: number) {
+  const { port } = product.processOf('delivery');
+  const firstSeconds = await secondsFor(port, paths);
+  const { text: body, headers } = await product.request('GET', paths.at(-1) ?? '');
+  match(body, /\/v1\/media\/[0-9a-f]{40}\/|"type":"slot"/, 'the answer holds no ad');
+  const bare = await startBareServer({ status: 200, body, contentType: headers.get('content-type') ?? undefined });
+  try {
+    await Promise.all([bare.port, port].map((each) => secondsFor(each, paths, REPEATS)));
+    let [ours, theirs] = [0, 0];
+    for (let turn = 0; turn < TURNS; turn++) {
+      theirs += await secondsFor(bare.port, paths, REPEATS);
+      ours += await secondsFor(port, paths, REPEATS);
+    }
+    const count = paths.length * REPEATS * TURNS;
+    return [
+      { name: `${name}: bare node:http, same ${Buffer.byteLength(body)} bytes`, value: count / theirs, unit: '/s' },
+      { name: `${name}: each viewer's first request`, value: paths.length / firstSeconds, unit: '/s' },
+      { name: `${name}: first request / bare`, value: paths.length / firstSeconds / (count / theirs) },
+      { name: `${name}: later requests`, value: count / ours, unit: '/s' },
+      { name: `${name}: later requests / bare`, value: theirs / ours, atLeast },
+    ] satisfies Figure[];
+  } finally {
+    await bare.stop();
+  }
+}
+
+async function measure(viewers: number): Promise<Figure[]> {
+  const folder = mkdtempSync(join(tmpdir(), 'playlists-'));
+  const [product, partner] = await Promise.all([startBreakwater(), startPartner()]);
+  try {
+    await serveAds(partner, folder);
+    const { lists, playlists } = await stageBreak(product, partner, viewers);
+    return [
+      ...(await compare(product, 'asset lists', lists, 0.5)),
+      ...(await compare(product, 'stitched playlists', playlists, 0.25)),
+    ];
+  } finally {
+    await Promise.all([product.stop(), partner.close()]);
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+export const benchmark: Benchmark = {
+  title: "Asset lists and stitched playlists, against bare node:http. A viewer's first request writes to the database",
+  run: ({ quick, flags }) =>
+    withServers({ kafka: false }, () => measure(Number(flags.viewers ?? (quick ? 1_000 : 10_000)))),
+};
