@@ -1,7 +1,8 @@
 import { Module, type OnModuleInit } from '@nestjs/common';
 import { SourceBudgets } from '#budgets';
 import { Config } from '#config';
-import { Retention, ServedCounter } from '#host';
+import { Jobs, Retention, ServedCounter } from '#host';
+import { DAY_MS } from '#units';
 import { CampaignSource } from './campaigns/campaign-source';
 import { CampaignTags } from './campaigns/campaign-tags';
 import { CampaignsController } from './campaigns/campaigns.controller';
@@ -46,6 +47,8 @@ import { SessionRepository } from './sessions/session.repository';
 import { SessionsController } from './sessions/sessions.controller';
 import { SessionsService } from './sessions/sessions.service';
 
+const UPKEEP_INTERVAL_MS = 3_600_000;
+
 const SESSIONS = [SessionsService, SessionRepository, SessionActivity];
 const DEMAND = [Demand, Admission, SourceBudgets, AdServers, Auctions, AuctionReplies, VastClient, SourceHealth];
 const CAMPAIGNS = [
@@ -81,7 +84,15 @@ export class DecisioningModule implements OnModuleInit {
   constructor(
     private readonly retention: Retention,
     private readonly config: Config,
-  ) {}
+    plans: PlanRepository,
+    budgets: SourceBudgets,
+    jobs: Jobs,
+  ) {
+    jobs.every(UPKEEP_INTERVAL_MS, 'expiry of prefetch plans and rate caps', async () => {
+      await plans.forgetFinishedBefore(Date.now() - config.sessionRetentionDays * DAY_MS);
+      await budgets.forgetIdleSince(Date.now() - DAY_MS);
+    });
+  }
 
   onModuleInit(): Promise<void> {
     return this.retention.keep(['sessions', 'decisions', 'ad_templates', 'pod_pins'], this.config.sessionRetentionDays);

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Database } from '#database';
 import { titlesIn, vastOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { startPartner } from '../../../test/support/loopback';
@@ -165,6 +166,33 @@ describe('a break of another length than announced', () => {
   });
 });
 
+describe('a pod with bumpers', () => {
+  const bumper = { url: 'https://cdn.example/bumper.mp4', duration: '2s' };
+  const pod = { openingBumper: bumper, closingBumper: bumper };
+
+  it.concurrent.each([
+    [49, ['Bumper', 'cpm30', 'cpm20', 'cpm10', 'Bumper']],
+    [45, ['Bumper', 'cpm30', 'cpm20', 'Bumper']],
+    [15, []],
+  ])('is refitted between them for %d s', async (seconds, expected) => {
+    const channel = await channelWith(`bumpers${seconds}`, {}, { pod });
+    const viewer = await channel.openSession();
+    await channel.announce('b', 1_000);
+    await channel.untilDecided('b', 1);
+    await channel.cue(cueOf(seconds));
+    await eventually(async () =>
+      expect((await breakwater.ok('GET', `${channel.adBreaks}/b`)).servedBreak).toBeDefined(),
+    );
+    expect(titlesIn(await channel.vast(viewer, 'b'))).toEqual(expected);
+  });
+
+  it.concurrent('fits with them in the time that a late joiner has left', async () => {
+    const channel = await channelWith('late-bumpers', {}, { pod });
+    await channel.cue(cueOf(53), { startTime: new Date(Date.now() - 20_000).toISOString() });
+    expect(titlesIn(await channel.vast(await channel.openSession()))).toEqual(['Bumper', 'cpm30', 'Bumper']);
+  });
+});
+
 describe('sessions', () => {
   it.concurrent('answers with no break an empty VAST, and unknown names with 404', async () => {
     const channel = await channelWith('names');
@@ -184,5 +212,29 @@ describe('sessions', () => {
     expect((await breakwater.request('DELETE', `/v1/sessions/${viewer}/data`)).status).toBe(202);
     await eventually(() => expect(channel.vast(viewer, 'b')).rejects.toThrow('404'));
     expect((await channel.untilDecided('b', 1)).viewers).toBe(1);
+  });
+
+  it.concurrent('stores nothing for a viewer who is erased while demand is being asked', async () => {
+    const channel = await channelWith('racing');
+    const viewer = await channel.openSession();
+    const targeting = { channels: channel.assetKey };
+    const creatives = { url: 'https://cdn.example/capped.mp4', duration: '15s' };
+    await breakwater.ok('POST', '/v1/networks/net/campaigns', {
+      cpm: 99,
+      frequencyCaps: { impressions: 1 },
+      targeting,
+      creatives,
+    });
+    partner.on('/racing/', async () => {
+      await breakwater.ok('DELETE', `/v1/sessions/${viewer}/data`);
+      return vastOf({ id: 'a' });
+    });
+    await channel.announce('b', 3_600_000);
+    await expect(channel.vast(viewer, 'b')).rejects.toThrow('404');
+    const database = new Database(breakwater.databaseUrl, 1);
+    const where = { sessionId: viewer };
+    const left = [await database.decision.count({ where }), await database.campaignReservation.count({ where })];
+    await database.close();
+    expect(left).toEqual([0, 0]);
   });
 });

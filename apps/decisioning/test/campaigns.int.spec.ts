@@ -4,7 +4,7 @@ import { adsIn, beaconOf, titlesIn, vastOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { describeWithKafka } from '../../../test/support/kafka';
 import { startPartner } from '../../../test/support/loopback';
-import { TestChannel } from '../../../test/support/test-channel';
+import { cueOf, TestChannel } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
 
 let breakwater, partner;
@@ -92,6 +92,49 @@ describe('a campaign', () => {
       expect(titlesIn(await tag())).toEqual(['rich']);
     },
   );
+
+  it.concurrent('takes only the place in the pod that it was sold', async () => {
+    const { add, tag } = await setUp();
+    await add('closer', { cpm: 30, podPosition: 'last' });
+    await add('free', { cpm: 20 });
+    await add('opener', { cpm: 10, podPosition: 'First' });
+    await add('outbid', { cpm: 5, podPosition: 'first' });
+    expect(titlesIn(await tag('duration=120s'))).toEqual(['opener', 'free', 'closer']);
+  });
+
+  it.concurrent("in another currency waits for a rate, and then competes and earns in the channel's", async () => {
+    const { channel, add, reasonFor } = await setUp();
+    await add('dollars', { cpm: 24 });
+    const pounds = await add('pounds', { cpm: 20, currency: 'GBP' });
+    await channel.announce('b', HOUR_MS);
+    const early = await channel.openSession();
+    expect(titlesIn(await channel.vast(early, 'b'))).toEqual(['dollars']);
+    expect(await reasonFor(pounds, early, 'b')).toBe('currency');
+
+    await breakwater.ok('PUT', '/v1/networks/net/exchange/rates', { base: 'USD', rates: { GBP: 0.8 } });
+    const ad = await eventually(async () => {
+      const [first] = adsIn(await channel.vast(await channel.openSession(), 'b'));
+      expect(first.title).toBe('pounds');
+      return first;
+    });
+    await breakwater.ok('GET', beaconOf(ad, 'impression'));
+    expect(await channel.report('b')).toMatchObject({ currency: 'USD', revenueMicros: 25_000 });
+  });
+
+  it.concurrent('tops up a break that turns out longer, unless it has to be reserved', async () => {
+    const { channel, add } = await setUp({ prefetch: { margin: '0s' } });
+    await add('winner', { cpm: 30 });
+    await add('limited', { cpm: 20, impressionGoal: 100 });
+    await add('spare', { cpm: 10 });
+    const viewer = await channel.openSession();
+    await channel.announce('b', 1_000);
+    await channel.untilDecided('b', 1);
+    await channel.cue(cueOf(90));
+    await eventually(async () =>
+      expect((await breakwater.ok('GET', `${channel.adBreaks}/b`)).servedBreak).toBeDefined(),
+    );
+    expect(titlesIn(await channel.vast(viewer, 'b'))).toEqual(['winner', 'spare']);
+  });
 
   it.concurrent('has one ad in a pod, whereas a house campaign may fill the rest', async () => {
     const { add, tag } = await setUp();

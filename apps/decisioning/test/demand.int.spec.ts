@@ -1,6 +1,7 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { linearOf } from '#vast';
-import { adsIn, titlesIn, vastOf, wrapperOf } from '../../../test/support/ads';
+import { adsIn, beaconOf, titlesIn, vastOf, wrapperOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { freePort, startPartner } from '../../../test/support/loopback';
 import { SAMPLE_14_2, TestChannel } from '../../../test/support/test-channel';
@@ -77,6 +78,18 @@ describe('the competition', () => {
       'tenth',
     ]);
     expect((await decide({ adServers: [adServer(pod), rival()] })).titles).toEqual(['tenth', 'rival']);
+  });
+
+  it("gives a server's ads only the place that it names, and a whole pod that end", async () => {
+    const pod = vastOf(...[1, 2].map((sequence) => ({ id: `last${sequence}`, cpm: 50, more: { sequence } })));
+    const adServers = [
+      adServer(pod, { keepPods: true, podPosition: 'last' }),
+      adServer(vastOf({ id: 'free', cpm: 20 })),
+      adServer(vastOf({ id: 'first', cpm: 2 }, { id: 'second', cpm: 1 }), { podPosition: 'first' }),
+    ];
+    const { titles, reasons } = await decide({ adServers }, { adBreak: { expectedDuration: '90s' } });
+    expect(titles).toEqual(['first', 'free', 'last1', 'last2']);
+    expect(reasons.second).toBe('slot_taken');
   });
 
   it('V7: lets an ad run over by the tolerance and no more', async () => {
@@ -166,6 +179,11 @@ describe('what an ad server is told', () => {
   it.each([
     [{ gdpr: 1 }, { gdpr: '1' }],
     [{ us_privacy: '1YYN' }, { us_privacy: '1YYN' }],
+    [
+      { gdprApplies: true, tcString: 'x' },
+      { gdpr: '1', gdpr_consent: 'x' },
+    ],
+    [{ ccpa: '1YYN' }, { us_privacy: '1YYN' }],
     [{ coppa: true }, { coppa: '1' }],
     [{ lmt: 1 }, { lmt: '1' }],
   ])('forwards %j, withholds the device id and truncates the address', async (privacy, forwarded) => {
@@ -174,6 +192,21 @@ describe('what an ad server is told', () => {
     const [{ query: sent, headers }] = server.calls();
     expect(Object.fromEntries(sent)).toMatchObject({ ...forwarded, ifa: '-1', ip: '203.0.113.0' });
     expect(JSON.stringify(headers)).not.toContain(device.ip);
+  });
+
+  it.each([
+    [{ params: { rdid: 'viewer-ifa' } }, 'viewer-ifa'],
+    [{ params: { rdid: 'viewer-ifa' }, privacy: { coppa: true } }, ''],
+    [{ params: { us_privacy: '1YYN' }, device }, ''],
+  ])('treats the ids and signals among the params of %j as such', async (session, expected) => {
+    const server = adServer(vastOf({ id: 'a' }), {}, '?id=[player_params.rdid]');
+    await decide({ adServers: [server] }, { session });
+    expect(server.calls()[0].query.get('id')).toBe(expected);
+  });
+
+  it('is never a host that a viewer chose', async () => {
+    const adServers = [{ id: 'open', url: 'https://${region}.ads.example/vast' }];
+    await expect(TestChannel.create(breakwater, { adServers })).rejects.toThrow('no macro in its host');
   });
 });
 
@@ -188,6 +221,16 @@ describe('wrappers', () => {
         .sort(),
     ).toEqual(['impression', 't', 'wrapper-impression']);
     expect(inner.calls()[0].headers.authorization).toBeUndefined();
+  });
+
+  it("get the nonce and the privacy signals unless their URL is signed, and never the session's id", async () => {
+    const [plain, signed] = ['?s=[session.id]', '?Signature=abc'].map((query) => adServer('', {}, query));
+    await decide(
+      { adServers: [plain, signed].map(({ url }) => adServer(wrapperOf(url, partner.url))) },
+      { session: { params: { givn: 'nonce' }, privacy: { usPrivacy: '1YYN' } } },
+    );
+    expect(Object.fromEntries(plain.calls()[0].query)).toEqual({ s: '', givn: 'nonce', us_privacy: '1YYN' });
+    expect(Object.fromEntries(signed.calls()[0].query)).toEqual({ Signature: 'abc' });
   });
 
   it('V3: reports a chain that ends in nothing to its error URLs', async () => {
@@ -206,6 +249,19 @@ describe('wrappers', () => {
     expect((await decide({ adServers: [{ id: 'own', url: `${outsider.url}/own` }] })).titles).toEqual(['private']);
     expect(outsider.calls().map(({ path }) => path)).toEqual(['/own']);
   });
+});
+
+it("calls the AdTagURI of an upstream VMAP's break, for the viewer who asks", async () => {
+  const tag = adServer(vastOf({ id: 'upstream' }), {}, '?dur=[BREAKMAXDURATION]');
+  const upstream = adServer(
+    `<VMAP version="1.0"><AdBreak timeOffset="start" breakType="linear" breakId="pre">
+     <AdSource><AdTagURI>${tag.url}</AdTagURI></AdSource></AdBreak></VMAP>`,
+  );
+  const channel = await TestChannel.create(breakwater, { schedule: { vmapUrl: upstream.url, cpm: 7 } });
+  const viewer = await channel.openSession({ params: { givn: 'nonce' } });
+  expect(titlesIn(await channel.vast(viewer, 'roll:pre'))).toEqual(['upstream']);
+  expect(Object.fromEntries(tag.calls()[0].query)).toEqual({ dur: '60', givn: 'nonce' });
+  expect((await channel.explanation(viewer, 'roll:pre')).pod).toMatchObject([{ priceMicros: 7_000 }]);
 });
 
 describe('a bad ad server costs only its own ads', () => {
@@ -251,6 +307,53 @@ describe('a bad ad server costs only its own ads', () => {
     mended = true;
     await eventually(async () => expect(await ask()).toEqual(['back']));
   });
+});
+
+it.each([
+  ['a value that it refuses', 'bad'],
+  ['a URL too long for it', 'é'.repeat(4_000)],
+  ['a URL too long to send', 'é'.repeat(8_000)],
+])('does not let viewers back an ad server off for the others, with %s', async (_name, x) => {
+  const server = adServer(
+    ({ query }, response) => (query.get('x') ? response.writeHead(400).end() : vastOf({ id: 'good' })),
+    {},
+    '?x=[player_params.x]',
+  );
+  const { channel } = await decide({ adServers: [server] });
+  const [honest, others] = [await channel.openSession(), await channel.openSessions(15, { params: { x } })];
+  expect(await Promise.all(others.map(async (id) => titlesIn(await channel.vast(id, 'b')).length))).not.toContain(1);
+  expect(titlesIn(await channel.vast(honest, 'b'))).toEqual(['good']);
+});
+
+it('asks again when an ad server drops a connection that was kept alive', async () => {
+  const server = adServer((_call, response) =>
+    server.calls().length === 2 ? response.destroy() : vastOf({ id: 'a' }),
+  );
+  const { channel } = await decide({ adServers: [server] });
+  expect(titlesIn(await channel.vast(await channel.openSession(), 'b'))).toEqual(['a']);
+  expect(server.calls()).toHaveLength(3);
+});
+
+it('drops a bid that has expired by the time its viewer asks, and plays a spare', async () => {
+  partner.on('/bid', ({ body }) => {
+    const { id, imp } = JSON.parse(body);
+    const bid = { id: 'b', impid: imp[0].id, price: 50, exp: 3, adm: vastOf({ id: 'bid', seconds: 30 }) };
+    return { id, seatbid: [{ bid: [bid] }] };
+  });
+  const channel = await TestChannel.create(breakwater, {
+    adServers: [adServer(vastOf({ id: 'spare', seconds: 30 }))],
+    bidders: [{ id: 'dsp', url: `${partner.url}/bid`, timeout: '10s' }],
+  });
+  const viewer = await channel.openSession({ params: { givn: 'nonce', team: 'red' } });
+  await channel.announce('b', undefined);
+  await channel.untilDecided('b', 1);
+  expect((await channel.explanation(viewer, 'b')).pod).toMatchObject([{ sourceId: 'dsp' }]);
+  expect(JSON.parse(partner.calls('/bid')[0].body).ext).toEqual({ givn: 'nonce' });
+  await sleep(3_100);
+  const [ad, ...others] = adsIn(await channel.vast(viewer, 'b'));
+  expect([ad.title, others]).toEqual(['spare', []]);
+  await breakwater.ok('GET', beaconOf(ad, 'impression'));
+  expect((await channel.report('b')).revenueMicros).toBe(10_000);
 });
 
 it('reads gzipped UTF-16, and serves hostile text as text in every version', async () => {

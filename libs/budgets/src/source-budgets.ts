@@ -44,6 +44,11 @@ export class SourceBudgets {
     return this.claims.add({ channelId, source: `${kind}:${id}`, maxQps, wanted });
   }
 
+  /** A bucket that has not been drawn on for a while is full, which is what a missing one stands for. */
+  async forgetIdleSince(timeMs: number): Promise<void> {
+    await this.database.sourceBudget.deleteMany({ where: { filledAt: { lt: timeMs / 1000 } } });
+  }
+
   private async grant(claims: Claim[]): Promise<number[]> {
     const granted = new Map<Claim, number>();
     const bySource = groupBy(claims, ({ channelId, source }) => `${channelId}/${source}`);

@@ -32,6 +32,7 @@ export const campaignSettingsSchema = z
     cpm: cpmSchema.default(0),
     currency: currencySchema.optional().describe("By default each channel's own. Another needs a rate."),
     priority: z.int().min(-100).max(100).default(0).describe('Higher goes first, whatever the price.'),
+    podPosition: word(['first', 'last']).optional().describe('The only place in a pod that its ad may take.'),
     advertiser: label(200).optional(),
     advertiserDomain: label(253).toLowerCase().optional(),
     categories: listOf(label(100), 32).default([]).describe('IAB content categories, such as IAB2.'),

@@ -15,6 +15,7 @@ export const adServerSchema = source.extend({
   timeout: durationSchema('20ms', '10s').default('2s').describe('For the whole chain of wrappers.'),
   cpm: cpmSchema.default(0).describe('What an ad is worth when its VAST has no Pricing.'),
   keepPods: z.boolean().default(false).describe('Take the sequenced ads of an answer whole, or not at all.'),
+  podPosition: z.enum(['first', 'last']).optional().describe('The only place in a pod that its ads may take.'),
 });
 export type AdServer = z.output<typeof adServerSchema>;
 

@@ -18,7 +18,11 @@ export const httpUrlSchema = z
     error: 'must be an http or https URL',
     abort: true,
   })
-  .refine((url) => !new URL(url).username && !new URL(url).password, 'must hold no credentials; put them in headers');
+  .refine((url) => !new URL(url).username && !new URL(url).password, 'must hold no credentials; put them in headers')
+  .refine(
+    (url) => !new URL(url).host.includes('${'),
+    'must have no macro in its host, which a viewer could then choose',
+  );
 
 const TRANSPORT_HEADERS = /^(host|connection|content-length|transfer-encoding|keep-alive|upgrade|expect)$/i;
 

@@ -72,8 +72,8 @@ export class Outbound {
     encodings: string,
     openBody: Terms['openBody'],
   ): Promise<ResponseHead> {
-    const { timeoutMs, signal, maxBytes, maxRedirects = DEFAULT_MAX_REDIRECTS } = request;
-    const terms = { deadline: performance.now() + timeoutMs, signal, maxBytes, openBody };
+    const { timeoutMs, signal, maxBytes, repeatable, maxRedirects = DEFAULT_MAX_REDIRECTS } = request;
+    const terms = { deadline: performance.now() + timeoutMs, signal, maxBytes, repeatable, openBody };
     let hop = firstHop(request, encodings);
     for (let redirects = 0; ; redirects++) {
       const head = await RoundTrip.run(this.connections.poolFor(hop.url, hop.trust), hop, terms);

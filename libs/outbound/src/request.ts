@@ -16,6 +16,8 @@ export interface OutboundRequest {
   maxBytes: number;
   /** 5 unless set. */
   maxRedirects?: number;
+  /** The request does no harm twice, so it is sent again if a kept-alive connection turns out to have been dropped. */
+  repeatable?: boolean;
 }
 
 /** By lower-case name. Repeated headers are joined with commas. */

@@ -15,6 +15,7 @@ export interface Terms {
   deadline: number;
   signal?: AbortSignal;
   maxBytes: number;
+  repeatable?: boolean;
   /** Says where the body goes, or returns nothing where it is not wanted. Not asked about a redirect. */
   openBody: (head: ResponseHead) => BodyWriter | undefined;
 }
@@ -22,6 +23,7 @@ export interface Terms {
 /** An unwanted body is read up to this size, which is cheaper than a new connection. */
 const MAX_DISCARDED_BYTES = 65_536;
 const MAX_TIMER_MS = 2 ** 31 - 1;
+const DROPPED = new Set<string | undefined>(['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE']);
 
 /** Sends one hop and reads its answer. It handles undici's callbacks directly, with no stream in between. */
 export class RoundTrip implements Dispatcher.DispatchHandler, Borrower {
@@ -31,6 +33,7 @@ export class RoundTrip implements Dispatcher.DispatchHandler, Borrower {
   private head?: ResponseHead;
   private write?: BodyWriter;
   private received = 0;
+  private mayRepeat = false;
   private failure?: OutboundError;
 
   private constructor(
@@ -46,9 +49,9 @@ export class RoundTrip implements Dispatcher.DispatchHandler, Borrower {
   }
 
   send(client: Client): void {
-    const { url, method, headers, body } = this.hop;
     this.client = client;
-    client.dispatch({ path: url.pathname + url.search, method, headers, body }, this);
+    this.mayRepeat = this.terms.repeatable === true && client.stats.connected;
+    this.dispatch(client);
   }
 
   onRequestStart(controller: Controller): void {
@@ -80,9 +83,22 @@ export class RoundTrip implements Dispatcher.DispatchHandler, Borrower {
     if (this.head) this.resolve(this.head);
   }
 
-  onResponseError(_controller: Controller, error: Error): void {
+  onResponseError(_controller: Controller, error: NodeJS.ErrnoException): void {
+    const { client } = this;
+    // RFC 9112 §9.3.1: a server may close an idle connection just as a request is put on it.
+    if (client && this.mayRepeat && !this.head && !this.failure && DROPPED.has(error.code)) {
+      this.mayRepeat = false;
+      this.controller = undefined;
+      setImmediate(() => this.dispatch(client));
+      return;
+    }
     this.giveBack();
     this.fail(describe(error, this.hop.url.host));
+  }
+
+  private dispatch(client: Client): void {
+    const { url, method, headers, body } = this.hop;
+    client.dispatch({ path: url.pathname + url.search, method, headers, body }, this);
   }
 
   private start(): void {

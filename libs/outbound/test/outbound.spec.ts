@@ -79,6 +79,20 @@ describe('a request', () => {
     expect(error.message).not.toContain('secret');
   });
 
+  it.each([
+    { name: 'once, on a new connection', repeatable: true, drops: [2], sent: 3, result: 200 },
+    { name: 'no more than once', repeatable: true, drops: [2, 3], sent: 3, result: 'CONNECTION' },
+    { name: 'only if it is repeatable', repeatable: false, drops: [2], sent: 2, result: 'CONNECTION' },
+  ])('repeats a call whose kept-alive connection was dropped $name', async ({ repeatable, drops, sent, result }) => {
+    const { url, requests } = await partner((response) =>
+      drops.includes(requests.length) ? response.destroy() : ok(response),
+    );
+    const outbound = client();
+    await call(url, {}, outbound);
+    const { status, code } = await call(url, { repeatable }, outbound).catch((error) => error);
+    expect([status ?? code, requests.length]).toEqual([result, sent]);
+  });
+
   it('reports a name that does not resolve', async () => {
     const outbound = client([], () => Promise.reject(Object.assign(new Error('no'), { code: 'ENOTFOUND' })));
     await expect(call('http://nowhere.test/', {}, outbound)).rejects.toThrow('nowhere.test failed (ENOTFOUND)');

@@ -10,7 +10,7 @@ export class PodRulesError extends RangeError {
   readonly code = 'POD_RULES_INVALID';
 }
 
-export function checkAmount(name: string, value: number): number {
+function checkAmount(name: string, value: number): number {
   if (value >= 0) return value;
   throw new PodRulesError(`${name} must be zero or more, but is ${value}`);
 }

@@ -101,9 +101,7 @@ export type LossReason =
   /** It ranked below the 1,000 ads and bundles that one competition weighs. */
   | 'too_many_candidates'
   /** It had won, but the break turned out shorter. */
-  | 'trimmed'
-  /** The viewer has already been shown the ad or bumper that ends the pod. */
-  | 'pod_closed';
+  | 'trimmed';
 
 export interface Loser<C extends Candidate = Candidate> {
   candidate: C;

@@ -1,4 +1,4 @@
-import { joinPod, refitPod, solvePod } from '#pods';
+import { refitPod, solvePod } from '#pods';
 import { ad, idsOf, reasonsOf } from './ads';
 import { isLegal, randomCase, seededRandom } from './reference';
 
@@ -10,6 +10,8 @@ const timeline = (pod) =>
   ]
     .filter(Boolean)
     .join(' ');
+
+const adsOf = (pod) => pod.ads.map(({ candidate }) => candidate);
 
 describe('refitPod', () => {
   const a = ad('a', 30, 20, { categories: ['IAB2'] });
@@ -35,20 +37,6 @@ describe('refitPod', () => {
       seconds: 45,
       pod: 'a@0',
       lost: { p: 'trimmed', q: 'trimmed' },
-    },
-    {
-      name: 'keeps an ad that has been shown, even past the end',
-      won: [a, b],
-      seconds: 40,
-      shown: 31,
-      pod: 'a@0 b@30',
-    },
-    {
-      name: 'keeps the rest of a bundle that has begun',
-      won: [a, ...bundle],
-      seconds: 45,
-      shown: 31,
-      pod: 'a@0 p@30 q@45',
     },
     {
       name: 'never swaps a kept ad for a richer spare',
@@ -86,40 +74,12 @@ describe('refitPod', () => {
     },
     { name: 'tops up before the last slot', won: [a, last], spares: [spare], seconds: 60, pod: 'a@0 s@30 z@45' },
     {
-      name: 'adds nothing once the last slot has been shown',
-      won: [a, last],
-      spares: [spare],
-      seconds: 60,
-      shown: 31,
-      pod: 'a@0 z@30',
-      lost: { s: 'pod_closed' },
-    },
-    {
       name: 'moves the closing bumper',
       won: [a],
       spares: [spare],
       rules: bumpers,
       seconds: 50,
-      shown: 10,
       pod: 'open a@2 s@32 close',
-    },
-    {
-      name: 'adds nothing once the closing bumper has been shown',
-      won: [a],
-      spares: [spare],
-      rules: bumpers,
-      seconds: 90,
-      shown: 33,
-      pod: 'open a@2 close',
-      lost: { s: 'pod_closed' },
-    },
-    {
-      name: 'drops a closing bumper that no longer fits',
-      won: [a],
-      rules: bumpers,
-      seconds: 32,
-      shown: 10,
-      pod: 'open a@2',
     },
     {
       name: 'drops the bumpers with the last ad',
@@ -129,57 +89,25 @@ describe('refitPod', () => {
       pod: '',
       lost: { a: 'trimmed' },
     },
-    {
-      name: 'starts new ads after slate that has been shown',
-      won: [a],
-      spares: [spare],
-      seconds: 60,
-      shown: 40,
-      pod: 'a@0 s@40',
-    },
-  ])('$name', ({ won, spares = [], rules, seconds, shown = 0, pod, lost = {} }) => {
+  ])('$name', ({ won, spares = [], rules, seconds, pod, lost = {} }) => {
     const decided = solvePod(won, { ...rules, durationMs: 120_000 });
-    const result = refitPod(decided, spares, { ...rules, durationMs: seconds * 1000 }, { shownMs: shown * 1000 });
+    const result = refitPod(adsOf(decided), spares, { ...rules, durationMs: seconds * 1000 });
     expect({ pod: timeline(result), lost: reasonsOf(result) }).toEqual({ pod, lost });
   });
 
-  it('keeps the rules, the order and all that was shown, on 3,000 seeded cases', () => {
+  it('keeps the rules and the order, on 3,000 seeded cases', () => {
     const random = seededRandom(5);
     for (let n = 0; n < 3_000; n++) {
       const { candidates, rules } = randomCase(random);
       const pod = solvePod(candidates, rules);
-      const before = JSON.stringify(pod);
       const real = { ...rules, durationMs: Math.round(rules.durationMs * random() * 2.5) };
-      const shownMs = random() < 0.5 ? 0 : Math.round(random() * pod.durationMs);
-      const result = refitPod(JSON.parse(before), candidates, real, { shownMs });
+      const result = refitPod(adsOf(pod), candidates, real);
 
-      const shown = pod.ads.filter((one) => one.startMs < shownMs);
-      expect(result.ads.slice(0, shown.length)).toEqual(shown);
       const [was, now] = [idsOf(pod.ads), idsOf(result.ads)];
       expect(now.filter((id) => was.includes(id))).toEqual(was.filter((id) => now.includes(id)));
       expect(idsOf([...result.ads, ...result.losers]).sort()).toEqual(candidates.map((one) => one.id).sort());
-      // What has been shown may overrun the new length; anything added may not.
-      const mayOverrun = shownMs > 0 && now.every((id) => was.includes(id));
       const ads = now.map((id) => candidates.find((one) => one.id === id));
-      expect(isLegal(ads, candidates, mayOverrun ? rules : real)).toBe(true);
+      expect(isLegal(ads, candidates, real)).toBe(true);
     }
-  });
-});
-
-describe('joinPod', () => {
-  const pod = solvePod([ad('a', 30, 20), ad('b', 15, 10)], { durationMs: 60_000 });
-
-  it.each([
-    ['play_remaining', 0, undefined, 'a b'],
-    ['play_remaining', 12_000, 'a+12000', 'b'],
-    ['play_remaining', 30_200, undefined, 'b'],
-    ['play_remaining', 44_000, 'b+14000', ''],
-    ['play_remaining', 45_000, undefined, ''],
-    ['skip_to_content', 300, undefined, 'a b'],
-    ['skip_to_content', 12_000, undefined, ''],
-  ])('%s at %i ms', (policy, offsetMs, current, whole) => {
-    const { inProgress, ads } = joinPod(pod, offsetMs, policy);
-    expect(inProgress && `${inProgress.ad.candidate.id}+${inProgress.offsetMs}`).toBe(current);
-    expect(idsOf(ads).join(' ')).toBe(whole);
   });
 });

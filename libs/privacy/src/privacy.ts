@@ -17,7 +17,19 @@ export const privacySchema = anySpelling(
     /** Limit ad tracking. */
     lmt: flag.optional(),
   },
-  { consent: 'gdprConsent', gppstring: 'gpp', tfcd: 'coppa', islat: 'lmt', limitadtracking: 'lmt' },
+  {
+    gdprapplies: 'gdpr',
+    consent: 'gdprConsent',
+    consentstring: 'gdprConsent',
+    tcf: 'gdprConsent',
+    tcstring: 'gdprConsent',
+    gppstring: 'gpp',
+    ccpa: 'usPrivacy',
+    uspstring: 'usPrivacy',
+    tfcd: 'coppa',
+    islat: 'lmt',
+    limitadtracking: 'lmt',
+  },
 );
 
 export type Privacy = z.output<typeof privacySchema>;

@@ -52,11 +52,8 @@ export function fitSlots(
     if (sourceKind === 'bumper' || !lengthMs || (rules.bundle && broken.has(rules.bundle))) return [];
     return [{ ...rules, id: String(index), index, priceMicros, durationMs: lengthMs }];
   });
-  const ads = candidates
-    .filter(({ index }) => index < podLength)
-    .map((candidate) => ({ candidate, startMs: 0, runnerUpMicros: 0 }));
   const result = refitPod(
-    { ads, openingBumper: false, closingBumper: false, durationMs: 0 },
+    candidates.filter(({ index }) => index < podLength),
     candidates.filter(({ index }) => index >= podLength),
     {
       ...podRulesOf(channel, podTemplate, durationMs),

@@ -6,7 +6,9 @@ export const linearOf = (ad: Ad): Linear | undefined => ad.creatives.find((creat
 /** The duration that the ad states; undefined when it has no linear creative. */
 export const durationMsOf = (ad: Ad): number | undefined => linearOf(ad)?.durationMs;
 
-const isKnown = (id: string | undefined): id is string => id !== undefined && !/^(unknown|null|0|)$/i.test(id);
+const isKnown = (id: string | undefined): id is string =>
+  id !== undefined && !/^(unknown|null|none|n\/a|0|)$/i.test(id);
+const FILLER_ID = /^\d{1,2}$/;
 
 /**
  * Equal for two copies of one creative, even from different sources where that can be told. The universal ad id
@@ -21,8 +23,13 @@ export function creativeKeyOf(ad: Ad): string {
   }
   const mediaUrl = creative?.linear?.mediaFiles[0]?.url;
   const id = [creative?.id, creative?.adId].find(isKnown);
+  // Infillion's ads all have the same stand-in for a video.
+  if (infillionFormatOf(ad)) return `ad:${ad.adSystem}:${ad.id ?? ad.title}:${id}`;
   const mayBeSigned = mediaUrl === undefined || mediaUrl.includes('?') || mediaUrl.length > 200;
-  if (id !== undefined && mayBeSigned) return `creative:${ad.adSystem}:${id}`;
+  if (id !== undefined && mayBeSigned) {
+    const more = FILLER_ID.test(id) ? `:${ad.id}:${ad.title}:${mediaUrl?.split('?')[0]?.slice(-200)}` : '';
+    return `creative:${ad.adSystem}:${id}${more}`;
+  }
   return mediaUrl === undefined ? `ad:${ad.adSystem}:${ad.id ?? ad.title}` : `media:${mediaUrl}`;
 }
 

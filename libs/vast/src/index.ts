@@ -13,7 +13,7 @@ export { formatClockTime, formatPlayhead, parseClockTime, parsePercent } from '.
 export { compileAd, type RenderAd } from './compile-ad';
 export { VastError, type FaultKind, type VastErrorCode, type VastFault } from './faults';
 export { inspectVast, type InspectedAd, type VastInspection } from './inspect-vast';
-export { compileUrl, expandMacros, overrideQuery } from './macros/expand';
+export { compileUrl, expandMacros, lookUp, overrideQuery } from './macros/expand';
 export type { ExpandUrl, MacroValue, MacroValues, QueryOverrides } from './macros/expand';
 export { macrosFor, type MacroContext } from './macros/macro-context';
 export { playableAd, type Playability, type PlayerCapabilities } from './playability';

@@ -257,7 +257,17 @@ describe('facts about an ad', () => {
     expect(key('a.mp4', '1', 'X')).toBe(key('b.mp4', '2', 'X'));
     expect(key('a.mp4', '1')).not.toBe(key('b.mp4', '1'));
     expect(key('a.mp4?sig=1', '7')).toBe(key('a.mp4?sig=2', '7'));
+    expect(key('a/sig1/a.mp4?x', '8412')).toBe(key('a/sig2/a.mp4?x', '8412'));
+    expect(key('a.mp4?sig=1', '1')).not.toBe(key('b.mp4?sig=1', '1'));
+    expect(key('a.mp4', '1', 'N/A')).not.toBe(key('b.mp4', '2', 'N/A'));
     expect(key('v?id=1')).not.toBe(key('v?id=2'));
+  });
+
+  it('tells IDVx ads apart though they share a stand-in video', () => {
+    const linear = { durationMs: 1, mediaFiles: [{ url: 'stand-in.mp4', type: 'video/mp4' }] };
+    const key = (id) => creativeKeyOf(linearAd({ ...bare, id, adSystem: 'IDVx', linear }));
+    expect(key('a')).not.toBe(key('b'));
+    expect(key('a')).toBe(key('a'));
   });
 
   it('adds trackers to a copy', () => {

@@ -10,6 +10,7 @@ export function campaignTerms(campaign: Campaign, priceMicros: number, creative:
     ...termsOf(campaign),
     priceMicros,
     creativeId: creative.id,
+    slot: campaign.settings.podPosition,
     exclusiveGroup: isAlone ? `campaign:${campaign.key}` : undefined,
     reservesFrom: isLimited ? campaign : undefined,
     // A spare would have to be reserved, and would mostly never air.

@@ -3,8 +3,8 @@ import { type TagCreative, withTrackersOf } from '#campaigns';
 import { type Candidate, solvePod } from '#pods';
 import { toMs } from '#units';
 import { expandMacros, overrideQuery } from '#vast';
-import { outcomeOf } from '../demand/ad-servers';
-import { hasFailed, type Terms, type ViewerDemand } from '../demand/offer';
+import { outcomeOf, tellBreaker } from '../demand/ad-servers';
+import type { Terms, ViewerDemand } from '../demand/offer';
 import type { Round } from '../demand/round';
 import { SourceHealth } from '../demand/source-health';
 import { VastClient } from '../demand/vast-client';
@@ -61,13 +61,12 @@ export class CampaignTags {
     if (!breaker.allow()) return viewer.called({ ...source, outcome: 'backed_off' });
 
     const disclosure = round.disclosure(viewer.session);
-    const url = overrideQuery(expandMacros(creative.vastTagUrl, disclosure.macros), round.tagParams(viewer.session));
+    const url = overrideQuery(expandMacros(creative.vastTagUrl, disclosure.macros), round.tagParams(disclosure));
     const startedAt = performance.now();
     const resolution = await this.client.resolve({ source: { url }, disclosure, timeoutMs: round.timeFor(TIMEOUT_MS) });
     const call = { ...source, ...outcomeOf(resolution), latencyMs: Math.round(performance.now() - startedAt) };
     viewer.called(call);
-    if (hasFailed(call)) return breaker.recordFailure();
-    breaker.recordSuccess();
+    tellBreaker(breaker, call, resolution);
 
     // The tag stands for one creative, so the first ad that the viewer can play is taken.
     for (const ad of resolution.ads) {

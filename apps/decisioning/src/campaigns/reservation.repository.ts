@@ -85,12 +85,14 @@ export class ReservationRepository {
     });
   }
 
-  /** For ads that are in no stored pod after all. */
+  /** For ads that are in no stored pod after all. They can never be shown, so no trace of the viewer is kept. */
   async giveBack(sql: Sql, { round, breakKey }: Airing, claims: Claim[]): Promise<void> {
     const where =
       'round = $1 AND break_key = $2 AND (session_id, campaign_key) IN (SELECT * FROM unnest($3::text[], $4::int[]))';
     const sessionIds = claims.map(({ sessionId }) => sessionId);
-    await release(sql, where, [round, breakKey, sessionIds, claims.map(({ campaign }) => campaign.key)]);
+    const values = [round, breakKey, sessionIds, claims.map(({ campaign }) => campaign.key)];
+    if ((await release(sql, where, values)) === 0) return;
+    await sql.query(`DELETE FROM campaign_reservations WHERE state = 'released' AND ${where}`, values);
   }
 
   /** It hops along the index from one break to the next, rather than reading every reservation. */

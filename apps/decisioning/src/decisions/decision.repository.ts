@@ -5,6 +5,7 @@ import { type Emit, Outbox } from '#bus';
 import { Database, type Sql } from '#database';
 import { breakKeyOf, DecisionReader, type LiveBreak } from '#readers';
 import { dayOf } from '#units';
+import { holdOffErasure } from '../sessions/erasure-lock';
 import type { Draft } from './draft';
 import type { Explanation } from './explanation';
 
@@ -34,8 +35,8 @@ export class DecisionRepository {
   }
 
   /**
-   * The first decision for a viewer and break stands. `alongside` runs in the same transaction, and learns which
-   * drafts were the first.
+   * The first decision for a viewer and break stands, and none is stored for a session that has been erased.
+   * `alongside` runs in the same transaction, and learns which drafts were stored.
    */
   async insert(
     { breakKey, drafts, templates }: { breakKey: string; drafts: Draft[]; templates: Map<string, string> },
@@ -49,11 +50,13 @@ export class DecisionRepository {
     const newTemplates = this.unstoredTemplates(drafts);
 
     const stored = await this.outbox.sqlTransaction(async (sql, emit) => {
+      if (drafts[0]) await holdOffErasure(sql, drafts[0].session.channelId);
       if (newTemplates.length > 0) await insertTemplates(sql, newTemplates, templates);
       const inserted = await sql.query<{ id: string }>(
         `INSERT INTO decisions (break_key, decided_at, day, session_id, pod, ad_values, explanation)
-         SELECT $1, $2, * FROM unnest($3::int[], $4::text[],
-           string_to_array($5, E'\\n'), string_to_array($6, E'\\n'), string_to_array($7, E'\\n'))
+         SELECT $1, $2, new.* FROM unnest($3::int[], $4::text[],
+           string_to_array($5, E'\\n'), string_to_array($6, E'\\n'), string_to_array($7, E'\\n')) AS new (day, id),
+           LATERAL (SELECT FROM sessions WHERE day = ANY($8) AND (day, id) = (new.day, new.id) LIMIT 1) unerased
          ON CONFLICT DO NOTHING RETURNING session_id AS id`,
         [
           breakKey,
@@ -63,6 +66,7 @@ export class DecisionRepository {
           lines(rows.map(({ pod }) => pod)),
           lines(rows.map(({ adValues }) => adValues)),
           lines(rows.map(({ draft }) => JSON.stringify(draft.explanation))),
+          [...new Set(drafts.map(({ session }) => session.day))],
         ],
       );
       const ids = new Set(inserted.map(({ id }) => id));

@@ -6,6 +6,7 @@ import { type Decision, decisionKeyText, DecisionReader, type Session } from '#r
 import { toMs } from '#units';
 import { Admission, type Grants, NO_GRANTS } from '../demand/admission';
 import { type Avail, availId } from '../demand/avail';
+import { unknownSession } from '../sessions/sessions.service';
 import { Decider } from './decider';
 
 const MAX_PENDING = 20_000;
@@ -35,7 +36,7 @@ export class JustInTime {
     private readonly overload: Overload,
   ) {}
 
-  /** The viewer's stored decision, which is another replica's if that was first. Only our own faults reject it. */
+  /** The viewer's stored decision, which is another replica's if that was first. Demand's faults never reject it. */
   decide(avail: Avail, session: Session): Promise<Decision> {
     const key = decisionKeyText({ sessionId: session.id, breakKey: avail.breakKey });
     let decision = this.pending.get(key);
@@ -61,7 +62,8 @@ export class JustInTime {
     }
     await new Promise((settle) => this.enqueue({ avail, session, arrivedMs, settle }));
     const decision = await this.reader.get(key);
-    if (!decision) throw new Error('A decision was stored, but cannot be read back');
+    // The session was erased meanwhile.
+    if (!decision) throw unknownSession();
     return decision;
   }
 

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { AdServer } from '#channels';
+import type { CircuitBreaker } from '#outbound';
 import { RateReader, type Rates } from '#readers';
 import { MAX_PRICE_MICROS, microsOf, toMs } from '#units';
 import { type Ad, compileUrl, priceOf, type Resolution } from '#vast';
@@ -16,6 +17,17 @@ export function outcomeOf({ ads, faults }: Resolution): Pick<SourceCall, 'outcom
   const own = faults.find(({ depth, kind }) => depth === 0 && SERVER_FAULTS.has(kind));
   if (own) return { outcome: own.kind === 'timeout' ? 'timeout' : 'error', detail: own.message };
   return { outcome: ads.length > 0 ? 'ok' : 'empty' };
+}
+
+const REQUEST_FAULTS = new Set([400, 413, 414, 431]);
+/** RFC 9110 §4.1 asks servers to take this much. Past it, some just hang up. */
+const SAFE_URL_LENGTH = 8_000;
+
+/** A request holds its viewer's own values, so one that is refused for them must not back the server off for all. */
+export function tellBreaker(breaker: CircuitBreaker, call: SourceCall, { chain: [request] }: Resolution): void {
+  if (!hasFailed(call)) return breaker.recordSuccess();
+  const { status = 0, url = '' } = request ?? {};
+  if (!REQUEST_FAULTS.has(status) && url.length <= SAFE_URL_LENGTH) breaker.recordFailure();
 }
 
 function priceMicrosOf(ad: Ad, server: AdServer, currency: string, rates: Rates): number {
@@ -41,7 +53,7 @@ export class AdServers {
 
     const askFor = async (viewer: ViewerDemand): Promise<void> => {
       const disclosure = round.disclosure(viewer.session, server.vendorId);
-      const url = expand(disclosure.macros, round.tagParams(viewer.session));
+      const url = expand(disclosure.macros, round.tagParams(disclosure));
       const startedAt = performance.now();
       const timeoutMs = round.timeFor(toMs(server.timeout));
       const { markup, trust, headers } = server;
@@ -54,8 +66,8 @@ export class AdServers {
       });
       const call = { ...source, ...outcomeOf(resolution), latencyMs: Math.round(performance.now() - startedAt) };
       viewer.called(call);
-      if (hasFailed(call)) return breaker.recordFailure();
-      breaker.recordSuccess();
+      tellBreaker(breaker, call, resolution);
+      if (hasFailed(call)) return;
 
       for (const { kind, depth, message, adId } of resolution.faults) {
         if (depth === 0 && kind === 'no-ad') continue;
@@ -67,6 +79,9 @@ export class AdServers {
         });
       }
       let brokenBundle: string | undefined;
+      // A pod that stays whole holds its position by the ad at that end.
+      const pod = resolution.ads.filter(({ sequence }) => sequence !== undefined);
+      const end = pod.at(server.podPosition === 'last' ? -1 : 0);
       for (const ad of resolution.ads) {
         const bundle = server.keepPods && ad.sequence !== undefined ? server.id : undefined;
         const priceMicros = priceMicrosOf(ad, server, round.avail.channel.settings.currency, rates);
@@ -75,6 +90,7 @@ export class AdServers {
           priceMicros,
           priority: server.priority,
           bundle,
+          slot: bundle && ad !== end ? undefined : server.podPosition,
           mayBeSpare: true,
         });
         if (errorCode === undefined) continue;

@@ -64,7 +64,7 @@ export class Auctions {
         sessionId: session.id,
         device: session.device,
         privacy: session.privacy,
-        params: { ...session.params, ...avail.adTagParams },
+        givn: session.params.givn,
         bidderIds,
       })),
     });

@@ -13,6 +13,23 @@ const API_NUMBERS: Record<string, number[]> = { vpaid: [1, 2], mraid: [3, 5, 6],
 export interface Disclosure {
   macros: MacroValues;
   headers: Record<string, string>;
+  /** What every ad request of the session carries, whether or not its URL has macros for it. */
+  signals?: QueryOverrides;
+}
+
+const flag = (value?: boolean): string | undefined => (value === undefined ? undefined : String(Number(value)));
+
+function signalsOf({ params, privacy, device }: Session): QueryOverrides {
+  return {
+    givn: params.givn,
+    gdpr: flag(privacy.gdpr),
+    gdpr_consent: privacy.gdprConsent,
+    gpp: privacy.gpp,
+    gpp_sid: privacy.gppSid?.join(','),
+    us_privacy: privacy.usPrivacy,
+    coppa: privacy.coppa ? '1' : undefined,
+    lmt: privacy.lmt || device.lmt ? '1' : undefined,
+  };
 }
 
 /** One turn of asking demand about some viewers of an avail. */
@@ -36,7 +53,8 @@ export class Round {
     return Math.max(0, Math.min(wantedMs, this.deadlineMs - Date.now()));
   }
 
-  disclosure({ id, params, privacy, device: known }: Session, vendorId?: number): Disclosure {
+  disclosure(session: Session, vendorId?: number): Disclosure {
+    const { id, params, privacy, device: known } = session;
     const { avail } = this;
     const device = restrictViewer(known, judgeConsent(privacy, { vendorId, country: known.country }));
     const macros = macrosFor({
@@ -61,22 +79,11 @@ export class Round {
       maxAds: this.rules.maxAds,
       cue: this.cue,
     });
-    return { macros, headers: deviceHeaders(device) };
+    return { macros, headers: deviceHeaders(device), signals: signalsOf(session) };
   }
 
-  /** What every ad request of the session carries, whether or not the tag has macros for it. */
-  tagParams({ params, privacy, device }: Session): QueryOverrides {
-    const flag = (value?: boolean): string | undefined => (value === undefined ? undefined : String(Number(value)));
-    return {
-      givn: params.givn,
-      gdpr: flag(privacy.gdpr),
-      gdpr_consent: privacy.gdprConsent,
-      gpp: privacy.gpp,
-      gpp_sid: privacy.gppSid?.join(','),
-      us_privacy: privacy.usPrivacy,
-      coppa: privacy.coppa ? '1' : undefined,
-      lmt: privacy.lmt || device.lmt ? '1' : undefined,
-      ...this.avail.adTagParams,
-    };
+  /** The parameters to set on a tag that the operator configured. */
+  tagParams({ signals }: Disclosure): QueryOverrides {
+    return { ...signals, ...this.avail.adTagParams };
   }
 }

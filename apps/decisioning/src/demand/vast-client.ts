@@ -4,7 +4,10 @@ import {
   type Ad,
   expandMacros,
   type FetchVast,
+  lookUp,
+  type MacroValues,
   MAX_DOCUMENT_BYTES,
+  overrideQuery,
   type Resolution,
   resolveVast,
   type VastSource,
@@ -14,6 +17,17 @@ import type { Disclosure } from './round';
 const MAX_ERROR_REPORTS_IN_FLIGHT = 256;
 const MAX_ERROR_URLS_PER_AD = 8;
 const ERROR_REPORT_TIMEOUT_MS = 3_000;
+/** One more parameter would void the signature. */
+const SIGNED_URL = /[?&](x-amz-signature|x-goog-signature|signature|sig|hmac)=/i;
+
+/** Whoever knows a session's id can act as its viewer, so only a tag of the operator's may ask for it. */
+const forThirdParties =
+  ({ macros }: Disclosure): MacroValues =>
+  (name) =>
+    name === 'session.id' || name === 'session.uuid' ? undefined : lookUp(macros, name);
+
+const withSignals = (url: string, { signals }: Disclosure): string =>
+  signals && !SIGNED_URL.test(url) ? overrideQuery(url, signals) : url;
 
 export interface VastRequest {
   source: VastSource;
@@ -37,7 +51,7 @@ export class VastClient {
     const resolution = await resolveVast(source, {
       fetch: this.fetcher(request),
       timeoutMs,
-      macros: disclosure.macros,
+      macros: forThirdParties(disclosure),
     });
     for (const { errorUrls } of resolution.faults) this.report(errorUrls, disclosure);
     return resolution;
@@ -47,13 +61,14 @@ export class VastClient {
   fetcher({ disclosure, timeoutMs, headers, trust = 'operator' }: Omit<VastRequest, 'source'>): FetchVast {
     return async (url, signal, depth) => {
       const { status, body, ...answer } = await this.outbound.request({
-        url,
+        url: depth === 0 ? url : withSignals(url, disclosure),
         trust: depth === 0 ? trust : 'third-party',
         headers: depth === 0 && headers ? { ...disclosure.headers, ...headers } : disclosure.headers,
         // The signal ends the call at the chain's deadline.
         timeoutMs: timeoutMs * 2,
         signal,
         maxBytes: MAX_DOCUMENT_BYTES,
+        repeatable: true,
       });
       return { status, body, url: answer.url, contentType: answer.headers['content-type'] };
     };
@@ -62,7 +77,7 @@ export class VastClient {
   reportRefused(ad: Ad, code: number, disclosure: Disclosure): void {
     const urls = ad.errorUrls.slice(0, MAX_ERROR_URLS_PER_AD).map((url) => url.replaceAll('[ERRORCODE]', String(code)));
     this.report(
-      urls.map((url) => expandMacros(url, disclosure.macros)),
+      urls.map((url) => expandMacros(url, forThirdParties(disclosure))),
       disclosure,
     );
   }

@@ -143,6 +143,15 @@ export class PlanRepository {
     });
   }
 
+  /** A plan is as old as its window, or as its notice if the window never opened. */
+  async forgetFinishedBefore(timeMs: number): Promise<void> {
+    await this.database.query(
+      `DELETE FROM prefetch_plans WHERE due_at IS NULL
+       AND coalesce(to_timestamp((progress->>'openedMs')::float8 / 1000), created_at) < $1`,
+      [new Date(timeMs)],
+    );
+  }
+
   async remainingViewers(): Promise<number> {
     const [row] = await this.database.query<{ viewers: number | null }>(
       `SELECT sum((progress->>'audience')::int - (progress->>'issued')::int)::int AS viewers

@@ -6,7 +6,7 @@ import type { Envelope } from '#events';
 import { ApiError, Route } from '#http';
 import { AudienceReader, BreakReader, ChannelReader } from '#readers';
 import { Pacer } from './pacer';
-import { wantsPrefetch, windowOf } from './pacing';
+import { isOver, wantsPrefetch, windowOf } from './pacing';
 import { PlanRepository } from './plan.repository';
 import { SliceWorker } from './slice-worker';
 
@@ -72,9 +72,10 @@ export class PrefetchController {
 
     const plan = await this.plans.find(liveBreak.id);
     const progress = plan?.progress;
-    const audience = progress?.audience ?? (await this.audience.viewers(channel.id));
+    // The plan of an old break has been removed.
+    const finished = plan ? plan.dueMs === undefined : isOver(liveBreak, Date.now());
+    const audience = progress?.audience ?? (finished ? 0 : await this.audience.viewers(channel.id));
     const { opensMs, closesMs } = windowOf(liveBreak, channel.settings, audience);
-    const finished = plan !== undefined && plan.dueMs === undefined;
     return {
       state: finished ? 'finished' : progress ? 'running' : 'waiting',
       audience,

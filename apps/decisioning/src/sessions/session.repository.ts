@@ -5,6 +5,7 @@ import { Database } from '#database';
 import { envelope } from '#events';
 import { Batcher } from '#flow';
 import type { Viewer } from '#readers';
+import { lockForErasure } from './erasure-lock';
 
 export interface NewSession extends SessionRef {
   viewer: Viewer;
@@ -49,9 +50,13 @@ export class SessionRepository {
   }
 
   /** Removes the session and its pods, and tells the other services to do likewise. */
-  erase({ day, id, channelId }: SessionRef): Promise<void> {
-    return this.outbox.transaction(async (transaction, emit) => {
-      await transaction.session.deleteMany({ where: { day, id } });
+  async erase({ day, id, channelId }: SessionRef): Promise<void> {
+    // By itself, to keep the lock short. Once it has committed, no round in flight can store a pod for the session.
+    await this.database.sqlTransaction(async (sql) => {
+      await lockForErasure(sql, channelId);
+      await sql.query('DELETE FROM sessions WHERE day = $1 AND id = $2', [day, id]);
+    });
+    await this.outbox.transaction(async (transaction, emit) => {
       await transaction.decision.deleteMany({ where: { day, sessionId: id } });
       await transaction.podPin.deleteMany({ where: { day, sessionId: id } });
       await transaction.prefetchRetry.deleteMany({ where: { sessionId: id } });

@@ -9,6 +9,7 @@ import { assertNetwork, Caller, Route } from '#http';
 import { ChannelReader } from '#readers';
 import { assertSessionToken } from '#serving';
 import { playbackUrls } from '../playback/playback-urls';
+import { targetedViewer } from '../playback/targeted-viewer';
 import { SessionActivity } from './session-activity';
 import { SESSION_BODY_LIMIT, type SessionInput, sessionInputSchema, viewerOf } from './session-input';
 import { SessionRepository } from './session.repository';
@@ -24,6 +25,13 @@ const sessionSchema = z.object({
   interstitialsUrl: z.string().optional().describe('The same, with the ads as HLS interstitials.'),
   trackingUrl: z.string().optional().describe('The ads and beacons of manifestUrl, as JSON.'),
 });
+
+/** Ids and privacy signals count wherever a player puts them, or an id in `params` would get past a refusal. */
+function withSignalsOfParams(input: SessionInput): SessionInput {
+  if (Object.keys(input.params).length === 0) return input;
+  const { params, device, privacy } = targetedViewer(input.params, 'params');
+  return { ...input, params, device: { ...device, ...input.device }, privacy: { ...privacy, ...input.privacy } };
+}
 
 @Controller('v1')
 export class SessionsController {
@@ -54,7 +62,7 @@ export class SessionsController {
   ): Promise<z.output<typeof sessionSchema>> {
     const channel = await this.channels.named(name);
     assertSessionToken(channel, request);
-    const { id, createdMs } = await this.sessions.open(channel, viewerOf(input, request));
+    const { id, createdMs } = await this.sessions.open(channel, viewerOf(withSignalsOfParams(input), request));
     const base = `${this.config.publicUrl}/v1/sessions/${id}`;
     return {
       sessionId: id,

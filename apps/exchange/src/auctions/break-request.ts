@@ -65,7 +65,7 @@ function videoOf(channel: Channel, { breakKey, live, pod }: BreakOffer, device: 
 export function breakRequest(
   channel: Channel,
   offer: BreakOffer,
-  { device, privacy }: { device: Device; privacy: Privacy },
+  { device, privacy, givn }: { device: Device; privacy: Privacy; givn?: string },
   { id, schain, secure }: { id: string; schain: NonNullable<VideoRequest['source']>['schain']; secure: boolean },
 ): VideoRequest {
   const { auction, currency } = channel.settings;
@@ -90,6 +90,8 @@ export function breakRequest(
     cur: [currency],
     bcat: auction.blockedCategories,
     badv: auction.blockedAdvertisers,
+    // OpenRTB has no field for a PAL nonce.
+    ext: givn ? { givn } : undefined,
   };
 }
 

@@ -5,7 +5,7 @@ const auctionViewer = z.object({
   sessionId: z.string(),
   device: z.record(z.string(), z.unknown()).describe('As the session gave it; the exchange applies privacy.'),
   privacy: z.record(z.string(), z.unknown()),
-  params: z.record(z.string(), z.string()),
+  givn: z.string().optional().describe("The session's PAL nonce."),
   bidderIds: z.array(z.string()).describe('The bidders whose rate caps leave room for this viewer.'),
 });
 export type AuctionViewer = z.output<typeof auctionViewer>;

@@ -117,7 +117,7 @@ export type BidRequest = z.output<typeof bidRequestSchema>;
 export type Video = z.output<typeof video>;
 export type Deal = z.output<typeof deal>;
 export type VideoImp = z.output<typeof imp> & { video: Video };
-export type VideoRequest = Omit<BidRequest, 'imp'> & { imp: VideoImp[] };
+export type VideoRequest = Omit<BidRequest, 'imp'> & { imp: VideoImp[]; ext?: z.output<typeof ext> };
 
 /** Values of `at`. A fixed price is for deals only. */
 export const AUCTION_TYPES = { first: 1, second: 2, fixed: 3 };

@@ -32,7 +32,6 @@ const POD_LOSSES = {
   invalid: 3,
   superseded: 2,
   trimmed: 2,
-  pod_closed: 2,
   too_short: 200,
   too_long: 200,
   advertiser_clash: 205,

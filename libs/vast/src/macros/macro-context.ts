@@ -118,6 +118,11 @@ const MACROS = new Map<string, (context: MacroContext) => MacroValue>(
     'session.referer': (c) => c.referer,
     'session.avail_duration_secs': wholeSeconds,
     'session.avail_duration_ms': (c) => c.breakDurationMs,
+    // Kept with the device rather than among the parameters, so that they are given only with consent.
+    'player_params.ifa': (c) => c.ifa,
+    'player_params.rdid': (c) => c.ifa,
+    rdid: (c) => c.ifa,
+    'player_params.ip': (c) => c.ip,
     'avail.index': (c) => c.breakIndex,
     'avail.random': (c) => Math.floor(c.random * 10_000_000_000),
     'scte.event_id': (c) => c.cue?.eventId,
