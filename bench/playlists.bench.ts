@@ -18,6 +18,7 @@ const TURNS = 4;
 const REPEATS = 3;
 const SEGMENT_MS = 2_000;
 const WINDOW_SEGMENTS = 30;
+const AIRED_SEGMENTS = 10;
 const ADS = ['first', 'second'];
 const PROFILE = { name: 'small', video: { width: 64, height: 36, bitrate: 100_000, frameRate: 5 }, audio: {} };
 
@@ -60,10 +61,10 @@ async function stageBreak(product: Breakwater, partner: Partner, viewers: number
     strictEqual(ready.creatives.length, ADS.length);
   }, 120_000);
 
-  origin.zeroMs = Date.now() - origin.edge * SEGMENT_MS;
+  origin.zeroMs = Date.now() - (origin.edge + AIRED_SEGMENTS) * SEGMENT_MS;
   await channel.cue(cueOf(30), { startTime: new Date(origin.zeroMs + origin.edge * SEGMENT_MS).toISOString() });
   await channel.untilState('break', 'COMPLETE');
-  origin.edge += 10;
+  origin.edge += AIRED_SEGMENTS;
   const name = `${channel.network}/${channel.assetKey}`;
   const listUrl = await eventually(async () => {
     const { text } = await product.request('GET', `/v1/interstitials/${name}/variant-0.m3u8`);
