@@ -191,8 +191,11 @@ describeWithKafka('a cluster', () => {
     });
 
     it('reports the lag of each consumer', async () => {
-      const { text } = await cluster.request('GET', `${cluster.processOf('decisioning').url}/metrics`);
-      expect(text).toMatch(/^breakwater_consumer_lag\{topic="prefetch.due",group="decisioning"\} \d+$/m);
+      // A scrape does not wait long for the broker, so the first may come without it.
+      await eventually(async () => {
+        const { text } = await cluster.request('GET', `${cluster.processOf('decisioning').url}/metrics`);
+        expect(text).toMatch(/^breakwater_consumer_lag\{topic="prefetch.due",group="decisioning"\} \d+$/m);
+      });
     });
 
     it('has made its topics as the events page says', async () => {
