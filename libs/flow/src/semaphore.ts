@@ -2,10 +2,22 @@ import { OverloadedError } from './overloaded-error';
 
 /** Bounds the total weight of work in flight. Work starts in the order in which it came. */
 export class Semaphore {
+  /** A change takes effect as work arrives or ends. */
+  capacity: number;
   private used = 0;
   private readonly waiting: { weight: number; start: () => void }[] = [];
 
-  constructor(private readonly limits: { name: string; capacity: number; maxWaiting: number }) {}
+  constructor(private readonly limits: { name: string; capacity: number; maxWaiting: number }) {
+    this.capacity = limits.capacity;
+  }
+
+  get inFlight(): number {
+    return this.used;
+  }
+
+  get hasBacklog(): boolean {
+    return this.waiting.length > 0;
+  }
 
   async run<Result>(weight: number, work: () => Promise<Result>): Promise<Result> {
     if (this.waiting.length >= this.limits.maxWaiting)
@@ -25,7 +37,7 @@ export class Semaphore {
   private startWhatFits(): void {
     for (let next = this.waiting[0]; next; next = this.waiting[0]) {
       // Work that is heavier than the whole capacity runs alone.
-      if (this.used > 0 && this.used + next.weight > this.limits.capacity) return;
+      if (this.used > 0 && this.used + next.weight > this.capacity) return;
       this.used += next.weight;
       this.waiting.shift();
       next.start();

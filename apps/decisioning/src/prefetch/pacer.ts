@@ -17,8 +17,6 @@ const MAX_SLICE = 250;
 const CLOCK_MS = 10;
 /** How soon a replica notices a plan that another was pacing, or was told of. */
 const IDLE_POLL_MS = 500;
-/** A viewer gets a second turn only if this much of the window is left for it. */
-const RETRY_ROOM_MS = 2_000;
 const CONCURRENT_PLANS = 4;
 
 /** Spreads each break's audience over its window, as a stream of small `prefetch.due` events. */
@@ -111,7 +109,7 @@ export class Pacer {
         plan.emit(envelope('prefetch.due', sessionIds[0] ?? '', slice));
       }
     };
-    publish(fresh, closesMs - nowMs > RETRY_ROOM_MS);
+    publish(fresh, true);
     publish(retries, false);
     issuedTotal.inc(fresh.length + retries.length);
 

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Payload } from '#events';
-import { groupBy, Semaphore } from '#flow';
+import { groupBy } from '#flow';
 import { breakKeyOf, BreakReader, ChannelReader, type Session, SessionReader } from '#readers';
 import { Decider } from '../decisions/decider';
 import { DecisionRepository } from '../decisions/decision.repository';
@@ -8,6 +8,7 @@ import { Admission } from '../demand/admission';
 import { type Avail, availId, liveAvail } from '../demand/avail';
 import { isOver } from './pacing';
 import { PlanRepository } from './plan.repository';
+import { Throttle } from './throttle';
 
 type Slice = Payload<'prefetch.due'>;
 
@@ -17,8 +18,7 @@ const ROUND_DEADLINE_MS = 15_000;
 /** Decides the slices that the pacer hands out, on whichever replica they land. */
 @Injectable()
 export class SliceWorker {
-  /** A backlog waits here. Started all at once, it would starve its own calls of CPU until they timed out. */
-  private readonly room = new Semaphore({ name: 'prefetch slices', capacity: 3_000, maxWaiting: 20_000 });
+  private readonly throttle = new Throttle();
 
   constructor(
     private readonly breaks: BreakReader,
@@ -31,7 +31,7 @@ export class SliceWorker {
   ) {}
 
   handle(slice: Slice): Promise<void> {
-    return this.room.run(slice.sessionIds.length, () => this.work(slice));
+    return this.throttle.run(slice.sessionIds.length, () => this.work(slice));
   }
 
   private async work(slice: Slice): Promise<void> {

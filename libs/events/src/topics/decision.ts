@@ -13,7 +13,7 @@ export const prefetchDue = z
     breakId: z.int(),
     sessionIds: z.array(z.string()),
     viewersPerSecond: z.number().describe('The pace. Viewers wait for a source that can bear it, and not for others.'),
-    mayRetry: z.boolean().describe('There is time for another turn, should all demand fail.'),
+    mayRetry: z.boolean().describe('These viewers get another turn, should all demand fail.'),
   })
   .describe('It is time to decide for one slice of the audience.');
 
