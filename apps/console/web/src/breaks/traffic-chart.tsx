@@ -77,15 +77,15 @@ function Now({ x }: { x: number }) {
 }
 
 /** Names the two peaks where they stand: one on each side, so that they cannot collide. */
-function Peaks({ plot: { columns, columnMs, toMs, x, y } }: { plot: Plot }) {
+function Peaks({ plot: { columns, toMs, x, y } }: { plot: Plot }) {
   const [viewers, upstream] = [peakOf(columns, 'viewerRequests'), peakOf(columns, 'upstreamRequests')];
-  const viewersX = Math.min(x(viewers.startMs + columnMs) + 8, x(toMs) - PEAK_LABEL_WIDTH);
+  const viewersX = Math.min(x(viewers.startMs), x(toMs) - PEAK_LABEL_WIDTH);
   const rushX = x(viewers.viewerRequests > 0 ? viewers.startMs : toMs);
   const upstreamX = Math.min(x(upstream.startMs), rushX - PEAK_LABEL_WIDTH);
   return (
     <>
       {viewers.viewerRequests > 0 && (
-        <text className="peak viewers" x={viewersX} y={Math.min(y(viewers.viewerRequests) + 10, PLOT.bottom - 8)}>
+        <text className="peak viewers" x={viewersX} y={y(viewers.viewerRequests) - 8}>
           Viewers peak at {count(viewers.viewerRequests)}/s
         </text>
       )}
@@ -134,7 +134,7 @@ export function TrafficChart({ points, bands }: { points: Point[]; bands: Band[]
   );
   const { columns, columnMs, fromMs, toMs } = traffic;
   const peaks = SERIES.map(({ key }) => peakOf(columns, key)[key]);
-  const ticks = countTicks(Math.max(...peaks) * 1.05);
+  const ticks = countTicks(Math.max(...peaks) * 1.1);
   const x = linear([fromMs, toMs], [PLOT.left, width - PLOT.right]);
   const plot = { ...traffic, x, y: linear([0, ticks.at(-1) ?? 1], [PLOT.bottom, PLOT.top]) };
 
