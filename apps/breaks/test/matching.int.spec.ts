@@ -213,6 +213,25 @@ describe('start and end', () => {
     expect(await channel.breaks()).toMatchObject([{ expectedStartTime: moved, startTime: moved }]);
   });
 
+  it('S5: starts a break that lies ahead now, when its event comes again as immediate', async () => {
+    const channel = await newChannel(api);
+    const ahead = inSeconds(600);
+    await channel.cue(cueOut(1, 30, 100), ahead);
+    await channel.cue(cueOut(1, 30, 100));
+    expect((await channel.breaks()).map(({ startTime }) => Date.parse(startTime))).toEqual([Date.parse(ahead)]);
+    await channel.cue(cueOut(1, 30));
+    const [moved, ...others] = await channel.breaks();
+    expect([Date.parse(moved.startTime) <= Date.now(), others]).toEqual([true, []]);
+  });
+
+  it('does not let a cue with a mistaken year swallow those that follow, and refuses one past all storing', async () => {
+    const channel = await newChannel(api);
+    await expect(channel.cue(cueOut(1, 30, 100), '9999-12-31T23:59:59Z')).rejects.toThrow(/400.*startTime/);
+    await channel.cue(cueOut(1, 30, 100), inSeconds(365 * 86_400));
+    await channel.cue(cueOut(1, 30, 100));
+    expect((await channel.breaks()).map(({ startTime }) => Date.parse(startTime) <= Date.now())).toEqual([false, true]);
+  });
+
   it('a cancel removes a break that lies ahead, frees an announced one, and ends one on air', async () => {
     const channel = await newChannel(api);
     await channel.cue(cueOut(1, 30), inSeconds(100));

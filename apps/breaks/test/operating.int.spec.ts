@@ -189,7 +189,7 @@ describe('the live feed', () => {
   });
 });
 
-it('ends feeds when it stops, and at the next start catches up and leaves configured channels as they are', async () => {
+it('ends feeds when it stops, and at the next start catches up, prunes the feed and leaves configured channels as they are', async () => {
   const channel = await newChannel(api);
   await channel.announce('b', { expectedStartTime: inSeconds(62) });
   const feed = await followFeed(api, 'tv');
@@ -197,7 +197,12 @@ it('ends feeds when it stops, and at the next start catches up and leaves config
   expect(await product!.kill('SIGTERM')).toBe(0);
   expect(await feed.ended).toBe('ended');
 
+  const ages = "SELECT DISTINCT at > now() - interval '1 day' AS fresh FROM feed_events ORDER BY 1";
+  await sql("UPDATE feed_events SET at = at - interval '25 hours' WHERE id = 1");
+  expect(await sql(ages)).toEqual([{ fresh: false }, { fresh: true }]);
+
   await product!.start();
+  await eventually(async () => expect(await sql(ages)).toEqual([{ fresh: true }]));
   await eventually(async () => expect((await channel.get('b')).state).toBe('DECISIONED'));
   expect(await api.ok('GET', '/v1/networks/6062/channels/final')).toMatchObject({
     revision: 1,

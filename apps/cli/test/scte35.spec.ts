@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { emsg } from '../../../libs/markers/test/samples';
 import { readCorpus } from '../../../test/support/corpus';
 import { describeWithCorpus } from '../../../test/support/describe-if';
 import { startPartner } from '../../../test/support/loopback';
@@ -125,6 +126,12 @@ describe('breakwater scte35 scan', () => {
     const { stdout } = await scte35(['scan', '--json', file(content)]);
     const breaks = [{ id: '73', startOffsetMs: 5000, endOffsetMs: 65_000, scte35: CUE }];
     expect(JSON.parse(stdout)).toMatchObject({ format, breaks, faults: [] });
+  });
+
+  it('places the events of an MP4 segment from where it starts', async () => {
+    const segment = emsg({ version: 0, time: 2000, cue: Buffer.from(HEX, 'hex') });
+    const { stdout } = await scte35(['scan', '--json', '--segment-start-ms', '3000', file(segment)]);
+    expect(JSON.parse(stdout)).toMatchObject({ format: 'mp4', breaks: [{ id: '73', startOffsetMs: 5000 }] });
   });
 
   it('reads an ESAM event from standard input', async () => {

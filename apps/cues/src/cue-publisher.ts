@@ -6,8 +6,8 @@ import { ADVERTISEMENT_STARTS } from '#scte35';
 import { counter } from '#telemetry';
 
 const MAX_MARKER_ID = 200;
-/** The end of the year 9999, past which a time cannot be written. */
-const MAX_TIME_MS = 253_402_300_799_000;
+/** A break that starts before this also ends in a year that can be stored and written. */
+const MAX_TIME_MS = Date.UTC(9000, 0);
 
 const signals = counter('cue_signals_total', 'Signals that were taken in.', ['carrier', 'kind']);
 export const cueFaults = counter('cue_faults_total', 'Cues and markers that could not be read.', ['carrier', 'code']);

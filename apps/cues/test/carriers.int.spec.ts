@@ -245,6 +245,15 @@ describe('a watched origin', () => {
     expect(await channel.status()).toBeUndefined();
   });
 
+  it.concurrent('shows a playlist that has stopped changing as silent, until it moves again', async () => {
+    const channel = await watchedChannel(api, partner, playlist(2));
+    await eventually(async () =>
+      expect(await channel.status()).toMatchObject({ state: 'silent', problem: 'The playlist has stopped changing' }),
+    );
+    partner.on(channel.originPath, () => playlist(partner.calls(channel.originPath).length));
+    await eventually(async () => expect((await channel.status()).state).toBe('ok'));
+  });
+
   it.concurrent('hears cues over UDP once its port is free, and maps their PTS to the wall clock', async () => {
     const [squatter, sender] = [createSocket('udp4'), createSocket('udp4')];
     await once(squatter.bind(0, '127.0.0.1'), 'listening');

@@ -1,7 +1,7 @@
 import { Module, type OnModuleInit } from '@nestjs/common';
 import { SourceBudgets } from '#budgets';
 import { Config } from '#config';
-import { Jobs, Retention, ServedCounter } from '#host';
+import { Jobs, LateBidResults, Retention, ServedCounter } from '#host';
 import { DAY_MS } from '#units';
 import { CampaignSource } from './campaigns/campaign-source';
 import { CampaignTags } from './campaigns/campaign-tags';
@@ -62,7 +62,7 @@ const CAMPAIGNS = [
 const DECISIONS = [Decider, DecisionRepository, JustInTime];
 const PREFETCH = [Pacer, PlanRepository, SliceWorker];
 const SCHEDULE = [Schedules, UpstreamVmaps, OnDemandPods, Vmaps];
-const SERVING = [VastRoutes, LivePods, PodPins, VastRenderer, ServedCounter];
+const SERVING = [VastRoutes, LivePods, PodPins, VastRenderer, ServedCounter, LateBidResults];
 const PLAYBACK_CONTROLLERS = [MediaTailorController, StreamsController, PlaybackEventsController];
 
 @Module({

@@ -1,6 +1,6 @@
 import { Module, type OnModuleInit } from '@nestjs/common';
 import { Config } from '#config';
-import { Retention, ServedCounter } from '#host';
+import { LateBidResults, Retention, ServedCounter } from '#host';
 import { CreativePackager } from './creatives/creative-packager';
 import { CreativeRepository } from './creatives/creative.repository';
 import { Creatives } from './creatives/creatives';
@@ -40,7 +40,16 @@ import { Presence } from './viewers/presence';
 
 const MEDIA = [MediaCache, MediaFiles, MediaIds, MediaUrls, MediaRoutes, RecipeSigner];
 const CREATIVES = [Creatives, CreativePackager, CreativeRepository];
-const VIEWERS = [ImplicitSessions, Joins, Presence, ViewerPods, PodChooser, PodRepository, ServedCounter];
+const VIEWERS = [
+  ImplicitSessions,
+  Joins,
+  Presence,
+  ViewerPods,
+  PodChooser,
+  PodRepository,
+  ServedCounter,
+  LateBidResults,
+];
 const STITCHING = [Origins, TimelineRepository, Stitcher, StitchingRoutes];
 const INTERSTITIALS = [InterstitialPlaylists, AssetLists, InterstitialRoutes];
 const POD_SERVING = [AiringBreaks, ServedPods, PodServingRoutes, StreamMetadata, Verifications];

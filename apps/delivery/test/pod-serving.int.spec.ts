@@ -128,6 +128,19 @@ describeWithFfmpeg('pod serving', () => {
     expect(json.ads).toMatchObject([{ duration_ms: 2_000 }]);
   });
 
+  it.concurrent('tells a winning bidder whose ad had to be left out', async () => {
+    const { partner } = stage;
+    const bidders = [{ id: 'dsp', url: `${partner.url}/dsp/bid`, timeout: '10s' }];
+    const { show, register, token, urlOf } = await event({ warm: false, ads: [], bidders });
+    const lurl = `${partner.url}/dsp/loss?code=\${AUCTION_LOSS}`;
+    const bid = { impid: '1', price: 9, adm: show.vast([{ id: 'missing' }]), lurl };
+    partner.on('/dsp/bid', () => ({ seatbid: [{ bid: [bid] }] }));
+    await show.channel.announce('b', 3_600_000, { expectedDuration: '5s' });
+    const query = { stream_id: (await register()).json.stream_id, ad_break_id: 'b', pd: 5_000 };
+    await stage.get(urlOf('adv', 'pod.json', { ...query, 'auth-token': token({ ad_break_id: 'b', pd: 5_000 }) }));
+    await eventually(() => expect(partner.calls('/dsp/loss').map((call) => call.query.get('code'))).toEqual(['2']));
+  });
+
   it.concurrent('holds each request to its token', async () => {
     const { show, register, token, urlOf } = await event({ warm: false, ads: [] });
     const { stream_id } = (await register()).json;

@@ -1,7 +1,10 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { adsIn, beaconOf, titlesIn, vastOf, wrapperOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { startPartner } from '../../../test/support/loopback';
+import { eventually } from '../../../test/support/wait';
+import { cueOut } from '../../breaks/test/fixtures';
 import { Market, requestOf } from './fixtures';
 
 let breakwater, partner;
@@ -285,6 +288,26 @@ describe('what becomes of bids', () => {
     expect(titlesIn((await market.play({ seconds: 45 })).vast)).toEqual(['slot1', 'slot0', 'slot-1']);
   });
 
+  it.concurrent.each([
+    ['first', 5, '8'],
+    ['second', 5, '4.65'],
+    ['second', 8.602, '8'],
+  ])(
+    "fills the macros in and behind a wrapper's URL, at %s price over a floor of %d",
+    async (pricing, floorCpm, price) => {
+      const market = newMarket();
+      await market.rates({ EUR: 0.93 });
+      const impressions = [{ url: 'https://t.example/?p=${AUCTION_PRICE}&c=${AUCTION_CURRENCY}' }];
+      market.on('vast', () => vastOf({ id: 'top', more: { impressions } }));
+      const adm = wrapperOf(`${market.url}/vast?p=\${AUCTION_PRICE}`, market.url);
+      const bidder = market.bidder('dsp', [market.bid('top', 8, { adm })], { response: { cur: 'EUR' } });
+      await market.put({ auction: { pricing }, floorCpm, bidders: [bidder] });
+      expect((await market.play({ seconds: 15 })).vast).toContain(`?p=${price}&c=EUR`);
+      expect(market.calls('vast').map(({ query }) => query.get('p'))).toEqual(['8']);
+      await market.expectNotices('win', [`top=${price}`]);
+    },
+  );
+
   it.concurrent("converts an ad server's price by the same rates", async () => {
     const market = newMarket();
     await market.rates({ EUR: 0.5 });
@@ -292,5 +315,49 @@ describe('what becomes of bids', () => {
     market.on('ads', () => vastOf({ id: 'euro', seconds: 30, more: { pricing } }, { id: 'usd', seconds: 30, cpm: 11 }));
     await market.put({ adServers: [{ id: 'direct', url: `${market.url}/ads`, timeout: '10s' }] });
     expect(titlesIn((await market.play()).vast)).toEqual(['euro']);
+  });
+});
+
+describe('pods that change after they are decided', () => {
+  async function withUnderstudy(exp) {
+    const market = newMarket();
+    const bid = (name, price, more = {}) => market.bid(name, price, { seconds: 30, ...more });
+    await market.put({
+      bidders: [market.bidder('dsp', [bid('top', 9, { exp }), bid('twin', 7, { exp }), bid('next', 5)])],
+    });
+    const serve = await market.prefetch();
+    await market.expectNotices('win', ['top=9']);
+    await market.expectNotices('loss', ['twin=102']);
+    return { market, serve };
+  }
+
+  it.concurrent('O6: a bid that expires while its break slips gives way to one that outlives it', async () => {
+    const { market, serve } = await withUnderstudy(2);
+    await sleep(2_100);
+    const [vast, again] = await Promise.all([serve(), serve()]);
+    expect([titlesIn(vast), titlesIn(again)]).toEqual([['next'], ['next']]);
+    await show(vast);
+    await market.expectNotices('bill', ['next=5']);
+    await market.expectNotices('win', ['top=9', 'next=5']);
+    await market.expectNotices('loss', ['twin=102', 'top=2']);
+    await market.expectBidders([{ losses: { outbid: 1, expired: 1 }, spendMicros: { USD: 5_000 } }]);
+  });
+
+  it.concurrent('a bid that stood by in vain is told so when the pod is served', async () => {
+    const { market, serve } = await withUnderstudy(300);
+    expect(titlesIn(await serve())).toEqual(['top']);
+    await market.expectNotices('loss', ['twin=102', 'next=102']);
+  });
+
+  it.concurrent('a winner that is trimmed from a shorter break gets its lurl', async () => {
+    const market = newMarket();
+    await market.put({ bidders: [market.bidder('dsp', [market.bid('kept', 9), market.bid('cut', 5)])] });
+    const serve = await market.prefetch();
+    await breakwater.ok('POST', `${market.channel}/cues`, { scte35: cueOut(1, 15) });
+    await eventually(async () =>
+      expect((await breakwater.ok('GET', `${market.channel}/breaks`)).breaks).toMatchObject([{ state: 'COMPLETE' }]),
+    );
+    expect(titlesIn(await serve())).toEqual(['kept']);
+    await market.expectNotices('loss', ['cut=2']);
   });
 });

@@ -81,19 +81,33 @@ export class Market {
     return this.api.ok('PUT', `${this.path}/campaigns/${id}`, { cpm, creatives, ...more });
   }
 
-  /** One viewer's pod, asked for before prefetch would begin. */
-  async play({ session = {}, seconds = 30, inMs = 100_000 } = {}) {
+  /** Gives the id of a break, which with no `inMs` is decided at once. */
+  async announce(seconds = 30, inMs?: number) {
     const adBreakId = `b${randomBytes(4).toString('hex')}`;
-    const { sessionId } = await this.api.ok('POST', `${this.channel}/sessions`, session);
     await this.api.ok('POST', `/v1/adBreak/networks/${this.network}/assets/tv/adBreaks?adBreakId=${adBreakId}`, {
       expectedDuration: `${seconds}s`,
-      expectedStartTime: new Date(Date.now() + inMs).toISOString(),
+      expectedStartTime: inMs && new Date(Date.now() + inMs).toISOString(),
     });
+    return adBreakId;
+  }
+
+  /** One viewer's pod, asked for before prefetch would begin. */
+  async play({ session = {}, seconds = 30, inMs = 100_000 } = {}) {
+    const { sessionId } = await this.api.ok('POST', `${this.channel}/sessions`, session);
+    const adBreakId = await this.announce(seconds, inMs);
     const pod = `/v1/sessions/${sessionId}/breaks/${adBreakId}`;
     const { text: vast } = await this.api.request('GET', `${pod}/vast`);
     const { candidates, sources } = await eventually(() => this.api.ok('GET', `${pod}/explanation`));
     const reasons = Object.fromEntries(candidates.map(({ creativeId, reason }) => [creativeId, reason]));
     return { sessionId, adBreakId, vast, reasons, sources };
+  }
+
+  /** One viewer's pod for a 30 s break, decided ahead. Gives the means to ask for its VAST. */
+  async prefetch() {
+    const { sessionId } = await this.api.ok('POST', `${this.channel}/sessions`, {});
+    const pod = `/v1/sessions/${sessionId}/breaks/${await this.announce()}`;
+    await eventually(() => this.api.ok('GET', `${pod}/explanation`));
+    return async () => (await this.api.request('GET', `${pod}/vast`)).text;
   }
 
   async key(role: string, assetKey?: string): Promise<string> {

@@ -1,3 +1,4 @@
+import { inParts } from '../src/auctions/reply-parts';
 import { latencyBucketOf, percentileMs } from '../src/reports/latency';
 import { NoticeSeal } from '../src/sales/notice-seal';
 import { LoadShedder } from '../src/supply/load-shedder';
@@ -72,4 +73,13 @@ it('gives latency percentiles that are at most a tenth too high', () => {
     expect(percentileMs(counts, share)).toBeLessThanOrEqual(trueMs * 1.1);
   }
   expect(percentileMs([], 0.5)).toBeUndefined();
+});
+
+it("splits a reply between viewers, and never within one viewer's bids", () => {
+  const viewer = (sessionId, ...sizes) => {
+    const bids = sizes.map((size) => ({ markup: 'x'.repeat(size), advertisers: [], categories: [] }));
+    return { sessionId, bids, calls: [], refused: [] };
+  };
+  const viewers = [viewer('a', 200_000, 200_000), viewer('b', 500_000), viewer('c', 250_000, 250_000), viewer('d')];
+  expect(inParts(viewers).map((part) => part.map(({ sessionId }) => sessionId).join(''))).toEqual(['ab', 'cd']);
 });

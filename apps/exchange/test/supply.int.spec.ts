@@ -95,7 +95,7 @@ describe('bids from campaigns', () => {
 
   it('reads gzip, a BOM, unknown fields and the usual slips of type', async () => {
     const imp = [{ id: 7, bidfloor: '1.5', pmp: null, video: { mimes: 'video/mp4', maxduration: '20', novel: {} } }];
-    const text = `\ufeff${JSON.stringify({ id: 42, tmax: '9000', test: false, cur: 'usd', imp, regs: { gpp_sid: '7,8' }, novel: 1 })}`;
+    const text = `\ufeff${JSON.stringify({ id: 42, tmax: '9000', test: false, cur: 'usd', imp, regs: { gpp_sid: '7,8' }, user: [], device: { lmt: 'true', ext: [] }, novel: 1 })}`;
     const answer = await market.sell(gzipSync(text), { 'content-encoding': 'gzip' });
     expect([answer.json.id, bidsIn(answer)]).toMatchObject(['42', [{ impid: '7', cid: 'soap' }]]);
   });
@@ -206,6 +206,10 @@ describe('our notices', () => {
     await eventually(async () => expect((await market.sell()).status).toBe(204));
   });
 
+  it.concurrent('cannot be listed from a time that the database has no room for', async () => {
+    await expect(new Market(breakwater, partner).read('sales?from=0000-01-01')).rejects.toThrow(/400.*before 1970/);
+  });
+
   it.concurrent('have no effect for a test request', async () => {
     const market = await withBidders((own) => [own.bidder('dsp', [own.bid('ad', 9)])]);
     const [[test], [real]] = [bidsIn(await market.sell({ test: 1 })), bidsIn(await market.sell())];
@@ -254,6 +258,16 @@ describe("resale to a channel's bidders", () => {
     expect((await market.read('sales')).sales).toMatchObject([
       { sourceId: 'high', bidMicros: 25_000, priceMicros: 21_000 },
     ]);
+  });
+
+  it.concurrent("fills the macros behind a bidder's wrapper, so that the partner cannot", async () => {
+    const market = await withBidders((own) => [
+      own.bidder('dsp', [own.bid('ad', 25, { adm: wrapperOf(`${own.url}/vast`, 'https://t.example'), api: [7] })]),
+    ]);
+    market.on('vast', () =>
+      vastOf({ id: 'ad', more: { impressions: [{ url: 'https://t.example/?p=${AUCTION_PRICE}' }] } }),
+    );
+    expect(bidsIn(await market.sell())).toMatchObject([{ adm: expect.stringContaining('?p=25]'), apis: [7] }]);
   });
 
   it.concurrent('passes over a higher bid whose ad turns out not to fit', async () => {

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { auctionCompleted, auctionRequested, saleBooked } from './topics/auction';
 import { breakChanged, channelChanged } from './topics/break';
 import { cueDetected } from './topics/cue';
-import { decisionMade, prefetchDue, viewerErased, windowOpened } from './topics/decision';
+import { decisionMade, podsFixed, prefetchDue, viewerErased, windowOpened } from './topics/decision';
 import { podRequested, podsServed, sessionRequested, sessionSeen } from './topics/playback';
 import { beaconReceived, impressionCounted } from './topics/tracking';
 
@@ -20,6 +20,7 @@ export const TOPICS = {
   'auction.completed': { version: 1, key: 'asking replica', publishers: ['exchange'], schema: auctionCompleted },
   'sale.booked': { version: 1, key: 'first sale', publishers: ['exchange'], schema: saleBooked },
   'decision.made': { version: 1, key: 'first session', publishers: ['decisioning'], schema: decisionMade },
+  'pods.fixed': { version: 1, key: 'first session', publishers: ['decisioning', 'delivery'], schema: podsFixed },
   'viewer.erased': { version: 1, key: 'session', publishers: ['decisioning'], schema: viewerErased },
   'beacon.received': {
     version: 1,

@@ -1,5 +1,5 @@
 export { readCue, type Cue } from './cue-markers';
-export { scanEmsg, type SegmentTiming } from './dash/emsg';
+export { looksLikeSegment, scanEmsg } from './dash/emsg';
 export { DashWatcher, scanDash, type DashScan } from './dash/scan-dash';
 export { readEsamEvent, type EsamEvent } from './esam/read-esam-event';
 export { writeEsamReply } from './esam/write-esam-reply';

@@ -113,7 +113,7 @@ describe('on damaged input', () => {
     [
       'the emsg reader',
       damagedBytes([0, 1].map((version) => emsg({ version, time: 5, cue }))),
-      (bytes) => scanEmsg(bytes, { periodStartMs: 0, segmentTimeMs: 0 }),
+      (bytes) => scanEmsg(bytes, 0),
     ],
     [
       'the transport stream reader',

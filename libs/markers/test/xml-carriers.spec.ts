@@ -76,7 +76,6 @@ describe('an MPD', () => {
 });
 
 describe('in-band events', () => {
-  const timing = { periodStartMs: 200_000, presentationTimeOffsetMs: 50_000, segmentTimeMs: 60_000 };
   const cue = cueOut(1);
 
   it('M7: version 0 counts from the segment, and version 1 does not', () => {
@@ -86,11 +85,10 @@ describe('in-band events', () => {
       emsg({ version: 0, time: 2000, cue, duration: 5000 }),
       emsg({ version: 1, time: 62_000, cue }),
     ]);
-    const times = (segmentTimeMs) =>
-      scanEmsg(segment, { ...timing, segmentTimeMs }).markers.map(({ offsetMs }) => offsetMs);
-    expect(times(60_000)).toEqual([212_000, 212_000]);
-    expect(times(54_000)).toEqual([206_000, 212_000]);
-    expect(scanEmsg(segment, timing).markers.map(({ durationMs }) => durationMs)).toEqual([5000, undefined]);
+    const times = (segmentTimeMs) => scanEmsg(segment, segmentTimeMs).markers.map(({ offsetMs }) => offsetMs);
+    expect(times(60_000)).toEqual([62_000, 62_000]);
+    expect(times(54_000)).toEqual([56_000, 62_000]);
+    expect(scanEmsg(segment, 0).markers.map(({ durationMs }) => durationMs)).toEqual([5000, undefined]);
   });
 
   it('keep 64-bit times, skip other schemes and name a cut box', () => {
@@ -100,8 +98,8 @@ describe('in-band events', () => {
       late,
       late.subarray(0, 30),
     ]);
-    expect(scanEmsg(segment, timing)).toMatchObject({
-      markers: [{ offsetMs: 2 ** 40 + 150_000 }],
+    expect(scanEmsg(segment, 0)).toMatchObject({
+      markers: [{ offsetMs: 2 ** 40 }],
       faults: [{ code: 'DAMAGED_STREAM' }],
     });
   });

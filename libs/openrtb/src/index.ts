@@ -1,4 +1,4 @@
-export { fillMacros, fillPriceMacros, type MacroValues, PRICE_MACROS, priceMacros } from './macros';
+export { fillMacros, type MacroValues, PRICE_MACROS, priceMacros } from './macros';
 export { AUCTION_TYPES, bidRequestSchema, isDynamic, SLOTS } from './request/bid-request';
 export type { BidRequest, Deal, Video, VideoImp, VideoRequest } from './request/bid-request';
 export { shapePods } from './request/shape-pod';

@@ -14,7 +14,9 @@ function meant(value: unknown, expected: string): unknown {
     return value.split(',').map((item) => item.trim());
   }
   if (expected === 'string') return typeof value === 'number' ? String(value) : value;
-  if (expected !== 'number') return value;
+  // Some JSON writers cannot tell an empty object from an empty list.
+  if (expected !== 'number') return Array.isArray(value) && value.length === 0 ? undefined : value;
+  if (value === 'true' || value === 'false') return Number(value === 'true');
   return typeof value === 'boolean' || (typeof value === 'string' && DECIMAL.test(value)) ? Number(value) : value;
 }
 

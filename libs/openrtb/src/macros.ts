@@ -35,6 +35,3 @@ export const priceMacros = ({ clearingCpm, bidCpm }: Cleared): MacroValues => ({
   PRICE: clearingCpm,
   MBR: bidCpm > 0 ? clearingCpm / bidCpm : 1,
 });
-
-/** For markup in which only the macros of the price are left. */
-export const fillPriceMacros = (text: string, cleared: Cleared): string => fillMacros(text, priceMacros(cleared));

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { clearedAt, clearingMicros, fillMacros, fillPriceMacros, judgeBid, PRICE_MACROS } from '#openrtb';
+import { clearedAt, clearingMicros, fillMacros, judgeBid, PRICE_MACROS, priceMacros } from '#openrtb';
 import { readBidRequest, readBidResponse, shapePods, toVersion25 } from '#openrtb';
 import { solvePod } from '#pods';
 import { corpusFiles, readCorpus } from '../../../test/support/corpus';
@@ -24,7 +24,7 @@ describe('macros', () => {
 
   it('can leave the price for later', () => {
     const early = fillMacros('${AUCTION_ID} ${AUCTION_PRICE} ${AUCTION_MBR}', { ID: 'x' }, PRICE_MACROS);
-    expect(fillPriceMacros(early, { clearingCpm: 6, bidCpm: 8 })).toBe('x 6 0.75');
+    expect(fillMacros(early, priceMacros({ clearingCpm: 6, bidCpm: 8 }))).toBe('x 6 0.75');
   });
 });
 

@@ -64,7 +64,9 @@ async function repeat(ledger: Ledger, cue: Cue, { target, heard, certain }: Repe
     return { result: 'repeat', target };
   }
   const isAhead = target.startMs > cue.receivedMs && !wasCutShort(target) && heard === ownCueOf(target, cue);
-  const hasNewTime = !certain && cue.startMs !== undefined && Math.abs(offsetInto(target, cue)) > SLACK_MS;
+  const becameImmediate = heard.ptsTicks !== undefined && cue.event !== undefined && cue.ptsTicks === undefined;
+  const hasNewTime =
+    !certain && (cue.startMs !== undefined || becameImmediate) && Math.abs(offsetInto(target, cue)) > SLACK_MS;
   return isAhead && hasNewTime ? move(ledger, target, cue) : { result: 'repeat', target };
 }
 

@@ -14,6 +14,9 @@ import {
 /** How far one carrier, or its clock, may run behind another. */
 export const CARRIER_LAG_MS = 120_000;
 
+/** A splice further ahead has a mistaken time, and must not take every cue with its id for a repeat until then. */
+const LONGEST_LEAD_MS = 6 * 3_600_000;
+
 export interface Repeat {
   target: StartedBreak;
   /** The earlier cue-out that this one repeats. */
@@ -40,7 +43,8 @@ function fallsDuring(target: StartedBreak, cue: Cue, windowMs: number): boolean 
   const offsetMs = offsetInto(target, cue);
   const beforeEnd = offsetMs < target.endMs - target.startMs - SLACK_MS;
   const wasClosed = target.endedBy === 'cue_in' || target.endedBy === 'cancel';
-  if (cue.startMs === undefined) return beforeEnd || (offsetMs < windowMs && !wasClosed);
+  if (cue.startMs === undefined)
+    return offsetMs > -LONGEST_LEAD_MS && (beforeEnd || (offsetMs < windowMs && !wasClosed));
   return beforeEnd && (offsetMs >= -windowMs || (target.startMs > cue.receivedMs && cue.startMs > cue.receivedMs));
 }
 

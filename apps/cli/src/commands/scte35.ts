@@ -22,9 +22,10 @@ Examples:
   breakwater scte35 decode --json ${EXAMPLE_CUE} | breakwater scte35 encode --hex`;
 
 const SCAN_HELP = `
-It reads an HLS playlist, a DASH MPD, an MPEG transport stream or an ESAM event, and tells which from the
-content. At a URL, a multivariant playlist leads to its first variant. Faults in single markers are listed
-with the breaks; the exit code is 1 only when the source as a whole cannot be read.
+It reads an HLS playlist, a DASH MPD, an MPEG transport stream, the emsg boxes of an MP4 segment or an
+ESAM event, and tells which from the content. At a URL, a multivariant playlist leads to its first variant.
+Faults in single markers are listed with the breaks; the exit code is 1 only when the source as a whole
+cannot be read.
 
 Examples:
   breakwater scte35 scan https://origin.example/live/main.m3u8
@@ -68,13 +69,18 @@ export const register: RegisterCommand = (program) => {
 
   scte35
     .command('scan')
-    .description('list the ad breaks in a playlist, MPD or transport stream')
+    .description('list the ad breaks in a playlist, MPD, transport stream or MP4 segment')
     .argument('<source>', 'a file, an http(s) URL, or - for standard input')
     .option('--json', 'print the breaks, markers and faults as JSON')
     .option('--opening-types <list>', 'the segmentation types that open a break', (list) =>
       list.split(',').map(numberFrom(0, 255)),
     )
     .option('--program <number>', 'read only this programme of a transport stream', numberFrom(1, 65_535))
+    .option(
+      '--segment-start-ms <ms>',
+      "where an MP4 segment starts on the media's timeline",
+      numberFrom(0, Number.MAX_SAFE_INTEGER),
+    )
     .option('--timeout <seconds>', 'how long a URL may take', numberFrom(1, 3600), 30)
     .addHelpText('after', SCAN_HELP)
     .action(async (source: string, options: ScanOptions) => {

@@ -4,11 +4,17 @@ import { printable } from './describe-cue';
 type FoundBreak = Break & Pick<HlsBreak, 'startSequence' | 'endSequence'>;
 
 export interface ScanReport extends Findings<Marker & { key?: string }> {
-  format: 'hls' | 'dash' | 'mpegts' | 'esam';
+  format: 'hls' | 'dash' | 'mpegts' | 'mp4' | 'esam';
   breaks: FoundBreak[];
 }
 
-const FORMAT_NAMES = { hls: 'HLS playlist', dash: 'DASH MPD', mpegts: 'Transport stream', esam: 'ESAM event' };
+const FORMAT_NAMES = {
+  hls: 'HLS playlist',
+  dash: 'DASH MPD',
+  mpegts: 'Transport stream',
+  mp4: 'MP4 segment',
+  esam: 'ESAM event',
+};
 const ENDINGS = { in: 'its cue-in', duration: 'its duration', nextBreak: 'the next break' };
 
 const seconds = (ms: number | undefined): string | undefined => (ms === undefined ? undefined : `${ms / 1000} s`);

@@ -1,4 +1,5 @@
 import {
+  looksLikeSegment,
   looksLikeTransportStream,
   MarkerError,
   MAX_PLAYLIST_BYTES,
@@ -6,6 +7,7 @@ import {
   pairBreaks,
   readEsamEvent,
   scanDash,
+  scanEmsg,
   scanHls,
   TransportStreamReader,
   type Findings,
@@ -21,11 +23,13 @@ export interface ScanOptions {
   json?: boolean;
   openingTypes?: number[];
   program?: number;
+  segmentStartMs?: number;
   timeout: number;
 }
 
 const MAX_MARKERS = 100_000;
 const MAX_FAULTS = 100;
+const MAX_SEGMENT_BYTES = 64 * 1024 * 1024;
 
 async function scanTransportStream({ chunks }: Source, { openingTypes, program }: ScanOptions): Promise<ScanReport> {
   const reader = new TransportStreamReader({ openingTypes, programNumber: program });
@@ -63,13 +67,21 @@ async function scanXml({ chunks }: Source, options: ScanOptions): Promise<ScanRe
   return { format: 'esam', ...event, breaks: [] };
 }
 
+async function scanSegment({ chunks }: Source, options: ScanOptions): Promise<ScanReport> {
+  const found = scanEmsg(await collect(chunks, MAX_SEGMENT_BYTES), options.segmentStartMs ?? 0, options);
+  return { format: 'mp4', ...found, breaks: pairBreaks(found.markers) };
+}
+
 function scanSource(source: Source, options: ScanOptions): Promise<ScanReport> {
+  if (looksLikeSegment(source.head)) return scanSegment(source, options);
   if (looksLikeTransportStream(source.head)) return scanTransportStream(source, options);
   // Without its zero bytes, UTF-16 reads as ASCII.
   const start = source.head.toString('latin1').replaceAll('\0', '');
   if (/^[^<]*#EXT/i.test(start)) return scanPlaylist(source, options);
   if (/^\W*</.test(start) || start.startsWith('\x1f\x8b')) return scanXml(source, options);
-  const problem = start ? 'is not an HLS playlist, a DASH MPD, a transport stream or an ESAM event' : 'is empty';
+  const problem = start
+    ? 'is not an HLS playlist, a DASH MPD, a transport stream, an MP4 segment or an ESAM event'
+    : 'is empty';
   throw new CommandError(`the source ${problem}`);
 }
 

@@ -2,11 +2,12 @@ import { Body, Controller, Param, Post, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { type Channel, channelParamsSchema, signalOptionsOf } from '#channels';
-import { bodyBytes, Route } from '#http';
+import { ApiError, bodyBytes, Route } from '#http';
 import { readCue } from '#markers';
 import { ChannelReader } from '#readers';
 import { charsetOf } from '#text';
 import { timestampSchema } from '#units';
+import { isTime } from '../cue-publisher';
 import { cueInputSchema, MAX_DOCUMENT_BYTES, readCueBody } from './cue-body';
 import { IntakeService, receiptSchema, refusing, signalSchema, signalView } from './intake.service';
 
@@ -25,7 +26,11 @@ const querySchema = z.object({
   programNumber: z.coerce.number().int().min(1).max(65_535).optional().describe('The programme of a transport stream.'),
 });
 
-const msOf = (time?: string): number | undefined => (time === undefined ? undefined : Date.parse(time));
+function msOf(time?: string): number | undefined {
+  if (time === undefined) return undefined;
+  if (isTime(Date.parse(time))) return Date.parse(time);
+  throw ApiError.invalid([{ field: 'startTime', description: 'is too far in the future' }]);
+}
 
 @Controller('v1/networks/:network/channels/:assetKey')
 export class IntakeController {

@@ -1,19 +1,19 @@
-import { clearingMicros, fillPriceMacros } from '#openrtb';
+import { clearedAt, clearingMicros, fillMacros, priceMacros } from '#openrtb';
 import type { PlacedAd } from '#pods';
-import { cpmOf } from '#units';
 import type { Offer } from '../demand/offer';
 
 /** What a winner is billed for one impression: never below its floor, and never above its bid. */
-export function clearedPriceMicros({ candidate: { bid, priceMicros }, runnerUpMicros }: PlacedAd<Offer>): number {
+export function clearedPriceMicros({
+  candidate: { bid, priceMicros },
+  runnerUpMicros,
+}: Pick<PlacedAd<Offer>, 'candidate' | 'runnerUpMicros'>): number {
   return bid ? clearingMicros(bid, runnerUpMicros) : priceMicros;
 }
 
-/** A second-price bid's markup could not be given its price before the pod was chosen. */
-export function withPrice(values: string[], { bid }: Offer, clearedMicros: number): string[] {
-  if (bid?.clearing !== 'second') return values;
-  const prices = {
-    clearingCpm: cpmOf(clearedMicros) * bid.exchangeRate,
-    bidCpm: cpmOf(bid.priceMicros) * bid.exchangeRate,
-  };
-  return values.map((value) => fillPriceMacros(value, prices));
+/** A second price is known only once the pod is chosen, and the exchange has not seen the VAST behind a wrapper. */
+export function withMacros(values: string[], { bid }: Offer, clearedMicros: number): string[] {
+  if (!bid?.macros) return values;
+  const price = { bidCpm: Number(bid.macros.PRICE), bidMicros: bid.priceMicros, rate: bid.exchangeRate };
+  const macros = { ...bid.macros, ...(bid.clearing === 'second' && priceMacros(clearedAt(price, clearedMicros))) };
+  return values.map((value) => fillMacros(value, macros));
 }

@@ -1,6 +1,6 @@
 import type { PodRules } from '#channels';
-import type { CreativeMedia, Payload, UnfilledReason } from '#events';
-import type { Loser, PodResult } from '#pods';
+import type { BidResult, CreativeMedia, UnfilledReason } from '#events';
+import type { PodResult } from '#pods';
 import type { DecidedPod, Session, Slot } from '#readers';
 import { creativeMediaOf, podSettingsOf } from '#serving';
 import { toMs } from '#units';
@@ -8,16 +8,12 @@ import { linearAd } from '#vast';
 import { hasFailed, type Offer, type SourceCall, type ViewerDemand } from '../demand/offer';
 import type { Round } from '../demand/round';
 import type { AdTemplates } from './ad-templates';
-import { clearedPriceMicros, withPrice } from './clearing';
+import { clearedPriceMicros, withMacros } from './clearing';
 import { explain, type Explanation } from './explanation';
+import { type Spare, sparesOf } from './spares';
 
-const MAX_SPARES = 4;
-/** Losses that more time or a different pod could undo. */
-const SPARE_REASONS = new Set(['outbid', 'too_long', 'advertiser_clash', 'category_clash', 'max_ads']);
 const REFUSED_REASONS = new Set(['invalid', 'below_floor', 'too_short']);
 const CAMPAIGN_KINDS = new Set(['campaign', 'house']);
-
-export type BidResult = Payload<'decision.made'>['bids'][number];
 
 /** One viewer's decision, ready to be stored. */
 export interface Draft {
@@ -48,14 +44,6 @@ function bumperOffer(id: 'opening' | 'closing', bumper: PodRules['openingBumper'
   return [{ id, sourceKind: 'bumper', sourceId: id, creativeId: id, priceMicros: 0, durationMs, ad }];
 }
 
-function sparesOf(losers: Loser<Offer>[]): Offer[] {
-  return losers
-    .filter(({ reason, candidate }) => SPARE_REASONS.has(reason) && !candidate.bundle && candidate.mayBeSpare)
-    .map(({ candidate }) => candidate)
-    .sort((a, b) => (b.priority ?? 0) - (a.priority ?? 0) || b.priceMicros - a.priceMicros)
-    .slice(0, MAX_SPARES);
-}
-
 function whyUnfilled({ viewer: { calls, refusals }, result: { losers } }: Contest): UnfilledReason {
   if (calls.some(({ outcome }) => outcome === 'rate_capped')) return 'rate_capped';
   if (calls.some(hasFailed)) return 'demand_failed';
@@ -65,10 +53,12 @@ function whyUnfilled({ viewer: { calls, refusals }, result: { losers } }: Contes
   return losers.length + refused.length > 0 ? 'refused' : 'no_demand';
 }
 
-function bidResults({ viewer, result }: Contest, slots: Slot[]): BidResult[] {
+/** A bid that stands by as a spare has no result yet. */
+function bidResults({ viewer, result }: Contest, slots: Slot[], spares: Spare[]): BidResult[] {
   const sessionId = viewer.session.id;
+  const losers = result.losers.filter(({ candidate }) => !spares.some(({ offer }) => offer === candidate));
   const lost = [
-    ...result.losers.map(({ candidate: { sourceId, bid }, reason }) => ({ sourceId, reason, receipt: bid?.receipt })),
+    ...losers.map(({ candidate: { sourceId, bid }, reason }) => ({ sourceId, reason, receipt: bid?.receipt })),
     ...viewer.refusals,
   ];
   return [
@@ -101,7 +91,7 @@ export function draftDecision(
     const { templateId, values: own } = templates.split(offer.ad);
     const { receipt, expiresMs } = bid ?? {};
     slots.push({ sourceKind, sourceId, creativeId, durationMs, priceMicros, templateId, receipt, expiresMs, rules });
-    values.push(withPrice(own, offer, priceMicros));
+    values.push(withMacros(own, offer, priceMicros));
     const file = playsHls && creativeMediaOf(channel, offer, offer.ad);
     if (file) media.push(file);
   };
@@ -111,7 +101,8 @@ export function draftDecision(
   for (const placed of result.ads) add(placed.candidate, clearedPriceMicros(placed));
   if (result.closingBumper) for (const bumper of bumperOffer('closing', closingBumper)) add(bumper);
   const podLength = slots.length;
-  if (mayChange || slots.some(({ expiresMs }) => expiresMs)) for (const spare of sparesOf(result.losers)) add(spare);
+  const spares = mayChange || slots.some(({ expiresMs }) => expiresMs) ? sparesOf(result, round.avail) : [];
+  for (const { offer, priceMicros } of spares) add(offer, priceMicros);
 
   const isFull = result.durationMs >= targetMs - round.rules.toleranceMs;
   return {
@@ -122,7 +113,7 @@ export function draftDecision(
     filledMs: isFull ? targetMs : result.durationMs,
     unfilledReason: isFull ? undefined : whyUnfilled(contest),
     calls: viewer.calls,
-    bids: bidResults(contest, slots),
+    bids: bidResults(contest, slots.slice(0, podLength), spares),
     media,
   };
 }

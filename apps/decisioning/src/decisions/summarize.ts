@@ -1,7 +1,7 @@
-import type { Payload, SourceTally } from '#events';
+import type { BidResult, Payload, SourceTally } from '#events';
 import type { DecidedPod } from '#readers';
 import type { Round } from '../demand/round';
-import type { BidResult, Draft } from './draft';
+import type { Draft } from './draft';
 
 type Summary = Payload<'decision.made'>;
 

@@ -118,6 +118,7 @@ export class Auctions {
       slot: SLOT_RULES[bid.position],
       // A bid meets its own floors, which for a deal may be below the channel's, with its price and not its rank.
       floorExempt: true,
+      mayBeSpare: true,
     });
     if (errorCode !== undefined) this.client.reportRefused(ad, errorCode, disclosure);
   }

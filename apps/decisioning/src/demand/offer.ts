@@ -17,7 +17,7 @@ export interface Offer extends Candidate, Source {
   ad: Ad;
   creativeId: string;
   bid?: AuctionBid;
-  /** It costs nothing to hold after losing, in case the pod has to be refitted. A losing bidder is told that it lost. */
+  /** It can be held after losing, in case the pod has to be refitted. */
   mayBeSpare?: boolean;
   /** Set when the ad, should it win, has to be reserved against a campaign's goal or frequency caps. */
   reservesFrom?: Campaign;

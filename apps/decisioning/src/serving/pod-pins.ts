@@ -4,6 +4,7 @@ import { parseSessionId } from '#beacons';
 import type { Channel } from '#channels';
 import { Database } from '#database';
 import { Batcher } from '#flow';
+import { LateBidResults } from '#host';
 import { type Decision, type DecisionKey, decisionKeyText, type LiveBreak } from '#readers';
 import { decidedSlots, mayNeedRefit, needsRefit, refit } from '#serving';
 
@@ -23,7 +24,10 @@ export class PodPins implements BeforeApplicationShutdown {
     (pins) => this.store(pins),
   );
 
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly lateBids: LateBidResults,
+  ) {}
 
   /** The decision's slots to play, in order. Only a refit has to wait for the database. */
   slotsFor(decision: Decision, channel: Channel, liveBreak: LiveBreak): number[] | Promise<number[]> {
@@ -38,6 +42,7 @@ export class PodPins implements BeforeApplicationShutdown {
     const slots = changed ? refit(decision, channel, liveBreak, nowMs) : decidedSlots(decision);
     const pinned = this.writes.add({ sessionId, breakKey, slots }).then((first) => {
       this.known.set(key, first);
+      this.lateBids.tell(channel.id, decision, first);
       return first;
     });
     // With no database to ask, a refitted pod is still better than none.

@@ -43,9 +43,8 @@ export class PodChooser {
     private readonly creatives: Creatives,
   ) {}
 
-  async choose(wanted: WantedPod): Promise<PodRecord> {
+  async choose(wanted: WantedPod, decision: Decision | undefined): Promise<PodRecord> {
     const breakMs = Math.min(Math.round(wanted.breakMs), MAX_BREAK_MS);
-    const decision = wanted.missed ? undefined : await this.decisionFor(wanted);
     const fixedMs = Date.now();
     if (!decision) {
       return { breakMs, ads: [], slateMs: 0, leftOut: [], fallback: wanted.missed ? 'missed' : 'no_decision', fixedMs };
@@ -69,7 +68,8 @@ export class PodChooser {
     return { breakMs, ads, slateMs, leftOut, fixedMs, decision: { decidedMs, reporting } };
   }
 
-  private async decisionFor({ channel, session, breakKey, asked }: WantedPod): Promise<Decision | undefined> {
+  async decisionFor({ channel, session, breakKey, missed, asked }: WantedPod): Promise<Decision | undefined> {
+    if (missed) return undefined;
     const key = { sessionId: session.id, breakKey };
     const stored = await this.decisions.get(key);
     if (stored) return stored;

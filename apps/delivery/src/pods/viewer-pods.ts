@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import type { SessionRef } from '#beacons';
 import { OverloadedError } from '#flow';
-import { ServedCounter } from '#host';
+import { LateBidResults, ServedCounter } from '#host';
 import { counter } from '#telemetry';
 import { unknownSession } from '../answers';
 import { Creatives } from '../creatives/creatives';
@@ -32,6 +32,7 @@ export class ViewerPods {
     private readonly chooser: PodChooser,
     private readonly creatives: Creatives,
     private readonly served: ServedCounter,
+    private readonly lateBids: LateBidResults,
   ) {}
 
   /** Those of a viewer's pods that this replica has at hand, by break key. */
@@ -66,7 +67,8 @@ export class ViewerPods {
     const { channel, session, breakKey, profiles } = wanted;
     const stored = await this.find(session, breakKey);
     if (stored) return stored;
-    const chosen = await this.chooser.choose(wanted);
+    const decision = await this.chooser.decisionFor(wanted);
+    const chosen = await this.chooser.choose(wanted, decision);
     if (this.erased.has(session.id)) throw unknownSession();
     const pod = await this.repository.fix(session, breakKey, chosen);
     this.remember(session.id, [pod]);
@@ -74,6 +76,12 @@ export class ViewerPods {
     const { record } = pod;
     if (record.slateMs > 0) this.creatives.prepareSlate(channel, pod.clips(channel), profiles);
     if (record.decision) this.served.count(channel.id, breakKey);
+    if (decision)
+      this.lateBids.tell(
+        channel.id,
+        decision,
+        record.ads.map(({ slot }) => slot),
+      );
     fixed.inc({ outcome: record.fallback ?? (record.ads.length > 0 ? 'ads' : 'no_ads') });
     for (const { reason } of record.leftOut) leftOut.inc({ reason });
     return pod;

@@ -8,14 +8,12 @@ import { ChannelReader, RateReader } from '#readers';
 import { counter } from '#telemetry';
 import { durationMsOf, readVast, VastError } from '#vast';
 import { type Auction, Bidding, type Entry } from '../bidders/bidding';
+import { markupMacros, mayHoldWrapper } from '../bidders/markup';
 import { SupplyChain } from '../bidders/supply-chain';
 import { receiptOf } from '../notices/receipt';
 import { type BreakOffer, breakRequest, withDeals } from './break-request';
+import { inParts, MAX_CHARACTERS, sizeOf } from './reply-parts';
 
-/** Of text, for one viewer and for one event. Escaped in JSON at its very worst, that still fits in a record. */
-const MAX_CHARACTERS = 1_000_000;
-/** For a bid's other fields, or a viewer's list of calls and refusals. */
-const OVERHEAD_CHARACTERS = 500;
 /** For the answer to reach the replica that asked. */
 const MAX_REPLY_MARGIN_MS = 100;
 
@@ -41,6 +39,7 @@ function toBid({ settings }: Channel, { bidder, auctionId, markup }: Entry, vali
     bidderId: bidder.id,
     creativeId: bid.crid || undefined,
     markup,
+    macros: clearing === 'second' || mayHoldWrapper(markup) ? markupMacros(valid, auctionId) : undefined,
     priceMicros,
     rankMicros: Math.round(priceMicros * bidder.priceAdjustment),
     floorMicros,
@@ -56,25 +55,6 @@ function toBid({ settings }: Channel, { bidder, auctionId, markup }: Entry, vali
     expiresMs: bid.exp ? Date.now() + Math.round(bid.exp * 1000) : undefined,
     receipt: JSON.stringify(receiptOf(valid, auctionId, settings.currency)),
   };
-}
-
-const sizeOf = ({ markup, receipt = '', advertisers, categories }: AuctionBid): number =>
-  markup.length + receipt.length + advertisers.join().length + categories.join().length + OVERHEAD_CHARACTERS;
-
-function inParts(results: AuctionResult[]): AuctionResult[][] {
-  const parts: AuctionResult[][] = [];
-  let room = 0;
-  for (const result of results) {
-    const others = (result.refused.length + result.calls.length + 1) * OVERHEAD_CHARACTERS;
-    const size = result.bids.reduce((sum, bid) => sum + sizeOf(bid), others);
-    if (size > room) {
-      parts.push([]);
-      room = MAX_CHARACTERS;
-    }
-    parts.at(-1)?.push(result);
-    room -= size;
-  }
-  return parts;
 }
 
 /** Runs the auctions for our own viewers' breaks. The pods are chosen by the service that asked. */

@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Bidder, Channel } from '#channels';
-import { clearedAt, fillMacros, judgeBid, lossCodeOf, macrosOf, PRICE_MACROS, priceMacros } from '#openrtb';
-import { priceMicrosOf, shapePods } from '#openrtb';
+import { fillMacros, judgeBid, lossCodeOf, macrosOf, priceMicrosOf, shapePods } from '#openrtb';
 import type { Refusal, SeatedBid, Terms, ValidBid, VideoRequest } from '#openrtb';
 import { Outbound } from '#outbound';
 import type { Rates } from '#readers';
@@ -11,6 +10,7 @@ import { Notices } from '../notices/notices';
 import { latencyBucketOf } from '../reports/latency';
 import { bidderOf, PartnerCounts } from '../reports/partner-counts';
 import { type Call, BidderClient, failureOf, textOf } from './bidder-client';
+import { fillMarkup, markupMacros } from './markup';
 
 const MAX_MARKUP_BYTES = 256 * 1024;
 const DEFAULT_CEILING = { usd: 1_000, withoutRate: 10_000 };
@@ -131,7 +131,7 @@ export class Bidding {
   /** OpenRTB 2.6 §4.3.1. No price has cleared yet, so the bidder is told the most that it can pay. */
   private async fetchMarkup(valid: ValidBid, auctionId: string, deadlineMs: number): Promise<string | undefined> {
     if (!valid.bid.nurl) return undefined;
-    const url = fillMacros(valid.bid.nurl, { ...macrosOf(valid, auctionId), ...pricedInFull(valid), LOSS: 0 });
+    const url = fillMacros(valid.bid.nurl, markupMacros(valid, auctionId));
     try {
       const timeoutMs = Math.max(1, deadlineMs - Date.now());
       const response = await this.outbound.request({
@@ -146,12 +146,4 @@ export class Bidding {
       return undefined;
     }
   }
-}
-
-const pricedInFull = ({ price, priceMicros }: ValidBid) => priceMacros(clearedAt(price, priceMicros));
-
-function fillMarkup(markup: string, valid: ValidBid, auctionId: string): string {
-  if (!markup.includes('AUCTION_')) return markup;
-  const values = { ...macrosOf(valid, auctionId), ...pricedInFull(valid), LOSS: 0 };
-  return fillMacros(markup, values, valid.clearing === 'second' ? PRICE_MACROS : []);
 }

@@ -14,6 +14,11 @@ export class PodOutcomesController {
     return this.outcomes.decided(events);
   }
 
+  @OnEvents('pods.fixed', SUBSCRIPTION)
+  fixed(events: Envelope<'pods.fixed'>[]): Promise<void> {
+    return this.outcomes.fixed(events);
+  }
+
   @OnEvents('impression.counted', SUBSCRIPTION)
   shown(events: Envelope<'impression.counted'>[]): Promise<void> {
     return this.outcomes.shown(events);

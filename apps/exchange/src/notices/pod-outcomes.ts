@@ -1,12 +1,20 @@
 import { Injectable } from '@nestjs/common';
+import type { Channel } from '#channels';
 import { Database } from '#database';
-import type { Envelope } from '#events';
+import type { BidResult, Envelope } from '#events';
 import { lossCodeOf } from '#openrtb';
 import { ChannelReader } from '#readers';
 import { dayOf } from '#units';
 import { bidderOf } from '../reports/partner-counts';
 import type { Receipt } from './receipt';
-import { type Outcome, Settlements } from './settlements';
+import { type Outcome, type Settlement, Settlements } from './settlements';
+
+function outcomeOf(channel: Channel, { bidderId, receipt: text, result, priceMicros }: BidResult): Outcome {
+  const [partner, receipt] = [bidderOf(channel, bidderId), JSON.parse(text) as Receipt];
+  return result === 'won'
+    ? { kind: 'won', partner, receipt, priceMicros: priceMicros ?? receipt.bidMicros }
+    : { kind: 'lost', partner, receipt, reason: result, lossCode: lossCodeOf(result) };
+}
 
 /**
  * Follows bids through the pods of our own viewers. No decision or impression is in two events, so an event's id is
@@ -23,14 +31,22 @@ export class PodOutcomes {
   decided(events: Envelope<'decision.made'>[]): Promise<void> {
     return this.settle(events, async ({ channelId, bids }) => {
       const channel = bids.length > 0 && (await this.channels.byIdEvenIfDeleted(channelId));
-      if (!channel) return [];
-      return bids.map(({ bidderId, receipt: text, result, priceMicros }) => {
-        const [partner, receipt] = [bidderOf(channel, bidderId), JSON.parse(text) as Receipt];
-        return result === 'won'
-          ? { kind: 'won', partner, receipt, priceMicros: priceMicros ?? receipt.bidMicros }
-          : { kind: 'lost', partner, receipt, reason: result, lossCode: lossCodeOf(result) };
-      });
+      return channel ? bids.map((bid) => outcomeOf(channel, bid)) : [];
     });
+  }
+
+  /** Every replica that serves a pod tells of it, so these go by the slot and not by the event. */
+  async fixed(events: Envelope<'pods.fixed'>[]): Promise<void> {
+    const settlements: Settlement[] = [];
+    for (const { channelId, breakKey, decidedMs, bids } of events.flatMap(({ data }) => data.pods)) {
+      const channel = await this.channels.byIdEvenIfDeleted(channelId);
+      if (!channel) continue;
+      for (const bid of bids) {
+        const key = `${bid.sessionId}/${breakKey}/${bid.slot}`;
+        settlements.push({ day: dayOf(decidedMs), key, outcomes: [outcomeOf(channel, bid)] });
+      }
+    }
+    await this.commit(settlements);
   }
 
   shown(events: Envelope<'impression.counted'>[]): Promise<void> {
@@ -53,7 +69,10 @@ export class PodOutcomes {
     const all = await Promise.all(
       events.map(async ({ id, timeMs, data }) => ({ day: dayOf(timeMs), key: id, outcomes: await outcomesOf(data) })),
     );
-    const settlements = all.filter(({ outcomes }) => outcomes.length > 0);
+    await this.commit(all.filter(({ outcomes }) => outcomes.length > 0));
+  }
+
+  private async commit(settlements: Settlement[]): Promise<void> {
     if (settlements.length > 0) await this.database.sqlTransaction((sql) => this.settlements.settle(sql, settlements));
   }
 }

@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { nameSchema } from '#channels';
 
-const time = z.union([z.iso.datetime({ offset: true }), z.iso.date()], {
-  error: 'must be a date or a time, such as 2026-07-19 or 2026-07-19T18:00:00Z',
-});
+const time = z
+  .union([z.iso.datetime({ offset: true }), z.iso.date()], {
+    error: 'must be a date or a time, such as 2026-07-19 or 2026-07-19T18:00:00Z',
+  })
+  .refine((text) => !(Date.parse(text) < 0), 'must not be before 1970');
 
 export const reportQuerySchema = z.object({
   assetKey: nameSchema.optional(),

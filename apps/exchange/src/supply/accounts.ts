@@ -7,7 +7,7 @@ import { CampaignReader, ChannelReader, FreshCache } from '#readers';
 import type { Account } from './market';
 
 export const accountQuerySchema = z.object({
-  network: nameSchema.optional().describe("For the installation's admin key, when there are several networks."),
+  network: nameSchema.optional().describe("For the installation's admin key, when several networks could be meant."),
   assetKey: nameSchema.optional().describe('For an admin key: the channel whose bidders may bid.'),
 });
 export type AccountQuery = z.output<typeof accountQuerySchema>;
@@ -15,18 +15,20 @@ export type AccountQuery = z.output<typeof accountQuerySchema>;
 /** Works out whom a request is for, from its key. */
 @Injectable()
 export class Accounts {
-  private readonly only = new FreshCache({ max: 1, maxAgeMs: 500 }, () => this.findOnlyNetwork());
+  /** By asset key, or by the empty text for a request that names none. */
+  private readonly candidates = new FreshCache({ max: 1_000, maxAgeMs: 500 }, (assetKey: string) =>
+    this.findNetworks(assetKey),
+  );
 
   constructor(
     private readonly channels: ChannelReader,
     private readonly campaigns: CampaignReader,
   ) {}
 
-  async of(principal: Principal, query: AccountQuery): Promise<Account> {
-    const network = query.network ?? principal.network ?? (await this.only.get(0))?.network;
-    if (!network) {
-      throw ApiError.invalid([{ field: 'network', description: 'is needed in the query, as this key is not of one' }]);
-    }
+  /** Nothing if the installation's admin key names no network, and none has anything to bid with. */
+  async of(principal: Principal, query: AccountQuery): Promise<Account | undefined> {
+    const network = query.network ?? principal.network ?? (await this.onlyNetwork(query.assetKey));
+    if (!network) return undefined;
     assertNetwork(principal, network);
     const assetKey = query.assetKey ?? principal.assetKey;
     if (principal.role === 'supply' && assetKey !== principal.assetKey) {
@@ -36,9 +38,19 @@ export class Accounts {
     return { network, keyId: principal.keyId, channel };
   }
 
-  private async findOnlyNetwork(): Promise<{ network?: string } | undefined> {
-    const [channels, withCampaigns] = await Promise.all([this.channels.list(), this.campaigns.networksInUse()]);
-    const networks = new Set([...channels.map(({ network }) => network), ...withCampaigns]);
-    return networks.size === 1 ? { network: [...networks][0] } : undefined;
+  private async onlyNetwork(assetKey = ''): Promise<string | undefined> {
+    const [only, another] = (await this.candidates.get(assetKey)) ?? [];
+    if (assetKey && !only) throw new ApiError('NOT_FOUND', `No network has a channel with the asset key ${assetKey}`);
+    if (!another) return only;
+    throw ApiError.invalid([
+      { field: 'network', description: `is needed in the query: it could be ${only} or ${another}` },
+    ]);
+  }
+
+  private async findNetworks(assetKey: string): Promise<string[] | undefined> {
+    const networks = assetKey
+      ? (await this.channels.list()).filter((channel) => channel.assetKey === assetKey).map(({ network }) => network)
+      : await this.campaigns.networksInUse();
+    return networks.length > 0 ? networks : undefined;
   }
 }

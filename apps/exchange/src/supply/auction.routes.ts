@@ -83,7 +83,7 @@ export class AuctionRoutes implements OnModuleInit, OnModuleDestroy {
       this.count(account, 'invalid');
       throw error;
     }
-    const answer = await this.answer(account, bidRequest, receivedMs);
+    const answer = account ? await this.answer(account, bidRequest, receivedMs) : 'no_bid';
     void reply.header('x-openrtb-version', request.headers['x-openrtb-version'] === '2.5' ? '2.5' : '2.6');
     if (typeof answer === 'string') {
       this.count(account, answer);
@@ -105,9 +105,10 @@ export class AuctionRoutes implements OnModuleInit, OnModuleDestroy {
     return running ? ((await withDeadline(running, leftMs + marginMs / 2, 'late' as const)) ?? 'no_bid') : 'shed';
   }
 
-  private count({ network, keyId, channel }: Account, answer: NoBid | 'bid' | 'invalid', bids = 0): void {
-    const partner = supplierOf(network, keyId, channel?.assetKey);
+  private count(account: Account | undefined, answer: NoBid | 'bid' | 'invalid', bids = 0): void {
     answersTotal.inc({ answer });
+    if (!account) return;
+    const partner = supplierOf(account.network, account.keyId, account.channel?.assetKey);
     this.counts.add(partner, `answer:${answer}`);
     this.counts.add(partner, 'bids', bids);
   }

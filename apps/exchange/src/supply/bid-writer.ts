@@ -4,9 +4,10 @@ import { z } from 'zod';
 import { type AdEvent, BeaconSigner, beaconUrl } from '#beacons';
 import { Config } from '#config';
 import { groupBy } from '#flow';
-import { isDynamic, priceMicrosOf, SLOTS } from '#openrtb';
+import { fillMacros, isDynamic, priceMicrosOf, SLOTS } from '#openrtb';
 import { cpmOf, dayOf } from '#units';
 import { type Ad, addTrackers, linearOf, writeVast } from '#vast';
+import { markupMacros } from '../bidders/markup';
 import { receiptOf } from '../notices/receipt';
 import { type Sale, SALE_LIFE_MS } from '../sales/sale';
 import { SaleNotices } from '../sales/sale-notices';
@@ -84,17 +85,19 @@ export class BidWriter {
 
   private bid(market: Market, winner: Contender, currency: string): z.output<typeof bidSchema> {
     const nowMs = Date.now();
-    const { imp, valid, advertisers, categories, durationMs } = winner;
+    const { imp, valid, entry, advertisers, categories, durationMs } = winner;
     const sale = saleOf(market, winner, currency, nowMs);
     const { version = '4.2', protocol } = vastVersionFor(imp.video) ?? {};
     // The price that the ad's source states to us is not the partner's business.
     const ad = { ...winner.ad, sequence: undefined, pricing: undefined };
+    const adm = writeVast([sale.test ? ad : this.withBeacons(ad, sale, nowMs)], version);
     const media = linearOf(ad)?.mediaFiles[0];
     return {
       id: sale.id,
       impid: imp.id,
       price: cpmOf(sale.bidMicros),
-      adm: writeVast([sale.test ? ad : this.withBeacons(ad, sale, nowMs)], version),
+      // Macros from behind a bidder's wrapper are ours to fill, or the partner would put its own price in them.
+      adm: entry && adm.includes('AUCTION_') ? fillMacros(adm, markupMacros(valid, entry.auctionId)) : adm,
       ...this.notices.urlsFor(sale, nowMs),
       cid: sale.sourceId,
       crid: sale.creativeId,
@@ -108,7 +111,9 @@ export class BidWriter {
       mtype: VIDEO_MARKUP,
       protocol,
       apis:
-        ad.verifications.length > 0 || [valid.bid.api, ...(valid.bid.apis ?? [])].includes(OMID) ? [OMID] : undefined,
+        ad.verifications.length > 0 || [...(valid.bid.api ?? []), ...(valid.bid.apis ?? [])].includes(OMID)
+          ? [OMID]
+          : undefined,
       w: media?.width,
       h: media?.height,
     };

@@ -7,6 +7,7 @@ import { Outbound } from '#outbound';
 import { deviceHeaders } from '#privacy';
 import { type Ad, type FetchVast, macrosFor, MAX_DOCUMENT_BYTES, resolveVast } from '#vast';
 import { type Auction, Bidding, type Entry } from '../bidders/bidding';
+import { mayHoldWrapper } from '../bidders/markup';
 import { SupplyChain } from '../bidders/supply-chain';
 import { receiptOf } from '../notices/receipt';
 import { bidderOf, PartnerCounts } from '../reports/partner-counts';
@@ -57,7 +58,7 @@ export class Resale {
       bidders.map(async (bidder) => {
         const entries = await this.ask(auction, bidder, request);
         // A wrapper is followed at once, while there is time. Inline markup can wait to see whether it is needed.
-        const canWait = ({ markup }: Entry): boolean => takesOneAd && !/<(\w+:)?Wrapper/i.test(markup);
+        const canWait = ({ markup }: Entry): boolean => takesOneAd && !mayHoldWrapper(markup);
         const started = entries.flatMap((entry, index) => {
           if (!canWait(entry)) return this.admit(auction, request, entry, `${bidder.id}:${index}`);
           unread.push(entry);

@@ -44,6 +44,12 @@ const bid = z.object({
   bidderId: z.string(),
   creativeId: z.string().optional(),
   markup: z.string().describe('VAST, from adm or nurl. Its ${AUCTION_PRICE} is filled in once the pod is chosen.'),
+  macros: z
+    .record(z.string(), z.union([z.string(), z.number()]).optional())
+    .optional()
+    .describe(
+      'By the name after AUCTION_, at the full price. Set if the markup, or what it wraps, may still hold any.',
+    ),
   priceMicros: z.int().describe("The bid for one impression, in the channel's currency."),
   rankMicros: z.int().describe("The same after the bidder's price adjustment; it ranks the bid and is never billed."),
   floorMicros: z.int().describe('The floor that this bid had to meet, and the least it can clear at.'),

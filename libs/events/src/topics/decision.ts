@@ -48,6 +48,16 @@ const creativeMedia = slotFactsSchema.pick({ sourceKind: true, sourceId: true, c
 });
 export type CreativeMedia = z.output<typeof creativeMedia>;
 
+const bidResult = z.object({
+  sessionId: z.string(),
+  bidderId: z.string(),
+  receipt: z.string().describe("The exchange's own record of the bid, handed back unread."),
+  result: z.string().describe('won, or why it lost.'),
+  priceMicros: z.int().optional().describe('The clearing price, for a bid that won.'),
+  slot: z.int().optional(),
+});
+export type BidResult = z.output<typeof bidResult>;
+
 export const decisionMade = z
   .object({
     channelId: z.int(),
@@ -65,19 +75,18 @@ export const decisionMade = z
     media: z.array(creativeMedia).optional().describe('The distinct files of pods that may be played as HLS.'),
     podServing: z.boolean().optional().describe('Some of the viewers are pod-serving streams.'),
     bids: z
-      .array(
-        z.object({
-          sessionId: z.string(),
-          bidderId: z.string(),
-          receipt: z.string().describe("The exchange's own record of the bid, handed back unread."),
-          result: z.string().describe('won, or why it lost.'),
-          priceMicros: z.int().optional().describe('The clearing price, for a bid that won.'),
-          slot: z.int().optional(),
-        }),
-      )
-      .describe('What became of each bid that has notices to send.'),
+      .array(bidResult)
+      .describe('What became of each bid that has notices to send, unless it stands by as a spare.'),
   })
   .describe('A batch of decisions for one break was stored.');
+
+export const podsFixed = z
+  .object({
+    pods: z.array(
+      z.object({ channelId: z.int(), breakKey: breakKeySchema, decidedMs: z.number(), bids: z.array(bidResult) }),
+    ),
+  })
+  .describe('Viewers were given pods that dropped a winning bid, or had spare bids. The first word on a slot stands.');
 
 export const viewerErased = z
   .object({ channelId: z.int(), sessionId: z.string() })

@@ -5,16 +5,6 @@ import type { KeyedMarker } from '../marker';
 import type { Findings } from '../recent-keys';
 import { eventMarkers, isScte35Scheme } from './event-markers';
 
-/** Where a segment stands, from its MPD. */
-export interface SegmentTiming {
-  periodStartMs: number;
-  /** The segment's earliest presentation time, on the media's own timeline. */
-  segmentTimeMs: number;
-  /** The point of that timeline at which the period starts. */
-  presentationTimeOffsetMs?: number;
-  availabilityStartMs?: number;
-}
-
 const MAX_BOXES = 10_000;
 
 /** ISO/IEC 23009-1 §5.10.3.3. Version 0 has its two strings before its numbers, and version 1 after them. */
@@ -38,14 +28,20 @@ function parseEmsg(box: Buffer) {
   };
 }
 
-/** The SCTE-35 events in the `emsg` boxes of a media segment. They all come before the media, so a prefix will do. */
+/** Whether the first bytes of a file are a box with which a fragmented MP4 begins. */
+export const looksLikeSegment = (head: Buffer): boolean =>
+  /^(styp|ftyp|sidx|emsg|prft|moof)$/.test(head.toString('latin1', 4, 8));
+
+/**
+ * The SCTE-35 events in the `emsg` boxes of a media segment. Offsets are on the media's own timeline, on which the
+ * segment begins at `segmentTimeMs`.
+ */
 export function scanEmsg(
   segment: Uint8Array,
-  timing: SegmentTiming,
+  segmentTimeMs: number,
   options: SignalOptions = {},
 ): Findings<KeyedMarker> {
   const bytes = Buffer.from(segment.buffer, segment.byteOffset, segment.length);
-  const { periodStartMs, segmentTimeMs, presentationTimeOffsetMs = 0, availabilityStartMs } = timing;
   const faults = new FaultLog();
   const markers: KeyedMarker[] = [];
   for (let at = 0, count = 0; at + 8 <= bytes.length && count < MAX_BOXES; count++) {
@@ -58,11 +54,8 @@ export function scanEmsg(
       if (!event) {
         report('DAMAGED_STREAM', 'an emsg box is cut short, or has an unknown version or no timescale');
       } else if (isScte35Scheme(event.scheme)) {
-        const mediaTimeMs = (event.relative ? segmentTimeMs : 0) + (event.time / event.timescale) * 1000;
-        const offsetMs = periodStartMs + mediaTimeMs - presentationTimeOffsetMs;
-        markers.push(
-          ...eventMarkers(tryCue(event.message, options, report), { ...event, offsetMs }, availabilityStartMs),
-        );
+        const offsetMs = (event.relative ? segmentTimeMs : 0) + (event.time / event.timescale) * 1000;
+        markers.push(...eventMarkers(tryCue(event.message, options, report), { ...event, offsetMs }));
       }
     }
     at += size;

@@ -31,7 +31,7 @@ const bidSchema = z.object({
   cat: labels,
   attr: codes,
   apis: codes,
-  api: z.number().optional(),
+  api: codes,
   mtype: z.number().optional(),
   exp: seconds,
   dur: seconds,

@@ -1,0 +1,39 @@
+import type { PodResult } from '#pods';
+import type { Avail } from '../demand/avail';
+import type { Offer } from '../demand/offer';
+import { clearedPriceMicros } from './clearing';
+
+const MAX_SPARES = 4;
+/** Losses that more time or a different pod could undo. */
+const SPARE_REASONS = new Set(['outbid', 'too_long', 'advertiser_clash', 'category_clash', 'max_ads']);
+/** A winning bid that would not survive this much delay gets understudies. */
+const LONGEST_SLIP_MS = 10 * 60_000;
+/** Bids that were given the same life end this close together, so one is no cover for the other. */
+const SAME_EXPIRY_MS = 5_000;
+
+export interface Spare {
+  offer: Offer;
+  /** What it pays, should it play. */
+  priceMicros: number;
+}
+
+const expiryOf = ({ bid }: Offer): number => bid?.expiresMs ?? Infinity;
+
+/**
+ * The best losers, for a pod that has to be refitted. Holding a bid delays its loss notice, so one is held only if it
+ * would outlive a winner that is at risk.
+ */
+export function sparesOf({ ads, losers }: PodResult<Offer>, { live, airMs }: Avail): Spare[] {
+  const firstExpiryMs = Math.min(...ads.map(({ candidate }) => expiryOf(candidate)));
+  const standsBy = (offer: Offer): boolean =>
+    live && firstExpiryMs < airMs + LONGEST_SLIP_MS && expiryOf(offer) > firstExpiryMs + SAME_EXPIRY_MS;
+  const ranked = losers
+    .filter(({ reason, candidate }) => SPARE_REASONS.has(reason) && !candidate.bundle && candidate.mayBeSpare)
+    .map(({ candidate }) => candidate)
+    .filter((offer) => !offer.bid || standsBy(offer))
+    .sort((a, b) => (b.priority ?? 0) - (a.priority ?? 0) || b.priceMicros - a.priceMicros);
+  return ranked.slice(0, MAX_SPARES).map((offer, index) => ({
+    offer,
+    priceMicros: clearedPriceMicros({ candidate: offer, runnerUpMicros: ranked[index + 1]?.priceMicros ?? 0 }),
+  }));
+}
