@@ -1,4 +1,4 @@
-import { createHmac, createSecretKey, hash, type KeyObject } from 'node:crypto';
+import { hash } from 'node:crypto';
 
 export type BeaconSubject =
   /** An ad in a viewer's stored decision. */
@@ -62,15 +62,16 @@ function equalInConstantTime(a: string, b: string): boolean {
 
 class SigningKey {
   private readonly id: string;
-  private readonly key: KeyObject;
+  private readonly key: string;
 
   constructor(secret: string) {
     this.id = hash('sha256', `key id:${secret}`, 'base64url').slice(0, KEY_ID_LENGTH);
-    this.key = createSecretKey(hash('sha256', `beacons:${secret}`, 'buffer'));
+    this.key = hash('sha256', `beacons:${secret}`, 'hex');
   }
 
+  /** SHA-3 cannot be extended, so a key before the text makes a sound MAC, in one call where an HMAC takes three. */
   sign(text: string): string {
-    return this.id + createHmac('sha256', this.key).update(text).digest('base64url').slice(0, SIGNATURE_LENGTH);
+    return this.id + hash('sha3-256', this.key + text, 'base64url').slice(0, SIGNATURE_LENGTH);
   }
 
   made(signature: string, text: string): boolean {

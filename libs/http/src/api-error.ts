@@ -80,7 +80,9 @@ const plainMessage = (issue: z.core.$ZodRawIssue): string | undefined =>
 
 /** The schema's output, or a 400 that names each bad field. `whole` names the input itself. */
 export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown, whole = 'body'): z.output<Schema> {
-  const result = schema.safeParse(input, { error: plainMessage });
+  // Options take zod off its fast path, so they are given only to word a failure.
+  const quick = schema.safeParse(input);
+  const result = quick.success ? quick : schema.safeParse(input, { error: plainMessage });
   if (result.success) return result.data;
   throw ApiError.invalid(result.error.issues.flatMap((issue) => violationsOf(issue, whole)).slice(0, MAX_VIOLATIONS));
 }

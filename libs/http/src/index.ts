@@ -8,3 +8,4 @@ export { Overload } from './overload';
 export { nextPageTokenSchema, Page, type PageQuery, pageQuerySchema } from './paging';
 export { type Access, Route, type RouteSpec } from './route';
 export { type DeclaredRoute, Routes } from './routes';
+export { sendText } from './send-text';

@@ -14,16 +14,14 @@ interface DecisionRow extends DecisionKey {
 }
 
 const ENTRY_OVERHEAD = 300;
+const MAX_SHARED_PODS = 256;
 
-function toDecision({ sessionId, breakKey, decidedMs, pod, adValues }: DecisionRow): Decision {
-  const values = JSON.parse(adValues) as string[][];
-  return Object.assign(JSON.parse(pod) as DecidedPod, { sessionId, breakKey, decidedMs, values });
-}
-
-/** Decisions never change, so whatever is cached is right. */
+/** Decisions never change, so whatever is cached is right. Their slots are shared, and must not be changed. */
 @Injectable()
 export class DecisionReader {
   private readonly cache: LRUCache<string, DecisionRow>;
+  /** Viewers with the same ads differ only in their values, so one parsed pod serves them all. */
+  private readonly parsedPods = new Map<string, DecidedPod>();
   private readonly misses = new Batcher<DecisionKey, DecisionRow | undefined>(
     { name: 'decision reads', concurrency: 2 },
     (keys) => this.load(keys),
@@ -42,7 +40,7 @@ export class DecisionReader {
   /** The misses of concurrent callers are joined into one query. */
   get(key: DecisionKey): Decision | Promise<Decision | undefined> {
     const row = this.cache.get(decisionKeyText(key));
-    return row ? toDecision(row) : this.misses.add(key).then((loaded) => loaded && toDecision(loaded));
+    return row ? this.toDecision(row) : this.misses.add(key).then((loaded) => loaded && this.toDecision(loaded));
   }
 
   /** In one query and past the cache, for a caller that keeps the little it needs. By `decisionKeyText`. */
@@ -58,6 +56,15 @@ export class DecisionReader {
 
   forgetSession(sessionId: string): void {
     for (const key of [...this.cache.keys()]) if (key.startsWith(sessionId)) this.cache.delete(key);
+  }
+
+  private toDecision({ sessionId, breakKey, decidedMs, pod, adValues }: DecisionRow): Decision {
+    let parsed = this.parsedPods.get(pod);
+    if (!parsed) {
+      if (this.parsedPods.size >= MAX_SHARED_PODS) this.parsedPods.clear();
+      this.parsedPods.set(pod, (parsed = JSON.parse(pod) as DecidedPod));
+    }
+    return Object.assign({ sessionId, breakKey, decidedMs, values: JSON.parse(adValues) as string[][] }, parsed);
   }
 
   private async load(keys: DecisionKey[]): Promise<(DecisionRow | undefined)[]> {

@@ -57,6 +57,9 @@ export function valueAt(values: readonly string[], index: number): string {
   return value;
 }
 
+/** V8 keeps a piece of a two-byte string, as any with a mark is, in two bytes. A copy is far quicker to send. */
+const narrow = (text: string): string => JSON.parse(JSON.stringify(text)) as string;
+
 /** Cuts the text at its holes once. `fillFor` says what goes in each. */
 export function filler(
   text: string,
@@ -64,7 +67,7 @@ export function filler(
     (values) =>
       valueAt(values, index),
 ): Fill {
-  const [head = '', ...rest] = text.split(MARK);
+  const [head = '', ...rest] = text.split(MARK).map(narrow);
   const pieces: { fill: Fill; tail: string }[] = [];
   for (let at = 0; at < rest.length; at += 2)
     pieces.push({ fill: fillFor(Number(rest[at])), tail: rest[at + 1] ?? '' });

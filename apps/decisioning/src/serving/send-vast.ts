@@ -2,7 +2,7 @@ import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { isTransient } from '#database';
 import { OverloadedError } from '#flow';
-import { ApiError } from '#http';
+import { ApiError, sendText } from '#http';
 import { counter, logger } from '#telemetry';
 import { parseVastVersion, VAST_VERSIONS, vastDocument, type VastVersion } from '#vast';
 
@@ -42,7 +42,7 @@ export async function sendXml(reply: FastifyReply, xml: Promise<string>, empty: 
     reply.header('x-breakwater-degraded', cause);
     body = empty();
   }
-  void reply.header('content-type', XML_TYPE).header('cache-control', 'no-store').send(body);
+  sendText(reply.header('content-type', XML_TYPE).header('cache-control', 'no-store'), body);
 }
 
 export const sendVast = (reply: FastifyReply, version: VastVersion, vast: Promise<string>): Promise<void> =>
