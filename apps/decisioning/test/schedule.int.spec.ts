@@ -229,12 +229,12 @@ describe('a plain tag', () => {
   });
 
   it.concurrent("takes the viewer's values from its query, and lets no id past a refusal of consent", async () => {
-    const channel = await channelWith({}, '/ads/who?ifa=[IFA]&leak=[player_params.rdid]&team=[team]');
+    const channel = await channelWith({}, '/ads/who?ifa=[IFA]&param=[player_params.rdid]&team=[team]');
     await textOf(`${channel.path}/vast?rdid=abc&team=blue&givn=nonce&gdpr=[GDPR]&us_privacy=`);
     await textOf(`${channel.path}/vast?rdid=abc&team=red&team=green&gdpr=1`);
     expect(partner.calls('/ads/who').map(({ query }) => Object.fromEntries(query))).toEqual([
-      { ifa: 'abc', leak: '', team: 'blue', givn: 'nonce' },
-      { ifa: '-1', leak: '', team: 'green', gdpr: '1' },
+      { ifa: 'abc', param: 'abc', team: 'blue', givn: 'nonce' },
+      { ifa: '-1', param: '', team: 'green', gdpr: '1' },
     ]);
   });
 

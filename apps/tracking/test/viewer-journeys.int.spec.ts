@@ -67,6 +67,16 @@ describe('server-side reporting', () => {
     expect(targets.sort()).toEqual(['/error?e=405', `/x?${filled}`, `/y?${filled}`]);
   });
 
+  it('tells a tracker the page and the app, as an ad server is told', async () => {
+    const [stored, tracker] = [await newBreak(), await newTracker()];
+    const ad = trackedAd([], { errorUrls: [`${tracker.url}/error?page=[PAGEURL]&app=[APPBUNDLE]`] });
+    const params = { referer: 'https://tv.example/live', app_bundle: 'example.tv' };
+    const pod = await stored.pod([{ ad }], { ...SERVER, params });
+    await send(`/t/${pod.token(0)}/error?code=405`);
+    await expectDelivered(stored, 1);
+    expect(Object.fromEntries(tracker.calls()[0].query)).toEqual({ page: params.referer, app: params.app_bundle });
+  });
+
   it('B4: a jump from 4 s to 16 s fires three quartiles in order, once each, and not again after a rewind', async () => {
     const [stored, tracker] = [await newBreak(), await newTracker()];
     const answered = [];

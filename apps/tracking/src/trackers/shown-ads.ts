@@ -29,6 +29,8 @@ export class ShownAds {
     const device = restrictViewer(session.device, judgeConsent(privacy, { country: session.device.country }));
     const context = {
       params,
+      referer: params.referer,
+      appBundle: params.app_bundle,
       ...viewerMacros(device, privacy),
       breakDurationMs: decision.breakMs,
       podSequence: slot < decision.podLength ? slot + 1 : undefined,
