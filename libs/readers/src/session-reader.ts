@@ -72,7 +72,7 @@ export class SessionReader {
       [[...days], [...refs.keys()]],
     );
     return rows.map(({ id, viewer, createdMs }) => ({
-      session: { ...(refs.get(id) as SessionRef), ...(JSON.parse(viewer) as Viewer), createdMs },
+      session: { createdMs, ...(refs.get(id) as SessionRef), ...(JSON.parse(viewer) as Viewer) },
       size: viewer.length,
     }));
   }

@@ -1,5 +1,16 @@
 import fc from 'fast-check';
-import { addTrackers, compileAd, hole, joinAd, linearOf, splitAd, VAST_VERSIONS, vastDocument, writeVast } from '#vast';
+import {
+  addTrackers,
+  compileAd,
+  hole,
+  joinAd,
+  linearOf,
+  splitAd,
+  valuesFor,
+  VAST_VERSIONS,
+  vastDocument,
+  writeVast,
+} from '#vast';
 import { sampleVast } from '../../../bench/sample-vast';
 import { adOf, adsIn, EVERYTHING, mediaFile } from './documents';
 
@@ -94,6 +105,23 @@ describe('templates', () => {
   it("does not let an ad's own text pull in another value", () => {
     const { template, values } = splitAd({ ...adOf({ media: mediaFile() }), title: hole(0), id: 'secret' });
     expect(compileAd(template, '4.2')(values)).toContain('<AdTitle>0</AdTitle>');
+  });
+
+  it('finds the values for a known template exactly when they join back to the ad', () => {
+    const { template } = splitAd(everything);
+    expect(valuesFor(template, everything)).toEqual(splitAd(everything).values);
+    expect(valuesFor(template, { ...everything, title: 'Another' })).toBeUndefined();
+    expect(valuesFor(template, { ...everything, impressions: [] })).toBeUndefined();
+    expect(valuesFor(splitAd({ title: 'a' }).template, { title: 'a', description: 'more' })).toBeUndefined();
+    fc.assert(
+      fc.property(hostileAd, hostileAd, (first, second) => {
+        const known = splitAd(first).template;
+        expect(joinAd(known, valuesFor(known, first))).toEqual(first);
+        const values = valuesFor(known, second);
+        expect(values ? joinAd(known, values) : second).toEqual(second);
+      }),
+      { seed: 9, numRuns: 100 },
+    );
   });
 
   it('refuses too few values', () => {

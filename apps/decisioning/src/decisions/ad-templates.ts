@@ -1,24 +1,25 @@
 import { hash } from 'node:crypto';
-import { type Ad, splitAd } from '#vast';
+import { type Ad, splitAd, valuesFor } from '#vast';
+import type { Offer } from '../demand/offer';
 
 /** The templates of a batch of decisions, each once. */
 export class AdTemplates {
-  private readonly idsByBody = new Map<string, string>();
+  readonly bodiesById = new Map<string, string>();
+  private readonly latestByCreative = new Map<string, { template: Ad; templateId: string }>();
 
   /** Separates what the ad's viewers share, which is stored once, from this viewer's own strings. */
-  split(ad: Ad): { templateId: string; values: string[] } {
+  split({ ad: offered, creativeId }: Offer): { templateId: string; values: string[] } {
     // What an ad costs is no business of the player's.
-    const { template, values } = splitAd({ ...ad, sequence: undefined, pricing: undefined });
-    const body = JSON.stringify(template);
-    let templateId = this.idsByBody.get(body);
-    if (templateId === undefined) {
-      templateId = hash('sha256', body, 'base64url').slice(0, 20);
-      this.idsByBody.set(body, templateId);
-    }
-    return { templateId, values };
-  }
+    const ad = { ...offered, sequence: undefined, pricing: undefined };
+    const latest = this.latestByCreative.get(creativeId);
+    const fitting = latest && valuesFor(latest.template, ad);
+    if (fitting) return { templateId: latest.templateId, values: fitting };
 
-  bodiesById(): Map<string, string> {
-    return new Map([...this.idsByBody].map(([body, id]) => [id, body]));
+    const { template, values } = splitAd(ad);
+    const body = JSON.stringify(template);
+    const templateId = hash('sha256', body, 'base64url').slice(0, 20);
+    this.bodiesById.set(templateId, body);
+    this.latestByCreative.set(creativeId, { template, templateId });
+    return { templateId, values };
   }
 }

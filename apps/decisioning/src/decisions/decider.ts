@@ -80,7 +80,7 @@ export class Decider {
 
     const { breakKey, targetMs } = round.avail;
     let stored: Draft[] = [];
-    await this.repository.insert({ breakKey, drafts, templates: templates.bodiesById() }, async (first, sql, emit) => {
+    await this.repository.insert({ breakKey, drafts, templates: templates.bodiesById }, async (first, sql, emit) => {
       stored = [...first];
       await reservations.keepOnly(stored, sql);
       const discarded = all.filter((draft) => !first.has(draft));

@@ -88,7 +88,7 @@ export function draftDecision(
     const { sourceKind, sourceId, creativeId, durationMs, bid } = offer;
     const { priority, creativeKey, advertisers, categories, slot, exclusiveGroup, bundle, floorExempt } = offer;
     const rules = { priority, creativeKey, advertisers, categories, slot, exclusiveGroup, bundle, floorExempt };
-    const { templateId, values: own } = templates.split(offer.ad);
+    const { templateId, values: own } = templates.split(offer);
     const { receipt, expiresMs } = bid ?? {};
     slots.push({ sourceKind, sourceId, creativeId, durationMs, priceMicros, templateId, receipt, expiresMs, rules });
     values.push(withMacros(own, offer, priceMicros));

@@ -64,7 +64,7 @@ export class AdServers {
         trust,
         headers,
       });
-      const call = { ...source, ...outcomeOf(resolution), latencyMs: Math.round(performance.now() - startedAt) };
+      const call = { latencyMs: Math.round(performance.now() - startedAt), ...source, ...outcomeOf(resolution) };
       viewer.called(call);
       tellBreaker(breaker, call, resolution);
       if (hasFailed(call)) return;
@@ -86,8 +86,8 @@ export class AdServers {
         const bundle = server.keepPods && ad.sequence !== undefined ? server.id : undefined;
         const priceMicros = priceMicrosOf(ad, server, round.avail.channel.settings.currency, rates);
         const errorCode = viewer.offer(ad, {
-          ...source,
           priceMicros,
+          ...source,
           priority: server.priority,
           bundle,
           slot: bundle && ad !== end ? undefined : server.podPosition,

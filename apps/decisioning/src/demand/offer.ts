@@ -97,9 +97,9 @@ export class ViewerDemand {
     const advertiser = advertiserOf(ad);
     const isTruex = infillionFormatOf(ad) === 'truex';
     this.offers.push({
-      ...terms,
       // In the order given, so that of two equal ads the source's first choice wins.
       id: `${sourceKind}:${sourceId}:${String(this.offers.length + this.refusals.length).padStart(3, '0')}`,
+      ...terms,
       ad,
       creativeId,
       durationMs,
@@ -127,8 +127,8 @@ export class ViewerDemand {
     this.refusals.push({ ...refusal, detail: refusal.detail?.slice(0, MAX_DETAIL_LENGTH) });
   }
 
-  called(call: SourceCall): void {
-    this.calls.push({ ...call, detail: call.detail?.slice(0, MAX_DETAIL_LENGTH) });
+  called({ sourceKind, sourceId, outcome, latencyMs, detail }: SourceCall): void {
+    this.calls.push({ sourceKind, sourceId, outcome, latencyMs, detail: detail?.slice(0, MAX_DETAIL_LENGTH) });
   }
 }
 

@@ -37,9 +37,9 @@ export class SessionsService {
       channelId: channel.id,
       day: dayOf(createdMs),
     };
-    await this.overload.admit(OPEN_BUDGET_MS, () => this.repository.insert({ ...ref, viewer, prefetch, createdMs }));
+    await this.overload.admit(OPEN_BUDGET_MS, () => this.repository.insert({ viewer, prefetch, createdMs, ...ref }));
     opened.inc();
-    return { ...ref, ...viewer, createdMs };
+    return { createdMs, ...ref, ...viewer };
   }
 
   /** A session that may still be given new pods, or a 404. */
