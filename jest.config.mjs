@@ -7,6 +7,8 @@ const common = {
 
 export default {
   testTimeout: 60_000,
+  // Most suites spend their time waiting for a break, so even two cores keep three busy.
+  maxWorkers: 3,
   // A suite whose set-up failed may leave a server open, and must fail rather than hang.
   forceExit: true,
   projects: [

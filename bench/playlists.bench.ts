@@ -85,7 +85,7 @@ async function secondsFor(port: number, paths: string[], times = 1): Promise<num
 }
 
 /** The two sides take turns, so that whatever else the machine is doing weighs on both. */
-async function compare(product: Breakwater, name: string, paths: string[], atLeast: number) {
+async function compare(product: Breakwater, name: string, paths: string[], targets: { first?: number; later: number }) {
   const { port } = product.processOf('delivery');
   const firstSeconds = await secondsFor(port, paths);
   const { text: body, headers } = await product.request('GET', paths.at(-1) ?? '');
@@ -102,9 +102,13 @@ async function compare(product: Breakwater, name: string, paths: string[], atLea
     return [
       { name: `${name}: bare node:http, same ${Buffer.byteLength(body)} bytes`, value: count / theirs, unit: '/s' },
       { name: `${name}: each viewer's first request`, value: paths.length / firstSeconds, unit: '/s' },
-      { name: `${name}: first request / bare`, value: paths.length / firstSeconds / (count / theirs) },
+      {
+        name: `${name}: first request / bare`,
+        value: paths.length / firstSeconds / (count / theirs),
+        atLeast: targets.first,
+      },
       { name: `${name}: later requests`, value: count / ours, unit: '/s' },
-      { name: `${name}: later requests / bare`, value: theirs / ours, atLeast },
+      { name: `${name}: later requests / bare`, value: theirs / ours, atLeast: targets.later },
     ] satisfies Figure[];
   } finally {
     await bare.stop();
@@ -118,8 +122,9 @@ async function measure(viewers: number): Promise<Figure[]> {
     await serveAds(partner, folder);
     const { lists, playlists } = await stageBreak(product, partner, viewers);
     return [
-      ...(await compare(product, 'asset lists', lists, 0.5)),
-      ...(await compare(product, 'stitched playlists', playlists, 0.25)),
+      // A player asks for its list once, and reloads its playlist all through the break.
+      ...(await compare(product, 'asset lists', lists, { first: 0.5, later: 0.5 })),
+      ...(await compare(product, 'stitched playlists', playlists, { later: 0.25 })),
     ];
   } finally {
     await Promise.all([product.stop(), partner.close()]);

@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import { Semaphore } from '#flow';
 
 const MIN_VIEWERS = 500;
