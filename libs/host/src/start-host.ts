@@ -8,6 +8,7 @@ import { Config, resolveSecrets, type Settings, SettingsError } from '#config';
 import { DatabaseSetupError, startEmbeddedPostgres } from '#database';
 import { createAdapter, ErrorFilter } from '#http';
 import { logger, setLogLevel, startTracing, tracer } from '#telemetry';
+import { addAcceptors } from './acceptors';
 import { checkPort, listenFailure } from './check-port';
 import { HostModule } from './host.module';
 import { Jobs } from './jobs';
@@ -38,10 +39,14 @@ function localUrl(host: string, port: number): string {
 }
 
 /** Requests finish first, since they need the rest; then jobs, then handlers, and last the database. */
-async function drain(app: NestFastifyApplication): Promise<void> {
-  const cutOff = setTimeout(() => app.getHttpServer().closeAllConnections(), DRAIN_TIMEOUT_MS);
-  await app.getHttpAdapter().close();
+async function drain(app: NestFastifyApplication, stopAcceptors?: () => Promise<unknown>): Promise<void> {
+  const server = app.getHttpServer();
+  const cutOff = setTimeout(() => server.closeAllConnections(), DRAIN_TIMEOUT_MS);
+  // A connection whose request was in flight is kept alive after its answer.
+  const sweep = setInterval(() => server.closeIdleConnections(), 100);
+  await Promise.all([app.getHttpAdapter().close(), stopAcceptors?.()]);
   clearTimeout(cutOff);
+  clearInterval(sweep);
   await app.get(Jobs).stop();
   await app.close();
   await tracer()?.stop();
@@ -90,8 +95,12 @@ export async function startHost(services: Record<string, Type>, settings: Settin
     );
     await traceIfAsked(config);
     const app = await startApplication(Object.values(services), config);
+    const acceptors = addAcceptors(app.getHttpServer(), LISTEN_BACKLOG).catch((err: unknown) => {
+      log.warn({ err }, 'new connections will be taken slowly under load');
+      return undefined;
+    });
     log.info({ url, services: config.services, events: config.kafka ? 'kafka' : 'in-process' }, 'listening');
-    return { config, url, stop: () => drain(app).finally(() => postgres.stop()) };
+    return { config, url, stop: async () => drain(app, await acceptors).finally(() => postgres.stop()) };
   } catch (error) {
     await postgres.stop();
     throw error;
