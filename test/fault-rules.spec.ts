@@ -95,11 +95,17 @@ it.each([
   ['a moment to notice an outage', ({ seen }) => seen.health.push(sample(101_000))],
   [
     'a miss of the cache with no database',
-    ({ seen, outage }) => (outage.of = 'database') && seen.asks.push(ask({ outcome: 'degraded' })),
+    ({ seen, outage }) => {
+      outage.of = 'database';
+      seen.asks.push(ask({ outcome: 'degraded' }));
+    },
   ],
   [
     'a repeated billing notice where the terms allow it',
-    ({ seen, terms }) => (terms.mayRepeatBilling = true) && seen.bids.billed.push('auction'),
+    ({ seen, terms }) => {
+      terms.mayRepeatBilling = true;
+      seen.bids.billed.push('auction');
+    },
   ],
 ])('allows %s', (_name, change) => {
   expect(rulesBrokenBy(change)).toEqual([]);

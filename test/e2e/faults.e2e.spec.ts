@@ -8,7 +8,7 @@ const TIMEOUT_MS = 400_000;
 
 describeWithPrivateKafka('a cluster with two replicas of each service', () => {
   let stage;
-  beforeAll(async () => (stage = await Stage.start()), TIMEOUT_MS);
+  beforeAll(async () => Trial.warmUp((stage = await Stage.start())), TIMEOUT_MS);
   afterAll(() => stage?.stop(), TIMEOUT_MS);
 
   it(

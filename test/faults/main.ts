@@ -50,6 +50,7 @@ async function main(names: string[]): Promise<number> {
   const stage = await starting;
   const results: Result[] = [];
   try {
+    await Trial.warmUp(stage);
     for (const [index, scenario] of chosen.entries()) {
       console.log(`\n${index + 1}/${chosen.length} ${scenario.name}: ${scenario.title}`);
       results.push(await play(stage, scenario));

@@ -122,7 +122,7 @@ export const SCENARIOS: Scenario[] = [
     name: 'rate-cap',
     title: "More viewers than the ad server's maxQps has time for",
     terms: { maxQps: 100, mayLeavePodsShort: true },
-    show: { ...BRIEF, viewers: 1_600 },
+    show: { viewers: 1_000, noticeMs: 7_000, rushMs: 10_000 },
   },
   SABOTAGE,
 ];

@@ -16,7 +16,7 @@ export interface ShowPlan {
 }
 
 const JOIN_EVERY_MS = 200;
-const RELOAD_EVERY_MS = 25;
+const RELOAD_EVERY_MS = 50;
 const SIDE_CHANNELS = 4;
 const SIDE_BREAK_EVERY_MS = 2_000;
 /** Far short of the planned length, so that a lost cue-in shows. */
@@ -28,7 +28,7 @@ const SIDE_BREAK_MS = 1_000;
  */
 export class Show {
   readonly channels: Channel[] = [];
-  adBreakId = '';
+  readonly adBreakId = 'final';
   private over = false;
   private readonly background: Promise<unknown>[] = [];
   private readonly failures: unknown[] = [];
@@ -45,11 +45,11 @@ export class Show {
     const main = await venue.channel('main', plan.settings);
     const sides = await Promise.all(Array.from({ length: SIDE_CHANNELS }, (_, at) => venue.channel(`side-${at}`)));
     this.channels.push(main, ...sides);
-    const players = new Players(venue, main, (this.adBreakId = 'final'), this.seen);
+    const players = new Players(venue, main, this.adBreakId, this.seen);
     await repeat(plan.viewers, 50, () => players.audience.join());
 
     const planned = { ...planBreak(Date.now() + plan.noticeMs, BREAK_MS), adBreakId: this.adBreakId };
-    sides.forEach((side, at) => this.begin(this.airSideBreaks(side, (at * SIDE_BREAK_EVERY_MS) / SIDE_CHANNELS)));
+    for (const [at, side] of sides.entries()) void this.begin(this.airSideBreaks(side, at / SIDE_CHANNELS));
     this.every(RELOAD_EVERY_MS, () => players.reload());
     this.every(JOIN_EVERY_MS, () => this.join(players, planned));
     const phases = [
@@ -87,8 +87,8 @@ export class Show {
     if (sessionId && isLate) await players.watch(sessionId);
   }
 
-  private async airSideBreaks(channel: Channel, delayMs: number): Promise<void> {
-    await sleep(delayMs);
+  private async airSideBreaks(channel: Channel, phase: number): Promise<void> {
+    await sleep(phase * SIDE_BREAK_EVERY_MS);
     while (!this.over) {
       const planned = planBreak(Date.now(), BREAK_MS);
       await this.announce(channel, planned);

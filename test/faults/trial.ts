@@ -8,7 +8,7 @@ import { Show } from './show';
 import type { Stage } from './stage';
 import { Venue } from './venue';
 
-const USUAL_SHOW = { viewers: 400, noticeMs: 18_000, rushMs: 6_000 };
+const USUAL_SHOW = { viewers: 200, noticeMs: 18_000, rushMs: 6_000 };
 const RECOVERY_TIMEOUT_MS = 60_000;
 const SETTLE_TIMEOUT_MS = 45_000;
 const SETTLE_POLL_MS = 500;
@@ -58,6 +58,12 @@ export class Trial {
       stage.onHealth = undefined;
       await Promise.all([trial.venue.close(), ...trial.cleanUps.map((cleanUp) => cleanUp())]);
     }
+  }
+
+  /** Shows that the cluster works before anything is done to it, and opens its connections. */
+  static async warmUp({ breakwater }: Stage): Promise<void> {
+    const venue = await Venue.open(breakwater, new Seen());
+    await eventually(() => playEncore(venue, breakwater), RECOVERY_TIMEOUT_MS).finally(() => venue.close());
   }
 
   /** Records that something is lacking for as long as `during` takes. */

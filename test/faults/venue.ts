@@ -7,6 +7,9 @@ export const BREAK_MS = 30_000;
 /** How long an encoder or a player goes on trying. */
 export const RETRY_FOR_MS = 90_000;
 
+/** Node accepts one connection in each turn of its event loop, so a busy gateway would leave new ones waiting. */
+const READY_CONNECTIONS = 500;
+
 const { fizz, airways, post, motors } = CREATIVES;
 const PARTNER = { capacity: 100_000, latencyMs: 20, failureRate: 0 };
 const thirdOfBreak = <Ad>(ad: Ad) => ({ ...ad, durationMs: BREAK_MS / 3 });
@@ -31,6 +34,7 @@ export class Venue {
     readonly demand: Demand,
   ) {
     this.client = new Client(breakwater.url);
+    this.client.keepReady(READY_CONNECTIONS);
   }
 
   static async open(breakwater: Breakwater, seen: Seen): Promise<Venue> {
