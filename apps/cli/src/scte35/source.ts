@@ -1,4 +1,5 @@
 import { createReadStream } from 'node:fs';
+import { fetch } from 'undici';
 import { CommandError } from '../command';
 
 const MAX_DOWNLOAD_BYTES = 1024 * 1024 * 1024;
