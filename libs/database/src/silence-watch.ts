@@ -10,13 +10,16 @@ const silenceError = (): Error => Object.assign(new Error('The database has stop
 
 /**
  * A server that is frozen, or cut off by the network, refuses nothing, so every query would wait out its own long
- * timeout. This tells such a server from a slow query by asking on a new connection. It then fails what is waiting,
- * and whatever comes next, until the server answers again.
+ * timeout. This tells such a server from a slow query by asking on a connection of its own. It then fails what is
+ * waiting, and whatever comes next, until the server answers again.
  */
 export class SilenceWatch {
   private readonly sockets = new Set<Socket>();
+  /** Opened ahead of need: a busy server can take seconds to make a connection, but not to answer on one. */
+  private probe?: { client: Client; socket: Socket; connected: boolean };
+  private asking = false;
   private silentTicks = 0;
-  private probe?: Socket;
+  private hasGivenUp = false;
 
   constructor(private readonly settings: ClientConfig) {}
 
@@ -31,44 +34,55 @@ export class SilenceWatch {
 
   /** Until the pool has ended. */
   watch(pool: Pool): void {
-    pool.on('release', (error) => error || (this.silentTicks = 0));
+    pool.on('release', (error) => error || this.heard());
     let tickedAt = performance.now();
     const timer = setInterval(() => {
       const wasOnTime = performance.now() - tickedAt < 1.5 * TICK_MS;
       tickedAt = performance.now();
       if (pool.ended) {
         clearInterval(timer);
-        this.probe?.destroy();
-      } else if (pool.totalCount === pool.idleCount && !this.hasGivenUp) this.silentTicks = 0;
+        return void this.probe?.socket.destroy();
+      }
+      if (pool.totalCount === pool.idleCount) this.silentTicks = 0;
       // After a late tick the silence may be our own: the answer may be here, and not yet read.
-      else if (wasOnTime) this.noteSilence();
+      else if (wasOnTime && this.probe?.connected && ++this.silentTicks === GIVE_UP_AFTER) this.giveUp();
+      if (this.hasGivenUp || this.silentTicks >= PROBE_AFTER || (!this.probe && pool.totalCount > 0)) void this.ask();
     }, TICK_MS).unref();
   }
 
-  private get hasGivenUp(): boolean {
-    return this.silentTicks >= GIVE_UP_AFTER;
+  private heard(): void {
+    this.silentTicks = 0;
+    this.hasGivenUp = false;
   }
 
-  private noteSilence(): void {
-    this.silentTicks++;
-    if (this.silentTicks >= PROBE_AFTER && !this.probe) void this.ask();
-    if (this.silentTicks === GIVE_UP_AFTER) for (const socket of this.sockets) socket.destroy(silenceError());
+  private giveUp(): void {
+    this.hasGivenUp = true;
+    for (const socket of this.sockets) socket.destroy(silenceError());
   }
 
-  /** A refusal is an answer too, and the queries will meet it by themselves. */
   private async ask(): Promise<void> {
-    const socket = (this.probe = new Socket().unref());
-    const client = new Client({ ...this.settings, stream: () => socket }).on('error', () => undefined);
+    if (this.asking) return;
+    this.asking = true;
+    const probe = (this.probe ??= this.newProbe());
     try {
-      await client.connect();
-      await client.query('SELECT');
-      this.silentTicks = 0;
+      if (!probe.connected) await probe.client.connect();
+      probe.connected = true;
+      await probe.client.query('SELECT');
+      this.heard();
     } catch (error) {
-      // The driver's own timeouts have no code.
-      if ((error as NodeJS.ErrnoException).code !== undefined) this.silentTicks = 0;
+      probe.socket.destroy();
+      // A refusal is an answer too, which the queries will meet by themselves. The driver's timeouts have no code.
+      if ((error as NodeJS.ErrnoException).code !== undefined) this.heard();
     } finally {
-      void client.end();
-      this.probe = undefined;
+      this.asking = false;
     }
+  }
+
+  private newProbe(): NonNullable<SilenceWatch['probe']> {
+    const socket = new Socket().unref().once('close', () => {
+      if (this.probe?.socket === socket) this.probe = undefined;
+    });
+    const client = new Client({ ...this.settings, stream: () => socket }).on('error', () => undefined);
+    return { client, socket, connected: false };
   }
 }
