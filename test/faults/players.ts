@@ -3,7 +3,7 @@ import { hash } from 'node:crypto';
 import { withDeadline } from '#flow';
 import { Audience, beaconsOf, filledMsOf, sleepUntil } from '../../apps/rehearsal/src';
 import { type Ask, PATIENCE_MS, type Seen } from './evidence';
-import { auctionIn, BREAK_MS, type Channel, RETRY_FOR_MS, type Venue } from './venue';
+import { AD_MS, auctionIn, BREAK_MS, type Channel, RETRY_FOR_MS, type Venue } from './venue';
 
 const ASK_AGAIN_MS = 1_000;
 const PLAYBACK_SPEED = 10;
@@ -23,14 +23,15 @@ export class Players {
     this.audience = new Audience(venue.client, channel);
   }
 
-  /** Asks until there is a pod, and plays it. */
-  async watch(sessionId: string): Promise<void> {
+  /** Asks until there is a pod, and plays it. One who joins during the break is owed only what fits before `endMs`. */
+  async watch(sessionId: string, endMs = Infinity): Promise<void> {
     this.seen.pods.set(sessionId, new Set());
     for (const untilMs = Date.now() + RETRY_FOR_MS; Date.now() < untilMs; await sleep(ASK_AGAIN_MS)) {
       const vast = await withDeadline(this.ask(sessionId), PATIENCE_MS, undefined);
       if (vast === undefined) continue;
       this.served.push(sessionId);
-      if (filledMsOf(vast) < BREAK_MS) this.seen.shortPods++;
+      if (filledMsOf(vast) < Math.min(BREAK_MS, AD_MS * Math.floor((endMs - Date.now()) / AD_MS)))
+        this.seen.shortPods++;
       return this.play(vast);
     }
   }

@@ -84,7 +84,7 @@ export class Show {
   private async join(players: Players, { startMs }: PlannedBreak): Promise<void> {
     const isLate = Date.now() > startMs + JOIN_EVERY_MS;
     const sessionId = await players.audience.join().catch(() => undefined);
-    if (sessionId && isLate) await players.watch(sessionId);
+    if (sessionId && isLate) await players.watch(sessionId, startMs + BREAK_MS);
   }
 
   private async airSideBreaks(channel: Channel, phase: number): Promise<void> {

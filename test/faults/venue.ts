@@ -4,6 +4,7 @@ import type { Breakwater } from '../support/breakwater';
 import type { Seen } from './evidence';
 
 export const BREAK_MS = 30_000;
+export const AD_MS = BREAK_MS / 3;
 /** How long an encoder or a player goes on trying. */
 export const RETRY_FOR_MS = 90_000;
 
@@ -12,7 +13,7 @@ const READY_CONNECTIONS = 500;
 
 const { fizz, airways, post, motors } = CREATIVES;
 const PARTNER = { capacity: 100_000, latencyMs: 20, failureRate: 0 };
-const thirdOfBreak = <Ad>(ad: Ad) => ({ ...ad, durationMs: BREAK_MS / 3 });
+const thirdOfBreak = <Ad>(ad: Ad) => ({ ...ad, durationMs: AD_MS });
 
 export interface Channel {
   network: string;
