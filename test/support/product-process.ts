@@ -2,6 +2,8 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { cleanEnvironment } from './project';
 import { eventually } from './wait';
 
+/** As the `breakwater` command is started. */
+const NODE_FLAGS = ['--max-semi-space-size=64'];
 const MAX_OUTPUT = 200_000;
 const START_TIMEOUT_MS = 120_000;
 
@@ -32,7 +34,7 @@ export class ProductProcess {
   /** Resolves once `/readyz` says so. `env` replaces variables for this start. */
   async start(env: NodeJS.ProcessEnv = {}): Promise<void> {
     const variables = { ...cleanEnvironment(), ...this.env, BREAKWATER_PORT: String(this.port), ...env };
-    const child = (this.child = spawn(process.execPath, this.args, {
+    const child = (this.child = spawn(process.execPath, [...NODE_FLAGS, ...this.args], {
       env: variables,
       stdio: ['ignore', 'pipe', 'pipe'],
     }));

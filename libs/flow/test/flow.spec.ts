@@ -1,4 +1,4 @@
-import { Batcher, chunk, OverloadedError, Repeater, Semaphore, withDeadline } from '#flow';
+import { Batcher, chunk, OverloadedError, Repeater, Semaphore, Turnstile, withDeadline } from '#flow';
 
 describe('Batcher', () => {
   it('joins calls into batches and gives each caller its own result', async () => {
@@ -76,4 +76,17 @@ it('a Semaphore holds work back until there is room, and refuses a queue past it
   ]);
   expect(order).toEqual(['a starts', 'a ends', 'b starts', 'b ends']);
   expect(results[2].reason).toBeInstanceOf(OverloadedError);
+});
+
+it('a Turnstile lets a few through in each turn, in order, and refuses a queue past its bound', async () => {
+  const turnstile = new Turnstile({ perTurn: 2, maxWaiting: 3 });
+  const begun = [];
+  const enter = (name) => turnstile.enter(() => begun.push(name));
+  const afterTurn = () => new Promise((resolve) => setImmediate(() => resolve(begun.join(''))));
+  expect([...'abcdef'].map(enter)).toEqual([true, true, true, true, true, false]);
+  expect(begun.join('')).toBe('ab');
+  expect(await afterTurn()).toBe('abcd');
+  enter('g');
+  expect(await afterTurn()).toBe('abcdeg');
+  expect(turnstile.waitMs).toBe(0);
 });

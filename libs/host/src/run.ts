@@ -1,4 +1,5 @@
 import type { Type } from '@nestjs/common';
+import { setFlagsFromString } from 'node:v8';
 import { collectDefaultMetrics } from 'prom-client';
 import { readSettings, SettingsError } from '#config';
 import { logger, registry } from '#telemetry';
@@ -33,6 +34,8 @@ function stopOnSignal(started: Promise<{ stop(): Promise<void> }>): void {
 export async function runUntilSignal(start: () => Promise<{ stop(): Promise<void> }>): Promise<void> {
   // One lost promise must not take a live event off the air.
   process.on('unhandledRejection', (err) => log.error({ err }, 'unhandled rejection'));
+  // Left alone, V8 lets the heap grow to four times what is live, which with a full cache of pods is gigabytes.
+  setFlagsFromString('--heap-growing-percent=75');
   collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 100 });
   const started = Promise.resolve().then(start);
   stopOnSignal(started);

@@ -1,5 +1,5 @@
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
-import { LoopLag, OverloadedError } from '#flow';
+import { LoopLag, OverloadedError, Turnstile } from '#flow';
 import { counter } from '#telemetry';
 
 const shedTotal = counter('shed_total', 'New sessions and just-in-time decisions refused because of overload.');
@@ -18,11 +18,13 @@ const REFUSAL = new OverloadedError('new work is being refused');
 
 /**
  * Refuses the work that a viewer can ask for again, so that notices, cues, beacons and stored pods keep their speed.
- * It does so while much of that work is in flight and the process is behind: the event loop lags, which is a want of
- * CPU, or jobs overrun their time, which is a queue further on.
+ * It does so while much of that work is in flight and the process is behind: the event loop or the queue of players
+ * lags, which is a want of CPU, or jobs overrun their time, which is a queue further on.
  */
 @Injectable()
 export class Overload implements OnModuleInit, OnModuleDestroy {
+  /** Players' requests go through this, so that they are answered in order and hold up nothing else. */
+  readonly players = new Turnstile({ perTurn: 32, maxWaiting: 50_000 });
   private readonly lag = new LoopLag();
   private readonly jobs = new Set<{ dueAt: number }>();
   private overdue = { count: 0, countedAt: -Infinity };
@@ -44,7 +46,8 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
   /** The error to answer with, if there is no room for more work. */
   refusal(): OverloadedError | undefined {
     if (this.jobs.size < ALWAYS_ADMITTED) return undefined;
-    if (this.lag.ms <= MAX_LAG_MS && this.countOverdue() <= MAX_OVERDUE) return undefined;
+    if (Math.max(this.lag.ms, this.players.waitMs) <= MAX_LAG_MS && this.countOverdue() <= MAX_OVERDUE)
+      return undefined;
     this.refusedAt = performance.now();
     shedTotal.inc();
     return REFUSAL;

@@ -11,6 +11,7 @@ import type {
 } from 'fastify';
 import { type KeyAccess, KeyVerifier } from '#auth';
 import { Config } from '#config';
+import { OverloadedError } from '#flow';
 import { tracer } from '#telemetry';
 import { ApiError, parseInput } from './api-error';
 import { bodyText, DEFAULT_BODY_LIMIT, parseJson } from './body';
@@ -112,7 +113,9 @@ export class Routes implements OnApplicationBootstrap {
       if (request.url.includes('%00')) return done(new ApiError('INVALID_ARGUMENT', 'The URL holds a NUL character'));
       // A supply partner sends a whole audience from one address, and the exchange sheds what it cannot bear.
       const exempt = access === 'supply' || forPartners || isLoopback(request.ip);
-      done(exempt ? undefined : this.addressLimit.check(request.ip, Date.now()));
+      const refusal = exempt ? undefined : this.addressLimit.check(request.ip, Date.now());
+      if (refusal || access !== 'player') return done(refusal);
+      if (!this.overload.players.enter(done)) done(new OverloadedError("too many players' requests are waiting"));
     };
   }
 

@@ -20,8 +20,8 @@ const MAX_SHARED_PODS = 256;
 @Injectable()
 export class DecisionReader {
   private readonly cache: LRUCache<string, DecisionRow>;
-  /** Viewers with the same ads differ only in their values, so one parsed pod serves them all. */
-  private readonly parsedPods = new Map<string, DecidedPod>();
+  /** Viewers with the same ads differ only in their values, so one copy of the pod serves them all. */
+  private readonly sharedPods = new Map<string, { text: string; parsed?: DecidedPod }>();
   private readonly misses = new Batcher<DecisionKey, DecisionRow | undefined>(
     { name: 'decision reads', concurrency: 2 },
     (keys) => this.load(keys),
@@ -51,6 +51,7 @@ export class DecisionReader {
 
   /** For the writer, once the row has been committed. */
   remember(row: DecisionRow): void {
+    row.pod = this.share(row.pod).text;
     this.cache.set(decisionKeyText(row), row);
   }
 
@@ -59,12 +60,17 @@ export class DecisionReader {
   }
 
   private toDecision({ sessionId, breakKey, decidedMs, pod, adValues }: DecisionRow): Decision {
-    let parsed = this.parsedPods.get(pod);
-    if (!parsed) {
-      if (this.parsedPods.size >= MAX_SHARED_PODS) this.parsedPods.clear();
-      this.parsedPods.set(pod, (parsed = JSON.parse(pod) as DecidedPod));
-    }
+    const parsed = (this.share(pod).parsed ??= JSON.parse(pod) as DecidedPod);
     return Object.assign({ sessionId, breakKey, decidedMs, values: JSON.parse(adValues) as string[][] }, parsed);
+  }
+
+  private share(text: string): { text: string; parsed?: DecidedPod } {
+    let shared = this.sharedPods.get(text);
+    if (!shared) {
+      if (this.sharedPods.size >= MAX_SHARED_PODS) this.sharedPods.clear();
+      this.sharedPods.set(text, (shared = { text, parsed: undefined }));
+    }
+    return shared;
   }
 
   private async load(keys: DecisionKey[]): Promise<(DecisionRow | undefined)[]> {

@@ -38,8 +38,10 @@ export const advertiserOf = (ad: Ad): string | undefined => ad.advertiser?.trim(
 
 /** The category codes, each once. One element may list several, between commas. */
 export function categoriesOf({ categories }: Pick<Ad, 'categories'>): string[] {
-  const codes = categories.flatMap(({ code }) => code.split(',')).map((code) => code.trim());
-  return [...new Set(codes.filter(Boolean))];
+  const codes = new Set<string>();
+  for (const { code } of categories) for (const each of code.split(',')) codes.add(each.trim());
+  codes.delete('');
+  return [...codes];
 }
 
 /** What one impression is worth, if the ad states a CPM. */

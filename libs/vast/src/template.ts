@@ -45,25 +45,6 @@ export function splitAd(ad: Ad): { template: Ad; values: string[] } {
   return { template: mapStrings(ad, replace, 'ad', '') as Ad, values };
 }
 
-/** Walks both in the order of `splitAd`, so the values come out in the order of their holes. */
-function collect(part: unknown, shared: unknown, values: string[]): boolean {
-  if (typeof shared === 'string' && typeof part === 'string' && shared.startsWith(MARK)) return values.push(part) > 0;
-  if (typeof shared !== 'object' || typeof part !== 'object' || !shared || !part) return part === shared;
-  if (Array.isArray(shared)) {
-    const sameLength = Array.isArray(part) && part.length === shared.length;
-    return sameLength && shared.every((item, index) => collect(part[index], item, values));
-  }
-  const [own, common] = [part, shared] as [Record<string, unknown>, Record<string, unknown>];
-  for (const key in common) if (!collect(own[key], common[key], values)) return false;
-  return Object.keys(own).every((key) => key in common || own[key] === undefined);
-}
-
-/** The values that make a template of `splitAd` into this ad, if any do. It is far cheaper than splitting again. */
-export function valuesFor(template: Ad, ad: Ad): string[] | undefined {
-  const values: string[] = [];
-  return collect(ad, template, values) ? values : undefined;
-}
-
 export function joinAd(template: Ad, values: readonly string[]): Ad {
   return mapStrings(template, (text) => (text.includes(MARK) ? filler(text)(values) : text), 'ad', '') as Ad;
 }

@@ -6,7 +6,7 @@ import {
   joinAd,
   linearOf,
   splitAd,
-  valuesFor,
+  templateMatcher,
   VAST_VERSIONS,
   vastDocument,
   writeVast,
@@ -14,6 +14,7 @@ import {
 import { sampleVast } from '../../../bench/sample-vast';
 import { adOf, adsIn, EVERYTHING, mediaFile } from './documents';
 
+const valuesFor = (template, ad) => templateMatcher(template)(ad);
 const [everything] = adsIn(EVERYTHING);
 
 const piece = fc.oneof(

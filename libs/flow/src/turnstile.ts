@@ -1,0 +1,41 @@
+/**
+ * Lets only so much work begin in each turn of the event loop, and the rest in the order in which it came. Turns then
+ * stay short under any load, so timers fire, connections are accepted and other work goes by.
+ */
+export class Turnstile {
+  private waiting: { begin: () => void; sinceMs: number }[] = [];
+  private head = 0;
+  private passed = 0;
+
+  constructor(private readonly limits: { perTurn: number; maxWaiting: number }) {}
+
+  /** How long the first in the queue has waited. */
+  get waitMs(): number {
+    const first = this.waiting[this.head];
+    return first ? performance.now() - first.sinceMs : 0;
+  }
+
+  /** False, and `begin` is never called, when the queue is full. */
+  enter(begin: () => void): boolean {
+    if (this.waiting.length - this.head >= this.limits.maxWaiting) return false;
+    if (this.passed < this.limits.perTurn && this.head === this.waiting.length) this.pass(begin);
+    else this.waiting.push({ begin, sinceMs: performance.now() });
+    return true;
+  }
+
+  private pass(begin: () => void): void {
+    if (this.passed++ === 0) setImmediate(() => this.turn());
+    begin();
+  }
+
+  private turn(): void {
+    this.passed = 0;
+    for (let next; this.passed < this.limits.perTurn && (next = this.waiting[this.head]);) {
+      this.head++;
+      this.pass(next.begin);
+    }
+    if (this.head * 2 < this.waiting.length) return;
+    this.waiting = this.waiting.slice(this.head);
+    this.head = 0;
+  }
+}
