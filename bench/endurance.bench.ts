@@ -5,6 +5,8 @@ import { Stage } from './support/stage';
 import { residentMegabytesOf } from './support/usage';
 
 const CHURN = 0.1;
+/** Small enough to fill early in the run, since memory is meant to grow until it is full. */
+const POD_CACHE_MB = 64;
 
 async function databaseBytes(url: string): Promise<number> {
   const database = new Database(url);
@@ -16,11 +18,12 @@ async function databaseBytes(url: string): Promise<number> {
 const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 export const benchmark: Benchmark = {
-  title: '50 breaks in a row, with a tenth of the audience replaced before each (--viewers=N)',
+  title:
+    '50 breaks in a row, with a tenth of the audience replaced before each, and a pod cache of 64 MB (--viewers=N)',
   run({ quick, flags }) {
-    const [breaks, count] = [quick ? 5 : 50, Number(flags.viewers ?? (quick ? 200 : 10_000))];
+    const [breaks, count] = [quick ? 5 : 50, Number(flags.viewers ?? (quick ? 200 : 4_000))];
     return withServers({ kafka: false }, () =>
-      Stage.use({}, async (stage) => {
+      Stage.use({ env: { BREAKWATER_POD_CACHE_MB: String(POD_CACHE_MB) } }, async (stage) => {
         const { product } = stage;
         const viewers = await stage.join(count);
         const bytesBefore = await databaseBytes(product.databaseUrl);

@@ -92,7 +92,7 @@ function figuresOf(label: string, rates: Rates): Figure[] {
 export const benchmark: Benchmark = {
   title: 'prefetch and stored VAST at full speed, in one process and over Kafka (--viewers=N, --mode=process)',
   async run({ quick, flags }) {
-    const [viewers, rounds] = [Number(flags.viewers ?? (quick ? 500 : 30_000)), quick ? 1 : ROUNDS];
+    const [viewers, rounds] = [Number(flags.viewers ?? (quick ? 500 : 15_000)), quick ? 1 : ROUNDS];
     const one = await measure('process', viewers, rounds);
     const figures = [
       ...figuresOf('one process', one),

@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingHttpHeaders, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -22,10 +23,18 @@ export async function listenOnLoopback(server: Server): Promise<Listening> {
   };
 }
 
+/** Below the range that the kernel hands out, and apart for each worker, so that nothing takes it before it is used. */
+const PORTS = { first: 10_000 + 1_000 * (Number(process.env.JEST_WORKER_ID ?? 0) % 20), count: 1_000 };
+let portsTried = randomInt(PORTS.count);
+
 export async function freePort(): Promise<number> {
-  const probe = await listenOnLoopback(createServer());
-  await probe.close();
-  return probe.port;
+  for (;;) {
+    const port = PORTS.first + (portsTried++ % PORTS.count);
+    const probe = createServer().listen(port, '127.0.0.1');
+    if (!(await once(probe, 'listening').catch(() => false))) continue;
+    await once(probe.close(), 'close');
+    return port;
+  }
 }
 
 export interface Call {

@@ -9,9 +9,9 @@ import { DatabaseSetupError, startEmbeddedPostgres } from '#database';
 import { createAdapter, ErrorFilter } from '#http';
 import { logger, setLogLevel, startTracing, tracer } from '#telemetry';
 import { addAcceptors } from './acceptors';
-import { checkPort, listenFailure } from './check-port';
 import { HostModule } from './host.module';
 import { Jobs } from './jobs';
+import { listenFailure, type ReservedPort, reservePort } from './reserve-port';
 
 /** A whole audience may connect within one second. The kernel lowers this to its own cap. */
 const LISTEN_BACKLOG = 16_384;
@@ -58,7 +58,11 @@ async function traceIfAsked({ traceEndpoint, traceServiceName, services, signing
   await startTracing({ endpoint: traceEndpoint, serviceName, secret: signingKey });
 }
 
-async function startApplication(services: Type[], config: Config): Promise<NestFastifyApplication> {
+async function startApplication(
+  services: Type[],
+  config: Config,
+  reserved: ReservedPort,
+): Promise<NestFastifyApplication> {
   const app = await NestFactory.create<NestFastifyApplication>(
     HostModule.hosting(services, config),
     createAdapter(config.trustedProxies),
@@ -68,17 +72,19 @@ async function startApplication(services: Type[], config: Config): Promise<NestF
   app.useGlobalFilters(new ErrorFilter());
   await app.init();
   await app.startAllMicroservices();
-  app.get(Jobs).start();
+  await reserved.release();
   await app.listen({ host: config.host, port: config.port, backlog: LISTEN_BACKLOG }).catch((error: unknown) => {
     throw listenFailure(error, config.host, config.port);
   });
+  app.get(Jobs).start();
   return app;
 }
 
 /** Runs some services, given by name, in this process, with an embedded database unless one is configured. */
 export async function startHost(services: Record<string, Type>, settings: Settings): Promise<RunningHost> {
   setLogLevel(settings.logLevel);
-  const port = await checkPort(settings.host, settings.port);
+  const reserved = await reservePort(settings.host, settings.port);
+  const { port } = reserved;
   const url = localUrl(settings.host, port);
   const postgres = settings.databaseUrl
     ? { url: settings.databaseUrl, stop: () => Promise.resolve() }
@@ -94,7 +100,7 @@ export async function startHost(services: Record<string, Type>, settings: Settin
       },
     );
     await traceIfAsked(config);
-    const app = await startApplication(Object.values(services), config);
+    const app = await startApplication(Object.values(services), config, reserved);
     const acceptors = addAcceptors(app.getHttpServer(), LISTEN_BACKLOG).catch((err: unknown) => {
       log.warn({ err }, 'new connections will be taken slowly under load');
       return undefined;

@@ -14,13 +14,16 @@ export function listenFailure(cause: unknown, host: string, port: number): Setti
   return new SettingsError(`Cannot listen on ${host}:${port}: ${REASONS[code] ?? message}`, { cause });
 }
 
-/** Finds a taken port before the database is started for nothing, and turns port 0 into a real one. */
-export async function checkPort(host: string, port: number): Promise<number> {
-  const probe = createServer((socket) => socket.destroy()).listen(port, host);
-  await once(probe, 'listening').catch((error: unknown) => {
+export interface ReservedPort {
+  port: number;
+  release(): Promise<unknown>;
+}
+
+/** Finds a taken port before the database is started for nothing, and keeps a free one until we can serve on it. */
+export async function reservePort(host: string, port: number): Promise<ReservedPort> {
+  const holder = createServer((socket) => socket.resetAndDestroy()).listen(port, host);
+  await once(holder, 'listening').catch((error: unknown) => {
     throw listenFailure(error, host, port);
   });
-  const bound = (probe.address() as AddressInfo).port;
-  await once(probe.close(), 'close');
-  return bound;
+  return { port: (holder.unref().address() as AddressInfo).port, release: () => once(holder.close(), 'close') };
 }
