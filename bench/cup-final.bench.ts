@@ -36,7 +36,7 @@ function costFigures(run: MeasuredRun): Figure[] {
 }
 
 export const benchmark: Benchmark = {
-  title: '100,000 viewers ask within 10 s, with 60 s of notice; the ad server bears 2,500 requests/s',
+  title: '100,000 viewers ask within 10 s, with 60 s of notice; the ad server bears 2,500 requests/s (--viewers=N)',
   async run({ quick, flags }) {
     const size = quick
       ? { viewers: 1_000, noticeMs: 6_000, rushMs: 1_000 }

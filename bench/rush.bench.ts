@@ -13,7 +13,7 @@ export const benchmark: Benchmark = {
       ...prefetchFigures(early),
       { name: 'ad server calls during the rush', value: early.adServer.duringRush, unit: 'calls', atMost: 0 },
       { name: 'p99 wait', value: early.latencyMs.p99, unit: 'ms' },
-      { name: 'without notice: viewers with a full pod', value: 100 * late.fullShare, unit: '%' },
+      { name: 'without notice: viewers with a full pod within 5 s', value: 100 * late.fullShare, unit: '%' },
       { name: "without notice: ad server's busiest second", value: late.adServer.busiestSecond, unit: 'calls' },
       { name: 'without notice: ad server calls during the rush', value: late.adServer.duringRush, unit: 'calls' },
       { name: 'without notice: p99 wait', value: late.latencyMs.p99, unit: 'ms' },

@@ -42,10 +42,11 @@ export async function measureEvent(plan: EventPlan, { withNotice = true } = {}):
 }
 
 /** What any run with notice has to show. */
-export function prefetchFigures({ fullShare, adServer }: RunResult): Figure[] {
+export function prefetchFigures({ fullShare, lateButFull, viewers, adServer }: RunResult): Figure[] {
   const { busiestSecond, windowMeanPerSecond } = adServer;
   return [
-    { name: 'viewers with a full pod', value: 100 * fullShare, unit: '%', atLeast: 99.9 },
+    { name: 'viewers with a full pod', value: 100 * (fullShare + lateButFull / viewers), unit: '%', atLeast: 99.9 },
+    { name: 'viewers with a full pod within 5 s', value: 100 * fullShare, unit: '%', atLeast: 99.9 },
     { name: "ad server's busiest second", value: busiestSecond, unit: 'calls' },
     { name: "busiest second / the window's mean", value: busiestSecond / windowMeanPerSecond, atMost: 1.2 },
   ];

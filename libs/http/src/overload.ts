@@ -23,8 +23,9 @@ const REFUSAL = new OverloadedError('new work is being refused');
  */
 @Injectable()
 export class Overload implements OnModuleInit, OnModuleDestroy {
-  /** Players' requests go through this, so that they are answered in order and hold up nothing else. */
-  readonly players = new Turnstile({ perTurn: 128, maxWaiting: 50_000 });
+  /** Players' requests go through this, so that they are answered in order and hold up nothing else. No more begin
+   * in a turn than connections can be accepted in one, or viewers with a new connection would wait behind all others. */
+  readonly players = new Turnstile({ perTurn: 32, maxWaiting: 50_000 });
   private readonly lag = new LoopLag();
   private readonly jobs = new Set<{ dueAt: number }>();
   private overdue = { count: 0, countedAt: -Infinity };

@@ -20,6 +20,8 @@ export interface RushResult {
   pods: { full: number; partial: number; empty: number; late: number; failed: number };
   /** From 0 to 1. */
   fullShare: number;
+  /** Of the late pods, those that were full when they came. */
+  lateButFull: number;
   /** The failed requests, by HTTP status or by the reason that there was no answer. */
   failures: Record<string, number>;
   /** From when each request was due to be sent, so that a slow server or generator cannot hide a wait. */
@@ -49,6 +51,7 @@ export async function playRush(plan: RushPlan, fetchPod: (viewer: number) => Pro
   const { viewers, rushMs, signal } = plan;
   const [latencies, lags] = [new Float64Array(viewers), new Float64Array(viewers)];
   const pods = { full: 0, partial: 0, empty: 0, late: 0, failed: 0 };
+  let lateButFull = 0;
   const failures: Record<string, number> = {};
   const slices = Array.from({ length: SLICES }, () => ({ asked: 0, full: 0 }));
 
@@ -58,6 +61,7 @@ export async function playRush(plan: RushPlan, fetchPod: (viewer: number) => Pro
     const waitMs = (latencies[viewer] = performance.now() - dueMs);
     const kind = kindOf(answer, waitMs, plan);
     pods[kind]++;
+    if (kind === 'late' && kindOf(answer, 0, plan) === 'full') lateButFull++;
     if (kind === 'failed') {
       const cause = answer.status === 0 ? answer.body : `HTTP ${answer.status}`;
       failures[cause] = (failures[cause] ?? 0) + 1;
@@ -73,6 +77,7 @@ export async function playRush(plan: RushPlan, fetchPod: (viewer: number) => Pro
     viewers,
     pods,
     fullShare: pods.full / Math.max(1, viewers),
+    lateButFull,
     failures,
     latencyMs: { p50: at(50), p90: at(90), p99: at(99), max: at(100) },
     latencyCurve: CURVE_PERCENTILES.map((percentile) => ({ percentile, ms: at(percentile) })),
