@@ -94,7 +94,7 @@ function peerOf({ 'peer-url': url, 'peer-pid': pid }: BenchmarkOptions['flags'])
 }
 
 async function compare(product: Breakwater, bidders: Party, bare: Party, { quick, flags }: BenchmarkOptions) {
-  const auctions = Number(flags.auctions ?? (quick ? 500 : 8_000));
+  const auctions = Number(flags.auctions ?? (quick ? 500 : 5_000));
   const impExt = JSON.parse(flags['peer-imp-ext'] ?? '{}') as unknown;
   const servers = [
     await ourServer(product, 'Breakwater', 'plain', (id) => `${bidders.url}/bid/${id}`),

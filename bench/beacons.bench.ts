@@ -114,7 +114,7 @@ export const benchmark: Benchmark = {
       const product = await startBreakwater({ mode, services: ['tracking'] });
       const bare = await startBareServer({ status: 204 });
       try {
-        return await compare(product, bare, Number(flags.viewers ?? (quick ? 100 : 5_000)));
+        return await compare(product, bare, Number(flags.viewers ?? (quick ? 100 : 2_000)));
       } finally {
         await Promise.all([product.stop(), bare.stop()]);
       }

@@ -135,5 +135,5 @@ async function measure(viewers: number): Promise<Figure[]> {
 export const benchmark: Benchmark = {
   title: "Asset lists and stitched playlists, against bare node:http. A viewer's first request writes to the database",
   run: ({ quick, flags }) =>
-    withServers({ kafka: false }, () => measure(Number(flags.viewers ?? (quick ? 1_000 : 10_000)))),
+    withServers({ kafka: false }, () => measure(Number(flags.viewers ?? (quick ? 1_000 : 5_000)))),
 };

@@ -31,6 +31,7 @@ export function installAndBuild() {
     run('npm', [
       'ci',
       '--include=dev',
+      '--prefer-offline',
       '--global=false',
       '--dry-run=false',
       '--no-audit',

@@ -35,7 +35,7 @@ export async function runUntilSignal(start: () => Promise<{ stop(): Promise<void
   // One lost promise must not take a live event off the air.
   process.on('unhandledRejection', (err) => log.error({ err }, 'unhandled rejection'));
   // Left alone, V8 lets the heap grow to four times what is live, which with a full cache of pods is gigabytes.
-  setFlagsFromString('--heap-growing-percent=75');
+  setFlagsFromString('--heap-growing-percent=200');
   collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 100 });
   const started = Promise.resolve().then(start);
   stopOnSignal(started);

@@ -17,13 +17,11 @@ export const AD_MANAGER_MASK: MaskRules = {
 
 const idSchema = newBreakIdSchema.regex(/^[a-z\d-]{1,63}$/, 'must be at most 63 lowercase letters, digits and hyphens');
 
-const bodySchema = noticeSchema
-  .pick(SHARED)
-  .extend({
-    ...ignored(...OUTPUT_ONLY),
-    adBreakId: optionalText(idSchema),
-    duration: noticeSchema.shape.expectedDuration,
-  });
+const bodySchema = noticeSchema.pick(SHARED).extend({
+  ...ignored(...OUTPUT_ONLY),
+  adBreakId: optionalText(idSchema),
+  duration: noticeSchema.shape.expectedDuration,
+});
 
 export const adManagerBodySchema = protoJson(bodySchema);
 export const adManagerPatchSchema = protoJson(bodySchema.partial().extend(ignored('adBreakId')));

@@ -34,6 +34,8 @@ export async function startTemporaryBreakwater(demandUrl: string): Promise<Tempo
       BREAKWATER_ALLOW_HOSTS: new URL(demandUrl).host,
       BREAKWATER_LOG_LEVEL: 'error',
     },
+    // As the `breakwater` command is started.
+    execArgv: ['--max-semi-space-size=64'],
     stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
     // Ctrl-C is for us alone, so that we can finish with it before it stops.
     detached: true,
