@@ -2,8 +2,8 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { cleanEnvironment } from './project';
 import { eventually } from './wait';
 
-/** As the `breakwater` command is started. */
-const NODE_FLAGS = ['--max-semi-space-size=64'];
+/** Benchmarks start it as the `breakwater` command does. Tests start many at once, and spare the memory. */
+const NODE_FLAGS = process.env.JEST_WORKER_ID ? [] : ['--max-semi-space-size=64'];
 const MAX_OUTPUT = 200_000;
 const START_TIMEOUT_MS = 120_000;
 

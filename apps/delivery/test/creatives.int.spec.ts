@@ -82,7 +82,9 @@ describeWithFfmpeg('creative packaging', () => {
       hidden: { code: 'REFUSED_ADDRESS' },
     });
     expect(outsider.calls()).toEqual([]);
-    expect(readdirSync(join(stage.folder, 'media'))).toEqual([]);
+    // Slate may be packaged meanwhile, in a folder named by its hash. No download or draft may be left.
+    const debris = () => readdirSync(join(stage.folder, 'media')).filter((name) => !/^[0-9a-f]{40}$/.test(name));
+    await eventually(() => expect(debris()).toEqual([]));
     await eventually(async () => {
       await show.warm();
       expect(stage.partner.calls('/files/missing')).toHaveLength(2);
