@@ -29,8 +29,22 @@ const mediaFileSchema = z.preprocess(
 );
 
 const TRACKED_EVENTS = [
-  ...['impression', 'click', 'error', 'creativeView', 'start', 'firstQuartile', 'midpoint', 'thirdQuartile'],
-  ...['complete', 'pause', 'resume', 'rewind', 'mute', 'unmute', 'skip', 'closeLinear'],
+  'impression',
+  'click',
+  'error',
+  'creativeView',
+  'start',
+  'firstQuartile',
+  'midpoint',
+  'thirdQuartile',
+  'complete',
+  'pause',
+  'resume',
+  'rewind',
+  'mute',
+  'unmute',
+  'skip',
+  'closeLinear',
 ];
 
 const ALIASES = {

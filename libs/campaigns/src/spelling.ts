@@ -3,12 +3,15 @@ import { z } from 'zod';
 export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-/** Gives fields their own names. An alias that comes beside its field stays, and is then refused as unknown. */
+/** Gives fields their own names. An alias of a field that is already given stays, and is then refused as unknown. */
 export function renamed(input: unknown, aliases: Record<string, string>): unknown {
   if (!isObject(input)) return input;
+  const given = new Set(Object.keys(input));
   const nameOf = (key: string): string => {
     const name = Object.hasOwn(aliases, key) ? aliases[key] : undefined;
-    return name === undefined || name in input ? key : name;
+    if (name === undefined || given.has(name)) return key;
+    given.add(name);
+    return name;
   };
   return Object.fromEntries(Object.entries(input).map(([key, value]) => [nameOf(key), value]));
 }

@@ -58,6 +58,14 @@ describe('settings', () => {
   ])('refuse %j', (fields, path) => {
     expect(parse(fields).error.issues.map((issue) => issue.path.join('.'))).toEqual([path]);
   });
+
+  it.each([
+    [{ targeting: { device: 'ctv', deviceTypes: 'phone' } }, 'device'],
+    [{ targeting: { device: 'ctv', devices: 'phone' } }, 'devices'],
+    [{ frequencyCap: { count: 2, max: 50 } }, 'max'],
+  ])('refuse one field under two names: %j', (fields, extra) => {
+    expect(parse(fields).error?.issues).toMatchObject([{ code: 'unrecognized_keys', keys: [extra] }]);
+  });
 });
 
 describe('whyExcluded', () => {
