@@ -1,6 +1,6 @@
 export { type Channel, type ChannelSettings, channelSettingsSchema } from './channel';
 export { type AdServer, type Bidder } from './demand';
-export { channelParamsSchema, headersSchema, httpUrlSchema, nameSchema, networkParamsSchema } from './fields';
+export { type ChannelName, channelParamsSchema, httpUrlSchema, nameSchema, networkParamsSchema } from './fields';
 export { type PodRules } from './pod-rules';
 export { channelInputSchema, type ChannelInput, keepSecrets, withoutSecrets } from './secrets';
 export { signalOptionsOf } from './cues';

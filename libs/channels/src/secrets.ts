@@ -2,10 +2,9 @@ import { z } from 'zod';
 import { type ChannelSettings, channelSettingsSchema, sourceList } from './channel';
 import { adServerSchema, bidderSchema } from './demand';
 
-/**
- * A secret is never read back. A marker stands in its place, and sending the marker back keeps the secret, so that
- * a channel can be read, edited and PUT.
- */
+// A secret is never read back. A marker stands in its place, and sending the marker back keeps the secret, so that
+// a channel can be read, edited and PUT.
+
 const headersSet = z
   .array(z.string())
   .optional()

@@ -2,7 +2,7 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import type { Settings } from './settings';
 
 /** The settings that start-up fills in when they were left unset. */
-export interface Resolved {
+interface Resolved {
   databaseUrl: string;
   adminKey: string;
   signingKey: string;

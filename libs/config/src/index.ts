@@ -1,4 +1,4 @@
-export { Config, ConfigModule, type Resolved } from './config';
+export { Config, ConfigModule } from './config';
 export type { KafkaSettings } from './kafka-settings';
 export { readSecrets, resolveSecrets, writeSecrets } from './secrets';
 export { readSettings, SettingsError, VARIABLES, type Settings } from './settings';

@@ -69,4 +69,3 @@ export const deviceSchema = anySpelling(
 );
 
 export type Device = z.output<typeof deviceSchema>;
-export type Eid = z.output<typeof eid>;

@@ -4,7 +4,7 @@ import { isUsSection, splitGpp, TCF_EU_SECTION, usPrivacyOptsOut, usSectionOptsO
 import { MAX_CONSENT_LENGTH, type Privacy } from './privacy';
 import { tcfAllows } from './tcf';
 
-export type RestrictionReason =
+type RestrictionReason =
   | 'coppa'
   | 'limit_ad_tracking'
   | 'gdpr_consent_missing'
@@ -21,7 +21,7 @@ export interface ConsentVerdict {
   reasons: RestrictionReason[];
 }
 
-export interface ConsentOptions {
+interface ConsentOptions {
   /** The recipient's id in the TCF Global Vendor List. Without one, only the purposes are checked. */
   vendorId?: number;
   /** The viewer's country. It decides whether GDPR applies when no signal says. */

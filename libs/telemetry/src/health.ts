@@ -3,7 +3,7 @@ import { withDeadline } from '#flow';
 
 const CHECK_TIMEOUT_MS = 2_000;
 
-export interface HealthReport {
+interface HealthReport {
   ready: boolean;
   /** `ok`, or what is wrong. */
   checks: Record<string, string>;

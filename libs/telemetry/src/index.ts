@@ -1,5 +1,5 @@
-export { Health, type HealthReport } from './health';
-export { logger, setLogLevel, type Logger } from './logger';
+export { Health } from './health';
+export { logger, setLogLevel } from './logger';
 export { boundedLabel, counter, gauge, histogram, onScrape, registry } from './metrics';
 export { TelemetryModule } from './telemetry.module';
 export { startTracing, type Tracer, tracer } from './tracing/tracer';

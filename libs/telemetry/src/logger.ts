@@ -1,7 +1,5 @@
 import pino, { type Logger } from 'pino';
 
-export type { Logger };
-
 /** Only an error's identity is logged: drivers attach queries, URLs and connection settings to theirs. */
 function describeError(error: unknown, depth = 0): unknown {
   if (!(error instanceof Error)) return String(error);

@@ -1,1 +1,2 @@
 export { decodeText, TextEncodingError, charsetOf } from './decode-text';
+export { storable, storableJson } from './storable';

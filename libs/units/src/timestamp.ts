@@ -11,6 +11,9 @@ export function nanosecondDigits(decimals = ''): string {
 
 export const formatTime = (timeMs: number): string => new Date(timeMs).toISOString().replace('.000Z', 'Z');
 
+export const formatOptionalTime = (timeMs?: number): string | undefined =>
+  timeMs === undefined ? undefined : formatTime(timeMs);
+
 function inUtc(text: string): string | undefined {
   const [, date, time, decimals, offset] = RFC_3339.exec(text) ?? [];
   const timeMs = Date.parse(`${date}T${time}${offset}`);

@@ -9,7 +9,7 @@ export const SIGNATURE = Buffer.from('Breakwater backup 1\n');
 const LENGTH_BYTES = 4;
 const MAX_FRAME_BYTES = 64 * 1024 * 1024;
 
-export const manifestSchema = z.object({
+const manifestSchema = z.object({
   createTime: z.iso.datetime(),
   migrations: z.array(z.string()),
   secrets: z.object({ adminKey: z.string(), signingKey: z.string() }).optional(),

@@ -1,14 +1,13 @@
 import { z } from 'zod';
+import { storable } from '#text';
 import { parseLeniently } from '../lenient';
 
-export const MAX_BIDS = 100;
+const MAX_BIDS = 100;
 const MAX_URL_LENGTH = 8_192;
 const MAX_LABEL_LENGTH = 256;
 
 /** Ends up in reports, so it is cut to size and made fit for a database. */
-const label = z
-  .string()
-  .overwrite((text) => text.slice(0, MAX_LABEL_LENGTH).toWellFormed().replaceAll('\0', '').trim());
+const label = z.string().overwrite((text) => storable(text, MAX_LABEL_LENGTH).trim());
 const labels = z.array(label).max(64).optional();
 const codes = z.array(z.number()).max(64).optional();
 const url = z.string().trim().max(MAX_URL_LENGTH).optional();
