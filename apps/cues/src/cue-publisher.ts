@@ -4,13 +4,13 @@ import { type Carrier, type Envelope, envelope } from '#events';
 import type { Marker } from '#markers';
 import { ADVERTISEMENT_STARTS } from '#scte35';
 import { counter } from '#telemetry';
+import { storable } from '#text';
 
 const MAX_MARKER_ID = 200;
 /** A break that starts before this also ends in a year that can be stored and written. */
 const MAX_TIME_MS = Date.UTC(9000, 0);
 
 const signals = counter('cue_signals_total', 'Signals that were taken in.', ['carrier', 'kind']);
-export const cueFaults = counter('cue_faults_total', 'Cues and markers that could not be read.', ['carrier', 'code']);
 
 /** Of the cue-outs in one section, the one that the others lie within opens the break, so it goes first. */
 function outermostFirst(markers: Marker[]): Marker[] {
@@ -28,9 +28,6 @@ function outermostFirst(markers: Marker[]): Marker[] {
     outs.sort((a, b) => isOneAd(a) - isOneAd(b) || (b.durationMs ?? 0) - (a.durationMs ?? 0)),
   );
 }
-
-/** PostgreSQL can store neither a NUL nor half of a surrogate pair. */
-const storable = (text: string): string => text.slice(0, MAX_MARKER_ID).replaceAll('\0', '').toWellFormed();
 
 export const isTime = (timeMs?: number): timeMs is number =>
   timeMs !== undefined && timeMs >= 0 && timeMs <= MAX_TIME_MS;
@@ -51,7 +48,7 @@ export function cueEvents(
         scte35,
         startMs: isTime(startMs) ? Math.round(startMs) : undefined,
         durationMs,
-        markerId: id === undefined ? undefined : storable(id),
+        markerId: id === undefined ? undefined : storable(id, MAX_MARKER_ID),
         event: signal && { source: signal.source, id: signal.eventId, segmentationTypeId: signal.segmentationTypeId },
         ptsTicks: signal?.ptsTicks,
         mediaSequence,

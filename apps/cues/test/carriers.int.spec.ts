@@ -1,18 +1,12 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { encodeCue, mpegCrc32, privateCommand, spliceInsert } from '#scte35';
+import { cuePackets, id3Packets, transportStream } from '../../../libs/markers/test/samples';
 import { type Breakwater, startBreakwater } from '../../../test/support/breakwater';
 import { readCorpus } from '../../../test/support/corpus';
 import { describeWithCorpus } from '../../../test/support/describe-if';
 import { type Partner, startPartner } from '../../../test/support/loopback';
-import {
-  id3Tag,
-  pcrPacket,
-  pesPackets,
-  Pid,
-  sectionPackets,
-  tablePackets,
-} from '../../../test/support/transport-stream';
+import { id3Tag, pcrPacket, tablePackets } from '../../../test/support/transport-stream';
 import { eventually } from '../../../test/support/wait';
 import { cueIn, cueOut, inSeconds, newChannel, secondsOf } from '../../breaks/test/fixtures';
 import { dated, playlist, watchedChannel } from './origin';
@@ -30,7 +24,7 @@ const hex = (cue: string) => `0x${bytes(cue).toString('hex')}`;
 const post = ({ path }, body, type = 'application/octet-stream', route = 'cues') =>
   api.request('POST', `${path}/${route}`, { body, headers: { 'content-type': type } });
 const stream = (nowSeconds: number, ...cues: string[]) =>
-  Buffer.concat([tablePackets(), pcrPacket(nowSeconds * 90_000), sectionPackets(Pid.cues, ...cues.map(bytes))].flat());
+  transportStream(tablePackets(), pcrPacket(nowSeconds * 90_000), cuePackets(...cues.map(bytes)));
 const esam = (cue: string, utcPoint: string) =>
   `<SignalProcessingEvent><AcquiredSignal acquisitionPointIdentity="p" acquisitionSignalID="s1"><UTCPoint utcPoint="${utcPoint}"/>` +
   `<BinaryData signalType="SCTE35">${cue}</BinaryData></AcquiredSignal></SignalProcessingEvent>`;
@@ -107,7 +101,7 @@ describe('cues that are sent to us', () => {
     const channel = await newChannel(api);
     const now = Date.now();
     const tag = id3Tag('TXXX', Buffer.from(`\x03SCTE35\0${cueOut(1, 30)}`));
-    const file = Buffer.concat([tablePackets(), pcrPacket(0), pesPackets(Pid.id3, 4 * 90_000, tag)].flat());
+    const file = transportStream(tablePackets(), pcrPacket(0), id3Packets(4 * 90_000, tag));
     await post(channel, file, 'video/mp2t', `cues?startTime=${inSeconds(0, now)}`);
     expect(await spans(channel, now)).toEqual([[4, 30]]);
   });

@@ -1,6 +1,6 @@
 import type { Scte35ErrorCode } from '#scte35';
 
-export type FaultCode =
+type FaultCode =
   | Scte35ErrorCode
   | 'BAD_VALUE'
   | 'MISSING_VALUE'
@@ -15,6 +15,12 @@ export interface Fault {
   /** Such as `line 12` or `packet 3 (PID 600)`. */
   where: string;
   message: string;
+}
+
+/** What was read from a source, and what could not be. */
+export interface Findings<M> {
+  markers: M[];
+  faults: Fault[];
 }
 
 export type ReportFault = (code: FaultCode, message: string) => void;
@@ -41,7 +47,7 @@ export class FaultLog {
 /** Outside text, made short and printable for a message. */
 export const quote = (text: string): string => JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 
-export type MarkerErrorCode = 'MARKERS_TOO_LARGE' | 'MARKERS_UNREADABLE' | 'MARKERS_WRONG_DOCUMENT';
+type MarkerErrorCode = 'MARKERS_TOO_LARGE' | 'MARKERS_UNREADABLE' | 'MARKERS_WRONG_DOCUMENT';
 
 /** The document as a whole cannot be used. */
 export class MarkerError extends Error {

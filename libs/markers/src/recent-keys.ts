@@ -1,14 +1,9 @@
-import type { Fault } from './faults';
+import type { Findings } from './faults';
 import type { KeyedMarker } from './marker';
 
 /** A cache in front of an origin may serve an older copy for a few polls, bringing back a marker that had gone. */
 const REMEMBERED_POLLS = 30;
 const MAX_KEYS = 200_000;
-
-export interface Findings<M> {
-  markers: M[];
-  faults: Fault[];
-}
 
 /** Remembers what recent polls of one manifest held, and lets through only what is new. */
 export class RecentKeys {

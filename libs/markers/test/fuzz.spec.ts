@@ -11,14 +11,7 @@ import {
   writeEsamReply,
 } from '#markers';
 import { parseXml } from '#xml';
-import {
-  id3Tag,
-  pcrPacket,
-  pesPackets,
-  Pid,
-  sectionPackets,
-  tablePackets,
-} from '../../../test/support/transport-stream';
+import { id3Tag, pcrPacket, tablePackets } from '../../../test/support/transport-stream';
 import {
   at,
   base64,
@@ -26,15 +19,18 @@ import {
   cueCancel,
   cueIn,
   cueOut,
+  cuePackets,
   DATED,
   emsg,
   esam,
   eventStream,
   hex,
+  id3Packets,
   mpd,
   playlist,
   range,
   segmentationCue,
+  transportStream,
 } from './samples';
 
 const cue = cueOut(1, 12, { ptsTime: 90_000 });
@@ -68,7 +64,7 @@ function damaged(sample, replacement) {
 }
 const damagedText = (sample) =>
   damaged(sample, fc.constantFrom('', '0', '-', '.', ',', '"', '=', '\n', 'é', '9'.repeat(15), '1e999'));
-const damagedBytes = (parts) => damaged(fc.constant(Buffer.concat(parts.flat())), fc.uint8Array({ maxLength: 3 }));
+const damagedBytes = (parts) => damaged(fc.constant(transportStream(...parts)), fc.uint8Array({ maxLength: 3 }));
 
 function expectSound({ markers, breaks = pairBreaks(markers) }) {
   const numbers = [...markers, ...breaks].flatMap(Object.values).filter((value) => typeof value === 'number');
@@ -117,16 +113,13 @@ describe('on damaged input', () => {
     ],
     [
       'the transport stream reader',
-      damagedBytes([tablePackets(), pcrPacket(0), sectionPackets(Pid.cues, ...Array(9).fill(cue)), tablePackets()]),
+      damagedBytes([tablePackets(), pcrPacket(0), cuePackets(...Array(9).fill(cue)), tablePackets()]),
       (bytes) => new TransportStreamReader().pushDatagram(bytes, 0),
     ],
     [
       'the ID3 reader',
       damagedBytes([id3Tag('TXXX', Buffer.from(`\x03\0${base64(cue)}`))]),
-      (tag) =>
-        new TransportStreamReader().push(
-          Buffer.concat([...tablePackets(), pcrPacket(0), ...pesPackets(Pid.id3, 0, tag)]),
-        ),
+      (tag) => new TransportStreamReader().push(transportStream(tablePackets(), pcrPacket(0), id3Packets(0, tag))),
     ],
   ])('%s gives sound markers or a typed error', (_name, inputs, read) => {
     let withMarkers = 0;

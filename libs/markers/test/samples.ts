@@ -1,4 +1,5 @@
 import { encodeCue, spliceInsert, timeSignal } from '#scte35';
+import { pesPackets, Pid, sectionPackets } from '../../../test/support/transport-stream';
 
 export const T0 = Date.parse('2030-05-01T20:00:00Z');
 export const at = (seconds) => new Date(T0 + seconds * 1000).toISOString();
@@ -71,6 +72,11 @@ export function emsg({
   const body = Buffer.concat([Buffer.from('emsg'), Buffer.of(version, 0, 0, 0), ...fields, cue]);
   return Buffer.concat([words(body.length + 4), body]);
 }
+
+/** A transport stream, from packets and lists of packets. */
+export const transportStream = (...parts) => Buffer.concat(parts.flat());
+export const cuePackets = (...cues) => sectionPackets(Pid.cues, ...cues);
+export const id3Packets = (ptsTicks, tag) => pesPackets(Pid.id3, ptsTicks, tag);
 
 /** Each break as its start and end in seconds. */
 export const spans = (breaks) =>

@@ -14,7 +14,7 @@ export const cueInputSchema = z.strictObject({
   startTime: timestampSchema.nullish().describe('When the splice happens. On receipt by default.'),
 });
 
-export type CueBody =
+type CueBody =
   { form: 'cue'; cue: string | Buffer; startTime?: string } | { form: 'esam' | 'transportStream'; bytes: Buffer };
 
 /** The first mark of a text in any encoding: byte-order marks, blanks and the zeros of UTF-16 are skipped. */

@@ -1,7 +1,7 @@
 import { Body, Controller, Param, Post, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { type Channel, channelParamsSchema, signalOptionsOf } from '#channels';
+import { type Channel, type ChannelName, channelParamsSchema, signalOptionsOf } from '#channels';
 import { ApiError, bodyBytes, Route } from '#http';
 import { readCue } from '#markers';
 import { ChannelReader } from '#readers';
@@ -9,7 +9,8 @@ import { charsetOf } from '#text';
 import { timestampSchema } from '#units';
 import { isTime } from '../cue-publisher';
 import { cueInputSchema, MAX_DOCUMENT_BYTES, readCueBody } from './cue-body';
-import { IntakeService, receiptSchema, refusing, signalSchema, signalView } from './intake.service';
+import { IntakeService, refusing } from './intake.service';
+import { receiptSchema, signalSchema, signalView } from './receipt';
 
 const MAX_UPLOAD_BYTES = 64 * 1024 * 1024;
 const EXAMPLE = { scte35: '/DAlAAAAAAAAAP/wFAUAAABJf+//3NZQAP4AUmXAAAEAAAAArtNFIQ==' };
@@ -18,8 +19,6 @@ const ESAM_EXAMPLE = `<SignalProcessingEvent xmlns="urn:cablelabs:iptvservices:e
     <sig:BinaryData signalType="SCTE35">${EXAMPLE.scte35}</sig:BinaryData>
   </AcquiredSignal>
 </SignalProcessingEvent>`;
-
-type ChannelName = z.output<typeof channelParamsSchema>;
 
 const querySchema = z.object({
   startTime: timestampSchema.optional().describe("The splice's time, or the time at which a transport stream begins."),

@@ -1,37 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { z } from 'zod';
 import { type Channel, signalOptionsOf } from '#channels';
 import type { Carrier } from '#events';
 import { ApiError } from '#http';
 import { type Fault, type Findings, type Marker, MarkerError, readCue, readEsamEvent, writeEsamReply } from '#markers';
 import { Scte35Error } from '#scte35';
-import { formatDuration, formatTime } from '#units';
-import { cueEvents, cueFaults, CuePublisher } from '../cue-publisher';
+import { cueFaults } from '../cue-faults';
+import { cueEvents, CuePublisher } from '../cue-publisher';
 import { MAX_UPLOAD_SIGNALS, readUpload } from './read-upload';
-
-export const faultSchema = z.object({ code: z.string(), where: z.string(), message: z.string() });
-
-export const signalSchema = z.object({
-  kind: z.enum(['out', 'in', 'cancel', 'notice']),
-  eventId: z.int().optional(),
-  segmentationTypeId: z.int().optional(),
-  startTime: z.string().optional().describe('Absent when the signal takes effect on receipt.'),
-  duration: z.string().optional(),
-});
-
-export const receiptSchema = z.object({
-  signals: z.array(signalSchema).describe('What the cues ask of breaks. Empty for a cue that asks nothing.'),
-  faults: z.array(faultSchema).describe('The parts of a transport stream that could not be read.'),
-});
-type Receipt = z.output<typeof receiptSchema>;
-
-export const signalView = ({ kind, signal, startMs, durationMs }: Marker): z.output<typeof signalSchema> => ({
-  kind,
-  eventId: signal?.eventId,
-  segmentationTypeId: signal?.segmentationTypeId,
-  startTime: startMs === undefined ? undefined : formatTime(startMs),
-  duration: durationMs === undefined ? undefined : formatDuration(durationMs),
-});
+import { type Receipt, signalView } from './receipt';
 
 /** Turns a cue or a document that cannot be read into a 400 that names the fault. */
 export function refusing<Result>(field: string, read: () => Result, carrier?: Carrier): Result {

@@ -1,15 +1,18 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type Fault, type Findings, type Marker, TransportStreamReader, type TransportStreamMarker } from '#markers';
+import {
+  type Fault,
+  type Findings,
+  isOnStreamClock,
+  type Marker,
+  TransportStreamReader,
+  type TransportStreamMarker,
+} from '#markers';
 import type { SignalOptions } from '#scte35';
 
 /** Read between turns of the event loop, so that a large file holds up no other request. */
 const CHUNK_BYTES = 1024 * 1024;
 const MAX_FAULTS = 100;
 export const MAX_UPLOAD_SIGNALS = 1_000;
-/** Cues come seconds ahead. One this far off was stamped on some other clock than the stream's. */
-const FAR_MS = 10 * 60_000;
-
-export const isOnStreamClock = ({ leadMs }: TransportStreamMarker): boolean => Math.abs(leadMs ?? 0) <= FAR_MS;
 
 /** The cues of a transport stream whose first moment is `beginsMs`. It stops once it has found too many. */
 export async function readUpload(

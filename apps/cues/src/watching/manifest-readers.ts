@@ -1,7 +1,7 @@
 import { DashWatcher, type Findings, HlsWatcher, type Marker, MarkerError, mediaPlaylistUri } from '#markers';
 import type { SignalOptions } from '#scte35';
 
-export type Fetch = (url: string) => Promise<{ url: string; body: Buffer }>;
+type Fetch = (url: string) => Promise<{ url: string; body: Buffer }>;
 
 export interface Reading extends Findings<Marker> {
   ended: boolean;

@@ -1,16 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { REPLICA_ID } from '#bus';
 import { Database } from '#database';
+import { storableJson } from '#text';
 import type { Source } from './source';
 import { type SourceHealth, WATCH_STATES } from './source-health';
 
 /** How long a source goes unwatched when its replica dies. */
 const LEASE_SECONDS = 5;
 const STARTING: SourceHealth = { state: 'starting', faults: [] };
-
-/** Faults quote outside text, which may hold what PostgreSQL cannot store. */
-const storable = (_key: string, value: unknown): unknown =>
-  typeof value === 'string' ? value.replaceAll('\0', '').toWellFormed() : value;
 
 /** Which replica watches which source. Times are the database's, so that replicas' clocks do not matter. */
 @Injectable()
@@ -37,7 +34,7 @@ export class SourceLeases {
        WHERE held.holder = $2 OR held.lease_until < now()
           OR array_position($4::text[], excluded.state) > array_position($4::text[], held.state)
        RETURNING fingerprint`,
-      [JSON.stringify(rows, storable), REPLICA_ID, LEASE_SECONDS, WATCH_STATES],
+      [storableJson(rows), REPLICA_ID, LEASE_SECONDS, WATCH_STATES],
     );
     return new Set(held.map(({ fingerprint }) => fingerprint));
   }

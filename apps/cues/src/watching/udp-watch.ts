@@ -1,9 +1,8 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
-import { type Findings, TransportStreamReader, type TransportStreamMarker } from '#markers';
+import { type Findings, isOnStreamClock, TransportStreamReader, type TransportStreamMarker } from '#markers';
 import { formatTime } from '#units';
-import { isOnStreamClock } from '../intake/read-upload';
 import { isMulticast, type Source, type UdpPlace } from './source';
 import { Watch } from './watch';
 

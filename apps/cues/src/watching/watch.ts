@@ -3,7 +3,8 @@ import { Repeater } from '#flow';
 import type { Findings, Marker } from '#markers';
 import { logger } from '#telemetry';
 import { formatTime } from '#units';
-import { cueEvents, cueFaults, type CuePublisher } from '../cue-publisher';
+import { cueFaults } from '../cue-faults';
+import { cueEvents, type CuePublisher } from '../cue-publisher';
 import type { Source } from './source';
 import type { SourceHealth, WatchState } from './source-health';
 

@@ -1,7 +1,7 @@
 import { Controller, Get, Param } from '@nestjs/common';
 import { z } from 'zod';
 import { OnEvents } from '#bus';
-import { channelParamsSchema } from '#channels';
+import { type ChannelName, channelParamsSchema } from '#channels';
 import { carrierSchema } from '#events';
 import { Route } from '#http';
 import { ChannelReader } from '#readers';
@@ -29,7 +29,7 @@ export class WatchingController {
     params: channelParamsSchema,
     response: statusSchema,
   })
-  async status(@Param() name: z.output<typeof channelParamsSchema>): Promise<z.output<typeof statusSchema>> {
+  async status(@Param() name: ChannelName): Promise<z.output<typeof statusSchema>> {
     const sources = sourcesOf(await this.channels.named(name));
     return {
       sources: await Promise.all(

@@ -1,8 +1,7 @@
 import type { SignalOptions } from '#scte35';
 import { tryCue } from '../cue-markers';
-import { FaultLog } from '../faults';
+import { FaultLog, type Findings } from '../faults';
 import type { KeyedMarker } from '../marker';
-import type { Findings } from '../recent-keys';
 import { eventMarkers, isScte35Scheme } from './event-markers';
 
 const MAX_BOXES = 10_000;

@@ -7,7 +7,7 @@ export const isScte35Scheme = (schemeIdUri = ''): boolean => /^urn:scte:scte35:/
 const UNKNOWN_DURATION = 0xffffffff;
 
 /** An event from the MPD or from a segment. */
-export interface DashEvent {
+interface DashEvent {
   id?: string;
   offsetMs: number;
   duration?: number;

@@ -1,10 +1,10 @@
 import type { SignalOptions } from '#scte35';
 import { attribute, children, descendants, textOf, type XmlElement } from '#xml';
 import { readCue, reportingRefusal } from '../cue-markers';
-import { addMarkers, FaultLog, MarkerError, quote, type ReportFault } from '../faults';
+import { addMarkers, FaultLog, type Findings, MarkerError, quote, type ReportFault } from '../faults';
 import { shifted, type KeyedMarker } from '../marker';
 import { breakEdges, pairBreaks, type Break } from '../pair-breaks';
-import { RecentKeys, type Findings } from '../recent-keys';
+import { RecentKeys } from '../recent-keys';
 import { dateAsMs, isoDurationAsMs, wholeNumber } from '../values';
 import { encodeXmlCue } from '../xml-cue';
 import { attributeReader, readXmlRoot } from '../xml-document';
@@ -12,7 +12,7 @@ import { eventMarkers, isScte35Scheme } from './event-markers';
 
 const MAX_EVENTS = 10_000;
 
-export interface DashScan extends Findings<KeyedMarker> {
+interface DashScan extends Findings<KeyedMarker> {
   breaks: Break<KeyedMarker>[];
   /** How often the origin asks to be polled. */
   minimumUpdatePeriodMs?: number;

@@ -1,9 +1,8 @@
 import type { SignalOptions } from '#scte35';
 import { attribute, child, children, descendants, textOf, type XmlElement } from '#xml';
 import { readCue, reportingRefusal } from '../cue-markers';
-import { FaultLog, MarkerError, type ReportFault } from '../faults';
+import { FaultLog, type Findings, MarkerError, type ReportFault } from '../faults';
 import type { Marker } from '../marker';
-import type { Findings } from '../recent-keys';
 import { dateAsMs, wholeNumber } from '../values';
 import { encodeXmlCue } from '../xml-cue';
 import { attributeReader, readXmlRoot } from '../xml-document';
@@ -26,7 +25,7 @@ export interface EsamEvent extends Findings<Marker> {
   signals: AcquiredSignal[];
 }
 
-export interface EsamOptions extends SignalOptions {
+interface EsamOptions extends SignalOptions {
   /** From the Content-Type header. */
   charset?: string;
 }

@@ -1,10 +1,11 @@
 import type { SignalOptions } from '#scte35';
+import type { Findings } from '../faults';
 import { breakEdges } from '../pair-breaks';
-import { RecentKeys, type Findings } from '../recent-keys';
+import { RecentKeys } from '../recent-keys';
 import type { HlsMarker } from './media-playlist';
 import { scanHls, type HlsBreak, type HlsScan } from './scan-hls';
 
-export interface HlsPoll extends Findings<HlsMarker>, Pick<HlsScan, 'targetDurationMs' | 'ended'> {
+interface HlsPoll extends Findings<HlsMarker>, Pick<HlsScan, 'targetDurationMs' | 'ended'> {
   /** The date at the end of the last segment, if the playlist has dates. */
   liveEdgeMs?: number;
 }

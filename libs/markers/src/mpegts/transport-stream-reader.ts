@@ -1,8 +1,7 @@
 import { ptsDistance, type SignalOptions } from '#scte35';
 import { ticksToMs, tryCue } from '../cue-markers';
-import { FaultLog, type ReportFault } from '../faults';
+import { FaultLog, type Findings, type ReportFault } from '../faults';
 import { shifted, type Marker } from '../marker';
-import type { Findings } from '../recent-keys';
 import { Demuxer, type FoundCue } from './demuxer';
 import { PacketSplitter, withoutRtpHeader } from './packet-splitter';
 import type { StreamClock } from './stream-clock';
@@ -16,7 +15,7 @@ export interface TransportStreamMarker extends Marker {
   leadMs?: number;
 }
 
-export interface TransportStreamOptions extends SignalOptions {
+interface TransportStreamOptions extends SignalOptions {
   /** Every programme is read unless one is named. */
   programNumber?: number;
 }
@@ -31,6 +30,8 @@ interface Waiting {
 const FAR_MS = 10 * 60_000;
 const MAX_WAITING = 256;
 const MAX_WAIT_MS = 1000;
+
+export const isOnStreamClock = ({ leadMs = 0 }: { leadMs?: number }): boolean => Math.abs(leadMs) <= FAR_MS;
 
 const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
@@ -123,7 +124,7 @@ export class TransportStreamReader {
     }
     const leadTicks = ptsTicks === undefined ? 0 : ptsDistance(clock.nowTicks!, ptsTicks);
     const leadMs = ticksToMs(leadTicks);
-    if (Math.abs(leadMs) > FAR_MS) {
+    if (!isOnStreamClock({ leadMs })) {
       report('FAR_FROM_STREAM', `the splice time is ${Math.round(leadMs / 1000)} s from the stream's clock`);
     }
     return {

@@ -4,7 +4,7 @@ const STUFFING = 0xff;
 const NOTHING = Buffer.alloc(0);
 
 /** How the units on one PID are laid out in packets. */
-export interface Framing {
+interface Framing {
   /** A byte at the start of the payload says where the new unit begins. */
   hasPointer: boolean;
   /** The size of the unit that starts these bytes, once enough of them have come to tell. It is at most 64 KiB. */
