@@ -2,12 +2,12 @@ import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { emsg } from '../../../libs/markers/test/samples';
+import { cuePackets, emsg, transportStream } from '../../../libs/markers/test/samples';
 import { readCorpus } from '../../../test/support/corpus';
 import { describeWithCorpus } from '../../../test/support/describe-if';
 import { startPartner } from '../../../test/support/loopback';
 import { CLI } from '../../../test/support/project';
-import { pcrPacket, Pid, sectionPackets, tablePackets } from '../../../test/support/transport-stream';
+import { pcrPacket, tablePackets } from '../../../test/support/transport-stream';
 
 const HEX = 'FC302500000000000000FFF01405000000497FEFFFDCD65000FE005265C0000100000000AED34521';
 const CUE = Buffer.from(HEX, 'hex').toString('base64');
@@ -110,14 +110,7 @@ describe('breakwater scte35 scan', () => {
   });
 
   it.each([
-    [
-      'mpegts',
-      Buffer.concat([
-        ...tablePackets(),
-        pcrPacket(8e9 - 450_000),
-        ...sectionPackets(Pid.cues, Buffer.from(HEX, 'hex')),
-      ]),
-    ],
+    ['mpegts', transportStream(tablePackets(), pcrPacket(8e9 - 450_000), cuePackets(Buffer.from(HEX, 'hex')))],
     [
       'dash',
       `<MPD><Period><EventStream schemeIdUri="urn:scte:scte35:2013:bin"><Event presentationTime="5">${CUE}</Event></EventStream></Period></MPD>`,
@@ -149,6 +142,11 @@ describe('breakwater scte35 scan', () => {
   ])('fails in one line for %s', async (_name, args, message) => {
     const { code, stdout, stderr } = await scte35(['scan', ...args()]);
     expect([code, stdout, stderr.trim().split('\n')]).toEqual([1, '', [expect.stringMatching(message)]]);
+  });
+
+  it("keeps a source's control characters off the terminal", async () => {
+    const { stdout } = await scte35(['scan', '-'], '#EXTM3U\n#EXT-X-CUE-OUT:DURATION=\u009b2J\n#EXTINF:6,\na.ts\n');
+    expect(stdout).toContain('is " 2J", not a number of seconds');
   });
 
   it('exits with 2 for a bad option', async () => {

@@ -3,10 +3,10 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { verifyAuthToken } from '#hls';
+import { CLI } from '../../../test/support/project';
 
 const KEY = 'A7490591290583E4B93189DEE7E287C299FC686872ABC7ADC9F9F536443505F';
-const main = join(__dirname, '../../../dist/apps/cli/src/main.js');
-const token = (args, env = {}) => spawnSync(process.execPath, [main, 'token', ...args], { env, encoding: 'utf8' });
+const token = (args, env = {}) => spawnSync(process.execPath, [CLI, 'token', ...args], { env, encoding: 'utf8' });
 
 describe('breakwater token', () => {
   it('prints Google’s published example, with the key in a file saved by Windows', () => {

@@ -1,11 +1,9 @@
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { inline, vast, wrapper } from '../../../libs/vast/test/documents';
-
-const MAIN = join(__dirname, '../../../dist/apps/cli/src/main.js');
+import { CLI } from '../../../test/support/project';
 
 let base;
 let requested;
@@ -34,7 +32,7 @@ afterAll(() => server.close().closeAllConnections());
 function inspect(args, { input = '', allowHosts = '127.0.0.1' } = {}) {
   const env = { ...process.env, BREAKWATER_ALLOW_HOSTS: allowHosts };
   return new Promise((resolve) => {
-    const child = execFile(process.execPath, [MAIN, 'vast', 'inspect', ...args], { env }, (error, stdout, stderr) =>
+    const child = execFile(process.execPath, [CLI, 'vast', 'inspect', ...args], { env }, (error, stdout, stderr) =>
       resolve({ code: error?.code ?? 0, stdout, stderr }),
     );
     child.stdin.end(input);

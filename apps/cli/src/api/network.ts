@@ -1,11 +1,15 @@
 import { CommandError } from '../command';
 import type { ApiClient } from './client';
 
-/** For a command that was given no `--network`. */
-export async function onlyNetwork(api: ApiClient): Promise<string> {
+async function onlyNetwork(api: ApiClient): Promise<string> {
   const { networks } = await api.call<{ networks: { network: string }[] }>('GET', '/v1/networks');
   const [only, another] = networks;
   if (only && !another) return only.network;
   const known = networks.map(({ network }) => network).join(', ');
   throw new CommandError(`give --network${known && `: one of ${known}`}`, 2);
+}
+
+/** The path of the network that `--network` names, or else of the only one that the key sees. */
+export async function networkPath(api: ApiClient, network?: string): Promise<string> {
+  return `/v1/networks/${encodeURIComponent(network ?? (await onlyNetwork(api)))}`;
 }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { CommandError } from '../command';
+import { dataDirOf, variable } from '../environment';
 import { ApiClient } from './client';
 
 export interface ApiOptions {
@@ -16,8 +17,6 @@ export function withApiOptions(command: Command): Command {
     .option('--data-dir <folder>', 'where to look for the admin key (default: BREAKWATER_DATA_DIR, or .breakwater)');
 }
 
-const variable = (name: string): string | undefined => process.env[name]?.trim() || undefined;
-
 function urlOf(options: ApiOptions): string {
   const local = `http://127.0.0.1:${variable('BREAKWATER_PORT') ?? 8080}`;
   const text = options.url?.trim() ?? variable('BREAKWATER_PUBLIC_URL') ?? local;
@@ -28,7 +27,7 @@ function urlOf(options: ApiOptions): string {
 async function keyOf(options: ApiOptions): Promise<string> {
   const given = options.key?.trim() ?? variable('BREAKWATER_ADMIN_KEY');
   if (given !== undefined) return given;
-  const dataDir = options.dataDir ?? variable('BREAKWATER_DATA_DIR') ?? '.breakwater';
+  const dataDir = dataDirOf(options);
   const { readSecrets, SettingsError } = await import('#config');
   try {
     const secrets = readSecrets(dataDir);

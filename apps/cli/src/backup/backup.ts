@@ -12,16 +12,13 @@ import {
   writeBackup,
 } from '#database';
 import { CommandError } from '../command';
+import { dataDirOf, variable } from '../environment';
 
 export interface BackupOptions {
   dataDir?: string;
 }
 
 const PROGRESS_EVERY_MS = 1_000;
-
-const variable = (name: string): string | undefined => process.env[name]?.trim() || undefined;
-const dataDirOf = ({ dataDir }: BackupOptions): string =>
-  resolve(dataDir ?? variable('BREAKWATER_DATA_DIR') ?? '.breakwater');
 
 function progress(): OnProgress {
   let [shownAt, totalBytes] = [Date.now(), 0];
@@ -49,7 +46,7 @@ function explain(action: string, error: unknown): never {
 }
 
 export async function backUp(file: string, options: BackupOptions): Promise<void> {
-  const dataDir = dataDirOf(options);
+  const dataDir = resolve(dataDirOf(options));
   if (!variable('DATABASE_URL') && !existsSync(join(dataDir, 'postgres'))) {
     throw new CommandError(`there is no database in ${dataDir}; give --data-dir, or set DATABASE_URL`, 2);
   }
@@ -86,7 +83,7 @@ async function restoreFolder(backup: Backup, dataDir: string): Promise<void> {
 }
 
 export async function restore(file: string, options: BackupOptions): Promise<void> {
-  const [dataDir, url] = [dataDirOf(options), variable('DATABASE_URL')];
+  const [dataDir, url] = [resolve(dataDirOf(options)), variable('DATABASE_URL')];
   try {
     const backup = await Backup.open((await open(file)).createReadStream());
     const { secrets, createTime } = backup.manifest;

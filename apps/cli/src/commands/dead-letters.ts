@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { ApiClient } from '../api/client';
 import { type ApiOptions, connect, withApiOptions } from '../api/options';
 import { CommandError, type RegisterCommand } from '../command';
+import { oneLine } from '../terminal';
 
 interface Options extends ApiOptions {
   topic?: string;
@@ -34,8 +35,7 @@ async function list(options: Options): Promise<void> {
   if (options.json) return console.log(JSON.stringify({ deadLetters }));
   if (deadLetters.length === 0) console.error('There are no dead letters.');
   for (const { id, failTime, topic, group, reason } of deadLetters) {
-    // A reason may quote the record, which must not be able to steer the terminal.
-    console.log([id, failTime, topic, group, reason.replace(/\p{Cc}+/gu, ' ')].join('  '));
+    console.log([id, failTime, topic, group, oneLine(reason)].join('  '));
   }
 }
 

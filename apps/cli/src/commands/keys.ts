@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { ApiClient } from '../api/client';
-import { onlyNetwork } from '../api/network';
+import { networkPath } from '../api/network';
 import { type ApiOptions, connect, withApiOptions } from '../api/options';
 import type { RegisterCommand } from '../command';
 
@@ -24,7 +24,7 @@ Examples:
 
 async function keysOf(options: Options): Promise<{ api: ApiClient; path: string }> {
   const api = await connect(options);
-  return { api, path: `/v1/networks/${encodeURIComponent(options.network ?? (await onlyNetwork(api)))}/keys` };
+  return { api, path: `${await networkPath(api, options.network)}/keys` };
 }
 
 async function create(options: Options & { role: string; name?: string; assetKey?: string }): Promise<void> {
@@ -41,8 +41,10 @@ async function list(options: Options): Promise<void> {
   const keys = await api.list<Key>(path, 'keys');
   if (options.json) return console.log(JSON.stringify({ keys }));
   if (keys.length === 0) console.error('The network has no keys.');
-  for (const { id, role, createTime, name } of keys)
-    console.log([id, role.padEnd(7), createTime.slice(0, 10), name].join('  '));
+  const roleWidth = Math.max(...keys.map(({ role }) => role.length));
+  for (const { id, role, createTime, name } of keys) {
+    console.log([id, role.padEnd(roleWidth), createTime.slice(0, 10), name].join('  '));
+  }
 }
 
 async function revoke(id: string, options: Options): Promise<void> {

@@ -1,5 +1,5 @@
 import { type ApiClient, RefusedError } from '../api/client';
-import { onlyNetwork } from '../api/network';
+import { networkPath } from '../api/network';
 import { type ApiOptions, connect, withApiOptions } from '../api/options';
 import { CommandError, type RegisterCommand } from '../command';
 
@@ -29,7 +29,7 @@ Example:
   breakwater recount --network demo --from 2030-05-18 --to 2030-05-18`;
 
 async function fetchRecount(api: ApiClient, { network, channel, from, to }: Options): Promise<Recount> {
-  const path = `/v1/networks/${encodeURIComponent(network ?? (await onlyNetwork(api)))}/reports/recount`;
+  const path = `${await networkPath(api, network)}/reports/recount`;
   const query = new URLSearchParams({ ...(channel && { channel }), ...(from && { from }), ...(to && { to }) });
   const result: Recount = { events: 0, differences: [] };
   for (;;) {

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { decodeCue, MAX_CUE_TEXT_LENGTH, Scte35Error, type SpliceInfoSection } from '#scte35';
 import { CommandError } from '../command';
+import { oneLine } from '../terminal';
 import { describeCue } from './describe-cue';
 import { lineBatches } from './lines';
 
@@ -33,7 +34,8 @@ export async function decode(cues: string[], { json }: { json?: boolean }): Prom
   if (cues.length === 0) return decodeStandardInput();
   if (json) return void process.stdout.write(cues.map(jsonLine).join(''));
   for (const [index, result] of cues.map(attempt).entries()) {
-    if (result instanceof Scte35Error) console.error(`error: cue ${index + 1}: ${result.message} (${result.code})`);
+    if (result instanceof Scte35Error)
+      console.error(`error: cue ${index + 1}: ${oneLine(result.message)} (${result.code})`);
     else console.log(`${index ? '\n' : ''}${describeCue(result)}`);
   }
 }

@@ -1,15 +1,10 @@
 import { hexNumber, signalsOf, ticksToSeconds, type Signal, type SpliceInfoSection } from '#scte35';
+import { printable } from '../terminal';
 
 const IN_TICKS = new Set(['ptsAdjustment', 'ptsTime', 'ptsOffset', 'duration', 'segmentationDuration']);
 const IN_HEX = new Set(['spliceCommandType', 'segmentationTypeId', 'segmentationUpidType', 'tier', 'identifier']);
 
 const seconds = (ticks: number): string => `${Number(ticksToSeconds(ticks).toFixed(3))} s`;
-
-/** Quoted when it is more than plain words, so that a cue cannot send control codes to the terminal. */
-export function printable(text: string): string {
-  if (/^[ -~]+$/.test(text)) return text;
-  return JSON.stringify(text).replace(/[\u007f-\u009f]/g, (code) => `\\u00${code.charCodeAt(0).toString(16)}`);
-}
 
 function valueText(name: string, value: unknown): string {
   if (typeof value !== 'number') return printable(String(value));

@@ -1,5 +1,5 @@
-import type { Break, Findings, HlsBreak, Marker } from '#markers';
-import { printable } from './describe-cue';
+import type { Break, Fault, Findings, HlsBreak, Marker } from '#markers';
+import { oneLine, printable } from '../terminal';
 
 type FoundBreak = Break & Pick<HlsBreak, 'startSequence' | 'endSequence'>;
 
@@ -61,13 +61,15 @@ function markerLine({ kind, id, offsetMs, startMs, durationMs, scte35 }: Marker)
   return `  ${kind.padEnd(7)}${about}`;
 }
 
+const faultLine = ({ where, message, code }: Fault): string => oneLine(`  ${where}: ${message} (${code})`);
+
 export function reportAsText({ format, breaks, markers, faults }: ScanReport): string {
   const summary = `${FORMAT_NAMES[format]}: ${count(breaks, 'break')}, ${count(markers, 'marker')}, ${count(faults, 'fault')}`;
   const sections = [
     [summary],
     ...breaks.map(breakLines),
     markers.length ? ['Markers', ...markers.map(markerLine)] : [],
-    faults.length ? ['Faults', ...faults.map(({ where, message, code }) => `  ${where}: ${message} (${code})`)] : [],
+    faults.length ? ['Faults', ...faults.map(faultLine)] : [],
   ];
   return sections.flatMap((lines) => lines.join('\n') || []).join('\n\n');
 }

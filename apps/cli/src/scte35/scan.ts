@@ -15,7 +15,7 @@ import {
 } from '#markers';
 import { parseXml, XmlError } from '#xml';
 import { CommandError } from '../command';
-import { printable } from './describe-cue';
+import { oneLine, printable } from '../terminal';
 import { reportAsJson, reportAsText, type ScanReport } from './scan-report';
 import { collect, isUrl, openSource, type Source } from './source';
 
@@ -91,6 +91,6 @@ export async function scan(name: string, options: ScanOptions): Promise<void> {
     console.log(options.json ? reportAsJson(report) : reportAsText(report));
   } catch (cause) {
     if (!(cause instanceof MarkerError || cause instanceof XmlError)) throw cause;
-    throw new CommandError(cause.message, 1, { cause });
+    throw new CommandError(oneLine(cause.message), 1, { cause });
   }
 }

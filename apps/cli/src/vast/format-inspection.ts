@@ -1,10 +1,8 @@
 import type { Hop, InspectedAd, MediaFile, ResolvedFault, VastInspection } from '#vast';
+import { oneLine } from '../terminal';
 
 const present = (parts: (string | false | undefined)[], separator: string): string =>
   parts.filter(Boolean).join(separator);
-
-/** Text from an ad server must not move the cursor, colour the terminal or pass for a line of ours. */
-const printable = (line: string): string => line.replace(/\p{Cc}+/gu, ' ');
 
 export function formatInspection({ elapsedMs, chain, ads, unfollowed, faults }: VastInspection): string {
   const lines = [
@@ -17,7 +15,7 @@ export function formatInspection({ elapsedMs, chain, ads, unfollowed, faults }: 
     `Faults (${faults.length})`,
     ...faults.map(faultLine),
   ];
-  return `${lines.map(printable).join('\n')}\n`;
+  return `${lines.map(oneLine).join('\n')}\n`;
 }
 
 function chainLines(chain: Hop[], parent: number | undefined): string[] {
