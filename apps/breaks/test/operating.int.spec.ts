@@ -1,11 +1,10 @@
-import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Client } from 'pg';
 import { type Breakwater, startBreakwater } from '../../../test/support/breakwater';
+import { runBreakwater } from '../../../test/support/command';
 import { freePort } from '../../../test/support/loopback';
-import { cleanEnvironment, CLI } from '../../../test/support/project';
 import { eventually } from '../../../test/support/wait';
 import { followFeed } from './feed-client';
 import { cueOut, inSeconds, newChannel } from './fixtures';
@@ -126,22 +125,20 @@ describe('keys', () => {
   });
 
   it('creates, lists and revokes from the command line', async () => {
-    const keys = (...args: string[]) =>
-      new Promise((resolve) => {
-        const env = { ...cleanEnvironment(), BREAKWATER_ADMIN_KEY: api.adminKey, BREAKWATER_PUBLIC_URL: api.url };
-        execFile(process.execPath, [CLI, 'keys', ...args, '--network', 'cli'], { env }, (error, out, err) =>
-          resolve({ code: error?.code ?? 0, out, err }),
-        );
-      });
-    const key = (await keys('create', '--role', 'Admin', '--name', 'Desk')).out.trim();
-    const { out } = await keys('list', '--key', key);
-    expect(out).toMatch(/^key_\w+ +admin +\S+ +Desk\n$/);
-    expect((await keys('revoke', out.split(' ')[0])).code).toBe(0);
+    const env = { BREAKWATER_ADMIN_KEY: api.adminKey, BREAKWATER_PUBLIC_URL: api.url };
+    const keys = (...args: string[]) => runBreakwater(['keys', ...args, '--network', 'cli'], { env });
+    const key = (await keys('create', '--role', 'Admin', '--name', 'Desk')).stdout.trim();
+    const { stdout } = await keys('list', '--key', key);
+    expect(stdout).toMatch(/^key_\w+ +admin +\S+ +Desk\n$/);
+    await newKey('cli', 'forecast');
+    const dateColumns = (await keys('list')).stdout.match(/^.*(?=\d{4}-\d\d-\d\d)/gm).map(({ length }) => length);
+    expect(dateColumns).toEqual([dateColumns[0], dateColumns[0]]);
+    expect((await keys('revoke', stdout.split(' ')[0])).code).toBe(0);
     expect(await keys('revoke', 'key_0')).toMatchObject({
       code: 1,
-      err: expect.stringContaining('has no key with this id'),
+      stderr: expect.stringContaining('has no key with this id'),
     });
-    expect((await keys('list', '--url', `http://127.0.0.1:${await freePort()}`)).err).toContain('ECONNREFUSED');
+    expect((await keys('list', '--url', `http://127.0.0.1:${await freePort()}`)).stderr).toContain('ECONNREFUSED');
   });
 });
 

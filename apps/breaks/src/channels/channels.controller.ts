@@ -1,10 +1,10 @@
 import { Body, Controller, Delete, Get, Param, Put, Query } from '@nestjs/common';
 import { z } from 'zod';
 import type { Principal } from '#auth';
-import { type ChannelInput, channelParamsSchema, networkParamsSchema } from '#channels';
+import { type ChannelInput, type ChannelName, channelParamsSchema, networkParamsSchema } from '#channels';
 import { Caller, Route, nextPageTokenSchema, type PageQuery, pageQuerySchema } from '#http';
 import { channelBodySchema, channelResourceSchema } from './channel-resource';
-import { type ChannelName, ChannelsService } from './channels.service';
+import { ChannelsService } from './channels.service';
 
 @Controller('v1/networks/:network/channels')
 export class ChannelsController {

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { type Emit, Outbox } from '#bus';
-import { type Channel, type ChannelInput, type ChannelSettings, keepSecrets } from '#channels';
+import { type Channel, type ChannelInput, type ChannelName, type ChannelSettings, keepSecrets } from '#channels';
 import { type Channel as ChannelRow, Database, type Transaction } from '#database';
 import { envelope } from '#events';
 import { ApiError, Page, type PageQuery } from '#http';
@@ -11,11 +11,6 @@ import { closeLedger, lockChannel } from '../ledger/ledgers';
 import { type ChannelResource, channelResource } from './channel-resource';
 
 const MAX_CHANNELS = 2_000;
-
-export interface ChannelName {
-  network: string;
-  assetKey: string;
-}
 
 const notFound = ({ network, assetKey }: ChannelName): ApiError =>
   new ApiError('NOT_FOUND', `Network ${network} has no channel with the asset key ${assetKey}`);

@@ -13,7 +13,7 @@ const MAX_FAULTS = 100;
 const TEXT_FIELDS = ['network', 'assetKey', 'customAssetKey', 'hmacKey', 'displayName', 'id'];
 
 const entrySchema = z.strictObject({ ...channelParamsSchema.shape, ...channelInputSchema.shape });
-export type ConfiguredChannel = z.output<typeof entrySchema>;
+type ConfiguredChannel = z.output<typeof entrySchema>;
 
 const fileSchema = z.strictObject({ channels: z.array(entrySchema).default([]) });
 

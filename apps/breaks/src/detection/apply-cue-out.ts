@@ -26,7 +26,7 @@ export interface Outcome {
   target?: Break;
 }
 
-function fieldsBy(cue: Cue, { channel }: Ledger, known?: Break, startMs = timeOf(cue)) {
+function fieldsFromCue(cue: Cue, { channel }: Ledger, known?: Break, startMs = timeOf(cue)) {
   return { ...detectedFields({ ...cue, startMs, detectedMs: cue.receivedMs }, channel.settings, known), cues: [cue] };
 }
 
@@ -40,7 +40,7 @@ async function remember(ledger: Ledger, target: StartedBreak, cue: HeardCue): Pr
   }
   // A bare tag may have come first, and this cue may be the first to say how long the break is.
   const learnsLength = target.detectedDurationMs === undefined && !wasCutShort(target);
-  const learnt = learnsLength ? fieldsBy(cue, ledger, target, target.startMs) : {};
+  const learnt = learnsLength ? fieldsFromCue(cue, ledger, target, target.startMs) : {};
   const scte35 = cues.find((each) => each.scte35)?.scte35 ?? target.scte35;
   const message = `The same splice came as ${describeCue(cue)}.`;
   await ledger.update(target, { ...learnt, scte35, cues }, { kind: 'cue_repeated', message });
@@ -50,7 +50,7 @@ async function move(ledger: Ledger, target: StartedBreak, cue: Cue): Promise<Out
   const startMs = timeOf(cue);
   const expectedStartMs = target.notice ? target.expectedStartMs : startMs;
   const message = `The splice was moved to ${formatTime(startMs)} by ${describeCue(cue)}.`;
-  await ledger.update(target, { ...fieldsBy(cue, ledger, target), expectedStartMs }, { kind: 'moved', message });
+  await ledger.update(target, { ...fieldsFromCue(cue, ledger, target), expectedStartMs }, { kind: 'moved', message });
   return { result: 'moved', target };
 }
 
@@ -74,13 +74,16 @@ function join(ledger: Ledger, cue: Cue, target: StartedBreak): Promise<Break> {
   // The start was taken from a player's request. The cue knows better if it has a time, or if that was far too early.
   const startMs = cue.startMs ?? (cue.receivedMs < target.endMs ? target.startMs : cue.receivedMs);
   const message = `The break was already on air when ${describeCue(cue)} came.`;
-  return ledger.update(target, fieldsBy(cue, ledger, target, startMs), { kind: 'cue_joined', message });
+  return ledger.update(target, fieldsFromCue(cue, ledger, target, startMs), { kind: 'cue_joined', message });
 }
 
 function create(ledger: Ledger, cue: Cue): Promise<Break> {
   const expectedStartMs = timeOf(cue) > cue.receivedMs ? timeOf(cue) : undefined;
   const message = `Made by ${describeCue(cue)}, which matched no pending break.`;
-  return ledger.create({ ...fieldsBy(cue, ledger), origin: 'cue', expectedStartMs }, { kind: 'detected', message });
+  return ledger.create(
+    { ...fieldsFromCue(cue, ledger), origin: 'cue', expectedStartMs },
+    { kind: 'detected', message },
+  );
 }
 
 async function endRunningBreaks(ledger: Ledger, cue: Cue, started: StartedBreak[]): Promise<void> {
@@ -92,7 +95,7 @@ async function endRunningBreaks(ledger: Ledger, cue: Cue, started: StartedBreak[
   }
 }
 
-function explain(ledger: Ledger, cue: Candidate, pending: Break[], taker: Break): void {
+function noteMismatches(ledger: Ledger, cue: Candidate, pending: Break[], taker: Break): void {
   for (const each of pending.filter(({ id }) => id !== taker.id)) {
     const reason = mismatchOf(each, cue) ?? `break ${taker.adBreakId} came first in the match order`;
     ledger.note(each, { kind: 'cue_not_matched', message: `Did not match ${describeCue(cue)}: ${reason}.` });
@@ -116,8 +119,8 @@ export async function applyCueOut(ledger: Ledger, cue: Cue): Promise<Outcome> {
   const note = { kind: 'cue_matched', message: `Matched ${describeCue(cue)}.` } as const;
   const target =
     verdict.kind === 'match'
-      ? await ledger.update(verdict.target, fieldsBy(cue, ledger, verdict.target), note)
+      ? await ledger.update(verdict.target, fieldsFromCue(cue, ledger, verdict.target), note)
       : await create(ledger, cue);
-  explain(ledger, candidate, pending, target);
+  noteMismatches(ledger, candidate, pending, target);
   return { result: verdict.kind === 'match' ? 'matched' : 'created', target };
 }

@@ -1,7 +1,7 @@
-import { formatDuration, toMs } from '#units';
+import { formatDuration, formatOptionalTime, toMs } from '#units';
 import { type Break, type Cue, PENDING_STATES, type StartedBreak } from '../ledger/break';
 import type { Ledger } from '../ledger/ledger';
-import { newBreakIdSchema, optionalTime } from '../notices/ad-break-api';
+import { newBreakIdSchema } from '../notices/ad-break-api';
 import { announcedFields } from '../notices/notice';
 import { formatProtoDuration } from '../notices/proto-json';
 import { applyCueOut, type Outcome } from './apply-cue-out';
@@ -75,7 +75,7 @@ async function applyNotice(ledger: Ledger, cue: Cue): Promise<Outcome> {
   const lengthMs = statedLength(cue.durationMs) ?? toMs(ledger.channel.settings.cues.defaultDuration);
   const fields = announcedFields({
     expectedDuration: formatProtoDuration(lengthMs),
-    expectedStartTime: optionalTime(cue.startMs),
+    expectedStartTime: formatOptionalTime(cue.startMs),
     scte35CueOut: cue.scte35,
   });
   const name = newBreakIdSchema.safeParse(markerId).data;

@@ -1,10 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { Envelope } from '#events';
 import { counter } from '#telemetry';
-import { formatTime } from '#units';
+import { formatOptionalTime, formatTime } from '#units';
 import type { Cue } from '../ledger/break';
 import { Ledgers } from '../ledger/ledgers';
-import { optionalTime } from '../notices/ad-break-api';
 import { formatProtoDuration } from '../notices/proto-json';
 import { applyCue } from './apply-cue';
 import type { Outcome } from './apply-cue-out';
@@ -22,7 +21,7 @@ function feedData(assetKey: string, cue: Cue, { result, target }: Outcome): obje
     eventId: event?.id,
     segmentationTypeId: event?.segmentationTypeId,
     receiveTime: formatTime(cue.receivedMs),
-    startTime: optionalTime(cue.startMs),
+    startTime: formatOptionalTime(cue.startMs),
     duration: durationMs === undefined ? undefined : formatProtoDuration(durationMs),
     result,
     adBreakId: target?.adBreakId,

@@ -9,7 +9,9 @@ import { appendToFeed } from '../feed/feed-log';
 import { breakView } from '../views/break-view';
 import { Ledger } from './ledger';
 
-const happenings = counter('break_timeline_entries_total', 'What happened to breaks, such as expired.', ['kind']);
+const timelineEntriesTotal = counter('break_timeline_entries_total', 'What happened to breaks, such as expired.', [
+  'kind',
+]);
 
 /** Nothing for a channel that has been deleted. */
 export async function lockChannel(tx: Transaction, id: number): Promise<Channel | undefined> {
@@ -33,7 +35,7 @@ export async function closeLedger(ledger: Ledger, emit: Emit): Promise<void> {
   }
   const changed = changes.map((each) => ({ type: 'break.changed' as const, data: breakView(each, channel) }));
   await appendToFeed(tx, network, [...feedItems, ...changed]);
-  for (const { kind } of notes) happenings.inc({ kind });
+  for (const { kind } of notes) timelineEntriesTotal.inc({ kind });
 }
 
 /** Changes to one channel's breaks take turns, on every replica, so no break is ever matched twice. */

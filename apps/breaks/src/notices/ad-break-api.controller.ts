@@ -1,7 +1,7 @@
 import { Body, Controller, Delete, Get, Param, Patch, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
 import type { Principal } from '#auth';
-import { nameSchema } from '#channels';
+import { type Channel, nameSchema } from '#channels';
 import { Caller, Route, nextPageTokenSchema, Page, type PageQuery, pageQuerySchema } from '#http';
 import { BreakQueries } from '../views/break-queries';
 import {
@@ -12,13 +12,7 @@ import {
   adBreakSchema,
   newBreakIdSchema,
 } from './ad-break-api';
-import {
-  type BreakAddress,
-  breakAddressSchema,
-  type ChannelAddress,
-  channelAddressSchema,
-  ChannelFinder,
-} from './channel-address';
+import { AddressedChannel, breakAddressSchema, channelAddressSchema, ChannelFinder } from './channel-address';
 import { type Notice, noticeSchema } from './notice';
 import { NoticesService } from './notices.service';
 import { optionalText, protoJson } from './proto-json';
@@ -63,12 +57,11 @@ export class AdBreakApiController {
     response: adBreakSchema,
   })
   async create(
-    @Param() address: ChannelAddress,
+    @AddressedChannel() channel: Channel,
     @Query() { adBreakId }: { adBreakId?: string },
     @Body() notice: Notice,
     @Caller() caller: Principal,
   ) {
-    const channel = await this.channels.at(address);
     return adBreakResource(await this.notices.create(channel, adBreakId, notice, caller), channel);
   }
 
@@ -94,8 +87,7 @@ export class AdBreakApiController {
     query: protoJson(pageQuerySchema),
     response: z.object({ adBreaks: z.array(adBreakSchema), nextPageToken: nextPageTokenSchema }),
   })
-  async list(@Param() address: ChannelAddress, @Query() query: PageQuery) {
-    const channel = await this.channels.at(address);
+  async list(@AddressedChannel() channel: Channel, @Query() query: PageQuery) {
     const page = new Page(`adBreaks ${channel.id}`, query, DEFAULT_PAGE_SIZE);
     const { rows, nextPageToken } = await this.queries.newestFirst(channel, { origin: 'api' }, page);
     return { adBreaks: rows.map((each) => adBreakResource(each, channel)), nextPageToken };
@@ -103,9 +95,8 @@ export class AdBreakApiController {
 
   @Get(MEMBERS)
   @Route({ access: 'reader', summary: 'Read a break', params: breakAddressSchema, response: adBreakSchema })
-  async get(@Param() address: BreakAddress) {
-    const channel = await this.channels.at(address);
-    return adBreakResource(await this.queries.named(channel, address.adBreakId), channel);
+  async get(@AddressedChannel() channel: Channel, @Param('adBreakId') adBreakId: string) {
+    return adBreakResource(await this.queries.named(channel, adBreakId), channel);
   }
 
   @Patch(MEMBERS)
@@ -123,14 +114,14 @@ export class AdBreakApiController {
     response: adBreakSchema,
   })
   async patch(
-    @Param() address: BreakAddress,
+    @AddressedChannel() channel: Channel,
+    @Param('adBreakId') adBreakId: string,
     @Query() { updateMask }: { updateMask?: string },
     @Body() patch: Partial<Notice>,
     @Caller() caller: Principal,
   ) {
     const paths = updateMask === undefined ? Object.keys(patch) : maskedPaths(updateMask, AD_BREAK_MASK);
-    const channel = await this.channels.at(address);
-    return adBreakResource(await this.notices.patch(channel, address.adBreakId, patch, paths, caller), channel);
+    return adBreakResource(await this.notices.patch(channel, adBreakId, patch, paths, caller), channel);
   }
 
   @Delete(MEMBERS)
@@ -140,8 +131,12 @@ export class AdBreakApiController {
     params: breakAddressSchema,
     response: z.object({}),
   })
-  async delete(@Param() address: BreakAddress, @Caller() caller: Principal) {
-    await this.notices.delete(await this.channels.at(address), address.adBreakId, caller);
+  async delete(
+    @AddressedChannel() channel: Channel,
+    @Param('adBreakId') adBreakId: string,
+    @Caller() caller: Principal,
+  ) {
+    await this.notices.delete(channel, adBreakId, caller);
     return {};
   }
 }

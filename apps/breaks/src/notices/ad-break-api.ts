@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { type Channel, nameSchema } from '#channels';
 import { breakStateSchema } from '#events';
-import { formatTime } from '#units';
+import { formatOptionalTime, formatTime } from '#units';
 import type { Break } from '../ledger/break';
 import { breakParamsSchema, DEFAULT_EXPIRE_DURATION, type Notice, noticeSchema } from './notice';
 import { formatProtoDuration, ignored, protoJson } from './proto-json';
@@ -57,15 +57,12 @@ export const adBreakSchema = z.object({
     .optional(),
 });
 
-export const optionalTime = (timeMs?: number): string | undefined =>
-  timeMs === undefined ? undefined : formatTime(timeMs);
-
 /** What was announced; for a break that nobody announced, what its cue or pod request said. */
 export function noticeOf({ notice, expectedDurationMs, expectedStartMs }: Break): Notice {
   if (notice) return { ...notice, expireDuration: notice.expireDuration ?? DEFAULT_EXPIRE_DURATION };
   return {
     expectedDuration: formatProtoDuration(expectedDurationMs),
-    expectedStartTime: optionalTime(expectedStartMs),
+    expectedStartTime: formatOptionalTime(expectedStartMs),
   };
 }
 

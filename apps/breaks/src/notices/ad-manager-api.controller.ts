@@ -1,6 +1,7 @@
 import { Body, Controller, Delete, Get, Headers, Param, Patch, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
 import type { Principal } from '#auth';
+import type { Channel } from '#channels';
 import { Caller, Route, nextPageTokenSchema } from '#http';
 import { BreakQueries } from '../views/break-queries';
 import {
@@ -10,16 +11,10 @@ import {
   adManagerBreakSchema,
   adManagerPatchSchema,
   adManagerResource,
-  sharedFields,
+  noticeFieldsOf,
 } from './ad-manager-api';
 import { AdManagerList, type AdManagerQuery, adManagerQuerySchema } from './ad-manager-list';
-import {
-  type BreakAddress,
-  breakAddressSchema,
-  type ChannelAddress,
-  channelAddressSchema,
-  ChannelFinder,
-} from './channel-address';
+import { AddressedChannel, breakAddressSchema, channelAddressSchema } from './channel-address';
 import { NoticesService } from './notices.service';
 import { protoJson } from './proto-json';
 import { maskedPaths } from './update-mask';
@@ -35,7 +30,6 @@ const MEMBERS = COLLECTIONS.map((collection) => `${collection}/:adBreakId`);
 @Controller('v1/networks/:network')
 export class AdManagerApiController {
   constructor(
-    private readonly channels: ChannelFinder,
     private readonly notices: NoticesService,
     private readonly queries: BreakQueries,
     private readonly lists: AdManagerList,
@@ -50,10 +44,8 @@ export class AdManagerApiController {
     example: { duration: '30s', customParams: 'half=1' },
     response: adManagerBreakSchema,
   })
-  async create(@Param() address: ChannelAddress, @Body() body: AdManagerBody, @Caller() caller: Principal) {
-    const channel = await this.channels.at(address);
-    const notice = { ...sharedFields(body), expectedDuration: body.duration };
-    return adManagerResource(await this.notices.create(channel, body.adBreakId, notice, caller), channel);
+  async create(@AddressedChannel() channel: Channel, @Body() body: AdManagerBody, @Caller() caller: Principal) {
+    return adManagerResource(await this.notices.create(channel, body.adBreakId, noticeFieldsOf(body), caller), channel);
   }
 
   @Get(COLLECTIONS)
@@ -69,11 +61,10 @@ export class AdManagerApiController {
     }),
   })
   async list(
-    @Param() address: ChannelAddress,
+    @AddressedChannel() channel: Channel,
     @Query() query: AdManagerQuery,
     @Headers('x-goog-fieldmask') fieldMask?: string,
   ) {
-    const channel = await this.channels.at(address);
     const { rows, ...rest } = await this.lists.list(channel, query, fieldMask);
     return { adBreaks: rows.map((each) => adManagerResource(each, channel)), ...rest };
   }
@@ -85,9 +76,8 @@ export class AdManagerApiController {
     params: breakAddressSchema,
     response: adManagerBreakSchema,
   })
-  async get(@Param() address: BreakAddress) {
-    const channel = await this.channels.at(address);
-    return adManagerResource(await this.queries.named(channel, address.adBreakId), channel);
+  async get(@AddressedChannel() channel: Channel, @Param('adBreakId') adBreakId: string) {
+    return adManagerResource(await this.queries.named(channel, adBreakId), channel);
   }
 
   @Patch(MEMBERS)
@@ -101,15 +91,15 @@ export class AdManagerApiController {
     response: adManagerBreakSchema,
   })
   async patch(
-    @Param() address: BreakAddress,
+    @AddressedChannel() channel: Channel,
+    @Param('adBreakId') adBreakId: string,
     @Query('updateMask') updateMask: string,
     @Body() body: Partial<AdManagerBody>,
     @Caller() caller: Principal,
   ) {
     const paths = maskedPaths(updateMask, AD_MANAGER_MASK);
-    const channel = await this.channels.at(address);
-    const patch = { ...sharedFields(body), expectedDuration: body.duration };
-    return adManagerResource(await this.notices.patch(channel, address.adBreakId, patch, paths, caller), channel);
+    const patched = await this.notices.patch(channel, adBreakId, noticeFieldsOf(body), paths, caller);
+    return adManagerResource(patched, channel);
   }
 
   @Delete(MEMBERS)
@@ -119,8 +109,12 @@ export class AdManagerApiController {
     params: breakAddressSchema,
     response: z.object({}),
   })
-  async delete(@Param() address: BreakAddress, @Caller() caller: Principal) {
-    await this.notices.delete(await this.channels.at(address), address.adBreakId, caller);
+  async delete(
+    @AddressedChannel() channel: Channel,
+    @Param('adBreakId') adBreakId: string,
+    @Caller() caller: Principal,
+  ) {
+    await this.notices.delete(channel, adBreakId, caller);
     return {};
   }
 }

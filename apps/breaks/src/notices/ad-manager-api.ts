@@ -27,10 +27,16 @@ export const adManagerBodySchema = protoJson(bodySchema);
 export const adManagerPatchSchema = protoJson(bodySchema.partial().extend(ignored('adBreakId')));
 export type AdManagerBody = z.output<typeof bodySchema>;
 
-export function sharedFields(body: Pick<Partial<Notice>, keyof typeof SHARED>) {
+function sharedFields(body: Pick<Partial<Notice>, keyof typeof SHARED>) {
   const { expectedStartTime, customParams, podTemplateName, scte35CueOut } = body;
   return { expectedStartTime, customParams, podTemplateName, scte35CueOut };
 }
+
+/** A body, in the Ad Break API's words. */
+export const noticeFieldsOf = (body: Partial<AdManagerBody>): Partial<Notice> => ({
+  ...sharedFields(body),
+  expectedDuration: body.duration,
+});
 
 export const adManagerBreakSchema = z.object({
   name: z.string(),

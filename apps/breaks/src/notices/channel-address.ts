@@ -1,4 +1,4 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, Param, type PipeTransform } from '@nestjs/common';
 import { z } from 'zod';
 import type { Principal } from '#auth';
 import { type Channel, nameSchema, networkParamsSchema } from '#channels';
@@ -15,22 +15,21 @@ export const channelAddressSchema = networkParamsSchema.extend({
     .regex(/^\d{1,9}$/, "must be a channel's id")
     .optional(),
 });
-export type ChannelAddress = z.output<typeof channelAddressSchema>;
+type ChannelAddress = z.output<typeof channelAddressSchema>;
 
 /** Wider than the ids that we accept for a notice, since a pod request may have named the break. */
 export const adBreakIdParamSchema = z.string().trim().min(1).max(1_024);
 
 export const breakAddressSchema = channelAddressSchema.extend({ adBreakId: adBreakIdParamSchema });
-export type BreakAddress = z.output<typeof breakAddressSchema>;
 
 @Injectable()
-export class ChannelFinder {
+export class ChannelFinder implements PipeTransform {
   constructor(
     private readonly database: Database,
     private readonly channels: ChannelReader,
   ) {}
 
-  async at({ network, assetKey, customAssetKey, channelId }: ChannelAddress): Promise<Channel> {
+  async transform({ network, assetKey, customAssetKey, channelId }: ChannelAddress): Promise<Channel> {
     if (assetKey !== undefined) return this.channels.named({ network, assetKey });
     if (customAssetKey !== undefined) return this.channels.named({ network, customAssetKey });
     const channel = await this.channels.byId(Number(channelId));
@@ -48,3 +47,6 @@ export class ChannelFinder {
     throw new ApiError('FAILED_PRECONDITION', `Several networks have the asset key ${assetKey}; ${advice}`);
   }
 }
+
+/** The channel that a route's path names, in any of the three ways. */
+export const AddressedChannel = (): ParameterDecorator => Param(ChannelFinder);

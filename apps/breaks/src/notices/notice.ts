@@ -44,7 +44,6 @@ const matchParamsSchema = z.strictObject({
   scte35EventId: eventIdSchema.optional().describe('The cue must have this splice or segmentation event id.'),
   breakDuration: z.boolean().optional().describe("The cue's duration must equal expectedDuration, within 1 ms."),
 });
-export type MatchParams = z.output<typeof matchParamsSchema>;
 
 /** What an encoder says of a break ahead of time, in the Ad Break API's words. Parsing gives Google's output forms. */
 export const noticeSchema = z.strictObject({

@@ -40,7 +40,7 @@ const wrongState = ({ adBreakId, state }: Break, rule: string): ApiError =>
 export class NoticesService {
   constructor(private readonly ledgers: Ledgers) {}
 
-  create(channel: Channel, adBreakId: string | undefined, notice: Notice, actor: Actor): Promise<Break> {
+  create(channel: Channel, adBreakId: string | undefined, notice: Partial<Notice>, actor: Actor): Promise<Break> {
     return this.change(channel, async (ledger) => {
       const fields = announcedFields(checked(notice, ledger.nowMs));
       if (adBreakId !== undefined && (await ledger.named(adBreakId))) {

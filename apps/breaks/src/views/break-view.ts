@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import type { Channel } from '#channels';
 import { breakStateSchema } from '#events';
+import { formatOptionalTime } from '#units';
 import { type Break, END_CAUSES } from '../ledger/break';
-import { adBreakResource, adBreakSchema, optionalTime } from '../notices/ad-break-api';
+import { adBreakResource, adBreakSchema } from '../notices/ad-break-api';
 
 export const breakViewSchema = adBreakSchema.extend({
   assetKey: z.string(),
@@ -26,8 +27,8 @@ export function breakView(each: Break, channel: Channel): z.output<typeof breakV
     revision,
     state,
     origin,
-    startTime: optionalTime(each.startMs),
-    endTime: optionalTime(each.endMs),
+    startTime: formatOptionalTime(each.startMs),
+    endTime: formatOptionalTime(each.endMs),
     endedBy,
     carriers: [...new Set(each.cues.map(({ carrier }) => carrier))],
   };

@@ -1,10 +1,9 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
-import { channelParamsSchema } from '#channels';
+import { type ChannelName, channelParamsSchema } from '#channels';
 import { Route, nextPageTokenSchema, Page, pageQuerySchema } from '#http';
 import { ChannelReader } from '#readers';
 import { decodeCue } from '#scte35';
-import type { ChannelName } from '../channels/channels.service';
 import { TIMELINE_KINDS } from '../ledger/ledger';
 import { adBreakIdParamSchema } from '../notices/channel-address';
 import { BreakQueries } from './break-queries';
