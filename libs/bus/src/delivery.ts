@@ -1,18 +1,18 @@
 import type { Envelope } from '#events';
 import { logger } from '#telemetry';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isPassing, PermanentEventError } from './errors';
+import { isTemporary, PermanentEventError } from './errors';
 import { type EventRecord, readRecord, toRecord } from './record';
 import type { Subscription } from './transport';
 import { backoffMs } from './waiting';
 
 const log = logger('bus');
 
-/** Tries of a lone event whose error is neither passing nor permanent. */
+/** Tries of a lone event whose error is neither temporary nor permanent. */
 const MAX_ATTEMPTS = 3;
 
 export interface FailurePolicy {
-  /** Called after a passing failure. Resolves when it is time to try again, or rejects to give the batch back. */
+  /** Called after a temporary failure. Resolves when it is time to try again, or rejects to give the batch back. */
   beforeRetry(error: unknown, failures: number): Promise<void>;
   deadLetter(record: EventRecord, error: unknown): Promise<void>;
 }
@@ -37,11 +37,11 @@ export class Delivery {
   }
 
   async ofEvents(events: Envelope[]): Promise<void> {
-    for (let passing = 0, attempts = 0; ;) {
+    for (let temporaryFailures = 0, attempts = 0; ;) {
       try {
         return await this.subscription.handle(events);
       } catch (error) {
-        if (isPassing(error)) await this.policy.beforeRetry(error, ++passing);
+        if (isTemporary(error)) await this.policy.beforeRetry(error, ++temporaryFailures);
         else if (events.length > 1) return this.inHalves(events, error);
         else if (!(error instanceof PermanentEventError) && ++attempts < MAX_ATTEMPTS) await sleep(backoffMs(attempts));
         else return this.giveUp(toRecord(events[0] as Envelope), error);
@@ -58,7 +58,7 @@ export class Delivery {
     await this.ofEvents(events.slice(middle));
   }
 
-  /** A record is never dropped: whatever stops it from being kept counts as passing. */
+  /** A record is never dropped: whatever stops it from being kept counts as temporary. */
   private async giveUp(record: EventRecord, reason: unknown): Promise<void> {
     for (let failures = 1; ; failures++) {
       try {

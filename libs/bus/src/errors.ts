@@ -12,8 +12,8 @@ export class PermanentEventError extends Error {
 }
 
 /** Whether the database, the broker or the load was at fault, rather than the event or its handler. */
-export function isPassing(error: unknown, depth = 4): boolean {
+export function isTemporary(error: unknown, depth = 4): boolean {
   if (error instanceof PermanentEventError) return false;
   if (error instanceof BusUnavailableError || error instanceof OverloadedError || isTransient(error)) return true;
-  return depth > 0 && error instanceof Error && isPassing(error.cause, depth - 1);
+  return depth > 0 && error instanceof Error && isTemporary(error.cause, depth - 1);
 }

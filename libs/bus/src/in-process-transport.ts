@@ -7,7 +7,7 @@ import type { EventRecord } from './record';
 import { type Subscription, Transport } from './transport';
 import { DRAIN_TIMEOUT_MS, until } from './waiting';
 
-/** Publishing as a function call. There is no queue, so a passing failure goes back to the publisher. */
+/** Publishing as a function call. There is no queue, so a temporary failure goes back to the publisher. */
 export class InProcessTransport extends Transport {
   private readonly deliveries: Delivery[] = [];
   private running = 0;

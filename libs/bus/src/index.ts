@@ -1,7 +1,7 @@
 export { BusModule } from './bus.module';
 export { BusServer } from './bus-server';
-export { type DeadLetterView, DeadLetters } from './dead-letters/dead-letters';
+export { DeadLetters } from './dead-letters/dead-letters';
 export { BusUnavailableError, PermanentEventError } from './errors';
 export { EventBus } from './event-bus';
-export { OnEvents, type OnEventsOptions, REPLICA_ID } from './on-events';
+export { OnEvents, REPLICA_ID } from './on-events';
 export { type Emit, Outbox } from './outbox/outbox';

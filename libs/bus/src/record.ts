@@ -1,7 +1,7 @@
 import { type Envelope, InvalidEventError, parseEnvelope, type Topic } from '#events';
 import { PermanentEventError } from './errors';
 
-export const MAX_RECORD_BYTES = 8_000_000;
+const MAX_RECORD_BYTES = 8_000_000;
 
 /** An event as it is stored. The bytes may have come from anywhere. */
 export interface EventRecord {

@@ -7,9 +7,8 @@ export const DRAIN_TIMEOUT_MS = 10_000;
 export const backoffMs = (failures: number, maxMs = 2_000): number =>
   Math.min(maxMs, 50 * 2 ** failures) * (1 - Math.random() / 4);
 
-/** Whether the condition came true in time. */
-export async function until(condition: () => boolean, timeoutMs: number): Promise<boolean> {
+/** Resolves once the condition is true, or the time is up. */
+export async function until(condition: () => boolean, timeoutMs: number): Promise<void> {
   const deadline = performance.now() + timeoutMs;
   while (!condition() && performance.now() < deadline) await sleep(10);
-  return condition();
 }

@@ -67,7 +67,7 @@ function handlerSuite(world) {
     expect(await reasons()).toEqual([]);
   });
 
-  it('carries an outbox event through more passing failures than any bounded retry allows', async () => {
+  it('carries an outbox event through more temporary failures than any bounded retry allows', async () => {
     const failures = [
       new OverloadedError('busy'),
       Object.assign(new Error('the database system is shutting down'), { code: '57P03' }),
@@ -132,7 +132,7 @@ describe('handlers in one process', () => {
     expect(slow.events[0]).toBe(event);
   });
 
-  it('rejects with the passing failure itself, once the other groups have finished', async () => {
+  it('rejects with the temporary failure itself, once the other groups have finished', async () => {
     const error = new OverloadedError('busy');
     const slow = handler({ group: 'slow' }, () => new Promise((resolve) => setTimeout(resolve, 50)));
     const { bus } = await world.start([handler({}, () => Promise.reject(error)), slow]);

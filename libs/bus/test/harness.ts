@@ -10,27 +10,20 @@ import { Kafka, logLevel, Partitioners } from 'kafkajs';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { deleteKafkaPrefix, testKafkaBrokers, uniqueKafkaPrefix } from '../../../test/support/kafka';
 import { createTestDatabase } from '../../../test/support/postgres';
+import * as wait from '../../../test/support/wait';
 
 /** A small event, told apart from the others by its number. */
 export const slice = (n, key = 'one') =>
   envelope('prefetch.due', key, { channelId: 1, breakId: n, sessionIds: [], viewersPerSecond: 1, mayRetry: false });
 export const notice = (n) => envelope('window.opened', 'one', { channelId: 1, breakId: n });
-export const numbersOf = (events) => events.map(({ data }) => data.breakId);
+const numbersOf = (events) => events.map(({ data }) => data.breakId);
 export const range = (length, from = 0) => Array.from({ length }, (_, index) => from + index);
 export const sorted = (numbers) => [...numbers].sort((a, b) => a - b);
 
-export async function eventually(check, timeoutMs = 40_000) {
-  for (const deadline = Date.now() + timeoutMs; ; await sleep(20)) {
-    try {
-      return await check();
-    } catch (error) {
-      if (Date.now() > deadline) throw error;
-    }
-  }
-}
+/** Long enough for a group to rebalance. */
+export const eventually = (check) => wait.eventually(check, 40_000);
 
 export function gate() {
   let open;

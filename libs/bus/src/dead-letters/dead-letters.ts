@@ -3,10 +3,9 @@ import type { Topic } from '#events';
 import { Injectable } from '@nestjs/common';
 import { Transport } from '../transport';
 
-const MAX_PAGE = 500;
 const EXCERPT_BYTES = 16_384;
 
-export interface DeadLetterView {
+interface DeadLetterView {
   id: string;
   topic: Topic;
   group: string;
@@ -26,13 +25,13 @@ export class DeadLetters {
     private readonly transport: Transport,
   ) {}
 
-  /** The newest first, and at most 500. */
+  /** The newest first. */
   async list({ limit = 100, offset = 0 } = {}): Promise<DeadLetterView[]> {
     const rows = await this.database.query<Omit<DeadLetterView, 'excerpt'> & { excerpt: Buffer }>(
       `SELECT id, topic, consumer_group AS "group", key, reason, failures, failed_at AS "failedAt",
               substr(record, 1, $3) AS excerpt
        FROM dead_letters ORDER BY failed_at DESC, id LIMIT $1 OFFSET $2`,
-      [Math.min(limit, MAX_PAGE), offset, EXCERPT_BYTES],
+      [limit, offset, EXCERPT_BYTES],
     );
     return rows.map((row) => ({ ...row, excerpt: row.excerpt.toString() }));
   }

@@ -1,5 +1,6 @@
 import type { KafkaSettings } from '#config';
 import { DEAD_LETTER_TOPIC, retentionHoursOf, TOPICS } from '#events';
+import { HOUR_MS } from '#units';
 import type { Admin, ITopicConfig } from 'kafkajs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BusUnavailableError } from '../errors';
@@ -10,7 +11,6 @@ const CREATE_TIMEOUT_MS = 30_000;
 /** The largest record, with room for its key and headers. */
 const MAX_MESSAGE_BYTES = 8 * 1024 * 1024;
 const DEAD_LETTER_HEADROOM_BYTES = 65_536;
-const HOUR_MS = 3_600_000;
 
 /** Our topics on the Kafka cluster: makes them, and reads their offsets. */
 export class Cluster {

@@ -8,7 +8,7 @@ const LEAVE_TIMEOUT_MS = 3_000;
 /** In session timeouts. A rebalance may rightly keep a member waiting for one of them, but not for two. */
 const HUNG_AFTER_SESSIONS = 2;
 
-export interface MembershipOptions {
+interface MembershipOptions {
   groupId: string;
   topic: string;
   /** `continuous` is true when this member has been in the group ever since its last assignment. */

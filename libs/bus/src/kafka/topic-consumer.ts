@@ -52,7 +52,7 @@ export class TopicConsumer {
     this.delivery = new Delivery(subscription, {
       deadLetter,
       beforeRetry: (err, failures) => {
-        log.warn({ err, ...this.labels, failures }, 'A handler met a passing failure, and will be called again');
+        log.warn({ err, ...this.labels, failures }, 'A handler met a temporary failure, and will be called again');
         return sleep(backoffMs(failures), undefined, { signal: this.stopping.signal });
       },
     });

@@ -65,7 +65,8 @@ export class OutboxRelay {
   /** Rows for which there is no room stay in the table, for a sweep. */
   publishFresh(fresh: FreshRow[]): void {
     for (const [topic, rows] of groupBy(fresh, (row) => row.topic)) {
-      if (this.hasRoom(topic)) void this.fly(topic, rows, () => this.transport.publish(rows.map(({ event }) => event)));
+      if (this.hasRoom(topic))
+        void this.publishAndRemove(topic, rows, () => this.transport.publish(rows.map(({ event }) => event)));
     }
   }
 
@@ -75,7 +76,7 @@ export class OutboxRelay {
     const topics = (Object.keys(TOPICS) as Topic[]).filter((topic) => this.hasRoom(topic));
     const expired = await this.table.claimExpired(topics, SWEEP_ROWS);
     for (const [topic, rows] of groupBy(expired, (row) => row.topic)) {
-      void this.fly(topic, rows, () => this.transport.publishRecords(topic, rows.map(recordOf)));
+      void this.publishAndRemove(topic, rows, () => this.transport.publishRecords(topic, rows.map(recordOf)));
     }
     if (expired.length === SWEEP_ROWS) this.sweeper.wake();
   }
@@ -88,7 +89,7 @@ export class OutboxRelay {
     for (const flight of due) flight.leasedAt = now;
   }
 
-  private async fly(topic: Topic, rows: OutboxRow[], publish: () => Promise<void>): Promise<void> {
+  private async publishAndRemove(topic: Topic, rows: OutboxRow[], publish: () => Promise<void>): Promise<void> {
     const flight = { ids: rows.map(({ id }) => id), leasedAt: performance.now() };
     this.flights.add(flight);
     this.count(topic, rows.length);
