@@ -1,10 +1,9 @@
-import { spawnSync } from 'node:child_process';
 import { BeaconSigner } from '#beacons';
 import { envelope } from '#events';
 import { DayPartitions } from '#database';
 import { dayOf } from '#units';
 import { SIGNING_KEY } from '../../../test/support/breakwater';
-import { cleanEnvironment, CLI } from '../../../test/support/project';
+import { runBreakwater } from '../../../test/support/command';
 import { StoredBreak } from '../../../test/support/stored-pods';
 import { eventually } from '../../../test/support/wait';
 import { useTracking } from './harness';
@@ -263,8 +262,7 @@ describe('the rollups', () => {
 describe('a recount', () => {
   function command(...args) {
     const { url, adminKey } = tracking.product;
-    const env = { ...cleanEnvironment(), BREAKWATER_ADMIN_KEY: adminKey };
-    return spawnSync(process.execPath, [CLI, 'recount', '--url', url, ...args], { env, encoding: 'utf8' });
+    return runBreakwater(['recount', '--url', url, ...args], { env: { BREAKWATER_ADMIN_KEY: adminKey } });
   }
 
   it('goes through every page, and ends with 0 when all agrees', async () => {
@@ -272,15 +270,15 @@ describe('a recount', () => {
     const breakOf = (_, index) => StoredBreak.create(tracking.database, assetKey, `break-${index}`);
     const breaks = await Promise.all(Array.from({ length: 52 }, breakOf));
     await Promise.all(breaks.map(async (stored) => send((await stored.pod([{}])).path(0, 'impression'))));
-    expect(command('--channel', assetKey)).toMatchObject({
-      status: 0,
+    expect(await command('--channel', assetKey)).toMatchObject({
+      code: 0,
       stdout: 'Recounted 52 events: the reports agree.\n',
     });
   });
 
-  it('ends with 2 when it is asked for wrongly', () => {
-    expect(command('--network', 'demo', '--from', 'May')).toMatchObject({
-      status: 2,
+  it('ends with 2 when it is asked for wrongly', async () => {
+    expect(await command('--network', 'demo', '--from', 'May')).toMatchObject({
+      code: 2,
       stderr: expect.stringContaining('from: must be a date'),
     });
   });
@@ -299,8 +297,8 @@ describe('a recount', () => {
       { break: 'one', source: 'direct', metric: 'event:start', reported: 0, recounted: 1 },
       { break: 'one', source: 'direct', metric: 'revenueMicros', reported: 20_001, recounted: 20_000 },
     ]);
-    expect(command('--network', 'demo', '--channel', stored.assetKey)).toMatchObject({
-      status: 1,
+    expect(await command('--network', 'demo', '--channel', stored.assetKey)).toMatchObject({
+      code: 1,
       stdout: expect.stringContaining('revenueMicros: reported 20001, recounted 20000'),
       stderr: expect.stringContaining('2 differences'),
     });

@@ -21,11 +21,8 @@ export const textOf = ({ body, headers }: OutboundResponse): string =>
   decodeText(body, charsetOf(headers['content-type']));
 
 /** A partner's failure is a result. Anything else is our own bug. */
-export function failureOf(error: unknown): Pick<Call, 'outcome' | 'detail'> {
-  if (!(error instanceof OutboundError || error instanceof TextEncodingError)) throw error;
-  const timedOut = error instanceof OutboundError && error.code === 'TIMEOUT';
-  return { outcome: timedOut ? 'timeout' : 'error', detail: error.message };
-}
+export const isPartnerFailure = (error: unknown): error is OutboundError | TextEncodingError =>
+  error instanceof OutboundError || error instanceof TextEncodingError;
 
 function read(response: OutboundResponse): Answer {
   if (response.status === 204) return { outcome: 'empty' };
@@ -85,7 +82,8 @@ export class BidderClient {
         }),
       );
     } catch (error) {
-      return failureOf(error);
+      if (!isPartnerFailure(error)) throw error;
+      return { outcome: error.code === 'TIMEOUT' ? 'timeout' : 'error', detail: error.message };
     }
   }
 }

@@ -9,7 +9,7 @@ import { toMs } from '#units';
 import { Notices } from '../notices/notices';
 import { latencyBucketOf } from '../reports/latency';
 import { bidderOf, PartnerCounts } from '../reports/partner-counts';
-import { type Call, BidderClient, failureOf, textOf } from './bidder-client';
+import { type Call, BidderClient, isPartnerFailure, textOf } from './bidder-client';
 import { fillMarkup, markupMacros } from './markup';
 
 const MAX_MARKUP_BYTES = 256 * 1024;
@@ -142,7 +142,7 @@ export class Bidding {
       });
       return response.status === 200 ? textOf(response).trim() : undefined;
     } catch (error) {
-      failureOf(error);
+      if (!isPartnerFailure(error)) throw error;
       return undefined;
     }
   }

@@ -10,11 +10,11 @@ const droppedTotal = counter('loss_notices_dropped_total', 'Loss notices that co
 @Injectable()
 export class Notices implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly queue: CallQueue;
-  private readonly loose: Batcher<string>;
+  private readonly losses: Batcher<string>;
 
   constructor(database: Database, outbound: Outbound) {
     this.queue = new CallQueue(database, outbound, { table: 'exchange_calls' });
-    this.loose = new Batcher({ name: 'loss notices', spacingMs: 50 }, (urls) => this.send(urls, database));
+    this.losses = new Batcher({ name: 'loss notices', spacingMs: 50 }, (urls) => this.send(urls, database));
   }
 
   /** Queues notices in the transaction that records what they tell of. */
@@ -27,7 +27,7 @@ export class Notices implements OnApplicationBootstrap, BeforeApplicationShutdow
 
   /** For a loss in an auction that is still running, and must not wait for the database. */
   sendSoon(url: string): void {
-    this.loose.add(url).catch(() => droppedTotal.inc());
+    this.losses.add(url).catch(() => droppedTotal.inc());
   }
 
   onApplicationBootstrap(): void {
@@ -35,7 +35,7 @@ export class Notices implements OnApplicationBootstrap, BeforeApplicationShutdow
   }
 
   async beforeApplicationShutdown(): Promise<void> {
-    await this.loose.drain();
+    await this.losses.drain();
     await this.queue.stop();
   }
 }

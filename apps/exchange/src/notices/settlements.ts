@@ -57,8 +57,9 @@ export class Settlements implements OnModuleInit {
        ON CONFLICT DO NOTHING RETURNING key`,
       [settlements.map(({ day }) => day), settlements.map(({ key }) => key)],
     );
-    const unclaimed = new Set(rows.map(({ key }) => key));
-    const fresh = settlements.filter(({ key }) => unclaimed.delete(key));
+    const inserted = new Set(rows.map(({ key }) => key));
+    // Deleting the key passes over a second copy in the same batch.
+    const fresh = settlements.filter(({ key }) => inserted.delete(key));
     const tally = new Tally();
     const urls = fresh.flatMap(({ outcomes }) => outcomes.flatMap((outcome) => apply(outcome, tally) ?? []));
     await this.notices.send(urls, sql);

@@ -3,8 +3,8 @@ import type { Channel } from '#channels';
 import { Database, type Sql } from '#database';
 import { Jobs } from '#host';
 import { logger } from '#telemetry';
+import { HOUR_MS } from '#units';
 
-export const HOUR_MS = 3_600_000;
 const FLUSH_INTERVAL_MS = 1_000;
 
 const log = logger('exchange');

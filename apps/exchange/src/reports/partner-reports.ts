@@ -4,10 +4,9 @@ import { Database } from '#database';
 import { groupBy } from '#flow';
 import { Jobs } from '#host';
 import { ChannelReader } from '#readers';
-import { DAY_MS } from '#units';
+import { DAY_MS, HOUR_MS } from '#units';
 import { BidderHealth } from '../bidders/bidder-health';
 import { percentileMs } from './latency';
-import { HOUR_MS } from './partner-counts';
 import type { BidderReport, ReportQuery, SupplyReport } from './report-schemas';
 
 interface Row {

@@ -5,6 +5,7 @@ import { type AdEvent, BeaconSigner, beaconUrl } from '#beacons';
 import { Config } from '#config';
 import { groupBy } from '#flow';
 import { fillMacros, isDynamic, priceMicrosOf, SLOTS } from '#openrtb';
+import { storable } from '#text';
 import { cpmOf, dayOf } from '#units';
 import { type Ad, addTrackers, linearOf, writeVast } from '#vast';
 import { markupMacros } from '../bidders/markup';
@@ -53,9 +54,7 @@ function saleOf(market: Market, winner: Contender, currency: string, nowMs: numb
     assetKey: channel?.assetKey,
     sourceKind,
     sourceId,
-    creativeId: (valid.bid.crid || ad.creatives[0]?.id || ad.id || 'unknown')
-      .slice(0, MAX_CREATIVE_ID_LENGTH)
-      .toWellFormed(),
+    creativeId: storable(valid.bid.crid || ad.creatives[0]?.id || ad.id || 'unknown', MAX_CREATIVE_ID_LENGTH),
     durationMs,
     currency,
     bidMicros: priceMicrosOf(cpmOf(priceMicros) * (rates.between(market.currency, currency) ?? 0)),

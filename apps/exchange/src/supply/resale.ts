@@ -4,7 +4,7 @@ import type { Bidder, Channel } from '#channels';
 import { withDeadline } from '#flow';
 import { isDynamic, type Refusal, restrictRequest, type VideoRequest, viewerOf } from '#openrtb';
 import { Outbound } from '#outbound';
-import { deviceHeaders } from '#privacy';
+import { deviceHeaders, viewerMacros } from '#privacy';
 import { type Ad, type FetchVast, macrosFor, MAX_DOCUMENT_BYTES, resolveVast } from '#vast';
 import { type Auction, Bidding, type Entry } from '../bidders/bidding';
 import { mayHoldWrapper } from '../bidders/markup';
@@ -135,16 +135,7 @@ export class Resale {
       const answer = await this.outbound.request({ ...call, trust: 'third-party' });
       return { ...answer, contentType: answer.headers['content-type'] };
     };
-    const { gdpr: gdprApplies, gppSid: gppSectionIds, lmt: limitAdTracking, ...signals } = privacy;
-    const viewer = {
-      ip: device.ip,
-      userAgent: device.ua,
-      ifa: device.ifa,
-      gdprApplies,
-      gppSectionIds,
-      limitAdTracking,
-    };
-    const macros = macrosFor({ nowMs: Date.now(), random: Math.random(), ...viewer, ...signals });
+    const macros = macrosFor({ nowMs: Date.now(), random: Math.random(), ...viewerMacros(device, privacy) });
     return (await resolveVast({ markup }, { fetch, timeoutMs, macros })).ads[0];
   }
 }

@@ -19,7 +19,7 @@ const MAX_ADS = 20_000;
 const MAX_PROGRESS_OFFSETS = 64;
 
 /** The same object for every viewer who has this ad, at this price, in this break. */
-export interface AdFacts extends Timeline {
+interface AdFacts extends Timeline {
   lineId: number;
   isTruex: boolean;
   billing: Billing;

@@ -3,6 +3,7 @@
 // notice cannot be called back, so the events of those ads wait here until we know.
 
 import type { Sql } from '#database';
+import { storableJson } from '#text';
 import type { Tally } from '../rollups/tally';
 import type { Entry } from './entry';
 
@@ -36,7 +37,7 @@ export async function hold(sql: Sql, entries: Entry[], tally: Tally): Promise<vo
         waiting.map(({ breakKey }) => breakKey),
         waiting.map(({ slot }) => slot),
         waiting.map(({ mark }) => mark.name),
-        waiting.map(toJson),
+        waiting.map(storableJson),
         SETTLING.source,
       ],
     );
@@ -51,13 +52,6 @@ export async function hold(sql: Sql, entries: Entry[], tally: Tally): Promise<vo
        FOR UPDATE SKIP LOCKED
      ))`,
     [settled.map(({ subjectId }) => subjectId), settled.map(({ breakKey }) => breakKey)],
-  );
-}
-
-/** PostgreSQL's JSON refuses the escapes of a NUL and of half a surrogate pair, which a creative's id may hold. */
-function toJson(entry: Entry): string {
-  return JSON.stringify(entry, (_key, value: unknown) =>
-    typeof value === 'string' ? value.toWellFormed().replaceAll('\0', '') : value,
   );
 }
 

@@ -2,13 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { parseSessionId, type SessionRef } from '#beacons';
 import { Database, type Sql } from '#database';
 import { Jobs } from '#host';
+import { HOUR_MS } from '#units';
 import type { Entry } from '../counting/entry';
 import { saveTally } from '../rollups/save-tally';
 import { Tally } from '../rollups/tally';
 import { TrackerCalls } from '../trackers/tracker-calls';
 import { forgetOldErasures, markErased } from './erased-viewers';
-
-const HOUR_MS = 3_600_000;
 
 async function dropHeld(sql: Sql, sessionIds: string[], tally: Tally): Promise<void> {
   const rows = await sql.query<{ entry: string }>(

@@ -94,7 +94,12 @@ export function deliveryOf(totals: Totals, inCurrency = totals): z.output<typeof
     revenueMicros,
     ecpm: cpmOf(Math.round(ratio(revenueMicros, paidImpressions))),
     events: {
-      ...{ impression: 0, start: 0, firstQuartile: 0, midpoint: 0, thirdQuartile: 0, complete: 0 },
+      impression: 0,
+      start: 0,
+      firstQuartile: 0,
+      midpoint: 0,
+      thirdQuartile: 0,
+      complete: 0,
       ...breakdown(totals, 'event'),
       ...(sum(errors) > 0 && { error: sum(errors) }),
     },

@@ -14,8 +14,15 @@ const OF_ADS = ['sourceKind', 'source', 'campaign', 'creative'] as const;
 const label = z.string().optional();
 
 const rowSchema = z.object({
-  ...{ day: label, hour: label, inventory: label, channel: label, break: label },
-  ...{ sourceKind: label, source: label, campaign: label, creative: label },
+  day: label,
+  hour: label,
+  inventory: label,
+  channel: label,
+  break: label,
+  sourceKind: label,
+  source: label,
+  campaign: label,
+  creative: label,
   currency: z.string(),
   ...audienceSchema.partial().shape,
   ...deliverySchema.shape,

@@ -26,7 +26,11 @@ export const recountQuerySchema = z
 export type RecountQuery = z.output<typeof recountQuerySchema>;
 
 const differenceSchema = z.object({
-  ...{ channel: z.string(), break: z.string(), sourceKind: z.string(), source: z.string(), creative: z.string() },
+  channel: z.string(),
+  break: z.string(),
+  sourceKind: z.string(),
+  source: z.string(),
+  creative: z.string(),
   currency: z.string(),
   time: z.iso.datetime().describe('The start of the quarter of an hour.'),
   metric: z.string(),

@@ -5,7 +5,7 @@ import { currencySchema, DAY_MS } from '#units';
 import { INVENTORIES } from '../rollups/lines';
 import { PERIOD_MS } from '../rollups/tally';
 
-export const DIMENSIONS = ['day', 'hour', 'inventory', 'channel', 'break', 'source', 'campaign', 'creative'] as const;
+const DIMENSIONS = ['day', 'hour', 'inventory', 'channel', 'break', 'source', 'campaign', 'creative'] as const;
 export type Dimension = (typeof DIMENSIONS)[number];
 
 const DEFAULT_RANGE_MS = 7 * DAY_MS;

@@ -42,6 +42,7 @@ const ONLY: Partial<Record<Dimension, string>> = {
 const FILTERS = ['inventory', 'channel', 'break', 'sourceKind', 'source', 'campaign', 'creative', 'currency'] as const;
 
 export type Group = Partial<Record<Column, string>> & { currency: string; totals: Totals };
+type SeriesPoint = Record<'second' | SeriesMetric, number>;
 
 /** Currency is always among them, so that amounts in different ones are never added up. */
 export function columnsFor(groupBy: Dimension[]): Column[] {
@@ -90,7 +91,7 @@ export class ReportsRepository {
     return (await this.database.reportLine.findFirst({ where, orderBy: { breakId: 'desc' } }))?.breakId;
   }
 
-  series(breakId: number, fromSecond: number, limit: number): Promise<({ second: number } & SeriesCounts)[]> {
+  series(breakId: number, fromSecond: number, limit: number): Promise<SeriesPoint[]> {
     const total = (metric: SeriesMetric): string =>
       `coalesce(sum(value) FILTER (WHERE metric = '${metric}'), 0)::float8 AS "${metric}"`;
     return this.database.query(
@@ -100,5 +101,3 @@ export class ReportsRepository {
     );
   }
 }
-
-type SeriesCounts = Record<SeriesMetric, number>;

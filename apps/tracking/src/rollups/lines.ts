@@ -6,6 +6,7 @@ import { PermanentEventError } from '#bus';
 import { Database, type ReportLine } from '#database';
 import { Batcher } from '#flow';
 import { BreakReader, ChannelReader, liveBreakIdOf } from '#readers';
+import { storable } from '#text';
 
 /** For one source in one break on one day. Partners choose these ids, so without a bound they choose our growth. */
 const MAX_CREATIVES = 2_000;
@@ -28,9 +29,6 @@ interface Demand {
 }
 
 const digestOf = (parts: unknown[]): string => hash('sha256', JSON.stringify(parts), 'base64url').slice(0, 22);
-
-const storable = (creativeId: string): string =>
-  creativeId.slice(0, MAX_CREATIVE_ID_LENGTH).toWellFormed().replaceAll('\0', '') || UNNAMED_CREATIVE;
 
 const withCreative = (line: Omit<Line, 'digest' | 'creativeId'>, creativeId: string): Line => ({
   ...line,
@@ -80,7 +78,7 @@ export class Lines {
     const { sourceKind = '', sourceId = '', creativeId } = demand ?? {};
     const { day, network, channelId, inventory, breakId, currency } = place;
     const family = digestOf([day, network, channelId, inventory, breakId, currency, sourceKind, sourceId]);
-    const creative = creativeId === undefined ? '' : storable(creativeId);
+    const creative = creativeId === undefined ? '' : storable(creativeId, MAX_CREATIVE_ID_LENGTH) || UNNAMED_CREATIVE;
     const line = withCreative({ ...place, family, sourceKind, sourceId }, creative);
     return this.ids.get(line.digest) ?? this.misses.add(line);
   }

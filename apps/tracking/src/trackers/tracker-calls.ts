@@ -88,11 +88,11 @@ export class TrackerCalls implements OnApplicationBootstrap, BeforeApplicationSh
       tally.add(chain, outcome.delivered ? 'trackersDelivered' : `trackerFailure:${outcome.reason}`);
       if (chain.next.length > 0) unfinished.push(chain);
     }
-    if (unfinished.length > 0) await this.goOn(transaction, unfinished, tally);
+    if (unfinished.length > 0) await this.enqueueNext(transaction, unfinished, tally);
     await saveTally(transaction, tally);
   }
 
-  private async goOn(transaction: Sql, chains: Chain[], tally: Tally): Promise<void> {
+  private async enqueueNext(transaction: Sql, chains: Chain[], tally: Tally): Promise<void> {
     const sessionIds = chains.map(({ sessionId }) => sessionId);
     const erased = await erasedAmong(transaction, sessionIds);
     const calls: QueuedCall[] = [];

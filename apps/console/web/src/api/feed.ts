@@ -6,7 +6,7 @@ const SILENCE_MS = 25_000;
 const FIRST_PAUSE_MS = 500;
 const LONGEST_PAUSE_MS = 5_000;
 
-export interface FeedListener {
+interface FeedListener {
   opened(): void;
   lost(): void;
   event(type: string, data: unknown): void;

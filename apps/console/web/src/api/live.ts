@@ -9,7 +9,7 @@ import type { HeardCue } from './types';
 const GATHER_MS = 150;
 const MAX_CUES = 200;
 
-export type Liveness = { state: 'connecting' | 'live' } | { state: 'stale'; sinceMs: number };
+type Liveness = { state: 'connecting' | 'live' } | { state: 'stale'; sinceMs: number };
 
 export const liveness = new Store<Liveness>({ state: 'connecting' });
 

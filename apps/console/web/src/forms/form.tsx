@@ -60,15 +60,15 @@ export function Form<Value>({ initial, onSubmit, children }: Props<Value>) {
 /** The button, under whatever went wrong that no field on the screen can show. */
 export function Submit({ label, look = 'primary', children }: { label: string; look?: string; children?: ReactNode }) {
   const { violations, failure, busy } = useDraft();
-  const [homeless, setHomeless] = useState<Violation[]>([]);
+  const [fieldless, setFieldless] = useState<Violation[]>([]);
   const button = useRef<HTMLButtonElement>(null);
-  const findHomeless = () => {
+  const findFieldless = () => {
     const controls = [...(button.current?.form?.querySelectorAll<HTMLInputElement>('[name]') ?? [])];
-    setHomeless(violations.filter(({ field }) => !controls.some(({ name }) => isWithin(field, name))));
+    setFieldless(violations.filter(({ field }) => !controls.some(({ name }) => isWithin(field, name))));
   };
-  useEffect(findHomeless, [violations]);
+  useEffect(findFieldless, [violations]);
 
-  const problems = failure ? [failure] : homeless.map(({ field, description }) => `${field}: ${description}`);
+  const problems = failure ? [failure] : fieldless.map(({ field, description }) => `${field}: ${description}`);
   return (
     <div className="submit">
       {problems.length > 0 && (

@@ -1,6 +1,6 @@
 import { Icon, type IconName } from './icon';
 
-export type Tone = 'good' | 'warn' | 'bad' | 'info' | 'air' | 'idle';
+type Tone = 'good' | 'warn' | 'bad' | 'info' | 'air' | 'idle';
 
 export interface Look {
   tone: Tone;
