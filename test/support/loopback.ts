@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingHttpHeaders, type Server, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { AddressInfo, Socket } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 
 export interface Listening {
@@ -39,6 +39,8 @@ export async function freePort(): Promise<number> {
 
 export interface Call {
   method: string;
+  /** The path and query, as they were sent. */
+  url: string;
   path: string;
   query: URLSearchParams;
   headers: IncomingHttpHeaders;
@@ -50,6 +52,8 @@ export interface Call {
 type Responder = (call: Call, response: ServerResponse) => unknown;
 
 export interface Partner extends Listening {
+  /** Every connection so far, open or not. */
+  sockets: Set<Socket>;
   /** The calls so far whose path starts with `prefix`. */
   calls(prefix?: string): Call[];
   /** Answers the paths that start with `prefix`; the latest rule wins. Any other path gets a 204. */
@@ -69,14 +73,17 @@ export async function startPartner(): Promise<Partner> {
     else response.setHeader('content-type', 'application/json').end(JSON.stringify(answer));
   };
   const server = createServer((request, response) => {
-    const { pathname: path, searchParams: query } = new URL(request.url ?? '/', 'http://partner');
-    const { method = 'GET', headers } = request;
+    const { method = 'GET', url = '/', headers } = request;
+    const { pathname: path, searchParams: query } = new URL(url, 'http://partner');
     buffer(request)
-      .then((body) => respond({ method, path, query, headers, body, timeMs: Date.now() }, response))
+      .then((body) => respond({ method, url, path, query, headers, body, timeMs: Date.now() }, response))
       .catch((error: unknown) => response.writeHead(500).end(String(error)));
   });
+  const sockets = new Set<Socket>();
+  server.on('connection', (socket) => sockets.add(socket));
   return {
     ...(await listenOnLoopback(server)),
+    sockets,
     calls: (prefix = '/') => calls.filter(({ path }) => path.startsWith(prefix)),
     on: (prefix, responder) => void rules.push({ prefix, responder }),
   };

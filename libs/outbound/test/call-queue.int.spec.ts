@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '../../../test/support/wait';
 import { createTestDatabase } from '../../../test/support/postgres';
-import { startPartner } from './partner';
+import { partnerThat } from './partner';
 
 const WORKER = `
   const { Database } = require('#database');
@@ -20,7 +20,7 @@ let server, database;
 
 const ok = (response) => response.end();
 const status = (code, headers) => (response) => response.writeHead(code, headers).end();
-const partner = async (answer) => partners[partners.push(await startPartner(answer)) - 1];
+const partner = async (answer) => partners[partners.push(await partnerThat(answer)) - 1];
 const callsTo = ({ url }, count) =>
   Array.from({ length: count }, (_, n) => ({ url: `${url}/${n}`, tag: `${url}/${n}` }));
 const outcomes = () => database.query('SELECT tag, reason FROM outcomes ORDER BY tag');
@@ -66,7 +66,7 @@ describe('CallQueue', () => {
     [1, 2, 3].forEach(() => startQueue());
     await expectOutcomes(2_000);
     expect(new Set((await outcomes()).map(({ tag, reason }) => reason === 'delivered' && tag)).size).toBe(2_000);
-    expect([tracker.requests.length, new Set(tracker.requests.map(({ url }) => url)).size]).toEqual([2_000, 2_000]);
+    expect([tracker.calls().length, new Set(tracker.calls().map(({ url }) => url)).size]).toEqual([2_000, 2_000]);
     expect(await database.trackingCall.count()).toBe(0);
   });
 
@@ -107,7 +107,7 @@ describe('CallQueue', () => {
     startQueue();
     await expectOutcomes(100);
     expect((await outcomes()).filter(({ reason }) => reason !== 'delivered')).toEqual([]);
-    expect(tracker.requests.map(({ headers }) => headers['x-device-ip'])).toEqual(Array(110).fill('192.0.2.7'));
+    expect(tracker.calls().map(({ headers }) => headers['x-device-ip'])).toEqual(Array(110).fill('192.0.2.7'));
   });
 
   it('B5: backs off from a refusing host and a hanging one alone, however long their backlogs', async () => {
@@ -120,8 +120,8 @@ describe('CallQueue', () => {
     await enqueue(callsTo(healthy, 300));
     startQueue({ firstRetryMs: 60_000 });
     await expectOutcomes(300);
-    expect([healthy.requests.length, hanging.requests.length]).toEqual([300, 8]);
-    expect(refusing.requests.length).toBeLessThanOrEqual(12);
+    expect([healthy.calls().length, hanging.calls().length]).toEqual([300, 8]);
+    expect(refusing.calls().length).toBeLessThanOrEqual(12);
   });
 
   it('B5: bounds retries, and names why each call failed', async () => {
@@ -146,7 +146,12 @@ describe('CallQueue', () => {
       'refused_address',
       'bad_header',
     ]);
-    expect(tracker.requests.map(({ url }) => url).sort()).toEqual(['/404', '/500', '/500', '/500']);
+    expect(
+      tracker
+        .calls()
+        .map(({ url }) => url)
+        .sort(),
+    ).toEqual(['/404', '/500', '/500', '/500']);
   });
 
   it('waits as Retry-After asks, and gives up with the last reason when time runs out', async () => {
@@ -156,7 +161,7 @@ describe('CallQueue', () => {
     expect((await database.trackingCall.findFirst()).dueAt - Date.now()).toBeGreaterThan(60_000);
     await database.query('UPDATE tracking_calls SET due_at = now(), expires_at = now()');
     await expectOutcomes(1);
-    expect([(await outcomes())[0].reason, tracker.requests.length]).toEqual(['http_429', 1]);
+    expect([(await outcomes())[0].reason, tracker.calls().length]).toEqual(['http_429', 1]);
   });
 
   it('repeats neither call nor count when recording fails at first', async () => {
@@ -168,13 +173,13 @@ describe('CallQueue', () => {
     };
     await startQueue({ onOutcomes }).enqueue(callsTo(tracker, 20));
     await expectOutcomes(20);
-    expect([tracker.requests.length, failures < 0]).toEqual([20, true]);
+    expect([tracker.calls().length, failures < 0]).toEqual([20, true]);
   });
 
   it('renews the lease of a slow call', async () => {
     const tracker = await partner(() => undefined);
     await startQueue({ leaseMs: 2_000 }).enqueue(callsTo(tracker, 1));
-    await eventually(() => expect(tracker.requests).toHaveLength(1));
+    await eventually(() => expect(tracker.calls()).toHaveLength(1));
     const first = await database.trackingCall.findFirst();
     await eventually(async () =>
       expect((await database.trackingCall.findFirst()).dueAt - first.dueAt).toBeGreaterThan(0),
@@ -194,7 +199,7 @@ describe('CallQueue', () => {
     expect(await outcomes()).toHaveLength(8);
     startQueue();
     await expectOutcomes(40);
-    expect(tracker.requests).toHaveLength(40);
+    expect(tracker.calls()).toHaveLength(40);
   });
 
   it('takes over from a frozen replica, which on waking sends nothing more', async () => {
@@ -214,7 +219,7 @@ describe('CallQueue', () => {
       replica.kill('SIGCONT');
       await sleep(500);
       // Only the eight whose answers were never recorded went out twice.
-      expect(tracker.requests).toHaveLength(48);
+      expect(tracker.calls()).toHaveLength(48);
     } finally {
       replica.kill('SIGKILL');
     }

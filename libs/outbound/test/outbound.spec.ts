@@ -5,13 +5,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as zlib from 'node:zlib';
 import { eventually } from '../../../test/support/wait';
-import { startPartner } from './partner';
+import { partnerThat } from './partner';
 
 const TERMS = { trust: 'operator', timeoutMs: 20_000, maxBytes: 1_000_000 };
 const toLoopback = async () => [{ address: '127.0.0.1', family: 4 }];
 const opened = [];
 const closeLater = (thing) => opened[opened.push(thing) - 1];
-const partner = async (answer) => closeLater(await startPartner(answer));
+const partner = async (answer) => closeLater(await partnerThat(answer));
 const client = (allowHosts = [], resolve = toLoopback) => closeLater(new Outbound({ allowHosts, resolve }));
 const call = (url, more = {}, outbound = client()) => outbound.request({ ...TERMS, url, ...more });
 const expectCode = (work, code) => expect(work).rejects.toMatchObject({ name: 'OutboundError', code });
@@ -47,9 +47,9 @@ describe('a request', () => {
   });
 
   it('turns credentials in the URL into a header', async () => {
-    const { host, url, requests } = await partner(ok);
+    const { host, url, calls } = await partner(ok);
     expect((await call(`http://me:p%40ss@${host}/`)).url).toBe(`${url}/`);
-    expect(requests[0].headers.authorization).toBe(`Basic ${btoa('me:p@ss')}`);
+    expect(calls()[0].headers.authorization).toBe(`Basic ${btoa('me:p@ss')}`);
   });
 
   it.each(['', '/relative', 'file:///nothing', 'data:text/plain,x', 'http://', `http://a/${'x'.repeat(40_000)}`])(
@@ -58,11 +58,11 @@ describe('a request', () => {
   );
 
   it('refuses a header that would split the request, and goes on working', async () => {
-    const { url, requests } = await partner(ok);
+    const { url, calls } = await partner(ok);
     const outbound = client();
     await expectCode(call(url, { headers: { 'x-device-ip': '1\r\nx-evil: 1' } }, outbound), 'BAD_HEADER');
     await call(url, {}, outbound);
-    expect(requests).toHaveLength(1);
+    expect(calls()).toHaveLength(1);
   });
 
   it.each([
@@ -84,13 +84,13 @@ describe('a request', () => {
     { name: 'no more than once', repeatable: true, drops: [2, 3], sent: 3, result: 'CONNECTION' },
     { name: 'only if it is repeatable', repeatable: false, drops: [2], sent: 2, result: 'CONNECTION' },
   ])('repeats a call whose kept-alive connection was dropped $name', async ({ repeatable, drops, sent, result }) => {
-    const { url, requests } = await partner((response) =>
-      drops.includes(requests.length) ? response.destroy() : ok(response),
+    const { url, calls } = await partner((response) =>
+      drops.includes(calls().length) ? response.destroy() : ok(response),
     );
     const outbound = client();
     await call(url, {}, outbound);
     const { status, code } = await call(url, { repeatable }, outbound).catch((error) => error);
-    expect([status ?? code, requests.length]).toEqual([result, sent]);
+    expect([status ?? code, calls().length]).toEqual([result, sent]);
   });
 
   it('reports a name that does not resolve', async () => {
@@ -100,7 +100,7 @@ describe('a request', () => {
 
   it('bounds the connections to an origin and the calls that wait for them', async () => {
     const held = [];
-    const { url, sockets, requests } = await partner((response) =>
+    const { url, sockets, calls } = await partner((response) =>
       held.length < 512 ? held.push(response) : ok(response),
     );
     const outbound = closeLater(new Outbound({ allowHosts: [], maxConnectionsPerOrigin: 512 }));
@@ -115,7 +115,7 @@ describe('a request', () => {
     await eventually(() => expect(held).toHaveLength(512));
     held.forEach(ok);
     await Promise.all(first);
-    expect([sockets.size, requests.length]).toEqual([512, 513]);
+    expect([sockets.size, calls().length]).toEqual([512, 513]);
   });
 });
 
@@ -125,9 +125,9 @@ describe('the deadline', () => {
     { name: 'a body that stalls after the headers', answer: (response) => response.flushHeaders() },
     { name: 'a dripping body', answer: drip },
   ])('O3: covers $name, and closes the connection', async ({ answer }) => {
-    const { url, sockets, requests } = await partner(answer);
+    const { url, sockets, calls } = await partner(answer);
     await expectCode(call(url, { timeoutMs: 200 }), 'TIMEOUT');
-    if (requests.length > 0) await eventually(() => expect([...sockets][0].destroyed).toBe(true));
+    if (calls().length > 0) await eventually(() => expect([...sockets][0].destroyed).toBe(true));
   });
 
   it('O3: covers a chain of redirects as a whole', async () => {
@@ -136,14 +136,14 @@ describe('the deadline', () => {
   });
 
   it('O3: covers DNS, and the request is not sent late', async () => {
-    const { port, sockets, requests } = await partner(ok);
+    const { port, sockets, calls } = await partner(ok);
     let answerLookup;
     const outbound = client([], () => new Promise((resolve) => (answerLookup = resolve)));
     await expectCode(call(`http://slow.test:${port}/late`, { timeoutMs: 100 }, outbound), 'TIMEOUT');
     answerLookup(await toLoopback());
     await eventually(() => expect([...sockets][0].destroyed).toBe(true));
     await call(`http://slow.test:${port}/next`, {}, outbound);
-    expect(requests.map(({ url }) => url)).toEqual(['/next']);
+    expect(calls().map(({ url }) => url)).toEqual(['/next']);
   });
 
   it('sends nothing once it has passed or the call is cancelled', async () => {
@@ -182,10 +182,10 @@ describe('compression and size', () => {
   });
 
   it('O4: labels a request body that it compresses', async () => {
-    const { url, requests } = await partner(ok);
+    const { url, calls } = await partner(ok);
     await call(url, { method: 'POST', body: '{"id":"é"}', gzip: true });
-    expect(requests[0].headers['content-encoding']).toBe('gzip');
-    expect(zlib.gunzipSync(requests[0].body).toString()).toBe('{"id":"é"}');
+    expect(calls()[0].headers['content-encoding']).toBe('gzip');
+    expect(zlib.gunzipSync(calls()[0].body).toString()).toBe('{"id":"é"}');
   });
 
   it.each([
@@ -241,7 +241,7 @@ describe('the guard', () => {
     const inner = await partner(ok);
     const outer = await partner(redirect(inner.url));
     await expectCode(call(outer.url, { trust }, client([outer.host])), 'REFUSED_ADDRESS');
-    expect([outer.requests.length, inner.sockets.size]).toEqual([1, 0]);
+    expect([outer.calls().length, inner.sockets.size]).toEqual([1, 0]);
   });
 });
 
@@ -252,7 +252,7 @@ describe('redirects', () => {
     const inner = await partner(ok);
     const outer = await partner(redirect(`${inner.url}/there`));
     expect((await call(outer.url, { headers }, client([inner.host]))).url).toBe(`${inner.url}/there`);
-    expect(Object.keys(inner.requests[0].headers).sort()).toEqual([
+    expect(Object.keys(inner.calls()[0].headers).sort()).toEqual([
       'accept-encoding',
       'connection',
       'host',
@@ -268,19 +268,19 @@ describe('redirects', () => {
   ])(
     'keep trust and credentials within the origin, where a %d after a POST makes a %s',
     async (status, method, body) => {
-      const { url, requests } = await partner((response, request) =>
+      const { url, calls } = await partner((response, request) =>
         (request.url === '/' ? redirect('next', status) : ok)(response),
       );
       await call(url, { method: 'POST', body: 'bid', headers });
-      expect(requests[1]).toMatchObject({ url: '/next', method, headers: { authorization: 'Bearer k' } });
-      expect(requests[1].body.toString()).toBe(body);
+      expect(calls()[1]).toMatchObject({ url: '/next', method, headers: { authorization: 'Bearer k' } });
+      expect(calls()[1].body.toString()).toBe(body);
     },
   );
 
   it('stop at the limit, and at another scheme', async () => {
     const loop = await partner(redirect('/'));
     await expectCode(call(loop.url, { maxRedirects: 2 }), 'TOO_MANY_REDIRECTS');
-    expect(loop.requests).toHaveLength(3);
+    expect(loop.calls()).toHaveLength(3);
     await expectCode(call((await partner(redirect('file:///nothing'))).url), 'BAD_URL');
   });
 });

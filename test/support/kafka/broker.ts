@@ -1,6 +1,3 @@
-import { once } from 'node:events';
-import { type AddressInfo, createServer } from 'node:net';
-
 export interface TestKafka {
   brokers: string[];
   /** Kills the broker without warning and keeps its data, for `restart`. */
@@ -13,14 +10,6 @@ export interface TestKafka {
 
 export const READY_LINE = /Kafka Server started/;
 export const START_TIMEOUT_MS = 120_000;
-
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
-}
 
 /** One node in KRaft mode that is quick to start and to form groups. */
 export function brokerSettings(bindHost: string, port: number, controllerPort: number): Record<string, string> {

@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { brokerSettings, freePort, READY_LINE, START_TIMEOUT_MS, type TestKafka } from './broker';
+import { freePort } from '../loopback';
+import { brokerSettings, READY_LINE, START_TIMEOUT_MS, type TestKafka } from './broker';
 
 const IMAGE = 'apache/kafka:4.1.0';
 const CONTROLLER_PORT = 9093;

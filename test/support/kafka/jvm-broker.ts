@@ -7,7 +7,8 @@ import { homedir, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { withDeadline } from '../../../libs/flow/src/with-deadline';
-import { brokerSettings, freePort, READY_LINE, START_TIMEOUT_MS, type TestKafka } from './broker';
+import { freePort } from '../loopback';
+import { brokerSettings, READY_LINE, START_TIMEOUT_MS, type TestKafka } from './broker';
 
 const POM = resolve('test/support/kafka/pom.xml');
 const COPY_JARS = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies';
