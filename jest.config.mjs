@@ -2,6 +2,8 @@ const common = {
   testEnvironment: 'node',
   transform: { '\\.ts$': '@swc/jest' },
   moduleNameMapper: { '^#([a-z0-9-]+)$': '<rootDir>/libs/$1/src/index.ts' },
+  // Reading a global in Jest's sandbox is slow, and the solvers' property tests read this one millions of times.
+  sandboxInjectedGlobals: ['Math'],
   roots: ['<rootDir>/apps', '<rootDir>/libs', '<rootDir>/test'],
 };
 
@@ -9,6 +11,7 @@ export default {
   testTimeout: 60_000,
   // Most suites spend their time waiting for a break, so even two cores keep three busy.
   maxWorkers: 3,
+  testSequencer: '<rootDir>/test/support/longest-first.mjs',
   // A suite whose set-up failed may leave a server open, and must fail rather than hang.
   forceExit: true,
   projects: [

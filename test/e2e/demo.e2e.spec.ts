@@ -1,12 +1,13 @@
-import { exec, execFile } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { exec } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { ApiClient } from '../support/api-client';
+import { runBreakwater } from '../support/command';
 import { freePort } from '../support/loopback';
 import { ProductProcess } from '../support/product-process';
-import { cleanEnvironment, CLI } from '../support/project';
+import { adminKeyIn, CLI, preloading } from '../support/project';
 import { eventually } from '../support/wait';
 
 jest.setTimeout(180_000);
@@ -25,7 +26,7 @@ afterAll(async () => {
 async function serve(flags, env = {}) {
   server = new ProductProcess(['all'], await freePort(), [CLI, 'serve', '--data-dir', dataDir, ...flags], env);
   await server.start();
-  api = new ApiClient(server.url, JSON.parse(readFileSync(join(dataDir, 'secrets.json'), 'utf8')).adminKey);
+  api = new ApiClient(server.url, adminKeyIn(dataDir));
 }
 
 const printed = (pattern) =>
@@ -69,7 +70,7 @@ it('starts afresh after kill -9, and runs without video when there is no ffmpeg'
   const packageFile = JSON.stringify(require.resolve('@ffmpeg-installer/ffmpeg'));
   writeFileSync(preload, `require.cache[${packageFile}] = { loaded: true, exports: { path: 'no-such-ffmpeg' } };`);
   writeFileSync(join(folder, 'ffmpeg'), '#!/bin/sh\nexit 1\n', { mode: 0o755 });
-  await serve(['--demo'], { NODE_OPTIONS: `--require "${preload}"`, PATH: `${folder}:${process.env.PATH}` });
+  await serve(['--demo'], { ...preloading(preload), PATH: `${folder}:${process.env.PATH}` });
 
   const [, adBreakId, viewers, , impressions] = await printed(RESULT);
   expect(server.output).toContain('no ffmpeg was found');
@@ -89,10 +90,10 @@ it('stops at Ctrl-C, and leaves nothing simulated for a later plain start', asyn
 it("refuses --only, and will not replace a channel of the operator's own", async () => {
   await api.ok('PUT', CHANNEL, { displayName: 'Mine' });
   await server.kill('SIGTERM');
-  const failureOf = (...flags) =>
-    promisify(execFile)(process.execPath, [CLI, 'serve', '--demo', '--port', '0', '--data-dir', dataDir, ...flags], {
-      env: cleanEnvironment(),
-    }).catch(({ code, stderr }) => `${code} ${stderr.trim()}`);
+  const failureOf = async (...flags) => {
+    const { code, stderr } = await runBreakwater(['serve', '--demo', '--port', '0', '--data-dir', dataDir, ...flags]);
+    return `${code} ${stderr.trim()}`;
+  };
   expect(await failureOf('--only', 'breaks')).toMatch(/^1 .*leave out --only$/);
   expect(await failureOf()).toMatch(/^1 .*is not marked simulated.*$/);
 });

@@ -2,12 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
-import { readSecrets } from '#config';
 import { DEMO_CHANNEL } from '../../apps/rehearsal/src';
 import { runProgram } from '../support/command';
 import { freePort } from '../support/loopback';
 import { ProductProcess } from '../support/product-process';
-import { CLI, projectPath } from '../support/project';
+import { adminKeyIn, CLI, preloading, projectPath } from '../support/project';
 import { eventually } from '../support/wait';
 
 jest.setTimeout(300_000);
@@ -45,7 +44,7 @@ function writeTools(bin, port) {
 it.each(runnable)('the commands of $page work in order, on a fresh instance', async ({ page, script }) => {
   const folder = mkdtempSync(join(tmpdir(), 'breakwater-guide-'));
   const [bin, dataDir, port] = [join(folder, 'bin'), join(folder, '.breakwater'), await freePort()];
-  const offline = { NODE_OPTIONS: `--require "${projectPath('test/e2e/no-lookups.cjs')}"` };
+  const offline = preloading(projectPath('test/e2e/no-lookups.cjs'));
   // The demo is slow to start, since it encodes its video, so only the pages that use its channel get it.
   const demo = page === 'README.md' || script.includes(`/${DEMO_CHANNEL.assetKey}`) ? ['--demo'] : [];
   const server = new ProductProcess(['all'], port, [CLI, 'serve', '--data-dir', dataDir, ...demo], offline);
@@ -58,7 +57,7 @@ it.each(runnable)('the commands of $page work in order, on a fresh instance', as
       PATH: [bin, dirname(process.execPath), process.env.PATH].join(delimiter),
       BREAKWATER: server.url,
       BREAKWATER_PORT: String(port),
-      KEY: readSecrets(dataDir).adminKey,
+      KEY: adminKeyIn(dataDir),
     };
     const { code, stdout, stderr } = await runProgram('bash', ['-eux', '-o', 'pipefail', '-c', script], {
       cwd: folder,

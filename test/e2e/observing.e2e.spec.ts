@@ -9,11 +9,13 @@ import { SERVICES, startBreakwater } from '../support/breakwater';
 import { gatewayRoutes } from '../support/gateway';
 import { describeWithKafka, testKafkaBrokers } from '../support/kafka';
 import { freePort, startPartner } from '../support/loopback';
-import { projectPath } from '../support/project';
+import { preloading, projectPath } from '../support/project';
 import { cueOf, TestChannel } from '../support/test-channel';
 import { eventually } from '../support/wait';
 
 jest.setTimeout(180_000);
+
+const REPORT_TRACING = preloading(projectPath('test/e2e/report-tracing.cjs'));
 
 const read = (name) => readFileSync(projectPath(name), 'utf8');
 const routeNames = async (api) => operationsOf(await api.ok('GET', '/openapi.json')).map(({ name }) => name);
@@ -25,7 +27,7 @@ beforeAll(async () => {
     const { id, imp } = JSON.parse(body);
     return { id, seatbid: [{ bid: [{ id: '1', impid: imp[0].id, price: 9, adm: vastOf({ id: 'bid' }) }] }] };
   });
-  alone = await startBreakwater({ env: { NODE_OPTIONS: `--require "${projectPath('test/e2e/report-tracing.cjs')}"` } });
+  alone = await startBreakwater({ env: REPORT_TRACING });
 });
 afterAll(() => Promise.all([alone.stop(), partner.close()]));
 
@@ -107,10 +109,7 @@ describe('tracing', () => {
   });
 
   it('holds nothing up when the collector is down', async () => {
-    const env = {
-      OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${await freePort()}`,
-      NODE_OPTIONS: `--require "${projectPath('test/e2e/report-tracing.cjs')}"`,
-    };
+    const env = { OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${await freePort()}`, ...REPORT_TRACING };
     const traced = await startBreakwater({ env });
     try {
       await airBreak(traced, 'unheard');

@@ -2,12 +2,11 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import ts from 'typescript';
-import { readSecrets } from '#config';
 import { ApiClient } from '../support/api-client';
 import { runProgram } from '../support/command';
 import { freePort } from '../support/loopback';
 import { ProductProcess } from '../support/product-process';
-import { projectPath } from '../support/project';
+import { adminKeyIn, projectPath } from '../support/project';
 import { SAMPLE_14_2 } from '../support/test-channel';
 import { eventually } from '../support/wait';
 
@@ -43,7 +42,7 @@ it('runs the demo, with its database, console and docs', async () => {
   const server = new ProductProcess(['all'], await freePort(), [bin, 'serve', '--demo', '--data-dir', dataDir], {});
   try {
     await server.start();
-    const api = new ApiClient(server.url, readSecrets(dataDir).adminKey);
+    const api = new ApiClient(server.url, adminKeyIn(dataDir));
     await eventually(async () => {
       const [{ assetKey }] = (await api.ok('GET', '/v1/networks/demo/channels')).channels;
       expect((await api.ok('GET', `/v1/networks/demo/channels/${assetKey}/breaks`)).breaks).not.toEqual([]);

@@ -1,13 +1,13 @@
-import { execFile, execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { vastOf } from '../support/ads';
 import { ApiClient } from '../support/api-client';
+import { runBreakwater } from '../support/command';
 import { freePort, startPartner } from '../support/loopback';
 import { ProductProcess } from '../support/product-process';
-import { cleanEnvironment, CLI } from '../support/project';
+import { adminKeyIn, CLI } from '../support/project';
 import { TestChannel } from '../support/test-channel';
 import { eventually } from '../support/wait';
 
@@ -19,17 +19,17 @@ beforeAll(async () => {
   partner = await startPartner();
   server = new ProductProcess(['all'], await freePort(), [CLI, 'serve', '--data-dir', dataDir], {});
   await server.start();
-  api = new ApiClient(server.url, JSON.parse(readFileSync(join(dataDir, 'secrets.json'), 'utf8')).adminKey);
+  api = new ApiClient(server.url, adminKeyIn(dataDir));
 });
 afterAll(async () => {
   await Promise.all([server.kill('SIGTERM'), partner.close()]);
   rmSync(dataDir, { recursive: true, force: true });
 });
 
-const failureOf = (args, env = {}) =>
-  promisify(execFile)(process.execPath, [CLI, 'serve', ...args], { env: { ...cleanEnvironment(), ...env } }).catch(
-    ({ code, stderr }) => ({ code, lines: stderr.trim().split('\n') }),
-  );
+async function failureOf(args, env = {}) {
+  const { code, stderr } = await runBreakwater(['serve', ...args], { env });
+  return { code, lines: stderr.trim().split('\n') };
+}
 
 function descendantsOf(pid) {
   const rows = execFileSync('ps', ['-A', '-o', 'pid=,ppid=,stat='], { encoding: 'utf8' }).trim().split('\n');

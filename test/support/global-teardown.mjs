@@ -1,3 +1,3 @@
-export default async function stopServers() {
-  await Promise.all(globalThis.testServers.map((server) => server.stop()));
+export default async function cleanUp() {
+  for (const step of globalThis.testCleanUps.toReversed()) await step();
 }

@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { Kafka, logLevel } from 'kafkajs';
 import { describeIf } from './describe-if';
 import type { TestKafka } from './kafka/broker';
 import { hasDocker, startContainerBroker } from './kafka/container-broker';
@@ -51,6 +50,8 @@ export const uniqueKafkaPrefix = (): string => `test-${randomBytes(5).toString('
 
 export async function deleteKafkaPrefix(prefix: string, brokers = testKafkaBrokers()): Promise<void> {
   if (prefix === '') throw new Error('An empty prefix would delete every topic');
+  // Loaded here, since most of the suites that import this file never speak to Kafka.
+  const { Kafka, logLevel } = await import('kafkajs');
   const admin = new Kafka({ brokers, logLevel: logLevel.NOTHING, connectionTimeout: 10_000 }).admin();
   await admin.connect();
   try {

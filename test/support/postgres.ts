@@ -1,4 +1,4 @@
-import { migrate, startEmbeddedPostgres, type EmbeddedPostgres } from '#database';
+import type { EmbeddedPostgres } from '#database';
 import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -9,6 +9,9 @@ export interface TestDatabase {
   url: string;
   drop(): Promise<void>;
 }
+
+/** Loaded only when it is needed, since it brings Prisma and Nest into the suite. */
+const databaseLibrary = () => import('#database');
 
 async function runOn(url: string, statement: string): Promise<void> {
   const client = new Client(url);
@@ -21,9 +24,10 @@ async function runOn(url: string, statement: string): Promise<void> {
 }
 
 /** A PostgreSQL server in a temporary folder, which goes when the server is stopped. */
-export async function startTemporaryPostgres(): Promise<EmbeddedPostgres> {
+export async function startTemporaryPostgres(settings: Record<string, string> = {}): Promise<EmbeddedPostgres> {
+  const { startEmbeddedPostgres } = await databaseLibrary();
   const dataDir = mkdtempSync(join(tmpdir(), 'breakwater-test-'));
-  const server = await startEmbeddedPostgres({ dataDir, settings: { max_connections: 500 } });
+  const server = await startEmbeddedPostgres({ dataDir, settings: { max_connections: 500, ...settings } });
   return {
     url: server.url,
     async stop() {
@@ -38,9 +42,10 @@ export async function createTestDatabase({ migrated = true } = {}): Promise<Test
   const serverUrl = process.env.TEST_DATABASE_URL;
   if (!serverUrl) throw new Error('TEST_DATABASE_URL is not set. A test that needs it is named *.int.spec.ts.');
   const name = `test_${randomBytes(8).toString('hex')}`;
-  await runOn(serverUrl, `CREATE DATABASE ${name}`);
+  const template = migrated && process.env.TEST_DATABASE_TEMPLATE;
+  await runOn(serverUrl, `CREATE DATABASE ${name}${template ? ` TEMPLATE ${template}` : ''}`);
   const url = new URL(serverUrl);
   url.pathname = name;
-  if (migrated) await migrate(url.href);
+  if (migrated && !template) await (await databaseLibrary()).migrate(url.href);
   return { url: url.href, drop: () => runOn(serverUrl, `DROP DATABASE IF EXISTS ${name} WITH (FORCE)`) };
 }
