@@ -5,6 +5,7 @@ import { CreativePackager } from './creatives/creative-packager';
 import { CreativeRepository } from './creatives/creative.repository';
 import { Creatives } from './creatives/creatives';
 import { WarmingController } from './creatives/warming.controller';
+import { AssetListRenderer } from './interstitials/asset-list-renderer';
 import { AssetLists } from './interstitials/asset-lists';
 import { InterstitialPlaylists } from './interstitials/interstitial-playlists';
 import { InterstitialRoutes } from './interstitials/interstitial.routes';
@@ -51,7 +52,7 @@ const VIEWERS = [
   LateBidResults,
 ];
 const STITCHING = [Origins, TimelineRepository, Stitcher, StitchingRoutes];
-const INTERSTITIALS = [InterstitialPlaylists, AssetLists, InterstitialRoutes];
+const INTERSTITIALS = [InterstitialPlaylists, AssetLists, AssetListRenderer, InterstitialRoutes];
 const POD_SERVING = [AiringBreaks, ServedPods, PodServingRoutes, StreamMetadata, Verifications];
 const REPORTING = [PodLocator, SegmentBeacons, ShownAds, TrackingFeed];
 

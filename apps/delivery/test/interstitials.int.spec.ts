@@ -93,4 +93,39 @@ describeWithFfmpeg('interstitials', () => {
     await show.counted(each(1));
     await eventually(() => expect(show.tracked()).toHaveLength(6));
   });
+
+  it.concurrent('gives viewers with the same ads their own URLs and parameters, whatever those hold', async () => {
+    const parametersOf = (id, team) => `{"ad":"${id}","team":"${team}\\é$&"}`;
+    const scripts = [{ url: 'https://verifier.example/omid.js', apiFramework: 'omid' }];
+    const ads = ({ query }) =>
+      ['red', 'blue'].map((id, index) => {
+        const parameters = parametersOf(id, query.get('team'));
+        const verifications = [{ vendor: 'verifier', scripts, executables: [], tracking: [], parameters }];
+        return { id, cpm: 20 - index, more: { verifications } };
+      });
+    const show = await stage.show({ ads });
+    const { listOf } = await air(show, 4);
+    for (const [team, reporting] of Object.entries({ north: 'client', south: 'client', west: 'server' })) {
+      const { sessionId } = await show.open({ params: { team }, reporting });
+      const { json, text } = await stage.get(listOf(sessionId));
+      expect(json.ASSETS.map((asset) => asset[SIGNALLING].payload[0].verifications[0].parameters)).toEqual(
+        ['red', 'blue'].map((id) => parametersOf(id, team)),
+      );
+      const ours = text.match(/[^"]*\/(t|breaks)\/[^"]*/g);
+      expect(ours.filter((url) => !url.includes(`/${sessionId}`))).toEqual([]);
+      expect(text.includes('/track/')).toBe(reporting === 'client');
+    }
+  });
+
+  it('gives the same list after a restart, and does not count its pod again', async () => {
+    const show = await stage.show();
+    const { sessionId } = await show.open();
+    const url = (await air(show, 5)).listOf(sessionId);
+    const before = await stage.get(url);
+    const [product] = stage.breakwater.processes;
+    await product.kill();
+    await product.start();
+    expect(await stage.get(url)).toMatchObject({ status: 200, text: before.text });
+    expect((await stage.breakwater.request('GET', '/metrics')).text).not.toMatch(/^breakwater_hls_pods_total.* [1-9]/m);
+  });
 });

@@ -21,7 +21,7 @@ export { MAX_DOCUMENT_BYTES } from './read/parse-document';
 export { readVast, type VastEntry, type VastResponse, type Wrapper } from './read/read-vast';
 export type { FetchedVast, FetchVast, Hop, ResolveOptions } from './resolve/chain';
 export { resolveVast, type Resolution, type ResolvedFault, type VastSource } from './resolve/resolve-vast';
-export { hole, joinAd, splitAd } from './template';
+export { compileText, hole, joinAd, splitAd } from './template';
 export { templateMatcher } from './match-template';
 export { writeAmplifyVmap, type Amplify } from './vmap/amplify';
 export { readVmap, type VmapResponse } from './vmap/read-vmap';

@@ -6,6 +6,7 @@ export const MARK = '\uffff';
 
 /** Stands for `values[index]` anywhere in a string of a template. Inside an extension's `xml`, the value is XML. */
 export const hole = (index: number): string => `${MARK}${index}${MARK}`;
+const HOLES = new RegExp(`${MARK}(\\d+)${MARK}`, 'g');
 
 const PER_VIEWER_FIELDS = new Set([
   ...['url', 'errorUrls', 'clickThroughUrl', 'viewUrls', 'viewableUrls', 'notViewableUrls', 'undeterminedUrls'],
@@ -46,7 +47,8 @@ export function splitAd(ad: Ad): { template: Ad; values: string[] } {
 }
 
 export function joinAd(template: Ad, values: readonly string[]): Ad {
-  return mapStrings(template, (text) => (text.includes(MARK) ? filler(text)(values) : text), 'ad', '') as Ad;
+  const fill = (_hole: string, index: string): string => valueAt(values, Number(index));
+  return mapStrings(template, (text) => (text.includes(MARK) ? text.replace(HOLES, fill) : text), 'ad', '') as Ad;
 }
 
 export type Fill = (values: readonly string[]) => string;
@@ -77,3 +79,6 @@ export function filler(
     return filled;
   };
 }
+
+/** Any text with holes, such as JSON that was written from templates. The values go in as they are. */
+export const compileText = (text: string): Fill => filler(text);

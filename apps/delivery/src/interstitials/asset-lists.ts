@@ -3,7 +3,6 @@ import { LRUCache } from 'lru-cache';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SessionRef } from '#beacons';
 import type { Channel } from '#channels';
-import { type Asset, buildAssetList, type Pod } from '#hls';
 import { ApiError } from '#http';
 import { MediaCache } from '../media/media-cache';
 import { MAX_LIVE_AGE_MS } from '../origin/origin-feed';
@@ -13,9 +12,8 @@ import { podMultivariant, podPlaylist } from '../pods/pod-playlists';
 import { podForSpan, profilesInUse } from '../pods/span-pod';
 import { ViewerPods } from '../pods/viewer-pods';
 import { PodLocator } from '../reporting/pod-locator';
-import { ShownAds } from '../reporting/shown-ads';
+import { AssetListRenderer, clipsOfAsset } from './asset-list-renderer';
 import { InterstitialPlaylists } from './interstitial-playlists';
-import { signallingOf } from './signalling';
 
 const CACHE_BYTES = 128 * 2 ** 20;
 
@@ -24,12 +22,6 @@ export interface AssetPath {
   /** The index of the asset's first clip. */
   asset: string;
   file: string;
-}
-
-/** Each ad is an asset, and all of the slate is one more. */
-function clipsOfAsset(channel: Channel, pod: FixedPod, index: number): Pod {
-  const adCount = pod.record.ads.length;
-  return index <= adCount ? pod.clips(channel).slice(index, index === adCount ? undefined : index + 1) : [];
 }
 
 /** A viewer's pod, as the assets of an interstitial. */
@@ -45,7 +37,7 @@ export class AssetLists {
     private readonly origins: Origins,
     private readonly playlists: InterstitialPlaylists,
     private readonly pods: ViewerPods,
-    private readonly shown: ShownAds,
+    private readonly renderer: AssetListRenderer,
     private readonly locator: PodLocator,
   ) {}
 
@@ -58,20 +50,7 @@ export class AssetLists {
   async list(channel: Channel, session: SessionRef, breakKey: string): Promise<Buffer> {
     await this.media.packagerFor(channel);
     const pod = await this.podFor(channel, session, breakKey);
-    const { ads, slateMs } = pod.record;
-    const folder = `${this.playlists.breakFolderOf(channel, breakKey)}/${session.id}`;
-    const assets = (await this.shown.of(pod)).map((shown, index): Asset => {
-      return { uri: `${folder}/${index}/index.m3u8`, durationMs: shown.durationMs, ad: signallingOf(shown) };
-    });
-    if (clipsOfAsset(channel, pod, ads.length).length > 0) {
-      assets.push({ uri: `${folder}/${ads.length}/index.m3u8`, durationMs: slateMs });
-    }
-    const { breakStart, breakEnd } = this.shown.breakBeacons(pod);
-    const tracking = [
-      { type: 'podStart', urls: [breakStart] },
-      { type: 'podEnd', urls: [breakEnd] },
-    ];
-    const body = Buffer.from(JSON.stringify(buildAssetList(assets, tracking)));
+    const body = Buffer.from(await this.renderer.render(channel, pod));
     this.bodies.set(pod, body);
     return body;
   }
@@ -94,7 +73,7 @@ export class AssetLists {
   private async podFor(channel: Channel, session: SessionRef, breakKey: string, mayWait = true): Promise<FixedPod> {
     const snapshot = await this.origins.of(channel).snapshot();
     const span = snapshot.spans.findLast(({ id }) => id === breakKey);
-    if (span) return this.pods.fix(podForSpan(channel, session, snapshot, span));
+    if (span) return this.pods.fix(podForSpan(channel, session, snapshot, span), { likelyNew: true });
     if (!mayWait) throw new ApiError('NOT_FOUND', 'The channel has no such interstitial');
     // The playlist may have come from a replica that polled the origin a moment after this one did.
     await sleep(2 * MAX_LIVE_AGE_MS + 1);

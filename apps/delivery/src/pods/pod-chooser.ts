@@ -36,6 +36,9 @@ type Readiness = { key: string; durationMs: number } | Reason;
 /** Works out what a viewer can be shown of their decision. */
 @Injectable()
 export class PodChooser {
+  /** Viewers with the same ads share one list of slots, and nearly always want the same fit of it as the last did. */
+  private readonly lastFits = new WeakMap<Slot[], { terms: string; chosen: number[] }>();
+
   constructor(
     private readonly bus: EventBus,
     private readonly decisions: DecisionReader,
@@ -53,7 +56,7 @@ export class PodChooser {
     const { slots, podLength, decidedMs, reporting } = decision;
     const states = await Promise.all(slots.map((slot, index) => this.readiness(wanted, decision, slot, index)));
     const lengthsMs = states.map((state) => (typeof state === 'string' ? undefined : state.durationMs));
-    const chosen = fitSlots(decision, wanted.channel, breakMs, lengthsMs);
+    const chosen = this.fit(decision, wanted.channel, breakMs, lengthsMs);
     const ads = chosen.flatMap((slot) => {
       const state = states[slot];
       return typeof state === 'object' ? { slot, creativeId: slots[slot]?.creativeId ?? '', ...state } : [];
@@ -68,14 +71,29 @@ export class PodChooser {
     return { breakMs, ads, slateMs, leftOut, fixedMs, decision: { decidedMs, reporting } };
   }
 
-  async decisionFor({ channel, session, breakKey, missed, asked }: WantedPod): Promise<Decision | undefined> {
+  storedDecision({ session, breakKey }: WantedPod): Decision | Promise<Decision | undefined> {
+    return this.decisions.get({ sessionId: session.id, breakKey });
+  }
+
+  /** Asks for one if none is stored. */
+  async decisionFor(wanted: WantedPod): Promise<Decision | undefined> {
+    const { channel, session, breakKey, missed, asked } = wanted;
     if (missed) return undefined;
-    const key = { sessionId: session.id, breakKey };
-    const stored = await this.decisions.get(key);
+    const stored = await this.storedDecision(wanted);
     if (stored) return stored;
-    const event = envelope('pod.requested', session.id, { channelId: channel.id, ...key, ...asked, airing: false });
+    const request = { channelId: channel.id, sessionId: session.id, breakKey, ...asked, airing: false };
+    const event = envelope('pod.requested', session.id, request);
     const timeoutMs = toMs(channel.settings.justInTimeDeadline) + TRANSIT_MS;
-    return askAndPoll(this.bus.publish([event]), () => this.decisions.get(key), timeoutMs);
+    return askAndPoll(this.bus.publish([event]), () => this.storedDecision(wanted), timeoutMs);
+  }
+
+  private fit(decision: Decision, channel: Channel, breakMs: number, lengthsMs: (number | undefined)[]): number[] {
+    const terms = `${channel.id}/${channel.revision}/${breakMs}/${lengthsMs.join()}`;
+    const last = this.lastFits.get(decision.slots);
+    if (last?.terms === terms) return last.chosen;
+    const chosen = fitSlots(decision, channel, breakMs, lengthsMs);
+    this.lastFits.set(decision.slots, { terms, chosen });
+    return chosen;
   }
 
   private async readiness(wanted: WantedPod, decision: Decision, slot: Slot, index: number): Promise<Readiness> {

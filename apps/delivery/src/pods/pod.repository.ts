@@ -29,8 +29,11 @@ export class PodRepository {
   }
 
   /** The first pod for a viewer and break stands, and comes back. It may be another replica's. */
-  async fix({ id: sessionId, day }: SessionRef, breakKey: string, record: PodRecord): Promise<FixedPod> {
-    return toPod(await this.writes.add({ day, sessionId, breakKey, pod: JSON.stringify(record) }));
+  async fix({ id: sessionId, day }: SessionRef, breakKey: string, record: PodRecord) {
+    const ours = { day, sessionId, breakKey, pod: JSON.stringify(record) };
+    const first = await this.writes.add(ours);
+    const isNew = first.pod === ours.pod;
+    return { pod: isNew ? new FixedPod(sessionId, breakKey, record) : toPod(first), isNew };
   }
 
   private async read(refs: SessionRef[]): Promise<Row[][]> {

@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { SessionRef } from '#beacons';
 import { OverloadedError } from '#flow';
 import { LateBidResults, ServedCounter } from '#host';
+import type { Decision } from '#readers';
 import { counter } from '#telemetry';
 import { unknownSession } from '../answers';
 import { Creatives } from '../creatives/creatives';
@@ -47,13 +48,14 @@ export class ViewerPods {
     return this.remember(session.id, await this.repository.ofSession(session)).get(breakKey);
   }
 
-  async fix(wanted: WantedPod): Promise<FixedPod> {
+  /** `likelyNew` is for a pod that players ask for once: it is not looked for first, since the write finds it too. */
+  async fix(wanted: WantedPod, { likelyNew = false } = {}): Promise<FixedPod> {
     const { session, breakKey } = wanted;
     const key = `${session.id}/${breakKey}`;
     const known = this.cached(session.id)?.get(breakKey) ?? this.pending.get(key);
     if (known) return known;
     if (this.pending.size >= MAX_PENDING) throw new OverloadedError('too many viewers are waiting for a pod');
-    const fixing = this.findOrChoose(wanted).finally(() => this.pending.delete(key));
+    const fixing = this.findOrChoose(wanted, likelyNew).finally(() => this.pending.delete(key));
     this.pending.set(key, fixing);
     return fixing;
   }
@@ -63,28 +65,30 @@ export class ViewerPods {
     this.erased.set(sessionId, true);
   }
 
-  private async findOrChoose(wanted: WantedPod): Promise<FixedPod> {
-    const { channel, session, breakKey, profiles } = wanted;
-    const stored = await this.find(session, breakKey);
+  private async findOrChoose(wanted: WantedPod, likelyNew: boolean): Promise<FixedPod> {
+    const { session, breakKey } = wanted;
+    const decided = likelyNew ? await this.chooser.storedDecision(wanted) : undefined;
+    const stored = decided ? undefined : await this.find(session, breakKey);
     if (stored) return stored;
-    const decision = await this.chooser.decisionFor(wanted);
+    const decision = decided ?? (await this.chooser.decisionFor(wanted));
     const chosen = await this.chooser.choose(wanted, decision);
     if (this.erased.has(session.id)) throw unknownSession();
-    const pod = await this.repository.fix(session, breakKey, chosen);
+    const { pod, isNew } = await this.repository.fix(session, breakKey, chosen);
     this.remember(session.id, [pod]);
+    if (isNew) this.announce(wanted, pod, decision);
+    return pod;
+  }
 
+  private announce({ channel, profiles }: WantedPod, pod: FixedPod, decision: Decision | undefined): void {
     const { record } = pod;
     if (record.slateMs > 0) this.creatives.prepareSlate(channel, pod.clips(channel), profiles);
-    if (record.decision) this.served.count(channel.id, breakKey);
-    if (decision)
-      this.lateBids.tell(
-        channel.id,
-        decision,
-        record.ads.map(({ slot }) => slot),
-      );
+    if (decision) {
+      const played = record.ads.map(({ slot }) => slot);
+      this.served.count(channel.id, pod.breakKey);
+      this.lateBids.tell(channel.id, decision, played);
+    }
     fixed.inc({ outcome: record.fallback ?? (record.ads.length > 0 ? 'ads' : 'no_ads') });
     for (const { reason } of record.leftOut) leftOut.inc({ reason });
-    return pod;
   }
 
   private remember(sessionId: string, pods: FixedPod[]): ReadonlyMap<string, FixedPod> {
