@@ -1,10 +1,16 @@
 import type { FastifyReply } from 'fastify';
 import { HlsError } from '#hls';
-import { ApiError } from '#http';
+import { ApiError, type RouteSpec } from '#http';
 
 export const PLAYLIST_TYPE = 'application/vnd.apple.mpegurl';
 export const JSON_TYPE = 'application/json; charset=utf-8';
 export const PRIVATE = 'no-store';
+
+export const DASH_ROUTE: RouteSpec = {
+  access: 'player',
+  summary: 'Refused: DASH output is not supported',
+  status: 400,
+};
 
 export const unknownSession = (): ApiError =>
   new ApiError('NOT_FOUND', 'The session is unknown or has expired; open a new one');

@@ -110,6 +110,7 @@ export class StatusController {
       const fill = ladder.fills.get(id);
       return { id, profile: typeof fill === 'object' ? fill.name : fill, problem: ladder.problems.get(id) };
     });
+    // Throws if the origin has no dates, which interstitials need.
     liveEdgeDateMs(lead);
   }
 }

@@ -14,14 +14,14 @@
  *  2. For each of `spansForViewer([...closed, ...timeline.open], ...)`, store a pod once, from `adClip` and `slateClips`.
  *  3. Answer with `rewriteMultivariant`, `stitchPlaylist` and, for tracking, `placeAvails`.
  *
- * ORIGIN_REWOUND means that the origin restarted its numbering: start a new timeline, and new sessions on it.
+ * ORIGIN_REWOUND means that the origin restarted its numbering: start a new timeline, and have viewers join it afresh.
  */
-export { HlsError, type HlsErrorCode } from './hls-error';
+export { HlsError } from './hls-error';
 
 // Reading
 export { parseMediaPlaylist, parsePlaylist } from './read/parse-playlist';
 export { PLAYLIST_LIMITS } from './read/playlist-lines';
-export type { MediaPlaylist, Segment } from './read/media-playlist';
+export type { MediaPlaylist } from './read/media-playlist';
 export { rewriteMultivariant, type MultivariantPlaylist, type Rendition } from './read/multivariant-playlist';
 export { liveEdgeDateMs, sequenceAt } from './stream-clock';
 
@@ -40,6 +40,7 @@ export { AAC_FRAME_SAMPLES, frameRateFraction, planSegments } from './segment-pl
 // Pods
 export {
   adClip,
+  MAX_POD_MS,
   podDurationMs,
   SLATE_LOOP_MS,
   slateClip,
@@ -48,7 +49,7 @@ export {
   type MediaRef,
   type Pod,
 } from './pods/pod';
-export { podTiming, renderPodMultivariant, renderPodPlaylist, type PodTiming } from './pods/pod-manifest';
+export { podTiming, renderPodMultivariant, renderPodPlaylist } from './pods/pod-manifest';
 
 // Stitching
 export type { BreakPosition, BreakSpan, Timeline } from './stitch/timeline';
@@ -62,15 +63,9 @@ export { EMPTY_VTT } from './playlist-text';
 
 // Interstitials: each asset's URI serves `renderPodMultivariant` for a pod of that one clip.
 export { defineVariable, renderInterstitialPlaylist, type Interstitial } from './interstitials/interstitial-playlist';
-export {
-  buildAssetList,
-  type AdSignalling,
-  type Asset,
-  type AssetList,
-  type SignalledEvent,
-} from './interstitials/asset-list';
+export { buildAssetList, type AdSignalling, type Asset } from './interstitials/asset-list';
 
 // Pod serving
-export { mapSegmentRequest, type SegmentPart, type SegmentRequest } from './pods/segment-request';
+export { mapSegmentRequest, MAX_SEGMENT_MS, type SegmentPart } from './pods/segment-request';
 export { eventsInSegment, mediaEvents, type MediaEvent } from './pods/media-ids';
 export { signAuthToken, verifyAuthToken, type TokenRequest, type TokenVerdict } from './pods/auth-token';

@@ -30,38 +30,37 @@ function tracksOf(rendition: Rendition, { renditions }: MultivariantPlaylist) {
 }
 
 /** Picture size counts most, then channels and frame rate, then bitrate. */
-function distance(profile: EncodingProfile, attributes: Rendition['attributes'] | undefined): number {
+function distance(profile: EncodingProfile, attributes: Rendition['attributes']): number {
   const apart = (ours: number | undefined, theirs = ''): number =>
     ours && Number.parseFloat(theirs) > 0 ? Math.abs(Math.log(ours / Number.parseFloat(theirs))) : 0;
   return (
-    100 * apart(profile.video?.height, attributes?.RESOLUTION?.split(/x/i)[1]) +
-    10 * apart(profile.audio?.channels, attributes?.CHANNELS) +
-    10 * apart(profile.video?.frameRate, attributes?.['FRAME-RATE']) +
-    apart((profile.video?.bitrate ?? 0) + (profile.audio?.bitrate ?? 0), attributes?.BANDWIDTH)
+    100 * apart(profile.video?.height, attributes.RESOLUTION?.split(/x/i)[1]) +
+    10 * apart(profile.audio?.channels, attributes.CHANNELS) +
+    10 * apart(profile.video?.frameRate, attributes['FRAME-RATE']) +
+    apart((profile.video?.bitrate ?? 0) + (profile.audio?.bitrate ?? 0), attributes.BANDWIDTH)
   );
 }
 
 /**
- * The nearest profile with the same container and tracks as a rendition. Without `listing`, the origin is a lone media
- * playlist and is taken to be muxed. Throws NO_MATCHING_PROFILE rather than hand a player media it cannot switch to.
+ * The nearest profile with the same container and tracks as a rendition. Throws NO_MATCHING_PROFILE rather than hand a
+ * player media it cannot switch to.
  */
 export function matchProfile(
   media: MediaPlaylist,
   profiles: readonly EncodingProfile[],
-  listing?: { rendition: Rendition; playlist: MultivariantPlaylist },
+  { rendition, playlist }: { rendition: Rendition; playlist: MultivariantPlaylist },
 ): Fill {
   const container = containerOf(media);
-  const rendition = listing?.rendition;
-  if (rendition?.kind === 'iframes') return 'gap';
+  if (rendition.kind === 'iframes') return 'gap';
   // An EXT-X-MAP cannot be withdrawn, so plain WebVTT cannot follow subtitles that have one.
-  if (rendition?.kind === 'subtitles') return media.segments[0]?.map ? 'gap' : 'empty-vtt';
-  const tracks = listing ? tracksOf(listing.rendition, listing.playlist) : { video: true, audio: true, codecs: [] };
-  const refuse = (why: string) => new HlsError('NO_MATCHING_PROFILE', `${rendition?.id ?? 'the playlist'} ${why}`);
+  if (rendition.kind === 'subtitles') return media.segments[0]?.map ? 'gap' : 'empty-vtt';
+  const tracks = tracksOf(rendition, playlist);
+  const refuse = (why: string) => new HlsError('NO_MATCHING_PROFILE', `${rendition.id} ${why}`);
   const foreign = tracks.codecs.find((codec) => !OUR_CODEC.test(codec));
   if (foreign) throw refuse(`uses the codec ${foreign}, but ads are encoded as H.264 and AAC`);
   const [best] = profiles
     .filter((it) => it.container === container && !!it.video === tracks.video && !!it.audio === tracks.audio)
-    .sort((a, b) => distance(a, rendition?.attributes) - distance(b, rendition?.attributes));
+    .sort((a, b) => distance(a, rendition.attributes) - distance(b, rendition.attributes));
   if (best) return best;
   const shape = tracks.video && tracks.audio ? 'muxed' : tracks.video ? 'video-only' : 'audio-only';
   throw refuse(`needs a ${shape} ${container} encoding profile, and there is none`);

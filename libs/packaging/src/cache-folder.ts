@@ -50,9 +50,9 @@ async function entryAt(root: string, name: string): Promise<Entry | undefined> {
 export interface CacheLimits {
   /** An entry that has not been found or packaged for this long goes. */
   unusedMs: number;
-  /** Above this, the longest unused go too, */
+  /** Above this size, the longest unused entries go too. */
   maxBytes: number;
-  /** except those that were used within this time. */
+  /** An entry that was used within this time never goes to make room. */
   inUseMs: number;
 }
 
@@ -69,7 +69,8 @@ export async function pruneCache(root: string, { unusedMs, maxBytes, inUseMs }: 
   }
   let total = entries.reduce((sum, { bytes }) => sum + bytes, 0);
   for (const { path, idleMs, bytes, isWork } of entries.sort((a, b) => b.idleMs - a.idleMs)) {
-    if (idleMs < (isWork ? ABANDONED_MS : total > maxBytes ? Math.min(inUseMs, unusedMs) : unusedMs)) continue;
+    const keptForMs = total > maxBytes ? Math.min(inUseMs, unusedMs) : unusedMs;
+    if (idleMs < (isWork ? ABANDONED_MS : keptForMs)) continue;
     // Moved aside first, so that no replica finds half an entry.
     const doomed = workPath(root);
     await rename(path, doomed).catch(() => undefined);

@@ -59,6 +59,7 @@ export class InterstitialPlaylists {
 
   async multivariant(channel: Channel, sessionId = NO_SESSION): Promise<string> {
     const { ladder, lead } = await this.origins.of(channel).snapshot();
+    // An origin with no dates is refused now, rather than at its first break.
     orBadRequest(() => liveEdgeDateMs(lead));
     const text = rewriteMultivariant(ladder.listing, ({ id }) => `${this.folderOf(channel)}/${id}.m3u8`);
     return defineVariable(text, SESSION_VARIABLE, sessionId);

@@ -5,16 +5,16 @@ import { Jobs } from '#host';
 import { ApiError } from '#http';
 import { Ffmpeg, findFfmpeg, Packager, pruneCache } from '#packaging';
 import { gauge } from '#telemetry';
-import { DAY_MS } from '#units';
+import { DAY_MS, HOUR_MS } from '#units';
 
 const cacheBytes = gauge('media_cache_bytes', 'The size of the packaged media on disk.');
 
 const PRUNE_EVERY_MS = 5 * 60_000;
 export const MAX_UNUSED_MS = 14 * DAY_MS;
 /** Media that went into a pod this recently may still be in someone's playlist, so it stays however full the cache. */
-const IN_USE_MS = 6 * 3_600_000;
+const IN_USE_MS = 6 * HOUR_MS;
 
-const INSTALL = 'install ffmpeg 4.4 or later, on PATH or at BREAKWATER_FFMPEG';
+const INSTALL = 'install ffmpeg 4.4 or later, on PATH or at BREAKWATER_FFMPEG, and restart';
 
 class FfmpegUnavailable extends ApiError {
   constructor(
@@ -43,7 +43,7 @@ export class MediaCache {
     return this.bytes >= this.config.mediaCacheBytes;
   }
 
-  /** Or a 503 that says what is missing. ffmpeg is looked for at first need, since all else runs without it. */
+  /** Throws a 503 that says what is missing. ffmpeg is looked for at first need, since all else runs without it. */
   async packagerFor({ settings }: Channel): Promise<Packager> {
     const { ffmpeg, packager } = await (this.tools ??= this.findTools());
     if (ffmpeg.binary.trusted || settings.simulated) return packager;

@@ -23,7 +23,7 @@ const SIGNATURE_LENGTH = 16;
 const signature = (key: string, text: string): string =>
   createHmac('sha256', key).update(`media recipe\n${text}`).digest('base64url').slice(0, SIGNATURE_LENGTH);
 
-/** A recipe travels in the media's URL, so any replica can cook it. It is signed, because it can start ffmpeg. */
+/** A recipe travels in the media's URL, so any replica can follow it. It is signed, because it can start ffmpeg. */
 @Injectable()
 export class RecipeSigner {
   constructor(private readonly config: Config) {}

@@ -8,7 +8,9 @@ import type { Snapshot } from './snapshot';
 const polls = counter('origin_polls_total', "Polls of channels' origins for playback.", ['outcome']);
 
 export const MAX_LIVE_AGE_MS = 1_000;
-const MIN_SPACING_MS = 250;
+/** A live snapshot is fresh for this share of a target duration, up to the limit above. */
+const FRESH_SHARE = 0.25;
+const RETRY_PAUSE_MS = 250;
 const FINISHED_AGE_MS = 60_000;
 /** A viewer waits this long for a new snapshot, when there is one that will do. */
 const PATIENCE_MS = 1_000;
@@ -23,10 +25,10 @@ export class OriginFeed {
 
   constructor(private readonly poller: OriginPoller) {}
 
-  /** Not a promise when one is at hand. */
+  /** Not a promise when one is at hand. One that has only just gone stale is served while the next is fetched. */
   snapshot(): Snapshot | Promise<Snapshot> {
     const age = this.age();
-    if (age > 1 && Date.now() - (this.failure?.timeMs ?? 0) >= MIN_SPACING_MS) this.polling ??= this.poll();
+    if (age > 1 && Date.now() - (this.failure?.timeMs ?? 0) >= RETRY_PAUSE_MS) this.polling ??= this.poll();
     return this.latest && age <= 2 ? this.latest.snapshot : this.awaitPoll();
   }
 
@@ -55,7 +57,7 @@ export class OriginFeed {
       const snapshot = await this.poller.poll();
       const { targetSeconds } = snapshot.lead;
       const isFinished = [...snapshot.windows.values()].every(({ ended }) => ended);
-      const freshMs = isFinished ? FINISHED_AGE_MS : Math.min(MAX_LIVE_AGE_MS, targetSeconds * MIN_SPACING_MS);
+      const freshMs = isFinished ? FINISHED_AGE_MS : Math.min(MAX_LIVE_AGE_MS, targetSeconds * 1000 * FRESH_SHARE);
       this.latest = { snapshot, takenMs: Date.now(), freshMs };
       this.failure = undefined;
     } catch (error) {

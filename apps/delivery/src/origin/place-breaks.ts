@@ -27,7 +27,7 @@ const isStarted = (each: LiveBreak): each is Started => each.state === 'COMPLETE
 
 /**
  * Whether a break's times can be read as the playlist's dates. When the stream's clock is far from the server's, a
- * time that no marker has belongs to whichever it was nearer to when we were told of it.
+ * time that matches no marker is taken to be on whichever of the two clocks it was nearer to when we were told of it.
  */
 function isOnStreamClock({ startMs, detectedMs, createdMs }: Started, { lead, markers, nowMs }: Scene): boolean {
   const last = lead.segments.at(-1);

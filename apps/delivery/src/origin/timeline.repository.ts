@@ -3,12 +3,15 @@ import { MAX_SESSION_MS } from '#beacons';
 import { Database } from '#database';
 import type { BreakSpan, Timeline } from '#hls';
 import { Jobs } from '#host';
+import { HOUR_MS } from '#units';
 
 /** A break every two minutes, for as long as a session can last. */
 export const MAX_CLOSED_SPANS = 2_500;
+const PAST_EVERY_ORDINAL = 2 ** 31 - 1;
 
 export interface StreamState {
   revision: number;
+  /** Rises when the origin restarts its numbering, and a new timeline begins. */
   epoch: number;
   timeline: Timeline;
   /** In order. */
@@ -21,7 +24,7 @@ export class TimelineRepository {
     private readonly database: Database,
     jobs: Jobs,
   ) {
-    jobs.every(3_600_000, 'idle streams', () =>
+    jobs.every(HOUR_MS, 'idle streams', () =>
       database.hlsStream.deleteMany({ where: { updatedAt: { lt: new Date(Date.now() - 2 * MAX_SESSION_MS) } } }),
     );
   }
@@ -54,7 +57,7 @@ export class TimelineRepository {
       );
       if (won.length === 0) return false;
       if (!isNewEpoch && added.length === 0) return true;
-      const keptFrom = isNewEpoch ? 2 ** 31 - 1 : next.closed[0]?.ordinal;
+      const keptFrom = isNewEpoch ? PAST_EVERY_ORDINAL : next.closed[0]?.ordinal;
       await sql.query('DELETE FROM hls_spans WHERE stream_key = $1 AND ordinal < $2', [key, keptFrom]);
       await sql.query('INSERT INTO hls_spans SELECT $1, * FROM unnest($2::int[], $3::text[])', [
         key,

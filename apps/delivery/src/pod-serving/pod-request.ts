@@ -1,7 +1,6 @@
 import { z } from 'zod';
+import { type Container, MAX_POD_MS, MAX_SEGMENT_MS } from '#hls';
 import { ApiError } from '#http';
-
-const MAX_POD_MS = 6 * 3_600_000;
 
 function whole(min: number, max: number) {
   const range = `must be a whole number from ${min} to ${max}`;
@@ -35,7 +34,7 @@ export const podQuerySchema = z.object({
 export type PodQuery = z.output<typeof podQuerySchema>;
 
 export const segmentQuerySchema = podQuerySchema.extend({
-  sd: optional(whole(1, 30_000)).describe("This segment's duration in milliseconds; by default the profile's."),
+  sd: optional(whole(1, MAX_SEGMENT_MS)).describe("This segment's duration in milliseconds; by default the profile's."),
   so: optional(whole(0, MAX_POD_MS)).describe('Its offset in the pod; by default its number times sd.'),
 });
 
@@ -45,7 +44,7 @@ const adBreakIdSchema = z.string().regex(/^[^\p{Cc}/]{1,128}$/u, BAD_ID);
 export const timingQuerySchema = podQuerySchema.extend({ ad_break_id: adBreakIdSchema });
 
 export const timedSegmentQuerySchema = podQuerySchema.pick({ stream_id: true }).extend({
-  d: optional(whole(1, 30_000)).describe('Cuts a segment of slate to this many milliseconds.'),
+  d: optional(whole(1, MAX_SEGMENT_MS)).describe('Cuts a segment of slate to this many milliseconds.'),
 });
 
 export type PodName = { sequence: number; adBreakId?: undefined } | { adBreakId: string; sequence?: undefined };
@@ -64,7 +63,7 @@ export function podNameOf(by: string, name: string): PodName {
 const SEGMENT_FILES = { ts: /^(\d{1,5})\.ts$/, fmp4: /^(init|\d{1,5})\.(?:mp4|m4[sav]|cmf[av])$/ };
 
 /** From `3.ts`, `3.mp4` or `init.mp4`. */
-export function segmentOf(file: string, container: 'ts' | 'fmp4'): number | 'init' {
+export function segmentOf(file: string, container: Container): number | 'init' {
   const name = SEGMENT_FILES[container].exec(file)?.[1];
   if (name !== undefined) return name === 'init' ? name : Number(name);
   const description = `must be like ${container === 'ts' ? '0.ts' : '0.mp4 or init.mp4'} in this profile`;

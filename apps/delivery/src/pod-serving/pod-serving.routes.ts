@@ -15,7 +15,15 @@ import {
 import { ApiError, Routes, type RouteSpec } from '#http';
 import { ChannelReader } from '#readers';
 import { dashRefused } from '#serving';
-import { orBadRequest, PLAYLIST_TYPE, playlistName, PRIVATE, sendPlaylist, unknownSession } from '../answers';
+import {
+  DASH_ROUTE,
+  orBadRequest,
+  PLAYLIST_TYPE,
+  playlistName,
+  PRIVATE,
+  sendPlaylist,
+  unknownSession,
+} from '../answers';
 import { idScopeOf } from '../media/media-ids';
 import { MediaUrls } from '../media/media-urls';
 import { podServingProfiles, profileNamed } from '../media/profiles';
@@ -83,8 +91,7 @@ export class PodServingRoutes implements OnModuleInit {
     this.routes.addRaw('GET', `${BASE}/stream/:streamId/breaks/:breakKey/:file`, playlist, async (request, reply) =>
       sendPlaylist(reply, await this.playlist(request.params as Record<'streamId' | 'breakKey' | 'file', string>)),
     );
-    const dash = { access: 'player', summary: 'Refused: DASH output is not supported', status: 400 } as const;
-    this.routes.addRaw('GET', `${BASE}/dash/*`, dash, () => Promise.reject(dashRefused()));
+    this.routes.addRaw('GET', `${BASE}/dash/*`, DASH_ROUTE, () => Promise.reject(dashRefused()));
   }
 
   private add(url: string, spec: Omit<RouteSpec, 'access'>, handler: Handler): void {

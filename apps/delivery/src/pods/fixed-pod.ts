@@ -4,13 +4,13 @@ import type { Channel } from '#channels';
 import { adClip, type Pod, slateClips } from '#hls';
 import { profilesOf } from '../media/profiles';
 
-const slot = { slot: z.int().describe("The ad's number in the decision."), creativeId: z.string() };
+const slotFields = { slot: z.int().describe("The ad's number in the decision."), creativeId: z.string() };
 
 export const podRecordSchema = z.object({
   breakMs: z.number().describe('The time that there was to fill.'),
-  ads: z.array(z.object({ ...slot, key: z.string(), durationMs: z.number().describe('As measured.') })),
+  ads: z.array(z.object({ ...slotFields, key: z.string(), durationMs: z.number().describe('As measured.') })),
   slateMs: z.number(),
-  leftOut: z.array(z.object({ ...slot, reason: z.enum(['not_ready', 'no_media', 'expired', 'did_not_fit']) })),
+  leftOut: z.array(z.object({ ...slotFields, reason: z.enum(['not_ready', 'no_media', 'expired', 'did_not_fit']) })),
   fallback: z
     .enum(['no_decision', 'missed'])
     .optional()

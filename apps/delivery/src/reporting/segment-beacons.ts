@@ -6,6 +6,7 @@ import { type Envelope, envelope } from '#events';
 import { Batcher } from '#flow';
 import { Routes, type RouteSpec } from '#http';
 import { counter } from '#telemetry';
+import { PRIVATE } from '../answers';
 import { MediaUrls } from '../media/media-urls';
 import { SEGMENT_EVENTS } from './playback-marks';
 
@@ -41,7 +42,7 @@ export class SegmentBeacons implements OnModuleInit, BeforeApplicationShutdown {
       const { token, events, entry, file } = request.params as Params;
       if (request.method === 'GET') this.report(token, events.split('.', SEGMENT_EVENTS.length));
       const location = this.urls.urlOf(`${encodeURIComponent(entry)}/${encodeURIComponent(file)}`);
-      void reply.header('cache-control', 'no-store').redirect(location, 302);
+      void reply.header('cache-control', PRIVATE).redirect(location, 302);
     });
     this.routes.onClosing(() => (this.stopping = true));
   }

@@ -40,6 +40,7 @@ export class Stitcher {
   async multivariant(channel: Channel, session: SessionRef): Promise<string> {
     const { originQuery } = await this.joins.of(session);
     const snapshot = await this.origins.of(channel, originQuery).snapshot();
+    // Throws if the lead rendition cannot be stitched.
     snapshot.window(snapshot.timeline.lead);
     const { listing, fills } = snapshot.ladder;
     const folder = `${this.config.publicUrl}/v1/manifest/${channel.network}/${channel.assetKey}/${session.id}`;

@@ -5,7 +5,7 @@ import type { Channel } from '#channels';
 import { Routes, type RouteSpec } from '#http';
 import { ChannelReader } from '#readers';
 import { checkPlayable, dashRefused, forwardedParams, queryParamsSchema } from '#serving';
-import { PLAYLIST_TYPE, playlistName, sendPlaylist, unknownSession } from '../answers';
+import { DASH_ROUTE, PLAYLIST_TYPE, playlistName, sendPlaylist, unknownSession } from '../answers';
 import { MediaCache } from '../media/media-cache';
 import { originQueryOf } from '../origin/origins';
 import { ImplicitSessions } from '../viewers/implicit-sessions';
@@ -21,7 +21,6 @@ const MASTER: RouteSpec = {
   response: PLAYLIST_TYPE,
 };
 const MEDIA: RouteSpec = { access: 'player', summary: "A viewer's stitched media playlist", response: PLAYLIST_TYPE };
-const DASH: RouteSpec = { access: 'player', summary: 'Refused: DASH output is not supported', status: 400 };
 
 @Injectable()
 export class StitchingRoutes implements OnModuleInit {
@@ -51,7 +50,7 @@ export class StitchingRoutes implements OnModuleInit {
       return sendPlaylist(reply, await this.stitcher.playlist(channel, session, playlistName(file)));
     });
 
-    this.routes.addRaw('GET', '/v1/dash/*', DASH, () => Promise.reject(dashRefused()));
+    this.routes.addRaw('GET', '/v1/dash/*', DASH_ROUTE, () => Promise.reject(dashRefused()));
   }
 
   private async sessionOf(channel: Channel, request: FastifyRequest): Promise<SessionRef> {

@@ -39,7 +39,7 @@ export class Joins {
     private readonly sessions: SessionReader,
   ) {}
 
-  /** Or a 404. Not a promise when it is at hand. */
+  /** Not a promise when it is at hand. An unknown session is a 404. */
   of(ref: SessionRef): Join | Promise<Join> {
     return this.known.get(ref.id) ?? this.load(ref);
   }

@@ -1,4 +1,5 @@
 import { createHmac } from 'node:crypto';
+import { sum } from './pod';
 
 const QUARTILES = ['start', 'firstquartile', 'midpoint', 'thirdquartile', 'complete'] as const;
 const KEY_LENGTH = 'google_'.length + 10;
@@ -38,7 +39,7 @@ export function eventsInSegment<Event extends { atMs: number }>(
   segmentsMs: readonly number[],
   segment: number,
 ): (Event & { offsetMs: number })[] {
-  const startOf = (index: number) => segmentsMs.slice(0, index).reduce((total, ms) => total + ms, 0);
+  const startOf = (index: number) => sum(segmentsMs.slice(0, index));
   const startMs = startOf(segment);
   const endMs = segment === segmentsMs.length - 1 ? Infinity : startOf(segment + 1);
   return events

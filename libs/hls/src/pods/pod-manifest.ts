@@ -60,7 +60,11 @@ export function podTiming(pod: Pod, slate: Clip, profiles: readonly EncodingProf
   const variant = (clip: Clip, profile: EncodingProfile) => {
     // Rounding the running total keeps the errors from adding up.
     let endMs = 0;
-    const values = segmentsOf(clip, profile.name).map((ms) => -Math.round(endMs) + Math.round((endMs += ms)));
+    const values = segmentsOf(clip, profile.name).map((ms) => {
+      const startMs = endMs;
+      endMs += ms;
+      return Math.round(endMs) - Math.round(startMs);
+    });
     return { segment_extension: segmentExtension(profile), segment_durations: { timescale: 1000, values } };
   };
   const timing = (clip: Clip): ClipTiming => ({

@@ -1,3 +1,4 @@
+import { HOUR_MS } from '#units';
 import type { EncodingProfile } from '../encoding-profile';
 import { HlsError } from '../hls-error';
 import { planSegments } from '../segment-plan';
@@ -33,10 +34,12 @@ export function segmentsOf(clip: Clip, profile: string): number[] {
   throw new HlsError('NO_MATCHING_PROFILE', `the pod was fixed without the encoding profile "${profile}"`);
 }
 
+/** The longest break that a pod-serving request may state. */
+export const MAX_POD_MS = 6 * HOUR_MS;
+
 export const SLATE_LOOP_MS = 12_000;
 /** Less than this is under half a frame at usual rates. */
 const MIN_SLATE_MS = 17;
-const MAX_SLATE_MS = 6 * 3_600_000;
 
 /** An ad of a measured length. The packager cuts by the same plan, so its segments need not be stored. */
 export function adClip(id: string, durationMs: number, profiles: readonly EncodingProfile[]): Clip {
@@ -54,7 +57,7 @@ export function slateClip(durationMs: number, profiles: readonly EncodingProfile
  */
 export function slateClips(gapMs: number, profiles: readonly EncodingProfile[]): Clip[] {
   const clips = [];
-  for (let leftMs = Math.min(Math.round(gapMs), MAX_SLATE_MS); leftMs >= MIN_SLATE_MS;) {
+  for (let leftMs = Math.min(Math.round(gapMs), MAX_POD_MS); leftMs >= MIN_SLATE_MS;) {
     const clip = slateClip(leftMs < SLATE_LOOP_MS + 1000 ? leftMs : SLATE_LOOP_MS, profiles);
     clips.push(clip);
     leftMs -= clip.durationMs;

@@ -1,6 +1,6 @@
 import type { EncodingProfile } from '../encoding-profile';
 import { HlsError } from '../hls-error';
-import { podDurationMs, segmentsOf, slateClip, slateClips, type Clip, type Pod } from './pod';
+import { MAX_POD_MS, podDurationMs, segmentsOf, slateClip, slateClips, type Clip, type Pod } from './pod';
 
 /** The parameters of a pod-serving segment request; times are in milliseconds. */
 export interface SegmentRequest {
@@ -23,8 +23,7 @@ export interface SegmentPart {
   shiftMs: number;
 }
 
-const MAX_SEGMENT_MS = 30_000;
-const MAX_POD_MS = 6 * 3_600_000;
+export const MAX_SEGMENT_MS = 30_000;
 /** A break of unknown length is padded in steps of whole slate loops, so that earlier answers stay the same. */
 const OPEN_ENDED_STEP_MS = 60_000;
 

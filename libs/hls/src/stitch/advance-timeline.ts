@@ -4,7 +4,7 @@ import type { MediaPlaylist } from '../read/media-playlist';
 import { checkNotRewound, followerStartMs, stepsAfter, windowStartMs, type Step } from './align';
 import type { BreakPosition, BreakSpan, Cursor, Timeline } from './timeline';
 
-/** A break that nothing ends is ended by these, so that the facts stay small. */
+/** A break that nothing ends is ended by these, so that the stored timeline stays small. */
 const MAX_BREAK_MS = 3_600_000;
 const MAX_BREAK_SEGMENTS = 3600;
 /** Past this, the oldest span is closed without waiting for a rendition that has stopped. */

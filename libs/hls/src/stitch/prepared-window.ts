@@ -70,8 +70,10 @@ export class PreparedWindow {
   /** The text from `first` up to the sequence number `end`, as it reads at the top of a playlist or after an ad. */
   run(first: Segment, end: number): string {
     let opening = this.openings.get(first);
-    if (opening === undefined)
-      this.openings.set(first, (opening = segmentText(first, undefined, withoutMarkers(first))));
+    if (opening === undefined) {
+      opening = segmentText(first, undefined, withoutMarkers(first));
+      this.openings.set(first, opening);
+    }
     const base = this.playlist.mediaSequence;
     return opening + this.body.slice(this.starts[first.sequence + 1 - base], this.starts[end - base]);
   }

@@ -115,8 +115,10 @@ export function tagTransportStream(segment: Buffer, ids: readonly TimedId[]): Bu
     });
   const output = [];
   for (const [at, packet] of packets.entries()) {
-    while (pending[0] && pending[0].due <= (ticks[at] ?? -1))
-      output.push(...pending.splice(0, 1).map((id) => id.packet));
+    while (pending[0] && pending[0].due <= (ticks[at] ?? -1)) {
+      output.push(pending[0].packet);
+      pending.shift();
+    }
     output.push(pidOf(packet) === PMT_PID ? withId3Stream(packet) : packet);
   }
   return Buffer.concat([...output, ...pending.map((id) => id.packet)]);
