@@ -48,17 +48,18 @@ async function progressOf({ key }) {
 /** One round on one replica, which still believes that nothing has been reserved. */
 async function decide(campaigns, sessionIds, { breakKey = '1', replica = database, device = {} } = {}) {
   const avail = { channel, breakKey, breakMs: 30_000, targetMs: 30_000, airMs: Date.now() };
-  const sample = new ViewerDemand({ device: {} });
+  const round = new Round(avail, Infinity);
+  const sample = new ViewerDemand({ device: {} }, round);
   for (const each of campaigns) {
     const [creative] = each.settings.creatives;
     sample.offer(adOf(each, creative), campaignTerms(each, each.settings.cpm * 1000, creative));
   }
   const viewers = sessionIds.map((id) => {
-    const viewer = new ViewerDemand({ id, device, privacy: {} });
+    const viewer = new ViewerDemand({ id, device, privacy: {} }, round);
     viewer.offers.push(...sample.offers);
     return viewer;
   });
-  const reservations = new Reservations(new ReservationRepository(replica), new Round(avail, Infinity));
+  const reservations = new Reservations(new ReservationRepository(replica), round);
   const contests = await reservations.choosePods(viewers);
   const store = (kept) => replica.sqlTransaction((sql) => reservations.keepOnly(kept, sql));
   return { winners: contests.map(({ result }) => result.ads[0]?.candidate.sourceId), viewers, store };

@@ -37,7 +37,8 @@ export class Outbound {
   async request(request: OutboundRequest): Promise<OutboundResponse> {
     const chunks: Buffer[] = [];
     const head = await this.follow(request, ACCEPTED_ENCODINGS, () => (chunk) => chunks.push(chunk));
-    const body = await decodeBody(head, Buffer.concat(chunks), request.maxBytes);
+    const whole = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
+    const body = await decodeBody(head, whole, request.maxBytes);
     return { status: head.status, headers: head.headers, url: head.url, body };
   }
 

@@ -26,6 +26,16 @@ function bestFile(ad: Ad): MediaFile | undefined {
   return best ?? mezzanines.find(isUsable);
 }
 
+/** What packaging needs of an ad. */
+export interface SourceFile extends Pick<Ad, 'advertiser' | 'title'> {
+  url: string;
+}
+
+export function sourceFileOf(ad: Ad): SourceFile | undefined {
+  const url = bestFile(ad)?.url;
+  return url === undefined ? undefined : { url, advertiser: ad.advertiser, title: ad.title };
+}
+
 function withoutSignature(url: string, ownParams: readonly string[]): string {
   const cut = url.indexOf('?');
   if (cut < 0) return url;
@@ -37,21 +47,23 @@ function withoutSignature(url: string, ownParams: readonly string[]): string {
   return `${url.slice(0, cut)}?${kept.join('&')}`;
 }
 
+type SlotSource = Omit<SlotFacts, 'priceMicros'>;
+
 /**
- * The file to package for an ad, if it has one. A file is known by its URL and never by an id alone, which anyone can
- * claim. What looks like a signature may be all that tells two files apart, so a signed URL is shared only among
- * copies of one creative, from one source and one advertiser. Any other is shared by a network's channels.
+ * A file is known by its URL and never by an id alone, which anyone can claim. What looks like a signature may be all
+ * that tells two files apart, so a signed URL is shared only among copies of one creative, from one source and one
+ * advertiser. Any other is shared by a network's channels.
  */
-export function creativeMediaOf(
-  channel: Channel,
-  { sourceKind, sourceId, creativeId, durationMs }: Omit<SlotFacts, 'priceMicros'>,
-  ad: Ad,
-): CreativeMedia | undefined {
-  const url = bestFile(ad)?.url;
-  if (url === undefined) return undefined;
+export function mediaOfFile(channel: Channel, slot: SlotSource, { url, advertiser, title }: SourceFile): CreativeMedia {
+  const { sourceKind, sourceId, creativeId, durationMs } = slot;
   const unsigned = withoutSignature(url, channel.settings.delivery.signatureParams);
-  const owner =
-    unsigned === url ? [] : [channel.id, sourceKind, sourceId, creativeId, durationMs, ad.advertiser, ad.title];
+  const owner = unsigned === url ? [] : [channel.id, sourceKind, sourceId, creativeId, durationMs, advertiser, title];
   const key = hash('sha256', JSON.stringify([channel.network, unsigned, ...owner]), 'base64url').slice(0, KEY_LENGTH);
   return { key, url, sourceKind, sourceId, creativeId };
+}
+
+/** The file to package for an ad, if it has one. */
+export function creativeMediaOf(channel: Channel, slot: SlotSource, ad: Ad): CreativeMedia | undefined {
+  const file = sourceFileOf(ad);
+  return file && mediaOfFile(channel, slot, file);
 }

@@ -1,5 +1,5 @@
 /** What decisioning and delivery must agree on, when they turn a stored decision into something to play. */
-export { creativeMediaOf } from './creative-media';
+export { creativeMediaOf, mediaOfFile, type SourceFile, sourceFileOf } from './creative-media';
 export { withOurBeacons } from './our-beacons';
 export { type AvailRules, podRulesOf, podSettingsOf } from './pod-rules';
 export {

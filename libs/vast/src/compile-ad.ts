@@ -1,5 +1,5 @@
 import type { Ad } from './ad';
-import { type Fill, filler, hole, MARK, valueAt } from './template';
+import { type Fill, filler, hole, MARK, narrow, valueAt } from './template';
 import { AdMarkup } from './write/ad-markup';
 import { ESCAPES, type Escapes } from './write/markup';
 import type { VastVersion } from './write/versions';
@@ -9,57 +9,80 @@ import { sequenceAttribute } from './write/write-vast';
 /** One viewer's `Ad` element, for `vastDocument`. */
 export type RenderAd = (values: readonly string[], sequence?: number) => string;
 
+type Convert = (text: string) => string;
+
 /** Needs no escaping anywhere, and cannot complete a `]]>` with its neighbours. */
 const INERT = /^[\w.-]+$/;
+/** Printable ASCII without `>`, which is any usual URL, can be a whole CDATA section as it is. */
+const INERT_AS_CDATA = /^[ -=?-~]*$/;
 
 const WHOLE_HOLE = /^\uffff\d+\uffff$/;
 /** Holds the place of a mark during escaping, which would strip the mark itself. */
 const STAND_IN = '\ue000';
 
-type Escape = (text: string) => string;
-type Defer = (text: string, escape: Escape, slot: (fill: Fill) => string) => string;
+/** What goes into a gap of the written ad: the value of that index as it is, or a text that is made of values. */
+type Gap = number | Fill;
+/** Writes a text that has holes, with `gap` standing for each part that has to wait for the values. */
+type Defer = (text: string, escape: Convert, gap: (content: Gap) => string) => string;
 
 /** Writes the template, leaving each text that has holes to `defer`. */
-function compile(template: Ad, version: VastVersion, defer: Defer): RenderAd {
-  const slots: Fill[] = [];
-  const slot = (fill: Fill): string => hole(slots.push(fill) - 1);
-  const deferred = (escape: Escape) => (text: string) =>
-    text.includes(MARK) ? defer(text, escape, slot) : escape(text);
+function compile(template: Ad, version: VastVersion, encode: Convert, defer: Defer): RenderAd {
+  const gaps: Gap[] = [];
+  const gap = (content: Gap): string => hole(gaps.push(content) - 1);
+  const deferred = (escape: Convert) => (text: string) =>
+    text.includes(MARK) ? defer(text, escape, gap) : escape(text);
   const escapes: Escapes = {
     text: deferred(ESCAPES.text),
     cdata: deferred(ESCAPES.cdata),
     attribute: deferred(ESCAPES.attribute),
     xml: deferred(ESCAPES.xml),
   };
+  const gapFiller = (xml: string): Fill => {
+    const [head = '', ...rest] = xml.split(MARK).map((text) => narrow(encode(text)));
+    const contents = rest.filter((_, at) => at % 2 === 0).map((index) => gaps[Number(index)] as Gap);
+    const tails = rest.filter((_, at) => at % 2 === 1);
+    return (values) => {
+      let filled = head;
+      for (let at = 0; at < contents.length; at++) {
+        const content = contents[at] as Gap;
+        filled += typeof content === 'number' ? values[content] : encode(content(values));
+        filled += tails[at];
+      }
+      return filled;
+    };
+  };
   const [start, rest] = writeAdParts(new AdMarkup(version, escapes), template);
-  const fillFor = (index: number): Fill => slots[index] as Fill;
-  const [fillStart, fillRest] = [filler(start, fillFor), filler(rest, fillFor)];
+  const [fillStart, fillRest] = [gapFiller(start), gapFiller(rest)];
   return (values, sequence) => fillStart(values) + sequenceAttribute(sequence, version) + fillRest(values);
 }
 
 /** A text is escaped as a whole once it is filled, because `]]>` could span a value and its neighbour. */
-const escapeWhenFilled: Defer = (text, escape, slot) => {
+const escapeWhenFilled: Defer = (text, escape, gap) => {
   const fill = filler(text);
-  return slot((values) => escape(fill(values)));
+  return gap((values) => escape(fill(values)));
 };
 
-/** Writes the template once, so that each viewer costs only the escaping of their values and a concatenation. */
-export function compileAd(template: Ad, version: VastVersion): RenderAd {
-  // A token stands inside some twenty URLs. Where such values are inert, the text around them is escaped only once.
-  const embedded = new Set<number>();
-  const quick = compile(template, version, (text, escape, slot) => {
-    if (WHOLE_HOLE.test(text) || text.includes(STAND_IN)) return escapeWhenFilled(text, escape, slot);
-    const parts = escape(text.replaceAll(MARK, STAND_IN)).split(STAND_IN);
-    const rawValue = (index: number): string => {
-      embedded.add(index);
-      return slot((values) => valueAt(values, index));
+/**
+ * Writes the template once, so that each viewer costs only a check of their values and a concatenation. `encode` is
+ * applied to the result, but piece by piece and ahead of time where it can be, so it must leave ASCII as it is.
+ */
+export function compileAd(template: Ad, version: VastVersion, encode: Convert = (text) => text): RenderAd {
+  // Where a value is inert, the text around it is escaped only once. A token stands inside some twenty URLs.
+  const inertness = new Map<number, RegExp>();
+  const quick = compile(template, version, encode, (text, escape, gap) => {
+    const isWhole = WHOLE_HOLE.test(text);
+    if (isWhole ? escape !== ESCAPES.cdata : text.includes(STAND_IN)) return escapeWhenFilled(text, escape, gap);
+    const asItIs = (index: number): string => {
+      if (inertness.get(index) !== INERT) inertness.set(index, isWhole ? INERT_AS_CDATA : INERT);
+      return gap(index);
     };
-    return parts.map((part, at) => (at % 2 === 0 ? part : rawValue(Number(part)))).join('');
+    const parts = escape(text.replaceAll(MARK, STAND_IN)).split(STAND_IN);
+    return parts.map((part, at) => (at % 2 === 0 ? part : asItIs(Number(part)))).join('');
   });
-  const toCheck = [...embedded];
+  const checks = [...inertness].map(([index, pattern]) => ({ index, pattern }));
   let general: RenderAd | undefined;
   return (values, sequence) => {
-    if (toCheck.every((index) => INERT.test(values[index] ?? ''))) return quick(values, sequence);
-    return (general ??= compile(template, version, escapeWhenFilled))(values, sequence);
+    if (checks.every(({ index, pattern }) => pattern.test(valueAt(values, index)))) return quick(values, sequence);
+    return (general ??= compile(template, version, encode, escapeWhenFilled))(values, sequence);
   };
 }

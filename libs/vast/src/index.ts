@@ -19,7 +19,7 @@ export { macrosFor, type MacroContext } from './macros/macro-context';
 export { playableAd, type Playability, type PlayerCapabilities } from './playability';
 export { MAX_DOCUMENT_BYTES } from './read/parse-document';
 export { readVast, type VastEntry, type VastResponse, type Wrapper } from './read/read-vast';
-export type { FetchedVast, FetchVast, Hop, ResolveOptions } from './resolve/chain';
+export type { FetchedVast, FetchTerms, FetchVast, Hop, ResolveOptions } from './resolve/chain';
 export { resolveVast, type Resolution, type ResolvedFault, type VastSource } from './resolve/resolve-vast';
 export { compileText, hole, joinAd, splitAd } from './template';
 export { templateMatcher } from './match-template';

@@ -21,6 +21,7 @@ const FLASH_TYPE = 'application/x-shockwave-flash';
 const gatedFramework = (name: string | undefined): string | undefined => name && GATED.exec(name)?.[1]?.toLowerCase();
 
 function normalType(type: string): string {
+  if (type === 'video/mp4') return type;
   const bare = (type.split(';')[0] ?? '').trim().toLowerCase();
   if (bare.endsWith('mpegurl')) return 'application/x-mpegurl';
   return bare === 'video/x-mp4' ? 'video/mp4' : bare;
@@ -52,6 +53,9 @@ class Player {
 
 export function playableAd(ad: Ad, capabilities: PlayerCapabilities): Playability {
   const player = new Player(capabilities);
+  if (ad.creatives.length > 0 && ad.creatives.every((creative) => isPlainVideo(creative, player))) {
+    return { playable: true, ad };
+  }
   // Infillion's renderer finds its settings in the companions and parameters, and the video is only a stand-in.
   const isInfillion = infillionFormatOf(ad) !== undefined;
   const creatives = ad.creatives.map((creative) => strip(creative, player, isInfillion));
@@ -83,6 +87,13 @@ export function playableAd(ad: Ad, capabilities: PlayerCapabilities): Playabilit
   }
   const remaining = creatives.filter((creative) => creative.linear ?? creative.nonLinearAds ?? creative.companionAds);
   return { playable: true, ad: { ...ad, creatives: remaining } };
+}
+
+/** The usual creative, from which nothing would be stripped, so that its ad need not be copied. */
+function isPlainVideo({ linear, nonLinearAds, companionAds, apiFramework }: Creative, player: Player): boolean {
+  if (!linear || nonLinearAds || companionAds || !player.runs(apiFramework)) return false;
+  const { mediaFiles, interactiveFiles } = linear;
+  return interactiveFiles.length === 0 && mediaFiles.length > 0 && mediaFiles.every((file) => player.plays(file));
 }
 
 function strip(creative: Creative, player: Player, isInfillion: boolean): Creative {

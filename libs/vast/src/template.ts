@@ -60,22 +60,16 @@ export function valueAt(values: readonly string[], index: number): string {
 }
 
 /** V8 keeps a piece of a two-byte string, as any with a mark is, in two bytes. A copy is far quicker to send. */
-const narrow = (text: string): string => JSON.parse(JSON.stringify(text)) as string;
+export const narrow = (text: string): string => JSON.parse(JSON.stringify(text)) as string;
 
-/** Cuts the text at its holes once. `fillFor` says what goes in each. */
-export function filler(
-  text: string,
-  fillFor = (index: number): Fill =>
-    (values) =>
-      valueAt(values, index),
-): Fill {
+/** Cuts the text at its holes once. */
+export function filler(text: string): Fill {
   const [head = '', ...rest] = text.split(MARK).map(narrow);
-  const pieces: { fill: Fill; tail: string }[] = [];
-  for (let at = 0; at < rest.length; at += 2)
-    pieces.push({ fill: fillFor(Number(rest[at])), tail: rest[at + 1] ?? '' });
+  const pieces: { index: number; tail: string }[] = [];
+  for (let at = 0; at < rest.length; at += 2) pieces.push({ index: Number(rest[at]), tail: rest[at + 1] ?? '' });
   return (values) => {
     let filled = head;
-    for (const { fill, tail } of pieces) filled += fill(values) + tail;
+    for (const { index, tail } of pieces) filled += valueAt(values, index) + tail;
     return filled;
   };
 }

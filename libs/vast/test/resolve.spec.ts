@@ -8,9 +8,9 @@ const ids = ({ ads }) => ads.map(({ id, sequence }) => (sequence ? `${sequence}:
 
 /** Resolves `start` among documents by path. A function stands for a server that does something else. */
 async function resolve(documents, options = {}) {
-  const fetch = jest.fn(async (url, signal) => {
+  const fetch = jest.fn(async (url) => {
     const document = documents[new URL(url).pathname.slice(1)];
-    if (typeof document === 'function') return document(signal);
+    if (typeof document === 'function') return document();
     return document === undefined ? { status: 404, body: '' } : { status: 200, body: document };
   });
   return {
@@ -43,7 +43,7 @@ describe('resolveVast', () => {
       [1, '2.0'],
       [2, '4.2'],
     ]);
-    expect(calls.map(([, , depth]) => depth)).toEqual([0, 1, 2, 3]);
+    expect(calls.map(([, { depth }]) => depth)).toEqual([0, 1, 2, 3]);
   });
 
   it('V3: stops a loop after five wrappers, and reports 302 to every level', async () => {
@@ -74,7 +74,7 @@ describe('resolveVast', () => {
       [400, 400],
       [800, 200],
     ]);
-    expect(result.calls[2][1].aborted).toBe(true);
+    expect(result.calls.map(([, { timeoutMs }]) => timeoutMs)).toEqual([1010, 610, 210]);
   });
 
   it('V3: reports 303 to every level when the chain ends in an empty VAST', async () => {

@@ -15,6 +15,7 @@ import { sampleVast } from '../../../bench/sample-vast';
 import { adOf, adsIn, EVERYTHING, mediaFile } from './documents';
 
 const valuesFor = (template, ad) => templateMatcher(template)(ad);
+const toBytes = (text) => Buffer.from(text).toString('latin1');
 const [everything] = adsIn(EVERYTHING);
 
 const piece = fc.oneof(
@@ -94,13 +95,22 @@ describe('templates', () => {
             tracking: [{ event: 'skip', url: beacon }],
           });
           const filled = [...values, token];
-          expect(vastDocument([compileAd(tracked, version)(filled, sequence)], version)).toBe(
-            writeVast([{ ...joinAd(tracked, filled), sequence }], version),
+          const expected = writeVast([{ ...joinAd(tracked, filled), sequence }], version);
+          expect(vastDocument([compileAd(tracked, version)(filled, sequence)], version)).toBe(expected);
+          expect(vastDocument([compileAd(tracked, version, toBytes)(filled, sequence)], version)).toBe(
+            toBytes(expected),
           );
         },
       ),
       { seed: 6, numRuns: 300 },
     );
+  });
+
+  it.each(['a]]>b', 'ends in ]]', 'é😀', 'nul\0', '<&"', ''])('escapes one odd URL, %j, among plain ones', (url) => {
+    const [ad] = adsIn(sampleVast('viewer'));
+    const { template, values } = splitAd({ ...ad, title: 'Café', impressions: [{ url }] });
+    const rendered = vastDocument([compileAd(template, '4.2', toBytes)(values, ad.sequence)], '4.2');
+    expect(rendered).toBe(toBytes(writeVast([joinAd(template, values)], '4.2')));
   });
 
   it("does not let an ad's own text pull in another value", () => {
@@ -126,6 +136,6 @@ describe('templates', () => {
   });
 
   it('refuses too few values', () => {
-    expect(() => compileAd(splitAd(everything).template, '4.2')([])).toThrow(/hole 0, but only 0 values/);
+    expect(() => compileAd(splitAd(everything).template, '4.2')([])).toThrow(/hole \d+, but only 0 values/);
   });
 });

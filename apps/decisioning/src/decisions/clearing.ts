@@ -11,9 +11,9 @@ export function clearedPriceMicros({
 }
 
 /** A second price is known only once the pod is chosen, and the exchange has not seen the VAST behind a wrapper. */
-export function withMacros(values: string[], { bid }: Offer, clearedMicros: number): string[] {
-  if (!bid?.macros) return values;
+export function valuesWithMacros({ ad: { valuesJson }, bid }: Offer, clearedMicros: number): string {
+  if (!bid?.macros) return valuesJson;
   const price = { bidCpm: Number(bid.macros.PRICE), bidMicros: bid.priceMicros, rate: bid.exchangeRate };
   const macros = { ...bid.macros, ...(bid.clearing === 'second' && priceMacros(clearedAt(price, clearedMicros))) };
-  return values.map((value) => fillMacros(value, macros));
+  return JSON.stringify((JSON.parse(valuesJson) as string[]).map((value) => fillMacros(value, macros)));
 }

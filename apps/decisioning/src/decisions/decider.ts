@@ -10,7 +10,6 @@ import type { Avail } from '../demand/avail';
 import { Demand } from '../demand/demand';
 import { hasFailed } from '../demand/offer';
 import { Round } from '../demand/round';
-import { AdTemplates } from './ad-templates';
 import { DecisionRepository } from './decision.repository';
 import { type Draft, draftDecision } from './draft';
 import { summarize } from './summarize';
@@ -71,16 +70,15 @@ export class Decider {
     { timing, grants, mayRetry }: DecideOptions,
   ): Promise<Session[]> {
     const viewers = await this.demand.gather(round, sessions, grants);
-    const templates = new AdTemplates();
     const reservations = new Reservations(this.reservations, round);
     const contests = await reservations.choosePods(viewers);
-    const all = contests.map((contest) => draftDecision(round, timing, contest, templates));
+    const all = contests.map((contest) => draftDecision(round, timing, contest));
     const retries = new Set(mayRetry ? all.filter(allFailed) : []);
     const drafts = all.filter((draft) => !retries.has(draft));
 
     const { breakKey, targetMs } = round.avail;
     let stored: Draft[] = [];
-    await this.repository.insert({ breakKey, drafts, templates: templates.bodiesById }, async (first, sql, emit) => {
+    await this.repository.insert(breakKey, drafts, async (first, sql, emit) => {
       stored = [...first];
       await reservations.keepOnly(stored, sql);
       const discarded = all.filter((draft) => !first.has(draft));

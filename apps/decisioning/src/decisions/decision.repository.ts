@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { MAX_SESSION_MS, type SessionRef } from '#beacons';
 import { type Emit, Outbox } from '#bus';
 import { Database, type Sql } from '#database';
+import { groupBy } from '#flow';
 import { breakKeyOf, DecisionReader, type LiveBreak } from '#readers';
 import { dayOf } from '#units';
 import { holdOffErasure } from '../sessions/erasure-lock';
@@ -13,6 +14,17 @@ const byText = (a: string, b: string): number => (a < b ? -1 : 1);
 
 /** JSON text holds no raw line break, and a join is far cheaper than quoting an array's elements. */
 const lines = (texts: string[]): string => texts.join('\n');
+
+/** Joined, not concatenated, so that what is cached is one flat string. */
+const jsonArray = (items: string[]): string => ['[', items.join(), ']'].join('');
+
+interface DayTemplate {
+  day: number;
+  id: string;
+  body: string;
+}
+
+const templateKey = ({ day, id }: DayTemplate): string => `${day}/${id}`;
 
 @Injectable()
 export class DecisionRepository {
@@ -39,19 +51,20 @@ export class DecisionRepository {
    * `alongside` runs in the same transaction, and learns which drafts were stored.
    */
   async insert(
-    { breakKey, drafts, templates }: { breakKey: string; drafts: Draft[]; templates: Map<string, string> },
+    breakKey: string,
+    drafts: Draft[],
     alongside: (stored: Set<Draft>, sql: Sql, emit: Emit) => void | Promise<void>,
   ): Promise<void> {
     const decidedMs = Date.now();
     // In one order everywhere, so that two replicas with the same viewers cannot deadlock.
     const rows = drafts
       .toSorted((a, b) => byText(a.session.id, b.session.id))
-      .map((draft) => ({ draft, pod: JSON.stringify(draft.pod), adValues: JSON.stringify(draft.values) }));
+      .map((draft) => ({ draft, pod: JSON.stringify(draft.pod), adValues: jsonArray(draft.valuesJson) }));
     const newTemplates = this.unstoredTemplates(drafts);
 
     const stored = await this.outbox.sqlTransaction(async (sql, emit) => {
       if (drafts[0]) await holdOffErasure(sql, drafts[0].session.channelId);
-      if (newTemplates.length > 0) await insertTemplates(sql, newTemplates, templates);
+      if (newTemplates.length > 0) await insertTemplates(sql, newTemplates);
       const inserted = await sql.query<{ id: string }>(
         `INSERT INTO decisions (break_key, decided_at, day, session_id, pod, ad_values, explanation)
          SELECT $1, $2, new.* FROM unnest($3::int[], $4::text[],
@@ -75,7 +88,7 @@ export class DecisionRepository {
       return first;
     });
 
-    for (const key of newTemplates) this.storedTemplates.set(key, true);
+    for (const template of newTemplates) this.storedTemplates.set(templateKey(template), true);
     for (const { draft, pod, adValues } of stored) {
       this.reader.remember({ sessionId: draft.session.id, breakKey, decidedMs, pod, adValues });
     }
@@ -101,20 +114,21 @@ export class DecisionRepository {
     });
   }
 
-  /** As `day/id`. A template is stored again for each day, so that it expires with the decisions that use it. */
-  private unstoredTemplates(drafts: Draft[]): string[] {
-    const keys = drafts.flatMap(({ session, pod }) =>
-      pod.slots.map(({ templateId }) => `${session.day}/${templateId}`),
+  /** A template is stored again for each day, so that it expires with the decisions that use it. */
+  private unstoredTemplates(drafts: Draft[]): DayTemplate[] {
+    const used = [...groupBy(drafts, ({ session }) => session.day)].flatMap(([day, ofDay]) =>
+      [...new Set(ofDay.flatMap(({ templates }) => templates))].map(({ stored }) => ({ day, ...stored })),
     );
-    return [...new Set(keys)].filter((key) => !this.storedTemplates.has(key)).sort(byText);
+    return used
+      .filter((template) => !this.storedTemplates.has(templateKey(template)))
+      .sort((a, b) => byText(templateKey(a), templateKey(b)));
   }
 }
 
-async function insertTemplates(sql: Sql, keys: string[], bodies: Map<string, string>): Promise<void> {
-  const parts = keys.map((key) => key.split('/') as [day: string, id: string]);
+async function insertTemplates(sql: Sql, templates: DayTemplate[]): Promise<void> {
   await sql.query(
     `INSERT INTO ad_templates (day, id, body) SELECT * FROM unnest($1::int[], $2::text[], string_to_array($3, E'\\n'))
      ON CONFLICT DO NOTHING`,
-    [parts.map(([day]) => day), parts.map(([, id]) => id), lines(parts.map(([, id]) => bodies.get(id) ?? ''))],
+    [templates.map(({ day }) => day), templates.map(({ id }) => id), lines(templates.map(({ body }) => body))],
   );
 }

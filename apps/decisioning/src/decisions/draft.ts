@@ -2,13 +2,13 @@ import type { PodRules } from '#channels';
 import type { BidResult, CreativeMedia, UnfilledReason } from '#events';
 import type { PodResult } from '#pods';
 import type { DecidedPod, Session, Slot } from '#readers';
-import { creativeMediaOf, podSettingsOf } from '#serving';
+import { mediaOfFile, podSettingsOf } from '#serving';
 import { toMs } from '#units';
 import { linearAd } from '#vast';
+import type { AdTemplate } from '../demand/ad-packer';
 import { hasFailed, type Offer, type SourceCall, type ViewerDemand } from '../demand/offer';
 import type { Round } from '../demand/round';
-import type { AdTemplates } from './ad-templates';
-import { clearedPriceMicros, withMacros } from './clearing';
+import { clearedPriceMicros, valuesWithMacros } from './clearing';
 import { explain, type Explanation } from './explanation';
 import { type Spare, sparesOf } from './spares';
 
@@ -19,7 +19,9 @@ const CAMPAIGN_KINDS = new Set(['campaign', 'house']);
 export interface Draft {
   session: Session;
   pod: DecidedPod;
-  values: string[][];
+  /** For each slot: its template, and as JSON the viewer's values for it. */
+  templates: AdTemplate[];
+  valuesJson: string[];
   explanation: Explanation;
   filledMs: number;
   /** Unset for a full pod. */
@@ -36,12 +38,18 @@ export interface Contest {
   result: PodResult<Offer>;
 }
 
-function bumperOffer(id: 'opening' | 'closing', bumper: PodRules['openingBumper']): Offer[] {
+function bumperOffer(
+  round: Round,
+  viewer: ViewerDemand,
+  id: 'opening' | 'closing',
+  bumper: PodRules['openingBumper'],
+): Offer[] {
   if (!bumper) return [];
   const { duration, ...file } = bumper;
   const durationMs = toMs(duration);
   const ad = linearAd({ id, adSystem: 'Breakwater', title: 'Bumper', linear: { durationMs, mediaFiles: [file] } });
-  return [{ id, sourceKind: 'bumper', sourceId: id, creativeId: id, priceMicros: 0, durationMs, ad }];
+  const content = { ad: round.packer.pack(ad, `bumper:${id}`), title: ad.title, file: viewer.fileOf(ad) };
+  return [{ id, sourceKind: 'bumper', sourceId: id, creativeId: id, priceMicros: 0, durationMs, ...content }];
 }
 
 function whyUnfilled({ viewer: { calls, refusals }, result: { losers } }: Contest): UnfilledReason {
@@ -71,35 +79,30 @@ function bidResults({ viewer, result }: Contest, slots: Slot[], spares: Spare[])
   ];
 }
 
-export function draftDecision(
-  round: Round,
-  timing: DecidedPod['timing'],
-  contest: Contest,
-  templates: AdTemplates,
-): Draft {
+export function draftDecision(round: Round, timing: DecidedPod['timing'], contest: Contest): Draft {
   const { channel, breakMs, targetMs, podTemplate, mayChange } = round.avail;
   const { currency } = channel.settings;
   const { viewer, result } = contest;
   const slots: Slot[] = [];
-  const values: string[][] = [];
+  const templates: AdTemplate[] = [];
+  const valuesJson: string[] = [];
   const media: CreativeMedia[] = [];
-  const playsHls = viewer.session.podServing ?? channel.settings.origin.hlsUrl !== undefined;
   const add = (offer: Offer, priceMicros = offer.priceMicros): void => {
     const { sourceKind, sourceId, creativeId, durationMs, bid } = offer;
     const { priority, creativeKey, advertisers, categories, slot, exclusiveGroup, bundle, floorExempt } = offer;
     const rules = { priority, creativeKey, advertisers, categories, slot, exclusiveGroup, bundle, floorExempt };
-    const { templateId, values: own } = templates.split(offer);
+    const templateId = offer.ad.template.stored.id;
     const { receipt, expiresMs } = bid ?? {};
     slots.push({ sourceKind, sourceId, creativeId, durationMs, priceMicros, templateId, receipt, expiresMs, rules });
-    values.push(withMacros(own, offer, priceMicros));
-    const file = playsHls && creativeMediaOf(channel, offer, offer.ad);
-    if (file) media.push(file);
+    templates.push(offer.ad.template);
+    valuesJson.push(valuesWithMacros(offer, priceMicros));
+    if (offer.file) media.push(mediaOfFile(channel, offer, offer.file));
   };
 
   const { openingBumper, closingBumper } = podSettingsOf(channel, podTemplate);
-  if (result.openingBumper) for (const bumper of bumperOffer('opening', openingBumper)) add(bumper);
+  if (result.openingBumper) for (const bumper of bumperOffer(round, viewer, 'opening', openingBumper)) add(bumper);
   for (const placed of result.ads) add(placed.candidate, clearedPriceMicros(placed));
-  if (result.closingBumper) for (const bumper of bumperOffer('closing', closingBumper)) add(bumper);
+  if (result.closingBumper) for (const bumper of bumperOffer(round, viewer, 'closing', closingBumper)) add(bumper);
   const podLength = slots.length;
   const spares = mayChange || slots.some(({ expiresMs }) => expiresMs) ? sparesOf(result, round.avail) : [];
   for (const { offer, priceMicros } of spares) add(offer, priceMicros);
@@ -108,7 +111,8 @@ export function draftDecision(
   return {
     session: viewer.session,
     pod: { timing, reporting: viewer.session.reporting, breakMs, targetMs, slots, podLength, podTemplate, currency },
-    values,
+    templates,
+    valuesJson,
     explanation: explain(result, viewer),
     filledMs: isFull ? targetMs : result.durationMs,
     unfilledReason: isFull ? undefined : whyUnfilled(contest),

@@ -32,8 +32,8 @@ export const storedExplanationSchema = z.object({
 export type Explanation = z.output<typeof storedExplanationSchema>;
 
 function describe(offer: Offer, reason: string, lostTo?: string): Explanation['candidates'][number] {
-  const { id, sourceKind, sourceId, creativeId, durationMs, priceMicros, priority, ad } = offer;
-  const title = ad.title.slice(0, MAX_TITLE_LENGTH);
+  const { id, sourceKind, sourceId, creativeId, durationMs, priceMicros, priority } = offer;
+  const title = offer.title.slice(0, MAX_TITLE_LENGTH);
   const won = reason === 'won';
   return { id, sourceKind, sourceId, creativeId, title, durationMs, priceMicros, priority, won, reason, lostTo };
 }

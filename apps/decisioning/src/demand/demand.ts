@@ -21,7 +21,7 @@ export class Demand {
 
   async gather(round: Round, sessions: Session[], grants: Grants): Promise<ViewerDemand[]> {
     const { avail } = round;
-    const viewers = sessions.map((session) => new ViewerDemand(session));
+    const viewers = sessions.map((session) => new ViewerDemand(session, round));
     if (avail.targetMs === 0) return viewers;
 
     const allowed = (settings: AdServer | Bidder, sourceKind: Source['sourceKind']): ViewerDemand[] => {

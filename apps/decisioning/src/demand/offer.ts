@@ -2,7 +2,10 @@ import type { Campaign } from '#campaigns';
 import type { AuctionBid, SourceKind } from '#events';
 import type { Candidate, SlotRule } from '#pods';
 import type { Session } from '#readers';
+import { type SourceFile, sourceFileOf } from '#serving';
 import { type Ad, advertiserOf, categoriesOf, creativeKeyOf, durationMsOf, infillionFormatOf, playableAd } from '#vast';
+import type { PackedAd } from './ad-packer';
+import type { Round } from './round';
 
 const MAX_ID_LENGTH = 128;
 const MAX_DETAIL_LENGTH = 200;
@@ -14,8 +17,11 @@ export interface Source {
 
 /** An ad that competes for a viewer's pod. Its `priceMicros` ranks it; a bid may be billed at another. */
 export interface Offer extends Candidate, Source {
-  ad: Ad;
+  ad: PackedAd;
   creativeId: string;
+  title: string;
+  /** Set if the viewer may play the pod as HLS, and the ad has a file to package. */
+  file?: SourceFile;
   bid?: AuctionBid;
   /** It can be held after losing, in case the pod has to be refitted. */
   mayBeSpare?: boolean;
@@ -71,7 +77,10 @@ export class ViewerDemand {
   readonly refusals: Refusal[] = [];
   readonly calls: SourceCall[] = [];
 
-  constructor(readonly session: Session) {}
+  constructor(
+    readonly session: Session,
+    private readonly round: Round,
+  ) {}
 
   /** Enters the ad, less the parts that this viewer's player cannot run. Gives the VAST error code if it is refused. */
   offer(given: Ad, terms: Terms): number | undefined {
@@ -96,14 +105,24 @@ export class ViewerDemand {
     const { ad } = playability;
     const advertiser = advertiserOf(ad);
     const isTruex = infillionFormatOf(ad) === 'truex';
+    const creativeKey = creativeKeyOf(ad);
     this.offers.push({
       // In the order given, so that of two equal ads the source's first choice wins.
       id: `${sourceKind}:${sourceId}:${String(this.offers.length + this.refusals.length).padStart(3, '0')}`,
-      ...terms,
-      ad,
+      sourceKind,
+      sourceId,
+      priceMicros,
+      bid,
+      priority: terms.priority,
+      bundle: terms.bundle,
+      floorExempt: terms.floorExempt,
+      reservesFrom: terms.reservesFrom,
+      ad: this.round.packer.pack(ad, creativeKey),
+      title: ad.title,
+      file: this.fileOf(ad),
       creativeId,
       durationMs,
-      creativeKey: creativeKeyOf(ad),
+      creativeKey,
       advertisers: joined(advertiser ? [advertiser] : [], terms.advertisers),
       categories: joined(categoriesOf(ad), terms.categories),
       slot: isTruex ? 'first' : terms.slot,
@@ -112,6 +131,11 @@ export class ViewerDemand {
       mayBeSpare: terms.mayBeSpare && !isTruex,
     });
     return undefined;
+  }
+
+  fileOf(ad: Ad): SourceFile | undefined {
+    const playsHls = this.session.podServing ?? this.round.avail.channel.settings.origin.hlsUrl !== undefined;
+    return playsHls ? sourceFileOf(ad) : undefined;
   }
 
   /** Takes back offers that turn out to break a rule. */

@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { deviceHeaders, judgeConsent, restrictViewer, viewerMacros } from '#privacy';
 import type { Session } from '#readers';
+import { type AvailRules, podRulesOf } from '#serving';
 import { type MacroContext, type MacroValues, macrosFor, type QueryOverrides } from '#vast';
+import { AdPacker } from './ad-packer';
 import type { Avail } from './avail';
 import { cueValuesOf } from './cue-values';
-import { type AvailRules, podRulesOf } from '#serving';
 
 /** AdCOM's numbers for the frameworks that a session can declare. */
 const API_NUMBERS: Record<string, number[]> = { vpaid: [1, 2], mraid: [3, 5, 6], ormma: [4], omid: [7], simid: [8, 9] };
@@ -36,6 +37,7 @@ function signalsOf({ params, privacy, device }: Session): QueryOverrides {
 export class Round {
   readonly startedMs = Date.now();
   readonly rules: AvailRules;
+  readonly packer = new AdPacker();
   private readonly cue: MacroContext['cue'];
 
   /** No source is waited for past `deadlineMs`, whatever its own timeout. */

@@ -58,19 +58,17 @@ export class VastClient {
   }
 
   /** Requests the documents of one chain, and nothing else. */
-  fetcher({ disclosure, timeoutMs, headers, trust = 'operator' }: Omit<VastRequest, 'source'>): FetchVast {
-    return async (url, signal, depth) => {
-      const { status, body, ...answer } = await this.outbound.request({
+  fetcher({ disclosure, headers, trust = 'operator' }: Omit<VastRequest, 'source' | 'timeoutMs'>): FetchVast {
+    return async (url, { depth, timeoutMs }) => {
+      const answer = await this.outbound.request({
         url: depth === 0 ? url : withSignals(url, disclosure),
         trust: depth === 0 ? trust : 'third-party',
         headers: depth === 0 && headers ? { ...disclosure.headers, ...headers } : disclosure.headers,
-        // The signal ends the call at the chain's deadline.
-        timeoutMs: timeoutMs * 2,
-        signal,
+        timeoutMs,
         maxBytes: MAX_DOCUMENT_BYTES,
         repeatable: true,
       });
-      return { status, body, url: answer.url, contentType: answer.headers['content-type'] };
+      return { status: answer.status, body: answer.body, url: answer.url, contentType: answer.headers['content-type'] };
     };
   }
 

@@ -130,8 +130,8 @@ export class Resale {
 
     const { device, privacy } = viewerOf(restrictRequest(request, bidder.vendorId));
     const timeoutMs = Math.max(1, deadlineMs - Date.now());
-    const fetch: FetchVast = async (url, signal) => {
-      const call = { url, signal, timeoutMs, headers: deviceHeaders(device), maxBytes: MAX_DOCUMENT_BYTES };
+    const fetch: FetchVast = async (url, terms) => {
+      const call = { url, timeoutMs: terms.timeoutMs, headers: deviceHeaders(device), maxBytes: MAX_DOCUMENT_BYTES };
       const answer = await this.outbound.request({ ...call, trust: 'third-party' });
       return { ...answer, contentType: answer.headers['content-type'] };
     };

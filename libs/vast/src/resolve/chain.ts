@@ -6,6 +6,8 @@ import { readVast, type VastResponse } from '../read/read-vast';
 import { Deadline } from './deadline';
 
 const MAX_REQUESTS = 64;
+/** So that the fault is the chain's timeout, rather than whatever a request that is given up fails with. */
+const GRACE_MS = 10;
 
 export interface FetchedVast {
   status: number;
@@ -15,8 +17,16 @@ export interface FetchedVast {
   url?: string;
 }
 
-/** `depth` is 0 for the caller's own URL. Anything deeper was named by a third party, and must be guarded. */
-export type FetchVast = (url: string, signal: AbortSignal, depth: number) => Promise<FetchedVast>;
+export interface FetchTerms {
+  /** 0 for the caller's own URL. Anything deeper was named by a third party, and must be guarded. */
+  depth: number;
+  /** When to give the request up, which is just after the chain has stopped waiting for it. */
+  timeoutMs: number;
+  /** The caller's own, if there is one. */
+  signal?: AbortSignal;
+}
+
+export type FetchVast = (url: string, terms: FetchTerms) => Promise<FetchedVast>;
 
 export interface ResolveOptions {
   /** Without it nothing is requested, and wrappers are listed as `unfollowed`. */
@@ -95,9 +105,12 @@ export class Chain {
   private async fetch(url: string, hop: Hop): Promise<FetchedVast | VastFault> {
     const { fetch, timeoutMs, signal } = this.options;
     if (!fetch) return fault('unreachable', 'requests are turned off');
-    this.deadline ??= new Deadline(timeoutMs - hop.startMs, signal);
+    const leftMs = Math.ceil(timeoutMs - hop.startMs);
+    this.deadline ??= new Deadline(leftMs, signal);
     try {
-      const fetched = await this.deadline.race((aborted) => fetch(url, aborted, hop.depth));
+      const fetched = await this.deadline.race(() =>
+        fetch(url, { depth: hop.depth, timeoutMs: leftMs + GRACE_MS, signal }),
+      );
       return fetched ?? fault('timeout', `there was no answer within the deadline of ${Math.round(timeoutMs)} ms`);
     } catch (error) {
       return fault('unreachable', `the request failed: ${error instanceof Error ? error.message : String(error)}`);

@@ -1,33 +1,34 @@
 /** One time limit for a whole chain of requests. */
 export class Deadline {
-  private readonly controller = new AbortController();
   private readonly timer: NodeJS.Timeout;
-  private readonly reached: Promise<undefined>;
-  private reach = (): void => undefined;
+  private readonly waiting: ((nothing: undefined) => void)[] = [];
+  private isReached = false;
 
   constructor(
     timeoutMs: number,
     private readonly cancelled: AbortSignal | undefined,
   ) {
-    this.reached = new Promise((resolve) => {
-      this.reach = () => {
-        resolve(undefined);
-        this.controller.abort();
-      };
-    });
     this.timer = setTimeout(this.reach, timeoutMs);
     cancelled?.addEventListener('abort', this.reach);
     if (timeoutMs <= 0 || cancelled?.aborted) this.reach();
   }
 
-  /** The result of the work, or undefined at the deadline, even if the work takes no notice of the signal. */
-  async race<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T | undefined> {
-    const { signal } = this.controller;
-    return signal.aborted ? undefined : Promise.race([this.reached, work(signal)]);
+  /** The result of the work, or undefined at the deadline, even if the work goes on. */
+  race<T>(work: () => Promise<T>): Promise<T | undefined> {
+    return new Promise((resolve, reject) => {
+      if (this.isReached) return resolve(undefined);
+      this.waiting.push(resolve);
+      work().then(resolve, reject);
+    });
   }
 
   release(): void {
     clearTimeout(this.timer);
     this.cancelled?.removeEventListener('abort', this.reach);
   }
+
+  private readonly reach = (): void => {
+    this.isReached = true;
+    for (const resolve of this.waiting) resolve(undefined);
+  };
 }
