@@ -14,7 +14,8 @@ COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/prisma prisma
 COPY --from=build /app/dist dist
-ENV NODE_ENV=production NODE_OPTIONS=--max-semi-space-size=64 BREAKWATER_HOST=0.0.0.0 BREAKWATER_DATA_DIR=/data
+ENV NODE_OPTIONS="--max-semi-space-size=128 --v8-pool-size=1"
+ENV NODE_ENV=production BREAKWATER_HOST=0.0.0.0 BREAKWATER_DATA_DIR=/data
 USER node
 EXPOSE 8080
 HEALTHCHECK --interval=5s --timeout=4s --start-period=60s \

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { parse } from 'yaml';
-import { readSettings, VARIABLES } from '#config';
+import { NODE_FLAGS, readSettings, VARIABLES } from '#config';
 import { SERVICES } from './support/breakwater';
 import { projectPath } from './support/project';
 
@@ -42,3 +42,10 @@ it('builds an image from files that exist', () => {
   expect(copied.length).toBeGreaterThan(0);
   expect([...copied, entry].filter((path) => !existsSync(projectPath(path)))).toEqual([]);
 });
+
+it.each(['apps/cli/src/main.ts', 'package.json', 'Dockerfile', 'docs/operations.md'])(
+  '%s starts Node with the flags that were measured',
+  (file) => {
+    expect(read(file)).toContain(NODE_FLAGS.join(' '));
+  },
+);

@@ -1,9 +1,10 @@
 import { type ChildProcess, spawn } from 'node:child_process';
+import { NODE_FLAGS } from '#config';
 import { cleanEnvironment } from './project';
 import { eventually } from './wait';
 
 /** Benchmarks start it as the `breakwater` command does. Tests start many at once, and spare the memory. */
-const NODE_FLAGS = process.env.JEST_WORKER_ID ? [] : ['--max-semi-space-size=64'];
+const FLAGS = process.env.JEST_WORKER_ID ? [] : NODE_FLAGS;
 const MAX_OUTPUT = 200_000;
 const START_TIMEOUT_MS = 120_000;
 
@@ -34,7 +35,7 @@ export class ProductProcess {
   /** Resolves once `/readyz` says so. `env` replaces variables for this start. */
   async start(env: NodeJS.ProcessEnv = {}): Promise<void> {
     const variables = { ...cleanEnvironment(), ...this.env, BREAKWATER_PORT: String(this.port), ...env };
-    const child = (this.child = spawn(process.execPath, [...NODE_FLAGS, ...this.args], {
+    const child = (this.child = spawn(process.execPath, [...FLAGS, ...this.args], {
       env: variables,
       stdio: ['ignore', 'pipe', 'pipe'],
     }));

@@ -42,6 +42,7 @@ import { LivePods } from './serving/live-pods';
 import { PodPins } from './serving/pod-pins';
 import { VastRenderer } from './serving/vast-renderer';
 import { VastRoutes } from './serving/vast.routes';
+import { WarmUp } from './serving/warm-up';
 import { SessionActivity } from './sessions/session-activity';
 import { SessionRepository } from './sessions/session.repository';
 import { SessionsController } from './sessions/sessions.controller';
@@ -62,7 +63,7 @@ const CAMPAIGNS = [
 const DECISIONS = [Decider, DecisionRepository, JustInTime];
 const PREFETCH = [Pacer, PlanRepository, SliceWorker];
 const SCHEDULE = [Schedules, UpstreamVmaps, OnDemandPods, Vmaps];
-const SERVING = [VastRoutes, LivePods, PodPins, VastRenderer, ServedCounter, LateBidResults];
+const SERVING = [VastRoutes, LivePods, PodPins, VastRenderer, WarmUp, ServedCounter, LateBidResults];
 const PLAYBACK_CONTROLLERS = [MediaTailorController, StreamsController, PlaybackEventsController];
 
 @Module({

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { channelSettingsSchema } from '#channels';
-import { advance, isOver, startingPace, wantsPrefetch, windowOf } from '../src/prefetch/pacing';
+import { advance, isOver, startingPace, tickMs, wantsPrefetch, windowOf } from '../src/prefetch/pacing';
 
 const settingsWith = (...caps) =>
   channelSettingsSchema.parse({
@@ -98,4 +98,14 @@ it.each([
 it('prefetch outlives COMPLETE, but not the break', () => {
   const onAir = { state: 'COMPLETE', startMs: 0, expectedDurationMs: 30_000 };
   expect([isOver(onAir, 20_000), isOver(onAir, 91_000), isOver({ state: 'DELETED' }, 0)]).toEqual([false, true, true]);
+});
+
+it.each([
+  ['with no cap', 5_000, [], 100],
+  ['far below a cap', 100, [2_500], 100],
+  ['at seven tenths of the tightest cap', 1_750, [10_000, 2_500], 64],
+  ['past a cap', 5_000, [2_500], 40],
+  ['with nobody left', 0, [2_500], 100],
+])('tickMs %s', (_name, viewersPerSecond, caps, expected) => {
+  expect(tickMs({ viewersPerSecond }, caps)).toBe(expected);
 });

@@ -8,6 +8,8 @@ interface Resolved {
   signingKey: string;
   /** With no closing slash. */
   publicUrl: string;
+  /** Where this process listens, which behind a proxy is not the public URL. */
+  localUrl: string;
   /** The services that this process hosts. */
   services: string[];
 }

@@ -36,6 +36,8 @@ export async function runUntilSignal(start: () => Promise<{ stop(): Promise<void
   process.on('unhandledRejection', (err) => log.error({ err }, 'unhandled rejection'));
   // Left alone, V8 lets the heap grow to four times what is live, which with a full cache of pods is gigabytes.
   setFlagsFromString('--heap-growing-percent=200');
+  // A collection that is shared with another thread stops us until that thread has been given a core.
+  setFlagsFromString('--no-parallel-scavenge');
   collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 100 });
   const started = Promise.resolve().then(start);
   stopOnSignal(started);

@@ -11,6 +11,8 @@ const MAX_COUNTS = 10_000;
 @Injectable()
 export class ServedCounter {
   private counts = new Map<string, Count>();
+  /** In a rush the next request is for the same count. */
+  private latest?: Count;
 
   constructor(
     private readonly bus: EventBus,
@@ -21,15 +23,19 @@ export class ServedCounter {
 
   count(channelId: number, breakKey: string): void {
     const second = Math.floor(Date.now() / 1000);
-    const key = `${channelId}/${breakKey}/${second}`;
-    const count = this.counts.get(key);
-    if (count) count.requests++;
-    else if (this.counts.size < MAX_COUNTS) this.counts.set(key, { channelId, breakKey, second, requests: 1 });
+    let count = this.latest;
+    if (count?.second !== second || count.breakKey !== breakKey || count.channelId !== channelId) {
+      const key = `${channelId}/${breakKey}/${second}`;
+      count = this.latest = this.counts.get(key) ?? { channelId, breakKey, second, requests: 0 };
+      if (this.counts.size < MAX_COUNTS) this.counts.set(key, count);
+    }
+    count.requests++;
   }
 
   private async publish(): Promise<void> {
     const counts = [...this.counts.values()];
     this.counts = new Map();
+    this.latest = undefined;
     if (counts[0]) await this.bus.publish([envelope('pods.served', counts[0].channelId, { counts })]);
   }
 }

@@ -96,6 +96,7 @@ export async function startHost(services: Record<string, Type>, settings: Settin
         ...resolveSecrets(settings),
         databaseUrl: postgres.url,
         publicUrl: settings.publicUrl ?? url,
+        localUrl: url,
         services: Object.keys(services),
       },
     );

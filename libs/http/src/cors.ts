@@ -1,12 +1,22 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 
-/** Ad SDKs ask with credentials, and browsers then refuse a wildcard. We set no cookies, so echoing is safe. */
-export function allowOrigin({ headers: { origin } }: FastifyRequest, reply: FastifyReply): void {
-  reply.header('vary', 'origin');
-  if (origin === undefined) return;
-  reply.header('access-control-allow-origin', origin);
-  reply.header('access-control-allow-credentials', 'true');
-  reply.header('access-control-expose-headers', 'content-range, retry-after, x-ad-manager-dai-warning');
+const WITHOUT_ORIGIN = ['vary', 'origin'];
+const WITH_ORIGIN = [
+  ...WITHOUT_ORIGIN,
+  ...['access-control-allow-credentials', 'true'],
+  ...['access-control-expose-headers', 'content-range, retry-after, x-ad-manager-dai-warning'],
+];
+
+/**
+ * Names and values in turn. Ad SDKs ask with credentials, and browsers then refuse a wildcard. We set no cookies, so
+ * echoing is safe.
+ */
+export const corsHeaders = (origin: string | undefined): readonly string[] =>
+  origin === undefined ? WITHOUT_ORIGIN : WITH_ORIGIN.concat('access-control-allow-origin', origin);
+
+export function allowOrigin(request: FastifyRequest, reply: FastifyReply): void {
+  const headers = corsHeaders(request.headers.origin);
+  for (let at = 0; at < headers.length; at += 2) reply.header(headers[at] as string, headers[at + 1]);
 }
 
 export function answerPreflight(request: FastifyRequest, reply: FastifyReply): void {

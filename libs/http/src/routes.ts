@@ -13,6 +13,7 @@ import { type KeyAccess, KeyVerifier } from '#auth';
 import { Config } from '#config';
 import { OverloadedError } from '#flow';
 import { tracer } from '#telemetry';
+import { AddressLimit } from './address-limit';
 import { ApiError, parseInput } from './api-error';
 import { bodyText, DEFAULT_BODY_LIMIT, parseJson } from './body';
 import { allowOrigin, answerPreflight } from './cors';
@@ -26,9 +27,6 @@ export interface DeclaredRoute {
   url: string;
   spec: RouteSpec;
 }
-
-const isLoopback = (address = ''): boolean =>
-  address.startsWith('127.') || address === '::1' || address.startsWith('::ffff:127.');
 
 function validate(request: FastifyRequest, { params, query, body }: RouteSpec): void {
   if (params) request.params = parseInput(params, request.params, 'path');
@@ -51,16 +49,15 @@ function trace(options: RouteOptions, { access }: RouteSpec): void {
 export class Routes implements OnApplicationBootstrap {
   readonly declared: DeclaredRoute[] = [];
   private readonly fastify: FastifyInstance;
-  private readonly addressLimit: RateLimit;
   private readonly keyLimit: RateLimit;
 
   constructor(
     adapterHost: HttpAdapterHost,
     config: Config,
     private readonly keys: KeyVerifier,
+    private readonly addresses: AddressLimit,
     private readonly overload: Overload,
   ) {
-    this.addressLimit = new RateLimit(config.addressRateLimit, 'address');
     this.keyLimit = new RateLimit(config.keyRateLimit, 'key');
     this.fastify = adapterHost.httpAdapter.getInstance();
     this.fastify.decorateRequest('principal', undefined);
@@ -112,8 +109,7 @@ export class Routes implements OnApplicationBootstrap {
       if (access === 'player') allowOrigin(request, reply);
       if (request.url.includes('%00')) return done(new ApiError('INVALID_ARGUMENT', 'The URL holds a NUL character'));
       // A supply partner sends a whole audience from one address, and the exchange sheds what it cannot bear.
-      const exempt = access === 'supply' || forPartners || isLoopback(request.ip);
-      const refusal = exempt ? undefined : this.addressLimit.check(request.ip, Date.now());
+      const refusal = access === 'supply' || forPartners ? undefined : this.addresses.refusal(request.raw);
       if (refusal || access !== 'player') return done(refusal);
       if (!this.overload.players.enter(done)) done(new OverloadedError("too many players' requests are waiting"));
     };

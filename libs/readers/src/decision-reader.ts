@@ -60,8 +60,25 @@ export class DecisionReader {
   }
 
   private toDecision({ sessionId, breakKey, decidedMs, pod, adValues }: DecisionRow): Decision {
-    const parsed = (this.share(pod).parsed ??= JSON.parse(pod) as DecidedPod);
-    return Object.assign({ sessionId, breakKey, decidedMs, values: JSON.parse(adValues) as string[][] }, parsed);
+    const { timing, reporting, breakMs, targetMs, slots, podLength, podTemplate, currency } = (this.share(
+      pod,
+    ).parsed ??= JSON.parse(pod) as DecidedPod);
+    const values = JSON.parse(adValues) as string[][];
+    // Field by field, which is many times quicker than a spread.
+    return {
+      sessionId,
+      breakKey,
+      decidedMs,
+      values,
+      timing,
+      reporting,
+      breakMs,
+      targetMs,
+      slots,
+      podLength,
+      podTemplate,
+      currency,
+    };
   }
 
   private share(text: string): { text: string; parsed?: DecidedPod } {

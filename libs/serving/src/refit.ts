@@ -4,7 +4,11 @@ import type { Decision, LiveBreak, Slot } from '#readers';
 import { toMs } from '#units';
 import { podRulesOf, podSettingsOf } from './pod-rules';
 
-export const decidedSlots = ({ podLength }: Decision): number[] => Array.from({ length: podLength }, (_, slot) => slot);
+export function decidedSlots({ podLength }: Decision): number[] {
+  const slots: number[] = [];
+  while (slots.length < podLength) slots.push(slots.length);
+  return slots;
+}
 
 export const hasExpired = ({ expiresMs = Infinity }: Slot, nowMs: number): boolean => expiresMs < nowMs;
 

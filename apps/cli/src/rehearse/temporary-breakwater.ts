@@ -4,7 +4,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { VARIABLES } from '#config';
+import { NODE_FLAGS, VARIABLES } from '#config';
 import { CommandError } from '../command';
 
 const MAX_LOG_LINES = 20;
@@ -34,8 +34,7 @@ export async function startTemporaryBreakwater(demandUrl: string): Promise<Tempo
       BREAKWATER_ALLOW_HOSTS: new URL(demandUrl).host,
       BREAKWATER_LOG_LEVEL: 'error',
     },
-    // As the `breakwater` command is started.
-    execArgv: ['--max-semi-space-size=64'],
+    execArgv: NODE_FLAGS,
     stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
     // Ctrl-C is for us alone, so that we can finish with it before it stops.
     detached: true,

@@ -13,7 +13,7 @@ import { type LockedPlan, PlanRepository, type Progress } from './plan.repositor
 const issuedTotal = counter('prefetch_issued_total', 'Viewers handed out for prefetch, second turns included.');
 const remaining = gauge('prefetch_remaining_viewers', 'Viewers whom the open prefetch windows have yet to hand out.');
 
-const MAX_SLICE = 250;
+const MAX_SLICE = 125;
 const CLOCK_MS = 10;
 /** How soon a replica notices a plan that another was pacing, or was told of. */
 const IDLE_POLL_MS = 500;

@@ -12,6 +12,9 @@ const MAX_VIEWERS_PER_SECOND = 50_000;
 const CATCH_UP_MS = 1_000;
 /** A pacer that stalled makes up for it over the rest of the window, not in one burst. */
 const MAX_STEP_MS = 250;
+const MIN_TICK_MS = 40;
+const MAX_TICK_MS = 100;
+const HALF_BUCKET_MS = 45;
 /** Viewers behind the live edge still ask for a break after it has ended. */
 const LINGER_MS = 60_000;
 
@@ -75,7 +78,11 @@ export function advance(pace: Pace, { nowMs, closesMs, remaining, caps }: Situat
   return { due, pace: { atMs: nowMs, viewersPerSecond, credit: Math.min(1, Math.max(0, credit - due)) } };
 }
 
-/** Near a cap the slices must be smaller than its token bucket, which holds less than a tenth of a second. */
+/**
+ * Each turn costs some thirty queries, so turns are few. But a source's token bucket holds less than a tenth of a second
+ * at its cap, and a slice takes no more than half of that, so that one which comes early still finds its tokens.
+ */
 export function tickMs({ viewersPerSecond }: Pace, caps: number[]): number {
-  return caps.some((cap) => viewersPerSecond > cap / 2) ? 40 : 100;
+  const ticks = caps.map((cap) => (HALF_BUCKET_MS * cap) / viewersPerSecond);
+  return Math.round(Math.max(MIN_TICK_MS, Math.min(MAX_TICK_MS, ...ticks)));
 }

@@ -54,7 +54,7 @@ export class PrefetchController {
 
   @OnEvents('prefetch.due', { group: 'decisioning', concurrency: 256, maxBatch: 1 })
   async prefetchDue(events: Envelope<'prefetch.due'>[]): Promise<void> {
-    await Promise.all(events.map(({ data }) => this.worker.handle(data)));
+    await Promise.all(events.map((event) => this.worker.handle(event)));
   }
 
   @Get('v1/networks/:network/channels/:assetKey/breaks/:adBreakId/prefetch')

@@ -1,12 +1,15 @@
 import { Injectable } from '@nestjs/common';
-import type { Payload } from '#events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Envelope, Payload } from '#events';
 import { groupBy } from '#flow';
 import { breakKeyOf, BreakReader, ChannelReader, type Session, SessionReader } from '#readers';
 import { Decider } from '../decisions/decider';
 import { DecisionRepository } from '../decisions/decision.repository';
 import { Admission } from '../demand/admission';
 import { type Avail, availId, liveAvail } from '../demand/avail';
-import { isOver } from './pacing';
+import { WarmUp } from '../serving/warm-up';
+import { CatchUp } from './catch-up';
+import { isOver, windowOf } from './pacing';
 import { PlanRepository } from './plan.repository';
 import { Throttle } from './throttle';
 
@@ -19,6 +22,7 @@ const ROUND_DEADLINE_MS = 15_000;
 @Injectable()
 export class SliceWorker {
   private readonly throttle = new Throttle();
+  private readonly catchUp = new CatchUp();
 
   constructor(
     private readonly breaks: BreakReader,
@@ -28,19 +32,26 @@ export class SliceWorker {
     private readonly plans: PlanRepository,
     private readonly admission: Admission,
     private readonly decider: Decider,
+    private readonly warmUp: WarmUp,
   ) {}
 
-  handle(slice: Slice): Promise<void> {
-    return this.throttle.run(slice.sessionIds.length, () => this.work(slice));
+  handle({ data: slice, timeMs }: Envelope<'prefetch.due'>): Promise<void> {
+    return this.throttle.run(slice.sessionIds.length, () => this.work(slice, timeMs));
   }
 
-  private async work(slice: Slice): Promise<void> {
-    const liveBreak = await this.breaks.byId(slice.breakId);
+  private async work(slice: Slice, issuedMs: number): Promise<void> {
+    const { breakId, sessionIds, viewersPerSecond } = slice;
+    const liveBreak = await this.breaks.byId(breakId);
     const channel = await this.channels.byId(slice.channelId);
     if (!liveBreak || !channel || isOver(liveBreak, Date.now())) return;
 
+    const { closesMs } = windowOf(liveBreak, channel.settings, 0);
+    const due = { breakId, viewers: sessionIds.length, viewersPerSecond, issuedMs, closesMs };
+    const delayMs = this.catchUp.delayMs(due, Date.now());
+    if (delayMs >= 1) await sleep(delayMs);
+
     const breakKey = breakKeyOf(liveBreak);
-    const undecided = await this.decisions.undecided(breakKey, await this.sessions.load(slice.sessionIds));
+    const undecided = await this.decisions.undecided(breakKey, await this.sessions.load(sessionIds));
     const waiting = undecided
       .filter(({ id }) => !this.decider.running({ sessionId: id, breakKey }))
       .map((session) => ({ session, avail: liveAvail(channel, liveBreak, session) }));
@@ -53,6 +64,7 @@ export class SliceWorker {
         ),
       ),
     );
+    this.warmUp.prefetched(liveBreak, sessionIds, closesMs);
   }
 
   private async decide(

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Channel } from '#channels';
-import { ApiError } from '#http';
+import { ApiError, type Utf8 } from '#http';
 import { ChannelReader, type Decision, DecisionReader, type Viewer } from '#readers';
 import { decidedSlots } from '#serving';
 import type { VastVersion } from '#vast';
@@ -23,7 +23,7 @@ export class OnDemandPods {
     private readonly activity: SessionActivity,
   ) {}
 
-  async roll(sessionId: string, breakKey: string, version: VastVersion, targetMs?: number): Promise<string> {
+  async roll(sessionId: string, breakKey: string, version: VastVersion, targetMs?: number): Promise<Utf8> {
     const channel = await this.channels.byId(sessionRefOf(sessionId).channelId);
     if (!channel) throw unknownSession();
     const stored = await this.decisions.get({ sessionId, breakKey });
@@ -32,7 +32,7 @@ export class OnDemandPods {
     return this.renderer.render(decision, decidedSlots(decision), version);
   }
 
-  async tag(channel: Channel, viewer: Viewer, durationMs: number, version: VastVersion): Promise<string> {
+  async tag(channel: Channel, viewer: Viewer, durationMs: number, version: VastVersion): Promise<Utf8> {
     const session = await this.sessions.open(channel, viewer, { prefetch: false });
     const decision = await this.justInTime.decide(tagAvail(channel, session, durationMs), session);
     return this.renderer.render(decision, decidedSlots(decision), version);

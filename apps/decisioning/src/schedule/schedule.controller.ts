@@ -2,11 +2,11 @@ import { Controller, Get, Param, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { channelParamsSchema } from '#channels';
-import { Route } from '#http';
+import { Route, type Utf8, utf8Of } from '#http';
 import { ChannelReader } from '#readers';
 import { assertSessionToken } from '#serving';
 import { writeVmap } from '#vast';
-import { sendVast, sendXml, XML_TYPE } from '../serving/send-vast';
+import { replyWith, vastAnswer, XML_TYPE, xmlAnswer } from '../serving/xml-answer';
 import { SessionActivity } from '../sessions/session-activity';
 import { SessionsService, unknownSession } from '../sessions/sessions.service';
 import { OnDemandPods } from './on-demand-pods';
@@ -19,7 +19,7 @@ const CHANNEL = 'networks/:network/channels/:assetKey';
 const OTHER_PARAMETERS =
   "Other parameters are the viewer's: device and privacy values by their names in a session, and the rest as params.";
 
-const noBreaks = (): string => writeVmap({ breaks: [] });
+const vmapAnswer = (vmap: Promise<string>) => xmlAnswer(vmap.then(utf8Of), () => writeVmap({ breaks: [] }));
 
 @Controller('v1')
 export class ScheduleController {
@@ -39,7 +39,7 @@ export class ScheduleController {
     response: XML_TYPE,
   })
   sessionVmap(@Param('sessionId') id: string, @Query() query: VmapQuery, @Res() reply: FastifyReply): Promise<void> {
-    return sendXml(reply, this.vmapOfSession(id, query), noBreaks);
+    return replyWith(reply, vmapAnswer(this.vmapOfSession(id, query)));
   }
 
   @Get(`${CHANNEL}/vmap`)
@@ -57,7 +57,7 @@ export class ScheduleController {
     @Req() request: FastifyRequest,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    return sendXml(reply, this.vmapOfTag(name, query, request), noBreaks);
+    return replyWith(reply, vmapAnswer(this.vmapOfTag(name, query, request)));
   }
 
   @Get(`${CHANNEL}/vast`)
@@ -75,7 +75,7 @@ export class ScheduleController {
     @Req() request: FastifyRequest,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    return sendVast(reply, query.version, this.vastOfTag(name, query, request));
+    return replyWith(reply, vastAnswer(this.vastOfTag(name, query, request), query.version));
   }
 
   private async vmapOfSession(id: string, query: VmapQuery): Promise<string> {
@@ -97,7 +97,7 @@ export class ScheduleController {
       : this.vmaps.standard(channel, session, query, { isTag: true });
   }
 
-  private async vastOfTag(name: ChannelName, query: VastQuery, request: FastifyRequest): Promise<string> {
+  private async vastOfTag(name: ChannelName, query: VastQuery, request: FastifyRequest): Promise<Utf8> {
     const channel = await this.channels.named(name);
     assertSessionToken(channel, request);
     return this.pods.tag(channel, tagViewerOf(query, request), query.duration, query.version);

@@ -5,7 +5,7 @@ import type { Viewer } from '#readers';
 import { toMs } from '#units';
 import { parseClockTime } from '#vast';
 import { targetedViewer } from '../playback/targeted-viewer';
-import { vastVersionSchema } from '../serving/send-vast';
+import { vastVersionSchema } from '../serving/xml-answer';
 import { viewerOf } from '../sessions/session-input';
 
 /** A macro that the player was to fill, and did not. */

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Channel } from '#channels';
 import { Config } from '#config';
 import { ServedCounter } from '#host';
-import { ApiError } from '#http';
+import { ApiError, type Utf8, utf8Of } from '#http';
 import {
   breakKeyOf,
   BreakReader,
@@ -13,13 +13,13 @@ import {
   DecisionReader,
   type LiveBreak,
 } from '#readers';
+import { decidedSlots } from '#serving';
 import { vastDocument, type VastVersion } from '#vast';
 import { JustInTime } from '../decisions/just-in-time';
 import { liveAvail } from '../demand/avail';
 import { SessionActivity } from '../sessions/session-activity';
 import { sessionRefOf, SessionsService, unknownSession } from '../sessions/sessions.service';
 import { PodPins } from './pod-pins';
-
 import { VastRenderer } from './vast-renderer';
 
 /** Over Kafka, a player can see a cue in the stream a moment before the cue has become a break. */
@@ -42,7 +42,8 @@ export class LivePods {
     private readonly served: ServedCounter,
   ) {}
 
-  async vast(sessionId: string, adBreakId: string, version: VastVersion): Promise<string> {
+  /** A dry run gives the stored pod, if there is one, and leaves no trace. */
+  async vast(sessionId: string, adBreakId: string, version: VastVersion, isDryRun: boolean): Promise<Utf8> {
     const channel = await this.channels.byId(sessionRefOf(sessionId).channelId);
     if (!channel) throw unknownSession();
     const liveBreak = await (adBreakId === 'current'
@@ -50,11 +51,19 @@ export class LivePods {
       : this.breaks.named(channel.id, adBreakId));
     // A stored decision shows that the session is real, so the session itself is read only when there is none.
     const stored = liveBreak && (await this.decisions.get({ sessionId, breakKey: breakKeyOf(liveBreak) }));
-    const decision = stored ?? (await this.decideNow(channel, sessionId, adBreakId, liveBreak));
+    const decision = stored ?? (isDryRun ? undefined : await this.decideNow(channel, sessionId, adBreakId, liveBreak));
+    const slots = await (isDryRun
+      ? decision && decidedSlots(decision)
+      : this.handOut(channel, sessionId, liveBreak, decision));
+    return decision && slots ? this.renderer.render(decision, slots, version) : utf8Of(vastDocument([], version));
+  }
+
+  /** Notes that the viewer has asked, and gives the slots that they are to play. */
+  private handOut(channel: Channel, sessionId: string, liveBreak?: LiveBreak, decision?: Decision) {
     this.activity.seen(channel, sessionId);
-    if (!decision || !liveBreak) return vastDocument([], version);
+    if (!decision || !liveBreak) return undefined;
     this.served.count(channel.id, decision.breakKey);
-    return this.renderer.render(decision, await this.pins.slotsFor(decision, channel, liveBreak), version);
+    return this.pins.slotsFor(decision, channel, liveBreak);
   }
 
   private async decideNow(

@@ -1,11 +1,13 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { z } from 'zod';
 import { isRollKey } from '#channels';
-import { Routes, type RouteSpec } from '#http';
+import { ExpressLane, Routes, type RouteSpec } from '#http';
+import type { VastVersion } from '#vast';
 import { OnDemandPods } from '../schedule/on-demand-pods';
 import { timeSchema } from '../schedule/tag-query';
 import { LivePods } from './live-pods';
-import { sendVast, vastVersionSchema, XML_TYPE } from './send-vast';
+import { WarmUp } from './warm-up';
+import { replyWith, vastAnswer, vastVersionSchema, XML_TYPE } from './xml-answer';
 
 const querySchema = z.object({
   version: vastVersionSchema,
@@ -21,24 +23,32 @@ const SPEC: RouteSpec = {
   response: XML_TYPE,
 };
 
-/** The route that a whole audience calls at once, so it goes round Nest. */
+/** A live break's pod, by the URLs that we hand out. */
+const USUAL_URL = /^\/v1\/sessions\/([\w-]{1,40})\/breaks\/([\w-]{1,64})\/vast(?:\?version=([23]\.0|4\.[012]))?$/;
+
+/** The route that a whole audience calls at once. */
 @Injectable()
 export class VastRoutes implements OnModuleInit {
   constructor(
     private readonly routes: Routes,
+    private readonly lane: ExpressLane,
     private readonly pods: LivePods,
     private readonly onDemand: OnDemandPods,
+    private readonly warmUp: WarmUp,
   ) {}
 
   onModuleInit(): void {
-    this.routes.addRaw('GET', '/v1/sessions/:sessionId/breaks/:adBreakId/vast', SPEC, async (request, reply) => {
+    this.routes.addRaw('GET', '/v1/sessions/:sessionId/breaks/:adBreakId/vast', SPEC, (request, reply) => {
       const { sessionId, adBreakId } = request.params as { sessionId: string; adBreakId: string };
       const { version, duration } = request.query as z.output<typeof querySchema>;
       const vast = isRollKey(adBreakId)
         ? this.onDemand.roll(sessionId, adBreakId, version, duration)
-        : this.pods.vast(sessionId, adBreakId, version);
-      await sendVast(reply, version, vast);
-      return reply;
+        : this.pods.vast(sessionId, adBreakId, version, this.warmUp.isDryRun(request.raw));
+      return replyWith(reply, vastAnswer(vast, version));
+    });
+    this.lane.add(USUAL_URL, (match, request) => {
+      const [sessionId, adBreakId, version] = [match[1] ?? '', match[2] ?? '', (match[3] ?? '4.2') as VastVersion];
+      return vastAnswer(this.pods.vast(sessionId, adBreakId, version, this.warmUp.isDryRun(request)), version);
     });
   }
 }

@@ -2,7 +2,7 @@ import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { isTransient } from '#database';
 import { OverloadedError } from '#flow';
-import { ApiError, sendText } from '#http';
+import { ApiError, type PlayerAnswer, sendAnswer, type Utf8, utf8Of } from '#http';
 import { counter, logger } from '#telemetry';
 import { parseVastVersion, VAST_VERSIONS, vastDocument, type VastVersion } from '#vast';
 
@@ -10,6 +10,7 @@ const log = logger('serving');
 const degraded = counter('degraded_answers_total', 'Empty pods given because of our own trouble.', ['cause']);
 
 export const XML_TYPE = 'application/xml; charset=utf-8';
+const HEADERS = ['content-type', XML_TYPE, 'cache-control', 'no-store'];
 
 export const vastVersionSchema = z
   .string()
@@ -31,19 +32,21 @@ function causeOf(error: unknown): string {
  * A player treats an empty pod as a break to sit out, and may treat a 5xx as a reason to stop. So our own trouble
  * gives an empty pod, marked by a header. It is not stored, and the next request may get the real one.
  */
-export async function sendXml(reply: FastifyReply, xml: Promise<string>, empty: () => string): Promise<void> {
-  let body: string;
+export async function xmlAnswer(xml: Promise<Utf8>, empty: () => string): Promise<PlayerAnswer> {
   try {
-    body = await xml;
+    return { headers: HEADERS, body: await xml };
   } catch (error) {
     if (error instanceof ApiError) throw error;
     const cause = causeOf(error);
     degraded.inc({ cause });
-    reply.header('x-breakwater-degraded', cause);
-    body = empty();
+    return { headers: [...HEADERS, 'x-breakwater-degraded', cause], body: utf8Of(empty()) };
   }
-  sendText(reply.header('content-type', XML_TYPE).header('cache-control', 'no-store'), body);
 }
 
-export const sendVast = (reply: FastifyReply, version: VastVersion, vast: Promise<string>): Promise<void> =>
-  sendXml(reply, vast, () => vastDocument([], version));
+export const vastAnswer = (vast: Promise<Utf8>, version: VastVersion): Promise<PlayerAnswer> =>
+  xmlAnswer(vast, () => vastDocument([], version));
+
+export async function replyWith(reply: FastifyReply, answering: Promise<PlayerAnswer>): Promise<void> {
+  const answer = await answering;
+  sendAnswer(reply.request.raw, reply.hijack().raw, answer);
+}
