@@ -3,8 +3,9 @@ import { outcomeOf } from './players';
 import type { Trial } from './trial';
 import { BREAK_MS } from './venue';
 
-const WARM_UP_MS = 3_000;
-const MEASURE_MS = 3_000;
+/** The code gets quicker for some seconds, so the best turn counts. */
+const MEASURE_TURNS = 5;
+const MEASURE_MS = 2_000;
 /** For each replica: enough to keep it busy, and too few for it to refuse any. */
 const MEASURE_CONCURRENCY = 200;
 const FLOOD_MS = 12_000;
@@ -74,8 +75,10 @@ export async function overload(trial: Trial): Promise<void> {
   }
   const sessionsPath = `/v1/networks/${channel.network}/channels/${channel.assetKey}/sessions`;
   const crowd = new Crowd(clients, sessionsPath, planned.adBreakId);
-  await crowd.saturate(WARM_UP_MS);
-  const bearablePerSecond = await crowd.saturate(MEASURE_MS);
+  let bearablePerSecond = 0;
+  for (let turn = 0; turn < MEASURE_TURNS; turn++) {
+    bearablePerSecond = Math.max(bearablePerSecond, await crowd.saturate(MEASURE_MS));
+  }
 
   await trial.outage('capacity', async () => {
     const startMs = Date.now();

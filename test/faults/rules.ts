@@ -130,6 +130,7 @@ export const RULES = {
     const slowMs = Math.round(percentile(flood.refusalsMs, 0.99));
     return [
       flood.refusalsMs.length === 0 && 'nothing was refused',
+      flood.servedPerSecond > flood.offeredPerSecond / 2 && 'over half were served, so the load was too light to tell',
       slowMs > MAX_REFUSAL_MS && `one refusal in a hundred took ${slowMs} ms or more`,
       some(flood.errors, 'requests were neither served nor refused'),
       flood.servedPerSecond < flood.bearablePerSecond * MIN_SERVED_SHARE &&

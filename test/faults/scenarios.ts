@@ -115,7 +115,7 @@ export const SCENARIOS: Scenario[] = [
   {
     name: 'overload',
     title: 'Three times as many newcomers as the cluster can bear',
-    show: { ...BRIEF, rushMs: 18_000 },
+    show: { ...BRIEF, rushMs: 24_000 },
     midRush: overload,
   },
   {

@@ -232,9 +232,12 @@ describe('sessions', () => {
     await channel.announce('b', 3_600_000);
     await expect(channel.vast(viewer, 'b')).rejects.toThrow('404');
     const database = new Database(breakwater.databaseUrl, 1);
-    const where = { sessionId: viewer };
-    const left = [await database.decision.count({ where }), await database.campaignReservation.count({ where })];
+    // In SQL, because Jest does not let Prisma load its engine in the middle of concurrent tests.
+    const left = await database.query(
+      'SELECT session_id FROM decisions WHERE session_id = $1 UNION ALL SELECT session_id FROM campaign_reservations WHERE session_id = $1',
+      [viewer],
+    );
     await database.close();
-    expect(left).toEqual([0, 0]);
+    expect(left).toEqual([]);
   });
 });
