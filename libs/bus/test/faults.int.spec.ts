@@ -43,7 +43,8 @@ describeWithPrivateKafka('faults over Kafka', () => {
 
   it('K5: keeps every acknowledged event, fails the rest with a typed error, and recovers unaided', async () => {
     const [shared, cache] = [handler(), handler({ broadcast: true })];
-    const { bus, outbox, health } = await world.start([shared, cache]);
+    // Longer than this test waits, so recovery cannot depend on the old member's expiring.
+    const { bus, outbox, health } = await world.start([shared, cache], { kafka: { sessionTimeoutMs: 240_000 } });
     const acknowledged = [];
     const errors = new Set();
     let next = 0;

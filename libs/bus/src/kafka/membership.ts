@@ -1,6 +1,13 @@
 import type { KafkaSettings } from '#config';
 import { withDeadline } from '#flow';
-import type { Consumer, EachBatchHandler } from 'kafkajs';
+import {
+  type Broker,
+  type Cluster,
+  type Consumer,
+  type EachBatchHandler,
+  type KafkaJSProtocolError,
+  PartitionAssigners,
+} from 'kafkajs';
 import { Link, RETRY } from './link';
 
 const MAX_POLL_MS = 1_000;
@@ -8,9 +15,14 @@ const LEAVE_TIMEOUT_MS = 3_000;
 /** In session timeouts. A rebalance may rightly keep a member waiting for one of them, but not for two. */
 const HUNG_AFTER_SESSIONS = 2;
 
+/** kafkajs leaves this request out of its types. */
+type Coordinator = Broker & { leaveGroup(member: { groupId: string; memberId: string }): Promise<unknown> };
+
 interface MembershipOptions {
   groupId: string;
   topic: string;
+  /** The `lingeringId` of the membership that this one replaces. */
+  predecessorId?: string;
   /** `continuous` is true when this member has been in the group ever since its last assignment. */
   onAssigned: (partitions: number[], continuous: boolean) => void;
   onRebalance: () => void;
@@ -26,6 +38,8 @@ export class Membership {
   private readonly fetchesSince = new Map<number, number>();
   private heardAt = performance.now();
   private memberId?: string;
+  private predecessorId?: string;
+  private cluster?: Cluster;
   private fail: (reason: unknown) => void = () => undefined;
 
   constructor(
@@ -34,6 +48,7 @@ export class Membership {
   ) {
     const { sessionTimeoutMs } = settings;
     this.hungAfterMs = sessionTimeoutMs * HUNG_AFTER_SESSIONS;
+    this.predecessorId = options.predecessorId;
     this.link = new Link(settings);
     this.consumer = this.link.kafka.consumer({
       groupId: options.groupId,
@@ -42,6 +57,13 @@ export class Membership {
       // kafkajs sends heartbeats only between fetches, so both of these must be well inside the session.
       heartbeatInterval: Math.min(MAX_POLL_MS, sessionTimeoutMs / 6),
       maxWaitTimeInMs: Math.min(MAX_POLL_MS, Math.floor(sessionTimeoutMs / 6)),
+      // The default assigner. Only here does kafkajs hand out the client that can speak to a group's coordinator.
+      partitionAssigners: [
+        (config) => {
+          this.cluster = config.cluster;
+          return PartitionAssigners.roundRobin(config);
+        },
+      ],
       allowAutoTopicCreation: false,
       retry: { ...RETRY, restartOnFailure: () => Promise.resolve(false) },
     });
@@ -50,6 +72,11 @@ export class Membership {
 
   get hasJoined(): boolean {
     return this.memberId !== undefined;
+  }
+
+  /** The member of ours that the group may still be counting on, once this membership has failed. */
+  get lingeringId(): string | undefined {
+    return this.memberId ?? this.predecessorId;
   }
 
   /** Consumes until the membership is over, and resolves to the reason. */
@@ -85,8 +112,24 @@ export class Membership {
 
   private async join(): Promise<void> {
     await this.consumer.connect();
+    await this.dismissPredecessor();
     await this.consumer.subscribe({ topic: this.options.topic, fromBeginning: true });
     await this.consumer.run({ autoCommit: false, eachBatch: this.options.eachBatch });
+  }
+
+  /** Otherwise the group would wait a whole session timeout for it, and a broker's restart would last that much longer. */
+  private async dismissPredecessor(): Promise<void> {
+    const {
+      predecessorId: memberId,
+      options: { groupId },
+    } = this;
+    if (memberId === undefined) return;
+    const coordinator = (await this.cluster?.findGroupCoordinator({ groupId })) as Coordinator | undefined;
+    await coordinator?.leaveGroup({ groupId, memberId }).catch((error: KafkaJSProtocolError) => {
+      // Any other refusal, such as that the member has expired already, is no reason not to join.
+      if (error.retriable) throw error;
+    });
+    this.predecessorId = undefined;
   }
 
   private listen(): void {

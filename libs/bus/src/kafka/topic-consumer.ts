@@ -34,6 +34,7 @@ export class TopicConsumer {
   /** For each partition, the offset after the last record that was fetched. */
   private positions?: Map<number, number>;
   private membership?: Membership;
+  private lingeringId?: string;
   private commitTimer?: NodeJS.Timeout;
   private committing = Promise.resolve();
   /** Memberships in a row that ended in failure. */
@@ -78,6 +79,7 @@ export class TopicConsumer {
     while (!signal.aborted) {
       const err = await this.consume().catch((error: unknown) => error);
       this.failures = this.membership?.hasFetched ? 1 : this.failures + 1;
+      if (this.membership) this.lingeringId = this.membership.lingeringId;
       this.membership = undefined;
       if (signal.aborted) return;
       log.warn({ err, ...this.labels }, 'A consumer failed, and will be rebuilt');
@@ -113,6 +115,7 @@ export class TopicConsumer {
     const membership: Membership = new Membership(this.cluster.settings, {
       groupId: broadcast ? `${this.groupId}.${randomUUID()}` : this.groupId,
       topic: this.topic,
+      predecessorId: broadcast ? undefined : this.lingeringId,
       onAssigned: (partitions, continuous) => this.resume(membership, partitions, continuous),
       onRebalance: () => void this.commit(),
       eachBatch: (payload) => this.accept(membership, payload),
