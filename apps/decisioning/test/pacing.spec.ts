@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { channelSettingsSchema } from '#channels';
-import { advance, isOver, startingPace, tickMs, wantsPrefetch, windowOf } from '../src/prefetch/pacing';
+import { isOver } from '#readers';
+import { advance, ceilingOf, startingPace, tickMs, wantsPrefetch, windowOf } from '../src/prefetch/pacing';
 
 const settingsWith = (...caps) =>
   channelSettingsSchema.parse({
@@ -32,7 +33,8 @@ function play({ audience, closesMs, caps = [], steps = [100], joins = () => 0 })
   let pace = startingPace(0);
   for (let turn = 0, nowMs = 0; times.length < audience; nowMs += steps[turn++ % steps.length]) {
     audience += joins(nowMs);
-    const next = advance(pace, { nowMs, closesMs, remaining: audience - times.length, caps });
+    const ceiling = ceilingOf(caps, audience, closesMs);
+    const next = advance(pace, { nowMs, closesMs, remaining: audience - times.length, ceiling });
     pace = next.pace;
     for (let count = 0; count < next.due; count++) times.push(nowMs);
   }
@@ -72,6 +74,12 @@ describe('advance', () => {
     const times = play({ audience: 5_000, closesMs: 2_000, caps: [10, 400], steps: [40] });
     expect(busiestSecond(times)).toBeLessThanOrEqual(401);
     expect(times.at(-1)).toBeCloseTo(12_500, -2);
+  });
+
+  it('catches up within the cap of a source that could have borne the window, and not of one that never could', () => {
+    const steps = [100, 57_000, ...Array(1_000).fill(100)];
+    const times = play({ audience: 3_000, closesMs: 58_000, caps: [5, 100, Infinity], steps });
+    expect(busiestSecond(times.slice(30))).toBe(100);
   });
 
   it('makes up for a stall over the rest of the window', () => {

@@ -68,6 +68,21 @@ describe('the express lane and the route behind it', () => {
   });
 });
 
+it('explains a pod in the currency in which it was decided', async () => {
+  const channel = await channelWith({ currency: 'USD' });
+  await channel.announce('b', 3_600_000);
+  const viewer = await channel.openSession();
+  await channel.vast(viewer, 'b');
+  await breakwater.ok('PUT', channel.path, { currency: 'EUR' });
+  await channel.announce('later', 7_200_000);
+  await eventually(async () => {
+    const newcomer = await channel.openSession();
+    await channel.vast(newcomer, 'later');
+    expect((await channel.explanation(newcomer, 'later')).currency).toBe('EUR');
+  });
+  expect((await channel.explanation(viewer, 'b')).currency).toBe('USD');
+});
+
 it('warms itself up after a large window, and pins no pod by that', async () => {
   const channel = await channelWith({ prefetch: { lead: '600s', margin: '590s' } });
   const sessionIds = await channel.openSessions(2_000);

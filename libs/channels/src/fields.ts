@@ -8,6 +8,7 @@ export const nameSchema = z
 
 export const networkParamsSchema = z.object({ network: nameSchema });
 export const channelParamsSchema = networkParamsSchema.extend({ assetKey: nameSchema });
+export const breakPathSchema = channelParamsSchema.extend({ adBreakId: z.string().trim().min(1).max(256) });
 export type ChannelName = z.output<typeof channelParamsSchema>;
 
 /** May hold macros such as `[CACHEBUSTING]`, so it is kept as written. */

@@ -1,6 +1,13 @@
 export { type Channel, type ChannelSettings, channelSettingsSchema } from './channel';
 export { type AdServer, type Bidder } from './demand';
-export { type ChannelName, channelParamsSchema, httpUrlSchema, nameSchema, networkParamsSchema } from './fields';
+export {
+  breakPathSchema,
+  type ChannelName,
+  channelParamsSchema,
+  httpUrlSchema,
+  nameSchema,
+  networkParamsSchema,
+} from './fields';
 export { type PodRules } from './pod-rules';
 export { channelInputSchema, type ChannelInput, keepSecrets, withoutSecrets } from './secrets';
 export { signalOptionsOf } from './cues';

@@ -1,10 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type Prisma } from '#database';
+import { ApiError } from '#http';
 import { FreshCache } from './fresh-cache';
 import { type LiveBreak, toLiveBreak } from './live-break';
 
 const LIMITS = { max: 10_000, maxAgeMs: 1_000 };
 const MAX_STARTED = 100;
+
+export const unknownBreak = (adBreakId: string): ApiError =>
+  new ApiError('NOT_FOUND', `The channel has no break ${adBreakId}`);
 
 const nameOf = (channelId: number, adBreakId: string): string => `${channelId}/${adBreakId}`;
 
@@ -30,6 +34,13 @@ export class BreakReader {
 
   named(channelId: number, adBreakId: string): LiveBreak | Promise<LiveBreak | undefined> {
     return this.names.get(nameOf(channelId, adBreakId));
+  }
+
+  /** As `named`, or a 404. */
+  async required(channelId: number, adBreakId: string): Promise<LiveBreak> {
+    const liveBreak = await this.named(channelId, adBreakId);
+    if (!liveBreak) throw unknownBreak(adBreakId);
+    return liveBreak;
   }
 
   /** A channel's last 100 breaks to have started, and all that are pending, in order of start. */

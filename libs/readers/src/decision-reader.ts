@@ -55,8 +55,10 @@ export class DecisionReader {
     this.cache.set(decisionKeyText(row), row);
   }
 
-  forgetSession(sessionId: string): void {
-    for (const key of [...this.cache.keys()]) if (key.startsWith(sessionId)) this.cache.delete(key);
+  /** It goes through the whole cache, so give it many at once. */
+  forgetSessions(sessionIds: ReadonlySet<string>): void {
+    const rows = [...this.cache.values()].filter(({ sessionId }) => sessionIds.has(sessionId));
+    for (const row of rows) this.cache.delete(decisionKeyText(row));
   }
 
   private toDecision({ sessionId, breakKey, decidedMs, pod, adValues }: DecisionRow): Decision {

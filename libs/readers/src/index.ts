@@ -1,5 +1,5 @@
 export { AudienceReader, audienceFilter } from './audience-reader';
-export { BreakReader } from './break-reader';
+export { BreakReader, unknownBreak } from './break-reader';
 export { CampaignReader, toCampaign } from './campaign-reader';
 export { ChannelReader } from './channel-reader';
 export {
@@ -12,7 +12,7 @@ export {
 } from './decision';
 export { DecisionReader } from './decision-reader';
 export { FreshCache } from './fresh-cache';
-export { breakKeyOf, currentBreak, type LiveBreak, liveBreakIdOf, toLiveBreak } from './live-break';
+export { breakKeyOf, currentBreak, isOver, type LiveBreak, liveBreakIdOf, toLiveBreak } from './live-break';
 export { RateReader, type Rates } from './rate-reader';
 export { ReadersModule } from './readers.module';
 export { type Session, SessionReader, type Viewer } from './session-reader';

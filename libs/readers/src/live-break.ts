@@ -35,6 +35,17 @@ export const breakKeyOf = ({ id }: Pick<LiveBreak, 'id'>): string => String(id);
 export const liveBreakIdOf = (breakKey: string): number | undefined =>
   /^\d{1,9}$/.test(breakKey) ? Number(breakKey) : undefined;
 
+/** For a break that began at `startMs`: when it returned to the programme, or else is due to. */
+const endOf = ({ endMs, detectedDurationMs, expectedDurationMs }: LiveBreak, startMs: number): number =>
+  endMs ?? startMs + (detectedDurationMs ?? expectedDurationMs);
+
+/** Whether the break was called off, or ended so long ago that nobody is still watching it. */
+export function isOver(liveBreak: LiveBreak, nowMs: number, lingerMs = LINGER_MS): boolean {
+  const { state, startMs } = liveBreak;
+  if (state === 'DELETED' || state === 'EXPIRED') return true;
+  return startMs !== undefined && nowMs > endOf(liveBreak, startMs) + lingerMs;
+}
+
 export function toLiveBreak(row: AdBreak): LiveBreak {
   return {
     id: row.id,
@@ -78,7 +89,7 @@ function standingOf(liveBreak: LiveBreak, nowMs: number): { tier: number; distan
   if (state === 'EXPIRED' || state === 'DELETED') return undefined;
   const distanceMs = Math.abs((startMs ?? expectedStartMs ?? createdMs) - nowMs);
   if (startMs === undefined || startMs > nowMs) return { tier: state === 'SCHEDULED' ? 2 : 1, distanceMs };
-  const endedMs = nowMs - (liveBreak.endMs ?? startMs + (liveBreak.detectedDurationMs ?? liveBreak.expectedDurationMs));
+  const endedMs = nowMs - endOf(liveBreak, startMs);
   if (endedMs < 0) return { tier: 0, distanceMs };
   return endedMs < LINGER_MS ? { tier: 1, distanceMs: endedMs } : undefined;
 }

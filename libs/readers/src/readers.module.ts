@@ -33,10 +33,9 @@ class InvalidationController {
 
   @OnEvents('viewer.erased', EVERY_REPLICA)
   viewerErased(events: Envelope<'viewer.erased'>[]): void {
-    for (const { data } of events) {
-      this.sessions.forget(data.sessionId);
-      this.decisions.forgetSession(data.sessionId);
-    }
+    const sessionIds = new Set(events.map(({ data }) => data.sessionId));
+    for (const id of sessionIds) this.sessions.forget(id);
+    this.decisions.forgetSessions(sessionIds);
   }
 }
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Config } from '#config';
 import { Jobs } from '#host';
-import { BreakReader, ChannelReader, type LiveBreak } from '#readers';
+import { BreakReader, ChannelReader, isOver, type LiveBreak } from '#readers';
 import { counter } from '#telemetry';
 import { DAY_MS } from '#units';
 import { DeliveryRepository } from './delivery.repository';
@@ -12,12 +12,7 @@ const released = counter('campaign_reservations_released_total', 'Reserved campa
 /** For viewers who are behind the live edge, and beacons that are on their way. */
 const LIVE_GRACE_MS = 5 * 60_000;
 
-export function willNotAir(liveBreak: LiveBreak, nowMs: number): boolean {
-  const { state, startMs, endMs, detectedDurationMs, expectedDurationMs } = liveBreak;
-  if (state === 'DELETED' || state === 'EXPIRED') return true;
-  if (startMs === undefined) return false;
-  return nowMs > (endMs ?? startMs + (detectedDurationMs ?? expectedDurationMs)) + LIVE_GRACE_MS;
-}
+export const willNotAir = (liveBreak: LiveBreak, nowMs: number): boolean => isOver(liveBreak, nowMs, LIVE_GRACE_MS);
 
 /**
  * Releases what was reserved and never aired. It looks at breaks rather than waiting for their events, so that it
@@ -42,8 +37,8 @@ export class ReservationSweeper {
   private async sweep(nowMs: number): Promise<void> {
     for (const breakKey of await this.reservations.liveBreaksHeld()) {
       const liveBreak = await this.breaks.byId(Number(breakKey));
-      const isOver = !liveBreak || willNotAir(liveBreak, nowMs) || !(await this.channels.byId(liveBreak.channelId));
-      if (isOver) released.inc(await this.reservations.releaseLiveBreak(breakKey));
+      const isGone = !liveBreak || willNotAir(liveBreak, nowMs) || !(await this.channels.byId(liveBreak.channelId));
+      if (isGone) released.inc(await this.reservations.releaseLiveBreak(breakKey));
     }
     released.inc(await this.reservations.releaseDue(nowMs));
     await this.reservations.forgetOld(nowMs);

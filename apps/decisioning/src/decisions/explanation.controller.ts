@@ -59,7 +59,7 @@ export class ExplanationController {
       adBreakId: liveBreak?.adBreakId ?? adBreakId,
       timing: decision.timing,
       decideTime: new Date(decision.decidedMs).toISOString(),
-      currency: channel.settings.currency,
+      currency: decision.currency,
       requestedMs: decision.targetMs,
       podTemplate: decision.podTemplate,
       pod: decision.slots.slice(0, decision.podLength).map((slot) => slotFactsSchema.parse(slot)),

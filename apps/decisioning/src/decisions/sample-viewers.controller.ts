@@ -1,14 +1,13 @@
 import { Controller, Get, Param } from '@nestjs/common';
 import { z } from 'zod';
-import { channelParamsSchema } from '#channels';
-import { ApiError, Route } from '#http';
+import { breakPathSchema } from '#channels';
+import { Route } from '#http';
 import { BreakReader, ChannelReader } from '#readers';
 import { DecisionRepository } from './decision.repository';
 
 /** A session id is all that a player needs, so the whole audience is never listed. */
 const SAMPLE_SIZE = 6;
 
-const paramsSchema = channelParamsSchema.extend({ adBreakId: z.string() });
 const sampleSchema = z.object({ viewers: z.array(z.object({ sessionId: z.string(), decideTime: z.iso.datetime() })) });
 
 @Controller('v1/networks/:network/channels/:assetKey/breaks/:adBreakId/viewers')
@@ -23,13 +22,12 @@ export class SampleViewersController {
   @Route({
     access: 'reader',
     summary: 'A few of the viewers who have a pod for a break, whose explanations can then be read',
-    params: paramsSchema,
+    params: breakPathSchema,
     response: sampleSchema,
   })
-  async sample(@Param() params: z.output<typeof paramsSchema>): Promise<z.output<typeof sampleSchema>> {
+  async sample(@Param() params: z.output<typeof breakPathSchema>): Promise<z.output<typeof sampleSchema>> {
     const channel = await this.channels.named(params);
-    const liveBreak = await this.breaks.named(channel.id, params.adBreakId);
-    if (!liveBreak) throw new ApiError('NOT_FOUND', `The channel has no break ${params.adBreakId}`);
+    const liveBreak = await this.breaks.required(channel.id, params.adBreakId);
     const rows = await this.repository.sample(liveBreak, SAMPLE_SIZE);
     return { viewers: rows.map(({ sessionId, decidedAt }) => ({ sessionId, decideTime: decidedAt.toISOString() })) };
   }

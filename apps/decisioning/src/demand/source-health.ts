@@ -18,7 +18,7 @@ const SMOOTHING = 0.02;
 const DEGRADED_FAILURE_RATE = 0.1;
 const DOWN_FAILURE_RATE = 0.9;
 
-export class SourceState {
+class SourceState {
   /** A short longest pause, since every second of it costs viewers this source's ads. */
   readonly breaker = new CircuitBreaker({ failureThreshold: 10, maxOpenMs: 5_000 });
   private calls = 0;

@@ -7,8 +7,8 @@ import { ChannelReader } from '#readers';
 import { adsParamsOf, assertSessionToken, checkPlayable, forwardedParams, queryParamsSchema } from '#serving';
 import { paramsSchema, SESSION_BODY_LIMIT, viewerOf } from '../sessions/session-input';
 import { SessionsService } from '../sessions/sessions.service';
+import { targetedViewer } from '../sessions/targeted-viewer';
 import { playbackUrls } from './playback-urls';
-import { targetedViewer } from './targeted-viewer';
 
 const PATH = 'v1/session/:network/:assetKey/*';
 

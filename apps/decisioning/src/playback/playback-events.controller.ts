@@ -6,8 +6,8 @@ import { ApiError } from '#http';
 import { guessDeviceType } from '#privacy';
 import { SessionReader, type Viewer } from '#readers';
 import { SessionRepository } from '../sessions/session.repository';
+import { targetedViewer } from '../sessions/targeted-viewer';
 import { RequestedPods } from './requested-pods';
-import { targetedViewer } from './targeted-viewer';
 
 /** By then the viewer has been given the origin's content, and an auction would sell what nobody can see. */
 const STALE_REQUEST_MS = 20_000;

@@ -18,7 +18,7 @@ import { assertSessionToken, queryParamsSchema } from '#serving';
 import { SESSION_BODY_LIMIT, viewerOf } from '../sessions/session-input';
 import { SessionRepository } from '../sessions/session.repository';
 import { SessionsService } from '../sessions/sessions.service';
-import { targetedViewer } from './targeted-viewer';
+import { targetedViewer } from '../sessions/targeted-viewer';
 
 const POLLING_SECONDS = 10;
 const BODY = {

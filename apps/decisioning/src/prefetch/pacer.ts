@@ -4,10 +4,10 @@ import type { Channel } from '#channels';
 import { envelope } from '#events';
 import { chunk } from '#flow';
 import { Jobs } from '#host';
-import { AudienceReader, BreakReader, ChannelReader, type LiveBreak } from '#readers';
+import { AudienceReader, BreakReader, ChannelReader, isOver, type LiveBreak } from '#readers';
 import { counter, gauge, onScrape } from '#telemetry';
 import { capsOf } from '../demand/admission';
-import { advance, isOver, startingPace, tickMs, windowOf } from './pacing';
+import { advance, ceilingOf, startingPace, tickMs, windowOf } from './pacing';
 import { type LockedPlan, PlanRepository, type Progress } from './plan.repository';
 
 const issuedTotal = counter('prefetch_issued_total', 'Viewers handed out for prefetch, second turns included.');
@@ -97,7 +97,8 @@ export class Pacer {
     const { closesMs } = windowOf(liveBreak, channel.settings, progress.audience);
     const caps = capsOf(channel.settings);
     const remaining = progress.audience - progress.issued + plan.retries;
-    const { due, pace } = advance(progress.pace, { nowMs, closesMs, remaining, caps });
+    const ceiling = ceilingOf(caps, progress.audience, closesMs - progress.openedMs);
+    const { due, pace } = advance(progress.pace, { nowMs, closesMs, remaining, ceiling });
     progress.pace = pace;
 
     // Second turns come last, which gives a source that failed the most time to recover.

@@ -15,17 +15,10 @@ const MAX_STEP_MS = 250;
 const MIN_TICK_MS = 40;
 const MAX_TICK_MS = 100;
 const HALF_BUCKET_MS = 45;
-/** Viewers behind the live edge still ask for a break after it has ended. */
-const LINGER_MS = 60_000;
 
 /** A break that a cue or a pod request made on the spot has no time ahead of it to use. */
 export function wantsPrefetch({ origin, createdMs, expectedStartMs = 0 }: LiveBreak): boolean {
   return origin === 'api' || origin === 'notice' || expectedStartMs - createdMs >= CATCH_UP_MS;
-}
-
-export function isOver({ state, startMs, endMs, detectedDurationMs, expectedDurationMs }: LiveBreak, nowMs: number) {
-  if (state === 'DELETED' || state === 'EXPIRED') return true;
-  return startMs !== undefined && nowMs > (endMs ?? startMs + (detectedDurationMs ?? expectedDurationMs)) + LINGER_MS;
 }
 
 export interface PrefetchWindow {
@@ -56,21 +49,30 @@ export interface Pace {
 /** The first viewer goes at once. */
 export const startingPace = (nowMs: number): Pace => ({ atMs: nowMs, viewersPerSecond: 0, credit: 1 });
 
+/**
+ * The quickest pace allowed. Catching up after an outage stays within the cap of every source that could have borne the
+ * whole window, or those viewers would be decided without it. If none could, the most generous cap counts.
+ */
+export function ceilingOf(caps: number[], audience: number, windowMs: number): number {
+  const bearing = caps.filter((cap) => cap * windowMs >= 1000 * audience);
+  return bearing.length > 0 || caps.length === 0 ? Math.min(...bearing) : Math.max(...caps);
+}
+
 interface Situation {
   nowMs: number;
   closesMs: number;
   remaining: number;
-  caps: number[];
+  /** Viewers a second. */
+  ceiling: number;
 }
 
 /** How many viewers are due now, for those who remain to be spread evenly until the window closes. */
-export function advance(pace: Pace, { nowMs, closesMs, remaining, caps }: Situation): { due: number; pace: Pace } {
+export function advance(pace: Pace, { nowMs, closesMs, remaining, ceiling }: Situation): { due: number; pace: Pace } {
   const owed = Math.max(0, remaining - pace.credit);
   const leftMs = closesMs - pace.atMs;
   // Near and past the close, dividing by the time left would turn any delay into a spike.
   const wanted =
     leftMs > CATCH_UP_MS ? (1000 * owed) / leftMs : Math.max(pace.viewersPerSecond, (1000 * owed) / CATCH_UP_MS);
-  const ceiling = caps.length > 0 ? Math.max(...caps) : Infinity;
   const viewersPerSecond = Math.min(wanted, ceiling, MAX_VIEWERS_PER_SECOND);
   const stepMs = Math.min(MAX_STEP_MS, Math.max(0, nowMs - pace.atMs));
   const credit = pace.credit + (viewersPerSecond * stepMs) / 1000;

@@ -1,16 +1,14 @@
 import { Controller, Get, Param } from '@nestjs/common';
 import { z } from 'zod';
 import { OnEvents } from '#bus';
-import { channelParamsSchema } from '#channels';
+import { breakPathSchema } from '#channels';
 import type { Envelope } from '#events';
-import { ApiError, Route } from '#http';
-import { AudienceReader, BreakReader, ChannelReader } from '#readers';
+import { Route } from '#http';
+import { AudienceReader, BreakReader, ChannelReader, isOver } from '#readers';
 import { Pacer } from './pacer';
-import { isOver, wantsPrefetch, windowOf } from './pacing';
+import { wantsPrefetch, windowOf } from './pacing';
 import { PlanRepository } from './plan.repository';
 import { SliceWorker } from './slice-worker';
-
-const breakParamsSchema = channelParamsSchema.extend({ adBreakId: z.string() });
 
 const prefetchSchema = z.object({
   state: z.enum(['none', 'waiting', 'running', 'finished']).describe('none is for a break that came with no notice.'),
@@ -61,13 +59,12 @@ export class PrefetchController {
   @Route({
     access: 'reader',
     summary: "A break's prefetch window, and how far through its audience it is",
-    params: breakParamsSchema,
+    params: breakPathSchema,
     response: prefetchSchema,
   })
-  async progress(@Param() params: z.output<typeof breakParamsSchema>): Promise<z.output<typeof prefetchSchema>> {
+  async progress(@Param() params: z.output<typeof breakPathSchema>): Promise<z.output<typeof prefetchSchema>> {
     const channel = await this.channels.named(params);
-    const liveBreak = await this.breaks.named(channel.id, params.adBreakId);
-    if (!liveBreak) throw new ApiError('NOT_FOUND', `The channel has no break ${params.adBreakId}`);
+    const liveBreak = await this.breaks.required(channel.id, params.adBreakId);
     if (!wantsPrefetch(liveBreak)) return { state: 'none', audience: 0, issued: 0, viewersPerSecond: 0 };
 
     const plan = await this.plans.find(liveBreak.id);

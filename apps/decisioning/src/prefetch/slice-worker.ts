@@ -2,14 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Envelope, Payload } from '#events';
 import { groupBy } from '#flow';
-import { breakKeyOf, BreakReader, ChannelReader, type Session, SessionReader } from '#readers';
+import { breakKeyOf, BreakReader, ChannelReader, isOver, type Session, SessionReader } from '#readers';
 import { Decider } from '../decisions/decider';
 import { DecisionRepository } from '../decisions/decision.repository';
 import { Admission } from '../demand/admission';
 import { type Avail, availId, liveAvail } from '../demand/avail';
 import { WarmUp } from '../serving/warm-up';
 import { CatchUp } from './catch-up';
-import { isOver, windowOf } from './pacing';
+import { windowOf } from './pacing';
 import { PlanRepository } from './plan.repository';
 import { Throttle } from './throttle';
 

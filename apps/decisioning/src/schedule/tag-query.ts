@@ -4,9 +4,9 @@ import { twitterIdSchema } from '#channels';
 import type { Viewer } from '#readers';
 import { toMs } from '#units';
 import { parseClockTime } from '#vast';
-import { targetedViewer } from '../playback/targeted-viewer';
 import { vastVersionSchema } from '../serving/xml-answer';
 import { viewerOf } from '../sessions/session-input';
+import { targetedViewer } from '../sessions/targeted-viewer';
 
 /** A macro that the player was to fill, and did not. */
 const UNFILLED = /^(\[[\w.]+\]|\$?\{[\w.]+\}|%%[\w.]+%%)$/;

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Channel } from '#channels';
 import { Config } from '#config';
 import { ServedCounter } from '#host';
-import { ApiError, type Utf8, utf8Of } from '#http';
+import { type Utf8, utf8Of } from '#http';
 import {
   breakKeyOf,
   BreakReader,
@@ -12,6 +12,7 @@ import {
   type Decision,
   DecisionReader,
   type LiveBreak,
+  unknownBreak,
 } from '#readers';
 import { decidedSlots } from '#serving';
 import { vastDocument, type VastVersion } from '#vast';
@@ -73,7 +74,7 @@ export class LivePods {
     liveBreak?: LiveBreak,
   ): Promise<Decision | undefined> {
     const session = await this.sessions.live(sessionId);
-    if (!liveBreak && asked !== 'current') throw new ApiError('NOT_FOUND', `The channel has no break ${asked}`);
+    if (!liveBreak && asked !== 'current') throw unknownBreak(asked);
     if (!liveBreak || liveBreak.state === 'EXPIRED') return undefined;
     return this.justInTime.decide(liveAvail(channel, liveBreak, session), session);
   }

@@ -9,11 +9,11 @@ import { assertNetwork, Caller, Route } from '#http';
 import { ChannelReader } from '#readers';
 import { assertSessionToken } from '#serving';
 import { playbackUrls } from '../playback/playback-urls';
-import { targetedViewer } from '../playback/targeted-viewer';
 import { SessionActivity } from './session-activity';
 import { SESSION_BODY_LIMIT, type SessionInput, sessionInputSchema, viewerOf } from './session-input';
 import { SessionRepository } from './session.repository';
 import { sessionRefOf, SessionsService, unknownSession } from './sessions.service';
+import { targetedViewer } from './targeted-viewer';
 
 const sessionSchema = z.object({
   sessionId: z.string(),

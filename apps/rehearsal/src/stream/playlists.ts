@@ -18,7 +18,7 @@ const rendition = (width: number, height: number, bitrate: number) => ({
 export const RENDITIONS = [rendition(640, 360, 600_000), rendition(320, 180, 200_000)];
 
 /** Segments are numbered from the Unix epoch, so the numbers rise across a restart. A segment is listed once it ends. */
-export const newestSequence = (nowMs: number): number => Math.floor(nowMs / SEGMENT_MS) - 1;
+const newestSequence = (nowMs: number): number => Math.floor(nowMs / SEGMENT_MS) - 1;
 
 export function multivariantPlaylist(): string {
   const variants = RENDITIONS.flatMap(({ bandwidth, resolution, profile }) => [

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { type Channel, channelParamsSchema } from '#channels';
+import { type Channel, type breakPathSchema } from '#channels';
 import { ApiError } from '#http';
 import { BreakReader, ChannelReader } from '#readers';
 import { addTotals, audienceOf, audienceSchema, deliveryOf, deliverySchema } from './figures';
@@ -8,8 +8,7 @@ import { type Group, ReportsRepository } from './reports.repository';
 
 const SERIES_PAGE_SIZE = 10_000;
 
-export const breakParamsSchema = channelParamsSchema.extend({ adBreakId: z.string().trim().min(1).max(256) });
-export type BreakParams = z.output<typeof breakParamsSchema>;
+export type BreakParams = z.output<typeof breakPathSchema>;
 
 export const breakReportSchema = z.object({
   adBreakId: z.string(),

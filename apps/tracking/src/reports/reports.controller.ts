@@ -1,17 +1,10 @@
 import { Controller, Get, Headers, Param, Query, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import type { z } from 'zod';
-import { networkParamsSchema } from '#channels';
+import { breakPathSchema, networkParamsSchema } from '#channels';
 import { Route } from '#http';
 import { REFUSAL_DAYS, Refusals, refusalsSchema } from '../beacons/refusals';
-import {
-  type BreakParams,
-  breakParamsSchema,
-  breakReportSchema,
-  BreakReports,
-  seriesQuerySchema,
-  seriesSchema,
-} from './break-reports';
+import { type BreakParams, breakReportSchema, BreakReports, seriesQuerySchema, seriesSchema } from './break-reports';
 import { networkReportSchema, NetworkReports } from './network-reports';
 import { Recount, type RecountQuery, recountQuerySchema, recountSchema } from './recount';
 import { type ReportQuery, reportQuerySchema } from './report-query';
@@ -31,7 +24,7 @@ export class ReportsController {
   @Route({
     access: 'reader',
     summary: "A break's audience, fill, events and revenue",
-    params: breakParamsSchema,
+    params: breakPathSchema,
     response: breakReportSchema,
   })
   breakReport(@Param() params: BreakParams): Promise<z.output<typeof breakReportSchema>> {
@@ -42,7 +35,7 @@ export class ReportsController {
   @Route({
     access: 'reader',
     summary: "A break's upstream requests, viewer requests and impressions, second by second",
-    params: breakParamsSchema,
+    params: breakPathSchema,
     query: seriesQuerySchema,
     response: seriesSchema,
   })
