@@ -11,6 +11,7 @@ function soundRun() {
   for (const names of Object.values(seen.acknowledged)) names.add('main/final');
   for (const paths of Object.values(seen.beacons)) paths.add('/t/a/impression').add('/t/b/impression');
   seen.pods.set('viewer', new Set(['pod']));
+  seen.streams.push({ segments: new Map([[7, new Set(['0 ad.ts'])]]), owedAdMs: 4_000, adMs: 4_000 });
   seen.asks.push(ask());
   seen.bids.shown.add('auction');
   seen.bids.billed.push('auction');
@@ -46,6 +47,8 @@ const BREACHES = [
   ['one pod each', 'a viewer with no pod', ({ seen }) => seen.pods.set('unlucky', new Set())],
   ['one pod each', 'a run with no viewers', ({ seen }) => seen.pods.clear()],
   ['pods full', 'a short pod', ({ seen }) => seen.shortPods++],
+  ['playlists kept', 'a changed segment', ({ seen }) => seen.streams[0].segments.get(7).add('0 other.ts')],
+  ['playlists kept', 'a missing ad', ({ seen }) => (seen.streams[0].adMs = 2_000)],
   ['billed once', 'no notice', ({ seen }) => seen.bids.billed.pop()],
   ['billed once', 'a notice of an ad not shown', ({ seen }) => seen.bids.billed.push('other')],
   ['billed once', 'a repeated notice', ({ seen }) => seen.bids.billed.push('auction')],
@@ -56,6 +59,11 @@ const BREACHES = [
     'stored pods served',
     'nothing served from the cache',
     ({ seen, outage }) => ([outage.of, seen.asks[0].outcome] = ['database', 'degraded']),
+  ],
+  [
+    'nothing dropped',
+    'a failure in a rolling restart',
+    ({ seen, terms }) => (terms.graceful = seen.asks.push(ask({ startMs: 0, outcome: 'failed' })) > 0),
   ],
   ['health true', 'ready during an outage', ({ seen }) => seen.health.push(sample(107_000))],
   ['health true', 'silence during an outage', ({ seen }) => seen.health.pop()],
@@ -68,6 +76,7 @@ const BREACHES = [
   ['overload shed', 'no refusals', ({ seen }) => (seen.flood.refusalsMs = [])],
   ['overload shed', 'slow refusals', ({ seen }) => (seen.flood.refusalsMs = [20, 2_001])],
   ['overload shed', 'an error', ({ seen }) => seen.flood.errors++],
+  ['overload shed', 'too light a load', ({ seen }) => (seen.flood.servedPerSecond = 151)],
   ['overload shed', 'a collapse', ({ seen }) => (seen.flood.servedPerSecond = 29)],
   ['cap held', 'more than a tenth over', ({ seen }) => seen.adServerCallsMs.push(999)],
   ['only poison set aside', 'a sound event', ({ reported }) => reported.deadLetters.push({ topic: 't', key: '7' })],

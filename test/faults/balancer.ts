@@ -15,6 +15,7 @@ type State = 'ready' | 'unready' | 'silent';
 export class Balancer {
   onSample?: (replica: ProductProcess, sample: HealthSample) => void;
   private readonly states = new Map<ProductProcess, State>();
+  private readonly withdrawn = new Set<ProductProcess>();
   private readonly checkers: Repeater[];
 
   constructor(private readonly replicas: ProductProcess[]) {
@@ -34,6 +35,16 @@ export class Balancer {
     await Promise.all(this.checkers.map((checker) => checker.stop()));
   }
 
+  /** Sends the replica nothing more, whatever it answers, until the result is called. */
+  withdraw(replica: ProductProcess): () => void {
+    this.withdrawn.add(replica);
+    this.set(replica, 'silent');
+    return () => {
+      this.withdrawn.delete(replica);
+      this.set(replica, 'ready');
+    };
+  }
+
   private async check(replica: ProductProcess): Promise<void> {
     const startMs = Date.now();
     const answer = await fetch(`${replica.url}/readyz`, { signal: AbortSignal.timeout(CHECK_TIMEOUT_MS) });
@@ -43,7 +54,7 @@ export class Balancer {
   }
 
   private set(changed: ProductProcess, state: State): void {
-    this.states.set(changed, state);
+    this.states.set(changed, this.withdrawn.has(changed) ? 'silent' : state);
     for (const peers of groupBy(this.replicas, ({ services }) => services.join()).values()) {
       const wanted = peers.some((peer) => this.states.get(peer) === 'ready') ? 'ready' : 'unready';
       for (const peer of peers) peer.serving = this.states.get(peer) === wanted;

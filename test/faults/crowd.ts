@@ -3,8 +3,9 @@ import { outcomeOf } from './players';
 import type { Trial } from './trial';
 import { BREAK_MS } from './venue';
 
-/** The code gets quicker for some seconds, so the best turn counts. */
-const MEASURE_TURNS = 5;
+const MAX_MEASURE_TURNS = 20;
+const LEVEL_TURNS = 4;
+const LEVEL_GAIN = 1.05;
 const MEASURE_MS = 2_000;
 /** For each replica: enough to keep it busy, and too few for it to refuse any. */
 const MEASURE_CONCURRENCY = 200;
@@ -29,8 +30,19 @@ class Crowd {
     private readonly adBreakId: string,
   ) {}
 
+  /** The code gets quicker for a good while, so this goes on until the best second has stopped improving. */
+  async bearablePerSecond(): Promise<number> {
+    let best = 0;
+    for (let turn = 0, level = 0; turn < MAX_MEASURE_TURNS && level < LEVEL_TURNS; turn++) {
+      const rate = await this.saturate(MEASURE_MS);
+      level = rate > best * LEVEL_GAIN ? 0 : level + 1;
+      best = Math.max(best, rate);
+    }
+    return best;
+  }
+
   /** How many are served in a second when each waits for the one before. */
-  async saturate(forMs: number): Promise<number> {
+  private async saturate(forMs: number): Promise<number> {
     const startMs = Date.now();
     let served = 0;
     const queue = async (): Promise<void> => {
@@ -75,10 +87,7 @@ export async function overload(trial: Trial): Promise<void> {
   }
   const sessionsPath = `/v1/networks/${channel.network}/channels/${channel.assetKey}/sessions`;
   const crowd = new Crowd(clients, sessionsPath, planned.adBreakId);
-  let bearablePerSecond = 0;
-  for (let turn = 0; turn < MEASURE_TURNS; turn++) {
-    bearablePerSecond = Math.max(bearablePerSecond, await crowd.saturate(MEASURE_MS));
-  }
+  const bearablePerSecond = await crowd.bearablePerSecond();
 
   await trial.outage('capacity', async () => {
     const startMs = Date.now();

@@ -35,6 +35,14 @@ export interface Flood {
   errors: number;
 }
 
+/** One viewer's stitched playlist, over all its reloads. */
+export interface Stream {
+  /** Everything that each media sequence number has stood for. */
+  segments: Map<number, Set<string>>;
+  owedAdMs: number;
+  adMs: number;
+}
+
 /** What the outside parties did and saw. A break is named `assetKey/adBreakId`, and a beacon by its path. */
 export class Seen {
   readonly acknowledged = { notices: new Set<string>(), cueOuts: new Set<string>(), cueIns: new Set<string>() };
@@ -43,6 +51,7 @@ export class Seen {
   readonly pods = new Map<string, Set<string>>();
   readonly asks: Ask[] = [];
   shortPods = 0;
+  readonly streams: Stream[] = [];
   /** The auction of each bidder's ad that was shown, and of each billing notice that the bidder got. */
   readonly bids = { shown: new Set<string>(), billed: [] as string[] };
   readonly adServerCallsMs: number[] = [];
@@ -67,6 +76,8 @@ export interface Terms {
   maxQps?: number;
   /** The exchange loses its life or its database, perhaps between a billing notice and the record of it. */
   mayRepeatBilling?: boolean;
+  /** Nothing happens without warning, so no request may fail. */
+  graceful?: boolean;
   /** The cap is too low for the audience. */
   mayLeavePodsShort?: boolean;
 }

@@ -4,6 +4,7 @@ import { type Evidence, type HealthSample, type Outage, PATIENCE_MS, POISON_KEY,
 type Rule = (evidence: Evidence) => (string | false)[];
 
 const MIN_FULL_SHARE = 0.99;
+const AD_TOLERANCE_MS = 500;
 const CAP_TOLERANCE = 1.1;
 /** How long `/readyz` may take to notice an outage, and to notice that it is over. */
 const NOTICE_MS = 6_000;
@@ -86,6 +87,17 @@ export const RULES = {
       `${shortPods} of ${pods.size} pods did not fill the break`,
   ],
 
+  'playlists kept': ({ seen: { streams } }) => [
+    some(
+      count(streams, ({ segments }) => [...segments.values()].some(({ size }) => size > 1)),
+      'viewers had a published segment changed',
+    ),
+    some(
+      count(streams, ({ adMs, owedAdMs }) => Math.abs(adMs - owedAdMs) > AD_TOLERANCE_MS),
+      "viewers' playlists did not hold one whole pod",
+    ),
+  ],
+
   'billed once': ({ seen: { bids }, terms }) => {
     const billed = new Set(bids.billed);
     return [
@@ -113,6 +125,14 @@ export const RULES = {
         (of !== 'database' || refused === stored.length) && some(refused, `stored pods refused for want of ${of}`),
       ];
     }),
+
+  'nothing dropped': ({ seen: { asks }, terms: { graceful = false } }) => [
+    graceful &&
+      some(
+        count(asks, ({ outcome }) => outcome !== 'pod'),
+        'requests for pods failed or were degraded',
+      ),
+  ],
 
   'health true': ({ seen: { outages, health } }) => {
     const calm = health.filter(({ startMs, endMs }) =>

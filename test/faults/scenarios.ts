@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { badSources } from './bad-demand';
 import { overload } from './crowd';
+import { hlsViewers } from './hls-viewers';
 import { poisonTopics } from './poison';
 import { tamperWithDatabase } from './sabotage';
 import { SERVICES } from './stage';
@@ -56,6 +57,7 @@ export const SCENARIOS: Scenario[] = [
     name: `kill-${service}`,
     title: `kill -9 of one replica of ${service} in mid-prefetch, and of the other in mid-rush`,
     terms: { mayRepeatBilling: service === 'exchange' },
+    alongside: service === 'delivery' ? hlsViewers : undefined,
     midPrefetch: kill(0, service),
     midRush: kill(1, service),
   })),
@@ -98,7 +100,12 @@ export const SCENARIOS: Scenario[] = [
     show: BRIEF,
     midRush: freeze(1),
   },
-  { name: 'rolling-restart', title: 'Every replica is replaced in turn', midPrefetch: restartInTurn },
+  {
+    name: 'rolling-restart',
+    title: 'Every replica is replaced in turn',
+    terms: { graceful: true },
+    midPrefetch: restartInTurn,
+  },
   {
     name: 'poison',
     title: 'Records that cannot be read are written to seven topics',
@@ -115,7 +122,7 @@ export const SCENARIOS: Scenario[] = [
   {
     name: 'overload',
     title: 'Three times as many newcomers as the cluster can bear',
-    show: { ...BRIEF, rushMs: 24_000 },
+    show: BRIEF,
     midRush: overload,
   },
   {

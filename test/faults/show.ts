@@ -13,6 +13,8 @@ export interface ShowPlan {
   /** Each begins a third of the way through its phase, and resolves once what it broke has been mended. */
   midPrefetch?: () => Promise<unknown>;
   midRush?: () => Promise<unknown>;
+  /** Another audience, whose own break begins at the time given. */
+  alongside?: (startMs: number) => Promise<unknown>;
 }
 
 const JOIN_EVERY_MS = 200;
@@ -54,6 +56,7 @@ export class Show {
     this.every(JOIN_EVERY_MS, () => this.join(players, planned));
     const phases = [
       this.announce(main, planned),
+      Promise.resolve(plan.alongside?.(planned.startMs)),
       sleep(plan.noticeMs / 3).then(plan.midPrefetch),
       sleepUntil(planned.startMs).then(() => Promise.all([this.cueOut(main, planned), this.rush(players)])),
       sleepUntil(planned.startMs + plan.rushMs / 3).then(plan.midRush),

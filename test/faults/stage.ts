@@ -1,3 +1,4 @@
+import { getPriority, setPriority } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Breakwater, startBreakwater } from '../support/breakwater';
 import { startPrivateKafka, type TestKafka } from '../support/kafka';
@@ -7,11 +8,17 @@ import { eventually } from '../support/wait';
 import { Balancer } from './balancer';
 import type { HealthSample } from './evidence';
 
-export const SERVICES = ['breaks', 'cues', 'decisioning', 'exchange', 'tracking'];
+export const SERVICES = ['breaks', 'cues', 'decisioning', 'exchange', 'tracking', 'delivery'];
 export const KAFKA_PREFIX = 'faults.';
 
 const RESTART_PAUSE_MS = 1_000;
 const READY_TIMEOUT_MS = 90_000;
+/** Viewers, partners and the gateway would have machines of their own. If they were starved, we would measure them. */
+const REPLICA_NICENESS = 5;
+
+function giveWay({ pid }: ProductProcess): void {
+  if (pid) setPriority(pid, Math.max(REPLICA_NICENESS, getPriority(pid)));
+}
 
 /** Two replicas of each service, with a broker and a database of their own, and the ways to hurt a replica. */
 export class Stage {
@@ -25,17 +32,18 @@ export class Stage {
     readonly postgres: PrivatePostgres,
     readonly breakwater: Breakwater,
   ) {
+    breakwater.processes.forEach(giveWay);
     this.balancer = new Balancer(breakwater.processes);
     this.balancer.onSample = (replica, sample) => void (this.hurt.has(replica) || this.onHealth?.(sample));
   }
 
-  static async start(): Promise<Stage> {
+  static async start(services = SERVICES): Promise<Stage> {
     const [startingKafka, startingPostgres] = [startPrivateKafka(), PrivatePostgres.start()];
     try {
       const [kafka, postgres] = await Promise.all([startingKafka, startingPostgres]);
       const breakwater = await startBreakwater({
         mode: 'cluster',
-        services: [...SERVICES, ...SERVICES],
+        services: [...services, ...services],
         servers: { databaseUrl: postgres.url, brokers: kafka.brokers },
         env: { KAFKA_PREFIX },
       });
@@ -60,8 +68,10 @@ export class Stage {
   /** As a deployment does it: out of the balancer, SIGTERM, and a new process. */
   replace(replica: ProductProcess): Promise<void> {
     return this.hurting(replica, async () => {
+      const putBack = this.balancer.withdraw(replica);
       const exitCode = await replica.kill('SIGTERM');
       if (!this.stopped) await replica.start();
+      putBack();
       if (exitCode !== 0) throw new Error(`${replica.services.join()} exited with ${exitCode} at SIGTERM`);
     });
   }
@@ -89,6 +99,7 @@ export class Stage {
   private async hurting(replica: ProductProcess, hurt: () => Promise<void>): Promise<void> {
     this.hurt.add(replica);
     await hurt().finally(() => this.hurt.delete(replica));
+    if (!this.stopped) giveWay(replica);
   }
 }
 

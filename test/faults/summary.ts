@@ -28,6 +28,7 @@ export function remarksOn({ seen, terms }: Evidence): string[] {
     const times = asks.map(({ tookMs }) => tookMs);
     return asks.length > 0 ? `without ${of}: ${served} of ${asks.length} stored pods served, ${spreadOf(times)}` : [];
   });
+  if (seen.streams.length > 0) remarks.push(`${seen.streams.length} viewers reloaded stitched playlists`);
   if (terms.maxQps) remarks.push(`busiest second: ${busiestSecond(seen.adServerCallsMs)}, capped at ${terms.maxQps}`);
   if (seen.flood) {
     const { bearablePerSecond, offeredPerSecond, servedPerSecond, refusalsMs } = seen.flood;

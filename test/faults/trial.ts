@@ -4,7 +4,7 @@ import { playEncore } from './encore';
 import { type Evidence, type Outage, Seen, type Terms } from './evidence';
 import { readBack } from './read-back';
 import { check, type RuleName, type Violation } from './rules';
-import { Show } from './show';
+import { Show, type ShowPlan } from './show';
 import type { Stage } from './stage';
 import { Venue } from './venue';
 
@@ -24,6 +24,8 @@ export interface Scenario {
   patient?: boolean;
   /** More sources for the channel. */
   sources?: (trial: Trial) => Promise<{ adServers: object[]; bidders: object[] }>;
+  /** Sets up another audience, which is then played beside the show's. */
+  alongside?: (trial: Trial) => Promise<ShowPlan['alongside']>;
   midPrefetch?: (trial: Trial) => Promise<unknown>;
   midRush?: (trial: Trial) => Promise<unknown>;
   /** Breaks guarantees on purpose once all has settled. The scenario passes only if just these rules then fail. */
@@ -121,6 +123,7 @@ export class Trial {
         bidders: [...bidders, ...(more?.bidders ?? [])],
         justInTimeDeadline: timeout,
       },
+      alongside: await scenario.alongside?.(this),
       midPrefetch: fault('midPrefetch'),
       midRush: fault('midRush'),
     });

@@ -1,0 +1,88 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseMediaPlaylist } from '#hls';
+import { findFfmpeg } from '#packaging';
+import { Audience, CREATIVES, Demand, LiveChannel, planBreak, repeat } from '../../apps/rehearsal/src';
+import { eventually } from '../support/wait';
+import type { Stream } from './evidence';
+import type { Trial } from './trial';
+import { type Channel, RETRY_FOR_MS } from './venue';
+
+const VIEWERS = 100;
+const RELOAD_MS = 1_000;
+const ADS = [CREATIVES.fizz, CREATIVES.airways, CREATIVES.post];
+const BREAK_MS = ADS.reduce((sum, { durationMs }) => sum + durationMs, 0);
+/** A segment is listed only once it has ended, and we learn of that at our next poll. */
+const AFTER_BREAK_MS = 8_000;
+const PACKAGING_TIMEOUT_MS = 180_000;
+const PROFILE = { name: 'small', video: { width: 320, height: 180, bitrate: 200_000 }, audio: { bitrate: 64_000 } };
+
+const pathOf = ({ network, assetKey }: Channel): string => `/v1/networks/${network}/channels/${assetKey}`;
+const relative = (url: string): string => url.slice(new URL(url).origin.length);
+
+/** Has the ads packaged, by a pod for a break that never airs. */
+async function packageAds({ stage, venue }: Trial, channel: Channel): Promise<void> {
+  const audience = new Audience(venue.client, channel);
+  const planned = planBreak(Date.now() + 3_600_000, BREAK_MS);
+  await venue.encoderOf(channel).announce(planned);
+  await audience.fetchPod(await audience.join(), planned.adBreakId);
+  await eventually(async () => {
+    const path = `${pathOf(channel)}/hls/creatives`;
+    const { creatives } = await stage.breakwater.ok<{ creatives: { state: string }[] }>('GET', path);
+    const ready = creatives.filter(({ state }) => state === 'ready').length;
+    if (ready < ADS.length) throw new Error(`only ${ready} of ${ADS.length} ads were packaged`);
+  }, PACKAGING_TIMEOUT_MS);
+}
+
+/** Reloads a stitched playlist from whichever replica, and notes all that each sequence number has stood for. */
+async function watch({ venue: { client }, seen }: Trial, channel: Channel, untilMs: number): Promise<void> {
+  const retrying = { retryForMs: RETRY_FOR_MS };
+  const read = async (url: string): Promise<string> => {
+    const { status, body } = await client.request('GET', relative(url), retrying);
+    if (status !== 200) throw new Error(`A playlist was refused: ${status} ${body}`);
+    return body;
+  };
+  const sessions = `${pathOf(channel)}/sessions`;
+  const { manifestUrl } = await client.call<{ manifestUrl: string }>('POST', sessions, { body: {}, ...retrying });
+  const variantUrl = /^http.*/m.exec(await read(manifestUrl))?.[0] ?? '';
+  const stream: Stream = { segments: new Map(), owedAdMs: BREAK_MS, adMs: 0 };
+  seen.streams.push(stream);
+  for (await sleep(Math.random() * RELOAD_MS); Date.now() < untilMs; await sleep(RELOAD_MS)) {
+    const { segments } = parseMediaPlaylist(await read(variantUrl), variantUrl);
+    for (const { sequence, discontinuity, uri, durationMs } of segments) {
+      const known = stream.segments.get(sequence);
+      if (!known && uri.includes('/v1/media/') && !uri.includes('/assembled/')) stream.adMs += durationMs;
+      stream.segments.set(sequence, (known ?? new Set<string>()).add(`${discontinuity} ${uri}`));
+    }
+  }
+}
+
+/** Sets up a channel with a live origin. The result plays its viewers through a break that begins at about `startMs`. */
+export async function hlsViewers(trial: Trial): Promise<(startMs: number) => Promise<void>> {
+  const { venue, cleanUps } = trial;
+  const ffmpeg = await findFfmpeg();
+  if (!ffmpeg) throw new Error('This scenario needs ffmpeg');
+  const folder = mkdtempSync(join(tmpdir(), 'breakwater-stream-'));
+  const origin = await LiveChannel.start(ffmpeg, folder);
+  const adServer = { id: 'ad-server', creatives: ADS, capacity: 100_000, latencyMs: 20, failureRate: 0 };
+  const demand = await Demand.start({ adServer, bidders: [], mediaUrl: origin.mediaUrl });
+  cleanUps.push(
+    () => demand.stop(),
+    () => origin.stop().then(() => rmSync(folder, { recursive: true, force: true })),
+  );
+  await origin.prepare();
+  const channel = await venue.channel('hls', {
+    ...demand.sources({ capped: false }),
+    origin: { hlsUrl: origin.hlsUrl },
+    delivery: { profiles: [PROFILE] },
+  });
+  await packageAds(trial, channel);
+
+  return async (startMs) => {
+    const planned = origin.schedule(startMs, BREAK_MS);
+    await venue.encoderOf(channel).announce(planned);
+    await repeat(VIEWERS, VIEWERS, () => watch(trial, channel, planned.startMs + BREAK_MS + AFTER_BREAK_MS));
+  };
+}
