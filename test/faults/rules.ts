@@ -87,16 +87,14 @@ export const RULES = {
       `${shortPods} of ${pods.size} pods did not fill the break`,
   ],
 
-  'playlists kept': ({ seen: { streams } }) => [
-    some(
-      count(streams, ({ segments }) => [...segments.values()].some(({ size }) => size > 1)),
-      'viewers had a published segment changed',
-    ),
-    some(
-      count(streams, ({ adMs, owedAdMs }) => Math.abs(adMs - owedAdMs) > AD_TOLERANCE_MS),
-      "viewers' playlists did not hold one whole pod",
-    ),
-  ],
+  'playlists kept': ({ seen: { streams } }) => {
+    const changed = count(streams, ({ segments }) => [...segments.values()].some(({ size }) => size > 1));
+    const odd = streams.filter(({ adMs, owedAdMs }) => Math.abs(adMs - owedAdMs) > AD_TOLERANCE_MS);
+    return [
+      some(changed, 'viewers had a published segment changed'),
+      some(odd.length, `playlists had no whole pod, such as one with ${odd[0]?.adMs} of ${odd[0]?.owedAdMs} ms of ads`),
+    ];
+  },
 
   'billed once': ({ seen: { bids }, terms }) => {
     const billed = new Set(bids.billed);
