@@ -20,6 +20,7 @@ import { AdManagerApiController } from './notices/ad-manager-api.controller';
 import { AdManagerList } from './notices/ad-manager-list';
 import { ChannelFinder } from './notices/channel-address';
 import { NoticesService } from './notices/notices.service';
+import { WithdrawalsController } from './notices/withdrawals.controller';
 import { BreakQueries } from './views/break-queries';
 import { BreaksController } from './views/breaks.controller';
 
@@ -33,6 +34,7 @@ import { BreaksController } from './views/breaks.controller';
     DetectionController,
     FeedController,
     KeysController,
+    WithdrawalsController,
   ],
   providers: [
     AdManagerList,

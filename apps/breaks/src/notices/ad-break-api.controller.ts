@@ -1,4 +1,4 @@
-import { Body, Controller, Delete, Get, Param, Patch, Post, Query } from '@nestjs/common';
+import { Body, Controller, Get, Param, Patch, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
 import type { Principal } from '#auth';
 import { type Channel, nameSchema } from '#channels';
@@ -15,19 +15,14 @@ import {
 import { AddressedChannel, breakAddressSchema, channelAddressSchema, ChannelFinder } from './channel-address';
 import { type Notice, noticeSchema } from './notice';
 import { NoticesService } from './notices.service';
+import { AD_BREAK_API, EABN_V1, membersOf } from './paths';
 import { optionalText, protoJson } from './proto-json';
 import { maskedPaths } from './update-mask';
 
 const DEFAULT_PAGE_SIZE = 10;
 
-const collectionsUnder = (prefix: string): string[] =>
-  ['assets/:assetKey', 'customAssets/:customAssetKey'].map((asset) => `${prefix}/:network/${asset}/adBreaks`);
-
-/** The Ad Break API's own prefix, and the plural that people write for it. */
-const AD_BREAK_API = ['adBreak/networks', 'adBreaks/networks'].flatMap(collectionsUnder);
-const EABN_V1 = collectionsUnder('networks');
 const COLLECTIONS = [...AD_BREAK_API, ...EABN_V1];
-const MEMBERS = AD_BREAK_API.map((collection) => `${collection}/:adBreakId`);
+const MEMBERS = membersOf(AD_BREAK_API);
 
 const firstEabnSchema = protoJson(
   z.strictObject({
@@ -122,21 +117,5 @@ export class AdBreakApiController {
   ) {
     const paths = updateMask === undefined ? Object.keys(patch) : maskedPaths(updateMask, AD_BREAK_MASK);
     return adBreakResource(await this.notices.patch(channel, adBreakId, patch, paths, caller), channel);
-  }
-
-  @Delete(MEMBERS)
-  @Route({
-    access: 'encoder',
-    summary: 'Withdraw a pending break, and stop its prefetch',
-    params: breakAddressSchema,
-    response: z.object({}),
-  })
-  async delete(
-    @AddressedChannel() channel: Channel,
-    @Param('adBreakId') adBreakId: string,
-    @Caller() caller: Principal,
-  ) {
-    await this.notices.delete(channel, adBreakId, caller);
-    return {};
   }
 }

@@ -1,4 +1,4 @@
-import { Body, Controller, Delete, Get, Headers, Param, Patch, Post, Query } from '@nestjs/common';
+import { Body, Controller, Get, Headers, Param, Patch, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
 import type { Principal } from '#auth';
 import type { Channel } from '#channels';
@@ -16,18 +16,14 @@ import {
 import { AdManagerList, type AdManagerQuery, adManagerQuerySchema } from './ad-manager-list';
 import { AddressedChannel, breakAddressSchema, channelAddressSchema } from './channel-address';
 import { NoticesService } from './notices.service';
+import { AD_MANAGER_API, membersOf } from './paths';
 import { protoJson } from './proto-json';
 import { maskedPaths } from './update-mask';
 
-const COLLECTIONS = [
-  'liveStreamEventsByAssetKey/:assetKey/adBreaks',
-  'liveStreamEventsByCustomAssetKey/:customAssetKey/adBreaks',
-  'liveStreamEvents/:channelId/adBreaks',
-];
-const MEMBERS = COLLECTIONS.map((collection) => `${collection}/:adBreakId`);
+const MEMBERS = membersOf(AD_MANAGER_API);
 
 /** The ad breaks of Google's Ad Manager API: another view of the same breaks. */
-@Controller('v1/networks/:network')
+@Controller('v1')
 export class AdManagerApiController {
   constructor(
     private readonly notices: NoticesService,
@@ -35,7 +31,7 @@ export class AdManagerApiController {
     private readonly lists: AdManagerList,
   ) {}
 
-  @Post(COLLECTIONS)
+  @Post(AD_MANAGER_API)
   @Route({
     access: 'encoder',
     summary: 'Announce a break, in the Ad Manager format',
@@ -48,7 +44,7 @@ export class AdManagerApiController {
     return adManagerResource(await this.notices.create(channel, body.adBreakId, noticeFieldsOf(body), caller), channel);
   }
 
-  @Get(COLLECTIONS)
+  @Get(AD_MANAGER_API)
   @Route({
     access: 'reader',
     summary: 'List announced breaks in the Ad Manager format, pending ones first',
@@ -100,21 +96,5 @@ export class AdManagerApiController {
     const paths = maskedPaths(updateMask, AD_MANAGER_MASK);
     const patched = await this.notices.patch(channel, adBreakId, noticeFieldsOf(body), paths, caller);
     return adManagerResource(patched, channel);
-  }
-
-  @Delete(MEMBERS)
-  @Route({
-    access: 'encoder',
-    summary: 'Withdraw a pending break, in the Ad Manager format',
-    params: breakAddressSchema,
-    response: z.object({}),
-  })
-  async delete(
-    @AddressedChannel() channel: Channel,
-    @Param('adBreakId') adBreakId: string,
-    @Caller() caller: Principal,
-  ) {
-    await this.notices.delete(channel, adBreakId, caller);
-    return {};
   }
 }
