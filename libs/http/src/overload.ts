@@ -7,6 +7,9 @@ const shedTotal = counter('shed_total', 'New sessions and just-in-time decisions
 /** This much is let in however slow we are, so that the process goes on working at its capacity. */
 const ALWAYS_ADMITTED = 300;
 const MAX_LAG_MS = 50;
+/** Once players queue for this long, their stored pods are waiting behind new work, and far less of that is let in. */
+const LONG_QUEUE_MS = 200;
+const ADMITTED_IN_LONG_QUEUE = 32;
 /** A few late jobs say more of those jobs than of the process. */
 const MAX_OVERDUE = 50;
 const RECOUNT_MS = 100;
@@ -23,8 +26,10 @@ const REFUSAL = new OverloadedError('new work is being refused');
  */
 @Injectable()
 export class Overload implements OnModuleInit, OnModuleDestroy {
-  /** Players' requests go through this, so that they are answered in order and hold up nothing else. No more begin
-   * in a turn than connections can be accepted in one, or viewers with a new connection would wait behind all others. */
+  /**
+   * Players' requests go through this, so that they are answered in order and hold up nothing else. No more begin in a
+   * turn than connections can be accepted in one, or viewers with a new connection would wait behind all others.
+   */
   readonly players = new Turnstile({ perTurn: 32, maxWaiting: 50_000 });
   private readonly lag = new LoopLag();
   private readonly jobs = new Set<{ dueAt: number }>();
@@ -46,9 +51,7 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
 
   /** The error to answer with, if there is no room for more work. */
   refusal(): OverloadedError | undefined {
-    if (this.jobs.size < ALWAYS_ADMITTED) return undefined;
-    if (Math.max(this.lag.ms, this.players.waitMs) <= MAX_LAG_MS && this.countOverdue() <= MAX_OVERDUE)
-      return undefined;
+    if (this.hasRoom()) return undefined;
     this.refusedAt = performance.now();
     shedTotal.inc();
     return REFUSAL;
@@ -62,6 +65,12 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
     const running = work().finally(() => this.jobs.delete(job));
     this.jobs.add(job);
     return running;
+  }
+
+  private hasRoom(): boolean {
+    const { waitMs } = this.players;
+    if (this.jobs.size < (waitMs > LONG_QUEUE_MS ? ADMITTED_IN_LONG_QUEUE : ALWAYS_ADMITTED)) return true;
+    return Math.max(this.lag.ms, waitMs) <= MAX_LAG_MS && this.countOverdue() <= MAX_OVERDUE;
   }
 
   private countOverdue(): number {

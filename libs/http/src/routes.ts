@@ -93,7 +93,6 @@ export class Routes implements OnApplicationBootstrap {
     trace(options, spec);
     options.bodyLimit = spec.bodyLimit ?? DEFAULT_BODY_LIMIT;
     options.onRequest = [this.admit(spec)];
-    if (spec.sheddable) options.onRequest.push((_request, _reply, done) => done(this.overload.refusal()));
     if (spec.access !== 'player' && spec.access !== 'public') options.onRequest.push(this.requireKey(spec.access));
     if (spec.params ?? spec.query ?? spec.body) {
       const hook: preValidationHookHandler = (request, _reply, done) => {
@@ -104,12 +103,15 @@ export class Routes implements OnApplicationBootstrap {
     }
   }
 
-  private admit({ access, forPartners }: RouteSpec): onRequestHookHandler {
+  private admit({ access, forPartners, sheddable }: RouteSpec): onRequestHookHandler {
     return (request, reply, done) => {
       if (access === 'player') allowOrigin(request, reply);
       if (request.url.includes('%00')) return done(new ApiError('INVALID_ARGUMENT', 'The URL holds a NUL character'));
       // A supply partner sends a whole audience from one address, and the exchange sheds what it cannot bear.
-      const refusal = access === 'supply' || forPartners ? undefined : this.addresses.refusal(request.raw);
+      const isExempt = access === 'supply' || forPartners;
+      const limited = isExempt ? undefined : this.addresses.refusal(request.raw);
+      // Before the queue, so that a refusal neither waits in it nor lengthens it.
+      const refusal = limited ?? (sheddable ? this.overload.refusal() : undefined);
       if (refusal || access !== 'player') return done(refusal);
       if (!this.overload.players.enter(done)) done(new OverloadedError("too many players' requests are waiting"));
     };

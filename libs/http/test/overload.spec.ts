@@ -35,6 +35,16 @@ it('lets in a little work however far behind the process is', () => {
   expect(overload.refusal()).toBeUndefined();
 });
 
+it('lets in far less while players have long been queueing', () => {
+  for (let count = 0; count < 100; count++) overload.players.enter(() => undefined);
+  const now = performance.now();
+  jest.spyOn(performance, 'now').mockReturnValue(now + 201);
+  start(31, 60_000);
+  expect(overload.refusal()).toBeUndefined();
+  start(1, 60_000);
+  expect(overload.refusal()).toBeInstanceOf(OverloadedError);
+});
+
 it('refuses without beginning the work while the event loop lags, and stops when it has caught up', async () => {
   start(300, 60_000);
   blockEventLoop(1_000);
