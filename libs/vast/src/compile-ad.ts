@@ -1,5 +1,5 @@
 import type { Ad } from './ad';
-import { type Fill, filler, hole, MARK, narrow, valueAt } from './template';
+import { compileText, type Fill, hole, MARK, narrow, valueAt } from './template';
 import { AdMarkup } from './write/ad-markup';
 import { ESCAPES, type Escapes } from './write/markup';
 import type { VastVersion } from './write/versions';
@@ -58,7 +58,7 @@ function compile(template: Ad, version: VastVersion, encode: Convert, defer: Def
 
 /** A text is escaped as a whole once it is filled, because `]]>` could span a value and its neighbour. */
 const escapeWhenFilled: Defer = (text, escape, gap) => {
-  const fill = filler(text);
+  const fill = compileText(text);
   return gap((values) => escape(fill(values)));
 };
 

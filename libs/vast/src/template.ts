@@ -62,8 +62,8 @@ export function valueAt(values: readonly string[], index: number): string {
 /** V8 keeps a piece of a two-byte string, as any with a mark is, in two bytes. A copy is far quicker to send. */
 export const narrow = (text: string): string => JSON.parse(JSON.stringify(text)) as string;
 
-/** Cuts the text at its holes once. */
-export function filler(text: string): Fill {
+/** Cuts any text at its holes once, such as JSON that was written from templates. Values go in as they are. */
+export function compileText(text: string): Fill {
   const [head = '', ...rest] = text.split(MARK).map(narrow);
   const pieces: { index: number; tail: string }[] = [];
   for (let at = 0; at < rest.length; at += 2) pieces.push({ index: Number(rest[at]), tail: rest[at + 1] ?? '' });
@@ -73,6 +73,3 @@ export function filler(text: string): Fill {
     return filled;
   };
 }
-
-/** Any text with holes, such as JSON that was written from templates. The values go in as they are. */
-export const compileText = (text: string): Fill => filler(text);
