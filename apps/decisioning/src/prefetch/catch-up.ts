@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 
 /** Enough to absorb the jitter of slices that are on time. */
-const HEADROOM = 1.08;
+const HEADROOM = 1.03;
 const MAX_GAP_MS = 1_000;
 
 export interface DueSlice {
