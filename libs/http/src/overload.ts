@@ -1,4 +1,5 @@
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { LoopLag, OverloadedError, Turnstile } from '#flow';
 import { counter } from '#telemetry';
 
@@ -39,6 +40,12 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
   /** Whether anything was refused in the last few seconds. */
   get isShedding(): boolean {
     return performance.now() - this.refusedAt < REPORTED_FOR_MS;
+  }
+
+  /** Resolves when players are no longer kept waiting, or after `atMostMs`. For work that can be put off. */
+  async giveWay(atMostMs: number): Promise<void> {
+    const untilMs = performance.now() + atMostMs;
+    while (this.players.waitMs > MAX_LAG_MS && performance.now() < untilMs) await sleep(MAX_LAG_MS);
   }
 
   onModuleInit(): void {

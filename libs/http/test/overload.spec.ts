@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { OverloadedError } from '#flow';
 import { Overload } from '../src/overload';
 
@@ -73,4 +74,22 @@ it('frees the room of work that fails, and reports shedding for a little longer'
   expect([overload.refusal(), overload.isShedding]).toEqual([undefined, true]);
   jest.advanceTimersByTime(3_000);
   expect(overload.isShedding).toBe(false);
+});
+
+describe('work that gives way', () => {
+  beforeEach(() => jest.useRealTimers());
+  const queueFor = (waitMs) => jest.spyOn(overload.players, 'waitMs', 'get').mockReturnValue(waitMs);
+
+  it('waits for as long as players queue', async () => {
+    queueFor(500);
+    const waiting = overload.giveWay(600_000).then(() => 'went');
+    expect(await Promise.race([waiting, sleep(120, 'waits')])).toBe('waits');
+    queueFor(0);
+    expect(await waiting).toBe('went');
+  });
+
+  it('goes ahead in the end, though they still queue', async () => {
+    queueFor(500);
+    await expect(overload.giveWay(60)).resolves.toBeUndefined();
+  });
 });

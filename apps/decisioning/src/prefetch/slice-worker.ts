@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Envelope, Payload } from '#events';
 import { groupBy } from '#flow';
+import { Overload } from '#http';
 import { breakKeyOf, BreakReader, ChannelReader, isOver, type Session, SessionReader } from '#readers';
 import { Decider } from '../decisions/decider';
 import { DecisionRepository } from '../decisions/decision.repository';
@@ -17,6 +18,8 @@ type Slice = Payload<'prefetch.due'>;
 
 /** Above any source's own timeout. */
 const ROUND_DEADLINE_MS = 15_000;
+/** Longer than a rush, and well short of the time after which a handler counts as stuck. */
+const MAX_GIVE_WAY_MS = 20_000;
 
 /** Decides the slices that the pacer hands out, on whichever replica they land. */
 @Injectable()
@@ -32,6 +35,7 @@ export class SliceWorker {
     private readonly plans: PlanRepository,
     private readonly admission: Admission,
     private readonly decider: Decider,
+    private readonly overload: Overload,
     private readonly warmUp: WarmUp,
   ) {}
 
@@ -49,6 +53,8 @@ export class SliceWorker {
     const due = { breakId, viewers: sessionIds.length, viewersPerSecond, issuedMs, closesMs };
     const delayMs = this.catchUp.delayMs(due, Date.now());
     if (delayMs >= 1) await sleep(delayMs);
+    // One late pod costs as much as six stored ones, and would make those late too.
+    if (Date.now() > closesMs) await this.overload.giveWay(MAX_GIVE_WAY_MS);
 
     const breakKey = breakKeyOf(liveBreak);
     const undecided = await this.decisions.undecided(breakKey, await this.sessions.load(sessionIds));

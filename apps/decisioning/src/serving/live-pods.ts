@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Channel } from '#channels';
 import { Config } from '#config';
 import { ServedCounter } from '#host';
-import { type Utf8, utf8Of } from '#http';
+import { Overload, type Utf8, utf8Of } from '#http';
 import {
   breakKeyOf,
   BreakReader,
@@ -41,6 +41,7 @@ export class LivePods {
     private readonly renderer: VastRenderer,
     private readonly activity: SessionActivity,
     private readonly served: ServedCounter,
+    private readonly overload: Overload,
   ) {}
 
   /** A dry run gives the stored pod, if there is one, and leaves no trace. */
@@ -73,6 +74,9 @@ export class LivePods {
     asked: string,
     liveBreak?: LiveBreak,
   ): Promise<Decision | undefined> {
+    // Before the session is read, so that a refusal costs no more than it must.
+    const refusal = liveBreak && this.overload.refusal();
+    if (refusal) throw refusal;
     const session = await this.sessions.live(sessionId);
     if (!liveBreak && asked !== 'current') throw unknownBreak(asked);
     if (!liveBreak || liveBreak.state === 'EXPIRED') return undefined;

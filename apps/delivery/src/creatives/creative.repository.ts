@@ -4,6 +4,7 @@ import { Database, type HlsCreative } from '#database';
 import type { CreativeMedia } from '#events';
 import { Jobs } from '#host';
 import type { Page } from '#http';
+import { storable } from '#text';
 import { MAX_UNUSED_MS } from '../media/media-cache';
 import type { Profiles } from '../media/profiles';
 
@@ -83,7 +84,7 @@ export class CreativeRepository {
 
   async failed(channelId: number, key: string, failures: number, errorCode: string, message: string): Promise<void> {
     const retryAt = new Date(Date.now() + Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** (failures - 1)));
-    const errorMessage = message.replaceAll('\0', '').slice(0, MAX_MESSAGE_LENGTH).toWellFormed();
+    const errorMessage = storable(message, MAX_MESSAGE_LENGTH);
     await this.database.hlsCreative.updateMany({
       where: { channelId, key },
       data: { state: 'failed', failures, errorCode, errorMessage, retryAt, updatedAt: new Date() },
