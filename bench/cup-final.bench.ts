@@ -31,6 +31,7 @@ function costFigures(run: MeasuredRun): Figure[] {
   return [
     { name: `${at}: our CPU per viewer`, value: cpuMsPerViewer(run), unit: 'ms' },
     { name: `${at}: the machine's CPU per viewer`, value: (1000 * run.machineCpuSeconds) / run.viewers, unit: 'ms' },
+    { name: `${at}: CPU that the machine's host kept from it`, value: run.stolenCpuSeconds, unit: 's' },
     { name: `${at}: our peak memory`, value: run.peakMegabytes, unit: 'MB', atMost: 1_500 },
   ];
 }

@@ -1,13 +1,14 @@
 import { startTemporaryBreakwater } from '../../apps/cli/src/rehearse/temporary-breakwater';
 import { Demand, demandFor, type EventPlan, EventRun, type RunResult } from '../../apps/rehearsal/src';
 import type { Figure } from '../benchmark';
-import { cpuSecondsOf, machineCpuSeconds, peakMegabytesOf } from './usage';
+import { cpuSecondsOf, machineCpuSeconds, peakMegabytesOf, stolenCpuSeconds } from './usage';
 
 export interface MeasuredRun extends RunResult {
   samplePod: string;
   /** Of Breakwater's own process, from the first session to the last pod. */
   cpuSeconds: number;
   machineCpuSeconds: number;
+  stolenCpuSeconds: number;
   peakMegabytes: number;
 }
 
@@ -25,7 +26,7 @@ export async function measureEvent(plan: EventPlan, { withNotice = true } = {}):
     const breakwater = await startTemporaryBreakwater(demand.url);
     const { url, key, pid } = breakwater;
     const run = new EventRun(plan, { url, key, network: 'bench', demand }, withNotice);
-    const [cpuBefore, machineBefore] = [cpuSecondsOf(pid), machineCpuSeconds()];
+    const [cpuBefore, machineBefore, stolenBefore] = [cpuSecondsOf(pid), machineCpuSeconds(), stolenCpuSeconds()];
     return await run
       .play()
       .then((result) => ({
@@ -33,6 +34,7 @@ export async function measureEvent(plan: EventPlan, { withNotice = true } = {}):
         samplePod: run.samplePod,
         cpuSeconds: cpuSecondsOf(pid) - cpuBefore,
         machineCpuSeconds: machineCpuSeconds() - machineBefore,
+        stolenCpuSeconds: stolenCpuSeconds() - stolenBefore,
         peakMegabytes: peakMegabytesOf(pid),
       }))
       .finally(() => breakwater.stop());

@@ -4,7 +4,7 @@ import { cpus } from 'node:os';
 const TICKS_PER_SECOND = 100;
 
 /** Empty where there is no /proc, which makes the figures below NaN. */
-function readProc(pid: number | undefined, file: string): string {
+function readProc(pid: number | '.' | undefined, file: string): string {
   const path = `/proc/${pid}/${file}`;
   return existsSync(path) ? readFileSync(path, 'utf8') : '';
 }
@@ -26,4 +26,9 @@ export function peakMegabytesOf(pid: number | undefined): number {
 /** Of the whole machine so far, which takes in the database, the broker and the load client. */
 export function machineCpuSeconds(): number {
   return cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys + times.irq, 0) / 1000;
+}
+
+/** For how long so far a virtual machine's host has kept its cores from it. */
+export function stolenCpuSeconds(): number {
+  return Number(readProc('.', 'stat').split(/\s+/)[8]) / TICKS_PER_SECOND;
 }
