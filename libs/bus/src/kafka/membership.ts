@@ -14,6 +14,7 @@ const MAX_POLL_MS = 1_000;
 const LEAVE_TIMEOUT_MS = 3_000;
 /** In session timeouts. A rebalance may rightly keep a member waiting for one of them, but not for two. */
 const HUNG_AFTER_SESSIONS = 2;
+const LAPSED_AFTER_SESSIONS = 1.5;
 
 /** kafkajs leaves this request out of its types. */
 type Coordinator = Broker & { leaveGroup(member: { groupId: string; memberId: string }): Promise<unknown> };
@@ -34,7 +35,7 @@ export class Membership {
   hasFetched = false;
   private readonly link: Link;
   private readonly consumer: Consumer;
-  private readonly hungAfterMs: number;
+  private readonly sessionTimeoutMs: number;
   private readonly fetchesSince = new Map<number, number>();
   private heardAt = performance.now();
   private memberId?: string;
@@ -47,7 +48,7 @@ export class Membership {
     private readonly options: MembershipOptions,
   ) {
     const { sessionTimeoutMs } = settings;
-    this.hungAfterMs = sessionTimeoutMs * HUNG_AFTER_SESSIONS;
+    this.sessionTimeoutMs = sessionTimeoutMs;
     this.predecessorId = options.predecessorId;
     this.link = new Link(settings);
     this.consumer = this.link.kafka.consumer({
@@ -72,6 +73,11 @@ export class Membership {
 
   get hasJoined(): boolean {
     return this.memberId !== undefined;
+  }
+
+  /** Silent for so long that the group has gone on without it, as when the process wakes from a freeze. */
+  get hasLapsed(): boolean {
+    return this.silentMs() > this.sessionTimeoutMs * LAPSED_AFTER_SESSIONS;
   }
 
   /** The member of ours that the group may still be counting on, once this membership has failed. */
@@ -153,8 +159,13 @@ export class Membership {
     });
   }
 
+  private silentMs(): number {
+    return performance.now() - Math.min(this.heardAt, ...this.fetchesSince.values());
+  }
+
   private checkProgress(): void {
-    const silentMs = performance.now() - Math.min(this.heardAt, ...this.fetchesSince.values());
-    if (silentMs > this.hungAfterMs) this.fail(new Error(`no answer from Kafka for ${Math.round(silentMs)} ms`));
+    const silentMs = this.silentMs();
+    if (silentMs <= this.sessionTimeoutMs * HUNG_AFTER_SESSIONS) return;
+    this.fail(new Error(`no answer from Kafka for ${Math.round(silentMs)} ms`));
   }
 }

@@ -69,7 +69,7 @@ export class TopicConsumer {
     const { topic, group } = this.subscription;
     // A consumer that crashes on every fetch still joins every time, so after a failure joining proves nothing.
     const works = this.failures === 0 ? this.membership?.hasJoined : this.membership?.hasFetched;
-    if (!works) return `${group} is not consuming ${topic}`;
+    if (!works || this.membership?.hasLapsed) return `${group} is not consuming ${topic}`;
     return this.backlog.longestRunMs > STUCK_HANDLER_MS ? `${group} is stuck on a batch of ${topic}` : undefined;
   }
 
