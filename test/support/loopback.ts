@@ -23,8 +23,11 @@ export async function listenOnLoopback(server: Server): Promise<Listening> {
   };
 }
 
-/** Below the range that the kernel hands out, and apart for each worker, so that nothing takes it before it is used. */
-const PORTS = { first: 10_000 + 1_000 * (Number(process.env.JEST_WORKER_ID ?? 0) % 20), count: 1_000 };
+/**
+ * Below the range that the kernel hands out, and apart for each worker, so that nothing takes it before it is used.
+ * Above 10080, which `fetch` refuses.
+ */
+const PORTS = { first: 11_000 + 1_000 * (Number(process.env.JEST_WORKER_ID ?? 0) % 20), count: 1_000 };
 let portsTried = randomInt(PORTS.count);
 
 export async function freePort(): Promise<number> {
