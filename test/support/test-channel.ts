@@ -37,8 +37,16 @@ export class TestChannel {
     return channel;
   }
 
+  /** As a player does, it tries again when the process is too busy. */
   async openSession(body: object = {}): Promise<string> {
-    return (await this.api.ok<{ sessionId: string }>('POST', `${this.path}/sessions`, body)).sessionId;
+    const path = `${this.path}/sessions`;
+    const { status, text } = await eventually(async () => {
+      const answer = await this.api.request('POST', path, { body });
+      if (answer.status === 503 && answer.text.includes('Overloaded')) throw new Error(answer.text);
+      return answer;
+    });
+    if (status !== 201) throw new Error(`POST ${path} answered ${status}: ${text}`);
+    return (JSON.parse(text) as { sessionId: string }).sessionId;
   }
 
   async openSessions(count: number, body: object = {}): Promise<string[]> {

@@ -10,6 +10,8 @@ const ALWAYS_ADMITTED = 300;
 const MAX_LAG_MS = 50;
 /** Once players queue for this long, their stored pods are waiting behind new work, and far less of that is let in. */
 const LONG_QUEUE_MS = 200;
+/** A burst makes a long queue too, but not one that lasts. */
+const LASTING_MS = 1_000;
 const ADMITTED_IN_LONG_QUEUE = 32;
 /** A few late jobs say more of those jobs than of the process. */
 const MAX_OVERDUE = 50;
@@ -35,6 +37,7 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
   private readonly lag = new LoopLag();
   private readonly jobs = new Set<{ dueAt: number }>();
   private overdue = { count: 0, countedAt: -Infinity };
+  private longQueueSince?: number;
   private refusedAt = -Infinity;
 
   /** Whether anything was refused in the last few seconds. */
@@ -76,7 +79,10 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
 
   private hasRoom(): boolean {
     const { waitMs } = this.players;
-    if (this.jobs.size < (waitMs > LONG_QUEUE_MS ? ADMITTED_IN_LONG_QUEUE : ALWAYS_ADMITTED)) return true;
+    const now = performance.now();
+    this.longQueueSince = waitMs > LONG_QUEUE_MS ? (this.longQueueSince ?? now) : undefined;
+    const hasLasted = now - (this.longQueueSince ?? now) > LASTING_MS;
+    if (this.jobs.size < (hasLasted ? ADMITTED_IN_LONG_QUEUE : ALWAYS_ADMITTED)) return true;
     return Math.max(this.lag.ms, waitMs) <= MAX_LAG_MS && this.countOverdue() <= MAX_OVERDUE;
   }
 

@@ -41,6 +41,7 @@ it('lets in far less while players have long been queueing', () => {
   const now = performance.now();
   jest.spyOn(performance, 'now').mockReturnValue(now + 201);
   start(31, 60_000);
+  jest.spyOn(performance, 'now').mockReturnValue(now + 1_300);
   expect(overload.refusal()).toBeUndefined();
   start(1, 60_000);
   expect(overload.refusal()).toBeInstanceOf(OverloadedError);
