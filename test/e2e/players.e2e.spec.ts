@@ -22,7 +22,7 @@ const FILES = {
 const { fizz, motors, airways } = CREATIVES;
 const PALETTE = { content: CONTENT_COLOUR, fizz: fizz.colour, motors: motors.colour, airways: airways.colour };
 const EVENTS = ['impression', 'start', 'firstQuartile', 'midpoint', 'thirdQuartile', 'complete'];
-const LIMIT_MS = 240_000;
+const LIMIT_MS = 480_000;
 
 describeWithBrowser("the demo's channel in Chromium", () => {
   const folder = mkdtempSync(join(tmpdir(), 'players-'));
@@ -37,6 +37,8 @@ describeWithBrowser("the demo's channel in Chromium", () => {
       launchBrowser(),
       LiveChannel.start(ffmpeg, folder),
     ]);
+    // Media is otherwise made when it is first asked for, and a player that waits for it falls out of the live window.
+    await stream.prepare([fizz, motors, airways]);
     for (const [path, file] of Object.entries(FILES)) {
       const type = path.endsWith('.html') ? 'text/html' : 'text/javascript';
       partner.on(path, (_, response) => response.setHeader('content-type', type).end(readFileSync(projectPath(file))));
@@ -66,8 +68,17 @@ describeWithBrowser("the demo's channel in Chromium", () => {
   async function play(how, ...urls) {
     const { page, errors } = await openPage(browser, `${partner.url}/index.html`);
     await page.evaluate(([name, args]) => window[name](...args), [how, [...urls, PALETTE]]);
-    const untilSeen = (colours) =>
-      eventually(async () => expect(await page.evaluate('window.seen')).toEqual({ colours, fatal: [] }), 90_000);
+    const untilSeen = async (colours) => {
+      try {
+        await eventually(
+          async () => expect(await page.evaluate('window.seen')).toEqual({ colours, fatal: [] }),
+          90_000,
+        );
+      } catch (error) {
+        console.error(urls[0], await page.evaluate('window.notes.slice(-40)'));
+        throw error;
+      }
+    };
     return { page, errors, untilSeen };
   }
 

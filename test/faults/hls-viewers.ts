@@ -72,7 +72,7 @@ export async function hlsViewers(trial: Trial): Promise<(startMs: number) => Pro
     () => demand.stop(),
     () => origin.stop().then(() => rmSync(folder, { recursive: true, force: true })),
   );
-  await origin.prepare();
+  await origin.prepare(ADS);
   const channel = await venue.channel('hls', {
     ...demand.sources({ capped: false }),
     origin: { hlsUrl: origin.hlsUrl },

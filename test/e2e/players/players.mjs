@@ -3,6 +3,10 @@ import { VASTClient, VASTTracker } from '/vast-client.mjs';
 
 const video = document.querySelector('video');
 const seen = (window.seen = { colours: [], fatal: [] });
+/** What the player went through, for a test that fails to show. */
+const notes = (window.notes = []);
+const note = (text) => notes.push(`${(performance.now() / 1000).toFixed(1)} s, at ${video.currentTime}: ${text}`);
+for (const type of ['playing', 'waiting', 'seeking']) video.addEventListener(type, () => note(type));
 
 /** Notes which of some named colours is on screen, each time that it changes. */
 function watchPicture(palette) {
@@ -22,6 +26,9 @@ window.playHls = (url, palette) => {
   watchPicture(palette);
   const hls = new Hls();
   hls.on(Hls.Events.ERROR, (_, { fatal, details }) => fatal && seen.fatal.push(details));
+  for (const event of ['ERROR', 'INTERSTITIAL_STARTED', 'INTERSTITIAL_ENDED', 'ASSET_LIST_LOADED', 'LEVEL_SWITCHING']) {
+    hls.on(Hls.Events[event], (_, { details }) => note(event === 'ERROR' ? details : event));
+  }
   hls.loadSource(url);
   hls.attachMedia(video);
   video.autoplay = true;

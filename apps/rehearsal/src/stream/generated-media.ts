@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { EncodingProfile } from '#hls';
 import { Ffmpeg, type FfmpegBinary, generateClip, joinSegments, Packager } from '#packaging';
 import { PTS_MODULUS, ticksToSeconds } from '#scte35';
-import { type Creative, CREATIVES } from '../demand/catalogue';
+import type { Creative } from '../demand/catalogue';
 import { ptsAt } from '../encoder/planned-break';
 import { RENDITIONS, SEGMENT_MS } from './playlists';
 
@@ -31,10 +31,10 @@ export class GeneratedMedia {
     this.packager = new Packager(this.ffmpeg, join(folder, 'segments'));
   }
 
-  /** Makes everything now, rather than when it is first asked for. */
-  async prepare(): Promise<void> {
+  /** Makes the programme and these ads now, rather than when they are first asked for. */
+  async prepare(ads: readonly Creative[]): Promise<void> {
     for (const { profile } of RENDITIONS) await this.packageProgramme(profile);
-    for (const creative of Object.values(CREATIVES)) await this.adFile(creative);
+    for (const creative of ads) await this.adFile(creative);
   }
 
   /** A part of the loop, with its timestamps moved to its place in the stream. */

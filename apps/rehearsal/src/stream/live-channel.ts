@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { FfmpegBinary } from '#packaging';
-import { CREATIVES } from '../demand/catalogue';
+import { type Creative, CREATIVES } from '../demand/catalogue';
 import { planBreak, type PlannedBreak } from '../encoder/planned-break';
 import { listen, type Listener } from '../http/listen';
 import { GeneratedMedia } from './generated-media';
@@ -55,9 +55,9 @@ export class LiveChannel {
     return `${this.listener.url}/ads`;
   }
 
-  /** Resolves once all the media has been made. */
-  prepare(): Promise<void> {
-    return this.media.prepare();
+  /** Resolves once the programme and these ads have been made. */
+  prepare(ads: readonly Creative[] = Object.values(CREATIVES)): Promise<void> {
+    return this.media.prepare(ads);
   }
 
   /** Marks a break in the stream. Its start and its length are rounded up to whole segments. */
