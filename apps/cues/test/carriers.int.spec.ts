@@ -234,7 +234,7 @@ describe('a watched origin', () => {
     await eventually(async () =>
       expect(await channel.status()).toMatchObject({ state: 'ok', faults: [{ code: 'CUE_TRUNCATED' }] }),
     );
-    expect(await channel.breaks()).toHaveLength(1);
+    await eventually(async () => expect(await channel.breaks()).toHaveLength(1));
     await api.ok('PUT', channel.path, { origin: channel.origin, cues: { watchOrigin: false } });
     expect(await channel.status()).toBeUndefined();
   });
