@@ -56,6 +56,12 @@ describe('the express lane and the route behind it', () => {
     expect([express.status, express.headers['access-control-allow-origin']]).toEqual([404, headers.origin]);
   });
 
+  it("count a request that fails once against its address's limit", async () => {
+    const ask = () => answerTo(path.replace('/b/', '/none/'), { 'x-forwarded-for': '203.0.113.4' });
+    const answers = await Promise.all([ask(), ask(), ask()]);
+    expect(answers.map(({ status }) => status)).toEqual([404, 404, 404]);
+  });
+
   it.each([
     ['', '203.0.113.1'],
     ['/', '203.0.113.2'],

@@ -5,12 +5,13 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { AddressLimit } from './address-limit';
 import { Overload } from './overload';
 import { type PlayerAnswer, sendAnswer } from './player-answer';
+import { Routes } from './routes';
 
 type Answerer = (match: RegExpExecArray, request: IncomingMessage) => Promise<PlayerAnswer>;
 
 /**
  * Answers the usual form of a player's GET before Fastify sees it, under the same limits. The same route must exist in
- * Fastify too, which gets every other form, and any request that is refused or fails here, and words the error.
+ * Fastify too, which gets every other form, and words the error of a request that is refused or fails here.
  */
 @Injectable()
 export class ExpressLane {
@@ -19,6 +20,7 @@ export class ExpressLane {
 
   constructor(
     adapterHost: HttpAdapterHost,
+    private readonly routes: Routes,
     private readonly addresses: AddressLimit,
     private readonly overload: Overload,
   ) {
@@ -29,10 +31,7 @@ export class ExpressLane {
         if (!this.take(request, response)) this.fastify.routing(request, response);
       });
     // While we drain, Fastify has each connection closed after its answer.
-    this.fastify.addHook('preClose', (done) => {
-      this.lanes.length = 0;
-      done();
-    });
+    routes.onClosing(() => (this.lanes.length = 0));
   }
 
   /** `url` must match the whole of the path and query, and nothing that would need decoding. */
@@ -45,13 +44,11 @@ export class ExpressLane {
     for (const { url, answer } of this.lanes) {
       const match = url.exec(request.url ?? '');
       if (!match) continue;
-      if (this.addresses.refusal(request)) return false;
-      return this.overload.players.enter(() => {
-        answer(match, request).then(
-          (answered) => sendAnswer(request, response, answered),
-          () => this.fastify.routing(request, response),
-        );
-      });
+      const fail = (error: Error): void => this.routes.answerWithError(request, response, error);
+      const begin = (): void => void answer(match, request).then((given) => sendAnswer(request, response, given), fail);
+      const refusal = this.addresses.refusal(request) ?? this.overload.queuePlayer(begin);
+      if (refusal) fail(refusal);
+      return true;
     }
     return false;
   }

@@ -21,6 +21,7 @@ const REPORTED_FOR_MS = 3_000;
 
 /** Made once, because a stack trace would cost more than the rest of the refusal. */
 const REFUSAL = new OverloadedError('new work is being refused');
+const QUEUE_IS_FULL = new OverloadedError("too many players' requests are waiting");
 
 /**
  * Refuses the work that a viewer can ask for again, so that notices, cues, beacons and stored pods keep their speed.
@@ -30,10 +31,10 @@ const REFUSAL = new OverloadedError('new work is being refused');
 @Injectable()
 export class Overload implements OnModuleInit, OnModuleDestroy {
   /**
-   * Players' requests go through this, so that they are answered in order and hold up nothing else. No more begin in a
-   * turn than connections can be accepted in one, or viewers with a new connection would wait behind all others.
+   * No more begin in a turn than connections can be accepted in one, or viewers with a new connection would wait behind
+   * all others.
    */
-  readonly players = new Turnstile({ perTurn: 32, maxWaiting: 50_000 });
+  private readonly players = new Turnstile({ perTurn: 32, maxWaiting: 50_000 });
   private readonly lag = new LoopLag();
   private readonly jobs = new Set<{ dueAt: number }>();
   private overdue = { count: 0, countedAt: -Infinity };
@@ -43,6 +44,11 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
   /** Whether anything was refused in the last few seconds. */
   get isShedding(): boolean {
     return performance.now() - this.refusedAt < REPORTED_FOR_MS;
+  }
+
+  /** Players' requests go through this, so that they are answered in order and hold up nothing else. */
+  queuePlayer(begin: () => void): OverloadedError | undefined {
+    return this.players.enter(begin) ? undefined : QUEUE_IS_FULL;
   }
 
   /** Resolves when players are no longer kept waiting, or after `atMostMs`. For work that can be put off. */

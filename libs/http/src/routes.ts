@@ -9,9 +9,9 @@ import type {
   RouteHandlerMethod,
   RouteOptions,
 } from 'fastify';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type KeyAccess, KeyVerifier } from '#auth';
 import { Config } from '#config';
-import { OverloadedError } from '#flow';
 import { tracer } from '#telemetry';
 import { AddressLimit } from './address-limit';
 import { ApiError, parseInput } from './api-error';
@@ -50,6 +50,7 @@ export class Routes implements OnApplicationBootstrap {
   readonly declared: DeclaredRoute[] = [];
   private readonly fastify: FastifyInstance;
   private readonly keyLimit: RateLimit;
+  private readonly failed = new WeakMap<IncomingMessage, Error>();
 
   constructor(
     adapterHost: HttpAdapterHost,
@@ -67,6 +68,12 @@ export class Routes implements OnApplicationBootstrap {
   /** A route without Nest's cost on each request, for the few that every viewer calls at once. */
   addRaw(method: HTTPMethods | HTTPMethods[], url: string, spec: RouteSpec, handler: RouteHandlerMethod): void {
     this.fastify.route({ method, url, config: { spec }, handler });
+  }
+
+  /** For a request that was taken before Fastify saw it. Its route gives the error, and does no work. */
+  answerWithError(request: IncomingMessage, response: ServerResponse, error: Error): void {
+    this.failed.set(request, error);
+    this.fastify.routing(request, response);
   }
 
   /** Runs before the server stops listening, so that streams which never end by themselves can be ended. */
@@ -106,6 +113,7 @@ export class Routes implements OnApplicationBootstrap {
   private admit({ access, forPartners, sheddable }: RouteSpec): onRequestHookHandler {
     return (request, reply, done) => {
       if (access === 'player') allowOrigin(request, reply);
+      if (this.failed.has(request.raw)) return done(this.failed.get(request.raw));
       if (request.url.includes('%00')) return done(new ApiError('INVALID_ARGUMENT', 'The URL holds a NUL character'));
       // A supply partner sends a whole audience from one address, and the exchange sheds what it cannot bear.
       const isExempt = access === 'supply' || forPartners;
@@ -113,7 +121,8 @@ export class Routes implements OnApplicationBootstrap {
       // Before the queue, so that a refusal neither waits in it nor lengthens it.
       const refusal = limited ?? (sheddable ? this.overload.refusal() : undefined);
       if (refusal || access !== 'player') return done(refusal);
-      if (!this.overload.players.enter(done)) done(new OverloadedError("too many players' requests are waiting"));
+      const queueIsFull = this.overload.queuePlayer(done);
+      if (queueIsFull) done(queueIsFull);
     };
   }
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { OverloadedError } from '#flow';
+import { OverloadedError, Turnstile } from '#flow';
 import { Overload } from '../src/overload';
 
 let overload, finish, finished;
@@ -37,7 +37,7 @@ it('lets in a little work however far behind the process is', () => {
 });
 
 it('lets in far less while players have long been queueing', () => {
-  for (let count = 0; count < 100; count++) overload.players.enter(() => undefined);
+  for (let count = 0; count < 100; count++) overload.queuePlayer(() => undefined);
   const now = performance.now();
   jest.spyOn(performance, 'now').mockReturnValue(now + 201);
   start(31, 60_000);
@@ -79,7 +79,7 @@ it('frees the room of work that fails, and reports shedding for a little longer'
 
 describe('work that gives way', () => {
   beforeEach(() => jest.useRealTimers());
-  const queueFor = (waitMs) => jest.spyOn(overload.players, 'waitMs', 'get').mockReturnValue(waitMs);
+  const queueFor = (waitMs) => jest.spyOn(Turnstile.prototype, 'waitMs', 'get').mockReturnValue(waitMs);
 
   it('waits for as long as players queue', async () => {
     queueFor(500);
