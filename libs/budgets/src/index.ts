@@ -1,1 +1,1 @@
-export { type CappedSource, SourceBudgets } from './source-budgets';
+export { BURST_SECONDS, type CappedSource, SourceBudgets } from './source-budgets';

@@ -17,7 +17,7 @@ interface Claim {
 }
 
 /** A full bucket and a second's refill stay within a tenth above the cap. */
-const BURST_SECONDS = 0.09;
+export const BURST_SECONDS = 0.09;
 
 const TAKE = `
   INSERT INTO source_budgets AS bucket (channel_id, source, tokens, granted, filled_at)

@@ -1,3 +1,4 @@
+import { BURST_SECONDS } from '#budgets';
 import type { ChannelSettings } from '#channels';
 import type { LiveBreak } from '#readers';
 import { toMs } from '#units';
@@ -14,7 +15,7 @@ const CATCH_UP_MS = 1_000;
 const MAX_STEP_MS = 250;
 const MIN_TICK_MS = 40;
 const MAX_TICK_MS = 100;
-const HALF_BUCKET_MS = 45;
+const HALF_BUCKET_MS = (1000 * BURST_SECONDS) / 2;
 
 /** A break that a cue or a pod request made on the spot has no time ahead of it to use. */
 export function wantsPrefetch({ origin, createdMs, expectedStartMs = 0 }: LiveBreak): boolean {
@@ -81,8 +82,8 @@ export function advance(pace: Pace, { nowMs, closesMs, remaining, ceiling }: Sit
 }
 
 /**
- * Each turn costs some thirty queries, so turns are few. But a source's token bucket holds less than a tenth of a second
- * at its cap, and a slice takes no more than half of that, so that one which comes early still finds its tokens.
+ * Each turn costs many queries, so turns are few. But where it can, a slice takes only half of a source's token bucket,
+ * so that one which comes early still finds its tokens.
  */
 export function tickMs({ viewersPerSecond }: Pace, caps: number[]): number {
   const ticks = caps.map((cap) => (HALF_BUCKET_MS * cap) / viewersPerSecond);

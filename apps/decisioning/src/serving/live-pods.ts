@@ -27,6 +27,8 @@ import { VastRenderer } from './vast-renderer';
 const CUE_TRANSIT_MS = 500;
 const CUE_POLL_MS = 25;
 
+const emptyPod = (version: VastVersion): Utf8 => utf8Of(vastDocument([], version));
+
 /** A session's pods for the breaks of its live channel. */
 @Injectable()
 export class LivePods {
@@ -53,19 +55,13 @@ export class LivePods {
       : this.breaks.named(channel.id, adBreakId));
     // A stored decision shows that the session is real, so the session itself is read only when there is none.
     const stored = liveBreak && (await this.decisions.get({ sessionId, breakKey: breakKeyOf(liveBreak) }));
-    const decision = stored ?? (isDryRun ? undefined : await this.decideNow(channel, sessionId, adBreakId, liveBreak));
-    const slots = await (isDryRun
-      ? decision && decidedSlots(decision)
-      : this.handOut(channel, sessionId, liveBreak, decision));
-    return decision && slots ? this.renderer.render(decision, slots, version) : utf8Of(vastDocument([], version));
-  }
+    if (isDryRun) return stored ? this.renderer.render(stored, decidedSlots(stored), version) : emptyPod(version);
 
-  /** Notes that the viewer has asked, and gives the slots that they are to play. */
-  private handOut(channel: Channel, sessionId: string, liveBreak?: LiveBreak, decision?: Decision) {
+    const decision = stored ?? (await this.decideNow(channel, sessionId, adBreakId, liveBreak));
     this.activity.seen(channel, sessionId);
-    if (!decision || !liveBreak) return undefined;
+    if (!decision || !liveBreak) return emptyPod(version);
     this.served.count(channel.id, decision.breakKey);
-    return this.pins.slotsFor(decision, channel, liveBreak);
+    return this.renderer.render(decision, await this.pins.slotsFor(decision, channel, liveBreak), version);
   }
 
   private async decideNow(

@@ -2,7 +2,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { z } from 'zod';
 import { isRollKey } from '#channels';
 import { ExpressLane, Routes, type RouteSpec } from '#http';
-import type { VastVersion } from '#vast';
+import { VAST_VERSIONS, type VastVersion } from '#vast';
 import { OnDemandPods } from '../schedule/on-demand-pods';
 import { timeSchema } from '../schedule/tag-query';
 import { LivePods } from './live-pods';
@@ -23,8 +23,11 @@ const SPEC: RouteSpec = {
   response: XML_TYPE,
 };
 
+const VERSIONS = VAST_VERSIONS.join('|').replaceAll('.', '\\.');
 /** A live break's pod, by the URLs that we hand out. */
-const USUAL_URL = /^\/v1\/sessions\/([\w-]{1,40})\/breaks\/([\w-]{1,64})\/vast(?:\?version=([23]\.0|4\.[012]))?$/;
+const USUAL_URL = new RegExp(
+  String.raw`^/v1/sessions/([\w-]{1,40})/breaks/([\w-]{1,64})/vast(?:\?version=(${VERSIONS}))?$`,
+);
 
 /** The route that a whole audience calls at once. */
 @Injectable()
@@ -43,12 +46,12 @@ export class VastRoutes implements OnModuleInit {
       const { version, duration } = request.query as z.output<typeof querySchema>;
       const vast = isRollKey(adBreakId)
         ? this.onDemand.roll(sessionId, adBreakId, version, duration)
-        : this.pods.vast(sessionId, adBreakId, version, this.warmUp.isDryRun(request.raw));
+        : this.pods.vast(sessionId, adBreakId, version, this.warmUp.observe(request.raw));
       return replyWith(reply, vastAnswer(vast, version));
     });
     this.lane.add(USUAL_URL, (match, request) => {
       const [sessionId, adBreakId, version] = [match[1] ?? '', match[2] ?? '', (match[3] ?? '4.2') as VastVersion];
-      return vastAnswer(this.pods.vast(sessionId, adBreakId, version, this.warmUp.isDryRun(request)), version);
+      return vastAnswer(this.pods.vast(sessionId, adBreakId, version, this.warmUp.observe(request)), version);
     });
   }
 }

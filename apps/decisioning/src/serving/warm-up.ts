@@ -39,11 +39,11 @@ export class WarmUp {
     private readonly outbound: Outbound,
   ) {}
 
-  /** To be asked of every request for a live pod. */
-  isDryRun({ headers }: IncomingMessage): boolean {
-    const isOurs = headers[HEADER] === this.secret;
-    this.realRequests += Number(!isOurs);
-    return isOurs;
+  /** To be shown every request for a live pod. True for one of the dry runs. */
+  observe({ headers }: IncomingMessage): boolean {
+    const isDryRun = headers[HEADER] === this.secret;
+    this.realRequests += Number(!isDryRun);
+    return isDryRun;
   }
 
   /** To be told of each slice. The viewers of the last one are those who are asked for. */
