@@ -1,17 +1,15 @@
 import { describeWithPrivateKafka } from '../support/kafka';
 import { poisonTopics } from '../faults/poison';
 import { kill, SABOTAGE } from '../faults/scenarios';
-import { SERVICES, Stage } from '../faults/stage';
+import { Stage } from '../faults/stage';
 import { Trial } from '../faults/trial';
 
+const SERVICES = ['breaks', 'cues', 'decisioning', 'exchange', 'tracking'];
 const TIMEOUT_MS = 400_000;
 
 describeWithPrivateKafka('a cluster with two replicas of each service', () => {
   let stage;
-  beforeAll(
-    async () => Trial.warmUp((stage = await Stage.start(SERVICES.filter((name) => name !== 'delivery')))),
-    TIMEOUT_MS,
-  );
+  beforeAll(async () => Trial.warmUp((stage = await Stage.start(SERVICES))), TIMEOUT_MS);
   afterAll(() => stage?.stop(), TIMEOUT_MS);
 
   it(

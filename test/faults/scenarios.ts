@@ -1,16 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { SERVICES } from '../support/breakwater';
 import { badSources } from './bad-demand';
+import { consoleReader } from './console-reader';
 import { overload } from './crowd';
 import { hlsViewers } from './hls-viewers';
 import { poisonTopics } from './poison';
 import { tamperWithDatabase } from './sabotage';
-import { SERVICES } from './stage';
 import type { Scenario, Trial } from './trial';
 
 const OUTAGE_MS = 10_000;
 /** Longer than Kafka's session, and than the database lets an idle transaction keep its locks. */
 const FREEZE_MS = 18_000;
 const BRIEF = { noticeMs: 9_000 };
+/** For the services that the usual viewers never call. */
+const AUDIENCES: Record<string, Scenario['alongside']> = { delivery: hlsViewers, console: consoleReader };
 
 export const kill =
   (replica: number, ...services: string[]) =>
@@ -57,7 +60,7 @@ export const SCENARIOS: Scenario[] = [
     name: `kill-${service}`,
     title: `kill -9 of one replica of ${service} in mid-prefetch, and of the other in mid-rush`,
     terms: { mayRepeatBilling: service === 'exchange' },
-    alongside: service === 'delivery' ? hlsViewers : undefined,
+    alongside: AUDIENCES[service],
     midPrefetch: kill(0, service),
     midRush: kill(1, service),
   })),

@@ -1,6 +1,6 @@
 import { getPriority, setPriority } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Breakwater, startBreakwater } from '../support/breakwater';
+import { type Breakwater, SERVICES, startBreakwater } from '../support/breakwater';
 import { startPrivateKafka, type TestKafka } from '../support/kafka';
 import { PrivatePostgres } from '../support/private-postgres';
 import type { ProductProcess } from '../support/product-process';
@@ -8,7 +8,6 @@ import { eventually } from '../support/wait';
 import { Balancer } from './balancer';
 import type { HealthSample } from './evidence';
 
-export const SERVICES = ['breaks', 'cues', 'decisioning', 'exchange', 'tracking', 'delivery'];
 export const KAFKA_PREFIX = 'faults.';
 
 const RESTART_PAUSE_MS = 1_000;

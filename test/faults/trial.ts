@@ -25,7 +25,7 @@ export interface Scenario {
   /** More sources for the channel. */
   sources?: (trial: Trial) => Promise<{ adServers: object[]; bidders: object[] }>;
   /** Sets up another audience, which is then played beside the show's. */
-  alongside?: (trial: Trial) => Promise<ShowPlan['alongside']>;
+  alongside?: (trial: Trial) => ShowPlan['alongside'] | Promise<ShowPlan['alongside']>;
   midPrefetch?: (trial: Trial) => Promise<unknown>;
   midRush?: (trial: Trial) => Promise<unknown>;
   /** Breaks guarantees on purpose once all has settled. The scenario passes only if just these rules then fail. */
