@@ -79,6 +79,19 @@ describe('beacons', () => {
     expect((await report()).events).toEqual({ ...NONE, start: 1, midpoint: 1 });
   });
 
+  it('get the same answer in the express lane as with a query, which leaves it', async () => {
+    const { pod } = await viewer();
+    const answerTo = async (path) => {
+      const { status, headers } = await send(path, { headers: { origin: 'https://player.example' } });
+      const { date, ...rest } = Object.fromEntries(headers);
+      return { status, ...rest };
+    };
+    const express = await answerTo(pod.path(0, 'start'));
+    expect(express).toEqual(await answerTo(`${pod.path(0, 'start')}?cb=1`));
+    expect(express).toMatchObject({ status: 204, 'access-control-allow-origin': 'https://player.example' });
+    expect(express).not.toHaveProperty('content-length');
+  });
+
   it('give a pixel to whoever asks for one', async () => {
     const { pod, report } = await viewer();
     for (const answer of [

@@ -1,13 +1,13 @@
 export { ApiError, errorSchema, type FieldViolation, parseInput } from './api-error';
 export { bodyBytes, bodyText, parseJson } from './body';
 export { createAdapter } from './create-adapter';
-export { ErrorFilter, sendError } from './error-filter';
+export { ErrorFilter } from './error-filter';
 export { ExpressLane } from './express-lane';
 export { assertNetwork, Caller } from './guard';
 export { HttpModule } from './http.module';
 export { Overload } from './overload';
 export { nextPageTokenSchema, Page, type PageQuery, pageQuerySchema } from './paging';
-export { type PlayerAnswer, sendAnswer } from './player-answer';
+export { type PlayerAnswer, replyWith } from './player-answer';
 export { type Access, Route, type RouteSpec } from './route';
 export { type DeclaredRoute, Routes } from './routes';
 export { type Utf8, utf8Of } from './utf8';

@@ -1,13 +1,13 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { z } from 'zod';
 import { isRollKey } from '#channels';
-import { ExpressLane, Routes, type RouteSpec } from '#http';
+import { ExpressLane, replyWith, Routes, type RouteSpec } from '#http';
 import { VAST_VERSIONS, type VastVersion } from '#vast';
 import { OnDemandPods } from '../schedule/on-demand-pods';
 import { timeSchema } from '../schedule/tag-query';
 import { LivePods } from './live-pods';
 import { WarmUp } from './warm-up';
-import { replyWith, vastAnswer, vastVersionSchema, XML_TYPE } from './xml-answer';
+import { vastAnswer, vastVersionSchema, XML_TYPE } from './xml-answer';
 
 const querySchema = z.object({
   version: vastVersionSchema,

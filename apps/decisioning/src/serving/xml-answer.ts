@@ -1,8 +1,7 @@
-import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { isTransient } from '#database';
 import { OverloadedError } from '#flow';
-import { ApiError, type PlayerAnswer, sendAnswer, type Utf8, utf8Of } from '#http';
+import { ApiError, type PlayerAnswer, type Utf8, utf8Of } from '#http';
 import { counter, logger } from '#telemetry';
 import { parseVastVersion, VAST_VERSIONS, vastDocument, type VastVersion } from '#vast';
 
@@ -34,19 +33,14 @@ function causeOf(error: unknown): string {
  */
 export async function xmlAnswer(xml: Promise<Utf8>, empty: () => string): Promise<PlayerAnswer> {
   try {
-    return { headers: HEADERS, body: await xml };
+    return { status: 200, headers: HEADERS, body: await xml };
   } catch (error) {
     if (error instanceof ApiError) throw error;
     const cause = causeOf(error);
     degraded.inc({ cause });
-    return { headers: [...HEADERS, 'x-breakwater-degraded', cause], body: utf8Of(empty()) };
+    return { status: 200, headers: [...HEADERS, 'x-breakwater-degraded', cause], body: utf8Of(empty()) };
   }
 }
 
 export const vastAnswer = (vast: Promise<Utf8>, version: VastVersion): Promise<PlayerAnswer> =>
   xmlAnswer(vast, () => vastDocument([], version));
-
-export async function replyWith(reply: FastifyReply, answering: Promise<PlayerAnswer>): Promise<void> {
-  const answer = await answering;
-  sendAnswer(reply.request.raw, reply.hijack().raw, answer);
-}

@@ -1,10 +1,10 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { IncomingMessage } from 'node:http';
 import { BeaconSigner, type BeaconSubject } from '#beacons';
 import { EventBus } from '#bus';
 import { envelope, type Envelope, type Payload } from '#events';
 import { Batcher } from '#flow';
-import { ApiError, Routes, type RouteSpec, sendError } from '#http';
+import { ApiError, ExpressLane, type PlayerAnswer, replyWith, Routes, type RouteSpec } from '#http';
 import { expandMacros, linearOf, macrosFor } from '#vast';
 import { ShownAds } from '../trackers/shown-ads';
 import { parameter, type Query, readBeacon } from './read-beacon';
@@ -22,8 +22,23 @@ const SPEC: RouteSpec = {
   bodyLimit: 64 * 1024,
 };
 
-/** One transparent pixel. */
-const PIXEL = Buffer.from('R0lGODlhAQABAIAAAAAAAAAAACH5BAEAAAAALAAAAAABAAEAAAICRAEAOw==', 'base64');
+/** Nearly every beacon, as we hand it out. */
+const USUAL_URL = /^\/t\/([\w.-]{1,1000})\/([a-zA-Z]{1,40})$/;
+
+const UNCACHED = ['cache-control', 'no-store'];
+const NO_CONTENT: PlayerAnswer = { status: 204, headers: UNCACHED };
+const TRANSPARENT_PIXEL: PlayerAnswer = {
+  status: 200,
+  headers: [...UNCACHED, 'content-type', 'image/gif'],
+  body: Buffer.from('R0lGODlhAQABAIAAAAAAAAAAACH5BAEAAAAALAAAAAABAAEAAAICRAEAOw==', 'base64'),
+};
+
+/** The landing page must not learn the token from the Referer. */
+const redirectTo = (location: string): PlayerAnswer => ({
+  status: 302,
+  headers: [...UNCACHED, 'referrer-policy', 'no-referrer', 'location', location],
+  body: Buffer.alloc(0),
+});
 
 const REFUSALS = {
   forged: new ApiError('PERMISSION_DENIED', "The beacon's signature is not ours", { reason: 'BEACON_FORGED' }),
@@ -31,8 +46,11 @@ const REFUSALS = {
   unknownEvent: new ApiError('NOT_FOUND', 'The beacon has no such event', { reason: 'BEACON_EVENT_UNKNOWN' }),
 };
 
-const wantsPixel = ({ headers, query }: FastifyRequest): boolean =>
-  headers.accept?.startsWith('image/') === true || parameter(query as Query, 'pixel') === '1';
+interface BeaconUrl {
+  token: string;
+  event: string;
+  query: Query;
+}
 
 @Injectable()
 export class BeaconRoute implements OnModuleInit {
@@ -44,6 +62,7 @@ export class BeaconRoute implements OnModuleInit {
 
   constructor(
     private readonly routes: Routes,
+    private readonly lane: ExpressLane,
     private readonly signer: BeaconSigner,
     private readonly bus: EventBus,
     private readonly refusals: Refusals,
@@ -52,31 +71,33 @@ export class BeaconRoute implements OnModuleInit {
 
   onModuleInit(): void {
     this.routes.addRaw(['GET', 'HEAD', 'POST'], '/t/:token/:event', SPEC, (request, reply) => {
-      this.answer(request, reply).catch((error: unknown) => sendError(error, request, reply));
+      const { token, event } = request.params as { token: string; event: string };
+      return replyWith(reply, this.answer(request.raw, { token, event, query: request.query as Query }));
     });
+    this.lane.add(USUAL_URL, ([, token = '', event = ''], request) =>
+      this.answer(request, { token, event, query: {} }),
+    );
   }
 
-  private async answer(request: FastifyRequest, reply: FastifyReply): Promise<void> {
-    const beacon = this.read(request);
+  private async answer({ method, headers }: IncomingMessage, url: BeaconUrl): Promise<PlayerAnswer> {
+    const beacon = this.read(url);
     const { subject, event } = beacon;
-    if (request.method !== 'HEAD') {
+    if (method !== 'HEAD') {
       const key = subject.kind === 'slot' ? subject.sessionId : subject.saleId;
       await this.publishing.add(envelope('beacon.received', key, beacon));
     }
-    reply.header('cache-control', 'no-store');
-    if (event === 'click' && parameter(request.query as Query, 'redirect') === '1') {
+    if (event === 'click' && parameter(url.query, 'redirect') === '1') {
       const location = await this.clickThrough(subject);
-      // The landing page must not learn the token from the Referer.
-      if (location) return void reply.header('referrer-policy', 'no-referrer').redirect(location, 302);
+      if (location) return redirectTo(location);
     }
-    if (wantsPixel(request)) void reply.type('image/gif').send(PIXEL);
-    else void reply.code(204).send();
+    return headers.accept?.startsWith('image/') || parameter(url.query, 'pixel') === '1'
+      ? TRANSPARENT_PIXEL
+      : NO_CONTENT;
   }
 
-  private read({ params, query }: FastifyRequest): Payload<'beacon.received'> {
-    const { token, event } = params as { token: string; event: string };
+  private read({ token, event, query }: BeaconUrl): Payload<'beacon.received'> {
     const verdict = this.signer.verify(token, Date.now());
-    const beacon = verdict.fault ? undefined : readBeacon(verdict.subject, event, query as Query);
+    const beacon = verdict.fault ? undefined : readBeacon(verdict.subject, event, query);
     if (beacon) return beacon;
     const reason = verdict.fault ?? 'unknownEvent';
     this.refusals.add(reason);
