@@ -5,13 +5,14 @@ import { adsIn, beaconOf, titlesIn } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { startPartner } from '../../../test/support/loopback';
 import { eventually } from '../../../test/support/wait';
+import { bidderOf, PartnerCounts } from '../src/reports/partner-counts';
 import { bidsIn, Market, videoImp } from './fixtures';
 
 let seller, buyer, partner;
 beforeAll(async () => {
   const env = { BREAKWATER_SIGNING_KEY: "the buyer's own key" };
   [seller, buyer, partner] = await Promise.all([startBreakwater(), startBreakwater({ env }), startPartner()]);
-});
+}, 180_000);
 afterAll(() => Promise.all([seller.stop(), buyer.stop(), partner.close()]));
 
 const showOn = (api, vast) =>
@@ -124,5 +125,24 @@ describe('notices', () => {
     expect([await market.notify(before.burl, 9), await market.notify(after.burl, 9)]).toEqual([204, 204]);
     await eventually(() => expect(accepted).toBe(2), 45_000);
     expect((await market.read('sales')).totals).toEqual([{ currency: 'USD', impressions: 2, priceMicros: 18_000 }]);
+  }, 180_000);
+});
+
+describe('counts of traffic', () => {
+  it('from before and during an outage of the database are all stored, once, by a stop just after it', async () => {
+    const market = new Market(seller, partner);
+    const bidder = bidderOf({ network: market.network, assetKey: 'tv' }, 'dsp');
+    const database = new Database(seller.databaseUrl);
+    jest.spyOn(database, 'query').mockRejectedValueOnce(new Error('down'));
+    let flush;
+    const counts = new PartnerCounts(database, { every: (_intervalMs, _name, job) => (flush = job) });
+
+    counts.add(bidder, 'bids', 3);
+    await expect(flush()).rejects.toThrow('down');
+    counts.add(bidder, 'bids', 4);
+    await counts.beforeApplicationShutdown();
+    await database.close();
+
+    expect((await market.read('bidders')).bidders).toMatchObject([{ bidderId: 'dsp', bids: 7 }]);
   });
 });

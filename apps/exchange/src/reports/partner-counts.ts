@@ -72,7 +72,9 @@ export class PartnerCounts implements BeforeApplicationShutdown {
   }
 
   private async flush(): Promise<void> {
-    if (!this.unstored) [this.unstored, this.current] = [this.current, new Tally()];
+    // What a failed turn left goes first, and then what has been counted since.
+    await this.unstored?.store(this.database);
+    [this.unstored, this.current] = [this.current, new Tally()];
     await this.unstored.store(this.database);
     this.unstored = undefined;
   }
