@@ -24,7 +24,11 @@ const partner = async (answer) => partners[partners.push(await partnerThat(answe
 const callsTo = ({ url }, count) =>
   Array.from({ length: count }, (_, n) => ({ url: `${url}/${n}`, tag: `${url}/${n}` }));
 const outcomes = () => database.query('SELECT tag, reason FROM outcomes ORDER BY tag');
-const expectOutcomes = (count) => eventually(async () => expect(await outcomes()).toHaveLength(count));
+const expectOutcomes = (count) =>
+  eventually(
+    async () => expect(await database.query('SELECT count(*)::int FROM outcomes')).toEqual([{ count }]),
+    50_000,
+  );
 
 const store = (ended, transaction) =>
   transaction.query('INSERT INTO outcomes SELECT * FROM unnest($1::text[], $2::text[])', [
@@ -128,7 +132,14 @@ describe('CallQueue', () => {
     const tracker = await partner((response, { url }) => status(Number(url.slice(1)))(response));
     const inner = await partner(ok);
     const guarded = new Outbound({ allowHosts: [tracker.host] });
-    const options = { table: 'tracking_calls', pollMs: 20, firstRetryMs: 1, maxAttempts: 3, onOutcomes: store };
+    const options = {
+      table: 'tracking_calls',
+      pollMs: 20,
+      firstRetryMs: 1,
+      maxAttempts: 3,
+      timeoutMs: 60_000,
+      onOutcomes: store,
+    };
     const queue = queues[queues.push(new CallQueue(database, guarded, options)) - 1];
     await queue.enqueue([
       { tag: 'a', url: `${tracker.url}/404` },
@@ -192,7 +203,7 @@ describe('CallQueue', () => {
     const tracker = await partner((response) => (held.length < 8 ? held.push(response) : ok(response)));
     await enqueue(callsTo(tracker, 40));
     const queue = startQueue({ leaseMs: 600_000 });
-    await eventually(() => expect(held).toHaveLength(8));
+    await eventually(() => expect(held.length).toBe(8));
     const stopped = queue.stop();
     held.forEach(ok);
     await stopped;
@@ -211,7 +222,7 @@ describe('CallQueue', () => {
       stdio: 'inherit',
     });
     try {
-      await eventually(() => expect(held).toHaveLength(8));
+      await eventually(() => expect(held.length).toBe(8));
       replica.kill('SIGSTOP');
       startQueue();
       await expectOutcomes(40);

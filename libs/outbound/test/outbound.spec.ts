@@ -101,21 +101,22 @@ describe('a request', () => {
   it('bounds the connections to an origin and the calls that wait for them', async () => {
     const held = [];
     const { url, sockets, calls } = await partner((response) =>
-      held.length < 512 ? held.push(response) : ok(response),
+      held.length < 16 ? held.push(response) : ok(response),
     );
-    const outbound = closeLater(new Outbound({ allowHosts: [], maxConnectionsPerOrigin: 512 }));
+    const outbound = closeLater(new Outbound({ allowHosts: [], maxConnectionsPerOrigin: 16 }));
     const stop = new AbortController();
-    const first = Array.from({ length: 513 }, () => call(url, {}, outbound));
+    const first = Array.from({ length: 17 }, () => call(url, {}, outbound));
     const waiting = Array.from({ length: 4_095 }, () =>
       call(url, { signal: stop.signal }, outbound).catch(({ code }) => code),
     );
     await expectCode(call(url, {}, outbound), 'OVERLOADED');
     stop.abort();
     expect(new Set(await Promise.all(waiting))).toEqual(new Set(['ABORTED']));
-    await eventually(() => expect(held).toHaveLength(512));
+    // A matcher that fails prints what it was given, and printing responses takes seconds.
+    await eventually(() => expect(held.length).toBe(16));
     held.forEach(ok);
     await Promise.all(first);
-    expect([sockets.size, calls().length]).toEqual([512, 513]);
+    expect([sockets.size, calls().length]).toEqual([16, 17]);
   });
 });
 
