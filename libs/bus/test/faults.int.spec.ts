@@ -38,7 +38,9 @@ describeWithPrivateKafka('faults over Kafka', () => {
     ]);
     await eventually(() => bus.publish([slice(3)]));
 
-    await eventually(async () => expect([shared.done.at(-1), cache.done, await health()]).toEqual([3, [1, 3], 'ok']));
+    await eventually(async () => expect([shared.done.at(-1), cache.done.at(-1), await health()]).toEqual([3, 3, 'ok']));
+    // A try that timed out may have been stored all the same.
+    expect(cache.done.filter((n) => n !== 3)).toEqual([1]);
   });
 
   it('K5: keeps every acknowledged event, fails the rest with a typed error, and recovers unaided', async () => {

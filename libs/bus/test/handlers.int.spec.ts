@@ -1,3 +1,4 @@
+import './patient-kafka';
 import { PermanentEventError, REPLICA_ID } from '#bus';
 import { OverloadedError } from '#flow';
 import { describeWithKafka } from '../../../test/support/kafka';
@@ -53,7 +54,7 @@ function handlerSuite(world) {
     expect([triesAlone(3), triesAlone(6)]).toEqual([1, 3]);
     expect(bug).toMatchObject({ topic: 'prefetch.due', group: 'picky', key: 'one', reason: 'a bug' });
     expect(JSON.parse(bug.excerpt).data.breakId).toBe(6);
-    expect(await metric('dead_letters')).toBe(2);
+    await eventually(async () => expect(await metric('dead_letters')).toBe(2));
     expect(nestLogger.error).not.toHaveBeenCalled();
 
     fixed = true;

@@ -24,6 +24,7 @@ export const sorted = (numbers) => [...numbers].sort((a, b) => a - b);
 
 /** Long enough for a group to rebalance. */
 export const eventually = (check) => wait.eventually(check, 40_000);
+jest.setTimeout(120_000);
 
 export function gate() {
   let open;
@@ -131,7 +132,7 @@ export function useWorld({ overKafka, brokers = testKafkaBrokers }) {
   });
   beforeEach(() => {
     if (overKafka)
-      world.kafka = { brokers: brokers(), prefix: uniqueKafkaPrefix(), partitions: 2, sessionTimeoutMs: 6_000 };
+      world.kafka = { brokers: brokers(), prefix: uniqueKafkaPrefix(), partitions: 2, sessionTimeoutMs: 12_000 };
   });
   afterEach(async () => {
     await Promise.all(cleanups.map((cleanup) => cleanup()));

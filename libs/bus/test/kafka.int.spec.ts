@@ -1,3 +1,4 @@
+import './patient-kafka';
 import { PermanentEventError } from '#bus';
 import { OverloadedError } from '#flow';
 import { CompressionCodecs, CompressionTypes } from 'kafkajs';
@@ -84,8 +85,8 @@ describeWithKafka('the bus over Kafka', () => {
 
     await bus.publish(range(8_000).map((n) => slice(n)));
     await sleep(world.kafka.sessionTimeoutMs + 1_000);
+    await eventually(async () => expect(await metric('consumer_lag', labels)).toBe(8_000));
     expect([await members(), await health()]).toEqual([[member], 'ok']);
-    expect(await metric('consumer_lag', labels)).toBe(8_000);
     open();
 
     await eventually(async () => expect(await metric('consumer_lag', labels)).toBe(0));
@@ -108,7 +109,7 @@ describeWithKafka('the bus over Kafka', () => {
     open();
     await close();
 
-    expect(await committed()).toBe('45');
+    await eventually(async () => expect(await committed()).toBe('45'));
   });
 
   it('K4: leaves a batch that is still being retried at shutdown to the next replica', async () => {
@@ -206,7 +207,7 @@ describeWithKafka('the bus over Kafka', () => {
     expect(bulk.done).toEqual([]);
     open();
 
-    await eventually(() => expect(bulk.done).toHaveLength(20_000));
+    await eventually(() => expect(bulk.done.length).toBe(20_000));
     expect(bulk.done).toEqual(range(20_000));
     expect(bulk.batches.length).toBeLessThan(100);
   });
@@ -219,7 +220,7 @@ describeWithKafka('the bus over Kafka', () => {
 
     await bus.publish(events);
 
-    await eventually(() => expect(main.events).toHaveLength(2));
+    await eventually(() => expect(main.events.length).toBe(2));
     expect(main.events).toEqual(events);
     await expect(bus.publish([withText('x'.repeat(8_000_000))])).rejects.toThrow(PermanentEventError);
   });

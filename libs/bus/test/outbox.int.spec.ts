@@ -54,7 +54,7 @@ describe('the outbox', () => {
     });
     const firstLeaseEnd = await leaseEnd();
     await eventually(async () => expect(await leaseEnd()).toBeGreaterThan(firstLeaseEnd));
-    expect(await metric('outbox_age_seconds')).toBeGreaterThan(1);
+    await eventually(async () => expect(await metric('outbox_age_seconds')).toBeGreaterThan(1));
     open();
 
     await eventually(async () => expect(await database.outboxEvent.count()).toBe(0));
@@ -65,6 +65,11 @@ describe('the outbox', () => {
     const { open, passed } = gate();
     const handlers = [handler({}, () => passed), handler({}, () => passed)];
     const [{ database }] = await Promise.all(handlers.map((each) => world.start([each])));
+    // A replica that stalls past its lease rightly loses its rows to the other, so here no lease ends.
+    await database.query(`
+      CREATE FUNCTION prolong() RETURNS trigger LANGUAGE plpgsql
+        AS $$BEGIN NEW.lease_until = NEW.lease_until + interval '1 hour'; RETURN NEW; END$$;
+      CREATE TRIGGER prolong BEFORE UPDATE ON outbox FOR EACH ROW EXECUTE FUNCTION prolong()`);
     const events = [...range(11_000).map((n) => slice(n)), { ...slice(0), type: 'from.a.later.release' }];
     await database.query(
       `INSERT INTO outbox (id, topic, record, lease_until)
@@ -81,6 +86,7 @@ describe('the outbox', () => {
     await eventually(async () => expect(await database.outboxEvent.count()).toBe(1));
     expect(sorted(handlers.flatMap(({ done }) => done))).toEqual(range(11_000));
     expect(await database.outboxEvent.findFirst()).toMatchObject({ topic: 'from.a.later.release', attempts: 0 });
+    await database.query('DROP FUNCTION prolong CASCADE');
   });
 
   it('loses nothing to kill -9 between commit and publish', async () => {

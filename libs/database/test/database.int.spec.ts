@@ -3,6 +3,7 @@ import { Database, DatabaseModule, DayPartitions, isTransient } from '#database'
 import { Health, TelemetryModule } from '#telemetry';
 import { NestFactory } from '@nestjs/core';
 import { createTestDatabase } from '../../../test/support/postgres';
+import { eventually } from '../../../test/support/wait';
 
 let server, database;
 
@@ -101,7 +102,7 @@ describe('Database', () => {
     const root = { module: class Root {}, imports, providers: [drainer] };
     const app = await NestFactory.createApplicationContext(root, { logger: false, abortOnError: false });
     const health = app.get(Health);
-    expect((await health.report()).checks).toEqual({ database: 'ok' });
+    await eventually(async () => expect((await health.report()).checks).toEqual({ database: 'ok' }));
     await app.close();
     expect(countAtShutdown).toBe(0);
     expect((await health.report()).checks).toEqual({ database: 'not reachable' });
