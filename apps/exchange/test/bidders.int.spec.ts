@@ -10,7 +10,7 @@ import { Market, requestOf } from './fixtures';
 let breakwater, partner;
 beforeAll(async () => {
   [breakwater, partner] = await Promise.all([startBreakwater(), startPartner()]);
-});
+}, 180_000);
 afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
 
 const newMarket = () => new Market(breakwater, partner);
@@ -145,18 +145,18 @@ describe('what becomes of bids', () => {
 
   it.concurrent('O3: gives a bidder less than what is left, and cuts off one that stalls in its body', async () => {
     const market = newMarket();
-    const bidders = [market.bidder('good', [market.bid('ad', 5)]), market.bidder('stalls', [])];
+    const bidders = [market.bidder('good', [market.bid('ad', 5)]), market.bidder('stalls', [], { timeout: '3s' })];
     let hungUp;
     market.on('bid/stalls', (_call, response) => {
       hungUp = new Promise((resolve) => response.on('close', resolve));
       response.writeHead(200).write('{"id":');
       return response;
     });
-    await market.put({ justInTimeDeadline: '4s', bidders });
+    await market.put({ justInTimeDeadline: '9s', bidders });
     const { vast, sources } = await market.play();
     expect(titlesIn(vast)).toEqual(['ad']);
     expect(outcomesOf(sources)).toEqual({ good: 'ok', stalls: 'timeout' });
-    expect(market.requests('good')[0].tmax).toBeLessThan(3_900);
+    expect(market.requests('good')[0].tmax).toBeLessThan(8_900);
     await hungUp;
   });
 

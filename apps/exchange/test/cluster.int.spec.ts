@@ -10,7 +10,11 @@ describeWithKafka('two replicas of the exchange', () => {
   beforeAll(async () => {
     const services = ['breaks,decisioning,tracking', 'exchange', 'exchange'];
     [breakwater, partner] = await Promise.all([startBreakwater({ mode: 'cluster', services }), startPartner()]);
-  });
+    // The first auction also connects to Kafka and compiles its code, which would count against a test's deadline.
+    const rehearsal = new Market(breakwater, partner);
+    await rehearsal.put({ bidders: [rehearsal.bidder('dsp', [rehearsal.bid('ad', 9)])] });
+    await rehearsal.play();
+  }, 180_000);
   afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
 
   it('carry more bids than one record holds, and send each notice once', async () => {

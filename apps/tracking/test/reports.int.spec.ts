@@ -314,10 +314,16 @@ describe('expiry', () => {
     for (const { timeMs } of sales)
       await new DayPartitions(database).ensure('raw_events', dayOf(timeMs), dayOf(timeMs));
     await publish(envelope('sale.booked', 1, { sales }));
-    expect(await recount({ assetKey })).toEqual({ events: 2, differences: [] });
+    // A slow page of a recount ends after its first day.
+    await eventually(async () => expect(await recount({ assetKey })).toEqual({ events: 2, differences: [] }));
 
     await product.processOf('tracking').kill('SIGTERM');
     await product.processOf('tracking').start();
+    // This takes no lock. A recount does, and the upkeep leaves a table that is busy until its next turn.
+    const oldest = `raw_events_d${dayOf(sales[0].timeMs)}`;
+    await eventually(async () =>
+      expect(await database.query('SELECT FROM pg_class WHERE relname = $1', [oldest])).toEqual([]),
+    );
     await eventually(async () => expect(await recount({ assetKey })).toEqual({ events: 1, differences: [] }));
     const from = new Date(sales[0].timeMs).toISOString();
     expect(await rows(`channel=${assetKey}&from=${from}`)).toMatchObject([{ revenueMicros: 60_000 }]);
