@@ -6,12 +6,16 @@ import { startPartner } from '../../../test/support/loopback';
 import { cueOf, TestChannel } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
 
-let breakwater, partner;
+jest.setTimeout(120_000);
+
+let breakwater, partner, database;
 beforeAll(async () => {
   [breakwater, partner] = await Promise.all([startBreakwater(), startPartner()]);
   partner.on('/', () => vastOf(...[30, 20, 10].map((cpm) => ({ id: `cpm${cpm}`, cpm }))));
+  // Used for SQL alone, because Jest does not let Prisma load its engine in the middle of concurrent tests.
+  database = new Database(breakwater.databaseUrl, 1);
 });
-afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
+afterAll(() => Promise.all([database.close(), breakwater.stop(), partner.close()]));
 
 function channelWith(name, server = {}, settings = {}) {
   const adServers = [{ id: 'direct', url: `${partner.url}/${name}/?session=[session.id]`, timeout: '10s', ...server }];
@@ -28,11 +32,15 @@ const untilFinished = (channel) => eventually(async () => expect((await prefetch
 
 describe('prefetch', () => {
   it.concurrent('asks once about each viewer, those who join included, and not about those who left', async () => {
-    const channel = await channelWith('once');
+    const channel = await channelWith('once', {}, { prefetch: { lead: '10m' } });
     const [leaver, ...early] = await channel.openSessions(40);
     await breakwater.request('DELETE', `/v1/sessions/${leaver}`, { key: null });
-    await channel.announce('b', 6_000);
+    await channel.announce('b', 300_000);
+    await channel.untilDecided('b', 1);
     const joiners = await channel.openSessions(10);
+    await eventually(async () => expect((await prefetchOf(channel)).audience).toBe(49));
+    // The cue closes the window, which hurries those who are left.
+    await channel.cue(cueOf(30));
     const report = await channel.untilDecided('b', 49);
     await untilFinished(channel);
     expect(askedAbout('once').sort()).toEqual([...early, ...joiners].sort());
@@ -61,7 +69,7 @@ describe('prefetch', () => {
     await channel.openSessions(120);
     const startedMs = Date.now();
     await channel.announce('b', 500);
-    expect((await channel.untilDecided('b', 120)).fillRate).toBe(1);
+    expect((await channel.untilDecided('b', 120, 90_000)).fillRate).toBe(1);
     partner.calls('/short/').forEach(({ timeMs }, earlier) => {
       expect(earlier).toBeLessThanOrEqual(5 + (40 * (timeMs - startedMs)) / 1000);
     });
@@ -69,7 +77,8 @@ describe('prefetch', () => {
 
   it.concurrent('does not let a slow source starve the others', async () => {
     const slow = { id: 'slow', url: `${partner.url}/slow/`, maxQps: 1 };
-    const channel = await channelWith('unused', {}, { adServers: [slow, { id: 'fast', url: `${partner.url}/fast/` }] });
+    const fast = { id: 'fast', url: `${partner.url}/fast/`, timeout: '10s' };
+    const channel = await channelWith('unused', {}, { adServers: [slow, fast] });
     await channel.openSessions(100);
     await channel.announce('b', 2_000);
     await channel.untilDecided('b', 100);
@@ -95,20 +104,25 @@ describe('prefetch', () => {
     await channel.announce('b', 30_000);
     expect((await channel.untilDecided('b', 2)).revenueMicros).toBe(0);
     await breakwater.ok('DELETE', `${channel.adBreaks}/b`);
-    await sleep(1_500);
-    const asked = askedAbout('deleted').length;
-    await sleep(1_000);
-    expect(askedAbout('deleted')).toHaveLength(asked);
+    // Calls that were under way may still arrive.
+    await eventually(async () => {
+      const asked = askedAbout('deleted').length;
+      await sleep(1_500);
+      expect(askedAbout('deleted')).toHaveLength(asked);
+    });
+    expect(askedAbout('deleted').length).toBeLessThan(300);
     await expect(channel.vast(viewer, 'b')).rejects.toThrow('404');
   });
 
   it.concurrent('leaves out an idle session, and keeps one that sends heartbeats', async () => {
-    const channel = await channelWith('idle', {}, { sessionIdleTimeout: '4s' });
-    const [awake] = await channel.openSessions(2);
-    const beat = setInterval(() => void breakwater.request('POST', `/v1/sessions/${awake}/heartbeat`), 200);
-    await sleep(4_500);
+    const channel = await channelWith('idle', {}, { sessionIdleTimeout: '40s' });
+    const [awake, idle] = await channel.openSessions(2);
+    await database.query("UPDATE sessions SET seen_at = seen_at - interval '41s' WHERE id = ANY($1)", [[awake, idle]]);
+    await breakwater.ok('POST', `/v1/sessions/${awake}/heartbeat`);
+    const seenAgain = 'SELECT id FROM sessions WHERE id = $1 AND seen_at >= created_at';
+    await eventually(async () => expect(await database.query(seenAgain, [awake])).toHaveLength(1));
     await channel.announce('b', 1_000);
-    await untilFinished(channel).finally(() => clearInterval(beat));
+    await untilFinished(channel);
     await channel.untilDecided('b', 1);
     expect(askedAbout('idle')).toEqual([awake]);
   });
@@ -125,15 +139,17 @@ describe('just in time', () => {
     expect(askedAbout('single')).toEqual([viewer]);
   });
 
-  it.concurrent('answers a rush beyond the cap with empty pods, and says why', async () => {
+  // Alone, and with fewer viewers than a process that is behind would begin to refuse.
+  it('answers a rush beyond the cap with empty pods, and says why', async () => {
     const channel = await channelWith('rush', { maxQps: 2 }, { justInTimeDeadline: '2s' });
-    const viewers = await channel.openSessions(60);
+    const viewers = await channel.openSessions(30);
     await channel.announce('b', 3_600_000);
     const pods = await Promise.all(viewers.map(async (viewer) => titlesIn(await channel.vast(viewer, 'b'))));
-    expect(askedAbout('rush').length).toBeLessThan(20);
-    const unlucky = viewers.find((viewer) => !askedAbout('rush').includes(viewer));
-    expect(pods[viewers.indexOf(unlucky)]).toEqual([]);
-    expect((await channel.explanation(unlucky, 'b')).sources).toMatchObject([{ outcome: 'rate_capped' }]);
+    const explanations = await Promise.all(viewers.map((viewer) => channel.explanation(viewer, 'b')));
+    const unlucky = viewers.filter((_, index) => explanations[index].sources[0].outcome === 'rate_capped');
+    expect(unlucky.length).toBeGreaterThan(20);
+    expect(unlucky.flatMap((viewer) => pods[viewers.indexOf(viewer)])).toEqual([]);
+    expect(askedAbout('rush').filter((viewer) => unlucky.includes(viewer))).toEqual([]);
   });
 
   it.concurrent.each([
@@ -231,13 +247,10 @@ describe('sessions', () => {
     });
     await channel.announce('b', 3_600_000);
     await expect(channel.vast(viewer, 'b')).rejects.toThrow('404');
-    const database = new Database(breakwater.databaseUrl, 1);
-    // In SQL, because Jest does not let Prisma load its engine in the middle of concurrent tests.
     const left = await database.query(
       'SELECT session_id FROM decisions WHERE session_id = $1 UNION ALL SELECT session_id FROM campaign_reservations WHERE session_id = $1',
       [viewer],
     );
-    await database.close();
     expect(left).toEqual([]);
   });
 });

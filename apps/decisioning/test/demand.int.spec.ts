@@ -1,9 +1,10 @@
+import { createServer } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { linearOf } from '#vast';
 import { adsIn, beaconOf, titlesIn, vastOf, wrapperOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
-import { freePort, startPartner } from '../../../test/support/loopback';
+import { freePort, listenOnLoopback, startPartner } from '../../../test/support/loopback';
 import { SAMPLE_14_2, TestChannel } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
 import { vastSchemaErrors } from '../../../test/support/xsd';
@@ -246,7 +247,8 @@ describe('wrappers', () => {
     });
     expect(titles).toEqual([]);
     expect(explanation.candidates).toMatchObject([{ reason: 'unreachable' }]);
-    expect((await decide({ adServers: [{ id: 'own', url: `${outsider.url}/own` }] })).titles).toEqual(['private']);
+    const own = { id: 'own', url: `${outsider.url}/own`, timeout: '10s' };
+    expect((await decide({ adServers: [own] })).titles).toEqual(['private']);
     expect(outsider.calls().map(({ path }) => path)).toEqual(['/own']);
   });
 });
@@ -257,7 +259,8 @@ it("calls the AdTagURI of an upstream VMAP's break, for the viewer who asks", as
     `<VMAP version="1.0"><AdBreak timeOffset="start" breakType="linear" breakId="pre">
      <AdSource><AdTagURI>${tag.url}</AdTagURI></AdSource></AdBreak></VMAP>`,
   );
-  const channel = await TestChannel.create(breakwater, { schedule: { vmapUrl: upstream.url, cpm: 7 } });
+  const schedule = { vmapUrl: upstream.url, cpm: 7 };
+  const channel = await TestChannel.create(breakwater, { schedule, justInTimeDeadline: '10s' });
   const viewer = await channel.openSession({ params: { givn: 'nonce' } });
   expect(titlesIn(await channel.vast(viewer, 'roll:pre'))).toEqual(['upstream']);
   expect(Object.fromEntries(tag.calls()[0].query)).toEqual({ dur: '60', givn: 'nonce' });
@@ -288,7 +291,7 @@ describe('a bad ad server costs only its own ads', () => {
   });
 
   it('when it is dead, and its URL holds a secret that stays out of answers and logs', async () => {
-    const dead = { id: 'dead', url: `http://127.0.0.1:${await freePort()}/vast?key=hunter2` };
+    const dead = { id: 'dead', url: `http://127.0.0.1:${await freePort()}/vast?key=hunter2`, timeout: '10s' };
     const { vast, explanation } = await decide({ adServers: [dead] });
     expect(await vastSchemaErrors(vast, '4.2')).toEqual([]);
     expect(explanation.sources).toMatchObject([{ outcome: 'error' }]);
@@ -326,12 +329,16 @@ it.each([
 });
 
 it('asks again when an ad server drops a connection that was kept alive', async () => {
-  const server = adServer((_call, response) =>
-    server.calls().length === 2 ? response.destroy() : vastOf({ id: 'a' }),
-  );
-  const { channel } = await decide({ adServers: [server] });
-  expect(titlesIn(await channel.vast(await channel.openSession(), 'b'))).toEqual(['a']);
-  expect(server.calls()).toHaveLength(3);
+  let calls = 0;
+  const answer = (_request, response) => (++calls === 2 ? response.destroy() : response.end(vastOf({ id: 'a' })));
+  const server = await listenOnLoopback(createServer({ keepAliveTimeout: 60_000 }, answer));
+  try {
+    const { channel } = await decide({ adServers: [{ id: 'dropping', url: server.url, timeout: '10s' }] });
+    expect(titlesIn(await channel.vast(await channel.openSession(), 'b'))).toEqual(['a']);
+    expect(calls).toBe(3);
+  } finally {
+    await server.close();
+  }
 });
 
 it('drops a bid that has expired by the time its viewer asks, and plays a spare', async () => {

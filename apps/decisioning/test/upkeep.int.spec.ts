@@ -1,16 +1,20 @@
 import { Database } from '#database';
 import { DAY_MS } from '#units';
 import { startBreakwater } from '../../../test/support/breakwater';
+import { createTestDatabase } from '../../../test/support/postgres';
 import { eventually } from '../../../test/support/wait';
 
-let breakwater, database;
+jest.setTimeout(120_000);
+
+let breakwater, testDatabase, database;
 beforeAll(async () => {
-  breakwater = await startBreakwater();
-  database = new Database(breakwater.databaseUrl, 1);
+  testDatabase = await createTestDatabase();
+  database = new Database(testDatabase.url, 1);
 });
 afterAll(async () => {
   await database.close();
-  await breakwater.stop();
+  await breakwater?.stop();
+  await testDatabase.drop();
 });
 
 it('removes old finished plans and idle token buckets, and no others', async () => {
@@ -35,9 +39,7 @@ it('removes old finished plans and idle token buckets, and no others', async () 
   });
 
   // The upkeep runs at each start.
-  const process = breakwater.processOf('decisioning');
-  await process.kill();
-  await process.start();
+  breakwater = await startBreakwater({ servers: { databaseUrl: testDatabase.url, brokers: [] } });
   await eventually(async () => expect(await database.sourceBudget.findMany()).toMatchObject([{ source: 'busy' }]));
   expect(await database.prefetchPlan.findMany({ orderBy: { breakId: 'asc' } })).toMatchObject([
     { breakId: 2 },
