@@ -11,12 +11,12 @@ jest.setTimeout(180_000);
 
 describeWithFfmpeg('creative packaging', () => {
   const stage = new Stage();
-  const restart = async (env) => {
-    const [product] = stage.breakwater.processes;
-    await product.kill();
-    await product.start({ BREAKWATER_MEDIA_DIR: join(stage.folder, 'media'), ...env });
-  };
-  beforeAll(() => stage.start());
+  const mediaDir = join(stage.folder, 'media');
+  beforeAll(() =>
+    stage.start(({ port }) => ({
+      env: { BREAKWATER_MEDIA_DIR: mediaDir, BREAKWATER_ALLOW_HOSTS: `127.0.0.1:${port}` },
+    })),
+  );
   afterAll(() => stage.stop());
 
   it("packages a signed file once for a whole audience, at the notice, and never as another ad's", async () => {
@@ -39,7 +39,9 @@ describeWithFfmpeg('creative packaging', () => {
     expect(creatives).toMatchObject([ready, ready]);
     expect(stage.partner.calls('/files/signed')).toHaveLength(2);
     const { nextPageToken } = await show.api('/hls/creatives?pageSize=1');
-    expect((await show.api(`/hls/creatives?pageToken=${nextPageToken}`)).creatives).toEqual([creatives[1]]);
+    // A late decision that uses the file marks it as ready once more.
+    const second = { ...creatives[1], updateTime: expect.any(String) };
+    expect((await show.api(`/hls/creatives?pageToken=${nextPageToken}`)).creatives).toEqual([second]);
   });
 
   it('serves segments with ranges and cache headers', async () => {
@@ -67,7 +69,6 @@ describeWithFfmpeg('creative packaging', () => {
 
   it('says why media failed, backs off, and calls no address that is not allowed', async () => {
     const outsider = await startPartner();
-    await restart({ BREAKWATER_ALLOW_HOSTS: `127.0.0.1:${stage.partner.port}` });
     const hidden = { id: 'hidden', linear: { mediaFiles: [{ url: `${outsider.url}/ad.mp4`, type: 'video/mp4' }] } };
     const show = await stage.show({ ads: [{ id: 'missing' }, { id: 'junk' }, hidden] });
     const failures = await eventually(async () => {
@@ -83,7 +84,7 @@ describeWithFfmpeg('creative packaging', () => {
     });
     expect(outsider.calls()).toEqual([]);
     // Slate may be packaged meanwhile, in a folder named by its hash. No download or draft may be left.
-    const debris = () => readdirSync(join(stage.folder, 'media')).filter((name) => !/^[0-9a-f]{40}$/.test(name));
+    const debris = () => readdirSync(mediaDir).filter((name) => !/^[0-9a-f]{40}$/.test(name));
     await eventually(() => expect(debris()).toEqual([]));
     await eventually(async () => {
       await show.warm();
@@ -100,8 +101,10 @@ describeWithFfmpeg('creative packaging', () => {
       [join(stage.folder, 'no-ffmpeg'), 'FFMPEG_MISSING'],
       ...(old ? [[old.path, 'FFMPEG_UNTRUSTED']] : []),
     ];
+    const [product] = stage.breakwater.processes;
     for (const [path, reason] of cases) {
-      await restart({ BREAKWATER_FFMPEG: path });
+      await product.kill();
+      await product.start({ BREAKWATER_FFMPEG: path });
       const show = await stage.show();
       const { status, json } = await stage.get((await show.open()).manifestUrl);
       expect([status, json.error.details[0].reason]).toEqual([503, reason]);

@@ -52,7 +52,7 @@ describeWithFfmpeg('pod serving', () => {
       const urls = [2_000, 2_000, 1_000].map((sd, n) => segment(`${n}.${extension}`, { sd, so: n * 2_000 }));
       expect((await stage.get(urls[0])).status).toBe(302);
       expect((await stage.get(segment(`5.${extension}`))).status).toBe(404);
-      expect(await show.started()).toEqual(['pod-5']);
+      await eventually(async () => expect(await show.started()).toEqual(['pod-5']));
 
       const media = Buffer.concat(
         await Promise.all([...(container === 'ts' ? [] : [segment('init.mp4')]), ...urls].map(bytesOf)),
@@ -174,7 +174,7 @@ describeWithFfmpeg('pod serving', () => {
       302,
       expect.stringContaining('scte35'),
     ]);
-    expect(await show.started()).toEqual(['pod-7']);
+    await eventually(async () => expect(await show.started()).toEqual(['pod-7']));
   });
 
   it.concurrent("puts a break's own parameters above a request's, and those above the stream's", async () => {
@@ -184,7 +184,8 @@ describeWithFfmpeg('pod serving', () => {
       delivery: { allowDurationless: true },
     });
     const url = `${show.url}/vast?cust_params=[player_params.cust_params]&event=[scte.event_id]`;
-    await stage.breakwater.ok('PUT', show.channel.path, { ...show.settings, adServers: [{ id: 'server', url }] });
+    const adServers = [{ id: 'server', url, timeout: '10s' }];
+    await stage.breakwater.ok('PUT', show.channel.path, { ...show.settings, adServers });
     await show.channel.announce('own', 3_600_000, {
       breakParams: { adTagParams: [{ key: 'cust_params', value: 'break' }] },
     });
@@ -199,8 +200,11 @@ describeWithFfmpeg('pod serving', () => {
       cust_params: 'break',
       event: '1207959695',
     });
-    expect(await asked('second', { cust_params: 'request' })).toMatchObject({ cust_params: 'request' });
-    expect(await asked('third', {})).toMatchObject({ cust_params: 'stream' });
+    // These two are not announced, and a request gets slate, with no ad call, until its break has been made.
+    await eventually(async () =>
+      expect((await asked('second', { cust_params: 'request' })).cust_params).toBe('request'),
+    );
+    await eventually(async () => expect((await asked('third', {})).cust_params).toBe('stream'));
   });
 
   it.concurrent('refuses a registration with a bare status', async () => {

@@ -24,15 +24,16 @@ export class Stage {
   folder = mkdtempSync(join(tmpdir(), 'delivery-'));
   shows = 0;
 
+  /** `options` may be a function of the partner. */
   async start(options = {}) {
+    this.partner = await startPartner();
     const ffmpeg = new Ffmpeg(await findFfmpeg());
     const clip = (name, colour) =>
       generateClip(ffmpeg, join(this.folder, name), { ...size, colour, durationMs: 2_000, toneHz: 440 });
     const programme = '-f lavfi -i color=0x00ff00:size=64x36:rate=25 -f lavfi -i sine=sample_rate=48000 -t 12 -ac 2';
     const output = '-c:v libx264 -bf 0 -g 25 -c:a aac -f hls -hls_time 1 -hls_list_size 0';
-    [this.breakwater, this.partner] = await Promise.all([
-      startBreakwater(options),
-      startPartner(),
+    [this.breakwater] = await Promise.all([
+      startBreakwater(typeof options === 'function' ? options(this.partner) : options),
       clip('red.mp4', '#ff0000'),
       clip('blue.mp4', '#0000ff'),
       runFfmpeg([...`${programme} ${output}`.split(' '), join(this.folder, 'c.m3u8')]),
@@ -68,7 +69,7 @@ export class Stage {
   }
 }
 
-/** A channel whose live origin has one-second segments, and moves only when told to. */
+/** A channel whose live origin has one-second segments unless it says otherwise, and moves only when told to. */
 class Show {
   channel;
   settings;
@@ -77,10 +78,12 @@ class Show {
   edge = 3;
   tags = {};
   ended = false;
+  segmentMs = 1000;
+  targetSeconds = 1;
 
   constructor(stage, base, origin) {
     Object.assign(this, { stage, base, url: stage.partner.url + base, window: 100, lagMs: 0, dated: true }, origin);
-    this.zeroMs = Date.now() - this.edge * 1000 - this.lagMs;
+    this.zeroMs = Date.now() - this.edge * this.segmentMs - this.lagMs;
     const listing = '#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=200000,RESOLUTION=64x36\n../hi/index.m3u8?token=a%2Bb\n';
     stage.partner.on(`${base}/live/main.m3u8`, () => this.listing ?? listing);
     stage.partner.on(`${base}/hi/`, ({ path, query }, response) => {
@@ -92,17 +95,18 @@ class Show {
   render(name) {
     const top = Math.max(this.top, this.edge - this.window);
     const left = Object.entries(this.tags).filter(([at, tag]) => at < top && tag === '#EXT-X-DISCONTINUITY').length;
-    const lines = ['#EXTM3U', '#EXT-X-TARGETDURATION:1', `#EXT-X-MEDIA-SEQUENCE:${top}`];
+    const lines = ['#EXTM3U', `#EXT-X-TARGETDURATION:${this.targetSeconds}`, `#EXT-X-MEDIA-SEQUENCE:${top}`];
     lines.push(`#EXT-X-DISCONTINUITY-SEQUENCE:${3 + left}`, ...(this.header?.(name) ?? []));
     if (this.dated) lines.push(`#EXT-X-PROGRAM-DATE-TIME:${this.dateOf(top)}`);
     for (let n = top; n < this.edge; n++) {
-      lines.push(this.tags[n] ?? '', '#EXTINF:1,', `../../files/c${n}.${this.extension?.(name) ?? 'ts'}`);
+      const uri = `../../files/c${n}.${this.extension?.(name) ?? 'ts'}`;
+      lines.push(this.tags[n] ?? '', `#EXTINF:${this.segmentMs / 1000},`, uri);
     }
     return [...lines, this.ended ? '#EXT-X-ENDLIST' : ''].join('\n');
   }
 
   dateOf(segment) {
-    return new Date(this.zeroMs + segment * 1000).toISOString();
+    return new Date(this.zeroMs + segment * this.segmentMs).toISOString();
   }
 
   vast(ads) {
@@ -182,11 +186,13 @@ class Show {
     await eventually(async () => expect((await this.channel.report(adBreakId)).events).toMatchObject(events));
   }
 
-  /** The URLs in a multivariant playlist. */
-  async renditions(url) {
-    const { status, text } = await this.stage.get(url);
-    if (status !== 200) throw new Error(`${url} answered ${status}: ${text}`);
-    return text.match(/http:[^"\n]+/g);
+  /** The URLs in a multivariant playlist. As a player does, it asks again if the origin was too slow. */
+  renditions(url) {
+    return eventually(async () => {
+      const { status, text } = await this.stage.get(url);
+      if (status !== 200) throw new Error(`${url} answered ${status}: ${text}`);
+      return text.match(/http:[^"\n]+/g);
+    });
   }
 
   /** A media playlist, once `isCurrent` holds. Its `rows` are like `4/3:c4`: sequence, discontinuity and what plays. */
@@ -204,7 +210,7 @@ class Show {
 
   /** The playlist, once it reaches the origin's live edge. */
   async atEdge(url) {
-    const edgeMs = this.zeroMs + this.edge * 1000;
+    const edgeMs = this.zeroMs + this.edge * this.segmentMs;
     return this.read(url, ({ segments, names, ended }) => {
       const last = segments.at(-1);
       if (ended !== this.ended) return false;

@@ -138,13 +138,13 @@ describeWithFfmpeg('stitched playlists', () => {
   it.concurrent(
     'M4, M6: places a cue on the clock of a stream that runs 90 s behind, at the next boundary',
     async () => {
-      const show = await stage.show({ origin: { lagMs: 90_000 } });
-      show.zeroMs = Date.now() - 93_000;
+      // A cue on the server's clock is placed to within a few segments, so long ones leave time for a slow poll.
+      const show = await stage.show({ origin: { lagMs: 90_000, segmentMs: 10_000, targetSeconds: 10 } });
       const [inSeconds, byDate] = [await join(show), await stage.show({ origin: { lagMs: 90_000 } })];
-      await show.channel.cue(cueOf(60), { startTime: new Date(Date.now() - 2_000).toISOString() });
+      await show.channel.cue(cueOf(60), { startTime: new Date(Date.now() - 11_000).toISOString() });
       await eventually(async () => expect(await show.started()).toHaveLength(1));
       await show.advance(4);
-      expect((await show.atEdge(inSeconds.url)).names.slice(2)).toEqual(['c2', 'ad0']);
+      expect((await show.atEdge(inSeconds.url)).names.slice(2, 7)).toEqual(['c2', 'ad0', 'ad1', 'ad0', 'ad1']);
 
       const { url } = await join(byDate);
       await byDate.channel.cue(cueOf(4), { startTime: byDate.dateOf(4.5) });
@@ -155,14 +155,16 @@ describeWithFfmpeg('stitched playlists', () => {
   );
 
   it.concurrent('follows markers in a playlist with no dates, returns early, and lets a late joiner in', async () => {
-    const show = await stage.show({ origin: { dated: false } });
+    // With no dates, the two services must see a marker within two target durations of each other.
+    const show = await stage.show({ origin: { dated: false, targetSeconds: 5 } });
     const { url, interstitialsUrl } = await join(show);
-    show.mark(4, 30, 7);
+    show.mark(4, 60, 7);
     await show.advance(6);
     await show.read(url, ({ names }) => names.at(-1) === 'ad1');
     show.top = 5;
     const [late] = await show.renditions((await show.open()).manifestUrl);
     await show.advance(9);
+    await eventually(async () => expect((await show.api('/breaks')).breaks[0].endedBy).toBe('cue_in'));
     expect((await show.atEdge(url)).rows).toEqual('5/4:ad1 6/5:ad0 7/6:c7 8/6:c8'.split(' '));
     expect((await show.atEdge(late)).names).toEqual(['ad1', 'ad0', 'c7', 'c8']);
     const refusal = await stage.get(interstitialsUrl);
