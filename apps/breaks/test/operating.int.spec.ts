@@ -9,6 +9,9 @@ import { eventually } from '../../../test/support/wait';
 import { followFeed } from './feed-client';
 import { cueOut, inSeconds, newChannel } from './fixtures';
 
+// Two tests start the product or its command anew.
+jest.setTimeout(120_000);
+
 const folder = mkdtempSync(join(tmpdir(), 'breakwater-config-'));
 const configFile = join(folder, 'channels.yaml');
 let api: Breakwater;

@@ -35,7 +35,11 @@ describeWithKafka('replicas', () => {
 
     await api.processOf('cues', holder).kill();
     const results = () => feed.events('cue.detected').map(({ data }) => data.result);
-    await eventually(() => expect(results()).toEqual(['announced', 'matched', 'repeat', 'repeat']), 60_000);
+    // Each new watcher repeats both tags, and a stall can hand the lease over as a death does.
+    await eventually(async () => {
+      expect(await holds(1 - holder)).toBe(true);
+      expect(results().join()).toMatch(/^announced,matched(,repeat,repeat)+$/);
+    }, 60_000);
     await channel.serve(playlist(...window, 2, '#EXT-X-CUE-IN', 1));
     await eventually(async () =>
       expect(await channel.breaks()).toMatchObject([{ endedBy: 'cue_in' }, { state: 'DECISIONED' }]),
