@@ -1,12 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { describeIf } from './describe-if';
-import type { TestKafka } from './kafka/broker';
+import type { BrokerSettings, TestKafka } from './kafka/broker';
 import { hasDocker, startContainerBroker } from './kafka/container-broker';
 import { hasJavaAndMaven, startJvmBroker } from './kafka/jvm-broker';
 
 export type { TestKafka };
 
 const NO_BROKER = 'there is no Kafka: set KAFKA_BROKERS, or install Docker, or Java 17 and Maven';
+
+/** A short session lets a crashed broker back in soon, but takes every partition from one that has only stalled. */
+const NEVER_CRASHED = { 'broker.session.timeout.ms': '60000' };
 
 const splitList = (list = ''): string[] => list.split(/[\s,]+/).filter(Boolean);
 
@@ -29,7 +32,7 @@ export async function startKafka(): Promise<TestKafka | undefined> {
     return { brokers, crash: refuse, restart: refuse, stop: () => Promise.resolve() };
   }
   try {
-    return await startPrivateKafka();
+    return await startPrivateKafka(NEVER_CRASHED);
   } catch (error) {
     if (process.env.REQUIRE_KAFKA === '1') throw error;
     const rule = '='.repeat(100);
@@ -39,9 +42,9 @@ export async function startKafka(): Promise<TestKafka | undefined> {
 }
 
 /** A broker of the caller's own, to crash and restart. */
-export async function startPrivateKafka(): Promise<TestKafka> {
-  if (hasDocker()) return startContainerBroker();
-  if (hasJavaAndMaven()) return startJvmBroker();
+export async function startPrivateKafka(overrides: BrokerSettings = {}): Promise<TestKafka> {
+  if (hasDocker()) return startContainerBroker(overrides);
+  if (hasJavaAndMaven()) return startJvmBroker(overrides);
   throw new Error(NO_BROKER);
 }
 

@@ -75,7 +75,8 @@ export async function startPartner(): Promise<Partner> {
     else if (typeof answer === 'string' || answer instanceof Uint8Array) response.end(answer);
     else response.setHeader('content-type', 'application/json').end(JSON.stringify(answer));
   };
-  const server = createServer((request, response) => {
+  // By default an idle connection is closed after 5 s, and a caller that has stalled would send on it all the same.
+  const server = createServer({ keepAliveTimeout: 120_000 }, (request, response) => {
     const { method = 'GET', url = '/', headers } = request;
     const { pathname: path, searchParams: query } = new URL(url, 'http://partner');
     buffer(request)

@@ -8,11 +8,13 @@ export interface TestKafka {
   stop(): Promise<void>;
 }
 
+export type BrokerSettings = Record<string, string>;
+
 export const READY_LINE = /Kafka Server started/;
 export const START_TIMEOUT_MS = 120_000;
 
 /** One node in KRaft mode that is quick to start and to form groups. */
-export function brokerSettings(bindHost: string, port: number, controllerPort: number): Record<string, string> {
+export function brokerSettings(bindHost: string, port: number, controllerPort: number): BrokerSettings {
   return {
     'node.id': '1',
     'process.roles': 'broker,controller',

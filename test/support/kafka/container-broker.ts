@@ -1,16 +1,16 @@
 import { spawnSync } from 'node:child_process';
 import { freePort } from '../loopback';
-import { brokerSettings, READY_LINE, START_TIMEOUT_MS, type TestKafka } from './broker';
+import { type BrokerSettings, brokerSettings, READY_LINE, START_TIMEOUT_MS, type TestKafka } from './broker';
 
 const IMAGE = 'apache/kafka:4.1.0';
 const CONTROLLER_PORT = 9093;
 
 export const hasDocker = (): boolean => spawnSync('docker', ['info'], { timeout: 10_000 }).status === 0;
 
-export async function startContainerBroker(): Promise<TestKafka> {
+export async function startContainerBroker(overrides: BrokerSettings): Promise<TestKafka> {
   const { GenericContainer, Wait } = await import('testcontainers');
   const port = await freePort();
-  const settings = Object.entries(brokerSettings('0.0.0.0', port, CONTROLLER_PORT));
+  const settings = Object.entries({ ...brokerSettings('0.0.0.0', port, CONTROLLER_PORT), ...overrides });
   const container = await new GenericContainer(IMAGE)
     .withEnvironment(
       Object.fromEntries(settings.map(([name, value]) => [`KAFKA_${name.toUpperCase().replaceAll('.', '_')}`, value])),

@@ -8,7 +8,7 @@ import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { withDeadline } from '../../../libs/flow/src/with-deadline';
 import { freePort } from '../loopback';
-import { brokerSettings, READY_LINE, START_TIMEOUT_MS, type TestKafka } from './broker';
+import { type BrokerSettings, brokerSettings, READY_LINE, START_TIMEOUT_MS, type TestKafka } from './broker';
 
 const POM = resolve('test/support/kafka/pom.xml');
 const COPY_JARS = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies';
@@ -33,11 +33,11 @@ export function hasJavaAndMaven(): boolean {
   return spawnSync('sh', ['-c', 'command -v mvn']).status === 0;
 }
 
-export async function startJvmBroker(): Promise<TestKafka> {
+export async function startJvmBroker(overrides: BrokerSettings): Promise<TestKafka> {
   const jars = await resolveJars();
   const folder = await mkdtemp(join(tmpdir(), 'breakwater-kafka-'));
   const port = await freePort();
-  const settingsFile = await prepareFolder(folder, port);
+  const settingsFile = await prepareFolder(folder, port, overrides);
   const command = ['java', ...JVM_FLAGS, '-cp', join(jars, '*'), 'kafka.Kafka', settingsFile];
   let watchdog: ChildProcessWithoutNullStreams | undefined;
 
@@ -90,7 +90,7 @@ async function resolveJars(): Promise<string> {
 }
 
 /** Writes the settings, and the one file of `kafka-storage format` that a lone node needs, which saves a JVM start. */
-async function prepareFolder(folder: string, port: number): Promise<string> {
+async function prepareFolder(folder: string, port: number, overrides: BrokerSettings): Promise<string> {
   const data = join(folder, 'data');
   const settingsFile = join(folder, 'server.properties');
   const id = (): string => randomBytes(16).toString('base64url');
@@ -101,7 +101,8 @@ async function prepareFolder(folder: string, port: number): Promise<string> {
     'cluster.id': id(),
     'directory.id': id(),
   });
-  await writeProperties(settingsFile, { ...brokerSettings('127.0.0.1', port, await freePort()), 'log.dirs': data });
+  const settings = brokerSettings('127.0.0.1', port, await freePort());
+  await writeProperties(settingsFile, { ...settings, ...overrides, 'log.dirs': data });
   return settingsFile;
 }
 
