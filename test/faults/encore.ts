@@ -2,26 +2,30 @@ import { randomBytes } from 'node:crypto';
 import { Audience, filledMsOf, planBreak, repeat } from '../../apps/rehearsal/src';
 import type { ApiClient } from '../support/api-client';
 import { eventually } from '../support/wait';
-import { auctionIn, BREAK_MS, type Venue } from './venue';
+import { auctionIn, BREAK_MS, type Patience, type Venue } from './venue';
 
 /** Enough to reach every partition and replica. */
 const VIEWERS = 20;
 const NOTICE_MS = 3_000;
 const DECIDED_WITHIN_MS = 10_000;
+const PATIENTLY_WITHIN_MS = 30_000;
 
 /** Throws unless a new break works as if nothing had happened: every pod prefetched, full, and with a bid in it. */
-export async function playEncore(venue: Venue, api: ApiClient): Promise<void> {
-  const channel = await venue.channel(`encore-${randomBytes(4).toString('hex')}`, venue.sources);
+export async function playEncore(venue: Venue, api: ApiClient, patience: Patience): Promise<void> {
+  const channel = await venue.channel(`encore-${randomBytes(4).toString('hex')}`, venue.settings(patience));
   const audience = new Audience(venue.client, channel);
   await repeat(VIEWERS, VIEWERS, () => audience.join());
   const planned = planBreak(Date.now() + NOTICE_MS, BREAK_MS);
   await venue.encoderOf(channel).announce(planned);
 
   const report = `/v1/networks/${channel.network}/channels/${channel.assetKey}/breaks/${planned.adBreakId}/report`;
-  await eventually(async () => {
-    const { viewers } = await api.ok<{ viewers: number }>('GET', report);
-    if (viewers < VIEWERS) throw new Error(`a new break had ${viewers} of ${VIEWERS} pods prefetched`);
-  }, DECIDED_WITHIN_MS);
+  await eventually(
+    async () => {
+      const { viewers } = await api.ok<{ viewers: number }>('GET', report);
+      if (viewers < VIEWERS) throw new Error(`a new break had ${viewers} of ${VIEWERS} pods prefetched`);
+    },
+    patience.patient ? PATIENTLY_WITHIN_MS : DECIDED_WITHIN_MS,
+  );
   for (const sessionId of audience.viewers) {
     const { body } = await audience.fetchPod(sessionId, planned.adBreakId);
     if (filledMsOf(body) < BREAK_MS || !auctionIn(body)) throw new Error('a new break had a pod that lacked an ad');

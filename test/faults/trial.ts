@@ -6,7 +6,7 @@ import { readBack } from './read-back';
 import { check, type RuleName, type Violation } from './rules';
 import { Show, type ShowPlan } from './show';
 import type { Stage } from './stage';
-import { Venue } from './venue';
+import { type Patience, Venue } from './venue';
 
 const USUAL_SHOW = { viewers: 200, noticeMs: 18_000, rushMs: 6_000 };
 const RECOVERY_TIMEOUT_MS = 60_000;
@@ -15,13 +15,11 @@ const SETTLE_POLL_MS = 500;
 /** Counting and billing run behind, so only these can still come right by waiting. */
 const LAGGING: RuleName[] = ['cues kept', 'beacons kept', 'billed once', 'only poison set aside'];
 
-export interface Scenario {
+export interface Scenario extends Patience {
   name: string;
   title: string;
   terms?: Terms;
   show?: Partial<typeof USUAL_SHOW>;
-  /** Gives demand the longest deadlines, for a scenario that must pass on a machine that is short of CPU. */
-  patient?: boolean;
   /** More sources for the channel. */
   sources?: (trial: Trial) => Promise<{ adServers: object[]; bidders: object[] }>;
   /** Sets up another audience, which is then played beside the show's. */
@@ -65,7 +63,8 @@ export class Trial {
   /** Shows that the cluster works before anything is done to it, and opens its connections. */
   static async warmUp({ breakwater }: Stage): Promise<void> {
     const venue = await Venue.open(breakwater, new Seen());
-    await eventually(() => playEncore(venue, breakwater), RECOVERY_TIMEOUT_MS).finally(() => venue.close());
+    const encore = () => playEncore(venue, breakwater, { patient: true });
+    await eventually(encore, RECOVERY_TIMEOUT_MS).finally(() => venue.close());
   }
 
   /** Records that something is lacking for as long as `during` takes. */
@@ -107,9 +106,8 @@ export class Trial {
   private async prepareShow(): Promise<Show> {
     const { scenario, venue } = this;
     const more = await scenario.sources?.(this);
-    const timeout = scenario.patient ? '10s' : undefined;
-    const adServers = venue.sources.adServers.map((source) => ({ ...source, timeout, maxQps: scenario.terms?.maxQps }));
-    const bidders = venue.sources.bidders.map((source) => ({ ...source, timeout }));
+    const settings = venue.settings(scenario);
+    const adServers = settings.adServers.map((source) => ({ ...source, maxQps: scenario.terms?.maxQps }));
     const fault = (phase: 'midPrefetch' | 'midRush') => async () => {
       if (!scenario[phase]) return;
       this.say(phase === 'midRush' ? 'fault in mid-rush' : 'fault in mid-prefetch');
@@ -119,9 +117,9 @@ export class Trial {
       ...USUAL_SHOW,
       ...scenario.show,
       settings: {
+        ...settings,
         adServers: [...adServers, ...(more?.adServers ?? [])],
-        bidders: [...bidders, ...(more?.bidders ?? [])],
-        justInTimeDeadline: timeout,
+        bidders: [...settings.bidders, ...(more?.bidders ?? [])],
       },
       alongside: await scenario.alongside?.(this),
       midPrefetch: fault('midPrefetch'),
@@ -133,6 +131,6 @@ export class Trial {
     await this.stage.untilWell();
     // The encore's channel has no cap, so its calls say nothing of the show's.
     this.venue.demand.onAdServerCall = undefined;
-    await eventually(() => playEncore(this.venue, this.stage.breakwater), RECOVERY_TIMEOUT_MS);
+    await eventually(() => playEncore(this.venue, this.stage.breakwater, this.scenario), RECOVERY_TIMEOUT_MS);
   }
 }

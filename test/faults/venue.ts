@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { Client, CREATIVES, Demand, Encoder, Operator } from '../../apps/rehearsal/src';
 import type { Breakwater } from '../support/breakwater';
+import { eventually } from '../support/wait';
 import type { Seen } from './evidence';
 
 export const BREAK_MS = 30_000;
@@ -14,6 +15,11 @@ const READY_CONNECTIONS = 500;
 const { fizz, airways, post, motors } = CREATIVES;
 const PARTNER = { capacity: 100_000, latencyMs: 20, failureRate: 0 };
 const thirdOfBreak = <Ad>(ad: Ad) => ({ ...ad, durationMs: AD_MS });
+
+export interface Patience {
+  /** Gives demand the longest deadlines, for a scenario that must pass on a machine that is short of CPU. */
+  patient?: boolean;
+}
 
 export interface Channel {
   network: string;
@@ -54,9 +60,21 @@ export class Venue {
     return this.demand.sources({ capped: false });
   }
 
+  /** A channel's settings for this demand. With `patient`, they have the longest deadlines. */
+  settings({ patient = false }: Patience) {
+    const timeout = patient ? '10s' : undefined;
+    const { adServers, bidders } = this.sources;
+    return {
+      adServers: adServers.map((source) => ({ ...source, timeout })),
+      bidders: bidders.map((source) => ({ ...source, timeout })),
+      justInTimeDeadline: timeout,
+    };
+  }
+
   async channel(assetKey: string, settings: object = {}): Promise<Channel> {
     const channel = { network: this.network, assetKey };
-    await new Operator(this.client, this.breakwater.adminKey, channel).putChannel(settings);
+    // After a stall the balancer may have no replica for a while, and an operator gives up within a second.
+    await eventually(() => new Operator(this.client, this.breakwater.adminKey, channel).putChannel(settings));
     return channel;
   }
 
