@@ -5,6 +5,7 @@ import { delimiter, dirname, join } from 'node:path';
 import { DEMO_CHANNEL } from '../../apps/rehearsal/src';
 import { runProgram } from '../support/command';
 import { freePort } from '../support/loopback';
+import { createTestDatabase } from '../support/postgres';
 import { ProductProcess } from '../support/product-process';
 import { adminKeyIn, CLI, preloading, projectPath } from '../support/project';
 import { eventually } from '../support/wait';
@@ -47,7 +48,11 @@ it.each(runnable)('the commands of $page work in order, on a fresh instance', as
   const offline = preloading(projectPath('test/e2e/no-lookups.cjs'));
   // The demo is slow to start, since it encodes its video, so only the pages that use its channel get it.
   const demo = page === 'README.md' || script.includes(`/${DEMO_CHANNEL.assetKey}`) ? ['--demo'] : [];
-  const server = new ProductProcess(['all'], port, [CLI, 'serve', '--data-dir', dataDir, ...demo], offline);
+  // An embedded database is slow to make too, and only the quick start and a backup depend on one.
+  const isEmbedded = page === 'README.md' || script.includes('breakwater backup');
+  const database = isEmbedded ? undefined : await createTestDatabase();
+  const settings = { ...offline, DATABASE_URL: database?.url };
+  const server = new ProductProcess(['all'], port, [CLI, 'serve', '--data-dir', dataDir, ...demo], settings);
   try {
     await server.start();
     await eventually(() => expect(server.output).toContain('Breakwater is listening'), 120_000);
@@ -68,6 +73,7 @@ it.each(runnable)('the commands of $page work in order, on a fresh instance', as
     expect({ code, failures, ending }).toEqual({ code: 0, failures: '', ending: '' });
   } finally {
     await server.kill('SIGTERM');
+    await database?.drop();
     rmSync(folder, { recursive: true, force: true });
   }
 });
