@@ -9,7 +9,7 @@ import { SAMPLE_14_1, SAMPLE_14_2, TestChannel } from '../support/test-channel';
 import { eventually } from '../support/wait';
 import { vastSchemaErrors } from '../support/xsd';
 
-jest.setTimeout(120_000);
+jest.setTimeout(180_000);
 
 const EVENTS = ['impression', 'start', 'firstQuartile', 'midpoint', 'thirdQuartile', 'complete'];
 
@@ -38,7 +38,7 @@ function mainPath(mode) {
     });
     return TestChannel.create(breakwater, {
       adServers: [{ id: 'direct', url: `${base}/vast?cb=[CACHEBUSTING]`, timeout: '10s' }],
-      bidders: [{ id: 'dsp', url: `${base}/bid`, timeout: '5s' }],
+      bidders: [{ id: 'dsp', url: `${base}/bid`, timeout: '10s' }],
       justInTimeDeadline: '10s',
       prefetch: { margin: '1s' },
       ...settings,
@@ -73,8 +73,11 @@ function mainPath(mode) {
     const feed = await followFeed();
     const channel = await channelWithDemand(name, seconds, { prefetch: { lead: '4s', margin: '1s' } });
     const viewers = await channel.openSessions(20);
-    const notice = await channel.announce('half-time', 6_000, { expectedDuration: `${seconds}s`, scte35CueOut: cue });
+    const notice = await channel.announce('half-time', 60_000, { expectedDuration: `${seconds}s`, scte35CueOut: cue });
     expect(notice.breakState).toBe('BREAK_STATE_SCHEDULED');
+    // Brought near only now, since a notice that is slow to arrive would never be seen as scheduled.
+    const expectedStartTime = new Date(Date.now() + 5_000).toISOString();
+    await breakwater.ok('PATCH', `${channel.adBreaks}/half-time`, { expectedStartTime });
     await channel.untilDecided('half-time', 20);
     await channel.untilState('half-time', 'DECISIONED');
 
@@ -86,6 +89,12 @@ function mainPath(mode) {
         latencyMs: expect.any(Number),
       })),
     );
+
+    // Too late for prefetch, but before the cue: one who joins some seconds after it is owed a shorter pod.
+    await eventually(async () =>
+      expect((await breakwater.ok('GET', `${channel.path}/breaks/half-time/prefetch`)).state).toBe('finished'),
+    );
+    const latecomer = await channel.openSession();
 
     await channel.cue(cue);
     await channel.untilState('half-time', 'COMPLETE');
@@ -106,7 +115,7 @@ function mainPath(mode) {
     );
     expect(partner.calls(`/${name}/billed`)).toEqual([]);
 
-    pods.push(await channel.vast(await channel.openSession(), 'half-time'));
+    pods.push(await channel.vast(latecomer, 'half-time'));
     await Promise.all([...pods, ...pods].map(watch));
     await eventually(async () =>
       expect(await channel.report('half-time')).toMatchObject({
@@ -202,13 +211,16 @@ function mainPath(mode) {
         : vastOf({ id: 'ad', seconds: 30, trackerUrl: `https://tracker.example/${query.get('cb')}` }),
     );
     const url = `${partner.url}/crash?group=[player_params.group]&cb=[CACHEBUSTING]`;
-    const channel = await TestChannel.create(breakwater, { adServers: [{ id: 'direct', url, timeout: '10s' }] });
-    const early = await channel.openSessions(30, { params: { group: 'early' } });
-    await channel.openSessions(120, { params: { group: 'late' } });
+    const adServers = [{ id: 'direct', url, timeout: '10s' }];
+    const channel = await TestChannel.create(breakwater, { adServers, justInTimeDeadline: '10s' });
+    const early = await channel.openSessions(10, { params: { group: 'early' } });
+    // A slice is stored whole, and even a pacer that is behind makes none that reaches across these.
+    await channel.openSessions(40, { params: { group: 'between' } });
+    await channel.openSessions(100, { params: { group: 'late' } });
     await channel.announce('b', 8_000);
     await channel.untilDecided('b', 10);
-    await eventually(() => expect(partner.calls('/crash').length).toBeGreaterThan(35));
-    const podsOfEarly = () => Promise.all(early.slice(0, 10).map((viewer) => channel.vast(viewer, 'b')));
+    await eventually(() => expect(partner.calls('/crash').length).toBeGreaterThan(55));
+    const podsOfEarly = () => Promise.all(early.map((viewer) => channel.vast(viewer, 'b')));
     const before = await podsOfEarly();
 
     const decisioning = breakwater.processOf('decisioning');

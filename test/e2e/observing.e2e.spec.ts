@@ -18,6 +18,8 @@ jest.setTimeout(180_000);
 const REPORT_TRACING = preloading(projectPath('test/e2e/report-tracing.cjs'));
 
 const read = (name) => readFileSync(projectPath(name), 'utf8');
+const newKafka = () =>
+  new Kafka({ brokers: testKafkaBrokers(), logLevel: logLevel.NOTHING, connectionTimeout: 30_000 });
 const routeNames = async (api) => operationsOf(await api.ok('GET', '/openapi.json')).map(({ name }) => name);
 
 let partner, alone;
@@ -54,19 +56,22 @@ describe('metrics', () => {
     text = await scrape();
   });
 
-  it('follow a break, and name no viewer, break or channel', () => {
-    expect(text.split('\n')).toEqual(
-      expect.arrayContaining([
-        'breakwater_decisions_total{timing="prefetched"} 3',
-        'breakwater_prefetch_issued_total 3',
-        'breakwater_requested_seconds_total 90',
-        'breakwater_filled_seconds_total 45',
-        'breakwater_source_calls_total{kind="bidder",source="dsp",outcome="ok"} 3',
-        'breakwater_impressions_total 1',
-        'breakwater_http_errors_total{code="401"} 1',
-        'breakwater_ready{check="database"} 1',
-        'breakwater_dead_letters 0',
-      ]),
+  it('follow a break, and name no viewer, break or channel', async () => {
+    // A counter moves after the commit that the report shows, and a scrape does not wait long for a health check.
+    await eventually(async () =>
+      expect((text = await scrape()).split('\n')).toEqual(
+        expect.arrayContaining([
+          'breakwater_decisions_total{timing="prefetched"} 3',
+          'breakwater_prefetch_issued_total 3',
+          'breakwater_requested_seconds_total 90',
+          'breakwater_filled_seconds_total 45',
+          'breakwater_source_calls_total{kind="bidder",source="dsp",outcome="ok"} 3',
+          'breakwater_impressions_total 1',
+          'breakwater_http_errors_total{code="401"} 1',
+          'breakwater_ready{check="database"} 1',
+          'breakwater_dead_letters 0',
+        ]),
+      ),
     );
     expect([viewer, channel.assetKey, 'measured'].filter((name) => text.includes(name))).toEqual([]);
   });
@@ -125,7 +130,7 @@ describeWithKafka('a cluster', () => {
   let cluster, admin;
   beforeAll(async () => {
     cluster = await startBreakwater({ mode: 'cluster', env: { OTEL_EXPORTER_OTLP_ENDPOINT: `${partner.url}/otlp/` } });
-    admin = new Kafka({ brokers: testKafkaBrokers(), logLevel: logLevel.NOTHING }).admin();
+    admin = newKafka().admin();
   });
   afterAll(() => Promise.all([cluster.stop(), admin.disconnect()]));
 
@@ -212,8 +217,7 @@ describeWithKafka('a cluster', () => {
     it('has published records that another program can read by the served schemas', async () => {
       const schemas = await cluster.ok('GET', '/event-schemas.json');
       const topics = ['break.changed', 'cue.detected', 'auction.completed', 'decision.made', 'impression.counted'];
-      const kafka = new Kafka({ brokers: testKafkaBrokers(), logLevel: logLevel.NOTHING });
-      const consumer = kafka.consumer({ groupId: `${cluster.kafkaPrefix}outsider`, maxWaitTimeInMs: 100 });
+      const consumer = newKafka().consumer({ groupId: `${cluster.kafkaPrefix}outsider`, maxWaitTimeInMs: 100 });
       const records = [];
       try {
         await consumer.subscribe({ topics: topics.map((topic) => cluster.kafkaPrefix + topic), fromBeginning: true });

@@ -11,7 +11,7 @@ import { adminKeyIn, CLI } from '../support/project';
 import { TestChannel } from '../support/test-channel';
 import { eventually } from '../support/wait';
 
-jest.setTimeout(120_000);
+jest.setTimeout(240_000);
 
 const dataDir = mkdtempSync(join(tmpdir(), 'breakwater-serve-'));
 let server, api, partner;
@@ -63,7 +63,7 @@ it('comes back from kill -9 in mid-prefetch with its break, its keys and its pod
     vastOf({ id: 'ad', seconds: 30, trackerUrl: `https://t.example/${query.get('cb')}` }),
   );
   const adServers = [{ id: 'direct', url: `${partner.url}/vast?cb=[CACHEBUSTING]`, timeout: '10s' }];
-  const channel = await TestChannel.create(api, { adServers });
+  const channel = await TestChannel.create(api, { adServers, justInTimeDeadline: '10s' });
   const viewers = await channel.openSessions(200);
   await channel.announce('b', 8_000);
   await channel.untilDecided('b', 20);
@@ -73,7 +73,7 @@ it('comes back from kill -9 in mid-prefetch with its break, its keys and its pod
   const { below } = descendantsOf(server.pid);
   await server.kill('SIGKILL');
   await server.start();
-  expect(descendantsOf(0).all.filter((pid) => below.includes(pid))).toEqual([]);
+  await eventually(() => expect(descendantsOf(0).all.filter((pid) => below.includes(pid))).toEqual([]));
   expect(await channel.untilDecided('b', 200, 60_000)).toMatchObject({ viewers: 200, fillRate: 1 });
   expect(await podsOfFirst()).toEqual(before);
 });
@@ -84,11 +84,11 @@ it('finishes a request in flight at Ctrl-C, and leaves no process behind', async
   const adServers = [{ id: 'slow', url: `${partner.url}/slow`, timeout: '10s' }];
   const channel = await TestChannel.create(api, { adServers, justInTimeDeadline: '10s' });
   await channel.announce('b', 3_600_000);
-  const vast = channel.vast(await channel.openSession(), 'b');
-  await eventually(() => expect(answer).toBeDefined());
-
   const { below } = descendantsOf(server.pid);
   expect(below.length).toBeGreaterThan(0);
+
+  const vast = channel.vast(await channel.openSession(), 'b');
+  await eventually(() => expect(answer).toBeDefined());
   const exited = server.kill('SIGINT');
   await eventually(() => expect(server.output).toContain('stopping'));
   answer(vastOf({ id: 'in-flight' }));

@@ -2,6 +2,8 @@ import { describeWithBrowser } from '../../../test/support/browser';
 import { cueOf, TestChannel } from '../../../test/support/test-channel';
 import { addressOf, card, expectFieldError, expectFocus, expectText, field, press, useDesk } from './desk';
 
+jest.setTimeout(180_000);
+
 const CAMPAIGNS = '/v1/networks/net/campaigns';
 const CREATIVES = [{ duration: '15s', mediaFiles: [{ url: 'https://cdn.example/a.mp4' }] }];
 
@@ -83,9 +85,16 @@ describeWithBrowser('editing in the console', () => {
     const channel = await TestChannel.create(desk.product, {
       hmacKey: 'a secret',
       auction: { pricing: 'second' },
+      justInTimeDeadline: '10s',
       adServers: [
         { id: 'first', url: 'https://first.example/vast' },
-        { id: 'second', url: `${desk.partner.url}/vast`, keepPods: true, headers: { 'x-token': 'hidden' } },
+        {
+          id: 'second',
+          url: `${desk.partner.url}/vast`,
+          timeout: '10s',
+          keepPods: true,
+          headers: { 'x-token': 'hidden' },
+        },
       ],
     });
     const before = await read(channel.path);

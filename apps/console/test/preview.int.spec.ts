@@ -7,6 +7,8 @@ import { TestChannel } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
 import { addressOf, card, expectText, field, press, useDesk } from './desk';
 
+jest.setTimeout(180_000);
+
 const PROGRAMME_SECONDS = 180;
 const LISTING = '#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=200000,RESOLUTION=64x36\nlive.m3u8\n';
 const SOURCE = '-f lavfi -i color=green:size=64x36:rate=25 -f lavfi -i anullsrc=r=48000 -c:v libx264 -bf 0 -g 25';
@@ -70,7 +72,7 @@ describeWithBrowser("the console's preview", () => {
 
       await press(page, 'Stop');
       await eventually(async () => expect((await product.ok('GET', `${channel.path}/demand`)).viewers).toBe(0));
-    }, 180_000);
+    });
   });
 
   it('says so when there is no ffmpeg', async () => {

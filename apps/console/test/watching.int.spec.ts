@@ -4,6 +4,8 @@ import { cueOf, SAMPLE_14_1, TestChannel } from '../../../test/support/test-chan
 import { eventually } from '../../../test/support/wait';
 import { addressOf, card, expectFieldError, expectFocus, expectText, field, figure, press, useDesk } from './desk';
 
+jest.setTimeout(180_000);
+
 const HOSTILE = '<img src=x onerror="document.body.remove()"><b>&amp;';
 
 describeWithBrowser('watching in the console', () => {
@@ -13,7 +15,7 @@ describeWithBrowser('watching in the console', () => {
     const path = `/vast/${desk.partner.calls().length}`;
     desk.partner.on(path, () => vastOf(...ads));
     const adServers = [{ id: 'direct', url: desk.partner.url + path, timeout: '10s' }];
-    return TestChannel.create(desk.product, { adServers, ...settings });
+    return TestChannel.create(desk.product, { adServers, justInTimeDeadline: '10s', ...settings });
   }
 
   it("signs in by the demo's link, which leaves the address bar, and asks a new installation for a network", async () => {
@@ -89,7 +91,8 @@ describeWithBrowser('watching in the console', () => {
   it('shows a source and an origin that are down, and counts down by the clock of the server', async () => {
     desk.partner.on('/broken', (_call, response) => response.writeHead(500).end());
     const channel = await TestChannel.create(desk.product, {
-      adServers: [{ id: 'broken', url: `${desk.partner.url}/broken/vast` }],
+      adServers: [{ id: 'broken', url: `${desk.partner.url}/broken/vast`, timeout: '10s' }],
+      justInTimeDeadline: '10s',
       origin: { hlsUrl: `${desk.partner.url}/broken/main.m3u8` },
     });
     await desk.product.request('GET', `${channel.path}/vast?duration=30s`);
@@ -187,7 +190,8 @@ describeWithBrowser('watching in the console', () => {
     const [server] = desk.product.processes;
     await server.kill();
     await expectText(feed, 'Stale');
-    await expectText(page.getByRole('alert'), 'Live updates stopped');
+    // A card whose first read the kill cut off has an alert of its own.
+    await page.getByRole('alert').filter({ hasText: 'Live updates stopped' }).waitFor();
     await expectText(figure(page, 'Audience'), 'did not answer');
     await server.start();
     await channel.announce('missed', undefined, { matchParams: { scte35EventId: 2 } });
@@ -201,6 +205,6 @@ describeWithBrowser('watching in the console', () => {
     await expectText(card(page, 'Cues'), 'matched missed');
     expect(await card(page, 'Cues').getByRole('listitem').count()).toBe(2);
     await expectText(card(page, 'Breaks'), 'missed');
-    expect(await page.getByRole('alert').count()).toBe(0);
+    await eventually(async () => expect(await page.getByRole('alert').count()).toBe(0));
   });
 });

@@ -38,6 +38,8 @@ it('plays against a Breakwater of its own, with notice and without, and leaves o
   const temporary = join(folder, 'tmp');
   mkdirSync(temporary);
   const args = [...SMALL, '--beacons', '--bidders', '1', '--joining', '20%', '--leaving', '10%', '--min-full', '50%'];
+  // Long enough that a stall cannot take the whole of the prefetch window.
+  args.push('--notice', '12s');
   // A real installation's settings must not reach the temporary one.
   const { code, stdout } = await rehearse(args, { TMPDIR: temporary, DATABASE_URL: 'postgresql://db.example/live' });
   expect([code, stdout]).toEqual([0, expect.stringMatching(/With notice +Without notice[^]*Passed/)]);
@@ -103,7 +105,8 @@ it('tells viewers apart, and gets its encoder through a restart by retrying', as
   const operator = new Operator(client, breakwater.adminKey, channel);
   const encoder = new Encoder(client, breakwater.adminKey, channel, { retryForMs: 120_000 });
   const audience = new Audience(client, channel);
-  await operator.putChannel({ ...demand.sources({ capped: false }), justInTimeDeadline: '10s' });
+  const adServers = demand.sources({ capped: false }).adServers.map((source) => ({ ...source, timeout: '10s' }));
+  await operator.putChannel({ adServers, justInTimeDeadline: '10s' });
   await Promise.all([audience.join(), audience.join()]);
   const planned = planBreak(Date.now() + 3_000, 4_000);
   await encoder.announce(planned);
