@@ -6,8 +6,6 @@ import { startPartner } from '../../../test/support/loopback';
 import { cueOf, TestChannel } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
 
-jest.setTimeout(120_000);
-
 let breakwater, partner, database;
 beforeAll(async () => {
   [breakwater, partner] = await Promise.all([startBreakwater(), startPartner()]);
@@ -31,6 +29,23 @@ const prefetchOf = (channel) => breakwater.ok('GET', `${channel.path}/breaks/b/p
 const untilFinished = (channel) => eventually(async () => expect((await prefetchOf(channel)).state).toBe('finished'));
 
 describe('prefetch', () => {
+  it.concurrent('opens the window of a break that is moved nearer just as the pacer puts it off', async () => {
+    const channel = await channelWith('moved');
+    await channel.openSessions(3);
+    // The change is made inside the pacer's turn, where its own wake-up would be lost.
+    await database.query(`
+      CREATE FUNCTION move_nearer() RETURNS trigger LANGUAGE plpgsql AS $$BEGIN
+        UPDATE ad_breaks SET expected_start_at = now() + interval '50 s' WHERE id = NEW.break_id AND ad_break_id = 'moved';
+        RETURN NEW;
+      END$$;
+      CREATE TRIGGER move_nearer AFTER UPDATE ON prefetch_plans
+        FOR EACH ROW WHEN (NEW.due_at > now() + interval '20 s') EXECUTE FUNCTION move_nearer()`);
+    await channel.announce('moved', 3_600_000);
+    // Left alone, the plan would be looked at again only after 30 s.
+    await channel.untilDecided('moved', 1, 25_000);
+    expect(askedAbout('moved')).not.toEqual([]);
+  });
+
   it.concurrent('asks once about each viewer, those who join included, and not about those who left', async () => {
     const channel = await channelWith('once', {}, { prefetch: { lead: '10m' } });
     const [leaver, ...early] = await channel.openSessions(40);

@@ -14,7 +14,7 @@ const nameOf = (channelId: number, adBreakId: string): string => `${channelId}/$
 
 @Injectable()
 export class BreakReader {
-  private readonly ids = new FreshCache(LIMITS, (id: number) => this.load({ id }));
+  private readonly ids = new FreshCache(LIMITS, (id: number) => this.uncached(id));
   private readonly channels = new FreshCache(LIMITS, (channelId: number) => this.loadRecent(channelId));
   private readonly names = new FreshCache(LIMITS, (name: string) => {
     const cut = name.indexOf('/');
@@ -30,6 +30,10 @@ export class BreakReader {
   /** Deleted breaks too. */
   byId(id: number): LiveBreak | Promise<LiveBreak | undefined> {
     return this.ids.get(id);
+  }
+
+  uncached(id: number): Promise<LiveBreak | undefined> {
+    return this.load({ id });
   }
 
   named(channelId: number, adBreakId: string): LiveBreak | Promise<LiveBreak | undefined> {

@@ -13,7 +13,7 @@ function toChannel({ id, network, assetKey, revision, settings }: ChannelRow): C
 
 @Injectable()
 export class ChannelReader {
-  private readonly ids = new FreshCache(LIMITS, (id: number) => this.load({ id, deletedAt: null }));
+  private readonly ids = new FreshCache(LIMITS, (id: number) => this.uncached(id));
   private readonly everIds = new FreshCache(LIMITS, (id: number) => this.load({ id }));
   private readonly names = new FreshCache(LIMITS, (name: string) =>
     this.load({ ...(JSON.parse(name) as Prisma.ChannelWhereInput), deletedAt: null }),
@@ -23,6 +23,10 @@ export class ChannelReader {
 
   byId(id: number): Channel | Promise<Channel | undefined> {
     return this.ids.get(id);
+  }
+
+  uncached(id: number): Promise<Channel | undefined> {
+    return this.load({ id, deletedAt: null });
   }
 
   /** For what must still be counted and billed after its channel has gone. */

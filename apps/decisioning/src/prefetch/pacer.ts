@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { isDeepStrictEqual } from 'node:util';
 import { EventBus } from '#bus';
 import type { Channel } from '#channels';
 import { envelope } from '#events';
@@ -68,12 +69,25 @@ export class Pacer {
     const viewers = isCapped && liveBreak.state !== 'DECISIONED' ? await this.audience.viewers(channel.id) : 0;
     const { opensMs } = windowOf(liveBreak, channel.settings, viewers);
 
+    let isPutOff = false;
     await this.plans.whenDue(breakId, (plan) => {
       const waitMs = opensMs - Date.now();
       if (plan.progress || waitMs <= 0 || liveBreak.state === 'DECISIONED') return this.issue(plan, liveBreak, channel);
+      isPutOff = true;
       // The audience may grow meanwhile, and need the window sooner.
       return plan.save({ dueMs: Date.now() + Math.min(waitMs, Math.max(1_000, waitMs / 10), 30_000) });
     });
+    if (isPutOff) await this.wakeIfChanged(liveBreak, channel);
+  }
+
+  /** A change that came during the turn found the plan due already, and so woke nothing. */
+  private async wakeIfChanged(liveBreak: LiveBreak, channel: Channel): Promise<void> {
+    const [breakNow, channelNow] = await Promise.all([
+      this.breaks.uncached(liveBreak.id),
+      this.channels.uncached(channel.id),
+    ]);
+    const isSame = isDeepStrictEqual(breakNow, liveBreak) && channelNow?.revision === channel.revision;
+    if (!isSame) await this.plans.schedule(liveBreak);
   }
 
   private async issue(plan: LockedPlan, liveBreak: LiveBreak, channel: Channel): Promise<void> {
