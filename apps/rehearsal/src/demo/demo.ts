@@ -8,7 +8,7 @@ import { LiveChannel } from '../stream/live-channel';
 import { Broadcast } from './broadcast';
 import { DEMO_CHANNEL, DEMO_DEMAND, demoCampaigns, demoChannel } from './demo-settings';
 
-const REMOVAL_TIMEOUT_MS = 2_000;
+const REMOVAL_TIMEOUT_MS = 10_000;
 
 /** A simulated channel with all its outside parties. It is in Breakwater only for as long as the demo runs. */
 export class Demo {
