@@ -8,7 +8,8 @@ const common = {
 };
 
 export default {
-  testTimeout: 60_000,
+  // Longer than the product is given to start, on a machine that is short of CPU.
+  testTimeout: 180_000,
   // Most suites spend their time waiting for a break, so even two cores keep three busy.
   maxWorkers: 3,
   testSequencer: '<rootDir>/test/support/longest-first.mjs',

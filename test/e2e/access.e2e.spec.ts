@@ -4,8 +4,6 @@ import { runProgram } from '../support/command';
 import { projectPath } from '../support/project';
 import { TestChannel } from '../support/test-channel';
 
-jest.setTimeout(180_000);
-
 /** Who may call a route of each access rule, written apart from the code that enforces it. */
 const ALLOWED = {
   root: [],

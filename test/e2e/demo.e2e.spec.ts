@@ -10,8 +10,6 @@ import { ProductProcess } from '../support/product-process';
 import { adminKeyIn, CLI, preloading } from '../support/project';
 import { eventually } from '../support/wait';
 
-jest.setTimeout(180_000);
-
 const CHANNEL = '/v1/networks/demo/channels/simulated';
 const RESULT = /^(break-[\d-]+): (\d+) viewers, (\d+) decided ahead, \d+% filled, (\d+) impressions counted/m;
 

@@ -9,8 +9,6 @@ import { SAMPLE_14_1, SAMPLE_14_2, TestChannel } from '../support/test-channel';
 import { eventually } from '../support/wait';
 import { vastSchemaErrors } from '../support/xsd';
 
-jest.setTimeout(180_000);
-
 const EVENTS = ['impression', 'start', 'firstQuartile', 'midpoint', 'thirdQuartile', 'complete'];
 
 describe('in one process', () => mainPath('process'));

@@ -13,8 +13,6 @@ import { preloading, projectPath } from '../support/project';
 import { cueOf, TestChannel } from '../support/test-channel';
 import { eventually } from '../support/wait';
 
-jest.setTimeout(180_000);
-
 const REPORT_TRACING = preloading(projectPath('test/e2e/report-tracing.cjs'));
 
 const read = (name) => readFileSync(projectPath(name), 'utf8');

@@ -8,8 +8,6 @@ import { projectPath } from '../support/project';
 import { cueOf, TestChannel } from '../support/test-channel';
 import { eventually } from '../support/wait';
 
-jest.setTimeout(180_000);
-
 let breakwater, partner, document, operations, contract;
 beforeAll(async () => {
   [breakwater, partner] = await Promise.all([startBreakwater(), startPartner()]);

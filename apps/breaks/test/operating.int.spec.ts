@@ -10,7 +10,6 @@ import { followFeed } from './feed-client';
 import { cueOut, inSeconds, newChannel } from './fixtures';
 
 // Two tests start the product or its command anew.
-jest.setTimeout(120_000);
 
 const folder = mkdtempSync(join(tmpdir(), 'breakwater-config-'));
 const configFile = join(folder, 'channels.yaml');

@@ -14,8 +14,6 @@ import { CLI } from '../../../test/support/project';
 import { TestChannel } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
 
-jest.setTimeout(180_000);
-
 const folder = mkdtempSync(join(tmpdir(), 'breakwater-backup-'));
 const at = (name) => join(folder, name);
 const run = (args, env?) => runBreakwater(args, { cwd: folder, env });

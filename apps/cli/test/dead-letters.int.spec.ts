@@ -5,8 +5,6 @@ import { plantDeadLetter } from '../../../test/support/dead-letter';
 import { TestChannel } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
 
-jest.setTimeout(180_000);
-
 let breakwater;
 beforeAll(async () => (breakwater = await startBreakwater()));
 afterAll(() => breakwater.stop());

@@ -2,8 +2,6 @@ import { readFileSync } from 'node:fs';
 import { runBreakwater } from '../../../test/support/command';
 import { projectPath } from '../../../test/support/project';
 
-jest.setTimeout(120_000);
-
 /** The help of a command and of every command under it. */
 async function walk(words = []) {
   const help = await runBreakwater([...words, '--help']);

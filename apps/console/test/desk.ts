@@ -31,7 +31,7 @@ export function useDesk(options = {}) {
       startPartner(),
       launchBrowser(),
     ]);
-  }, 180_000);
+  });
 
   afterEach(async () => {
     await Promise.all(browser.contexts().map((context) => context.close()));

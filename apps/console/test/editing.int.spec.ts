@@ -2,8 +2,6 @@ import { describeWithBrowser } from '../../../test/support/browser';
 import { cueOf, TestChannel } from '../../../test/support/test-channel';
 import { addressOf, card, expectFieldError, expectFocus, expectText, field, press, useDesk } from './desk';
 
-jest.setTimeout(180_000);
-
 const CAMPAIGNS = '/v1/networks/net/campaigns';
 const CREATIVES = [{ duration: '15s', mediaFiles: [{ url: 'https://cdn.example/a.mp4' }] }];
 

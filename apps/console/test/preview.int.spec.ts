@@ -7,8 +7,6 @@ import { TestChannel } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
 import { addressOf, card, expectText, field, press, useDesk } from './desk';
 
-jest.setTimeout(180_000);
-
 const PROGRAMME_SECONDS = 180;
 const LISTING = '#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=200000,RESOLUTION=64x36\nlive.m3u8\n';
 const SOURCE = '-f lavfi -i color=green:size=64x36:rate=25 -f lavfi -i anullsrc=r=48000 -c:v libx264 -bf 0 -g 25';

@@ -2,7 +2,7 @@ import { startBreakwater } from '../../../test/support/breakwater';
 import { gatewayRoutes } from '../../../test/support/gateway';
 
 let product;
-beforeAll(async () => (product = await startBreakwater()), 180_000);
+beforeAll(async () => (product = await startBreakwater()));
 afterAll(() => product?.stop());
 
 const get = (path, headers = {}) => product.request('GET', path, { key: null, headers });

@@ -4,8 +4,6 @@ import { cueOf, SAMPLE_14_1, TestChannel } from '../../../test/support/test-chan
 import { eventually } from '../../../test/support/wait';
 import { addressOf, card, expectFieldError, expectFocus, expectText, field, figure, press, useDesk } from './desk';
 
-jest.setTimeout(180_000);
-
 const HOSTILE = '<img src=x onerror="document.body.remove()"><b>&amp;';
 
 describeWithBrowser('watching in the console', () => {

@@ -11,7 +11,7 @@ describeWithKafka('replicas', () => {
   beforeAll(async () => {
     api = await startBreakwater({ mode: 'cluster', services: ['breaks', 'breaks', 'cues', 'cues'] });
     partner = await startPartner();
-  }, 180_000);
+  });
   afterAll(() => Promise.all([api.stop(), partner.close()]));
 
   const holds = async (replica: number) =>
@@ -49,5 +49,5 @@ describeWithKafka('replicas', () => {
     const resumed = await followFeed(api, 'tv', { url: second, lastId: 2 });
     await eventually(() => expect(resumed.events()).toEqual(feed.events().slice(2)));
     for (const each of [feed, resumed]) each.close();
-  }, 180_000);
+  });
 });

@@ -302,5 +302,5 @@ describeWithKafka('two replicas of decisioning', () => {
     } finally {
       await cluster.stop();
     }
-  }, 180_000);
+  });
 });

@@ -92,7 +92,7 @@ it('holds a goal of 10,000 exactly for 20,000 viewers on four replicas, and give
   expect(await repository.liveBreaksHeld()).toEqual(['1']);
   expect(await repository.releaseLiveBreak('1')).toBe(10_000);
   expect(await progressOf(goal)).toEqual({ delivered: 0, reserved: 0 });
-}, 180_000);
+});
 
 it('reserves nothing for an ad that loses', async () => {
   const [winner, loser] = [

@@ -104,4 +104,4 @@ it('warms itself up after a large window, and pins no pod by that', async () => 
   const headers = { 'x-breakwater-dry-run': 'true' };
   await breakwater.request('GET', `/v1/sessions/${sessionIds[0]}/breaks/b/vast`, { key: null, headers });
   await eventually(async () => expect(await pins()).toBe(1));
-}, 120_000);
+});

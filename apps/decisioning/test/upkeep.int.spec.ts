@@ -4,8 +4,6 @@ import { startBreakwater } from '../../../test/support/breakwater';
 import { createTestDatabase } from '../../../test/support/postgres';
 import { eventually } from '../../../test/support/wait';
 
-jest.setTimeout(120_000);
-
 let breakwater, testDatabase, database;
 beforeAll(async () => {
   testDatabase = await createTestDatabase();

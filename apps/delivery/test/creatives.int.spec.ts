@@ -7,7 +7,6 @@ import { eventually } from '../../../test/support/wait';
 import { Stage } from './stage';
 
 // ffmpeg runs at low priority, and so is slow on a busy machine.
-jest.setTimeout(180_000);
 
 describeWithFfmpeg('creative packaging', () => {
   const stage = new Stage();

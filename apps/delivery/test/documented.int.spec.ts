@@ -13,7 +13,7 @@ describeWithFfmpeg('the API document, on HLS and pod serving', () => {
     contract = new Contract(document);
     operations = operationsOf(document).filter(({ tags }) => tags.includes('HLS and pod serving'));
     for (const { name } of operations) unvisited.add(name);
-  }, 180_000);
+  });
   afterAll(() => stage.stop());
 
   const patternOf = (path) => new RegExp(`^${path.replace('{path}', '.+').replace(/\{\w+\}/g, '[^/]+')}$`);
@@ -80,5 +80,5 @@ describeWithFfmpeg('the API document, on HLS and pod serving', () => {
     await playPodServed();
     expect(faults).toEqual([]);
     expect([...unvisited]).toEqual([]);
-  }, 180_000);
+  });
 });

@@ -3,7 +3,6 @@ import { eventually } from '../../../test/support/wait';
 import { each, Stage } from './stage';
 
 // ffmpeg runs at low priority, and so is slow on a busy machine.
-jest.setTimeout(180_000);
 
 const SIGNALLING = 'X-AD-CREATIVE-SIGNALING';
 

@@ -3,7 +3,6 @@ import { describeWithKafka } from '../../../test/support/kafka';
 import { each, Stage } from './stage';
 
 // ffmpeg runs at low priority, and so is slow on a busy machine.
-jest.setTimeout(180_000);
 
 describeWithKafka('delivery over Kafka', () => {
   describeWithFfmpeg('with two replicas', () => {

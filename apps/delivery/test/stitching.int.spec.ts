@@ -5,7 +5,6 @@ import { eventually } from '../../../test/support/wait';
 import { AUDIO, each, QUARTILES, Stage, VIDEO } from './stage';
 
 // ffmpeg runs at low priority, and so is slow on a busy machine.
-jest.setTimeout(180_000);
 
 describeWithFfmpeg('stitched playlists', () => {
   const stage = new Stage();

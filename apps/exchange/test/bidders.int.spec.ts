@@ -10,7 +10,7 @@ import { Market, requestOf } from './fixtures';
 let breakwater, partner;
 beforeAll(async () => {
   [breakwater, partner] = await Promise.all([startBreakwater(), startPartner()]);
-}, 180_000);
+});
 afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
 
 const newMarket = () => new Market(breakwater, partner);

@@ -12,7 +12,7 @@ let seller, buyer, partner;
 beforeAll(async () => {
   const env = { BREAKWATER_SIGNING_KEY: "the buyer's own key" };
   [seller, buyer, partner] = await Promise.all([startBreakwater(), startBreakwater({ env }), startPartner()]);
-}, 180_000);
+});
 afterAll(() => Promise.all([seller.stop(), buyer.stop(), partner.close()]));
 
 const showOn = (api, vast) =>
@@ -125,7 +125,7 @@ describe('notices', () => {
     expect([await market.notify(before.burl, 9), await market.notify(after.burl, 9)]).toEqual([204, 204]);
     await eventually(() => expect(accepted).toBe(2), 45_000);
     expect((await market.read('sales')).totals).toEqual([{ currency: 'USD', impressions: 2, priceMicros: 18_000 }]);
-  }, 180_000);
+  });
 });
 
 describe('counts of traffic', () => {

@@ -14,7 +14,7 @@ describeWithKafka('two replicas of the exchange', () => {
     const rehearsal = new Market(breakwater, partner);
     await rehearsal.put({ bidders: [rehearsal.bidder('dsp', [rehearsal.bid('ad', 9)])] });
     await rehearsal.play();
-  }, 180_000);
+  });
   afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
 
   it('carry more bids than one record holds, and send each notice once', async () => {

@@ -7,7 +7,7 @@ import { bidsIn, Market, videoImp } from './fixtures';
 let breakwater, partner;
 beforeAll(async () => {
   [breakwater, partner] = await Promise.all([startBreakwater(), startPartner()]);
-}, 180_000);
+});
 afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
 
 const noBidOf = ({ status, headers }) => [status, headers.get('x-breakwater-no-bid')];

@@ -8,8 +8,6 @@ import { ptsDistance } from '#scte35';
 import { CREATIVES, LiveChannel } from '../src';
 import { ptsAt } from '../src/encoder/planned-break';
 
-jest.setTimeout(120_000);
-
 const folder = mkdtempSync(join(tmpdir(), 'breakwater-live-'));
 let binary, channel, renditionUrl;
 beforeAll(async () => {

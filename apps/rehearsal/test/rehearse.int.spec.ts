@@ -8,8 +8,6 @@ import { cleanEnvironment, CLI } from '../../../test/support/project';
 import { eventually } from '../../../test/support/wait';
 import { Audience, beaconsOf, Client, CREATIVES, Demand, Encoder, Operator, planBreak } from '../src';
 
-jest.setTimeout(180_000);
-
 const SMALL = '--viewers 20 --notice 4s --rush 200ms --break 3s --patience 1m --connections 5'.split(' ');
 const folder = mkdtempSync(join(tmpdir(), 'breakwater-rehearse-'));
 let breakwater;

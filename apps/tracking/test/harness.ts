@@ -46,7 +46,7 @@ export function useTracking(env = {}) {
     tracking.product = await startBreakwater({ env });
     tracking.database = await openDatabaseOf(tracking.product);
     impressions = await watchImpressions(tracking.database);
-  }, 180_000);
+  });
   afterAll(async () => {
     await tracking.database?.close();
     await tracking.product?.stop();

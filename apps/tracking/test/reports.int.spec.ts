@@ -327,5 +327,5 @@ describe('expiry', () => {
     await eventually(async () => expect(await recount({ assetKey })).toEqual({ events: 1, differences: [] }));
     const from = new Date(sales[0].timeMs).toISOString();
     expect(await rows(`channel=${assetKey}&from=${from}`)).toMatchObject([{ revenueMicros: 60_000 }]);
-  }, 180_000);
+  });
 });

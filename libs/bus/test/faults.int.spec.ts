@@ -7,7 +7,7 @@ import { eventually, handler, notice, range, slice, sorted, useWorld } from './h
 
 describeWithPrivateKafka('faults over Kafka', () => {
   let broker;
-  beforeAll(async () => (broker = await startPrivateKafka()), 180_000);
+  beforeAll(async () => (broker = await startPrivateKafka()));
   afterAll(() => broker?.stop());
   const world = useWorld({ overKafka: true, brokers: () => broker.brokers });
   const shortSession = { kafka: { sessionTimeoutMs: 2_500 } };
@@ -88,5 +88,5 @@ describeWithPrivateKafka('faults over Kafka', () => {
     await eventually(() => expect(sorted(new Set(notices.done))).toEqual([1]));
     expect(bus.isFlowing('prefetch.due')).toBe(true);
     expect([...errors]).toEqual([BusUnavailableError]);
-  }, 180_000);
+  });
 });

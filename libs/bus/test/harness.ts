@@ -24,7 +24,6 @@ export const sorted = (numbers) => [...numbers].sort((a, b) => a - b);
 
 /** Long enough for a group to rebalance. */
 export const eventually = (check) => wait.eventually(check, 40_000);
-jest.setTimeout(120_000);
 
 export function gate() {
   let open;

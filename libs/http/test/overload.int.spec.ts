@@ -9,7 +9,7 @@ beforeAll(async () => {
   breakwater = await startBreakwater();
   database = new Client(breakwater.databaseUrl);
   await database.connect();
-}, 120_000);
+});
 afterAll(async () => {
   await database.end();
   await breakwater.stop();
@@ -45,4 +45,4 @@ it('refuses newcomers while their work piles up, serves the rest, says so, and r
   expect((await Promise.all(waiting)).filter(({ status }) => status === 201).length).toBeGreaterThanOrEqual(300);
   expect([(await open()).status, await degradedFor(undecided)]).toEqual([201, null]);
   await eventually(async () => expect((await breakwater.ok('GET', '/readyz')).overloaded).toBe(false));
-}, 120_000);
+});
