@@ -1,4 +1,4 @@
-import { isIP } from 'node:net';
+import { isIP, isIPv4 } from 'node:net';
 import ipaddr from 'ipaddr.js';
 
 const KEPT_IPV4_BYTES = 3;
@@ -10,6 +10,8 @@ function bytesOf(address: string): number[] | undefined {
 }
 
 export function normalizeIp(address: string): string | undefined {
+  // Node accepts only one way of writing these.
+  if (isIPv4(address)) return address;
   const bytes = bytesOf(address);
   return bytes && ipaddr.fromByteArray(bytes).toString();
 }
