@@ -17,6 +17,7 @@ export { compileUrl, expandMacros, lookUp, overrideQuery } from './macros/expand
 export type { ExpandUrl, MacroValue, MacroValues, QueryOverrides } from './macros/expand';
 export { macrosFor, type MacroContext } from './macros/macro-context';
 export { playableAd, type Playability, type PlayerCapabilities } from './playability';
+export { lookalikeReader } from './read/lookalike-reader';
 export { MAX_DOCUMENT_BYTES } from './read/parse-document';
 export { readVast, type VastEntry, type VastResponse, type Wrapper } from './read/read-vast';
 export type { FetchedVast, FetchTerms, FetchVast, Hop, ResolveOptions } from './resolve/chain';

@@ -3,7 +3,7 @@ import type { AdServer } from '#channels';
 import type { CircuitBreaker } from '#outbound';
 import { RateReader, type Rates } from '#readers';
 import { MAX_PRICE_MICROS, microsOf, toMs } from '#units';
-import { type Ad, compileUrl, priceOf, type Resolution } from '#vast';
+import { type Ad, compileUrl, lookalikeReader, priceOf, type Resolution } from '#vast';
 import type { AvailAdServer } from './avail';
 import { hasFailed, type Source, type SourceCall, type ViewerDemand } from './offer';
 import type { Round } from './round';
@@ -36,6 +36,9 @@ function priceMicrosOf(ad: Ad, server: AdServer, currency: string, rates: Rates)
   return micros !== undefined && micros >= 0 && micros <= MAX_PRICE_MICROS ? micros : microsOf(server.cpm);
 }
 
+/** With fewer viewers in a round, looking for like answers may cost more than it saves. */
+const MIN_FOR_LOOKALIKES = 16;
+
 /** Asks VAST ad servers. Whatever one does, the result is offers, refusals and a recorded call. */
 @Injectable()
 export class AdServers {
@@ -49,6 +52,7 @@ export class AdServers {
     const source: Source = { sourceKind: 'adServer', sourceId: server.id };
     const { breaker } = this.health.of(round.avail.channel, source);
     const expand = compileUrl(server.url);
+    const read = viewers.length >= MIN_FOR_LOOKALIKES ? lookalikeReader() : undefined;
     const rates = await this.rates.of(round.avail.channel.network);
 
     const askFor = async (viewer: ViewerDemand): Promise<void> => {
@@ -63,6 +67,7 @@ export class AdServers {
         timeoutMs,
         trust,
         headers,
+        read,
       });
       const call = { latencyMs: Math.round(performance.now() - startedAt), ...source, ...outcomeOf(resolution) };
       viewer.called(call);

@@ -9,6 +9,7 @@ import {
   MAX_DOCUMENT_BYTES,
   overrideQuery,
   type Resolution,
+  type ResolveOptions,
   resolveVast,
   type VastSource,
 } from '#vast';
@@ -37,6 +38,7 @@ export interface VastRequest {
   timeoutMs: number;
   /** The operator's headers, for the first request alone. */
   headers?: Record<string, string>;
+  read?: ResolveOptions['read'];
 }
 
 /** Follows VAST to its inline ads on a viewer's behalf, and reports faults to the URLs that asked for them. */
@@ -47,9 +49,10 @@ export class VastClient {
   constructor(private readonly outbound: Outbound) {}
 
   async resolve(request: VastRequest): Promise<Resolution> {
-    const { source, disclosure, timeoutMs } = request;
+    const { source, disclosure, timeoutMs, read } = request;
     const resolution = await resolveVast(source, {
       fetch: this.fetcher(request),
+      read,
       timeoutMs,
       macros: forThirdParties(disclosure),
     });

@@ -31,6 +31,8 @@ export type FetchVast = (url: string, terms: FetchTerms) => Promise<FetchedVast>
 export interface ResolveOptions {
   /** Without it nothing is requested, and wrappers are listed as `unfollowed`. */
   fetch?: FetchVast;
+  /** `readVast` by default. */
+  read?: typeof readVast;
   /** For all the requests together. */
   timeoutMs: number;
   /** Ends the work early, as the deadline would. */
@@ -79,7 +81,7 @@ export class Chain {
 
   read(markup: Uint8Array | string): Loaded {
     const hop: Hop = { depth: 0, startMs: 0, elapsedMs: 0 };
-    return { index: this.hops.push(hop) - 1, result: this.finish(hop, readBody(markup)) };
+    return { index: this.hops.push(hop) - 1, result: this.finish(hop, readBody(this.options, markup)) };
   }
 
   async load(url: string, depth: number, parent?: number): Promise<Loaded> {
@@ -93,7 +95,7 @@ export class Chain {
     hop.status = fetched.status;
     const isOk = fetched.status >= 200 && fetched.status < 300;
     const result = isOk
-      ? readBody(fetched.body, fetched.contentType)
+      ? readBody(this.options, fetched.body, fetched.contentType)
       : fault('http-status', `the server answered HTTP ${fetched.status}`);
     return { index, url: fetched.url ?? url, result: this.finish(hop, result) };
   }
@@ -128,12 +130,16 @@ export class Chain {
   }
 }
 
-function readBody(body: Uint8Array | string, contentType?: string): VastResponse | VastFault {
+function readBody(
+  { read = readVast }: ResolveOptions,
+  body: Uint8Array | string,
+  contentType?: string,
+): VastResponse | VastFault {
   const nothing = { entries: [], faults: [], errorUrls: [] };
   // An empty body, with 200 or 204, is how many servers say that they have no ad.
   if (body.length === 0) return nothing;
   try {
-    return readVast(body, { charset: charsetOf(contentType) });
+    return read(body, { charset: charsetOf(contentType) });
   } catch (error) {
     if (!(error instanceof VastError)) throw error;
     return error.cause instanceof XmlError && error.cause.code === 'XML_EMPTY' ? nothing : error.toFault();
