@@ -74,9 +74,9 @@ const impressionOf = ({ id }, sessionId, breakKey = '1') => ({
   },
 });
 
-it('holds a goal of 10,000 exactly for 20,000 viewers on four replicas, and gives the rest the next best ad', async () => {
+it('holds a goal of 10,000 exactly for 100,000 viewers on four replicas, and gives the rest the next best ad', async () => {
   const [goal, next] = [await addCampaign({ cpm: 20, impressionGoal: 10_000 }), await addCampaign({ cpm: 1 })];
-  const batches = Array.from({ length: 40 }, (_, batch) => Array.from({ length: 500 }, (_, at) => `s${batch}-${at}`));
+  const batches = Array.from({ length: 200 }, (_, batch) => Array.from({ length: 500 }, (_, at) => `s${batch}-${at}`));
   const transactions = replicas.map((each) => jest.spyOn(each, 'sqlTransaction'));
   const counts = { [goal.id]: 0, [next.id]: 0 };
   await Promise.all(
@@ -86,8 +86,8 @@ it('holds a goal of 10,000 exactly for 20,000 viewers on four replicas, and give
       }
     }),
   );
-  expect(counts).toEqual({ [goal.id]: 10_000, [next.id]: 10_000 });
-  expect(transactions.flatMap((spy) => spy.mock.calls)).toHaveLength(40);
+  expect(counts).toEqual({ [goal.id]: 10_000, [next.id]: 90_000 });
+  expect(transactions.flatMap((spy) => spy.mock.calls)).toHaveLength(200);
   expect(await progressOf(goal)).toEqual({ delivered: 0, reserved: 10_000 });
   expect(await repository.liveBreaksHeld()).toEqual(['1']);
   expect(await repository.releaseLiveBreak('1')).toBe(10_000);
