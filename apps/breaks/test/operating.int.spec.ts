@@ -9,8 +9,6 @@ import { eventually } from '../../../test/support/wait';
 import { followFeed } from './feed-client';
 import { cueOut, inSeconds, newChannel } from './fixtures';
 
-// Two tests start the product or its command anew.
-
 const folder = mkdtempSync(join(tmpdir(), 'breakwater-config-'));
 const configFile = join(folder, 'channels.yaml');
 let api: Breakwater;

@@ -6,8 +6,6 @@ import { startPartner } from '../../../test/support/loopback';
 import { eventually } from '../../../test/support/wait';
 import { Stage } from './stage';
 
-// ffmpeg runs at low priority, and so is slow on a busy machine.
-
 describeWithFfmpeg('creative packaging', () => {
   const stage = new Stage();
   const mediaDir = join(stage.folder, 'media');

@@ -2,8 +2,6 @@ import { decode, describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { eventually } from '../../../test/support/wait';
 import { each, Stage } from './stage';
 
-// ffmpeg runs at low priority, and so is slow on a busy machine.
-
 const SIGNALLING = 'X-AD-CREATIVE-SIGNALING';
 
 describeWithFfmpeg('interstitials', () => {

@@ -6,8 +6,6 @@ import { SAMPLE_14_2 } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
 import { each, PROFILE, Stage } from './stage';
 
-// ffmpeg runs at low priority, and so is slow on a busy machine.
-
 const KEY = 'A7490591290583E4B93189DEE7E287C299FC686872ABC7ADC9F9F536443505F';
 
 describeWithFfmpeg('pod serving', () => {

@@ -2,8 +2,6 @@ import { describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { describeWithKafka } from '../../../test/support/kafka';
 import { each, Stage } from './stage';
 
-// ffmpeg runs at low priority, and so is slow on a busy machine.
-
 describeWithKafka('delivery over Kafka', () => {
   describeWithFfmpeg('with two replicas', () => {
     const stage = new Stage();

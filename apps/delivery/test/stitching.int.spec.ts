@@ -4,8 +4,6 @@ import { cueOf } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
 import { AUDIO, each, QUARTILES, Stage, VIDEO } from './stage';
 
-// ffmpeg runs at low priority, and so is slow on a busy machine.
-
 describeWithFfmpeg('stitched playlists', () => {
   const stage = new Stage();
   beforeAll(() => stage.start());
