@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { unescapeText } from '#xml';
 import { VastError } from '../faults';
 import type { VastResponse } from './read-vast';
@@ -12,8 +12,6 @@ const VALUE = new RegExp(
   String.raw`<(${OPAQUE})(?: [^<>]*)?>\s*(?:<!\[CDATA\[\s*(${IN_CDATA.source})\s*\]\]>|(${AS_TEXT.source}))\s*</\1>`,
   'dg',
 );
-/** No document can know it, so none can pass its own text off as a gap. */
-const GAP = randomUUID();
 
 type Build = (values: string[]) => unknown;
 
@@ -77,13 +75,15 @@ export class Stencil {
       at = end;
     }
     const ending = text.slice(at);
+    // No document holds its own hash, so none can pass its own text off as a gap.
+    const gap = hash('sha256', text);
     const response = unlessSpoilt(() =>
-      read(pieces.map(({ before }, index) => before + GAP + index).join('') + ending),
+      read(pieces.map(({ before }, index) => before + gap + index).join('') + ending),
     );
     if (!response || mayRepeatVerifications(response)) return undefined;
-    const unplaced = new Map(pieces.map((_, index) => [GAP + index, index]));
+    const unplaced = new Map(pieces.map((_, index) => [gap + index, index]));
     const build = builderOf(response, unplaced);
-    const isPlacedOnceEach = build && unplaced.size === 0 && !JSON.stringify(build([])).includes(GAP);
+    const isPlacedOnceEach = build && unplaced.size === 0 && !JSON.stringify(build([])).includes(gap);
     return isPlacedOnceEach ? new Stencil(pieces, ending, build) : undefined;
   }
 
