@@ -70,7 +70,7 @@ export class Stencil {
     const pieces: Stencil['pieces'] = [];
     let at = 0;
     for (const { indices: [, , inCdata, asText] = [] } of text.matchAll(VALUE)) {
-      const [start, end] = inCdata ?? (asText as [number, number]);
+      const [start, end] = inCdata ?? asText ?? [at, at];
       pieces.push({ before: text.slice(at, start), pattern: inCdata ? IN_CDATA : AS_TEXT });
       at = end;
     }
