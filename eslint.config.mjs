@@ -23,7 +23,7 @@ const PURE_LIBS = [
   'xml',
 ];
 
-const kafka = { regex: '^kafkajs', message: 'Only libs/bus speaks to Kafka.' };
+const kafka = { regex: '^kafkajs', message: 'Only libs/platform/bus speaks to Kafka.' };
 const frameworks = {
   regex: `^(@nestjs/|@prisma/|pg$|fastify|#(?!(${PURE_LIBS.join('|')})$))`,
   message: 'A pure library may import only other pure libraries.',
@@ -37,7 +37,7 @@ const libByPath = { regex: '^(\\.\\./)+libs/', message: 'Import a library as #na
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 
 export default tseslint.config(
-  { ignores: ['dist/', 'coverage/', '.breakwater/', 'libs/database/src/generated/'] },
+  { ignores: ['dist/', 'coverage/', '.breakwater/', 'libs/platform/database/src/generated/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: ['error', 'smart'] } },
   { files: ['**/*.{ts,tsx}'], extends: [tseslint.configs.recommended] },
@@ -84,7 +84,7 @@ export default tseslint.config(
   forbid(['{apps,libs}/*/src/**'], kafka, otherPackage),
   forbid([`libs/{${PURE_LIBS.join(',')}}/src/**`], kafka, frameworks, otherPackage),
   forbid(['apps/console/web/src/**'], { regex: '^#|/(libs|src)/', message: 'The console uses only the public API.' }),
-  forbid(['libs/bus/src/**'], otherPackage),
+  forbid(['libs/platform/bus/src/**'], otherPackage),
   // The command hosts the services, so it alone may import them.
   forbid(['apps/cli/src/**'], kafka, libByPath),
 );

@@ -1,7 +1,7 @@
 const common = {
   testEnvironment: 'node',
   transform: { '\\.ts$': '@swc/jest' },
-  moduleNameMapper: { '^#([a-z0-9-]+)$': '<rootDir>/libs/$1/src/index.ts' },
+  moduleNameMapper: { '^#([a-z0-9/-]+)$': '<rootDir>/libs/$1/src/index.ts' },
   // Reading a global in Jest's sandbox is slow, and the solvers' property tests read this one millions of times.
   sandboxInjectedGlobals: ['Math'],
   roots: ['<rootDir>/apps', '<rootDir>/libs', '<rootDir>/test'],

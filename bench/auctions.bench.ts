@@ -1,9 +1,9 @@
 import { deepStrictEqual, ok, strictEqual } from 'node:assert';
 import { type Breakwater, startBreakwater } from '../test/support/breakwater';
-import { withServers } from './support/servers';
 import type { Benchmark, BenchmarkOptions, Figure } from './benchmark';
 import { BIDDER_IDS, type Party, startParty } from './support/auction-parties';
 import { httpRequest, runLoad } from './support/load';
+import { withServers } from './support/servers';
 import { cpuSecondsOf } from './support/usage';
 
 const CONNECTIONS = 32;

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Audience, Client, type EventPlan, playRush, READY_AHEAD_MS } from '../apps/rehearsal/src';
+import { Audience, Client, type EventPlan, playRush, READY_AHEAD_MS } from '#simulator';
 import type { Benchmark, Figure } from './benchmark';
 import { startBareServer } from './support/bare-server';
 import { demandKindOf, type MeasuredRun, measureEvent, prefetchFigures, steadyEvent } from './support/event';

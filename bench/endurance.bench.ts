@@ -1,4 +1,4 @@
-import { Database } from '#database';
+import { Database } from '#platform/database';
 import type { Benchmark } from './benchmark';
 import { demandKindOf } from './support/event';
 import { withServers } from './support/servers';

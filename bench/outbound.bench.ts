@@ -1,12 +1,12 @@
-import { Database, migrate } from '#database';
-import { chunk } from '#flow';
-import { CallQueue, Outbound } from '#outbound';
 import { strictEqual } from 'node:assert';
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { Pool } from 'undici';
-import { eventually } from '../test/support/wait';
+import { chunk } from '#basics/concurrency';
+import { Database, migrate } from '#platform/database';
+import { CallQueue, Outbound } from '#platform/outbound';
 import { startTemporaryPostgres } from '../test/support/postgres';
+import { eventually } from '../test/support/wait';
 import type { Benchmark } from './benchmark';
 
 const CONCURRENCY = 64;

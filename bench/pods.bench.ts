@@ -3,9 +3,9 @@
 // is a frame off that length. Prices are log-normal about 25 CPM for 30 s, and grow with length to the power 0.7.
 // One ad in ten has a second category and one in twenty a slot rule. A pod is 120 s, of 8 ads at most, with a floor
 // of 5 CPM and separation by advertiser and category. Revenue is compared with every ad at one priority.
-import { DEFAULT_TOLERANCE_MS, solvePod, type Candidate } from '#pods';
-import { readVast } from '#vast';
-import { callsPerSecond, type Benchmark, type Figure } from './benchmark';
+import { type Candidate, DEFAULT_TOLERANCE_MS, solvePod } from '#domain/pods';
+import { readVast } from '#formats/vast';
+import { type Benchmark, callsPerSecond, type Figure } from './benchmark';
 
 const RULES = { durationMs: 120_000, maxAds: 8, floorMicros: 5_000 };
 const SPOT_SECONDS = [30, 30, 30, 30, 30, 30, 30, 30, 30, 15, 15, 15, 15, 15, 15, 15, 6, 10, 20, 60];

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { decodeCue, encodeCue, spliceInsert, timeSignal } from '#scte35';
+import { decodeCue, encodeCue, spliceInsert, timeSignal } from '#formats/scte35';
 import { hasCorpus, readCorpus } from '../test/support/corpus';
-import { callsPerSecond, type Benchmark, type Figure } from './benchmark';
+import { type Benchmark, callsPerSecond, type Figure } from './benchmark';
 
 /** Times threefive on the cues that it can read, with the same warm-up as ours, and names those cues. */
 const PEER = `

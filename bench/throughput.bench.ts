@@ -1,4 +1,4 @@
-import type { DemandKind } from '../apps/rehearsal/src';
+import type { DemandKind } from '#simulator';
 import type { Benchmark, Figure } from './benchmark';
 import { bareClientRate } from './support/bare-client';
 import { startBareServer } from './support/bare-server';

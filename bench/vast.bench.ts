@@ -1,8 +1,8 @@
 import { VASTParser } from '@dailymotion/vast-client';
 import { DOMParser } from '@xmldom/xmldom';
-import { compileAd, readVast, splitAd, vastDocument, writeVast } from '#vast';
+import { compileAd, readVast, splitAd, vastDocument, writeVast } from '#formats/vast';
 import { corpusFiles, hasCorpus, readCorpus } from '../test/support/corpus';
-import { callsPerSecond, type Benchmark, type Figure } from './benchmark';
+import { type Benchmark, callsPerSecond, type Figure } from './benchmark';
 import { sampleVast } from './sample-vast';
 
 const ROUNDS = 10;

@@ -10,10 +10,16 @@ const filesUnder = (folder) =>
   existsSync(folder) ? readdirSync(folder, { recursive: true }).map((name) => join(folder, name)) : [];
 const changedAt = (file) => statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 const isStale = (output, inputs) => inputs.some((input) => changedAt(input) > changedAt(output));
-const packagesIn = (folder) => (existsSync(folder) ? readdirSync(folder).map((name) => join(folder, name, 'src')) : []);
+
+/** The `src` folder of each service or library under `folder`. Most libraries are one level down, in their layer. */
+function sourceFoldersIn(folder) {
+  if (existsSync(join(folder, 'src'))) return [join(folder, 'src')];
+  const children = readdirSync(folder, { withFileTypes: true }).filter((entry) => entry.isDirectory());
+  return children.flatMap(({ name }) => sourceFoldersIn(join(folder, name)));
+}
 
 function generatePrismaClient() {
-  if (!isStale('libs/database/src/generated/client.ts', filesUnder('prisma/schema'))) return;
+  if (!isStale('libs/platform/database/src/generated/client.ts', filesUnder('prisma/schema'))) return;
   // Generating does not use the schema engine, but asks to download it unless this names an executable.
   run(process.execPath, ['node_modules/prisma/build/index.js', 'generate', '--no-hints'], {
     PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
@@ -42,8 +48,8 @@ function bundleConsole() {
 generatePrismaClient();
 bundleConsole();
 for (const folder of [
-  ...packagesIn('apps'),
-  ...packagesIn('libs'),
+  ...sourceFoldersIn('apps'),
+  ...sourceFoldersIn('libs'),
   'bench',
   'test/support',
   'test/faults',
@@ -52,8 +58,11 @@ for (const folder of [
   for (const file of filesUnder(folder)) {
     if (file.endsWith('.ts') && !file.endsWith('.d.ts')) compile(file);
   }
-  for (const output of filesUnder(join('dist', folder))) {
-    const source = output.slice('dist/'.length).replace(/\.js$/, '.ts');
-    if (output.endsWith('.js') && !existsSync(source)) rmSync(output, { force: true });
-  }
+}
+
+// Remove what was compiled from a file that has since moved or gone. The console's bundle has no such source.
+for (const output of filesUnder('dist')) {
+  const source = output.slice('dist/'.length).replace(/\.js$/, '.ts');
+  const isCompiled = output.endsWith('.js') && !output.startsWith('dist/apps/console/web/');
+  if (isCompiled && !existsSync(source)) rmSync(output, { force: true });
 }

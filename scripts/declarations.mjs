@@ -19,7 +19,7 @@ function write(file, text) {
   mkdirSync(folder, { recursive: true });
   writeFileSync(
     file,
-    text.replace(/(from |import\()(['"])#([\w-]+)\2/g, (_all, lead, _quote, name) => `${lead}'${pathTo(name)}'`),
+    text.replace(/(from |import\()(['"])#([\w/-]+)\2/g, (_all, lead, _quote, name) => `${lead}'${pathTo(name)}'`),
   );
 }
 

@@ -5,9 +5,9 @@ import { installAndBuild, root } from './prepare.mjs';
 
 const checking = process.argv.includes('--check');
 if (!checking) installAndBuild();
-const { channelSettingsSchema } = await import('#channels');
-const { retentionHoursOf, TOPICS } = await import('#events');
-const { fieldsOf, jsonSchemaOf } = await import('#reference');
+const { channelSettingsSchema } = await import('#domain/channels');
+const { retentionHoursOf, TOPICS } = await import('#domain/events');
+const { fieldsOf, jsonSchemaOf } = await import('#basics/json-schema');
 
 const code = (text) => text && `\`${text}\``;
 const row = (cells) => `| ${cells.map((cell) => (cell ?? '').replace(/[|<$]/g, '\\$&')).join(' | ')} |`;

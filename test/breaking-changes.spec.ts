@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { jsonSchemaOf } from '#reference';
+import { jsonSchemaOf } from '#basics/json-schema';
 import { breakingChanges } from './releases/surface/breaking-changes';
 import { shapeOfSchema } from './releases/surface/json-shapes';
 import { objectOf, Shapes } from './releases/surface/surface';

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { parse } from 'yaml';
-import { NODE_FLAGS, readSettings, VARIABLES } from '#config';
+import { NODE_FLAGS, readSettings, VARIABLES } from '#platform/config';
 import { SERVICES } from './support/breakwater';
 import { projectPath } from './support/project';
 

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { readSettings, VARIABLES } from '#config';
+import { readSettings, VARIABLES } from '#platform/config';
 import { runProgram } from './support/command';
 import { projectPath } from './support/project';
 

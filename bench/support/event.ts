@@ -1,13 +1,5 @@
+import { Demand, DEMAND_KINDS, demandFor, type DemandKind, type EventPlan, EventRun, type RunResult } from '#simulator';
 import { startTemporaryBreakwater } from '../../apps/cli/src/rehearse/temporary-breakwater';
-import {
-  Demand,
-  DEMAND_KINDS,
-  demandFor,
-  type DemandKind,
-  type EventPlan,
-  EventRun,
-  type RunResult,
-} from '../../apps/rehearsal/src';
 import type { BenchmarkOptions, Figure } from '../benchmark';
 import { cpuSecondsOf, machineCpuSeconds, peakMegabytesOf, stolenCpuSeconds } from './usage';
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Connection } from '../../apps/rehearsal/src/http/connection';
+import { Connection } from '../../libs/simulator/src/http/connection';
 
-export { httpRequest } from '../../apps/rehearsal/src/http/connection';
+export { httpRequest } from '../../libs/simulator/src/http/connection';
 
 export interface LoadOptions {
   /** On loopback. */

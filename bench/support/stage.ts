@@ -1,6 +1,6 @@
 import { strictEqual } from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Demand, demandFor, type DemandKind, paidMsOf } from '../../apps/rehearsal/src';
+import { Demand, demandFor, type DemandKind, paidMsOf } from '#simulator';
 import { type Breakwater, type BreakwaterOptions, startBreakwater } from '../../test/support/breakwater';
 import { cueOf, TestChannel } from '../../test/support/test-channel';
 import { httpRequest, runLoad } from './load';

@@ -1,8 +1,8 @@
-import { describeWithPrivateKafka } from '../support/kafka';
 import { poisonTopics } from '../faults/poison';
 import { kill, SABOTAGE } from '../faults/scenarios';
 import { Stage } from '../faults/stage';
 import { Trial } from '../faults/trial';
+import { describeWithPrivateKafka } from '../support/kafka';
 
 const SERVICES = ['breaks', 'cues', 'decisioning', 'exchange', 'tracking'];
 const TIMEOUT_MS = 400_000;

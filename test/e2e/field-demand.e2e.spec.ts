@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Ffmpeg, findFfmpeg, generateClip } from '#packaging';
-import { durationMsOf } from '#vast';
+import { durationMsOf } from '#formats/vast';
+import { Ffmpeg, findFfmpeg, generateClip } from '#platform/packaging';
+import { CREATIVES, Demand } from '#simulator';
 import { Stage, VIDEO } from '../../apps/delivery/test/stage';
-import { CREATIVES, Demand } from '../../apps/rehearsal/src';
 import { adsIn } from '../support/ads';
 import { readCorpus } from '../support/corpus';
 import { describeWithCorpus } from '../support/describe-if';

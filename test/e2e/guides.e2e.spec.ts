@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
-import { DEMO_CHANNEL } from '../../apps/rehearsal/src';
+import { DEMO_CHANNEL } from '#simulator';
 import { runProgram } from '../support/command';
 import { freePort } from '../support/loopback';
 import { createTestDatabase } from '../support/postgres';

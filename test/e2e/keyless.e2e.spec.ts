@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { Database } from '#database';
-import { signAuthToken } from '#hls';
+import { signAuthToken } from '#formats/hls';
+import { Database } from '#platform/database';
 import { Stage } from '../../apps/delivery/test/stage';
 import { bidsIn, Market } from '../../apps/exchange/test/fixtures';
 import { operationsOf } from '../openapi';

@@ -1,9 +1,9 @@
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { bundledFfmpeg, findFfmpeg } from '#packaging';
-import { linearAd, writeVast } from '#vast';
-import { CONTENT_COLOUR, CREATIVES, LiveChannel } from '../../apps/rehearsal/src';
+import { linearAd, writeVast } from '#formats/vast';
+import { bundledFfmpeg, findFfmpeg } from '#platform/packaging';
+import { CONTENT_COLOUR, CREATIVES, LiveChannel } from '#simulator';
 import { startBreakwater } from '../support/breakwater';
 import { describeWithBrowser, launchBrowser, openPage } from '../support/browser';
 import { startPartner } from '../support/loopback';

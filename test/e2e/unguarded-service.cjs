@@ -1,7 +1,7 @@
 // A service whose author forgot @Route().
 const { Controller, Get, Module } = require('@nestjs/common');
-const { readSettings } = require('#config');
-const { runUntilSignal, startHost } = require('#host');
+const { readSettings } = require('#platform/config');
+const { runUntilSignal, startHost } = require('#platform/host');
 
 class Forgetful {
   read() {}

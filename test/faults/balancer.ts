@@ -1,4 +1,4 @@
-import { groupBy, Repeater } from '#flow';
+import { groupBy, Repeater } from '#basics/concurrency';
 import type { ProductProcess } from '../support/product-process';
 import type { HealthSample } from './evidence';
 

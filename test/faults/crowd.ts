@@ -1,4 +1,4 @@
-import { Client, onSchedule, planBreak } from '../../apps/rehearsal/src';
+import { Client, onSchedule, planBreak } from '#simulator';
 import { outcomeOf } from './players';
 import type { Trial } from './trial';
 import { BREAK_MS } from './venue';

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { Audience, paidMsOf, planBreak, repeat } from '../../apps/rehearsal/src';
+import { Audience, paidMsOf, planBreak, repeat } from '#simulator';
 import type { ApiClient } from '../support/api-client';
 import { eventually } from '../support/wait';
 import { auctionIn, BREAK_MS, type Patience, type Venue } from './venue';

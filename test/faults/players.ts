@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hash } from 'node:crypto';
-import { withDeadline } from '#flow';
-import { Audience, beaconsOf, paidMsOf, sleepUntil } from '../../apps/rehearsal/src';
+import { withDeadline } from '#basics/concurrency';
+import { Audience, beaconsOf, paidMsOf, sleepUntil } from '#simulator';
 import { type Ask, PATIENCE_MS, type Seen } from './evidence';
 import { AD_MS, auctionIn, BREAK_MS, type Channel, RETRY_FOR_MS, type Venue } from './venue';
 

@@ -1,5 +1,5 @@
 import { Kafka, logLevel, Partitioners } from 'kafkajs';
-import { envelope } from '#events';
+import { envelope } from '#domain/events';
 import { POISON_KEY } from './evidence';
 import { KAFKA_PREFIX } from './stage';
 import type { Trial } from './trial';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { onSchedule, planBreak, type PlannedBreak, repeat, sleepUntil } from '../../apps/rehearsal/src';
+import { onSchedule, planBreak, type PlannedBreak, repeat, sleepUntil } from '#simulator';
 import type { Seen } from './evidence';
 import { Players } from './players';
 import { BREAK_MS, type Channel, type Venue } from './venue';

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { type Audience, Client, CREATIVES, Demand, demandFor, Encoder, Operator } from '../../apps/rehearsal/src';
+import { type Audience, Client, CREATIVES, Demand, demandFor, Encoder, Operator } from '#simulator';
 import type { Breakwater } from '../support/breakwater';
 import { eventually } from '../support/wait';
 import type { Seen } from './evidence';

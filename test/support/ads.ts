@@ -1,4 +1,4 @@
-import { type Ad, linearAd, linearOf, readVast, writeVast } from '#vast';
+import { type Ad, linearAd, linearOf, readVast, writeVast } from '#formats/vast';
 
 export interface TestAd {
   id: string;

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { CLI, cleanEnvironment } from './project';
+import { cleanEnvironment, CLI } from './project';
 
 export interface Finished {
   code: number;

@@ -1,9 +1,9 @@
 import { Kafka, logLevel } from 'kafkajs';
 import { deepStrictEqual } from 'node:assert';
 import { hash } from 'node:crypto';
-import type { BeaconEvent } from '#beacons';
-import type { Database } from '#database';
-import type { Envelope } from '#events';
+import type { BeaconEvent } from '#domain/beacons';
+import type { Envelope } from '#domain/events';
+import type { Database } from '#platform/database';
 import { httpRequest, runLoad } from '../../bench/support/load';
 import { startBreakwater } from './breakwater';
 import { deleteKafkaPrefix, testKafkaBrokers, uniqueKafkaPrefix } from './kafka';

@@ -1,9 +1,9 @@
-import type { EmbeddedPostgres } from '#database';
 import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Client } from 'pg';
+import type { EmbeddedPostgres } from '#platform/database';
 
 export interface TestDatabase {
   url: string;
@@ -11,7 +11,7 @@ export interface TestDatabase {
 }
 
 /** Loaded only when it is needed, since it brings Prisma and Nest into the suite. */
-const databaseLibrary = () => import('#database');
+const databaseLibrary = () => import('#platform/database');
 
 async function runOn(url: string, statement: string): Promise<void> {
   const client = new Client(url);

@@ -1,8 +1,8 @@
-import { type EmbeddedPostgres, startEmbeddedPostgres } from '#database';
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { type EmbeddedPostgres, startEmbeddedPostgres } from '#platform/database';
 import { freePort } from './loopback';
 
 function childrenOf(parent: number): number[] {

@@ -1,5 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { NODE_FLAGS } from '#config';
+import { NODE_FLAGS } from '#platform/config';
 import { cleanEnvironment } from './project';
 import { eventually } from './wait';
 

@@ -1,11 +1,11 @@
 import { hash, randomBytes } from 'node:crypto';
-import { type BeaconEvent, BeaconSigner, beaconUrl, newSessionId } from '#beacons';
-import { Database, DayPartitions } from '#database';
-import type { SlotFacts } from '#events';
-import { chunk } from '#flow';
-import { BEACON_LIFE_MS, type DecidedPod, type Slot, type Viewer } from '#readers';
-import { dayOf } from '#units';
-import { type Ad, linearAd, splitAd } from '#vast';
+import { chunk } from '#basics/concurrency';
+import { dayOf } from '#basics/units';
+import { type BeaconEvent, BeaconSigner, beaconUrl, newSessionId } from '#domain/beacons';
+import type { SlotFacts } from '#domain/events';
+import { type Ad, linearAd, splitAd } from '#formats/vast';
+import { Database, DayPartitions } from '#platform/database';
+import { BEACON_LIFE_MS, type DecidedPod, type Slot, type Viewer } from '#shared/read-models';
 import { type Breakwater, SIGNING_KEY } from './breakwater';
 
 export interface StoredAd extends Partial<SlotFacts> {

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { chunk } from '#flow';
-import { encodeCue, secondsToTicks, spliceInsert } from '#scte35';
+import { chunk } from '#basics/concurrency';
+import { encodeCue, secondsToTicks, spliceInsert } from '#formats/scte35';
 import type { ApiClient } from './api-client';
 import { eventually } from './wait';
 

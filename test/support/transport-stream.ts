@@ -1,4 +1,4 @@
-import { mpegCrc32 } from '#scte35';
+import { mpegCrc32 } from '#formats/scte35';
 
 export const Pid = { pmt: 0x100, video: 0x101, cues: 0x102, id3: 0x103, none: 0x1fff } as const;
 

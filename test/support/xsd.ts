@@ -1,5 +1,5 @@
 import { validateXML } from 'xmllint-wasm';
-import type { VastVersion } from '#vast';
+import type { VastVersion } from '#formats/vast';
 import { readCorpus } from './corpus';
 
 const SCHEMAS: Record<VastVersion, string> = {

@@ -1,4 +1,4 @@
-import { runService } from '#host';
+import { runService } from '#platform/host';
 import { BreaksModule } from './breaks.module';
 
 runService('breaks', BreaksModule);

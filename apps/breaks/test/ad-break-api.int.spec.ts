@@ -1,4 +1,4 @@
-import { encodeCue, spliceNull } from '#scte35';
+import { encodeCue, spliceNull } from '#formats/scte35';
 import { type Breakwater, startBreakwater } from '../../../test/support/breakwater';
 import { eventually } from '../../../test/support/wait';
 import { cueIn, cueOut, inSeconds, newChannel } from './fixtures';

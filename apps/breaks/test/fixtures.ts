@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { encodeCue, secondsToTicks, spliceInsert, timeSignal } from '#scte35';
+import { encodeCue, secondsToTicks, spliceInsert, timeSignal } from '#formats/scte35';
 import type { ApiClient } from '../../../test/support/api-client';
 
 const base64 = (section) => Buffer.from(encodeCue(section)).toString('base64');

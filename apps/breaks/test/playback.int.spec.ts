@@ -1,10 +1,10 @@
 import 'reflect-metadata';
 import { Module } from '@nestjs/common';
-import { EventBus } from '#bus';
-import { readSettings } from '#config';
-import { envelope } from '#events';
-import { startHost } from '#host';
-import { BreakReader } from '#readers';
+import { envelope } from '#domain/events';
+import { EventBus } from '#platform/bus';
+import { readSettings } from '#platform/config';
+import { startHost } from '#platform/host';
+import { BreakReader } from '#shared/read-models';
 import { ApiClient } from '../../../test/support/api-client';
 import { createTestDatabase } from '../../../test/support/postgres';
 import { eventually } from '../../../test/support/wait';

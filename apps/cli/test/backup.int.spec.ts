@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { Client } from 'pg';
-import { readSecrets } from '#config';
+import { readSecrets } from '#platform/config';
 import { adsIn, beaconOf, vastOf } from '../../../test/support/ads';
 import { ApiClient } from '../../../test/support/api-client';
 import { runBreakwater } from '../../../test/support/command';

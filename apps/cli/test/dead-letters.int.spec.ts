@@ -1,4 +1,4 @@
-import { envelope } from '#events';
+import { envelope } from '#domain/events';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { runBreakwater } from '../../../test/support/command';
 import { plantDeadLetter } from '../../../test/support/dead-letter';

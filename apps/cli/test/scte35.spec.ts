@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { cuePackets, emsg, transportStream } from '../../../libs/markers/test/samples';
+import { cuePackets, emsg, transportStream } from '../../../libs/formats/markers/test/samples';
 import { readCorpus } from '../../../test/support/corpus';
 import { describeWithCorpus } from '../../../test/support/describe-if';
 import { startPartner } from '../../../test/support/loopback';

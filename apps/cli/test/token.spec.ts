@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { verifyAuthToken } from '#hls';
+import { verifyAuthToken } from '#formats/hls';
 import { CLI } from '../../../test/support/project';
 
 const KEY = 'A7490591290583E4B93189DEE7E287C299FC686872ABC7ADC9F9F536443505F';

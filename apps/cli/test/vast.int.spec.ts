@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { gzipSync } from 'node:zlib';
-import { inline, vast, wrapper } from '../../../libs/vast/test/documents';
+import { inline, vast, wrapper } from '../../../libs/formats/vast/test/documents';
 import { CLI } from '../../../test/support/project';
 
 let base;

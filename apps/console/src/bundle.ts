@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import { ApiError } from '#http';
+import { ApiError } from '#platform/http';
 
 const FOLDER = join(__dirname, '../web');
 const ASSET_NAME = /^\w[\w.-]{0,127}$/;

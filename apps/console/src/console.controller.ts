@@ -1,7 +1,7 @@
 import { Controller, Get, Headers, Param, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
-import { Route } from '#http';
+import { Route } from '#platform/http';
 import { Bundle } from './bundle';
 
 const POLICY = [

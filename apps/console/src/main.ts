@@ -1,4 +1,4 @@
-import { runService } from '#host';
+import { runService } from '#platform/host';
 import { ConsoleModule } from './console.module';
 
 runService('console', ConsoleModule);

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { EventBus } from '#bus';
-import { type Carrier, type Envelope, envelope } from '#events';
-import type { Marker } from '#markers';
-import { ADVERTISEMENT_STARTS } from '#scte35';
-import { counter } from '#telemetry';
-import { storable } from '#text';
+import { storable } from '#basics/text';
+import { type Carrier, type Envelope, envelope } from '#domain/events';
+import type { Marker } from '#formats/markers';
+import { ADVERTISEMENT_STARTS } from '#formats/scte35';
+import { EventBus } from '#platform/bus';
+import { counter } from '#platform/telemetry';
 
 const MAX_MARKER_ID = 200;
 /** A break that starts before this also ends in a year that can be stored and written. */

@@ -1,4 +1,4 @@
-import { runService } from '#host';
+import { runService } from '#platform/host';
 import { CuesModule } from './cues.module';
 
 runService('cues', CuesModule);

@@ -1,7 +1,7 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { encodeCue, mpegCrc32, privateCommand, spliceInsert } from '#scte35';
-import { cuePackets, id3Packets, transportStream } from '../../../libs/markers/test/samples';
+import { encodeCue, mpegCrc32, privateCommand, spliceInsert } from '#formats/scte35';
+import { cuePackets, id3Packets, transportStream } from '../../../libs/formats/markers/test/samples';
 import { type Breakwater, startBreakwater } from '../../../test/support/breakwater';
 import { readCorpus } from '../../../test/support/corpus';
 import { describeWithCorpus } from '../../../test/support/describe-if';

@@ -1,9 +1,9 @@
 import { Module, type OnModuleInit } from '@nestjs/common';
-import { SourceBudgets } from '#budgets';
-import { Config } from '#config';
-import { GivenPodsModule } from '#given-pods';
-import { Jobs, Retention, ServedCounter } from '#host';
-import { DAY_MS } from '#units';
+import { DAY_MS } from '#basics/units';
+import { Config } from '#platform/config';
+import { Jobs, Retention, ServedCounter } from '#platform/host';
+import { GivenPodsModule } from '#shared/given-pods';
+import { SourceBudgets } from '#shared/rate-caps';
 import { CampaignSource } from './campaigns/campaign-source';
 import { CampaignTags } from './campaigns/campaign-tags';
 import { CampaignsController } from './campaigns/campaigns.controller';

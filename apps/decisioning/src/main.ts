@@ -1,4 +1,4 @@
-import { runService } from '#host';
+import { runService } from '#platform/host';
 import { DecisioningModule } from './decisioning.module';
 
 runService('decisioning', DecisioningModule);

@@ -1,4 +1,4 @@
-import { joinAd, readVast } from '#vast';
+import { joinAd, readVast } from '#formats/vast';
 import { sampleVast } from '../../../bench/sample-vast';
 import { AdPacker } from '../src/demand/ad-packer';
 

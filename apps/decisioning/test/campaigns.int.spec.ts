@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { linearOf } from '#vast';
+import { linearOf } from '#formats/vast';
 import { adsIn, beaconOf, titlesIn, vastOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { describeWithKafka } from '../../../test/support/kafka';

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { solvePod } from '#pods';
+import { solvePod } from '#domain/pods';
 import { clearedPriceMicros } from '../src/decisions/clearing';
 
 const offerOf = (id, { priceMicros, floorMicros = 0, clearing = 'second', adjustment = 1, seconds = 30 }) => {

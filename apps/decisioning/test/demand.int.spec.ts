@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { linearOf, VAST_VERSIONS } from '#vast';
+import { linearOf, VAST_VERSIONS } from '#formats/vast';
 import { adsIn, beaconOf, titlesIn, vastOf, wrapperOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { describeWithCorpus } from '../../../test/support/describe-if';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { channelSettingsSchema } from '#channels';
-import { isOver } from '#readers';
+import { channelSettingsSchema } from '#domain/channels';
+import { isOver } from '#shared/read-models';
 import { advance, ceilingOf, startingPace, tickMs, wantsPrefetch, windowOf } from '../src/prefetch/pacing';
 
 const settingsWith = (...caps) =>

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { encodeCue, spliceInsert } from '#scte35';
-import { displaysOf, FILLED_MACROS, linearsOf } from '#vast';
-import { tcString } from '../../../libs/privacy/test/tc-string';
-import { inline, vast, wrapper } from '../../../libs/vast/test/documents';
+import { encodeCue, spliceInsert } from '#formats/scte35';
+import { displaysOf, FILLED_MACROS, linearsOf } from '#formats/vast';
+import { tcString } from '../../../libs/formats/privacy/test/tc-string';
+import { inline, vast, wrapper } from '../../../libs/formats/vast/test/documents';
 import { adsIn, beaconOf, titlesIn, vastOf, wrapperOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { startPartner } from '../../../test/support/loopback';

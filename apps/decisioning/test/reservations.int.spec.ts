@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { adOf, campaignSettingsSchema } from '#campaigns';
-import { channelSettingsSchema } from '#channels';
-import { Database } from '#database';
-import { holdsHaveEnded } from '#given-pods';
-import { toCampaign } from '#readers';
+import { adOf, campaignSettingsSchema } from '#domain/campaigns';
+import { channelSettingsSchema } from '#domain/channels';
+import { Database } from '#platform/database';
+import { holdsHaveEnded } from '#shared/given-pods';
+import { toCampaign } from '#shared/read-models';
 import { createTestDatabase } from '../../../test/support/postgres';
 import { campaignTerms } from '../src/campaigns/campaign-offer';
 import { DeliveryController } from '../src/campaigns/delivery.controller';

@@ -1,6 +1,6 @@
-import { signAuthToken } from '#hls';
-import { formatTimeOffset, readVmap } from '#vast';
-import { escapeText } from '#xml';
+import { signAuthToken } from '#formats/hls';
+import { formatTimeOffset, readVmap } from '#formats/vast';
+import { escapeText } from '#formats/xml';
 import { peerVmap } from '../../../test/peers';
 import { adsIn, beaconOf, titlesIn, vastOf, wrapperOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';

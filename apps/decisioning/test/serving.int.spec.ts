@@ -1,4 +1,4 @@
-import { Database } from '#database';
+import { Database } from '#platform/database';
 import { titlesIn, vastOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { startPartner } from '../../../test/support/loopback';

@@ -1,5 +1,5 @@
-import { Database } from '#database';
-import { DAY_MS } from '#units';
+import { DAY_MS } from '#basics/units';
+import { Database } from '#platform/database';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { createTestDatabase } from '../../../test/support/postgres';
 import { eventually } from '../../../test/support/wait';

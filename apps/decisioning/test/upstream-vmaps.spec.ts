@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Outbound } from '#outbound';
+import { Outbound } from '#platform/outbound';
 import { startPartner } from '../../../test/support/loopback';
 import { eventually } from '../../../test/support/wait';
 import { UpstreamVmaps } from '../src/schedule/upstream-vmaps';

@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify';
-import { HlsError } from '#hls';
-import { ApiError, type RouteSpec } from '#http';
+import { HlsError } from '#formats/hls';
+import { ApiError, type RouteSpec } from '#platform/http';
 
 export const PLAYLIST_TYPE = 'application/vnd.apple.mpegurl';
 export const JSON_TYPE = 'application/json; charset=utf-8';
@@ -20,7 +20,7 @@ export function sendPlaylist(reply: FastifyReply, text: string | Buffer, cacheCo
   return reply.header('content-type', PLAYLIST_TYPE).header('cache-control', cacheControl).send(text);
 }
 
-/** Runs `work`, and turns what `#hls` refuses into a 400 with the same code and message. */
+/** Runs `work`, and turns what `#formats/hls` refuses into a 400 with the same code and message. */
 export function orBadRequest<Result>(work: () => Result): Result {
   try {
     return work();

@@ -1,4 +1,4 @@
-import { withDeadline } from '#flow';
+import { withDeadline } from '#basics/concurrency';
 
 const FIRST_PAUSE_MS = 20;
 const MAX_PAUSE_MS = 200;

@@ -1,7 +1,7 @@
 import { Module, type OnModuleInit } from '@nestjs/common';
-import { Config } from '#config';
-import { GivenPodsModule } from '#given-pods';
-import { Retention, ServedCounter } from '#host';
+import { Config } from '#platform/config';
+import { Retention, ServedCounter } from '#platform/host';
+import { GivenPodsModule } from '#shared/given-pods';
 import { CreativePackager } from './creatives/creative-packager';
 import { CreativeRepository } from './creatives/creative.repository';
 import { Creatives } from './creatives/creatives';

@@ -1,4 +1,4 @@
-import { runService } from '#host';
+import { runService } from '#platform/host';
 import { DeliveryModule } from './delivery.module';
 
 runService('delivery', DeliveryModule);

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { bundledFfmpeg } from '#packaging';
+import { bundledFfmpeg } from '#platform/packaging';
 import { titlesIn } from '../../../test/support/ads';
 import { describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { startPartner } from '../../../test/support/loopback';

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { signAuthToken } from '#hls';
+import { signAuthToken } from '#formats/hls';
 import { decode, describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { SAMPLE_14_2 } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';

@@ -1,9 +1,9 @@
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseMediaPlaylist } from '#hls';
-import { Ffmpeg, findFfmpeg, generateClip } from '#packaging';
-import { linearAd, writeVast } from '#vast';
+import { parseMediaPlaylist } from '#formats/hls';
+import { linearAd, writeVast } from '#formats/vast';
+import { Ffmpeg, findFfmpeg, generateClip } from '#platform/packaging';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { runFfmpeg } from '../../../test/support/ffmpeg';
 import { startPartner } from '../../../test/support/loopback';

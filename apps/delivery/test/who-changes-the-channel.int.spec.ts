@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { signAuthToken } from '#hls';
+import { signAuthToken } from '#formats/hls';
 import { adsIn, beaconOf, titlesIn } from '../../../test/support/ads';
 import { describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { cueOf } from '../../../test/support/test-channel';

@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { GoalHolds, SourceBudgets } from '#budgets';
+import { GoalHolds, SourceBudgets } from '#shared/rate-caps';
 import { BreakAuctions } from './auctions/break-auctions';
 import { BreakAuctionsController } from './auctions/break-auctions.controller';
 import { BidderClient } from './bidders/bidder-client';

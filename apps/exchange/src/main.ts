@@ -1,4 +1,4 @@
-import { runService } from '#host';
+import { runService } from '#platform/host';
 import { ExchangeModule } from './exchange.module';
 
 runService('exchange', ExchangeModule);

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { Database } from '#database';
-import { envelope } from '#events';
+import { envelope } from '#domain/events';
+import { Database } from '#platform/database';
 import { adsIn, beaconOf, titlesIn } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { startPartner } from '../../../test/support/loopback';

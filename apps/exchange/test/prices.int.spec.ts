@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { Database } from '#database';
+import { Database } from '#platform/database';
 import { adsIn, beaconOf, titlesIn, vastOf, wrapperOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { startPartner } from '../../../test/support/loopback';

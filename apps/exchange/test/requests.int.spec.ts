@@ -1,9 +1,9 @@
-import { linearOf, readVmap } from '#vast';
+import { linearOf, readVmap } from '#formats/vast';
+import { tcString } from '../../../libs/formats/privacy/test/tc-string';
 import { adsIn, beaconOf, titlesIn, vastOf, wrapperOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { startPartner } from '../../../test/support/loopback';
 import { eventually } from '../../../test/support/wait';
-import { tcString } from '../../../libs/privacy/test/tc-string';
 import { bidsIn, Market, requestOf, videoImp } from './fixtures';
 
 let breakwater, partner, other;

@@ -1,4 +1,4 @@
-import { runService } from '#host';
+import { runService } from '#platform/host';
 import { TrackingModule } from './tracking.module';
 
 runService('tracking', TrackingModule);

@@ -1,6 +1,6 @@
 import { Controller } from '@nestjs/common';
-import { OnEvents } from '#bus';
-import type { Envelope } from '#events';
+import type { Envelope } from '#domain/events';
+import { OnEvents } from '#platform/bus';
 import { Counter } from './counting/counter';
 import { Eraser } from './erasure/eraser';
 import { Activity } from './rollups/activity';

@@ -1,7 +1,7 @@
 import { Module, type OnModuleInit } from '@nestjs/common';
-import { Config } from '#config';
-import { GivenPodRepository } from '#given-pods';
-import { Retention } from '#host';
+import { Config } from '#platform/config';
+import { Retention } from '#platform/host';
+import { GivenPodRepository } from '#shared/given-pods';
 import { BeaconRoute } from './beacons/beacon-route';
 import { Refusals } from './beacons/refusals';
 import { Counter } from './counting/counter';

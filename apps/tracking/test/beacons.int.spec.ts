@@ -1,5 +1,5 @@
-import { BeaconSigner, BREAK_SLOT } from '#beacons';
-import { linearAd } from '#vast';
+import { BeaconSigner, BREAK_SLOT } from '#domain/beacons';
+import { linearAd } from '#formats/vast';
 import { SIGNING_KEY } from '../../../test/support/breakwater';
 import { StoredBreak } from '../../../test/support/stored-pods';
 import { eventually } from '../../../test/support/wait';

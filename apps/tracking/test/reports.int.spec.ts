@@ -1,7 +1,7 @@
-import { BeaconSigner } from '#beacons';
-import { envelope } from '#events';
-import { DayPartitions } from '#database';
-import { dayOf } from '#units';
+import { dayOf } from '#basics/units';
+import { BeaconSigner } from '#domain/beacons';
+import { envelope } from '#domain/events';
+import { DayPartitions } from '#platform/database';
 import { SIGNING_KEY } from '../../../test/support/breakwater';
 import { runBreakwater } from '../../../test/support/command';
 import { StoredBreak } from '../../../test/support/stored-pods';

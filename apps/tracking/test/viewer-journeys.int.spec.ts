@@ -1,7 +1,7 @@
-import { envelope } from '#events';
-import { BREAK_SLOT } from '#beacons';
-import { linearAd } from '#vast';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { BREAK_SLOT } from '#domain/beacons';
+import { envelope } from '#domain/events';
+import { linearAd } from '#formats/vast';
 import { adsIn, beaconOf, vastOf } from '../../../test/support/ads';
 import { startPartner } from '../../../test/support/loopback';
 import { TestChannel } from '../../../test/support/test-channel';

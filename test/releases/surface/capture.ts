@@ -53,17 +53,23 @@ function commands(): Parts {
 }
 
 function settingsAndEvents(): Parts {
-  const { jsonSchemaOf } = load('#reference') as typeof import('#reference');
+  const { jsonSchemaOf } = load('#basics/json-schema') as typeof import('#basics/json-schema');
   const part = (schema: z.ZodType, flow: 'in' | 'out'): Parts[string] => ({
     flow,
     shape: shapeOfSchema(jsonSchemaOf(schema, flow === 'in' ? 'input' : 'output'), shapes),
   });
   const parts: Parts = {
-    'settings of a channel': part((load('#channels') as typeof import('#channels')).channelSettingsSchema, 'in'),
-    'settings of a campaign': part((load('#campaigns') as typeof import('#campaigns')).campaignSettingsSchema, 'in'),
+    'settings of a channel': part(
+      (load('#domain/channels') as typeof import('#domain/channels')).channelSettingsSchema,
+      'in',
+    ),
+    'settings of a campaign': part(
+      (load('#domain/campaigns') as typeof import('#domain/campaigns')).campaignSettingsSchema,
+      'in',
+    ),
   };
   // We read the events of earlier releases, and programs that were written against those releases read ours.
-  for (const [topic, schema] of (load('#events') as typeof import('#events')).envelopeSchemas) {
+  for (const [topic, schema] of (load('#domain/events') as typeof import('#domain/events')).envelopeSchemas) {
     parts[`event ${topic}, as read`] = part(schema, 'in');
     parts[`event ${topic}, as written`] = part(schema, 'out');
   }
@@ -74,7 +80,7 @@ function settingsAndEvents(): Parts {
 function metrics(scrape: string): Parts {
   for (const app of filesIn('dist/apps'))
     for (const file of filesIn(`dist/apps/${app}/src`, '.module.js')) load(`./dist/apps/${app}/src/${file}`);
-  const { registry } = load('#telemetry') as typeof import('#telemetry');
+  const { registry } = load('#platform/telemetry') as typeof import('#platform/telemetry');
   const parts: Parts = {};
   for (const [, name = '', kind] of scrape.matchAll(/^# TYPE (breakwater_\w+) (\w+)/gm)) {
     const { labelNames = [] } = (registry.getSingleMetric(name) ?? {}) as { labelNames?: string[] };

@@ -1,4 +1,4 @@
-import type { JsonSchema } from '#reference';
+import type { JsonSchema } from '#basics/json-schema';
 import { literal, objectOf, type Shape, type Shapes } from './surface';
 
 const isSchema = (value: unknown): value is JsonSchema =>

@@ -1,4 +1,4 @@
-import type { JsonSchema } from '#reference';
+import type { JsonSchema } from '#basics/json-schema';
 import { shapeOfSchema } from './json-shapes';
 import { literal, objectOf, type Parts, type Shape, type Shapes } from './surface';
 

@@ -28,7 +28,9 @@ function commandVariables(root: string): string[] {
 }
 
 export function variablesOf(root: string): Parts {
-  const { readSettings, VARIABLES } = createRequire(join(root, 'package.json'))('#config') as typeof import('#config');
+  const { readSettings, VARIABLES } = createRequire(join(root, 'package.json'))(
+    '#platform/config',
+  ) as typeof import('#platform/config');
   // test/reference.spec.ts holds the defaults and ranges on this page to the code.
   const page = readFileSync(join(root, 'docs/configuration.md'), 'utf8');
   function takes(name: string, value: string): boolean {

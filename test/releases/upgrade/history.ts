@@ -1,8 +1,8 @@
-import { signAuthToken } from '#hls';
+import { signAuthToken } from '#formats/hls';
 import { cueOf } from '../../support/test-channel';
 import { pathOf } from './answers';
-import { channelPath, NETWORK, noticesPath, podPath, Recording, urlsIn } from './recording';
 import { untilEventsHandled } from './kafka-records';
+import { channelPath, NETWORK, noticesPath, podPath, Recording, urlsIn } from './recording';
 import { CAMPAIGNS, CHANNELS, HMAC_KEY } from './settings';
 
 const FAN = { params: { cust_params: 'team=blue' }, device: { type: 'ctv', country: 'US' } };

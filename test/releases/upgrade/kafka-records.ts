@@ -1,5 +1,5 @@
 import { Kafka, logLevel } from 'kafkajs';
-import { TOPICS } from '#events';
+import { TOPICS } from '#domain/events';
 import type { ApiClient } from '../../support/api-client';
 import { testKafkaBrokers } from '../../support/kafka';
 import { eventually } from '../../support/wait';

@@ -1,5 +1,5 @@
-import { parseMediaPlaylist } from '#hls';
-import { linearOf } from '#vast';
+import { parseMediaPlaylist } from '#formats/hls';
+import { linearOf } from '#formats/vast';
 import { adsIn } from '../../support/ads';
 import type { Answered } from './answers';
 import { PUBLIC_URL } from './installation';

@@ -1,7 +1,7 @@
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Ffmpeg, findFfmpeg, generateClip } from '#packaging';
+import { Ffmpeg, findFfmpeg, generateClip } from '#platform/packaging';
 import { type TestAd, vastOf } from '../../support/ads';
 import type { Partner } from '../../support/loopback';
 import { PARTNER_URL } from './installation';

@@ -10,8 +10,8 @@ import { type Answers, askAll, callTo } from './answers';
 import { dumpDatabase, withClient } from './database';
 import { History } from './history';
 import { Installation } from './installation';
-import { countedCalls, serveDemand } from './outside-parties';
 import { type KafkaRecord, readRecords, untilEventsHandled } from './kafka-records';
+import { countedCalls, serveDemand } from './outside-parties';
 
 /** Noon, so that the fixture's hours lie in one day. The release is given this time whatever the date is. */
 const START_MS = Date.parse('2026-01-15T12:00:00Z');
@@ -111,7 +111,7 @@ export async function recordUpgrade(root: string, folder: string): Promise<void>
     await installation.command('backup', join(folder, 'breakwater.backup'));
     const handled = await readRecords(installation.kafkaPrefix);
 
-    const { TOPICS } = createRequire(join(root, 'package.json'))('#events') as typeof import('#events');
+    const { TOPICS } = createRequire(join(root, 'package.json'))('#domain/events') as typeof import('#domain/events');
     const missing = Object.keys(TOPICS).filter((name) => !handled.some(({ topic }) => topic === name));
     if (missing.length > 0) throw new Error(`The release published nothing to ${missing.join(', ')}`);
 

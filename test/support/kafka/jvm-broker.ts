@@ -6,7 +6,7 @@ import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from 'node:fs/promise
 import { homedir, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
-import { withDeadline } from '../../../libs/flow/src/with-deadline';
+import { withDeadline } from '../../../libs/basics/concurrency/src/with-deadline';
 import { freePort } from '../loopback';
 import { type BrokerSettings, brokerSettings, READY_LINE, START_TIMEOUT_MS, type TestKafka } from './broker';
 

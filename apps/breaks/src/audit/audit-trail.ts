@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import type { Principal } from '#auth';
-import { Database, type Transaction } from '#database';
-import { nextPageTokenSchema, Page, type PageQuery } from '#http';
-import { formatTime } from '#units';
+import { formatTime } from '#basics/units';
+import type { Principal } from '#platform/auth';
+import { Database, type Transaction } from '#platform/database';
+import { nextPageTokenSchema, Page, type PageQuery } from '#platform/http';
 
 export type Actor = Pick<Principal, 'keyId' | 'name'>;
 

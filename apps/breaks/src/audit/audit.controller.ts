@@ -1,7 +1,7 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
-import { networkParamsSchema } from '#channels';
-import { Route, pageQuerySchema } from '#http';
+import { networkParamsSchema } from '#domain/channels';
+import { pageQuerySchema, Route } from '#platform/http';
 import { auditPageSchema, AuditTrail } from './audit-trail';
 
 const querySchema = pageQuerySchema.extend({

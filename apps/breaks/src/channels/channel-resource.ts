@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { channelInputSchema, channelSettingsSchema, withoutSecrets } from '#channels';
-import type { Channel as ChannelRow } from '#database';
-import { formatTime } from '#units';
+import { formatTime } from '#basics/units';
+import { channelInputSchema, channelSettingsSchema, withoutSecrets } from '#domain/channels';
+import type { Channel as ChannelRow } from '#platform/database';
 
 const outputOnly = {
   name: z.string(),

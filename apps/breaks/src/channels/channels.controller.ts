@@ -1,8 +1,8 @@
 import { Body, Controller, Delete, Get, Param, Put, Query } from '@nestjs/common';
 import { z } from 'zod';
-import type { Principal } from '#auth';
-import { type ChannelInput, type ChannelName, channelParamsSchema, networkParamsSchema } from '#channels';
-import { Caller, Route, nextPageTokenSchema, type PageQuery, pageQuerySchema } from '#http';
+import { type ChannelInput, type ChannelName, channelParamsSchema, networkParamsSchema } from '#domain/channels';
+import type { Principal } from '#platform/auth';
+import { Caller, nextPageTokenSchema, type PageQuery, pageQuerySchema, Route } from '#platform/http';
 import { channelBodySchema, channelResourceSchema } from './channel-resource';
 import { ChannelsService } from './channels.service';
 

@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { Config, SettingsError } from '#config';
-import { ApiError } from '#http';
+import { Config, SettingsError } from '#platform/config';
+import { ApiError } from '#platform/http';
 import { ChannelsService } from './channels.service';
 import { readConfigFile } from './read-config-file';
 

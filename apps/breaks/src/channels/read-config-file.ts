@@ -1,9 +1,9 @@
 import { readFile, stat } from 'node:fs/promises';
 import { isScalar, LineCounter, type Pair, parseDocument, visit } from 'yaml';
 import { z } from 'zod';
-import { channelInputSchema, channelParamsSchema } from '#channels';
-import { SettingsError } from '#config';
-import { decodeText, TextEncodingError } from '#text';
+import { decodeText, TextEncodingError } from '#basics/text';
+import { channelInputSchema, channelParamsSchema } from '#domain/channels';
+import { SettingsError } from '#platform/config';
 import { fromYamlTimestamp } from './yaml-timestamp';
 
 const MAX_FILE_BYTES = 8 * 1024 * 1024;

@@ -1,5 +1,5 @@
-import { signalOptionsOf } from '#channels';
-import { formatTime, toMs } from '#units';
+import { formatTime, toMs } from '#basics/units';
+import { signalOptionsOf } from '#domain/channels';
 import type { Break, Cue, HeardCue, StartedBreak } from '../ledger/break';
 import type { Ledger } from '../ledger/ledger';
 import { describeCue, sameId, SLACK_MS, startsOneAd, timeOf, typeOf } from './cue-facts';

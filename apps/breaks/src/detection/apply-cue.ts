@@ -1,5 +1,5 @@
-import { formatDuration, formatOptionalTime, toMs } from '#units';
-import { type Break, type Cue, type StartedBreak } from '../ledger/break';
+import { formatDuration, formatOptionalTime, toMs } from '#basics/units';
+import type { Break, Cue, StartedBreak } from '../ledger/break';
 import type { Ledger } from '../ledger/ledger';
 import { newBreakIdSchema } from '../notices/ad-break-api';
 import { announcedFields } from '../notices/notice';

@@ -1,4 +1,4 @@
-import { ADVERTISEMENT_STARTS, hexNumber, ptsDistance, ticksToSeconds } from '#scte35';
+import { ADVERTISEMENT_STARTS, hexNumber, ptsDistance, ticksToSeconds } from '#formats/scte35';
 import type { Cue } from '../ledger/break';
 
 /** Times this close are one splice: durations are rounded, and packagers move a tag to a key frame. */

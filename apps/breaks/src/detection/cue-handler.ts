@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import type { Envelope } from '#events';
-import { counter } from '#telemetry';
-import { formatOptionalTime, formatTime } from '#units';
+import { formatOptionalTime, formatTime } from '#basics/units';
+import type { Envelope } from '#domain/events';
+import { counter } from '#platform/telemetry';
 import type { Cue } from '../ledger/break';
 import { Ledgers } from '../ledger/ledgers';
 import { formatProtoDuration } from '../notices/proto-json';

@@ -1,5 +1,5 @@
-import type { ChannelSettings } from '#channels';
-import { toMs } from '#units';
+import { toMs } from '#basics/units';
+import type { ChannelSettings } from '#domain/channels';
 import { type Break, isStarted } from '../ledger/break';
 import { MAX_BREAK_MS } from './cue-facts';
 

@@ -1,7 +1,7 @@
 import { Controller } from '@nestjs/common';
-import { OnEvents } from '#bus';
-import type { Envelope } from '#events';
-import { liveBreakIdOf } from '#readers';
+import type { Envelope } from '#domain/events';
+import { OnEvents } from '#platform/bus';
+import { liveBreakIdOf } from '#shared/read-models';
 import { ProgressHints } from '../feed/progress-hints';
 import { Ledgers } from '../ledger/ledgers';
 import { CueHandler } from './cue-handler';

@@ -1,5 +1,5 @@
-import { decodeCue, kindOfSegmentationType } from '#scte35';
-import { formatDuration } from '#units';
+import { formatDuration } from '#basics/units';
+import { decodeCue, kindOfSegmentationType } from '#formats/scte35';
 import type { Break, Cue } from '../ledger/break';
 import { exactMs } from '../notices/proto-json';
 

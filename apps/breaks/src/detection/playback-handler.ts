@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import type { Payload } from '#events';
-import { readCue } from '#markers';
-import { awaitsCue, BreakReader, isDueToPlay, liveBreakIdOf, meantByNumber } from '#readers';
-import { Scte35Error } from '#scte35';
+import type { Payload } from '#domain/events';
+import { readCue } from '#formats/markers';
+import { Scte35Error } from '#formats/scte35';
+import { awaitsCue, BreakReader, isDueToPlay, liveBreakIdOf, meantByNumber } from '#shared/read-models';
 import type { Break } from '../ledger/break';
 import type { Ledger } from '../ledger/ledger';
 import { Ledgers } from '../ledger/ledgers';

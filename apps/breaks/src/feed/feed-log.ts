@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Sql } from '#database';
+import { Database, type Sql } from '#platform/database';
 
 export interface FeedItem {
   type: 'channel.changed' | 'break.changed' | 'cue.detected' | 'break.progress';

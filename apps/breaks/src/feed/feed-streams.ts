@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { ServerResponse } from 'node:http';
-import { type Principal, seesSecrets } from '#auth';
-import { Database } from '#database';
-import { Jobs } from '#host';
-import { ApiError, Routes } from '#http';
-import { gauge } from '#telemetry';
-import { maskSecrets } from '#text';
+import { maskSecrets } from '#basics/text';
+import { type Principal, seesSecrets } from '#platform/auth';
+import { Database } from '#platform/database';
+import { Jobs } from '#platform/host';
+import { ApiError, Routes } from '#platform/http';
+import { gauge } from '#platform/telemetry';
 import { FeedLog, type StoredFeedEvent } from './feed-log';
 
 const POLL_MS = 200;

@@ -1,9 +1,9 @@
 import { Controller, Get, Headers, Param, Query, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
-import type { Principal } from '#auth';
-import { networkParamsSchema } from '#channels';
-import { Caller, parseInput, Route } from '#http';
+import { networkParamsSchema } from '#domain/channels';
+import type { Principal } from '#platform/auth';
+import { Caller, parseInput, Route } from '#platform/http';
 import { FeedStreams } from './feed-streams';
 
 const eventIdSchema = z

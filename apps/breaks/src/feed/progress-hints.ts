@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '#database';
-import { Jobs } from '#host';
-import { BreakReader } from '#readers';
+import { Database } from '#platform/database';
+import { Jobs } from '#platform/host';
+import { BreakReader } from '#shared/read-models';
 import { appendToFeed } from './feed-log';
 
 const INTERVAL_MS = 1_000;

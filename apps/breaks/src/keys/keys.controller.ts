@@ -1,8 +1,8 @@
 import { Body, Controller, Delete, Get, Header, Param, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
-import { type Principal, ROLES } from '#auth';
-import { nameSchema, networkParamsSchema } from '#channels';
-import { Caller, Route, nextPageTokenSchema, type PageQuery, pageQuerySchema } from '#http';
+import { nameSchema, networkParamsSchema } from '#domain/channels';
+import { type Principal, ROLES } from '#platform/auth';
+import { Caller, nextPageTokenSchema, type PageQuery, pageQuerySchema, Route } from '#platform/http';
 import { type KeyInput, keyInputSchema, keySchema, KeysService } from './keys.service';
 
 @Controller('v1')

@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import { hashKey, mintKey, type Principal, type Role, ROLES } from '#auth';
-import { nameSchema } from '#channels';
-import { type ApiKey, Database } from '#database';
-import { ApiError, Page, type PageQuery } from '#http';
-import { ChannelReader } from '#readers';
-import { formatTime } from '#units';
+import { formatTime } from '#basics/units';
+import { nameSchema } from '#domain/channels';
+import { hashKey, mintKey, type Principal, type Role, ROLES } from '#platform/auth';
+import { type ApiKey, Database } from '#platform/database';
+import { ApiError, Page, type PageQuery } from '#platform/http';
+import { ChannelReader } from '#shared/read-models';
 import { type Actor, audit } from '../audit/audit-trail';
 
 const MAX_LIVE_KEYS = 1_000;

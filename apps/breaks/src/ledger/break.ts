@@ -1,6 +1,6 @@
-import type { AdBreak, Prisma } from '#database';
-import type { Payload } from '#events';
-import { type LiveBreak, toLiveBreak } from '#readers';
+import type { Payload } from '#domain/events';
+import type { AdBreak, Prisma } from '#platform/database';
+import { type LiveBreak, toLiveBreak } from '#shared/read-models';
 import type { Notice } from '../notices/notice';
 
 /** A signal from a cue, with the time at which the cues service took it in. */

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { type Emit, Outbox } from '#bus';
-import { type Channel, channelSettingsSchema } from '#channels';
-import type { Transaction } from '#database';
-import { envelope } from '#events';
-import { BreakReader } from '#readers';
-import { counter } from '#telemetry';
+import { type Channel, channelSettingsSchema } from '#domain/channels';
+import { envelope } from '#domain/events';
+import { type Emit, Outbox } from '#platform/bus';
+import type { Transaction } from '#platform/database';
+import { counter } from '#platform/telemetry';
+import { BreakReader } from '#shared/read-models';
 import { appendToFeed } from '../feed/feed-log';
 import { breakView } from '../views/break-view';
 import { Ledger } from './ledger';

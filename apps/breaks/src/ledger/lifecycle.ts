@@ -1,5 +1,5 @@
-import type { ChannelSettings } from '#channels';
-import { toMs } from '#units';
+import { toMs } from '#basics/units';
+import type { ChannelSettings } from '#domain/channels';
 import { DEFAULT_EXPIRE_DURATION } from '../notices/notice';
 import type { BreakFields } from './break';
 

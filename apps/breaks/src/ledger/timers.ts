@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { Config } from '#config';
-import { Database } from '#database';
-import { Jobs } from '#host';
-import { DAY_MS } from '#units';
+import { DAY_MS } from '#basics/units';
+import { Config } from '#platform/config';
+import { Database } from '#platform/database';
+import { Jobs } from '#platform/host';
 import { Ledgers } from './ledgers';
 
 const TICK_MS = 250;

@@ -1,8 +1,8 @@
 import { Body, Controller, Get, Param, Patch, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
-import type { Principal } from '#auth';
-import { type Channel, nameSchema } from '#channels';
-import { Caller, Route, nextPageTokenSchema, Page, type PageQuery, pageQuerySchema } from '#http';
+import { type Channel, nameSchema } from '#domain/channels';
+import type { Principal } from '#platform/auth';
+import { Caller, nextPageTokenSchema, Page, type PageQuery, pageQuerySchema, Route } from '#platform/http';
 import { BreakQueries } from '../views/break-queries';
 import {
   AD_BREAK_MASK,

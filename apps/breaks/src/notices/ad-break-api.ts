@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { type Channel, nameSchema } from '#channels';
-import { breakStateSchema } from '#events';
-import { formatOptionalTime, formatTime } from '#units';
+import { formatOptionalTime, formatTime } from '#basics/units';
+import { type Channel, nameSchema } from '#domain/channels';
+import { breakStateSchema } from '#domain/events';
 import type { Break } from '../ledger/break';
 import { breakParamsSchema, DEFAULT_EXPIRE_DURATION, type Notice, noticeSchema } from './notice';
 import { formatProtoDuration, ignored, protoJson } from './proto-json';

@@ -1,8 +1,8 @@
 import { Body, Controller, Get, Headers, Param, Patch, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
-import type { Principal } from '#auth';
-import type { Channel } from '#channels';
-import { Caller, Route, nextPageTokenSchema } from '#http';
+import type { Channel } from '#domain/channels';
+import type { Principal } from '#platform/auth';
+import { Caller, nextPageTokenSchema, Route } from '#platform/http';
 import { BreakQueries } from '../views/break-queries';
 import {
   AD_MANAGER_MASK,

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Channel } from '#channels';
-import { breakStateSchema } from '#events';
+import type { Channel } from '#domain/channels';
+import { breakStateSchema } from '#domain/events';
 import { type Break, isStarted } from '../ledger/break';
 import { newBreakIdSchema, noticeOf } from './ad-break-api';
 import { type Notice, noticeSchema } from './notice';

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { hash } from 'node:crypto';
 import { z } from 'zod';
-import type { Channel } from '#channels';
-import type { Prisma } from '#database';
-import { ApiError, Page, pageQuerySchema } from '#http';
+import type { Channel } from '#domain/channels';
+import type { Prisma } from '#platform/database';
+import { ApiError, Page, pageQuerySchema } from '#platform/http';
 import { type Break, PENDING_STATES } from '../ledger/break';
 import { BreakQueries } from '../views/break-queries';
 import { camelCase, optionalText } from './proto-json';

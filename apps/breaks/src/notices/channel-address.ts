@@ -1,10 +1,10 @@
 import { Injectable, Param, type PipeTransform } from '@nestjs/common';
 import { z } from 'zod';
-import type { Principal } from '#auth';
-import { type Channel, nameSchema, networkParamsSchema } from '#channels';
-import { Database } from '#database';
-import { ApiError } from '#http';
-import { ChannelReader } from '#readers';
+import { type Channel, nameSchema, networkParamsSchema } from '#domain/channels';
+import type { Principal } from '#platform/auth';
+import { Database } from '#platform/database';
+import { ApiError } from '#platform/http';
+import { ChannelReader } from '#shared/read-models';
 
 /** Each path of the ad break APIs has exactly one of the three names. */
 export const channelAddressSchema = networkParamsSchema.extend({

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { readCue } from '#markers';
-import { CommandType, Scte35Error } from '#scte35';
-import { timestampSchema, toMs } from '#units';
+import { timestampSchema, toMs } from '#basics/units';
+import { readCue } from '#formats/markers';
+import { CommandType, Scte35Error } from '#formats/scte35';
 import { optionalText, protoDurationSchema } from './proto-json';
 
 export const DEFAULT_EXPIRE_DURATION = '1800s';

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import type { Channel } from '#channels';
-import { ApiError, type FieldViolation } from '#http';
-import { awaitsCue } from '#readers';
-import { restoreMasked } from '#text';
+import { restoreMasked } from '#basics/text';
+import type { Channel } from '#domain/channels';
+import { ApiError, type FieldViolation } from '#platform/http';
+import { awaitsCue } from '#shared/read-models';
 import { type Actor, changedFields } from '../audit/audit-trail';
 import type { Break } from '../ledger/break';
 import { type Ledger, MAX_PENDING_BREAKS } from '../ledger/ledger';

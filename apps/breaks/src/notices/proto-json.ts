@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { nanosecondDigits, toMs } from '#units';
+import { nanosecondDigits, toMs } from '#basics/units';
 
 export const camelCase = (name: string): string =>
   name.replace(/(?<=[a-z\d])_([a-z])/g, (_match, letter: string) => letter.toUpperCase());

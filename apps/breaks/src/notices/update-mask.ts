@@ -1,4 +1,4 @@
-import { ApiError } from '#http';
+import { ApiError } from '#platform/http';
 import type { Notice } from './notice';
 import { camelCase, isObject } from './proto-json';
 

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import type { Channel } from '#channels';
-import { Database, type Prisma } from '#database';
-import { ApiError, type Page } from '#http';
-import { formatTime } from '#units';
+import { formatTime } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import { Database, type Prisma } from '#platform/database';
+import { ApiError, type Page } from '#platform/http';
 import { type Break, fromRow } from '../ledger/break';
 
 const MAX_TIMELINE_ENTRIES = 200;

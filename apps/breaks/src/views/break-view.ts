@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import type { Channel } from '#channels';
-import { breakStateSchema } from '#events';
-import { formatOptionalTime } from '#units';
+import { formatOptionalTime } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import { breakStateSchema } from '#domain/events';
 import { type Break, END_CAUSES } from '../ledger/break';
 import { adBreakResource, adBreakSchema } from '../notices/ad-break-api';
 

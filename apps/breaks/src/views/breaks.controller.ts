@@ -1,9 +1,9 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
-import { type ChannelName, channelParamsSchema } from '#channels';
-import { Route, nextPageTokenSchema, Page, pageQuerySchema } from '#http';
-import { ChannelReader } from '#readers';
-import { decodeCue } from '#scte35';
+import { type ChannelName, channelParamsSchema } from '#domain/channels';
+import { decodeCue } from '#formats/scte35';
+import { nextPageTokenSchema, Page, pageQuerySchema, Route } from '#platform/http';
+import { ChannelReader } from '#shared/read-models';
 import { TIMELINE_KINDS } from '../ledger/ledger';
 import { adBreakIdParamSchema } from '../notices/channel-address';
 import { BreakQueries } from './break-queries';

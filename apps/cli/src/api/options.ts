@@ -30,7 +30,7 @@ async function keyOf(options: ApiOptions): Promise<string> {
   const given = options.key?.trim() ?? variable('BREAKWATER_ADMIN_KEY');
   if (given !== undefined) return given;
   const dataDir = dataDirOf(options);
-  const { readSecrets, SettingsError } = await import('#config');
+  const { readSecrets, SettingsError } = await import('#platform/config');
   try {
     const secrets = readSecrets(dataDir);
     if (secrets) return secrets.adminKey;

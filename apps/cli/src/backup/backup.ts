@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, open, rename, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { readSecrets, SettingsError, writeSecrets } from '#config';
+import { readSecrets, SettingsError, writeSecrets } from '#platform/config';
 import {
   Backup,
   BackupError,
@@ -10,7 +10,7 @@ import {
   runningEmbeddedUrl,
   startEmbeddedPostgres,
   writeBackup,
-} from '#database';
+} from '#platform/database';
 import { CommandError } from '../command';
 import { dataDirOf, variable } from '../environment';
 

@@ -35,7 +35,7 @@ function positiveInteger(text: string): number {
 }
 
 async function readKeyFile(file: string): Promise<string> {
-  const { decodeText } = await import('#text');
+  const { decodeText } = await import('#basics/text');
   try {
     const bytes = await readFile(file);
     if (bytes.length > MAX_KEY_BYTES) throw new Error(`it is longer than ${MAX_KEY_BYTES} bytes`);
@@ -51,7 +51,7 @@ async function printToken(options: TokenOptions): Promise<void> {
   }
   const key = (options.keyFile ? await readKeyFile(options.keyFile) : process.env[KEY_VARIABLE])?.trim();
   if (!key) throw new CommandError(`there is no key: give --key-file or set ${KEY_VARIABLE}`, 2);
-  const { HlsError, signAuthToken } = await import('#hls');
+  const { HlsError, signAuthToken } = await import('#formats/hls');
   try {
     const token = signAuthToken(key, {
       ad_break_id: options.adBreakId,

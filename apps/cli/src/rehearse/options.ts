@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { nameSchema } from '#channels';
-import { durationSchema, toMs } from '#units';
-import { DEMAND_KINDS, type EventPlan, MAX_BIDDERS } from '../../../rehearsal/src';
+import { durationSchema, toMs } from '#basics/units';
+import { nameSchema } from '#domain/channels';
+import { DEMAND_KINDS, type EventPlan, MAX_BIDDERS } from '#simulator';
 import { CommandError } from '../command';
 
 const LOOPBACK_URL = /^https?:\/\/(127(\.\d+){3}|\[::1\]|localhost)([:/]|$)/i;

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { access, constants, mkdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { formatTime } from '#units';
+import { formatTime } from '#basics/units';
 import {
   Demand,
   demandFor,
@@ -14,7 +14,7 @@ import {
   type Runs,
   textReport,
   type Venue,
-} from '../../../rehearsal/src';
+} from '#simulator';
 import { connect } from '../api/options';
 import { CommandError } from '../command';
 import { type Flags, planOf, readFlags } from './options';

@@ -4,7 +4,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { NODE_FLAGS, VARIABLES } from '#config';
+import { NODE_FLAGS, VARIABLES } from '#platform/config';
 import { CommandError } from '../command';
 
 const MAX_LOG_LINES = 20;

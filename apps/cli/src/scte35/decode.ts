@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { decodeCue, MAX_CUE_TEXT_LENGTH, Scte35Error, type SpliceInfoSection } from '#scte35';
+import { decodeCue, MAX_CUE_TEXT_LENGTH, Scte35Error, type SpliceInfoSection } from '#formats/scte35';
 import { CommandError } from '../command';
 import { oneLine } from '../terminal';
 import { describeCue } from './describe-cue';

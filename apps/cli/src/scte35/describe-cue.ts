@@ -1,4 +1,4 @@
-import { hexNumber, signalsOf, ticksToSeconds, type Signal, type SpliceInfoSection } from '#scte35';
+import { hexNumber, type Signal, signalsOf, type SpliceInfoSection, ticksToSeconds } from '#formats/scte35';
 import { printable } from '../terminal';
 
 const IN_TICKS = new Set(['ptsAdjustment', 'ptsTime', 'ptsOffset', 'duration', 'segmentationDuration']);

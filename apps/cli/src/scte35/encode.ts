@@ -1,5 +1,5 @@
-import { encodeCue, parseSection, Scte35Error } from '#scte35';
-import { decodeText, TextEncodingError } from '#text';
+import { decodeText, TextEncodingError } from '#basics/text';
+import { encodeCue, parseSection, Scte35Error } from '#formats/scte35';
 import { CommandError } from '../command';
 import { collect } from './source';
 

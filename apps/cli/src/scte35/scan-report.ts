@@ -1,4 +1,4 @@
-import type { Break, Fault, Findings, HlsBreak, Marker } from '#markers';
+import type { Break, Fault, Findings, HlsBreak, Marker } from '#formats/markers';
 import { oneLine, printable } from '../terminal';
 
 type FoundBreak = Break & Pick<HlsBreak, 'startSequence' | 'endSequence'>;

@@ -1,6 +1,8 @@
 import {
+  type Findings,
   looksLikeSegment,
   looksLikeTransportStream,
+  type Marker,
   MarkerError,
   MAX_PLAYLIST_BYTES,
   mediaPlaylistUri,
@@ -10,10 +12,8 @@ import {
   scanEmsg,
   scanHls,
   TransportStreamReader,
-  type Findings,
-  type Marker,
-} from '#markers';
-import { parseXml, XmlError } from '#xml';
+} from '#formats/markers';
+import { parseXml, XmlError } from '#formats/xml';
 import { CommandError } from '../command';
 import { oneLine, printable } from '../terminal';
 import { reportAsJson, reportAsText, type ScanReport } from './scan-report';

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
-import { type Settings, SettingsError } from '#config';
-import { type RunningHost, startHost } from '#host';
-import { findFfmpeg, PackagingError } from '#packaging';
-import { Demo, DEMO_CHANNEL, type DemandKind, RehearsalError } from '../../../rehearsal/src';
+import { type Settings, SettingsError } from '#platform/config';
+import { type RunningHost, startHost } from '#platform/host';
+import { findFfmpeg, PackagingError } from '#platform/packaging';
+import { type DemandKind, Demo, DEMO_CHANNEL, RehearsalError } from '#simulator';
 import { loadServices } from './services';
 
 const LOOPBACK = /^(127(\.\d+){3}|::1|localhost)$/i;

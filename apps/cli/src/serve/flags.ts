@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { readSettings, SettingsError } from '#config';
+import { readSettings, SettingsError } from '#platform/config';
 import { CommandError } from '../command';
 import type { ServeOptions } from './serve';
 import { namesIn } from './services';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { readSettings, type Settings } from '#config';
-import { type RunningHost, runUntilSignal, startHost } from '#host';
+import { readSettings, type Settings } from '#platform/config';
+import { type RunningHost, runUntilSignal, startHost } from '#platform/host';
 import { checkFlags } from './flags';
 import { loadServices } from './services';
 

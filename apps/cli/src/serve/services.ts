@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import { type Settings, SettingsError } from '#config';
+import { type Settings, SettingsError } from '#platform/config';
 import { CommandError } from '../command';
 
 const SERVICES = {

@@ -1,4 +1,4 @@
-import type { Hop, InspectedAd, MediaFile, ResolvedFault, VastInspection } from '#vast';
+import type { Hop, InspectedAd, MediaFile, ResolvedFault, VastInspection } from '#formats/vast';
 import { oneLine } from '../terminal';
 
 const present = (parts: (string | false | undefined)[], separator: string): string =>

@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
-import type { Outbound } from '#outbound';
-import { expandMacros, inspectVast, macrosFor, MAX_DOCUMENT_BYTES, type FetchVast } from '#vast';
+import { expandMacros, type FetchVast, inspectVast, macrosFor, MAX_DOCUMENT_BYTES } from '#formats/vast';
+import type { Outbound } from '#platform/outbound';
 import { CommandError } from '../command';
 import { formatInspection } from './format-inspection';
 
@@ -50,7 +50,7 @@ async function readDocument(path: string): Promise<Buffer> {
 }
 
 async function openOutbound(): Promise<Outbound> {
-  const { Outbound } = await import('#outbound');
+  const { Outbound } = await import('#platform/outbound');
   const allowHosts = (process.env.BREAKWATER_ALLOW_HOSTS ?? '').split(',').filter((host) => host.trim() !== '');
   try {
     return new Outbound({ allowHosts });

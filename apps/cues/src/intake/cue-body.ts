@@ -1,8 +1,8 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { ApiError, bodyBytes, bodyText, parseInput, parseJson } from '#http';
-import { looksLikeTransportStream } from '#markers';
-import { timestampSchema } from '#units';
+import { timestampSchema } from '#basics/units';
+import { looksLikeTransportStream } from '#formats/markers';
+import { ApiError, bodyBytes, bodyText, parseInput, parseJson } from '#platform/http';
 
 /** For anything but a transport stream. */
 export const MAX_DOCUMENT_BYTES = 1024 * 1024;

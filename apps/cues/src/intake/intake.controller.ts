@@ -1,12 +1,12 @@
 import { Body, Controller, Param, Post, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { type Channel, type ChannelName, channelParamsSchema, signalOptionsOf } from '#channels';
-import { ApiError, bodyBytes, Route } from '#http';
-import { readCue } from '#markers';
-import { ChannelReader } from '#readers';
-import { charsetOf } from '#text';
-import { timestampSchema } from '#units';
+import { charsetOf } from '#basics/text';
+import { timestampSchema } from '#basics/units';
+import { type Channel, type ChannelName, channelParamsSchema, signalOptionsOf } from '#domain/channels';
+import { readCue } from '#formats/markers';
+import { ApiError, bodyBytes, Route } from '#platform/http';
+import { ChannelReader } from '#shared/read-models';
 import { isTime } from '../cue-publisher';
 import { cueInputSchema, MAX_DOCUMENT_BYTES, readCueBody } from './cue-body';
 import { IntakeService, refusing } from './intake.service';

@@ -1,9 +1,17 @@
 import { Injectable } from '@nestjs/common';
-import { type Channel, signalOptionsOf } from '#channels';
-import type { Carrier } from '#events';
-import { ApiError } from '#http';
-import { type Fault, type Findings, type Marker, MarkerError, readCue, readEsamEvent, writeEsamReply } from '#markers';
-import { Scte35Error } from '#scte35';
+import { type Channel, signalOptionsOf } from '#domain/channels';
+import type { Carrier } from '#domain/events';
+import {
+  type Fault,
+  type Findings,
+  type Marker,
+  MarkerError,
+  readCue,
+  readEsamEvent,
+  writeEsamReply,
+} from '#formats/markers';
+import { Scte35Error } from '#formats/scte35';
+import { ApiError } from '#platform/http';
 import { cueFaults } from '../cue-faults';
 import { cueEvents, CuePublisher } from '../cue-publisher';
 import { MAX_UPLOAD_SIGNALS, readUpload } from './read-upload';

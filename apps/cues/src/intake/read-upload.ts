@@ -4,10 +4,10 @@ import {
   type Findings,
   isOnStreamClock,
   type Marker,
-  TransportStreamReader,
   type TransportStreamMarker,
-} from '#markers';
-import type { SignalOptions } from '#scte35';
+  TransportStreamReader,
+} from '#formats/markers';
+import type { SignalOptions } from '#formats/scte35';
 
 /** Read between turns of the event loop, so that a large file holds up no other request. */
 const CHUNK_BYTES = 1024 * 1024;

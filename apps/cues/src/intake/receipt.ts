@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Marker } from '#markers';
-import { formatDuration, formatOptionalTime } from '#units';
+import { formatDuration, formatOptionalTime } from '#basics/units';
+import type { Marker } from '#formats/markers';
 import { faultSchema } from '../cue-faults';
 
 export const signalSchema = z.object({

@@ -1,5 +1,5 @@
-import { DashWatcher, type Findings, HlsWatcher, type Marker, MarkerError, mediaPlaylistUri } from '#markers';
-import type { SignalOptions } from '#scte35';
+import { DashWatcher, type Findings, HlsWatcher, type Marker, MarkerError, mediaPlaylistUri } from '#formats/markers';
+import type { SignalOptions } from '#formats/scte35';
 
 type Fetch = (url: string) => Promise<{ url: string; body: Buffer }>;
 

@@ -1,6 +1,6 @@
-import { MarkerError, MAX_PLAYLIST_BYTES } from '#markers';
-import { type Outbound, OutboundError } from '#outbound';
-import { formatTime } from '#units';
+import { formatTime } from '#basics/units';
+import { MarkerError, MAX_PLAYLIST_BYTES } from '#formats/markers';
+import { type Outbound, OutboundError } from '#platform/outbound';
 import { type CuePublisher, isTime } from '../cue-publisher';
 import { DashReader, HlsReader, type ManifestReader, type Reading } from './manifest-readers';
 import type { ManifestPlace, Source } from './source';

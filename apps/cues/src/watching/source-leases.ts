@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { REPLICA_ID } from '#bus';
-import { Database } from '#database';
-import { storableJson } from '#text';
+import { storableJson } from '#basics/text';
+import { REPLICA_ID } from '#platform/bus';
+import { Database } from '#platform/database';
 import type { Source } from './source';
 import { type SourceHealth, WATCH_STATES } from './source-health';
 

@@ -1,6 +1,6 @@
 import ipaddr from 'ipaddr.js';
 import { hash } from 'node:crypto';
-import { type Channel, signalOptionsOf } from '#channels';
+import { type Channel, signalOptionsOf } from '#domain/channels';
 
 export interface ManifestPlace {
   carrier: 'hls' | 'dash';

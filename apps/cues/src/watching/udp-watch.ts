@@ -1,8 +1,8 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
-import { type Findings, isOnStreamClock, TransportStreamReader, type TransportStreamMarker } from '#markers';
-import { formatTime } from '#units';
+import { formatTime } from '#basics/units';
+import { type Findings, isOnStreamClock, type TransportStreamMarker, TransportStreamReader } from '#formats/markers';
 import { isMulticast, type Source, type UdpPlace } from './source';
 import { Watch } from './watch';
 

@@ -1,8 +1,8 @@
-import type { Envelope } from '#events';
-import { Repeater } from '#flow';
-import type { Findings, Marker } from '#markers';
-import { logger } from '#telemetry';
-import { formatTime } from '#units';
+import { Repeater } from '#basics/concurrency';
+import { formatTime } from '#basics/units';
+import type { Envelope } from '#domain/events';
+import type { Findings, Marker } from '#formats/markers';
+import { logger } from '#platform/telemetry';
 import { cueFaults } from '../cue-faults';
 import { cueEvents, type CuePublisher } from '../cue-publisher';
 import type { Source } from './source';

@@ -1,8 +1,8 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
-import { Jobs } from '#host';
-import { Outbound } from '#outbound';
-import { ChannelReader } from '#readers';
-import { gauge } from '#telemetry';
+import { Jobs } from '#platform/host';
+import { Outbound } from '#platform/outbound';
+import { gauge } from '#platform/telemetry';
+import { ChannelReader } from '#shared/read-models';
 import { CuePublisher } from '../cue-publisher';
 import { ManifestWatch } from './manifest-watch';
 import { needsEveryReplica, type Source, sourcesOf } from './source';

@@ -1,10 +1,10 @@
 import { Controller, Get, Param } from '@nestjs/common';
 import { z } from 'zod';
-import { OnEvents } from '#bus';
-import { type ChannelName, channelParamsSchema } from '#channels';
-import { carrierSchema } from '#events';
-import { Route } from '#http';
-import { ChannelReader } from '#readers';
+import { type ChannelName, channelParamsSchema } from '#domain/channels';
+import { carrierSchema } from '#domain/events';
+import { OnEvents } from '#platform/bus';
+import { Route } from '#platform/http';
+import { ChannelReader } from '#shared/read-models';
 import { sourcesOf } from './source';
 import { sourceHealthSchema } from './source-health';
 import { SourceLeases } from './source-leases';

@@ -1,4 +1,4 @@
-import { type Campaign, type Creative, needsReservation, termsOf } from '#campaigns';
+import { type Campaign, type Creative, needsReservation, termsOf } from '#domain/campaigns';
 import type { Terms } from '../demand/offer';
 
 /** How one of a campaign's creatives competes. */

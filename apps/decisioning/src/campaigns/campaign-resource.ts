@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { campaignSettingsSchema, impressionsLeft, respellCampaign, stateOf } from '#campaigns';
-import { nameSchema } from '#channels';
-import type { Campaign as CampaignRow } from '#database';
-import { parseInput } from '#http';
-import { toCampaign } from '#readers';
+import { campaignSettingsSchema, impressionsLeft, respellCampaign, stateOf } from '#domain/campaigns';
+import { nameSchema } from '#domain/channels';
+import type { Campaign as CampaignRow } from '#platform/database';
+import { parseInput } from '#platform/http';
+import { toCampaign } from '#shared/read-models';
 import { type Earning, moneyFields, moneyOf } from './earnings';
 
 const outputOnly = {

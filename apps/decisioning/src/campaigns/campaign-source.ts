@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { MAX_PRICE_MICROS, microsOf } from '#basics/units';
 import {
   adOf,
   type Campaign,
@@ -10,9 +11,8 @@ import {
   termsOf,
   whyNotFor,
   whyNotOn,
-} from '#campaigns';
-import { CampaignReader, RateReader } from '#readers';
-import { MAX_PRICE_MICROS, microsOf } from '#units';
+} from '#domain/campaigns';
+import { CampaignReader, RateReader } from '#shared/read-models';
 import type { Avail } from '../demand/avail';
 import type { Source, ViewerDemand } from '../demand/offer';
 import type { Round } from '../demand/round';

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { type TagCreative, withTrackersOf } from '#campaigns';
-import { type Candidate, solvePod } from '#pods';
-import { toMs } from '#units';
+import { toMs } from '#basics/units';
+import { type TagCreative, withTrackersOf } from '#domain/campaigns';
+import { type Candidate, solvePod } from '#domain/pods';
 import { outcomeOf, tellBreaker } from '../demand/ad-servers';
 import type { Terms, ViewerDemand } from '../demand/offer';
 import type { Round } from '../demand/round';

@@ -1,7 +1,7 @@
 import { Body, Controller, Delete, Get, Param, Patch, Post, Put, Query } from '@nestjs/common';
 import { z } from 'zod';
-import { nameSchema, networkParamsSchema } from '#channels';
-import { nextPageTokenSchema, type PageQuery, pageQuerySchema, Route } from '#http';
+import { nameSchema, networkParamsSchema } from '#domain/channels';
+import { nextPageTokenSchema, type PageQuery, pageQuerySchema, Route } from '#platform/http';
 import {
   type CampaignBody,
   campaignBodySchema,

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
-import { type Campaign as CampaignRow, Database, type Transaction } from '#database';
-import { ApiError, Page, type PageQuery } from '#http';
-import { CampaignReader } from '#readers';
-import { restoreMasked } from '#text';
+import { restoreMasked } from '#basics/text';
+import { type Campaign as CampaignRow, Database, type Transaction } from '#platform/database';
+import { ApiError, Page, type PageQuery } from '#platform/http';
+import { CampaignReader } from '#shared/read-models';
 import { type CampaignBody, type CampaignPatch, type CampaignResource, patched, toResource } from './campaign-resource';
 
 const MAX_CAMPAIGNS = 1_000;

@@ -1,5 +1,5 @@
-import { type Campaign, type Exclusion, reachedCap, viewerKeyOf } from '#campaigns';
-import type { Session } from '#readers';
+import { type Campaign, type Exclusion, reachedCap, viewerKeyOf } from '#domain/campaigns';
+import type { Session } from '#shared/read-models';
 
 /** A campaign's place in one viewer's pod. */
 export interface Claim {

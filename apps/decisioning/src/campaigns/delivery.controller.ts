@@ -1,8 +1,8 @@
 import { Controller } from '@nestjs/common';
-import { SUPPLY_KEY } from '#budgets';
-import { OnEvents } from '#bus';
-import type { Envelope, Payload, SlotFacts } from '#events';
-import { ChannelReader } from '#readers';
+import type { Envelope, Payload, SlotFacts } from '#domain/events';
+import { OnEvents } from '#platform/bus';
+import { SUPPLY_KEY } from '#shared/rate-caps';
+import { ChannelReader } from '#shared/read-models';
 import { type Delivery, DeliveryRepository } from './delivery.repository';
 import { ReservationRepository } from './reservation.repository';
 

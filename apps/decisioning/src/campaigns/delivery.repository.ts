@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Sql } from '#database';
-import { groupBy } from '#flow';
+import { groupBy } from '#basics/concurrency';
+import { Database, type Sql } from '#platform/database';
 import { addUp, type Earning, revenueIn } from './earnings';
 import { release } from './reservation.repository';
 

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { Config } from '#config';
-import { holdsHaveEnded } from '#given-pods';
-import { Jobs } from '#host';
-import { BreakReader, ChannelReader } from '#readers';
-import { counter } from '#telemetry';
-import { DAY_MS } from '#units';
+import { DAY_MS } from '#basics/units';
+import { Config } from '#platform/config';
+import { Jobs } from '#platform/host';
+import { counter } from '#platform/telemetry';
+import { holdsHaveEnded } from '#shared/given-pods';
+import { BreakReader, ChannelReader } from '#shared/read-models';
 import { DeliveryRepository } from './delivery.repository';
 import { ReservationRepository } from './reservation.repository';
 

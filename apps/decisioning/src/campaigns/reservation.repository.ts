@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { type Campaign, type Exclusion, goalExclusion, longestCapMs } from '#campaigns';
-import { Database, type Sql } from '#database';
-import { BEACON_LIFE_MS } from '#readers';
+import { type Campaign, type Exclusion, goalExclusion, longestCapMs } from '#domain/campaigns';
+import { Database, type Sql } from '#platform/database';
+import { BEACON_LIFE_MS } from '#shared/read-models';
 import { type Claim, type Exposure, History } from './claim';
 
 const ROWS_PER_SWEEP = 20_000;

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import type { Campaign } from '#campaigns';
-import type { Sql } from '#database';
-import { HOLD_GRACE_MS } from '#given-pods';
-import { solvePod } from '#pods';
-import { liveBreakIdOf, type Session } from '#readers';
+import type { Campaign } from '#domain/campaigns';
+import { solvePod } from '#domain/pods';
+import type { Sql } from '#platform/database';
+import { HOLD_GRACE_MS } from '#shared/given-pods';
+import { liveBreakIdOf, type Session } from '#shared/read-models';
 import type { Contest } from '../decisions/draft';
 import type { Offer, ViewerDemand } from '../demand/offer';
 import { isLongBeforeBreak, type Round } from '../demand/round';

@@ -1,5 +1,5 @@
-import { clearedAt, clearingMicros, fillMacros, priceMacros } from '#openrtb';
-import type { PlacedAd } from '#pods';
+import type { PlacedAd } from '#domain/pods';
+import { clearedAt, clearingMicros, fillMacros, priceMacros } from '#formats/openrtb';
 import type { Offer } from '../demand/offer';
 
 /** What a winner is billed for one impression: never below its floor, and never above its bid. */

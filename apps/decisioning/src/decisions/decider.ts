@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { envelope } from '#events';
-import { chunk } from '#flow';
-import { replacedTotals } from '#given-pods';
+import { chunk } from '#basics/concurrency';
+import { envelope } from '#domain/events';
+import { counter, histogram } from '#platform/telemetry';
+import { replacedTotals } from '#shared/given-pods';
 import {
   CampaignReader,
   type DecidedPod,
@@ -12,8 +13,7 @@ import {
   HoldBackReader,
   liveBreakIdOf,
   type Session,
-} from '#readers';
-import { counter, histogram } from '#telemetry';
+} from '#shared/read-models';
 import { release, ReservationRepository } from '../campaigns/reservation.repository';
 import { Reservations } from '../campaigns/reservations';
 import type { Grants } from '../demand/admission';

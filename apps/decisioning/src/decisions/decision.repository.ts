@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { MAX_SESSION_MS, type SessionRef } from '#beacons';
-import { type Emit, Outbox } from '#bus';
-import { Database, type Sql } from '#database';
-import { groupBy } from '#flow';
-import { GivenPodRepository, lockPodsExclusive, lockPodsShared } from '#given-pods';
-import { breakKeyOf, type Decision, decisionKeyText, DecisionReader, type LiveBreak } from '#readers';
-import { dayOf } from '#units';
+import { groupBy } from '#basics/concurrency';
+import { dayOf } from '#basics/units';
+import { MAX_SESSION_MS, type SessionRef } from '#domain/beacons';
+import { type Emit, Outbox } from '#platform/bus';
+import { Database, type Sql } from '#platform/database';
+import { GivenPodRepository, lockPodsExclusive, lockPodsShared } from '#shared/given-pods';
+import { breakKeyOf, type Decision, decisionKeyText, DecisionReader, type LiveBreak } from '#shared/read-models';
 import type { Draft } from './draft';
 import type { Explanation } from './explanation';
 

@@ -1,7 +1,7 @@
-import type { Sql } from '#database';
-import { RENEWAL_LEAD_MS } from '#given-pods';
-import { goodUntilMs } from '#serving';
-import { DAY_MS } from '#units';
+import { DAY_MS } from '#basics/units';
+import { goodUntilMs } from '#domain/decisions';
+import type { Sql } from '#platform/database';
+import { RENEWAL_LEAD_MS } from '#shared/given-pods';
 import type { Draft } from './draft';
 
 // The queries of `expiring_decisions`: the prefetched pods of a break that would lose an ad if the break were late.

@@ -1,12 +1,20 @@
 import { Controller, Get, Param } from '@nestjs/common';
 import { z } from 'zod';
-import { type Principal, ViewerHandles } from '#auth';
-import { BREAK_SLOT } from '#beacons';
-import { slotFactsSchema } from '#events';
-import { groupBy } from '#flow';
-import { adMsOf, contentMsOf, decidedMsOf, type GivenPod, GivenPods, givenPodSchema, recordOf } from '#given-pods';
-import { ApiError, assertNetwork, Caller, Route } from '#http';
-import { breakKeyOf, BreakReader, ChannelReader, currentBreak, DecisionReader, SeenReader } from '#readers';
+import { groupBy } from '#basics/concurrency';
+import { BREAK_SLOT } from '#domain/beacons';
+import { slotFactsSchema } from '#domain/events';
+import { type Principal, ViewerHandles } from '#platform/auth';
+import { ApiError, assertNetwork, Caller, Route } from '#platform/http';
+import {
+  adMsOf,
+  contentMsOf,
+  decidedMsOf,
+  type GivenPod,
+  GivenPods,
+  givenPodSchema,
+  recordOf,
+} from '#shared/given-pods';
+import { breakKeyOf, BreakReader, ChannelReader, currentBreak, DecisionReader, SeenReader } from '#shared/read-models';
 import { sessionRefOf, unknownSession } from '../sessions/sessions.service';
 import { DecisionRepository } from './decision.repository';
 import { storedExplanationSchema } from './explanation';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { sourceKindSchema } from '#events';
-import type { PodResult } from '#pods';
+import { sourceKindSchema } from '#domain/events';
+import type { PodResult } from '#domain/pods';
 import type { Offer, ViewerDemand } from '../demand/offer';
 
 const MAX_LOSERS = 200;

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { OverloadedError, withDeadline } from '#flow';
-import { Overload } from '#http';
-import { type Decision, decisionKeyText, DecisionReader, type Session } from '#readers';
-import { toMs } from '#units';
+import { OverloadedError, withDeadline } from '#basics/concurrency';
+import { toMs } from '#basics/units';
+import { Overload } from '#platform/http';
+import { type Decision, decisionKeyText, DecisionReader, type Session } from '#shared/read-models';
 import { Admission, type Grants, NO_GRANTS } from '../demand/admission';
 import { type Avail, availId } from '../demand/avail';
 import { unknownSession } from '../sessions/sessions.service';

@@ -1,9 +1,9 @@
 import { Controller, Get, Param } from '@nestjs/common';
 import { z } from 'zod';
-import { type Principal, ViewerHandles } from '#auth';
-import { breakPathSchema } from '#channels';
-import { Caller, Route } from '#http';
-import { BreakReader, ChannelReader } from '#readers';
+import { breakPathSchema } from '#domain/channels';
+import { type Principal, ViewerHandles } from '#platform/auth';
+import { Caller, Route } from '#platform/http';
+import { BreakReader, ChannelReader } from '#shared/read-models';
 import { DecisionRepository } from './decision.repository';
 
 const SAMPLE_SIZE = 6;

@@ -1,4 +1,4 @@
-import { areAlternatives, type PodResult } from '#pods';
+import { areAlternatives, type PodResult } from '#domain/pods';
 import type { Avail } from '../demand/avail';
 import type { Offer } from '../demand/offer';
 import { clearedPriceMicros } from './clearing';

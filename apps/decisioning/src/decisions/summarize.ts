@@ -1,6 +1,6 @@
-import type { BidResult, Payload, SourceTally } from '#events';
-import { countAds } from '#given-pods';
-import type { DecidedPod } from '#readers';
+import type { BidResult, Payload, SourceTally } from '#domain/events';
+import { countAds } from '#shared/given-pods';
+import type { DecidedPod } from '#shared/read-models';
 import type { Round } from '../demand/round';
 import type { Draft } from './draft';
 

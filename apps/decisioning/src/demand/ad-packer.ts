@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { type Ad, splitAd, templateMatcher } from '#vast';
+import { type Ad, splitAd, templateMatcher } from '#formats/vast';
 
 /** What the viewers of an ad share. Most ads lose, so nothing is worked out until it is asked for. */
 export class AdTemplate {

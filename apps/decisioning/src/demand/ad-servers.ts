@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import type { AdServer, ChannelSettings } from '#channels';
-import type { CircuitBreaker } from '#outbound';
-import { RateReader, type Rates } from '#readers';
-import { ceilingCpmOf, MAX_PRICE_MICROS, microsOf, toMs } from '#units';
-import { type Ad, lookalikeReader, priceOf, type Resolution } from '#vast';
+import { ceilingCpmOf, MAX_PRICE_MICROS, microsOf, toMs } from '#basics/units';
+import type { AdServer, ChannelSettings } from '#domain/channels';
+import { type Ad, lookalikeReader, priceOf, type Resolution } from '#formats/vast';
+import type { CircuitBreaker } from '#platform/outbound';
+import { RateReader, type Rates } from '#shared/read-models';
 import type { AvailAdServer } from './avail';
 import { hasFailed, type Source, type SourceCall, type ViewerDemand } from './offer';
 import type { Round } from './round';

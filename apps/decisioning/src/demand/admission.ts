@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { type CappedSource, SourceBudgets } from '#budgets';
-import type { AdServer, Bidder } from '#channels';
+import type { AdServer, Bidder } from '#domain/channels';
+import { type CappedSource, SourceBudgets } from '#shared/rate-caps';
 import type { Avail } from './avail';
 
 /** For each source, how many of the round's viewers it may be asked about, counted from the first. */

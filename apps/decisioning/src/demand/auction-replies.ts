@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
-import { EventBus, REPLICA_ID } from '#bus';
-import { type AuctionResult, envelope, type Payload } from '#events';
-import { withDeadline } from '#flow';
-import { CircuitBreaker } from '#outbound';
+import { withDeadline } from '#basics/concurrency';
+import { type AuctionResult, envelope, type Payload } from '#domain/events';
+import { EventBus, REPLICA_ID } from '#platform/bus';
+import { CircuitBreaker } from '#platform/outbound';
 
 type Request = Omit<Payload<'auction.requested'>, 'requestId' | 'replyKey'>;
 

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import type { AuctionBid, AuctionResult } from '#events';
-import { chunk } from '#flow';
-import { floorForLength } from '#openrtb';
-import type { SlotRule } from '#pods';
-import type { Device } from '#privacy';
-import { toMs } from '#units';
-import { type Ad, durationMsOf, playableAd } from '#vast';
+import { chunk } from '#basics/concurrency';
+import { toMs } from '#basics/units';
+import type { AuctionBid, AuctionResult } from '#domain/events';
+import type { SlotRule } from '#domain/pods';
+import { floorForLength } from '#formats/openrtb';
+import type { Device } from '#formats/privacy';
+import { type Ad, durationMsOf, playableAd } from '#formats/vast';
 import { AuctionReplies } from './auction-replies';
 import type { Source, ViewerDemand } from './offer';
 import type { Round } from './round';

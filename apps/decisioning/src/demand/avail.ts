@@ -1,6 +1,6 @@
-import type { AdServer, Bidder, Channel, ChannelSettings } from '#channels';
-import type { Trust } from '#outbound';
-import { breakKeyOf, type LiveBreak, type Session } from '#readers';
+import type { AdServer, Bidder, Channel, ChannelSettings } from '#domain/channels';
+import type { Trust } from '#platform/outbound';
+import { breakKeyOf, type LiveBreak, type Session } from '#shared/read-models';
 
 /** A break of a schedule can bring its own source: a URL that need not be the operator's, or VAST in place of one. */
 export type AvailAdServer = AdServer & { trust?: Trust; markup?: string };

@@ -1,10 +1,10 @@
 import { Controller, Get, Param } from '@nestjs/common';
 import { z } from 'zod';
-import { OnEvents, REPLICA_ID } from '#bus';
-import { channelParamsSchema } from '#channels';
-import type { Envelope } from '#events';
-import { Route } from '#http';
-import { AudienceReader, ChannelReader } from '#readers';
+import { channelParamsSchema } from '#domain/channels';
+import type { Envelope } from '#domain/events';
+import { OnEvents, REPLICA_ID } from '#platform/bus';
+import { Route } from '#platform/http';
+import { AudienceReader, ChannelReader } from '#shared/read-models';
 import { AuctionReplies } from './auction-replies';
 import type { Source } from './offer';
 import { SourceHealth } from './source-health';

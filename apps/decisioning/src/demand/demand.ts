@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import type { AdServer, Bidder } from '#channels';
-import type { Session } from '#readers';
+import type { AdServer, Bidder } from '#domain/channels';
+import type { Session } from '#shared/read-models';
 import { CampaignSource } from '../campaigns/campaign-source';
 import { AdServers } from './ad-servers';
 import type { Grants } from './admission';

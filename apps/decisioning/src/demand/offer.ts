@@ -1,8 +1,7 @@
-import type { Campaign } from '#campaigns';
-import type { AuctionBid, SourceKind } from '#events';
-import type { Candidate, SlotRule } from '#pods';
-import type { Session } from '#readers';
-import { type SourceFile, sourceFileOf } from '#serving';
+import type { Campaign } from '#domain/campaigns';
+import { type SourceFile, sourceFileOf } from '#domain/decisions';
+import type { AuctionBid, SourceKind } from '#domain/events';
+import type { Candidate, SlotRule } from '#domain/pods';
 import {
   type Ad,
   blockOf,
@@ -12,7 +11,8 @@ import {
   labelsOf,
   linearsOf,
   playableAd,
-} from '#vast';
+} from '#formats/vast';
+import type { Session } from '#shared/read-models';
 import type { PackedAd } from './ad-packer';
 import type { Round } from './round';
 

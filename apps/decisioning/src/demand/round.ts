@@ -1,10 +1,10 @@
-import type { Trust } from '#outbound';
-import { type DisclosedBreak, Disclosure, type Partner } from '#privacy';
-import type { DecidedPod, Session } from '#readers';
-import { type AvailRules, podRulesOf } from '#serving';
-import { compileUrl, type ExpandUrl, type QueryOverrides, withBreakMacros } from '#vast';
+import { toMs } from '#basics/units';
+import { type AvailRules, podRulesOf } from '#domain/decisions';
+import { type DisclosedBreak, Disclosure, type Partner } from '#formats/privacy';
+import { compileUrl, type ExpandUrl, type QueryOverrides, withBreakMacros } from '#formats/vast';
+import type { Trust } from '#platform/outbound';
+import type { DecidedPod, Session } from '#shared/read-models';
 import { AdPacker } from './ad-packer';
-import { toMs } from '#units';
 import type { Avail } from './avail';
 
 /** An ad tag, made ready to be requested for one viewer. */

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import type { Channel } from '#channels';
-import { CircuitBreaker } from '#outbound';
-import { boundedLabel, counter, histogram } from '#telemetry';
+import type { Channel } from '#domain/channels';
+import { CircuitBreaker } from '#platform/outbound';
+import { boundedLabel, counter, histogram } from '#platform/telemetry';
 import { hasFailed, type Source, type SourceCall } from './offer';
 
 const calls = counter('source_calls_total', 'Viewers for whom a source was due to be asked, by outcome.', [

@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Outbound, type Trust } from '#outbound';
-import type { Disclosure } from '#privacy';
+import type { Disclosure } from '#formats/privacy';
 import {
   type Ad,
   expandMacros,
@@ -11,7 +10,8 @@ import {
   type ResolveOptions,
   resolveVast,
   type VastSource,
-} from '#vast';
+} from '#formats/vast';
+import { Outbound, type Trust } from '#platform/outbound';
 
 const MAX_ERROR_REPORTS_IN_FLIGHT = 256;
 const MAX_ERROR_URLS_PER_AD = 8;

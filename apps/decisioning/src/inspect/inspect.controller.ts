@@ -1,11 +1,11 @@
 import { Body, Controller, Param, Post } from '@nestjs/common';
 import { z } from 'zod';
-import { httpUrlSchema, networkParamsSchema } from '#channels';
-import { Semaphore } from '#flow';
-import { Route } from '#http';
-import type { Trust } from '#outbound';
-import { ChannelReader } from '#readers';
-import { expandMacros, inspectVast, macrosFor, type VastInspection } from '#vast';
+import { Semaphore } from '#basics/concurrency';
+import { httpUrlSchema, networkParamsSchema } from '#domain/channels';
+import { expandMacros, inspectVast, macrosFor, type VastInspection } from '#formats/vast';
+import { Route } from '#platform/http';
+import type { Trust } from '#platform/outbound';
+import { ChannelReader } from '#shared/read-models';
 import { VastClient } from '../demand/vast-client';
 import { inspectionSchema } from './inspection';
 

@@ -1,10 +1,17 @@
 import { Body, Controller, Get, Header, Param, Post, Query, Req } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { channelParamsSchema } from '#channels';
-import { parseInput, Route } from '#http';
-import { ChannelReader } from '#readers';
-import { adsParamsOf, checkPlayable, forwardedParams, paramsSchema, queryParamsSchema, targetedViewer } from '#serving';
+import { channelParamsSchema } from '#domain/channels';
+import {
+  adsParamsOf,
+  checkPlayable,
+  forwardedParams,
+  paramsSchema,
+  queryParamsSchema,
+  targetedViewer,
+} from '#domain/decisions';
+import { parseInput, Route } from '#platform/http';
+import { ChannelReader } from '#shared/read-models';
 import { SESSION_BODY_LIMIT } from '../sessions/session-input';
 import { SessionsService } from '../sessions/sessions.service';
 import { playbackUrls } from './playback-urls';

@@ -1,11 +1,11 @@
 import { Controller } from '@nestjs/common';
-import { parseSessionId } from '#beacons';
-import { OnEvents, PermanentEventError } from '#bus';
-import type { Envelope } from '#events';
-import { ApiError } from '#http';
-import { guessDeviceType } from '#privacy';
-import { SessionReader, type Viewer } from '#readers';
-import { targetedViewer } from '#serving';
+import { parseSessionId } from '#domain/beacons';
+import { targetedViewer } from '#domain/decisions';
+import type { Envelope } from '#domain/events';
+import { guessDeviceType } from '#formats/privacy';
+import { OnEvents, PermanentEventError } from '#platform/bus';
+import { ApiError } from '#platform/http';
+import { SessionReader, type Viewer } from '#shared/read-models';
 import { SessionRepository } from '../sessions/session.repository';
 import { RequestedPods } from './requested-pods';
 

@@ -1,4 +1,4 @@
-import type { Channel } from '#channels';
+import type { Channel } from '#domain/channels';
 
 /** Where the delivery service plays a session. With an empty `base` they are root-relative. */
 export function playbackUrls(base: string, { network, assetKey }: Channel, sessionId: string, asset = 'index.m3u8') {

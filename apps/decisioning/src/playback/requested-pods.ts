@@ -1,7 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { type Channel, isRollKey } from '#channels';
-import type { Payload } from '#events';
-import { BreakReader, ChannelReader, DecisionReader, isCalledOff, liveBreakIdOf, type Session } from '#readers';
+import { type Channel, isRollKey } from '#domain/channels';
+import type { Payload } from '#domain/events';
+import {
+  BreakReader,
+  ChannelReader,
+  DecisionReader,
+  isCalledOff,
+  liveBreakIdOf,
+  type Session,
+} from '#shared/read-models';
 import { JustInTime } from '../decisions/just-in-time';
 import { type Avail, liveAvail } from '../demand/avail';
 import { Schedules } from '../schedule/schedules';

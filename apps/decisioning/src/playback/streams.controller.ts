@@ -10,11 +10,11 @@ import {
 } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { MAX_SESSION_MS } from '#beacons';
-import { Config } from '#config';
-import { ApiError, bodyText, parseInput, parseJson, Route } from '#http';
-import { ChannelReader } from '#readers';
-import { queryParamsSchema, targetedViewer, viewerAddress } from '#serving';
+import { MAX_SESSION_MS } from '#domain/beacons';
+import { queryParamsSchema, targetedViewer, viewerAddress } from '#domain/decisions';
+import { Config } from '#platform/config';
+import { ApiError, bodyText, parseInput, parseJson, Route } from '#platform/http';
+import { ChannelReader } from '#shared/read-models';
 import { SESSION_BODY_LIMIT } from '../sessions/session-input';
 import { SessionsService, unknownSession } from '../sessions/sessions.service';
 

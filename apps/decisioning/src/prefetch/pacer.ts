@@ -1,12 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
-import { EventBus } from '#bus';
-import type { Channel } from '#channels';
-import { envelope } from '#events';
-import { chunk } from '#flow';
-import { Jobs } from '#host';
-import { AudienceReader, BreakReader, ChannelReader, HoldBackReader, isOver, type LiveBreak } from '#readers';
-import { counter, gauge, onScrape } from '#telemetry';
+import { chunk } from '#basics/concurrency';
+import type { Channel } from '#domain/channels';
+import { envelope } from '#domain/events';
+import { EventBus } from '#platform/bus';
+import { Jobs } from '#platform/host';
+import { counter, gauge, onScrape } from '#platform/telemetry';
+import {
+  AudienceReader,
+  BreakReader,
+  ChannelReader,
+  HoldBackReader,
+  isOver,
+  type LiveBreak,
+} from '#shared/read-models';
 import { capsOf } from '../demand/admission';
 import { advance, ceilingOf, MAX_SLICE, startingPace, tickMs, windowOf } from './pacing';
 import { type LockedPlan, PlanRepository, type Progress } from './plan.repository';

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { type Emit, Outbox } from '#bus';
-import type { Channel } from '#channels';
-import { Database, type Sql } from '#database';
-import { audienceFilter, type LiveBreak } from '#readers';
+import type { Channel } from '#domain/channels';
+import { type Emit, Outbox } from '#platform/bus';
+import { Database, type Sql } from '#platform/database';
+import { audienceFilter, type LiveBreak } from '#shared/read-models';
 import { forgetExpiring, hasExpiring, takeExpiring } from '../decisions/expiring-decisions';
 import type { Pace } from './pacing';
 

@@ -1,10 +1,10 @@
-import type { Channel } from '#channels';
-import { envelope } from '#events';
-import { chunk } from '#flow';
-import { RENEWAL_LEAD_MS } from '#given-pods';
-import { awaitsCue, type LiveBreak } from '#readers';
-import { counter } from '#telemetry';
-import { toMs } from '#units';
+import { chunk } from '#basics/concurrency';
+import { toMs } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import { envelope } from '#domain/events';
+import { counter } from '#platform/telemetry';
+import { RENEWAL_LEAD_MS } from '#shared/given-pods';
+import { awaitsCue, type LiveBreak } from '#shared/read-models';
 import { capsOf } from '../demand/admission';
 import { MAX_SLICE, renewalPace, ROUND_DEADLINE_MS, windowOf } from './pacing';
 import type { LockedPlan, Progress } from './plan.repository';

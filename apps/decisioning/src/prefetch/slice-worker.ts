@@ -1,10 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Channel } from '#channels';
-import type { Envelope, Payload } from '#events';
-import { groupBy } from '#flow';
-import { Overload } from '#http';
-import { breakKeyOf, BreakReader, ChannelReader, isOver, type LiveBreak, type Session, SessionReader } from '#readers';
+import { groupBy } from '#basics/concurrency';
+import type { Channel } from '#domain/channels';
+import type { Envelope, Payload } from '#domain/events';
+import { Overload } from '#platform/http';
+import {
+  breakKeyOf,
+  BreakReader,
+  ChannelReader,
+  isOver,
+  type LiveBreak,
+  type Session,
+  SessionReader,
+} from '#shared/read-models';
 import { Decider } from '../decisions/decider';
 import { DecisionRepository } from '../decisions/decision.repository';
 import { Admission } from '../demand/admission';

@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import { Semaphore } from '#flow';
+import { Semaphore } from '#basics/concurrency';
 
 const MIN_VIEWERS = 500;
 const MAX_VIEWERS = 4_000;

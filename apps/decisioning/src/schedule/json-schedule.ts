@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import type { Channel } from '#channels';
-import { groupBy } from '#flow';
-import { formatTimeOffset } from '#vast';
+import { groupBy } from '#basics/concurrency';
+import type { Channel } from '#domain/channels';
+import { formatTimeOffset } from '#formats/vast';
 import { type Entry, lateJoinPolicyOf } from './timeline';
 
 const listedBreak = z.object({

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import type { Channel } from '#channels';
-import { ApiError, SessionLimit, type Utf8 } from '#http';
-import { ChannelReader, type Decision, DecisionReader, type Session } from '#readers';
-import type { VastVersion } from '#vast';
+import type { Channel } from '#domain/channels';
+import type { VastVersion } from '#formats/vast';
+import { ApiError, SessionLimit, type Utf8 } from '#platform/http';
+import { ChannelReader, type Decision, DecisionReader, type Session } from '#shared/read-models';
 import { JustInTime } from '../decisions/just-in-time';
 import { VastPods } from '../serving/vast-pods';
 import { VastRenderer } from '../serving/vast-renderer';

@@ -1,7 +1,7 @@
-import { isLinear, type PlannedBreak, plannedBreaksOf, ROLL_ID, type Schedule } from '#channels';
-import { groupBy } from '#flow';
-import { toMs } from '#units';
-import { type AdSource, formatTimeOffset, isScriptUrl, type Vmap, type VmapBreak } from '#vast';
+import { groupBy } from '#basics/concurrency';
+import { toMs } from '#basics/units';
+import { isLinear, type PlannedBreak, plannedBreaksOf, ROLL_ID, type Schedule } from '#domain/channels';
+import { type AdSource, formatTimeOffset, isScriptUrl, type Vmap, type VmapBreak } from '#formats/vast';
 import type { AvailAdServer } from '../demand/avail';
 
 /** Each is called for every viewer of the break. */

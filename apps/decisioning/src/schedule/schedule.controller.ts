@@ -1,10 +1,10 @@
 import { Controller, Get, Header, Param, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
-import { type Channel, channelParamsSchema } from '#channels';
-import { replyWith, Route, type Utf8, utf8Of } from '#http';
-import { ChannelReader, type Session } from '#readers';
-import { writeVmap } from '#vast';
+import { type Channel, channelParamsSchema } from '#domain/channels';
+import { writeVmap } from '#formats/vast';
+import { replyWith, Route, type Utf8, utf8Of } from '#platform/http';
+import { ChannelReader, type Session } from '#shared/read-models';
 import { vastAnswer, XML_TYPE, xmlAnswer } from '../serving/xml-answer';
 import { SessionActivity } from '../sessions/session-activity';
 import { SessionsService, unknownSession } from '../sessions/sessions.service';

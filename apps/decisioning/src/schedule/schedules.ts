@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { type Channel, findRoll, type Roll, rollsIn } from '#channels';
-import type { Session } from '#readers';
+import { type Channel, findRoll, type Roll, rollsIn } from '#domain/channels';
+import type { Session } from '#shared/read-models';
 import { type Avail, podTemplateOf } from '../demand/avail';
 import { hasPod, type Plan, planOf, PREROLL_ONLY } from './plan';
 import { statedContentMs } from './timeline';

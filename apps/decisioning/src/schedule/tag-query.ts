@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { twitterIdSchema } from '#channels';
-import type { Viewer } from '#readers';
-import { targetedViewer } from '#serving';
-import { toMs } from '#units';
-import { parseClockTime } from '#vast';
+import { toMs } from '#basics/units';
+import { twitterIdSchema } from '#domain/channels';
+import { targetedViewer } from '#domain/decisions';
+import { parseClockTime } from '#formats/vast';
+import type { Viewer } from '#shared/read-models';
 import { vastVersionSchema } from '../serving/xml-answer';
 
 /** A macro that the player was to fill, and did not. */

@@ -1,7 +1,7 @@
-import { type Channel, type Roll, rollsIn } from '#channels';
-import { breakKeyOf, hasPlayedOut, type LiveBreak, type Session } from '#readers';
-import { formatDuration, toMs } from '#units';
-import type { TimeOffset, VmapBreak } from '#vast';
+import { formatDuration, toMs } from '#basics/units';
+import { type Channel, type Roll, rollsIn } from '#domain/channels';
+import type { TimeOffset, VmapBreak } from '#formats/vast';
+import { breakKeyOf, hasPlayedOut, type LiveBreak, type Session } from '#shared/read-models';
 import { liveAvail, timeLeftFor } from '../demand/avail';
 import { hasPod, type Plan } from './plan';
 

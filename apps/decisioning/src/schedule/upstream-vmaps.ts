@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { type Channel, MAX_SCHEDULED_BREAKS } from '#channels';
-import { Outbound } from '#outbound';
-import { counter, logger } from '#telemetry';
-import { charsetOf } from '#text';
-import { expandMacros, macrosFor, readVmap, type Vmap } from '#vast';
+import { charsetOf } from '#basics/text';
+import { type Channel, MAX_SCHEDULED_BREAKS } from '#domain/channels';
+import { expandMacros, macrosFor, readVmap, type Vmap } from '#formats/vast';
+import { Outbound } from '#platform/outbound';
+import { counter, logger } from '#platform/telemetry';
 
 const log = logger('schedule');
 const failures = counter('upstream_vmap_failures_total', 'Upstream VMAP documents that could not be fetched or read.');

@@ -1,10 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { BeaconSigner, beaconUrl, BREAK_EVENTS, BREAK_SLOT } from '#beacons';
-import { type Channel, isLinear, rollsIn, trackingOf } from '#channels';
-import { Config } from '#config';
-import { ApiError } from '#http';
-import { BEACON_LIFE_MS, BreakReader, DecisionReader, type Session, TemplateReader } from '#readers';
-import { withOurBeacons } from '#serving';
+import { BeaconSigner, beaconUrl, BREAK_EVENTS, BREAK_SLOT } from '#domain/beacons';
+import { type Channel, isLinear, rollsIn, trackingOf } from '#domain/channels';
+import { withOurBeacons } from '#domain/decisions';
 import {
   type Ad,
   type Amplify,
@@ -14,7 +11,10 @@ import {
   type VmapBreak,
   writeAmplifyVmap,
   writeVmap,
-} from '#vast';
+} from '#formats/vast';
+import { Config } from '#platform/config';
+import { ApiError } from '#platform/http';
+import { BEACON_LIFE_MS, BreakReader, DecisionReader, type Session, TemplateReader } from '#shared/read-models';
 import { JustInTime } from '../decisions/just-in-time';
 import type { Avail } from '../demand/avail';
 import { VastPods } from '../serving/vast-pods';

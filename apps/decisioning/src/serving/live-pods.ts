@@ -1,9 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Channel } from '#channels';
-import { Config } from '#config';
-import { ServedCounter } from '#host';
-import { Overload, type Utf8, utf8Of } from '#http';
+import type { Channel } from '#domain/channels';
+import { decidedSlots } from '#domain/decisions';
+import { vastDocument, type VastVersion } from '#formats/vast';
+import { Config } from '#platform/config';
+import { ServedCounter } from '#platform/host';
+import { Overload, type Utf8, utf8Of } from '#platform/http';
 import {
   breakKeyOf,
   BreakReader,
@@ -14,9 +16,7 @@ import {
   isCalledOff,
   type LiveBreak,
   unknownBreak,
-} from '#readers';
-import { decidedSlots } from '#serving';
-import { vastDocument, type VastVersion } from '#vast';
+} from '#shared/read-models';
 import { JustInTime } from '../decisions/just-in-time';
 import { liveAvail } from '../demand/avail';
 import { SessionActivity } from '../sessions/session-activity';

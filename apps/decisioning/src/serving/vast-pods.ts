@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import type { Channel } from '#channels';
-import { withDeadline } from '#flow';
-import { AdJudge, decidedMsOf, GivenPods, mayBeReplaced, slotsOf, vastPod, type Write } from '#given-pods';
-import { type Decision, decisionKeyText, DecisionReader, type LiveBreak } from '#readers';
-import { decidedSlots, fitSlots, goodUntilMs, playTimeOf, timeToFillMs } from '#serving';
+import { withDeadline } from '#basics/concurrency';
+import type { Channel } from '#domain/channels';
+import { decidedSlots, fitSlots, goodUntilMs, playTimeOf, timeToFillMs } from '#domain/decisions';
+import { AdJudge, decidedMsOf, GivenPods, mayBeReplaced, slotsOf, vastPod, type Write } from '#shared/given-pods';
+import { type Decision, decisionKeyText, DecisionReader, type LiveBreak } from '#shared/read-models';
 import { unknownSession } from '../sessions/sessions.service';
 
 /** The longest that a pod which is as decided waits for its record. It is then sent, and the write goes on. */

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { BeaconSigner } from '#beacons';
-import { Config } from '#config';
-import { type Utf8, utf8Of } from '#http';
-import { BEACON_LIFE_MS, type Decision, TemplateReader } from '#readers';
-import { withOurBeacons } from '#serving';
-import { adServingIdOf, compileAd, hole, type RenderAd, vastDocument, type VastVersion } from '#vast';
+import { BeaconSigner } from '#domain/beacons';
+import { withOurBeacons } from '#domain/decisions';
+import { adServingIdOf, compileAd, hole, type RenderAd, vastDocument, type VastVersion } from '#formats/vast';
+import { Config } from '#platform/config';
+import { type Utf8, utf8Of } from '#platform/http';
+import { BEACON_LIFE_MS, type Decision, TemplateReader } from '#shared/read-models';
 
 /** After the viewer's own values it takes the token, and then the `AdServingId` if that is ours to give. */
 interface Form {

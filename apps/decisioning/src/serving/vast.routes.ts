@@ -1,8 +1,8 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { z } from 'zod';
-import { isRollKey } from '#channels';
-import { ExpressLane, replyWith, Routes, type RouteSpec } from '#http';
-import { VAST_VERSIONS, type VastVersion } from '#vast';
+import { isRollKey } from '#domain/channels';
+import { VAST_VERSIONS, type VastVersion } from '#formats/vast';
+import { ExpressLane, replyWith, Routes, type RouteSpec } from '#platform/http';
 import { OnDemandPods } from '../schedule/on-demand-pods';
 import { tagQuerySchema, timeSchema } from '../schedule/tag-query';
 import { LivePods } from './live-pods';

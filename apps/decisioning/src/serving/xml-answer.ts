@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { isTransient } from '#database';
-import { OverloadedError } from '#flow';
-import { ApiError, type PlayerAnswer, type Utf8, utf8Of } from '#http';
-import { counter, logger } from '#telemetry';
-import { parseVastVersion, VAST_VERSIONS, vastDocument, type VastVersion } from '#vast';
+import { OverloadedError } from '#basics/concurrency';
+import { parseVastVersion, VAST_VERSIONS, vastDocument, type VastVersion } from '#formats/vast';
+import { isTransient } from '#platform/database';
+import { ApiError, type PlayerAnswer, type Utf8, utf8Of } from '#platform/http';
+import { counter, logger } from '#platform/telemetry';
 
 const log = logger('serving');
 const degraded = counter('degraded_answers_total', 'Empty pods given because of our own trouble.', ['cause']);

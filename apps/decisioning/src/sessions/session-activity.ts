@@ -1,8 +1,8 @@
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
-import type { Channel } from '#channels';
-import { chunk } from '#flow';
-import { Jobs } from '#host';
-import { toMs } from '#units';
+import { chunk } from '#basics/concurrency';
+import { toMs } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import { Jobs } from '#platform/host';
 import { SessionRepository } from './session.repository';
 
 /** Longer than a rush, so that these writes come after it. */

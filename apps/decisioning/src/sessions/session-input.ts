@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { deviceSchema, privacySchema } from '#privacy';
-import { paramsSchema } from '#serving';
+import { paramsSchema } from '#domain/decisions';
+import { deviceSchema, privacySchema } from '#formats/privacy';
 
 export const SESSION_BODY_LIMIT = 64 * 1024;
 

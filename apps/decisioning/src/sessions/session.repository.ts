@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { Outbox } from '#bus';
-import { parseSessionId, type SessionRef } from '#beacons';
-import { Database } from '#database';
-import { envelope } from '#events';
-import { Batcher } from '#flow';
-import { lockPodsExclusive } from '#given-pods';
-import type { Viewer } from '#readers';
+import { Batcher } from '#basics/concurrency';
+import { parseSessionId, type SessionRef } from '#domain/beacons';
+import { envelope } from '#domain/events';
+import { Outbox } from '#platform/bus';
+import { Database } from '#platform/database';
+import { lockPodsExclusive } from '#shared/given-pods';
+import type { Viewer } from '#shared/read-models';
 
 export interface NewSession extends SessionRef {
   viewer: Viewer;

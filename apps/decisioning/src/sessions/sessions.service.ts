@@ -1,14 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { randomBytes } from 'node:crypto';
-import { MAX_SESSION_MS, newSessionId, parseSessionId, type SessionRef } from '#beacons';
-import type { Channel } from '#channels';
-import { ApiError, Overload, SessionLimit } from '#http';
-import { guessDeviceType } from '#privacy';
-import { type Session, SessionReader, type Viewer } from '#readers';
-import { assertSessionToken, sessionOfToken, viewerAddress } from '#serving';
-import { counter } from '#telemetry';
-import { dayOf } from '#units';
+import { dayOf } from '#basics/units';
+import { MAX_SESSION_MS, newSessionId, parseSessionId, type SessionRef } from '#domain/beacons';
+import type { Channel } from '#domain/channels';
+import { assertSessionToken, sessionOfToken, viewerAddress } from '#domain/decisions';
+import { guessDeviceType } from '#formats/privacy';
+import { ApiError, Overload, SessionLimit } from '#platform/http';
+import { counter } from '#platform/telemetry';
+import { type Session, SessionReader, type Viewer } from '#shared/read-models';
 import { SessionRepository } from './session.repository';
 
 const opened = counter('sessions_opened_total', 'Viewer sessions opened.');

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { mkdir, rm } from 'node:fs/promises';
-import type { Channel } from '#channels';
-import { Config } from '#config';
-import type { CreativeMedia } from '#events';
-import { Outbound } from '#outbound';
-import { PackagingError, workPath } from '#packaging';
-import { counter, logger } from '#telemetry';
+import type { Channel } from '#domain/channels';
+import type { CreativeMedia } from '#domain/events';
+import { Config } from '#platform/config';
+import { Outbound } from '#platform/outbound';
+import { PackagingError, workPath } from '#platform/packaging';
+import { counter, logger } from '#platform/telemetry';
 import { MediaCache } from '../media/media-cache';
 import type { Profiles } from '../media/profiles';
 import { CreativeRepository } from './creative.repository';

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { Database, type HlsCreative } from '#database';
-import type { CreativeMedia } from '#events';
-import { Jobs } from '#host';
-import type { Page } from '#http';
-import { storable } from '#text';
+import { storable } from '#basics/text';
+import type { CreativeMedia } from '#domain/events';
+import { Database, type HlsCreative } from '#platform/database';
+import { Jobs } from '#platform/host';
+import type { Page } from '#platform/http';
 import { MAX_UNUSED_MS } from '../media/media-cache';
 import type { Profiles } from '../media/profiles';
 

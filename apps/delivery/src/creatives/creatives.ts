@@ -1,10 +1,10 @@
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import type { Channel } from '#channels';
-import type { CreativeMedia } from '#events';
-import { Semaphore } from '#flow';
-import type { Pod } from '#hls';
-import { counter, logger } from '#telemetry';
+import { Semaphore } from '#basics/concurrency';
+import type { Channel } from '#domain/channels';
+import type { CreativeMedia } from '#domain/events';
+import type { Pod } from '#formats/hls';
+import { counter, logger } from '#platform/telemetry';
 import { MediaCache } from '../media/media-cache';
 import type { Profiles } from '../media/profiles';
 import { CreativePackager } from './creative-packager';

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { CreativeMedia } from '#events';
+import type { CreativeMedia } from '#domain/events';
 import type { CreativeRepository } from './creative.repository';
 
 /** A token that changes only now and then also repeats. This bounds what it can cost. */

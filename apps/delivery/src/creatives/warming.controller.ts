@@ -1,8 +1,8 @@
 import { Controller } from '@nestjs/common';
-import { OnEvents } from '#bus';
-import type { Envelope } from '#events';
-import { ChannelReader } from '#readers';
-import { logger } from '#telemetry';
+import type { Envelope } from '#domain/events';
+import { OnEvents } from '#platform/bus';
+import { logger } from '#platform/telemetry';
+import { ChannelReader } from '#shared/read-models';
 import { podServingProfiles, type Profiles } from '../media/profiles';
 import { Origins } from '../origin/origins';
 import { profilesInUse } from '../pods/span-pod';

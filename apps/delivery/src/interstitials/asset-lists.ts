@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { SessionRef } from '#beacons';
-import type { Channel } from '#channels';
-import type { BreakSpan } from '#hls';
-import { ApiError } from '#http';
+import type { SessionRef } from '#domain/beacons';
+import type { Channel } from '#domain/channels';
+import type { BreakSpan } from '#formats/hls';
+import { ApiError } from '#platform/http';
 import { MediaCache } from '../media/media-cache';
 import { MAX_LIVE_AGE_MS } from '../origin/origin-feed';
 import { Origins } from '../origin/origins';

@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import type { Channel } from '#channels';
-import { Config } from '#config';
+import type { Channel } from '#domain/channels';
 import {
   type BreakSpan,
   defineVariable,
@@ -9,7 +8,8 @@ import {
   type MediaPlaylist,
   renderInterstitialPlaylist,
   rewriteMultivariant,
-} from '#hls';
+} from '#formats/hls';
+import { Config } from '#platform/config';
 import { orBadRequest } from '../answers';
 import { Origins } from '../origin/origins';
 import type { Snapshot } from '../origin/snapshot';

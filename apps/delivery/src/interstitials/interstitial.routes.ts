@@ -1,11 +1,11 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import type { SessionRef } from '#beacons';
-import type { Channel } from '#channels';
-import { parseInput, Routes, type RouteSpec } from '#http';
-import { ChannelReader, SessionReader } from '#readers';
-import { checkPlayable, queryParamsSchema } from '#serving';
+import type { SessionRef } from '#domain/beacons';
+import type { Channel } from '#domain/channels';
+import { checkPlayable, queryParamsSchema } from '#domain/decisions';
+import { parseInput, Routes, type RouteSpec } from '#platform/http';
+import { ChannelReader, SessionReader } from '#shared/read-models';
 import { JSON_TYPE, PLAYLIST_TYPE, playlistName, PRIVATE, sendPlaylist, unknownSession } from '../answers';
 import { MediaCache } from '../media/media-cache';
 import { ImplicitSessions } from '../viewers/implicit-sessions';

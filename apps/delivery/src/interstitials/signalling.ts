@@ -1,4 +1,4 @@
-import type { AdSignalling } from '#hls';
+import type { AdSignalling } from '#formats/hls';
 import type { ShownAd } from '../reporting/shown-ads';
 
 const AD_ID_SCHEME = 'urn:smpte:ul:060E2B34.01040101.01200900.00000000';

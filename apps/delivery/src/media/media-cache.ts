@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import type { Channel } from '#channels';
-import { Config } from '#config';
-import { Jobs } from '#host';
-import { ApiError } from '#http';
-import { Ffmpeg, findFfmpeg, Packager, pruneCache } from '#packaging';
-import { gauge } from '#telemetry';
-import { DAY_MS, HOUR_MS } from '#units';
+import { DAY_MS, HOUR_MS } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import { Config } from '#platform/config';
+import { Jobs } from '#platform/host';
+import { ApiError } from '#platform/http';
+import { Ffmpeg, findFfmpeg, Packager, pruneCache } from '#platform/packaging';
+import { gauge } from '#platform/telemetry';
 
 const cacheBytes = gauge('media_cache_bytes', 'The size of the packaged media on disk.');
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Config } from '#config';
-import { type Clip, type MediaEvent, mediaEvents } from '#hls';
+import { type Clip, type MediaEvent, mediaEvents } from '#formats/hls';
+import { Config } from '#platform/config';
 
 /** Viewers with the same ad at the same place in a break get the same ids, so that a CDN can share its segments. */
 export const idScopeOf = (breakKey: string, clipIndex: number): string => `${breakKey}/${clipIndex}`;

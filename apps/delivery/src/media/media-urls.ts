@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import type { Channel } from '#channels';
-import { Config } from '#config';
-import type { EncodingProfile, MediaRef } from '#hls';
-import { entryOf, segmentFile } from '#packaging';
+import type { Channel } from '#domain/channels';
+import type { EncodingProfile, MediaRef } from '#formats/hls';
+import { Config } from '#platform/config';
+import { entryOf, segmentFile } from '#platform/packaging';
 import { profileNamed, profilesOf } from './profiles';
 import { type Recipe, RecipeSigner } from './recipe';
 

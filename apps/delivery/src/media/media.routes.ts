@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { EMPTY_VTT } from '#hls';
-import { Routes, type RouteSpec } from '#http';
+import { EMPTY_VTT } from '#formats/hls';
+import { Routes, type RouteSpec } from '#platform/http';
 import { MediaFiles } from './media-files';
 import { sendMedia } from './send-media';
 

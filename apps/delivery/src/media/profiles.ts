@@ -1,6 +1,6 @@
-import type { Channel } from '#channels';
-import { DEFAULT_PROFILES, type EncodingProfile } from '#hls';
-import { ApiError } from '#http';
+import type { Channel } from '#domain/channels';
+import { DEFAULT_PROFILES, type EncodingProfile } from '#formats/hls';
+import { ApiError } from '#platform/http';
 
 export type Profiles = readonly EncodingProfile[];
 

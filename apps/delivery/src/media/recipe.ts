@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { createHmac, timingSafeEqual } from 'node:crypto';
-import { Config } from '#config';
-import type { Clip } from '#hls';
+import type { Clip } from '#formats/hls';
+import { Config } from '#platform/config';
 
 /** How to make a piece of media that is not simply a packaged file: slate, or ads joined and given media ids. */
 export interface Recipe {

@@ -5,7 +5,7 @@ import {
   matchProfile,
   type MultivariantPlaylist,
   type Rendition,
-} from '#hls';
+} from '#formats/hls';
 import type { Profiles } from '../media/profiles';
 import type { OriginReading } from './origin-reader';
 

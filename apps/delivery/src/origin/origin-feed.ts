@@ -1,7 +1,7 @@
-import { isTransient } from '#database';
-import { withDeadline } from '#flow';
-import { ApiError } from '#http';
-import { counter } from '#telemetry';
+import { withDeadline } from '#basics/concurrency';
+import { isTransient } from '#platform/database';
+import { ApiError } from '#platform/http';
+import { counter } from '#platform/telemetry';
 import type { OriginPoller } from './origin-poller';
 import type { Snapshot } from './snapshot';
 

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Channel, signalOptionsOf } from '#channels';
-import type { BreakPosition, MediaPlaylist, Timeline } from '#hls';
-import { MarkerError, scanHls } from '#markers';
-import type { BreakReader } from '#readers';
+import { type Channel, signalOptionsOf } from '#domain/channels';
+import type { BreakPosition, MediaPlaylist, Timeline } from '#formats/hls';
+import { MarkerError, scanHls } from '#formats/markers';
+import type { BreakReader } from '#shared/read-models';
 import { profilesOf } from '../media/profiles';
 import { Ladder } from './ladder';
 import type { OriginReader } from './origin-reader';

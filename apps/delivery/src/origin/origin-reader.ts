@@ -6,8 +6,8 @@ import {
   parsePlaylist,
   PLAYLIST_LIMITS,
   type Rendition,
-} from '#hls';
-import type { Outbound } from '#outbound';
+} from '#formats/hls';
+import type { Outbound } from '#platform/outbound';
 
 const TIMEOUT_MS = 4_000;
 const LISTING_LIFE_MS = 30_000;

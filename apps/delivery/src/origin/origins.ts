@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { hash } from 'node:crypto';
-import type { Channel } from '#channels';
-import { Outbound } from '#outbound';
-import { BreakReader } from '#readers';
-import { noOrigin } from '#serving';
-import { overrideQuery } from '#vast';
+import type { Channel } from '#domain/channels';
+import { noOrigin } from '#domain/decisions';
+import { overrideQuery } from '#formats/vast';
+import { Outbound } from '#platform/outbound';
+import { BreakReader } from '#shared/read-models';
 import { OriginFeed } from './origin-feed';
 import { OriginPoller } from './origin-poller';
 import { OriginReader } from './origin-reader';

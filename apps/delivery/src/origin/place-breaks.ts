@@ -1,7 +1,7 @@
-import { type Channel, timedRollsOf } from '#channels';
-import { breakPosition, type BreakPosition, type MediaPlaylist, sequenceAt } from '#hls';
-import type { HlsBreak } from '#markers';
-import { breakKeyOf, type LiveBreak } from '#readers';
+import { type Channel, timedRollsOf } from '#domain/channels';
+import { breakPosition, type BreakPosition, type MediaPlaylist, sequenceAt } from '#formats/hls';
+import type { HlsBreak } from '#formats/markers';
+import { breakKeyOf, type LiveBreak } from '#shared/read-models';
 
 /** Up to this, a stream that runs behind the server's clock is only showing its latency. */
 const MAX_LATENCY_MS = 30_000;

@@ -1,5 +1,5 @@
-import { type BreakSpan, type MediaPlaylist, PreparedWindow, type Timeline } from '#hls';
-import { ApiError } from '#http';
+import { type BreakSpan, type MediaPlaylist, PreparedWindow, type Timeline } from '#formats/hls';
+import { ApiError } from '#platform/http';
 import type { Ladder } from './ladder';
 import type { StreamState } from './timeline.repository';
 

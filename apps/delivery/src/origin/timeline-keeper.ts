@@ -1,5 +1,5 @@
-import { isTransient } from '#database';
-import { advanceTimeline, HlsError, type OriginState } from '#hls';
+import { advanceTimeline, HlsError, type OriginState } from '#formats/hls';
+import { isTransient } from '#platform/database';
 import { MAX_CLOSED_SPANS, type StreamState, type TimelineRepository } from './timeline.repository';
 
 /** A lost write means that another replica has done the same work, so one more try is the rule. */

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { EventBus } from '#bus';
-import type { Channel } from '#channels';
-import { envelope, type Payload } from '#events';
-import { awaitsCue, breakKeyOf, BreakReader, isDueToPlay, type LiveBreak, meantByNumber } from '#readers';
-import { HOUR_MS } from '#units';
+import { HOUR_MS } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import { envelope, type Payload } from '#domain/events';
+import { EventBus } from '#platform/bus';
+import { awaitsCue, breakKeyOf, BreakReader, isDueToPlay, type LiveBreak, meantByNumber } from '#shared/read-models';
 import { askAndPoll } from '../ask-and-poll';
 import type { PodName } from './pod-request';
 

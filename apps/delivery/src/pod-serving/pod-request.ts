@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { type Container, MAX_POD_MS, MAX_SEGMENT_MS } from '#hls';
-import { ApiError } from '#http';
+import { type Container, MAX_POD_MS, MAX_SEGMENT_MS } from '#formats/hls';
+import { ApiError } from '#platform/http';
 
 function whole(min: number, max: number) {
   const range = `must be a whole number from ${min} to ${max}`;

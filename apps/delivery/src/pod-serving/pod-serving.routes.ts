@@ -1,8 +1,8 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import type { Channel } from '#channels';
-import { Config } from '#config';
+import type { Channel } from '#domain/channels';
+import { dashRefused } from '#domain/decisions';
 import {
   type EncodingProfile,
   mapSegmentRequest,
@@ -11,10 +11,10 @@ import {
   type SegmentPart,
   SLATE_LOOP_MS,
   slateClip,
-} from '#hls';
-import { ApiError, Routes, type RouteSpec } from '#http';
-import { ChannelReader } from '#readers';
-import { dashRefused } from '#serving';
+} from '#formats/hls';
+import { Config } from '#platform/config';
+import { ApiError, Routes, type RouteSpec } from '#platform/http';
+import { ChannelReader } from '#shared/read-models';
 import {
   DASH_ROUTE,
   orBadRequest,

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import type { SessionRef } from '#beacons';
-import type { Channel } from '#channels';
-import type { MediaEvent } from '#hls';
-import { BreakReader, liveBreakIdOf } from '#readers';
+import type { SessionRef } from '#domain/beacons';
+import type { Channel } from '#domain/channels';
+import type { MediaEvent } from '#formats/hls';
+import { BreakReader, liveBreakIdOf } from '#shared/read-models';
 import { idScopeOf, MediaIds } from '../media/media-ids';
 import type { FixedPod } from '../pods/fixed-pod';
 import { ViewerPods } from '../pods/viewer-pods';

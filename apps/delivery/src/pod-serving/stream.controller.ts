@@ -1,6 +1,6 @@
 import { Controller, Get, Header, Param } from '@nestjs/common';
-import { Route } from '#http';
-import { ChannelReader } from '#readers';
+import { Route } from '#platform/http';
+import { ChannelReader } from '#shared/read-models';
 import { PRIVATE, unknownSession } from '../answers';
 import { Presence } from '../viewers/presence';
 import { ServedPods } from './served-pods';

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { type BeaconEvent, BREAK_SLOT, type SessionRef } from '#beacons';
-import { Outbox } from '#bus';
-import { type Envelope, envelope } from '#events';
-import { Batcher } from '#flow';
-import type { MediaEvent } from '#hls';
-import { ApiError } from '#http';
+import { Batcher } from '#basics/concurrency';
+import { type BeaconEvent, BREAK_SLOT, type SessionRef } from '#domain/beacons';
+import { type Envelope, envelope } from '#domain/events';
+import type { MediaEvent } from '#formats/hls';
+import { Outbox } from '#platform/bus';
+import { ApiError } from '#platform/http';
 import { StreamMetadata } from './stream-metadata';
 
 const EVENTS: Record<Exclude<MediaEvent['type'], 'progress'>, BeaconEvent[]> = {

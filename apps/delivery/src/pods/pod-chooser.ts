@@ -1,12 +1,19 @@
 import { Injectable } from '@nestjs/common';
-import type { SessionRef } from '#beacons';
-import { EventBus } from '#bus';
-import type { Channel } from '#channels';
-import { envelope, type LeftOutReason, type Payload } from '#events';
-import { AdJudge, type HlsPod, leftOutOf } from '#given-pods';
-import { type Decision, DecisionReader, isCalledOff, type LiveBreak, type Slot, TemplateReader } from '#readers';
-import { creativeMediaOf, type Fit, fitSlots, playTimeOf } from '#serving';
-import { toMs } from '#units';
+import { toMs } from '#basics/units';
+import type { SessionRef } from '#domain/beacons';
+import type { Channel } from '#domain/channels';
+import { creativeMediaOf, type Fit, fitSlots, playTimeOf } from '#domain/decisions';
+import { envelope, type LeftOutReason, type Payload } from '#domain/events';
+import { EventBus } from '#platform/bus';
+import { AdJudge, type HlsPod, leftOutOf } from '#shared/given-pods';
+import {
+  type Decision,
+  DecisionReader,
+  isCalledOff,
+  type LiveBreak,
+  type Slot,
+  TemplateReader,
+} from '#shared/read-models';
 import { askAndPoll } from '../ask-and-poll';
 import { Creatives } from '../creatives/creatives';
 import type { Profiles } from '../media/profiles';

@@ -1,5 +1,5 @@
-import type { Channel } from '#channels';
-import { type MediaRef, type Pod, renderPodMultivariant, renderPodPlaylist } from '#hls';
+import type { Channel } from '#domain/channels';
+import { type MediaRef, type Pod, renderPodMultivariant, renderPodPlaylist } from '#formats/hls';
 import { playlistName } from '../answers';
 import { ofOneContainer, profileNamed, type Profiles, profilesOf } from '../media/profiles';
 

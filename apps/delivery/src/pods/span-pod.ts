@@ -1,6 +1,6 @@
-import type { SessionRef } from '#beacons';
-import type { Channel } from '#channels';
-import type { BreakSpan } from '#hls';
+import type { SessionRef } from '#domain/beacons';
+import type { Channel } from '#domain/channels';
+import type { BreakSpan } from '#formats/hls';
 import { podServingProfiles, type Profiles } from '../media/profiles';
 import type { Snapshot } from '../origin/snapshot';
 import type { WantedPod } from './pod-chooser';

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import type { SessionRef } from '#beacons';
-import { OverloadedError } from '#flow';
-import { decidedMsOf, GivenPodRepository, GivenPods, mayBeReplaced, slotsOf, type StoredPod } from '#given-pods';
-import { ServedCounter } from '#host';
-import { BreakReader, DecisionReader, type LiveBreak, liveBreakIdOf } from '#readers';
-import { counter } from '#telemetry';
+import { OverloadedError } from '#basics/concurrency';
+import type { SessionRef } from '#domain/beacons';
+import { ServedCounter } from '#platform/host';
+import { counter } from '#platform/telemetry';
+import { decidedMsOf, GivenPodRepository, GivenPods, mayBeReplaced, slotsOf, type StoredPod } from '#shared/given-pods';
+import { BreakReader, DecisionReader, type LiveBreak, liveBreakIdOf } from '#shared/read-models';
 import { unknownSession } from '../answers';
 import { Creatives } from '../creatives/creatives';
 import { FixedPod } from './fixed-pod';

@@ -1,4 +1,4 @@
-import type { AdEvent } from '#beacons';
+import type { AdEvent } from '#domain/beacons';
 
 /** The events that follow from playing an ad, each at its share of the ad's measured length. */
 export const PLAYBACK_MARKS: readonly (readonly [event: AdEvent, share: number])[] = [

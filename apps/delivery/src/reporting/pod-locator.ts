@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { BeaconSigner } from '#beacons';
-import type { Channel } from '#channels';
-import { Config } from '#config';
-import { eventsInSegment, type MediaRef } from '#hls';
-import { BEACON_LIFE_MS } from '#readers';
+import { BeaconSigner } from '#domain/beacons';
+import type { Channel } from '#domain/channels';
+import { eventsInSegment, type MediaRef } from '#formats/hls';
+import { Config } from '#platform/config';
+import { BEACON_LIFE_MS } from '#shared/read-models';
 import { MediaUrls } from '../media/media-urls';
 import type { FixedPod } from '../pods/fixed-pod';
 import { PLAYBACK_MARKS } from './playback-marks';

@@ -1,11 +1,11 @@
 import { type BeforeApplicationShutdown, Injectable, type OnModuleInit } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BeaconSigner, BREAK_SLOT } from '#beacons';
-import { EventBus } from '#bus';
-import { type Envelope, envelope } from '#events';
-import { Batcher } from '#flow';
-import { Routes, type RouteSpec } from '#http';
-import { counter } from '#telemetry';
+import { Batcher } from '#basics/concurrency';
+import { BeaconSigner, BREAK_SLOT } from '#domain/beacons';
+import { type Envelope, envelope } from '#domain/events';
+import { EventBus } from '#platform/bus';
+import { Routes, type RouteSpec } from '#platform/http';
+import { counter } from '#platform/telemetry';
 import { PRIVATE } from '../answers';
 import { MediaUrls } from '../media/media-urls';
 import { SEGMENT_EVENTS } from './playback-marks';

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { beaconUrl, BREAK_SLOT } from '#beacons';
-import { Config } from '#config';
-import { DecisionReader, TemplateReader } from '#readers';
-import { withOurBeacons } from '#serving';
-import { type Ad, type Creative, parseClockTime } from '#vast';
+import { beaconUrl, BREAK_SLOT } from '#domain/beacons';
+import { withOurBeacons } from '#domain/decisions';
+import { type Ad, type Creative, parseClockTime } from '#formats/vast';
+import { Config } from '#platform/config';
+import { DecisionReader, TemplateReader } from '#shared/read-models';
 import type { FixedPod } from '../pods/fixed-pod';
 import { PodLocator } from './pod-locator';
 

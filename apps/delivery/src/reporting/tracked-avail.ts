@@ -1,5 +1,5 @@
-import type { Avail, PlacedClip, Placement } from '#hls';
-import type { Companion, MediaFile, Resource, Verification } from '#vast';
+import type { Avail, PlacedClip, Placement } from '#formats/hls';
+import type { Companion, MediaFile, Resource, Verification } from '#formats/vast';
 import { PLAYBACK_MARKS } from './playback-marks';
 import type { ShownAd } from './shown-ads';
 import type { TrackedAd, TrackedAvail, TrackingEvent } from './tracking-schema';

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import type { SessionRef } from '#beacons';
-import type { Channel } from '#channels';
-import { placeAvails } from '#hls';
-import { ApiError } from '#http';
-import { DAY_MS } from '#units';
+import { DAY_MS } from '#basics/units';
+import type { SessionRef } from '#domain/beacons';
+import type { Channel } from '#domain/channels';
+import { placeAvails } from '#formats/hls';
+import { ApiError } from '#platform/http';
 import { Origins } from '../origin/origins';
 import { Stitcher } from '../stitching/stitcher';
 import { Joins } from '../viewers/joins';

@@ -1,7 +1,7 @@
 import { Body, Controller, Get, Header, Param, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
-import { Route } from '#http';
-import { ChannelReader } from '#readers';
+import { Route } from '#platform/http';
+import { ChannelReader } from '#shared/read-models';
 import { PRIVATE } from '../answers';
 import { sessionRefOf } from '../viewers/session-ref';
 import { TrackingFeed } from './tracking-feed';

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import type { Channel } from '#channels';
-import { adMsOf, GivenPods, type HlsPod } from '#given-pods';
-import { type BreakSpan, placeAvails, type PlacedClip } from '#hls';
-import { DecisionReader } from '#readers';
+import type { Channel } from '#domain/channels';
+import { type BreakSpan, placeAvails, type PlacedClip } from '#formats/hls';
+import { adMsOf, GivenPods, type HlsPod } from '#shared/given-pods';
+import { DecisionReader } from '#shared/read-models';
 import type { FixedPod } from '../pods/fixed-pod';
 import type { View } from './view';
 

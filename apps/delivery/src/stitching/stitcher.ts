@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import type { SessionRef } from '#beacons';
-import type { Channel } from '#channels';
-import { Config } from '#config';
-import { rewriteMultivariant, spansForViewer, stitchPlaylist } from '#hls';
+import type { SessionRef } from '#domain/beacons';
+import type { Channel } from '#domain/channels';
+import { rewriteMultivariant, spansForViewer, stitchPlaylist } from '#formats/hls';
+import { Config } from '#platform/config';
 import { MediaUrls } from '../media/media-urls';
 import { Origins } from '../origin/origins';
 import type { FixedPod } from '../pods/fixed-pod';

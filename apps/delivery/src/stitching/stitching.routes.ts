@@ -1,10 +1,10 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import type { SessionRef } from '#beacons';
-import type { Channel } from '#channels';
-import { Routes, type RouteSpec } from '#http';
-import { ChannelReader } from '#readers';
-import { checkPlayable, dashRefused, forwardedParams, queryParamsSchema } from '#serving';
+import type { SessionRef } from '#domain/beacons';
+import type { Channel } from '#domain/channels';
+import { checkPlayable, dashRefused, forwardedParams, queryParamsSchema } from '#domain/decisions';
+import { Routes, type RouteSpec } from '#platform/http';
+import { ChannelReader } from '#shared/read-models';
 import { DASH_ROUTE, PLAYLIST_TYPE, playlistName, sendPlaylist, unknownSession } from '../answers';
 import { MediaCache } from '../media/media-cache';
 import { originQueryOf } from '../origin/origins';

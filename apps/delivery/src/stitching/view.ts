@@ -1,4 +1,4 @@
-import type { ViewerBreak } from '#hls';
+import type { ViewerBreak } from '#formats/hls';
 import type { Snapshot } from '../origin/snapshot';
 import type { FixedPod } from '../pods/fixed-pod';
 

@@ -1,8 +1,8 @@
 import { Controller } from '@nestjs/common';
-import { parseSessionId } from '#beacons';
-import { OnEvents } from '#bus';
-import { Database } from '#database';
-import type { Envelope } from '#events';
+import { parseSessionId } from '#domain/beacons';
+import type { Envelope } from '#domain/events';
+import { OnEvents } from '#platform/bus';
+import { Database } from '#platform/database';
 import { ViewerPods } from '../pods/viewer-pods';
 import { Joins } from './joins';
 

@@ -1,14 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { createHmac, randomBytes } from 'node:crypto';
-import { newSessionId } from '#beacons';
-import { EventBus } from '#bus';
-import type { Channel } from '#channels';
-import { Config } from '#config';
-import { envelope } from '#events';
-import { SessionLimit } from '#http';
-import { deviceSchema } from '#privacy';
-import { SessionReader } from '#readers';
+import { newSessionId } from '#domain/beacons';
+import type { Channel } from '#domain/channels';
 import {
   adsParamsOf,
   assertSessionToken,
@@ -16,7 +10,13 @@ import {
   sessionOfToken,
   targetedViewer,
   viewerAddress,
-} from '#serving';
+} from '#domain/decisions';
+import { envelope } from '#domain/events';
+import { deviceSchema } from '#formats/privacy';
+import { EventBus } from '#platform/bus';
+import { Config } from '#platform/config';
+import { SessionLimit } from '#platform/http';
+import { SessionReader } from '#shared/read-models';
 import { askAndPoll } from '../ask-and-poll';
 
 const MAX_USER_AGENT_LENGTH = 1_024;

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import type { SessionRef } from '#beacons';
-import { Database } from '#database';
-import { Batcher } from '#flow';
-import { SessionReader } from '#readers';
+import { Batcher } from '#basics/concurrency';
+import type { SessionRef } from '#domain/beacons';
+import { Database } from '#platform/database';
+import { SessionReader } from '#shared/read-models';
 import { unknownSession } from '../answers';
 import { originQueryOf } from '../origin/origins';
 import type { Snapshot } from '../origin/snapshot';

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { EventBus } from '#bus';
-import type { Channel } from '#channels';
-import { envelope } from '#events';
-import { chunk } from '#flow';
-import { Jobs } from '#host';
-import { toMs } from '#units';
+import { chunk } from '#basics/concurrency';
+import { toMs } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import { envelope } from '#domain/events';
+import { EventBus } from '#platform/bus';
+import { Jobs } from '#platform/host';
 
 const MAX_VIEWERS = 500_000;
 const MAX_PENDING = 100_000;

@@ -1,6 +1,6 @@
 import { Controller } from '@nestjs/common';
-import { OnEvents } from '#bus';
-import type { Envelope } from '#events';
+import type { Envelope } from '#domain/events';
+import { OnEvents } from '#platform/bus';
 import { BreakAuctions } from './break-auctions';
 
 @Controller()

@@ -1,12 +1,19 @@
 import { Injectable } from '@nestjs/common';
-import { EventBus } from '#bus';
-import type { Channel } from '#channels';
-import { Config } from '#config';
-import { type AuctionBid, type AuctionResult, type AuctionViewer, envelope, type Payload } from '#events';
-import { priceMicrosOf, type Refusal, type SeatedBid, type ValidBid, type VideoImp, withLength } from '#openrtb';
-import { ChannelReader, RateReader } from '#readers';
-import { counter } from '#telemetry';
-import { durationMsOf, readVast, VastError } from '#vast';
+import type { Channel } from '#domain/channels';
+import { type AuctionBid, type AuctionResult, type AuctionViewer, envelope, type Payload } from '#domain/events';
+import {
+  priceMicrosOf,
+  type Refusal,
+  type SeatedBid,
+  type ValidBid,
+  type VideoImp,
+  withLength,
+} from '#formats/openrtb';
+import { durationMsOf, readVast, VastError } from '#formats/vast';
+import { EventBus } from '#platform/bus';
+import { Config } from '#platform/config';
+import { counter } from '#platform/telemetry';
+import { ChannelReader, RateReader } from '#shared/read-models';
 import { type Auction, Bidding, type Entry } from '../bidders/bidding';
 import { markupMacros, mayHoldWrapper } from '../bidders/markup';
 import { SupplyChain } from '../bidders/supply-chain';

@@ -1,8 +1,15 @@
-import type { Bidder, Channel } from '#channels';
-import type { AuctionViewer } from '#events';
-import { AUCTION_TYPES, type Deal, type VideoImp, type VideoRequest, viewerFields, withOneFormOfFloor } from '#openrtb';
-import type { Device } from '#privacy';
-import { cpmOf } from '#units';
+import { cpmOf } from '#basics/units';
+import type { Bidder, Channel } from '#domain/channels';
+import type { AuctionViewer } from '#domain/events';
+import {
+  AUCTION_TYPES,
+  type Deal,
+  type VideoImp,
+  type VideoRequest,
+  viewerFields,
+  withOneFormOfFloor,
+} from '#formats/openrtb';
+import type { Device } from '#formats/privacy';
 import { type BreakOffer, breakVideo, viewerVideo } from './break-video';
 import { isStitched, placeOf, ssaiFor } from './inventory';
 

@@ -1,8 +1,8 @@
-import type { Channel } from '#channels';
-import type { AuctionViewer, Payload } from '#events';
-import { SLOTS, type Video } from '#openrtb';
-import type { Device } from '#privacy';
-import { cpmOf, secondsAtLeast, secondsAtMost, toMs } from '#units';
+import { cpmOf, secondsAtLeast, secondsAtMost, toMs } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import type { AuctionViewer, Payload } from '#domain/events';
+import { SLOTS, type Video } from '#formats/openrtb';
+import type { Device } from '#formats/privacy';
 
 export type BreakOffer = Pick<Payload<'auction.requested'>, 'breakKey' | 'airMs' | 'live' | 'pod'>;
 type Pod = BreakOffer['pod'];

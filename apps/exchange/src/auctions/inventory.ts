@@ -1,7 +1,7 @@
-import type { Channel } from '#channels';
-import type { AuctionViewer } from '#events';
-import type { BidRequest } from '#openrtb';
-import type { Device } from '#privacy';
+import type { Channel } from '#domain/channels';
+import type { AuctionViewer } from '#domain/events';
+import type { BidRequest } from '#formats/openrtb';
+import type { Device } from '#formats/privacy';
 
 /** Values of `imp.ssai`. */
 const SSAI = { unknown: 0, client: 1, stitched: 2, server: 3 };

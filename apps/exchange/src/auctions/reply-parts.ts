@@ -1,4 +1,4 @@
-import type { AuctionBid, AuctionResult } from '#events';
+import type { AuctionBid, AuctionResult } from '#domain/events';
 
 /** Of text, for one viewer and for one event. Escaped in JSON at its very worst, that still fits in a record. */
 export const MAX_CHARACTERS = 1_000_000;

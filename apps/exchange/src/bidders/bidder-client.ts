@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import type { Bidder, Channel } from '#channels';
-import type { AuctionResult } from '#events';
-import { readBidResponse, restrictRequest, type SeatedBid, toVersion25, type VideoRequest } from '#openrtb';
-import { Outbound, OutboundError, type OutboundResponse } from '#outbound';
-import { type Device, recipientsOf, type Viewer } from '#privacy';
-import { charsetOf, decodeText, TextEncodingError } from '#text';
-import { toMs } from '#units';
+import { charsetOf, decodeText, TextEncodingError } from '#basics/text';
+import { toMs } from '#basics/units';
+import type { Bidder, Channel } from '#domain/channels';
+import type { AuctionResult } from '#domain/events';
+import { readBidResponse, restrictRequest, type SeatedBid, toVersion25, type VideoRequest } from '#formats/openrtb';
+import { type Device, recipientsOf, type Viewer } from '#formats/privacy';
+import { Outbound, OutboundError, type OutboundResponse } from '#platform/outbound';
 import { BidderHealth } from './bidder-health';
 
 const MAX_ANSWER_BYTES = 1024 * 1024;

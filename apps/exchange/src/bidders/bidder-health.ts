@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import type { Bidder, Channel } from '#channels';
-import { CircuitBreaker } from '#outbound';
+import type { Bidder, Channel } from '#domain/channels';
+import { CircuitBreaker } from '#platform/outbound';
 
 const FAILURES_TO_OPEN = 10;
 

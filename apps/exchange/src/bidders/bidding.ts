@@ -1,17 +1,30 @@
 import { Injectable } from '@nestjs/common';
-import type { Bidder, Channel } from '#channels';
-import { decodeMarkup, fillMacros, judgeBid, lossCodeOf, macrosOf, priceMicrosOf, shapePods, viewerOf } from '#openrtb';
-import type { Refusal, SeatedBid, Terms, ValidBid, VideoRequest } from '#openrtb';
-import { Outbound } from '#outbound';
-import type { Viewer } from '#privacy';
-import type { Rates } from '#readers';
-import { counter, histogram } from '#telemetry';
-import { ceilingCpmOf, toMs } from '#units';
+import { ceilingCpmOf, toMs } from '#basics/units';
+import type { Bidder, Channel } from '#domain/channels';
+import {
+  decodeMarkup,
+  fillMacros,
+  judgeBid,
+  lossCodeOf,
+  macrosOf,
+  priceMicrosOf,
+  type Refusal,
+  type SeatedBid,
+  shapePods,
+  type Terms,
+  type ValidBid,
+  type VideoRequest,
+  viewerOf,
+} from '#formats/openrtb';
+import type { Viewer } from '#formats/privacy';
+import { Outbound } from '#platform/outbound';
+import { counter, histogram } from '#platform/telemetry';
+import type { Rates } from '#shared/read-models';
 import { Notices } from '../notices/notices';
 import { withSignals } from '../notices/privacy-macros';
 import { latencyBucketOf } from '../reports/latency';
 import { bidderOf, PartnerCounts } from '../reports/partner-counts';
-import { type Call, BidderClient, isPartnerFailure, textOf } from './bidder-client';
+import { BidderClient, type Call, isPartnerFailure, textOf } from './bidder-client';
 import { fillMarkup, markupMacros } from './markup';
 import { viewerHeaders } from './viewer-headers';
 

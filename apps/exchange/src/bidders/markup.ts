@@ -1,4 +1,4 @@
-import { clearedAt, fillMacros, macrosOf, PRICE_MACROS, priceMacros, type ValidBid } from '#openrtb';
+import { clearedAt, fillMacros, macrosOf, PRICE_MACROS, priceMacros, type ValidBid } from '#formats/openrtb';
 
 /** From the tag to the next closing one, or to the end, so that broken markup is still read only once. */
 const WRAPPED_URL = /<(?:\w+:)?VASTAdTagURI\b[^]*?(?:<\/|$)/gi;

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { hash, randomUUID } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import type { Channel } from '#channels';
-import { Config } from '#config';
-import type { BidRequest } from '#openrtb';
+import type { Channel } from '#domain/channels';
+import type { BidRequest } from '#formats/openrtb';
+import { Config } from '#platform/config';
 
 type Chain = NonNullable<NonNullable<BidRequest['source']>['schain']>;
 

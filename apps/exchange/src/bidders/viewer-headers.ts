@@ -1,5 +1,5 @@
-import type { Bidder, Channel } from '#channels';
-import { CallHeaders, recipientsOf, type Viewer } from '#privacy';
+import type { Bidder, Channel } from '#domain/channels';
+import { CallHeaders, recipientsOf, type Viewer } from '#formats/privacy';
 
 /** What a call to one of a bidder's URLs may say of the viewer for whom it is made (implementation notes, §7.8). */
 export function viewerHeaders(channel: Channel, bidder: Bidder, viewer: Viewer, url: string): CallHeaders {

@@ -1,7 +1,7 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
-import type { Principal } from '#auth';
-import { Caller, Route } from '#http';
+import type { Principal } from '#platform/auth';
+import { Caller, Route } from '#platform/http';
 import { ConcurrentStreams, type StreamsQuery, streamsQuerySchema, streamsSchema } from './concurrent-streams';
 
 const FORECAST = { access: 'forecast', query: streamsQuerySchema, response: streamsSchema } as const;

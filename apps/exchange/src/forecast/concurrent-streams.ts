@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import type { Channel } from '#channels';
-import { groupBy } from '#flow';
-import { AudienceReader, ChannelReader } from '#readers';
+import { groupBy } from '#basics/concurrency';
+import type { Channel } from '#domain/channels';
+import { AudienceReader, ChannelReader } from '#shared/read-models';
 import { contentOf, isServerSide } from '../auctions/inventory';
 
 /** A channel without a stated event is said to run from now for this long, since both times are required. */

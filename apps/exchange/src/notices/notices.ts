@@ -1,8 +1,8 @@
 import { type BeforeApplicationShutdown, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { Database, type Sql } from '#database';
-import { Batcher } from '#flow';
-import { CallQueue, Outbound } from '#outbound';
-import { counter } from '#telemetry';
+import { Batcher } from '#basics/concurrency';
+import { Database, type Sql } from '#platform/database';
+import { CallQueue, Outbound } from '#platform/outbound';
+import { counter } from '#platform/telemetry';
 
 const droppedTotal = counter('loss_notices_dropped_total', 'Loss notices that could not be queued');
 

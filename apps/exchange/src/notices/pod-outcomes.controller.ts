@@ -1,6 +1,6 @@
 import { Controller } from '@nestjs/common';
-import { OnEvents } from '#bus';
-import type { Envelope } from '#events';
+import type { Envelope } from '#domain/events';
+import { OnEvents } from '#platform/bus';
 import { PodOutcomes } from './pod-outcomes';
 
 const SUBSCRIPTION = { group: 'exchange-notices', concurrency: 2, maxBatch: 50 };

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import type { Channel } from '#channels';
-import { Database } from '#database';
-import type { BidResult, Envelope } from '#events';
-import { lossCodeOf } from '#openrtb';
-import { ChannelReader, type Session, SessionReader } from '#readers';
-import { dayOf } from '#units';
+import { dayOf } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import type { BidResult, Envelope } from '#domain/events';
+import { lossCodeOf } from '#formats/openrtb';
+import { Database } from '#platform/database';
+import { ChannelReader, type Session, SessionReader } from '#shared/read-models';
 import { viewerHeaders } from '../bidders/viewer-headers';
 import { bidderOf } from '../reports/partner-counts';
 import type { Receipt } from './receipt';

@@ -1,5 +1,5 @@
-import { type Viewer, viewerMacros } from '#privacy';
-import { lookUp, macrosFor } from '#vast';
+import { type Viewer, viewerMacros } from '#formats/privacy';
+import { lookUp, macrosFor } from '#formats/vast';
 
 /** A viewer's privacy signals, by the name of the macro in lower case and without a vendor id. */
 export type PrivacySignals = Record<string, string>;

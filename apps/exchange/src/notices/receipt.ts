@@ -1,5 +1,13 @@
-import { type BidPrice, clearedAt, fillMacros, macrosOf, PRICE_MACROS, priceMacros, type ValidBid } from '#openrtb';
-import type { Viewer } from '#privacy';
+import {
+  type BidPrice,
+  clearedAt,
+  fillMacros,
+  macrosOf,
+  PRICE_MACROS,
+  priceMacros,
+  type ValidBid,
+} from '#formats/openrtb';
+import type { Viewer } from '#formats/privacy';
 import { fillSignals, type PrivacySignals, signalsFor } from './privacy-macros';
 
 /** All that is needed to send a bid's notices later. It is stored with decisions, so fields may only be added. */

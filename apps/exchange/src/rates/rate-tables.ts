@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { Database, type RateTable } from '#database';
-import { RateReader } from '#readers';
-import { currencySchema } from '#units';
+import { currencySchema } from '#basics/units';
+import { Database, type RateTable } from '#platform/database';
+import { RateReader } from '#shared/read-models';
 
 const MAX_CURRENCIES = 300;
 

@@ -1,6 +1,6 @@
 import { Body, Controller, Get, Param, Put } from '@nestjs/common';
-import { networkParamsSchema } from '#channels';
-import { Route } from '#http';
+import { networkParamsSchema } from '#domain/channels';
+import { Route } from '#platform/http';
 import { type RateTableInput, RateTables, rateTableSchema, type RateTableView, rateTableView } from './rate-tables';
 
 @Controller('v1/networks/:network/exchange/rates')

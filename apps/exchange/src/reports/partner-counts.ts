@@ -1,9 +1,9 @@
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
-import type { Channel } from '#channels';
-import { Database, type Sql } from '#database';
-import { Jobs } from '#host';
-import { logger } from '#telemetry';
-import { HOUR_MS } from '#units';
+import { HOUR_MS } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import { Database, type Sql } from '#platform/database';
+import { Jobs } from '#platform/host';
+import { logger } from '#platform/telemetry';
 
 const FLUSH_INTERVAL_MS = 1_000;
 

@@ -1,10 +1,10 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { Config } from '#config';
-import { Database } from '#database';
-import { groupBy } from '#flow';
-import { Jobs } from '#host';
-import { ChannelReader } from '#readers';
-import { DAY_MS, HOUR_MS } from '#units';
+import { groupBy } from '#basics/concurrency';
+import { DAY_MS, HOUR_MS } from '#basics/units';
+import { Config } from '#platform/config';
+import { Database } from '#platform/database';
+import { Jobs } from '#platform/host';
+import { ChannelReader } from '#shared/read-models';
 import { BidderHealth } from '../bidders/bidder-health';
 import { percentileMs } from './latency';
 import type { BidderReport, ReportQuery, SupplyReport } from './report-schemas';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { nameSchema } from '#channels';
+import { nameSchema } from '#domain/channels';
 
 const time = z
   .union([z.iso.datetime({ offset: true }), z.iso.date()], {

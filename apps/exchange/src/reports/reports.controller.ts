@@ -1,7 +1,7 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
-import { networkParamsSchema } from '#channels';
-import { Route } from '#http';
+import { networkParamsSchema } from '#domain/channels';
+import { Route } from '#platform/http';
 import { PartnerReports } from './partner-reports';
 import { bidderReportSchema, type ReportQuery, reportQuerySchema, supplyReportSchema } from './report-schemas';
 

@@ -7,7 +7,7 @@ import {
   randomBytes,
 } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { HOUR_MS } from '#units';
+import { HOUR_MS } from '#basics/units';
 import { type NoticeKind, type Sale, SALE_LIFE_MS } from './sale';
 
 const CIPHER = 'aes-256-gcm';

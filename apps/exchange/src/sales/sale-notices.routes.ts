@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { z } from 'zod';
-import { Routes } from '#http';
+import { Routes } from '#platform/http';
 import { NOTICE_KINDS } from './sale';
 import { type NoticeQuery, SaleNotices } from './sale-notices';
 

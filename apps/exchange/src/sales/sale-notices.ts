@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { Config } from '#config';
-import { ApiError } from '#http';
-import { lossCodeOf } from '#openrtb';
-import { microsOf } from '#units';
+import { microsOf } from '#basics/units';
+import { lossCodeOf } from '#formats/openrtb';
+import { Config } from '#platform/config';
+import { ApiError } from '#platform/http';
 import type { Receipt } from '../notices/receipt';
 import { NoticeSeal } from './notice-seal';
 import type { NoticeKind, Sale } from './sale';

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { Database, type Prisma } from '#database';
+import { Database, type Prisma } from '#platform/database';
 import { reportQuerySchema } from '../reports/report-schemas';
 
 export const salesQuerySchema = reportQuerySchema.extend({

@@ -1,4 +1,4 @@
-import type { SourceKind } from '#events';
+import type { SourceKind } from '#domain/events';
 import type { Receipt } from '../notices/receipt';
 
 export const NOTICE_KINDS = ['win', 'loss', 'bill'] as const;

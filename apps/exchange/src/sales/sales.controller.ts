@@ -1,6 +1,6 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
-import { networkParamsSchema } from '#channels';
-import { Route } from '#http';
+import { networkParamsSchema } from '#domain/channels';
+import { Route } from '#platform/http';
 import { SaleQueries, type SalesQuery, salesQuerySchema, salesSchema } from './sale-queries';
 
 @Controller('v1/networks/:network/exchange/sales')

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import type { Principal } from '#auth';
-import { nameSchema } from '#channels';
-import { ApiError, assertNetwork } from '#http';
-import { CampaignReader, ChannelReader, FreshCache } from '#readers';
+import { nameSchema } from '#domain/channels';
+import type { Principal } from '#platform/auth';
+import { ApiError, assertNetwork } from '#platform/http';
+import { CampaignReader, ChannelReader, FreshCache } from '#shared/read-models';
 import type { Account } from './market';
 
 export const accountQuerySchema = z.object({

@@ -1,11 +1,11 @@
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import type { Principal } from '#auth';
-import { withDeadline } from '#flow';
-import { ApiError, bodyText, parseJson, Routes, type RouteSpec } from '#http';
-import { type BidRequest, bidRequestSchema, readBidRequest } from '#openrtb';
-import { counter } from '#telemetry';
+import { withDeadline } from '#basics/concurrency';
+import { type BidRequest, bidRequestSchema, readBidRequest } from '#formats/openrtb';
+import type { Principal } from '#platform/auth';
+import { ApiError, bodyText, parseJson, Routes, type RouteSpec } from '#platform/http';
+import { counter } from '#platform/telemetry';
 import { SupplyChain } from '../bidders/supply-chain';
 import { PartnerCounts, supplierOf } from '../reports/partner-counts';
 import { type AccountQuery, accountQuerySchema, Accounts } from './accounts';

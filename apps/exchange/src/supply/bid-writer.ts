@@ -1,12 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { type AdEvent, BeaconSigner, beaconUrl } from '#beacons';
-import { Config } from '#config';
-import { groupBy } from '#flow';
-import { fillMacros, isDynamic, priceMicrosOf, SLOTS, type ValidBid } from '#openrtb';
-import { storable } from '#text';
-import { cpmOf, dayOf } from '#units';
+import { groupBy } from '#basics/concurrency';
+import { storable } from '#basics/text';
+import { cpmOf, dayOf } from '#basics/units';
+import { type AdEvent, BeaconSigner, beaconUrl } from '#domain/beacons';
+import { fillMacros, isDynamic, priceMicrosOf, SLOTS, type ValidBid } from '#formats/openrtb';
 import {
   type Ad,
   addTrackers,
@@ -15,7 +14,8 @@ import {
   type VastVersion,
   withQuartileTrackers,
   writeVast,
-} from '#vast';
+} from '#formats/vast';
+import { Config } from '#platform/config';
 import type { Entry } from '../bidders/bidding';
 import { markupMacros } from '../bidders/markup';
 import { viewerHeaders } from '../bidders/viewer-headers';

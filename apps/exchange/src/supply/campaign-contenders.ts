@@ -1,7 +1,7 @@
-import { adOf, type Campaign, isMediaCreative, type MediaCreative, termsOf, whyExcluded } from '#campaigns';
-import { judgeBid, type Terms, type VideoImp, viewerOf } from '#openrtb';
-import { guessDeviceType } from '#privacy';
-import type { Ad } from '#vast';
+import { adOf, type Campaign, isMediaCreative, type MediaCreative, termsOf, whyExcluded } from '#domain/campaigns';
+import { judgeBid, type Terms, type VideoImp, viewerOf } from '#formats/openrtb';
+import { guessDeviceType } from '#formats/privacy';
+import type { Ad } from '#formats/vast';
 import { type Contender, contenderOf } from './contender';
 import type { Account, Market } from './market';
 

@@ -1,6 +1,6 @@
-import { groupBy } from '#flow';
-import { isDynamic, type VideoImp } from '#openrtb';
-import { type LossReason, solvePod } from '#pods';
+import { groupBy } from '#basics/concurrency';
+import { type LossReason, solvePod } from '#domain/pods';
+import { isDynamic, type VideoImp } from '#formats/openrtb';
 import type { Contender } from './contender';
 
 const MAX_ADS = 40;

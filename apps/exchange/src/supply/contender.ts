@@ -1,5 +1,6 @@
-import type { Campaign } from '#campaigns';
-import type { SourceKind } from '#events';
+import type { Campaign } from '#domain/campaigns';
+import type { SourceKind } from '#domain/events';
+import type { Candidate, SlotRule } from '#domain/pods';
 import {
   blockedLabel,
   domainOf,
@@ -8,9 +9,8 @@ import {
   type VideoImp,
   type VideoRequest,
   withLength,
-} from '#openrtb';
-import type { Candidate, SlotRule } from '#pods';
-import { type Ad, creativeKeyOf, durationMsOf, labelsOf, listsAdvertiser, playableAd } from '#vast';
+} from '#formats/openrtb';
+import { type Ad, creativeKeyOf, durationMsOf, labelsOf, listsAdvertiser, playableAd } from '#formats/vast';
 import type { Entry } from '../bidders/bidding';
 import { secureAd } from './secure-ad';
 

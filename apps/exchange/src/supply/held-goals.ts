@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { GoalHolds } from '#budgets';
-import type { Campaign } from '#campaigns';
-import { isTransient } from '#database';
-import { OverloadedError, withDeadline } from '#flow';
+import { OverloadedError, withDeadline } from '#basics/concurrency';
+import type { Campaign } from '#domain/campaigns';
+import { isTransient } from '#platform/database';
+import type { GoalHolds } from '#shared/rate-caps';
 import { type Choice, chooseWinners } from './choose-winners';
 import type { Contender } from './contender';
 import type { Market } from './market';

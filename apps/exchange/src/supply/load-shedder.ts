@@ -1,4 +1,4 @@
-import { LoopLag } from '#flow';
+import { LoopLag } from '#basics/concurrency';
 
 const MAX_IN_FLIGHT = 2_000;
 /** An auction waits its turn in the event loop about this often: to be read, to ask, to hear, and to answer. */

@@ -1,9 +1,16 @@
-import type { Channel } from '#channels';
-import { AUCTION_TYPES, type BidRequest, type Deal, floorMicrosOf, type Video } from '#openrtb';
-import type { VideoImp, VideoRequest } from '#openrtb';
-import type { Rates } from '#readers';
-import { cpmOf } from '#units';
-import type { VastVersion } from '#vast';
+import { cpmOf } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import {
+  AUCTION_TYPES,
+  type BidRequest,
+  type Deal,
+  floorMicrosOf,
+  type Video,
+  type VideoImp,
+  type VideoRequest,
+} from '#formats/openrtb';
+import type { VastVersion } from '#formats/vast';
+import type { Rates } from '#shared/read-models';
 
 const NON_LINEAR = 2;
 

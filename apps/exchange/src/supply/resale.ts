@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { SourceBudgets } from '#budgets';
-import type { Bidder, Channel } from '#channels';
-import { withDeadline } from '#flow';
-import { isDynamic, type Refusal, type VideoRequest, viewerOf, withOneFormOfFloor } from '#openrtb';
-import { Outbound } from '#outbound';
-import { type Device, recipientsOf, viewerMacros } from '#privacy';
-import { type Ad, type FetchVast, macrosFor, type MacroValues, MAX_DOCUMENT_BYTES, resolveVast } from '#vast';
+import { withDeadline } from '#basics/concurrency';
+import type { Bidder, Channel } from '#domain/channels';
+import { isDynamic, type Refusal, type VideoRequest, viewerOf, withOneFormOfFloor } from '#formats/openrtb';
+import { type Device, recipientsOf, viewerMacros } from '#formats/privacy';
+import { type Ad, type FetchVast, macrosFor, type MacroValues, MAX_DOCUMENT_BYTES, resolveVast } from '#formats/vast';
+import { Outbound } from '#platform/outbound';
+import { SourceBudgets } from '#shared/rate-caps';
 import { type Auction, Bidding, type Entry } from '../bidders/bidding';
 import { mayHoldWrapper } from '../bidders/markup';
 import { SupplyChain } from '../bidders/supply-chain';

@@ -1,4 +1,4 @@
-import type { Ad, Creative } from '#vast';
+import type { Ad, Creative } from '#formats/vast';
 
 const INSECURE = /^\s*http:/i;
 /** What a player never loads: pages that it leaves for, names that look like URLs, and text for the ad's own code. */

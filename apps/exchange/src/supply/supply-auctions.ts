@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { GoalHolds } from '#budgets';
-import { needsReservation } from '#campaigns';
-import type { BidRequest } from '#openrtb';
-import { CampaignReader, RateReader } from '#readers';
+import { needsReservation } from '#domain/campaigns';
+import type { BidRequest } from '#formats/openrtb';
+import { GoalHolds } from '#shared/rate-caps';
+import { CampaignReader, RateReader } from '#shared/read-models';
 import { Bidding } from '../bidders/bidding';
 import { type BidResponse, BidWriter } from './bid-writer';
 import { campaignContenders, currencyOf, mayBid } from './campaign-contenders';

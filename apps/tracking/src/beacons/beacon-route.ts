@@ -1,11 +1,11 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { IncomingMessage } from 'node:http';
-import { BeaconSigner, type BeaconSubject, DISPLAY_CLICK } from '#beacons';
-import { EventBus } from '#bus';
-import { envelope, type Envelope, type Payload } from '#events';
-import { Batcher } from '#flow';
-import { ApiError, ExpressLane, type PlayerAnswer, replyWith, Routes, type RouteSpec } from '#http';
-import { displaysOf, expandMacros, isScriptUrl, linearOf } from '#vast';
+import { Batcher } from '#basics/concurrency';
+import { BeaconSigner, type BeaconSubject, DISPLAY_CLICK } from '#domain/beacons';
+import { envelope, type Envelope, type Payload } from '#domain/events';
+import { displaysOf, expandMacros, isScriptUrl, linearOf } from '#formats/vast';
+import { EventBus } from '#platform/bus';
+import { ApiError, ExpressLane, type PlayerAnswer, replyWith, Routes, type RouteSpec } from '#platform/http';
 import { ShownAds } from '../trackers/shown-ads';
 import { parameter, type Query, readBeacon } from './read-beacon';
 import { Refusals } from './refusals';

@@ -1,5 +1,12 @@
-import { AD_EVENTS, BREAK_EVENTS, BREAK_SLOT, type BeaconEvent, type BeaconSubject, DISPLAY_CLICK } from '#beacons';
-import type { Payload } from '#events';
+import {
+  AD_EVENTS,
+  type BeaconEvent,
+  type BeaconSubject,
+  BREAK_EVENTS,
+  BREAK_SLOT,
+  DISPLAY_CLICK,
+} from '#domain/beacons';
+import type { Payload } from '#domain/events';
 
 export type Query = Partial<Record<string, string | string[]>>;
 

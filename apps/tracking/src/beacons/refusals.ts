@@ -1,9 +1,9 @@
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { Database } from '#database';
-import { Jobs } from '#host';
-import { counter, logger } from '#telemetry';
-import { DAY_MS, dayOf } from '#units';
+import { DAY_MS, dayOf } from '#basics/units';
+import { Database } from '#platform/database';
+import { Jobs } from '#platform/host';
+import { counter, logger } from '#platform/telemetry';
 
 const FLUSH_INTERVAL_MS = 2_000;
 export const REFUSAL_DAYS = 90;

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { isTransient } from '#database';
-import type { Envelope } from '#events';
-import { Batcher, OverloadedError } from '#flow';
+import { Batcher, OverloadedError } from '#basics/concurrency';
+import type { Envelope } from '#domain/events';
+import { isTransient } from '#platform/database';
 import { Entries } from './entries';
 import { Ledger } from './ledger';
 

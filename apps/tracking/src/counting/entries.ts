@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { BREAK_SLOT, isBeaconEvent, parseSessionId } from '#beacons';
-import type { Envelope, Payload } from '#events';
-import { BreakReader, isCalledOff } from '#readers';
-import { dayOf } from '#units';
+import { dayOf } from '#basics/units';
+import { BREAK_SLOT, isBeaconEvent, parseSessionId } from '#domain/beacons';
+import type { Envelope, Payload } from '#domain/events';
+import { BreakReader, isCalledOff } from '#shared/read-models';
 import { Refusals } from '../beacons/refusals';
 import { Lines } from '../rollups/lines';
 import type { Billing, Entry } from './entry';

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { type Emit, Outbox } from '#bus';
-import type { Sql } from '#database';
-import { envelope, type Payload } from '#events';
-import { chunk } from '#flow';
-import { Jobs } from '#host';
-import { decisionKeyText, DecisionReader } from '#readers';
-import { counter } from '#telemetry';
+import { chunk } from '#basics/concurrency';
+import { envelope, type Payload } from '#domain/events';
+import { type Emit, Outbox } from '#platform/bus';
+import type { Sql } from '#platform/database';
+import { Jobs } from '#platform/host';
+import { counter } from '#platform/telemetry';
+import { decisionKeyText, DecisionReader } from '#shared/read-models';
 import { erasedAmong } from '../erasure/erased-viewers';
 import { saveTally } from '../rollups/save-tally';
 import { Tally } from '../rollups/tally';

@@ -1,6 +1,6 @@
+import { DISPLAY_CLICK } from '#domain/beacons';
+import { parseClockTime, parsePercent } from '#formats/vast';
 import type { Metric } from '../rollups/tally';
-import { DISPLAY_CLICK } from '#beacons';
-import { parseClockTime, parsePercent } from '#vast';
 
 /** Something that can happen to one ad, at most once. */
 export interface Mark {

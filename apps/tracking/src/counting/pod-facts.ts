@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { parseSessionId, type SessionRef } from '#beacons';
+import { parseSessionId, type SessionRef } from '#domain/beacons';
+import { infillionFormatOf, linearOf } from '#formats/vast';
 import {
   type DecidedPod,
   type DecisionKey,
@@ -8,8 +9,7 @@ import {
   DecisionReader,
   type Slot,
   TemplateReader,
-} from '#readers';
-import { infillionFormatOf, linearOf } from '#vast';
+} from '#shared/read-models';
 import { Lines, type Place } from '../rollups/lines';
 import type { Billing } from './entry';
 import { offsetMsOf, type Timeline } from './marks';

@@ -1,4 +1,4 @@
-import type { Sql } from '#database';
+import type { Sql } from '#platform/database';
 import { type Entry, entryKey } from './entry';
 
 /** Stores the entries that are new, and returns them. Of copies within `entries`, the first is taken. */

@@ -2,8 +2,8 @@
 // `adFreePod`. By that time it may have buffered the later ads, or its beacons may have been reordered. A billing
 // notice cannot be called back, so the events of those ads wait here until we know.
 
-import type { Sql } from '#database';
-import { storableJson } from '#text';
+import { storableJson } from '#basics/text';
+import type { Sql } from '#platform/database';
 import type { Tally } from '../rollups/tally';
 import type { Entry } from './entry';
 

@@ -1,7 +1,7 @@
-import { MAX_SESSION_MS } from '#beacons';
-import type { Database, Sql } from '#database';
-import { BEACON_LIFE_MS } from '#readers';
-import { DAY_MS } from '#units';
+import { DAY_MS } from '#basics/units';
+import { MAX_SESSION_MS } from '#domain/beacons';
+import type { Database, Sql } from '#platform/database';
+import { BEACON_LIFE_MS } from '#shared/read-models';
 
 const LOCK = "hashtext('erased viewers')";
 const DIGEST = "sha256(convert_to(id, 'UTF8'))";

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { parseSessionId, type SessionRef } from '#beacons';
-import { Database, type Sql } from '#database';
-import { Jobs } from '#host';
-import { HOUR_MS } from '#units';
+import { HOUR_MS } from '#basics/units';
+import { parseSessionId, type SessionRef } from '#domain/beacons';
+import { Database, type Sql } from '#platform/database';
+import { Jobs } from '#platform/host';
 import type { Entry } from '../counting/entry';
 import { saveTally } from '../rollups/save-tally';
 import { Tally } from '../rollups/tally';

@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { type Channel, type breakPathSchema } from '#channels';
-import { ApiError } from '#http';
-import { BreakReader, ChannelReader } from '#readers';
+import type { breakPathSchema, Channel } from '#domain/channels';
+import { ApiError } from '#platform/http';
+import { BreakReader, ChannelReader } from '#shared/read-models';
 import { deliveryOf, deliverySchema } from './figures';
 import { audienceOf, audienceSchema } from './fill-figures';
-import { addTotals } from './totals';
 import { type Group, ReportsRepository } from './reports.repository';
+import { addTotals } from './totals';
 
 const SERIES_PAGE_SIZE = 10_000;
 

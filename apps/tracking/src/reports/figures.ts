@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { cpmOf } from '#units';
+import { cpmOf } from '#basics/units';
 import { breakdown, ratio, sum, type Totals } from './totals';
 
 const counts = z.record(z.string(), z.int());

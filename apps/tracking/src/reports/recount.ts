@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { nameSchema } from '#channels';
-import { Database } from '#database';
-import { DAY_MS, dayOf } from '#units';
+import { DAY_MS, dayOf } from '#basics/units';
+import { nameSchema } from '#domain/channels';
+import { Database } from '#platform/database';
 import { PERIOD_MS } from '../rollups/tally';
 
 const BREAKS_PER_PAGE = 50;

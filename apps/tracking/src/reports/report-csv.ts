@@ -1,5 +1,5 @@
-import { AD_EVENTS } from '#beacons';
-import { unfilledReasonSchema } from '#events';
+import { AD_EVENTS } from '#domain/beacons';
+import { unfilledReasonSchema } from '#domain/events';
 import type { ReportRow } from './network-reports';
 import type { Column } from './reports.repository';
 

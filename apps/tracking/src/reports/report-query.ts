@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { nameSchema } from '#channels';
-import { sourceKindSchema } from '#events';
-import { currencySchema, DAY_MS } from '#units';
+import { currencySchema, DAY_MS } from '#basics/units';
+import { nameSchema } from '#domain/channels';
+import { sourceKindSchema } from '#domain/events';
 import { INVENTORIES } from '../rollups/lines';
 import { PERIOD_MS } from '../rollups/tally';
 

@@ -1,12 +1,12 @@
 import { Controller, Get, Headers, Param, Query, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import type { z } from 'zod';
-import type { Principal } from '#auth';
-import { breakPathSchema, networkParamsSchema } from '#channels';
-import { Caller, Route } from '#http';
+import { breakPathSchema, networkParamsSchema } from '#domain/channels';
+import type { Principal } from '#platform/auth';
+import { Caller, Route } from '#platform/http';
 import { REFUSAL_DAYS, Refusals, refusalsSchema } from '../beacons/refusals';
-import { type BreakParams, breakReportSchema, BreakReports, seriesQuerySchema, seriesSchema } from './break-reports';
-import { networkReportSchema, NetworkReports } from './network-reports';
+import { type BreakParams, BreakReports, breakReportSchema, seriesQuerySchema, seriesSchema } from './break-reports';
+import { NetworkReports, networkReportSchema } from './network-reports';
 import { Recount, type RecountQuery, recountQuerySchema, recountSchema } from './recount';
 import { type ReportQuery, reportQuerySchema } from './report-query';
 

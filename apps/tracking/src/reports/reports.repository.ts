@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '#database';
-import { dayOf } from '#units';
+import { dayOf } from '#basics/units';
+import { Database } from '#platform/database';
 import { PERIOD_MS, periodOf, type SeriesMetric } from '../rollups/tally';
-import type { Totals } from './totals';
 import type { Dimension, ReportQuery } from './report-query';
+import type { Totals } from './totals';
 
 /** A line is dated by the start of its sessions, whose beacons can come this many days later. */
 const MAX_LINE_AGE_DAYS = 4;

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Sql } from '#database';
-import type { Envelope, Fill, ReplacedTotals } from '#events';
-import { Batcher } from '#flow';
-import { liveBreakIdOf } from '#readers';
-import { dayOf } from '#units';
+import { Batcher } from '#basics/concurrency';
+import { dayOf } from '#basics/units';
+import type { Envelope, Fill, ReplacedTotals } from '#domain/events';
+import { Database, type Sql } from '#platform/database';
+import { liveBreakIdOf } from '#shared/read-models';
 import { Lines } from './lines';
 import { saveTally } from './save-tally';
 import { type FillStage, Tally } from './tally';

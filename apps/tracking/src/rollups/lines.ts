@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { hash } from 'node:crypto';
-import { MAX_CREATIVE_ID_LENGTH } from '#beacons';
-import { PermanentEventError } from '#bus';
-import { Database, type ReportLine } from '#database';
-import { Batcher } from '#flow';
-import { BreakReader, ChannelReader, liveBreakIdOf } from '#readers';
-import { storable } from '#text';
+import { Batcher } from '#basics/concurrency';
+import { storable } from '#basics/text';
+import { MAX_CREATIVE_ID_LENGTH } from '#domain/beacons';
+import { PermanentEventError } from '#platform/bus';
+import { Database, type ReportLine } from '#platform/database';
+import { BreakReader, ChannelReader, liveBreakIdOf } from '#shared/read-models';
 
 /** For one source in one break on one day. Partners choose these ids, so without a bound they choose our growth. */
 const MAX_CREATIVES = 2_000;

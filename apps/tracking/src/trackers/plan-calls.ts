@@ -1,4 +1,4 @@
-import { expandMacros } from '#vast';
+import { expandMacros } from '#formats/vast';
 import type { Mark } from '../counting/marks';
 import type { ShownAd } from './shown-ads';
 import { trackerUrls } from './tracker-urls';

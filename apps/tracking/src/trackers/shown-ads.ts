@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import type { Channel } from '#channels';
-import type { Sql } from '#database';
-import { GivenPodRepository, slotsOf } from '#given-pods';
-import { Disclosure, type Partner, type Told } from '#privacy';
+import type { Channel } from '#domain/channels';
+import { podRulesOf } from '#domain/decisions';
+import { Disclosure, type Partner, type Told } from '#formats/privacy';
+import { type Ad, adServingIdOf, type MacroContext } from '#formats/vast';
+import type { Sql } from '#platform/database';
+import { GivenPodRepository, slotsOf } from '#shared/given-pods';
 import {
   BreakReader,
   ChannelReader,
@@ -14,9 +16,7 @@ import {
   SessionReader,
   type Slot,
   TemplateReader,
-} from '#readers';
-import { podRulesOf } from '#serving';
-import { type Ad, adServingIdOf, type MacroContext } from '#vast';
+} from '#shared/read-models';
 
 const PLACE_MACRO = /podsequence|adcount/i;
 

@@ -1,7 +1,7 @@
 import { type BeforeApplicationShutdown, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { Database, type Sql } from '#database';
-import { groupBy } from '#flow';
-import { type CallOutcome, CallQueue, Outbound, type QueuedCall } from '#outbound';
+import { groupBy } from '#basics/concurrency';
+import { Database, type Sql } from '#platform/database';
+import { type CallOutcome, CallQueue, Outbound, type QueuedCall } from '#platform/outbound';
 import { decisionKeyOf, type Entry } from '../counting/entry';
 import { erasedAmong } from '../erasure/erased-viewers';
 import { saveTally } from '../rollups/save-tally';

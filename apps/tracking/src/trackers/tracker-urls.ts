@@ -1,5 +1,5 @@
-import { DISPLAY_CLICK } from '#beacons';
-import { type Ad, displaysOf, linearsOf, type Tracking, trackingOfWholeAd } from '#vast';
+import { DISPLAY_CLICK } from '#domain/beacons';
+import { type Ad, displaysOf, linearsOf, type Tracking, trackingOfWholeAd } from '#formats/vast';
 import { offsetMsOf, progressName } from '../counting/marks';
 
 /** VAST events that have no beacon of their own, in lower case, with the one that they go out with. */

@@ -1,0 +1,83 @@
+import { whereAlpha2, whereAlpha3 } from 'iso-3166-1';
+import { z } from 'zod';
+import { nameSchema } from '#domain/channels';
+import { DEVICE_TYPES } from '#formats/privacy';
+import { label, listOf, renamed } from './spelling';
+
+const MAX_KEYS = 32;
+
+/** The two-letter form of a two- or three-letter code. */
+function alpha2(country: string): string {
+  return (country.length === 3 && whereAlpha3(country)?.alpha2) || country.toUpperCase();
+}
+
+const countrySchema = label(3)
+  .overwrite(alpha2)
+  .refine((code) => whereAlpha2(code) !== undefined, 'must be an ISO 3166-1 country code, such as US or GB');
+
+const custValue = z.preprocess(
+  (value) => (typeof value === 'number' || typeof value === 'boolean' ? String(value) : value),
+  label(200),
+);
+
+const ALIASES = {
+  channel: 'channels',
+  assetKeys: 'channels',
+  cust_params: 'custParams',
+  device: 'deviceTypes',
+  devices: 'deviceTypes',
+  deviceType: 'deviceTypes',
+  country: 'countries',
+};
+
+export const targetingSchema = z.preprocess(
+  (input) => renamed(input, ALIASES),
+  z.strictObject({
+    channels: listOf(nameSchema, 500).optional().describe('Asset keys.'),
+    custParams: z
+      .record(label(100), listOf(custValue, 200, 1))
+      .refine((params) => Object.keys(params).length <= MAX_KEYS, `may hold at most ${MAX_KEYS} keys`)
+      .optional()
+      .describe('Each key must have one of its values in cust_params. Letter case is ignored.'),
+    deviceTypes: listOf(z.string().trim().toLowerCase().pipe(z.enum(DEVICE_TYPES)), DEVICE_TYPES.length).optional(),
+    countries: listOf(countrySchema, 250).optional(),
+  }),
+);
+export type Targeting = z.output<typeof targetingSchema>;
+
+/** Values by key, both in lower case. */
+export type CustParams = ReadonlyMap<string, readonly string[]>;
+
+/** Players often encode the whole value once more than they should. */
+function unwrapped(text: string): string {
+  return text.includes('=') ? text : (new URLSearchParams(`text=${text}`).get('text') ?? '');
+}
+
+/** Reads `k1=v&k2=v2,v3`. A key in a later text replaces the same key in an earlier one. */
+export function parseCustParams(...texts: (string | undefined)[]): CustParams {
+  const all = new Map<string, string[]>();
+  for (const text of texts) {
+    if (!text) continue;
+    const own = new Map<string, string[]>();
+    for (const [name, list] of new URLSearchParams(unwrapped(text))) {
+      const key = name.trim().toLowerCase();
+      own.set(key, [...(own.get(key) ?? []), ...list.split(',').map((value) => value.trim().toLowerCase())]);
+    }
+    for (const [key, values] of own) all.set(key, values);
+  }
+  return all;
+}
+
+/** An empty list targets everything. Otherwise a value that is not known never matches. */
+export const admits = (wanted: readonly string[] | undefined, value: string | undefined): boolean =>
+  !wanted?.length || (value !== undefined && wanted.includes(value));
+
+export const admitsCountry = ({ countries }: Targeting, country: string | undefined): boolean =>
+  !countries?.length || admits(countries, country && alpha2(country));
+
+export function unmatchedKey({ custParams = {} }: Targeting, given: CustParams | undefined): string | undefined {
+  return Object.keys(custParams).find((key) => {
+    const values = given?.get(key.toLowerCase());
+    return !custParams[key]?.some((wanted) => values?.includes(wanted.toLowerCase()));
+  });
+}

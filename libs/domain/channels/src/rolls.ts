@@ -1,0 +1,93 @@
+import { toMs } from '#basics/units';
+import { breakTimesMs, parseTimeOffset, type TimeOffset, type Tracking, type VmapBreak } from '#formats/vast';
+import { breakIdAt, type Schedule } from './schedule';
+
+const KEY_PREFIX = 'roll:';
+const ROLL_KEY = /^roll:([^:]+)(?::([1-9]\d{0,2}))?$/;
+/** How far repeats are listed when nobody knows where the content ends. */
+const HORIZON_MS = 6 * 3_600_000;
+
+/** A break of a schedule, whether the channel's own or an upstream VMAP's. */
+export interface PlannedBreak extends VmapBreak {
+  id: string;
+  durationMs: number;
+  podTemplate?: string;
+  /** For ads from `source` that state no price. */
+  cpm: number;
+}
+
+/** One airing of a planned break. */
+export interface Roll {
+  /** The break key of its decisions. A live break's is all digits, so the two never meet. */
+  key: string;
+  /** Unknown for `#n`, and for `end` or a percentage when the content's duration is. */
+  timeMs?: number;
+  durationMs: number;
+  position: 'pre' | 'mid' | 'post';
+  /** 0 for the first airing. */
+  repeat: number;
+  planned: PlannedBreak;
+}
+
+const rollKeyOf = (id: string, repeat: number): string => `${KEY_PREFIX}${id}${repeat > 0 ? `:${repeat}` : ''}`;
+
+/** From a setting that gives one URL or several for each event. */
+export const trackingOf = (urlsByEvent: Record<string, string | string[]> = {}): Tracking[] =>
+  Object.entries(urlsByEvent).flatMap(([event, urls]) => [urls].flat().map((url) => ({ event, url })));
+
+export function plannedBreaksOf({ breaks, breakDuration, cpm }: Schedule): PlannedBreak[] {
+  return breaks.map((each, index) => ({
+    id: breakIdAt(each, index),
+    timeOffset: parseTimeOffset(each.timeOffset ?? '') ?? { kind: 'time', timeMs: each.startTimeMs ?? 0 },
+    durationMs: each.durationMs ?? toMs(each.duration ?? breakDuration),
+    repeatAfterMs: each.repeatAfter === undefined ? undefined : toMs(each.repeatAfter),
+    breakTypes: each.breakTypes,
+    podTemplate: each.podTemplate,
+    cpm: each.cpm ?? cpm,
+    source: each.vastTagUrl === undefined ? undefined : { kind: 'tag', url: each.vastTagUrl },
+    tracking: trackingOf(each.tracking),
+    extensions: each.extensions,
+  }));
+}
+
+function positionOf(offset: TimeOffset): Roll['position'] {
+  if (offset.kind === 'start' || (offset.kind === 'time' && offset.timeMs === 0)) return 'pre';
+  if (offset.kind === 'percent') return offset.percent === 0 ? 'pre' : offset.percent === 100 ? 'post' : 'mid';
+  return offset.kind === 'end' ? 'post' : 'mid';
+}
+
+function rollOf(planned: PlannedBreak, repeat: number, timeMs?: number): Roll {
+  const position = repeat > 0 ? 'mid' : positionOf(planned.timeOffset);
+  return { key: rollKeyOf(planned.id, repeat), timeMs, durationMs: planned.durationMs, position, repeat, planned };
+}
+
+function airingsOf(planned: PlannedBreak, contentMs: number | undefined, fromMs: number): Roll[] {
+  const [firstMs] = breakTimesMs(planned);
+  if (planned.timeOffset.kind === 'position' || (firstMs ?? contentMs) === undefined) return [rollOf(planned, 0)];
+  const endMs = contentMs ?? Math.max(firstMs ?? 0, fromMs + HORIZON_MS);
+  return breakTimesMs(planned, endMs).map((timeMs, repeat) => rollOf(planned, repeat, timeMs));
+}
+
+/** Each airing is a roll of its own, with its own pod. In order of time; those with no time last, post-rolls after. */
+export function rollsIn(breaks: readonly PlannedBreak[], contentMs?: number, fromMs = 0): Roll[] {
+  const rank = ({ timeMs, position }: Roll): number => timeMs ?? Number.MAX_SAFE_INTEGER - Number(position !== 'post');
+  return breaks.flatMap((planned) => airingsOf(planned, contentMs, fromMs)).sort((a, b) => rank(a) - rank(b));
+}
+
+/** Only linear breaks are filled with pods. */
+export const isLinear = ({ breakTypes }: VmapBreak): boolean => !breakTypes?.length || breakTypes.includes('linear');
+
+/** What a stitcher needs: the linear rolls of a schedule's own `breaks` that have a time in content of this length. */
+export function timedRollsOf(schedule: Schedule | undefined, contentMs: number): (Roll & { timeMs: number })[] {
+  const rolls = rollsIn(schedule ? plannedBreaksOf(schedule).filter(isLinear) : [], contentMs);
+  return rolls.filter((roll): roll is Roll & { timeMs: number } => roll.timeMs !== undefined);
+}
+
+export const isRollKey = (key: string): boolean => key.startsWith(KEY_PREFIX);
+
+/** The roll that a key names, without its time. */
+export function findRoll(breaks: readonly PlannedBreak[], key: string): Roll | undefined {
+  const [, id, repeat] = ROLL_KEY.exec(key) ?? [];
+  const planned = breaks.find((each) => each.id === id);
+  return planned && (repeat === undefined || planned.repeatAfterMs) ? rollOf(planned, Number(repeat ?? 0)) : undefined;
+}

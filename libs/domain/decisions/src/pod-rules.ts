@@ -1,0 +1,25 @@
+import { microsOf, toMs } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import type { PodRules } from '#domain/pods';
+
+export const podSettingsOf = ({ settings }: Channel, podTemplate?: string) =>
+  settings.podTemplates[podTemplate ?? ''] ?? settings.pod;
+
+export function podRulesOf(channel: Channel, podTemplate: string | undefined, durationMs: number) {
+  const pod = podSettingsOf(channel, podTemplate);
+  const msOf = (duration?: string): number | undefined => (duration === undefined ? undefined : toMs(duration));
+  return {
+    durationMs,
+    toleranceMs: toMs(pod.tolerance),
+    maxAds: pod.maxAds,
+    minAdDurationMs: msOf(pod.minAdDuration),
+    maxAdDurationMs: msOf(pod.maxAdDuration),
+    floorMicros: microsOf(pod.floorCpm ?? channel.settings.floorCpm),
+    floorMicrosPerSecond: pod.floorCpmPerSecond && microsOf(pod.floorCpmPerSecond),
+    separateCategories: pod.separateCategories,
+    separateAdvertisers: pod.separateAdvertisers,
+    openingBumperMs: msOf(pod.openingBumper?.duration),
+    closingBumperMs: msOf(pod.closingBumper?.duration),
+  } satisfies PodRules;
+}
+export type AvailRules = ReturnType<typeof podRulesOf>;

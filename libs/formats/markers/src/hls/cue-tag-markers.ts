@@ -1,0 +1,108 @@
+import { type SignalOptions, signalsOf } from '#formats/scte35';
+import { type Cue, tryCue } from '../cue-markers';
+import { addMarkers } from '../faults';
+import type { Marker } from '../marker';
+import { parseAttributeList } from './attribute-list';
+import { type CueTag, readCueTag } from './cue-dialects';
+import type { HlsMarker, MediaPlaylist, PlacedTag } from './media-playlist';
+import type { Boundary, Timeline } from './timeline';
+
+type DecodedTag = CueTag & { cue?: Cue };
+
+const MAX_TAGS_PER_SEGMENT = 64;
+
+const isOut = ({ kind }: Pick<Marker, 'kind'>): boolean => kind === 'out';
+
+/** What the tag says goes before what its cue says: the packager knows where it really cut. */
+function combine(tag: CueTag, marker: Marker): Marker {
+  const opens = marker.kind === 'out' || marker.kind === 'notice';
+  const durationMs = opens ? (tag.durationMs ?? marker.durationMs) : undefined;
+  const joined = marker.kind === 'out' && (tag.says === 'continued' || Boolean(tag.elapsedMs));
+  return {
+    ...marker,
+    id: tag.id ?? marker.id,
+    durationMs: durationMs && Math.round(durationMs),
+    attributes: tag.attributes,
+    ...(joined && { joinedMidBreak: true, elapsedMs: tag.elapsedMs && Math.round(tag.elapsedMs) }),
+  };
+}
+
+/** Reads the tags that apply where they stand, one boundary at a time. */
+class CueTagReader {
+  readonly markers: HlsMarker[] = [];
+  /** Once the playlist has shown a break's edge, the tags that repeat on each segment of a break add nothing. */
+  private sawEdge = false;
+  /** The running break is of a segmentation type that the channel leaves alone, and so is its cue-in. */
+  private skipping = false;
+
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly options: SignalOptions,
+  ) {}
+
+  readBoundary(at: Boundary, placed: PlacedTag[]): void {
+    const tags = placed.flatMap((tag) => this.decode(tag));
+    const carriers = tags.filter(({ says }) => !says);
+    const unclaimed = carriers.flatMap((tag) => tag.cue?.markers.map((marker) => combine(tag, marker)) ?? []);
+    const besideIt = carriers.find(({ cue }) => cue)?.cue;
+    const stated = tags.flatMap((tag) => (tag.says ? this.statedBy(tag, besideIt, unclaimed) : []));
+    const asset = placed.find(({ name }) => name === 'EXT-X-ASSET');
+    const assetAttributes = asset && parseAttributeList(asset.value);
+
+    const counts = { out: 0, in: 0, cancel: 0, notice: 0 };
+    const [opening, ending] = [unclaimed.filter(isOut), unclaimed.filter((marker) => !isOut(marker))];
+    for (const marker of [...ending, ...stated, ...opening]) {
+      if (marker.joinedMidBreak && this.sawEdge) continue;
+      this.sawEdge ||= marker.kind === 'out' || marker.kind === 'in';
+      if (assetAttributes && isOut(marker)) marker.attributes = Object.assign(assetAttributes, marker.attributes);
+      addMarkers(this.markers, [this.place(marker, at, counts[marker.kind]++)]);
+    }
+  }
+
+  private decode(placed: PlacedTag): DecodedTag[] {
+    const tag = readCueTag(placed, this.options);
+    if (!tag || (tag.says === 'continued' && this.sawEdge)) return [];
+    return [{ ...tag, cue: tryCue(tag.cueText, this.options, placed.report) }];
+  }
+
+  /** A tag without a cue of its own takes the matching signal from a tag beside it, such as EXT-OATCLS-SCTE35. */
+  private statedBy(tag: DecodedTag, besideIt: Cue | undefined, unclaimed: Marker[]): Marker[] {
+    const kind = tag.says === 'in' ? 'in' : 'out';
+    const candidates = tag.cue?.markers ?? unclaimed;
+    const index = candidates.findIndex((marker) => marker.kind === kind);
+    const [signalled] = index < 0 ? [] : candidates.splice(index, 1);
+    const cue = tag.cue ?? besideIt;
+
+    const wasSkipping = this.skipping;
+    this.skipping = kind === 'out' && !signalled && cue !== undefined && signalsOf(cue.section).some(isOut);
+    this.sawEdge ||= this.skipping;
+    if (this.skipping || (wasSkipping && kind === 'in')) return [];
+    return [combine(tag, { scte35: cue?.scte35, ...signalled, kind: tag.says === 'notice' ? 'notice' : kind })];
+  }
+
+  private place(marker: Marker, at: Boundary, ordinal: number): HlsMarker {
+    const offsetMs = at.offsetMs - (marker.elapsedMs ?? 0);
+    return {
+      ...marker,
+      key: `tag ${marker.kind} ${at.sequence} ${ordinal}`,
+      mediaSequence: at.sequence,
+      offsetMs: Math.round(offsetMs),
+      // A notice stands where it was sent, which says nothing of when its break will start.
+      startMs: marker.kind === 'notice' ? undefined : this.timeline.dateAt(offsetMs),
+    };
+  }
+}
+
+export function cueTagMarkers({ tags, timeline }: MediaPlaylist, options: SignalOptions): HlsMarker[] {
+  const byBoundary = new Map<Boundary, PlacedTag[]>();
+  for (const tag of tags) {
+    if (tag.name === 'EXT-X-DATERANGE') continue;
+    const together = byBoundary.get(tag.at) ?? [];
+    byBoundary.set(tag.at, together);
+    if (together.length < MAX_TAGS_PER_SEGMENT) together.push(tag);
+    else tag.report('BAD_VALUE', `only the first ${MAX_TAGS_PER_SEGMENT} cue tags of a segment are read`);
+  }
+  const reader = new CueTagReader(timeline, options);
+  for (const [at, placed] of byBoundary) reader.readBoundary(at, placed);
+  return reader.markers;
+}

@@ -1,0 +1,48 @@
+import type { SignalOptions } from '#formats/scte35';
+import { type Fault, FaultLog } from '../faults';
+import { type Break, pairBreaks } from '../pair-breaks';
+import { cueTagMarkers } from './cue-tag-markers';
+import { dateRangeMarkers } from './date-range-markers';
+import { type HlsMarker, readMediaPlaylist } from './media-playlist';
+import type { Timeline } from './timeline';
+
+export interface HlsBreak extends Break<HlsMarker> {
+  /** The first segment to replace: the window's first if the break began earlier, absent if it lies ahead. */
+  startSequence?: number;
+  /** The first segment after the break. Absent until the playlist reaches that point. */
+  endSequence?: number;
+}
+
+export interface HlsScan {
+  markers: HlsMarker[];
+  breaks: HlsBreak[];
+  faults: Fault[];
+  timeline: Timeline;
+  targetDurationMs?: number;
+  /** The playlist has EXT-X-ENDLIST. */
+  ended: boolean;
+}
+
+function withSequences(found: Break<HlsMarker>, timeline: Timeline): HlsBreak {
+  const { endOffsetMs, endedBy } = found;
+  const startSequence = timeline.sequenceFrom(found.startOffsetMs);
+  if (startSequence === undefined || endOffsetMs === undefined) return { ...found, startSequence };
+  const end = endedBy === 'in' ? found.in?.mediaSequence : timeline.sequenceNearest(endOffsetMs);
+  return { ...found, startSequence, endSequence: end === undefined ? undefined : Math.max(startSequence, end) };
+}
+
+/** The markers and breaks of a media playlist. Offsets count from its first segment. Throws only `MarkerError`. */
+export function scanHls(input: string | Uint8Array, options: SignalOptions = {}): HlsScan {
+  const faults = new FaultLog();
+  const playlist = readMediaPlaylist(input, faults);
+  const { timeline, targetDurationMs, ended } = playlist;
+  const found = [...dateRangeMarkers(playlist, options), ...cueTagMarkers(playlist, options)];
+  return {
+    breaks: pairBreaks(found).map((each) => withSequences(each, timeline)),
+    markers: found.toSorted((a, b) => a.offsetMs - b.offsetMs),
+    faults: faults.take(),
+    timeline,
+    targetDurationMs,
+    ended,
+  };
+}

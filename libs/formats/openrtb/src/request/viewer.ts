@@ -1,0 +1,103 @@
+import { whereAlpha2 } from 'iso-3166-1';
+import {
+  countryCodeOf,
+  type Device,
+  DEVICE_TYPES,
+  judgeConsent,
+  type Privacy,
+  restrictViewer,
+  type Viewer,
+  withGdprFlag,
+} from '#formats/privacy';
+import type { BidRequest } from './bid-request';
+
+type ViewerFields = Pick<BidRequest, 'device' | 'user' | 'regs'>;
+
+/** AdCOM 1.0, "Device Types". We send the first of each. */
+const DEVICE_CODES = { ctv: [3, 6, 7], phone: [4, 1], tablet: [5], desktop: [2] };
+
+/** What describes a kind of device, and not one device or its owner. */
+const IMPERSONAL = ['ua', 'dnt', 'lmt', 'devicetype', 'make', 'model', 'os', 'osv', 'w', 'h', 'js', 'language'];
+
+const bit = (flag: boolean | undefined): number | undefined => (flag === undefined ? undefined : Number(flag));
+const flag = (value: number | undefined): boolean | undefined => (value === undefined ? undefined : value !== 0);
+const addressFields = (ip: string | undefined) => (ip?.includes(':') ? { ipv6: ip } : { ip });
+
+/** OpenRTB names a country by three letters. */
+const alpha3 = (country: string): string | undefined =>
+  country.length === 3 ? country : whereAlpha2(countryCodeOf(country) ?? country)?.alpha3;
+
+/** Everything that is known of a viewer. It must go through `restrictRequest` before it is sent. */
+export function viewerFields(device: Device, privacy: Privacy): ViewerFields {
+  const { ua, ip, ifa, ifaType, type, make, model, os, language, country, eids } = device;
+  return {
+    device: {
+      ua,
+      ...addressFields(ip),
+      ifa,
+      lmt: bit(device.lmt || (privacy.lmt ?? device.lmt)),
+      devicetype: type && DEVICE_CODES[type][0],
+      make,
+      model,
+      os,
+      language: language?.split(/[-_]/)[0]?.toLowerCase(),
+      geo: country ? { country: alpha3(country) } : undefined,
+      ext: ifa && ifaType ? { ifa_type: ifaType } : undefined,
+    },
+    user: { consent: privacy.gdprConsent, eids },
+    regs: {
+      coppa: bit(privacy.coppa),
+      gdpr: bit(privacy.gdpr),
+      us_privacy: privacy.usPrivacy,
+      gpp: privacy.gpp,
+      gpp_sid: privacy.gppSid,
+    },
+  };
+}
+
+/** The viewer of a supply partner's request, in our own terms. */
+export function viewerOf({ device = {}, user = {}, regs = {} }: ViewerFields): { device: Device; privacy: Privacy } {
+  const { ua, ip, ipv6, ifa, lmt, devicetype = 0, make, model, os, language, geo } = device;
+  const type = DEVICE_TYPES.find((each) => DEVICE_CODES[each].includes(devicetype));
+  const country = geo?.country && (countryCodeOf(geo.country) ?? geo.country.toUpperCase());
+  return {
+    device: { ua, ip: ip || ipv6, ifa, lmt: flag(lmt), type, make, model, os, language, country },
+    privacy: {
+      gdpr: flag(regs.gdpr),
+      gdprConsent: user.consent,
+      gpp: regs.gpp,
+      gppSid: regs.gpp_sid,
+      usPrivacy: regs.us_privacy,
+      coppa: flag(regs.coppa),
+      lmt: flag(lmt),
+    },
+  };
+}
+
+const ownVerdict = ({ device, privacy }: Viewer, vendorId: number | undefined): Device =>
+  restrictViewer(device, judgeConsent(privacy, { vendorId, country: device.country }));
+
+/**
+ * The request as one bidder may see it. Without consent, only fields known to be impersonal are kept. A channel that
+ * knows more of its vendors than their ids gives its own `deviceFor`.
+ */
+export function restrictRequest<Request extends ViewerFields>(
+  given: Request,
+  vendorId?: number,
+  deviceFor = (viewer: Viewer): Device => ownVerdict(viewer, vendorId),
+): Request {
+  const { device, privacy } = viewerOf(given);
+  const { gdpr } = withGdprFlag(privacy, device.country);
+  const request = gdpr === privacy.gdpr ? given : { ...given, regs: { ...given.regs, gdpr: bit(gdpr) } };
+  const allowed = deviceFor({ device, privacy });
+  if (allowed === device) return request;
+  return {
+    ...request,
+    device: {
+      ...Object.fromEntries(IMPERSONAL.map((field) => [field, request.device?.[field]])),
+      ...addressFields(allowed.ip),
+      geo: device.country ? { country: alpha3(device.country) ?? device.country } : undefined,
+    },
+    user: { consent: privacy.gdprConsent },
+  };
+}

@@ -1,0 +1,51 @@
+import fc from 'fast-check';
+import { isScriptUrl, linearOf, lookalikeReader, readVast, writeVast } from '#formats/vast';
+import { adsIn, EVERYTHING, inline, vast } from './documents';
+
+describe('script URLs', () => {
+  it.each(['javascript:a()', 'JavaScript:a()', 'java\tscript:a()', 'vbscript:a', '${AUCTION_AD_ID}:a()'])(
+    'are dropped from every place in an ad: %j',
+    (script) => {
+      // The one media file stays, so that there is still an ad.
+      const xml = EVERYTHING.replace(/(?<=>)https:\/\/(?!cdn\.example\/a\.mp4)[^<]+/g, () => `${script}//evil`);
+      expect(xml.match(/evil/g).length).toBeGreaterThan(30);
+      const written = writeVast(adsIn(xml), '4.2');
+      expect(written).toContain('a.mp4');
+      expect(written).not.toContain('evil');
+    },
+  );
+
+  it('include a page in a data URL, but not an inline resource or a link into an app', () => {
+    const xml = EVERYTHING.replace('https://shop.example/<', 'data:text/html,evil<')
+      .replace('https://cdn.example/b.png', 'data:image/png;base64,AAAA')
+      .replace('https://shop.example/b', 'shop://offer/1');
+    const written = writeVast(adsIn(xml), '4.2');
+    expect(['evil', 'data:image/png', 'shop://offer/1'].filter((each) => written.includes(each))).toEqual([
+      'data:image/png',
+      'shop://offer/1',
+    ]);
+  });
+
+  it('are dropped from an answer that looks like an earlier one', () => {
+    const answer = (url) =>
+      Buffer.from(vast(inline('a').replace('<VideoClicks>', `<VideoClicks><ClickThrough>${url}</ClickThrough>`)));
+    const read = lookalikeReader();
+    expect(linearOf(read(answer('https://shop.example/')).entries[0].ad).clickThrough).toBeDefined();
+    expect(read(answer('javascript:alert(1)'))).toEqual(readVast(answer('javascript:alert(1)')));
+  });
+
+  it('are all that a browser would take for one', () => {
+    const noise = fc.constantFrom('', '', '', '\t', '\n', ' ', '\u0001');
+    const spelt = fc.tuple(
+      ...[...'javascript:'].map((letter) => fc.tuple(noise, fc.constantFrom(letter, letter.toUpperCase()))),
+    );
+    fc.assert(
+      fc.property(spelt, (letters) => {
+        const url = `${letters.flat().join('')}a()`;
+        fc.pre(URL.canParse(url));
+        expect([new URL(url).protocol, isScriptUrl(url)]).toEqual(['javascript:', true]);
+      }),
+      { seed: 7 },
+    );
+  });
+});

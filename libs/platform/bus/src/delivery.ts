@@ -1,0 +1,71 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Envelope } from '#domain/events';
+import { logger } from '#platform/telemetry';
+import { isTemporary, PermanentEventError } from './errors';
+import { type EventRecord, readRecord, toRecord } from './record';
+import type { Subscription } from './transport';
+import { backoffMs } from './waiting';
+
+const log = logger('bus');
+
+/** Tries of a lone event whose error is neither temporary nor permanent. */
+const MAX_ATTEMPTS = 3;
+
+export interface FailurePolicy {
+  /** Called after a temporary failure. Resolves when it is time to try again, or rejects to give the batch back. */
+  beforeRetry(error: unknown, failures: number): Promise<void>;
+  deadLetter(record: EventRecord, error: unknown): Promise<void>;
+}
+
+/** Gets events through one handler, so that each ends up either handled or among the dead letters. */
+export class Delivery {
+  constructor(
+    readonly subscription: Subscription,
+    private readonly policy: FailurePolicy,
+  ) {}
+
+  async ofRecords(records: readonly EventRecord[]): Promise<void> {
+    const events: Envelope[] = [];
+    for (const record of records) {
+      try {
+        events.push(readRecord(this.subscription.topic, record));
+      } catch (error) {
+        await this.giveUp(record, error);
+      }
+    }
+    if (events.length > 0) await this.ofEvents(events);
+  }
+
+  async ofEvents(events: Envelope[]): Promise<void> {
+    for (let temporaryFailures = 0, attempts = 0; ;) {
+      try {
+        return await this.subscription.handle(events);
+      } catch (error) {
+        if (isTemporary(error)) await this.policy.beforeRetry(error, ++temporaryFailures);
+        else if (events.length > 1) return this.inHalves(events, error);
+        else if (!(error instanceof PermanentEventError) && ++attempts < MAX_ATTEMPTS) await sleep(backoffMs(attempts));
+        else return this.giveUp(toRecord(events[0] as Envelope), error);
+      }
+    }
+  }
+
+  /** Finds the events at fault in few calls, and keeps the order of the rest. */
+  private async inHalves(events: Envelope[], err: unknown): Promise<void> {
+    const { topic, group } = this.subscription;
+    log.debug({ err, topic, group, events: events.length }, 'Splitting a batch that failed');
+    const middle = Math.ceil(events.length / 2);
+    await this.ofEvents(events.slice(0, middle));
+    await this.ofEvents(events.slice(middle));
+  }
+
+  /** A record is never dropped: whatever stops it from being kept counts as temporary. */
+  private async giveUp(record: EventRecord, reason: unknown): Promise<void> {
+    for (let failures = 1; ; failures++) {
+      try {
+        return await this.policy.deadLetter(record, reason);
+      } catch (error) {
+        await this.policy.beforeRetry(error, failures);
+      }
+    }
+  }
+}

@@ -1,0 +1,99 @@
+import { chunk } from '#basics/concurrency';
+import type { Envelope, Topic } from '#domain/events';
+import type { DeadLetterStore } from './dead-letters/dead-letter-store';
+import { Delivery } from './delivery';
+import { BusUnavailableError } from './errors';
+import type { EventRecord } from './record';
+import { type Subscription, Transport } from './transport';
+import { DRAIN_TIMEOUT_MS, until } from './waiting';
+
+/** Publishing as a function call. There is no queue, so a temporary failure goes back to the publisher. */
+export class InProcessTransport extends Transport {
+  private readonly deliveries: Delivery[] = [];
+  private running = 0;
+
+  constructor(private readonly deadLetters: DeadLetterStore) {
+    super();
+  }
+
+  subscribe(subscription: Subscription): void {
+    this.deliveries.push(
+      new Delivery(subscription, {
+        beforeRetry: (error) => Promise.reject(error as Error),
+        deadLetter: (record, error) => this.deadLetters.add(subscription, record, error),
+      }),
+    );
+  }
+
+  publish(events: readonly Envelope[]): Promise<void> {
+    const calls: Promise<void>[] = [];
+    for (const delivery of this.deliveries) {
+      const { topic, keyPrefix } = delivery.subscription;
+      const wanted = events.filter(({ type, key }) => type === topic && key.startsWith(keyPrefix));
+      if (wanted.length > 0) calls.push(inBatches(wanted, delivery.subscription, (batch) => delivery.ofEvents(batch)));
+    }
+    return this.awaitAll(calls);
+  }
+
+  async publishRecords(topic: Topic, records: EventRecord[], onlyGroup?: string): Promise<void> {
+    const receivers = this.deliveries.filter(
+      ({ subscription }) => subscription.topic === topic && subscription.group === (onlyGroup ?? subscription.group),
+    );
+    if (onlyGroup !== undefined && receivers.length === 0) {
+      throw new BusUnavailableError(`nothing in this process handles ${topic} for ${onlyGroup}`);
+    }
+    const calls = receivers.map((delivery) => {
+      const wanted = records.filter(({ key }) => key.startsWith(delivery.subscription.keyPrefix));
+      return inBatches(wanted, delivery.subscription, (batch) => delivery.ofRecords(batch));
+    });
+    await this.awaitAll(calls);
+  }
+
+  start(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  isFlowing(): boolean {
+    return true;
+  }
+
+  checkHealth(): void {
+    // A function call has no link that could be down.
+  }
+
+  async drain(): Promise<void> {
+    await until(() => this.running === 0, DRAIN_TIMEOUT_MS);
+  }
+
+  close(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  private async awaitAll(calls: Promise<void>[]): Promise<void> {
+    this.running++;
+    try {
+      await settleAll(calls);
+    } finally {
+      this.running--;
+    }
+  }
+}
+
+/** As `Promise.all`, but leaves nothing running behind a failure. */
+async function settleAll(calls: Promise<void>[]): Promise<void> {
+  if (calls.length === 1) return calls[0];
+  for (const result of await Promise.allSettled(calls)) if (result.status === 'rejected') throw result.reason;
+}
+
+function inBatches<Item>(
+  items: Item[],
+  { maxBatch, concurrency }: Subscription,
+  deliver: (batch: Item[]) => Promise<void>,
+): Promise<void> {
+  if (items.length <= maxBatch) return deliver(items);
+  const batches = chunk(items, maxBatch).values();
+  const work = async (): Promise<void> => {
+    for (const batch of batches) await deliver(batch);
+  };
+  return settleAll(Array.from({ length: Math.min(concurrency, items.length) }, work));
+}

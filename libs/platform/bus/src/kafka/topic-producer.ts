@@ -1,0 +1,104 @@
+import { Partitioners, type Producer } from 'kafkajs';
+import { Batcher, OverloadedError } from '#basics/concurrency';
+import { BusUnavailableError } from '../errors';
+import type { EventRecord } from '../record';
+import type { Cluster } from './cluster';
+import { answerWithin, Link, RETRY } from './link';
+
+const SEND_TIMEOUT_MS = 4_000;
+/** After a failure, what is queued fails too, rather than waiting out a timeout of its own. */
+const REST_AFTER_FAILURE_MS = 250;
+const MAX_QUEUED_BYTES = 64 * 1024 * 1024;
+/** Under Kafka's default limit of 1 MiB. A larger record travels alone. */
+const MAX_REQUEST_BYTES = 900_000;
+const RECORD_OVERHEAD_BYTES = 64;
+const ALL_REPLICAS = -1;
+
+export interface OutgoingRecord extends EventRecord {
+  headers?: Record<string, string>;
+}
+
+const sizeOf = ({ key, value }: EventRecord): number => key.length + value.length + RECORD_OVERHEAD_BYTES;
+
+function* requestsOf(records: OutgoingRecord[]): Generator<OutgoingRecord[]> {
+  let request: OutgoingRecord[] = [];
+  let bytes = 0;
+  for (const record of records) {
+    if (request.length > 0 && bytes + sizeOf(record) > MAX_REQUEST_BYTES) {
+      yield request;
+      request = [];
+      bytes = 0;
+    }
+    request.push(record);
+    bytes += sizeOf(record);
+  }
+  yield request;
+}
+
+/**
+ * Writes to one topic over a connection of its own, so that a notice never waits behind beacons. One request is in
+ * flight at a time, which keeps the order and lets the next request grow. kafkajs's idempotent mode has been reported
+ * to lose records across a broker restart, so it is off: a retry may write a record twice, under the same event id.
+ */
+export class TopicProducer {
+  private readonly batcher = new Batcher<OutgoingRecord[]>({ name: 'events', maxBatch: 5_000 }, (batch) =>
+    this.flush(batch.flat()),
+  );
+  private session?: { link: Link; producer: Promise<Producer> };
+  private failure?: { error: BusUnavailableError; restUntil: number };
+  private queuedBytes = 0;
+
+  constructor(
+    private readonly cluster: Cluster,
+    private readonly topic: string,
+  ) {}
+
+  async send(records: OutgoingRecord[]): Promise<void> {
+    if (this.queuedBytes >= MAX_QUEUED_BYTES) throw new OverloadedError(`too many ${this.topic} events are waiting`);
+    const bytes = records.reduce((sum, record) => sum + sizeOf(record), 0);
+    this.queuedBytes += bytes;
+    try {
+      await this.batcher.add(records);
+    } finally {
+      this.queuedBytes -= bytes;
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.batcher.drain();
+    this.disconnect();
+  }
+
+  private async flush(records: OutgoingRecord[]): Promise<void> {
+    if (this.failure && performance.now() < this.failure.restUntil) throw this.failure.error;
+    try {
+      for (const request of requestsOf(records)) await answerWithin(SEND_TIMEOUT_MS, this.produce(request));
+    } catch (cause) {
+      this.disconnect();
+      const error = new BusUnavailableError(`Kafka did not store the ${this.topic} events`, { cause });
+      this.failure = { error, restUntil: performance.now() + REST_AFTER_FAILURE_MS };
+      throw error;
+    }
+  }
+
+  private async produce(messages: OutgoingRecord[]): Promise<void> {
+    const producer = await (this.session ??= this.connect()).producer;
+    const topic = this.cluster.nameOf(this.topic);
+    await producer.send({ topic, messages, acks: ALL_REPLICAS, timeout: SEND_TIMEOUT_MS });
+  }
+
+  private connect(): { link: Link; producer: Promise<Producer> } {
+    const link = new Link(this.cluster.settings);
+    const producer = link.kafka.producer({
+      allowAutoTopicCreation: false,
+      createPartitioner: Partitioners.DefaultPartitioner,
+      retry: RETRY,
+    });
+    return { link, producer: Promise.all([this.cluster.prepare(), producer.connect()]).then(() => producer) };
+  }
+
+  private disconnect(): void {
+    this.session?.link.cut();
+    this.session = undefined;
+  }
+}

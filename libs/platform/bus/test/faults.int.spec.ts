@@ -1,0 +1,92 @@
+import net from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { OverloadedError } from '#basics/concurrency';
+import { BusUnavailableError } from '#platform/bus';
+import { describeWithPrivateKafka, startPrivateKafka } from '../../../../test/support/kafka';
+import { eventually, handler, notice, range, slice, sorted, useWorld } from './harness';
+
+describeWithPrivateKafka('faults over Kafka', () => {
+  let broker;
+  beforeAll(async () => (broker = await startPrivateKafka()));
+  afterAll(() => broker?.stop());
+  const world = useWorld({ overKafka: true, brokers: () => broker.brokers });
+  const shortSession = { kafka: { sessionTimeoutMs: 2_500 } };
+  afterEach(() => jest.restoreAllMocks());
+
+  it('loses nothing to kill -9 after a commit or inside a handler', async () => {
+    Object.assign(world.kafka, shortSession.kafka);
+    await world.runDoomedReplica('in a handler', [slice(1)]);
+    await world.runDoomedReplica('after a commit', [slice(2)]);
+    const survivor = handler();
+
+    await world.start([survivor]);
+
+    await eventually(() => expect(sorted(new Set(survivor.done))).toEqual([1, 2]));
+  });
+
+  it('K2: gives up on links that have gone silent, says so, and misses no broadcast', async () => {
+    const connections = jest.spyOn(net, 'connect');
+    const [shared, cache] = [handler(), handler({ broadcast: true })];
+    const { bus, health } = await world.start([shared, cache], shortSession);
+    await bus.publish([slice(1)]);
+    await eventually(() => expect([shared.done, cache.done]).toEqual([[1], [1]]));
+
+    for (const { value: socket } of connections.mock.results) socket.pause().cork();
+    await Promise.all([
+      expect(bus.publish([slice(2)])).rejects.toThrow(BusUnavailableError),
+      eventually(async () => expect(await health()).not.toBe('ok')),
+    ]);
+    await eventually(() => bus.publish([slice(3)]));
+
+    await eventually(async () => expect([shared.done.at(-1), cache.done.at(-1), await health()]).toEqual([3, 3, 'ok']));
+    // A try that timed out may have been stored all the same.
+    expect(cache.done.filter((n) => n !== 3)).toEqual([1]);
+  });
+
+  it('K5: keeps every acknowledged event, fails the rest with a typed error, and recovers unaided', async () => {
+    const [shared, cache] = [handler(), handler({ broadcast: true })];
+    // Longer than this test waits, so recovery cannot depend on the old member's expiring.
+    const { bus, outbox, health } = await world.start([shared, cache], { kafka: { sessionTimeoutMs: 240_000 } });
+    const acknowledged = [];
+    const errors = new Set();
+    let next = 0;
+    let sending = true;
+    world.defer(() => (sending = false));
+    const senders = range(500).map(async (sender) => {
+      for (; sending; await sleep(200 + sender)) {
+        const n = next++;
+        await bus.publish([slice(n, `key-${n}`)]).then(
+          () => acknowledged.push(n),
+          (error) => errors.add(error.constructor),
+        );
+      }
+    });
+    await eventually(() => expect(acknowledged.length).toBeGreaterThan(1_000));
+
+    await broker.crash();
+    await outbox.transaction(async (_, emit) => emit(notice(1)));
+    const notices = handler({ topic: 'window.opened' });
+    const latecomer = await world.start([notices]);
+    await eventually(async () => expect([await health(), errors.size]).toEqual(['Kafka is not reachable', 1]));
+    expect(await latecomer.health()).toBe('Kafka is not reachable');
+    expect(bus.isFlowing('prefetch.due')).toBe(false);
+    const flood = range(80).map(() => latecomer.bus.publish([slice(-1, 'k'.repeat(500_000))]).catch((error) => error));
+    expect((await Promise.all(flood)).at(-1)).toBeInstanceOf(OverloadedError);
+
+    const beforeRestart = acknowledged.length;
+    await broker.restart();
+    await eventually(() => expect(acknowledged.length).toBeGreaterThan(beforeRestart + 1_000));
+    sending = false;
+    await Promise.all(senders);
+
+    const missingFrom = ({ done }) => {
+      const handled = new Set(done);
+      return acknowledged.filter((n) => !handled.has(n));
+    };
+    await eventually(() => expect([missingFrom(shared), missingFrom(cache)]).toEqual([[], []]));
+    await eventually(async () => expect([await health(), await latecomer.health()]).toEqual(['ok', 'ok']));
+    await eventually(() => expect(sorted(new Set(notices.done))).toEqual([1]));
+    expect(bus.isFlowing('prefetch.due')).toBe(true);
+    expect([...errors]).toEqual([BusUnavailableError]);
+  });
+});

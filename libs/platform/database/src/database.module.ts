@@ -1,0 +1,26 @@
+import { Global, Module } from '@nestjs/common';
+import { Config } from '#platform/config';
+import { Health } from '#platform/telemetry';
+import { Database } from './database';
+import { DayPartitions } from './day-partitions';
+import { migrate } from './migrate';
+
+async function openDatabase(config: Config, health: Health): Promise<Database> {
+  await migrate(config.databaseUrl);
+  const database = new Database(config.databaseUrl, config.databasePoolSize);
+  health.register('database', () =>
+    database.query('SELECT 1').catch((cause: unknown) => {
+      // The driver's message names the host and the user, and anyone can read this one.
+      throw new Error('not reachable', { cause });
+    }),
+  );
+  return database;
+}
+
+/** Brings the schema up to date before anything can use it. */
+@Global()
+@Module({
+  providers: [{ provide: Database, useFactory: openDatabase, inject: [Config, Health] }, DayPartitions],
+  exports: [Database, DayPartitions],
+})
+export class DatabaseModule {}

@@ -1,0 +1,34 @@
+import { Injectable } from '@nestjs/common';
+import { Repeater } from '#basics/concurrency';
+import { logger, tracer } from '#platform/telemetry';
+
+const log = logger('jobs');
+const LOG_EVERY_MS = 10_000;
+
+/** Background work. It begins once events flow, and ends before the bus and the database close. */
+@Injectable()
+export class Jobs {
+  private readonly repeaters: Repeater[] = [];
+
+  /** Call from a constructor or `onModuleInit`. A failure is logged, and the job runs again at its next turn. */
+  every(intervalMs: number, name: string, job: () => Promise<unknown>): Pick<Repeater, 'wake'> {
+    let loggedAt = 0;
+    const tracing = tracer();
+    const turn = tracing ? () => tracing.run({ name, kind: 'internal' }, job) : job;
+    const repeater = new Repeater(intervalMs, turn, (err) => {
+      if (Date.now() - loggedAt < LOG_EVERY_MS) return;
+      loggedAt = Date.now();
+      log.error({ err, job: name }, 'background job failed');
+    });
+    this.repeaters.push(repeater);
+    return repeater;
+  }
+
+  start(): void {
+    for (const repeater of this.repeaters) repeater.start();
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.repeaters.map((repeater) => repeater.stop()));
+  }
+}

@@ -1,0 +1,57 @@
+import type { Type } from '@nestjs/common';
+import { setFlagsFromString } from 'node:v8';
+import { collectDefaultMetrics } from 'prom-client';
+import { readSettings, SettingsError } from '#platform/config';
+import { logger, registry } from '#platform/telemetry';
+import { describeStartFailure, startHost } from './start-host';
+
+const STOP_TIMEOUT_MS = 25_000;
+/** A terminal sends Ctrl-C to npm and to us, and npm passes its copy on. */
+const ECHO_MS = 1_000;
+
+const log = logger('host');
+
+function stopOnSignal(started: Promise<{ stop(): Promise<void> }>): void {
+  let signalledAt: number | undefined;
+  const onSignal = (signal: string): void => {
+    if (signalledAt !== undefined) {
+      if (Date.now() - signalledAt > ECHO_MS) process.exit(1);
+      return;
+    }
+    signalledAt = Date.now();
+    log.info({ signal }, 'stopping');
+    const fail = (err: unknown): never => {
+      log.error({ err }, 'could not stop cleanly');
+      process.exit(1);
+    };
+    setTimeout(() => fail(new Error(`still busy after ${STOP_TIMEOUT_MS} ms`)), STOP_TIMEOUT_MS);
+    started.then((running) => running.stop()).then(() => process.exit(0), fail);
+  };
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, onSignal);
+}
+
+/** Makes `start` this process's life: it ends cleanly at a signal, and with a reason if it cannot begin. */
+export async function runUntilSignal(start: () => Promise<{ stop(): Promise<void> }>): Promise<void> {
+  // One lost promise must not take a live event off the air.
+  process.on('unhandledRejection', (err) => log.error({ err }, 'unhandled rejection'));
+  // Left alone, V8 lets the heap grow to four times what is live, which with a full cache of pods is gigabytes.
+  setFlagsFromString('--heap-growing-percent=200');
+  // A collection that is shared with another thread stops us until that thread has been given a core.
+  setFlagsFromString('--no-parallel-scavenge');
+  collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 100 });
+  const started = Promise.resolve().then(start);
+  stopOnSignal(started);
+  await started.catch((error: unknown) => {
+    console.error(describeStartFailure(error)?.replace(/^/gm, 'breakwater: ') ?? error);
+    process.exit(1);
+  });
+}
+
+/** The `main` of one service running alone, set up by the environment. */
+export function runService(name: string, module: Type): void {
+  void runUntilSignal(() => {
+    const settings = readSettings(process.env);
+    if (!settings.kafka) throw new SettingsError(`KAFKA_BROKERS: must be set for ${name} to reach the other services`);
+    return startHost({ [name]: module }, settings);
+  });
+}

@@ -1,0 +1,71 @@
+import type { FastifyRequest } from 'fastify';
+import { brotliDecompressSync, unzipSync } from 'node:zlib';
+import { charsetOf, decodeText, TextEncodingError } from '#basics/text';
+import { ApiError } from './api-error';
+
+export const DEFAULT_BODY_LIMIT = 256 * 1024;
+const MAX_JSON_DEPTH = 32;
+const EMPTY = Buffer.alloc(0);
+
+const INFLATERS = new Map([
+  ['gzip', unzipSync],
+  ['x-gzip', unzipSync],
+  ['deflate', unzipSync],
+  ['br', brotliDecompressSync],
+]);
+
+const badBody = (description: string): ApiError => ApiError.invalid([{ field: 'body', description }]);
+
+export const tooLarge = (limit: number): ApiError =>
+  new ApiError('INVALID_ARGUMENT', `The body is larger than this route's limit of ${limit} bytes`, { httpStatus: 413 });
+
+/** The request's body, inflated if it came compressed. */
+export function bodyBytes(request: FastifyRequest): Buffer {
+  const bytes = Buffer.isBuffer(request.body) ? request.body : EMPTY;
+  const encoding = request.headers['content-encoding']?.trim().toLowerCase();
+  if (!encoding || encoding === 'identity' || bytes.length === 0) return bytes;
+  const inflate = INFLATERS.get(encoding);
+  if (!inflate)
+    throw new ApiError('INVALID_ARGUMENT', 'Content-Encoding must be gzip, deflate or br', { httpStatus: 415 });
+  const limit = request.routeOptions.bodyLimit;
+  try {
+    return inflate(bytes, { maxOutputLength: limit });
+  } catch (error) {
+    throw error instanceof RangeError ? tooLarge(limit) : badBody(`is not valid ${encoding}`);
+  }
+}
+
+export function bodyText(request: FastifyRequest): string {
+  try {
+    return decodeText(bodyBytes(request), charsetOf(request.headers['content-type']));
+  } catch (error) {
+    throw error instanceof TextEncodingError ? badBody(error.message) : error;
+  }
+}
+
+/** PostgreSQL can store neither a NUL nor half of a surrogate pair. */
+function assertStorable(value: unknown, depth: number): void {
+  if (typeof value === 'string') {
+    if (value.includes('\0') || !value.isWellFormed()) throw badBody('holds a NUL character or a lone surrogate');
+  } else if (typeof value === 'object' && value !== null) {
+    if (depth > MAX_JSON_DEPTH) throw badBody(`is nested more than ${MAX_JSON_DEPTH} deep`);
+    for (const key in value) {
+      assertStorable(key, depth);
+      assertStorable((value as Record<string, unknown>)[key], depth + 1);
+    }
+  }
+}
+
+/** Blank text is `{}`. */
+export function parseJson(text: string): unknown {
+  let value: unknown;
+  try {
+    value = JSON.parse(text.trim() || '{}');
+  } catch (error) {
+    // V8's message may quote the text, which may hold a secret.
+    const position = /position (\d+)/.exec((error as Error).message)?.[1];
+    throw badBody(`is not valid JSON${position ? ` (at character ${position})` : ''}`);
+  }
+  assertStorable(value, 1);
+  return value;
+}

@@ -1,0 +1,102 @@
+import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LoopLag, OverloadedError, Turnstile } from '#basics/concurrency';
+import { counter } from '#platform/telemetry';
+
+const shedTotal = counter('shed_total', 'New sessions and just-in-time decisions refused because of overload.');
+
+/** This much is let in however slow we are, so that the process goes on working at its capacity. */
+const ALWAYS_ADMITTED = 300;
+const MAX_LAG_MS = 50;
+/** Once players queue for this long, their stored pods are waiting behind new work, and far less of that is let in. */
+const LONG_QUEUE_MS = 200;
+/** A burst makes a long queue too, but not one that lasts. */
+const LASTING_MS = 1_000;
+const ADMITTED_IN_LONG_QUEUE = 32;
+/** A few late jobs say more of those jobs than of the process. */
+const MAX_OVERDUE = 50;
+const RECOUNT_MS = 100;
+/** Longer than the lulls between refusals. */
+const REPORTED_FOR_MS = 3_000;
+
+/** Made once, because a stack trace would cost more than the rest of the refusal. */
+const REFUSAL = new OverloadedError('new work is being refused');
+const QUEUE_IS_FULL = new OverloadedError("too many players' requests are waiting");
+
+/**
+ * Refuses the work that a viewer can ask for again, so that notices, cues, beacons and stored pods keep their speed.
+ * It does so while much of that work is in flight and the process is behind: the event loop or the queue of players
+ * lags, which is a want of CPU, or jobs overrun their time, which is a queue further on.
+ */
+@Injectable()
+export class Overload implements OnModuleInit, OnModuleDestroy {
+  /**
+   * No more begin in a turn than connections can be accepted in one, or viewers with a new connection would wait behind
+   * all others.
+   */
+  private readonly players = new Turnstile({ perTurn: 32, maxWaiting: 50_000 });
+  private readonly lag = new LoopLag();
+  private readonly jobs = new Set<{ dueAt: number }>();
+  private overdue = { count: 0, countedAt: -Infinity };
+  private longQueueSince?: number;
+  private refusedAt = -Infinity;
+
+  /** Whether anything was refused in the last few seconds. */
+  get isShedding(): boolean {
+    return performance.now() - this.refusedAt < REPORTED_FOR_MS;
+  }
+
+  /** Players' requests go through this, so that they are answered in order and hold up nothing else. */
+  queuePlayer(begin: () => void): OverloadedError | undefined {
+    return this.players.enter(begin) ? undefined : QUEUE_IS_FULL;
+  }
+
+  /** Resolves when players are no longer kept waiting, or after `atMostMs`. For work that can be put off. */
+  async giveWay(atMostMs: number): Promise<void> {
+    const untilMs = performance.now() + atMostMs;
+    while (this.players.waitMs > MAX_LAG_MS && performance.now() < untilMs) await sleep(MAX_LAG_MS);
+  }
+
+  onModuleInit(): void {
+    this.lag.start();
+  }
+
+  onModuleDestroy(): void {
+    this.lag.stop();
+  }
+
+  /** The error to answer with, if there is no room for more work. */
+  refusal(): OverloadedError | undefined {
+    if (this.hasRoom()) return undefined;
+    this.refusedAt = performance.now();
+    shedTotal.inc();
+    return REFUSAL;
+  }
+
+  /** Runs `work`, which should be over within `budgetMs`, or rejects with `OverloadedError` without beginning it. */
+  admit<Result>(budgetMs: number, work: () => Promise<Result>): Promise<Result> {
+    const refusal = this.refusal();
+    if (refusal) return Promise.reject(refusal);
+    const job = { dueAt: performance.now() + budgetMs };
+    const running = work().finally(() => this.jobs.delete(job));
+    this.jobs.add(job);
+    return running;
+  }
+
+  private hasRoom(): boolean {
+    const { waitMs } = this.players;
+    const now = performance.now();
+    this.longQueueSince = waitMs > LONG_QUEUE_MS ? (this.longQueueSince ?? now) : undefined;
+    const hasLasted = now - (this.longQueueSince ?? now) > LASTING_MS;
+    if (this.jobs.size < (hasLasted ? ADMITTED_IN_LONG_QUEUE : ALWAYS_ADMITTED)) return true;
+    return Math.max(this.lag.ms, waitMs) <= MAX_LAG_MS && this.countOverdue() <= MAX_OVERDUE;
+  }
+
+  private countOverdue(): number {
+    const now = performance.now();
+    if (now - this.overdue.countedAt >= RECOUNT_MS) {
+      this.overdue = { count: [...this.jobs].filter(({ dueAt }) => dueAt < now).length, countedAt: now };
+    }
+    return this.overdue.count;
+  }
+}

@@ -1,0 +1,170 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import type {
+  FastifyInstance,
+  FastifyRequest,
+  HTTPMethods,
+  onRequestHookHandler,
+  preSerializationHookHandler,
+  preValidationHookHandler,
+  RouteHandlerMethod,
+  RouteOptions,
+} from 'fastify';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { type KeyAccess, KeyVerifier, maskedFor } from '#platform/auth';
+import { Config } from '#platform/config';
+import { tracer } from '#platform/telemetry';
+import { AddressLimit } from './address-limit';
+import { ApiError, parseInput } from './api-error';
+import { bodyText, DEFAULT_BODY_LIMIT, parseJson } from './body';
+import { allowOrigin, answerPreflight } from './cors';
+import { sendError } from './error-filter';
+import { authorize } from './guard';
+import { Overload } from './overload';
+import { answerHead } from './player-answer';
+import { RateLimit } from './rate-limit';
+import type { RouteSpec } from './route';
+
+export interface DeclaredRoute {
+  method: HTTPMethods;
+  url: string;
+  spec: RouteSpec;
+}
+
+type HeadCheck = (request: FastifyRequest, spec: RouteSpec) => Promise<void>;
+
+function validate(request: FastifyRequest, { params, query, body }: RouteSpec): void {
+  if (params) request.params = parseInput(params, request.params, 'path');
+  if (query) request.query = parseInput(query, request.query, 'query');
+  if (body) request.body = parseInput(body, parseJson(bodyText(request)));
+}
+
+const maskAnswer: preSerializationHookHandler = ({ principal }, _reply, answer, done) =>
+  done(null, principal ? maskedFor(principal, answer) : answer);
+
+/** Players' requests are too many to trace one by one; what they lead to is still in the break's trace. */
+function trace(options: RouteOptions, { access }: RouteSpec): void {
+  const tracing = tracer();
+  if (!tracing || access === 'player' || access === 'public' || access === 'supply') return;
+  const { handler, url } = options;
+  options.handler = function (request, reply) {
+    return tracing.run({ name: `${request.method} ${url}`, kind: 'server' }, () => handler.call(this, request, reply));
+  };
+}
+
+/** Enforces the `RouteSpec` of every route, whether a Nest controller's or a raw one. */
+@Injectable()
+export class Routes implements OnApplicationBootstrap {
+  readonly declared: DeclaredRoute[] = [];
+  private readonly fastify: FastifyInstance;
+  private readonly keyLimit: RateLimit;
+  private readonly failed = new WeakMap<IncomingMessage, Error>();
+  private headCheck?: HeadCheck;
+
+  constructor(
+    adapterHost: HttpAdapterHost,
+    config: Config,
+    private readonly keys: KeyVerifier,
+    private readonly addresses: AddressLimit,
+    private readonly overload: Overload,
+  ) {
+    this.keyLimit = new RateLimit(config.keyRateLimit, 'key');
+    this.fastify = adapterHost.httpAdapter.getInstance();
+    this.fastify.decorateRequest('principal', undefined);
+    this.fastify.addHook('onRoute', (options) => this.enforce(options));
+  }
+
+  /** A route without Nest's cost on each request, for the few that every viewer calls at once. */
+  addRaw(method: HTTPMethods | HTTPMethods[], url: string, spec: RouteSpec, handler: RouteHandlerMethod): void {
+    this.fastify.route({ method, url, config: { spec }, handler });
+  }
+
+  /** For a request that was taken before Fastify saw it. Its route gives the error, and does no work. */
+  answerWithError(request: IncomingMessage, response: ServerResponse, error: Error): void {
+    this.failed.set(request, error);
+    this.fastify.routing(request, response);
+  }
+
+  /** For the HEAD requests that reach no handler. `check` rejects with the error to answer with. */
+  checkHeadsWith(check: HeadCheck): void {
+    this.headCheck = check;
+  }
+
+  /** Runs before the server stops listening, so that streams which never end by themselves can be ended. */
+  onClosing(end: () => void): void {
+    this.fastify.addHook('preClose', (done) => {
+      end();
+      done();
+    });
+  }
+
+  onApplicationBootstrap(): void {
+    const playerUrls = this.declared.filter(({ spec }) => spec.access === 'player').map(({ url }) => url);
+    for (const url of new Set(playerUrls)) {
+      this.addRaw('OPTIONS', url, { access: 'player', summary: 'CORS preflight', status: 204 }, answerPreflight);
+    }
+  }
+
+  private enforce(options: RouteOptions): void {
+    const { method, url, config } = options;
+    const spec = config?.spec;
+    if (!spec?.access) throw new Error(`${String(method)} ${url} declares no access rule: give it a @Route()`);
+    for (const each of [method].flat()) this.declared.push({ method: each, url, spec });
+
+    if (method === 'HEAD' && spec.access === 'player' && !spec.safeForHead) {
+      options.handler = async (request, reply) => {
+        await this.headCheck?.(request, spec);
+        answerHead(reply, spec);
+      };
+    }
+    if (spec.forPartners) this.limitFailures(options);
+    trace(options, spec);
+    options.bodyLimit = spec.bodyLimit ?? DEFAULT_BODY_LIMIT;
+    options.onRequest = [this.admit(spec)];
+    if (spec.access !== 'player' && spec.access !== 'public') options.onRequest.push(this.requireKey(spec.access));
+    // An answer to a POST repeats only what the caller sent. Any other may hold what an admin or a partner wrote.
+    if ((spec.access === 'reader' || spec.access === 'encoder') && method !== 'POST')
+      options.preSerialization = [maskAnswer];
+    if (spec.params ?? spec.query ?? spec.body) {
+      const hook: preValidationHookHandler = (request, _reply, done) => {
+        validate(request, spec);
+        done();
+      };
+      options.preValidation = [hook];
+    }
+  }
+
+  private limitFailures(options: RouteOptions): void {
+    options.errorHandler = (error, request, reply) => {
+      const isCallersFault = error instanceof ApiError && error.httpStatus < 500;
+      sendError((isCallersFault && this.addresses.refusal(request.raw)) || error, request, reply);
+    };
+  }
+
+  private admit({ access, forPartners, sheddable }: RouteSpec): onRequestHookHandler {
+    return (request, reply, done) => {
+      if (access === 'player') allowOrigin(request, reply);
+      if (this.failed.has(request.raw)) return done(this.failed.get(request.raw));
+      if (request.url.includes('%00')) return done(new ApiError('INVALID_ARGUMENT', 'The URL holds a NUL character'));
+      // A supply partner sends a whole audience from one address, and the exchange sheds what it cannot bear.
+      const isExempt = access === 'supply' || forPartners;
+      const limited = isExempt ? undefined : this.addresses.refusal(request.raw);
+      // Before the queue, so that a refusal neither waits in it nor lengthens it.
+      const refusal = limited ?? (sheddable ? this.overload.refusal() : undefined);
+      if (refusal || access !== 'player') return done(refusal);
+      const queueIsFull = this.overload.queuePlayer(done);
+      if (queueIsFull) done(queueIsFull);
+    };
+  }
+
+  /** Before the body is read, so that a stranger cannot make us read or parse one. */
+  private requireKey(access: KeyAccess): onRequestHookHandler {
+    return (request, _reply, done) => {
+      const checking = this.addresses.checkKey(request.raw, () => authorize(request, access, this.keys));
+      checking.then((principal) => {
+        request.principal = principal;
+        done(access === 'supply' ? undefined : this.keyLimit.check(principal.keyId, Date.now()));
+      }, done);
+    };
+  }
+}

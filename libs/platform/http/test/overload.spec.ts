@@ -1,0 +1,96 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { OverloadedError, Turnstile } from '#basics/concurrency';
+import { Overload } from '../src/overload';
+
+let overload, finish, finished;
+beforeEach(() => {
+  jest.useFakeTimers();
+  overload = new Overload();
+  overload.onModuleInit();
+  finished = new Promise((resolve) => (finish = resolve));
+});
+afterEach(() => {
+  overload.onModuleDestroy();
+  jest.restoreAllMocks();
+  jest.useRealTimers();
+});
+
+const start = (count, budgetMs) => Array.from({ length: count }, () => overload.admit(budgetMs, () => finished));
+
+/** The clock moves on while no timer runs. */
+function blockEventLoop(ms) {
+  const now = performance.now.bind(performance);
+  jest.spyOn(performance, 'now').mockImplementation(() => now() + ms);
+  jest.advanceTimersByTime(20);
+}
+
+it('lets in any amount of work that keeps to its time', () => {
+  start(5_000, 2_000);
+  jest.advanceTimersByTime(1_900);
+  expect([overload.refusal(), overload.isShedding]).toEqual([undefined, false]);
+});
+
+it('lets in a little work however far behind the process is', () => {
+  start(299, 10);
+  blockEventLoop(5_000);
+  expect(overload.refusal()).toBeUndefined();
+});
+
+it('lets in far less while players have long been queueing', () => {
+  for (let count = 0; count < 100; count++) overload.queuePlayer(() => undefined);
+  const now = performance.now();
+  jest.spyOn(performance, 'now').mockReturnValue(now + 201);
+  start(31, 60_000);
+  jest.spyOn(performance, 'now').mockReturnValue(now + 1_300);
+  expect(overload.refusal()).toBeUndefined();
+  start(1, 60_000);
+  expect(overload.refusal()).toBeInstanceOf(OverloadedError);
+});
+
+it('refuses without beginning the work while the event loop lags, and stops when it has caught up', async () => {
+  start(300, 60_000);
+  blockEventLoop(1_000);
+  const work = jest.fn();
+  await expect(overload.admit(1_000, work)).rejects.toThrow(OverloadedError);
+  expect(work).not.toHaveBeenCalled();
+  jest.advanceTimersByTime(500);
+  expect(overload.refusal()).toBeUndefined();
+});
+
+it('refuses while many jobs overrun, though not for a few', () => {
+  start(50, 1_000);
+  start(300, 2_000);
+  jest.advanceTimersByTime(1_500);
+  expect(overload.refusal()).toBeUndefined();
+  jest.advanceTimersByTime(1_000);
+  expect(overload.refusal()).toBeInstanceOf(OverloadedError);
+});
+
+it('frees the room of work that fails, and reports shedding for a little longer', async () => {
+  const jobs = start(300, 10);
+  jest.advanceTimersByTime(200);
+  expect(overload.refusal()).toBeDefined();
+  finish(Promise.reject(new Error('failed')));
+  await Promise.allSettled(jobs);
+  expect([overload.refusal(), overload.isShedding]).toEqual([undefined, true]);
+  jest.advanceTimersByTime(3_000);
+  expect(overload.isShedding).toBe(false);
+});
+
+describe('work that gives way', () => {
+  beforeEach(() => jest.useRealTimers());
+  const queueFor = (waitMs) => jest.spyOn(Turnstile.prototype, 'waitMs', 'get').mockReturnValue(waitMs);
+
+  it('waits for as long as players queue', async () => {
+    queueFor(500);
+    const waiting = overload.giveWay(600_000).then(() => 'went');
+    expect(await Promise.race([waiting, sleep(120, 'waits')])).toBe('waits');
+    queueFor(0);
+    expect(await waiting).toBe('went');
+  });
+
+  it('goes ahead in the end, though they still queue', async () => {
+    queueFor(500);
+    await expect(overload.giveWay(60)).resolves.toBeUndefined();
+  });
+});

@@ -1,0 +1,11 @@
+import { startPartner } from '../../../../test/support/loopback';
+
+/** A partner that leaves every answer, or the lack of one, to `answer`. */
+export async function partnerThat(answer) {
+  const partner = await startPartner();
+  partner.on('/', (call, response) => {
+    answer(response, call);
+    return response;
+  });
+  return { ...partner, host: `127.0.0.1:${partner.port}` };
+}

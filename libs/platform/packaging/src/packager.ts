@@ -1,0 +1,140 @@
+import { appendFile, mkdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { type EncodingProfile, parseMediaPlaylist, planSegments } from '#formats/hls';
+import { entryOf, RECORD_FILE, segmentFile, sizeOf, workPath } from './cache-folder';
+import { encodeArguments, type EncodeSource, PLAYLIST_FILE } from './encode-arguments';
+import type { Ffmpeg } from './ffmpeg';
+import { confinedInput, inspectMedia, MEDIA_LIMITS } from './inspect-media';
+import { PackagingError } from './packaging-error';
+import { paddingFor } from './segments/transport-stream';
+
+/** Media in one profile. `folder` also holds `index.m3u8`, a VOD playlist of it. */
+export interface Packaged {
+  folder: string;
+  /** The source's, or the whole second that it is within 70 ms of. The same in every profile. */
+  durationMs: number;
+  segmentsMs: number[];
+  bytes: number;
+}
+
+/** Transcodes media into a cache folder that replicas may share: an entry appears whole, by a rename, or not at all. */
+export class Packager {
+  private readonly root: string;
+  private readonly inProgress = new Map<string, Promise<Packaged>>();
+
+  constructor(
+    private readonly ffmpeg: Ffmpeg,
+    cacheFolder: string,
+  ) {
+    this.root = resolve(cacheFolder);
+  }
+
+  /** Where a segment is, or will be. `id` may be any text, a URL for one: only its hash reaches the path. */
+  pathOf(id: string, profile: EncodingProfile, segment: number | 'init'): string {
+    return join(this.folderOf(id, profile), segmentFile(profile, segment));
+  }
+
+  /** What is in the cache already. Never runs ffmpeg. */
+  async find(id: string, profile: EncodingProfile): Promise<Packaged | undefined> {
+    const folder = this.folderOf(id, profile);
+    try {
+      const record = JSON.parse(await readFile(join(folder, RECORD_FILE), 'utf8')) as Omit<Packaged, 'folder'>;
+      // Marks the entry as in use, for `pruneCache`. A replica may have the folder read-only.
+      await utimes(folder, new Date(), new Date()).catch(() => undefined);
+      return { ...record, folder };
+    } catch (error) {
+      if (error instanceof SyntaxError) await rm(folder, { recursive: true, force: true });
+      else if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+      return undefined;
+    }
+  }
+
+  /** Packages a local file, unless `id` is in the cache. Set `ownMedia` only for what `generateClip` made. */
+  package(id: string, file: string, profile: EncodingProfile, { ownMedia = false } = {}): Promise<Packaged> {
+    return this.once(id, profile, false, async () => {
+      const { trusted, version } = this.ffmpeg.binary;
+      if (!trusted && !ownMedia) {
+        const why = `ffmpeg ${version} is too old to be given outside files; install ffmpeg 4.4 or later`;
+        throw new PackagingError('FFMPEG_UNTRUSTED', why);
+      }
+      const media = await inspectMedia(this.ffmpeg, file);
+      if (profile.video && !media.hasVideo) throw new PackagingError('MEDIA_UNSUITABLE', 'the media has no video');
+      return { ...media, input: confinedInput(file) };
+    });
+  }
+
+  /** Black and silence for a slate clip of `#formats/hls`. It goes ahead of waiting ads, and works with any ffmpeg. */
+  slate({ id, durationMs }: { id: string; durationMs: number }, profile: EncodingProfile): Promise<Packaged> {
+    return this.once(id, profile, true, () => {
+      if (durationMs >= 1 && durationMs <= MEDIA_LIMITS.maxDurationMs)
+        return { input: [], durationMs, hasVideo: false };
+      throw new PackagingError('MEDIA_UNSUITABLE', `slate must last from 1 to ${MEDIA_LIMITS.maxDurationMs} ms`);
+    });
+  }
+
+  private folderOf(id: string, profile: EncodingProfile): string {
+    return join(this.root, entryOf(id, profile));
+  }
+
+  private once(
+    id: string,
+    profile: EncodingProfile,
+    urgent: boolean,
+    source: () => EncodeSource | Promise<EncodeSource>,
+  ): Promise<Packaged> {
+    const folder = this.folderOf(id, profile);
+    let work = this.inProgress.get(folder);
+    if (!work) {
+      work = this.find(id, profile)
+        .then(async (found) => found ?? this.encode(await source(), profile, folder, urgent))
+        .finally(() => this.inProgress.delete(folder));
+      this.inProgress.set(folder, work);
+    }
+    return work;
+  }
+
+  private async encode(
+    source: EncodeSource,
+    profile: EncodingProfile,
+    folder: string,
+    urgent: boolean,
+  ): Promise<Packaged> {
+    const cwd = workPath(this.root);
+    await mkdir(cwd, { recursive: true });
+    try {
+      await this.ffmpeg.run(encodeArguments(source, profile), { cwd, urgent });
+      const segmentsMs = await measure(cwd, profile, source.durationMs);
+      if (profile.container === 'ts') await padShortSegments(cwd, segmentsMs.length);
+      const record = { durationMs: source.durationMs, segmentsMs, bytes: await sizeOf(cwd) };
+      await writeFile(join(cwd, RECORD_FILE), JSON.stringify(record));
+      await rename(cwd, folder).catch(async (error: unknown) => {
+        // Another replica got there first, and its copy is as good as ours.
+        if (!(await stat(join(folder, RECORD_FILE)).catch(() => undefined))) throw error;
+      });
+      return { ...record, folder };
+    } finally {
+      await rm(cwd, { recursive: true, force: true });
+    }
+  }
+}
+
+/** Checks what ffmpeg wrote against the plan, on which playlists for slate rely before it has been encoded. */
+async function measure(folder: string, profile: EncodingProfile, durationMs: number): Promise<number[]> {
+  const file = join(folder, PLAYLIST_FILE);
+  const writtenMs = parseMediaPlaylist(await readFile(file), pathToFileURL(file).href).segments.map(
+    (it) => it.durationMs,
+  );
+  const { durationsMs, frameMs } = planSegments(profile, durationMs);
+  // Versions of the muxer differ by a frame in how they count the last segment.
+  const asPlanned = (ms: number, index: number) => Math.abs(ms - (durationsMs[index] ?? 0)) <= frameMs + 1;
+  if (writtenMs.length === durationsMs.length && writtenMs.every(asPlanned)) return durationsMs;
+  throw new PackagingError('FFMPEG_FAILED', `ffmpeg cut segments of ${writtenMs.join()} ms, not ${durationsMs.join()}`);
+}
+
+async function padShortSegments(folder: string, count: number): Promise<void> {
+  for (let index = 0; index < count; index++) {
+    const file = join(folder, `${index}.ts`);
+    await appendFile(file, paddingFor((await stat(file)).size));
+  }
+}

@@ -1,0 +1,157 @@
+import { Injectable } from '@nestjs/common';
+import { groupBy } from '#basics/concurrency';
+import { parseSessionId, type SessionRef } from '#domain/beacons';
+import { envelope, type GivenTotals } from '#domain/events';
+import { Outbox } from '#platform/bus';
+import { Database, type Sql } from '#platform/database';
+import { type DecisionKey, decisionKeyText } from '#shared/read-models';
+import { type HlsPod, parseStoredPod, type StoredPod } from './given-pod';
+import { lateBidResults } from './late-bid-results';
+import { lockPodsShared } from './pod-lock';
+import { type Cut, cutTotals, givenTotals, type Giving } from './totals';
+
+type Row = DecisionKey & { pod: string; laterHls: string | null; cut: string | null };
+
+const KEY = 'session_id AS "sessionId", break_key AS "breakKey"';
+const COLUMNS = `${KEY}, pod, later_hls AS "laterHls", cut`;
+
+const dayOfSession = ({ sessionId }: DecisionKey): number => parseSessionId(sessionId)?.day ?? 0;
+
+export interface Write extends Giving {
+  /** The pod is stored only if its decision has not been replaced. */
+  checksDecision: boolean;
+}
+
+/** `stored` is absent if the session has been erased, or the decision replaced. */
+export interface Written {
+  stored?: StoredPod;
+  isNew: boolean;
+}
+
+@Injectable()
+export class GivenPodRepository {
+  constructor(
+    private readonly database: Database,
+    private readonly outbox: Outbox,
+  ) {}
+
+  /** For each session, its pods by break key. */
+  async ofSessions(refs: SessionRef[]): Promise<Map<string, StoredPod>[]> {
+    const rows = await this.database.query<Row>(
+      `SELECT ${COLUMNS} FROM given_pods WHERE day = ANY($1) AND session_id = ANY($2)`,
+      [[...new Set(refs.map(({ day }) => day))], refs.map(({ id }) => id)],
+    );
+    const bySession = groupBy(rows, ({ sessionId }) => sessionId);
+    return refs.map(({ id }) => new Map(bySession.get(id)?.map((row) => [row.breakKey, parseStoredPod(row)])));
+  }
+
+  /** Those of the keys that have a pod, by `decisionKeyText`. */
+  async find(keys: DecisionKey[], sql: Sql = this.database): Promise<Map<string, StoredPod>> {
+    if (keys.length === 0) return new Map();
+    const days = keys.map(dayOfSession);
+    const rows = await sql.query<Row>(
+      `SELECT found.* FROM unnest($1::int[], $2::text[], $3::text[]) AS wanted (day, session_id, break_key),
+       LATERAL (
+         SELECT ${COLUMNS} FROM given_pods
+         WHERE day = ANY($4) AND (day, session_id, break_key) = (wanted.day, wanted.session_id, wanted.break_key) LIMIT 1
+       ) found`,
+      [days, keys.map(({ sessionId }) => sessionId), keys.map(({ breakKey }) => breakKey), [...new Set(days)]],
+    );
+    return new Map(rows.map((row) => [decisionKeyText(row), parseStoredPod(row)]));
+  }
+
+  /** The first pod for a viewer and break stands, and comes back. The events of new ones commit with them. */
+  insert(writes: Write[]): Promise<{ written: Written[]; totals: GivenTotals[] }> {
+    const keys = writes.map(decisionKeyText);
+    const distinct = new Map<string, Write>();
+    writes.forEach((write, index) => distinct.has(keys[index] as string) || distinct.set(keys[index] as string, write));
+
+    return this.outbox.sqlTransaction(async (sql, emit) => {
+      await lockPodsShared(
+        sql,
+        writes.map(({ channel }) => channel.id),
+      );
+      const fresh = new Set((await insertNew(sql, [...distinct.values()])).map((key) => distinct.get(key) as Write));
+      const earlier = await this.find(
+        writes.filter((write) => !fresh.has(write)),
+        sql,
+      );
+
+      const totals = givenTotals([...fresh]);
+      if (totals[0]) emit(envelope('pods.given', writes[0]?.sessionId ?? '', { totals }));
+      for (const event of lateBidResults([...fresh])) emit(event);
+
+      const written = writes.map((write, index): Written => {
+        if (!fresh.has(write)) return { stored: earlier.get(keys[index] as string), isNew: false };
+        const { pod } = write;
+        return { stored: { first: pod, hls: pod.format === 'hls' ? (pod as HlsPod) : undefined }, isNew: true };
+      });
+      return { written, totals };
+    });
+  }
+
+  /** Each pod is cut once, whichever replica comes first. One that was first given as VAST was counted as that. */
+  cut(cuts: Cut[]): Promise<GivenTotals[]> {
+    const byKey = new Map(cuts.map((cut) => [decisionKeyText(cut), cut]));
+    const rows = [...byKey].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, cut]) => cut);
+    const days = rows.map(dayOfSession);
+    return this.outbox.sqlTransaction(async (sql, emit) => {
+      const changed = await sql.query<DecisionKey>(
+        `UPDATE given_pods SET cut = new.cut
+         FROM unnest($1::int[], $2::text[], $3::text[], $4::text[]) AS new (day, id, key, cut)
+         WHERE given_pods.day = ANY($1) AND session_id = ANY($2)
+           AND (given_pods.day, session_id, break_key) = (new.day, new.id, new.key)
+           AND given_pods.cut IS NULL AND later_hls IS NULL
+         RETURNING ${KEY}`,
+        [
+          days,
+          rows.map(({ sessionId }) => sessionId),
+          rows.map(({ breakKey }) => breakKey),
+          rows.map(({ cut }) => JSON.stringify(cut)),
+        ],
+      );
+      const totals = cutTotals(changed.flatMap((key) => byKey.get(decisionKeyText(key)) ?? []));
+      if (totals[0]) emit(envelope('pods.given', rows[0]?.sessionId ?? '', { totals }));
+      return totals;
+    });
+  }
+
+  /** Sets the HLS form of a pod that was first given as VAST, unless it has one. Undefined if it has been erased. */
+  async addHls(key: DecisionKey, hls: HlsPod): Promise<HlsPod | undefined> {
+    const [row] = await this.database.query<Row>(
+      `UPDATE given_pods SET later_hls = coalesce(later_hls, $4)
+       WHERE day = $1 AND session_id = $2 AND break_key = $3 RETURNING ${COLUMNS}`,
+      [dayOfSession(key), key.sessionId, key.breakKey, JSON.stringify(hls)],
+    );
+    return row && parseStoredPod(row).hls;
+  }
+}
+
+/** Returns the `decisionKeyText` of each row that it added. */
+async function insertNew(sql: Sql, writes: Write[]): Promise<string[]> {
+  const days = writes.map(dayOfSession);
+  // In the order of the key, so that two replicas with the same viewers cannot deadlock. JSON holds no raw line break.
+  const rows = await sql.query<DecisionKey>(
+    `INSERT INTO given_pods (day, session_id, break_key, pod)
+     SELECT day, session_id, break_key, pod
+     FROM unnest($1::int[], $2::text[] COLLATE "C", $3::text[] COLLATE "C", string_to_array($4, E'\\n'),
+         $5::timestamptz[], $7::bool[]) AS new (day, session_id, break_key, pod, decided_at, is_undecided)
+     WHERE (is_undecided OR EXISTS (
+         SELECT FROM sessions WHERE day = ANY($6) AND (day, id) = (new.day, new.session_id) OFFSET 0))
+       AND (decided_at IS NULL OR decided_at = (
+         SELECT decided_at FROM decisions
+         WHERE day = ANY($6) AND (day, break_key, session_id) = (new.day, new.break_key, new.session_id)))
+     ORDER BY 1, 2, 3 ON CONFLICT DO NOTHING RETURNING ${KEY}`,
+    [
+      days,
+      writes.map(({ sessionId }) => sessionId),
+      writes.map(({ breakKey }) => breakKey),
+      writes.map(({ pod }) => JSON.stringify(pod)).join('\n'),
+      writes.map(({ checksDecision, decision }) => (checksDecision && decision ? new Date(decision.decidedMs) : null)),
+      [...new Set(days)],
+      // While decisioning is down, a viewer plays on with no stored session.
+      writes.map(({ decision }) => !decision),
+    ],
+  );
+  return rows.map(decisionKeyText);
+}

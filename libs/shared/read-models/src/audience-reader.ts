@@ -1,0 +1,44 @@
+import { Injectable } from '@nestjs/common';
+import { dayOf, toMs } from '#basics/units';
+import { MAX_SESSION_MS } from '#domain/beacons';
+import type { Channel } from '#domain/channels';
+import { Database } from '#platform/database';
+import { ChannelReader } from './channel-reader';
+import { FreshCache } from './fresh-cache';
+
+/** The one definition of who is watching, as a condition on `sessions` that takes `$1` to `$4`. */
+export function audienceFilter({ id, settings }: Channel, nowMs: number): { where: string; values: unknown[] } {
+  const bornAfterMs = nowMs - MAX_SESSION_MS;
+  return {
+    where: 'prefetch AND channel_id = $1 AND day >= $2 AND created_at > $3 AND seen_at > $4',
+    values: [id, dayOf(bornAfterMs), new Date(bornAfterMs), new Date(nowMs - toMs(settings.sessionIdleTimeout))],
+  };
+}
+
+@Injectable()
+export class AudienceReader {
+  private readonly counts = new FreshCache({ max: 10_000, maxAgeMs: 2_000 }, async (channelId: number) => {
+    const channel = await this.channels.byId(channelId);
+    return { viewers: channel ? await this.count(channel) : 0 };
+  });
+
+  constructor(
+    private readonly database: Database,
+    private readonly channels: ChannelReader,
+  ) {}
+
+  /** The sessions that are watching now. It may be some seconds old. */
+  async viewers(channelId: number): Promise<number> {
+    return (await this.counts.get(channelId))?.viewers ?? 0;
+  }
+
+  /** The same, not cached. */
+  async count(channel: Channel): Promise<number> {
+    const { where, values } = audienceFilter(channel, Date.now());
+    const [row] = await this.database.query<{ viewers: number }>(
+      `SELECT count(*)::int AS viewers FROM sessions WHERE ${where}`,
+      values,
+    );
+    return row?.viewers ?? 0;
+  }
+}

@@ -1,0 +1,92 @@
+import { Injectable } from '@nestjs/common';
+import { Database, type Prisma } from '#platform/database';
+import { ApiError } from '#platform/http';
+import { FreshCache } from './fresh-cache';
+import { type LiveBreak, toLiveBreak } from './live-break';
+
+const LIMITS = { max: 10_000, maxAgeMs: 1_000 };
+const MAX_STARTED = 100;
+const MAX_PLAYED = 500;
+
+export const unknownBreak = (adBreakId: string): ApiError =>
+  new ApiError('NOT_FOUND', `The channel has no break ${adBreakId}`);
+
+const nameOf = (channelId: number, adBreakId: string): string => `${channelId}/${adBreakId}`;
+
+@Injectable()
+export class BreakReader {
+  private readonly ids = new FreshCache(LIMITS, (id: number) => this.uncached(id));
+  private readonly channels = new FreshCache(LIMITS, (channelId: number) => this.loadRecent(channelId));
+  private readonly names = new FreshCache(LIMITS, (name: string) => this.loadNamed(name, { not: 'DELETED' }));
+  private readonly deletedNames = new FreshCache(LIMITS, (name: string) => this.loadNamed(name, 'DELETED'));
+
+  constructor(private readonly database: Database) {}
+
+  /** Deleted breaks too. */
+  byId(id: number): LiveBreak | Promise<LiveBreak | undefined> {
+    return this.ids.get(id);
+  }
+
+  uncached(id: number): Promise<LiveBreak | undefined> {
+    return this.load({ id });
+  }
+
+  named(channelId: number, adBreakId: string): LiveBreak | Promise<LiveBreak | undefined> {
+    return this.names.get(nameOf(channelId, adBreakId));
+  }
+
+  /** As `named`, or else the last break of that name to have been deleted. */
+  async namedEvenIfDeleted(channelId: number, adBreakId: string): Promise<LiveBreak | undefined> {
+    const name = nameOf(channelId, adBreakId);
+    return (await this.names.get(name)) ?? this.deletedNames.get(name);
+  }
+
+  /** As `named`, or a 404. */
+  async required(channelId: number, adBreakId: string): Promise<LiveBreak> {
+    const liveBreak = await this.named(channelId, adBreakId);
+    if (!liveBreak) throw unknownBreak(adBreakId);
+    return liveBreak;
+  }
+
+  /** A channel's last 100 breaks to have started, and those that await their cue, in order of start. */
+  async recent(channelId: number): Promise<LiveBreak[]> {
+    return (await this.channels.get(channelId)) ?? [];
+  }
+
+  forget({ breakId, channelId, adBreakId }: { breakId: number; channelId: number; adBreakId: string }): void {
+    this.ids.forget(breakId);
+    this.names.forget(nameOf(channelId, adBreakId));
+    this.deletedNames.forget(nameOf(channelId, adBreakId));
+    this.channels.forget(channelId);
+  }
+
+  private async load(where: Prisma.AdBreakWhereInput): Promise<LiveBreak | undefined> {
+    const row = await this.database.adBreak.findFirst({ where, orderBy: { id: 'desc' } });
+    return row ? toLiveBreak(row) : undefined;
+  }
+
+  private loadNamed(name: string, state: Prisma.AdBreakWhereInput['state']): Promise<LiveBreak | undefined> {
+    const cut = name.indexOf('/');
+    return this.load({ channelId: Number(name.slice(0, cut)), adBreakId: name.slice(cut + 1), state });
+  }
+
+  private async loadRecent(channelId: number): Promise<LiveBreak[]> {
+    // In the order of a break's life: one that moves on between two queries is then in both, and never in neither.
+    const pending = await this.database.adBreak.findMany({
+      where: { channelId, state: { in: ['SCHEDULED', 'DECISIONED'] } },
+    });
+    const played = await this.database.adBreak.findMany({
+      where: { channelId, state: 'COMPLETE', dueAt: { not: null } },
+      orderBy: { id: 'desc' },
+      take: MAX_PLAYED,
+    });
+    const started = await this.database.adBreak.findMany({
+      where: { channelId, state: 'COMPLETE', startAt: { not: null } },
+      orderBy: { startAt: 'desc' },
+      take: MAX_STARTED,
+    });
+    const latest = new Map([...pending, ...played, ...started].map((row) => [row.id, toLiveBreak(row)]));
+    const timeOf = ({ startMs, expectedStartMs, createdMs }: LiveBreak) => startMs ?? expectedStartMs ?? createdMs;
+    return [...latest.values()].sort((a, b) => timeOf(a) - timeOf(b) || a.id - b.id);
+  }
+}

@@ -1,0 +1,64 @@
+import { Injectable } from '@nestjs/common';
+import { type Channel, channelSettingsSchema } from '#domain/channels';
+import { type Channel as ChannelRow, Database, type Prisma } from '#platform/database';
+import { ApiError } from '#platform/http';
+import { FreshCache } from './fresh-cache';
+
+const LIMITS = { max: 10_000, maxAgeMs: 5_000 };
+
+/** Parsing fills in the defaults of settings that are newer than the row. */
+function toChannel({ id, network, assetKey, revision, settings }: ChannelRow): Channel {
+  return { id, network, assetKey, revision, settings: channelSettingsSchema.parse(settings) };
+}
+
+@Injectable()
+export class ChannelReader {
+  private readonly ids = new FreshCache(LIMITS, (id: number) => this.uncached(id));
+  private readonly everIds = new FreshCache(LIMITS, (id: number) => this.load({ id }));
+  private readonly names = new FreshCache(LIMITS, (name: string) =>
+    this.load({ ...(JSON.parse(name) as Prisma.ChannelWhereInput), deletedAt: null }),
+  );
+
+  constructor(private readonly database: Database) {}
+
+  byId(id: number): Channel | Promise<Channel | undefined> {
+    return this.ids.get(id);
+  }
+
+  uncached(id: number): Promise<Channel | undefined> {
+    return this.load({ id, deletedAt: null });
+  }
+
+  /** For what must still be counted and billed after its channel has gone. */
+  async byIdEvenIfDeleted(id: number): Promise<Channel | undefined> {
+    return this.everIds.get(id);
+  }
+
+  /** The channel that a request names by one of its keys, or a 404. */
+  async named(name: { network: string; assetKey: string } | { network: string; customAssetKey: string }) {
+    const { network } = name;
+    const key = 'assetKey' in name ? { assetKey: name.assetKey } : { customAssetKey: name.customAssetKey };
+    const channel = await this.names.get(JSON.stringify({ network, ...key }));
+    if (channel) return channel;
+    const what = key.assetKey === undefined ? `custom asset key ${key.customAssetKey}` : `asset key ${key.assetKey}`;
+    throw new ApiError('NOT_FOUND', `Network ${network} has no channel with the ${what}`);
+  }
+
+  /** Not cached. With no network, the channels of all of them. */
+  async list(network?: string): Promise<Channel[]> {
+    const rows = await this.database.channel.findMany({ where: { network, deletedAt: null }, orderBy: { id: 'asc' } });
+    return rows.map(toChannel);
+  }
+
+  forget(id: number): void {
+    this.ids.forget(id);
+    this.everIds.forget(id);
+    // The event does not say which custom asset key the channel had before.
+    this.names.forgetAll();
+  }
+
+  private async load(where: Prisma.ChannelWhereInput): Promise<Channel | undefined> {
+    const row = await this.database.channel.findFirst({ where });
+    return row ? toChannel(row) : undefined;
+  }
+}

@@ -1,0 +1,46 @@
+import { Injectable } from '@nestjs/common';
+import type { SessionRef } from '#domain/beacons';
+import type { Timeline } from '#formats/hls';
+import { Database } from '#platform/database';
+import { FreshCache } from './fresh-cache';
+
+/** A break enters the playlist a segment after it starts, and a player is three behind the playlist's end. */
+const TARGET_DURATIONS_BEHIND = 4;
+export const MAX_HOLD_BACK_MS = 60_000;
+
+/** How long after a break starts its ads reach viewers of stitched playlists. */
+@Injectable()
+export class HoldBackReader {
+  private readonly channels = new FreshCache({ max: 10_000, maxAgeMs: 5_000 }, (channelId: number) =>
+    this.load(channelId),
+  );
+
+  constructor(private readonly database: Database) {}
+
+  /** 0 for a channel that has not been stitched. */
+  async ofChannel(channelId: number): Promise<number> {
+    return (await this.channels.get(channelId))?.holdBackMs ?? 0;
+  }
+
+  /** The ids of those sessions that play stitched playlists. Not cached. */
+  async stitchedAmong(sessions: SessionRef[]): Promise<Set<string>> {
+    const rows = await this.database.hlsViewer.findMany({
+      where: {
+        day: { in: [...new Set(sessions.map(({ day }) => day))] },
+        sessionId: { in: sessions.map(({ id }) => id) },
+      },
+      select: { sessionId: true },
+    });
+    return new Set(rows.map(({ sessionId }) => sessionId));
+  }
+
+  private async load(channelId: number): Promise<{ holdBackMs: number }> {
+    const stream = await this.database.hlsStream.findFirst({
+      where: { key: { startsWith: `${channelId}/` } },
+      orderBy: { updatedAt: 'desc' },
+    });
+    const timeline = stream ? (JSON.parse(stream.timeline) as Timeline) : undefined;
+    const targetSeconds = timeline?.cursors[timeline.lead]?.targetSeconds ?? 0;
+    return { holdBackMs: Math.min(MAX_HOLD_BACK_MS, TARGET_DURATIONS_BEHIND * targetSeconds * 1000) };
+  }
+}

@@ -1,0 +1,20 @@
+import { Injectable } from '@nestjs/common';
+import type { SessionRef } from '#domain/beacons';
+import { Database } from '#platform/database';
+import { liveBreakIdOf } from './live-break';
+
+@Injectable()
+export class SeenReader {
+  constructor(private readonly database: Database) {}
+
+  /** The events that have been counted for one viewer's pod, in the order in which they came. Not cached. */
+  async events({ id, day }: SessionRef, breakKey: string): Promise<{ slot: number; name: string }[]> {
+    const rows = await this.database.rawEvent.findMany({
+      where: { day, breakId: liveBreakIdOf(breakKey) ?? 0, subjectId: id, breakKey, metric: { not: null } },
+      select: { slot: true, name: true, metric: true },
+      orderBy: { timeMs: 'asc' },
+    });
+    // An ad that the viewer earned the right to skip is stored under the name of its impression.
+    return rows.map(({ slot, name, metric }) => ({ slot, name: metric === 'skippedAds' ? 'skipped' : name }));
+  }
+}

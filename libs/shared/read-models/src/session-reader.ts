@@ -1,0 +1,83 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { Batcher } from '#basics/concurrency';
+import { parseSessionId, type SessionRef } from '#domain/beacons';
+import type { Device, Privacy } from '#formats/privacy';
+import { Database } from '#platform/database';
+
+/** What a player told us when it opened its session. Only a pod-serving stream can change its `params`. */
+export interface Viewer {
+  /** Targeting, and values for ad tag macros. */
+  params: Record<string, string>;
+  /** As given. Pass it through `restrictViewer` before any third party sees it. */
+  device: Device;
+  privacy: Privacy;
+  /** Who fires the advertisers' trackers: the player, or we on its behalf. */
+  reporting: 'client' | 'server';
+  /** Those of the channel's `delivery.originParams` that the player gave. */
+  originParams?: Record<string, string>;
+  /** The session was registered as a pod-serving stream. */
+  podServing?: true;
+  /** An ad tag opened the session, so a player fetches and plays its ads. */
+  fromTag?: true;
+  /** How far into the content the session's VMAP has listed rolls, if its request said where it starts or ends. */
+  contentMs?: number;
+}
+
+export interface Session extends SessionRef, Viewer {
+  createdMs: number;
+}
+
+const CACHE_CHARACTERS = 48 * 2 ** 20;
+const ENTRY_OVERHEAD = 400;
+
+@Injectable()
+export class SessionReader {
+  private readonly cache = new LRUCache<string, Session>({ maxSize: CACHE_CHARACTERS });
+  private readonly misses = new Batcher<string, Session | undefined>(
+    { name: 'session reads', concurrency: 2 },
+    async (ids) => {
+      const rows = await this.read(ids);
+      for (const { session, size } of rows) this.cache.set(session.id, session, { size: size + ENTRY_OVERHEAD });
+      const found = new Map(rows.map(({ session }) => [session.id, session]));
+      return ids.map((id) => found.get(id));
+    },
+  );
+
+  constructor(private readonly database: Database) {}
+
+  /** Cached, with the misses of concurrent callers joined into one query. */
+  get(id: string): Session | Promise<Session | undefined> {
+    return this.cache.get(id) ?? this.misses.add(id);
+  }
+
+  /** As `get`, but a pod-serving stream, whose targeting may have been replaced, is read again. */
+  async current(id: string): Promise<Session | undefined> {
+    const cached = this.cache.get(id);
+    return cached && !cached.podServing ? cached : this.misses.add(id);
+  }
+
+  /** In one query and past the cache, for a sweep that would only fill it. Unknown ids are left out. */
+  async load(ids: readonly string[]): Promise<Session[]> {
+    return (await this.read(ids)).map(({ session }) => session);
+  }
+
+  forget(id: string): void {
+    this.cache.delete(id);
+  }
+
+  private async read(ids: readonly string[]): Promise<{ session: Session; size: number }[]> {
+    const refs = new Map(ids.flatMap((id) => parseSessionId(id) ?? []).map((ref) => [ref.id, ref]));
+    if (refs.size === 0) return [];
+    const days = new Set([...refs.values()].map(({ day }) => day));
+    const rows = await this.database.query<{ id: string; viewer: string; createdMs: number }>(
+      `SELECT id, viewer::text, (extract(epoch FROM created_at) * 1000)::float8 AS "createdMs"
+       FROM sessions WHERE day = ANY($1) AND id = ANY($2)`,
+      [[...days], [...refs.keys()]],
+    );
+    return rows.map(({ id, viewer, createdMs }) => ({
+      session: { createdMs, ...(refs.get(id) as SessionRef), ...(JSON.parse(viewer) as Viewer) },
+      size: viewer.length,
+    }));
+  }
+}

@@ -1,0 +1,46 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { Batcher } from '#basics/concurrency';
+import { parseSessionId } from '#domain/beacons';
+import { type Ad, joinAd } from '#formats/vast';
+import { Database } from '#platform/database';
+import type { Decision } from './decision';
+
+const CACHE_CHARACTERS = 24 * 2 ** 20;
+
+@Injectable()
+export class TemplateReader {
+  private readonly cache = new LRUCache<string, Ad>({ maxSize: CACHE_CHARACTERS });
+  private readonly misses = new Batcher<{ day: number; id: string }, Ad | undefined>(
+    { name: 'ad template reads', concurrency: 2 },
+    async (keys) => {
+      const rows = await this.database.query<{ id: string; body: string }>(
+        'SELECT id, body FROM ad_templates WHERE day = ANY($1) AND id = ANY($2)',
+        [[...new Set(keys.map(({ day }) => day))], [...new Set(keys.map(({ id }) => id))]],
+      );
+      const found = new Map(rows.map(({ id, body }) => [id, this.remember(id, body)]));
+      return keys.map(({ id }) => found.get(id));
+    },
+  );
+
+  constructor(private readonly database: Database) {}
+
+  /** What all viewers' copies of the ad share: enough for its media, and shared, so not to be changed. */
+  async template(sessionId: string, id: string): Promise<Ad> {
+    const day = parseSessionId(sessionId)?.day ?? 0;
+    const template = this.cache.get(id) ?? (await this.misses.add({ day, id }));
+    if (!template) throw new Error(`The ad template ${id} of a stored decision is missing`);
+    return template;
+  }
+
+  /** The ad as its source gave it for this viewer, with the advertiser's trackers and none of ours. */
+  async ad({ sessionId, slots, values }: Decision, slot: number): Promise<Ad> {
+    return joinAd(await this.template(sessionId, slots[slot]?.templateId ?? ''), values[slot] ?? []);
+  }
+
+  private remember(id: string, body: string): Ad {
+    const template = JSON.parse(body) as Ad;
+    this.cache.set(id, template, { size: body.length });
+    return template;
+  }
+}

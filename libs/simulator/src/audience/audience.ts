@@ -1,0 +1,79 @@
+import type { DeviceType } from '#formats/privacy';
+import type { Client } from '../http/client';
+import type { Answer } from '../http/connection';
+import { type ChannelName, channelPath } from '../operator';
+import { sleepUntil } from '../schedule';
+import type { TimedBeacon } from './pod';
+import { userAgentOf } from './user-agent';
+
+const SESSION_RETRY_MS = 10_000;
+const DEVICES: DeviceType[] = ['ctv', 'ctv', 'ctv', 'phone', 'phone', 'desktop', 'tablet'];
+
+/** The players of one channel. */
+export class Audience {
+  /** The session ids of those who are watching, in random order. */
+  readonly viewers: string[] = [];
+  readonly beacons = { sent: 0, acknowledged: 0, impressionsAcknowledged: 0 };
+  private readonly numbers = new Map<string, number>();
+  private joined = 0;
+
+  constructor(
+    private readonly client: Client,
+    private readonly channel: ChannelName,
+  ) {}
+
+  /** Each viewer has a number of their own, which the ad server puts in their trackers. */
+  async join(): Promise<string> {
+    const number = ++this.joined;
+    const body = {
+      params: { viewer: number },
+      device: { type: DEVICES[number % DEVICES.length], country: 'US', ua: userAgentOf(number) },
+    };
+    const path = `${channelPath(this.channel)}/sessions`;
+    const { sessionId } = await this.client.call<{ sessionId: string }>('POST', path, {
+      body,
+      retryForMs: SESSION_RETRY_MS,
+    });
+    this.numbers.set(sessionId, number);
+    // Shuffled as they come, so that nobody asks in the order in which pods were decided.
+    const place = Math.floor(Math.random() * (this.viewers.length + 1));
+    this.viewers.push(this.viewers[place] ?? sessionId);
+    this.viewers[place] = sessionId;
+    return sessionId;
+  }
+
+  /** What the simulated demand knows a viewer by, for as long as they watch. */
+  numberOf(sessionId: string): number {
+    return this.numbers.get(sessionId) ?? 0;
+  }
+
+  /** One viewer, at random, says goodbye. */
+  async leave(): Promise<void> {
+    const sessionId = this.viewers.pop();
+    if (!sessionId) return;
+    this.numbers.delete(sessionId);
+    await this.client.request('DELETE', `/v1/sessions/${sessionId}`);
+  }
+
+  fetchPod(sessionId: string, adBreakId = 'current'): Promise<Answer> {
+    return this.client.request('GET', `/v1/sessions/${sessionId}/breaks/${adBreakId}/vast`);
+  }
+
+  /** Sends a pod's beacons in real time, starting now. */
+  async play(beacons: readonly TimedBeacon[]): Promise<void> {
+    const startMs = Date.now();
+    for (const { offsetMs, path } of beacons) {
+      if (startMs + offsetMs > Date.now()) await sleepUntil(startMs + offsetMs);
+      if (this.client.closed) return;
+      await this.sendBeacon(path);
+    }
+  }
+
+  private async sendBeacon(path: string): Promise<void> {
+    this.beacons.sent++;
+    const { status } = await this.client.request('GET', path);
+    if (status !== 204) return;
+    this.beacons.acknowledged++;
+    if (path.endsWith('/impression')) this.beacons.impressionsAcknowledged++;
+  }
+}

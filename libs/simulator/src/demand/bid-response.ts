@@ -1,0 +1,27 @@
+import { z } from 'zod';
+import { type RenderAd, vastDocument } from '#formats/vast';
+import { domainOf } from './ad-markup';
+import type { Creative } from './catalogue';
+
+export interface OfferedAd {
+  creative: Creative;
+  render: RenderAd;
+}
+
+const requestSchema = z.object({ id: z.string(), imp: z.tuple([z.object({ id: z.string() })], z.unknown()) });
+
+/** An OpenRTB 2.6 answer with a bid for each ad, up to a fifth either side of its usual price. */
+export function bidResponse(requestText: string, seat: string, ads: readonly OfferedAd[], noticeUrl: string): string {
+  const { id, imp } = requestSchema.parse(JSON.parse(requestText));
+  const bid = ads.map(({ creative, render }, index) => ({
+    id: String(index + 1),
+    impid: imp[0].id,
+    price: Number((creative.cpm * (0.8 + Math.random() * 0.4)).toFixed(2)),
+    crid: creative.id,
+    adomain: [domainOf(creative)],
+    cat: [creative.category],
+    adm: vastDocument([render([encodeURIComponent(id)])], '4.2'),
+    burl: `${noticeUrl}?event=billing&auction=\${AUCTION_ID}&price=\${AUCTION_PRICE}`,
+  }));
+  return JSON.stringify({ id, cur: 'USD', seatbid: [{ seat, bid }] });
+}

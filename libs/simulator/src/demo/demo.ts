@@ -1,0 +1,88 @@
+import { withDeadline } from '#basics/concurrency';
+import type { FfmpegBinary } from '#platform/packaging';
+import type { DemandKind } from '../demand/ad-server';
+import { Demand } from '../demand/demand';
+import { Client } from '../http/client';
+import { Operator } from '../operator';
+import { RehearsalError } from '../rehearsal-error';
+import { LiveChannel } from '../stream/live-channel';
+import { Broadcast } from './broadcast';
+import { DEMO_CHANNEL, DEMO_DEMAND, demoCampaigns, demoChannel } from './demo-settings';
+
+const REMOVAL_TIMEOUT_MS = 10_000;
+
+/** A simulated channel with all its outside parties. It is in Breakwater only for as long as the demo runs. */
+export class Demo {
+  private readonly stopping = new AbortController();
+  private control?: Client;
+  private operator?: Operator;
+
+  private constructor(
+    private readonly demand: Demand,
+    /** Missing when there is no ffmpeg to make its media. */
+    readonly stream: LiveChannel | undefined,
+  ) {}
+
+  /** Comes before Breakwater starts, which must be told of `hosts`. */
+  static async listen(
+    ffmpeg: FfmpegBinary | undefined,
+    mediaFolder: string,
+    kind: DemandKind = 'field',
+  ): Promise<Demo> {
+    const stream = ffmpeg && (await LiveChannel.start(ffmpeg, mediaFolder));
+    return new Demo(await Demand.start({ ...DEMO_DEMAND, kind, mediaUrl: stream?.mediaUrl }), stream);
+  }
+
+  /** The host and port of each simulated server. */
+  get hosts(): string[] {
+    return [this.demand.url, this.stream?.hlsUrl].flatMap((url) => (url ? new URL(url).host : []));
+  }
+
+  /** Resolves once the channel exists. The breaks then go on until `withdraw`. */
+  async start(url: string, key: string, print: (line: string) => void): Promise<void> {
+    const [control, players] = [new Client(url), new Client(url)];
+    this.control = control;
+    await this.install(new Operator(control, key, DEMO_CHANNEL));
+    const { signal } = this.stopping;
+    this.stream?.prepare().catch((error: Error) => {
+      if (!signal.aborted) print(`The simulated video could not be made: ${error.message}`);
+    });
+    signal.addEventListener('abort', () => players.close());
+    void new Broadcast(players, key, this.stream, print, signal).run();
+  }
+
+  /** Takes the channel out of Breakwater, which must still be running. */
+  async withdraw(): Promise<void> {
+    this.stopping.abort();
+    // What is left behind is replaced at the next start.
+    await withDeadline(
+      this.remove().catch(() => undefined),
+      REMOVAL_TIMEOUT_MS,
+      undefined,
+    );
+    this.control?.close();
+  }
+
+  /** Comes after Breakwater has stopped, so that its last calls are answered. */
+  async close(): Promise<void> {
+    await Promise.all([this.demand.stop(), this.stream?.stop()]);
+  }
+
+  private async install(operator: Operator): Promise<void> {
+    const existing = await operator.findChannel();
+    if (existing && !existing.simulated) {
+      const { network, assetKey } = DEMO_CHANNEL;
+      throw new RehearsalError(`the channel ${network}/${assetKey} is not marked simulated, so it is left as it is`);
+    }
+    this.operator = operator;
+    // After a crash, the old channel still has an audience and pending breaks that nobody is behind.
+    if (existing) await operator.deleteChannel();
+    await operator.putChannel(demoChannel(this.demand, this.stream?.hlsUrl));
+    for (const [id, campaign] of Object.entries(demoCampaigns(this.demand))) await operator.putCampaign(id, campaign);
+  }
+
+  private async remove(): Promise<void> {
+    await this.operator?.deleteChannel();
+    for (const id of Object.keys(demoCampaigns(this.demand))) await this.operator?.deleteCampaign(id);
+  }
+}

@@ -1,0 +1,205 @@
+import { randomBytes } from 'node:crypto';
+import { formatDuration } from '#basics/units';
+import { Audience } from '../audience/audience';
+import { beaconsOf, paidMsOf } from '../audience/pod';
+import type { Demand } from '../demand/demand';
+import { Encoder } from '../encoder/encoder';
+import { planBreak, type PlannedBreak } from '../encoder/planned-break';
+import { Client } from '../http/client';
+import { type BreakReport, Operator } from '../operator';
+import { RehearsalError } from '../rehearsal-error';
+import { onSchedule, repeat, sleepUntil } from '../schedule';
+import { type AdServerLoad, CallLog } from './call-log';
+import { type EventPlan, marginMsOf } from './plan';
+import { playRush, type RushResult } from './rush';
+
+const JOIN_CONCURRENCY = 128;
+/** The last viewer joins this long before the cue, so that they have a session by then. */
+const LAST_JOIN_MS = 250;
+/** Time for the server to accept the connections that are opened for the rush. */
+export const READY_AHEAD_MS = 1_000;
+
+/** Where an event is played. */
+export interface Venue {
+  url: string;
+  /** Of the admin role. */
+  key: string;
+  network: string;
+  demand: Demand;
+  /** Breakwater may not have been told to allow the demand's address, and would then refuse every wrapper. */
+  mayRefuseWrappers?: boolean;
+}
+
+export interface RunResult extends RushResult {
+  adServer: AdServerLoad;
+  /** Breakwater followed no wrapper, and pods were not expected to hold the ads behind them. */
+  wrappersExcused?: boolean;
+  beacons?: Audience['beacons'];
+  /** From Breakwater's own report of the break. */
+  reported: Pick<BreakReport, 'viewers' | 'decisions' | 'fillRate' | 'revenueMicros'> & { impressions: number };
+}
+
+/** One playing of an event, on a channel of its own. */
+export class EventRun {
+  /** One of the fullest pods that viewers were given. */
+  samplePod = '';
+  private readonly stopping = new AbortController();
+  private readonly players: Client;
+  private readonly control: Client;
+  private readonly operator: Operator;
+  private readonly encoder: Encoder;
+  private readonly audience: Audience;
+  private readonly calls = new CallLog();
+  private readonly underWay: Promise<void>[] = [];
+  private paidCampaignIds = new Set<string>();
+  private wrappersExcused?: boolean;
+  private describeStage = (): string => 'setting up';
+
+  constructor(
+    private readonly plan: EventPlan,
+    private readonly venue: Venue,
+    private readonly withNotice: boolean,
+  ) {
+    const channel = { network: venue.network, assetKey: `rehearsal-${randomBytes(4).toString('hex')}` };
+    this.players = new Client(venue.url);
+    this.control = new Client(venue.url);
+    this.operator = new Operator(this.control, venue.key, channel);
+    this.encoder = new Encoder(this.control, venue.key, channel);
+    this.audience = new Audience(this.players, channel);
+  }
+
+  /** What is happening now, in a few words. */
+  get progress(): string {
+    return this.describeStage();
+  }
+
+  /** However it ends, the channel is deleted. */
+  async play(): Promise<RunResult> {
+    const { plan, venue } = this;
+    try {
+      await this.operator.putChannel({
+        displayName: 'Rehearsal (simulated)',
+        prefetch: { lead: formatDuration(plan.noticeMs), margin: formatDuration(marginMsOf(plan)) },
+        ...venue.demand.sources(plan),
+      });
+      venue.demand.forgetViewers();
+      venue.demand.onAdServerCall = (outcome) => this.calls.add(outcome, Date.now());
+      return await this.playBreak().finally(() => this.clearUp());
+    } finally {
+      this.control.close();
+    }
+  }
+
+  /** Makes `play` reject. */
+  stop(): void {
+    this.stopping.abort();
+    this.players.close();
+  }
+
+  private async clearUp(): Promise<void> {
+    this.stop();
+    this.venue.demand.onAdServerCall = undefined;
+    await this.operator.deleteChannel().catch((error: Error) => {
+      throw new RehearsalError(`${error.message}, so a channel is left in the network ${this.venue.network}`);
+    });
+  }
+
+  private async playBreak(): Promise<RunResult> {
+    const { plan, audience } = this;
+    this.paidCampaignIds = await this.operator.paidCampaignIds();
+    this.describeStage = () => `${audience.viewers.length} of ${plan.viewers} viewers have joined`;
+    await repeat(plan.viewers, JOIN_CONCURRENCY, () => audience.join());
+    const planned = await (this.withNotice ? this.leadUp() : this.skipLeadUp());
+
+    const cueMs = Date.now();
+    await this.encoder.cueOut(planned);
+    const rush = await this.rush();
+    this.describeStage = () => `pods are playing, ${audience.beacons.acknowledged} beacons acknowledged`;
+    await Promise.all(this.underWay);
+    this.stopping.signal.throwIfAborted();
+    const reported = await this.readReport(rush);
+    const adServer = this.calls.summarize(cueMs, plan.noticeMs - marginMsOf(plan));
+    const beacons = plan.beacons ? audience.beacons : undefined;
+    return { ...rush, adServer, wrappersExcused: this.wrappersExcused, beacons, reported };
+  }
+
+  private async leadUp(): Promise<PlannedBreak> {
+    const planned = planBreak(Date.now() + this.plan.noticeMs, this.plan.breakMs);
+    const secondsLeft = (): number => Math.max(0, Math.ceil((planned.startMs - Date.now()) / 1000));
+    this.describeStage = () => `${secondsLeft()} s to the break, ${this.calls.count} ad server calls`;
+    await this.encoder.announce(planned);
+    // The cue is on time however slowly sessions open, so a failure to open one is raised after the rush.
+    const turnover = this.turnOver(Math.max(0, planned.startMs - Date.now() - LAST_JOIN_MS));
+    turnover.catch(() => undefined);
+    this.underWay.push(turnover);
+    await this.openConnections(planned.startMs);
+    return planned;
+  }
+
+  /** With no notice there is nothing for Breakwater to do before the cue, so the wait is cut short. */
+  private async skipLeadUp(): Promise<PlannedBreak> {
+    const { viewers, joining, leaving, breakMs } = this.plan;
+    await repeat(Math.round(viewers * leaving), JOIN_CONCURRENCY, () => this.audience.leave());
+    await repeat(Math.round(viewers * joining), JOIN_CONCURRENCY, () => this.audience.join());
+    await this.openConnections(Date.now() + READY_AHEAD_MS);
+    return planBreak(Date.now(), breakMs);
+  }
+
+  /** Resolves at `cueMs`. */
+  private async openConnections(cueMs: number): Promise<void> {
+    await sleepUntil(cueMs - READY_AHEAD_MS, this.stopping.signal);
+    this.players.keepReady(this.plan.connections);
+    await sleepUntil(cueMs, this.stopping.signal);
+  }
+
+  private async turnOver(spanMs: number): Promise<void> {
+    const { viewers, joining, leaving } = this.plan;
+    const { signal } = this.stopping;
+    await Promise.all([
+      onSchedule({ count: Math.round(viewers * joining), spanMs, signal }, () => this.audience.join()),
+      onSchedule({ count: Math.round(viewers * leaving), spanMs, signal }, () => this.audience.leave()),
+    ]);
+  }
+
+  private rush(): Promise<RushResult> {
+    const { plan, audience } = this;
+    const sessionIds = [...audience.viewers];
+    const viewers = sessionIds.length;
+    let [answered, sampleMs] = [0, 0];
+    this.describeStage = () => `the rush, ${answered} of ${viewers} viewers answered`;
+    const allowedMs = (viewer: number): number => this.allowedMs(audience.numberOf(sessionIds[viewer] ?? ''));
+    const filledMs = (vast: string): number => {
+      const paidMs = paidMsOf(vast, this.paidCampaignIds);
+      if (paidMs >= sampleMs) [this.samplePod, sampleMs] = [vast, paidMs];
+      return paidMs;
+    };
+    return playRush({ ...plan, viewers, allowedMs, filledMs, signal: this.stopping.signal }, async (viewer) => {
+      const answer = await audience.fetchPod(sessionIds[viewer] ?? '');
+      answered++;
+      if (plan.beacons) this.underWay.push(audience.play(beaconsOf(answer.body)));
+      return answer;
+    });
+  }
+
+  private allowedMs(viewer: number): number {
+    const { demand, mayRefuseWrappers } = this.venue;
+    const terms = { roomMs: this.plan.breakMs, withBids: true };
+    const allowedMs = demand.allowedMs(viewer, terms);
+    if (!mayRefuseWrappers || demand.wrappersFollowed > 0) return allowedMs;
+    const unwrappedMs = demand.allowedMs(viewer, { ...terms, withWrappers: false });
+    if (unwrappedMs < allowedMs) this.wrappersExcused = true;
+    return unwrappedMs;
+  }
+
+  private async readReport({ viewers: asked, pods }: RushResult): Promise<RunResult['reported']> {
+    this.describeStage = () => "reading Breakwater's report";
+    const adBreakId = await this.operator.latestBreakId();
+    if (adBreakId === undefined) throw new RehearsalError('the cue was acknowledged, but it made no break');
+    const report = await this.operator.settledReport(adBreakId, {
+      viewers: asked - pods.failed,
+      impressions: this.audience.beacons.impressionsAcknowledged,
+    });
+    const { viewers, decisions, fillRate, revenueMicros, events } = report;
+    return { viewers, decisions, fillRate, revenueMicros, impressions: events.impression };
+  }
+}
