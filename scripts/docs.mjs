@@ -7,7 +7,7 @@ const checking = process.argv.includes('--check');
 if (!checking) installAndBuild();
 const { channelSettingsSchema } = await import('#domain/channels');
 const { retentionHoursOf, TOPICS } = await import('#domain/events');
-const { fieldsOf, jsonSchemaOf } = await import('#basics/json-schema');
+const { listFields, toJsonSchema } = await import('#basics/json-schema');
 
 const code = (text) => text && `\`${text}\``;
 const row = (cells) => `| ${cells.map((cell) => (cell ?? '').replace(/[|<$]/g, '\\$&')).join(' | ')} |`;
@@ -25,8 +25,8 @@ function topicIndex() {
 }
 
 function topicSection([topic, { schema }]) {
-  const json = jsonSchemaOf(schema, 'output');
-  const rows = fieldsOf(json).map(({ path, required, type, description }) => [
+  const json = toJsonSchema(schema, 'output');
+  const rows = listFields(json).map(({ path, required, type, description }) => [
     code(required ? path : `${path}?`),
     type,
     description,
@@ -37,7 +37,7 @@ function topicSection([topic, { schema }]) {
 function channelSettings() {
   // A pod template has the fields of `pod`, and a closing bumper those of an opening one.
   const repeats = /^(podTemplates|pod\.closingBumper)\./;
-  const fields = fieldsOf(jsonSchemaOf(channelSettingsSchema, 'input')).filter(({ path }) => !repeats.test(path));
+  const fields = listFields(toJsonSchema(channelSettingsSchema, 'input')).filter(({ path }) => !repeats.test(path));
   const rows = fields.map(({ path, type, required, default: fallback, range, description }) => [
     code(path),
     type,

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { jsonSchemaOf } from '#basics/json-schema';
+import { toJsonSchema } from '#basics/json-schema';
 import { breakingChanges } from './releases/surface/breaking-changes';
 import { shapeOfSchema } from './releases/surface/json-shapes';
 import { objectOf, Shapes } from './releases/surface/surface';
 
 function surface(flow, fields) {
   const shapes = new Shapes();
-  const shape = shapeOfSchema(jsonSchemaOf(z.object(fields), flow === 'in' ? 'input' : 'output'), shapes);
+  const shape = shapeOfSchema(toJsonSchema(z.object(fields), flow === 'in' ? 'input' : 'output'), shapes);
   return { parts: { it: { flow, shape } }, shapes: shapes.named };
 }
 const changes = (flow, before, after) => breakingChanges(surface(flow, before), surface(flow, after));

@@ -1,6 +1,6 @@
 import { hash, randomBytes } from 'node:crypto';
 import { chunk } from '#basics/concurrency';
-import { dayOf } from '#basics/units';
+import { epochDay } from '#basics/units';
 import { type BeaconEvent, BeaconSigner, beaconUrl, newSessionId } from '#domain/beacons';
 import type { SlotFacts } from '#domain/events';
 import { type Ad, linearAd, splitAd } from '#formats/vast';
@@ -82,7 +82,7 @@ export class StoredBreak {
     const { spares = 0, currency = 'USD', sessionId, ...given } = options;
     const viewer: Viewer = { params: {}, device: {}, privacy: {}, reporting: 'client', ...given };
     const nowMs = Date.now();
-    const day = dayOf(nowMs);
+    const day = epochDay(nowMs);
     const stored = await Promise.all(ads.map((ad, index) => this.storeAd(day, ad, index)));
     const pod: DecidedPod = {
       timing: 'prefetched',
@@ -134,7 +134,7 @@ export class StoredBreak {
 /** A connection to the product's database, with today's partitions of the tables that decisions go in. */
 export async function openDatabaseOf({ databaseUrl }: Breakwater): Promise<Database> {
   const database = new Database(databaseUrl, 4);
-  const today = dayOf(Date.now());
+  const today = epochDay(Date.now());
   for (const table of ['sessions', 'decisions', 'ad_templates']) {
     await new DayPartitions(database).ensure(table, today, today + 1);
   }

@@ -1,9 +1,9 @@
 import { Module, type OnModuleInit } from '@nestjs/common';
 import { DAY_MS } from '#basics/units';
 import { Config } from '#platform/config';
-import { Jobs, Retention, ServedCounter } from '#platform/host';
+import { Jobs, PodRequestCounter, Retention } from '#platform/host';
 import { GivenPodsModule } from '#shared/given-pods';
-import { SourceBudgets } from '#shared/rate-caps';
+import { RateCapRepository } from '#shared/rate-caps';
 import { CampaignSource } from './campaigns/campaign-source';
 import { CampaignTags } from './campaigns/campaign-tags';
 import { CampaignsController } from './campaigns/campaigns.controller';
@@ -52,7 +52,7 @@ import { SessionsService } from './sessions/sessions.service';
 const UPKEEP_INTERVAL_MS = 3_600_000;
 
 const SESSIONS = [SessionsService, SessionRepository, SessionActivity];
-const DEMAND = [Demand, Admission, SourceBudgets, AdServers, Auctions, AuctionReplies, VastClient, SourceHealth];
+const DEMAND = [Demand, Admission, RateCapRepository, AdServers, Auctions, AuctionReplies, VastClient, SourceHealth];
 const CAMPAIGNS = [
   CampaignsService,
   CampaignSource,
@@ -64,7 +64,7 @@ const CAMPAIGNS = [
 const DECISIONS = [Decider, DecisionRepository, JustInTime];
 const PREFETCH = [Pacer, PlanRepository, SliceWorker];
 const SCHEDULE = [Schedules, UpstreamVmaps, OnDemandPods, Vmaps];
-const SERVING = [VastRoutes, LivePods, VastPods, VastRenderer, WarmUp, ServedCounter];
+const SERVING = [VastRoutes, LivePods, VastPods, VastRenderer, WarmUp, PodRequestCounter];
 const PLAYBACK_CONTROLLERS = [MediaTailorController, StreamsController, PlaybackEventsController];
 
 @Module({
@@ -88,7 +88,7 @@ export class DecisioningModule implements OnModuleInit {
     private readonly retention: Retention,
     private readonly config: Config,
     plans: PlanRepository,
-    budgets: SourceBudgets,
+    budgets: RateCapRepository,
     jobs: Jobs,
   ) {
     jobs.every(UPKEEP_INTERVAL_MS, 'expiry of prefetch plans and rate caps', async () => {

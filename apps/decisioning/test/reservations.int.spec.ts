@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { adOf, campaignSettingsSchema } from '#domain/campaigns';
+import { campaignSettingsSchema, toInlineAd } from '#domain/campaigns';
 import { channelSettingsSchema } from '#domain/channels';
 import { Database } from '#platform/database';
-import { holdsHaveEnded } from '#shared/given-pods';
+import { reservationsHaveEnded } from '#shared/given-pods';
 import { toCampaign } from '#shared/read-models';
 import { createTestDatabase } from '../../../test/support/postgres';
-import { campaignTerms } from '../src/campaigns/campaign-offer';
+import { creativeTerms } from '../src/campaigns/campaign-offer';
 import { DeliveryController } from '../src/campaigns/delivery.controller';
 import { DeliveryRepository } from '../src/campaigns/delivery.repository';
 import { ReservationRepository } from '../src/campaigns/reservation.repository';
@@ -60,7 +60,7 @@ async function decide(campaigns, sessionIds, { breakKey = '1', replica = databas
   const sample = new ViewerDemand({ device: {} }, round);
   for (const each of campaigns) {
     const [creative] = each.settings.creatives;
-    sample.offer(adOf(each, creative), campaignTerms(each, each.settings.cpm * 1000, creative));
+    sample.offer(toInlineAd(each, creative), creativeTerms(each, each.settings.cpm * 1000, creative));
   }
   const viewers = sessionIds.map((id) => {
     const viewer = new ViewerDemand({ id, device, privacy: {} }, round);
@@ -171,5 +171,5 @@ it.each([
   ['over for longer', { state: 'COMPLETE', startMs: 7.9 * MINUTE_MS }, true],
   ['ended early', { state: 'COMPLETE', startMs: 0, detectedDurationMs: 9 * MINUTE_MS, endMs: MINUTE_MS }, true],
 ])('judges whether a break that is %s will air no more', (_name, liveBreak, expected) => {
-  expect(holdsHaveEnded({ expectedDurationMs: 30_000, ...liveBreak }, 10 * MINUTE_MS)).toBe(expected);
+  expect(reservationsHaveEnded({ expectedDurationMs: 30_000, ...liveBreak }, 10 * MINUTE_MS)).toBe(expected);
 });

@@ -1,6 +1,6 @@
 import { Module, type OnModuleInit } from '@nestjs/common';
 import { Config } from '#platform/config';
-import { Retention, ServedCounter } from '#platform/host';
+import { PodRequestCounter, Retention } from '#platform/host';
 import { GivenPodsModule } from '#shared/given-pods';
 import { CreativePackager } from './creatives/creative-packager';
 import { CreativeRepository } from './creatives/creative.repository';
@@ -42,7 +42,7 @@ import { Presence } from './viewers/presence';
 
 const MEDIA = [MediaCache, MediaFiles, MediaIds, MediaUrls, MediaRoutes, RecipeSigner];
 const CREATIVES = [Creatives, CreativePackager, CreativeRepository];
-const VIEWERS = [ImplicitSessions, Joins, Presence, ViewerPods, PodChooser, ServedCounter];
+const VIEWERS = [ImplicitSessions, Joins, Presence, ViewerPods, PodChooser, PodRequestCounter];
 const STITCHING = [Origins, TimelineRepository, Stitcher, CutPods, StitchingRoutes];
 const INTERSTITIALS = [InterstitialPlaylists, AssetLists, AssetListRenderer, InterstitialRoutes];
 const POD_SERVING = [AiringBreaks, ServedPods, PodServingRoutes, StreamMetadata, Verifications];

@@ -6,7 +6,7 @@ import { liveEdgeDateMs } from '#formats/hls';
 import { maskedFor, type Principal, ViewerHandles } from '#platform/auth';
 import { Caller, nextPageTokenSchema, Page, pageQuerySchema, Route } from '#platform/http';
 import { givenAdSchema, givenPodSchema } from '#shared/given-pods';
-import { BreakReader, ChannelReader, liveBreakIdOf } from '#shared/read-models';
+import { BreakReader, ChannelReader, parseLiveBreakKey } from '#shared/read-models';
 import { unknownSession } from './answers';
 import { CREATIVE_STATES, CreativeRepository, creativeSchema } from './creatives/creative.repository';
 import { MediaCache } from './media/media-cache';
@@ -107,7 +107,7 @@ export class StatusController {
     if (session?.channelId !== channel.id) throw unknownSession();
     const pods = (await this.pods.all(session)).map(async ({ breakKey, record }) => {
       const { fixedMs, decision, ...shown } = record;
-      const breakId = liveBreakIdOf(breakKey);
+      const breakId = parseLiveBreakKey(breakKey);
       const liveBreak = breakId === undefined ? undefined : await this.breaks.byId(breakId);
       return { adBreakId: liveBreak?.adBreakId ?? breakKey, fixTime: new Date(fixedMs).toISOString(), ...shown };
     });

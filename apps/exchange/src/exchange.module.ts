@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { GoalHolds, SourceBudgets } from '#shared/rate-caps';
+import { RateCapRepository, SupplyReservationRepository } from '#shared/rate-caps';
 import { BreakAuctions } from './auctions/break-auctions';
 import { BreakAuctionsController } from './auctions/break-auctions.controller';
 import { BidderClient } from './bidders/bidder-client';
@@ -30,7 +30,15 @@ import { SupplyAuctions } from './supply/supply-auctions';
 
 const BIDDERS = [BreakAuctions, Bidding, BidderClient, BidderHealth, SupplyChain];
 const NOTICES = [Notices, PodOutcomes, Settlements];
-const SUPPLY = [AuctionRoutes, Accounts, SupplyAuctions, Resale, SourceBudgets, GoalHolds, BidWriter];
+const SUPPLY = [
+  AuctionRoutes,
+  Accounts,
+  SupplyAuctions,
+  Resale,
+  RateCapRepository,
+  SupplyReservationRepository,
+  BidWriter,
+];
 const SALES = [SaleNoticeRoutes, SaleNotices, SaleBook, SaleQueries];
 
 @Module({

@@ -1,4 +1,4 @@
-import { dayOf } from '#basics/units';
+import { epochDay } from '#basics/units';
 import { BeaconSigner } from '#domain/beacons';
 import { envelope } from '#domain/events';
 import { DayPartitions } from '#platform/database';
@@ -217,7 +217,7 @@ describe("a network's report", () => {
     const { channelId, assetKey } = await newBreak();
     const sale = { ...CAMPAIGN, saleId: 'sale-1', network: 'demo', channelId, currency: 'USD' };
     const token = new BeaconSigner(SIGNING_KEY).sign(
-      { kind: 'sale', ...sale, day: dayOf(Date.now()) },
+      { kind: 'sale', ...sale, day: epochDay(Date.now()) },
       Date.now() + 60_000,
     );
     const inChannel = () => rows(`channel=${assetKey}&groupBy=inventory,campaign`);
@@ -312,7 +312,7 @@ describe('expiry', () => {
     const sale = { ...CAMPAIGN, network: 'demo', channelId, currency: 'USD', durationMs: 15_000 };
     const sales = [40, 30].map((age) => ({ ...sale, saleId: `old-${age}`, timeMs: Date.now() - age * 86_400_000 }));
     for (const { timeMs } of sales)
-      await new DayPartitions(database).ensure('raw_events', dayOf(timeMs), dayOf(timeMs));
+      await new DayPartitions(database).ensure('raw_events', epochDay(timeMs), epochDay(timeMs));
     await publish(envelope('sale.booked', 1, { sales }));
     // A slow page of a recount ends after its first day.
     await eventually(async () => expect(await recount({ assetKey })).toEqual({ events: 2, differences: [] }));
@@ -320,7 +320,7 @@ describe('expiry', () => {
     await product.processOf('tracking').kill('SIGTERM');
     await product.processOf('tracking').start();
     // This takes no lock. A recount does, and the upkeep leaves a table that is busy until its next turn.
-    const oldest = `raw_events_d${dayOf(sales[0].timeMs)}`;
+    const oldest = `raw_events_d${epochDay(sales[0].timeMs)}`;
     await eventually(async () =>
       expect(await database.query('SELECT FROM pg_class WHERE relname = $1', [oldest])).toEqual([]),
     );

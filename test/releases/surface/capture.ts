@@ -53,10 +53,10 @@ function commands(): Parts {
 }
 
 function settingsAndEvents(): Parts {
-  const { jsonSchemaOf } = load('#basics/json-schema') as typeof import('#basics/json-schema');
+  const { toJsonSchema } = load('#basics/json-schema') as typeof import('#basics/json-schema');
   const part = (schema: z.ZodType, flow: 'in' | 'out'): Parts[string] => ({
     flow,
-    shape: shapeOfSchema(jsonSchemaOf(schema, flow === 'in' ? 'input' : 'output'), shapes),
+    shape: shapeOfSchema(toJsonSchema(schema, flow === 'in' ? 'input' : 'output'), shapes),
   });
   const parts: Parts = {
     'settings of a channel': part(

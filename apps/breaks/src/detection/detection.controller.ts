@@ -1,7 +1,7 @@
 import { Controller } from '@nestjs/common';
 import type { Envelope } from '#domain/events';
 import { OnEvents } from '#platform/bus';
-import { liveBreakIdOf } from '#shared/read-models';
+import { parseLiveBreakKey } from '#shared/read-models';
 import { ProgressHints } from '../feed/progress-hints';
 import { Ledgers } from '../ledger/ledgers';
 import { CueHandler } from './cue-handler';
@@ -38,7 +38,7 @@ export class DetectionController {
       }
     }
     for (const [breakKey, timeMs] of latestMs) {
-      const breakId = liveBreakIdOf(breakKey);
+      const breakId = parseLiveBreakKey(breakKey);
       if (breakId === undefined) continue;
       await this.playback.played(breakId, timeMs, 'impression');
       this.progress.mark(breakId);
@@ -67,7 +67,7 @@ export class DetectionController {
   }
 
   private markProgress(breakKey: string): void {
-    const breakId = liveBreakIdOf(breakKey);
+    const breakId = parseLiveBreakKey(breakKey);
     if (breakId !== undefined) this.progress.mark(breakId);
   }
 }

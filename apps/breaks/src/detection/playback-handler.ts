@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { Payload } from '#domain/events';
 import { readCue } from '#formats/markers';
 import { Scte35Error } from '#formats/scte35';
-import { awaitsCue, BreakReader, isDueToPlay, liveBreakIdOf, meantByNumber } from '#shared/read-models';
+import { awaitsCue, BreakReader, chooseBreakByNumber, isDueToPlay, parseLiveBreakKey } from '#shared/read-models';
 import type { Break } from '../ledger/break';
 import type { Ledger } from '../ledger/ledger';
 import { Ledgers } from '../ledger/ledgers';
@@ -28,7 +28,7 @@ function validCue(text?: string): string | undefined {
 async function bySequence(ledger: Ledger, sequence: number): Promise<Break | undefined> {
   const sharing = (await ledger.find({ sequence }, MAX_SHARING_SEQUENCE)).reverse();
   const inOrder = [...sharing.filter((each) => !awaitsCue(each)), ...inMatchOrder(sharing.filter(awaitsCue))];
-  return meantByNumber(inOrder, ledger.nowMs);
+  return chooseBreakByNumber(inOrder, ledger.nowMs);
 }
 
 async function putOnAir(ledger: Ledger, known: Break | undefined, sighting: Sighting): Promise<void> {
@@ -41,7 +41,7 @@ async function applySignedRequest(ledger: Ledger, request: PodRequest, timeMs: n
   const { breakKey, durationMs, custParams } = request;
   const sighting = { detectedMs: timeMs, startMs: timeMs, durationMs, scte35: validCue(request.scte35) };
   if (breakKey !== undefined) {
-    const id = liveBreakIdOf(breakKey);
+    const id = parseLiveBreakKey(breakKey);
     return putOnAir(ledger, id === undefined ? undefined : (await ledger.find({ id }))[0], sighting);
   }
 
@@ -85,7 +85,7 @@ export class PlaybackHandler {
       const name = JSON.stringify([channelId, breakKey, adBreakId, sequence]);
       return this.once(name, channelId, (ledger) => applySignedRequest(ledger, request, timeMs));
     }
-    const breakId = liveBreakIdOf(breakKey ?? '');
+    const breakId = parseLiveBreakKey(breakKey ?? '');
     if (breakId !== undefined) await this.played(breakId, timeMs, 'pod request');
   }
 

@@ -1,13 +1,13 @@
-import { type Campaign, type Creative, needsReservation, termsOf } from '#domain/campaigns';
+import { type Campaign, campaignTerms, type Creative, needsReservation } from '#domain/campaigns';
 import type { Terms } from '../demand/offer';
 
 /** How one of a campaign's creatives competes. */
-export function campaignTerms(campaign: Campaign, priceMicros: number, creative: Creative): Terms {
+export function creativeTerms(campaign: Campaign, priceMicros: number, creative: Creative): Terms {
   const isLimited = needsReservation(campaign);
   // House ads may fill a whole break, as long as nothing has to be counted out.
   const isAlone = isLimited || campaign.settings.kind !== 'house';
   return {
-    ...termsOf(campaign),
+    ...campaignTerms(campaign),
     priceMicros,
     creativeId: creative.id,
     slot: campaign.settings.podPosition,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { campaignSettingsSchema, impressionsLeft, respellCampaign, stateOf } from '#domain/campaigns';
+import { campaignSettingsSchema, campaignStateAt, impressionsLeft, respellCampaign } from '#domain/campaigns';
 import { nameSchema } from '#domain/channels';
 import type { Campaign as CampaignRow } from '#platform/database';
 import { parseInput } from '#platform/http';
@@ -53,7 +53,7 @@ export function toResource(row: CampaignRow, nowMs: number): CampaignResource {
   return {
     id,
     ...settings,
-    state: stateOf(campaign, nowMs),
+    state: campaignStateAt(campaign, nowMs),
     delivery: { impressions: delivered, reserved, available, ...money },
     revision,
     createTime: row.createdAt.toISOString(),

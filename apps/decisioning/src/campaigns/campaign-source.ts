@@ -1,14 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { MAX_PRICE_MICROS, microsOf } from '#basics/units';
+import { cpmToMicros, MAX_PRICE_MICROS } from '#basics/units';
 import {
-  adOf,
   type Campaign,
+  campaignTerms,
   type Creative,
   type Exclusion,
   isMediaCreative,
   isTagCreative,
   parseCustParams,
-  termsOf,
+  toInlineAd,
   whyNotFor,
   whyNotOn,
 } from '#domain/campaigns';
@@ -16,7 +16,7 @@ import { CampaignReader, RateReader } from '#shared/read-models';
 import type { Avail } from '../demand/avail';
 import type { Source, ViewerDemand } from '../demand/offer';
 import type { Round } from '../demand/round';
-import { campaignTerms, rotated } from './campaign-offer';
+import { creativeTerms, rotated } from './campaign-offer';
 import { CampaignTags } from './campaign-tags';
 import { claimOf } from './claim';
 import { ReservationRepository } from './reservation.repository';
@@ -31,10 +31,10 @@ const ALL_BLOCKED: Exclusion = {
 
 /** A campaign that may run in this break, with what is the same for all of its viewers. */
 function prepare(campaign: Campaign, creatives: Creative[], priceMicros: number) {
-  const termsFor = campaignTerms.bind(undefined, campaign, priceMicros);
+  const termsFor = creativeTerms.bind(undefined, campaign, priceMicros);
   return {
     campaign,
-    ads: creatives.filter(isMediaCreative).map((each) => ({ ad: adOf(campaign, each), terms: termsFor(each) })),
+    ads: creatives.filter(isMediaCreative).map((each) => ({ ad: toInlineAd(campaign, each), terms: termsFor(each) })),
     tags: creatives.filter(isTagCreative).map((creative) => ({ creative, terms: termsFor(creative) })),
   };
 }
@@ -43,7 +43,7 @@ type Running = ReturnType<typeof prepare>;
 type Excluded = Source & Exclusion;
 
 function refusalOf(campaign: Campaign, exclusion: Exclusion): Excluded {
-  const { sourceKind, sourceId } = termsOf(campaign);
+  const { sourceKind, sourceId } = campaignTerms(campaign);
   return { sourceKind, sourceId, ...exclusion };
 }
 
@@ -99,7 +99,7 @@ export class CampaignSource {
     // The newest first, as those are the ones that an operator looks for in a bounded explanation.
     for (const campaign of campaigns.toReversed()) {
       const { cpm, currency = settings.currency } = campaign.settings;
-      const priceMicros = cpm && rates.convert(microsOf(cpm), currency, settings.currency);
+      const priceMicros = cpm && rates.convert(cpmToMicros(cpm), currency, settings.currency);
       const creatives = campaign.settings.creatives.filter(
         ({ attributes }) => !attributes?.some((each) => settings.auction.blockedAttributes?.includes(each)),
       );

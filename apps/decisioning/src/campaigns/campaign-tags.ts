@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { toMs } from '#basics/units';
-import { type TagCreative, withTrackersOf } from '#domain/campaigns';
+import { addCreativeTrackers, type TagCreative } from '#domain/campaigns';
 import { type Candidate, solvePod } from '#domain/pods';
 import { outcomeOf, tellBreaker } from '../demand/ad-servers';
 import type { Terms, ViewerDemand } from '../demand/offer';
@@ -69,7 +69,7 @@ export class CampaignTags {
 
     // The tag stands for one creative, so the first ad that the viewer can play is taken.
     for (const ad of resolution.ads) {
-      const errorCode = viewer.offer(withTrackersOf(creative, ad), terms);
+      const errorCode = viewer.offer(addCreativeTrackers(creative, ad), terms);
       if (errorCode === undefined) return;
       this.client.reportRefused(ad, errorCode, disclosure);
     }

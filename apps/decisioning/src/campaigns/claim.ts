@@ -1,4 +1,4 @@
-import { type Campaign, type Exclusion, reachedCap, viewerKeyOf } from '#domain/campaigns';
+import { type Campaign, type Exclusion, frequencyCapKey, reachedCap } from '#domain/campaigns';
 import type { Session } from '#shared/read-models';
 
 /** A campaign's place in one viewer's pod. */
@@ -11,7 +11,7 @@ export interface Claim {
 
 export function claimOf(campaign: Campaign, session: Session): Claim {
   const isCapped = campaign.settings.frequencyCaps.length > 0;
-  return { campaign, sessionId: session.id, viewer: isCapped ? viewerKeyOf(campaign.network, session) : undefined };
+  return { campaign, sessionId: session.id, viewer: isCapped ? frequencyCapKey(campaign.network, session) : undefined };
 }
 
 /** An ad that a viewer has been shown, or that is reserved for them. */

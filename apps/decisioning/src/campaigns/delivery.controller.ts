@@ -1,7 +1,7 @@
 import { Controller } from '@nestjs/common';
 import type { Envelope, Payload, SlotFacts } from '#domain/events';
 import { OnEvents } from '#platform/bus';
-import { SUPPLY_KEY } from '#shared/rate-caps';
+import { SUPPLY_BREAK_KEY } from '#shared/rate-caps';
 import { ChannelReader } from '#shared/read-models';
 import { type Delivery, DeliveryRepository } from './delivery.repository';
 import { ReservationRepository } from './reservation.repository';
@@ -13,7 +13,7 @@ const isCampaign = ({ sourceKind }: SlotFacts): boolean => sourceKind === 'campa
 function deliveryOfSale(eventId: string, sale: Payload<'sale.booked'>['sales'][number]): Delivery {
   const { saleId, network, sourceId, timeMs, currency, priceMicros: costMicros, revenueMicros = costMicros } = sale;
   const earning = { currency, revenueMicros, costMicros };
-  return { eventId, network, campaignId: sourceId, sessionId: saleId, breakKey: SUPPLY_KEY, timeMs, earning };
+  return { eventId, network, campaignId: sourceId, sessionId: saleId, breakKey: SUPPLY_BREAK_KEY, timeMs, earning };
 }
 
 @Controller()

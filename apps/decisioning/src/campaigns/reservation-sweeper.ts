@@ -3,7 +3,7 @@ import { DAY_MS } from '#basics/units';
 import { Config } from '#platform/config';
 import { Jobs } from '#platform/host';
 import { counter } from '#platform/telemetry';
-import { holdsHaveEnded } from '#shared/given-pods';
+import { reservationsHaveEnded } from '#shared/given-pods';
 import { BreakReader, ChannelReader } from '#shared/read-models';
 import { DeliveryRepository } from './delivery.repository';
 import { ReservationRepository } from './reservation.repository';
@@ -33,7 +33,8 @@ export class ReservationSweeper {
   private async sweep(nowMs: number): Promise<void> {
     for (const breakKey of await this.reservations.liveBreaksHeld()) {
       const liveBreak = await this.breaks.byId(Number(breakKey));
-      const isGone = !liveBreak || holdsHaveEnded(liveBreak, nowMs) || !(await this.channels.byId(liveBreak.channelId));
+      const isGone =
+        !liveBreak || reservationsHaveEnded(liveBreak, nowMs) || !(await this.channels.byId(liveBreak.channelId));
       if (isGone) released.inc(await this.reservations.releaseLiveBreak(breakKey));
     }
     released.inc(await this.reservations.releaseDue(nowMs));

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import type { Campaign } from '#domain/campaigns';
 import { solvePod } from '#domain/pods';
 import type { Sql } from '#platform/database';
-import { HOLD_GRACE_MS } from '#shared/given-pods';
-import { liveBreakIdOf, type Session } from '#shared/read-models';
+import { RESERVATION_GRACE_MS } from '#shared/given-pods';
+import { parseLiveBreakKey, type Session } from '#shared/read-models';
 import type { Contest } from '../decisions/draft';
 import type { Offer, ViewerDemand } from '../demand/offer';
 import { isLongBeforeBreak, type Round } from '../demand/round';
@@ -29,7 +29,7 @@ export class Reservations {
   ) {
     const { breakKey, airMs } = round.avail;
     this.airing = { round: randomUUID(), breakKey, airMs };
-    if (liveBreakIdOf(breakKey) === undefined) this.playMs = airMs;
+    if (parseLiveBreakKey(breakKey) === undefined) this.playMs = airMs;
     else if (isLongBeforeBreak(round)) this.playMs = round.startedMs;
   }
 
@@ -69,7 +69,7 @@ export class Reservations {
   private releaseOf({ result }: Contest, winner: Offer): number | undefined {
     if (this.playMs === undefined) return undefined;
     const startMs = result.ads.find(({ candidate }) => candidate === winner)?.startMs ?? 0;
-    return this.playMs + startMs + winner.durationMs + HOLD_GRACE_MS;
+    return this.playMs + startMs + winner.durationMs + RESERVATION_GRACE_MS;
   }
 
   /** Gives the contests that lost a winner, and so have to be solved again. */

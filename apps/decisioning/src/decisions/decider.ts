@@ -11,7 +11,7 @@ import {
   decisionKeyText,
   DecisionReader,
   HoldBackReader,
-  liveBreakIdOf,
+  parseLiveBreakKey,
   type Session,
 } from '#shared/read-models';
 import { release, ReservationRepository } from '../campaigns/reservation.repository';
@@ -163,7 +163,7 @@ export class Decider {
     const { breakKey, airMs } = round.avail;
     const stored = [...storing.stored];
     await reservations.keepOnly(stored, sql);
-    const breakId = timing === 'prefetched' ? liveBreakIdOf(breakKey) : undefined;
+    const breakId = timing === 'prefetched' ? parseLiveBreakKey(breakKey) : undefined;
     if (breakId !== undefined) await noteExpiries(sql, { breakId, airMs }, stored, replaced !== undefined);
 
     const discarded = all.filter((draft) => !storing.stored.has(draft));

@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { groupBy } from '#basics/concurrency';
-import { dayOf } from '#basics/units';
+import { epochDay } from '#basics/units';
 import { MAX_SESSION_MS, type SessionRef } from '#domain/beacons';
 import { type Emit, Outbox } from '#platform/bus';
 import { Database, type Sql } from '#platform/database';
 import { GivenPodRepository, lockPodsExclusive, lockPodsShared } from '#shared/given-pods';
-import { breakKeyOf, type Decision, decisionKeyText, DecisionReader, type LiveBreak } from '#shared/read-models';
+import { type Decision, decisionKeyText, DecisionReader, type LiveBreak, liveBreakKey } from '#shared/read-models';
 import type { Draft } from './draft';
 import type { Explanation } from './explanation';
 
@@ -147,10 +147,10 @@ export class DecisionRepository {
 
   sample(liveBreak: LiveBreak, take: number): Promise<{ sessionId: string; decidedAt: Date }[]> {
     // A decision is filed under its session's day. Naming each possible day lets the primary key find the break.
-    const firstDay = dayOf(liveBreak.createdMs - MAX_SESSION_MS);
-    const days = Array.from({ length: dayOf(liveBreak.createdMs) + 2 - firstDay }, (_, index) => firstDay + index);
+    const firstDay = epochDay(liveBreak.createdMs - MAX_SESSION_MS);
+    const days = Array.from({ length: epochDay(liveBreak.createdMs) + 2 - firstDay }, (_, index) => firstDay + index);
     return this.database.decision.findMany({
-      where: { day: { in: days }, breakKey: breakKeyOf(liveBreak) },
+      where: { day: { in: days }, breakKey: liveBreakKey(liveBreak) },
       select: { sessionId: true, decidedAt: true },
       orderBy: [{ day: 'asc' }, { sessionId: 'asc' }],
       take,

@@ -1,10 +1,10 @@
 import { toMs } from '#basics/units';
 import type { PodRules } from '#domain/channels';
-import { mediaOfFile, podSettingsOf } from '#domain/decisions';
+import { findPodSettings, mediaOfFile } from '#domain/decisions';
 import type { BidResult, CreativeMedia, UnfilledReason } from '#domain/events';
 import type { PodResult } from '#domain/pods';
 import { linearAd } from '#formats/vast';
-import { HOLD_GRACE_MS } from '#shared/given-pods';
+import { RESERVATION_GRACE_MS } from '#shared/given-pods';
 import type { DecidedPod, Session, Slot } from '#shared/read-models';
 import type { AdTemplate } from '../demand/ad-packer';
 import { hasFailed, type Offer, type SourceCall, type ViewerDemand } from '../demand/offer';
@@ -127,7 +127,7 @@ export function draftDecision(round: Round, { timing, campaignRevisions }: Basis
     if (offer.file) media.push(mediaOfFile(channel, offer, offer.file));
   };
 
-  const { openingBumper, closingBumper } = podSettingsOf(channel, podTemplate);
+  const { openingBumper, closingBumper } = findPodSettings(channel, podTemplate);
   if (result.openingBumper) for (const bumper of bumperOffer(round, viewer, 'opening', openingBumper)) add(bumper);
   for (const placed of result.ads) add(placed.candidate, clearedPriceMicros(placed));
   if (result.closingBumper) for (const bumper of bumperOffer(round, viewer, 'closing', closingBumper)) add(bumper);
@@ -153,7 +153,7 @@ export function draftDecision(round: Round, { timing, campaignRevisions }: Basis
       currency,
       channelRevision: channel.revision,
       unfilledReason,
-      heldUntilMs: isHeldBriefly ? round.startedMs + result.durationMs + HOLD_GRACE_MS : undefined,
+      heldUntilMs: isHeldBriefly ? round.startedMs + result.durationMs + RESERVATION_GRACE_MS : undefined,
       awaitsRenewal: missedExpiryMs === undefined ? undefined : true,
       position: position === 'mid' ? undefined : position,
       mayPlayHls,

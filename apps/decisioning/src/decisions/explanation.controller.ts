@@ -10,11 +10,18 @@ import {
   contentMsOf,
   decidedMsOf,
   type GivenPod,
-  GivenPods,
   givenPodSchema,
-  recordOf,
+  GivenPodsService,
+  toGivenPod,
 } from '#shared/given-pods';
-import { breakKeyOf, BreakReader, ChannelReader, currentBreak, DecisionReader, SeenReader } from '#shared/read-models';
+import {
+  BreakReader,
+  ChannelReader,
+  currentBreak,
+  DecisionReader,
+  liveBreakKey,
+  SeenReader,
+} from '#shared/read-models';
 import { sessionRefOf, unknownSession } from '../sessions/sessions.service';
 import { DecisionRepository } from './decision.repository';
 import { storedExplanationSchema } from './explanation';
@@ -53,7 +60,7 @@ export class ExplanationController {
     private readonly decisions: DecisionReader,
     private readonly repository: DecisionRepository,
     private readonly handles: ViewerHandles,
-    private readonly given: GivenPods,
+    private readonly given: GivenPodsService,
     private readonly seen: SeenReader,
   ) {}
 
@@ -80,7 +87,7 @@ export class ExplanationController {
         ? currentBreak(await this.breaks.recent(channel.id), Date.now(), channel.settings)
         : await this.breaks.namedEvenIfDeleted(channel.id, adBreakId);
     // Rolls and ad tags are asked for by their own keys.
-    const breakKey = liveBreak ? breakKeyOf(liveBreak) : adBreakId;
+    const breakKey = liveBreak ? liveBreakKey(liveBreak) : adBreakId;
     const [pods, events] = await Promise.all([this.given.ofSession(ref), this.seen.events(ref, breakKey)]);
     const stored = pods.get(breakKey);
     const decision = await this.decisions.madeAt({ sessionId, breakKey }, stored && decidedMsOf(stored.first));
@@ -97,7 +104,7 @@ export class ExplanationController {
       requestedMs: decision.targetMs,
       podTemplate: decision.podTemplate,
       pod: decision.slots.slice(0, decision.podLength).map((slot) => slotFactsSchema.parse(slot)),
-      given: stored && describeGiven(recordOf(stored, decision)),
+      given: stored && describeGiven(toGivenPod(stored, decision)),
       seen: [...groupBy(events, ({ slot }) => slot)]
         .filter(([slot]) => slot !== BREAK_SLOT)
         .map(([slot, own]) => ({ slot, events: own.map(({ name }) => name) })),

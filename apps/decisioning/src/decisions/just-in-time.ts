@@ -45,7 +45,7 @@ export class JustInTime {
       return Promise.reject(new OverloadedError('too many viewers are waiting for a pod'));
     const budgetMs = toMs(avail.channel.settings.justInTimeDeadline) + STORE_BUDGET_MS;
     decision = this.overload
-      .admit(budgetMs, () => this.decideOnce(avail, session))
+      .runOrRefuse(budgetMs, () => this.decideOnce(avail, session))
       .finally(() => this.pending.delete(key));
     this.pending.set(key, decision);
     return decision;

@@ -1,4 +1,4 @@
-import type { BidResult, Payload, SourceTally } from '#domain/events';
+import type { BidResult, Payload, SourceCounts } from '#domain/events';
 import { countAds } from '#shared/given-pods';
 import type { DecidedPod } from '#shared/read-models';
 import type { Round } from '../demand/round';
@@ -6,8 +6,8 @@ import type { Draft } from './draft';
 
 type Summary = Payload<'decision.made'>;
 
-function tallySources(drafts: Draft[]): SourceTally[] {
-  const tallies = new Map<string, SourceTally>();
+function tallySources(drafts: Draft[]): SourceCounts[] {
+  const tallies = new Map<string, SourceCounts>();
   for (const { sourceKind, sourceId, outcome, latencyMs } of drafts.flatMap(({ calls }) => calls)) {
     const key = `${sourceKind}:${sourceId}`;
     const tally = tallies.get(key) ?? { sourceKind, sourceId, outcomes: {}, requests: 0, latencySumMs: 0 };

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ceilingCpmOf, MAX_PRICE_MICROS, microsOf, toMs } from '#basics/units';
+import { cpmToMicros, MAX_PRICE_MICROS, maxCredibleCpm, toMs } from '#basics/units';
 import type { AdServer, ChannelSettings } from '#domain/channels';
 import { type Ad, lookalikeReader, priceOf, type Resolution } from '#formats/vast';
 import type { CircuitBreaker } from '#platform/outbound';
@@ -34,9 +34,12 @@ export function tellBreaker(breaker: CircuitBreaker, call: SourceCall, { chain: 
 function priceMicrosOf(ad: Ad, server: AdServer, { currency, auction }: ChannelSettings, rates: Rates): number {
   const stated = priceOf(ad);
   const micros = stated && rates.convert(stated.priceMicros, stated.currency, currency);
-  if (micros === undefined) return microsOf(server.cpm);
-  const ceilingMicros = Math.min(microsOf(ceilingCpmOf(auction, rates.between('USD', currency))), MAX_PRICE_MICROS);
-  return micros >= 0 && micros <= ceilingMicros ? micros : microsOf(server.cpm);
+  if (micros === undefined) return cpmToMicros(server.cpm);
+  const ceilingMicros = Math.min(
+    cpmToMicros(maxCredibleCpm(auction, rates.between('USD', currency))),
+    MAX_PRICE_MICROS,
+  );
+  return micros >= 0 && micros <= ceilingMicros ? micros : cpmToMicros(server.cpm);
 }
 
 /** With fewer viewers in a round, looking for like answers may cost more than it saves. */

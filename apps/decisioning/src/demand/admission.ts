@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { AdServer, Bidder } from '#domain/channels';
-import { type CappedSource, SourceBudgets } from '#shared/rate-caps';
+import { type CappedSource, RateCapRepository } from '#shared/rate-caps';
 import type { Avail } from './avail';
 
 /** For each source, how many of the round's viewers it may be asked about, counted from the first. */
@@ -17,7 +17,7 @@ export const capsOf = ({ adServers, bidders }: Demand): number[] =>
 /** Applies the rate caps to viewers who are waiting for a decision. */
 @Injectable()
 export class Admission {
-  constructor(private readonly budgets: SourceBudgets) {}
+  constructor(private readonly budgets: RateCapRepository) {}
 
   /**
    * Viewers wait for every source that can bear the pace, or for the most generous if none can. A source that is too

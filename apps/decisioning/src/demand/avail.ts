@@ -1,6 +1,6 @@
 import type { AdServer, Bidder, Channel, ChannelSettings } from '#domain/channels';
 import type { Trust } from '#platform/outbound';
-import { breakKeyOf, type LiveBreak, type Session } from '#shared/read-models';
+import { type LiveBreak, liveBreakKey, type Session } from '#shared/read-models';
 
 /** A break of a schedule can bring its own source: a URL that need not be the operator's, or VAST in place of one. */
 export type AvailAdServer = AdServer & { trust?: Trust; markup?: string };
@@ -67,7 +67,7 @@ export function liveAvail(channel: Channel, liveBreak: LiveBreak, session: Sessi
   const missedMs = whole || startMs === undefined ? 0 : session.createdMs - startMs;
   return {
     channel,
-    breakKey: breakKeyOf(liveBreak),
+    breakKey: liveBreakKey(liveBreak),
     breakMs,
     targetMs: timeLeftFor(channel.settings.lateJoinPolicy, breakMs, missedMs),
     airMs: Math.max(Date.now(), startMs ?? expectedStartMs ?? 0),

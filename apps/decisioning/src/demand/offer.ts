@@ -1,5 +1,5 @@
 import type { Campaign } from '#domain/campaigns';
-import { type SourceFile, sourceFileOf } from '#domain/decisions';
+import { chooseSourceFile, type SourceFile } from '#domain/decisions';
 import type { AuctionBid, SourceKind } from '#domain/events';
 import type { Candidate, SlotRule } from '#domain/pods';
 import {
@@ -173,7 +173,7 @@ export class ViewerDemand {
 
   fileOf(ad: Ad): SourceFile | undefined {
     const playsHls = this.session.podServing ?? this.round.avail.channel.settings.origin.hlsUrl !== undefined;
-    return playsHls ? sourceFileOf(ad) : undefined;
+    return playsHls ? chooseSourceFile(ad) : undefined;
   }
 
   /** Takes back offers that turn out to break a rule. */

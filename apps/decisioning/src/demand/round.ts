@@ -1,5 +1,5 @@
 import { toMs } from '#basics/units';
-import { type AvailRules, podRulesOf } from '#domain/decisions';
+import { type BreakPodRules, buildPodRules } from '#domain/decisions';
 import { type DisclosedBreak, Disclosure, type Partner } from '#formats/privacy';
 import { compileUrl, type ExpandUrl, type QueryOverrides, withBreakMacros } from '#formats/vast';
 import type { Trust } from '#platform/outbound';
@@ -17,7 +17,7 @@ export interface TagRequest {
 /** One turn of asking demand about some viewers of an avail. */
 export class Round {
   readonly startedMs = Date.now();
-  readonly rules: AvailRules;
+  readonly rules: BreakPodRules;
   readonly packer = new AdPacker();
   private readonly about: DisclosedBreak;
   private readonly overrides: QueryOverrides;
@@ -29,7 +29,7 @@ export class Round {
     private readonly deadlineMs: number,
     readonly timing?: DecidedPod['timing'],
   ) {
-    this.rules = podRulesOf(avail.channel, avail.podTemplate, avail.targetMs);
+    this.rules = buildPodRules(avail.channel, avail.podTemplate, avail.targetMs);
     if (avail.maxAds !== undefined) this.rules.maxAds = avail.maxAds;
     if (avail.withoutBumpers) this.rules.openingBumperMs = this.rules.closingBumperMs = undefined;
     this.about = { rules: this.rules, isPrefetch: timing === 'prefetched', ...avail };

@@ -3,11 +3,11 @@ import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { channelParamsSchema } from '#domain/channels';
 import {
-  adsParamsOf,
   checkPlayable,
   forwardedParams,
   paramsSchema,
   queryParamsSchema,
+  readAdsParams,
   targetedViewer,
 } from '#domain/decisions';
 import { parseInput, Route } from '#platform/http';
@@ -62,7 +62,7 @@ export class MediaTailorController {
     const channel = await this.channels.named(path);
     checkPlayable(channel, path['*']);
     const viewer = {
-      ...targetedViewer({ ...adsParamsOf(query), ...body.adParams, ...body.adsParams }, 'adsParams'),
+      ...targetedViewer({ ...readAdsParams(query), ...body.adParams, ...body.adsParams }, 'adsParams'),
       reporting: body.reportingMode,
       originParams: forwardedParams(channel, { ...query, ...body }),
     };

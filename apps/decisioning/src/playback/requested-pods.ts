@@ -6,7 +6,7 @@ import {
   ChannelReader,
   DecisionReader,
   isCalledOff,
-  liveBreakIdOf,
+  parseLiveBreakKey,
   type Session,
 } from '#shared/read-models';
 import { JustInTime } from '../decisions/just-in-time';
@@ -39,7 +39,7 @@ export class RequestedPods {
   private async availOf(channel: Channel, request: PodRequest, session: Session): Promise<Avail | undefined> {
     const aheadMs = Math.ceil(Math.max(0, request.aheadMs ?? 0) / AHEAD_STEP_MS) * AHEAD_STEP_MS;
     if (isRollKey(request.breakKey)) return this.schedules.rollAvail(channel, session, request.breakKey, { aheadMs });
-    const breakId = liveBreakIdOf(request.breakKey);
+    const breakId = parseLiveBreakKey(request.breakKey);
     const liveBreak = breakId === undefined ? undefined : await this.breaks.byId(breakId);
     if (liveBreak?.channelId !== channel.id || isCalledOff(liveBreak)) return undefined;
     const asked = {

@@ -5,11 +5,11 @@ import type { Channel } from '#domain/channels';
 import type { Envelope, Payload } from '#domain/events';
 import { Overload } from '#platform/http';
 import {
-  breakKeyOf,
   BreakReader,
   ChannelReader,
   isOver,
   type LiveBreak,
+  liveBreakKey,
   type Session,
   SessionReader,
 } from '#shared/read-models';
@@ -65,7 +65,7 @@ export class SliceWorker {
     // One late pod costs as much as six stored ones, and would make those late too.
     if (Date.now() > closesMs) await this.overload.giveWay(MAX_GIVE_WAY_MS);
 
-    const breakKey = breakKeyOf(liveBreak);
+    const breakKey = liveBreakKey(liveBreak);
     const undecided = await this.decisions.undecided(breakKey, await this.sessions.load(sessionIds));
     const waiting = undecided
       .filter(({ id }) => !this.decider.running({ sessionId: id, breakKey }))

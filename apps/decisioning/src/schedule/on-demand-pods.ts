@@ -9,7 +9,7 @@ import { VastPods } from '../serving/vast-pods';
 import { VastRenderer } from '../serving/vast-renderer';
 import { SessionActivity } from '../sessions/session-activity';
 import { sessionRefOf, SessionsService, unknownSession } from '../sessions/sessions.service';
-import { Schedules, TAG_KEY, tagAvail } from './schedules';
+import { Schedules, TAG_BREAK_KEY, tagAvail } from './schedules';
 
 /** Pods for rolls and plain ad tags. Each is decided when it is first asked for. */
 @Injectable()
@@ -44,7 +44,9 @@ export class OnDemandPods {
   async tag(channel: Channel, session: Session, durationMs: number, version: VastVersion): Promise<Utf8> {
     // Only a token that is for one viewer leads to the same session twice.
     const mayBeStored = channel.settings.sessionTokenScope === 'viewer';
-    const stored = mayBeStored ? await this.decisions.get({ sessionId: session.id, breakKey: TAG_KEY }) : undefined;
+    const stored = mayBeStored
+      ? await this.decisions.get({ sessionId: session.id, breakKey: TAG_BREAK_KEY })
+      : undefined;
     const decision = stored ?? (await this.justInTime.decide(tagAvail(channel, session, durationMs), session));
     return this.give(channel, decision, version);
   }

@@ -1,6 +1,6 @@
 import { groupBy } from '#basics/concurrency';
 import { toMs } from '#basics/units';
-import { isLinear, type PlannedBreak, plannedBreaksOf, ROLL_ID, type Schedule } from '#domain/channels';
+import { isLinear, listPlannedBreaks, type PlannedBreak, ROLL_ID, type Schedule } from '#domain/channels';
 import { type AdSource, formatTimeOffset, isScriptUrl, type Vmap, type VmapBreak } from '#formats/vast';
 import type { AvailAdServer } from '../demand/avail';
 
@@ -110,7 +110,7 @@ function demandOf(parts: Parts): BreakDemand {
 }
 
 export function planOf(schedule: Schedule, upstream: Vmap = { breaks: [] }): Plan {
-  const own = plannedBreaksOf(schedule).map((each): Part => ({ trust: 'operator', ...each }));
+  const own = listPlannedBreaks(schedule).map((each): Part => ({ trust: 'operator', ...each }));
   const breaks = intoBreaks([...own, ...upstreamParts(schedule, upstream, own)]);
   return {
     breaks: breaks.map(joined),

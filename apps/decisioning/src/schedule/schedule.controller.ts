@@ -3,7 +3,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { type Channel, channelParamsSchema } from '#domain/channels';
 import { writeVmap } from '#formats/vast';
-import { replyWith, Route, type Utf8, utf8Of } from '#platform/http';
+import { replyWith, Route, toUtf8, type Utf8 } from '#platform/http';
 import { ChannelReader, type Session } from '#shared/read-models';
 import { vastAnswer, XML_TYPE, xmlAnswer } from '../serving/xml-answer';
 import { SessionActivity } from '../sessions/session-activity';
@@ -28,7 +28,7 @@ const CHANNEL = 'networks/:network/channels/:assetKey';
 const OTHER_PARAMETERS =
   "Other parameters are the viewer's: device and privacy values by their names in a session, and the rest as params.";
 
-const vmapAnswer = (vmap: Promise<string>) => xmlAnswer(vmap.then(utf8Of), () => writeVmap({ breaks: [] }));
+const vmapAnswer = (vmap: Promise<string>) => xmlAnswer(vmap.then(toUtf8), () => writeVmap({ breaks: [] }));
 
 @Controller('v1')
 export class ScheduleController {

@@ -7,7 +7,7 @@ import { statedContentMs } from './timeline';
 import { UpstreamVmaps } from './upstream-vmaps';
 
 /** The break key of a plain VAST tag's pod. Each request has a session of its own, so one key serves them all. */
-export const TAG_KEY = 'tag:vast';
+export const TAG_BREAK_KEY = 'tag:vast';
 
 interface RollOptions {
   /** The time left, for a viewer who joins during the roll. */
@@ -35,7 +35,7 @@ function onDemandAvail(channel: Channel, session: Session, breakKey: string, bre
 }
 
 export const tagAvail = (channel: Channel, session: Session, durationMs: number): Avail =>
-  onDemandAvail(channel, session, TAG_KEY, durationMs);
+  onDemandAvail(channel, session, TAG_BREAK_KEY, durationMs);
 
 export function availOfRoll(
   channel: Channel,

@@ -1,7 +1,7 @@
 import { formatDuration, toMs } from '#basics/units';
 import { type Channel, type Roll, rollsIn } from '#domain/channels';
 import type { TimeOffset, VmapBreak } from '#formats/vast';
-import { breakKeyOf, hasPlayedOut, type LiveBreak, type Session } from '#shared/read-models';
+import { hasPlayedOut, type LiveBreak, liveBreakKey, type Session } from '#shared/read-models';
 import { liveAvail, timeLeftFor } from '../demand/avail';
 import { hasPod, type Plan } from './plan';
 
@@ -99,6 +99,6 @@ export function liveEntries(
     }
     const timeMs = startMs === undefined ? undefined : position + Math.max(0, startMs - session.createdMs);
     const durationMs = liveAvail(channel, liveBreak, session).targetMs;
-    return { breakKey: breakKeyOf(liveBreak), timeMs, durationMs, vmapBreak: { id, timeOffset }, pod: { name: id } };
+    return { breakKey: liveBreakKey(liveBreak), timeMs, durationMs, vmapBreak: { id, timeOffset }, pod: { name: id } };
   });
 }

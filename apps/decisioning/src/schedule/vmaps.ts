@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { BeaconSigner, beaconUrl, BREAK_EVENTS, BREAK_SLOT } from '#domain/beacons';
-import { type Channel, isLinear, rollsIn, trackingOf } from '#domain/channels';
-import { withOurBeacons } from '#domain/decisions';
+import { type Channel, isLinear, rollsIn, toTrackingList } from '#domain/channels';
+import { addBeacons } from '#domain/decisions';
 import {
   type Ad,
   type Amplify,
@@ -37,7 +37,7 @@ export function amplifyContentOf({ assetKey, settings }: Channel, { twownerId, t
     ownerId,
     contentId: twitter.contentId ?? assetKey,
     media,
-    contentTracking: trackingOf(twitter.contentTracking),
+    contentTracking: toTrackingList(twitter.contentTracking),
     fallbackBrandId: twbrandId ?? twitter.brandId,
   };
 }
@@ -98,13 +98,7 @@ export class Vmaps {
     const slot = slots.find((each) => decision.slots[each]?.sourceKind !== 'bumper');
     if (slot === undefined) return undefined;
     const token = this.signer.sign({ kind: 'slot', ...key, slot }, decision.decidedMs + BEACON_LIFE_MS);
-    return withOurBeacons(
-      await this.templates.ad(decision, slot),
-      this.config.publicUrl,
-      token,
-      decision.reporting,
-      '3.0',
-    );
+    return addBeacons(await this.templates.ad(decision, slot), this.config.publicUrl, token, decision.reporting, '3.0');
   }
 
   private withOurUrls({ breakKey, vmapBreak, pod }: Entry, session: Session, version: VastVersion): VmapBreak {

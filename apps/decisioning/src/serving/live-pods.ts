@@ -4,10 +4,9 @@ import type { Channel } from '#domain/channels';
 import { decidedSlots } from '#domain/decisions';
 import { vastDocument, type VastVersion } from '#formats/vast';
 import { Config } from '#platform/config';
-import { ServedCounter } from '#platform/host';
-import { Overload, type Utf8, utf8Of } from '#platform/http';
+import { PodRequestCounter } from '#platform/host';
+import { Overload, toUtf8, type Utf8 } from '#platform/http';
 import {
-  breakKeyOf,
   BreakReader,
   ChannelReader,
   currentBreak,
@@ -15,6 +14,7 @@ import {
   DecisionReader,
   isCalledOff,
   type LiveBreak,
+  liveBreakKey,
   unknownBreak,
 } from '#shared/read-models';
 import { JustInTime } from '../decisions/just-in-time';
@@ -28,7 +28,7 @@ import { VastRenderer } from './vast-renderer';
 const CUE_TRANSIT_MS = 500;
 const CUE_POLL_MS = 25;
 
-const emptyPod = (version: VastVersion): Utf8 => utf8Of(vastDocument([], version));
+const emptyPod = (version: VastVersion): Utf8 => toUtf8(vastDocument([], version));
 
 /** A session's pods for the breaks of its live channel. */
 @Injectable()
@@ -43,7 +43,7 @@ export class LivePods {
     private readonly pods: VastPods,
     private readonly renderer: VastRenderer,
     private readonly activity: SessionActivity,
-    private readonly served: ServedCounter,
+    private readonly served: PodRequestCounter,
     private readonly overload: Overload,
   ) {}
 
@@ -56,7 +56,7 @@ export class LivePods {
       : this.breaks.namedEvenIfDeleted(channel.id, adBreakId));
     // A stored decision shows that the session is real, so the session itself is read only when there is none.
     const isOn = liveBreak && !isCalledOff(liveBreak);
-    const stored = !isOn ? undefined : await this.decisions.get({ sessionId, breakKey: breakKeyOf(liveBreak) });
+    const stored = !isOn ? undefined : await this.decisions.get({ sessionId, breakKey: liveBreakKey(liveBreak) });
     if (isDryRun) return stored ? this.renderer.render(stored, decidedSlots(stored), version) : emptyPod(version);
 
     const decision = stored ?? (await this.decideNow(channel, sessionId, adBreakId, liveBreak));

@@ -2,8 +2,16 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { withDeadline } from '#basics/concurrency';
 import type { Channel } from '#domain/channels';
-import { decidedSlots, fitSlots, goodUntilMs, playTimeOf, timeToFillMs } from '#domain/decisions';
-import { AdJudge, decidedMsOf, GivenPods, mayBeReplaced, slotsOf, vastPod, type Write } from '#shared/given-pods';
+import { decidedSlots, fitSlots, goodUntilMs, podStartMs, timeToFillMs } from '#domain/decisions';
+import {
+  AdJudge,
+  decidedMsOf,
+  GivenPodsService,
+  givenSlots,
+  givenVastPod,
+  mayBeReplaced,
+  type Write,
+} from '#shared/given-pods';
 import { type Decision, decisionKeyText, DecisionReader, type LiveBreak } from '#shared/read-models';
 import { unknownSession } from '../sessions/sessions.service';
 
@@ -47,7 +55,7 @@ export class VastPods {
   constructor(
     private readonly decisions: DecisionReader,
     private readonly judge: AdJudge,
-    private readonly given: GivenPods,
+    private readonly given: GivenPodsService,
   ) {}
 
   ofLiveBreak(decision: Decision, channel: Channel, liveBreak: LiveBreak): GivenSlots | Promise<GivenSlots> {
@@ -86,7 +94,7 @@ export class VastPods {
   private async giveFirst(decision: Decision, channel: Channel, liveBreak?: LiveBreak): Promise<GivenSlots> {
     const { sessionId, breakKey, decidedMs } = decision;
     const nowMs = Date.now();
-    const playMs = liveBreak ? playTimeOf(liveBreak, nowMs) : nowMs;
+    const playMs = liveBreak ? podStartMs(liveBreak, nowMs) : nowMs;
     const breakMs = liveBreak ? timeToFillMs(decision, channel, liveBreak) : decision.targetMs;
     const { reasons, isEdited } = await this.judge.judge(decision, { channel, liveBreak, playMs });
 
@@ -100,7 +108,7 @@ export class VastPods {
     }
 
     const checksDecision = liveBreak !== undefined && mayBeReplaced(decision, liveBreak, nowMs);
-    const pod = vastPod(decision, slots, reasons, breakMs, nowMs);
+    const pod = givenVastPod(decision, slots, reasons, breakMs, nowMs);
     const write = { sessionId, breakKey, channel, decision, pod, checksDecision };
     if (!isAsDecided || checksDecision) return this.recordFirst(write, decision, liveBreak);
 
@@ -112,7 +120,8 @@ export class VastPods {
       ? this.given.record(write).catch(() => this.given.recordLater(write))
       : this.given.recordLater(write);
     const recorded = writing.then((written) => {
-      if (written?.stored && !written.isNew) this.known.set(key, { decidedMs, slots: slotsOf(written.stored.first) });
+      if (written?.stored && !written.isNew)
+        this.known.set(key, { decidedMs, slots: givenSlots(written.stored.first) });
     });
     if (waits) await withDeadline(recorded, PATIENCE_MS, undefined);
     const earlier = this.repeat(decision);
@@ -125,7 +134,7 @@ export class VastPods {
     const first = stored?.first;
     const decidedMs = first && decidedMsOf(first);
     if (first && (decidedMs === undefined || decidedMs === decision.decidedMs)) {
-      const slots = slotsOf(first);
+      const slots = givenSlots(first);
       this.known.set(decisionKeyText(decision), { decidedMs: decision.decidedMs, slots });
       return { decision, slots };
     }

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { BeaconSigner } from '#domain/beacons';
-import { withOurBeacons } from '#domain/decisions';
+import { addBeacons } from '#domain/decisions';
 import { adServingIdOf, compileAd, hole, type RenderAd, vastDocument, type VastVersion } from '#formats/vast';
 import { Config } from '#platform/config';
-import { type Utf8, utf8Of } from '#platform/http';
+import { toUtf8, type Utf8 } from '#platform/http';
 import { BEACON_LIFE_MS, type Decision, TemplateReader } from '#shared/read-models';
 
 /** After the viewer's own values it takes the token, and then the `AdServingId` if that is ours to give. */
@@ -64,9 +64,9 @@ export class VastRenderer {
     const known = forms[reporting][version];
     if (known) return known;
     const tokenAt = values[slot]?.length ?? 0;
-    const ad = withOurBeacons(template, this.config.publicUrl, hole(tokenAt), reporting, version);
+    const ad = addBeacons(template, this.config.publicUrl, hole(tokenAt), reporting, version);
     const needsServingId = version >= '4.1' && ad.adServingId === undefined;
-    const render = compileAd(needsServingId ? { ...ad, adServingId: hole(tokenAt + 1) } : ad, version, utf8Of);
+    const render = compileAd(needsServingId ? { ...ad, adServingId: hole(tokenAt + 1) } : ad, version, toUtf8);
     return (forms[reporting][version] = { render, needsServingId });
   }
 }

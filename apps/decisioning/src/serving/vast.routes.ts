@@ -2,7 +2,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { z } from 'zod';
 import { isRollKey } from '#domain/channels';
 import { VAST_VERSIONS, type VastVersion } from '#formats/vast';
-import { ExpressLane, replyWith, Routes, type RouteSpec } from '#platform/http';
+import { FastPath, replyWith, Routes, type RouteSpec } from '#platform/http';
 import { OnDemandPods } from '../schedule/on-demand-pods';
 import { tagQuerySchema, timeSchema } from '../schedule/tag-query';
 import { LivePods } from './live-pods';
@@ -34,7 +34,7 @@ const USUAL_URL = new RegExp(
 export class VastRoutes implements OnModuleInit {
   constructor(
     private readonly routes: Routes,
-    private readonly lane: ExpressLane,
+    private readonly lane: FastPath,
     private readonly pods: LivePods,
     private readonly onDemand: OnDemandPods,
     private readonly warmUp: WarmUp,

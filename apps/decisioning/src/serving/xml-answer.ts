@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { OverloadedError } from '#basics/concurrency';
 import { parseVastVersion, VAST_VERSIONS, vastDocument, type VastVersion } from '#formats/vast';
 import { isTransient } from '#platform/database';
-import { ApiError, type PlayerAnswer, type Utf8, utf8Of } from '#platform/http';
+import { ApiError, type PlayerAnswer, toUtf8, type Utf8 } from '#platform/http';
 import { counter, logger } from '#platform/telemetry';
 
 const log = logger('serving');
@@ -38,7 +38,7 @@ export async function xmlAnswer(xml: Promise<Utf8>, empty: () => string): Promis
     if (error instanceof ApiError) throw error;
     const cause = causeOf(error);
     degraded.inc({ cause });
-    return { status: 200, headers: [...HEADERS, 'x-breakwater-degraded', cause], body: utf8Of(empty()) };
+    return { status: 200, headers: [...HEADERS, 'x-breakwater-degraded', cause], body: toUtf8(empty()) };
   }
 }
 

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { randomBytes } from 'node:crypto';
-import { dayOf } from '#basics/units';
+import { epochDay } from '#basics/units';
 import { MAX_SESSION_MS, newSessionId, parseSessionId, type SessionRef } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
-import { assertSessionToken, sessionOfToken, viewerAddress } from '#domain/decisions';
+import { assertSessionToken, findSessionByToken, viewerAddress } from '#domain/decisions';
 import { guessDeviceType } from '#formats/privacy';
 import { ApiError, Overload, SessionLimit } from '#platform/http';
 import { counter } from '#platform/telemetry';
@@ -57,7 +57,7 @@ export class SessionsService {
     { prefetch = true, token }: OpenOptions = {},
   ): Promise<Session> {
     const secret = assertSessionToken(channel, request, token);
-    const earlier = secret && (await sessionOfToken(this.reader, channel, secret));
+    const earlier = secret && (await findSessionByToken(this.reader, channel, secret));
     if (earlier) return earlier;
 
     const viewer = viewerOf(channel, stated, request);
@@ -66,9 +66,11 @@ export class SessionsService {
     const ref = {
       id: newSessionId(channel.id, createdMs, secret ?? randomBytes(16)),
       channelId: channel.id,
-      day: dayOf(createdMs),
+      day: epochDay(createdMs),
     };
-    await this.overload.admit(OPEN_BUDGET_MS, () => this.repository.insert({ viewer, prefetch, createdMs, ...ref }));
+    await this.overload.runOrRefuse(OPEN_BUDGET_MS, () =>
+      this.repository.insert({ viewer, prefetch, createdMs, ...ref }),
+    );
     opened.inc();
     // Of two requests that bring one token at once, the first to be stored stands.
     return secret ? this.live(ref.id) : { createdMs, ...ref, ...viewer };

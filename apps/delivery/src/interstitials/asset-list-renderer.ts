@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { beaconUrl, BREAK_SLOT } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
-import { withOurBeacons } from '#domain/decisions';
+import { addBeacons } from '#domain/decisions';
 import { type Asset, buildAssetList, type Pod } from '#formats/hls';
 import { compileText, hole, joinAd } from '#formats/vast';
 import { Config } from '#platform/config';
@@ -104,7 +104,7 @@ export class AssetListRenderer {
       record.ads.map(async ({ slot, durationMs }, index) => {
         const { creativeId, token, values } = ads[index] as Personal['ads'][number];
         const given = joinAd(await this.templates.template(sessionId, slots[slot]?.templateId ?? ''), values);
-        return new ShownAd(withOurBeacons(given, this.config.publicUrl, token, reporting), creativeId, durationMs);
+        return new ShownAd(addBeacons(given, this.config.publicUrl, token, reporting), creativeId, durationMs);
       }),
     );
   }

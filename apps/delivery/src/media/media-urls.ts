@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Channel } from '#domain/channels';
 import type { EncodingProfile, MediaRef } from '#formats/hls';
 import { Config } from '#platform/config';
-import { entryOf, segmentFile } from '#platform/packaging';
+import { cacheEntryName, segmentFile } from '#platform/packaging';
 import { profileNamed, profilesOf } from './profiles';
 import { type Recipe, RecipeSigner } from './recipe';
 
@@ -42,7 +42,7 @@ export class MediaUrls {
 
   private newPath(channel: Channel, { clip, profile: name, segment }: MediaRef): string {
     const profile = profileNamed(profilesOf(channel), name);
-    if (clip.kind === 'ad') return `${entryOf(clip.id, profile)}/${segmentFile(profile, segment)}`;
+    if (clip.kind === 'ad') return `${cacheEntryName(clip.id, profile)}/${segmentFile(profile, segment)}`;
     return this.assembledPath(channel, profile, [{ clip, segment, shiftMs: 0 }]);
   }
 }

@@ -1,7 +1,7 @@
-import { type Channel, timedRollsOf } from '#domain/channels';
+import { type Channel, listTimedRolls } from '#domain/channels';
 import { breakPosition, type BreakPosition, type MediaPlaylist, sequenceAt } from '#formats/hls';
 import type { HlsBreak } from '#formats/markers';
-import { breakKeyOf, type LiveBreak } from '#shared/read-models';
+import { type LiveBreak, liveBreakKey } from '#shared/read-models';
 
 /** Up to this, a stream that runs behind the server's clock is only showing its latency. */
 const MAX_LATENCY_MS = 30_000;
@@ -83,7 +83,7 @@ function earlyCueIn({ lead, cueIns, running, unpublished }: Scene, id: string): 
 
 function positionOf(liveBreak: Started, clock: Clock, scene: Scene, marker?: HlsBreak): BreakPosition | undefined {
   const { startMs, endMs = Infinity } = liveBreak;
-  const [id, durationMs] = [breakKeyOf(liveBreak), lengthOf(liveBreak)];
+  const [id, durationMs] = [liveBreakKey(liveBreak), lengthOf(liveBreak)];
   const returnSequence = returnedEarly(liveBreak) ? (earlyCueIn(scene, id) ?? clock.sequenceAt(endMs)) : undefined;
   if (marker) {
     const marked = breakPosition(id, marker);
@@ -112,7 +112,7 @@ export function placeLiveBreaks(breaks: readonly LiveBreak[], scene: Scene) {
   });
   const awaitsEnd = started.some(
     ({ liveBreak, marker }) =>
-      !marker && !returnedEarly(liveBreak) && (earlyCueIn(scene, breakKeyOf(liveBreak)) ?? edge) < edge,
+      !marker && !returnedEarly(liveBreak) && (earlyCueIn(scene, liveBreakKey(liveBreak)) ?? edge) < edge,
   );
   return {
     positions: started.flatMap(({ liveBreak, clock, marker }) => positionOf(liveBreak, clock, scene, marker) ?? []),
@@ -122,7 +122,7 @@ export function placeLiveBreaks(breaks: readonly LiveBreak[], scene: Scene) {
 
 /** The rolls of the channel's schedule, each inserted at the first segment boundary at or after its time. */
 export function placeRolls({ settings }: Channel, lead: MediaPlaylist): BreakPosition[] {
-  return timedRollsOf(settings.schedule, Math.round(lead.durationMs)).flatMap(({ key, timeMs, durationMs }) => {
+  return listTimedRolls(settings.schedule, Math.round(lead.durationMs)).flatMap(({ key, timeMs, durationMs }) => {
     const sequence = sequenceAt(lead, { offsetMs: timeMs });
     return sequence === undefined ? [] : { id: key, startSequence: sequence, endSequence: sequence, durationMs };
   });

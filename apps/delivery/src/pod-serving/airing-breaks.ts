@@ -4,7 +4,14 @@ import { HOUR_MS } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import { envelope, type Payload } from '#domain/events';
 import { EventBus } from '#platform/bus';
-import { awaitsCue, breakKeyOf, BreakReader, isDueToPlay, type LiveBreak, meantByNumber } from '#shared/read-models';
+import {
+  awaitsCue,
+  BreakReader,
+  chooseBreakByNumber,
+  isDueToPlay,
+  type LiveBreak,
+  liveBreakKey,
+} from '#shared/read-models';
 import { askAndPoll } from '../ask-and-poll';
 import type { PodName } from './pod-request';
 
@@ -29,7 +36,7 @@ export class AiringBreaks {
   async find({ id }: Channel, { adBreakId, sequence }: PodName): Promise<LiveBreak | undefined> {
     if (adBreakId === undefined) {
       const sharing = (await this.breaks.recent(id)).filter((each) => each.sequence === sequence);
-      return meantByNumber(sharing, Date.now()) ?? this.breaks.named(id, `pod-${sequence}`);
+      return chooseBreakByNumber(sharing, Date.now()) ?? this.breaks.named(id, `pod-${sequence}`);
     }
     const found = await this.breaks.namedEvenIfDeleted(id, adBreakId);
     if (found?.state !== 'DELETED') return found;
@@ -47,7 +54,7 @@ export class AiringBreaks {
     const isEarly = sighting.signed && (known?.expectedStartMs ?? 0) > Date.now() + PATIENCE_MS;
     let report = this.reported.get(key);
     if (!report) {
-      const named = known ? { breakKey: breakKeyOf(known) } : name;
+      const named = known ? { breakKey: liveBreakKey(known) } : name;
       const request = { channelId: channel.id, ...named, ...sighting, airing: true };
       const publishing = this.bus.publish([envelope('pod.requested', channel.id, request)]);
       report = askAndPoll(

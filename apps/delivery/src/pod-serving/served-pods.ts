@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { toMs } from '#basics/units';
 import type { SessionRef } from '#domain/beacons';
-import { type Channel, timedRollsOf } from '#domain/channels';
-import { signedFields } from '#domain/decisions';
+import { type Channel, listTimedRolls } from '#domain/channels';
+import { verifySignedFields } from '#domain/decisions';
 import { type Pod, slateClips } from '#formats/hls';
 import { readCue } from '#formats/markers';
 import { Scte35Error } from '#formats/scte35';
 import { ApiError, parseInput } from '#platform/http';
-import { breakKeyOf, isCalledOff, type LiveBreak, SessionReader } from '#shared/read-models';
+import { isCalledOff, type LiveBreak, liveBreakKey, SessionReader } from '#shared/read-models';
 import { unknownSession } from '../answers';
 import { MediaCache } from '../media/media-cache';
 import { podServingProfiles } from '../media/profiles';
@@ -35,7 +35,7 @@ export interface ServedPod {
 }
 
 const prerollOf = ({ settings }: Channel) =>
-  timedRollsOf(settings.schedule, ANY_LENGTH_MS).find(({ position }) => position === 'pre');
+  listTimedRolls(settings.schedule, ANY_LENGTH_MS).find(({ position }) => position === 'pre');
 
 /** What the request's token vouches for. Nothing if it has none, as a break that was announced early needs none. */
 function authorize(channel: Channel, { adBreakId, sequence }: PodName, query: PodQuery, known?: LiveBreak) {
@@ -43,7 +43,7 @@ function authorize(channel: Channel, { adBreakId, sequence }: PodName, query: Po
   const isOpen = (known?.origin === 'api' || known?.origin === 'notice') && !(token && channel.settings.hmacKey);
   const request = { ad_break_id: adBreakId, pod_id: sequence?.toString(), pd: pd?.toString(), cust_params, scte35 };
   if (isOpen) return undefined;
-  const fields = signedFields(channel, token, request);
+  const fields = verifySignedFields(channel, token, request);
   const field = (name: string): string | undefined => fields.get(name) || undefined;
   return { pd: field('pd'), scte35: field('scte35'), custParams: field('cust_params') };
 }
@@ -112,7 +112,7 @@ export class ServedPods {
     }
     const pod = await this.pods.fix({
       ...wanted,
-      breakKey: breakKeyOf(liveBreak),
+      breakKey: liveBreakKey(liveBreak),
       breakMs: pd ?? liveBreak.detectedDurationMs ?? liveBreak.expectedDurationMs,
       withSlate: pd !== undefined,
       asked: { durationMs: pd, scte35, custParams: query.cust_params ?? signed?.custParams },
@@ -124,7 +124,7 @@ export class ServedPods {
   async given(channel: Channel, streamId: string, adBreakId: string): Promise<FixedPod> {
     const session = sessionRefOf(streamId, channel);
     const known = await this.breaks.find(channel, { adBreakId });
-    const breakKey = known ? breakKeyOf(known) : adBreakId === PREROLL ? prerollOf(channel)?.key : undefined;
+    const breakKey = known ? liveBreakKey(known) : adBreakId === PREROLL ? prerollOf(channel)?.key : undefined;
     const pod = breakKey && (await this.pods.find(session, breakKey));
     if (!pod) throw new ApiError('NOT_FOUND', 'The stream has no pod for that break; ask for pod.json first');
     return pod;

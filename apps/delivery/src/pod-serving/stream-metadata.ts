@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { SessionRef } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
 import type { MediaEvent } from '#formats/hls';
-import { BreakReader, liveBreakIdOf } from '#shared/read-models';
+import { BreakReader, parseLiveBreakKey } from '#shared/read-models';
 import { idScopeOf, MediaIds } from '../media/media-ids';
 import type { FixedPod } from '../pods/fixed-pod';
 import { ViewerPods } from '../pods/viewer-pods';
@@ -58,7 +58,7 @@ export class StreamMetadata {
   async of(channel: Channel, session: SessionRef): Promise<Metadata> {
     const metadata: Metadata = { tags: {}, ads: {}, ad_breaks: {} };
     for (const pod of await this.latestPods(session)) {
-      const breakId = liveBreakIdOf(pod.breakKey);
+      const breakId = parseLiveBreakKey(pod.breakKey);
       const name = breakId === undefined ? PREROLL : ((await this.breaks.byId(breakId))?.adBreakId ?? pod.breakKey);
       const shown = await this.shown.of(pod);
       for (const [index, each] of shown.entries()) {

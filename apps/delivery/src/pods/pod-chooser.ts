@@ -2,10 +2,10 @@ import { Injectable } from '@nestjs/common';
 import { toMs } from '#basics/units';
 import type { SessionRef } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
-import { creativeMediaOf, type Fit, fitSlots, playTimeOf } from '#domain/decisions';
+import { creativeMediaOf, type Fit, fitSlots, podStartMs } from '#domain/decisions';
 import { envelope, type LeftOutReason, type Payload } from '#domain/events';
 import { EventBus } from '#platform/bus';
-import { AdJudge, type HlsPod, leftOutOf } from '#shared/given-pods';
+import { AdJudge, type HlsPod, listLeftOutAds } from '#shared/given-pods';
 import {
   type Decision,
   DecisionReader,
@@ -75,7 +75,7 @@ export class PodChooser {
     }
 
     const { slots, decidedMs, reporting } = decision;
-    const playMs = liveBreak ? playTimeOf(liveBreak, fixedMs + aheadMs) : fixedMs + aheadMs;
+    const playMs = liveBreak ? podStartMs(liveBreak, fixedMs + aheadMs) : fixedMs + aheadMs;
     const verdict = await this.judge.judge(decision, { channel, liveBreak, playMs });
     const states = await Promise.all(
       slots.map(async (slot, index) => {
@@ -94,7 +94,7 @@ export class PodChooser {
     );
     const filledMs = ads.reduce((sum, { durationMs }) => sum + durationMs, 0);
     const slateMs = wanted.withSlate ? Math.max(0, breakMs - filledMs) : ads.length === 0 ? emptySlateMs : 0;
-    const leftOut = leftOutOf(decision, fit.slots, reasons);
+    const leftOut = listLeftOutAds(decision, fit.slots, reasons);
     return { format: 'hls', breakMs, ads, slateMs, leftOut, fixedMs, decision: { decidedMs, reporting } };
   }
 

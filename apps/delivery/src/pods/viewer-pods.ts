@@ -2,10 +2,17 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { OverloadedError } from '#basics/concurrency';
 import type { SessionRef } from '#domain/beacons';
-import { ServedCounter } from '#platform/host';
+import { PodRequestCounter } from '#platform/host';
 import { counter } from '#platform/telemetry';
-import { decidedMsOf, GivenPodRepository, GivenPods, mayBeReplaced, slotsOf, type StoredPod } from '#shared/given-pods';
-import { BreakReader, DecisionReader, type LiveBreak, liveBreakIdOf } from '#shared/read-models';
+import {
+  decidedMsOf,
+  GivenPodRepository,
+  GivenPodsService,
+  givenSlots,
+  mayBeReplaced,
+  type StoredGivenPod,
+} from '#shared/given-pods';
+import { BreakReader, DecisionReader, type LiveBreak, parseLiveBreakKey } from '#shared/read-models';
 import { unknownSession } from '../answers';
 import { Creatives } from '../creatives/creatives';
 import { FixedPod } from './fixed-pod';
@@ -31,11 +38,11 @@ export class ViewerPods {
   constructor(
     private readonly breaks: BreakReader,
     private readonly decisions: DecisionReader,
-    private readonly given: GivenPods,
+    private readonly given: GivenPodsService,
     private readonly repository: GivenPodRepository,
     private readonly chooser: PodChooser,
     private readonly creatives: Creatives,
-    private readonly served: ServedCounter,
+    private readonly served: PodRequestCounter,
   ) {}
 
   /** Those of a viewer's pods that this replica has at hand, by break key. */
@@ -78,7 +85,7 @@ export class ViewerPods {
     const { channel, session, breakKey } = wanted;
     const decided = likelyNew ? await this.chooser.storedDecision(wanted) : undefined;
     const stored = decided ? undefined : (await this.load(session)).get(breakKey);
-    const breakId = liveBreakIdOf(breakKey);
+    const breakId = parseLiveBreakKey(breakKey);
     const liveBreak = breakId === undefined ? undefined : await this.breaks.byId(breakId);
     if (stored) return this.asHls(wanted, stored, liveBreak);
 
@@ -101,12 +108,12 @@ export class ViewerPods {
   }
 
   /** A pod that was first given as VAST plays those of its ads that can be played. */
-  private async asHls(wanted: WantedPod, { first, hls }: StoredPod, liveBreak?: LiveBreak): Promise<FixedPod> {
+  private async asHls(wanted: WantedPod, { first, hls }: StoredGivenPod, liveBreak?: LiveBreak): Promise<FixedPod> {
     const key = { sessionId: wanted.session.id, breakKey: wanted.breakKey };
     let record = hls;
     if (!record) {
       const decision = wanted.missed ? undefined : await this.decisions.madeAt(key, decidedMsOf(first));
-      const chosen = await this.chooser.choose(wanted, { decision, liveBreak, vastSlots: slotsOf(first) });
+      const chosen = await this.chooser.choose(wanted, { decision, liveBreak, vastSlots: givenSlots(first) });
       record = await this.repository.addHls(key, chosen);
       if (!record) throw unknownSession();
     }
@@ -116,7 +123,7 @@ export class ViewerPods {
   }
 
   /** Reads all that a viewer has been given, and caches the pods that have an HLS form. */
-  private async load(session: SessionRef): Promise<Map<string, StoredPod>> {
+  private async load(session: SessionRef): Promise<Map<string, StoredGivenPod>> {
     const stored = await this.given.ofSession(session);
     const pods = [...stored].flatMap(([breakKey, { hls }]) => (hls ? new FixedPod(session.id, breakKey, hls) : []));
     this.remember(session.id, pods);

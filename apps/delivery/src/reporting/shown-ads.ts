@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { beaconUrl, BREAK_SLOT } from '#domain/beacons';
-import { withOurBeacons } from '#domain/decisions';
+import { addBeacons } from '#domain/decisions';
 import { type Ad, type Creative, parseClockTime } from '#formats/vast';
 import { Config } from '#platform/config';
 import { DecisionReader, TemplateReader } from '#shared/read-models';
@@ -73,7 +73,7 @@ export class ShownAds {
     return Promise.all(
       ads.map(async ({ slot, creativeId, durationMs }) => {
         const given = await this.templates.ad(decision, slot);
-        const ad = withOurBeacons(given, this.config.publicUrl, this.locator.tokenOf(pod, slot), decision.reporting);
+        const ad = addBeacons(given, this.config.publicUrl, this.locator.tokenOf(pod, slot), decision.reporting);
         return new ShownAd(ad, creativeId, durationMs);
       }),
     );

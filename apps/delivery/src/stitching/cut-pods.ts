@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Channel } from '#domain/channels';
 import { type BreakSpan, placeAvails, type PlacedClip } from '#formats/hls';
-import { adMsOf, GivenPods, type HlsPod } from '#shared/given-pods';
+import { adMsOf, GivenPodsService, type HlsPod } from '#shared/given-pods';
 import { DecisionReader } from '#shared/read-models';
 import type { FixedPod } from '../pods/fixed-pod';
 import type { View } from './view';
@@ -39,7 +39,7 @@ export class CutPods {
 
   constructor(
     private readonly decisions: DecisionReader,
-    private readonly given: GivenPods,
+    private readonly given: GivenPodsService,
   ) {}
 
   /** Call it with each playlist that is served. Nobody waits for the write, and one that fails is tried on the next. */

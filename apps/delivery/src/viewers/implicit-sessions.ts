@@ -4,10 +4,10 @@ import { createHmac, randomBytes } from 'node:crypto';
 import { newSessionId } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
 import {
-  adsParamsOf,
   assertSessionToken,
+  findSessionByToken,
   forwardedParams,
-  sessionOfToken,
+  readAdsParams,
   targetedViewer,
   viewerAddress,
 } from '#domain/decisions';
@@ -41,14 +41,14 @@ export class ImplicitSessions {
    */
   async open(channel: Channel, request: FastifyRequest, playbackId?: string): Promise<string> {
     const tokenSecret = assertSessionToken(channel, request);
-    const earlier = tokenSecret && (await sessionOfToken(this.sessions, channel, tokenSecret));
+    const earlier = tokenSecret && (await findSessionByToken(this.sessions, channel, tokenSecret));
     if (earlier) return earlier.id;
     const secret = tokenSecret ?? (playbackId ? this.secretOf(playbackId) : randomBytes(16));
     const sessionId = newSessionId(channel.id, Date.now(), secret);
     if (playbackId && (await this.sessions.get(sessionId))) return sessionId;
 
     const query = request.query as Record<string, string>;
-    const given = adsParamsOf(query);
+    const given = readAdsParams(query);
     // Read here as decisioning will read it, so that what it would refuse is a 400 rather than a dead letter.
     const ip = viewerAddress(channel, request, targetedViewer(given, 'query').device.ip);
     const viewer = {

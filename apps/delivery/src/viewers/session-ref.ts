@@ -1,4 +1,4 @@
-import { dayOf } from '#basics/units';
+import { epochDay } from '#basics/units';
 import { MAX_SESSION_MS, parseSessionId, type SessionRef } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
 import { unknownSession } from '../answers';
@@ -7,7 +7,7 @@ import { unknownSession } from '../answers';
 export function liveRefOf(id: string, channel?: Channel): SessionRef | undefined {
   const ref = parseSessionId(id);
   const nowMs = Date.now();
-  if (!ref || ref.day < dayOf(nowMs - MAX_SESSION_MS) || ref.day > dayOf(nowMs) + 1) return undefined;
+  if (!ref || ref.day < epochDay(nowMs - MAX_SESSION_MS) || ref.day > epochDay(nowMs) + 1) return undefined;
   return !channel || channel.id === ref.channelId ? ref : undefined;
 }
 

@@ -1,4 +1,4 @@
-import { cpmOf } from '#basics/units';
+import { microsToCpm } from '#basics/units';
 import type { Bidder, Channel } from '#domain/channels';
 import type { AuctionViewer } from '#domain/events';
 import {
@@ -22,7 +22,7 @@ export function breakImp(channel: Channel, offer: BreakOffer, secure: boolean): 
     id: '1',
     tagid: channel.assetKey,
     video: breakVideo(channel, offer),
-    bidfloor: cpmOf(offer.pod.floorMicros),
+    bidfloor: microsToCpm(offer.pod.floorMicros),
     bidfloorcur: channel.settings.currency,
     secure: Number(secure),
     exp: Math.ceil((Math.max(0, offer.airMs - Date.now()) + offer.pod.durationMs + SLIP_MS) / 1000),

@@ -1,4 +1,4 @@
-import { cpmOf, secondsAtLeast, secondsAtMost, toMs } from '#basics/units';
+import { microsToCpm, secondsAtLeast, secondsAtMost, toMs } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import type { AuctionViewer, Payload } from '#domain/events';
 import { SLOTS, type Video } from '#formats/openrtb';
@@ -65,7 +65,7 @@ export function breakVideo(channel: Channel, { breakKey, live, pod }: BreakOffer
     slotinpod: SLOTS.firstOrLast,
     poddedupe: deduplicationOf(pod),
     ...lengthsOf(channel, pod, poddur, toleranceMs),
-    mincpmpersec: pod.floorMicrosPerSecond ? cpmOf(pod.floorMicrosPerSecond) : undefined,
+    mincpmpersec: pod.floorMicrosPerSecond ? microsToCpm(pod.floorMicrosPerSecond) : undefined,
     durfloors: auction.durationFloors?.map(({ minDuration, maxDuration, floorCpm }) => ({
       // A range must have one of its ends.
       mindur: secondsOf(minDuration) ?? (maxDuration === undefined ? 0 : undefined),

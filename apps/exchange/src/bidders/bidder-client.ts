@@ -4,7 +4,7 @@ import { toMs } from '#basics/units';
 import type { Bidder, Channel } from '#domain/channels';
 import type { AuctionResult } from '#domain/events';
 import { readBidResponse, restrictRequest, type SeatedBid, toVersion25, type VideoRequest } from '#formats/openrtb';
-import { type Device, recipientsOf, type Viewer } from '#formats/privacy';
+import { type Device, recipientsOf, type ViewerSignals } from '#formats/privacy';
 import { Outbound, OutboundError, type OutboundResponse } from '#platform/outbound';
 import { BidderHealth } from './bidder-health';
 
@@ -74,7 +74,7 @@ export class BidderClient {
   private async post(channel: Channel, bidder: Bidder, request: VideoRequest, timeoutMs: number): Promise<Answer> {
     const tmax = Math.floor(timeoutMs - Math.min(timeoutMs / 5, MAX_NETWORK_MARGIN_MS));
     const bodyAt = (location?: string): string => {
-      const deviceFor = (viewer: Viewer): Device => {
+      const deviceFor = (viewer: ViewerSignals): Device => {
         const recipients = recipientsOf(channel.settings);
         const own = recipients.deviceFor(viewer, bidder);
         return location && own === viewer.device ? recipients.deviceFor(viewer, bidder, location) : own;

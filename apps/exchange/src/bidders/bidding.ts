@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ceilingCpmOf, toMs } from '#basics/units';
+import { maxCredibleCpm, toMs } from '#basics/units';
 import type { Bidder, Channel } from '#domain/channels';
 import {
   decodeMarkup,
@@ -16,7 +16,7 @@ import {
   type VideoRequest,
   viewerOf,
 } from '#formats/openrtb';
-import type { Viewer } from '#formats/privacy';
+import type { ViewerSignals } from '#formats/privacy';
 import { Outbound } from '#platform/outbound';
 import { counter, histogram } from '#platform/telemetry';
 import type { Rates } from '#shared/read-models';
@@ -49,7 +49,7 @@ type Loser = Pick<Entry, 'bidder' | 'auctionId' | 'viewer'> & { valid: SeatedBid
 export interface Entry {
   bidder: Bidder;
   auctionId: string;
-  viewer: Viewer;
+  viewer: ViewerSignals;
   /** The id of the imp that it is for, before that was cut into slots. */
   impId: string;
   valid: ValidBid;
@@ -65,7 +65,7 @@ export interface Round {
 
 function termsOf({ channel, rates, airMs }: Auction, request: VideoRequest): Terms {
   const { currency, auction } = channel.settings;
-  const maxCpm = ceilingCpmOf(auction, rates.between('USD', currency));
+  const maxCpm = maxCredibleCpm(auction, rates.between('USD', currency));
   return {
     request,
     rateOf: (other) => rates.between(currency, other),

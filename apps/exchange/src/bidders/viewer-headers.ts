@@ -1,7 +1,7 @@
 import type { Bidder, Channel } from '#domain/channels';
-import { CallHeaders, recipientsOf, type Viewer } from '#formats/privacy';
+import { CallHeaders, recipientsOf, type ViewerSignals } from '#formats/privacy';
 
 /** What a call to one of a bidder's URLs may say of the viewer for whom it is made (implementation notes, §7.8). */
-export function viewerHeaders(channel: Channel, bidder: Bidder, viewer: Viewer, url: string): CallHeaders {
+export function viewerHeaders(channel: Channel, bidder: Bidder, viewer: ViewerSignals, url: string): CallHeaders {
   return new CallHeaders(recipientsOf(channel.settings), viewer, bidder, url);
 }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { dayOf } from '#basics/units';
+import { epochDay } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import type { BidResult, Envelope } from '#domain/events';
 import { lossCodeOf } from '#formats/openrtb';
@@ -52,7 +52,7 @@ export class PodOutcomes {
       if (!channel) continue;
       for (const bid of bids) {
         const key = `${bid.sessionId}/${breakKey}/${bid.slot}`;
-        settlements.push({ day: dayOf(decidedMs), key, outcomes: [outcomeOf(channel, bid)] });
+        settlements.push({ day: epochDay(decidedMs), key, outcomes: [outcomeOf(channel, bid)] });
       }
     }
     await this.commit(settlements);
@@ -80,7 +80,11 @@ export class PodOutcomes {
     outcomesOf: (data: Data) => Promise<Outcome[]>,
   ): Promise<void> {
     const all = await Promise.all(
-      events.map(async ({ id, timeMs, data }) => ({ day: dayOf(timeMs), key: id, outcomes: await outcomesOf(data) })),
+      events.map(async ({ id, timeMs, data }) => ({
+        day: epochDay(timeMs),
+        key: id,
+        outcomes: await outcomesOf(data),
+      })),
     );
     await this.commit(all.filter(({ outcomes }) => outcomes.length > 0));
   }

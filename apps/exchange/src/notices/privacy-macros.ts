@@ -1,4 +1,4 @@
-import { type Viewer, viewerMacros } from '#formats/privacy';
+import { viewerMacros, type ViewerSignals } from '#formats/privacy';
 import { lookUp, macrosFor } from '#formats/vast';
 
 /** A viewer's privacy signals, by the name of the macro in lower case and without a vendor id. */
@@ -10,7 +10,10 @@ const MACRO = /(?:\$|%24)(?:\{|%7B)(GDPR|GDPR_CONSENT|GPP_STRING|GPP_SID|US_PRIV
 const DOT_SEGMENT = /(?<![^/\\])\.{1,2}(?![^/\\])/g;
 
 /** Only those that the URLs ask for, since a consent string is long and is stored with each bid. */
-export function signalsFor(urls: (string | undefined)[], { device, privacy }: Viewer): PrivacySignals | undefined {
+export function signalsFor(
+  urls: (string | undefined)[],
+  { device, privacy }: ViewerSignals,
+): PrivacySignals | undefined {
   const names = [...urls.join(' ').matchAll(MACRO)].map(([, name = '']) => name.toLowerCase());
   if (names.length === 0) return undefined;
   const values = macrosFor({ nowMs: 0, random: 0, ...viewerMacros(device, privacy) });
@@ -25,4 +28,4 @@ export const fillSignals = (url: string, signals: PrivacySignals = {}): string =
   });
 
 /** For a URL that is called at once. */
-export const withSignals = (url: string, viewer: Viewer): string => fillSignals(url, signalsFor([url], viewer));
+export const withSignals = (url: string, viewer: ViewerSignals): string => fillSignals(url, signalsFor([url], viewer));

@@ -7,7 +7,7 @@ import {
   priceMacros,
   type ValidBid,
 } from '#formats/openrtb';
-import type { Viewer } from '#formats/privacy';
+import type { ViewerSignals } from '#formats/privacy';
 import { fillSignals, type PrivacySignals, signalsFor } from './privacy-macros';
 
 /** All that is needed to send a bid's notices later. It is stored with decisions, so fields may only be added. */
@@ -25,7 +25,7 @@ const KNOWN_LATER = [...PRICE_MACROS, 'LOSS', 'IMP_TS'];
 
 export function receiptOf(
   valid: ValidBid,
-  { auctionId, viewer }: { auctionId: string; viewer: Viewer },
+  { auctionId, viewer }: { auctionId: string; viewer: ViewerSignals },
   currency: string,
 ): Receipt {
   const { adm, nurl, burl, lurl } = valid.bid;

@@ -7,7 +7,7 @@ import { Outbox } from '#platform/bus';
 import { Config } from '#platform/config';
 import type { Sql } from '#platform/database';
 import { Retention } from '#platform/host';
-import { GoalHolds } from '#shared/rate-caps';
+import { SupplyReservationRepository } from '#shared/rate-caps';
 import { type Outcome, type Settlement, Settlements } from '../notices/settlements';
 import { bidderOf, supplierOf } from '../reports/partner-counts';
 import { revenueOf, type Sale } from './sale';
@@ -82,7 +82,7 @@ export class SaleBook implements OnModuleInit, BeforeApplicationShutdown {
     private readonly config: Config,
     private readonly outbox: Outbox,
     private readonly settlements: Settlements,
-    private readonly holds: GoalHolds,
+    private readonly holds: SupplyReservationRepository,
     private readonly retention: Retention,
   ) {}
 

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { microsOf } from '#basics/units';
+import { cpmToMicros } from '#basics/units';
 import { lossCodeOf } from '#formats/openrtb';
 import { Config } from '#platform/config';
 import { ApiError } from '#platform/http';
@@ -33,7 +33,7 @@ export function canCarry({ nurl, burl, lurl, signals }: Receipt): boolean {
 /** A partner that leaves the macro alone, or empties it, has charged what we bid. */
 function clearedMicrosOf(price: string | undefined, sale: Sale): number {
   if (!price || price.includes('AUCTION_PRICE')) return sale.bidMicros;
-  if (DECIMAL.test(price)) return microsOf(Number(price));
+  if (DECIMAL.test(price)) return cpmToMicros(Number(price));
   throw ApiError.invalid([{ field: 'price', description: 'must be the clearing price as a plain CPM, such as 12.5' }]);
 }
 

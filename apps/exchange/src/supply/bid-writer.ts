@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { groupBy } from '#basics/concurrency';
 import { storable } from '#basics/text';
-import { cpmOf, dayOf } from '#basics/units';
+import { epochDay, microsToCpm } from '#basics/units';
 import { type AdEvent, BeaconSigner, beaconUrl } from '#domain/beacons';
 import { fillMacros, isDynamic, priceMicrosOf, SLOTS, type ValidBid } from '#formats/openrtb';
 import {
@@ -75,12 +75,12 @@ function saleOf(market: Market, winner: Contender, currency: string, nowMs: numb
   const { network, keyId, channel, rates, request } = market;
   const { sourceKind, sourceId, valid, entry, durationMs, ad } = winner;
   const converted = (micros: number): number =>
-    priceMicrosOf(cpmOf(micros) * (rates.between(market.currency, currency) ?? 0));
+    priceMicrosOf(microsToCpm(micros) * (rates.between(market.currency, currency) ?? 0));
   // On a fixed deal we bid the deal's price, and a campaign still pays its own.
   const paysMore = !entry && valid.price.bidMicros !== valid.priceMicros;
   return {
     id: heldId ?? randomUUID(),
-    day: dayOf(nowMs),
+    day: epochDay(nowMs),
     network,
     keyId,
     channelId: channel?.id,
@@ -138,7 +138,7 @@ export class BidWriter {
     return {
       id: sale.id,
       impid: imp.id,
-      price: cpmOf(sale.bidMicros),
+      price: microsToCpm(sale.bidMicros),
       // Macros from behind a bidder's wrapper are ours to fill, or the partner would put its own price in them.
       adm: entry && adm.includes('AUCTION_') ? fillMacros(adm, markupMacros(valid, entry.auctionId)) : adm,
       ...this.notices.urlsFor(sale, nowMs),

@@ -1,4 +1,11 @@
-import { adOf, type Campaign, isMediaCreative, type MediaCreative, termsOf, whyExcluded } from '#domain/campaigns';
+import {
+  type Campaign,
+  campaignTerms,
+  isMediaCreative,
+  type MediaCreative,
+  toInlineAd,
+  whyExcluded,
+} from '#domain/campaigns';
 import { judgeBid, type Terms, type VideoImp, viewerOf } from '#formats/openrtb';
 import { guessDeviceType } from '#formats/privacy';
 import type { Ad } from '#formats/vast';
@@ -12,7 +19,7 @@ const GOAL_BID_SECONDS = { usual: 600, most: 3_600 };
 const ads = new WeakMap<MediaCreative, Ad>();
 
 function cachedAdOf(campaign: Campaign, creative: MediaCreative): Ad {
-  const ad = ads.get(creative) ?? adOf(campaign, creative);
+  const ad = ads.get(creative) ?? toInlineAd(campaign, creative);
   ads.set(creative, ad);
   return ad;
 }
@@ -41,7 +48,7 @@ function expiryOf({ settings: { impressionGoal, endTime } }: Campaign, { exp, vi
 /** A campaign bids its CPM, and is held to the same rules as any bidder. */
 function contendersOf(campaign: Campaign, imp: VideoImp, market: Market, terms: Terms): Contender[] {
   const { cpm: price, advertiserDomain, categories, creatives, dealIds } = campaign.settings;
-  const { sourceKind, sourceId, priority } = termsOf(campaign);
+  const { sourceKind, sourceId, priority } = campaignTerms(campaign);
   const dealid = imp.pmp?.deals?.find(({ id }) => dealIds?.includes(id))?.id;
   const adomain = advertiserDomain === undefined ? [] : [advertiserDomain];
   const expiresMs = expiryOf(campaign, imp);

@@ -1,4 +1,4 @@
-import { cpmOf } from '#basics/units';
+import { microsToCpm } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import {
   AUCTION_TYPES,
@@ -57,7 +57,7 @@ type Floors = Pick<Deal, 'bidfloor' | 'mincpmpersec' | 'durfloors'>;
 /** The floors in another currency, or nothing if they have to be converted and cannot be. */
 function convert({ bidfloor, mincpmpersec, durfloors }: Floors, rate: number | undefined): Floors | undefined {
   if (rate === undefined) return bidfloor || mincpmpersec || durfloors?.length ? undefined : {};
-  const floor = (cpm: number | undefined) => cpm && cpmOf(floorMicrosOf(cpm * rate));
+  const floor = (cpm: number | undefined) => cpm && microsToCpm(floorMicrosOf(cpm * rate));
   return {
     bidfloor: floor(bidfloor),
     mincpmpersec: mincpmpersec && mincpmpersec * rate,

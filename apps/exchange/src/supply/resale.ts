@@ -5,7 +5,7 @@ import { isDynamic, type Refusal, type VideoRequest, viewerOf, withOneFormOfFloo
 import { type Device, recipientsOf, viewerMacros } from '#formats/privacy';
 import { type Ad, type FetchVast, macrosFor, type MacroValues, MAX_DOCUMENT_BYTES, resolveVast } from '#formats/vast';
 import { Outbound } from '#platform/outbound';
-import { SourceBudgets } from '#shared/rate-caps';
+import { RateCapRepository } from '#shared/rate-caps';
 import { type Auction, Bidding, type Entry } from '../bidders/bidding';
 import { mayHoldWrapper } from '../bidders/markup';
 import { SupplyChain } from '../bidders/supply-chain';
@@ -33,7 +33,7 @@ function underChannelFloor(request: VideoRequest, { settings: { floorCpm } }: Ch
 export class Resale {
   constructor(
     private readonly bidding: Bidding,
-    private readonly budgets: SourceBudgets,
+    private readonly budgets: RateCapRepository,
     private readonly counts: PartnerCounts,
     private readonly outbound: Outbound,
     private readonly supplyChain: SupplyChain,

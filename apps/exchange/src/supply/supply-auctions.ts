@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { needsReservation } from '#domain/campaigns';
 import type { BidRequest } from '#formats/openrtb';
-import { GoalHolds } from '#shared/rate-caps';
+import { SupplyReservationRepository } from '#shared/rate-caps';
 import { CampaignReader, RateReader } from '#shared/read-models';
 import { Bidding } from '../bidders/bidding';
 import { type BidResponse, BidWriter } from './bid-writer';
@@ -23,7 +23,7 @@ export class SupplyAuctions {
     private readonly campaigns: CampaignReader,
     private readonly resale: Resale,
     private readonly bidding: Bidding,
-    private readonly holds: GoalHolds,
+    private readonly holds: SupplyReservationRepository,
     private readonly writer: BidWriter,
   ) {}
 

@@ -5,7 +5,7 @@ import { BeaconSigner, type BeaconSubject, DISPLAY_CLICK } from '#domain/beacons
 import { envelope, type Envelope, type Payload } from '#domain/events';
 import { displaysOf, expandMacros, isScriptUrl, linearOf } from '#formats/vast';
 import { EventBus } from '#platform/bus';
-import { ApiError, ExpressLane, type PlayerAnswer, replyWith, Routes, type RouteSpec } from '#platform/http';
+import { ApiError, FastPath, type PlayerAnswer, replyWith, Routes, type RouteSpec } from '#platform/http';
 import { ShownAds } from '../trackers/shown-ads';
 import { parameter, type Query, readBeacon } from './read-beacon';
 import { Refusals } from './refusals';
@@ -62,7 +62,7 @@ export class BeaconRoute implements OnModuleInit {
 
   constructor(
     private readonly routes: Routes,
-    private readonly lane: ExpressLane,
+    private readonly lane: FastPath,
     private readonly signer: BeaconSigner,
     private readonly bus: EventBus,
     private readonly refusals: Refusals,

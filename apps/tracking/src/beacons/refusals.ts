@@ -1,6 +1,6 @@
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { DAY_MS, dayOf } from '#basics/units';
+import { DAY_MS, epochDay } from '#basics/units';
 import { Database } from '#platform/database';
 import { Jobs } from '#platform/host';
 import { counter, logger } from '#platform/telemetry';
@@ -42,7 +42,7 @@ export class Refusals implements BeforeApplicationShutdown {
   /** The days that had any, latest first. */
   async recent(): Promise<z.output<typeof refusalsSchema>> {
     const rows = await this.database.refusedBeacons.findMany({
-      where: { day: { gt: dayOf(Date.now()) - REFUSAL_DAYS } },
+      where: { day: { gt: epochDay(Date.now()) - REFUSAL_DAYS } },
       orderBy: { day: 'desc' },
     });
     const days = new Map<number, z.output<typeof counts>>();
@@ -65,7 +65,7 @@ export class Refusals implements BeforeApplicationShutdown {
     await this.database.query(
       `INSERT INTO refused_beacons (day, reason, count) SELECT $1, * FROM unnest($2::text[], $3::bigint[]) ORDER BY 2
        ON CONFLICT (day, reason) DO UPDATE SET count = refused_beacons.count + excluded.count`,
-      [dayOf(Date.now()), saving.map(([reason]) => reason), saving.map(([, count]) => count)],
+      [epochDay(Date.now()), saving.map(([reason]) => reason), saving.map(([, count]) => count)],
     );
     for (const [reason, count] of saving) this.unsaved.set(reason, (this.unsaved.get(reason) ?? 0) - count);
   }

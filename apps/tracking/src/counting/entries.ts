@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { dayOf } from '#basics/units';
+import { epochDay } from '#basics/units';
 import { BREAK_SLOT, isBeaconEvent, parseSessionId } from '#domain/beacons';
 import type { Envelope, Payload } from '#domain/events';
 import { BreakReader, isCalledOff } from '#shared/read-models';
@@ -95,7 +95,7 @@ export class Entries {
 
   async ofSale(sale: Sale): Promise<Entry> {
     const { saleId, timeMs, priceMicros: costMicros, revenueMicros: priceMicros = costMicros } = sale;
-    const day = dayOf(timeMs);
+    const day = epochDay(timeMs);
     const lineId = await this.lines.idOf(await this.lines.placeOfSale(day, sale), sale);
     const mark = reportedMark('impression');
     return { ...SALE_KEY, day, subjectId: saleId, mark, lineId, timeMs, priceMicros, costMicros };

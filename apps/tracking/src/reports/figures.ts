@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { cpmOf } from '#basics/units';
+import { microsToCpm } from '#basics/units';
 import { breakdown, ratio, sum, type Totals } from './totals';
 
 const counts = z.record(z.string(), z.int());
@@ -50,7 +50,7 @@ export function deliveryOf(totals: Totals, inCurrency = totals): z.output<typeof
     lateImpressions: totals.lateImpressions ?? 0,
     revenueMicros,
     costMicros,
-    ecpm: cpmOf(Math.round(ratio(revenueMicros, paidImpressions))),
+    ecpm: microsToCpm(Math.round(ratio(revenueMicros, paidImpressions))),
     events: {
       impression: 0,
       start: 0,

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { DAY_MS, dayOf } from '#basics/units';
+import { DAY_MS, epochDay } from '#basics/units';
 import { nameSchema } from '#domain/channels';
 import { Database } from '#platform/database';
 import { PERIOD_MS } from '../rollups/tally';
@@ -113,7 +113,7 @@ export class Recount {
          SELECT DISTINCT day, break_id AS "breakId" FROM report_lines
          WHERE ${LINES_ASKED_FOR} AND day BETWEEN $3 AND $4 AND (day, break_id) >= ($5, $6)
        ) scopes WHERE to_regclass('raw_events_d' || day) IS NOT NULL ORDER BY 1, 2 LIMIT ${BREAKS_PER_PAGE + 1}`,
-      [network, channel, from ? dayOf(Date.parse(from)) : 0, dayOf(lastMs), day, breakId],
+      [network, channel, from ? epochDay(Date.parse(from)) : 0, epochDay(lastMs), day, breakId],
     );
   }
 }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { dayOf } from '#basics/units';
+import { epochDay } from '#basics/units';
 import { Database } from '#platform/database';
 import { PERIOD_MS, periodOf, type SeriesMetric } from '../rollups/tally';
 import type { Dimension, ReportQuery } from './report-query';
@@ -71,7 +71,7 @@ export class ReportsRepository {
     const filters = FILTERS.filter((name) => query[name] !== undefined);
     const conditions = [
       `network = ${bind(network)}`,
-      `line.day BETWEEN ${bind(dayOf(fromMs) - MAX_LINE_AGE_DAYS)} AND ${bind(dayOf(toMs) + 1)}`,
+      `line.day BETWEEN ${bind(epochDay(fromMs) - MAX_LINE_AGE_DAYS)} AND ${bind(epochDay(toMs) + 1)}`,
       `period >= ${bind(periodOf(fromMs))} AND period < ${bind(periodOf(toMs))}`,
       ...filters.map((name) => `${COLUMNS[name]} = ${bind(query[name])}`),
       ...[...groupBy, ...filters].flatMap((name) => ONLY[name as Dimension] ?? []),

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { Batcher } from '#basics/concurrency';
-import { dayOf } from '#basics/units';
+import { epochDay } from '#basics/units';
 import type { Envelope, Fill, ReplacedTotals } from '#domain/events';
 import { Database, type Sql } from '#platform/database';
-import { liveBreakIdOf } from '#shared/read-models';
+import { parseLiveBreakKey } from '#shared/read-models';
 import { Lines } from './lines';
 import { saveTally } from './save-tally';
 import { type FillStage, Tally } from './tally';
@@ -19,7 +19,7 @@ async function markTallied(sql: Sql, events: Envelope[]): Promise<Set<string>> {
   const rows = await sql.query<{ id: string }>(
     `INSERT INTO tallied_envelopes (day, id) SELECT * FROM unnest($1::int[], $2::text[]) ORDER BY 1, 2
      ON CONFLICT DO NOTHING RETURNING id`,
-    [events.map(({ timeMs }) => dayOf(timeMs)), events.map(({ id }) => id)],
+    [events.map(({ timeMs }) => epochDay(timeMs)), events.map(({ id }) => id)],
   );
   return new Set(rows.map(({ id }) => id));
 }
@@ -47,7 +47,7 @@ export class Activity {
 
   async recordDecisions(event: Envelope<'decision.made'>): Promise<void> {
     const { timeMs, data } = event;
-    const place = await this.lines.placeOfBreak(dayOf(timeMs), data.channelId, data.breakKey, data.currency);
+    const place = await this.lines.placeOfBreak(epochDay(timeMs), data.channelId, data.breakKey, data.currency);
     const whole = { lineId: await this.lines.idOf(place), timeMs };
     const located = <Demand extends { sourceKind: string; sourceId: string }>(demands: Demand[]) =>
       Promise.all(demands.map(async (each) => ({ ...each, timeMs, lineId: await this.lines.idOf(place, each) })));
@@ -98,7 +98,11 @@ export class Activity {
   recordRequests(event: Envelope<'pods.served'>): Promise<void> {
     const addTo = (tally: Tally): void => {
       for (const { breakKey, second, requests } of event.data.counts) {
-        tally.addToSeries({ breakId: liveBreakIdOf(breakKey) ?? 0, timeMs: second * 1000 }, 'viewerRequests', requests);
+        tally.addToSeries(
+          { breakId: parseLiveBreakKey(breakKey) ?? 0, timeMs: second * 1000 },
+          'viewerRequests',
+          requests,
+        );
       }
     };
     return this.commits.add({ event, addTo });
@@ -107,7 +111,7 @@ export class Activity {
   /** The lines under which the pods' decisions were counted. */
   private async locate<Totals extends ReplacedTotals>(totals: Totals) {
     const { channelId, breakKey, currency, decidedMs: timeMs } = totals;
-    const place = await this.lines.placeOfBreak(dayOf(timeMs), channelId, breakKey, currency);
+    const place = await this.lines.placeOfBreak(epochDay(timeMs), channelId, breakKey, currency);
     const ads = totals.ads.map(async (ad) => ({ count: ad.count, timeMs, lineId: await this.lines.idOf(place, ad) }));
     const [lineId, located] = await Promise.all([this.lines.idOf(place), Promise.all(ads)]);
     return { totals, whole: { lineId, timeMs }, ads: located };

@@ -6,7 +6,7 @@ import { storable } from '#basics/text';
 import { MAX_CREATIVE_ID_LENGTH } from '#domain/beacons';
 import { PermanentEventError } from '#platform/bus';
 import { Database, type ReportLine } from '#platform/database';
-import { BreakReader, ChannelReader, liveBreakIdOf } from '#shared/read-models';
+import { BreakReader, ChannelReader, parseLiveBreakKey } from '#shared/read-models';
 
 /** For one source in one break on one day. Partners choose these ids, so without a bound they choose our growth. */
 const MAX_CREATIVES = 2_000;
@@ -54,7 +54,7 @@ export class Lines {
   async placeOfBreak(day: number, channelId: number, breakKey: string, currency?: string): Promise<Place> {
     const channel = await this.channels.byIdEvenIfDeleted(channelId);
     if (!channel) throw new PermanentEventError(`There has never been a channel ${channelId}`);
-    const breakId = liveBreakIdOf(breakKey) ?? 0;
+    const breakId = parseLiveBreakKey(breakKey) ?? 0;
     return {
       day,
       network: channel.network,

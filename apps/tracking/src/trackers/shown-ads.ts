@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import type { Channel } from '#domain/channels';
-import { podRulesOf } from '#domain/decisions';
-import { Disclosure, type Partner, type Told } from '#formats/privacy';
+import { buildPodRules } from '#domain/decisions';
+import { type Disclosed, Disclosure, type Partner } from '#formats/privacy';
 import { type Ad, adServingIdOf, type MacroContext } from '#formats/vast';
 import type { Sql } from '#platform/database';
-import { GivenPodRepository, slotsOf } from '#shared/given-pods';
+import { GivenPodRepository, givenSlots } from '#shared/given-pods';
 import {
   BreakReader,
   ChannelReader,
@@ -12,7 +12,7 @@ import {
   type DecisionKey,
   decisionKeyText,
   DecisionReader,
-  liveBreakIdOf,
+  parseLiveBreakKey,
   SessionReader,
   type Slot,
   TemplateReader,
@@ -28,7 +28,7 @@ export interface ShownAd {
   ad: Ad;
   durationMs: number;
   /** What the owner of one of the ad's URLs may learn of the viewer. */
-  tell(url: string, event?: EventFacts): Told;
+  tell(url: string, event?: EventFacts): Disclosed;
 }
 
 /** The vendor id that was stored with the ad holds even if its source has since been changed or removed. */
@@ -54,7 +54,7 @@ export class ShownAds {
     const [decision, session] = await Promise.all([this.decisions.get(key), this.sessions.get(key.sessionId)]);
     const slot = decision?.slots[index];
     if (!decision || !session || !slot) return undefined;
-    const breakId = liveBreakIdOf(key.breakKey);
+    const breakId = parseLiveBreakKey(key.breakKey);
     const [ad, channel, liveBreak] = await Promise.all([
       this.templates.ad(decision, index),
       this.channels.byIdEvenIfDeleted(session.channelId),
@@ -64,7 +64,7 @@ export class ShownAds {
     const about = {
       channel,
       breakKey: key.breakKey,
-      rules: podRulesOf(channel, decision.podTemplate, decision.targetMs),
+      rules: buildPodRules(channel, decision.podTemplate, decision.targetMs),
       position: decision.position ?? 'mid',
       isPrefetch: decision.timing === 'prefetched',
       sequence: liveBreak?.sequence,
@@ -87,7 +87,7 @@ export class ShownAds {
     if (!decision.values[slot]?.some((value) => PLACE_MACRO.test(value))) return undefined;
     const pod = (await this.given.find([decision], sql)).get(decisionKeyText(decision));
     const given = pod?.hls ?? pod?.first;
-    const index = given ? slotsOf(given).indexOf(slot) : slot < decision.podLength ? slot : -1;
+    const index = given ? givenSlots(given).indexOf(slot) : slot < decision.podLength ? slot : -1;
     return index < 0 ? undefined : index + 1;
   }
 }

@@ -5,5 +5,5 @@ export { LoopLag } from './loop-lag';
 export { OverloadedError } from './overloaded-error';
 export { Repeater } from './repeater';
 export { Semaphore } from './semaphore';
-export { Turnstile } from './turnstile';
+export { EventLoopQueue } from './event-loop-queue';
 export { withDeadline } from './with-deadline';

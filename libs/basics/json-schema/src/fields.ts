@@ -48,7 +48,7 @@ function rangeOf(schema: JsonSchema): string | undefined {
 }
 
 /** What a table says of one value, whatever lies within it. */
-export function summaryOf(schema: JsonSchema): Omit<Field, 'path' | 'required'> {
+export function summarizeField(schema: JsonSchema): Omit<Field, 'path' | 'required'> {
   const stated = schema.default !== undefined && !schema.properties;
   return {
     type: typeOf(schema),
@@ -59,17 +59,17 @@ export function summaryOf(schema: JsonSchema): Omit<Field, 'path' | 'required'> 
 }
 
 /** Every field at any depth, each before those within it. The branches of a union are listed together. */
-export function fieldsOf(schema: JsonSchema, prefix = ''): Field[] {
+export function listFields(schema: JsonSchema, prefix = ''): Field[] {
   const choices = choicesOf(schema);
-  if (choices) return merged(choices.map((choice) => fieldsOf(choice, prefix)));
-  if (schema.allOf) return schema.allOf.flatMap((part) => fieldsOf(part, prefix));
+  if (choices) return merged(choices.map((choice) => listFields(choice, prefix)));
+  if (schema.allOf) return schema.allOf.flatMap((part) => listFields(part, prefix));
   const [items, values] = [asSchema(schema.items), asSchema(schema.additionalProperties)];
-  if (items) return fieldsOf(items, `${prefix}[]`);
-  if (values && !schema.properties) return fieldsOf(values, prefix ? `${prefix}.*` : '*');
+  if (items) return listFields(items, `${prefix}[]`);
+  if (values && !schema.properties) return listFields(values, prefix ? `${prefix}.*` : '*');
   return Object.entries(schema.properties ?? {}).flatMap(([name, value]) => {
     const [path, property] = [prefix ? `${prefix}.${name}` : name, asSchema(value) ?? {}];
-    const field = { path, required: schema.required?.includes(name) ?? false, ...summaryOf(property) };
-    return [field, ...fieldsOf(property, path)];
+    const field = { path, required: schema.required?.includes(name) ?? false, ...summarizeField(property) };
+    return [field, ...listFields(property, path)];
   });
 }
 

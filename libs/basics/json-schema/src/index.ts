@@ -1,2 +1,2 @@
-export { type Field, fieldsOf, summaryOf } from './fields';
-export { type JsonSchema, jsonSchemaOf } from './json-schema';
+export { type Field, listFields, summarizeField } from './fields';
+export { type JsonSchema, toJsonSchema } from './json-schema';

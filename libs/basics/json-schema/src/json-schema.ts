@@ -3,7 +3,7 @@ import { z } from 'zod';
 export type JsonSchema = z.core.JSONSchema.JSONSchema;
 
 /** JSON Schema 2020-12 for what a caller may send (`input`), or for what we send (`output`). */
-export function jsonSchemaOf(schema: z.ZodType, io: 'input' | 'output'): JsonSchema {
+export function toJsonSchema(schema: z.ZodType, io: 'input' | 'output'): JsonSchema {
   const { $schema, ...body } = z.toJSONSchema(schema, {
     io,
     unrepresentable: 'any',

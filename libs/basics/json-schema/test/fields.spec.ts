@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { fieldsOf, jsonSchemaOf } from '#basics/json-schema';
+import { listFields, toJsonSchema } from '#basics/json-schema';
 import { durationSchema } from '#basics/units';
 
-const fields = (schema) => fieldsOf(jsonSchemaOf(schema, 'input'));
+const fields = (schema) => listFields(toJsonSchema(schema, 'input'));
 
 it('lists nested fields with their defaults and ranges', () => {
   const source = z.object({
@@ -37,6 +37,6 @@ it('requires of a union only what every branch requires', () => {
 
 it('leaves what we send open to new fields, and what we take closed', () => {
   const schema = z.strictObject({ a: z.int() });
-  expect(jsonSchemaOf(schema, 'input').additionalProperties).toBe(false);
-  expect(jsonSchemaOf(schema, 'output')).not.toHaveProperty('additionalProperties');
+  expect(toJsonSchema(schema, 'input').additionalProperties).toBe(false);
+  expect(toJsonSchema(schema, 'output')).not.toHaveProperty('additionalProperties');
 });

@@ -1,14 +1,14 @@
 import { z } from 'zod';
 
 /** What one impression at a CPM is worth, in millionths of the currency: 20 CPM is 20,000 micros. */
-export const microsOf = (cpm: number): number => Math.round(cpm * 1000);
+export const cpmToMicros = (cpm: number): number => Math.round(cpm * 1000);
 
-export const cpmOf = (priceMicros: number): number => priceMicros / 1000;
+export const microsToCpm = (priceMicros: number): number => priceMicros / 1000;
 
 /** Leaves room for currencies with small units, and stays within 32 bits. */
 export const MAX_PRICE_MICROS = 2_000_000_000;
 
-export const cpmSchema = z.number().min(0).max(cpmOf(MAX_PRICE_MICROS));
+export const cpmSchema = z.number().min(0).max(microsToCpm(MAX_PRICE_MICROS));
 
 export const currencySchema = z
   .string()
@@ -20,5 +20,5 @@ export const currencySchema = z
 const DEFAULT_CEILING = { usd: 1_000, withoutRate: 10_000 };
 
 /** The highest CPM that is believed, in the channel's currency, of which a dollar buys `perDollar`. */
-export const ceilingCpmOf = ({ maxCpm }: { maxCpm?: number }, perDollar: number | undefined): number =>
+export const maxCredibleCpm = ({ maxCpm }: { maxCpm?: number }, perDollar: number | undefined): number =>
   maxCpm ?? (perDollar ? DEFAULT_CEILING.usd * perDollar : DEFAULT_CEILING.withoutRate);

@@ -1,4 +1,4 @@
-import { cpmOf, durationSchema, formatDuration, microsOf, toMs } from '#basics/units';
+import { cpmToMicros, durationSchema, formatDuration, microsToCpm, toMs } from '#basics/units';
 
 it.each([
   ['30s', 30_000],
@@ -30,7 +30,7 @@ describe('durationSchema', () => {
 });
 
 it('keeps money in whole micros', () => {
-  expect([microsOf(20), microsOf(4.35), cpmOf(4_350)]).toEqual([20_000, 4_350, 4.35]);
+  expect([cpmToMicros(20), cpmToMicros(4.35), microsToCpm(4_350)]).toEqual([20_000, 4_350, 4.35]);
 });
 
 it('writes durations in seconds', () => {

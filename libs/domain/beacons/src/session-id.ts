@@ -1,4 +1,4 @@
-import { DAY_MS, dayOf } from '#basics/units';
+import { DAY_MS, epochDay } from '#basics/units';
 
 /** A session is prefetched for, and given new pods, for at most this long. */
 export const MAX_SESSION_MS = 2 * DAY_MS;
@@ -15,7 +15,7 @@ const SESSION_ID = /^([0-9a-z]{1,6})-([0-9a-z]{3})-[\w-]{22}$/;
 
 /** `random` is 16 unpredictable bytes: knowing the id is what lets a player in. */
 export function newSessionId(channelId: number, nowMs: number, random: Buffer): string {
-  return `${channelId.toString(36)}-${dayOf(nowMs).toString(36)}-${random.toString('base64url')}`;
+  return `${channelId.toString(36)}-${epochDay(nowMs).toString(36)}-${random.toString('base64url')}`;
 }
 
 export function parseSessionId(id: string): SessionRef | undefined {

@@ -1,4 +1,4 @@
-import { microsOf, toMs } from '#basics/units';
+import { cpmToMicros, toMs } from '#basics/units';
 import { type Ad, addTrackers, formatClockTime, linearAd } from '#formats/vast';
 import type { Campaign } from './campaign';
 import { type Creative, type MediaCreative, mediaTypeOf } from './creative';
@@ -19,12 +19,12 @@ interface CampaignTerms {
   categories: string[];
 }
 
-export function termsOf({ id, settings }: Campaign): CampaignTerms {
+export function campaignTerms({ id, settings }: Campaign): CampaignTerms {
   const isHouse = settings.kind === 'house';
   return {
     sourceKind: isHouse ? 'house' : 'campaign',
     sourceId: id,
-    priceMicros: microsOf(settings.cpm),
+    priceMicros: cpmToMicros(settings.cpm),
     priority: settings.priority + (isHouse ? HOUSE_PRIORITY : 0),
     floorExempt: isHouse,
     advertisers: [settings.advertiser, settings.advertiserDomain].filter((name) => name !== undefined),
@@ -32,14 +32,14 @@ export function termsOf({ id, settings }: Campaign): CampaignTerms {
   };
 }
 
-export function withTrackersOf({ trackers = {} }: Creative, ad: Ad): Ad {
+export function addCreativeTrackers({ trackers = {} }: Creative, ad: Ad): Ad {
   const { impression, error, click, ...events } = trackers;
   const tracking = Object.entries(events).flatMap(([event, urls = []]) => urls.map((url) => ({ event, url })));
   return addTrackers(ad, { impressionUrls: impression, errorUrls: error, clickUrls: click, tracking });
 }
 
 /** The creative as an inline ad, with the advertiser's trackers and none of ours. */
-export function adOf({ id, settings }: Campaign, creative: MediaCreative): Ad {
+export function toInlineAd({ id, settings }: Campaign, creative: MediaCreative): Ad {
   const { title, duration, skipAfter, clickThroughUrl, mediaFiles } = creative;
   const ad = linearAd({
     id,
@@ -59,5 +59,5 @@ export function adOf({ id, settings }: Campaign, creative: MediaCreative): Ad {
       }),
     },
   });
-  return withTrackersOf(creative, ad);
+  return addCreativeTrackers(creative, ad);
 }

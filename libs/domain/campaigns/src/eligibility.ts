@@ -1,5 +1,5 @@
 import type { Campaign } from './campaign';
-import { flightExclusion, goalExclusion } from './delivery';
+import { flightExclusion, goalExclusion } from './goal';
 import { admits, admitsCountry, type CustParams, unmatchedKey } from './targeting';
 
 export interface Exclusion {

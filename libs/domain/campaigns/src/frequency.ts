@@ -5,7 +5,7 @@ import type { Campaign } from './campaign';
 import type { Exclusion } from './eligibility';
 
 /** Whom a frequency cap counts for: the device, where consent allows its id to be used, and otherwise the session. */
-export function viewerKeyOf(network: string, session: { id: string; device: Device; privacy: Privacy }): string {
+export function frequencyCapKey(network: string, session: { id: string; device: Device; privacy: Privacy }): string {
   const { id, device, privacy } = session;
   const ifa =
     device.ifa && restrictViewer(device, judgeConsent(privacy, { country: device.country, firstParty: true })).ifa;

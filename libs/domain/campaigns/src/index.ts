@@ -6,8 +6,8 @@ export {
   respellCampaign,
 } from './campaign';
 export { type Creative, isMediaCreative, isTagCreative, type MediaCreative, type TagCreative } from './creative';
-export { adOf, termsOf, withTrackersOf } from './creative-ad';
-export { goalExclusion, impressionsLeft, stateOf } from './delivery';
+export { toInlineAd, campaignTerms, addCreativeTrackers } from './creative-ad';
+export { goalExclusion, impressionsLeft, campaignStateAt } from './goal';
 export { type Exclusion, whyExcluded, whyNotFor, whyNotOn } from './eligibility';
-export { longestCapMs, reachedCap, viewerKeyOf } from './frequency';
+export { longestCapMs, reachedCap, frequencyCapKey } from './frequency';
 export { parseCustParams } from './targeting';

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import {
-  adOf,
   campaignSettingsSchema,
+  campaignStateAt,
+  frequencyCapKey,
   impressionsLeft,
   parseCustParams,
   reachedCap,
   respellCampaign,
-  stateOf,
-  viewerKeyOf,
+  toInlineAd,
   whyExcluded,
 } from '#domain/campaigns';
 import { linearOf, readVast, writeVast } from '#formats/vast';
@@ -103,12 +103,12 @@ it('paces from the first moment, and allows the whole goal a little before the e
 
 it('names the state of a flight', () => {
   const flight = { startTime: at(1), endTime: at(2), impressionGoal: 1 };
-  expect([0, 1, 2].map((hours) => stateOf(campaignOf(flight), hours * HOUR_MS))).toEqual([
+  expect([0, 1, 2].map((hours) => campaignStateAt(campaignOf(flight), hours * HOUR_MS))).toEqual([
     'scheduled',
     'active',
     'ended',
   ]);
-  expect(stateOf(campaignOf(flight, { delivered: 1 }), HOUR_MS)).toBe('completed');
+  expect(campaignStateAt(campaignOf(flight, { delivered: 1 }), HOUR_MS)).toBe('completed');
 });
 
 it('refuses an ad exactly when some window would then hold more than the cap, in any order of deciding', () => {
@@ -133,7 +133,7 @@ it.each([
   [{ ifa: '0000-0000' }, {}],
   [{}, {}],
 ])('takes the session for the viewer with device %j and privacy %j', (device, privacy) => {
-  expect(viewerKeyOf('net', { id: 'session', device, privacy })).toBe('session');
+  expect(frequencyCapKey('net', { id: 'session', device, privacy })).toBe('session');
 });
 
 it('writes a creative as VAST that keeps its text, links and trackers', () => {
@@ -145,7 +145,7 @@ it('writes a creative as VAST that keeps its text, links and trackers', () => {
     trackers: { impression: 'https://t.example/i', midpoint: 'https://t.example/m' },
   };
   const campaign = campaignOf({ displayName: '<Fish & chips>', advertiserDomain: 'Shop.example', creatives: creative });
-  const [{ ad }] = readVast(writeVast([adOf(campaign, campaign.settings.creatives[0])], '4.2')).entries;
+  const [{ ad }] = readVast(writeVast([toInlineAd(campaign, campaign.settings.creatives[0])], '4.2')).entries;
   expect(ad).toMatchObject({
     title: '<Fish & chips>',
     advertiser: 'shop.example',

@@ -16,10 +16,10 @@ export {
   isLinear,
   isRollKey,
   type PlannedBreak,
-  plannedBreaksOf,
+  listPlannedBreaks,
   type Roll,
   rollsIn,
-  timedRollsOf,
-  trackingOf,
+  listTimedRolls,
+  toTrackingList,
 } from './rolls';
 export { MAX_SCHEDULED_BREAKS, ROLL_ID, type Schedule, twitterIdSchema } from './schedule';

@@ -32,10 +32,10 @@ export interface Roll {
 const rollKeyOf = (id: string, repeat: number): string => `${KEY_PREFIX}${id}${repeat > 0 ? `:${repeat}` : ''}`;
 
 /** From a setting that gives one URL or several for each event. */
-export const trackingOf = (urlsByEvent: Record<string, string | string[]> = {}): Tracking[] =>
+export const toTrackingList = (urlsByEvent: Record<string, string | string[]> = {}): Tracking[] =>
   Object.entries(urlsByEvent).flatMap(([event, urls]) => [urls].flat().map((url) => ({ event, url })));
 
-export function plannedBreaksOf({ breaks, breakDuration, cpm }: Schedule): PlannedBreak[] {
+export function listPlannedBreaks({ breaks, breakDuration, cpm }: Schedule): PlannedBreak[] {
   return breaks.map((each, index) => ({
     id: breakIdAt(each, index),
     timeOffset: parseTimeOffset(each.timeOffset ?? '') ?? { kind: 'time', timeMs: each.startTimeMs ?? 0 },
@@ -45,7 +45,7 @@ export function plannedBreaksOf({ breaks, breakDuration, cpm }: Schedule): Plann
     podTemplate: each.podTemplate,
     cpm: each.cpm ?? cpm,
     source: each.vastTagUrl === undefined ? undefined : { kind: 'tag', url: each.vastTagUrl },
-    tracking: trackingOf(each.tracking),
+    tracking: toTrackingList(each.tracking),
     extensions: each.extensions,
   }));
 }
@@ -78,8 +78,8 @@ export function rollsIn(breaks: readonly PlannedBreak[], contentMs?: number, fro
 export const isLinear = ({ breakTypes }: VmapBreak): boolean => !breakTypes?.length || breakTypes.includes('linear');
 
 /** What a stitcher needs: the linear rolls of a schedule's own `breaks` that have a time in content of this length. */
-export function timedRollsOf(schedule: Schedule | undefined, contentMs: number): (Roll & { timeMs: number })[] {
-  const rolls = rollsIn(schedule ? plannedBreaksOf(schedule).filter(isLinear) : [], contentMs);
+export function listTimedRolls(schedule: Schedule | undefined, contentMs: number): (Roll & { timeMs: number })[] {
+  const rolls = rollsIn(schedule ? listPlannedBreaks(schedule).filter(isLinear) : [], contentMs);
   return rolls.filter((roll): roll is Roll & { timeMs: number } => roll.timeMs !== undefined);
 }
 

@@ -1,4 +1,4 @@
-import { channelSettingsSchema, findRoll, plannedBreaksOf, rollsIn, timedRollsOf } from '#domain/channels';
+import { channelSettingsSchema, findRoll, listPlannedBreaks, listTimedRolls, rollsIn } from '#domain/channels';
 
 const scheduleOf = (...breaks) => channelSettingsSchema.parse({ schedule: { breaks } }).schedule;
 
@@ -11,7 +11,7 @@ it("lists a schedule's rolls for a stitcher, each repeat under a key that finds 
     { id: 'beyond', timeOffset: '01:00:00' },
     { id: 'banner', timeOffset: 'start', breakTypes: ['display'] },
   );
-  const rolls = timedRollsOf(schedule, 100_000);
+  const rolls = listTimedRolls(schedule, 100_000);
   expect(rolls.map(({ key, timeMs, durationMs, position }) => [key, timeMs, durationMs, position])).toEqual([
     ['roll:break-3', 0, 60_000, 'pre'],
     ['roll:7', 25_000, 15_000, 'mid'],
@@ -19,11 +19,11 @@ it("lists a schedule's rolls for a stitcher, each repeat under a key that finds 
     ['roll:post', 100_000, 10_000, 'post'],
   ]);
   for (const roll of rolls)
-    expect(findRoll(plannedBreaksOf(schedule), roll.key)).toEqual({ ...roll, timeMs: undefined });
+    expect(findRoll(listPlannedBreaks(schedule), roll.key)).toEqual({ ...roll, timeMs: undefined });
 });
 
 it('lists repeats for six hours past the viewer when the content has no known end', () => {
-  const breaks = plannedBreaksOf(scheduleOf({ timeOffset: '01:00:00', repeatAfter: '2h' }));
+  const breaks = listPlannedBreaks(scheduleOf({ timeOffset: '01:00:00', repeatAfter: '2h' }));
   expect(rollsIn(breaks, undefined, 2 * 3_600_000).map(({ timeMs }) => timeMs / 3_600_000)).toEqual([1, 3, 5, 7]);
 });
 

@@ -35,7 +35,7 @@ export interface SourceFile extends CreativeNames {
   equalUrls: string[];
 }
 
-export function sourceFileOf(ad: Ad): SourceFile | undefined {
+export function chooseSourceFile(ad: Ad): SourceFile | undefined {
   const equalUrls = bestFiles(ad).map(({ url }) => url);
   const [url] = equalUrls;
   return url === undefined ? undefined : { url, equalUrls, ...creativeNamesOf(ad) };
@@ -87,6 +87,6 @@ export function mediaOfFile(channel: Channel, slot: SlotSource, file: SourceFile
 
 /** The file to package for an ad, if it has one. */
 export function creativeMediaOf(channel: Channel, slot: SlotSource, ad: Ad): CreativeMedia | undefined {
-  const file = sourceFileOf(ad);
+  const file = chooseSourceFile(ad);
   return file && mediaOfFile(channel, slot, file);
 }

@@ -1,9 +1,9 @@
 /** What decisioning and delivery must agree on, when they turn a stored decision into something to play. */
-export { creativeMediaOf, mediaOfFile, type SourceFile, sourceFileOf } from './creative-media';
-export { withOurBeacons } from './our-beacons';
-export { type AvailRules, podRulesOf, podSettingsOf } from './pod-rules';
+export { creativeMediaOf, mediaOfFile, type SourceFile, chooseSourceFile } from './creative-media';
+export { addBeacons } from './our-beacons';
+export { type BreakPodRules, buildPodRules, findPodSettings } from './pod-rules';
 export {
-  adsParamsOf,
+  readAdsParams,
   checkPlayable,
   dashRefused,
   forwardedParams,
@@ -13,5 +13,5 @@ export {
   targetedViewer,
   viewerAddress,
 } from './playback-requests';
-export { decidedSlots, type Fit, fitSlots, goodUntilMs, playTimeOf, timeToFillMs } from './refit';
-export { assertSessionToken, sessionOfToken, signedFields } from './session-token';
+export { decidedSlots, type Fit, fitSlots, goodUntilMs, podStartMs, timeToFillMs } from './refit';
+export { assertSessionToken, findSessionByToken, verifySignedFields } from './session-token';

@@ -48,7 +48,7 @@ function withoutRelayedTrackers(ad: Ad): Ad {
  * The ad or template with our beacons, beside the advertiser's own trackers or in their place. If it is to be written
  * in a `version` of VAST that has no room for some of those, our beacons ask for them to be relayed.
  */
-export function withOurBeacons(
+export function addBeacons(
   given: Ad,
   publicUrl: string,
   token: string,

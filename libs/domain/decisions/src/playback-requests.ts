@@ -76,7 +76,7 @@ export function forwardedParams({ settings }: Channel, given: Record<string, unk
 }
 
 /** MediaTailor's `ads.name=value` parameters, by name. */
-export function adsParamsOf(query: Record<string, string>): Record<string, string> {
+export function readAdsParams(query: Record<string, string>): Record<string, string> {
   const own = Object.entries(query).filter(([name]) => /^ads\../.test(name));
   return Object.fromEntries(own.map(([name, text]) => [name.slice('ads.'.length), text]));
 }

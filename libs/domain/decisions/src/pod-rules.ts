@@ -1,12 +1,12 @@
-import { microsOf, toMs } from '#basics/units';
+import { cpmToMicros, toMs } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import type { PodRules } from '#domain/pods';
 
-export const podSettingsOf = ({ settings }: Channel, podTemplate?: string) =>
+export const findPodSettings = ({ settings }: Channel, podTemplate?: string) =>
   settings.podTemplates[podTemplate ?? ''] ?? settings.pod;
 
-export function podRulesOf(channel: Channel, podTemplate: string | undefined, durationMs: number) {
-  const pod = podSettingsOf(channel, podTemplate);
+export function buildPodRules(channel: Channel, podTemplate: string | undefined, durationMs: number) {
+  const pod = findPodSettings(channel, podTemplate);
   const msOf = (duration?: string): number | undefined => (duration === undefined ? undefined : toMs(duration));
   return {
     durationMs,
@@ -14,12 +14,12 @@ export function podRulesOf(channel: Channel, podTemplate: string | undefined, du
     maxAds: pod.maxAds,
     minAdDurationMs: msOf(pod.minAdDuration),
     maxAdDurationMs: msOf(pod.maxAdDuration),
-    floorMicros: microsOf(pod.floorCpm ?? channel.settings.floorCpm),
-    floorMicrosPerSecond: pod.floorCpmPerSecond && microsOf(pod.floorCpmPerSecond),
+    floorMicros: cpmToMicros(pod.floorCpm ?? channel.settings.floorCpm),
+    floorMicrosPerSecond: pod.floorCpmPerSecond && cpmToMicros(pod.floorCpmPerSecond),
     separateCategories: pod.separateCategories,
     separateAdvertisers: pod.separateAdvertisers,
     openingBumperMs: msOf(pod.openingBumper?.duration),
     closingBumperMs: msOf(pod.closingBumper?.duration),
   } satisfies PodRules;
 }
-export type AvailRules = ReturnType<typeof podRulesOf>;
+export type BreakPodRules = ReturnType<typeof buildPodRules>;

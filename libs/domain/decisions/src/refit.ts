@@ -2,7 +2,7 @@ import { toMs } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import { type Candidate, refitPod } from '#domain/pods';
 import type { DecidedPod, LiveBreak } from '#shared/read-models';
-import { podRulesOf, podSettingsOf } from './pod-rules';
+import { buildPodRules, findPodSettings } from './pod-rules';
 
 export function decidedSlots({ podLength }: DecidedPod): number[] {
   const slots: number[] = [];
@@ -11,7 +11,7 @@ export function decidedSlots({ podLength }: DecidedPod): number[] {
 }
 
 /** When a pod that is given now would start to play. */
-export const playTimeOf = ({ startMs, expectedStartMs }: LiveBreak, nowMs: number): number =>
+export const podStartMs = ({ startMs, expectedStartMs }: LiveBreak, nowMs: number): number =>
   Math.max(nowMs, startMs ?? expectedStartMs ?? 0);
 
 /** The latest time at which the pod can start with every ad still good in its turn. Infinity if none expires. */
@@ -27,7 +27,7 @@ export function goodUntilMs({ slots, podLength }: DecidedPod): number {
 /** The time to fill, now that the break's real length may be known. A change within the tolerance is none. */
 export function timeToFillMs(pod: DecidedPod, channel: Channel, { detectedDurationMs }: LiveBreak): number {
   const changeMs = (detectedDurationMs ?? pod.breakMs) - pod.breakMs;
-  const counts = changeMs !== 0 && Math.abs(changeMs) > toMs(podSettingsOf(channel, pod.podTemplate).tolerance);
+  const counts = changeMs !== 0 && Math.abs(changeMs) > toMs(findPodSettings(channel, pod.podTemplate).tolerance);
   return counts ? Math.max(0, pod.targetMs + changeMs) : pod.targetMs;
 }
 
@@ -65,7 +65,7 @@ export function fitSlots(
     candidates.filter(({ index }) => index < podLength),
     candidates.filter(({ index }) => index >= podLength),
     {
-      ...podRulesOf(channel, podTemplate, durationMs),
+      ...buildPodRules(channel, podTemplate, durationMs),
       openingBumperMs: lengthsMs[opening],
       closingBumperMs: lengthsMs[closing],
     },

@@ -12,7 +12,7 @@ const SCHEME = /^\s*DCLKDAI\s+token\s*=/i;
 type PodFields = Omit<TokenRequest, 'network_code' | 'custom_asset_key' | 'event'>;
 
 /** The fields of an `auth-token` that was signed for this channel and, if one is named, this pod. Otherwise a 401. */
-export function signedFields(channel: Channel, token?: string, pod: PodFields = {}): ReadonlyMap<string, string> {
+export function verifySignedFields(channel: Channel, token?: string, pod: PodFields = {}): ReadonlyMap<string, string> {
   const { network, assetKey, settings } = channel;
   const refuse = (message: string, reason: string) => new ApiError('UNAUTHENTICATED', message, { reason });
   if (!token) throw refuse('This request needs an auth-token', 'TOKEN_MISSING');
@@ -54,7 +54,7 @@ export function assertSessionToken(channel: Channel, request: FastifyRequest, in
     const how = 'send auth-token in the query, or "Authorization: DCLKDAI token=<token>"';
     throw new ApiError('UNAUTHENTICATED', `This channel requires a token: ${how}`);
   }
-  const fields = signedFields(channel, token);
+  const fields = verifySignedFields(channel, token);
   if (sessionTokenScope === 'channel') return undefined;
   if (!fields.get('viewer')) {
     const message = 'This channel requires an auth-token for one viewer: sign it with a viewer field';
@@ -67,7 +67,7 @@ export function assertSessionToken(channel: Channel, request: FastifyRequest, in
 }
 
 /** The session that a token has opened already. An id names its day, so the token may have been used before midnight. */
-export async function sessionOfToken(
+export async function findSessionByToken(
   sessions: SessionReader,
   { id }: Channel,
   secret: Buffer,

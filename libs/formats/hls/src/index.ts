@@ -57,7 +57,7 @@ export { advanceTimeline, type OriginState } from './stitch/advance-timeline';
 export { breakPosition } from './stitch/break-position';
 export { PreparedWindow } from './stitch/prepared-window';
 export { spansForViewer, type ViewerBreak } from './stitch/splice';
-export { stitchPlaylist, type Viewer } from './stitch/stitch-playlist';
+export { stitchPlaylist, type StitchedViewer } from './stitch/stitch-playlist';
 export { placeAvails, type Avail, type PlacedClip, type Placement } from './stitch/avails';
 export { EMPTY_VTT } from './playlist-text';
 

@@ -1,6 +1,6 @@
 import type { Device } from './device';
 import { deviceHeaders } from './device-headers';
-import type { Partner, Recipients, Viewer } from './recipients';
+import type { Partner, Recipients, ViewerSignals } from './recipients';
 
 /** What one call says of the viewer's device, to its recipient and to any host that it is redirected to. */
 export class CallHeaders {
@@ -10,7 +10,7 @@ export class CallHeaders {
 
   constructor(
     private readonly recipients: Recipients,
-    private readonly viewer: Viewer,
+    private readonly viewer: ViewerSignals,
     private readonly source?: Partner,
     url?: string,
   ) {

@@ -46,7 +46,7 @@ function countryOfPair(first: string, second: string): string | undefined {
 }
 
 /** The ISO 3166-1 code for a code, an English name, a locale or a subdivision. A code keeps its length. */
-export function countryCodeOf(given: string): string | undefined {
+export function toCountryCode(given: string): string | undefined {
   const text = given.trim();
   if (text.length > MAX_LENGTH) return undefined;
   const [, first, second] = PAIR.exec(text) ?? [];

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { countryCodeOf } from './country-code';
+import { toCountryCode } from './country-code';
 import { normalizeIp } from './ip';
 import { anySpelling, flag, integer, list, text } from './spelling';
 
@@ -43,7 +43,7 @@ export const deviceSchema = anySpelling(
     model: text(128).optional(),
     os: text(128).optional(),
     country: text(64)
-      .overwrite((value) => countryCodeOf(value) ?? value.toUpperCase())
+      .overwrite((value) => toCountryCode(value) ?? value.toUpperCase())
       .regex(/^[A-Z]{2,3}$/, 'must be an ISO 3166-1 code of two or three letters, an English name or a locale')
       .optional(),
     language: text(35).optional(),

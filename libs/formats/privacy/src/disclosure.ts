@@ -1,4 +1,4 @@
-import { type Channel, findRoll, isRollKey, plannedBreaksOf } from '#domain/channels';
+import { type Channel, findRoll, isRollKey, listPlannedBreaks } from '#domain/channels';
 import type { PodRules } from '#domain/pods';
 import {
   breakTimesMs,
@@ -13,7 +13,7 @@ import {
 import { CallHeaders } from './call-headers';
 import type { Device } from './device';
 import { withGdprFlag } from './judge-consent';
-import { type Partner, recipientsOf, type Viewer } from './recipients';
+import { type Partner, recipientsOf, type ViewerSignals } from './recipients';
 import { viewerMacros } from './viewer-macros';
 
 /** AdCOM's numbers for the frameworks that a session can declare. */
@@ -32,7 +32,7 @@ export interface DisclosedBreak {
   adTagParams?: Record<string, string>;
 }
 
-interface Session extends Viewer {
+interface Session extends ViewerSignals {
   id: string;
   params: Record<string, string>;
 }
@@ -45,7 +45,7 @@ export type CallFacts = Pick<
   Partial<Pick<MacroContext, 'nowMs' | 'random'>>;
 
 /** What one recipient is told. */
-export interface Told extends Pick<CallHeaders, 'headers' | 'headersAt' | 'redirectHeaders'> {
+export interface Disclosed extends Pick<CallHeaders, 'headers' | 'headersAt' | 'redirectHeaders'> {
   macros: MacroValues;
 }
 
@@ -54,7 +54,7 @@ const flag = (value?: boolean): string | undefined => (value === undefined ? und
 function contentPlayheadMsOf({ channel, breakKey, position }: DisclosedBreak): number | undefined {
   if (position === 'pre') return 0;
   const { schedule } = channel.settings;
-  const roll = schedule && isRollKey(breakKey) ? findRoll(plannedBreaksOf(schedule), breakKey) : undefined;
+  const roll = schedule && isRollKey(breakKey) ? findRoll(listPlannedBreaks(schedule), breakKey) : undefined;
   const [firstMs] = roll ? breakTimesMs(roll.planned) : [];
   return roll && firstMs !== undefined ? firstMs + roll.repeat * (roll.planned.repeatAfterMs ?? 0) : undefined;
 }
@@ -90,7 +90,7 @@ export class Disclosure {
   }
 
   /** For a call to `url`, as it is written, with its macros. With no URL, the call is to the source itself. */
-  to(url: string | undefined, call: CallFacts = {}): Told {
+  to(url: string | undefined, call: CallFacts = {}): Disclosed {
     const sent = new CallHeaders(recipientsOf(this.about.channel.settings), this.session, this.source, url);
     // Most trackers have no macro, so the values are gathered only when one is asked for.
     let values: MacroValues | undefined;

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { countryCodeOf } from './country-code';
+import { toCountryCode } from './country-code';
 import { GDPR_COUNTRIES } from './gdpr-countries';
 import { isUsSection, splitGpp, TCF_EU_SECTION, usPrivacyOptsOut, usSectionOptsOut } from './gpp';
 import { MAX_CONSENT_LENGTH, type Privacy } from './privacy';
@@ -60,7 +60,7 @@ export function withGdprFlag(privacy: Privacy, country: string | undefined): Pri
   return isUnderGdpr(privacy, inForce, isGdprCountry(country)) ? { ...privacy, gdpr: true } : privacy;
 }
 
-const isGdprCountry = (country?: string): boolean => !!country && GDPR_COUNTRIES.has(countryCodeOf(country) ?? '');
+const isGdprCountry = (country?: string): boolean => !!country && GDPR_COUNTRIES.has(toCountryCode(country) ?? '');
 
 /** A flag of 0 outweighs a string that is merely there, but not a list of sections that names the European one. */
 const isUnderGdpr = ({ gdpr, gdprConsent, gppSid }: Privacy, inForce: number[], inGdprCountry: boolean): boolean =>

@@ -3,7 +3,7 @@ import { judgeConsent } from './judge-consent';
 import type { Privacy } from './privacy';
 import { restrictViewer } from './restrict-viewer';
 
-export interface Viewer {
+export interface ViewerSignals {
   device: Device;
   privacy: Privacy;
 }
@@ -55,7 +55,7 @@ export class Recipients {
    * the ad comes from, and `url`, with its macros unfilled, is what it has led us to call. Without `url`, the call is
    * to the source itself. A source that is refused cannot get the data by way of another host, so both need consent.
    */
-  deviceFor({ device, privacy }: Viewer, source: Partner = {}, url?: string): Device {
+  deviceFor({ device, privacy }: ViewerSignals, source: Partner = {}, url?: string): Device {
     const { country } = device;
     const allows = (vendorId?: number, requireVendorId?: boolean): boolean =>
       judgeConsent(privacy, { vendorId, requireVendorId, country }).personalData;
@@ -68,7 +68,7 @@ export class Recipients {
   }
 
   /** The device as every host may see it, whether or not the channel knows its vendor. */
-  deviceForAnyHost({ device, privacy }: Viewer): Device {
+  deviceForAnyHost({ device, privacy }: ViewerSignals): Device {
     const { country } = device;
     const allows = (vendorId?: number): boolean =>
       judgeConsent(privacy, { vendorId, requireVendorId: this.requireVendorId, country }).personalData;

@@ -1,4 +1,4 @@
-import { microsOf } from '#basics/units';
+import { cpmToMicros } from '#basics/units';
 import type { Ad, Linear } from './ad';
 
 export const linearOf = (ad: Ad): Linear | undefined => ad.creatives.find((creative) => creative.linear)?.linear;
@@ -45,7 +45,7 @@ export function labelsOf(ad: Ad): { advertisers: string[]; categories: string[] 
 /** What one impression is worth, if the ad states a CPM. */
 export function priceOf({ pricing }: Ad): { priceMicros: number; currency: string } | undefined {
   if (pricing?.model !== 'cpm') return undefined;
-  return { priceMicros: microsOf(Number(pricing.amount)), currency: pricing.currency };
+  return { priceMicros: cpmToMicros(Number(pricing.amount)), currency: pricing.currency };
 }
 
 /** Infillion's formats. Finishing a `truex` ad skips the rest of its pod, so it goes first; `idvx` plays in any place. */

@@ -7,7 +7,7 @@ import { DatabaseModule } from '#platform/database';
 import { HttpModule } from '#platform/http';
 import { OutboundModule } from '#platform/outbound';
 import { TelemetryModule } from '#platform/telemetry';
-import { ReadersModule } from '#shared/read-models';
+import { ReadModelsModule } from '#shared/read-models';
 import { ApiDocsController } from './api-docs/api-docs.controller';
 import { RouteCatalogue } from './api-docs/route-catalogue';
 import { DeadLettersController } from './dead-letters/dead-letters.controller';
@@ -27,7 +27,7 @@ export class HostModule {
       AuthModule,
       HttpModule,
       OutboundModule,
-      ReadersModule,
+      ReadModelsModule,
     ];
     const signer = new BeaconSigner(config.signingKey, config.previousSigningKeys);
     return {

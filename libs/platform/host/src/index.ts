@@ -2,4 +2,4 @@ export { Jobs } from './jobs';
 export { Retention } from './retention';
 export { runService, runUntilSignal } from './run';
 export { type RunningHost, startHost } from './start-host';
-export { ServedCounter } from './served-counter';
+export { PodRequestCounter } from './served-counter';

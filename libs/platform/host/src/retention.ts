@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { dayOf } from '#basics/units';
+import { epochDay } from '#basics/units';
 import { MAX_SESSION_MS } from '#domain/beacons';
 import { DayPartitions } from '#platform/database';
 import { BEACON_LIFE_MS } from '#shared/read-models';
@@ -19,14 +19,14 @@ export class Retention {
   /** Await it in `onModuleInit`, for tables partitioned by the day on which a session began. */
   async keep(tables: string[], days: number): Promise<void> {
     const ensure = async (): Promise<void> => {
-      const oldestStillWritten = dayOf(Date.now() - MAX_SESSION_MS - BEACON_LIFE_MS) - 1;
+      const oldestStillWritten = epochDay(Date.now() - MAX_SESSION_MS - BEACON_LIFE_MS) - 1;
       for (const table of tables)
-        await this.partitions.ensure(table, oldestStillWritten, dayOf(Date.now()) + DAYS_AHEAD);
+        await this.partitions.ensure(table, oldestStillWritten, epochDay(Date.now()) + DAYS_AHEAD);
     };
     await ensure();
     this.jobs.every(UPKEEP_INTERVAL_MS, `retention of ${tables.join(', ')}`, async () => {
       await ensure();
-      for (const table of tables) await this.partitions.dropBefore(table, dayOf(Date.now()) - days);
+      for (const table of tables) await this.partitions.dropBefore(table, epochDay(Date.now()) - days);
     });
   }
 }

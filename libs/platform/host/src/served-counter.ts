@@ -9,7 +9,7 @@ const MAX_COUNTS = 10_000;
 
 /** Counts viewers' requests for pods in memory, and publishes the counts once a second. */
 @Injectable()
-export class ServedCounter {
+export class PodRequestCounter {
   private counts = new Map<string, Count>();
   /** In a rush the next request is for the same count. */
   private latest?: Count;

@@ -1,13 +1,13 @@
 import { Global, Module } from '@nestjs/common';
 import { AddressLimit } from './address-limit';
-import { ExpressLane } from './express-lane';
+import { FastPath } from './fast-path';
 import { Overload } from './overload';
 import { Routes } from './routes';
 import { SessionLimit } from './session-limit';
 
 @Global()
 @Module({
-  providers: [AddressLimit, ExpressLane, Overload, Routes, SessionLimit],
-  exports: [ExpressLane, Overload, Routes, SessionLimit],
+  providers: [AddressLimit, FastPath, Overload, Routes, SessionLimit],
+  exports: [FastPath, Overload, Routes, SessionLimit],
 })
 export class HttpModule {}

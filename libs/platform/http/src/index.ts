@@ -3,7 +3,7 @@ export { ApiError, errorSchema, type FieldViolation, parseInput } from './api-er
 export { bodyBytes, bodyText, parseJson } from './body';
 export { createAdapter } from './create-adapter';
 export { ErrorFilter } from './error-filter';
-export { ExpressLane } from './express-lane';
+export { FastPath } from './fast-path';
 export { assertNetwork, Caller } from './guard';
 export { HttpModule } from './http.module';
 export { Overload } from './overload';
@@ -12,4 +12,4 @@ export { type PlayerAnswer, replyWith } from './player-answer';
 export { type Access, Route, type RouteSpec } from './route';
 export { type DeclaredRoute, Routes } from './routes';
 export { SessionLimit } from './session-limit';
-export { type Utf8, utf8Of } from './utf8';
+export { type Utf8, toUtf8 } from './utf8';

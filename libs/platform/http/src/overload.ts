@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LoopLag, OverloadedError, Turnstile } from '#basics/concurrency';
+import { EventLoopQueue, LoopLag, OverloadedError } from '#basics/concurrency';
 import { counter } from '#platform/telemetry';
 
 const shedTotal = counter('shed_total', 'New sessions and just-in-time decisions refused because of overload.');
@@ -34,7 +34,7 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
    * No more begin in a turn than connections can be accepted in one, or viewers with a new connection would wait behind
    * all others.
    */
-  private readonly players = new Turnstile({ perTurn: 32, maxWaiting: 50_000 });
+  private readonly players = new EventLoopQueue({ perTurn: 32, maxWaiting: 50_000 });
   private readonly lag = new LoopLag();
   private readonly jobs = new Set<{ dueAt: number }>();
   private overdue = { count: 0, countedAt: -Infinity };
@@ -48,7 +48,7 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
 
   /** Players' requests go through this, so that they are answered in order and hold up nothing else. */
   queuePlayer(begin: () => void): OverloadedError | undefined {
-    return this.players.enter(begin) ? undefined : QUEUE_IS_FULL;
+    return this.players.enqueue(begin) ? undefined : QUEUE_IS_FULL;
   }
 
   /** Resolves when players are no longer kept waiting, or after `atMostMs`. For work that can be put off. */
@@ -74,7 +74,7 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
   }
 
   /** Runs `work`, which should be over within `budgetMs`, or rejects with `OverloadedError` without beginning it. */
-  admit<Result>(budgetMs: number, work: () => Promise<Result>): Promise<Result> {
+  runOrRefuse<Result>(budgetMs: number, work: () => Promise<Result>): Promise<Result> {
     const refusal = this.refusal();
     if (refusal) return Promise.reject(refusal);
     const job = { dueAt: performance.now() + budgetMs };

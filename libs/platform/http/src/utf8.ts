@@ -3,4 +3,4 @@ export type Utf8 = string & { readonly encoded: unique symbol };
 
 const ASCII = /^[\t-~]*$/;
 
-export const utf8Of = (text: string): Utf8 => (ASCII.test(text) ? text : Buffer.from(text).toString('latin1')) as Utf8;
+export const toUtf8 = (text: string): Utf8 => (ASCII.test(text) ? text : Buffer.from(text).toString('latin1')) as Utf8;

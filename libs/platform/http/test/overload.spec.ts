@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { OverloadedError, Turnstile } from '#basics/concurrency';
+import { EventLoopQueue, OverloadedError } from '#basics/concurrency';
 import { Overload } from '../src/overload';
 
 let overload, finish, finished;
@@ -15,7 +15,7 @@ afterEach(() => {
   jest.useRealTimers();
 });
 
-const start = (count, budgetMs) => Array.from({ length: count }, () => overload.admit(budgetMs, () => finished));
+const start = (count, budgetMs) => Array.from({ length: count }, () => overload.runOrRefuse(budgetMs, () => finished));
 
 /** The clock moves on while no timer runs. */
 function blockEventLoop(ms) {
@@ -51,7 +51,7 @@ it('refuses without beginning the work while the event loop lags, and stops when
   start(300, 60_000);
   blockEventLoop(1_000);
   const work = jest.fn();
-  await expect(overload.admit(1_000, work)).rejects.toThrow(OverloadedError);
+  await expect(overload.runOrRefuse(1_000, work)).rejects.toThrow(OverloadedError);
   expect(work).not.toHaveBeenCalled();
   jest.advanceTimersByTime(500);
   expect(overload.refusal()).toBeUndefined();
@@ -79,7 +79,7 @@ it('frees the room of work that fails, and reports shedding for a little longer'
 
 describe('work that gives way', () => {
   beforeEach(() => jest.useRealTimers());
-  const queueFor = (waitMs) => jest.spyOn(Turnstile.prototype, 'waitMs', 'get').mockReturnValue(waitMs);
+  const queueFor = (waitMs) => jest.spyOn(EventLoopQueue.prototype, 'waitMs', 'get').mockReturnValue(waitMs);
 
   it('waits for as long as players queue', async () => {
     queueFor(500);

@@ -12,7 +12,7 @@ const ABANDONED_MS = 6 * 3_600_000;
 const ENCODING_VERSION = 1;
 
 /** The name of the folder for some media in one profile. */
-export function entryOf(id: string, { container, video, audio, segmentSeconds }: EncodingProfile): string {
+export function cacheEntryName(id: string, { container, video, audio, segmentSeconds }: EncodingProfile): string {
   const picture = video && [video.width, video.height, video.bitrate, video.frameRate];
   const sound = audio && [audio.bitrate, audio.sampleRate, audio.channels, audio.loudnessLufs];
   return hash('sha256', JSON.stringify([ENCODING_VERSION, id, container, segmentSeconds, picture, sound])).slice(0, 40);

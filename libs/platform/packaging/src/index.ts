@@ -8,7 +8,7 @@
  *    media until a segment is asked for, but calling `slate` then, without waiting for it, has it ready in time.
  *  - For a segment: read `pathOf`. For pod serving, pass each part through `tagSegment`, and all through `joinSegments`.
  */
-export { entryOf, pruneCache, segmentFile, workPath } from './cache-folder';
+export { cacheEntryName, pruneCache, segmentFile, workPath } from './cache-folder';
 export { Ffmpeg } from './ffmpeg';
 export { bundledFfmpeg, findFfmpeg, type FfmpegBinary } from './find-ffmpeg';
 export { generateClip } from './generate-clip';

@@ -2,7 +2,7 @@ import { appendFile, mkdir, readFile, rename, rm, stat, utimes, writeFile } from
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type EncodingProfile, parseMediaPlaylist, planSegments } from '#formats/hls';
-import { entryOf, RECORD_FILE, segmentFile, sizeOf, workPath } from './cache-folder';
+import { cacheEntryName, RECORD_FILE, segmentFile, sizeOf, workPath } from './cache-folder';
 import { encodeArguments, type EncodeSource, PLAYLIST_FILE } from './encode-arguments';
 import type { Ffmpeg } from './ffmpeg';
 import { confinedInput, inspectMedia, MEDIA_LIMITS } from './inspect-media';
@@ -74,7 +74,7 @@ export class Packager {
   }
 
   private folderOf(id: string, profile: EncodingProfile): string {
-    return join(this.root, entryOf(id, profile));
+    return join(this.root, cacheEntryName(id, profile));
   }
 
   private once(

@@ -1,15 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import {
   type Campaign,
+  campaignStateAt,
   goalExclusion,
   needsReservation,
   parseCustParams,
-  stateOf,
   whyNotFor,
   whyNotOn,
 } from '#domain/campaigns';
 import type { Channel } from '#domain/channels';
-import { podRulesOf } from '#domain/decisions';
+import { buildPodRules } from '#domain/decisions';
 import type { LeftOutReason } from '#domain/events';
 import { solvePod } from '#domain/pods';
 import { blockOf } from '#formats/vast';
@@ -38,12 +38,13 @@ export interface Verdict {
 }
 
 /** How long after an ad should have ended it stays reserved: for a player to load it, and its beacon to be counted. */
-export const HOLD_GRACE_MS = 30_000;
+export const RESERVATION_GRACE_MS = 30_000;
 /** For viewers who are behind the live edge, and beacons that are on their way. */
 const LIVE_GRACE_MS = 90_000;
 
 /** Whether the reservations that were made for a break against campaigns' goals and caps are no longer held. */
-export const holdsHaveEnded = (liveBreak: LiveBreak, nowMs: number): boolean => isOver(liveBreak, nowMs, LIVE_GRACE_MS);
+export const reservationsHaveEnded = (liveBreak: LiveBreak, nowMs: number): boolean =>
+  isOver(liveBreak, nowMs, LIVE_GRACE_MS);
 
 const isCampaignAd = ({ sourceKind }: Slot): boolean => sourceKind === 'campaign' || sourceKind === 'house';
 
@@ -62,7 +63,7 @@ function slotsAgainstRules(decision: Decision, channel: Channel): number[] {
       return sourceKind === 'bumper' ? [] : { ...rules, id: String(slot), priceMicros, durationMs, floorExempt };
     });
   const wholeMs = candidates.reduce((sum, { durationMs }) => sum + durationMs, 0);
-  const rules = { ...podRulesOf(channel, decision.podTemplate, wholeMs), openingBumperMs: 0, closingBumperMs: 0 };
+  const rules = { ...buildPodRules(channel, decision.podTemplate, wholeMs), openingBumperMs: 0, closingBumperMs: 0 };
   return solvePod(candidates, rules).losers.map(({ candidate }) => Number(candidate.id));
 }
 
@@ -98,7 +99,7 @@ export class AdJudge {
   private async judgeByCampaigns(decision: Decision, airing: Airing, verdict: Verdict): Promise<void> {
     const running = this.byId(await this.campaigns.active(airing.channel.network));
     const { liveBreak } = airing;
-    const isUnreserved = decision.timing === 'prefetched' && liveBreak && holdsHaveEnded(liveBreak, Date.now());
+    const isUnreserved = decision.timing === 'prefetched' && liveBreak && reservationsHaveEnded(liveBreak, Date.now());
     let offsetMs = 0;
     for (const [index, slot] of decision.slots.entries()) {
       // A spare's place is not known yet, so it is judged at the start of the pod.
@@ -139,7 +140,7 @@ export class AdJudge {
 
 /** Reservations are not counted against the goal here, since this ad has one of them. */
 function whyNotNow(campaign: Campaign, atMs: number): LeftOutReason | undefined {
-  const state = stateOf(campaign, atMs);
+  const state = campaignStateAt(campaign, atMs);
   if (state === 'active') return undefined;
   return state === 'completed' ? 'goal_reached' : 'flight';
 }

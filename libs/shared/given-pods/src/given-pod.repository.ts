@@ -5,7 +5,7 @@ import { envelope, type GivenTotals } from '#domain/events';
 import { Outbox } from '#platform/bus';
 import { Database, type Sql } from '#platform/database';
 import { type DecisionKey, decisionKeyText } from '#shared/read-models';
-import { type HlsPod, parseStoredPod, type StoredPod } from './given-pod';
+import { type HlsPod, parseStoredPod, type StoredGivenPod } from './given-pod';
 import { lateBidResults } from './late-bid-results';
 import { lockPodsShared } from './pod-lock';
 import { type Cut, cutTotals, givenTotals, type Giving } from './totals';
@@ -24,7 +24,7 @@ export interface Write extends Giving {
 
 /** `stored` is absent if the session has been erased, or the decision replaced. */
 export interface Written {
-  stored?: StoredPod;
+  stored?: StoredGivenPod;
   isNew: boolean;
 }
 
@@ -36,7 +36,7 @@ export class GivenPodRepository {
   ) {}
 
   /** For each session, its pods by break key. */
-  async ofSessions(refs: SessionRef[]): Promise<Map<string, StoredPod>[]> {
+  async ofSessions(refs: SessionRef[]): Promise<Map<string, StoredGivenPod>[]> {
     const rows = await this.database.query<Row>(
       `SELECT ${COLUMNS} FROM given_pods WHERE day = ANY($1) AND session_id = ANY($2)`,
       [[...new Set(refs.map(({ day }) => day))], refs.map(({ id }) => id)],
@@ -46,7 +46,7 @@ export class GivenPodRepository {
   }
 
   /** Those of the keys that have a pod, by `decisionKeyText`. */
-  async find(keys: DecisionKey[], sql: Sql = this.database): Promise<Map<string, StoredPod>> {
+  async find(keys: DecisionKey[], sql: Sql = this.database): Promise<Map<string, StoredGivenPod>> {
     if (keys.length === 0) return new Map();
     const days = keys.map(dayOfSession);
     const rows = await sql.query<Row>(

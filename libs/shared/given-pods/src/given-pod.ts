@@ -44,7 +44,7 @@ interface PinnedPod {
 }
 
 /** A row of `given_pods`. */
-export interface StoredPod {
+export interface StoredGivenPod {
   first: GivenPod | PinnedPod;
   /** `first` itself, or the part of it that was later given as HLS. */
   hls?: HlsPod;
@@ -56,10 +56,10 @@ export function parseStoredPod({
   pod,
   laterHls,
   cut,
-}: Record<'laterHls' | 'cut', string | null> & { pod: string }): StoredPod {
+}: Record<'laterHls' | 'cut', string | null> & { pod: string }): StoredGivenPod {
   // Format 1 wrote no `format`.
-  const parse = (text: string): StoredPod['first'] => {
-    const parsed = JSON.parse(text) as StoredPod['first'];
+  const parse = (text: string): StoredGivenPod['first'] => {
+    const parsed = JSON.parse(text) as StoredGivenPod['first'];
     parsed.format ??= 'pinnedSlots' in parsed ? 'vast' : 'hls';
     return parsed;
   };
@@ -72,11 +72,11 @@ export function parseStoredPod({
   };
 }
 
-export const slotsOf = (pod: StoredPod['first']): number[] =>
+export const givenSlots = (pod: StoredGivenPod['first']): number[] =>
   'pinnedSlots' in pod ? pod.pinnedSlots : pod.ads.map(({ slot }) => slot);
 
 /** Which decision the pod was given from, if the record says. */
-export const decidedMsOf = (pod: StoredPod['first']): number | undefined =>
+export const decidedMsOf = (pod: StoredGivenPod['first']): number | undefined =>
   'pinnedSlots' in pod ? undefined : pod.decision?.decidedMs;
 
 export const adMsOf = ({ ads }: GivenPod): number => ads.reduce((sum, { durationMs }) => sum + durationMs, 0);
@@ -85,7 +85,7 @@ export const adMsOf = ({ ads }: GivenPod): number => ads.reduce((sum, { duration
 export const contentMsOf = (pod: GivenPod): number => Math.max(0, pod.breakMs - adMsOf(pod) - pod.slateMs);
 
 /** The decided ads that are not among `given`. One with no reason of its own lost its place for want of time. */
-export function leftOutOf(
+export function listLeftOutAds(
   { slots, podLength }: Decision,
   given: readonly number[],
   reasons: readonly (LeftOutReason | undefined)[],
@@ -97,7 +97,7 @@ export function leftOutOf(
     );
 }
 
-export function vastPod(
+export function givenVastPod(
   decision: Decision,
   given: readonly number[],
   reasons: readonly (LeftOutReason | undefined)[],
@@ -114,16 +114,16 @@ export function vastPod(
       durationMs: slots[slot]?.durationMs ?? 0,
     })),
     slateMs: 0,
-    leftOut: leftOutOf(decision, given, reasons),
+    leftOut: listLeftOutAds(decision, given, reasons),
     fixedMs,
     decision: { decidedMs, reporting },
   };
 }
 
 /** The whole record, which for a pin of format 1 takes its decision. */
-export function recordOf({ first, cut }: StoredPod, decision: Decision): GivenPod {
+export function toGivenPod({ first, cut }: StoredGivenPod, decision: Decision): GivenPod {
   if (cut) return cut;
   return 'pinnedSlots' in first
-    ? vastPod(decision, first.pinnedSlots, [], decision.targetMs, decision.decidedMs)
+    ? givenVastPod(decision, first.pinnedSlots, [], decision.targetMs, decision.decidedMs)
     : first;
 }

@@ -3,9 +3,9 @@ import { Config } from '#platform/config';
 import { Retention } from '#platform/host';
 import { AdJudge } from './ad-judge';
 import { GivenPodRepository } from './given-pod.repository';
-import { GivenPods } from './given-pods';
+import { GivenPodsService } from './given-pods';
 
-const PROVIDERS = [AdJudge, GivenPodRepository, GivenPods];
+const PROVIDERS = [AdJudge, GivenPodRepository, GivenPodsService];
 
 /** For each service that gives pods to viewers. */
 @Module({ providers: PROVIDERS, exports: PROVIDERS })

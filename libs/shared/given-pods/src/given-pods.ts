@@ -6,7 +6,7 @@ import type { SessionRef } from '#domain/beacons';
 import type { GivenTotals } from '#domain/events';
 import { isTransient } from '#platform/database';
 import { counter, logger } from '#platform/telemetry';
-import type { StoredPod } from './given-pod';
+import type { StoredGivenPod } from './given-pod';
 import { GivenPodRepository, type Write, type Written } from './given-pod.repository';
 import { lateBidResults } from './late-bid-results';
 import type { Cut } from './totals';
@@ -46,7 +46,7 @@ function observe(totals: GivenTotals[]): void {
 
 /** Records what viewers are given. Concurrent callers share a commit or a query. */
 @Injectable()
-export class GivenPods implements BeforeApplicationShutdown {
+export class GivenPodsService implements BeforeApplicationShutdown {
   private isStopping = false;
   private readonly reads = new Batcher({ name: 'given pod reads', concurrency: 2 }, (refs: SessionRef[]) =>
     this.repository.ofSessions(refs),
@@ -63,7 +63,7 @@ export class GivenPods implements BeforeApplicationShutdown {
   constructor(private readonly repository: GivenPodRepository) {}
 
   /** By break key. */
-  ofSession(session: SessionRef): Promise<Map<string, StoredPod>> {
+  ofSession(session: SessionRef): Promise<Map<string, StoredGivenPod>> {
     return this.reads.add(session);
   }
 

@@ -1,5 +1,5 @@
 /** Judging a decided pod at the moment it is given, and the one record of what each viewer was given. */
-export { AdJudge, HOLD_GRACE_MS, holdsHaveEnded } from './ad-judge';
+export { AdJudge, RESERVATION_GRACE_MS, reservationsHaveEnded } from './ad-judge';
 export {
   adMsOf,
   contentMsOf,
@@ -8,14 +8,14 @@ export {
   type GivenPod,
   givenPodSchema,
   type HlsPod,
-  leftOutOf,
-  recordOf,
-  slotsOf,
-  type StoredPod,
-  vastPod,
+  listLeftOutAds,
+  toGivenPod,
+  givenSlots,
+  type StoredGivenPod,
+  givenVastPod,
 } from './given-pod';
 export { GivenPodRepository, type Write } from './given-pod.repository';
-export { GivenPods } from './given-pods';
+export { GivenPodsService } from './given-pods';
 export { GivenPodsModule } from './given-pods.module';
 export { lockPodsExclusive, lockPodsShared } from './pod-lock';
 export { mayBeReplaced, RENEWAL_LEAD_MS } from './renewal';

@@ -1,6 +1,6 @@
 import { toMs } from '#basics/units';
 import type { Channel } from '#domain/channels';
-import { podSettingsOf } from '#domain/decisions';
+import { findPodSettings } from '#domain/decisions';
 import type { AdCounts, Fill, GivenTotals, ReplacedTotals, SlotFacts } from '#domain/events';
 import type { Decision, DecisionKey } from '#shared/read-models';
 import { adMsOf, contentMsOf, type GivenPod } from './given-pod';
@@ -15,7 +15,7 @@ export interface Giving extends DecisionKey {
 }
 
 const toleranceMsOf = (channel: Channel, decision?: Decision): number =>
-  toMs(podSettingsOf(channel, decision?.podTemplate).tolerance);
+  toMs(findPodSettings(channel, decision?.podTemplate).tolerance);
 
 const emptyFill = (): Fill => ({ viewers: 0, fullPods: 0, requestedMs: 0, filledMs: 0, unfilledMs: {} });
 

@@ -4,7 +4,7 @@ import { type Campaign, goalExclusion } from '#domain/campaigns';
 import { Database, type Sql } from '#platform/database';
 
 /** The break key of the reservations that bids hold. Their session id is the id of the sale. */
-export const SUPPLY_KEY = 'supply';
+export const SUPPLY_BREAK_KEY = 'supply';
 
 export interface HoldTerm {
   saleId: string;
@@ -21,7 +21,7 @@ export interface GoalHold extends HoldTerm {
  * pod, made under the same lock, so bids and pods together cannot pass the goal. Decisioning ends both kinds.
  */
 @Injectable()
-export class GoalHolds {
+export class SupplyReservationRepository {
   private readonly wanted = new Batcher<GoalHold, boolean>({ name: 'holds on goals' }, (holds) => this.grant(holds));
 
   constructor(private readonly database: Database) {}
@@ -40,7 +40,7 @@ export class GoalHolds {
        WHERE break_key = $1 AND session_id = sale_id AND session_id IN (
          SELECT session_id FROM campaign_reservations
          WHERE break_key = $1 AND session_id = ANY($2) AND state = 'held' FOR UPDATE SKIP LOCKED)`,
-      [SUPPLY_KEY, terms.map(({ saleId }) => saleId), terms.map(({ untilMs }) => untilMs)],
+      [SUPPLY_BREAK_KEY, terms.map(({ saleId }) => saleId), terms.map(({ untilMs }) => untilMs)],
     );
   }
 
@@ -75,7 +75,7 @@ async function insert(sql: Sql, holds: GoalHold[]): Promise<void> {
      UPDATE campaigns SET reserved = reserved + count
      FROM (SELECT campaign_key, count(*) FROM added GROUP BY 1) counts WHERE key = campaign_key`,
     [
-      SUPPLY_KEY,
+      SUPPLY_BREAK_KEY,
       holds.map(({ saleId }) => saleId),
       holds.map(({ campaign }) => campaign.key),
       holds.map(({ untilMs }) => untilMs),

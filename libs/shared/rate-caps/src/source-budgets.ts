@@ -33,7 +33,7 @@ const TAKE = `
 
 /** Holds each source's `maxQps` over all replicas and services, with one token bucket in the database. */
 @Injectable()
-export class SourceBudgets {
+export class RateCapRepository {
   private readonly claims = new Batcher<Claim, number>({ name: 'rate cap claims' }, (claims) => this.grant(claims));
 
   constructor(private readonly database: Database) {}

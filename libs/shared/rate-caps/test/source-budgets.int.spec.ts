@@ -1,5 +1,5 @@
 import { Database } from '#platform/database';
-import { SourceBudgets } from '#shared/rate-caps';
+import { RateCapRepository } from '#shared/rate-caps';
 import { createTestDatabase } from '../../../../test/support/postgres';
 
 let testDatabase, database;
@@ -15,11 +15,11 @@ afterAll(async () => {
 const source = (id, maxQps?) => ({ channelId: 1, kind: 'adServer' as const, id, maxQps });
 
 it('grants everything to a source with no cap', async () => {
-  expect(await new SourceBudgets(database).take(source('free'), 1_000_000)).toBe(1_000_000);
+  expect(await new RateCapRepository(database).take(source('free'), 1_000_000)).toBe(1_000_000);
 });
 
 it('shares one burst among the callers of a batch, in order', async () => {
-  const budgets = new SourceBudgets(database);
+  const budgets = new RateCapRepository(database);
   const grants = await Promise.all([6, 6, 6].map((wanted) => budgets.take(source('burst', 100), wanted)));
   expect(grants).toEqual([6, 4, 0]);
 });
@@ -28,7 +28,7 @@ it('holds the cap over replicas that all want more', async () => {
   const startedMs = Date.now();
   let granted = 0;
   const replica = async () => {
-    const budgets = new SourceBudgets(database);
+    const budgets = new RateCapRepository(database);
     while (granted < 300) {
       const taken = await budgets.take(source('shared', 500), 1_000);
       granted += taken;

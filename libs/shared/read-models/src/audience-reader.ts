@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { dayOf, toMs } from '#basics/units';
+import { epochDay, toMs } from '#basics/units';
 import { MAX_SESSION_MS } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
 import { Database } from '#platform/database';
@@ -11,7 +11,7 @@ export function audienceFilter({ id, settings }: Channel, nowMs: number): { wher
   const bornAfterMs = nowMs - MAX_SESSION_MS;
   return {
     where: 'prefetch AND channel_id = $1 AND day >= $2 AND created_at > $3 AND seen_at > $4',
-    values: [id, dayOf(bornAfterMs), new Date(bornAfterMs), new Date(nowMs - toMs(settings.sessionIdleTimeout))],
+    values: [id, epochDay(bornAfterMs), new Date(bornAfterMs), new Date(nowMs - toMs(settings.sessionIdleTimeout))],
   };
 }
 

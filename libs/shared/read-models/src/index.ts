@@ -15,7 +15,7 @@ export { FreshCache } from './fresh-cache';
 export { HoldBackReader, MAX_HOLD_BACK_MS } from './hold-back-reader';
 export * from './live-break';
 export { RateReader, type Rates } from './rate-reader';
-export { ReadersModule } from './readers.module';
+export { ReadModelsModule } from './readers.module';
 export { SeenReader } from './seen-reader';
 export { type Session, SessionReader, type Viewer } from './session-reader';
 export { TemplateReader } from './template-reader';

@@ -40,10 +40,10 @@ const LINGER_MS = 60_000;
 /** A player's clock, or its estimate of the splice, may be this far ahead. */
 const EARLY_PLAY_MS = 5_000;
 
-export const breakKeyOf = ({ id }: Pick<LiveBreak, 'id'>): string => String(id);
+export const liveBreakKey = ({ id }: Pick<LiveBreak, 'id'>): string => String(id);
 
 /** Nothing for the key of a roll or an ad tag. */
-export const liveBreakIdOf = (breakKey: string): number | undefined =>
+export const parseLiveBreakKey = (breakKey: string): number | undefined =>
   /^\d{1,9}$/.test(breakKey) ? Number(breakKey) : undefined;
 
 /** For a break that began at `startMs`: when it returned to the programme, or else is due to. */
@@ -79,7 +79,7 @@ export function isOver(liveBreak: LiveBreak, nowMs: number, lingerMs = LINGER_MS
  * Of breaks that share a number, in the order in which they are expected: the one on air, or else the next, or else
  * the last. One that has played out with no cue gives way to one whose window is open.
  */
-export function meantByNumber<Each extends LiveBreak>(sharing: readonly Each[], nowMs: number): Each | undefined {
+export function chooseBreakByNumber<Each extends LiveBreak>(sharing: readonly Each[], nowMs: number): Each | undefined {
   const awaiting = sharing.filter(awaitsCue);
   return (
     sharing.findLast((each) => each.startMs !== undefined && !isOver(each, nowMs)) ??

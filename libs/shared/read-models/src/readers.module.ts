@@ -64,4 +64,4 @@ const READERS = [
 /** The only way in which a service reads tables that another writes. */
 @Global()
 @Module({ controllers: [InvalidationController], providers: READERS, exports: READERS })
-export class ReadersModule {}
+export class ReadModelsModule {}

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { SessionRef } from '#domain/beacons';
 import { Database } from '#platform/database';
-import { liveBreakIdOf } from './live-break';
+import { parseLiveBreakKey } from './live-break';
 
 @Injectable()
 export class SeenReader {
@@ -10,7 +10,7 @@ export class SeenReader {
   /** The events that have been counted for one viewer's pod, in the order in which they came. Not cached. */
   async events({ id, day }: SessionRef, breakKey: string): Promise<{ slot: number; name: string }[]> {
     const rows = await this.database.rawEvent.findMany({
-      where: { day, breakId: liveBreakIdOf(breakKey) ?? 0, subjectId: id, breakKey, metric: { not: null } },
+      where: { day, breakId: parseLiveBreakKey(breakKey) ?? 0, subjectId: id, breakKey, metric: { not: null } },
       select: { slot: true, name: true, metric: true },
       orderBy: { timeMs: 'asc' },
     });

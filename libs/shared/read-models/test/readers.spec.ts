@@ -1,4 +1,4 @@
-import { currentBreak, FreshCache, isOver, meantByNumber } from '#shared/read-models';
+import { chooseBreakByNumber, currentBreak, FreshCache, isOver } from '#shared/read-models';
 
 describe('FreshCache', () => {
   let load, cache;
@@ -75,7 +75,7 @@ describe('currentBreak', () => {
 
   it('goes on deciding for a played break, and takes its number to mean it until the next is being decided', () => {
     const first = played('first', -600_000);
-    const meantBeside = (state) => meantByNumber([first, pending('next', state, 50_000)], 0).adBreakId;
+    const meantBeside = (state) => chooseBreakByNumber([first, pending('next', state, 50_000)], 0).adBreakId;
     expect([isOver(first, 0), meantBeside('SCHEDULED'), meantBeside('DECISIONED')]).toEqual([false, 'first', 'next']);
   });
 });

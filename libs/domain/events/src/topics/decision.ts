@@ -34,14 +34,14 @@ export type SlotFacts = z.output<typeof slotFactsSchema>;
 export const unfilledReasonSchema = z.enum(['no_demand', 'demand_failed', 'rate_capped', 'did_not_fit', 'refused']);
 export type UnfilledReason = z.output<typeof unfilledReasonSchema>;
 
-const sourceTally = z.object({
+const sourceCounts = z.object({
   sourceKind: sourceKindSchema,
   sourceId: z.string(),
   outcomes: z.record(z.string(), z.int()).describe('Viewers by outcome: ok, empty, timeout, error, rate_capped, ...'),
   requests: z.int().describe('Calls that were really made.'),
   latencySumMs: z.number(),
 });
-export type SourceTally = z.output<typeof sourceTally>;
+export type SourceCounts = z.output<typeof sourceCounts>;
 
 const creativeMedia = slotFactsSchema.pick({ sourceKind: true, sourceId: true, creativeId: true }).extend({
   key: z.string().describe("The same for every viewer's copy of one file, however its URL is signed."),
@@ -78,7 +78,7 @@ export const decisionMade = z
     filledMs: z.number(),
     unfilledMs: z.partialRecord(unfilledReasonSchema, z.number()),
     ads: z.array(slotFactsSchema.omit({ durationMs: true, priceMicros: true }).extend({ count: z.int() })),
-    sources: z.array(sourceTally),
+    sources: z.array(sourceCounts),
     media: z.array(creativeMedia).optional().describe('The distinct files of pods that may be played as HLS.'),
     podServing: z.boolean().optional().describe('Some of the viewers are pod-serving streams.'),
     bids: z

@@ -5,7 +5,7 @@ import { nextSequence } from '../stream-clock';
 import type { PreparedWindow } from './prepared-window';
 import { layOut, segmentsEndedBy, type ShownClip, type Splice, type ViewerBreak } from './splice';
 
-export interface Viewer {
+export interface StitchedViewer {
   /** One for each span that `spansForViewer` gives, in that order. */
   breaks: readonly ViewerBreak[];
   /** The URI of a piece of ad or slate media. It must be the same on every call and every replica. */
@@ -37,7 +37,13 @@ function slidOut({ span, part, clips }: Splice, topSequence: number): number {
   return segmentsEndedBy(clips, topMs);
 }
 
-function clipText(window: PreparedWindow, viewer: Viewer, splice: Splice, clipIndex: number, from: number): string {
+function clipText(
+  window: PreparedWindow,
+  viewer: StitchedViewer,
+  splice: Splice,
+  clipIndex: number,
+  from: number,
+): string {
   const { fill, track } = window;
   const { clip, offsetMs, segmentsMs } = splice.clips[clipIndex] as ShownClip;
   const { id, startDateMs } = splice.span;
@@ -57,7 +63,7 @@ function clipText(window: PreparedWindow, viewer: Viewer, splice: Splice, clipIn
   return text;
 }
 
-function addPod(output: Output, window: PreparedWindow, viewer: Viewer, splice: Splice): void {
+function addPod(output: Output, window: PreparedWindow, viewer: StitchedViewer, splice: Splice): void {
   let skip = slidOut(splice, window.firstSequence);
   let sequence = splice.sequence;
   for (const [index, { segmentsMs }] of splice.clips.entries()) {
@@ -88,7 +94,7 @@ function addContent(output: Output, window: PreparedWindow, after: Splice['resum
 }
 
 /** One viewer's media playlist. The same window, timeline and pods always give the same text. */
-export function stitchPlaylist(window: PreparedWindow, viewer: Viewer): string {
+export function stitchPlaylist(window: PreparedWindow, viewer: StitchedViewer): string {
   const { playlist } = window;
   const output = new Output(playlist.type === 'VOD');
   let resume: Splice['resume'];

@@ -1,12 +1,12 @@
 import { whereAlpha2 } from 'iso-3166-1';
 import {
-  countryCodeOf,
   type Device,
   DEVICE_TYPES,
   judgeConsent,
   type Privacy,
   restrictViewer,
-  type Viewer,
+  toCountryCode,
+  type ViewerSignals,
   withGdprFlag,
 } from '#formats/privacy';
 import type { BidRequest } from './bid-request';
@@ -25,7 +25,7 @@ const addressFields = (ip: string | undefined) => (ip?.includes(':') ? { ipv6: i
 
 /** OpenRTB names a country by three letters. */
 const alpha3 = (country: string): string | undefined =>
-  country.length === 3 ? country : whereAlpha2(countryCodeOf(country) ?? country)?.alpha3;
+  country.length === 3 ? country : whereAlpha2(toCountryCode(country) ?? country)?.alpha3;
 
 /** Everything that is known of a viewer. It must go through `restrictRequest` before it is sent. */
 export function viewerFields(device: Device, privacy: Privacy): ViewerFields {
@@ -59,7 +59,7 @@ export function viewerFields(device: Device, privacy: Privacy): ViewerFields {
 export function viewerOf({ device = {}, user = {}, regs = {} }: ViewerFields): { device: Device; privacy: Privacy } {
   const { ua, ip, ipv6, ifa, lmt, devicetype = 0, make, model, os, language, geo } = device;
   const type = DEVICE_TYPES.find((each) => DEVICE_CODES[each].includes(devicetype));
-  const country = geo?.country && (countryCodeOf(geo.country) ?? geo.country.toUpperCase());
+  const country = geo?.country && (toCountryCode(geo.country) ?? geo.country.toUpperCase());
   return {
     device: { ua, ip: ip || ipv6, ifa, lmt: flag(lmt), type, make, model, os, language, country },
     privacy: {
@@ -74,7 +74,7 @@ export function viewerOf({ device = {}, user = {}, regs = {} }: ViewerFields): {
   };
 }
 
-const ownVerdict = ({ device, privacy }: Viewer, vendorId: number | undefined): Device =>
+const ownVerdict = ({ device, privacy }: ViewerSignals, vendorId: number | undefined): Device =>
   restrictViewer(device, judgeConsent(privacy, { vendorId, country: device.country }));
 
 /**
@@ -84,7 +84,7 @@ const ownVerdict = ({ device, privacy }: Viewer, vendorId: number | undefined): 
 export function restrictRequest<Request extends ViewerFields>(
   given: Request,
   vendorId?: number,
-  deviceFor = (viewer: Viewer): Device => ownVerdict(viewer, vendorId),
+  deviceFor = (viewer: ViewerSignals): Device => ownVerdict(viewer, vendorId),
 ): Request {
   const { device, privacy } = viewerOf(given);
   const { gdpr } = withGdprFlag(privacy, device.country);

@@ -4,7 +4,7 @@ import { LRUCache } from 'lru-cache';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { z } from 'zod';
-import { jsonSchemaOf } from '#basics/json-schema';
+import { toJsonSchema } from '#basics/json-schema';
 import { envelopeSchemas } from '#domain/events';
 import { Config } from '#platform/config';
 import { Route } from '#platform/http';
@@ -22,7 +22,7 @@ function eventSchemas(): object {
   const $schema = 'https://json-schema.org/draft/2020-12/schema';
   const entries = [...envelopeSchemas].map(([topic, schema]) => [
     topic,
-    { $schema, ...jsonSchemaOf(schema, 'output') },
+    { $schema, ...toJsonSchema(schema, 'output') },
   ]);
   return Object.fromEntries(entries) as object;
 }

@@ -1,4 +1,4 @@
-import { jsonSchemaOf } from '#basics/json-schema';
+import { toJsonSchema } from '#basics/json-schema';
 import { VERSION } from '#platform/config';
 import { errorSchema } from '#platform/http';
 import { type ApiPart, ERRORS } from './operations';
@@ -41,7 +41,7 @@ export function openApiDocument({ paths, schemas }: ApiPart, publicUrl: string):
     tags: SECTIONS.map((name) => ({ name })),
     paths,
     components: {
-      schemas: { Error: jsonSchemaOf(errorSchema, 'output'), ...schemas },
+      schemas: { Error: toJsonSchema(errorSchema, 'output'), ...schemas },
       responses: Object.fromEntries(
         Object.entries(ERRORS).map(([code, text]) => [code, { description: text, content: ERROR_BODY }]),
       ),

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { STATUS_CODES } from 'node:http';
 import type { z } from 'zod';
-import { type JsonSchema, jsonSchemaOf } from '#basics/json-schema';
+import { type JsonSchema, toJsonSchema } from '#basics/json-schema';
 import type { Access, DeclaredRoute, RouteSpec } from '#platform/http';
 import { sectionOf } from './sections';
 
@@ -122,7 +122,7 @@ class Describer {
 
   /** A recursive schema refers to its own parts, which within a larger document need a name of their own. */
   private convert(schema: z.ZodType, io: 'input' | 'output'): JsonSchema {
-    const text = JSON.stringify(jsonSchemaOf(schema, io));
+    const text = JSON.stringify(toJsonSchema(schema, io));
     if (!text.includes('"$ref":"#')) return JSON.parse(text) as JsonSchema;
     const name = `Recursive${createHash('sha256').update(text).digest('hex').slice(0, 8)}`;
     const moved = JSON.parse(text.replaceAll('"$ref":"#', `"$ref":"#/components/schemas/${name}`)) as JsonSchema;

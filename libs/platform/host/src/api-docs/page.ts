@@ -1,5 +1,5 @@
 import { groupBy } from '#basics/concurrency';
-import { type Field, fieldsOf, summaryOf } from '#basics/json-schema';
+import { type Field, listFields, summarizeField } from '#basics/json-schema';
 import { VERSION } from '#platform/config';
 import { ACCESS_RULES, INTRODUCTION } from './document';
 import { Html, markup } from './html';
@@ -29,7 +29,7 @@ const definitions = (terms: Record<string, string>): Html =>
   markup`<table>${Object.entries(terms).map(([term, text]) => markup`<tr><td><code>${term}</code><td>${text}`)}</table>`;
 
 function contentBlock(title: string, content: Content = {}): Html {
-  const tables = Object.values(content).map(({ schema }) => schema && fieldTable(fieldsOf(schema)));
+  const tables = Object.values(content).map(({ schema }) => schema && fieldTable(listFields(schema)));
   return markup`<h3>${title} <small>${Object.keys(content).join(', ')}</small></h3>${tables}`;
 }
 
@@ -48,7 +48,7 @@ function routeBlock([entry, ...aliases]: [Entry, ...Entry[]], publicUrl: string)
   const { method, path, operation } = entry;
   const { operationId, summary, description, parameters, requestBody, responses } = operation;
   const inputs = parameters.map(({ name, required, schema, in: place, description: meaning }) => ({
-    ...summaryOf(schema),
+    ...summarizeField(schema),
     path: place === 'path' ? `{${name}}` : `?${name}`,
     required,
     description: meaning,

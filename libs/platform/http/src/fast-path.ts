@@ -14,7 +14,7 @@ type Answerer = (match: RegExpExecArray, request: IncomingMessage) => Promise<Pl
  * Fastify too, which gets every other form, and words the error of a request that is refused or fails here.
  */
 @Injectable()
-export class ExpressLane {
+export class FastPath {
   private readonly fastify: FastifyInstance;
   private readonly lanes: { url: RegExp; answer: Answerer }[] = [];
 

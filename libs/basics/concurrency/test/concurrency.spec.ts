@@ -1,4 +1,12 @@
-import { Batcher, chunk, OverloadedError, Repeater, Semaphore, Turnstile, withDeadline } from '#basics/concurrency';
+import {
+  Batcher,
+  chunk,
+  EventLoopQueue,
+  OverloadedError,
+  Repeater,
+  Semaphore,
+  withDeadline,
+} from '#basics/concurrency';
 
 describe('Batcher', () => {
   it('joins calls into batches and gives each caller its own result', async () => {
@@ -78,10 +86,10 @@ it('a Semaphore holds work back until there is room, and refuses a queue past it
   expect(results[2].reason).toBeInstanceOf(OverloadedError);
 });
 
-it('a Turnstile lets a few through in each turn, in order, and refuses a queue past its bound', async () => {
-  const turnstile = new Turnstile({ perTurn: 2, maxWaiting: 3 });
+it('an EventLoopQueue lets a few through in each turn, in order, and refuses a queue past its bound', async () => {
+  const turnstile = new EventLoopQueue({ perTurn: 2, maxWaiting: 3 });
   const begun = [];
-  const enter = (name) => turnstile.enter(() => begun.push(name));
+  const enter = (name) => turnstile.enqueue(() => begun.push(name));
   const afterTurn = () => new Promise((resolve) => setImmediate(() => resolve(begun.join(''))));
   expect([...'abcdef'].map(enter)).toEqual([true, true, true, true, true, false]);
   expect(begun.join('')).toBe('ab');

@@ -36,7 +36,7 @@ export function flightExclusion({ settings: { startTime, endTime } }: Campaign, 
 
 type CampaignState = 'scheduled' | 'active' | 'paused' | 'completed' | 'ended';
 
-export function stateOf({ settings, delivered }: Campaign, nowMs: number): CampaignState {
+export function campaignStateAt({ settings, delivered }: Campaign, nowMs: number): CampaignState {
   const { impressionGoal = Infinity, startTime = '', endTime = '', paused } = settings;
   if (delivered >= impressionGoal) return 'completed';
   if (nowMs >= Date.parse(endTime)) return 'ended';

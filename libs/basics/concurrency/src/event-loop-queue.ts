@@ -2,7 +2,7 @@
  * Lets only so much work begin in each turn of the event loop, and the rest in the order in which it came. Turns then
  * stay short under any load, so timers fire, connections are accepted and other work goes by.
  */
-export class Turnstile {
+export class EventLoopQueue {
   private waiting: { begin: () => void; sinceMs: number }[] = [];
   private head = 0;
   private passed = 0;
@@ -16,7 +16,7 @@ export class Turnstile {
   }
 
   /** False, and `begin` is never called, when the queue is full. */
-  enter(begin: () => void): boolean {
+  enqueue(begin: () => void): boolean {
     if (this.waiting.length - this.head >= this.limits.maxWaiting) return false;
     if (this.passed < this.limits.perTurn && this.head === this.waiting.length) this.pass(begin);
     else this.waiting.push({ begin, sinceMs: performance.now() });
