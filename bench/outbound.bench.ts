@@ -2,7 +2,7 @@ import { strictEqual } from 'node:assert';
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { Pool } from 'undici';
-import { chunk } from '#basics/concurrency';
+import { chunk } from '#basics/collections';
 import { Database, migrate } from '#platform/database';
 import { CallQueue, Outbound } from '#platform/outbound';
 import { startTemporaryPostgres } from '../test/support/postgres';

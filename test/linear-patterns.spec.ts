@@ -1,6 +1,6 @@
 import { channelSettingsSchema } from '#domain/channels';
-import { assertSessionToken } from '#domain/decisions';
 import { readBidResponse } from '#formats/openrtb';
+import { assertSessionToken } from '#shared/playback';
 import { reportCsv } from '../apps/tracking/src/reports/report-csv';
 
 // A pattern that takes quadratic time would need hours for each of these inputs, so finishing is the test of speed.

@@ -1,4 +1,5 @@
-import { groupBy, Repeater } from '#basics/concurrency';
+import { groupBy } from '#basics/collections';
+import { Repeater } from '#basics/concurrency';
 import type { ProductProcess } from '../support/product-process';
 import type { HealthSample } from './evidence';
 

@@ -1,11 +1,12 @@
 import { hash, randomBytes } from 'node:crypto';
-import { chunk } from '#basics/concurrency';
+import { chunk } from '#basics/collections';
 import { epochDay } from '#basics/units';
-import { type BeaconEvent, BeaconSigner, beaconUrl, newSessionId } from '#domain/beacons';
+import { BEACON_LIFE_MS, type BeaconEvent, BeaconSigner, beaconUrl } from '#domain/beacons';
+import type { DecidedPod, Slot } from '#domain/decisions';
 import type { SlotFacts } from '#domain/events';
+import { newSessionId, type Viewer } from '#domain/sessions';
 import { type Ad, linearAd, splitAd } from '#formats/vast';
 import { Database, DayPartitions } from '#platform/database';
-import { BEACON_LIFE_MS, type DecidedPod, type Slot, type Viewer } from '#shared/read-models';
 import { type Breakwater, SIGNING_KEY } from './breakwater';
 
 export interface StoredAd extends Partial<SlotFacts> {

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { chunk } from '#basics/concurrency';
+import { chunk } from '#basics/collections';
 import { encodeCue, secondsToTicks, spliceInsert } from '#formats/scte35';
 import type { ApiClient } from './api-client';
 import { eventually } from './wait';

@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { ReadModelsModule } from '#shared/read-models';
 import { AuditTrail } from './audit/audit-trail';
 import { AuditController } from './audit/audit.controller';
 import { ChannelsController } from './channels/channels.controller';
@@ -25,6 +26,7 @@ import { BreakQueries } from './views/break-queries';
 import { BreaksController } from './views/breaks.controller';
 
 @Module({
+  imports: [ReadModelsModule],
   controllers: [
     AdBreakApiController,
     AdManagerApiController,

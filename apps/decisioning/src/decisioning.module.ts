@@ -1,9 +1,13 @@
 import { Module, type OnModuleInit } from '@nestjs/common';
 import { DAY_MS } from '#basics/units';
 import { Config } from '#platform/config';
-import { Jobs, PodRequestCounter, Retention } from '#platform/host';
+import { Retention } from '#platform/database';
+import { Jobs } from '#platform/jobs';
+import { BeaconSigningModule } from '#shared/beacon-signing';
 import { GivenPodsModule } from '#shared/given-pods';
-import { RateCapRepository } from '#shared/rate-caps';
+import { HeadChecksModule } from '#shared/playback';
+import { RateCapRepository, RateCapsModule } from '#shared/rate-caps';
+import { ReadModelsModule } from '#shared/read-models';
 import { CampaignSource } from './campaigns/campaign-source';
 import { CampaignTags } from './campaigns/campaign-tags';
 import { CampaignsController } from './campaigns/campaigns.controller';
@@ -52,7 +56,7 @@ import { SessionsService } from './sessions/sessions.service';
 const UPKEEP_INTERVAL_MS = 3_600_000;
 
 const SESSIONS = [SessionsService, SessionRepository, SessionActivity];
-const DEMAND = [Demand, Admission, RateCapRepository, AdServers, Auctions, AuctionReplies, VastClient, SourceHealth];
+const DEMAND = [Demand, Admission, AdServers, Auctions, AuctionReplies, VastClient, SourceHealth];
 const CAMPAIGNS = [
   CampaignsService,
   CampaignSource,
@@ -64,11 +68,11 @@ const CAMPAIGNS = [
 const DECISIONS = [Decider, DecisionRepository, JustInTime];
 const PREFETCH = [Pacer, PlanRepository, SliceWorker];
 const SCHEDULE = [Schedules, UpstreamVmaps, OnDemandPods, Vmaps];
-const SERVING = [VastRoutes, LivePods, VastPods, VastRenderer, WarmUp, PodRequestCounter];
+const SERVING = [VastRoutes, LivePods, VastPods, VastRenderer, WarmUp];
 const PLAYBACK_CONTROLLERS = [MediaTailorController, StreamsController, PlaybackEventsController];
 
 @Module({
-  imports: [GivenPodsModule],
+  imports: [ReadModelsModule, HeadChecksModule, BeaconSigningModule, RateCapsModule, GivenPodsModule],
   controllers: [
     ScheduleController,
     InspectController,

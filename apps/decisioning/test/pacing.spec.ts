@@ -1,6 +1,6 @@
 import fc from 'fast-check';
+import { isOver } from '#domain/breaks';
 import { channelSettingsSchema } from '#domain/channels';
-import { isOver } from '#shared/read-models';
 import { advance, ceilingOf, startingPace, tickMs, wantsPrefetch, windowOf } from '../src/prefetch/pacing';
 
 const settingsWith = (...caps) =>

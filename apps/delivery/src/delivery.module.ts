@@ -1,7 +1,10 @@
 import { Module, type OnModuleInit } from '@nestjs/common';
 import { Config } from '#platform/config';
-import { PodRequestCounter, Retention } from '#platform/host';
+import { Retention } from '#platform/database';
+import { BeaconSigningModule } from '#shared/beacon-signing';
 import { GivenPodsModule } from '#shared/given-pods';
+import { HeadChecksModule } from '#shared/playback';
+import { ReadModelsModule } from '#shared/read-models';
 import { CreativePackager } from './creatives/creative-packager';
 import { CreativeRepository } from './creatives/creative.repository';
 import { Creatives } from './creatives/creatives';
@@ -42,14 +45,14 @@ import { Presence } from './viewers/presence';
 
 const MEDIA = [MediaCache, MediaFiles, MediaIds, MediaUrls, MediaRoutes, RecipeSigner];
 const CREATIVES = [Creatives, CreativePackager, CreativeRepository];
-const VIEWERS = [ImplicitSessions, Joins, Presence, ViewerPods, PodChooser, PodRequestCounter];
+const VIEWERS = [ImplicitSessions, Joins, Presence, ViewerPods, PodChooser];
 const STITCHING = [Origins, TimelineRepository, Stitcher, CutPods, StitchingRoutes];
 const INTERSTITIALS = [InterstitialPlaylists, AssetLists, AssetListRenderer, InterstitialRoutes];
 const POD_SERVING = [AiringBreaks, ServedPods, PodServingRoutes, StreamMetadata, Verifications];
 const REPORTING = [PodLocator, SegmentBeacons, ShownAds, TrackingFeed];
 
 @Module({
-  imports: [GivenPodsModule],
+  imports: [ReadModelsModule, HeadChecksModule, BeaconSigningModule, GivenPodsModule],
   controllers: [StatusController, StreamController, TrackingController, WarmingController, ErasureController],
   providers: [...MEDIA, ...CREATIVES, ...VIEWERS, ...STITCHING, ...INTERSTITIALS, ...POD_SERVING, ...REPORTING],
 })

@@ -1,12 +1,21 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
-import { parseSessionId } from '#domain/beacons';
+import { parseLiveBreakKey } from '#domain/breaks';
 import { type Channel, channelParamsSchema } from '#domain/channels';
+import { givenAdSchema, givenPodSchema } from '#domain/decisions';
+import { parseSessionId } from '#domain/sessions';
 import { liveEdgeDateMs } from '#formats/hls';
-import { maskedFor, type Principal, ViewerHandles } from '#platform/auth';
-import { Caller, nextPageTokenSchema, Page, pageQuerySchema, Route } from '#platform/http';
-import { givenAdSchema, givenPodSchema } from '#shared/given-pods';
-import { BreakReader, ChannelReader, parseLiveBreakKey } from '#shared/read-models';
+import {
+  Caller,
+  maskedFor,
+  nextPageTokenSchema,
+  Page,
+  pageQuerySchema,
+  type Principal,
+  Route,
+  ViewerHandles,
+} from '#platform/http';
+import { BreakReader, ChannelReader } from '#shared/read-models';
 import { unknownSession } from './answers';
 import { CREATIVE_STATES, CreativeRepository, creativeSchema } from './creatives/creative.repository';
 import { MediaCache } from './media/media-cache';

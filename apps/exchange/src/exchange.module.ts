@@ -1,5 +1,9 @@
 import { Module } from '@nestjs/common';
-import { RateCapRepository, SupplyReservationRepository } from '#shared/rate-caps';
+import { BeaconSigningModule } from '#shared/beacon-signing';
+import { HeadChecksModule } from '#shared/playback';
+import { RateCapsModule } from '#shared/rate-caps';
+import { ReadModelsModule } from '#shared/read-models';
+import { ReservationsModule } from '#shared/reservations';
 import { BreakAuctions } from './auctions/break-auctions';
 import { BreakAuctionsController } from './auctions/break-auctions.controller';
 import { BidderClient } from './bidders/bidder-client';
@@ -30,18 +34,11 @@ import { SupplyAuctions } from './supply/supply-auctions';
 
 const BIDDERS = [BreakAuctions, Bidding, BidderClient, BidderHealth, SupplyChain];
 const NOTICES = [Notices, PodOutcomes, Settlements];
-const SUPPLY = [
-  AuctionRoutes,
-  Accounts,
-  SupplyAuctions,
-  Resale,
-  RateCapRepository,
-  SupplyReservationRepository,
-  BidWriter,
-];
+const SUPPLY = [AuctionRoutes, Accounts, SupplyAuctions, Resale, BidWriter];
 const SALES = [SaleNoticeRoutes, SaleNotices, SaleBook, SaleQueries];
 
 @Module({
+  imports: [ReadModelsModule, HeadChecksModule, BeaconSigningModule, RateCapsModule, ReservationsModule],
   controllers: [
     BreakAuctionsController,
     PodOutcomesController,

@@ -1,7 +1,10 @@
 import { Module, type OnModuleInit } from '@nestjs/common';
 import { Config } from '#platform/config';
-import { Retention } from '#platform/host';
+import { Retention } from '#platform/database';
+import { BeaconSigningModule } from '#shared/beacon-signing';
 import { GivenPodRepository } from '#shared/given-pods';
+import { HeadChecksModule } from '#shared/playback';
+import { ReadModelsModule } from '#shared/read-models';
 import { BeaconRoute } from './beacons/beacon-route';
 import { Refusals } from './beacons/refusals';
 import { Counter } from './counting/counter';
@@ -21,6 +24,7 @@ import { TrackerCalls } from './trackers/tracker-calls';
 import { TrackingEventsController } from './tracking-events.controller';
 
 @Module({
+  imports: [ReadModelsModule, HeadChecksModule, BeaconSigningModule],
   controllers: [TrackingEventsController, ReportsController],
   providers: [
     BeaconRoute,

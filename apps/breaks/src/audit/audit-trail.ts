@@ -2,9 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { formatTime } from '#basics/units';
-import type { Principal } from '#platform/auth';
 import { Database, type Transaction } from '#platform/database';
-import { nextPageTokenSchema, Page, type PageQuery } from '#platform/http';
+import { nextPageTokenSchema, Page, type PageQuery, type Principal } from '#platform/http';
 
 export type Actor = Pick<Principal, 'keyId' | 'name'>;
 

@@ -1,8 +1,7 @@
 import { Body, Controller, Delete, Get, Param, Put, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { type ChannelInput, type ChannelName, channelParamsSchema, networkParamsSchema } from '#domain/channels';
-import type { Principal } from '#platform/auth';
-import { Caller, nextPageTokenSchema, type PageQuery, pageQuerySchema, Route } from '#platform/http';
+import { Caller, nextPageTokenSchema, type PageQuery, pageQuerySchema, type Principal, Route } from '#platform/http';
 import { channelBodySchema, channelResourceSchema } from './channel-resource';
 import { ChannelsService } from './channels.service';
 

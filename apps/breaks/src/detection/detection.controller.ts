@@ -1,7 +1,7 @@
 import { Controller } from '@nestjs/common';
+import { parseLiveBreakKey } from '#domain/breaks';
 import type { Envelope } from '#domain/events';
 import { OnEvents } from '#platform/bus';
-import { parseLiveBreakKey } from '#shared/read-models';
 import { ProgressHints } from '../feed/progress-hints';
 import { Ledgers } from '../ledger/ledgers';
 import { CueHandler } from './cue-handler';

@@ -1,4 +1,4 @@
-import { hasPlayedOut } from '#shared/read-models';
+import { hasPlayedOut } from '#domain/breaks';
 import type { Break, StartedBreak } from '../ledger/break';
 import { SLACK_MS, startsOneAd, timeOf, typeOf } from './cue-facts';
 import { type Candidate, inMatchOrder, mismatchOf } from './match-params';

@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
+import { awaitsCue, chooseBreakByNumber, isDueToPlay, parseLiveBreakKey } from '#domain/breaks';
 import type { Payload } from '#domain/events';
 import { readCue } from '#formats/markers';
 import { Scte35Error } from '#formats/scte35';
-import { awaitsCue, BreakReader, chooseBreakByNumber, isDueToPlay, parseLiveBreakKey } from '#shared/read-models';
+import { BreakReader } from '#shared/read-models';
 import type { Break } from '../ledger/break';
 import type { Ledger } from '../ledger/ledger';
 import { Ledgers } from '../ledger/ledgers';

@@ -1,10 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { ServerResponse } from 'node:http';
 import { maskSecrets } from '#basics/text';
-import { type Principal, seesSecrets } from '#platform/auth';
 import { Database } from '#platform/database';
-import { Jobs } from '#platform/host';
-import { ApiError, Routes } from '#platform/http';
+import { ApiError, type Principal, Routes, seesSecrets } from '#platform/http';
+import { Jobs } from '#platform/jobs';
 import { gauge } from '#platform/telemetry';
 import { FeedLog, type StoredFeedEvent } from './feed-log';
 

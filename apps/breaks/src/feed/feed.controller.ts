@@ -2,8 +2,7 @@ import { Controller, Get, Headers, Param, Query, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { networkParamsSchema } from '#domain/channels';
-import type { Principal } from '#platform/auth';
-import { Caller, parseInput, Route } from '#platform/http';
+import { Caller, parseInput, type Principal, Route } from '#platform/http';
 import { FeedStreams } from './feed-streams';
 
 const eventIdSchema = z

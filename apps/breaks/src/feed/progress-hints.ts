@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '#platform/database';
-import { Jobs } from '#platform/host';
+import { Jobs } from '#platform/jobs';
 import { BreakReader } from '#shared/read-models';
 import { appendToFeed } from './feed-log';
 

@@ -1,8 +1,15 @@
 import { Body, Controller, Delete, Get, Header, Param, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { nameSchema, networkParamsSchema } from '#domain/channels';
-import { type Principal, ROLES } from '#platform/auth';
-import { Caller, nextPageTokenSchema, type PageQuery, pageQuerySchema, Route } from '#platform/http';
+import {
+  Caller,
+  nextPageTokenSchema,
+  type PageQuery,
+  pageQuerySchema,
+  type Principal,
+  ROLES,
+  Route,
+} from '#platform/http';
 import { type KeyInput, keyInputSchema, keySchema, KeysService } from './keys.service';
 
 @Controller('v1')

@@ -3,9 +3,8 @@ import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import { formatTime } from '#basics/units';
 import { nameSchema } from '#domain/channels';
-import { hashKey, mintKey, type Principal, type Role, ROLES } from '#platform/auth';
 import { type ApiKey, Database } from '#platform/database';
-import { ApiError, Page, type PageQuery } from '#platform/http';
+import { ApiError, hashKey, mintKey, Page, type PageQuery, type Principal, type Role, ROLES } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
 import { type Actor, audit } from '../audit/audit-trail';
 

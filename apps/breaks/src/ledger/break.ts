@@ -1,6 +1,7 @@
+import type { LiveBreak } from '#domain/breaks';
 import type { Payload } from '#domain/events';
 import type { AdBreak, Prisma } from '#platform/database';
-import { type LiveBreak, toLiveBreak } from '#shared/read-models';
+import { toLiveBreak } from '#shared/read-models';
 import type { Notice } from '../notices/notice';
 
 /** A signal from a cue, with the time at which the cues service took it in. */

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { isCalledOff } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import type { Prisma, Transaction } from '#platform/database';
-import { isCalledOff } from '#shared/read-models';
 import { type Actor, audit, type AuditedChange } from '../audit/audit-trail';
 import type { FeedItem } from '../feed/feed-log';
 import {

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { DAY_MS } from '#basics/units';
 import { Config } from '#platform/config';
 import { Database } from '#platform/database';
-import { Jobs } from '#platform/host';
+import { Jobs } from '#platform/jobs';
 import { Ledgers } from './ledgers';
 
 const TICK_MS = 250;

@@ -1,8 +1,15 @@
 import { Body, Controller, Get, Param, Patch, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { type Channel, nameSchema } from '#domain/channels';
-import type { Principal } from '#platform/auth';
-import { Caller, nextPageTokenSchema, Page, type PageQuery, pageQuerySchema, Route } from '#platform/http';
+import {
+  Caller,
+  nextPageTokenSchema,
+  Page,
+  type PageQuery,
+  pageQuerySchema,
+  type Principal,
+  Route,
+} from '#platform/http';
 import { BreakQueries } from '../views/break-queries';
 import {
   AD_BREAK_MASK,

@@ -1,8 +1,7 @@
 import { Body, Controller, Get, Headers, Param, Patch, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
 import type { Channel } from '#domain/channels';
-import type { Principal } from '#platform/auth';
-import { Caller, nextPageTokenSchema, Route } from '#platform/http';
+import { Caller, nextPageTokenSchema, type Principal, Route } from '#platform/http';
 import { BreakQueries } from '../views/break-queries';
 import {
   AD_MANAGER_MASK,

@@ -1,9 +1,8 @@
 import { Injectable, Param, type PipeTransform } from '@nestjs/common';
 import { z } from 'zod';
 import { type Channel, nameSchema, networkParamsSchema } from '#domain/channels';
-import type { Principal } from '#platform/auth';
 import { Database } from '#platform/database';
-import { ApiError } from '#platform/http';
+import { ApiError, type Principal } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
 
 /** Each path of the ad break APIs has exactly one of the three names. */

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { restoreMasked } from '#basics/text';
+import { awaitsCue } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import { ApiError, type FieldViolation } from '#platform/http';
-import { awaitsCue } from '#shared/read-models';
 import { type Actor, changedFields } from '../audit/audit-trail';
 import type { Break } from '../ledger/break';
 import { type Ledger, MAX_PENDING_BREAKS } from '../ledger/ledger';

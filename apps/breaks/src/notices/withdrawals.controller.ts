@@ -1,8 +1,7 @@
 import { Controller, Delete, Param } from '@nestjs/common';
 import { z } from 'zod';
 import type { Channel } from '#domain/channels';
-import type { Principal } from '#platform/auth';
-import { Caller, Route } from '#platform/http';
+import { Caller, type Principal, Route } from '#platform/http';
 import { AddressedChannel, breakAddressSchema } from './channel-address';
 import { NoticesService } from './notices.service';
 import { AD_BREAK_API, AD_MANAGER_API, membersOf } from './paths';

@@ -1,5 +1,5 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
-import { Jobs } from '#platform/host';
+import { Jobs } from '#platform/jobs';
 import { Outbound } from '#platform/outbound';
 import { gauge } from '#platform/telemetry';
 import { ChannelReader } from '#shared/read-models';

@@ -1,5 +1,5 @@
 import { type Campaign, type Exclusion, frequencyCapKey, reachedCap } from '#domain/campaigns';
-import type { Session } from '#shared/read-models';
+import type { Session } from '#domain/sessions';
 
 /** A campaign's place in one viewer's pod. */
 export interface Claim {

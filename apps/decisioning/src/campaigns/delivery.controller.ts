@@ -1,7 +1,7 @@
 import { Controller } from '@nestjs/common';
+import { SUPPLY_BREAK_KEY } from '#domain/breaks';
 import type { Envelope, Payload, SlotFacts } from '#domain/events';
 import { OnEvents } from '#platform/bus';
-import { SUPPLY_BREAK_KEY } from '#shared/rate-caps';
 import { ChannelReader } from '#shared/read-models';
 import { type Delivery, DeliveryRepository } from './delivery.repository';
 import { ReservationRepository } from './reservation.repository';

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { groupBy } from '#basics/concurrency';
+import { groupBy } from '#basics/collections';
 import { Database, type Sql } from '#platform/database';
 import { addUp, type Earning, revenueIn } from './earnings';
 import { release } from './reservation.repository';

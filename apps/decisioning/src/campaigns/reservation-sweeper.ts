@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DAY_MS } from '#basics/units';
 import { Config } from '#platform/config';
-import { Jobs } from '#platform/host';
+import { Jobs } from '#platform/jobs';
 import { counter } from '#platform/telemetry';
 import { reservationsHaveEnded } from '#shared/given-pods';
 import { BreakReader, ChannelReader } from '#shared/read-models';

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import { BEACON_LIFE_MS } from '#domain/beacons';
 import { type Campaign, type Exclusion, goalExclusion, longestCapMs } from '#domain/campaigns';
 import { Database, type Sql } from '#platform/database';
-import { BEACON_LIFE_MS } from '#shared/read-models';
 import { type Claim, type Exposure, History } from './claim';
 
 const ROWS_PER_SWEEP = 20_000;

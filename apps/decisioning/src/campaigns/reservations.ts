@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { parseLiveBreakKey } from '#domain/breaks';
 import type { Campaign } from '#domain/campaigns';
 import { solvePod } from '#domain/pods';
+import type { Session } from '#domain/sessions';
 import type { Sql } from '#platform/database';
 import { RESERVATION_GRACE_MS } from '#shared/given-pods';
-import { parseLiveBreakKey, type Session } from '#shared/read-models';
 import type { Contest } from '../decisions/draft';
 import type { Offer, ViewerDemand } from '../demand/offer';
 import { isLongBeforeBreak, type Round } from '../demand/round';

@@ -1,19 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { chunk } from '#basics/concurrency';
+import { chunk } from '#basics/collections';
+import { parseLiveBreakKey } from '#domain/breaks';
+import { type DecidedPod, type Decision, type DecisionKey, decisionKeyText, replacedTotals } from '#domain/decisions';
 import { envelope } from '#domain/events';
+import type { Session } from '#domain/sessions';
 import { counter, histogram } from '#platform/telemetry';
-import { replacedTotals } from '#shared/given-pods';
-import {
-  CampaignReader,
-  type DecidedPod,
-  type Decision,
-  type DecisionKey,
-  decisionKeyText,
-  DecisionReader,
-  HoldBackReader,
-  parseLiveBreakKey,
-  type Session,
-} from '#shared/read-models';
+import { CampaignReader, DecisionReader, HoldBackReader } from '#shared/read-models';
 import { release, ReservationRepository } from '../campaigns/reservation.repository';
 import { Reservations } from '../campaigns/reservations';
 import type { Grants } from '../demand/admission';

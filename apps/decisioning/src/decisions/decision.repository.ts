@@ -1,12 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { groupBy } from '#basics/concurrency';
+import { groupBy } from '#basics/collections';
 import { epochDay } from '#basics/units';
-import { MAX_SESSION_MS, type SessionRef } from '#domain/beacons';
+import { type LiveBreak, liveBreakKey } from '#domain/breaks';
+import { type Decision, decisionKeyText } from '#domain/decisions';
+import { MAX_SESSION_MS, type SessionRef } from '#domain/sessions';
 import { type Emit, Outbox } from '#platform/bus';
 import { Database, type Sql } from '#platform/database';
 import { GivenPodRepository, lockPodsExclusive, lockPodsShared } from '#shared/given-pods';
-import { type Decision, decisionKeyText, DecisionReader, type LiveBreak, liveBreakKey } from '#shared/read-models';
+import { DecisionReader } from '#shared/read-models';
 import type { Draft } from './draft';
 import type { Explanation } from './explanation';
 

@@ -1,11 +1,11 @@
 import { toMs } from '#basics/units';
 import type { PodRules } from '#domain/channels';
-import { findPodSettings, mediaOfFile } from '#domain/decisions';
+import { type DecidedPod, findPodSettings, mediaOfFile, type Slot } from '#domain/decisions';
 import type { BidResult, CreativeMedia, UnfilledReason } from '#domain/events';
 import type { PodResult } from '#domain/pods';
+import type { Session } from '#domain/sessions';
 import { linearAd } from '#formats/vast';
 import { RESERVATION_GRACE_MS } from '#shared/given-pods';
-import type { DecidedPod, Session, Slot } from '#shared/read-models';
 import type { AdTemplate } from '../demand/ad-packer';
 import { hasFailed, type Offer, type SourceCall, type ViewerDemand } from '../demand/offer';
 import { isLongBeforeBreak, type Round } from '../demand/round';

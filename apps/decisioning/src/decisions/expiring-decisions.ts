@@ -1,7 +1,6 @@
 import { DAY_MS } from '#basics/units';
-import { goodUntilMs } from '#domain/decisions';
+import { goodUntilMs, RENEWAL_LEAD_MS } from '#domain/decisions';
 import type { Sql } from '#platform/database';
-import { RENEWAL_LEAD_MS } from '#shared/given-pods';
 import type { Draft } from './draft';
 
 // The queries of `expiring_decisions`: the prefetched pods of a break that would lose an ad if the break were late.

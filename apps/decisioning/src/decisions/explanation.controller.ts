@@ -1,27 +1,13 @@
 import { Controller, Get, Param } from '@nestjs/common';
 import { z } from 'zod';
-import { groupBy } from '#basics/concurrency';
+import { groupBy } from '#basics/collections';
 import { BREAK_SLOT } from '#domain/beacons';
+import { currentBreak, liveBreakKey } from '#domain/breaks';
+import { adMsOf, contentMsOf, decidedMsOf, type GivenPod, givenPodSchema, toGivenPod } from '#domain/decisions';
 import { slotFactsSchema } from '#domain/events';
-import { type Principal, ViewerHandles } from '#platform/auth';
-import { ApiError, assertNetwork, Caller, Route } from '#platform/http';
-import {
-  adMsOf,
-  contentMsOf,
-  decidedMsOf,
-  type GivenPod,
-  givenPodSchema,
-  GivenPodsService,
-  toGivenPod,
-} from '#shared/given-pods';
-import {
-  BreakReader,
-  ChannelReader,
-  currentBreak,
-  DecisionReader,
-  liveBreakKey,
-  SeenReader,
-} from '#shared/read-models';
+import { ApiError, assertNetwork, Caller, type Principal, Route, ViewerHandles } from '#platform/http';
+import { GivenPodsService } from '#shared/given-pods';
+import { BreakReader, ChannelReader, DecisionReader, SeenReader } from '#shared/read-models';
 import { sessionRefOf, unknownSession } from '../sessions/sessions.service';
 import { DecisionRepository } from './decision.repository';
 import { storedExplanationSchema } from './explanation';

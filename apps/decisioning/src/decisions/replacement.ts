@@ -1,6 +1,5 @@
+import { type DecidedPod, type Decision, RENEWAL_LEAD_MS } from '#domain/decisions';
 import type { BidResult } from '#domain/events';
-import { RENEWAL_LEAD_MS } from '#shared/given-pods';
-import type { DecidedPod, Decision } from '#shared/read-models';
 
 /** What the ads of a pod that starts at `playMs` would earn and fill, without those that expire before their turn. */
 function worthAt({ slots, podLength }: DecidedPod, playMs: number): { micros: number; filledMs: number } {

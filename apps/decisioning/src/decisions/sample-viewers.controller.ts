@@ -1,8 +1,7 @@
 import { Controller, Get, Param } from '@nestjs/common';
 import { z } from 'zod';
 import { breakPathSchema } from '#domain/channels';
-import { type Principal, ViewerHandles } from '#platform/auth';
-import { Caller, Route } from '#platform/http';
+import { Caller, type Principal, Route, ViewerHandles } from '#platform/http';
 import { BreakReader, ChannelReader } from '#shared/read-models';
 import { DecisionRepository } from './decision.repository';
 

@@ -1,6 +1,5 @@
+import { countAds, type DecidedPod } from '#domain/decisions';
 import type { BidResult, Payload, SourceCounts } from '#domain/events';
-import { countAds } from '#shared/given-pods';
-import type { DecidedPod } from '#shared/read-models';
 import type { Round } from '../demand/round';
 import type { Draft } from './draft';
 

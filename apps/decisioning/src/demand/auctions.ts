@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { chunk } from '#basics/concurrency';
+import { chunk } from '#basics/collections';
 import { toMs } from '#basics/units';
 import type { AuctionBid, AuctionResult } from '#domain/events';
 import type { SlotRule } from '#domain/pods';

@@ -1,6 +1,7 @@
+import { type LiveBreak, liveBreakKey } from '#domain/breaks';
 import type { AdServer, Bidder, Channel, ChannelSettings } from '#domain/channels';
+import type { Session } from '#domain/sessions';
 import type { Trust } from '#platform/outbound';
-import { type LiveBreak, liveBreakKey, type Session } from '#shared/read-models';
 
 /** A break of a schedule can bring its own source: a URL that need not be the operator's, or VAST in place of one. */
 export type AvailAdServer = AdServer & { trust?: Trust; markup?: string };

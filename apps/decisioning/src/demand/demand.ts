@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { AdServer, Bidder } from '#domain/channels';
-import type { Session } from '#shared/read-models';
+import type { Session } from '#domain/sessions';
 import { CampaignSource } from '../campaigns/campaign-source';
 import { AdServers } from './ad-servers';
 import type { Grants } from './admission';

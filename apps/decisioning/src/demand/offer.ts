@@ -2,6 +2,7 @@ import type { Campaign } from '#domain/campaigns';
 import { chooseSourceFile, type SourceFile } from '#domain/decisions';
 import type { AuctionBid, SourceKind } from '#domain/events';
 import type { Candidate, SlotRule } from '#domain/pods';
+import type { Session } from '#domain/sessions';
 import {
   type Ad,
   blockOf,
@@ -12,7 +13,6 @@ import {
   linearsOf,
   playableAd,
 } from '#formats/vast';
-import type { Session } from '#shared/read-models';
 import type { PackedAd } from './ad-packer';
 import type { Round } from './round';
 

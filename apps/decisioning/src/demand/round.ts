@@ -1,9 +1,9 @@
 import { toMs } from '#basics/units';
-import { type BreakPodRules, buildPodRules } from '#domain/decisions';
-import { type DisclosedBreak, Disclosure, type Partner } from '#formats/privacy';
+import { type BreakPodRules, buildPodRules, type DecidedPod } from '#domain/decisions';
+import { type DisclosedBreak, Disclosure, type Partner } from '#domain/disclosure';
+import type { Session } from '#domain/sessions';
 import { compileUrl, type ExpandUrl, type QueryOverrides, withBreakMacros } from '#formats/vast';
 import type { Trust } from '#platform/outbound';
-import type { DecidedPod, Session } from '#shared/read-models';
 import { AdPacker } from './ad-packer';
 import type { Avail } from './avail';
 

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import type { Disclosure } from '#formats/privacy';
+import type { Disclosure } from '#domain/disclosure';
 import {
   type Ad,
   expandMacros,

@@ -2,6 +2,7 @@ import { Body, Controller, Get, Header, Param, Post, Query, Req } from '@nestjs/
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { channelParamsSchema } from '#domain/channels';
+import { parseInput, Route } from '#platform/http';
 import {
   checkPlayable,
   forwardedParams,
@@ -9,8 +10,7 @@ import {
   queryParamsSchema,
   readAdsParams,
   targetedViewer,
-} from '#domain/decisions';
-import { parseInput, Route } from '#platform/http';
+} from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import { SESSION_BODY_LIMIT } from '../sessions/session-input';
 import { SessionsService } from '../sessions/sessions.service';

@@ -1,11 +1,11 @@
 import { Controller } from '@nestjs/common';
-import { parseSessionId } from '#domain/beacons';
-import { targetedViewer } from '#domain/decisions';
 import type { Envelope } from '#domain/events';
+import { parseSessionId, type Viewer } from '#domain/sessions';
 import { guessDeviceType } from '#formats/privacy';
 import { OnEvents, PermanentEventError } from '#platform/bus';
 import { ApiError } from '#platform/http';
-import { SessionReader, type Viewer } from '#shared/read-models';
+import { targetedViewer } from '#shared/playback';
+import { SessionReader } from '#shared/read-models';
 import { SessionRepository } from '../sessions/session.repository';
 import { RequestedPods } from './requested-pods';
 

@@ -1,14 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { type Channel, isRollKey } from '#domain/channels';
+import { isCalledOff, isRollKey, parseLiveBreakKey } from '#domain/breaks';
+import type { Channel } from '#domain/channels';
 import type { Payload } from '#domain/events';
-import {
-  BreakReader,
-  ChannelReader,
-  DecisionReader,
-  isCalledOff,
-  parseLiveBreakKey,
-  type Session,
-} from '#shared/read-models';
+import type { Session } from '#domain/sessions';
+import { BreakReader, ChannelReader, DecisionReader } from '#shared/read-models';
 import { JustInTime } from '../decisions/just-in-time';
 import { type Avail, liveAvail } from '../demand/avail';
 import { Schedules } from '../schedule/schedules';

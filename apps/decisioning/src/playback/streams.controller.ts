@@ -10,10 +10,10 @@ import {
 } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { MAX_SESSION_MS } from '#domain/beacons';
-import { queryParamsSchema, targetedViewer, viewerAddress } from '#domain/decisions';
+import { MAX_SESSION_MS } from '#domain/sessions';
 import { Config } from '#platform/config';
 import { ApiError, bodyText, parseInput, parseJson, Route } from '#platform/http';
+import { queryParamsSchema, targetedViewer, viewerAddress } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import { SESSION_BODY_LIMIT } from '../sessions/session-input';
 import { SessionsService, unknownSession } from '../sessions/sessions.service';

@@ -1,19 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
-import { chunk } from '#basics/concurrency';
+import { chunk } from '#basics/collections';
+import { isOver, type LiveBreak } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import { envelope } from '#domain/events';
 import { EventBus } from '#platform/bus';
-import { Jobs } from '#platform/host';
+import { Jobs } from '#platform/jobs';
 import { counter, gauge, onScrape } from '#platform/telemetry';
-import {
-  AudienceReader,
-  BreakReader,
-  ChannelReader,
-  HoldBackReader,
-  isOver,
-  type LiveBreak,
-} from '#shared/read-models';
+import { AudienceReader, BreakReader, ChannelReader, HoldBackReader } from '#shared/read-models';
 import { capsOf } from '../demand/admission';
 import { advance, ceilingOf, MAX_SLICE, startingPace, tickMs, windowOf } from './pacing';
 import { type LockedPlan, PlanRepository, type Progress } from './plan.repository';

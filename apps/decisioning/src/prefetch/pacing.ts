@@ -1,7 +1,7 @@
 import { toMs } from '#basics/units';
+import type { LiveBreak } from '#domain/breaks';
 import type { ChannelSettings } from '#domain/channels';
 import { BURST_SECONDS } from '#shared/rate-caps';
-import type { LiveBreak } from '#shared/read-models';
 import { capsOf } from '../demand/admission';
 
 const UNTIMED_WINDOW_MS = 10_000;

@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import type { LiveBreak } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import { type Emit, Outbox } from '#platform/bus';
 import { Database, type Sql } from '#platform/database';
-import { audienceFilter, type LiveBreak } from '#shared/read-models';
+import { audienceFilter } from '#shared/read-models';
 import { forgetExpiring, hasExpiring, takeExpiring } from '../decisions/expiring-decisions';
 import type { Pace } from './pacing';
 

@@ -1,10 +1,11 @@
 import { Controller, Get, Param } from '@nestjs/common';
 import { z } from 'zod';
+import { isOver } from '#domain/breaks';
 import { breakPathSchema } from '#domain/channels';
 import type { Envelope } from '#domain/events';
 import { OnEvents } from '#platform/bus';
 import { Route } from '#platform/http';
-import { AudienceReader, BreakReader, ChannelReader, isOver } from '#shared/read-models';
+import { AudienceReader, BreakReader, ChannelReader } from '#shared/read-models';
 import { Pacer } from './pacer';
 import { wantsPrefetch, windowOf } from './pacing';
 import { PlanRepository } from './plan.repository';

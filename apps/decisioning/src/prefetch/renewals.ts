@@ -1,10 +1,10 @@
-import { chunk } from '#basics/concurrency';
+import { chunk } from '#basics/collections';
 import { toMs } from '#basics/units';
+import { awaitsCue, type LiveBreak } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
+import { RENEWAL_LEAD_MS } from '#domain/decisions';
 import { envelope } from '#domain/events';
 import { counter } from '#platform/telemetry';
-import { RENEWAL_LEAD_MS } from '#shared/given-pods';
-import { awaitsCue, type LiveBreak } from '#shared/read-models';
 import { capsOf } from '../demand/admission';
 import { MAX_SLICE, renewalPace, ROUND_DEADLINE_MS, windowOf } from './pacing';
 import type { LockedPlan, Progress } from './plan.repository';

@@ -1,18 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { groupBy } from '#basics/concurrency';
+import { groupBy } from '#basics/collections';
+import { isOver, type LiveBreak, liveBreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import type { Envelope, Payload } from '#domain/events';
+import type { Session } from '#domain/sessions';
 import { Overload } from '#platform/http';
-import {
-  BreakReader,
-  ChannelReader,
-  isOver,
-  type LiveBreak,
-  liveBreakKey,
-  type Session,
-  SessionReader,
-} from '#shared/read-models';
+import { BreakReader, ChannelReader, SessionReader } from '#shared/read-models';
 import { Decider } from '../decisions/decider';
 import { DecisionRepository } from '../decisions/decision.repository';
 import { Admission } from '../demand/admission';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { groupBy } from '#basics/concurrency';
+import { groupBy } from '#basics/collections';
 import type { Channel } from '#domain/channels';
 import { formatTimeOffset } from '#formats/vast';
 import { type Entry, lateJoinPolicyOf } from './timeline';

@@ -1,15 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
+import { TAG_BREAK_KEY } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
+import type { Decision } from '#domain/decisions';
+import type { Session } from '#domain/sessions';
 import type { VastVersion } from '#formats/vast';
 import { ApiError, SessionLimit, type Utf8 } from '#platform/http';
-import { ChannelReader, type Decision, DecisionReader, type Session } from '#shared/read-models';
+import { ChannelReader, DecisionReader } from '#shared/read-models';
 import { JustInTime } from '../decisions/just-in-time';
 import { VastPods } from '../serving/vast-pods';
 import { VastRenderer } from '../serving/vast-renderer';
 import { SessionActivity } from '../sessions/session-activity';
 import { sessionRefOf, SessionsService, unknownSession } from '../sessions/sessions.service';
-import { Schedules, TAG_BREAK_KEY, tagAvail } from './schedules';
+import { Schedules, tagAvail } from './schedules';
 
 /** Pods for rolls and plain ad tags. Each is decided when it is first asked for. */
 @Injectable()

@@ -1,4 +1,4 @@
-import { groupBy } from '#basics/concurrency';
+import { groupBy } from '#basics/collections';
 import { toMs } from '#basics/units';
 import { isLinear, listPlannedBreaks, type PlannedBreak, ROLL_ID, type Schedule } from '#domain/channels';
 import { type AdSource, formatTimeOffset, isScriptUrl, type Vmap, type VmapBreak } from '#formats/vast';

@@ -2,9 +2,10 @@ import { Controller, Get, Header, Param, Query, Req, Res } from '@nestjs/common'
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { type Channel, channelParamsSchema } from '#domain/channels';
+import type { Session } from '#domain/sessions';
 import { writeVmap } from '#formats/vast';
 import { replyWith, Route, toUtf8, type Utf8 } from '#platform/http';
-import { ChannelReader, type Session } from '#shared/read-models';
+import { ChannelReader } from '#shared/read-models';
 import { vastAnswer, XML_TYPE, xmlAnswer } from '../serving/xml-answer';
 import { SessionActivity } from '../sessions/session-activity';
 import { SessionsService, unknownSession } from '../sessions/sessions.service';

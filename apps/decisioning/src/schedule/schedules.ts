@@ -1,13 +1,11 @@
 import { Injectable } from '@nestjs/common';
+import { TAG_BREAK_KEY } from '#domain/breaks';
 import { type Channel, findRoll, type Roll, rollsIn } from '#domain/channels';
-import type { Session } from '#shared/read-models';
+import type { Session } from '#domain/sessions';
 import { type Avail, podTemplateOf } from '../demand/avail';
 import { hasPod, type Plan, planOf, PREROLL_ONLY } from './plan';
 import { statedContentMs } from './timeline';
 import { UpstreamVmaps } from './upstream-vmaps';
-
-/** The break key of a plain VAST tag's pod. Each request has a session of its own, so one key serves them all. */
-export const TAG_BREAK_KEY = 'tag:vast';
 
 interface RollOptions {
   /** The time left, for a viewer who joins during the roll. */

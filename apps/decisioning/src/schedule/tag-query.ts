@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { toMs } from '#basics/units';
 import { twitterIdSchema } from '#domain/channels';
-import { targetedViewer } from '#domain/decisions';
+import type { Viewer } from '#domain/sessions';
 import { parseClockTime } from '#formats/vast';
-import type { Viewer } from '#shared/read-models';
+import { targetedViewer } from '#shared/playback';
 import { vastVersionSchema } from '../serving/xml-answer';
 
 /** A macro that the player was to fill, and did not. */

@@ -1,7 +1,8 @@
 import { formatDuration, toMs } from '#basics/units';
+import { hasPlayedOut, type LiveBreak, liveBreakKey } from '#domain/breaks';
 import { type Channel, type Roll, rollsIn } from '#domain/channels';
+import type { Session } from '#domain/sessions';
 import type { TimeOffset, VmapBreak } from '#formats/vast';
-import { hasPlayedOut, type LiveBreak, liveBreakKey, type Session } from '#shared/read-models';
 import { liveAvail, timeLeftFor } from '../demand/avail';
 import { hasPod, type Plan } from './plan';
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { BeaconSigner, beaconUrl, BREAK_EVENTS, BREAK_SLOT } from '#domain/beacons';
+import { addBeacons, BEACON_LIFE_MS, BeaconSigner, beaconUrl, BREAK_EVENTS, BREAK_SLOT } from '#domain/beacons';
 import { type Channel, isLinear, rollsIn, toTrackingList } from '#domain/channels';
-import { addBeacons } from '#domain/decisions';
+import type { Session } from '#domain/sessions';
 import {
   type Ad,
   type Amplify,
@@ -14,7 +14,7 @@ import {
 } from '#formats/vast';
 import { Config } from '#platform/config';
 import { ApiError } from '#platform/http';
-import { BEACON_LIFE_MS, BreakReader, DecisionReader, type Session, TemplateReader } from '#shared/read-models';
+import { BreakReader, DecisionReader, TemplateReader } from '#shared/read-models';
 import { JustInTime } from '../decisions/just-in-time';
 import type { Avail } from '../demand/avail';
 import { VastPods } from '../serving/vast-pods';

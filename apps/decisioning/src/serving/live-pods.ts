@@ -1,22 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { currentBreak, isCalledOff, type LiveBreak, liveBreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
-import { decidedSlots } from '#domain/decisions';
+import { decidedSlots, type Decision } from '#domain/decisions';
 import { vastDocument, type VastVersion } from '#formats/vast';
 import { Config } from '#platform/config';
-import { PodRequestCounter } from '#platform/host';
 import { Overload, toUtf8, type Utf8 } from '#platform/http';
-import {
-  BreakReader,
-  ChannelReader,
-  currentBreak,
-  type Decision,
-  DecisionReader,
-  isCalledOff,
-  type LiveBreak,
-  liveBreakKey,
-  unknownBreak,
-} from '#shared/read-models';
+import { PodRequestCounter } from '#shared/given-pods';
+import { BreakReader, ChannelReader, DecisionReader, unknownBreak } from '#shared/read-models';
 import { JustInTime } from '../decisions/just-in-time';
 import { liveAvail } from '../demand/avail';
 import { SessionActivity } from '../sessions/session-activity';

@@ -1,18 +1,23 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { withDeadline } from '#basics/concurrency';
+import type { LiveBreak } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
-import { decidedSlots, fitSlots, goodUntilMs, podStartMs, timeToFillMs } from '#domain/decisions';
 import {
-  AdJudge,
   decidedMsOf,
-  GivenPodsService,
+  decidedSlots,
+  type Decision,
+  decisionKeyText,
+  fitSlots,
   givenSlots,
   givenVastPod,
+  goodUntilMs,
   mayBeReplaced,
-  type Write,
-} from '#shared/given-pods';
-import { type Decision, decisionKeyText, DecisionReader, type LiveBreak } from '#shared/read-models';
+  podStartMs,
+  timeToFillMs,
+} from '#domain/decisions';
+import { AdJudge, GivenPodsService, type Write } from '#shared/given-pods';
+import { DecisionReader } from '#shared/read-models';
 import { unknownSession } from '../sessions/sessions.service';
 
 /** The longest that a pod which is as decided waits for its record. It is then sent, and the write goes on. */

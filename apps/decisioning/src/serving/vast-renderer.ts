@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { BeaconSigner } from '#domain/beacons';
-import { addBeacons } from '#domain/decisions';
+import { addBeacons, BEACON_LIFE_MS, BeaconSigner } from '#domain/beacons';
+import type { Decision } from '#domain/decisions';
 import { adServingIdOf, compileAd, hole, type RenderAd, vastDocument, type VastVersion } from '#formats/vast';
 import { Config } from '#platform/config';
 import { toUtf8, type Utf8 } from '#platform/http';
-import { BEACON_LIFE_MS, type Decision, TemplateReader } from '#shared/read-models';
+import { TemplateReader } from '#shared/read-models';
 
 /** After the viewer's own values it takes the token, and then the `AdServingId` if that is ours to give. */
 interface Form {

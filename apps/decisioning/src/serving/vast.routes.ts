@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { z } from 'zod';
-import { isRollKey } from '#domain/channels';
+import { isRollKey } from '#domain/breaks';
 import { VAST_VERSIONS, type VastVersion } from '#formats/vast';
 import { FastPath, replyWith, Routes, type RouteSpec } from '#platform/http';
 import { OnDemandPods } from '../schedule/on-demand-pods';

@@ -2,10 +2,10 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
+import type { LiveBreak } from '#domain/breaks';
 import { Config } from '#platform/config';
 import { Outbound } from '#platform/outbound';
 import { counter } from '#platform/telemetry';
-import type { LiveBreak } from '#shared/read-models';
 
 const sentTotal = counter('warm_up_requests_total', 'Dry runs that this process has asked of itself before a rush.');
 

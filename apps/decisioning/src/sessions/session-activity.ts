@@ -1,8 +1,8 @@
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
-import { chunk } from '#basics/concurrency';
+import { chunk } from '#basics/collections';
 import { toMs } from '#basics/units';
 import type { Channel } from '#domain/channels';
-import { Jobs } from '#platform/host';
+import { Jobs } from '#platform/jobs';
 import { SessionRepository } from './session.repository';
 
 /** Longer than a rush, so that these writes come after it. */

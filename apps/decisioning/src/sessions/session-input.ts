@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { paramsSchema } from '#domain/decisions';
 import { deviceSchema, privacySchema } from '#formats/privacy';
+import { paramsSchema } from '#shared/playback';
 
 export const SESSION_BODY_LIMIT = 64 * 1024;
 

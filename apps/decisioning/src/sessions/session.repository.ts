@@ -1,11 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { Batcher } from '#basics/concurrency';
-import { parseSessionId, type SessionRef } from '#domain/beacons';
 import { envelope } from '#domain/events';
+import { parseSessionId, type SessionRef, type Viewer } from '#domain/sessions';
 import { Outbox } from '#platform/bus';
 import { Database } from '#platform/database';
 import { lockPodsExclusive } from '#shared/given-pods';
-import type { Viewer } from '#shared/read-models';
 
 export interface NewSession extends SessionRef {
   viewer: Viewer;

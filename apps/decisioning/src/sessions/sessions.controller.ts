@@ -1,12 +1,11 @@
 import { Body, Controller, Delete, Param, Post, Req } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { MAX_SESSION_MS } from '#domain/beacons';
 import { channelParamsSchema } from '#domain/channels';
-import { targetedViewer } from '#domain/decisions';
-import type { Principal } from '#platform/auth';
+import { MAX_SESSION_MS } from '#domain/sessions';
 import { Config } from '#platform/config';
-import { assertNetwork, Caller, Route } from '#platform/http';
+import { assertNetwork, Caller, type Principal, Route } from '#platform/http';
+import { targetedViewer } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import { playbackUrls } from '../playback/playback-urls';
 import { SessionActivity } from './session-activity';

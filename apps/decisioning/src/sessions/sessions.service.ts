@@ -2,13 +2,20 @@ import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { randomBytes } from 'node:crypto';
 import { epochDay } from '#basics/units';
-import { MAX_SESSION_MS, newSessionId, parseSessionId, type SessionRef } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
-import { assertSessionToken, findSessionByToken, viewerAddress } from '#domain/decisions';
+import {
+  MAX_SESSION_MS,
+  newSessionId,
+  parseSessionId,
+  type Session,
+  type SessionRef,
+  type Viewer,
+} from '#domain/sessions';
 import { guessDeviceType } from '#formats/privacy';
 import { ApiError, Overload, SessionLimit } from '#platform/http';
 import { counter } from '#platform/telemetry';
-import { type Session, SessionReader, type Viewer } from '#shared/read-models';
+import { assertSessionToken, findSessionByToken, viewerAddress } from '#shared/playback';
+import { SessionReader } from '#shared/read-models';
 import { SessionRepository } from './session.repository';
 
 const opened = counter('sessions_opened_total', 'Viewer sessions opened.');

@@ -3,8 +3,8 @@ import { z } from 'zod';
 import { storable } from '#basics/text';
 import type { CreativeMedia } from '#domain/events';
 import { Database, type HlsCreative } from '#platform/database';
-import { Jobs } from '#platform/host';
 import type { Page } from '#platform/http';
+import { Jobs } from '#platform/jobs';
 import { MAX_UNUSED_MS } from '../media/media-cache';
 import type { Profiles } from '../media/profiles';
 

@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { beaconUrl, BREAK_SLOT } from '#domain/beacons';
+import { addBeacons, beaconUrl, BREAK_SLOT } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
-import { addBeacons } from '#domain/decisions';
+import type { Decision } from '#domain/decisions';
 import { type Asset, buildAssetList, type Pod } from '#formats/hls';
 import { compileText, hole, joinAd } from '#formats/vast';
 import { Config } from '#platform/config';
-import { type Decision, DecisionReader, TemplateReader } from '#shared/read-models';
+import { DecisionReader, TemplateReader } from '#shared/read-models';
 import type { FixedPod } from '../pods/fixed-pod';
 import { PodLocator } from '../reporting/pod-locator';
 import { ShownAd } from '../reporting/shown-ads';

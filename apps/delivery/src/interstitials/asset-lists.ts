@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { SessionRef } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
+import type { SessionRef } from '#domain/sessions';
 import type { BreakSpan } from '#formats/hls';
 import { ApiError } from '#platform/http';
 import { MediaCache } from '../media/media-cache';

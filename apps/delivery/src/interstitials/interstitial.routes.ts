@@ -1,10 +1,10 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import type { SessionRef } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
-import { checkPlayable, queryParamsSchema } from '#domain/decisions';
+import type { SessionRef } from '#domain/sessions';
 import { parseInput, Routes, type RouteSpec } from '#platform/http';
+import { checkPlayable, queryParamsSchema } from '#shared/playback';
 import { ChannelReader, SessionReader } from '#shared/read-models';
 import { JSON_TYPE, PLAYLIST_TYPE, playlistName, PRIVATE, sendPlaylist, unknownSession } from '../answers';
 import { MediaCache } from '../media/media-cache';

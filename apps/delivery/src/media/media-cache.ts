@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { DAY_MS, HOUR_MS } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import { Config } from '#platform/config';
-import { Jobs } from '#platform/host';
 import { ApiError } from '#platform/http';
+import { Jobs } from '#platform/jobs';
 import { Ffmpeg, findFfmpeg, Packager, pruneCache } from '#platform/packaging';
 import { gauge } from '#platform/telemetry';
 

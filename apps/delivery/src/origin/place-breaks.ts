@@ -1,7 +1,7 @@
+import { type LiveBreak, liveBreakKey } from '#domain/breaks';
 import { type Channel, listTimedRolls } from '#domain/channels';
 import { breakPosition, type BreakPosition, type MediaPlaylist, sequenceAt } from '#formats/hls';
 import type { HlsBreak } from '#formats/markers';
-import { type LiveBreak, liveBreakKey } from '#shared/read-models';
 
 /** Up to this, a stream that runs behind the server's clock is only showing its latency. */
 const MAX_LATENCY_MS = 30_000;

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { HOUR_MS } from '#basics/units';
-import { MAX_SESSION_MS } from '#domain/beacons';
+import { MAX_SESSION_MS } from '#domain/sessions';
 import type { BreakSpan, Timeline } from '#formats/hls';
 import { Database } from '#platform/database';
-import { Jobs } from '#platform/host';
+import { Jobs } from '#platform/jobs';
 
 /** A break every two minutes, for as long as a session can last. */
 export const MAX_CLOSED_SPANS = 2_500;

@@ -1,17 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { HOUR_MS } from '#basics/units';
+import { awaitsCue, chooseBreakByNumber, isDueToPlay, type LiveBreak, liveBreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import { envelope, type Payload } from '#domain/events';
 import { EventBus } from '#platform/bus';
-import {
-  awaitsCue,
-  BreakReader,
-  chooseBreakByNumber,
-  isDueToPlay,
-  type LiveBreak,
-  liveBreakKey,
-} from '#shared/read-models';
+import { BreakReader } from '#shared/read-models';
 import { askAndPoll } from '../ask-and-poll';
 import type { PodName } from './pod-request';
 

@@ -2,7 +2,6 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { Channel } from '#domain/channels';
-import { dashRefused } from '#domain/decisions';
 import {
   type EncodingProfile,
   mapSegmentRequest,
@@ -14,6 +13,7 @@ import {
 } from '#formats/hls';
 import { Config } from '#platform/config';
 import { ApiError, Routes, type RouteSpec } from '#platform/http';
+import { dashRefused } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import {
   DASH_ROUTE,

@@ -1,13 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { toMs } from '#basics/units';
-import type { SessionRef } from '#domain/beacons';
+import { isCalledOff, type LiveBreak, liveBreakKey } from '#domain/breaks';
 import { type Channel, listTimedRolls } from '#domain/channels';
-import { verifySignedFields } from '#domain/decisions';
+import type { SessionRef } from '#domain/sessions';
 import { type Pod, slateClips } from '#formats/hls';
 import { readCue } from '#formats/markers';
 import { Scte35Error } from '#formats/scte35';
 import { ApiError, parseInput } from '#platform/http';
-import { isCalledOff, type LiveBreak, liveBreakKey, SessionReader } from '#shared/read-models';
+import { verifySignedFields } from '#shared/playback';
+import { SessionReader } from '#shared/read-models';
 import { unknownSession } from '../answers';
 import { MediaCache } from '../media/media-cache';
 import { podServingProfiles } from '../media/profiles';

@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import type { SessionRef } from '#domain/beacons';
+import { parseLiveBreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
+import type { SessionRef } from '#domain/sessions';
 import type { MediaEvent } from '#formats/hls';
-import { BreakReader, parseLiveBreakKey } from '#shared/read-models';
+import { BreakReader } from '#shared/read-models';
 import { idScopeOf, MediaIds } from '../media/media-ids';
 import type { FixedPod } from '../pods/fixed-pod';
 import { ViewerPods } from '../pods/viewer-pods';

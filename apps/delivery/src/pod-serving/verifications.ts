@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Batcher } from '#basics/concurrency';
-import { type BeaconEvent, BREAK_SLOT, type SessionRef } from '#domain/beacons';
+import { type BeaconEvent, BREAK_SLOT } from '#domain/beacons';
 import { type Envelope, envelope } from '#domain/events';
+import type { SessionRef } from '#domain/sessions';
 import type { MediaEvent } from '#formats/hls';
 import { Outbox } from '#platform/bus';
 import { ApiError } from '#platform/http';

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Channel } from '#domain/channels';
+import type { HlsPod } from '#domain/decisions';
 import { adClip, type Pod, slateClips } from '#formats/hls';
-import type { HlsPod } from '#shared/given-pods';
 import { profilesOf } from '../media/profiles';
 
 /** Most viewers of a break have one of a few pods, and share its clips. */

@@ -1,19 +1,22 @@
 import { Injectable } from '@nestjs/common';
 import { toMs } from '#basics/units';
-import type { SessionRef } from '#domain/beacons';
+import { isCalledOff, type LiveBreak } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
-import { creativeMediaOf, type Fit, fitSlots, podStartMs } from '#domain/decisions';
-import { envelope, type LeftOutReason, type Payload } from '#domain/events';
-import { EventBus } from '#platform/bus';
-import { AdJudge, type HlsPod, listLeftOutAds } from '#shared/given-pods';
 import {
+  creativeMediaOf,
   type Decision,
-  DecisionReader,
-  isCalledOff,
-  type LiveBreak,
+  type Fit,
+  fitSlots,
+  type HlsPod,
+  listLeftOutAds,
+  podStartMs,
   type Slot,
-  TemplateReader,
-} from '#shared/read-models';
+} from '#domain/decisions';
+import { envelope, type LeftOutReason, type Payload } from '#domain/events';
+import type { SessionRef } from '#domain/sessions';
+import { EventBus } from '#platform/bus';
+import { AdJudge } from '#shared/given-pods';
+import { DecisionReader, TemplateReader } from '#shared/read-models';
 import { askAndPoll } from '../ask-and-poll';
 import { Creatives } from '../creatives/creatives';
 import type { Profiles } from '../media/profiles';

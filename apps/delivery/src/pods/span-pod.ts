@@ -1,5 +1,5 @@
-import type { SessionRef } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
+import type { SessionRef } from '#domain/sessions';
 import type { BreakSpan } from '#formats/hls';
 import { podServingProfiles, type Profiles } from '../media/profiles';
 import type { Snapshot } from '../origin/snapshot';

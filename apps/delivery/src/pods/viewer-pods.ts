@@ -1,18 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { OverloadedError } from '#basics/concurrency';
-import type { SessionRef } from '#domain/beacons';
-import { PodRequestCounter } from '#platform/host';
+import { type LiveBreak, parseLiveBreakKey } from '#domain/breaks';
+import { decidedMsOf, givenSlots, mayBeReplaced, type StoredGivenPod } from '#domain/decisions';
+import type { SessionRef } from '#domain/sessions';
 import { counter } from '#platform/telemetry';
-import {
-  decidedMsOf,
-  GivenPodRepository,
-  GivenPodsService,
-  givenSlots,
-  mayBeReplaced,
-  type StoredGivenPod,
-} from '#shared/given-pods';
-import { BreakReader, DecisionReader, type LiveBreak, parseLiveBreakKey } from '#shared/read-models';
+import { GivenPodRepository, GivenPodsService, PodRequestCounter } from '#shared/given-pods';
+import { BreakReader, DecisionReader } from '#shared/read-models';
 import { unknownSession } from '../answers';
 import { Creatives } from '../creatives/creatives';
 import { FixedPod } from './fixed-pod';

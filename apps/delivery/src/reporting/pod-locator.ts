@@ -1,9 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { BeaconSigner } from '#domain/beacons';
+import { BEACON_LIFE_MS, BeaconSigner } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
 import { eventsInSegment, type MediaRef } from '#formats/hls';
 import { Config } from '#platform/config';
-import { BEACON_LIFE_MS } from '#shared/read-models';
 import { MediaUrls } from '../media/media-urls';
 import type { FixedPod } from '../pods/fixed-pod';
 import { PLAYBACK_MARKS } from './playback-marks';

@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { beaconUrl, BREAK_SLOT } from '#domain/beacons';
-import { addBeacons } from '#domain/decisions';
+import { addBeacons, beaconUrl, BREAK_SLOT } from '#domain/beacons';
 import { type Ad, type Creative, parseClockTime } from '#formats/vast';
 import { Config } from '#platform/config';
 import { DecisionReader, TemplateReader } from '#shared/read-models';

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DAY_MS } from '#basics/units';
-import type { SessionRef } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
+import type { SessionRef } from '#domain/sessions';
 import { placeAvails } from '#formats/hls';
 import { ApiError } from '#platform/http';
 import { Origins } from '../origin/origins';

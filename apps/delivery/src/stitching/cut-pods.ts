@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { Channel } from '#domain/channels';
+import { adMsOf, type HlsPod } from '#domain/decisions';
 import { type BreakSpan, placeAvails, type PlacedClip } from '#formats/hls';
-import { adMsOf, GivenPodsService, type HlsPod } from '#shared/given-pods';
+import { GivenPodsService } from '#shared/given-pods';
 import { DecisionReader } from '#shared/read-models';
 import type { FixedPod } from '../pods/fixed-pod';
 import type { View } from './view';

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import type { SessionRef } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
+import type { SessionRef } from '#domain/sessions';
 import { rewriteMultivariant, spansForViewer, stitchPlaylist } from '#formats/hls';
 import { Config } from '#platform/config';
 import { MediaUrls } from '../media/media-urls';

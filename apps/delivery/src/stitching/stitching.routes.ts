@@ -1,9 +1,9 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import type { SessionRef } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
-import { checkPlayable, dashRefused, forwardedParams, queryParamsSchema } from '#domain/decisions';
+import type { SessionRef } from '#domain/sessions';
 import { Routes, type RouteSpec } from '#platform/http';
+import { checkPlayable, dashRefused, forwardedParams, queryParamsSchema } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import { DASH_ROUTE, PLAYLIST_TYPE, playlistName, sendPlaylist, unknownSession } from '../answers';
 import { MediaCache } from '../media/media-cache';

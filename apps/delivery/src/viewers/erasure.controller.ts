@@ -1,6 +1,6 @@
 import { Controller } from '@nestjs/common';
-import { parseSessionId } from '#domain/beacons';
 import type { Envelope } from '#domain/events';
+import { parseSessionId } from '#domain/sessions';
 import { OnEvents } from '#platform/bus';
 import { Database } from '#platform/database';
 import { ViewerPods } from '../pods/viewer-pods';

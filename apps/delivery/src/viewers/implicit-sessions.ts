@@ -1,8 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { createHmac, randomBytes } from 'node:crypto';
-import { newSessionId } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
+import { envelope } from '#domain/events';
+import { newSessionId } from '#domain/sessions';
+import { deviceSchema } from '#formats/privacy';
+import { EventBus } from '#platform/bus';
+import { Config } from '#platform/config';
+import { SessionLimit } from '#platform/http';
 import {
   assertSessionToken,
   findSessionByToken,
@@ -10,12 +15,7 @@ import {
   readAdsParams,
   targetedViewer,
   viewerAddress,
-} from '#domain/decisions';
-import { envelope } from '#domain/events';
-import { deviceSchema } from '#formats/privacy';
-import { EventBus } from '#platform/bus';
-import { Config } from '#platform/config';
-import { SessionLimit } from '#platform/http';
+} from '#shared/playback';
 import { SessionReader } from '#shared/read-models';
 import { askAndPoll } from '../ask-and-poll';
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Batcher } from '#basics/concurrency';
-import type { SessionRef } from '#domain/beacons';
+import type { SessionRef } from '#domain/sessions';
 import { Database } from '#platform/database';
 import { SessionReader } from '#shared/read-models';
 import { unknownSession } from '../answers';

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { chunk } from '#basics/concurrency';
+import { chunk } from '#basics/collections';
 import { toMs } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import { envelope } from '#domain/events';
 import { EventBus } from '#platform/bus';
-import { Jobs } from '#platform/host';
+import { Jobs } from '#platform/jobs';
 
 const MAX_VIEWERS = 500_000;
 const MAX_PENDING = 100_000;

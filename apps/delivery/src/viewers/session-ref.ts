@@ -1,6 +1,6 @@
 import { epochDay } from '#basics/units';
-import { MAX_SESSION_MS, parseSessionId, type SessionRef } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
+import { MAX_SESSION_MS, parseSessionId, type SessionRef } from '#domain/sessions';
 import { unknownSession } from '../answers';
 
 /** What an id says of itself, if it could be a session's that is still alive: on the given channel, if one is. */

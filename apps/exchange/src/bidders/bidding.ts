@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { maxCredibleCpm, toMs } from '#basics/units';
 import type { Bidder, Channel } from '#domain/channels';
+import type { ViewerSignals } from '#domain/disclosure';
 import {
   decodeMarkup,
   fillMacros,
@@ -16,7 +17,6 @@ import {
   type VideoRequest,
   viewerOf,
 } from '#formats/openrtb';
-import type { ViewerSignals } from '#formats/privacy';
 import { Outbound } from '#platform/outbound';
 import { counter, histogram } from '#platform/telemetry';
 import type { Rates } from '#shared/read-models';

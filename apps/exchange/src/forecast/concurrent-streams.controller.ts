@@ -1,7 +1,6 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
-import type { Principal } from '#platform/auth';
-import { Caller, Route } from '#platform/http';
+import { Caller, type Principal, Route } from '#platform/http';
 import { ConcurrentStreams, type StreamsQuery, streamsQuerySchema, streamsSchema } from './concurrent-streams';
 
 const FORECAST = { access: 'forecast', query: streamsQuerySchema, response: streamsSchema } as const;

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { groupBy } from '#basics/concurrency';
+import { groupBy } from '#basics/collections';
 import type { Channel } from '#domain/channels';
 import { AudienceReader, ChannelReader } from '#shared/read-models';
 import { contentOf, isServerSide } from '../auctions/inventory';

@@ -1,4 +1,4 @@
-import { viewerMacros, type ViewerSignals } from '#formats/privacy';
+import { viewerMacros, type ViewerSignals } from '#domain/disclosure';
 import { lookUp, macrosFor } from '#formats/vast';
 
 /** A viewer's privacy signals, by the name of the macro in lower case and without a vendor id. */

@@ -1,3 +1,4 @@
+import type { ViewerSignals } from '#domain/disclosure';
 import {
   type BidPrice,
   clearedAt,
@@ -7,7 +8,6 @@ import {
   priceMacros,
   type ValidBid,
 } from '#formats/openrtb';
-import type { ViewerSignals } from '#formats/privacy';
 import { fillSignals, type PrivacySignals, signalsFor } from './privacy-macros';
 
 /** All that is needed to send a bid's notices later. It is stored with decisions, so fields may only be added. */

@@ -1,6 +1,5 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import type { Sql } from '#platform/database';
-import { Retention } from '#platform/host';
+import { Retention, type Sql } from '#platform/database';
 import { type Partner, Tally } from '../reports/partner-counts';
 import { type Notice, Notices } from './notices';
 import { billingUrl, lossUrl, type Receipt, winUrl } from './receipt';

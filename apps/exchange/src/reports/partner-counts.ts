@@ -2,7 +2,7 @@ import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { HOUR_MS } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import { Database, type Sql } from '#platform/database';
-import { Jobs } from '#platform/host';
+import { Jobs } from '#platform/jobs';
 import { logger } from '#platform/telemetry';
 
 const FLUSH_INTERVAL_MS = 1_000;

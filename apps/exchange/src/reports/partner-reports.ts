@@ -1,9 +1,9 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { groupBy } from '#basics/concurrency';
+import { groupBy } from '#basics/collections';
 import { DAY_MS, HOUR_MS } from '#basics/units';
 import { Config } from '#platform/config';
 import { Database } from '#platform/database';
-import { Jobs } from '#platform/host';
+import { Jobs } from '#platform/jobs';
 import { ChannelReader } from '#shared/read-models';
 import { BidderHealth } from '../bidders/bidder-health';
 import { percentileMs } from './latency';

@@ -1,8 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import { nameSchema } from '#domain/channels';
-import type { Principal } from '#platform/auth';
-import { ApiError, assertNetwork } from '#platform/http';
+import { ApiError, assertNetwork, type Principal } from '#platform/http';
 import { CampaignReader, ChannelReader, FreshCache } from '#shared/read-models';
 import type { Account } from './market';
 

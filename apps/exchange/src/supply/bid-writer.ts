@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { groupBy } from '#basics/concurrency';
+import { groupBy } from '#basics/collections';
 import { storable } from '#basics/text';
 import { epochDay, microsToCpm } from '#basics/units';
 import { type AdEvent, BeaconSigner, beaconUrl } from '#domain/beacons';

@@ -1,4 +1,4 @@
-import { groupBy } from '#basics/concurrency';
+import { groupBy } from '#basics/collections';
 import { type LossReason, solvePod } from '#domain/pods';
 import { isDynamic, type VideoImp } from '#formats/openrtb';
 import type { Contender } from './contender';

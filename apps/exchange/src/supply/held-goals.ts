@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { OverloadedError, withDeadline } from '#basics/concurrency';
 import type { Campaign } from '#domain/campaigns';
 import { isTransient } from '#platform/database';
-import type { SupplyReservationRepository } from '#shared/rate-caps';
+import type { SupplyReservationRepository } from '#shared/reservations';
 import { type Choice, chooseWinners } from './choose-winners';
 import type { Contender } from './contender';
 import type { Market } from './market';

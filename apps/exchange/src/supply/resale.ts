@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { withDeadline } from '#basics/concurrency';
 import type { Bidder, Channel } from '#domain/channels';
+import { recipientsOf, viewerMacros } from '#domain/disclosure';
 import { isDynamic, type Refusal, type VideoRequest, viewerOf, withOneFormOfFloor } from '#formats/openrtb';
-import { type Device, recipientsOf, viewerMacros } from '#formats/privacy';
+import type { Device } from '#formats/privacy';
 import { type Ad, type FetchVast, macrosFor, type MacroValues, MAX_DOCUMENT_BYTES, resolveVast } from '#formats/vast';
 import { Outbound } from '#platform/outbound';
 import { RateCapRepository } from '#shared/rate-caps';

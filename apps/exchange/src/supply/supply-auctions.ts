@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { needsReservation } from '#domain/campaigns';
 import type { BidRequest } from '#formats/openrtb';
-import { SupplyReservationRepository } from '#shared/rate-caps';
 import { CampaignReader, RateReader } from '#shared/read-models';
+import { SupplyReservationRepository } from '#shared/reservations';
 import { Bidding } from '../bidders/bidding';
 import { type BidResponse, BidWriter } from './bid-writer';
 import { campaignContenders, currencyOf, mayBid } from './campaign-contenders';

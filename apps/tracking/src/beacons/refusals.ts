@@ -2,7 +2,7 @@ import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import { DAY_MS, epochDay } from '#basics/units';
 import { Database } from '#platform/database';
-import { Jobs } from '#platform/host';
+import { Jobs } from '#platform/jobs';
 import { counter, logger } from '#platform/telemetry';
 
 const FLUSH_INTERVAL_MS = 2_000;

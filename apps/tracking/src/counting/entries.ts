@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { epochDay } from '#basics/units';
-import { BREAK_SLOT, isBeaconEvent, parseSessionId } from '#domain/beacons';
+import { BREAK_SLOT, isBeaconEvent } from '#domain/beacons';
+import { isCalledOff } from '#domain/breaks';
 import type { Envelope, Payload } from '#domain/events';
-import { BreakReader, isCalledOff } from '#shared/read-models';
+import { parseSessionId } from '#domain/sessions';
+import { BreakReader } from '#shared/read-models';
 import { Refusals } from '../beacons/refusals';
 import { Lines } from '../rollups/lines';
 import type { Billing, Entry } from './entry';

@@ -1,5 +1,5 @@
+import type { DecisionKey } from '#domain/decisions';
 import type { SlotFacts } from '#domain/events';
-import type { DecisionKey } from '#shared/read-models';
 import type { Mark } from './marks';
 
 /** What an impression of an ad in a viewer's pod sets in motion. */

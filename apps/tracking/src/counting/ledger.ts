@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { chunk } from '#basics/concurrency';
+import { chunk } from '#basics/collections';
+import { decisionKeyText } from '#domain/decisions';
 import { envelope, type Payload } from '#domain/events';
 import { type Emit, Outbox } from '#platform/bus';
 import type { Sql } from '#platform/database';
-import { Jobs } from '#platform/host';
+import { Jobs } from '#platform/jobs';
 import { counter } from '#platform/telemetry';
-import { decisionKeyText, DecisionReader } from '#shared/read-models';
+import { DecisionReader } from '#shared/read-models';
 import { erasedAmong } from '../erasure/erased-viewers';
 import { saveTally } from '../rollups/save-tally';
 import { Tally } from '../rollups/tally';

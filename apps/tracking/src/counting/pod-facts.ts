@@ -1,15 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { parseSessionId, type SessionRef } from '#domain/beacons';
+import { type DecidedPod, type DecisionKey, decisionKeyText, type Slot } from '#domain/decisions';
+import { parseSessionId, type SessionRef } from '#domain/sessions';
 import { infillionFormatOf, linearOf } from '#formats/vast';
-import {
-  type DecidedPod,
-  type DecisionKey,
-  decisionKeyText,
-  DecisionReader,
-  type Slot,
-  TemplateReader,
-} from '#shared/read-models';
+import { DecisionReader, TemplateReader } from '#shared/read-models';
 import { Lines, type Place } from '../rollups/lines';
 import type { Billing } from './entry';
 import { offsetMsOf, type Timeline } from './marks';

@@ -1,7 +1,7 @@
 import { DAY_MS } from '#basics/units';
-import { MAX_SESSION_MS } from '#domain/beacons';
+import { BEACON_LIFE_MS } from '#domain/beacons';
+import { MAX_SESSION_MS } from '#domain/sessions';
 import type { Database, Sql } from '#platform/database';
-import { BEACON_LIFE_MS } from '#shared/read-models';
 
 const LOCK = "hashtext('erased viewers')";
 const DIGEST = "sha256(convert_to(id, 'UTF8'))";

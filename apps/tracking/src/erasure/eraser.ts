@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { HOUR_MS } from '#basics/units';
-import { parseSessionId, type SessionRef } from '#domain/beacons';
+import { parseSessionId, type SessionRef } from '#domain/sessions';
 import { Database, type Sql } from '#platform/database';
-import { Jobs } from '#platform/host';
+import { Jobs } from '#platform/jobs';
 import type { Entry } from '../counting/entry';
 import { saveTally } from '../rollups/save-tally';
 import { Tally } from '../rollups/tally';

@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { maskedFor, type Principal } from '#platform/auth';
-import { ApiError } from '#platform/http';
+import { ApiError, maskedFor, type Principal } from '#platform/http';
 import { deliveryOf, deliverySchema } from './figures';
 import { audienceOf, audienceSchema } from './fill-figures';
 import { reportCsv } from './report-csv';

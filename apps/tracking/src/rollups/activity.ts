@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { Batcher } from '#basics/concurrency';
 import { epochDay } from '#basics/units';
+import { parseLiveBreakKey } from '#domain/breaks';
 import type { Envelope, Fill, ReplacedTotals } from '#domain/events';
 import { Database, type Sql } from '#platform/database';
-import { parseLiveBreakKey } from '#shared/read-models';
 import { Lines } from './lines';
 import { saveTally } from './save-tally';
 import { type FillStage, Tally } from './tally';

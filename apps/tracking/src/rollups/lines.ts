@@ -4,9 +4,10 @@ import { hash } from 'node:crypto';
 import { Batcher } from '#basics/concurrency';
 import { storable } from '#basics/text';
 import { MAX_CREATIVE_ID_LENGTH } from '#domain/beacons';
+import { parseLiveBreakKey } from '#domain/breaks';
 import { PermanentEventError } from '#platform/bus';
 import { Database, type ReportLine } from '#platform/database';
-import { BreakReader, ChannelReader, parseLiveBreakKey } from '#shared/read-models';
+import { BreakReader, ChannelReader } from '#shared/read-models';
 
 /** For one source in one break on one day. Partners choose these ids, so without a bound they choose our growth. */
 const MAX_CREATIVES = 2_000;

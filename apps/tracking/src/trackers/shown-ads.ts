@@ -1,22 +1,19 @@
 import { Injectable } from '@nestjs/common';
+import { parseLiveBreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
-import { buildPodRules } from '#domain/decisions';
-import { type Disclosed, Disclosure, type Partner } from '#formats/privacy';
-import { type Ad, adServingIdOf, type MacroContext } from '#formats/vast';
-import type { Sql } from '#platform/database';
-import { GivenPodRepository, givenSlots } from '#shared/given-pods';
 import {
-  BreakReader,
-  ChannelReader,
+  buildPodRules,
   type Decision,
   type DecisionKey,
   decisionKeyText,
-  DecisionReader,
-  parseLiveBreakKey,
-  SessionReader,
+  givenSlots,
   type Slot,
-  TemplateReader,
-} from '#shared/read-models';
+} from '#domain/decisions';
+import { type Disclosed, Disclosure, type Partner } from '#domain/disclosure';
+import { type Ad, adServingIdOf, type MacroContext } from '#formats/vast';
+import type { Sql } from '#platform/database';
+import { GivenPodRepository } from '#shared/given-pods';
+import { BreakReader, ChannelReader, DecisionReader, SessionReader, TemplateReader } from '#shared/read-models';
 
 const PLACE_MACRO = /podsequence|adcount/i;
 

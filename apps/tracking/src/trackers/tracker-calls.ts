@@ -1,5 +1,5 @@
 import { type BeforeApplicationShutdown, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { groupBy } from '#basics/concurrency';
+import { groupBy } from '#basics/collections';
 import { Database, type Sql } from '#platform/database';
 import { type CallOutcome, CallQueue, Outbound, type QueuedCall } from '#platform/outbound';
 import { decisionKeyOf, type Entry } from '../counting/entry';

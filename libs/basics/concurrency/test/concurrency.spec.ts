@@ -1,12 +1,4 @@
-import {
-  Batcher,
-  chunk,
-  EventLoopQueue,
-  OverloadedError,
-  Repeater,
-  Semaphore,
-  withDeadline,
-} from '#basics/concurrency';
+import { Batcher, EventLoopQueue, OverloadedError, Repeater, Semaphore, withDeadline } from '#basics/concurrency';
 
 describe('Batcher', () => {
   it('joins calls into batches and gives each caller its own result', async () => {
@@ -63,10 +55,6 @@ describe('with a fake clock', () => {
     await jest.advanceTimersByTimeAsync(50);
     expect(await results).toEqual(['late', 1]);
   });
-});
-
-it('chunk keeps the remainder', () => {
-  expect(chunk([1, 2, 3], 2)).toEqual([[1, 2], [3]]);
 });
 
 it('a Semaphore holds work back until there is room, and refuses a queue past its bound', async () => {

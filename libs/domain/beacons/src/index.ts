@@ -1,3 +1,5 @@
+export { addBeacons } from './add-beacons';
+export { BEACON_LIFE_MS } from './beacon-life';
 export {
   AD_EVENTS,
   type AdEvent,
@@ -9,4 +11,3 @@ export {
   isBeaconEvent,
 } from './beacon-url';
 export { BeaconSigner, type BeaconSubject, MAX_CREATIVE_ID_LENGTH, type TokenVerdict } from './beacon-signer';
-export { MAX_SESSION_MS, newSessionId, parseSessionId, type SessionRef } from './session-id';

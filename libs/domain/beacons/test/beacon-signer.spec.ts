@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { BeaconSigner, newSessionId, parseSessionId } from '#domain/beacons';
+import { BeaconSigner } from '#domain/beacons';
+import { newSessionId } from '#domain/sessions';
 
 const now = Date.UTC(2030, 0, 1);
 const sessionId = newSessionId(77, now, Buffer.alloc(16, 0xfb));
@@ -45,10 +46,4 @@ describe('BeaconSigner', () => {
     expect(signer.verify(new BeaconSigner('old key').sign(slot, now), now)).toEqual({ subject: slot });
     expect(signer.verify(new BeaconSigner('other key').sign(slot, now), now)).toEqual({ fault: 'forged' });
   });
-});
-
-it('a session id names its channel and its day', () => {
-  expect(parseSessionId(sessionId)).toEqual({ id: sessionId, channelId: 77, day: now / 86_400_000 });
-  expect(parseSessionId('nonsense')).toBeUndefined();
-  expect(parseSessionId(sessionId.replace(/^\w+/, 'zzzzzz'))).toBeUndefined();
 });

@@ -14,7 +14,6 @@ export { signalOptionsOf } from './cues';
 export {
   findRoll,
   isLinear,
-  isRollKey,
   type PlannedBreak,
   listPlannedBreaks,
   type Roll,

@@ -1,9 +1,8 @@
 import { toMs } from '#basics/units';
+import { parseRollKey, type RollKey, rollKey } from '#domain/breaks';
 import { breakTimesMs, parseTimeOffset, type TimeOffset, type Tracking, type VmapBreak } from '#formats/vast';
 import { breakIdAt, type Schedule } from './schedule';
 
-const KEY_PREFIX = 'roll:';
-const ROLL_KEY = /^roll:([^:]+)(?::([1-9]\d{0,2}))?$/;
 /** How far repeats are listed when nobody knows where the content ends. */
 const HORIZON_MS = 6 * 3_600_000;
 
@@ -18,8 +17,7 @@ export interface PlannedBreak extends VmapBreak {
 
 /** One airing of a planned break. */
 export interface Roll {
-  /** The break key of its decisions. A live break's is all digits, so the two never meet. */
-  key: string;
+  key: RollKey;
   /** Unknown for `#n`, and for `end` or a percentage when the content's duration is. */
   timeMs?: number;
   durationMs: number;
@@ -28,8 +26,6 @@ export interface Roll {
   repeat: number;
   planned: PlannedBreak;
 }
-
-const rollKeyOf = (id: string, repeat: number): string => `${KEY_PREFIX}${id}${repeat > 0 ? `:${repeat}` : ''}`;
 
 /** From a setting that gives one URL or several for each event. */
 export const toTrackingList = (urlsByEvent: Record<string, string | string[]> = {}): Tracking[] =>
@@ -58,7 +54,7 @@ function positionOf(offset: TimeOffset): Roll['position'] {
 
 function rollOf(planned: PlannedBreak, repeat: number, timeMs?: number): Roll {
   const position = repeat > 0 ? 'mid' : positionOf(planned.timeOffset);
-  return { key: rollKeyOf(planned.id, repeat), timeMs, durationMs: planned.durationMs, position, repeat, planned };
+  return { key: rollKey(planned.id, repeat), timeMs, durationMs: planned.durationMs, position, repeat, planned };
 }
 
 function airingsOf(planned: PlannedBreak, contentMs: number | undefined, fromMs: number): Roll[] {
@@ -83,11 +79,9 @@ export function listTimedRolls(schedule: Schedule | undefined, contentMs: number
   return rolls.filter((roll): roll is Roll & { timeMs: number } => roll.timeMs !== undefined);
 }
 
-export const isRollKey = (key: string): boolean => key.startsWith(KEY_PREFIX);
-
 /** The roll that a key names, without its time. */
 export function findRoll(breaks: readonly PlannedBreak[], key: string): Roll | undefined {
-  const [, id, repeat] = ROLL_KEY.exec(key) ?? [];
+  const { id, repeat = 0 } = parseRollKey(key) ?? {};
   const planned = breaks.find((each) => each.id === id);
-  return planned && (repeat === undefined || planned.repeatAfterMs) ? rollOf(planned, Number(repeat ?? 0)) : undefined;
+  return planned && (repeat === 0 || planned.repeatAfterMs) ? rollOf(planned, repeat) : undefined;
 }

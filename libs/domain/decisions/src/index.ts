@@ -1,17 +1,22 @@
-/** What decisioning and delivery must agree on, when they turn a stored decision into something to play. */
 export { creativeMediaOf, mediaOfFile, type SourceFile, chooseSourceFile } from './creative-media';
-export { addBeacons } from './our-beacons';
 export { type BreakPodRules, buildPodRules, findPodSettings } from './pod-rules';
-export {
-  readAdsParams,
-  checkPlayable,
-  dashRefused,
-  forwardedParams,
-  noOrigin,
-  paramsSchema,
-  queryParamsSchema,
-  targetedViewer,
-  viewerAddress,
-} from './playback-requests';
 export { decidedSlots, type Fit, fitSlots, goodUntilMs, podStartMs, timeToFillMs } from './refit';
-export { assertSessionToken, findSessionByToken, verifySignedFields } from './session-token';
+export { type DecidedPod, type Decision, type DecisionKey, decisionKeyText, type Slot } from './decision';
+export {
+  adMsOf,
+  contentMsOf,
+  decidedMsOf,
+  givenAdSchema,
+  parseStoredPod,
+  type GivenPod,
+  givenPodSchema,
+  type HlsPod,
+  listLeftOutAds,
+  toGivenPod,
+  givenSlots,
+  type StoredGivenPod,
+  givenVastPod,
+} from './given/given-pod';
+export { lateBidResults } from './given/late-bid-results';
+export { countAds, type Cut, cutTotals, givenTotals, type Giving, replacedTotals } from './given/totals';
+export { mayBeReplaced, RENEWAL_LEAD_MS } from './renewal';

@@ -1,7 +1,8 @@
 import { toMs } from '#basics/units';
+import type { LiveBreak } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import { type Candidate, refitPod } from '#domain/pods';
-import type { DecidedPod, LiveBreak } from '#shared/read-models';
+import type { DecidedPod } from './decision';
 import { buildPodRules, findPodSettings } from './pod-rules';
 
 export function decidedSlots({ podLength }: DecidedPod): number[] {

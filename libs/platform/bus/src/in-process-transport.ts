@@ -1,4 +1,4 @@
-import { chunk } from '#basics/concurrency';
+import { chunk } from '#basics/collections';
 import type { Envelope, Topic } from '#domain/events';
 import type { DeadLetterStore } from './dead-letters/dead-letter-store';
 import { Delivery } from './delivery';

@@ -1,9 +1,11 @@
 import { Global, Module } from '@nestjs/common';
 import { Config } from '#platform/config';
+import { JobsModule } from '#platform/jobs';
 import { Health } from '#platform/telemetry';
 import { Database } from './database';
 import { DayPartitions } from './day-partitions';
 import { migrate } from './migrate';
+import { Retention } from './retention';
 
 async function openDatabase(config: Config, health: Health): Promise<Database> {
   await migrate(config.databaseUrl);
@@ -20,7 +22,8 @@ async function openDatabase(config: Config, health: Health): Promise<Database> {
 /** Brings the schema up to date before anything can use it. */
 @Global()
 @Module({
-  providers: [{ provide: Database, useFactory: openDatabase, inject: [Config, Health] }, DayPartitions],
-  exports: [Database, DayPartitions],
+  imports: [JobsModule],
+  providers: [{ provide: Database, useFactory: openDatabase, inject: [Config, Health] }, DayPartitions, Retention],
+  exports: [Database, DayPartitions, Retention],
 })
 export class DatabaseModule {}

@@ -8,4 +8,5 @@ export { type EmbeddedPostgres, runningEmbeddedUrl, startEmbeddedPostgres } from
 export * from './generated/client';
 export { isTransient } from './is-transient';
 export { migrate } from './migrate';
+export { Retention } from './retention';
 export { DatabaseSetupError } from './setup-error';

@@ -7,10 +7,10 @@ import { BusServer } from '#platform/bus';
 import { Config, resolveSecrets, type Settings, SettingsError, weakKeyWarnings } from '#platform/config';
 import { DatabaseSetupError, startEmbeddedPostgres } from '#platform/database';
 import { createAdapter, ErrorFilter } from '#platform/http';
+import { Jobs } from '#platform/jobs';
 import { logger, setLogLevel, startTracing, tracer } from '#platform/telemetry';
 import { addAcceptors } from './acceptors';
 import { HostModule } from './host.module';
-import { Jobs } from './jobs';
 import { listenFailure, type ReservedPort, reservePort } from './reserve-port';
 
 /** A whole audience may connect within one second. The kernel lowers this to its own cap. */

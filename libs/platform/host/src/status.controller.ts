@@ -1,9 +1,8 @@
 import { Controller, Get, Header, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
-import type { Principal } from '#platform/auth';
 import { Config } from '#platform/config';
-import { Caller, Overload, Route } from '#platform/http';
+import { Caller, Overload, type Principal, Route } from '#platform/http';
 import { gauge, Health, onScrape, registry, scrape } from '#platform/telemetry';
 
 const readyGauge = gauge('ready', 'Whether each check of /readyz passes: 1 or 0.', ['check']);

@@ -1,5 +1,6 @@
 import { Global, Module } from '@nestjs/common';
 import { AddressLimit } from './address-limit';
+import { AuthModule } from './auth/auth.module';
 import { FastPath } from './fast-path';
 import { Overload } from './overload';
 import { Routes } from './routes';
@@ -7,7 +8,8 @@ import { SessionLimit } from './session-limit';
 
 @Global()
 @Module({
+  imports: [AuthModule],
   providers: [AddressLimit, FastPath, Overload, Routes, SessionLimit],
-  exports: [FastPath, Overload, Routes, SessionLimit],
+  exports: [AuthModule, FastPath, Overload, Routes, SessionLimit],
 })
 export class HttpModule {}

@@ -1,10 +1,15 @@
+export { hashKey, mintKey } from './auth/key';
+export { KeyVerifier } from './auth/key-verifier';
+export { maskedFor, seesSecrets } from './auth/masking';
+export { type KeyAccess, mayEnter, mayUse, type Principal, type Role, ROLES } from './auth/principal';
+export { ViewerHandles } from './auth/viewer-handles';
 export { isAmong, plainAddress } from './address';
 export { ApiError, errorSchema, type FieldViolation, parseInput } from './api-error';
 export { bodyBytes, bodyText, parseJson } from './body';
 export { createAdapter } from './create-adapter';
 export { ErrorFilter } from './error-filter';
 export { FastPath } from './fast-path';
-export { assertNetwork, Caller } from './guard';
+export { assertNetwork, Caller } from './auth/guard';
 export { HttpModule } from './http.module';
 export { Overload } from './overload';
 export { nextPageTokenSchema, Page, type PageQuery, pageQuerySchema } from './paging';

@@ -1,7 +1,7 @@
 import { applyDecorators, HttpCode } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import type { z } from 'zod';
-import type { KeyAccess, Principal } from '#platform/auth';
+import type { KeyAccess, Principal } from './auth/principal';
 
 /** `player` routes allow cross-origin calls, and guard themselves with an unguessable or signed id. */
 export type Access = KeyAccess | 'player' | 'public';

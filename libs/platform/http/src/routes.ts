@@ -11,15 +11,17 @@ import type {
   RouteOptions,
 } from 'fastify';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { type KeyAccess, KeyVerifier, maskedFor } from '#platform/auth';
 import { Config } from '#platform/config';
 import { tracer } from '#platform/telemetry';
 import { AddressLimit } from './address-limit';
 import { ApiError, parseInput } from './api-error';
+import { authorize } from './auth/guard';
+import { KeyVerifier } from './auth/key-verifier';
+import { maskedFor } from './auth/masking';
+import type { KeyAccess } from './auth/principal';
 import { bodyText, DEFAULT_BODY_LIMIT, parseJson } from './body';
 import { allowOrigin, answerPreflight } from './cors';
 import { sendError } from './error-filter';
-import { authorize } from './guard';
 import { Overload } from './overload';
 import { answerHead } from './player-answer';
 import { RateLimit } from './rate-limit';

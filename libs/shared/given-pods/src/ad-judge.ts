@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { isCalledOff, isOver, type LiveBreak } from '#domain/breaks';
 import {
   type Campaign,
   campaignStateAt,
@@ -9,19 +10,11 @@ import {
   whyNotOn,
 } from '#domain/campaigns';
 import type { Channel } from '#domain/channels';
-import { buildPodRules } from '#domain/decisions';
+import { buildPodRules, type Decision, type Slot } from '#domain/decisions';
 import type { LeftOutReason } from '#domain/events';
 import { solvePod } from '#domain/pods';
 import { blockOf } from '#formats/vast';
-import {
-  CampaignReader,
-  type Decision,
-  isCalledOff,
-  isOver,
-  type LiveBreak,
-  SessionReader,
-  type Slot,
-} from '#shared/read-models';
+import { CampaignReader, SessionReader } from '#shared/read-models';
 
 /** Where and when a pod would play. A roll or an ad tag has no `liveBreak`. */
 export interface Airing {

@@ -1,14 +1,22 @@
 import { Injectable } from '@nestjs/common';
-import { groupBy } from '#basics/concurrency';
-import { parseSessionId, type SessionRef } from '#domain/beacons';
+import { groupBy } from '#basics/collections';
+import {
+  type Cut,
+  cutTotals,
+  type DecisionKey,
+  decisionKeyText,
+  givenTotals,
+  type Giving,
+  type HlsPod,
+  lateBidResults,
+  parseStoredPod,
+  type StoredGivenPod,
+} from '#domain/decisions';
 import { envelope, type GivenTotals } from '#domain/events';
+import { parseSessionId, type SessionRef } from '#domain/sessions';
 import { Outbox } from '#platform/bus';
 import { Database, type Sql } from '#platform/database';
-import { type DecisionKey, decisionKeyText } from '#shared/read-models';
-import { type HlsPod, parseStoredPod, type StoredGivenPod } from './given-pod';
-import { lateBidResults } from './late-bid-results';
 import { lockPodsShared } from './pod-lock';
-import { type Cut, cutTotals, givenTotals, type Giving } from './totals';
 
 type Row = DecisionKey & { pod: string; laterHls: string | null; cut: string | null };
 

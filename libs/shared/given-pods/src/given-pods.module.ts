@@ -1,14 +1,16 @@
 import { Module, type OnModuleInit } from '@nestjs/common';
 import { Config } from '#platform/config';
-import { Retention } from '#platform/host';
+import { Retention } from '#platform/database';
+import { ReadModelsModule } from '#shared/read-models';
 import { AdJudge } from './ad-judge';
 import { GivenPodRepository } from './given-pod.repository';
-import { GivenPodsService } from './given-pods';
+import { GivenPodsService } from './given-pods.service';
+import { PodRequestCounter } from './pod-request-counter';
 
-const PROVIDERS = [AdJudge, GivenPodRepository, GivenPodsService];
+const PROVIDERS = [AdJudge, GivenPodRepository, GivenPodsService, PodRequestCounter];
 
 /** For each service that gives pods to viewers. */
-@Module({ providers: PROVIDERS, exports: PROVIDERS })
+@Module({ imports: [ReadModelsModule], providers: PROVIDERS, exports: PROVIDERS })
 export class GivenPodsModule implements OnModuleInit {
   constructor(
     private readonly retention: Retention,

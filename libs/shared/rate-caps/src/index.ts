@@ -1,2 +1,2 @@
-export { BURST_SECONDS, type CappedSource, RateCapRepository } from './source-budgets';
-export { SupplyReservationRepository, SUPPLY_BREAK_KEY } from './goal-holds';
+export { BURST_SECONDS, type CappedSource, RateCapRepository } from './rate-cap.repository';
+export { RateCapsModule } from './rate-caps.module';

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { epochDay, toMs } from '#basics/units';
-import { MAX_SESSION_MS } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
+import { MAX_SESSION_MS } from '#domain/sessions';
 import { Database } from '#platform/database';
 import { ChannelReader } from './channel-reader';
 import { FreshCache } from './fresh-cache';

@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import type { LiveBreak } from '#domain/breaks';
 import { Database, type Prisma } from '#platform/database';
 import { ApiError } from '#platform/http';
 import { FreshCache } from './fresh-cache';
-import { type LiveBreak, toLiveBreak } from './live-break';
+import { toLiveBreak } from './to-live-break';
 
 const LIMITS = { max: 10_000, maxAgeMs: 1_000 };
 const MAX_STARTED = 100;

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Batcher } from '#basics/concurrency';
-import { parseSessionId } from '#domain/beacons';
+import { type DecidedPod, type Decision, type DecisionKey, decisionKeyText } from '#domain/decisions';
+import { parseSessionId } from '#domain/sessions';
 import { Config } from '#platform/config';
 import { Database } from '#platform/database';
-import { type DecidedPod, type Decision, type DecisionKey, decisionKeyText } from './decision';
 
 /** A decision as it is stored. It is cached so too: a few long strings cost the garbage collector next to nothing. */
 interface DecisionRow extends DecisionKey {

@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import type { SessionRef } from '#domain/beacons';
+import { MAX_HOLD_BACK_MS } from '#domain/breaks';
+import type { SessionRef } from '#domain/sessions';
 import type { Timeline } from '#formats/hls';
 import { Database } from '#platform/database';
 import { FreshCache } from './fresh-cache';
 
 /** A break enters the playlist a segment after it starts, and a player is three behind the playlist's end. */
 const TARGET_DURATIONS_BEHIND = 4;
-export const MAX_HOLD_BACK_MS = 60_000;
 
 /** How long after a break starts its ads reach viewers of stitched playlists. */
 @Injectable()

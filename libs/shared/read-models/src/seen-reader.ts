@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import type { SessionRef } from '#domain/beacons';
+import { parseLiveBreakKey } from '#domain/breaks';
+import type { SessionRef } from '#domain/sessions';
 import { Database } from '#platform/database';
-import { parseLiveBreakKey } from './live-break';
 
 @Injectable()
 export class SeenReader {

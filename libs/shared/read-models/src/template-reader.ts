@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Batcher } from '#basics/concurrency';
-import { parseSessionId } from '#domain/beacons';
+import type { Decision } from '#domain/decisions';
+import { parseSessionId } from '#domain/sessions';
 import { type Ad, joinAd } from '#formats/vast';
 import { Database } from '#platform/database';
-import type { Decision } from './decision';
 
 const CACHE_CHARACTERS = 24 * 2 ** 20;
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { BREAK_STATES } from '#domain/breaks';
 
 const channel = { channelId: z.int(), network: z.string(), assetKey: z.string() };
 const revision = z.int().describe('Rises with each change. Events may arrive out of order: the highest is the latest.');
@@ -7,8 +8,7 @@ export const channelChanged = z
   .object({ ...channel, revision, deleted: z.boolean() })
   .describe('A channel was created, replaced or deleted.');
 
-export const breakStateSchema = z.enum(['SCHEDULED', 'DECISIONED', 'COMPLETE', 'EXPIRED', 'DELETED']);
-export type BreakState = z.output<typeof breakStateSchema>;
+export const breakStateSchema = z.enum(BREAK_STATES);
 
 export const breakChanged = z
   .object({

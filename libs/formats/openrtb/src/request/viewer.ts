@@ -1,4 +1,5 @@
 import { whereAlpha2 } from 'iso-3166-1';
+import type { ViewerSignals } from '#domain/disclosure';
 import {
   type Device,
   DEVICE_TYPES,
@@ -6,7 +7,6 @@ import {
   type Privacy,
   restrictViewer,
   toCountryCode,
-  type ViewerSignals,
   withGdprFlag,
 } from '#formats/privacy';
 import type { BidRequest } from './bid-request';

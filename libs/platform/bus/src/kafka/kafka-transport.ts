@@ -1,4 +1,5 @@
-import { groupBy, Repeater } from '#basics/concurrency';
+import { groupBy } from '#basics/collections';
+import { Repeater } from '#basics/concurrency';
 import { DEAD_LETTER_TOPIC, type Envelope, type Topic } from '#domain/events';
 import type { KafkaSettings } from '#platform/config';
 import { logger, onScrape } from '#platform/telemetry';

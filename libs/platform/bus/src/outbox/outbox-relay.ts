@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Batcher, groupBy, Repeater, withDeadline } from '#basics/concurrency';
+import { groupBy } from '#basics/collections';
+import { Batcher, Repeater, withDeadline } from '#basics/concurrency';
 import { type Envelope, type Topic, TOPICS } from '#domain/events';
 import { logger, onScrape } from '#platform/telemetry';
 import { outboxAge } from '../metrics';

@@ -1,0 +1,2 @@
+export { chunk } from './chunk';
+export { groupBy } from './group-by';

@@ -1,0 +1,125 @@
+import { toMs } from '#basics/units';
+
+export const BREAK_STATES = ['SCHEDULED', 'DECISIONED', 'COMPLETE', 'EXPIRED', 'DELETED'] as const;
+export type BreakState = (typeof BREAK_STATES)[number];
+
+/** The part of a channel's settings that says when a break's prefetch window opens. */
+interface WindowSettings {
+  prefetch: { lead: string };
+}
+
+/** What other services may know of a break on a live channel. Times are Unix milliseconds. */
+export interface LiveBreak {
+  id: number;
+  channelId: number;
+  adBreakId: string;
+  revision: number;
+  state: BreakState;
+  origin: 'api' | 'notice' | 'cue' | 'pod_request';
+  sequence?: number;
+  createdMs: number;
+  expectedStartMs?: number;
+  expectedDurationMs: number;
+  /**
+   * Set once the broadcaster has put the break on air, by a cue or a signed request. A cue that comes ahead of its
+   * splice puts it in the future. A COMPLETE break without it has only been played by viewers, and cuts no stream.
+   */
+  startMs?: number;
+  /** When we learned that it had started, on the server's clock. */
+  detectedMs?: number;
+  /** The length that its cue or signed request stated. An early return moves `endMs` and leaves this. */
+  detectedDurationMs?: number;
+  endMs?: number;
+  /** When a break that is not on air next moves on by itself. A played one stops waiting for its cue then. */
+  dueMs?: number;
+  /** When it became DELETED or EXPIRED. Breaks that an earlier release called off have no such time. */
+  calledOffMs?: number;
+  /** Base64. */
+  scte35?: string;
+  macros: Record<string, string>;
+  adTagParams: Record<string, string>;
+}
+
+/** A player that is behind the live edge, or slow to ask, still means the break that has just ended. */
+const LINGER_MS = 60_000;
+/** A player's clock, or its estimate of the splice, may be this far ahead. */
+const EARLY_PLAY_MS = 5_000;
+
+/** For a break that began at `startMs`: when it returned to the programme, or else is due to. */
+const endOf = ({ endMs, detectedDurationMs, expectedDurationMs }: LiveBreak, startMs: number): number =>
+  endMs ?? startMs + (detectedDurationMs ?? expectedDurationMs);
+
+export const isCalledOff = ({ state }: Pick<LiveBreak, 'state'>): boolean => state === 'DELETED' || state === 'EXPIRED';
+
+/** Whether a cue or a signed request can still put the break on air. That viewers have played it changes nothing. */
+export const awaitsCue = ({ state, startMs, dueMs }: LiveBreak): boolean =>
+  state === 'COMPLETE' ? startMs === undefined && dueMs !== undefined : !isCalledOff({ state });
+
+/** Whether a viewer who plays the break at `timeMs` makes it COMPLETE. */
+export const isDueToPlay = ({ state, expectedStartMs = 0 }: LiveBreak, timeMs: number): boolean =>
+  state === 'DECISIONED' && timeMs >= expectedStartMs - EARLY_PLAY_MS;
+
+/** Whether only viewers have played the break, and they had finished by `timeMs`, going by its announced length. */
+export function hasPlayedOut(liveBreak: LiveBreak, timeMs: number, lingerMs = LINGER_MS): boolean {
+  const { state, startMs, detectedMs = 0, expectedStartMs = 0, expectedDurationMs } = liveBreak;
+  if (state !== 'COMPLETE' || startMs !== undefined) return false;
+  return timeMs > Math.max(detectedMs, expectedStartMs) + expectedDurationMs + lingerMs;
+}
+
+/** Whether the break was called off, or ended so long ago that nobody is still watching it. */
+export function isOver(liveBreak: LiveBreak, nowMs: number, lingerMs = LINGER_MS): boolean {
+  const { startMs } = liveBreak;
+  if (isCalledOff(liveBreak)) return true;
+  if (startMs === undefined) return !awaitsCue(liveBreak) && hasPlayedOut(liveBreak, nowMs, lingerMs);
+  return nowMs > endOf(liveBreak, startMs) + lingerMs;
+}
+
+/**
+ * Of breaks that share a number, in the order in which they are expected: the one on air, or else the next, or else
+ * the last. One that has played out with no cue gives way to one whose window is open.
+ */
+export function chooseBreakByNumber<Each extends LiveBreak>(sharing: readonly Each[], nowMs: number): Each | undefined {
+  const awaiting = sharing.filter(awaitsCue);
+  return (
+    sharing.findLast((each) => each.startMs !== undefined && !isOver(each, nowMs)) ??
+    awaiting.find((each) => each.state !== 'SCHEDULED' && !hasPlayedOut(each, nowMs)) ??
+    awaiting[0] ??
+    sharing.at(-1)
+  );
+}
+
+/**
+ * The break that a player means by "current": the latest to have gone on air, while it lasts; else the nearest in
+ * time among those whose window is open and one that has just ended; else one that viewers have played and whose cue
+ * may yet come. `settings` give the window of a break that was cued far ahead.
+ */
+export function currentBreak(
+  breaks: readonly LiveBreak[],
+  nowMs: number,
+  settings?: WindowSettings,
+): LiveBreak | undefined {
+  let best: { liveBreak: LiveBreak; tier: number; distanceMs: number } | undefined;
+  for (const liveBreak of breaks) {
+    const standing = standingOf(liveBreak, nowMs, settings);
+    if (!standing) continue;
+    if (!best || (standing.tier - best.tier || standing.distanceMs - best.distanceMs) < 0) {
+      best = { liveBreak, ...standing };
+    }
+  }
+  return best?.liveBreak;
+}
+
+function standingOf(
+  liveBreak: LiveBreak,
+  nowMs: number,
+  settings?: WindowSettings,
+): { tier: number; distanceMs: number } | undefined {
+  const { state, startMs, expectedStartMs, createdMs } = liveBreak;
+  if (state === 'SCHEDULED' || isOver(liveBreak, nowMs)) return undefined;
+  const distanceMs = Math.abs((startMs ?? expectedStartMs ?? createdMs) - nowMs);
+  if (startMs === undefined) return { tier: hasPlayedOut(liveBreak, nowMs) ? 2 : 1, distanceMs };
+  if (startMs > nowMs)
+    return settings && distanceMs > toMs(settings.prefetch.lead) ? undefined : { tier: 1, distanceMs };
+  const endedMs = nowMs - endOf(liveBreak, startMs);
+  return endedMs < 0 ? { tier: 0, distanceMs } : { tier: 1, distanceMs: endedMs };
+}

@@ -1,0 +1,20 @@
+import { type LiveBreak, MAX_HOLD_BACK_MS } from '#domain/breaks';
+import type { Decision } from './decision';
+import { goodUntilMs } from './refit';
+
+/** While a break is late, a decision is made again this long before its first ad would expire. */
+export const RENEWAL_LEAD_MS = 1_000;
+
+/** The replica that renews may not yet have heard that the break has started. */
+const NEWS_LAG_MS = 5_000;
+/** Longer than a pod that is sent as decided takes to be recorded. */
+const RECORDING_MS = 30_000;
+
+/** Whether a newer decision may have taken this one's place, or may do so before a pod given now is on record. */
+export function mayBeReplaced(decision: Decision, liveBreak: LiveBreak, nowMs: number): boolean {
+  const { startMs, detectedMs = 0, expectedStartMs = 0 } = liveBreak;
+  const lastRenewalMs = startMs === undefined ? nowMs + RECORDING_MS : Math.max(startMs, detectedMs) + NEWS_LAG_MS;
+  const neededMs =
+    Math.max(lastRenewalMs, expectedStartMs) + RENEWAL_LEAD_MS + (decision.mayPlayHls ? MAX_HOLD_BACK_MS : 0);
+  return decision.timing === 'prefetched' && (decision.awaitsRenewal === true || goodUntilMs(decision) < neededMs);
+}

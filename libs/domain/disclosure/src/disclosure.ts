@@ -1,0 +1,150 @@
+import { isRollKey } from '#domain/breaks';
+import { type Channel, findRoll, listPlannedBreaks } from '#domain/channels';
+import type { PodRules } from '#domain/pods';
+import { type Device, withGdprFlag } from '#formats/privacy';
+import {
+  breakTimesMs,
+  cueValuesOf,
+  lookUp,
+  type MacroContext,
+  macrosFor,
+  type MacroValues,
+  type QueryOverrides,
+  transactionIdOf,
+} from '#formats/vast';
+import { CallHeaders } from './call-headers';
+import { type Partner, recipientsOf, type ViewerSignals } from './recipients';
+import { viewerMacros } from './viewer-macros';
+
+/** AdCOM's numbers for the frameworks that a session can declare. */
+const API_NUMBERS: Record<string, number[]> = { vpaid: [1, 2], mraid: [3, 5, 6], ormma: [4], omid: [7], simid: [8, 9] };
+
+/** A break, as far as partners are told of it. */
+export interface DisclosedBreak {
+  channel: Channel;
+  breakKey: string;
+  rules: PodRules;
+  position?: MacroContext['breakPosition'];
+  isPrefetch?: boolean;
+  sequence?: number;
+  scte35?: string;
+  macros?: Record<string, string>;
+  adTagParams?: Record<string, string>;
+}
+
+interface Session extends ViewerSignals {
+  id: string;
+  params: Record<string, string>;
+}
+
+/** What only the one who makes a call knows of it. */
+export type CallFacts = Pick<
+  MacroContext,
+  'sessionId' | 'ad' | 'adServingId' | 'adPlayheadMs' | 'podSequence' | 'errorCode' | 'reason'
+> &
+  Partial<Pick<MacroContext, 'nowMs' | 'random'>>;
+
+/** What one recipient is told. */
+export interface Disclosed extends Pick<CallHeaders, 'headers' | 'headersAt' | 'redirectHeaders'> {
+  macros: MacroValues;
+}
+
+const flag = (value?: boolean): string | undefined => (value === undefined ? undefined : String(Number(value)));
+
+function contentPlayheadMsOf({ channel, breakKey, position }: DisclosedBreak): number | undefined {
+  if (position === 'pre') return 0;
+  const { schedule } = channel.settings;
+  const roll = schedule && isRollKey(breakKey) ? findRoll(listPlannedBreaks(schedule), breakKey) : undefined;
+  const [firstMs] = roll ? breakTimesMs(roll.planned) : [];
+  return roll && firstMs !== undefined ? firstMs + roll.repeat * (roll.planned.repeatAfterMs ?? 0) : undefined;
+}
+
+/** What is said of one viewer's break to a source of ads, and to whomever its ads lead us to call. */
+export class Disclosure {
+  private readonly random = Math.random();
+
+  constructor(
+    private readonly about: DisclosedBreak,
+    private readonly session: Session,
+    private readonly source?: Partner,
+  ) {}
+
+  get sessionId(): string {
+    return this.session.id;
+  }
+
+  /** What every ad request of the session carries, whether or not its URL has macros for it. */
+  get signals(): QueryOverrides {
+    const { params, device } = this.session;
+    const privacy = withGdprFlag(this.session.privacy, device.country);
+    return {
+      givn: params.givn,
+      gdpr: flag(privacy.gdpr),
+      gdpr_consent: privacy.gdprConsent,
+      gpp: privacy.gpp,
+      gpp_sid: privacy.gppSid?.join(','),
+      us_privacy: privacy.usPrivacy,
+      coppa: privacy.coppa ? '1' : undefined,
+      lmt: privacy.lmt || device.lmt ? '1' : undefined,
+    };
+  }
+
+  /** For a call to `url`, as it is written, with its macros. With no URL, the call is to the source itself. */
+  to(url: string | undefined, call: CallFacts = {}): Disclosed {
+    const sent = new CallHeaders(recipientsOf(this.about.channel.settings), this.session, this.source, url);
+    // Most trackers have no macro, so the values are gathered only when one is asked for.
+    let values: MacroValues | undefined;
+    return {
+      macros: (name) => lookUp((values ??= macrosFor(this.contextOf(sent.device, call))), name),
+      headers: sent.headers,
+      headersAt: sent.headersAt,
+      redirectHeaders: () => sent.redirectHeaders(),
+    };
+  }
+
+  private contextOf(device: Device, call: CallFacts): MacroContext {
+    const { about, session } = this;
+    const { channel, breakKey, rules } = about;
+    const { app, site, content, width, height } = channel.settings.inventory;
+    const { params } = session;
+    const isOnSite = site && (!app || device.type === 'desktop');
+    const bumpersMs = (rules.openingBumperMs ?? 0) + (rules.closingBumperMs ?? 0);
+    return {
+      nowMs: Date.now(),
+      random: this.random,
+      named: about.macros,
+      params: { ...params, ...about.adTagParams },
+      transactionId: () => transactionIdOf({ sessionId: session.id, breakKey }),
+      isPrefetch: about.isPrefetch,
+      assetKey: channel.assetKey,
+      contentId: content?.id ?? channel.assetKey,
+      contentCategories: content?.categories,
+      referer: params.referer,
+      pageUrl: isOnSite ? site.page : undefined,
+      domain: isOnSite ? site.domain : undefined,
+      appBundle: params.app_bundle ?? params.msid ?? (isOnSite ? undefined : app?.bundle),
+      storeUrl: isOnSite ? undefined : app?.storeUrl,
+      playerWidth: width,
+      playerHeight: height,
+      language: device.language,
+      mediaTypes: device.mimes,
+      apiFrameworks: device.apiFrameworks?.flatMap(
+        (name) => (Object.hasOwn(API_NUMBERS, name) && API_NUMBERS[name]) || [],
+      ),
+      omidPartner: device.omidPartnerName && `${device.omidPartnerName}/${device.omidPartnerVersion ?? ''}`,
+      isRestricted: device !== session.device,
+      breakDurationMs: Math.max(0, rules.durationMs - bumpersMs),
+      toleranceMs: rules.toleranceMs,
+      breakIndex: about.sequence,
+      breakPosition: about.position,
+      contentPlayheadMs: contentPlayheadMsOf(about),
+      maxAds: rules.maxAds,
+      minAdDurationMs: rules.minAdDurationMs,
+      maxAdDurationMs: rules.maxAdDurationMs,
+      blockedCategories: channel.settings.auction.blockedCategories,
+      cue: cueValuesOf(about.scte35),
+      ...viewerMacros(device, session.privacy),
+      ...call,
+    };
+  }
+}

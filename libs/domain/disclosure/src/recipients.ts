@@ -1,0 +1,97 @@
+import { type Device, judgeConsent, type Privacy, restrictViewer } from '#formats/privacy';
+
+export interface ViewerSignals {
+  device: Device;
+  privacy: Privacy;
+}
+
+/** An ad server or a bidder. */
+export interface Partner {
+  url?: string;
+  vendorId?: number;
+}
+
+/** The part of a channel's settings that says who its recipients are. */
+export interface VendorSettings {
+  adServers: readonly Partner[];
+  bidders: readonly Partner[];
+  consent?: { vendors?: readonly { domain: string; vendorId: number }[]; requireVendorId?: boolean };
+}
+
+/** TCF and GPP have a vendor put its own id in the name of the macro, as in `${GDPR_CONSENT_755}`. */
+const VENDOR_MACRO = /(?:gdpr_consent|gpp_string)_(\d{1,5})(?=[}\]%])/gi;
+const MAX_VENDOR_MACROS = 8;
+const MAX_DOMAIN_LABELS = 16;
+
+function parsed(url: string | undefined): URL | undefined {
+  const absolute = url?.startsWith('//') ? `https:${url}` : url;
+  return absolute !== undefined && URL.canParse(absolute) ? new URL(absolute) : undefined;
+}
+
+function add(ids: Map<string, number[]>, key: string | undefined, id: number | undefined): void {
+  if (key !== undefined && id !== undefined) ids.set(key, [...(ids.get(key) ?? []), id]);
+}
+
+/** Judges consent for each URL that is called for a viewer. */
+export class Recipients {
+  private readonly idsByHost = new Map<string, number[]>();
+  private readonly idsByDomain = new Map<string, number[]>();
+  private readonly requireVendorId: boolean;
+  private readonly allIds: number[];
+
+  constructor({ adServers, bidders, consent }: VendorSettings) {
+    for (const { url, vendorId } of [...adServers, ...bidders]) add(this.idsByHost, parsed(url)?.host, vendorId);
+    for (const { domain, vendorId } of consent?.vendors ?? [])
+      add(this.idsByDomain, domain.replace(/\.$/, ''), vendorId);
+    this.requireVendorId = consent?.requireVendorId ?? false;
+    this.allIds = [...new Set([...this.idsByHost.values(), ...this.idsByDomain.values()].flat())];
+  }
+
+  /**
+   * The device as a recipient may see it: the viewer's own object if nothing is withheld. `source` is the partner that
+   * the ad comes from, and `url`, with its macros unfilled, is what it has led us to call. Without `url`, the call is
+   * to the source itself. A source that is refused cannot get the data by way of another host, so both need consent.
+   */
+  deviceFor({ device, privacy }: ViewerSignals, source: Partner = {}, url?: string): Device {
+    const { country } = device;
+    const allows = (vendorId?: number, requireVendorId?: boolean): boolean =>
+      judgeConsent(privacy, { vendorId, requireVendorId, country }).personalData;
+    // Only a TCF string tells one vendor from another, and most viewers have none.
+    if (!privacy.gdprConsent && !privacy.gpp) return restrictViewer(device, { personalData: allows() });
+
+    const ids = this.vendorIdsOf(url ?? source.url, source, url === undefined);
+    const isAllowed = ids.length > 0 ? ids.every((id) => allows(id)) : allows(undefined, this.requireVendorId);
+    return restrictViewer(device, { personalData: isAllowed && allows(source.vendorId) });
+  }
+
+  /** The device as every host may see it, whether or not the channel knows its vendor. */
+  deviceForAnyHost({ device, privacy }: ViewerSignals): Device {
+    const { country } = device;
+    const allows = (vendorId?: number): boolean =>
+      judgeConsent(privacy, { vendorId, requireVendorId: this.requireVendorId, country }).personalData;
+    const ids = privacy.gdprConsent || privacy.gpp ? this.allIds : [];
+    return restrictViewer(device, { personalData: allows() && ids.every((id) => allows(id)) });
+  }
+
+  private vendorIdsOf(url: string | undefined, source: Partner, isSource: boolean): number[] {
+    const target = parsed(url);
+    const ids = new Set<number>();
+    for (const [, id] of url?.matchAll(VENDOR_MACRO) ?? []) if (ids.size < MAX_VENDOR_MACROS) ids.add(Number(id));
+    // Partners can share a host, and then a call to it is for the one whose ad it is.
+    const isOwnHost = isSource || (target !== undefined && target.host === parsed(source.url)?.host);
+    if (isOwnHost && source.vendorId !== undefined) return [...ids, source.vendorId];
+    if (!target) return [...ids];
+    const labels = target.hostname.replace(/\.$/, '').split('.').slice(-MAX_DOMAIN_LABELS);
+    const listed = labels.map((_, at) => this.idsByDomain.get(labels.slice(at).join('.'))).find(Boolean) ?? [];
+    return [...ids, ...listed, ...((!isOwnHost && this.idsByHost.get(target.host)) || [])];
+  }
+}
+
+const known = new WeakMap<VendorSettings, Recipients>();
+
+/** Worked out once for each revision of a channel's settings. */
+export function recipientsOf(settings: VendorSettings): Recipients {
+  let recipients = known.get(settings);
+  if (!recipients) known.set(settings, (recipients = new Recipients(settings)));
+  return recipients;
+}

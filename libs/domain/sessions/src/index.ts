@@ -1,0 +1,2 @@
+export type { Session, Viewer } from './session';
+export { MAX_SESSION_MS, newSessionId, parseSessionId, type SessionRef } from './session-id';

@@ -1,7 +1,0 @@
-import { Global, Module } from '@nestjs/common';
-import { KeyVerifier } from './key-verifier';
-import { ViewerHandles } from './viewer-handles';
-
-@Global()
-@Module({ providers: [KeyVerifier, ViewerHandles], exports: [KeyVerifier, ViewerHandles] })
-export class AuthModule {}

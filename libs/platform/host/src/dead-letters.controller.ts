@@ -1,0 +1,87 @@
+import { Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
+import { z } from 'zod';
+import { DeadLetters } from '#platform/bus';
+import { Config } from '#platform/config';
+import { ApiError, nextPageTokenSchema, Page, type PageQuery, pageQuerySchema, Route } from '#platform/http';
+import { Jobs } from '#platform/jobs';
+
+const EXPIRY_INTERVAL_MS = 15 * 60_000;
+
+const idParamsSchema = z.object({
+  id: z
+    .string()
+    .trim()
+    .toLowerCase()
+    .regex(/^[\da-f]{32}$/, "must be a dead letter's id: 32 hex digits"),
+});
+
+const listSchema = z.object({
+  deadLetters: z.array(
+    z.object({
+      id: z.string(),
+      topic: z.string(),
+      group: z.string().describe('The consumer group that failed on it.'),
+      key: z.string(),
+      reason: z.string(),
+      failures: z.int(),
+      failTime: z.iso.datetime().describe('Of the latest failure.'),
+      excerpt: z.string().describe("The record's first 16 KiB."),
+    }),
+  ),
+  nextPageToken: nextPageTokenSchema,
+});
+
+function assertFound(found: boolean, id: string): object {
+  if (!found) throw new ApiError('NOT_FOUND', `There is no dead letter ${id}`);
+  return {};
+}
+
+/** A record may hold any network's data, so only the installation's admin key reaches them. */
+@Controller('v1/deadLetters')
+export class DeadLettersController {
+  constructor(
+    private readonly deadLetters: DeadLetters,
+    config: Config,
+    jobs: Jobs,
+  ) {
+    // It may hold a viewer's data too, and so lasts no longer than sessions do.
+    jobs.every(EXPIRY_INTERVAL_MS, 'expiry of dead letters', () => deadLetters.expire(config.sessionRetentionDays));
+  }
+
+  @Get()
+  @Route({
+    access: 'root',
+    summary: 'List the records that could not be handled, newest first',
+    query: pageQuerySchema,
+    response: listSchema,
+  })
+  async list(@Query() query: PageQuery): Promise<z.output<typeof listSchema>> {
+    const page = new Page('deadLetters', query);
+    const offset = page.position ?? 0;
+    const found = await this.deadLetters.list({ limit: page.size + 1, offset });
+    return {
+      deadLetters: found
+        .slice(0, page.size)
+        .map(({ failedAt, ...rest }) => ({ ...rest, failTime: failedAt.toISOString() })),
+      nextPageToken: found.length > page.size ? page.tokenAt(offset + page.size) : undefined,
+    };
+  }
+
+  @Post(':id/replay')
+  @Route({
+    access: 'root',
+    summary: 'Hand a dead letter again to the group that failed on it',
+    description: 'If it fails again, it is back in the list under the same id.',
+    params: idParamsSchema,
+    response: z.object({}),
+  })
+  async replay(@Param('id') id: string): Promise<object> {
+    return assertFound(await this.deadLetters.replay(id), id);
+  }
+
+  @Delete(':id')
+  @Route({ access: 'root', summary: 'Discard a dead letter', params: idParamsSchema, response: z.object({}) })
+  async discard(@Param('id') id: string): Promise<object> {
+    return assertFound(await this.deadLetters.discard(id), id);
+  }
+}

@@ -1,0 +1,37 @@
+import { createParamDecorator } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { ApiError } from '../api-error';
+import type { KeyVerifier } from './key-verifier';
+import { type KeyAccess, mayEnter, mayUse, type Principal } from './principal';
+
+/** The `Principal` of a route that takes a key. */
+export const Caller = createParamDecorator(
+  (_data: unknown, context) => context.switchToHttp().getRequest<FastifyRequest>().principal,
+);
+
+/** The guard does this for a `:network` in the path. A route that learns the network later must do it itself. */
+export function assertNetwork(principal: Principal, network: string): void {
+  if (!mayEnter(principal, network)) throw new ApiError('PERMISSION_DENIED', 'This key belongs to another network');
+}
+
+/** Some encoders can send only a user name and a password. The password is then the key. */
+function keyOf(authorization = ''): string | undefined {
+  const [, scheme, credentials = ''] = /^\s*(bearer|basic)\s+(\S+)\s*$/i.exec(authorization) ?? [];
+  if (scheme?.toLowerCase() !== 'basic') return credentials || undefined;
+  const pair = Buffer.from(credentials, 'base64').toString();
+  return pair.slice(pair.indexOf(':') + 1);
+}
+
+export async function authorize(request: FastifyRequest, access: KeyAccess, keys: KeyVerifier): Promise<Principal> {
+  const key = keyOf(request.headers.authorization);
+  if (!key) throw new ApiError('UNAUTHENTICATED', 'This route needs a key: send "Authorization: Bearer <key>"');
+  const principal = await keys.verify(key);
+  if (!principal) throw new ApiError('UNAUTHENTICATED', 'The key is unknown or has been revoked');
+  if (!mayUse(principal, access)) {
+    const needed = access === 'root' ? "the installation's admin key" : `a key with the ${access} role`;
+    throw new ApiError('PERMISSION_DENIED', `This route needs ${needed}; this key's role is ${principal.role}`);
+  }
+  const { network } = request.params as { network?: string };
+  if (network !== undefined) assertNetwork(principal, network.trim());
+  return principal;
+}

@@ -1,0 +1,1 @@
+export { BeaconSigningModule } from './beacon-signing.module';

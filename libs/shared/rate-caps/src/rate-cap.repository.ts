@@ -1,0 +1,70 @@
+import { Injectable } from '@nestjs/common';
+import { groupBy } from '#basics/collections';
+import { Batcher } from '#basics/concurrency';
+import { Database } from '#platform/database';
+
+export interface CappedSource {
+  channelId: number;
+  kind: 'adServer' | 'bidder';
+  id: string;
+  maxQps?: number;
+}
+
+interface Claim {
+  channelId: number;
+  source: string;
+  maxQps: number;
+  wanted: number;
+}
+
+/** A full bucket and a second's refill stay within a tenth above the cap. */
+export const BURST_SECONDS = 0.09;
+
+const TAKE = `
+  INSERT INTO source_budgets AS bucket (channel_id, source, tokens, granted, filled_at)
+  SELECT $1, $2, $4::float8 - taken, taken, extract(epoch FROM clock_timestamp())
+  FROM least($5::int, floor($4::float8)) AS taken
+  ON CONFLICT (channel_id, source) DO UPDATE SET (tokens, granted, filled_at) = (
+    SELECT available - taken, taken, now
+    FROM (SELECT extract(epoch FROM clock_timestamp())::float8 AS now) clock,
+      LATERAL least($4::float8, bucket.tokens + greatest(0, now - bucket.filled_at) * $3::float8) AS available,
+      LATERAL least($5::int, floor(available)) AS taken
+  )
+  RETURNING granted`;
+
+/** Holds each source's `maxQps` over all replicas and services, with one token bucket in the database. */
+@Injectable()
+export class RateCapRepository {
+  private readonly claims = new Batcher<Claim, number>({ name: 'rate cap claims' }, (claims) => this.grant(claims));
+
+  constructor(private readonly database: Database) {}
+
+  /** How many of the `wanted` calls may be made now. It never waits for tokens. */
+  take({ channelId, kind, id, maxQps }: CappedSource, wanted: number): Promise<number> {
+    if (maxQps === undefined || wanted === 0) return Promise.resolve(wanted);
+    return this.claims.add({ channelId, source: `${kind}:${id}`, maxQps, wanted });
+  }
+
+  /** A bucket that has not been drawn on for a while is full, which is what a missing one stands for. */
+  async forgetIdleSince(timeMs: number): Promise<void> {
+    await this.database.sourceBudget.deleteMany({ where: { filledAt: { lt: timeMs / 1000 } } });
+  }
+
+  private async grant(claims: Claim[]): Promise<number[]> {
+    const granted = new Map<Claim, number>();
+    const bySource = groupBy(claims, ({ channelId, source }) => `${channelId}/${source}`);
+    await Promise.all(
+      [...bySource.values()].map(async (group) => {
+        const { channelId, source, maxQps } = group[0];
+        const wanted = group.reduce((sum, claim) => sum + claim.wanted, 0);
+        const values = [channelId, source, maxQps, 1 + maxQps * BURST_SECONDS, wanted];
+        let left = (await this.database.query<{ granted: number }>(TAKE, values))[0]?.granted ?? 0;
+        for (const claim of group) {
+          granted.set(claim, Math.min(left, claim.wanted));
+          left = Math.max(0, left - claim.wanted);
+        }
+      }),
+    );
+    return claims.map((claim) => granted.get(claim) ?? 0);
+  }
+}

@@ -1,0 +1,2 @@
+export { ReservationsModule } from './reservations.module';
+export { SupplyReservationRepository } from './supply-reservation.repository';
