@@ -2,6 +2,7 @@ import { hash, randomBytes } from 'node:crypto';
 import { chunk } from '#basics/collections';
 import { epochDay } from '#basics/units';
 import { BEACON_LIFE_MS, type BeaconEvent, BeaconSigner, beaconUrl } from '#domain/beacons';
+import type { BreakKey } from '#domain/breaks';
 import type { DecidedPod, Slot } from '#domain/decisions';
 import type { SlotFacts } from '#domain/events';
 import { newSessionId, type Viewer } from '#domain/sessions';
@@ -35,7 +36,7 @@ const PLAIN_AD = linearAd({
 export class StoredPod {
   constructor(
     readonly sessionId: string,
-    readonly breakKey: string,
+    readonly breakKey: BreakKey,
   ) {}
 
   token(slot: number): string {
@@ -57,7 +58,7 @@ export class StoredBreak {
     private readonly database: Database,
     readonly channelId: number,
     readonly assetKey: string,
-    readonly breakKey: string,
+    readonly breakKey: BreakKey,
     readonly reportPath: string,
   ) {}
 
@@ -71,7 +72,7 @@ export class StoredBreak {
       data: { channelId, adBreakId, state: 'COMPLETE', origin: 'api', expectedDurationMs: 60_000, startAt: new Date() },
     });
     const reportPath = `/v1/networks/${NETWORK}/channels/${assetKey}/breaks/${adBreakId}/report`;
-    return new StoredBreak(database, channelId, assetKey, String(id), reportPath);
+    return new StoredBreak(database, channelId, assetKey, `${id}`, reportPath);
   }
 
   async pod(ads: StoredAd[], options: PodOptions = {}): Promise<StoredPod> {

@@ -1,5 +1,5 @@
 import { Controller } from '@nestjs/common';
-import { parseLiveBreakKey } from '#domain/breaks';
+import { type BreakKey, parseLiveBreakKey } from '#domain/breaks';
 import type { Envelope } from '#domain/events';
 import { OnEvents } from '#platform/bus';
 import { ProgressHints } from '../feed/progress-hints';
@@ -66,7 +66,7 @@ export class DetectionController {
     }
   }
 
-  private markProgress(breakKey: string): void {
+  private markProgress(breakKey: BreakKey): void {
     const breakId = parseLiveBreakKey(breakKey);
     if (breakId !== undefined) this.progress.mark(breakId);
   }

@@ -1,3 +1,4 @@
+import type { BreakKey } from '#domain/breaks';
 import { type Campaign, type Exclusion, frequencyCapKey, reachedCap } from '#domain/campaigns';
 import type { Session } from '#domain/sessions';
 
@@ -19,7 +20,7 @@ export interface Exposure {
   campaignKey: number;
   viewer: string;
   sessionId: string;
-  breakKey: string;
+  breakKey: BreakKey;
   airMs: number;
 }
 
@@ -37,7 +38,7 @@ export class History {
   }
 
   /** A reservation for this very pod, by a rival replica or an earlier try, does not count against it. */
-  capReached({ campaign, viewer, sessionId }: Claim, at: { breakKey: string; airMs: number }): Exclusion | undefined {
+  capReached({ campaign, viewer, sessionId }: Claim, at: { breakKey: BreakKey; airMs: number }): Exclusion | undefined {
     const othersMs = this.exposures
       .get(`${campaign.key}/${viewer}`)
       ?.filter((each) => each.sessionId !== sessionId || each.breakKey !== at.breakKey)

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { groupBy } from '#basics/collections';
+import type { BreakKey } from '#domain/breaks';
 import { Database, type Sql } from '#platform/database';
 import { addUp, type Earning, revenueIn } from './earnings';
 import { release } from './reservation.repository';
@@ -12,7 +13,7 @@ export interface Delivery {
   earning: Earning;
   timeMs: number;
   sessionId: string;
-  breakKey: string;
+  breakKey: BreakKey;
 }
 
 /** With its campaign's key, and what that had earned before. */

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { BEACON_LIFE_MS } from '#domain/beacons';
+import type { BreakKey } from '#domain/breaks';
 import { type Campaign, type Exclusion, goalExclusion, longestCapMs } from '#domain/campaigns';
 import { Database, type Sql } from '#platform/database';
 import { type Claim, type Exposure, History } from './claim';
@@ -9,7 +10,7 @@ const ROWS_PER_SWEEP = 20_000;
 /** The break that one round of deciding reserves for. */
 export interface Airing {
   round: string;
-  breakKey: string;
+  breakKey: BreakKey;
   airMs: number;
 }
 
@@ -97,9 +98,9 @@ export class ReservationRepository {
   }
 
   /** It hops along the index from one break to the next, rather than reading every reservation. */
-  async liveBreaksHeld(): Promise<string[]> {
+  async liveBreaksHeld(): Promise<BreakKey[]> {
     const held = "FROM campaign_reservations WHERE state = 'held' AND release_at IS NULL";
-    const rows = await this.database.query<{ key: string }>(
+    const rows = await this.database.query<{ key: BreakKey }>(
       `WITH RECURSIVE found (key) AS (
          SELECT min(break_key) ${held}
          UNION ALL SELECT (SELECT min(break_key) ${held} AND break_key > key) FROM found WHERE key IS NOT NULL)
@@ -108,7 +109,7 @@ export class ReservationRepository {
     return rows.map(({ key }) => key);
   }
 
-  releaseLiveBreak(breakKey: string): Promise<number> {
+  releaseLiveBreak(breakKey: BreakKey): Promise<number> {
     return this.database.sqlTransaction((sql) => release(sql, 'release_at IS NULL AND break_key = $1', [breakKey]));
   }
 

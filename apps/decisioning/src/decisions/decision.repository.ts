@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { groupBy } from '#basics/collections';
 import { epochDay } from '#basics/units';
-import { type LiveBreak, liveBreakKey } from '#domain/breaks';
+import { type BreakKey, type LiveBreak, liveBreakKey } from '#domain/breaks';
 import { type Decision, decisionKeyText } from '#domain/decisions';
 import { MAX_SESSION_MS, type SessionRef } from '#domain/sessions';
 import { type Emit, Outbox } from '#platform/bus';
@@ -48,7 +48,7 @@ export class DecisionRepository {
     private readonly given: GivenPodRepository,
   ) {}
 
-  async undecided<Ref extends SessionRef>(breakKey: string, sessions: Ref[]): Promise<Ref[]> {
+  async undecided<Ref extends SessionRef>(breakKey: BreakKey, sessions: Ref[]): Promise<Ref[]> {
     const rows = await this.database.query<{ id: string }>(
       `SELECT wanted.id FROM unnest($2::int[], $3::text[]) AS wanted (day, id),
        LATERAL (SELECT FROM decisions WHERE (day, break_key, session_id) = (wanted.day, $1, wanted.id) LIMIT 1) found`,
@@ -62,14 +62,14 @@ export class DecisionRepository {
    * The first decision for a viewer and break stands, and none is stored for a session that has been erased.
    * `alongside` runs in the same transaction, and learns which drafts can be given.
    */
-  insert(breakKey: string, drafts: Draft[], alongside: Alongside): Promise<void> {
+  insert(breakKey: BreakKey, drafts: Draft[], alongside: Alongside): Promise<void> {
     return this.store(breakKey, drafts, alongside, async (sql) => {
       if (drafts[0]) await lockPodsShared(sql, [drafts[0].session.channelId]);
     });
   }
 
   /** As `insert`, but each draft takes the place of its old decision, unless the viewer has been given that one. */
-  replace(breakKey: string, olds: Map<Draft, Decision>, alongside: Alongside): Promise<void> {
+  replace(breakKey: BreakKey, olds: Map<Draft, Decision>, alongside: Alongside): Promise<void> {
     const drafts = [...olds.keys()];
     return this.store(breakKey, drafts, alongside, async (sql) => {
       if (!drafts[0]) return;
@@ -91,7 +91,7 @@ export class DecisionRepository {
   }
 
   private async store(
-    breakKey: string,
+    breakKey: BreakKey,
     drafts: Draft[],
     alongside: Alongside,
     prepare: (sql: Sql) => Promise<void>,
@@ -139,7 +139,7 @@ export class DecisionRepository {
     }
   }
 
-  async explanation({ day, id: sessionId }: SessionRef, breakKey: string): Promise<Explanation | undefined> {
+  async explanation({ day, id: sessionId }: SessionRef, breakKey: BreakKey): Promise<Explanation | undefined> {
     const row = await this.database.decision.findUnique({
       where: { day_breakKey_sessionId: { day, breakKey, sessionId } },
       select: { explanation: true },

@@ -2,7 +2,7 @@ import { Controller, Get, Param } from '@nestjs/common';
 import { z } from 'zod';
 import { groupBy } from '#basics/collections';
 import { BREAK_SLOT } from '#domain/beacons';
-import { currentBreak, liveBreakKey } from '#domain/breaks';
+import { asBreakKey, currentBreak, liveBreakKey } from '#domain/breaks';
 import { adMsOf, contentMsOf, decidedMsOf, type GivenPod, givenPodSchema, toGivenPod } from '#domain/decisions';
 import { slotFactsSchema } from '#domain/events';
 import { ApiError, assertNetwork, Caller, type Principal, Route, ViewerHandles } from '#platform/http';
@@ -73,7 +73,7 @@ export class ExplanationController {
         ? currentBreak(await this.breaks.recent(channel.id), Date.now(), channel.settings)
         : await this.breaks.namedEvenIfDeleted(channel.id, adBreakId);
     // Rolls and ad tags are asked for by their own keys.
-    const breakKey = liveBreak ? liveBreakKey(liveBreak) : adBreakId;
+    const breakKey = liveBreak ? liveBreakKey(liveBreak) : asBreakKey(adBreakId);
     const [pods, events] = await Promise.all([this.given.ofSession(ref), this.seen.events(ref, breakKey)]);
     const stored = pods.get(breakKey);
     const decision = await this.decisions.madeAt({ sessionId, breakKey }, stored && decidedMsOf(stored.first));

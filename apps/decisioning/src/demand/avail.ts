@@ -1,4 +1,4 @@
-import { type LiveBreak, liveBreakKey } from '#domain/breaks';
+import { type BreakKey, type LiveBreak, liveBreakKey } from '#domain/breaks';
 import type { AdServer, Bidder, Channel, ChannelSettings } from '#domain/channels';
 import type { Session } from '#domain/sessions';
 import type { Trust } from '#platform/outbound';
@@ -9,7 +9,7 @@ export type AvailAdServer = AdServer & { trust?: Trust; markup?: string };
 /** Time to be filled with ads, and everything about it that is the same for the viewers who share it. */
 export interface Avail {
   channel: Channel;
-  breakKey: string;
+  breakKey: BreakKey;
   /** The whole break, and the part of it that these viewers see. */
   breakMs: number;
   targetMs: number;

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { isCalledOff, isRollKey, parseLiveBreakKey } from '#domain/breaks';
+import { type BreakKey, isCalledOff, isRollKey, parseLiveBreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import type { Payload } from '#domain/events';
 import type { Session } from '#domain/sessions';
@@ -8,7 +8,7 @@ import { JustInTime } from '../decisions/just-in-time';
 import { type Avail, liveAvail } from '../demand/avail';
 import { Schedules } from '../schedule/schedules';
 
-export type PodRequest = Payload<'pod.requested'> & { breakKey: string };
+export type PodRequest = Payload<'pod.requested'> & { breakKey: BreakKey };
 
 /** Viewers who reach a break at about the same time are still decided together. */
 const AHEAD_STEP_MS = 5_000;

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { TAG_BREAK_KEY } from '#domain/breaks';
+import { type BreakKey, TAG_BREAK_KEY } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import type { Decision } from '#domain/decisions';
 import type { Session } from '#domain/sessions';
@@ -32,7 +32,7 @@ export class OnDemandPods {
   async roll(
     request: FastifyRequest,
     sessionId: string,
-    breakKey: string,
+    breakKey: BreakKey,
     version: VastVersion,
     targetMs?: number,
   ): Promise<Utf8> {
@@ -63,7 +63,7 @@ export class OnDemandPods {
     request: FastifyRequest,
     channel: Channel,
     sessionId: string,
-    breakKey: string,
+    breakKey: BreakKey,
     targetMs?: number,
   ): Promise<Decision> {
     const session = await this.sessions.latest(sessionId);

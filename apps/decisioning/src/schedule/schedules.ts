@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { TAG_BREAK_KEY } from '#domain/breaks';
+import { type BreakKey, TAG_BREAK_KEY } from '#domain/breaks';
 import { type Channel, findRoll, type Roll, rollsIn } from '#domain/channels';
 import type { Session } from '#domain/sessions';
 import { type Avail, podTemplateOf } from '../demand/avail';
@@ -14,7 +14,7 @@ interface RollOptions {
   aheadMs?: number;
 }
 
-function onDemandAvail(channel: Channel, session: Session, breakKey: string, breakMs: number): Avail {
+function onDemandAvail(channel: Channel, session: Session, breakKey: BreakKey, breakMs: number): Avail {
   return {
     channel,
     breakKey,
@@ -75,7 +75,7 @@ export class Schedules {
   async listedRollAvail(
     channel: Channel,
     session: Session,
-    breakKey: string,
+    breakKey: BreakKey,
     targetMs?: number,
   ): Promise<Avail | undefined> {
     const plan = (await this.plan(channel)) ?? PREROLL_ONLY;
@@ -90,7 +90,7 @@ export class Schedules {
   async rollAvail(
     channel: Channel,
     session: Session,
-    breakKey: string,
+    breakKey: BreakKey,
     options?: RollOptions,
   ): Promise<Avail | undefined> {
     const plan = (await this.plan(channel)) ?? PREROLL_ONLY;

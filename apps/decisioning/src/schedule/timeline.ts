@@ -1,5 +1,5 @@
 import { formatDuration, toMs } from '#basics/units';
-import { hasPlayedOut, type LiveBreak, liveBreakKey } from '#domain/breaks';
+import { type BreakKey, hasPlayedOut, type LiveBreak, liveBreakKey } from '#domain/breaks';
 import { type Channel, type Roll, rollsIn } from '#domain/channels';
 import type { Session } from '#domain/sessions';
 import type { TimeOffset, VmapBreak } from '#formats/vast';
@@ -10,7 +10,7 @@ const MAX_ROLLS = 200;
 
 /** A break in a viewer's VMAP, before it is given our URLs. */
 export interface Entry {
-  breakKey: string;
+  breakKey: BreakKey;
   /** When it is to play, in the content, if that is known. */
   timeMs?: number;
   durationMs: number;

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { addBeacons, BEACON_LIFE_MS, BeaconSigner, beaconUrl, BREAK_EVENTS, BREAK_SLOT } from '#domain/beacons';
+import type { BreakKey } from '#domain/breaks';
 import { type Channel, isLinear, rollsIn, toTrackingList } from '#domain/channels';
 import type { Session } from '#domain/sessions';
 import {
@@ -112,7 +113,7 @@ export class Vmaps {
     return { ...vmapBreak, tracking, source: { kind: 'tag', url, templateType } };
   }
 
-  private breakBeacons({ id: sessionId }: Session, breakKey: string): Tracking[] {
+  private breakBeacons({ id: sessionId }: Session, breakKey: BreakKey): Tracking[] {
     const token = this.signer.sign(
       { kind: 'slot', sessionId, breakKey, slot: BREAK_SLOT },
       Date.now() + BEACON_LIFE_MS,

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import type { BreakKey } from '#domain/breaks';
 import type { CreativeMedia } from '#domain/events';
 import type { CreativeRepository } from './creative.repository';
 
@@ -9,7 +10,7 @@ const REMEMBER_MS = 3_600_000;
 interface Decided {
   eventId: string;
   channelId: number;
-  breakKey: string;
+  breakKey: BreakKey;
 }
 
 /**

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { BreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import type { SessionRef } from '#domain/sessions';
 import type { BreakSpan } from '#formats/hls';
@@ -20,7 +21,7 @@ import { InterstitialPlaylists } from './interstitial-playlists';
 const CACHE_BYTES = 128 * 2 ** 20;
 
 export interface AssetPath {
-  breakKey: string;
+  breakKey: BreakKey;
   /** The index of the asset's first clip. */
   asset: string;
   file: string;
@@ -44,12 +45,12 @@ export class AssetLists {
   ) {}
 
   /** The list, if this replica has given it lately. */
-  cached(sessionId: string, breakKey: string): Buffer | undefined {
+  cached(sessionId: string, breakKey: BreakKey): Buffer | undefined {
     const pod = this.pods.cached(sessionId)?.get(breakKey);
     return pod && this.bodies.get(pod);
   }
 
-  async list(channel: Channel, session: SessionRef, breakKey: string): Promise<Buffer> {
+  async list(channel: Channel, session: SessionRef, breakKey: BreakKey): Promise<Buffer> {
     await this.media.packagerFor(channel);
     const { snapshot, span } = await this.interstitial(channel, breakKey);
     const pod = await this.pods.fix(podForSpan(channel, session, snapshot, span), { likelyNew: true });
@@ -76,7 +77,7 @@ export class AssetLists {
   /** The break in the origin, or a 404. */
   async interstitial(
     channel: Channel,
-    breakKey: string,
+    breakKey: BreakKey,
     mayWait = true,
   ): Promise<{ snapshot: Snapshot; span: BreakSpan }> {
     const snapshot = await this.origins.of(channel).snapshot();

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { asBreakKey, type BreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import {
   type BreakSpan,
@@ -53,7 +54,7 @@ export class InterstitialPlaylists {
     private readonly origins: Origins,
   ) {}
 
-  breakFolderOf(channel: Channel, breakKey: string): string {
+  breakFolderOf(channel: Channel, breakKey: BreakKey): string {
     return `${this.folderOf(channel)}/breaks/${encodeURIComponent(breakKey)}`;
   }
 
@@ -83,7 +84,7 @@ export class InterstitialPlaylists {
   private render(channel: Channel, { spans, lead }: Snapshot, playlist: MediaPlaylist): string {
     // Subtitles often have no dates, and a playlist with none may have no DATERANGE.
     const interstitials = (playlist.segments[0]?.dateMs === undefined ? [] : spans).flatMap(
-      (span) => interstitialOf(span, lead, `${this.breakFolderOf(channel, span.id)}/assets.json`) ?? [],
+      (span) => interstitialOf(span, lead, `${this.breakFolderOf(channel, asBreakKey(span.id))}/assets.json`) ?? [],
     );
     return renderInterstitialPlaylist(oneSegmentBehind(playlist, lead), interstitials, SESSION_VARIABLE);
   }

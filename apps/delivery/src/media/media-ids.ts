@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
+import type { BreakKey } from '#domain/breaks';
 import { type Clip, type MediaEvent, mediaEvents } from '#formats/hls';
 import { Config } from '#platform/config';
 
 /** Viewers with the same ad at the same place in a break get the same ids, so that a CDN can share its segments. */
-export const idScopeOf = (breakKey: string, clipIndex: number): string => `${breakKey}/${clipIndex}`;
+export const idScopeOf = (breakKey: BreakKey, clipIndex: number): string => `${breakKey}/${clipIndex}`;
 
 /** The ids that pod serving puts inside ad segments. */
 @Injectable()

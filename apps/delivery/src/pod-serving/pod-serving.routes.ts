@@ -1,6 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
+import { asBreakKey, type BreakKey, SLATE_BREAK_KEY } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import {
   type EncodingProfile,
@@ -141,7 +142,9 @@ export class PodServingRoutes implements OnModuleInit {
     return sendPlaylist(reply, podMultivariant(podServingProfiles(channel), folder));
   }
 
-  private async playlist({ streamId, breakKey, file }: Record<'streamId' | 'breakKey' | 'file', string>) {
+  private async playlist(params: Record<'streamId' | 'breakKey' | 'file', string>) {
+    const { streamId, file } = params;
+    const breakKey = asBreakKey(params.breakKey);
     const session = sessionRefOf(streamId);
     const [channel, pod] = [await this.channels.byId(session.channelId), await this.pods.find(session, breakKey)];
     if (!channel || !pod) throw unknownSession();
@@ -176,10 +179,10 @@ export class PodServingRoutes implements OnModuleInit {
       const shiftMs = segmentsMs.slice(0, segment).reduce((sum, ms) => sum + ms, 0);
       part = { clip: slateClip(d, [profile]), clipIndex, segment: 0, shiftMs };
     }
-    return reply.redirect(this.urlOf(channel, profile, pod?.breakKey ?? '', [part]), 302);
+    return reply.redirect(this.urlOf(channel, profile, pod?.breakKey ?? SLATE_BREAK_KEY, [part]), 302);
   }
 
-  private urlOf(channel: Channel, profile: EncodingProfile, breakKey: string, parts: Part[]): string {
+  private urlOf(channel: Channel, profile: EncodingProfile, breakKey: BreakKey, parts: Part[]): string {
     const withIds = parts.map((part) => ({
       ...part,
       idScope: part.clip.kind === 'ad' ? idScopeOf(breakKey, part.clipIndex) : undefined,

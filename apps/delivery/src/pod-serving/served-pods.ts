@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { toMs } from '#basics/units';
-import { isCalledOff, type LiveBreak, liveBreakKey } from '#domain/breaks';
+import { type BreakKey, isCalledOff, type LiveBreak, liveBreakKey, SLATE_BREAK_KEY } from '#domain/breaks';
 import { type Channel, listTimedRolls } from '#domain/channels';
 import type { SessionRef } from '#domain/sessions';
 import { type Pod, slateClips } from '#formats/hls';
@@ -21,14 +21,12 @@ import { AiringBreaks } from './airing-breaks';
 import { podDurationSchema, type PodName, type PodQuery } from './pod-request';
 
 export const PREROLL = 'preroll';
-/** Stands for the key of a break that could not be made in time, and so is all slate. */
-const NO_BREAK = 'none';
 /** Only the roll at the very start is looked for, so the content may be of any length. */
 const ANY_LENGTH_MS = 1_000;
 
 export interface ServedPod {
   session: SessionRef;
-  breakKey: string;
+  breakKey: BreakKey;
   clips: Pod;
   /** The duration that the request or its token gave. */
   pd?: number;
@@ -109,7 +107,7 @@ export class ServedPods {
     const liveBreak = await this.breaks.report(channel, name, known, sighting);
     if (!liveBreak || isCalledOff(liveBreak)) {
       const clips = slateClips(pd ?? toMs(channel.settings.cues.defaultDuration), wanted.profiles);
-      return { session, breakKey: NO_BREAK, clips, pd, warning };
+      return { session, breakKey: SLATE_BREAK_KEY, clips, pd, warning };
     }
     const pod = await this.pods.fix({
       ...wanted,
@@ -134,7 +132,7 @@ export class ServedPods {
   private async preroll(wanted: Pick<WantedPod, 'channel' | 'session' | 'profiles'>): Promise<ServedPod> {
     const { channel, session } = wanted;
     const roll = prerollOf(channel);
-    if (!roll) return { session, breakKey: NO_BREAK, clips: [] };
+    if (!roll) return { session, breakKey: SLATE_BREAK_KEY, clips: [] };
     const pod = await this.pods.fix({ ...wanted, breakKey: roll.key, breakMs: roll.durationMs, withSlate: false });
     return { session, breakKey: roll.key, clips: pod.clips(channel) };
   }

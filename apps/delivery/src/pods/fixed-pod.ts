@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import type { BreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import type { HlsPod } from '#domain/decisions';
 import { adClip, type Pod, slateClips } from '#formats/hls';
@@ -15,7 +16,7 @@ export class FixedPod {
 
   constructor(
     readonly sessionId: string,
-    readonly breakKey: string,
+    readonly breakKey: BreakKey,
     readonly record: HlsPod,
   ) {}
 

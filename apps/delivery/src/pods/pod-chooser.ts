@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { toMs } from '#basics/units';
-import { isCalledOff, type LiveBreak } from '#domain/breaks';
+import { type BreakKey, isCalledOff, type LiveBreak } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import {
   creativeMediaOf,
@@ -28,7 +28,7 @@ const MAX_BREAK_MS = 3_600_000;
 export interface WantedPod {
   channel: Channel;
   session: SessionRef;
-  breakKey: string;
+  breakKey: BreakKey;
   /** The real length of the break, or of what is left of it. */
   breakMs: number;
   /** How long it is until the viewer reaches the break, where a playlist lists it ahead of time. */

@@ -1,3 +1,4 @@
+import { asBreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import type { SessionRef } from '#domain/sessions';
 import type { BreakSpan } from '#formats/hls';
@@ -14,7 +15,7 @@ export function podForSpan(channel: Channel, session: SessionRef, snapshot: Snap
   return {
     channel,
     session,
-    breakKey: span.id,
+    breakKey: asBreakKey(span.id),
     breakMs: span.plannedMs ?? 0,
     profiles: profilesInUse(channel, snapshot),
     withSlate: !span.inserted && channel.settings.delivery.unfilled === 'slate',

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { OverloadedError } from '#basics/concurrency';
-import { type LiveBreak, parseLiveBreakKey } from '#domain/breaks';
+import { type BreakKey, type LiveBreak, parseLiveBreakKey } from '#domain/breaks';
 import { decidedMsOf, givenSlots, mayBeReplaced, type StoredGivenPod } from '#domain/decisions';
 import type { SessionRef } from '#domain/sessions';
 import { counter } from '#platform/telemetry';
@@ -45,7 +45,7 @@ export class ViewerPods {
   }
 
   /** A pod that has been fixed already, by any replica. */
-  async find(session: SessionRef, breakKey: string): Promise<FixedPod | undefined> {
+  async find(session: SessionRef, breakKey: BreakKey): Promise<FixedPod | undefined> {
     const known = this.cached(session.id)?.get(breakKey);
     if (known) return known;
     await this.load(session);
@@ -117,7 +117,7 @@ export class ViewerPods {
   }
 
   /** Reads all that a viewer has been given, and caches the pods that have an HLS form. */
-  private async load(session: SessionRef): Promise<Map<string, StoredGivenPod>> {
+  private async load(session: SessionRef): Promise<Map<BreakKey, StoredGivenPod>> {
     const stored = await this.given.ofSession(session);
     const pods = [...stored].flatMap(([breakKey, { hls }]) => (hls ? new FixedPod(session.id, breakKey, hls) : []));
     this.remember(session.id, pods);

@@ -2,10 +2,10 @@ import { Injectable } from '@nestjs/common';
 import { charsetOf, decodeText, TextEncodingError } from '#basics/text';
 import { toMs } from '#basics/units';
 import type { Bidder, Channel } from '#domain/channels';
-import { recipientsOf, type ViewerSignals } from '#domain/disclosure';
+import { recipientsOf } from '#domain/disclosure';
 import type { AuctionResult } from '#domain/events';
 import { readBidResponse, restrictRequest, type SeatedBid, toVersion25, type VideoRequest } from '#formats/openrtb';
-import type { Device } from '#formats/privacy';
+import type { Device, ViewerSignals } from '#formats/privacy';
 import { Outbound, OutboundError, type OutboundResponse } from '#platform/outbound';
 import { BidderHealth } from './bidder-health';
 

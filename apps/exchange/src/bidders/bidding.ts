@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { maxCredibleCpm, toMs } from '#basics/units';
 import type { Bidder, Channel } from '#domain/channels';
-import type { ViewerSignals } from '#domain/disclosure';
 import {
   decodeMarkup,
   fillMacros,
@@ -17,6 +16,7 @@ import {
   type VideoRequest,
   viewerOf,
 } from '#formats/openrtb';
+import type { ViewerSignals } from '#formats/privacy';
 import { Outbound } from '#platform/outbound';
 import { counter, histogram } from '#platform/telemetry';
 import type { Rates } from '#shared/read-models';

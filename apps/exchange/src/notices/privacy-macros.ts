@@ -1,4 +1,5 @@
-import { viewerMacros, type ViewerSignals } from '#domain/disclosure';
+import { viewerMacros } from '#domain/disclosure';
+import type { ViewerSignals } from '#formats/privacy';
 import { lookUp, macrosFor } from '#formats/vast';
 
 /** A viewer's privacy signals, by the name of the macro in lower case and without a vendor id. */

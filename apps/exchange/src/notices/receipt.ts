@@ -1,4 +1,3 @@
-import type { ViewerSignals } from '#domain/disclosure';
 import {
   type BidPrice,
   clearedAt,
@@ -8,6 +7,7 @@ import {
   priceMacros,
   type ValidBid,
 } from '#formats/openrtb';
+import type { ViewerSignals } from '#formats/privacy';
 import { fillSignals, type PrivacySignals, signalsFor } from './privacy-macros';
 
 /** All that is needed to send a bid's notices later. It is stored with decisions, so fields may only be added. */

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { epochDay } from '#basics/units';
 import { BREAK_SLOT, isBeaconEvent } from '#domain/beacons';
-import { isCalledOff } from '#domain/breaks';
+import { isCalledOff, SALE_BREAK_KEY } from '#domain/breaks';
 import type { Envelope, Payload } from '#domain/events';
 import { parseSessionId } from '#domain/sessions';
 import { BreakReader } from '#shared/read-models';
@@ -21,7 +21,7 @@ const SKIPPED: Mark = { name: 'impression', metric: 'skippedAds' };
 /** A sale's impression is counted when the partner bills it. Its beacon is a second witness, counted apart. */
 const SALE_RENDERED: Mark = { name: 'rendered', metric: 'event:rendered' };
 
-const SALE_KEY = { breakId: 0, breakKey: '', slot: 0 };
+const SALE_KEY = { breakId: 0, breakKey: SALE_BREAK_KEY, slot: 0 } as const;
 
 /** The time that a beacon may take to reach us. */
 const BEACON_TRANSIT_MS = 1_000;

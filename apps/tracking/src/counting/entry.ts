@@ -1,3 +1,4 @@
+import type { BreakKey } from '#domain/breaks';
 import type { DecisionKey } from '#domain/decisions';
 import type { SlotFacts } from '#domain/events';
 import type { Mark } from './marks';
@@ -19,7 +20,7 @@ export interface Entry {
   breakId: number;
   /** A session or a sale. */
   subjectId: string;
-  breakKey: string;
+  breakKey: BreakKey;
   slot: number;
   mark: Mark;
   lineId: number;

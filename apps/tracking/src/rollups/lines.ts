@@ -4,7 +4,7 @@ import { hash } from 'node:crypto';
 import { Batcher } from '#basics/concurrency';
 import { storable } from '#basics/text';
 import { MAX_CREATIVE_ID_LENGTH } from '#domain/beacons';
-import { parseLiveBreakKey } from '#domain/breaks';
+import { type BreakKey, parseLiveBreakKey } from '#domain/breaks';
 import { PermanentEventError } from '#platform/bus';
 import { Database, type ReportLine } from '#platform/database';
 import { BreakReader, ChannelReader } from '#shared/read-models';
@@ -52,7 +52,7 @@ export class Lines {
   ) {}
 
   /** `currency` is that of the decision, where it is known; a channel's own may have changed since. */
-  async placeOfBreak(day: number, channelId: number, breakKey: string, currency?: string): Promise<Place> {
+  async placeOfBreak(day: number, channelId: number, breakKey: BreakKey, currency?: string): Promise<Place> {
     const channel = await this.channels.byIdEvenIfDeleted(channelId);
     if (!channel) throw new PermanentEventError(`There has never been a channel ${channelId}`);
     const breakId = parseLiveBreakKey(breakKey) ?? 0;

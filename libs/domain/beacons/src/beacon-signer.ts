@@ -1,8 +1,9 @@
 import { hash } from 'node:crypto';
+import { asBreakKey, type BreakKey } from '#domain/breaks';
 
 export type BeaconSubject =
   /** An ad in a viewer's stored decision. */
-  | { kind: 'slot'; sessionId: string; breakKey: string; slot: number }
+  | { kind: 'slot'; sessionId: string; breakKey: BreakKey; slot: number }
   /** An ad that we bid to a supply partner. Nothing is stored for a bid, so the token carries what reports need. */
   | {
       kind: 'sale';
@@ -48,7 +49,7 @@ function writeSubject(subject: BeaconSubject): string {
 
 function readSubject([first = '', breakKey, slot]: string[]): BeaconSubject {
   if (breakKey !== undefined) {
-    return { kind: 'slot', sessionId: first, breakKey: decodeBreakKey(breakKey), slot: Number(slot) };
+    return { kind: 'slot', sessionId: first, breakKey: asBreakKey(decodeBreakKey(breakKey)), slot: Number(slot) };
   }
   const [saleId, network, day, sourceKind, sourceId, creativeId, rest] = JSON.parse(decode(first)) as WrittenSale;
   return { kind: 'sale', saleId, network, day, sourceKind, sourceId, creativeId, ...rest };

@@ -9,7 +9,13 @@
  *
  * Break keys are stored in rows, events and signed URLs, so their forms must not change.
  */
-export type BreakKey = LiveBreakKey | RollKey | typeof TAG_BREAK_KEY | typeof SUPPLY_BREAK_KEY;
+export type BreakKey =
+  | LiveBreakKey
+  | RollKey
+  | typeof TAG_BREAK_KEY
+  | typeof SUPPLY_BREAK_KEY
+  | typeof SALE_BREAK_KEY
+  | typeof SLATE_BREAK_KEY;
 
 /** A live break's `breakId` in decimal. */
 export type LiveBreakKey = `${number}`;
@@ -22,6 +28,15 @@ export const TAG_BREAK_KEY = 'tag:vast';
 
 /** The key of a reservation for a bid to a supply partner. The id of the sale stands in for the session id. */
 export const SUPPLY_BREAK_KEY = 'supply';
+
+/** The key under which the events of a sale to a supply partner are counted. */
+export const SALE_BREAK_KEY = '';
+
+/** The key in the URLs of a pod-serving pod that has no break, and so is all slate. */
+export const SLATE_BREAK_KEY = 'none';
+
+/** For a key that Breakwater wrote into a URL, a token or a timeline. It is not checked: a wrong one finds nothing. */
+export const asBreakKey = (text: string): BreakKey => text as BreakKey;
 
 const ROLL_KEY = /^roll:([^:]+)(?::([1-9]\d{0,2}))?$/;
 

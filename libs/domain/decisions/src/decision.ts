@@ -1,9 +1,10 @@
+import type { BreakKey } from '#domain/breaks';
 import type { SlotFacts, UnfilledReason } from '#domain/events';
 import type { Candidate } from '#domain/pods';
 
 export interface DecisionKey {
   sessionId: string;
-  breakKey: string;
+  breakKey: BreakKey;
 }
 
 export const decisionKeyText = ({ sessionId, breakKey }: DecisionKey): string => `${sessionId}/${breakKey}`;

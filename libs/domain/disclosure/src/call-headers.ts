@@ -1,5 +1,5 @@
-import { type Device, deviceHeaders } from '#formats/privacy';
-import type { Partner, Recipients, ViewerSignals } from './recipients';
+import { type Device, deviceHeaders, type ViewerSignals } from '#formats/privacy';
+import type { Partner, Recipients } from './recipients';
 
 /** What one call says of the viewer's device, to its recipient and to any host that it is redirected to. */
 export class CallHeaders {

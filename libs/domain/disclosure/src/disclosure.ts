@@ -1,7 +1,7 @@
-import { isRollKey } from '#domain/breaks';
+import { type BreakKey, isRollKey } from '#domain/breaks';
 import { type Channel, findRoll, listPlannedBreaks } from '#domain/channels';
 import type { PodRules } from '#domain/pods';
-import { type Device, withGdprFlag } from '#formats/privacy';
+import { type Device, type ViewerSignals, withGdprFlag } from '#formats/privacy';
 import {
   breakTimesMs,
   cueValuesOf,
@@ -13,7 +13,7 @@ import {
   transactionIdOf,
 } from '#formats/vast';
 import { CallHeaders } from './call-headers';
-import { type Partner, recipientsOf, type ViewerSignals } from './recipients';
+import { type Partner, recipientsOf } from './recipients';
 import { viewerMacros } from './viewer-macros';
 
 /** AdCOM's numbers for the frameworks that a session can declare. */
@@ -22,7 +22,7 @@ const API_NUMBERS: Record<string, number[]> = { vpaid: [1, 2], mraid: [3, 5, 6],
 /** A break, as far as partners are told of it. */
 export interface DisclosedBreak {
   channel: Channel;
-  breakKey: string;
+  breakKey: BreakKey;
   rules: PodRules;
   position?: MacroContext['breakPosition'];
   isPrefetch?: boolean;

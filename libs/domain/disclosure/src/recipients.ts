@@ -1,9 +1,4 @@
-import { type Device, judgeConsent, type Privacy, restrictViewer } from '#formats/privacy';
-
-export interface ViewerSignals {
-  device: Device;
-  privacy: Privacy;
-}
+import { type Device, judgeConsent, restrictViewer, type ViewerSignals } from '#formats/privacy';
 
 /** An ad server or a bidder. */
 export interface Partner {

@@ -5,3 +5,4 @@ export { guessDeviceType } from './guess-device-type';
 export { judgeConsent, withGdprFlag } from './judge-consent';
 export { privacySchema, type Privacy } from './privacy';
 export { restrictViewer } from './restrict-viewer';
+export type { ViewerSignals } from './viewer-signals';

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { groupBy } from '#basics/collections';
+import type { BreakKey } from '#domain/breaks';
 import {
   type Cut,
   cutTotals,
@@ -44,7 +45,7 @@ export class GivenPodRepository {
   ) {}
 
   /** For each session, its pods by break key. */
-  async ofSessions(refs: SessionRef[]): Promise<Map<string, StoredGivenPod>[]> {
+  async ofSessions(refs: SessionRef[]): Promise<Map<BreakKey, StoredGivenPod>[]> {
     const rows = await this.database.query<Row>(
       `SELECT ${COLUMNS} FROM given_pods WHERE day = ANY($1) AND session_id = ANY($2)`,
       [[...new Set(refs.map(({ day }) => day))], refs.map(({ id }) => id)],

@@ -2,6 +2,7 @@ import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Batcher } from '#basics/concurrency';
+import type { BreakKey } from '#domain/breaks';
 import { type Cut, lateBidResults, type StoredGivenPod } from '#domain/decisions';
 import type { GivenTotals } from '#domain/events';
 import type { SessionRef } from '#domain/sessions';
@@ -61,7 +62,7 @@ export class GivenPodsService implements BeforeApplicationShutdown {
   constructor(private readonly repository: GivenPodRepository) {}
 
   /** By break key. */
-  ofSession(session: SessionRef): Promise<Map<string, StoredGivenPod>> {
+  ofSession(session: SessionRef): Promise<Map<BreakKey, StoredGivenPod>> {
     return this.reads.add(session);
   }
 

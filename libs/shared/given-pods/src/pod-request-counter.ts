@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { BreakKey } from '#domain/breaks';
 import { envelope, type Payload } from '#domain/events';
 import { EventBus } from '#platform/bus';
 import { Jobs } from '#platform/jobs';
@@ -21,7 +22,7 @@ export class PodRequestCounter {
     jobs.every(1_000, 'pods served', () => this.publish());
   }
 
-  count(channelId: number, breakKey: string): void {
+  count(channelId: number, breakKey: BreakKey): void {
     const second = Math.floor(Date.now() / 1000);
     let count = this.latest;
     if (count?.second !== second || count.breakKey !== breakKey || count.channelId !== channelId) {

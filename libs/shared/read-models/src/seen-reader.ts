@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { parseLiveBreakKey } from '#domain/breaks';
+import { type BreakKey, parseLiveBreakKey } from '#domain/breaks';
 import type { SessionRef } from '#domain/sessions';
 import { Database } from '#platform/database';
 
@@ -8,7 +8,7 @@ export class SeenReader {
   constructor(private readonly database: Database) {}
 
   /** The events that have been counted for one viewer's pod, in the order in which they came. Not cached. */
-  async events({ id, day }: SessionRef, breakKey: string): Promise<{ slot: number; name: string }[]> {
+  async events({ id, day }: SessionRef, breakKey: BreakKey): Promise<{ slot: number; name: string }[]> {
     const rows = await this.database.rawEvent.findMany({
       where: { day, breakId: parseLiveBreakKey(breakKey) ?? 0, subjectId: id, breakKey, metric: { not: null } },
       select: { slot: true, name: true, metric: true },

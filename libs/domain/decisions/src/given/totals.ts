@@ -1,4 +1,5 @@
 import { toMs } from '#basics/units';
+import type { BreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import type { AdCounts, Fill, GivenTotals, ReplacedTotals, SlotFacts } from '#domain/events';
 import type { Decision, DecisionKey } from '../decision';
@@ -88,7 +89,7 @@ export function countAds(ads: Pick<SlotFacts, 'sourceKind' | 'sourceId' | 'creat
 }
 
 /** Pods are reported at the time of their decision, so that a period's decided and given figures are of the same pods. */
-function scopeOf(channel: Channel, breakKey: string, currency: string, decidedMs: number) {
+function scopeOf(channel: Channel, breakKey: BreakKey, currency: string, decidedMs: number) {
   return { channelId: channel.id, breakKey, currency, decidedMs: decidedMs - (decidedMs % MINUTE_MS) };
 }
 

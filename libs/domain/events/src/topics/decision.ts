@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import type { BreakKey } from '#domain/breaks';
 
 /** Names the break that a decision is for: a live break's `breakId` in decimal, or the key of a roll or an ad tag. */
-export const breakKeySchema = z.string().min(1).max(80);
+export const breakKeySchema = z.string().min(1).max(80) as z.ZodType<BreakKey, BreakKey>;
 
 export const windowOpened = z
   .object({ channelId: z.int(), breakId: z.int() })

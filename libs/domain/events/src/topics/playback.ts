@@ -1,10 +1,13 @@
 import { z } from 'zod';
+import type { BreakKey } from '#domain/breaks';
+
+const anyBreakKey = z.string() as z.ZodType<BreakKey, BreakKey>;
 
 export const podRequested = z
   .object({
     channelId: z.int(),
     sessionId: z.string(),
-    breakKey: z.string().optional().describe('Set when the break is already known.'),
+    breakKey: anyBreakKey.optional().describe('Set when the break is already known.'),
     adBreakId: z.string().optional().describe('How a pod-serving request named the break, if not by sequence.'),
     sequence: z.int().optional(),
     durationMs: z.number().optional(),
@@ -38,7 +41,7 @@ export const podsServed = z
     counts: z.array(
       z.object({
         channelId: z.int(),
-        breakKey: z.string(),
+        breakKey: anyBreakKey,
         second: z.int().describe('Unix time.'),
         requests: z.int(),
       }),

@@ -1,5 +1,4 @@
 import { whereAlpha2 } from 'iso-3166-1';
-import type { ViewerSignals } from '#domain/disclosure';
 import {
   type Device,
   DEVICE_TYPES,
@@ -7,6 +6,7 @@ import {
   type Privacy,
   restrictViewer,
   toCountryCode,
+  type ViewerSignals,
   withGdprFlag,
 } from '#formats/privacy';
 import type { BidRequest } from './bid-request';
