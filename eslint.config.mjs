@@ -3,38 +3,7 @@ import jest from 'eslint-plugin-jest';
 import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
-
-/** Protocol and domain code: importable without Nest, Kafka or Prisma. */
-const PURE_LIBS = [
-  'beacons',
-  'campaigns',
-  'channels',
-  'flow',
-  'hls',
-  'markers',
-  'openrtb',
-  'pods',
-  'privacy',
-  'reference',
-  'scte35',
-  'text',
-  'units',
-  'vast',
-  'xml',
-];
-
-const kafka = { regex: '^kafkajs', message: 'Only libs/platform/bus speaks to Kafka.' };
-const frameworks = {
-  regex: `^(@nestjs/|@prisma/|pg$|fastify|#(?!(${PURE_LIBS.join('|')})$))`,
-  message: 'A pure library may import only other pure libraries.',
-};
-const otherPackage = {
-  regex: '^(\\.\\./)+((apps|libs)/)?[a-z0-9-]+/src(/|$)',
-  message: 'Import a library as #name. Services never import each other: they exchange events.',
-};
-const libByPath = { regex: '^(\\.\\./)+libs/', message: 'Import a library as #name.' };
-
-const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
+import architecture from './scripts/eslint/architecture.mjs';
 
 export default tseslint.config(
   { ignores: ['dist/', 'coverage/', '.breakwater/', 'libs/platform/database/src/generated/'] },
@@ -43,7 +12,8 @@ export default tseslint.config(
   { files: ['**/*.{ts,tsx}'], extends: [tseslint.configs.recommended] },
   {
     files: [
-      '{apps,libs}/*/src/**/*.ts',
+      'apps/*/src/**/*.ts',
+      'libs/**/src/**/*.ts',
       'apps/console/web/src/**/*.{ts,tsx}',
       'bench/**/*.ts',
       'test/{support,faults,releases}/**/*.ts',
@@ -81,10 +51,5 @@ export default tseslint.config(
       ],
     },
   },
-  forbid(['{apps,libs}/*/src/**'], kafka, otherPackage),
-  forbid([`libs/{${PURE_LIBS.join(',')}}/src/**`], kafka, frameworks, otherPackage),
-  forbid(['apps/console/web/src/**'], { regex: '^#|/(libs|src)/', message: 'The console uses only the public API.' }),
-  forbid(['libs/platform/bus/src/**'], otherPackage),
-  // The command hosts the services, so it alone may import them.
-  forbid(['apps/cli/src/**'], kafka, libByPath),
+  architecture,
 );
