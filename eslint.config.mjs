@@ -48,6 +48,11 @@ export default tseslint.config(
           selector: 'Identifier[name=/^(hasCorpus|CORPUS_DIR)$/]',
           message: 'Use describeWithCorpus, by which CI finds the tests to run with the corpus.',
         },
+        {
+          selector:
+            'CallExpression[callee.property.name=/^to(Strict)?Equal$/] > ArrayExpression > Literal[raw=/^(true|false)$/]',
+          message: 'A list of booleans does not say what failed. Assert each value, or name them in an object.',
+        },
       ],
     },
   },

@@ -102,7 +102,7 @@ describe('matching a cue to a notice', () => {
 });
 
 describe('repeats', () => {
-  it("S6: three copies make one break, and next day's cue makes another", async () => {
+  it("three copies make one break, and next day's cue makes another", async () => {
     const channel = await newChannel(api);
     const scte35 = cueOut(40, 30, 500);
     await channel.cue(scte35, inSeconds(-86_400));
@@ -110,7 +110,7 @@ describe('repeats', () => {
     expect((await channel.breaks()).map(({ revision }) => revision)).toEqual([1, 1]);
   });
 
-  it('S6: a repeat takes neither the next pending break nor one announced since', async () => {
+  it('a repeat takes neither the next pending break nor one announced since', async () => {
     const channel = await newChannel(api);
     const scte35 = cueOut(40, 30, 500);
     await channel.announce('first', { scte35CueOut: scte35 });
@@ -141,7 +141,7 @@ describe('repeats', () => {
 });
 
 describe('start and end', () => {
-  it('S7: a break ends after its duration, at its cue-in, or at the cap', async () => {
+  it('a break ends after its duration, at its cue-in, or at the cap', async () => {
     const channel = await newChannel(api, { cues: { defaultDuration: '90s' } });
     const now = Date.now();
     await channel.cue(cueOut(1, 45), inSeconds(-600, now));
@@ -157,7 +157,7 @@ describe('start and end', () => {
     ]);
   });
 
-  it('S4: measures an early return by PTS across the wrap, when neither cue has a wall-clock time', async () => {
+  it('measures an early return by PTS across the wrap, when neither cue has a wall-clock time', async () => {
     const channel = await newChannel(api);
     const wrap = 2 ** 33 / 90_000;
     await channel.cue(cueOut(1, 45, wrap - 5));
@@ -166,7 +166,7 @@ describe('start and end', () => {
     expect((await channel.breaks()).map((each) => [secondsOf(each), each.revision])).toEqual([[20, 2]]);
   });
 
-  it('S8: one cue closes event 8 and opens event 9, however often it comes', async () => {
+  it('one cue closes event 8 and opens event 9, however often it comes', async () => {
     const channel = await newChannel(api);
     const upid = { segmentationUpidType: 0x0c, segmentationUpid: '41424344009fff' };
     await channel.announce('nine', { matchParams: { scte35Upid: '41424344009FFF', scte35EventId: 9 } });
@@ -213,7 +213,7 @@ describe('start and end', () => {
     expect(await channel.breaks()).toMatchObject([{ expectedStartTime: moved, startTime: moved }]);
   });
 
-  it('S5: starts a break that lies ahead now, when its event comes again as immediate', async () => {
+  it('starts a break that lies ahead now, when its event comes again as immediate', async () => {
     const channel = await newChannel(api);
     const ahead = inSeconds(600);
     await channel.cue(cueOut(1, 30, 100), ahead);

@@ -50,7 +50,7 @@ describe('cues that are sent to us', () => {
     );
   });
 
-  it('S9: refuses a bad CRC and an encrypted cue by name, opens nothing for a private command, and goes on', async () => {
+  it('refuses a bad CRC and an encrypted cue by name, opens nothing for a private command, and goes on', async () => {
     const channel = await newChannel(api);
     const flipped = bytes(cueOut(1, 30)).fill(9, 15, 16);
     const encrypted = bytes(cueOut(1, 30)).fill(0x82, 4, 5);
@@ -138,7 +138,7 @@ describeWithCorpus('public samples', () => {
 });
 
 describe('a watched origin', () => {
-  it.concurrent('M1: every spelling of a cue-out is a 45 s break, and both cue-ins end it', async () => {
+  it.concurrent('every spelling of a cue-out is a 45 s break, and both cue-ins end it', async () => {
     const zero = Date.now() - 600_000;
     const channel = await watchedChannel(api, partner, playlist(dated(zero), 1));
     await channel.serve();
@@ -155,7 +155,7 @@ describe('a watched origin', () => {
     );
   });
 
-  it.concurrent('M2: joining mid-break finds the start, and the next break inherits nothing', async () => {
+  it.concurrent('joining mid-break finds the start, and the next break inherits nothing', async () => {
     const zero = Date.now();
     const joined = [dated(zero), '#EXT-X-CUE-OUT-CONT:ElapsedTime=18,Duration=45', 1];
     const channel = await watchedChannel(api, partner, playlist(...joined));
@@ -167,7 +167,7 @@ describe('a watched origin', () => {
     ]);
   });
 
-  it.concurrent('M3: two date ranges with one ID are one break', async () => {
+  it.concurrent('two date ranges with one ID are one break', async () => {
     const zero = Date.now();
     const range = `#EXT-X-DATERANGE:ID="b7",START-DATE="${inSeconds(6, zero)}"`;
     const opened = [dated(zero), 1, `${range},PLANNED-DURATION=30,SCTE35-OUT=${hex(cueOut(7, 30))}`, 2];
@@ -177,7 +177,7 @@ describe('a watched origin', () => {
     await expectSpans(channel, zero, [[6, 12]]);
   });
 
-  it.concurrent('M5: an early notice only announces, and its break starts once, at the real cue-out', async () => {
+  it.concurrent('an early notice only announces, and its break starts once, at the real cue-out', async () => {
     const zero = Date.now();
     const noticed = [dated(zero), '#EXT-X-CUE-OUT:DURATION=30,ID="k3",X-TYPE="EABN"', 1];
     const channel = await watchedChannel(api, partner, playlist(...noticed));
@@ -189,14 +189,14 @@ describe('a watched origin', () => {
     await expectSpans(channel, zero, [[12, 30]]);
   });
 
-  it.concurrent("M6: a break is placed on the stream's clock, which the status shows", async () => {
+  it.concurrent("a break is placed on the stream's clock, which the status shows", async () => {
     const zero = Date.now() - 96_000;
     const channel = await watchedChannel(api, partner, playlist(dated(zero), '#EXT-X-CUE-OUT:30', 1));
     await expectSpans(channel, zero, [[0, 30]]);
     await eventually(async () => expect(Date.parse((await channel.status()).streamTime)).toBe(zero + 6_000));
   });
 
-  it.concurrent('M7: a DASH event is placed by its period and offset, and a past one is left alone', async () => {
+  it.concurrent('a DASH event is placed by its period and offset, and a past one is left alone', async () => {
     const zero = Date.now() - 200_000;
     const event = (id, time) =>
       `<Event id="${id}" presentationTime="${time}"><Signal><Binary>${cueOut(id, 300 ** (id - 1))}</Binary></Signal></Event>`;

@@ -113,7 +113,7 @@ describe('prefetch', () => {
     expect(askedAbout('blip')).toHaveLength(33);
   });
 
-  it.concurrent('B2: stops when the break is deleted, having spent nothing', async () => {
+  it.concurrent('stops when the break is deleted, having spent nothing', async () => {
     const channel = await channelWith('deleted');
     const [viewer] = await channel.openSessions(300);
     await channel.announce('b', 30_000);
@@ -144,7 +144,7 @@ describe('prefetch', () => {
 });
 
 describe('just in time', () => {
-  it.concurrent('T12: makes one decision however many requests come at once', async () => {
+  it.concurrent('makes one decision however many requests come at once', async () => {
     const channel = await channelWith('single');
     const viewer = await channel.openSession();
     await channel.cue(cueOf(30));

@@ -196,7 +196,7 @@ describe('a campaign', () => {
   });
 
   it.concurrent(
-    'B2: is only reserved by prefetch, delivered by an impression, and released by a cancellation',
+    'is only reserved by prefetch, delivered by an impression, and released by a cancellation',
     async () => {
       const { channel, add, reasonFor } = await setUp();
       const goal = await add('goal', { cpm: 20, impressionGoal: 5 });

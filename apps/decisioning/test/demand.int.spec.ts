@@ -69,7 +69,7 @@ describe('the competition', () => {
     expect(reasons.rival).toBe('category_clash');
   });
 
-  it('V4: keeps a sequenced pod whole and in order when the source says so', async () => {
+  it('keeps a sequenced pod whole and in order when the source says so', async () => {
     const pod = vastOf(
       { id: 'tenth', cpm: 30, more: { sequence: 10 } },
       { id: 'second', cpm: 1, more: { sequence: 2 } },
@@ -94,7 +94,7 @@ describe('the competition', () => {
     expect(reasons.second).toBe('slot_taken');
   });
 
-  it('V7: lets an ad run over by the tolerance and no more', async () => {
+  it('lets an ad run over by the tolerance and no more', async () => {
     const adServers = [adServer(vastOf({ id: 'near', seconds: 30.03, cpm: 5 }, { id: 'over', seconds: 31, cpm: 50 }))];
     expect((await decide({ adServers })).reasons).toEqual({ near: 'won', over: 'too_long' });
   });
@@ -213,7 +213,7 @@ describe('what an ad server is told', () => {
 });
 
 describe('wrappers', () => {
-  it("V2: merges each level's trackers, and keeps the operator's headers from the next hop", async () => {
+  it("merges each level's trackers, and keeps the operator's headers from the next hop", async () => {
     const inner = adServer(vastOf({ id: 'inner' }));
     const outer = adServer(wrapperOf(inner.url), { headers: { authorization: 'secret' } });
     const { vast } = await decide({ adServers: [outer] }, { session: { params: { givn: 'nonce' } } });
@@ -235,7 +235,7 @@ describe('wrappers', () => {
     expect(Object.fromEntries(signed.calls()[0].query)).toEqual({ Signature: 'abc' });
   });
 
-  it('V3: reports a chain that ends in nothing to its error URLs', async () => {
+  it('reports a chain that ends in nothing to its error URLs', async () => {
     const outer = adServer(wrapperOf(adServer('<VAST version="3.0"/>').url, `${partner.url}/v3`));
     expect((await decide({ adServers: [outer] })).reasons).toEqual({ wrapper: 'no_ad' });
     await eventually(() => expect(partner.calls('/v3').map(({ query }) => query.get('code'))).toEqual(['303']));

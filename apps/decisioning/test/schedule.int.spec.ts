@@ -52,7 +52,7 @@ const EVERY_FORM = {
 };
 
 describe('a schedule', () => {
-  it.concurrent('V8: is written in every offset form, with a prefix on each element, and read by a peer', async () => {
+  it.concurrent('is written in every offset form, with a prefix on each element, and read by a peer', async () => {
     const channel = await channelWith({ schedule: EVERY_FORM });
     const xml = await textOf(`/v1/sessions/${await channel.openSession()}/vmap`);
     const { adBreaks } = peerVmap(xml);
@@ -219,45 +219,37 @@ describe('an upstream VMAP', () => {
     `<AdBreak ${attributes} breakType="linear"><AdSource>${source}</AdSource></AdBreak>`;
   const inline = (id) => vastOf({ id }).replace(/<\?xml.*?>/, '');
 
-  it.concurrent(
-    'V8: serves as the schedule with all three ad sources, less the break with an empty offset',
-    async () => {
-      partner.on(
-        '/upstream',
-        () =>
-          `<VMAP version="1.0">${[
-            adBreak('timeOffset="start" breakId="same"', `<VASTAdData>${inline('embedded')}</VASTAdData>`),
-            adBreak('timeOffset="" breakId="lost"', `<VASTAdData>${inline('lost')}</VASTAdData>`),
-            adBreak(
-              'timeOffset="00:01:00" breakId="same"',
-              `<CustomAdData>${escapeText(inline('custom'))}</CustomAdData>`,
-            ),
-            adBreak(
-              'timeOffset="00:02:00" breakId="a/b"',
-              '<CustomAdData templateType="proprietary">opaque</CustomAdData>',
-            ),
-            adBreak('timeOffset="end" breakId="tag"', `<AdTagURI>${stranger.url}/private</AdTagURI>`),
-          ].join('')}</VMAP>`,
-      );
-      const channel = await channelWith({ adServers: [], schedule: { vmapUrl: `${partner.url}/upstream` } });
-      const session = await channel.openSession();
-      const breaks = await breaksAt(`/v1/sessions/${session}/vmap`);
-      expect(offsetsOf(breaks)).toEqual([
-        'same start',
-        'upstream-2 00:01:00.000',
-        'upstream-3 00:02:00.000',
-        'tag end',
-      ]);
-      expect([await titlesOf(breaks[0]), await titlesOf(breaks[1])]).toEqual([['embedded'], ['custom']]);
-      expect(breaks[2].source).toMatchObject({ kind: 'custom', data: 'opaque' });
+  it.concurrent('serves as the schedule with all three ad sources, less the break with an empty offset', async () => {
+    partner.on(
+      '/upstream',
+      () =>
+        `<VMAP version="1.0">${[
+          adBreak('timeOffset="start" breakId="same"', `<VASTAdData>${inline('embedded')}</VASTAdData>`),
+          adBreak('timeOffset="" breakId="lost"', `<VASTAdData>${inline('lost')}</VASTAdData>`),
+          adBreak(
+            'timeOffset="00:01:00" breakId="same"',
+            `<CustomAdData>${escapeText(inline('custom'))}</CustomAdData>`,
+          ),
+          adBreak(
+            'timeOffset="00:02:00" breakId="a/b"',
+            '<CustomAdData templateType="proprietary">opaque</CustomAdData>',
+          ),
+          adBreak('timeOffset="end" breakId="tag"', `<AdTagURI>${stranger.url}/private</AdTagURI>`),
+        ].join('')}</VMAP>`,
+    );
+    const channel = await channelWith({ adServers: [], schedule: { vmapUrl: `${partner.url}/upstream` } });
+    const session = await channel.openSession();
+    const breaks = await breaksAt(`/v1/sessions/${session}/vmap`);
+    expect(offsetsOf(breaks)).toEqual(['same start', 'upstream-2 00:01:00.000', 'upstream-3 00:02:00.000', 'tag end']);
+    expect([await titlesOf(breaks[0]), await titlesOf(breaks[1])]).toEqual([['embedded'], ['custom']]);
+    expect(breaks[2].source).toMatchObject({ kind: 'custom', data: 'opaque' });
 
-      // A third party named this tag, and its address is not public.
-      expect(await titlesOf(breaks[3])).toEqual([]);
-      expect((await channel.explanation(session, 'roll:tag')).sources).toMatchObject([{ outcome: 'error' }]);
-      expect(stranger.calls()).toEqual([]);
-      expect(partner.calls('/upstream')).toHaveLength(1);
-    },
-  );
+    // A third party named this tag, and its address is not public.
+    expect(await titlesOf(breaks[3])).toEqual([]);
+    expect((await channel.explanation(session, 'roll:tag')).sources).toMatchObject([{ outcome: 'error' }]);
+    expect(stranger.calls()).toEqual([]);
+    expect(partner.calls('/upstream')).toHaveLength(1);
+  });
 
   it.concurrent("joins the breaks at one moment, and the channel's own, into one pod with no repeat", async () => {
     const part = (offset, id) => adBreak(`timeOffset="${offset}"`, `<VASTAdData>${inline(id)}</VASTAdData>`);

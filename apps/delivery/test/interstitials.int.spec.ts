@@ -26,7 +26,7 @@ describeWithFfmpeg('interstitials', () => {
       return answer;
     });
 
-  it.concurrent('T9, T12: gives all viewers one playlist, and each their own list from one auction', async () => {
+  it.concurrent('gives all viewers one playlist, and each their own list from one auction', async () => {
     const show = await stage.show();
     const { sessionId, interstitialsUrl } = await show.open();
     const { url, text, headers, listOf } = await air(show, 5);
@@ -60,7 +60,7 @@ describeWithFfmpeg('interstitials', () => {
     expect(show.tracked()).toEqual([]);
   });
 
-  it.concurrent('T10: adds a playout limit under the same id when the break is cut short', async () => {
+  it.concurrent('adds a playout limit under the same id when the break is cut short', async () => {
     const show = await stage.show({ warm: false });
     const { url, text } = await air(show, 60, 7);
     await show.advance(9);
@@ -69,7 +69,7 @@ describeWithFfmpeg('interstitials', () => {
     expect(limit).toBe(`${opening.split(',DURATION')[0]},X-PLAYOUT-LIMIT=3`);
   });
 
-  it.concurrent('T8, T11: answers with a list even when there is no fill, or no ad is ready', async () => {
+  it.concurrent('answers with a list even when there is no fill, or no ad is ready', async () => {
     const settings = { delivery: { unfilled: 'content' } };
     const [unsold, broken] = await Promise.all([
       stage.show({ ads: [], warm: false, settings }),

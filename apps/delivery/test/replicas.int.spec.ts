@@ -9,7 +9,7 @@ describeWithKafka('delivery over Kafka', () => {
     beforeAll(() => stage.start({ mode: 'cluster', services }));
     afterAll(() => stage.stop());
 
-    it('T2: keeps every published number across replicas, a restart and the loss of decisioning', async () => {
+    it('keeps every published number across replicas, a restart and the loss of decisioning', async () => {
       const show = await stage.show({ origin: { window: 8 }, settings: { delivery: { unfilled: 'slate' } } });
       const replicas = [0, 1].map((index) => stage.breakwater.processOf('delivery', index));
       const [url] = await show.renditions((await show.open({ reporting: 'server' })).manifestUrl);

@@ -30,7 +30,7 @@ describeWithFfmpeg('stitched playlists', () => {
     return show.atEdge(url);
   }
 
-  it.concurrent('T7, B1: ffmpeg decodes content, ads, slate and content, and segment requests count once', async () => {
+  it.concurrent('ffmpeg decodes content, ads, slate and content, and segment requests count once', async () => {
     const show = await stage.show();
     const master = `${stage.breakwater.url}/v1/master/net/${show.channel.assetKey}/live/main.m3u8?ads.team=blue`;
     const [url] = await show.renditions(master);
@@ -68,7 +68,7 @@ describeWithFfmpeg('stitched playlists', () => {
     expect(tracking.text).not.toContain('/track/');
   });
 
-  it.concurrent('T1, T4, T5, T6: keeps encrypted fMP4 video, separate audio and subtitles in step', async () => {
+  it.concurrent('keeps encrypted fMP4 video, separate audio and subtitles in step', async () => {
     const listing = `#EXTM3U
 #EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="a",NAME="en",URI="../hi/audio.m3u8?token=a%2Bb"
 #EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="s",NAME="en",URI="../hi/text.m3u8?token=a%2Bb"
@@ -109,7 +109,7 @@ describeWithFfmpeg('stitched playlists', () => {
     for (const url of urls) expect((await show.atEdge(url)).discontinuitySequence).toBe(4);
   });
 
-  it.concurrent('T3, V7, T11: fits by measured lengths, and says why each other ad was left out', async () => {
+  it.concurrent('fits by measured lengths, and says why each other ad was left out', async () => {
     const ads = [
       { id: 'red', seconds: 1, cpm: 30 },
       { id: 'blue', seconds: 1, cpm: 20 },
@@ -132,24 +132,21 @@ describeWithFfmpeg('stitched playlists', () => {
     expect(trackingEvents.map((event) => event.startTimeInSeconds)).toEqual([4, 4, 4.5, 5, 5.5, 6]);
   });
 
-  it.concurrent(
-    'M4, M6: places a cue on the clock of a stream that runs 90 s behind, at the next boundary',
-    async () => {
-      // A cue on the server's clock is placed to within a few segments, so long ones leave time for a slow poll.
-      const show = await stage.show({ origin: { lagMs: 90_000, segmentMs: 10_000, targetSeconds: 10 } });
-      const [inSeconds, byDate] = [await join(show), await stage.show({ origin: { lagMs: 90_000 } })];
-      await show.channel.cue(cueOf(60), { startTime: new Date(Date.now() - 11_000).toISOString() });
-      await eventually(async () => expect(await show.started()).toHaveLength(1));
-      await show.advance(4);
-      expect((await show.atEdge(inSeconds.url)).names.slice(2, 7)).toEqual(['c2', 'ad0', 'ad1', 'ad0', 'ad1']);
+  it.concurrent('places a cue on the clock of a stream that runs 90 s behind, at the next boundary', async () => {
+    // A cue on the server's clock is placed to within a few segments, so long ones leave time for a slow poll.
+    const show = await stage.show({ origin: { lagMs: 90_000, segmentMs: 10_000, targetSeconds: 10 } });
+    const [inSeconds, byDate] = [await join(show), await stage.show({ origin: { lagMs: 90_000 } })];
+    await show.channel.cue(cueOf(60), { startTime: new Date(Date.now() - 11_000).toISOString() });
+    await eventually(async () => expect(await show.started()).toHaveLength(1));
+    await show.advance(4);
+    expect((await show.atEdge(inSeconds.url)).names.slice(2, 7)).toEqual(['c2', 'ad0', 'ad1', 'ad0', 'ad1']);
 
-      const { url } = await join(byDate);
-      await byDate.channel.cue(cueOf(4), { startTime: byDate.dateOf(4.5) });
-      await eventually(async () => expect(await byDate.started()).toHaveLength(1));
-      await byDate.advance(10);
-      expect((await byDate.atEdge(url)).names.slice(4)).toEqual(['c4', 'ad0', 'ad1', 'ad0', 'ad1', 'c9']);
-    },
-  );
+    const { url } = await join(byDate);
+    await byDate.channel.cue(cueOf(4), { startTime: byDate.dateOf(4.5) });
+    await eventually(async () => expect(await byDate.started()).toHaveLength(1));
+    await byDate.advance(10);
+    expect((await byDate.atEdge(url)).names.slice(4)).toEqual(['c4', 'ad0', 'ad1', 'ad0', 'ad1', 'c9']);
+  });
 
   it.concurrent('follows markers in a playlist with no dates, returns early, and lets a late joiner in', async () => {
     // With no dates, the two services must see a marker within two target durations of each other.

@@ -80,7 +80,7 @@ describe('what bidders are asked', () => {
     expect(JSON.stringify(request)).not.toContain(sessionId);
   });
 
-  it.concurrent('O8: sends gpp_sid as integers, and moves the signals under ext for 2.5', async () => {
+  it.concurrent('sends gpp_sid as integers, and moves the signals under ext for 2.5', async () => {
     const market = newMarket();
     await market.put({ bidders: [market.bidder('new', []), market.bidder('old', [], { version: '2.5' })] });
     const privacy = { gdpr: '0', gdpr_consent: 'CONSENT', us_privacy: '1YNN', gpp: 'DBABLA~x', gpp_sid: '7,8' };
@@ -116,7 +116,7 @@ describe('what becomes of bids', () => {
     await market.expectBidders([{ requests: 1, bids: 3, wins: 2, losses: { outbid: 1 }, breaker: 'closed' }]);
   });
 
-  it.concurrent('O1: tells a winner its price in its own currency, everywhere and before adjustment', async () => {
+  it.concurrent('tells a winner its price in its own currency, everywhere and before adjustment', async () => {
     const market = newMarket();
     await market.rates({ EUR: 0.93 });
     const impressions = [
@@ -134,7 +134,7 @@ describe('what becomes of bids', () => {
     await market.expectBidders([{ wins: 1, impressions: 1, spendMicros: { USD: 8_602 } }]);
   });
 
-  it.concurrent('O2: converts once before the floor, reads no cur as USD, and refuses what has no rate', async () => {
+  it.concurrent('converts once before the floor, reads no cur as USD, and refuses what has no rate', async () => {
     const market = newMarket();
     await market.rates({ JPY: 150 });
     const bidders = [
@@ -147,7 +147,7 @@ describe('what becomes of bids', () => {
     await market.expectNotices('loss', ['yen=100', 'franc=3']);
   });
 
-  it.concurrent('O3: gives a bidder less than what is left, and cuts off one that stalls in its body', async () => {
+  it.concurrent('gives a bidder less than what is left, and cuts off one that stalls in its body', async () => {
     const market = newMarket();
     const bidders = [market.bidder('good', [market.bid('ad', 5)]), market.bidder('stalls', [], { timeout: '3s' })];
     let hungUp;
@@ -164,7 +164,7 @@ describe('what becomes of bids', () => {
     await hungUp;
   });
 
-  it.concurrent('O4: inflates an answer, under a cap, and reads a 204 labelled gzip as no bid', async () => {
+  it.concurrent('inflates an answer, under a cap, and reads a 204 labelled gzip as no bid', async () => {
     const market = newMarket();
     const bidders = ['zipped', 'none', 'bomb', 'garbage'].map((id) => market.bidder(id, []));
     const zipped = (status, body) => (_call, response) =>
@@ -182,28 +182,25 @@ describe('what becomes of bids', () => {
     expect(outcomesOf(sources)).toEqual({ zipped: 'ok', none: 'empty', bomb: 'error', garbage: 'error' });
   });
 
-  it.concurrent(
-    'O5: takes markup from adm, or else from one call of nurl, and refuses a bid with neither',
-    async () => {
-      const market = newMarket();
-      market.on('markup', () => vastOf({ id: 'fetched' }));
-      const bids = [
-        market.bid('fetched', 9, { adm: undefined, nurl: `${market.url}/markup?price=\${AUCTION_PRICE}` }),
-        market.bid('both', 8),
-        market.bid('neither', 7, { adm: undefined, nurl: undefined }),
-      ];
-      await market.put({ bidders: [market.bidder('dsp', bids)] });
-      const { vast, reasons } = await market.play();
-      expect(reasons).toEqual({ fetched: 'won', both: 'won', neither: 'missing_markup' });
-      await show(vast);
-      await market.expectNotices('bill', ['fetched=9', 'both=8']);
-      await market.expectNotices('win', ['both=8']);
-      await market.expectNotices('loss', ['neither=7']);
-      expect(market.calls('markup').map(({ query }) => query.get('price'))).toEqual(['9']);
-    },
-  );
+  it.concurrent('takes markup from adm, or else from one call of nurl, and refuses a bid with neither', async () => {
+    const market = newMarket();
+    market.on('markup', () => vastOf({ id: 'fetched' }));
+    const bids = [
+      market.bid('fetched', 9, { adm: undefined, nurl: `${market.url}/markup?price=\${AUCTION_PRICE}` }),
+      market.bid('both', 8),
+      market.bid('neither', 7, { adm: undefined, nurl: undefined }),
+    ];
+    await market.put({ bidders: [market.bidder('dsp', bids)] });
+    const { vast, reasons } = await market.play();
+    expect(reasons).toEqual({ fetched: 'won', both: 'won', neither: 'missing_markup' });
+    await show(vast);
+    await market.expectNotices('bill', ['fetched=9', 'both=8']);
+    await market.expectNotices('win', ['both=8']);
+    await market.expectNotices('loss', ['neither=7']);
+    expect(market.calls('markup').map(({ query }) => query.get('price'))).toEqual(['9']);
+  });
 
-  it.concurrent('O6: announces the wait, and replaces a bid that would expire before air', async () => {
+  it.concurrent('announces the wait, and replaces a bid that would expire before air', async () => {
     const market = newMarket();
     const bids = [market.bid('stale', 50, { exp: 60, seconds: 30 }), market.bid('fresh', 5, { exp: 300, seconds: 30 })];
     await market.put({ prefetch: { lead: '200s', margin: '150s' }, bidders: [market.bidder('dsp', bids)] });
@@ -216,7 +213,7 @@ describe('what becomes of bids', () => {
     });
   });
 
-  it.concurrent('O7: refuses each bad bid alone, with a reason, and takes one without a crid', async () => {
+  it.concurrent('refuses each bad bid alone, with a reason, and takes one without a crid', async () => {
     const market = newMarket();
     const bids = [
       market.bid('lost', 9, { impid: 'nowhere' }),
@@ -234,7 +231,7 @@ describe('what becomes of bids', () => {
     await market.expectBidders([{ bids: 7, refusals }]);
   });
 
-  it.concurrent('O9: holds bids to rqddurs and mincpmpersec, by the length in their VAST', async () => {
+  it.concurrent('holds bids to rqddurs and mincpmpersec, by the length in their VAST', async () => {
     const market = newMarket();
     market.on('long', () => vastOf({ id: 'wrapped', seconds: 30 }));
     const bids = [
@@ -337,7 +334,7 @@ describe('pods that change after they are decided', () => {
     return { market, serve };
   }
 
-  it.concurrent('O6: a bid that expires while its break slips gives way to one that outlives it', async () => {
+  it.concurrent('a bid that expires while its break slips gives way to one that outlives it', async () => {
     const { market, serve } = await withUnderstudy(2);
     await sleep(2_100);
     const [vast, again] = await Promise.all([serve(), serve()]);

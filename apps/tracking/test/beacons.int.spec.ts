@@ -39,7 +39,7 @@ describe('beacons', () => {
     expect(rest).toMatchObject({ revenueMicros: 25_000, ecpm: 12.5, currency: 'USD' });
   });
 
-  it('B1: count one impression for a viewer, break and slot, and again in a later break', async () => {
+  it('count one impression for a viewer, break and slot, and again in a later break', async () => {
     const { stored, pod, report } = await viewer();
     await Promise.all(Array.from({ length: 20 }, () => send(pod.path(0, 'impression'))));
     await send(pod.path(0, 'impression'));

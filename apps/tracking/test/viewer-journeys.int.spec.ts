@@ -48,7 +48,7 @@ describe('server-side reporting', () => {
     expect(tracker.calls()).toEqual([]);
   });
 
-  it('B3: fills every occurrence of a macro, encoded once', async () => {
+  it('fills every occurrence of a macro, encoded once', async () => {
     const [stored, tracker] = [await newBreak(), await newTracker()];
     const targets = [];
     tracker.on('/', (_call, response) => void targets.push(response.req.url));
@@ -77,7 +77,7 @@ describe('server-side reporting', () => {
     expect(Object.fromEntries(tracker.calls()[0].query)).toEqual({ page: params.referer, app: params.app_bundle });
   });
 
-  it('B4: a jump from 4 s to 16 s fires three quartiles in order, once each, and not again after a rewind', async () => {
+  it('a jump from 4 s to 16 s fires three quartiles in order, once each, and not again after a rewind', async () => {
     const [stored, tracker] = [await newBreak(), await newTracker()];
     const answered = [];
     // Were the calls made together, the slow first one would end last.
@@ -97,7 +97,7 @@ describe('server-side reporting', () => {
     expect((await recount(stored)).differences).toEqual([]);
   });
 
-  it('B1: fires once for a segment that is fetched in two bitrates and again as a retry', async () => {
+  it('fires once for a segment that is fetched in two bitrates and again as a retry', async () => {
     const [stored, tracker] = [await newBreak(), await newTracker()];
     const pod = await stored.pod([{ ad: trackedAd([tracker]) }], SERVER);
     const subject = { kind: 'slot', ...pod, slot: 0 };
@@ -110,7 +110,7 @@ describe('server-side reporting', () => {
     expect(await announced(pod)).toHaveLength(1);
   });
 
-  it('B5: tells a tracker whom we call for, and backs off from one that answers 503 without delaying another', async () => {
+  it('tells a tracker whom we call for, and backs off from one that answers 503 without delaying another', async () => {
     const [stored, struggling, healthy] = [await newBreak(), await newTracker(), await newTracker()];
     let accepted = 0;
     struggling.on('/', (_call, response) => response.writeHead(503).end());
@@ -287,7 +287,7 @@ describe('with pods that decisioning made', () => {
     return { partner, channel, sessionId, stored, vast: await channel.vast(sessionId, 'one') };
   }
 
-  it.concurrent('B2: a pod that is decided and listed, and whose break is cancelled, earns nothing', async () => {
+  it.concurrent('a pod that is decided and listed, and whose break is cancelled, earns nothing', async () => {
     const { partner, channel, sessionId, stored, vast } = await decidedViewer([{ id: 'a', cpm: 20 }], SERVER);
     expect(adsIn(vast)).toHaveLength(1);
     await tracking.product.ok('DELETE', `${channel.adBreaks}/one`);

@@ -46,7 +46,7 @@ describe('fitSlots', () => {
     ['keeps a pod that fits', [10_000, 10_000, 10_000, 10_000], [0, 1, 2]],
     ['puts a spare in place of an ad that cannot play', [10_000, 10_000, undefined, 10_000], [0, 1, 3]],
     ['drops a bundle whole', [undefined, 10_000, 10_000, 10_000], [2, 3]],
-    ['V7: goes by the lengths that it is given', [10_030, 10_030, 15_000, 5_000], [0, 1, 3]],
+    ['goes by the lengths that it is given', [10_030, 10_030, 15_000, 5_000], [0, 1, 3]],
   ])('%s', (_, lengthsMs, expected) =>
     expect(fitSlots(decision, channelOf(), 30_000, lengthsMs, 0).slots).toEqual(expected),
   );

@@ -9,7 +9,7 @@ const ranges = (interstitial, first = 0) =>
     .match(/^#EXT-X-DATERANGE.*/gm) ?? [];
 
 describe('interstitial playlists', () => {
-  it('T10: cuts a break short with a second tag that brings the only X-PLAYOUT-LIMIT', () => {
+  it('cuts a break short with a second tag that brings the only X-PLAYOUT-LIMIT', () => {
     const [opening] = ranges(minute);
     expect(opening).toMatch(/START-DATE="2026-05-30T15:00:12.000Z",DURATION=60,X-ASSET-LIST="\/list\?b=7"/);
     expect(opening).not.toMatch(/PLAYOUT-LIMIT|RESUME-OFFSET/);
@@ -19,7 +19,7 @@ describe('interstitial playlists', () => {
     ]);
   });
 
-  it('M3: gives a pair of tags one ID, and no attribute two values', () => {
+  it('gives a pair of tags one ID, and no attribute two values', () => {
     const pairs = new Set(
       ranges({ ...minute, endedAfterMs: 25_000 }).flatMap((tag) => tag.match(/[A-Z-]+=("[^"]*"|[^,]*)/g)),
     );
@@ -50,14 +50,14 @@ describe('asset lists', () => {
       pod.map(({ id, kind, durationMs }) => ({ uri: id, durationMs, ad: kind === 'ad' ? signalling : undefined })),
     );
 
-  it('T8: answers no fill with an empty list, and pads a short pod with slate when the resume offset is fixed', () => {
+  it('answers no fill with an empty list, and pads a short pod with slate when the resume offset is fixed', () => {
     expect(hls.buildAssetList([])).toEqual({ ASSETS: [] });
     expect(ranges({ ...minute, resumeOffsetMs: 30_000 })[0]).toContain('X-RESUME-OFFSET=30,');
     const { ASSETS } = listOf({ pod: padded([ad('A', 20_000, profiles)], profiles, 30_000) });
     expect(ASSETS).toEqual([expect.objectContaining({ DURATION: 20 }), { URI: 'slate-10000', DURATION: 10 }]);
   });
 
-  it('T9: times every slot from the start of the break, with its true duration', () => {
+  it('times every slot from the start of the break, with its true duration', () => {
     const list = listOf({ pod: ['A', 'B', 'C'].map((id) => ad(id, 10_000, profiles)) });
     const slot = (start) => ({
       version: 2,

@@ -36,7 +36,7 @@ const read = (source) => hls.parsePlaylist(source, 'https://origin.example/live/
 const passThrough = (playlist) => hls.renderInterstitialPlaylist(playlist, []);
 
 describe('reading', () => {
-  it('T7: resolves variant, segment, key and map URIs against the playlist, and keeps their queries', () => {
+  it('resolves variant, segment, key and map URIs against the playlist, and keeps their queries', () => {
     expect(read(MULTIVARIANT).renditions[2].uri).toBe('https://origin.example/live/hi/index.m3u8?token=a%2Bb');
     expect(read(MEDIA).segments[0]).toMatchObject({
       uri: 'https://cdn.example/7.mp4?t=a%2Bb&u=c+d',
@@ -161,7 +161,7 @@ describe('multivariant playlists', () => {
     expect(fills(ts)).toEqual(['ts-audio', 'empty-vtt', 'ts-720p-video', 'ts-360p', 'ts-audio', 'gap']);
   });
 
-  it('T4: never matches TS ads to fMP4 content', () => {
+  it('never matches TS ads to fMP4 content', () => {
     expect(fills(read(MEDIA))).toEqual(['fmp4-audio', 'gap', 'fmp4-720p-video', 'fmp4-360p', 'fmp4-audio', 'gap']);
     const tsOnly = hls.DEFAULT_PROFILES.filter(({ container }) => container === 'ts');
     expect(() => fills(read(MEDIA), playlist, tsOnly)).toThrow('audio-0 needs');
@@ -182,12 +182,12 @@ describe('the stream’s clock', () => {
     [24_010, 4],
     [24_500, 5],
     [31_000, undefined],
-  ])('M4: a splice at %d ms replaces from segment %s', (ms, sequence) => {
+  ])('a splice at %d ms replaces from segment %s', (ms, sequence) => {
     expect(hls.sequenceAt(playlist, { offsetMs: ms })).toBe(sequence);
     expect(hls.sequenceAt(playlist, { dateMs: EPOCH + ms })).toBe(sequence);
   });
 
-  it('M6: takes "now" from the playlist, and reports that without dates an interstitial cannot be placed', () => {
+  it('takes "now" from the playlist, and reports that without dates an interstitial cannot be placed', () => {
     expect(hls.liveEdgeDateMs(playlist)).toBe(EPOCH + 30_000);
     const interstitial = { id: 'b', startDateMs: EPOCH, durationMs: 1000, assetListUri: '/list' };
     expect(() => hls.renderInterstitialPlaylist(windowOf({ first: 0, count: 5 }), [interstitial])).toThrow(

@@ -91,7 +91,7 @@ function* replay(scenario) {
   }
 }
 
-it('T2: over any sliding window, a published sequence number keeps its URI, duration and discontinuity number', () => {
+it('over any sliding window, a published sequence number keeps its URI, duration and discontinuity number', () => {
   fc.assert(
     fc.property(scenarios, (scenario) => {
       // Otherwise a discontinuity of the origin's own, next to a cut, may fall on different sides in two renditions.

@@ -11,7 +11,7 @@ const live = (first, count, more = {}) => ({ v: windowOf({ first, count, ...more
 const channel = () => new Channel({ v: video });
 
 describe('live stitching', () => {
-  it('T1: raises DISCONTINUITY-SEQUENCE when the segment that carried a DISCONTINUITY leaves', () => {
+  it('raises DISCONTINUITY-SEQUENCE when the segment that carried a DISCONTINUITY leaves', () => {
     const header = ['#EXT-X-DISCONTINUITY-SEQUENCE:3'];
     const stream = new Channel({ v: video, a: audio });
     const headers = (first) => {
@@ -22,7 +22,7 @@ describe('live stitching', () => {
     expect([100, 102, 103, 107, 108].map(headers).join(' ')).toBe('3,3 3,3 4,4 4,4 5,5');
   });
 
-  it('T2: keeps published numbers through another replica, and carries the shift of 3 past the break', () => {
+  it('keeps published numbers through another replica, and carries the shift of 3 past the break', () => {
     const stream = channel().poll(live(100, 5), break102);
     const midBreak = rows(stream.play(thirty));
     expect(midBreak.slice(0, 4)).toEqual(['100/0:c100', '101/0:c101', '102/1:A.0', '103/1:A.1']);
@@ -35,7 +35,7 @@ describe('live stitching', () => {
     expect(rows(replica.poll(live(120, 2)).play(thirty))).toEqual(['123/2:c120', '124/2:c121']);
   });
 
-  it('T3: sets the target duration once, high enough for ads, and cuts an ad to stay under it', () => {
+  it('sets the target duration once, high enough for ads, and cuts an ad to stay under it', () => {
     expect(hls.adClip('recut', 6006, [video]).segmentsMs.video.map(Math.round)).toEqual([3000, 3000]);
     const stream = channel().poll(live(0, 3, { seconds: 2 }));
     expect(stream.text({})).toContain('TARGETDURATION:4\n');
@@ -44,7 +44,7 @@ describe('live stitching', () => {
     );
   });
 
-  it('T4: writes the matching EXT-X-MAP at each switch and at the top of the window', () => {
+  it('writes the matching EXT-X-MAP at each switch and at the top of the window', () => {
     const stream = new Channel({ v: profile('video', { container: 'fmp4' }) });
     const maps = (first, count) => {
       const { segments } = stream
@@ -56,7 +56,7 @@ describe('live stitching', () => {
     expect(maps(106, 2)).toEqual(['A:A.init', 'A:A.init', 'c:init.mp4']);
   });
 
-  it('T5: lifts the key for the ad, and restores it with the IV of each original sequence number', () => {
+  it('lifts the key for the ad, and restores it with the IV of each original sequence number', () => {
     const key = '#EXT-X-KEY:METHOD=AES-128,URI="https://origin.example/k"';
     const stream = channel().poll(live(494, 8, { header: [key] }), [{ id: 'b', startSequence: 495, endSequence: 500 }]);
     const keys = Object.fromEntries(
@@ -80,7 +80,7 @@ describe('live stitching', () => {
     expect(segments.flatMap((segment) => segment.map.keys)).toEqual([]);
   });
 
-  it('T6: cuts video, audio and subtitles at the nearest matching moment, with equal discontinuities', () => {
+  it('cuts video, audio and subtitles at the nearest matching moment, with equal discontinuities', () => {
     const stream = new Channel({ v: video, a: audio, s: 'empty-vtt', i: 'gap' });
     const v = windowOf({ first: 100, count: 9, dated: true });
     stream.poll({ v, a: windowOf({ first: 312, count: 29, seconds: 1.92, dated: true }), s: v, i: v }, break102);

@@ -57,7 +57,7 @@ describe('HlsWatcher', () => {
     fc.assert(property, { seed: 35, numRuns: 60 });
   });
 
-  it.each(Object.entries(DIALECTS))('M2: joins a running break once in %s', (_name, dialect) => {
+  it.each(Object.entries(DIALECTS))('joins a running break once in %s', (_name, dialect) => {
     expect(watch([11, 12, 13, 14].map((first) => window(dialect, first, 2)))).toEqual([
       ['out', 60],
       ['in', 84],

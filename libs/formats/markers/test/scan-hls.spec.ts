@@ -23,7 +23,7 @@ const IN = `SCTE35-IN=${hex(cueIn(1))}`;
 
 describe('cue tags', () => {
   it.each(['45', '"45.0"', 'DURATION=45', 'DURATION="45.000"', ' duration = 45 ', 'DURATION=PT45S'])(
-    'M1: #EXT-X-CUE-OUT:%s is a 45 s break, and either cue-in ends it',
+    '#EXT-X-CUE-OUT:%s is a 45 s break, and either cue-in ends it',
     (value) => {
       expect(spans(scan(1, `#EXT-X-CUE-OUT:${value}`, 9).breaks)).toEqual([[6, 51]]);
       for (const end of ['#EXT-X-CUE-IN', '#EXT-X-CUE-IN:']) {
@@ -33,7 +33,7 @@ describe('cue tags', () => {
     },
   );
 
-  it('M2: joins mid-break, and forgets that break at its cue-in', () => {
+  it('joins mid-break, and forgets that break at its cue-in', () => {
     const cont = (elapsed) => `#EXT-X-CUE-OUT-CONT:ElapsedTime=${elapsed},Duration=45,SCTE35=${base64(cueOut(4, 45))}`;
     const joined = scan(DATED, cont(18), 1, cont(24), 1);
     expect(joined.markers).toMatchObject([{ kind: 'out', id: '4', joinedMidBreak: true, elapsedMs: 18_000 }]);
@@ -49,11 +49,11 @@ describe('cue tags', () => {
     '#EXT-X-CUE-CONT:AVAIL-DUR-ELAPSED=18,DURATION=45',
     '#EXT-X-SCTE35:CUE-OUT=CONT,ELAPSED=18,DURATION=45',
     `#EXT-X-CUE:TYPE="scte35",ELAPSED=18,CUE="${base64(cueOut(4, 45))}"`,
-  ])('M2: joins at %s', (tag) => {
+  ])('joins at %s', (tag) => {
     expect(spans(scan(tag, 1).breaks)).toEqual([[-18, 27]]);
   });
 
-  it('M5: an early notice announces the break, which starts once, at the real cue-out', () => {
+  it('an early notice announces the break, which starts once, at the real cue-out', () => {
     const { markers, breaks } = scan(
       DATED,
       '#EXT-X-CUE-OUT:DURATION=30,ID="k3",X-TYPE="EABN"',
@@ -112,7 +112,7 @@ describe('cue tags', () => {
 });
 
 describe('date ranges', () => {
-  it('M3: merges two tags with one ID into one break', () => {
+  it('merges two tags with one ID into one break', () => {
     const { breaks, faults } = scan(
       DATED,
       1,
@@ -128,7 +128,7 @@ describe('date ranges', () => {
     expect(faults).toEqual([]);
   });
 
-  it('M3: keeps the first value of an attribute that changes, and says so', () => {
+  it('keeps the first value of an attribute that changes, and says so', () => {
     const { breaks, faults } = scan(
       DATED,
       range('b7', 0, `PLANNED-DURATION=30,${OUT}`),
@@ -145,11 +145,11 @@ describe('date ranges', () => {
     [24.2, 5],
     [18, 3],
     [31, undefined],
-  ])('M4: a splice at %d s starts at segment %s', (seconds, sequence) => {
+  ])('a splice at %d s starts at segment %s', (seconds, sequence) => {
     expect(scan(DATED, range('a', seconds, OUT), 5).breaks[0].startSequence).toBe(sequence);
   });
 
-  it('M4: a date inside a segment and a cue-out before the next one are one break', () => {
+  it('a date inside a segment and a cue-out before the next one are one break', () => {
     const found = scan(
       DATED,
       3,
@@ -163,7 +163,7 @@ describe('date ranges', () => {
     expect(sequences(found)).toEqual([[4, 6]]);
   });
 
-  it('M5: a notice in a date range starts nothing, and gives a start only when that lies ahead', () => {
+  it('a notice in a date range starts nothing, and gives a start only when that lies ahead', () => {
     const notice = (seconds) => range('k3', seconds, `DURATION=30,X-TYPE="EABN",${OUT}`);
     expect(scan(DATED, notice(12), 1)).toMatchObject({
       breaks: [],

@@ -38,7 +38,7 @@ const read = (...parts) => readChunks([transportStream(...parts)]);
 const ids = ({ markers }) => markers.map(({ id }) => Number(id));
 
 describe('TransportStreamReader', () => {
-  it('S4: maps a splice time beyond the wrap to the wall clock', () => {
+  it('maps a splice time beyond the wrap to the wall clock', () => {
     const bytes = transportStream(
       TABLES,
       pcrPacket(PTS_MODULUS - 3 * SECOND),
@@ -58,12 +58,12 @@ describe('TransportStreamReader', () => {
     ]);
   });
 
-  it('S5: places an immediate cue where it arrives, across a discontinuity', () => {
+  it('places an immediate cue where it arrives, across a discontinuity', () => {
     const clock = [pcrPacket(0), pcrPacket(2 * SECOND), pcrPacket(20 * SECOND, true), pcrPacket(21 * SECOND)];
     expect(read(TABLES, clock, cuePackets(cueOut(1))).markers).toMatchObject([{ leadMs: 0, offsetMs: 3000 }]);
   });
 
-  it('S9: goes on after a cue with a bad CRC', () => {
+  it('goes on after a cue with a bad CRC', () => {
     const result = read(TABLES, cuePackets(cueOut(1).fill(9, 15, 16)), cuePackets(cueOut(2)));
     expect(result).toMatchObject({
       markers: [{ id: '2' }],

@@ -6,7 +6,7 @@ import { at, base64, binaryEvent, codes, cueIn, cueOut, emsg, esam, eventStream,
 const period = (events, attributes = '') => `<Period ${attributes}>${eventStream(events)}</Period>`;
 
 describe('an MPD', () => {
-  it('M7: places an event by period start, timescale and offset', () => {
+  it('places an event by period start, timescale and offset', () => {
     const stream = eventStream(
       binaryEvent(cueOut(1), 'presentationTime="62000" duration="30000"'),
       'timescale="1000" presentationTimeOffset="50000"',
@@ -78,7 +78,7 @@ describe('an MPD', () => {
 describe('in-band events', () => {
   const cue = cueOut(1);
 
-  it('M7: version 0 counts from the segment, and version 1 does not', () => {
+  it('version 0 counts from the segment, and version 1 does not', () => {
     const styp = Buffer.from('\0\0\0\x0cstypmsdh', 'latin1');
     const segment = Buffer.concat([
       styp,

@@ -5,7 +5,7 @@ import { deviceHeaders, deviceSchema, guessDeviceType, privacySchema, restrictVi
 const faultsOf = (result) => result.error?.issues.map((issue) => issue.path[0]);
 
 describe('privacySchema', () => {
-  it('O8: reads the names and values of an ad tag, keeping a gdpr of 0', () => {
+  it('reads the names and values of an ad tag, keeping a gdpr of 0', () => {
     const privacy = privacySchema.parse({
       GDPR: '0',
       gdpr_consent: ' CPx ',

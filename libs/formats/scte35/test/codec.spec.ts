@@ -66,7 +66,7 @@ describe('decodeCue', () => {
     expect(() => decodeCue(input)).toThrow(refusal(fields));
   });
 
-  it('S1: finds the end of a command whose length is 0xFFF', () => {
+  it('finds the end of a command whose length is 0xFFF', () => {
     const cue = decodeCue('FC302500000000000000FFFFFF05000000477FEFFE000DBBA0FE002932E00001000000001AFF002F');
     expect(cue.spliceCommand).toMatchObject({
       spliceEventId: 71,
@@ -76,7 +76,7 @@ describe('decodeCue', () => {
     });
   });
 
-  it('S2: reads sub-segments only when the descriptor has room for them', () => {
+  it('reads sub-segments only when the descriptor has room for them', () => {
     const cue = 'FC302C00000000000000FFF00506FE000DBBA00016021443554549000000487FFF00002932E00000340101432342E3';
     const [short] = decodeCue(cue).descriptors;
     expect(short).toMatchObject({ segmentationEventId: 72, segmentationDuration: 2_700_000 });
@@ -87,13 +87,13 @@ describe('decodeCue', () => {
     expect(descriptors.map(({ subSegmentNum }) => subSegmentNum)).toEqual([undefined, 2]);
   });
 
-  it('S3: keeps all the bits of times, durations and event ids', () => {
+  it('keeps all the bits of times, durations and event ids', () => {
     expect(decodeCue(HEX).spliceCommand).toMatchObject({ ptsTime: 8e9, breakDuration: { duration: 5_400_000 } });
     const widest = { segmentationEventId: 2 ** 32 - 1, segmentationDuration: 2 ** 40 - 1 };
     expect(timeSignal({ descriptors: [segmentation(widest)] }).descriptors[0]).toMatchObject(widest);
   });
 
-  it('S9: refuses a flipped bit and an encrypted cue, each by name', () => {
+  it('refuses a flipped bit and an encrypted cue, each by name', () => {
     expect(() => decodeCue(HEX.replace('49', '48'))).toThrow(refusal({ code: 'CUE_CRC_MISMATCH', offset: 36 }));
     expect(() => decodeCue(withByte(4, 0x82))).toThrow(refusal({ code: 'CUE_ENCRYPTED', offset: 4 }));
   });

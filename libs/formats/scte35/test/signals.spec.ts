@@ -19,7 +19,7 @@ const event = (segmentationEventId, segmentationTypeId, fields = {}) => ({
 const out = { spliceEventId: 5, outOfNetworkIndicator: true };
 
 describe('signalsOf', () => {
-  it('S4: adds the adjustment once, on the 33-bit clock', () => {
+  it('adds the adjustment once, on the 33-bit clock', () => {
     const cue = decodeCue('FC3025000000041EB000FFF014050000004A7FEFFFFFFEA070FE002932E0000100000000DA0B74AD');
     expect(cue).toMatchObject({ ptsAdjustment: 270_000, spliceCommand: { ptsTime: 8_589_844_592 } });
     expect(signalsOf(cue)).toEqual([
@@ -35,13 +35,13 @@ describe('signalsOf', () => {
     ]);
   });
 
-  it('S4: compares times around the wrap', () => {
+  it('compares times around the wrap', () => {
     expect(ptsDistance(PTS_MODULUS - 10, 5)).toBe(15);
     expect(ptsDistance(5, PTS_MODULUS - 10)).toBe(-15);
     expect(addPts(5, -15)).toBe(PTS_MODULUS - 10);
   });
 
-  it('S5: tells a missing time from time zero', () => {
+  it('tells a missing time from time zero', () => {
     const descriptors = [event(1, 0x34)];
     const cues = [
       spliceInsert({ ...out, ptsAdjustment: 9 }),
@@ -61,7 +61,7 @@ describe('signalsOf', () => {
     ]);
   });
 
-  it('S8: acts on every descriptor, ends first, and keeps identifiers as hex', () => {
+  it('acts on every descriptor, ends first, and keeps identifiers as hex', () => {
     const upid = { segmentationUpidType: 0x0c, segmentationUpid: '009FFF' };
     expect(signalsOf(timeSignal({ ptsTime: 90, descriptors: [event(9, 0x34, upid), event(8, 0x35)] }))).toMatchObject([
       { kind: 'in', eventId: 8, ptsTicks: 90 },
@@ -69,7 +69,7 @@ describe('signalsOf', () => {
     ]);
   });
 
-  it('S9: opens nothing for a private command, and takes the first time in component mode', () => {
+  it('opens nothing for a private command, and takes the first time in component mode', () => {
     const descriptors = [event(1, 0x34)];
     expect(signalsOf(privateCommand({ identifier: 1, privateBytes: '05', descriptors }))).toEqual([]);
     const components = [

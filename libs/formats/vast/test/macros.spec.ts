@@ -4,7 +4,7 @@ import { compileUrl, expandMacros, macrosFor, overrideQuery } from '#formats/vas
 const context = { nowMs: Date.UTC(2030, 0, 2, 3, 4, 5, 6), random: 0.5 };
 
 describe('macros', () => {
-  it('B3: replaces every occurrence, and encodes each value once however many URLs it serves', () => {
+  it('replaces every occurrence, and encodes each value once however many URLs it serves', () => {
     const macros = macrosFor({ ...context, adPlayheadMs: 7250, errorCode: 303 });
     const urls = ['/a?x=[CACHEBUSTING]&y=[CACHEBUSTING]&p=[ADPLAYHEAD]&e=[ERRORCODE]', '/b?p=[ADPLAYHEAD]'];
     expect(urls.map((url) => expandMacros(url, macros))).toEqual([

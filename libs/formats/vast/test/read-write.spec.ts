@@ -28,7 +28,7 @@ const bare = linearAd({
 });
 
 describe('readVast', () => {
-  it('V1: joins text and CDATA, trims, and writes the URL back well-formed', () => {
+  it('joins text and CDATA, trims, and writes the URL back well-formed', () => {
     const ad = adOf({
       media: mediaFile('video/mp4', '', '\n  <![CDATA[https://cdn.example/a?a=1&b=2]]>&c=]]&gt;  \n'),
     });
@@ -36,7 +36,7 @@ describe('readVast', () => {
     expect(linearOf(adsIn(writeVast([ad], '4.2'))[0]).mediaFiles).toEqual(linearOf(ad).mediaFiles);
   });
 
-  it('V4: sorts the pod by number and leaves the spare out of it', () => {
+  it('sorts the pod by number and leaves the spare out of it', () => {
     const ads = adsIn(vast(inline('ten', { sequence: 10 }) + inline('spare') + inline('two', { sequence: 2 })));
     expect(ads.map(({ id, sequence }) => [id, sequence])).toEqual([
       ['two', 2],
@@ -45,7 +45,7 @@ describe('readVast', () => {
     ]);
   });
 
-  it('V6: drops and reports an ad without creatives, and keeps its neighbours', () => {
+  it('drops and reports an ad without creatives, and keeps its neighbours', () => {
     const empty = '<Ad id="empty"><InLine><Error>https://t.example/e</Error><Creatives/></InLine></Ad>';
     const { entries, faults } = readVast(vast(inline('a') + empty + inline('b', { linear: '<AdParameters/>' })));
     expect(entries.map(({ ad }) => ad.id)).toEqual(['a', 'b']);

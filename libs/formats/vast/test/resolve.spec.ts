@@ -22,7 +22,7 @@ async function resolve(documents, options = {}) {
 afterEach(() => jest.useRealTimers());
 
 describe('resolveVast', () => {
-  it('V2: carries the URLs of all three levels, and uses a wrapper that has no Impression', async () => {
+  it('carries the URLs of all three levels, and uses a wrapper that has no Impression', async () => {
     const { ads, faults, chain, calls } = await resolve({
       start: vast(wrapper('a', at('b'))),
       b: vast(wrapper('b', at('bare')), '3.0'),
@@ -46,13 +46,13 @@ describe('resolveVast', () => {
     expect(calls.map(([, { depth }]) => depth)).toEqual([0, 1, 2, 3]);
   });
 
-  it('V3: stops a loop after five wrappers, and reports 302 to every level', async () => {
+  it('stops a loop after five wrappers, and reports 302 to every level', async () => {
     const { faults, calls } = await resolve({ start: vast(wrapper('a', at('b'))), b: vast(wrapper('b', at('start'))) });
     expect(calls).toHaveLength(6);
     expect(faults).toMatchObject([{ code: 302, errorUrls: [errorUrl('a', 302), errorUrl('b', 302)] }]);
   });
 
-  it('V3: has one deadline for all hops, reports 301 to every level, and keeps the ads that came in time', async () => {
+  it('has one deadline for all hops, reports 301 to every level, and keeps the ads that came in time', async () => {
     jest.useFakeTimers();
     const after = (ms, body) => () => new Promise((done) => setTimeout(done, ms, { status: 200, body }));
     const pending = resolve(
@@ -77,7 +77,7 @@ describe('resolveVast', () => {
     expect(result.calls.map(([, { timeoutMs }]) => timeoutMs)).toEqual([1010, 610, 210]);
   });
 
-  it('V3: reports 303 to every level when the chain ends in an empty VAST', async () => {
+  it('reports 303 to every level when the chain ends in an empty VAST', async () => {
     const { faults } = await resolve({
       start: vast(wrapper('a', at('b'))),
       b: vast(wrapper('b', at('c'))),
@@ -98,7 +98,7 @@ describe('resolveVast', () => {
     expect(faults).toMatchObject([{ kind, code, adId: 'a', errorUrls: [errorUrl('a', code)] }]);
   });
 
-  it('V5: takes only a stand-alone ad under allowMultipleAds="false"', async () => {
+  it('takes only a stand-alone ad under allowMultipleAds="false"', async () => {
     const start = vast(wrapper('a', at('b'), { attributes: 'allowMultipleAds="false"' }));
     const pod = inline('p1', { sequence: 1 }) + inline('p2', { sequence: 2 });
     expect(ids(await resolve({ start, b: vast(pod + inline('s1') + inline('s2')) }))).toEqual(['s1']);
@@ -106,13 +106,13 @@ describe('resolveVast', () => {
     expect((await resolve({ start, b: vast(inline('lone', { sequence: 1 })) })).ads).toHaveLength(1);
   });
 
-  it('V5: gives one ad under allowMultipleAds="false" even when the pod is further down', async () => {
+  it('gives one ad under allowMultipleAds="false" even when the pod is further down', async () => {
     const start = vast(wrapper('a', at('b'), { attributes: 'allowMultipleAds="false"' }));
     const b = vast(wrapper('b', at('c'), { attributes: 'allowMultipleAds="true"' }));
     expect(ids(await resolve({ start, b, c: vast(inline('s1') + inline('s2')) }))).toEqual(['s1']);
   });
 
-  it('V5: does not follow a wrapper under followAdditionalWrappers="false"', async () => {
+  it('does not follow a wrapper under followAdditionalWrappers="false"', async () => {
     const start = vast(wrapper('a', at('b'), { attributes: 'followAdditionalWrappers="0"' }));
     const result = await resolve({ start, b: vast(wrapper('b', at('c')) + inline('kept')), c: vast(inline('c')) });
     expect([ids(result), result.calls.length]).toEqual([['kept'], 2]);
@@ -121,7 +121,7 @@ describe('resolveVast', () => {
     ]);
   });
 
-  it('V4: keeps the order of a pod through wrappers, with an inner pod in its place and spares after', async () => {
+  it('keeps the order of a pod through wrappers, with an inner pod in its place and spares after', async () => {
     const result = await resolve({
       start: vast(
         inline('last', { sequence: 10 }) +
@@ -194,7 +194,7 @@ describe('resolveVast', () => {
     ]);
   });
 
-  it('B3: fills the macros of wrapper URIs', async () => {
+  it('fills the macros of wrapper URIs', async () => {
     const macros = macrosFor({ nowMs: 0, random: 0, userAgent: 'TV/1 (x)' });
     const { calls } = await resolve(
       { start: vast(wrapper('a', at('b?cb=[CACHEBUSTING]&ua=[DEVICEUA]&ifa=[IFA]'))) },

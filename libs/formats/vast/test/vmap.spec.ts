@@ -38,7 +38,7 @@ const schedule = {
 };
 
 describe('VMAP', () => {
-  it('V8: reads every offset form and unprefixed elements, and skips only the break with no offset', () => {
+  it('reads every offset form and unprefixed elements, and skips only the break with no offset', () => {
     const source = `<vmap:AdSource><VASTAdData>${vast(inline('a'))}</VASTAdData></vmap:AdSource>`;
     const xml = ['start', 'end', '00:07:30.250', '', '40%', '#2'].map(
       (offset, id) => `<vmap:AdBreak breakId="${id}" timeOffset="${offset}">${source}</vmap:AdBreak>`,
@@ -55,12 +55,12 @@ describe('VMAP', () => {
     expect(adsIn(breaks[0].source.xml)).toEqual([adOf()]);
   });
 
-  it('V8: prefixes every VMAP element', () => {
+  it('prefixes every VMAP element', () => {
     const unprefixed = (element) => (element.prefix === 'vmap' ? element.children.flatMap(unprefixed) : [element.name]);
     expect(unprefixed(parseXml(writeVmap(schedule)))).toEqual(['b', 'VAST']);
   });
 
-  it('V5: allows multiple ads where we point at a pod', () => {
+  it('allows multiple ads where we point at a pod', () => {
     expect(peerVmap(writeVmap(schedule)).adBreaks[0].adSource.allowMultipleAds).toBe('true');
   });
 

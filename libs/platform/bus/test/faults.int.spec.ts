@@ -24,7 +24,7 @@ describeWithPrivateKafka('faults over Kafka', () => {
     await eventually(() => expect(sorted(new Set(survivor.done))).toEqual([1, 2]));
   });
 
-  it('K2: gives up on links that have gone silent, says so, and misses no broadcast', async () => {
+  it('gives up on links that have gone silent, says so, and misses no broadcast', async () => {
     const connections = jest.spyOn(net, 'connect');
     const [shared, cache] = [handler(), handler({ broadcast: true })];
     const { bus, health } = await world.start([shared, cache], shortSession);
@@ -43,7 +43,7 @@ describeWithPrivateKafka('faults over Kafka', () => {
     expect(cache.done.filter((n) => n !== 3)).toEqual([1]);
   });
 
-  it('K5: keeps every acknowledged event, fails the rest with a typed error, and recovers unaided', async () => {
+  it('keeps every acknowledged event, fails the rest with a typed error, and recovers unaided', async () => {
     const [shared, cache] = [handler(), handler({ broadcast: true })];
     // Longer than this test waits, so recovery cannot depend on the old member's expiring.
     const { bus, outbox, health } = await world.start([shared, cache], { kafka: { sessionTimeoutMs: 240_000 } });

@@ -35,7 +35,7 @@ describeWithKafka('the bus over Kafka', () => {
     expect(compress).toHaveBeenCalled();
   }
 
-  it('K1: dead-letters records that cannot be read, byte for byte, and moves on', async () => {
+  it('dead-letters records that cannot be read, byte for byte, and moves on', async () => {
     const main = handler();
     const { deadLetters } = await world.start([main]);
     const json = (event) => Buffer.from(JSON.stringify(event));
@@ -57,7 +57,7 @@ describeWithKafka('the bus over Kafka', () => {
     expect(await deadLetters.list()).toHaveLength(bad.length);
   });
 
-  it('K2: is unhealthy while a consumer keeps crashing, and recovers when the cause has gone', async () => {
+  it('is unhealthy while a consumer keeps crashing, and recovers when the cause has gone', async () => {
     const admin = await world.client('admin');
     const topic = world.name('prefetch.due');
     await admin.createTopics({ topics: [{ topic, numPartitions: 1 }], waitForLeaders: false });
@@ -75,7 +75,7 @@ describeWithKafka('the bus over Kafka', () => {
     await eventually(async () => expect([main.done, await health()]).toEqual([[2], 'ok']));
   });
 
-  it('K3: stays in its group while a handler outlasts the session and the backlog is full', async () => {
+  it('stays in its group while a handler outlasts the session and the backlog is full', async () => {
     const { open, passed } = gate();
     const slow = handler({}, () => passed);
     const { bus, health } = await world.start([slow]);
@@ -93,7 +93,7 @@ describeWithKafka('the bus over Kafka', () => {
     expect(slow.started).toEqual(range(8_000));
   });
 
-  it('K4: commits the offset after the finished prefix, and never past an unfinished record', async () => {
+  it('commits the offset after the finished prefix, and never past an unfinished record', async () => {
     const { open, passed } = gate();
     const main = handler({ concurrency: 4, maxBatch: 1 }, ([n]) => n === 42 && passed);
     const { bus, close } = await world.start([main], onePartition);
@@ -112,7 +112,7 @@ describeWithKafka('the bus over Kafka', () => {
     await eventually(async () => expect(await committed()).toBe('45'));
   });
 
-  it('K4: leaves a batch that is still being retried at shutdown to the next replica', async () => {
+  it('leaves a batch that is still being retried at shutdown to the next replica', async () => {
     const failing = handler({}, () => Promise.reject(new OverloadedError('busy')));
     const { bus, close } = await world.start([failing]);
     await bus.publish([slice(1)]);
@@ -125,7 +125,7 @@ describeWithKafka('the bus over Kafka', () => {
     await eventually(() => expect(next.done).toEqual([1]));
   });
 
-  it('K6: arms no overdue timer while idle', async () => {
+  it('arms no overdue timer while idle', async () => {
     const main = handler();
     const { bus } = await world.start([main]);
     const timers = jest.spyOn(globalThis, 'setTimeout');
@@ -138,7 +138,7 @@ describeWithKafka('the bus over Kafka', () => {
     expect(timers.mock.calls.filter(([, delayMs]) => delayMs < 0)).toHaveLength(0);
   });
 
-  it("K7: reads another producer's Snappy batch", async () => {
+  it("reads another producer's Snappy batch", async () => {
     const main = handler();
     await world.start([main]);
 
@@ -147,7 +147,7 @@ describeWithKafka('the bus over Kafka', () => {
     await eventually(() => expect(main.done).toEqual([1]));
   });
 
-  it('K8: replicas that start together on missing topics make them, and can publish at once', async () => {
+  it('replicas that start together on missing topics make them, and can publish at once', async () => {
     const handlers = range(3).map((n) => handler({ group: `group-${n}` }));
     const replicas = await Promise.all(handlers.map((each) => world.start([each], { kafka: { partitions: 3 } })));
 
@@ -158,7 +158,7 @@ describeWithKafka('the bus over Kafka', () => {
     expect(topics[0].partitions).toHaveLength(3);
   });
 
-  it('K9: old and new replicas share what both handle, and each gets every broadcast from its start on', async () => {
+  it('old and new replicas share what both handle, and each gets every broadcast from its start on', async () => {
     const [oldShared, oldCache] = [handler(), handler({ broadcast: true })];
     const [newShared, newCache] = [handler(), handler({ broadcast: true })];
     const onlyNew = handler({ topic: 'window.opened' });
@@ -193,7 +193,7 @@ describeWithKafka('the bus over Kafka', () => {
     expect(new Set(first.started).size).toBe(first.started.length);
   });
 
-  it('K10: handles a notice while 20,000 events wait, and takes those in few requests and batches', async () => {
+  it('handles a notice while 20,000 events wait, and takes those in few requests and batches', async () => {
     const { open, passed } = gate();
     const bulk = handler({}, () => passed);
     const urgent = handler({ topic: 'window.opened' });
@@ -212,7 +212,7 @@ describeWithKafka('the bus over Kafka', () => {
     expect(bulk.batches.length).toBeLessThan(100);
   });
 
-  it('K11: carries the whole envelope, whatever its text, up to the size limit', async () => {
+  it('carries the whole envelope, whatever its text, up to the size limit', async () => {
     const main = handler();
     const { bus } = await world.start([main]);
     const withText = (text) => ({ ...slice(1, 'clé 🏆'), data: { ...slice(1).data, sessionIds: [text] } });

@@ -104,7 +104,7 @@ describe('CallQueue', () => {
     expect(await enqueue([{ url: '', dedupeKey: 'kept' }])).toBe(0);
   });
 
-  it("B5: passes on the viewer's headers, and delivers a burst that first met 503", async () => {
+  it("passes on the viewer's headers, and delivers a burst that first met 503", async () => {
     let refusals = 10;
     const tracker = await partner((response) => status(refusals-- > 0 ? 503 : 204)(response));
     await enqueue(callsTo(tracker, 100).map((call) => ({ ...call, headers: { 'X-Device-IP': '192.0.2.7' } })));
@@ -114,7 +114,7 @@ describe('CallQueue', () => {
     expect(tracker.calls().map(({ headers }) => headers['x-device-ip'])).toEqual(Array(110).fill('192.0.2.7'));
   });
 
-  it('B5: backs off from a refusing host and a hanging one alone, however long their backlogs', async () => {
+  it('backs off from a refusing host and a hanging one alone, however long their backlogs', async () => {
     const [refusing, hanging, healthy] = [
       await partner(status(503)),
       await partner(() => undefined),
@@ -128,7 +128,7 @@ describe('CallQueue', () => {
     expect(refusing.calls().length).toBeLessThanOrEqual(12);
   });
 
-  it('B5: bounds retries, and names why each call failed', async () => {
+  it('bounds retries, and names why each call failed', async () => {
     const tracker = await partner((response, { url }) => status(Number(url.slice(1)))(response));
     const inner = await partner(ok);
     const guarded = new Outbound({ allowHosts: [tracker.host] });

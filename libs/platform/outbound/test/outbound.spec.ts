@@ -125,18 +125,18 @@ describe('the deadline', () => {
     { name: 'headers that never come', answer: () => undefined },
     { name: 'a body that stalls after the headers', answer: (response) => response.flushHeaders() },
     { name: 'a dripping body', answer: drip },
-  ])('O3: covers $name, and closes the connection', async ({ answer }) => {
+  ])('covers $name, and closes the connection', async ({ answer }) => {
     const { url, sockets, calls } = await partner(answer);
     await expectCode(call(url, { timeoutMs: 200 }), 'TIMEOUT');
     if (calls().length > 0) await eventually(() => expect([...sockets][0].destroyed).toBe(true));
   });
 
-  it('O3: covers a chain of redirects as a whole', async () => {
+  it('covers a chain of redirects as a whole', async () => {
     const { url } = await partner((response) => setTimeout(redirect('/'), 60, response));
     await expectCode(call(url, { timeoutMs: 200, maxRedirects: 20 }), 'TIMEOUT');
   });
 
-  it('O3: covers DNS, and the request is not sent late', async () => {
+  it('covers DNS, and the request is not sent late', async () => {
     const { port, sockets, calls } = await partner(ok);
     let answerLookup;
     const outbound = client([], () => new Promise((resolve) => (answerLookup = resolve)));
@@ -169,7 +169,7 @@ describe('compression and size', () => {
     ['br', zlib.brotliCompressSync],
     ['identity', (bytes) => bytes],
   ])('%s', (encoding, compress) => {
-    it.each([1_000, 300_000])('O4: inflates %d bytes up to the cap, and not one more', async (size) => {
+    it.each([1_000, 300_000])('inflates %d bytes up to the cap, and not one more', async (size) => {
       const plain = Buffer.alloc(size, 'vast');
       const { url } = await partner(encoded(encoding, compress(plain)));
       expect((await call(url, { maxBytes: size })).body.equals(plain)).toBe(true);
@@ -177,12 +177,12 @@ describe('compression and size', () => {
     });
   });
 
-  it('O4: takes a 204 labelled gzip as empty', async () => {
+  it('takes a 204 labelled gzip as empty', async () => {
     const { url } = await partner(encoded('gzip', undefined, 204));
     expect(await call(url)).toMatchObject({ status: 204, body: { length: 0 } });
   });
 
-  it('O4: labels a request body that it compresses', async () => {
+  it('labels a request body that it compresses', async () => {
     const { url, calls } = await partner(ok);
     await call(url, { method: 'POST', body: '{"id":"é"}', gzip: true });
     expect(calls()[0].headers['content-encoding']).toBe('gzip');
