@@ -80,6 +80,7 @@ function settingsAndEvents(): Parts {
 function metrics(scrape: string): Parts {
   for (const app of filesIn('dist/apps'))
     for (const file of filesIn(`dist/apps/${app}/src`, '.module.js')) load(`./dist/apps/${app}/src/${file}`);
+  load('#platform/host');
   const { registry } = load('#platform/telemetry') as typeof import('#platform/telemetry');
   const parts: Parts = {};
   for (const [, name = '', kind] of scrape.matchAll(/^# TYPE (breakwater_\w+) (\w+)/gm)) {
