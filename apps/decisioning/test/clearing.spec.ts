@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { solvePod } from '#domain/pods';
 import { clearedPriceMicros } from '../src/decisions/clearing';
 
-const offerOf = (id, { priceMicros, floorMicros = 0, clearing = 'second', adjustment = 1, seconds = 30 }) => {
+const toCandidate = (id, { priceMicros, floorMicros = 0, clearing = 'second', adjustment = 1, seconds = 30 }) => {
   const rankMicros = Math.round(priceMicros * adjustment);
   return {
     id,
@@ -13,7 +13,7 @@ const offerOf = (id, { priceMicros, floorMicros = 0, clearing = 'second', adjust
 };
 const cleared = (...bids) =>
   solvePod(
-    bids.map((bid, index) => offerOf(String(index), bid)),
+    bids.map((bid, index) => toCandidate(String(index), bid)),
     { durationMs: 30_000 },
   ).ads.map((ad) => ({ bid: ad.candidate.bid, price: clearedPriceMicros(ad) }));
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { isOver } from '#domain/breaks';
 import { channelSettingsSchema } from '#domain/channels';
-import { advance, ceilingOf, startingPace, tickMs, wantsPrefetch, windowOf } from '../src/prefetch/pacing';
+import { advancePace, maxPace, prefetchWindow, startingPace, tickMs, wantsPrefetch } from '../src/prefetch/pacing';
 
 const settingsWith = (...caps) =>
   channelSettingsSchema.parse({
@@ -23,7 +23,7 @@ describe('windowOf', () => {
     ['takes as long as a cap needs with no start time', untimed, [100], 2_700, [0, 30]],
     ['takes no more than the lead with no start time', untimed, [1], 1_000_000, [0, 60]],
   ])('%s', (_name, liveBreak, caps, audience, expected) => {
-    expect(seconds(windowOf(liveBreak, settingsWith(...caps), audience))).toEqual(expected);
+    expect(seconds(prefetchWindow(liveBreak, settingsWith(...caps), audience))).toEqual(expected);
   });
 });
 
@@ -33,8 +33,8 @@ function play({ audience, closesMs, caps = [], steps = [100], joins = () => 0 })
   let pace = startingPace(0);
   for (let turn = 0, nowMs = 0; times.length < audience; nowMs += steps[turn++ % steps.length]) {
     audience += joins(nowMs);
-    const ceiling = ceilingOf(caps, audience, closesMs);
-    const next = advance(pace, { nowMs, closesMs, remaining: audience - times.length, ceiling });
+    const ceiling = maxPace(caps, audience, closesMs);
+    const next = advancePace(pace, { nowMs, closesMs, remaining: audience - times.length, ceiling });
     pace = next.pace;
     for (let count = 0; count < next.due; count++) times.push(nowMs);
   }

@@ -5,13 +5,13 @@ import { Database } from '#platform/database';
 import { reservationsHaveEnded } from '#shared/given-pods';
 import { toCampaign } from '#shared/read-models';
 import { createTestDatabase } from '../../../test/support/postgres';
-import { creativeTerms } from '../src/campaigns/campaign-offer';
-import { DeliveryController } from '../src/campaigns/delivery.controller';
-import { DeliveryRepository } from '../src/campaigns/delivery.repository';
+import { CampaignSpendRepository } from '../src/campaigns/campaign-spend.repository';
+import { CampaignsEvents } from '../src/campaigns/campaigns.events';
 import { ReservationRepository } from '../src/campaigns/reservation.repository';
-import { Reservations } from '../src/campaigns/reservations';
-import { ViewerDemand } from '../src/demand/offer';
-import { Round } from '../src/demand/round';
+import { Reservations } from '../src/decisions/pod-selector';
+import { creativeTerms } from '../src/demand/creative-terms';
+import { DecisionBatch } from '../src/demand/decision-batch';
+import { ViewerDemand } from '../src/demand/viewer-demand';
 
 const MINUTE_MS = 60_000;
 const channel = { id: 1, network: 'net', assetKey: 'live', revision: 1, settings: channelSettingsSchema.parse({}) };
@@ -23,7 +23,11 @@ beforeAll(async () => {
   replicas = Array.from({ length: 4 }, () => new Database(testDatabase.url, 2));
   [database] = replicas;
   repository = new ReservationRepository(database);
-  handlers = new DeliveryController({ byIdEvenIfDeleted: () => channel }, new DeliveryRepository(database), repository);
+  handlers = new CampaignsEvents(
+    { byIdEvenIfDeleted: () => channel },
+    new CampaignSpendRepository(database),
+    repository,
+  );
 });
 afterAll(async () => {
   await Promise.all(replicas.map((each) => each.close()));
@@ -47,7 +51,7 @@ async function progressOf({ key }) {
 
 /** One round on one replica, which still believes that nothing has been reserved. */
 async function decide(campaigns, sessionIds, { breakKey = '1', replica = database, device = {} } = {}) {
-  const avail = {
+  const breakToFill = {
     channel,
     breakKey,
     breakMs: 30_000,
@@ -56,21 +60,21 @@ async function decide(campaigns, sessionIds, { breakKey = '1', replica = databas
     adTagParams: {},
     macros: {},
   };
-  const round = new Round(avail, Infinity);
-  const sample = new ViewerDemand({ device: {} }, round);
+  const batch = new DecisionBatch(breakToFill, Infinity);
+  const sample = new ViewerDemand({ device: {} }, batch);
   for (const each of campaigns) {
     const [creative] = each.settings.creatives;
-    sample.offer(toInlineAd(each, creative), creativeTerms(each, each.settings.cpm * 1000, creative));
+    sample.addCandidate(toInlineAd(each, creative), creativeTerms(each, each.settings.cpm * 1000, creative));
   }
   const viewers = sessionIds.map((id) => {
-    const viewer = new ViewerDemand({ id, device, privacy: {} }, round);
-    viewer.offers.push(...sample.offers);
+    const viewer = new ViewerDemand({ id, device, privacy: {} }, batch);
+    viewer.candidates.push(...sample.candidates);
     return viewer;
   });
-  const reservations = new Reservations(new ReservationRepository(replica), round);
-  const contests = await reservations.choosePods(viewers);
+  const reservations = new Reservations(new ReservationRepository(replica), batch);
+  const selections = await reservations.choosePods(viewers);
   const store = (kept) => replica.sqlTransaction((sql) => reservations.keepOnly(kept, sql));
-  return { winners: contests.map(({ result }) => result.ads[0]?.candidate.sourceId), viewers, store };
+  return { winners: selections.map(({ result }) => result.ads[0]?.candidate.sourceId), viewers, store };
 }
 
 const impressionOf = ({ id }, sessionId, breakKey = '1') => ({
@@ -97,7 +101,7 @@ it('holds a goal of 10,000 exactly for 100,000 viewers on four replicas, and giv
   expect(counts).toEqual({ [goal.id]: 10_000, [next.id]: 90_000 });
   expect(transactions.flatMap((spy) => spy.mock.calls)).toHaveLength(200);
   expect(await progressOf(goal)).toEqual({ delivered: 0, reserved: 10_000 });
-  expect(await repository.liveBreaksHeld()).toEqual(['1']);
+  expect(await repository.listLiveBreaksWithReservations()).toEqual(['1']);
   expect(await repository.releaseLiveBreak('1')).toBe(10_000);
   expect(await progressOf(goal)).toEqual({ delivered: 0, reserved: 0 });
 });

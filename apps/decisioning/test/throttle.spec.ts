@@ -1,4 +1,4 @@
-import { nextLimit } from '../src/prefetch/throttle';
+import { nextInFlightLimit } from '../src/prefetch/slice-limiter';
 
 const slice = { viewers: 200, tookMs: 1_000, busy: 0.3, backlog: true, inFlight: 1_000 };
 
@@ -10,5 +10,5 @@ it.each([
   ['has a floor', 500, { busy: 1 }, 500],
   ['has a ceiling', 4_000, {}, 4_000],
 ])('the limit %s', (_name, limit, seen, expected) => {
-  expect(nextLimit(limit, { ...slice, ...seen })).toBe(expected);
+  expect(nextInFlightLimit(limit, { ...slice, ...seen })).toBe(expected);
 });

@@ -8,7 +8,7 @@ import {
   type CampaignPatch,
   campaignPatchSchema,
   campaignResourceSchema,
-} from './campaign-resource';
+} from './campaigns.schemas';
 import { type CampaignName, CampaignsService } from './campaigns.service';
 
 const params = networkParamsSchema.extend({ id: nameSchema });

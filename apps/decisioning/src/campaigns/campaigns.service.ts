@@ -4,7 +4,13 @@ import { restoreMasked } from '#basics/text';
 import { type Campaign as CampaignRow, Database, type Transaction } from '#platform/database';
 import { ApiError, Page, type PageQuery } from '#platform/http';
 import { CampaignReader } from '#shared/read-models';
-import { type CampaignBody, type CampaignPatch, type CampaignResource, patched, toResource } from './campaign-resource';
+import {
+  applyPatch,
+  type CampaignBody,
+  type CampaignPatch,
+  type CampaignResource,
+  toCampaignResource,
+} from './campaigns.schemas';
 
 const MAX_CAMPAIGNS = 1_000;
 
@@ -31,13 +37,13 @@ export class CampaignsService {
       take: page.size + 1,
     });
     const { rows, nextPageToken } = page.cut(found.map((row) => ({ id: row.key, row })));
-    return { campaigns: rows.map(({ row }) => toResource(row, Date.now())), nextPageToken };
+    return { campaigns: rows.map(({ row }) => toCampaignResource(row, Date.now())), nextPageToken };
   }
 
   async get(name: CampaignName): Promise<CampaignResource> {
     const row = await this.database.campaign.findUnique({ where: { network_id: name } });
     if (!row) throw notFound(name);
-    return toResource(row, Date.now());
+    return toCampaignResource(row, Date.now());
   }
 
   create(network: string, body: CampaignBody): Promise<CampaignResource> {
@@ -55,7 +61,7 @@ export class CampaignsService {
   patch(name: CampaignName, patch: CampaignPatch): Promise<CampaignResource> {
     return this.save(name, (stored) => {
       if (!stored) throw notFound(name);
-      return patched(stored, patch);
+      return applyPatch(stored, patch);
     });
   }
 
@@ -81,7 +87,7 @@ export class CampaignsService {
       }
       return transaction.campaign.create({ data: { ...name, settings } });
     });
-    return toResource(row, Date.now());
+    return toCampaignResource(row, Date.now());
   }
 
   /** A network's edits take turns, so that none is lost and the limit holds. */

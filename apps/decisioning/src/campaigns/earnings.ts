@@ -23,7 +23,7 @@ export const moneyFields = {
   costMicrosByCurrency: byCurrency,
 };
 
-export function addUp(earnings: readonly Earning[]): Earning[] {
+export function sumByCurrency(earnings: readonly Earning[]): Earning[] {
   const sums = new Map<string, Earning>();
   for (const { currency, revenueMicros, costMicros } of earnings) {
     const sum = sums.get(currency) ?? { currency, revenueMicros: 0, costMicros: 0 };
@@ -34,16 +34,16 @@ export function addUp(earnings: readonly Earning[]): Earning[] {
   return [...sums.values()];
 }
 
-export const revenueIn = (earnings: readonly Earning[]): number =>
+export const totalRevenueMicros = (earnings: readonly Earning[]): number =>
   earnings.reduce((sum, { revenueMicros }) => sum + revenueMicros, 0);
 
 /** Earlier releases stored only `totalMicros`, so a part of it may be in no known currency. */
-export function moneyOf(
+export function toMoneyFields(
   stored: readonly Earning[],
   totalMicros: number,
   ownCurrency: string | undefined,
 ): z.output<z.ZodObject<typeof moneyFields>> {
-  const unknownMicros = totalMicros - revenueIn(stored);
+  const unknownMicros = totalMicros - totalRevenueMicros(stored);
   const unknown = { currency: NO_CURRENCY, revenueMicros: unknownMicros, costMicros: 0 };
   const earnings = unknownMicros > 0 ? [...stored, unknown] : stored;
   const main = earnings.find(({ currency }) => currency === ownCurrency) ?? earnings[0];

@@ -5,7 +5,7 @@ import { Jobs } from '#platform/jobs';
 import { counter } from '#platform/telemetry';
 import { reservationsHaveEnded } from '#shared/given-pods';
 import { BreakReader, ChannelReader } from '#shared/read-models';
-import { DeliveryRepository } from './delivery.repository';
+import { CampaignSpendRepository } from './campaign-spend.repository';
 import { ReservationRepository } from './reservation.repository';
 
 const released = counter('campaign_reservations_released_total', 'Reserved campaign ads that never aired.');
@@ -20,7 +20,7 @@ export class ReservationSweeper {
     private readonly channels: ChannelReader,
     private readonly breaks: BreakReader,
     private readonly reservations: ReservationRepository,
-    deliveries: DeliveryRepository,
+    deliveries: CampaignSpendRepository,
     config: Config,
     jobs: Jobs,
   ) {
@@ -31,7 +31,7 @@ export class ReservationSweeper {
   }
 
   private async sweep(nowMs: number): Promise<void> {
-    for (const breakKey of await this.reservations.liveBreaksHeld()) {
+    for (const breakKey of await this.reservations.listLiveBreaksWithReservations()) {
       const liveBreak = await this.breaks.byId(Number(breakKey));
       const isGone =
         !liveBreak || reservationsHaveEnded(liveBreak, nowMs) || !(await this.channels.byId(liveBreak.channelId));

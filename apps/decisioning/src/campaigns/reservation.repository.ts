@@ -3,23 +3,23 @@ import { BEACON_LIFE_MS } from '#domain/beacons';
 import type { BreakKey } from '#domain/breaks';
 import { type Campaign, type Exclusion, goalExclusion, longestCapMs } from '#domain/campaigns';
 import { Database, type Sql } from '#platform/database';
-import { type Claim, type Exposure, History } from './claim';
+import { type Exposure, FrequencyHistory, type ReservationRequest } from './frequency-history';
 
 const ROWS_PER_SWEEP = 20_000;
 
 /** The break that one round of deciding reserves for. */
-export interface Airing {
+export interface ReservationBatch {
   round: string;
   breakKey: BreakKey;
   airMs: number;
 }
 
 /** With no `releaseMs` it is for a live break, whose own state says when. */
-export type Hold = Claim & { releaseMs?: number };
+export type Hold = ReservationRequest & { releaseMs?: number };
 
 const DELETED: Exclusion = { reason: 'paused', detail: 'it has been deleted' };
 
-const keysOf = (claims: Claim[]): number[] => [...new Set(claims.map(({ campaign }) => campaign.key))];
+const keysOf = (claims: ReservationRequest[]): number[] => [...new Set(claims.map(({ campaign }) => campaign.key))];
 
 /**
  * Ends the held reservations that match a condition, and gives their number. Like every change to reservations, it
@@ -48,9 +48,9 @@ export async function release(sql: Sql, where: string, values: unknown[]): Promi
 export class ReservationRepository {
   constructor(private readonly database: Database) {}
 
-  async history(claims: Claim[], sql: Sql = this.database): Promise<History> {
+  async history(claims: ReservationRequest[], sql: Sql = this.database): Promise<FrequencyHistory> {
     const capped = claims.filter(({ viewer }) => viewer !== undefined);
-    if (capped.length === 0) return new History([]);
+    if (capped.length === 0) return new FrequencyHistory([]);
     const exposures = await sql.query<Exposure>(
       `SELECT campaign_key AS "campaignKey", viewer, session_id AS "sessionId", break_key AS "breakKey",
          (extract(epoch FROM max(air_at)) * 1000)::float8 AS "airMs"
@@ -58,11 +58,11 @@ export class ReservationRepository {
        GROUP BY campaign_key, viewer, session_id, break_key`,
       [[...new Set(capped.map(({ viewer }) => viewer))], keysOf(capped)],
     );
-    return new History(exposures);
+    return new FrequencyHistory(exposures);
   }
 
   /** For each claim in order, why it was refused, or nothing if it is now reserved. */
-  reserve(airing: Airing, claims: Hold[]): Promise<(Exclusion | undefined)[]> {
+  reserve(airing: ReservationBatch, claims: Hold[]): Promise<(Exclusion | undefined)[]> {
     return this.database.sqlTransaction(async (sql) => {
       const rows = await sql.query<Pick<Campaign, 'key' | 'delivered' | 'reserved'>>(
         'SELECT key, delivered::float8, reserved::float8 FROM campaigns WHERE key = ANY($1) ORDER BY key FOR UPDATE',
@@ -88,7 +88,7 @@ export class ReservationRepository {
   }
 
   /** For ads that are in no stored pod after all. They can never be shown, so no trace of the viewer is kept. */
-  async giveBack(sql: Sql, { round, breakKey }: Airing, claims: Claim[]): Promise<void> {
+  async giveBack(sql: Sql, { round, breakKey }: ReservationBatch, claims: ReservationRequest[]): Promise<void> {
     const where =
       'round = $1 AND break_key = $2 AND (session_id, campaign_key) IN (SELECT * FROM unnest($3::text[], $4::int[]))';
     const sessionIds = claims.map(({ sessionId }) => sessionId);
@@ -98,7 +98,7 @@ export class ReservationRepository {
   }
 
   /** It hops along the index from one break to the next, rather than reading every reservation. */
-  async liveBreaksHeld(): Promise<BreakKey[]> {
+  async listLiveBreaksWithReservations(): Promise<BreakKey[]> {
     const held = "FROM campaign_reservations WHERE state = 'held' AND release_at IS NULL";
     const rows = await this.database.query<{ key: BreakKey }>(
       `WITH RECURSIVE found (key) AS (
@@ -138,7 +138,7 @@ export class ReservationRepository {
   }
 }
 
-async function insert(sql: Sql, { round, breakKey, airMs }: Airing, claims: Hold[]): Promise<void> {
+async function insert(sql: Sql, { round, breakKey, airMs }: ReservationBatch, claims: Hold[]): Promise<void> {
   await sql.query(
     `WITH added AS (
        INSERT INTO campaign_reservations (round, break_key, air_at, release_at, session_id, campaign_key, viewer, forget_at)

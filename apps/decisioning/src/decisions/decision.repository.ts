@@ -9,13 +9,13 @@ import { type Emit, Outbox } from '#platform/bus';
 import { Database, type Sql } from '#platform/database';
 import { GivenPodRepository, lockPodsExclusive, lockPodsShared } from '#shared/given-pods';
 import { DecisionReader } from '#shared/read-models';
-import type { Draft } from './draft';
 import type { Explanation } from './explanation';
+import type { NewDecision } from './new-decision';
 
 const byText = (a: string, b: string): number => (a < b ? -1 : 1);
 
 /** JSON text holds no raw line break, and a join is far cheaper than quoting an array's elements. */
-const lines = (texts: string[]): string => texts.join('\n');
+const joinLines = (texts: string[]): string => texts.join('\n');
 
 /** Joined, not concatenated, so that what is cached is one flat string. */
 const jsonArray = (items: string[]): string => ['[', items.join(), ']'].join('');
@@ -29,13 +29,13 @@ interface DayTemplate {
 const templateKey = ({ day, id }: DayTemplate): string => `${day}/${id}`;
 
 /** The transaction in which decisions are being stored. */
-export interface Storing {
-  stored: Set<Draft>;
+export interface StoreTransaction {
+  stored: Set<NewDecision>;
   decidedMs: number;
   sql: Sql;
   emit: Emit;
 }
-type Alongside = (storing: Storing) => Promise<void>;
+type InTransaction = (transaction: StoreTransaction) => Promise<void>;
 
 @Injectable()
 export class DecisionRepository {
@@ -62,29 +62,29 @@ export class DecisionRepository {
    * The first decision for a viewer and break stands, and none is stored for a session that has been erased.
    * `alongside` runs in the same transaction, and learns which drafts can be given.
    */
-  insert(breakKey: BreakKey, drafts: Draft[], alongside: Alongside): Promise<void> {
-    return this.store(breakKey, drafts, alongside, async (sql) => {
-      if (drafts[0]) await lockPodsShared(sql, [drafts[0].session.channelId]);
+  insert(breakKey: BreakKey, decisions: NewDecision[], inTransaction: InTransaction): Promise<void> {
+    return this.store(breakKey, decisions, inTransaction, async (sql) => {
+      if (decisions[0]) await lockPodsShared(sql, [decisions[0].session.channelId]);
     });
   }
 
   /** As `insert`, but each draft takes the place of its old decision, unless the viewer has been given that one. */
-  replace(breakKey: BreakKey, olds: Map<Draft, Decision>, alongside: Alongside): Promise<void> {
-    const drafts = [...olds.keys()];
-    return this.store(breakKey, drafts, alongside, async (sql) => {
-      if (!drafts[0]) return;
-      await lockPodsExclusive(sql, drafts[0].session.channelId);
-      const given = await this.given.find([...olds.values()], sql);
-      const open = [...olds].filter(([, old]) => !given.has(decisionKeyText(old)));
+  replace(breakKey: BreakKey, replacements: Map<NewDecision, Decision>, inTransaction: InTransaction): Promise<void> {
+    const decisions = [...replacements.keys()];
+    return this.store(breakKey, decisions, inTransaction, async (sql) => {
+      if (!decisions[0]) return;
+      await lockPodsExclusive(sql, decisions[0].session.channelId);
+      const given = await this.given.find([...replacements.values()], sql);
+      const notGiven = [...replacements].filter(([, old]) => !given.has(decisionKeyText(old)));
       await sql.query(
         `DELETE FROM decisions USING unnest($2::int[], $3::text[], $4::timestamptz[]) AS old (day, id, decided_at)
          WHERE (decisions.day, break_key, session_id, decisions.decided_at) = (old.day, $1, old.id, old.decided_at)
            AND decisions.day = ANY($2) AND session_id = ANY($3)`,
         [
           breakKey,
-          open.map(([{ session }]) => session.day),
-          open.map(([{ session }]) => session.id),
-          open.map(([, old]) => new Date(old.decidedMs)),
+          notGiven.map(([{ session }]) => session.day),
+          notGiven.map(([{ session }]) => session.id),
+          notGiven.map(([, old]) => new Date(old.decidedMs)),
         ],
       );
     });
@@ -92,19 +92,19 @@ export class DecisionRepository {
 
   private async store(
     breakKey: BreakKey,
-    drafts: Draft[],
-    alongside: Alongside,
-    prepare: (sql: Sql) => Promise<void>,
+    decisions: NewDecision[],
+    inTransaction: InTransaction,
+    lock: (sql: Sql) => Promise<void>,
   ): Promise<void> {
     const decidedMs = Date.now();
     // In one order everywhere, so that two replicas with the same viewers cannot deadlock.
-    const rows = drafts
+    const rows = decisions
       .toSorted((a, b) => byText(a.session.id, b.session.id))
-      .map((draft) => ({ draft, pod: JSON.stringify(draft.pod), adValues: jsonArray(draft.valuesJson) }));
-    const newTemplates = this.unstoredTemplates(drafts);
+      .map((decision) => ({ decision, pod: JSON.stringify(decision.pod), adValues: jsonArray(decision.valuesJson) }));
+    const newTemplates = this.unstoredTemplates(decisions);
 
     const stored = await this.outbox.sqlTransaction(async (sql, emit) => {
-      await prepare(sql);
+      await lock(sql);
       if (newTemplates.length > 0) await insertTemplates(sql, newTemplates);
       // A viewer whose playlist could wait no longer has been given content, and so this decision is too late.
       const inserted = await sql.query<{ id: string; isTooLate: boolean }>(
@@ -119,23 +119,23 @@ export class DecisionRepository {
         [
           breakKey,
           new Date(decidedMs),
-          rows.map(({ draft }) => draft.session.day),
-          rows.map(({ draft }) => draft.session.id),
-          lines(rows.map(({ pod }) => pod)),
-          lines(rows.map(({ adValues }) => adValues)),
-          lines(rows.map(({ draft }) => JSON.stringify(draft.explanation))),
-          [...new Set(drafts.map(({ session }) => session.day))],
+          rows.map(({ decision }) => decision.session.day),
+          rows.map(({ decision }) => decision.session.id),
+          joinLines(rows.map(({ pod }) => pod)),
+          joinLines(rows.map(({ adValues }) => adValues)),
+          joinLines(rows.map(({ decision }) => JSON.stringify(decision.explanation))),
+          [...new Set(decisions.map(({ session }) => session.day))],
         ],
       );
       const ids = new Set(inserted.flatMap(({ id, isTooLate }) => (isTooLate ? [] : id)));
-      const first = rows.filter(({ draft }) => ids.has(draft.session.id));
-      await alongside({ stored: new Set(first.map(({ draft }) => draft)), decidedMs, sql, emit });
+      const first = rows.filter(({ decision }) => ids.has(decision.session.id));
+      await inTransaction({ stored: new Set(first.map(({ decision }) => decision)), decidedMs, sql, emit });
       return first;
     });
 
     for (const template of newTemplates) this.storedTemplates.set(templateKey(template), true);
-    for (const { draft, pod, adValues } of stored) {
-      this.reader.remember({ sessionId: draft.session.id, breakKey, decidedMs, pod, adValues });
+    for (const { decision, pod, adValues } of stored) {
+      this.reader.remember({ sessionId: decision.session.id, breakKey, decidedMs, pod, adValues });
     }
   }
 
@@ -160,8 +160,8 @@ export class DecisionRepository {
   }
 
   /** A template is stored again for each day, so that it expires with the decisions that use it. */
-  private unstoredTemplates(drafts: Draft[]): DayTemplate[] {
-    const used = [...groupBy(drafts, ({ session }) => session.day)].flatMap(([day, ofDay]) =>
+  private unstoredTemplates(decisions: NewDecision[]): DayTemplate[] {
+    const used = [...groupBy(decisions, ({ session }) => session.day)].flatMap(([day, ofDay]) =>
       [...new Set(ofDay.flatMap(({ templates }) => templates))].map(({ stored }) => ({ day, ...stored })),
     );
     return used
@@ -174,6 +174,6 @@ async function insertTemplates(sql: Sql, templates: DayTemplate[]): Promise<void
   await sql.query(
     `INSERT INTO ad_templates (day, id, body) SELECT * FROM unnest($1::int[], $2::text[], string_to_array($3, E'\\n'))
      ON CONFLICT DO NOTHING`,
-    [templates.map(({ day }) => day), templates.map(({ id }) => id), lines(templates.map(({ body }) => body))],
+    [templates.map(({ day }) => day), templates.map(({ id }) => id), joinLines(templates.map(({ body }) => body))],
   );
 }

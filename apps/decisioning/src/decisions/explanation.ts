@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { sourceKindSchema } from '#domain/events';
 import type { PodResult } from '#domain/pods';
-import type { Offer, ViewerDemand } from '../demand/offer';
+import type { AdCandidate, ViewerDemand } from '../demand/viewer-demand';
 
 const MAX_LOSERS = 200;
 const MAX_TITLE_LENGTH = 100;
@@ -31,19 +31,22 @@ export const storedExplanationSchema = z.object({
 });
 export type Explanation = z.output<typeof storedExplanationSchema>;
 
-function describe(offer: Offer, reason: string, lostTo?: string): Explanation['candidates'][number] {
-  const { id, sourceKind, sourceId, creativeId, durationMs, priceMicros, priority } = offer;
-  const title = offer.title.slice(0, MAX_TITLE_LENGTH);
+function describeCandidate(candidate: AdCandidate, reason: string, lostTo?: string): Explanation['candidates'][number] {
+  const { id, sourceKind, sourceId, creativeId, durationMs, priceMicros, priority } = candidate;
+  const title = candidate.title.slice(0, MAX_TITLE_LENGTH);
   const won = reason === 'won';
   return { id, sourceKind, sourceId, creativeId, title, durationMs, priceMicros, priority, won, reason, lostTo };
 }
 
 /** The winners in playing order, then the losers, then what never got to compete. */
-export function explain({ ads, losers, proved }: PodResult<Offer>, { refusals, calls }: ViewerDemand): Explanation {
+export function buildExplanation(
+  { ads, losers, proved }: PodResult<AdCandidate>,
+  { refusals, calls }: ViewerDemand,
+): Explanation {
   const others = [
-    ...losers.map(({ candidate, reason, lostTo }) => describe(candidate, reason, lostTo)),
+    ...losers.map(({ candidate, reason, lostTo }) => describeCandidate(candidate, reason, lostTo)),
     ...refusals.map(({ receipt, ...refusal }) => ({ ...refusal, won: false })),
   ];
-  const winners = ads.map(({ candidate }) => describe(candidate, 'won'));
+  const winners = ads.map(({ candidate }) => describeCandidate(candidate, 'won'));
   return { proved, candidates: [...winners, ...others.slice(0, MAX_LOSERS)], sources: calls };
 }

@@ -23,7 +23,7 @@ export function isImprovement(fresh: DecidedPod, old: DecidedPod, airMs: number,
 }
 
 /** The bids of a decision that has been replaced, winners and spares alike, can no longer play. */
-export const withdrawnBids = ({ sessionId, slots }: Decision): BidResult[] =>
+export const listWithdrawnBids = ({ sessionId, slots }: Decision): BidResult[] =>
   slots.flatMap(({ sourceId: bidderId, receipt, expiresMs }) =>
     receipt === undefined
       ? []

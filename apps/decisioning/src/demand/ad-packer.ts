@@ -26,7 +26,7 @@ export interface PackedAd {
 }
 
 /** These are never written, and a time in the template would give each viewer a template of their own. */
-function withoutChainFacts(ad: Ad): Ad {
+function withoutWrapperChainFields(ad: Ad): Ad {
   if (ad.expiresMs === undefined && ad.wrapperLabels === undefined) return ad;
   const { expiresMs, wrapperLabels, ...written } = ad;
   return written;
@@ -39,18 +39,18 @@ function withoutChainFacts(ad: Ad): Ad {
 export class AdPacker {
   private readonly firstByCreative = new Map<string, { ad: Ad; packed: PackedAd }>();
 
-  pack(offered: Ad, creativeKey: string): PackedAd {
+  pack(received: Ad, creativeKey: string): PackedAd {
     const known = this.firstByCreative.get(creativeKey);
     // A campaign offers every viewer the same object.
-    if (known?.ad === offered) return known.packed;
+    if (known?.ad === received) return known.packed;
     // What an ad costs is no business of the player's.
-    const ad = { ...withoutChainFacts(offered), sequence: undefined, pricing: undefined };
+    const ad = { ...withoutWrapperChainFields(received), sequence: undefined, pricing: undefined };
     const fitting = known?.packed.template.valuesFor(ad);
     if (known && fitting) return { template: known.packed.template, valuesJson: JSON.stringify(fitting) };
 
     const { template, values } = splitAd(ad);
     const packed = { template: new AdTemplate(template), valuesJson: JSON.stringify(values) };
-    this.firstByCreative.set(creativeKey, { ad: offered, packed });
+    this.firstByCreative.set(creativeKey, { ad: received, packed });
     return packed;
   }
 }

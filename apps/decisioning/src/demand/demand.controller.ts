@@ -5,9 +5,9 @@ import type { Envelope } from '#domain/events';
 import { OnEvents, REPLICA_ID } from '#platform/bus';
 import { Route } from '#platform/http';
 import { AudienceReader, ChannelReader } from '#shared/read-models';
-import { AuctionReplies } from './auction-replies';
-import type { Source } from './offer';
-import { SourceHealth } from './source-health';
+import { AuctionClient } from './auction-client';
+import { SourceHealthMonitor } from './source-health-monitor';
+import type { Source } from './viewer-demand';
 
 const demandSchema = z.object({
   viewers: z.int().describe('Sessions in the audience now.'),
@@ -29,8 +29,8 @@ export class DemandController {
   constructor(
     private readonly channels: ChannelReader,
     private readonly audience: AudienceReader,
-    private readonly health: SourceHealth,
-    private readonly replies: AuctionReplies,
+    private readonly health: SourceHealthMonitor,
+    private readonly replies: AuctionClient,
   ) {}
 
   @Get('v1/networks/:network/channels/:assetKey/demand')
@@ -49,7 +49,7 @@ export class DemandController {
     ];
     return {
       viewers: await this.audience.viewers(channel.id),
-      sources: sources.map((source) => ({ ...source, ...this.health.of(channel, source).view() })),
+      sources: sources.map((source) => ({ ...source, ...this.health.stateOf(channel, source).describe() })),
     };
   }
 

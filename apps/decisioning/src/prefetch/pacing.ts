@@ -2,7 +2,7 @@ import { toMs } from '#basics/units';
 import type { LiveBreak } from '#domain/breaks';
 import type { ChannelSettings } from '#domain/channels';
 import { BURST_SECONDS } from '#shared/rate-caps';
-import { capsOf } from '../demand/admission';
+import { listRateCaps } from '../demand/rate-cap-limiter';
 
 const UNTIMED_WINDOW_MS = 10_000;
 /** Bids and ad server answers go stale, so no cap opens a window earlier than this. */
@@ -21,7 +21,7 @@ const HALF_BUCKET_MS = (1000 * BURST_SECONDS) / 2;
 
 export const MAX_SLICE = 125;
 /** Above any source's own timeout. */
-export const ROUND_DEADLINE_MS = 15_000;
+export const BATCH_DEADLINE_MS = 15_000;
 
 /** A break that a cue or a pod request made on the spot has no time ahead of it to use. */
 export function wantsPrefetch({ origin, createdMs, expectedStartMs = 0 }: LiveBreak): boolean {
@@ -33,9 +33,9 @@ export interface PrefetchWindow {
   closesMs: number;
 }
 
-export function windowOf(liveBreak: LiveBreak, settings: ChannelSettings, audience: number): PrefetchWindow {
+export function prefetchWindow(liveBreak: LiveBreak, settings: ChannelSettings, audience: number): PrefetchWindow {
   const [leadMs, marginMs] = [toMs(settings.prefetch.lead), toMs(settings.prefetch.margin)];
-  const neededMs = Math.min(MAX_WINDOW_MS, (1000 * audience) / (CAP_SHARE * Math.min(...capsOf(settings))));
+  const neededMs = Math.min(MAX_WINDOW_MS, (1000 * audience) / (CAP_SHARE * Math.min(...listRateCaps(settings))));
   const { createdMs, expectedStartMs, startMs } = liveBreak;
   if (expectedStartMs === undefined) {
     // Nobody knows how long there is, so one slow source may stretch the window no further than the usual lead.
@@ -60,7 +60,7 @@ export const startingPace = (nowMs: number): Pace => ({ atMs: nowMs, viewersPerS
  * The quickest pace allowed. Catching up after an outage stays within the cap of every source that could have borne the
  * whole window, or those viewers would be decided without it. If none could, the most generous cap counts.
  */
-export function ceilingOf(caps: number[], audience: number, windowMs: number): number {
+export function maxPace(caps: number[], audience: number, windowMs: number): number {
   const bearing = caps.filter((cap) => cap * windowMs >= 1000 * audience);
   return bearing.length > 0 || caps.length === 0 ? Math.min(...bearing) : Math.max(...caps);
 }
@@ -69,7 +69,7 @@ export function ceilingOf(caps: number[], audience: number, windowMs: number): n
 export function renewalPace(caps: number[], audience: number, windowMs: number, busyPerSecond: number): number {
   const spreadMs = Math.max(windowMs, CATCH_UP_MS);
   const mean = Math.max((1000 * audience) / spreadMs, MIN_RENEWALS_PER_SECOND);
-  return Math.min(mean, CAP_SHARE * ceilingOf(caps, audience, spreadMs) - busyPerSecond);
+  return Math.min(mean, CAP_SHARE * maxPace(caps, audience, spreadMs) - busyPerSecond);
 }
 
 interface Situation {
@@ -81,7 +81,10 @@ interface Situation {
 }
 
 /** How many viewers are due now, for those who remain to be spread evenly until the window closes. */
-export function advance(pace: Pace, { nowMs, closesMs, remaining, ceiling }: Situation): { due: number; pace: Pace } {
+export function advancePace(
+  pace: Pace,
+  { nowMs, closesMs, remaining, ceiling }: Situation,
+): { due: number; pace: Pace } {
   const owed = Math.max(0, remaining - pace.credit);
   const leftMs = closesMs - pace.atMs;
   // Near and past the close, dividing by the time left would turn any delay into a spike.

@@ -6,9 +6,9 @@ import type { Envelope } from '#domain/events';
 import { OnEvents } from '#platform/bus';
 import { Route } from '#platform/http';
 import { AudienceReader, BreakReader, ChannelReader } from '#shared/read-models';
-import { Pacer } from './pacer';
-import { wantsPrefetch, windowOf } from './pacing';
-import { PlanRepository } from './plan.repository';
+import { prefetchWindow, wantsPrefetch } from './pacing';
+import { PrefetchPacer } from './prefetch-pacer';
+import { PrefetchPlanRepository } from './prefetch-plan.repository';
 import { SliceWorker } from './slice-worker';
 
 const prefetchSchema = z.object({
@@ -26,8 +26,8 @@ export class PrefetchController {
     private readonly channels: ChannelReader,
     private readonly breaks: BreakReader,
     private readonly audience: AudienceReader,
-    private readonly plans: PlanRepository,
-    private readonly pacer: Pacer,
+    private readonly plans: PrefetchPlanRepository,
+    private readonly pacer: PrefetchPacer,
     private readonly worker: SliceWorker,
   ) {}
 
@@ -73,7 +73,7 @@ export class PrefetchController {
     // The plan of an old break has been removed.
     const finished = plan ? plan.dueMs === undefined || progress?.isFinished : isOver(liveBreak, Date.now());
     const audience = progress?.audience ?? (finished ? 0 : await this.audience.viewers(channel.id));
-    const { opensMs, closesMs } = windowOf(liveBreak, channel.settings, audience);
+    const { opensMs, closesMs } = prefetchWindow(liveBreak, channel.settings, audience);
     return {
       state: finished ? 'finished' : progress ? 'running' : 'waiting',
       audience,

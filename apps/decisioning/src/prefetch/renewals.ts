@@ -5,9 +5,9 @@ import type { Channel } from '#domain/channels';
 import { RENEWAL_LEAD_MS } from '#domain/decisions';
 import { envelope } from '#domain/events';
 import { counter } from '#platform/telemetry';
-import { capsOf } from '../demand/admission';
-import { MAX_SLICE, renewalPace, ROUND_DEADLINE_MS, windowOf } from './pacing';
-import type { LockedPlan, Progress } from './plan.repository';
+import { listRateCaps } from '../demand/rate-cap-limiter';
+import { BATCH_DEADLINE_MS, MAX_SLICE, prefetchWindow, renewalPace } from './pacing';
+import type { LockedPlan, PrefetchProgress } from './prefetch-plan.repository';
 
 const renewalsTotal = counter('prefetch_renewals_total', 'Viewers handed out again because their ads were expiring.');
 
@@ -15,7 +15,7 @@ const TICK_MS = 100;
 const MIN_PER_SECOND = 0.5;
 const IDLE_MS = 250;
 /** The last slices may still be with demand, or in a queue, for this long after they were handed out. */
-const IN_FLIGHT_MS = 2 * ROUND_DEADLINE_MS;
+const IN_FLIGHT_MS = 2 * BATCH_DEADLINE_MS;
 
 /** Whether there is still time to ask demand. Once a cue has named the start, that ends at the channel's margin. */
 function hasTime(liveBreak: LiveBreak, { settings }: Channel, nowMs: number): boolean {
@@ -39,7 +39,7 @@ export interface PlannedBreak {
  */
 export async function renewExpiring(
   plan: LockedPlan,
-  progress: Progress,
+  progress: PrefetchProgress,
   { liveBreak, channel, holdBackMs }: PlannedBreak,
   busyPerSecond = 0,
 ): Promise<number | undefined> {
@@ -53,8 +53,8 @@ export async function renewExpiring(
   const opensMs = Math.max(progress.renewFromMs ?? 0, airMs - toMs(settings.prefetch.lead));
   if (nowMs < opensMs) return opensMs;
 
-  const windowMs = windowOf(liveBreak, settings, progress.audience).closesMs - progress.openedMs;
-  const viewersPerSecond = renewalPace(capsOf(settings), progress.audience, windowMs, busyPerSecond);
+  const windowMs = prefetchWindow(liveBreak, settings, progress.audience).closesMs - progress.openedMs;
+  const viewersPerSecond = renewalPace(listRateCaps(settings), progress.audience, windowMs, busyPerSecond);
   if (viewersPerSecond < MIN_PER_SECOND) return nowMs + IDLE_MS;
   const limit = Math.max(1, Math.floor((viewersPerSecond * TICK_MS) / 1000));
   // Until its time has come a break is not late, and a pod that lasts until then is left alone.

@@ -7,15 +7,15 @@ import type { Envelope, Payload } from '#domain/events';
 import type { Session } from '#domain/sessions';
 import { Overload } from '#platform/http';
 import { BreakReader, ChannelReader, SessionReader } from '#shared/read-models';
-import { Decider } from '../decisions/decider';
 import { DecisionRepository } from '../decisions/decision.repository';
-import { Admission } from '../demand/admission';
-import { type Avail, availId, liveAvail } from '../demand/avail';
-import { WarmUp } from '../serving/warm-up';
+import { DecisionsService } from '../decisions/decisions.service';
+import { batchKeyOf, type BreakToFill, liveBreakToFill } from '../demand/break-to-fill';
+import { RateCapLimiter } from '../demand/rate-cap-limiter';
+import { VastWarmer } from '../vast/vast-warmer';
 import { CatchUp } from './catch-up';
-import { ROUND_DEADLINE_MS, windowOf } from './pacing';
-import { PlanRepository } from './plan.repository';
-import { Throttle } from './throttle';
+import { BATCH_DEADLINE_MS, prefetchWindow } from './pacing';
+import { PrefetchPlanRepository } from './prefetch-plan.repository';
+import { SliceLimiter } from './slice-limiter';
 
 type Slice = Payload<'prefetch.due'>;
 
@@ -26,19 +26,19 @@ const MAX_RENEWAL_WAIT_MS = 2_000;
 /** Decides the slices that the pacer hands out, on whichever replica they land. */
 @Injectable()
 export class SliceWorker {
-  private readonly throttle = new Throttle();
+  private readonly throttle = new SliceLimiter();
   private readonly catchUp = new CatchUp();
 
   constructor(
     private readonly breaks: BreakReader,
     private readonly channels: ChannelReader,
     private readonly sessions: SessionReader,
-    private readonly decisions: DecisionRepository,
-    private readonly plans: PlanRepository,
-    private readonly admission: Admission,
-    private readonly decider: Decider,
+    private readonly decisionRepository: DecisionRepository,
+    private readonly plans: PrefetchPlanRepository,
+    private readonly rateCapLimiter: RateCapLimiter,
+    private readonly decisionsService: DecisionsService,
     private readonly overload: Overload,
-    private readonly warmUp: WarmUp,
+    private readonly warmer: VastWarmer,
   ) {}
 
   handle({ data: slice, timeMs }: Envelope<'prefetch.due'>): Promise<void> {
@@ -52,7 +52,7 @@ export class SliceWorker {
     if (!liveBreak || !channel || isOver(liveBreak, Date.now())) return;
 
     if (slice.renews) return this.renew(slice, issuedMs, liveBreak, channel);
-    const { closesMs } = windowOf(liveBreak, channel.settings, 0);
+    const { closesMs } = prefetchWindow(liveBreak, channel.settings, 0);
     const due = { breakId, viewers: sessionIds.length, viewersPerSecond, issuedMs, closesMs };
     const delayMs = this.catchUp.delayMs(due, Date.now());
     if (delayMs >= 1) await sleep(delayMs);
@@ -60,20 +60,20 @@ export class SliceWorker {
     if (Date.now() > closesMs) await this.overload.giveWay(MAX_GIVE_WAY_MS);
 
     const breakKey = liveBreakKey(liveBreak);
-    const undecided = await this.decisions.undecided(breakKey, await this.sessions.load(sessionIds));
+    const undecided = await this.decisionRepository.undecided(breakKey, await this.sessions.load(sessionIds));
     const waiting = undecided
-      .filter(({ id }) => !this.decider.running({ sessionId: id, breakKey }))
-      .map((session) => ({ session, avail: liveAvail(channel, liveBreak, session) }));
+      .filter(({ id }) => !this.decisionsService.findRunningBatch({ sessionId: id, breakKey }))
+      .map((session) => ({ session, breakToFill: liveBreakToFill(channel, liveBreak, session) }));
     await Promise.all(
-      [...groupBy(waiting, ({ avail }) => availId(avail)).values()].map((group) =>
+      [...groupBy(waiting, ({ breakToFill }) => batchKeyOf(breakToFill)).values()].map((group) =>
         this.decide(
           slice,
-          group[0].avail,
+          group[0].breakToFill,
           group.map(({ session }) => session),
         ),
       ),
     );
-    this.warmUp.prefetched(liveBreak, sessionIds, closesMs);
+    this.warmer.prefetched(liveBreak, sessionIds, closesMs);
   }
 
   /** A slice that has waited in a queue, or finds a cap used up, is dropped. Its viewers get another turn. */
@@ -81,31 +81,39 @@ export class SliceWorker {
     const nowMs = Date.now();
     if (nowMs > issuedMs + MAX_RENEWAL_WAIT_MS || nowMs >= (liveBreak.startMs ?? Infinity)) return;
     const sessions = await this.sessions.load(slice.sessionIds);
-    const waiting = sessions.map((session) => ({ session, avail: liveAvail(channel, liveBreak, session) }));
+    const waiting = sessions.map((session) => ({ session, breakToFill: liveBreakToFill(channel, liveBreak, session) }));
     await Promise.all(
-      [...groupBy(waiting, ({ avail }) => availId(avail)).values()].map(async (group) => {
-        const { avail } = group[0];
-        const { admitted, grants } = await this.admission.admit(avail, group.length, slice.viewersPerSecond);
-        const viewers = group.slice(0, admitted).map(({ session }) => session);
-        await this.decider.renew(avail, viewers, { grants, deadlineMs: nowMs + ROUND_DEADLINE_MS });
+      [...groupBy(waiting, ({ breakToFill }) => batchKeyOf(breakToFill)).values()].map(async (group) => {
+        const { breakToFill } = group[0];
+        const { viewerCount, allowances } = await this.rateCapLimiter.takeAllowances(
+          breakToFill,
+          group.length,
+          slice.viewersPerSecond,
+        );
+        const viewers = group.slice(0, viewerCount).map(({ session }) => session);
+        await this.decisionsService.renew(breakToFill, viewers, { allowances, deadlineMs: nowMs + BATCH_DEADLINE_MS });
       }),
     );
   }
 
   private async decide(
     { breakId, viewersPerSecond, mayRetry }: Slice,
-    avail: Avail,
+    breakToFill: BreakToFill,
     sessions: Session[],
   ): Promise<void> {
     const retry = async (later: Session[]): Promise<void> => {
       const ids = later.map(({ id }) => id);
       if (ids.length > 0) await this.plans.addRetries(breakId, ids);
     };
-    const { admitted, grants } = await this.admission.admit(avail, sessions.length, viewersPerSecond);
-    const options = { timing: 'prefetched', grants, mayRetry, deadlineMs: Date.now() + ROUND_DEADLINE_MS } as const;
+    const { viewerCount, allowances } = await this.rateCapLimiter.takeAllowances(
+      breakToFill,
+      sessions.length,
+      viewersPerSecond,
+    );
+    const options = { timing: 'prefetched', allowances, mayRetry, deadlineMs: Date.now() + BATCH_DEADLINE_MS } as const;
     await Promise.all([
-      this.decider.decide(avail, sessions.slice(0, admitted), options).then(retry),
-      retry(sessions.slice(admitted)),
+      this.decisionsService.decide(breakToFill, sessions.slice(0, viewerCount), options).then(retry),
+      retry(sessions.slice(viewerCount)),
     ]);
   }
 }

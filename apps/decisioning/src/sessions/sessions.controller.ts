@@ -7,11 +7,11 @@ import { Config } from '#platform/config';
 import { assertNetwork, Caller, type Principal, Route } from '#platform/http';
 import { targetedViewer } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
-import { playbackUrls } from '../playback/playback-urls';
-import { SessionActivity } from './session-activity';
-import { SESSION_BODY_LIMIT, type SessionInput, sessionInputSchema } from './session-input';
+import { buildPlaybackUrls } from './playback-urls';
+import { SessionActivityRecorder } from './session-activity-recorder';
 import { SessionRepository } from './session.repository';
-import { sessionRefOf, SessionsService, unknownSession } from './sessions.service';
+import { SESSION_BODY_LIMIT, type SessionInput, sessionInputSchema } from './sessions.schemas';
+import { requireSessionRef, SessionsService, unknownSession } from './sessions.service';
 
 const sessionSchema = z.object({
   sessionId: z.string(),
@@ -39,7 +39,7 @@ export class SessionsController {
     private readonly channels: ChannelReader,
     private readonly sessions: SessionsService,
     private readonly repository: SessionRepository,
-    private readonly activity: SessionActivity,
+    private readonly activity: SessionActivityRecorder,
   ) {}
 
   @Post('networks/:network/channels/:assetKey/sessions')
@@ -69,16 +69,16 @@ export class SessionsController {
       scheduleUrl: `${base}/schedule`,
       heartbeatUrl: `${base}/heartbeat`,
       expireTime: new Date(createdMs + MAX_SESSION_MS).toISOString(),
-      ...(channel.settings.origin.hlsUrl && playbackUrls(this.config.publicUrl, channel, id)),
+      ...(channel.settings.origin.hlsUrl && buildPlaybackUrls(this.config.publicUrl, channel, id)),
     };
   }
 
   @Post('sessions/:sessionId/heartbeat')
   @Route({ access: 'player', summary: 'Say that the viewer is still watching', status: 204 })
   async heartbeat(@Param('sessionId') id: string): Promise<void> {
-    const channel = await this.channels.byId((await this.sessions.live(id)).channelId);
+    const channel = await this.channels.byId((await this.sessions.requireUnexpired(id)).channelId);
     if (!channel) throw unknownSession();
-    this.activity.seen(channel, id);
+    this.activity.markSeen(channel, id);
   }
 
   @Delete('sessions/:sessionId')
@@ -95,7 +95,7 @@ export class SessionsController {
     status: 202,
   })
   async erase(@Param('sessionId') id: string, @Caller() caller: Principal): Promise<void> {
-    const ref = sessionRefOf(id);
+    const ref = requireSessionRef(id);
     const channel = await this.channels.byIdEvenIfDeleted(ref.channelId);
     if (!channel) throw unknownSession();
     assertNetwork(caller, channel.network);

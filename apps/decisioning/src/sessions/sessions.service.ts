@@ -33,14 +33,14 @@ interface OpenOptions {
 export const unknownSession = (): ApiError =>
   new ApiError('NOT_FOUND', 'The session is unknown or has expired; open a new one');
 
-export function sessionRefOf(id: string): SessionRef {
+export function requireSessionRef(id: string): SessionRef {
   const ref = parseSessionId(id);
   if (!ref) throw unknownSession();
   return ref;
 }
 
 /** A server that opens a session for a viewer states the device; a player that opens its own need not. */
-function viewerOf(channel: Channel, stated: Viewer, request: FastifyRequest): Viewer {
+function withRequestDevice(channel: Channel, stated: Viewer, request: FastifyRequest): Viewer {
   const { device } = stated;
   const ua = device.ua ?? request.headers['user-agent']?.slice(0, MAX_USER_AGENT_LENGTH);
   const [ip, type] = [viewerAddress(channel, request, device.ip), device.type ?? guessDeviceType(ua)];
@@ -67,7 +67,7 @@ export class SessionsService {
     const earlier = secret && (await findSessionByToken(this.reader, channel, secret));
     if (earlier) return earlier;
 
-    const viewer = viewerOf(channel, stated, request);
+    const viewer = withRequestDevice(channel, stated, request);
     this.limit.charge(request, channel.settings.trustedCallers, viewer);
     const createdMs = Date.now();
     const ref = {
@@ -80,7 +80,7 @@ export class SessionsService {
     );
     opened.inc();
     // Of two requests that bring one token at once, the first to be stored stands.
-    return secret ? this.live(ref.id) : { createdMs, ...ref, ...viewer };
+    return secret ? this.requireUnexpired(ref.id) : { createdMs, ...ref, ...viewer };
   }
 
   /** It is stored whole again, so it counts against the caller's limit as a new session does. */
@@ -92,19 +92,19 @@ export class SessionsService {
   }
 
   /** As `live`, with the changes that other replicas have made. */
-  latest(id: string): Promise<Session> {
+  requireLatest(id: string): Promise<Session> {
     this.reader.forget(id);
-    return this.live(id);
+    return this.requireUnexpired(id);
   }
 
   /** A session that may still be given new pods, or a 404. */
-  async live(id: string): Promise<Session> {
+  async requireUnexpired(id: string): Promise<Session> {
     const session = await this.reader.get(id);
     if (!session || Date.now() - session.createdMs > MAX_SESSION_MS) throw unknownSession();
     return session;
   }
 
   async end(id: string): Promise<void> {
-    await this.repository.end(await this.live(id));
+    await this.repository.end(await this.requireUnexpired(id));
   }
 }

@@ -10,7 +10,7 @@ export interface CappedSource {
   maxQps?: number;
 }
 
-interface Claim {
+interface TokenRequest {
   channelId: number;
   source: string;
   maxQps: number;
@@ -20,7 +20,7 @@ interface Claim {
 /** A full bucket and a second's refill stay within a tenth above the cap. */
 export const BURST_SECONDS = 0.09;
 
-const TAKE = `
+const TAKE_TOKENS = `
   INSERT INTO source_budgets AS bucket (channel_id, source, tokens, granted, filled_at)
   SELECT $1, $2, $4::float8 - taken, taken, extract(epoch FROM clock_timestamp())
   FROM least($5::int, floor($4::float8)) AS taken
@@ -35,14 +35,16 @@ const TAKE = `
 /** Holds each source's `maxQps` over all replicas and services, with one token bucket in the database. */
 @Injectable()
 export class RateCapRepository {
-  private readonly claims = new Batcher<Claim, number>({ name: 'rate cap claims' }, (claims) => this.grant(claims));
+  private readonly requests = new Batcher<TokenRequest, number>({ name: 'rate cap claims' }, (requests) =>
+    this.grant(requests),
+  );
 
   constructor(private readonly database: Database) {}
 
   /** How many of the `wanted` calls may be made now. It never waits for tokens. */
   take({ channelId, kind, id, maxQps }: CappedSource, wanted: number): Promise<number> {
     if (maxQps === undefined || wanted === 0) return Promise.resolve(wanted);
-    return this.claims.add({ channelId, source: `${kind}:${id}`, maxQps, wanted });
+    return this.requests.add({ channelId, source: `${kind}:${id}`, maxQps, wanted });
   }
 
   /** A bucket that has not been drawn on for a while is full, which is what a missing one stands for. */
@@ -50,21 +52,21 @@ export class RateCapRepository {
     await this.database.sourceBudget.deleteMany({ where: { filledAt: { lt: timeMs / 1000 } } });
   }
 
-  private async grant(claims: Claim[]): Promise<number[]> {
-    const granted = new Map<Claim, number>();
-    const bySource = groupBy(claims, ({ channelId, source }) => `${channelId}/${source}`);
+  private async grant(requests: TokenRequest[]): Promise<number[]> {
+    const granted = new Map<TokenRequest, number>();
+    const bySource = groupBy(requests, ({ channelId, source }) => `${channelId}/${source}`);
     await Promise.all(
       [...bySource.values()].map(async (group) => {
         const { channelId, source, maxQps } = group[0];
-        const wanted = group.reduce((sum, claim) => sum + claim.wanted, 0);
+        const wanted = group.reduce((sum, request) => sum + request.wanted, 0);
         const values = [channelId, source, maxQps, 1 + maxQps * BURST_SECONDS, wanted];
-        let left = (await this.database.query<{ granted: number }>(TAKE, values))[0]?.granted ?? 0;
-        for (const claim of group) {
-          granted.set(claim, Math.min(left, claim.wanted));
-          left = Math.max(0, left - claim.wanted);
+        let left = (await this.database.query<{ granted: number }>(TAKE_TOKENS, values))[0]?.granted ?? 0;
+        for (const request of group) {
+          granted.set(request, Math.min(left, request.wanted));
+          left = Math.max(0, left - request.wanted);
         }
       }),
     );
-    return claims.map((claim) => granted.get(claim) ?? 0);
+    return requests.map((request) => granted.get(request) ?? 0);
   }
 }

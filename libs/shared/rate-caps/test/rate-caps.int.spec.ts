@@ -19,8 +19,8 @@ it('grants everything to a source with no cap', async () => {
 });
 
 it('shares one burst among the callers of a batch, in order', async () => {
-  const budgets = new RateCapRepository(database);
-  const grants = await Promise.all([6, 6, 6].map((wanted) => budgets.take(source('burst', 100), wanted)));
+  const rateCaps = new RateCapRepository(database);
+  const grants = await Promise.all([6, 6, 6].map((wanted) => rateCaps.take(source('burst', 100), wanted)));
   expect(grants).toEqual([6, 4, 0]);
 });
 
@@ -28,9 +28,9 @@ it('holds the cap over replicas that all want more', async () => {
   const startedMs = Date.now();
   let granted = 0;
   const replica = async () => {
-    const budgets = new RateCapRepository(database);
+    const rateCaps = new RateCapRepository(database);
     while (granted < 300) {
-      const taken = await budgets.take(source('shared', 500), 1_000);
+      const taken = await rateCaps.take(source('shared', 500), 1_000);
       granted += taken;
     }
   };

@@ -1,0 +1,177 @@
+import { toMs } from '#basics/units';
+import type { PodRules } from '#domain/channels';
+import { type DecidedPod, findPodSettings, mediaOfFile, type Slot } from '#domain/decisions';
+import type { BidResult, CreativeMedia, UnfilledReason } from '#domain/events';
+import type { PodResult } from '#domain/pods';
+import type { Session } from '#domain/sessions';
+import { linearAd } from '#formats/vast';
+import { RESERVATION_GRACE_MS } from '#shared/given-pods';
+import type { AdTemplate } from '../demand/ad-packer';
+import { type DecisionBatch, isLongBeforeBreak } from '../demand/decision-batch';
+import { type AdCandidate, hasFailed, type SourceCall, type ViewerDemand } from '../demand/viewer-demand';
+import { clearedPriceMicros, fillPriceMacros } from './clearing';
+import { buildExplanation, type Explanation } from './explanation';
+import { chooseSpares, type Spare } from './spares';
+
+const REFUSED_REASONS = new Set(['invalid', 'below_floor', 'too_short']);
+const CAMPAIGN_KINDS = new Set(['campaign', 'house']);
+
+/** One viewer's decision, ready to be stored. */
+export interface NewDecision {
+  session: Session;
+  pod: DecidedPod;
+  /** For each slot: its template, and as JSON the viewer's values for it. */
+  templates: AdTemplate[];
+  valuesJson: string[];
+  explanation: Explanation;
+  filledMs: number;
+  /** Set if an ad that might have won would not last until the break: the time at which the last such ad expires. */
+  missedExpiryMs?: number;
+  calls: SourceCall[];
+  bids: BidResult[];
+  /** The files to package, if the viewer may play the pod as HLS. */
+  media: CreativeMedia[];
+}
+
+/** A viewer's competition, and how it came out. */
+export interface PodSelection {
+  viewer: ViewerDemand;
+  result: PodResult<AdCandidate>;
+}
+
+function bumperCandidate(
+  batch: DecisionBatch,
+  viewer: ViewerDemand,
+  id: 'opening' | 'closing',
+  bumper: PodRules['openingBumper'],
+): AdCandidate[] {
+  if (!bumper) return [];
+  const { duration, ...file } = bumper;
+  const durationMs = toMs(duration);
+  const ad = linearAd({ id, adSystem: 'Breakwater', title: 'Bumper', linear: { durationMs, mediaFiles: [file] } });
+  const content = { ad: batch.packer.pack(ad, `bumper:${id}`), title: ad.title, file: viewer.chooseHlsFile(ad) };
+  return [{ id, sourceKind: 'bumper', sourceId: id, creativeId: id, priceMicros: 0, durationMs, ...content }];
+}
+
+function whyUnfilled({ viewer: { calls, refusals }, result: { losers } }: PodSelection): UnfilledReason {
+  if (calls.some(({ outcome }) => outcome === 'rate_capped')) return 'rate_capped';
+  if (calls.some(hasFailed)) return 'demand_failed';
+  if (losers.some(({ reason }) => !REFUSED_REASONS.has(reason))) return 'did_not_fit';
+  // A campaign that is not meant for this viewer or this time is no demand at all.
+  const refused = refusals.filter(({ sourceKind, creativeId }) => creativeId ?? !CAMPAIGN_KINDS.has(sourceKind));
+  return losers.length + refused.length > 0 ? 'refused' : 'no_demand';
+}
+
+function findMissedExpiryMs(
+  { viewer: { expiringTooSoon }, result }: PodSelection,
+  isFull: boolean,
+): number | undefined {
+  if (expiringTooSoon.length === 0) return undefined;
+  const toBeatMicros = isFull ? Math.min(...result.ads.map(({ candidate }) => candidate.priceMicros)) : -1;
+  const missed = expiringTooSoon.filter(({ priceMicros }) => priceMicros > toBeatMicros);
+  return missed.length === 0 ? undefined : Math.max(...missed.map(({ expiresMs }) => expiresMs));
+}
+
+/** A bid that stands by as a spare has no result yet. */
+function listBidResults({ viewer, result }: PodSelection, slots: Slot[], spares: Spare[]): BidResult[] {
+  const sessionId = viewer.session.id;
+  const losers = result.losers.filter(({ candidate }) => !spares.some(({ candidate }) => candidate === candidate));
+  const lost = [
+    ...losers.map(({ candidate: { sourceId, bid }, reason }) => ({ sourceId, reason, receipt: bid?.receipt })),
+    ...viewer.refusals,
+  ];
+  return [
+    ...slots.flatMap(({ sourceId: bidderId, receipt, priceMicros }, slot) =>
+      receipt === undefined ? [] : { sessionId, bidderId, receipt, result: 'won', priceMicros, slot },
+    ),
+    ...lost.flatMap(({ sourceId: bidderId, receipt, reason }) =>
+      receipt === undefined ? [] : { sessionId, bidderId, receipt, result: reason },
+    ),
+  ];
+}
+
+/** What is the same for every decision of a round. */
+interface DecisionBasis {
+  timing: DecidedPod['timing'];
+  /** By the campaign's id. */
+  campaignRevisions: ReadonlyMap<string, number>;
+}
+
+export function buildDecision(
+  batch: DecisionBatch,
+  { timing, campaignRevisions }: DecisionBasis,
+  selection: PodSelection,
+): NewDecision {
+  const { channel, breakMs, targetMs, podTemplate, mayChange, position } = batch.breakToFill;
+  const { currency } = channel.settings;
+  const { viewer, result } = selection;
+  const slots: Slot[] = [];
+  const templates: AdTemplate[] = [];
+  const valuesJson: string[] = [];
+  const media: CreativeMedia[] = [];
+  const add = (candidate: AdCandidate, priceMicros = candidate.priceMicros): void => {
+    const { sourceKind, sourceId, creativeId, durationMs, expiresMs, vendorId } = candidate;
+    const { priority, creativeKey, advertisers, categories, slot, exclusiveGroup, bundle, floorExempt } = candidate;
+    const rules = { priority, creativeKey, advertisers, categories, slot, exclusiveGroup, bundle, floorExempt };
+    const templateId = candidate.ad.template.stored.id;
+    const receipt = candidate.bid?.receipt;
+    const campaignRevision = CAMPAIGN_KINDS.has(sourceKind) ? campaignRevisions.get(sourceId) : undefined;
+    slots.push({
+      sourceKind,
+      sourceId,
+      creativeId,
+      durationMs,
+      priceMicros,
+      templateId,
+      receipt,
+      expiresMs,
+      vendorId,
+      campaignRevision,
+      rules,
+    });
+    templates.push(candidate.ad.template);
+    valuesJson.push(fillPriceMacros(candidate, priceMicros));
+    if (candidate.file) media.push(mediaOfFile(channel, candidate, candidate.file));
+  };
+
+  const { openingBumper, closingBumper } = findPodSettings(channel, podTemplate);
+  if (result.openingBumper) for (const bumper of bumperCandidate(batch, viewer, 'opening', openingBumper)) add(bumper);
+  for (const placed of result.ads) add(placed.candidate, clearedPriceMicros(placed));
+  if (result.closingBumper) for (const bumper of bumperCandidate(batch, viewer, 'closing', closingBumper)) add(bumper);
+  const podLength = slots.length;
+  const spares = mayChange || slots.some(({ expiresMs }) => expiresMs) ? chooseSpares(result, batch.breakToFill) : [];
+  for (const { candidate, priceMicros } of spares) add(candidate, priceMicros);
+
+  const isFull = result.durationMs >= targetMs - batch.rules.toleranceMs;
+  const unfilledReason = isFull ? undefined : whyUnfilled(selection);
+  const missedExpiryMs = findMissedExpiryMs(selection, isFull);
+  const isReservedBriefly = isLongBeforeBreak(batch) && result.ads.some(({ candidate }) => candidate.reservesFrom);
+  const mayPlayHls = viewer.session.podServing ?? (channel.settings.origin.hlsUrl === undefined ? undefined : true);
+  return {
+    session: viewer.session,
+    pod: {
+      timing,
+      reporting: viewer.session.reporting,
+      breakMs,
+      targetMs,
+      slots,
+      podLength,
+      podTemplate,
+      currency,
+      channelRevision: channel.revision,
+      unfilledReason,
+      heldUntilMs: isReservedBriefly ? batch.startedMs + result.durationMs + RESERVATION_GRACE_MS : undefined,
+      awaitsRenewal: missedExpiryMs === undefined ? undefined : true,
+      position: position === 'mid' ? undefined : position,
+      mayPlayHls,
+    },
+    templates,
+    valuesJson,
+    explanation: buildExplanation(result, viewer),
+    filledMs: isFull ? targetMs : result.durationMs,
+    missedExpiryMs,
+    calls: viewer.calls,
+    bids: listBidResults(selection, slots.slice(0, podLength), spares),
+    media,
+  };
+}

@@ -1,0 +1,122 @@
+import { Injectable } from '@nestjs/common';
+import { cpmToMicros, MAX_PRICE_MICROS, maxCredibleCpm, toMs } from '#basics/units';
+import type { AdServer, ChannelSettings } from '#domain/channels';
+import { type Ad, lookalikeReader, priceOf, type Resolution } from '#formats/vast';
+import type { CircuitBreaker } from '#platform/outbound';
+import { RateReader, type Rates } from '#shared/read-models';
+import type { BreakAdServer } from './break-to-fill';
+import type { DecisionBatch } from './decision-batch';
+import { SourceHealthMonitor } from './source-health-monitor';
+import { VastClient } from './vast-client';
+import { hasFailed, type Source, type SourceCall, type ViewerDemand } from './viewer-demand';
+
+/** The faults that mean the server itself did not answer with VAST, rather than that one of its ads is bad. */
+const SERVER_FAULTS = new Set(['timeout', 'unreachable', 'http-status', 'bad-xml', 'not-vast', 'unsupported-version']);
+
+export function toCallOutcome({ ads, faults }: Resolution): Pick<SourceCall, 'outcome' | 'detail'> {
+  const serverFault = faults.find(({ depth, kind }) => depth === 0 && SERVER_FAULTS.has(kind));
+  if (serverFault)
+    return { outcome: serverFault.kind === 'timeout' ? 'timeout' : 'error', detail: serverFault.message };
+  return { outcome: ads.length > 0 ? 'ok' : 'empty' };
+}
+
+const REQUEST_FAULTS = new Set([400, 413, 414, 431]);
+/** RFC 9110 §4.1 asks servers to take this much. Past it, some just hang up. */
+const SAFE_URL_LENGTH = 8_000;
+
+/** A request holds its viewer's own values, so one that is refused for them must not back the server off for all. */
+export function recordInBreaker(breaker: CircuitBreaker, call: SourceCall, { chain: [request] }: Resolution): void {
+  if (!hasFailed(call)) return breaker.recordSuccess();
+  const { status = 0, url = '' } = request ?? {};
+  if (!REQUEST_FAULTS.has(status) && url.length <= SAFE_URL_LENGTH) breaker.recordFailure();
+}
+
+/** Anyone in a chain of wrappers can write a price, so one above the channel's ceiling is not believed. */
+function choosePriceMicros(ad: Ad, server: AdServer, { currency, auction }: ChannelSettings, rates: Rates): number {
+  const stated = priceOf(ad);
+  const micros = stated && rates.convert(stated.priceMicros, stated.currency, currency);
+  if (micros === undefined) return cpmToMicros(server.cpm);
+  const ceilingMicros = Math.min(
+    cpmToMicros(maxCredibleCpm(auction, rates.between('USD', currency))),
+    MAX_PRICE_MICROS,
+  );
+  return micros >= 0 && micros <= ceilingMicros ? micros : cpmToMicros(server.cpm);
+}
+
+/** With fewer viewers in a round, looking for like answers may cost more than it saves. */
+const MIN_VIEWERS_FOR_PATTERN_READER = 16;
+
+/** Asks VAST ad servers. Whatever one does, the result is offers, refusals and a recorded call. */
+@Injectable()
+export class AdServerSource {
+  constructor(
+    private readonly client: VastClient,
+    private readonly health: SourceHealthMonitor,
+    private readonly rates: RateReader,
+  ) {}
+
+  async ask(batch: DecisionBatch, server: BreakAdServer, viewers: ViewerDemand[]): Promise<void> {
+    const source: Source = { sourceKind: 'adServer', sourceId: server.id };
+    const { breaker } = this.health.stateOf(batch.breakToFill.channel, source);
+    // A schedule's own source, which states its trust, is no partner of the channel's.
+    const partner = server.trust === undefined ? server : undefined;
+    const read = viewers.length >= MIN_VIEWERS_FOR_PATTERN_READER ? lookalikeReader() : undefined;
+    const rates = await this.rates.of(batch.breakToFill.channel.network);
+
+    const askFor = async (viewer: ViewerDemand): Promise<void> => {
+      const disclosure = batch.buildDisclosure(viewer.session, partner);
+      const tag = server.markup ? undefined : batch.buildTagRequest(disclosure, server.url, server.trust);
+      const startedAt = performance.now();
+      const timeoutMs = batch.timeoutWithinDeadline(toMs(server.timeout));
+      const resolution = await this.client.resolve({
+        source: tag?.source ?? { markup: server.markup ?? '' },
+        disclosure,
+        timeoutMs,
+        trust: server.trust,
+        headers: { ...tag?.headers, ...server.headers },
+        read,
+      });
+      const call = { latencyMs: Math.round(performance.now() - startedAt), ...source, ...toCallOutcome(resolution) };
+      viewer.recordCall(call);
+      recordInBreaker(breaker, call, resolution);
+      if (hasFailed(call)) return;
+
+      for (const { kind, depth, message, adId } of resolution.faults) {
+        if (depth === 0 && kind === 'no-ad') continue;
+        viewer.refuse({
+          ...source,
+          reason: kind.replaceAll('-', '_'),
+          detail: message,
+          creativeId: adId?.slice(0, 128),
+        });
+      }
+      let brokenBundle: string | undefined;
+      // A pod that stays whole holds its position by the ad at that end.
+      const pod = resolution.ads.filter(({ sequence }) => sequence !== undefined);
+      const end = pod.at(server.podPosition === 'last' ? -1 : 0);
+      for (const ad of resolution.ads) {
+        const bundle = server.keepPods && ad.sequence !== undefined ? server.id : undefined;
+        const priceMicros = choosePriceMicros(ad, server, batch.breakToFill.channel.settings, rates);
+        const errorCode = viewer.addCandidate(ad, {
+          priceMicros,
+          ...source,
+          priority: server.priority,
+          vendorId: server.vendorId,
+          bundle,
+          slot: bundle && ad !== end ? undefined : server.podPosition,
+          mayBeSpare: true,
+        });
+        if (errorCode === undefined) continue;
+        this.client.reportRefused(ad, errorCode, disclosure);
+        brokenBundle ??= bundle;
+      }
+      if (brokenBundle) viewer.withdraw(({ bundle }) => bundle === brokenBundle, 'bundle_member_refused');
+    };
+
+    await Promise.all(
+      viewers.map(async (viewer) =>
+        breaker.allow() ? askFor(viewer) : viewer.recordCall({ ...source, outcome: 'backed_off' }),
+      ),
+    );
+  }
+}

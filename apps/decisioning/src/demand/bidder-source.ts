@@ -1,0 +1,151 @@
+import { Injectable } from '@nestjs/common';
+import { chunk } from '#basics/collections';
+import { toMs } from '#basics/units';
+import type { AuctionBid, AuctionResult } from '#domain/events';
+import type { SlotRule } from '#domain/pods';
+import { floorForLength } from '#formats/openrtb';
+import type { Device } from '#formats/privacy';
+import { type Ad, durationMsOf, playableAd } from '#formats/vast';
+import { AuctionClient } from './auction-client';
+import type { DecisionBatch } from './decision-batch';
+import { VastClient } from './vast-client';
+import type { Source, ViewerDemand } from './viewer-demand';
+
+/** A session's own data is at most 64 KiB, so this many stay within an event's size limit. */
+const VIEWERS_PER_REQUEST = 100;
+/** Beyond the slowest bidder's timeout: for the events both ways, and for markup that comes by `nurl`. */
+const EXCHANGE_ALLOWANCE_MS = 1_500;
+const WRAPPER_TIMEOUT_MS = 2_000;
+/** A plain ad tag does not say where in the content its ads will play. */
+const TAG_KEY_PREFIX = 'tag:';
+
+const SLOT_RULES: Record<AuctionBid['position'], SlotRule | undefined> = {
+  any: undefined,
+  first: 'first',
+  last: 'last',
+  firstOrLast: 'first-or-last',
+};
+
+const bidderSource = (sourceId: string): Source => ({ sourceKind: 'bidder', sourceId });
+
+/** A creative that this player cannot run, such as a VPAID twin of the video, is no part of the ad's length. */
+function playableDurationMs(ad: Ad, { mimes: mediaTypes, apiFrameworks }: Device): number | undefined {
+  const playability = ad.creatives.length > 1 ? playableAd(ad, { mediaTypes, apiFrameworks }) : undefined;
+  return durationMsOf(playability?.playable ? playability.ad : ad);
+}
+
+export interface AuctionViewer {
+  viewer: ViewerDemand;
+  bidderIds: string[];
+}
+
+/** Gets bids from the exchange, and turns each into an offer. */
+@Injectable()
+export class BidderSource {
+  constructor(
+    private readonly auctions: AuctionClient,
+    private readonly client: VastClient,
+  ) {}
+
+  async ask(batch: DecisionBatch, auctionViewers: AuctionViewer[]): Promise<void> {
+    await Promise.all(chunk(auctionViewers, VIEWERS_PER_REQUEST).map((some) => this.runAuction(batch, some)));
+  }
+
+  private async runAuction(batch: DecisionBatch, auctionViewers: AuctionViewer[]): Promise<void> {
+    const { breakToFill, rules } = batch;
+    const slowestMs = Math.max(...breakToFill.bidders.map(({ timeout }) => toMs(timeout)));
+    const isTag = breakToFill.breakKey.startsWith(TAG_KEY_PREFIX);
+    const results = await this.auctions.request({
+      channelId: breakToFill.channel.id,
+      breakKey: breakToFill.breakKey,
+      deadlineMs: Date.now() + batch.timeoutWithinDeadline(slowestMs + EXCHANGE_ALLOWANCE_MS),
+      airMs: breakToFill.airMs,
+      live: breakToFill.live,
+      pod: {
+        durationMs: breakToFill.targetMs - (rules.openingBumperMs ?? 0) - (rules.closingBumperMs ?? 0),
+        maxAds: rules.maxAds,
+        minAdMs: rules.minAdDurationMs,
+        maxAdMs: rules.maxAdDurationMs,
+        toleranceMs: rules.toleranceMs,
+        floorMicros: rules.floorMicros,
+        floorMicrosPerSecond: rules.floorMicrosPerSecond,
+        sequence: breakToFill.sequence,
+        position: isTag ? undefined : breakToFill.position,
+        separateAdvertisers: rules.separateAdvertisers,
+        separateCategories: rules.separateCategories,
+      },
+      viewers: auctionViewers.map(({ viewer: { session }, bidderIds }) => ({
+        sessionId: session.id,
+        device: session.device,
+        privacy: session.privacy,
+        givn: session.params.givn,
+        appBundle: session.params.app_bundle,
+        reporting: session.reporting,
+        fromTag: session.fromTag,
+        bidderIds,
+      })),
+    });
+    await Promise.all(
+      auctionViewers.map(async ({ viewer, bidderIds }) => {
+        const result = results.get(viewer.session.id);
+        if (result) return this.addResult(batch, viewer, result);
+        for (const id of bidderIds)
+          viewer.recordCall({ ...bidderSource(id), outcome: 'timeout', detail: 'the exchange did not answer' });
+      }),
+    );
+  }
+
+  private async addResult(
+    batch: DecisionBatch,
+    viewer: ViewerDemand,
+    { calls, refused, bids }: AuctionResult,
+  ): Promise<void> {
+    for (const { bidderId, latencyMs, ...call } of calls) {
+      viewer.recordCall({
+        ...bidderSource(bidderId),
+        ...call,
+        latencyMs: call.outcome === 'backed_off' ? undefined : Math.round(latencyMs),
+      });
+    }
+    for (const { bidderId, expiresMs, ...refusal } of refused) {
+      viewer.refuse({ ...bidderSource(bidderId), ...refusal });
+      if (expiresMs !== undefined) viewer.expiringTooSoon.push({ priceMicros: refusal.priceMicros ?? 0, expiresMs });
+    }
+    await Promise.all(bids.map((bid) => this.addBid(batch, viewer, bid)));
+  }
+
+  private async addBid(batch: DecisionBatch, viewer: ViewerDemand, bid: AuctionBid): Promise<void> {
+    const settings = batch.breakToFill.bidders.find(({ id }) => id === bid.bidderId);
+    const disclosure = batch.buildDisclosure(viewer.session, settings);
+    const timeoutMs = batch.timeoutWithinDeadline(WRAPPER_TIMEOUT_MS);
+    const { ads, faults } = await this.client.resolve({ source: { markup: bid.markup }, disclosure, timeoutMs });
+    // A bid buys one impression, however many ads its markup holds.
+    const [ad] = ads;
+    const { creativeId, advertisers, categories, priceMicros, receipt } = bid;
+    const source = bidderSource(bid.bidderId);
+    const refuse = (reason: string, detail?: string): void =>
+      viewer.refuse({ ...source, creativeId, priceMicros, receipt, reason, detail });
+    if (!ad) return refuse('bad_markup', faults[0]?.message);
+    // The exchange may have had only the bidder's word for the length, or none.
+    const durationMs = playableDurationMs(ad, viewer.session.device);
+    const lengthRules = { floorMicros: bid.floorMicros, ...bid.lengthRules };
+    const floorMicros = durationMs ? floorForLength(lengthRules, durationMs) : bid.floorMicros;
+    if (floorMicros === undefined) return refuse('wrong_duration');
+    if (priceMicros < floorMicros) return refuse(bid.dealId ? 'below_deal_floor' : 'below_floor');
+    const errorCode = viewer.addCandidate(ad, {
+      ...source,
+      creativeId,
+      advertisers,
+      categories,
+      bid: { ...bid, floorMicros },
+      priceMicros: bid.rankMicros,
+      priority: bid.priority ?? settings?.priority,
+      slot: SLOT_RULES[bid.position],
+      // A bid meets its own floors, which for a deal may be below the channel's, with its price and not its rank.
+      floorExempt: true,
+      vendorId: settings?.vendorId,
+      mayBeSpare: true,
+    });
+    if (errorCode !== undefined) this.client.reportRefused(ad, errorCode, disclosure);
+  }
+}

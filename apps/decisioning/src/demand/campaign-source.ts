@@ -1,0 +1,122 @@
+import { Injectable } from '@nestjs/common';
+import { cpmToMicros, MAX_PRICE_MICROS } from '#basics/units';
+import {
+  type Campaign,
+  campaignTerms,
+  type Creative,
+  type Exclusion,
+  isMediaCreative,
+  isTagCreative,
+  parseCustParams,
+  toInlineAd,
+  whyNotFor,
+  whyNotOn,
+} from '#domain/campaigns';
+import { CampaignReader, RateReader } from '#shared/read-models';
+import { toReservationRequest } from '../campaigns/frequency-history';
+import { ReservationRepository } from '../campaigns/reservation.repository';
+import type { BreakToFill } from './break-to-fill';
+import { CampaignTagCaller } from './campaign-tag-caller';
+import { creativeTerms, rotated } from './creative-terms';
+import type { DecisionBatch } from './decision-batch';
+import type { Source, ViewerDemand } from './viewer-demand';
+
+/** Each is stored in the viewer's explanation. */
+const MAX_EXCLUSIONS = 20;
+
+const ALL_BLOCKED: Exclusion = {
+  reason: 'blocked_attribute',
+  detail: 'each of its creatives has an attribute that the channel blocks',
+};
+
+/** A campaign that may run in this break, with what is the same for all of its viewers. */
+function toEligibleCampaign(campaign: Campaign, creatives: Creative[], priceMicros: number) {
+  const termsFor = creativeTerms.bind(undefined, campaign, priceMicros);
+  return {
+    campaign,
+    ads: creatives.filter(isMediaCreative).map((each) => ({ ad: toInlineAd(campaign, each), terms: termsFor(each) })),
+    tags: creatives.filter(isTagCreative).map((creative) => ({ creative, terms: termsFor(creative) })),
+  };
+}
+
+type EligibleCampaign = ReturnType<typeof toEligibleCampaign>;
+type CampaignRefusal = Source & Exclusion;
+
+function toRefusal(campaign: Campaign, exclusion: Exclusion): CampaignRefusal {
+  const { sourceKind, sourceId } = campaignTerms(campaign);
+  return { sourceKind, sourceId, ...exclusion };
+}
+
+/** Enters a network's campaigns in viewers' competitions. Nothing is reserved until an ad has won. */
+@Injectable()
+export class CampaignSource {
+  constructor(
+    private readonly reader: CampaignReader,
+    private readonly rates: RateReader,
+    private readonly reservations: ReservationRepository,
+    private readonly tags: CampaignTagCaller,
+  ) {}
+
+  async ask(batch: DecisionBatch, viewers: ViewerDemand[]): Promise<void> {
+    const { adTagParams } = batch.breakToFill;
+    const { eligibleInBreak, excludedFromBreak } = await this.screenForBreak(batch.breakToFill);
+    if (eligibleInBreak.length + excludedFromBreak.length === 0) return;
+
+    const capped = eligibleInBreak.filter(({ campaign }) => campaign.settings.frequencyCaps.length > 0);
+    const requests = viewers.map(
+      ({ session }) => new Map(capped.map((each) => [each, toReservationRequest(each.campaign, session)])),
+    );
+    const history = await this.reservations.history(requests.flatMap((own) => [...own.values()]));
+
+    const addCandidates = (viewer: ViewerDemand, index: number): Promise<void> => {
+      const { params, device } = viewer.session;
+      const custParams = parseCustParams(params.cust_params, adTagParams.cust_params);
+      const audience = { custParams, deviceType: device.type, country: device.country };
+      const refusals: CampaignRefusal[] = [];
+      const eligible = eligibleInBreak.filter((each) => {
+        const request = requests[index]?.get(each);
+        const exclusion =
+          whyNotFor(each.campaign, audience) ?? (request && history.capReached(request, batch.breakToFill));
+        if (exclusion) refusals.push(toRefusal(each.campaign, exclusion));
+        return !exclusion;
+      });
+      for (const refusal of [...refusals, ...excludedFromBreak].slice(0, MAX_EXCLUSIONS)) viewer.refuse(refusal);
+
+      const rotation = Math.random();
+      for (const { ad, terms } of eligible.flatMap(({ ads }) => rotated(ads, rotation))) viewer.addCandidate(ad, terms);
+      return this.tags.ask(
+        batch,
+        viewer,
+        eligible.flatMap(({ tags }) => rotated(tags, rotation)),
+      );
+    };
+    await Promise.all(viewers.map(addCandidates));
+  }
+
+  /** Sorts campaigns by what is the same for every viewer of the break. */
+  private async screenForBreak({
+    channel,
+    airMs,
+  }: BreakToFill): Promise<{ eligibleInBreak: EligibleCampaign[]; excludedFromBreak: CampaignRefusal[] }> {
+    const { network, assetKey, settings } = channel;
+    const [campaigns, rates] = await Promise.all([this.reader.active(network), this.rates.of(network)]);
+    const eligibleInBreak: EligibleCampaign[] = [];
+    const excludedFromBreak: CampaignRefusal[] = [];
+    // The newest first, as those are the ones that an operator looks for in a bounded explanation.
+    for (const campaign of campaigns.toReversed()) {
+      const { cpm, currency = settings.currency } = campaign.settings;
+      const priceMicros = cpm && rates.convert(cpmToMicros(cpm), currency, settings.currency);
+      const creatives = campaign.settings.creatives.filter(
+        ({ attributes }) => !attributes?.some((each) => settings.auction.blockedAttributes?.includes(each)),
+      );
+      const exclusion = whyNotOn(campaign, { airMs, assetKey }) ?? (creatives.length === 0 ? ALL_BLOCKED : undefined);
+      if (!exclusion && priceMicros !== undefined) {
+        eligibleInBreak.push(toEligibleCampaign(campaign, creatives, Math.min(priceMicros, MAX_PRICE_MICROS)));
+      } else {
+        const detail = `there is no rate from ${currency} to ${settings.currency}`;
+        excludedFromBreak.push(toRefusal(campaign, exclusion ?? { reason: 'currency', detail }));
+      }
+    }
+    return { eligibleInBreak, excludedFromBreak };
+  }
+}

@@ -1,0 +1,82 @@
+import { Injectable } from '@nestjs/common';
+import { toMs } from '#basics/units';
+import { addCreativeTrackers, type TagCreative } from '#domain/campaigns';
+import { type Candidate, solvePod } from '#domain/pods';
+import { recordInBreaker, toCallOutcome } from './ad-server-source';
+import type { DecisionBatch } from './decision-batch';
+import { SourceHealthMonitor } from './source-health-monitor';
+import { VastClient } from './vast-client';
+import type { CandidateTerms, ViewerDemand } from './viewer-demand';
+
+const TIMEOUT_MS = 2_000;
+const MAX_CALLS_PER_VIEWER = 4;
+const MAX_WEIGHED_PER_VIEWER = 32;
+/** A tag that states no duration is taken to be as short as an ad can be, which gives it every chance. */
+const SHORTEST_AD_MS = 1_000;
+
+interface Tag {
+  creative: TagCreative;
+  terms: CandidateTerms;
+}
+
+const byRank = ({ terms: a }: Tag, { terms: b }: Tag): number =>
+  (b.priority ?? 0) - (a.priority ?? 0) || b.priceMicros - a.priceMicros;
+
+/** Why the tag's ad would lose among the ads that the viewer is already sure to be offered, if it would. */
+function findCertainLoss({ rules }: DecisionBatch, viewer: ViewerDemand, { creative, terms }: Tag): string | undefined {
+  const durationMs = creative.duration ? toMs(creative.duration) : (rules.minAdDurationMs ?? SHORTEST_AD_MS);
+  const placeholder: Candidate = { ...terms, id: '', durationMs };
+  const unreserved = viewer.candidates.filter(({ reservesFrom }) => !reservesFrom);
+  return solvePod([placeholder, ...unreserved], rules).losers.find(({ candidate }) => candidate === placeholder)
+    ?.reason;
+}
+
+/**
+ * Calls the VAST tags of campaigns. They are called beside the other sources rather than after them, so that they
+ * can still fill the break when those use up the deadline.
+ */
+@Injectable()
+export class CampaignTagCaller {
+  constructor(
+    private readonly client: VastClient,
+    private readonly health: SourceHealthMonitor,
+  ) {}
+
+  async ask(batch: DecisionBatch, viewer: ViewerDemand, tags: Tag[]): Promise<void> {
+    const worthCalling: Tag[] = [];
+    for (const tag of tags.sort(byRank).slice(0, MAX_WEIGHED_PER_VIEWER)) {
+      const { sourceKind, sourceId, creativeId, priceMicros } = tag.terms;
+      const reason =
+        worthCalling.length < MAX_CALLS_PER_VIEWER ? findCertainLoss(batch, viewer, tag) : 'too_many_candidates';
+      if (reason)
+        viewer.refuse({ sourceKind, sourceId, creativeId, priceMicros, reason, detail: 'its tag was not called' });
+      else worthCalling.push(tag);
+    }
+    await Promise.all(worthCalling.map((tag) => this.call(batch, viewer, tag)));
+  }
+
+  private async call(batch: DecisionBatch, viewer: ViewerDemand, { creative, terms }: Tag): Promise<void> {
+    const source = { sourceKind: terms.sourceKind, sourceId: terms.sourceId };
+    const { breaker } = this.health.stateOf(batch.breakToFill.channel, { ...source, sourceId: creative.vastTagUrl });
+    if (!breaker.allow()) return viewer.recordCall({ ...source, outcome: 'backed_off' });
+
+    const disclosure = batch.buildDisclosure(viewer.session);
+    const tag = batch.buildTagRequest(disclosure, creative.vastTagUrl);
+    const startedAt = performance.now();
+    const resolution = await this.client.resolve({
+      disclosure,
+      timeoutMs: batch.timeoutWithinDeadline(TIMEOUT_MS),
+      ...tag,
+    });
+    const call = { ...source, ...toCallOutcome(resolution), latencyMs: Math.round(performance.now() - startedAt) };
+    viewer.recordCall(call);
+    recordInBreaker(breaker, call, resolution);
+
+    // The tag stands for one creative, so the first ad that the viewer can play is taken.
+    for (const ad of resolution.ads) {
+      const errorCode = viewer.addCandidate(addCreativeTrackers(creative, ad), terms);
+      if (errorCode === undefined) return;
+      this.client.reportRefused(ad, errorCode, disclosure);
+    }
+  }
+}

@@ -1,0 +1,46 @@
+import { Injectable } from '@nestjs/common';
+import type { AdServer, Bidder } from '#domain/channels';
+import type { Session } from '#domain/sessions';
+import { AdServerSource } from './ad-server-source';
+import { BidderSource } from './bidder-source';
+import { CampaignSource } from './campaign-source';
+import type { DecisionBatch } from './decision-batch';
+import type { CallAllowances } from './rate-cap-limiter';
+import { SourceHealthMonitor } from './source-health-monitor';
+import { type Source, ViewerDemand } from './viewer-demand';
+
+/** Asks every source at once about some viewers. */
+@Injectable()
+export class DemandService {
+  constructor(
+    private readonly adServers: AdServerSource,
+    private readonly auctions: BidderSource,
+    private readonly campaigns: CampaignSource,
+    private readonly health: SourceHealthMonitor,
+  ) {}
+
+  async gather(batch: DecisionBatch, sessions: Session[], allowances: CallAllowances): Promise<ViewerDemand[]> {
+    const { breakToFill } = batch;
+    const viewers = sessions.map((session) => new ViewerDemand(session, batch));
+    if (breakToFill.targetMs === 0) return viewers;
+
+    const allowed = (settings: AdServer | Bidder, sourceKind: Source['sourceKind']): ViewerDemand[] => {
+      const granted = allowances.get(settings) ?? 0;
+      for (const viewer of viewers.slice(granted))
+        viewer.recordCall({ sourceKind, sourceId: settings.id, outcome: 'rate_capped' });
+      return viewers.slice(0, granted);
+    };
+    const reach = breakToFill.bidders.map((bidder) => ({ id: bidder.id, count: allowed(bidder, 'bidder').length }));
+    const auctionViewers = viewers
+      .map((viewer, index) => ({ viewer, bidderIds: reach.filter(({ count }) => index < count).map(({ id }) => id) }))
+      .filter(({ bidderIds }) => bidderIds.length > 0);
+
+    await Promise.all([
+      this.campaigns.ask(batch, viewers),
+      this.auctions.ask(batch, auctionViewers),
+      ...breakToFill.adServers.map((server) => this.adServers.ask(batch, server, allowed(server, 'adServer'))),
+    ]);
+    for (const { calls } of viewers) for (const call of calls) this.health.record(breakToFill.channel, call);
+    return viewers;
+  }
+}

@@ -1,0 +1,195 @@
+import type { Campaign } from '#domain/campaigns';
+import { chooseSourceFile, type SourceFile } from '#domain/decisions';
+import type { AuctionBid, SourceKind } from '#domain/events';
+import type { Candidate, SlotRule } from '#domain/pods';
+import type { Session } from '#domain/sessions';
+import {
+  type Ad,
+  blockOf,
+  creativeKeyOf,
+  durationMsOf,
+  infillionFormatOf,
+  labelsOf,
+  linearsOf,
+  playableAd,
+} from '#formats/vast';
+import type { PackedAd } from './ad-packer';
+import type { DecisionBatch } from './decision-batch';
+
+const MAX_ID_LENGTH = 128;
+const MAX_DETAIL_LENGTH = 200;
+const NOT_LINEAR = 'the ad has no linear creative with a duration, so it cannot fill a break';
+const SEVERAL_VIDEOS = 'the ad has several linear creatives, and in HLS only the first would play';
+/** The nearest codes of VAST 4.2 §2.3.6.3, which has none for a blocked advertiser or a stale ad. */
+const ERROR_CODES = { blocked_advertiser: 200, linearity: 201, blocked_category: 205, expired: 900 };
+
+export interface Source {
+  sourceKind: SourceKind;
+  sourceId: string;
+}
+
+/** An ad that competes for a viewer's pod. Its `priceMicros` ranks it; a bid may be billed at another. */
+export interface AdCandidate extends Candidate, Source {
+  ad: PackedAd;
+  creativeId: string;
+  title: string;
+  /** Set if the viewer may play the pod as HLS, and the ad has a file to package. */
+  file?: SourceFile;
+  bid?: AuctionBid;
+  /** The Unix time after which the ad may not start, by its bid's `exp` or its VAST's `Expires`. */
+  expiresMs?: number;
+  /** The source's id in the Global Vendor List, by which consent is judged for the ad's trackers. */
+  vendorId?: number;
+  /** It can be held after losing, in case the pod has to be refitted. */
+  mayBeSpare?: boolean;
+  /** Set when the ad, should it win, has to be reserved against a campaign's goal or frequency caps. */
+  reservesFrom?: Campaign;
+}
+
+/** An ad or a bid that never got to compete. */
+export interface Refusal extends Source {
+  reason: string;
+  detail?: string;
+  creativeId?: string;
+  priceMicros?: number;
+  /** Set when the exchange is still to be told. */
+  receipt?: string;
+}
+
+export type CallOutcome = 'ok' | 'empty' | 'timeout' | 'error' | 'backed_off' | 'rate_capped';
+
+export interface SourceCall extends Source {
+  outcome: CallOutcome;
+  latencyMs?: number;
+  detail?: string;
+}
+
+export const hasFailed = ({ outcome }: SourceCall): boolean =>
+  outcome === 'timeout' || outcome === 'error' || outcome === 'backed_off';
+
+/** What a source says of an ad, beyond its VAST. */
+export interface CandidateTerms
+  extends
+    Source,
+    Pick<
+      AdCandidate,
+      'priceMicros' | 'priority' | 'bundle' | 'floorExempt' | 'bid' | 'vendorId' | 'mayBeSpare' | 'reservesFrom'
+    > {
+  exclusiveGroup?: string;
+  creativeId?: string;
+  advertisers?: string[];
+  categories?: string[];
+  slot?: SlotRule;
+}
+
+function chooseCreativeId(ad: Ad): string {
+  const creative = ad.creatives.find(({ linear }) => linear);
+  const universal = creative?.universalAdIds.find(({ value }) => value.toLowerCase() !== 'unknown')?.value;
+  return creative?.id || creative?.adId || universal || ad.id || 'unknown';
+}
+
+const concatLabels = (own: readonly string[], more: readonly string[] = []): string[] | undefined =>
+  own.length + more.length === 0 ? undefined : [...own, ...more];
+
+const earlier = (a?: number, b?: number): number | undefined =>
+  a === undefined || b === undefined ? (a ?? b) : Math.min(a, b);
+
+/** Everything that demand had to say for one viewer. */
+export class ViewerDemand {
+  readonly candidates: AdCandidate[] = [];
+  readonly refusals: Refusal[] = [];
+  readonly calls: SourceCall[] = [];
+  /** The ads that were refused only because they would not last until the break. */
+  readonly expiringTooSoon: { priceMicros: number; expiresMs: number }[] = [];
+
+  constructor(
+    readonly session: Session,
+    private readonly batch: DecisionBatch,
+  ) {}
+
+  /** Enters the ad, less the parts that this viewer's player cannot run. Gives the VAST error code if it is refused. */
+  addCandidate(received: Ad, terms: CandidateTerms): number | undefined {
+    const { mimes: mediaTypes, apiFrameworks } = this.session.device;
+    const { sourceKind, sourceId, priceMicros, bid } = terms;
+    const creativeId = (terms.creativeId ?? chooseCreativeId(received)).slice(0, MAX_ID_LENGTH).toWellFormed();
+    const refuse = (reason: string, detail: string, code: number): number => {
+      this.refuse({ sourceKind, sourceId, creativeId, priceMicros, receipt: bid?.receipt, reason, detail });
+      return code;
+    };
+    const { channel, airMs } = this.batch.breakToFill;
+
+    const labels = labelsOf(received);
+    const advertisers = concatLabels(labels.advertisers, terms.advertisers);
+    const categories = concatLabels(labels.categories, terms.categories);
+    const block = blockOf(channel.settings.auction, { advertisers, categories });
+    if (block) return refuse(block.reason, block.detail, ERROR_CODES[block.reason]);
+
+    const expiresMs = earlier(received.expiresMs, bid?.expiresMs);
+    if (expiresMs !== undefined && expiresMs < airMs) {
+      this.expiringTooSoon.push({ priceMicros: terms.priceMicros, expiresMs });
+      return refuse('expired', `it expires ${(airMs - expiresMs) / 1000} s before the break`, ERROR_CODES.expired);
+    }
+
+    const playability = playableAd(received, { mediaTypes, apiFrameworks });
+    if (!playability.playable) return refuse('unplayable', playability.reason, playability.code);
+    const { ad } = playability;
+    const durationMs = durationMsOf(ad);
+    if (!durationMs) return refuse('unplayable', NOT_LINEAR, ERROR_CODES.linearity);
+    const file = this.chooseHlsFile(ad);
+    if (file && linearsOf(ad).length > 1) return refuse('unplayable', SEVERAL_VIDEOS, ERROR_CODES.linearity);
+    const isTruex = infillionFormatOf(ad) === 'truex';
+    const creativeKey = creativeKeyOf(ad, channel.settings.delivery.signatureParams);
+    this.candidates.push({
+      // In the order given, so that of two equal ads the source's first choice wins.
+      id: `${sourceKind}:${sourceId}:${String(this.candidates.length + this.refusals.length).padStart(3, '0')}`,
+      sourceKind,
+      sourceId,
+      priceMicros,
+      bid,
+      buyer: bid?.bidderId,
+      secondPrice: bid?.clearing === 'second',
+      priority: terms.priority,
+      bundle: terms.bundle,
+      floorExempt: terms.floorExempt,
+      reservesFrom: terms.reservesFrom,
+      ad: this.batch.packer.pack(ad, creativeKey),
+      title: ad.title,
+      file,
+      creativeId,
+      durationMs,
+      creativeKey,
+      advertisers,
+      categories,
+      expiresMs,
+      latestStartMs: expiresMs === undefined ? undefined : expiresMs - airMs,
+      vendorId: terms.vendorId,
+      slot: isTruex ? 'first' : terms.slot,
+      exclusiveGroup: isTruex ? 'truex' : terms.exclusiveGroup,
+      // Tracking tells which ads it skips by their slots, and a spare's slot comes after the whole pod.
+      mayBeSpare: terms.mayBeSpare && !isTruex,
+    });
+    return undefined;
+  }
+
+  chooseHlsFile(ad: Ad): SourceFile | undefined {
+    const playsHls = this.session.podServing ?? this.batch.breakToFill.channel.settings.origin.hlsUrl !== undefined;
+    return playsHls ? chooseSourceFile(ad) : undefined;
+  }
+
+  /** Takes back offers that turn out to break a rule. */
+  withdraw(isAffected: (candidate: AdCandidate) => boolean, reason: string, detail?: string): void {
+    for (const candidate of this.candidates.filter(isAffected)) {
+      const { sourceKind, sourceId, creativeId, priceMicros, bid } = candidate;
+      this.candidates.splice(this.candidates.indexOf(candidate), 1);
+      this.refuse({ sourceKind, sourceId, creativeId, priceMicros, receipt: bid?.receipt, reason, detail });
+    }
+  }
+
+  refuse(refusal: Refusal): void {
+    this.refusals.push({ ...refusal, detail: refusal.detail?.slice(0, MAX_DETAIL_LENGTH) });
+  }
+
+  recordCall({ sourceKind, sourceId, outcome, latencyMs, detail }: SourceCall): void {
+    this.calls.push({ sourceKind, sourceId, outcome, latencyMs, detail: detail?.slice(0, MAX_DETAIL_LENGTH) });
+  }
+}

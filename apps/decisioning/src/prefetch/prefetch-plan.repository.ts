@@ -1,0 +1,181 @@
+import { Injectable } from '@nestjs/common';
+import type { LiveBreak } from '#domain/breaks';
+import type { Channel } from '#domain/channels';
+import { type Emit, Outbox } from '#platform/bus';
+import { Database, type Sql } from '#platform/database';
+import { audienceFilter } from '#shared/read-models';
+import { forgetExpiring, hasExpiring, takeExpiring } from '../decisions/expiring-decision.repository';
+import type { Pace } from './pacing';
+
+/** Where a break's prefetch stands, once its window has opened. */
+export interface PrefetchProgress {
+  openedMs: number;
+  /** Sessions up to `lastSeq` are in the plan; those up to `cursor` have been issued. */
+  cursor: number;
+  lastSeq: number;
+  audience: number;
+  issued: number;
+  pace: Pace;
+  /** Every viewer has been handed out. The plan stays due for as long as decisions may need renewing. */
+  isFinished?: boolean;
+  /** No more decisions are renewed before this time, which holds renewals to their pace. */
+  renewFromMs?: number;
+}
+
+export interface Plan {
+  breakId: number;
+  /** Unset once the plan is finished. */
+  dueMs?: number;
+  progress?: PrefetchProgress;
+}
+
+const toProgress = (stored: unknown): PrefetchProgress | undefined =>
+  (stored as Partial<PrefetchProgress>).openedMs === undefined ? undefined : (stored as PrefetchProgress);
+
+/** A plan's queries, inside the transaction that holds its lock. */
+export class LockedPlan {
+  constructor(
+    private readonly sql: Sql,
+    readonly emit: Emit,
+    readonly breakId: number,
+    readonly progress: PrefetchProgress | undefined,
+    /** Viewers who are waiting for another turn. */
+    readonly retries: number,
+  ) {}
+
+  async joinedSince(channel: Channel, seq: number, nowMs: number): Promise<{ count: number; lastSeq: number }> {
+    const { where, values } = audienceFilter(channel, nowMs);
+    const [row] = await this.sql.query<{ count: number; lastSeq: number | null }>(
+      `SELECT count(*)::int AS count, max(seq)::float8 AS "lastSeq" FROM sessions WHERE ${where} AND seq > $5`,
+      [...values, seq],
+    );
+    return { count: row?.count ?? 0, lastSeq: row?.lastSeq ?? seq };
+  }
+
+  nextSessions(channel: Channel, { cursor, lastSeq }: PrefetchProgress, limit: number, nowMs: number) {
+    const { where, values } = audienceFilter(channel, nowMs);
+    // Bounded on both sides, so that a plan made from stale statistics still reads few rows.
+    return this.sql.query<{ id: string; position: number }>(
+      `SELECT id, seq::float8 AS position FROM sessions WHERE ${where} AND seq > $5 AND seq <= $6 ORDER BY seq LIMIT $7`,
+      [...values, cursor, lastSeq, limit],
+    );
+  }
+
+  async takeRetries(limit: number): Promise<string[]> {
+    const rows = await this.sql.query<{ id: string }>(
+      `DELETE FROM prefetch_retries WHERE break_id = $1 AND session_id IN (
+         SELECT session_id FROM prefetch_retries WHERE break_id = $1 LIMIT $2)
+       RETURNING session_id AS id`,
+      [this.breakId, limit],
+    );
+    return rows.map(({ id }) => id);
+  }
+
+  async save({ dueMs, progress }: Omit<Plan, 'breakId'>): Promise<void> {
+    await this.sql.query('UPDATE prefetch_plans SET due_at = $2, progress = $3 WHERE break_id = $1', [
+      this.breakId,
+      dueMs === undefined ? null : new Date(dueMs),
+      JSON.stringify(progress ?? {}),
+    ]);
+  }
+
+  takeExpiring(wanted: Parameters<typeof takeExpiring>[2]) {
+    return takeExpiring(this.sql, this.breakId, wanted);
+  }
+
+  hasExpiring(): Promise<boolean> {
+    return hasExpiring(this.sql, this.breakId);
+  }
+
+  async end(progress: PrefetchProgress | undefined): Promise<void> {
+    await forgetExpiring(this.sql, this.breakId);
+    await this.sql.query('DELETE FROM prefetch_retries WHERE break_id = $1', [this.breakId]);
+    await this.save({ progress });
+  }
+}
+
+@Injectable()
+export class PrefetchPlanRepository {
+  constructor(
+    private readonly database: Database,
+    private readonly outbox: Outbox,
+  ) {}
+
+  /** Makes the break's plan, or has the pacer look again at one that is not finished. */
+  async schedule({ id, channelId }: LiveBreak): Promise<void> {
+    await this.database.query(
+      `INSERT INTO prefetch_plans AS plan (break_id, channel_id, due_at) VALUES ($1, $2, $3)
+       ON CONFLICT (break_id) DO UPDATE SET due_at = $3 WHERE plan.due_at > $3`,
+      [id, channelId, new Date()],
+    );
+  }
+
+  async rescheduleChannel(channelId: number): Promise<void> {
+    const now = new Date();
+    await this.database.prefetchPlan.updateMany({ where: { channelId, dueAt: { gt: now } }, data: { dueAt: now } });
+  }
+
+  /** Also wakes the plan, which may have finished while these viewers were in flight. */
+  async addRetries(breakId: number, sessionIds: string[]): Promise<void> {
+    await this.database.sqlTransaction(async (sql) => {
+      await sql.query('UPDATE prefetch_plans SET due_at = least(due_at, $2) WHERE break_id = $1', [
+        breakId,
+        new Date(),
+      ]);
+      await sql.query('INSERT INTO prefetch_retries SELECT $1, unnest($2::text[]) ON CONFLICT DO NOTHING', [
+        breakId,
+        sessionIds,
+      ]);
+    });
+  }
+
+  dueBy(timeMs: number): Promise<{ breakId: number; dueMs: number }[]> {
+    return this.database.query(
+      `SELECT break_id AS "breakId", (extract(epoch FROM due_at) * 1000)::float8 AS "dueMs"
+       FROM prefetch_plans WHERE due_at <= $1 ORDER BY due_at LIMIT 1000`,
+      [new Date(timeMs)],
+    );
+  }
+
+  async find(breakId: number): Promise<Plan | undefined> {
+    const row = await this.database.prefetchPlan.findUnique({ where: { breakId } });
+    return row ? { breakId, dueMs: row.dueAt?.getTime(), progress: toProgress(row.progress) } : undefined;
+  }
+
+  /** Whoever holds the lock is the break's pacer for this turn. Nothing is done if another has it, or just had it. */
+  whenDue(breakId: number, work: (plan: LockedPlan) => Promise<void>): Promise<void> {
+    return this.outbox.sqlTransaction(async (sql, emit) => {
+      const [row] = await sql.query<{ progress: unknown }>(
+        'SELECT progress FROM prefetch_plans WHERE break_id = $1 AND due_at <= $2 FOR UPDATE SKIP LOCKED',
+        [breakId, new Date()],
+      );
+      if (!row) return;
+      const [waiting] = await sql.query<{ count: number }>(
+        'SELECT count(*)::int AS count FROM prefetch_retries WHERE break_id = $1',
+        [breakId],
+      );
+      await work(new LockedPlan(sql, emit, breakId, toProgress(row.progress), waiting?.count ?? 0));
+    });
+  }
+
+  /** A plan is as old as its window, or as its notice if the window never opened. */
+  async forgetFinishedBefore(timeMs: number): Promise<void> {
+    await this.database.query(
+      `DELETE FROM prefetch_plans WHERE due_at IS NULL
+       AND coalesce(to_timestamp((progress->>'openedMs')::float8 / 1000), created_at) < $1`,
+      [new Date(timeMs)],
+    );
+    // A round that was with demand when its plan ended leaves these behind.
+    await this.database.query(
+      'DELETE FROM expiring_decisions WHERE break_id NOT IN (SELECT break_id FROM prefetch_plans WHERE due_at IS NOT NULL)',
+    );
+  }
+
+  async remainingViewers(): Promise<number> {
+    const [row] = await this.database.query<{ viewers: number | null }>(
+      `SELECT sum((progress->>'audience')::int - (progress->>'issued')::int)::int AS viewers
+       FROM prefetch_plans WHERE due_at IS NOT NULL`,
+    );
+    return row?.viewers ?? 0;
+  }
+}

@@ -1,0 +1,100 @@
+import { Injectable } from '@nestjs/common';
+import { type BreakKey, TAG_BREAK_KEY } from '#domain/breaks';
+import { type Channel, findRoll, type Roll, rollsIn } from '#domain/channels';
+import type { Session } from '#domain/sessions';
+import { type BreakToFill, choosePodTemplate } from '../demand/break-to-fill';
+import { statedContentMs } from '../vmap/listed-breaks';
+import { hasPod, type MergedSchedule, mergeSchedule, PREROLL_ONLY } from './merged-schedule';
+import { UpstreamVmapCache } from './upstream-vmap-cache';
+
+interface RollOptions {
+  /** The time left, for a viewer who joins during the roll. */
+  targetMs?: number;
+  /** How long it will be until the roll plays, when it is decided well ahead. */
+  aheadMs?: number;
+}
+
+function onDemandBreakToFill(channel: Channel, session: Session, breakKey: BreakKey, breakMs: number): BreakToFill {
+  return {
+    channel,
+    breakKey,
+    breakMs,
+    targetMs: breakMs,
+    airMs: Date.now(),
+    live: false,
+    mayChange: false,
+    position: 'mid',
+    podTemplate: choosePodTemplate(channel, session.params.ptpln),
+    macros: {},
+    adTagParams: {},
+    adServers: channel.settings.adServers,
+    bidders: channel.settings.bidders,
+  };
+}
+
+export const tagToFill = (channel: Channel, session: Session, durationMs: number): BreakToFill =>
+  onDemandBreakToFill(channel, session, TAG_BREAK_KEY, durationMs);
+
+export function rollToFill(
+  channel: Channel,
+  session: Session,
+  schedule: MergedSchedule,
+  roll: Roll,
+  options: RollOptions = {},
+): BreakToFill {
+  const { key, durationMs, position, planned } = roll;
+  const breakToFill = onDemandBreakToFill(channel, session, key, durationMs);
+  const { adServers = [], maxAds } = schedule.demand.get(planned.id) ?? {};
+  return {
+    ...breakToFill,
+    targetMs: Math.min(durationMs, options.targetMs ?? durationMs),
+    airMs: breakToFill.airMs + (options.aheadMs ?? 0),
+    position,
+    maxAds,
+    podTemplate: choosePodTemplate(channel, planned.podTemplate, session.params.ptpln),
+    adServers: [...breakToFill.adServers, ...adServers],
+  };
+}
+
+/** Channels' pre-, mid- and post-rolls. */
+@Injectable()
+export class ScheduleService {
+  constructor(private readonly upstream: UpstreamVmapCache) {}
+
+  /** Nothing for a channel with no schedule. */
+  async load(channel: Channel): Promise<MergedSchedule | undefined> {
+    const { schedule } = channel.settings;
+    if (!schedule) return undefined;
+    return mergeSchedule(
+      schedule,
+      schedule.vmapUrl === undefined ? undefined : await this.upstream.get(channel, schedule.vmapUrl),
+    );
+  }
+
+  /** What to decide for a roll that a player asks for; nothing unless the session's VMAP could have listed it. */
+  async findListedRoll(
+    channel: Channel,
+    session: Session,
+    breakKey: BreakKey,
+    targetMs?: number,
+  ): Promise<BreakToFill | undefined> {
+    const schedule = (await this.load(channel)) ?? PREROLL_ONLY;
+    const planned = findRoll(schedule.breaks, breakKey)?.planned;
+    if (!planned || !hasPod(planned)) return undefined;
+    const rolls = rollsIn([planned], session.contentMs ?? statedContentMs(channel), Date.now() - session.createdMs);
+    const roll = rolls.find(({ key }) => key === breakKey);
+    return roll && rollToFill(channel, session, schedule, roll, { targetMs });
+  }
+
+  /** What to decide for a roll that the delivery service has placed in the origin's content, and so knows to be in it. */
+  async findPlacedRoll(
+    channel: Channel,
+    session: Session,
+    breakKey: BreakKey,
+    options?: RollOptions,
+  ): Promise<BreakToFill | undefined> {
+    const schedule = (await this.load(channel)) ?? PREROLL_ONLY;
+    const roll = findRoll(schedule.breaks, breakKey);
+    return roll && rollToFill(channel, session, schedule, roll, options);
+  }
+}

@@ -1,0 +1,82 @@
+import { Body, Controller, Get, Header, Param, Post, Query, Req } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { channelParamsSchema } from '#domain/channels';
+import { parseInput, Route } from '#platform/http';
+import {
+  checkPlayable,
+  forwardedParams,
+  paramsSchema,
+  queryParamsSchema,
+  readAdsParams,
+  targetedViewer,
+} from '#shared/playback';
+import { ChannelReader } from '#shared/read-models';
+import { buildPlaybackUrls } from './playback-urls';
+import { SESSION_BODY_LIMIT } from './sessions.schemas';
+import { SessionsService } from './sessions.service';
+
+const PATH = 'v1/session/:network/:assetKey/*';
+
+const pathSchema = channelParamsSchema.extend({ '*': z.string().max(1_024).describe('Any name that ends in .m3u8.') });
+type Path = z.output<typeof pathSchema>;
+
+const bodySchema = z.looseObject({
+  adsParams: paramsSchema.optional().describe('Fills [player_params.name] in ad tags.'),
+  adParams: paramsSchema.optional().describe("Roku's spelling of adsParams."),
+  reportingMode: z
+    .string()
+    .trim()
+    .toLowerCase()
+    .pipe(z.enum(['client', 'server']))
+    .default('client'),
+});
+
+const answerSchema = z.object({ manifestUrl: z.string(), trackingUrl: z.string() }).describe('Both are root-relative.');
+
+const SPEC = {
+  access: 'player',
+  summary: 'Open a session for stitched playback, as in AWS Elemental MediaTailor',
+  params: pathSchema,
+  query: queryParamsSchema,
+  opensSession: true,
+  sheddable: true,
+  response: answerSchema,
+} as const;
+
+@Controller()
+export class MediaTailorSessionsController {
+  constructor(
+    private readonly channels: ChannelReader,
+    private readonly sessions: SessionsService,
+  ) {}
+
+  @Post(PATH)
+  @Route({ ...SPEC, body: bodySchema, bodyLimit: SESSION_BODY_LIMIT, example: { adsParams: { team: 'blue' } } })
+  async open(
+    @Param() path: Path,
+    @Query() query: Record<string, string>,
+    @Body() body: z.output<typeof bodySchema>,
+    @Req() request: FastifyRequest,
+  ): Promise<z.output<typeof answerSchema>> {
+    const channel = await this.channels.named(path);
+    checkPlayable(channel, path['*']);
+    const viewer = {
+      ...targetedViewer({ ...readAdsParams(query), ...body.adParams, ...body.adsParams }, 'adsParams'),
+      reporting: body.reportingMode,
+      originParams: forwardedParams(channel, { ...query, ...body }),
+    };
+    const { id } = await this.sessions.open(channel, viewer, request);
+    const asset = path['*'].split('/').map(encodeURIComponent).join('/');
+    const { manifestUrl, trackingUrl } = buildPlaybackUrls('', channel, id, asset);
+    return { manifestUrl, trackingUrl };
+  }
+
+  @Get(PATH)
+  @Header('cache-control', 'no-store')
+  @Route({ ...SPEC, description: 'Takes ads.name=value for adsParams, and aws.reportingMode.' })
+  openByQuery(@Param() path: Path, @Query() query: Record<string, string>, @Req() request: FastifyRequest) {
+    const body = parseInput(bodySchema, { reportingMode: query['aws.reportingMode'] }, 'query');
+    return this.open(path, query, body, request);
+  }
+}

@@ -1,0 +1,16 @@
+import type { Channel } from '#domain/channels';
+
+/** Where the delivery service plays a session. With an empty `base` they are root-relative. */
+export function buildPlaybackUrls(
+  base: string,
+  { network, assetKey }: Channel,
+  sessionId: string,
+  asset = 'index.m3u8',
+) {
+  const channel = `${network}/${assetKey}`;
+  return {
+    manifestUrl: `${base}/v1/master/${channel}/${asset}?aws.sessionId=${sessionId}`,
+    interstitialsUrl: `${base}/v1/interstitials/${channel}/index.m3u8?session=${sessionId}`,
+    trackingUrl: `${base}/v1/tracking/${channel}/${sessionId}`,
+  };
+}

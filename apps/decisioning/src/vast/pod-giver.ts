@@ -1,0 +1,150 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { withDeadline } from '#basics/concurrency';
+import type { LiveBreak } from '#domain/breaks';
+import type { Channel } from '#domain/channels';
+import {
+  decidedMsOf,
+  decidedSlots,
+  type Decision,
+  decisionKeyText,
+  fitSlots,
+  givenSlots,
+  givenVastPod,
+  goodUntilMs,
+  mayBeReplaced,
+  podStartMs,
+  timeToFillMs,
+} from '#domain/decisions';
+import { AdJudge, GivenPodsService, type Write } from '#shared/given-pods';
+import { DecisionReader } from '#shared/read-models';
+import { unknownSession } from '../sessions/sessions.service';
+
+/** The longest that a pod which is as decided waits for its record. It is then sent, and the write goes on. */
+const MAX_RECORD_WAIT_MS = 250;
+/** How long after a break's end a player may still ask for its pod again. */
+const REPEAT_MS = 60_000;
+
+/** The decision's slots that a viewer has been given, in playing order. */
+export interface GivenSlots {
+  decision: Decision;
+  slots: number[];
+}
+
+/** A decision and a list of slots belong together only if they are of the same time. */
+interface CachedSlots {
+  decidedMs: number;
+  slots: number[];
+}
+
+/** Bumpers do not play by themselves. */
+const toGivenSlots = (decision: Decision, slots: number[]): GivenSlots => ({
+  decision,
+  slots: slots.some((slot) => decision.slots[slot]?.sourceKind !== 'bumper') ? slots : [],
+});
+
+/** Whether a later request could be answered differently: the break's length is not known yet, or an ad expires soon. */
+const mayStillChange = (decision: Decision, { detectedDurationMs }: LiveBreak, playMs: number): boolean =>
+  detectedDurationMs === undefined || goodUntilMs(decision) < playMs + decision.breakMs + REPEAT_MS;
+
+/**
+ * Gives decided pods as VAST. The first answer to a viewer is recorded, and every later one repeats it.
+ *
+ * A pod that has changed is sent only once it is on record. One that is as decided but could still change waits briefly
+ * for its record. The usual pod, which any replica would give in the same way, is sent at once and recorded afterwards.
+ */
+@Injectable()
+export class PodGiver {
+  private readonly givenCache = new LRUCache<string, CachedSlots>({ max: 200_000 });
+
+  constructor(
+    private readonly decisions: DecisionReader,
+    private readonly judge: AdJudge,
+    private readonly given: GivenPodsService,
+  ) {}
+
+  giveLive(decision: Decision, channel: Channel, liveBreak: LiveBreak): GivenSlots | Promise<GivenSlots> {
+    const given = this.findGiven(decision) ?? this.giveFirst(decision, channel, liveBreak);
+    return Date.now() > (decision.heldUntilMs ?? Infinity) ? this.withoutAdsPastGoal(given, channel) : given;
+  }
+
+  /** A roll can be played again at any time, so an ad that has expired since it was first given is not repeated. */
+  async giveOnDemand(decided: Decision, channel: Channel): Promise<GivenSlots> {
+    const { decision, slots } = this.findGiven(decided) ?? (await this.giveFirst(decided, channel));
+    let atMs = Date.now();
+    const stillGood = slots.filter((slot) => {
+      const { expiresMs = Infinity, durationMs = 0 } = decision.slots[slot] ?? {};
+      if (expiresMs < atMs) return false;
+      atMs += durationMs;
+      return true;
+    });
+    return toGivenSlots(decision, stillGood);
+  }
+
+  /** The pod's places against goals are no longer held, so an ad is repeated only while its goal has room. */
+  private async withoutAdsPastGoal(given: GivenSlots | Promise<GivenSlots>, channel: Channel): Promise<GivenSlots> {
+    const { decision, slots } = await given;
+    const past = await this.judge.slotsPastGoal(decision, channel);
+    return toGivenSlots(
+      decision,
+      slots.filter((slot) => !past.includes(slot)),
+    );
+  }
+
+  private findGiven(decision: Decision): GivenSlots | undefined {
+    const givenCache = this.givenCache.get(decisionKeyText(decision));
+    return givenCache?.decidedMs === decision.decidedMs ? { decision, slots: givenCache.slots } : undefined;
+  }
+
+  private async giveFirst(decision: Decision, channel: Channel, liveBreak?: LiveBreak): Promise<GivenSlots> {
+    const { sessionId, breakKey, decidedMs } = decision;
+    const nowMs = Date.now();
+    const playMs = liveBreak ? podStartMs(liveBreak, nowMs) : nowMs;
+    const breakMs = liveBreak ? timeToFillMs(decision, channel, liveBreak) : decision.targetMs;
+    const { reasons, isEdited } = await this.judge.judge(decision, { channel, liveBreak, playMs });
+
+    const isAsDecided = breakMs === decision.targetMs && playMs <= goodUntilMs(decision) && !reasons.some(Boolean);
+    let slots = decidedSlots(decision);
+    if (!isAsDecided) {
+      const lengthsMs = decision.slots.map(({ durationMs }, slot) => (reasons[slot] ? undefined : durationMs));
+      const fit = fitSlots(decision, channel, breakMs, lengthsMs, playMs);
+      for (const slot of fit.expired) reasons[slot] = 'expired';
+      slots = fit.slots;
+    }
+
+    const checksDecision = liveBreak !== undefined && mayBeReplaced(decision, liveBreak, nowMs);
+    const pod = givenVastPod(decision, slots, reasons, breakMs, nowMs);
+    const write = { sessionId, breakKey, channel, decision, pod, checksDecision };
+    if (!isAsDecided || checksDecision) return this.recordThenGive(write, decision, liveBreak);
+
+    // Another replica may have given a changed pod before an edit was undone, or given this one as HLS.
+    const mayDiffer = isEdited || decision.mayPlayHls;
+    const waits = mayDiffer || (liveBreak !== undefined && mayStillChange(decision, liveBreak, playMs));
+    const key = decisionKeyText(decision);
+    const writing = waits
+      ? this.given.record(write).catch(() => this.given.recordLater(write))
+      : this.given.recordLater(write);
+    const recorded = writing.then((written) => {
+      if (written?.stored && !written.isNew)
+        this.givenCache.set(key, { decidedMs, slots: givenSlots(written.stored.first) });
+    });
+    if (waits) await withDeadline(recorded, MAX_RECORD_WAIT_MS, undefined);
+    const earlier = this.findGiven(decision);
+    if (!earlier) this.givenCache.set(key, { decidedMs, slots });
+    return earlier ?? { decision, slots };
+  }
+
+  private async recordThenGive(write: Write, decision: Decision, liveBreak?: LiveBreak): Promise<GivenSlots> {
+    const { stored } = await this.given.record(write);
+    const first = stored?.first;
+    const decidedMs = first && decidedMsOf(first);
+    if (first && (decidedMs === undefined || decidedMs === decision.decidedMs)) {
+      const slots = givenSlots(first);
+      this.givenCache.set(decisionKeyText(decision), { decidedMs: decision.decidedMs, slots });
+      return { decision, slots };
+    }
+    const newer = await this.decisions.reload(decision);
+    if (!newer || newer.decidedMs === decision.decidedMs) throw unknownSession();
+    return this.giveFirst(newer, write.channel, liveBreak);
+  }
+}

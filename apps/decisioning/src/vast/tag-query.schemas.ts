@@ -1,0 +1,81 @@
+import { z } from 'zod';
+import { toMs } from '#basics/units';
+import { twitterIdSchema } from '#domain/channels';
+import type { Viewer } from '#domain/sessions';
+import { parseClockTime } from '#formats/vast';
+import { targetedViewer } from '#shared/playback';
+import { vastVersionSchema } from './xml-answer';
+
+/** A macro that the player was to fill, and did not. */
+const UNFILLED = /^(\[[\w.]+\]|\$?\{[\w.]+\}|%%[\w.]+%%)$/;
+
+/** Publishers use these words for targeting too, so in another letter case they are ours only with a value of ours. */
+const COMMON_WORDS = new Set(['version', 'duration', 'position']);
+
+/** Tags are pieced together by hand and by players, so a value may be blank, unfilled, or given twice. */
+function filledValues(query: unknown): [string, string][] {
+  return Object.entries(query ?? {})
+    .map(([name, value]): [string, string] => [name, String([value].flat().at(-1)).trim()])
+    .filter(([name, value]) => name !== '' && value !== '' && !UNFILLED.test(value));
+}
+
+/** A tag's query, with the names of `fields` in any letter case. Other parameters are kept as they are. */
+export function tagQuerySchema<Fields extends Record<string, z.ZodType>>(fields: Fields) {
+  const names = new Map(Object.keys(fields).map((name) => [name.toLowerCase(), name]));
+  const withOurNames = (query: unknown): unknown => {
+    const pairs = filledValues(query);
+    const given = new Set(pairs.map(([name]) => name));
+    return Object.fromEntries(
+      pairs.map(([name, value]) => {
+        const ours = names.get(name.toLowerCase());
+        if (ours === undefined || given.has(ours)) return [name, value];
+        return [COMMON_WORDS.has(ours) && !fields[ours]?.safeParse(value).success ? name : ours, value];
+      }),
+    );
+  };
+  return z.preprocess(withOurNames, z.looseObject(fields));
+}
+
+/** Milliseconds, from `30s`, `00:00:30` or plain seconds. */
+export const timeSchema = (min: string, max: string) =>
+  z.string().transform((text, context) => {
+    const ms = parseClockTime(text.trim()) ?? toMs(text.trim().toLowerCase());
+    if (!(ms >= toMs(min) && ms <= toMs(max))) context.addIssue(`must be a time from ${min} to ${max}, such as 30s`);
+    return ms;
+  });
+
+const shared = {
+  version: vastVersionSchema,
+  'auth-token': z.string().optional().describe('For a channel with requireSessionToken.'),
+};
+
+const vastFields = { ...shared, duration: timeSchema('1s', '1h').prefault('30s').describe('The time to fill.') };
+
+const scheduleFields = {
+  ...shared,
+  position: timeSchema('0s', '48h').optional().describe('Where in the content the viewer joins.'),
+  contentDuration: timeSchema('1s', '48h').optional().describe("Replaces the schedule's."),
+};
+
+const vmapFields = {
+  ...scheduleFields,
+  forcetav: z.stringbool().default(false).describe('Answer in the form that Twitter Amplify takes.'),
+  twownerId: twitterIdSchema.optional(),
+  twbrandId: twitterIdSchema.optional(),
+};
+
+export const vastQuerySchema = tagQuerySchema(vastFields);
+export type VastQuery = z.output<typeof vastQuerySchema>;
+
+export const scheduleQuerySchema = tagQuerySchema(scheduleFields);
+export type ScheduleQuery = z.output<typeof scheduleQuerySchema>;
+
+export const vmapQuerySchema = tagQuerySchema(vmapFields);
+export type VmapQuery = z.output<typeof vmapQuerySchema>;
+
+const OUR_OWN = new Set([...Object.keys(vastFields), ...Object.keys(vmapFields)]);
+
+export function parseTagViewer(query: Record<string, unknown>): Viewer {
+  const given = Object.fromEntries(Object.entries(query).filter(([name]) => !OUR_OWN.has(name)));
+  return { reporting: 'client', fromTag: true, ...targetedViewer(given, 'query') };
+}

@@ -1,0 +1,72 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { addBeacons, BEACON_LIFE_MS, BeaconSigner } from '#domain/beacons';
+import type { Decision } from '#domain/decisions';
+import { adServingIdOf, compileAd, hole, type RenderAd, vastDocument, type VastVersion } from '#formats/vast';
+import { Config } from '#platform/config';
+import { toUtf8, type Utf8 } from '#platform/http';
+import { TemplateReader } from '#shared/read-models';
+
+/** After the viewer's own values it takes the token, and then the `AdServingId` if that is ours to give. */
+interface CompiledAd {
+  render: RenderAd;
+  needsServingId: boolean;
+}
+
+type CompiledVariants = Record<Decision['reporting'], Partial<Record<VastVersion, CompiledAd>>>;
+
+const templateIdOf = ({ slots }: Decision, slot: number): string => slots[slot]?.templateId ?? '';
+
+/** Writes a stored decision as VAST. Each template is compiled once, so a viewer costs little more than a join. */
+@Injectable()
+export class VastRenderer {
+  private readonly compiled = new LRUCache<string, CompiledVariants>({ max: 2_000 });
+
+  constructor(
+    private readonly config: Config,
+    private readonly templates: TemplateReader,
+    private readonly signer: BeaconSigner,
+  ) {}
+
+  /** The same bytes on every replica. Not a promise once the pod's templates have been compiled. */
+  render(decision: Decision, slots: number[], version: VastVersion): Utf8 | Promise<Utf8> {
+    const compiledAds: CompiledAd[] = [];
+    for (const slot of slots) {
+      const compiledAd = this.compiled.get(templateIdOf(decision, slot))?.[decision.reporting][version];
+      if (!compiledAd) return this.compileAndWrite(decision, slots, version);
+      compiledAds.push(compiledAd);
+    }
+    return this.write(decision, slots, compiledAds, version);
+  }
+
+  private write(decision: Decision, slots: number[], compiledAds: CompiledAd[], version: VastVersion): Utf8 {
+    const { sessionId, breakKey, decidedMs, values } = decision;
+    const ads = slots.map((slot, place) => {
+      const token = this.signer.sign({ kind: 'slot', sessionId, breakKey, slot }, decidedMs + BEACON_LIFE_MS);
+      const { render, needsServingId } = compiledAds[place] as CompiledAd;
+      return render([...(values[slot] ?? []), token, needsServingId ? adServingIdOf(decision, slot) : ''], place + 1);
+    });
+    return vastDocument(ads, version) as Utf8;
+  }
+
+  private async compileAndWrite(decision: Decision, slots: number[], version: VastVersion): Promise<Utf8> {
+    const compiledAds = await Promise.all(slots.map((slot) => this.compile(decision, slot, version)));
+    return this.write(decision, slots, compiledAds, version);
+  }
+
+  private async compile(decision: Decision, slot: number, version: VastVersion): Promise<CompiledAd> {
+    const { sessionId, reporting, values } = decision;
+    const templateId = templateIdOf(decision, slot);
+    const template = await this.templates.template(sessionId, templateId);
+    // A rush waits for the template together, and the first to wake does the work.
+    const compiledAds = this.compiled.get(templateId) ?? { client: {}, server: {} };
+    this.compiled.set(templateId, compiledAds);
+    const known = compiledAds[reporting][version];
+    if (known) return known;
+    const tokenAt = values[slot]?.length ?? 0;
+    const ad = addBeacons(template, this.config.publicUrl, hole(tokenAt), reporting, version);
+    const needsServingId = version >= '4.1' && ad.adServingId === undefined;
+    const render = compileAd(needsServingId ? { ...ad, adServingId: hole(tokenAt + 1) } : ad, version, toUtf8);
+    return (compiledAds[reporting][version] = { render, needsServingId });
+  }
+}

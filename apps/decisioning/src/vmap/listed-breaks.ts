@@ -1,0 +1,109 @@
+import { formatDuration, toMs } from '#basics/units';
+import { type BreakKey, hasPlayedOut, type LiveBreak, liveBreakKey } from '#domain/breaks';
+import { type Channel, type Roll, rollsIn } from '#domain/channels';
+import type { Session } from '#domain/sessions';
+import type { TimeOffset, VmapBreak } from '#formats/vast';
+import { liveBreakToFill, timeLeftForLateJoiner } from '../demand/break-to-fill';
+import { hasPod, type MergedSchedule } from '../schedule/merged-schedule';
+
+const MAX_ROLLS = 200;
+
+/** A break in a viewer's VMAP, before it is given our URLs. */
+export interface ListedBreak {
+  breakKey: BreakKey;
+  /** When it is to play, in the content, if that is known. */
+  timeMs?: number;
+  durationMs: number;
+  vmapBreak: VmapBreak;
+  /** How to ask us for its pod. Unset when the player is left to deal with the break's own source. */
+  pod?: { name: string; duration?: string };
+}
+
+export interface Playhead {
+  /** Where in the content the viewer joins. */
+  position?: number;
+  contentDuration?: number;
+}
+
+export const lateJoinPolicyOf = ({ settings }: Channel) => settings.schedule?.lateJoinPolicy ?? settings.lateJoinPolicy;
+
+/** The length of the content, if the channel's schedule states it. */
+export function statedContentMs({ settings }: Channel): number | undefined {
+  const stated = settings.schedule?.contentDuration;
+  return stated === undefined ? undefined : toMs(stated);
+}
+
+function toTimeOffset({ planned, timeMs, repeat }: Roll): TimeOffset {
+  // Not every player takes a time of zero for a pre-roll.
+  if (timeMs === 0) return { kind: 'start' };
+  return repeat > 0 && timeMs !== undefined ? { kind: 'time', timeMs } : planned.timeOffset;
+}
+
+function listRoll(channel: Channel, roll: Roll, positionMs: number): ListedBreak[] {
+  const { key, planned, timeMs, durationMs, repeat } = roll;
+  // `start` is the start of playback, wherever in the content that is.
+  const isOpening = planned.timeOffset.kind === 'start' && repeat === 0;
+  const missedMs = isOpening || timeMs === undefined ? 0 : Math.max(0, positionMs - timeMs);
+  const leftMs = missedMs >= durationMs ? 0 : timeLeftForLateJoiner(lateJoinPolicyOf(channel), durationMs, missedMs);
+  if (leftMs === 0) return [];
+
+  const { id, breakTypes, source, tracking, extensions } = planned;
+  const vmapBreak: VmapBreak = {
+    id: repeat > 0 ? `${id}:${repeat}` : id,
+    // Players pass over a break whose time lies behind the point at which they start.
+    timeOffset: missedMs > 0 ? { kind: 'start' } : toTimeOffset(roll),
+    // Repeats that have a time are listed one by one, so that each has its own pod and is counted.
+    repeatAfterMs: timeMs === undefined ? planned.repeatAfterMs : undefined,
+    ...{ breakTypes, source, tracking, extensions },
+  };
+  const duration = leftMs < durationMs ? formatDuration(leftMs) : undefined;
+  const pod = hasPod(planned) ? { name: key, duration } : undefined;
+  return [
+    {
+      breakKey: key,
+      timeMs: timeMs === undefined ? undefined : Math.max(timeMs, positionMs),
+      durationMs: leftMs,
+      vmapBreak,
+      pod,
+    },
+  ];
+}
+
+export function listRolls(
+  channel: Channel,
+  schedule: MergedSchedule,
+  { position = 0, contentDuration }: Playhead,
+): ListedBreak[] {
+  const contentMs = contentDuration ?? statedContentMs(channel);
+  const listed: ListedBreak[] = [];
+  for (const roll of rollsIn(schedule.breaks, contentMs, position)) {
+    if (listed.length < MAX_ROLLS || roll.repeat === 0) listed.push(...listRoll(channel, roll, position));
+  }
+  return listed;
+}
+
+/** The breaks that had not ended when the session began, timed from then. One with no time yet has its place. */
+export function listLiveBreaks(
+  channel: Channel,
+  session: Session,
+  breaks: LiveBreak[],
+  { position = 0 }: Playhead,
+): ListedBreak[] {
+  const isAhead = (liveBreak: LiveBreak): boolean => {
+    if (hasPlayedOut(liveBreak, session.createdMs, 0)) return false;
+    const { breakMs, targetMs } = liveBreakToFill(channel, liveBreak, session);
+    return targetMs > 0 && (liveBreak.endMs ?? (liveBreak.startMs ?? Infinity) + breakMs) > session.createdMs;
+  };
+  return breaks.filter(isAhead).map((liveBreak, index) => {
+    const startMs = liveBreak.startMs ?? liveBreak.expectedStartMs;
+    const id = liveBreak.adBreakId;
+    let timeOffset: TimeOffset = { kind: 'position', position: index + 1 };
+    if (startMs !== undefined) {
+      const waitMs = startMs - session.createdMs;
+      timeOffset = waitMs > 0 ? { kind: 'time', timeMs: position + waitMs } : { kind: 'start' };
+    }
+    const timeMs = startMs === undefined ? undefined : position + Math.max(0, startMs - session.createdMs);
+    const durationMs = liveBreakToFill(channel, liveBreak, session).targetMs;
+    return { breakKey: liveBreakKey(liveBreak), timeMs, durationMs, vmapBreak: { id, timeOffset }, pod: { name: id } };
+  });
+}
