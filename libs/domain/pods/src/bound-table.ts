@@ -1,5 +1,5 @@
-import type { Lot, Space } from './lots';
-import type { Option, Rivals, Tier } from './tiers';
+import type { CandidateGroup, FillConstraints } from './candidate-group';
+import type { Rivals, ScoredGroup, Tier } from './tiers';
 
 const MAX_CELLS = 2 ** 17;
 /** With this few choices to make, searching them is quicker than filling in a table by time and count. */
@@ -18,25 +18,25 @@ export interface Capacity {
   commonSeconds: number;
 }
 
-export function capacityOf(lots: readonly Lot[], space: Space): Capacity {
+export function computeCapacity(groups: readonly CandidateGroup[], constraints: FillConstraints): Capacity {
   let allAds = 0;
   let allSeconds = 0;
   let adsByTime = 0;
   let secondsByRate = 0;
   let roundedUpMs = 0;
   let commonSeconds = 0;
-  for (const { ads, seconds, durationMs } of lots) {
+  for (const { ads, seconds, durationMs } of groups) {
     allAds += ads.length;
     allSeconds += seconds;
-    adsByTime = Math.max(adsByTime, (space.durationMs * ads.length) / durationMs);
-    secondsByRate = Math.max(secondsByRate, (space.durationMs * seconds) / durationMs);
+    adsByTime = Math.max(adsByTime, (constraints.durationMs * ads.length) / durationMs);
+    secondsByRate = Math.max(secondsByRate, (constraints.durationMs * seconds) / durationMs);
     roundedUpMs = Math.max(roundedUpMs, seconds * 1000 - durationMs);
     commonSeconds = gcd(seconds, commonSeconds);
   }
   const adsThatFit = Math.min(allAds, Math.floor(adsByTime));
-  const ads = Math.min(space.ads, adsThatFit);
+  const ads = Math.min(constraints.ads, adsThatFit);
   // Media a little under its nominal length lets a pod hold more nominal seconds than the break has.
-  const seconds = Math.floor(Math.min(allSeconds, secondsByRate, (space.durationMs + ads * roundedUpMs) / 1000));
+  const seconds = Math.floor(Math.min(allSeconds, secondsByRate, (constraints.durationMs + ads * roundedUpMs) / 1000));
   return { seconds, ads, countBinds: ads < adsThatFit, commonSeconds: commonSeconds || 1 };
 }
 
@@ -83,29 +83,29 @@ export class BoundTable {
     return cells[from.row * this.rowSize + ads * this.adStride + Math.floor(seconds / this.unitSeconds)] ?? 0;
   }
 
-  private fillRow({ row, options }: Rivals, restRow: number): void {
+  private fillRow({ row, members }: Rivals, restRow: number): void {
     const start = row * this.rowSize;
     const restStart = restRow * this.rowSize;
     cells.copyWithin(start, restStart, restStart + this.rowSize);
     let shortestSingle = Infinity;
-    for (const option of options) {
+    for (const member of members) {
       // Options come best first, so one that is no shorter than an earlier single ad cannot raise any cell.
-      if (option.lot.seconds >= shortestSingle) continue;
-      if (option.lot.ads.length === 1) shortestSingle = option.lot.seconds;
-      this.raise(start, restStart, option);
+      if (member.group.seconds >= shortestSingle) continue;
+      if (member.group.ads.length === 1) shortestSingle = member.group.seconds;
+      this.raise(start, restStart, member);
     }
   }
 
-  private raise(start: number, restStart: number, { lot, score }: Option): void {
+  private raise(start: number, restStart: number, { group, score }: ScoredGroup): void {
     const { width, rowSize } = this;
     const table = cells;
-    const units = Math.floor(lot.seconds / this.unitSeconds);
-    const firstLayer = lot.ads.length * this.adStride;
+    const units = Math.floor(group.seconds / this.unitSeconds);
+    const firstLayer = group.ads.length * this.adStride;
     const back = start - restStart + firstLayer + units;
     for (let layer = start + firstLayer; layer < start + rowSize; layer += width) {
       for (let cell = layer + units, end = layer + width; cell < end; cell++) {
-        const withLot = (table[cell - back] as number) + score;
-        if (withLot > (table[cell] as number)) table[cell] = withLot;
+        const withGroup = (table[cell - back] as number) + score;
+        if (withGroup > (table[cell] as number)) table[cell] = withGroup;
       }
     }
   }

@@ -1,8 +1,15 @@
-import { compete, lineUp, lose, type Outcome, priceOf } from './compete';
-import { byRank, hasLapsed, lengthOf, type Lot, type Space, toLots } from './lots';
+import {
+  byRank,
+  type CandidateGroup,
+  type FillConstraints,
+  groupCandidates,
+  hasExpired,
+  totalDurationMs,
+} from './candidate-group';
+import { addLosers, assignStartTimes, fillPod, type FillResult, totalPriceMicros } from './fill-pod';
 import { type Rules, withDefaults } from './rules';
 import { findBest } from './search';
-import { forgetDistantLapses, isOnTime, mayLapse, orderOnTime } from './timetable';
+import { clearDistantDeadlines, isOnTime, mayExpire, orderOnTime } from './start-deadlines';
 import type { Candidate, Loser, LossReason, PlacedAd, PodResult, PodRules } from './types';
 
 /**
@@ -23,22 +30,30 @@ export function refitPod<C extends Candidate>(
   const rules = withDefaults(podRules);
   const { openingBumperMs, closingBumperMs } = rules;
   const durationMs = Math.max(0, rules.durationMs + rules.toleranceMs - openingBumperMs - closingBumperMs);
-  const space = { startMs: openingBumperMs, durationMs, ads: Infinity, firstOpen: true, lastOpen: true, kept: [] };
-  const lots = toLots(decided);
-  forgetDistantLapses(lots, openingBumperMs + durationMs);
-  const good = lots.filter((lot) => !hasLapsed(lot, openingBumperMs));
-  const trimmed = trim(good, durationMs);
-  const kept = isOnTime(trimmed, openingBumperMs) ? trimmed : bestOnTime(good, space, rules);
+  const constraints = {
+    startMs: openingBumperMs,
+    durationMs,
+    ads: Infinity,
+    firstOpen: true,
+    lastOpen: true,
+    kept: [],
+  };
+  const groups = groupCandidates(decided);
+  clearDistantDeadlines(groups, openingBumperMs + durationMs);
+  const unexpired = groups.filter((group) => !hasExpired(group, openingBumperMs));
+  const trimmed = trim(unexpired, durationMs);
+  const kept = isOnTime(trimmed, openingBumperMs) ? trimmed : bestOnTime(unexpired, constraints, rules);
   const dropped: Loser<C>[] = [];
-  for (const lot of lots) if (!kept.includes(lot)) lose(dropped, lot, whyDropped(lot, kept, openingBumperMs));
-  const last = lastSlotHolder(kept === trimmed ? lots : kept);
-  const head = kept.filter((lot) => lot !== last);
-  const tail = kept.filter((lot) => lot === last);
+  for (const group of groups)
+    if (!kept.includes(group)) addLosers(dropped, group, whyDropped(group, kept, openingBumperMs));
+  const last = lastSlotHolder(kept === trimmed ? groups : kept);
+  const head = kept.filter((group) => group !== last);
+  const tail = kept.filter((group) => group === last);
 
   const fresh = spares.filter((spare) => !decided.some(({ id }) => id === spare.id));
-  const added = topUp(fresh, rules, head, tail, durationMs - lengthOf(kept));
+  const added = topUp(fresh, rules, head, tail, durationMs - totalDurationMs(kept));
   const ads = reorderedIfLate([...head.flatMap(place), ...added.ads, ...tail.flatMap(place)], openingBumperMs);
-  lineUp(ads, openingBumperMs);
+  assignStartTimes(ads, openingBumperMs);
   const final = ads.at(-1);
   return {
     ...added,
@@ -47,56 +62,66 @@ export function refitPod<C extends Candidate>(
     closingBumper: final !== undefined && closingBumperMs > 0,
     durationMs: final ? final.startMs + final.candidate.durationMs + closingBumperMs : 0,
     losers: [...dropped, ...added.losers],
-    priceMicros: priceOf(ads),
+    priceMicros: totalPriceMicros(ads),
   };
 }
 
 /** A kept ad has been priced already, so it needs no runner-up. */
-function place<C extends Candidate>({ ads }: Lot<C>): PlacedAd<C>[] {
+function place<C extends Candidate>({ ads }: CandidateGroup<C>): PlacedAd<C>[] {
   return ads.map((candidate) => ({ candidate, startMs: 0, runnerUpMicros: 0 }));
 }
 
-function trim<C extends Candidate>(lots: Lot<C>[], durationMs: number): Lot<C>[] {
-  const kept: Lot<C>[] = [];
+function trim<C extends Candidate>(groups: CandidateGroup<C>[], durationMs: number): CandidateGroup<C>[] {
+  const kept: CandidateGroup<C>[] = [];
   let leftMs = durationMs;
-  for (const lot of lots) {
-    if (lot.durationMs > leftMs) continue;
-    kept.push(lot);
-    leftMs -= lot.durationMs;
+  for (const group of groups) {
+    if (group.durationMs > leftMs) continue;
+    kept.push(group);
+    leftMs -= group.durationMs;
   }
   return kept;
 }
 
 /** Decided ads keep every other rule among themselves, so only time is in question. */
-function bestOnTime<C extends Candidate>(lots: Lot<C>[], space: Space, rules: Rules): Lot<C>[] {
-  const ranked = lots.filter(({ durationMs }) => durationMs <= space.durationMs).sort(byRank);
-  const { winners } = findBest(ranked, space, rules.workBudget);
-  const best = lots.filter((lot) => winners.includes(lot));
-  return isOnTime(best, space.startMs) ? best : (orderOnTime(best, space.startMs) ?? []);
+function bestOnTime<C extends Candidate>(
+  groups: CandidateGroup<C>[],
+  constraints: FillConstraints,
+  rules: Rules,
+): CandidateGroup<C>[] {
+  const ranked = groups.filter(({ durationMs }) => durationMs <= constraints.durationMs).sort(byRank);
+  const { winners } = findBest(ranked, constraints, rules.workBudget);
+  const best = groups.filter((group) => winners.includes(group));
+  return isOnTime(best, constraints.startMs) ? best : (orderOnTime(best, constraints.startMs) ?? []);
 }
 
-const whyDropped = (lot: Lot, kept: readonly Lot[], startMs: number): LossReason =>
-  mayLapse(lot) && !orderOnTime([...kept, lot], startMs) ? 'expired' : 'trimmed';
+const whyDropped = (group: CandidateGroup, kept: readonly CandidateGroup[], startMs: number): LossReason =>
+  mayExpire(group) && !orderOnTime([...kept, group], startMs) ? 'expired' : 'trimmed';
 
 /** A spare may need to play ahead of the kept ads, or a kept ad ahead of the spares. */
 function reorderedIfLate<C extends Candidate>(ads: PlacedAd<C>[], startMs: number): PlacedAd<C>[] {
   if (ads.every(({ candidate }) => candidate.latestStartMs === undefined)) return ads;
-  const lots = toLots(ads.map(({ candidate }) => candidate));
-  if (isOnTime(lots, startMs)) return ads;
-  const order = orderOnTime(lots, startMs)?.flatMap((lot) => lot.ads) ?? [];
+  const groups = groupCandidates(ads.map(({ candidate }) => candidate));
+  if (isOnTime(groups, startMs)) return ads;
+  const order = orderOnTime(groups, startMs)?.flatMap((group) => group.ads) ?? [];
   return order.flatMap((ad) => ads.filter(({ candidate }) => candidate === ad));
 }
 
 /** An ad that may have either end, and is alone, counts as first. */
-function lastSlotHolder(lots: readonly Lot[]): Lot | undefined {
-  const last = lots.at(-1);
-  return last?.slot === 'last' || (last?.slot === 'first-or-last' && lots.length > 1) ? last : undefined;
+function lastSlotHolder(groups: readonly CandidateGroup[]): CandidateGroup | undefined {
+  const last = groups.at(-1);
+  return last?.slot === 'last' || (last?.slot === 'first-or-last' && groups.length > 1) ? last : undefined;
 }
 
-function topUp<C extends Candidate>(spares: C[], rules: Rules, head: Lot[], tail: Lot[], leftMs: number): Outcome<C> {
+function topUp<C extends Candidate>(
+  spares: C[],
+  rules: Rules,
+  head: CandidateGroup[],
+  tail: CandidateGroup[],
+  leftMs: number,
+): FillResult<C> {
   const kept = [...head, ...tail];
-  const ads = kept.reduce((left, lot) => left - lot.ads.length, rules.maxAds);
-  const space = {
+  const ads = kept.reduce((left, group) => left - group.ads.length, rules.maxAds);
+  const constraints = {
     startMs: rules.openingBumperMs,
     durationMs: leftMs,
     ads: Math.max(0, ads),
@@ -104,5 +129,5 @@ function topUp<C extends Candidate>(spares: C[], rules: Rules, head: Lot[], tail
     lastOpen: tail.length === 0,
     kept,
   };
-  return compete(spares, rules, space);
+  return fillPod(spares, rules, constraints);
 }

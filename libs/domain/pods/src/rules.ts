@@ -34,20 +34,20 @@ export function withDefaults(rules: PodRules): Rules {
 }
 
 /** The length that an ad is sold as: 29.97 s and 30.03 s of media are both a 30 s spot. */
-export function secondsOf(ad: Candidate): number {
+export function nominalSecondsOf(ad: Candidate): number {
   return Math.max(1, Math.round(ad.durationMs / 1000));
 }
 
-export function floorOf(ad: Candidate, rules: Rules): number {
-  return ad.floorExempt ? 0 : Math.ceil(Math.max(rules.floorMicros, rules.floorMicrosPerSecond * secondsOf(ad)));
+export function floorMicrosOf(ad: Candidate, rules: Rules): number {
+  return ad.floorExempt ? 0 : Math.ceil(Math.max(rules.floorMicros, rules.floorMicrosPerSecond * nominalSecondsOf(ad)));
 }
 
 /** Why an ad cannot be in the pod, whatever the others are. */
-export function refusalOf(ad: Candidate, rules: Rules): LossReason | undefined {
+export function findRefusal(ad: Candidate, rules: Rules): LossReason | undefined {
   const { priceMicros, durationMs, priority = 0 } = ad;
   const whole = Number.isSafeInteger(priceMicros) && Number.isSafeInteger(durationMs) && Number.isSafeInteger(priority);
   if (!whole || priceMicros < 0 || durationMs <= 0 || Number.isNaN(ad.latestStartMs)) return 'invalid';
   if (durationMs > rules.maxAdDurationMs + rules.toleranceMs) return 'too_long';
   if (durationMs < rules.minAdDurationMs - rules.toleranceMs) return 'too_short';
-  return priceMicros < floorOf(ad, rules) ? 'below_floor' : undefined;
+  return priceMicros < floorMicrosOf(ad, rules) ? 'below_floor' : undefined;
 }

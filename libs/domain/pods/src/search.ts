@@ -1,25 +1,34 @@
-import { BoundTable, type Capacity, capacityOf } from './bound-table';
-import type { Lot, Space } from './lots';
-import { Room } from './room';
-import { type Option, type Tier, toTiers } from './tiers';
+import { BoundTable, type Capacity, computeCapacity } from './bound-table';
+import type { CandidateGroup, FillConstraints } from './candidate-group';
+import { PartialPod } from './partial-pod';
+import { type ScoredGroup, type Tier, toTiers } from './tiers';
 import type { Candidate } from './types';
 
 const QUICK_PASS_WORK = 100;
 
-export interface Found<C extends Candidate> {
-  winners: Lot<C>[];
+export interface SearchResult<C extends Candidate> {
+  winners: CandidateGroup<C>[];
   proved: boolean;
   work: number;
 }
 
 /** The best set of lots, which must come ranked and with their claims staked. */
-export function findBest<C extends Candidate>(ranked: readonly Lot<C>[], space: Space, workBudget: number): Found<C> {
-  const capacity = capacityOf(ranked, space);
-  const scoreOf = (lot: Lot): number =>
-    (lot.priceMicros * (capacity.seconds + 1) + lot.seconds) * (capacity.ads + 1) - lot.ads.length;
-  const topScore = ranked.reduce((top, lot) => Math.max(top, scoreOf(lot)), 0);
-  const search = (limits: Capacity, budget: number): Found<C> =>
-    new Search(toTiers(ranked, scoreOf), new Room({ ...space, ads: limits.ads }, ranked), limits, budget).run();
+export function findBest<C extends Candidate>(
+  ranked: readonly CandidateGroup<C>[],
+  constraints: FillConstraints,
+  workBudget: number,
+): SearchResult<C> {
+  const capacity = computeCapacity(ranked, constraints);
+  const scoreOf = (group: CandidateGroup): number =>
+    (group.priceMicros * (capacity.seconds + 1) + group.seconds) * (capacity.ads + 1) - group.ads.length;
+  const topScore = ranked.reduce((top, group) => Math.max(top, scoreOf(group)), 0);
+  const search = (limits: Capacity, budget: number): SearchResult<C> =>
+    new Search(
+      toTiers(ranked, scoreOf),
+      new PartialPod({ ...constraints, ads: limits.ads }, ranked),
+      limits,
+      budget,
+    ).run();
 
   // Bounds that know the ad count cost many times more to build, and most searches end quickly without them.
   const twoPasses = capacity.countBinds && workBudget > 2 * QUICK_PASS_WORK;
@@ -40,8 +49,8 @@ export function findBest<C extends Candidate>(ranked: readonly Lot<C>[], space: 
  */
 class Search<C extends Candidate> {
   private readonly table: BoundTable;
-  private readonly chosen: Lot<C>[] = [];
-  private best: Lot<C>[] = [];
+  private readonly chosen: CandidateGroup<C>[] = [];
+  private best: CandidateGroup<C>[] = [];
   private seconds: number;
   private work = 0;
   private gaveUp = false;
@@ -50,7 +59,7 @@ class Search<C extends Candidate> {
 
   constructor(
     private readonly tiers: Tier<C>[],
-    private readonly room: Room,
+    private readonly pod: PartialPod,
     private readonly capacity: Capacity,
     private readonly workBudget: number,
   ) {
@@ -58,7 +67,7 @@ class Search<C extends Candidate> {
     this.seconds = capacity.seconds;
   }
 
-  run(): Found<C> {
+  run(): SearchResult<C> {
     this.visit(0, 0, 0);
     return { winners: this.best, proved: !this.gaveUp, work: this.work };
   }
@@ -69,23 +78,23 @@ class Search<C extends Candidate> {
     const rivals = tier.rivals[index];
     if (!rivals) return this.closeTier(tier, level, score);
 
-    const { table, room } = this;
+    const { table, pod } = this;
     const rest = tier.rivals[index + 1];
-    for (const option of rivals.options) {
-      const { lot } = option;
-      option.bound = room.fits(lot)
-        ? score + option.score + table.at(rest, this.seconds - lot.seconds, room.ads - lot.ads.length)
+    for (const member of rivals.members) {
+      const { group } = member;
+      member.bound = pod.fits(group)
+        ? score + member.score + table.at(rest, this.seconds - group.seconds, pod.remainingAds - group.ads.length)
         : -1;
     }
-    let boundWithNone = score + table.at(rest, this.seconds, room.ads);
+    let boundWithNone = score + table.at(rest, this.seconds, pod.remainingAds);
     this.work++;
 
     for (;;) {
-      const option = mostPromising(rivals.options, boundWithNone);
-      if (!this.worthTrying(tier, level, option ? option.bound : boundWithNone)) return;
-      if (option) {
-        option.bound = -1;
-        this.visitWith(option.lot, level, index + 1, score + option.score);
+      const member = mostPromising(rivals.members, boundWithNone);
+      if (!this.worthTrying(tier, level, member ? member.bound : boundWithNone)) return;
+      if (member) {
+        member.bound = -1;
+        this.visitWith(member.group, level, index + 1, score + member.score);
       } else {
         boundWithNone = -1;
         this.visit(level, index + 1, score);
@@ -93,14 +102,14 @@ class Search<C extends Candidate> {
     }
   }
 
-  private visitWith(lot: Lot<C>, level: number, index: number, score: number): void {
-    this.room.add(lot);
-    this.seconds -= lot.seconds;
-    this.chosen.push(lot);
+  private visitWith(group: CandidateGroup<C>, level: number, index: number, score: number): void {
+    this.pod.add(group);
+    this.seconds -= group.seconds;
+    this.chosen.push(group);
     this.visit(level, index, score);
     this.chosen.pop();
-    this.seconds += lot.seconds;
-    this.room.remove(lot);
+    this.seconds += group.seconds;
+    this.pod.remove(group);
   }
 
   private worthTrying(tier: Tier, level: number, bound: number): boolean {
@@ -126,7 +135,7 @@ class Search<C extends Candidate> {
       this.ahead = true;
       tier.bestScore = score;
       tier.bestSeconds = this.capacity.seconds - this.seconds;
-      tier.bestAds = this.capacity.ads - this.room.ads;
+      tier.bestAds = this.capacity.ads - this.pod.remainingAds;
       this.tiers.forEach((other, at) => {
         if (at > level) other.bestScore = -1;
         if (at >= level) return;
@@ -144,8 +153,11 @@ class Search<C extends Candidate> {
 }
 
 /** The untried option with the highest bound, unless taking none promises more. Ties go to the better ranked. */
-function mostPromising<C extends Candidate>(options: Option<C>[], boundWithNone: number): Option<C> | undefined {
-  let best: Option<C> | undefined;
-  for (const option of options) if (option.bound > (best ? best.bound : -1)) best = option;
+function mostPromising<C extends Candidate>(
+  members: ScoredGroup<C>[],
+  boundWithNone: number,
+): ScoredGroup<C> | undefined {
+  let best: ScoredGroup<C> | undefined;
+  for (const member of members) if (member.bound > (best ? best.bound : -1)) best = member;
   return best && best.bound >= boundWithNone ? best : undefined;
 }

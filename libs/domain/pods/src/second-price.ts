@@ -1,5 +1,5 @@
-import type { Lot, Space } from './lots';
-import type { Room } from './room';
+import type { CandidateGroup, FillConstraints } from './candidate-group';
+import type { PartialPod } from './partial-pod';
 import { findBest } from './search';
 import type { Candidate } from './types';
 
@@ -15,66 +15,71 @@ export function areAlternatives(a: Candidate, b: Candidate): boolean {
   return (a.creativeKey !== undefined && a.creativeKey === b.creativeKey) || overlap(a.advertisers, b.advertisers);
 }
 
-const competesWith = (loser: Lot, winner: Lot): boolean =>
+const competesWith = (loser: CandidateGroup, winner: CandidateGroup): boolean =>
   !loser.ads.some((a) => winner.ads.some((b) => areAlternatives(a, b)));
 
-const paysSecondPrice = ({ ads }: Lot): boolean => ads.some(({ secondPrice }) => secondPrice);
+const paysSecondPrice = ({ ads }: CandidateGroup): boolean => ads.some(({ secondPrice }) => secondPrice);
 
-const worthOf = (lots: readonly Lot[]): number => lots.reduce((sum, lot) => sum + lot.priceMicros, 0);
+const sumPrices = (groups: readonly CandidateGroup[]): number =>
+  groups.reduce((sum, group) => sum + group.priceMicros, 0);
 
 /** A competition that has been decided. Its room holds the winners. */
-export interface Contest {
+export interface Competition {
   /** Ranked, and each fit to play alone. */
-  contenders: readonly Lot[];
-  winners: readonly Lot[];
-  beaten: readonly Lot[];
-  room: Room;
-  space: Space;
+  eligible: readonly CandidateGroup[];
+  winners: readonly CandidateGroup[];
+  beaten: readonly CandidateGroup[];
+  pod: PartialPod;
+  constraints: FillConstraints;
   workBudget: number;
 }
 
-function bestStandIn(winner: Lot, { beaten, room }: Contest): number {
+function bestReplacementPrice(winner: CandidateGroup, { beaten, pod }: Competition): number {
   let priceMicros = 0;
-  room.remove(winner);
-  for (const lot of beaten) {
-    if (lot.priceMicros > priceMicros && room.fits(lot) && competesWith(lot, winner)) priceMicros = lot.priceMicros;
+  pod.remove(winner);
+  for (const group of beaten) {
+    if (group.priceMicros > priceMicros && pod.fits(group) && competesWith(group, winner))
+      priceMicros = group.priceMicros;
   }
-  room.add(winner);
+  pod.add(winner);
   return priceMicros;
 }
 
 /** What the best pod without these winners would earn beyond the other winners: the worth of what they displaced. */
-function displacedBy(absent: readonly Lot[], { contenders, winners, room, space, workBudget }: Contest): number {
-  const others = winners.filter((lot) => !absent.includes(lot));
-  const rivals = contenders.filter((lot) =>
-    winners.includes(lot) ? others.includes(lot) : absent.every((winner) => competesWith(lot, winner)),
+function displacedBy(
+  absent: readonly CandidateGroup[],
+  { eligible, winners, pod, constraints, workBudget }: Competition,
+): number {
+  const others = winners.filter((group) => !absent.includes(group));
+  const rivals = eligible.filter((group) =>
+    winners.includes(group) ? others.includes(group) : absent.every((winner) => competesWith(group, winner)),
   );
-  if (worthOf(rivals) === worthOf(others)) return 0;
-  for (const lot of winners) room.remove(lot);
-  const best = findBest(rivals, space, Math.min(workBudget, MAX_WORK)).winners;
-  for (const lot of winners) room.add(lot);
-  return worthOf(best) - worthOf(others);
+  if (sumPrices(rivals) === sumPrices(others)) return 0;
+  for (const group of winners) pod.remove(group);
+  const best = findBest(rivals, constraints, Math.min(workBudget, MAX_WORK)).winners;
+  for (const group of winners) pod.add(group);
+  return sumPrices(best) - sumPrices(others);
 }
 
 /** For each winner in order, the price that its competitors set. It may be above the winner's own. */
-export function runnerUpPrices(contest: Contest): number[] {
-  const { winners } = contest;
-  if (!winners.some(paysSecondPrice)) return winners.map((lot) => bestStandIn(lot, contest));
+export function runnerUpPrices(competition: Competition): number[] {
+  const { winners } = competition;
+  if (!winners.some(paysSecondPrice)) return winners.map((group) => bestReplacementPrice(group, competition));
 
-  const owed = winners.map((lot) => {
-    const displaced = paysSecondPrice(lot) ? displacedBy([lot], contest) : 0;
-    return Math.min(lot.priceMicros, Math.max(bestStandIn(lot, contest), displaced));
+  const owed = winners.map((group) => {
+    const displaced = paysSecondPrice(group) ? displacedBy([group], competition) : 0;
+    return Math.min(group.priceMicros, Math.max(bestReplacementPrice(group, competition), displaced));
   });
   const payers = winners.filter(paysSecondPrice);
   if (payers.length === 1) return owed;
 
   // Two short ads may displace a long one that neither could alone. They share what is missing by what each has left.
-  const paid = winners.reduce((sum, lot, at) => sum + (paysSecondPrice(lot) ? (owed[at] ?? 0) : 0), 0);
-  const missing = displacedBy(payers, contest) - paid;
-  const left = worthOf(payers) - paid;
+  const paid = winners.reduce((sum, group, at) => sum + (paysSecondPrice(group) ? (owed[at] ?? 0) : 0), 0);
+  const missing = displacedBy(payers, competition) - paid;
+  const left = sumPrices(payers) - paid;
   if (missing <= 0 || left === 0) return owed;
-  return winners.map((lot, at) => {
+  return winners.map((group, at) => {
     const own = owed[at] ?? 0;
-    return paysSecondPrice(lot) ? own + Math.ceil((missing * (lot.priceMicros - own)) / left) : own;
+    return paysSecondPrice(group) ? own + Math.ceil((missing * (group.priceMicros - own)) / left) : own;
   });
 }

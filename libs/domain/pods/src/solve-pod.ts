@@ -1,4 +1,4 @@
-import { compete, lineUp, priceOf } from './compete';
+import { assignStartTimes, fillPod, totalPriceMicros } from './fill-pod';
 import { withDefaults } from './rules';
 import type { Candidate, PodResult, PodRules } from './types';
 
@@ -14,7 +14,7 @@ import type { Candidate, PodResult, PodRules } from './types';
  */
 export function solvePod<C extends Candidate>(candidates: readonly C[], podRules: PodRules): PodResult<C> {
   const rules = withDefaults(podRules);
-  const { ads, losers, proved, work } = compete(candidates, rules, {
+  const { ads, losers, proved, work } = fillPod(candidates, rules, {
     startMs: rules.openingBumperMs,
     durationMs: Math.max(0, rules.durationMs + rules.toleranceMs - rules.openingBumperMs - rules.closingBumperMs),
     ads: rules.maxAds,
@@ -27,9 +27,9 @@ export function solvePod<C extends Candidate>(candidates: readonly C[], podRules
     ads,
     openingBumper: filled && rules.openingBumperMs > 0,
     closingBumper: filled && rules.closingBumperMs > 0,
-    durationMs: filled ? lineUp(ads, rules.openingBumperMs) + rules.closingBumperMs : 0,
+    durationMs: filled ? assignStartTimes(ads, rules.openingBumperMs) + rules.closingBumperMs : 0,
     losers,
-    priceMicros: priceOf(ads),
+    priceMicros: totalPriceMicros(ads),
     proved,
     work,
   };

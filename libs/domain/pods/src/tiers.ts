@@ -1,9 +1,9 @@
-import type { Claim, Lot } from './lots';
+import type { CandidateGroup, Exclusion } from './candidate-group';
 import type { Candidate } from './types';
 
 /** A lot as the search sees it. */
-export interface Option<C extends Candidate = Candidate> {
-  readonly lot: Lot<C>;
+export interface ScoredGroup<C extends Candidate = Candidate> {
+  readonly group: CandidateGroup<C>;
   /** Money, then seconds, then fewer ads, packed into one integer that adds up within a tier. */
   readonly score: number;
   /** The most that the tier can reach with this option, at the node being searched; -1 once tried or ruled out. */
@@ -12,7 +12,7 @@ export interface Option<C extends Candidate = Candidate> {
 
 /** Lots of one priority that share a claim, so that a pod has one of them at most. */
 export interface Rivals<C extends Candidate = Candidate> {
-  readonly options: Option<C>[];
+  readonly members: ScoredGroup<C>[];
   /** The row of the bound table that covers these rivals and the rest of their tier. */
   row: number;
 }
@@ -26,34 +26,38 @@ export interface Tier<C extends Candidate = Candidate> {
 }
 
 /** Splits ranked lots by priority, and puts each with the others that want its most contested claim. */
-export function toTiers<C extends Candidate>(ranked: readonly Lot<C>[], scoreOf: (lot: Lot) => number): Tier<C>[] {
+export function toTiers<C extends Candidate>(
+  ranked: readonly CandidateGroup<C>[],
+  scoreOf: (group: CandidateGroup) => number,
+): Tier<C>[] {
   const tiers: Tier<C>[] = [];
   let priority: number | undefined;
   let rivals: Rivals<C>[] = [];
-  let byClaim: Map<Claim, Rivals<C>> | undefined;
-  for (const lot of ranked) {
-    if (lot.priority !== priority) {
-      priority = lot.priority;
+  let byExclusion: Map<Exclusion, Rivals<C>> | undefined;
+  for (const group of ranked) {
+    if (group.priority !== priority) {
+      priority = group.priority;
       rivals = [];
-      byClaim = undefined;
+      byExclusion = undefined;
       tiers.push({ rivals, bestScore: -1, bestSeconds: 0, bestAds: 0 });
     }
-    const option = { lot, score: scoreOf(lot), bound: -1 };
-    const claim = mostContested(lot);
-    const known = claim && byClaim?.get(claim);
+    const member = { group, score: scoreOf(group), bound: -1 };
+    const exclusion = mostContested(group);
+    const known = exclusion && byExclusion?.get(exclusion);
     if (known) {
-      known.options.push(option);
+      known.members.push(member);
       continue;
     }
-    const fresh = { options: [option], row: 0 };
+    const fresh = { members: [member], row: 0 };
     rivals.push(fresh);
-    if (claim) (byClaim ??= new Map()).set(claim, fresh);
+    if (exclusion) (byExclusion ??= new Map()).set(exclusion, fresh);
   }
   return tiers;
 }
 
-function mostContested(lot: Lot): Claim | undefined {
-  let most: Claim | undefined;
-  for (const claim of lot.claims) if (claim.wantedBy.length > (most?.wantedBy.length ?? 1)) most = claim;
+function mostContested(group: CandidateGroup): Exclusion | undefined {
+  let most: Exclusion | undefined;
+  for (const exclusion of group.exclusions)
+    if (exclusion.sharedBy.length > (most?.sharedBy.length ?? 1)) most = exclusion;
   return most;
 }

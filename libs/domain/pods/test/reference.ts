@@ -51,12 +51,12 @@ export function randomCase(random) {
 }
 
 /** The same, with some or all of the ads lapsing before or during the pod. */
-export function randomLapsingCase(random) {
+export function randomExpiringCase(random) {
   const { candidates, rules } = randomCase(random);
   const share = [0.2, 0.6, 1][Math.floor(random() * 3)];
-  const lapse = () => (random() < 0.5 ? Math.floor(random() * 5) * 15_000 : Math.floor(random() * 70_000) - 5_000);
+  const deadline = () => (random() < 0.5 ? Math.floor(random() * 5) * 15_000 : Math.floor(random() * 70_000) - 5_000);
   return {
-    candidates: candidates.slice(0, 9).map((ad) => (random() < share ? { ...ad, latestStartMs: lapse() } : ad)),
+    candidates: candidates.slice(0, 9).map((ad) => (random() < share ? { ...ad, latestStartMs: deadline() } : ad)),
     rules,
   };
 }

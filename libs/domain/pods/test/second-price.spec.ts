@@ -1,6 +1,6 @@
 import { solvePod } from '#domain/pods';
 import { ad } from './ads';
-import { bruteForceValue, randomLapsingCase, seededRandom } from './reference';
+import { bruteForceValue, randomExpiringCase, seededRandom } from './reference';
 
 const bid = (id, seconds, cpm, more = {}) => ad(id, seconds, cpm, { secondPrice: true, buyer: 'dsp', ...more });
 
@@ -47,7 +47,7 @@ it('never lets a pod earn less than it would without its second-price winners, o
   const random = seededRandom(9);
   let discounted = 0;
   for (let n = 0; n < 2_000; n++) {
-    const { candidates: drawn, rules } = randomLapsingCase(random);
+    const { candidates: drawn, rules } = randomExpiringCase(random);
     const candidates = drawn.map((one) => ({ ...one, priority: 0, bundle: undefined, secondPrice: random() < 0.5 }));
     const { ads, priceMicros } = solvePod(candidates, rules);
     const paid = (each) => (each.candidate.secondPrice ? each.runnerUpMicros : each.candidate.priceMicros);

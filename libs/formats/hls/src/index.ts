@@ -58,7 +58,7 @@ export { breakPosition } from './stitch/break-position';
 export { PreparedWindow } from './stitch/prepared-window';
 export { spansForViewer, type ViewerBreak } from './stitch/splice';
 export { stitchPlaylist, type StitchedViewer } from './stitch/stitch-playlist';
-export { placeAvails, type Avail, type PlacedClip, type Placement } from './stitch/avails';
+export { placeAvails, type Avail, type PlacedClip, type Placement } from './stitch/place-breaks';
 export { EMPTY_VTT } from './playlist-text';
 
 // Interstitials: each asset's URI serves `renderPodMultivariant` for a pod of that one clip.

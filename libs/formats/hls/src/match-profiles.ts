@@ -10,14 +10,14 @@ const VIDEO_CODEC = /^(avc|hvc|hev|dvh|dva|av01|vp0)/;
 const TEXT_CODEC = /^(wvtt|stpp)/;
 const OUR_CODEC = /^(avc[13]|mp4a\.40\.(2|5|29)$)/;
 
-function containerOf(media: MediaPlaylist): Container {
+function detectContainer(media: MediaPlaylist): Container {
   const first = media.segments[0];
   // Transport streams may have an init section too, though few do.
   return first?.map && !/\.ts(\?|$)/i.test(first.uri) ? 'fmp4' : 'ts';
 }
 
 /** Which tracks a rendition's own segments hold, and the codecs declared for them. */
-function tracksOf(rendition: Rendition, { renditions }: MultivariantPlaylist) {
+function detectTracks(rendition: Rendition, { renditions }: MultivariantPlaylist) {
   const { kind, attributes } = rendition;
   const group = attributes[kind === 'audio' ? 'GROUP-ID' : 'AUDIO'];
   const declaring = kind === 'audio' ? renditions.find((it) => it.attributes.AUDIO === group) : rendition;
@@ -50,11 +50,11 @@ export function matchProfile(
   profiles: readonly EncodingProfile[],
   { rendition, playlist }: { rendition: Rendition; playlist: MultivariantPlaylist },
 ): Fill {
-  const container = containerOf(media);
+  const container = detectContainer(media);
   if (rendition.kind === 'iframes') return 'gap';
   // An EXT-X-MAP cannot be withdrawn, so plain WebVTT cannot follow subtitles that have one.
   if (rendition.kind === 'subtitles') return media.segments[0]?.map ? 'gap' : 'empty-vtt';
-  const tracks = tracksOf(rendition, playlist);
+  const tracks = detectTracks(rendition, playlist);
   const refuse = (why: string) => new HlsError('NO_MATCHING_PROFILE', `${rendition.id} ${why}`);
   const foreign = tracks.codecs.find((codec) => !OUR_CODEC.test(codec));
   if (foreign) throw refuse(`uses the codec ${foreign}, but ads are encoded as H.264 and AAC`);

@@ -11,7 +11,7 @@ export class RecentKeys {
   private readonly lastSeen = new Map<string, number>();
   private polls = 0;
 
-  fresh<M extends KeyedMarker>({ markers, faults }: Findings<M>): Findings<M> {
+  takeNew<M extends KeyedMarker>({ markers, faults }: Findings<M>): Findings<M> {
     this.polls++;
     const fresh = {
       markers: markers.filter(({ key }) => this.isNew(key)),

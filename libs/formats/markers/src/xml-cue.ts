@@ -24,7 +24,7 @@ function isoDurationTicks(element: Element): number | undefined {
 }
 
 /** SCTE's schema has a BreakDuration element in ticks; ESAM has an attribute. */
-function spliceInsertOf(insert: XmlElement, streamPts?: number): object {
+function readSpliceInsert(insert: XmlElement, streamPts?: number): object {
   const spliceEventId = integer(insert, 'spliceEventId');
   if (flag(insert, 'spliceEventCancelIndicator')) return { spliceEventId, spliceEventCancelIndicator: true };
   const length = child(insert, 'BreakDuration');
@@ -45,7 +45,7 @@ function upidHex(value = '', format?: string): string {
   return format !== 'text' && /^([\da-f]{2})*$/i.test(digits) ? digits : Buffer.from(value).toString('hex');
 }
 
-function upidOf(descriptor: XmlElement): object {
+function readUpid(descriptor: XmlElement): object {
   const parts = children(descriptor, 'SegmentationUpid').map((upid) => {
     const formatIdentifier = integer(upid, 'formatIdentifier')?.toString(16).padStart(8, '0') ?? '';
     const value = upidHex(textOf(upid), attribute(upid, 'segmentationUpidFormat')?.toLowerCase());
@@ -57,7 +57,7 @@ function upidOf(descriptor: XmlElement): object {
   return parts[0] ?? { segmentationUpidType, segmentationUpid: upidHex(value) };
 }
 
-function restrictionsOf(element: Element): object | undefined {
+function readRestrictions(element: Element): object | undefined {
   return (
     element && {
       webDeliveryAllowedFlag: flag(element, 'webDeliveryAllowedFlag') ?? true,
@@ -68,7 +68,7 @@ function restrictionsOf(element: Element): object | undefined {
   );
 }
 
-function segmentationOf(descriptor: XmlElement): object {
+function readSegmentation(descriptor: XmlElement): object {
   // ESAM and some packagers have their own names, and MediaPackage puts some attributes on the UPID.
   const upid = child(descriptor, 'SegmentationUpid');
   const any = (...names: string[]) =>
@@ -81,8 +81,8 @@ function segmentationOf(descriptor: XmlElement): object {
     return { ...identity, segmentationEventCancelIndicator: true };
   return {
     ...identity,
-    ...upidOf(descriptor),
-    deliveryRestrictions: restrictionsOf(child(descriptor, 'DeliveryRestrictions')),
+    ...readUpid(descriptor),
+    deliveryRestrictions: readRestrictions(child(descriptor, 'DeliveryRestrictions')),
     segmentationDuration: any('segmentationDuration') ?? isoDurationTicks(descriptor),
     segmentationTypeId: any('segmentationTypeId', 'segmentTypeId'),
     segmentNum: any('segmentNum'),
@@ -90,11 +90,12 @@ function segmentationOf(descriptor: XmlElement): object {
   };
 }
 
-function commandOf(section: XmlElement, streamPts?: number): object {
+function readCommand(section: XmlElement, streamPts?: number): object {
   const insert = child(section, 'SpliceInsert');
   const signal = child(section, 'TimeSignal');
   const type = integer(section, 'spliceCommandType');
-  if (insert) return { spliceCommandType: CommandType.spliceInsert, spliceCommand: spliceInsertOf(insert, streamPts) };
+  if (insert)
+    return { spliceCommandType: CommandType.spliceInsert, spliceCommand: readSpliceInsert(insert, streamPts) };
   // ESAM may give a splice_insert's type with only its descriptors, which then say all that is known.
   if (signal || type === CommandType.timeSignal || type === CommandType.spliceInsert) {
     return { spliceCommandType: CommandType.timeSignal, spliceCommand: { ptsTime: ptsTimeIn(signal) ?? streamPts } };
@@ -115,8 +116,8 @@ export function encodeXmlCue(section: XmlElement, streamPts?: number): Buffer {
     kind: 'avail',
     ...integers(each, 'providerAvailId'),
   }));
-  const descriptors = [...avails, ...segmentation.map(segmentationOf)];
+  const descriptors = [...avails, ...segmentation.map(readSegmentation)];
   return encodeCue(
-    parseSection({ ...integers(section, 'ptsAdjustment', 'tier'), ...commandOf(section, streamPts), descriptors }),
+    parseSection({ ...integers(section, 'ptsAdjustment', 'tier'), ...readCommand(section, streamPts), descriptors }),
   );
 }

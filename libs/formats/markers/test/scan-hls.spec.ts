@@ -164,12 +164,12 @@ describe('date ranges', () => {
   });
 
   it('a notice in a date range starts nothing, and gives a start only when that lies ahead', () => {
-    const notice = (seconds) => range('k3', seconds, `DURATION=30,X-TYPE="EABN",${OUT}`);
-    expect(scan(DATED, notice(12), 1)).toMatchObject({
+    const announcement = (seconds) => range('k3', seconds, `DURATION=30,X-TYPE="EABN",${OUT}`);
+    expect(scan(DATED, announcement(12), 1)).toMatchObject({
       breaks: [],
       markers: [{ kind: 'notice', startMs: T0 + 12_000 }],
     });
-    const { markers, breaks } = scan(DATED, notice(0), 2, range('k3', 12, 'DURATION=30'), 1);
+    const { markers, breaks } = scan(DATED, announcement(0), 2, range('k3', 12, 'DURATION=30'), 1);
     expect(markers[0]).toMatchObject({ kind: 'notice', startMs: undefined, durationMs: 30_000 });
     expect(spans(breaks)).toEqual([[12, 42]]);
   });

@@ -7,7 +7,7 @@ const DECIMAL = /^\s*-?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?\s*$/i;
 type Container = Record<PropertyKey, unknown>;
 
 /** What the sender meant by a value of the wrong type: undefined for "absent", or the value itself if it is unclear. */
-function meant(value: unknown, expected: string): unknown {
+function coerce(value: unknown, expected: string): unknown {
   if (value === null || value === '') return undefined;
   if (expected === 'array') {
     if (typeof value !== 'string') return typeof value === 'number' ? [value] : value;
@@ -25,7 +25,7 @@ function repair(input: unknown, issue: z.core.$ZodIssue): boolean {
   if (issue.code !== 'invalid_type' || key === undefined) return false;
   const owner = issue.path.slice(0, -1).reduce((node, step) => node[step] as Container, input as Container);
   const before = owner[key];
-  owner[key] = meant(before, issue.expected);
+  owner[key] = coerce(before, issue.expected);
   return owner[key] !== before;
 }
 

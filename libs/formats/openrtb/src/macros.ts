@@ -5,12 +5,12 @@ export type MacroValues = Readonly<Record<string, string | number | undefined>>;
 const MACRO = /(?:\$|%24)(?:\{|%7[Bb])AUCTION_([A-Z_]{1,24})((?::|%3[Aa])B64)?(?:\}|%7[Dd])/g;
 
 /** Prices keep six decimals, which also drops the noise of a conversion there and back. */
-const textOf = (value: string | number): string =>
+const formatValue = (value: string | number): string =>
   typeof value === 'number' ? String(Number(value.toFixed(6))) : value.toWellFormed();
 
 /** The result is safe in a URL, and in XML text, attributes and CDATA. */
 function encode(value: string | number, base64: boolean): string {
-  const text = base64 ? Buffer.from(textOf(value)).toString('base64') : textOf(value);
+  const text = base64 ? Buffer.from(formatValue(value)).toString('base64') : formatValue(value);
   return encodeURIComponent(text).replaceAll("'", '%27');
 }
 

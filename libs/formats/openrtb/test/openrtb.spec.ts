@@ -126,7 +126,7 @@ describe('judgeBid', () => {
 
   it('never clears a bid below its floor or above its price', () => {
     const cpm = fc.integer({ min: 1, max: 400_000 }).map((tenths) => tenths / 10_000);
-    const offer = fc.record({
+    const bidTerms = fc.record({
       worth: cpm,
       rate: fc.constantFrom(1, 0.93, 151.7),
       dur: fc.constantFrom(10, 15, 30),
@@ -135,11 +135,11 @@ describe('judgeBid', () => {
     });
     let cleared = 0;
     const property = fc.property(
-      fc.array(offer, { maxLength: 12 }),
+      fc.array(bidTerms, { maxLength: 12 }),
       cpm,
       cpm,
       fc.constantFrom(1, 2),
-      (offers, floor, dealFloor, at) => {
+      (bids, floor, dealFloor, at) => {
         const pmp = {
           deals: [
             { id: 'fixed', at: 3, bidfloor: dealFloor },
@@ -147,7 +147,7 @@ describe('judgeBid', () => {
           ],
         };
         const asked = { id: 'r', at, imp: [imp({ poddur: 45, mincpmpersec: 0.4 }, { bidfloor: floor / 2, pmp })] };
-        const candidates = offers.flatMap((given, index) => {
+        const candidates = bids.flatMap((given, index) => {
           const { worth, rate, dur, dealid, adjustment } = given;
           const bid = { impid: '1', price: worth * rate, dur, dealid };
           const valid = judgeBid({ bid, currency: 'XXX' }, termsOf(asked, rate));

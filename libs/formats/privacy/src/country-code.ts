@@ -34,13 +34,13 @@ function listCodes(): Map<string, string> {
   ]);
 }
 
-const named = (name: string): string | undefined => (codes ??= listCodes()).get(fold(name));
+const findCode = (name: string): string | undefined => (codes ??= listCodes()).get(fold(name));
 
 /** `SV-SE` can be Swedish in Sweden, or a part of El Salvador. Of two readings, one that is under GDPR is taken. */
-function countryOfPair(first: string, second: string): string | undefined {
+function resolvePair(first: string, second: string): string | undefined {
   languages ??= new Intl.DisplayNames('en', { type: 'language', fallback: 'none' });
-  if (languages.of(first) === undefined) return named(first);
-  const [whole, region] = [named(first), second.length === 2 ? named(second) : undefined];
+  if (languages.of(first) === undefined) return findCode(first);
+  const [whole, region] = [findCode(first), second.length === 2 ? findCode(second) : undefined];
   if (region && first === first.toLowerCase()) return region;
   return [whole, region].find((code) => code && GDPR_COUNTRIES.has(code)) ?? whole ?? region;
 }
@@ -50,5 +50,5 @@ export function toCountryCode(given: string): string | undefined {
   const text = given.trim();
   if (text.length > MAX_LENGTH) return undefined;
   const [, first, second] = PAIR.exec(text) ?? [];
-  return first && second ? countryOfPair(first, second) : (codes?.get(text) ?? named(text));
+  return first && second ? resolvePair(first, second) : (codes?.get(text) ?? findCode(text));
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { toCountryCode } from './country-code';
 import { normalizeIp } from './ip';
-import { anySpelling, flag, integer, list, text } from './spelling';
+import { anySpelling, flag, integer, list, text } from './lenient-schemas';
 
 export const DEVICE_TYPES = ['ctv', 'phone', 'tablet', 'desktop'] as const;
 export type DeviceType = (typeof DEVICE_TYPES)[number];

@@ -35,7 +35,7 @@ interface ConsentOptions {
   country?: string;
 }
 
-const judged = new LRUCache<string, RestrictionReason[]>({
+const verdictCache = new LRUCache<string, RestrictionReason[]>({
   max: 20_000,
   maxSize: 8_000_000,
   sizeCalculation: (_reasons, key) => key.length,
@@ -56,7 +56,7 @@ export function judgeConsent(privacy: Privacy = {}, options: ConsentOptions = {}
 export function withGdprFlag(privacy: Privacy, country: string | undefined): Privacy {
   if (privacy.gdpr !== undefined) return privacy;
   const { gpp, gppSid } = privacy;
-  const inForce = gppSid?.length || !gpp ? (gppSid ?? []) : [...(attempt(gpp, splitGpp)?.keys() ?? [])];
+  const inForce = gppSid?.length || !gpp ? (gppSid ?? []) : [...(tryRead(gpp, splitGpp)?.keys() ?? [])];
   return isUnderGdpr(privacy, inForce, isGdprCountry(country)) ? { ...privacy, gdpr: true } : privacy;
 }
 
@@ -74,10 +74,10 @@ function judgeStrings(privacy: Privacy, options: ConsentOptions): RestrictionRea
   const party = options.firstParty ? 'publisher' : (options.vendorId ?? 'unidentified');
   const lacksId = party === 'unidentified' && options.requireVendorId === true;
   const key = JSON.stringify([gdpr, gdprConsent, gpp, gppSid, usPrivacy, party, lacksId, inGdprCountry]);
-  const known = judged.get(key);
+  const known = verdictCache.get(key);
   if (known) return known;
 
-  const sections = gpp ? attempt(gpp, splitGpp) : new Map<number, string>();
+  const sections = gpp ? tryRead(gpp, splitGpp) : new Map<number, string>();
   const inForce = gppSid?.length ? gppSid : [...(sections?.keys() ?? [])];
   const consent = gdprConsent || sections?.get(TCF_EU_SECTION);
   const gdprApplies = isUnderGdpr(privacy, inForce, inGdprCountry);
@@ -86,23 +86,23 @@ function judgeStrings(privacy: Privacy, options: ConsentOptions): RestrictionRea
   if (gdprApplies && lacksId && reasons.length === 0) reasons.push('gdpr_vendor_unknown');
   const optOuts = inForce
     .filter(isUsSection)
-    .map((id) => attempt(sections?.get(id) ?? '', (text) => usSectionOptsOut(id, text)));
-  if (usPrivacy) optOuts.push(attempt(usPrivacy.toUpperCase(), usPrivacyOptsOut));
+    .map((id) => tryRead(sections?.get(id) ?? '', (text) => usSectionOptsOut(id, text)));
+  if (usPrivacy) optOuts.push(tryRead(usPrivacy.toUpperCase(), usPrivacyOptsOut));
   if (optOuts.includes(true)) reasons.push('us_opt_out');
   if (optOuts.includes(undefined) || (!sections && inForce.length === 0)) reasons.push('signal_unreadable');
-  judged.set(key, reasons);
+  verdictCache.set(key, reasons);
   return reasons;
 }
 
 function judgeGdpr(consent: string | undefined, party: Party, gppBroken: boolean): RestrictionReason[] {
   if (!consent) return [gppBroken ? 'gdpr_consent_unreadable' : 'gdpr_consent_missing'];
-  const allowed = attempt(consent, (text) => tcfAllows(text, party));
+  const allowed = tryRead(consent, (text) => tcfAllows(text, party));
   if (allowed === undefined) return ['gdpr_consent_unreadable'];
   return allowed ? [] : ['gdpr_consent_refused'];
 }
 
 /** What `read` makes of a signal, or undefined if it is unreadable. */
-function attempt<T>(signal: string, read: (signal: string) => T): T | undefined {
+function tryRead<T>(signal: string, read: (signal: string) => T): T | undefined {
   try {
     return signal.length > MAX_CONSENT_LENGTH ? undefined : read(signal);
   } catch {

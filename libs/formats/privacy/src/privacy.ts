@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { anySpelling, flag, integer, list, text } from './spelling';
+import { anySpelling, flag, integer, list, text } from './lenient-schemas';
 
 export const MAX_CONSENT_LENGTH = 8192;
 

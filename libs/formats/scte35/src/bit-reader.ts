@@ -23,7 +23,7 @@ export class BitReader {
 
   /** Up to 48 bits. It multiplies, because shifts would keep only 32. */
   uint(field: string, bits: number): number {
-    this.need(field, bits);
+    this.requireBits(field, bits);
     let value = 0;
     while (bits > 0) {
       const unread = 8 - (this.bit & 7);
@@ -40,7 +40,7 @@ export class BitReader {
   }
 
   reserved(bits: number): void {
-    this.need('reserved', bits);
+    this.requireBits('reserved', bits);
     this.bit += bits;
   }
 
@@ -66,12 +66,12 @@ export class BitReader {
   }
 
   private advance(field: string, length: number): number {
-    this.need(field, length * 8);
+    this.requireBits(field, length * 8);
     this.bit += length * 8;
     return this.offset - length;
   }
 
-  private need(field: string, bits: number): void {
+  private requireBits(field: string, bits: number): void {
     if (this.bit + bits <= this.end * 8) return;
     const problem = `runs past the end of the ${this.structure} at byte ${this.end}`;
     throw new Scte35Error('CUE_TRUNCATED', problem, field, this.offset);

@@ -94,8 +94,8 @@ export function signalsOf(section: SpliceInfoSection, options: SignalOptions = {
       const others = ofDescriptors(spliceTimeOf(section.spliceCommand));
       if (own.kind === 'cancel') return [own, ...others.filter(isCancel)];
       // A descriptor that says the same as its command describes that splice, not a second one.
-      const twin = others.find(({ kind }) => kind === own.kind);
-      return endsFirst([{ ...twin, ...own }, ...others.filter((signal) => signal !== twin)]);
+      const sameSplice = others.find(({ kind }) => kind === own.kind);
+      return endsFirst([{ ...sameSplice, ...own }, ...others.filter((signal) => signal !== sameSplice)]);
     }
     default:
       // The other commands mark no point in the stream. Even a schedule is followed by a splice_insert for each event.

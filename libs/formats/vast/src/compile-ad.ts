@@ -1,5 +1,5 @@
 import type { Ad } from './ad';
-import { compileText, type Fill, hole, MARK, narrow, valueAt } from './template';
+import { compactString, compileText, type Fill, hole, MARK, valueAt } from './template';
 import { AdMarkup } from './write/ad-markup';
 import { ESCAPES, type Escapes } from './write/markup';
 import type { VastVersion } from './write/versions';
@@ -16,35 +16,35 @@ const INERT = /^[\w.-]+$/;
 /** Printable ASCII without `>`, which is any usual URL, can be a whole CDATA section as it is. */
 const INERT_AS_CDATA = /^[ -=?-~]*$/;
 
-const WHOLE_HOLE = /^\uffff\d+\uffff$/;
+const WHOLE_PLACEHOLDER = /^\uffff\d+\uffff$/;
 /** Holds the place of a mark during escaping, which would strip the mark itself. */
-const STAND_IN = '\ue000';
+const MARK_SUBSTITUTE = '\ue000';
 
 /** What goes into a gap of the written ad: the value of that index as it is, or a text that is made of values. */
-type Gap = number | Fill;
+type Insertion = number | Fill;
 /** Writes a text that has holes, with `gap` standing for each part that has to wait for the values. */
-type Defer = (text: string, escape: Convert, gap: (content: Gap) => string) => string;
+type Defer = (text: string, escape: Convert, insert: (content: Insertion) => string) => string;
 
 /** Writes the template, leaving each text that has holes to `defer`. */
 function compile(template: Ad, version: VastVersion, encode: Convert, defer: Defer): RenderAd {
-  const gaps: Gap[] = [];
-  const gap = (content: Gap): string => hole(gaps.push(content) - 1);
+  const insertions: Insertion[] = [];
+  const insert = (content: Insertion): string => hole(insertions.push(content) - 1);
   const deferred = (escape: Convert) => (text: string) =>
-    text.includes(MARK) ? defer(text, escape, gap) : escape(text);
+    text.includes(MARK) ? defer(text, escape, insert) : escape(text);
   const escapes: Escapes = {
     text: deferred(ESCAPES.text),
     cdata: deferred(ESCAPES.cdata),
     attribute: deferred(ESCAPES.attribute),
     xml: deferred(ESCAPES.xml),
   };
-  const gapFiller = (xml: string): Fill => {
-    const [head = '', ...rest] = xml.split(MARK).map((text) => narrow(encode(text)));
-    const contents = rest.filter((_, at) => at % 2 === 0).map((index) => gaps[Number(index)] as Gap);
+  const compileFill = (xml: string): Fill => {
+    const [head = '', ...rest] = xml.split(MARK).map((text) => compactString(encode(text)));
+    const contents = rest.filter((_, at) => at % 2 === 0).map((index) => insertions[Number(index)] as Insertion);
     const tails = rest.filter((_, at) => at % 2 === 1);
     return (values) => {
       let filled = head;
       for (let at = 0; at < contents.length; at++) {
-        const content = contents[at] as Gap;
+        const content = contents[at] as Insertion;
         filled += typeof content === 'number' ? values[content] : encode(content(values));
         filled += tails[at];
       }
@@ -52,14 +52,14 @@ function compile(template: Ad, version: VastVersion, encode: Convert, defer: Def
     };
   };
   const [start, rest] = writeAdParts(new AdMarkup(version, escapes), template);
-  const [fillStart, fillRest] = [gapFiller(start), gapFiller(rest)];
+  const [fillStart, fillRest] = [compileFill(start), compileFill(rest)];
   return (values, sequence) => fillStart(values) + sequenceAttribute(sequence, version) + fillRest(values);
 }
 
 /** A text is escaped as a whole once it is filled, because `]]>` could span a value and its neighbour. */
-const escapeWhenFilled: Defer = (text, escape, gap) => {
+const escapeWhenFilled: Defer = (text, escape, insert) => {
   const fill = compileText(text);
-  return gap((values) => escape(fill(values)));
+  return insert((values) => escape(fill(values)));
 };
 
 /**
@@ -69,14 +69,15 @@ const escapeWhenFilled: Defer = (text, escape, gap) => {
 export function compileAd(template: Ad, version: VastVersion, encode: Convert = (text) => text): RenderAd {
   // Where a value is inert, the text around it is escaped only once. A token stands inside some twenty URLs.
   const inertness = new Map<number, RegExp>();
-  const quick = compile(template, version, encode, (text, escape, gap) => {
-    const isWhole = WHOLE_HOLE.test(text);
-    if (isWhole ? escape !== ESCAPES.cdata : text.includes(STAND_IN)) return escapeWhenFilled(text, escape, gap);
+  const quick = compile(template, version, encode, (text, escape, insert) => {
+    const isWhole = WHOLE_PLACEHOLDER.test(text);
+    if (isWhole ? escape !== ESCAPES.cdata : text.includes(MARK_SUBSTITUTE))
+      return escapeWhenFilled(text, escape, insert);
     const asItIs = (index: number): string => {
       if (inertness.get(index) !== INERT) inertness.set(index, isWhole ? INERT_AS_CDATA : INERT);
-      return gap(index);
+      return insert(index);
     };
-    const parts = escape(text.replaceAll(MARK, STAND_IN)).split(STAND_IN);
+    const parts = escape(text.replaceAll(MARK, MARK_SUBSTITUTE)).split(MARK_SUBSTITUTE);
     return parts.map((part, at) => (at % 2 === 0 ? part : asItIs(Number(part)))).join('');
   });
   const checks = [...inertness].map(([index, pattern]) => ({ index, pattern }));

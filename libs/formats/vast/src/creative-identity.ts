@@ -10,7 +10,7 @@ const FILLER_ID = /^(\d{1,2}|video|linear|creative)$/i;
 const ONE_TIME_ID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|^(?=.*\d)(?=.*[a-z])[\da-z]{16,}$/i;
 const MAX_PLAIN_LENGTH = 200;
 
-const creativeOf = (ad: Ad): Creative | undefined => ad.creatives.find((each) => each.linear) ?? ad.creatives[0];
+const mainCreativeOf = (ad: Ad): Creative | undefined => ad.creatives.find((each) => each.linear) ?? ad.creatives[0];
 
 /** What an ad says of itself. Any one of these may be filler, or be used for other ads too. */
 export interface CreativeNames extends Pick<Ad, 'adSystem' | 'title' | 'advertiser'> {
@@ -21,7 +21,7 @@ export interface CreativeNames extends Pick<Ad, 'adSystem' | 'title' | 'advertis
 }
 
 export function creativeNamesOf(ad: Ad): CreativeNames {
-  const { id, adId, universalAdIds = [] } = creativeOf(ad) ?? {};
+  const { id, adId, universalAdIds = [] } = mainCreativeOf(ad) ?? {};
   const creativeIds = [[id, adId].find(isKnown), ...universalAdIds.map(({ value }) => value)].filter(isKnown);
   const universal = universalAdIds.find(({ registry, value }) => isKnown(registry) && isKnown(value));
   const universalId = universal && `${universal.registry.toLowerCase()}:${universal.value}`;
@@ -39,7 +39,7 @@ export interface FileIdentity {
   guesses: string[];
 }
 
-const mayLast = (id: string | undefined): boolean => id !== undefined && !ONE_TIME_ID.test(id);
+const mayBeStable = (id: string | undefined): boolean => id !== undefined && !ONE_TIME_ID.test(id);
 
 /**
  * Knows a file by what stays the same in its URL, and by the ad's own names. Where only sure signing was left out, the
@@ -61,7 +61,7 @@ export function fileIdentityOf(
   const ids: unknown[] = universalId === undefined ? [...creativeIds] : [universalId];
   if (guessed) {
     const hasLittleElse = !hasId || naming === 'common';
-    ids.push([adId, ...creativeIds].filter((id) => hasLittleElse || mayLast(id)));
+    ids.push([adId, ...creativeIds].filter((id) => hasLittleElse || mayBeStable(id)));
   }
   return { text: JSON.stringify([text, adSystem, title, advertiser, ids]), changed, guessed, guesses };
 }
@@ -83,7 +83,7 @@ export function creativeKeyOf(ad: Ad, signatureParams?: readonly string[] | numb
   // Infillion's ads all have the same stand-in for a video.
   if (infillionFormatOf(ad)) return `ad:${ad.adSystem}:${ad.id ?? ad.title}:${id}`;
   // One script may play many ads.
-  const files = (creativeOf(ad)?.linear?.mediaFiles ?? []).filter(({ apiFramework }) => !apiFramework).sort(bySize);
+  const files = (mainCreativeOf(ad)?.linear?.mediaFiles ?? []).filter(({ apiFramework }) => !apiFramework).sort(bySize);
   const [largest] = files;
   if (!largest) return `ad:${ad.adSystem}:${id ?? ad.id}:${ad.title}`;
   const urls = files.filter((file) => bySize(file, largest) === 0).map(({ url }) => url);

@@ -14,7 +14,7 @@ export { addTrackers, linearAd, type LinearAdFields, type Trackers } from './bui
 export { formatClockTime, formatPlayhead, parseClockTime, parsePercent } from './clock-time';
 export { compileAd, type RenderAd } from './compile-ad';
 export { creativeKeyOf, type CreativeNames, creativeNamesOf, fileIdentityOf } from './creative-identity';
-export { displaysOf, holdsOneErrorUrl, withRelayedClicks } from './displaced';
+export { displaysOf, holdsOneErrorUrl, withRelayedClicks } from './legacy-trackers';
 export { VastError, type FaultKind, type VastErrorCode, type VastFault } from './faults';
 export { inspectVast, type InspectedAd, type VastInspection } from './inspect-vast';
 export { trackingOfWholeAd, withQuartileTrackers } from './linear-timeline';
@@ -25,7 +25,7 @@ export type { CueValues, MacroContext } from './macros/macro-context';
 export { FILLED_MACROS } from './macros/macro-table';
 export { macrosFor, withBreakMacros } from './macros/macros-for';
 export { playableAd, type Playability, type PlayerCapabilities } from './playability';
-export { lookalikeReader } from './read/lookalike-reader';
+export { lookalikeReader } from './read/pattern-reader';
 export { MAX_DOCUMENT_BYTES } from './read/parse-document';
 export { readVast, type VastEntry, type VastResponse, type Wrapper } from './read/read-vast';
 export type { FetchedVast, FetchTerms, FetchVast, Hop, ResolveOptions } from './resolve/chain';

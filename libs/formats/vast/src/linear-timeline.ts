@@ -15,7 +15,7 @@ const SHARES = new Map([
 ]);
 
 /** Each linear creative with the time at which it begins, and the length of them all. */
-function timelineOf(ad: Ad): { parts: { linear: Linear; startMs: number }[]; totalMs: number } {
+function buildTimeline(ad: Ad): { parts: { linear: Linear; startMs: number }[]; totalMs: number } {
   let totalMs = 0;
   const parts = linearsOf(ad).map((linear) => ({
     linear,
@@ -37,7 +37,7 @@ function offsetMsOf({ event, offset }: Tracking, durationMs: number): number | u
 
 /** The trackers of all the linear creatives, with their events named as events of the whole ad. */
 export function trackingOfWholeAd(ad: Ad): Tracking[] {
-  const { parts, totalMs } = timelineOf(ad);
+  const { parts, totalMs } = buildTimeline(ad);
   if (parts.length < 2) return parts[0]?.linear.tracking ?? [];
   return parts.flatMap(({ linear, startMs }) =>
     linear.tracking.map((tracking) => {
@@ -50,7 +50,7 @@ export function trackingOfWholeAd(ad: Ad): Tracking[] {
 
 /** A copy of the ad in which each quartile of the whole is reported once, by the creative that is playing then. */
 export function withQuartileTrackers(ad: Ad, urlOf: (event: Quartile) => string): Ad {
-  const { parts, totalMs } = timelineOf(ad);
+  const { parts, totalMs } = buildTimeline(ad);
   const added = new Map<Linear, Tracking[]>();
   QUARTILE_EVENTS.forEach((event, index) => {
     const atMs = (totalMs * index) / 4;

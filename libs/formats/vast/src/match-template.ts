@@ -4,7 +4,7 @@ import { MARK } from './template';
 /** Whether a part of an ad has the template's shape and shared text. It adds the part's own strings to `values`. */
 type Match = (part: unknown, values: string[]) => boolean;
 
-const matchHole: Match = (part, values) => typeof part === 'string' && values.push(part) > 0;
+const matchPlaceholder: Match = (part, values) => typeof part === 'string' && values.push(part) > 0;
 
 function matchAll(parts: unknown[], matches: Match[], values: string[]): boolean {
   if (parts.length !== matches.length) return false;
@@ -14,7 +14,7 @@ function matchAll(parts: unknown[], matches: Match[], values: string[]): boolean
 
 /** Fields are compared in their order, which is the order of the holes, and the same in all that one reader makes. */
 function matchFor(shared: unknown): Match {
-  if (typeof shared === 'string' && shared.startsWith(MARK)) return matchHole;
+  if (typeof shared === 'string' && shared.startsWith(MARK)) return matchPlaceholder;
   if (typeof shared !== 'object' || shared === null) return (part) => part === shared;
   const matches = Object.values(shared).map(matchFor);
   if (Array.isArray(shared)) return (part, values) => Array.isArray(part) && matchAll(part, matches, values);

@@ -58,7 +58,7 @@ class Player {
 
 export function playableAd(ad: Ad, capabilities: PlayerCapabilities): Playability {
   const player = new Player(capabilities);
-  if (!player.hasInfillion && isPlaceholder(ad)) {
+  if (!player.hasInfillion && needsInfillionRenderer(ad)) {
     return {
       playable: false,
       code: 403,
@@ -102,7 +102,7 @@ export function playableAd(ad: Ad, capabilities: PlayerCapabilities): Playabilit
 }
 
 /** A reseller may put its own name in `AdSystem`, but the renderer's companion is still there. */
-const isPlaceholder = (ad: Ad): boolean =>
+const needsInfillionRenderer = (ad: Ad): boolean =>
   infillionFormatOf(ad) !== undefined ||
   ad.creatives.some(({ companionAds }) =>
     companionAds?.companions.some((each) => INFILLION.test(each.apiFramework ?? '')),

@@ -1,5 +1,5 @@
 // A media URL names a file, but a CDN adds to it what differs for each viewer: an expiry, a signature, an edge host.
-import { isExpiry, isHex, judgeFolder, judgeParam, namesSignature, type Verdict } from './signing';
+import { isExpiry, isHex, judgeFolder, judgeParam, namesSignature, type Verdict } from './url-signing';
 
 const MAX_LENGTH = 4_096;
 const PARTS = /^([a-z]+:\/\/[^/?#]*)?([^?#]*)(?:\?([^#]*))?/i;
@@ -36,28 +36,28 @@ export interface StableUrlOptions {
   signatureParams?: readonly string[];
 }
 
-function googleFileOf(url: string): StableUrl | undefined {
+function parseGoogleVideoUrl(url: string): StableUrl | undefined {
   if (!url.includes('/videoplayback')) return undefined;
   const fields = Array.from(url.matchAll(GOOGLE_FILE), ([, name, value]) => `${name}=${value}`).sort();
   if (!['id=', 'itag='].every((name) => fields.some((field) => field.startsWith(name)))) return undefined;
   return { text: `videoplayback?${fields.join('&')}`, changed: true, guesses: [], naming: 'unique' };
 }
 
-function namingOf(file: string): StableUrl['naming'] {
+function classifyFileName(file: string): StableUrl['naming'] {
   if (file.replace(COMMON_WORDS, '') === '') return 'common';
   const stem = file.replace(/\.\w+$/, '').replaceAll('-', '');
   return stem.length >= MIN_HASH_LENGTH && isHex(stem) ? 'unique' : 'named';
 }
 
 /** The file is the last part of a path, unless a signature follows it: `/boots.mp4/expire/N/signature/S`. */
-function fileIndexOf(parts: readonly string[]): number {
+function findFileIndex(parts: readonly string[]): number {
   let at = parts.length - 1;
   while (at > 2 && namesSignature(parts[at - 1] ?? '') && !MEDIA_FILE.test(parts[at] ?? '')) at -= 2;
   const mediaAt = parts.findLastIndex((part) => MEDIA_FILE.test(part));
   return mediaAt < 0 ? at : mediaAt;
 }
 
-function nameAndValueOf(pair: string): [string, string] {
+function splitParam(pair: string): [string, string] {
   const cut = pair.indexOf('=');
   return cut < 0 ? [pair, ''] : [pair.slice(0, cut), pair.slice(cut + 1)];
 }
@@ -65,7 +65,7 @@ function nameAndValueOf(pair: string): [string, string] {
 /** What is the same in every viewer's copy of a media URL. The file's own name always stays. */
 export function stableUrl(url: string, { hasId, signatureParams = [] }: StableUrlOptions): StableUrl {
   if (url.length > MAX_LENGTH) return { text: url, changed: false, guesses: [], naming: 'named' };
-  const google = googleFileOf(url);
+  const google = parseGoogleVideoUrl(url);
   if (google) return google;
 
   const [, origin = '', path = '', query] = PARTS.exec(url) ?? [];
@@ -80,9 +80,9 @@ export function stableUrl(url: string, { hasId, signatureParams = [] }: StableUr
     .slice(prefix.length)
     .replace(/;jsessionid=[^/]*/i, '')
     .split('/');
-  const fileAt = fileIndexOf(parts);
+  const fileAt = findFileIndex(parts);
   const file = parts[fileAt] ?? '';
-  const naming = namingOf(file);
+  const naming = classifyFileName(file);
   const mayGuess = hasId || naming !== 'common';
   const kept = parts.filter(
     (part, at) => at === fileAt || stays(part, judgeFolder(part, parts[at - 1] ?? '', mayGuess)),
@@ -92,9 +92,9 @@ export function stableUrl(url: string, { hasId, signatureParams = [] }: StableUr
   const isScript = !MEDIA_FILE.test(file);
   const pathNamesFile = !isScript && (naming !== 'common' || (hasId && NUMBERED_FOLDER.test(stablePath)));
   const pairs = query?.split('&') ?? [];
-  const context = { isScript, pathNamesFile, hasExpiry: pairs.some((pair) => isExpiry(...nameAndValueOf(pair))) };
+  const context = { isScript, pathNamesFile, hasExpiry: pairs.some((pair) => isExpiry(...splitParam(pair))) };
   const keptPairs = pairs.filter((pair) => {
-    const [name, value] = nameAndValueOf(pair);
+    const [name, value] = splitParam(pair);
     return !signatureParams.includes(name) && stays(pair, judgeParam(name, value, context));
   });
 

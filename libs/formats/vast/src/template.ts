@@ -7,7 +7,7 @@ export const MARK = '\uffff';
 
 /** Stands for `values[index]` anywhere in a string of a template. Inside an extension's `xml`, the value is XML. */
 export const hole = (index: number): string => `${MARK}${index}${MARK}`;
-const HOLES = new RegExp(`${MARK}(\\d+)${MARK}`, 'g');
+const PLACEHOLDERS = new RegExp(`${MARK}(\\d+)${MARK}`, 'g');
 
 const PER_VIEWER_FIELDS = new Set([
   ...['url', 'errorUrls', 'clickThroughUrl', 'viewUrls', 'viewableUrls', 'notViewableUrls', 'undeterminedUrls'],
@@ -49,24 +49,30 @@ export function splitAd(ad: Ad): { template: Ad; values: string[] } {
 }
 
 export function joinAd(template: Ad, values: readonly string[]): Ad {
-  const fill = (_hole: string, index: string): string => valueAt(values, Number(index));
-  return mapStrings(template, (text) => (text.includes(MARK) ? text.replace(HOLES, fill) : text), 'ad', '') as Ad;
+  const fill = (_placeholder: string, index: string): string => valueAt(values, Number(index));
+  return mapStrings(
+    template,
+    (text) => (text.includes(MARK) ? text.replace(PLACEHOLDERS, fill) : text),
+    'ad',
+    '',
+  ) as Ad;
 }
 
 export type Fill = (values: readonly string[]) => string;
 
 export function valueAt(values: readonly string[], index: number): string {
   const value = values[index];
-  if (value === undefined) throw new RangeError(`the template has hole ${index}, but only ${values.length} values`);
+  if (value === undefined)
+    throw new RangeError(`the template has placeholder ${index}, but only ${values.length} values`);
   return value;
 }
 
 /** V8 keeps a piece of a two-byte string, as any with a mark is, in two bytes. A copy is far quicker to send. */
-export const narrow = (text: string): string => JSON.parse(JSON.stringify(text)) as string;
+export const compactString = (text: string): string => JSON.parse(JSON.stringify(text)) as string;
 
 /** Cuts any text at its holes once, such as JSON that was written from templates. Values go in as they are. */
 export function compileText(text: string): Fill {
-  const [head = '', ...rest] = text.split(MARK).map(narrow);
+  const [head = '', ...rest] = text.split(MARK).map(compactString);
   const pieces: { index: number; tail: string }[] = [];
   for (let at = 0; at < rest.length; at += 2) pieces.push({ index: Number(rest[at]), tail: rest[at + 1] ?? '' });
   return (values) => {

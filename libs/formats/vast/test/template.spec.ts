@@ -136,6 +136,6 @@ describe('templates', () => {
   });
 
   it('refuses too few values', () => {
-    expect(() => compileAd(splitAd(everything).template, '4.2')([])).toThrow(/hole \d+, but only 0 values/);
+    expect(() => compileAd(splitAd(everything).template, '4.2')([])).toThrow(/placeholder \d+, but only 0 values/);
   });
 });

@@ -31,7 +31,7 @@ export const podDurationMs = (pod: Pod): number => pod.reduce((total, clip) => t
 export function segmentsOf(clip: Clip, profile: string): number[] {
   const segments = Object.hasOwn(clip.segmentsMs, profile) ? clip.segmentsMs[profile] : undefined;
   if (segments?.length) return segments;
-  throw new HlsError('NO_MATCHING_PROFILE', `the pod was fixed without the encoding profile "${profile}"`);
+  throw new HlsError('NO_MATCHING_PROFILE', `the pod was stored without the encoding profile "${profile}"`);
 }
 
 /** The longest break that a pod-serving request may state. */

@@ -19,7 +19,7 @@ export interface MultivariantPlaylist {
   entries: { tag: string; rendition?: Rendition; uriFollows?: boolean }[];
 }
 
-function kindOf(line: Line, attributes: Rendition['attributes']): Rendition['kind'] | undefined {
+function renditionKind(line: Line, attributes: Rendition['attributes']): Rendition['kind'] | undefined {
   if (line.tag === 'EXT-X-I-FRAME-STREAM-INF') return 'iframes';
   const type = line.tag === 'EXT-X-MEDIA' && attributes.TYPE?.toLowerCase();
   return (['audio', 'video', 'subtitles'] as const).find((kind) => kind === type);
@@ -48,7 +48,7 @@ export function readMultivariant(lines: readonly Line[], variables: Variables): 
     } else if (line.tag !== 'EXT-X-CONTENT-STEERING') {
       // Steering is left out because it would send players to the origin's playlists, past ours.
       const attributes = parseAttributeList(line.value);
-      const [kind, uri] = [kindOf(line, attributes), attributes.URI];
+      const [kind, uri] = [renditionKind(line, attributes), attributes.URI];
       entries.push({ tag: line.text, rendition: kind && uri ? renditionAt(uri, kind, attributes) : undefined });
     }
   }

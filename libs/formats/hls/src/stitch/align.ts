@@ -42,12 +42,14 @@ export function checkNotRewound(id: string, playlist: MediaPlaylist, cursor: Cur
 function knownLagMs(follower: MediaPlaylist, lead: MediaPlaylist): number | undefined {
   if (follower.type && lead.type) return 0;
   const ours = follower.segments.findLast((segment) => segment.sequence < nextSequence(lead)) ?? follower.segments[0];
-  const twin = ours && lead.segments[ours.sequence - lead.mediaSequence];
-  const theirs = twin ?? lead.segments.at(-1);
+  const counterpart = ours && lead.segments[ours.sequence - lead.mediaSequence];
+  const theirs = counterpart ?? lead.segments.at(-1);
   if (!ours || !theirs) return undefined;
   const lagMs = theirs.offsetMs - ours.offsetMs;
   if (ours.dateMs !== undefined && theirs.dateMs !== undefined) return lagMs + ours.dateMs - theirs.dateMs;
-  return twin && Math.abs(twin.durationMs - ours.durationMs) < twin.durationMs / 10 ? lagMs : undefined;
+  return counterpart && Math.abs(counterpart.durationMs - ours.durationMs) < counterpart.durationMs / 10
+    ? lagMs
+    : undefined;
 }
 
 /** Where a follower's window starts: by dates, else by like sequence numbers, else by taking the live edges as one. */
@@ -69,7 +71,7 @@ export function followerStartMs(
 export function stepsAfter(cursor: Cursor, playlist: MediaPlaylist, startMs: number): Step[] {
   const missed = playlist.mediaSequence - cursor.nextSequence;
   const durationMs = Math.max(0, startMs - cursor.nextMs) / missed;
-  const standIns = Array.from({ length: Math.min(missed, MAX_MISSED_STEPS) }, (_, index) => ({
+  const estimated = Array.from({ length: Math.min(missed, MAX_MISSED_STEPS) }, (_, index) => ({
     sequence: cursor.nextSequence + index,
     startMs: cursor.nextMs + index * durationMs,
     durationMs,
@@ -77,5 +79,5 @@ export function stepsAfter(cursor: Cursor, playlist: MediaPlaylist, startMs: num
     missedUntil: playlist.mediaSequence,
   }));
   const seen = playlist.segments.slice(Math.max(0, -missed));
-  return [...standIns, ...seen.map((segment) => ({ ...segment, startMs: startMs + segment.offsetMs }))];
+  return [...estimated, ...seen.map((segment) => ({ ...segment, startMs: startMs + segment.offsetMs }))];
 }

@@ -15,7 +15,7 @@ export interface StitchedViewer {
 }
 
 /** Gathers runs of segments; the first run gives the playlist its two sequence numbers. */
-class Output {
+class PlaylistWriter {
   numbers = '';
   body = '';
 
@@ -63,12 +63,12 @@ function clipText(
   return text;
 }
 
-function addPod(output: Output, window: PreparedWindow, viewer: StitchedViewer, splice: Splice): void {
+function addPod(writer: PlaylistWriter, window: PreparedWindow, viewer: StitchedViewer, splice: Splice): void {
   let skip = slidOut(splice, window.firstSequence);
   let sequence = splice.sequence;
   for (const [index, { segmentsMs }] of splice.clips.entries()) {
     if (skip < segmentsMs.length) {
-      output.add(
+      writer.add(
         sequence + skip,
         splice.discontinuity + index,
         skip === 0,
@@ -81,11 +81,11 @@ function addPod(output: Output, window: PreparedWindow, viewer: StitchedViewer, 
 }
 
 /** Adds the content between a pod (or the top of the window) and the origin sequence number `until`. */
-function addContent(output: Output, window: PreparedWindow, after: Splice['resume'], until: number): void {
+function addContent(writer: PlaylistWriter, window: PreparedWindow, after: Splice['resume'], until: number): void {
   const first = window.segment(Math.max(after?.sequence ?? 0, window.firstSequence));
   const end = Math.min(until, window.endSequence);
   if (!first || first.sequence >= end) return;
-  output.add(
+  writer.add(
     first.sequence + (after?.sequenceShift ?? 0),
     first.discontinuity + (after?.discontinuityShift ?? 0),
     first.startsDiscontinuity || first.sequence === after?.sequence,
@@ -96,26 +96,26 @@ function addContent(output: Output, window: PreparedWindow, after: Splice['resum
 /** One viewer's media playlist. The same window, timeline and pods always give the same text. */
 export function stitchPlaylist(window: PreparedWindow, viewer: StitchedViewer): string {
   const { playlist } = window;
-  const output = new Output(playlist.type === 'VOD');
+  const writer = new PlaylistWriter(playlist.type === 'VOD');
   let resume: Splice['resume'];
   let inPod = false;
   for (const splice of layOut(viewer.breaks, window.track, window.lead)) {
     const { startSequence } = splice.part;
     // This replica's copy of the window is older than the timeline, and stops short of the break.
     if (startSequence > window.endSequence) break;
-    addContent(output, window, resume, startSequence);
+    addContent(writer, window, resume, startSequence);
     resume = splice.resume;
     const gone = resume && resume.sequence <= window.firstSequence && !splice.span.inserted;
-    if (!gone) addPod(output, window, viewer, splice);
+    if (!gone) addPod(writer, window, viewer, splice);
     inPod = !resume;
   }
-  if (!inPod) addContent(output, window, resume, Infinity);
+  if (!inPod) addContent(writer, window, resume, Infinity);
   const ended = playlist.ended && !inPod && window.endSequence === nextSequence(playlist);
   const numbers =
-    output.numbers ||
+    writer.numbers ||
     sequenceText(
       playlist.mediaSequence + (resume?.sequenceShift ?? 0),
       playlist.discontinuitySequence + (resume?.discontinuityShift ?? 0),
     );
-  return window.header + numbers + output.body + (ended ? '#EXT-X-ENDLIST\n' : '');
+  return window.header + numbers + writer.body + (ended ? '#EXT-X-ENDLIST\n' : '');
 }

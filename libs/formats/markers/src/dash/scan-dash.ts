@@ -27,7 +27,7 @@ interface Period {
 }
 
 /** ISO/IEC 23009-1 §5.3.2.1: a period with no start follows the one before it. */
-function periodsOf(mpd: XmlElement, faults: FaultLog): Period[] {
+function readPeriods(mpd: XmlElement, faults: FaultLog): Period[] {
   let nextStartMs: number | undefined = 0;
   return children(mpd, 'Period').map((element, index) => {
     const name = `period ${quote(attribute(element, 'id') ?? String(index + 1))}`;
@@ -38,7 +38,7 @@ function periodsOf(mpd: XmlElement, faults: FaultLog): Period[] {
   });
 }
 
-function cueIn(event: XmlElement): string | Uint8Array {
+function readEventCue(event: XmlElement): string | Uint8Array {
   const [binary] = descendants(event, 'Binary');
   const [section] = descendants(event, 'SpliceInfoSection');
   if (section && !binary) return encodeXmlCue(section);
@@ -46,7 +46,7 @@ function cueIn(event: XmlElement): string | Uint8Array {
 }
 
 /** Undefined when any part of the time is unknown or malformed: a break at a guessed time is worse than none. */
-function timeOf(event: XmlElement, { startMs }: Period, report: ReportFault) {
+function readEventTime(event: XmlElement, { startMs }: Period, report: ReportFault) {
   let usable = true;
   const refuse: ReportFault = (code, message) => {
     usable = false;
@@ -71,7 +71,7 @@ export function scanDash(input: string | Uint8Array, options: SignalOptions = {}
   const read = attributeReader(faults.at('MPD'));
   const availabilityStartMs = read(mpd, 'availabilityStartTime', dateAsMs);
   const minimumUpdatePeriodMs = read(mpd, 'minimumUpdatePeriod', isoDurationAsMs);
-  const events = periodsOf(mpd, faults).flatMap((period) =>
+  const events = readPeriods(mpd, faults).flatMap((period) =>
     children(period.element, 'EventStream')
       .filter((stream) => isScte35Scheme(attribute(stream, 'schemeIdUri')))
       .flatMap((stream) => children(stream, 'Event').map((event, index) => ({ period, event, index }))),
@@ -82,9 +82,9 @@ export function scanDash(input: string | Uint8Array, options: SignalOptions = {}
   const markers: KeyedMarker[] = [];
   for (const { period, event, index } of events) {
     const report = faults.at(`${period.name}, event ${index + 1}`);
-    const time = timeOf(event, period, report);
+    const time = readEventTime(event, period, report);
     if (!time) continue;
-    const cue = reportingRefusal(report, () => readCue(cueIn(event), options));
+    const cue = reportingRefusal(report, () => readCue(readEventCue(event), options));
     addMarkers(markers, eventMarkers(cue, { ...time, id: attribute(event, 'id') }, availabilityStartMs));
   }
   const ended = attribute(mpd, 'type')?.toLowerCase() !== 'dynamic';
@@ -101,7 +101,7 @@ export class DashWatcher {
   poll(mpd: string | Uint8Array): Omit<DashScan, 'breaks'> {
     const { breaks, ...scan } = scanDash(mpd, this.options);
     const isEdge = breakEdges(breaks);
-    const { markers, faults } = this.recent.fresh(scan);
+    const { markers, faults } = this.recent.takeNew(scan);
     return { ...scan, markers: markers.filter(isEdge), faults };
   }
 }

@@ -21,5 +21,5 @@ export function clientAttributes(attributes: Record<string, string>): Record<str
 }
 
 /** An early ad break notification announces a break that a later marker with the same ID starts. */
-export const isEarlyNotice = (attributes: Record<string, string>): boolean =>
+export const isAnnouncement = (attributes: Record<string, string>): boolean =>
   attributes['X-TYPE']?.toUpperCase() === 'EABN';

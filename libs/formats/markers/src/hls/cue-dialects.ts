@@ -1,12 +1,12 @@
 import { kindOfSegmentationType, type SignalOptions } from '#formats/scte35';
 import { isoDurationAsMs, readValue, secondsAsMs, type ValueFormat, wholeNumber } from '../values';
-import { clientAttributes, isEarlyNotice, parseAttributeList } from './attribute-list';
-import type { PlacedTag } from './media-playlist';
+import { clientAttributes, isAnnouncement, parseAttributeList } from './attribute-list';
+import type { PlacedTag } from './tagged-playlist';
 
 /** What one of the vendors' tags says, before its cue is decoded. */
 export interface CueTag {
   /** `continued` stands inside a break. Absent when the tag only carries a cue, which must speak for itself. */
-  says?: 'out' | 'in' | 'notice' | 'continued';
+  says?: 'out' | 'in' | 'announcement' | 'continued';
   id?: string;
   cueText?: string;
   durationMs?: number;
@@ -62,7 +62,7 @@ export function readCueTag(tag: PlacedTag, options: SignalOptions): CueTag | und
 
   switch (tag.name) {
     case 'EXT-X-CUE-OUT':
-      return { ...common, ...times(leadingValue(tag)), says: isEarlyNotice(attributes) ? 'notice' : 'out' };
+      return { ...common, ...times(leadingValue(tag)), says: isAnnouncement(attributes) ? 'announcement' : 'out' };
     case 'EXT-X-CUE-IN':
       return { ...common, says: 'in' };
     case 'EXT-X-CUE-OUT-CONT':

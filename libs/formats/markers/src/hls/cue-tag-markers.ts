@@ -4,8 +4,8 @@ import { addMarkers } from '../faults';
 import type { Marker } from '../marker';
 import { parseAttributeList } from './attribute-list';
 import { type CueTag, readCueTag } from './cue-dialects';
-import type { HlsMarker, MediaPlaylist, PlacedTag } from './media-playlist';
-import type { Boundary, Timeline } from './timeline';
+import type { Boundary, SegmentTimeline } from './segment-timeline';
+import type { HlsMarker, PlacedTag, TaggedPlaylist } from './tagged-playlist';
 
 type DecodedTag = CueTag & { cue?: Cue };
 
@@ -36,21 +36,21 @@ class CueTagReader {
   private skipping = false;
 
   constructor(
-    private readonly timeline: Timeline,
+    private readonly timeline: SegmentTimeline,
     private readonly options: SignalOptions,
   ) {}
 
   readBoundary(at: Boundary, placed: PlacedTag[]): void {
     const tags = placed.flatMap((tag) => this.decode(tag));
     const carriers = tags.filter(({ says }) => !says);
-    const unclaimed = carriers.flatMap((tag) => tag.cue?.markers.map((marker) => combine(tag, marker)) ?? []);
-    const besideIt = carriers.find(({ cue }) => cue)?.cue;
-    const stated = tags.flatMap((tag) => (tag.says ? this.statedBy(tag, besideIt, unclaimed) : []));
+    const unmatched = carriers.flatMap((tag) => tag.cue?.markers.map((marker) => combine(tag, marker)) ?? []);
+    const adjacentCue = carriers.find(({ cue }) => cue)?.cue;
+    const stated = tags.flatMap((tag) => (tag.says ? this.statedBy(tag, adjacentCue, unmatched) : []));
     const asset = placed.find(({ name }) => name === 'EXT-X-ASSET');
     const assetAttributes = asset && parseAttributeList(asset.value);
 
     const counts = { out: 0, in: 0, cancel: 0, notice: 0 };
-    const [opening, ending] = [unclaimed.filter(isOut), unclaimed.filter((marker) => !isOut(marker))];
+    const [opening, ending] = [unmatched.filter(isOut), unmatched.filter((marker) => !isOut(marker))];
     for (const marker of [...ending, ...stated, ...opening]) {
       if (marker.joinedMidBreak && this.sawEdge) continue;
       this.sawEdge ||= marker.kind === 'out' || marker.kind === 'in';
@@ -66,18 +66,18 @@ class CueTagReader {
   }
 
   /** A tag without a cue of its own takes the matching signal from a tag beside it, such as EXT-OATCLS-SCTE35. */
-  private statedBy(tag: DecodedTag, besideIt: Cue | undefined, unclaimed: Marker[]): Marker[] {
+  private statedBy(tag: DecodedTag, adjacentCue: Cue | undefined, unmatched: Marker[]): Marker[] {
     const kind = tag.says === 'in' ? 'in' : 'out';
-    const candidates = tag.cue?.markers ?? unclaimed;
+    const candidates = tag.cue?.markers ?? unmatched;
     const index = candidates.findIndex((marker) => marker.kind === kind);
     const [signalled] = index < 0 ? [] : candidates.splice(index, 1);
-    const cue = tag.cue ?? besideIt;
+    const cue = tag.cue ?? adjacentCue;
 
     const wasSkipping = this.skipping;
     this.skipping = kind === 'out' && !signalled && cue !== undefined && signalsOf(cue.section).some(isOut);
     this.sawEdge ||= this.skipping;
     if (this.skipping || (wasSkipping && kind === 'in')) return [];
-    return [combine(tag, { scte35: cue?.scte35, ...signalled, kind: tag.says === 'notice' ? 'notice' : kind })];
+    return [combine(tag, { scte35: cue?.scte35, ...signalled, kind: tag.says === 'announcement' ? 'notice' : kind })];
   }
 
   private place(marker: Marker, at: Boundary, ordinal: number): HlsMarker {
@@ -93,7 +93,7 @@ class CueTagReader {
   }
 }
 
-export function cueTagMarkers({ tags, timeline }: MediaPlaylist, options: SignalOptions): HlsMarker[] {
+export function cueTagMarkers({ tags, timeline }: TaggedPlaylist, options: SignalOptions): HlsMarker[] {
   const byBoundary = new Map<Boundary, PlacedTag[]>();
   for (const tag of tags) {
     if (tag.name === 'EXT-X-DATERANGE') continue;

@@ -2,10 +2,10 @@ import type { SignalOptions } from '#formats/scte35';
 import { tryCue } from '../cue-markers';
 import { addMarkers, quote } from '../faults';
 import { type Marker, shifted, SPLICE_TOLERANCE_MS } from '../marker';
-import { clientAttributes, isEarlyNotice } from './attribute-list';
+import { clientAttributes, isAnnouncement } from './attribute-list';
 import { type DateRange, readDateRanges } from './date-ranges';
-import type { HlsMarker, MediaPlaylist, PlacedTag } from './media-playlist';
-import type { Timeline } from './timeline';
+import type { SegmentTimeline } from './segment-timeline';
+import type { HlsMarker, PlacedTag, TaggedPlaylist } from './tagged-playlist';
 
 const MAX_KEY_ID_LENGTH = 256;
 const FAR_MS = 24 * 3_600_000;
@@ -15,7 +15,7 @@ class RangeReader {
 
   constructor(
     private readonly range: DateRange,
-    private readonly timeline: Timeline,
+    private readonly timeline: SegmentTimeline,
     private readonly options: SignalOptions,
   ) {
     this.clientAttributes = clientAttributes(range.attributes);
@@ -25,7 +25,7 @@ class RangeReader {
     const { attributes, announced, firstTag, inTag } = this.range;
     const commands = tryCue(attributes['SCTE35-CMD'], this.options, firstTag.report)?.markers ?? [];
     const outs = [...this.stated('out', attributes['SCTE35-OUT'], firstTag), ...commands.filter(is('out'))];
-    if (isEarlyNotice(attributes)) return [this.notice(outs[0])];
+    if (isAnnouncement(attributes)) return [this.announcement(outs[0])];
     if (announced && !Object.keys(attributes).some((name) => name.startsWith('SCTE35-'))) outs.push({ kind: 'out' });
 
     const ins = inTag ? this.stated('in', attributes['SCTE35-IN'], inTag) : [];
@@ -58,7 +58,7 @@ class RangeReader {
   }
 
   /** Its START-DATE tells when the break starts only if that lies ahead; otherwise it is when the notice was sent. */
-  private notice(marker: Marker | undefined): HlsMarker {
+  private announcement(marker: Marker | undefined): HlsMarker {
     const { startMs, firstTag } = this.range;
     const placed = this.place({ ...marker, kind: 'notice', durationMs: this.plannedMs(marker) }, startMs, firstTag);
     const ahead = placed.offsetMs > firstTag.at.offsetMs + SPLICE_TOLERANCE_MS;
@@ -108,7 +108,7 @@ class RangeReader {
 
 const is = (kind: Marker['kind']) => (marker: Marker) => marker.kind === kind;
 
-export function dateRangeMarkers({ tags, timeline }: MediaPlaylist, options: SignalOptions): HlsMarker[] {
+export function dateRangeMarkers({ tags, timeline }: TaggedPlaylist, options: SignalOptions): HlsMarker[] {
   const markers: HlsMarker[] = [];
   for (const range of readDateRanges(tags)) addMarkers(markers, new RangeReader(range, timeline, options).markers());
   return markers;

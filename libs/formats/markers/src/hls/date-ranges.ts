@@ -1,8 +1,8 @@
 import { quote } from '../faults';
 import { shifted } from '../marker';
 import { dateAsMs, readValue, secondsAsMs } from '../values';
-import { isEarlyNotice, parseAttributeList } from './attribute-list';
-import type { PlacedTag } from './media-playlist';
+import { isAnnouncement, parseAttributeList } from './attribute-list';
+import type { PlacedTag } from './tagged-playlist';
 
 /** All the EXT-X-DATERANGE tags with one ID, merged as RFC 8216 §4.3.2.7 describes. */
 export interface DateRange {
@@ -41,7 +41,7 @@ function merge(range: DateRange, tag: PlacedTag, attributes: Record<string, stri
 /** END-ON-NEXT=YES ends a range where the next one of its CLASS starts. */
 function endOnNext(ranges: DateRange[]): void {
   const waiting = new Map<string, DateRange>();
-  const dated = ranges.filter(({ startMs, attributes }) => startMs !== undefined && !isEarlyNotice(attributes));
+  const dated = ranges.filter(({ startMs, attributes }) => startMs !== undefined && !isAnnouncement(attributes));
   for (const range of dated.sort((a, b) => a.startMs! - b.startMs!)) {
     const { CLASS: className = '', 'END-ON-NEXT': endsOnNext } = range.attributes;
     const previous = waiting.get(className);
@@ -64,7 +64,7 @@ function settleEnd(range: DateRange): void {
 export function readDateRanges(tags: PlacedTag[]): DateRange[] {
   const ranges: DateRange[] = [];
   // A notice shares its ID with the break that it announces, but is not a part of it.
-  const [notices, latest] = [new Map<string, DateRange>(), new Map<string, DateRange>()];
+  const [announcements, latest] = [new Map<string, DateRange>(), new Map<string, DateRange>()];
   for (const tag of tags.filter(({ name }) => name === 'EXT-X-DATERANGE')) {
     const attributes = parseAttributeList(tag.value);
     const startMs = readValue('START-DATE', attributes['START-DATE'], dateAsMs, tag.report);
@@ -73,12 +73,12 @@ export function readDateRanges(tags: PlacedTag[]): DateRange[] {
       tag.report('MISSING_VALUE', '#EXT-X-DATERANGE has no ID');
       continue;
     }
-    const known = isEarlyNotice(attributes) ? notices : latest;
+    const known = isAnnouncement(attributes) ? announcements : latest;
     let range = known.get(id);
     // Encoders reuse event ids, so a cue-out at another date is another break.
     const reused = 'SCTE35-OUT' in attributes && startMs !== undefined && startMs !== range?.startMs;
     if (!range || reused) {
-      range = { id, attributes: {}, firstTag: tag, announced: notices.has(id) };
+      range = { id, attributes: {}, firstTag: tag, announced: announcements.has(id) };
       known.set(id, range);
       ranges.push(range);
     }

@@ -2,8 +2,8 @@ import type { SignalOptions } from '#formats/scte35';
 import type { Findings } from '../faults';
 import { breakEdges } from '../pair-breaks';
 import { RecentKeys } from '../recent-keys';
-import type { HlsMarker } from './media-playlist';
 import { type HlsBreak, type HlsScan, scanHls } from './scan-hls';
+import type { HlsMarker } from './tagged-playlist';
 
 interface HlsPoll extends Findings<HlsMarker>, Pick<HlsScan, 'targetDurationMs' | 'ended'> {
   /** The date at the end of the last segment, if the playlist has dates. */
@@ -45,7 +45,7 @@ export class HlsWatcher {
 
     const isEdge = breakEdges(scan.breaks);
     const isCurrent = this.covered ? () => true : notYetPast(scan);
-    const fresh = this.recent.fresh(scan);
+    const fresh = this.recent.takeNew(scan);
     const markers = fresh.markers
       .filter((marker) => isEdge(marker) && isCurrent(marker) && !this.continuesKnownBreak(marker, scan))
       .map((marker) => {

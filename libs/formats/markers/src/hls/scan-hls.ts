@@ -3,8 +3,8 @@ import { type Fault, FaultLog } from '../faults';
 import { type Break, pairBreaks } from '../pair-breaks';
 import { cueTagMarkers } from './cue-tag-markers';
 import { dateRangeMarkers } from './date-range-markers';
-import { type HlsMarker, readMediaPlaylist } from './media-playlist';
-import type { Timeline } from './timeline';
+import type { SegmentTimeline } from './segment-timeline';
+import { type HlsMarker, readTaggedPlaylist } from './tagged-playlist';
 
 export interface HlsBreak extends Break<HlsMarker> {
   /** The first segment to replace: the window's first if the break began earlier, absent if it lies ahead. */
@@ -17,13 +17,13 @@ export interface HlsScan {
   markers: HlsMarker[];
   breaks: HlsBreak[];
   faults: Fault[];
-  timeline: Timeline;
+  timeline: SegmentTimeline;
   targetDurationMs?: number;
   /** The playlist has EXT-X-ENDLIST. */
   ended: boolean;
 }
 
-function withSequences(found: Break<HlsMarker>, timeline: Timeline): HlsBreak {
+function withSequences(found: Break<HlsMarker>, timeline: SegmentTimeline): HlsBreak {
   const { endOffsetMs, endedBy } = found;
   const startSequence = timeline.sequenceFrom(found.startOffsetMs);
   if (startSequence === undefined || endOffsetMs === undefined) return { ...found, startSequence };
@@ -34,7 +34,7 @@ function withSequences(found: Break<HlsMarker>, timeline: Timeline): HlsBreak {
 /** The markers and breaks of a media playlist. Offsets count from its first segment. Throws only `MarkerError`. */
 export function scanHls(input: string | Uint8Array, options: SignalOptions = {}): HlsScan {
   const faults = new FaultLog();
-  const playlist = readMediaPlaylist(input, faults);
+  const playlist = readTaggedPlaylist(input, faults);
   const { timeline, targetDurationMs, ended } = playlist;
   const found = [...dateRangeMarkers(playlist, options), ...cueTagMarkers(playlist, options)];
   return {

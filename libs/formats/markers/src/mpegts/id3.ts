@@ -20,7 +20,7 @@ function* frames(tag: Buffer): Generator<{ id: string; body: Buffer }> {
 }
 
 /** Cue text is ASCII, so UTF-16 of either byte order needs only its zero bytes dropped; two in a row end a string. */
-function asciiOf(id: string, body: Buffer): string {
+function readFrameText(id: string, body: Buffer): string {
   const text = body.toString('latin1');
   const utf16 = id !== 'PRIV' && (body[0] === 1 || body[0] === 2);
   return utf16 ? text.replaceAll('\0\0', ' ').replaceAll('\0', '') : text;
@@ -34,6 +34,6 @@ export function cuesInId3(tag: Buffer): (string | Buffer)[] {
   return [...frames(tag)].flatMap<string | Buffer>(({ id, body }) => {
     const data = body.subarray(body.indexOf(0) + 1);
     if (id === 'PRIV' && data[0] === 0xfc && data[1]! >> 4 === 3) return [data];
-    return asciiOf(id, body).replaceAll('\\/', '/').match(CUE_TEXT) ?? [];
+    return readFrameText(id, body).replaceAll('\\/', '/').match(CUE_TEXT) ?? [];
   });
 }

@@ -10,14 +10,14 @@ export interface ProgramMap {
 }
 
 /** What lies between the header and the CRC of a table that is whole and in force. */
-function bodyOf(section: Buffer, tableId: number): Buffer | undefined {
+function readTableBody(section: Buffer, tableId: number): Buffer | undefined {
   const usable = section.length >= 12 && section[0] === tableId && section[5]! & 1 && mpegCrc32(section) === 0;
   return usable ? section.subarray(8, -4) : undefined;
 }
 
 /** The PID of each programme's map, by programme number (ISO/IEC 13818-1 §2.4.4.3). */
 export function parsePat(section: Buffer): Map<number, number> | undefined {
-  const body = bodyOf(section, 0x00);
+  const body = readTableBody(section, 0x00);
   if (!body) return undefined;
   const programs = new Map<number, number>();
   for (let at = 0; at + 4 <= body.length; at += 4) programs.set(body.readUInt16BE(at), pidOf(body, at + 2));
@@ -28,7 +28,7 @@ export function parsePat(section: Buffer): Map<number, number> | undefined {
 
 /** §2.4.4.8. */
 export function parsePmt(section: Buffer): ProgramMap | undefined {
-  const body = bodyOf(section, 0x02);
+  const body = readTableBody(section, 0x02);
   if (!body || body.length < 4) return undefined;
   const streams = [];
   for (let at = 4 + lengthAt(body, 2); at + 5 <= body.length; at += 5 + lengthAt(body, at + 3)) {

@@ -1,4 +1,4 @@
-import { floorOfLength, lengthRulesOf } from '../response/length-rules';
+import { buildLengthRules, floorOfLength } from '../response/length-rules';
 import type { VideoImp } from './bid-request';
 
 /** As many as we read ourselves. */
@@ -16,7 +16,7 @@ interface Range {
   floorMicros: number;
 }
 
-function lengthsOf({ minduration, maxduration, poddur, rqddurs }: VideoImp['video']) {
+function allowedLengths({ minduration, maxduration, poddur, rqddurs }: VideoImp['video']) {
   if (rqddurs?.length) return { shortest: Math.min(...rqddurs), longest: Math.max(...rqddurs) };
   const shortest = Math.max(1, minduration ?? 1);
   const longest = Math.min(maxduration || Infinity, poddur || Infinity);
@@ -43,12 +43,12 @@ function joinRanges(ranges: Range[]): Range[] {
 export function withOneFormOfFloor(imp: VideoImp): VideoImp {
   const { video } = imp;
   if (!video.mincpmpersec) return imp;
-  const { shortest, longest } = lengthsOf(video);
+  const { shortest, longest } = allowedLengths(video);
   if (!video.durfloors?.length && video.mincpmpersec * shortest >= (imp.bidfloor ?? 0)) {
     return video.durfloors ? { ...imp, video: { ...video, durfloors: undefined } } : imp;
   }
 
-  const rules = lengthRulesOf(imp, undefined);
+  const rules = buildLengthRules(imp, undefined);
   const edges = video.durfloors?.flatMap(({ mindur = 0, maxdur = 0 }) => [Math.ceil(mindur) - 1, Math.floor(maxdur)]);
   const ends = [...new Set([...(video.rqddurs?.length ? video.rqddurs : USUAL_SECONDS), ...(edges ?? []), longest])]
     .filter((seconds) => seconds >= shortest && seconds <= longest)

@@ -13,24 +13,24 @@ export interface Shaping {
 }
 
 /** An imp as one bidder is offered it. */
-export interface Offer {
+export interface ShapedImp {
   imp: VideoImp;
   /** The id of the imp that it was cut from. */
   parentId: string;
 }
 
 /** The length rules for one ad that has `seconds` to play in. `rqddurs` excludes the other two. */
-function within(video: Video, seconds: number): Video {
+function limitedTo(video: Video, seconds: number): Video {
   if (!video.rqddurs?.length) return { ...video, maxduration: Math.min(video.maxduration || seconds, seconds) };
   const fitting = video.rqddurs.filter((length) => length <= seconds);
   return { ...video, rqddurs: fitting.length > 0 ? fitting : video.rqddurs };
 }
 
-function slotsOf(imp: VideoImp, { shape, slotSeconds, positions }: Shaping): VideoImp[] {
+function splitIntoSlots(imp: VideoImp, { shape, slotSeconds, positions }: Shaping): VideoImp[] {
   const { poddur = 0, maxseq, slotinpod, ...rest } = imp.video;
   const video = { ...rest, podid: rest.podid ?? imp.id };
   const count = Math.min(maxseq || MAX_SLOTS, MAX_SLOTS, Math.ceil(poddur / slotSeconds));
-  const promise = (slot: number): number | undefined => {
+  const promisedSlot = (slot: number): number | undefined => {
     if (!positions) return undefined;
     return slotinpod === slot || slotinpod === SLOTS.firstOrLast ? slot : SLOTS.any;
   };
@@ -39,14 +39,14 @@ function slotsOf(imp: VideoImp, { shape, slotSeconds, positions }: Shaping): Vid
   if (shape === 'hybrid' && count > 1) {
     const left = Math.ceil(poddur - slotSeconds);
     return [
-      part(0, { ...within(video, poddur), slotinpod: promise(SLOTS.first) }),
-      part(1, { ...within(video, left), poddur: left, maxseq: maxseq && maxseq - 1, slotinpod: SLOTS.any }),
+      part(0, { ...limitedTo(video, poddur), slotinpod: promisedSlot(SLOTS.first) }),
+      part(1, { ...limitedTo(video, left), poddur: left, maxseq: maxseq && maxseq - 1, slotinpod: SLOTS.any }),
     ];
   }
   return Array.from({ length: count }, (_, index) => {
     const slot = index === 0 ? SLOTS.first : index === count - 1 ? SLOTS.last : SLOTS.any;
-    const order = positions ? { slotinpod: promise(slot) } : { sequence: index + 1 };
-    return part(index, { ...within(video, poddur), ...order });
+    const order = positions ? { slotinpod: promisedSlot(slot) } : { sequence: index + 1 };
+    return part(index, { ...limitedTo(video, poddur), ...order });
   });
 }
 
@@ -54,9 +54,9 @@ function slotsOf(imp: VideoImp, { shape, slotSeconds, positions }: Shaping): Vid
  * Cuts dynamic imps into the shape that a bidder understands (OpenRTB 2.6 §7.6). A slot takes an ad of any allowed
  * length, since the pod is put together afterwards, from all bidders' ads.
  */
-export function shapePods(imps: readonly VideoImp[], shaping: Shaping): Offer[] {
+export function shapePods(imps: readonly VideoImp[], shaping: Shaping): ShapedImp[] {
   return imps.flatMap((imp) => {
-    const parts = isDynamic(imp) && shaping.shape !== 'dynamic' ? slotsOf(imp, shaping) : [imp];
+    const parts = isDynamic(imp) && shaping.shape !== 'dynamic' ? splitIntoSlots(imp, shaping) : [imp];
     return parts.map((part) => ({ imp: part, parentId: imp.id }));
   });
 }

@@ -26,7 +26,7 @@ type Fields = Record<string, unknown>;
 
 const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
 
-function lift(owner: unknown, fields: string[]): void {
+function moveFromExt(owner: unknown, fields: string[]): void {
   if (!isObject(owner) || !isObject(owner.ext)) return;
   for (const field of fields) {
     if (owner.ext[field] === undefined) continue;
@@ -38,29 +38,29 @@ function lift(owner: unknown, fields: string[]): void {
 /** Reads a 2.5 or 2.6 request, from parsed JSON that it may change, as 2.6. */
 export function readBidRequest(json: unknown): z.ZodSafeParseResult<BidRequest> {
   if (isObject(json)) {
-    for (const name of ['regs', 'user', 'source'] as const) lift(json[name], SINCE_2_6[name]);
+    for (const name of ['regs', 'user', 'source'] as const) moveFromExt(json[name], SINCE_2_6[name]);
     for (const imp of Array.isArray(json.imp) ? json.imp.filter(isObject) : []) {
-      lift(imp, SINCE_2_6.imp);
-      lift(imp.video, SINCE_2_6.video);
+      moveFromExt(imp, SINCE_2_6.imp);
+      moveFromExt(imp.video, SINCE_2_6.video);
     }
   }
   return parseLeniently(bidRequestSchema, json);
 }
 
-function lower<Owner extends { ext?: Fields }>(owner: Owner, fields: string[]): Owner {
+function moveToExt<Owner extends { ext?: Fields }>(owner: Owner, fields: string[]): Owner {
   const moved = Object.entries(owner).filter(([field, value]) => fields.includes(field) && value !== undefined);
   if (moved.length === 0) return owner;
   const cleared = Object.fromEntries(moved.map(([field]) => [field, undefined]));
   return { ...owner, ...cleared, ext: { ...owner.ext, ...Object.fromEntries(moved) } };
 }
 
-function lowerImp(imp: VideoImp): VideoImp {
+function impToVersion25(imp: VideoImp): VideoImp {
   const { rqddurs, plcmt, placement } = imp.video;
-  const video = lower(imp.video, SINCE_2_6.video);
+  const video = moveToExt(imp.video, SINCE_2_6.video);
   const lengths = rqddurs?.length ? { minduration: Math.min(...rqddurs), maxduration: Math.max(...rqddurs) } : {};
   // In-stream is 1 in both lists of placements; their other values differ.
   return {
-    ...lower(imp, SINCE_2_6.imp),
+    ...moveToExt(imp, SINCE_2_6.imp),
     video: { ...video, ...lengths, placement: placement ?? (plcmt === 1 ? 1 : undefined) },
   };
 }
@@ -68,10 +68,10 @@ function lowerImp(imp: VideoImp): VideoImp {
 export function toVersion25({ imp, regs, user, source, ...request }: VideoRequest): VideoRequest {
   return {
     ...request,
-    imp: imp.map(lowerImp),
+    imp: imp.map(impToVersion25),
     // GPP came after 2.6, so 2.5 partners look for it in either place.
-    regs: regs && { ...lower(regs, SINCE_2_6.regs), gpp: regs.gpp, gpp_sid: regs.gpp_sid },
-    user: user && lower(user, SINCE_2_6.user),
-    source: source && lower(source, SINCE_2_6.source),
+    regs: regs && { ...moveToExt(regs, SINCE_2_6.regs), gpp: regs.gpp, gpp_sid: regs.gpp_sid },
+    user: user && moveToExt(user, SINCE_2_6.user),
+    source: source && moveToExt(source, SINCE_2_6.source),
   };
 }

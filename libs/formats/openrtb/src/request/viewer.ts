@@ -74,7 +74,7 @@ export function viewerOf({ device = {}, user = {}, regs = {} }: ViewerFields): {
   };
 }
 
-const ownVerdict = ({ device, privacy }: ViewerSignals, vendorId: number | undefined): Device =>
+const restrictByConsent = ({ device, privacy }: ViewerSignals, vendorId: number | undefined): Device =>
   restrictViewer(device, judgeConsent(privacy, { vendorId, country: device.country }));
 
 /**
@@ -84,7 +84,7 @@ const ownVerdict = ({ device, privacy }: ViewerSignals, vendorId: number | undef
 export function restrictRequest<Request extends ViewerFields>(
   given: Request,
   vendorId?: number,
-  deviceFor = (viewer: ViewerSignals): Device => ownVerdict(viewer, vendorId),
+  deviceFor = (viewer: ViewerSignals): Device => restrictByConsent(viewer, vendorId),
 ): Request {
   const { device, privacy } = viewerOf(given);
   const { gdpr } = withGdprFlag(privacy, device.country);

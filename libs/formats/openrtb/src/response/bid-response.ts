@@ -39,7 +39,7 @@ const bidSchema = z.object({
 export type Bid = z.output<typeof bidSchema>;
 
 /** What is left of a bid that cannot be read: enough to tell its sender. */
-const remainsSchema = z.object({ id: label.optional().catch(undefined), lurl: url.catch(undefined) }).catch({});
+const unreadableBidSchema = z.object({ id: label.optional().catch(undefined), lurl: url.catch(undefined) }).catch({});
 
 const responseSchema = z.object({
   id: z.string().optional(),
@@ -68,7 +68,7 @@ export interface SeatedBid {
 export type ReadResponse = { bids: SeatedBid[]; nbr?: number; fault?: undefined } | { fault: string };
 
 /** Before 2.6 had these fields, partners agreed on names under `ext`. */
-function liftExtensions(json: unknown): void {
+function readExtensionFields(json: unknown): void {
   const bid = json as { dur?: unknown; apis?: unknown; ext?: Record<string, unknown> | null } | null;
   if (!bid?.ext) return;
   const duration = Number(bid.ext.dur ?? bid.ext.duration);
@@ -76,13 +76,13 @@ function liftExtensions(json: unknown): void {
   if (Array.isArray(bid.ext.apis)) bid.apis ??= bid.ext.apis;
 }
 
-const fieldOf = (error: z.ZodError): string => z.core.toDotPath(error.issues[0]?.path ?? []);
+const faultyField = (error: z.ZodError): string => z.core.toDotPath(error.issues[0]?.path ?? []);
 
 function readBid(json: unknown): Pick<SeatedBid, 'bid' | 'unreadable'> {
-  liftExtensions(json);
+  readExtensionFields(json);
   const { data, error } = parseLeniently(bidSchema, json);
   if (data) return { bid: data };
-  return { bid: { ...remainsSchema.parse(json), impid: '', price: 0 }, unreadable: fieldOf(error) || 'bid' };
+  return { bid: { ...unreadableBidSchema.parse(json), impid: '', price: 0 }, unreadable: faultyField(error) || 'bid' };
 }
 
 /** Reads a 2.5 or 2.6 response. Each bid is read alone, so a broken one costs only itself. */
@@ -94,7 +94,7 @@ export function readBidResponse(text: string): ReadResponse {
     return { fault: 'the answer is not JSON' };
   }
   const { data, error } = parseLeniently(responseSchema, json);
-  if (!data) return { fault: `the answer is not a bid response: see ${fieldOf(error) || 'its root'}` };
+  if (!data) return { fault: `the answer is not a bid response: see ${faultyField(error) || 'its root'}` };
   const bids: SeatedBid[] = [];
   for (const { seat, group, bid: listed = [] } of data.seatbid ?? []) {
     const grouped = group === 1 && listed.length > 1;

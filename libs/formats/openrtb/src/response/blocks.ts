@@ -16,7 +16,7 @@ export function blockedLabel(
   return blockOf({ blockedAdvertisers: badv, blockedCategories: bcat }, { advertisers, categories })?.reason;
 }
 
-const admits = (seats: string[] | undefined, seat: string): boolean => !seats?.length || seats.includes(seat);
+const allowsSeat = (seats: string[] | undefined, seat: string): boolean => !seats?.length || seats.includes(seat);
 
 /** Bidders are told of the blocks, but nothing makes them comply. */
 export function blockedBy(
@@ -24,7 +24,7 @@ export function blockedBy(
   advertisers: readonly string[],
   { request, imp, deal }: { request: VideoRequest; imp: VideoImp; deal?: Deal },
 ): Refusal | undefined {
-  if (!admits(request.wseat, seat) || request.bseat?.includes(seat) || !admits(deal?.wseat, seat)) {
+  if (!allowsSeat(request.wseat, seat) || request.bseat?.includes(seat) || !allowsSeat(deal?.wseat, seat)) {
     return 'blocked_seat';
   }
   if (bid.attr?.some((attribute) => imp.video.battr?.includes(attribute))) return 'blocked_attribute';

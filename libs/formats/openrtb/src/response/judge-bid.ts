@@ -10,7 +10,7 @@ import {
 } from '../request/bid-request';
 import type { SeatedBid } from './bid-response';
 import { blockedBy, domainOf } from './blocks';
-import { floorForLength, type LengthRules, lengthRulesOf, lowestFloorOf } from './length-rules';
+import { buildLengthRules, floorForLength, type LengthRules, lowestFloorOf } from './length-rules';
 import type { Refusal } from './loss';
 import { type BidPrice, type Clearing, priceMicrosOf } from './price';
 
@@ -39,18 +39,21 @@ export interface ValidBid extends SeatedBid {
   durationMs?: number;
 }
 
-function positionOf(imp: VideoImp, asked: number | undefined): Position {
+function resolvePosition(imp: VideoImp, asked: number | undefined): Position {
   // A slot's place is a promise to whoever buys it. In a dynamic pod, it is the bid that may ask for one.
   const slot = isDynamic(imp) ? asked : imp.video.slotinpod;
   return (['first', 'last', 'firstOrLast'] as const).find((position) => SLOTS[position] === slot) ?? 'any';
 }
 
-function clearingOf({ at }: VideoRequest, deal: Deal | undefined): Clearing {
+function resolveClearing({ at }: VideoRequest, deal: Deal | undefined): Clearing {
   if (deal?.at === AUCTION_TYPES.fixed && deal.bidfloor) return 'fixed';
   return (deal?.at ?? at) === AUCTION_TYPES.second ? 'second' : 'first';
 }
 
-function faultOf({ bid, unreadable, auctionId, grouped }: SeatedBid, { request, waitMs }: Terms): Refusal | undefined {
+function findFault(
+  { bid, unreadable, auctionId, grouped }: SeatedBid,
+  { request, waitMs }: Terms,
+): Refusal | undefined {
   if (unreadable) return unreadable === 'price' ? 'bad_price' : 'invalid_bid';
   if (auctionId && auctionId !== request.id) return 'wrong_auction';
   if (grouped) return 'grouped_bids';
@@ -73,7 +76,7 @@ export function withLength(valid: ValidBid, durationMs: number): ValidBid | Refu
 export function judgeBid(seated: SeatedBid, terms: Terms): ValidBid | Refusal {
   const { bid } = seated;
   const { request } = terms;
-  const fault = faultOf(seated, terms);
+  const fault = findFault(seated, terms);
   if (fault) return fault;
   const imp = request.imp.find(({ id }) => id === bid.impid);
   if (!imp) return 'unknown_imp';
@@ -88,8 +91,8 @@ export function judgeBid(seated: SeatedBid, terms: Terms): ValidBid | Refusal {
   const advertisers = bid.adomain?.map(domainOf).filter(Boolean) ?? [];
   const blocked = blockedBy(seated, advertisers, { request, imp, deal });
   if (blocked) return blocked;
-  const clearing = clearingOf(request, deal);
-  const lengthRules = lengthRulesOf(imp, deal);
+  const clearing = resolveClearing(request, deal);
+  const lengthRules = buildLengthRules(imp, deal);
   const floorMicros = clearing === 'fixed' ? (lengthRules.floorMicros ?? 0) : lowestFloorOf(lengthRules);
   if (bidMicros < floorMicros) return belowFloor(deal?.id);
 
@@ -105,7 +108,7 @@ export function judgeBid(seated: SeatedBid, terms: Terms): ValidBid | Refusal {
     clearing,
     dealId: deal?.id,
     advertisers,
-    position: positionOf(imp, bid.slotinpod),
+    position: resolvePosition(imp, bid.slotinpod),
     lengthRules,
     durationMs: undefined,
   };

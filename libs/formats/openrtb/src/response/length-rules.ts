@@ -13,7 +13,7 @@ export interface LengthRules {
 }
 
 /** A deal that states any floor inherits none, and one that states none has its imp's (implementation notes, §7.11). */
-function floorsOf(
+function selectFloors(
   { video, bidfloor }: VideoImp,
   deal: Deal | undefined,
 ): Pick<Deal, 'bidfloor' | 'mincpmpersec' | 'durfloors'> {
@@ -23,9 +23,9 @@ function floorsOf(
 }
 
 /** A maximum of zero means none. */
-export function lengthRulesOf(imp: VideoImp, deal: Deal | undefined): LengthRules {
+export function buildLengthRules(imp: VideoImp, deal: Deal | undefined): LengthRules {
   const { video } = imp;
-  const { bidfloor, mincpmpersec, durfloors } = floorsOf(imp, deal);
+  const { bidfloor, mincpmpersec, durfloors } = selectFloors(imp, deal);
   const maxSeconds = Math.min(video.maxduration || Infinity, video.poddur || Infinity);
   return {
     minSeconds: video.minduration,

@@ -55,7 +55,7 @@ function upidField({ cue }: MacroContext, ...path: string[]): MacroValue {
 }
 
 /** A viewer's parameter never stands in for one of these, or it could bring back an id that privacy withheld. */
-export const OUR_MACROS = new Map<string, Macro>(
+export const RESERVED_MACROS = new Map<string, Macro>(
   Object.entries({
     // VAST 4.3 §6
     timestamp: (c) => new Date(c.nowMs).toISOString(),
@@ -186,4 +186,4 @@ export const DEFAULT_MACROS = new Map<string, Macro>(
   } satisfies Record<string, Macro>),
 );
 
-export const FILLED_MACROS: readonly string[] = [...OUR_MACROS.keys(), ...DEFAULT_MACROS.keys()];
+export const FILLED_MACROS: readonly string[] = [...RESERVED_MACROS.keys(), ...DEFAULT_MACROS.keys()];

@@ -1,6 +1,6 @@
 import { lookUp, type MacroValue, type MacroValues } from './expand';
 import type { MacroContext } from './macro-context';
-import { DEFAULT_MACROS, OUR_MACROS } from './macro-table';
+import { DEFAULT_MACROS, RESERVED_MACROS } from './macro-table';
 
 const VENDOR_ID = /(?<=^gdpr_consent|^gpp_string)_\d+$/;
 const DAI_PATTERN = /%%DAI_PATTERN:(\w{1,100})%%/gi;
@@ -37,7 +37,7 @@ export function macrosFor(context: MacroContext): MacroValues {
   return (name) => {
     const named = lookUp(context.named, name);
     if (named !== undefined) return named;
-    const ours = OUR_MACROS.get(name) ?? OUR_MACROS.get(name.replace(VENDOR_ID, ''));
+    const ours = RESERVED_MACROS.get(name) ?? RESERVED_MACROS.get(name.replace(VENDOR_ID, ''));
     if (ours) return ours(context);
     for (const [prefix, valueOf] of FAMILIES) {
       if (name.startsWith(prefix)) return valueOf(context, name.slice(prefix.length));

@@ -61,14 +61,14 @@ export const links = (parent: Parent, name: string): Link[] =>
   withUrl(parent, name, (url, element) => ({ url, id: attribute(element, 'id') }));
 
 /** The items of every list of that name. The schemas allow one list, but servers that append to a document add more. */
-export function listed(parent: Parent, list: string, item: string): XmlElement[] {
+export function listItems(parent: Parent, list: string, item: string): XmlElement[] {
   const lists = children(parent, list);
   return lists.length < 2 ? children(lists[0], item) : lists.flatMap((each) => children(each, item));
 }
 
 export function readTracking(parent: Parent): Tracking[] {
   const tracking: Tracking[] = [];
-  for (const element of listed(parent, 'TrackingEvents', 'Tracking')) {
+  for (const element of listItems(parent, 'TrackingEvents', 'Tracking')) {
     const event = attribute(element, 'event');
     const url = textOf(element);
     if (event && url && !isScriptUrl(url))
@@ -94,4 +94,4 @@ export function readExtension(element: XmlElement): Extension {
 }
 
 export const readCreativeExtensions = (parent: Parent): Extension[] =>
-  listed(parent, 'CreativeExtensions', 'CreativeExtension').map(readExtension);
+  listItems(parent, 'CreativeExtensions', 'CreativeExtension').map(readExtension);

@@ -5,7 +5,7 @@ import {
   flag,
   integer,
   links,
-  listed,
+  listItems,
   markupOf,
   readExtension,
   readTracking,
@@ -20,7 +20,7 @@ const PRICING_MODELS = ['cpm', 'cpc', 'cpe', 'cpv'] as const;
 /** The fields that InLine and Wrapper share, which are nearly all. `body` is one of those two, inside `element`. */
 export function readAd(element: XmlElement, body: XmlElement): Ad {
   const adSystem = child(body, 'AdSystem');
-  const extensions = listed(body, 'Extensions', 'Extension');
+  const extensions = listItems(body, 'Extensions', 'Extension');
   const expiresSeconds = decimal(childText(body, 'Expires'));
   return {
     id: attribute(element, 'id'),
@@ -42,7 +42,7 @@ export function readAd(element: XmlElement, body: XmlElement): Ad {
     errorUrls: urls(body, 'Error'),
     viewability: readViewability(child(body, 'ViewableImpression')),
     verifications: readVerifications([body, ...extensions.filter(holdsVerifications)]),
-    creatives: listed(body, 'Creatives', 'Creative').map(readCreative),
+    creatives: listItems(body, 'Creatives', 'Creative').map(readCreative),
     extensions: extensions.filter((each) => !holdsVerifications(each)).map(readExtension),
   };
 }
@@ -86,7 +86,7 @@ const holdsVerifications = (extension: XmlElement): boolean =>
 function readVerifications(parents: XmlElement[]): Verification[] {
   const all: Verification[] = [];
   for (const parent of parents) {
-    for (const element of listed(parent, 'AdVerifications', 'Verification')) all.push(readVerification(element));
+    for (const element of listItems(parent, 'AdVerifications', 'Verification')) all.push(readVerification(element));
   }
   // A server that suits old and new players alike sends each one in both places.
   return all.length < 2 ? all : [...new Map(all.map((each) => [JSON.stringify(each), each])).values()];

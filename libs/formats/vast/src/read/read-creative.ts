@@ -5,7 +5,7 @@ import {
   flag,
   integer,
   links,
-  listed,
+  listItems,
   readAdParameters,
   readCreativeExtensions,
   readTracking,
@@ -91,7 +91,7 @@ function readLinear(element: XmlElement): Linear {
     clickThrough: links(clicks, 'ClickThrough')[0],
     clickTracking: links(clicks, 'ClickTracking'),
     customClicks: links(clicks, 'CustomClick'),
-    icons: listed(element, 'Icons', 'Icon').map(readIcon),
+    icons: listItems(element, 'Icons', 'Icon').map(readIcon),
   };
 }
 

@@ -6,7 +6,7 @@ import {
   flag,
   integer,
   links,
-  listed,
+  listItems,
   markupOf,
   readAdParameters,
   readCreativeExtensions,
@@ -84,7 +84,7 @@ export function readIcon(element: XmlElement): Icon {
     durationMs: timeMs(attribute(element, 'duration')),
     pixelRatio: decimal(attribute(element, 'pxratio')),
     viewUrls: urls(element, 'IconViewTracking'),
-    fallbackImages: listed(clicks, 'IconClickFallbackImages', 'IconClickFallbackImage').map((image) => ({
+    fallbackImages: listItems(clicks, 'IconClickFallbackImages', 'IconClickFallbackImage').map((image) => ({
       url: withUrl(image, 'StaticResource', (url) => url, RESOURCE)[0],
       altText: childText(image, 'AltText'),
       width: integer(image, 'width'),

@@ -1,7 +1,7 @@
 import { attribute, child, children, childText, textOf, type XmlElement } from '#formats/xml';
 import type { Ad, Category, Creative } from '../ad';
 import { fault, type FaultKind, VastError, type VastFault } from '../faults';
-import { flag, listed, timeMs, urls } from './fields';
+import { flag, listItems, timeMs, urls } from './fields';
 import { parseDocument, type ReadOptions } from './parse-document';
 import { readAd, readCategories } from './read-ad';
 
@@ -67,13 +67,13 @@ function readEntry(element: XmlElement): VastEntry | VastFault {
   const ad = readAd(element, body);
   const refuse = (kind: FaultKind, message: string): VastFault => fault(kind, message, ad.errorUrls, ad.id);
 
-  const excess = excessOf(element, ad);
+  const excess = findExcess(element, ad);
   if (excess) return refuse('bad-ad', `the ad has more than ${excess}`);
   if (!inline) {
     const wrapper = readWrapper(body);
     return wrapper ? { ad, wrapper } : refuse('bad-tag-url', 'the wrapper has no VASTAdTagURI');
   }
-  const linearProblems = listed(body, 'Creatives', 'Creative').map((each, index) =>
+  const linearProblems = listItems(body, 'Creatives', 'Creative').map((each, index) =>
     linearProblem(each, ad.creatives[index]),
   );
   ad.creatives = ad.creatives.filter((creative, index) => keepUsableParts(creative, !linearProblems[index]));
@@ -86,7 +86,7 @@ function readEntry(element: XmlElement): VastEntry | VastFault {
 const countElements = (element: XmlElement): number =>
   element.children.reduce((count, each) => count + countElements(each), 1);
 
-function excessOf(element: XmlElement, { creatives }: Ad): string | undefined {
+function findExcess(element: XmlElement, { creatives }: Ad): string | undefined {
   if (countElements(element) > MAX_ELEMENTS_PER_AD) return `${MAX_ELEMENTS_PER_AD} elements`;
   if (creatives.length > MAX_CREATIVES) return `${MAX_CREATIVES} creatives`;
   const companions = creatives.reduce((count, each) => count + (each.companionAds?.companions.length ?? 0), 0);

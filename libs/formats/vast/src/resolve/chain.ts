@@ -67,7 +67,7 @@ export interface Hop {
   version?: string;
 }
 
-export interface Loaded {
+export interface LoadedDocument {
   /** The index in the chain. */
   index: number;
   url?: string;
@@ -87,12 +87,12 @@ export class Chain {
     this.startedAt = this.now();
   }
 
-  read(markup: Uint8Array | string): Loaded {
+  read(markup: Uint8Array | string): LoadedDocument {
     const hop: Hop = { depth: 0, startMs: 0, elapsedMs: 0 };
     return { index: this.hops.push(hop) - 1, result: this.finish(hop, readBody(this.options, markup)) };
   }
 
-  async load(url: string, depth: number, parent?: number, tagUrl?: string): Promise<Loaded> {
+  async load(url: string, depth: number, parent?: number, tagUrl?: string): Promise<LoadedDocument> {
     if (this.hops.length >= MAX_REQUESTS) {
       return { index: -1, result: fault('wrapper-limit', `the chain needs more than ${MAX_REQUESTS} requests`) };
     }
@@ -109,7 +109,7 @@ export class Chain {
   }
 
   /** The Unix time at which a document arrived, if the time of the start is known. */
-  receivedMs({ index }: Loaded): number | undefined {
+  receivedMs({ index }: LoadedDocument): number | undefined {
     const { startedMs } = this.options;
     const hop = this.hops[index];
     return hop && startedMs !== undefined ? Math.round(startedMs + hop.startMs + hop.elapsedMs) : undefined;

@@ -4,7 +4,7 @@ import { listsCategory } from '../blocks';
 import { fault, type FaultKind, type VastFault } from '../faults';
 import { expandMacros, lookUp, type MacroValues } from '../macros/expand';
 import { MAX_ADS, type VastEntry, type Wrapper } from '../read/read-vast';
-import { Chain, type Hop, type Loaded, type ResolveOptions } from './chain';
+import { Chain, type Hop, type LoadedDocument, type ResolveOptions } from './chain';
 import { mergeWrapper } from './merge-wrapper';
 
 /** Each one is a request that a third party can make us send. */
@@ -35,11 +35,16 @@ export async function resolveVast(source: VastSource, options: ResolveOptions): 
   const resolver = new Resolver(chain, options);
   try {
     const first = 'url' in source ? await chain.load(source.url, 0) : chain.read(source.markup);
-    const { pod, spares } = await resolver.adsOf(first, []);
+    const { pod, standAlones } = await resolver.resolveDocument(first, []);
     // The ads were read for this call alone, so they are ours to change.
     pod.forEach((ad, index) => (ad.sequence = index + 1));
-    for (const ad of spares) ad.sequence = undefined;
-    return { ads: pod.concat(spares), faults: resolver.faults, chain: chain.hops, unfollowed: resolver.unfollowed };
+    for (const ad of standAlones) ad.sequence = undefined;
+    return {
+      ads: pod.concat(standAlones),
+      faults: resolver.faults,
+      chain: chain.hops,
+      unfollowed: resolver.unfollowed,
+    };
   } finally {
     chain.release();
   }
@@ -49,10 +54,10 @@ type WrapperEntry = Required<VastEntry>;
 
 interface Ads {
   pod: Ad[];
-  spares: Ad[];
+  standAlones: Ad[];
 }
 
-const none = (): Ads => ({ pod: [], spares: [] });
+const none = (): Ads => ({ pod: [], standAlones: [] });
 
 /** `above` is always the wrappers that led to the document in hand, the outermost first. */
 class Resolver {
@@ -65,14 +70,14 @@ class Resolver {
     private readonly options: ResolveOptions,
   ) {}
 
-  async adsOf(document: Loaded, above: WrapperEntry[]): Promise<Ads> {
+  async resolveDocument(document: LoadedDocument, above: WrapperEntry[]): Promise<Ads> {
     const { result } = document;
     if ('kind' in result) return this.report(result, above);
     for (const dropped of result.faults) this.report(dropped, above);
     if (result.entries.length + result.faults.length === 0) {
       return this.report(fault('no-ad', 'the response has no ads', result.errorUrls), above);
     }
-    const entries = this.allowed(result.entries, above).map((entry) => this.withExpiry(entry, document, above));
+    const entries = this.allowedEntries(result.entries, above).map((entry) => this.withExpiry(entry, document, above));
     const resolved = entries.some(({ wrapper }) => wrapper)
       ? await Promise.all(
           entries.map(async ({ ad, wrapper }) =>
@@ -84,7 +89,7 @@ class Resolver {
   }
 
   /** VAST 4.2 §3.19: under `allowMultipleAds="false"`, only the first stand-alone ad may play. */
-  private allowed(entries: VastEntry[], above: WrapperEntry[]): VastEntry[] {
+  private allowedEntries(entries: VastEntry[], above: WrapperEntry[]): VastEntry[] {
     // Many servers number a lone ad, which does not make it a pod.
     if (entries.length < 2 || !above.some(({ wrapper }) => wrapper.allowMultipleAds === false)) return entries;
     const standAlone = entries.find(({ ad }) => ad.sequence === undefined);
@@ -93,7 +98,7 @@ class Resolver {
   }
 
   /** Each level's `Expires` runs from when its document arrived. Like a bid's `exp`, one of 0 states nothing. */
-  private withExpiry(entry: VastEntry, document: Loaded, above: WrapperEntry[]): VastEntry {
+  private withExpiry(entry: VastEntry, document: LoadedDocument, above: WrapperEntry[]): VastEntry {
     const { expiresSeconds } = entry.ad;
     const receivedMs = this.chain.receivedMs(document);
     const ownMs = expiresSeconds && receivedMs !== undefined ? receivedMs + expiresSeconds * 1000 : Infinity;
@@ -113,10 +118,10 @@ class Resolver {
         above,
       );
     }
-    return { pod: [], spares: [above.reduceRight((merged, level) => mergeWrapper(merged, level.ad), ad)] };
+    return { pod: [], standAlones: [above.reduceRight((merged, level) => mergeWrapper(merged, level.ad), ad)] };
   }
 
-  private async follow(entry: WrapperEntry, document: Loaded, above: WrapperEntry[]): Promise<Ads> {
+  private async follow(entry: WrapperEntry, document: LoadedDocument, above: WrapperEntry[]): Promise<Ads> {
     const { maxWrappers = 5, fetch } = this.options;
     if (!fetch) {
       this.unfollowed.push(entry.wrapper.tagUrl);
@@ -131,9 +136,12 @@ class Resolver {
       return refuse('wrapper-limit', `there was no inline ad after ${maxWrappers} wrappers`);
     const tagUrl = withHost(entry.wrapper.tagUrl, document.url);
     const levels = [...above, entry];
-    const url = httpUrl(expandMacros(entry.wrapper.tagUrl, withBlocksOf(levels, this.macrosAt(tagUrl))), document.url);
+    const url = httpUrl(
+      expandMacros(entry.wrapper.tagUrl, withWrapperBlocks(levels, this.macrosAt(tagUrl))),
+      document.url,
+    );
     if (url === undefined) return refuse('bad-tag-url', 'the VASTAdTagURI is not an http or https URL');
-    return this.adsOf(await this.chain.load(url, above.length + 1, document.index, tagUrl), levels);
+    return this.resolveDocument(await this.chain.load(url, above.length + 1, document.index, tagUrl), levels);
   }
 
   private macrosAt(url: string): MacroValues | undefined {
@@ -164,25 +172,25 @@ class Resolver {
 /** Puts what each entry gave in that entry's place. A place in a pod takes a whole inner pod, or else one ad. */
 function arrange(entries: VastEntry[], resolved: Ads[]): Ads {
   const places: { ads: Ad[]; fallsBack: boolean }[] = [];
-  const spares: Ad[] = [];
+  const standAlones: Ad[] = [];
   const innerPods: Ad[][] = [];
   resolved.forEach((found, index) => {
     const entry = entries[index];
     if (entry?.ad.sequence !== undefined) {
-      const ads = found.pod.length > 0 ? found.pod : found.spares.splice(0, 1);
+      const ads = found.pod.length > 0 ? found.pod : found.standAlones.splice(0, 1);
       places.push({ ads, fallsBack: entry.wrapper?.fallbackOnNoAd === true });
     } else if (found.pod.length > 0) {
       innerPods.push(found.pod);
     }
-    spares.push(...found.spares);
+    standAlones.push(...found.standAlones);
   });
-  const pod = places.flatMap(({ ads, fallsBack }) => (ads.length === 0 && fallsBack ? spares.splice(0, 1) : ads));
+  const pod = places.flatMap(({ ads, fallsBack }) => (ads.length === 0 && fallsBack ? standAlones.splice(0, 1) : ads));
   // A response has one pod, so any others are broken up.
-  return { pod: pod.length > 0 ? pod : (innerPods.shift() ?? []), spares: spares.concat(...innerPods) };
+  return { pod: pod.length > 0 ? pod : (innerPods.shift() ?? []), standAlones: standAlones.concat(...innerPods) };
 }
 
 /** The next server is told what the wrappers so far have blocked, as well as what the caller has. */
-function withBlocksOf(levels: WrapperEntry[], macros: MacroValues | undefined): MacroValues {
+function withWrapperBlocks(levels: WrapperEntry[], macros: MacroValues | undefined): MacroValues {
   return (name) => {
     const value = lookUp(macros, name);
     if (name !== 'blockedadcategories') return value;

@@ -1,6 +1,6 @@
 import { attribute, child, children, outerXml, textOf, type XmlElement } from '#formats/xml';
 import { parseClockTime } from '../clock-time';
-import { flag, listed, markupOf, readExtension, readTracking } from '../read/fields';
+import { flag, listItems, markupOf, readExtension, readTracking } from '../read/fields';
 import { parseDocument, type ReadOptions } from '../read/parse-document';
 import { parseTimeOffset } from './time-offset';
 import type { AdSource, Vmap, VmapBreak } from './vmap';
@@ -28,7 +28,7 @@ export function readVmap(input: Uint8Array | string, options: ReadOptions = {}):
   return response;
 }
 
-const readExtensions = (parent: XmlElement) => listed(parent, 'Extensions', 'Extension').map(readExtension);
+const readExtensions = (parent: XmlElement) => listItems(parent, 'Extensions', 'Extension').map(readExtension);
 
 function readBreak(element: XmlElement): Omit<VmapBreak, 'id' | 'timeOffset'> {
   return {

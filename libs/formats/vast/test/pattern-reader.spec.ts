@@ -25,7 +25,7 @@ function readAll(answers, options) {
 }
 
 /** Parts are shared only among the answers that were not parsed. */
-const wereCompared = (a, b) => a.entries[0].ad.categories === b.entries[0].ad.categories;
+const shareOnePattern = (a, b) => a.entries[0].ad.categories === b.entries[0].ad.categories;
 
 const impression = (text) => `<Impression>${text}</Impression>`;
 const adWith = (body) => vast(inline('a', { body }));
@@ -40,20 +40,23 @@ describe('answers that differ only in their trackers', () => {
     ['beside other scripts', (viewer) => `\uFEFF${adWith(`<Advertiser>Café 😀</Advertiser>${impression(viewer)}`)}`],
   ])('are compared and not parsed, %s', (_name, answerFor) => {
     const [, second, third] = readAll(VIEWERS.map(answerFor));
-    expect(wereCompared(second, third)).toBe(true);
+    expect(shareOnePattern(second, third)).toBe(true);
     expect(second).not.toEqual(third);
   });
 
   it('each have ads of their own, to be put in a pod', () => {
     const [, second, third] = readAll(Array(3).fill(adWith('')));
-    expect(wereCompared(second, third)).toBe(true);
+    expect(shareOnePattern(second, third)).toBe(true);
     expect(second.entries[0].ad).not.toBe(third.entries[0].ad);
   });
 
   it('are told apart when several sets of ads take turns', () => {
     const answers = VIEWERS.flatMap((viewer) => ['a', 'b'].map((id) => vast(inline(id, { body: impression(viewer) }))));
     const outcomes = readAll(answers);
-    expect([wereCompared(outcomes[2], outcomes[4]), wereCompared(outcomes[3], outcomes[5])]).toEqual([true, true]);
+    expect([shareOnePattern(outcomes[2], outcomes[4]), shareOnePattern(outcomes[3], outcomes[5])]).toEqual([
+      true,
+      true,
+    ]);
   });
 
   it('are each read in their own charset', () => {
@@ -77,7 +80,7 @@ it.each([
   ['in gzip that left it legible', (viewer) => gzipSync(adWith(impression(viewer)), { level: 0 })],
 ])('parses an answer whose tracker is %s', (_name, answerFor) => {
   const [, second, third] = readAll(VIEWERS.map(answerFor));
-  expect(wereCompared(second, third)).toBe(false);
+  expect(shareOnePattern(second, third)).toBe(false);
 });
 
 it('gives what readVast does, whatever stands where a URL stood', () => {
@@ -111,7 +114,7 @@ describeWithCorpus('the public samples', () => {
       return readAll(VIEWERS.map((viewer) => Buffer.from(answerFor(viewer), 'latin1')));
     });
     const withAds = outcomes.filter(([first]) => first.entries?.length > 0);
-    const compared = withAds.filter(([, second, third]) => wereCompared(second, third));
-    expect(compared.length).toBeGreaterThan(withAds.length / 2);
+    const matched = withAds.filter(([, second, third]) => shareOnePattern(second, third));
+    expect(matched.length).toBeGreaterThan(withAds.length / 2);
   });
 });

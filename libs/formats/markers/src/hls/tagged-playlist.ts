@@ -3,7 +3,7 @@ import type { KeyedMarker } from '../marker';
 import { dateAsMs, readValue, secondsAsMs, type ValueFormat, wholeNumber } from '../values';
 import { parseAttributeList } from './attribute-list';
 import { type Line, playlistLines } from './playlist-lines';
-import { type Boundary, Timeline } from './timeline';
+import { type Boundary, SegmentTimeline } from './segment-timeline';
 
 export interface HlsMarker extends KeyedMarker {
   offsetMs: number;
@@ -17,8 +17,8 @@ export interface PlacedTag {
   report: ReportFault;
 }
 
-export interface MediaPlaylist {
-  timeline: Timeline;
+export interface TaggedPlaylist {
+  timeline: SegmentTimeline;
   tags: PlacedTag[];
   targetDurationMs?: number;
   ended: boolean;
@@ -66,10 +66,10 @@ class PlaylistReader {
     }
   }
 
-  finish(): MediaPlaylist {
+  finish(): TaggedPlaylist {
     fillDates(this.boundaries);
     const { tags, targetDurationMs, ended } = this;
-    return { timeline: new Timeline(this.boundaries), tags, targetDurationMs, ended };
+    return { timeline: new SegmentTimeline(this.boundaries), tags, targetDurationMs, ended };
   }
 
   private endSegment(): void {
@@ -97,7 +97,7 @@ class PlaylistReader {
   }
 }
 
-export function readMediaPlaylist(input: string | Uint8Array, faults: FaultLog): MediaPlaylist {
+export function readTaggedPlaylist(input: string | Uint8Array, faults: FaultLog): TaggedPlaylist {
   const reader = new PlaylistReader(faults);
   for (const line of playlistLines(input)) reader.read(line);
   return reader.finish();

@@ -1,8 +1,8 @@
+import { DocumentPattern } from './document-pattern';
 import { readVast } from './read-vast';
-import { Stencil } from './stencil';
 
 /** Cutting a stencil costs about as much as reading a document twice, and may be for nothing. */
-const MAX_CUTS = 8;
+const MAX_PATTERNS = 8;
 const MAX_BYTES = 256 * 1024;
 
 /**
@@ -10,18 +10,20 @@ const MAX_BYTES = 256 * 1024;
  * answer is compared with an earlier one rather than parsed. The results are the same, but ads share their inner parts.
  */
 export function lookalikeReader(): typeof readVast {
-  const known: { charset?: string; stencil?: Stencil }[] = [];
+  const known: { charset?: string; pattern?: DocumentPattern }[] = [];
   return (input, options = {}) => {
     if (typeof input === 'string' || input.length > MAX_BYTES) return readVast(input, options);
     const text = Buffer.from(input.buffer, input.byteOffset, input.length).toString('latin1');
-    for (const { charset, stencil } of known) {
-      const response = charset === options.charset && stencil?.read(text);
+    for (const { charset, pattern } of known) {
+      const response = charset === options.charset && pattern?.match(text);
       if (response) return response;
     }
     const response = readVast(input, options);
-    if (known.length < MAX_CUTS) {
-      const stencil = Stencil.cut(text, (gapped) => readVast(Buffer.from(gapped, 'latin1'), options));
-      known.push({ charset: options.charset, stencil });
+    if (known.length < MAX_PATTERNS) {
+      const pattern = DocumentPattern.derive(text, (withPlaceholders) =>
+        readVast(Buffer.from(withPlaceholders, 'latin1'), options),
+      );
+      known.push({ charset: options.charset, pattern });
     }
     return response;
   };

@@ -1,6 +1,6 @@
 import { refitPod, solvePod } from '#domain/pods';
 import { ad, idsOf, reasonsOf } from './ads';
-import { bruteForceValue, isLegal, randomLapsingCase, seededRandom, valueOf } from './reference';
+import { bruteForceValue, isLegal, randomExpiringCase, seededRandom, valueOf } from './reference';
 
 const adsOf = (pod) => pod.ads.map(({ candidate }) => candidate);
 const outcome = (pod) => ({ pod: idsOf(pod.ads).join(' '), lost: reasonsOf(pod) });
@@ -63,7 +63,7 @@ describe('solvePod with ads that lapse', () => {
     const wrong = [];
     let crowdedOut = 0;
     for (let n = 0; n < 2_000; n++) {
-      const { candidates, rules } = randomLapsingCase(random);
+      const { candidates, rules } = randomExpiringCase(random);
       const pod = solvePod(candidates, rules);
       const right =
         pod.proved &&
@@ -112,7 +112,7 @@ describe('refitPod with ads that lapse', () => {
     const random = seededRandom(8);
     const wrong = [];
     for (let n = 0; n < 2_000; n++) {
-      const { candidates, rules } = randomLapsingCase(random);
+      const { candidates, rules } = randomExpiringCase(random);
       const won = idsOf(solvePod(candidates, rules).ads);
       const slipMs = Math.floor(random() * 20_000);
       const later = candidates.map((one) =>

@@ -8,7 +8,7 @@ export interface Boundary {
 }
 
 /** Converts between the three ways to name a point in a media playlist: sequence number, offset and date. */
-export class Timeline {
+export class SegmentTimeline {
   readonly start: Boundary;
   readonly end: Boundary;
 

@@ -33,7 +33,7 @@ const TIME_AND_MAC = new RegExp(`^${UNIX_TIME}[-_,.~:%].{10}|.{10}(?:[-_,.~:]|%2
 const ID_NAME = /^(?:asset|creative|video|media|file)?[-_]?id$/i;
 const HEX = /^(?=.*[a-f])[\da-f]{8,}$|^\d{10,}$/i;
 const WORD = /^(?:[A-Z]+|[a-z]*(?:[A-Z][a-z]{2,})*)(?:\d{1,8}(?:[pks]|sec|fps|kbps|x\d+)?)?$/;
-const UNSPEAKABLE = /[b-df-hj-np-tv-xz]{6}/i;
+const CONSONANT_RUN = /[b-df-hj-np-tv-xz]{6}/i;
 const MIN_TOKEN_LENGTH = 10;
 
 export const isHex = (text: string): boolean => HEX.test(text);
@@ -42,7 +42,7 @@ export const isHex = (text: string): boolean => HEX.test(text);
 function looksRandom(text: string): boolean {
   if (isHex(text)) return true;
   if (text.length < MIN_TOKEN_LENGTH) return false;
-  return UNSPEAKABLE.test(text) || !text.split(/[-_.]|%20/).every((part) => WORD.test(part));
+  return CONSONANT_RUN.test(text) || !text.split(/[-_.]|%20/).every((part) => WORD.test(part));
 }
 
 /** As in `/expire/1522197109/`, where the next folder is the value. */

@@ -17,7 +17,7 @@ const VALUE = new RegExp(
 type Build = (values: string[]) => unknown;
 
 /** Gives what copies a part with values in its gaps, or nothing if all copies can share it. `unplaced` is used up. */
-function builderOf(part: unknown, unplaced: Map<string, number>): Build | undefined {
+function compileBuilder(part: unknown, unplaced: Map<string, number>): Build | undefined {
   if (typeof part === 'string') {
     const index = unplaced.get(part);
     unplaced.delete(part);
@@ -25,12 +25,12 @@ function builderOf(part: unknown, unplaced: Map<string, number>): Build | undefi
   }
   if (typeof part !== 'object' || part === null) return undefined;
   if (Array.isArray(part)) {
-    const builds = part.map((item) => builderOf(item, unplaced));
+    const builds = part.map((item) => compileBuilder(item, unplaced));
     if (!builds.some(Boolean)) return undefined;
     return (values) => builds.map((build, at): unknown => (build ? build(values) : part[at]));
   }
   const fields = Object.entries(part).flatMap(([key, field]) => {
-    const build = builderOf(field, unplaced);
+    const build = compileBuilder(field, unplaced);
     return build ? { key, build } : [];
   });
   // An ad is given its place in a pod later, so each reader needs its own.
@@ -48,7 +48,7 @@ const mayRepeatVerifications = ({ entries }: VastResponse): boolean =>
   entries.some(({ ad }) => new Set(ad.verifications.map(({ vendor }) => vendor)).size < ad.verifications.length);
 
 /** Gaps can spoil a document whose bytes only looked like XML, such as one that is gzipped. */
-function unlessSpoilt(read: () => VastResponse): VastResponse | undefined {
+function tryRead(read: () => VastResponse): VastResponse | undefined {
   try {
     return read();
   } catch (error) {
@@ -58,46 +58,46 @@ function unlessSpoilt(read: () => VastResponse): VastResponse | undefined {
 }
 
 /** A document with gaps where its tracker URLs are, read once. Texts are bytes, with one character for each. */
-export class Stencil {
+export class DocumentPattern {
   private constructor(
     /** What stands before each gap, and what the gap may hold. */
-    private readonly pieces: { before: string; pattern: RegExp }[],
+    private readonly pieces: { before: string; valueSyntax: RegExp }[],
     private readonly ending: string,
     private readonly build: Build,
   ) {}
 
   /** Nothing if some gap would do more than be copied, as one inside an extension would. */
-  static cut(text: string, read: (text: string) => VastResponse): Stencil | undefined {
-    const pieces: Stencil['pieces'] = [];
+  static derive(text: string, read: (text: string) => VastResponse): DocumentPattern | undefined {
+    const pieces: DocumentPattern['pieces'] = [];
     let at = 0;
     for (const { indices: [, , inCdata, asText] = [] } of text.matchAll(VALUE)) {
       const [start, end] = inCdata ?? asText ?? [at, at];
-      pieces.push({ before: text.slice(at, start), pattern: inCdata ? IN_CDATA : AS_TEXT });
+      pieces.push({ before: text.slice(at, start), valueSyntax: inCdata ? IN_CDATA : AS_TEXT });
       at = end;
     }
     const ending = text.slice(at);
     // No document holds its own hash, so none can pass its own text off as a gap.
-    const gap = hash('sha256', text);
-    const response = unlessSpoilt(() =>
-      read(pieces.map(({ before }, index) => before + gap + index).join('') + ending),
+    const placeholderPrefix = hash('sha256', text);
+    const response = tryRead(() =>
+      read(pieces.map(({ before }, index) => before + placeholderPrefix + index).join('') + ending),
     );
     if (!response || mayRepeatVerifications(response)) return undefined;
-    const unplaced = new Map(pieces.map((_, index) => [gap + index, index]));
-    const build = builderOf(response, unplaced);
-    const isPlacedOnceEach = build && unplaced.size === 0 && !JSON.stringify(build([])).includes(gap);
-    return isPlacedOnceEach ? new Stencil(pieces, ending, build) : undefined;
+    const unplaced = new Map(pieces.map((_, index) => [placeholderPrefix + index, index]));
+    const build = compileBuilder(response, unplaced);
+    const isPlacedOnceEach = build && unplaced.size === 0 && !JSON.stringify(build([])).includes(placeholderPrefix);
+    return isPlacedOnceEach ? new DocumentPattern(pieces, ending, build) : undefined;
   }
 
   /** What `readVast` would give, if the text differs from the stencil only in its gaps. */
-  read(text: string): VastResponse | undefined {
+  match(text: string): VastResponse | undefined {
     const values: string[] = [];
     let at = 0;
-    for (const { before, pattern } of this.pieces) {
+    for (const { before, valueSyntax } of this.pieces) {
       const start = at + before.length;
-      pattern.lastIndex = start;
-      if (text.slice(at, start) !== before || !pattern.test(text)) return undefined;
-      at = pattern.lastIndex;
-      const value = pattern === IN_CDATA ? text.slice(start, at) : unescapeText(text.slice(start, at));
+      valueSyntax.lastIndex = start;
+      if (text.slice(at, start) !== before || !valueSyntax.test(text)) return undefined;
+      at = valueSyntax.lastIndex;
+      const value = valueSyntax === IN_CDATA ? text.slice(start, at) : unescapeText(text.slice(start, at));
       // The reader would drop it, which gives the ad another shape.
       if (isScriptUrl(value)) return undefined;
       values.push(value);
