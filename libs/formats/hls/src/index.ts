@@ -18,6 +18,10 @@
  */
 export { HlsError } from './hls-error';
 
+// Syntax
+export { parseAttributeList } from './syntax/attribute-list';
+export { type ParsedLine, parseLine, splitLines, tagAndUriLines } from './syntax/lines';
+
 // Reading
 export { parseMediaPlaylist, parsePlaylist } from './read/parse-playlist';
 export { PLAYLIST_LIMITS } from './read/playlist-lines';

@@ -55,6 +55,15 @@ describe('reading', () => {
     expect(read(source)).toEqual(read(MEDIA));
   });
 
+  it('reads attribute lists with quoted commas, base64 and stray blanks', () => {
+    expect(hls.parseAttributeList('4, Id="a,b=c" ,CUE=/DA==,Empty=,X-Q=”q”')).toEqual({
+      ID: 'a,b=c',
+      CUE: '/DA==',
+      EMPTY: '',
+      'X-Q': 'q',
+    });
+  });
+
   it('substitutes variables that are defined, imported or taken from the query', () => {
     const defines = ['NAME="a",VALUE="1"', 'IMPORT="b"', 'QUERYPARAM="c"']
       .map((it) => `#EXT-X-DEFINE:${it}\n`)

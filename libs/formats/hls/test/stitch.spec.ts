@@ -1,5 +1,5 @@
 import * as hls from '#formats/hls';
-import { scanHls } from '#formats/markers';
+
 import { ad, Channel, EPOCH, nameOf, names, padded, parse, profile, rows, windowOf } from './origin';
 
 const video = profile('video');
@@ -126,12 +126,6 @@ describe('live stitching', () => {
       '111/2:c108',
       '112/2:c109',
     ]);
-  });
-
-  it('fills only what is left of a break that had begun before the channel was first read', () => {
-    const text = `#EXTM3U\n#EXT-X-CUE-OUT-CONT:ElapsedTime=21,Duration=45\n${'#EXTINF:6,\nc.ts\n'.repeat(7)}`;
-    const stream = channel().poll({ v: parse(text) }, [hls.breakPosition('b', scanHls(text).breaks[0])]);
-    expect(stream.closed).toMatchObject([{ plannedMs: 24_000, endMs: 24_000 }]);
   });
 
   it('never replaces a segment that was published before the break was known', () => {

@@ -4,7 +4,6 @@ export { DashWatcher, scanDash } from './dash/scan-dash';
 export { readEsamEvent } from './esam/read-esam-event';
 export { writeEsamReply } from './esam/write-esam-reply';
 export { MarkerError, type Fault, type Findings } from './faults';
-export { parseAttributeList } from './hls/attribute-list';
 export { HlsWatcher } from './hls/hls-watcher';
 export { MAX_PLAYLIST_BYTES, mediaPlaylistUri } from './hls/playlist-lines';
 export { scanHls, type HlsBreak } from './hls/scan-hls';

@@ -1,4 +1,6 @@
-import { MAX_PLAYLIST_BYTES, mediaPlaylistUri, parseAttributeList, scanHls } from '#formats/markers';
+import { breakPosition } from '#formats/hls';
+import { MAX_PLAYLIST_BYTES, mediaPlaylistUri, scanHls } from '#formats/markers';
+import { Channel, parse, profile } from '../../hls/test/origin';
 import {
   at,
   base64,
@@ -66,6 +68,13 @@ describe('cue tags', () => {
       { kind: 'out', id: 'k3', startMs: T0 + 12_000 },
     ]);
     expect(spans(breaks)).toEqual([[12, 42]]);
+  });
+
+  it('lets the stitcher fill only what is left of a break that began before the first poll', () => {
+    const text = `#EXTM3U\n#EXT-X-CUE-OUT-CONT:ElapsedTime=21,Duration=45\n${'#EXTINF:6,\nc.ts\n'.repeat(7)}`;
+    const position = breakPosition('b', scanHls(text).breaks[0]);
+    const stream = new Channel({ v: profile('video') }).poll({ v: parse(text) }, [position]);
+    expect(stream.closed).toMatchObject([{ plannedMs: 24_000, endMs: 24_000 }]);
   });
 
   it('ends a break whose cue-in is missing by its duration, or at the next cue-out', () => {
@@ -283,14 +292,5 @@ describe('a playlist', () => {
     expect(faults.map(({ message }) => message).join()).toMatch(/limit of 32768.*first 64/);
     const crowded = oatcls(segmentationCue(...Array(200).fill([1, 0x34])));
     expect(() => scan(...Array(251).fill([crowded, 1]).flat())).toThrow('more than 50000 markers');
-  });
-
-  it('has attribute lists with quoted commas, base64 and stray blanks', () => {
-    expect(parseAttributeList('4, Id="a,b=c" ,CUE=/DA==,Empty=,X-Q=”q”')).toEqual({
-      ID: 'a,b=c',
-      CUE: '/DA==',
-      EMPTY: '',
-      'X-Q': 'q',
-    });
   });
 });

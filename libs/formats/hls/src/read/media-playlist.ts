@@ -1,5 +1,5 @@
-import { parseAttributeList } from '#formats/markers';
 import { HlsError } from '../hls-error';
+import { parseAttributeList } from '../syntax/attribute-list';
 import { checkLimit, invalid, type Line } from './playlist-lines';
 
 export interface Key {

@@ -1,5 +1,5 @@
-import { parseAttributeList } from '#formats/markers';
 import { uriLine } from '../playlist-text';
+import { parseAttributeList } from '../syntax/attribute-list';
 import { checkLimit, invalid, type Line, replaceUris, type Variables } from './playlist-lines';
 
 export interface Rendition {

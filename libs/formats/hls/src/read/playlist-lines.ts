@@ -1,7 +1,8 @@
 import { decodeText } from '#basics/text';
-import { parseAttributeList } from '#formats/markers';
 import { HlsError } from '../hls-error';
 import { quoted } from '../playlist-text';
+import { parseAttributeList } from '../syntax/attribute-list';
+import { type ParsedLine, parseLine, splitLines, tagAndUriLines } from '../syntax/lines';
 
 export const PLAYLIST_LIMITS = {
   bytes: 8 * 1024 * 1024,
@@ -15,12 +16,9 @@ export const PLAYLIST_LIMITS = {
 export type PlaylistSource = string | Uint8Array;
 export type Variables = ReadonlyMap<string, string>;
 
-export interface Line {
-  number: number;
-  /** Upper case and without `#`; undefined on a URI line. */
-  tag: string | undefined;
-  /** What follows the colon, or the absolute URI. */
-  value: string;
+/** A line whose variables have been substituted and whose URIs have been made absolute. */
+export interface Line extends ParsedLine {
+  /** The whole line, with a tag's name in upper case. */
   text: string;
 }
 
@@ -87,11 +85,10 @@ function substitute(text: string, variables: Variables, number: number): string 
 }
 
 function toLine(text: string, url: string, number: number): Line {
-  if (!text.startsWith('#')) return { number, tag: undefined, value: resolve(text, url, number), text };
-  const colon = text.indexOf(':');
-  const tag = (colon < 0 ? text.slice(1) : text.slice(1, colon)).trim().toUpperCase();
-  if (colon < 0) return { number, tag, value: '', text: `#${tag}` };
-  const whole = replaceUris(`#${tag}:${text.slice(colon + 1).trim()}`, (uri) => resolve(uri, url, number));
+  const { tag, value } = parseLine({ number, text });
+  if (tag === undefined) return { number, tag, value: resolve(value, url, number), text };
+  if (!text.includes(':')) return { number, tag, value, text: `#${tag}` };
+  const whole = replaceUris(`#${tag}:${value}`, (uri) => resolve(uri, url, number));
   return { number, tag, value: whole.slice(tag.length + 2), text: whole };
 }
 
@@ -105,11 +102,7 @@ export function readLines(
   const variables = new Map<string, string>();
   let started = false;
   let length = 0;
-  for (const [index, raw] of decode(source)
-    .split(/\r\n?|\n/)
-    .entries()) {
-    const text = raw.trim();
-    if (!text || /^#(?!EXT)/i.test(text)) continue;
+  for (const { number, text } of tagAndUriLines(splitLines(decode(source)))) {
     if (!started && text.startsWith('<') && /<MPD[\s>]/.test(decode(source))) {
       throw new HlsError('PLAYLIST_UNSUPPORTED', 'this is a DASH manifest; only HLS is supported');
     }
@@ -117,7 +110,7 @@ export function readLines(
     if (!started && !isSignature) break;
     started = true;
     if (isSignature) continue;
-    const line = toLine(substitute(text, variables, index + 1), url, index + 1);
+    const line = toLine(substitute(text, variables, number), url, number);
     checkLimit((length += line.value.length), 'expandedLength');
     if (line.tag === 'EXT-X-DEFINE') variables.set(...define(line, url, imported));
     else lines.push(line);

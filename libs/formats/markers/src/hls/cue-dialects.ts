@@ -1,6 +1,7 @@
+import { parseAttributeList } from '#formats/hls';
 import { kindOfSegmentationType, type SignalOptions } from '#formats/scte35';
 import { isoDurationAsMs, readValue, secondsAsMs, type ValueFormat, wholeNumber } from '../values';
-import { clientAttributes, isAnnouncement, parseAttributeList } from './attribute-list';
+import { clientAttributes, isAnnouncement } from './client-attributes';
 import type { PlacedTag } from './tagged-playlist';
 
 /** What one of the vendors' tags says, before its cue is decoded. */

@@ -1,8 +1,8 @@
+import { parseAttributeList } from '#formats/hls';
 import { type SignalOptions, signalsOf } from '#formats/scte35';
 import { type Cue, tryCue } from '../cue-markers';
 import { addMarkers } from '../faults';
 import type { Marker } from '../marker';
-import { parseAttributeList } from './attribute-list';
 import { type CueTag, readCueTag } from './cue-dialects';
 import type { Boundary, SegmentTimeline } from './segment-timeline';
 import type { HlsMarker, PlacedTag, TaggedPlaylist } from './tagged-playlist';

@@ -2,7 +2,7 @@ import type { SignalOptions } from '#formats/scte35';
 import { tryCue } from '../cue-markers';
 import { addMarkers, quote } from '../faults';
 import { type Marker, shifted, SPLICE_TOLERANCE_MS } from '../marker';
-import { clientAttributes, isAnnouncement } from './attribute-list';
+import { clientAttributes, isAnnouncement } from './client-attributes';
 import { type DateRange, readDateRanges } from './date-ranges';
 import type { SegmentTimeline } from './segment-timeline';
 import type { HlsMarker, PlacedTag, TaggedPlaylist } from './tagged-playlist';

@@ -1,7 +1,8 @@
+import { parseAttributeList } from '#formats/hls';
 import { quote } from '../faults';
 import { shifted } from '../marker';
 import { dateAsMs, readValue, secondsAsMs } from '../values';
-import { isAnnouncement, parseAttributeList } from './attribute-list';
+import { isAnnouncement } from './client-attributes';
 import type { PlacedTag } from './tagged-playlist';
 
 /** All the EXT-X-DATERANGE tags with one ID, merged as RFC 8216 §4.3.2.7 describes. */

@@ -1,8 +1,8 @@
+import { parseAttributeList, type ParsedLine } from '#formats/hls';
 import { type FaultLog, MarkerError, type ReportFault } from '../faults';
 import type { KeyedMarker } from '../marker';
 import { dateAsMs, readValue, secondsAsMs, type ValueFormat, wholeNumber } from '../values';
-import { parseAttributeList } from './attribute-list';
-import { type Line, playlistLines } from './playlist-lines';
+import { readPlaylistLines } from './playlist-lines';
 import { type Boundary, SegmentTimeline } from './segment-timeline';
 
 export interface HlsMarker extends KeyedMarker {
@@ -48,7 +48,7 @@ class PlaylistReader {
 
   constructor(private readonly faults: FaultLog) {}
 
-  read(line: Line): void {
+  read(line: ParsedLine): void {
     const { tag, value } = line;
     if (tag === undefined) this.endSegment();
     else if (tag === 'EXTINF') this.segmentMs = this.value(line, secondsAsMs, value.split(',', 1)[0]?.trim());
@@ -79,11 +79,11 @@ class PlaylistReader {
     this.segmentMs = undefined;
   }
 
-  private skip(line: Line): void {
+  private skip(line: ParsedLine): void {
     this.at.sequence += this.value(line, wholeNumber, parseAttributeList(line.value)['SKIPPED-SEGMENTS']) ?? 0;
   }
 
-  private keep(name: string, { number, value }: Line): void {
+  private keep(name: string, { number, value }: ParsedLine): void {
     if (this.tags.length === MAX_MARKER_TAGS) {
       throw new MarkerError('MARKERS_TOO_LARGE', `the playlist has more than ${MAX_MARKER_TAGS} marker tags`);
     }
@@ -92,13 +92,13 @@ class PlaylistReader {
     else report('BAD_VALUE', `the tag is longer than the limit of ${MAX_TAG_LENGTH} characters`);
   }
 
-  private value(line: Line, format: ValueFormat<number>, text: string | undefined): number | undefined {
+  private value(line: ParsedLine, format: ValueFormat<number>, text: string | undefined): number | undefined {
     return readValue(`#${line.tag}`, text, format, this.faults.at(`line ${line.number}`));
   }
 }
 
 export function readTaggedPlaylist(input: string | Uint8Array, faults: FaultLog): TaggedPlaylist {
   const reader = new PlaylistReader(faults);
-  for (const line of playlistLines(input)) reader.read(line);
+  for (const line of readPlaylistLines(input)) reader.read(line);
   return reader.finish();
 }
