@@ -4,45 +4,45 @@ import { HeadChecksModule } from '#shared/playback';
 import { RateCapsModule } from '#shared/rate-caps';
 import { ReadModelsModule } from '#shared/read-models';
 import { ReservationsModule } from '#shared/reservations';
-import { BreakAuctions } from './auctions/break-auctions';
-import { BreakAuctionsController } from './auctions/break-auctions.controller';
+import { BidNoticeSender } from './bid-notices/bid-notice-sender';
+import { SettlementService } from './bid-notices/settlement.service';
+import { BidOutcomesService } from './bid-outcomes/bid-outcomes.service';
+import { PodsAndImpressionsEvents } from './bid-outcomes/pods-and-impressions.events';
 import { BidderClient } from './bidders/bidder-client';
 import { BidderHealth } from './bidders/bidder-health';
-import { Bidding } from './bidders/bidding';
+import { BiddingService } from './bidders/bidding.service';
 import { SupplyChain } from './bidders/supply-chain';
-import { ConcurrentStreams } from './forecast/concurrent-streams';
-import { ConcurrentStreamsController } from './forecast/concurrent-streams.controller';
-import { Notices } from './notices/notices';
-import { PodOutcomes } from './notices/pod-outcomes';
-import { PodOutcomesController } from './notices/pod-outcomes.controller';
-import { Settlements } from './notices/settlements';
-import { RateTables } from './rates/rate-tables';
-import { RatesController } from './rates/rates.controller';
-import { PartnerCounts } from './reports/partner-counts';
-import { PartnerReports } from './reports/partner-reports';
+import { BreakAuctionsEvents } from './break-auctions/break-auctions.events';
+import { BreakAuctionsService } from './break-auctions/break-auctions.service';
+import { ConcurrentStreamsController } from './concurrent-streams/concurrent-streams.controller';
+import { ConcurrentStreamsService } from './concurrent-streams/concurrent-streams.service';
+import { CurrencyRatesController } from './currency-rates/currency-rates.controller';
+import { CurrencyRatesService } from './currency-rates/currency-rates.service';
+import { PartnerCounter } from './partner-counts/partner-counter';
 import { ReportsController } from './reports/reports.controller';
-import { SaleBook } from './sales/sale-book';
-import { SaleNotices } from './sales/sale-notices';
-import { SaleNoticeRoutes } from './sales/sale-notices.routes';
-import { SaleQueries } from './sales/sale-queries';
+import { ReportsService } from './reports/reports.service';
+import { SaleNoticesController } from './sales/sale-notices.controller';
+import { SaleNoticesService } from './sales/sale-notices.service';
+import { SaleRecorder } from './sales/sale-recorder';
 import { SalesController } from './sales/sales.controller';
-import { Accounts } from './supply/accounts';
-import { AuctionRoutes } from './supply/auction.routes';
-import { BidWriter } from './supply/bid-writer';
-import { Resale } from './supply/resale';
-import { SupplyAuctions } from './supply/supply-auctions';
+import { SalesService } from './sales/sales.service';
+import { AccountResolver } from './supply-auctions/account-resolver';
+import { BidResponseWriter } from './supply-auctions/bid-response-writer';
+import { ResaleService } from './supply-auctions/resale.service';
+import { SupplyAuctionRunner } from './supply-auctions/supply-auction-runner';
+import { SupplyAuctionsController } from './supply-auctions/supply-auctions.controller';
 
-const BIDDERS = [BreakAuctions, Bidding, BidderClient, BidderHealth, SupplyChain];
-const NOTICES = [Notices, PodOutcomes, Settlements];
-const SUPPLY = [AuctionRoutes, Accounts, SupplyAuctions, Resale, BidWriter];
-const SALES = [SaleNoticeRoutes, SaleNotices, SaleBook, SaleQueries];
+const BIDDERS = [BreakAuctionsService, BiddingService, BidderClient, BidderHealth, SupplyChain];
+const NOTICES = [BidNoticeSender, BidOutcomesService, SettlementService];
+const SUPPLY = [SupplyAuctionsController, AccountResolver, SupplyAuctionRunner, ResaleService, BidResponseWriter];
+const SALES = [SaleNoticesController, SaleNoticesService, SaleRecorder, SalesService];
 
 @Module({
   imports: [ReadModelsModule, HeadChecksModule, BeaconSigningModule, RateCapsModule, ReservationsModule],
   controllers: [
-    BreakAuctionsController,
-    PodOutcomesController,
-    RatesController,
+    BreakAuctionsEvents,
+    PodsAndImpressionsEvents,
+    CurrencyRatesController,
     ReportsController,
     SalesController,
     ConcurrentStreamsController,
@@ -52,10 +52,10 @@ const SALES = [SaleNoticeRoutes, SaleNotices, SaleBook, SaleQueries];
     ...NOTICES,
     ...SUPPLY,
     ...SALES,
-    PartnerCounts,
-    PartnerReports,
-    RateTables,
-    ConcurrentStreams,
+    PartnerCounter,
+    ReportsService,
+    CurrencyRatesService,
+    ConcurrentStreamsService,
   ],
 })
 export class ExchangeModule {}

@@ -5,7 +5,7 @@ import { adsIn, beaconOf, titlesIn } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { startPartner } from '../../../test/support/loopback';
 import { eventually } from '../../../test/support/wait';
-import { bidderOf, PartnerCounts } from '../src/reports/partner-counts';
+import { bidderKey, PartnerCounter } from '../src/partner-counts/partner-counter';
 import { bidsIn, Market, videoImp } from './fixtures';
 
 let seller, buyer, partner;
@@ -131,11 +131,11 @@ describe('notices', () => {
 describe('counts of traffic', () => {
   it('from before and during an outage of the database are all stored, once, by a stop just after it', async () => {
     const market = new Market(seller, partner);
-    const bidder = bidderOf({ network: market.network, assetKey: 'tv' }, 'dsp');
+    const bidder = bidderKey({ network: market.network, assetKey: 'tv' }, 'dsp');
     const database = new Database(seller.databaseUrl);
     jest.spyOn(database, 'query').mockRejectedValueOnce(new Error('down'));
     let flush;
-    const counts = new PartnerCounts(database, { every: (_intervalMs, _name, job) => (flush = job) });
+    const counts = new PartnerCounter(database, { every: (_intervalMs, _name, job) => (flush = job) });
 
     counts.add(bidder, 'bids', 3);
     await expect(flush()).rejects.toThrow('down');

@@ -1,7 +1,7 @@
-import { inParts } from '../src/auctions/reply-parts';
-import { latencyBucketOf, percentileMs } from '../src/reports/latency';
-import { NoticeSeal } from '../src/sales/notice-seal';
-import { LoadShedder } from '../src/supply/load-shedder';
+import { splitReply } from '../src/break-auctions/split-reply';
+import { percentileMs, toLatencyBucket } from '../src/partner-counts/latency-buckets';
+import { SaleSealer } from '../src/sales/sale-sealer';
+import { LoadShedder } from '../src/supply-auctions/load-shedder';
 
 describe('LoadShedder', () => {
   beforeEach(() => jest.useFakeTimers({ doNotFake: ['performance'] }));
@@ -44,16 +44,16 @@ describe('LoadShedder', () => {
 describe('NoticeSeal', () => {
   const sale = { id: 'sale' };
   const nowMs = Date.UTC(2030, 0, 1, 12, 59);
-  const token = new NoticeSeal('old').seal('bill', sale, nowMs);
+  const token = new SaleSealer('old').seal('bill', sale, nowMs);
   const hours = (count) => nowMs + count * 3_600_000;
 
   it.each([
-    ['for a day', new NoticeSeal('old'), token, hours(24), { sale }],
-    ['and no longer', new NoticeSeal('old'), token, hours(25), { fault: 'expired' }],
-    ['with a previous key', new NoticeSeal('new', ['old']), token, nowMs, { sale }],
-    ['but not with a dropped one', new NoticeSeal('new'), token, nowMs, { fault: 'forged' }],
-    ['nor with a later date put on it', new NoticeSeal('old'), `z${token}`, nowMs, { fault: 'forged' }],
-    ['nor cut short', new NoticeSeal('old'), token.slice(0, 20), nowMs, { fault: 'forged' }],
+    ['for a day', new SaleSealer('old'), token, hours(24), { sale }],
+    ['and no longer', new SaleSealer('old'), token, hours(25), { fault: 'expired' }],
+    ['with a previous key', new SaleSealer('new', ['old']), token, nowMs, { sale }],
+    ['but not with a dropped one', new SaleSealer('new'), token, nowMs, { fault: 'forged' }],
+    ['nor with a later date put on it', new SaleSealer('old'), `z${token}`, nowMs, { fault: 'forged' }],
+    ['nor cut short', new SaleSealer('old'), token.slice(0, 20), nowMs, { fault: 'forged' }],
   ])('opens a token %s', (_name, seal, text, timeMs, expected) => {
     expect(seal.open('bill', text, timeMs)).toEqual(expected);
   });
@@ -61,8 +61,8 @@ describe('NoticeSeal', () => {
 
 it('gives latency percentiles that are at most a tenth too high', () => {
   const counts = [
-    [latencyBucketOf(400), 2],
-    [latencyBucketOf(30), 98],
+    [toLatencyBucket(400), 2],
+    [toLatencyBucket(30), 98],
   ] as const;
   for (const [share, trueMs] of [
     [0.5, 30],
@@ -81,5 +81,5 @@ it("splits a reply between viewers, and never within one viewer's bids", () => {
     return { sessionId, bids, calls: [], refused: [] };
   };
   const viewers = [viewer('a', 200_000, 200_000), viewer('b', 500_000), viewer('c', 250_000, 250_000), viewer('d')];
-  expect(inParts(viewers).map((part) => part.map(({ sessionId }) => sessionId).join(''))).toEqual(['ab', 'cd']);
+  expect(splitReply(viewers).map((part) => part.map(({ sessionId }) => sessionId).join(''))).toEqual(['ab', 'cd']);
 });

@@ -18,21 +18,21 @@ const FAIR_TIME_MS = 250;
 /** A request holds its viewer's own values, so one that is refused for them must not back the bidder off for all. */
 const REQUEST_FAULTS = new Set([400, 413]);
 
-export type Call = AuctionResult['calls'][number];
-type Answer = Pick<Call, 'outcome' | 'detail'> & { bids?: SeatedBid[]; status?: number };
+export type BidderCall = AuctionResult['calls'][number];
+type BidderAnswer = Pick<BidderCall, 'outcome' | 'detail'> & { bids?: SeatedBid[]; status?: number };
 
-export const textOf = ({ body, headers }: OutboundResponse): string =>
+export const readBodyText = ({ body, headers }: OutboundResponse): string =>
   decodeText(body, charsetOf(headers['content-type']));
 
 /** A partner's failure is a result. Anything else is our own bug. */
 export const isPartnerFailure = (error: unknown): error is OutboundError | TextEncodingError =>
   error instanceof OutboundError || error instanceof TextEncodingError;
 
-function read(response: OutboundResponse): Answer {
+function readAnswer(response: OutboundResponse): BidderAnswer {
   const { status } = response;
   if (status === 204) return { outcome: 'empty' };
   if (status !== 200) return { outcome: 'error', status, detail: `the bidder answered HTTP ${status}` };
-  const answer = readBidResponse(textOf(response));
+  const answer = readBidResponse(readBodyText(response));
   if (answer.fault !== undefined) return { outcome: 'error', detail: answer.fault };
   if (answer.bids.length > 0) return { outcome: 'ok', bids: answer.bids };
   return { outcome: 'empty', detail: answer.nbr === undefined ? undefined : `no-bid reason ${answer.nbr}` };
@@ -52,27 +52,32 @@ export class BidderClient {
     bidder: Bidder,
     request: VideoRequest,
     deadlineMs: number,
-  ): Promise<{ call: Call; bids: SeatedBid[]; sent: boolean }> {
+  ): Promise<{ call: BidderCall; bids: SeatedBid[]; sent: boolean }> {
     const ownTimeoutMs = toMs(bidder.timeout);
     const timeoutMs = Math.min(ownTimeoutMs, deadlineMs - Date.now());
-    const health = this.health.of(channel, bidder);
-    if (timeoutMs < MIN_TIME_MS || !health.breaker.allow()) {
-      const why: Answer =
+    const breaker = this.health.breakerFor(channel, bidder);
+    if (timeoutMs < MIN_TIME_MS || !breaker.circuit.allow()) {
+      const why: BidderAnswer =
         timeoutMs < MIN_TIME_MS ? { outcome: 'timeout', detail: 'no time was left to ask' } : { outcome: 'backed_off' };
       return { call: { bidderId: bidder.id, latencyMs: 0, ...why }, bids: [], sent: false };
     }
 
     const startedAt = performance.now();
     const { outcome, detail, status = 0, bids = [] } = await this.post(channel, bidder, request, timeoutMs);
-    const isItsFault =
+    const isBiddersFault =
       outcome === 'error' ? !REQUEST_FAULTS.has(status) : timeoutMs >= Math.min(ownTimeoutMs, FAIR_TIME_MS);
-    if (outcome === 'ok' || outcome === 'empty') health.answered();
-    else if (isItsFault) health.failed(startedAt);
+    if (outcome === 'ok' || outcome === 'empty') breaker.recordAnswer();
+    else if (isBiddersFault) breaker.recordFailure(startedAt);
     const latencyMs = Math.round((performance.now() - startedAt) * 10) / 10;
     return { call: { bidderId: bidder.id, outcome, detail, latencyMs }, bids, sent: true };
   }
 
-  private async post(channel: Channel, bidder: Bidder, request: VideoRequest, timeoutMs: number): Promise<Answer> {
+  private async post(
+    channel: Channel,
+    bidder: Bidder,
+    request: VideoRequest,
+    timeoutMs: number,
+  ): Promise<BidderAnswer> {
     const tmax = Math.floor(timeoutMs - Math.min(timeoutMs / 5, MAX_NETWORK_MARGIN_MS));
     const bodyAt = (location?: string): string => {
       const deviceFor = (viewer: ViewerSignals): Device => {
@@ -84,7 +89,7 @@ export class BidderClient {
       return JSON.stringify(bidder.version === '2.5' ? toVersion25(allowed) : allowed);
     };
     try {
-      return read(
+      return readAnswer(
         await this.outbound.request({
           url: bidder.url,
           trust: 'operator',

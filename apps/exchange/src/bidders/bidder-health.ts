@@ -5,27 +5,30 @@ import { CircuitBreaker } from '#platform/outbound';
 
 const FAILURES_TO_OPEN = 10;
 
-class Health {
-  readonly breaker = new CircuitBreaker({ failureThreshold: FAILURES_TO_OPEN });
+class BidderBreaker {
+  readonly circuit = new CircuitBreaker({ failureThreshold: FAILURES_TO_OPEN });
   private answeredAt = 0;
 
-  answered(): void {
+  recordAnswer(): void {
     this.answeredAt = performance.now();
-    this.breaker.recordSuccess();
+    this.circuit.recordSuccess();
   }
 
   /** The stragglers of a burst all time out in a row, which says nothing against a bidder that answered the rest. */
-  failed(startedAt: number): void {
-    if (this.answeredAt <= startedAt) this.breaker.recordFailure();
+  recordFailure(startedAt: number): void {
+    if (this.answeredAt <= startedAt) this.circuit.recordFailure();
   }
 }
 
 /** This replica's circuit breaker for each bidder. A new URL starts afresh. */
 @Injectable()
 export class BidderHealth {
-  private readonly byBidder = new LRUCache<string, Health>({ max: 50_000, memoMethod: () => new Health() });
+  private readonly byBidder = new LRUCache<string, BidderBreaker>({
+    max: 50_000,
+    memoMethod: () => new BidderBreaker(),
+  });
 
-  of(channel: Channel, { id, url }: Bidder): Health {
+  breakerFor(channel: Channel, { id, url }: Bidder): BidderBreaker {
     return this.byBidder.memo(`${channel.id}/${id}/${url}`);
   }
 }

@@ -11,11 +11,11 @@ type Chain = NonNullable<NonNullable<BidRequest['source']>['schain']>;
 @Injectable()
 export class SupplyChain {
   private readonly host: string;
-  private readonly marks: LRUCache<string, string>;
+  private readonly idPrefixes: LRUCache<string, string>;
 
   constructor({ publicUrl }: Config) {
     this.host = new URL(publicUrl).host;
-    this.marks = new LRUCache({
+    this.idPrefixes = new LRUCache({
       max: 10_000,
       memoMethod: (network) => hash('sha256', `${publicUrl} ${network}`, 'hex').slice(0, 10),
     });
@@ -23,26 +23,26 @@ export class SupplyChain {
 
   /** Begins with a mark of this installation and network, which outlives any change of the seller's name. */
   newRequestId(network: string): string {
-    return `${this.marks.memo(network)}-${randomUUID()}`;
+    return `${this.idPrefixes.memo(network)}-${randomUUID()}`;
   }
 
   /** With no chain `before`, we are the first seller. */
   extend(channel: Channel, requestId: string, before: Chain = { complete: 1 }): Chain {
-    const node = { ...this.sellerOf(channel.network, channel), rid: requestId, hp: 1 };
+    const node = { ...this.identifySeller(channel.network, channel), rid: requestId, hp: 1 };
     return { ...before, ver: before.ver ?? '1.0', nodes: [...(before.nodes ?? []), node] };
   }
 
   hasPassedThrough({ id, source }: BidRequest, network: string, channel?: Channel): boolean {
-    const mark = this.marks.memo(network);
-    const { asi, sid } = this.sellerOf(network, channel);
+    const prefix = this.idPrefixes.memo(network);
+    const { asi, sid } = this.identifySeller(network, channel);
     const nodes = source?.schain?.nodes ?? [];
     return (
-      id.startsWith(mark) ||
-      nodes.some((node) => node.rid?.startsWith(mark) || (node.asi?.toLowerCase() === asi && node.sid === sid))
+      id.startsWith(prefix) ||
+      nodes.some((node) => node.rid?.startsWith(prefix) || (node.asi?.toLowerCase() === asi && node.sid === sid))
     );
   }
 
-  private sellerOf(network: string, channel?: Channel): { asi: string; sid: string } {
+  private identifySeller(network: string, channel?: Channel): { asi: string; sid: string } {
     const seller = channel?.settings.inventory.seller;
     return { asi: seller?.domain.toLowerCase() ?? this.host, sid: seller?.id ?? network };
   }

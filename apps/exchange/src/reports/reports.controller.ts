@@ -2,8 +2,8 @@ import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { networkParamsSchema } from '#domain/channels';
 import { Route } from '#platform/http';
-import { PartnerReports } from './partner-reports';
-import { bidderReportSchema, type ReportQuery, reportQuerySchema, supplyReportSchema } from './report-schemas';
+import { bidderReportSchema, type ReportQuery, reportQuerySchema, supplyReportSchema } from './reports.schemas';
+import { ReportsService } from './reports.service';
 
 const REPORT = {
   access: 'reader',
@@ -14,7 +14,7 @@ const REPORT = {
 
 @Controller('v1/networks/:network/exchange')
 export class ReportsController {
-  constructor(private readonly reports: PartnerReports) {}
+  constructor(private readonly reports: ReportsService) {}
 
   @Get('bidders')
   @Route({ ...REPORT, summary: 'Report on each bidder', response: z.object({ bidders: z.array(bidderReportSchema) }) })

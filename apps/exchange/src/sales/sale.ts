@@ -1,5 +1,5 @@
 import type { SourceKind } from '#domain/events';
-import type { Receipt } from '../notices/receipt';
+import type { Receipt } from '../bid-notices/receipt';
 
 export const NOTICE_KINDS = ['win', 'loss', 'bill'] as const;
 export type NoticeKind = (typeof NOTICE_KINDS)[number];
@@ -40,4 +40,4 @@ export interface Sale {
   test?: boolean;
 }
 
-export const revenueOf = ({ revenueMicros, bidMicros }: Sale): number => revenueMicros ?? bidMicros;
+export const revenueMicrosOf = ({ revenueMicros, bidMicros }: Sale): number => revenueMicros ?? bidMicros;

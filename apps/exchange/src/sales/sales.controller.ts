@@ -1,11 +1,11 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { networkParamsSchema } from '#domain/channels';
 import { Route } from '#platform/http';
-import { SaleQueries, type SalesQuery, salesQuerySchema, salesSchema } from './sale-queries';
+import { salesPageSchema, type SalesQuery, salesQuerySchema, SalesService } from './sales.service';
 
 @Controller('v1/networks/:network/exchange/sales')
 export class SalesController {
-  constructor(private readonly queries: SaleQueries) {}
+  constructor(private readonly sales: SalesService) {}
 
   @Get()
   @Route({
@@ -13,9 +13,9 @@ export class SalesController {
     summary: 'List the impressions that supply partners billed, newest first',
     params: networkParamsSchema,
     query: salesQuerySchema,
-    response: salesSchema,
+    response: salesPageSchema,
   })
   list(@Param('network') network: string, @Query() query: SalesQuery) {
-    return this.queries.newestFirst(network, query);
+    return this.sales.list(network, query);
   }
 }

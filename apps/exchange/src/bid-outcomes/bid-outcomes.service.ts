@@ -1,0 +1,104 @@
+import { Injectable } from '@nestjs/common';
+import { epochDay } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import type { BidResult, Envelope } from '#domain/events';
+import type { Session } from '#domain/sessions';
+import { lossCodeOf } from '#formats/openrtb';
+import { Database } from '#platform/database';
+import { ChannelReader, SessionReader } from '#shared/read-models';
+import type { Receipt } from '../bid-notices/receipt';
+import { type BidOutcome, type Settlement, SettlementService } from '../bid-notices/settlement.service';
+import { viewerHeaders } from '../bidders/viewer-headers';
+import { bidderKey } from '../partner-counts/partner-counter';
+
+function toWinOrLoss(channel: Channel, { bidderId, receipt: text, result, priceMicros }: BidResult): BidOutcome {
+  const [partner, receipt] = [bidderKey(channel, bidderId), JSON.parse(text) as Receipt];
+  return result === 'won'
+    ? { kind: 'won', partner, receipt, priceMicros: priceMicros ?? receipt.bidMicros }
+    : { kind: 'lost', partner, receipt, reason: result, lossCode: lossCodeOf(result) };
+}
+
+/** A bidder that the channel no longer has is told nothing of the viewer, since its vendor id has gone with it. */
+function buildBillingHeaders(channel: Channel, bidderId: string, session: Session | undefined, { burl }: Receipt) {
+  const bidder = channel.settings.bidders.find(({ id }) => id === bidderId);
+  const sent = bidder && session && burl ? viewerHeaders(channel, bidder, session, burl) : undefined;
+  return sent && { headers: sent.headers, redirectHeaders: sent.redirectHeaders() };
+}
+
+/**
+ * Follows bids through the pods of our own viewers. No decision or impression is in two events, so an event's id is
+ * enough to act only once.
+ */
+@Injectable()
+export class BidOutcomesService {
+  constructor(
+    private readonly database: Database,
+    private readonly channels: ChannelReader,
+    private readonly sessions: SessionReader,
+    private readonly settlements: SettlementService,
+  ) {}
+
+  settleDecidedPods(events: Envelope<'decision.made'>[]): Promise<void> {
+    return this.settleEachEvent(events, async ({ channelId, bids }) => {
+      const channel = bids.length > 0 && (await this.channels.byIdEvenIfDeleted(channelId));
+      return channel ? bids.map((bid) => toWinOrLoss(channel, bid)) : [];
+    });
+  }
+
+  /** Every replica that serves a pod tells of it, so these go by the slot and not by the event. */
+  async settleGivenPods(events: Envelope<'pods.fixed'>[]): Promise<void> {
+    const settlements: Settlement[] = [];
+    for (const { channelId, breakKey, decidedMs, bids } of events.flatMap(({ data }) => data.pods)) {
+      const channel = await this.channels.byIdEvenIfDeleted(channelId);
+      if (!channel) continue;
+      for (const bid of bids) {
+        const key = `${bid.sessionId}/${breakKey}/${bid.slot}`;
+        settlements.push({ day: epochDay(decidedMs), key, outcomes: [toWinOrLoss(channel, bid)] });
+      }
+    }
+    await this.commit(settlements);
+  }
+
+  /** The viewer is read now, so that no receipt holds an address, and an erased viewer's goes to nobody. */
+  async billImpressions(events: Envelope<'impression.counted'>[]): Promise<void> {
+    const ids = events.flatMap(({ data }) => data.impressions.flatMap((each) => (each.receipt ? each.sessionId : [])));
+    const sessions = new Map((await this.sessions.load(ids)).map((session) => [session.id, session]));
+    await this.settleEachEvent(events, async ({ impressions }) => {
+      const outcomes: BidOutcome[] = [];
+      for (const { channelId, sessionId, sourceId, receipt: text, priceMicros, timeMs } of impressions) {
+        const channel = text && (await this.channels.byIdEvenIfDeleted(channelId));
+        if (!channel) continue;
+        const [partner, receipt] = [bidderKey(channel, sourceId), JSON.parse(text) as Receipt];
+        const noticeHeaders = buildBillingHeaders(channel, sourceId, sessions.get(sessionId), receipt);
+        outcomes.push({
+          kind: 'billed',
+          partner,
+          receipt,
+          priceMicros,
+          currency: receipt.currency,
+          timeMs,
+          noticeHeaders,
+        });
+      }
+      return outcomes;
+    });
+  }
+
+  private async settleEachEvent<Data>(
+    events: { id: string; timeMs: number; data: Data }[],
+    findOutcomes: (data: Data) => Promise<BidOutcome[]>,
+  ): Promise<void> {
+    const all = await Promise.all(
+      events.map(async ({ id, timeMs, data }) => ({
+        day: epochDay(timeMs),
+        key: id,
+        outcomes: await findOutcomes(data),
+      })),
+    );
+    await this.commit(all.filter(({ outcomes }) => outcomes.length > 0));
+  }
+
+  private async commit(settlements: Settlement[]): Promise<void> {
+    if (settlements.length > 0) await this.database.sqlTransaction((sql) => this.settlements.settle(sql, settlements));
+  }
+}

@@ -1,0 +1,179 @@
+import { Injectable } from '@nestjs/common';
+import { maxCredibleCpm, toMs } from '#basics/units';
+import type { Bidder, Channel } from '#domain/channels';
+import {
+  decodeMarkup,
+  fillMacros,
+  judgeBid,
+  lossCodeOf,
+  macrosOf,
+  priceMicrosOf,
+  type Refusal,
+  type SeatedBid,
+  shapePods,
+  type Terms,
+  type ValidBid,
+  type VideoRequest,
+  viewerOf,
+} from '#formats/openrtb';
+import type { ViewerSignals } from '#formats/privacy';
+import { Outbound } from '#platform/outbound';
+import { counter, histogram } from '#platform/telemetry';
+import type { Rates } from '#shared/read-models';
+import { BidNoticeSender } from '../bid-notices/bid-notice-sender';
+import { fillPrivacyMacrosFor } from '../bid-notices/privacy-macros';
+import { toLatencyBucket } from '../partner-counts/latency-buckets';
+import { bidderKey, PartnerCounter } from '../partner-counts/partner-counter';
+import { type BidderCall, BidderClient, isPartnerFailure, readBodyText } from './bidder-client';
+import { fillMarkup, markupMacros } from './markup-macros';
+import { viewerHeaders } from './viewer-headers';
+
+const MAX_MARKUP_BYTES = 256 * 1024;
+
+const callsTotal = counter('bidder_calls_total', 'Turns that bidders had, by how they ended', ['outcome']);
+const refusalsTotal = counter('bids_refused_total', 'Bids that broke a rule of their auction', ['reason']);
+const latencySeconds = histogram('bidder_latency_seconds', 'How long bidders took to answer');
+
+/** One auction among a channel's bidders, in the channel's currency. */
+export interface Auction {
+  channel: Channel;
+  rates: Rates;
+  deadlineMs: number;
+  /** When the ads will play. */
+  airMs: number;
+}
+
+type LosingBid = Pick<BidderCandidate, 'bidder' | 'auctionId' | 'viewer'> & { valid: SeatedBid };
+
+/** A bid that has kept the rules so far. */
+export interface BidderCandidate {
+  bidder: Bidder;
+  auctionId: string;
+  viewer: ViewerSignals;
+  /** The id of the imp that it is for, before that was cut into slots. */
+  impId: string;
+  valid: ValidBid;
+  /** With its macros filled, but for those of a price that has yet to clear. */
+  markup: string;
+}
+
+export interface BidderResult {
+  call: BidderCall;
+  candidates: BidderCandidate[];
+  refused: { seated: SeatedBid; reason: Refusal }[];
+}
+
+function buildTerms({ channel, rates, airMs }: Auction, request: VideoRequest): Terms {
+  const { currency, auction } = channel.settings;
+  const maxCpm = maxCredibleCpm(auction, rates.between('USD', currency));
+  return {
+    request,
+    rateOf: (other) => rates.between(currency, other),
+    ceilingMicros: priceMicrosOf(maxCpm),
+    waitMs: airMs - Date.now(),
+  };
+}
+
+/** One bidder's turn in an auction: the offer, the call, and a verdict on each bid. */
+@Injectable()
+export class BiddingService {
+  constructor(
+    private readonly client: BidderClient,
+    private readonly outbound: Outbound,
+    private readonly counter: PartnerCounter,
+    private readonly notices: BidNoticeSender,
+  ) {}
+
+  async requestBids(auction: Auction, bidder: Bidder, whole: VideoRequest): Promise<BidderResult> {
+    const { channel, deadlineMs } = auction;
+    const knowsPods = bidder.version === '2.6';
+    const shapedImps = shapePods(whole.imp, {
+      shape: knowsPods ? bidder.podShape : 'structured',
+      slotSeconds: toMs(channel.settings.auction.slotDuration) / 1000,
+      positions: knowsPods,
+    });
+    const request = { ...whole, imp: shapedImps.map(({ imp }) => imp) };
+    const { call, bids, sent } = await this.client.call(channel, bidder, request, deadlineMs);
+    this.countCall(channel, call, sent, bids.length);
+
+    const result: BidderResult = { call, candidates: [], refused: [] };
+    const terms = buildTerms(auction, request);
+    const viewer = viewerOf(request);
+    const toCandidate = async (seated: SeatedBid): Promise<BidderCandidate | Refusal> => {
+      const valid = judgeBid(seated, terms);
+      if (typeof valid === 'string') return valid;
+      const rawMarkup = valid.bid.adm?.trim() ? valid.bid.adm : await this.fetchMarkup(auction, bidder, request, valid);
+      if (!rawMarkup) return 'missing_markup';
+      const markup = decodeMarkup(rawMarkup);
+      if (markup.length > MAX_MARKUP_BYTES) return 'too_large';
+      const impId = shapedImps.find(({ imp }) => imp.id === valid.bid.impid)?.parentId ?? valid.bid.impid;
+      return { bidder, auctionId: request.id, viewer, impId, valid, markup: fillMarkup(markup, valid, request.id) };
+    };
+    const verdicts = await Promise.all(bids.map(toCandidate));
+    bids.forEach((seated, index) => {
+      const verdict = verdicts[index] as BidderCandidate | Refusal;
+      if (typeof verdict !== 'string') return void result.candidates.push(verdict);
+      result.refused.push({ seated, reason: verdict });
+      this.reportRefusal(channel, { bidder, auctionId: request.id, viewer, valid: seated }, verdict);
+    });
+    return result;
+  }
+
+  reportRefusal(channel: Channel, candidate: LosingBid, reason: Refusal): void {
+    refusalsTotal.inc({ reason });
+    this.counter.add(bidderKey(channel, candidate.bidder.id), `refused:${reason}`);
+    this.sendLossNotice(candidate, reason);
+  }
+
+  /** For a bid that lost a competition which the exchange held itself. */
+  reportLoss(channel: Channel, candidate: BidderCandidate, reason: string): void {
+    this.counter.add(bidderKey(channel, candidate.bidder.id), `lost:${reason}`);
+    this.sendLossNotice(candidate, reason);
+  }
+
+  private sendLossNotice({ valid, auctionId, viewer }: LosingBid, reason: string): void {
+    const { lurl } = valid.bid;
+    if (!lurl) return;
+    const values = { ...macrosOf(valid, auctionId), LOSS: lossCodeOf(reason) };
+    this.notices.sendLossSoon(fillMacros(fillPrivacyMacrosFor(lurl, viewer), values));
+  }
+
+  private countCall(channel: Channel, { bidderId, outcome, latencyMs }: BidderCall, sent: boolean, bids: number): void {
+    const partner = bidderKey(channel, bidderId);
+    const counted = sent || outcome === 'backed_off' ? outcome : 'no_time';
+    callsTotal.inc({ outcome: counted });
+    this.counter.add(partner, `call:${counted}`);
+    if (!sent) return;
+    latencySeconds.observe(latencyMs / 1000);
+    this.counter.add(partner, `latency:${toLatencyBucket(latencyMs)}`);
+    this.counter.add(partner, 'bids', bids);
+  }
+
+  /** OpenRTB 2.6 §4.3.1. No price has cleared yet, so the bidder is told the most that it can pay. */
+  private async fetchMarkup(
+    { channel, deadlineMs }: Auction,
+    bidder: Bidder,
+    request: VideoRequest,
+    valid: ValidBid,
+  ): Promise<string | undefined> {
+    if (!valid.bid.nurl) return undefined;
+    const viewer = viewerOf(request);
+    const url = fillMacros(fillPrivacyMacrosFor(valid.bid.nurl, viewer), markupMacros(valid, request.id));
+    try {
+      const timeoutMs = Math.max(1, deadlineMs - Date.now());
+      const { headers, headersAt } = viewerHeaders(channel, bidder, viewer, valid.bid.nurl);
+      const response = await this.outbound.request({
+        url,
+        trust: 'third-party',
+        headers,
+        headersAt,
+        timeoutMs,
+        maxBytes: MAX_MARKUP_BYTES,
+      });
+      return response.status === 200 ? readBodyText(response).trim() : undefined;
+    } catch (error) {
+      if (!isPartnerFailure(error)) throw error;
+      return undefined;
+    }
+  }
+}

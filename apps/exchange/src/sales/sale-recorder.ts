@@ -1,0 +1,140 @@
+import { type BeforeApplicationShutdown, Injectable, type OnModuleInit } from '@nestjs/common';
+import { Batcher } from '#basics/concurrency';
+import { HOUR_MS } from '#basics/units';
+import { envelope } from '#domain/events';
+import { deviceHeaders } from '#formats/privacy';
+import { Outbox } from '#platform/bus';
+import { Config } from '#platform/config';
+import { Retention, type Sql } from '#platform/database';
+import { SupplyReservationRepository } from '#shared/reservations';
+import { type BidOutcome, type Settlement, SettlementService } from '../bid-notices/settlement.service';
+import { bidderKey, supplyPartnerKey } from '../partner-counts/partner-counter';
+import { revenueMicrosOf, type Sale } from './sale';
+
+/** A sale with the price at which it cleared. */
+type BookedSale = Sale & { priceMicros: number; timeMs: number };
+type SaleSettlement = Settlement & { bookedSale?: BookedSale; reservation?: { saleId: string; untilMs: number } };
+
+/** A bid that has won will most likely be shown, so it keeps its place in the goal for this long after the notice. */
+const WON_RESERVATION_MS = HOUR_MS;
+
+type SaleResult =
+  | { kind: 'won'; priceMicros: number }
+  | { kind: 'billed'; priceMicros: number; timeMs: number }
+  | { kind: 'lost'; reason: string; lossCode: number };
+
+/** The result is the supply partner's word on our bid, and so ours on the bid behind it, at that bid's own price. */
+function toSettlement(sale: Sale, result: SaleResult): SaleSettlement {
+  const { id, day, network, keyId, assetKey, sourceId, currency, resold } = sale;
+  const outcomes: BidOutcome[] = [
+    { ...result, currency, partner: supplyPartnerKey(network, keyId, assetKey) } as BidOutcome,
+  ];
+  if (resold && assetKey) {
+    const partner = bidderKey({ network, assetKey }, sourceId);
+    const { receipt, priceMicros, device } = resold;
+    const redirectHeaders = device?.redirectIp ? deviceHeaders({ ip: device.redirectIp }) : undefined;
+    const noticeHeaders = device && { headers: deviceHeaders(device), redirectHeaders };
+    outcomes.push({
+      ...result,
+      receipt,
+      priceMicros,
+      currency: receipt.currency,
+      partner,
+      noticeHeaders,
+    } as BidOutcome);
+  }
+  const untilMs = Date.now() + (result.kind === 'lost' ? 0 : WON_RESERVATION_MS);
+  return {
+    day,
+    key: `${id}:${result.kind}`,
+    outcomes,
+    reservation: sale.reserved ? { saleId: id, untilMs } : undefined,
+  };
+}
+
+async function insert(sql: Sql, bookedSales: BookedSale[]): Promise<void> {
+  await sql.query(
+    `INSERT INTO sales (day, id, network, key_id, asset_key, source_kind, source_id, creative_id, currency, bid_micros,
+       revenue_micros, price_micros, booked_at)
+     SELECT day, id, network, "keyId", "assetKey", "sourceKind", "sourceId", "creativeId", currency, "bidMicros",
+       "revenueMicros", "priceMicros", to_timestamp("timeMs" / 1000)
+     FROM json_to_recordset($1) AS t(day int, id text, network text, "keyId" text, "assetKey" text, "sourceKind" text,
+       "sourceId" text, "creativeId" text, currency text, "bidMicros" bigint, "revenueMicros" bigint,
+       "priceMicros" bigint, "timeMs" numeric)`,
+    [JSON.stringify(bookedSales.map((bookedSale) => ({ ...bookedSale, resold: undefined })))],
+  );
+}
+
+function toSaleBookedEvent(bookedSales: BookedSale[]) {
+  const sales = bookedSales.map((bookedSale) => {
+    const { id, network, channelId, currency, timeMs, sourceKind, sourceId, creativeId, durationMs, priceMicros } =
+      bookedSale;
+    return {
+      saleId: id,
+      network,
+      channelId,
+      currency,
+      timeMs,
+      sourceKind,
+      sourceId,
+      creativeId,
+      durationMs,
+      priceMicros,
+      revenueMicros: revenueMicrosOf(bookedSale),
+    };
+  });
+  return envelope('sale.booked', sales[0]?.saleId ?? '', { sales });
+}
+
+/** Records supply partners' notices, each once. A promise resolves when its notice is committed. */
+@Injectable()
+export class SaleRecorder implements OnModuleInit, BeforeApplicationShutdown {
+  private readonly batcher = new Batcher<SaleSettlement>({ name: 'notices', spacingMs: 10 }, (batch) =>
+    this.commit(batch),
+  );
+
+  constructor(
+    private readonly config: Config,
+    private readonly outbox: Outbox,
+    private readonly settlements: SettlementService,
+    private readonly reservations: SupplyReservationRepository,
+    private readonly retention: Retention,
+  ) {}
+
+  onModuleInit(): Promise<void> {
+    return this.retention.keep(['sales'], this.config.eventRetentionDays);
+  }
+
+  beforeApplicationShutdown(): Promise<void> {
+    return this.batcher.drain();
+  }
+
+  recordWin(sale: Sale): Promise<void> {
+    return this.batcher.add(toSettlement(sale, { kind: 'won', priceMicros: sale.bidMicros }));
+  }
+
+  recordLoss(sale: Sale, lossCode: number): Promise<void> {
+    return this.batcher.add(toSettlement(sale, { kind: 'lost', reason: 'at_supply_partner', lossCode }));
+  }
+
+  /** Whatever is billed has won, whether or not the partner sends win notices. */
+  async recordBilling(sale: Sale, clearedMicros: number): Promise<void> {
+    const cleared = { priceMicros: Math.min(clearedMicros, sale.bidMicros), timeMs: Date.now() };
+    const settlement = { ...toSettlement(sale, { kind: 'billed', ...cleared }), bookedSale: { ...sale, ...cleared } };
+    await Promise.all([this.recordWin(sale), this.batcher.add(settlement)]);
+  }
+
+  private commit(batch: SaleSettlement[]): Promise<void> {
+    return this.outbox.sqlTransaction(async (sql, emit) => {
+      const fresh = await this.settlements.settle(sql, batch);
+      await this.reservations.reschedule(
+        fresh.flatMap(({ reservation }) => reservation ?? []),
+        sql,
+      );
+      const bookedSales = fresh.flatMap(({ bookedSale }) => bookedSale ?? []);
+      if (bookedSales.length === 0) return;
+      await insert(sql, bookedSales);
+      emit(toSaleBookedEvent(bookedSales));
+    });
+  }
+}

@@ -1,0 +1,93 @@
+import {
+  type Campaign,
+  campaignTerms,
+  isMediaCreative,
+  type MediaCreative,
+  toInlineAd,
+  whyExcluded,
+} from '#domain/campaigns';
+import { judgeBid, type Terms, type VideoImp, viewerOf } from '#formats/openrtb';
+import { guessDeviceType } from '#formats/privacy';
+import type { Ad } from '#formats/vast';
+import type { Account, SupplyAuction } from './supply-auction';
+import { type SupplyCandidate, toSupplyCandidate } from './supply-candidate';
+
+/** The best campaigns fill a pod long before this many of their ads have been weighed. */
+const MAX_CANDIDATES_PER_IMP = 48;
+const GOAL_BID_SECONDS = { usual: 600, most: 3_600 };
+
+const adsByCreative = new WeakMap<MediaCreative, Ad>();
+
+function toCachedAd(campaign: Campaign, creative: MediaCreative): Ad {
+  const ad = adsByCreative.get(creative) ?? toInlineAd(campaign, creative);
+  adsByCreative.set(creative, ad);
+  return ad;
+}
+
+export const campaignCurrency = ({ settings }: Campaign, { channel }: Account): string =>
+  settings.currency ?? channel?.settings.currency ?? 'USD';
+
+/** House ads pay for nothing, and a frequency cap cannot be kept for viewers whom we do not know. */
+export const mayBid = ({ settings }: Campaign): boolean =>
+  settings.kind === 'direct' && settings.cpm > 0 && settings.frequencyCaps.length === 0;
+
+/** Equal ads tie, and the first wins, so a random start shares a campaign's impressions among its creatives. */
+function rotateRandomly<Item>(items: Item[]): Item[] {
+  const start = Math.floor(Math.random() * items.length);
+  return [...items.slice(start), ...items.slice(0, start)];
+}
+
+/** A bid ends with the flight. One that holds a place in a goal ends as soon as the partner's wait allows. */
+function bidExpiryMs(
+  { settings: { impressionGoal, endTime } }: Campaign,
+  { exp, video }: VideoImp,
+): number | undefined {
+  const flightEndMs = endTime === undefined ? undefined : Date.parse(endTime);
+  if (impressionGoal === undefined) return flightEndMs;
+  const seconds = Math.min((exp || GOAL_BID_SECONDS.usual) + (video.poddur ?? 0), GOAL_BID_SECONDS.most);
+  return Math.min(Date.now() + seconds * 1000, flightEndMs ?? Infinity);
+}
+
+/** A campaign bids its CPM, and is held to the same rules as any bidder. */
+function candidatesForImp(campaign: Campaign, imp: VideoImp, auction: SupplyAuction, terms: Terms): SupplyCandidate[] {
+  const { cpm: price, advertiserDomain, categories, creatives, dealIds } = campaign.settings;
+  const { sourceKind, sourceId, priority } = campaignTerms(campaign);
+  const dealid = imp.pmp?.deals?.find(({ id }) => dealIds?.includes(id))?.id;
+  const adomain = advertiserDomain === undefined ? [] : [advertiserDomain];
+  const expiresMs = bidExpiryMs(campaign, imp);
+  return rotateRandomly(creatives.filter(isMediaCreative)).flatMap((creative, index) => {
+    const bid = { impid: imp.id, price, dealid, adomain, cat: categories, attr: creative.attributes };
+    const valid = judgeBid({ bid, seat: auction.network, currency: campaignCurrency(campaign, auction) }, terms);
+    if (typeof valid === 'string') return [];
+    const source = { id: `campaign:${sourceId}:${index}`, sourceKind, sourceId, priority, campaign, expiresMs };
+    const candidate = toSupplyCandidate(
+      toCachedAd(campaign, creative),
+      valid,
+      { request: auction.request, imp },
+      source,
+    );
+    return typeof candidate === 'string' ? [] : candidate;
+  });
+}
+
+export function findCampaignCandidates(auction: SupplyAuction, campaigns: readonly Campaign[]): SupplyCandidate[] {
+  if (campaigns.length === 0) return [];
+  const { request, rates, currency, channel } = auction;
+  const { type, ua, country } = viewerOf(request).device;
+  const deviceType = type ?? (ua ? guessDeviceType(ua) : undefined);
+  const opportunity = { airMs: Date.now(), assetKey: channel?.assetKey, deviceType, country };
+  const worth = (campaign: Campaign): number =>
+    campaign.settings.cpm * (rates.between(campaignCurrency(campaign, auction), currency) ?? 0);
+  const bestFirst = campaigns
+    .filter((campaign) => !whyExcluded(campaign, opportunity))
+    .sort((a, b) => b.settings.priority - a.settings.priority || worth(b) - worth(a));
+
+  const terms: Terms = { request, rateOf: (to) => rates.between(currency, to), ceilingMicros: Infinity, waitMs: 0 };
+  return request.imp.flatMap((imp) => {
+    const found: SupplyCandidate[] = [];
+    for (const campaign of bestFirst) {
+      if (found.push(...candidatesForImp(campaign, imp, auction, terms)) >= MAX_CANDIDATES_PER_IMP) break;
+    }
+    return found;
+  });
+}

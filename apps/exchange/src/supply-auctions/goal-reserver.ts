@@ -1,0 +1,70 @@
+import { randomUUID } from 'node:crypto';
+import { OverloadedError, withDeadline } from '#basics/concurrency';
+import type { Campaign } from '#domain/campaigns';
+import { isTransient } from '#platform/database';
+import type { SupplyReservationRepository } from '#shared/reservations';
+import { type Choice, chooseWinners } from './choose-winners';
+import type { SupplyAuction } from './supply-auction';
+import type { SupplyCandidate } from './supply-candidate';
+
+/** Every refusal takes a campaign out, so the turns would end anyway; this bounds the partner's wait. */
+const MAX_TURNS = 4;
+/** For a notice that is on its way when the bid expires. */
+const NOTICE_GRACE_MS = 5_000;
+
+/** Chooses our bids on one request, such that each of a campaign with a goal holds a place in that goal. */
+export class GoalReserver {
+  /** The id of the sale for which each contender's place is held. */
+  readonly saleIds = new Map<SupplyCandidate, string>();
+
+  constructor(
+    private readonly reservations: SupplyReservationRepository,
+    private readonly auction: SupplyAuction,
+  ) {}
+
+  async chooseAndReserve(candidates: readonly SupplyCandidate[]): Promise<Choice> {
+    let remaining = candidates;
+    for (let turn = 1; ; turn++) {
+      const choice = chooseWinners(this.auction.request.imp, remaining);
+      const unreserved = choice.winners.filter((each) => this.lacksReservation(each));
+      if (unreserved.length > 0) await Promise.all(unreserved.map((each) => this.reserve(each)));
+      const refused = new Set(unreserved.filter((each) => this.lacksReservation(each)).map(({ campaign }) => campaign));
+      if (refused.size === 0) {
+        this.release([...this.saleIds].flatMap(([each, saleId]) => (choice.winners.includes(each) ? [] : saleId)));
+        return choice;
+      }
+      remaining = remaining.filter(
+        (each) => !this.lacksReservation(each) || (turn < MAX_TURNS && !refused.has(each.campaign)),
+      );
+    }
+  }
+
+  private lacksReservation(candidate: SupplyCandidate): boolean {
+    const hasGoal = candidate.campaign?.settings.impressionGoal !== undefined;
+    return hasGoal && !this.auction.request.test && !this.saleIds.has(candidate);
+  }
+
+  /** While the database cannot answer in time, the goal is kept by not bidding. */
+  private async reserve(candidate: SupplyCandidate): Promise<void> {
+    const saleId = randomUUID();
+    const untilMs = (candidate.expiresMs as number) + NOTICE_GRACE_MS;
+    const taking = this.reservations
+      .take({ campaign: candidate.campaign as Campaign, saleId, untilMs })
+      .catch(refuseIfBusy);
+    const verdict = await withDeadline(taking, this.auction.reservationDeadlineMs - Date.now(), 'late' as const);
+    if (verdict === true) this.saleIds.set(candidate, saleId);
+    if (verdict === 'late') void taking.then((isReserved) => this.release(isReserved ? [saleId] : []), ignore);
+  }
+
+  /** Should this fail, the holds still end by themselves. */
+  private release(saleIds: string[]): void {
+    this.reservations.reschedule(saleIds.map((saleId) => ({ saleId, untilMs: Date.now() }))).catch(ignore);
+  }
+}
+
+const ignore = (): void => undefined;
+
+function refuseIfBusy(error: unknown): boolean {
+  if (error instanceof OverloadedError || isTransient(error)) return false;
+  throw error;
+}

@@ -1,0 +1,26 @@
+import { LoopLag } from '#basics/concurrency';
+
+const MAX_IN_FLIGHT = 2_000;
+/** An auction waits its turn in the event loop about this often: to be read, to ask, to hear, and to answer. */
+const LOOP_TURNS_PER_AUCTION = 4;
+
+/** Says when an auction could not be finished in time, so that it is turned away before it costs anything. */
+export class LoadShedder {
+  private inFlight = 0;
+  private readonly lag = new LoopLag();
+
+  start(): void {
+    this.lag.start();
+  }
+
+  stop(): void {
+    this.lag.stop();
+  }
+
+  /** Nothing, and the work is not begun, if there is no room for it within `budgetMs`. */
+  tryRun<Result>(budgetMs: number, work: () => Promise<Result>): Promise<Result> | undefined {
+    if (this.inFlight >= MAX_IN_FLIGHT || this.lag.ms * LOOP_TURNS_PER_AUCTION > budgetMs) return undefined;
+    this.inFlight++;
+    return work().finally(() => this.inFlight--);
+  }
+}

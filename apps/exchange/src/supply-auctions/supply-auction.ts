@@ -1,0 +1,122 @@
+import { microsToCpm } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import {
+  AUCTION_TYPES,
+  type BidRequest,
+  type Deal,
+  floorMicrosOf,
+  type Video,
+  type VideoImp,
+  type VideoRequest,
+} from '#formats/openrtb';
+import type { VastVersion } from '#formats/vast';
+import type { Rates } from '#shared/read-models';
+
+const NON_LINEAR = 2;
+
+/** AdCOM 1.0's protocols for each version, newest first. Whoever can follow a wrapper can read what it leads to. */
+const PROTOCOLS: [VastVersion, number[]][] = [
+  ['4.2', [13, 14, 15, 16]],
+  ['4.1', [11, 12]],
+  ['4.0', [7, 8]],
+  ['3.0', [3, 6]],
+  ['2.0', [2, 5]],
+];
+
+/** Whom a supply partner's request is for. */
+export interface Account {
+  network: string;
+  keyId: string;
+  /** The channel whose bidders may bid. */
+  channel?: Channel;
+}
+
+/** One supply partner's request, put into the terms of our own auction. */
+export interface SupplyAuction extends Account {
+  /** Only the imps that we could fill, with their floors in `currency`. */
+  request: VideoRequest;
+  currency: string;
+  rates: Rates;
+  biddersDeadlineMs: number;
+  /** Goals are held once the bidders have answered, so this is no earlier than their deadline. */
+  reservationDeadlineMs: number;
+}
+
+/** The newest VAST that the imp takes, with its protocol number. */
+export function chooseVastVersion({
+  protocols,
+  protocol,
+}: Video): { version: VastVersion; protocol?: number } | undefined {
+  const listed = protocols?.length ? protocols : protocol && [protocol];
+  const found = PROTOCOLS.find(([, codes]) => !listed || codes.some((code) => listed.includes(code)));
+  return found && { version: found[0], protocol: found[1][0] };
+}
+
+type Floors = Pick<Deal, 'bidfloor' | 'mincpmpersec' | 'durfloors'>;
+
+/** The floors in another currency, or nothing if they have to be converted and cannot be. */
+function convertFloors({ bidfloor, mincpmpersec, durfloors }: Floors, rate: number | undefined): Floors | undefined {
+  if (rate === undefined) return bidfloor || mincpmpersec || durfloors?.length ? undefined : {};
+  const floor = (cpm: number | undefined) => cpm && microsToCpm(floorMicrosOf(cpm * rate));
+  return {
+    bidfloor: floor(bidfloor),
+    mincpmpersec: mincpmpersec && mincpmpersec * rate,
+    durfloors: durfloors?.map((range) => ({ ...range, bidfloor: floor(range.bidfloor) })),
+  };
+}
+
+function toLocalImp(imp: BidRequest['imp'][number], currency: string, rates: Rates): VideoImp | undefined {
+  const { video, pmp } = imp;
+  if (!video || video.linearity === NON_LINEAR || !chooseVastVersion(video)) return undefined;
+  const rateFrom = (from: string | undefined) => rates.between(from || 'USD', currency);
+  const floors = convertFloors({ ...video, bidfloor: imp.bidfloor }, rateFrom(imp.bidfloorcur));
+  if (!floors) return undefined;
+  const deals = pmp?.deals?.flatMap((deal) => {
+    const own = convertFloors(deal, rateFrom(deal.bidfloorcur));
+    const at = deal.at === AUCTION_TYPES.fixed ? deal.at : AUCTION_TYPES.first;
+    return own ? { ...deal, ...own, bidfloorcur: currency, at } : [];
+  });
+  const { bidfloor, ...lengthFloors } = floors;
+  const lengths = video.rqddurs?.length ? { minduration: undefined, maxduration: undefined } : {};
+  return {
+    ...imp,
+    bidfloor,
+    bidfloorcur: currency,
+    video: { ...video, ...lengthFloors, ...lengths },
+    pmp: pmp && { ...pmp, deals },
+    // It is between the partner and us, and may hold the partner's account ids.
+    ext: undefined,
+  };
+}
+
+/** Ours is a first-price auction whatever the partner's is, because its winner has still to win the partner's. */
+export function toLocalRequest(request: BidRequest, currency: string, rates: Rates): VideoRequest {
+  const imp = request.imp.flatMap((each) => toLocalImp(each, currency, rates) ?? []);
+  return { ...request, imp, cur: [currency], at: AUCTION_TYPES.first };
+}
+
+const joined = <Item>(theirs?: Item[], ours?: Item[]): Item[] | undefined =>
+  ours ? [...(theirs ?? []), ...ours] : theirs;
+
+/** A channel's blocks hold for whatever is bought through it, from any source. */
+export function withChannelBlocks(request: VideoRequest, { settings: { auction } }: Channel): VideoRequest {
+  return {
+    ...request,
+    imp: request.imp.map((imp) => ({
+      ...imp,
+      video: { ...imp.video, battr: joined(imp.video.battr, auction.blockedAttributes) },
+    })),
+    badv: joined(request.badv, auction.blockedAdvertisers),
+    bcat: joined(request.bcat, auction.blockedCategories),
+  };
+}
+
+/** The currency to answer in: one of our `own` if the partner takes it, or else one that they convert to. */
+export function chooseAnswerCurrency({ cur }: BidRequest, own: readonly string[], rates: Rates): string | undefined {
+  const accepted = cur?.length ? cur : ['USD'];
+  const convertible = (to: string): boolean => own.some((from) => rates.between(from, to) !== undefined);
+  // A request that lists no currency takes any.
+  return (
+    own.find((each) => accepted.includes(each)) ?? accepted.find(convertible) ?? (cur?.length ? undefined : own[0])
+  );
+}
