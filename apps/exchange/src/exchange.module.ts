@@ -1,61 +1,48 @@
 import { Module } from '@nestjs/common';
-import { BeaconSigningModule } from '#shared/beacon-signing';
 import { HeadChecksModule } from '#shared/playback';
-import { RateCapsModule } from '#shared/rate-caps';
-import { ReadModelsModule } from '#shared/read-models';
-import { ReservationsModule } from '#shared/reservations';
-import { BidNoticeSender } from './bid-notices/bid-notice-sender';
-import { SettlementService } from './bid-notices/settlement.service';
-import { BidOutcomesService } from './bid-outcomes/bid-outcomes.service';
-import { PodsAndImpressionsEvents } from './bid-outcomes/pods-and-impressions.events';
-import { BidderClient } from './bidders/bidder-client';
-import { BidderHealth } from './bidders/bidder-health';
-import { BiddingService } from './bidders/bidding.service';
-import { SupplyChain } from './bidders/supply-chain';
-import { BreakAuctionsEvents } from './break-auctions/break-auctions.events';
-import { BreakAuctionsService } from './break-auctions/break-auctions.service';
-import { ConcurrentStreamsController } from './concurrent-streams/concurrent-streams.controller';
-import { ConcurrentStreamsService } from './concurrent-streams/concurrent-streams.service';
-import { CurrencyRatesController } from './currency-rates/currency-rates.controller';
-import { CurrencyRatesService } from './currency-rates/currency-rates.service';
-import { PartnerCounter } from './partner-counts/partner-counter';
-import { ReportsController } from './reports/reports.controller';
-import { ReportsService } from './reports/reports.service';
-import { SaleNoticesController } from './sales/sale-notices.controller';
-import { SaleNoticesService } from './sales/sale-notices.service';
-import { SaleRecorder } from './sales/sale-recorder';
-import { SalesController } from './sales/sales.controller';
-import { SalesService } from './sales/sales.service';
-import { AccountResolver } from './supply-auctions/account-resolver';
-import { BidResponseWriter } from './supply-auctions/bid-response-writer';
-import { ResaleService } from './supply-auctions/resale.service';
-import { SupplyAuctionRunner } from './supply-auctions/supply-auction-runner';
-import { SupplyAuctionsController } from './supply-auctions/supply-auctions.controller';
+import { BidNoticesModule } from './bid-notices/bid-notices.module';
+import { BidOutcomesModule } from './bid-outcomes/bid-outcomes.module';
+import { BiddersModule } from './bidders/bidders.module';
+import { BreakAuctionsModule } from './break-auctions/break-auctions.module';
+import { ConcurrentStreamsModule } from './concurrent-streams/concurrent-streams.module';
+import { CurrencyRatesModule } from './currency-rates/currency-rates.module';
+import { PartnerCountsModule } from './partner-counts/partner-counts.module';
+import { ReportsModule } from './reports/reports.module';
+import { SalesModule } from './sales/sales.module';
+import { SupplyAuctionsModule } from './supply-auctions/supply-auctions.module';
 
-const BIDDERS = [BreakAuctionsService, BiddingService, BidderClient, BidderHealth, SupplyChain];
-const NOTICES = [BidNoticeSender, BidOutcomesService, SettlementService];
-const SUPPLY = [SupplyAuctionsController, AccountResolver, SupplyAuctionRunner, ResaleService, BidResponseWriter];
-const SALES = [SaleNoticesController, SaleNoticesService, SaleRecorder, SalesService];
-
+/**
+ * The exchange speaks OpenRTB in both directions: it asks bidders for ads, and it bids on supply partners' impressions.
+ *
+ * For our own viewers' breaks:
+ * - `BreakAuctionsModule` collects bids when decisioning asks for them.
+ * - `BidOutcomesModule` learns that a pod was decided or given, or that an impression was counted.
+ *
+ * For supply partners:
+ * - `SupplyAuctionsModule` answers their bid requests.
+ * - `SalesModule` receives their win, loss and billing notices, and records what they billed.
+ *
+ * For both:
+ * - `BiddersModule` calls bidders and checks their bids.
+ * - `BidNoticesModule` sends win, loss and billing notices to bidders.
+ * - `PartnerCountsModule` counts each partner's traffic and money, and `ReportsModule` serves those counts.
+ * - `CurrencyRatesModule` keeps the rates at which prices are converted.
+ *
+ * `ConcurrentStreamsModule` tells buyers the size of each live audience.
+ */
 @Module({
-  imports: [ReadModelsModule, HeadChecksModule, BeaconSigningModule, RateCapsModule, ReservationsModule],
-  controllers: [
-    BreakAuctionsEvents,
-    PodsAndImpressionsEvents,
-    CurrencyRatesController,
-    ReportsController,
-    SalesController,
-    ConcurrentStreamsController,
-  ],
-  providers: [
-    ...BIDDERS,
-    ...NOTICES,
-    ...SUPPLY,
-    ...SALES,
-    PartnerCounter,
-    ReportsService,
-    CurrencyRatesService,
-    ConcurrentStreamsService,
+  imports: [
+    HeadChecksModule,
+    BreakAuctionsModule,
+    BidOutcomesModule,
+    BiddersModule,
+    BidNoticesModule,
+    PartnerCountsModule,
+    CurrencyRatesModule,
+    ReportsModule,
+    SalesModule,
+    SupplyAuctionsModule,
+    ConcurrentStreamsModule,
   ],
 })
 export class ExchangeModule {}

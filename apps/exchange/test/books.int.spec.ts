@@ -5,7 +5,9 @@ import { adsIn, beaconOf, titlesIn } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { startPartner } from '../../../test/support/loopback';
 import { eventually } from '../../../test/support/wait';
-import { bidderKey, PartnerCounter } from '../src/partner-counts/partner-counter';
+import { bidderKey } from '../src/partner-counts/counts';
+import { PartnerCountRepository } from '../src/partner-counts/partner-count.repository';
+import { PartnerCounter } from '../src/partner-counts/partner-counter';
 import { bidsIn, Market, videoImp } from './fixtures';
 
 let seller, buyer, partner;
@@ -135,7 +137,9 @@ describe('counts of traffic', () => {
     const database = new Database(seller.databaseUrl);
     jest.spyOn(database, 'query').mockRejectedValueOnce(new Error('down'));
     let flush;
-    const counts = new PartnerCounter(database, { every: (_intervalMs, _name, job) => (flush = job) });
+    const counts = new PartnerCounter(new PartnerCountRepository(database), {
+      every: (_intervalMs, _name, job) => (flush = job),
+    });
 
     counts.add(bidder, 'bids', 3);
     await expect(flush()).rejects.toThrow('down');

@@ -32,12 +32,12 @@ describe('LoadShedder', () => {
         jest.advanceTimersToNextTimer();
       }
     };
-    shedder.start();
+    shedder.onModuleInit();
     turns(10, 100);
     expect([admits(100), admits(1_000)]).toEqual([false, true]);
     turns(20, 20);
     expect(admits(100)).toBe(true);
-    shedder.stop();
+    shedder.onModuleDestroy();
   });
 });
 

@@ -1,8 +1,9 @@
 import { type BeforeApplicationShutdown, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Batcher } from '#basics/concurrency';
-import { Database, type Sql } from '#platform/database';
-import { CallQueue, Outbound } from '#platform/outbound';
+import type { Sql } from '#platform/database';
+import { type CallQueue, Outbound } from '#platform/outbound';
 import { counter } from '#platform/telemetry';
+import { BidNoticeRepository } from './bid-notice.repository';
 
 const droppedTotal = counter('loss_notices_dropped_total', 'Loss notices that could not be queued');
 
@@ -18,11 +19,11 @@ export class BidNoticeSender implements OnApplicationBootstrap, BeforeApplicatio
   private readonly queue: CallQueue;
   private readonly losses: Batcher<BidNotice>;
 
-  constructor(database: Database, outbound: Outbound) {
-    this.queue = new CallQueue(database, outbound, { table: 'exchange_calls' });
-    this.losses = new Batcher({ name: 'loss notices', spacingMs: 50 }, (notices) =>
-      this.sendOnCommit(notices, database),
-    );
+  constructor(repository: BidNoticeRepository, outbound: Outbound) {
+    this.queue = repository.createQueue(outbound);
+    this.losses = new Batcher({ name: 'loss notices', spacingMs: 50 }, async (notices) => {
+      await this.queue.enqueue(notices);
+    });
   }
 
   /** Queues notices in the transaction that records what they tell of. */

@@ -1,16 +1,17 @@
-import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { Retention, type Sql } from '#platform/database';
-import { Counts, type PartnerKey } from '../partner-counts/partner-counter';
+import { Injectable } from '@nestjs/common';
+import type { Sql } from '#platform/database';
+import { Counts, type PartnerKey } from '../partner-counts/counts';
+import { PartnerCountRepository } from '../partner-counts/partner-count.repository';
 import { type BidNotice, BidNoticeSender } from './bid-notice-sender';
 import { billingNoticeUrl, lossNoticeUrl, type Receipt, winNoticeUrl } from './receipt';
+import { SettlementRepository } from './settlement.repository';
 
-/** Longer than Kafka keeps an event by default, and than our own notice URLs work. */
-const KEEP_DAYS = 8;
+type NoticeHeaders = Omit<BidNotice, 'url'>;
 
 /** What became of a bid: a bidder's, which has a receipt, or one of ours to a supply partner. */
 export type BidOutcome = { partner: PartnerKey; receipt?: Receipt } & (
   | { kind: 'won'; priceMicros: number }
-  | { kind: 'billed'; priceMicros: number; currency: string; timeMs: number; noticeHeaders?: Omit<BidNotice, 'url'> }
+  | { kind: 'billed'; priceMicros: number; currency: string; timeMs: number; noticeHeaders?: NoticeHeaders }
   | { kind: 'lost'; reason: string; lossCode: number }
 );
 
@@ -21,53 +22,58 @@ export interface Settlement {
   outcomes: BidOutcome[];
 }
 
-/** Counts an outcome, and gives the URL that tells of it. */
-function apply(outcome: BidOutcome, counts: Counts): string | undefined {
-  const { partner, receipt } = outcome;
+function countOutcome(outcome: BidOutcome, counts: Counts): void {
+  const { partner } = outcome;
   switch (outcome.kind) {
     case 'won':
-      counts.add(partner, 'wins');
-      return receipt && winNoticeUrl(receipt, outcome.priceMicros);
+      return counts.add(partner, 'wins');
+    case 'lost':
+      return counts.add(partner, `lost:${outcome.reason}`);
     case 'billed':
       counts.add(partner, 'impressions');
-      counts.add(partner, `spend:${outcome.currency}`, outcome.priceMicros);
-      return receipt && billingNoticeUrl(receipt, outcome.priceMicros, outcome.timeMs);
+      return counts.add(partner, `spend:${outcome.currency}`, outcome.priceMicros);
+  }
+}
+
+/** Returns the win, loss or billing notice that tells a bidder of the outcome, if its bid had a URL for that. */
+function toBidNotice(outcome: BidOutcome): BidNotice | undefined {
+  const { receipt } = outcome;
+  if (!receipt) return undefined;
+  const notice = (url?: string, headers?: NoticeHeaders) => (url ? { url, ...headers } : undefined);
+  switch (outcome.kind) {
+    case 'won':
+      return notice(winNoticeUrl(receipt, outcome.priceMicros));
     case 'lost':
-      counts.add(partner, `lost:${outcome.reason}`);
-      return receipt && lossNoticeUrl(receipt, outcome.lossCode);
+      return notice(lossNoticeUrl(receipt, outcome.lossCode));
+    case 'billed':
+      return notice(billingNoticeUrl(receipt, outcome.priceMicros, outcome.timeMs), outcome.noticeHeaders);
   }
 }
 
 @Injectable()
-export class SettlementService implements OnModuleInit {
+export class SettlementService {
   constructor(
+    private readonly repository: SettlementRepository,
+    private readonly partnerCounts: PartnerCountRepository,
     private readonly notices: BidNoticeSender,
-    private readonly retention: Retention,
   ) {}
 
-  onModuleInit(): Promise<void> {
-    return this.retention.keep(['settlements'], KEEP_DAYS);
+  /** Settles in a transaction of its own. */
+  async settle(settlements: readonly Settlement[]): Promise<void> {
+    if (settlements.length > 0) await this.repository.transaction((sql) => this.settleWithin(sql, settlements));
   }
 
-  /** Queues the notices and counts the money of those settlements that are new, and gives them. Needs a transaction. */
-  async settle<Each extends Settlement>(sql: Sql, settlements: readonly Each[]): Promise<Each[]> {
-    const rows = await sql.query<{ key: string }>(
-      `INSERT INTO settlements (day, key) SELECT * FROM unnest($1::int[], $2::text[]) ORDER BY 2
-       ON CONFLICT DO NOTHING RETURNING key`,
-      [settlements.map(({ day }) => day), settlements.map(({ key }) => key)],
-    );
-    const inserted = new Set(rows.map(({ key }) => key));
+  /** Settles in the caller's transaction. Returns the settlements that were new, since only those took effect. */
+  async settleWithin<Each extends Settlement>(sql: Sql, settlements: readonly Each[]): Promise<Each[]> {
+    const inserted = await this.repository.insertKeys(sql, settlements);
     // Deleting the key passes over a second copy in the same batch.
     const fresh = settlements.filter(({ key }) => inserted.delete(key));
+    const outcomes = fresh.flatMap((settlement) => settlement.outcomes);
+    const notices = outcomes.flatMap((outcome) => toBidNotice(outcome) ?? []);
     const counts = new Counts();
-    const notices = fresh
-      .flatMap(({ outcomes }) => outcomes)
-      .flatMap((outcome): BidNotice | [] => {
-        const url = apply(outcome, counts);
-        return url ? { url, ...(outcome.kind === 'billed' && outcome.noticeHeaders) } : [];
-      });
+    for (const outcome of outcomes) countOutcome(outcome, counts);
     await this.notices.sendOnCommit(notices, sql);
-    await counts.store(sql);
+    await this.partnerCounts.add(counts, sql);
     return fresh;
   }
 }

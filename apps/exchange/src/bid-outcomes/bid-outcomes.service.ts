@@ -4,12 +4,11 @@ import type { Channel } from '#domain/channels';
 import type { BidResult, Envelope } from '#domain/events';
 import type { Session } from '#domain/sessions';
 import { lossCodeOf } from '#formats/openrtb';
-import { Database } from '#platform/database';
 import { ChannelReader, SessionReader } from '#shared/read-models';
 import type { Receipt } from '../bid-notices/receipt';
 import { type BidOutcome, type Settlement, SettlementService } from '../bid-notices/settlement.service';
 import { viewerHeaders } from '../bidders/viewer-headers';
-import { bidderKey } from '../partner-counts/partner-counter';
+import { bidderKey } from '../partner-counts/counts';
 
 function toWinOrLoss(channel: Channel, { bidderId, receipt: text, result, priceMicros }: BidResult): BidOutcome {
   const [partner, receipt] = [bidderKey(channel, bidderId), JSON.parse(text) as Receipt];
@@ -32,7 +31,6 @@ function buildBillingHeaders(channel: Channel, bidderId: string, session: Sessio
 @Injectable()
 export class BidOutcomesService {
   constructor(
-    private readonly database: Database,
     private readonly channels: ChannelReader,
     private readonly sessions: SessionReader,
     private readonly settlements: SettlementService,
@@ -56,7 +54,7 @@ export class BidOutcomesService {
         settlements.push({ day: epochDay(decidedMs), key, outcomes: [toWinOrLoss(channel, bid)] });
       }
     }
-    await this.commit(settlements);
+    await this.settlements.settle(settlements);
   }
 
   /** The viewer is read now, so that no receipt holds an address, and an erased viewer's goes to nobody. */
@@ -70,15 +68,8 @@ export class BidOutcomesService {
         if (!channel) continue;
         const [partner, receipt] = [bidderKey(channel, sourceId), JSON.parse(text) as Receipt];
         const noticeHeaders = buildBillingHeaders(channel, sourceId, sessions.get(sessionId), receipt);
-        outcomes.push({
-          kind: 'billed',
-          partner,
-          receipt,
-          priceMicros,
-          currency: receipt.currency,
-          timeMs,
-          noticeHeaders,
-        });
+        const { currency } = receipt;
+        outcomes.push({ kind: 'billed', partner, receipt, priceMicros, currency, timeMs, noticeHeaders });
       }
       return outcomes;
     });
@@ -95,10 +86,6 @@ export class BidOutcomesService {
         outcomes: await findOutcomes(data),
       })),
     );
-    await this.commit(all.filter(({ outcomes }) => outcomes.length > 0));
-  }
-
-  private async commit(settlements: Settlement[]): Promise<void> {
-    if (settlements.length > 0) await this.database.sqlTransaction((sql) => this.settlements.settle(sql, settlements));
+    await this.settlements.settle(all.filter(({ outcomes }) => outcomes.length > 0));
   }
 }

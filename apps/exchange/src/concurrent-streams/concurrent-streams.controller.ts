@@ -1,12 +1,8 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { Caller, type Principal, Route } from '#platform/http';
-import {
-  ConcurrentStreamsService,
-  type StreamsQuery,
-  streamsQuerySchema,
-  streamsSchema,
-} from './concurrent-streams.service';
+import { type StreamsQuery, streamsQuerySchema, streamsSchema } from './concurrent-streams.schemas';
+import { ConcurrentStreamsService } from './concurrent-streams.service';
 
 const FORECAST = { access: 'forecast', query: streamsQuerySchema, response: streamsSchema } as const;
 

@@ -2,12 +2,12 @@ import { Body, Controller, Get, Param, Put } from '@nestjs/common';
 import { networkParamsSchema } from '#domain/channels';
 import { Route } from '#platform/http';
 import {
-  CurrencyRatesService,
   type RateTableInput,
   rateTableSchema,
   type RateTableView,
   rateTableViewSchema,
-} from './currency-rates.service';
+} from './currency-rates.schemas';
+import { CurrencyRatesService } from './currency-rates.service';
 
 @Controller('v1/networks/:network/exchange/rates')
 export class CurrencyRatesController {

@@ -1,24 +1,15 @@
-import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { groupBy } from '#basics/collections';
-import { DAY_MS, HOUR_MS } from '#basics/units';
-import { Config } from '#platform/config';
-import { Database } from '#platform/database';
-import { Jobs } from '#platform/jobs';
 import { ChannelReader } from '#shared/read-models';
 import { BidderHealth } from '../bidders/bidder-health';
+import type { PartnerSide } from '../partner-counts/counts';
 import { percentileMs } from '../partner-counts/latency-buckets';
+import { type CountSum, PartnerCountRepository } from '../partner-counts/partner-count.repository';
 import type { BidderReport, ReportQuery, SupplyReport } from './reports.schemas';
-
-interface Row {
-  assetKey: string;
-  partnerId: string;
-  name: string;
-  value: number;
-}
 
 /** One partner's counts. A name such as `refused:below_floor` belongs to the family before its colon. */
 class PartnerTotals {
-  constructor(private readonly rows: Row[] = []) {}
+  constructor(private readonly rows: CountSum[] = []) {}
 
   count(name: string): number {
     return this.rows.find((row) => row.name === name)?.value ?? 0;
@@ -56,24 +47,16 @@ function summarizeCalls(totals: PartnerTotals) {
   };
 }
 
-const toRowKey = ({ assetKey, partnerId }: Pick<Row, 'assetKey' | 'partnerId'>): string => `${assetKey}/${partnerId}`;
+const toRowKey = ({ assetKey, partnerId }: Pick<CountSum, 'assetKey' | 'partnerId'>): string =>
+  `${assetKey}/${partnerId}`;
 
 @Injectable()
-export class ReportsService implements OnModuleInit {
+export class ReportsService {
   constructor(
-    private readonly config: Config,
-    private readonly database: Database,
+    private readonly counts: PartnerCountRepository,
     private readonly channels: ChannelReader,
     private readonly health: BidderHealth,
-    private readonly jobs: Jobs,
   ) {}
-
-  onModuleInit(): void {
-    this.jobs.every(HOUR_MS, 'retention of partner counts', () => {
-      const hour = Math.floor((Date.now() - this.config.eventRetentionDays * DAY_MS) / HOUR_MS);
-      return this.database.partnerCount.deleteMany({ where: { hour: { lt: hour } } });
-    });
-  }
 
   /** Those that are set up now, and those that were when they traded. */
   async bidders(network: string, query: ReportQuery): Promise<BidderReport[]> {
@@ -111,20 +94,8 @@ export class ReportsService implements OnModuleInit {
     });
   }
 
-  private async sumByPartner(network: string, side: string, { assetKey, from, to }: ReportQuery) {
-    const hour = {
-      gte: from === undefined ? undefined : Math.floor(Date.parse(from) / HOUR_MS),
-      lt: to === undefined ? undefined : Math.ceil(Date.parse(to) / HOUR_MS),
-    };
-    const sums = await this.database.partnerCount.groupBy({
-      by: ['assetKey', 'partnerId', 'name'],
-      where: { network, side, assetKey, hour },
-      _sum: { value: true },
-      orderBy: [{ assetKey: 'asc' }, { partnerId: 'asc' }],
-    });
-    return groupBy(
-      sums.map(({ _sum, ...row }): Row => ({ ...row, value: Number(_sum.value) })),
-      toRowKey,
-    );
+  private async sumByPartner(network: string, side: PartnerSide, { assetKey, from, to }: ReportQuery) {
+    const [fromMs, toMs] = [from, to].map((time) => (time === undefined ? undefined : Date.parse(time)));
+    return groupBy(await this.counts.sum({ network, side, assetKey, fromMs, toMs }), toRowKey);
   }
 }

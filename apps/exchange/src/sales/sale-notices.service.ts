@@ -7,16 +7,11 @@ import type { Receipt } from '../bid-notices/receipt';
 import type { NoticeKind, Sale } from './sale';
 import { SaleRecorder } from './sale-recorder';
 import { SaleSealer } from './sale-sealer';
+import type { NoticeQuery } from './sales.schemas';
 
 /** Sealed and encoded, this much of a bidder's URLs keeps ours under the 8 KiB that proxies allow. */
 const MAX_CARRIED_BYTES = 4_400;
 const DECIMAL = /^(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
-
-export interface NoticeQuery {
-  sale: string;
-  price?: string;
-  reason?: string;
-}
 
 /** Each notice carries only those of the bidder's URLs that it leads to. */
 function trimReceipt({ nurl, burl, lurl, ...price }: Receipt, kind: NoticeKind): Receipt {

@@ -1,18 +1,15 @@
-import { type BeforeApplicationShutdown, Injectable, type OnModuleInit } from '@nestjs/common';
+import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { Batcher } from '#basics/concurrency';
 import { HOUR_MS } from '#basics/units';
 import { envelope } from '#domain/events';
 import { deviceHeaders } from '#formats/privacy';
 import { Outbox } from '#platform/bus';
-import { Config } from '#platform/config';
-import { Retention, type Sql } from '#platform/database';
 import { SupplyReservationRepository } from '#shared/reservations';
 import { type BidOutcome, type Settlement, SettlementService } from '../bid-notices/settlement.service';
-import { bidderKey, supplyPartnerKey } from '../partner-counts/partner-counter';
-import { revenueMicrosOf, type Sale } from './sale';
+import { bidderKey, supplyPartnerKey } from '../partner-counts/counts';
+import { type BookedSale, revenueMicrosOf, type Sale } from './sale';
+import { SaleRepository } from './sale.repository';
 
-/** A sale with the price at which it cleared. */
-type BookedSale = Sale & { priceMicros: number; timeMs: number };
 type SaleSettlement = Settlement & { bookedSale?: BookedSale; reservation?: { saleId: string; untilMs: number } };
 
 /** A bid that has won will most likely be shown, so it keeps its place in the goal for this long after the notice. */
@@ -52,19 +49,6 @@ function toSettlement(sale: Sale, result: SaleResult): SaleSettlement {
   };
 }
 
-async function insert(sql: Sql, bookedSales: BookedSale[]): Promise<void> {
-  await sql.query(
-    `INSERT INTO sales (day, id, network, key_id, asset_key, source_kind, source_id, creative_id, currency, bid_micros,
-       revenue_micros, price_micros, booked_at)
-     SELECT day, id, network, "keyId", "assetKey", "sourceKind", "sourceId", "creativeId", currency, "bidMicros",
-       "revenueMicros", "priceMicros", to_timestamp("timeMs" / 1000)
-     FROM json_to_recordset($1) AS t(day int, id text, network text, "keyId" text, "assetKey" text, "sourceKind" text,
-       "sourceId" text, "creativeId" text, currency text, "bidMicros" bigint, "revenueMicros" bigint,
-       "priceMicros" bigint, "timeMs" numeric)`,
-    [JSON.stringify(bookedSales.map((bookedSale) => ({ ...bookedSale, resold: undefined })))],
-  );
-}
-
 function toSaleBookedEvent(bookedSales: BookedSale[]) {
   const sales = bookedSales.map((bookedSale) => {
     const { id, network, channelId, currency, timeMs, sourceKind, sourceId, creativeId, durationMs, priceMicros } =
@@ -88,22 +72,17 @@ function toSaleBookedEvent(bookedSales: BookedSale[]) {
 
 /** Records supply partners' notices, each once. A promise resolves when its notice is committed. */
 @Injectable()
-export class SaleRecorder implements OnModuleInit, BeforeApplicationShutdown {
+export class SaleRecorder implements BeforeApplicationShutdown {
   private readonly batcher = new Batcher<SaleSettlement>({ name: 'notices', spacingMs: 10 }, (batch) =>
     this.commit(batch),
   );
 
   constructor(
-    private readonly config: Config,
+    private readonly repository: SaleRepository,
     private readonly outbox: Outbox,
     private readonly settlements: SettlementService,
     private readonly reservations: SupplyReservationRepository,
-    private readonly retention: Retention,
   ) {}
-
-  onModuleInit(): Promise<void> {
-    return this.retention.keep(['sales'], this.config.eventRetentionDays);
-  }
 
   beforeApplicationShutdown(): Promise<void> {
     return this.batcher.drain();
@@ -126,14 +105,14 @@ export class SaleRecorder implements OnModuleInit, BeforeApplicationShutdown {
 
   private commit(batch: SaleSettlement[]): Promise<void> {
     return this.outbox.sqlTransaction(async (sql, emit) => {
-      const fresh = await this.settlements.settle(sql, batch);
+      const fresh = await this.settlements.settleWithin(sql, batch);
       await this.reservations.reschedule(
         fresh.flatMap(({ reservation }) => reservation ?? []),
         sql,
       );
       const bookedSales = fresh.flatMap(({ bookedSale }) => bookedSale ?? []);
       if (bookedSales.length === 0) return;
-      await insert(sql, bookedSales);
+      await this.repository.insert(sql, bookedSales);
       emit(toSaleBookedEvent(bookedSales));
     });
   }

@@ -40,4 +40,7 @@ export interface Sale {
   test?: boolean;
 }
 
+/** A sale with the price at which it cleared. */
+export type BookedSale = Sale & { priceMicros: number; timeMs: number };
+
 export const revenueMicrosOf = ({ revenueMicros, bidMicros }: Sale): number => revenueMicros ?? bidMicros;

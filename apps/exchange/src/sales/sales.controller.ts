@@ -1,7 +1,8 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { networkParamsSchema } from '#domain/channels';
 import { Route } from '#platform/http';
-import { salesPageSchema, type SalesQuery, salesQuerySchema, SalesService } from './sales.service';
+import { salesPageSchema, type SalesQuery, salesQuerySchema } from './sales.schemas';
+import { SalesService } from './sales.service';
 
 @Controller('v1/networks/:network/exchange/sales')
 export class SalesController {

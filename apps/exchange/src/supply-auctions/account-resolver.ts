@@ -1,15 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { z } from 'zod';
-import { nameSchema } from '#domain/channels';
 import { ApiError, assertNetwork, type Principal } from '#platform/http';
 import { CampaignReader, ChannelReader, FreshCache } from '#shared/read-models';
 import type { Account } from './supply-auction';
-
-export const accountQuerySchema = z.object({
-  network: nameSchema.optional().describe("For the installation's admin key, when several networks could be meant."),
-  assetKey: nameSchema.optional().describe('For an admin key: the channel whose bidders may bid.'),
-});
-export type AccountQuery = z.output<typeof accountQuerySchema>;
+import type { AccountQuery } from './supply-auctions.schemas';
 
 /** Works out whom a request is for, from its key. */
 @Injectable()

@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
-import { z } from 'zod';
 import { groupBy } from '#basics/collections';
 import { storable } from '#basics/text';
 import { epochDay, microsToCpm } from '#basics/units';
@@ -23,32 +22,12 @@ import { viewerHeaders } from '../bidders/viewer-headers';
 import { type Sale, SALE_LIFE_MS } from '../sales/sale';
 import { SaleNoticesService } from '../sales/sale-notices.service';
 import { chooseVastVersion, type SupplyAuction } from './supply-auction';
+import type { Bid, BidResponse } from './supply-auctions.schemas';
 import type { SupplyCandidate } from './supply-candidate';
 
 const VIDEO_MARKUP = 2;
 const OMID = 7;
 const MAX_CREATIVE_ID_LENGTH = 128;
-
-const bidSchema = z.looseObject({
-  id: z.string(),
-  impid: z.string(),
-  price: z.number(),
-  adm: z.string(),
-  nurl: z.string(),
-  burl: z.string(),
-  lurl: z.string(),
-  crid: z.string(),
-  adomain: z.array(z.string()),
-  cat: z.array(z.string()),
-  dur: z.int(),
-});
-
-export const bidResponseSchema = z.object({
-  id: z.string(),
-  cur: z.string(),
-  seatbid: z.array(z.object({ seat: z.string(), bid: z.array(bidSchema) })),
-});
-export type BidResponse = z.output<typeof bidResponseSchema>;
 
 /** It travels in our notice URL, which has little room. */
 const MAX_USER_AGENT_BYTES = 512;
@@ -135,12 +114,7 @@ export class BidResponseWriter {
     };
   }
 
-  private writeBid(
-    auction: SupplyAuction,
-    winner: SupplyCandidate,
-    currency: string,
-    reservedId?: string,
-  ): z.output<typeof bidSchema> {
+  private writeBid(auction: SupplyAuction, winner: SupplyCandidate, currency: string, reservedId?: string): Bid {
     const nowMs = Date.now();
     const { imp, valid, resoldBid, advertisers, categories, durationMs } = winner;
     const sale = buildSale(auction, winner, currency, nowMs, reservedId);

@@ -1,3 +1,4 @@
+import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { LoopLag } from '#basics/concurrency';
 
 const MAX_IN_FLIGHT = 2_000;
@@ -5,15 +6,16 @@ const MAX_IN_FLIGHT = 2_000;
 const LOOP_TURNS_PER_AUCTION = 4;
 
 /** Says when an auction could not be finished in time, so that it is turned away before it costs anything. */
-export class LoadShedder {
+@Injectable()
+export class LoadShedder implements OnModuleInit, OnModuleDestroy {
   private inFlight = 0;
   private readonly lag = new LoopLag();
 
-  start(): void {
+  onModuleInit(): void {
     this.lag.start();
   }
 
-  stop(): void {
+  onModuleDestroy(): void {
     this.lag.stop();
   }
 

@@ -12,10 +12,11 @@ import { type Auction, type BidderCandidate, BiddingService } from '../bidders/b
 import { mayHoldWrapper } from '../bidders/markup-macros';
 import { SupplyChain } from '../bidders/supply-chain';
 import { viewerHeaders } from '../bidders/viewer-headers';
-import { bidderKey, PartnerCounter } from '../partner-counts/partner-counter';
+import { bidderKey } from '../partner-counts/counts';
+import { PartnerCounter } from '../partner-counts/partner-counter';
 import { fitsInNoticeUrl } from '../sales/sale-notices.service';
 import type { SupplyAuction } from './supply-auction';
-import { type SupplyCandidate, toSupplyCandidate } from './supply-candidate';
+import { type CandidateSource, type SupplyCandidate, toSupplyCandidate } from './supply-candidate';
 
 /** The channel's floor holds for whatever its bidders buy through it, at any length. */
 function withChannelFloor(request: VideoRequest, { settings: { floorCpm } }: Channel): VideoRequest {
@@ -40,12 +41,8 @@ export class ResaleService {
     private readonly supplyChain: SupplyChain,
   ) {}
 
-  async findCandidates({
-    channel,
-    rates,
-    biddersDeadlineMs: deadlineMs,
-    request: theirs,
-  }: SupplyAuction): Promise<SupplyCandidate[]> {
+  async findCandidates(supplyAuction: SupplyAuction): Promise<SupplyCandidate[]> {
+    const { channel, rates, biddersDeadlineMs: deadlineMs, request: theirs } = supplyAuction;
     if (!channel) return [];
     const id = this.supplyChain.newRequestId(channel.network);
     // Without the partner's chain, we cannot say that ours is complete.
@@ -126,7 +123,7 @@ export class ResaleService {
     const ad = await this.resolveAd(auction, bid, request);
     if (!ad) return 'bad_markup';
     const { expiresMs } = ad;
-    const source = {
+    const source: CandidateSource = {
       id,
       sourceKind: 'bidder',
       sourceId: bidder.id,
@@ -134,7 +131,7 @@ export class ResaleService {
       resoldBid: bid,
       expiresMs,
       signatureParams: auction.channel.settings.delivery.signatureParams,
-    } as const;
+    };
     return toSupplyCandidate(ad, valid, { request, imp }, source);
   }
 

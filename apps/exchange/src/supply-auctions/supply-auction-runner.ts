@@ -4,7 +4,7 @@ import type { BidRequest } from '#formats/openrtb';
 import { CampaignReader, RateReader } from '#shared/read-models';
 import { SupplyReservationRepository } from '#shared/reservations';
 import { BiddingService } from '../bidders/bidding.service';
-import { type BidResponse, BidResponseWriter } from './bid-response-writer';
+import { BidResponseWriter } from './bid-response-writer';
 import { campaignCurrency, findCampaignCandidates, mayBid } from './campaign-candidates';
 import { GoalReserver } from './goal-reserver';
 import { ResaleService } from './resale.service';
@@ -15,6 +15,7 @@ import {
   toLocalRequest,
   withChannelBlocks,
 } from './supply-auction';
+import type { BidResponse } from './supply-auctions.schemas';
 
 const MAX_RESERVING_MS = 50;
 

@@ -23,6 +23,7 @@ const SLOT_RULES = { any: 'any', first: 'first', last: 'last', firstOrLast: 'fir
 >;
 
 export interface CandidateSource {
+  id: string;
   sourceKind: SourceKind;
   sourceId: string;
   priority: number;
@@ -50,7 +51,7 @@ export function toSupplyCandidate(
   sourceAd: Ad,
   stated: ValidBid,
   { request, imp }: { request: VideoRequest; imp: VideoImp },
-  source: CandidateSource & { id: string },
+  source: CandidateSource,
 ): SupplyCandidate | Refusal {
   const allowed = imp.secure ? toSecureAd(sourceAd) : sourceAd;
   if (!allowed) return 'not_secure';

@@ -1,0 +1,27 @@
+import type { Channel } from '#domain/channels';
+
+export type PartnerSide = 'bidder' | 'supply';
+
+/** Whose figures they are: `network/side/assetKey/id`. None of the parts can hold a slash. */
+export type PartnerKey = `${string}/${PartnerSide}/${string}/${string}`;
+
+export const bidderKey = ({ network, assetKey }: Pick<Channel, 'network' | 'assetKey'>, bidderId: string): PartnerKey =>
+  `${network}/bidder/${assetKey}/${bidderId}`;
+
+export const supplyPartnerKey = (network: string, keyId: string, assetKey = ''): PartnerKey =>
+  `${network}/supply/${assetKey}/${keyId}`;
+
+/** Sums by partner and name that have yet to be stored. A name is such as `wins` or `refused:below_floor`. */
+export class Counts {
+  private readonly sums = new Map<PartnerKey, Map<string, number>>();
+
+  add(partner: PartnerKey, name: string, amount = 1): void {
+    let byName = this.sums.get(partner);
+    if (!byName) this.sums.set(partner, (byName = new Map<string, number>()));
+    byName.set(name, (byName.get(name) ?? 0) + amount);
+  }
+
+  toRows(): { key: PartnerKey; name: string; value: number }[] {
+    return [...this.sums].flatMap(([key, byName]) => [...byName].map(([name, value]) => ({ key, name, value })));
+  }
+}

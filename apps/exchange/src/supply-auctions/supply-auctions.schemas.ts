@@ -1,0 +1,30 @@
+import { z } from 'zod';
+import { nameSchema } from '#domain/channels';
+
+export const accountQuerySchema = z.object({
+  network: nameSchema.optional().describe("For the installation's admin key, when several networks could be meant."),
+  assetKey: nameSchema.optional().describe('For an admin key: the channel whose bidders may bid.'),
+});
+export type AccountQuery = z.output<typeof accountQuerySchema>;
+
+const bidSchema = z.looseObject({
+  id: z.string(),
+  impid: z.string(),
+  price: z.number(),
+  adm: z.string(),
+  nurl: z.string(),
+  burl: z.string(),
+  lurl: z.string(),
+  crid: z.string(),
+  adomain: z.array(z.string()),
+  cat: z.array(z.string()),
+  dur: z.int(),
+});
+export type Bid = z.output<typeof bidSchema>;
+
+export const bidResponseSchema = z.object({
+  id: z.string(),
+  cur: z.string(),
+  seatbid: z.array(z.object({ seat: z.string(), bid: z.array(bidSchema) })),
+});
+export type BidResponse = z.output<typeof bidResponseSchema>;
