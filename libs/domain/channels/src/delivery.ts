@@ -21,12 +21,15 @@ export const deliverySchema = z.strictObject({
       'must have distinct names',
     )
     .optional()
-    .describe('How ads are encoded, in place of the built-in profiles.'),
+    .describe('The encodings in which ads are packaged, used in place of the built-in profiles.'),
   unfilled: z
     .enum(['slate', 'content'])
     .default('slate')
     .describe("What plays in the part of a live break that has no ad: black and silence, or the origin's content."),
-  allowDurationless: z.boolean().default(false).describe('Pod-serving requests may leave out pd.'),
+  allowDurationless: z
+    .boolean()
+    .default(false)
+    .describe('If true, pod-serving requests may leave out the pod duration, `pd`.'),
   originParams: parameterNames.describe(
     'The session parameters that are passed on to the origin. It is polled once for each combination of values.',
   ),

@@ -11,7 +11,7 @@ export const channelParamsSchema = networkParamsSchema.extend({ assetKey: nameSc
 export const breakPathSchema = channelParamsSchema.extend({ adBreakId: z.string().trim().min(1).max(256) });
 export type ChannelName = z.output<typeof channelParamsSchema>;
 
-/** May hold macros such as `[CACHEBUSTING]`, so it is kept as written. */
+/** A URL may hold macros such as `[CACHEBUSTING]`, so it is kept as written and not normalized. */
 export const httpUrlSchema = z
   .string()
   .trim()

@@ -3,7 +3,7 @@ import { parseRollKey, type RollKey, rollKey } from '#domain/breaks';
 import { breakTimesMs, parseTimeOffset, type TimeOffset, type Tracking, type VmapBreak } from '#formats/vast';
 import { breakIdAt, type Schedule } from './schedule';
 
-/** How far repeats are listed when nobody knows where the content ends. */
+/** Repeats are listed this far ahead when the content's duration is unknown. */
 const HORIZON_MS = 6 * 3_600_000;
 
 /** A break of a schedule, whether the channel's own or an upstream VMAP's. */
@@ -11,23 +11,23 @@ export interface PlannedBreak extends VmapBreak {
   id: string;
   durationMs: number;
   podTemplate?: string;
-  /** For ads from `source` that state no price. */
+  /** The CPM of ads from `source` that state no price. */
   cpm: number;
 }
 
 /** One airing of a planned break. */
 export interface Roll {
   key: RollKey;
-  /** Unknown for `#n`, and for `end` or a percentage when the content's duration is. */
+  /** The time is unknown for `#n`, and for `end` or a percentage when the content's duration is unknown. */
   timeMs?: number;
   durationMs: number;
   position: 'pre' | 'mid' | 'post';
-  /** 0 for the first airing. */
+  /** The number of earlier airings. */
   repeat: number;
   planned: PlannedBreak;
 }
 
-/** From a setting that gives one URL or several for each event. */
+/** Flattens a setting that gives one URL or several for each event. */
 export const toTrackingList = (urlsByEvent: Record<string, string | string[]> = {}): Tracking[] =>
   Object.entries(urlsByEvent).flatMap(([event, urls]) => [urls].flat().map((url) => ({ event, url })));
 
@@ -52,36 +52,36 @@ function positionOf(offset: TimeOffset): Roll['position'] {
   return offset.kind === 'end' ? 'post' : 'mid';
 }
 
-function rollOf(planned: PlannedBreak, repeat: number, timeMs?: number): Roll {
+function toRoll(planned: PlannedBreak, repeat: number, timeMs?: number): Roll {
   const position = repeat > 0 ? 'mid' : positionOf(planned.timeOffset);
   return { key: rollKey(planned.id, repeat), timeMs, durationMs: planned.durationMs, position, repeat, planned };
 }
 
-function airingsOf(planned: PlannedBreak, contentMs: number | undefined, fromMs: number): Roll[] {
+function listAirings(planned: PlannedBreak, contentMs: number | undefined, fromMs: number): Roll[] {
   const [firstMs] = breakTimesMs(planned);
-  if (planned.timeOffset.kind === 'position' || (firstMs ?? contentMs) === undefined) return [rollOf(planned, 0)];
+  if (planned.timeOffset.kind === 'position' || (firstMs ?? contentMs) === undefined) return [toRoll(planned, 0)];
   const endMs = contentMs ?? Math.max(firstMs ?? 0, fromMs + HORIZON_MS);
-  return breakTimesMs(planned, endMs).map((timeMs, repeat) => rollOf(planned, repeat, timeMs));
+  return breakTimesMs(planned, endMs).map((timeMs, repeat) => toRoll(planned, repeat, timeMs));
 }
 
-/** Each airing is a roll of its own, with its own pod. In order of time; those with no time last, post-rolls after. */
+/** Lists each airing as a roll, in order of time. Rolls with no known time come last, and post-rolls last of those. */
 export function rollsIn(breaks: readonly PlannedBreak[], contentMs?: number, fromMs = 0): Roll[] {
   const rank = ({ timeMs, position }: Roll): number => timeMs ?? Number.MAX_SAFE_INTEGER - Number(position !== 'post');
-  return breaks.flatMap((planned) => airingsOf(planned, contentMs, fromMs)).sort((a, b) => rank(a) - rank(b));
+  return breaks.flatMap((planned) => listAirings(planned, contentMs, fromMs)).sort((a, b) => rank(a) - rank(b));
 }
 
 /** Only linear breaks are filled with pods. */
 export const isLinear = ({ breakTypes }: VmapBreak): boolean => !breakTypes?.length || breakTypes.includes('linear');
 
-/** What a stitcher needs: the linear rolls of a schedule's own `breaks` that have a time in content of this length. */
+/** Lists the rolls that can be stitched: the linear ones of the schedule's own `breaks` that have a time. */
 export function listTimedRolls(schedule: Schedule | undefined, contentMs: number): (Roll & { timeMs: number })[] {
   const rolls = rollsIn(schedule ? listPlannedBreaks(schedule).filter(isLinear) : [], contentMs);
   return rolls.filter((roll): roll is Roll & { timeMs: number } => roll.timeMs !== undefined);
 }
 
-/** The roll that a key names, without its time. */
+/** Finds the roll that a key names. The result has no time. */
 export function findRoll(breaks: readonly PlannedBreak[], key: string): Roll | undefined {
   const { id, repeat = 0 } = parseRollKey(key) ?? {};
   const planned = breaks.find((each) => each.id === id);
-  return planned && (repeat === 0 || planned.repeatAfterMs) ? rollOf(planned, repeat) : undefined;
+  return planned && (repeat === 0 || planned.repeatAfterMs) ? toRoll(planned, repeat) : undefined;
 }

@@ -5,12 +5,12 @@ import { innerXml, parseXml, XmlError } from '#formats/xml';
 import { httpUrlSchema, nameSchema } from './fields';
 
 export const MAX_SCHEDULED_BREAKS = 100;
-/** It has to fit in a break key, with a prefix and the number of a repeat. */
+/** A roll's id must fit in a break key, together with a prefix and the number of a repeat. */
 export const ROLL_ID = /^[\w.~-]{1,64}$/;
 
 export const lateJoinPolicySchema = z.enum(['play_remaining', 'skip_to_content']);
 
-/** Read and written again, so that nothing in it can end the elements around it. Nothing if it is not XML. */
+/** Parses and rewrites XML, so that it cannot close the elements around it. Returns undefined if it is malformed. */
 function rewritten(xml: string): string | undefined {
   try {
     return innerXml(parseXml(`<Extension>${xml}</Extension>`));
@@ -28,8 +28,8 @@ const xmlSchema = z
 const extensions = z
   .array(
     z.strictObject({
-      type: z.string().trim().max(200).optional(),
-      xml: xmlSchema,
+      type: z.string().trim().max(200).optional().describe('The `type` attribute of the `Extension` element.'),
+      xml: xmlSchema.describe("The element's content, as well-formed XML."),
     }),
   )
   .max(16);
@@ -43,32 +43,52 @@ const scheduledBreak = z
       .trim()
       .regex(ROLL_ID, 'must be 1 to 64 letters, digits, hyphens, underscores, dots or tildes')
       .optional()
-      .describe('By default break-1, break-2 and so on.'),
+      .describe("The break's id in the VMAP. If unset, it is `break-1`, `break-2` and so on."),
     timeOffset: z
       .string()
       .trim()
       .max(40)
       .refine((text) => parseTimeOffset(text), 'must be start, end, HH:MM:SS.mmm, a percentage or #n')
-      .optional(),
+      .optional()
+      .describe('Where the break falls: `start`, `end`, `HH:MM:SS.mmm`, a percentage or `#n`.'),
     startTimeMs: z
       .int()
       .min(0)
       .max(2 ** 31)
       .optional()
-      .describe('In place of timeOffset.'),
-    duration: durationSchema('1s', '1h').optional().describe("By default the schedule's breakDuration."),
-    durationMs: z.int().min(1_000).max(3_600_000).optional().describe('In place of duration.'),
-    repeatAfter: durationSchema('10s', '24h').optional(),
+      .describe('Where the break falls, in milliseconds of content. Set this or `timeOffset`.'),
+    duration: durationSchema('1s', '1h')
+      .optional()
+      .describe("The break's duration. If unset, it is the schedule's `breakDuration`."),
+    durationMs: z
+      .int()
+      .min(1_000)
+      .max(3_600_000)
+      .optional()
+      .describe("The break's duration in milliseconds, in place of `duration`."),
+    repeatAfter: durationSchema('10s', '24h').optional().describe('If set, the break repeats at this interval.'),
     breakTypes: z
       .array(z.enum(['linear', 'nonlinear', 'display']))
       .min(1)
       .max(3)
-      .optional(),
-    podTemplate: nameSchema.optional(),
-    vastTagUrl: httpUrlSchema.optional().describe("Competes with the channel's sources for this break."),
-    cpm: cpmSchema.optional().describe("By default the schedule's cpm."),
-    tracking: z.partialRecord(z.enum(['breakStart', 'breakEnd', 'error']), urls).optional(),
-    extensions: extensions.optional(),
+      .optional()
+      .describe(
+        'The kinds of ad that the break takes; `linear` if unset. For a break that is not linear, the player is given `vastTagUrl` itself.',
+      ),
+    podTemplate: nameSchema.optional().describe('The name of the entry in `podTemplates` whose rules apply.'),
+    vastTagUrl: httpUrlSchema
+      .optional()
+      .describe("A VAST tag whose ads compete with the channel's sources for this break."),
+    cpm: cpmSchema
+      .optional()
+      .describe(
+        "The CPM of an ad from `vastTagUrl` whose VAST has no `Pricing`. If unset, it is the schedule's `cpm`.",
+      ),
+    tracking: z
+      .partialRecord(z.enum(['breakStart', 'breakEnd', 'error']), urls)
+      .optional()
+      .describe('Tracker URLs by event: `breakStart`, `breakEnd` or `error`.'),
+    extensions: extensions.optional().describe('VMAP extensions of the break.'),
   })
   .refine((each) => (each.timeOffset === undefined) !== (each.startTimeMs === undefined), {
     path: ['timeOffset'],
@@ -86,13 +106,18 @@ export const scheduleSchema = z.strictObject({
     .array(scheduledBreak)
     .max(MAX_SCHEDULED_BREAKS)
     .refine((breaks) => new Set(breaks.map(breakIdAt)).size === breaks.length, 'must have distinct ids')
-    .default([]),
+    .default([])
+    .describe('The breaks of the schedule.'),
   vmapUrl: httpUrlSchema.optional().describe('An upstream VMAP, whose breaks are added to these.'),
-  breakDuration: durationSchema('1s', '1h').default('60s').describe('For breaks that state no length.'),
-  cpm: cpmSchema.default(0).describe("What an ad from a break's own source is worth when its VAST has no Pricing."),
-  contentDuration: durationSchema('1s', '48h').optional().describe('Places percentages, and ends repeats.'),
-  lateJoinPolicy: lateJoinPolicySchema.optional().describe("By default the channel's."),
-  extensions: extensions.optional(),
+  breakDuration: durationSchema('1s', '1h').default('60s').describe('The duration of a break that states none.'),
+  cpm: cpmSchema.default(0).describe("The CPM of an ad from a break's own source when its VAST has no `Pricing`."),
+  contentDuration: durationSchema('1s', '48h')
+    .optional()
+    .describe("The content's duration, which places percentage offsets and ends repeats."),
+  lateJoinPolicy: lateJoinPolicySchema
+    .optional()
+    .describe("The late-join policy for the schedule's breaks. If unset, the channel's applies."),
+  extensions: extensions.optional().describe('VMAP extensions of the whole document.'),
 });
 export type Schedule = z.output<typeof scheduleSchema>;
 
@@ -102,10 +127,12 @@ export const twitterIdSchema = z
   .regex(/^\d{1,20}$/, 'must be a Twitter id of up to 20 digits');
 
 export const twitterSchema = z.strictObject({
-  ownerId: twitterIdSchema.optional().describe("The publisher's id. A request's twownerId beats it."),
-  brandId: twitterIdSchema.optional().describe("The advertiser's id, when neither the ad nor twbrandId gives one."),
-  contentId: z.string().trim().min(1).max(200).optional().describe('By default the asset key.'),
-  mediaUrl: httpUrlSchema.optional().describe("The content's video. By default origin.hlsUrl."),
+  ownerId: twitterIdSchema.optional().describe("The publisher's Twitter id. A request's `twownerId` overrides it."),
+  brandId: twitterIdSchema
+    .optional()
+    .describe("The advertiser's Twitter id, used when neither the ad nor `twbrandId` gives one."),
+  contentId: z.string().trim().min(1).max(200).optional().describe("The content's id. If unset, it is the asset key."),
+  mediaUrl: httpUrlSchema.optional().describe("The URL of the content's video. If unset, it is `origin.hlsUrl`."),
   contentTracking: z
     .partialRecord(
       z.enum(['start', 'firstQuartile', 'midpoint', 'thirdQuartile', 'complete', 'pause', 'resume', 'rewind']),

@@ -2,16 +2,16 @@ import { z } from 'zod';
 import { type ChannelSettings, channelSettingsSchema, sourceList } from './channel';
 import { adServerSchema, bidderSchema } from './demand';
 
-// A secret is never read back. A marker stands in its place, and sending the marker back keeps the secret, so that
-// a channel can be read, edited and PUT.
+// The API never returns a secret. It returns a flag in its place, and sending that flag back keeps the secret, so a
+// client can GET a channel, edit it and PUT it.
 
 const headersSet = z
   .array(z.string())
   .optional()
-  .describe('The names of the stored headers; send it back to keep them.');
+  .describe('The names of the stored headers. Send the list back to keep those headers.');
 
 export const channelInputSchema = channelSettingsSchema.extend({
-  hmacKeySet: z.boolean().optional().describe('A key is stored; send it back to keep that key.'),
+  hmacKeySet: z.boolean().optional().describe('True if an `hmacKey` is stored. Send it back to keep that key.'),
   adServers: sourceList(adServerSchema.extend({ headersSet })),
   bidders: sourceList(bidderSchema.extend({ headersSet })),
 });
@@ -41,7 +41,7 @@ function keepHeaders<S extends Source & { headersSet?: string[] }>(
   { headersSet = [], ...source }: S,
   stored: Source[] = [],
 ) {
-  // Only for the same origin: otherwise pointing a source elsewhere would be a way to read its secrets.
+  // Headers are kept only for the same origin, or pointing a source at another host would reveal its secrets.
   const before = stored.find(({ id, url }) => id === source.id && new URL(url).origin === new URL(source.url).origin);
   const kept = Object.entries(before?.headers ?? {}).filter(([name]) => headersSet.includes(name));
   return kept.length > 0 ? { ...source, headers: { ...Object.fromEntries(kept), ...source.headers } } : source;

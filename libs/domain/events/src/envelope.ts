@@ -2,17 +2,18 @@ import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { type Payload, type Topic, TOPICS } from './topics';
 
+/** An event as it is published: its payload, and the fields that every event has. */
 export interface Envelope<T extends Topic = Topic> {
-  /** The same in every redelivery. */
+  /** The id stays the same when the event is delivered again. */
   id: string;
   type: T;
   version: number;
   /** When the event was made, in Unix milliseconds. */
   timeMs: number;
-  /** Chooses the partition. */
+  /** The key chooses the Kafka partition. */
   key: string;
   data: Payload<T>;
-  /** W3C trace context, when tracing is on. */
+  /** The W3C trace context, when tracing is on. */
   traceparent?: string;
 }
 

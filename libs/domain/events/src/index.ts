@@ -1,6 +1,7 @@
 export { envelope, type Envelope, envelopeSchemas, InvalidEventError, parseEnvelope } from './envelope';
 export { DEAD_LETTER_TOPIC, retentionHoursOf } from './retention';
-export { type Payload, type Topic, TOPICS } from './topics';
+export { type Service, SERVICES } from './services';
+export { type Consumer, type Payload, type Topic, TOPICS } from './topics';
 export * from './topics/auction';
 export * from './topics/break';
 export * from './topics/cue';

@@ -25,7 +25,7 @@ export type LeftOutReason = z.output<typeof leftOutReasonSchema>;
 
 const fill = z.object({
   viewers: z.int().describe('The number of pods.'),
-  fullPods: z.int().describe("Those that fill their time, within the pod's tolerance."),
+  fullPods: z.int().describe("The number of pods that fill their time, within the pod's tolerance."),
   requestedMs: z.number().describe('The time that the pods were to fill.'),
   filledMs: z.number().describe('The time that they fill. A full pod counts as exactly its requested time.'),
   unfilledMs: z.record(z.string(), z.number()).describe('The rest of the requested time, by its cause.'),
@@ -35,7 +35,7 @@ export type Fill = z.output<typeof fill>;
 const adCounts = z.array(
   slotFactsSchema
     .omit({ durationMs: true, priceMicros: true })
-    .extend({ count: z.int().describe('Pods that hold it.') }),
+    .extend({ count: z.int().describe('The number of pods that hold the ad.') }),
 );
 export type AdCounts = z.output<typeof adCounts>;
 
@@ -53,7 +53,7 @@ const givenTotals = z.object({
       adMs: z.number().describe('The length of the ads and bumpers that the pods hold.'),
       slateMs: z.number().describe('The length of the slate that they hold.'),
       contentMs: z.number().describe('The requested time that was left to the programme.'),
-      leftOut: z.record(z.string(), z.int()).describe('The decided ads that were not given, by reason.'),
+      leftOut: z.record(z.string(), z.int()).describe('The number of decided ads that were not given, by reason.'),
     })
     .describe('What the viewers were given.'),
   decided: fill.describe('What had been decided for the same viewers.'),
@@ -62,14 +62,16 @@ const givenTotals = z.object({
 export type GivenTotals = z.output<typeof givenTotals>;
 
 export const podsGiven = z
-  .object({ totals: z.array(givenTotals).describe('One entry for each break and minute of deciding.') })
+  .object({
+    totals: z.array(givenTotals).describe('The totals for each break and each minute in which pods were decided.'),
+  })
   .describe(
     'Viewers were given pods for the first time, in any format. A stitched pod that is then cut short is in a second event, as negative amounts.',
   );
 
 const replacedTotals = z.object({
   ...scope,
-  decided: fill.describe('What the old decisions had counted as.'),
+  decided: fill.describe('What the old decisions had been counted as.'),
   ads: adCounts.describe('The ads that the old decisions held.'),
 });
 export type ReplacedTotals = z.output<typeof replacedTotals>;
@@ -78,6 +80,6 @@ export const decisionsReplaced = z
   .object({
     breakKey: breakKeySchema.describe('The break that is late.'),
     sessionIds: z.array(z.string()).describe('The viewers whose decisions were replaced.'),
-    totals: z.array(replacedTotals).describe('To be taken off the totals of decision.made.'),
+    totals: z.array(replacedTotals).describe('The amounts to subtract from the totals of `decision.made`.'),
   })
   .describe('Prefetched decisions whose ads were expiring were made again. The new ones are in a decision.made.');
