@@ -1,13 +1,25 @@
+export { adTemplateSchema, readAdTemplate } from './ad-template';
 export { creativeMediaOf, mediaOfFile, type SourceFile, chooseSourceFile } from './creative-media';
 export { type BreakPodRules, buildPodRules, findPodSettings } from './pod-rules';
 export { decidedSlots, type Fit, fitSlots, goodUntilMs, podStartMs, timeToFillMs } from './refit';
-export { type DecidedPod, type Decision, type DecisionKey, decisionKeyText, type Slot } from './decision';
+export {
+  adValuesSchema,
+  type DecidedPod,
+  decidedPodSchema,
+  readAdValues,
+  readDecidedPod,
+  type Decision,
+  type DecisionKey,
+  decisionKeyText,
+  type Slot,
+} from './decision';
 export {
   adMsOf,
   contentMsOf,
   decidedMsOf,
   givenAdSchema,
   parseStoredPod,
+  storedPodSchema,
   type GivenPod,
   givenPodSchema,
   type HlsPod,

@@ -3,7 +3,7 @@ import { DAY_MS, epochDay } from '#basics/units';
 /** A session is prefetched for, and given new pods, for at most this long. */
 export const MAX_SESSION_MS = 2 * DAY_MS;
 
-/** What a session id says of itself, so that a request finds its channel and its partition with no look-up. */
+/** The parts of a session id. They let a request find its channel and its partition without a look-up. */
 export interface SessionRef {
   id: string;
   channelId: number;
@@ -13,7 +13,7 @@ export interface SessionRef {
 
 const SESSION_ID = /^([0-9a-z]{1,6})-([0-9a-z]{3})-[\w-]{22}$/;
 
-/** `random` is 16 unpredictable bytes: knowing the id is what lets a player in. */
+/** `random` must be 16 unpredictable bytes, because the id is all that a player needs to use the session. */
 export function newSessionId(channelId: number, nowMs: number, random: Buffer): string {
   return `${channelId.toString(36)}-${epochDay(nowMs).toString(36)}-${random.toString('base64url')}`;
 }

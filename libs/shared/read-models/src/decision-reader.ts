@@ -1,7 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Batcher } from '#basics/concurrency';
-import { type DecidedPod, type Decision, type DecisionKey, decisionKeyText } from '#domain/decisions';
+import {
+  type DecidedPod,
+  type Decision,
+  type DecisionKey,
+  decisionKeyText,
+  readAdValues,
+  readDecidedPod,
+} from '#domain/decisions';
 import { parseSessionId } from '#domain/sessions';
 import { Config } from '#platform/config';
 import { Database } from '#platform/database';
@@ -62,7 +69,7 @@ export class DecisionReader {
   /** In one query and past the cache, for a caller that keeps the little it needs. By `decisionKeyText`. */
   async pods(keys: DecisionKey[]): Promise<Map<string, DecidedPod>> {
     const rows = keys.length === 0 ? [] : await this.read<DecisionKey & { pod: string }>(keys, 'pod');
-    return new Map(rows.map((row) => [decisionKeyText(row), JSON.parse(row.pod) as DecidedPod]));
+    return new Map(rows.map((row) => [decisionKeyText(row), readDecidedPod(row.pod)]));
   }
 
   /** For the writer, once the row has been committed. */
@@ -78,8 +85,8 @@ export class DecisionReader {
   }
 
   private toDecision({ sessionId, breakKey, decidedMs, pod, adValues }: DecisionRow): Decision {
-    const parsed = (this.share(pod).parsed ??= JSON.parse(pod) as DecidedPod);
-    const values = JSON.parse(adValues) as string[][];
+    const parsed = (this.share(pod).parsed ??= readDecidedPod(pod));
+    const values = readAdValues(adValues);
     // Field by field, which is many times quicker than a spread.
     return {
       sessionId,

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Batcher } from '#basics/concurrency';
-import { parseSessionId, type Session, type SessionRef, type Viewer } from '#domain/sessions';
+import { parseSessionId, readStoredViewer, type Session, type SessionRef } from '#domain/sessions';
 import { Database } from '#platform/database';
 
 const CACHE_CHARACTERS = 48 * 2 ** 20;
@@ -52,7 +52,7 @@ export class SessionReader {
       [[...days], [...refs.keys()]],
     );
     return rows.map(({ id, viewer, createdMs }) => ({
-      session: { createdMs, ...(refs.get(id) as SessionRef), ...(JSON.parse(viewer) as Viewer) },
+      session: { createdMs, ...(refs.get(id) as SessionRef), ...readStoredViewer(viewer) },
       size: viewer.length,
     }));
   }

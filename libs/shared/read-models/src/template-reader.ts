@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Batcher } from '#basics/concurrency';
-import type { Decision } from '#domain/decisions';
+import { type Decision, readAdTemplate } from '#domain/decisions';
 import { parseSessionId } from '#domain/sessions';
 import { type Ad, joinAd } from '#formats/vast';
 import { Database } from '#platform/database';
@@ -39,7 +39,7 @@ export class TemplateReader {
   }
 
   private remember(id: string, body: string): Ad {
-    const template = JSON.parse(body) as Ad;
+    const template = readAdTemplate(body);
     this.cache.set(id, template, { size: body.length });
     return template;
   }

@@ -1,0 +1,1 @@
+export { SHARED_TABLES } from './shared-tables';
