@@ -47,7 +47,7 @@ function settingsTable(name, schema, omitted) {
   return table(['Setting', 'Type', 'Default', 'Range', 'Meaning'], rows);
 }
 
-const consumerName = ({ service }) => (service === 'read-models' ? 'every service but the console' : service);
+const consumerName = ({ service }) => (service === 'read-models' ? 'the read models' : service);
 
 function topicIndex() {
   const rows = Object.entries(TOPICS).map(([topic, { version, key, publishers, consumers }]) => [
@@ -96,7 +96,7 @@ const PAGES = {
     // A pod template has the fields of `pod`, and a closing bumper those of an opening one.
     'channel-settings': settingsTable('channel', channelSettingsSchema, /^(podTemplates|pod\.closingBumper)\./),
   },
-  'docs/internals/shared-tables.md': {
+  'docs/internals/contracts.md': {
     contracts: sharedTableIndex(),
     schemas: Object.entries(SHARED_TABLES).map(sharedTableSection).join('\n\n'),
   },

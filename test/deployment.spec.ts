@@ -43,7 +43,7 @@ it('builds an image from files that exist', () => {
   expect([...copied, entry].filter((path) => !existsSync(projectPath(path)))).toEqual([]);
 });
 
-it.each(['apps/cli/src/main.ts', 'package.json', 'Dockerfile', 'docs/operations.md'])(
+it.each(['apps/cli/src/main.ts', 'package.json', 'Dockerfile', 'docs/operating/install.md'])(
   '%s starts Node with the flags that were measured',
   (file) => {
     expect(read(file)).toContain(NODE_FLAGS.join(' '));

@@ -3,12 +3,15 @@ import { readSettings, VARIABLES } from '#platform/config';
 import { runProgram } from './support/command';
 import { projectPath } from './support/project';
 
-const page = readFileSync(projectPath('docs/configuration.md'), 'utf8');
-const rows = [...page.matchAll(/^\| `([A-Z_]+)` \|(.*?)\|(.*?)\|/gm)].map(([, name, fallback, range]) => ({
-  name,
-  fallback: /^ `(.*)` $/.exec(fallback)?.[1],
-  range: /(\d+) to (\d+) $/.exec(range)?.slice(1).map(Number),
-}));
+const page = readFileSync(projectPath('docs/reference/configuration.md'), 'utf8');
+const rows = [...page.matchAll(/^\| `([A-Z_]+)` \|(.*?)\|(.*?)\|(.*)\|$/gm)].map(
+  ([, name, fallback, range, meaning]) => ({
+    name,
+    meaning,
+    fallback: /^ `(.*)` $/.exec(fallback)?.[1],
+    range: /(\d+) to (\d+) $/.exec(range)?.slice(1).map(Number),
+  }),
+);
 const CLUSTER = {
   KAFKA_BROKERS: 'kafka:9092',
   KAFKA_SASL_USERNAME: 'user',
@@ -26,7 +29,7 @@ function accepts(name, value) {
   }
 }
 
-it('has current tables of events and channel settings', async () => {
+it('has current tables of events, settings and shared tables, with a meaning for every field', async () => {
   const check = await runProgram(process.execPath, [projectPath('scripts/docs.mjs'), '--check']);
   expect(check).toMatchObject({ code: 0, stderr: '' });
 });
@@ -41,4 +44,8 @@ it.each(rows.filter(({ fallback }) => fallback))('states the default of $name', 
 
 it.each(rows.filter(({ range }) => range))('states the range of $name', ({ name, range: [min, max] }) => {
   expect([min - 1, min, max, max + 1].map((value) => accepts(name, value))).toEqual([false, true, true, false]);
+});
+
+it.each(rows)('gives the meaning of $name', ({ meaning }) => {
+  expect(meaning).toMatch(/\w/);
 });

@@ -84,7 +84,7 @@ describe('the list of shared tables', () => {
 
   it.each(Object.entries(SHARED_TABLES))('lets only the writers of %s query its table directly', (_name, shared) => {
     const users = usersOf(models.find(({ table }) => table === shared.table));
-    expect([...shared.writers, 'libs/shared']).toEqual(expect.arrayContaining(users));
+    expect([...shared.writers, ...(shared.joinedBy ?? []), 'libs/shared']).toEqual(expect.arrayContaining(users));
   });
 
   it.each(Object.entries(SHARED_TABLES))('names each service that reads %s', (_name, { through, writers, readers }) => {

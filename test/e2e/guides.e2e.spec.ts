@@ -13,13 +13,24 @@ import { eventually } from '../support/wait';
 jest.setTimeout(300_000);
 
 const { scripts } = JSON.parse(readFileSync(projectPath('package.json'), 'utf8'));
-const pages = ['README.md', 'CONTRIBUTING.md', ...readdirSync(projectPath('docs')).map((name) => `docs/${name}`)]
-  .filter((page) => page.endsWith('.md') && existsSync(projectPath(page)))
+const manual = readdirSync(projectPath('docs'), { recursive: true }).map((name) => `docs/${name}`);
+const pages = ['README.md', 'CONTRIBUTING.md', ...manual]
+  .filter((page) => page.endsWith('.md'))
   .map((page) => {
     const text = readFileSync(projectPath(page), 'utf8');
-    const lines = [...text.matchAll(/^```sh\n([^]*?)^```/gm)].flatMap(([, block]) => block.split('\n'));
-    return { page, text, lines };
+    const blocks = [...text.matchAll(/^```(\w*)\n([^]*?)^```/gm)].map(([, language, body]) => ({ language, body }));
+    const lines = blocks.flatMap(({ language, body }) => (language === 'sh' ? body.split('\n') : []));
+    const outputs = blocks.filter((_block, index) => blocks[index - 1]?.language === 'sh');
+    return { page, text, lines, outputs };
   });
+
+/** For each language in which a page shows output, the names in it that the commands must really print. */
+const SHOWN_NAMES = { json: /"[^"\n]+"(?=:)/g, xml: /<[A-Za-z][\w:]*/g, m3u8: /^#EXT[\w-]*/gm };
+
+function namesNotPrinted(outputs, printed) {
+  const shown = outputs.flatMap(({ language, body }) => body.match(SHOWN_NAMES[language] ?? /(?!)/) ?? []);
+  return [...new Set(shown)].filter((name) => !printed.includes(name));
+}
 
 /** Installing, starting and testing are the work of other tests, and the address and key are given. */
 const SET_UP = /^(npm |git clone |cd |\.ci\/run|docker |alias |(npx )?breakwater serve|(export )?(BREAKWATER|KEY)=)/;
@@ -42,45 +53,74 @@ function writeTools(bin, port) {
   writeFileSync(join(bin, 'failures'), '');
 }
 
-it.each(runnable)('the commands of $page work in order, on a fresh instance', async ({ page, script }) => {
-  const folder = mkdtempSync(join(tmpdir(), 'breakwater-guide-'));
-  const [bin, dataDir, port] = [join(folder, 'bin'), join(folder, '.breakwater'), await freePort()];
-  const offline = preloading(projectPath('test/e2e/no-lookups.cjs'));
-  // The demo is slow to start, since it encodes its video, so only the pages that use its channel get it.
-  const demo = page === 'README.md' || script.includes(`/${DEMO_CHANNEL.assetKey}`) ? ['--demo'] : [];
-  // An embedded database is slow to make too, and only the quick start and a backup depend on one.
-  const isEmbedded = page === 'README.md' || script.includes('breakwater backup');
-  const database = isEmbedded ? undefined : await createTestDatabase();
-  const settings = { ...offline, DATABASE_URL: database?.url };
-  const server = new ProductProcess(['all'], port, [CLI, 'serve', '--data-dir', dataDir, ...demo], settings);
-  try {
-    await server.start();
-    await eventually(() => expect(server.output).toContain('Breakwater is listening'), 120_000);
-    writeTools(bin, port);
-    const env = {
-      ...offline,
-      PATH: [bin, dirname(process.execPath), process.env.PATH].join(delimiter),
-      BREAKWATER: server.url,
-      BREAKWATER_PORT: String(port),
-      KEY: adminKeyIn(dataDir),
-    };
-    const { code, stdout, stderr } = await runProgram('bash', ['-eux', '-o', 'pipefail', '-c', script], {
-      cwd: folder,
-      env,
-    });
-    const failures = readFileSync(join(bin, 'failures'), 'utf8');
-    const ending = code === 0 ? '' : `${stdout.slice(-600)}\n${stderr.slice(-1_200)}`;
-    expect({ code, failures, ending }).toEqual({ code: 0, failures: '', ending: '' });
-  } finally {
-    await server.kill('SIGTERM');
-    await database?.drop();
-    rmSync(folder, { recursive: true, force: true });
-  }
-});
+it.each(runnable)(
+  'the commands of $page work on a fresh instance, and print what it shows',
+  async ({ page, script, outputs }) => {
+    const folder = mkdtempSync(join(tmpdir(), 'breakwater-guide-'));
+    const [bin, dataDir, port] = [join(folder, 'bin'), join(folder, '.breakwater'), await freePort()];
+    const offline = preloading(projectPath('test/e2e/no-lookups.cjs'));
+    // The demo is slow to start, since it encodes its video, so only the pages that use its channel get it.
+    const demo = page === 'README.md' || script.includes(`/${DEMO_CHANNEL.assetKey}`) ? ['--demo'] : [];
+    // An embedded database is slow to make too, and only the quick start and a backup depend on one.
+    const isEmbedded = page === 'README.md' || script.includes('breakwater backup');
+    const database = isEmbedded ? undefined : await createTestDatabase();
+    const settings = { ...offline, DATABASE_URL: database?.url };
+    const server = new ProductProcess(['all'], port, [CLI, 'serve', '--data-dir', dataDir, ...demo], settings);
+    try {
+      await server.start();
+      await eventually(() => expect(server.output).toContain('Breakwater is listening'), 120_000);
+      writeTools(bin, port);
+      const env = {
+        ...offline,
+        PATH: [bin, dirname(process.execPath), process.env.PATH].join(delimiter),
+        BREAKWATER: server.url,
+        BREAKWATER_PORT: String(port),
+        KEY: adminKeyIn(dataDir),
+      };
+      const { code, stdout, stderr } = await runProgram('bash', ['-eux', '-o', 'pipefail', '-c', script], {
+        cwd: folder,
+        env,
+      });
+      const failures = readFileSync(join(bin, 'failures'), 'utf8');
+      const ending = code === 0 ? '' : `${stdout.slice(-600)}\n${stderr.slice(-1_200)}`;
+      expect({ code, failures, ending }).toEqual({ code: 0, failures: '', ending: '' });
+      expect(namesNotPrinted(outputs, stdout)).toEqual([]);
+    } finally {
+      await server.kill('SIGTERM');
+      await database?.drop();
+      rmSync(folder, { recursive: true, force: true });
+    }
+  },
+);
 
-it.each(pages)('$page names only npm scripts that exist, and links only to files that do', ({ page, text }) => {
+it.each(pages)('$page names only npm scripts that exist', ({ text }) => {
   const named = [...text.matchAll(/\bnpm (?:run ([\w-]+)|(start|test)\b)/g)].map(([, run, own]) => run ?? own);
   expect(named.filter((name) => !(name in scripts))).toEqual([]);
-  const links = [...text.matchAll(/\]\((?!https?:)([^)#]+)[^)]*\)/g)].map(([, link]) => link);
-  expect(links.filter((link) => !existsSync(projectPath(dirname(page), link)))).toEqual([]);
+});
+
+/** The anchors that GitHub makes of a page's headings. */
+const anchorsIn = (text) =>
+  [...text.matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+it.each(pages)('$page links only to files and headings that exist', ({ page, text }) => {
+  const broken = [...text.matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].filter(([, link, anchor]) => {
+    const target = link ? projectPath(dirname(page), link) : projectPath(page);
+    return !existsSync(target) || (anchor && !anchorsIn(readFileSync(target, 'utf8')).includes(anchor));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+it.each(pages)('$page names only source files and folders that exist', ({ text }) => {
+  const named = [...text.matchAll(/`((?:apps|libs|test|bench|scripts|prisma|deploy)\/[\w./-]+)`/g)];
+  expect(named.map(([, path]) => path).filter((path) => !existsSync(projectPath(path)))).toEqual([]);
+});
+
+it('lists every page of the manual in the README', () => {
+  const [readme] = pages;
+  expect(manual.filter((page) => page.endsWith('.md') && !readme.text.includes(`](${page})`))).toEqual([]);
 });

@@ -118,7 +118,7 @@ describeWithFfmpeg('routes that need no key', () => {
   }
 
   it('are all in the table of the docs, which names no other', () => {
-    const page = readFileSync(projectPath('docs/keyless-routes.md'), 'utf8');
+    const page = readFileSync(projectPath('docs/reference/keyless-routes.md'), 'utf8');
     const cells = page.split('\n').flatMap((line) => (line.startsWith('| ') ? line.split('|')[1] : []));
     const listed = [...cells.join().matchAll(/`([A-Z, ]+) (\/[^`]*)`/g)].flatMap(([, methods, path]) =>
       methods.split(', ').map((method) => `${method} ${path}`),

@@ -84,7 +84,7 @@ describe('metrics', () => {
   it('include all that the guide and the alert rules name, with their labels', () => {
     const rules = parse(read('deploy/alerts.yml')).groups.flatMap((group) => group.rules);
     const namesIn = (source) => source.match(/\b(breakwater|nodejs)_\w+/g) ?? [];
-    const names = [read('docs/operations.md'), ...rules.map(({ expr }) => expr)].flatMap(namesIn);
+    const names = [read('docs/operating/monitoring.md'), ...rules.map(({ expr }) => expr)].flatMap(namesIn);
     expect(names.length).toBeGreaterThan(25);
     expect(names.filter((name) => !text.includes(`# TYPE ${name.replace(/_bucket$/, '')} `))).toEqual([]);
 

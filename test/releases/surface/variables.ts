@@ -32,7 +32,7 @@ export function variablesOf(root: string): Parts {
     '#platform/config',
   ) as typeof import('#platform/config');
   // test/reference.spec.ts holds the defaults and ranges on this page to the code.
-  const page = readFileSync(join(root, 'docs/configuration.md'), 'utf8');
+  const page = readFileSync(join(root, 'docs/reference/configuration.md'), 'utf8');
   function takes(name: string, value: string): boolean {
     try {
       return Boolean(readSettings({ ...CLUSTER, [name]: value }));

@@ -9,8 +9,9 @@ import { storedViewerSchema } from '#domain/sessions';
 
 const int = (meaning: string) => z.int().describe(meaning);
 const text = (meaning: string) => z.string().describe(meaning);
-const time = (meaning: string) => z.date().describe(meaning);
+const time = (meaning: string) => z.date().meta({ description: meaning, type: 'string', format: 'date-time' });
 const textByName = (meaning: string) => z.record(z.string(), z.string()).describe(meaning);
+const orNull = (schema: z.ZodType) => schema.nullable().describe(schema.description ?? '');
 
 const day = int('The day on which the session began, counted from 1 January 1970. It chooses the partition.');
 const sessionId = text("The viewer's session.");
@@ -22,10 +23,10 @@ export const channelRow = z.object({
   id: channelId,
   network,
   asset_key: text("The channel's name in its network."),
-  custom_asset_key: text("The channel's second name.").nullable(),
+  custom_asset_key: orNull(text("The channel's second name.")),
   revision,
   settings: channelSettingsSchema.describe('The channel settings. Those that are newer than the row take defaults.'),
-  deleted_at: time('When the channel was deleted. Its row stays for reports and late beacons.').nullable(),
+  deleted_at: orNull(time('When the channel was deleted. Its row stays for reports and late beacons.')),
 });
 
 export const apiKeyRow = z.object({
@@ -33,9 +34,9 @@ export const apiKeyRow = z.object({
   network,
   name: text("The key's name."),
   role: text("The key's role."),
-  asset_key: text('For a supply partner, the channel whose bidders its requests may reach.').nullable(),
+  asset_key: orNull(text('For a supply partner, the channel whose bidders its requests may reach.')),
   hash: text('The SHA-256 of the key, in hex.'),
-  revoked_at: time('When the key was revoked.').nullable(),
+  revoked_at: orNull(time('When the key was revoked.')),
 });
 
 export const liveBreakRow = z.object({
@@ -47,17 +48,17 @@ export const liveBreakRow = z.object({
   origin: z
     .enum(['api', 'notice', 'cue', 'pod_request'])
     .describe('What created the break. `notice` is an announcement in a manifest.'),
-  sequence: int("The break's number among the channel's breaks, as pod-serving requests name it.").nullable(),
+  sequence: orNull(int("The break's number among the channel's breaks, as pod-serving requests name it.")),
   created_at: time('When the break was created.'),
-  expected_start_at: time('When the break is expected to start.').nullable(),
+  expected_start_at: orNull(time('When the break is expected to start.')),
   expected_duration_ms: int('How long the break is expected to last.'),
-  start_at: time('When the break starts, once a cue or a signed request has put it on air.').nullable(),
-  detected_at: time('When Breakwater learned that the break had started.').nullable(),
-  detected_duration_ms: int('The duration that the cue or the signed request stated.').nullable(),
-  end_at: time('When the break ends.').nullable(),
-  due_at: time('When a break that is not on air next changes by itself.').nullable(),
-  called_off_at: time('When the break became DELETED or EXPIRED.').nullable(),
-  scte35: text('The cue that was detected, or else the one that was announced, in Base64.').nullable(),
+  start_at: orNull(time('When the break starts, once a cue or a signed request has put it on air.')),
+  detected_at: orNull(time('When Breakwater learned that the break had started.')),
+  detected_duration_ms: orNull(int('The duration that the cue or the signed request stated.')),
+  end_at: orNull(time('When the break ends.')),
+  due_at: orNull(time('When a break that is not on air next changes by itself.')),
+  called_off_at: orNull(time('When the break became DELETED or EXPIRED.')),
+  scte35: orNull(text('The cue that was detected, or else the one that was announced, in Base64.')),
   macros: textByName("The announcement's values for macros."),
   ad_tag_params: textByName("The announcement's ad tag parameters."),
 });
@@ -93,9 +94,9 @@ export const givenPodRow = z.object({
   break_key: breakKeySchema,
   pod: storedPodSchema.describe('The pod as it was first given.'),
   later_hls: storedPodSchema
-    .describe('For a pod that was first given as VAST, the part that was later given as HLS.')
-    .nullable(),
-  cut: storedPodSchema.describe('For a stitched pod whose break ended early, the part that played.').nullable(),
+    .nullable()
+    .describe('For a pod that was first given as VAST, the part that was later given as HLS.'),
+  cut: storedPodSchema.nullable().describe('For a stitched pod whose break ended early, the part that played.'),
 });
 
 export const campaignRow = z.object({
@@ -114,10 +115,10 @@ export const reservationRow = z.object({
   break_key: breakKeySchema,
   campaign_key: int("The campaign's number."),
   round: text('Tells apart two replicas that decide for the same viewer at once.'),
-  viewer: text('Whom frequency caps count the impression for.').nullable(),
+  viewer: orNull(text('Whom frequency caps count the impression for.')),
   state: z.enum(['held', 'shown', 'released']).describe("The reservation's state."),
   air_at: time('When the ad is expected to play.'),
-  release_at: time("When the reservation lapses. For a live break it is null, and the break's state says.").nullable(),
+  release_at: orNull(time("When the reservation lapses. For a live break it is null, and the break's state says.")),
   forget_at: time('When the row can be deleted.'),
 });
 
@@ -157,6 +158,6 @@ export const countedEventRow = z.object({
   break_key: text('The key of the break, which is empty for a sale.'),
   slot: int("The ad's index in the decision."),
   name: text("The event's name."),
-  metric: text('The figure that the event added to. It is null for an event that only calls trackers.').nullable(),
+  metric: orNull(text('The figure that the event added to. It is null for an event that only calls trackers.')),
   time_ms: int('When the beacon was received.'),
 });

@@ -11,6 +11,8 @@ interface SharedTable {
   readers: Service[];
   /** The class through which other services reach the table. */
   through: string;
+  /** The services that also join the table in a query of their own, where a second query would be too slow. */
+  joinedBy?: Service[];
   row: z.ZodObject;
 }
 
@@ -121,6 +123,7 @@ export const SHARED_TABLES = {
     writers: ['delivery'],
     readers: ['decisioning'],
     through: 'HoldBackReader',
+    joinedBy: ['decisioning'],
     row: rows.stitchedViewerRow,
   },
   CountedEvent: {
