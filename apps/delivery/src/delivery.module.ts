@@ -6,54 +6,60 @@ import { GivenPodsModule } from '#shared/given-pods';
 import { HeadChecksModule } from '#shared/playback';
 import { ReadModelsModule } from '#shared/read-models';
 import { CreativePackager } from './creatives/creative-packager';
+import { WarmingController } from './creatives/creative-warmer';
 import { CreativeRepository } from './creatives/creative.repository';
-import { Creatives } from './creatives/creatives';
-import { WarmingController } from './creatives/warming.controller';
+import { CreativesService } from './creatives/creatives.service';
+import { ErasureEvents } from './erasure/erasure.events';
 import { AssetListRenderer } from './interstitials/asset-list-renderer';
-import { AssetLists } from './interstitials/asset-lists';
-import { InterstitialPlaylists } from './interstitials/interstitial-playlists';
-import { InterstitialRoutes } from './interstitials/interstitial.routes';
+import { AssetListService } from './interstitials/asset-list.service';
+import { InterstitialPlaylistService } from './interstitials/interstitial-playlist.service';
+import { InterstitialsController } from './interstitials/interstitials.controller';
 import { MediaCache } from './media/media-cache';
-import { MediaFiles } from './media/media-files';
-import { MediaIds } from './media/media-ids';
-import { MediaUrls } from './media/media-urls';
-import { MediaRoutes } from './media/media.routes';
-import { RecipeSigner } from './media/recipe';
-import { Origins } from './origin/origins';
+import { MediaIdGenerator } from './media/media-id-generator';
+import { MediaUrlBuilder } from './media/media-url-builder';
+import { MediaController } from './media/media.controller';
+import { MediaService } from './media/media.service';
+import { RecipeSigner } from './media/recipe-signer';
+import { OriginService } from './origin/origin.service';
 import { TimelineRepository } from './origin/timeline.repository';
-import { AiringBreaks } from './pod-serving/airing-breaks';
-import { PodServingRoutes } from './pod-serving/pod-serving.routes';
-import { ServedPods } from './pod-serving/served-pods';
-import { StreamMetadata } from './pod-serving/stream-metadata';
+import { AiringBreakService } from './pod-serving/airing-break.service';
+import { MediaVerificationService } from './pod-serving/media-verification.service';
+import { PodRequestResolver } from './pod-serving/pod-request-resolver';
+import { PodServingController } from './pod-serving/pod-serving.controller';
+import { StreamMetadataService } from './pod-serving/stream-metadata.service';
 import { StreamController } from './pod-serving/stream.controller';
-import { Verifications } from './pod-serving/verifications';
-import { PodChooser } from './pods/pod-chooser';
-import { ViewerPods } from './pods/viewer-pods';
-import { PodLocator } from './reporting/pod-locator';
-import { SegmentBeacons } from './reporting/segment-beacons';
-import { ShownAds } from './reporting/shown-ads';
-import { TrackingFeed } from './reporting/tracking-feed';
-import { TrackingController } from './reporting/tracking.controller';
-import { StatusController } from './status.controller';
-import { CutPods } from './stitching/cut-pods';
-import { Stitcher } from './stitching/stitcher';
-import { StitchingRoutes } from './stitching/stitching.routes';
-import { ErasureController } from './viewers/erasure.controller';
-import { ImplicitSessions } from './viewers/implicit-sessions';
-import { Joins } from './viewers/joins';
-import { Presence } from './viewers/presence';
+import { CutPodRecorder } from './pods/cut-pod-recorder';
+import { PodFitter } from './pods/pod-fitter';
+import { PodsService } from './pods/pods.service';
+import { ReportableAdLoader } from './reporting/reportable-ad';
+import { SegmentBeaconsService } from './reporting/segment-beacons.service';
+import { SegmentLocator } from './reporting/segment-locator';
+import { TrackingFeedController } from './reporting/tracking-feed.controller';
+import { TrackingFeedService } from './reporting/tracking-feed.service';
+import { StatusController } from './status/status.controller';
+import { StitchingController } from './stitching/stitching.controller';
+import { StitchingService } from './stitching/stitching.service';
+import { JoinPointService } from './viewers/join-point.service';
+import { PresenceReporter } from './viewers/presence-reporter';
+import { ViewerSessionService } from './viewers/viewer-session.service';
 
-const MEDIA = [MediaCache, MediaFiles, MediaIds, MediaUrls, MediaRoutes, RecipeSigner];
-const CREATIVES = [Creatives, CreativePackager, CreativeRepository];
-const VIEWERS = [ImplicitSessions, Joins, Presence, ViewerPods, PodChooser];
-const STITCHING = [Origins, TimelineRepository, Stitcher, CutPods, StitchingRoutes];
-const INTERSTITIALS = [InterstitialPlaylists, AssetLists, AssetListRenderer, InterstitialRoutes];
-const POD_SERVING = [AiringBreaks, ServedPods, PodServingRoutes, StreamMetadata, Verifications];
-const REPORTING = [PodLocator, SegmentBeacons, ShownAds, TrackingFeed];
+const MEDIA = [MediaCache, MediaService, MediaIdGenerator, MediaUrlBuilder, MediaController, RecipeSigner];
+const CREATIVES = [CreativesService, CreativePackager, CreativeRepository];
+const VIEWERS = [ViewerSessionService, JoinPointService, PresenceReporter, PodsService, PodFitter];
+const STITCHING = [OriginService, TimelineRepository, StitchingService, CutPodRecorder, StitchingController];
+const INTERSTITIALS = [InterstitialPlaylistService, AssetListService, AssetListRenderer, InterstitialsController];
+const POD_SERVING = [
+  AiringBreakService,
+  PodRequestResolver,
+  PodServingController,
+  StreamMetadataService,
+  MediaVerificationService,
+];
+const REPORTING = [SegmentLocator, SegmentBeaconsService, ReportableAdLoader, TrackingFeedService];
 
 @Module({
   imports: [ReadModelsModule, HeadChecksModule, BeaconSigningModule, GivenPodsModule],
-  controllers: [StatusController, StreamController, TrackingController, WarmingController, ErasureController],
+  controllers: [StatusController, StreamController, TrackingFeedController, WarmingController, ErasureEvents],
   providers: [...MEDIA, ...CREATIVES, ...VIEWERS, ...STITCHING, ...INTERSTITIALS, ...POD_SERVING, ...REPORTING],
 })
 export class DeliveryModule implements OnModuleInit {

@@ -28,27 +28,33 @@ export class CreativePackager {
     private readonly repository: CreativeRepository,
   ) {}
 
-  async run(channel: Channel, media: CreativeMedia, profiles: Profiles, signal: AbortSignal): Promise<void> {
+  async package(channel: Channel, media: CreativeMedia, profiles: Profiles, signal: AbortSignal): Promise<void> {
     const failures = await this.repository.claim(channel.id, media);
     if (failures === undefined) return;
     const file = workPath(this.config.mediaDir);
     try {
-      const durationMs = await this.package(channel, media, profiles, file, signal);
-      await this.repository.ready(channel.id, media, durationMs, profiles);
+      const durationMs = await this.downloadAndPackage(channel, media, profiles, file, signal);
+      await this.repository.markReady(channel.id, media, durationMs, profiles);
       attempts.inc({ outcome: 'ready' });
     } catch (error) {
       const { code = 'INTERNAL', message } = error as NodeJS.ErrnoException;
       log.warn({ channelId: channel.id, creativeId: media.creativeId, code }, 'could not package a creative');
       attempts.inc({ outcome: 'failed' });
-      await this.repository.failed(channel.id, media.key, failures + 1, code, message);
+      await this.repository.markFailed(channel.id, media.key, failures + 1, code, message);
     } finally {
       await rm(file, { force: true });
     }
   }
 
   /** Gives the measured length. */
-  private async package(channel: Channel, media: CreativeMedia, profiles: Profiles, file: string, signal: AbortSignal) {
-    const packager = await this.cache.packagerFor(channel);
+  private async downloadAndPackage(
+    channel: Channel,
+    media: CreativeMedia,
+    profiles: Profiles,
+    file: string,
+    signal: AbortSignal,
+  ) {
+    const packager = await this.cache.requirePackager(channel);
     if (this.cache.isFull) {
       throw new PackagingError('CACHE_FULL', 'the media cache is full of recent ads; raise BREAKWATER_MEDIA_CACHE_MB');
     }
@@ -62,7 +68,7 @@ export class CreativePackager {
     let durationMs = 0;
     for (const profile of profiles) {
       const packaged = await packager.package(media.key, file, profile, { ownMedia });
-      this.cache.added(packaged.bytes);
+      this.cache.addBytes(packaged.bytes);
       durationMs = packaged.durationMs;
     }
     return durationMs;

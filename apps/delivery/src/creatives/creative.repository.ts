@@ -44,9 +44,9 @@ function toCreative(row: HlsCreative): z.output<typeof creativeSchema> {
   };
 }
 
-const IDENTITY = 'channel_id, key, source_kind, source_id, creative_id, location';
+const IDENTITY_COLUMNS = 'channel_id, key, source_kind, source_id, creative_id, location';
 
-function identityOf(channelId: number, { key, sourceKind, sourceId, creativeId, url }: CreativeMedia): unknown[] {
+function toIdentityValues(channelId: number, { key, sourceKind, sourceId, creativeId, url }: CreativeMedia): unknown[] {
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
   return [channelId, key, sourceKind, sourceId, creativeId, parsed ? parsed.origin + parsed.pathname : ''];
 }
@@ -57,19 +57,19 @@ export class CreativeRepository {
     private readonly database: Database,
     jobs: Jobs,
   ) {
-    jobs.every(15 * 60_000, 'old creatives', () => this.prune());
+    jobs.every(15 * 60_000, 'old creatives', () => this.deleteOld());
   }
 
   /** How often the file has failed in a row; nothing if another replica is at work on it, or it failed just now. */
   async claim(channelId: number, media: CreativeMedia): Promise<number | undefined> {
     const [row] = await this.database.query<{ failures: number }>(
-      `INSERT INTO hls_creatives AS old (${IDENTITY}, state, retry_at, url_key)
+      `INSERT INTO hls_creatives AS old (${IDENTITY_COLUMNS}, state, retry_at, url_key)
        VALUES ($1, $2, $3, $4, $5, $6, 'packaging', $7, $9)
        ON CONFLICT (channel_id, key) DO UPDATE SET state = 'packaging', location = $6, url_key = $9, retry_at = $7,
          updated_at = now()
        WHERE old.retry_at <= $8 RETURNING failures`,
       [
-        ...identityOf(channelId, media),
+        ...toIdentityValues(channelId, media),
         new Date(Date.now() + CLAIM_MS),
         new Date(),
         media.exactKey ?? media.urlKey ?? null,
@@ -78,18 +78,24 @@ export class CreativeRepository {
     return row?.failures;
   }
 
-  async ready(channelId: number, media: CreativeMedia, durationMs: number, profiles: Profiles): Promise<void> {
+  async markReady(channelId: number, media: CreativeMedia, durationMs: number, profiles: Profiles): Promise<void> {
     await this.database.query(
-      `INSERT INTO hls_creatives AS old (${IDENTITY}, state, retry_at, duration_ms, profiles)
+      `INSERT INTO hls_creatives AS old (${IDENTITY_COLUMNS}, state, retry_at, duration_ms, profiles)
        VALUES ($1, $2, $3, $4, $5, $6, 'ready', $7, $8, $9)
        ON CONFLICT (channel_id, key) DO UPDATE SET state = 'ready', retry_at = $7, duration_ms = $8,
          profiles = ARRAY(SELECT DISTINCT unnest(old.profiles || excluded.profiles) ORDER BY 1),
          failures = 0, error_code = NULL, error_message = NULL, updated_at = now()`,
-      [...identityOf(channelId, media), new Date(), durationMs, profiles.map(({ name }) => name)],
+      [...toIdentityValues(channelId, media), new Date(), durationMs, profiles.map(({ name }) => name)],
     );
   }
 
-  async failed(channelId: number, key: string, failures: number, errorCode: string, message: string): Promise<void> {
+  async markFailed(
+    channelId: number,
+    key: string,
+    failures: number,
+    errorCode: string,
+    message: string,
+  ): Promise<void> {
     const retryAt = new Date(Date.now() + Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** (failures - 1)));
     const errorMessage = storable(message, MAX_MESSAGE_LENGTH);
     await this.database.hlsCreative.updateMany({
@@ -99,7 +105,7 @@ export class CreativeRepository {
   }
 
   /** The key of the URL that the file was last fetched from. `location` cannot tell, as a query may hold secrets. */
-  async fetchedAs(channelId: number, key: string): Promise<{ urlKey: string | null } | undefined> {
+  async findUrlKey(channelId: number, key: string): Promise<{ urlKey: string | null } | undefined> {
     const [row] = await this.database.query<{ urlKey: string | null }>(
       'SELECT url_key AS "urlKey" FROM hls_creatives WHERE channel_id = $1 AND key = $2',
       [channelId, key],
@@ -118,7 +124,7 @@ export class CreativeRepository {
     return { creatives: rows.map(toCreative), nextPageToken };
   }
 
-  private async prune(): Promise<void> {
+  private async deleteOld(): Promise<void> {
     await this.database.query(
       `DELETE FROM hls_creatives WHERE updated_at < $1 OR id IN (
          SELECT id FROM (SELECT id, row_number() OVER (PARTITION BY channel_id ORDER BY id DESC) FROM hls_creatives) aged

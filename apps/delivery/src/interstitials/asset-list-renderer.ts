@@ -7,35 +7,35 @@ import { type Asset, buildAssetList, type Pod } from '#formats/hls';
 import { compileText, hole, joinAd } from '#formats/vast';
 import { Config } from '#platform/config';
 import { DecisionReader, TemplateReader } from '#shared/read-models';
-import type { FixedPod } from '../pods/fixed-pod';
-import { PodLocator } from '../reporting/pod-locator';
-import { ShownAd } from '../reporting/shown-ads';
-import { InterstitialPlaylists } from './interstitial-playlists';
-import { signallingOf } from './signalling';
+import type { GivenHlsPod } from '../pods/given-hls-pod';
+import { ReportableAd } from '../reporting/reportable-ad';
+import { SegmentLocator } from '../reporting/segment-locator';
+import { toAdSignalling } from './ad-signalling';
+import { InterstitialPlaylistService } from './interstitial-playlist.service';
 
 const CACHE_CHARACTERS = 16 * 2 ** 20;
 
 /** Each ad is an asset, and all of the slate is one more. */
-export function clipsOfAsset(channel: Channel, pod: FixedPod, index: number): Pod {
+export function selectAssetClips(channel: Channel, pod: GivenHlsPod, index: number): Pod {
   const adCount = pod.record.ads.length;
   return index <= adCount ? pod.clips(channel).slice(index, index === adCount ? undefined : index + 1) : [];
 }
 
 /** The strings in which the lists of two viewers with the same ads differ. */
-interface Personal {
+interface ViewerStrings {
   sessionId: string;
   breakToken: string;
   ads: { creativeId: string; token: string; values: string[] }[];
 }
 
-function stringsOf({ sessionId, breakToken, ads }: Personal): string[] {
+function flattenStrings({ sessionId, breakToken, ads }: ViewerStrings): string[] {
   const strings = [sessionId, breakToken];
   for (const { creativeId, token, values } of ads) strings.push(creativeId, token, ...values);
   return strings;
 }
 
 /** A hole for each string, numbered as `stringsOf` lists them. */
-function holesFor({ ads }: Personal): Personal {
+function toPlaceholders({ ads }: ViewerStrings): ViewerStrings {
   let count = 0;
   const next = (): string => hole(count++);
   return {
@@ -56,55 +56,55 @@ export class AssetListRenderer {
     private readonly config: Config,
     private readonly decisions: DecisionReader,
     private readonly templates: TemplateReader,
-    private readonly locator: PodLocator,
-    private readonly playlists: InterstitialPlaylists,
+    private readonly locator: SegmentLocator,
+    private readonly playlists: InterstitialPlaylistService,
   ) {}
 
-  async render(channel: Channel, pod: FixedPod): Promise<string> {
+  async render(channel: Channel, pod: GivenHlsPod): Promise<string> {
     const { ads, slateMs } = pod.record;
     const decision = ads.length > 0 ? await this.decisions.madeAt(pod, pod.record.decision?.decidedMs) : undefined;
-    const personal = this.personalOf(pod, decision);
+    const strings = this.collectViewerStrings(pod, decision);
     const adKeys = ads.map(({ slot, durationMs }) => `${decision?.slots[slot]?.templateId}/${durationMs}`);
     const key = `${channel.id}/${pod.breakKey}/${decision?.reporting}/${slateMs}/${adKeys.join()}`;
     let fill = this.compiled.get(key);
     if (!fill) {
-      const text = await this.write(channel, pod, decision, holesFor(personal));
+      const text = await this.write(channel, pod, decision, toPlaceholders(strings));
       this.compiled.set(key, (fill = compileText(text)), { size: key.length + text.length });
     }
-    return fill(stringsOf(personal).map(escapeForJson));
+    return fill(flattenStrings(strings).map(escapeForJson));
   }
 
   /** It has no ads once the decision has been erased. */
-  private personalOf(pod: FixedPod, decision: Decision | undefined): Personal {
+  private collectViewerStrings(pod: GivenHlsPod, decision: Decision | undefined): ViewerStrings {
     const ads = (decision ? pod.record.ads : []).map(({ slot, creativeId }) => {
-      return { creativeId, token: this.locator.tokenOf(pod, slot), values: decision?.values[slot] ?? [] };
+      return { creativeId, token: this.locator.signBeaconToken(pod, slot), values: decision?.values[slot] ?? [] };
     });
-    return { sessionId: pod.sessionId, breakToken: this.locator.tokenOf(pod, BREAK_SLOT), ads };
+    return { sessionId: pod.sessionId, breakToken: this.locator.signBeaconToken(pod, BREAK_SLOT), ads };
   }
 
-  private async write(channel: Channel, pod: FixedPod, decision: Decision | undefined, personal: Personal) {
+  private async write(channel: Channel, pod: GivenHlsPod, decision: Decision | undefined, strings: ViewerStrings) {
     const { ads, slateMs } = pod.record;
-    const folder = `${this.playlists.breakFolderOf(channel, pod.breakKey)}/${personal.sessionId}`;
-    const shown = decision ? await this.shownAds(pod, decision, personal) : [];
-    const assets = shown.map((ad, index): Asset => {
-      return { uri: `${folder}/${index}/index.m3u8`, durationMs: ad.durationMs, ad: signallingOf(ad) };
+    const folder = `${this.playlists.breakFolderUrl(channel, pod.breakKey)}/${strings.sessionId}`;
+    const reportable = decision ? await this.buildAds(pod, decision, strings) : [];
+    const assets = reportable.map((ad, index): Asset => {
+      return { uri: `${folder}/${index}/index.m3u8`, durationMs: ad.durationMs, ad: toAdSignalling(ad) };
     });
-    if (clipsOfAsset(channel, pod, ads.length).length > 0) {
+    if (selectAssetClips(channel, pod, ads.length).length > 0) {
       assets.push({ uri: `${folder}/${ads.length}/index.m3u8`, durationMs: slateMs });
     }
     const tracking = [
-      { type: 'podStart', urls: [beaconUrl(this.config.publicUrl, personal.breakToken, 'breakStart')] },
-      { type: 'podEnd', urls: [beaconUrl(this.config.publicUrl, personal.breakToken, 'breakEnd')] },
+      { type: 'podStart', urls: [beaconUrl(this.config.publicUrl, strings.breakToken, 'breakStart')] },
+      { type: 'podEnd', urls: [beaconUrl(this.config.publicUrl, strings.breakToken, 'breakEnd')] },
     ];
     return JSON.stringify(buildAssetList(assets, tracking));
   }
 
-  private shownAds({ record }: FixedPod, { sessionId, slots, reporting }: Decision, { ads }: Personal) {
+  private buildAds({ record }: GivenHlsPod, { sessionId, slots, reporting }: Decision, { ads }: ViewerStrings) {
     return Promise.all(
       record.ads.map(async ({ slot, durationMs }, index) => {
-        const { creativeId, token, values } = ads[index] as Personal['ads'][number];
+        const { creativeId, token, values } = ads[index] as ViewerStrings['ads'][number];
         const given = joinAd(await this.templates.template(sessionId, slots[slot]?.templateId ?? ''), values);
-        return new ShownAd(addBeacons(given, this.config.publicUrl, token, reporting), creativeId, durationMs);
+        return new ReportableAd(addBeacons(given, this.config.publicUrl, token, reporting), creativeId, durationMs);
       }),
     );
   }

@@ -14,14 +14,14 @@ export const MAX_UNUSED_MS = 14 * DAY_MS;
 /** Media that went into a pod this recently may still be in someone's playlist, so it stays however full the cache. */
 const IN_USE_MS = 6 * HOUR_MS;
 
-const INSTALL = 'install ffmpeg 4.4 or later, on PATH or at BREAKWATER_FFMPEG, and restart';
+const INSTALL_ADVICE = 'install ffmpeg 4.4 or later, on PATH or at BREAKWATER_FFMPEG, and restart';
 
-class FfmpegUnavailable extends ApiError {
+class FfmpegUnavailableError extends ApiError {
   constructor(
     problem: string,
     readonly code: 'FFMPEG_MISSING' | 'FFMPEG_UNTRUSTED',
   ) {
-    super('UNAVAILABLE', `HLS output needs ffmpeg, but ${problem}; ${INSTALL}`, { reason: code });
+    super('UNAVAILABLE', `HLS output needs ffmpeg, but ${problem}; ${INSTALL_ADVICE}`, { reason: code });
   }
 }
 
@@ -44,16 +44,16 @@ export class MediaCache {
   }
 
   /** Throws a 503 that says what is missing. ffmpeg is looked for at first need, since all else runs without it. */
-  async packagerFor({ settings }: Channel): Promise<Packager> {
+  async requirePackager({ settings }: Channel): Promise<Packager> {
     const { ffmpeg, packager } = await (this.tools ??= this.findTools());
     if (ffmpeg.binary.trusted || settings.simulated) return packager;
-    throw new FfmpegUnavailable(
+    throw new FfmpegUnavailableError(
       `version ${ffmpeg.binary.version} is too old to be given outside files`,
       'FFMPEG_UNTRUSTED',
     );
   }
 
-  added(bytes: number): void {
+  addBytes(bytes: number): void {
     this.bytes += bytes;
     if (this.isFull) this.pruning.wake();
   }
@@ -64,9 +64,9 @@ export class MediaCache {
 
   private async findTools(): Promise<{ ffmpeg: Ffmpeg; packager: Packager }> {
     const binary = await findFfmpeg(this.config.ffmpegPath).catch(() => {
-      throw new FfmpegUnavailable('what BREAKWATER_FFMPEG names cannot be run as ffmpeg', 'FFMPEG_MISSING');
+      throw new FfmpegUnavailableError('what BREAKWATER_FFMPEG names cannot be run as ffmpeg', 'FFMPEG_MISSING');
     });
-    if (!binary) throw new FfmpegUnavailable('none was found', 'FFMPEG_MISSING');
+    if (!binary) throw new FfmpegUnavailableError('none was found', 'FFMPEG_MISSING');
     const ffmpeg = new Ffmpeg(binary);
     return { ffmpeg, packager: new Packager(ffmpeg, this.config.mediaDir) };
   }

@@ -8,16 +8,16 @@ export type Profiles = readonly EncodingProfile[];
 const POD_SERVING_DEFAULTS = DEFAULT_PROFILES.filter(({ name }) => name === 'ts-360p' || name === 'ts-720p');
 
 /** Every profile that the channel may use. */
-export const profilesOf = ({ settings }: Channel): Profiles => settings.delivery.profiles ?? DEFAULT_PROFILES;
+export const channelProfiles = ({ settings }: Channel): Profiles => settings.delivery.profiles ?? DEFAULT_PROFILES;
 
 export const podServingProfiles = ({ settings }: Channel): Profiles =>
   settings.delivery.profiles ?? POD_SERVING_DEFAULTS;
 
 /** One multivariant playlist holds one container: the first profile's. */
-export const ofOneContainer = (profiles: Profiles): Profiles =>
+export const keepFirstContainer = (profiles: Profiles): Profiles =>
   profiles.filter(({ container }) => container === profiles[0]?.container);
 
-export function profileNamed(profiles: Profiles, name: string): EncodingProfile {
+export function requireProfile(profiles: Profiles, name: string): EncodingProfile {
   const profile = profiles.find((each) => each.name === name);
   if (profile) return profile;
   const known = profiles.map((each) => each.name).join(', ');

@@ -1,17 +1,17 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { crc32 } from 'node:zlib';
 
-const tags = new WeakMap<Buffer, string>();
+const etags = new WeakMap<Buffer, string>();
 
 /** By content, since two replicas that package one file need not write the same bytes. */
 function etagOf(bytes: Buffer): string {
-  let tag = tags.get(bytes);
-  if (!tag) tags.set(bytes, (tag = `"${bytes.length.toString(16)}-${crc32(bytes).toString(16)}"`));
+  let tag = etags.get(bytes);
+  if (!tag) etags.set(bytes, (tag = `"${bytes.length.toString(16)}-${crc32(bytes).toString(16)}"`));
   return tag;
 }
 
 /** RFC 9110 §14: one range, from its first byte to past its last. Any other Range may be answered with the whole. */
-function rangeOf(header: string | undefined, size: number): [number, number] | undefined {
+function parseRange(header: string | undefined, size: number): [number, number] | undefined {
   const [, first, last] = /^bytes=(\d{0,15})-(\d{0,15})$/i.exec(header?.trim() ?? '') ?? [];
   if (!first) return last ? [Math.max(0, size - Number(last)), size] : undefined;
   if (last && Number(last) < Number(first)) return undefined;
@@ -26,7 +26,7 @@ export function sendMedia(
   const etag = etagOf(bytes);
   reply.headers({ 'content-type': type, 'cache-control': cacheControl, 'accept-ranges': 'bytes', etag });
   if (headers['if-none-match']?.includes(etag)) return reply.code(304).send();
-  const range = (headers['if-range'] ?? etag) === etag ? rangeOf(headers.range, bytes.length) : undefined;
+  const range = (headers['if-range'] ?? etag) === etag ? parseRange(headers.range, bytes.length) : undefined;
   if (!range) return reply.send(bytes);
   const [start, end] = range;
   if (start >= end) {

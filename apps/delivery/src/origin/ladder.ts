@@ -11,7 +11,7 @@ import type { OriginReading } from './origin-reader';
 
 /** An origin's renditions, and how ads are encoded for each. */
 export class Ladder {
-  readonly listing: MultivariantPlaylist;
+  readonly multivariant: MultivariantPlaylist;
   /** Only renditions that can be stitched have a fill. The others have a problem. */
   readonly fills = new Map<string, Fill>();
   readonly problems = new Map<string, string>();
@@ -19,16 +19,16 @@ export class Ladder {
   /** The rendition that a new timeline follows. */
   readonly lead: string;
 
-  constructor({ listing, windows, faults }: OriginReading, available: Profiles) {
-    this.listing = listing;
-    for (const rendition of listing.renditions) {
+  constructor({ multivariant, windows, faults }: OriginReading, available: Profiles) {
+    this.multivariant = multivariant;
+    for (const rendition of multivariant.renditions) {
       const { id } = rendition;
       const media = windows.get(id)?.playlist;
       if (!media) this.problems.set(id, faults.get(id)?.message ?? 'it has not been read');
-      else this.match(id, () => matchProfile(media, available, { rendition, playlist: listing }));
+      else this.match(id, () => matchProfile(media, available, { rendition, playlist: multivariant }));
     }
-    const variants = listing.renditions.filter(({ kind }) => kind === 'variant');
-    for (const { id } of variants.filter((variant) => this.lacksSound(variant))) {
+    const variants = multivariant.renditions.filter(({ kind }) => kind === 'variant');
+    for (const { id } of variants.filter((variant) => this.lacksAudio(variant))) {
       this.fills.delete(id);
       this.problems.set(id, 'none of its audio renditions can be stitched');
     }
@@ -42,17 +42,19 @@ export class Ladder {
     return typeof fill === 'string' ? undefined : fill;
   }
 
-  private match(id: string, fillOf: () => Fill): void {
+  private match(id: string, findFill: () => Fill): void {
     try {
-      this.fills.set(id, fillOf());
+      this.fills.set(id, findFill());
     } catch (error) {
       if (!(error instanceof HlsError)) throw error;
       this.problems.set(id, error.message);
     }
   }
 
-  private lacksSound({ attributes: { AUDIO } }: Rendition): boolean {
-    const group = this.listing.renditions.filter((it) => it.kind === 'audio' && it.attributes['GROUP-ID'] === AUDIO);
+  private lacksAudio({ attributes: { AUDIO } }: Rendition): boolean {
+    const group = this.multivariant.renditions.filter(
+      (it) => it.kind === 'audio' && it.attributes['GROUP-ID'] === AUDIO,
+    );
     return group.length > 0 && !group.some(({ id }) => this.fills.has(id));
   }
 }

@@ -3,7 +3,7 @@ import { isTransient } from '#platform/database';
 import { ApiError } from '#platform/http';
 import { counter } from '#platform/telemetry';
 import type { OriginPoller } from './origin-poller';
-import type { Snapshot } from './snapshot';
+import type { OriginSnapshot } from './origin-snapshot';
 
 const polls = counter('origin_polls_total', "Polls of channels' origins for playback.", ['outcome']);
 
@@ -13,27 +13,27 @@ const FRESH_SHARE = 0.25;
 const RETRY_PAUSE_MS = 250;
 const FINISHED_AGE_MS = 60_000;
 /** A viewer waits this long for a new snapshot, when there is one that will do. */
-const PATIENCE_MS = 1_000;
+const MAX_POLL_WAIT_MS = 1_000;
 /** While the origin fails, the last snapshot is served for this many times as long as it was fresh. */
 const STALE_FACTOR = 30;
 
 /** The latest snapshot of an origin. It is polled only while viewers ask, and once for all of them. */
 export class OriginFeed {
-  private latest?: { snapshot: Snapshot; takenMs: number; freshMs: number };
+  private latest?: { snapshot: OriginSnapshot; takenMs: number; freshMs: number };
   private polling?: Promise<void>;
   private failure?: { error: unknown; timeMs: number };
 
   constructor(private readonly poller: OriginPoller) {}
 
   /** Not a promise when one is at hand. One that has only just gone stale is served while the next is fetched. */
-  snapshot(): Snapshot | Promise<Snapshot> {
+  snapshot(): OriginSnapshot | Promise<OriginSnapshot> {
     const age = this.age();
     if (age > 1 && Date.now() - (this.failure?.timeMs ?? 0) >= RETRY_PAUSE_MS) this.polling ??= this.poll();
     return this.latest && age <= 2 ? this.latest.snapshot : this.awaitPoll();
   }
 
   /** For what changes rarely, such as the renditions. */
-  recent(): Snapshot | Promise<Snapshot> {
+  recentSnapshot(): OriginSnapshot | Promise<OriginSnapshot> {
     return this.latest && this.age() <= STALE_FACTOR ? this.latest.snapshot : this.snapshot();
   }
 
@@ -42,9 +42,9 @@ export class OriginFeed {
     return this.latest ? (Date.now() - this.latest.takenMs) / this.latest.freshMs : Infinity;
   }
 
-  private async awaitPoll(): Promise<Snapshot> {
+  private async awaitPoll(): Promise<OriginSnapshot> {
     const { polling } = this;
-    if (polling) await (this.age() <= STALE_FACTOR ? withDeadline(polling, PATIENCE_MS, undefined) : polling);
+    if (polling) await (this.age() <= STALE_FACTOR ? withDeadline(polling, MAX_POLL_WAIT_MS, undefined) : polling);
     if (this.latest && (!this.failure || this.age() <= STALE_FACTOR)) return this.latest.snapshot;
     const error = this.failure?.error;
     if (isTransient(error)) throw error;

@@ -3,23 +3,23 @@ import { type Channel, signalOptionsOf } from '#domain/channels';
 import type { BreakPosition, MediaPlaylist, Timeline } from '#formats/hls';
 import { MarkerError, scanHls } from '#formats/markers';
 import type { BreakReader } from '#shared/read-models';
-import { profilesOf } from '../media/profiles';
+import { channelProfiles } from '../media/profiles';
 import { Ladder } from './ladder';
 import type { OriginReader } from './origin-reader';
-import { placeLiveBreaks, placeRolls, type Scene } from './place-breaks';
-import { Snapshot } from './snapshot';
-import type { TimelineKeeper } from './timeline-keeper';
+import { OriginSnapshot } from './origin-snapshot';
+import { placeLiveBreaks, type PlacementContext, placeRolls } from './place-breaks';
+import type { SharedTimeline } from './shared-timeline';
 
 /** The cues service looks twice in each target duration, and at least this often. */
 const MAX_WATCH_PERIOD_MS = 3_000;
 const CUE_TRANSIT_MS = 2_000;
 const CUE_POLL_MS = 50;
 
-function progressOf(timeline?: Timeline): Pick<Scene, 'unpublished' | 'running'> {
+function readProgress(timeline?: Timeline): Pick<PlacementContext, 'firstUnpublished' | 'running'> {
   const { nextSequence = 0, nextMs = 0 } = timeline?.cursors[timeline.lead] ?? {};
   const span = timeline?.open.find(({ endMs }) => endMs === undefined);
   const running = span && { id: span.id, leftMs: span.startMs + (span.plannedMs ?? 0) - nextMs };
-  return { unpublished: nextSequence, running };
+  return { firstUnpublished: nextSequence, running };
 }
 
 /** Takes one snapshot of an origin after another. */
@@ -27,44 +27,44 @@ export class OriginPoller {
   constructor(
     private readonly channel: Channel,
     private readonly reader: OriginReader,
-    private readonly keepers: Record<'live' | 'vod', TimelineKeeper>,
+    private readonly timelines: Record<'live' | 'vod', SharedTimeline>,
     private readonly breaks: BreakReader,
   ) {}
 
-  async poll(): Promise<Snapshot> {
+  async poll(): Promise<OriginSnapshot> {
     const reading = await this.reader.read();
-    const ladder = new Ladder(reading, profilesOf(this.channel));
+    const ladder = new Ladder(reading, channelProfiles(this.channel));
     const isVod = reading.windows.get(ladder.lead)?.playlist.type === 'VOD';
-    const keeper = this.keepers[isVod ? 'vod' : 'live'];
-    const timeline = (await keeper.state())?.timeline;
+    const sharedTimeline = this.timelines[isVod ? 'vod' : 'live'];
+    const timeline = (await sharedTimeline.state())?.timeline;
     // The timeline keeps its lead for as long as the origin lists it.
-    const leadId = reading.listing.renditions.find(({ id }) => id === timeline?.lead)?.id ?? ladder.lead;
+    const leadId = reading.multivariant.renditions.find(({ id }) => id === timeline?.lead)?.id ?? ladder.lead;
     const lead = reading.windows.get(leadId);
     const fault = reading.faults.get(leadId);
     if (!lead || fault) throw fault ?? new Error('it lists no variant');
 
     const breaks = [
-      ...(isVod ? [] : await this.liveBreaks(lead.playlist, lead.body, timeline)),
+      ...(isVod ? [] : await this.placeBreaksOnceCued(lead.playlist, lead.body, timeline)),
       ...(lead.playlist.ended ? placeRolls(this.channel, lead.playlist) : []),
     ];
     const windows = new Map([...reading.windows].map(([id, { playlist }]) => [id, playlist]));
-    const state = await keeper.advance({ lead: leadId, windows, breaks, profiles: ladder.profiles });
-    return new Snapshot(ladder, windows, state);
+    const state = await sharedTimeline.advance({ lead: leadId, windows, breaks, profiles: ladder.profiles });
+    return new OriginSnapshot(ladder, windows, state);
   }
 
   /** A segment cannot be taken back, so one with a marker waits a little for the breaks service to hear of it. */
-  private async liveBreaks(lead: MediaPlaylist, body: Buffer, timeline?: Timeline): Promise<BreakPosition[]> {
-    const scene = { lead, ...this.markersIn(body), ...progressOf(timeline), nowMs: Date.now() };
+  private async placeBreaksOnceCued(lead: MediaPlaylist, body: Buffer, timeline?: Timeline): Promise<BreakPosition[]> {
+    const context = { lead, ...this.scanMarkers(body), ...readProgress(timeline), nowMs: Date.now() };
     const isWatched = this.channel.settings.cues.watchOrigin && !lead.ended;
-    const patienceMs = Math.min(lead.targetSeconds * 500, MAX_WATCH_PERIOD_MS) + CUE_TRANSIT_MS;
+    const maxWaitMs = Math.min(lead.targetSeconds * 500, MAX_WATCH_PERIOD_MS) + CUE_TRANSIT_MS;
     for (;;) {
-      const { positions, awaited } = placeLiveBreaks(await this.breaks.recent(this.channel.id), scene);
-      if (!awaited || !isWatched || Date.now() - scene.nowMs > patienceMs) return positions;
+      const { positions, awaitsCue } = placeLiveBreaks(await this.breaks.recent(this.channel.id), context);
+      if (!awaitsCue || !isWatched || Date.now() - context.nowMs > maxWaitMs) return positions;
       await sleep(CUE_POLL_MS);
     }
   }
 
-  private markersIn(body: Buffer): Pick<Scene, 'markers' | 'cueIns'> {
+  private scanMarkers(body: Buffer): Pick<PlacementContext, 'markers' | 'cueIns'> {
     try {
       const { breaks, markers } = scanHls(body, signalOptionsOf(this.channel.settings.cues));
       const cueIns = markers.flatMap(({ kind, mediaSequence }) => (kind === 'in' ? (mediaSequence ?? []) : []));

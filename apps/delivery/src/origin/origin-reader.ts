@@ -10,12 +10,12 @@ import {
 import type { Outbound } from '#platform/outbound';
 
 const TIMEOUT_MS = 4_000;
-const LISTING_LIFE_MS = 30_000;
+const MULTIVARIANT_TTL_MS = 30_000;
 /** A lone media playlist says nothing of itself, and this picks a middling profile for it. */
 const ASSUMED_BANDWIDTH = 2_000_000;
 
 export interface OriginReading {
-  listing: MultivariantPlaylist;
+  multivariant: MultivariantPlaylist;
   /** By rendition. One that could not be read has its last good window, if it ever had one. */
   windows: Map<string, { body: Buffer; playlist: MediaPlaylist }>;
   faults: Map<string, Error>;
@@ -23,7 +23,7 @@ export interface OriginReading {
 
 /** Fetches an origin's playlists, and parses those that have changed. */
 export class OriginReader {
-  private listing?: { playlist: MultivariantPlaylist; readMs: number };
+  private multivariant?: { playlist: MultivariantPlaylist; readMs: number };
   private readonly windows: OriginReading['windows'] = new Map();
 
   constructor(
@@ -32,30 +32,31 @@ export class OriginReader {
   ) {}
 
   async read(): Promise<OriginReading> {
-    const listing = await this.currentListing();
+    const multivariant = await this.currentMultivariant();
     const faults = new Map<string, Error>();
     await Promise.all(
-      listing.renditions.map((rendition) =>
-        this.readWindow(rendition, listing).catch((error: Error) => faults.set(rendition.id, error)),
+      multivariant.renditions.map((rendition) =>
+        this.readWindow(rendition, multivariant).catch((error: Error) => faults.set(rendition.id, error)),
       ),
     );
     // An origin that has restarted, or whose tokens have run out, lists new URIs.
-    if (faults.size > 0 && this.listing) this.listing.readMs = 0;
-    const windows = [...this.windows].filter(([id]) => listing.renditions.some((each) => each.id === id));
-    return { listing, windows: new Map(windows), faults };
+    if (faults.size > 0 && this.multivariant) this.multivariant.readMs = 0;
+    const windows = [...this.windows].filter(([id]) => multivariant.renditions.some((each) => each.id === id));
+    return { multivariant, windows: new Map(windows), faults };
   }
 
-  private async currentListing(): Promise<MultivariantPlaylist> {
-    if (this.listing && Date.now() - this.listing.readMs < LISTING_LIFE_MS) return this.listing.playlist;
+  private async currentMultivariant(): Promise<MultivariantPlaylist> {
+    if (this.multivariant && Date.now() - this.multivariant.readMs < MULTIVARIANT_TTL_MS)
+      return this.multivariant.playlist;
     try {
-      this.listing = { playlist: await this.readListing(), readMs: Date.now() };
+      this.multivariant = { playlist: await this.readMultivariant(), readMs: Date.now() };
     } catch (error) {
-      if (!this.listing) throw error;
+      if (!this.multivariant) throw error;
     }
-    return this.listing.playlist;
+    return this.multivariant.playlist;
   }
 
-  private async readListing(): Promise<MultivariantPlaylist> {
+  private async readMultivariant(): Promise<MultivariantPlaylist> {
     const { body, url } = await this.fetch(this.url);
     const playlist = parsePlaylist(body, url);
     if (playlist.kind === 'multivariant') return playlist;

@@ -1,20 +1,20 @@
 import { Controller, Get, Header, Param } from '@nestjs/common';
 import { Route } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
-import { PRIVATE, unknownSession } from '../answers';
-import { Presence } from '../viewers/presence';
-import { ServedPods } from './served-pods';
-import { type Metadata, metadataSchema, StreamMetadata } from './stream-metadata';
-import { Verifications } from './verifications';
+import { PRIVATE, unknownSession } from '../playlists/playlist-responses';
+import { PresenceReporter } from '../viewers/presence-reporter';
+import { MediaVerificationService } from './media-verification.service';
+import { PodRequestResolver } from './pod-request-resolver';
+import { type Metadata, metadataSchema, StreamMetadataService } from './stream-metadata.service';
 
 @Controller('linear/pods/v1/stream/:streamId')
 export class StreamController {
   constructor(
     private readonly channels: ChannelReader,
-    private readonly served: ServedPods,
-    private readonly metadata: StreamMetadata,
-    private readonly verifications: Verifications,
-    private readonly presence: Presence,
+    private readonly served: PodRequestResolver,
+    private readonly metadata: StreamMetadataService,
+    private readonly verifications: MediaVerificationService,
+    private readonly presence: PresenceReporter,
   ) {}
 
   @Get('metadata')
@@ -24,8 +24,8 @@ export class StreamController {
     const session = await this.served.streamOf(streamId);
     const channel = await this.channels.byId(session.channelId);
     if (!channel) throw unknownSession();
-    this.presence.seen(channel, session.id);
-    return this.metadata.of(channel, session);
+    this.presence.markSeen(channel, session.id);
+    return this.metadata.describe(channel, session);
   }
 
   @Get('media/:mediaId')

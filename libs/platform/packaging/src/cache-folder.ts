@@ -24,12 +24,12 @@ export const segmentFile = (profile: EncodingProfile, segment: number | 'init'):
 /** A new name for a file or folder that is being worked on. `pruneCache` removes it if it is abandoned. */
 export const workPath = (root: string): string => join(root, WORK_PREFIX + randomUUID());
 
-export async function sizeOf(folder: string): Promise<number> {
+export async function measureFolderBytes(folder: string): Promise<number> {
   const files = await Promise.all((await readdir(folder)).map((name) => stat(join(folder, name))));
   return files.reduce((total, { size }) => total + size, 0);
 }
 
-interface Entry {
+interface CacheEntry {
   path: string;
   idleMs: number;
   bytes: number;
@@ -37,7 +37,7 @@ interface Entry {
 }
 
 /** Nothing for what is not ours, or has just gone. */
-async function entryAt(root: string, name: string): Promise<Entry | undefined> {
+async function readEntry(root: string, name: string): Promise<CacheEntry | undefined> {
   const [path, isWork] = [join(root, name), name.startsWith(WORK_PREFIX)];
   const stats = isWork || /^[0-9a-f]{40}$/.test(name) ? await stat(path).catch(() => undefined) : undefined;
   if (!stats) return undefined;
@@ -62,9 +62,9 @@ export async function pruneCache(root: string, { unusedMs, maxBytes, inUseMs }: 
     if (error.code === 'ENOENT') return [];
     throw error;
   });
-  const entries: Entry[] = [];
+  const entries: CacheEntry[] = [];
   for (const name of names) {
-    const entry = await entryAt(root, name);
+    const entry = await readEntry(root, name);
     if (entry) entries.push(entry);
   }
   let total = entries.reduce((sum, { bytes }) => sum + bytes, 0);
@@ -72,9 +72,9 @@ export async function pruneCache(root: string, { unusedMs, maxBytes, inUseMs }: 
     const keptForMs = total > maxBytes ? Math.min(inUseMs, unusedMs) : unusedMs;
     if (idleMs < (isWork ? ABANDONED_MS : keptForMs)) continue;
     // Moved aside first, so that no replica finds half an entry.
-    const doomed = workPath(root);
-    await rename(path, doomed).catch(() => undefined);
-    await rm(doomed, { recursive: true, force: true });
+    const movedPath = workPath(root);
+    await rename(path, movedPath).catch(() => undefined);
+    await rm(movedPath, { recursive: true, force: true });
     total -= bytes;
   }
   return total;

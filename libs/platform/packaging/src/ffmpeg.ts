@@ -92,12 +92,12 @@ export class Ffmpeg {
       });
       child.on('close', (code, killedBy) => {
         clearTimeout(timer);
-        const lastWords = (head + tail).trim().split('\n').slice(-2).join(' ').slice(-400);
+        const lastLines = (head + tail).trim().split('\n').slice(-2).join(' ').slice(-400);
         if (code === 0) resolve(head + tail);
         else if (signal.aborted) reject(stopped());
         else if (child.killed)
           reject(new PackagingError('FFMPEG_TIMEOUT', `ffmpeg ran past ${this.limits.timeoutMs} ms`));
-        else reject(new PackagingError('FFMPEG_FAILED', `ffmpeg failed (${code ?? killedBy}): ${lastWords}`));
+        else reject(new PackagingError('FFMPEG_FAILED', `ffmpeg failed (${code ?? killedBy}): ${lastLines}`));
       });
     });
   }

@@ -33,14 +33,14 @@ export const confinedInput = (file: string): string[] => [
   ...['-t', String(MEDIA_LIMITS.maxDurationMs / 1000 + 1), '-i', `file:${resolve(file)}`],
 ];
 
-function clockMs(text: string | undefined): number | undefined {
+function parseClockMs(text: string | undefined): number | undefined {
   const parts = text?.split(':').map(Number);
   return parts && Math.round(parts.reduce((total, part) => total * 60 + part, 0) * 1000);
 }
 
 const unreadable = (why: string, cause?: unknown) => new PackagingError('MEDIA_UNREADABLE', why, { cause });
 
-async function readThrough(ffmpeg: Ffmpeg, file: string): Promise<string> {
+async function runMeasuringPass(ffmpeg: Ffmpeg, file: string): Promise<string> {
   const stats = await stat(file).catch(() => undefined);
   if (!stats?.isFile()) throw unreadable(`${basename(file)} is not a file`);
   if (stats.size > MEDIA_LIMITS.bytes) {
@@ -56,11 +56,11 @@ async function readThrough(ffmpeg: Ffmpeg, file: string): Promise<string> {
 
 /** Reads a file through once, for its length, tracks and loudness. Uses no ffprobe, which is not always installed. */
 export async function inspectMedia(ffmpeg: Ffmpeg, file: string): Promise<MediaInfo> {
-  const log = await readThrough(ffmpeg, file);
+  const log = await runMeasuringPass(ffmpeg, file);
   const last = (pattern: RegExp) => [...log.matchAll(pattern)].at(-1)?.[1];
   // The patterns are anchored, because the file's own metadata is in the log too, indented further.
-  const readMs = clockMs(last(/^(?:frame|size)=.* time=([\d:.]+)/gm)) ?? 0;
-  const durationMs = clockMs(/^ {2}Duration: ([\d:.]+)/m.exec(log)?.[1]) ?? readMs;
+  const readMs = parseClockMs(last(/^(?:frame|size)=.* time=([\d:.]+)/gm)) ?? 0;
+  const durationMs = parseClockMs(/^ {2}Duration: ([\d:.]+)/m.exec(log)?.[1]) ?? readMs;
   const { minDurationMs, maxDurationMs } = MEDIA_LIMITS;
   if (durationMs < minDurationMs || durationMs > maxDurationMs) {
     const why = `the media lasts ${durationMs} ms; it must last from ${minDurationMs} to ${maxDurationMs} ms`;

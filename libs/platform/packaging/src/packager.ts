@@ -2,15 +2,15 @@ import { appendFile, mkdir, readFile, rename, rm, stat, utimes, writeFile } from
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type EncodingProfile, parseMediaPlaylist, planSegments } from '#formats/hls';
-import { cacheEntryName, RECORD_FILE, segmentFile, sizeOf, workPath } from './cache-folder';
+import { cacheEntryName, measureFolderBytes, RECORD_FILE, segmentFile, workPath } from './cache-folder';
 import { encodeArguments, type EncodeSource, PLAYLIST_FILE } from './encode-arguments';
 import type { Ffmpeg } from './ffmpeg';
 import { confinedInput, inspectMedia, MEDIA_LIMITS } from './inspect-media';
 import { PackagingError } from './packaging-error';
-import { paddingFor } from './segments/transport-stream';
+import { buildPadding } from './segments/transport-stream';
 
 /** Media in one profile. `folder` also holds `index.m3u8`, a VOD playlist of it. */
-export interface Packaged {
+export interface PackagedMedia {
   folder: string;
   /** The source's, or the whole second that it is within 70 ms of. The same in every profile. */
   durationMs: number;
@@ -21,7 +21,7 @@ export interface Packaged {
 /** Transcodes media into a cache folder that replicas may share: an entry appears whole, by a rename, or not at all. */
 export class Packager {
   private readonly root: string;
-  private readonly inProgress = new Map<string, Promise<Packaged>>();
+  private readonly inProgress = new Map<string, Promise<PackagedMedia>>();
 
   constructor(
     private readonly ffmpeg: Ffmpeg,
@@ -36,10 +36,10 @@ export class Packager {
   }
 
   /** What is in the cache already. Never runs ffmpeg. */
-  async find(id: string, profile: EncodingProfile): Promise<Packaged | undefined> {
+  async find(id: string, profile: EncodingProfile): Promise<PackagedMedia | undefined> {
     const folder = this.folderOf(id, profile);
     try {
-      const record = JSON.parse(await readFile(join(folder, RECORD_FILE), 'utf8')) as Omit<Packaged, 'folder'>;
+      const record = JSON.parse(await readFile(join(folder, RECORD_FILE), 'utf8')) as Omit<PackagedMedia, 'folder'>;
       // Marks the entry as in use, for `pruneCache`. A replica may have the folder read-only.
       await utimes(folder, new Date(), new Date()).catch(() => undefined);
       return { ...record, folder };
@@ -51,8 +51,8 @@ export class Packager {
   }
 
   /** Packages a local file, unless `id` is in the cache. Set `ownMedia` only for what `generateClip` made. */
-  package(id: string, file: string, profile: EncodingProfile, { ownMedia = false } = {}): Promise<Packaged> {
-    return this.once(id, profile, false, async () => {
+  package(id: string, file: string, profile: EncodingProfile, { ownMedia = false } = {}): Promise<PackagedMedia> {
+    return this.findOrEncode(id, profile, false, async () => {
       const { trusted, version } = this.ffmpeg.binary;
       if (!trusted && !ownMedia) {
         const why = `ffmpeg ${version} is too old to be given outside files; install ffmpeg 4.4 or later`;
@@ -65,8 +65,8 @@ export class Packager {
   }
 
   /** Black and silence for a slate clip of `#formats/hls`. It goes ahead of waiting ads, and works with any ffmpeg. */
-  slate({ id, durationMs }: { id: string; durationMs: number }, profile: EncodingProfile): Promise<Packaged> {
-    return this.once(id, profile, true, () => {
+  slate({ id, durationMs }: { id: string; durationMs: number }, profile: EncodingProfile): Promise<PackagedMedia> {
+    return this.findOrEncode(id, profile, true, () => {
       if (durationMs >= 1 && durationMs <= MEDIA_LIMITS.maxDurationMs)
         return { input: [], durationMs, hasVideo: false };
       throw new PackagingError('MEDIA_UNSUITABLE', `slate must last from 1 to ${MEDIA_LIMITS.maxDurationMs} ms`);
@@ -77,12 +77,12 @@ export class Packager {
     return join(this.root, cacheEntryName(id, profile));
   }
 
-  private once(
+  private findOrEncode(
     id: string,
     profile: EncodingProfile,
     urgent: boolean,
     source: () => EncodeSource | Promise<EncodeSource>,
-  ): Promise<Packaged> {
+  ): Promise<PackagedMedia> {
     const folder = this.folderOf(id, profile);
     let work = this.inProgress.get(folder);
     if (!work) {
@@ -99,14 +99,14 @@ export class Packager {
     profile: EncodingProfile,
     folder: string,
     urgent: boolean,
-  ): Promise<Packaged> {
+  ): Promise<PackagedMedia> {
     const cwd = workPath(this.root);
     await mkdir(cwd, { recursive: true });
     try {
       await this.ffmpeg.run(encodeArguments(source, profile), { cwd, urgent });
-      const segmentsMs = await measure(cwd, profile, source.durationMs);
+      const segmentsMs = await verifySegmentDurations(cwd, profile, source.durationMs);
       if (profile.container === 'ts') await padShortSegments(cwd, segmentsMs.length);
-      const record = { durationMs: source.durationMs, segmentsMs, bytes: await sizeOf(cwd) };
+      const record = { durationMs: source.durationMs, segmentsMs, bytes: await measureFolderBytes(cwd) };
       await writeFile(join(cwd, RECORD_FILE), JSON.stringify(record));
       await rename(cwd, folder).catch(async (error: unknown) => {
         // Another replica got there first, and its copy is as good as ours.
@@ -120,7 +120,7 @@ export class Packager {
 }
 
 /** Checks what ffmpeg wrote against the plan, on which playlists for slate rely before it has been encoded. */
-async function measure(folder: string, profile: EncodingProfile, durationMs: number): Promise<number[]> {
+async function verifySegmentDurations(folder: string, profile: EncodingProfile, durationMs: number): Promise<number[]> {
   const file = join(folder, PLAYLIST_FILE);
   const writtenMs = parseMediaPlaylist(await readFile(file), pathToFileURL(file).href).segments.map(
     (it) => it.durationMs,
@@ -135,6 +135,6 @@ async function measure(folder: string, profile: EncodingProfile, durationMs: num
 async function padShortSegments(folder: string, count: number): Promise<void> {
   for (let index = 0; index < count; index++) {
     const file = join(folder, `${index}.ts`);
-    await appendFile(file, paddingFor((await stat(file)).size));
+    await appendFile(file, buildPadding((await stat(file)).size));
   }
 }

@@ -28,7 +28,7 @@ export function verifySignedFields(channel: Channel, token?: string, pod: PodFie
   return verdict.fields;
 }
 
-function tokenOf({ query, headers }: FastifyRequest): string | undefined {
+function readToken({ query, headers }: FastifyRequest): string | undefined {
   const [, inQuery] = Object.entries(query ?? {}).find(([name]) => name.toLowerCase() === 'auth-token') ?? [];
   if (typeof inQuery === 'string' && inQuery) return inQuery;
   const { authorization = '' } = headers;
@@ -49,7 +49,7 @@ export function assertSessionToken(channel: Channel, request: FastifyRequest, in
       'This channel requires an auth-token, but has no hmacKey to check one with',
     );
   }
-  const token = inBody ?? tokenOf(request);
+  const token = inBody ?? readToken(request);
   if (!token) {
     const how = 'send auth-token in the query, or "Authorization: DCLKDAI token=<token>"';
     throw new ApiError('UNAUTHENTICATED', `This channel requires a token: ${how}`);

@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { PackagingError } from '../packaging-error';
-import { id3Tag, type TimedId } from './id3';
+import { buildId3Tag, type TimedId } from './id3';
 
 // These functions read only what our own ffmpeg wrote, where every segment has a sidx for each track.
 
@@ -15,7 +15,7 @@ interface Box {
 
 const invalid = (why: string) => new PackagingError('SEGMENT_INVALID', `not a packaged fMP4 segment: ${why}`);
 
-function boxesOf(bytes: Buffer): Box[] {
+function parseBoxes(bytes: Buffer): Box[] {
   const boxes = [];
   for (let at = 0; at < bytes.length;) {
     const size = at + 8 <= bytes.length ? bytes.readUInt32BE(at) : 0;
@@ -26,7 +26,7 @@ function boxesOf(bytes: Buffer): Box[] {
   return boxes;
 }
 
-const ofType = (bytes: Buffer, type: string): Box[] => boxesOf(bytes).filter((box) => box.type === type);
+const findBoxes = (bytes: Buffer, type: string): Box[] => parseBoxes(bytes).filter((box) => box.type === type);
 
 /** A time field of a full box: 64 bits in version 1, and 32 in version 0. */
 const readTime = (body: Buffer, at: number): number =>
@@ -42,13 +42,13 @@ function shiftTime(body: Buffer, at: number, timescale: number, shiftMs: number)
 export function shiftFragments(segment: Buffer, shiftMs: number): Buffer {
   const copy = Buffer.from(segment);
   const timescales = new Map<number, number>();
-  for (const { body } of ofType(copy, 'sidx')) {
+  for (const { body } of findBoxes(copy, 'sidx')) {
     timescales.set(body.readUInt32BE(4), body.readUInt32BE(8));
     shiftTime(body, 12, body.readUInt32BE(8), shiftMs);
   }
-  for (const { body } of ofType(copy, 'emsg')) shiftTime(body, 8, body.readUInt32BE(4), shiftMs);
-  for (const traf of ofType(copy, 'moof').flatMap((moof) => ofType(moof.body, 'traf'))) {
-    const [[tfhd], [tfdt]] = [ofType(traf.body, 'tfhd'), ofType(traf.body, 'tfdt')];
+  for (const { body } of findBoxes(copy, 'emsg')) shiftTime(body, 8, body.readUInt32BE(4), shiftMs);
+  for (const traf of findBoxes(copy, 'moof').flatMap((moof) => findBoxes(moof.body, 'traf'))) {
+    const [[tfhd], [tfdt]] = [findBoxes(traf.body, 'tfhd'), findBoxes(traf.body, 'tfdt')];
     const timescale = tfhd && timescales.get(tfhd.body.readUInt32BE(4));
     if (!timescale || !tfdt) throw invalid('a track has no clock');
     shiftTime(tfdt.body, 4, timescale, shiftMs);
@@ -57,8 +57,8 @@ export function shiftFragments(segment: Buffer, shiftMs: number): Buffer {
 }
 
 /** A version 1 event message, whose time is on the track's own clock. */
-function emsg(mediaId: string, timescale: number, time: number): Buffer {
-  const box = Buffer.concat([Buffer.alloc(32), Buffer.from(`${ID3_SCHEME}\0\0`), id3Tag(mediaId)]);
+function buildEmsg(mediaId: string, timescale: number, time: number): Buffer {
+  const box = Buffer.concat([Buffer.alloc(32), Buffer.from(`${ID3_SCHEME}\0\0`), buildId3Tag(mediaId)]);
   box.writeUInt32BE(box.length, 0);
   box.write('emsg\x01', 4, 'latin1');
   box.writeUInt32BE(timescale, 12);
@@ -71,11 +71,11 @@ function emsg(mediaId: string, timescale: number, time: number): Buffer {
 
 /** A copy with an `emsg` for each id, placed before the index so that its offsets still hold. */
 export function tagFragments(segment: Buffer, ids: readonly TimedId[]): Buffer {
-  const [index] = ofType(segment, 'sidx');
+  const [index] = findBoxes(segment, 'sidx');
   if (!index) throw invalid('it has no sidx');
   const [timescale, start] = [index.body.readUInt32BE(8), readTime(index.body, 12)];
   const events = ids.map(({ mediaId, offsetMs }) =>
-    emsg(mediaId, timescale, start + Math.round((offsetMs * timescale) / 1000)),
+    buildEmsg(mediaId, timescale, start + Math.round((offsetMs * timescale) / 1000)),
   );
   return Buffer.concat([segment.subarray(0, index.at), ...events, segment.subarray(index.at)]);
 }

@@ -1,6 +1,6 @@
 import { mpegCrc32 } from '#formats/scte35';
 import { PackagingError } from '../packaging-error';
-import { id3Tag, type TimedId } from './id3';
+import { buildId3Tag, type TimedId } from './id3';
 
 // These functions read only what our own ffmpeg wrote: one programme, whose tables each fit in one packet.
 
@@ -18,7 +18,7 @@ const ID3_STREAM = Buffer.from(`15${(0xe000 | ID3_PID).toString(16)}f00f260d${ID
 
 const invalid = (why: string) => new PackagingError('SEGMENT_INVALID', `not a packaged transport stream: ${why}`);
 
-function packetsOf(bytes: Buffer): Buffer[] {
+function splitPackets(bytes: Buffer): Buffer[] {
   const packets = [];
   for (let at = 0; at < bytes.length; at += PACKET_SIZE) {
     if (bytes[at] !== 0x47 || at + PACKET_SIZE > bytes.length) throw invalid(`no whole packet at byte ${at}`);
@@ -33,7 +33,7 @@ const hasFlags = (packet: Buffer): boolean => hasAdaptation(packet) && packet.re
 const payloadOf = (packet: Buffer): Buffer => packet.subarray(hasAdaptation(packet) ? 5 + packet.readUInt8(4) : 4);
 
 /** The PTS and DTS fields of a packet that starts a PES packet. */
-function timestampsOf(packet: Buffer): Buffer[] {
+function findTimestampFields(packet: Buffer): Buffer[] {
   if ((packet.readUInt8(1) & 0x40) === 0) return [];
   const pes = payloadOf(packet);
   if (pes.length < 14 || pes.readUIntBE(0, 3) !== 1) return [];
@@ -56,8 +56,8 @@ export function shiftTransportStream(segment: Buffer, shiftMs: number): Buffer {
   const copy = Buffer.from(segment);
   const ticks = Math.round(shiftMs * TICKS_PER_MS);
   const seen = new Set<number>();
-  for (const packet of packetsOf(copy)) {
-    for (const field of timestampsOf(packet)) writeTicks(field, readTicks(field) + ticks);
+  for (const packet of splitPackets(copy)) {
+    for (const field of findTimestampFields(packet)) writeTicks(field, readTicks(field) + ticks);
     const isFirst = !seen.has(pidOf(packet));
     seen.add(pidOf(packet));
     if (!hasFlags(packet)) continue;
@@ -83,8 +83,8 @@ function withId3Stream(packet: Buffer): Buffer {
   return Buffer.concat([header, Buffer.from([0]), section, Buffer.alloc(PACKET_SIZE, 0xff)], PACKET_SIZE);
 }
 
-function id3Packet(mediaId: string, ticks: number, index: number): Buffer {
-  const tag = id3Tag(mediaId);
+function buildId3Packet(mediaId: string, ticks: number, index: number): Buffer {
+  const tag = buildId3Tag(mediaId);
   const pes = Buffer.concat([Buffer.from([0, 0, 1, 0xbd, 0, 8 + tag.length, 0x84, 0x80, 5, 0x21, 0, 1, 0, 1]), tag]);
   if (pes.length > PACKET_SIZE - 6) throw new PackagingError('SEGMENT_INVALID', 'a media id must fit in 146 bytes');
   writeTicks(pes.subarray(9, 14), ticks);
@@ -98,8 +98,8 @@ function id3Packet(mediaId: string, ticks: number, index: number): Buffer {
 
 /** A copy that declares an ID3 stream and carries the ids in it, each before the first media due at or after it. */
 export function tagTransportStream(segment: Buffer, ids: readonly TimedId[]): Buffer {
-  const packets = packetsOf(segment);
-  const ticks = packets.map((packet) => timestampsOf(packet).map(readTicks)[0]);
+  const packets = splitPackets(segment);
+  const ticks = packets.map((packet) => findTimestampFields(packet).map(readTicks)[0]);
   // The clock is that of the first stream, which is the video where there is any.
   const firstPid = packets.reduce(
     (pid, packet, at) => (ticks[at] === undefined ? pid : Math.min(pid, pidOf(packet))),
@@ -111,7 +111,7 @@ export function tagTransportStream(segment: Buffer, ids: readonly TimedId[]): Bu
     .toSorted((a, b) => a.offsetMs - b.offsetMs)
     .map(({ mediaId, offsetMs }, index) => {
       const due = start + Math.round(offsetMs * TICKS_PER_MS);
-      return { due, packet: id3Packet(mediaId, due, index) };
+      return { due, packet: buildId3Packet(mediaId, due, index) };
     });
   const output = [];
   for (const [at, packet] of packets.entries()) {
@@ -125,7 +125,7 @@ export function tagTransportStream(segment: Buffer, ids: readonly TimedId[]): Bu
 }
 
 /** Null packets to end a segment with, when it is so short that a demuxer could not tell what it is. */
-export function paddingFor(segmentSize: number): Buffer {
+export function buildPadding(segmentSize: number): Buffer {
   const packet = Buffer.alloc(PACKET_SIZE, 0xff).fill(Buffer.from([0x47, 0x1f, 0xff, 0x10]), 0, 4);
   return Buffer.alloc(Math.max(0, MIN_PACKETS * PACKET_SIZE - segmentSize), packet);
 }

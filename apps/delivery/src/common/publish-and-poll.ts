@@ -1,0 +1,28 @@
+import { withDeadline } from '#basics/concurrency';
+
+const FIRST_PAUSE_MS = 20;
+const MAX_PAUSE_MS = 200;
+
+/**
+ * Waits for another service to store what an event has asked of it. Gives nothing if the event could not be published,
+ * or once `timeoutMs` has passed.
+ */
+export async function publishAndPoll<Found>(
+  publishing: Promise<unknown>,
+  read: () => Found | Promise<Found | undefined>,
+  timeoutMs: number,
+): Promise<Found | undefined> {
+  const deadlineMs = Date.now() + timeoutMs;
+  let outcome: 'published' | 'failed' | undefined;
+  const settled = publishing.then(
+    () => (outcome = 'published'),
+    () => (outcome = 'failed'),
+  );
+  for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs = Math.min(pauseMs * 1.5, MAX_PAUSE_MS)) {
+    const waitMs = Math.max(0, Math.min(pauseMs, deadlineMs - Date.now()));
+    // In one process the work is done when publishing is, so the first wait need not run its course.
+    await withDeadline(outcome ? new Promise(() => undefined) : settled, waitMs, undefined);
+    const found = await read();
+    if (found !== undefined || outcome === 'failed' || Date.now() >= deadlineMs) return found;
+  }
+}

@@ -1,0 +1,51 @@
+import { LRUCache } from 'lru-cache';
+import type { BreakKey } from '#domain/breaks';
+import type { CreativeMedia } from '#domain/events';
+import type { CreativeRepository } from './creative.repository';
+
+/** A token that changes only now and then also repeats. This bounds what it can cost. */
+const MAX_FILES_PER_CREATIVE = 8;
+const REMEMBER_MS = 3_600_000;
+
+interface DecisionContext {
+  eventId: string;
+  channelId: number;
+  breakKey: BreakKey;
+}
+
+/**
+ * A creative's key leaves out what looks like a token, and a file's hash looks just the same. But a token is given to
+ * one viewer, so a URL that comes again in one break names a file, and is packaged under its own key.
+ */
+export class RepeatedUrlDetector {
+  private readonly firstSeen = new LRUCache<string, { eventId: string; key: string }>({ max: 20_000 });
+  private readonly urlKeysByCreative = new LRUCache<string, Set<string>>({ max: 5_000, ttl: REMEMBER_MS });
+
+  constructor(private readonly repository: Pick<CreativeRepository, 'findUrlKey'>) {}
+
+  async chooseKey(media: CreativeMedia, { eventId, channelId, breakKey }: DecisionContext): Promise<CreativeMedia> {
+    const { key, guessed, url, sourceKind, sourceId, creativeId } = media;
+    const urlKey = media.exactKey ?? media.urlKey;
+    if (urlKey === undefined) return media;
+    const name = `${channelId}/${breakKey}/${sourceKind}/${sourceId}/${urlKey}`;
+    const first = this.firstSeen.get(name);
+    if (!first) {
+      this.firstSeen.set(name, { eventId, key });
+      return media;
+    }
+    // One URL under two keys means that it is the ad's ids that change from viewer to viewer.
+    const needsOwnKey =
+      first.key !== key || (guessed && first.eventId !== eventId && (await this.isOtherFile(channelId, key, urlKey)));
+    return needsOwnKey ? { key: urlKey, url, sourceKind, sourceId, creativeId } : media;
+  }
+
+  private async isOtherFile(channelId: number, key: string, urlKey: string): Promise<boolean> {
+    if (this.urlKeysByCreative.get(key)?.has(urlKey)) return true;
+    const fetched = await this.repository.findUrlKey(channelId, key);
+    if (fetched === undefined || fetched.urlKey === urlKey) return false;
+    const files = this.urlKeysByCreative.get(key) ?? new Set();
+    if (files.size >= MAX_FILES_PER_CREATIVE) return false;
+    this.urlKeysByCreative.set(key, files.add(urlKey), { noUpdateTTL: true });
+    return true;
+  }
+}

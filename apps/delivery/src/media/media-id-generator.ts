@@ -1,0 +1,23 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import type { BreakKey } from '#domain/breaks';
+import { type Clip, type MediaEvent, mediaEvents } from '#formats/hls';
+import { Config } from '#platform/config';
+
+/** Viewers with the same ad at the same place in a break get the same ids, so that a CDN can share its segments. */
+export const buildIdScope = (breakKey: BreakKey, clipIndex: number): string => `${breakKey}/${clipIndex}`;
+
+/** The ids that pod serving puts inside ad segments. */
+@Injectable()
+export class MediaIdGenerator {
+  private readonly known = new LRUCache<string, MediaEvent[]>({ max: 5_000 });
+
+  constructor(private readonly config: Config) {}
+
+  eventsFor(idScope: string, { id, durationMs }: Pick<Clip, 'id' | 'durationMs'>): MediaEvent[] {
+    const scope = `${idScope}/${id}/${durationMs}`;
+    let events = this.known.get(scope);
+    if (!events) this.known.set(scope, (events = mediaEvents(this.config.signingKey, scope, durationMs)));
+    return events;
+  }
+}

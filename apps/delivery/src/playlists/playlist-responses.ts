@@ -1,0 +1,38 @@
+import type { FastifyReply } from 'fastify';
+import { HlsError } from '#formats/hls';
+import { ApiError, type RouteSpec } from '#platform/http';
+
+export const PLAYLIST_TYPE = 'application/vnd.apple.mpegurl';
+export const JSON_TYPE = 'application/json; charset=utf-8';
+export const PRIVATE = 'no-store';
+
+export const DASH_ROUTE: RouteSpec = {
+  access: 'player',
+  summary: 'Refused: DASH output is not supported',
+  safeForHead: true,
+  status: 400,
+};
+
+export const unknownSession = (): ApiError =>
+  new ApiError('NOT_FOUND', 'The session is unknown or has expired; open a new one');
+
+export function sendPlaylist(reply: FastifyReply, text: string | Buffer, cacheControl = PRIVATE): FastifyReply {
+  return reply.header('content-type', PLAYLIST_TYPE).header('cache-control', cacheControl).send(text);
+}
+
+/** Runs `work`, and turns what `#formats/hls` refuses into a 400 with the same code and message. */
+export function orBadRequest<Result>(work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof HlsError)) throw error;
+    const status = error.code === 'SEGMENT_REQUEST_INVALID' ? 'INVALID_ARGUMENT' : 'FAILED_PRECONDITION';
+    throw new ApiError(status, error.message, { reason: error.code });
+  }
+}
+
+/** What comes before `.m3u8` in the last part of a path. */
+export function parsePlaylistName(file: string): string {
+  if (file.endsWith('.m3u8')) return file.slice(0, -'.m3u8'.length);
+  throw new ApiError('NOT_FOUND', 'The name of a playlist ends in .m3u8');
+}

@@ -1,0 +1,68 @@
+import { Injectable } from '@nestjs/common';
+import { Batcher } from '#basics/concurrency';
+import { type BeaconEvent, BREAK_SLOT } from '#domain/beacons';
+import { type Envelope, envelope } from '#domain/events';
+import type { SessionRef } from '#domain/sessions';
+import type { MediaEvent } from '#formats/hls';
+import { Outbox } from '#platform/bus';
+import { ApiError } from '#platform/http';
+import { StreamMetadataService } from './stream-metadata.service';
+
+const EVENTS: Record<Exclude<MediaEvent['type'], 'progress'>, BeaconEvent[]> = {
+  start: ['impression', 'start'],
+  firstquartile: ['firstQuartile'],
+  midpoint: ['midpoint'],
+  thirdquartile: ['thirdQuartile'],
+  complete: ['complete'],
+};
+
+interface Verification extends SessionRef {
+  mediaId: string;
+  events: Envelope[];
+}
+
+/** Turns the media ids that a player met in its ads into beacons. */
+@Injectable()
+export class MediaVerificationService {
+  private readonly writes = new Batcher({ name: 'media verifications' }, (all: Verification[]) => this.store(all));
+
+  constructor(
+    private readonly outbox: Outbox,
+    private readonly metadata: StreamMetadataService,
+  ) {}
+
+  /** Resolves once it is stored. An unknown id is a 404, and a repeat a 409. */
+  async verify(session: SessionRef, mediaId: string): Promise<void> {
+    const found = await this.metadata.findMediaId(session, mediaId);
+    if (!found || found.type === 'progress') {
+      throw new ApiError('NOT_FOUND', "This is not the whole id of a start or a quartile in one of the stream's ads");
+    }
+    const { pod, index, slot, type } = found;
+    const beacon = (event: BeaconEvent, at = slot) =>
+      envelope('beacon.received', session.id, {
+        subject: { kind: 'slot', sessionId: session.id, breakKey: pod.breakKey, slot: at },
+        event,
+      });
+    const events = EVENTS[type].map((event) => beacon(event));
+    if (type === 'start' && index === 0) events.unshift(beacon('breakStart', BREAK_SLOT));
+    if (type === 'complete' && index === pod.record.ads.length - 1) events.push(beacon('breakEnd', BREAK_SLOT));
+    const isFirst = await this.writes.add({ ...session, mediaId, events });
+    if (!isFirst) throw new ApiError('ALREADY_EXISTS', 'This id has been verified already');
+  }
+
+  private store(all: Verification[]): Promise<boolean[]> {
+    return this.outbox.sqlTransaction(async (sql, emit) => {
+      const rows = await sql.query<{ key: string }>(
+        `INSERT INTO hls_verifications SELECT * FROM unnest($1::int[], $2::text[], $3::text[]) ORDER BY 2, 3
+         ON CONFLICT DO NOTHING RETURNING session_id || media_id AS key`,
+        [all.map(({ day }) => day), all.map(({ id }) => id), all.map(({ mediaId }) => mediaId)],
+      );
+      const fresh = new Set(rows.map(({ key }) => key));
+      return all.map(({ id, mediaId, events }) => {
+        const isFirst = fresh.delete(id + mediaId);
+        if (isFirst) for (const event of events) emit(event);
+        return isFirst;
+      });
+    });
+  }
+}

@@ -1,0 +1,73 @@
+import { z } from 'zod';
+import { type Container, MAX_POD_MS, MAX_SEGMENT_MS } from '#formats/hls';
+import { ApiError } from '#platform/http';
+
+function wholeNumber(min: number, max: number) {
+  const range = `must be a whole number from ${min} to ${max}`;
+  return z
+    .string(range)
+    .trim()
+    .regex(/^\d{1,10}$/, range)
+    .transform(Number)
+    .pipe(z.number().min(min, range).max(max, range));
+}
+
+/** Stitchers fill templates, and leave empty what they do not know. */
+const optional = <Schema extends z.ZodType>(schema: Schema) =>
+  z.preprocess((given) => (given === '' ? undefined : given), schema.optional()).optional();
+
+export const podDurationSchema = wholeNumber(1, MAX_POD_MS);
+
+export const podQuerySchema = z.object({
+  stream_id: z.string().trim().max(200),
+  'auth-token': optional(z.string()).describe('Required unless the break was announced early.'),
+  pd: optional(podDurationSchema).describe("The pod's duration in milliseconds."),
+  // A "+" of Base64 that was not escaped arrives as a blank.
+  scte35: optional(
+    z
+      .string()
+      .max(8_192)
+      .overwrite((text) => text.replaceAll(' ', '+')),
+  ),
+  cust_params: optional(z.string().max(8_192)),
+});
+export type PodQuery = z.output<typeof podQuerySchema>;
+
+export const segmentQuerySchema = podQuerySchema.extend({
+  sd: optional(wholeNumber(1, MAX_SEGMENT_MS)).describe(
+    "This segment's duration in milliseconds; by default the profile's.",
+  ),
+  so: optional(wholeNumber(0, MAX_POD_MS)).describe('Its offset in the pod; by default its number times sd.'),
+});
+
+const BAD_ID = 'must be 1 to 128 characters, with no slash';
+const adBreakIdSchema = z.string().regex(/^[^\p{Cc}/]{1,128}$/u, BAD_ID);
+
+export const timingQuerySchema = podQuerySchema.extend({ ad_break_id: adBreakIdSchema });
+
+export const timedSegmentQuerySchema = podQuerySchema.pick({ stream_id: true }).extend({
+  d: optional(wholeNumber(1, MAX_SEGMENT_MS)).describe('Cuts a segment of slate to this many milliseconds.'),
+});
+
+export type PodName = { sequence: number; adBreakId?: undefined } | { adBreakId: string; sequence?: undefined };
+
+/** From `pod/{number}` or `ad_break_id/{id}`. */
+export function parsePodName(by: string, name: string): PodName {
+  if (by === 'ad_break_id') {
+    if (adBreakIdSchema.safeParse(name).success) return { adBreakId: name };
+    throw ApiError.invalid([{ field: by, description: BAD_ID }]);
+  }
+  if (by !== 'pod') throw new ApiError('NOT_FOUND', 'A pod is named by pod/{number} or ad_break_id/{id}');
+  if (/^[1-9]\d{0,8}$/.test(name)) return { sequence: Number(name) };
+  throw ApiError.invalid([{ field: by, description: 'must be a whole number from 1 to 999999999' }]);
+}
+
+const SEGMENT_FILES = { ts: /^(\d{1,5})\.ts$/, fmp4: /^(init|\d{1,5})\.(?:mp4|m4[sav]|cmf[av])$/ };
+
+/** From `3.ts`, `3.mp4` or `init.mp4`. */
+export function parseSegmentFile(file: string, container: Container): number | 'init' {
+  const name = SEGMENT_FILES[container].exec(file)?.[1];
+  if (name !== undefined) return name === 'init' ? name : Number(name);
+  const description = `must be like ${container === 'ts' ? '0.ts' : '0.mp4 or init.mp4'} in this profile`;
+  throw ApiError.invalid([{ field: 'segment', description }]);
+}

@@ -1,0 +1,69 @@
+import { Injectable } from '@nestjs/common';
+import type { Channel } from '#domain/channels';
+import { adMsOf, type HlsPod } from '#domain/decisions';
+import { type BreakSpan, placeAvails, type PlacedClip } from '#formats/hls';
+import { GivenPodsService } from '#shared/given-pods';
+import { DecisionReader } from '#shared/read-models';
+import type { GivenHlsPod } from './given-hls-pod';
+import type { ViewerTimeline } from './viewer-timeline.service';
+
+/** Segments of ads and of content never end at quite the same moment. */
+const SLACK_MS = 500;
+
+/** The pod as the playlist holds it now that its break has ended. */
+function toCutPod(record: HlsPod, { startMs, endMs = Infinity }: BreakSpan, clips: PlacedClip[]): HlsPod {
+  const ads = record.ads.flatMap((ad, index) => {
+    const heldMs = clips[index]?.durationMs;
+    if (heldMs === undefined) return [];
+    return heldMs < ad.durationMs - SLACK_MS ? { ...ad, durationMs: Math.round(heldMs) } : ad;
+  });
+  const cutOff = record.ads
+    .slice(ads.length)
+    .map(({ slot, creativeId }) => ({ slot, creativeId, reason: 'cut_short' as const }));
+  const slateMs = clips.slice(record.ads.length).reduce((sum, { durationMs }) => sum + durationMs, 0);
+  return {
+    ...record,
+    breakMs: Math.min(record.breakMs, Math.round(endMs - startMs)),
+    ads,
+    slateMs: Math.min(record.slateMs, Math.round(slateMs)),
+    leftOut: [...record.leftOut, ...cutOff],
+  };
+}
+
+const isShorter = (cut: HlsPod, whole: HlsPod): boolean =>
+  Math.max(whole.breakMs - cut.breakMs, adMsOf(whole) - adMsOf(cut), whole.slateMs - cut.slateMs) > SLACK_MS;
+
+/** A stitched pod is given as its break runs. When the break ends early, this records how much of it the viewer got. */
+@Injectable()
+export class CutPodRecorder {
+  private readonly checked = new WeakSet<GivenHlsPod>();
+
+  constructor(
+    private readonly decisions: DecisionReader,
+    private readonly givenPods: GivenPodsService,
+  ) {}
+
+  /** Call it with each playlist that is served. Nobody waits for the write, and one that fails is tried on the next. */
+  recordCuts(channel: Channel, { snapshot, joinMs, breaks, pods }: ViewerTimeline): void {
+    const { lead } = snapshot.timeline;
+    for (const { span } of breaks) {
+      const pod = pods.get(span.id);
+      const hasEnded = span.endMs !== undefined && span.renditions[lead]?.discontinuityAfter !== undefined;
+      if (!pod || !hasEnded || span.inserted || this.checked.has(pod)) continue;
+      this.checked.add(pod);
+      const avail = placeAvails(snapshot.preparedWindow(lead), breaks, joinMs).find(
+        ({ breakId }) => breakId === span.id,
+      );
+      const cut = toCutPod(pod.record, span, avail?.clips ?? []);
+      if (isShorter(cut, pod.record)) this.record(channel, pod, cut).catch(() => this.checked.delete(pod));
+    }
+  }
+
+  private async record(channel: Channel, { sessionId, breakKey, record }: GivenHlsPod, cut: HlsPod): Promise<void> {
+    const key = { sessionId, breakKey };
+    const decision = record.decision && (await this.decisions.madeAt(key, record.decision.decidedMs));
+    // Format 1 counted no given pods, so there is nothing to correct for its decisions.
+    if (decision?.channelRevision === undefined) return;
+    await this.givenPods.recordCut({ channel, decision, pod: record, cut, ...key });
+  }
+}

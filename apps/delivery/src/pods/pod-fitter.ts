@@ -1,0 +1,142 @@
+import { Injectable } from '@nestjs/common';
+import { toMs } from '#basics/units';
+import { type BreakKey, isCalledOff, type LiveBreak } from '#domain/breaks';
+import type { Channel } from '#domain/channels';
+import {
+  creativeMediaOf,
+  type Decision,
+  type Fit,
+  fitSlots,
+  type HlsPod,
+  listLeftOutAds,
+  podStartMs,
+  type Slot,
+} from '#domain/decisions';
+import { envelope, type LeftOutReason, type Payload } from '#domain/events';
+import type { SessionRef } from '#domain/sessions';
+import { EventBus } from '#platform/bus';
+import { AdJudge } from '#shared/given-pods';
+import { DecisionReader, TemplateReader } from '#shared/read-models';
+import { publishAndPoll } from '../common/publish-and-poll';
+import { CreativesService } from '../creatives/creatives.service';
+import type { Profiles } from '../media/profiles';
+
+/** Beyond the channel's own deadline: for the event, and for storing and reading the decision. */
+const TRANSIT_MS = 1_500;
+const MAX_BREAK_MS = 3_600_000;
+
+export interface WantedPod {
+  channel: Channel;
+  session: SessionRef;
+  breakKey: BreakKey;
+  /** The real length of the break, or of what is left of it. */
+  breakMs: number;
+  /** How long it is until the viewer reaches the break, where a playlist lists it ahead of time. */
+  aheadMs?: number;
+  /** An ad must be ready in all of these. */
+  profiles: Profiles;
+  withSlate: boolean;
+  /** The break has already slid out of the viewer's window. */
+  missed?: boolean;
+  /** What a pod-serving request says of the break. */
+  asked?: Pick<Payload<'pod.requested'>, 'custParams' | 'scte35' | 'durationMs'>;
+}
+
+/** What a pod is chosen from. */
+export interface FitInput {
+  decision?: Decision;
+  liveBreak?: LiveBreak;
+  /** The slots that the viewer has already been given as VAST. No others can play. */
+  vastSlots?: number[];
+}
+
+type Readiness = { key: string; durationMs: number } | LeftOutReason;
+
+/** Works out what a viewer can be shown of their decision. */
+@Injectable()
+export class PodFitter {
+  /** Viewers with the same ads share one list of slots, and nearly always want the same fit of it as the last did. */
+  private readonly lastFits = new WeakMap<Slot[], { terms: string; fit: Fit }>();
+
+  constructor(
+    private readonly bus: EventBus,
+    private readonly decisions: DecisionReader,
+    private readonly templates: TemplateReader,
+    private readonly creatives: CreativesService,
+    private readonly judge: AdJudge,
+  ) {}
+
+  async fit(wanted: WantedPod, { decision, liveBreak, vastSlots }: FitInput): Promise<HlsPod> {
+    const { channel, aheadMs = 0, asked, missed } = wanted;
+    const breakMs = Math.min(Math.round(wanted.breakMs), MAX_BREAK_MS);
+    const nowMs = Date.now();
+    // The caller of pod serving has cut the content away already, so there a pod with no ads is slate.
+    const emptySlateMs = asked ? breakMs : 0;
+    if (!decision) {
+      const fallback = missed ? 'missed' : 'no_decision';
+      return { format: 'hls', breakMs, ads: [], slateMs: emptySlateMs, leftOut: [], fallback, fixedMs: nowMs };
+    }
+
+    const { slots, decidedMs, reporting } = decision;
+    const playMs = liveBreak ? podStartMs(liveBreak, nowMs + aheadMs) : nowMs + aheadMs;
+    const verdict = await this.judge.judge(decision, { channel, liveBreak, playMs });
+    const states = await Promise.all(
+      slots.map(async (slot, index) => {
+        if (vastSlots && !vastSlots.includes(index)) return 'not_in_vast';
+        return verdict.reasons[index] ?? this.checkMedia(wanted, decision, slot, index);
+      }),
+    );
+    const lengthsMs = states.map((state) => (typeof state === 'string' ? undefined : state.durationMs));
+    const fit = this.fitSlotsCached(decision, channel, breakMs, lengthsMs, playMs);
+    const ads = fit.slots.flatMap((slot) => {
+      const state = states[slot];
+      return typeof state === 'object' ? { slot, creativeId: slots[slot]?.creativeId ?? '', ...state } : [];
+    });
+    const reasons = states.map((state, slot) =>
+      typeof state === 'string' ? state : fit.expired.includes(slot) ? 'expired' : undefined,
+    );
+    const filledMs = ads.reduce((sum, { durationMs }) => sum + durationMs, 0);
+    const slateMs = wanted.withSlate ? Math.max(0, breakMs - filledMs) : ads.length === 0 ? emptySlateMs : 0;
+    const leftOut = listLeftOutAds(decision, fit.slots, reasons);
+    return { format: 'hls', breakMs, ads, slateMs, leftOut, fixedMs: nowMs, decision: { decidedMs, reporting } };
+  }
+
+  findDecision({ session, breakKey }: WantedPod): Decision | Promise<Decision | undefined> {
+    return this.decisions.get({ sessionId: session.id, breakKey });
+  }
+
+  /** Asks for one if none is stored. */
+  async findOrRequestDecision(wanted: WantedPod, liveBreak?: LiveBreak): Promise<Decision | undefined> {
+    const { channel, session, breakKey, missed, asked, aheadMs } = wanted;
+    if (missed) return undefined;
+    const stored = await this.findDecision(wanted);
+    if (stored || (liveBreak && isCalledOff(liveBreak))) return stored;
+    const request = { channelId: channel.id, sessionId: session.id, breakKey, aheadMs, ...asked, airing: false };
+    const event = envelope('pod.requested', session.id, request);
+    const timeoutMs = toMs(channel.settings.justInTimeDeadline) + TRANSIT_MS;
+    return publishAndPoll(this.bus.publish([event]), () => this.findDecision(wanted), timeoutMs);
+  }
+
+  private fitSlotsCached(
+    decision: Decision,
+    channel: Channel,
+    breakMs: number,
+    lengthsMs: (number | undefined)[],
+    playMs: number,
+  ) {
+    const mayExpire = decision.slots.some(({ expiresMs }) => expiresMs !== undefined);
+    const terms = `${channel.id}/${channel.revision}/${breakMs}/${mayExpire ? playMs : ''}/${lengthsMs.join()}`;
+    const last = this.lastFits.get(decision.slots);
+    if (last?.terms === terms) return last.fit;
+    const fit = fitSlots(decision, channel, breakMs, lengthsMs, playMs);
+    this.lastFits.set(decision.slots, { terms, fit });
+    return fit;
+  }
+
+  private async checkMedia(wanted: WantedPod, decision: Decision, slot: Slot, index: number): Promise<Readiness> {
+    const media = creativeMediaOf(wanted.channel, slot, await this.templates.ad(decision, index));
+    if (!media) return 'no_media';
+    const packaged = await this.creatives.findOrPackage(wanted.channel, media, wanted.profiles);
+    return packaged ?? ((await this.creatives.hasFailed(wanted.channel, media)) ? 'media_failed' : 'not_ready');
+  }
+}

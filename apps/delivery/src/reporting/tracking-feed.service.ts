@@ -1,0 +1,69 @@
+import { Injectable } from '@nestjs/common';
+import { DAY_MS } from '#basics/units';
+import type { Channel } from '#domain/channels';
+import type { SessionRef } from '#domain/sessions';
+import { placeAvails } from '#formats/hls';
+import { ApiError } from '#platform/http';
+import { OriginService } from '../origin/origin.service';
+import { StitchingService } from '../stitching/stitching.service';
+import { JoinPointService } from '../viewers/join-point.service';
+import { ReportableAdLoader } from './reportable-ad';
+import { toTrackedAvail } from './tracked-avail';
+import type { TrackedAvail, TrackingPage } from './tracking-feed.schemas';
+
+const TOKEN_LIFE_MS = DAY_MS;
+
+/** An avail is given whole, so a page ends at an avail: the one that begins at this media sequence number. */
+const buildPageToken = (sequence: number): string => Buffer.from(`${sequence} ${Date.now()}`).toString('base64url');
+
+function parsePageToken(token: string): number {
+  const [, sequence, issuedMs] = /^(-1|\d{1,16}) (\d{1,16})$/.exec(Buffer.from(token, 'base64url').toString()) ?? [];
+  if (sequence !== undefined && Date.now() - Number(issuedMs) < TOKEN_LIFE_MS) return Number(sequence);
+  const description = sequence === undefined ? 'is not one that this feed gave out' : 'has expired';
+  throw ApiError.invalid([{ field: 'NextToken', description }]);
+}
+
+/** The ads in a viewer's stitched playlist, and when to report what. */
+@Injectable()
+export class TrackingFeedService {
+  constructor(
+    private readonly joinPoints: JoinPointService,
+    private readonly origins: OriginService,
+    private readonly stitcher: StitchingService,
+    private readonly adLoader: ReportableAdLoader,
+  ) {}
+
+  async readPage(channel: Channel, session: SessionRef, token?: string): Promise<TrackingPage> {
+    const after = token ? parsePageToken(token) : -1;
+    const avails = (await this.hasStart(channel, session)) ? await this.availsAfter(channel, session, after) : [];
+    const last = avails.at(-1);
+    const nextToken = last ? buildPageToken(Number(last.availId)) : token || buildPageToken(after);
+    return {
+      avails,
+      nonLinearAvails: [],
+      nextToken,
+      NextToken: nextToken,
+      dashAvailabilityStartTime: null,
+      hlsAnchorMediaSequenceNumber: null,
+    };
+  }
+
+  /** Times count from the start of playback, which on a live stream is not known before the first playlist. */
+  private async hasStart(channel: Channel, session: SessionRef): Promise<boolean> {
+    const { epoch, originQuery } = await this.joinPoints.get(session);
+    return epoch > 0 || (await this.origins.feedFor(channel, originQuery).recentSnapshot()).lead.ended;
+  }
+
+  private async availsAfter(channel: Channel, session: SessionRef, after: number): Promise<TrackedAvail[]> {
+    const { snapshot, joinMs, breaks, pods } = await this.stitcher.viewOf(channel, session);
+    const placed = placeAvails(snapshot.preparedWindow(snapshot.timeline.lead), breaks, joinMs);
+    const avails: TrackedAvail[] = [];
+    for (const avail of placed.filter(({ inWindow, sequence }) => inWindow && sequence > after)) {
+      const pod = pods.get(avail.breakId);
+      const ads = pod ? await this.adLoader.load(pod) : [];
+      if (!pod || ads.length === 0) continue;
+      avails.push(toTrackedAvail(avail, ads, { breakMs: pod.record.breakMs, ...this.adLoader.breakBeaconUrls(pod) }));
+    }
+    return avails;
+  }
+}

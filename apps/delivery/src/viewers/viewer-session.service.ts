@@ -1,0 +1,68 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { createHmac, randomBytes } from 'node:crypto';
+import type { Channel } from '#domain/channels';
+import { envelope } from '#domain/events';
+import { newSessionId } from '#domain/sessions';
+import { deviceSchema } from '#formats/privacy';
+import { EventBus } from '#platform/bus';
+import { Config } from '#platform/config';
+import { SessionLimit } from '#platform/http';
+import {
+  assertSessionToken,
+  findSessionByToken,
+  forwardedParams,
+  readAdsParams,
+  targetedViewer,
+  viewerAddress,
+} from '#shared/playback';
+import { SessionReader } from '#shared/read-models';
+import { publishAndPoll } from '../common/publish-and-poll';
+
+const MAX_USER_AGENT_LENGTH = 1_024;
+const MAX_WAIT_MS = 2_000;
+
+const statesAddress = ([name, value]: [string, string]): boolean =>
+  deviceSchema.safeParse({ [name]: value }).data?.ip !== undefined;
+
+/** Sessions for players that just start playing. They report server-side, since such a player fires no beacons. */
+@Injectable()
+export class ViewerSessionService {
+  constructor(
+    private readonly config: Config,
+    private readonly bus: EventBus,
+    private readonly sessions: SessionReader,
+    private readonly limit: SessionLimit,
+  ) {}
+
+  /**
+   * The id of the new session; a player's own `playbackId` gives the same one all day. Playback goes ahead even if
+   * decisioning does not confirm it.
+   */
+  async openImplicit(channel: Channel, request: FastifyRequest, playbackId?: string): Promise<string> {
+    const tokenSecret = assertSessionToken(channel, request);
+    const earlier = tokenSecret && (await findSessionByToken(this.sessions, channel, tokenSecret));
+    if (earlier) return earlier.id;
+    const secret = tokenSecret ?? (playbackId ? this.deriveSecret(playbackId) : randomBytes(16));
+    const sessionId = newSessionId(channel.id, Date.now(), secret);
+    if (playbackId && (await this.sessions.get(sessionId))) return sessionId;
+
+    const query = request.query as Record<string, string>;
+    const given = readAdsParams(query);
+    // Read here as decisioning will read it, so that what it would refuse is a 400 rather than a dead letter.
+    const ip = viewerAddress(channel, request, targetedViewer(given, 'query').device.ip);
+    const viewer = {
+      params: Object.fromEntries(Object.entries(given).filter((param) => !statesAddress(param))),
+      device: { ip, ua: request.headers['user-agent']?.slice(0, MAX_USER_AGENT_LENGTH) },
+      originParams: forwardedParams(channel, query),
+    };
+    this.limit.charge(request, channel.settings.trustedCallers, viewer);
+    const event = envelope('session.requested', sessionId, { channelId: channel.id, sessionId, ...viewer });
+    await publishAndPoll(this.bus.publish([event]), () => this.sessions.get(sessionId), MAX_WAIT_MS);
+    return sessionId;
+  }
+
+  private deriveSecret(playbackId: string): Buffer {
+    return createHmac('sha256', this.config.signingKey).update(`playback\n${playbackId}`).digest().subarray(0, 16);
+  }
+}

@@ -1,0 +1,38 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { ApiError, Routes, type RouteSpec } from '#platform/http';
+import { ChannelReader, SessionReader } from '#shared/read-models';
+import { assertSessionToken } from './session-token';
+
+type Names = Partial<Record<string, string>>;
+
+/** Refuses a HEAD as its GET would be refused, as far as reading can tell: by its channel, session and token. */
+@Injectable()
+export class HeadChecker {
+  constructor(
+    private readonly channels: ChannelReader,
+    private readonly sessions: SessionReader,
+    routes: Routes,
+  ) {
+    routes.checkHeadsWith((request, spec) => this.check(request, spec));
+  }
+
+  private async check(request: FastifyRequest, { opensSession }: RouteSpec): Promise<void> {
+    const [path, query] = [request.params as Names, request.query as Names];
+    const sessionId = path.sessionId ?? path.streamId ?? query.stream_id ?? query['aws.sessionId'];
+    const channel = await this.findChannel(path);
+    if (sessionId === undefined) {
+      if (channel && opensSession) assertSessionToken(channel, request);
+      return;
+    }
+    const session = await this.sessions.get(String(sessionId));
+    if (!session || (channel && channel.id !== session.channelId)) {
+      throw new ApiError('NOT_FOUND', 'The session is unknown or has expired; open a new one');
+    }
+  }
+
+  private async findChannel({ network, assetKey, customAssetKey }: Names) {
+    if (network === undefined) return undefined;
+    return this.channels.named(assetKey ? { network, assetKey } : { network, customAssetKey: customAssetKey ?? '' });
+  }
+}
