@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { ApiError, Routes, type RouteSpec } from '#platform/http';
+import { Routes, type RouteSpec } from '#platform/http';
 import { ChannelReader, SessionReader } from '#shared/read-models';
+import { unknownSession } from './playback-errors';
 import { assertSessionToken } from './session-token';
 
 type Names = Partial<Record<string, string>>;
@@ -26,9 +27,7 @@ export class HeadChecker {
       return;
     }
     const session = await this.sessions.get(String(sessionId));
-    if (!session || (channel && channel.id !== session.channelId)) {
-      throw new ApiError('NOT_FOUND', 'The session is unknown or has expired; open a new one');
-    }
+    if (!session || (channel && channel.id !== session.channelId)) throw unknownSession();
   }
 
   private async findChannel({ network, assetKey, customAssetKey }: Names) {

@@ -1,13 +1,6 @@
+/** What the services that answer players share: reading a player's request, checking its token, and refusing it. */
 export { HeadChecksModule } from './head-checks.module';
-export {
-  readAdsParams,
-  checkPlayable,
-  dashRefused,
-  forwardedParams,
-  noOrigin,
-  paramsSchema,
-  queryParamsSchema,
-  targetedViewer,
-  viewerAddress,
-} from './playback-requests';
+export { checkPlayable, dashRefused, noOrigin, unknownSession } from './playback-errors';
+export { forwardedParams, paramsSchema, queryParamsSchema, readAdsParams } from './player-params';
+export { targetedViewer, viewerAddress } from './request-viewer';
 export { assertSessionToken, findSessionByToken, verifySignedFields } from './session-token';
