@@ -1,12 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { z } from 'zod';
 import { storable } from '#basics/text';
 import type { CreativeMedia } from '#domain/events';
 import { Database, type HlsCreative } from '#platform/database';
 import type { Page } from '#platform/http';
-import { Jobs } from '#platform/jobs';
 import { MAX_UNUSED_MS } from '../media/media-cache';
 import type { Profiles } from '../media/profiles';
+import type { CreativeStatus } from './creative.schemas';
 
 /** Should a replica die at work, another takes over after this long. If both finish, no harm is done. */
 const CLAIM_MS = 3 * 60_000;
@@ -15,25 +14,7 @@ const MAX_BACKOFF_MS = 15 * 60_000;
 const MAX_ROWS_PER_CHANNEL = 10_000;
 const MAX_MESSAGE_LENGTH = 500;
 
-export const CREATIVE_STATES = ['packaging', 'ready', 'failed'] as const;
-
-export const creativeSchema = z.object({
-  key: z.string(),
-  sourceKind: z.string(),
-  sourceId: z.string(),
-  creativeId: z.string(),
-  location: z.string().describe("The media's URL, without its query."),
-  state: z.string().describe('packaging, ready or failed.'),
-  profiles: z.array(z.string()).describe('Those that it has been packaged in.'),
-  durationMs: z.int().optional().describe('As measured.'),
-  failure: z
-    .object({ code: z.string(), message: z.string(), count: z.int(), retryTime: z.iso.datetime() })
-    .optional()
-    .describe('It is tried again when it is next decided after retryTime.'),
-  updateTime: z.iso.datetime(),
-});
-
-function toCreative(row: HlsCreative): z.output<typeof creativeSchema> {
+function toCreative(row: HlsCreative): CreativeStatus {
   const { key, sourceKind, sourceId, creativeId, location, state, profiles, errorCode: code, failures: count } = row;
   const failure = code && { code, message: row.errorMessage ?? '', count, retryTime: row.retryAt.toISOString() };
   return {
@@ -53,12 +34,7 @@ function toIdentityValues(channelId: number, { key, sourceKind, sourceId, creati
 
 @Injectable()
 export class CreativeRepository {
-  constructor(
-    private readonly database: Database,
-    jobs: Jobs,
-  ) {
-    jobs.every(15 * 60_000, 'old creatives', () => this.deleteOld());
-  }
+  constructor(private readonly database: Database) {}
 
   /** How often the file has failed in a row; nothing if another replica is at work on it, or it failed just now. */
   async claim(channelId: number, media: CreativeMedia): Promise<number | undefined> {
@@ -124,7 +100,7 @@ export class CreativeRepository {
     return { creatives: rows.map(toCreative), nextPageToken };
   }
 
-  private async deleteOld(): Promise<void> {
+  async deleteOld(): Promise<void> {
     await this.database.query(
       `DELETE FROM hls_creatives WHERE updated_at < $1 OR id IN (
          SELECT id FROM (SELECT id, row_number() OVER (PARTITION BY channel_id ORDER BY id DESC) FROM hls_creatives) aged

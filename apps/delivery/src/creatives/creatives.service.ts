@@ -4,6 +4,7 @@ import { Semaphore } from '#basics/concurrency';
 import type { Channel } from '#domain/channels';
 import type { CreativeMedia } from '#domain/events';
 import type { Pod } from '#formats/hls';
+import { Jobs } from '#platform/jobs';
 import { counter, logger } from '#platform/telemetry';
 import { MediaCache } from '../media/media-cache';
 import type { Profiles } from '../media/profiles';
@@ -21,6 +22,7 @@ const READY_TTL_MS = 60_000;
 const NOT_READY_TTL_MS = 250;
 /** The database knows of claims and back-offs, and is asked no more often than this for one file. */
 const ATTEMPT_SPACING_MS = 2_000;
+const CLEAN_UP_EVERY_MS = 15 * 60_000;
 
 const buildCacheKey = ({ id, revision }: Channel, mediaId: string, profiles: Profiles): string =>
   `${id}/${revision}/${mediaId}/${profiles.map(({ name }) => name).join()}`;
@@ -52,7 +54,10 @@ export class CreativesService implements BeforeApplicationShutdown {
     private readonly cache: MediaCache,
     private readonly packager: CreativePackager,
     private readonly repository: CreativeRepository,
-  ) {}
+    jobs: Jobs,
+  ) {
+    jobs.every(CLEAN_UP_EVERY_MS, 'old creatives', () => repository.deleteOld());
+  }
 
   /** The file, if it is ready in all of the profiles. If not, it may be by the next time. */
   async findOrPackage(channel: Channel, media: CreativeMedia, profiles: Profiles): Promise<ReadyFile | undefined> {

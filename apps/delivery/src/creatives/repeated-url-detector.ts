@@ -1,7 +1,8 @@
+import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import type { BreakKey } from '#domain/breaks';
 import type { CreativeMedia } from '#domain/events';
-import type { CreativeRepository } from './creative.repository';
+import { CreativeRepository } from './creative.repository';
 
 /** A token that changes only now and then also repeats. This bounds what it can cost. */
 const MAX_FILES_PER_CREATIVE = 8;
@@ -17,11 +18,12 @@ interface DecisionContext {
  * A creative's key leaves out what looks like a token, and a file's hash looks just the same. But a token is given to
  * one viewer, so a URL that comes again in one break names a file, and is packaged under its own key.
  */
+@Injectable()
 export class RepeatedUrlDetector {
   private readonly firstSeen = new LRUCache<string, { eventId: string; key: string }>({ max: 20_000 });
   private readonly urlKeysByCreative = new LRUCache<string, Set<string>>({ max: 5_000, ttl: REMEMBER_MS });
 
-  constructor(private readonly repository: Pick<CreativeRepository, 'findUrlKey'>) {}
+  constructor(private readonly repository: CreativeRepository) {}
 
   async chooseKey(media: CreativeMedia, { eventId, channelId, breakKey }: DecisionContext): Promise<CreativeMedia> {
     const { key, guessed, url, sourceKind, sourceId, creativeId } = media;

@@ -1,37 +1,22 @@
 import { Controller } from '@nestjs/common';
 import type { Envelope } from '#domain/events';
-import { parseSessionId } from '#domain/sessions';
 import { OnEvents } from '#platform/bus';
-import { Database } from '#platform/database';
-import { PodsService } from '../pods/pods.service';
-import { JoinPointService } from '../viewers/join-point.service';
+import { ErasureService } from './erasure.service';
 
+const sessionIdsOf = (events: Envelope<'viewer.erased'>[]): string[] => events.map(({ data }) => data.sessionId);
+
+/** Handles a viewer's erasure: one replica deletes the rows, and every replica clears its caches. */
 @Controller()
 export class ErasureEvents {
-  constructor(
-    private readonly database: Database,
-    private readonly joins: JoinPointService,
-    private readonly pods: PodsService,
-  ) {}
+  constructor(private readonly erasure: ErasureService) {}
 
   @OnEvents('viewer.erased', { group: 'delivery' })
-  async erase(events: Envelope<'viewer.erased'>[]): Promise<void> {
-    this.forget(events);
-    for (const { day, id: sessionId } of events.flatMap(({ data }) => parseSessionId(data.sessionId) ?? [])) {
-      const where = { day, sessionId };
-      await this.database.hlsViewer.deleteMany({ where });
-      await this.database.givenPod.deleteMany({ where });
-      await this.database.hlsVerification.deleteMany({ where });
-    }
-    // Again, for whatever was read back in the meantime.
-    this.forget(events);
+  erase(events: Envelope<'viewer.erased'>[]): Promise<void> {
+    return this.erasure.erase(sessionIdsOf(events));
   }
 
   @OnEvents('viewer.erased', { group: 'delivery-caches', broadcast: true })
   forget(events: Envelope<'viewer.erased'>[]): void {
-    for (const { data } of events) {
-      this.joins.forget(data.sessionId);
-      this.pods.forget(data.sessionId);
-    }
+    this.erasure.forget(sessionIdsOf(events));
   }
 }

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
 import { LRUCache } from 'lru-cache';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BreakKey } from '#domain/breaks';
@@ -8,15 +9,17 @@ import type { BreakSpan } from '#formats/hls';
 import { ApiError } from '#platform/http';
 import { MediaCache } from '../media/media-cache';
 import { MAX_LIVE_AGE_MS } from '../origin/origin-feed';
-import type { OriginSnapshot } from '../origin/origin-snapshot';
+import { type OriginSnapshot, profilesInUse } from '../origin/origin-snapshot';
 import { OriginService } from '../origin/origin.service';
 import { writePodMultivariant, writePodPlaylist } from '../playlists/pod-playlists';
 import type { GivenHlsPod } from '../pods/given-hls-pod';
 import { PodsService } from '../pods/pods.service';
-import { profilesInUse, toWantedPod } from '../pods/wanted-pod';
+import { toWantedPod } from '../pods/wanted-pod';
 import { SegmentLocator } from '../reporting/segment-locator';
+import { parseSessionRef, requireSessionRef } from '../viewers/session-ref';
+import { ViewerSessionService } from '../viewers/viewer-session.service';
 import { AssetListRenderer, selectAssetClips } from './asset-list-renderer';
-import { InterstitialPlaylistService } from './interstitial-playlist.service';
+import { InterstitialPlaylistService, NO_SESSION, SESSION_VARIABLE } from './interstitial-playlist.service';
 
 const CACHE_BYTES = 128 * 2 ** 20;
 
@@ -39,6 +42,7 @@ export class AssetListService {
     private readonly media: MediaCache,
     private readonly origins: OriginService,
     private readonly playlists: InterstitialPlaylistService,
+    private readonly sessions: ViewerSessionService,
     private readonly pods: PodsService,
     private readonly renderer: AssetListRenderer,
     private readonly locator: SegmentLocator,
@@ -50,7 +54,23 @@ export class AssetListService {
     return pod && this.bodies.get(pod);
   }
 
-  async list(channel: Channel, session: SessionRef, breakKey: BreakKey): Promise<Buffer> {
+  /**
+   * Returns the session that asks for an asset list. The session variable names it, or else the player's own
+   * `_HLS_primary_id` does. A player that has no session gets an implicit one.
+   */
+  async identifyViewer(channel: Channel, breakKey: BreakKey, request: FastifyRequest): Promise<SessionRef> {
+    const query = request.query as Partial<Record<string, string>>;
+    const { [SESSION_VARIABLE]: named = NO_SESSION, _HLS_primary_id: playbackId = '' } = query;
+    // A player that does not support variables sends `{$session}` as it stands.
+    const isNamed = named !== NO_SESSION && !named.startsWith('{');
+    const known = isNamed ? requireSessionRef(named, channel) : parseSessionRef(playbackId, channel);
+    if (known) return this.sessions.requireStored(known);
+    // The break is checked first, so that a request for one that does not exist opens no session.
+    await this.requireSpan(channel, breakKey);
+    return requireSessionRef(await this.sessions.openImplicit(channel, request, playbackId));
+  }
+
+  async build(channel: Channel, session: SessionRef, breakKey: BreakKey): Promise<Buffer> {
     await this.media.requirePackager(channel);
     const { snapshot, span } = await this.requireSpan(channel, breakKey);
     const pod = await this.pods.give(toWantedPod(channel, session, snapshot, span), { likelyNew: true });
@@ -75,7 +95,7 @@ export class AssetListService {
   }
 
   /** The break in the origin, or a 404. */
-  async requireSpan(
+  private async requireSpan(
     channel: Channel,
     breakKey: BreakKey,
     mayWait = true,

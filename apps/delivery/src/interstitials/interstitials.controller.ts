@@ -1,28 +1,21 @@
-import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Controller, type OnModuleInit } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { Channel } from '#domain/channels';
-import type { SessionRef } from '#domain/sessions';
 import { parseInput, Routes, type RouteSpec } from '#platform/http';
 import { checkPlayable, queryParamsSchema } from '#shared/playback';
-import { ChannelReader, SessionReader } from '#shared/read-models';
+import { ChannelReader } from '#shared/read-models';
 import { MediaCache } from '../media/media-cache';
-import {
-  JSON_TYPE,
-  parsePlaylistName,
-  PLAYLIST_TYPE,
-  PRIVATE,
-  sendPlaylist,
-  unknownSession,
-} from '../playlists/playlist-responses';
+import { parsePlaylistName, PLAYLIST_TYPE, sendPlaylist } from '../playlists/playlist-responses';
 import { PresenceReporter } from '../viewers/presence-reporter';
-import { parseSessionRef, requireSessionRef } from '../viewers/session-ref';
+import { requireSessionRef } from '../viewers/session-ref';
 import { ViewerSessionService } from '../viewers/viewer-session.service';
 import { AssetListService, type AssetPath } from './asset-list.service';
-import { InterstitialPlaylistService, NO_SESSION, SESSION_VARIABLE } from './interstitial-playlist.service';
+import { InterstitialPlaylistService, SESSION_VARIABLE } from './interstitial-playlist.service';
 
 const FOLDER = '/v1/interstitials/:network/:assetKey';
-const SHARED = 'public, max-age=10';
+const JSON_TYPE = 'application/json; charset=utf-8';
+const CACHE_FOR_ALL_VIEWERS = 'public, max-age=10';
 
 const PLAYLIST: RouteSpec = {
   access: 'player',
@@ -31,13 +24,13 @@ const PLAYLIST: RouteSpec = {
   query: queryParamsSchema,
   response: PLAYLIST_TYPE,
 };
-const LIST: RouteSpec = {
+const ASSET_LIST: RouteSpec = {
   access: 'player',
   summary: "A viewer's asset list for an interstitial, with SVTA2053 signalling",
   description: 'The viewer is named by session, or else by _HLS_primary_id. The list is always the whole break.',
   response: z.looseObject({ ASSETS: z.array(z.looseObject({ URI: z.string(), DURATION: z.number() })) }),
 };
-const ASSET: RouteSpec = {
+const ASSET_PLAYLIST: RouteSpec = {
   access: 'player',
   summary: 'A playlist of one asset',
   safeForHead: true,
@@ -47,74 +40,75 @@ const ASSET: RouteSpec = {
 type Path = Record<'network' | 'assetKey' | 'sessionId', string> & AssetPath;
 type Query = Record<string, string | undefined>;
 
-const sendList = (reply: FastifyReply, body: Buffer): FastifyReply =>
-  reply.header('content-type', JSON_TYPE).header('cache-control', PRIVATE).send(body);
+const sendAssetList = (reply: FastifyReply, body: Buffer): FastifyReply =>
+  reply.header('content-type', JSON_TYPE).header('cache-control', 'no-store').send(body);
 
-@Injectable()
+/** The routes of HLS interstitials: the shared playlists, each viewer's asset lists, and the playlists of the assets. */
+@Controller()
 export class InterstitialsController implements OnModuleInit {
   constructor(
     private readonly routes: Routes,
     private readonly channels: ChannelReader,
-    private readonly sessions: SessionReader,
     private readonly media: MediaCache,
-    private readonly implicit: ViewerSessionService,
+    private readonly sessions: ViewerSessionService,
     private readonly presence: PresenceReporter,
     private readonly playlists: InterstitialPlaylistService,
-    private readonly lists: AssetListService,
+    private readonly assetLists: AssetListService,
   ) {}
 
   onModuleInit(): void {
-    this.routes.addRaw('GET', `${FOLDER}/:file`, PLAYLIST, async (request, reply) => {
-      const path = request.params as Path;
-      const channel = await this.channels.named(path);
-      checkPlayable(channel, path.file);
-      if (path.file === 'index.m3u8') return this.sendMultivariant(channel, request.query as Query, reply);
-      const { body, maxAgeSeconds } = await this.playlists.mediaPlaylist(channel, parsePlaylistName(path.file));
-      return sendPlaylist(reply, body, `public, max-age=${maxAgeSeconds}`);
-    });
+    const breakFolder = `${FOLDER}/breaks/:breakKey`;
+    this.routes.addRaw('GET', `${FOLDER}/:file`, PLAYLIST, (request, reply) => this.getPlaylist(request, reply));
+    this.routes.addRaw('GET', `${breakFolder}/assets.json`, ASSET_LIST, (request, reply) =>
+      this.getAssetList(request, reply),
+    );
+    this.routes.addRaw('GET', `${breakFolder}/:sessionId/:asset/:file`, ASSET_PLAYLIST, (request, reply) =>
+      this.getAssetPlaylist(request, reply),
+    );
+  }
 
-    this.routes.addRaw('GET', `${FOLDER}/breaks/:breakKey/assets.json`, LIST, (request, reply) => {
-      const sessionId = (request.query as Record<string, unknown>)[SESSION_VARIABLE];
-      const body = typeof sessionId === 'string' && this.lists.findCached(sessionId, (request.params as Path).breakKey);
-      return body ? void sendList(reply, body) : this.newList(request).then((list) => sendList(reply, list));
-    });
-
-    this.routes.addRaw('GET', `${FOLDER}/breaks/:breakKey/:sessionId/:asset/:file`, ASSET, async (request, reply) => {
-      const path = request.params as Path;
-      const channel = await this.channels.named(path);
-      return sendPlaylist(
-        reply,
-        await this.lists.assetPlaylist(channel, requireSessionRef(path.sessionId, channel), path),
-      );
-    });
+  private async getPlaylist(request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
+    const path = request.params as Path;
+    const channel = await this.channels.named(path);
+    checkPlayable(channel, path.file);
+    if (path.file === 'index.m3u8') return this.sendMultivariant(channel, request.query as Query, reply);
+    const { body, maxAgeSeconds } = await this.playlists.mediaPlaylist(channel, parsePlaylistName(path.file));
+    return sendPlaylist(reply, body, `public, max-age=${maxAgeSeconds}`);
   }
 
   private async sendMultivariant(channel: Channel, query: Query, reply: FastifyReply): Promise<unknown> {
     await this.media.requirePackager(channel);
     const sessionId = query[SESSION_VARIABLE];
-    if (sessionId === undefined) return sendPlaylist(reply, await this.playlists.multivariantPlaylist(channel), SHARED);
-    await this.admit(channel, requireSessionRef(sessionId, channel));
+    if (sessionId === undefined) {
+      return sendPlaylist(reply, await this.playlists.multivariantPlaylist(channel), CACHE_FOR_ALL_VIEWERS);
+    }
+    const session = await this.sessions.requireStored(requireSessionRef(sessionId, channel));
+    this.presence.markSeen(channel, session.id);
     return sendPlaylist(reply, await this.playlists.multivariantPlaylist(channel, sessionId));
   }
 
-  private async newList(request: FastifyRequest): Promise<Buffer> {
-    const path = request.params as Path;
-    const query: Query = (request.query = parseInput(queryParamsSchema, request.query, 'query'));
-    const { [SESSION_VARIABLE]: named = NO_SESSION, _HLS_primary_id: playbackId = '' } = query;
-    const channel = await this.channels.named(path);
-    // A player that knows no variables sends the placeholder as it stands.
-    const isNamed = named !== NO_SESSION && !named.startsWith('{');
-    const known = isNamed ? requireSessionRef(named, channel) : parseSessionRef(playbackId, channel);
-    // First, so that a request for no break opens no session.
-    if (!known) await this.lists.requireSpan(channel, path.breakKey);
-    const session = known ?? requireSessionRef(await this.implicit.openImplicit(channel, request, playbackId));
-    if (known) await this.admit(channel, known);
-    else this.presence.markSeen(channel, session.id);
-    return this.lists.list(channel, session, path.breakKey);
+  /** A whole audience asks at once, so a cached list is sent without parsing the query or making a promise. */
+  private getAssetList(request: FastifyRequest, reply: FastifyReply): Promise<unknown> | undefined {
+    const sessionId = (request.query as Record<string, unknown>)[SESSION_VARIABLE];
+    const body =
+      typeof sessionId === 'string' && this.assetLists.findCached(sessionId, (request.params as Path).breakKey);
+    if (body) return void sendAssetList(reply, body);
+    return this.buildAssetList(request).then((list) => sendAssetList(reply, list));
   }
 
-  private async admit(channel: Channel, { id }: SessionRef): Promise<void> {
-    if (!(await this.sessions.get(id))) throw unknownSession();
-    this.presence.markSeen(channel, id);
+  private async buildAssetList(request: FastifyRequest): Promise<Buffer> {
+    const path = request.params as Path;
+    request.query = parseInput(queryParamsSchema, request.query, 'query');
+    const channel = await this.channels.named(path);
+    const session = await this.assetLists.identifyViewer(channel, path.breakKey, request);
+    this.presence.markSeen(channel, session.id);
+    return this.assetLists.build(channel, session, path.breakKey);
+  }
+
+  private async getAssetPlaylist(request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
+    const path = request.params as Path;
+    const channel = await this.channels.named(path);
+    const session = requireSessionRef(path.sessionId, channel);
+    return sendPlaylist(reply, await this.assetLists.assetPlaylist(channel, session, path));
   }
 }

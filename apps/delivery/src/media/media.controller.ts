@@ -1,4 +1,4 @@
-import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Controller, type OnModuleInit } from '@nestjs/common';
 import { EMPTY_VTT } from '#formats/hls';
 import { Routes, type RouteSpec } from '#platform/http';
 import { MediaService } from './media.service';
@@ -18,7 +18,7 @@ const spec = (summary: string, response = 'video/*'): RouteSpec => ({
 });
 const contentTypeOf = (file: string): string => (file.endsWith('.ts') ? 'video/mp2t' : 'video/mp4');
 
-@Injectable()
+@Controller()
 export class MediaController implements OnModuleInit {
   constructor(
     private readonly routes: Routes,

@@ -1,5 +1,7 @@
+import type { Channel } from '#domain/channels';
 import { type BreakSpan, type MediaPlaylist, PreparedWindow, type Timeline } from '#formats/hls';
 import { ApiError } from '#platform/http';
+import { podServingProfiles, type Profiles } from '../media/profiles';
 import type { Ladder } from './ladder';
 import type { StreamState } from './timeline.repository';
 
@@ -50,3 +52,7 @@ export class OriginSnapshot {
     throw new ApiError('FAILED_PRECONDITION', `Ads cannot be stitched: ${problem}`, { reason: 'NO_MATCHING_PROFILE' });
   }
 }
+
+/** An interstitial plays in a player of its own, so it can run in an origin that no profile matches. */
+export const profilesInUse = (channel: Channel, { ladder }: OriginSnapshot): Profiles =>
+  ladder.profiles.length > 0 ? ladder.profiles : podServingProfiles(channel);

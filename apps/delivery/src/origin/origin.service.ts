@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { hash } from 'node:crypto';
+import { HOUR_MS } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import { overrideQuery } from '#formats/vast';
+import { Jobs } from '#platform/jobs';
 import { Outbound } from '#platform/outbound';
 import { noOrigin } from '#shared/playback';
 import { BreakReader } from '#shared/read-models';
@@ -28,7 +30,10 @@ export class OriginService {
     private readonly outbound: Outbound,
     private readonly repository: TimelineRepository,
     private readonly breaks: BreakReader,
-  ) {}
+    jobs: Jobs,
+  ) {
+    jobs.every(HOUR_MS, 'idle streams', () => repository.deleteIdle());
+  }
 
   feedFor(channel: Channel, originQuery = ''): OriginFeed {
     const key = `${channel.id}/${channel.revision}/${originQuery}`;

@@ -1,6 +1,6 @@
 import { type LiveBreak, liveBreakKey } from '#domain/breaks';
 import { type Channel, listTimedRolls } from '#domain/channels';
-import { breakPosition, type BreakPosition, type MediaPlaylist, sequenceAt } from '#formats/hls';
+import { type BreakPosition, breakPosition, type MediaPlaylist, sequenceAt } from '#formats/hls';
 import type { HlsBreak } from '#formats/markers';
 
 /** Up to this, a stream that runs behind the server's clock is only showing its latency. */

@@ -1,9 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { HOUR_MS } from '#basics/units';
 import { MAX_SESSION_MS } from '#domain/sessions';
 import type { BreakSpan, Timeline } from '#formats/hls';
 import { Database } from '#platform/database';
-import { Jobs } from '#platform/jobs';
 
 /** A break every two minutes, for as long as a session can last. */
 export const MAX_CLOSED_SPANS = 2_500;
@@ -20,14 +18,7 @@ export interface StreamState {
 
 @Injectable()
 export class TimelineRepository {
-  constructor(
-    private readonly database: Database,
-    jobs: Jobs,
-  ) {
-    jobs.every(HOUR_MS, 'idle streams', () =>
-      database.hlsStream.deleteMany({ where: { updatedAt: { lt: new Date(Date.now() - 2 * MAX_SESSION_MS) } } }),
-    );
-  }
+  constructor(private readonly database: Database) {}
 
   /** Closed spans never change, so those that `known` has are not read again. */
   async load(key: string, known?: StreamState): Promise<StreamState | undefined> {
@@ -66,5 +57,11 @@ export class TimelineRepository {
       ]);
       return true;
     });
+  }
+
+  /** Deletes the timelines that have not changed for twice as long as a session can last. */
+  async deleteIdle(): Promise<void> {
+    const idleSince = new Date(Date.now() - 2 * MAX_SESSION_MS);
+    await this.database.hlsStream.deleteMany({ where: { updatedAt: { lt: idleSince } } });
   }
 }

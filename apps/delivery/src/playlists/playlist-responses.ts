@@ -1,22 +1,10 @@
 import type { FastifyReply } from 'fastify';
 import { HlsError } from '#formats/hls';
-import { ApiError, type RouteSpec } from '#platform/http';
+import { ApiError } from '#platform/http';
 
 export const PLAYLIST_TYPE = 'application/vnd.apple.mpegurl';
-export const JSON_TYPE = 'application/json; charset=utf-8';
-export const PRIVATE = 'no-store';
 
-export const DASH_ROUTE: RouteSpec = {
-  access: 'player',
-  summary: 'Refused: DASH output is not supported',
-  safeForHead: true,
-  status: 400,
-};
-
-export const unknownSession = (): ApiError =>
-  new ApiError('NOT_FOUND', 'The session is unknown or has expired; open a new one');
-
-export function sendPlaylist(reply: FastifyReply, text: string | Buffer, cacheControl = PRIVATE): FastifyReply {
+export function sendPlaylist(reply: FastifyReply, text: string | Buffer, cacheControl = 'no-store'): FastifyReply {
   return reply.header('content-type', PLAYLIST_TYPE).header('cache-control', cacheControl).send(text);
 }
 

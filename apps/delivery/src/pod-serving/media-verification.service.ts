@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { Batcher } from '#basics/concurrency';
 import { type BeaconEvent, BREAK_SLOT } from '#domain/beacons';
-import { type Envelope, envelope } from '#domain/events';
+import { envelope } from '#domain/events';
 import type { SessionRef } from '#domain/sessions';
 import type { MediaEvent } from '#formats/hls';
-import { Outbox } from '#platform/bus';
 import { ApiError } from '#platform/http';
+import { type MediaVerification, MediaVerificationRepository } from './media-verification.repository';
 import { StreamMetadataService } from './stream-metadata.service';
 
 const EVENTS: Record<Exclude<MediaEvent['type'], 'progress'>, BeaconEvent[]> = {
@@ -16,18 +16,15 @@ const EVENTS: Record<Exclude<MediaEvent['type'], 'progress'>, BeaconEvent[]> = {
   complete: ['complete'],
 };
 
-interface Verification extends SessionRef {
-  mediaId: string;
-  events: Envelope[];
-}
-
 /** Turns the media ids that a player met in its ads into beacons. */
 @Injectable()
 export class MediaVerificationService {
-  private readonly writes = new Batcher({ name: 'media verifications' }, (all: Verification[]) => this.store(all));
+  private readonly writes = new Batcher({ name: 'media verifications' }, (all: MediaVerification[]) =>
+    this.repository.insert(all),
+  );
 
   constructor(
-    private readonly outbox: Outbox,
+    private readonly repository: MediaVerificationRepository,
     private readonly metadata: StreamMetadataService,
   ) {}
 
@@ -48,21 +45,5 @@ export class MediaVerificationService {
     if (type === 'complete' && index === pod.record.ads.length - 1) events.push(beacon('breakEnd', BREAK_SLOT));
     const isFirst = await this.writes.add({ ...session, mediaId, events });
     if (!isFirst) throw new ApiError('ALREADY_EXISTS', 'This id has been verified already');
-  }
-
-  private store(all: Verification[]): Promise<boolean[]> {
-    return this.outbox.sqlTransaction(async (sql, emit) => {
-      const rows = await sql.query<{ key: string }>(
-        `INSERT INTO hls_verifications SELECT * FROM unnest($1::int[], $2::text[], $3::text[]) ORDER BY 2, 3
-         ON CONFLICT DO NOTHING RETURNING session_id || media_id AS key`,
-        [all.map(({ day }) => day), all.map(({ id }) => id), all.map(({ mediaId }) => mediaId)],
-      );
-      const fresh = new Set(rows.map(({ key }) => key));
-      return all.map(({ id, mediaId, events }) => {
-        const isFirst = fresh.delete(id + mediaId);
-        if (isFirst) for (const event of events) emit(event);
-        return isFirst;
-      });
-    });
   }
 }

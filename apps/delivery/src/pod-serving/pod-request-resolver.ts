@@ -8,15 +8,14 @@ import { readCue } from '#formats/markers';
 import { Scte35Error } from '#formats/scte35';
 import { ApiError, parseInput } from '#platform/http';
 import { verifySignedFields } from '#shared/playback';
-import { SessionReader } from '#shared/read-models';
 import { MediaCache } from '../media/media-cache';
 import { podServingProfiles } from '../media/profiles';
-import { unknownSession } from '../playlists/playlist-responses';
 import type { GivenHlsPod } from '../pods/given-hls-pod';
-import type { WantedPod } from '../pods/pod-fitter';
 import { PodsService } from '../pods/pods.service';
+import type { WantedPod } from '../pods/wanted-pod';
 import { PresenceReporter } from '../viewers/presence-reporter';
 import { requireSessionRef } from '../viewers/session-ref';
+import { ViewerSessionService } from '../viewers/viewer-session.service';
 import { AiringBreakService } from './airing-break.service';
 import { podDurationSchema, type PodName, type PodQuery } from './pod-serving.schemas';
 
@@ -67,23 +66,17 @@ export function clipsOrSlate(channel: Channel, pod: GivenHlsPod): Pod {
 @Injectable()
 export class PodRequestResolver {
   constructor(
-    private readonly sessions: SessionReader,
+    private readonly sessions: ViewerSessionService,
     private readonly media: MediaCache,
     private readonly breaks: AiringBreakService,
     private readonly pods: PodsService,
     private readonly presence: PresenceReporter,
   ) {}
 
-  async streamOf(streamId: string, channel?: Channel): Promise<SessionRef> {
-    const session = requireSessionRef(streamId, channel);
-    if (!(await this.sessions.get(session.id))) throw unknownSession();
-    return session;
-  }
-
   async resolve(channel: Channel, name: PodName, query: PodQuery): Promise<ResolvedPod> {
     const known = await this.breaks.find(channel, name);
     const signed = authorize(channel, name, query, known);
-    const session = await this.streamOf(query.stream_id, channel);
+    const session = await this.sessions.requireStored(requireSessionRef(query.stream_id, channel));
     await this.media.requirePackager(channel);
     this.presence.markSeen(channel, session.id);
     const wanted = { channel, session, profiles: podServingProfiles(channel) };
@@ -120,8 +113,7 @@ export class PodRequestResolver {
   }
 
   /** A pod that `podFor` has given already. */
-  async requireGiven(channel: Channel, streamId: string, adBreakId: string): Promise<GivenHlsPod> {
-    const session = requireSessionRef(streamId, channel);
+  async requireGiven(channel: Channel, session: SessionRef, adBreakId: string): Promise<GivenHlsPod> {
     const known = await this.breaks.find(channel, { adBreakId });
     const breakKey = known ? liveBreakKey(known) : adBreakId === PREROLL ? findPreroll(channel)?.key : undefined;
     const pod = breakKey && (await this.pods.find(session, breakKey));

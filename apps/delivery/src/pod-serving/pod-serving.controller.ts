@@ -1,197 +1,127 @@
-import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Controller, type OnModuleInit } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { z } from 'zod';
-import { asBreakKey, type BreakKey, SLATE_BREAK_KEY } from '#domain/breaks';
+import type { z } from 'zod';
+import { asBreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
-import {
-  type EncodingProfile,
-  mapSegmentRequest,
-  type MediaRef,
-  podTiming,
-  type SegmentPart,
-  SLATE_LOOP_MS,
-  slateClip,
-} from '#formats/hls';
-import { Config } from '#platform/config';
-import { ApiError, Routes, type RouteSpec } from '#platform/http';
-import { dashRefused } from '#shared/playback';
+import { Routes, type RouteSpec } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
-import { buildIdScope } from '../media/media-id-generator';
-import { MediaUrlBuilder } from '../media/media-url-builder';
 import { podServingProfiles, requireProfile } from '../media/profiles';
-import {
-  DASH_ROUTE,
-  orBadRequest,
-  parsePlaylistName,
-  PLAYLIST_TYPE,
-  PRIVATE,
-  sendPlaylist,
-  unknownSession,
-} from '../playlists/playlist-responses';
-import { writePodMultivariant, writePodPlaylist } from '../playlists/pod-playlists';
-import { PodsService } from '../pods/pods.service';
+import { parsePlaylistName, PLAYLIST_TYPE, sendPlaylist } from '../playlists/playlist-responses';
 import { requireSessionRef } from '../viewers/session-ref';
-import { clipsOrSlate, PodRequestResolver, type ResolvedPod } from './pod-request-resolver';
+import { PodRequestResolver, type ResolvedPod } from './pod-request-resolver';
 import {
   parsePodName,
   parseSegmentFile,
   type PodName,
   type PodQuery,
   podQuerySchema,
+  type SegmentQuery,
   segmentQuerySchema,
   timedSegmentQuerySchema,
   timingQuerySchema,
+  timingSchema,
 } from './pod-serving.schemas';
+import { POD_SERVING_PATH, PodServingService, type SegmentFile } from './pod-serving.service';
 
-const BASE = '/linear/pods/v1';
-const EVENT = 'network/:network/custom_asset/:customAssetKey';
-
-const clipTiming = z.object({ duration_ms: z.int(), variants: z.record(z.string(), z.looseObject({})) });
-const timingSchema = z.object({ status: z.literal('final'), ads: z.array(clipTiming), slate: clipTiming });
+const CHANNEL_PATH = 'network/:network/custom_asset/:customAssetKey';
 
 type Path = Record<'network' | 'customAssetKey' | 'by' | 'name' | 'profile' | 'file' | 'kind' | 'index', string>;
 type Handler = (channel: Channel, path: Path, request: FastifyRequest, reply: FastifyReply) => Promise<unknown>;
-type Part = Omit<SegmentPart, 'segment'> & Pick<MediaRef, 'segment'>;
+
+function parseSegmentPath(channel: Channel, path: Path): SegmentFile {
+  const profile = requireProfile(podServingProfiles(channel), path.profile);
+  return { profile, segment: parseSegmentFile(path.file, profile.container) };
+}
 
 /** Google DAI's pod serving, for stitchers and players that cut the content themselves. */
-@Injectable()
+@Controller()
 export class PodServingController implements OnModuleInit {
   constructor(
     private readonly routes: Routes,
-    private readonly config: Config,
     private readonly channels: ChannelReader,
-    private readonly served: PodRequestResolver,
-    private readonly pods: PodsService,
-    private readonly urls: MediaUrlBuilder,
+    private readonly resolver: PodRequestResolver,
+    private readonly podServing: PodServingService,
   ) {}
 
   onModuleInit(): void {
     const naming = 'by and name are pod and a number from 1, or ad_break_id and an id.';
-    this.add(
-      `seg/${EVENT}/:by/:name/profile/:profile/:file`,
+    this.addChannelRoute(
+      `seg/${CHANNEL_PATH}/:by/:name/profile/:profile/:file`,
       { summary: 'Redirects to a segment of a pod', description: naming, query: segmentQuerySchema, status: 302 },
-      (...args) => this.segment(...args),
+      (...args) => this.getSegment(...args),
     );
-    this.add(
-      `hls/${EVENT}/:by/:file`,
+    this.addChannelRoute(
+      `hls/${CHANNEL_PATH}/:by/:file`,
       { summary: "A pod's multivariant playlist", query: podQuerySchema, response: PLAYLIST_TYPE },
-      (...args) => this.manifest(...args),
+      (...args) => this.getMultivariantPlaylist(...args),
     );
-    this.add(
-      `adv/${EVENT}/pod.json`,
+    this.addChannelRoute(
+      `adv/${CHANNEL_PATH}/pod.json`,
       { summary: "The lengths of a pod's ads and of their segments", query: timingQuerySchema, response: timingSchema },
-      (...args) => this.timing(...args),
+      (...args) => this.getTiming(...args),
     );
-    this.add(
-      `adv/${EVENT}/ad_break_id/:name/:kind/:index/profile/:profile/:file`,
+    this.addChannelRoute(
+      `adv/${CHANNEL_PATH}/ad_break_id/:name/:kind/:index/profile/:profile/:file`,
       {
         summary: "Redirects to a segment of pod.json's ads or slate",
         query: timedSegmentQuerySchema,
         safeForHead: true,
         status: 302,
       },
-      (...args) => this.timedSegment(...args),
+      (...args) => this.getTimedSegment(...args),
     );
 
-    const playlist = {
-      access: 'player',
-      summary: "A pod's media playlist",
-      safeForHead: true,
-      response: PLAYLIST_TYPE,
-    } as const;
-    this.routes.addRaw('GET', `${BASE}/stream/:streamId/breaks/:breakKey/:file`, playlist, async (request, reply) =>
-      sendPlaylist(reply, await this.playlist(request.params as Record<'streamId' | 'breakKey' | 'file', string>)),
+    this.routes.addRaw(
+      'GET',
+      `${POD_SERVING_PATH}/stream/:streamId/breaks/:breakKey/:file`,
+      { access: 'player', summary: "A pod's media playlist", safeForHead: true, response: PLAYLIST_TYPE },
+      (request, reply) => this.getMediaPlaylist(request, reply),
     );
-    this.routes.addRaw('GET', `${BASE}/dash/*`, DASH_ROUTE, () => Promise.reject(dashRefused()));
   }
 
-  private add(url: string, spec: Omit<RouteSpec, 'access'>, handler: Handler): void {
-    this.routes.addRaw('GET', `${BASE}/${url}`, { access: 'player', ...spec }, async (request, reply) => {
+  /** Adds a route whose path names a channel, which is looked up before the handler is called. */
+  private addChannelRoute(url: string, spec: Omit<RouteSpec, 'access'>, handler: Handler): void {
+    this.routes.addRaw('GET', `${POD_SERVING_PATH}/${url}`, { access: 'player', ...spec }, async (request, reply) => {
       const path = request.params as Path;
-      return handler(await this.channels.named(path), path, request, reply.header('cache-control', PRIVATE));
+      return handler(await this.channels.named(path), path, request, reply.header('cache-control', 'no-store'));
     });
   }
 
-  private async podFor(channel: Channel, name: PodName, query: unknown, reply: FastifyReply): Promise<ResolvedPod> {
-    const pod = await this.served.resolve(channel, name, query as PodQuery);
+  /** Resolves the request's pod, and puts any warning in the header that DAI uses for it. */
+  private async resolvePod(channel: Channel, name: PodName, query: unknown, reply: FastifyReply): Promise<ResolvedPod> {
+    const pod = await this.resolver.resolve(channel, name, query as PodQuery);
     if (pod.warning) reply.header('x-ad-manager-dai-warning', pod.warning);
     return pod;
   }
 
-  private async segment(channel: Channel, path: Path, { query }: FastifyRequest, reply: FastifyReply) {
-    const profile = requireProfile(podServingProfiles(channel), path.profile);
-    const number = parseSegmentFile(path.file, profile.container);
-    const { breakKey, clips, pd } = await this.podFor(channel, parsePodName(path.by, path.name), query, reply);
-    const { sd, so } = query as z.output<typeof segmentQuerySchema>;
-    // Every clip of a profile has the same init section.
-    const parts =
-      number === 'init'
-        ? [{ clip: slateClip(1_000, [profile]), clipIndex: 0, segment: number, shiftMs: 0 }]
-        : orBadRequest(() => mapSegmentRequest(clips, profile, { number, sd, so, pd }));
-    if (parts.length === 0) throw new ApiError('NOT_FOUND', 'The segment lies past the end of the pod');
-    return reply.redirect(this.urlOf(channel, profile, breakKey, parts), 302);
+  private async getSegment(channel: Channel, path: Path, { query }: FastifyRequest, reply: FastifyReply) {
+    const file = parseSegmentPath(channel, path);
+    const pod = await this.resolvePod(channel, parsePodName(path.by, path.name), query, reply);
+    return reply.redirect(this.podServing.locateSegment(channel, pod, file, query as SegmentQuery), 302);
   }
 
-  private async manifest(channel: Channel, { by, file }: Path, { query }: FastifyRequest, reply: FastifyReply) {
-    const { session, breakKey, clips } = await this.podFor(
-      channel,
-      parsePodName(by, parsePlaylistName(file)),
-      query,
-      reply,
-    );
-    if (clips.length === 0) throw new ApiError('NOT_FOUND', 'There is no pre-roll to play');
-    if (!(await this.pods.find(session, breakKey))) {
-      throw new ApiError('UNAVAILABLE', 'The break could not be made in time. Try again');
-    }
-    const folder = `${this.config.publicUrl}${BASE}/stream/${session.id}/breaks/${encodeURIComponent(breakKey)}`;
-    return sendPlaylist(reply, writePodMultivariant(podServingProfiles(channel), folder));
+  private async getMultivariantPlaylist(channel: Channel, path: Path, { query }: FastifyRequest, reply: FastifyReply) {
+    const pod = await this.resolvePod(channel, parsePodName(path.by, parsePlaylistName(path.file)), query, reply);
+    return sendPlaylist(reply, await this.podServing.multivariantPlaylist(channel, pod));
   }
 
-  private async playlist(params: Record<'streamId' | 'breakKey' | 'file', string>) {
-    const { streamId, file } = params;
-    const breakKey = asBreakKey(params.breakKey);
+  private async getMediaPlaylist({ params }: FastifyRequest, reply: FastifyReply) {
+    const { streamId, breakKey, file } = params as Record<'streamId' | 'breakKey' | 'file', string>;
     const session = requireSessionRef(streamId);
-    const [channel, pod] = [await this.channels.byId(session.channelId), await this.pods.find(session, breakKey)];
-    if (!channel || !pod) throw unknownSession();
-    return writePodPlaylist(channel, clipsOrSlate(channel, pod), file, (media) => {
-      const profile = requireProfile(podServingProfiles(channel), media.profile);
-      return this.urlOf(channel, profile, breakKey, [{ ...media, shiftMs: 0 }]);
-    });
+    return sendPlaylist(reply, await this.podServing.mediaPlaylist(session, asBreakKey(breakKey), file));
   }
 
-  private async timing(channel: Channel, _path: Path, { query }: FastifyRequest, reply: FastifyReply) {
+  private async getTiming(channel: Channel, _path: Path, { query }: FastifyRequest, reply: FastifyReply) {
     const { ad_break_id: adBreakId } = query as z.output<typeof timingQuerySchema>;
-    const { clips } = await this.podFor(channel, { adBreakId }, query, reply);
-    const profiles = podServingProfiles(channel);
-    return podTiming(clips, slateClip(SLATE_LOOP_MS, profiles), profiles);
+    return this.podServing.timing(channel, await this.resolvePod(channel, { adBreakId }, query, reply));
   }
 
-  private async timedSegment(channel: Channel, path: Path, { query }: FastifyRequest, reply: FastifyReply) {
-    const { stream_id: streamId, d } = query as z.output<typeof timedSegmentQuerySchema>;
-    const profile = requireProfile(podServingProfiles(channel), path.profile);
-    const segment = parseSegmentFile(path.file, profile.container);
+  private async getTimedSegment(channel: Channel, path: Path, { query }: FastifyRequest, reply: FastifyReply) {
+    const { stream_id: streamId, d: cutToMs } = query as z.output<typeof timedSegmentQuerySchema>;
+    const file = parseSegmentPath(channel, path);
+    const session = requireSessionRef(streamId, channel);
     const clipIndex = /^\d{1,5}$/.test(path.index) ? Number(path.index) : NaN;
-    const pod = path.kind === 'ad' ? await this.served.requireGiven(channel, streamId, path.name) : undefined;
-    if (!pod) await this.served.streamOf(streamId, channel);
-
-    const ads = pod?.clips(channel).filter(({ kind }) => kind === 'ad');
-    const clip = path.kind === 'slate' && clipIndex >= 0 ? slateClip(SLATE_LOOP_MS, [profile]) : ads?.[clipIndex];
-    const segmentsMs = clip?.segmentsMs[profile.name] ?? [];
-    const lengthMs = segmentsMs[segment === 'init' ? 0 : segment];
-    if (!clip || lengthMs === undefined) throw new ApiError('NOT_FOUND', 'The pod has no such segment');
-    let part: Part = { clip, clipIndex, segment, shiftMs: 0 };
-    if (clip.kind === 'slate' && segment !== 'init' && d !== undefined && d < lengthMs) {
-      const shiftMs = segmentsMs.slice(0, segment).reduce((sum, ms) => sum + ms, 0);
-      part = { clip: slateClip(d, [profile]), clipIndex, segment: 0, shiftMs };
-    }
-    return reply.redirect(this.urlOf(channel, profile, pod?.breakKey ?? SLATE_BREAK_KEY, [part]), 302);
-  }
-
-  private urlOf(channel: Channel, profile: EncodingProfile, breakKey: BreakKey, parts: Part[]): string {
-    const withIds = parts.map((part) => ({
-      ...part,
-      idScope: part.clip.kind === 'ad' ? buildIdScope(breakKey, part.clipIndex) : undefined,
-    }));
-    return this.urls.toUrl(this.urls.assembledPath(channel, profile, withIds));
+    const wanted = { adBreakId: path.name, kind: path.kind, clipIndex, cutToMs };
+    return reply.redirect(await this.podServing.locateTimedSegment(channel, session, file, wanted), 302);
   }
 }

@@ -39,6 +39,7 @@ export const segmentQuerySchema = podQuerySchema.extend({
   ),
   so: optional(wholeNumber(0, MAX_POD_MS)).describe('Its offset in the pod; by default its number times sd.'),
 });
+export type SegmentQuery = z.output<typeof segmentQuerySchema>;
 
 const BAD_ID = 'must be 1 to 128 characters, with no slash';
 const adBreakIdSchema = z.string().regex(/^[^\p{Cc}/]{1,128}$/u, BAD_ID);
@@ -48,6 +49,25 @@ export const timingQuerySchema = podQuerySchema.extend({ ad_break_id: adBreakIdS
 export const timedSegmentQuerySchema = podQuerySchema.pick({ stream_id: true }).extend({
   d: optional(wholeNumber(1, MAX_SEGMENT_MS)).describe('Cuts a segment of slate to this many milliseconds.'),
 });
+
+const clipTimingSchema = z.object({ duration_ms: z.int(), variants: z.record(z.string(), z.looseObject({})) });
+export const timingSchema = z.object({
+  status: z.literal('final'),
+  ads: z.array(clipTimingSchema),
+  slate: clipTimingSchema,
+});
+
+const adSchema = z.looseObject({ ad_break_id: z.string(), position: z.int(), duration: z.number() });
+
+export const metadataSchema = z.object({
+  tags: z.record(z.string(), z.object({ ad: z.string(), ad_break_id: z.string(), type: z.string() })),
+  ads: z.record(z.string(), adSchema),
+  ad_breaks: z.record(
+    z.string(),
+    z.object({ type: z.enum(['pre', 'mid']), duration: z.number(), expected_duration: z.number(), ads: z.int() }),
+  ),
+});
+export type Metadata = z.output<typeof metadataSchema>;
 
 export type PodName = { sequence: number; adBreakId?: undefined } | { adBreakId: string; sequence?: undefined };
 

@@ -1,5 +1,4 @@
 import { Injectable } from '@nestjs/common';
-import { z } from 'zod';
 import { parseLiveBreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import type { SessionRef } from '#domain/sessions';
@@ -8,23 +7,13 @@ import { BreakReader } from '#shared/read-models';
 import { buildIdScope, MediaIdGenerator } from '../media/media-id-generator';
 import type { GivenHlsPod } from '../pods/given-hls-pod';
 import { PodsService } from '../pods/pods.service';
-import { type ReportableAd, ReportableAdLoader } from '../reporting/reportable-ad';
+import type { ReportableAd } from '../reporting/reportable-ad';
+import { ReportableAdLoader } from '../reporting/reportable-ad-loader';
 import { PREROLL } from './pod-request-resolver';
+import type { Metadata } from './pod-serving.schemas';
 
 /** Enough for a viewer who seeks back, without the answer growing all through a long event. */
 const MAX_BREAKS = 10;
-
-const adSchema = z.looseObject({ ad_break_id: z.string(), position: z.int(), duration: z.number() });
-
-export const metadataSchema = z.object({
-  tags: z.record(z.string(), z.object({ ad: z.string(), ad_break_id: z.string(), type: z.string() })),
-  ads: z.record(z.string(), adSchema),
-  ad_breaks: z.record(
-    z.string(),
-    z.object({ type: z.enum(['pre', 'mid']), duration: z.number(), expected_duration: z.number(), ads: z.int() }),
-  ),
-});
-export type Metadata = z.output<typeof metadataSchema>;
 
 function describeAd({ ad, creative, creativeId, durationMs }: ReportableAd) {
   const [universal] = creative?.universalAdIds ?? [];

@@ -1,27 +1,29 @@
 import { Controller, Get, Header, Param } from '@nestjs/common';
 import { Route } from '#platform/http';
+import { unknownSession } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
-import { PRIVATE, unknownSession } from '../playlists/playlist-responses';
 import { PresenceReporter } from '../viewers/presence-reporter';
+import { requireSessionRef } from '../viewers/session-ref';
+import { ViewerSessionService } from '../viewers/viewer-session.service';
 import { MediaVerificationService } from './media-verification.service';
-import { PodRequestResolver } from './pod-request-resolver';
-import { type Metadata, metadataSchema, StreamMetadataService } from './stream-metadata.service';
+import { type Metadata, metadataSchema } from './pod-serving.schemas';
+import { StreamMetadataService } from './stream-metadata.service';
 
 @Controller('linear/pods/v1/stream/:streamId')
 export class StreamController {
   constructor(
     private readonly channels: ChannelReader,
-    private readonly served: PodRequestResolver,
+    private readonly sessions: ViewerSessionService,
     private readonly metadata: StreamMetadataService,
     private readonly verifications: MediaVerificationService,
     private readonly presence: PresenceReporter,
   ) {}
 
   @Get('metadata')
-  @Header('cache-control', PRIVATE)
+  @Header('cache-control', 'no-store')
   @Route({ access: 'player', summary: "The ads and media ids of a stream's latest breaks", response: metadataSchema })
-  async poll(@Param('streamId') streamId: string): Promise<Metadata> {
-    const session = await this.served.streamOf(streamId);
+  async getMetadata(@Param('streamId') streamId: string): Promise<Metadata> {
+    const session = await this.sessions.requireStored(requireSessionRef(streamId));
     const channel = await this.channels.byId(session.channelId);
     if (!channel) throw unknownSession();
     this.presence.markSeen(channel, session.id);
@@ -29,7 +31,7 @@ export class StreamController {
   }
 
   @Get('media/:mediaId')
-  @Header('cache-control', PRIVATE)
+  @Header('cache-control', 'no-store')
   @Route({
     access: 'player',
     summary: 'Report a media id that was met in an ad',
@@ -37,7 +39,7 @@ export class StreamController {
     status: 204,
   })
   async verify(@Param() path: Record<'streamId' | 'mediaId', string>): Promise<void> {
-    const session = await this.served.streamOf(path.streamId);
+    const session = await this.sessions.requireStored(requireSessionRef(path.streamId));
     await this.verifications.verify(session, path.mediaId);
   }
 }

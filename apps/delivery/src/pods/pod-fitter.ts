@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { toMs } from '#basics/units';
-import { type BreakKey, isCalledOff, type LiveBreak } from '#domain/breaks';
+import { isCalledOff, type LiveBreak } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import {
   creativeMediaOf,
@@ -12,35 +12,17 @@ import {
   podStartMs,
   type Slot,
 } from '#domain/decisions';
-import { envelope, type LeftOutReason, type Payload } from '#domain/events';
-import type { SessionRef } from '#domain/sessions';
+import { envelope, type LeftOutReason } from '#domain/events';
 import { EventBus } from '#platform/bus';
 import { AdJudge } from '#shared/given-pods';
 import { DecisionReader, TemplateReader } from '#shared/read-models';
 import { publishAndPoll } from '../common/publish-and-poll';
 import { CreativesService } from '../creatives/creatives.service';
-import type { Profiles } from '../media/profiles';
+import type { WantedPod } from './wanted-pod';
 
 /** Beyond the channel's own deadline: for the event, and for storing and reading the decision. */
 const TRANSIT_MS = 1_500;
 const MAX_BREAK_MS = 3_600_000;
-
-export interface WantedPod {
-  channel: Channel;
-  session: SessionRef;
-  breakKey: BreakKey;
-  /** The real length of the break, or of what is left of it. */
-  breakMs: number;
-  /** How long it is until the viewer reaches the break, where a playlist lists it ahead of time. */
-  aheadMs?: number;
-  /** An ad must be ready in all of these. */
-  profiles: Profiles;
-  withSlate: boolean;
-  /** The break has already slid out of the viewer's window. */
-  missed?: boolean;
-  /** What a pod-serving request says of the break. */
-  asked?: Pick<Payload<'pod.requested'>, 'custParams' | 'scte35' | 'durationMs'>;
-}
 
 /** What a pod is chosen from. */
 export interface FitInput {

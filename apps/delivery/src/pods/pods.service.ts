@@ -6,11 +6,12 @@ import { decidedMsOf, givenSlots, mayBeReplaced, type StoredGivenPod } from '#do
 import type { SessionRef } from '#domain/sessions';
 import { counter } from '#platform/telemetry';
 import { GivenPodRepository, GivenPodsService, PodRequestCounter } from '#shared/given-pods';
+import { unknownSession } from '#shared/playback';
 import { BreakReader, DecisionReader } from '#shared/read-models';
 import { CreativesService } from '../creatives/creatives.service';
-import { unknownSession } from '../playlists/playlist-responses';
 import { GivenHlsPod } from './given-hls-pod';
-import { PodFitter, type WantedPod } from './pod-fitter';
+import { PodFitter } from './pod-fitter';
+import type { WantedPod } from './wanted-pod';
 
 const podsTotal = counter('hls_pods_total', "Viewers' HLS pods, by what is in them.", ['outcome']);
 const leftOutTotal = counter('hls_ads_left_out_total', 'Decided ads that were left out of HLS pods.', ['reason']);

@@ -1,14 +1,27 @@
-import { asBreakKey } from '#domain/breaks';
+import { asBreakKey, type BreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
+import type { Payload } from '#domain/events';
 import type { SessionRef } from '#domain/sessions';
 import type { BreakSpan } from '#formats/hls';
-import { podServingProfiles, type Profiles } from '../media/profiles';
-import type { OriginSnapshot } from '../origin/origin-snapshot';
-import type { WantedPod } from './pod-fitter';
+import type { Profiles } from '../media/profiles';
+import { type OriginSnapshot, profilesInUse } from '../origin/origin-snapshot';
 
-/** An interstitial plays in a player of its own, so it can run in an origin that no profile matches. */
-export const profilesInUse = (channel: Channel, { ladder }: OriginSnapshot): Profiles =>
-  ladder.profiles.length > 0 ? ladder.profiles : podServingProfiles(channel);
+export interface WantedPod {
+  channel: Channel;
+  session: SessionRef;
+  breakKey: BreakKey;
+  /** The real length of the break, or of what is left of it. */
+  breakMs: number;
+  /** How long it is until the viewer reaches the break, where a playlist lists it ahead of time. */
+  aheadMs?: number;
+  /** An ad must be ready in all of these. */
+  profiles: Profiles;
+  withSlate: boolean;
+  /** The break has already slid out of the viewer's window. */
+  missed?: boolean;
+  /** What a pod-serving request says of the break. */
+  asked?: Pick<Payload<'pod.requested'>, 'custParams' | 'scte35' | 'durationMs'>;
+}
 
 /** The pod that a viewer needs for a break in the origin. An inserted one replaces nothing, and so has no slate. */
 export function toWantedPod(
@@ -25,17 +38,4 @@ export function toWantedPod(
     profiles: profilesInUse(channel, snapshot),
     withSlate: !span.inserted && channel.settings.delivery.unfilled === 'slate',
   };
-}
-
-/** RFC 8216 §6.3.3: a player of a live stream stays at least this many target durations behind its end. */
-const HOLD_BACK_TARGETS = 3;
-
-/** How long a player that reads the stitched playlist now will take to reach a break. */
-export function msUntilBreak({ startMs }: BreakSpan, { timeline, lead }: OriginSnapshot): number {
-  const cursor = timeline.cursors[timeline.lead];
-  const playheadMs =
-    lead.ended || !cursor
-      ? timeline.windowStartMs
-      : Math.max(timeline.windowStartMs, cursor.nextMs - HOLD_BACK_TARGETS * cursor.targetSeconds * 1000);
-  return Math.max(0, Math.round(startMs - playheadMs));
 }

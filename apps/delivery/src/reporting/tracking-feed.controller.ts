@@ -2,7 +2,6 @@ import { Body, Controller, Get, Header, Param, Post, Query } from '@nestjs/commo
 import { z } from 'zod';
 import { Route } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
-import { PRIVATE } from '../playlists/playlist-responses';
 import { requireSessionRef } from '../viewers/session-ref';
 import { type TrackingPage, trackingPageSchema } from './tracking-feed.schemas';
 import { TrackingFeedService } from './tracking-feed.service';
@@ -27,7 +26,7 @@ export class TrackingFeedController {
   ) {}
 
   @Get()
-  @Header('cache-control', PRIVATE)
+  @Header('cache-control', 'no-store')
   @Route({ ...SPEC, query: pagingSchema })
   get(@Param() path: Path, @Query() paging: Paging): Promise<TrackingPage> {
     return this.page(path, paging);

@@ -5,9 +5,9 @@ import type { SessionRef } from '#domain/sessions';
 import { placeAvails } from '#formats/hls';
 import { ApiError } from '#platform/http';
 import { OriginService } from '../origin/origin.service';
-import { StitchingService } from '../stitching/stitching.service';
+import { ViewerTimelineService } from '../pods/viewer-timeline.service';
 import { JoinPointService } from '../viewers/join-point.service';
-import { ReportableAdLoader } from './reportable-ad';
+import { ReportableAdLoader } from './reportable-ad-loader';
 import { toTrackedAvail } from './tracked-avail';
 import type { TrackedAvail, TrackingPage } from './tracking-feed.schemas';
 
@@ -29,7 +29,7 @@ export class TrackingFeedService {
   constructor(
     private readonly joinPoints: JoinPointService,
     private readonly origins: OriginService,
-    private readonly stitcher: StitchingService,
+    private readonly timelines: ViewerTimelineService,
     private readonly adLoader: ReportableAdLoader,
   ) {}
 
@@ -55,7 +55,7 @@ export class TrackingFeedService {
   }
 
   private async availsAfter(channel: Channel, session: SessionRef, after: number): Promise<TrackedAvail[]> {
-    const { snapshot, joinMs, breaks, pods } = await this.stitcher.viewOf(channel, session);
+    const { snapshot, joinMs, breaks, pods } = await this.timelines.build(channel, session);
     const placed = placeAvails(snapshot.preparedWindow(snapshot.timeline.lead), breaks, joinMs);
     const avails: TrackedAvail[] = [];
     for (const avail of placed.filter(({ inWindow, sequence }) => inWindow && sequence > after)) {

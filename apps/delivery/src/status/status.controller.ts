@@ -1,66 +1,30 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
-import { parseLiveBreakKey } from '#domain/breaks';
-import { type Channel, channelParamsSchema } from '#domain/channels';
-import { givenAdSchema, givenPodSchema } from '#domain/decisions';
+import { channelParamsSchema } from '#domain/channels';
 import { parseSessionId } from '#domain/sessions';
-import { liveEdgeDateMs } from '#formats/hls';
+import { Caller, maskedFor, type Principal, Route, ViewerHandles } from '#platform/http';
+import { unknownSession } from '#shared/playback';
+import { ChannelReader } from '#shared/read-models';
 import {
-  Caller,
-  maskedFor,
-  nextPageTokenSchema,
-  Page,
-  pageQuerySchema,
-  type Principal,
-  Route,
-  ViewerHandles,
-} from '#platform/http';
-import { BreakReader, ChannelReader } from '#shared/read-models';
-import { CREATIVE_STATES, CreativeRepository, creativeSchema } from '../creatives/creative.repository';
-import { MediaCache } from '../media/media-cache';
-import { podServingProfiles } from '../media/profiles';
-import { OriginService } from '../origin/origin.service';
-import { unknownSession } from '../playlists/playlist-responses';
-import { PodsService } from '../pods/pods.service';
+  type CreativeList,
+  type CreativesQuery,
+  creativesQuerySchema,
+  creativesSchema,
+  type HlsStatus,
+  type PodList,
+  podsSchema,
+  statusSchema,
+} from './status.schemas';
+import { StatusService } from './status.service';
 
-type Name = z.output<typeof channelParamsSchema>;
-
-const statusSchema = z.object({
-  problems: z.array(z.string()).describe('What keeps some kind of HLS output from working.'),
-  renditions: z.array(
-    z.object({
-      id: z.string(),
-      profile: z.string().optional().describe('How ads are encoded for it; empty-vtt or gap where they have no media.'),
-      problem: z.string().optional().describe('Why it is left out of stitched playlists.'),
-    }),
-  ),
-  podServingProfiles: z.array(z.string()),
-});
-type Status = z.output<typeof statusSchema>;
-
-const creativesQuerySchema = pageQuerySchema.extend({ state: z.enum(CREATIVE_STATES).optional() });
-const creativesSchema = z.object({ creatives: z.array(creativeSchema), nextPageToken: nextPageTokenSchema });
-
-const podsSchema = z.object({
-  pods: z.array(
-    givenPodSchema.omit({ fixedMs: true, decision: true }).extend({
-      adBreakId: z.string(),
-      fixTime: z.iso.datetime(),
-      ads: z.array(givenAdSchema.extend({ key: z.string() })),
-    }),
-  ),
-});
+type ChannelName = z.output<typeof channelParamsSchema>;
 
 /** What an operator needs to find out why an ad is not on screen. */
 @Controller('v1/networks/:network/channels/:assetKey/hls')
 export class StatusController {
   constructor(
     private readonly channels: ChannelReader,
-    private readonly breaks: BreakReader,
-    private readonly media: MediaCache,
-    private readonly origins: OriginService,
-    private readonly creatives: CreativeRepository,
-    private readonly pods: PodsService,
+    private readonly status: StatusService,
     private readonly handles: ViewerHandles,
   ) {}
 
@@ -71,14 +35,8 @@ export class StatusController {
     params: channelParamsSchema,
     response: statusSchema,
   })
-  async status(@Param() name: Name, @Caller() caller: Principal): Promise<Status> {
-    const channel = await this.channels.named(name);
-    const names = podServingProfiles(channel).map((profile) => profile.name);
-    const status: Status = { problems: [], renditions: [], podServingProfiles: names };
-    const note = ({ message }: Error): void => void status.problems.push(message);
-    await this.media.requirePackager(channel).catch(note);
-    await this.inspectOrigin(channel, status).catch(note);
-    return maskedFor(caller, status);
+  async getStatus(@Param() name: ChannelName, @Caller() caller: Principal): Promise<HlsStatus> {
+    return maskedFor(caller, await this.status.inspect(await this.channels.named(name)));
   }
 
   @Get('creatives')
@@ -90,12 +48,11 @@ export class StatusController {
     response: creativesSchema,
   })
   async listCreatives(
-    @Param() name: Name,
-    @Query() query: z.output<typeof creativesQuerySchema>,
+    @Param() name: ChannelName,
+    @Query() query: CreativesQuery,
     @Caller() caller: Principal,
-  ): Promise<z.output<typeof creativesSchema>> {
-    const { id } = await this.channels.named(name);
-    return maskedFor(caller, await this.creatives.list(id, new Page(`creatives ${id}`, query), query.state));
+  ): Promise<CreativeList> {
+    return maskedFor(caller, await this.status.listCreatives(await this.channels.named(name), query));
   }
 
   @Get('sessions/:sessionId/pods')
@@ -107,29 +64,10 @@ export class StatusController {
     }),
     response: podsSchema,
   })
-  async listPods(
-    @Param() path: Name & { sessionId: string },
-    @Caller() caller: Principal,
-  ): Promise<z.output<typeof podsSchema>> {
+  async listPods(@Param() path: ChannelName & { sessionId: string }, @Caller() caller: Principal): Promise<PodList> {
     const channel = await this.channels.named(path);
     const session = parseSessionId(this.handles.sessionIdOf(path.sessionId));
     if (session?.channelId !== channel.id) throw unknownSession();
-    const pods = (await this.pods.list(session)).map(async ({ breakKey, record }) => {
-      const { fixedMs, decision, ...shown } = record;
-      const breakId = parseLiveBreakKey(breakKey);
-      const liveBreak = breakId === undefined ? undefined : await this.breaks.byId(breakId);
-      return { adBreakId: liveBreak?.adBreakId ?? breakKey, fixTime: new Date(fixedMs).toISOString(), ...shown };
-    });
-    return this.handles.answerAbout(path.sessionId, caller, { pods: await Promise.all(pods) });
-  }
-
-  private async inspectOrigin(channel: Channel, status: Status): Promise<void> {
-    const { ladder, lead } = await this.origins.feedFor(channel).snapshot();
-    status.renditions = ladder.multivariant.renditions.map(({ id }) => {
-      const fill = ladder.fills.get(id);
-      return { id, profile: typeof fill === 'object' ? fill.name : fill, problem: ladder.problems.get(id) };
-    });
-    // Throws if the origin has no dates, which interstitials need.
-    liveEdgeDateMs(lead);
+    return this.handles.answerAbout(path.sessionId, caller, await this.status.listPods(session));
   }
 }

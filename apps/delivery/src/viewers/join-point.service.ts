@@ -2,25 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Batcher } from '#basics/concurrency';
 import type { SessionRef } from '#domain/sessions';
-import { Database } from '#platform/database';
+import { unknownSession } from '#shared/playback';
 import { SessionReader } from '#shared/read-models';
 import type { OriginSnapshot } from '../origin/origin-snapshot';
 import { toOriginQuery } from '../origin/origin.service';
-import { unknownSession } from '../playlists/playlist-responses';
+import { type JoinPoint, JoinPointRepository, type JoinPointRow } from './join-point.repository';
 
 const CACHE_CHARACTERS = 96 * 2 ** 20;
 const ENTRY_OVERHEAD = 200;
-
-/** Which feed a viewer of stitched playlists follows, and where they joined it. `epoch` is 0 until they have. */
-export interface JoinPoint {
-  originQuery: string;
-  epoch: number;
-  joinMs: number;
-}
-
-type Row = JoinPoint & { id: string };
-
-const COLUMNS = 'session_id AS id, origin_query AS "originQuery", epoch, join_ms AS "joinMs"';
 
 /** A viewer's numbering counts from where they joined, so that is stored once for each timeline. */
 @Injectable()
@@ -30,14 +19,14 @@ export class JoinPointService {
     sizeCalculation: ({ originQuery }) => originQuery.length + ENTRY_OVERHEAD,
   });
   private readonly reads = new Batcher({ name: 'viewer reads', concurrency: 2 }, (refs: SessionRef[]) =>
-    this.read(refs),
+    this.repository.find(refs),
   );
   private readonly writes = new Batcher({ name: 'new viewers' }, (rows: (SessionRef & JoinPoint)[]) =>
-    this.write(rows),
+    this.repository.save(rows),
   );
 
   constructor(
-    private readonly database: Database,
+    private readonly repository: JoinPointRepository,
     private readonly sessions: SessionReader,
   ) {}
 
@@ -68,39 +57,13 @@ export class JoinPointService {
     return { originQuery: toOriginQuery(session.originParams), epoch: 0, joinMs: 0 };
   }
 
-  private async store(ref: SessionRef, join: JoinPoint): Promise<JoinPoint> {
-    return this.remember((await this.writes.add({ ...ref, ...join })) as Row);
+  private async store(ref: SessionRef, point: JoinPoint): Promise<JoinPoint> {
+    return this.remember((await this.writes.add({ ...ref, ...point })) as JoinPointRow);
   }
 
   /** One who has not joined may do so through another replica, and is not kept. */
-  private remember({ id, ...join }: Row): JoinPoint {
-    if (join.epoch > 0) this.known.set(id, join);
-    return join;
+  private remember({ id, ...point }: JoinPointRow): JoinPoint {
+    if (point.epoch > 0) this.known.set(id, point);
+    return point;
   }
-
-  private async read(refs: SessionRef[]): Promise<(Row | undefined)[]> {
-    const rows = await this.database.query<Row>(
-      `SELECT ${COLUMNS} FROM hls_viewers WHERE day = ANY($1) AND session_id = ANY($2)`,
-      [[...new Set(refs.map(({ day }) => day))], refs.map(({ id }) => id)],
-    );
-    return inOrderOf(refs, rows);
-  }
-
-  private async write(joins: (SessionRef & JoinPoint)[]): Promise<(Row | undefined)[]> {
-    const rows = await this.database.query<Row>(
-      `INSERT INTO hls_viewers AS old (day, session_id, origin_query, epoch, join_ms)
-       SELECT DISTINCT ON (id) * FROM json_to_recordset($1)
-         AS new (day int, id text, "originQuery" text, epoch float8, "joinMs" float8) ORDER BY id, epoch DESC
-       ON CONFLICT (day, session_id) DO UPDATE SET epoch = greatest(old.epoch, excluded.epoch),
-         join_ms = CASE WHEN excluded.epoch > old.epoch THEN excluded.join_ms ELSE old.join_ms END
-       RETURNING ${COLUMNS}`,
-      [JSON.stringify(joins)],
-    );
-    return inOrderOf(joins, rows);
-  }
-}
-
-function inOrderOf(refs: SessionRef[], rows: Row[]): (Row | undefined)[] {
-  const byId = new Map(rows.map((row) => [row.id, row]));
-  return refs.map(({ id }) => byId.get(id));
 }

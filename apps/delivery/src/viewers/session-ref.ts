@@ -1,7 +1,7 @@
 import { epochDay } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import { MAX_SESSION_MS, parseSessionId, type SessionRef } from '#domain/sessions';
-import { unknownSession } from '../playlists/playlist-responses';
+import { unknownSession } from '#shared/playback';
 
 /** What an id says of itself, if it could be a session's that is still alive: on the given channel, if one is. */
 export function parseSessionRef(id: string, channel?: Channel): SessionRef | undefined {

@@ -3,7 +3,7 @@ import type { FastifyRequest } from 'fastify';
 import { createHmac, randomBytes } from 'node:crypto';
 import type { Channel } from '#domain/channels';
 import { envelope } from '#domain/events';
-import { newSessionId } from '#domain/sessions';
+import { newSessionId, type SessionRef } from '#domain/sessions';
 import { deviceSchema } from '#formats/privacy';
 import { EventBus } from '#platform/bus';
 import { Config } from '#platform/config';
@@ -14,6 +14,7 @@ import {
   forwardedParams,
   readAdsParams,
   targetedViewer,
+  unknownSession,
   viewerAddress,
 } from '#shared/playback';
 import { SessionReader } from '#shared/read-models';
@@ -60,6 +61,12 @@ export class ViewerSessionService {
     const event = envelope('session.requested', sessionId, { channelId: channel.id, sessionId, ...viewer });
     await publishAndPoll(this.bus.publish([event]), () => this.sessions.get(sessionId), MAX_WAIT_MS);
     return sessionId;
+  }
+
+  /** Returns the reference if its session is stored, and otherwise throws a 404. */
+  async requireStored(ref: SessionRef): Promise<SessionRef> {
+    if (!(await this.sessions.get(ref.id))) throw unknownSession();
+    return ref;
   }
 
   private deriveSecret(playbackId: string): Buffer {
