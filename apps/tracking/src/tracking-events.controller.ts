@@ -1,18 +1,18 @@
 import { Controller } from '@nestjs/common';
 import type { Envelope } from '#domain/events';
 import { OnEvents } from '#platform/bus';
-import { Counter } from './counting/counter';
-import { Eraser } from './erasure/eraser';
-import { Activity } from './rollups/activity';
+import { CountingService } from './counting/counting.service';
+import { ErasureService } from './erasure/erasure.service';
+import { PodActivityService } from './pod-activity/pod-activity.service';
 
 const group = 'tracking';
 
 @Controller()
 export class TrackingEventsController {
   constructor(
-    private readonly counter: Counter,
-    private readonly activity: Activity,
-    private readonly eraser: Eraser,
+    private readonly counter: CountingService,
+    private readonly activity: PodActivityService,
+    private readonly eraser: ErasureService,
   ) {}
 
   @OnEvents('beacon.received', { group, concurrency: 4 })

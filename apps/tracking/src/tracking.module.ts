@@ -5,44 +5,44 @@ import { BeaconSigningModule } from '#shared/beacon-signing';
 import { GivenPodRepository } from '#shared/given-pods';
 import { HeadChecksModule } from '#shared/playback';
 import { ReadModelsModule } from '#shared/read-models';
-import { BeaconRoute } from './beacons/beacon-route';
-import { Refusals } from './beacons/refusals';
-import { Counter } from './counting/counter';
-import { Entries } from './counting/entries';
-import { Ledger } from './counting/ledger';
-import { PodFacts } from './counting/pod-facts';
-import { Eraser } from './erasure/eraser';
-import { BreakReports } from './reports/break-reports';
-import { NetworkReports } from './reports/network-reports';
-import { Recount } from './reports/recount';
+import { BeaconsController } from './beacons/beacons.controller';
+import { RefusalsService } from './refusals/refusals.service';
+import { CountingService } from './counting/counting.service';
+import { CountableEventBuilder } from './counting/countable-event-builder';
+import { EventRecorder } from './counting/event-recorder';
+import { PodFactsCache } from './counting/pod-facts-cache';
+import { ErasureService } from './erasure/erasure.service';
+import { BreakReportService } from './reports/break-report.service';
+import { NetworkReportService } from './reports/network-report.service';
+import { RecountService } from './recount/recount.service';
 import { ReportsController } from './reports/reports.controller';
-import { ReportsRepository } from './reports/reports.repository';
-import { Activity } from './rollups/activity';
-import { Lines } from './rollups/lines';
-import { ShownAds } from './trackers/shown-ads';
-import { TrackerCalls } from './trackers/tracker-calls';
+import { ReportRepository } from './reports/report.repository';
+import { PodActivityService } from './pod-activity/pod-activity.service';
+import { ReportKeyResolver } from './rollups/report-key-resolver';
+import { GivenAdFinder } from './given-ads/given-ad-finder';
+import { TrackersService } from './trackers/trackers.service';
 import { TrackingEventsController } from './tracking-events.controller';
 
 @Module({
   imports: [ReadModelsModule, HeadChecksModule, BeaconSigningModule],
   controllers: [TrackingEventsController, ReportsController],
   providers: [
-    BeaconRoute,
-    Refusals,
-    Counter,
-    Entries,
-    Ledger,
-    PodFacts,
-    Activity,
-    Lines,
+    BeaconsController,
+    RefusalsService,
+    CountingService,
+    CountableEventBuilder,
+    EventRecorder,
+    PodFactsCache,
+    PodActivityService,
+    ReportKeyResolver,
     GivenPodRepository,
-    ShownAds,
-    TrackerCalls,
-    BreakReports,
-    NetworkReports,
-    Recount,
-    ReportsRepository,
-    Eraser,
+    GivenAdFinder,
+    TrackersService,
+    BreakReportService,
+    NetworkReportService,
+    RecountService,
+    ReportRepository,
+    ErasureService,
   ],
 })
 export class TrackingModule implements OnModuleInit {

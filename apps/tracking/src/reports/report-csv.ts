@@ -1,7 +1,7 @@
 import { AD_EVENTS } from '#domain/beacons';
 import { unfilledReasonSchema } from '#domain/events';
-import type { ReportRow } from './network-reports';
-import type { Column } from './reports.repository';
+import type { ReportRow } from './network-report.service';
+import type { Column } from './report.repository';
 
 type Cell = string | number | undefined;
 type CsvColumn = [heading: string, read: (row: ReportRow) => Cell];
@@ -9,12 +9,12 @@ type CsvColumn = [heading: string, read: (row: ReportRow) => Cell];
 const field = (name: keyof ReportRow): CsvColumn => [name, (row) => row[name] as Cell];
 
 /** A breakdown whose names are not known beforehand stays in one cell, so that the columns never change. */
-const pairs = (counts: Record<string, number>): string =>
+const writePairs = (counts: Record<string, number>): string =>
   Object.entries(counts)
     .map(([name, count]) => `${name}=${count}`)
     .join(' ');
 
-const AUDIENCE: CsvColumn[] = [
+const AUDIENCE_COLUMNS: CsvColumn[] = [
   field('viewers'),
   ['prefetched', ({ decisions }) => decisions?.prefetched],
   ['justInTime', ({ decisions }) => decisions?.justInTime],
@@ -26,30 +26,30 @@ const AUDIENCE: CsvColumn[] = [
   ]),
 ];
 
-const DELIVERY: CsvColumn[] = [
+const AD_COLUMNS: CsvColumn[] = [
   ...(['adsDecided', 'revenueMicros', 'ecpm'] as const).map(field),
   ...[...AD_EVENTS, 'breakStart', 'breakEnd', 'rendered'].map((event): CsvColumn => [
     event,
     ({ events }) => events[event] ?? 0,
   ]),
-  ['errorsByCode', ({ errors }) => pairs(errors)],
+  ['errorsByCode', ({ errors }) => writePairs(errors)],
   field('skippedAds'),
   field('heldEvents'),
   ['demand.requests', ({ demand }) => demand.requests],
   ['demand.meanLatencyMs', ({ demand }) => demand.meanLatencyMs],
-  ['demand.outcomes', ({ demand }) => pairs(demand.outcomes)],
+  ['demand.outcomes', ({ demand }) => writePairs(demand.outcomes)],
   ['trackers.delivered', ({ trackers }) => trackers.delivered],
   ['trackers.pending', ({ trackers }) => trackers.pending],
   ['trackers.failed', ({ trackers }) => trackers.failed],
-  ['trackers.failures', ({ trackers }) => pairs(trackers.failures)],
+  ['trackers.failures', ({ trackers }) => writePairs(trackers.failures)],
   field('costMicros'),
 ];
 
 /** A program may read columns by their place, so newer ones come after all of those above. */
-const GIVEN: CsvColumn[] = [field('adsGiven'), field('lateImpressions')];
+const LATER_AD_COLUMNS: CsvColumn[] = [field('adsGiven'), field('lateImpressions')];
 
-const STAGES: CsvColumn[] = [
-  ['unfilledSecondsByReason', (row) => pairs(row.unfilledSecondsByReason ?? {})],
+const LATER_AUDIENCE_COLUMNS: CsvColumn[] = [
+  ['unfilledSecondsByReason', (row) => writePairs(row.unfilledSecondsByReason ?? {})],
   ...(['fullPods', 'fillRate'] as const).map((name): CsvColumn => [
     `decided.${name}`,
     ({ decided }) => decided?.[name],
@@ -57,7 +57,7 @@ const STAGES: CsvColumn[] = [
   ...(['viewers', 'fullPods', 'fillRate', 'adSeconds', 'slateSeconds', 'contentSeconds'] as const).map(
     (name): CsvColumn => [`given.${name}`, ({ given }) => given?.[name]],
   ),
-  ['given.leftOut', ({ given }) => pairs(given?.leftOut ?? {})],
+  ['given.leftOut', ({ given }) => writePairs(given?.leftOut ?? {})],
   ['seen.adSeconds', ({ seen }) => seen?.adSeconds],
 ];
 
@@ -77,10 +77,10 @@ function writeCell(cell: Cell = ''): string {
 export function reportCsv(rows: ReportRow[], labels: Column[], withAudience: boolean): string {
   const columns = [
     ...labels.map(field),
-    ...(withAudience ? AUDIENCE : []),
-    ...DELIVERY,
-    ...GIVEN,
-    ...(withAudience ? STAGES : []),
+    ...(withAudience ? AUDIENCE_COLUMNS : []),
+    ...AD_COLUMNS,
+    ...LATER_AD_COLUMNS,
+    ...(withAudience ? LATER_AUDIENCE_COLUMNS : []),
   ];
   const lines = [columns.map(([heading]) => heading), ...rows.map((row) => columns.map(([, read]) => read(row)))];
   return lines.map((cells) => `${cells.map(writeCell).join()}\r\n`).join('');

@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { currencySchema, DAY_MS } from '#basics/units';
 import { nameSchema } from '#domain/channels';
 import { sourceKindSchema } from '#domain/events';
-import { INVENTORIES } from '../rollups/lines';
-import { PERIOD_MS } from '../rollups/tally';
+import { INVENTORIES } from '../rollups/report-key-resolver';
+import { PERIOD_MS } from '../rollups/counts';
 
 const DIMENSIONS = ['day', 'hour', 'inventory', 'channel', 'break', 'source', 'campaign', 'creative'] as const;
 export type Dimension = (typeof DIMENSIONS)[number];

@@ -3,10 +3,16 @@ import type { FastifyReply } from 'fastify';
 import type { z } from 'zod';
 import { breakPathSchema, networkParamsSchema } from '#domain/channels';
 import { Caller, type Principal, Route } from '#platform/http';
-import { REFUSAL_DAYS, Refusals, refusalsSchema } from '../beacons/refusals';
-import { type BreakParams, BreakReports, breakReportSchema, seriesQuerySchema, seriesSchema } from './break-reports';
-import { NetworkReports, networkReportSchema } from './network-reports';
-import { Recount, type RecountQuery, recountQuerySchema, recountSchema } from './recount';
+import { REFUSAL_DAYS, RefusalsService, refusalsSchema } from '../refusals/refusals.service';
+import {
+  type BreakParams,
+  BreakReportService,
+  breakReportSchema,
+  seriesQuerySchema,
+  seriesSchema,
+} from './break-report.service';
+import { NetworkReportService, networkReportSchema } from './network-report.service';
+import { RecountService, type RecountQuery, recountQuerySchema, recountSchema } from '../recount/recount.service';
 import { type ReportQuery, reportQuerySchema } from './report-query';
 
 const BREAK_REPORT = 'networks/:network/channels/:assetKey/breaks/:adBreakId/report';
@@ -14,10 +20,10 @@ const BREAK_REPORT = 'networks/:network/channels/:assetKey/breaks/:adBreakId/rep
 @Controller('v1')
 export class ReportsController {
   constructor(
-    private readonly breakReports: BreakReports,
-    private readonly networkReports: NetworkReports,
-    private readonly recounts: Recount,
-    private readonly refusals: Refusals,
+    private readonly breakReports: BreakReportService,
+    private readonly networkReports: NetworkReportService,
+    private readonly recounts: RecountService,
+    private readonly refusals: RefusalsService,
   ) {}
 
   @Get(BREAK_REPORT)

@@ -1,4 +1,4 @@
-import type { Metric, MetricGroup } from '../rollups/tally';
+import type { Metric, MetricGroup } from '../rollups/counts';
 
 /** The sum of each metric over some lines and periods. */
 export type Totals = Partial<Record<Metric, number>>;

@@ -1,13 +1,13 @@
 import { expandMacros } from '#formats/vast';
-import type { Mark } from '../counting/marks';
-import type { ShownAd } from './shown-ads';
-import { trackerUrls } from './tracker-urls';
+import type { EventKind } from '../countable-events/event-kind';
+import type { GivenAd } from '../given-ads/given-ad-finder';
+import { findTrackerUrls } from './tracker-urls';
 
 const MAX_URLS_PER_EVENT = 100;
 const MAX_URL_LENGTH = 16_384;
 
 interface TimedMark {
-  mark: Mark;
+  mark: EventKind;
   timeMs: number;
 }
 
@@ -23,7 +23,7 @@ export interface CallChain {
   redirectHeaders?: Record<string, string>;
 }
 
-function callsFor(shown: ShownAd, { mark, timeMs }: TimedMark, random: number) {
+function callsFor(shown: GivenAd, { mark, timeMs }: TimedMark, random: number) {
   const event = {
     nowMs: timeMs,
     random,
@@ -31,11 +31,11 @@ function callsFor(shown: ShownAd, { mark, timeMs }: TimedMark, random: number) {
     errorCode: mark.name.startsWith('error:') ? (mark.code ?? 900) : undefined,
     reason: mark.name === 'verificationNotExecuted' ? mark.code : undefined,
   };
-  return [...new Set(trackerUrls(shown.ad, mark.name, shown.durationMs))]
+  return [...new Set(findTrackerUrls(shown.ad, mark.name, shown.durationMs))]
     .filter((url) => /^https?:/i.test(url) && url.length <= MAX_URL_LENGTH)
     .slice(0, MAX_URLS_PER_EVENT)
     .map((url) => {
-      const told = shown.tell(url, event);
+      const told = shown.disclose(url, event);
       return { url: expandMacros(url, told.macros), headers: told.headers, redirectHeaders: told.redirectHeaders() };
     });
 }
@@ -44,7 +44,7 @@ function callsFor(shown: ShownAd, { mark, timeMs }: TimedMark, random: number) {
  * The URLs to call for some new marks of one ad, as chains, so that a host hears of the ad's events in playing order.
  * Chains never mix hosts, so no host waits for another, nor recipients that may know different things of the viewer.
  */
-export function planCalls(shown: ShownAd, marks: TimedMark[], random: () => number): CallChain[] {
+export function planCalls(shown: GivenAd, marks: TimedMark[], random: () => number): CallChain[] {
   const chains = new Map<string, CallChain>();
   for (const mark of marks.toSorted((a, b) => rankOf(a) - rankOf(b))) {
     const perRecipient = new Map<string, number>();

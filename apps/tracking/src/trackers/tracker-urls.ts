@@ -1,6 +1,6 @@
 import { DISPLAY_CLICK } from '#domain/beacons';
 import { type Ad, displaysOf, linearsOf, type Tracking, trackingOfWholeAd } from '#formats/vast';
-import { offsetMsOf, progressName } from '../counting/marks';
+import { parseOffsetMs, progressName } from '../countable-events/event-kind';
 
 /** VAST events that have no beacon of their own, in lower case, with the one that they go out with. */
 const FIRED_WITH = new Map([
@@ -12,24 +12,24 @@ const FIRED_WITH = new Map([
 const urlsOf = (links: { url: string }[]): string[] => links.map(({ url }) => url);
 
 /** Ad servers spell events in any letter case. */
-function linearUrls(ad: Ad, name: string, durationMs: number): string[] {
+function findLinearUrls(ad: Ad, name: string, durationMs: number): string[] {
   const matches = (tracking: Tracking): boolean => {
     const event = tracking.event.toLowerCase();
-    if (event === 'progress') return name === progressName(offsetMsOf(tracking.offset, durationMs) ?? NaN);
+    if (event === 'progress') return name === progressName(parseOffsetMs(tracking.offset, durationMs) ?? NaN);
     return name.toLowerCase() === (FIRED_WITH.get(event) ?? event);
   };
   return urlsOf(trackingOfWholeAd(ad).filter(matches));
 }
 
 /** The advertiser's URLs for a mark, as the ad gives them. */
-export function trackerUrls(ad: Ad, name: string, durationMs: number): string[] {
+export function findTrackerUrls(ad: Ad, name: string, durationMs: number): string[] {
   if (name.startsWith('error:')) return ad.errorUrls;
   if (name.startsWith(`${DISPLAY_CLICK}:`)) {
     return urlsOf(displaysOf(ad)[Number(name.slice(DISPLAY_CLICK.length + 1))]?.clickTracking ?? []);
   }
   switch (name) {
     case 'impression':
-      return [...urlsOf(ad.impressions), ...linearUrls(ad, name, durationMs)];
+      return [...urlsOf(ad.impressions), ...findLinearUrls(ad, name, durationMs)];
     case 'click':
       return urlsOf(linearsOf(ad).flatMap(({ clickTracking }) => clickTracking));
     case 'viewable':
@@ -42,6 +42,6 @@ export function trackerUrls(ad: Ad, name: string, durationMs: number): string[] 
       // The only event that VAST defines for a verification.
       return urlsOf(ad.verifications.flatMap(({ tracking }) => tracking));
     default:
-      return linearUrls(ad, name, durationMs);
+      return findLinearUrls(ad, name, durationMs);
   }
 }

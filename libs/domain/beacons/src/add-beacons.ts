@@ -24,13 +24,13 @@ const LINEAR_EVENTS: Record<string, AdEvent> = {
 };
 const INTERACTIVE_EVENTS: AdEvent[] = ['optIn', 'optOut', 'adFreePod'];
 
-const RELAYED = new Set(
+const SERVER_FIRED_EVENTS = new Set(
   [...TIMED_EVENTS, ...Object.keys(LINEAR_EVENTS), 'close', 'loaded'].map((event) => event.toLowerCase()),
 );
-const isLeftToPlayer = ({ event }: Tracking): boolean => !RELAYED.has(event.toLowerCase());
+const isLeftToPlayer = ({ event }: Tracking): boolean => !SERVER_FIRED_EVENTS.has(event.toLowerCase());
 
 /** In server-side reporting we fire these for the player, so it must not be able to fire them too. */
-function withoutRelayedTrackers(ad: Ad): Ad {
+function withoutServerFiredTrackers(ad: Ad): Ad {
   return {
     ...ad,
     impressions: [],
@@ -64,7 +64,7 @@ export function addBeacons(
     ),
   );
   const relaysErrors = reporting === 'client' && holdsOneErrorUrl(version) && given.errorUrls.length > 0;
-  let own = reporting === 'server' ? withoutRelayedTrackers(given) : given;
+  let own = reporting === 'server' ? withoutServerFiredTrackers(given) : given;
   if (relaysErrors) own = { ...own, errorUrls: [] };
   // Infillion's renderer needs its companions as they came.
   if (!infillionFormatOf(own)) {

@@ -21,7 +21,7 @@ export type BeaconSubject =
 export type TokenVerdict = { subject: BeaconSubject; fault?: undefined } | { fault: 'forged' | 'expired' };
 
 type Sale = Extract<BeaconSubject, { kind: 'sale' }>;
-type WrittenSale = [string, string, number, Sale['sourceKind'], string, string, Pick<Sale, 'channelId' | 'currency'>];
+type SaleFields = [string, string, number, Sale['sourceKind'], string, string, Pick<Sale, 'channelId' | 'currency'>];
 
 /** Tokens and reports keep only this much of a creative's id. */
 export const MAX_CREATIVE_ID_LENGTH = 256;
@@ -51,7 +51,7 @@ function readSubject([first = '', breakKey, slot]: string[]): BeaconSubject {
   if (breakKey !== undefined) {
     return { kind: 'slot', sessionId: first, breakKey: asBreakKey(decodeBreakKey(breakKey)), slot: Number(slot) };
   }
-  const [saleId, network, day, sourceKind, sourceId, creativeId, rest] = JSON.parse(decode(first)) as WrittenSale;
+  const [saleId, network, day, sourceKind, sourceId, creativeId, rest] = JSON.parse(decode(first)) as SaleFields;
   return { kind: 'sale', saleId, network, day, sourceKind, sourceId, creativeId, ...rest };
 }
 
@@ -75,7 +75,7 @@ class SigningKey {
     return this.id + hash('sha3-256', this.key + text, 'base64url').slice(0, SIGNATURE_LENGTH);
   }
 
-  made(signature: string, text: string): boolean {
+  verify(signature: string, text: string): boolean {
     return signature.startsWith(this.id) && equalInConstantTime(this.sign(text), signature);
   }
 }
@@ -101,7 +101,7 @@ export class BeaconSigner {
     if (cut < 0 || token.length > MAX_TOKEN_LENGTH) return { fault: 'forged' };
     const text = token.slice(0, cut);
     const signature = token.slice(cut + 1);
-    if (!this.accepted.some((key) => key.made(signature, text))) return { fault: 'forged' };
+    if (!this.accepted.some((key) => key.verify(signature, text))) return { fault: 'forged' };
     const parts = text.split('.');
     if (parseInt(parts.pop() ?? '', 36) * MINUTE_MS < nowMs) return { fault: 'expired' };
     return { subject: readSubject(parts) };

@@ -1,7 +1,7 @@
 import { cpmToMicros, toMs } from '#basics/units';
 import { type Ad, addTrackers, formatClockTime, linearAd } from '#formats/vast';
 import type { Campaign } from './campaign';
-import { type Creative, type MediaCreative, mediaTypeOf } from './creative';
+import { type Creative, type MediaCreative, guessMediaType } from './creative';
 
 /** Far enough down that the best house priority is below the worst of any other source. */
 const HOUSE_PRIORITY = -1_000;
@@ -54,7 +54,7 @@ export function toInlineAd({ id, settings }: Campaign, creative: MediaCreative):
       skipOffset: skipAfter && formatClockTime(toMs(skipAfter)),
       clickThrough: clickThroughUrl === undefined ? undefined : { url: clickThroughUrl },
       mediaFiles: mediaFiles.map(({ type: stated, ...file }) => {
-        const type = stated ?? mediaTypeOf(file.url);
+        const type = stated ?? guessMediaType(file.url);
         return { ...file, type, delivery: STREAMING_TYPE.test(type) ? 'streaming' : 'progressive' };
       }),
     },

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { durationSchema, formatDuration } from '#basics/units';
 import { httpUrlSchema, nameSchema } from '#domain/channels';
-import { isObject, label, listOf, renamed } from './spelling';
+import { isObject, labelSchema, listOf, resolveAliases } from './lenient-input';
 
 const TYPES_BY_EXTENSION = new Map([
   ['m3u8', 'application/x-mpegURL'],
@@ -12,19 +12,19 @@ const TYPES_BY_EXTENSION = new Map([
   ['mp3', 'audio/mpeg'],
 ]);
 
-export const mediaTypeOf = (url: string): string =>
+export const guessMediaType = (url: string): string =>
   TYPES_BY_EXTENSION.get(new URL(url).pathname.split('.').at(-1)?.toLowerCase() ?? '') ?? 'video/mp4';
 
 const mediaFileSchema = z.preprocess(
   (input) =>
-    typeof input === 'string' ? { url: input } : renamed(input, { mimeType: 'type', bitrate: 'bitrateKbps' }),
+    typeof input === 'string' ? { url: input } : resolveAliases(input, { mimeType: 'type', bitrate: 'bitrateKbps' }),
   z.strictObject({
     url: httpUrlSchema,
-    type: label(100).optional().describe("The MIME type. By default it follows from the URL's extension."),
+    type: labelSchema(100).optional().describe("The MIME type. By default it follows from the URL's extension."),
     width: z.int().positive().default(1920),
     height: z.int().positive().default(1080),
     bitrateKbps: z.int().positive().optional(),
-    codec: label(100).optional(),
+    codec: labelSchema(100).optional(),
   }),
 );
 
@@ -56,16 +56,16 @@ const ALIASES = {
   tracking: 'trackers',
 };
 
-function respell(input: unknown): unknown {
-  const creative = renamed(input, ALIASES);
+function normalizeCreative(input: unknown): unknown {
+  const creative = resolveAliases(input, ALIASES);
   if (!isObject(creative) || typeof creative.durationMs !== 'number' || 'duration' in creative) return creative;
   const { durationMs, ...rest } = creative;
   return { ...rest, duration: formatDuration(durationMs) };
 }
 
-const fields = z.strictObject({
+const creativeFieldsSchema = z.strictObject({
   id: nameSchema.optional().describe('By default its place in the list, from 1.'),
-  title: label(200).optional(),
+  title: labelSchema(200).optional(),
   mediaFiles: listOf(mediaFileSchema, 16, 1).optional(),
   vastTagUrl: httpUrlSchema.optional().describe('In place of mediaFiles: a tag that is called for each viewer.'),
   duration: durationSchema('100ms', '1h').optional().describe('Needed with mediaFiles. For a tag, it saves calls.'),
@@ -76,8 +76,8 @@ const fields = z.strictObject({
 });
 
 export const creativeSchema = z.preprocess(
-  respell,
-  fields.superRefine((creative, context) => {
+  normalizeCreative,
+  creativeFieldsSchema.superRefine((creative, context) => {
     const refuse = (field: string, message: string): void =>
       context.addIssue({ code: 'custom', path: [field], message });
     if (creative.vastTagUrl === undefined) {
@@ -92,7 +92,7 @@ export const creativeSchema = z.preprocess(
   }),
 );
 
-export type Creative = z.output<typeof fields> & { id: string };
+export type Creative = z.output<typeof creativeFieldsSchema> & { id: string };
 export type MediaCreative = Creative & Required<Pick<Creative, 'mediaFiles' | 'duration'>>;
 export type TagCreative = Creative & { vastTagUrl: string };
 

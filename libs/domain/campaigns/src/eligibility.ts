@@ -1,6 +1,6 @@
 import type { Campaign } from './campaign';
-import { flightExclusion, goalExclusion } from './goal';
-import { admits, admitsCountry, type CustParams, unmatchedKey } from './targeting';
+import { findFlightExclusion, goalExclusion } from './goal';
+import { isTargeted, isCountryTargeted, type CustParams, findUnmatchedKey } from './targeting';
 
 export interface Exclusion {
   reason:
@@ -14,29 +14,29 @@ interface Placement {
   assetKey?: string;
 }
 
-interface Audience {
+interface Viewer {
   custParams?: CustParams;
   deviceType?: string;
   /** Of two or three letters. */
   country?: string;
 }
 
-type Opportunity = Placement & Audience;
+type Opportunity = Placement & Viewer;
 
-const untargeted = (what: string): Exclusion => ({ reason: 'targeting', detail: `${what} does not match` });
+const targetingMismatch = (what: string): Exclusion => ({ reason: 'targeting', detail: `${what} does not match` });
 
 export function whyNotOn(campaign: Campaign, { airMs, assetKey }: Placement): Exclusion | undefined {
   const { settings } = campaign;
   if (settings.paused) return { reason: 'paused', detail: 'it is paused' };
-  if (!admits(settings.targeting.channels, assetKey)) return untargeted('the channel');
-  return flightExclusion(campaign, airMs) ?? goalExclusion(campaign, airMs);
+  if (!isTargeted(settings.targeting.channels, assetKey)) return targetingMismatch('the channel');
+  return findFlightExclusion(campaign, airMs) ?? goalExclusion(campaign, airMs);
 }
 
-export function whyNotFor({ settings: { targeting } }: Campaign, audience: Audience): Exclusion | undefined {
-  if (!admits(targeting.deviceTypes, audience.deviceType)) return untargeted('the device type');
-  if (!admitsCountry(targeting, audience.country)) return untargeted('the country');
-  const key = unmatchedKey(targeting, audience.custParams);
-  return key === undefined ? undefined : untargeted(`the cust_params key ${key}`);
+export function whyNotFor({ settings: { targeting } }: Campaign, audience: Viewer): Exclusion | undefined {
+  if (!isTargeted(targeting.deviceTypes, audience.deviceType)) return targetingMismatch('the device type');
+  if (!isCountryTargeted(targeting, audience.country)) return targetingMismatch('the country');
+  const key = findUnmatchedKey(targeting, audience.custParams);
+  return key === undefined ? undefined : targetingMismatch(`the cust_params key ${key}`);
 }
 
 /** Nothing if the campaign may compete. Frequency caps need the viewer's history, and are not judged here. */

@@ -6,7 +6,7 @@ const LEAD_SHARE = 0.05;
 const MAX_LEAD_MS = 3_600_000;
 
 /** How many impressions the campaign may have had by a time. */
-function allowance({ settings, createdMs }: Campaign, atMs: number): number {
+function impressionsAllowedBy({ settings, createdMs }: Campaign, atMs: number): number {
   const { impressionGoal = Infinity, pacing, startTime, endTime } = settings;
   if (impressionGoal === Infinity || pacing === 'asap' || endTime === undefined) return impressionGoal;
   const startMs = startTime === undefined ? createdMs : Date.parse(startTime);
@@ -17,7 +17,7 @@ function allowance({ settings, createdMs }: Campaign, atMs: number): number {
 
 /** How many more ads its goal and pacing allow for a break that airs at a time. `Infinity` with no goal. */
 export const impressionsLeft = (campaign: Campaign, airMs: number): number =>
-  Math.max(0, allowance(campaign, airMs) - campaign.delivered - campaign.reserved);
+  Math.max(0, impressionsAllowedBy(campaign, airMs) - campaign.delivered - campaign.reserved);
 
 export function goalExclusion(campaign: Campaign, airMs: number): Exclusion | undefined {
   if (impressionsLeft(campaign, airMs) > 0) return undefined;
@@ -25,10 +25,16 @@ export function goalExclusion(campaign: Campaign, airMs: number): Exclusion | un
   const taken = `${delivered} delivered and ${reserved} reserved`;
   return delivered + reserved >= (settings.impressionGoal ?? Infinity)
     ? { reason: 'goal_reached', detail: `${taken}, of a goal of ${settings.impressionGoal}` }
-    : { reason: 'pacing', detail: `${taken}, where even pacing allows ${allowance(campaign, airMs)} so far` };
+    : {
+        reason: 'pacing',
+        detail: `${taken}, where even pacing allows ${impressionsAllowedBy(campaign, airMs)} so far`,
+      };
 }
 
-export function flightExclusion({ settings: { startTime, endTime } }: Campaign, airMs: number): Exclusion | undefined {
+export function findFlightExclusion(
+  { settings: { startTime, endTime } }: Campaign,
+  airMs: number,
+): Exclusion | undefined {
   if (startTime && airMs < Date.parse(startTime)) return { reason: 'flight', detail: `it starts at ${startTime}` };
   if (endTime && airMs >= Date.parse(endTime)) return { reason: 'flight', detail: `it ends at ${endTime}` };
   return undefined;

@@ -9,5 +9,5 @@ export { type Creative, isMediaCreative, isTagCreative, type MediaCreative, type
 export { toInlineAd, campaignTerms, addCreativeTrackers } from './creative-ad';
 export { goalExclusion, impressionsLeft, campaignStateAt } from './goal';
 export { type Exclusion, whyExcluded, whyNotFor, whyNotOn } from './eligibility';
-export { longestCapMs, reachedCap, frequencyCapKey } from './frequency';
+export { longestCapMs, reachedCap, frequencyCapKey } from './frequency-cap';
 export { parseCustParams } from './targeting';

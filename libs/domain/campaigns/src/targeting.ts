@@ -2,22 +2,22 @@ import { whereAlpha2, whereAlpha3 } from 'iso-3166-1';
 import { z } from 'zod';
 import { nameSchema } from '#domain/channels';
 import { DEVICE_TYPES } from '#formats/privacy';
-import { label, listOf, renamed } from './spelling';
+import { labelSchema, listOf, resolveAliases } from './lenient-input';
 
 const MAX_KEYS = 32;
 
 /** The two-letter form of a two- or three-letter code. */
-function alpha2(country: string): string {
+function toAlpha2(country: string): string {
   return (country.length === 3 && whereAlpha3(country)?.alpha2) || country.toUpperCase();
 }
 
-const countrySchema = label(3)
-  .overwrite(alpha2)
+const countrySchema = labelSchema(3)
+  .overwrite(toAlpha2)
   .refine((code) => whereAlpha2(code) !== undefined, 'must be an ISO 3166-1 country code, such as US or GB');
 
-const custValue = z.preprocess(
+const custValueSchema = z.preprocess(
   (value) => (typeof value === 'number' || typeof value === 'boolean' ? String(value) : value),
-  label(200),
+  labelSchema(200),
 );
 
 const ALIASES = {
@@ -31,11 +31,11 @@ const ALIASES = {
 };
 
 export const targetingSchema = z.preprocess(
-  (input) => renamed(input, ALIASES),
+  (input) => resolveAliases(input, ALIASES),
   z.strictObject({
     channels: listOf(nameSchema, 500).optional().describe('Asset keys.'),
     custParams: z
-      .record(label(100), listOf(custValue, 200, 1))
+      .record(labelSchema(100), listOf(custValueSchema, 200, 1))
       .refine((params) => Object.keys(params).length <= MAX_KEYS, `may hold at most ${MAX_KEYS} keys`)
       .optional()
       .describe('Each key must have one of its values in cust_params. Letter case is ignored.'),
@@ -49,7 +49,7 @@ export type Targeting = z.output<typeof targetingSchema>;
 export type CustParams = ReadonlyMap<string, readonly string[]>;
 
 /** Players often encode the whole value once more than they should. */
-function unwrapped(text: string): string {
+function undoExtraEncoding(text: string): string {
   return text.includes('=') ? text : (new URLSearchParams(`text=${text}`).get('text') ?? '');
 }
 
@@ -59,7 +59,7 @@ export function parseCustParams(...texts: (string | undefined)[]): CustParams {
   for (const text of texts) {
     if (!text) continue;
     const own = new Map<string, string[]>();
-    for (const [name, list] of new URLSearchParams(unwrapped(text))) {
+    for (const [name, list] of new URLSearchParams(undoExtraEncoding(text))) {
       const key = name.trim().toLowerCase();
       own.set(key, [...(own.get(key) ?? []), ...list.split(',').map((value) => value.trim().toLowerCase())]);
     }
@@ -69,13 +69,13 @@ export function parseCustParams(...texts: (string | undefined)[]): CustParams {
 }
 
 /** An empty list targets everything. Otherwise a value that is not known never matches. */
-export const admits = (wanted: readonly string[] | undefined, value: string | undefined): boolean =>
+export const isTargeted = (wanted: readonly string[] | undefined, value: string | undefined): boolean =>
   !wanted?.length || (value !== undefined && wanted.includes(value));
 
-export const admitsCountry = ({ countries }: Targeting, country: string | undefined): boolean =>
-  !countries?.length || admits(countries, country && alpha2(country));
+export const isCountryTargeted = ({ countries }: Targeting, country: string | undefined): boolean =>
+  !countries?.length || isTargeted(countries, country && toAlpha2(country));
 
-export function unmatchedKey({ custParams = {} }: Targeting, given: CustParams | undefined): string | undefined {
+export function findUnmatchedKey({ custParams = {} }: Targeting, given: CustParams | undefined): string | undefined {
   return Object.keys(custParams).find((key) => {
     const values = given?.get(key.toLowerCase());
     return !custParams[key]?.some((wanted) => values?.includes(wanted.toLowerCase()));

@@ -49,9 +49,9 @@ export interface Disclosed extends Pick<CallHeaders, 'headers' | 'headersAt' | '
   macros: MacroValues;
 }
 
-const flag = (value?: boolean): string | undefined => (value === undefined ? undefined : String(Number(value)));
+const toFlag = (value?: boolean): string | undefined => (value === undefined ? undefined : String(Number(value)));
 
-function contentPlayheadMsOf({ channel, breakKey, position }: DisclosedBreak): number | undefined {
+function findContentPlayheadMs({ channel, breakKey, position }: DisclosedBreak): number | undefined {
   if (position === 'pre') return 0;
   const { schedule } = channel.settings;
   const roll = schedule && isRollKey(breakKey) ? findRoll(listPlannedBreaks(schedule), breakKey) : undefined;
@@ -79,7 +79,7 @@ export class Disclosure {
     const privacy = withGdprFlag(this.session.privacy, device.country);
     return {
       givn: params.givn,
-      gdpr: flag(privacy.gdpr),
+      gdpr: toFlag(privacy.gdpr),
       gdpr_consent: privacy.gdprConsent,
       gpp: privacy.gpp,
       gpp_sid: privacy.gppSid?.join(','),
@@ -95,14 +95,14 @@ export class Disclosure {
     // Most trackers have no macro, so the values are gathered only when one is asked for.
     let values: MacroValues | undefined;
     return {
-      macros: (name) => lookUp((values ??= macrosFor(this.contextOf(sent.device, call))), name),
+      macros: (name) => lookUp((values ??= macrosFor(this.buildMacroContext(sent.device, call))), name),
       headers: sent.headers,
       headersAt: sent.headersAt,
       redirectHeaders: () => sent.redirectHeaders(),
     };
   }
 
-  private contextOf(device: Device, call: CallFacts): MacroContext {
+  private buildMacroContext(device: Device, call: CallFacts): MacroContext {
     const { about, session } = this;
     const { channel, breakKey, rules } = about;
     const { app, site, content, width, height } = channel.settings.inventory;
@@ -137,7 +137,7 @@ export class Disclosure {
       toleranceMs: rules.toleranceMs,
       breakIndex: about.sequence,
       breakPosition: about.position,
-      contentPlayheadMs: contentPlayheadMsOf(about),
+      contentPlayheadMs: findContentPlayheadMs(about),
       maxAds: rules.maxAds,
       minAdDurationMs: rules.minAdDurationMs,
       maxAdDurationMs: rules.maxAdDurationMs,

@@ -18,12 +18,12 @@ const VENDOR_MACRO = /(?:gdpr_consent|gpp_string)_(\d{1,5})(?=[}\]%])/gi;
 const MAX_VENDOR_MACROS = 8;
 const MAX_DOMAIN_LABELS = 16;
 
-function parsed(url: string | undefined): URL | undefined {
+function parseUrl(url: string | undefined): URL | undefined {
   const absolute = url?.startsWith('//') ? `https:${url}` : url;
   return absolute !== undefined && URL.canParse(absolute) ? new URL(absolute) : undefined;
 }
 
-function add(ids: Map<string, number[]>, key: string | undefined, id: number | undefined): void {
+function addVendorId(ids: Map<string, number[]>, key: string | undefined, id: number | undefined): void {
   if (key !== undefined && id !== undefined) ids.set(key, [...(ids.get(key) ?? []), id]);
 }
 
@@ -35,9 +35,10 @@ export class Recipients {
   private readonly allIds: number[];
 
   constructor({ adServers, bidders, consent }: VendorSettings) {
-    for (const { url, vendorId } of [...adServers, ...bidders]) add(this.idsByHost, parsed(url)?.host, vendorId);
+    for (const { url, vendorId } of [...adServers, ...bidders])
+      addVendorId(this.idsByHost, parseUrl(url)?.host, vendorId);
     for (const { domain, vendorId } of consent?.vendors ?? [])
-      add(this.idsByDomain, domain.replace(/\.$/, ''), vendorId);
+      addVendorId(this.idsByDomain, domain.replace(/\.$/, ''), vendorId);
     this.requireVendorId = consent?.requireVendorId ?? false;
     this.allIds = [...new Set([...this.idsByHost.values(), ...this.idsByDomain.values()].flat())];
   }
@@ -54,7 +55,7 @@ export class Recipients {
     // Only a TCF string tells one vendor from another, and most viewers have none.
     if (!privacy.gdprConsent && !privacy.gpp) return restrictViewer(device, { personalData: allows() });
 
-    const ids = this.vendorIdsOf(url ?? source.url, source, url === undefined);
+    const ids = this.findVendorIds(url ?? source.url, source, url === undefined);
     const isAllowed = ids.length > 0 ? ids.every((id) => allows(id)) : allows(undefined, this.requireVendorId);
     return restrictViewer(device, { personalData: isAllowed && allows(source.vendorId) });
   }
@@ -68,12 +69,12 @@ export class Recipients {
     return restrictViewer(device, { personalData: allows() && ids.every((id) => allows(id)) });
   }
 
-  private vendorIdsOf(url: string | undefined, source: Partner, isSource: boolean): number[] {
-    const target = parsed(url);
+  private findVendorIds(url: string | undefined, source: Partner, isSource: boolean): number[] {
+    const target = parseUrl(url);
     const ids = new Set<number>();
     for (const [, id] of url?.matchAll(VENDOR_MACRO) ?? []) if (ids.size < MAX_VENDOR_MACROS) ids.add(Number(id));
     // Partners can share a host, and then a call to it is for the one whose ad it is.
-    const isOwnHost = isSource || (target !== undefined && target.host === parsed(source.url)?.host);
+    const isOwnHost = isSource || (target !== undefined && target.host === parseUrl(source.url)?.host);
     if (isOwnHost && source.vendorId !== undefined) return [...ids, source.vendorId];
     if (!target) return [...ids];
     const labels = target.hostname.replace(/\.$/, '').split('.').slice(-MAX_DOMAIN_LABELS);
@@ -82,11 +83,11 @@ export class Recipients {
   }
 }
 
-const known = new WeakMap<VendorSettings, Recipients>();
+const bySettings = new WeakMap<VendorSettings, Recipients>();
 
 /** Worked out once for each revision of a channel's settings. */
 export function recipientsOf(settings: VendorSettings): Recipients {
-  let recipients = known.get(settings);
-  if (!recipients) known.set(settings, (recipients = new Recipients(settings)));
+  let recipients = bySettings.get(settings);
+  if (!recipients) bySettings.set(settings, (recipients = new Recipients(settings)));
   return recipients;
 }

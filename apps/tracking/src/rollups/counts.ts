@@ -49,16 +49,16 @@ function increase(increments: Map<string, Increment>, id: number, time: number, 
 }
 
 /** What one transaction adds to the rollups, summed first so that a thousand beacons touch only a few rows. */
-export class Tally {
-  readonly counts = new Map<string, Increment>();
-  readonly seconds = new Map<string, Increment>();
+export class Counts {
+  readonly byPeriod = new Map<string, Increment>();
+  readonly bySecond = new Map<string, Increment>();
 
   add({ lineId, timeMs }: { lineId: number; timeMs: number }, metric: Metric, value = 1): void {
-    increase(this.counts, lineId, periodOf(timeMs), metric, Math.round(value));
+    increase(this.byPeriod, lineId, periodOf(timeMs), metric, Math.round(value));
   }
 
   /** Only a live break has a series. */
   addToSeries({ breakId, timeMs }: { breakId: number; timeMs: number }, metric: SeriesMetric, value = 1): void {
-    if (breakId !== 0) increase(this.seconds, breakId, Math.floor(timeMs / 1000), metric, value);
+    if (breakId !== 0) increase(this.bySecond, breakId, Math.floor(timeMs / 1000), metric, value);
   }
 }

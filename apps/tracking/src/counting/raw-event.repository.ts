@@ -1,16 +1,16 @@
 import type { Sql } from '#platform/database';
-import { type Entry, entryKey } from './entry';
+import { type CountableEvent, eventKeyText } from '../countable-events/countable-event';
 
 /** Stores the entries that are new, and returns them. Of copies within `entries`, the first is taken. */
-export async function insertNew(sql: Sql, entries: Entry[]): Promise<Entry[]> {
-  const byKey = new Map<string, Entry>();
+export async function insertNew(sql: Sql, entries: CountableEvent[]): Promise<CountableEvent[]> {
+  const byKey = new Map<string, CountableEvent>();
   for (const entry of entries) {
-    const key = entryKey(entry);
+    const key = eventKeyText(entry);
     if (!byKey.has(key)) byKey.set(key, entry);
   }
   if (byKey.size === 0) return [];
   const distinct = [...byKey.values()];
-  const column = (read: (entry: Entry) => unknown): unknown[] => distinct.map(read);
+  const column = (read: (entry: CountableEvent) => unknown): unknown[] => distinct.map(read);
   // In the order of the key, so that two replicas with some of the same events cannot deadlock.
   const rows = await sql.query<{ key: string }>(
     `INSERT INTO raw_events (day, break_id, subject_id, break_key, slot, name, metric, line_id, price_micros, time_ms)
@@ -31,5 +31,5 @@ export async function insertNew(sql: Sql, entries: Entry[]): Promise<Entry[]> {
       column(({ timeMs }) => Math.floor(timeMs)),
     ],
   );
-  return rows.map(({ key }) => byKey.get(key) as Entry);
+  return rows.map(({ key }) => byKey.get(key) as CountableEvent);
 }

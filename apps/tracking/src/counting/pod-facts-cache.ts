@@ -4,23 +4,23 @@ import { type DecidedPod, type DecisionKey, decisionKeyText, type Slot } from '#
 import { parseSessionId, type SessionRef } from '#domain/sessions';
 import { infillionFormatOf, linearOf } from '#formats/vast';
 import { DecisionReader, TemplateReader } from '#shared/read-models';
-import { Lines, type Place } from '../rollups/lines';
-import type { Billing } from './entry';
-import { offsetMsOf, type Timeline } from './marks';
+import { ReportKeyResolver, type ReportScope } from '../rollups/report-key-resolver';
+import type { Billing } from '../countable-events/countable-event';
+import { parseOffsetMs, type AdTimeline } from '../countable-events/event-kind';
 
 const MAX_PODS = 200_000;
 const MAX_ADS = 20_000;
 const MAX_PROGRESS_OFFSETS = 64;
 
 /** The same object for every viewer who has this ad, at this price, in this break. */
-interface AdFacts extends Timeline {
+interface AdFacts extends AdTimeline {
   lineId: number;
   isTruex: boolean;
   billing: Billing;
 }
 
 /** All that counting needs of a decision, in a small fraction of its size. */
-export interface Pod {
+export interface PodFacts {
   day: number;
   breakId: number;
   serverSide: boolean;
@@ -34,25 +34,25 @@ export interface Pod {
 
 /** A viewer sends some twenty beacons for each pod, and only the first reads the decision. */
 @Injectable()
-export class PodFacts {
-  private readonly pods = new LRUCache<string, Pod>({ max: MAX_PODS });
+export class PodFactsCache {
+  private readonly pods = new LRUCache<string, PodFacts>({ max: MAX_PODS });
   private readonly ads = new LRUCache<string, Promise<AdFacts>>({ max: MAX_ADS });
 
   constructor(
     private readonly decisions: DecisionReader,
     private readonly templates: TemplateReader,
-    private readonly lines: Lines,
+    private readonly lines: ReportKeyResolver,
   ) {}
 
   /** One answer for each key, in order. There is none for a decision that has expired or been erased. */
-  async of(keys: DecisionKey[]): Promise<(Pod | undefined)[]> {
+  async find(keys: DecisionKey[]): Promise<(PodFacts | undefined)[]> {
     const texts = keys.map(decisionKeyText);
     const cached = texts.map((text) => this.pods.get(text));
     const missing = new Map<string, DecisionKey>();
     keys.forEach((key, index) => cached[index] ?? missing.set(texts[index] as string, key));
     if (missing.size === 0) return cached;
 
-    const loaded = new Map<string, Pod>();
+    const loaded = new Map<string, PodFacts>();
     const decided = await this.decisions.pods([...missing.values()]);
     await Promise.all(
       [...decided].map(async ([text, decision]) => {
@@ -64,9 +64,9 @@ export class PodFacts {
     return texts.map((text, index) => cached[index] ?? loaded.get(text));
   }
 
-  private async describePod({ sessionId, breakKey }: DecisionKey, decision: DecidedPod): Promise<Pod> {
+  private async describePod({ sessionId, breakKey }: DecisionKey, decision: DecidedPod): Promise<PodFacts> {
     const { day, channelId } = parseSessionId(sessionId) as SessionRef;
-    const place = await this.lines.placeOfBreak(day, channelId, breakKey, decision.currency);
+    const place = await this.lines.resolveBreakScope(day, channelId, breakKey, decision.currency);
     const ads = await Promise.all(decision.slots.map((slot) => this.sharedAd(sessionId, place, slot)));
     const expiriesMs = decision.slots.map(({ expiresMs }) => expiresMs);
     const truexSlot = ads.slice(0, decision.podLength).findIndex(({ isTruex }) => isTruex);
@@ -81,7 +81,7 @@ export class PodFacts {
     };
   }
 
-  private sharedAd(sessionId: string, place: Place, slot: Slot): Promise<AdFacts> {
+  private sharedAd(sessionId: string, place: ReportScope, slot: Slot): Promise<AdFacts> {
     const { day, channelId, breakId, currency } = place;
     const { sourceKind, sourceId, creativeId, durationMs, priceMicros, templateId } = slot;
     const hasReceipt = slot.receipt !== undefined;
@@ -97,14 +97,19 @@ export class PodFacts {
     return ad;
   }
 
-  private async describeAd(sessionId: string, templateId: string, place: Place, billing: Billing): Promise<AdFacts> {
+  private async describeAd(
+    sessionId: string,
+    templateId: string,
+    place: ReportScope,
+    billing: Billing,
+  ): Promise<AdFacts> {
     const { durationMs } = billing;
     const template = await this.templates.template(sessionId, templateId);
     const offsets = (linearOf(template)?.tracking ?? []).flatMap(({ event, offset }) =>
-      event.toLowerCase() === 'progress' ? (offsetMsOf(offset, durationMs) ?? []) : [],
+      event.toLowerCase() === 'progress' ? (parseOffsetMs(offset, durationMs) ?? []) : [],
     );
     return {
-      lineId: await this.lines.idOf(place, billing),
+      lineId: await this.lines.resolveId(place, billing),
       isTruex: infillionFormatOf(template) === 'truex',
       billing,
       durationMs,

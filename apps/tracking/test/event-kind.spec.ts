@@ -1,11 +1,11 @@
 import fc from 'fast-check';
-import { marksWithImplied } from '../src/counting/marks';
+import { withImpliedKinds } from '../src/countable-events/event-kind';
 
 const QUARTILES = ['start', 'firstQuartile', 'midpoint', 'thirdQuartile', 'complete'];
 const TIMELINE = { durationMs: 20_000, progressMs: [3_000, 12_000] };
 
 const namesOf = (event, detail, timeline = TIMELINE) =>
-  marksWithImplied(event, detail, timeline).map(({ name }) => name);
+  withImpliedKinds(event, detail, timeline).map(({ name }) => name);
 
 describe('what a beacon implies in server-side reporting', () => {
   it.each([

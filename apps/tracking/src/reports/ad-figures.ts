@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { microsToCpm } from '#basics/units';
 import { breakdown, ratio, sum, type Totals } from './totals';
 
-const counts = z.record(z.string(), z.int());
+const countsByName = z.record(z.string(), z.int());
 
-export const deliverySchema = z.object({
+export const adFiguresSchema = z.object({
   adsDecided: z.int().describe('Ads placed in pods, whether or not they were then shown.'),
   adsGiven: z.int().describe('Ads in the pods that viewers were given.'),
   lateImpressions: z
@@ -24,21 +24,21 @@ export const deliverySchema = z.object({
     })
     .catchall(z.int())
     .describe('Any other event appears once it has been counted.'),
-  errors: counts.describe('By VAST or VMAP code; `other` for any other number, and `unknown` for none.'),
+  errors: countsByName.describe('By VAST or VMAP code; `other` for any other number, and `unknown` for none.'),
   skippedAds: z.int().describe('Ads that viewers earned the right to skip with a TrueX ad.'),
   heldEvents: z.int().describe('Events of ads behind a TrueX ad that are not yet counted or dropped.'),
   demand: z.object({
     requests: z.int().describe('Calls made to ad servers and bidders.'),
     meanLatencyMs: z.number(),
-    outcomes: counts,
+    outcomes: countsByName,
   }),
   trackers: z
-    .object({ delivered: z.int(), pending: z.int(), failed: z.int(), failures: counts.describe('By reason.') })
+    .object({ delivered: z.int(), pending: z.int(), failed: z.int(), failures: countsByName.describe('By reason.') })
     .describe("Calls to advertisers' trackers in server-side reporting."),
 });
 
 /** `inCurrency` is the part of `totals` that money may be taken from, where they span more than one currency. */
-export function deliveryOf(totals: Totals, inCurrency = totals): z.output<typeof deliverySchema> {
+export function toAdFigures(totals: Totals, inCurrency = totals): z.output<typeof adFiguresSchema> {
   const { adsDecided = 0, skippedAds = 0, heldEvents = 0, requests = 0, latencyMs = 0 } = totals;
   const { trackersQueued: queued = 0, trackersDelivered: delivered = 0 } = totals;
   const { revenueMicros = 0, costMicros = 0, 'event:impression': paidImpressions = 0 } = inCurrency;

@@ -17,10 +17,10 @@ const UNNAMED_CREATIVE = '(unnamed)';
 /** A live break, a VMAP roll or plain ad tag, or a supply partner's request. */
 export const INVENTORIES = ['live', 'onDemand', 'supply'] as const;
 
-type Line = Omit<ReportLine, 'id'>;
+type ReportKey = Omit<ReportLine, 'id'>;
 
 /** Where and in what currency something happened. */
-export type Place = Omit<Line, 'digest' | 'family' | 'sourceKind' | 'sourceId' | 'creativeId'>;
+export type ReportScope = Omit<ReportKey, 'digest' | 'family' | 'sourceKind' | 'sourceId' | 'creativeId'>;
 
 /** With no creative it is about the source as a whole. */
 interface Demand {
@@ -31,7 +31,7 @@ interface Demand {
 
 const digestOf = (parts: unknown[]): string => hash('sha256', JSON.stringify(parts), 'base64url').slice(0, 22);
 
-const withCreative = (line: Omit<Line, 'digest' | 'creativeId'>, creativeId: string): Line => ({
+const withCreative = (line: Omit<ReportKey, 'digest' | 'creativeId'>, creativeId: string): ReportKey => ({
   ...line,
   creativeId,
   digest: digestOf([line.family, creativeId]),
@@ -39,9 +39,9 @@ const withCreative = (line: Omit<Line, 'digest' | 'creativeId'>, creativeId: str
 
 /** Gives each combination of place, source and creative a small number, which raw events and rollups then carry. */
 @Injectable()
-export class Lines {
+export class ReportKeyResolver {
   private readonly ids = new LRUCache<string, number>({ max: 50_000 });
-  private readonly misses = new Batcher<Line, number>({ name: 'report lines', maxQueued: 200_000 }, (lines) =>
+  private readonly misses = new Batcher<ReportKey, number>({ name: 'report lines', maxQueued: 200_000 }, (lines) =>
     this.findOrCreate(lines),
   );
 
@@ -52,7 +52,7 @@ export class Lines {
   ) {}
 
   /** `currency` is that of the decision, where it is known; a channel's own may have changed since. */
-  async placeOfBreak(day: number, channelId: number, breakKey: BreakKey, currency?: string): Promise<Place> {
+  async resolveBreakScope(day: number, channelId: number, breakKey: BreakKey, currency?: string): Promise<ReportScope> {
     const channel = await this.channels.byIdEvenIfDeleted(channelId);
     if (!channel) throw new PermanentEventError(`There has never been a channel ${channelId}`);
     const breakId = parseLiveBreakKey(breakKey) ?? 0;
@@ -68,14 +68,17 @@ export class Lines {
     };
   }
 
-  async placeOfSale(day: number, sale: { network: string; channelId?: number; currency?: string }): Promise<Place> {
+  async resolveSaleScope(
+    day: number,
+    sale: { network: string; channelId?: number; currency?: string },
+  ): Promise<ReportScope> {
     const { network, channelId = 0, currency = '' } = sale;
     const assetKey = channelId === 0 ? '' : ((await this.channels.byIdEvenIfDeleted(channelId))?.assetKey ?? '');
     return { day, network, channelId, assetKey, inventory: 'supply', breakId: 0, adBreakId: '', currency };
   }
 
   /** With no demand, the line of the place as a whole. */
-  idOf(place: Place, demand?: Demand): number | Promise<number> {
+  resolveId(place: ReportScope, demand?: Demand): number | Promise<number> {
     const { sourceKind = '', sourceId = '', creativeId } = demand ?? {};
     const { day, network, channelId, inventory, breakId, currency } = place;
     const family = digestOf([day, network, channelId, inventory, breakId, currency, sourceKind, sourceId]);
@@ -84,7 +87,7 @@ export class Lines {
     return this.ids.get(line.digest) ?? this.misses.add(line);
   }
 
-  private async findOrCreate(lines: Line[]): Promise<number[]> {
+  private async findOrCreate(lines: ReportKey[]): Promise<number[]> {
     const ids = await this.find(lines);
     const missing = new Map(lines.filter(({ digest }) => !ids.has(digest)).map((line) => [line.digest, line]));
     if (missing.size > 0) {
@@ -99,7 +102,7 @@ export class Lines {
   }
 
   /** For each new line's digest, the line to store: itself, or its source's line for all further creatives. */
-  private async withinLimit(lines: Line[]): Promise<Map<string, Line>> {
+  private async withinLimit(lines: ReportKey[]): Promise<Map<string, ReportKey>> {
     const families = await this.database.reportLine.groupBy({
       by: 'family',
       where: { family: { in: [...new Set(lines.map(({ family }) => family))] }, creativeId: { not: '' } },
@@ -116,7 +119,7 @@ export class Lines {
     );
   }
 
-  private async find(lines: Line[]): Promise<Map<string, number>> {
+  private async find(lines: ReportKey[]): Promise<Map<string, number>> {
     const rows = await this.database.reportLine.findMany({
       where: { digest: { in: [...new Set(lines.map(({ digest }) => digest))] } },
       select: { id: true, digest: true },

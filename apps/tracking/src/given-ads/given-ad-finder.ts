@@ -15,28 +15,28 @@ import type { Sql } from '#platform/database';
 import { GivenPodRepository } from '#shared/given-pods';
 import { BreakReader, ChannelReader, DecisionReader, SessionReader, TemplateReader } from '#shared/read-models';
 
-const PLACE_MACRO = /podsequence|adcount/i;
+const POD_SEQUENCE_MACRO = /podsequence|adcount/i;
 
 /** What is known of the event that a URL is called for. */
 type EventFacts = Partial<Pick<MacroContext, 'nowMs' | 'random' | 'adPlayheadMs' | 'errorCode' | 'reason'>>;
 
 /** An ad as one viewer was given it. */
-export interface ShownAd {
+export interface GivenAd {
   ad: Ad;
   durationMs: number;
   /** What the owner of one of the ad's URLs may learn of the viewer. */
-  tell(url: string, event?: EventFacts): Disclosed;
+  disclose(url: string, event?: EventFacts): Disclosed;
 }
 
 /** The vendor id that was stored with the ad holds even if its source has since been changed or removed. */
-function sourceOf({ settings }: Channel, { sourceKind, sourceId, vendorId }: Slot): Partner {
+function findPartner({ settings }: Channel, { sourceKind, sourceId, vendorId }: Slot): Partner {
   const partners = sourceKind === 'adServer' ? settings.adServers : sourceKind === 'bidder' ? settings.bidders : [];
   const partner = partners.find(({ id }) => id === sourceId);
   return { url: partner?.url, vendorId: vendorId ?? partner?.vendorId };
 }
 
 @Injectable()
-export class ShownAds {
+export class GivenAdFinder {
   constructor(
     private readonly decisions: DecisionReader,
     private readonly templates: TemplateReader,
@@ -47,7 +47,7 @@ export class ShownAds {
   ) {}
 
   /** Nothing once the viewer's data has expired or been erased. */
-  async find(key: DecisionKey, index: number, sql?: Sql): Promise<ShownAd | undefined> {
+  async find(key: DecisionKey, index: number, sql?: Sql): Promise<GivenAd | undefined> {
     const [decision, session] = await Promise.all([this.decisions.get(key), this.sessions.get(key.sessionId)]);
     const slot = decision?.slots[index];
     if (!decision || !session || !slot) return undefined;
@@ -69,19 +69,19 @@ export class ShownAds {
       macros: liveBreak?.macros,
       adTagParams: liveBreak?.adTagParams,
     } as const;
-    const disclosure = new Disclosure(about, session, sourceOf(channel, slot));
-    const podSequence = await this.placeOf(decision, index, sql);
+    const disclosure = new Disclosure(about, session, findPartner(channel, slot));
+    const podSequence = await this.findPodSequence(decision, index, sql);
     const adServingId = ad.adServingId ?? adServingIdOf(key, index);
     return {
       ad,
       durationMs: slot.durationMs,
-      tell: (url, event) => disclosure.to(url, { ad, adServingId, podSequence, ...event }),
+      disclose: (url, event) => disclosure.to(url, { ad, adServingId, podSequence, ...event }),
     };
   }
 
   /** From 1. A pod may have been given otherwise than it was decided, but that is read only for an ad that asks. */
-  private async placeOf(decision: Decision, slot: number, sql?: Sql): Promise<number | undefined> {
-    if (!decision.values[slot]?.some((value) => PLACE_MACRO.test(value))) return undefined;
+  private async findPodSequence(decision: Decision, slot: number, sql?: Sql): Promise<number | undefined> {
+    if (!decision.values[slot]?.some((value) => POD_SEQUENCE_MACRO.test(value))) return undefined;
     const pod = (await this.given.find([decision], sql)).get(decisionKeyText(decision));
     const given = pod?.hls ?? pod?.first;
     const index = given ? givenSlots(given).indexOf(slot) : slot < decision.podLength ? slot : -1;

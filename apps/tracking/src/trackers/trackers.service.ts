@@ -2,12 +2,12 @@ import { type BeforeApplicationShutdown, Injectable, type OnApplicationBootstrap
 import { groupBy } from '#basics/collections';
 import { Database, type Sql } from '#platform/database';
 import { type CallOutcome, CallQueue, Outbound, type QueuedCall } from '#platform/outbound';
-import { decisionKeyOf, type Entry } from '../counting/entry';
-import { erasedAmong } from '../erasure/erased-viewers';
-import { saveTally } from '../rollups/save-tally';
-import { Tally } from '../rollups/tally';
+import { decisionKeyOf, type CountableEvent } from '../countable-events/countable-event';
+import { erasedAmong } from '../erased-viewers/erased-viewer.repository';
+import { saveTally } from '../rollups/rollup.repository';
+import { Counts } from '../rollups/counts';
 import { planCalls } from './plan-calls';
-import { ShownAds } from './shown-ads';
+import { GivenAdFinder } from '../given-ads/given-ad-finder';
 
 /** Travels with a call as its tag. */
 interface Chain {
@@ -30,13 +30,13 @@ function firstCall(chain: Chain): QueuedCall[] {
 
 /** Fires advertisers' trackers in server-side reporting, and those that a player's VAST version had no place for. */
 @Injectable()
-export class TrackerCalls implements OnApplicationBootstrap, BeforeApplicationShutdown {
+export class TrackersService implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly queue: CallQueue;
 
   constructor(
     database: Database,
     outbound: Outbound,
-    private readonly shownAds: ShownAds,
+    private readonly shownAds: GivenAdFinder,
   ) {
     this.queue = new CallQueue(database, outbound, {
       table: 'tracking_calls',
@@ -53,7 +53,7 @@ export class TrackerCalls implements OnApplicationBootstrap, BeforeApplicationSh
   }
 
   /** For entries that are being counted for the first time, in the transaction that counts them. */
-  async enqueue(transaction: Sql, entries: Entry[], tally: Tally): Promise<void> {
+  async enqueue(transaction: Sql, entries: CountableEvent[], tally: Counts): Promise<void> {
     const byAd = groupBy(entries, ({ subjectId, breakKey, slot }) => `${subjectId} ${breakKey} ${slot}`);
     const chains = (await Promise.all([...byAd.values()].map((ofAd) => this.chainsOf(ofAd, transaction)))).flat();
     for (const chain of chains) tally.add(chain, 'trackersQueued', chain.next.length);
@@ -61,7 +61,7 @@ export class TrackerCalls implements OnApplicationBootstrap, BeforeApplicationSh
   }
 
   /** Drops the calls that have not been made for these sessions. Reports show them as failed. */
-  async cancel(transaction: Sql, sessionIds: string[], tally: Tally): Promise<void> {
+  async cancel(transaction: Sql, sessionIds: string[], tally: Counts): Promise<void> {
     const rows = await transaction.query<{ tag: string }>(
       `DELETE FROM tracking_calls WHERE substring(tag FROM '^\\{"sessionId":"([^"]+)"') = ANY($1) RETURNING tag`,
       [sessionIds],
@@ -72,7 +72,7 @@ export class TrackerCalls implements OnApplicationBootstrap, BeforeApplicationSh
     }
   }
 
-  private async chainsOf(entries: [Entry, ...Entry[]], transaction: Sql): Promise<Chain[]> {
+  private async chainsOf(entries: [CountableEvent, ...CountableEvent[]], transaction: Sql): Promise<Chain[]> {
     const [first] = entries;
     const shown = await this.shownAds.find(decisionKeyOf(first), first.slot, transaction);
     if (!shown) return [];
@@ -88,7 +88,7 @@ export class TrackerCalls implements OnApplicationBootstrap, BeforeApplicationSh
   }
 
   private async conclude(outcomes: CallOutcome[], transaction: Sql): Promise<void> {
-    const tally = new Tally();
+    const tally = new Counts();
     const unfinished: Chain[] = [];
     for (const outcome of outcomes) {
       const chain = JSON.parse(outcome.tag) as Chain;
@@ -99,7 +99,7 @@ export class TrackerCalls implements OnApplicationBootstrap, BeforeApplicationSh
     await saveTally(transaction, tally);
   }
 
-  private async enqueueNext(transaction: Sql, chains: Chain[], tally: Tally): Promise<void> {
+  private async enqueueNext(transaction: Sql, chains: Chain[], tally: Counts): Promise<void> {
     const sessionIds = chains.map(({ sessionId }) => sessionId);
     const erased = await erasedAmong(transaction, sessionIds);
     const calls: QueuedCall[] = [];

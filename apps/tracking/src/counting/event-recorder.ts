@@ -7,13 +7,13 @@ import type { Sql } from '#platform/database';
 import { Jobs } from '#platform/jobs';
 import { counter } from '#platform/telemetry';
 import { DecisionReader } from '#shared/read-models';
-import { erasedAmong } from '../erasure/erased-viewers';
-import { saveTally } from '../rollups/save-tally';
-import { Tally } from '../rollups/tally';
-import { TrackerCalls } from '../trackers/tracker-calls';
-import { decisionKeyOf, type Entry } from './entry';
-import { insertNew } from './raw-events';
-import { hold, mustWait, takeDue } from './truex-hold';
+import { erasedAmong } from '../erased-viewers/erased-viewer.repository';
+import { saveTally } from '../rollups/rollup.repository';
+import { Counts } from '../rollups/counts';
+import { TrackersService } from '../trackers/trackers.service';
+import { decisionKeyOf, type CountableEvent } from '../countable-events/countable-event';
+import { insertNew } from './raw-event.repository';
+import { hold, mustWait, takeDue } from './held-event.repository';
 
 const RELEASE_INTERVAL_MS = 500;
 const RELEASE_BATCH = 2_000;
@@ -29,7 +29,7 @@ const seenSeconds = counter('seen_seconds_total', 'The length of the ads whose i
 interface Work {
   sql: Sql;
   emit: Emit;
-  tally: Tally;
+  tally: Counts;
 }
 
 /**
@@ -37,11 +37,11 @@ interface Work {
  * `impression.counted`, so after any crash either all of them happened or none did.
  */
 @Injectable()
-export class Ledger {
+export class EventRecorder {
   constructor(
     private readonly outbox: Outbox,
     private readonly decisions: DecisionReader,
-    private readonly trackers: TrackerCalls,
+    private readonly trackers: TrackersService,
     jobs: Jobs,
   ) {
     const releasing = jobs.every(RELEASE_INTERVAL_MS, 'release of held events', async () => {
@@ -49,7 +49,7 @@ export class Ledger {
     });
   }
 
-  async record(entries: Entry[]): Promise<void> {
+  async record(entries: CountableEvent[]): Promise<void> {
     if (entries.length === 0) return;
     await this.transaction(async (work) => {
       const erased = await erasedAmong(work.sql, [...new Set(entries.map(({ subjectId }) => subjectId))]);
@@ -71,9 +71,9 @@ export class Ledger {
     return taken;
   }
 
-  private async transaction(choose: (work: Work) => Promise<Entry[]>): Promise<void> {
+  private async transaction(choose: (work: Work) => Promise<CountableEvent[]>): Promise<void> {
     const { offered, fresh } = await this.outbox.sqlTransaction(async (sql, emit) => {
-      const work = { sql, emit, tally: new Tally() };
+      const work = { sql, emit, tally: new Counts() };
       const offered = await choose(work);
       const fresh = await insertNew(sql, offered);
       await this.act(fresh, work);
@@ -86,7 +86,7 @@ export class Ledger {
     seenSeconds.inc(impressions.reduce((sum, { billing }) => sum + (billing?.durationMs ?? 0), 0) / 1000);
   }
 
-  private async act(fresh: Entry[], { sql, emit, tally }: Work): Promise<void> {
+  private async act(fresh: CountableEvent[], { sql, emit, tally }: Work): Promise<void> {
     for (const entry of fresh) {
       if (entry.mark.metric) tally.add(entry, entry.mark.metric);
       if (!isImpression(entry)) continue;
@@ -105,7 +105,7 @@ export class Ledger {
   }
 
   /** A receipt is long and needed once, so it is read now rather than cached. */
-  private async impressionsOf(entries: Entry[]): Promise<Impression[]> {
+  private async impressionsOf(entries: CountableEvent[]): Promise<Impression[]> {
     const pods = await this.decisions.pods(entries.filter(({ billing }) => billing?.hasReceipt).map(decisionKeyOf));
     return entries.flatMap((entry) => {
       if (!entry.billing) return [];
@@ -118,6 +118,6 @@ export class Ledger {
   }
 }
 
-function isImpression({ mark }: Entry): boolean {
+function isImpression({ mark }: CountableEvent): boolean {
   return mark.metric === 'event:impression';
 }

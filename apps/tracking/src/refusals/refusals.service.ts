@@ -24,7 +24,7 @@ const refusedTotal = counter('beacons_refused_total', 'Beacons that could not be
 
 /** Counts in memory and stores now and then, so that a flood from strangers costs no more writes than a trickle. */
 @Injectable()
-export class Refusals implements BeforeApplicationShutdown {
+export class RefusalsService implements BeforeApplicationShutdown {
   private readonly unsaved = new Map<Reason, number>();
 
   constructor(

@@ -3,9 +3,9 @@ import { z } from 'zod';
 import type { breakPathSchema, Channel } from '#domain/channels';
 import { ApiError } from '#platform/http';
 import { BreakReader, ChannelReader } from '#shared/read-models';
-import { deliveryOf, deliverySchema } from './figures';
-import { audienceOf, audienceSchema } from './fill-figures';
-import { type Group, ReportsRepository } from './reports.repository';
+import { toAdFigures, adFiguresSchema } from './ad-figures';
+import { toAudienceFigures, audienceFiguresSchema } from './audience-figures';
+import { type GroupTotals, ReportRepository } from './report.repository';
 import { addTotals } from './totals';
 
 const SERIES_PAGE_SIZE = 10_000;
@@ -14,13 +14,13 @@ export type BreakParams = z.output<typeof breakPathSchema>;
 
 export const breakReportSchema = z.object({
   adBreakId: z.string(),
-  ...audienceSchema.shape,
+  ...audienceFiguresSchema.shape,
   currency: z.string().describe('Of revenueMicros and ecpm.'),
-  ...deliverySchema.shape,
+  ...adFiguresSchema.shape,
   revenueMicrosByCurrency: z
     .record(z.string(), z.int())
     .describe("Has a second entry only if the channel's currency was changed during the break."),
-  sources: z.array(deliverySchema.extend({ sourceKind: z.string(), source: z.string(), currency: z.string() })),
+  sources: z.array(adFiguresSchema.extend({ sourceKind: z.string(), source: z.string(), currency: z.string() })),
 });
 
 export const seriesQuerySchema = z.object({
@@ -45,19 +45,19 @@ export const seriesSchema = z.object({
   nextPageToken: z.string().optional(),
 });
 
-const totalsOf = (groups: Group[]) => addTotals(groups.map(({ totals }) => totals));
+const totalsOf = (groups: GroupTotals[]) => addTotals(groups.map(({ totals }) => totals));
 
 @Injectable()
-export class BreakReports {
+export class BreakReportService {
   constructor(
     private readonly channels: ChannelReader,
     private readonly breaks: BreakReader,
-    private readonly repository: ReportsRepository,
+    private readonly repository: ReportRepository,
   ) {}
 
   async report(params: BreakParams): Promise<z.output<typeof breakReportSchema>> {
     const { channel, breakId } = await this.find(params);
-    const groups = await this.repository.ofBreak(breakId);
+    const groups = await this.repository.sumForBreak(breakId);
     const inCurrency = (wanted: string) => totalsOf(groups.filter(({ currency }) => currency === wanted));
     const currencies = [...new Set(groups.map(({ currency }) => currency))];
     const earning = currencies.filter((each) => inCurrency(each).revenueMicros);
@@ -66,21 +66,21 @@ export class BreakReports {
     const totals = totalsOf(groups);
     return {
       adBreakId: params.adBreakId,
-      ...audienceOf(totals),
+      ...toAudienceFigures(totals),
       currency,
-      ...deliveryOf(totals, inCurrency(currency)),
+      ...toAdFigures(totals, inCurrency(currency)),
       revenueMicrosByCurrency: Object.fromEntries(
         [currency, ...earning].map((each) => [each, inCurrency(each).revenueMicros ?? 0]),
       ),
       sources: groups.flatMap(({ sourceKind, source = '', ...group }) =>
-        sourceKind ? { sourceKind, source, currency: group.currency, ...deliveryOf(group.totals) } : [],
+        sourceKind ? { sourceKind, source, currency: group.currency, ...toAdFigures(group.totals) } : [],
       ),
     };
   }
 
   async series(params: BreakParams, pageToken: string): Promise<z.output<typeof seriesSchema>> {
     const { breakId } = await this.find(params);
-    const rows = await this.repository.series(breakId, Number(pageToken), SERIES_PAGE_SIZE + 1);
+    const rows = await this.repository.findSeries(breakId, Number(pageToken), SERIES_PAGE_SIZE + 1);
     return {
       adBreakId: params.adBreakId,
       points: rows
@@ -93,7 +93,7 @@ export class BreakReports {
   private async find({ network, assetKey, adBreakId }: BreakParams): Promise<{ channel: Channel; breakId: number }> {
     const channel = await this.channels.named({ network, assetKey });
     const liveBreak = await this.breaks.named(channel.id, adBreakId);
-    const breakId = liveBreak?.id ?? (await this.repository.lastBreakNamed(channel.id, adBreakId));
+    const breakId = liveBreak?.id ?? (await this.repository.findLastBreakId(channel.id, adBreakId));
     if (breakId === undefined) throw new ApiError('NOT_FOUND', `Channel ${assetKey} has no break ${adBreakId}`);
     return { channel, breakId };
   }

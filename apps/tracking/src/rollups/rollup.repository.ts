@@ -1,5 +1,5 @@
 import type { Sql } from '#platform/database';
-import type { Increment, Tally } from './tally';
+import type { Increment, Counts } from './counts';
 
 const SHARDS = 64;
 
@@ -30,6 +30,6 @@ function columnsOf(increments: Map<string, Increment>): unknown[] {
 }
 
 /** Call it last in a transaction, so that the shard is held only until the commit. */
-export async function saveTally(transaction: Sql, { counts, seconds }: Tally): Promise<void> {
+export async function saveTally(transaction: Sql, { byPeriod: counts, bySecond: seconds }: Counts): Promise<void> {
   if (counts.size + seconds.size > 0) await transaction.query(SAVE, [...columnsOf(counts), ...columnsOf(seconds)]);
 }

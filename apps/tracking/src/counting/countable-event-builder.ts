@@ -5,21 +5,21 @@ import { isCalledOff, SALE_BREAK_KEY } from '#domain/breaks';
 import type { Envelope, Payload } from '#domain/events';
 import { parseSessionId } from '#domain/sessions';
 import { BreakReader } from '#shared/read-models';
-import { Refusals } from '../beacons/refusals';
-import { Lines } from '../rollups/lines';
-import type { Billing, Entry } from './entry';
-import { type Mark, marksWithImplied, reportedMark } from './marks';
-import { type Pod, PodFacts } from './pod-facts';
+import { RefusalsService } from '../refusals/refusals.service';
+import { ReportKeyResolver } from '../rollups/report-key-resolver';
+import type { Billing, CountableEvent } from '../countable-events/countable-event';
+import { type EventKind, withImpliedKinds, toEventKind } from '../countable-events/event-kind';
+import { type PodFacts, PodFactsCache } from './pod-facts-cache';
 
 type Beacon = Envelope<'beacon.received'>;
 type Subject<Kind> = Extract<Beacon['data']['subject'], { kind: Kind }>;
 type Sale = Payload<'sale.booked'>['sales'][number];
 
 /** It takes the name of the ad's impression, so that the database lets an ad be shown or skipped but never both. */
-const SKIPPED: Mark = { name: 'impression', metric: 'skippedAds' };
+const SKIPPED: EventKind = { name: 'impression', metric: 'skippedAds' };
 
 /** A sale's impression is counted when the partner bills it. Its beacon is a second witness, counted apart. */
-const SALE_RENDERED: Mark = { name: 'rendered', metric: 'event:rendered' };
+const SALE_RENDERED: EventKind = { name: 'rendered', metric: 'event:rendered' };
 
 const SALE_KEY = { breakId: 0, breakKey: SALE_BREAK_KEY, slot: 0 } as const;
 
@@ -32,14 +32,18 @@ function billingAt(timeMs: number, billing: Billing, expiresMs = Infinity): Bill
     : { ...billing, priceMicros: 0, hasReceipt: false, isLate: true };
 }
 
-function entriesOfAd({ timeMs, data: { event, detail, relay } }: Beacon, subject: Subject<'slot'>, pod: Pod): Entry[] {
+function entriesOfAd(
+  { timeMs, data: { event, detail, relay } }: Beacon,
+  subject: Subject<'slot'>,
+  pod: PodFacts,
+): CountableEvent[] {
   const { sessionId: subjectId, breakKey, slot } = subject;
   const { day, breakId, serverSide, ads } = pod;
   const ad = ads[slot];
   if (!ad) return [];
   const truexSlot = pod.truexSlot !== undefined && slot >= pod.truexSlot ? pod.truexSlot : undefined;
-  const marks = serverSide ? marksWithImplied(event, detail, ad) : [reportedMark(event, detail)];
-  const entries = marks.map((mark): Entry => {
+  const marks = serverSide ? withImpliedKinds(event, detail, ad) : [toEventKind(event, detail)];
+  const entries = marks.map((mark): CountableEvent => {
     const billing = mark.name === 'impression' ? billingAt(timeMs, ad.billing, pod.expiriesMs?.[slot]) : undefined;
     return {
       day,
@@ -64,17 +68,17 @@ function entriesOfAd({ timeMs, data: { event, detail, relay } }: Beacon, subject
 
 /** Works out what beacons and sales would count, before anything is stored. */
 @Injectable()
-export class Entries {
+export class CountableEventBuilder {
   constructor(
-    private readonly pods: PodFacts,
+    private readonly pods: PodFactsCache,
     private readonly breaks: BreakReader,
-    private readonly lines: Lines,
-    private readonly refusals: Refusals,
+    private readonly lines: ReportKeyResolver,
+    private readonly refusals: RefusalsService,
   ) {}
 
-  async ofBeacons(beacons: Beacon[]): Promise<Entry[]> {
+  async fromBeacons(beacons: Beacon[]): Promise<CountableEvent[]> {
     const ofAds: { beacon: Beacon; subject: Subject<'slot'> }[] = [];
-    const others: Promise<Entry[]>[] = [];
+    const others: Promise<CountableEvent[]>[] = [];
     for (const beacon of beacons) {
       const { subject, event } = beacon.data;
       if (!isBeaconEvent(event)) this.refusals.add('unknownEvent');
@@ -82,7 +86,7 @@ export class Entries {
       else if (subject.slot === BREAK_SLOT) others.push(this.ofBreakBeacon(beacon, subject));
       else ofAds.push({ beacon, subject });
     }
-    const [pods, rest] = await Promise.all([this.pods.of(ofAds.map(({ subject }) => subject)), Promise.all(others)]);
+    const [pods, rest] = await Promise.all([this.pods.find(ofAds.map(({ subject }) => subject)), Promise.all(others)]);
     const calledOff = await this.timesCalledOff(pods);
     const entries = rest.flat();
     ofAds.forEach(({ beacon, subject }, index) => {
@@ -95,16 +99,16 @@ export class Entries {
     return entries;
   }
 
-  async ofSale(sale: Sale): Promise<Entry> {
+  async fromSale(sale: Sale): Promise<CountableEvent> {
     const { saleId, timeMs, priceMicros: costMicros, revenueMicros: priceMicros = costMicros } = sale;
     const day = epochDay(timeMs);
-    const lineId = await this.lines.idOf(await this.lines.placeOfSale(day, sale), sale);
-    const mark = reportedMark('impression');
+    const lineId = await this.lines.resolveId(await this.lines.resolveSaleScope(day, sale), sale);
+    const mark = toEventKind('impression');
     return { ...SALE_KEY, day, subjectId: saleId, mark, lineId, timeMs, priceMicros, costMicros };
   }
 
   /** When each of the pods' breaks was cancelled or expired, if it was. What was acknowledged before then still counts. */
-  private async timesCalledOff(pods: (Pod | undefined)[]): Promise<Map<number, number>> {
+  private async timesCalledOff(pods: (PodFacts | undefined)[]): Promise<Map<number, number>> {
     const times = new Map<number, number>();
     for (const breakId of new Set(pods.map((pod) => pod?.breakId))) {
       const liveBreak = breakId ? await this.breaks.byId(breakId) : undefined;
@@ -113,22 +117,25 @@ export class Entries {
     return times;
   }
 
-  private async ofSaleBeacon({ timeMs, data: { event, detail } }: Beacon, sale: Subject<'sale'>): Promise<Entry[]> {
+  private async ofSaleBeacon(
+    { timeMs, data: { event, detail } }: Beacon,
+    sale: Subject<'sale'>,
+  ): Promise<CountableEvent[]> {
     const { day, saleId } = sale;
-    const lineId = await this.lines.idOf(await this.lines.placeOfSale(day, sale), sale);
-    const mark = event === 'impression' ? SALE_RENDERED : reportedMark(event, detail);
+    const lineId = await this.lines.resolveId(await this.lines.resolveSaleScope(day, sale), sale);
+    const mark = event === 'impression' ? SALE_RENDERED : toEventKind(event, detail);
     return [{ ...SALE_KEY, day, subjectId: saleId, mark, lineId, timeMs, priceMicros: 0 }];
   }
 
   /** Needs no decision: a VMAP player reports that a break starts before it asks for the break's ads. */
-  private async ofBreakBeacon({ timeMs, data }: Beacon, subject: Subject<'slot'>): Promise<Entry[]> {
+  private async ofBreakBeacon({ timeMs, data }: Beacon, subject: Subject<'slot'>): Promise<CountableEvent[]> {
     const { sessionId, breakKey, slot } = subject;
     const session = parseSessionId(sessionId);
     if (!session) return [];
-    const place = await this.lines.placeOfBreak(session.day, session.channelId, breakKey);
+    const place = await this.lines.resolveBreakScope(session.day, session.channelId, breakKey);
     const { day, breakId } = place;
-    const lineId = await this.lines.idOf(place);
-    const mark = reportedMark(data.event, data.detail);
+    const lineId = await this.lines.resolveId(place);
+    const mark = toEventKind(data.event, data.detail);
     return [{ day, breakId, subjectId: sessionId, breakKey, slot, mark, lineId, timeMs, priceMicros: 0 }];
   }
 }

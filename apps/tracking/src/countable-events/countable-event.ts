@@ -1,7 +1,7 @@
 import type { BreakKey } from '#domain/breaks';
 import type { DecisionKey } from '#domain/decisions';
 import type { SlotFacts } from '#domain/events';
-import type { Mark } from './marks';
+import type { EventKind } from './event-kind';
 
 /** What an impression of an ad in a viewer's pod sets in motion. */
 export interface Billing extends SlotFacts {
@@ -14,7 +14,7 @@ export interface Billing extends SlotFacts {
 }
 
 /** One event, ready to be counted unless it has been already. */
-export interface Entry {
+export interface CountableEvent {
   day: number;
   /** 0 for anything but a live break. */
   breakId: number;
@@ -22,7 +22,7 @@ export interface Entry {
   subjectId: string;
   breakKey: BreakKey;
   slot: number;
-  mark: Mark;
+  mark: EventKind;
   lineId: number;
   timeMs: number;
   /** 0 for anything but an impression. */
@@ -36,7 +36,10 @@ export interface Entry {
   truexSlot?: number;
 }
 
-export const entryKey = ({ subjectId, breakKey, slot, mark }: Entry): string =>
+export const eventKeyText = ({ subjectId, breakKey, slot, mark }: CountableEvent): string =>
   `${subjectId} ${breakKey} ${slot} ${mark.name}`;
 
-export const decisionKeyOf = ({ subjectId, breakKey }: Entry): DecisionKey => ({ sessionId: subjectId, breakKey });
+export const decisionKeyOf = ({ subjectId, breakKey }: CountableEvent): DecisionKey => ({
+  sessionId: subjectId,
+  breakKey,
+});

@@ -10,11 +10,11 @@ import type { Payload } from '#domain/events';
 
 export type Query = Partial<Record<string, string | string[]>>;
 
-const EVENTS = new Map(
+const EVENTS_BY_LOWER_CASE = new Map(
   ([...AD_EVENTS, ...BREAK_EVENTS, DISPLAY_CLICK] as const).map((event) => [event.toLowerCase(), event]),
 );
-const OF_ADS = new Set<BeaconEvent>(AD_EVENTS);
-const OF_BREAKS = new Set<BeaconEvent>(BREAK_EVENTS);
+const AD_EVENT_SET = new Set<BeaconEvent>(AD_EVENTS);
+const BREAK_EVENT_SET = new Set<BeaconEvent>(BREAK_EVENTS);
 
 const DETAIL_PARAMETERS: Partial<Record<BeaconEvent, string>> = {
   error: 'code',
@@ -22,43 +22,43 @@ const DETAIL_PARAMETERS: Partial<Record<BeaconEvent, string>> = {
   progress: 'offset',
 };
 
-export function parameter(query: Query, name: string): string | undefined {
+export function readParameter(query: Query, name: string): string | undefined {
   const value = query[name];
   return Array.isArray(value) ? value[0] : value;
 }
 
 /** Players add parameters without minding the URL's form: `/start&cb=1`, `?code=401?cb=1`, `/impression.gif`. */
-function eventOf(segment: string): BeaconEvent | undefined {
+function parseEventName(segment: string): BeaconEvent | undefined {
   const name = segment.toLowerCase();
-  return EVENTS.get(name) ?? EVENTS.get(/^[a-z]*/.exec(name.trim())?.[0] ?? '');
+  return EVENTS_BY_LOWER_CASE.get(name) ?? EVENTS_BY_LOWER_CASE.get(/^[a-z]*/.exec(name.trim())?.[0] ?? '');
 }
 
 /** A macro that the player left as it was gives nothing. */
-function detailOf(event: BeaconEvent, query: Query): string | undefined {
+function readDetail(event: BeaconEvent, query: Query): string | undefined {
   const name = DETAIL_PARAMETERS[event];
-  return name && /^\s*(\d[\d:.]{0,30}%?)/.exec(parameter(query, name) ?? '')?.[1];
+  return name && /^\s*(\d[\d:.]{0,30}%?)/.exec(readParameter(query, name) ?? '')?.[1];
 }
 
 /** What a beacon URL reports, or nothing if its subject has no such event. */
-export function readBeacon(
+export function parseBeacon(
   subject: BeaconSubject,
   segment: string,
   query: Query,
 ): Payload<'beacon.received'> | undefined {
-  const event = eventOf(segment);
+  const event = parseEventName(segment);
   if (!event) return undefined;
-  const detail = detailOf(event, query);
+  const detail = readDetail(event, query);
   const isBreak = subject.kind === 'slot' && subject.slot === BREAK_SLOT;
   const isOfPod = subject.kind === 'slot' && !isBreak;
   if (event === DISPLAY_CLICK) {
     // Each index is a row of its own, so there are only so many.
-    const index = /^(0|[1-9]\d?)(?!\d)/.exec(parameter(query, 'index') ?? '')?.[0];
+    const index = /^(0|[1-9]\d?)(?!\d)/.exec(readParameter(query, 'index') ?? '')?.[0];
     return isOfPod && index !== undefined ? { subject, event, detail: index, relay: true } : undefined;
   }
-  if (event === 'error' && isOfPod && parameter(query, 'relay')?.startsWith('1')) {
+  if (event === 'error' && isOfPod && readParameter(query, 'relay')?.startsWith('1')) {
     return { subject, event, detail, relay: true };
   }
-  if ((isBreak ? OF_BREAKS : OF_ADS).has(event)) return { subject, event, detail };
+  if ((isBreak ? BREAK_EVENT_SET : AD_EVENT_SET).has(event)) return { subject, event, detail };
   // Whichever ad's token carries it, a break starts and ends once.
   if (subject.kind === 'slot' && !isBreak) return { subject: { ...subject, slot: BREAK_SLOT }, event };
   return undefined;

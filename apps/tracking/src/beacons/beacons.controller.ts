@@ -6,9 +6,9 @@ import { envelope, type Envelope, type Payload } from '#domain/events';
 import { displaysOf, expandMacros, isScriptUrl, linearOf } from '#formats/vast';
 import { EventBus } from '#platform/bus';
 import { ApiError, FastPath, type PlayerAnswer, replyWith, Routes, type RouteSpec } from '#platform/http';
-import { ShownAds } from '../trackers/shown-ads';
-import { parameter, type Query, readBeacon } from './read-beacon';
-import { Refusals } from './refusals';
+import { GivenAdFinder } from '../given-ads/given-ad-finder';
+import { readParameter, type Query, parseBeacon } from './parse-beacon';
+import { RefusalsService } from '../refusals/refusals.service';
 
 const SPEC: RouteSpec = {
   access: 'player',
@@ -53,7 +53,7 @@ interface BeaconUrl {
 }
 
 @Injectable()
-export class BeaconRoute implements OnModuleInit {
+export class BeaconsController implements OnModuleInit {
   /** Publishing costs much the same for one beacon as for hundreds. */
   private readonly publishing = new Batcher<Envelope>(
     { name: 'beacons', maxBatch: 500, concurrency: 2, spacingMs: 4 },
@@ -65,8 +65,8 @@ export class BeaconRoute implements OnModuleInit {
     private readonly lane: FastPath,
     private readonly signer: BeaconSigner,
     private readonly bus: EventBus,
-    private readonly refusals: Refusals,
-    private readonly shownAds: ShownAds,
+    private readonly refusals: RefusalsService,
+    private readonly shownAds: GivenAdFinder,
   ) {}
 
   onModuleInit(): void {
@@ -86,18 +86,18 @@ export class BeaconRoute implements OnModuleInit {
       const key = subject.kind === 'slot' ? subject.sessionId : subject.saleId;
       await this.publishing.add(envelope('beacon.received', key, beacon));
     }
-    if (event === DISPLAY_CLICK || (event === 'click' && parameter(url.query, 'redirect') === '1')) {
+    if (event === DISPLAY_CLICK || (event === 'click' && readParameter(url.query, 'redirect') === '1')) {
       const location = await this.clickThrough(subject, event === DISPLAY_CLICK ? Number(beacon.detail) : undefined);
       if (location) return redirectTo(location);
     }
-    return headers.accept?.startsWith('image/') || parameter(url.query, 'pixel') === '1'
+    return headers.accept?.startsWith('image/') || readParameter(url.query, 'pixel') === '1'
       ? TRANSPARENT_PIXEL
       : NO_CONTENT;
   }
 
   private read({ token, event, query }: BeaconUrl): Payload<'beacon.received'> {
     const verdict = this.signer.verify(token, Date.now());
-    const beacon = verdict.fault ? undefined : readBeacon(verdict.subject, event, query);
+    const beacon = verdict.fault ? undefined : parseBeacon(verdict.subject, event, query);
     if (beacon) return beacon;
     const reason = verdict.fault ?? 'unknownEvent';
     this.refusals.add(reason);
@@ -111,7 +111,7 @@ export class BeaconRoute implements OnModuleInit {
     const { ad } = shown;
     const stored = display === undefined ? linearOf(ad)?.clickThrough?.url : displaysOf(ad)[display]?.clickThroughUrl;
     if (!stored) return undefined;
-    const url = expandMacros(stored.replace(/^\/\//, 'https://'), shown.tell(stored).macros);
+    const url = expandMacros(stored.replace(/^\/\//, 'https://'), shown.disclose(stored).macros);
     // A companion's player has no other way to its landing page, which may be a link into an app.
     const isAllowed = display === undefined ? /^https?:\/\//i.test(url) : !isScriptUrl(url);
     return isAllowed && URL.canParse(url) ? new URL(url).href : undefined;

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { epochDay } from '#basics/units';
 import { Database } from '#platform/database';
-import { PERIOD_MS, periodOf, type SeriesMetric } from '../rollups/tally';
+import { PERIOD_MS, periodOf, type SeriesMetric } from '../rollups/counts';
 import type { Dimension, ReportQuery } from './report-query';
 import type { Totals } from './totals';
 
@@ -26,13 +26,13 @@ const COLUMNS = {
 export type Column = keyof typeof COLUMNS;
 
 /** A break's id is unique only in its channel, and a source's only among its kind. */
-const COLUMNS_OF: Partial<Record<Dimension, Column[]>> = {
+const DIMENSION_COLUMNS: Partial<Record<Dimension, Column[]>> = {
   break: ['channel', 'break'],
   source: ['sourceKind', 'source'],
 };
 
 /** Leaves out the lines to which a dimension does not apply. */
-const ONLY: Partial<Record<Dimension, string>> = {
+const DIMENSION_CONDITIONS: Partial<Record<Dimension, string>> = {
   break: 'break_id <> 0',
   source: "source_kind <> ''",
   campaign: "source_kind IN ('campaign', 'house')",
@@ -41,15 +41,17 @@ const ONLY: Partial<Record<Dimension, string>> = {
 
 const FILTERS = ['inventory', 'channel', 'break', 'sourceKind', 'source', 'campaign', 'creative', 'currency'] as const;
 
-export type Group = Partial<Record<Column, string>> & { currency: string; totals: Totals };
+export type GroupTotals = Partial<Record<Column, string>> & { currency: string; totals: Totals };
 type SeriesPoint = Record<'second' | SeriesMetric, number>;
 
 /** Currency is always among them, so that amounts in different ones are never added up. */
 export function columnsFor(groupBy: Dimension[]): Column[] {
-  return [...new Set([...groupBy.flatMap((dimension) => COLUMNS_OF[dimension] ?? dimension), 'currency' as const])];
+  return [
+    ...new Set([...groupBy.flatMap((dimension) => DIMENSION_COLUMNS[dimension] ?? dimension), 'currency' as const]),
+  ];
 }
 
-function groupedTotals(columns: Column[], conditions: string[]): string {
+function buildTotalsQuery(columns: Column[], conditions: string[]): string {
   const names = columns.map((column) => `"${column}"`).join();
   return `SELECT ${names}, json_object_agg(metric, total ORDER BY metric) AS totals FROM (
       SELECT ${columns.map((column) => `${COLUMNS[column]} AS "${column}"`).join()}, metric, sum(value) AS total
@@ -61,10 +63,10 @@ function groupedTotals(columns: Column[], conditions: string[]): string {
 
 /** Reads only rollups, so no report costs more because there were more beacons. */
 @Injectable()
-export class ReportsRepository {
+export class ReportRepository {
   constructor(private readonly database: Database) {}
 
-  ofNetwork(network: string, query: ReportQuery, page: { offset: number; limit: number }): Promise<Group[]> {
+  sumForNetwork(network: string, query: ReportQuery, page: { offset: number; limit: number }): Promise<GroupTotals[]> {
     const { groupBy, fromMs, toMs } = query;
     const values: unknown[] = [];
     const bind = (value: unknown): string => `$${values.push(value)}`;
@@ -74,24 +76,24 @@ export class ReportsRepository {
       `line.day BETWEEN ${bind(epochDay(fromMs) - MAX_LINE_AGE_DAYS)} AND ${bind(epochDay(toMs) + 1)}`,
       `period >= ${bind(periodOf(fromMs))} AND period < ${bind(periodOf(toMs))}`,
       ...filters.map((name) => `${COLUMNS[name]} = ${bind(query[name])}`),
-      ...[...groupBy, ...filters].flatMap((name) => ONLY[name as Dimension] ?? []),
+      ...[...groupBy, ...filters].flatMap((name) => DIMENSION_CONDITIONS[name as Dimension] ?? []),
     ];
     const paging = `LIMIT ${bind(page.limit)} OFFSET ${bind(page.offset)}`;
-    return this.database.query(`${groupedTotals(columnsFor(groupBy), conditions)} ${paging}`, values);
+    return this.database.query(`${buildTotalsQuery(columnsFor(groupBy), conditions)} ${paging}`, values);
   }
 
   /** By source, and with an empty source for what belongs to the break as a whole. */
-  ofBreak(breakId: number): Promise<Group[]> {
-    return this.database.query(groupedTotals(columnsFor(['source']), ['break_id = $1']), [breakId]);
+  sumForBreak(breakId: number): Promise<GroupTotals[]> {
+    return this.database.query(buildTotalsQuery(columnsFor(['source']), ['break_id = $1']), [breakId]);
   }
 
   /** Finds a break that has since been deleted, if anything was recorded for it. */
-  async lastBreakNamed(channelId: number, adBreakId: string): Promise<number | undefined> {
+  async findLastBreakId(channelId: number, adBreakId: string): Promise<number | undefined> {
     const where = { channelId, adBreakId, breakId: { not: 0 } };
     return (await this.database.reportLine.findFirst({ where, orderBy: { breakId: 'desc' } }))?.breakId;
   }
 
-  series(breakId: number, fromSecond: number, limit: number): Promise<SeriesPoint[]> {
+  findSeries(breakId: number, fromSecond: number, limit: number): Promise<SeriesPoint[]> {
     const total = (metric: SeriesMetric): string =>
       `coalesce(sum(value) FILTER (WHERE metric = '${metric}'), 0)::float8 AS "${metric}"`;
     return this.database.query(

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { FillStage, Metric } from '../rollups/tally';
+import type { FillStage, Metric } from '../rollups/counts';
 import { breakdown, ratio, sum, type Totals } from './totals';
 
-const secondsByCause = z.record(z.string(), z.number());
+const secondsByReason = z.record(z.string(), z.number());
 
 const fillFields = {
   fullPods: z.int().describe('Pods that fill their time, within the tolerance.'),
@@ -10,11 +10,11 @@ const fillFields = {
   requestedSeconds: z.number().describe('The time that the pods were to fill.'),
   filledSeconds: z.number().describe('A full pod counts as exactly its requested time.'),
   unfilledSeconds: z.number(),
-  unfilledSecondsByReason: secondsByCause,
+  unfilledSecondsByReason: secondsByReason,
 };
 
 /** The fill at the top level is of what was given to each viewer who has asked, and what is decided for the rest. */
-export const audienceSchema = z.object({
+export const audienceFiguresSchema = z.object({
   viewers: z.int().describe('Pods decided: one for each viewer and break.'),
   decisions: z.object({ prefetched: z.int(), justInTime: z.int() }),
   prefetchedShare: z.number().describe('From 0 to 1.'),
@@ -48,7 +48,7 @@ interface Fill {
   unfilledMs: Record<string, number>;
 }
 
-function fillOf(totals: Totals, stage: FillStage): Fill {
+function readFill(totals: Totals, stage: FillStage): Fill {
   const read = (name: string): number => totals[`${stage}${name}` as Metric] ?? 0;
   return {
     fullPods: read('fullPods'),
@@ -59,7 +59,7 @@ function fillOf(totals: Totals, stage: FillStage): Fill {
 }
 
 /** Events arrive in any order, so for a moment more may have been taken off than had been added. */
-function combined(first: Fill, second: Fill, sign: 1 | -1): Fill {
+function combineFills(first: Fill, second: Fill, sign: 1 | -1): Fill {
   const add = (a = 0, b = 0): number => Math.max(0, a + sign * b);
   const causes = Object.keys({ ...first.unfilledMs, ...second.unfilledMs });
   return {
@@ -72,7 +72,7 @@ function combined(first: Fill, second: Fill, sign: 1 | -1): Fill {
   };
 }
 
-function inSeconds({ fullPods, requestedMs, filledMs, unfilledMs }: Fill) {
+function toFillFigures({ fullPods, requestedMs, filledMs, unfilledMs }: Fill) {
   const causes = Object.entries(unfilledMs).filter(([, ms]) => ms > 0);
   return {
     fullPods,
@@ -85,21 +85,21 @@ function inSeconds({ fullPods, requestedMs, filledMs, unfilledMs }: Fill) {
   };
 }
 
-export function audienceOf(totals: Totals): z.output<typeof audienceSchema> {
+export function toAudienceFigures(totals: Totals): z.output<typeof audienceFiguresSchema> {
   const { prefetched = 0, justInTime = 0 } = breakdown(totals, 'decisions');
   const viewers = prefetched + justInTime;
-  const [decided, given] = [fillOf(totals, ''), fillOf(totals, 'given.')];
-  const notYetAsked = combined(decided, fillOf(totals, 'asked.'), -1);
+  const [decided, given] = [readFill(totals, ''), readFill(totals, 'given.')];
+  const notYetAsked = combineFills(decided, readFill(totals, 'asked.'), -1);
   const seconds = (metric: Metric): number => Math.max(0, totals[metric] ?? 0) / 1000;
   return {
     viewers,
     decisions: { prefetched, justInTime },
     prefetchedShare: ratio(prefetched, viewers),
-    ...inSeconds(combined(notYetAsked, given, 1)),
-    decided: { viewers, ...inSeconds(decided) },
+    ...toFillFigures(combineFills(notYetAsked, given, 1)),
+    decided: { viewers, ...toFillFigures(decided) },
     given: {
       viewers: totals['given.viewers'] ?? 0,
-      ...inSeconds(given),
+      ...toFillFigures(given),
       adSeconds: seconds('given.adMs'),
       slateSeconds: seconds('given.slateMs'),
       contentSeconds: seconds('given.contentMs'),

@@ -4,14 +4,14 @@ import { epochDay } from '#basics/units';
 import { parseLiveBreakKey } from '#domain/breaks';
 import type { Envelope, Fill, ReplacedTotals } from '#domain/events';
 import { Database, type Sql } from '#platform/database';
-import { Lines } from './lines';
-import { saveTally } from './save-tally';
-import { type FillStage, Tally } from './tally';
+import { ReportKeyResolver } from '../rollups/report-key-resolver';
+import { saveTally } from '../rollups/rollup.repository';
+import { type FillStage, Counts } from '../rollups/counts';
 
 /** An event, and what it adds to the rollups if it is new. */
 interface Contribution {
   event: Envelope;
-  addTo: (tally: Tally) => void;
+  addTo: (tally: Counts) => void;
 }
 
 /** Returns the ids that had not been seen before. */
@@ -24,9 +24,9 @@ async function markTallied(sql: Sql, events: Envelope[]): Promise<Set<string>> {
   return new Set(rows.map(({ id }) => id));
 }
 
-type Located = Parameters<Tally['add']>[0];
+type Located = Parameters<Counts['add']>[0];
 
-function addFill(tally: Tally, line: Located, stage: FillStage, fill: Fill, sign = 1): void {
+function addFill(tally: Counts, line: Located, stage: FillStage, fill: Fill, sign = 1): void {
   for (const name of ['fullPods', 'requestedMs', 'filledMs'] as const)
     tally.add(line, `${stage}${name}`, sign * fill[name]);
   for (const [reason, ms] of Object.entries(fill.unfilledMs))
@@ -35,25 +35,25 @@ function addFill(tally: Tally, line: Located, stage: FillStage, fill: Fill, sign
 
 /** Rolls up what was decided, asked for and given. These events have no key of their own, so each id is counted once. */
 @Injectable()
-export class Activity {
+export class PodActivityService {
   private readonly commits = new Batcher<Contribution>({ name: 'decision tallies', spacingMs: 20 }, (contributions) =>
     this.commit(contributions),
   );
 
   constructor(
     private readonly database: Database,
-    private readonly lines: Lines,
+    private readonly lines: ReportKeyResolver,
   ) {}
 
   async recordDecisions(event: Envelope<'decision.made'>): Promise<void> {
     const { timeMs, data } = event;
-    const place = await this.lines.placeOfBreak(epochDay(timeMs), data.channelId, data.breakKey, data.currency);
-    const whole = { lineId: await this.lines.idOf(place), timeMs };
+    const place = await this.lines.resolveBreakScope(epochDay(timeMs), data.channelId, data.breakKey, data.currency);
+    const whole = { lineId: await this.lines.resolveId(place), timeMs };
     const located = <Demand extends { sourceKind: string; sourceId: string }>(demands: Demand[]) =>
-      Promise.all(demands.map(async (each) => ({ ...each, timeMs, lineId: await this.lines.idOf(place, each) })));
+      Promise.all(demands.map(async (each) => ({ ...each, timeMs, lineId: await this.lines.resolveId(place, each) })));
     const [ads, sources] = await Promise.all([located(data.ads), located(data.sources)]);
 
-    const addTo = (tally: Tally): void => {
+    const addTo = (tally: Counts): void => {
       tally.add(whole, `decisions:${data.timing}`, data.viewers);
       addFill(tally, whole, '', data);
       for (const ad of ads) tally.add(ad, 'adsDecided', ad.count);
@@ -69,7 +69,7 @@ export class Activity {
 
   async recordGiven(event: Envelope<'pods.given'>): Promise<void> {
     const all = await Promise.all(event.data.totals.map((totals) => this.locate(totals)));
-    const addTo = (tally: Tally): void => {
+    const addTo = (tally: Counts): void => {
       for (const { totals, whole, ads } of all) {
         const { given, decided } = totals;
         addFill(tally, whole, 'given.', given);
@@ -85,7 +85,7 @@ export class Activity {
 
   async recordReplaced(event: Envelope<'decisions.replaced'>): Promise<void> {
     const all = await Promise.all(event.data.totals.map((totals) => this.locate(totals)));
-    const addTo = (tally: Tally): void => {
+    const addTo = (tally: Counts): void => {
       for (const { totals, whole, ads } of all) {
         tally.add(whole, 'decisions:prefetched', -totals.decided.viewers);
         addFill(tally, whole, '', totals.decided, -1);
@@ -96,7 +96,7 @@ export class Activity {
   }
 
   recordRequests(event: Envelope<'pods.served'>): Promise<void> {
-    const addTo = (tally: Tally): void => {
+    const addTo = (tally: Counts): void => {
       for (const { breakKey, second, requests } of event.data.counts) {
         tally.addToSeries(
           { breakId: parseLiveBreakKey(breakKey) ?? 0, timeMs: second * 1000 },
@@ -111,9 +111,13 @@ export class Activity {
   /** The lines under which the pods' decisions were counted. */
   private async locate<Totals extends ReplacedTotals>(totals: Totals) {
     const { channelId, breakKey, currency, decidedMs: timeMs } = totals;
-    const place = await this.lines.placeOfBreak(epochDay(timeMs), channelId, breakKey, currency);
-    const ads = totals.ads.map(async (ad) => ({ count: ad.count, timeMs, lineId: await this.lines.idOf(place, ad) }));
-    const [lineId, located] = await Promise.all([this.lines.idOf(place), Promise.all(ads)]);
+    const place = await this.lines.resolveBreakScope(epochDay(timeMs), channelId, breakKey, currency);
+    const ads = totals.ads.map(async (ad) => ({
+      count: ad.count,
+      timeMs,
+      lineId: await this.lines.resolveId(place, ad),
+    }));
+    const [lineId, located] = await Promise.all([this.lines.resolveId(place), Promise.all(ads)]);
     return { totals, whole: { lineId, timeMs }, ads: located };
   }
 
@@ -121,7 +125,7 @@ export class Activity {
     const events = contributions.map(({ event }) => event);
     return this.database.sqlTransaction(async (sql) => {
       const fresh = await markTallied(sql, events);
-      const tally = new Tally();
+      const tally = new Counts();
       // Deleting the id passes over a second copy in the same batch.
       for (const { event, addTo } of contributions) if (fresh.delete(event.id)) addTo(tally);
       await saveTally(sql, tally);

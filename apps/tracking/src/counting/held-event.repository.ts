@@ -4,8 +4,8 @@
 
 import { storableJson } from '#basics/text';
 import type { Sql } from '#platform/database';
-import type { Tally } from '../rollups/tally';
-import type { Entry } from './entry';
+import type { Counts } from '../rollups/counts';
+import type { CountableEvent } from '../countable-events/countable-event';
 
 const HOLD_SECONDS = 180;
 
@@ -16,12 +16,12 @@ const OF_THE_POD = `(raw.day, raw.break_id, raw.subject_id, raw.break_key) = (
   (entry::json ->> 'day')::int, (entry::json ->> 'breakId')::int, held.session_id, held.break_key)`;
 const OF_THE_TRUEX_AD = `${OF_THE_POD} AND raw.slot = (entry::json ->> 'truexSlot')::smallint`;
 
-export const mustWait = ({ slot, truexSlot }: Entry): boolean => truexSlot !== undefined && slot > truexSlot;
+export const mustWait = ({ slot, truexSlot }: CountableEvent): boolean => truexSlot !== undefined && slot > truexSlot;
 
-const settles = ({ slot, truexSlot, mark }: Entry): boolean => slot === truexSlot && SETTLING.test(mark.name);
+const settles = ({ slot, truexSlot, mark }: CountableEvent): boolean => slot === truexSlot && SETTLING.test(mark.name);
 
 /** Stores the entries that must wait, and makes due those whose TrueX ad is settled, by these entries or earlier. */
-export async function hold(sql: Sql, entries: Entry[], tally: Tally): Promise<void> {
+export async function hold(sql: Sql, entries: CountableEvent[], tally: Counts): Promise<void> {
   const waiting = entries.filter(mustWait);
   if (waiting.length > 0) {
     const rows = await sql.query<{ entry: string }>(
@@ -41,7 +41,7 @@ export async function hold(sql: Sql, entries: Entry[], tally: Tally): Promise<vo
         SETTLING.source,
       ],
     );
-    for (const { entry } of rows) tally.add(JSON.parse(entry) as Entry, 'heldEvents');
+    for (const { entry } of rows) tally.add(JSON.parse(entry) as CountableEvent, 'heldEvents');
   }
 
   const settled = entries.filter(settles);
@@ -56,7 +56,7 @@ export async function hold(sql: Sql, entries: Entry[], tally: Tally): Promise<vo
 }
 
 /** Removes entries that are due, and says of each whether its ad was skipped. */
-export async function takeDue(sql: Sql, limit: number): Promise<{ entry: Entry; skipped: boolean }[]> {
+export async function takeDue(sql: Sql, limit: number): Promise<{ entry: CountableEvent; skipped: boolean }[]> {
   // OFFSET 0 keeps each test a look-up by key, where the planner might hash a whole day of events.
   const rows = await sql.query<{ entry: string; skipped: boolean }>(
     `DELETE FROM held_events held WHERE ctid = ANY (ARRAY(
@@ -69,5 +69,5 @@ export async function takeDue(sql: Sql, limit: number): Promise<{ entry: Entry; 
        ) AS skipped`,
     [limit],
   );
-  return rows.map(({ entry, skipped }) => ({ entry: JSON.parse(entry) as Entry, skipped }));
+  return rows.map(({ entry, skipped }) => ({ entry: JSON.parse(entry) as CountableEvent, skipped }));
 }

@@ -2,21 +2,21 @@ import { Injectable } from '@nestjs/common';
 import { Batcher, OverloadedError } from '#basics/concurrency';
 import type { Envelope } from '#domain/events';
 import { isTransient } from '#platform/database';
-import { Entries } from './entries';
-import { Ledger } from './ledger';
+import { CountableEventBuilder } from './countable-event-builder';
+import { EventRecorder } from './event-recorder';
 
 type Beacon = Envelope<'beacon.received'>;
 
 @Injectable()
-export class Counter {
+export class CountingService {
   /** In one process every publish is a call of its own, so calls are joined here into one commit. */
   private readonly commits = new Batcher<Beacon[]>({ name: 'beacons', maxBatch: 100 }, (calls) =>
     this.commit(calls.flat()),
   );
 
   constructor(
-    private readonly entries: Entries,
-    private readonly ledger: Ledger,
+    private readonly entries: CountableEventBuilder,
+    private readonly ledger: EventRecorder,
   ) {}
 
   async countBeacons(beacons: Beacon[]): Promise<void> {
@@ -31,10 +31,10 @@ export class Counter {
 
   async countSales(events: Envelope<'sale.booked'>[]): Promise<void> {
     const sales = events.flatMap(({ data }) => data.sales);
-    await this.ledger.record(await Promise.all(sales.map((sale) => this.entries.ofSale(sale))));
+    await this.ledger.record(await Promise.all(sales.map((sale) => this.entries.fromSale(sale))));
   }
 
   private async commit(beacons: Beacon[]): Promise<void> {
-    await this.ledger.record(await this.entries.ofBeacons(beacons));
+    await this.ledger.record(await this.entries.fromBeacons(beacons));
   }
 }

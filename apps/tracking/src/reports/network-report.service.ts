@@ -1,16 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import { ApiError, maskedFor, type Principal } from '#platform/http';
-import { deliveryOf, deliverySchema } from './figures';
-import { audienceOf, audienceSchema } from './fill-figures';
+import { toAdFigures, adFiguresSchema } from './ad-figures';
+import { toAudienceFigures, audienceFiguresSchema } from './audience-figures';
 import { reportCsv } from './report-csv';
 import type { ReportQuery } from './report-query';
-import { columnsFor, type Group, ReportsRepository } from './reports.repository';
+import { columnsFor, type GroupTotals, ReportRepository } from './report.repository';
 
 const MAX_CSV_ROWS = 50_000;
 
 /** A viewer's pod mixes sources, so audience and fill cannot be split by any of these. */
-const OF_ADS = ['sourceKind', 'source', 'campaign', 'creative'] as const;
+const AD_COLUMNS = ['sourceKind', 'source', 'campaign', 'creative'] as const;
 
 const label = z.string().optional();
 
@@ -25,8 +25,8 @@ const rowSchema = z.object({
   campaign: label,
   creative: label,
   currency: z.string(),
-  ...audienceSchema.partial().shape,
-  ...deliverySchema.shape,
+  ...audienceFiguresSchema.partial().shape,
+  ...adFiguresSchema.shape,
 });
 export type ReportRow = z.output<typeof rowSchema>;
 
@@ -40,20 +40,20 @@ export const networkReportSchema = z.object({
 });
 
 const hasAudience = (query: ReportQuery): boolean =>
-  !OF_ADS.some((name) => query[name] !== undefined || columnsFor(query.groupBy).includes(name));
+  !AD_COLUMNS.some((name) => query[name] !== undefined || columnsFor(query.groupBy).includes(name));
 
-function toRow({ totals, ...labels }: Group, query: ReportQuery): ReportRow {
-  return { ...labels, ...(hasAudience(query) && audienceOf(totals)), ...deliveryOf(totals) };
+function toRow({ totals, ...labels }: GroupTotals, query: ReportQuery): ReportRow {
+  return { ...labels, ...(hasAudience(query) && toAudienceFigures(totals)), ...toAdFigures(totals) };
 }
 
 @Injectable()
-export class NetworkReports {
-  constructor(private readonly repository: ReportsRepository) {}
+export class NetworkReportService {
+  constructor(private readonly repository: ReportRepository) {}
 
   async json(network: string, query: ReportQuery): Promise<z.output<typeof networkReportSchema>> {
     const { pageSize, fromMs, toMs } = query;
     const offset = Number(query.pageToken);
-    const groups = await this.repository.ofNetwork(network, query, { offset, limit: pageSize + 1 });
+    const groups = await this.repository.sumForNetwork(network, query, { offset, limit: pageSize + 1 });
     return {
       from: new Date(fromMs).toISOString(),
       to: new Date(toMs).toISOString(),
@@ -63,7 +63,7 @@ export class NetworkReports {
   }
 
   async csv(network: string, query: ReportQuery, caller: Principal): Promise<string> {
-    const groups = await this.repository.ofNetwork(network, query, { offset: 0, limit: MAX_CSV_ROWS + 1 });
+    const groups = await this.repository.sumForNetwork(network, query, { offset: 0, limit: MAX_CSV_ROWS + 1 });
     if (groups.length > MAX_CSV_ROWS) {
       const advice = 'shorten the time range, add a filter or page through the JSON';
       throw new ApiError('FAILED_PRECONDITION', `The report has more than ${MAX_CSV_ROWS} rows: ${advice}`);

@@ -4,7 +4,7 @@ export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** Gives fields their own names. An alias of a field that is already given stays, and is then refused as unknown. */
-export function renamed(input: unknown, aliases: Record<string, string>): unknown {
+export function resolveAliases(input: unknown, aliases: Record<string, string>): unknown {
   if (!isObject(input)) return input;
   const given = new Set(Object.keys(input));
   const nameOf = (key: string): string => {
@@ -23,4 +23,4 @@ export const listOf = <Item extends z.ZodType>(item: Item, max: number, min = 0)
     z.array(item).min(min).max(max),
   );
 
-export const label = (maxLength: number) => z.string().trim().min(1).max(maxLength);
+export const labelSchema = (maxLength: number) => z.string().trim().min(1).max(maxLength);

@@ -3,18 +3,18 @@ import { HOUR_MS } from '#basics/units';
 import { parseSessionId, type SessionRef } from '#domain/sessions';
 import { Database, type Sql } from '#platform/database';
 import { Jobs } from '#platform/jobs';
-import type { Entry } from '../counting/entry';
-import { saveTally } from '../rollups/save-tally';
-import { Tally } from '../rollups/tally';
-import { TrackerCalls } from '../trackers/tracker-calls';
-import { forgetOldErasures, markErased } from './erased-viewers';
+import type { CountableEvent } from '../countable-events/countable-event';
+import { saveTally } from '../rollups/rollup.repository';
+import { Counts } from '../rollups/counts';
+import { TrackersService } from '../trackers/trackers.service';
+import { forgetOldErasures, markErased } from '../erased-viewers/erased-viewer.repository';
 
-async function dropHeld(sql: Sql, sessionIds: string[], tally: Tally): Promise<void> {
+async function dropHeld(sql: Sql, sessionIds: string[], tally: Counts): Promise<void> {
   const rows = await sql.query<{ entry: string }>(
     'DELETE FROM held_events WHERE session_id = ANY($1) RETURNING entry',
     [sessionIds],
   );
-  for (const { entry } of rows) tally.add(JSON.parse(entry) as Entry, 'heldEvents', -1);
+  for (const { entry } of rows) tally.add(JSON.parse(entry) as CountableEvent, 'heldEvents', -1);
 }
 
 /** Each row gets an id of its own, so that the rows no longer even show that they were one viewer's. */
@@ -29,10 +29,10 @@ async function unlinkRawEvents(sql: Sql, { id, day, channelId }: SessionRef): Pr
 
 /** Removes all that ties our rows to a viewer. The counted events stay, nameless, so totals and recounts stay true. */
 @Injectable()
-export class Eraser {
+export class ErasureService {
   constructor(
     private readonly database: Database,
-    private readonly trackers: TrackerCalls,
+    private readonly trackers: TrackersService,
     jobs: Jobs,
   ) {
     jobs.every(HOUR_MS, 'expiry of erasure records', () => forgetOldErasures(database));
@@ -41,7 +41,7 @@ export class Eraser {
   async erase(sessionIds: string[]): Promise<void> {
     await markErased(this.database, sessionIds);
     await this.database.sqlTransaction(async (sql) => {
-      const tally = new Tally();
+      const tally = new Counts();
       // First, since it waits for a release that is under way, whose rows the later steps then see.
       await dropHeld(sql, sessionIds, tally);
       await this.trackers.cancel(sql, sessionIds, tally);

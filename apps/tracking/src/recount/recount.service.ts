@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { DAY_MS, epochDay } from '#basics/units';
 import { nameSchema } from '#domain/channels';
 import { Database } from '#platform/database';
-import { PERIOD_MS } from '../rollups/tally';
+import { PERIOD_MS } from '../rollups/counts';
 
 const BREAKS_PER_PAGE = 50;
 /** A page ends early after this long, since a large break takes seconds. */
@@ -84,7 +84,7 @@ interface Comparison {
 
 /** Counts the raw events afresh and holds the result against the rollups. It changes nothing. */
 @Injectable()
-export class Recount {
+export class RecountService {
   constructor(private readonly database: Database) {}
 
   async page(network: string, query: RecountQuery): Promise<RecountPage> {
