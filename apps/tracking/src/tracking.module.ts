@@ -1,57 +1,38 @@
-import { Module, type OnModuleInit } from '@nestjs/common';
-import { Config } from '#platform/config';
-import { Retention } from '#platform/database';
-import { BeaconSigningModule } from '#shared/beacon-signing';
-import { GivenPodRepository } from '#shared/given-pods';
+import { Module } from '@nestjs/common';
 import { HeadChecksModule } from '#shared/playback';
-import { ReadModelsModule } from '#shared/read-models';
-import { BeaconsController } from './beacons/beacons.controller';
-import { RefusalsService } from './refusals/refusals.service';
-import { CountingService } from './counting/counting.service';
-import { CountableEventBuilder } from './counting/countable-event-builder';
-import { EventRecorder } from './counting/event-recorder';
-import { PodFactsCache } from './counting/pod-facts-cache';
-import { ErasureService } from './erasure/erasure.service';
-import { BreakReportService } from './reports/break-report.service';
-import { NetworkReportService } from './reports/network-report.service';
-import { RecountService } from './recount/recount.service';
-import { ReportsController } from './reports/reports.controller';
-import { ReportRepository } from './reports/report.repository';
-import { PodActivityService } from './pod-activity/pod-activity.service';
-import { ReportKeyResolver } from './rollups/report-key-resolver';
-import { GivenAdFinder } from './given-ads/given-ad-finder';
-import { TrackersService } from './trackers/trackers.service';
-import { TrackingEventsController } from './tracking-events.controller';
+import { BeaconsModule } from './beacons/beacons.module';
+import { CountingModule } from './counting/counting.module';
+import { ErasureModule } from './erasure/erasure.module';
+import { PodActivityModule } from './pod-activity/pod-activity.module';
+import { RecountModule } from './recount/recount.module';
+import { RefusalsModule } from './refusals/refusals.module';
+import { ReportsModule } from './reports/reports.module';
+import { TrackersModule } from './trackers/trackers.module';
 
+/**
+ * The tracking service receives players' beacons, counts each event once, and reports on the counts.
+ *
+ * - `beacons` answers players, and publishes what they report.
+ * - `counting` stores each event once, adds it to the rollups, and publishes `impression.counted` for billing.
+ * - `trackers` calls advertisers' trackers on behalf of viewers.
+ * - `pod-activity` adds to the rollups what other services have decided, given and served.
+ * - `reports` reads the rollups, and `recount` checks them against the raw events.
+ * - `refusals` counts the beacons that could not be accepted.
+ * - `erasure` removes what ties the stored events to a viewer.
+ *
+ * These features build on `rollups`, `given-ads`, `erased-viewers` and the types in `countable-events`.
+ */
 @Module({
-  imports: [ReadModelsModule, HeadChecksModule, BeaconSigningModule],
-  controllers: [TrackingEventsController, ReportsController],
-  providers: [
-    BeaconsController,
-    RefusalsService,
-    CountingService,
-    CountableEventBuilder,
-    EventRecorder,
-    PodFactsCache,
-    PodActivityService,
-    ReportKeyResolver,
-    GivenPodRepository,
-    GivenAdFinder,
-    TrackersService,
-    BreakReportService,
-    NetworkReportService,
-    RecountService,
-    ReportRepository,
-    ErasureService,
+  imports: [
+    HeadChecksModule,
+    BeaconsModule,
+    CountingModule,
+    TrackersModule,
+    PodActivityModule,
+    ReportsModule,
+    RecountModule,
+    RefusalsModule,
+    ErasureModule,
   ],
 })
-export class TrackingModule implements OnModuleInit {
-  constructor(
-    private readonly retention: Retention,
-    private readonly config: Config,
-  ) {}
-
-  onModuleInit(): Promise<void> {
-    return this.retention.keep(['raw_events', 'tallied_envelopes'], this.config.eventRetentionDays);
-  }
-}
+export class TrackingModule {}

@@ -8,6 +8,7 @@ import {
 } from '#domain/beacons';
 import type { Payload } from '#domain/events';
 
+export type Beacon = Payload<'beacon.received'>;
 export type Query = Partial<Record<string, string | string[]>>;
 
 const EVENTS_BY_LOWER_CASE = new Map(
@@ -16,50 +17,54 @@ const EVENTS_BY_LOWER_CASE = new Map(
 const AD_EVENT_SET = new Set<BeaconEvent>(AD_EVENTS);
 const BREAK_EVENT_SET = new Set<BeaconEvent>(BREAK_EVENTS);
 
+/** The query parameter in which each of these events carries its detail. */
 const DETAIL_PARAMETERS: Partial<Record<BeaconEvent, string>> = {
   error: 'code',
   verificationNotExecuted: 'reason',
   progress: 'offset',
 };
 
+/** Returns a query parameter's value, or its first value if it is repeated. */
 export function readParameter(query: Query, name: string): string | undefined {
   const value = query[name];
   return Array.isArray(value) ? value[0] : value;
 }
 
-/** Players add parameters without minding the URL's form: `/start&cb=1`, `?code=401?cb=1`, `/impression.gif`. */
+/**
+ * Returns the event that a path segment names, in any letter case. Whatever follows the name is ignored, because
+ * players append to a URL without minding its form, as in `/start&cb=1` and `/impression.gif`.
+ */
 function parseEventName(segment: string): BeaconEvent | undefined {
   const name = segment.toLowerCase();
   return EVENTS_BY_LOWER_CASE.get(name) ?? EVENTS_BY_LOWER_CASE.get(/^[a-z]*/.exec(name.trim())?.[0] ?? '');
 }
 
-/** A macro that the player left as it was gives nothing. */
+/**
+ * Returns the event's error code, reason or offset, ignoring anything appended to it, as in `?code=401?cb=1`. Returns
+ * undefined if the player left the macro unfilled.
+ */
 function readDetail(event: BeaconEvent, query: Query): string | undefined {
   const name = DETAIL_PARAMETERS[event];
   return name && /^\s*(\d[\d:.]{0,30}%?)/.exec(readParameter(query, name) ?? '')?.[1];
 }
 
-/** What a beacon URL reports, or nothing if its subject has no such event. */
-export function parseBeacon(
-  subject: BeaconSubject,
-  segment: string,
-  query: Query,
-): Payload<'beacon.received'> | undefined {
+/** Returns what a beacon URL reports, or undefined if its subject has no such event. */
+export function parseBeacon(subject: BeaconSubject, segment: string, query: Query): Beacon | undefined {
   const event = parseEventName(segment);
   if (!event) return undefined;
   const detail = readDetail(event, query);
   const isBreak = subject.kind === 'slot' && subject.slot === BREAK_SLOT;
-  const isOfPod = subject.kind === 'slot' && !isBreak;
+  const isPodAd = subject.kind === 'slot' && !isBreak;
   if (event === DISPLAY_CLICK) {
-    // Each index is a row of its own, so there are only so many.
+    // Each index is stored as a raw event of its own, so only 0 to 99 are accepted.
     const index = /^(0|[1-9]\d?)(?!\d)/.exec(readParameter(query, 'index') ?? '')?.[0];
-    return isOfPod && index !== undefined ? { subject, event, detail: index, relay: true } : undefined;
+    return isPodAd && index !== undefined ? { subject, event, detail: index, relay: true } : undefined;
   }
-  if (event === 'error' && isOfPod && readParameter(query, 'relay')?.startsWith('1')) {
+  if (event === 'error' && isPodAd && readParameter(query, 'relay')?.startsWith('1')) {
     return { subject, event, detail, relay: true };
   }
   if ((isBreak ? BREAK_EVENT_SET : AD_EVENT_SET).has(event)) return { subject, event, detail };
-  // Whichever ad's token carries it, a break starts and ends once.
-  if (subject.kind === 'slot' && !isBreak) return { subject: { ...subject, slot: BREAK_SLOT }, event };
+  // A break starts and ends once, so its events move to the break's own slot, whichever ad's token carried them.
+  if (isPodAd) return { subject: { ...subject, slot: BREAK_SLOT }, event };
   return undefined;
 }

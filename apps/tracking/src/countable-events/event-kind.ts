@@ -2,19 +2,19 @@ import { DISPLAY_CLICK } from '#domain/beacons';
 import { parseClockTime, parsePercent } from '#formats/vast';
 import type { Metric } from '../rollups/counts';
 
-/** Something that can happen to one ad, at most once. */
+/** Something that can happen to an ad, such as `impression`, `midpoint` or `error:401`. Each counts at most once. */
 export interface EventKind {
-  /** Two marks of one ad with the same name are the same event. */
+  /** Two events of one ad are the same event if their kinds have the same name. */
   name: string;
-  /** What it adds one to. A mark without one only fires trackers. */
+  /** The metric that the event adds one to. An event without a metric only has its trackers called. */
   metric?: Metric;
-  /** How far into the ad it is, for a mark that says so. */
+  /** How far into the ad the event happens, for the kinds that stand for a point in playback. */
   playheadMs?: number;
   /** The player's own error code or reason, for the advertiser's macros. */
   code?: number;
 }
 
-/** What a beacon's marks depend on. */
+/** What must be known of an ad to tell which events a beacon implies. */
 export interface AdTimeline {
   durationMs: number;
   /** The offsets of the advertiser's `progress` trackers. */
@@ -23,7 +23,7 @@ export interface AdTimeline {
 
 const QUARTILES = ['start', 'firstQuartile', 'midpoint', 'thirdQuartile', 'complete'];
 
-/** The runs of codes in VAST 4.2 §2.3.6.3, and those of VMAP 1.0.1. */
+/** The ranges of error codes that VAST 4.2 §2.3.6.3 and VMAP 1.0.1 define. */
 const ERROR_CODES: [first: number, last: number][] = [
   [100, 102],
   [200, 206],
@@ -37,17 +37,18 @@ const ERROR_CODES: [first: number, last: number][] = [
 
 const countedKind = (name: string): EventKind => ({ name, metric: `event:${name}` });
 
+/** Returns the name of the kind that stands for reaching one of the advertiser's `progress` offsets. */
 export const progressName = (offsetMs: number): string => `progress:${offsetMs}`;
 
-/** A `progress` offset, given as a time or as a share of the ad. */
+/** Parses a `progress` offset, which is a time or a percentage of the ad. Returns undefined if it is neither. */
 export function parseOffsetMs(offset: string | undefined, durationMs: number): number | undefined {
   const percent = parsePercent(offset);
   return percent === undefined ? parseClockTime(offset) : Math.round((durationMs * percent) / 100);
 }
 
-/** The one mark that a beacon names. */
+/** Returns the kind of the one event that a beacon names. Error codes outside the standards share one kind. */
 export function toEventKind(event: string, detail?: string): EventKind {
-  // A click on a companion or an icon is not counted. It only fires the trackers that our own displaced.
+  // A click on a companion or an icon is not counted. It only calls the trackers that our own URL displaced.
   if (event === DISPLAY_CLICK) return { name: `${event}:${detail}` };
   if (event !== 'error' && event !== 'verificationNotExecuted') return countedKind(event);
   const code = detail !== undefined && /^\d{1,6}$/.test(detail) ? Number(detail) : undefined;
@@ -58,8 +59,8 @@ export function toEventKind(event: string, detail?: string): EventKind {
 }
 
 /**
- * For server-side reporting: the beacon's mark, and those of every point that playback must have passed to get there.
- * An impression is never among the implied ones.
+ * Returns the kind that a beacon names, and those of every quartile and `progress` offset that playback must have
+ * passed to get there. Server-side reporting uses it. An impression is never implied.
  */
 export function withImpliedKinds(event: string, detail: string | undefined, timeline: AdTimeline): EventKind[] {
   const { durationMs, progressMs } = timeline;

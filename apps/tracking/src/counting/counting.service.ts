@@ -1,40 +1,38 @@
 import { Injectable } from '@nestjs/common';
 import { Batcher, OverloadedError } from '#basics/concurrency';
-import type { Envelope } from '#domain/events';
 import { isTransient } from '#platform/database';
-import { CountableEventBuilder } from './countable-event-builder';
+import { CountableEventBuilder, type ReceivedBeacon, type Sale } from './countable-event-builder';
 import { EventRecorder } from './event-recorder';
 
-type Beacon = Envelope<'beacon.received'>;
-
+/** Turns beacons and sales into countable events and records them, in as few transactions as it can. */
 @Injectable()
 export class CountingService {
-  /** In one process every publish is a call of its own, so calls are joined here into one commit. */
-  private readonly commits = new Batcher<Beacon[]>({ name: 'beacons', maxBatch: 100 }, (calls) =>
+  /** Without Kafka, each publish reaches the handler as a call of its own, so concurrent calls share a commit here. */
+  private readonly commits = new Batcher<ReceivedBeacon[]>({ name: 'beacons', maxBatch: 100 }, (calls) =>
     this.commit(calls.flat()),
   );
 
   constructor(
-    private readonly entries: CountableEventBuilder,
-    private readonly ledger: EventRecorder,
+    private readonly builder: CountableEventBuilder,
+    private readonly recorder: EventRecorder,
   ) {}
 
-  async countBeacons(beacons: Beacon[]): Promise<void> {
+  async countBeacons(beacons: ReceivedBeacon[]): Promise<void> {
     try {
       await this.commits.add(beacons);
     } catch (error) {
       if (error instanceof OverloadedError || isTransient(error)) throw error;
-      // The fault may lie with another caller's beacon, which must not make dead letters of these.
+      // Another caller's beacon may have failed the shared commit. These are tried alone, so that it does not make
+      // dead letters of them.
       await this.commit(beacons);
     }
   }
 
-  async countSales(events: Envelope<'sale.booked'>[]): Promise<void> {
-    const sales = events.flatMap(({ data }) => data.sales);
-    await this.ledger.record(await Promise.all(sales.map((sale) => this.entries.fromSale(sale))));
+  async countSales(sales: Sale[]): Promise<void> {
+    await this.recorder.record(await Promise.all(sales.map((sale) => this.builder.fromSale(sale))));
   }
 
-  private async commit(beacons: Beacon[]): Promise<void> {
-    await this.ledger.record(await this.entries.fromBeacons(beacons));
+  private async commit(beacons: ReceivedBeacon[]): Promise<void> {
+    await this.recorder.record(await this.builder.fromBeacons(beacons));
   }
 }

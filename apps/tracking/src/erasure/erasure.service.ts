@@ -1,52 +1,48 @@
 import { Injectable } from '@nestjs/common';
-import { HOUR_MS } from '#basics/units';
-import { parseSessionId, type SessionRef } from '#domain/sessions';
-import { Database, type Sql } from '#platform/database';
+import { DAY_MS, HOUR_MS } from '#basics/units';
+import { BEACON_LIFE_MS } from '#domain/beacons';
+import { MAX_SESSION_MS, parseSessionId } from '#domain/sessions';
 import { Jobs } from '#platform/jobs';
-import type { CountableEvent } from '../countable-events/countable-event';
-import { saveTally } from '../rollups/rollup.repository';
+import { HeldEventRepository } from '../counting/held-event.repository';
+import { RawEventRepository } from '../counting/raw-event.repository';
+import { ErasedViewerRepository } from '../erased-viewers/erased-viewer.repository';
 import { Counts } from '../rollups/counts';
+import { RollupRepository } from '../rollups/rollup.repository';
 import { TrackersService } from '../trackers/trackers.service';
-import { forgetOldErasures, markErased } from '../erased-viewers/erased-viewer.repository';
 
-async function dropHeld(sql: Sql, sessionIds: string[], tally: Counts): Promise<void> {
-  const rows = await sql.query<{ entry: string }>(
-    'DELETE FROM held_events WHERE session_id = ANY($1) RETURNING entry',
-    [sessionIds],
-  );
-  for (const { entry } of rows) tally.add(JSON.parse(entry) as CountableEvent, 'heldEvents', -1);
-}
+/** An erasure is remembered until a day after the session's last beacon URL can have expired. */
+const REMEMBER_MS = MAX_SESSION_MS + BEACON_LIFE_MS + DAY_MS;
 
-/** Each row gets an id of its own, so that the rows no longer even show that they were one viewer's. */
-async function unlinkRawEvents(sql: Sql, { id, day, channelId }: SessionRef): Promise<void> {
-  await sql.query(
-    `UPDATE raw_events SET subject_id = gen_random_uuid(), break_key = ''
-     WHERE day = $1 AND subject_id = $2
-       AND break_id = ANY (ARRAY(SELECT DISTINCT break_id FROM report_lines WHERE day = $1 AND channel_id = $3))`,
-    [day, id, channelId],
-  );
-}
-
-/** Removes all that ties our rows to a viewer. The counted events stay, nameless, so totals and recounts stay true. */
+/**
+ * Removes all that ties this service's rows to a viewer. The counted events are kept without the session's id, so that
+ * totals and recounts stay true.
+ */
 @Injectable()
 export class ErasureService {
   constructor(
-    private readonly database: Database,
+    private readonly erasedViewers: ErasedViewerRepository,
+    private readonly rawEvents: RawEventRepository,
+    private readonly heldEvents: HeldEventRepository,
     private readonly trackers: TrackersService,
+    private readonly rollups: RollupRepository,
     jobs: Jobs,
   ) {
-    jobs.every(HOUR_MS, 'expiry of erasure records', () => forgetOldErasures(database));
+    jobs.every(HOUR_MS, 'expiry of erasure records', () =>
+      erasedViewers.deleteErasedBefore(new Date(Date.now() - REMEMBER_MS)),
+    );
   }
 
   async erase(sessionIds: string[]): Promise<void> {
-    await markErased(this.database, sessionIds);
-    await this.database.sqlTransaction(async (sql) => {
-      const tally = new Counts();
-      // First, since it waits for a release that is under way, whose rows the later steps then see.
-      await dropHeld(sql, sessionIds, tally);
-      await this.trackers.cancel(sql, sessionIds, tally);
-      for (const session of sessionIds.flatMap((id) => parseSessionId(id) ?? [])) await unlinkRawEvents(sql, session);
-      await saveTally(sql, tally);
+    await this.erasedViewers.markErased(sessionIds);
+    await this.rollups.transaction(async (sql) => {
+      const counts = new Counts();
+      // Held events go first. Deleting them waits for any release that is under way, so the later steps see its rows.
+      const dropped = await this.heldEvents.deleteForSessions(sql, sessionIds);
+      for (const event of dropped) counts.add(event, 'heldEvents', -1);
+      await this.trackers.cancel(sql, sessionIds, counts);
+      const sessions = sessionIds.flatMap((id) => parseSessionId(id) ?? []);
+      for (const session of sessions) await this.rawEvents.anonymize(sql, session);
+      await this.rollups.add(sql, counts);
     });
   }
 }

@@ -15,26 +15,31 @@ import type { Sql } from '#platform/database';
 import { GivenPodRepository } from '#shared/given-pods';
 import { BreakReader, ChannelReader, DecisionReader, SessionReader, TemplateReader } from '#shared/read-models';
 
+/** Matches the macros whose value is the ad's position in its pod. */
 const POD_SEQUENCE_MACRO = /podsequence|adcount/i;
 
-/** What is known of the event that a URL is called for. */
+/** The macro values that depend on the event for which a URL is called. */
 type EventFacts = Partial<Pick<MacroContext, 'nowMs' | 'random' | 'adPlayheadMs' | 'errorCode' | 'reason'>>;
 
 /** An ad as one viewer was given it. */
 export interface GivenAd {
   ad: Ad;
   durationMs: number;
-  /** What the owner of one of the ad's URLs may learn of the viewer. */
+  /** Returns the macro values and headers for a call to one of the ad's URLs, as far as the viewer's consent allows. */
   disclose(url: string, event?: EventFacts): Disclosed;
 }
 
-/** The vendor id that was stored with the ad holds even if its source has since been changed or removed. */
+/**
+ * Returns the ad server or bidder that an ad came from. A vendor id that was stored with the ad comes first, so it holds
+ * even if the source has since been changed or removed.
+ */
 function findPartner({ settings }: Channel, { sourceKind, sourceId, vendorId }: Slot): Partner {
   const partners = sourceKind === 'adServer' ? settings.adServers : sourceKind === 'bidder' ? settings.bidders : [];
   const partner = partners.find(({ id }) => id === sourceId);
   return { url: partner?.url, vendorId: vendorId ?? partner?.vendorId };
 }
 
+/** Rebuilds one ad of a viewer's pod from the stored decision, together with what its URLs may be told of the viewer. */
 @Injectable()
 export class GivenAdFinder {
   constructor(
@@ -43,22 +48,25 @@ export class GivenAdFinder {
     private readonly sessions: SessionReader,
     private readonly channels: ChannelReader,
     private readonly breaks: BreakReader,
-    private readonly given: GivenPodRepository,
+    private readonly givenPods: GivenPodRepository,
   ) {}
 
-  /** Nothing once the viewer's data has expired or been erased. */
-  async find(key: DecisionKey, index: number, sql?: Sql): Promise<GivenAd | undefined> {
+  /**
+   * Returns the ad in a slot of a decision, or undefined once the viewer's data has expired or been erased. A caller
+   * that is in a transaction passes it, and the given pod is then read through it.
+   */
+  async find(key: DecisionKey, slotIndex: number, transaction?: Sql): Promise<GivenAd | undefined> {
     const [decision, session] = await Promise.all([this.decisions.get(key), this.sessions.get(key.sessionId)]);
-    const slot = decision?.slots[index];
+    const slot = decision?.slots[slotIndex];
     if (!decision || !session || !slot) return undefined;
     const breakId = parseLiveBreakKey(key.breakKey);
     const [ad, channel, liveBreak] = await Promise.all([
-      this.templates.ad(decision, index),
+      this.templates.ad(decision, slotIndex),
       this.channels.byIdEvenIfDeleted(session.channelId),
       breakId === undefined ? undefined : this.breaks.byId(breakId),
     ]);
     if (!channel) return undefined;
-    const about = {
+    const disclosedBreak = {
       channel,
       breakKey: key.breakKey,
       rules: buildPodRules(channel, decision.podTemplate, decision.targetMs),
@@ -69,9 +77,9 @@ export class GivenAdFinder {
       macros: liveBreak?.macros,
       adTagParams: liveBreak?.adTagParams,
     } as const;
-    const disclosure = new Disclosure(about, session, findPartner(channel, slot));
-    const podSequence = await this.findPodSequence(decision, index, sql);
-    const adServingId = ad.adServingId ?? adServingIdOf(key, index);
+    const disclosure = new Disclosure(disclosedBreak, session, findPartner(channel, slot));
+    const podSequence = await this.findPodSequence(decision, slotIndex, transaction);
+    const adServingId = ad.adServingId ?? adServingIdOf(key, slotIndex);
     return {
       ad,
       durationMs: slot.durationMs,
@@ -79,10 +87,13 @@ export class GivenAdFinder {
     };
   }
 
-  /** From 1. A pod may have been given otherwise than it was decided, but that is read only for an ad that asks. */
-  private async findPodSequence(decision: Decision, slot: number, sql?: Sql): Promise<number | undefined> {
+  /**
+   * Returns the ad's position in the given pod, counted from 1, or undefined if it is not in the pod. The given pod may
+   * differ from the decided one and costs a query, so this also returns undefined for an ad with no macro for it.
+   */
+  private async findPodSequence(decision: Decision, slot: number, transaction?: Sql): Promise<number | undefined> {
     if (!decision.values[slot]?.some((value) => POD_SEQUENCE_MACRO.test(value))) return undefined;
-    const pod = (await this.given.find([decision], sql)).get(decisionKeyText(decision));
+    const pod = (await this.givenPods.find([decision], transaction)).get(decisionKeyText(decision));
     const given = pod?.hls ?? pod?.first;
     const index = given ? givenSlots(given).indexOf(slot) : slot < decision.podLength ? slot : -1;
     return index < 0 ? undefined : index + 1;

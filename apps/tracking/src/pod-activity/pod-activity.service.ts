@@ -3,132 +3,140 @@ import { Batcher } from '#basics/concurrency';
 import { epochDay } from '#basics/units';
 import { parseLiveBreakKey } from '#domain/breaks';
 import type { Envelope, Fill, ReplacedTotals } from '#domain/events';
-import { Database, type Sql } from '#platform/database';
+import { Counts, type CountTarget, type FillStage } from '../rollups/counts';
+import type { Demand, ReportScope } from '../rollups/report-key';
 import { ReportKeyResolver } from '../rollups/report-key-resolver';
-import { saveTally } from '../rollups/rollup.repository';
-import { type FillStage, Counts } from '../rollups/counts';
+import { RollupRepository } from '../rollups/rollup.repository';
+import { CountedEnvelopeRepository } from './counted-envelope.repository';
 
-/** An event, and what it adds to the rollups if it is new. */
+/** A bus event, and a function that adds its totals to the counts. The function is called only if the event is new. */
 interface Contribution {
   event: Envelope;
-  addTo: (tally: Counts) => void;
+  addTo: (counts: Counts) => void;
 }
 
-/** Returns the ids that had not been seen before. */
-async function markTallied(sql: Sql, events: Envelope[]): Promise<Set<string>> {
-  const rows = await sql.query<{ id: string }>(
-    `INSERT INTO tallied_envelopes (day, id) SELECT * FROM unnest($1::int[], $2::text[]) ORDER BY 1, 2
-     ON CONFLICT DO NOTHING RETURNING id`,
-    [events.map(({ timeMs }) => epochDay(timeMs)), events.map(({ id }) => id)],
-  );
-  return new Set(rows.map(({ id }) => id));
+function addFill(counts: Counts, target: CountTarget, stage: FillStage, fill: Fill, sign = 1): void {
+  for (const name of ['fullPods', 'requestedMs', 'filledMs'] as const) {
+    counts.add(target, `${stage}${name}`, sign * fill[name]);
+  }
+  for (const [reason, ms] of Object.entries(fill.unfilledMs)) {
+    counts.add(target, `${stage}unfilledMs:${reason}`, sign * ms);
+  }
 }
 
-type Located = Parameters<Counts['add']>[0];
-
-function addFill(tally: Counts, line: Located, stage: FillStage, fill: Fill, sign = 1): void {
-  for (const name of ['fullPods', 'requestedMs', 'filledMs'] as const)
-    tally.add(line, `${stage}${name}`, sign * fill[name]);
-  for (const [reason, ms] of Object.entries(fill.unfilledMs))
-    tally.add(line, `${stage}unfilledMs:${reason}`, sign * ms);
-}
-
-/** Rolls up what was decided, asked for and given. These events have no key of their own, so each id is counted once. */
+/**
+ * Adds to the rollups what was decided, asked for and given. These bus events carry totals, which have no key of their
+ * own as a beacon has, so a repeat is recognised by the id of its envelope.
+ */
 @Injectable()
 export class PodActivityService {
-  private readonly commits = new Batcher<Contribution>({ name: 'decision tallies', spacingMs: 20 }, (contributions) =>
+  private readonly commits = new Batcher<Contribution>({ name: 'decision counts', spacingMs: 20 }, (contributions) =>
     this.commit(contributions),
   );
 
   constructor(
-    private readonly database: Database,
-    private readonly lines: ReportKeyResolver,
+    private readonly reportKeys: ReportKeyResolver,
+    private readonly rollups: RollupRepository,
+    private readonly countedEnvelopes: CountedEnvelopeRepository,
   ) {}
 
+  /** Counts a batch of decisions: their fill, their ads, and the calls that were made to sources for them. */
   async recordDecisions(event: Envelope<'decision.made'>): Promise<void> {
     const { timeMs, data } = event;
-    const place = await this.lines.resolveBreakScope(epochDay(timeMs), data.channelId, data.breakKey, data.currency);
-    const whole = { lineId: await this.lines.resolveId(place), timeMs };
-    const located = <Demand extends { sourceKind: string; sourceId: string }>(demands: Demand[]) =>
-      Promise.all(demands.map(async (each) => ({ ...each, timeMs, lineId: await this.lines.resolveId(place, each) })));
-    const [ads, sources] = await Promise.all([located(data.ads), located(data.sources)]);
+    const { channelId, breakKey, currency } = data;
+    const scope = await this.reportKeys.resolveBreakScope(epochDay(timeMs), channelId, breakKey, currency);
+    const wholeBreak = { reportKeyId: await this.reportKeys.resolveId(scope), timeMs };
+    const [ads, sources] = await Promise.all([
+      this.withTargets(scope, timeMs, data.ads),
+      this.withTargets(scope, timeMs, data.sources),
+    ]);
 
-    const addTo = (tally: Counts): void => {
-      tally.add(whole, `decisions:${data.timing}`, data.viewers);
-      addFill(tally, whole, '', data);
-      for (const ad of ads) tally.add(ad, 'adsDecided', ad.count);
+    const addTo = (counts: Counts): void => {
+      counts.add(wholeBreak, `decisions:${data.timing}`, data.viewers);
+      addFill(counts, wholeBreak, '', data);
+      for (const ad of ads) counts.add(ad, 'adsDecided', ad.count);
       for (const source of sources) {
-        tally.add(source, 'requests', source.requests);
-        tally.add(source, 'latencyMs', source.latencySumMs);
-        for (const [outcome, count] of Object.entries(source.outcomes)) tally.add(source, `outcome:${outcome}`, count);
-        tally.addToSeries({ breakId: place.breakId, timeMs: data.startedMs }, 'upstreamRequests', source.requests);
+        counts.add(source, 'requests', source.requests);
+        counts.add(source, 'latencyMs', source.latencySumMs);
+        for (const [outcome, count] of Object.entries(source.outcomes)) counts.add(source, `outcome:${outcome}`, count);
+        counts.addToSeries({ breakId: scope.breakId, timeMs: data.startedMs }, 'upstreamRequests', source.requests);
       }
     };
     await this.commits.add({ event, addTo });
   }
 
+  /** Counts the pods that viewers were given, beside what had been decided for the same viewers. */
   async recordGiven(event: Envelope<'pods.given'>): Promise<void> {
-    const all = await Promise.all(event.data.totals.map((totals) => this.locate(totals)));
-    const addTo = (tally: Counts): void => {
-      for (const { totals, whole, ads } of all) {
+    const all = await Promise.all(event.data.totals.map((totals) => this.resolveTargets(totals)));
+    const addTo = (counts: Counts): void => {
+      for (const { totals, wholeBreak, ads } of all) {
         const { given, decided } = totals;
-        addFill(tally, whole, 'given.', given);
-        addFill(tally, whole, 'asked.', decided);
-        for (const name of ['viewers', 'adMs', 'slateMs', 'contentMs'] as const)
-          tally.add(whole, `given.${name}`, given[name]);
-        for (const [reason, count] of Object.entries(given.leftOut)) tally.add(whole, `leftOut:${reason}`, count);
-        for (const ad of ads) tally.add(ad, 'adsGiven', ad.count);
+        addFill(counts, wholeBreak, 'given.', given);
+        addFill(counts, wholeBreak, 'asked.', decided);
+        for (const name of ['viewers', 'adMs', 'slateMs', 'contentMs'] as const) {
+          counts.add(wholeBreak, `given.${name}`, given[name]);
+        }
+        for (const [reason, count] of Object.entries(given.leftOut)) counts.add(wholeBreak, `leftOut:${reason}`, count);
+        for (const ad of ads) counts.add(ad, 'adsGiven', ad.count);
       }
     };
     await this.commits.add({ event, addTo });
   }
 
+  /** Takes prefetched decisions that have been replaced back out of the rollups. */
   async recordReplaced(event: Envelope<'decisions.replaced'>): Promise<void> {
-    const all = await Promise.all(event.data.totals.map((totals) => this.locate(totals)));
-    const addTo = (tally: Counts): void => {
-      for (const { totals, whole, ads } of all) {
-        tally.add(whole, 'decisions:prefetched', -totals.decided.viewers);
-        addFill(tally, whole, '', totals.decided, -1);
-        for (const ad of ads) tally.add(ad, 'adsDecided', -ad.count);
+    const all = await Promise.all(event.data.totals.map((totals) => this.resolveTargets(totals)));
+    const addTo = (counts: Counts): void => {
+      for (const { totals, wholeBreak, ads } of all) {
+        counts.add(wholeBreak, 'decisions:prefetched', -totals.decided.viewers);
+        addFill(counts, wholeBreak, '', totals.decided, -1);
+        for (const ad of ads) counts.add(ad, 'adsDecided', -ad.count);
       }
     };
     await this.commits.add({ event, addTo });
   }
 
+  /** Adds viewers' requests for pods to each live break's series. */
   recordRequests(event: Envelope<'pods.served'>): Promise<void> {
-    const addTo = (tally: Counts): void => {
+    const addTo = (counts: Counts): void => {
       for (const { breakKey, second, requests } of event.data.counts) {
-        tally.addToSeries(
-          { breakId: parseLiveBreakKey(breakKey) ?? 0, timeMs: second * 1000 },
-          'viewerRequests',
-          requests,
-        );
+        const breakId = parseLiveBreakKey(breakKey) ?? 0;
+        counts.addToSeries({ breakId, timeMs: second * 1000 }, 'viewerRequests', requests);
       }
     };
     return this.commits.add({ event, addTo });
   }
 
-  /** The lines under which the pods' decisions were counted. */
-  private async locate<Totals extends ReplacedTotals>(totals: Totals) {
+  /** Returns the totals with the report keys and the time under which their pods' decisions were counted. */
+  private async resolveTargets<Totals extends ReplacedTotals>(totals: Totals) {
     const { channelId, breakKey, currency, decidedMs: timeMs } = totals;
-    const place = await this.lines.resolveBreakScope(epochDay(timeMs), channelId, breakKey, currency);
-    const ads = totals.ads.map(async (ad) => ({
-      count: ad.count,
-      timeMs,
-      lineId: await this.lines.resolveId(place, ad),
-    }));
-    const [lineId, located] = await Promise.all([this.lines.resolveId(place), Promise.all(ads)]);
-    return { totals, whole: { lineId, timeMs }, ads: located };
+    const scope = await this.reportKeys.resolveBreakScope(epochDay(timeMs), channelId, breakKey, currency);
+    const [ads, reportKeyId] = await Promise.all([
+      this.withTargets(scope, timeMs, totals.ads),
+      this.reportKeys.resolveId(scope),
+    ]);
+    return { totals, wholeBreak: { reportKeyId, timeMs }, ads };
+  }
+
+  /** Returns each ad or source with the report key and the time under which it is counted. */
+  private withTargets<Item extends Demand>(
+    scope: ReportScope,
+    timeMs: number,
+    items: Item[],
+  ): Promise<(Item & CountTarget)[]> {
+    return Promise.all(
+      items.map(async (item) => ({ ...item, timeMs, reportKeyId: await this.reportKeys.resolveId(scope, item) })),
+    );
   }
 
   private commit(contributions: Contribution[]): Promise<void> {
     const events = contributions.map(({ event }) => event);
-    return this.database.sqlTransaction(async (sql) => {
-      const fresh = await markTallied(sql, events);
-      const tally = new Counts();
-      // Deleting the id passes over a second copy in the same batch.
-      for (const { event, addTo } of contributions) if (fresh.delete(event.id)) addTo(tally);
-      await saveTally(sql, tally);
+    return this.rollups.transaction(async (sql) => {
+      const newIds = await this.countedEnvelopes.insertNew(sql, events);
+      const counts = new Counts();
+      // Each id is deleted as it is used, so a second copy of an event in the same batch is passed over.
+      for (const { event, addTo } of contributions) if (newIds.delete(event.id)) addTo(counts);
+      await this.rollups.add(sql, counts);
     });
   }
 }

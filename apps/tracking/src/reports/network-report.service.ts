@@ -1,56 +1,31 @@
 import { Injectable } from '@nestjs/common';
-import { z } from 'zod';
 import { ApiError, maskedFor, type Principal } from '#platform/http';
-import { toAdFigures, adFiguresSchema } from './ad-figures';
-import { toAudienceFigures, audienceFiguresSchema } from './audience-figures';
+import { toAdFigures } from './ad-figures';
+import { toAudienceFigures } from './audience-figures';
 import { reportCsv } from './report-csv';
-import type { ReportQuery } from './report-query';
-import { columnsFor, type GroupTotals, ReportRepository } from './report.repository';
+import { type ReportQuery, toLabels } from './report-query';
+import { type GroupTotals, ReportRepository } from './report.repository';
+import type { NetworkReport, ReportRow } from './reports.schemas';
 
 const MAX_CSV_ROWS = 50_000;
 
-/** A viewer's pod mixes sources, so audience and fill cannot be split by any of these. */
-const AD_COLUMNS = ['sourceKind', 'source', 'campaign', 'creative'] as const;
-
-const label = z.string().optional();
-
-const rowSchema = z.object({
-  day: label,
-  hour: label,
-  inventory: label,
-  channel: label,
-  break: label,
-  sourceKind: label,
-  source: label,
-  campaign: label,
-  creative: label,
-  currency: z.string(),
-  ...audienceFiguresSchema.partial().shape,
-  ...adFiguresSchema.shape,
-});
-export type ReportRow = z.output<typeof rowSchema>;
-
-export const networkReportSchema = z.object({
-  from: z.iso.datetime(),
-  to: z.iso.datetime(),
-  rows: z
-    .array(rowSchema)
-    .describe('Audience and fill are left out when the report is split or filtered by source, campaign or creative.'),
-  nextPageToken: z.string().optional(),
-});
+/** A viewer's pod mixes sources, so audience and fill cannot be split or filtered by any of these. */
+const AD_LABELS = ['sourceKind', 'source', 'campaign', 'creative'] as const;
 
 const hasAudience = (query: ReportQuery): boolean =>
-  !AD_COLUMNS.some((name) => query[name] !== undefined || columnsFor(query.groupBy).includes(name));
+  !AD_LABELS.some((name) => query[name] !== undefined || toLabels(query.groupBy).includes(name));
 
 function toRow({ totals, ...labels }: GroupTotals, query: ReportQuery): ReportRow {
   return { ...labels, ...(hasAudience(query) && toAudienceFigures(totals)), ...toAdFigures(totals) };
 }
 
+/** Builds a network's report over a time range, as pages of JSON or as one CSV file. */
 @Injectable()
 export class NetworkReportService {
   constructor(private readonly repository: ReportRepository) {}
 
-  async json(network: string, query: ReportQuery): Promise<z.output<typeof networkReportSchema>> {
+  /** Returns one page of rows. A page token is the number of rows before the page. */
+  async buildPage(network: string, query: ReportQuery): Promise<NetworkReport> {
     const { pageSize, fromMs, toMs } = query;
     const offset = Number(query.pageToken);
     const groups = await this.repository.sumForNetwork(network, query, { offset, limit: pageSize + 1 });
@@ -62,13 +37,14 @@ export class NetworkReportService {
     };
   }
 
-  async csv(network: string, query: ReportQuery, caller: Principal): Promise<string> {
+  /** Returns all the rows as CSV, masked for the caller as a JSON response would be. Throws if there are too many. */
+  async buildCsv(network: string, query: ReportQuery, caller: Principal): Promise<string> {
     const groups = await this.repository.sumForNetwork(network, query, { offset: 0, limit: MAX_CSV_ROWS + 1 });
     if (groups.length > MAX_CSV_ROWS) {
       const advice = 'shorten the time range, add a filter or page through the JSON';
       throw new ApiError('FAILED_PRECONDITION', `The report has more than ${MAX_CSV_ROWS} rows: ${advice}`);
     }
     const rows = groups.map((group) => toRow(group, query));
-    return reportCsv(maskedFor(caller, rows), columnsFor(query.groupBy), hasAudience(query));
+    return reportCsv(maskedFor(caller, rows), toLabels(query.groupBy), hasAudience(query));
   }
 }

@@ -1,7 +1,7 @@
 import { AD_EVENTS } from '#domain/beacons';
 import { unfilledReasonSchema } from '#domain/events';
-import type { ReportRow } from './network-report.service';
-import type { Column } from './report.repository';
+import type { Label } from './report-query';
+import type { ReportRow } from './reports.schemas';
 
 type Cell = string | number | undefined;
 type CsvColumn = [heading: string, read: (row: ReportRow) => Cell];
@@ -74,7 +74,7 @@ function writeCell(cell: Cell = ''): string {
 }
 
 /** RFC 4180, with a heading row. */
-export function reportCsv(rows: ReportRow[], labels: Column[], withAudience: boolean): string {
+export function reportCsv(rows: ReportRow[], labels: Label[], withAudience: boolean): string {
   const columns = [
     ...labels.map(field),
     ...(withAudience ? AUDIENCE_COLUMNS : []),

@@ -2,11 +2,28 @@ import { z } from 'zod';
 import { currencySchema, DAY_MS } from '#basics/units';
 import { nameSchema } from '#domain/channels';
 import { sourceKindSchema } from '#domain/events';
-import { INVENTORIES } from '../rollups/report-key-resolver';
 import { PERIOD_MS } from '../rollups/counts';
+import { INVENTORIES } from '../rollups/report-key';
 
 const DIMENSIONS = ['day', 'hour', 'inventory', 'channel', 'break', 'source', 'campaign', 'creative'] as const;
+/** Something that a network's report can be grouped by. */
 export type Dimension = (typeof DIMENSIONS)[number];
+
+/** A field that tells one row of a report from another. */
+export type Label = Dimension | 'sourceKind' | 'currency';
+
+/** These dimensions need two labels: a break's id is unique only in its channel, and a source's only among its kind. */
+const COMPOUND_LABELS: Partial<Record<Dimension, Label[]>> = {
+  break: ['channel', 'break'],
+  source: ['sourceKind', 'source'],
+};
+
+/** Returns the labels of a report's rows. Currency is always one, so that different currencies are never added up. */
+export function toLabels(groupBy: Dimension[]): Label[] {
+  return [
+    ...new Set([...groupBy.flatMap((dimension) => COMPOUND_LABELS[dimension] ?? dimension), 'currency' as const]),
+  ];
+}
 
 const DEFAULT_RANGE_MS = 7 * DAY_MS;
 const MAX_RANGE_DAYS = 400;

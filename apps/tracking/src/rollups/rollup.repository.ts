@@ -1,18 +1,20 @@
-import type { Sql } from '#platform/database';
-import type { Increment, Counts } from './counts';
+import { Injectable } from '@nestjs/common';
+import { Database, type Sql } from '#platform/database';
+import type { Counts, Increment } from './counts';
 
 const SHARDS = 64;
 
 /**
- * The first shard that no other transaction is writing, ours until we commit. Writers therefore never wait for each
- * other, and a quiet installation only ever uses shard 0. Any writers beyond these share one more.
+ * Selects the first shard that no other transaction is writing, and locks it until the commit. Writers therefore never
+ * wait for each other, and a quiet installation only ever uses shard 0. If all are taken, further writers share one more.
  */
 const FREE_SHARD = `SELECT coalesce((
   SELECT shard FROM generate_series(0, ${SHARDS - 1}) shard
   WHERE pg_try_advisory_xact_lock(hashtext('rollup shards'), shard) LIMIT 1
 ), ${SHARDS}) AS shard`;
 
-function upsert(table: string, key: string, first: number): string {
+/** Builds the statement that adds increments to a table. Their four columns are the parameters from `$first` on. */
+function buildUpsert(table: string, key: string, first: number): string {
   return `INSERT INTO ${table} (${key}, metric, shard, value)
     SELECT id, time, metric, shard, value FROM free,
       unnest($${first}::int[], $${first + 1}::bigint[], $${first + 2}::text[], $${first + 3}::bigint[])
@@ -21,15 +23,31 @@ function upsert(table: string, key: string, first: number): string {
     ON CONFLICT (${key}, metric, shard) DO UPDATE SET value = ${table}.value + excluded.value`;
 }
 
-const SAVE = `WITH free AS MATERIALIZED (${FREE_SHARD}), seconds AS (${upsert('break_seconds', 'break_id, second', 5)})
-  ${upsert('report_counts', 'line_id, period', 1)}`;
+const ADD_COUNTS = `WITH free AS MATERIALIZED (${FREE_SHARD}),
+  seconds AS (${buildUpsert('break_seconds', 'break_id, second', 5)})
+  ${buildUpsert('report_counts', 'line_id, period', 1)}`;
 
-function columnsOf(increments: Map<string, Increment>): unknown[] {
+function toColumns(increments: Map<string, Increment>): unknown[] {
   const rows = [...increments.values()];
   return (['id', 'time', 'metric', 'value'] as const).map((column) => rows.map((row) => row[column]));
 }
 
-/** Call it last in a transaction, so that the shard is held only until the commit. */
-export async function saveTally(transaction: Sql, { byPeriod: counts, bySecond: seconds }: Counts): Promise<void> {
-  if (counts.size + seconds.size > 0) await transaction.query(SAVE, [...columnsOf(counts), ...columnsOf(seconds)]);
+/**
+ * Writes the rollups. `Counts.byPeriod` goes to `report_counts`, whose `line_id` is the id of a `ReportKey`, and
+ * `Counts.bySecond` goes to `break_seconds`. Both tables are sharded, and a total is the sum over its shards.
+ */
+@Injectable()
+export class RollupRepository {
+  constructor(private readonly database: Database) {}
+
+  /** Runs `work` in one transaction, for a caller whose own writes must commit with its counts. */
+  transaction<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
+    return this.database.sqlTransaction(work);
+  }
+
+  /** Adds the counts to the rollups. Call it last in a transaction, since it holds a shard until the commit. */
+  async add(transaction: Sql, { byPeriod, bySecond }: Counts): Promise<void> {
+    if (byPeriod.size + bySecond.size === 0) return;
+    await transaction.query(ADD_COUNTS, [...toColumns(byPeriod), ...toColumns(bySecond)]);
+  }
 }

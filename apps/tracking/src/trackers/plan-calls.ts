@@ -1,20 +1,14 @@
 import { expandMacros } from '#formats/vast';
-import type { EventKind } from '../countable-events/event-kind';
+import type { CountableEvent } from '../countable-events/countable-event';
 import type { GivenAd } from '../given-ads/given-ad-finder';
 import { findTrackerUrls } from './tracker-urls';
 
 const MAX_URLS_PER_EVENT = 100;
 const MAX_URL_LENGTH = 16_384;
+/** This is VAST's code for an undefined error. A tracker gets it when the player reported no code. */
+const UNDEFINED_ERROR_CODE = 900;
 
-interface TimedMark {
-  mark: EventKind;
-  timeMs: number;
-}
-
-const rankOf = ({ mark }: TimedMark): number =>
-  mark.name === 'impression' ? -1 : (mark.playheadMs ?? Number.MAX_SAFE_INTEGER);
-
-const hostOf = (url: string): string => (URL.canParse(url) ? new URL(url).host : '');
+type TimedEvent = Pick<CountableEvent, 'kind' | 'timeMs'>;
 
 /** Calls to one recipient, each of which waits for the one before. */
 export interface CallChain {
@@ -23,36 +17,49 @@ export interface CallChain {
   redirectHeaders?: Record<string, string>;
 }
 
-function callsFor(shown: GivenAd, { mark, timeMs }: TimedMark, random: number) {
-  const event = {
+/** Ranks an ad's events: the impression first, then the points of playback in order, then all others. */
+const playingOrder = ({ kind }: TimedEvent): number =>
+  kind.name === 'impression' ? -1 : (kind.playheadMs ?? Number.MAX_SAFE_INTEGER);
+
+const hostOf = (url: string): string => (URL.canParse(url) ? new URL(url).host : '');
+
+/** Returns a call for each of the ad's trackers of one event, with its macros filled. */
+function buildCalls(givenAd: GivenAd, { kind, timeMs }: TimedEvent, random: number) {
+  const facts = {
     nowMs: timeMs,
     random,
-    adPlayheadMs: mark.name === 'impression' ? 0 : mark.playheadMs,
-    errorCode: mark.name.startsWith('error:') ? (mark.code ?? 900) : undefined,
-    reason: mark.name === 'verificationNotExecuted' ? mark.code : undefined,
+    adPlayheadMs: kind.name === 'impression' ? 0 : kind.playheadMs,
+    errorCode: kind.name.startsWith('error:') ? (kind.code ?? UNDEFINED_ERROR_CODE) : undefined,
+    reason: kind.name === 'verificationNotExecuted' ? kind.code : undefined,
   };
-  return [...new Set(findTrackerUrls(shown.ad, mark.name, shown.durationMs))]
+  return [...new Set(findTrackerUrls(givenAd.ad, kind.name, givenAd.durationMs))]
     .filter((url) => /^https?:/i.test(url) && url.length <= MAX_URL_LENGTH)
     .slice(0, MAX_URLS_PER_EVENT)
     .map((url) => {
-      const told = shown.disclose(url, event);
-      return { url: expandMacros(url, told.macros), headers: told.headers, redirectHeaders: told.redirectHeaders() };
+      const disclosed = givenAd.disclose(url, facts);
+      return {
+        url: expandMacros(url, disclosed.macros),
+        headers: disclosed.headers,
+        redirectHeaders: disclosed.redirectHeaders(),
+      };
     });
 }
 
 /**
- * The URLs to call for some new marks of one ad, as chains, so that a host hears of the ad's events in playing order.
- * Chains never mix hosts, so no host waits for another, nor recipients that may know different things of the viewer.
+ * Returns the URLs to call for some new events of one ad, as chains, so that a host hears of the events in playing order.
+ * A chain never mixes hosts, so that no host waits for another. Nor does it mix recipients that may know different
+ * things about the viewer, since its calls share their headers.
  */
-export function planCalls(shown: GivenAd, marks: TimedMark[], random: () => number): CallChain[] {
+export function planCalls(givenAd: GivenAd, events: TimedEvent[], random: () => number): CallChain[] {
   const chains = new Map<string, CallChain>();
-  for (const mark of marks.toSorted((a, b) => rankOf(a) - rankOf(b))) {
-    const perRecipient = new Map<string, number>();
-    for (const { url, headers, redirectHeaders } of callsFor(shown, mark, random())) {
+  for (const event of events.toSorted((a, b) => playingOrder(a) - playingOrder(b))) {
+    // A recipient's several trackers of one event need no order, so each goes into a chain of its own.
+    const callsByRecipient = new Map<string, number>();
+    for (const { url, headers, redirectHeaders } of buildCalls(givenAd, event, random())) {
       const recipient = `${hostOf(url)} ${headers['x-device-ip'] ?? ''}`;
-      const place = perRecipient.get(recipient) ?? 0;
-      perRecipient.set(recipient, place + 1);
-      const key = `${place} ${recipient}`;
+      const index = callsByRecipient.get(recipient) ?? 0;
+      callsByRecipient.set(recipient, index + 1);
+      const key = `${index} ${recipient}`;
       chains.set(key, { urls: [...(chains.get(key)?.urls ?? []), url], headers, redirectHeaders });
     }
   }

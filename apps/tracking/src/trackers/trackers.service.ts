@@ -1,47 +1,31 @@
 import { type BeforeApplicationShutdown, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { groupBy } from '#basics/collections';
-import { Database, type Sql } from '#platform/database';
-import { type CallOutcome, CallQueue, Outbound, type QueuedCall } from '#platform/outbound';
-import { decisionKeyOf, type CountableEvent } from '../countable-events/countable-event';
-import { erasedAmong } from '../erased-viewers/erased-viewer.repository';
-import { saveTally } from '../rollups/rollup.repository';
-import { Counts } from '../rollups/counts';
-import { planCalls } from './plan-calls';
+import type { Sql } from '#platform/database';
+import type { CallOutcome, CallQueue } from '#platform/outbound';
+import { type CountableEvent, decisionKeyOf } from '../countable-events/countable-event';
+import { ErasedViewerRepository } from '../erased-viewers/erased-viewer.repository';
 import { GivenAdFinder } from '../given-ads/given-ad-finder';
+import { Counts } from '../rollups/counts';
+import { RollupRepository } from '../rollups/rollup.repository';
+import { parseRestOfChain, type PendingChain, toFirstCall } from './pending-chain';
+import { planCalls } from './plan-calls';
+import { TrackerCallRepository } from './tracker-call.repository';
 
-/** Travels with a call as its tag. */
-interface Chain {
-  sessionId: string;
-  lineId: number;
-  timeMs: number;
-  /** The URLs to call once this one has ended, with the headers for them. */
-  next: string[];
-  headers?: Record<string, string>;
-  redirectHeaders?: Record<string, string>;
-}
-
-function firstCall(chain: Chain): QueuedCall[] {
-  const { sessionId, lineId, timeMs, headers, redirectHeaders } = chain;
-  const [url, ...next] = chain.next;
-  if (url === undefined) return [];
-  const rest: Chain = { sessionId, lineId, timeMs, next, ...(next.length > 0 && { headers, redirectHeaders }) };
-  return [{ url, headers, redirectHeaders, tag: JSON.stringify(rest) }];
-}
-
-/** Fires advertisers' trackers in server-side reporting, and those that a player's VAST version had no place for. */
+/**
+ * Queues the calls to advertisers' trackers for counted events, and counts how they end. Only the first call of a chain
+ * is in the queue at any time. When it ends, delivered or not, the next one is queued.
+ */
 @Injectable()
 export class TrackersService implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly queue: CallQueue;
 
   constructor(
-    database: Database,
-    outbound: Outbound,
-    private readonly shownAds: GivenAdFinder,
+    private readonly calls: TrackerCallRepository,
+    private readonly givenAds: GivenAdFinder,
+    private readonly erasedViewers: ErasedViewerRepository,
+    private readonly rollups: RollupRepository,
   ) {
-    this.queue = new CallQueue(database, outbound, {
-      table: 'tracking_calls',
-      onOutcomes: (outcomes, transaction) => this.conclude(outcomes, transaction),
-    });
+    this.queue = calls.createQueue((outcomes, transaction) => this.recordOutcomes(transaction, outcomes));
   }
 
   onApplicationBootstrap(): void {
@@ -52,61 +36,53 @@ export class TrackersService implements OnApplicationBootstrap, BeforeApplicatio
     return this.queue.stop();
   }
 
-  /** For entries that are being counted for the first time, in the transaction that counts them. */
-  async enqueue(transaction: Sql, entries: CountableEvent[], tally: Counts): Promise<void> {
-    const byAd = groupBy(entries, ({ subjectId, breakKey, slot }) => `${subjectId} ${breakKey} ${slot}`);
-    const chains = (await Promise.all([...byAd.values()].map((ofAd) => this.chainsOf(ofAd, transaction)))).flat();
-    for (const chain of chains) tally.add(chain, 'trackersQueued', chain.next.length);
-    await this.queue.enqueue(chains.flatMap(firstCall), transaction);
+  /** Queues the trackers of events that are being counted for the first time, in the transaction that counts them. */
+  async enqueue(transaction: Sql, events: CountableEvent[], counts: Counts): Promise<void> {
+    const byAd = groupBy(events, ({ subjectId, breakKey, slot }) => `${subjectId} ${breakKey} ${slot}`);
+    const chains = (await Promise.all([...byAd.values()].map((ofAd) => this.planChains(transaction, ofAd)))).flat();
+    for (const chain of chains) counts.add(chain, 'trackersQueued', chain.urls.length);
+    await this.queue.enqueue(chains.flatMap(toFirstCall), transaction);
   }
 
   /** Drops the calls that have not been made for these sessions. Reports show them as failed. */
-  async cancel(transaction: Sql, sessionIds: string[], tally: Counts): Promise<void> {
-    const rows = await transaction.query<{ tag: string }>(
-      `DELETE FROM tracking_calls WHERE substring(tag FROM '^\\{"sessionId":"([^"]+)"') = ANY($1) RETURNING tag`,
-      [sessionIds],
-    );
-    for (const { tag } of rows) {
-      const chain = JSON.parse(tag) as Chain;
-      tally.add(chain, 'trackerFailure:erased', 1 + chain.next.length);
+  async cancel(transaction: Sql, sessionIds: string[], counts: Counts): Promise<void> {
+    for (const call of await this.calls.deleteForSessions(transaction, sessionIds)) {
+      const rest = parseRestOfChain(call);
+      counts.add(rest, 'trackerFailure:erased', 1 + rest.urls.length);
     }
   }
 
-  private async chainsOf(entries: [CountableEvent, ...CountableEvent[]], transaction: Sql): Promise<Chain[]> {
-    const [first] = entries;
-    const shown = await this.shownAds.find(decisionKeyOf(first), first.slot, transaction);
-    if (!shown) return [];
-    const { subjectId: sessionId, lineId, timeMs } = first;
-    return planCalls(shown, entries, Math.random).map(({ urls: next, headers, redirectHeaders }) => ({
-      sessionId,
-      lineId,
-      timeMs,
-      next,
-      headers,
-      redirectHeaders,
-    }));
+  /** Returns the chains of calls for some events of one ad. Returns none if the viewer's data is gone. */
+  private async planChains(transaction: Sql, events: [CountableEvent, ...CountableEvent[]]): Promise<PendingChain[]> {
+    const [first] = events;
+    const givenAd = await this.givenAds.find(decisionKeyOf(first), first.slot, transaction);
+    if (!givenAd) return [];
+    const { subjectId: sessionId, reportKeyId, timeMs } = first;
+    return planCalls(givenAd, events, Math.random).map((chain) => ({ sessionId, reportKeyId, timeMs, ...chain }));
   }
 
-  private async conclude(outcomes: CallOutcome[], transaction: Sql): Promise<void> {
-    const tally = new Counts();
-    const unfinished: Chain[] = [];
+  /** Counts how some calls ended, and queues the next call of each chain that has one. */
+  private async recordOutcomes(transaction: Sql, outcomes: CallOutcome[]): Promise<void> {
+    const counts = new Counts();
+    const unfinished: PendingChain[] = [];
     for (const outcome of outcomes) {
-      const chain = JSON.parse(outcome.tag) as Chain;
-      tally.add(chain, outcome.delivered ? 'trackersDelivered' : `trackerFailure:${outcome.reason}`);
-      if (chain.next.length > 0) unfinished.push(chain);
+      const rest = parseRestOfChain(outcome);
+      counts.add(rest, outcome.delivered ? 'trackersDelivered' : `trackerFailure:${outcome.reason}`);
+      if (rest.urls.length > 0) unfinished.push(rest);
     }
-    if (unfinished.length > 0) await this.enqueueNext(transaction, unfinished, tally);
-    await saveTally(transaction, tally);
+    if (unfinished.length > 0) await this.enqueueNext(transaction, unfinished, counts);
+    await this.rollups.add(transaction, counts);
   }
 
-  private async enqueueNext(transaction: Sql, chains: Chain[], tally: Counts): Promise<void> {
+  /** Queues the next call of each chain, unless its viewer has been erased since the chain began. */
+  private async enqueueNext(transaction: Sql, chains: PendingChain[], counts: Counts): Promise<void> {
     const sessionIds = chains.map(({ sessionId }) => sessionId);
-    const erased = await erasedAmong(transaction, sessionIds);
-    const calls: QueuedCall[] = [];
+    const erased = await this.erasedViewers.lockAndFindErased(transaction, sessionIds);
+    const allowed: PendingChain[] = [];
     for (const chain of chains) {
-      if (erased.has(chain.sessionId)) tally.add(chain, 'trackerFailure:erased', chain.next.length);
-      else calls.push(...firstCall(chain));
+      if (erased.has(chain.sessionId)) counts.add(chain, 'trackerFailure:erased', chain.urls.length);
+      else allowed.push(chain);
     }
-    await this.queue.enqueue(calls, transaction);
+    await this.queue.enqueue(allowed.flatMap(toFirstCall), transaction);
   }
 }
