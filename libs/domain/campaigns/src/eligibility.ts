@@ -1,12 +1,7 @@
 import type { Campaign } from './campaign';
+import type { Exclusion } from './exclusion';
 import { findFlightExclusion, goalExclusion } from './goal';
 import { isTargeted, isCountryTargeted, type CustParams, findUnmatchedKey } from './targeting';
-
-export interface Exclusion {
-  reason:
-    'paused' | 'flight' | 'currency' | 'targeting' | 'goal_reached' | 'pacing' | 'frequency_cap' | 'blocked_attribute';
-  detail: string;
-}
 
 /** What is the same for every viewer of a break. */
 interface Placement {

@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import { toMs } from '#basics/units';
 import { type Device, judgeConsent, type Privacy, restrictViewer } from '#formats/privacy';
 import type { Campaign } from './campaign';
-import type { Exclusion } from './eligibility';
+import type { Exclusion } from './exclusion';
 
 /** Whom a frequency cap counts for: the device, where consent allows its id to be used, and otherwise the session. */
 export function frequencyCapKey(network: string, session: { id: string; device: Device; privacy: Privacy }): string {

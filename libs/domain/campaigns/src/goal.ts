@@ -1,5 +1,5 @@
 import type { Campaign } from './campaign';
-import type { Exclusion } from './eligibility';
+import type { Exclusion } from './exclusion';
 
 /** Even pacing runs a little ahead, so that a flight serves from its first break and can finish by its last. */
 const LEAD_SHARE = 0.05;

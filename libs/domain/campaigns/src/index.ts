@@ -8,6 +8,7 @@ export {
 export { type Creative, isMediaCreative, isTagCreative, type MediaCreative, type TagCreative } from './creative';
 export { toInlineAd, campaignTerms, addCreativeTrackers } from './creative-ad';
 export { goalExclusion, impressionsLeft, campaignStateAt } from './goal';
-export { type Exclusion, whyExcluded, whyNotFor, whyNotOn } from './eligibility';
+export { whyExcluded, whyNotFor, whyNotOn } from './eligibility';
+export type { Exclusion } from './exclusion';
 export { longestCapMs, reachedCap, frequencyCapKey } from './frequency-cap';
 export { parseCustParams } from './targeting';
