@@ -3,8 +3,8 @@ import { type Breakwater, startBreakwater } from '../test/support/breakwater';
 import type { Benchmark, BenchmarkOptions, Figure } from './benchmark';
 import { BIDDER_IDS, type Party, startParty } from './support/auction-parties';
 import { httpRequest, runLoad } from './support/load';
+import { cpuSecondsOf } from './support/resource-usage';
 import { withServers } from './support/servers';
-import { cpuSecondsOf } from './support/usage';
 
 const CONNECTIONS = 32;
 /** The servers take turns, so that a change in the machine's load falls on all of them. */
@@ -87,7 +87,7 @@ async function ourServer(product: Breakwater, name: string, assetKey: string, ur
   return { name, url: `${product.url}/openrtb2/auction`, pid, headers: { authorization: `Bearer ${key}` } };
 }
 
-function peerOf({ 'peer-url': url, 'peer-pid': pid }: BenchmarkOptions['flags']): Server[] {
+function parsePeer({ 'peer-url': url, 'peer-pid': pid }: BenchmarkOptions['flags']): Server[] {
   if (url === undefined && pid === undefined) return [];
   ok(url?.startsWith('http://127.0.0.1:') && Number(pid) > 0, 'A peer needs --peer-url, on 127.0.0.1, and --peer-pid');
   return [{ name: 'peer', url: String(url), pid: Number(pid) }];
@@ -99,17 +99,17 @@ async function compare(product: Breakwater, bidders: Party, bare: Party, { quick
   const servers = [
     await ourServer(product, 'Breakwater', 'plain', (id) => `${bidders.url}/bid/${id}`),
     { name: 'bare undici fan-out', ...bare },
-    ...peerOf(flags),
+    ...parsePeer(flags),
   ];
   const results = await measure(servers, bidders, auctions, impExt);
   // Last and apart, since the notices go on being sent after the load. The others send none.
-  const noticing = await ourServer(
+  const withLossNotices = await ourServer(
     product,
     'Breakwater, sending loss notices',
     'lurl',
     (id) => `${bidders.url}/bid/${id}?lurl`,
   );
-  const withNotices = await measure([noticing], bidders, Math.ceil(auctions / 2), impExt);
+  const withNotices = await measure([withLossNotices], bidders, Math.ceil(auctions / 2), impExt);
 
   const [ours = NaN, baseline = NaN, peer] = results.map(({ rate }) => rate);
   const ratios: Figure[] = [

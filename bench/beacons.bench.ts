@@ -6,8 +6,8 @@ import { eventually } from '../test/support/wait';
 import type { Benchmark, Figure } from './benchmark';
 import { startBareServer } from './support/bare-server';
 import { httpRequest, runLoad } from './support/load';
+import { cpuSecondsOf, machineCpuSeconds, residentMegabytesOf } from './support/resource-usage';
 import { withServers } from './support/servers';
-import { cpuSecondsOf, machineCpuSeconds, residentMegabytesOf } from './support/usage';
 
 const CONNECTIONS = 512;
 const ADS = [{}, {}, {}, {}];
@@ -15,7 +15,7 @@ const BEACONS_PER_VIEWER = ADS.length * FUNNEL.length;
 const BREAKS = 10;
 
 /** As in a live break: the whole audience reports one event, then the next. Every beacon is new, so each is a write. */
-function requestsOf(pods: StoredPod[]): string[] {
+function buildRequests(pods: StoredPod[]): string[] {
   return ADS.flatMap((_ad, slot) => {
     const tokens = pods.map((pod) => pod.token(slot));
     return FUNNEL.flatMap((event) => tokens.map((token) => httpRequest('GET', `/t/${token}/${event}`)));
@@ -72,7 +72,7 @@ async function compare(product: Breakwater, bare: Server, viewers: number): Prom
   const megabytes: number[] = [];
   const play = async (name: string, ours: Meter, baseline: Meter): Promise<void> => {
     const stored = await StoredBreak.create(database, 'final', name);
-    const requests = requestsOf(await stored.pods(viewers, ADS));
+    const requests = buildRequests(await stored.pods(viewers, ADS));
     const allCounted = async (): Promise<void> => {
       const { events } = await product.ok<{ events: Record<string, number> }>('GET', stored.reportPath);
       for (const event of FUNNEL) strictEqual(events[event], viewers * ADS.length);

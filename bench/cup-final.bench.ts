@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Audience, Client, type EventPlan, playRush, READY_AHEAD_MS } from '#simulator';
 import type { Benchmark, Figure } from './benchmark';
 import { startBareServer } from './support/bare-server';
-import { demandKindOf, type MeasuredRun, measureEvent, prefetchFigures, steadyEvent } from './support/event';
+import { type MeasuredRun, measureRehearsal, parseDemandKind, prefetchFigures, steadyPlan } from './support/rehearsal';
 
 /** The same rush, by the same client, against a bare `node:http` server that sends one of the same pods. */
 async function rushBareServer(plan: EventPlan, pod: string) {
@@ -42,9 +42,9 @@ export const benchmark: Benchmark = {
     const size = quick
       ? { viewers: 1_000, noticeMs: 6_000, rushMs: 1_000 }
       : { viewers: 100_000, noticeMs: 60_000, rushMs: 10_000 };
-    const plan = steadyEvent({ ...size, viewers: Number(flags.viewers ?? size.viewers) }, 2_500, demandKindOf(flags));
-    const tenth = await measureEvent({ ...plan, viewers: Math.ceil(plan.viewers / 10) });
-    const whole = await measureEvent(plan);
+    const plan = steadyPlan({ ...size, viewers: Number(flags.viewers ?? size.viewers) }, 2_500, parseDemandKind(flags));
+    const tenth = await measureRehearsal({ ...plan, viewers: Math.ceil(plan.viewers / 10) });
+    const whole = await measureRehearsal(plan);
     const bare = await rushBareServer(plan, whole.samplePod);
     return [
       ...prefetchFigures(whole),

@@ -4,7 +4,7 @@ import { testKafkaBrokers } from '../test/support/kafka';
 import type { Benchmark, Figure } from './benchmark';
 import { withServers } from './support/servers';
 
-async function figuresOf(mode: 'process' | 'cluster', beacons: number): Promise<Figure[]> {
+async function measure(mode: 'process' | 'cluster', beacons: number): Promise<Figure[]> {
   const { truth, counted, acknowledged, retries, recountDifferences } = await runExactlyOnce(mode, beacons);
   // A wrong count is a failure, not a missed target.
   deepStrictEqual(counted, truth);
@@ -23,8 +23,8 @@ export const benchmark: Benchmark = {
   run({ quick, flags }) {
     const beacons = Number(flags.beacons ?? (quick ? 5_000 : 200_000));
     return withServers({ kafka: flags.mode !== 'process' }, async () => [
-      ...(flags.mode === 'cluster' ? [] : await figuresOf('process', beacons)),
-      ...(flags.mode === 'process' || testKafkaBrokers().length === 0 ? [] : await figuresOf('cluster', beacons)),
+      ...(flags.mode === 'cluster' ? [] : await measure('process', beacons)),
+      ...(flags.mode === 'process' || testKafkaBrokers().length === 0 ? [] : await measure('cluster', beacons)),
     ]);
   },
 };

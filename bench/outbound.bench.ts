@@ -15,7 +15,7 @@ const PARTNER = `
   const server = require('node:http').createServer((_, response) => response.end(body));
   server.listen(0, '127.0.0.1', () => require('node:worker_threads').parentPort.postMessage(server.address().port));`;
 
-async function rateOf(count: number, work: () => Promise<unknown>): Promise<number> {
+async function measureRate(count: number, work: () => Promise<unknown>): Promise<number> {
   const startedAt = performance.now();
   await work();
   return (count * 1000) / (performance.now() - startedAt);
@@ -26,7 +26,7 @@ function requestRate(count: number, request: () => Promise<unknown>): Promise<nu
   const caller = async (): Promise<void> => {
     while (left-- > 0) await request();
   };
-  return rateOf(count, () => Promise.all(Array.from({ length: CONCURRENCY }, caller)));
+  return measureRate(count, () => Promise.all(Array.from({ length: CONCURRENCY }, caller)));
 }
 
 /** From the first enqueue to the last recorded outcome, every call with a dedupe key. */
@@ -42,7 +42,7 @@ async function queueRate(count: number, outbound: Outbound, origin: string): Pro
   const calls = Array.from({ length: count }, (_, n) => ({ url: `${origin}/${n}`, dedupeKey: String(n) }));
   try {
     queue.start();
-    return await rateOf(count, async () => {
+    return await measureRate(count, async () => {
       for (const batch of chunk(calls, 1_000)) await queue.enqueue(batch);
       await eventually(() => strictEqual(delivered, count), 120_000);
     });

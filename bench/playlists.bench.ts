@@ -10,8 +10,8 @@ import { cueOf, TestChannel } from '../test/support/test-channel';
 import { eventually } from '../test/support/wait';
 import type { Benchmark, Figure } from './benchmark';
 import { startBareServer } from './support/bare-server';
-import { demandKindOf } from './support/event';
 import { httpRequest, runLoad } from './support/load';
+import { parseDemandKind } from './support/rehearsal';
 import { withServers } from './support/servers';
 
 const CONNECTIONS = 128;
@@ -45,7 +45,7 @@ async function serveAds(partner: Partner, folder: string, kind: DemandKind): Pro
 }
 
 /** An audience whose pods are decided and packaged, in the middle of a 30 s break. */
-async function stageBreak(product: Breakwater, partner: Partner, demand: Demand, viewers: number) {
+async function prepareBreak(product: Breakwater, partner: Partner, demand: Demand, viewers: number) {
   const origin = { edge: 100, zeroMs: Date.now() - 100 * SEGMENT_MS };
   serveOrigin(partner, origin);
   const channel = await TestChannel.create(product, {
@@ -84,7 +84,7 @@ async function stageBreak(product: Breakwater, partner: Partner, demand: Demand,
   };
 }
 
-async function secondsFor(port: number, paths: string[], times = 1): Promise<number> {
+async function timeRequests(port: number, paths: string[], times = 1): Promise<number> {
   const once = paths.map((path) => httpRequest('GET', path));
   const requests = Array.from({ length: times }, () => once).flat();
   const { byStatus, seconds } = await runLoad({ port, connections: CONNECTIONS, requests });
@@ -95,16 +95,16 @@ async function secondsFor(port: number, paths: string[], times = 1): Promise<num
 /** The two sides take turns, so that whatever else the machine is doing weighs on both. */
 async function compare(product: Breakwater, name: string, paths: string[], targets: { first?: number; later: number }) {
   const { port } = product.processOf('delivery');
-  const firstSeconds = await secondsFor(port, paths);
+  const firstSeconds = await timeRequests(port, paths);
   const { text: body, headers } = await product.request('GET', paths.at(-1) ?? '');
   match(body, /\/v1\/media\/[0-9a-f]{40}\/|"type":"slot"/, 'the answer holds no ad');
   const bare = await startBareServer({ status: 200, body, contentType: headers.get('content-type') ?? undefined });
   try {
-    await Promise.all([bare.port, port].map((each) => secondsFor(each, paths, REPEATS)));
+    await Promise.all([bare.port, port].map((each) => timeRequests(each, paths, REPEATS)));
     let [ours, theirs] = [0, 0];
     for (let turn = 0; turn < TURNS; turn++) {
-      theirs += await secondsFor(bare.port, paths, REPEATS);
-      ours += await secondsFor(port, paths, REPEATS);
+      theirs += await timeRequests(bare.port, paths, REPEATS);
+      ours += await timeRequests(port, paths, REPEATS);
     }
     const count = paths.length * REPEATS * TURNS;
     return [
@@ -129,7 +129,7 @@ async function measure(viewers: number, kind: DemandKind): Promise<Figure[]> {
   let demand: Demand | undefined;
   try {
     demand = await serveAds(partner, folder, kind);
-    const { lists, playlists } = await stageBreak(product, partner, demand, viewers);
+    const { lists, playlists } = await prepareBreak(product, partner, demand, viewers);
     return [
       // A player asks for its list once, and reloads its playlist all through the break.
       ...(await compare(product, 'asset lists', lists, { first: 0.5, later: 0.5 })),
@@ -144,5 +144,7 @@ async function measure(viewers: number, kind: DemandKind): Promise<Figure[]> {
 export const benchmark: Benchmark = {
   title: "Asset lists and stitched playlists, against bare node:http. A viewer's first request writes to the database",
   run: ({ quick, flags }) =>
-    withServers({ kafka: false }, () => measure(Number(flags.viewers ?? (quick ? 1_000 : 5_000)), demandKindOf(flags))),
+    withServers({ kafka: false }, () =>
+      measure(Number(flags.viewers ?? (quick ? 1_000 : 5_000)), parseDemandKind(flags)),
+    ),
 };

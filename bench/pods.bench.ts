@@ -67,7 +67,7 @@ function greedyMicros(ads: Candidate[], merit: (ad: Candidate) => number): numbe
   return pod.reduce((sum, ad) => sum + ad.priceMicros, 0);
 }
 
-function sampleVast(): string {
+function referenceVast(): string {
   const url = (path: string): string =>
     `<![CDATA[https://ads.example/${path}?campaign=48213&creative=99120&cb=73310582]]>`;
   const events = [
@@ -109,8 +109,8 @@ function sampleVast(): string {
 }
 
 /** Mean costs over whole passes through the market, in rounds that alternate with the parser so both meet the same load. */
-function timing(name: string, market: Candidate[][], roundMs: number, targeted: boolean): Figure[] {
-  const vast = sampleVast();
+function timingFigures(name: string, market: Candidate[][], roundMs: number, targeted: boolean): Figure[] {
+  const vast = referenceVast();
   if (readVast(vast).faults.length > 0) throw new Error('The sample VAST is not read in full');
   const proved = market.filter((ads) => solvePod(ads, RULES).proved).length;
   let solvesPerSecond = 0;
@@ -140,7 +140,7 @@ function timing(name: string, market: Candidate[][], roundMs: number, targeted: 
   ];
 }
 
-function gains(name: string, market: Candidate[][]): Figure[] {
+function revenueFigures(name: string, market: Candidate[][]): Figure[] {
   const total = (revenue: (ads: Candidate[]) => number): number => market.reduce((sum, ads) => sum + revenue(ads), 0);
   const best = total((ads) => solvePod(ads, RULES).priceMicros);
   const gainOver = (merit: (ad: Candidate) => number): number =>
@@ -162,12 +162,12 @@ export const benchmark: Benchmark = {
     const large = drawMarket(competitions, 50);
     const small = drawMarket(competitions, 8);
     return [
-      ...timing('50 candidates', large, roundMs, true),
-      ...timing('50 candidates, three priorities', large.map(withPriorities), roundMs, false),
-      ...timing('50 candidates, one price', large.map(atOnePrice), roundMs, false),
-      ...timing('8 candidates', small, roundMs, false),
-      ...gains('50 candidates', large),
-      ...gains('8 candidates', small),
+      ...timingFigures('50 candidates', large, roundMs, true),
+      ...timingFigures('50 candidates, three priorities', large.map(withPriorities), roundMs, false),
+      ...timingFigures('50 candidates, one price', large.map(atOnePrice), roundMs, false),
+      ...timingFigures('8 candidates', small, roundMs, false),
+      ...revenueFigures('50 candidates', large),
+      ...revenueFigures('8 candidates', small),
     ];
   },
 };

@@ -1,14 +1,14 @@
 import type { Benchmark } from './benchmark';
-import { demandKindOf, measureEvent, prefetchFigures, steadyEvent } from './support/event';
+import { measureRehearsal, parseDemandKind, prefetchFigures, steadyPlan } from './support/rehearsal';
 
 export const benchmark: Benchmark = {
   title: '5,000 viewers ask within 2 s, with 20 s of notice and with none; the ad server bears 400 requests/s',
   async run({ quick, flags }) {
     const plan = quick
-      ? steadyEvent({ viewers: 400, noticeMs: 6_000, rushMs: 500 }, 150, demandKindOf(flags))
-      : steadyEvent({ viewers: 5_000, noticeMs: 20_000, rushMs: 2_000 }, 400, demandKindOf(flags));
-    const early = await measureEvent(plan);
-    const late = await measureEvent(plan, { withNotice: false });
+      ? steadyPlan({ viewers: 400, noticeMs: 6_000, rushMs: 500 }, 150, parseDemandKind(flags))
+      : steadyPlan({ viewers: 5_000, noticeMs: 20_000, rushMs: 2_000 }, 400, parseDemandKind(flags));
+    const early = await measureRehearsal(plan);
+    const late = await measureRehearsal(plan, { withNotice: false });
     return [
       ...prefetchFigures(early),
       { name: 'ad server calls during the rush', value: early.adServer.duringRush, unit: 'calls', atMost: 0 },

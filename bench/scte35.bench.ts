@@ -40,7 +40,7 @@ function corpusCues(): string[] {
   return samples.filter(({ crcValid }) => crcValid).map(({ base64 }) => base64);
 }
 
-function madeCues(): string[] {
+function generatedCues(): string[] {
   const sections = Array.from({ length: 50 }, (_, id) => {
     const ptsTime = id * 171_000_000;
     const upid = { segmentationUpidType: 9, segmentationUpidText: `SIGNAL:break-${id}` };
@@ -68,7 +68,7 @@ export const benchmark: Benchmark = {
   title: "decoding base64 cues, against Python's threefive on the same cues",
   run({ quick, flags }) {
     const durationMs = quick ? 200 : 2000;
-    const all = hasCorpus ? corpusCues() : madeCues();
+    const all = hasCorpus ? corpusCues() : generatedCues();
     const peer = runPeer(flags.python ?? 'python3', all, durationMs / 1000);
     const cues = peer?.cues ?? all;
     const rate = cues.length * callsPerSecond(() => cues.map((cue) => decodeCue(cue)), durationMs);

@@ -2,10 +2,10 @@ import type { DemandKind } from '#simulator';
 import type { Benchmark, Figure } from './benchmark';
 import { bareClientRate } from './support/bare-client';
 import { startBareServer } from './support/bare-server';
-import { demandKindOf } from './support/event';
+import { ChannelFixture } from './support/channel-fixture';
+import { parseDemandKind } from './support/rehearsal';
+import { cpuSecondsOf, machineCpuSeconds } from './support/resource-usage';
 import { withServers } from './support/servers';
-import { Stage } from './support/stage';
-import { cpuSecondsOf, machineCpuSeconds } from './support/usage';
 
 const ROUNDS = 3;
 const CLUSTER = ['breaks', 'cues', 'decisioning', 'tracking'];
@@ -19,37 +19,37 @@ type Rates = Record<
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
 
 /** Ours and the baselines take turns, so that whatever else the machine is doing weighs on both. */
-async function playRound(stage: Stage, viewers: string[], warmUpBreak: string): Promise<Rates> {
-  const decisioning = stage.product.processOf('decisioning');
+async function playRound(fixture: ChannelFixture, viewers: string[], warmUpBreak: string): Promise<Rates> {
+  const decisioning = fixture.product.processOf('decisioning');
   const count = viewers.length;
   const cpuMsEach = (since: number): number => (1000 * (cpuSecondsOf(decisioning.pid) - since)) / count;
 
-  const bareClient = await bareClientRate({ urlPrefix: `${stage.demand.url}/vast?viewer=`, requests: count });
+  const bareClient = await bareClientRate({ urlPrefix: `${fixture.demand.url}/vast?viewer=`, requests: count });
   const [machineBefore, ownBefore, prefetchBefore] = [
     machineCpuSeconds(),
     cpuSecondsOf(process.pid),
     cpuSecondsOf(decisioning.pid),
   ];
-  const { adBreakId, seconds } = await stage.prefetch(count);
+  const { adBreakId, seconds } = await fixture.prefetch(count);
   // Everything but the simulated ad server, which is in this process: services, database and broker.
   const cpuSeconds = machineCpuSeconds() - machineBefore - (cpuSecondsOf(process.pid) - ownBefore);
   const prefetchCpuMs = cpuMsEach(prefetchBefore);
 
   const servedBefore = cpuSecondsOf(decisioning.pid);
-  const served = (await stage.ask(viewers, adBreakId)).perSecond;
+  const served = (await fixture.ask(viewers, adBreakId)).perSecond;
   const servedCpuMs = cpuMsEach(servedBefore);
 
-  const body = await stage.usualPod(viewers, adBreakId);
+  const body = await fixture.medianPod(viewers, adBreakId);
   const bare = await startBareServer({ status: 200, body, contentType: 'application/xml' });
-  await stage.askBare(viewers, bare.port);
-  const bareServer = (await stage.askBare(viewers, bare.port)).perSecond;
+  await fixture.askBare(viewers, bare.port);
+  const bareServer = (await fixture.askBare(viewers, bare.port)).perSecond;
   await bare.stop();
 
   // A new process, whose code is warmed on another break, has none of this break's pods.
   await decisioning.kill('SIGTERM');
   await decisioning.start();
-  await stage.ask(viewers, warmUpBreak);
-  const cold = (await stage.ask(viewers, adBreakId)).perSecond;
+  await fixture.ask(viewers, warmUpBreak);
+  const cold = (await fixture.ask(viewers, adBreakId)).perSecond;
   return {
     prefetch: count / seconds,
     bareClient,
@@ -64,13 +64,13 @@ async function playRound(stage: Stage, viewers: string[], warmUpBreak: string): 
 
 function measure(kind: DemandKind, mode: Mode, count: number, rounds: number): Promise<Rates> {
   return withServers({ kafka: mode === 'cluster' }, () =>
-    Stage.use(kind, { mode, services: CLUSTER }, async (stage) => {
-      const viewers = await stage.join(count);
+    ChannelFixture.use(kind, { mode, services: CLUSTER }, async (fixture) => {
+      const viewers = await fixture.join(count);
       const results: Rates[] = [];
       for (let round = 0; round < rounds; round++) {
-        const { adBreakId } = await stage.prefetch(count);
-        await stage.ask(viewers, adBreakId);
-        results.push(await playRound(stage, viewers, adBreakId));
+        const { adBreakId } = await fixture.prefetch(count);
+        await fixture.ask(viewers, adBreakId);
+        results.push(await playRound(fixture, viewers, adBreakId));
       }
       const names = Object.keys(results[0] ?? {}) as (keyof Rates)[];
       return Object.fromEntries(names.map((name) => [name, median(results.map((rates) => rates[name]))])) as Rates;
@@ -78,7 +78,7 @@ function measure(kind: DemandKind, mode: Mode, count: number, rounds: number): P
   );
 }
 
-function figuresOf(label: string, rates: Rates): Figure[] {
+function toFigures(label: string, rates: Rates): Figure[] {
   return [
     { name: `${label}: bare undici fetches`, value: rates.bareClient, unit: '/s' },
     { name: `${label}: prefetched`, value: rates.prefetch, unit: '/s' },
@@ -95,18 +95,18 @@ export const benchmark: Benchmark = {
   title: 'prefetch and stored VAST at full speed, in one process and over Kafka (--viewers=N, --mode=process)',
   async run({ quick, flags }) {
     const [viewers, rounds] = [Number(flags.viewers ?? (quick ? 500 : 15_000)), quick ? 1 : ROUNDS];
-    const one = await measure(demandKindOf(flags), 'process', viewers, rounds);
+    const one = await measure(parseDemandKind(flags), 'process', viewers, rounds);
     const figures = [
-      ...figuresOf('one process', one),
+      ...toFigures('one process', one),
       { name: 'prefetch / bare undici', value: one.prefetch / one.bareClient, atLeast: 0.2 },
       { name: 'stored VAST / bare node:http', value: one.served / one.bareServer, atLeast: 0.5 },
       { name: 'cold cache / bare node:http', value: one.cold / one.bareServer, atLeast: 0.2 },
     ];
     if (flags.mode === 'process') return figures;
-    const many = await measure(demandKindOf(flags), 'cluster', viewers, rounds);
+    const many = await measure(parseDemandKind(flags), 'cluster', viewers, rounds);
     return [
       ...figures,
-      ...figuresOf('Kafka', many),
+      ...toFigures('Kafka', many),
       { name: 'serving, Kafka / one process', value: many.served / one.served, atLeast: 0.9 },
       {
         name: 'prefetch per CPU-second, Kafka / one process',

@@ -25,7 +25,7 @@ function bothRead(xml: string): boolean {
   }
 }
 
-function parsing(name: string, documents: string[], durationMs: number): Figure[] {
+function parsingFigures(name: string, documents: string[], durationMs: number): Figure[] {
   const rate = (read: (xml: string) => unknown): number =>
     documents.length * callsPerSecond(() => documents.forEach((xml) => read(xml)), durationMs / ROUNDS);
   // They take turns, so that other work on the machine slows both alike, and each is given its best round.
@@ -40,7 +40,7 @@ function parsing(name: string, documents: string[], durationMs: number): Figure[
 }
 
 /** Each is measured up to the bytes, so that no work hides in a string that has not been flattened yet. */
-function writing(durationMs: number): Figure[] {
+function writingFigures(durationMs: number): Figure[] {
   const [ad] = readVast(sampleVast()).entries.map((entry) => entry.ad);
   if (!ad) throw new Error('the sample has no ad');
   const { template, values } = splitAd(ad);
@@ -62,9 +62,9 @@ export const benchmark: Benchmark = {
     const files = hasCorpus ? corpusFiles('vast').filter((name) => name.endsWith('.xml')) : [];
     const corpus = files.map((name) => readCorpus(name).toString()).filter(bothRead);
     return [
-      ...parsing('3 KB sample', [sampleVast()], durationMs),
-      ...(hasCorpus ? parsing(`${corpus.length} corpus files`, corpus, durationMs) : []),
-      ...writing(durationMs),
+      ...parsingFigures('3 KB sample', [sampleVast()], durationMs),
+      ...(hasCorpus ? parsingFigures(`${corpus.length} corpus files`, corpus, durationMs) : []),
+      ...writingFigures(durationMs),
     ];
   },
 };

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { linearAd, writeVast } from '#formats/vast';
 import { bundledFfmpeg, findFfmpeg } from '#platform/packaging';
-import { CONTENT_COLOUR, CREATIVES, LiveChannel } from '#simulator';
+import { CONTENT_COLOUR, CREATIVES, LiveOrigin } from '#simulator';
 import { startBreakwater } from '../support/breakwater';
 import { describeWithBrowser, launchBrowser, openPage } from '../support/browser';
 import { startPartner } from '../support/loopback';
@@ -35,7 +35,7 @@ describeWithBrowser("the demo's channel in Chromium", () => {
       startBreakwater({ env: { BREAKWATER_FFMPEG: ffmpeg.path } }),
       startPartner(),
       launchBrowser(),
-      LiveChannel.start(ffmpeg, folder),
+      LiveOrigin.start(ffmpeg, folder),
     ]);
     // Media is otherwise made when it is first asked for, and a player that waits for it falls out of the live window.
     await stream.prepare([fizz, motors, airways]);

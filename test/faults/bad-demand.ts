@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { startPartner } from '../support/loopback';
-import type { Trial } from './trial';
+import type { ScenarioRun } from './scenario-run';
 
 const DRIP_EVERY_MS = 50;
 const DEPTH = 20_000;
@@ -25,10 +25,10 @@ const MISBEHAVIOURS: Record<string, Misbehaviour> = {
 };
 
 /** An ad server and a bidder for each way of answering badly. */
-export async function badSources({ cleanUps }: Trial): Promise<{ adServers: object[]; bidders: object[] }> {
+export async function badSources({ cleanUps }: ScenarioRun): Promise<{ adServers: object[]; bidders: object[] }> {
   const partner = await startPartner();
   cleanUps.push(() => partner.close());
-  const sourcesOf = (format: 'xml' | 'json'): object[] =>
+  const buildSources = (format: 'xml' | 'json'): object[] =>
     Object.entries(MISBEHAVIOURS).map(([name, misbehave]) => {
       const id = `${name}-${format}`;
       partner.on(`/${id}`, (_call, response) => {
@@ -37,5 +37,5 @@ export async function badSources({ cleanUps }: Trial): Promise<{ adServers: obje
       });
       return { id, url: `${partner.url}/${id}` };
     });
-  return { adServers: sourcesOf('xml'), bidders: sourcesOf('json') };
+  return { adServers: buildSources('xml'), bidders: buildSources('json') };
 }

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Trial } from './trial';
-import { RETRY_FOR_MS } from './venue';
+import { RETRY_FOR_MS } from './fixtures';
+import type { ScenarioRun } from './scenario-run';
 
 const RELOAD_MS = 250;
 const AFTER_START_MS = 8_000;
 
 /** An operator who keeps reloading the console, whose page and files each come from whichever replica. */
-export function consoleReader({ venue: { client } }: Trial): (startMs: number) => Promise<void> {
+export function consoleReader({ fixtures: { client } }: ScenarioRun): (startMs: number) => Promise<void> {
   const load = async (path: string): Promise<string> => {
     const { status, body } = await client.request('GET', path, { retryForMs: RETRY_FOR_MS });
     if (status !== 200) throw new Error(`The console's ${path} was refused: ${status} ${body}`);

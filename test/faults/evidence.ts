@@ -1,7 +1,7 @@
 /** A player that has waited this long for a pod asks again. */
 export const PATIENCE_MS = 5_000;
 
-export interface Ask {
+export interface PodRequest {
   startMs: number;
   tookMs: number;
   /** `degraded` is an empty pod that says it is not the viewer's: a refusal. `failed` is any status but 200. */
@@ -44,12 +44,12 @@ export interface Stream {
 }
 
 /** What the outside parties did and saw. A break is named `assetKey/adBreakId`, and a beacon by its path. */
-export class Seen {
-  readonly acknowledged = { notices: new Set<string>(), cueOuts: new Set<string>(), cueIns: new Set<string>() };
+export class Observations {
+  readonly acknowledged = { announcements: new Set<string>(), cueOuts: new Set<string>(), cueIns: new Set<string>() };
   readonly beacons = { sent: new Set<string>(), acknowledged: new Set<string>() };
   /** For each viewer who asked, a hash of every different pod that they were given. */
   readonly pods = new Map<string, Set<string>>();
-  readonly asks: Ask[] = [];
+  readonly podRequests: PodRequest[] = [];
   shortPods = 0;
   readonly streams: Stream[] = [];
   /** The auction of each bidder's ad that was shown, and of each billing notice that the bidder got. */
@@ -83,7 +83,7 @@ export interface Terms {
 }
 
 export interface Evidence {
-  seen: Seen;
+  observed: Observations;
   reported: Reported;
   terms: Terms;
 }

@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseMediaPlaylist } from '#formats/hls';
 import { findFfmpeg } from '#platform/packaging';
-import { Audience, CREATIVES, Demand, LiveChannel, planBreak } from '#simulator';
+import { Audience, type ChannelName, channelPath, CREATIVES, Demand, LiveOrigin, planBreak } from '#simulator';
 import { eventually } from '../support/wait';
 import type { Stream } from './evidence';
-import type { Trial } from './trial';
-import { type Channel, RETRY_FOR_MS } from './venue';
+import { RETRY_FOR_MS } from './fixtures';
+import type { ScenarioRun } from './scenario-run';
 
 const VIEWERS = 100;
 const RELOAD_MS = 1_000;
@@ -19,19 +19,18 @@ const AFTER_BREAK_MS = 8_000;
 const PACKAGING_TIMEOUT_MS = 180_000;
 const PROFILE = { name: 'small', video: { width: 320, height: 180, bitrate: 200_000 }, audio: { bitrate: 64_000 } };
 
-const pathOf = ({ network, assetKey }: Channel): string => `/v1/networks/${network}/channels/${assetKey}`;
 const relative = (url: string): string => url.slice(new URL(url).origin.length);
 
 /** Has the ads packaged, by pods for a break that never airs. */
-async function packageAds({ stage, venue }: Trial, channel: Channel): Promise<void> {
-  const audience = new Audience(venue.client, channel);
+async function packageAds({ cluster, fixtures }: ScenarioRun, channel: ChannelName): Promise<void> {
+  const audience = new Audience(fixtures.client, channel);
   const planned = planBreak(Date.now() + 3_600_000, BREAK_MS);
-  await venue.encoderOf(channel).announce(planned);
+  await fixtures.encoderFor(channel).announce(planned);
   await eventually(async () => {
     // Not every viewer is offered every ad.
     await audience.fetchPod(await audience.join(), planned.adBreakId);
-    const path = `${pathOf(channel)}/hls/creatives`;
-    const { creatives } = await stage.breakwater.ok<{ creatives: { state: string }[] }>('GET', path);
+    const path = `${channelPath(channel)}/hls/creatives`;
+    const { creatives } = await cluster.breakwater.ok<{ creatives: { state: string }[] }>('GET', path);
     const ready = creatives.filter(({ state }) => state === 'ready').length;
     if (ready < ADS.length) throw new Error(`only ${ready} of ${ADS.length} ads were packaged`);
   }, PACKAGING_TIMEOUT_MS);
@@ -45,8 +44,8 @@ interface Watcher {
 
 /** Reloads a stitched playlist from whichever replica, and notes all that each sequence number has stood for. */
 async function watch(
-  { venue: { client }, seen }: Trial,
-  channel: Channel,
+  { fixtures: { client }, observed }: ScenarioRun,
+  channel: ChannelName,
   { viewer, owedAdMs, untilMs }: Watcher,
 ): Promise<void> {
   const retrying = { retryForMs: RETRY_FOR_MS };
@@ -55,14 +54,14 @@ async function watch(
     if (status !== 200) throw new Error(`A playlist was refused: ${status} ${body}`);
     return body;
   };
-  const sessions = `${pathOf(channel)}/sessions`;
+  const sessions = `${channelPath(channel)}/sessions`;
   const { manifestUrl } = await client.call<{ manifestUrl: string }>('POST', sessions, {
     body: { params: { viewer } },
     ...retrying,
   });
   const variantUrl = /^http.*/m.exec(await read(manifestUrl))?.[0] ?? '';
   const stream: Stream = { segments: new Map(), owedAdMs, adMs: 0 };
-  seen.streams.push(stream);
+  observed.streams.push(stream);
   for (await sleep(Math.random() * RELOAD_MS); Date.now() < untilMs; await sleep(RELOAD_MS)) {
     const { segments } = parseMediaPlaylist(await read(variantUrl), variantUrl);
     for (const { sequence, discontinuity, uri, durationMs } of segments) {
@@ -74,12 +73,12 @@ async function watch(
 }
 
 /** Sets up a channel with a live origin. The result plays its viewers through a break that begins at about `startMs`. */
-export async function hlsViewers(trial: Trial): Promise<(startMs: number) => Promise<void>> {
-  const { venue, cleanUps } = trial;
+export async function hlsViewers(run: ScenarioRun): Promise<(startMs: number) => Promise<void>> {
+  const { fixtures, cleanUps } = run;
   const ffmpeg = await findFfmpeg();
   if (!ffmpeg) throw new Error('This scenario needs ffmpeg');
   const folder = mkdtempSync(join(tmpdir(), 'breakwater-stream-'));
-  const origin = await LiveChannel.start(ffmpeg, folder);
+  const origin = await LiveOrigin.start(ffmpeg, folder);
   const adServer = { id: 'ad-server', creatives: ADS, capacity: 100_000, latencyMs: 20, failureRate: 0 };
   const demand = await Demand.start({ kind: 'field', adServer, bidders: [], mediaUrl: origin.mediaUrl });
   cleanUps.push(
@@ -87,20 +86,20 @@ export async function hlsViewers(trial: Trial): Promise<(startMs: number) => Pro
     () => origin.stop().then(() => rmSync(folder, { recursive: true, force: true })),
   );
   await origin.prepare(ADS);
-  const channel = await venue.channel('hls', {
+  const channel = await fixtures.channel('hls', {
     ...demand.sources({ capped: false }),
     origin: { hlsUrl: origin.hlsUrl },
     delivery: { profiles: [PROFILE] },
   });
-  await packageAds(trial, channel);
+  await packageAds(run, channel);
 
   return async (startMs) => {
     const planned = origin.schedule(startMs, BREAK_MS);
-    await venue.encoderOf(channel).announce(planned);
+    await fixtures.encoderFor(channel).announce(planned);
     const untilMs = planned.startMs + BREAK_MS + AFTER_BREAK_MS;
     await Promise.all(
       Array.from({ length: VIEWERS }, (_, viewer) =>
-        watch(trial, channel, { viewer, owedAdMs: demand.allowedMs(viewer, { roomMs: BREAK_MS }), untilMs }),
+        watch(run, channel, { viewer, owedAdMs: demand.allowedMs(viewer, { roomMs: BREAK_MS }), untilMs }),
       ),
     );
   };

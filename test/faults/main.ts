@@ -1,10 +1,10 @@
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Cluster } from './cluster';
+import { type Scenario, ScenarioRun } from './scenario-run';
 import { SCENARIOS } from './scenarios';
-import { Stage } from './stage';
-import { remarksOn, type Result, tableOf } from './summary';
-import { type Scenario, Trial } from './trial';
+import { buildRemarks, formatTable, type Result } from './summary';
 
 const USAGE = `Usage: npm run faults -- [SCENARIO]...
 
@@ -15,18 +15,18 @@ ${SCENARIOS.map(({ name, title }) => `  ${name.padEnd(19)}${title}`).join('\n')}
 Example: npm run faults -- kill-tracking broker-rush
 Exits with 0 if all passed, 1 if any failed, and 2 for an unknown name.`;
 
-async function play(stage: Stage, scenario: Scenario): Promise<Result> {
+async function play(cluster: Cluster, scenario: Scenario): Promise<Result> {
   const startMs = Date.now();
-  const say = (text: string): void =>
+  const log = (text: string): void =>
     console.log(`${((Date.now() - startMs) / 1000).toFixed(0).padStart(5)} s  ${text}`);
-  const verdict = await Trial.run(stage, scenario, say).catch((error: unknown) => void say(String(error)));
-  for (const remark of verdict ? remarksOn(verdict.evidence) : []) say(remark);
-  for (const { rule, detail } of verdict?.violations ?? []) say(`broken: ${rule}: ${detail}`);
-  say(verdict?.passed ? 'passed' : `FAILED; the logs are in ${saveLogs(stage)}`);
+  const verdict = await ScenarioRun.play(cluster, scenario, log).catch((error: unknown) => void log(String(error)));
+  for (const remark of verdict ? buildRemarks(verdict.evidence) : []) log(remark);
+  for (const { rule, detail } of verdict?.violations ?? []) log(`broken: ${rule}: ${detail}`);
+  log(verdict?.passed ? 'passed' : `FAILED; the logs are in ${saveLogs(cluster)}`);
   return { name: scenario.name, verdict };
 }
 
-function saveLogs({ breakwater }: Stage): string {
+function saveLogs({ breakwater }: Cluster): string {
   const folder = mkdtempSync(join(tmpdir(), 'breakwater-faults-'));
   for (const { services, port, output } of breakwater.processes) {
     writeFileSync(join(folder, `${services.join()}-${port}.log`), output);
@@ -42,23 +42,23 @@ async function main(names: string[]): Promise<number> {
     return names.includes('--help') ? 0 : 2;
   }
   console.log('Starting Kafka, PostgreSQL and two replicas of each service');
-  const starting = Stage.start();
+  const starting = Cluster.start();
   // A frozen process would outlive us.
-  const abandon = (): void => void starting.then((stage) => stage.stop()).finally(() => process.exit(1));
+  const abandon = (): void => void starting.then((cluster) => cluster.stop()).finally(() => process.exit(1));
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, abandon);
 
-  const stage = await starting;
+  const cluster = await starting;
   const results: Result[] = [];
   try {
-    await Trial.warmUp(stage);
+    await ScenarioRun.warmUp(cluster);
     for (const [index, scenario] of chosen.entries()) {
       console.log(`\n${index + 1}/${chosen.length} ${scenario.name}: ${scenario.title}`);
-      results.push(await play(stage, scenario));
+      results.push(await play(cluster, scenario));
     }
   } finally {
-    await stage.stop();
+    await cluster.stop();
   }
-  console.log(`\n${tableOf(results)}`);
+  console.log(`\n${formatTable(results)}`);
   return results.every(({ verdict }) => verdict?.passed) ? 0 : 1;
 }
 

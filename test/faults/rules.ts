@@ -7,7 +7,7 @@ const MIN_FULL_SHARE = 0.99;
 const AD_TOLERANCE_MS = 500;
 const CAP_TOLERANCE = 1.1;
 /** How long `/readyz` may take to notice an outage, and to notice that it is over. */
-const NOTICE_MS = 6_000;
+const DETECTION_MS = 6_000;
 const RECOVERY_MS = 45_000;
 /** A machine that is short of CPU makes the odd check time out. */
 const MAX_FALSE_ALARM_SHARE = 0.05;
@@ -16,9 +16,9 @@ const MAX_REFUSAL_MS = 2_000;
 const MIN_SERVED_SHARE = 0.3;
 
 const count = <Item>(items: Iterable<Item>, test: (item: Item) => boolean): number => [...items].filter(test).length;
-const some = (number: number, what: string): string | false => number > 0 && `${number} ${what}`;
+const countIfAny = (number: number, what: string): string | false => number > 0 && `${number} ${what}`;
 const countOfEvent = (paths: Set<string>, event: string): number => count(paths, (path) => path.endsWith(`/${event}`));
-const eventsIn = (paths: Set<string>): string[] => [...paths].map((path) => path.slice(path.lastIndexOf('/') + 1));
+const eventNames = (paths: Set<string>): string[] => [...paths].map((path) => path.slice(path.lastIndexOf('/') + 1));
 
 export const percentile = (values: number[], share: number): number =>
   values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1] ?? 0;
@@ -34,17 +34,22 @@ export function busiestSecond(timesMs: number[]): number {
   return most;
 }
 
-function missing(names: Set<string>, { breaks }: Reported, fact: 'announced' | 'cuedOut' | 'cuedIn', what: string) {
+function describeMissing(
+  names: Set<string>,
+  { breaks }: Reported,
+  fact: 'announced' | 'cuedOut' | 'cuedIn',
+  what: string,
+) {
   const lost = [...names].filter((name) => !breaks.get(name)?.[fact]);
-  return some(lost.length, `acknowledged ${what} missing, such as that of ${lost[0]}`);
+  return countIfAny(lost.length, `acknowledged ${what} missing, such as that of ${lost[0]}`);
 }
 
-function healthIn({ of, fromMs, toMs }: Outage, health: HealthSample[]): (string | false)[] {
-  const samples = health.filter(({ startMs, endMs }) => startMs >= fromMs + NOTICE_MS && endMs <= toMs);
+function checkHealthDuring({ of, fromMs, toMs }: Outage, health: HealthSample[]): (string | false)[] {
+  const samples = health.filter(({ startMs, endMs }) => startMs >= fromMs + DETECTION_MS && endMs <= toMs);
   if (of === 'capacity') return [!samples.some(({ overloaded }) => overloaded) && 'no replica said it was overloaded'];
   return [
     samples.length === 0 && `/readyz did not answer while ${of} was down`,
-    some(
+    countIfAny(
       count(samples, ({ ready }) => ready),
       `answers of /readyz said ready while ${of} was down`,
     ),
@@ -52,125 +57,134 @@ function healthIn({ of, fromMs, toMs }: Outage, health: HealthSample[]): (string
 }
 
 export const RULES = {
-  'notices kept': ({ seen, reported }) => [missing(seen.acknowledged.notices, reported, 'announced', 'notices')],
-
-  'cues kept': ({ seen, reported }) => [
-    missing(seen.acknowledged.cueOuts, reported, 'cuedOut', 'cue-outs'),
-    missing(seen.acknowledged.cueIns, reported, 'cuedIn', 'cue-ins'),
+  'announcements kept': ({ observed, reported }) => [
+    describeMissing(observed.acknowledged.announcements, reported, 'announced', 'announcements'),
   ],
 
-  'beacons kept': ({ seen: { beacons }, reported }) =>
-    [...new Set(eventsIn(beacons.acknowledged))].map((event) =>
-      some(countOfEvent(beacons.acknowledged, event) - (reported.events[event] ?? 0), `${event} beacons not counted`),
+  'cues kept': ({ observed, reported }) => [
+    describeMissing(observed.acknowledged.cueOuts, reported, 'cuedOut', 'cue-outs'),
+    describeMissing(observed.acknowledged.cueIns, reported, 'cuedIn', 'cue-ins'),
+  ],
+
+  'beacons kept': ({ observed: { beacons }, reported }) =>
+    [...new Set(eventNames(beacons.acknowledged))].map((event) =>
+      countIfAny(
+        countOfEvent(beacons.acknowledged, event) - (reported.events[event] ?? 0),
+        `${event} beacons not counted`,
+      ),
     ),
 
-  'counted once': ({ seen, reported }) =>
+  'counted once': ({ observed, reported }) =>
     Object.entries(reported.events).map(([event, counted]) =>
-      some(counted - countOfEvent(seen.beacons.sent, event), `more ${event} beacons counted than were sent`),
+      countIfAny(counted - countOfEvent(observed.beacons.sent, event), `more ${event} beacons counted than were sent`),
     ),
 
-  'one pod each': ({ seen: { pods } }) => [
-    some(
+  'one pod each': ({ observed: { pods } }) => [
+    countIfAny(
       count(pods.values(), ({ size }) => size > 1),
       'viewers saw different pods for one break',
     ),
-    some(
+    countIfAny(
       count(pods.values(), ({ size }) => size === 0),
       'viewers never got a pod',
     ),
     pods.size === 0 && 'no viewer asked for a pod',
   ],
 
-  'pods full': ({ seen: { pods, shortPods }, terms }) => [
+  'pods full': ({ observed: { pods, shortPods }, terms }) => [
     !terms.mayLeavePodsShort &&
       shortPods > pods.size * (1 - MIN_FULL_SHARE) &&
       `${shortPods} of ${pods.size} pods were less full than their demand allowed`,
   ],
 
-  'playlists kept': ({ seen: { streams } }) => {
+  'playlists kept': ({ observed: { streams } }) => {
     const changed = count(streams, ({ segments }) => [...segments.values()].some(({ size }) => size > 1));
-    const odd = streams.filter(({ adMs, owedAdMs }) => Math.abs(adMs - owedAdMs) > AD_TOLERANCE_MS);
+    const incomplete = streams.filter(({ adMs, owedAdMs }) => Math.abs(adMs - owedAdMs) > AD_TOLERANCE_MS);
     return [
-      some(changed, 'viewers had a published segment changed'),
-      some(odd.length, `playlists had no whole pod, such as one with ${odd[0]?.adMs} of ${odd[0]?.owedAdMs} ms of ads`),
+      countIfAny(changed, 'viewers had a published segment changed'),
+      countIfAny(
+        incomplete.length,
+        `playlists had no whole pod, such as one with ${incomplete[0]?.adMs} of ${incomplete[0]?.owedAdMs} ms of ads`,
+      ),
     ];
   },
 
-  'billed once': ({ seen: { bids }, terms }) => {
+  'billed once': ({ observed: { bids }, terms }) => {
     const billed = new Set(bids.billed);
     return [
-      some(
+      countIfAny(
         count(bids.shown, (auction) => !billed.has(auction)),
         'impressions had no billing notice',
       ),
-      some(
+      countIfAny(
         count(billed, (auction) => !bids.shown.has(auction)),
         'billing notices had no impression',
       ),
-      !terms.mayRepeatBilling && some(bids.billed.length - billed.size, 'billing notices were repeats'),
+      !terms.mayRepeatBilling && countIfAny(bids.billed.length - billed.size, 'billing notices were repeats'),
     ];
   },
 
-  'stored pods served': ({ seen }) =>
-    seen.outages.flatMap(({ of, fromMs, toMs }) => {
-      const asks = seen.asks.filter(({ startMs }) => startMs >= fromMs && startMs < toMs);
-      const stored = asks.filter((ask) => ask.stored);
+  'stored pods served': ({ observed }) =>
+    observed.outages.flatMap(({ of, fromMs, toMs }) => {
+      const podRequests = observed.podRequests.filter(({ startMs }) => startMs >= fromMs && startMs < toMs);
+      const stored = podRequests.filter((ask) => ask.stored);
       const refused = count(stored, ({ outcome }) => outcome !== 'pod');
-      const isBad = ({ outcome, tookMs }: (typeof asks)[number]) => outcome === 'failed' || tookMs > PATIENCE_MS;
+      const isBad = ({ outcome, tookMs }: (typeof podRequests)[number]) => outcome === 'failed' || tookMs > PATIENCE_MS;
       return [
-        some(count(asks, isBad), `requests for pods failed or hung for want of ${of}`),
+        countIfAny(count(podRequests, isBad), `requests for pods failed or hung for want of ${of}`),
         // With no database, a replica has only the pods in its own cache.
-        (of !== 'database' || refused === stored.length) && some(refused, `stored pods refused for want of ${of}`),
+        (of !== 'database' || refused === stored.length) &&
+          countIfAny(refused, `stored pods refused for want of ${of}`),
       ];
     }),
 
-  'nothing dropped': ({ seen: { asks }, terms: { graceful = false } }) => [
+  'nothing dropped': ({ observed: { podRequests }, terms: { graceful = false } }) => [
     graceful &&
-      some(
-        count(asks, ({ outcome }) => outcome !== 'pod'),
+      countIfAny(
+        count(podRequests, ({ outcome }) => outcome !== 'pod'),
         'requests for pods failed or were degraded',
       ),
   ],
 
-  'health true': ({ seen: { outages, health } }) => {
+  'health true': ({ observed: { outages, health } }) => {
     const calm = health.filter(({ startMs, endMs }) =>
       outages.every(({ of, fromMs, toMs }) => of === 'capacity' || endMs < fromMs || startMs > toMs + RECOVERY_MS),
     );
     const alarms = count(calm, ({ ready }) => !ready);
     return [
-      ...outages.flatMap((outage) => healthIn(outage, health)),
+      ...outages.flatMap((outage) => checkHealthDuring(outage, health)),
       alarms > calm.length * MAX_FALSE_ALARM_SHARE && `${alarms} answers of /readyz said not ready with nothing down`,
     ];
   },
 
-  'overload shed': ({ seen: { flood } }) => {
+  'overload shed': ({ observed: { flood } }) => {
     if (!flood) return [];
     const slowMs = Math.round(percentile(flood.refusalsMs, 0.99));
     return [
       flood.refusalsMs.length === 0 && 'nothing was refused',
       flood.servedPerSecond > flood.offeredPerSecond / 2 && 'over half were served, so the load was too light to tell',
       slowMs > MAX_REFUSAL_MS && `one refusal in a hundred took ${slowMs} ms or more`,
-      some(flood.errors, 'requests were neither served nor refused'),
+      countIfAny(flood.errors, 'requests were neither served nor refused'),
       flood.servedPerSecond < flood.bearablePerSecond * MIN_SERVED_SHARE &&
         `only ${flood.servedPerSecond} viewers a second were served, of a bearable ${flood.bearablePerSecond}`,
     ];
   },
 
-  'cap held': ({ seen, terms: { maxQps = Infinity } }) => {
-    const busiest = busiestSecond(seen.adServerCallsMs);
+  'cap held': ({ observed, terms: { maxQps = Infinity } }) => {
+    const busiest = busiestSecond(observed.adServerCallsMs);
     return [busiest > maxQps * CAP_TOLERANCE && `the ad server got ${busiest} calls in a second, capped at ${maxQps}`];
   },
 
-  'only poison set aside': ({ seen, reported: { deadLetters } }) => {
-    const sound = deadLetters.filter(({ key }) => key !== POISON_KEY);
+  'only poison set aside': ({ observed, reported: { deadLetters } }) => {
+    const valid = deadLetters.filter(({ key }) => key !== POISON_KEY);
     const isUnlisted = (topic: string) => !deadLetters.some((each) => each.key === POISON_KEY && each.topic === topic);
     return [
-      some(sound.length, `sound events became dead letters, such as a ${sound[0]?.topic}: ${sound[0]?.reason}`),
-      some(count(seen.poisonedTopics, isUnlisted), 'poisoned topics have no dead letter'),
+      countIfAny(valid.length, `valid events became dead letters, such as a ${valid[0]?.topic}: ${valid[0]?.reason}`),
+      countIfAny(count(observed.poisonedTopics, isUnlisted), 'poisoned topics have no dead letter'),
     ];
   },
 
-  recovered: ({ seen }) => [seen.stillBroken ?? false],
+  recovered: ({ observed }) => [observed.stillBroken ?? false],
 } satisfies Record<string, Rule>;
 
 export type RuleName = keyof typeof RULES;

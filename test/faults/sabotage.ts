@@ -1,5 +1,5 @@
 import { Client } from 'pg';
-import type { Trial } from './trial';
+import type { ScenarioRun } from './scenario-run';
 
 const STATEMENTS = [
   `UPDATE ad_breaks SET state = 'DELETED' WHERE id = (
@@ -14,11 +14,11 @@ const STATEMENTS = [
 ];
 
 /** Behind the product's back: loses one break with its cues, counts one impression twice, and loses one beacon. */
-export async function tamperWithDatabase({ stage, venue }: Trial): Promise<void> {
-  const client = new Client(stage.postgres.url);
+export async function tamperWithDatabase({ cluster, fixtures }: ScenarioRun): Promise<void> {
+  const client = new Client(cluster.postgres.url);
   await client.connect();
   try {
-    for (const statement of STATEMENTS) await client.query(statement, [venue.network]);
+    for (const statement of STATEMENTS) await client.query(statement, [fixtures.network]);
   } finally {
     await client.end();
   }

@@ -1,6 +1,6 @@
 import type { Evidence } from './evidence';
 import { busiestSecond, percentile } from './rules';
-import type { Verdict } from './trial';
+import type { Verdict } from './scenario-run';
 
 export interface Result {
   name: string;
@@ -9,43 +9,49 @@ export interface Result {
 }
 
 const COLUMNS: Record<string, (evidence: Evidence) => number> = {
-  'Notices and cues': ({ seen }) => Object.values(seen.acknowledged).reduce((sum, { size }) => sum + size, 0),
-  Beacons: ({ seen }) => seen.beacons.acknowledged.size,
-  Viewers: ({ seen }) => seen.pods.size,
-  'Short pods': ({ seen }) => seen.shortPods,
-  'With no bid': ({ seen }) => seen.pods.size - seen.bids.shown.size,
-  'Pod requests': ({ seen }) => seen.asks.length,
-  Degraded: ({ seen }) => seen.asks.filter(({ outcome }) => outcome === 'degraded').length,
-  Failed: ({ seen }) => seen.asks.filter(({ outcome }) => outcome === 'failed').length,
-  'Repeated burl': ({ seen }) => seen.bids.billed.length - new Set(seen.bids.billed).size,
+  'Announcements and cues': ({ observed }) =>
+    Object.values(observed.acknowledged).reduce((sum, { size }) => sum + size, 0),
+  Beacons: ({ observed }) => observed.beacons.acknowledged.size,
+  Viewers: ({ observed }) => observed.pods.size,
+  'Short pods': ({ observed }) => observed.shortPods,
+  'With no bid': ({ observed }) => observed.pods.size - observed.bids.shown.size,
+  'Pod requests': ({ observed }) => observed.podRequests.length,
+  Degraded: ({ observed }) => observed.podRequests.filter(({ outcome }) => outcome === 'degraded').length,
+  Failed: ({ observed }) => observed.podRequests.filter(({ outcome }) => outcome === 'failed').length,
+  'Repeated burl': ({ observed }) => observed.bids.billed.length - new Set(observed.bids.billed).size,
 };
 
 /** The figures that only some scenarios have. */
-export function remarksOn({ seen, terms }: Evidence): string[] {
-  const remarks = seen.outages.flatMap(({ of, fromMs, toMs }) => {
-    const asks = seen.asks.filter(({ stored, startMs }) => stored && startMs >= fromMs && startMs < toMs);
-    const served = asks.filter(({ outcome }) => outcome === 'pod').length;
-    const times = asks.map(({ tookMs }) => tookMs);
-    return asks.length > 0 ? `without ${of}: ${served} of ${asks.length} stored pods served, ${spreadOf(times)}` : [];
+export function buildRemarks({ observed, terms }: Evidence): string[] {
+  const remarks = observed.outages.flatMap(({ of, fromMs, toMs }) => {
+    const podRequests = observed.podRequests.filter(
+      ({ stored, startMs }) => stored && startMs >= fromMs && startMs < toMs,
+    );
+    const served = podRequests.filter(({ outcome }) => outcome === 'pod').length;
+    const times = podRequests.map(({ tookMs }) => tookMs);
+    return podRequests.length > 0
+      ? `without ${of}: ${served} of ${podRequests.length} stored pods served, ${formatSpread(times)}`
+      : [];
   });
-  if (seen.streams.length > 0) remarks.push(`${seen.streams.length} viewers reloaded stitched playlists`);
-  if (terms.maxQps) remarks.push(`busiest second: ${busiestSecond(seen.adServerCallsMs)}, capped at ${terms.maxQps}`);
-  if (seen.flood) {
-    const { bearablePerSecond, offeredPerSecond, servedPerSecond, refusalsMs } = seen.flood;
+  if (observed.streams.length > 0) remarks.push(`${observed.streams.length} viewers reloaded stitched playlists`);
+  if (terms.maxQps)
+    remarks.push(`busiest second: ${busiestSecond(observed.adServerCallsMs)}, capped at ${terms.maxQps}`);
+  if (observed.flood) {
+    const { bearablePerSecond, offeredPerSecond, servedPerSecond, refusalsMs } = observed.flood;
     remarks.push(
       `newcomers a second: ${bearablePerSecond} bearable, ${offeredPerSecond} offered, ${servedPerSecond} served`,
-      `${refusalsMs.length} refusals, ${spreadOf(refusalsMs)}`,
+      `${refusalsMs.length} refusals, ${formatSpread(refusalsMs)}`,
     );
   }
   return remarks;
 }
 
-function spreadOf(timesMs: number[]): string {
+function formatSpread(timesMs: number[]): string {
   return `median ${percentile(timesMs, 0.5)} ms, p99 ${percentile(timesMs, 0.99)} ms`;
 }
 
 /** In Markdown. */
-export function tableOf(results: Result[]): string {
+export function formatTable(results: Result[]): string {
   const head = ['Scenario', 'Result', ...Object.keys(COLUMNS)];
   const rows = results.map(({ name, verdict }) => [
     name,

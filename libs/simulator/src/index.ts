@@ -3,26 +3,26 @@ export { RehearsalError } from './rehearsal-error';
 
 // The parties
 export { Audience } from './audience/audience';
-export { beaconsOf, filledMsOf, paidMsOf } from './audience/pod';
+export { readBeacons, readFilledMs, readPaidMs } from './audience/pod-reader';
 export { DEMAND_KINDS, type DemandKind } from './demand/ad-server';
 export { type Creative, CREATIVES } from './demand/catalogue';
 export { Demand, type DemandPlan } from './demand/demand';
 export { Encoder } from './encoder/encoder';
 export { planBreak, type PlannedBreak } from './encoder/planned-break';
 export { Client } from './http/client';
-export { Operator } from './operator';
+export { type ChannelName, channelPath, Operator } from './operator';
 export { onSchedule, repeat, sleepUntil } from './schedule';
 export { CONTENT_COLOUR } from './stream/generated-media';
-export { LiveChannel } from './stream/live-channel';
+export { LiveOrigin } from './stream/live-origin';
 
 // The demo
 export { Demo } from './demo/demo';
 export { DEMO_CHANNEL } from './demo/demo-settings';
 
 // Rehearsals
-export { EventRun, READY_AHEAD_MS, type RunResult, type Venue } from './event/event-run';
-export { demandFor, type EventPlan, MAX_BIDDERS } from './event/plan';
-export { playRush } from './event/rush';
+export { EventRun, READY_AHEAD_MS, type RunResult, type Venue } from './rehearsal/rehearsal-run';
+export { demandFor, type EventPlan, MAX_BIDDERS } from './rehearsal/plan';
+export { playRush } from './rehearsal/rush';
 export { textReport } from './report/comparison';
 export { htmlReport } from './report/html-report';
 export { judge, type Outcome, type Runs } from './report/outcome';

@@ -23,7 +23,7 @@ export const channelPath = ({ network, assetKey }: ChannelName): string =>
   `/v1/networks/${network}/channels/${assetKey}`;
 
 /** For `catch`: an answer with this status is as good as success. */
-export const unlessStatus =
+export const ignoreStatus =
   (status: number) =>
   (error: unknown): undefined => {
     if (error instanceof RehearsalError && error.httpStatus === status) return undefined;
@@ -43,7 +43,7 @@ export class Operator {
   }
 
   findChannel(): Promise<{ simulated?: boolean } | undefined> {
-    return this.call<{ simulated?: boolean }>('GET', this.path).catch(unlessStatus(404));
+    return this.call<{ simulated?: boolean }>('GET', this.path).catch(ignoreStatus(404));
   }
 
   async putChannel(settings: object): Promise<void> {
@@ -51,7 +51,7 @@ export class Operator {
   }
 
   async deleteChannel(): Promise<void> {
-    await this.call('DELETE', this.path).catch(unlessStatus(404));
+    await this.call('DELETE', this.path).catch(ignoreStatus(404));
   }
 
   async putCampaign(id: string, settings: object): Promise<void> {
@@ -59,7 +59,7 @@ export class Operator {
   }
 
   async deleteCampaign(id: string): Promise<void> {
-    await this.call('DELETE', this.campaignPath(id)).catch(unlessStatus(404));
+    await this.call('DELETE', this.campaignPath(id)).catch(ignoreStatus(404));
   }
 
   /** The network's campaigns, other than house ads. */
@@ -82,7 +82,7 @@ export class Operator {
   }
 
   /** Counting runs a little behind, so this waits for the expected counts, for as long as the counts keep rising. */
-  async settledReport(
+  async waitForReport(
     adBreakId: string,
     expected: { viewers: number; impressions: number },
     patienceMs = 5_000,

@@ -1,9 +1,9 @@
 import { solvePod } from '#domain/pods';
 import { creativeKeyOf, durationMsOf, linearOf, priceOf, resolveVast } from '#formats/vast';
-import { Demand, demandFor, paidMsOf, playRush, repeat } from '../src';
+import { Demand, demandFor, playRush, readPaidMs, repeat } from '../src';
 import { FieldAdServer } from '../src/demand/field-ad-server';
-import { fullestMs } from '../src/demand/fullest';
-import { randomFor } from '../src/demand/random';
+import { maxFillMs } from '../src/demand/max-fill';
+import { seededRandom } from '../src/demand/random';
 
 const BREAK_MS = 30_000;
 const ROOM = { roomMs: BREAK_MS };
@@ -12,14 +12,14 @@ const ADDRESSES = {
   wrappedUrl: 'http://127.0.0.1/w',
   mediaUrl: 'http://127.0.0.1/m',
 };
-const planOf = ({ bidders = 0, demandKind = undefined, ...behaviour } = {}) =>
+const buildPlan = ({ bidders = 0, demandKind = undefined, ...behaviour } = {}) =>
   demandFor({
     breakMs: BREAK_MS,
     demand: { capacity: 1e9, latencyMs: 0, failureRate: 0, ...behaviour },
     bidders,
     demandKind,
   });
-const serverOf = ({ adServer }) => new FieldAdServer(adServer.creatives, adServer.choose, ADDRESSES);
+const buildServer = ({ adServer }) => new FieldAdServer(adServer.creatives, adServer.choose, ADDRESSES);
 const numbers = (count) => Array.from({ length: count }, (_, index) => index + 1);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
@@ -36,24 +36,24 @@ async function withDemand(plan, work) {
 
 describe('the simulated ad server', () => {
   it('sends hundreds of creatives, with some wrappers, no-fills, errors and slow answers', () => {
-    const server = serverOf(planOf());
-    const offers = numbers(10_000).map((viewer) => server.offerFor(String(viewer)));
-    const ads = offers.flatMap((offer) => offer.ads);
+    const server = buildServer(buildPlan());
+    const replies = numbers(10_000).map((viewer) => server.planReply(String(viewer)));
+    const ads = replies.flatMap((planned) => planned.ads);
     const shareOf = (items, test) => items.filter(test).length / items.length;
     expect(new Set(ads.map(({ creative }) => creative.id)).size).toBe(300);
     expect(shareOf(ads, ({ wrapped }) => wrapped)).toBeCloseTo(0.15, 1);
-    expect(shareOf(offers, ({ ads }) => ads.length === 0)).toBeCloseTo(0.05, 1);
-    const statuses = offers.filter(({ ads }) => ads.length === 0).map((offer) => offer.reply().status);
+    expect(shareOf(replies, ({ ads }) => ads.length === 0)).toBeCloseTo(0.05, 1);
+    const statuses = replies.filter(({ ads }) => ads.length === 0).map((planned) => planned.reply().status);
     expect(new Set(statuses)).toEqual(new Set([200, 204, 500, 502]));
-    const slowdowns = offers.map(({ slowdown }) => slowdown).sort((a, b) => a - b);
+    const slowdowns = replies.map(({ slowdown }) => slowdown).sort((a, b) => a - b);
     expect(slowdowns[5_000]).toBe(1);
     expect(slowdowns[9_950]).toBeGreaterThan(5);
     expect(slowdowns[9_995]).toBeGreaterThan(20);
   });
 
   it('writes ads of 10 to 20 KB, with new tokens in every tracker and media path, that keep their identity', async () => {
-    const plan = planOf();
-    const server = serverOf(plan);
+    const plan = buildPlan();
+    const server = buildServer(plan);
     const keys = new Set();
     for (const { id } of plan.adServer.creatives) {
       const bodies = [1, 2].map(() => server.unwrap(new URLSearchParams({ ad: id, viewer: '7' })).body);
@@ -74,7 +74,7 @@ describe('the simulated ad server', () => {
   });
 
   it('says that it allowed a viewer just what its answer leads to', () =>
-    withDemand(planOf(), async (demand, ask) => {
+    withDemand(buildPlan(), async (demand, ask) => {
       const allowed = new Set();
       for (const viewer of numbers(150)) {
         const { ads } = await ask(viewer);
@@ -87,21 +87,21 @@ describe('the simulated ad server', () => {
     }));
 
   it.each([0, 1, 2, 3, 4])('prices its ads so that, with %i bidders, the pod worth most is the fullest', (bidders) => {
-    const plan = planOf({ bidders });
-    const [server, random] = [serverOf(plan), randomFor('bids')];
+    const plan = buildPlan({ bidders });
+    const [server, random] = [buildServer(plan), seededRandom('bids')];
     for (const viewer of numbers(500)) {
       const bids = plan.bidders.map(({ creatives: [ad] }) => ({ ...ad, cpm: ad.cpm * (0.8 + 0.4 * random()) }));
-      const ads = [...server.offerFor(String(viewer)).ads.map(({ creative }) => creative), ...bids];
+      const ads = [...server.planReply(String(viewer)).ads.map(({ creative }) => creative), ...bids];
       const candidates = ads.map(({ id, durationMs, cpm, category }) => {
         return { id, durationMs, priceMicros: Math.round(cpm * 1000), categories: [category] };
       });
       const lengthsMs = ads.map(({ durationMs }) => durationMs);
-      expect(solvePod(candidates, { durationMs: BREAK_MS }).durationMs).toBe(fullestMs(lengthsMs, BREAK_MS));
+      expect(solvePod(candidates, { durationMs: BREAK_MS }).durationMs).toBe(maxFillMs(lengthsMs, BREAK_MS));
     }
   });
 
   it('gives everyone the same three small ads when it is plain', () =>
-    withDemand(planOf({ demandKind: 'plain' }), async (demand, ask) => {
+    withDemand(buildPlan({ demandKind: 'plain' }), async (demand, ask) => {
       for (const viewer of numbers(40)) {
         expect((await ask(viewer)).ads.map(({ id }) => id)).toEqual(['moon-fizz', 'dodo-airways', 'snail-express']);
         expect(demand.allowedMs(viewer, ROOM)).toBe(BREAK_MS);
@@ -111,7 +111,7 @@ describe('the simulated ad server', () => {
 
 describe("what a viewer's demand allowed", () => {
   it('is nothing after a server error, but all of the break for a viewer who was never asked about', () =>
-    withDemand(planOf({ demandKind: 'plain', failureRate: 0.5 }), async (demand, ask) => {
+    withDemand(buildPlan({ demandKind: 'plain', failureRate: 0.5 }), async (demand, ask) => {
       const filledMs = [];
       for (const viewer of numbers(60)) filledMs.push(sum((await ask(viewer)).ads.map(durationMsOf)));
       expect(new Set(filledMs)).toEqual(new Set([0, BREAK_MS]));
@@ -119,27 +119,27 @@ describe("what a viewer's demand allowed", () => {
     }));
 
   it('is not lessened by a refusal past the capacity', () =>
-    withDemand(planOf({ demandKind: 'plain', capacity: 0.001 }), async (demand, ask) => {
+    withDemand(buildPlan({ demandKind: 'plain', capacity: 0.001 }), async (demand, ask) => {
       await ask(1);
       expect((await ask(2)).chain[0].status).toBe(503);
       expect(demand.allowedMs(2, ROOM)).toBe(BREAK_MS);
     }));
 
   it('is not lessened by demand that never answers', () =>
-    withDemand(planOf({ failureRate: 1 }), async (demand, ask) => {
+    withDemand(buildPlan({ failureRate: 1 }), async (demand, ask) => {
       await repeat(3, 1, () => ask(1));
       expect(demand.allowedMs(1, ROOM)).toBe(BREAK_MS);
     }));
 
   it('leaves out an answer that is too slow for the timeout', () => {
-    const plan = planOf({ latencyMs: 100 });
-    const server = serverOf(plan);
+    const plan = buildPlan({ latencyMs: 100 });
+    const server = buildServer(plan);
     const slow = numbers(5_000).find((viewer) => {
-      const { slowdown, ads } = server.offerFor(String(viewer));
+      const { slowdown, ads } = server.planReply(String(viewer));
       return slowdown > 30 && ads.length > 0;
     });
     return withDemand(plan, async (demand, ask) => {
-      await ask(numbers(10).find((viewer) => server.offerFor(String(viewer)).slowdown === 1));
+      await ask(numbers(10).find((viewer) => server.planReply(String(viewer)).slowdown === 1));
       expect(demand.allowedMs(slow, ROOM)).toBe(0);
       expect(demand.allowedMs(slow, { ...ROOM, timeoutMs: 10_000 })).toBeGreaterThan(0);
     });
@@ -162,7 +162,7 @@ describe("what a viewer's demand allowed", () => {
     ];
     const plan = { viewers: viewers.length, rushMs: 10, breakMs: BREAK_MS, patienceMs: 60_000 };
     const rush = await playRush(
-      { ...plan, allowedMs: (at) => viewers[at].allowedMs, filledMs: (vast) => paidMsOf(vast, new Set(['sold'])) },
+      { ...plan, allowedMs: (at) => viewers[at].allowedMs, filledMs: (vast) => readPaidMs(vast, new Set(['sold'])) },
       async (at) => ({ status: 200, head: '', body: `<VAST>${viewers[at].ads.join('')}</VAST>` }),
     );
     expect(rush).toMatchObject({ pods: { full: 3, partial: 1, empty: 1 }, fullButShort: 2 });

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { beaconsOf, filledMsOf, htmlReport, judge, playRush } from '../src';
+import { htmlReport, judge, playRush, readBeacons, readFilledMs } from '../src';
 import { PartnerLoad } from '../src/demand/partner-load';
-import { CallLog } from '../src/event/call-log';
+import { CallLog } from '../src/rehearsal/call-log';
 
 const ad = (seconds, token = 'a') =>
   `<Ad><Impression><![CDATA[http://ads.example/track?event=impression]]></Impression>` +
@@ -14,12 +14,12 @@ const RUSH = { rushMs: 20, breakMs: 30_000, patienceMs: 60_000 };
 
 describe('reading a pod', () => {
   it('adds up the ads, and finds none in a document that was cut short', () => {
-    expect(filledMsOf(vast(ad('10'), ad('04.500')))).toBe(14_500);
-    expect(filledMsOf(vast(ad('30')).slice(0, -3))).toBe(0);
+    expect(readFilledMs(vast(ad('10'), ad('04.500')))).toBe(14_500);
+    expect(readFilledMs(vast(ad('30')).slice(0, -3))).toBe(0);
   });
 
   it("times Breakwater's beacons, and leaves the advertiser's and those of a pause", () => {
-    expect(beaconsOf(vast(ad('10', 'a'), ad('04', 'b'))).map(({ offsetMs, path }) => `${offsetMs} ${path}`)).toEqual([
+    expect(readBeacons(vast(ad('10', 'a'), ad('04', 'b'))).map(({ offsetMs, path }) => `${offsetMs} ${path}`)).toEqual([
       '0 /t/a/impression',
       '5000 /t/a/midpoint',
       '10000 /t/a/complete',
@@ -71,16 +71,16 @@ describe('a simulated partner', () => {
 
   it('answers at its latency while within its capacity', () => {
     const load = new PartnerLoad(behaviour);
-    const results = Array.from({ length: 500 }, (_, index) => load.admit(index * 10, () => 0.5));
+    const results = Array.from({ length: 500 }, (_, index) => load.scheduleReply(index * 10, () => 0.5));
     expect(results).toEqual(results.map(() => ({ outcome: 'answered', delayMs: 40 })));
   });
 
   it('queues a second of work, refuses the rest, and recovers', () => {
     const load = new PartnerLoad(behaviour);
-    const burst = Array.from({ length: 150 }, () => load.admit(0, () => 0.5));
+    const burst = Array.from({ length: 150 }, () => load.scheduleReply(0, () => 0.5));
     expect(burst[99]).toEqual({ outcome: 'answered', delayMs: 1_030 });
     expect(burst.filter(({ outcome }) => outcome === 'refused')).toHaveLength(50);
-    expect(load.admit(1_000, () => 0.2)).toEqual({ outcome: 'failed', delayMs: 34 });
+    expect(load.scheduleReply(1_000, () => 0.2)).toEqual({ outcome: 'failed', delayMs: 34 });
   });
 
   it('sums its calls by the second, counted from the cue', () => {

@@ -6,7 +6,7 @@ import { startBreakwater } from '../../../test/support/breakwater';
 import { freePort } from '../../../test/support/loopback';
 import { cleanEnvironment, CLI } from '../../../test/support/project';
 import { eventually } from '../../../test/support/wait';
-import { Audience, beaconsOf, Client, CREATIVES, Demand, Encoder, Operator, planBreak } from '../src';
+import { Audience, Client, CREATIVES, Demand, Encoder, Operator, planBreak, readBeacons } from '../src';
 
 const SMALL = '--viewers 20 --notice 4s --rush 200ms --break 3s --patience 1m --connections 5'.split(' ');
 const folder = mkdtempSync(join(tmpdir(), 'breakwater-rehearse-'));
@@ -123,11 +123,11 @@ it('tells viewers apart, and gets its encoder through a restart by retrying', as
 
   const [product] = breakwater.processes;
   await product.kill('SIGKILL');
-  const impression = beaconsOf(pods[0]).slice(0, 1);
+  const impression = readBeacons(pods[0]).slice(0, 1);
   await Promise.all([encoder.cueOut(planned), product.start()]);
   await audience.play(impression);
   expect((await fetchPods()).map(({ body }) => body)).toEqual(pods);
-  const report = await operator.settledReport(planned.adBreakId, { viewers: 2, impressions: 1 }, 30_000);
+  const report = await operator.waitForReport(planned.adBreakId, { viewers: 2, impressions: 1 }, 30_000);
   expect(report).toMatchObject({ viewers: 2, revenueMicros: 26_000, events: { impression: 1 } });
   client.close();
   await demand.stop();

@@ -3,8 +3,8 @@ import type { Client } from '../http/client';
 import type { Answer } from '../http/connection';
 import { type ChannelName, channelPath } from '../operator';
 import { sleepUntil } from '../schedule';
-import type { TimedBeacon } from './pod';
-import { userAgentOf } from './user-agent';
+import type { TimedBeacon } from './pod-reader';
+import { buildUserAgent } from './user-agent';
 
 const SESSION_RETRY_MS = 10_000;
 const DEVICES: DeviceType[] = ['ctv', 'ctv', 'ctv', 'phone', 'phone', 'desktop', 'tablet'];
@@ -27,7 +27,7 @@ export class Audience {
     const number = ++this.joined;
     const body = {
       params: { viewer: number },
-      device: { type: DEVICES[number % DEVICES.length], country: 'US', ua: userAgentOf(number) },
+      device: { type: DEVICES[number % DEVICES.length], country: 'US', ua: buildUserAgent(number) },
     };
     const path = `${channelPath(this.channel)}/sessions`;
     const { sessionId } = await this.client.call<{ sessionId: string }>('POST', path, {

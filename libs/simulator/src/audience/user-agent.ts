@@ -1,4 +1,4 @@
 /** A bid request has none of a session's parameters, so a simulated bidder knows a viewer by this. */
-export const userAgentOf = (viewer: number): string => `Breakwater simulated player/${viewer}`;
+export const buildUserAgent = (viewer: number): string => `Breakwater simulated player/${viewer}`;
 
-export const viewerInUserAgent = (text: string): string | undefined => /simulated player\/(\d{1,16})/.exec(text)?.[1];
+export const parseViewerNumber = (text: string): string | undefined => /simulated player\/(\d{1,16})/.exec(text)?.[1];

@@ -11,7 +11,7 @@ export interface Reply {
 }
 
 /** What the ad server has for one viewer. It is the same each time that it is asked. */
-export interface Offer {
+export interface PlannedReply {
   /** The ads that the answer leads to. */
   ads: { creative: Creative; wrapped: boolean }[];
   /** How many times longer than usual the answer takes. */
@@ -21,7 +21,7 @@ export interface Offer {
 }
 
 export interface AdServer {
-  offerFor(viewer: string): Offer;
+  planReply(viewer: string): PlannedReply;
   /** The document that a wrapper leads to. */
   unwrap?(query: URLSearchParams): Reply;
 }
@@ -30,7 +30,7 @@ export const vastReply = (ads: string[]): Reply => ({ status: 200, body: vastDoc
 
 /** Gives every viewer the same small ads at once, with only the viewer's number in their trackers. */
 export class PlainAdServer implements AdServer {
-  private readonly ads: Offer['ads'];
+  private readonly ads: PlannedReply['ads'];
   private readonly renders: RenderAd[];
 
   constructor(creatives: readonly Creative[], addresses: AdAddresses) {
@@ -38,7 +38,7 @@ export class PlainAdServer implements AdServer {
     this.renders = creatives.map((creative) => compileCreative(creative, addresses));
   }
 
-  offerFor(viewer: string): Offer {
+  planReply(viewer: string): PlannedReply {
     return { ads: this.ads, slowdown: 1, reply: () => vastReply(this.renders.map((render) => render([viewer]))) };
   }
 }

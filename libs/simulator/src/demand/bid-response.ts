@@ -3,7 +3,7 @@ import { type RenderAd, vastDocument } from '#formats/vast';
 import { domainOf } from './ad-markup';
 import type { Creative } from './catalogue';
 
-export interface OfferedAd {
+export interface BidderAd {
   creative: Creative;
   render: RenderAd;
 }
@@ -11,7 +11,12 @@ export interface OfferedAd {
 const requestSchema = z.object({ id: z.string(), imp: z.tuple([z.object({ id: z.string() })], z.unknown()) });
 
 /** An OpenRTB 2.6 answer with a bid for each ad, up to a fifth either side of its usual price. */
-export function bidResponse(requestText: string, seat: string, ads: readonly OfferedAd[], noticeUrl: string): string {
+export function buildBidResponse(
+  requestText: string,
+  seat: string,
+  ads: readonly BidderAd[],
+  noticeUrl: string,
+): string {
   const { id, imp } = requestSchema.parse(JSON.parse(requestText));
   const bid = ads.map(({ creative, render }, index) => ({
     id: String(index + 1),

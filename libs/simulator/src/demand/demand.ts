@@ -1,17 +1,17 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { LRUCache } from 'lru-cache';
-import { viewerInUserAgent } from '../audience/user-agent';
+import { parseViewerNumber } from '../audience/user-agent';
 import { listen, type ListenAddress, type Listener } from '../http/listen';
 import { compileCreative } from './ad-markup';
 import { type AdServer, type DemandKind, PlainAdServer, type Reply } from './ad-server';
-import { bidResponse, type OfferedAd } from './bid-response';
+import { type BidderAd, buildBidResponse } from './bid-response';
 import type { Creative } from './catalogue';
 import { FieldAdServer } from './field-ad-server';
-import { fullestMs } from './fullest';
-import { type Behaviour, JITTER, type Outcome, PartnerLoad } from './partner-load';
+import { maxFillMs } from './max-fill';
+import { type CallOutcome, JITTER, type PartnerBehaviour, PartnerLoad } from './partner-load';
 import type { Random } from './random';
 
-export interface PartnerPlan extends Behaviour {
+export interface PartnerPlan extends PartnerBehaviour {
   id: string;
   creatives: readonly Creative[];
 }
@@ -31,7 +31,7 @@ export interface DemandPlan {
 }
 
 /** What an answer has to meet to be of use to Breakwater. */
-export interface Terms {
+export interface FillConditions {
   roomMs: number;
   /** The ad server's, in the channel's settings. */
   timeoutMs?: number;
@@ -45,11 +45,11 @@ interface Partner {
 }
 
 interface Bidder extends Partner {
-  ads: OfferedAd[];
+  ads: BidderAd[];
 }
 
 const MAX_REQUEST_LENGTH = 256 * 1024;
-const FAULTS: Partial<Record<Outcome, Reply>> = {
+const FAULTS: Partial<Record<CallOutcome, Reply>> = {
   failed: { status: 500, body: '' },
   refused: { status: 503, body: '' },
 };
@@ -61,7 +61,7 @@ const TIMEOUT_MARGIN = 0.1;
 /** An ad server, any number of bidders and the advertisers' trackers, behind one port. */
 export class Demand {
   /** Hears of each call to the ad server as it arrives. */
-  onAdServerCall?: (outcome: Outcome) => void;
+  onAdServerCall?: (outcome: CallOutcome) => void;
   /** Hears of each tracker and billing notice, by its query. */
   onTracked?: (query: URLSearchParams) => void;
   /** How many of the ad server's wrappers have been followed. */
@@ -81,8 +81,8 @@ export class Demand {
   static async start(plan: DemandPlan): Promise<Demand> {
     const demand = new Demand(plan);
     demand.listener = await listen((request, response) => demand.route(request, response), plan.address);
-    demand.adServer = demand.adServerFor(plan);
-    demand.bidders = plan.bidders.map((each) => demand.bidderFor(each));
+    demand.adServer = demand.buildAdServer(plan);
+    demand.bidders = plan.bidders.map((each) => demand.buildBidder(each));
     return demand;
   }
 
@@ -111,20 +111,23 @@ export class Demand {
    * How much of a break this viewer's demand can fill. A viewer about whom a partner was never asked, or was asked
    * past its capacity, is owed what it would have answered. Demand that has never answered in time excuses nothing.
    */
-  allowedMs(viewer: number, { roomMs, timeoutMs = DEFAULT_TIMEOUT_MS, withBids, withWrappers = true }: Terms): number {
+  allowedMs(
+    viewer: number,
+    { roomMs, timeoutMs = DEFAULT_TIMEOUT_MS, withBids, withWrappers = true }: FillConditions,
+  ): number {
     const { adServer, bidders } = this.plan;
     const isLate = (slowdown: number): boolean =>
       adServer.latencyMs * slowdown * (1 + JITTER) > timeoutMs * (1 - TIMEOUT_MARGIN);
     if (!this.hasAnswered) return roomMs;
     const hasFailed = ({ id }: PartnerPlan): boolean => this.failed.has(`${id}/${viewer}`);
-    const { ads, slowdown } = this.adServer.offerFor(String(viewer));
+    const { ads, slowdown } = this.adServer.planReply(String(viewer));
     const hops = ads.some(({ wrapped }) => wrapped) ? 1 : 0;
     const isExcused = hasFailed(adServer) || (!isLate(1) && isLate(slowdown + hops));
     const creatives = [
       ...(isExcused ? [] : ads).flatMap(({ creative, wrapped }) => (wrapped && !withWrappers ? [] : creative)),
       ...(withBids ? bidders : []).flatMap((bidder) => (hasFailed(bidder) ? [] : bidder.creatives)),
     ];
-    return fullestMs(
+    return maxFillMs(
       creatives.map(({ durationMs }) => durationMs),
       roomMs,
     );
@@ -143,13 +146,13 @@ export class Demand {
     return { trackerUrl: `${this.url}/track`, wrappedUrl: `${this.url}/wrapped`, mediaUrl: this.mediaUrl };
   }
 
-  private adServerFor({ kind, adServer: { creatives, choose = () => creatives } }: DemandPlan): AdServer {
+  private buildAdServer({ kind, adServer: { creatives, choose = () => creatives } }: DemandPlan): AdServer {
     return kind === 'field'
       ? new FieldAdServer(creatives, choose, this.addresses)
       : new PlainAdServer(creatives, this.addresses);
   }
 
-  private bidderFor(plan: PartnerPlan): Bidder {
+  private buildBidder(plan: PartnerPlan): Bidder {
     const ads = plan.creatives.map((creative) => ({ creative, render: compileCreative(creative, this.addresses) }));
     return { id: plan.id, load: new PartnerLoad(plan), ads };
   }
@@ -172,9 +175,9 @@ export class Demand {
   private serveAds(url: string, response: ServerResponse): void {
     // A viewer who is not one of ours has no number, and is told apart by the cache buster.
     const viewer = /[?&](?:viewer|cb)=(\d{1,16})\b/.exec(url)?.[1] ?? '0';
-    const offer = this.adServer.offerFor(viewer);
-    const { outcome, delayMs } = this.admit(this.adServerPartner, viewer, offer.slowdown);
-    const reply = FAULTS[outcome] ?? offer.reply();
+    const planned = this.adServer.planReply(viewer);
+    const { outcome, delayMs } = this.scheduleReply(this.adServerPartner, viewer, planned.slowdown);
+    const reply = FAULTS[outcome] ?? planned.reply();
     send(response, 'application/xml', reply, delayMs);
     this.hasAnswered ||= outcome === 'answered' && delayMs < DEFAULT_TIMEOUT_MS;
     this.onAdServerCall?.(reply.status >= 500 && outcome === 'answered' ? 'failed' : outcome);
@@ -188,8 +191,8 @@ export class Demand {
     });
     request.on('end', () => {
       try {
-        const body = bidResponse(text, bidder.id, bidder.ads, `${this.url}/track`);
-        const { outcome, delayMs } = this.admit(bidder, viewerInUserAgent(text));
+        const body = buildBidResponse(text, bidder.id, bidder.ads, `${this.url}/track`);
+        const { outcome, delayMs } = this.scheduleReply(bidder, parseViewerNumber(text));
         send(response, 'application/json', FAULTS[outcome] ?? { status: 200, body }, delayMs);
       } catch {
         response.writeHead(400).end('Not an OpenRTB bid request');
@@ -197,11 +200,11 @@ export class Demand {
     });
   }
 
-  private admit({ id, load }: Partner, viewer: string | undefined, slowdown?: number) {
-    const admitted = load.admit(performance.now(), Math.random, slowdown);
-    if (admitted.outcome === 'failed') this.failed.set(`${id}/${viewer}`, true);
-    if (admitted.outcome === 'answered') this.failed.delete(`${id}/${viewer}`);
-    return admitted;
+  private scheduleReply({ id, load }: Partner, viewer: string | undefined, slowdown?: number) {
+    const scheduled = load.scheduleReply(performance.now(), Math.random, slowdown);
+    if (scheduled.outcome === 'failed') this.failed.set(`${id}/${viewer}`, true);
+    if (scheduled.outcome === 'answered') this.failed.delete(`${id}/${viewer}`);
+    return scheduled;
   }
 }
 

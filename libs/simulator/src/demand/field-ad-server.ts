@@ -1,8 +1,8 @@
 import type { AdAddresses } from './ad-markup';
-import { type AdServer, type Offer, type Reply, vastReply } from './ad-server';
+import { type AdServer, type PlannedReply, type Reply, vastReply } from './ad-server';
 import type { Creative } from './catalogue';
 import { FieldMarkup } from './field-markup';
-import { type Random, randomFor } from './random';
+import { type Random, seededRandom } from './random';
 
 /** Of answers. A short one lacks its last ad. */
 const SHARES = { error: 0.01, noFill: 0.04, short: 0.1 };
@@ -23,7 +23,7 @@ const ERRORS: Reply[] = [
 ];
 const NO_FILLS: Reply[] = [vastReply([]), { status: 200, body: '<VAST version="3.0"/>' }, { status: 204, body: '' }];
 
-function slowdownOf(random: Random): number {
+function drawSlowdown(random: Random): number {
   const [rank, within] = [random(), random()];
   const { least = 1, most = 1 } = SLOW.find(({ share }) => rank < share) ?? {};
   return least + (most - least) * within;
@@ -41,25 +41,25 @@ export class FieldAdServer implements AdServer {
     this.markups = new Map(creatives.map((creative) => [creative.id, new FieldMarkup(creative, addresses)]));
   }
 
-  offerFor(viewer: string): Offer {
-    const random = randomFor(viewer);
-    const [slowdown, luck] = [slowdownOf(random), random()];
-    if (luck < SHARES.error + SHARES.noFill) {
-      const replies = luck < SHARES.error ? ERRORS : NO_FILLS;
+  planReply(viewer: string): PlannedReply {
+    const random = seededRandom(viewer);
+    const [slowdown, roll] = [drawSlowdown(random), random()];
+    if (roll < SHARES.error + SHARES.noFill) {
+      const replies = roll < SHARES.error ? ERRORS : NO_FILLS;
       const reply = replies[Math.floor(random() * replies.length)] as Reply;
       return { ads: [], slowdown, reply: () => reply };
     }
     const chosen = this.choose(random);
-    const isShort = luck >= 1 - SHARES.short && chosen.length > 1;
-    const entries = (isShort ? chosen.slice(0, -1) : chosen).map((creative) => {
+    const isShort = roll >= 1 - SHARES.short && chosen.length > 1;
+    const ads = (isShort ? chosen.slice(0, -1) : chosen).map((creative) => {
       const wrapped = random() < WRAPPED_SHARE;
       return { creative, wrapped, isEmpty: wrapped && random() < EMPTY_WRAPPER_SHARE };
     });
-    const write = ({ creative, wrapped, isEmpty }: (typeof entries)[number]): string => {
+    const write = ({ creative, wrapped, isEmpty }: (typeof ads)[number]): string => {
       const markup = this.markups.get(creative.id) as FieldMarkup;
       return wrapped ? markup.wrapper(viewer, isEmpty ? 'none' : creative.id) : markup.inline(viewer);
     };
-    return { ads: entries.filter(({ isEmpty }) => !isEmpty), slowdown, reply: () => vastReply(entries.map(write)) };
+    return { ads: ads.filter(({ isEmpty }) => !isEmpty), slowdown, reply: () => vastReply(ads.map(write)) };
   }
 
   unwrap(query: URLSearchParams): Reply {

@@ -1,5 +1,5 @@
 import type { Creative } from './catalogue';
-import { type Random, randomFor } from './random';
+import { type Random, seededRandom } from './random';
 
 const CREATIVE_COUNT = 300;
 /** The categories that none of the bidders' ads has, so that a bid can join any pod. */
@@ -27,7 +27,7 @@ export class FieldCatalogue {
   /** A bid is a third of the break long, and in place of a half it would leave a gap. So bidders rule out halves. */
   constructor(breakMs: number, { withBidders }: { withBidders: boolean }) {
     this.pods = PODS.filter((pod) => !withBidders || !pod.includes(HALF));
-    const random = randomFor('catalogue');
+    const random = seededRandom('catalogue');
     for (let number = 1; number <= CREATIVE_COUNT; number++) {
       const sixths = LENGTHS[number % LENGTHS.length] as number;
       const creative = {

@@ -3,7 +3,7 @@ import { type Ad, compileAd, hole, type Linear, linearOf, type MediaFile, type R
 import { escapeText } from '#formats/xml';
 import { type AdAddresses, plainAd, SIMULATED_SYSTEM, TRACKED_EVENTS } from './ad-markup';
 import type { Creative } from './catalogue';
-import { randomFor } from './random';
+import { seededRandom } from './random';
 
 const [VIEWER, EVENT_TOKEN, VIEW_TOKEN, EXPIRY, SIGNATURE] = [0, 1, 2, 3, 4].map(hole);
 
@@ -54,7 +54,7 @@ export class FieldMarkup {
     private readonly creative: Creative,
     private readonly addresses: AdAddresses & { wrappedUrl: string },
   ) {
-    const random = randomFor(creative.id);
+    const random = seededRandom(creative.id);
     this.tokenLength = EVENT_TOKEN_LENGTH.least + Math.floor(random() * EVENT_TOKEN_LENGTH.spread);
     this.signedPath = SIGNED_PATHS[Math.floor(random() * SIGNED_PATHS.length)] as (typeof SIGNED_PATHS)[number];
   }

@@ -1,5 +1,5 @@
 /** How a simulated partner behaves under load. */
-export interface Behaviour {
+export interface PartnerBehaviour {
   /** Requests a second. */
   capacity: number;
   /** The usual time to answer. Each answer is up to a quarter quicker or slower. */
@@ -8,7 +8,7 @@ export interface Behaviour {
   failureRate: number;
 }
 
-export type Outcome = 'answered' | 'refused' | 'failed';
+export type CallOutcome = 'answered' | 'refused' | 'failed';
 
 const MAX_QUEUE_MS = 1_000;
 export const JITTER = 0.25;
@@ -17,9 +17,9 @@ export const JITTER = 0.25;
 export class PartnerLoad {
   private busyUntilMs = 0;
 
-  constructor(private readonly behaviour: Behaviour) {}
+  constructor(private readonly behaviour: PartnerBehaviour) {}
 
-  admit(nowMs: number, random: () => number, slowdown = 1): { outcome: Outcome; delayMs: number } {
+  scheduleReply(nowMs: number, random: () => number, slowdown = 1): { outcome: CallOutcome; delayMs: number } {
     const { capacity, latencyMs, failureRate } = this.behaviour;
     const queuedMs = Math.max(0, this.busyUntilMs - nowMs);
     if (queuedMs >= MAX_QUEUE_MS) return { outcome: 'refused', delayMs: 0 };

@@ -4,7 +4,7 @@ import { hash } from 'node:crypto';
 export type Random = () => number;
 
 /** The same name always gives the same numbers, so what a viewer would be offered is known without asking. */
-export function randomFor(name: string): Random {
+export function seededRandom(name: string): Random {
   let [bytes, at] = [hash('sha512', name, 'buffer'), 0];
   return () => {
     if (at === bytes.length) [bytes, at] = [hash('sha512', bytes, 'buffer'), 0];

@@ -5,8 +5,8 @@ import { Demand } from '../demand/demand';
 import { Client } from '../http/client';
 import { Operator } from '../operator';
 import { RehearsalError } from '../rehearsal-error';
-import { LiveChannel } from '../stream/live-channel';
-import { Broadcast } from './broadcast';
+import { LiveOrigin } from '../stream/live-origin';
+import { DemoBroadcast } from './demo-broadcast';
 import { DEMO_CHANNEL, DEMO_DEMAND, demoCampaigns, demoChannel } from './demo-settings';
 
 const REMOVAL_TIMEOUT_MS = 10_000;
@@ -20,7 +20,7 @@ export class Demo {
   private constructor(
     private readonly demand: Demand,
     /** Missing when there is no ffmpeg to make its media. */
-    readonly stream: LiveChannel | undefined,
+    readonly stream: LiveOrigin | undefined,
   ) {}
 
   /** Comes before Breakwater starts, which must be told of `hosts`. */
@@ -29,7 +29,7 @@ export class Demo {
     mediaFolder: string,
     kind: DemandKind = 'field',
   ): Promise<Demo> {
-    const stream = ffmpeg && (await LiveChannel.start(ffmpeg, mediaFolder));
+    const stream = ffmpeg && (await LiveOrigin.start(ffmpeg, mediaFolder));
     return new Demo(await Demand.start({ ...DEMO_DEMAND, kind, mediaUrl: stream?.mediaUrl }), stream);
   }
 
@@ -48,7 +48,7 @@ export class Demo {
       if (!signal.aborted) print(`The simulated video could not be made: ${error.message}`);
     });
     signal.addEventListener('abort', () => players.close());
-    void new Broadcast(players, key, this.stream, print, signal).run();
+    void new DemoBroadcast(players, key, this.stream, print, signal).run();
   }
 
   /** Takes the channel out of Breakwater, which must still be running. */

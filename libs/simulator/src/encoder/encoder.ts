@@ -1,6 +1,6 @@
 import { formatDuration, formatTime } from '#basics/units';
 import type { Client } from '../http/client';
-import { type ChannelName, channelPath, unlessStatus } from '../operator';
+import { type ChannelName, channelPath, ignoreStatus } from '../operator';
 import type { PlannedBreak } from './planned-break';
 
 export interface EncoderOptions {
@@ -19,7 +19,7 @@ export class Encoder {
 
   async announce({ adBreakId, startMs, durationMs, cueOut, eventId }: PlannedBreak): Promise<void> {
     const { network, assetKey } = this.channel;
-    const notice = {
+    const announcement = {
       expectedStartTime: formatTime(startMs),
       expectedDuration: formatDuration(durationMs),
       scte35CueOut: cueOut,
@@ -28,7 +28,7 @@ export class Encoder {
     };
     const path = `/v1/adBreak/networks/${network}/assets/${assetKey}/adBreaks?adBreakId=${adBreakId}`;
     // A conflict means that an earlier try was stored, and only its answer was lost.
-    await this.post(path, notice).catch(unlessStatus(409));
+    await this.post(path, announcement).catch(ignoreStatus(409));
   }
 
   cueOut({ cueOut, startMs }: PlannedBreak): Promise<void> {

@@ -13,7 +13,7 @@ export interface PlannedBreak {
 /** The stream's 90 kHz clock follows the wall clock, so it carries on across a restart. */
 export const ptsAt = (timeMs: number): number => secondsToTicks(timeMs / 1000) % PTS_MODULUS;
 
-const base64Of = (fields: Parameters<typeof spliceInsert>[0]): string =>
+const encodeSpliceInsert = (fields: Parameters<typeof spliceInsert>[0]): string =>
   encodeCue(spliceInsert(fields)).toString('base64');
 
 /** The ids follow from the start's second, so no two breaks of a channel share one. */
@@ -24,12 +24,16 @@ export function planBreak(startMs: number, durationMs: number): PlannedBreak {
     startMs,
     durationMs,
     eventId,
-    cueOut: base64Of({
+    cueOut: encodeSpliceInsert({
       spliceEventId: eventId,
       outOfNetworkIndicator: true,
       ptsTime: ptsAt(startMs),
       breakDuration: { duration: secondsToTicks(durationMs / 1000) },
     }),
-    cueIn: base64Of({ spliceEventId: eventId, outOfNetworkIndicator: false, ptsTime: ptsAt(startMs + durationMs) }),
+    cueIn: encodeSpliceInsert({
+      spliceEventId: eventId,
+      outOfNetworkIndicator: false,
+      ptsTime: ptsAt(startMs + durationMs),
+    }),
   };
 }

@@ -14,9 +14,9 @@ export interface RequestOptions {
 const MAX_CONNECTIONS = 10_000;
 const RETRY_PAUSE_MS = 200;
 
-const mayPassLater = ({ status }: Answer): boolean => status === 0 || status === 429 || status >= 500;
+const isRetryable = ({ status }: Answer): boolean => status === 0 || status === 429 || status >= 500;
 
-function jsonOf({ body }: Answer): unknown {
+function parseJson({ body }: Answer): unknown {
   try {
     return JSON.parse(Buffer.from(body, 'latin1').toString());
   } catch {
@@ -49,11 +49,11 @@ export class Client {
     if (body) headers['content-type'] = 'application/json';
     const request = httpRequest(method, this.basePath + path, headers, body ? JSON.stringify(body) : '');
     for (const untilMs = performance.now() + retryForMs; ; await sleep(RETRY_PAUSE_MS)) {
-      const connection = this.take() ?? (await this.waitForTurn());
+      const connection = this.take() ?? (await this.waitForConnection());
       if (!connection) return noAnswer('stopped');
       const answer = await connection.send(request);
       this.release(connection);
-      if (!mayPassLater(answer) || performance.now() >= untilMs) return answer;
+      if (!isRetryable(answer) || performance.now() >= untilMs) return answer;
     }
   }
 
@@ -62,7 +62,7 @@ export class Client {
     const answer = await this.request(method, path, options);
     const { status } = answer;
     if (status === 0) throw new RehearsalError(`cannot reach ${this.url} (${answer.body})`);
-    const json = jsonOf(answer);
+    const json = parseJson(answer);
     if (status < 300 && json !== undefined) return json as Result;
     const message = (json as { error?: { message?: string } } | null | undefined)?.error?.message;
     if (message) throw new RehearsalError(`${method} ${path} was refused: ${message}`, status);
@@ -88,7 +88,7 @@ export class Client {
     return this.closed || this.open.size >= MAX_CONNECTIONS ? undefined : this.connect();
   }
 
-  private waitForTurn(): Promise<Connection | undefined> | undefined {
+  private waitForConnection(): Promise<Connection | undefined> | undefined {
     return this.closed ? undefined : new Promise((resume) => this.waiting.add(resume));
   }
 

@@ -10,7 +10,7 @@ export interface Axis {
 }
 
 /** `tone` is a class of the page's style sheet. */
-export type Mark =
+export type Layer =
   | { kind: 'bars'; tone: string; points: [x: number, y: number][] }
   | { kind: 'line'; tone: string; points: [x: number, y: number][] }
   /** A level across the chart. */
@@ -41,33 +41,33 @@ const across = (y: number, tone: string): string => `<path class="${tone}" d="M$
 const column = (left: number, right: number, top: number): string =>
   `M${left} ${PLOT.bottom}V${top}H${right}V${PLOT.bottom}Z`;
 
-function draw(mark: Mark, x: Scale, y: Scale): string {
-  switch (mark.kind) {
+function draw(layer: Layer, x: Scale, y: Scale): string {
+  switch (layer.kind) {
     case 'bars': {
-      const bars = mark.points.map(([at, value]) => column(x(at + 0.08), x(at + 0.92), y(value)));
-      return `<path class="bars ${mark.tone}" d="${bars.join('')}"/>`;
+      const bars = layer.points.map(([at, value]) => column(x(at + 0.08), x(at + 0.92), y(value)));
+      return `<path class="bars ${layer.tone}" d="${bars.join('')}"/>`;
     }
     case 'line': {
-      const points = mark.points.map(([at, value]) => `${x(at)} ${y(value)}`);
-      return `<path class="line ${mark.tone}" d="M${points.join('L')}"/>`;
+      const points = layer.points.map(([at, value]) => `${x(at)} ${y(value)}`);
+      return `<path class="line ${layer.tone}" d="M${points.join('L')}"/>`;
     }
     case 'rule':
-      return across(y(mark.y), 'rule') + text(PLOT.left + 4, y(mark.y) - 5, 'start', mark.label);
+      return across(y(layer.y), 'rule') + text(PLOT.left + 4, y(layer.y) - 5, 'start', layer.label);
     case 'band':
       return (
-        `<path class="band" d="${column(x(mark.from), x(mark.to), PLOT.top)}"/>` +
-        text((x(mark.from) + x(mark.to)) / 2, PLOT.top - 6, 'middle', mark.label)
+        `<path class="band" d="${column(x(layer.from), x(layer.to), PLOT.top)}"/>` +
+        text((x(layer.from) + x(layer.to)) / 2, PLOT.top - 6, 'middle', layer.label)
       );
   }
 }
 
-export function chart(title: string, xAxis: Axis, yAxis: Axis, marks: Mark[]): string {
+export function chart(title: string, xAxis: Axis, yAxis: Axis, layers: Layer[]): string {
   const [x, y] = [scale(xAxis, PLOT.left, PLOT.right), scale(yAxis, PLOT.bottom, PLOT.top)];
   return [
     `<svg viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img"><title>${escapeText(title)}</title>`,
     ...yAxis.ticks.map(({ at, label }) => across(y(at), 'grid') + text(PLOT.left - 8, y(at) + 4, 'end', label)),
     ...xAxis.ticks.map(({ at, label }) => text(x(at), PLOT.bottom + 18, 'middle', label)),
-    ...marks.map((mark) => draw(mark, x, y)),
+    ...layers.map((layer) => draw(layer, x, y)),
     '</svg>',
   ].join('');
 }

@@ -1,4 +1,4 @@
-import type { RunResult } from '../event/event-run';
+import type { RunResult } from '../rehearsal/rehearsal-run';
 import { count, percent, time } from './format';
 import type { Outcome } from './outcome';
 
@@ -48,7 +48,7 @@ export function comparison(outcome: Outcome): string[][] {
   ];
 }
 
-export const verdictOf = ({ passed, faults, minFullShare }: Outcome): string =>
+export const formatVerdict = ({ passed, faults, minFullShare }: Outcome): string =>
   passed
     ? `Passed. With notice, at least ${percent(minFullShare)} got a full pod in time.`
     : `Failed. ${faults.join(' ')}`;
@@ -57,5 +57,5 @@ export function textReport(outcome: Outcome): string {
   const table = comparison(outcome).map(([label = '', ...values]) =>
     [label.padEnd(34), ...values.map((value) => value.padStart(16))].join(''),
   );
-  return [...table, '', verdictOf(outcome), ...outcome.notes].join('\n');
+  return [...table, '', formatVerdict(outcome), ...outcome.notes].join('\n');
 }

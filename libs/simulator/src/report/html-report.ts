@@ -1,9 +1,9 @@
 import { escapeText } from '#formats/xml';
-import type { EventPlan } from '../event/plan';
-import { comparison, type NamedRun, namedRuns, verdictOf } from './comparison';
+import type { EventPlan } from '../rehearsal/plan';
+import { comparison, formatVerdict, type NamedRun, namedRuns } from './comparison';
 import { count, percent, time } from './format';
 import type { Outcome } from './outcome';
-import { adServerCharts, latencyChart, podCharts, toneOf } from './run-charts';
+import { adServerCharts, latencyChart, podCharts, toneClass } from './run-charts';
 
 const STYLE = `
 :root { color-scheme: light dark; --ink: #17212b; --soft: #566573; --line: #dde3e9; --page: #f4f6f8; --card: #fff;
@@ -68,15 +68,15 @@ export function htmlReport(outcome: Outcome): string {
   const { plan, passed, notes, url, finishTime } = outcome;
   const runs = namedRuns(outcome);
   const [adServer, pods] = [adServerCharts(runs, plan), podCharts(runs, plan)];
-  const legend = runs.map(({ name }, index) => `<b class="${toneOf(index)}">━ ${name}</b>`).join(' &nbsp; ');
+  const legend = runs.map(({ name }, index) => `<b class="${toneClass(index)}">━ ${name}</b>`).join(' &nbsp; ');
   return `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Breakwater rehearsal</title><style>${STYLE}</style></head><body>
 <h1>Breakwater rehearsal</h1>
 <p class="plan">${describePlan(plan)}</p>
-<p class="verdict ${passed ? 'pass' : 'fail'}">${escapeText(verdictOf(outcome))}</p>
+<p class="verdict ${passed ? 'pass' : 'fail'}">${escapeText(formatVerdict(outcome))}</p>
 ${notes.map((note) => `<p>${escapeText(note)}</p>`).join('\n')}
-<div class="pair">${runs.map((run, index) => runCard(run, toneOf(index), adServer[index], pods[index])).join('\n')}</div>
+<div class="pair">${runs.map((run, index) => runCard(run, toneClass(index), adServer[index], pods[index])).join('\n')}</div>
 <div class="pair">
 <section><h2>The wait for a pod</h2><p><small>${legend}</small></p>${latencyChart(runs)}
 <p><small>The time within which each share of viewers had an answer, counted from when their request was due.</small></p>

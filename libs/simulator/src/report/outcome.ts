@@ -1,5 +1,5 @@
-import type { RunResult } from '../event/event-run';
-import type { EventPlan } from '../event/plan';
+import type { EventPlan } from '../rehearsal/plan';
+import type { RunResult } from '../rehearsal/rehearsal-run';
 import { count, percent, time } from './format';
 
 /** Past this share of the 99th percentile, the generator is what is being measured. */
@@ -27,7 +27,7 @@ export interface Outcome extends Runs {
 }
 
 /** A beacon that was never acknowledged may or may not have been counted. */
-function miscountIn({ beacons, reported }: RunResult): string[] {
+function findMiscount({ beacons, reported }: RunResult): string[] {
   if (!beacons) return [];
   const { sent, acknowledged, impressionsAcknowledged } = beacons;
   const surplus = reported.impressions - impressionsAcknowledged;
@@ -37,8 +37,8 @@ function miscountIn({ beacons, reported }: RunResult): string[] {
   ];
 }
 
-function faultsOf({ withNotice, withoutNotice }: Runs, minFullShare: number): string[] {
-  const miscounts = [withNotice, withoutNotice ?? []].flat().flatMap(miscountIn);
+function findFaults({ withNotice, withoutNotice }: Runs, minFullShare: number): string[] {
+  const miscounts = [withNotice, withoutNotice ?? []].flat().flatMap(findMiscount);
   if (withNotice.fullShare >= minFullShare) return miscounts;
   return [
     `With notice, ${percent(withNotice.fullShare)} got a full pod in time; the target is ${percent(minFullShare)}.`,
@@ -46,7 +46,7 @@ function faultsOf({ withNotice, withoutNotice }: Runs, minFullShare: number): st
   ];
 }
 
-function notesOn(run: RunResult, plan: EventPlan): string[] {
+function buildNotes(run: RunResult, plan: EventPlan): string[] {
   const { adServer, failures, generatorLagMs, latencyMs, viewers } = run;
   const neededMs = (1000 * viewers) / plan.demand.capacity;
   const notes = Object.entries(failures).map(
@@ -69,6 +69,6 @@ function notesOn(run: RunResult, plan: EventPlan): string[] {
 }
 
 export function judge(runs: Runs, context: Pick<Outcome, 'url' | 'plan' | 'minFullShare' | 'finishTime'>): Outcome {
-  const faults = faultsOf(runs, context.minFullShare);
-  return { ...context, passed: faults.length === 0, faults, notes: notesOn(runs.withNotice, context.plan), ...runs };
+  const faults = findFaults(runs, context.minFullShare);
+  return { ...context, passed: faults.length === 0, faults, notes: buildNotes(runs.withNotice, context.plan), ...runs };
 }

@@ -1,11 +1,11 @@
-import type { RunResult } from '../event/event-run';
-import type { EventPlan } from '../event/plan';
+import type { EventPlan } from '../rehearsal/plan';
+import type { RunResult } from '../rehearsal/rehearsal-run';
 import { type Axis, chart, roundAxis } from './chart';
 import type { NamedRun } from './comparison';
 import { count, time } from './format';
 
 /** The class that colours each run, in the order of `namedRuns`. */
-export const toneOf = (index: number): string => (index === 0 ? 'with' : 'without');
+export const toneClass = (index: number): string => (index === 0 ? 'with' : 'without');
 
 const fromCue = (second: number): string => (second === 0 ? 'cue' : `${second > 0 ? '+' : '−'}${Math.abs(second)} s`);
 const highest = (runs: NamedRun[], values: (run: RunResult) => number[]): number =>
@@ -20,7 +20,11 @@ export function adServerCharts(runs: NamedRun[], { noticeMs, rushMs, demand }: E
   return runs.map(({ name, run }, index) =>
     chart(`${name}: ad server calls each second`, xAxis, yAxis, [
       { kind: 'band', from: 0, to: rushMs / 1000, label: 'rush' },
-      { kind: 'bars', tone: toneOf(index), points: run.adServer.seconds.map(({ second, calls }) => [second, calls]) },
+      {
+        kind: 'bars',
+        tone: toneClass(index),
+        points: run.adServer.seconds.map(({ second, calls }) => [second, calls]),
+      },
       { kind: 'rule', y: demand.capacity, label: `capacity: ${count(demand.capacity)}` },
     ]),
   );
@@ -35,7 +39,7 @@ export function podCharts(runs: NamedRun[], { rushMs }: EventPlan): string[] {
   return runs.map(({ name, run }, index) =>
     chart(`${name}: viewers who asked through the rush, and full pods`, xAxis, yAxis, [
       { kind: 'bars', tone: 'missed', points: run.slices.map(({ asked }, at) => [at, asked]) },
-      { kind: 'bars', tone: toneOf(index), points: run.slices.map(({ full }, at) => [at, full]) },
+      { kind: 'bars', tone: toneClass(index), points: run.slices.map(({ full }, at) => [at, full]) },
     ]),
   );
 }
@@ -53,7 +57,7 @@ export function latencyChart(runs: NamedRun[]): string {
   const yAxis = roundAxis(-1, slowest, 7, (power) => time(10 ** power));
   const lines = runs.map(({ run }, index) => ({
     kind: 'line' as const,
-    tone: toneOf(index),
+    tone: toneClass(index),
     points: run.latencyCurve.map(({ percentile, ms }): [number, number] => [nines(percentile), decades(ms)]),
   }));
   return chart('The wait for a pod, by share of viewers', xAxis, yAxis, lines);

@@ -1,15 +1,15 @@
 import { Audience } from '../audience/audience';
-import { beaconsOf } from '../audience/pod';
+import { readBeacons } from '../audience/pod-reader';
 import { Encoder } from '../encoder/encoder';
 import { planBreak, type PlannedBreak } from '../encoder/planned-break';
 import type { Client } from '../http/client';
 import { type BreakReport, Operator } from '../operator';
 import { onSchedule, repeat, sleepUntil } from '../schedule';
-import type { LiveChannel } from '../stream/live-channel';
+import type { LiveOrigin } from '../stream/live-origin';
 import { DEMO_CHANNEL } from './demo-settings';
 
 /** Between two breaks, up to this many viewers leave and as many join. */
-const MAX_TURNOVER = 30;
+const MAX_CHURN = 30;
 const RUSH_MS = 500;
 const PERIOD_MS = 60_000;
 /** Every ad is a multiple of this, so a pod's last ad begins at least this long before its end. */
@@ -35,7 +35,7 @@ function describe(adBreakId: string, { viewers, decisions, fillRate, events, rev
 }
 
 /** The demo's encoder and audience, going from break to break. */
-export class Broadcast {
+export class DemoBroadcast {
   private readonly audience: Audience;
   private readonly encoder: Encoder;
   private readonly operator: Operator;
@@ -43,7 +43,7 @@ export class Broadcast {
   constructor(
     client: Client,
     key: string,
-    private readonly stream: LiveChannel | undefined,
+    private readonly stream: LiveOrigin | undefined,
     private readonly print: (line: string) => void,
     private readonly signal: AbortSignal,
   ) {
@@ -60,7 +60,7 @@ export class Broadcast {
         await this.refill(timing.viewers);
         startMs = Date.now() + timing.noticeMs;
         await this.air(this.stream?.schedule(startMs, timing.durationMs) ?? planBreak(startMs, timing.durationMs));
-        await repeat(Math.ceil(Math.random() * MAX_TURNOVER), 1, () => this.audience.leave());
+        await repeat(Math.ceil(Math.random() * MAX_CHURN), 1, () => this.audience.leave());
       } catch (error) {
         if (!this.signal.aborted) this.print(`A simulated break failed: ${(error as Error).message}`);
         // Whatever went wrong may have taken their sessions with it.
@@ -72,7 +72,7 @@ export class Broadcast {
 
   /** Brings the audience up to about this size. */
   private refill(viewers: number): Promise<void> {
-    const wanted = viewers + Math.round((Math.random() - 0.5) * MAX_TURNOVER);
+    const wanted = viewers + Math.round((Math.random() - 0.5) * MAX_CHURN);
     return repeat(wanted - this.audience.viewers.length, 32, () => this.audience.join());
   }
 
@@ -86,7 +86,7 @@ export class Broadcast {
     await sleepUntil(Date.now() + planned.durationMs - SHORTEST_AD_MS + 250, this.signal);
     const impressions = this.audience.beacons.impressionsAcknowledged - impressionsBefore;
     const expected = { viewers: this.audience.viewers.length, impressions };
-    this.print(describe(planned.adBreakId, await this.operator.settledReport(planned.adBreakId, expected)));
+    this.print(describe(planned.adBreakId, await this.operator.waitForReport(planned.adBreakId, expected)));
 
     await sleepUntil(planned.startMs + planned.durationMs, this.signal);
     await this.encoder.cueIn(planned);
@@ -96,7 +96,7 @@ export class Broadcast {
   private watch({ adBreakId }: PlannedBreak): Promise<void> {
     const { audience, signal } = this;
     return onSchedule({ count: audience.viewers.length, spanMs: RUSH_MS, signal }, async (index) => {
-      const beacons = beaconsOf((await audience.fetchPod(audience.viewers[index] ?? '', adBreakId)).body);
+      const beacons = readBeacons((await audience.fetchPod(audience.viewers[index] ?? '', adBreakId)).body);
       const share = Math.random() < DROP_OUT_RATE ? Math.random() : 1;
       void audience.play(beacons.slice(0, Math.ceil(beacons.length * share)));
     });

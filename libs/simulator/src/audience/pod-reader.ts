@@ -15,22 +15,22 @@ export interface TimedBeacon {
 }
 
 /** The sum of the ads' lengths. A document that was cut short holds nothing that would play. */
-export function filledMsOf(vast: string): number {
-  return vast.endsWith('</VAST>') ? lengthOfAds(vast) : 0;
+export function readFilledMs(vast: string): number {
+  return vast.endsWith('</VAST>') ? sumDurationsMs(vast) : 0;
 }
 
 /**
  * The same, but only of the simulated demand's ads and those of the campaigns named. A house ad would hide that demand
  * was not reached.
  */
-export function paidMsOf(vast: string, paidCampaignIds?: ReadonlySet<string>): number {
+export function readPaidMs(vast: string, paidCampaignIds?: ReadonlySet<string>): number {
   if (!vast.endsWith('</VAST>')) return 0;
   const isPaid = (ad: string): boolean =>
     ad.includes(`>${SIMULATED_SYSTEM}</AdSystem>`) || paidCampaignIds?.has(AD_ID.exec(ad)?.[1] ?? '') === true;
-  return vast.split('</Ad>').reduce((totalMs, ad) => totalMs + (isPaid(ad) ? lengthOfAds(ad) : 0), 0);
+  return vast.split('</Ad>').reduce((totalMs, ad) => totalMs + (isPaid(ad) ? sumDurationsMs(ad) : 0), 0);
 }
 
-function lengthOfAds(xml: string): number {
+function sumDurationsMs(xml: string): number {
   let totalMs = 0;
   for (let at = xml.indexOf(DURATION_TAG); at >= 0; at = xml.indexOf(DURATION_TAG, at)) {
     at += DURATION_TAG.length;
@@ -40,16 +40,16 @@ function lengthOfAds(xml: string): number {
 }
 
 /** A slice of a string keeps the whole string in memory, and a copy does not. */
-const copyOf = (text: string): string => Buffer.from(text, 'latin1').toString('latin1');
+const detach = (text: string): string => Buffer.from(text, 'latin1').toString('latin1');
 
 /** Breakwater's beacons for a pod that plays through, in order. */
-export function beaconsOf(vast: string): TimedBeacon[] {
+export function readBeacons(vast: string): TimedBeacon[] {
   const beacons: TimedBeacon[] = [];
   let adStartMs = 0;
   for (const ad of vast.split('</Ad>')) {
-    const durationMs = lengthOfAds(ad);
+    const durationMs = sumDurationsMs(ad);
     for (const [path, event = ''] of ad.matchAll(OUR_BEACON)) {
-      beacons.push({ offsetMs: adStartMs + durationMs * (SHARE_PLAYED[event] ?? 0), path: copyOf(path) });
+      beacons.push({ offsetMs: adStartMs + durationMs * (SHARE_PLAYED[event] ?? 0), path: detach(path) });
     }
     adStartMs += durationMs;
   }

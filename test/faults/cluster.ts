@@ -15,15 +15,15 @@ const READY_TIMEOUT_MS = 90_000;
 /** Viewers, partners and the gateway would have machines of their own. If they were starved, we would measure them. */
 const REPLICA_NICENESS = 5;
 
-function giveWay({ pid }: ProductProcess): void {
+function lowerPriority({ pid }: ProductProcess): void {
   if (pid) setPriority(pid, Math.max(REPLICA_NICENESS, getPriority(pid)));
 }
 
 /** Two replicas of each service, with a broker and a database of their own, and the ways to hurt a replica. */
-export class Stage {
+export class Cluster {
   onHealth?: (sample: HealthSample) => void;
   private readonly balancer: Balancer;
-  private readonly hurt = new Set<ProductProcess>();
+  private readonly faulted = new Set<ProductProcess>();
   private stopped = false;
 
   private constructor(
@@ -31,12 +31,12 @@ export class Stage {
     readonly postgres: PrivatePostgres,
     readonly breakwater: Breakwater,
   ) {
-    breakwater.processes.forEach(giveWay);
+    breakwater.processes.forEach(lowerPriority);
     this.balancer = new Balancer(breakwater.processes);
-    this.balancer.onSample = (replica, sample) => void (this.hurt.has(replica) || this.onHealth?.(sample));
+    this.balancer.onSample = (replica, sample) => void (this.faulted.has(replica) || this.onHealth?.(sample));
   }
 
-  static async start(services = SERVICES): Promise<Stage> {
+  static async start(services = SERVICES): Promise<Cluster> {
     const [startingKafka, startingPostgres] = [startPrivateKafka(), PrivatePostgres.start()];
     try {
       const [kafka, postgres] = await Promise.all([startingKafka, startingPostgres]);
@@ -46,7 +46,7 @@ export class Stage {
         servers: { databaseUrl: postgres.url, brokers: kafka.brokers },
         env: { KAFKA_PREFIX },
       });
-      return new Stage(kafka, postgres, breakwater);
+      return new Cluster(kafka, postgres, breakwater);
     } catch (error) {
       await Promise.allSettled([startingKafka, startingPostgres].map(async (server) => (await server).stop()));
       throw error;
@@ -55,7 +55,7 @@ export class Stage {
 
   /** `kill -9`, and then what a supervisor does: start it again, as often as it exits. */
   kill(replica: ProductProcess): Promise<void> {
-    return this.hurting(replica, async () => {
+    return this.withFault(replica, async () => {
       // Not `replica.kill()` first, which would tell the gateway.
       replica.signal('SIGKILL');
       await sleep(RESTART_PAUSE_MS);
@@ -66,7 +66,7 @@ export class Stage {
 
   /** As a deployment does it: out of the balancer, SIGTERM, and a new process. */
   replace(replica: ProductProcess): Promise<void> {
-    return this.hurting(replica, async () => {
+    return this.withFault(replica, async () => {
       const putBack = this.balancer.withdraw(replica);
       const exitCode = await replica.kill('SIGTERM');
       if (!this.stopped) await replica.start();
@@ -76,16 +76,16 @@ export class Stage {
   }
 
   freeze(replica: ProductProcess, forMs: number): Promise<void> {
-    return this.hurting(replica, async () => {
+    return this.withFault(replica, async () => {
       replica.signal('SIGSTOP');
       await sleep(forMs);
       replica.signal('SIGCONT');
-      await untilWell(replica);
+      await untilHealthy(replica);
     });
   }
 
-  async untilWell(): Promise<void> {
-    await Promise.all(this.breakwater.processes.map(untilWell));
+  async untilHealthy(): Promise<void> {
+    await Promise.all(this.breakwater.processes.map(untilHealthy));
   }
 
   async stop(): Promise<void> {
@@ -95,14 +95,14 @@ export class Stage {
     await Promise.all([this.kafka.stop(), this.postgres.stop()]);
   }
 
-  private async hurting(replica: ProductProcess, hurt: () => Promise<void>): Promise<void> {
-    this.hurt.add(replica);
-    await hurt().finally(() => this.hurt.delete(replica));
-    if (!this.stopped) giveWay(replica);
+  private async withFault(replica: ProductProcess, fault: () => Promise<void>): Promise<void> {
+    this.faulted.add(replica);
+    await fault().finally(() => this.faulted.delete(replica));
+    if (!this.stopped) lowerPriority(replica);
   }
 }
 
-function untilWell({ url, services }: ProductProcess): Promise<void> {
+function untilHealthy({ url, services }: ProductProcess): Promise<void> {
   return eventually(async () => {
     const text = await (await fetch(`${url}/readyz`, { signal: AbortSignal.timeout(READY_TIMEOUT_MS) })).text();
     const { ready, overloaded } = JSON.parse(text) as HealthSample;

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { formatDuration } from '#basics/units';
 import { Audience } from '../audience/audience';
-import { beaconsOf, paidMsOf } from '../audience/pod';
+import { readBeacons, readPaidMs } from '../audience/pod-reader';
 import type { Demand } from '../demand/demand';
 import { Encoder } from '../encoder/encoder';
 import { planBreak, type PlannedBreak } from '../encoder/planned-break';
@@ -10,7 +10,7 @@ import { type BreakReport, Operator } from '../operator';
 import { RehearsalError } from '../rehearsal-error';
 import { onSchedule, repeat, sleepUntil } from '../schedule';
 import { type AdServerLoad, CallLog } from './call-log';
-import { type EventPlan, marginMsOf } from './plan';
+import { type EventPlan, prefetchMarginMs } from './plan';
 import { playRush, type RushResult } from './rush';
 
 const JOIN_CONCURRENCY = 128;
@@ -50,41 +50,41 @@ export class EventRun {
   private readonly encoder: Encoder;
   private readonly audience: Audience;
   private readonly calls = new CallLog();
-  private readonly underWay: Promise<void>[] = [];
+  private readonly pending: Promise<void>[] = [];
   private paidCampaignIds = new Set<string>();
   private wrappersExcused?: boolean;
-  private describeStage = (): string => 'setting up';
+  private describeProgress = (): string => 'setting up';
 
   constructor(
     private readonly plan: EventPlan,
-    private readonly venue: Venue,
+    private readonly target: Venue,
     private readonly withNotice: boolean,
   ) {
-    const channel = { network: venue.network, assetKey: `rehearsal-${randomBytes(4).toString('hex')}` };
-    this.players = new Client(venue.url);
-    this.control = new Client(venue.url);
-    this.operator = new Operator(this.control, venue.key, channel);
-    this.encoder = new Encoder(this.control, venue.key, channel);
+    const channel = { network: target.network, assetKey: `rehearsal-${randomBytes(4).toString('hex')}` };
+    this.players = new Client(target.url);
+    this.control = new Client(target.url);
+    this.operator = new Operator(this.control, target.key, channel);
+    this.encoder = new Encoder(this.control, target.key, channel);
     this.audience = new Audience(this.players, channel);
   }
 
   /** What is happening now, in a few words. */
   get progress(): string {
-    return this.describeStage();
+    return this.describeProgress();
   }
 
   /** However it ends, the channel is deleted. */
   async play(): Promise<RunResult> {
-    const { plan, venue } = this;
+    const { plan, target } = this;
     try {
       await this.operator.putChannel({
         displayName: 'Rehearsal (simulated)',
-        prefetch: { lead: formatDuration(plan.noticeMs), margin: formatDuration(marginMsOf(plan)) },
-        ...venue.demand.sources(plan),
+        prefetch: { lead: formatDuration(plan.noticeMs), margin: formatDuration(prefetchMarginMs(plan)) },
+        ...target.demand.sources(plan),
       });
-      venue.demand.forgetViewers();
-      venue.demand.onAdServerCall = (outcome) => this.calls.add(outcome, Date.now());
-      return await this.playBreak().finally(() => this.clearUp());
+      target.demand.forgetViewers();
+      target.demand.onAdServerCall = (outcome) => this.calls.add(outcome, Date.now());
+      return await this.playBreak().finally(() => this.cleanUp());
     } finally {
       this.control.close();
     }
@@ -96,48 +96,48 @@ export class EventRun {
     this.players.close();
   }
 
-  private async clearUp(): Promise<void> {
+  private async cleanUp(): Promise<void> {
     this.stop();
-    this.venue.demand.onAdServerCall = undefined;
+    this.target.demand.onAdServerCall = undefined;
     await this.operator.deleteChannel().catch((error: Error) => {
-      throw new RehearsalError(`${error.message}, so a channel is left in the network ${this.venue.network}`);
+      throw new RehearsalError(`${error.message}, so a channel is left in the network ${this.target.network}`);
     });
   }
 
   private async playBreak(): Promise<RunResult> {
     const { plan, audience } = this;
     this.paidCampaignIds = await this.operator.paidCampaignIds();
-    this.describeStage = () => `${audience.viewers.length} of ${plan.viewers} viewers have joined`;
+    this.describeProgress = () => `${audience.viewers.length} of ${plan.viewers} viewers have joined`;
     await repeat(plan.viewers, JOIN_CONCURRENCY, () => audience.join());
-    const planned = await (this.withNotice ? this.leadUp() : this.skipLeadUp());
+    const planned = await (this.withNotice ? this.announceAndWait() : this.prepareWithoutNotice());
 
     const cueMs = Date.now();
     await this.encoder.cueOut(planned);
     const rush = await this.rush();
-    this.describeStage = () => `pods are playing, ${audience.beacons.acknowledged} beacons acknowledged`;
-    await Promise.all(this.underWay);
+    this.describeProgress = () => `pods are playing, ${audience.beacons.acknowledged} beacons acknowledged`;
+    await Promise.all(this.pending);
     this.stopping.signal.throwIfAborted();
     const reported = await this.readReport(rush);
-    const adServer = this.calls.summarize(cueMs, plan.noticeMs - marginMsOf(plan));
+    const adServer = this.calls.summarize(cueMs, plan.noticeMs - prefetchMarginMs(plan));
     const beacons = plan.beacons ? audience.beacons : undefined;
     return { ...rush, adServer, wrappersExcused: this.wrappersExcused, beacons, reported };
   }
 
-  private async leadUp(): Promise<PlannedBreak> {
+  private async announceAndWait(): Promise<PlannedBreak> {
     const planned = planBreak(Date.now() + this.plan.noticeMs, this.plan.breakMs);
     const secondsLeft = (): number => Math.max(0, Math.ceil((planned.startMs - Date.now()) / 1000));
-    this.describeStage = () => `${secondsLeft()} s to the break, ${this.calls.count} ad server calls`;
+    this.describeProgress = () => `${secondsLeft()} s to the break, ${this.calls.count} ad server calls`;
     await this.encoder.announce(planned);
     // The cue is on time however slowly sessions open, so a failure to open one is raised after the rush.
-    const turnover = this.turnOver(Math.max(0, planned.startMs - Date.now() - LAST_JOIN_MS));
-    turnover.catch(() => undefined);
-    this.underWay.push(turnover);
+    const churn = this.churnAudience(Math.max(0, planned.startMs - Date.now() - LAST_JOIN_MS));
+    churn.catch(() => undefined);
+    this.pending.push(churn);
     await this.openConnections(planned.startMs);
     return planned;
   }
 
   /** With no notice there is nothing for Breakwater to do before the cue, so the wait is cut short. */
-  private async skipLeadUp(): Promise<PlannedBreak> {
+  private async prepareWithoutNotice(): Promise<PlannedBreak> {
     const { viewers, joining, leaving, breakMs } = this.plan;
     await repeat(Math.round(viewers * leaving), JOIN_CONCURRENCY, () => this.audience.leave());
     await repeat(Math.round(viewers * joining), JOIN_CONCURRENCY, () => this.audience.join());
@@ -152,7 +152,7 @@ export class EventRun {
     await sleepUntil(cueMs, this.stopping.signal);
   }
 
-  private async turnOver(spanMs: number): Promise<void> {
+  private async churnAudience(spanMs: number): Promise<void> {
     const { viewers, joining, leaving } = this.plan;
     const { signal } = this.stopping;
     await Promise.all([
@@ -166,23 +166,23 @@ export class EventRun {
     const sessionIds = [...audience.viewers];
     const viewers = sessionIds.length;
     let [answered, sampleMs] = [0, 0];
-    this.describeStage = () => `the rush, ${answered} of ${viewers} viewers answered`;
+    this.describeProgress = () => `the rush, ${answered} of ${viewers} viewers answered`;
     const allowedMs = (viewer: number): number => this.allowedMs(audience.numberOf(sessionIds[viewer] ?? ''));
     const filledMs = (vast: string): number => {
-      const paidMs = paidMsOf(vast, this.paidCampaignIds);
+      const paidMs = readPaidMs(vast, this.paidCampaignIds);
       if (paidMs >= sampleMs) [this.samplePod, sampleMs] = [vast, paidMs];
       return paidMs;
     };
     return playRush({ ...plan, viewers, allowedMs, filledMs, signal: this.stopping.signal }, async (viewer) => {
       const answer = await audience.fetchPod(sessionIds[viewer] ?? '');
       answered++;
-      if (plan.beacons) this.underWay.push(audience.play(beaconsOf(answer.body)));
+      if (plan.beacons) this.pending.push(audience.play(readBeacons(answer.body)));
       return answer;
     });
   }
 
   private allowedMs(viewer: number): number {
-    const { demand, mayRefuseWrappers } = this.venue;
+    const { demand, mayRefuseWrappers } = this.target;
     const terms = { roomMs: this.plan.breakMs, withBids: true };
     const allowedMs = demand.allowedMs(viewer, terms);
     if (!mayRefuseWrappers || demand.wrappersFollowed > 0) return allowedMs;
@@ -192,10 +192,10 @@ export class EventRun {
   }
 
   private async readReport({ viewers: asked, pods }: RushResult): Promise<RunResult['reported']> {
-    this.describeStage = () => "reading Breakwater's report";
+    this.describeProgress = () => "reading Breakwater's report";
     const adBreakId = await this.operator.latestBreakId();
     if (adBreakId === undefined) throw new RehearsalError('the cue was acknowledged, but it made no break');
-    const report = await this.operator.settledReport(adBreakId, {
+    const report = await this.operator.waitForReport(adBreakId, {
       viewers: asked - pods.failed,
       impressions: this.audience.beacons.impressionsAcknowledged,
     });

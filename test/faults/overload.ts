@@ -1,7 +1,7 @@
-import { Client, onSchedule, planBreak } from '#simulator';
-import { outcomeOf } from './players';
-import type { Trial } from './trial';
-import { BREAK_MS } from './venue';
+import { channelPath, Client, onSchedule, planBreak } from '#simulator';
+import { BREAK_MS } from './fixtures';
+import { classifyAnswer } from './players';
+import type { ScenarioRun } from './scenario-run';
 
 const MAX_MEASURE_TURNS = 20;
 const LEVEL_TURNS = 4;
@@ -21,7 +21,7 @@ type Arrival = { outcome: 'served' | 'error' } | { outcome: 'refused'; tookMs: n
  * Newcomers, who each open a session and at once need a pod: the costliest kind of viewer. They go straight to the
  * replicas of decisioning, because the tests' gateway would give way first.
  */
-class Crowd {
+class NewcomerLoad {
   private turn = 0;
 
   constructor(
@@ -68,33 +68,33 @@ class Crowd {
     const { sessionId } = JSON.parse(opened.body) as { sessionId: string };
     const askedMs = Date.now();
     const { status, head } = await client.request('GET', `/v1/sessions/${sessionId}/breaks/${this.adBreakId}/vast`);
-    const outcome = outcomeOf(status, head);
+    const outcome = classifyAnswer(status, head);
     if (outcome === 'degraded') return { outcome: 'refused', tookMs: Date.now() - askedMs };
     return { outcome: outcome === 'pod' ? 'served' : 'error' };
   }
 }
 
 /** Measures how many newcomers the cluster bears, and then sends three times as many. */
-export async function overload(trial: Trial): Promise<void> {
-  const { stage, venue, seen } = trial;
-  const channel = await venue.channel('crowd', { adServers: venue.sources.adServers });
+export async function overload(run: ScenarioRun): Promise<void> {
+  const { cluster, fixtures, observed } = run;
+  const channel = await fixtures.channel('overload', { adServers: fixtures.sources.adServers });
   const planned = planBreak(Date.now() + HOUR_MS, BREAK_MS);
-  await venue.encoderOf(channel).announce(planned);
-  const clients = [0, 1].map((replica) => new Client(stage.breakwater.processOf('decisioning', replica).url));
+  await fixtures.encoderFor(channel).announce(planned);
+  const clients = [0, 1].map((replica) => new Client(cluster.breakwater.processOf('decisioning', replica).url));
   for (const client of clients) {
     client.keepReady(READY_CONNECTIONS);
-    trial.cleanUps.push(() => client.close());
+    run.cleanUps.push(() => client.close());
   }
-  const sessionsPath = `/v1/networks/${channel.network}/channels/${channel.assetKey}/sessions`;
-  const crowd = new Crowd(clients, sessionsPath, planned.adBreakId);
-  const bearablePerSecond = await crowd.bearablePerSecond();
+  const sessionsPath = `${channelPath(channel)}/sessions`;
+  const newcomers = new NewcomerLoad(clients, sessionsPath, planned.adBreakId);
+  const bearablePerSecond = await newcomers.bearablePerSecond();
 
-  await trial.outage('capacity', async () => {
+  await run.outage('capacity', async () => {
     const startMs = Date.now();
     const offeredPerSecond = bearablePerSecond * OVERLOAD_FACTOR;
-    const arrivals = await crowd.flood(offeredPerSecond);
+    const arrivals = await newcomers.flood(offeredPerSecond);
     const countOf = (wanted: string): number => arrivals.filter(({ outcome }) => outcome === wanted).length;
-    seen.flood = {
+    observed.flood = {
       bearablePerSecond,
       offeredPerSecond,
       servedPerSecond: Math.round((1000 * countOf('served')) / (Date.now() - startMs)),

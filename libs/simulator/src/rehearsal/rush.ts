@@ -1,4 +1,4 @@
-import { filledMsOf } from '../audience/pod';
+import { readFilledMs } from '../audience/pod-reader';
 import type { Answer } from '../http/connection';
 import { onSchedule } from '../schedule';
 
@@ -46,7 +46,7 @@ function percentileOf(sorted: Float64Array, percentile: number): number {
 }
 
 /** Whenever it came. */
-function fullnessOf(filledMs: number, allowedMs: number): 'full' | 'partial' | 'empty' {
+function classifyFullness(filledMs: number, allowedMs: number): 'full' | 'partial' | 'empty' {
   if (filledMs >= allowedMs - TOLERANCE_MS) return 'full';
   return filledMs === 0 ? 'empty' : 'partial';
 }
@@ -54,7 +54,7 @@ function fullnessOf(filledMs: number, allowedMs: number): 'full' | 'partial' | '
 /** Every viewer asks for a pod, on an even schedule that no answer can slow down. */
 export async function playRush(plan: RushPlan, fetchPod: (viewer: number) => Promise<Answer>): Promise<RushResult> {
   const { viewers, rushMs, breakMs, patienceMs, signal } = plan;
-  const { allowedMs = () => breakMs, filledMs: measure = filledMsOf } = plan;
+  const { allowedMs = () => breakMs, filledMs: measure = readFilledMs } = plan;
   const [latencies, lags] = [new Float64Array(viewers), new Float64Array(viewers)];
   const pods = { full: 0, partial: 0, empty: 0, late: 0, failed: 0 };
   let [lateButFull, fullButShort] = [0, 0];
@@ -66,7 +66,7 @@ export async function playRush(plan: RushPlan, fetchPod: (viewer: number) => Pro
     const answer = await fetchPod(viewer);
     const waitMs = (latencies[viewer] = performance.now() - dueMs);
     const filledMs = measure(answer.body);
-    const fullness = fullnessOf(filledMs, allowedMs(viewer));
+    const fullness = classifyFullness(filledMs, allowedMs(viewer));
     const kind = answer.status !== 200 ? 'failed' : waitMs > patienceMs ? 'late' : fullness;
     pods[kind]++;
     if (kind === 'late' && fullness === 'full') lateButFull++;

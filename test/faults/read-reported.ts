@@ -1,7 +1,7 @@
+import { type ChannelName, channelPath } from '#simulator';
 import type { ApiClient } from '../support/api-client';
 import type { Reported } from './evidence';
-import type { Show } from './show';
-import type { Channel } from './venue';
+import type { Workload } from './workload';
 
 interface BreakView {
   adBreakId: string;
@@ -9,8 +9,6 @@ interface BreakView {
   carriers: string[];
   endedBy?: string;
 }
-
-const pathOf = ({ network, assetKey }: Channel): string => `/v1/networks/${network}/channels/${assetKey}`;
 
 async function listAll<Item>(api: ApiClient, path: string, field: string): Promise<Item[]> {
   const items: Item[] = [];
@@ -23,10 +21,14 @@ async function listAll<Item>(api: ApiClient, path: string, field: string): Promi
 }
 
 /** Asks the public API about a show that began at `sinceMs`. */
-export async function readBack(api: ApiClient, { channels, adBreakId }: Show, sinceMs: number): Promise<Reported> {
+export async function readReported(
+  api: ApiClient,
+  { channels, adBreakId }: Workload,
+  sinceMs: number,
+): Promise<Reported> {
   const breaks: Reported['breaks'] = new Map();
   for (const channel of channels) {
-    for (const view of await listAll<BreakView>(api, `${pathOf(channel)}/breaks`, 'breaks')) {
+    for (const view of await listAll<BreakView>(api, `${channelPath(channel)}/breaks`, 'breaks')) {
       breaks.set(`${channel.assetKey}/${view.adBreakId}`, {
         announced: view.origin === 'api',
         cuedOut: view.carriers.length > 0,
@@ -34,7 +36,7 @@ export async function readBack(api: ApiClient, { channels, adBreakId }: Show, si
       });
     }
   }
-  const reportPath = `${pathOf(channels[0] as Channel)}/breaks/${adBreakId}/report`;
+  const reportPath = `${channelPath(channels[0] as ChannelName)}/breaks/${adBreakId}/report`;
   const { events } = await api.ok<Pick<Reported, 'events'>>('GET', reportPath);
   type DeadLetter = Reported['deadLetters'][number] & { failTime: string };
   const deadLetters = await listAll<DeadLetter>(api, '/v1/deadLetters', 'deadLetters');

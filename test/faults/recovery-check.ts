@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { Audience, paidMsOf, planBreak, repeat } from '#simulator';
+import { Audience, channelPath, planBreak, readPaidMs, repeat } from '#simulator';
 import type { ApiClient } from '../support/api-client';
 import { eventually } from '../support/wait';
-import { auctionIn, BREAK_MS, type Patience, type Venue } from './venue';
+import { BREAK_MS, findAuctionId, type Fixtures, type Patience } from './fixtures';
 
 /** Enough to reach every partition and replica. */
 const VIEWERS = 20;
@@ -11,14 +11,14 @@ const DECIDED_WITHIN_MS = 10_000;
 const PATIENTLY_WITHIN_MS = 30_000;
 
 /** Throws unless a new break works as if nothing had happened: every pod prefetched, full, and with a bid in it. */
-export async function playEncore(venue: Venue, api: ApiClient, patience: Patience): Promise<void> {
-  const channel = await venue.channel(`encore-${randomBytes(4).toString('hex')}`, venue.settings(patience));
-  const audience = new Audience(venue.client, channel);
+export async function checkRecovery(fixtures: Fixtures, api: ApiClient, patience: Patience): Promise<void> {
+  const channel = await fixtures.channel(`recovery-${randomBytes(4).toString('hex')}`, fixtures.settings(patience));
+  const audience = new Audience(fixtures.client, channel);
   await repeat(VIEWERS, VIEWERS, () => audience.join());
   const planned = planBreak(Date.now() + NOTICE_MS, BREAK_MS);
-  await venue.encoderOf(channel).announce(planned);
+  await fixtures.encoderFor(channel).announce(planned);
 
-  const report = `/v1/networks/${channel.network}/channels/${channel.assetKey}/breaks/${planned.adBreakId}/report`;
+  const report = `${channelPath(channel)}/breaks/${planned.adBreakId}/report`;
   await eventually(
     async () => {
       const { viewers } = await api.ok<{ viewers: number }>('GET', report);
@@ -28,7 +28,7 @@ export async function playEncore(venue: Venue, api: ApiClient, patience: Patienc
   );
   for (const sessionId of audience.viewers) {
     const { body } = await audience.fetchPod(sessionId, planned.adBreakId);
-    if (paidMsOf(body) < venue.allowedMs(audience, sessionId) || !auctionIn(body))
+    if (readPaidMs(body) < fixtures.allowedMs(audience, sessionId) || !findAuctionId(body))
       throw new Error('a new break had a pod that lacked an ad');
   }
 }

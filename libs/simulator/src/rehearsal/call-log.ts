@@ -1,6 +1,6 @@
-import type { Outcome } from '../demand/partner-load';
+import type { CallOutcome } from '../demand/partner-load';
 
-export interface AdServerLoad extends Record<Outcome, number> {
+export interface AdServerLoad extends Record<CallOutcome, number> {
   calls: number;
   /** Calls that arrived after the cue was sent. */
   duringRush: number;
@@ -20,7 +20,7 @@ export class CallLog {
     return this.timesMs.length;
   }
 
-  add(outcome: Outcome, timeMs: number): void {
+  add(outcome: CallOutcome, timeMs: number): void {
     this.timesMs.push(timeMs);
     this.outcomes[outcome]++;
   }

@@ -1,6 +1,6 @@
 import { strictEqual } from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Demand, demandFor, type DemandKind, paidMsOf } from '#simulator';
+import { Demand, demandFor, type DemandKind, readPaidMs } from '#simulator';
 import { type Breakwater, type BreakwaterOptions, startBreakwater } from '../../test/support/breakwater';
 import { cueOf, TestChannel } from '../../test/support/test-channel';
 import { httpRequest, runLoad } from './load';
@@ -10,7 +10,7 @@ const BREAK_MS = 30_000;
 const SAMPLED_PODS = 21;
 
 /** A Breakwater with one channel and one ad server that has no cap and no latency. */
-export class Stage {
+export class ChannelFixture {
   private readonly numbers = new Map<string, number>();
   private joined = 0;
   private breaks = 0;
@@ -24,7 +24,7 @@ export class Stage {
   static async use<Result>(
     kind: DemandKind,
     options: BreakwaterOptions,
-    work: (stage: Stage) => Promise<Result>,
+    work: (fixture: ChannelFixture) => Promise<Result>,
   ): Promise<Result> {
     const behaviour = { capacity: 1e9, latencyMs: 0, failureRate: 0 };
     const demand = await Demand.start(
@@ -35,7 +35,7 @@ export class Stage {
       // Prefetch runs as fast as it can, so calls wait on the machine rather than on the ad server.
       const adServers = demand.sources({ capped: false }).adServers.map((source) => ({ ...source, timeout: '10s' }));
       const channel = await TestChannel.create(product, { adServers });
-      return await work(new Stage(product, demand, channel));
+      return await work(new ChannelFixture(product, demand, channel));
     } finally {
       await Promise.all([product.stop(), demand.stop()]);
     }
@@ -91,7 +91,7 @@ export class Stage {
   }
 
   /** One of middling size. */
-  async usualPod(viewers: string[], adBreakId: string): Promise<string> {
+  async medianPod(viewers: string[], adBreakId: string): Promise<string> {
     const pods = await Promise.all(viewers.slice(0, SAMPLED_PODS).map((id) => this.channel.vast(id, adBreakId)));
     return pods.sort((a, b) => a.length - b.length)[pods.length >> 1] ?? '';
   }
@@ -99,7 +99,7 @@ export class Stage {
   private async askAll(viewers: string[], adBreakId: string, port?: number) {
     const requests = viewers.map((id) => httpRequest('GET', `/v1/sessions/${id}/breaks/${adBreakId}/vast`));
     const filledMs = new Float64Array(viewers.length);
-    const load = await this.send(requests, 200, (body, index) => (filledMs[index] = paidMsOf(body)), port);
+    const load = await this.send(requests, 200, (body, index) => (filledMs[index] = readPaidMs(body)), port);
     return { filledMs, ...load };
   }
 

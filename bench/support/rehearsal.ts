@@ -1,7 +1,7 @@
 import { Demand, DEMAND_KINDS, demandFor, type DemandKind, type EventPlan, EventRun, type RunResult } from '#simulator';
 import { startTemporaryBreakwater } from '../../apps/cli/src/rehearse/temporary-breakwater';
 import type { BenchmarkOptions, Figure } from '../benchmark';
-import { cpuSecondsOf, machineCpuSeconds, peakMegabytesOf, stolenCpuSeconds } from './usage';
+import { cpuSecondsOf, machineCpuSeconds, peakMegabytesOf, stolenCpuSeconds } from './resource-usage';
 
 export interface MeasuredRun extends RunResult {
   samplePod: string;
@@ -12,14 +12,14 @@ export interface MeasuredRun extends RunResult {
   peakMegabytes: number;
 }
 
-export function demandKindOf({ demand = 'field' }: BenchmarkOptions['flags']): DemandKind {
+export function parseDemandKind({ demand = 'field' }: BenchmarkOptions['flags']): DemandKind {
   const kind = DEMAND_KINDS.find((each) => each === demand);
   if (!kind) throw new Error(`--demand must be ${DEMAND_KINDS.join(' or ')}`);
   return kind;
 }
 
 /** A steady audience, one ad server and a break of 30 s. A pod counts if it comes within 5 s. */
-export function steadyEvent(
+export function steadyPlan(
   size: Pick<EventPlan, 'viewers' | 'noticeMs' | 'rushMs'>,
   capacity: number,
   demandKind: DemandKind,
@@ -30,7 +30,7 @@ export function steadyEvent(
 }
 
 /** Plays the event against a Breakwater that is started for it. */
-export async function measureEvent(plan: EventPlan, { withNotice = true } = {}): Promise<MeasuredRun> {
+export async function measureRehearsal(plan: EventPlan, { withNotice = true } = {}): Promise<MeasuredRun> {
   const demand = await Demand.start(demandFor(plan));
   try {
     const breakwater = await startTemporaryBreakwater(demand.url);

@@ -5,32 +5,32 @@ import { parseMediaPlaylist, parsePlaylist } from '#formats/hls';
 import { scanHls } from '#formats/markers';
 import { ptsDistance } from '#formats/scte35';
 import { bundledFfmpeg, Ffmpeg } from '#platform/packaging';
-import { CREATIVES, LiveChannel } from '../src';
+import { CREATIVES, LiveOrigin } from '../src';
 import { ptsAt } from '../src/encoder/planned-break';
 
 const folder = mkdtempSync(join(tmpdir(), 'breakwater-live-'));
-let binary, channel, renditionUrl;
+let binary, origin, renditionUrl;
 beforeAll(async () => {
   binary = await bundledFfmpeg();
-  channel = await LiveChannel.start(binary, folder);
-  renditionUrl = new URL('180p.m3u8', channel.hlsUrl).href;
+  origin = await LiveOrigin.start(binary, folder);
+  renditionUrl = new URL('180p.m3u8', origin.hlsUrl).href;
 });
 afterAll(async () => {
-  await channel.stop();
+  await origin.stop();
   rmSync(folder, { recursive: true, force: true });
 });
 
 const bytesOf = async (url) => Buffer.from(await (await fetch(url)).arrayBuffer());
 
 it('lists two renditions, and lets any page read them', async () => {
-  const answer = await fetch(channel.hlsUrl);
+  const answer = await fetch(origin.hlsUrl);
   expect(answer.headers.get('access-control-allow-origin')).toBe('*');
-  expect(parsePlaylist(await answer.text(), channel.hlsUrl).renditions).toHaveLength(2);
-  expect((await fetch(new URL('720p.m3u8', channel.hlsUrl))).status).toBe(404);
+  expect(parsePlaylist(await answer.text(), origin.hlsUrl).renditions).toHaveLength(2);
+  expect((await fetch(new URL('720p.m3u8', origin.hlsUrl))).status).toBe(404);
 });
 
 it('marks a break on segment boundaries, with cues whose times are those of the stream', async () => {
-  const { startMs, durationMs, cueOut, cueIn } = channel.schedule(Date.now() - 12_001, 3_000);
+  const { startMs, durationMs, cueOut, cueIn } = origin.schedule(Date.now() - 12_001, 3_000);
   expect([startMs % 2_000, durationMs]).toEqual([0, 4_000]);
   expect(scanHls(await bytesOf(renditionUrl))).toMatchObject({
     faults: [],
@@ -54,7 +54,7 @@ it('plays through the joins of its loop with even timestamps, made by the packag
 });
 
 it('serves an ad as an MP4, whole or in part', async () => {
-  const url = `${channel.mediaUrl}/${CREATIVES.fizz.id}.mp4`;
+  const url = `${origin.mediaUrl}/${CREATIVES.fizz.id}.mp4`;
   const part = await fetch(url, { headers: { range: 'bytes=4-7' } });
   expect([part.status, await part.text()]).toEqual([206, 'ftyp']);
   expect(part.headers.get('content-range')).toBe(`bytes 4-7/${(await bytesOf(url)).length}`);

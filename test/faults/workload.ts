@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { onSchedule, planBreak, type PlannedBreak, repeat, sleepUntil } from '#simulator';
-import type { Seen } from './evidence';
+import { type ChannelName, onSchedule, planBreak, type PlannedBreak, repeat, sleepUntil } from '#simulator';
+import type { Observations } from './evidence';
+import { BREAK_MS, type Fixtures } from './fixtures';
 import { Players } from './players';
-import { BREAK_MS, type Channel, type Venue } from './venue';
 
-export interface ShowPlan {
+export interface WorkloadPlan {
   viewers: number;
   noticeMs: number;
   rushMs: number;
@@ -14,7 +14,7 @@ export interface ShowPlan {
   midPrefetch?: () => Promise<unknown>;
   midRush?: () => Promise<unknown>;
   /** Another audience, whose own break begins at the time given. */
-  alongside?: (startMs: number) => Promise<unknown>;
+  extraAudience?: (startMs: number) => Promise<unknown>;
 }
 
 const JOIN_EVERY_MS = 200;
@@ -28,26 +28,26 @@ const SIDE_BREAK_MS = 1_000;
  * One break, from its notice to its last beacon. All the while viewers join and reload, and other channels have
  * breaks, so that whenever a fault comes there is a request of each kind for it to hit.
  */
-export class Show {
-  readonly channels: Channel[] = [];
+export class Workload {
+  readonly channels: ChannelName[] = [];
   readonly adBreakId = 'final';
   private over = false;
   private readonly background: Promise<unknown>[] = [];
   private readonly failures: unknown[] = [];
 
   constructor(
-    private readonly venue: Venue,
-    private readonly seen: Seen,
-    private readonly plan: ShowPlan,
+    private readonly fixtures: Fixtures,
+    private readonly observed: Observations,
+    private readonly plan: WorkloadPlan,
   ) {}
 
   /** The first of `channels` is the one with the audience. */
   async play(): Promise<void> {
-    const { venue, plan } = this;
-    const main = await venue.channel('main', plan.settings);
-    const sides = await Promise.all(Array.from({ length: SIDE_CHANNELS }, (_, at) => venue.channel(`side-${at}`)));
+    const { fixtures, plan } = this;
+    const main = await fixtures.channel('main', plan.settings);
+    const sides = await Promise.all(Array.from({ length: SIDE_CHANNELS }, (_, at) => fixtures.channel(`side-${at}`)));
     this.channels.push(main, ...sides);
-    const players = new Players(venue, main, this.adBreakId, this.seen);
+    const players = new Players(fixtures, main, this.adBreakId, this.observed);
     await repeat(plan.viewers, 50, () => players.audience.join());
 
     const planned = { ...planBreak(Date.now() + plan.noticeMs, BREAK_MS), adBreakId: this.adBreakId };
@@ -56,7 +56,7 @@ export class Show {
     this.every(JOIN_EVERY_MS, () => this.join(players, planned));
     const phases = [
       this.announce(main, planned),
-      Promise.resolve(plan.alongside?.(planned.startMs)),
+      Promise.resolve(plan.extraAudience?.(planned.startMs)),
       sleep(plan.noticeMs / 3).then(plan.midPrefetch),
       sleepUntil(planned.startMs).then(() => Promise.all([this.cueOut(main, planned), this.rush(players)])),
       sleepUntil(planned.startMs + plan.rushMs / 3).then(plan.midRush),
@@ -90,26 +90,26 @@ export class Show {
     if (sessionId && isLate) await players.watch(sessionId, startMs + BREAK_MS);
   }
 
-  private async airSideBreaks(channel: Channel, phase: number): Promise<void> {
+  private async airSideBreaks(channel: ChannelName, phase: number): Promise<void> {
     await sleep(phase * SIDE_BREAK_EVERY_MS);
     while (!this.over) {
       const planned = planBreak(Date.now(), BREAK_MS);
       await this.announce(channel, planned);
       await this.cueOut(channel, planned);
       await sleepUntil(planned.startMs + SIDE_BREAK_MS);
-      await this.venue.encoderOf(channel).cueIn({ ...planned, durationMs: SIDE_BREAK_MS });
-      this.seen.acknowledged.cueIns.add(`${channel.assetKey}/${planned.adBreakId}`);
+      await this.fixtures.encoderFor(channel).cueIn({ ...planned, durationMs: SIDE_BREAK_MS });
+      this.observed.acknowledged.cueIns.add(`${channel.assetKey}/${planned.adBreakId}`);
       await sleepUntil(planned.startMs + SIDE_BREAK_EVERY_MS);
     }
   }
 
-  private async announce(channel: Channel, planned: PlannedBreak): Promise<void> {
-    await this.venue.encoderOf(channel).announce(planned);
-    this.seen.acknowledged.notices.add(`${channel.assetKey}/${planned.adBreakId}`);
+  private async announce(channel: ChannelName, planned: PlannedBreak): Promise<void> {
+    await this.fixtures.encoderFor(channel).announce(planned);
+    this.observed.acknowledged.announcements.add(`${channel.assetKey}/${planned.adBreakId}`);
   }
 
-  private async cueOut(channel: Channel, planned: PlannedBreak): Promise<void> {
-    await this.venue.encoderOf(channel).cueOut(planned);
-    this.seen.acknowledged.cueOuts.add(`${channel.assetKey}/${planned.adBreakId}`);
+  private async cueOut(channel: ChannelName, planned: PlannedBreak): Promise<void> {
+    await this.fixtures.encoderFor(channel).cueOut(planned);
+    this.observed.acknowledged.cueOuts.add(`${channel.assetKey}/${planned.adBreakId}`);
   }
 }

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { type Audience, Client, CREATIVES, Demand, demandFor, Encoder, Operator } from '#simulator';
+import { type Audience, type ChannelName, Client, CREATIVES, Demand, demandFor, Encoder, Operator } from '#simulator';
 import type { Breakwater } from '../support/breakwater';
 import { eventually } from '../support/wait';
-import type { Seen } from './evidence';
+import type { Observations } from './evidence';
 
 export const BREAK_MS = 30_000;
 export const AD_MS = BREAK_MS / 3;
@@ -21,18 +21,13 @@ export interface Patience {
   patient?: boolean;
 }
 
-export interface Channel {
-  network: string;
-  assetKey: string;
-}
-
 /** The auction that a pod's bought ad came from, which the bidder puts in that ad's trackers. */
-export const auctionIn = (vast: string): string | undefined =>
+export const findAuctionId = (vast: string): string | undefined =>
   new URLSearchParams(new RegExp(`viewer=[^&]+(?=&ad=${motors.id}&event=impression)`).exec(vast)?.[0]).get('viewer') ??
   undefined;
 
 /** One scenario's network, and its demand: an ad server that answers as real ones do, and a bidder who outbids one of its ads. */
-export class Venue {
+export class Fixtures {
   readonly network = `faults-${randomBytes(4).toString('hex')}`;
   readonly client: Client;
 
@@ -44,13 +39,13 @@ export class Venue {
     this.client.keepReady(READY_CONNECTIONS);
   }
 
-  static async open(breakwater: Breakwater, seen: Seen): Promise<Venue> {
+  static async open(breakwater: Breakwater, observed: Observations): Promise<Fixtures> {
     const demand = await Demand.start(demandFor({ breakMs: BREAK_MS, demand: PARTNER, bidders: 1 }));
-    demand.onAdServerCall = () => seen.adServerCallsMs.push(Date.now());
+    demand.onAdServerCall = () => observed.adServerCallsMs.push(Date.now());
     demand.onTracked = (query) => {
-      if (query.get('event') === 'billing') seen.bids.billed.push(query.get('auction') ?? '');
+      if (query.get('event') === 'billing') observed.bids.billed.push(query.get('auction') ?? '');
     };
-    return new Venue(breakwater, demand);
+    return new Fixtures(breakwater, demand);
   }
 
   get sources(): ReturnType<Demand['sources']> {
@@ -73,14 +68,14 @@ export class Venue {
     return this.demand.allowedMs(audience.numberOf(sessionId), { roomMs });
   }
 
-  async channel(assetKey: string, settings: object = {}): Promise<Channel> {
+  async channel(assetKey: string, settings: object = {}): Promise<ChannelName> {
     const channel = { network: this.network, assetKey };
     // After a stall the balancer may have no replica for a while, and an operator gives up within a second.
     await eventually(() => new Operator(this.client, this.breakwater.adminKey, channel).putChannel(settings));
     return channel;
   }
 
-  encoderOf(channel: Channel): Encoder {
+  encoderFor(channel: ChannelName): Encoder {
     return new Encoder(this.client, this.breakwater.adminKey, channel, { retryForMs: RETRY_FOR_MS });
   }
 

@@ -13,7 +13,7 @@ interface Resource {
   bytes: Buffer;
 }
 
-const onBoundary = (ms: number): number => Math.ceil(ms / SEGMENT_MS) * SEGMENT_MS;
+const roundUpToSegment = (ms: number): number => Math.ceil(ms / SEGMENT_MS) * SEGMENT_MS;
 const playlist = (text: string): Resource => ({ type: PLAYLIST_TYPE, bytes: Buffer.from(text) });
 
 /** Browsers will not seek in an MP4, and Safari will not play one, unless ranges are honoured. */
@@ -33,17 +33,17 @@ function send({ headers }: IncomingMessage, response: ServerResponse, { type, by
 }
 
 /** A live HLS origin on loopback that loops a generated programme, and also serves the simulated ads' media. */
-export class LiveChannel {
+export class LiveOrigin {
   private breaks: PlannedBreak[] = [];
   private listener!: Listener;
 
   private constructor(private readonly media: GeneratedMedia) {}
 
   /** Playlists are served at once. A request for media that is not in `folder` yet waits while it is made. */
-  static async start(ffmpeg: FfmpegBinary, folder: string): Promise<LiveChannel> {
-    const channel = new LiveChannel(new GeneratedMedia(ffmpeg, folder));
-    channel.listener = await listen((request, response) => void channel.answer(request, response));
-    return channel;
+  static async start(ffmpeg: FfmpegBinary, folder: string): Promise<LiveOrigin> {
+    const origin = new LiveOrigin(new GeneratedMedia(ffmpeg, folder));
+    origin.listener = await listen((request, response) => void origin.answer(request, response));
+    return origin;
   }
 
   get hlsUrl(): string {
@@ -62,7 +62,7 @@ export class LiveChannel {
 
   /** Marks a break in the stream. Its start and its length are rounded up to whole segments. */
   schedule(startMs: number, durationMs: number): PlannedBreak {
-    const planned = planBreak(onBoundary(startMs), onBoundary(durationMs));
+    const planned = planBreak(roundUpToSegment(startMs), roundUpToSegment(durationMs));
     const oldestMs = Date.now() - (WINDOW_SEGMENTS + 1) * SEGMENT_MS;
     this.breaks = [...this.breaks.filter((each) => each.startMs + each.durationMs >= oldestMs), planned];
     return planned;

@@ -2,7 +2,7 @@ import type { DemandKind } from '../demand/ad-server';
 import { CREATIVES } from '../demand/catalogue';
 import type { DemandPlan } from '../demand/demand';
 import { FieldCatalogue } from '../demand/field-catalogue';
-import type { Behaviour } from '../demand/partner-load';
+import type { PartnerBehaviour } from '../demand/partner-load';
 
 /** One break of a live event. */
 export interface EventPlan {
@@ -20,7 +20,7 @@ export interface EventPlan {
   /** Open before the rush, as a load balancer's would be. More are opened whenever these are all busy. */
   connections: number;
   /** Of the ad server, and of each bidder. */
-  demand: Behaviour;
+  demand: PartnerBehaviour;
   /** How the ad server answers: `field` unless this says otherwise. */
   demandKind?: DemandKind;
   bidders: number;
@@ -34,10 +34,10 @@ const { fizz, airways, post, motors, boots, cola, cruises } = CREATIVES;
 const BIDDERS_ADS = [motors, boots, cola, cruises];
 export const MAX_BIDDERS = BIDDERS_ADS.length;
 
-type DemandTerms = Pick<EventPlan, 'breakMs' | 'demand' | 'demandKind' | 'bidders'>;
+type DemandSettings = Pick<EventPlan, 'breakMs' | 'demand' | 'demandKind' | 'bidders'>;
 
 /** The ad server's usual answer fills the break exactly. Each bidder has one ad, which may displace one of those. */
-export function demandFor({ breakMs, demand, demandKind: kind = 'field', bidders }: DemandTerms): DemandPlan {
+export function demandFor({ breakMs, demand, demandKind: kind = 'field', bidders }: DemandSettings): DemandPlan {
   const durationMs = Math.floor(breakMs / 3);
   const catalogue = kind === 'field' ? new FieldCatalogue(breakMs, { withBidders: bidders > 0 }) : undefined;
   const creatives = catalogue?.creatives ?? [fizz, airways, post].map((ad) => ({ ...ad, durationMs }));
@@ -53,4 +53,4 @@ export function demandFor({ breakMs, demand, demandKind: kind = 'field', bidders
 }
 
 /** Prefetch ends this long before the break: the default, unless the notice is too short for that. */
-export const marginMsOf = ({ noticeMs }: EventPlan): number => Math.min(2_000, Math.round(noticeMs / 4));
+export const prefetchMarginMs = ({ noticeMs }: EventPlan): number => Math.min(2_000, Math.round(noticeMs / 4));
