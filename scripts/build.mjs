@@ -45,8 +45,15 @@ function bundleConsole() {
   run(process.execPath, ['node_modules/vite/bin/vite.js', ...args], { NODE_ENV: 'production' });
 }
 
+function copyScalar() {
+  const output = 'dist/libs/platform/api-docs/web/scalar.js';
+  if (isStale(output, ['scripts/scalar.mjs', 'package-lock.json']))
+    run(process.execPath, ['scripts/scalar.mjs', output]);
+}
+
 generatePrismaClient();
 bundleConsole();
+copyScalar();
 for (const folder of [
   ...sourceFoldersIn('apps'),
   ...sourceFoldersIn('libs'),
@@ -60,9 +67,9 @@ for (const folder of [
   }
 }
 
-// Remove what was compiled from a file that has since moved or gone. The console's bundle has no such source.
+// Remove what was compiled from a file that has since moved or gone. Browser code, in web/, has no such source.
 for (const output of filesUnder('dist')) {
   const source = output.slice('dist/'.length).replace(/\.js$/, '.ts');
-  const isCompiled = output.endsWith('.js') && !output.startsWith('dist/apps/console/web/');
+  const isCompiled = output.endsWith('.js') && !output.includes('/web/');
   if (isCompiled && !existsSync(source)) rmSync(output, { force: true });
 }

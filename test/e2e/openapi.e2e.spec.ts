@@ -46,13 +46,6 @@ describe('the document', () => {
       });
     expect(faults).toEqual([]);
   });
-
-  it('is browsable at /docs, which names every path and loads nothing', async () => {
-    const { text, headers } = await breakwater.request('GET', '/docs', { key: null });
-    expect(Object.keys(document.paths).filter((path) => !text.includes(`<code>${path}</code>`))).toEqual([]);
-    expect(headers.get('content-security-policy')).toContain("default-src 'none'");
-    expect(text).not.toMatch(/<script|<link|<img|<SignalProcessingEvent/);
-  });
 });
 
 describe('a tour of the routes', () => {

@@ -48,7 +48,7 @@ function rangeOf(schema: JsonSchema): string | undefined {
 }
 
 /** What a table says of one value, whatever lies within it. */
-export function summarizeField(schema: JsonSchema): Omit<Field, 'path' | 'required'> {
+function summarizeField(schema: JsonSchema): Omit<Field, 'path' | 'required'> {
   const stated = schema.default !== undefined && !schema.properties;
   return {
     type: typeOf(schema),

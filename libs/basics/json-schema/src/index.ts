@@ -1,2 +1,2 @@
-export { type Field, listFields, summarizeField } from './fields';
+export { type Field, listFields } from './fields';
 export { type JsonSchema, toJsonSchema } from './json-schema';

@@ -9,14 +9,38 @@ import { envelopeSchemas } from '#domain/events';
 import { Config } from '#platform/config';
 import { Route } from '#platform/http';
 import { openApiDocument } from './document';
-import { docsPage } from './page';
+import { buildDocsPage } from './page';
 import { RouteCatalogue } from './route-catalogue';
 
-const TYPES = { openapi: 'application/json', events: 'application/json', page: 'text/html' };
-type Name = keyof typeof TYPES;
-
-/** Anyone may ask, so the documents are not made for each request. Another service's new routes show within this. */
+/** Anyone may ask, so a document is not built for each request. Another service's new routes show within this time. */
 const CACHE_MS = 10_000;
+
+/** A response in both of the encodings in which it is sent. */
+interface Prepared {
+  headers: Record<string, string>;
+  plain: Buffer;
+  zipped: Buffer;
+}
+
+async function prepare(text: string, headers: Prepared['headers']): Promise<Prepared> {
+  const plain = Buffer.from(text);
+  return { headers, plain, zipped: await promisify(gzip)(plain) };
+}
+
+async function preparePage(): Promise<Prepared> {
+  const { html, policy } = await buildDocsPage();
+  return prepare(html, {
+    'content-type': 'text/html; charset=utf-8',
+    'content-security-policy': policy,
+    'cache-control': 'public, max-age=3600',
+  });
+}
+
+async function send(reply: FastifyReply, { headers, plain, zipped }: Prepared): Promise<void> {
+  const zip = /\bgzip\b(?!;q=0(\.0*)?(,|$))/i.test(String(reply.request.headers['accept-encoding']));
+  if (zip) reply.header('content-encoding', 'gzip');
+  await reply.headers({ ...headers, vary: 'accept-encoding' }).send(zip ? zipped : plain);
+}
 
 function eventSchemas(): object {
   const $schema = 'https://json-schema.org/draft/2020-12/schema';
@@ -29,15 +53,18 @@ function eventSchemas(): object {
 
 @Controller()
 export class ApiDocsController {
-  private readonly cache = new LRUCache<Name, { plain: Buffer; zipped: Buffer }>({
-    max: Object.keys(TYPES).length,
+  private readonly documents = new LRUCache<'openapi' | 'events', Prepared>({
+    max: 2,
     ttl: CACHE_MS,
     allowStaleOnFetchRejection: true,
     fetchMethod: async (name) => {
-      const plain = Buffer.from(await this.write(name));
-      return { plain, zipped: await promisify(gzip)(plain) };
+      const document =
+        name === 'events' ? eventSchemas() : openApiDocument(await this.catalogue.whole(), this.config.publicUrl);
+      return prepare(JSON.stringify(document), { 'content-type': 'application/json; charset=utf-8' });
     },
   });
+  /** The page is large and never changes, so it is built once, at the first request for it. */
+  private preparedPage?: Promise<Prepared>;
 
   constructor(
     private readonly config: Config,
@@ -46,8 +73,8 @@ export class ApiDocsController {
 
   @Get('openapi.json')
   @Route({ access: 'public', summary: 'This API, as OpenAPI 3.1', response: z.looseObject({ openapi: z.string() }) })
-  openApi(@Res() reply: FastifyReply): Promise<void> {
-    return this.send('openapi', reply);
+  async openApi(@Res() reply: FastifyReply): Promise<void> {
+    await send(reply, await this.documents.forceFetch('openapi'));
   }
 
   @Get('event-schemas.json')
@@ -56,30 +83,13 @@ export class ApiDocsController {
     summary: "The JSON Schema of each Kafka topic's records",
     response: z.record(z.string(), z.looseObject({})),
   })
-  events(@Res() reply: FastifyReply): Promise<void> {
-    return this.send('events', reply);
+  async events(@Res() reply: FastifyReply): Promise<void> {
+    await send(reply, await this.documents.forceFetch('events'));
   }
 
   @Get('docs')
-  @Route({ access: 'public', summary: 'This API, as a page to read', response: 'text/html' })
-  page(@Res() reply: FastifyReply): Promise<void> {
-    return this.send('page', reply.header('content-security-policy', "default-src 'none'; style-src 'unsafe-inline'"));
-  }
-
-  private async write(name: Name): Promise<string> {
-    if (name === 'events') return JSON.stringify(eventSchemas());
-    const whole = await this.catalogue.whole();
-    const { publicUrl } = this.config;
-    return name === 'page' ? docsPage(whole, publicUrl) : JSON.stringify(openApiDocument(whole, publicUrl));
-  }
-
-  private async send(name: Name, reply: FastifyReply): Promise<void> {
-    const { plain, zipped } = await this.cache.forceFetch(name);
-    const zip = /\bgzip\b(?!;q=0(\.0*)?(,|$))/i.test(String(reply.request.headers['accept-encoding']));
-    if (zip) reply.header('content-encoding', 'gzip');
-    await reply
-      .header('vary', 'accept-encoding')
-      .type(`${TYPES[name]}; charset=utf-8`)
-      .send(zip ? zipped : plain);
+  @Route({ access: 'public', summary: 'Browse, search and try this API', response: 'text/html' })
+  async page(@Res() reply: FastifyReply): Promise<void> {
+    await send(reply, await (this.preparedPage ??= preparePage()));
   }
 }

@@ -5,7 +5,7 @@ import { type ApiPart, ERRORS } from './operations';
 import { SECTIONS } from './sections';
 
 /** The values of `x-access`. */
-export const ACCESS_RULES = {
+const ACCESS_RULES = {
   public: 'Anyone.',
   player: 'Anyone who holds the unguessable or signed id. Cross-origin calls are allowed.',
   anyKey: 'A key of any role.',
@@ -17,7 +17,7 @@ export const ACCESS_RULES = {
   root: "The installation's own admin key.",
 };
 
-export const INTRODUCTION = 'Self-hosted ad decisioning for live video. A key reaches only its own network.';
+const INTRODUCTION = 'Self-hosted ad decisioning for live video. A key reaches only its own network.';
 
 const ERROR_BODY = { 'application/json': { schema: { $ref: '#/components/schemas/Error' } } };
 

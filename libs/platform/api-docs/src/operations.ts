@@ -5,9 +5,9 @@ import { type JsonSchema, toJsonSchema } from '#basics/json-schema';
 import type { Access, DeclaredRoute, RouteSpec } from '#platform/http';
 import { sectionOf } from './sections';
 
-export type Content = Record<string, { schema?: JsonSchema; example?: unknown }>;
+type Content = Record<string, { schema?: JsonSchema; example?: unknown }>;
 
-export interface Parameter {
+interface Parameter {
   name: string;
   in: 'path' | 'query';
   required: boolean;
@@ -15,7 +15,7 @@ export interface Parameter {
   schema: JsonSchema;
 }
 
-export interface Operation {
+interface Operation {
   operationId: string;
   tags: string[];
   summary: string;
