@@ -1,4 +1,5 @@
-// The parts of the public API's answers that more than one page reads. /openapi.json has them in full.
+// The parts of the public API's responses that the console reads. /openapi.json has them in full, and
+// apps/console/test/api-types.int.spec.ts checks these types against it.
 
 export interface Principal {
   name: string;
@@ -147,4 +148,116 @@ export interface Campaign {
     revenueMicrosByCurrency: Record<string, number>;
     costMicrosByCurrency: Record<string, number>;
   };
+}
+
+export interface BidderTotals {
+  bidderId: string;
+  bids: number;
+  wins: number;
+}
+
+export interface Session {
+  sessionId: string;
+  manifestUrl: string;
+  trackingUrl: string;
+}
+
+export interface TrackingEvent {
+  eventType: string;
+  startTimeInSeconds: number;
+  eventProgramDateTime?: string | null;
+  beaconUrls: string[];
+}
+
+interface TrackedAd {
+  adId: string;
+  adTitle: string;
+  durationInSeconds: number;
+  trackingEvents: TrackingEvent[];
+}
+
+export interface Tracking {
+  avails: { availId: string; ads: TrackedAd[] }[];
+}
+
+export interface DecodedCue {
+  scte35: string;
+  cue: Cue;
+  signals: Signal[];
+}
+
+export interface InspectedAd {
+  title: string;
+  adSystem: string;
+  advertiser?: string;
+  sequence?: number;
+  durationMs?: number;
+  pricing?: { model: string; currency: string; amount: string };
+  mediaFiles: { url: string; type: string; width?: number; height?: number }[];
+  trackers: Record<string, number>;
+  warnings: string[];
+}
+
+export interface Inspection {
+  elapsedMs: number;
+  chain: { depth: number; url?: string; startMs: number; elapsedMs: number; status?: number; version?: string }[];
+  ads: InspectedAd[];
+  unfollowed: string[];
+  faults: { code: number; message: string }[];
+}
+
+interface Slot {
+  slot: number;
+  creativeId: string;
+}
+
+export interface GivenAndSeen {
+  given?: {
+    format: string;
+    giveTime: string;
+    breakMs: number;
+    ads: (Slot & { durationMs: number })[];
+    adMs: number;
+    slateMs: number;
+    contentMs: number;
+    leftOut: (Slot & { reason: string })[];
+    fallback?: string;
+  };
+  seen: { slot: number; events: string[] }[];
+}
+
+export interface Candidate extends Source {
+  id?: string;
+  creativeId?: string;
+  title?: string;
+  durationMs?: number;
+  priceMicros?: number;
+  won: boolean;
+  reason: string;
+  lostTo?: string;
+  detail?: string;
+}
+
+export interface Explanation extends GivenAndSeen {
+  adBreakId: string;
+  timing: 'prefetched' | 'justInTime';
+  decideTime: string;
+  currency: string;
+  requestedMs: number;
+  proved: boolean;
+  pod: (Source & { creativeId: string; durationMs: number; priceMicros: number })[];
+  candidates: Candidate[];
+  sources: (Source & { outcome: string; latencyMs?: number; detail?: string })[];
+}
+
+export interface NetworkList {
+  networks: { network: string }[];
+}
+
+export interface ViewerSample {
+  viewers: { sessionId: string; decideTime: string }[];
+}
+
+export interface HlsStatus {
+  problems: string[];
 }

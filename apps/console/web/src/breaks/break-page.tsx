@@ -1,3 +1,4 @@
+import type { ViewerSample } from '../api/types';
 import { breakPath } from '../api/paths';
 import { useGet, useReport } from '../api/queries';
 import type { BreakDetail, Channel } from '../api/types';
@@ -48,9 +49,7 @@ function Header({ channel, detail }: Props) {
 }
 
 function SampleViewers({ channel, detail: { adBreakId } }: Props) {
-  const query = useGet<{ viewers: { sessionId: string; decideTime: string }[] }>(
-    `${breakPath(channel, adBreakId)}/viewers`,
-  );
+  const query = useGet<ViewerSample>(`${breakPath(channel, adBreakId)}/viewers`);
   return (
     <Loaded query={query}>
       {({ viewers }) =>

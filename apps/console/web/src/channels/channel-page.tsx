@@ -1,3 +1,4 @@
+import type { BidderTotals } from '../api/types';
 import { useState } from 'react';
 import { heardCues } from '../api/live';
 import { networkPath } from '../api/paths';
@@ -24,13 +25,7 @@ const SPANS: [string, string][] = [
   ['240', '4 h'],
 ];
 
-interface Trade {
-  bidderId: string;
-  bids: number;
-  wins: number;
-}
-
-function SourceLine({ source, maxQps, trade }: { source: SourceHealth; maxQps?: number; trade?: Trade }) {
+function SourceLine({ source, maxQps, trade }: { source: SourceHealth; maxQps?: number; trade?: BidderTotals }) {
   const { sourceId, sourceKind, status, latencyMs, failureRate, lastFailure } = source;
   const wasAsked = status !== 'unknown';
   return (
@@ -60,7 +55,7 @@ function SourceLine({ source, maxQps, trade }: { source: SourceHealth; maxQps?: 
 
 function Sources({ channel }: { channel: Channel }) {
   const demand = useDemand(channel);
-  const { data } = useGet<{ bidders: Trade[] }>(
+  const { data } = useGet<{ bidders: BidderTotals[] }>(
     `${networkPath(channel.network)}/exchange/bidders?assetKey=${encodeURIComponent(channel.assetKey)}`,
   );
   const line = (source: SourceHealth) => {

@@ -1,21 +1,4 @@
-interface TrackingEvent {
-  eventType: string;
-  startTimeInSeconds: number;
-  eventProgramDateTime?: string | null;
-  beaconUrls: string[];
-}
-
-interface TrackedAd {
-  adId: string;
-  adTitle: string;
-  durationInSeconds: number;
-  trackingEvents: TrackingEvent[];
-}
-
-export interface Tracking {
-  avails: { availId: string; ads: TrackedAd[] }[];
-}
-
+import type { Tracking, TrackingEvent } from '../api/types';
 export interface Playhead {
   /** Of the frame on the screen, if the playlist has dates. */
   dateMs?: number;

@@ -1,13 +1,7 @@
 import { errorOf } from '../api/client';
 import { channelPath } from '../api/paths';
-import type { ChannelName } from '../api/types';
+import type { ChannelName, Session } from '../api/types';
 import type { Playhead } from './beacons';
-
-export interface Session {
-  sessionId: string;
-  manifestUrl: string;
-  trackingUrl: string;
-}
 
 /** As any player asks: without the operator's key. */
 export async function askAsPlayer(url: string, init?: RequestInit): Promise<Response> {

@@ -1,3 +1,6 @@
+import type { Tracking } from '../api/types';
+import type { Session } from '../api/types';
+import type { HlsStatus } from '../api/types';
 import { useEffect, useRef, useState } from 'react';
 import { channelPath } from '../api/paths';
 import { useGet } from '../api/queries';
@@ -14,8 +17,8 @@ import { seconds } from '../ui/format';
 import { Icon } from '../ui/icon';
 import { Card } from '../ui/layout';
 import { Empty, Notice } from '../ui/states';
-import { type Ad, BeaconBoard, type BeaconState, type Tracking } from './beacons';
-import { askAsPlayer, leave, openSession, play, type Session } from './playback';
+import { type Ad, BeaconBoard, type BeaconState } from './beacons';
+import { askAsPlayer, leave, openSession, play } from './playback';
 
 const TRACKING_POLL_MS = 1_500;
 
@@ -105,7 +108,7 @@ function StartForm({ channel, onStart }: { channel: Channel; onStart: (viewing: 
 
 /** What the server knows to stand in the way, such as a missing ffmpeg or an origin that is down. */
 function Obstacles({ channel }: { channel: Channel }) {
-  const { data, error } = useGet<{ problems: string[] }>(`${channelPath(channel)}/hls`);
+  const { data, error } = useGet<HlsStatus>(`${channelPath(channel)}/hls`);
   return (error ? [error.message] : (data?.problems ?? [])).map((problem) => (
     <Notice key={problem} tone="warn">
       {problem}

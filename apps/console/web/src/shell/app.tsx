@@ -1,3 +1,4 @@
+import type { NetworkList } from '../api/types';
 import { QueryClientProvider } from '@tanstack/react-query';
 import { useEffect } from 'react';
 import { credentials, signOut } from '../api/credentials';
@@ -17,7 +18,7 @@ credentials.subscribe(() => answers.clear());
 
 function Networks({ principal }: { principal: Principal }) {
   const [asked, ...page] = useAddress();
-  const listed = useGet<{ networks: { network: string }[] }>('v1/networks');
+  const listed = useGet<NetworkList>('v1/networks');
   const networks = listed.data?.networks.map(({ network }) => network) ?? [];
   const home = principal.network ?? networks[0];
   useEffect(() => {

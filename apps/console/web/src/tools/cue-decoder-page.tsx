@@ -1,8 +1,9 @@
+import type { DecodedCue } from '../api/types';
 import { useState } from 'react';
 import { call } from '../api/client';
 import { channelPath } from '../api/paths';
 import { useChannels } from '../api/queries';
-import type { Channel, Cue, Signal } from '../api/types';
+import type { Channel } from '../api/types';
 import { titleOf } from '../channels/channel-header';
 import { SelectField, TextField } from '../forms/fields';
 import { Form, Submit } from '../forms/form';
@@ -10,17 +11,11 @@ import { Card, PageHeader } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
 import { CueView, meaningOf, SampleCues } from './cue-view';
 
-interface Decoded {
-  scte35: string;
-  cue: Cue;
-  signals: Signal[];
-}
-
 function Decoder({ first, channels }: { first: Channel; channels: Channel[] }) {
-  const [decoded, setDecoded] = useState<Decoded>();
+  const [decoded, setDecoded] = useState<DecodedCue>();
   const decode = async ({ assetKey, scte35 }: { assetKey: string; scte35?: string }) => {
     setDecoded(undefined);
-    setDecoded(await call<Decoded>('POST', `${channelPath({ ...first, assetKey })}/cues/decode`, { scte35 }));
+    setDecoded(await call<DecodedCue>('POST', `${channelPath({ ...first, assetKey })}/cues/decode`, { scte35 }));
   };
   return (
     <div className="columns even top-aligned">

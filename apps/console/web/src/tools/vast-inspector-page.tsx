@@ -1,3 +1,5 @@
+import type { Inspection } from '../api/types';
+import type { InspectedAd } from '../api/types';
 import { useState } from 'react';
 import { ApiError, call } from '../api/client';
 import { networkPath } from '../api/paths';
@@ -7,26 +9,6 @@ import { Status } from '../ui/badge';
 import { count, latency, NONE, plural, seconds, share, words } from '../ui/format';
 import { Card, Facts, PageHeader, Table } from '../ui/layout';
 import { Empty, Notice } from '../ui/states';
-
-interface Ad {
-  title: string;
-  adSystem: string;
-  advertiser?: string;
-  sequence?: number;
-  durationMs?: number;
-  pricing?: { model: string; currency: string; amount: string };
-  mediaFiles: { url: string; type: string; width?: number; height?: number }[];
-  trackers: Record<string, number>;
-  warnings: string[];
-}
-
-interface Inspection {
-  elapsedMs: number;
-  chain: { depth: number; url?: string; startMs: number; elapsedMs: number; status?: number; version?: string }[];
-  ads: Ad[];
-  unfollowed: string[];
-  faults: { code: number; message: string }[];
-}
 
 function Chain({ chain, elapsedMs: totalMs }: Inspection) {
   const along = (ms: number) => `${share(ms, totalMs) * 100}%`;
@@ -52,7 +34,7 @@ function Chain({ chain, elapsedMs: totalMs }: Inspection) {
   );
 }
 
-function AdEntry({ ad }: { ad: Ad }) {
+function AdEntry({ ad }: { ad: InspectedAd }) {
   const { pricing, durationMs } = ad;
   const trackers = Object.entries(ad.trackers).filter(([, urls]) => urls > 0);
   return (

@@ -1,33 +1,10 @@
-import type { Source } from '../api/types';
+import type { Explanation } from '../api/types';
+import type { Candidate } from '../api/types';
 import { Status } from '../ui/badge';
 import { cpm, dayAndTime, latency, NONE, percent, plural, seconds, sentence, share } from '../ui/format';
 import { Card, Figure, SourceName, Table } from '../ui/layout';
 import { Empty } from '../ui/states';
-import { type GivenAndSeen, GivenPod } from './given-pod';
-
-interface Candidate extends Source {
-  id?: string;
-  creativeId?: string;
-  title?: string;
-  durationMs?: number;
-  priceMicros?: number;
-  won: boolean;
-  reason: string;
-  lostTo?: string;
-  detail?: string;
-}
-
-export interface Explanation extends GivenAndSeen {
-  adBreakId: string;
-  timing: 'prefetched' | 'justInTime';
-  decideTime: string;
-  currency: string;
-  requestedMs: number;
-  proved: boolean;
-  pod: (Source & { creativeId: string; durationMs: number; priceMicros: number })[];
-  candidates: Candidate[];
-  sources: (Source & { outcome: string; latencyMs?: number; detail?: string })[];
-}
+import { GivenPod } from './given-pod';
 
 /** A reason that is not here reads well enough as its own words. */
 const REASONS: Record<string, string> = {

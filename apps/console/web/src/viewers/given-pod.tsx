@@ -1,28 +1,9 @@
+import type { GivenAndSeen } from '../api/types';
 import { Status } from '../ui/badge';
 import { dayAndTime, NONE, seconds, words } from '../ui/format';
 import { Table } from '../ui/layout';
 import { reasonText } from '../ui/reasons';
 import { Empty } from '../ui/states';
-
-interface Slot {
-  slot: number;
-  creativeId: string;
-}
-
-export interface GivenAndSeen {
-  given?: {
-    format: string;
-    giveTime: string;
-    breakMs: number;
-    ads: (Slot & { durationMs: number })[];
-    adMs: number;
-    slateMs: number;
-    contentMs: number;
-    leftOut: (Slot & { reason: string })[];
-    fallback?: string;
-  };
-  seen: { slot: number; events: string[] }[];
-}
 
 export function GivenPod({ given, seen }: GivenAndSeen) {
   if (!given) return <Empty title="The viewer has not asked for this pod" />;

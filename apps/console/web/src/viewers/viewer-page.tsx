@@ -1,3 +1,4 @@
+import type { Explanation } from '../api/types';
 import { ApiError } from '../api/client';
 import { explanationPath } from '../api/paths';
 import { useGet } from '../api/queries';
@@ -6,7 +7,7 @@ import { Form, Submit } from '../forms/form';
 import { go, href } from '../shell/address';
 import { PageHeader } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
-import { type Explanation, ExplanationView } from './explanation';
+import { ExplanationView } from './explanation';
 
 interface Lookup {
   sessionId?: string;
