@@ -1,8 +1,11 @@
-// npm's `prepare`: builds what the package holds, before `npm pack` and for an install from git.
+// npm's `prepare`: builds after an install, before `npm pack`, and for an install from git.
+import { existsSync } from 'node:fs';
 import { installAndBuild, run } from './prepare.mjs';
 
-// `npm ci` is how this checkout gets its dependencies, and whatever asked for them builds only what it needs.
 if (process.env.npm_command !== 'ci') {
   installAndBuild();
   run(process.execPath, ['scripts/declarations.mjs']);
+} else if (existsSync('node_modules/@swc/core')) {
+  // The Nest CLI and editors need the Prisma client and the console's bundle, which only this build makes.
+  run(process.execPath, ['scripts/build.mjs']);
 }

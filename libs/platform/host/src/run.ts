@@ -51,7 +51,11 @@ export async function runUntilSignal(start: () => Promise<{ stop(): Promise<void
 export function runService(name: string, module: Type): void {
   void runUntilSignal(() => {
     const settings = readSettings(process.env);
-    if (!settings.kafka) throw new SettingsError(`KAFKA_BROKERS: must be set for ${name} to reach the other services`);
+    if (!settings.kafka) {
+      const needsKafka = `KAFKA_BROKERS: must be set for ${name} to reach the other services`;
+      if (process.env.NODE_ENV !== 'development') throw new SettingsError(needsKafka);
+      log.warn(`${needsKafka}. It runs alone, and its events for them are lost.`);
+    }
     return startHost({ [name]: module }, settings);
   });
 }
