@@ -43,7 +43,7 @@ it.each(rows.filter(({ fallback }) => fallback))('states the default of $name', 
 });
 
 it.each(rows.filter(({ range }) => range))('states the range of $name', ({ name, range: [min, max] }) => {
-  expect([min - 1, min, max, max + 1].map((value) => accepts(name, value))).toEqual([false, true, true, false]);
+  expect([min - 1, min, max, max + 1].filter((value) => accepts(name, value))).toEqual([min, max]);
 });
 
 it.each(rows)('gives the meaning of $name', ({ meaning }) => {

@@ -1,5 +1,6 @@
 import { toMs } from '#basics/units';
 
+/** The breaks service holds the state machine that moves a break between these. */
 export const BREAK_STATES = ['SCHEDULED', 'DECISIONED', 'COMPLETE', 'EXPIRED', 'DELETED'] as const;
 export type BreakState = (typeof BREAK_STATES)[number];
 
@@ -21,11 +22,12 @@ export interface LiveBreak {
   expectedStartMs?: number;
   expectedDurationMs: number;
   /**
-   * Set once the broadcaster has put the break on air, by a cue or a signed request. A cue that comes ahead of its
-   * splice puts it in the future. A COMPLETE break without it has only been played by viewers, and cuts no stream.
+   * When the break starts. It is set once the broadcaster has put the break on air, by a cue or a signed request.
+   * A cue that comes ahead of its splice puts it in the future. A COMPLETE break without it has only been played by
+   * viewers, and is not stitched into any stream.
    */
   startMs?: number;
-  /** When we learned that it had started, on the server's clock. */
+  /** When Breakwater learned that the break had started, on the server's clock. */
   detectedMs?: number;
   /** The length that its cue or signed request stated. An early return moves `endMs` and leaves this. */
   detectedDurationMs?: number;
@@ -34,7 +36,7 @@ export interface LiveBreak {
   dueMs?: number;
   /** When it became DELETED or EXPIRED. Breaks that an earlier release called off have no such time. */
   calledOffMs?: number;
-  /** Base64. */
+  /** The break's SCTE-35 cue, in Base64. */
   scte35?: string;
   macros: Record<string, string>;
   adTagParams: Record<string, string>;
@@ -45,37 +47,39 @@ const LINGER_MS = 60_000;
 /** A player's clock, or its estimate of the splice, may be this far ahead. */
 const EARLY_PLAY_MS = 5_000;
 
-/** For a break that began at `startMs`: when it returned to the programme, or else is due to. */
-const endOf = ({ endMs, detectedDurationMs, expectedDurationMs }: LiveBreak, startMs: number): number =>
+/** Returns when a break that began at `startMs` returned to the programme, or else when it is due to. */
+const breakEndMs = ({ endMs, detectedDurationMs, expectedDurationMs }: LiveBreak, startMs: number): number =>
   endMs ?? startMs + (detectedDurationMs ?? expectedDurationMs);
 
 export const isCalledOff = ({ state }: Pick<LiveBreak, 'state'>): boolean => state === 'DELETED' || state === 'EXPIRED';
 
-/** Whether a cue or a signed request can still put the break on air. That viewers have played it changes nothing. */
+/**
+ * Tells whether a cue or a signed request can still put the break on air, which it can after viewers have played it.
+ */
 export const awaitsCue = ({ state, startMs, dueMs }: LiveBreak): boolean =>
   state === 'COMPLETE' ? startMs === undefined && dueMs !== undefined : !isCalledOff({ state });
 
-/** Whether a viewer who plays the break at `timeMs` makes it COMPLETE. */
+/** Tells whether a viewer who plays the break at `timeMs` makes it COMPLETE. */
 export const isDueToPlay = ({ state, expectedStartMs = 0 }: LiveBreak, timeMs: number): boolean =>
   state === 'DECISIONED' && timeMs >= expectedStartMs - EARLY_PLAY_MS;
 
-/** Whether only viewers have played the break, and they had finished by `timeMs`, going by its announced length. */
+/** Tells whether viewers played the break with no cue and, going by its announced length, had finished by `timeMs`. */
 export function hasPlayedOut(liveBreak: LiveBreak, timeMs: number, lingerMs = LINGER_MS): boolean {
   const { state, startMs, detectedMs = 0, expectedStartMs = 0, expectedDurationMs } = liveBreak;
   if (state !== 'COMPLETE' || startMs !== undefined) return false;
   return timeMs > Math.max(detectedMs, expectedStartMs) + expectedDurationMs + lingerMs;
 }
 
-/** Whether the break was called off, or ended so long ago that nobody is still watching it. */
+/** Tells whether the break was called off, or ended so long ago that nobody is still watching it. */
 export function isOver(liveBreak: LiveBreak, nowMs: number, lingerMs = LINGER_MS): boolean {
   const { startMs } = liveBreak;
   if (isCalledOff(liveBreak)) return true;
   if (startMs === undefined) return !awaitsCue(liveBreak) && hasPlayedOut(liveBreak, nowMs, lingerMs);
-  return nowMs > endOf(liveBreak, startMs) + lingerMs;
+  return nowMs > breakEndMs(liveBreak, startMs) + lingerMs;
 }
 
 /**
- * Of breaks that share a number, in the order in which they are expected: the one on air, or else the next, or else
+ * Chooses among breaks that share a number, given in their expected order: the one on air, or else the next, or else
  * the last. One that has played out with no cue gives way to one whose window is open.
  */
 export function chooseBreakByNumber<Each extends LiveBreak>(sharing: readonly Each[], nowMs: number): Each | undefined {
@@ -89,8 +93,8 @@ export function chooseBreakByNumber<Each extends LiveBreak>(sharing: readonly Ea
 }
 
 /**
- * The break that a player means by "current": the latest to have gone on air, while it lasts; else the nearest in
- * time among those whose window is open and one that has just ended; else one that viewers have played and whose cue
+ * Finds the break that a player means by "current": the latest to have gone on air, while it lasts; else the nearest
+ * in time among those whose window is open and one that has just ended; else one that viewers have played and whose cue
  * may yet come. `settings` give the window of a break that was cued far ahead.
  */
 export function currentBreak(
@@ -100,16 +104,17 @@ export function currentBreak(
 ): LiveBreak | undefined {
   let best: { liveBreak: LiveBreak; tier: number; distanceMs: number } | undefined;
   for (const liveBreak of breaks) {
-    const standing = standingOf(liveBreak, nowMs, settings);
-    if (!standing) continue;
-    if (!best || (standing.tier - best.tier || standing.distanceMs - best.distanceMs) < 0) {
-      best = { liveBreak, ...standing };
+    const rank = rankBreak(liveBreak, nowMs, settings);
+    if (!rank) continue;
+    if (!best || (rank.tier - best.tier || rank.distanceMs - best.distanceMs) < 0) {
+      best = { liveBreak, ...rank };
     }
   }
   return best?.liveBreak;
 }
 
-function standingOf(
+/** Ranks a break for `currentBreak`: a lower tier wins, and then the nearer in time. */
+function rankBreak(
   liveBreak: LiveBreak,
   nowMs: number,
   settings?: WindowSettings,
@@ -120,6 +125,6 @@ function standingOf(
   if (startMs === undefined) return { tier: hasPlayedOut(liveBreak, nowMs) ? 2 : 1, distanceMs };
   if (startMs > nowMs)
     return settings && distanceMs > toMs(settings.prefetch.lead) ? undefined : { tier: 1, distanceMs };
-  const endedMs = nowMs - endOf(liveBreak, startMs);
+  const endedMs = nowMs - breakEndMs(liveBreak, startMs);
   return endedMs < 0 ? { tier: 0, distanceMs } : { tier: 1, distanceMs: endedMs };
 }

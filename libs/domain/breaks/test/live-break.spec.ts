@@ -30,6 +30,8 @@ describe('currentBreak', () => {
   it('goes on deciding for a played break, and takes its number to mean it until the next is being decided', () => {
     const first = played('first', -600_000);
     const meantBeside = (state) => chooseBreakByNumber([first, pending('next', state, 50_000)], 0).adBreakId;
-    expect([isOver(first, 0), meantBeside('SCHEDULED'), meantBeside('DECISIONED')]).toEqual([false, 'first', 'next']);
+    expect(isOver(first, 0)).toBe(false);
+    expect(meantBeside('SCHEDULED')).toBe('first');
+    expect(meantBeside('DECISIONED')).toBe('next');
   });
 });

@@ -20,7 +20,9 @@ const distance = ({ type, height = 0 }: MediaFile): number =>
 const byMerit = (a: MediaFile, b: MediaFile): number =>
   distance(a) - distance(b) || (b.bitrateKbps ?? 0) - (a.bitrateKbps ?? 0);
 
-/** A mezzanine is the better source, but can take longer to fetch than there is before the break. */
+/**
+ * Lists the ad's best files. A mezzanine is the last resort, since it can take too long to download before the break.
+ */
 function bestFiles(ad: Ad): MediaFile[] {
   const { mediaFiles = [], mezzanines = [] } = linearOf(ad) ?? {};
   const files = mediaFiles.filter(isUsable).sort(byMerit);
@@ -31,7 +33,9 @@ function bestFiles(ad: Ad): MediaFile[] {
 /** What packaging needs of an ad. */
 export interface SourceFile extends CreativeNames {
   url: string;
-  /** `url`, and those of any files that are as good. Another viewer's copy of the ad may list them in another order. */
+  /**
+   * These are `url` and the URLs of any files as good. Another viewer's copy of the ad may list them in another order.
+   */
   equalUrls: string[];
 }
 
@@ -56,7 +60,7 @@ type SlotSource = Omit<SlotFacts, 'priceMicros'>;
 
 const keyOf = (...parts: unknown[]): string => hash('sha256', JSON.stringify(parts), 'base64url').slice(0, KEY_LENGTH);
 
-/** The operator's own files are signed for nobody, and a new URL there means a new file. */
+/** The operator's own files are not signed for each viewer, so a new URL there means a new file. */
 const isOperators = ({ sourceKind }: SlotSource, { adSystem }: SourceFile): boolean =>
   sourceKind !== 'adServer' && sourceKind !== 'bidder' && adSystem === 'Breakwater';
 
@@ -85,7 +89,7 @@ export function mediaOfFile(channel: Channel, slot: SlotSource, file: SourceFile
   return { key, urlKey, exactKey, guessed: guessed || undefined, url, sourceKind, sourceId, creativeId };
 }
 
-/** The file to package for an ad, if it has one. */
+/** Identifies the file to package for an ad. Returns undefined if the ad has no usable file. */
 export function creativeMediaOf(channel: Channel, slot: SlotSource, ad: Ad): CreativeMedia | undefined {
   const file = chooseSourceFile(ad);
   return file && mediaOfFile(channel, slot, file);

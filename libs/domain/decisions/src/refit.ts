@@ -11,11 +11,11 @@ export function decidedSlots({ podLength }: DecidedPod): number[] {
   return slots;
 }
 
-/** When a pod that is given now would start to play. */
+/** Returns when a pod that is given now would start to play. */
 export const podStartMs = ({ startMs, expectedStartMs }: LiveBreak, nowMs: number): number =>
   Math.max(nowMs, startMs ?? expectedStartMs ?? 0);
 
-/** The latest time at which the pod can start with every ad still good in its turn. Infinity if none expires. */
+/** Returns the latest time at which the pod can start with no ad expired by its turn, or Infinity if none expires. */
 export function goodUntilMs({ slots, podLength }: DecidedPod): number {
   let [untilMs, offsetMs] = [Infinity, 0];
   for (let slot = 0; slot < podLength; slot++) {
@@ -25,7 +25,9 @@ export function goodUntilMs({ slots, podLength }: DecidedPod): number {
   return untilMs;
 }
 
-/** The time to fill, now that the break's real length may be known. A change within the tolerance is none. */
+/**
+ * Returns the time to fill, now that the break's real length may be known. A change within the tolerance is ignored.
+ */
 export function timeToFillMs(pod: DecidedPod, channel: Channel, { detectedDurationMs }: LiveBreak): number {
   const changeMs = (detectedDurationMs ?? pod.breakMs) - pod.breakMs;
   const counts = changeMs !== 0 && Math.abs(changeMs) > toMs(findPodSettings(channel, pod.podTemplate).tolerance);
@@ -33,7 +35,7 @@ export function timeToFillMs(pod: DecidedPod, channel: Channel, { detectedDurati
 }
 
 export interface Fit {
-  /** In playing order. */
+  /** The slots that play, in order. */
   slots: number[];
   /** The slots that could not have started in time. */
   expired: number[];

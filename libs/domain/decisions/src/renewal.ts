@@ -5,12 +5,12 @@ import { goodUntilMs } from './refit';
 /** While a break is late, a decision is made again this long before its first ad would expire. */
 export const RENEWAL_LEAD_MS = 1_000;
 
-/** The replica that renews may not yet have heard that the break has started. */
+/** The replica that renews may learn this much later that the break has started. */
 const NEWS_LAG_MS = 5_000;
-/** Longer than a pod that is sent as decided takes to be recorded. */
+/** A pod that is sent as decided is recorded within this time. */
 const RECORDING_MS = 30_000;
 
-/** Whether a newer decision may have taken this one's place, or may do so before a pod given now is on record. */
+/** Tells whether a newer decision may have replaced this one, or may do so before a pod given now is recorded. */
 export function mayBeReplaced(decision: Decision, liveBreak: LiveBreak, nowMs: number): boolean {
   const { startMs, detectedMs = 0, expectedStartMs = 0 } = liveBreak;
   const lastRenewalMs = startMs === undefined ? nowMs + RECORDING_MS : Math.max(startMs, detectedMs) + NEWS_LAG_MS;

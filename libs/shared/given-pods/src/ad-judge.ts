@@ -24,18 +24,23 @@ export interface Airing {
 }
 
 export interface Verdict {
-  /** By slot, why an ad may no longer be given. Expiry depends on an ad's place, so fitting the pod judges that. */
+  /** For each slot, this says why its ad may no longer be given. Expiry is judged later, when the pod is fitted. */
   reasons: (LeftOutReason | undefined)[];
-  /** The channel or a campaign has been edited since the decision, so an earlier verdict may have been another. */
+  /**
+   * This is true if the channel or a campaign has been edited since the decision, so an earlier verdict may have
+   * differed.
+   */
   isEdited: boolean;
 }
 
-/** How long after an ad should have ended it stays reserved: for a player to load it, and its beacon to be counted. */
+/**
+ * An ad stays reserved for this long after it should have ended, while the player loads it and its beacon is counted.
+ */
 export const RESERVATION_GRACE_MS = 30_000;
-/** For viewers who are behind the live edge, and beacons that are on their way. */
+/** A live break's reservations last this long after it, for viewers behind the live edge and beacons on their way. */
 const LIVE_GRACE_MS = 90_000;
 
-/** Whether the reservations that were made for a break against campaigns' goals and caps are no longer held. */
+/** Tells whether the reservations that were made for a break have ended. */
 export const reservationsHaveEnded = (liveBreak: LiveBreak, nowMs: number): boolean =>
   isOver(liveBreak, nowMs, LIVE_GRACE_MS);
 
@@ -46,7 +51,7 @@ function hasSource({ settings }: Channel, { sourceKind, sourceId }: Slot): boole
   return (sourceKind === 'adServer' ? settings.adServers : settings.bidders).some(({ id }) => id === sourceId);
 }
 
-/** The decided ads that the channel's present floors, length limits, ad count and separation would not let stand. */
+/** Lists the decided ads that break the channel's present floors, duration limits, ad count or separation rules. */
 function slotsAgainstRules(decision: Decision, channel: Channel): number[] {
   const candidates = decision.slots
     .slice(0, decision.podLength)
@@ -80,7 +85,7 @@ export class AdJudge {
     return verdict;
   }
 
-  /** The slots of campaigns whose goals are used up by what they have delivered and what is reserved for others. */
+  /** Lists the slots of campaigns whose goals are used up by their impressions and by other viewers' reservations. */
   async slotsPastGoal({ slots }: Decision, channel: Channel): Promise<number[]> {
     const running = this.byId(await this.campaigns.active(channel.network));
     return slots.flatMap((slot, index) => {
@@ -131,7 +136,7 @@ export class AdJudge {
   }
 }
 
-/** Reservations are not counted against the goal here, since this ad has one of them. */
+/** Tells why a campaign cannot run at a time. Reservations do not count toward its goal here, since this ad has one. */
 function whyNotNow(campaign: Campaign, atMs: number): LeftOutReason | undefined {
   const state = campaignStateAt(campaign, atMs);
   if (state === 'active') return undefined;

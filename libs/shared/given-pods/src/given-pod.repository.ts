@@ -17,7 +17,7 @@ import { envelope, type GivenTotals } from '#domain/events';
 import { parseSessionId, type SessionRef } from '#domain/sessions';
 import { Outbox } from '#platform/bus';
 import { Database, type Sql } from '#platform/database';
-import { lockPodsShared } from './pod-lock';
+import { lockPodsShared } from './pod-lock.repository';
 
 type Row = DecisionKey & { pod: string; laterHls: string | null; cut: string | null };
 
@@ -27,16 +27,17 @@ const COLUMNS = `${KEY}, pod, later_hls AS "laterHls", cut`;
 const dayOfSession = ({ sessionId }: DecisionKey): number => parseSessionId(sessionId)?.day ?? 0;
 
 export interface Write extends Giving {
-  /** The pod is stored only if its decision has not been replaced. */
+  /** If true, the pod is stored only if its decision has not been replaced. */
   checksDecision: boolean;
 }
 
-/** `stored` is absent if the session has been erased, or the decision replaced. */
+/** The result of a write. `stored` is absent if the session has been erased or the decision replaced. */
 export interface Written {
   stored?: StoredGivenPod;
   isNew: boolean;
 }
 
+/** Reads and writes `given_pods`. Each write commits together with the events that report it. */
 @Injectable()
 export class GivenPodRepository {
   constructor(
@@ -44,7 +45,7 @@ export class GivenPodRepository {
     private readonly outbox: Outbox,
   ) {}
 
-  /** For each session, its pods by break key. */
+  /** Returns each session's pods by break key. */
   async ofSessions(refs: SessionRef[]): Promise<Map<BreakKey, StoredGivenPod>[]> {
     const rows = await this.database.query<Row>(
       `SELECT ${COLUMNS} FROM given_pods WHERE day = ANY($1) AND session_id = ANY($2)`,
@@ -54,7 +55,7 @@ export class GivenPodRepository {
     return refs.map(({ id }) => new Map(bySession.get(id)?.map((row) => [row.breakKey, parseStoredPod(row)])));
   }
 
-  /** Those of the keys that have a pod, by `decisionKeyText`. */
+  /** Returns the pods that exist for these keys, by `decisionKeyText`. */
   async find(keys: DecisionKey[], sql: Sql = this.database): Promise<Map<string, StoredGivenPod>> {
     if (keys.length === 0) return new Map();
     const days = keys.map(dayOfSession);
@@ -69,7 +70,7 @@ export class GivenPodRepository {
     return new Map(rows.map((row) => [decisionKeyText(row), parseStoredPod(row)]));
   }
 
-  /** The first pod for a viewer and break stands, and comes back. The events of new ones commit with them. */
+  /** Stores pods. If a viewer already has one for the break, that one is kept and returned. */
   insert(writes: Write[]): Promise<{ written: Written[]; totals: GivenTotals[] }> {
     const keys = writes.map(decisionKeyText);
     const distinct = new Map<string, Write>();
@@ -99,7 +100,7 @@ export class GivenPodRepository {
     });
   }
 
-  /** Each pod is cut once, whichever replica comes first. One that was first given as VAST was counted as that. */
+  /** Records the part of each pod that played. A pod is cut only once, and not at all if it was first given as VAST. */
   cut(cuts: Cut[]): Promise<GivenTotals[]> {
     const byKey = new Map(cuts.map((cut) => [decisionKeyText(cut), cut]));
     const rows = [...byKey].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, cut]) => cut);
@@ -125,7 +126,7 @@ export class GivenPodRepository {
     });
   }
 
-  /** Sets the HLS form of a pod that was first given as VAST, unless it has one. Undefined if it has been erased. */
+  /** Sets the HLS form of a pod that was first given as VAST, unless it has one. Returns undefined if it was erased. */
   async addHls(key: DecisionKey, hls: HlsPod): Promise<HlsPod | undefined> {
     const [row] = await this.database.query<Row>(
       `UPDATE given_pods SET later_hls = coalesce(later_hls, $4)
@@ -139,7 +140,7 @@ export class GivenPodRepository {
 /** Returns the `decisionKeyText` of each row that it added. */
 async function insertNew(sql: Sql, writes: Write[]): Promise<string[]> {
   const days = writes.map(dayOfSession);
-  // In the order of the key, so that two replicas with the same viewers cannot deadlock. JSON holds no raw line break.
+  // Rows go in key order, so that two replicas with the same viewers cannot deadlock. JSON holds no raw line break.
   const rows = await sql.query<DecisionKey>(
     `INSERT INTO given_pods (day, session_id, break_key, pod)
      SELECT day, session_id, break_key, pod

@@ -9,7 +9,10 @@ import { PodRequestCounter } from './pod-request-counter';
 
 const PROVIDERS = [AdJudge, GivenPodRepository, GivenPodsService, PodRequestCounter];
 
-/** For each service that gives pods to viewers. */
+/**
+ * Judges a decided pod at the moment that it is given, and records what each viewer was given. Decisioning uses it for
+ * VAST, and delivery for HLS.
+ */
 @Module({ imports: [ReadModelsModule], providers: PROVIDERS, exports: PROVIDERS })
 export class GivenPodsModule implements OnModuleInit {
   constructor(

@@ -23,10 +23,10 @@ const lostResultsTotal = counter(
   'Pods whose late bid results could not be published',
 );
 
-/** Records that wait for the database to come back. Past this many, a pod is still sent, and is not recorded. */
+/** This many records can wait for the database to come back. Any further pod is still sent, but is not recorded. */
 const MAX_WAITING = 100_000;
 const RETRY_MS = 500;
-/** Records of pods that have been sent give way to a rush for this long at most. */
+/** The record of a pod that has been sent waits at most this long for a rush to pass. */
 const MAX_LAG_MS = 10_000;
 /** A thread that works for more than this share of a sample's time is in a rush. */
 const BUSY_SHARE = 0.8;
@@ -55,23 +55,23 @@ export class GivenPodsService implements BeforeApplicationShutdown {
   );
   private readonly lateWrites = new Batcher(
     { name: 'pods that were sent as decided', maxQueued: MAX_WAITING },
-    (writes: Write[]) => this.insertPatiently(writes),
+    (writes: Write[]) => this.insertWithRetries(writes),
   );
   private readonly cuts = new Batcher({ name: 'cut pods', spacingMs: 50 }, (cuts: Cut[]) => this.cut(cuts));
 
   constructor(private readonly repository: GivenPodRepository) {}
 
-  /** By break key. */
+  /** Returns the session's given pods by break key. */
   ofSession(session: SessionRef): Promise<Map<BreakKey, StoredGivenPod>> {
     return this.reads.add(session);
   }
 
-  /** For a pod that no viewer may see before it is durable. */
+  /** Records a pod that the viewer must not get until it is durable. */
   record(write: Write): Promise<Written> {
     return this.writes.add(write);
   }
 
-  /** For a pod that is sent without waiting. The write outlasts an outage of the database, and never rejects. */
+  /** Records a pod that is sent without waiting. The write outlasts an outage of the database, and never rejects. */
   recordLater(write: Write): Promise<Written | undefined> {
     // The viewer's own strings are most of a decision's size, and the record needs none of them.
     const decision = write.decision && { ...write.decision, values: [] };
@@ -106,7 +106,7 @@ export class GivenPodsService implements BeforeApplicationShutdown {
   }
 
   /** Resolves once this thread has time to spare, or at `untilMs`. */
-  private async giveWay(untilMs: number): Promise<void> {
+  private async waitUntilIdle(untilMs: number): Promise<void> {
     while (Date.now() < untilMs && !this.isStopping) {
       const before = performance.eventLoopUtilization();
       await sleep(SAMPLE_MS);
@@ -114,8 +114,8 @@ export class GivenPodsService implements BeforeApplicationShutdown {
     }
   }
 
-  private async insertPatiently(writes: Write[]): Promise<Written[]> {
-    await this.giveWay((writes[0]?.pod.fixedMs ?? 0) + MAX_LAG_MS);
+  private async insertWithRetries(writes: Write[]): Promise<Written[]> {
+    await this.waitUntilIdle((writes[0]?.pod.fixedMs ?? 0) + MAX_LAG_MS);
     for (;;) {
       try {
         return await this.insert(writes);

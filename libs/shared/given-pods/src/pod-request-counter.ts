@@ -12,7 +12,7 @@ const MAX_COUNTS = 10_000;
 @Injectable()
 export class PodRequestCounter {
   private counts = new Map<string, Count>();
-  /** In a rush the next request is for the same count. */
+  /** In a rush the next request is nearly always for the same count, so that one is kept at hand. */
   private latest?: Count;
 
   constructor(

@@ -6,7 +6,7 @@ import { Database } from '#platform/database';
 import { ChannelReader } from './channel-reader';
 import { FreshCache } from './fresh-cache';
 
-/** The one definition of who is watching, as a condition on `sessions` that takes `$1` to `$4`. */
+/** Defines who is in a channel's audience, as a SQL condition on `sessions` that takes `$1` to `$4`. */
 export function audienceFilter({ id, settings }: Channel, nowMs: number): { where: string; values: unknown[] } {
   const bornAfterMs = nowMs - MAX_SESSION_MS;
   return {
@@ -15,6 +15,7 @@ export function audienceFilter({ id, settings }: Channel, nowMs: number): { wher
   };
 }
 
+/** Counts the sessions that are watching a channel. */
 @Injectable()
 export class AudienceReader {
   private readonly counts = new FreshCache({ max: 10_000, maxAgeMs: 2_000 }, async (channelId: number) => {
@@ -27,12 +28,12 @@ export class AudienceReader {
     private readonly channels: ChannelReader,
   ) {}
 
-  /** The sessions that are watching now. It may be some seconds old. */
+  /** Returns the size of the audience. The figure may be a few seconds old. */
   async viewers(channelId: number): Promise<number> {
     return (await this.counts.get(channelId))?.viewers ?? 0;
   }
 
-  /** The same, not cached. */
+  /** Returns the size of the audience, bypassing the cache. */
   async count(channel: Channel): Promise<number> {
     const { where, values } = audienceFilter(channel, Date.now());
     const [row] = await this.database.query<{ viewers: number }>(

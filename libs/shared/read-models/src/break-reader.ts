@@ -12,8 +12,9 @@ const MAX_PLAYED = 500;
 export const unknownBreak = (adBreakId: string): ApiError =>
   new ApiError('NOT_FOUND', `The channel has no break ${adBreakId}`);
 
-const nameOf = (channelId: number, adBreakId: string): string => `${channelId}/${adBreakId}`;
+const cacheKey = (channelId: number, adBreakId: string): string => `${channelId}/${adBreakId}`;
 
+/** Reads live breaks, which the breaks service writes. */
 @Injectable()
 export class BreakReader {
   private readonly ids = new FreshCache(LIMITS, (id: number) => this.uncached(id));
@@ -23,7 +24,7 @@ export class BreakReader {
 
   constructor(private readonly database: Database) {}
 
-  /** Deleted breaks too. */
+  /** Finds a break by its number, even if it was deleted. */
   byId(id: number): LiveBreak | Promise<LiveBreak | undefined> {
     return this.ids.get(id);
   }
@@ -33,31 +34,31 @@ export class BreakReader {
   }
 
   named(channelId: number, adBreakId: string): LiveBreak | Promise<LiveBreak | undefined> {
-    return this.names.get(nameOf(channelId, adBreakId));
+    return this.names.get(cacheKey(channelId, adBreakId));
   }
 
-  /** As `named`, or else the last break of that name to have been deleted. */
+  /** Finds the break with this name, or else the last one of that name to have been deleted. */
   async namedEvenIfDeleted(channelId: number, adBreakId: string): Promise<LiveBreak | undefined> {
-    const name = nameOf(channelId, adBreakId);
+    const name = cacheKey(channelId, adBreakId);
     return (await this.names.get(name)) ?? this.deletedNames.get(name);
   }
 
-  /** As `named`, or a 404. */
+  /** Finds the break with this name, and throws a 404 if there is none. */
   async required(channelId: number, adBreakId: string): Promise<LiveBreak> {
     const liveBreak = await this.named(channelId, adBreakId);
     if (!liveBreak) throw unknownBreak(adBreakId);
     return liveBreak;
   }
 
-  /** A channel's last 100 breaks to have started, and those that await their cue, in order of start. */
+  /** Lists a channel's last 100 breaks to have started and those that await their cue, in order of start. */
   async recent(channelId: number): Promise<LiveBreak[]> {
     return (await this.channels.get(channelId)) ?? [];
   }
 
   forget({ breakId, channelId, adBreakId }: { breakId: number; channelId: number; adBreakId: string }): void {
     this.ids.forget(breakId);
-    this.names.forget(nameOf(channelId, adBreakId));
-    this.deletedNames.forget(nameOf(channelId, adBreakId));
+    this.names.forget(cacheKey(channelId, adBreakId));
+    this.deletedNames.forget(cacheKey(channelId, adBreakId));
     this.channels.forget(channelId);
   }
 
@@ -72,7 +73,7 @@ export class BreakReader {
   }
 
   private async loadRecent(channelId: number): Promise<LiveBreak[]> {
-    // In the order of a break's life: one that moves on between two queries is then in both, and never in neither.
+    // The queries follow a break's life, so one that moves on between two of them is in both and never in neither.
     const pending = await this.database.adBreak.findMany({
       where: { channelId, state: { in: ['SCHEDULED', 'DECISIONED'] } },
     });

@@ -4,12 +4,12 @@ import { type Campaign, type CampaignSettings, campaignSettingsSchema } from '#d
 import { type Campaign as CampaignRow, Database } from '#platform/database';
 import { FreshCache } from './fresh-cache';
 
-/** Delivery changes all the time, so no event announces it. At this age, nothing served is over a second old. */
+/** A campaign's spend changes all the time, so no event announces it. With this age, no value is over a second old. */
 const LIMITS = { max: 1_000, maxAgeMs: 100 };
 
 type Progress = Pick<Campaign, 'key' | 'revision' | 'delivered' | 'reserved'>;
 
-/** Parsing fills in the defaults of settings that are newer than the row. */
+/** Converts a row to a campaign. Parsing fills in the defaults of settings that are newer than the row. */
 export function toCampaign({ key, network, id, revision, createdAt, ...row }: CampaignRow): Campaign {
   return {
     key,
@@ -23,6 +23,7 @@ export function toCampaign({ key, network, id, revision, createdAt, ...row }: Ca
   };
 }
 
+/** Reads campaigns, which the decisioning service writes. */
 @Injectable()
 export class CampaignReader {
   private readonly networks = new FreshCache(LIMITS, (network: string) => this.load(network));
@@ -31,14 +32,14 @@ export class CampaignReader {
   constructor(private readonly database: Database) {}
 
   /**
-   * The campaigns that are not paused, with their delivery so far; `whyExcluded` says which may serve. A campaign's
+   * Lists the campaigns that are not paused, with their spend so far; `whyExcluded` says which may serve. A campaign's
    * `settings` stay the same object until it is changed.
    */
   async active(network: string): Promise<Campaign[]> {
     return (await this.networks.get(network)) ?? [];
   }
 
-  /** The networks that have any campaign. Not cached. */
+  /** Lists the networks that have any campaign. The result is not cached. */
   async networksInUse(): Promise<string[]> {
     return (await this.database.campaign.groupBy({ by: 'network' })).map(({ network }) => network);
   }

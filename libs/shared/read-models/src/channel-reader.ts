@@ -6,11 +6,12 @@ import { FreshCache } from './fresh-cache';
 
 const LIMITS = { max: 10_000, maxAgeMs: 5_000 };
 
-/** Parsing fills in the defaults of settings that are newer than the row. */
+/** Converts a row to a channel. Parsing fills in the defaults of settings that are newer than the row. */
 function toChannel({ id, network, assetKey, revision, settings }: ChannelRow): Channel {
   return { id, network, assetKey, revision, settings: channelSettingsSchema.parse(settings) };
 }
 
+/** Reads channels, which the breaks service writes. */
 @Injectable()
 export class ChannelReader {
   private readonly ids = new FreshCache(LIMITS, (id: number) => this.uncached(id));
@@ -29,12 +30,12 @@ export class ChannelReader {
     return this.load({ id, deletedAt: null });
   }
 
-  /** For what must still be counted and billed after its channel has gone. */
+  /** Finds a channel even if it was deleted, since its late beacons must still be counted and billed. */
   async byIdEvenIfDeleted(id: number): Promise<Channel | undefined> {
     return this.everIds.get(id);
   }
 
-  /** The channel that a request names by one of its keys, or a 404. */
+  /** Finds the channel that a request names by one of its keys, and throws a 404 if there is none. */
   async named(name: { network: string; assetKey: string } | { network: string; customAssetKey: string }) {
     const { network } = name;
     const key = 'assetKey' in name ? { assetKey: name.assetKey } : { customAssetKey: name.customAssetKey };
@@ -44,7 +45,7 @@ export class ChannelReader {
     throw new ApiError('NOT_FOUND', `Network ${network} has no channel with the ${what}`);
   }
 
-  /** Not cached. With no network, the channels of all of them. */
+  /** Lists the channels of one network, or of all. The result is not cached. */
   async list(network?: string): Promise<Channel[]> {
     const rows = await this.database.channel.findMany({ where: { network, deletedAt: null }, orderBy: { id: 'asc' } });
     return rows.map(toChannel);

@@ -13,7 +13,10 @@ import { parseSessionId } from '#domain/sessions';
 import { Config } from '#platform/config';
 import { Database } from '#platform/database';
 
-/** A decision as it is stored. It is cached so too: a few long strings cost the garbage collector next to nothing. */
+/**
+ * A decision as it is stored. It is cached in this form too, because a few long strings cost the garbage collector
+ * little.
+ */
 interface DecisionRow extends DecisionKey {
   decidedMs: number;
   pod: string;
@@ -23,7 +26,10 @@ interface DecisionRow extends DecisionKey {
 const ENTRY_OVERHEAD = 300;
 const MAX_SHARED_PODS = 256;
 
-/** A decision changes only by being replaced before it is given. Slots are shared, and must not be changed. */
+/**
+ * Reads decisions, which the decisioning service writes. A decision changes only by being replaced before it is given.
+ * Callers must not change its slots, which viewers share.
+ */
 @Injectable()
 export class DecisionReader {
   private readonly cache: LRUCache<string, DecisionRow>;
@@ -44,19 +50,19 @@ export class DecisionReader {
     });
   }
 
-  /** The misses of concurrent callers are joined into one query. */
+  /** Finds a decision. The cache misses of concurrent callers are joined into one query. */
   get(key: DecisionKey): Decision | Promise<Decision | undefined> {
     const row = this.cache.get(decisionKeyText(key));
     return row ? this.toDecision(row) : this.misses.add(key).then((loaded) => loaded && this.toDecision(loaded));
   }
 
-  /** Past the cache, for a caller that has found its copy to be replaced. */
+  /** Reads a decision again, for a caller that has found its copy to have been replaced. */
   async reload(key: DecisionKey): Promise<Decision | undefined> {
     this.forget(key);
     return this.get(key);
   }
 
-  /** The decision that a pod was given from, even if this replica has yet to hear that it replaced another. */
+  /** Finds the decision that a pod was given from, even if this replica has yet to learn that it replaced another. */
   async madeAt(key: DecisionKey, decidedMs?: number): Promise<Decision | undefined> {
     const decision = await this.get(key);
     return decision && decidedMs !== undefined && decision.decidedMs !== decidedMs ? this.reload(key) : decision;
@@ -66,19 +72,19 @@ export class DecisionReader {
     this.cache.delete(decisionKeyText(key));
   }
 
-  /** In one query and past the cache, for a caller that keeps the little it needs. By `decisionKeyText`. */
+  /** Reads many pods in one query, without caching them. The keys of the result are `decisionKeyText`s. */
   async pods(keys: DecisionKey[]): Promise<Map<string, DecidedPod>> {
     const rows = keys.length === 0 ? [] : await this.read<DecisionKey & { pod: string }>(keys, 'pod');
     return new Map(rows.map((row) => [decisionKeyText(row), readDecidedPod(row.pod)]));
   }
 
-  /** For the writer, once the row has been committed. */
+  /** Caches a row that this replica has just committed. */
   remember(row: DecisionRow): void {
     row.pod = this.share(row.pod).text;
     this.cache.set(decisionKeyText(row), row);
   }
 
-  /** It goes through the whole cache, so give it many at once. */
+  /** Drops the sessions' decisions from the cache. It scans the whole cache, so pass many sessions at once. */
   forgetSessions(sessionIds: ReadonlySet<string>): void {
     const rows = [...this.cache.values()].filter(({ sessionId }) => sessionIds.has(sessionId));
     for (const row of rows) this.cache.delete(decisionKeyText(row));
@@ -87,7 +93,7 @@ export class DecisionReader {
   private toDecision({ sessionId, breakKey, decidedMs, pod, adValues }: DecisionRow): Decision {
     const parsed = (this.share(pod).parsed ??= readDecidedPod(pod));
     const values = readAdValues(adValues);
-    // Field by field, which is many times quicker than a spread.
+    // Copying field by field is many times quicker than a spread.
     return {
       sessionId,
       breakKey,

@@ -6,7 +6,7 @@ interface Entry<Value> {
   loading?: Promise<Value | undefined>;
 }
 
-/** Past this many times its maximum age, a value is not served without a try at loading it first. */
+/** A value that is this many times its maximum age is not returned without first trying to load it. */
 const OUTDATED_FACTOR = 10;
 
 /**
@@ -24,7 +24,7 @@ export class FreshCache<Key extends string | number, Value extends object> {
     this.entries = new LRUCache({ max: limits.max });
   }
 
-  /** Not a promise when the value is at hand, so that a hot path need not wait a turn. */
+  /** Returns a cached value directly, and not as a promise, so that a hot path does not wait for a microtask. */
   get(key: Key): Value | Promise<Value | undefined> {
     const entry = this.entries.get(key) ?? this.add(key);
     const { value } = entry;
@@ -34,7 +34,7 @@ export class FreshCache<Key extends string | number, Value extends object> {
     return value && ageMs <= this.limits.maxAgeMs * OUTDATED_FACTOR ? value : loading;
   }
 
-  /** The next `get` waits for a new load. A load that is in flight may be too old, and is not kept. */
+  /** Makes the next `get` wait for a new load. A load that is in flight may be too old, and is not kept. */
   forget(key: Key): void {
     const entry = this.entries.peek(key);
     if (entry) this.entries.set(key, { value: entry.value, loadedAtMs: 0 });

@@ -8,7 +8,7 @@ import { FreshCache } from './fresh-cache';
 /** A break enters the playlist a segment after it starts, and a player is three behind the playlist's end. */
 const TARGET_DURATIONS_BEHIND = 4;
 
-/** How long after a break starts its ads reach viewers of stitched playlists. */
+/** Tells how long after a break starts its ads reach viewers of stitched playlists. */
 @Injectable()
 export class HoldBackReader {
   private readonly channels = new FreshCache({ max: 10_000, maxAgeMs: 5_000 }, (channelId: number) =>
@@ -17,12 +17,12 @@ export class HoldBackReader {
 
   constructor(private readonly database: Database) {}
 
-  /** 0 for a channel that has not been stitched. */
+  /** Returns the channel's hold-back in milliseconds, which is 0 if the channel has not been stitched. */
   async ofChannel(channelId: number): Promise<number> {
     return (await this.channels.get(channelId))?.holdBackMs ?? 0;
   }
 
-  /** The ids of those sessions that play stitched playlists. Not cached. */
+  /** Returns the ids of those sessions that play stitched playlists. The result is not cached. */
   async stitchedAmong(sessions: SessionRef[]): Promise<Set<string>> {
     const rows = await this.database.hlsViewer.findMany({
       where: {

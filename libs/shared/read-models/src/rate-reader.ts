@@ -2,12 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { Database, isTransient } from '#platform/database';
 import { FreshCache } from './fresh-cache';
 
-/** A network's currency rates. */
+/** A network's exchange rates. */
 export class Rates {
-  /** Units of each currency for one of the base, which is among them. */
+  /** `perBase` gives the units of each currency, the base included, in one unit of the base. */
   constructor(private readonly perBase = new Map<string, number>()) {}
 
-  /** Units of `to` for one of `from`, if both are known. */
+  /** Returns the units of `to` in one unit of `from`, or undefined if either currency is unknown. */
   between(from: string, to: string): number | undefined {
     if (from === to) return 1;
     const [fromRate, toRate] = [this.perBase.get(from), this.perBase.get(to)];
@@ -20,6 +20,7 @@ export class Rates {
   }
 }
 
+/** Reads exchange rates, which the exchange service writes. */
 @Injectable()
 export class RateReader {
   private readonly byNetwork = new FreshCache({ max: 10_000, maxAgeMs: 1_000 }, (network: string) =>
@@ -28,7 +29,10 @@ export class RateReader {
 
   constructor(private readonly database: Database) {}
 
-  /** While the database is down: the last rates that were read, or none. Deciding must go on either way. */
+  /**
+   * Returns a network's rates. While the database is down it returns the last that were read, or none, so that deciding
+   * can go on.
+   */
   async of(network: string): Promise<Rates> {
     try {
       return (await this.byNetwork.get(network)) ?? new Rates();

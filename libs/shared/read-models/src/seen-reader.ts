@@ -3,11 +3,12 @@ import { type BreakKey, parseLiveBreakKey } from '#domain/breaks';
 import type { SessionRef } from '#domain/sessions';
 import { Database } from '#platform/database';
 
+/** Reads the playback events that the tracking service has counted. */
 @Injectable()
 export class SeenReader {
   constructor(private readonly database: Database) {}
 
-  /** The events that have been counted for one viewer's pod, in the order in which they came. Not cached. */
+  /** Lists the events that have been counted for one viewer's pod, in order of arrival. The result is not cached. */
   async events({ id, day }: SessionRef, breakKey: BreakKey): Promise<{ slot: number; name: string }[]> {
     const rows = await this.database.rawEvent.findMany({
       where: { day, breakId: parseLiveBreakKey(breakKey) ?? 0, subjectId: id, breakKey, metric: { not: null } },

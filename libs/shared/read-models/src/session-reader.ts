@@ -7,6 +7,7 @@ import { Database } from '#platform/database';
 const CACHE_CHARACTERS = 48 * 2 ** 20;
 const ENTRY_OVERHEAD = 400;
 
+/** Reads sessions, which the decisioning service writes. */
 @Injectable()
 export class SessionReader {
   private readonly cache = new LRUCache<string, Session>({ maxSize: CACHE_CHARACTERS });
@@ -22,18 +23,20 @@ export class SessionReader {
 
   constructor(private readonly database: Database) {}
 
-  /** Cached, with the misses of concurrent callers joined into one query. */
+  /** Finds a session. The cache misses of concurrent callers are joined into one query. */
   get(id: string): Session | Promise<Session | undefined> {
     return this.cache.get(id) ?? this.misses.add(id);
   }
 
-  /** As `get`, but a pod-serving stream, whose targeting may have been replaced, is read again. */
+  /**
+   * Finds a session as `get` does, but reads a pod-serving stream again, since its targeting may have been replaced.
+   */
   async current(id: string): Promise<Session | undefined> {
     const cached = this.cache.get(id);
     return cached && !cached.podServing ? cached : this.misses.add(id);
   }
 
-  /** In one query and past the cache, for a sweep that would only fill it. Unknown ids are left out. */
+  /** Reads many sessions in one query, without caching them. Unknown ids are left out. */
   async load(ids: readonly string[]): Promise<Session[]> {
     return (await this.read(ids)).map(({ session }) => session);
   }

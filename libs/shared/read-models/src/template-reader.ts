@@ -8,6 +8,7 @@ import { Database } from '#platform/database';
 
 const CACHE_CHARACTERS = 24 * 2 ** 20;
 
+/** Reads the ad templates that decisions refer to. */
 @Injectable()
 export class TemplateReader {
   private readonly cache = new LRUCache<string, Ad>({ maxSize: CACHE_CHARACTERS });
@@ -25,7 +26,7 @@ export class TemplateReader {
 
   constructor(private readonly database: Database) {}
 
-  /** What all viewers' copies of the ad share: enough for its media, and shared, so not to be changed. */
+  /** Returns what all viewers' copies of an ad share, which includes its media. Callers must not change it. */
   async template(sessionId: string, id: string): Promise<Ad> {
     const day = parseSessionId(sessionId)?.day ?? 0;
     const template = this.cache.get(id) ?? (await this.misses.add({ day, id }));
@@ -33,7 +34,7 @@ export class TemplateReader {
     return template;
   }
 
-  /** The ad as its source gave it for this viewer, with the advertiser's trackers and none of ours. */
+  /** Returns the ad as its source gave it for this viewer, with the advertiser's trackers and without beacons. */
   async ad({ sessionId, slots, values }: Decision, slot: number): Promise<Ad> {
     return joinAd(await this.template(sessionId, slots[slot]?.templateId ?? ''), values[slot] ?? []);
   }

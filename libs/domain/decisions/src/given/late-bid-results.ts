@@ -4,11 +4,11 @@ import type { Decision } from '../decision';
 import type { GivenPod } from './given-pod';
 import type { Giving } from './totals';
 
-/** Each pod can hold the notice URLs of dozens of bids. */
+/** Events are kept small, because each pod can hold the notice URLs of dozens of bids. */
 const PODS_PER_EVENT = 10;
 
-/** The winners that were left out after all, and whether each spare got to play. */
-function resultsOf({ sessionId, slots, podLength }: Decision, { ads, leftOut }: GivenPod): BidResult[] {
+/** Lists the winning bids that were left out after all, and whether each spare bid got to play. */
+function listBidResults({ sessionId, slots, podLength }: Decision, { ads, leftOut }: GivenPod): BidResult[] {
   return slots.flatMap(({ sourceId: bidderId, receipt, priceMicros }, slot): BidResult | [] => {
     if (receipt === undefined) return [];
     const [isSpare, plays] = [slot >= podLength, ads.some((ad) => ad.slot === slot)];
@@ -20,10 +20,10 @@ function resultsOf({ sessionId, slots, podLength }: Decision, { ads, leftOut }: 
   });
 }
 
-/** The events that tell the exchange what only the viewers' given pods show. */
+/** Builds the `pods.fixed` events, which tell the exchange the results of bids that only the given pods settle. */
 export function lateBidResults(givings: Giving[]): Envelope<'pods.fixed'>[] {
   const all = givings.flatMap(({ channel, breakKey, decision, pod }) => {
-    const bids = decision ? resultsOf(decision, pod) : [];
+    const bids = decision ? listBidResults(decision, pod) : [];
     return decision && bids.length > 0 ? { channelId: channel.id, breakKey, decidedMs: decision.decidedMs, bids } : [];
   });
   return chunk(all, PODS_PER_EVENT).map((pods) => envelope('pods.fixed', pods[0]?.bids[0]?.sessionId ?? '', { pods }));

@@ -33,7 +33,9 @@ function addPod(fill: Fill, requestedMs: number, filledMs: number): number {
   return requestedMs - filledMs;
 }
 
-/** What the decision counted as in its `decision.made`. Format 1 did not store that, so there it is worked out. */
+/**
+ * Returns what the decision counted as in its `decision.made`. For a row of release 0.1.0, that is worked out again.
+ */
 function decidedFill(channel: Channel, decision: Decision): { filledMs: number; reason: string } {
   const { slots, podLength, targetMs, unfilledReason, channelRevision } = decision;
   let lengthMs = 0;
@@ -107,7 +109,7 @@ function byScope<Item>(items: Item[], scopeOfItem: (item: Item) => Scope): { sco
   return [...groups.values()];
 }
 
-/** A break that passed while its viewer was away is left out, since that viewer never asked for it. */
+/** Sums given pods for `pods.given`. A break that passed while its viewer was away is left out. */
 export function givenTotals(givings: Giving[]): GivenTotals[] {
   const groups = byScope(
     givings.filter(({ pod }) => pod.fallback !== 'missed'),

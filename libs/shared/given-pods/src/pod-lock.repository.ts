@@ -1,10 +1,13 @@
 import type { Sql } from '#platform/database';
 
-// One advisory lock for each channel. Its name must not change, since replicas of different versions share it.
+// Each channel has one advisory lock. Its name must not change, since replicas of different versions share it.
 const LOCK = "hashtext('erased sessions'), channel_id";
 const CHANNELS = 'FROM unnest($1::int[]) AS channel_id';
 
-/** For storing pods. No session of these channels is erased, and no decision replaced, until the transaction has ended. */
+/**
+ * Takes the lock for storing pods. Until the transaction ends, no session of these channels is erased and no decision
+ * replaced.
+ */
 export async function lockPodsShared(transaction: Sql, channelIds: number[]): Promise<void> {
   const ordered = [...new Set(channelIds)].sort((a, b) => a - b);
   await transaction.query(`SELECT pg_advisory_xact_lock_shared(${LOCK})::text ${CHANNELS}`, [ordered]);
