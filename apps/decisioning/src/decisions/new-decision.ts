@@ -75,7 +75,7 @@ function findMissedExpiryMs(
 /** A bid that stands by as a spare has no result yet. */
 function listBidResults({ viewer, result }: PodSelection, slots: Slot[], spares: Spare[]): BidResult[] {
   const sessionId = viewer.session.id;
-  const losers = result.losers.filter(({ candidate }) => !spares.some(({ candidate }) => candidate === candidate));
+  const losers = result.losers.filter(({ candidate }) => !spares.some((spare) => spare.candidate === candidate));
   const lost = [
     ...losers.map(({ candidate: { sourceId, bid }, reason }) => ({ sourceId, reason, receipt: bid?.receipt })),
     ...viewer.refusals,
