@@ -4,11 +4,12 @@ import { channelSettingsSchema } from '#domain/channels';
 import { Database } from '#platform/database';
 import { reservationsHaveEnded } from '#shared/given-pods';
 import { toCampaign } from '#shared/read-models';
+import { ReservationRepository } from '#shared/reservations';
 import { createTestDatabase } from '../../../test/support/postgres';
 import { CampaignSpendRepository } from '../src/campaigns/campaign-spend.repository';
+import { CampaignSpendService } from '../src/campaigns/campaign-spend.service';
 import { CampaignsEvents } from '../src/campaigns/campaigns.events';
-import { ReservationRepository } from '../src/campaigns/reservation.repository';
-import { Reservations } from '../src/decisions/pod-selector';
+import { PodSelector } from '../src/decisions/pod-selector';
 import { creativeTerms } from '../src/demand/creative-terms';
 import { DecisionBatch } from '../src/demand/decision-batch';
 import { ViewerDemand } from '../src/demand/viewer-demand';
@@ -23,11 +24,9 @@ beforeAll(async () => {
   replicas = Array.from({ length: 4 }, () => new Database(testDatabase.url, 2));
   [database] = replicas;
   repository = new ReservationRepository(database);
-  handlers = new CampaignsEvents(
-    { byIdEvenIfDeleted: () => channel },
-    new CampaignSpendRepository(database),
-    repository,
-  );
+  const channels = { byIdEvenIfDeleted: () => channel };
+  const spend = new CampaignSpendService(channels, new CampaignSpendRepository(database, repository), repository);
+  handlers = new CampaignsEvents(spend);
 });
 afterAll(async () => {
   await Promise.all(replicas.map((each) => each.close()));
@@ -71,9 +70,10 @@ async function decide(campaigns, sessionIds, { breakKey = '1', replica = databas
     viewer.candidates.push(...sample.candidates);
     return viewer;
   });
-  const reservations = new Reservations(new ReservationRepository(replica), batch);
-  const selections = await reservations.choosePods(viewers);
-  const store = (kept) => replica.sqlTransaction((sql) => reservations.keepOnly(kept, sql));
+  const selector = new PodSelector(new ReservationRepository(replica));
+  const selections = await selector.select(batch, viewers);
+  const store = (kept) =>
+    replica.sqlTransaction((sql) => selector.cancelUnusedReservations(sql, batch, selections, kept));
   return { winners: selections.map(({ result }) => result.ads[0]?.candidate.sourceId), viewers, store };
 }
 

@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { groupBy } from '#basics/collections';
 import type { BreakKey } from '#domain/breaks';
 import { Database, type Sql } from '#platform/database';
+import { ReservationRepository } from '#shared/reservations';
 import { type Earning, sumByCurrency, totalRevenueMicros } from './earnings';
-import { release } from './reservation.repository';
 
 /** One impression of a campaign. Its session and break name the reservation that it ends, if there is one. */
 export interface CampaignImpression {
@@ -17,29 +17,32 @@ export interface CampaignImpression {
 }
 
 /** With its campaign's key, and what that had earned before. */
-type Matched = CampaignImpression & { key: number; earned: Earning[] };
+type MatchedImpression = CampaignImpression & { campaignKey: number; earned: Earning[] };
 
 /** Turns impressions into campaigns' delivery, each once. */
 @Injectable()
 export class CampaignSpendRepository {
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly reservations: ReservationRepository,
+  ) {}
 
   /** No impression is in two events, so it is enough to count each event once. */
-  async count(deliveries: CampaignImpression[]): Promise<void> {
-    if (deliveries.length === 0) return;
+  async add(impressions: CampaignImpression[]): Promise<void> {
+    if (impressions.length === 0) return;
     await this.database.sqlTransaction(async (sql) => {
       const fresh = await sql.query<{ id: string }>(
         'INSERT INTO campaign_counted_events (id) SELECT unnest($1::text[]) ON CONFLICT DO NOTHING RETURNING id',
-        [[...new Set(deliveries.map(({ eventId }) => eventId))].sort()],
+        [[...new Set(impressions.map(({ eventId }) => eventId))].sort()],
       );
       const ids = new Set(fresh.map(({ id }) => id));
       const matched = await lockCampaigns(
         sql,
-        deliveries.filter(({ eventId }) => ids.has(eventId)),
+        impressions.filter(({ eventId }) => ids.has(eventId)),
       );
       if (matched.length === 0) return;
-      await addDelivery(sql, matched);
-      await markShown(sql, matched);
+      await addToTotals(sql, matched);
+      await this.reservations.markShown(sql, matched);
     });
   }
 
@@ -48,23 +51,23 @@ export class CampaignSpendRepository {
   }
 }
 
-/** The deliveries whose campaign still exists. */
-async function lockCampaigns(sql: Sql, deliveries: CampaignImpression[]): Promise<Matched[]> {
+/** The impressions whose campaign still exists. */
+async function lockCampaigns(sql: Sql, impressions: CampaignImpression[]): Promise<MatchedImpression[]> {
   const rows = await sql.query<{ key: number; network: string; id: string; earnings: Earning[] }>(
     `SELECT key, network, id, earnings FROM campaigns
      WHERE (network, id) IN (SELECT * FROM unnest($1::text[], $2::text[]))
      ORDER BY key FOR UPDATE`,
-    [deliveries.map(({ network }) => network), deliveries.map(({ campaignId }) => campaignId)],
+    [impressions.map(({ network }) => network), impressions.map(({ campaignId }) => campaignId)],
   );
   const byName = new Map(rows.map((row) => [`${row.network}/${row.id}`, row]));
-  return deliveries.flatMap((delivery) => {
-    const row = byName.get(`${delivery.network}/${delivery.campaignId}`);
-    return row ? { key: row.key, earned: row.earnings, ...delivery } : [];
+  return impressions.flatMap((impression) => {
+    const row = byName.get(`${impression.network}/${impression.campaignId}`);
+    return row ? { campaignKey: row.key, earned: row.earnings, ...impression } : [];
   });
 }
 
-async function addDelivery(sql: Sql, matched: Matched[]): Promise<void> {
-  const totals = [...groupBy(matched, ({ key }) => key)].map(([key, own]) => {
+async function addToTotals(sql: Sql, matched: MatchedImpression[]): Promise<void> {
+  const totals = [...groupBy(matched, ({ campaignKey }) => campaignKey)].map(([key, own]) => {
     const added = own.map(({ earning }) => earning);
     return {
       key,
@@ -78,20 +81,5 @@ async function addDelivery(sql: Sql, matched: Matched[]): Promise<void> {
      FROM jsonb_to_recordset($1) AS totals (key int, count int, revenue bigint, sums jsonb)
      WHERE campaigns.key = totals.key`,
     [JSON.stringify(totals)],
-  );
-}
-
-/** A reservation that was released before a late impression is marked too, so that frequency caps count it. */
-async function markShown(sql: Sql, matched: Matched[]): Promise<void> {
-  const values = (['sessionId', 'breakKey', 'key', 'timeMs'] as const).map((field) =>
-    matched.map((each) => each[field]),
-  );
-  const place = '(session_id, break_key, campaign_key)';
-  await release(sql, `${place} IN (SELECT * FROM unnest($1::text[], $2::text[], $3::int[]))`, values.slice(0, 3));
-  await sql.query(
-    `UPDATE campaign_reservations SET state = 'shown', air_at = to_timestamp(shown.ms / 1000)
-     FROM unnest($1::text[], $2::text[], $3::int[], $4::float8[]) AS shown (session, break, key, ms)
-     WHERE ${place} = (shown.session, shown.break, shown.key) AND viewer IS NOT NULL`,
-    values,
   );
 }

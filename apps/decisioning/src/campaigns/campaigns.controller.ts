@@ -2,6 +2,7 @@ import { Body, Controller, Delete, Get, Param, Patch, Post, Put, Query } from '@
 import { z } from 'zod';
 import { nameSchema, networkParamsSchema } from '#domain/channels';
 import { nextPageTokenSchema, type PageQuery, pageQuerySchema, Route } from '#platform/http';
+import type { CampaignName } from './campaign.repository';
 import {
   type CampaignBody,
   campaignBodySchema,
@@ -9,7 +10,7 @@ import {
   campaignPatchSchema,
   campaignResourceSchema,
 } from './campaigns.schemas';
-import { type CampaignName, CampaignsService } from './campaigns.service';
+import { CampaignsService } from './campaigns.service';
 
 const params = networkParamsSchema.extend({ id: nameSchema });
 

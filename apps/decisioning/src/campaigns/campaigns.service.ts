@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import { restoreMasked } from '#basics/text';
-import { type Campaign as CampaignRow, Database, type Transaction } from '#platform/database';
+import type { Campaign as CampaignRow, Transaction } from '#platform/database';
 import { ApiError, Page, type PageQuery } from '#platform/http';
 import { CampaignReader } from '#shared/read-models';
+import { type CampaignName, CampaignRepository } from './campaign.repository';
 import {
   applyPatch,
   type CampaignBody,
@@ -14,34 +15,25 @@ import {
 
 const MAX_CAMPAIGNS = 1_000;
 
-export interface CampaignName {
-  network: string;
-  id: string;
-}
-
 const notFound = ({ network, id }: CampaignName): ApiError =>
   new ApiError('NOT_FOUND', `Network ${network} has no campaign ${id}`);
 
 @Injectable()
 export class CampaignsService {
   constructor(
-    private readonly database: Database,
+    private readonly repository: CampaignRepository,
     private readonly reader: CampaignReader,
   ) {}
 
   async list(network: string, query: PageQuery): Promise<{ campaigns: CampaignResource[]; nextPageToken?: string }> {
     const page = new Page(`campaigns of ${network}`, query);
-    const found = await this.database.campaign.findMany({
-      where: { network, key: { gt: page.position } },
-      orderBy: { key: 'asc' },
-      take: page.size + 1,
-    });
+    const found = await this.repository.list(network, page.position, page.size + 1);
     const { rows, nextPageToken } = page.cut(found.map((row) => ({ id: row.key, row })));
     return { campaigns: rows.map(({ row }) => toCampaignResource(row, Date.now())), nextPageToken };
   }
 
   async get(name: CampaignName): Promise<CampaignResource> {
-    const row = await this.database.campaign.findUnique({ where: { network_id: name } });
+    const row = await this.repository.find(name);
     if (!row) throw notFound(name);
     return toCampaignResource(row, Date.now());
   }
@@ -68,8 +60,7 @@ export class CampaignsService {
   delete(name: CampaignName): Promise<void> {
     return this.change(name, async (transaction, stored) => {
       if (!stored) throw notFound(name);
-      await transaction.campaign.delete({ where: { key: stored.key } });
-      await transaction.campaignReservation.deleteMany({ where: { campaignKey: stored.key } });
+      await this.repository.delete(transaction, stored.key);
     });
   }
 
@@ -78,14 +69,11 @@ export class CampaignsService {
       const body = restoreMasked(bodyFor(stored), stored?.settings, (violations) => ApiError.invalid(violations));
       const { id = name.id, ...settings } = body;
       if (id !== name.id) throw ApiError.invalid([{ field: 'id', description: 'must be the id in the path' }]);
-      if (stored) {
-        const data = { settings, revision: { increment: 1 }, updatedAt: new Date() };
-        return transaction.campaign.update({ where: { key: stored.key }, data });
-      }
-      if ((await transaction.campaign.count({ where: { network: name.network } })) >= MAX_CAMPAIGNS) {
+      if (stored) return this.repository.update(transaction, stored.key, settings);
+      if ((await this.repository.count(transaction, name.network)) >= MAX_CAMPAIGNS) {
         throw new ApiError('FAILED_PRECONDITION', `A network may hold ${MAX_CAMPAIGNS} campaigns; delete some first`);
       }
-      return transaction.campaign.create({ data: { ...name, settings } });
+      return this.repository.create(transaction, name, settings);
     });
     return toCampaignResource(row, Date.now());
   }
@@ -95,12 +83,9 @@ export class CampaignsService {
     name: CampaignName,
     work: (transaction: Transaction, stored?: CampaignRow) => Promise<Result>,
   ): Promise<Result> {
-    const result = await this.database.transaction(async (transaction) => {
-      await transaction.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))::text', [
-        `campaigns of ${name.network}`,
-      ]);
-      return work(transaction, (await transaction.campaign.findUnique({ where: { network_id: name } })) ?? undefined);
-    });
+    const result = await this.repository.transaction(name.network, async (transaction) =>
+      work(transaction, await this.repository.find(name, transaction)),
+    );
     this.reader.forget(name.network);
     return result;
   }

@@ -1,4 +1,4 @@
-import { countAds, type DecidedPod } from '#domain/decisions';
+import { countAds } from '#domain/decisions';
 import type { BidResult, Payload, SourceCounts } from '#domain/events';
 import type { DecisionBatch } from '../demand/decision-batch';
 import type { NewDecision } from './new-decision';
@@ -41,7 +41,7 @@ const asSuperseded = ({ sessionId, bidderId, receipt }: BidResult): BidResult =>
 /** `discarded` drafts were not stored, so they count only as calls that were made and bids that did not win. */
 export function summarizeBatch(
   batch: DecisionBatch,
-  timing: DecidedPod['timing'],
+
   stored: NewDecision[],
   discarded: NewDecision[],
 ): Summary {
@@ -57,7 +57,7 @@ export function summarizeBatch(
     channelId: channel.id,
     breakKey,
     currency: channel.settings.currency,
-    timing,
+    timing: batch.timing,
     startedMs: batch.startedMs,
     viewers: stored.length,
     fullPods: stored.filter(({ pod }) => !pod.unfilledReason).length,

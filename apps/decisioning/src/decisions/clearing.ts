@@ -1,6 +1,6 @@
 import type { PlacedAd } from '#domain/pods';
 import { clearedAt, clearingMicros, fillMacros, priceMacros } from '#formats/openrtb';
-import type { AdCandidate } from '../demand/viewer-demand';
+import type { AdCandidate } from '../demand/ad-candidate';
 
 /** What a winner is billed for one impression: never below its floor, and never above its bid. */
 export function clearedPriceMicros({

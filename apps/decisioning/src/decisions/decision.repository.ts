@@ -48,7 +48,7 @@ export class DecisionRepository {
     private readonly given: GivenPodRepository,
   ) {}
 
-  async undecided<Ref extends SessionRef>(breakKey: BreakKey, sessions: Ref[]): Promise<Ref[]> {
+  async filterUndecided<Ref extends SessionRef>(breakKey: BreakKey, sessions: Ref[]): Promise<Ref[]> {
     const rows = await this.database.query<{ id: string }>(
       `SELECT wanted.id FROM unnest($2::int[], $3::text[]) AS wanted (day, id),
        LATERAL (SELECT FROM decisions WHERE (day, break_key, session_id) = (wanted.day, $1, wanted.id) LIMIT 1) found`,
@@ -128,9 +128,9 @@ export class DecisionRepository {
         ],
       );
       const ids = new Set(inserted.flatMap(({ id, isTooLate }) => (isTooLate ? [] : id)));
-      const first = rows.filter(({ decision }) => ids.has(decision.session.id));
-      await inTransaction({ stored: new Set(first.map(({ decision }) => decision)), decidedMs, sql, emit });
-      return first;
+      const storedRows = rows.filter(({ decision }) => ids.has(decision.session.id));
+      await inTransaction({ stored: new Set(storedRows.map(({ decision }) => decision)), decidedMs, sql, emit });
+      return storedRows;
     });
 
     for (const template of newTemplates) this.storedTemplates.set(templateKey(template), true);
@@ -139,7 +139,7 @@ export class DecisionRepository {
     }
   }
 
-  async explanation({ day, id: sessionId }: SessionRef, breakKey: BreakKey): Promise<Explanation | undefined> {
+  async findExplanation({ day, id: sessionId }: SessionRef, breakKey: BreakKey): Promise<Explanation | undefined> {
     const row = await this.database.decision.findUnique({
       where: { day_breakKey_sessionId: { day, breakKey, sessionId } },
       select: { explanation: true },

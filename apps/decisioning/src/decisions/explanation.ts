@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { sourceKindSchema } from '#domain/events';
 import type { PodResult } from '#domain/pods';
-import type { AdCandidate, ViewerDemand } from '../demand/viewer-demand';
+import type { AdCandidate } from '../demand/ad-candidate';
+import type { ViewerDemand } from '../demand/viewer-demand';
 
 const MAX_LOSERS = 200;
 const MAX_TITLE_LENGTH = 100;

@@ -2,15 +2,17 @@ import { toMs } from '#basics/units';
 import type { PodRules } from '#domain/channels';
 import { type DecidedPod, findPodSettings, mediaOfFile, type Slot } from '#domain/decisions';
 import type { BidResult, CreativeMedia, UnfilledReason } from '#domain/events';
-import type { PodResult } from '#domain/pods';
 import type { Session } from '#domain/sessions';
 import { linearAd } from '#formats/vast';
 import { RESERVATION_GRACE_MS } from '#shared/given-pods';
+import type { AdCandidate } from '../demand/ad-candidate';
 import type { AdTemplate } from '../demand/ad-packer';
 import { type DecisionBatch, isLongBeforeBreak } from '../demand/decision-batch';
-import { type AdCandidate, hasFailed, type SourceCall, type ViewerDemand } from '../demand/viewer-demand';
+import { hasFailed, type SourceCall } from '../demand/source-call';
+import type { ViewerDemand } from '../demand/viewer-demand';
 import { clearedPriceMicros, fillPriceMacros } from './clearing';
 import { buildExplanation, type Explanation } from './explanation';
+import type { PodSelection } from './pod-selector';
 import { chooseSpares, type Spare } from './spares';
 
 const REFUSED_REASONS = new Set(['invalid', 'below_floor', 'too_short']);
@@ -31,12 +33,6 @@ export interface NewDecision {
   bids: BidResult[];
   /** The files to package, if the viewer may play the pod as HLS. */
   media: CreativeMedia[];
-}
-
-/** A viewer's competition, and how it came out. */
-export interface PodSelection {
-  viewer: ViewerDemand;
-  result: PodResult<AdCandidate>;
 }
 
 function bumperCandidate(
@@ -90,16 +86,10 @@ function listBidResults({ viewer, result }: PodSelection, slots: Slot[], spares:
   ];
 }
 
-/** What is the same for every decision of a round. */
-interface DecisionBasis {
-  timing: DecidedPod['timing'];
-  /** By the campaign's id. */
-  campaignRevisions: ReadonlyMap<string, number>;
-}
-
+/** Turns a chosen pod into the decision that is stored. `campaignRevisions` is by the campaign's id. */
 export function buildDecision(
   batch: DecisionBatch,
-  { timing, campaignRevisions }: DecisionBasis,
+  campaignRevisions: ReadonlyMap<string, number>,
   selection: PodSelection,
 ): NewDecision {
   const { channel, breakMs, targetMs, podTemplate, mayChange, position } = batch.breakToFill;
@@ -109,7 +99,7 @@ export function buildDecision(
   const templates: AdTemplate[] = [];
   const valuesJson: string[] = [];
   const media: CreativeMedia[] = [];
-  const add = (candidate: AdCandidate, priceMicros = candidate.priceMicros): void => {
+  const addSlot = (candidate: AdCandidate, priceMicros = candidate.priceMicros): void => {
     const { sourceKind, sourceId, creativeId, durationMs, expiresMs, vendorId } = candidate;
     const { priority, creativeKey, advertisers, categories, slot, exclusiveGroup, bundle, floorExempt } = candidate;
     const rules = { priority, creativeKey, advertisers, categories, slot, exclusiveGroup, bundle, floorExempt };
@@ -135,12 +125,14 @@ export function buildDecision(
   };
 
   const { openingBumper, closingBumper } = findPodSettings(channel, podTemplate);
-  if (result.openingBumper) for (const bumper of bumperCandidate(batch, viewer, 'opening', openingBumper)) add(bumper);
-  for (const placed of result.ads) add(placed.candidate, clearedPriceMicros(placed));
-  if (result.closingBumper) for (const bumper of bumperCandidate(batch, viewer, 'closing', closingBumper)) add(bumper);
+  if (result.openingBumper)
+    for (const bumper of bumperCandidate(batch, viewer, 'opening', openingBumper)) addSlot(bumper);
+  for (const placed of result.ads) addSlot(placed.candidate, clearedPriceMicros(placed));
+  if (result.closingBumper)
+    for (const bumper of bumperCandidate(batch, viewer, 'closing', closingBumper)) addSlot(bumper);
   const podLength = slots.length;
   const spares = mayChange || slots.some(({ expiresMs }) => expiresMs) ? chooseSpares(result, batch.breakToFill) : [];
-  for (const { candidate, priceMicros } of spares) add(candidate, priceMicros);
+  for (const { candidate, priceMicros } of spares) addSlot(candidate, priceMicros);
 
   const isFull = result.durationMs >= targetMs - batch.rules.toleranceMs;
   const unfilledReason = isFull ? undefined : whyUnfilled(selection);
@@ -150,7 +142,7 @@ export function buildDecision(
   return {
     session: viewer.session,
     pod: {
-      timing,
+      timing: batch.timing,
       reporting: viewer.session.reporting,
       breakMs,
       targetMs,

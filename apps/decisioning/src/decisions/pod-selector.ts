@@ -1,109 +1,138 @@
-import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
 import { parseLiveBreakKey } from '#domain/breaks';
 import type { Campaign } from '#domain/campaigns';
-import { solvePod } from '#domain/pods';
+import { type PodResult, solvePod } from '#domain/pods';
 import type { Session } from '#domain/sessions';
 import type { Sql } from '#platform/database';
 import { RESERVATION_GRACE_MS } from '#shared/given-pods';
-import { type ReservationRequest, toReservationRequest } from '../campaigns/frequency-history';
-import type { Hold, ReservationBatch, ReservationRepository } from '../campaigns/reservation.repository';
-import { type DecisionBatch, isLongBeforeBreak } from '../demand/decision-batch';
-import type { AdCandidate, ViewerDemand } from '../demand/viewer-demand';
-import type { PodSelection } from './new-decision';
+import {
+  type ReservationBatch,
+  ReservationRepository,
+  type ReservationRequest,
+  toReservationRequest,
+} from '#shared/reservations';
+import type { AdCandidate } from '../demand/ad-candidate';
+import { DecisionBatch, isLongBeforeBreak } from '../demand/decision-batch';
+import { ViewerDemand } from '../demand/viewer-demand';
 
-/** Every refusal takes a campaign out, so the turns would end anyway; this bounds the viewer's wait. */
-const MAX_TURNS = 8;
+/** Every refusal takes a campaign out, so the passes would end anyway. This bounds the viewer's wait. */
+const MAX_PASSES = 8;
 
-const limitedWinners = ({ result }: PodSelection): AdCandidate[] =>
-  result.ads.map(({ candidate }) => candidate).filter(({ reservesFrom }) => reservesFrom);
+/** One viewer's candidates, and the pod that was chosen from them. */
+export interface PodSelection {
+  viewer: ViewerDemand;
+  result: PodResult<AdCandidate>;
+  /** What has been reserved for the viewer. It may include an ad that won in one pass and lost in a later one. */
+  reservations: ReservationRequest[];
+}
 
-/** Chooses the pods of one round, such that each campaign ad with a goal or a cap in them is reserved. */
-export class Reservations {
-  private readonly airing: ReservationBatch;
-  /** When the pods would begin to play. Unset if they wait for a live break, whose own state says when. */
-  private readonly playMs?: number;
-  private readonly held = new Map<PodSelection, ReservationRequest[]>();
+/**
+ * Chooses each viewer's pod: the best that `solvePod` can make of the viewer's candidates under the pod rules.
+ *
+ * A campaign with a goal or a frequency cap can win only if a place is reserved for it. If the reservation is refused,
+ * that campaign is withdrawn and the viewer's pod is solved again. With no such winner, there is one pass and no query.
+ */
+@Injectable()
+export class PodSelector {
+  constructor(private readonly reservations: ReservationRepository) {}
 
-  constructor(
-    private readonly repository: ReservationRepository,
-    private readonly batch: DecisionBatch,
-  ) {
-    const { breakKey, airMs } = batch.breakToFill;
-    this.airing = { round: randomUUID(), breakKey, airMs };
-    if (parseLiveBreakKey(breakKey) === undefined) this.playMs = airMs;
-    else if (isLongBeforeBreak(batch)) this.playMs = batch.startedMs;
-  }
-
-  async choosePods(viewers: ViewerDemand[]): Promise<PodSelection[]> {
-    const selections = viewers.map((viewer) => ({ viewer, result: this.solve(viewer) }));
-    let open = selections;
-    for (let turn = 1; open.length > 0; turn++) {
-      open = await this.reserve(open);
-      for (const selection of open) {
-        if (turn === MAX_TURNS)
-          selection.viewer.withdraw((candidate) => this.lacks(selection, candidate), 'not_reserved');
-        selection.result = this.solve(selection.viewer);
+  async select(batch: DecisionBatch, viewers: ViewerDemand[]): Promise<PodSelection[]> {
+    const solve = ({ candidates }: ViewerDemand) => solvePod(candidates, batch.rules);
+    const selections = viewers.map((viewer): PodSelection => ({ viewer, result: solve(viewer), reservations: [] }));
+    let unsettled = selections;
+    for (let pass = 1; unsettled.length > 0; pass++) {
+      unsettled = await this.reserveWinners(batch, unsettled);
+      for (const selection of unsettled) {
+        const { viewer } = selection;
+        if (pass === MAX_PASSES) viewer.withdraw((candidate) => lacksReservation(selection, candidate), 'not_reserved');
+        selection.result = solve(viewer);
       }
     }
     return selections;
   }
 
-  /** Gives back what is in no stored pod. Call it in the transaction that stores them. */
-  async keepOnly(stored: readonly { session: Session }[], sql: Sql): Promise<void> {
-    if (this.held.size === 0) return;
-    const sessions = new Set(stored.map(({ session }) => session));
-    const unused = [...this.held].flatMap(([selection, claims]) => {
-      const winners = sessions.has(selection.viewer.session) ? limitedWinners(selection) : [];
-      return claims.filter(({ campaign }) => !winners.some(({ reservesFrom }) => reservesFrom === campaign));
+  /** Cancels the reservations of ads that are in no stored pod. Call it in the transaction that stores the pods. */
+  async cancelUnusedReservations(
+    sql: Sql,
+    batch: DecisionBatch,
+    selections: PodSelection[],
+    stored: readonly { session: Session }[],
+  ): Promise<void> {
+    const withReservations = selections.filter(({ reservations }) => reservations.length > 0);
+    if (withReservations.length === 0) return;
+    const storedSessions = new Set(stored.map(({ session }) => session));
+    const unused = withReservations.flatMap((selection) => {
+      const winners = storedSessions.has(selection.viewer.session) ? winnersToReserve(selection) : [];
+      return selection.reservations.filter(
+        ({ campaign }) => !winners.some(({ reservesFrom }) => reservesFrom === campaign),
+      );
     });
-    if (unused.length > 0) await this.repository.giveBack(sql, this.airing, unused);
+    if (unused.length > 0) await this.reservations.cancel(sql, toReservationBatch(batch), unused);
   }
 
-  private solve({ candidates }: ViewerDemand): PodSelection['result'] {
-    return solvePod(candidates, this.batch.rules);
+  /** Releases what the sessions' earlier pods had reserved. Call it in the transaction that replaces those pods. */
+  releaseReplacedReservations(sql: Sql, batch: DecisionBatch, sessionIds: string[]): Promise<void> {
+    return this.reservations.releaseReplaced(sql, toReservationBatch(batch), sessionIds);
   }
 
-  private lacks(selection: PodSelection, { reservesFrom }: AdCandidate): boolean {
-    return reservesFrom !== undefined && !this.held.get(selection)?.some(({ campaign }) => campaign === reservesFrom);
-  }
-
-  /** By the ad's own place in its pod, since the time that a tag asks to have filled is the caller's choice. */
-  private releaseOf({ result }: PodSelection, winner: AdCandidate): number | undefined {
-    if (this.playMs === undefined) return undefined;
-    const startMs = result.ads.find(({ candidate }) => candidate === winner)?.startMs ?? 0;
-    return this.playMs + startMs + winner.durationMs + RESERVATION_GRACE_MS;
-  }
-
-  /** Gives the contests that lost a winner, and so have to be solved again. */
-  private async reserve(selections: PodSelection[]): Promise<PodSelection[]> {
+  /** Reserves the winners that need it. Returns the selections that lost a winner, and so must be solved again. */
+  private async reserveWinners(batch: DecisionBatch, selections: PodSelection[]): Promise<PodSelection[]> {
     const unsettled = new Set<PodSelection>();
-    const wanted: (Hold & { selection: PodSelection })[] = [];
+    const wanted: { selection: PodSelection; request: ReservationRequest }[] = [];
     for (const selection of selections) {
+      const { viewer } = selection;
       const seen = new Set<Campaign>();
-      for (const winner of limitedWinners(selection)) {
+      for (const winner of winnersToReserve(selection)) {
         const campaign = winner.reservesFrom as Campaign;
         if (seen.has(campaign)) {
           // A TrueX ad is in its own exclusive group, so the solver let a second ad of its campaign in.
-          selection.viewer.withdraw((candidate) => candidate === winner, 'exclusive_group');
+          viewer.withdraw((candidate) => candidate === winner, 'exclusive_group');
           unsettled.add(selection);
-        } else if (this.lacks(selection, winner)) {
-          wanted.push({
-            selection,
-            releaseMs: this.releaseOf(selection, winner),
-            ...toReservationRequest(campaign, selection.viewer.session),
-          });
+        } else if (lacksReservation(selection, winner)) {
+          const releaseMs = releaseTimeMs(batch, selection, winner);
+          wanted.push({ selection, request: { releaseMs, ...toReservationRequest(campaign, viewer.session) } });
         }
         seen.add(campaign);
       }
     }
 
-    const refusals = wanted.length > 0 ? await this.repository.reserve(this.airing, wanted) : [];
-    wanted.forEach(({ selection, ...claim }, index) => {
+    const requests = wanted.map(({ request }) => request);
+    const refusals = requests.length > 0 ? await this.reservations.reserve(toReservationBatch(batch), requests) : [];
+    for (const [index, { selection, request }] of wanted.entries()) {
       const refusal = refusals[index];
-      if (!refusal) return void this.held.set(selection, [...(this.held.get(selection) ?? []), claim]);
-      selection.viewer.withdraw(({ reservesFrom }) => reservesFrom === claim.campaign, refusal.reason, refusal.detail);
-      unsettled.add(selection);
-    });
+      if (refusal) {
+        const { reason, detail } = refusal;
+        selection.viewer.withdraw(({ reservesFrom }) => reservesFrom === request.campaign, reason, detail);
+        unsettled.add(selection);
+      } else {
+        selection.reservations.push(request);
+      }
+    }
     return [...unsettled];
   }
+}
+
+function toReservationBatch({ id, breakToFill: { breakKey, airMs } }: DecisionBatch): ReservationBatch {
+  return { id, breakKey, airMs };
+}
+
+function winnersToReserve({ result }: PodSelection): AdCandidate[] {
+  return result.ads.map(({ candidate }) => candidate).filter(({ reservesFrom }) => reservesFrom);
+}
+
+function lacksReservation({ reservations }: PodSelection, { reservesFrom }: AdCandidate): boolean {
+  return reservesFrom !== undefined && !reservations.some(({ campaign }) => campaign === reservesFrom);
+}
+
+/**
+ * Returns when the winner's reservation is to be released, or undefined if it lasts until its live break is over. The
+ * time follows the ad's own end and not the break's, because the caller of a tag chooses how long the break is.
+ */
+function releaseTimeMs(batch: DecisionBatch, { result }: PodSelection, winner: AdCandidate): number | undefined {
+  const { breakKey, airMs } = batch.breakToFill;
+  const isLive = parseLiveBreakKey(breakKey) !== undefined;
+  if (isLive && !isLongBeforeBreak(batch)) return undefined;
+  const playMs = isLive ? batch.startedMs : airMs;
+  const startMs = result.ads.find(({ candidate }) => candidate === winner)?.startMs ?? 0;
+  return playMs + startMs + winner.durationMs + RESERVATION_GRACE_MS;
 }

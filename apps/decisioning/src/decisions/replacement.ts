@@ -1,15 +1,14 @@
-import { type DecidedPod, type Decision, RENEWAL_LEAD_MS } from '#domain/decisions';
+import { type DecidedPod, decidedSlots, type Decision, RENEWAL_LEAD_MS } from '#domain/decisions';
 import type { BidResult } from '#domain/events';
+import { unexpiredSlots } from './unexpired-slots';
 
 /** What the ads of a pod that starts at `playMs` would earn and fill, without those that expire before their turn. */
-function worthAt({ slots, podLength }: DecidedPod, playMs: number): { micros: number; filledMs: number } {
-  let [micros, filledMs] = [0, 0];
-  for (const { expiresMs = Infinity, priceMicros, durationMs } of slots.slice(0, podLength)) {
-    if (expiresMs < playMs + filledMs) continue;
-    micros += priceMicros;
-    filledMs += durationMs;
-  }
-  return { micros, filledMs };
+function worthAt(pod: DecidedPod, playMs: number): { micros: number; filledMs: number } {
+  const ads = unexpiredSlots(pod, decidedSlots(pod), playMs).flatMap((slot) => pod.slots[slot] ?? []);
+  return {
+    micros: ads.reduce((sum, { priceMicros }) => sum + priceMicros, 0),
+    filledMs: ads.reduce((sum, { durationMs }) => sum + durationMs, 0),
+  };
 }
 
 /**

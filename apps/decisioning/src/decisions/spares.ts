@@ -1,6 +1,6 @@
 import { areAlternatives, type PodResult } from '#domain/pods';
+import { type AdCandidate, byPriorityThenPrice } from '../demand/ad-candidate';
 import type { BreakToFill } from '../demand/break-to-fill';
-import type { AdCandidate } from '../demand/viewer-demand';
 import { clearedPriceMicros } from './clearing';
 
 const MAX_SPARES = 4;
@@ -31,11 +31,11 @@ export function chooseSpares({ ads, losers }: PodResult<AdCandidate>, { live, ai
     .filter(({ reason, candidate }) => SPARE_REASONS.has(reason) && !candidate.bundle && candidate.mayBeSpare)
     .map(({ candidate }) => candidate)
     .filter((candidate) => !candidate.bid || isWorthKeeping(candidate))
-    .sort((a, b) => (b.priority ?? 0) - (a.priority ?? 0) || b.priceMicros - a.priceMicros);
+    .sort(byPriorityThenPrice);
   return ranked.slice(0, MAX_SPARES).map((candidate, index) => ({
     candidate,
     priceMicros: clearedPriceMicros({
-      candidate: candidate,
+      candidate,
       runnerUpMicros: ranked.slice(index + 1).find((other) => !areAlternatives(candidate, other))?.priceMicros ?? 0,
     }),
   }));

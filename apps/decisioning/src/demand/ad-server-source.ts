@@ -1,35 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { cpmToMicros, MAX_PRICE_MICROS, maxCredibleCpm, toMs } from '#basics/units';
 import type { AdServer, ChannelSettings } from '#domain/channels';
-import { type Ad, lookalikeReader, priceOf, type Resolution } from '#formats/vast';
-import type { CircuitBreaker } from '#platform/outbound';
+import { type Ad, lookalikeReader, priceOf } from '#formats/vast';
 import { RateReader, type Rates } from '#shared/read-models';
 import type { BreakAdServer } from './break-to-fill';
-import type { DecisionBatch } from './decision-batch';
+import { DecisionBatch } from './decision-batch';
+import { hasFailed, recordInBreaker, type Source, toCallOutcome } from './source-call';
 import { SourceHealthMonitor } from './source-health-monitor';
 import { VastClient } from './vast-client';
-import { hasFailed, type Source, type SourceCall, type ViewerDemand } from './viewer-demand';
-
-/** The faults that mean the server itself did not answer with VAST, rather than that one of its ads is bad. */
-const SERVER_FAULTS = new Set(['timeout', 'unreachable', 'http-status', 'bad-xml', 'not-vast', 'unsupported-version']);
-
-export function toCallOutcome({ ads, faults }: Resolution): Pick<SourceCall, 'outcome' | 'detail'> {
-  const serverFault = faults.find(({ depth, kind }) => depth === 0 && SERVER_FAULTS.has(kind));
-  if (serverFault)
-    return { outcome: serverFault.kind === 'timeout' ? 'timeout' : 'error', detail: serverFault.message };
-  return { outcome: ads.length > 0 ? 'ok' : 'empty' };
-}
-
-const REQUEST_FAULTS = new Set([400, 413, 414, 431]);
-/** RFC 9110 §4.1 asks servers to take this much. Past it, some just hang up. */
-const SAFE_URL_LENGTH = 8_000;
-
-/** A request holds its viewer's own values, so one that is refused for them must not back the server off for all. */
-export function recordInBreaker(breaker: CircuitBreaker, call: SourceCall, { chain: [request] }: Resolution): void {
-  if (!hasFailed(call)) return breaker.recordSuccess();
-  const { status = 0, url = '' } = request ?? {};
-  if (!REQUEST_FAULTS.has(status) && url.length <= SAFE_URL_LENGTH) breaker.recordFailure();
-}
+import { ViewerDemand } from './viewer-demand';
 
 /** Anyone in a chain of wrappers can write a price, so one above the channel's ceiling is not believed. */
 function choosePriceMicros(ad: Ad, server: AdServer, { currency, auction }: ChannelSettings, rates: Rates): number {

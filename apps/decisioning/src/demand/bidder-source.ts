@@ -1,23 +1,23 @@
 import { Injectable } from '@nestjs/common';
 import { chunk } from '#basics/collections';
 import { toMs } from '#basics/units';
+import { TAG_BREAK_KEY } from '#domain/breaks';
 import type { AuctionBid, AuctionResult } from '#domain/events';
 import type { SlotRule } from '#domain/pods';
 import { floorForLength } from '#formats/openrtb';
 import type { Device } from '#formats/privacy';
 import { type Ad, durationMsOf, playableAd } from '#formats/vast';
 import { AuctionClient } from './auction-client';
-import type { DecisionBatch } from './decision-batch';
+import { DecisionBatch } from './decision-batch';
+import type { Source } from './source-call';
 import { VastClient } from './vast-client';
-import type { Source, ViewerDemand } from './viewer-demand';
+import { ViewerDemand } from './viewer-demand';
 
 /** A session's own data is at most 64 KiB, so this many stay within an event's size limit. */
 const VIEWERS_PER_REQUEST = 100;
 /** Beyond the slowest bidder's timeout: for the events both ways, and for markup that comes by `nurl`. */
 const EXCHANGE_ALLOWANCE_MS = 1_500;
 const WRAPPER_TIMEOUT_MS = 2_000;
-/** A plain ad tag does not say where in the content its ads will play. */
-const TAG_KEY_PREFIX = 'tag:';
 
 const SLOT_RULES: Record<AuctionBid['position'], SlotRule | undefined> = {
   any: undefined,
@@ -54,7 +54,8 @@ export class BidderSource {
   private async runAuction(batch: DecisionBatch, auctionViewers: AuctionViewer[]): Promise<void> {
     const { breakToFill, rules } = batch;
     const slowestMs = Math.max(...breakToFill.bidders.map(({ timeout }) => toMs(timeout)));
-    const isTag = breakToFill.breakKey.startsWith(TAG_KEY_PREFIX);
+    // A plain ad tag does not say where in the content its ads will play.
+    const isTag = breakToFill.breakKey === TAG_BREAK_KEY;
     const results = await this.auctions.request({
       channelId: breakToFill.channel.id,
       breakKey: breakToFill.breakKey,

@@ -13,13 +13,13 @@ import {
   whyNotOn,
 } from '#domain/campaigns';
 import { CampaignReader, RateReader } from '#shared/read-models';
-import { toReservationRequest } from '../campaigns/frequency-history';
-import { ReservationRepository } from '../campaigns/reservation.repository';
+import { ReservationRepository, toReservationRequest } from '#shared/reservations';
 import type { BreakToFill } from './break-to-fill';
 import { CampaignTagCaller } from './campaign-tag-caller';
-import { creativeTerms, rotated } from './creative-terms';
-import type { DecisionBatch } from './decision-batch';
-import type { Source, ViewerDemand } from './viewer-demand';
+import { creativeTerms } from './creative-terms';
+import { DecisionBatch } from './decision-batch';
+import type { Source } from './source-call';
+import { ViewerDemand } from './viewer-demand';
 
 /** Each is stored in the viewer's explanation. */
 const MAX_EXCLUSIONS = 20;
@@ -47,6 +47,12 @@ function toRefusal(campaign: Campaign, exclusion: Exclusion): CampaignRefusal {
   return { sourceKind, sourceId, ...exclusion };
 }
 
+/** Returns the list rotated to start at a random place, so that creatives which tie take turns. */
+function rotated<Item>(items: Item[], random: number): Item[] {
+  const start = Math.floor(random * items.length);
+  return start === 0 ? items : [...items.slice(start), ...items.slice(0, start)];
+}
+
 /** Enters a network's campaigns in viewers' competitions. Nothing is reserved until an ad has won. */
 @Injectable()
 export class CampaignSource {
@@ -66,7 +72,7 @@ export class CampaignSource {
     const requests = viewers.map(
       ({ session }) => new Map(capped.map((each) => [each, toReservationRequest(each.campaign, session)])),
     );
-    const history = await this.reservations.history(requests.flatMap((own) => [...own.values()]));
+    const history = await this.reservations.readHistory(requests.flatMap((own) => [...own.values()]));
 
     const addCandidates = (viewer: ViewerDemand, index: number): Promise<void> => {
       const { params, device } = viewer.session;
@@ -76,7 +82,7 @@ export class CampaignSource {
       const eligible = eligibleInBreak.filter((each) => {
         const request = requests[index]?.get(each);
         const exclusion =
-          whyNotFor(each.campaign, audience) ?? (request && history.capReached(request, batch.breakToFill));
+          whyNotFor(each.campaign, audience) ?? (request && history.findReachedCap(request, batch.breakToFill));
         if (exclusion) refusals.push(toRefusal(each.campaign, exclusion));
         return !exclusion;
       });

@@ -2,11 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { toMs } from '#basics/units';
 import { addCreativeTrackers, type TagCreative } from '#domain/campaigns';
 import { type Candidate, solvePod } from '#domain/pods';
-import { recordInBreaker, toCallOutcome } from './ad-server-source';
-import type { DecisionBatch } from './decision-batch';
+import { byPriorityThenPrice, type CandidateTerms } from './ad-candidate';
+import { DecisionBatch } from './decision-batch';
+import { recordInBreaker, toCallOutcome } from './source-call';
 import { SourceHealthMonitor } from './source-health-monitor';
 import { VastClient } from './vast-client';
-import type { CandidateTerms, ViewerDemand } from './viewer-demand';
+import { ViewerDemand } from './viewer-demand';
 
 const TIMEOUT_MS = 2_000;
 const MAX_CALLS_PER_VIEWER = 4;
@@ -18,9 +19,6 @@ interface Tag {
   creative: TagCreative;
   terms: CandidateTerms;
 }
-
-const byRank = ({ terms: a }: Tag, { terms: b }: Tag): number =>
-  (b.priority ?? 0) - (a.priority ?? 0) || b.priceMicros - a.priceMicros;
 
 /** Why the tag's ad would lose among the ads that the viewer is already sure to be offered, if it would. */
 function findCertainLoss({ rules }: DecisionBatch, viewer: ViewerDemand, { creative, terms }: Tag): string | undefined {
@@ -44,7 +42,8 @@ export class CampaignTagCaller {
 
   async ask(batch: DecisionBatch, viewer: ViewerDemand, tags: Tag[]): Promise<void> {
     const worthCalling: Tag[] = [];
-    for (const tag of tags.sort(byRank).slice(0, MAX_WEIGHED_PER_VIEWER)) {
+    tags.sort((a, b) => byPriorityThenPrice(a.terms, b.terms));
+    for (const tag of tags.slice(0, MAX_WEIGHED_PER_VIEWER)) {
       const { sourceKind, sourceId, creativeId, priceMicros } = tag.terms;
       const reason =
         worthCalling.length < MAX_CALLS_PER_VIEWER ? findCertainLoss(batch, viewer, tag) : 'too_many_candidates';

@@ -1,5 +1,5 @@
 import { type Campaign, campaignTerms, type Creative, needsReservation } from '#domain/campaigns';
-import type { CandidateTerms } from './viewer-demand';
+import type { CandidateTerms } from './ad-candidate';
 
 /** How one of a campaign's creatives competes. */
 export function creativeTerms(campaign: Campaign, priceMicros: number, creative: Creative): CandidateTerms {
@@ -16,10 +16,4 @@ export function creativeTerms(campaign: Campaign, priceMicros: number, creative:
     // A spare would have to be reserved, and would mostly never air.
     mayBeSpare: !isLimited,
   };
-}
-
-/** The list from a place of chance onwards, so that creatives which tie take turns. */
-export function rotated<Item>(items: Item[], random: number): Item[] {
-  const start = Math.floor(random * items.length);
-  return start === 0 ? items : [...items.slice(start), ...items.slice(0, start)];
 }

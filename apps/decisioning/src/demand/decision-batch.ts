@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { toMs } from '#basics/units';
 import { type BreakPodRules, buildPodRules, type DecidedPod } from '#domain/decisions';
 import { type DisclosedBreak, Disclosure, type Partner } from '#domain/disclosure';
@@ -16,6 +17,7 @@ export interface TagRequest {
 
 /** One turn of asking demand about some viewers of an avail. */
 export class DecisionBatch {
+  readonly id = randomUUID();
   readonly startedMs = Date.now();
   readonly rules: BreakPodRules;
   readonly packer = new AdPacker();
@@ -27,7 +29,7 @@ export class DecisionBatch {
   constructor(
     readonly breakToFill: BreakToFill,
     private readonly deadlineMs: number,
-    readonly timing?: DecidedPod['timing'],
+    readonly timing: DecidedPod['timing'],
   ) {
     this.rules = buildPodRules(breakToFill.channel, breakToFill.podTemplate, breakToFill.targetMs);
     if (breakToFill.maxAds !== undefined) this.rules.maxAds = breakToFill.maxAds;

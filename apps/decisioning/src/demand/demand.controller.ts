@@ -1,13 +1,9 @@
 import { Controller, Get, Param } from '@nestjs/common';
 import { z } from 'zod';
 import { channelParamsSchema } from '#domain/channels';
-import type { Envelope } from '#domain/events';
-import { OnEvents, REPLICA_ID } from '#platform/bus';
 import { Route } from '#platform/http';
 import { AudienceReader, ChannelReader } from '#shared/read-models';
-import { AuctionClient } from './auction-client';
 import { SourceHealthMonitor } from './source-health-monitor';
-import type { Source } from './viewer-demand';
 
 const demandSchema = z.object({
   viewers: z.int().describe('Sessions in the audience now.'),
@@ -30,7 +26,6 @@ export class DemandController {
     private readonly channels: ChannelReader,
     private readonly audience: AudienceReader,
     private readonly health: SourceHealthMonitor,
-    private readonly replies: AuctionClient,
   ) {}
 
   @Get('v1/networks/:network/channels/:assetKey/demand')
@@ -41,20 +36,8 @@ export class DemandController {
     params: channelParamsSchema,
     response: demandSchema,
   })
-  async demand(@Param() name: z.output<typeof channelParamsSchema>): Promise<z.output<typeof demandSchema>> {
+  async get(@Param() name: z.output<typeof channelParamsSchema>): Promise<z.output<typeof demandSchema>> {
     const channel = await this.channels.named(name);
-    const sources: Source[] = [
-      ...channel.settings.adServers.map(({ id }) => ({ sourceKind: 'adServer' as const, sourceId: id })),
-      ...channel.settings.bidders.map(({ id }) => ({ sourceKind: 'bidder' as const, sourceId: id })),
-    ];
-    return {
-      viewers: await this.audience.viewers(channel.id),
-      sources: sources.map((source) => ({ ...source, ...this.health.stateOf(channel, source).describe() })),
-    };
-  }
-
-  @OnEvents('auction.completed', { group: 'decisioning', broadcast: true, keyPrefix: REPLICA_ID })
-  auctionCompleted(events: Envelope<'auction.completed'>[]): void {
-    for (const { data } of events) this.replies.receive(data);
+    return { viewers: await this.audience.viewers(channel.id), sources: this.health.describeSources(channel) };
   }
 }

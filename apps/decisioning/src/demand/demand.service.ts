@@ -4,10 +4,11 @@ import type { Session } from '#domain/sessions';
 import { AdServerSource } from './ad-server-source';
 import { BidderSource } from './bidder-source';
 import { CampaignSource } from './campaign-source';
-import type { DecisionBatch } from './decision-batch';
+import { DecisionBatch } from './decision-batch';
 import type { CallAllowances } from './rate-cap-limiter';
+import type { Source } from './source-call';
 import { SourceHealthMonitor } from './source-health-monitor';
-import { type Source, ViewerDemand } from './viewer-demand';
+import { ViewerDemand } from './viewer-demand';
 
 /** Asks every source at once about some viewers. */
 @Injectable()

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { Channel } from '#domain/channels';
 import { CircuitBreaker } from '#platform/outbound';
 import { boundedLabel, counter, histogram } from '#platform/telemetry';
-import { hasFailed, type Source, type SourceCall } from './viewer-demand';
+import { hasFailed, type Source, type SourceCall } from './source-call';
 
 const calls = counter('source_calls_total', 'Viewers for whom a source was due to be asked, by outcome.', [
   'network',
@@ -66,6 +66,15 @@ export class SourceHealthMonitor {
     let state = this.states.get(key);
     if (!state) this.states.set(key, (state = new SourceState()));
     return state;
+  }
+
+  /** Describes the health of each of the channel's ad servers and bidders. */
+  describeSources(channel: Channel) {
+    const sources: Source[] = [
+      ...channel.settings.adServers.map(({ id }) => ({ sourceKind: 'adServer' as const, sourceId: id })),
+      ...channel.settings.bidders.map(({ id }) => ({ sourceKind: 'bidder' as const, sourceId: id })),
+    ];
+    return sources.map((source) => ({ ...source, ...this.stateOf(channel, source).describe() }));
   }
 
   record(channel: Channel, call: SourceCall): void {

@@ -1,7 +1,4 @@
-import type { Campaign } from '#domain/campaigns';
 import { chooseSourceFile, type SourceFile } from '#domain/decisions';
-import type { AuctionBid, SourceKind } from '#domain/events';
-import type { Candidate, SlotRule } from '#domain/pods';
 import type { Session } from '#domain/sessions';
 import {
   type Ad,
@@ -13,8 +10,9 @@ import {
   linearsOf,
   playableAd,
 } from '#formats/vast';
-import type { PackedAd } from './ad-packer';
+import type { AdCandidate, CandidateTerms } from './ad-candidate';
 import type { DecisionBatch } from './decision-batch';
+import type { Source, SourceCall } from './source-call';
 
 const MAX_ID_LENGTH = 128;
 const MAX_DETAIL_LENGTH = 200;
@@ -22,29 +20,6 @@ const NOT_LINEAR = 'the ad has no linear creative with a duration, so it cannot 
 const SEVERAL_VIDEOS = 'the ad has several linear creatives, and in HLS only the first would play';
 /** The nearest codes of VAST 4.2 §2.3.6.3, which has none for a blocked advertiser or a stale ad. */
 const ERROR_CODES = { blocked_advertiser: 200, linearity: 201, blocked_category: 205, expired: 900 };
-
-export interface Source {
-  sourceKind: SourceKind;
-  sourceId: string;
-}
-
-/** An ad that competes for a viewer's pod. Its `priceMicros` ranks it; a bid may be billed at another. */
-export interface AdCandidate extends Candidate, Source {
-  ad: PackedAd;
-  creativeId: string;
-  title: string;
-  /** Set if the viewer may play the pod as HLS, and the ad has a file to package. */
-  file?: SourceFile;
-  bid?: AuctionBid;
-  /** The Unix time after which the ad may not start, by its bid's `exp` or its VAST's `Expires`. */
-  expiresMs?: number;
-  /** The source's id in the Global Vendor List, by which consent is judged for the ad's trackers. */
-  vendorId?: number;
-  /** It can be held after losing, in case the pod has to be refitted. */
-  mayBeSpare?: boolean;
-  /** Set when the ad, should it win, has to be reserved against a campaign's goal or frequency caps. */
-  reservesFrom?: Campaign;
-}
 
 /** An ad or a bid that never got to compete. */
 export interface Refusal extends Source {
@@ -54,32 +29,6 @@ export interface Refusal extends Source {
   priceMicros?: number;
   /** Set when the exchange is still to be told. */
   receipt?: string;
-}
-
-export type CallOutcome = 'ok' | 'empty' | 'timeout' | 'error' | 'backed_off' | 'rate_capped';
-
-export interface SourceCall extends Source {
-  outcome: CallOutcome;
-  latencyMs?: number;
-  detail?: string;
-}
-
-export const hasFailed = ({ outcome }: SourceCall): boolean =>
-  outcome === 'timeout' || outcome === 'error' || outcome === 'backed_off';
-
-/** What a source says of an ad, beyond its VAST. */
-export interface CandidateTerms
-  extends
-    Source,
-    Pick<
-      AdCandidate,
-      'priceMicros' | 'priority' | 'bundle' | 'floorExempt' | 'bid' | 'vendorId' | 'mayBeSpare' | 'reservesFrom'
-    > {
-  exclusiveGroup?: string;
-  creativeId?: string;
-  advertisers?: string[];
-  categories?: string[];
-  slot?: SlotRule;
 }
 
 function chooseCreativeId(ad: Ad): string {

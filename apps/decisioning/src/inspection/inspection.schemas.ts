@@ -1,4 +1,13 @@
 import { z } from 'zod';
+import { httpUrlSchema } from '#domain/channels';
+
+export const inspectionRequestSchema = z
+  .strictObject({
+    url: httpUrlSchema.optional().describe('An ad tag. Its macros are filled in as for a 30 s mid-roll.'),
+    xml: z.string().optional().describe('A VAST document.'),
+  })
+  .refine(({ url, xml }) => (url === undefined) !== (xml === undefined), 'must hold either url or xml');
+export type InspectionRequest = z.output<typeof inspectionRequestSchema>;
 
 const hop = z.object({
   depth: z.int(),

@@ -3,12 +3,12 @@ import { type BreakKey, isCalledOff, isRollKey, parseLiveBreakKey } from '#domai
 import type { Channel } from '#domain/channels';
 import type { Payload } from '#domain/events';
 import type { Session } from '#domain/sessions';
-import { BreakReader, ChannelReader, DecisionReader } from '#shared/read-models';
+import { BreakReader, ChannelReader, DecisionReader, SessionReader } from '#shared/read-models';
 import { JustInTimeDecider } from '../decisions/just-in-time-decider';
 import { type BreakToFill, liveBreakToFill } from '../demand/break-to-fill';
 import { ScheduleService } from '../schedule/schedule.service';
 
-export type PodRequest = Payload<'pod.requested'> & { breakKey: BreakKey };
+type PodRequest = Payload<'pod.requested'> & { breakKey: BreakKey };
 
 /** Viewers who reach a break at about the same time are still decided together. */
 const AHEAD_STEP_MS = 5_000;
@@ -17,6 +17,7 @@ const AHEAD_STEP_MS = 5_000;
 @Injectable()
 export class PodRequestsService {
   constructor(
+    private readonly sessions: SessionReader,
     private readonly channels: ChannelReader,
     private readonly breaks: BreakReader,
     private readonly decisions: DecisionReader,
@@ -24,7 +25,9 @@ export class PodRequestsService {
     private readonly justInTime: JustInTimeDecider,
   ) {}
 
-  async decide(request: PodRequest, session: Session): Promise<void> {
+  async decide(request: PodRequest): Promise<void> {
+    const session = await this.sessions.current(request.sessionId);
+    if (!session) return;
     const channel = await this.channels.byId(session.channelId);
     if (!channel || (await this.decisions.get(request))) return;
     const breakToFill = await this.findBreakToFill(channel, request, session);

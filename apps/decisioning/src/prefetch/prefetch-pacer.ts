@@ -10,11 +10,14 @@ import { counter, gauge, onScrape } from '#platform/telemetry';
 import { AudienceReader, BreakReader, ChannelReader, HoldBackReader } from '#shared/read-models';
 import { listRateCaps } from '../demand/rate-cap-limiter';
 import { advancePace, MAX_SLICE, maxPace, prefetchWindow, startingPace, tickMs } from './pacing';
-import { type LockedPlan, PrefetchPlanRepository, type PrefetchProgress } from './prefetch-plan.repository';
-import { type PlannedBreak, renewExpiring } from './renewals';
+import { LockedPlan, PrefetchPlanRepository, type PrefetchProgress } from './prefetch-plan.repository';
+import { type PacedBreak, renewExpiring } from './renewals';
 
 const issuedTotal = counter('prefetch_issued_total', 'Viewers handed out for prefetch, second turns included.');
-const remaining = gauge('prefetch_remaining_viewers', 'Viewers whom the open prefetch windows have yet to hand out.');
+const remainingViewers = gauge(
+  'prefetch_remaining_viewers',
+  'Viewers whom the open prefetch windows have yet to hand out.',
+);
 
 const CLOCK_MS = 10;
 /** How soon a replica notices a plan that another was pacing, or was told of. */
@@ -36,7 +39,7 @@ export class PrefetchPacer {
     jobs: Jobs,
   ) {
     jobs.every(CLOCK_MS, 'prefetch pacer', () => this.runDuePlans());
-    onScrape(remaining, async () => remaining.set(await plans.remainingViewers()));
+    onScrape(remainingViewers, async () => remainingViewers.set(await plans.countRemainingViewers()));
   }
 
   wake(): void {
@@ -49,7 +52,7 @@ export class PrefetchPacer {
     this.nextPollMs = nowMs + IDLE_POLL_MS;
     // Slices that piled up in the outbox would all be taken at once. Left in the plan, they are spread out anew.
     if (!this.bus.isFlowing('prefetch.due')) return;
-    const soon = await this.plans.dueBy(this.nextPollMs);
+    const soon = await this.plans.listDueBy(this.nextPollMs);
     const due = soon.filter(({ dueMs }) => dueMs <= nowMs);
     // Straight after a turn, another look learns when the next is due.
     this.nextPollMs = Math.min(this.nextPollMs, ...soon.map(({ dueMs }) => dueMs));
@@ -65,18 +68,18 @@ export class PrefetchPacer {
     const liveBreak = await this.breaks.byId(breakId);
     const channel = liveBreak && (await this.channels.byId(liveBreak.channelId));
     if (!liveBreak || !channel || isOver(liveBreak, Date.now())) {
-      return this.plans.whenDue(breakId, (plan) => plan.end(plan.progress));
+      return this.plans.lockIfDue(breakId, (plan) => plan.end(plan.progress));
     }
     const isCapped = listRateCaps(channel.settings).some(Number.isFinite);
     const viewers = isCapped && liveBreak.state !== 'DECISIONED' ? await this.audience.viewers(channel.id) : 0;
     const { opensMs } = prefetchWindow(liveBreak, channel.settings, viewers);
 
     const holdBackMs = channel.settings.origin.hlsUrl ? await this.holdBack.ofChannel(channel.id) : 0;
-    const planned = { liveBreak, channel, holdBackMs };
+    const paced = { liveBreak, channel, holdBackMs };
     let isPostponed = false;
-    await this.plans.whenDue(breakId, (plan) => {
+    await this.plans.lockIfDue(breakId, (plan) => {
       const waitMs = opensMs - Date.now();
-      if (plan.progress || waitMs <= 0 || liveBreak.state === 'DECISIONED') return this.issue(plan, planned);
+      if (plan.progress || waitMs <= 0 || liveBreak.state === 'DECISIONED') return this.issueSlices(plan, paced);
       isPostponed = true;
       // The audience may grow meanwhile, and need the window sooner.
       return plan.save({ dueMs: Date.now() + Math.min(waitMs, Math.max(1_000, waitMs / 10), 30_000) });
@@ -94,8 +97,8 @@ export class PrefetchPacer {
     if (!isSame) await this.plans.schedule(liveBreak);
   }
 
-  private async issue(plan: LockedPlan, planned: PlannedBreak): Promise<void> {
-    const { liveBreak, channel } = planned;
+  private async issueSlices(plan: LockedPlan, paced: PacedBreak): Promise<void> {
+    const { liveBreak, channel } = paced;
     const nowMs = Date.now();
     const ids = { channelId: channel.id, breakId: liveBreak.id };
     const progress = plan.progress ?? {
@@ -106,11 +109,11 @@ export class PrefetchPacer {
       issued: 0,
       pace: startingPace(nowMs),
     };
-    if (progress.isFinished && plan.retries === 0) return this.renew(plan, progress, planned);
+    if (progress.isFinished && plan.retries === 0) return this.renewOrEnd(plan, progress, paced);
     if (!plan.progress) plan.emit(envelope('window.opened', liveBreak.id, ids));
 
     if (!plan.progress || nowMs < prefetchWindow(liveBreak, channel.settings, progress.audience).closesMs) {
-      const joined = await plan.joinedSince(channel, progress.lastSeq, nowMs);
+      const joined = await plan.countJoinedSince(channel, progress.lastSeq, nowMs);
       progress.audience += joined.count;
       progress.lastSeq = joined.lastSeq;
     }
@@ -137,13 +140,13 @@ export class PrefetchPacer {
 
     const isIdle = progress.issued === progress.audience && retries.length === plan.retries;
     progress.isFinished = isIdle && nowMs >= closesMs;
-    if (progress.isFinished) return this.renew(plan, progress, planned);
-    await renewExpiring(plan, progress, planned, isIdle ? 0 : pace.viewersPerSecond);
+    if (progress.isFinished) return this.renewOrEnd(plan, progress, paced);
+    await renewExpiring(plan, progress, paced, isIdle ? 0 : pace.viewersPerSecond);
     await plan.save({ progress, dueMs: nowMs + tickMs(pace, caps) });
   }
 
-  private async renew(plan: LockedPlan, progress: PrefetchProgress, planned: PlannedBreak): Promise<void> {
-    const dueMs = await renewExpiring(plan, progress, planned);
+  private async renewOrEnd(plan: LockedPlan, progress: PrefetchProgress, paced: PacedBreak): Promise<void> {
+    const dueMs = await renewExpiring(plan, progress, paced);
     await (dueMs === undefined ? plan.end(progress) : plan.save({ progress, dueMs }));
   }
 }

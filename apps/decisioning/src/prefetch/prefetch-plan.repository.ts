@@ -4,7 +4,7 @@ import type { Channel } from '#domain/channels';
 import { type Emit, Outbox } from '#platform/bus';
 import { Database, type Sql } from '#platform/database';
 import { audienceFilter } from '#shared/read-models';
-import { forgetExpiring, hasExpiring, takeExpiring } from '../decisions/expiring-decision.repository';
+import { ExpiringDecisionRepository, type RenewalQuery } from '../decisions/expiring-decision.repository';
 import type { Pace } from './pacing';
 
 /** Where a break's prefetch stands, once its window has opened. */
@@ -22,7 +22,7 @@ export interface PrefetchProgress {
   renewFromMs?: number;
 }
 
-export interface Plan {
+interface PrefetchPlan {
   breakId: number;
   /** Unset once the plan is finished. */
   dueMs?: number;
@@ -36,6 +36,7 @@ const toProgress = (stored: unknown): PrefetchProgress | undefined =>
 export class LockedPlan {
   constructor(
     private readonly sql: Sql,
+    private readonly expiring: ExpiringDecisionRepository,
     readonly emit: Emit,
     readonly breakId: number,
     readonly progress: PrefetchProgress | undefined,
@@ -43,7 +44,7 @@ export class LockedPlan {
     readonly retries: number,
   ) {}
 
-  async joinedSince(channel: Channel, seq: number, nowMs: number): Promise<{ count: number; lastSeq: number }> {
+  async countJoinedSince(channel: Channel, seq: number, nowMs: number): Promise<{ count: number; lastSeq: number }> {
     const { where, values } = audienceFilter(channel, nowMs);
     const [row] = await this.sql.query<{ count: number; lastSeq: number | null }>(
       `SELECT count(*)::int AS count, max(seq)::float8 AS "lastSeq" FROM sessions WHERE ${where} AND seq > $5`,
@@ -71,7 +72,7 @@ export class LockedPlan {
     return rows.map(({ id }) => id);
   }
 
-  async save({ dueMs, progress }: Omit<Plan, 'breakId'>): Promise<void> {
+  async save({ dueMs, progress }: Omit<PrefetchPlan, 'breakId'>): Promise<void> {
     await this.sql.query('UPDATE prefetch_plans SET due_at = $2, progress = $3 WHERE break_id = $1', [
       this.breakId,
       dueMs === undefined ? null : new Date(dueMs),
@@ -79,16 +80,16 @@ export class LockedPlan {
     ]);
   }
 
-  takeExpiring(wanted: Parameters<typeof takeExpiring>[2]) {
-    return takeExpiring(this.sql, this.breakId, wanted);
+  takeExpiring(query: RenewalQuery) {
+    return this.expiring.takeDue(this.sql, this.breakId, query);
   }
 
   hasExpiring(): Promise<boolean> {
-    return hasExpiring(this.sql, this.breakId);
+    return this.expiring.hasAny(this.sql, this.breakId);
   }
 
   async end(progress: PrefetchProgress | undefined): Promise<void> {
-    await forgetExpiring(this.sql, this.breakId);
+    await this.expiring.deleteForBreak(this.sql, this.breakId);
     await this.sql.query('DELETE FROM prefetch_retries WHERE break_id = $1', [this.breakId]);
     await this.save({ progress });
   }
@@ -99,6 +100,7 @@ export class PrefetchPlanRepository {
   constructor(
     private readonly database: Database,
     private readonly outbox: Outbox,
+    private readonly expiring: ExpiringDecisionRepository,
   ) {}
 
   /** Makes the break's plan, or has the pacer look again at one that is not finished. */
@@ -129,7 +131,7 @@ export class PrefetchPlanRepository {
     });
   }
 
-  dueBy(timeMs: number): Promise<{ breakId: number; dueMs: number }[]> {
+  listDueBy(timeMs: number): Promise<{ breakId: number; dueMs: number }[]> {
     return this.database.query(
       `SELECT break_id AS "breakId", (extract(epoch FROM due_at) * 1000)::float8 AS "dueMs"
        FROM prefetch_plans WHERE due_at <= $1 ORDER BY due_at LIMIT 1000`,
@@ -137,13 +139,13 @@ export class PrefetchPlanRepository {
     );
   }
 
-  async find(breakId: number): Promise<Plan | undefined> {
+  async find(breakId: number): Promise<PrefetchPlan | undefined> {
     const row = await this.database.prefetchPlan.findUnique({ where: { breakId } });
     return row ? { breakId, dueMs: row.dueAt?.getTime(), progress: toProgress(row.progress) } : undefined;
   }
 
   /** Whoever holds the lock is the break's pacer for this turn. Nothing is done if another has it, or just had it. */
-  whenDue(breakId: number, work: (plan: LockedPlan) => Promise<void>): Promise<void> {
+  lockIfDue(breakId: number, work: (plan: LockedPlan) => Promise<void>): Promise<void> {
     return this.outbox.sqlTransaction(async (sql, emit) => {
       const [row] = await sql.query<{ progress: unknown }>(
         'SELECT progress FROM prefetch_plans WHERE break_id = $1 AND due_at <= $2 FOR UPDATE SKIP LOCKED',
@@ -154,7 +156,7 @@ export class PrefetchPlanRepository {
         'SELECT count(*)::int AS count FROM prefetch_retries WHERE break_id = $1',
         [breakId],
       );
-      await work(new LockedPlan(sql, emit, breakId, toProgress(row.progress), waiting?.count ?? 0));
+      await work(new LockedPlan(sql, this.expiring, emit, breakId, toProgress(row.progress), waiting?.count ?? 0));
     });
   }
 
@@ -171,7 +173,7 @@ export class PrefetchPlanRepository {
     );
   }
 
-  async remainingViewers(): Promise<number> {
+  async countRemainingViewers(): Promise<number> {
     const [row] = await this.database.query<{ viewers: number | null }>(
       `SELECT sum((progress->>'audience')::int - (progress->>'issued')::int)::int AS viewers
        FROM prefetch_plans WHERE due_at IS NOT NULL`,

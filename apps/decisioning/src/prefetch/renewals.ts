@@ -18,7 +18,7 @@ const IDLE_MS = 250;
 const IN_FLIGHT_MS = 2 * BATCH_DEADLINE_MS;
 
 /** Whether there is still time to ask demand. Once a cue has named the start, that ends at the channel's margin. */
-function hasTime(liveBreak: LiveBreak, { settings }: Channel, nowMs: number): boolean {
+function hasTimeToRenew(liveBreak: LiveBreak, { settings }: Channel, nowMs: number): boolean {
   if (settings.prefetch.maxRenewals === 0) return false;
   return liveBreak.startMs === undefined
     ? awaitsCue(liveBreak)
@@ -26,7 +26,7 @@ function hasTime(liveBreak: LiveBreak, { settings }: Channel, nowMs: number): bo
 }
 
 /** A break whose plan is being worked on, with what was read before the plan's lock was taken. */
-export interface PlannedBreak {
+export interface PacedBreak {
   liveBreak: LiveBreak;
   channel: Channel;
   holdBackMs: number;
@@ -40,11 +40,11 @@ export interface PlannedBreak {
 export async function renewExpiring(
   plan: LockedPlan,
   progress: PrefetchProgress,
-  { liveBreak, channel, holdBackMs }: PlannedBreak,
+  { liveBreak, channel, holdBackMs }: PacedBreak,
   busyPerSecond = 0,
 ): Promise<number | undefined> {
   const nowMs = Date.now();
-  if (!hasTime(liveBreak, channel, nowMs)) return undefined;
+  if (!hasTimeToRenew(liveBreak, channel, nowMs)) return undefined;
   if (nowMs > progress.pace.atMs + IN_FLIGHT_MS || progress.audience === 0) {
     if (!(await plan.hasExpiring())) return undefined;
   }
@@ -66,6 +66,6 @@ export async function renewExpiring(
     plan.emit(envelope('prefetch.due', sessionIds[0] ?? '', { renews: true, ...slice }));
   }
   renewalsTotal.inc(taken.sessionIds.length);
-  progress.renewFromMs = nowMs + (taken.met > 0 ? (1000 * taken.sessionIds.length) / viewersPerSecond : IDLE_MS);
+  progress.renewFromMs = nowMs + (taken.rowsFound > 0 ? (1000 * taken.sessionIds.length) / viewersPerSecond : IDLE_MS);
   return progress.renewFromMs;
 }

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import { toMs } from '#basics/units';
 import { type BreakKey, TAG_BREAK_KEY } from '#domain/breaks';
 import { type Channel, findRoll, type Roll, rollsIn } from '#domain/channels';
 import type { Session } from '#domain/sessions';
 import { type BreakToFill, choosePodTemplate } from '../demand/break-to-fill';
-import { statedContentMs } from '../vmap/listed-breaks';
 import { hasPod, type MergedSchedule, mergeSchedule, PREROLL_ONLY } from './merged-schedule';
 import { UpstreamVmapCache } from './upstream-vmap-cache';
 
@@ -12,6 +12,12 @@ interface RollOptions {
   targetMs?: number;
   /** How long it will be until the roll plays, when it is decided well ahead. */
   aheadMs?: number;
+}
+
+/** Returns the length of the content, or undefined if the channel's schedule does not state it. */
+export function statedContentMs({ settings }: Channel): number | undefined {
+  const stated = settings.schedule?.contentDuration;
+  return stated === undefined ? undefined : toMs(stated);
 }
 
 function onDemandBreakToFill(channel: Channel, session: Session, breakKey: BreakKey, breakMs: number): BreakToFill {

@@ -16,7 +16,7 @@ import { ApiError, bodyText, parseInput, parseJson, Route } from '#platform/http
 import { queryParamsSchema, targetedViewer, viewerAddress } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import { SESSION_BODY_LIMIT } from './sessions.schemas';
-import { SessionsService, unknownSession } from './sessions.service';
+import { SessionsService } from './sessions.service';
 
 const POLLING_SECONDS = 10;
 const BODY = {
@@ -113,8 +113,7 @@ export class DaiStreamsController {
   async update(@Param('sessionId') id: string, @Req() request: FastifyRequest): Promise<void> {
     const session = await this.sessions.requireLatest(id);
     if (!session.podServing) throw new ApiError('NOT_FOUND', 'The session is not a registered stream');
-    const channel = await this.channels.byId(session.channelId);
-    if (!channel) throw unknownSession();
+    const channel = await this.sessions.requireChannel(session);
     const { params, device, privacy } = targetedViewer(parseFields(request).targeting, 'body');
     const isBelieved = device.ip !== undefined && viewerAddress(channel, request, device.ip) === device.ip;
     const changes = {

@@ -32,6 +32,11 @@ export class SessionActivityRecorder implements BeforeApplicationShutdown {
     if (batch.ids.length >= MAX_PENDING_PER_CHANNEL / 2) batch.dueMs = 0;
   }
 
+  /** Writes at once, for activity that the delivery service has already batched. */
+  markSeenNow(sessionIds: string[]): Promise<void> {
+    return this.repository.markSeen(sessionIds);
+  }
+
   /** At worst a viewer whose activity is lost is decided just in time, so a failure does not hold up the stop. */
   beforeApplicationShutdown(): Promise<void> {
     return this.flush(Infinity).catch(() => undefined);

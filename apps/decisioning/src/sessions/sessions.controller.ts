@@ -4,26 +4,18 @@ import { z } from 'zod';
 import { channelParamsSchema } from '#domain/channels';
 import { MAX_SESSION_MS } from '#domain/sessions';
 import { Config } from '#platform/config';
-import { assertNetwork, Caller, type Principal, Route } from '#platform/http';
+import { Caller, type Principal, Route } from '#platform/http';
 import { targetedViewer } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import { buildPlaybackUrls } from './playback-urls';
-import { SessionActivityRecorder } from './session-activity-recorder';
-import { SessionRepository } from './session.repository';
-import { SESSION_BODY_LIMIT, type SessionInput, sessionInputSchema } from './sessions.schemas';
-import { requireSessionRef, SessionsService, unknownSession } from './sessions.service';
-
-const sessionSchema = z.object({
-  sessionId: z.string(),
-  vastUrl: z.string().describe('The pod for the current break. Put an adBreakId in place of "current" to name one.'),
-  vmapUrl: z.string(),
-  scheduleUrl: z.string().describe('The breaks of vmapUrl, as JSON.'),
-  heartbeatUrl: z.string().describe('POST here to stay in the audience through a long stretch with no break.'),
-  expireTime: z.iso.datetime(),
-  manifestUrl: z.string().optional().describe("The channel's HLS origin, with this viewer's ads stitched in."),
-  interstitialsUrl: z.string().optional().describe('The same, with the ads as HLS interstitials.'),
-  trackingUrl: z.string().optional().describe('The ads and beacons of manifestUrl, as JSON.'),
-});
+import {
+  SESSION_BODY_LIMIT,
+  type SessionInput,
+  sessionInputSchema,
+  type SessionResource,
+  sessionResourceSchema,
+} from './sessions.schemas';
+import { SessionsService } from './sessions.service';
 
 /** Ids and privacy signals count wherever a player puts them, or an id in `params` would get past a refusal. */
 function withSignalsOfParams(input: SessionInput): SessionInput {
@@ -38,8 +30,6 @@ export class SessionsController {
     private readonly config: Config,
     private readonly channels: ChannelReader,
     private readonly sessions: SessionsService,
-    private readonly repository: SessionRepository,
-    private readonly activity: SessionActivityRecorder,
   ) {}
 
   @Post('networks/:network/channels/:assetKey/sessions')
@@ -52,13 +42,13 @@ export class SessionsController {
     example: { params: { cust_params: 'team=blue' }, device: { type: 'ctv', country: 'US' }, privacy: { gdpr: false } },
     sheddable: true,
     status: 201,
-    response: sessionSchema,
+    response: sessionResourceSchema,
   })
   async open(
     @Param() name: z.output<typeof channelParamsSchema>,
     @Body() input: SessionInput,
     @Req() request: FastifyRequest,
-  ): Promise<z.output<typeof sessionSchema>> {
+  ): Promise<SessionResource> {
     const channel = await this.channels.named(name);
     const { id, createdMs } = await this.sessions.open(channel, withSignalsOfParams(input), request);
     const base = `${this.config.publicUrl}/v1/sessions/${id}`;
@@ -75,10 +65,8 @@ export class SessionsController {
 
   @Post('sessions/:sessionId/heartbeat')
   @Route({ access: 'player', summary: 'Say that the viewer is still watching', status: 204 })
-  async heartbeat(@Param('sessionId') id: string): Promise<void> {
-    const channel = await this.channels.byId((await this.sessions.requireUnexpired(id)).channelId);
-    if (!channel) throw unknownSession();
-    this.activity.markSeen(channel, id);
+  heartbeat(@Param('sessionId') id: string): Promise<void> {
+    return this.sessions.heartbeat(id);
   }
 
   @Delete('sessions/:sessionId')
@@ -94,11 +82,7 @@ export class SessionsController {
     description: 'Totals in reports stay. It may be repeated, and works after the session itself has expired.',
     status: 202,
   })
-  async erase(@Param('sessionId') id: string, @Caller() caller: Principal): Promise<void> {
-    const ref = requireSessionRef(id);
-    const channel = await this.channels.byIdEvenIfDeleted(ref.channelId);
-    if (!channel) throw unknownSession();
-    assertNetwork(caller, channel.network);
-    await this.repository.erase(ref);
+  erase(@Param('sessionId') id: string, @Caller() caller: Principal): Promise<void> {
+    return this.sessions.erase(id, caller);
   }
 }

@@ -12,10 +12,11 @@ import {
   type Viewer,
 } from '#domain/sessions';
 import { guessDeviceType } from '#formats/privacy';
-import { ApiError, Overload, SessionLimit } from '#platform/http';
+import { ApiError, assertNetwork, Overload, type Principal, SessionLimit } from '#platform/http';
 import { counter } from '#platform/telemetry';
 import { assertSessionToken, findSessionByToken, viewerAddress } from '#shared/playback';
-import { SessionReader } from '#shared/read-models';
+import { ChannelReader, SessionReader } from '#shared/read-models';
+import { SessionActivityRecorder } from './session-activity-recorder';
 import { SessionRepository } from './session.repository';
 
 const opened = counter('sessions_opened_total', 'Viewer sessions opened.');
@@ -52,6 +53,8 @@ export class SessionsService {
   constructor(
     private readonly repository: SessionRepository,
     private readonly reader: SessionReader,
+    private readonly channels: ChannelReader,
+    private readonly activity: SessionActivityRecorder,
     private readonly overload: Overload,
     private readonly limit: SessionLimit,
   ) {}
@@ -83,6 +86,11 @@ export class SessionsService {
     return secret ? this.requireUnexpired(ref.id) : { createdMs, ...ref, ...viewer };
   }
 
+  /** Stores a session whose id the delivery service has already given to a player. */
+  openRequested(ref: SessionRef, viewer: Viewer, createdMs: number): Promise<void> {
+    return this.repository.insert({ ...ref, viewer, prefetch: true, createdMs });
+  }
+
   /** It is stored whole again, so it counts against the caller's limit as a new session does. */
   async change(channel: Channel, session: Session, changes: Partial<Viewer>, request: FastifyRequest): Promise<void> {
     const { id, channelId, day, createdMs, ...viewer } = { ...session, ...changes };
@@ -104,7 +112,28 @@ export class SessionsService {
     return session;
   }
 
+  /** Returns the session's channel. Throws a 404 if the channel was deleted. */
+  async requireChannel({ channelId }: SessionRef): Promise<Channel> {
+    const channel = await this.channels.byId(channelId);
+    if (!channel) throw unknownSession();
+    return channel;
+  }
+
+  async heartbeat(id: string): Promise<void> {
+    this.activity.markSeen(await this.requireChannel(await this.requireUnexpired(id)), id);
+  }
+
+  /** Takes the session out of the audience, so that no more breaks are prefetched for it. */
   async end(id: string): Promise<void> {
     await this.repository.end(await this.requireUnexpired(id));
+  }
+
+  /** Erases the viewer's data. It works from the id alone, because the session and its channel may be gone. */
+  async erase(id: string, caller: Principal): Promise<void> {
+    const ref = requireSessionRef(id);
+    const channel = await this.channels.byIdEvenIfDeleted(ref.channelId);
+    if (!channel) throw unknownSession();
+    assertNetwork(caller, channel.network);
+    await this.repository.erase(ref);
   }
 }

@@ -31,19 +31,19 @@ export class LivePodService {
     private readonly decisions: DecisionReader,
     private readonly sessions: SessionsService,
     private readonly justInTime: JustInTimeDecider,
-    private readonly pods: PodGiver,
+    private readonly giver: PodGiver,
     private readonly renderer: VastRenderer,
     private readonly activity: SessionActivityRecorder,
-    private readonly served: PodRequestCounter,
+    private readonly requestCounter: PodRequestCounter,
     private readonly overload: Overload,
   ) {}
 
   /** A dry run gives the stored pod, if there is one, and leaves no trace. */
-  async vast(sessionId: string, adBreakId: string, version: VastVersion, isWarmUp: boolean): Promise<Utf8> {
+  async serve(sessionId: string, adBreakId: string, version: VastVersion, isWarmUp: boolean): Promise<Utf8> {
     const channel = await this.channels.byId(requireSessionRef(sessionId).channelId);
     if (!channel) throw unknownSession();
     const liveBreak = await (adBreakId === 'current'
-      ? this.current(channel)
+      ? this.findCurrentBreak(channel)
       : this.breaks.namedEvenIfDeleted(channel.id, adBreakId));
     // A stored decision shows that the session is real, so the session itself is read only when there is none.
     const isOn = liveBreak && !isCalledOff(liveBreak);
@@ -53,27 +53,27 @@ export class LivePodService {
     const decision = stored ?? (await this.decideNow(channel, sessionId, adBreakId, liveBreak));
     this.activity.markSeen(channel, sessionId);
     if (!decision || !liveBreak) return emptyPod(version);
-    this.served.count(channel.id, decision.breakKey);
-    const given = await this.pods.giveLive(decision, channel, liveBreak);
+    this.requestCounter.count(channel.id, decision.breakKey);
+    const given = await this.giver.giveLive(decision, channel, liveBreak);
     return this.renderer.render(given.decision, given.slots, version);
   }
 
   private async decideNow(
     channel: Channel,
     sessionId: string,
-    asked: string,
+    adBreakId: string,
     liveBreak?: LiveBreak,
   ): Promise<Decision | undefined> {
     // Before the session is read, so that a refusal costs no more than it must.
     const refusal = liveBreak && this.overload.refusal();
     if (refusal) throw refusal;
     const session = await this.sessions.requireUnexpired(sessionId);
-    if (!liveBreak && asked !== 'current') throw unknownBreak(asked);
+    if (!liveBreak && adBreakId !== 'current') throw unknownBreak(adBreakId);
     if (!liveBreak || isCalledOff(liveBreak)) return undefined;
     return this.justInTime.decide(liveBreakToFill(channel, liveBreak, session), session);
   }
 
-  private async current(channel: Channel): Promise<LiveBreak | undefined> {
+  private async findCurrentBreak(channel: Channel): Promise<LiveBreak | undefined> {
     for (let waitedMs = 0; ; waitedMs += CUE_POLL_MS) {
       const found = currentBreak(await this.breaks.recent(channel.id), Date.now(), channel.settings);
       if (found || !this.config.kafka || waitedMs >= CUE_TRANSIT_MS) return found;

@@ -1,18 +1,26 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { type BreakKey, TAG_BREAK_KEY } from '#domain/breaks';
+import { type RollKey, TAG_BREAK_KEY } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import type { Decision } from '#domain/decisions';
-import type { Session } from '#domain/sessions';
 import type { VastVersion } from '#formats/vast';
 import { ApiError, SessionLimit, type Utf8 } from '#platform/http';
 import { ChannelReader, DecisionReader } from '#shared/read-models';
 import { JustInTimeDecider } from '../decisions/just-in-time-decider';
 import { ScheduleService, tagToFill } from '../schedule/schedule.service';
 import { SessionActivityRecorder } from '../sessions/session-activity-recorder';
-import { requireSessionRef, SessionsService, unknownSession } from '../sessions/sessions.service';
+import { requireSessionRef, SessionsService } from '../sessions/sessions.service';
 import { PodGiver } from './pod-giver';
+import { type ChannelName, parseTagViewer, type VastQuery } from './tag-query.schemas';
 import { VastRenderer } from './vast-renderer';
+
+export interface RollRequest {
+  breakKey: RollKey;
+  /** The time left, for a viewer who joins during the roll. */
+  targetMs?: number;
+  /** The request's address is charged for a new decision, as it would be for a new session. */
+  request: FastifyRequest;
+}
 
 /** Pods for rolls and plain ad tags. Each is decided when it is first asked for. */
 @Injectable()
@@ -23,28 +31,25 @@ export class OnDemandPodService {
     private readonly sessions: SessionsService,
     private readonly schedules: ScheduleService,
     private readonly justInTime: JustInTimeDecider,
-    private readonly pods: PodGiver,
+    private readonly giver: PodGiver,
     private readonly renderer: VastRenderer,
     private readonly activity: SessionActivityRecorder,
     private readonly limit: SessionLimit,
   ) {}
 
-  async roll(
-    request: FastifyRequest,
-    sessionId: string,
-    breakKey: BreakKey,
-    version: VastVersion,
-    targetMs?: number,
-  ): Promise<Utf8> {
-    const channel = await this.channels.byId(requireSessionRef(sessionId).channelId);
-    if (!channel) throw unknownSession();
-    const stored = await this.decisions.get({ sessionId, breakKey });
-    const decision = stored ?? (await this.decideRoll(request, channel, sessionId, breakKey, targetMs));
+  async serveRoll(sessionId: string, roll: RollRequest, version: VastVersion): Promise<Utf8> {
+    const channel = await this.sessions.requireChannel(requireSessionRef(sessionId));
+    const stored = await this.decisions.get({ sessionId, breakKey: roll.breakKey });
+    const decision = stored ?? (await this.decideRoll(channel, sessionId, roll));
     this.activity.markSeen(channel, sessionId);
     return this.give(channel, decision, version);
   }
 
-  async tag(channel: Channel, session: Session, durationMs: number, version: VastVersion): Promise<Utf8> {
+  /** Opens a session for this one request, and fills the time that the tag asks for. */
+  async serveTag(name: ChannelName, query: VastQuery, request: FastifyRequest): Promise<Utf8> {
+    const { duration: durationMs, version } = query;
+    const channel = await this.channels.named(name);
+    const session = await this.sessions.open(channel, parseTagViewer(query), request, { prefetch: false });
     // Only a token that is for one viewer leads to the same session twice.
     const mayBeStored = channel.settings.sessionTokenScope === 'viewer';
     const stored = mayBeStored
@@ -55,16 +60,14 @@ export class OnDemandPodService {
   }
 
   private async give(channel: Channel, decision: Decision, version: VastVersion): Promise<Utf8> {
-    const given = await this.pods.giveOnDemand(decision, channel);
+    const given = await this.giver.giveOnDemand(decision, channel);
     return this.renderer.render(given.decision, given.slots, version);
   }
 
   private async decideRoll(
-    request: FastifyRequest,
     channel: Channel,
     sessionId: string,
-    breakKey: BreakKey,
-    targetMs?: number,
+    { breakKey, targetMs, request }: RollRequest,
   ): Promise<Decision> {
     const session = await this.sessions.requireLatest(sessionId);
     const breakToFill = await this.schedules.findListedRoll(channel, session, breakKey, targetMs);

@@ -18,6 +18,7 @@ import {
 } from '#domain/decisions';
 import { AdJudge, GivenPodsService, type Write } from '#shared/given-pods';
 import { DecisionReader } from '#shared/read-models';
+import { unexpiredSlots } from '../decisions/unexpired-slots';
 import { unknownSession } from '../sessions/sessions.service';
 
 /** The longest that a pod which is as decided waits for its record. It is then sent, and the write goes on. */
@@ -71,14 +72,7 @@ export class PodGiver {
   /** A roll can be played again at any time, so an ad that has expired since it was first given is not repeated. */
   async giveOnDemand(decided: Decision, channel: Channel): Promise<GivenSlots> {
     const { decision, slots } = this.findGiven(decided) ?? (await this.giveFirst(decided, channel));
-    let atMs = Date.now();
-    const stillGood = slots.filter((slot) => {
-      const { expiresMs = Infinity, durationMs = 0 } = decision.slots[slot] ?? {};
-      if (expiresMs < atMs) return false;
-      atMs += durationMs;
-      return true;
-    });
-    return toGivenSlots(decision, stillGood);
+    return toGivenSlots(decision, unexpiredSlots(decision, slots, Date.now()));
   }
 
   /** The pod's places against goals are no longer held, so an ad is repeated only while its goal has room. */

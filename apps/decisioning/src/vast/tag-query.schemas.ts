@@ -1,10 +1,15 @@
 import { z } from 'zod';
 import { toMs } from '#basics/units';
-import { twitterIdSchema } from '#domain/channels';
+import { channelParamsSchema, twitterIdSchema } from '#domain/channels';
 import type { Viewer } from '#domain/sessions';
 import { parseClockTime } from '#formats/vast';
 import { targetedViewer } from '#shared/playback';
 import { vastVersionSchema } from './xml-answer';
+
+export const TAG_PARAMETERS_DESCRIPTION =
+  'Other parameters describe the viewer. Device and privacy values have the same names as in a session, and the rest become its params.';
+
+export type ChannelName = z.output<typeof channelParamsSchema>;
 
 /** A macro that the player was to fill, and did not. */
 const UNFILLED = /^(\[[\w.]+\]|\$?\{[\w.]+\}|%%[\w.]+%%)$/;
@@ -44,15 +49,15 @@ export const timeSchema = (min: string, max: string) =>
     return ms;
   });
 
-const shared = {
+const commonFields = {
   version: vastVersionSchema,
   'auth-token': z.string().optional().describe('For a channel with requireSessionToken.'),
 };
 
-const vastFields = { ...shared, duration: timeSchema('1s', '1h').prefault('30s').describe('The time to fill.') };
+const vastFields = { ...commonFields, duration: timeSchema('1s', '1h').prefault('30s').describe('The time to fill.') };
 
 const scheduleFields = {
-  ...shared,
+  ...commonFields,
   position: timeSchema('0s', '48h').optional().describe('Where in the content the viewer joins.'),
   contentDuration: timeSchema('1s', '48h').optional().describe("Replaces the schedule's."),
 };
@@ -73,9 +78,9 @@ export type ScheduleQuery = z.output<typeof scheduleQuerySchema>;
 export const vmapQuerySchema = tagQuerySchema(vmapFields);
 export type VmapQuery = z.output<typeof vmapQuerySchema>;
 
-const OUR_OWN = new Set([...Object.keys(vastFields), ...Object.keys(vmapFields)]);
+const OWN_PARAMETERS = new Set([...Object.keys(vastFields), ...Object.keys(vmapFields)]);
 
 export function parseTagViewer(query: Record<string, unknown>): Viewer {
-  const given = Object.fromEntries(Object.entries(query).filter(([name]) => !OUR_OWN.has(name)));
+  const given = Object.fromEntries(Object.entries(query).filter(([name]) => !OWN_PARAMETERS.has(name)));
   return { reporting: 'client', fromTag: true, ...targetedViewer(given, 'query') };
 }

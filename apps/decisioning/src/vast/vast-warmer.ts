@@ -47,7 +47,7 @@ export class VastWarmer {
   }
 
   /** To be told of each slice. The viewers of the last one are those who are asked for. */
-  prefetched(liveBreak: LiveBreak, sessionIds: string[], closesMs: number): void {
+  notePrefetched(liveBreak: LiveBreak, sessionIds: string[], closesMs: number): void {
     const earlier = this.windows.get(liveBreak.id);
     clearTimeout(earlier?.timer);
     const viewers = (earlier?.viewers ?? 0) + sessionIds.length;

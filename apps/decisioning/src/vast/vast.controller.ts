@@ -1,10 +1,11 @@
-import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Controller, type OnModuleInit } from '@nestjs/common';
+import type { IncomingMessage } from 'node:http';
 import type { z } from 'zod';
 import { isRollKey } from '#domain/breaks';
 import { VAST_VERSIONS, type VastVersion } from '#formats/vast';
-import { FastPath, replyWith, Routes, type RouteSpec } from '#platform/http';
+import { FastPath, type PlayerAnswer, replyWith, Routes, type RouteSpec } from '#platform/http';
 import { LivePodService } from './live-pod.service';
-import { OnDemandPodService } from './on-demand-pod.service';
+import { OnDemandPodService, type RollRequest } from './on-demand-pod.service';
 import { tagQuerySchema, timeSchema } from './tag-query.schemas';
 import { VastWarmer } from './vast-warmer';
 import { vastAnswer, vastVersionSchema, XML_TYPE } from './xml-answer';
@@ -25,33 +26,57 @@ const SPEC: RouteSpec = {
 
 const VERSIONS = VAST_VERSIONS.join('|').replaceAll('.', '\\.');
 /** A live break's pod, by the URLs that we hand out. */
-const USUAL_URL = new RegExp(
+const LIVE_POD_URL = new RegExp(
   String.raw`^/v1/sessions/([\w-]{1,40})/breaks/([\w-]{1,64})/vast(?:\?version=(${VERSIONS}))?$`,
 );
 
-/** The route that a whole audience calls at once. */
-@Injectable()
+interface PodRequest {
+  sessionId: string;
+  adBreakId: string;
+  version: VastVersion;
+  /** Set when a roll is asked for. */
+  roll?: RollRequest;
+}
+
+/**
+ * Serves a session's pod as VAST. There are two ways in, and both lead to `servePod`.
+ *
+ * A whole audience calls this route in the same second, so its cost for each request sets a replica's capacity. The
+ * fast path therefore takes the usual URL of a live pod straight from Node's server, before Fastify sees it. The
+ * Fastify route takes every other request, such as one for a roll or with other parameters. It also describes the
+ * route in the API reference, and writes the errors of both.
+ */
+@Controller()
 export class VastController implements OnModuleInit {
   constructor(
     private readonly routes: Routes,
-    private readonly lane: FastPath,
-    private readonly pods: LivePodService,
-    private readonly onDemand: OnDemandPodService,
+    private readonly fastPath: FastPath,
+    private readonly livePods: LivePodService,
+    private readonly onDemandPods: OnDemandPodService,
     private readonly warmer: VastWarmer,
   ) {}
 
   onModuleInit(): void {
+    this.fastPath.add(LIVE_POD_URL, (match, request) => {
+      const version = (match[3] ?? '4.2') as VastVersion;
+      return this.servePod({ sessionId: match[1] ?? '', adBreakId: match[2] ?? '', version }, request);
+    });
+
     this.routes.addRaw('GET', '/v1/sessions/:sessionId/breaks/:adBreakId/vast', SPEC, (request, reply) => {
       const { sessionId, adBreakId } = request.params as { sessionId: string; adBreakId: string };
       const { version, duration } = request.query as z.output<typeof querySchema>;
-      const vast = isRollKey(adBreakId)
-        ? this.onDemand.roll(request, sessionId, adBreakId, version, duration)
-        : this.pods.vast(sessionId, adBreakId, version, this.warmer.observe(request.raw));
-      return replyWith(reply, vastAnswer(vast, version));
+      const roll = isRollKey(adBreakId) ? { breakKey: adBreakId, targetMs: duration, request } : undefined;
+      return replyWith(reply, this.servePod({ sessionId, adBreakId, version, roll }, request.raw));
     });
-    this.lane.add(USUAL_URL, (match, request) => {
-      const [sessionId, adBreakId, version] = [match[1] ?? '', match[2] ?? '', (match[3] ?? '4.2') as VastVersion];
-      return vastAnswer(this.pods.vast(sessionId, adBreakId, version, this.warmer.observe(request)), version);
-    });
+  }
+
+  private servePod(
+    { sessionId, adBreakId, version, roll }: PodRequest,
+    request: IncomingMessage,
+  ): Promise<PlayerAnswer> {
+    const vast = roll
+      ? this.onDemandPods.serveRoll(sessionId, roll, version)
+      : this.livePods.serve(sessionId, adBreakId, version, this.warmer.observe(request));
+    return vastAnswer(vast, version);
   }
 }

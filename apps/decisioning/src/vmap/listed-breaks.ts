@@ -1,10 +1,11 @@
-import { formatDuration, toMs } from '#basics/units';
+import { formatDuration } from '#basics/units';
 import { type BreakKey, hasPlayedOut, type LiveBreak, liveBreakKey } from '#domain/breaks';
 import { type Channel, type Roll, rollsIn } from '#domain/channels';
 import type { Session } from '#domain/sessions';
 import type { TimeOffset, VmapBreak } from '#formats/vast';
 import { liveBreakToFill, timeLeftForLateJoiner } from '../demand/break-to-fill';
 import { hasPod, type MergedSchedule } from '../schedule/merged-schedule';
+import { statedContentMs } from '../schedule/schedule.service';
 
 const MAX_ROLLS = 200;
 
@@ -26,12 +27,6 @@ export interface Playhead {
 }
 
 export const lateJoinPolicyOf = ({ settings }: Channel) => settings.schedule?.lateJoinPolicy ?? settings.lateJoinPolicy;
-
-/** The length of the content, if the channel's schedule states it. */
-export function statedContentMs({ settings }: Channel): number | undefined {
-  const stated = settings.schedule?.contentDuration;
-  return stated === undefined ? undefined : toMs(stated);
-}
 
 function toTimeOffset({ planned, timeMs, repeat }: Roll): TimeOffset {
   // Not every player takes a time of zero for a pre-roll.

@@ -1,128 +1,88 @@
 import { Injectable } from '@nestjs/common';
-import { addBeacons, BEACON_LIFE_MS, BeaconSigner, beaconUrl, BREAK_EVENTS, BREAK_SLOT } from '#domain/beacons';
-import type { BreakKey } from '#domain/breaks';
-import { type Channel, isLinear, rollsIn, toTrackingList } from '#domain/channels';
+import type { FastifyRequest } from 'fastify';
+import type { Channel } from '#domain/channels';
 import type { Session } from '#domain/sessions';
-import {
-  type Ad,
-  type Amplify,
-  overrideQuery,
-  type Tracking,
-  type VastVersion,
-  type VmapBreak,
-  writeAmplifyVmap,
-  writeVmap,
-} from '#formats/vast';
-import { Config } from '#platform/config';
-import { ApiError } from '#platform/http';
-import { BreakReader, DecisionReader, TemplateReader } from '#shared/read-models';
-import { JustInTimeDecider } from '../decisions/just-in-time-decider';
-import type { BreakToFill } from '../demand/break-to-fill';
-import { type MergedSchedule, PREROLL_ONLY } from '../schedule/merged-schedule';
-import { rollToFill, ScheduleService } from '../schedule/schedule.service';
-import { PodGiver } from '../vast/pod-giver';
-import type { ScheduleQuery, VmapQuery } from '../vast/tag-query.schemas';
-import { type ListedBreak, listLiveBreaks, listRolls } from './listed-breaks';
+import { writeVmap } from '#formats/vast';
+import { ChannelReader } from '#shared/read-models';
+import { statedContentMs } from '../schedule/schedule.service';
+import { SessionActivityRecorder } from '../sessions/session-activity-recorder';
+import { SessionsService } from '../sessions/sessions.service';
+import { type ChannelName, parseTagViewer, type ScheduleQuery, type VmapQuery } from '../vast/tag-query.schemas';
+import { AmplifyRenderer, toAmplifyContent } from './amplify-renderer';
+import { BreakLister, type BreakListing } from './break-lister';
+import { type JsonSchedule, toJsonSchedule } from './json-schedule';
 
-/** What Twitter needs to know of the content, or a 400 that says what is missing. */
-export function toAmplifyContent({ assetKey, settings }: Channel, { twownerId, twbrandId }: VmapQuery): Amplify {
-  const { twitter = {}, origin } = settings;
-  const ownerId = twownerId ?? twitter.ownerId;
-  if (ownerId === undefined) {
-    throw ApiError.invalid([{ field: 'twownerId', description: 'is required, as the channel has no twitter.ownerId' }]);
-  }
-  const url = twitter.mediaUrl ?? origin.hlsUrl;
-  const media =
-    url === undefined ? [] : [{ url, type: /\.m3u8(\?|$)/i.test(url) ? 'application/x-mpegURL' : 'video/mp4' }];
-  return {
-    ownerId,
-    contentId: twitter.contentId ?? assetKey,
-    media,
-    contentTracking: toTrackingList(twitter.contentTracking),
-    fallbackBrandId: twbrandId ?? twitter.brandId,
-  };
-}
+const toVmap = ({ breaks, extensions }: BreakListing): string =>
+  writeVmap({ breaks: breaks.map(({ vmapBreak }) => vmapBreak), extensions });
 
-/** A viewer's breaks, with our URLs. */
-export interface BreakListing {
-  listed: ListedBreak[];
-  extensions?: MergedSchedule['extensions'];
-}
-
-export const toVmap = ({ listed, extensions }: BreakListing): string =>
-  writeVmap({ breaks: listed.map(({ vmapBreak }) => vmapBreak), extensions });
-
-/** Lists a viewer's breaks. Listing a break decides nothing: its pod is decided when the player asks. */
+/** Answers requests for a viewer's breaks. A plain tag has no session, so one is opened for it. */
 @Injectable()
 export class VmapService {
   constructor(
-    private readonly config: Config,
-    private readonly breaks: BreakReader,
-    private readonly decisions: DecisionReader,
-    private readonly templates: TemplateReader,
-    private readonly schedules: ScheduleService,
-    private readonly justInTime: JustInTimeDecider,
-    private readonly pods: PodGiver,
-    private readonly signer: BeaconSigner,
+    private readonly channels: ChannelReader,
+    private readonly sessions: SessionsService,
+    private readonly activity: SessionActivityRecorder,
+    private readonly lister: BreakLister,
+    private readonly amplify: AmplifyRenderer,
   ) {}
 
-  async list(channel: Channel, session: Session, query: ScheduleQuery, { isTag = false } = {}): Promise<BreakListing> {
-    const live = listLiveBreaks(channel, session, await this.breaks.recent(channel.id), query);
-    const schedule = (await this.schedules.load(channel)) ?? (isTag && live.length === 0 ? PREROLL_ONLY : undefined);
-    const listed = [...(schedule ? listRolls(channel, schedule, query) : []), ...live];
-    return {
-      listed: listed.map((listedBreak) => ({
-        ...listedBreak,
-        vmapBreak: this.withOurUrls(listedBreak, session, query.version),
-      })),
-      extensions: schedule?.extensions,
-    };
+  async vmapForSession(sessionId: string, query: VmapQuery, request: FastifyRequest): Promise<string> {
+    const { channel, session } = await this.resumeSession(sessionId);
+    if (query.forcetav) return this.amplify.render(channel, session, toAmplifyContent(channel, query));
+    return toVmap(await this.listBreaks(channel, session, query, request));
   }
 
-  /** Twitter's players follow no tags, so the pre-roll is decided now and written in. */
-  async amplify(channel: Channel, session: Session, content: Amplify): Promise<string> {
-    const schedule = (await this.schedules.load(channel)) ?? PREROLL_ONLY;
-    const firstOccurrences = schedule.breaks
-      .filter(isLinear)
-      .map((planned) => ({ ...planned, repeatAfterMs: undefined }));
-    const roll = rollsIn(firstOccurrences).find(({ position }) => position === 'pre');
-    if (!roll) return writeAmplifyVmap(content);
-    return writeAmplifyVmap({
-      ...content,
-      preroll: await this.singleAd(
-        { ...rollToFill(channel, session, schedule, roll), maxAds: 1, withoutBumpers: true },
-        session,
-      ),
-      breakTracking: [...(roll.planned.tracking ?? []), ...this.breakBeacons(session, roll.key)],
-    });
+  async vmapForTag(name: ChannelName, query: VmapQuery, request: FastifyRequest): Promise<string> {
+    const channel = await this.channels.named(name);
+    const content = query.forcetav && toAmplifyContent(channel, query);
+    const session = await this.openTagSession(channel, query, request);
+    if (content) return this.amplify.render(channel, session, content);
+    return toVmap(await this.listBreaks(channel, session, query, request, { isTag: true }));
   }
 
-  private async singleAd(breakToFill: BreakToFill, session: Session): Promise<Ad | undefined> {
-    const key = { sessionId: session.id, breakKey: breakToFill.breakKey };
-    const decided = (await this.decisions.get(key)) ?? (await this.justInTime.decide(breakToFill, session));
-    const { decision, slots } = await this.pods.giveOnDemand(decided, breakToFill.channel);
-    const slot = slots.find((each) => decision.slots[each]?.sourceKind !== 'bumper');
-    if (slot === undefined) return undefined;
-    const token = this.signer.sign({ kind: 'slot', ...key, slot }, decision.decidedMs + BEACON_LIFE_MS);
-    return addBeacons(await this.templates.ad(decision, slot), this.config.publicUrl, token, decision.reporting, '3.0');
+  async jsonForSession(sessionId: string, query: ScheduleQuery, request: FastifyRequest): Promise<JsonSchedule> {
+    const { channel, session } = await this.resumeSession(sessionId);
+    const { breaks } = await this.listBreaks(channel, session, query, request);
+    return toJsonSchedule(channel, breaks);
   }
 
-  private withOurUrls({ breakKey, vmapBreak, pod }: ListedBreak, session: Session, version: VastVersion): VmapBreak {
-    const tracking = [...(vmapBreak.tracking ?? []), ...this.breakBeacons(session, breakKey)];
-    if (!pod) return { ...vmapBreak, tracking };
-    const name = encodeURIComponent(pod.name).replaceAll('%3A', ':');
-    const path = `${this.config.publicUrl}/v1/sessions/${session.id}/breaks/${name}/vast`;
-    const url = overrideQuery(path, { version, duration: pod.duration });
-    // VMAP 1.0.1 names no template for VAST 4, and players that take vast3 read the version from the answer.
-    const templateType = version === '2.0' ? 'vast2' : 'vast3';
-    return { ...vmapBreak, tracking, source: { kind: 'tag', url, templateType } };
+  async jsonForTag(name: ChannelName, query: ScheduleQuery, request: FastifyRequest): Promise<JsonSchedule> {
+    const channel = await this.channels.named(name);
+    const session = await this.openTagSession(channel, query, request);
+    const { breaks } = await this.listBreaks(channel, session, query, request, { isTag: true });
+    return toJsonSchedule(channel, breaks);
   }
 
-  private breakBeacons({ id: sessionId }: Session, breakKey: BreakKey): Tracking[] {
-    const token = this.signer.sign(
-      { kind: 'slot', sessionId, breakKey, slot: BREAK_SLOT },
-      Date.now() + BEACON_LIFE_MS,
-    );
-    return BREAK_EVENTS.map((event) => ({ event, url: beaconUrl(this.config.publicUrl, token, event) }));
+  private openTagSession(channel: Channel, query: ScheduleQuery, request: FastifyRequest): Promise<Session> {
+    const viewer = { contentMs: query.contentDuration, ...parseTagViewer(query) };
+    return this.sessions.open(channel, viewer, request, { prefetch: false });
+  }
+
+  /** Reads the session and its channel, and counts the request as activity. */
+  private async resumeSession(sessionId: string): Promise<{ channel: Channel; session: Session }> {
+    const session = await this.sessions.requireLatest(sessionId);
+    const channel = await this.sessions.requireChannel(session);
+    this.activity.markSeen(channel, sessionId);
+    return { channel, session };
+  }
+
+  /**
+   * Lists the breaks, and stores in the session how far into the content they reach, because a roll beyond that is
+   * refused. The stored length never shrinks.
+   */
+  private async listBreaks(
+    channel: Channel,
+    session: Session,
+    query: ScheduleQuery,
+    request: FastifyRequest,
+    options?: { isTag: boolean },
+  ): Promise<BreakListing> {
+    const listing = await this.lister.list(channel, session, query, options);
+    const isAsScheduled = (query.contentDuration ?? query.position ?? session.contentMs) === undefined;
+    if (isAsScheduled || !channel.settings.schedule) return listing;
+    const lastMs = Math.max(0, ...listing.breaks.map(({ timeMs = 0 }) => timeMs));
+    const contentMs = query.contentDuration ?? statedContentMs(channel) ?? lastMs + 1;
+    if (contentMs > (session.contentMs ?? 0)) await this.sessions.change(channel, session, { contentMs }, request);
+    return listing;
   }
 }

@@ -35,7 +35,7 @@ const TAKE_TOKENS = `
 /** Holds each source's `maxQps` over all replicas and services, with one token bucket in the database. */
 @Injectable()
 export class RateCapRepository {
-  private readonly requests = new Batcher<TokenRequest, number>({ name: 'rate cap claims' }, (requests) =>
+  private readonly requests = new Batcher<TokenRequest, number>({ name: 'requests for rate cap tokens' }, (requests) =>
     this.grant(requests),
   );
 

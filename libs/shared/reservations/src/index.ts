@@ -1,2 +1,5 @@
+export type { FrequencyHistory } from './frequency-history';
+export { type ReservationBatch, type ReservationRequest, toReservationRequest } from './reservation';
+export { ReservationRepository } from './reservation.repository';
 export { ReservationsModule } from './reservations.module';
 export { SupplyReservationRepository } from './supply-reservation.repository';

@@ -1,19 +1,6 @@
 import type { BreakKey } from '#domain/breaks';
-import { type Campaign, type Exclusion, frequencyCapKey, reachedCap } from '#domain/campaigns';
-import type { Session } from '#domain/sessions';
-
-/** A campaign's place in one viewer's pod. */
-export interface ReservationRequest {
-  campaign: Campaign;
-  sessionId: string;
-  /** Set when the campaign has a frequency cap. */
-  viewer?: string;
-}
-
-export function toReservationRequest(campaign: Campaign, session: Session): ReservationRequest {
-  const isCapped = campaign.settings.frequencyCaps.length > 0;
-  return { campaign, sessionId: session.id, viewer: isCapped ? frequencyCapKey(campaign.network, session) : undefined };
-}
+import { type Exclusion, reachedCap } from '#domain/campaigns';
+import type { ReservationRequest } from './reservation';
 
 /** An ad that a viewer has been shown, or that is reserved for them. */
 export interface Exposure {
@@ -38,7 +25,7 @@ export class FrequencyHistory {
   }
 
   /** A reservation for this very pod, by a rival replica or an earlier try, does not count against it. */
-  capReached(
+  findReachedCap(
     { campaign, viewer, sessionId }: ReservationRequest,
     at: { breakKey: BreakKey; airMs: number },
   ): Exclusion | undefined {

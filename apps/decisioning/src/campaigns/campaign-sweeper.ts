@@ -5,8 +5,8 @@ import { Jobs } from '#platform/jobs';
 import { counter } from '#platform/telemetry';
 import { reservationsHaveEnded } from '#shared/given-pods';
 import { BreakReader, ChannelReader } from '#shared/read-models';
+import { ReservationRepository } from '#shared/reservations';
 import { CampaignSpendRepository } from './campaign-spend.repository';
-import { ReservationRepository } from './reservation.repository';
 
 const released = counter('campaign_reservations_released_total', 'Reserved campaign ads that never aired.');
 
@@ -15,22 +15,22 @@ const released = counter('campaign_reservations_released_total', 'Reserved campa
  * also finds reservations that a round in flight made after the break was cancelled.
  */
 @Injectable()
-export class ReservationSweeper {
+export class CampaignSweeper {
   constructor(
     private readonly channels: ChannelReader,
     private readonly breaks: BreakReader,
     private readonly reservations: ReservationRepository,
-    deliveries: CampaignSpendRepository,
+    spend: CampaignSpendRepository,
     config: Config,
     jobs: Jobs,
   ) {
-    jobs.every(1_000, 'campaign reservations', () => this.sweep(Date.now()));
+    jobs.every(1_000, 'campaign reservations', () => this.sweepReservations(Date.now()));
     jobs.every(60_000, 'counted campaign events', () =>
-      deliveries.forgetEventsBefore(Date.now() - config.eventRetentionDays * DAY_MS),
+      spend.forgetEventsBefore(Date.now() - config.eventRetentionDays * DAY_MS),
     );
   }
 
-  private async sweep(nowMs: number): Promise<void> {
+  private async sweepReservations(nowMs: number): Promise<void> {
     for (const breakKey of await this.reservations.listLiveBreaksWithReservations()) {
       const liveBreak = await this.breaks.byId(Number(breakKey));
       const isGone =

@@ -1,0 +1,12 @@
+import type { DecidedPod } from '#domain/decisions';
+
+/** Returns the slots that would start before they expire, if they played in order from `playMs` without the rest. */
+export function unexpiredSlots(pod: DecidedPod, slots: number[], playMs: number): number[] {
+  let startMs = playMs;
+  return slots.filter((slot) => {
+    const { expiresMs = Infinity, durationMs = 0 } = pod.slots[slot] ?? {};
+    if (expiresMs < startMs) return false;
+    startMs += durationMs;
+    return true;
+  });
+}

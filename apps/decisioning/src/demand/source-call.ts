@@ -1,0 +1,40 @@
+import type { SourceKind } from '#domain/events';
+import type { Resolution } from '#formats/vast';
+import { CircuitBreaker } from '#platform/outbound';
+
+export interface Source {
+  sourceKind: SourceKind;
+  sourceId: string;
+}
+
+export type CallOutcome = 'ok' | 'empty' | 'timeout' | 'error' | 'backed_off' | 'rate_capped';
+
+export interface SourceCall extends Source {
+  outcome: CallOutcome;
+  latencyMs?: number;
+  detail?: string;
+}
+
+export const hasFailed = ({ outcome }: SourceCall): boolean =>
+  outcome === 'timeout' || outcome === 'error' || outcome === 'backed_off';
+
+/** The faults that mean the server itself did not answer with VAST, rather than that one of its ads is bad. */
+const SERVER_FAULTS = new Set(['timeout', 'unreachable', 'http-status', 'bad-xml', 'not-vast', 'unsupported-version']);
+
+export function toCallOutcome({ ads, faults }: Resolution): Pick<SourceCall, 'outcome' | 'detail'> {
+  const serverFault = faults.find(({ depth, kind }) => depth === 0 && SERVER_FAULTS.has(kind));
+  if (serverFault)
+    return { outcome: serverFault.kind === 'timeout' ? 'timeout' : 'error', detail: serverFault.message };
+  return { outcome: ads.length > 0 ? 'ok' : 'empty' };
+}
+
+const REQUEST_FAULTS = new Set([400, 413, 414, 431]);
+/** RFC 9110 §4.1 asks servers to take this much. Past it, some just hang up. */
+const SAFE_URL_LENGTH = 8_000;
+
+/** A request holds its viewer's own values, so one that is refused for them must not back the server off for all. */
+export function recordInBreaker(breaker: CircuitBreaker, call: SourceCall, { chain: [request] }: Resolution): void {
+  if (!hasFailed(call)) return breaker.recordSuccess();
+  const { status = 0, url = '' } = request ?? {};
+  if (!REQUEST_FAULTS.has(status) && url.length <= SAFE_URL_LENGTH) breaker.recordFailure();
+}
