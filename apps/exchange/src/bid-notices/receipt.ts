@@ -10,19 +10,26 @@ import {
 import type { ViewerSignals } from '#formats/privacy';
 import { fillPrivacyMacros, pickPrivacySignals, type PrivacySignals } from './privacy-macros';
 
-/** All that is needed to send a bid's notices later. It is stored with decisions, so fields may only be added. */
+/**
+ * All that is needed to send a bid's win, loss and billing notices later. It is stored with decisions and sealed into
+ * notice URLs, so fields may be added but never renamed or removed.
+ */
 export interface Receipt extends BidPrice {
-  /** The channel's, in which `bidMicros` is. */
+  /** The channel's currency, which is that of `bidMicros`. */
   currency: string;
   nurl?: string;
   burl?: string;
   lurl?: string;
-  /** Filled in only as a notice is sent, since until then a macro such as `${GDPR_CONSENT_7}` names the recipient. */
+  /**
+   * These go into a URL only as its bid notice is sent, because until then a macro such as `${GDPR_CONSENT_7}` shows
+   * which vendor the URL belongs to.
+   */
   signals?: PrivacySignals;
 }
 
 const KNOWN_LATER = [...PRICE_MACROS, 'LOSS', 'IMP_TS'];
 
+/** Builds a bid's receipt. Its URLs have every auction macro filled whose value is already known. */
 export function buildReceipt(
   valid: ValidBid,
   { auctionId, viewer }: { auctionId: string; viewer: ViewerSignals },
@@ -31,10 +38,10 @@ export function buildReceipt(
   const { adm, nurl, burl, lurl } = valid.bid;
   const values = macrosOf(valid, auctionId);
   const prepare = (url: string | undefined) => (url ? fillMacros(url, values, KNOWN_LATER) : undefined);
-  // A nurl that gave the markup has been called already.
   return {
     ...valid.price,
     currency,
+    // Without `adm`, the `nurl` has already been called for the markup, so no win notice follows.
     nurl: prepare(adm?.trim() ? nurl : undefined),
     burl: prepare(burl),
     lurl: prepare(lurl),
@@ -57,6 +64,6 @@ export const billingNoticeUrl = (receipt: Receipt, priceMicros: number, timeMs: 
     IMP_TS: timeMs,
   });
 
-/** A loser is not told what the winner paid. */
+/** The price macros are emptied, since a loser is not told what the winner paid. */
 export const lossNoticeUrl = ({ lurl, signals }: Receipt, lossCode: number): string | undefined =>
   lurl && fillMacros(fillPrivacyMacros(lurl, signals), { LOSS: lossCode });

@@ -8,14 +8,14 @@ import { SettlementRepository } from './settlement.repository';
 
 type NoticeHeaders = Omit<BidNotice, 'url'>;
 
-/** What became of a bid: a bidder's, which has a receipt, or one of ours to a supply partner. */
+/** What became of a bid. A bidder's bid has a receipt; one of ours to a supply partner has none. */
 export type BidOutcome = { partner: PartnerKey; receipt?: Receipt } & (
   | { kind: 'won'; priceMicros: number }
   | { kind: 'billed'; priceMicros: number; currency: string; timeMs: number; noticeHeaders?: NoticeHeaders }
   | { kind: 'lost'; reason: string; lossCode: number }
 );
 
-/** Outcomes that take effect once, however often the same day and key come. */
+/** Outcomes that take effect once, however often a settlement with the same day and key arrives. */
 export interface Settlement {
   day: number;
   key: string;
@@ -50,6 +50,10 @@ function toBidNotice(outcome: BidOutcome): BidNotice | undefined {
   }
 }
 
+/**
+ * Acts exactly once on the outcomes of bids. One transaction records that they are settled, queues their bid notices,
+ * and adds them to the partners' counts.
+ */
 @Injectable()
 export class SettlementService {
   constructor(
@@ -66,7 +70,7 @@ export class SettlementService {
   /** Settles in the caller's transaction. Returns the settlements that were new, since only those took effect. */
   async settleWithin<Each extends Settlement>(sql: Sql, settlements: readonly Each[]): Promise<Each[]> {
     const inserted = await this.repository.insertKeys(sql, settlements);
-    // Deleting the key passes over a second copy in the same batch.
+    // Deleting the key skips a second copy of a settlement in the same batch.
     const fresh = settlements.filter(({ key }) => inserted.delete(key));
     const outcomes = fresh.flatMap((settlement) => settlement.outcomes);
     const notices = outcomes.flatMap((outcome) => toBidNotice(outcome) ?? []);

@@ -17,17 +17,17 @@ function toWinOrLoss(channel: Channel, { bidderId, receipt: text, result, priceM
     : { kind: 'lost', partner, receipt, reason: result, lossCode: lossCodeOf(result) };
 }
 
-/** A bidder that the channel no longer has is told nothing of the viewer, since its vendor id has gone with it. */
+/**
+ * Returns the headers that describe the viewer in a billing notice. A bidder that the channel no longer has gets none,
+ * since its vendor id has gone with it.
+ */
 function buildBillingHeaders(channel: Channel, bidderId: string, session: Session | undefined, { burl }: Receipt) {
   const bidder = channel.settings.bidders.find(({ id }) => id === bidderId);
   const sent = bidder && session && burl ? viewerHeaders(channel, bidder, session, burl) : undefined;
   return sent && { headers: sent.headers, redirectHeaders: sent.redirectHeaders() };
 }
 
-/**
- * Follows bids through the pods of our own viewers. No decision or impression is in two events, so an event's id is
- * enough to act only once.
- */
+/** Turns events about our own viewers' pods into outcomes of bids, and settles them. */
 @Injectable()
 export class BidOutcomesService {
   constructor(
@@ -36,6 +36,7 @@ export class BidOutcomesService {
     private readonly settlements: SettlementService,
   ) {}
 
+  /** Settles the bids that won or lost when the pods were chosen. */
   settleDecidedPods(events: Envelope<'decision.made'>[]): Promise<void> {
     return this.settleEachEvent(events, async ({ channelId, bids }) => {
       const channel = bids.length > 0 && (await this.channels.byIdEvenIfDeleted(channelId));
@@ -43,7 +44,10 @@ export class BidOutcomesService {
     });
   }
 
-  /** Every replica that serves a pod tells of it, so these go by the slot and not by the event. */
+  /**
+   * Settles the bids whose outcome was known only when the pod was given. Every replica that serves a pod reports it,
+   * so these settlements are keyed by the slot and not by the event.
+   */
   async settleGivenPods(events: Envelope<'pods.fixed'>[]): Promise<void> {
     const settlements: Settlement[] = [];
     for (const { channelId, breakKey, decidedMs, bids } of events.flatMap(({ data }) => data.pods)) {
@@ -57,7 +61,10 @@ export class BidOutcomesService {
     await this.settlements.settle(settlements);
   }
 
-  /** The viewer is read now, so that no receipt holds an address, and an erased viewer's goes to nobody. */
+  /**
+   * Bills the bid behind each impression. The viewer's session is read only now, so that no receipt has to hold an IP
+   * address, and an erased viewer's address goes to nobody.
+   */
   async billImpressions(events: Envelope<'impression.counted'>[]): Promise<void> {
     const ids = events.flatMap(({ data }) => data.impressions.flatMap((each) => (each.receipt ? each.sessionId : [])));
     const sessions = new Map((await this.sessions.load(ids)).map((session) => [session.id, session]));
@@ -75,6 +82,7 @@ export class BidOutcomesService {
     });
   }
 
+  /** No decision or impression is in two events, so an event's id is a key that settles each of them only once. */
   private async settleEachEvent<Data>(
     events: { id: string; timeMs: number; data: Data }[],
     findOutcomes: (data: Data) => Promise<BidOutcome[]>,

@@ -5,20 +5,27 @@ import { BidOutcomesService } from './bid-outcomes.service';
 
 const SUBSCRIPTION = { group: 'exchange-notices', concurrency: 2, maxBatch: 50 };
 
+/** Tells the exchange what became of the bids for our own viewers' breaks. */
 @Controller()
 export class PodsAndImpressionsEvents {
   constructor(private readonly outcomes: BidOutcomesService) {}
 
+  /** Decisioning has chosen pods, so each bid that is not kept as a spare has won or lost. */
   @OnEvents('decision.made', SUBSCRIPTION)
   onPodsDecided(events: Envelope<'decision.made'>[]): Promise<void> {
     return this.outcomes.settleDecidedPods(events);
   }
 
+  /**
+   * Viewers were given pods that had spare bids or dropped a winning bid. Other given pods change nothing for a bidder,
+   * so the exchange does not follow `pods.given`.
+   */
   @OnEvents('pods.fixed', SUBSCRIPTION)
   onPodsGiven(events: Envelope<'pods.fixed'>[]): Promise<void> {
     return this.outcomes.settleGivenPods(events);
   }
 
+  /** Tracking has counted impressions, so the bids behind them are billed. */
   @OnEvents('impression.counted', SUBSCRIPTION)
   onImpressionsCounted(events: Envelope<'impression.counted'>[]): Promise<void> {
     return this.outcomes.billImpressions(events);

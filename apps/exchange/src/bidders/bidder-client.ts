@@ -10,21 +10,26 @@ import { Outbound, OutboundError, type OutboundResponse } from '#platform/outbou
 import { BidderHealth } from './bidder-health';
 
 const MAX_ANSWER_BYTES = 1024 * 1024;
-/** With less time than this, a bidder is not asked. */
+/** A bidder is not called when less time than this is left. */
 const MIN_TIME_MS = 10;
+/** A fifth of the timeout, up to this, is left out of `tmax` to allow for the network. */
 const MAX_NETWORK_MARGIN_MS = 50;
 /** A timeout counts against a bidder only if it had its own timeout, or at least this long. */
 const FAIR_TIME_MS = 250;
-/** A request holds its viewer's own values, so one that is refused for them must not back the bidder off for all. */
+/**
+ * These statuses blame the request. It holds one viewer's own values, so they must not open the circuit breaker for all
+ * viewers.
+ */
 const REQUEST_FAULTS = new Set([400, 413]);
 
+/** How one call to a bidder ended, and how long it took. */
 export type BidderCall = AuctionResult['calls'][number];
 type BidderAnswer = Pick<BidderCall, 'outcome' | 'detail'> & { bids?: SeatedBid[]; status?: number };
 
 export const readBodyText = ({ body, headers }: OutboundResponse): string =>
   decodeText(body, charsetOf(headers['content-type']));
 
-/** A partner's failure is a result. Anything else is our own bug. */
+/** Tells a partner's failure, which is reported as a result, from any other error, which is our own bug. */
 export const isPartnerFailure = (error: unknown): error is OutboundError | TextEncodingError =>
   error instanceof OutboundError || error instanceof TextEncodingError;
 
@@ -38,7 +43,10 @@ function readAnswer(response: OutboundResponse): BidderAnswer {
   return { outcome: 'empty', detail: answer.nbr === undefined ? undefined : `no-bid reason ${answer.nbr}` };
 }
 
-/** The only way by which a request reaches a bidder, so none goes without the privacy rules or the breaker. */
+/**
+ * Posts bid requests to bidders. Every request goes through this class, so none can miss the privacy rules or the
+ * circuit breaker.
+ */
 @Injectable()
 export class BidderClient {
   constructor(
@@ -46,7 +54,10 @@ export class BidderClient {
     private readonly health: BidderHealth,
   ) {}
 
-  /** `sent` is false if the bidder was spared the call. */
+  /**
+   * Calls a bidder and returns its bids, unchecked. `sent` is false if no request was made, because too little time was
+   * left or the bidder's circuit breaker was open.
+   */
   async call(
     channel: Channel,
     bidder: Bidder,
@@ -79,6 +90,7 @@ export class BidderClient {
     timeoutMs: number,
   ): Promise<BidderAnswer> {
     const tmax = Math.floor(timeoutMs - Math.min(timeoutMs / 5, MAX_NETWORK_MARGIN_MS));
+    // The body is built again for each redirect, since the new host may be allowed less of the viewer's data.
     const bodyAt = (location?: string): string => {
       const deviceFor = (viewer: ViewerSignals): Device => {
         const recipients = recipientsOf(channel.settings);

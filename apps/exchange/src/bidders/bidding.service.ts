@@ -44,20 +44,22 @@ export interface Auction {
   airMs: number;
 }
 
+/** What is needed to count a bid's loss and send its loss notice. The bid need not have passed any check. */
 type LosingBid = Pick<BidderCandidate, 'bidder' | 'auctionId' | 'viewer'> & { valid: SeatedBid };
 
-/** A bid that has kept the rules so far. */
+/** A bidder's bid that has passed the checks so far, and so competes in the auction. */
 export interface BidderCandidate {
   bidder: Bidder;
   auctionId: string;
   viewer: ViewerSignals;
-  /** The id of the imp that it is for, before that was cut into slots. */
+  /** The id of the imp that the bid is for, as it was before a pod was split into slots for this bidder. */
   impId: string;
   valid: ValidBid;
-  /** With its macros filled, but for those of a price that has yet to clear. */
+  /** The bid's VAST. Its macros are filled, except those of a price that has yet to clear. */
   markup: string;
 }
 
+/** What came of asking one bidder. */
 export interface BidderResult {
   call: BidderCall;
   candidates: BidderCandidate[];
@@ -75,7 +77,7 @@ function buildTerms({ channel, rates, airMs }: Auction, request: VideoRequest): 
   };
 }
 
-/** One bidder's turn in an auction: the offer, the call, and a verdict on each bid. */
+/** Takes one bidder through an auction: it requests bids, checks each of them, and reports those that lose. */
 @Injectable()
 export class BiddingService {
   constructor(
@@ -85,6 +87,10 @@ export class BiddingService {
     private readonly notices: BidNoticeSender,
   ) {}
 
+  /**
+   * Sends the request in the pod shape that the bidder understands, and sorts the bids into candidates and refusals.
+   * The refusals have been reported by the time it returns.
+   */
   async requestBids(auction: Auction, bidder: Bidder, whole: VideoRequest): Promise<BidderResult> {
     const { channel, deadlineMs } = auction;
     const knowsPods = bidder.version === '2.6';
@@ -120,13 +126,14 @@ export class BiddingService {
     return result;
   }
 
+  /** Counts a bid that broke a rule of the auction, and sends its loss notice. */
   reportRefusal(channel: Channel, candidate: LosingBid, reason: Refusal): void {
     refusalsTotal.inc({ reason });
     this.counter.add(bidderKey(channel, candidate.bidder.id), `refused:${reason}`);
     this.sendLossNotice(candidate, reason);
   }
 
-  /** For a bid that lost a competition which the exchange held itself. */
+  /** Counts a valid bid that lost an auction which the exchange decided itself, and sends its loss notice. */
   reportLoss(channel: Channel, candidate: BidderCandidate, reason: string): void {
     this.counter.add(bidderKey(channel, candidate.bidder.id), `lost:${reason}`);
     this.sendLossNotice(candidate, reason);
@@ -150,7 +157,10 @@ export class BiddingService {
     this.counter.add(partner, 'bids', bids);
   }
 
-  /** OpenRTB 2.6 §4.3.1. No price has cleared yet, so the bidder is told the most that it can pay. */
+  /**
+   * Fetches the markup of a bid without `adm` from its `nurl` (OpenRTB 2.6 §4.3.1), or returns undefined if that fails.
+   * No price has cleared yet, so the bidder is told the most that it can pay.
+   */
   private async fetchMarkup(
     { channel, deadlineMs }: Auction,
     bidder: Bidder,

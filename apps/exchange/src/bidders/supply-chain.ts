@@ -7,7 +7,7 @@ import { Config } from '#platform/config';
 
 type Chain = NonNullable<NonNullable<BidRequest['source']>['schain']>;
 
-/** Our place in `source.schain`, and the means to know a request of ours when it comes back. */
+/** Adds our node to a bid request's `source.schain`, and recognizes a request of ours that comes back in a loop. */
 @Injectable()
 export class SupplyChain {
   private readonly host: string;
@@ -21,17 +21,21 @@ export class SupplyChain {
     });
   }
 
-  /** Begins with a mark of this installation and network, which outlives any change of the seller's name. */
+  /**
+   * Returns an id whose prefix stands for this installation and network, so that the request is recognized even after
+   * the seller's name has changed.
+   */
   newRequestId(network: string): string {
     return `${this.idPrefixes.memo(network)}-${randomUUID()}`;
   }
 
-  /** With no chain `before`, we are the first seller. */
+  /** Returns the chain with our node at its end. Without a chain `before`, we are the first seller. */
   extend(channel: Channel, requestId: string, before: Chain = { complete: 1 }): Chain {
     const node = { ...this.identifySeller(channel.network, channel), rid: requestId, hp: 1 };
     return { ...before, ver: before.ver ?? '1.0', nodes: [...(before.nodes ?? []), node] };
   }
 
+  /** Says whether this network has already sent out the request, judging by its id and its chain. */
   hasPassedThrough({ id, source }: BidRequest, network: string, channel?: Channel): boolean {
     const prefix = this.idPrefixes.memo(network);
     const { asi, sid } = this.identifySeller(network, channel);

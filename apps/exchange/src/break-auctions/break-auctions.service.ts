@@ -21,14 +21,15 @@ import { SupplyChain } from '../bidders/supply-chain';
 import { buildBreakImp, buildBreakRequest, withDeals } from './break-request';
 import { estimateBidSize, MAX_REPLY_CHARACTERS, splitReply } from './split-reply';
 
-/** For the answer to reach the replica that asked. */
+/** A tenth of the time left, up to this, is kept for the reply to reach the replica that asked. */
 const MAX_REPLY_MARGIN_MS = 100;
 
 const lateTotal = counter('auctions_late_total', 'Auctions that were dropped because their deadline had passed');
 
 /**
- * A bid that states no length is held to its VAST's. A wrapper's is known only once it has been followed, and
- * that of several linear creatives once it is known which of them the viewer can play.
+ * Checks a bid that states no length against the length in its VAST, and returns the bid or the reason to refuse it.
+ * Two kinds pass unchecked: a wrapper, whose length is known only once it has been followed, and an ad with several
+ * linear creatives, whose length depends on which of them the viewer can play.
  */
 function checkMeasuredLength({ valid, markup }: BidderCandidate): ValidBid | Refusal {
   if (valid.durationMs !== undefined) return valid;
@@ -81,6 +82,7 @@ export class BreakAuctionsService {
     private readonly supplyChain: SupplyChain,
   ) {}
 
+  /** Runs one auction for each viewer and publishes the bids. A request that is past its deadline gets no reply. */
   async run(asked: Payload<'auction.requested'>): Promise<void> {
     const { requestId, replyKey, channelId, viewers, airMs } = asked;
     const leftMs = asked.deadlineMs - Date.now();
@@ -127,6 +129,7 @@ export class BreakAuctionsService {
       for (const { seated, reason } of refused) addRefusal(call.bidderId, seated, reason);
     }
 
+    // A viewer's bids must fit in one event, so the highest get the room first.
     let room = MAX_REPLY_CHARACTERS;
     const bestFirst = bidderResults
       .flatMap(({ candidates }) => candidates)

@@ -16,7 +16,7 @@ import { type AuctionedBreak, buildBreakVideo, buildViewerVideo } from './break-
 /** Breaks slip, so a bid is asked to stay good for this much longer than planned. */
 const SLIP_MS = 60_000;
 
-/** A break as one dynamic pod, before anything that depends on the viewer. */
+/** Describes a break as one dynamic pod, without anything that depends on the viewer. */
 export function buildBreakImp(channel: Channel, adBreak: AuctionedBreak, secure: boolean): VideoImp {
   return withOneFormOfFloor({
     id: '1',
@@ -29,7 +29,7 @@ export function buildBreakImp(channel: Channel, adBreak: AuctionedBreak, secure:
   });
 }
 
-/** The request for one viewer's break, before any bidder's deals. */
+/** Builds the bid request for one viewer's break. `withDeals` then adds each bidder's deals. */
 export function buildBreakRequest(
   channel: Channel,
   { imp, live }: { imp: VideoImp; live: boolean },
@@ -56,7 +56,10 @@ export function buildBreakRequest(
   };
 }
 
-/** A deal may have only one form of floor (implementation notes, §7.11). A 2.5 bidder knows only `bidfloor`. */
+/**
+ * Returns the open auction's floor, for use in a deal. A deal may have only one form of floor (OpenRTB 2.6
+ * implementation notes, §7.11), and a 2.5 bidder knows only `bidfloor`.
+ */
 function openAuctionFloor({ bidfloor, video: { mincpmpersec, durfloors } }: VideoImp, { version }: Bidder) {
   const hasLengthFloors = Boolean(mincpmpersec) || Boolean(durfloors?.length);
   return { bidfloor: hasLengthFloors && version === '2.6' ? undefined : bidfloor, mincpmpersec, durfloors };

@@ -4,10 +4,11 @@ import type { AuctionViewer, Payload } from '#domain/events';
 import { SLOTS, type Video } from '#formats/openrtb';
 import type { Device } from '#formats/privacy';
 
+/** The part of an `auction.requested` event that describes the break. */
 export type AuctionedBreak = Pick<Payload<'auction.requested'>, 'breakKey' | 'airMs' | 'live' | 'pod'>;
 type Pod = AuctionedBreak['pod'];
 
-// The numbers are those of AdCOM 1.0's lists.
+// The codes below come from the lists of AdCOM 1.0.
 
 const DEFAULT_MIMES = ['video/mp4', 'application/x-mpegURL'];
 /** VAST 2.0 to 4.3, inline and wrapped. */
@@ -27,7 +28,10 @@ const FULL_SCREEN = 7;
 const toWholeSeconds = (duration: string | undefined): number | undefined =>
   duration === undefined ? undefined : Math.round(toMs(duration) / 1000);
 
-/** `rqddurs` may not be sent with a minimum or a maximum (OpenRTB 2.6 §3.2.7), so those narrow it instead. */
+/**
+ * Returns the fields that limit an ad's length. `rqddurs` may not be sent with a minimum or a maximum (OpenRTB 2.6
+ * §3.2.7), so when the channel lists exact lengths, the minimum and maximum narrow that list instead.
+ */
 function buildLengthLimits(
   { settings }: Channel,
   { minAdMs, maxAdMs = Infinity }: Pod,
@@ -47,7 +51,7 @@ function buildPodDedupe({ separateAdvertisers, separateCategories }: Pod): numbe
   return [...(separateAdvertisers ? [advertiser] : []), ...(separateCategories ? [category] : []), creative, mediaFile];
 }
 
-/** What is the same for every viewer of a break. */
+/** Builds the part of the OpenRTB `video` object that is the same for every viewer of a break. */
 export function buildBreakVideo(channel: Channel, { breakKey, live, pod }: AuctionedBreak): Video {
   const { auction, inventory } = channel.settings;
   const toleranceMs = pod.toleranceMs ?? toMs(channel.settings.pod.tolerance);
@@ -72,7 +76,7 @@ export function buildBreakVideo(channel: Channel, { breakKey, live, pod }: Aucti
     ...buildLengthLimits(channel, pod, poddur, toleranceMs),
     mincpmpersec: pod.floorMicrosPerSecond ? microsToCpm(pod.floorMicrosPerSecond) : undefined,
     durfloors: auction.durationFloors?.map(({ minDuration, maxDuration, floorCpm }) => ({
-      // A range must have one of its ends.
+      // A range must state at least one of its ends.
       mindur: toWholeSeconds(minDuration) ?? (maxDuration === undefined ? 0 : undefined),
       maxdur: toWholeSeconds(maxDuration),
       bidfloor: floorCpm,
@@ -80,7 +84,7 @@ export function buildBreakVideo(channel: Channel, { breakKey, live, pod }: Aucti
   };
 }
 
-/** The break's video as one viewer's player would show it. */
+/** Adds what is known of one viewer's player to the break's `video` object. */
 export function buildViewerVideo(
   { settings }: Channel,
   video: Video,

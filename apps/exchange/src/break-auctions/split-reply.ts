@@ -1,17 +1,21 @@
 import type { AuctionBid, AuctionResult } from '#domain/events';
 
-/** Of text, for one viewer and for one event. Escaped in JSON at its very worst, that still fits in a record. */
+/**
+ * The most text that one viewer's bids, and one event, may hold. It still fits in a Kafka record if JSON escapes every
+ * character.
+ */
 export const MAX_REPLY_CHARACTERS = 1_000_000;
-/** For a bid's other fields, or a viewer's list of calls and refusals. */
+/** The allowance for a bid's other fields, and for each of a viewer's calls and refusals. */
 const OVERHEAD_CHARACTERS = 500;
 
+/** Returns about how many characters the bid takes up in an event. */
 export const estimateBidSize = ({ markup, macros = {}, receipt = '', advertisers, categories }: AuctionBid): number =>
   markup.length +
   receipt.length +
   [...advertisers, ...categories, ...Object.values(macros)].join().length +
   OVERHEAD_CHARACTERS;
 
-/** Shares viewers' results among events, so that none is too large for Kafka. */
+/** Splits the results into parts that each fit in one event. One viewer's result is never split. */
 export function splitReply(results: AuctionResult[]): AuctionResult[][] {
   const parts: AuctionResult[][] = [];
   let room = 0;

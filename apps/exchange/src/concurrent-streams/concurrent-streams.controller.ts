@@ -6,6 +6,7 @@ import { ConcurrentStreamsService } from './concurrent-streams.service';
 
 const FORECAST = { access: 'forecast', query: streamsQuerySchema, response: streamsSchema } as const;
 
+/** Serves the routes of the Concurrent Streams API. */
 @Controller('v1/concurrentstreams')
 export class ConcurrentStreamsController {
   constructor(private readonly streams: ConcurrentStreamsService) {}

@@ -3,7 +3,12 @@ import { z } from 'zod';
 const wholeNumber = z.coerce.number().int();
 
 export const streamsQuerySchema = z.object({
-  sdp: z.string().trim().max(128).optional().describe('The data provider: a network code.'),
+  sdp: z
+    .string()
+    .trim()
+    .max(128)
+    .optional()
+    .describe('The streams data provider to list, which is the code of a network.'),
   region: wholeNumber.optional(),
   limit: wholeNumber.min(1).max(100).default(50),
   offset: wholeNumber.min(0).default(0),

@@ -5,9 +5,10 @@ import { AudienceReader, ChannelReader } from '#shared/read-models';
 import { buildContent, isServerSide } from '../inventory/inventory';
 import type { MediaStream, Streams, StreamsQuery } from './concurrent-streams.schemas';
 
-/** A channel without a stated event is said to run from now for this long, since both times are required. */
+/** The API requires a start and an end, so a channel that states no event is said to run from now for this long. */
 const ROLLING_EVENT_MS = 3_600_000;
 
+/** Returns undefined for a channel that has no viewers and no current or coming event. */
 function toMediaStream(channel: Channel, viewers: number, nowMs: number): MediaStream | undefined {
   const { event, region } = channel.settings.inventory;
   const stated = event && Date.parse(event.endTime) > nowMs ? event : undefined;
@@ -20,7 +21,7 @@ function toMediaStream(channel: Channel, viewers: number, nowMs: number): MediaS
   };
 }
 
-/** IAB Tech Lab's Concurrent Streams API 1.0, from the sessions that are watching. */
+/** Answers IAB Tech Lab's Concurrent Streams API 1.0 by counting the sessions that are watching. */
 @Injectable()
 export class ConcurrentStreamsService {
   constructor(
@@ -28,7 +29,7 @@ export class ConcurrentStreamsService {
     private readonly audience: AudienceReader,
   ) {}
 
-  /** With no network, those of every network. */
+  /** Lists the live events of one network, or those of every network if `network` is undefined. */
   async list(network: string | undefined, query: StreamsQuery, contentId?: string): Promise<Streams> {
     const timestamp = Date.now();
     const { sdp, region, limit, offset } = query;

@@ -9,6 +9,7 @@ import {
 } from './currency-rates.schemas';
 import { CurrencyRatesService } from './currency-rates.service';
 
+/** Serves a network's currency rates. */
 @Controller('v1/networks/:network/exchange/rates')
 export class CurrencyRatesController {
   constructor(private readonly rates: CurrencyRatesService) {}

@@ -9,7 +9,7 @@ export const rateTableSchema = z
     rates: z
       .record(currencySchema, z.number().min(1e-9).max(1e9))
       .refine((rates) => Object.keys(rates).length <= MAX_CURRENCIES, `may hold at most ${MAX_CURRENCIES} currencies`)
-      .describe('Units of each currency for one of the base.'),
+      .describe('How many units of each currency one unit of the base currency buys.'),
   })
   .refine(({ base, rates }) => (rates[base] ?? 1) === 1, { path: ['rates'], error: 'must give the base a rate of 1' });
 export type RateTableInput = z.output<typeof rateTableSchema>;

@@ -10,6 +10,7 @@ const toView = ({ base, rates, updatedAt }: RateTable): RateTableView => ({
   updateTime: updatedAt.toISOString(),
 });
 
+/** Reads and replaces a network's currency rates. */
 @Injectable()
 export class CurrencyRatesService {
   constructor(
@@ -17,6 +18,7 @@ export class CurrencyRatesService {
     private readonly reader: RateReader,
   ) {}
 
+  /** Returns an empty table in USD for a network that has set no rates. */
   async get(network: string): Promise<RateTableView> {
     const row = await this.repository.find(network);
     return row ? toView(row) : { base: 'USD', rates: {} };

@@ -3,13 +3,17 @@ import type { AuctionViewer } from '#domain/events';
 import type { BidRequest } from '#formats/openrtb';
 import type { Device } from '#formats/privacy';
 
-/** Values of `imp.ssai`. */
+/** The values of OpenRTB's `imp.ssai`, which says how much of ad insertion is done on the server. */
 const SSAI = { unknown: 0, client: 1, stitched: 2, server: 3 };
 
+/** Returns the `imp.ssai` of a channel as a whole. */
 export const channelSsai = ({ settings: { inventory, origin } }: Channel): number =>
   SSAI[inventory.ssai ?? (origin.hlsUrl ? 'stitched' : 'unknown')];
 
-/** How one viewer gets ads, unless the operator knows better, as when another stitcher calls our tags. */
+/**
+ * Returns the `imp.ssai` of one viewer. The operator's setting comes first, since only the operator knows when, for
+ * example, another stitcher calls our tags.
+ */
 export function viewerSsai(
   { settings: { inventory, origin } }: Channel,
   { reporting, fromTag }: AuctionViewer,
@@ -21,7 +25,7 @@ export function viewerSsai(
 
 export const isStitched = (ssai: number): boolean => ssai >= SSAI.stitched;
 
-/** The AdCOM content object, which forecasts and bid requests share. */
+/** Builds the AdCOM content object, which bid requests and the Concurrent Streams API share. */
 export function buildContent({ assetKey, settings }: Channel, live: boolean) {
   const {
     id = assetKey,
@@ -35,7 +39,10 @@ export function buildContent({ assetKey, settings }: Channel, live: boolean) {
   return { id, title, series, genre, language, contentrating: rating, cat: categories, livestream: Number(live) };
 }
 
-/** A request has an app or a site, never both. */
+/**
+ * Builds a bid request's `app` or its `site`, since it may not have both. If the channel describes both or neither, the
+ * viewer's device decides.
+ */
 export function buildAppOrSite(
   channel: Channel,
   device: Device,

@@ -2,7 +2,7 @@ import type { Channel } from '#domain/channels';
 
 export type PartnerSide = 'bidder' | 'supply';
 
-/** Whose figures they are: `network/side/assetKey/id`. None of the parts can hold a slash. */
+/** Says whose counts they are, as `network/side/assetKey/id`. None of the parts can hold a slash. */
 export type PartnerKey = `${string}/${PartnerSide}/${string}/${string}`;
 
 export const bidderKey = ({ network, assetKey }: Pick<Channel, 'network' | 'assetKey'>, bidderId: string): PartnerKey =>
@@ -11,7 +11,7 @@ export const bidderKey = ({ network, assetKey }: Pick<Channel, 'network' | 'asse
 export const supplyPartnerKey = (network: string, keyId: string, assetKey = ''): PartnerKey =>
   `${network}/supply/${assetKey}/${keyId}`;
 
-/** Sums by partner and name that have yet to be stored. A name is such as `wins` or `refused:below_floor`. */
+/** Sums that have yet to be stored, by partner and by a name such as `wins` or `refused:below_floor`. */
 export class Counts {
   private readonly sums = new Map<PartnerKey, Map<string, number>>();
 

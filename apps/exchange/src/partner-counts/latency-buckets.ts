@@ -4,7 +4,10 @@ const GROWTH = 1.1;
 export const toLatencyBucket = (latencyMs: number): number =>
   Math.ceil(Math.log(Math.max(latencyMs, 1)) / Math.log(GROWTH));
 
-/** The latency that `share` of the calls stayed within. `counts` pairs buckets with their calls. */
+/**
+ * Returns the latency that `share` of the calls stayed within, or undefined if there were no calls. `counts` pairs each
+ * bucket with its number of calls.
+ */
 export function percentileMs(counts: readonly (readonly [number, number])[], share: number): number | undefined {
   let left = share * counts.reduce((sum, [, count]) => sum + count, 0);
   const found = counts.toSorted(([a], [b]) => a - b).find(([, count]) => (left -= count) <= 0);

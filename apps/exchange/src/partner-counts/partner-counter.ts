@@ -8,7 +8,10 @@ const FLUSH_INTERVAL_MS = 1_000;
 
 const log = logger('exchange');
 
-/** Counts of traffic, kept in memory for a second. Wins and money do not come this way: they commit with notices. */
+/**
+ * Counts partners' traffic in memory, and stores the counts once a second. Wins and money are not counted here:
+ * `SettlementService` commits them together with their bid notices.
+ */
 @Injectable()
 export class PartnerCounter implements BeforeApplicationShutdown {
   private current = new Counts();
@@ -30,7 +33,7 @@ export class PartnerCounter implements BeforeApplicationShutdown {
   }
 
   private async flush(): Promise<void> {
-    // What a failed turn left goes first, and then what has been counted since.
+    // The counts that a failed flush left behind are stored first, and then those made since.
     if (this.unstored) await this.repository.add(this.unstored);
     [this.unstored, this.current] = [this.current, new Counts()];
     await this.repository.add(this.unstored);

@@ -12,6 +12,7 @@ const REPORT = {
   query: reportQuerySchema,
 } as const;
 
+/** Serves a network's reports on its bidders and supply partners. */
 @Controller('v1/networks/:network/exchange')
 export class ReportsController {
   constructor(private readonly reports: ReportsService) {}

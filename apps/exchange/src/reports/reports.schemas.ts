@@ -10,7 +10,7 @@ const timeSchema = z
 export const reportQuerySchema = z.object({
   assetKey: nameSchema.optional(),
   from: timeSchema.optional(),
-  to: timeSchema.optional().describe('Not included.'),
+  to: timeSchema.optional().describe('The end of the period, which is not included.'),
 });
 export type ReportQuery = z.output<typeof reportQuerySchema>;
 
@@ -19,9 +19,9 @@ const countsSchema = z.record(z.string(), z.int());
 const tradeFields = {
   bids: z.int(),
   wins: z.int(),
-  losses: countsSchema.describe('Valid bids that lost, by reason.'),
-  impressions: z.int().describe('Wins that were billed.'),
-  spendMicros: countsSchema.describe('What was billed, by currency.'),
+  losses: countsSchema.describe('The number of valid bids that lost, by reason.'),
+  impressions: z.int().describe('The number of wins that were billed.'),
+  spendMicros: countsSchema.describe('The amount that was billed, by currency.'),
 };
 
 export const bidderReportSchema = z.object({
@@ -30,13 +30,17 @@ export const bidderReportSchema = z.object({
   breaker: z
     .enum(['closed', 'open', 'half-open'])
     .optional()
-    .describe('As the replica that answers has it. Absent for a bidder that has been removed.'),
+    .describe(
+      'The state of the circuit breaker in the replica that answers. It is absent for a bidder that has been removed.',
+    ),
   requests: z.int(),
   noBids: z.int(),
   timeouts: z.int(),
   errors: z.int(),
-  notAsked: countsSchema.describe('Turns without a request: backed_off, no_time, and for resale rate_capped.'),
-  refusals: countsSchema.describe('Bids that broke a rule, by reason.'),
+  notAsked: countsSchema.describe(
+    'How often the bidder was not called, by reason: backed_off, no_time and, in a resale, rate_capped.',
+  ),
+  refusals: countsSchema.describe('The number of bids that broke a rule of their auction, by reason.'),
   latencyMs: z.object({ p50: z.number(), p90: z.number(), p99: z.number() }).partial(),
   ...tradeFields,
 });
@@ -46,7 +50,7 @@ export const supplyReportSchema = z.object({
   keyId: z.string(),
   assetKey: z.string().optional(),
   requests: z.int(),
-  answers: countsSchema.describe('Requests by answer: bid, no_bid, invalid, looped, shed and late.'),
+  answers: countsSchema.describe('The number of requests, by our answer: bid, no_bid, invalid, looped, shed and late.'),
   ...tradeFields,
 });
 export type SupplyReport = z.output<typeof supplyReportSchema>;

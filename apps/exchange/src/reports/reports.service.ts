@@ -20,6 +20,7 @@ class PartnerTotals {
     return Object.fromEntries(members.map(({ name, value }) => [name.slice(family.length + 1), value]));
   }
 
+  /** Returns the fields that both reports have. */
   trade() {
     return {
       bids: this.count('bids'),
@@ -50,6 +51,7 @@ function summarizeCalls(totals: PartnerTotals) {
 const toRowKey = ({ assetKey, partnerId }: Pick<CountSum, 'assetKey' | 'partnerId'>): string =>
   `${assetKey}/${partnerId}`;
 
+/** Builds the reports on bidders and supply partners from their hourly counts. */
 @Injectable()
 export class ReportsService {
   constructor(
@@ -58,7 +60,7 @@ export class ReportsService {
     private readonly health: BidderHealth,
   ) {}
 
-  /** Those that are set up now, and those that were when they traded. */
+  /** Reports on every bidder that is configured now, and on any removed one that has counts in the period. */
   async bidders(network: string, query: ReportQuery): Promise<BidderReport[]> {
     const rows = await this.sumByPartner(network, 'bidder', query);
     const channels = (await this.channels.list(network)).filter(
@@ -79,6 +81,7 @@ export class ReportsService {
     });
   }
 
+  /** Reports on each pair of key and channel that has counts in the period. */
   async supplyPartners(network: string, query: ReportQuery): Promise<SupplyReport[]> {
     return [...(await this.sumByPartner(network, 'supply', query)).values()].map((rows) => {
       const totals = new PartnerTotals(rows);

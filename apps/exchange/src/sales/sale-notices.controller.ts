@@ -5,11 +5,12 @@ import { SaleNoticesService } from './sale-notices.service';
 import { type NoticeQuery, noticeQuerySchema } from './sales.schemas';
 
 const SUMMARIES = {
-  win: 'Tell us that our bid won (nurl)',
-  loss: 'Tell us that our bid lost (lurl)',
-  bill: 'Bill our bid, at the clearing price (burl)',
+  win: 'Send the win notice for a bid that Breakwater made (nurl)',
+  loss: 'Send the loss notice for a bid that Breakwater made (lurl)',
+  bill: 'Send the billing notice, with the clearing price, for a bid that Breakwater made (burl)',
 };
 
+/** Receives supply partners' win, loss and billing notices for our bids. */
 @Controller()
 export class SaleNoticesController implements OnModuleInit {
   constructor(

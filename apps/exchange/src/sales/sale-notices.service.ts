@@ -9,15 +9,16 @@ import { SaleRecorder } from './sale-recorder';
 import { SaleSealer } from './sale-sealer';
 import type { NoticeQuery } from './sales.schemas';
 
-/** Sealed and encoded, this much of a bidder's URLs keeps ours under the 8 KiB that proxies allow. */
+/** Once sealed and encoded, this much of a bidder's URLs keeps our own URL under the 8 KiB that proxies allow. */
 const MAX_CARRIED_BYTES = 4_400;
 const DECIMAL = /^(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 
-/** Each notice carries only those of the bidder's URLs that it leads to. */
+/** Keeps only those of the bidder's URLs that a bid notice of this kind leads us to call. */
 function trimReceipt({ nurl, burl, lurl, ...price }: Receipt, kind: NoticeKind): Receipt {
   return { ...price, ...{ win: { nurl }, bill: { nurl, burl }, loss: { lurl } }[kind] };
 }
 
+/** Says whether a bidder's URLs are short enough to be sealed into ours. */
 export function fitsInNoticeUrl({ nurl, burl, lurl, signals }: Receipt): boolean {
   return [
     [nurl, burl, signals],
@@ -25,7 +26,7 @@ export function fitsInNoticeUrl({ nurl, burl, lurl, signals }: Receipt): boolean
   ].every((urls) => Buffer.byteLength(JSON.stringify(urls)) <= MAX_CARRIED_BYTES);
 }
 
-/** A partner that leaves the macro alone, or empties it, has charged what we bid. */
+/** Returns the clearing price in micros. A partner that leaves the macro unfilled or empty has charged our bid. */
 function parseClearingPrice(price: string | undefined, sale: Sale): number {
   if (!price || price.includes('AUCTION_PRICE')) return sale.bidMicros;
   if (DECIMAL.test(price)) return cpmToMicros(Number(price));
@@ -60,6 +61,7 @@ export class SaleNoticesService {
     };
   }
 
+  /** Acts on a supply partner's bid notice. It throws if the URL is forged or has expired. */
   async receive(kind: NoticeKind, { sale: token, price, reason = '' }: NoticeQuery): Promise<void> {
     const opened = this.sealer.open(kind, token, Date.now());
     if (opened.fault) {

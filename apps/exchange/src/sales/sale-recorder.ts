@@ -12,7 +12,7 @@ import { SaleRepository } from './sale.repository';
 
 type SaleSettlement = Settlement & { bookedSale?: BookedSale; reservation?: { saleId: string; untilMs: number } };
 
-/** A bid that has won will most likely be shown, so it keeps its place in the goal for this long after the notice. */
+/** A bid that has won will most likely be shown, so its reservation lasts this long after the win notice. */
 const WON_RESERVATION_MS = HOUR_MS;
 
 type SaleResult =
@@ -20,7 +20,10 @@ type SaleResult =
   | { kind: 'billed'; priceMicros: number; timeMs: number }
   | { kind: 'lost'; reason: string; lossCode: number };
 
-/** The result is the supply partner's word on our bid, and so ours on the bid behind it, at that bid's own price. */
+/**
+ * Turns the supply partner's result for our bid into a settlement. If the ad was a bidder's, that bidder's bid gets the
+ * same result, at its own price.
+ */
 function toSettlement(sale: Sale, result: SaleResult): SaleSettlement {
   const { id, day, network, keyId, assetKey, sourceId, currency, resold } = sale;
   const outcomes: BidOutcome[] = [
@@ -70,7 +73,7 @@ function toSaleBookedEvent(bookedSales: BookedSale[]) {
   return envelope('sale.booked', sales[0]?.saleId ?? '', { sales });
 }
 
-/** Records supply partners' notices, each once. A promise resolves when its notice is committed. */
+/** Records each of a supply partner's bid notices once. Each method resolves when its notice has been committed. */
 @Injectable()
 export class SaleRecorder implements BeforeApplicationShutdown {
   private readonly batcher = new Batcher<SaleSettlement>({ name: 'notices', spacingMs: 10 }, (batch) =>
@@ -96,7 +99,7 @@ export class SaleRecorder implements BeforeApplicationShutdown {
     return this.batcher.add(toSettlement(sale, { kind: 'lost', reason: 'at_supply_partner', lossCode }));
   }
 
-  /** Whatever is billed has won, whether or not the partner sends win notices. */
+  /** Books the sale, at no more than we bid. It also records a win, since not every partner sends win notices. */
   async recordBilling(sale: Sale, clearedMicros: number): Promise<void> {
     const cleared = { priceMicros: Math.min(clearedMicros, sale.bidMicros), timeMs: Date.now() };
     const settlement = { ...toSettlement(sale, { kind: 'billed', ...cleared }), bookedSale: { ...sale, ...cleared } };

@@ -18,12 +18,12 @@ const TOKEN = /^([0-9a-z]{1,6})\.([\w-]{38,})$/;
 export type OpenedToken = { sale: Sale; fault?: undefined } | { fault: 'forged' | 'expired' };
 
 /**
- * Puts a sale into a token that only we can read or make: `hour.ciphertext`. Each hour has a key of its own, which
- * dates the token and keeps random nonces far from their limit for one key.
+ * Encrypts a sale into a token, `hour.ciphertext`, that only we can read or make. Each hour has a key of its own, which
+ * dates the token and keeps the number of random nonces far below the limit for one key.
  */
 export class SaleSealer {
   private readonly secrets: string[];
-  /** For each hour: the present secret's key, and then those of earlier secrets. */
+  /** Each hour's keys: that of the current secret, and then those of the previous secrets. */
   private readonly keys = new LRUCache<number, KeyObject[]>({
     max: 64,
     memoMethod: (hour) =>
@@ -42,7 +42,7 @@ export class SaleSealer {
     return `${hour.toString(36)}.${sealed.toString('base64url')}`;
   }
 
-  /** A token opens only as the kind of notice that it was made for. */
+  /** Returns the token's sale, or why it is refused. A token opens only as the kind of bid notice it was made for. */
   open(kind: NoticeKind, token: string, nowMs: number): OpenedToken {
     const [, hourText, text] = TOKEN.exec(token) ?? [];
     if (!hourText || !text) return { fault: 'forged' };

@@ -40,8 +40,8 @@ export class SaleRepository implements OnModuleInit {
 
   async insert(sql: Sql, sales: BookedSale[]): Promise<void> {
     await sql.query(
-      `INSERT INTO sales (day, id, network, key_id, asset_key, source_kind, source_id, creative_id, currency, bid_micros,
-         revenue_micros, price_micros, booked_at)
+      `INSERT INTO sales (day, id, network, key_id, asset_key, source_kind, source_id, creative_id, currency,
+         bid_micros, revenue_micros, price_micros, booked_at)
        SELECT day, id, network, "keyId", "assetKey", "sourceKind", "sourceId", "creativeId", currency, "bidMicros",
          "revenueMicros", "priceMicros", to_timestamp("timeMs" / 1000)
        FROM json_to_recordset($1) AS t(day int, id text, network text, "keyId" text, "assetKey" text, "sourceKind" text,

@@ -4,6 +4,7 @@ import { Route } from '#platform/http';
 import { salesPageSchema, type SalesQuery, salesQuerySchema } from './sales.schemas';
 import { SalesService } from './sales.service';
 
+/** Serves the list of a network's sales. */
 @Controller('v1/networks/:network/exchange/sales')
 export class SalesController {
   constructor(private readonly sales: SalesService) {}

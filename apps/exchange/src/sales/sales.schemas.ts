@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { reportQuerySchema } from '../reports/reports.schemas';
 
 export const noticeQuerySchema = z.object({
-  sale: z.string().describe('As it came in the bid.'),
+  sale: z.string().describe('The sealed sale, exactly as it stood in the URL in our bid.'),
   price: z.string().trim().max(64).optional().describe('The clearing CPM, in the currency of the bid.'),
-  reason: z.string().trim().max(64).optional().describe('The loss code.'),
+  reason: z.string().trim().max(64).optional().describe('The OpenRTB loss reason code.'),
 });
 export type NoticeQuery = z.output<typeof noticeQuerySchema>;
 
@@ -22,7 +22,7 @@ export const salesPageSchema = z.object({
   totals: z
     .array(z.object({ currency: z.string(), impressions: z.int(), priceMicros: z.int() }))
     .optional()
-    .describe('What partners billed for every sale that matches. Only on the first page.'),
+    .describe('What partners billed for every sale that matches. Only the first page has it.'),
   sales: z.array(
     z.object({
       id: z.string().describe('The id of our bid.'),
@@ -34,7 +34,7 @@ export const salesPageSchema = z.object({
       currency: z.string(),
       bidMicros: z.int(),
       revenueMicros: z.int().describe('What the campaign or bidder pays us.'),
-      priceMicros: z.int().describe('Our cost: what the partner billed.'),
+      priceMicros: z.int().describe('What the partner billed, which is our cost.'),
       bookTime: z.iso.datetime(),
     }),
   ),

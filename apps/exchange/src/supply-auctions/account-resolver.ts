@@ -4,10 +4,10 @@ import { CampaignReader, ChannelReader, FreshCache } from '#shared/read-models';
 import type { Account } from './supply-auction';
 import type { AccountQuery } from './supply-auctions.schemas';
 
-/** Works out whom a request is for, from its key. */
+/** Works out which network and channel a bid request is for, from its key and its query. */
 @Injectable()
 export class AccountResolver {
-  /** By asset key, or by the empty text for a request that names none. */
+  /** The networks that an asset key could mean. The empty key stands for a request that names no channel. */
   private readonly networksByAssetKey = new FreshCache({ max: 1_000, maxAgeMs: 500 }, (assetKey: string) =>
     this.findNetworks(assetKey),
   );
@@ -17,7 +17,7 @@ export class AccountResolver {
     private readonly campaigns: CampaignReader,
   ) {}
 
-  /** Nothing if the installation's admin key names no network, and none has anything to bid with. */
+  /** Returns undefined if the installation's admin key names no network, and no network has a campaign to bid with. */
   async resolve(principal: Principal, query: AccountQuery): Promise<Account | undefined> {
     const network = query.network ?? principal.network ?? (await this.findOnlyNetwork(query.assetKey));
     if (!network) return undefined;

@@ -25,13 +25,16 @@ import { chooseVastVersion, type SupplyAuction } from './supply-auction';
 import type { Bid, BidResponse } from './supply-auctions.schemas';
 import type { SupplyCandidate } from './supply-candidate';
 
+/** OpenRTB's `mtype` for video. */
 const VIDEO_MARKUP = 2;
+/** AdCOM's API framework code for Open Measurement. */
 const OMID = 7;
 const MAX_CREATIVE_ID_LENGTH = 128;
 
-/** It travels in our notice URL, which has little room. */
+/** The user agent is sealed into our notice URL, which has little room. */
 const MAX_USER_AGENT_BYTES = 512;
 
+/** Builds the part of a sale that is needed to send the bidder its own bid notices later. */
 function buildResold(
   { channel, currency }: SupplyAuction,
   resoldBid: BidderCandidate,
@@ -53,7 +56,7 @@ function secondsUntilExpiry({ valid, expiresMs = Infinity }: SupplyCandidate, no
   return Math.min(valid.bid.exp || Infinity, Math.max(1, Math.round((expiresMs - nowMs) / 1000)), SALE_LIFE_MS / 1000);
 }
 
-/** `heldId` is the id under which the bid holds a place in its campaign's goal. */
+/** `reservedId` is the id under which the bid has a reservation in its campaign's goal, if it has one. */
 function buildSale(
   auction: SupplyAuction,
   winner: SupplyCandidate,
@@ -87,7 +90,7 @@ function buildSale(
   };
 }
 
-/** Writes our answer to a supply partner. It stores nothing: the notice URLs and beacons carry what they will need. */
+/** Writes our bid response. It stores nothing: the notice URLs and beacons carry all that is needed later. */
 @Injectable()
 export class BidResponseWriter {
   constructor(
@@ -96,7 +99,7 @@ export class BidResponseWriter {
     private readonly notices: SaleNoticesService,
   ) {}
 
-  /** The market's currency must convert to `currency`. */
+  /** Writes one bid for each winner, priced in `currency`. The auction's currency must convert to that. */
   write(
     auction: SupplyAuction,
     winners: SupplyCandidate[],

@@ -14,6 +14,7 @@ import { type SupplyCandidate, toSupplyCandidate } from './supply-candidate';
 
 /** The best campaigns fill a pod long before this many of their ads have been weighed. */
 const MAX_CANDIDATES_PER_IMP = 48;
+/** How long a bid with a reservation lasts when the imp states no `exp`, and how long it may last at most. */
 const GOAL_BID_SECONDS = { usual: 600, most: 3_600 };
 
 const adsByCreative = new WeakMap<MediaCreative, Ad>();
@@ -27,7 +28,10 @@ function toCachedAd(campaign: Campaign, creative: MediaCreative): Ad {
 export const campaignCurrency = ({ settings }: Campaign, { channel }: Account): string =>
   settings.currency ?? channel?.settings.currency ?? 'USD';
 
-/** House ads pay for nothing, and a frequency cap cannot be kept for viewers whom we do not know. */
+/**
+ * Says whether a campaign may bid to supply partners. House ads pay nothing, and a frequency cap cannot be kept for
+ * viewers whom we do not know.
+ */
 export const mayBid = ({ settings }: Campaign): boolean =>
   settings.kind === 'direct' && settings.cpm > 0 && settings.frequencyCaps.length === 0;
 
@@ -37,7 +41,10 @@ function rotateRandomly<Item>(items: Item[]): Item[] {
   return [...items.slice(start), ...items.slice(0, start)];
 }
 
-/** A bid ends with the flight. One that holds a place in a goal ends as soon as the partner's wait allows. */
+/**
+ * Returns when a campaign's bid expires, which is at the end of its flight, if it has one. A bid with a reservation
+ * expires as soon as the partner's wait allows.
+ */
 function bidExpiryMs(
   { settings: { impressionGoal, endTime } }: Campaign,
   { exp, video }: VideoImp,
@@ -48,7 +55,7 @@ function bidExpiryMs(
   return Math.min(Date.now() + seconds * 1000, flightEndMs ?? Infinity);
 }
 
-/** A campaign bids its CPM, and is held to the same rules as any bidder. */
+/** Returns those of a campaign's ads that fit the imp. A campaign bids its CPM, under the same rules as a bidder. */
 function candidatesForImp(campaign: Campaign, imp: VideoImp, auction: SupplyAuction, terms: Terms): SupplyCandidate[] {
   const { cpm: price, advertiserDomain, categories, creatives, dealIds } = campaign.settings;
   const { sourceKind, sourceId, priority } = campaignTerms(campaign);
@@ -70,6 +77,7 @@ function candidatesForImp(campaign: Campaign, imp: VideoImp, auction: SupplyAuct
   });
 }
 
+/** Returns, for each imp, the fitting ads of the best campaigns that target this viewer. */
 export function findCampaignCandidates(auction: SupplyAuction, campaigns: readonly Campaign[]): SupplyCandidate[] {
   if (campaigns.length === 0) return [];
   const { request, rates, currency, channel } = auction;

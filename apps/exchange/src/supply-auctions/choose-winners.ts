@@ -4,7 +4,7 @@ import { isDynamic, type VideoImp } from '#formats/openrtb';
 import type { SupplyCandidate } from './supply-candidate';
 
 const MAX_ADS = 40;
-/** Less than for our own breaks, since the partner is waiting. */
+/** The pod solver gets fewer steps than for our own breaks, since the partner is waiting. */
 const WORK_BUDGET = 2_000;
 
 export interface Choice {
@@ -20,7 +20,7 @@ function findClash(candidate: SupplyCandidate, placed: readonly SupplyCandidate[
   return placed.some(({ categories }) => overlap(categories, candidate.categories)) ? 'category_clash' : undefined;
 }
 
-/** Before 2.6 had `podid`, the imps of a pod were those with a `sequence`. */
+/** Returns a key that the imps of one pod share. Before OpenRTB 2.6 had `podid`, they were those with a `sequence`. */
 function toPodKey({ id, video }: VideoImp): string {
   if (video.podid) return `pod:${video.podid}`;
   return video.sequence ? 'sequence' : `imp:${id}`;
@@ -43,7 +43,7 @@ function fillImp(imp: VideoImp, candidates: SupplyCandidate[]): Choice {
   return { winners: ads.map(({ candidate }) => candidate), losers };
 }
 
-/** The best ads for each imp in turn. No pod gets a creative, an advertiser or a category twice. */
+/** Chooses the best ads for each imp in turn. No pod gets a creative, an advertiser or a category twice. */
 export function chooseWinners(imps: readonly VideoImp[], candidates: readonly SupplyCandidate[]): Choice {
   const choice: Choice = { winners: [], losers: [] };
   const byImp = groupBy(candidates, ({ imp }) => imp.id);

@@ -7,14 +7,14 @@ import { type Choice, chooseWinners } from './choose-winners';
 import type { SupplyAuction } from './supply-auction';
 import type { SupplyCandidate } from './supply-candidate';
 
-/** Every refusal takes a campaign out, so the turns would end anyway; this bounds the partner's wait. */
+/** Every refused reservation takes a campaign out, so the turns would end anyway. This bounds the partner's wait. */
 const MAX_TURNS = 4;
-/** For a notice that is on its way when the bid expires. */
+/** A reservation outlasts its bid by this much, for a bid notice that is on its way when the bid expires. */
 const NOTICE_GRACE_MS = 5_000;
 
-/** Chooses our bids on one request, such that each of a campaign with a goal holds a place in that goal. */
+/** Chooses the winners of one auction, and makes a reservation for each whose campaign has an impression goal. */
 export class GoalReserver {
-  /** The id of the sale for which each contender's place is held. */
+  /** The id of the sale under which each candidate's reservation was made. */
   readonly saleIds = new Map<SupplyCandidate, string>();
 
   constructor(
@@ -22,6 +22,9 @@ export class GoalReserver {
     private readonly auction: SupplyAuction,
   ) {}
 
+  /**
+   * Chooses again whenever a winner is refused its reservation, and releases those of candidates that end up losing.
+   */
   async chooseAndReserve(candidates: readonly SupplyCandidate[]): Promise<Choice> {
     let remaining = candidates;
     for (let turn = 1; ; turn++) {
@@ -44,7 +47,7 @@ export class GoalReserver {
     return hasGoal && !this.auction.request.test && !this.saleIds.has(candidate);
   }
 
-  /** While the database cannot answer in time, the goal is kept by not bidding. */
+  /** Tries to make a reservation. If the database cannot answer in time, the goal is kept by not bidding. */
   private async reserve(candidate: SupplyCandidate): Promise<void> {
     const saleId = randomUUID();
     const untilMs = (candidate.expiresMs as number) + NOTICE_GRACE_MS;
@@ -56,7 +59,7 @@ export class GoalReserver {
     if (verdict === 'late') void taking.then((isReserved) => this.release(isReserved ? [saleId] : []), ignore);
   }
 
-  /** Should this fail, the holds still end by themselves. */
+  /** Ends reservations now. If that fails, they still expire by themselves. */
   private release(saleIds: string[]): void {
     this.reservations.reschedule(saleIds.map((saleId) => ({ saleId, untilMs: Date.now() }))).catch(ignore);
   }

@@ -5,7 +5,7 @@ const MAX_IN_FLIGHT = 2_000;
 /** An auction waits its turn in the event loop about this often: to be read, to ask, to hear, and to answer. */
 const LOOP_TURNS_PER_AUCTION = 4;
 
-/** Says when an auction could not be finished in time, so that it is turned away before it costs anything. */
+/** Turns away an auction that could not be finished in time, before it costs anything. */
 @Injectable()
 export class LoadShedder implements OnModuleInit, OnModuleDestroy {
   private inFlight = 0;
@@ -19,7 +19,7 @@ export class LoadShedder implements OnModuleInit, OnModuleDestroy {
     this.lag.stop();
   }
 
-  /** Nothing, and the work is not begun, if there is no room for it within `budgetMs`. */
+  /** Starts the work and returns its promise, or returns undefined if it could not be finished within `budgetMs`. */
   tryRun<Result>(budgetMs: number, work: () => Promise<Result>): Promise<Result> | undefined {
     if (this.inFlight >= MAX_IN_FLIGHT || this.lag.ms * LOOP_TURNS_PER_AUCTION > budgetMs) return undefined;
     this.inFlight++;

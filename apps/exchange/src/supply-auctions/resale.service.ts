@@ -18,7 +18,7 @@ import { fitsInNoticeUrl } from '../sales/sale-notices.service';
 import type { SupplyAuction } from './supply-auction';
 import { type CandidateSource, type SupplyCandidate, toSupplyCandidate } from './supply-candidate';
 
-/** The channel's floor holds for whatever its bidders buy through it, at any length. */
+/** Raises the request's floors to the channel's, which applies to whatever its bidders buy, at any length. */
 function withChannelFloor(request: VideoRequest, { settings: { floorCpm } }: Channel): VideoRequest {
   const raised = <Floor extends { bidfloor?: number }>(floor: Floor): Floor => ({
     ...floor,
@@ -30,7 +30,7 @@ function withChannelFloor(request: VideoRequest, { settings: { floorCpm } }: Cha
   return { ...request, imp };
 }
 
-/** Offers a supply partner's imps to a channel's bidders. */
+/** Resells a supply partner's imps to a channel's bidders. */
 @Injectable()
 export class ResaleService {
   constructor(
@@ -41,6 +41,7 @@ export class ResaleService {
     private readonly supplyChain: SupplyChain,
   ) {}
 
+  /** Asks the channel's bidders, and returns the ads of theirs that fit the partner's imps. */
   async findCandidates(supplyAuction: SupplyAuction): Promise<SupplyCandidate[]> {
     const { channel, rates, biddersDeadlineMs: deadlineMs, request: theirs } = supplyAuction;
     if (!channel) return [];
@@ -48,7 +49,7 @@ export class ResaleService {
     // Without the partner's chain, we cannot say that ours is complete.
     const schain = this.supplyChain.extend(channel, id, theirs.source?.schain ?? { complete: 0 });
     const request = { ...withChannelFloor(theirs, channel), id, source: { ...theirs.source, schain } };
-    // The partner says how long the ad may have to wait; a shorter `exp` is passed on for it to judge.
+    // Only the partner knows how long the ad will wait, so a bid's short `exp` is passed on for it to judge.
     const auction = { channel, rates, deadlineMs, airMs: Date.now() };
     const { bidders } = channel.settings;
     const takesOneAd = request.imp.length === 1 && !request.imp.some(isDynamic);
@@ -77,7 +78,10 @@ export class ResaleService {
     return [];
   }
 
-  /** Only one of these can win, so the markup of those below the best sound bid is never parsed. */
+  /**
+   * Returns the best of the bids that passes the checks. Only one of them can win, so the markup of those below it is
+   * never parsed.
+   */
   private async findBest(
     auction: Auction,
     request: VideoRequest,
@@ -104,7 +108,10 @@ export class ResaleService {
     return undefined;
   }
 
-  /** While the shared bucket cannot be reached, the cap is kept by not asking. */
+  /**
+   * Says whether the bidder's rate cap allows a call. While the shared bucket cannot be reached, the cap is kept by not
+   * calling.
+   */
   private async takeRateCapToken({ channel, deadlineMs }: Auction, { id, maxQps }: Bidder): Promise<boolean> {
     const taken = this.rateCaps.take({ channelId: channel.id, kind: 'bidder', id, maxQps }, 1).catch(() => 0);
     return (await withDeadline(taken, deadlineMs - Date.now(), 0)) > 0;
@@ -135,7 +142,10 @@ export class ResaleService {
     return toSupplyCandidate(ad, valid, { request, imp }, source);
   }
 
-  /** Wrappers are followed, since only the ad behind them shows its length and its media. A bid buys one ad. */
+  /**
+   * Returns the first ad in a bid's markup, since a bid buys one ad. Wrappers are followed, because only the ad behind
+   * them shows its length and its media.
+   */
   private async resolveAd(
     { channel, deadlineMs }: Auction,
     { markup, bidder }: BidderCandidate,

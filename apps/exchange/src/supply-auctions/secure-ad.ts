@@ -1,7 +1,10 @@
 import type { Ad, Creative } from '#formats/vast';
 
 const INSECURE = /^\s*http:/i;
-/** What a player never loads: pages that it leaves for, names that look like URLs, and text for the ad's own code. */
+/**
+ * The fields that a player never loads: pages that it leaves for, names that look like URLs, and text for the ad's own
+ * code.
+ */
 const NOT_LOADED = new Set([
   ...[
     'clickThrough',
@@ -38,12 +41,13 @@ function makeSecure(ad: Ad): Ad | undefined {
   return creatives.some(({ linear }) => linear?.mediaFiles.length === 0) || loadsInsecurely(rest) ? undefined : rest;
 }
 
-/** A campaign offers every request the same object. */
+/** A campaign's ad is the same object in every request, so the result is cached by that object. */
 const secureAds = new WeakMap<Ad, Ad | undefined>();
 
 /**
- * The ad for an imp that is `secure`, if it can be one. Media files are alternatives, so those without https are left
- * out. A tracker cannot be, or the advertiser would pay for an impression that it never heard of.
+ * Returns the ad as an imp that is `secure` may have it, or undefined if it cannot be made secure. Media files are
+ * alternatives, so those without https are left out. A tracker cannot be left out, or the advertiser would pay for an
+ * impression that it never heard of.
  */
 export function toSecureAd(ad: Ad): Ad | undefined {
   if (!secureAds.has(ad)) secureAds.set(ad, makeSecure(ad));

@@ -19,10 +19,13 @@ import type { BidResponse } from './supply-auctions.schemas';
 
 const MAX_RESERVING_MS = 50;
 
-/** Kept from the bidders' time, so that a silent bidder cannot cost a campaign with a goal its bid. */
+/**
+ * Returns the time that is kept back from the bidders for making reservations, so that a silent bidder cannot cost a
+ * campaign with a goal its bid.
+ */
 const timeForReservingMs = (deadlineMs: number): number => Math.min((deadlineMs - Date.now()) / 5, MAX_RESERVING_MS);
 
-/** Answers a supply partner's request with the best of the network's campaigns and a channel's bidders. */
+/** Runs the auction for one supply partner's request, among the network's campaigns and a channel's bidders. */
 @Injectable()
 export class SupplyAuctionRunner {
   constructor(
@@ -34,6 +37,7 @@ export class SupplyAuctionRunner {
     private readonly writer: BidResponseWriter,
   ) {}
 
+  /** Returns our bids, or undefined if we have none. */
   async run(account: Account, partnerRequest: BidRequest, deadlineMs: number): Promise<BidResponse | undefined> {
     const { network, channel } = account;
     const [rates, active] = await Promise.all([this.rates.of(network), this.campaigns.active(network)]);
@@ -55,7 +59,7 @@ export class SupplyAuctionRunner {
       ...account,
     };
 
-    // Campaigns first, so that weighing them does not come out of the margin that is kept for the answer.
+    // Campaigns are weighed first, so that this work does not come out of the margin that is kept for the answer.
     const candidates = [...findCampaignCandidates(auction, campaigns), ...(await this.resale.findCandidates(auction))];
     const reserver = new GoalReserver(this.reservations, auction);
     const { winners, losers } = await reserver.chooseAndReserve(candidates);

@@ -14,7 +14,10 @@ import type { Rates } from '#shared/read-models';
 
 const NON_LINEAR = 2;
 
-/** AdCOM 1.0's protocols for each version, newest first. Whoever can follow a wrapper can read what it leads to. */
+/**
+ * AdCOM 1.0's protocol codes for each VAST version, newest first. The codes for wrappers count too, since whoever can
+ * follow a wrapper can read the inline ad that it leads to.
+ */
 const PROTOCOLS: [VastVersion, number[]][] = [
   ['4.2', [13, 14, 15, 16]],
   ['4.1', [11, 12]],
@@ -23,7 +26,7 @@ const PROTOCOLS: [VastVersion, number[]][] = [
   ['2.0', [2, 5]],
 ];
 
-/** Whom a supply partner's request is for. */
+/** Says which key sent a supply partner's request, and which network and channel it is for. */
 export interface Account {
   network: string;
   keyId: string;
@@ -33,16 +36,16 @@ export interface Account {
 
 /** One supply partner's request, put into the terms of our own auction. */
 export interface SupplyAuction extends Account {
-  /** Only the imps that we could fill, with their floors in `currency`. */
+  /** The request with only the imps that we could fill, and with their floors in `currency`. */
   request: VideoRequest;
   currency: string;
   rates: Rates;
   biddersDeadlineMs: number;
-  /** Goals are held once the bidders have answered, so this is no earlier than their deadline. */
+  /** Reservations are made once the bidders have answered, so this is no earlier than their deadline. */
   reservationDeadlineMs: number;
 }
 
-/** The newest VAST that the imp takes, with its protocol number. */
+/** Returns the newest VAST version that the imp takes, with its protocol code, or undefined if we can write none. */
 export function chooseVastVersion({
   protocols,
   protocol,
@@ -54,7 +57,7 @@ export function chooseVastVersion({
 
 type Floors = Pick<Deal, 'bidfloor' | 'mincpmpersec' | 'durfloors'>;
 
-/** The floors in another currency, or nothing if they have to be converted and cannot be. */
+/** Converts floors at a rate. Returns undefined if there are floors to convert and no rate. */
 function convertFloors({ bidfloor, mincpmpersec, durfloors }: Floors, rate: number | undefined): Floors | undefined {
   if (rate === undefined) return bidfloor || mincpmpersec || durfloors?.length ? undefined : {};
   const floor = (cpm: number | undefined) => cpm && microsToCpm(floorMicrosOf(cpm * rate));
@@ -65,6 +68,7 @@ function convertFloors({ bidfloor, mincpmpersec, durfloors }: Floors, rate: numb
   };
 }
 
+/** Restates an imp in our auction's currency. Returns undefined for an imp that we cannot fill. */
 function toLocalImp(imp: BidRequest['imp'][number], currency: string, rates: Rates): VideoImp | undefined {
   const { video, pmp } = imp;
   if (!video || video.linearity === NON_LINEAR || !chooseVastVersion(video)) return undefined;
@@ -84,12 +88,15 @@ function toLocalImp(imp: BidRequest['imp'][number], currency: string, rates: Rat
     bidfloorcur: currency,
     video: { ...video, ...lengthFloors, ...lengths },
     pmp: pmp && { ...pmp, deals },
-    // It is between the partner and us, and may hold the partner's account ids.
+    // The extension is between the partner and us, and may hold the partner's account ids.
     ext: undefined,
   };
 }
 
-/** Ours is a first-price auction whatever the partner's is, because its winner has still to win the partner's. */
+/**
+ * Restates a partner's request for our own auction. That is at first price whatever the partner's is, because its
+ * winner has still to win the partner's auction.
+ */
 export function toLocalRequest(request: BidRequest, currency: string, rates: Rates): VideoRequest {
   const imp = request.imp.flatMap((each) => toLocalImp(each, currency, rates) ?? []);
   return { ...request, imp, cur: [currency], at: AUCTION_TYPES.first };
@@ -98,7 +105,7 @@ export function toLocalRequest(request: BidRequest, currency: string, rates: Rat
 const joined = <Item>(theirs?: Item[], ours?: Item[]): Item[] | undefined =>
   ours ? [...(theirs ?? []), ...ours] : theirs;
 
-/** A channel's blocks hold for whatever is bought through it, from any source. */
+/** Adds the channel's blocks to the request. They apply to whatever is bought through the channel, from any source. */
 export function withChannelBlocks(request: VideoRequest, { settings: { auction } }: Channel): VideoRequest {
   return {
     ...request,
@@ -111,7 +118,10 @@ export function withChannelBlocks(request: VideoRequest, { settings: { auction }
   };
 }
 
-/** The currency to answer in: one of our `own` if the partner takes it, or else one that they convert to. */
+/**
+ * Returns one of our `own` currencies if the partner accepts it, or else an accepted one that ours convert to. Returns
+ * undefined if there is neither.
+ */
 export function chooseAnswerCurrency({ cur }: BidRequest, own: readonly string[], rates: Rates): string | undefined {
   const accepted = cur?.length ? cur : ['USD'];
   const convertible = (to: string): boolean => own.some((from) => rates.between(from, to) !== undefined);

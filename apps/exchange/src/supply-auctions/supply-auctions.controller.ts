@@ -12,7 +12,7 @@ const MAX_VIOLATIONS = 10;
 const SPEC: RouteSpec = {
   access: 'supply',
   summary: "Bid on a supply partner's video impressions (OpenRTB 2.5 and 2.6)",
-  description: 'No bid is a 204, with the reason in `X-Breakwater-No-Bid`.',
+  description: 'When there is no bid, the answer is a 204 with the reason in the `X-Breakwater-No-Bid` header.',
   query: accountQuerySchema,
   accepts: ['application/json'],
   describedBody: bidRequestSchema,

@@ -2,8 +2,10 @@ import { z } from 'zod';
 import { nameSchema } from '#domain/channels';
 
 export const accountQuerySchema = z.object({
-  network: nameSchema.optional().describe("For the installation's admin key, when several networks could be meant."),
-  assetKey: nameSchema.optional().describe('For an admin key: the channel whose bidders may bid.'),
+  network: nameSchema
+    .optional()
+    .describe("The network that bids. The installation's admin key needs it when several networks could be meant."),
+  assetKey: nameSchema.optional().describe('The channel whose bidders may bid. Only an admin key can choose it.'),
 });
 export type AccountQuery = z.output<typeof accountQuerySchema>;
 

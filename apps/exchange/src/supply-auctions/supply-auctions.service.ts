@@ -49,6 +49,7 @@ export class SupplyAuctionsService {
     this.count(account, 'invalid');
   }
 
+  /** Runs the auction, unless the request has looped back to us or could not be answered before its deadline. */
   private async bidInTime(
     account: Account,
     request: BidRequest,
@@ -60,7 +61,7 @@ export class SupplyAuctionsService {
     const deadlineMs = receivedMs + tmax - marginMs;
     const leftMs = deadlineMs - Date.now();
     const running = this.shedder.tryRun(leftMs, () => this.runner.run(account, request, deadlineMs));
-    // Bidders keep to the deadline by themselves. This one is for a database that is slow to answer.
+    // Calls to bidders keep to the deadline by themselves. This later deadline guards against a slow database.
     return running ? ((await withDeadline(running, leftMs + marginMs / 2, 'late' as const)) ?? 'no_bid') : 'shed';
   }
 

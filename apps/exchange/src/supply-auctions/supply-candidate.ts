@@ -22,22 +22,23 @@ const SLOT_RULES = { any: 'any', first: 'first', last: 'last', firstOrLast: 'fir
   SlotRule
 >;
 
+/** Says where a candidate's ad comes from, and on what terms. */
 export interface CandidateSource {
   id: string;
   sourceKind: SourceKind;
   sourceId: string;
   priority: number;
-  /** Set for a bidder's ad. */
+  /** The bid behind the ad, if it is a bidder's. */
   resoldBid?: BidderCandidate;
-  /** Set for a campaign's ad. */
+  /** The campaign behind the ad, if it is a campaign's. */
   campaign?: Campaign;
-  /** When our bid ends, if sooner than usual. */
+  /** When our bid expires, if that is sooner than usual. */
   expiresMs?: number;
-  /** Those of the channel for which a bidder was asked. */
+  /** For a bidder's ad, the channel's `delivery.signatureParams`, which the creative's key leaves out of a URL. */
   signatureParams?: readonly string[];
 }
 
-/** An ad that competes for one imp of a supply partner. Its `priceMicros` ranks it, and `valid` has what it pays. */
+/** An ad that competes for one imp of a supply partner. `priceMicros` ranks it, and `valid` has what it pays. */
 export interface SupplyCandidate extends Omit<Candidate, 'priority'>, CandidateSource {
   imp: VideoImp;
   ad: Ad;
@@ -46,7 +47,10 @@ export interface SupplyCandidate extends Omit<Candidate, 'priority'>, CandidateS
   categories: string[];
 }
 
-/** Holds a bid to what its ad really is: the partner is about to take our word for it. */
+/**
+ * Checks the ad itself against the imp, and not just what its bid states, because the partner will take our word for
+ * it. Returns the candidate, or the reason to refuse it.
+ */
 export function toSupplyCandidate(
   sourceAd: Ad,
   stated: ValidBid,
@@ -84,7 +88,7 @@ export function toSupplyCandidate(
       advertisers,
       categories,
       priceMicros: Math.round(valid.priceMicros * (source.resoldBid?.bidder.priceAdjustment ?? 1)),
-      // The partner adds up the whole seconds that we state.
+      // The length is rounded because the partner adds up the whole seconds that we state.
       durationMs: Math.max(1, Math.round(durationMs / 1000)) * 1000,
       creativeKey: creativeKeyOf(ad, source.signatureParams),
       slot: SLOT_RULES[valid.position],
