@@ -1,0 +1,39 @@
+import { LoadShedder } from '../src/supply-auctions/load-shedder';
+
+describe('LoadShedder', () => {
+  beforeEach(() => jest.useFakeTimers({ doNotFake: ['performance'] }));
+  afterEach(() => {
+    jest.useRealTimers();
+    jest.restoreAllMocks();
+  });
+
+  it('turns away what is past its bound, until there is room again', async () => {
+    const shedder = new LoadShedder();
+    let finish;
+    const work = new Promise((resolve) => (finish = resolve));
+    const running = Array.from({ length: 2_001 }, () => shedder.tryRun(100, () => work));
+    expect(running.indexOf(undefined)).toBe(2_000);
+    finish();
+    await Promise.all(running);
+    expect(await shedder.tryRun(100, async () => 'ran')).toBe('ran');
+  });
+
+  it('turns away only short deadlines while the event loop lags, and none once it has caught up', () => {
+    let clock = 0;
+    jest.spyOn(performance, 'now').mockImplementation(() => clock);
+    const shedder = new LoadShedder();
+    const admits = (budgetMs) => shedder.tryRun(budgetMs, async () => undefined) !== undefined;
+    const turns = (count, eachMs) => {
+      for (let turn = 0; turn < count; turn++) {
+        clock += eachMs;
+        jest.advanceTimersToNextTimer();
+      }
+    };
+    shedder.onModuleInit();
+    turns(10, 100);
+    expect([admits(100), admits(1_000)]).toEqual([false, true]);
+    turns(20, 20);
+    expect(admits(100)).toBe(true);
+    shedder.onModuleDestroy();
+  });
+});
