@@ -10,14 +10,14 @@ beforeAll(async () => {
 });
 afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
 
-const noBidOf = ({ status, headers }) => [status, headers.get('x-breakwater-no-bid')];
+const noBidOf = ({ status, headers }) => ({ status, reason: headers.get('x-breakwater-no-bid') });
 
 it("takes the installation's admin key to mean the only network that could bid", async () => {
   const ask = (query = '', fields = {}) =>
     breakwater.request('POST', `/openrtb2/auction${query}`, {
       body: { id: '1', tmax: 10_000, imp: [videoImp()], ...fields },
     });
-  expect(noBidOf(await ask())).toEqual([204, 'no_bid']);
+  expect(noBidOf(await ask())).toEqual({ status: 204, reason: 'no_bid' });
   expect((await ask('', { imp: undefined })).json.error.message).toBe('imp: is required');
   expect((await ask('?assetKey=tv')).status).toBe(404);
 
@@ -31,7 +31,7 @@ it("takes the installation's admin key to mean the only network that could bid",
   await eventually(async () => expect((await ask()).json.error.message).toMatch(/^network: is needed/));
 });
 
-it('sheds a short tmax while the process lags, without troubling bidders, and then recovers', async () => {
+it('sheds a request with a short tmax while the process lags, without calling bidders, and then recovers', async () => {
   const market = new Market(breakwater, partner);
   await market.put({ bidders: [market.bidder('dsp', [market.bid('ad', 9)])] });
   await market.admitSupplier('tv');
@@ -44,7 +44,7 @@ it('sheds a short tmax while the process lags, without troubling bidders, and th
     const answer = market.sell({ tmax: 200 });
     await sleep(1_500);
     product.signal('SIGCONT');
-    expect(noBidOf(await answer)).toEqual([204, 'shed']);
+    expect(noBidOf(await answer)).toEqual({ status: 204, reason: 'shed' });
     expect(market.requests('dsp')).toHaveLength(asked);
   });
 

@@ -14,11 +14,10 @@ afterAll(() => Promise.all([breakwater.stop(), partner.close(), other.close()]))
 
 const newMarket = () => new Market(breakwater, partner);
 const get = async (path) => (await breakwater.request('GET', path)).text;
-const show = (vast) => Promise.all(adsIn(vast).map((ad) => breakwater.ok('GET', beaconOf(ad, 'impression'))));
 const lastImp = (market) => market.requests('dsp').at(-1).imp[0];
 
 describe('the video object', () => {
-  it.concurrent("gives a roll's place in the content, and a plain tag none", async () => {
+  it.concurrent("states a roll's position in the content, and none for a plain tag", async () => {
     const market = newMarket();
     const breaks = ['start', '00:10:00', 'end'].map((timeOffset) => ({ timeOffset }));
     await market.put({ bidders: [market.bidder('dsp', [])], schedule: { breaks } });
@@ -26,17 +25,18 @@ describe('the video object', () => {
     const rolls = readVmap(await get(`${market.channel}/vmap?contentDuration=30m`)).breaks;
     for (const url of [...rolls.map(({ source }) => source.url), `${market.channel}/vast`]) {
       await get(url);
-      places.push([lastImp(market).video.startdelay, lastImp(market).video.podseq]);
+      const { startdelay, podseq } = lastImp(market).video;
+      places.push({ startdelay, podseq });
     }
     expect(places).toEqual([
-      [0, 1],
-      [-1, undefined],
-      [-2, -1],
-      [undefined, undefined],
+      { startdelay: 0, podseq: 1 },
+      { startdelay: -1, podseq: undefined },
+      { startdelay: -2, podseq: -1 },
+      { startdelay: undefined, podseq: undefined },
     ]);
   });
 
-  it.concurrent('says how each viewer gets ads', async () => {
+  it.concurrent("says whether each viewer's ads are stitched and can be skipped", async () => {
     const market = newMarket();
     await market.put({ bidders: [market.bidder('dsp', [])], origin: { hlsUrl: `${market.url}/origin.m3u8` } });
     const ways = [];
@@ -47,36 +47,42 @@ describe('the video object', () => {
       () => market.play({ session: { reporting: 'server' } }),
     ]) {
       await watch();
-      ways.push([lastImp(market).ssai, lastImp(market).video.skip]);
+      ways.push({ ssai: lastImp(market).ssai, skip: lastImp(market).video.skip });
     }
     expect(ways).toEqual([
-      [1, undefined],
-      [1, undefined],
-      [2, 0],
-      [3, 0],
+      { ssai: 1, skip: undefined },
+      { ssai: 1, skip: undefined },
+      { ssai: 2, skip: 0 },
+      { ssai: 3, skip: 0 },
     ]);
   });
 
   it.concurrent.each([
-    [{ tolerance: '0s' }, 29.97, [29, 29]],
-    [{ tolerance: '0.1s' }, 29.6, [29, 29]],
-    [{}, 29.97, [30, 30]],
-    [{ minAdDuration: '5.005s', maxAdDuration: '14.985s' }, 30, [30, 15, 5]],
-    [{ minAdDuration: '5.005s', maxAdDuration: '14.985s', tolerance: '0s' }, 30, [30, 14, 6]],
-  ])('tells bidders and tags the same lengths, and takes them, for %j and %d s', async (pod, seconds, lengths) => {
-    const market = newMarket();
-    const url = `${market.url}/tag?s=[BREAKMAXDURATION]&s=[BREAKMAXADLENGTH]&s=[BREAKMINADLENGTH]`;
-    await market.put({
-      pod,
-      adServers: [{ id: 'direct', url, timeout: '10s' }],
-      bidders: [market.bidder('dsp', ({ imp }) => [market.bid('ad', 9, { seconds: imp[0].video.maxduration })])],
-    });
-    expect(titlesIn((await market.play({ seconds })).vast)).toEqual(['ad']);
-    const { poddur, maxduration, minduration } = lastImp(market).video;
-    const inTag = market.calls('tag')[0].query.getAll('s').map(Number);
-    expect([poddur, maxduration, minduration].slice(0, lengths.length)).toEqual(lengths);
-    expect(inTag.slice(0, lengths.length)).toEqual(lengths);
-  });
+    [{ tolerance: '0s' }, 29.97, { poddur: 29, maxduration: 29 }],
+    [{ tolerance: '0.1s' }, 29.6, { poddur: 29, maxduration: 29 }],
+    [{}, 29.97, { poddur: 30, maxduration: 30 }],
+    [{ minAdDuration: '5.005s', maxAdDuration: '14.985s' }, 30, { poddur: 30, maxduration: 15, minduration: 5 }],
+    [
+      { minAdDuration: '5.005s', maxAdDuration: '14.985s', tolerance: '0s' },
+      30,
+      { poddur: 30, maxduration: 14, minduration: 6 },
+    ],
+  ])(
+    'tells bidders and ad servers the same lengths, and takes an ad of the longest, for %j and %d s',
+    async (pod, seconds, lengths) => {
+      const market = newMarket();
+      const url = `${market.url}/tag?s=[BREAKMAXDURATION]&s=[BREAKMAXADLENGTH]&s=[BREAKMINADLENGTH]`;
+      await market.put({
+        pod,
+        adServers: [{ id: 'direct', url, timeout: '10s' }],
+        bidders: [market.bidder('dsp', ({ imp }) => [market.bid('ad', 9, { seconds: imp[0].video.maxduration })])],
+      });
+      expect(titlesIn((await market.play({ seconds })).vast)).toEqual(['ad']);
+      expect(lastImp(market).video).toMatchObject(lengths);
+      const [poddur, maxduration, minduration] = market.calls('tag')[0].query.getAll('s').map(Number);
+      expect({ poddur, maxduration, minduration }).toMatchObject(lengths);
+    },
+  );
 
   it.concurrent('offers a break of 29.97 s as 30, with what is known of the player and the pod', async () => {
     const market = newMarket();
@@ -113,10 +119,12 @@ describe('consent', () => {
       ],
     });
     const privacy = { gdprConsent: tcString({ vendors: [42] }) };
-    await show((await market.play({ seconds: 45, session: { device, privacy } })).vast);
+    await market.showAds((await market.play({ seconds: 45, session: { device, privacy } })).vast);
 
     const [[yes], [no]] = [market.requests('yes'), market.requests('no')];
-    expect([yes.device.ifa, no.device.ifa, yes.regs.gdpr]).toEqual(['my-id', undefined, 1]);
+    expect(yes.device.ifa).toBe('my-id');
+    expect(no.device.ifa).toBeUndefined();
+    expect(yes.regs.gdpr).toBe(1);
     expect(addressesAt(market, 'markup')).toEqual({ allowed: '203.0.113.9', refused: '203.0.113.0' });
     const billed = { allowed: '203.0.113.9', refused: '203.0.113.0', passedOn: '203.0.113.0' };
     await eventually(() => expect(addressesAt(market, 'bill')).toEqual(billed));
@@ -144,7 +152,7 @@ describe('consent', () => {
     });
     await market.admitSupplier('tv');
     const consent = tcString({ vendors: [42] });
-    await show((await market.play({ session: { device, privacy: { gdprConsent: consent } } })).vast);
+    await market.showAds((await market.play({ session: { device, privacy: { gdprConsent: consent } } })).vast);
     await market.notify(bidsIn(await market.sell({ device, user: { consent } }))[0].burl, 9);
     await eventually(() => expect(refused.calls('bill')).toHaveLength(2));
 
@@ -156,7 +164,7 @@ describe('consent', () => {
     expect(addresses(refused)).toEqual(Array(8).fill('203.0.113.0'));
   });
 
-  it.concurrent('is filled into every notice, in our own breaks and in a resale', async () => {
+  it.concurrent('is filled into every bid notice, in our own breaks and in a resale', async () => {
     const market = newMarket();
     const urlOf = (path) => `${market.url}/${path}?g=\${GDPR}&c=\${GDPR_CONSENT_42}&u=\${US_PRIVACY}`;
     const notices = { nurl: urlOf('win'), burl: urlOf('bill'), lurl: urlOf('loss') };
@@ -169,7 +177,7 @@ describe('consent', () => {
     await market.put({ bidders: [market.bidder('dsp', bids, { vendorId: 42 })] });
     await market.admitSupplier('tv');
     const consent = tcString({ vendors: [42] });
-    await show((await market.play({ session: { privacy: { gdprConsent: consent } } })).vast);
+    await market.showAds((await market.play({ session: { privacy: { gdprConsent: consent } } })).vast);
     await market.notify(bidsIn(await market.sell({ user: { consent } }))[0].burl, 9);
     for (const [path, count] of Object.entries({ markup: 2, win: 2, bill: 2, loss: 4 })) {
       const told = () => market.calls(path).map(({ query }) => Object.fromEntries(query));
@@ -177,7 +185,7 @@ describe('consent', () => {
     }
   });
 
-  it.concurrent('that names no vendor gives a bidder with no vendor id nothing', async () => {
+  it.concurrent('that names no vendor gives no personal data to a bidder without a vendor id', async () => {
     const market = newMarket();
     await market.put({ bidders: [market.bidder('dsp', [])] });
     await market.play({ session: { device, privacy: { gdpr: true, gdprConsent: tcString({ vendors: [] }) } } });
@@ -203,9 +211,12 @@ describe('consent', () => {
       await get(`${market.channel}/vast?ifa=my-id&country=${country}`);
     }
     await market.sell({ device: { ifa: 'my-id', geo: { country: 'uk' } } });
-    const [german, british] = ['DEU', 'GBR'].map((country) => [1, undefined, country]);
-    const told = market.requests('dsp').map(({ regs, device }) => [regs.gdpr, device.ifa, device.geo?.country]);
-    expect(told).toEqual([german, german, british, german, [undefined, 'my-id', undefined], british]);
+    const [german, british] = ['DEU', 'GBR'].map((country) => ({ gdpr: 1, ifa: undefined, country }));
+    const unknown = { gdpr: undefined, ifa: 'my-id', country: undefined };
+    const told = market
+      .requests('dsp')
+      .map(({ regs, device }) => ({ gdpr: regs.gdpr, ifa: device.ifa, country: device.geo?.country }));
+    expect(told).toEqual([german, german, british, german, unknown, british]);
   });
 
   it.concurrent('is judged for each wrapper and billing notice of a resold bid', async () => {
@@ -231,7 +242,7 @@ describe('consent', () => {
   });
 });
 
-describe('our bids', () => {
+describe('our bids to supply partners', () => {
   const namesIn = (answer) => bidsIn(answer).map(({ adm }) => titlesIn(adm)[0]);
   const pod = (more = {}) => [videoImp({ poddur: 300 }, more)];
 
@@ -296,7 +307,7 @@ describe('our bids', () => {
     expect(new Set(ids).size).toBe(5);
   });
 
-  it.concurrent('hold only https for a secure imp', async () => {
+  it.concurrent('use only https URLs for a secure imp', async () => {
     const market = newMarket();
     const tracked = market.bid('tracked', 9, { adm: vastOf({ id: 'tracked', trackerUrl: 'http://t.example' }) });
     await market.put({ bidders: [market.bidder('dsp', [tracked])] });

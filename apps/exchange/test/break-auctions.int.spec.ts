@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { adsIn, beaconOf, titlesIn, vastOf, wrapperOf } from '../../../test/support/ads';
+import { titlesIn, vastOf, wrapperOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { startPartner } from '../../../test/support/loopback';
 import { eventually } from '../../../test/support/wait';
@@ -14,10 +14,9 @@ beforeAll(async () => {
 afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
 
 const newMarket = () => new Market(breakwater, partner);
-const show = (vast) => Promise.all(adsIn(vast).map((ad) => breakwater.ok('GET', beaconOf(ad, 'impression'))));
 const outcomesOf = (sources) => Object.fromEntries(sources.map(({ sourceId, outcome }) => [sourceId, outcome]));
 
-describe('what bidders are asked', () => {
+describe('the bid request for a break', () => {
   it.concurrent('describes the pod, the inventory, the viewer and the rules', async () => {
     const market = newMarket();
     await market.put({
@@ -87,13 +86,19 @@ describe('what bidders are asked', () => {
     await market.play({ seconds: 45, session: { privacy } });
     const [[current], [old]] = [market.requests('new'), market.requests('old')];
     const regs = { gdpr: 0, us_privacy: '1YNN', gpp: 'DBABLA~x', gpp_sid: [7, 8] };
-    expect([current.regs, current.user]).toEqual([regs, { consent: 'CONSENT' }]);
+    expect(current.regs).toEqual(regs);
+    expect(current.user).toEqual({ consent: 'CONSENT' });
     expect(old.regs).toEqual({ gpp: 'DBABLA~x', gpp_sid: [7, 8], ext: regs });
     expect(old.user).toEqual({ ext: { consent: 'CONSENT' } });
     expect(old.source).toEqual({ tid: old.id, ext: { schain: current.source.schain } });
-    expect(old.imp.map(({ video }) => [video.sequence, video.poddur, video.podid, video.ext.podid])).toEqual(
-      [1, 2, 3].map((sequence) => [sequence, undefined, undefined, current.imp[0].video.podid]),
-    );
+    const slots = old.imp.map(({ video: { sequence, poddur, podid, ext } }) => ({
+      sequence,
+      poddur,
+      podid,
+      extPodid: ext.podid,
+    }));
+    const extPodid = current.imp[0].video.podid;
+    expect(slots).toEqual([1, 2, 3].map((sequence) => ({ sequence, poddur: undefined, podid: undefined, extPodid })));
   });
 
   it.concurrent('keeps personal data from bidders when the viewer has opted out', async () => {
@@ -107,8 +112,8 @@ describe('what bidders are asked', () => {
   });
 });
 
-describe('what becomes of bids', () => {
-  it.concurrent('takes several bare bids from a bidder that knows nothing of pods', async () => {
+describe('the auction for a break', () => {
+  it.concurrent('takes several minimal bids from a bidder that knows nothing of pods', async () => {
     const market = newMarket();
     const bare = (id, price) => ({ id, price, adm: vastOf({ id }) });
     await market.put({ bidders: [market.bidder('dsp', [bare('a', 5), bare('b', 9), bare('c', 7)])] });
@@ -129,7 +134,7 @@ describe('what becomes of bids', () => {
     expect(vast.match(/\?p=[^\]]*/g)).toEqual(['?p=8', '?p=8']);
     await market.expectNotices('win', ['euro=8']);
     expect(market.calls('bill')).toEqual([]);
-    await Promise.all([show(vast), show(vast)]);
+    await Promise.all([market.showAds(vast), market.showAds(vast)]);
     await market.expectNotices('bill', ['euro=8']);
     await market.expectBidders([{ wins: 1, impressions: 1, spendMicros: { USD: 8_602 } }]);
   });
@@ -147,7 +152,7 @@ describe('what becomes of bids', () => {
     await market.expectNotices('loss', ['yen=100', 'franc=3']);
   });
 
-  it.concurrent('gives a bidder less than what is left, and cuts off one that stalls in its body', async () => {
+  it.concurrent('gives a bidder less time than is left, and cuts off one that stalls in its body', async () => {
     const market = newMarket();
     const bidders = [market.bidder('good', [market.bid('ad', 5)]), market.bidder('stalls', [], { timeout: '3s' })];
     let hungUp;
@@ -164,7 +169,7 @@ describe('what becomes of bids', () => {
     await hungUp;
   });
 
-  it.concurrent('inflates an answer, under a cap, and reads a 204 labelled gzip as no bid', async () => {
+  it.concurrent('decompresses an answer up to a size limit, and reads a 204 labelled gzip as no bid', async () => {
     const market = newMarket();
     const bidders = ['zipped', 'none', 'bomb', 'garbage'].map((id) => market.bidder(id, []));
     const zipped = (status, body) => (_call, response) =>
@@ -193,14 +198,14 @@ describe('what becomes of bids', () => {
     await market.put({ bidders: [market.bidder('dsp', bids)] });
     const { vast, reasons } = await market.play();
     expect(reasons).toEqual({ fetched: 'won', both: 'won', neither: 'missing_markup' });
-    await show(vast);
+    await market.showAds(vast);
     await market.expectNotices('bill', ['fetched=9', 'both=8']);
     await market.expectNotices('win', ['both=8']);
     await market.expectNotices('loss', ['neither=7']);
     expect(market.calls('markup').map(({ query }) => query.get('price'))).toEqual(['9']);
   });
 
-  it.concurrent('announces the wait, and replaces a bid that would expire before air', async () => {
+  it.concurrent('states the wait until air in exp, and replaces a bid that would expire before air', async () => {
     const market = newMarket();
     const bids = [market.bid('stale', 50, { exp: 60, seconds: 30 }), market.bid('fresh', 5, { exp: 300, seconds: 30 })];
     await market.put({ prefetch: { lead: '200s', margin: '150s' }, bidders: [market.bidder('dsp', bids)] });
@@ -256,7 +261,11 @@ describe('what becomes of bids', () => {
       wrapped: 'below_floor',
     });
     const { rqddurs, minduration, maxduration } = market.requests('dsp')[0].imp[0].video;
-    expect([rqddurs, minduration, maxduration]).toEqual([[15, 30], undefined, undefined]);
+    expect({ rqddurs, minduration, maxduration }).toEqual({
+      rqddurs: [15, 30],
+      minduration: undefined,
+      maxduration: undefined,
+    });
     await market.expectNotices('loss', ['cheap=100', 'odd=200', 'unstatedOdd=200', 'misstated=200', 'wrapped=100']);
   });
 
@@ -275,14 +284,14 @@ describe('what becomes of bids', () => {
     });
     const { vast } = await market.play();
     expect(vast).toContain('?p=12&m=0.6');
-    await show(vast);
+    await market.showAds(vast);
     await market.expectNotices('win', ['top=12', 'deal=6']);
     await market.expectNotices('bill', ['top=12', 'deal=6']);
     await market.expectNotices('loss', ['second=102']);
     await market.expectBidders([{ spendMicros: { USD: 18_000 } }]);
   });
 
-  it.concurrent('keeps the promise of a structured pod: first is first and last is last', async () => {
+  it.concurrent('plays the bids for a structured pod in the slots that they were made for', async () => {
     const market = newMarket();
     const bids = ({ imp }) =>
       imp.map(({ id, video }, at) => market.bid(`slot${video.slotinpod}`, 5 + at, { impid: id }));
@@ -321,46 +330,47 @@ describe('what becomes of bids', () => {
 });
 
 describe('pods that change after they are decided', () => {
-  async function withUnderstudy(exp) {
+  async function withSpareBid(exp) {
     const market = newMarket();
     const bid = (name, price, more = {}) => market.bid(name, price, { seconds: 30, ...more });
     await market.put({
       prefetch: { margin: '0s', maxRenewals: 0 },
       bidders: [market.bidder('dsp', [bid('top', 9, { exp }), bid('twin', 7, { exp }), bid('next', 5)])],
     });
-    const serve = await market.prefetch();
+    const givePod = await market.prefetch();
     await market.expectNotices('win', ['top=9']);
     await market.expectNotices('loss', ['twin=102']);
-    return { market, serve };
+    return { market, givePod };
   }
 
   it.concurrent('a bid that expires while its break slips gives way to one that outlives it', async () => {
-    const { market, serve } = await withUnderstudy(2);
+    const { market, givePod } = await withSpareBid(2);
     await sleep(2_100);
-    const [vast, again] = await Promise.all([serve(), serve()]);
-    expect([titlesIn(vast), titlesIn(again)]).toEqual([['next'], ['next']]);
-    await show(vast);
+    const [vast, again] = await Promise.all([givePod(), givePod()]);
+    expect(titlesIn(vast)).toEqual(['next']);
+    expect(titlesIn(again)).toEqual(['next']);
+    await market.showAds(vast);
     await market.expectNotices('bill', ['next=5']);
     await market.expectNotices('win', ['top=9', 'next=5']);
     await market.expectNotices('loss', ['twin=102', 'top=2']);
     await market.expectBidders([{ losses: { outbid: 1, expired: 1 }, spendMicros: { USD: 5_000 } }]);
   });
 
-  it.concurrent('a bid that stood by in vain is told so when the pod is served', async () => {
-    const { market, serve } = await withUnderstudy(300);
-    expect(titlesIn(await serve())).toEqual(['top']);
+  it.concurrent('a spare bid that was not needed gets its loss notice when the pod is given', async () => {
+    const { market, givePod } = await withSpareBid(300);
+    expect(titlesIn(await givePod())).toEqual(['top']);
     await market.expectNotices('loss', ['twin=102', 'next=102']);
   });
 
-  it.concurrent('a winner that is trimmed from a shorter break gets its lurl', async () => {
+  it.concurrent('a winner that is trimmed from a shorter break gets its loss notice', async () => {
     const market = newMarket();
     await market.put({ bidders: [market.bidder('dsp', [market.bid('kept', 9), market.bid('cut', 5)])] });
-    const serve = await market.prefetch();
+    const givePod = await market.prefetch();
     await breakwater.ok('POST', `${market.channel}/cues`, { scte35: cueOut(1, 15) });
     await eventually(async () =>
       expect((await breakwater.ok('GET', `${market.channel}/breaks`)).breaks).toMatchObject([{ state: 'COMPLETE' }]),
     );
-    expect(titlesIn(await serve())).toEqual(['kept']);
+    expect(titlesIn(await givePod())).toEqual(['kept']);
     await market.expectNotices('loss', ['cut=2']);
   });
 });

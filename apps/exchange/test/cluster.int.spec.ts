@@ -11,13 +11,13 @@ describeWithKafka('two replicas of the exchange', () => {
     const services = ['breaks,decisioning,tracking', 'exchange', 'exchange'];
     [breakwater, partner] = await Promise.all([startBreakwater({ mode: 'cluster', services }), startPartner()]);
     // The first auction also connects to Kafka and compiles its code, which would count against a test's deadline.
-    const rehearsal = new Market(breakwater, partner);
-    await rehearsal.put({ bidders: [rehearsal.bidder('dsp', [rehearsal.bid('ad', 9)])] });
-    await rehearsal.play();
+    const warmUp = new Market(breakwater, partner);
+    await warmUp.put({ bidders: [warmUp.bidder('dsp', [warmUp.bid('ad', 9)])] });
+    await warmUp.play();
   });
   afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
 
-  it('carry more bids than one record holds, and send each notice once', async () => {
+  it('carry more bids than one Kafka record holds, and send each bid notice once', async () => {
     const market = new Market(breakwater, partner);
     const bulky = (name, price) => {
       const bid = market.bid(name, price, { seconds: 30 });
@@ -51,7 +51,7 @@ describeWithKafka('two replicas of the exchange', () => {
     await market.expectBidders([{ requests: 4, wins: 4, spendMicros: { USD: 36_000 } }]);
   });
 
-  it("book a sale once, in the exchange's books, the network's report and the campaign's delivery", async () => {
+  it("count a sale once in the list of sales, the network's report and the campaign's spend", async () => {
     const market = new Market(breakwater, partner);
     await market.campaign('soap', 20);
     await market.admitSupplier();

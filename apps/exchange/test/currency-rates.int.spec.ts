@@ -9,7 +9,7 @@ beforeAll(async () => {
 afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
 
 describe('currency rates', () => {
-  it('read back in upper case, and a bad table changes nothing', async () => {
+  it('are read back with upper-case codes, and are not changed by an invalid table', async () => {
     const market = new Market(breakwater, partner);
     await market.rates({ ' eur': 0.9 });
     for (const rates of [{ EUR: 0 }, { EURO: 1 }, { USD: 2 }])

@@ -7,7 +7,7 @@ describe('LoadShedder', () => {
     jest.restoreAllMocks();
   });
 
-  it('turns away what is past its bound, until there is room again', async () => {
+  it('turns away work beyond its limit of auctions in flight, until there is room again', async () => {
     const shedder = new LoadShedder();
     let finish;
     const work = new Promise((resolve) => (finish = resolve));
@@ -22,7 +22,7 @@ describe('LoadShedder', () => {
     let clock = 0;
     jest.spyOn(performance, 'now').mockImplementation(() => clock);
     const shedder = new LoadShedder();
-    const admits = (budgetMs) => shedder.tryRun(budgetMs, async () => undefined) !== undefined;
+    const runsWithin = (budgetMs) => shedder.tryRun(budgetMs, async () => undefined) !== undefined;
     const turns = (count, eachMs) => {
       for (let turn = 0; turn < count; turn++) {
         clock += eachMs;
@@ -31,9 +31,10 @@ describe('LoadShedder', () => {
     };
     shedder.onModuleInit();
     turns(10, 100);
-    expect([admits(100), admits(1_000)]).toEqual([false, true]);
+    expect(runsWithin(100)).toBe(false);
+    expect(runsWithin(1_000)).toBe(true);
     turns(20, 20);
-    expect(admits(100)).toBe(true);
+    expect(runsWithin(100)).toBe(true);
     shedder.onModuleDestroy();
   });
 });

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Database } from '#platform/database';
-import { adsIn, beaconOf, titlesIn, vastOf, wrapperOf } from '../../../test/support/ads';
+import { titlesIn, vastOf, wrapperOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { startPartner } from '../../../test/support/loopback';
 import { eventually } from '../../../test/support/wait';
@@ -14,8 +14,7 @@ afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
 
 const newMarket = () => new Market(breakwater, partner);
 const tag = async (channel) => (await breakwater.request('GET', `${channel}/vast?duration=30s`)).text;
-const show = (vast) => Promise.all(adsIn(vast).map((ad) => breakwater.ok('GET', beaconOf(ad, 'impression'))));
-const expectDelivery = (market, id, wanted) =>
+const expectSpend = (market, id, wanted) =>
   eventually(async () =>
     expect((await breakwater.ok('GET', `${market.path}/campaigns/${id}`)).delivery).toMatchObject(wanted),
   );
@@ -30,7 +29,7 @@ async function inTwoCurrencies() {
 }
 
 describe("a campaign's money", () => {
-  it.concurrent("is its own price in revenue, and the supply partner's in cost", async () => {
+  it.concurrent("counts the campaign's price as revenue, and what the supply partner billed as cost", async () => {
     const market = newMarket();
     await market.campaign('boots', 22, { dealIds: ['d1'] });
     await market.admitSupplier();
@@ -40,7 +39,7 @@ describe("a campaign's money", () => {
     await market.notify(fixed.burl, 15);
 
     const money = { revenueMicros: 44_000, costMicros: 27_000 };
-    await expectDelivery(market, 'boots', { impressions: 2, currency: 'USD', ...money });
+    await expectSpend(market, 'boots', { impressions: 2, currency: 'USD', ...money });
     expect((await market.read('sales')).sales).toMatchObject([
       { bidMicros: 15_000, revenueMicros: 22_000, priceMicros: 15_000 },
       { bidMicros: 22_000, revenueMicros: 22_000, priceMicros: 12_000 },
@@ -52,10 +51,10 @@ describe("a campaign's money", () => {
 
   it.concurrent('is kept apart for each currency', async () => {
     const { market, yen } = await inTwoCurrencies();
-    await show(await tag(yen));
-    await expectDelivery(market, 'boots', { currency: 'JPY', revenueMicros: 3_000_000 });
-    await show(await tag(market.channel));
-    await expectDelivery(market, 'boots', {
+    await market.showAds(await tag(yen));
+    await expectSpend(market, 'boots', { currency: 'JPY', revenueMicros: 3_000_000 });
+    await market.showAds(await tag(market.channel));
+    await expectSpend(market, 'boots', {
       impressions: 2,
       currency: 'USD',
       revenueMicros: 20_000,
@@ -81,37 +80,42 @@ describe("a campaign's goal", () => {
       return bid;
     });
 
-  it.concurrent('counts the bids that are out, against other bids and against pods', async () => {
+  it.concurrent('counts the reservations of open bids, against other bids and against pods', async () => {
     const market = await withGoal(5);
     const imp = ['1', '2'].map((id) => videoImp({}, { id }));
     const answers = await Promise.all(Array.from({ length: 30 }, () => market.sell({ imp })));
-    expect([answers.flatMap(bidsIn).length, ofBoots(answers).length]).toEqual([60, 5]);
+    expect(answers.flatMap(bidsIn)).toHaveLength(60);
+    expect(ofBoots(answers)).toHaveLength(5);
     expect(titlesIn(await tag(market.channel))).toEqual(['soap']);
-    await expectDelivery(market, 'boots', { impressions: 0, reserved: 5, available: 0 });
+    await expectSpend(market, 'boots', { impressions: 0, reserved: 5, available: 0 });
 
     await Promise.all(answers.flatMap(bidsIn).map(({ burl, price }) => market.notify(burl, price)));
-    await expectDelivery(market, 'boots', { impressions: 5, reserved: 0, available: 0 });
+    await expectSpend(market, 'boots', { impressions: 5, reserved: 0, available: 0 });
   });
 
-  it.concurrent('gets back the place of a bid that lost', async () => {
+  it.concurrent('releases the reservation of a bid that lost', async () => {
     const market = await withGoal(1);
     const bid = await nextOfBoots(market);
-    expect([bid.exp, ofBoots([await market.sell()])]).toEqual([600, []]);
+    expect(bid.exp).toBe(600);
+    expect(ofBoots([await market.sell()])).toEqual([]);
     await market.notify(bid.lurl, 102);
     await nextOfBoots(market);
   });
 
-  it.concurrent('gets back the place of a bid that expired unheard of, and keeps that of one that won', async () => {
-    const market = await withGoal(2);
-    const brief = async (exp) => ofBoots([await market.sell({ imp: [videoImp({}, { exp })] })])[0];
-    await market.notify((await brief(2)).nurl, 22);
-    await brief(3);
-    await expectDelivery(market, 'boots', { reserved: 1, available: 1 });
-    await nextOfBoots(market);
-    await expectDelivery(market, 'boots', { reserved: 2 });
-  });
+  it.concurrent(
+    'releases the reservation of a bid that expired with no bid notice, and keeps that of one that won',
+    async () => {
+      const market = await withGoal(2);
+      const brief = async (exp) => ofBoots([await market.sell({ imp: [videoImp({}, { exp })] })])[0];
+      await market.notify((await brief(2)).nurl, 22);
+      await brief(3);
+      await expectSpend(market, 'boots', { reserved: 1, available: 1 });
+      await nextOfBoots(market);
+      await expectSpend(market, 'boots', { reserved: 2 });
+    },
+  );
 
-  it.concurrent('gives no place to a test request', async () => {
+  it.concurrent('makes no reservation for a test request', async () => {
     const market = await withGoal(1);
     expect(ofBoots([await market.sell({ test: 1 }), await market.sell()])).toHaveLength(2);
   });
@@ -125,7 +129,7 @@ describe('a second price', () => {
     await market.put({ floorCpm: 5, auction: { pricing: 'second' }, bidders });
     const { vast } = await market.play({ seconds: 60 });
     expect(titlesIn(vast)).toEqual(['ad']);
-    await show(vast);
+    await market.showAds(vast);
     await market.expectNotices('bill', ['ad=5']);
   });
 
@@ -136,7 +140,7 @@ describe('a second price', () => {
     for (const id of ['boots', 'soap']) await market.campaign(id, 20, { seconds: 30 });
     const { vast } = await market.play({ seconds: 60 });
     expect(titlesIn(vast)).toEqual(['long']);
-    await show(vast);
+    await market.showAds(vast);
     await market.expectNotices('bill', ['long=40']);
   });
 });
@@ -144,7 +148,7 @@ describe('a second price', () => {
 describe('a floor for a range of lengths', () => {
   const shortIsCheap = { durationFloors: [{ maxDuration: '15s', floorCpm: 10 }] };
 
-  it.concurrent("stands in place of the channel's, by the length that the ad really has", async () => {
+  it.concurrent("replaces the channel's floor, by the length that the ad really has", async () => {
     const market = newMarket();
     market.on('short', () => vastOf({ id: 'wrapped' }));
     market.on('long', () => vastOf({ id: 'wrappedLong', seconds: 30 }));
@@ -170,7 +174,7 @@ describe('a floor for a range of lengths', () => {
     expect(pmp.deals).toEqual([{ id: 'open', at: 2, bidfloorcur: 'USD', durfloors: video.durfloors }]);
   });
 
-  it.concurrent("stands in place of a supply partner's too, but never lowers the channel's in a resale", async () => {
+  it.concurrent("replaces a supply partner's floor too, but never lowers the channel's in a resale", async () => {
     const market = newMarket();
     await market.put({ floorCpm: 12, bidders: [market.bidder('dsp', [market.bid('resold', 11.5)])] });
     await market.campaign('boots', 11);
@@ -193,10 +197,10 @@ it.concurrent('a pod takes only those bids that can start before they expire, an
 });
 
 // It rewrites every campaign's earnings, so it runs alone and last.
-it("the migration splits a campaign's one sum of revenue by what the reports hold", async () => {
+it("the migration splits a campaign's total revenue by currency, from the reports", async () => {
   const { market, yen } = await inTwoCurrencies();
-  for (const channel of [yen, market.channel]) await show(await tag(channel));
-  await expectDelivery(market, 'boots', { impressions: 2 });
+  for (const channel of [yen, market.channel]) await market.showAds(await tag(channel));
+  await expectSpend(market, 'boots', { impressions: 2 });
   const database = new Database(breakwater.databaseUrl);
   try {
     const migration = readFileSync('prisma/migrations/0090_campaign_earnings/migration.sql', 'utf8');
@@ -205,5 +209,5 @@ it("the migration splits a campaign's one sum of revenue by what the reports hol
   } finally {
     await database.close();
   }
-  await expectDelivery(market, 'boots', { revenueMicrosByCurrency: { USD: 20_000, JPY: 3_000_000 } });
+  await expectSpend(market, 'boots', { revenueMicrosByCurrency: { USD: 20_000, JPY: 3_000_000 } });
 });

@@ -7,13 +7,13 @@ describe('SaleSealer', () => {
   const hours = (count) => nowMs + count * 3_600_000;
 
   it.each([
-    ['for a day', new SaleSealer('old'), token, hours(24), { sale }],
-    ['and no longer', new SaleSealer('old'), token, hours(25), { fault: 'expired' }],
-    ['with a previous key', new SaleSealer('new', ['old']), token, nowMs, { sale }],
-    ['but not with a dropped one', new SaleSealer('new'), token, nowMs, { fault: 'forged' }],
-    ['nor with a later date put on it', new SaleSealer('old'), `z${token}`, nowMs, { fault: 'forged' }],
-    ['nor cut short', new SaleSealer('old'), token.slice(0, 20), nowMs, { fault: 'forged' }],
-  ])('opens a token %s', (_name, seal, text, timeMs, expected) => {
-    expect(seal.open('bill', text, timeMs)).toEqual(expected);
+    ['opens a token for a day', new SaleSealer('old'), token, hours(24), { sale }],
+    ['refuses a token after a day', new SaleSealer('old'), token, hours(25), { fault: 'expired' }],
+    ['opens a token made with a previous key', new SaleSealer('new', ['old']), token, nowMs, { sale }],
+    ['refuses a token made with a dropped key', new SaleSealer('new'), token, nowMs, { fault: 'forged' }],
+    ['refuses a token whose date was moved later', new SaleSealer('old'), `z${token}`, nowMs, { fault: 'forged' }],
+    ['refuses a token that was cut short', new SaleSealer('old'), token.slice(0, 20), nowMs, { fault: 'forged' }],
+  ])('%s', (_name, sealer, text, timeMs, expected) => {
+    expect(sealer.open('bill', text, timeMs)).toEqual(expected);
   });
 });

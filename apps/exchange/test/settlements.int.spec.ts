@@ -17,6 +17,7 @@ beforeAll(async () => {
 });
 afterAll(() => Promise.all([seller.stop(), buyer.stop(), partner.close()]));
 
+/** Calls only those impression beacons of a pod that belong to one installation. */
 const showOn = (api, vast) =>
   Promise.all(
     adsIn(vast).map((ad) => {
@@ -26,7 +27,7 @@ const showOn = (api, vast) =>
   );
 
 describe('two installations that trade', () => {
-  it('agree to the micro, at first and second price and over 2.5, and a loop between them ends', async () => {
+  it('agree on the money to the micro, at first and second price and over OpenRTB 2.5, and do not pass a request round in a loop', async () => {
     const [selling, buying] = [new Market(seller, partner), new Market(buyer, partner)];
     const headers = async (market) => ({ authorization: `Bearer ${await market.key('supply', 'tv')}` });
     await Promise.all([selling.put({}), buying.put({})]);
@@ -75,8 +76,8 @@ describe('two installations that trade', () => {
   });
 });
 
-describe('notices', () => {
-  it('go out once for an event that is delivered three times', async () => {
+describe('bid notices', () => {
+  it('go out once for an event that arrives three times', async () => {
     const market = new Market(seller, partner);
     const { id: channelId } = await market.put({});
     const { burl } = market.bid('ad', 5);
@@ -114,8 +115,10 @@ describe('notices', () => {
     await market.notify(before.burl, 9);
     const database = new Database(seller.databaseUrl);
     // A call that the dead process held would have to wait for its lease to end.
-    const resting = 'SELECT 1 FROM exchange_calls WHERE attempts > 0 AND worker IS NULL';
-    await eventually(async () => expect(await database.query(resting)).toHaveLength(1)).finally(() => database.close());
+    const awaitingRetry = 'SELECT 1 FROM exchange_calls WHERE attempts > 0 AND worker IS NULL';
+    await eventually(async () => expect(await database.query(awaitingRetry)).toHaveLength(1)).finally(() =>
+      database.close(),
+    );
 
     const [process] = seller.processes;
     await process.kill();
@@ -124,27 +127,28 @@ describe('notices', () => {
       BREAKWATER_SIGNING_KEY: 'a new key',
       BREAKWATER_PREVIOUS_SIGNING_KEYS: 'signing key for tests',
     });
-    expect([await market.notify(before.burl, 9), await market.notify(after.burl, 9)]).toEqual([204, 204]);
+    expect(await market.notify(before.burl, 9)).toBe(204);
+    expect(await market.notify(after.burl, 9)).toBe(204);
     await eventually(() => expect(accepted).toBe(2), 45_000);
     expect((await market.read('sales')).totals).toEqual([{ currency: 'USD', impressions: 2, priceMicros: 18_000 }]);
   });
 });
 
-describe('counts of traffic', () => {
-  it('from before and during an outage of the database are all stored, once, by a stop just after it', async () => {
+describe('PartnerCounter', () => {
+  it('stores the counts from before and during a database outage, once each, when it stops just afterwards', async () => {
     const market = new Market(seller, partner);
     const bidder = bidderKey({ network: market.network, assetKey: 'tv' }, 'dsp');
     const database = new Database(seller.databaseUrl);
     jest.spyOn(database, 'query').mockRejectedValueOnce(new Error('down'));
     let flush;
-    const counts = new PartnerCounter(new PartnerCountRepository(database), {
+    const counter = new PartnerCounter(new PartnerCountRepository(database), {
       every: (_intervalMs, _name, job) => (flush = job),
     });
 
-    counts.add(bidder, 'bids', 3);
+    counter.add(bidder, 'bids', 3);
     await expect(flush()).rejects.toThrow('down');
-    counts.add(bidder, 'bids', 4);
-    await counts.beforeApplicationShutdown();
+    counter.add(bidder, 'bids', 4);
+    await counter.beforeApplicationShutdown();
     await database.close();
 
     expect((await market.read('bidders')).bidders).toMatchObject([{ bidderId: 'dsp', bids: 7 }]);

@@ -46,7 +46,7 @@ describe('bids from campaigns', () => {
     await market.rates({ EUR: 0.5 });
   });
 
-  it('answers with VAST, our beacons, labels and notices', async () => {
+  it('answers with VAST, our beacons, labels and notice URLs', async () => {
     const answer = await market.sell();
     expect(answer.json).toMatchObject({ id: 'theirs', cur: 'USD', seatbid: [{ seat: market.network }] });
     const [bid] = bidsIn(answer);
@@ -88,22 +88,25 @@ describe('bids from campaigns', () => {
     ['imps that are no pod', { imp: ['1', '2'].map((id) => videoImp({}, { id })) }, ['cars', 'cars']],
   ])('honours %s', async (_name, request, expected) => {
     const answer = await market.sell(request);
-    expect([answer.status, winnersOf(answer).sort()]).toEqual([expected.length > 0 ? 200 : 204, expected]);
+    expect(answer.status).toBe(expected.length > 0 ? 200 : 204);
+    expect(winnersOf(answer).sort()).toEqual(expected);
   });
 
   it("answers in the partner's currency and VAST version, and at a fixed deal's price", async () => {
     const answer = await market.sell({ cur: ['CHF', 'EUR'], imp: [videoImp({ protocols: [2, 3] })] });
-    expect([answer.json.cur, bidsIn(answer)[0].price, bidsIn(answer)[0].protocol]).toEqual(['EUR', 15, 3]);
+    expect(answer.json.cur).toBe('EUR');
+    expect(bidsIn(answer)[0]).toMatchObject({ price: 15, protocol: 3 });
     expect(bidsIn(answer)[0].adm).toContain('<VAST version="3.0"');
     const fixed = await market.sell({ imp: [videoImp({}, deal({ at: 3, bidfloor: 12 }))] });
     expect(bidsIn(fixed)).toMatchObject([{ dealid: 'd1', price: 12 }]);
   });
 
-  it('reads gzip, a BOM, unknown fields and the usual slips of type', async () => {
+  it('reads gzip, a BOM, unknown fields and fields of the wrong JSON type', async () => {
     const imp = [{ id: 7, bidfloor: '1.5', pmp: null, video: { mimes: 'video/mp4', maxduration: '20', novel: {} } }];
     const text = `\ufeff${JSON.stringify({ id: 42, tmax: '9000', test: false, cur: 'usd', imp, regs: { gpp_sid: '7,8' }, user: [], device: { lmt: 'true', ext: [] }, novel: 1 })}`;
     const answer = await market.sell(gzipSync(text), { 'content-encoding': 'gzip' });
-    expect([answer.json.id, bidsIn(answer)]).toMatchObject(['42', [{ impid: '7', cid: 'soap' }]]);
+    expect(answer.json.id).toBe('42');
+    expect(bidsIn(answer)).toMatchObject([{ impid: '7', cid: 'soap' }]);
   });
 
   it.each([
@@ -117,7 +120,8 @@ describe('bids from campaigns', () => {
     [Buffer.from('{"id"'), 'body: is not valid JSON'],
   ])('names the field of a bad request (%#)', async (request, message) => {
     const { status, json } = await market.sell(request);
-    expect([status, json.error.message.slice(0, message.length)]).toEqual([400, message]);
+    expect(status).toBe(400);
+    expect(json.error.message.slice(0, message.length)).toBe(message);
   });
 
   it('lets a key reach only its own network and channel', async () => {
@@ -166,7 +170,7 @@ describe('bids from campaigns', () => {
   });
 });
 
-describe('our notices', () => {
+describe("a supply partner's bid notices", () => {
   it.concurrent('book a sale once, at the cleared price and never above the bid', async () => {
     const market = await withCampaigns({ soap: [20] });
     const [lower, higher, unfilled, lost, audited] = (
@@ -185,10 +189,10 @@ describe('our notices', () => {
     const first = await market.read('sales?pageSize=2');
     const second = await market.read(`sales?pageSize=2&pageToken=${first.nextPageToken}`);
     expect(first.totals).toEqual([{ currency: 'USD', impressions: 3, priceMicros: 52_345 }]);
-    expect([...first.sales, ...second.sales].map(({ id, priceMicros }) => [id, priceMicros])).toEqual([
-      [unfilled.id, 20_000],
-      [higher.id, 20_000],
-      [lower.id, 12_345],
+    expect([...first.sales, ...second.sales].map(({ id, priceMicros }) => ({ id, priceMicros }))).toEqual([
+      { id: unfilled.id, priceMicros: 20_000 },
+      { id: higher.id, priceMicros: 20_000 },
+      { id: lower.id, priceMicros: 12_345 },
     ]);
     await eventually(async () =>
       expect((await market.read('supplyPartners')).supplyPartners).toMatchObject([
@@ -197,7 +201,7 @@ describe('our notices', () => {
     );
   });
 
-  it.concurrent('refuse a URL that was altered, or made for another notice', async () => {
+  it.concurrent('refuse a URL that was altered, or made for another kind of bid notice', async () => {
     const market = await withCampaigns({ soap: [20] });
     const [{ burl, lurl }] = bidsIn(await market.sell());
     const altered = burl.replace(/(?<=sale=\w+\..{30})./, (letter) => (letter === 'A' ? 'B' : 'A'));
@@ -212,10 +216,6 @@ describe('our notices', () => {
     await eventually(async () => expect((await market.sell()).status).toBe(204));
   });
 
-  it.concurrent('cannot be listed from a time that the database has no room for', async () => {
-    await expect(new Market(breakwater, partner).read('sales?from=0000-01-01')).rejects.toThrow(/400.*before 1970/);
-  });
-
   it.concurrent('have no effect for a test request', async () => {
     const market = await withBidders((own) => [own.bidder('dsp', [own.bid('ad', 9)])]);
     const [[test], [real]] = [bidsIn(await market.sell({ test: 1 })), bidsIn(await market.sell())];
@@ -227,8 +227,14 @@ describe('our notices', () => {
   });
 });
 
+describe('the list of sales', () => {
+  it.concurrent('refuses a period that begins before 1970', async () => {
+    await expect(new Market(breakwater, partner).read('sales?from=0000-01-01')).rejects.toThrow(/400.*before 1970/);
+  });
+});
+
 describe("resale to a channel's bidders", () => {
-  it.concurrent('passes on the request and the notices, and hides the bidder from the partner', async () => {
+  it.concurrent('passes on the request and the bid notices, and hides the bidder from the partner', async () => {
     const market = await withBidders((own) => [
       own.bidder('high', [own.bid('high', 25, { adm: wrapperOf(`${own.url}/vast`, 'https://t.example') })]),
       own.bidder('low', [own.bid('low', 15)], { version: '2.5' }),
@@ -290,7 +296,9 @@ describe("resale to a channel's bidders", () => {
     const device = { ip: '203.0.113.9', ifa: 'me', didsha1: 'me', make: 'Acme', geo: { country: 'DEU', lat: 52.5 } };
     await market.sell({ device, user: { id: 'me', yob: 1980 }, regs: { ext: { gdpr: '1' } } });
     const [{ device: sent, user, regs }] = market.requests('dsp');
-    expect([sent, user, regs.gdpr]).toEqual([{ ip: '203.0.113.0', make: 'Acme', geo: { country: 'DEU' } }, {}, 1]);
+    expect(sent).toEqual({ ip: '203.0.113.0', make: 'Acme', geo: { country: 'DEU' } });
+    expect(user).toEqual({});
+    expect(regs.gdpr).toBe(1);
   });
 
   it.concurrent('answers without a bidder that would miss tmax', async () => {
@@ -300,18 +308,19 @@ describe("resale to a channel's bidders", () => {
     expect(market.requests('silent')[0].tmax).toBeLessThan(1_400);
   });
 
-  it.concurrent('does not send round a request that has been through us', async () => {
+  it.concurrent('does not resell a request that has already passed through us', async () => {
     const market = await withBidders((own) => [own.bidder('dsp', [own.bid('ad', 9)])]);
     await market.sell();
     const [ours] = market.requests('dsp');
     for (const request of [ours, { ...ours, id: 'renamed' }, { ...ours, source: undefined }]) {
       const { status, headers } = await market.sell(request);
-      expect([status, headers.get('x-breakwater-no-bid')]).toEqual([204, 'looped']);
+      expect(status).toBe(204);
+      expect(headers.get('x-breakwater-no-bid')).toBe('looped');
     }
     expect(market.requests('dsp')).toHaveLength(1);
   });
 
-  it.concurrent("keeps a bidder's maxQps", async () => {
+  it.concurrent("keeps to a bidder's rate cap", async () => {
     const market = await withBidders((own) => [own.bidder('capped', [], { maxQps: 1 })]);
     const startedMs = Date.now();
     await Promise.all(Array.from({ length: 40 }, () => market.sell()));
@@ -321,7 +330,7 @@ describe("resale to a channel's bidders", () => {
     await market.expectBidders([{ requests: asked, notAsked: { rate_capped: 40 - asked } }]);
   });
 
-  it.concurrent('spares a bidder that keeps failing, and comes back to it', async () => {
+  it.concurrent('stops calling a bidder that keeps failing, and later tries it again', async () => {
     const market = await withBidders((own) => [own.bidder('dsp', [])]);
     market.on('bid/dsp', (_call, response) => response.writeHead(503).end());
     let sold = 0;
