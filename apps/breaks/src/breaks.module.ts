@@ -1,29 +1,29 @@
 import { Module } from '@nestjs/common';
 import { ReadModelsModule } from '#shared/read-models';
-import { AuditTrail } from './audit/audit-trail';
+import { AdBreakApiController } from './announcements/ad-break-api.controller';
+import { AdManagerApiController } from './announcements/ad-manager-api.controller';
+import { AdManagerList } from './announcements/ad-manager-query';
+import { ChannelFinder } from './announcements/address';
+import { AnnouncementsService } from './announcements/announcements.service';
+import { WithdrawalsController } from './announcements/withdrawals.controller';
 import { AuditController } from './audit/audit.controller';
+import { AuditService } from './audit/audit.service';
 import { ChannelsController } from './channels/channels.controller';
 import { ChannelsService } from './channels/channels.service';
-import { ConfiguredChannels } from './channels/configured-channels';
-import { CueHandler } from './detection/cue-handler';
-import { DetectionController } from './detection/detection.controller';
-import { PlaybackHandler } from './detection/playback-handler';
-import { FeedLog } from './feed/feed-log';
-import { FeedStreams } from './feed/feed-streams';
+import { ConfigFileLoader } from './channels/config-file-loader';
+import { CueDetectionService } from './detection/cue-detection.service';
+import { DetectionEvents } from './detection/detection.events';
+import { PlaybackDetectionService } from './detection/playback-detection.service';
+import { FeedBroadcaster } from './feed/feed-broadcaster';
 import { FeedController } from './feed/feed.controller';
-import { ProgressHints } from './feed/progress-hints';
+import { FeedRepository } from './feed/feed.repository';
+import { ProgressNotifier } from './feed/progress-notifier';
 import { KeysController } from './keys/keys.controller';
 import { KeysService } from './keys/keys.service';
-import { Ledgers } from './ledger/ledgers';
-import { Timers } from './ledger/timers';
-import { AdBreakApiController } from './notices/ad-break-api.controller';
-import { AdManagerApiController } from './notices/ad-manager-api.controller';
-import { AdManagerList } from './notices/ad-manager-list';
-import { ChannelFinder } from './notices/channel-address';
-import { NoticesService } from './notices/notices.service';
-import { WithdrawalsController } from './notices/withdrawals.controller';
-import { BreakQueries } from './views/break-queries';
-import { BreaksController } from './views/breaks.controller';
+import { BreakTimer } from './lifecycle/break-timer';
+import { LifecycleService } from './lifecycle/lifecycle.service';
+import { BreakViewRepository } from './views/break-view.repository';
+import { BreakViewsController } from './views/break-views.controller';
 
 @Module({
   imports: [ReadModelsModule],
@@ -31,29 +31,29 @@ import { BreaksController } from './views/breaks.controller';
     AdBreakApiController,
     AdManagerApiController,
     AuditController,
-    BreaksController,
+    BreakViewsController,
     ChannelsController,
-    DetectionController,
+    DetectionEvents,
     FeedController,
     KeysController,
     WithdrawalsController,
   ],
   providers: [
     AdManagerList,
-    AuditTrail,
-    BreakQueries,
+    AuditService,
+    BreakViewRepository,
     ChannelFinder,
     ChannelsService,
-    ConfiguredChannels,
-    CueHandler,
-    FeedLog,
-    FeedStreams,
+    ConfigFileLoader,
+    CueDetectionService,
+    FeedRepository,
+    FeedBroadcaster,
     KeysService,
-    Ledgers,
-    NoticesService,
-    PlaybackHandler,
-    ProgressHints,
-    Timers,
+    LifecycleService,
+    AnnouncementsService,
+    PlaybackDetectionService,
+    ProgressNotifier,
+    BreakTimer,
   ],
 })
 export class BreaksModule {}

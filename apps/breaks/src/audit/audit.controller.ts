@@ -2,7 +2,7 @@ import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { networkParamsSchema } from '#domain/channels';
 import { pageQuerySchema, Route } from '#platform/http';
-import { auditPageSchema, AuditTrail } from './audit-trail';
+import { auditPageSchema, AuditService } from './audit.service';
 
 const querySchema = pageQuerySchema.extend({
   resource: z.string().trim().max(400).optional().describe('Only the changes to this resource.'),
@@ -10,7 +10,7 @@ const querySchema = pageQuerySchema.extend({
 
 @Controller('v1/networks/:network/audit')
 export class AuditController {
-  constructor(private readonly trail: AuditTrail) {}
+  constructor(private readonly trail: AuditService) {}
 
   @Get()
   @Route({

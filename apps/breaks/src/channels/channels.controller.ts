@@ -2,7 +2,7 @@ import { Body, Controller, Delete, Get, Param, Put, Query } from '@nestjs/common
 import { z } from 'zod';
 import { type ChannelInput, type ChannelName, channelParamsSchema, networkParamsSchema } from '#domain/channels';
 import { Caller, nextPageTokenSchema, type PageQuery, pageQuerySchema, type Principal, Route } from '#platform/http';
-import { channelBodySchema, channelResourceSchema } from './channel-resource';
+import { channelBodySchema, channelResourceSchema } from './channels.schemas';
 import { ChannelsService } from './channels.service';
 
 @Controller('v1/networks/:network/channels')

@@ -8,10 +8,10 @@ import { type Channel as ChannelRow, Database, type Transaction } from '#platfor
 import { ApiError, Page, type PageQuery } from '#platform/http';
 import { logger } from '#platform/telemetry';
 import { ChannelReader } from '#shared/read-models';
-import { type Actor, audit, changedFields } from '../audit/audit-trail';
-import { Ledger } from '../ledger/ledger';
-import { closeLedger, lockChannel } from '../ledger/ledgers';
-import { type ChannelResource, channelResource } from './channel-resource';
+import { type Actor, audit, findChangedFields } from '../audit/audit.service';
+import { BreakTransaction } from '../lifecycle/break-transaction';
+import { finishTransaction, lockChannel } from '../lifecycle/lifecycle.service';
+import { type ChannelResource, toChannelResource } from './channels.schemas';
 
 const log = logger('channels');
 
@@ -46,11 +46,15 @@ async function store(tx: Transaction, name: ChannelName, settings: ChannelSettin
   return tx.channel.create({ data: { ...data, network, assetKey, createdAt: data.updatedAt } });
 }
 
-function announce(ledger: Ledger, { id, network, assetKey, revision, deletedAt }: ChannelRow, emit: Emit) {
+function announce(
+  transaction: BreakTransaction,
+  { id, network, assetKey, revision, deletedAt }: ChannelRow,
+  emit: Emit,
+) {
   const change = { channelId: id, network, assetKey, revision, deleted: deletedAt !== null };
   emit(envelope('channel.changed', id, change));
-  ledger.feedItems.push({ type: 'channel.changed', data: change });
-  return closeLedger(ledger, emit);
+  transaction.feedItems.push({ type: 'channel.changed', data: change });
+  return finishTransaction(transaction, emit);
 }
 
 @Injectable()
@@ -67,48 +71,48 @@ export class ChannelsService {
       const before = await lockName(tx, name);
       const unmasked = restoreMasked(input, before?.settings, (violations) => ApiError.invalid(violations));
       const settings = keepSecrets(unmasked, before?.settings);
-      const fields = before && changedFields(before.settings, settings);
+      const fields = before && findChangedFields(before.settings, settings);
       if (before && fields?.length === 0) return tx.channel.findUniqueOrThrow({ where: { id: before.id } });
 
       const row = await store(tx, name, settings, before?.id);
       const action = before ? 'channel.updated' : 'channel.created';
       await audit(tx, name.network, actor, { action, resource: `channels/${name.assetKey}`, fields });
-      const ledger = new Ledger(tx, { ...row, settings });
-      if (fields?.includes('prefetch')) await ledger.reschedule();
-      await announce(ledger, row, emit);
+      const transaction = new BreakTransaction(tx, { ...row, settings });
+      if (fields?.includes('prefetch')) await transaction.reschedule();
+      await announce(transaction, row, emit);
       return row;
     });
     this.reader.forget(stored.id);
     if (input.hmacKey !== undefined && isWeakKey(input.hmacKey)) log.warn(name, `The hmacKey ${WEAK_KEY_ADVICE}`);
-    return channelResource(stored);
+    return toChannelResource(stored);
   }
 
   async get(name: ChannelName): Promise<ChannelResource> {
     const row = await this.database.channel.findFirst({ where: { ...name, deletedAt: null } });
     if (!row) throw notFound(name);
-    return channelResource(row);
+    return toChannelResource(row);
   }
 
   async list(network: string, query: PageQuery) {
     const page = new Page(`channels ${network}`, query);
     const found = await this.database.channel.findMany(page.byId('asc', { network, deletedAt: null }));
     const { rows, nextPageToken } = page.cut(found);
-    return { channels: rows.map(channelResource), nextPageToken };
+    return { channels: rows.map(toChannelResource), nextPageToken };
   }
 
   async delete(name: ChannelName, actor: Actor): Promise<void> {
     const id = await this.outbox.transaction(async (tx, emit) => {
       const channel = await lockName(tx, name);
       if (!channel) throw notFound(name);
-      const ledger = new Ledger(tx, channel);
-      const yetToStart = await ledger.find({ startAt: { gt: new Date(ledger.nowMs) } });
-      for (const each of [...(await ledger.pending()), ...yetToStart]) {
-        await ledger.update(each, { state: 'DELETED' }, { kind: 'deleted', message: 'Its channel was deleted.' });
+      const transaction = new BreakTransaction(tx, channel);
+      const yetToStart = await transaction.find({ startAt: { gt: new Date(transaction.nowMs) } });
+      for (const each of [...(await transaction.pending()), ...yetToStart]) {
+        await transaction.update(each, { state: 'DELETED' }, { kind: 'deleted', message: 'Its channel was deleted.' });
       }
       const data = { deletedAt: new Date(), revision: { increment: 1 } };
       const row = await tx.channel.update({ where: { id: channel.id }, data });
       await audit(tx, name.network, actor, { action: 'channel.deleted', resource: `channels/${name.assetKey}` });
-      await announce(ledger, row, emit);
+      await announce(transaction, row, emit);
       return row.id;
     });
     this.reader.forget(id);

@@ -28,7 +28,7 @@ type ConfiguredChannel = z.output<typeof entrySchema>;
 
 const fileSchema = z.strictObject({ channels: z.array(entrySchema).default([]) });
 
-const refusal = (file: string, faults: string[]): SettingsError =>
+const toSettingsError = (file: string, faults: string[]): SettingsError =>
   new SettingsError(
     faults
       .slice(0, MAX_FAULTS)
@@ -36,14 +36,14 @@ const refusal = (file: string, faults: string[]): SettingsError =>
       .join('\n'),
   );
 
-async function textOf(file: string): Promise<string> {
+async function readText(file: string): Promise<string> {
   try {
     if ((await stat(file)).size <= MAX_FILE_BYTES) return decodeText(await readFile(file));
   } catch (error) {
     const reason = error instanceof TextEncodingError ? error.message : (error as NodeJS.ErrnoException).code;
-    throw refusal(file, [`cannot be read (${reason})`]);
+    throw toSettingsError(file, [`cannot be read (${reason})`]);
   }
-  throw refusal(file, [`is larger than ${MAX_FILE_BYTES} bytes`]);
+  throw toSettingsError(file, [`is larger than ${MAX_FILE_BYTES} bytes`]);
 }
 
 /** A key with nothing after it is an unset one. A NUL cannot be stored. */
@@ -55,7 +55,7 @@ function revive(key: unknown, value: unknown): unknown {
 }
 
 /** Makes a scalar what its field takes, where YAML alone would read it as something else. */
-function readAsField(_index: unknown, { key, value }: Pair): void {
+function coerceScalar(_index: unknown, { key, value }: Pair): void {
   if (!isScalar(key) || !isScalar(value) || value.value === null) return;
   const [field, text = ''] = [String(key.value), value.source];
   if (field.endsWith('Time')) value.value = fromYamlTimestamp(text, value.type !== 'PLAIN' && !value.tag) ?? text;
@@ -63,30 +63,30 @@ function readAsField(_index: unknown, { key, value }: Pair): void {
 }
 
 /** JSON is YAML too. Messages never quote the file, which may hold secrets. */
-function parse(file: string, text: string): unknown {
+function parseYaml(file: string, text: string): unknown {
   const lineCounter = new LineCounter();
   const document = parseDocument(text.replace(/\r\n?/g, '\n'), { lineCounter, prettyErrors: false, merge: true });
   const faults = document.errors.map(({ pos, code }) => {
     const { line, col } = lineCounter.linePos(pos[0]);
     return `line ${line}, column ${col}: is not valid YAML or JSON (${code.toLowerCase().replaceAll('_', ' ')})`;
   });
-  if (faults.length > 0) throw refusal(file, faults);
+  if (faults.length > 0) throw toSettingsError(file, faults);
   try {
-    visit(document, { Pair: readAsField });
+    visit(document, { Pair: coerceScalar });
     return document.toJS({ maxAliasCount: MAX_ALIASES, reviver: revive }) ?? {};
   } catch (error) {
-    throw refusal(file, [(error as Error).message]);
+    throw toSettingsError(file, [(error as Error).message]);
   }
 }
 
-function faultsOf(issue: z.core.$ZodIssue): string[] {
+function describeIssue(issue: z.core.$ZodIssue): string[] {
   const at = (path: PropertyKey[]): string => z.core.toDotPath(path) || 'the top level';
   if (issue.code !== 'unrecognized_keys') return [`${at(issue.path)}: ${issue.message}`];
   return issue.keys.map((key) => `${at([...issue.path, key])}: is not a known field`);
 }
 
 /** Looks at entries that have other faults too, so that one run reports everything. */
-function clashes(content: unknown): string[] {
+function findDuplicateKeys(content: unknown): string[] {
   const entries = z.object({ channels: z.array(z.looseObject({}).catch({})) }).safeParse(content).data?.channels ?? [];
   return ['assetKey', 'customAssetKey'].flatMap((field) => {
     const names = entries.map((entry) => entry[field] !== undefined && [entry.network, entry[field]].join('/'));
@@ -99,11 +99,11 @@ function clashes(content: unknown): string[] {
 
 /** Throws a `SettingsError` that lists every fault with its path. */
 export async function readConfigFile(file: string): Promise<ConfiguredChannel[]> {
-  const content = parse(file, await textOf(file));
+  const content = parseYaml(file, await readText(file));
   const result = fileSchema.safeParse(content, {
     error: ({ code, input }) => (code === 'invalid_type' && input === undefined ? 'is required' : undefined),
   });
-  const faults = [...(result.error?.issues.flatMap(faultsOf) ?? []), ...clashes(content)];
-  if (!result.success || faults.length > 0) throw refusal(file, faults);
+  const faults = [...(result.error?.issues.flatMap(describeIssue) ?? []), ...findDuplicateKeys(content)];
+  if (!result.success || faults.length > 0) throw toSettingsError(file, faults);
   return result.data.channels;
 }

@@ -2,13 +2,13 @@
 const TIMESTAMP =
   /^(\d{4})-(\d\d?)-(\d\d?)(?:(?:T|[ \t]+)(\d\d?):(\d\d):(\d\d)(\.\d*)?[ \t]*(?:(Z)|([+-])(\d\d?)(?::?(\d\d))?)?)?$/i;
 
-const two = (digits = ''): string => digits.padStart(2, '0');
+const twoDigits = (digits = ''): string => digits.padStart(2, '0');
 
 /** A YAML timestamp in the form of RFC 3339. In quotes it is plain text to YAML, and so must state its zone. */
 export function fromYamlTimestamp(text: string, isQuoted: boolean): string | undefined {
   const [, year, month, day, hour, minute, second, fraction = '', utc, sign, zoneHour, zoneMinute] =
     TIMESTAMP.exec(text.trim()) ?? [];
   if (year === undefined || (isQuoted && !utc && !sign)) return undefined;
-  const time = `${two(hour)}:${two(minute)}:${two(second)}${fraction === '.' ? '' : fraction}`;
-  return `${year}-${two(month)}-${two(day)}T${time}${sign ? `${sign}${two(zoneHour)}:${two(zoneMinute)}` : 'Z'}`;
+  const time = `${twoDigits(hour)}:${twoDigits(minute)}:${twoDigits(second)}${fraction === '.' ? '' : fraction}`;
+  return `${year}-${twoDigits(month)}-${twoDigits(day)}T${time}${sign ? `${sign}${twoDigits(zoneHour)}:${twoDigits(zoneMinute)}` : 'Z'}`;
 }

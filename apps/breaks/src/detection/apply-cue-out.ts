@@ -1,16 +1,23 @@
 import { formatTime, toMs } from '#basics/units';
 import { signalOptionsOf } from '#domain/channels';
-import type { Break, Cue, HeardCue, StartedBreak } from '../ledger/break';
-import type { Ledger } from '../ledger/ledger';
-import { describeCue, sameId, SLACK_MS, startsOneAd, timeOf, typeOf } from './cue-facts';
-import { detectedFields } from './detected-fields';
-import { judgeCueOut } from './judge-cue-out';
-import { type Candidate, candidateOf, mismatchOf } from './match-params';
-import { offsetInto, ownCueOf, type Repeat, wasCutShort } from './repeats';
+import type { BreakTransaction } from '../lifecycle/break-transaction';
+import type { Break, Cue, RecordedCue, StartedBreak } from '../model/break';
+import { classifyCueOut } from './classify-cue-out';
+import {
+  describeCue,
+  sameId,
+  segmentationTypeOf,
+  SPLICE_TOLERANCE_MS,
+  spliceTimeMs,
+  startsOneAd,
+} from './cue-comparison';
+import { findCarrierCue, offsetInto, type Repeat, wasCutShort } from './find-repeat';
+import { explainMismatch, type MatchableCue, toMatchableCue } from './match-params';
+import { toOnAirFields } from './on-air-fields';
 
 const MAX_CUES_OF_BREAK = 100;
 
-export interface Outcome {
+export interface CueOutcome {
   result:
     | 'matched'
     | 'created'
@@ -26,101 +33,115 @@ export interface Outcome {
   target?: Break;
 }
 
-function fieldsFromCue(cue: Cue, { channel }: Ledger, known?: Break, startMs = timeOf(cue)) {
-  return { ...detectedFields({ ...cue, startMs, detectedMs: cue.receivedMs }, channel.settings, known), cues: [cue] };
+function fieldsFromCue(cue: Cue, { channel }: BreakTransaction, known?: Break, startMs = spliceTimeMs(cue)) {
+  return { ...toOnAirFields({ ...cue, startMs, detectedMs: cue.receivedMs }, channel.settings, known), cues: [cue] };
 }
 
 /** Keeps a cue-out that the break has not had from this carrier, so that its repeats and its cue-in are known. */
-async function remember(ledger: Ledger, target: StartedBreak, cue: HeardCue): Promise<void> {
+async function recordCue(transaction: BreakTransaction, target: StartedBreak, cue: RecordedCue): Promise<void> {
   if (target.cues.length >= MAX_CUES_OF_BREAK) return;
   const cues = [...target.cues, cue];
   if (cue.inner) {
-    ledger.note(target, { kind: 'cue_inside', message: `The start of ${describeCue(cue)} lies within this break.` });
-    return ledger.updateQuietly(target, { cues });
+    transaction.note(target, {
+      kind: 'cue_inside',
+      message: `The start of ${describeCue(cue)} lies within this break.`,
+    });
+    return transaction.updateQuietly(target, { cues });
   }
   // A bare tag may have come first, and this cue may be the first to say how long the break is.
   const learnsLength = target.detectedDurationMs === undefined && !wasCutShort(target);
-  const learnt = learnsLength ? fieldsFromCue(cue, ledger, target, target.startMs) : {};
+  const learnt = learnsLength ? fieldsFromCue(cue, transaction, target, target.startMs) : {};
   const scte35 = cues.find((each) => each.scte35)?.scte35 ?? target.scte35;
   const message = `The same splice came as ${describeCue(cue)}.`;
-  await ledger.update(target, { ...learnt, scte35, cues }, { kind: 'cue_repeated', message });
+  await transaction.update(target, { ...learnt, scte35, cues }, { kind: 'cue_repeated', message });
 }
 
-async function move(ledger: Ledger, target: StartedBreak, cue: Cue): Promise<Outcome> {
-  const startMs = timeOf(cue);
-  const expectedStartMs = target.notice ? target.expectedStartMs : startMs;
+async function moveSplice(transaction: BreakTransaction, target: StartedBreak, cue: Cue): Promise<CueOutcome> {
+  const startMs = spliceTimeMs(cue);
+  const expectedStartMs = target.announcement ? target.expectedStartMs : startMs;
   const message = `The splice was moved to ${formatTime(startMs)} by ${describeCue(cue)}.`;
-  await ledger.update(target, { ...fieldsFromCue(cue, ledger, target), expectedStartMs }, { kind: 'moved', message });
+  await transaction.update(
+    target,
+    { ...fieldsFromCue(cue, transaction, target), expectedStartMs },
+    { kind: 'moved', message },
+  );
   return { result: 'moved', target };
 }
 
-async function repeat(ledger: Ledger, cue: Cue, { target, heard, certain }: Repeat): Promise<Outcome> {
+async function applyRepeat(
+  transaction: BreakTransaction,
+  cue: Cue,
+  { target, original, certain }: Repeat,
+): Promise<CueOutcome> {
   const isKnown = (each: Cue): boolean =>
-    each.carrier === cue.carrier && (!cue.event || (sameId(each, cue) && typeOf(each) === typeOf(cue)));
+    each.carrier === cue.carrier &&
+    (!cue.event || (sameId(each, cue) && segmentationTypeOf(each) === segmentationTypeOf(cue)));
   if (!target.cues.some(isKnown)) {
     const lengthMs = target.detectedDurationMs ?? 0;
-    const isPart = startsOneAd(cue) || (cue.durationMs ?? Infinity) < lengthMs - SLACK_MS;
-    await remember(ledger, target, { ...cue, inner: isPart && ownCueOf(target, cue) !== undefined });
+    const isPart = startsOneAd(cue) || (cue.durationMs ?? Infinity) < lengthMs - SPLICE_TOLERANCE_MS;
+    await recordCue(transaction, target, { ...cue, inner: isPart && findCarrierCue(target, cue) !== undefined });
     return { result: 'repeat', target };
   }
-  const isAhead = target.startMs > cue.receivedMs && !wasCutShort(target) && heard === ownCueOf(target, cue);
-  const becameImmediate = heard.ptsTicks !== undefined && cue.event !== undefined && cue.ptsTicks === undefined;
+  const isAhead = target.startMs > cue.receivedMs && !wasCutShort(target) && original === findCarrierCue(target, cue);
+  const becameImmediate = original.ptsTicks !== undefined && cue.event !== undefined && cue.ptsTicks === undefined;
   const hasNewTime =
-    !certain && (cue.startMs !== undefined || becameImmediate) && Math.abs(offsetInto(target, cue)) > SLACK_MS;
-  return isAhead && hasNewTime ? move(ledger, target, cue) : { result: 'repeat', target };
+    !certain &&
+    (cue.startMs !== undefined || becameImmediate) &&
+    Math.abs(offsetInto(target, cue)) > SPLICE_TOLERANCE_MS;
+  return isAhead && hasNewTime ? moveSplice(transaction, target, cue) : { result: 'repeat', target };
 }
 
-function join(ledger: Ledger, cue: Cue, target: StartedBreak): Promise<Break> {
+function joinAiringBreak(transaction: BreakTransaction, cue: Cue, target: StartedBreak): Promise<Break> {
   // The start was taken from a signed pod request. The cue knows better if it has a time, or if that was far too early.
   const startMs = cue.startMs ?? (cue.receivedMs < target.endMs ? target.startMs : cue.receivedMs);
   const message = `The break was already on air when ${describeCue(cue)} came.`;
-  return ledger.update(target, fieldsFromCue(cue, ledger, target, startMs), { kind: 'cue_joined', message });
+  return transaction.update(target, fieldsFromCue(cue, transaction, target, startMs), { kind: 'cue_joined', message });
 }
 
-function create(ledger: Ledger, cue: Cue): Promise<Break> {
-  const expectedStartMs = timeOf(cue) > cue.receivedMs ? timeOf(cue) : undefined;
+function createUnannouncedBreak(transaction: BreakTransaction, cue: Cue): Promise<Break> {
+  const expectedStartMs = spliceTimeMs(cue) > cue.receivedMs ? spliceTimeMs(cue) : undefined;
   const message = `Made by ${describeCue(cue)}, which matched no pending break.`;
-  return ledger.create(
-    { ...fieldsFromCue(cue, ledger), origin: 'cue', expectedStartMs },
+  return transaction.create(
+    { ...fieldsFromCue(cue, transaction), origin: 'cue', expectedStartMs },
     { kind: 'detected', message },
   );
 }
 
-async function endRunningBreaks(ledger: Ledger, cue: Cue, started: StartedBreak[]): Promise<void> {
+async function endRunningBreaks(transaction: BreakTransaction, cue: Cue, started: StartedBreak[]): Promise<void> {
   for (const each of started) {
     const endMs = each.startMs + offsetInto(each, cue);
-    if (endMs < each.startMs || endMs >= each.endMs - SLACK_MS) continue;
+    if (endMs < each.startMs || endMs >= each.endMs - SPLICE_TOLERANCE_MS) continue;
     const message = `Cut short by the next break, ${describeCue(cue)}.`;
-    await ledger.update(each, { endMs, endedBy: 'next_break' }, { kind: 'ended', message });
+    await transaction.update(each, { endMs, endedBy: 'next_break' }, { kind: 'ended', message });
   }
 }
 
-function noteMismatches(ledger: Ledger, cue: Candidate, pending: Break[], taker: Break): void {
+function noteMismatches(transaction: BreakTransaction, cue: MatchableCue, pending: Break[], taker: Break): void {
   for (const each of pending.filter(({ id }) => id !== taker.id)) {
-    const reason = mismatchOf(each, cue) ?? `break ${taker.adBreakId} came first in the match order`;
-    ledger.note(each, { kind: 'cue_not_matched', message: `Did not match ${describeCue(cue)}: ${reason}.` });
+    const reason = explainMismatch(each, cue) ?? `break ${taker.adBreakId} came first in the match order`;
+    transaction.note(each, { kind: 'cue_not_matched', message: `Did not match ${describeCue(cue)}: ${reason}.` });
   }
 }
 
-export async function applyCueOut(ledger: Ledger, cue: Cue): Promise<Outcome> {
-  const settings = ledger.channel.settings.cues;
-  const [pending, started] = [await ledger.awaitingCue(), await ledger.started()];
-  const candidate = candidateOf(cue, signalOptionsOf(settings).openingTypes);
-  const verdict = judgeCueOut(candidate, { pending, started, repeatWindowMs: toMs(settings.repeatWindow) });
-  if (verdict.kind === 'repeat') return repeat(ledger, cue, verdict);
-  if (verdict.kind === 'join') return { result: 'joined', target: await join(ledger, cue, verdict.target) };
-  if (verdict.kind === 'inside') {
-    await remember(ledger, verdict.target, { ...cue, inner: true });
-    return { result: 'inside', target: verdict.target };
+export async function applyCueOut(transaction: BreakTransaction, cue: Cue): Promise<CueOutcome> {
+  const settings = transaction.channel.settings.cues;
+  const [pending, started] = [await transaction.awaitingCue(), await transaction.started()];
+  const matchable = toMatchableCue(cue, signalOptionsOf(settings).openingTypes);
+  const found = classifyCueOut(matchable, { pending, started, repeatWindowMs: toMs(settings.repeatWindow) });
+  if (found.kind === 'repeat') return applyRepeat(transaction, cue, found);
+  if (found.kind === 'join') return { result: 'joined', target: await joinAiringBreak(transaction, cue, found.target) };
+  if (found.kind === 'inside') {
+    await recordCue(transaction, found.target, { ...cue, inner: true });
+    return { result: 'inside', target: found.target };
   }
-  if (verdict.kind === 'unannounced' && !(await ledger.hasRoomForUnannounced())) return { result: 'over_limit' };
+  if (found.kind === 'unannounced' && !(await transaction.hasRoomForUnannounced())) return { result: 'over_limit' };
 
-  await endRunningBreaks(ledger, cue, started);
+  await endRunningBreaks(transaction, cue, started);
   const note = { kind: 'cue_matched', message: `Matched ${describeCue(cue)}.` } as const;
   const target =
-    verdict.kind === 'match'
-      ? await ledger.update(verdict.target, fieldsFromCue(cue, ledger, verdict.target), note)
-      : await create(ledger, cue);
-  noteMismatches(ledger, candidate, pending, target);
-  return { result: verdict.kind === 'match' ? 'matched' : 'created', target };
+    found.kind === 'match'
+      ? await transaction.update(found.target, fieldsFromCue(cue, transaction, found.target), note)
+      : await createUnannouncedBreak(transaction, cue);
+  noteMismatches(transaction, matchable, pending, target);
+  return { result: found.kind === 'match' ? 'matched' : 'created', target };
 }

@@ -1,17 +1,17 @@
 import { formatDuration } from '#basics/units';
 import { decodeCue, kindOfSegmentationType } from '#formats/scte35';
-import type { Break, Cue } from '../ledger/break';
-import { exactMs } from '../notices/proto-json';
+import type { Break, Cue } from '../model/break';
+import { toExactMs } from '../model/proto-json';
 
 const DURATION_TOLERANCE_MS = 1;
 
 /** A cue-out, with everything in its section that `matchParams` can ask about. */
-export interface Candidate extends Cue {
+export interface MatchableCue extends Cue {
   eventIds: number[];
   upids: { hex: string; text?: string }[];
 }
 
-export function candidateOf(cue: Cue, openingTypes: number[]): Candidate {
+export function toMatchableCue(cue: Cue, openingTypes: number[]): MatchableCue {
   const events = (cue.scte35 === undefined ? [] : decodeCue(cue.scte35).descriptors)
     .filter((descriptor) => descriptor.kind === 'segmentation')
     .flatMap((event) => (event.segmentationEventCancelIndicator ? [] : [event]))
@@ -31,7 +31,7 @@ export function candidateOf(cue: Cue, openingTypes: number[]): Candidate {
   };
 }
 
-function hasUpid({ upids }: Candidate, wanted: string): boolean {
+function hasUpid({ upids }: MatchableCue, wanted: string): boolean {
   const digits = wanted.replace(/^0x/i, '').toLowerCase();
   return upids.some(({ hex, text }) => {
     const bytes = Buffer.from(hex, 'hex');
@@ -41,12 +41,12 @@ function hasUpid({ upids }: Candidate, wanted: string): boolean {
 }
 
 /** Why a cue-out cannot be this break's, or nothing if it can. */
-export function mismatchOf({ notice, markerId }: Break, cue: Candidate): string | undefined {
+export function explainMismatch({ announcement, markerId }: Break, cue: MatchableCue): string | undefined {
   if (markerId !== undefined && !cue.event && cue.markerId !== undefined && cue.markerId !== markerId) {
     return `its ID is not ${JSON.stringify(markerId)}`;
   }
-  if (!notice?.matchParams) return undefined;
-  const { scte35Binary, scte35Upid, scte35EventId, breakDuration } = notice.matchParams;
+  if (!announcement?.matchParams) return undefined;
+  const { scte35Binary, scte35Upid, scte35EventId, breakDuration } = announcement.matchParams;
   if (scte35Binary !== undefined && scte35Binary !== cue.scte35) return 'its bytes are not those of scte35Binary';
   if (scte35Upid !== undefined && !hasUpid(cue, scte35Upid)) return 'it has no UPID that equals scte35Upid';
   if (scte35EventId !== undefined && !cue.eventIds.includes(scte35EventId)) {
@@ -54,15 +54,15 @@ export function mismatchOf({ notice, markerId }: Break, cue: Candidate): string 
   }
   if (!breakDuration) return undefined;
   if (cue.durationMs === undefined) return 'it states no duration, and breakDuration asks for one';
-  const close = Math.abs(cue.durationMs - exactMs(notice.expectedDuration)) <= DURATION_TOLERANCE_MS;
+  const close = Math.abs(cue.durationMs - toExactMs(announcement.expectedDuration)) <= DURATION_TOLERANCE_MS;
   return close
     ? undefined
-    : `it lasts ${formatDuration(cue.durationMs)}, and breakDuration asks for ${notice.expectedDuration}`;
+    : `it lasts ${formatDuration(cue.durationMs)}, and breakDuration asks for ${announcement.expectedDuration}`;
 }
 
 /** Google's order: breaks with `matchParams` first; then those with no start time, the earliest, the oldest. */
 export function inMatchOrder(pending: Break[]): Break[] {
-  const group = ({ notice }: Break): number => (notice?.matchParams ? 0 : 1);
+  const group = ({ announcement }: Break): number => (announcement?.matchParams ? 0 : 1);
   const start = ({ expectedStartMs }: Break): number => expectedStartMs ?? -1;
   return pending.toSorted((a, b) => group(a) - group(b) || start(a) - start(b) || a.id - b.id);
 }

@@ -3,7 +3,7 @@ import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { networkParamsSchema } from '#domain/channels';
 import { Caller, parseInput, type Principal, Route } from '#platform/http';
-import { FeedStreams } from './feed-streams';
+import { FeedBroadcaster } from './feed-broadcaster';
 
 const eventIdSchema = z
   .string()
@@ -13,7 +13,7 @@ const eventIdSchema = z
 
 @Controller('v1/networks/:network/events')
 export class FeedController {
-  constructor(private readonly streams: FeedStreams) {}
+  constructor(private readonly streams: FeedBroadcaster) {}
 
   @Get()
   @Route({

@@ -6,7 +6,7 @@ import { nameSchema } from '#domain/channels';
 import { type ApiKey, Database } from '#platform/database';
 import { ApiError, hashKey, mintKey, Page, type PageQuery, type Principal, type Role, ROLES } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
-import { type Actor, audit } from '../audit/audit-trail';
+import { type Actor, audit } from '../audit/audit.service';
 
 const MAX_LIVE_KEYS = 1_000;
 

@@ -23,7 +23,7 @@ export class RefusedError extends CommandError {
 }
 
 /** For a `catch`: where the server refused the values of these flags, the command was asked for wrongly. */
-export const blameFlags =
+export const rethrowAsFlagError =
   (...fields: string[]) =>
   (error: unknown): never => {
     const faults = error instanceof RefusedError ? error.violations.filter(({ field }) => fields.includes(field)) : [];
@@ -32,7 +32,7 @@ export const blameFlags =
     throw new CommandError(faults.map(({ field, description }) => `${flagOf(field)}: ${description}`).join('; '), 2);
   };
 
-function parsed(text: string): unknown {
+function tryParseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
@@ -50,7 +50,7 @@ export class ApiClient {
 
   async call<Answer>(method: string, path: string, body?: unknown): Promise<Answer> {
     const { status, text } = await this.send(method, path, body);
-    const json = parsed(text);
+    const json = tryParseJson(text);
     if (status < 300 && json !== undefined) return json as Answer;
     const { message, details } = (json as ErrorBody | null | undefined)?.error ?? {};
     throw message

@@ -1,7 +1,7 @@
 import { CommandError } from '../command';
 import type { ApiClient } from './client';
 
-async function onlyNetwork(api: ApiClient): Promise<string> {
+async function findOnlyNetwork(api: ApiClient): Promise<string> {
   const { networks } = await api.call<{ networks: { network: string }[] }>('GET', '/v1/networks');
   const [only, another] = networks;
   if (only && !another) return only.network;
@@ -10,6 +10,6 @@ async function onlyNetwork(api: ApiClient): Promise<string> {
 }
 
 /** The path of the network that `--network` names, or else of the only one that the key sees. */
-export async function networkPath(api: ApiClient, network?: string): Promise<string> {
-  return `/v1/networks/${encodeURIComponent(network ?? (await onlyNetwork(api)))}`;
+export async function resolveNetworkPath(api: ApiClient, network?: string): Promise<string> {
+  return `/v1/networks/${encodeURIComponent(network ?? (await findOnlyNetwork(api)))}`;
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { CommandError } from '../command';
-import { dataDirOf, variable } from '../environment';
+import { readVariable, resolveDataDir } from '../environment';
 import { ApiClient } from './client';
 
 export interface ApiOptions {
@@ -17,19 +17,19 @@ export function withApiOptions(command: Command): Command {
     .option('--data-dir <folder>', 'where to look for the admin key (default: BREAKWATER_DATA_DIR, or .breakwater)');
 }
 
-function urlOf(options: ApiOptions): string {
-  const local = `http://127.0.0.1:${variable('BREAKWATER_PORT') ?? 8080}`;
-  const text = options.url?.trim() ?? variable('BREAKWATER_PUBLIC_URL') ?? local;
+function resolveUrl(options: ApiOptions): string {
+  const local = `http://127.0.0.1:${readVariable('BREAKWATER_PORT') ?? 8080}`;
+  const text = options.url?.trim() ?? readVariable('BREAKWATER_PUBLIC_URL') ?? local;
   if (/^https?:\/\/[^?#@]+$/i.test(text) && URL.canParse(text)) return text.replace(/\/+$/, '');
   const source = options.url === undefined ? 'BREAKWATER_PUBLIC_URL' : '--url';
   if (text === local) throw new CommandError('BREAKWATER_PORT must be a whole number from 0 to 65535', 2);
   throw new CommandError(`${source} must be an http or https URL with no query or credentials`, 2);
 }
 
-async function keyOf(options: ApiOptions): Promise<string> {
-  const given = options.key?.trim() ?? variable('BREAKWATER_ADMIN_KEY');
+async function resolveKey(options: ApiOptions): Promise<string> {
+  const given = options.key?.trim() ?? readVariable('BREAKWATER_ADMIN_KEY');
   if (given !== undefined) return given;
-  const dataDir = dataDirOf(options);
+  const dataDir = resolveDataDir(options);
   const { readSecrets, SettingsError } = await import('#platform/config');
   try {
     const secrets = readSecrets(dataDir);
@@ -41,7 +41,7 @@ async function keyOf(options: ApiOptions): Promise<string> {
 }
 
 export async function connect(options: ApiOptions): Promise<ApiClient> {
-  const [url, key] = [urlOf(options), await keyOf(options)];
+  const [url, key] = [resolveUrl(options), await resolveKey(options)];
   if (!/^[!-~]+$/.test(key))
     throw new CommandError(
       `${options.key === undefined ? 'the key' : '--key'} must be printable ASCII with no blanks`,

@@ -12,7 +12,7 @@ import {
   writeBackup,
 } from '#platform/database';
 import { CommandError } from '../command';
-import { dataDirOf, variable } from '../environment';
+import { readVariable, resolveDataDir } from '../environment';
 
 export interface BackupOptions {
   dataDir?: string;
@@ -20,7 +20,7 @@ export interface BackupOptions {
 
 const PROGRESS_EVERY_MS = 1_000;
 
-function progress(): OnProgress {
+function createProgressPrinter(): OnProgress {
   let [shownAt, totalBytes] = [Date.now(), 0];
   return (table, tables, bytes) => {
     totalBytes += bytes;
@@ -32,22 +32,22 @@ function progress(): OnProgress {
 
 /** The configured database, or the data folder's, which is started for the while unless it is running. */
 async function withDatabase(dataDir: string, work: (url: string) => Promise<void>): Promise<void> {
-  const url = variable('DATABASE_URL') ?? runningEmbeddedUrl(dataDir);
+  const url = readVariable('DATABASE_URL') ?? runningEmbeddedUrl(dataDir);
   if (url) return work(url);
   const postgres = await startEmbeddedPostgres({ dataDir });
   await work(postgres.url).finally(() => postgres.stop());
 }
 
 /** Errors of files and of PostgreSQL have a code, and a message that names the cause. Any other is a bug. */
-function explain(action: string, error: unknown): never {
+function rethrowAsCommandError(action: string, error: unknown): never {
   const isKnown = [BackupError, DatabaseSetupError, SettingsError].some((kind) => error instanceof kind);
   if (!isKnown && !(error as { code?: string }).code) throw error;
   throw new CommandError(`cannot ${action}: ${(error as Error).message}`, 1, { cause: error });
 }
 
 export async function backUp(file: string, options: BackupOptions): Promise<void> {
-  const dataDir = resolve(dataDirOf(options));
-  if (!variable('DATABASE_URL') && !existsSync(join(dataDir, 'postgres'))) {
+  const dataDir = resolve(resolveDataDir(options));
+  if (!readVariable('DATABASE_URL') && !existsSync(join(dataDir, 'postgres'))) {
     throw new CommandError(`there is no database in ${dataDir}; give --data-dir, or set DATABASE_URL`, 2);
   }
   if (existsSync(file)) throw new CommandError(`${file} already exists; choose another name`, 2);
@@ -56,12 +56,12 @@ export async function backUp(file: string, options: BackupOptions): Promise<void
   try {
     const secrets = readSecrets(dataDir);
     const output = (await open(draft, 'wx', 0o600)).createWriteStream({ flush: true });
-    await withDatabase(dataDir, (url) => writeBackup(url, output, { secrets, onProgress: progress() }));
+    await withDatabase(dataDir, (url) => writeBackup(url, output, { secrets, onProgress: createProgressPrinter() }));
     await rename(draft, file);
     console.error(`Wrote ${file}. It holds viewers' data${secrets ? ', the admin key' : ''} and channels' secrets.`);
   } catch (error) {
     await rm(draft, { force: true }).catch(() => undefined);
-    explain('back up', error);
+    rethrowAsCommandError('back up', error);
   }
 }
 
@@ -74,7 +74,7 @@ async function restoreFolder(backup: Backup, dataDir: string): Promise<void> {
   const draft = await mkdtemp(join(dataDir, 'restoring-'));
   try {
     const postgres = await startEmbeddedPostgres({ dataDir: draft });
-    await backup.restore(postgres.url, progress()).finally(() => postgres.stop());
+    await backup.restore(postgres.url, createProgressPrinter()).finally(() => postgres.stop());
     if (backup.manifest.secrets) writeSecrets(dataDir, backup.manifest.secrets);
     await rename(join(draft, 'postgres'), join(dataDir, 'postgres'));
   } finally {
@@ -83,15 +83,15 @@ async function restoreFolder(backup: Backup, dataDir: string): Promise<void> {
 }
 
 export async function restore(file: string, options: BackupOptions): Promise<void> {
-  const [dataDir, url] = [resolve(dataDirOf(options)), variable('DATABASE_URL')];
+  const [dataDir, url] = [resolve(resolveDataDir(options)), readVariable('DATABASE_URL')];
   try {
     const backup = await Backup.open((await open(file)).createReadStream());
     const { secrets, createTime } = backup.manifest;
-    await (url ? backup.restore(url, progress()) : restoreFolder(backup, dataDir));
+    await (url ? backup.restore(url, createProgressPrinter()) : restoreFolder(backup, dataDir));
     if (url && secrets && !readSecrets(dataDir)) writeSecrets(dataDir, secrets);
     console.error(`Restored the backup of ${createTime} into ${url ? 'the database' : dataDir}.`);
     if (!secrets) console.error('Set BREAKWATER_ADMIN_KEY and BREAKWATER_SIGNING_KEY as they were.');
   } catch (error) {
-    explain('restore', error);
+    rethrowAsCommandError('restore', error);
   }
 }

@@ -39,7 +39,7 @@ async function list(options: Options): Promise<void> {
   }
 }
 
-const settle = (done: string, method: string, suffix: string) => async (named: string[], options: Options) => {
+const actOnEach = (done: string, method: string, suffix: string) => async (named: string[], options: Options) => {
   if (named.length > 0 === Boolean(options.all)) throw new CommandError('give either some ids or --all', 2);
   if (options.topic && !options.all) throw new CommandError('--topic goes with --all', 2);
   const api = await connect(options);
@@ -62,8 +62,8 @@ export const register: RegisterCommand = (program) => {
   subcommand('list', 'list them, newest first').option('--json', 'print JSON, with the records').action(list);
   subcommand('replay [ids...]', 'hand them again to the handler that failed; one that fails again is listed again')
     .option('--all', 'every one, oldest first')
-    .action(settle('Replayed', 'POST', '/replay'));
+    .action(actOnEach('Replayed', 'POST', '/replay'));
   subcommand('discard [ids...]', 'delete them for good')
     .option('--all', 'every one')
-    .action(settle('Discarded', 'DELETE', ''));
+    .action(actOnEach('Discarded', 'DELETE', ''));
 };

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { type ApiClient, blameFlags } from '../api/client';
-import { networkPath } from '../api/network';
+import { type ApiClient, rethrowAsFlagError } from '../api/client';
+import { resolveNetworkPath } from '../api/network';
 import { type ApiOptions, connect, withApiOptions } from '../api/options';
 import type { RegisterCommand } from '../command';
 
@@ -22,25 +22,25 @@ Examples:
   breakwater keys list --network demo
   breakwater keys revoke --network demo key_0123456789abcdef`;
 
-async function keysOf(options: Options): Promise<{ api: ApiClient; path: string }> {
+async function connectToKeys(options: Options): Promise<{ api: ApiClient; path: string }> {
   const api = await connect(options);
-  return { api, path: `${await networkPath(api, options.network)}/keys` };
+  return { api, path: `${await resolveNetworkPath(api, options.network)}/keys` };
 }
 
 async function create(options: Options & { role: string; name?: string; assetKey?: string }): Promise<void> {
   const { role, name, assetKey } = options;
-  const { api, path } = await keysOf(options);
+  const { api, path } = await connectToKeys(options);
   const created = await api
     .call<Key & { key: string }>('POST', path, { role, name, assetKey })
-    .catch(blameFlags('network', 'role', 'name', 'assetKey'));
+    .catch(rethrowAsFlagError('network', 'role', 'name', 'assetKey'));
   if (options.json) return console.log(JSON.stringify(created));
   console.error(`Created ${created.id}, with the role ${created.role}. The key is shown only this once:`);
   console.log(created.key);
 }
 
 async function list(options: Options): Promise<void> {
-  const { api, path } = await keysOf(options);
-  const keys = await api.list<Key>(path, 'keys').catch(blameFlags('network'));
+  const { api, path } = await connectToKeys(options);
+  const keys = await api.list<Key>(path, 'keys').catch(rethrowAsFlagError('network'));
   if (options.json) return console.log(JSON.stringify({ keys }));
   if (keys.length === 0) console.error('The network has no keys.');
   const roleWidth = Math.max(...keys.map(({ role }) => role.length));
@@ -50,8 +50,8 @@ async function list(options: Options): Promise<void> {
 }
 
 async function revoke(id: string, options: Options): Promise<void> {
-  const { api, path } = await keysOf(options);
-  await api.call('DELETE', `${path}/${encodeURIComponent(id)}`).catch(blameFlags('network'));
+  const { api, path } = await connectToKeys(options);
+  await api.call('DELETE', `${path}/${encodeURIComponent(id)}`).catch(rethrowAsFlagError('network'));
   console.error(`Revoked ${id}.`);
 }
 

@@ -1,5 +1,5 @@
-import { type ApiClient, blameFlags, RefusedError } from '../api/client';
-import { networkPath } from '../api/network';
+import { type ApiClient, RefusedError, rethrowAsFlagError } from '../api/client';
+import { resolveNetworkPath } from '../api/network';
 import { type ApiOptions, connect, withApiOptions } from '../api/options';
 import { CommandError, type RegisterCommand } from '../command';
 
@@ -29,7 +29,7 @@ Example:
   breakwater recount --network demo --from 2030-05-18 --to 2030-05-18`;
 
 async function fetchRecount(api: ApiClient, { network, channel, from, to }: Options): Promise<Recount> {
-  const path = `${await networkPath(api, network)}/reports/recount`;
+  const path = `${await resolveNetworkPath(api, network)}/reports/recount`;
   const query = new URLSearchParams({ ...(channel && { channel }), ...(from && { from }), ...(to && { to }) });
   const result: Recount = { events: 0, differences: [] };
   for (;;) {
@@ -50,7 +50,7 @@ function describe(difference: Difference): string {
 
 async function recount(options: Options): Promise<void> {
   const result = await fetchRecount(await connect(options), options)
-    .catch(blameFlags('network', 'channel', 'from', 'to'))
+    .catch(rethrowAsFlagError('network', 'channel', 'from', 'to'))
     .catch((error: unknown) => {
       throw error instanceof RefusedError && error.httpStatus === 400 ? new CommandError(error.message, 2) : error;
     });

@@ -17,13 +17,13 @@ import {
 } from '#simulator';
 import { connect } from '../api/options';
 import { CommandError } from '../command';
-import { type Flags, planOf, readFlags } from './options';
+import { type Flags, readFlags, toEventPlan } from './flags';
 import { withProgress } from './progress';
 import { startTemporaryBreakwater } from './temporary-breakwater';
 
 const INTERRUPTED = 130;
 /** A terminal sends Ctrl-C to npm and to us, and npm passes its copy on. */
-const ECHO_MS = 1_000;
+const DUPLICATE_SIGNAL_MS = 1_000;
 
 const failWith =
   (what: string) =>
@@ -32,11 +32,11 @@ const failWith =
   };
 
 /** The first signal lets the rehearsal clear up, and a later one does not. */
-function interruption(): AbortSignal {
+function listenForInterrupt(): AbortSignal {
   const controller = new AbortController();
   let firstMs: number | undefined;
   const onSignal = (): void => {
-    if (Date.now() - (firstMs ??= Date.now()) > ECHO_MS) process.exit(INTERRUPTED);
+    if (Date.now() - (firstMs ??= Date.now()) > DUPLICATE_SIGNAL_MS) process.exit(INTERRUPTED);
     controller.abort();
   };
   process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
@@ -46,7 +46,7 @@ function interruption(): AbortSignal {
 async function playRuns(flags: Flags, venue: Venue, signal: AbortSignal): Promise<Runs> {
   const play = (name: string, withNotice: boolean): Promise<RunResult> => {
     signal.throwIfAborted();
-    const run = new EventRun(planOf(flags), venue, withNotice);
+    const run = new EventRun(toEventPlan(flags), venue, withNotice);
     signal.addEventListener('abort', () => run.stop());
     return withProgress(() => `${name}: ${run.progress}`, run.play());
   };
@@ -73,7 +73,7 @@ async function writeReports(out: string, outcome: Outcome): Promise<void> {
 export async function rehearse(given: unknown): Promise<number> {
   const flags = readFlags(given);
   const { out, url, minFull: minFullShare, demandListen: address, demandUrl: publicUrl } = flags;
-  const plan = planOf(flags);
+  const plan = toEventPlan(flags);
   // Found out now, rather than after a long run.
   await mkdir(dirname(out), { recursive: true })
     .then(() => access(dirname(out), constants.W_OK))
@@ -81,7 +81,7 @@ export async function rehearse(given: unknown): Promise<number> {
   const demand = await Demand.start({ ...demandFor(plan), address, publicUrl }).catch(
     failWith('the simulated demand cannot listen at --demand-listen'),
   );
-  const signal = interruption();
+  const signal = listenForInterrupt();
   try {
     const runs = await playAgainstBreakwater(flags, demand, signal);
     const outcome = judge(runs, { finishTime: formatTime(Date.now()), url, plan, minFullShare });

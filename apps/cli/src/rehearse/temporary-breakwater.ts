@@ -18,7 +18,7 @@ export interface TemporaryBreakwater {
 }
 
 /** None of a real installation's settings, or a rehearsal could end up in its database. */
-const inherited = (): NodeJS.ProcessEnv =>
+const inheritedEnvironment = (): NodeJS.ProcessEnv =>
   Object.fromEntries(Object.entries(process.env).filter(([name]) => !(VARIABLES as string[]).includes(name)));
 
 /** Starts `breakwater serve` on loopback as a process of its own, with its data in a temporary folder. */
@@ -27,7 +27,7 @@ export async function startTemporaryBreakwater(demandUrl: string): Promise<Tempo
   const key = `bw_${randomBytes(24).toString('base64url')}`;
   const child = fork(join(__dirname, 'temporary-main.js'), {
     env: {
-      ...inherited(),
+      ...inheritedEnvironment(),
       BREAKWATER_PORT: '0',
       BREAKWATER_DATA_DIR: dataDir,
       BREAKWATER_ADMIN_KEY: key,

@@ -3,9 +3,9 @@ import { decodeCue, MAX_CUE_TEXT_LENGTH, Scte35Error, type SpliceInfoSection } f
 import { CommandError } from '../command';
 import { oneLine } from '../terminal';
 import { describeCue } from './describe-cue';
-import { lineBatches } from './lines';
+import { readLineBatches } from './lines';
 
-function attempt(cue: string): SpliceInfoSection | Scte35Error {
+function tryDecode(cue: string): SpliceInfoSection | Scte35Error {
   try {
     return decodeCue(cue);
   } catch (error) {
@@ -16,7 +16,7 @@ function attempt(cue: string): SpliceInfoSection | Scte35Error {
 }
 
 function jsonLine(cue: string): string {
-  const result = attempt(cue);
+  const result = tryDecode(cue);
   if (!(result instanceof Scte35Error)) return `${JSON.stringify(result)}\n`;
   const { message: error, code, field, offset } = result;
   return `${JSON.stringify({ error, code, field, offset })}\n`;
@@ -24,7 +24,7 @@ function jsonLine(cue: string): string {
 
 async function decodeStandardInput(): Promise<void> {
   if (process.stdin.isTTY) throw new CommandError('give a cue, or pipe cues in, one per line', 2);
-  for await (const lines of lineBatches(process.stdin, MAX_CUE_TEXT_LENGTH)) {
+  for await (const lines of readLineBatches(process.stdin, MAX_CUE_TEXT_LENGTH)) {
     const cues = lines.filter((line) => line.trim() !== '');
     if (!process.stdout.write(cues.map(jsonLine).join(''))) await once(process.stdout, 'drain');
   }
@@ -33,7 +33,7 @@ async function decodeStandardInput(): Promise<void> {
 export async function decode(cues: string[], { json }: { json?: boolean }): Promise<void> {
   if (cues.length === 0) return decodeStandardInput();
   if (json) return void process.stdout.write(cues.map(jsonLine).join(''));
-  for (const [index, result] of cues.map(attempt).entries()) {
+  for (const [index, result] of cues.map(tryDecode).entries()) {
     if (result instanceof Scte35Error)
       console.error(`error: cue ${index + 1}: ${oneLine(result.message)} (${result.code})`);
     else console.log(`${index ? '\n' : ''}${describeCue(result)}`);

@@ -18,7 +18,7 @@ function fieldLines(name: string, value: unknown, indent: string): string[] {
   return [indent + name, ...Object.entries(value).flatMap(([key, inner]) => fieldLines(key, inner, `${indent}  `))];
 }
 
-function meaning({ kind, eventId, ptsTicks, durationTicks }: Signal): string {
+function describeSignal({ kind, eventId, ptsTicks, durationTicks }: Signal): string {
   if (kind === 'cancel') return `Cancels event ${eventId}.`;
   const when = ptsTicks === undefined ? 'now' : `at PTS ${seconds(ptsTicks)}`;
   const length = durationTicks ? ` for ${seconds(durationTicks)}` : '';
@@ -28,7 +28,7 @@ function meaning({ kind, eventId, ptsTicks, durationTicks }: Signal): string {
 /** What the cue means for ad breaks, then every field. */
 export function describeCue(section: SpliceInfoSection): string {
   const { spliceCommandName = 'cue', ...fields } = section;
-  const meanings = signalsOf(section).map(meaning);
+  const meanings = signalsOf(section).map(describeSignal);
   const summary = meanings.length ? meanings : ['Neither starts nor ends a break.'];
   return [...summary, ...fieldLines(spliceCommandName, fields, '')].join('\n');
 }

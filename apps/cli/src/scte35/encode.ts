@@ -1,7 +1,7 @@
 import { decodeText, TextEncodingError } from '#basics/text';
 import { encodeCue, parseSection, Scte35Error } from '#formats/scte35';
 import { CommandError } from '../command';
-import { collect } from './source';
+import { readAll } from './source';
 
 const MAX_INPUT_BYTES = 64 * 1024 * 1024;
 
@@ -19,7 +19,7 @@ async function readStandardInput(): Promise<unknown[]> {
   if (process.stdin.isTTY) throw new CommandError('give a cue as JSON, or pipe cues in, one per line', 2);
   let text;
   try {
-    text = decodeText(await collect(process.stdin, MAX_INPUT_BYTES));
+    text = decodeText(await readAll(process.stdin, MAX_INPUT_BYTES));
   } catch (cause) {
     throw cause instanceof TextEncodingError ? new CommandError(cause.message, 1, { cause }) : cause;
   }
@@ -31,7 +31,7 @@ async function readStandardInput(): Promise<unknown[]> {
 }
 
 /** The cue's bytes, or what is wrong with it. */
-function attempt(value: unknown): Buffer | string {
+function tryEncode(value: unknown): Buffer | string {
   if (value instanceof Error) return `this is not JSON: ${value.message}`;
   if (value instanceof Object && 'error' in value) return `it was refused when decoded: ${JSON.stringify(value.error)}`;
   try {
@@ -45,7 +45,7 @@ function attempt(value: unknown): Buffer | string {
 export async function encode(documents: string[], { hex }: { hex?: boolean }): Promise<void> {
   const values = documents.length ? documents.map(parseJson) : await readStandardInput();
   for (const [index, value] of values.flat().entries()) {
-    const result = attempt(value);
+    const result = tryEncode(value);
     if (typeof result === 'string') {
       console.error(`error: cue ${index + 1}: ${result}`);
       process.exitCode = 1;

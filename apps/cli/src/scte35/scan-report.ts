@@ -24,20 +24,20 @@ const count = (items: unknown[], noun: string): string => `${items.length} ${nou
 const date = (ms = NaN): string | undefined => new Date(ms).toJSON() ?? undefined;
 
 /** Each label with its value, leaving out those that have none. */
-function facts(...pairs: [label: string, value: string | number | undefined][]): string {
+function joinLabelled(...pairs: [label: string, value: string | number | undefined][]): string {
   return pairs.flatMap(([label, value]) => (value === undefined ? [] : `${label} ${value}`.trim())).join(', ');
 }
 
 function breakLines(found: FoundBreak, index: number): string[] {
   const { id, out, endedBy } = found;
   const joined = out.joinedMidBreak ? 'joined mid-break' : undefined;
-  const about = facts(['id', id && printable(id)], ['planned for', seconds(found.durationMs)], ['', joined]);
-  const start = facts(
+  const about = joinLabelled(['id', id && printable(id)], ['planned for', seconds(found.durationMs)], ['', joined]);
+  const start = joinLabelled(
     ['at', seconds(found.startOffsetMs)],
     ['segment', found.startSequence],
     ['', date(found.startMs)],
   );
-  const end = facts(
+  const end = joinLabelled(
     ['at', seconds(found.endOffsetMs)],
     ['before segment', found.endSequence],
     ['', date(found.endMs)],
@@ -51,7 +51,7 @@ function breakLines(found: FoundBreak, index: number): string[] {
 }
 
 function markerLine({ kind, id, offsetMs, startMs, durationMs, scte35 }: Marker): string {
-  const about = facts(
+  const about = joinLabelled(
     ['id', id && printable(id)],
     ['at', seconds(offsetMs)],
     ['', date(startMs)],

@@ -17,7 +17,7 @@ import { parseXml, XmlError } from '#formats/xml';
 import { CommandError } from '../command';
 import { oneLine, printable } from '../terminal';
 import { reportAsJson, reportAsText, type ScanReport } from './scan-report';
-import { collect, isUrl, openSource, type Source } from './source';
+import { isUrl, openSource, readAll, type Source } from './source';
 
 export interface ScanOptions {
   json?: boolean;
@@ -45,7 +45,7 @@ async function scanTransportStream({ chunks }: Source, { openingTypes, program }
 }
 
 async function scanPlaylist({ chunks, url }: Source, options: ScanOptions): Promise<ScanReport> {
-  let playlist = await collect(chunks, MAX_PLAYLIST_BYTES);
+  let playlist = await readAll(chunks, MAX_PLAYLIST_BYTES);
   const uri = mediaPlaylistUri(playlist);
   if (uri !== undefined) {
     // A file on disk must not make us call out, nor a server make us read a file.
@@ -55,20 +55,20 @@ async function scanPlaylist({ chunks, url }: Source, options: ScanOptions): Prom
         `this is a multivariant playlist; scan one of its media playlists, such as ${printable(uri)}`,
       );
     }
-    playlist = await collect((await openSource(next, options.timeout)).chunks, MAX_PLAYLIST_BYTES);
+    playlist = await readAll((await openSource(next, options.timeout)).chunks, MAX_PLAYLIST_BYTES);
   }
   return { format: 'hls', ...scanHls(playlist, options) };
 }
 
 async function scanXml({ chunks }: Source, options: ScanOptions): Promise<ScanReport> {
-  const document = await collect(chunks, MAX_PLAYLIST_BYTES);
+  const document = await readAll(chunks, MAX_PLAYLIST_BYTES);
   if (!/^SignalProcessing/i.test(parseXml(document).name)) return { format: 'dash', ...scanDash(document, options) };
   const event = readEsamEvent(document, options);
   return { format: 'esam', ...event, breaks: [] };
 }
 
 async function scanSegment({ chunks }: Source, options: ScanOptions): Promise<ScanReport> {
-  const found = scanEmsg(await collect(chunks, MAX_SEGMENT_BYTES), options.segmentStartMs ?? 0, options);
+  const found = scanEmsg(await readAll(chunks, MAX_SEGMENT_BYTES), options.segmentStartMs ?? 0, options);
   return { format: 'mp4', ...found, breaks: pairBreaks(found.markers) };
 }
 

@@ -16,7 +16,7 @@ export interface Source {
 
 export const isUrl = (name: string): boolean => /^https?:\/\//i.test(name);
 
-async function* limited(chunks: AsyncIterable<Uint8Array>, maxBytes: number): AsyncGenerator<Uint8Array> {
+async function* limitSize(chunks: AsyncIterable<Uint8Array>, maxBytes: number): AsyncGenerator<Uint8Array> {
   let size = 0;
   for await (const chunk of chunks) {
     size += chunk.length;
@@ -25,13 +25,13 @@ async function* limited(chunks: AsyncIterable<Uint8Array>, maxBytes: number): As
   }
 }
 
-export async function collect(chunks: AsyncIterable<Uint8Array>, maxBytes: number): Promise<Buffer> {
+export async function readAll(chunks: AsyncIterable<Uint8Array>, maxBytes: number): Promise<Buffer> {
   const all = [];
-  for await (const chunk of limited(chunks, maxBytes)) all.push(chunk);
+  for await (const chunk of limitSize(chunks, maxBytes)) all.push(chunk);
   return Buffer.concat(all);
 }
 
-function reason(error: Error, timeoutSeconds: number): string {
+function describeFailure(error: Error, timeoutSeconds: number): string {
   if (error.name === 'TimeoutError') return `it took longer than ${timeoutSeconds} s`;
   // A URL may hold a token, and Node repeats the URL when it refuses one.
   return (error.cause instanceof Error ? error.cause.message || error.message : error.message).replace(
@@ -52,10 +52,10 @@ export async function openSource(name: string, timeoutSeconds: number): Promise<
       const response = await fetch(name, { signal: AbortSignal.timeout(timeoutSeconds * 1000) });
       if (!response.ok) throw new Error(`the server answered ${response.status}`);
       url = response.url;
-      if (response.body) yield* limited(response.body, MAX_DOWNLOAD_BYTES);
+      if (response.body) yield* limitSize(response.body, MAX_DOWNLOAD_BYTES);
     } catch (cause) {
       const shown = isUrl(name) ? name.replace(/\/\/[^/]*@/, '//').replace(/\?.*/s, '') : name;
-      throw new CommandError(`cannot read ${shown}: ${reason(cause as Error, timeoutSeconds)}`, 1, { cause });
+      throw new CommandError(`cannot read ${shown}: ${describeFailure(cause as Error, timeoutSeconds)}`, 1, { cause });
     }
   }
 

@@ -7,19 +7,19 @@ import { loadServices } from './services';
 
 const LOOPBACK = /^(127(\.\d+){3}|::1|localhost)$/i;
 
-const shellWord = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
+const quoteForShell = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
 
-function welcome({ url, config }: RunningHost, { stream }: Demo): string {
+function formatWelcome({ url, config }: RunningHost, { stream }: Demo): string {
   const { network, assetKey } = DEMO_CHANNEL;
   const channelUrl = `${url}/v1/networks/${network}/channels/${assetKey}`;
-  const authorization = shellWord(`Authorization: Bearer ${config.adminKey}`);
+  const authorization = quoteForShell(`Authorization: Bearer ${config.adminKey}`);
   return [
     `Breakwater is listening on ${url}`,
     '',
     `  Console    ${url}/#key=${encodeURIComponent(config.adminKey)}`,
     `  Admin key  ${config.adminKey}`,
-    `  Ads        curl ${shellWord(`${channelUrl}/vast?duration=16s`)}`,
-    `  Breaks     curl -H ${authorization} ${shellWord(`${channelUrl}/breaks?pageSize=1`)}`,
+    `  Ads        curl ${quoteForShell(`${channelUrl}/vast?duration=16s`)}`,
+    `  Breaks     curl -H ${authorization} ${quoteForShell(`${channelUrl}/breaks?pageSize=1`)}`,
     '',
     `The channel ${network}/${assetKey} is a demo: its encoder, audience, advertisers and money are simulated.`,
     ...(stream ? [] : ['It has no video, because no ffmpeg was found. Everything else works.']),
@@ -29,14 +29,14 @@ function welcome({ url, config }: RunningHost, { stream }: Demo): string {
   ].join('\n');
 }
 
-function asSettingsError(error: unknown): never {
+function rethrowAsSettingsError(error: unknown): never {
   const isOperators = error instanceof RehearsalError || error instanceof PackagingError;
   throw isOperators ? new SettingsError(`--demo: ${error.message}`) : error;
 }
 
 /** Every service, and the simulated parties beside them in the same process. */
 export async function startWithDemo(settings: Settings, demand?: DemandKind): Promise<{ stop(): Promise<void> }> {
-  const ffmpeg = await findFfmpeg(settings.ffmpegPath).catch(asSettingsError);
+  const ffmpeg = await findFfmpeg(settings.ffmpegPath).catch(rethrowAsSettingsError);
   const demo = await Demo.listen(ffmpeg, join(settings.dataDir, 'demo'), demand);
   const allowHosts = [...settings.allowHosts, ...demo.hosts];
   const host = await startHost(await loadServices(undefined, settings), { ...settings, allowHosts });
@@ -46,8 +46,8 @@ export async function startWithDemo(settings: Settings, demand?: DemandKind): Pr
   };
   await demo.start(host.url, host.config.adminKey, console.log).catch(async (error: unknown) => {
     await stop();
-    asSettingsError(error);
+    rethrowAsSettingsError(error);
   });
-  console.log(welcome(host, demo));
+  console.log(formatWelcome(host, demo));
   return { stop };
 }

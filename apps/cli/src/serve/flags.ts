@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { readSettings, SettingsError } from '#platform/config';
 import { CommandError } from '../command';
 import type { ServeOptions } from './serve';
-import { namesIn } from './services';
+import { parseServiceNames } from './services';
 
 /** The flag is held to the rule of its variable, so that the two cannot come to differ. */
 function checkPort(port?: string): void {
@@ -26,5 +26,5 @@ export function checkFlags({ host = '', port, only, demo, demand }: ServeOptions
   }
   if (only === undefined) return;
   if (demo) throw new CommandError('--demo: it needs every service, so leave out --only', 2);
-  namesIn(only);
+  parseServiceNames(only);
 }

@@ -15,7 +15,7 @@ export interface ServeOptions {
 }
 
 /** A flag beats its variable. */
-function settingsFor({ host, port, dataDir, config, demo }: ServeOptions): Settings {
+function readServeSettings({ host, port, dataDir, config, demo }: ServeOptions): Settings {
   const { env } = process;
   return readSettings({
     ...env,
@@ -28,7 +28,7 @@ function settingsFor({ host, port, dataDir, config, demo }: ServeOptions): Setti
   });
 }
 
-function announce({ url }: RunningHost, settings: Settings): void {
+function printAddress({ url }: RunningHost, settings: Settings): void {
   console.log(`Breakwater is listening on ${url}`);
   if (!settings.adminKey) console.log(`The admin key is in ${join(settings.dataDir, 'secrets.json')}`);
 }
@@ -36,11 +36,11 @@ function announce({ url }: RunningHost, settings: Settings): void {
 export function serve(options: ServeOptions): Promise<void> {
   checkFlags(options);
   return runUntilSignal(async () => {
-    const settings = settingsFor(options);
+    const settings = readServeSettings(options);
     const demand = options.demand?.trim().toLowerCase() === 'plain' ? 'plain' : 'field';
     if (options.demo) return (await import('./demo.js')).startWithDemo(settings, demand);
     const host = await startHost(await loadServices(options.only, settings), settings);
-    announce(host, settings);
+    printAddress(host, settings);
     return host;
   });
 }

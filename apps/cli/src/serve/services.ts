@@ -12,22 +12,22 @@ const SERVICES = {
   console: async () => (await import('../../../console/src/console.module.js')).ConsoleModule,
 } satisfies Record<string, () => Promise<Type>>;
 
-type Name = keyof typeof SERVICES;
-const ALL = Object.keys(SERVICES) as Name[];
+type ServiceName = keyof typeof SERVICES;
+const ALL_SERVICES = Object.keys(SERVICES) as ServiceName[];
 
-export function namesIn(only: string): Name[] {
+export function parseServiceNames(only: string): ServiceName[] {
   const asked = only.split(',').flatMap((name) => name.trim().toLowerCase() || []);
-  const unknown = asked.filter((name) => !ALL.includes(name as Name));
+  const unknown = asked.filter((name) => !ALL_SERVICES.includes(name as ServiceName));
   if (unknown.length > 0 || asked.length === 0) {
-    throw new CommandError(`--only: "${unknown.join(', ')}" is not among ${ALL.join(', ')}`, 2);
+    throw new CommandError(`--only: "${unknown.join(', ')}" is not among ${ALL_SERVICES.join(', ')}`, 2);
   }
-  return ALL.filter((name) => asked.includes(name));
+  return ALL_SERVICES.filter((name) => asked.includes(name));
 }
 
 /** Only the services that are asked for are loaded. */
 export async function loadServices(only: string | undefined, settings: Settings): Promise<Record<string, Type>> {
-  const names = only === undefined ? ALL : namesIn(only);
-  if (names.length < ALL.length && !settings.kafka) {
+  const names = only === undefined ? ALL_SERVICES : parseServiceNames(only);
+  if (names.length < ALL_SERVICES.length && !settings.kafka) {
     throw new SettingsError('--only: set KAFKA_BROKERS, or events for the services that are left out would be lost');
   }
   const services: Record<string, Type> = {};

@@ -1,7 +1,7 @@
 import type { Hop, InspectedAd, MediaFile, ResolvedFault, VastInspection } from '#formats/vast';
 import { oneLine } from '../terminal';
 
-const present = (parts: (string | false | undefined)[], separator: string): string =>
+const joinPresent = (parts: (string | false | undefined)[], separator: string): string =>
   parts.filter(Boolean).join(separator);
 
 export function formatInspection({ elapsedMs, chain, ads, unfollowed, faults }: VastInspection): string {
@@ -26,7 +26,7 @@ function chainLines(chain: Hop[], parent: number | undefined): string[] {
       hop.version && `VAST ${hop.version}`,
       `${Math.round(hop.elapsedMs)} ms`,
     ];
-    const line = `${'  '.repeat(hop.depth + 1)}${hop.url ?? 'the document'} (${present(facts, ', ')})`;
+    const line = `${'  '.repeat(hop.depth + 1)}${hop.url ?? 'the document'} (${joinPresent(facts, ', ')})`;
     return [line, ...chainLines(chain, index)];
   });
 }
@@ -47,21 +47,24 @@ function adLines(ad: InspectedAd): string[] {
     ['companions', ad.companions > 0 && String(ad.companions)],
     ['non-linear', ad.nonLinears > 0 && String(ad.nonLinears)],
     ['verified by', ad.verificationVendors.join(', ')],
-    ['trackers', present(trackers, ', ')],
+    ['trackers', joinPresent(trackers, ', ')],
     ...ad.warnings.map((warning): [string, string] => ['warning', warning]),
   ];
   return [
-    `  ${ad.sequence === undefined ? '-' : `${ad.sequence}.`} ${ad.title || 'Untitled'} (${present(summary, ', ')})`,
+    `  ${ad.sequence === undefined ? '-' : `${ad.sequence}.`} ${ad.title || 'Untitled'} (${joinPresent(summary, ', ')})`,
     ...details.flatMap(([label, text]) => (text ? [`     ${label.padEnd(12)}${text}`] : [])),
   ];
 }
 
 function mediaText({ type, width, height, bitrateKbps, apiFramework, url }: MediaFile): string {
   const size = Boolean(width && height) && `${width}x${height}`;
-  return present([type, size, Boolean(bitrateKbps) && `${bitrateKbps} kb/s`, apiFramework, url], ' ');
+  return joinPresent([type, size, Boolean(bitrateKbps) && `${bitrateKbps} kb/s`, apiFramework, url], ' ');
 }
 
 function faultLine({ code, message, adId, depth }: ResolvedFault): string {
-  const place = present([adId && `ad ${adId}`, depth > 0 && `behind ${depth} wrapper${depth > 1 ? 's' : ''}`], ', ');
+  const place = joinPresent(
+    [adId && `ad ${adId}`, depth > 0 && `behind ${depth} wrapper${depth > 1 ? 's' : ''}`],
+    ', ',
+  );
   return `  ${code} ${message}${place && ` (${place})`}`;
 }

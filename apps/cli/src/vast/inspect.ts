@@ -19,7 +19,7 @@ export async function inspect(target: string, flags: InspectFlags): Promise<void
   const source = isUrl ? { url: expandMacros(target.trim(), macros) } : { markup: await readDocument(target) };
   const outbound = isUrl || flags.follow ? await openOutbound() : undefined;
   try {
-    const fetch = outbound && fetcher(outbound);
+    const fetch = outbound && createFetcher(outbound);
     const inspection = await inspectVast(source, { fetch, timeoutMs, macros });
     process.stdout.write(flags.json ? `${JSON.stringify(inspection, null, 2)}\n` : formatInspection(inspection));
     if (inspection.ads.length + inspection.unfollowed.length === 0) process.exitCode = 1;
@@ -59,7 +59,7 @@ async function openOutbound(): Promise<Outbound> {
   }
 }
 
-function fetcher(outbound: Outbound): FetchVast {
+function createFetcher(outbound: Outbound): FetchVast {
   return async (url, { depth, timeoutMs }) => {
     const trust = depth === 0 ? 'operator' : 'third-party';
     const answer = await outbound.request({ url, trust, timeoutMs, maxBytes: MAX_DOCUMENT_BYTES });

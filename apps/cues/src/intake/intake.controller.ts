@@ -7,10 +7,10 @@ import { type Channel, type ChannelName, channelParamsSchema, signalOptionsOf } 
 import { readCue } from '#formats/markers';
 import { ApiError, bodyBytes, Route } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
-import { isTime } from '../cue-publisher';
-import { cueInputSchema, MAX_DOCUMENT_BYTES, readCueBody } from './cue-body';
-import { IntakeService, refusing } from './intake.service';
-import { receiptSchema, signalSchema, signalView } from './receipt';
+import { isStorableTime } from '../publishing/cue-publisher';
+import { receiptSchema, signalSchema, toSignalView } from './intake.schemas';
+import { IntakeService, readOrRefuse } from './intake.service';
+import { cueInputSchema, MAX_DOCUMENT_BYTES, readCueBody } from './read-cue-body';
 
 const MAX_UPLOAD_BYTES = 64 * 1024 * 1024;
 const EXAMPLE = { scte35: '/DAlAAAAAAAAAP/wFAUAAABJf+//3NZQAP4AUmXAAAEAAAAArtNFIQ==' };
@@ -25,9 +25,9 @@ const querySchema = z.object({
   programNumber: z.coerce.number().int().min(1).max(65_535).optional().describe('The programme of a transport stream.'),
 });
 
-function msOf(time?: string): number | undefined {
+function parseStartTime(time?: string): number | undefined {
   if (time === undefined) return undefined;
-  if (isTime(Date.parse(time))) return Date.parse(time);
+  if (isStorableTime(Date.parse(time))) return Date.parse(time);
   throw ApiError.invalid([{ field: 'startTime', description: 'is too far in the future' }]);
 }
 
@@ -54,7 +54,7 @@ export class IntakeController {
     response: receiptSchema,
     alsoAnswers: [[200, 'application/xml']],
   })
-  async cues(
+  async sendCue(
     @Param() name: ChannelName,
     @Query() { startTime, programNumber }: z.output<typeof querySchema>,
     @Req() request: FastifyRequest,
@@ -62,9 +62,10 @@ export class IntakeController {
   ) {
     const channel = await this.channels.named(name);
     const body = readCueBody(request);
-    if (body.form === 'cue') return this.intake.cue(channel, body.cue, msOf(body.startTime ?? startTime));
+    if (body.form === 'cue')
+      return this.intake.acceptCue(channel, body.cue, parseStartTime(body.startTime ?? startTime));
     if (body.form === 'esam') return this.answerEsam(channel, request, reply);
-    return this.intake.transportStream(channel, body.bytes, msOf(startTime), programNumber);
+    return this.intake.acceptTransportStream(channel, body.bytes, parseStartTime(startTime), programNumber);
   }
 
   @Post('esam')
@@ -78,7 +79,7 @@ export class IntakeController {
     example: ESAM_EXAMPLE,
     response: 'application/xml',
   })
-  async esam(
+  async sendEsam(
     @Param() name: ChannelName,
     @Req() request: FastifyRequest,
     @Res({ passthrough: true }) reply: FastifyReply,
@@ -101,12 +102,12 @@ export class IntakeController {
   })
   async decode(@Param() name: ChannelName, @Body('scte35') text: string) {
     const { settings } = await this.channels.named(name);
-    const { scte35, section, markers } = refusing('scte35', () => readCue(text, signalOptionsOf(settings.cues)));
-    return { scte35, cue: section, signals: markers.map(signalView) };
+    const { scte35, section, markers } = readOrRefuse('scte35', () => readCue(text, signalOptionsOf(settings.cues)));
+    return { scte35, cue: section, signals: markers.map(toSignalView) };
   }
 
   private async answerEsam(channel: Channel, request: FastifyRequest, reply: FastifyReply): Promise<string> {
-    const xml = await this.intake.esam(channel, bodyBytes(request), charsetOf(request.headers['content-type']));
+    const xml = await this.intake.acceptEsam(channel, bodyBytes(request), charsetOf(request.headers['content-type']));
     void reply.code(200).type('application/xml; charset=utf-8');
     return xml;
   }

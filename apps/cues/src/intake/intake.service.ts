@@ -12,13 +12,13 @@ import {
 } from '#formats/markers';
 import { Scte35Error } from '#formats/scte35';
 import { ApiError } from '#platform/http';
-import { cueFaults } from '../cue-faults';
-import { cueEvents, CuePublisher } from '../cue-publisher';
-import { MAX_UPLOAD_SIGNALS, readUpload } from './read-upload';
-import { type Receipt, signalView } from './receipt';
+import { cueFaults } from '../publishing/cue-faults';
+import { CuePublisher, toCueEvents } from '../publishing/cue-publisher';
+import { type Receipt, toSignalView } from './intake.schemas';
+import { MAX_UPLOAD_CUES, readUpload } from './read-upload';
 
 /** Turns a cue or a document that cannot be read into a 400 that names the fault. */
-export function refusing<Result>(field: string, read: () => Result, carrier?: Carrier): Result {
+export function readOrRefuse<Result>(field: string, read: () => Result, carrier?: Carrier): Result {
   try {
     return read();
   } catch (error) {
@@ -28,7 +28,7 @@ export function refusing<Result>(field: string, read: () => Result, carrier?: Ca
   }
 }
 
-const refusalOf = (faults: Fault[]): ApiError =>
+const toRefusal = (faults: Fault[]): ApiError =>
   ApiError.invalid(
     faults.slice(0, 5).map(({ where, message }) => ({ field: where, description: message })),
     faults[0]?.code,
@@ -39,37 +39,37 @@ const refusalOf = (faults: Fault[]): ApiError =>
 export class IntakeService {
   constructor(private readonly publisher: CuePublisher) {}
 
-  cue(channel: Channel, cue: string | Buffer, startMs?: number): Promise<Receipt> {
-    const { markers } = refusing('scte35', () => readCue(cue, signalOptionsOf(channel.settings.cues)), 'rest');
-    return this.accept(channel, 'rest', { markers: markers.map((marker) => ({ ...marker, startMs })), faults: [] });
+  acceptCue(channel: Channel, cue: string | Buffer, startMs?: number): Promise<Receipt> {
+    const { markers } = readOrRefuse('scte35', () => readCue(cue, signalOptionsOf(channel.settings.cues)), 'rest');
+    return this.publish(channel, 'rest', { markers: markers.map((marker) => ({ ...marker, startMs })), faults: [] });
   }
 
   /** Gives the XML reply. */
-  async esam(channel: Channel, xml: Buffer, charset?: string): Promise<string> {
+  async acceptEsam(channel: Channel, xml: Buffer, charset?: string): Promise<string> {
     const options = { ...signalOptionsOf(channel.settings.cues), charset };
-    const event = refusing('body', () => readEsamEvent(xml, options), 'esam');
-    await this.accept(channel, 'esam', event);
+    const event = readOrRefuse('body', () => readEsamEvent(xml, options), 'esam');
+    await this.publish(channel, 'esam', event);
     return writeEsamReply(event);
   }
 
-  async transportStream(
+  async acceptTransportStream(
     channel: Channel,
     bytes: Buffer,
     beginsMs = Date.now(),
     programNumber?: number,
   ): Promise<Receipt> {
     const found = await readUpload(bytes, beginsMs, { ...signalOptionsOf(channel.settings.cues), programNumber });
-    if (found.markers.length > MAX_UPLOAD_SIGNALS) {
-      throw ApiError.invalid([{ field: 'body', description: `holds more than ${MAX_UPLOAD_SIGNALS} signals` }]);
+    if (found.markers.length > MAX_UPLOAD_CUES) {
+      throw ApiError.invalid([{ field: 'body', description: `holds more than ${MAX_UPLOAD_CUES} signals` }]);
     }
-    const receipt = await this.accept(channel, 'mpegts', found);
-    if (found.markers.length === 0 && found.faults.length > 0) throw refusalOf(found.faults);
+    const receipt = await this.publish(channel, 'mpegts', found);
+    if (found.markers.length === 0 && found.faults.length > 0) throw toRefusal(found.faults);
     return receipt;
   }
 
-  private async accept({ id }: Channel, carrier: Carrier, { markers, faults }: Findings<Marker>): Promise<Receipt> {
+  private async publish({ id }: Channel, carrier: Carrier, { markers, faults }: Findings<Marker>): Promise<Receipt> {
     for (const { code } of faults) cueFaults.inc({ carrier, code });
-    await this.publisher.publish(cueEvents(id, carrier, markers));
-    return { signals: markers.map(signalView), faults };
+    await this.publisher.publish(toCueEvents(id, carrier, markers));
+    return { signals: markers.map(toSignalView), faults };
   }
 }

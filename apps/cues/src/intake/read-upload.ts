@@ -12,7 +12,7 @@ import type { SignalOptions } from '#formats/scte35';
 /** Read between turns of the event loop, so that a large file holds up no other request. */
 const CHUNK_BYTES = 1024 * 1024;
 const MAX_FAULTS = 100;
-export const MAX_UPLOAD_SIGNALS = 1_000;
+export const MAX_UPLOAD_CUES = 1_000;
 
 /** The cues of a transport stream whose first moment is `beginsMs`. It stops once it has found too many. */
 export async function readUpload(
@@ -31,7 +31,7 @@ export async function readUpload(
     }
     faults.push(...found.faults.slice(0, MAX_FAULTS - faults.length));
   };
-  for (let at = 0; at < bytes.length && markers.length <= MAX_UPLOAD_SIGNALS; at += CHUNK_BYTES) {
+  for (let at = 0; at < bytes.length && markers.length <= MAX_UPLOAD_CUES; at += CHUNK_BYTES) {
     keep(reader.push(bytes.subarray(at, at + CHUNK_BYTES)));
     await nextTurn();
   }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { faultSchema } from '../cue-faults';
+import { faultSchema } from '../publishing/cue-faults';
 
 /** From worst to best. Where several replicas listen, the one that fares best speaks for the source. */
 export const WATCH_STATES = ['starting', 'down', 'silent', 'ended', 'ok'] as const;

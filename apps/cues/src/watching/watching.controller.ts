@@ -5,10 +5,10 @@ import { carrierSchema } from '#domain/events';
 import { OnEvents } from '#platform/bus';
 import { Route } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
-import { sourcesOf } from './source';
+import { listCueSources } from './cue-source';
 import { sourceHealthSchema } from './source-health';
-import { SourceLeases } from './source-leases';
-import { Watches } from './watches';
+import { SourceLeaseRepository } from './source-lease.repository';
+import { WatchingService } from './watching.service';
 
 const statusSchema = z.object({
   sources: z.array(z.object({ carrier: carrierSchema.extract(['hls', 'dash', 'udp']), ...sourceHealthSchema.shape })),
@@ -18,8 +18,8 @@ const statusSchema = z.object({
 export class WatchingController {
   constructor(
     private readonly channels: ChannelReader,
-    private readonly leases: SourceLeases,
-    private readonly watches: Watches,
+    private readonly leases: SourceLeaseRepository,
+    private readonly watches: WatchingService,
   ) {}
 
   @Get()
@@ -30,10 +30,10 @@ export class WatchingController {
     response: statusSchema,
   })
   async status(@Param() name: ChannelName): Promise<z.output<typeof statusSchema>> {
-    const sources = sourcesOf(await this.channels.named(name));
+    const sources = listCueSources(await this.channels.named(name));
     return {
       sources: await Promise.all(
-        sources.map(async (each) => ({ carrier: each.carrier, ...(await this.leases.healthOf(each)) })),
+        sources.map(async (each) => ({ carrier: each.carrier, ...(await this.leases.findHealth(each)) })),
       ),
     };
   }

@@ -1,0 +1,39 @@
+import { z } from 'zod';
+import { formatTime } from '#basics/units';
+import { channelInputSchema, channelSettingsSchema, withoutSecrets } from '#domain/channels';
+import type { Channel as ChannelRow } from '#platform/database';
+
+const outputOnly = {
+  name: z.string(),
+  id: z.int().describe('The live stream event id in the Ad Manager dialect. Never used again.'),
+  network: z.string(),
+  assetKey: z.string(),
+  revision: z.int(),
+  createTime: z.string(),
+  updateTime: z.string(),
+};
+
+export const channelResourceSchema = z.object({ ...outputOnly, ...channelInputSchema.shape });
+export type ChannelResource = z.output<typeof channelResourceSchema>;
+
+function withoutOutputOnly(body: unknown): unknown {
+  if (typeof body !== 'object' || body === null || Array.isArray(body)) return body;
+  return Object.fromEntries(Object.entries(body).filter(([field]) => !Object.hasOwn(outputOnly, field)));
+}
+
+/** A channel that was read can be sent back as it is. */
+export const channelBodySchema = z.preprocess(withoutOutputOnly, channelInputSchema);
+
+export function toChannelResource(row: ChannelRow): ChannelResource {
+  const { id, network, assetKey, revision } = row;
+  return {
+    name: `networks/${network}/channels/${assetKey}`,
+    id,
+    network,
+    assetKey,
+    revision,
+    createTime: formatTime(row.createdAt.getTime()),
+    updateTime: formatTime(row.updatedAt.getTime()),
+    ...withoutSecrets(channelSettingsSchema.parse(row.settings)),
+  };
+}

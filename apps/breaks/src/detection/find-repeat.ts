@@ -1,0 +1,92 @@
+import type { Cue, StartedBreak } from '../model/break';
+import {
+  areDistinctEvents,
+  differentPts,
+  sameId,
+  samePts,
+  sameSection,
+  sameWallClockTime,
+  segmentationTypeOf,
+  SPLICE_TOLERANCE_MS,
+  spliceTimeMs,
+} from './cue-comparison';
+
+/** How far one carrier, or its clock, may run behind another. */
+export const CARRIER_LAG_MS = 120_000;
+
+/** A splice further ahead has a mistaken time, and must not take every cue with its id for a repeat until then. */
+const LONGEST_LEAD_MS = 6 * 3_600_000;
+
+export interface Repeat {
+  target: StartedBreak;
+  /** The earlier cue-out that this one repeats. */
+  original: Cue;
+  /** It has the same place in the stream, so it cannot be meant for another break. */
+  certain: boolean;
+}
+
+const sameEvent = (a: Cue, b: Cue): boolean =>
+  sameId(a, b) && (!a.event || !b.event || segmentationTypeOf(a) === segmentationTypeOf(b));
+
+/** The cue-out that this carrier first gave for a break. */
+export const findCarrierCue = ({ cues }: StartedBreak, { carrier }: Cue): Cue | undefined =>
+  cues.find((recorded) => recorded.carrier === carrier && !recorded.inner);
+
+/** A cue's time, from the break's start. Each carrier is measured on its own clock, once it has shown where that is. */
+export function offsetInto(target: StartedBreak, cue: Cue): number {
+  const ownStartMs = cue.startMs === undefined ? undefined : findCarrierCue(target, cue)?.startMs;
+  return spliceTimeMs(cue) - (ownStartMs ?? target.startMs);
+}
+
+export const wasCutShort = ({ endedBy }: StartedBreak): boolean => endedBy !== 'duration' && endedBy !== 'cap';
+
+function fallsDuring(target: StartedBreak, cue: Cue, windowMs: number): boolean {
+  const offsetMs = offsetInto(target, cue);
+  const beforeEnd = offsetMs < target.endMs - target.startMs - SPLICE_TOLERANCE_MS;
+  const wasClosed = target.endedBy === 'cue_in' || target.endedBy === 'cancel';
+  if (cue.startMs === undefined)
+    return offsetMs > -LONGEST_LEAD_MS && (beforeEnd || (offsetMs < windowMs && !wasClosed));
+  return beforeEnd && (offsetMs >= -windowMs || (target.startMs > cue.receivedMs && cue.startMs > cue.receivedMs));
+}
+
+function samePlace(recorded: Cue, cue: Cue): boolean {
+  // With no dates in a playlist, two watchers estimate different times for one tag.
+  const sameTag =
+    cue.replayed === true && cue.mediaSequence !== undefined && cue.mediaSequence === recorded.mediaSequence;
+  return sameTag || sameWallClockTime(recorded, cue);
+}
+
+function repeatsOwnCarrier(target: StartedBreak, recorded: Cue, cue: Cue, windowMs: number): boolean {
+  if (samePlace(recorded, cue)) return true;
+  if (!fallsDuring(target, cue, windowMs)) return false;
+  if (cue.joinedMidBreak || sameSection(recorded, cue) || samePts(recorded, cue)) return true;
+  // Until it has happened, an event may be given a new splice time.
+  return sameEvent(recorded, cue) && (!differentPts(recorded, cue) || target.startMs > cue.receivedMs);
+}
+
+function repeatsOtherCarrier(target: StartedBreak, recorded: Cue, cue: Cue, windowMs: number): boolean {
+  if (sameWallClockTime(recorded, cue)) return true;
+  const withinLag = Math.abs(spliceTimeMs(cue) - target.startMs) <= CARRIER_LAG_MS;
+  const during = fallsDuring(target, cue, windowMs);
+  // A remultiplexer may have changed the PTS, so the id alone is enough.
+  if (sameEvent(recorded, cue) || samePts(recorded, cue)) return withinLag || during;
+  if (recorded.event && cue.event) return false;
+  // One is a bare tag, so there is only the time to go by.
+  const onSlowClock = withinLag && spliceTimeMs(cue) < target.startMs && cue.receivedMs < target.endMs;
+  return (during && offsetInto(target, cue) >= -windowMs) || onSlowClock;
+}
+
+/** The break that a cue-out has already opened, by this carrier or another. The nearest in time wins. */
+export function findRepeat(cue: Cue, started: StartedBreak[], windowMs: number): Repeat | undefined {
+  const distance = (target: StartedBreak): number => Math.abs(offsetInto(target, cue));
+  for (const target of started.toSorted((a, b) => distance(a) - distance(b))) {
+    const own = target.cues.filter(({ carrier }) => carrier === cue.carrier);
+    const repeats = own.length > 0 ? repeatsOwnCarrier : repeatsOtherCarrier;
+    const original = (own.length > 0 ? own : target.cues).find(
+      (each) => !areDistinctEvents(each, cue) && repeats(target, each, cue, windowMs),
+    );
+    if (!original) continue;
+    return { target, original, certain: own.length === 0 || cue.joinedMidBreak === true || samePlace(original, cue) };
+  }
+  return undefined;
+}

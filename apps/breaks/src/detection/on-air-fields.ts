@@ -1,0 +1,32 @@
+import { toMs } from '#basics/units';
+import type { ChannelSettings } from '#domain/channels';
+import { type Break, isStarted } from '../model/break';
+import { MAX_BREAK_MS } from './cue-comparison';
+
+/** What the broadcaster said in putting a break on air. */
+export interface Detection {
+  detectedMs: number;
+  startMs: number;
+  durationMs?: number;
+  scte35?: string;
+}
+
+export const toStatedLengthMs = (durationMs?: number): number | undefined =>
+  durationMs !== undefined && durationMs >= 1 ? Math.min(Math.round(durationMs), MAX_BREAK_MS) : undefined;
+
+/** The fields of a break on air. With no stated length it lasts as long as was announced, or else the channel's cap. */
+export function toOnAirFields(detection: Detection, settings: ChannelSettings, known?: Break) {
+  const { detectedMs, startMs } = detection;
+  const detectedDurationMs = known?.detectedDurationMs ?? toStatedLengthMs(detection.durationMs);
+  const lengthMs = detectedDurationMs ?? known?.expectedDurationMs ?? toMs(settings.cues.defaultDuration);
+  return {
+    state: 'COMPLETE',
+    detectedMs: known && isStarted(known) ? known.detectedMs : detectedMs,
+    startMs,
+    endMs: startMs + lengthMs,
+    endedBy: detectedDurationMs === undefined && !known?.announcement ? 'cap' : 'duration',
+    detectedDurationMs,
+    expectedDurationMs: known?.expectedDurationMs ?? lengthMs,
+    scte35: detection.scte35 ?? known?.scte35,
+  } as const;
+}

@@ -1,0 +1,88 @@
+import { z } from 'zod';
+import { formatOptionalTime, formatTime } from '#basics/units';
+import { type Channel, nameSchema } from '#domain/channels';
+import { breakStateSchema } from '#domain/events';
+import type { MaskRules } from '../announcements/update-mask';
+import { type Announcement, announcementSchema, breakParamsSchema, DEFAULT_EXPIRE_DURATION } from './announcement';
+import type { Break } from './break';
+import { formatProtoDuration, ignoredFields, protoJson } from './proto-json';
+
+const OUTPUT_ONLY = ['name', 'createTime', 'breakState', 'breakSequence', 'servedBreak'];
+const NESTED_PATHS = [
+  ...['macros', 'adTagParams'].map((field) => `breakParams.${field}`),
+  ...['scte35Binary', 'scte35Upid', 'scte35EventId', 'breakDuration'].map((field) => `matchParams.${field}`),
+];
+
+export const AD_BREAK_MASK: MaskRules = {
+  writable: Object.fromEntries([...Object.keys(announcementSchema.shape), ...NESTED_PATHS].map((path) => [path, path])),
+  outputOnly: OUTPUT_ONLY,
+};
+
+/** Players ask for the break called `current` to mean whichever is on air. */
+export const newBreakIdSchema = nameSchema.refine((id) => id !== 'current', 'must not be "current", which is reserved');
+
+const withoutOutputOnly = <Body extends Partial<Announcement>>(body: Body) =>
+  Object.fromEntries(
+    Object.entries(body).filter(([field, value]) => value !== undefined && !OUTPUT_ONLY.includes(field)),
+  ) as Body;
+
+const bodySchema = z.strictObject({ ...ignoredFields(...OUTPUT_ONLY), ...announcementSchema.shape });
+export const adBreakBodySchema = protoJson(bodySchema.transform(withoutOutputOnly));
+export const adBreakPatchSchema = protoJson(bodySchema.partial().transform(withoutOutputOnly));
+
+export const adBreakSchema = z.object({
+  name: z.string(),
+  createTime: z.string(),
+  expectedDuration: z.string(),
+  expectedStartTime: z.string().optional(),
+  expireDuration: z.string().optional(),
+  scte35CueOut: z.string().optional(),
+  customParams: z.string().optional(),
+  podTemplateName: z.string().optional(),
+  breakParams: breakParamsSchema.optional(),
+  matchParams: z
+    .object({ scte35Binary: z.string(), scte35Upid: z.string(), scte35EventId: z.int(), breakDuration: z.boolean() })
+    .partial()
+    .optional(),
+  breakState: z
+    .enum(breakStateSchema.options.map((state) => `BREAK_STATE_${state}`))
+    .describe('DELETED is seen only in the live feed.'),
+  breakSequence: z.int().optional().describe('The midroll index. Set by mridx, or else when decisioning begins.'),
+  servedBreak: z
+    .object({
+      breakDetectTime: z.string(),
+      detectedDuration: z.string().optional(),
+      scte35CueOut: z.string().optional(),
+    })
+    .optional(),
+});
+
+/** What was announced; for a break that nobody announced, what its cue or pod request said. */
+export function describeAsAnnouncement({ announcement, expectedDurationMs, expectedStartMs }: Break): Announcement {
+  if (announcement) return { ...announcement, expireDuration: announcement.expireDuration ?? DEFAULT_EXPIRE_DURATION };
+  return {
+    expectedDuration: formatProtoDuration(expectedDurationMs),
+    expectedStartTime: formatOptionalTime(expectedStartMs),
+  };
+}
+
+function toServedBreak({ detectedMs, detectedDurationMs, cues, origin, scte35 }: Break) {
+  if (detectedMs === undefined) return undefined;
+  return {
+    breakDetectTime: formatTime(detectedMs),
+    detectedDuration: detectedDurationMs === undefined ? undefined : formatProtoDuration(detectedDurationMs),
+    scte35CueOut: cues.find((cue) => cue.scte35)?.scte35 ?? (origin === 'pod_request' ? scte35 : undefined),
+  };
+}
+
+/** The AdBreak resource of Google's Ad Break API. */
+export function toAdBreakResource(each: Break, { network, assetKey }: Channel): z.output<typeof adBreakSchema> {
+  return {
+    name: `networks/${network}/assets/${assetKey}/adBreaks/${each.adBreakId}`,
+    createTime: formatTime(each.createdMs),
+    ...describeAsAnnouncement(each),
+    breakState: `BREAK_STATE_${each.state}`,
+    breakSequence: each.sequence,
+    servedBreak: toServedBreak(each),
+  };
+}

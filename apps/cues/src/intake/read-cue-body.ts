@@ -1,0 +1,40 @@
+import type { FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { timestampSchema } from '#basics/units';
+import { looksLikeTransportStream } from '#formats/markers';
+import { ApiError, bodyBytes, bodyText, parseInput, parseJson } from '#platform/http';
+
+/** For anything but a transport stream. */
+export const MAX_DOCUMENT_BYTES = 1024 * 1024;
+const SCTE35_TABLE_ID = 0xfc;
+const SNIFFED_BYTES = 1_024;
+
+export const cueInputSchema = z.strictObject({
+  scte35: z.string().describe('One splice_info_section, in Base64 or hex.'),
+  startTime: timestampSchema.nullish().describe('When the splice happens. On receipt by default.'),
+});
+
+type CueBody =
+  { form: 'cue'; cue: string | Buffer; startTime?: string } | { form: 'esam' | 'transportStream'; bytes: Buffer };
+
+/** The first mark of a text in any encoding: byte-order marks, blanks and the zeros of UTF-16 are skipped. */
+const firstVisibleCharacter = (bytes: Buffer): string | undefined =>
+  /[!-~]/.exec(bytes.toString('latin1', 0, SNIFFED_BYTES))?.[0];
+
+/** Encoders label bodies carelessly, and no form can be taken for another, so the bytes decide. */
+export function readCueBody(request: FastifyRequest): CueBody {
+  const bytes = bodyBytes(request);
+  const type = request.headers['content-type'] ?? '';
+  const isSection = bytes[0] === SCTE35_TABLE_ID && bytes.length <= 4_096;
+  if (isSection) return { form: 'cue', cue: bytes };
+  if (/^\s*video\/mp2t/i.test(type) || looksLikeTransportStream(bytes)) return { form: 'transportStream', bytes };
+  if (bytes.length > MAX_DOCUMENT_BYTES) {
+    const message = `The body is not a transport stream, and is larger than ${MAX_DOCUMENT_BYTES} bytes`;
+    throw new ApiError('INVALID_ARGUMENT', message, { httpStatus: 413 });
+  }
+  const first = firstVisibleCharacter(bytes);
+  if (first === '<') return { form: 'esam', bytes };
+  if (first !== '{' && !/json/i.test(type)) return { form: 'cue', cue: bodyText(request) };
+  const { scte35, startTime } = parseInput(cueInputSchema, parseJson(bodyText(request)));
+  return { form: 'cue', cue: scte35, startTime: startTime ?? undefined };
+}

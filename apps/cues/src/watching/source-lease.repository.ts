@@ -1,0 +1,62 @@
+import { Injectable } from '@nestjs/common';
+import { storableJson } from '#basics/text';
+import { REPLICA_ID } from '#platform/bus';
+import { Database } from '#platform/database';
+import type { CueSource } from './cue-source';
+import { type SourceHealth, WATCH_STATES } from './source-health';
+
+/** How long a source goes unwatched when its replica dies. */
+const LEASE_SECONDS = 5;
+const STARTING: SourceHealth = { state: 'starting', faults: [] };
+
+/** Which replica watches which source. Times are the database's, so that replicas' clocks do not matter. */
+@Injectable()
+export class SourceLeaseRepository {
+  constructor(private readonly database: Database) {}
+
+  /** Renews our leases with their sources' health, and takes those that have run out. Gives the fingerprints we hold. */
+  async acquire(sources: (CueSource & { health?: SourceHealth })[]): Promise<Set<string>> {
+    if (sources.length === 0) return new Set();
+    const rows = sources.map(({ channelId, carrier, fingerprint, health = STARTING }) => ({
+      channel_id: channelId,
+      carrier,
+      fingerprint,
+      health,
+    }));
+    const held = await this.database.query<{ fingerprint: string }>(
+      `INSERT INTO cue_sources AS held (channel_id, carrier, holder, lease_until, fingerprint, state, health)
+       SELECT channel_id, carrier, $2, now() + make_interval(secs => $3), fingerprint, health ->> 'state', health
+       FROM jsonb_to_recordset($1) AS source (channel_id int, carrier text, fingerprint text, health jsonb)
+       ORDER BY channel_id, carrier
+       ON CONFLICT (channel_id, carrier) DO UPDATE
+       SET (holder, lease_until, fingerprint, state, health) =
+           (excluded.holder, excluded.lease_until, excluded.fingerprint, excluded.state, excluded.health)
+       WHERE held.holder = $2 OR held.lease_until < now()
+          OR array_position($4::text[], excluded.state) > array_position($4::text[], held.state)
+       RETURNING fingerprint`,
+      [storableJson(rows), REPLICA_ID, LEASE_SECONDS, WATCH_STATES],
+    );
+    return new Set(held.map(({ fingerprint }) => fingerprint));
+  }
+
+  async releaseAll(): Promise<void> {
+    await this.database.cueSource.deleteMany({ where: { holder: REPLICA_ID } });
+  }
+
+  /** The rows of sources that no channel has any more. */
+  async prune(): Promise<void> {
+    await this.database.query("DELETE FROM cue_sources WHERE lease_until < now() - interval '1 day'");
+  }
+
+  async findHealth({ channelId, carrier, fingerprint }: CueSource): Promise<SourceHealth> {
+    const [row] = await this.database.query<{ health: SourceHealth; live: boolean }>(
+      `SELECT health, lease_until > now() AS live FROM cue_sources
+       WHERE channel_id = $1 AND carrier = $2 AND fingerprint = $3`,
+      [channelId, carrier, fingerprint],
+    );
+    if (!row) return STARTING;
+    return row.live
+      ? row.health
+      : { ...row.health, state: 'unwatched', problem: 'No replica is watching', sinceTime: undefined };
+  }
+}
