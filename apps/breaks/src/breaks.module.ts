@@ -1,59 +1,40 @@
 import { Module } from '@nestjs/common';
-import { ReadModelsModule } from '#shared/read-models';
-import { AdBreakApiController } from './announcements/ad-break-api.controller';
-import { AdManagerApiController } from './announcements/ad-manager-api.controller';
-import { AdManagerList } from './announcements/ad-manager-query';
-import { ChannelFinder } from './announcements/address';
-import { AnnouncementsService } from './announcements/announcements.service';
-import { WithdrawalsController } from './announcements/withdrawals.controller';
-import { AuditController } from './audit/audit.controller';
-import { AuditService } from './audit/audit.service';
-import { ChannelsController } from './channels/channels.controller';
-import { ChannelsService } from './channels/channels.service';
-import { ConfigFileLoader } from './channels/config-file-loader';
-import { CueDetectionService } from './detection/cue-detection.service';
-import { DetectionEvents } from './detection/detection.events';
-import { PlaybackDetectionService } from './detection/playback-detection.service';
-import { FeedBroadcaster } from './feed/feed-broadcaster';
-import { FeedController } from './feed/feed.controller';
-import { FeedRepository } from './feed/feed.repository';
-import { ProgressNotifier } from './feed/progress-notifier';
-import { KeysController } from './keys/keys.controller';
-import { KeysService } from './keys/keys.service';
-import { BreakTimer } from './lifecycle/break-timer';
-import { LifecycleService } from './lifecycle/lifecycle.service';
-import { BreakViewRepository } from './views/break-view.repository';
-import { BreakViewsController } from './views/break-views.controller';
+import { AnnouncementsModule } from './announcements/announcements.module';
+import { AuditModule } from './audit/audit.module';
+import { ChannelsModule } from './channels/channels.module';
+import { DetectionModule } from './detection/detection.module';
+import { FeedModule } from './feed/feed.module';
+import { KeysModule } from './keys/keys.module';
+import { LifecycleModule } from './lifecycle/lifecycle.module';
+import { RetentionModule } from './retention/retention.module';
+import { ViewsModule } from './views/views.module';
 
+/**
+ * The breaks service owns channels and their live breaks. Start with `lifecycle/state-machine.ts`.
+ *
+ * - `announcements` takes an encoder's early REST calls about a break.
+ * - `detection` puts breaks on air and ends them, from cues and from playback.
+ * - `lifecycle` makes every change to a break, and moves breaks on as their times come.
+ * - `views` reads breaks for operators, with their timelines.
+ * - `channels` creates, changes and deletes channels.
+ * - `keys` creates and revokes API keys.
+ * - `feed` streams a network's changes to clients.
+ * - `audit` records who changed what.
+ * - `retention` deletes old history.
+ *
+ * `model` is not a module. It holds the types and JSON forms of a break, which these features share.
+ */
 @Module({
-  imports: [ReadModelsModule],
-  controllers: [
-    AdBreakApiController,
-    AdManagerApiController,
-    AuditController,
-    BreakViewsController,
-    ChannelsController,
-    DetectionEvents,
-    FeedController,
-    KeysController,
-    WithdrawalsController,
-  ],
-  providers: [
-    AdManagerList,
-    AuditService,
-    BreakViewRepository,
-    ChannelFinder,
-    ChannelsService,
-    ConfigFileLoader,
-    CueDetectionService,
-    FeedRepository,
-    FeedBroadcaster,
-    KeysService,
-    LifecycleService,
-    AnnouncementsService,
-    PlaybackDetectionService,
-    ProgressNotifier,
-    BreakTimer,
+  imports: [
+    AnnouncementsModule,
+    DetectionModule,
+    LifecycleModule,
+    ViewsModule,
+    ChannelsModule,
+    KeysModule,
+    FeedModule,
+    AuditModule,
+    RetentionModule,
   ],
 })
 export class BreaksModule {}

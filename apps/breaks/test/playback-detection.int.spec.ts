@@ -4,7 +4,7 @@ import { envelope } from '#domain/events';
 import { EventBus } from '#platform/bus';
 import { readSettings } from '#platform/config';
 import { startHost } from '#platform/host';
-import { BreakReader } from '#shared/read-models';
+import { BreakReader, ReadModelsModule } from '#shared/read-models';
 import { ApiClient } from '../../../test/support/api-client';
 import { createTestDatabase } from '../../../test/support/postgres';
 import { eventually } from '../../../test/support/wait';
@@ -20,6 +20,7 @@ let stop: () => Promise<void>;
 
 /** Stands where the other services do: on the bus, and at the read-only view of breaks. */
 @Module({
+  imports: [ReadModelsModule],
   providers: [{ provide: 'ends', inject: [EventBus, BreakReader], useFactory: (...ends) => ([bus, reader] = ends) }],
 })
 class Neighbours {}

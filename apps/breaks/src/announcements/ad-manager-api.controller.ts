@@ -1,33 +1,39 @@
-import { Body, Controller, Get, Headers, Param, Patch, Post, Query } from '@nestjs/common';
-import { z } from 'zod';
+import { Body, Controller, Get, Headers, Patch, Post, Query } from '@nestjs/common';
 import type { Channel } from '#domain/channels';
-import { Caller, nextPageTokenSchema, type Principal, Route } from '#platform/http';
+import { Caller, type Principal, Route } from '#platform/http';
 import { protoJson } from '../model/proto-json';
-import { BreakViewRepository } from '../views/break-view.repository';
 import {
   AD_MANAGER_MASK,
   type AdManagerBody,
   adManagerBodySchema,
   adManagerBreakSchema,
+  adManagerPageSchema,
+  adManagerPatchQuerySchema,
   adManagerPatchSchema,
   toAdManagerResource,
   toAnnouncementFields,
 } from './ad-manager-api.schemas';
-import { AdManagerList, type AdManagerQuery, adManagerQuerySchema } from './ad-manager-query';
-import { AddressedChannel, breakAddressSchema, channelAddressSchema } from './address';
+import { type AdManagerQuery, adManagerQuerySchema } from './ad-manager-query';
+import {
+  AddressedBreak,
+  AddressedChannel,
+  type BreakAddress,
+  breakAddressSchema,
+  channelAddressSchema,
+} from './address';
+import { AnnouncementListsService } from './announcement-lists.service';
 import { AnnouncementsService } from './announcements.service';
 import { AD_MANAGER_API, toMemberPaths } from './paths';
 import { parseUpdateMask } from './update-mask';
 
 const MEMBERS = toMemberPaths(AD_MANAGER_API);
 
-/** The ad breaks of Google's Ad Manager API: another view of the same breaks. */
+/** Serves the ad breaks of Google's Ad Manager API. They are the same breaks, with other paths and field names. */
 @Controller('v1')
 export class AdManagerApiController {
   constructor(
     private readonly announcements: AnnouncementsService,
-    private readonly queries: BreakViewRepository,
-    private readonly lists: AdManagerList,
+    private readonly lists: AnnouncementListsService,
   ) {}
 
   @Post(AD_MANAGER_API)
@@ -40,10 +46,8 @@ export class AdManagerApiController {
     response: adManagerBreakSchema,
   })
   async create(@AddressedChannel() channel: Channel, @Body() body: AdManagerBody, @Caller() caller: Principal) {
-    return toAdManagerResource(
-      await this.announcements.create(channel, body.adBreakId, toAnnouncementFields(body), caller),
-      channel,
-    );
+    const created = await this.announcements.create(channel, body.adBreakId, toAnnouncementFields(body), caller);
+    return toAdManagerResource(created, channel);
   }
 
   @Get(AD_MANAGER_API)
@@ -52,19 +56,15 @@ export class AdManagerApiController {
     summary: 'List announced breaks in the Ad Manager format, pending ones first',
     params: channelAddressSchema,
     query: protoJson(adManagerQuerySchema),
-    response: z.object({
-      adBreaks: z.array(adManagerBreakSchema),
-      nextPageToken: nextPageTokenSchema,
-      totalSize: z.int().optional(),
-    }),
+    response: adManagerPageSchema,
   })
   async list(
     @AddressedChannel() channel: Channel,
     @Query() query: AdManagerQuery,
     @Headers('x-goog-fieldmask') fieldMask?: string,
   ) {
-    const { rows, ...rest } = await this.lists.list(channel, query, fieldMask);
-    return { adBreaks: rows.map((each) => toAdManagerResource(each, channel)), ...rest };
+    const { rows, nextPageToken, totalSize } = await this.lists.listForAdManager(channel, query, fieldMask);
+    return { adBreaks: rows.map((each) => toAdManagerResource(each, channel)), nextPageToken, totalSize };
   }
 
   @Get(MEMBERS)
@@ -74,8 +74,8 @@ export class AdManagerApiController {
     params: breakAddressSchema,
     response: adManagerBreakSchema,
   })
-  async get(@AddressedChannel() channel: Channel, @Param('adBreakId') adBreakId: string) {
-    return toAdManagerResource(await this.queries.named(channel, adBreakId), channel);
+  async get(@AddressedBreak() address: BreakAddress) {
+    return toAdManagerResource(await this.announcements.get(address), address.channel);
   }
 
   @Patch(MEMBERS)
@@ -83,20 +83,19 @@ export class AdManagerApiController {
     access: 'encoder',
     summary: 'Change a SCHEDULED break, in the Ad Manager format',
     params: breakAddressSchema,
-    query: protoJson(z.object({ updateMask: z.string().trim().min(1, 'is required').describe('Such as duration.') })),
+    query: adManagerPatchQuerySchema,
     body: adManagerPatchSchema,
     example: { duration: '60s' },
     response: adManagerBreakSchema,
   })
   async patch(
-    @AddressedChannel() channel: Channel,
-    @Param('adBreakId') adBreakId: string,
+    @AddressedBreak() address: BreakAddress,
     @Query('updateMask') updateMask: string,
     @Body() body: Partial<AdManagerBody>,
     @Caller() caller: Principal,
   ) {
     const paths = parseUpdateMask(updateMask, AD_MANAGER_MASK);
-    const patched = await this.announcements.patch(channel, adBreakId, toAnnouncementFields(body), paths, caller);
-    return toAdManagerResource(patched, channel);
+    const patched = await this.announcements.patch(address, toAnnouncementFields(body), paths, caller);
+    return toAdManagerResource(patched, address.channel);
   }
 }

@@ -1,6 +1,8 @@
+// The requests and the resource of Google's Ad Manager API, and their translation to and from an `Announcement`.
 import { z } from 'zod';
 import type { Channel } from '#domain/channels';
 import { breakStateSchema } from '#domain/events';
+import { nextPageTokenSchema } from '#platform/http';
 import { describeAsAnnouncement, newBreakIdSchema } from '../model/ad-break-resource';
 import { type Announcement, announcementSchema } from '../model/announcement';
 import { type Break, isStarted } from '../model/break';
@@ -35,6 +37,12 @@ export const adManagerBodySchema = protoJson(bodySchema);
 export const adManagerPatchSchema = protoJson(bodySchema.partial().extend(ignoredFields('adBreakId')));
 export type AdManagerBody = z.output<typeof bodySchema>;
 
+export const adManagerPatchQuerySchema = protoJson(
+  z.object({
+    updateMask: z.string().trim().min(1, 'is required').describe('The fields to set or clear, such as duration.'),
+  }),
+);
+
 function pickSharedFields(body: Pick<Partial<Announcement>, keyof typeof SHARED_FIELDS>) {
   const { expectedStartTime, customParams, podTemplateName, scte35CueOut } = body;
   return { expectedStartTime, customParams, podTemplateName, scte35CueOut };
@@ -60,7 +68,13 @@ export const adManagerBreakSchema = z.object({
   breakSequence: z.string().optional().describe('An int64, so it is written as text.'),
 });
 
-/** The AdBreak resource of the Ad Manager API. */
+export const adManagerPageSchema = z.object({
+  adBreaks: z.array(adManagerBreakSchema),
+  nextPageToken: nextPageTokenSchema,
+  totalSize: z.int().optional(),
+});
+
+/** Returns a break as the AdBreak resource of the Ad Manager API. */
 export function toAdManagerResource(each: Break, channel: Channel): z.output<typeof adManagerBreakSchema> {
   const { network, assetKey, settings } = channel;
   const announcement = describeAsAnnouncement(each);

@@ -1,12 +1,11 @@
-import { Controller, Delete, Param } from '@nestjs/common';
+import { Controller, Delete } from '@nestjs/common';
 import { z } from 'zod';
-import type { Channel } from '#domain/channels';
 import { Caller, type Principal, Route } from '#platform/http';
-import { AddressedChannel, breakAddressSchema } from './address';
+import { AddressedBreak, type BreakAddress, breakAddressSchema } from './address';
 import { AnnouncementsService } from './announcements.service';
 import { AD_BREAK_API, AD_MANAGER_API, toMemberPaths } from './paths';
 
-/** A delete has no body either way, so it is the same in both dialects that have one. */
+/** Serves the DELETE of both the Ad Break API and the Ad Manager API. It carries no fields, so they do not differ. */
 @Controller('v1')
 export class WithdrawalsController {
   constructor(private readonly announcements: AnnouncementsService) {}
@@ -18,12 +17,8 @@ export class WithdrawalsController {
     params: breakAddressSchema,
     response: z.object({}),
   })
-  async delete(
-    @AddressedChannel() channel: Channel,
-    @Param('adBreakId') adBreakId: string,
-    @Caller() caller: Principal,
-  ) {
-    await this.announcements.delete(channel, adBreakId, caller);
+  async withdraw(@AddressedBreak() address: BreakAddress, @Caller() caller: Principal) {
+    await this.announcements.withdraw(address, caller);
     return {};
   }
 }

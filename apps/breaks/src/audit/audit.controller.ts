@@ -1,26 +1,23 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
-import { z } from 'zod';
 import { networkParamsSchema } from '#domain/channels';
-import { pageQuerySchema, Route } from '#platform/http';
-import { auditPageSchema, AuditService } from './audit.service';
+import { Route } from '#platform/http';
+import { auditPageSchema, type AuditQuery, auditQuerySchema } from './audit.schemas';
+import { AuditService } from './audit.service';
 
-const querySchema = pageQuerySchema.extend({
-  resource: z.string().trim().max(400).optional().describe('Only the changes to this resource.'),
-});
-
+/** Serves a network's audit trail to its admins. */
 @Controller('v1/networks/:network/audit')
 export class AuditController {
-  constructor(private readonly trail: AuditService) {}
+  constructor(private readonly audit: AuditService) {}
 
   @Get()
   @Route({
     access: 'admin',
     summary: 'List who changed which channel, break or key, newest first',
     params: networkParamsSchema,
-    query: querySchema,
+    query: auditQuerySchema,
     response: auditPageSchema,
   })
-  list(@Param('network') network: string, @Query() query: z.output<typeof querySchema>) {
-    return this.trail.list(network, query);
+  list(@Param('network') network: string, @Query() query: AuditQuery) {
+    return this.audit.list(network, query);
   }
 }

@@ -1,52 +1,42 @@
 import { Injectable } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
-import { z } from 'zod';
 import { formatTime } from '#basics/units';
-import { Database, type Transaction } from '#platform/database';
-import { nextPageTokenSchema, Page, type PageQuery, type Principal } from '#platform/http';
+import type { Transaction } from '#platform/database';
+import { Page, type Principal } from '#platform/http';
+import { AuditRepository } from './audit.repository';
+import type { AuditPage, AuditQuery } from './audit.schemas';
 
+/** Whoever makes a change: the holder of a key, or the configuration file. */
 export type Actor = Pick<Principal, 'keyId' | 'name'>;
 
 export interface AuditedChange {
   action: `${'channel' | 'break'}.${'created' | 'updated' | 'deleted'}` | 'key.created' | 'key.revoked';
-  /** Within the network. */
+  /** The resource's path within its network, such as `channels/final`. */
   resource: string;
+  /** The names of the fields that an update changed. */
   fields?: string[];
 }
 
-export const auditPageSchema = z.object({
-  entries: z.array(
-    z.object({
-      time: z.string(),
-      keyId: z.string().describe('"root" for the installation\'s admin key, "config" for the configuration file.'),
-      keyName: z.string(),
-      action: z.string().describe('Such as channel.updated, break.deleted or key.revoked.'),
-      resource: z.string().describe('Such as channels/final/breaks/half-time.'),
-      fields: z.array(z.string()).describe('The fields that an update changed. Values are never recorded.'),
-    }),
-  ),
-  nextPageToken: nextPageTokenSchema,
-});
-
-/** The top-level fields that would be stored differently. */
+/** Returns the names of the top-level fields that would be stored differently as JSON. */
 export function findChangedFields(before: object, after: object): string[] {
   const stored = (value: object) => JSON.parse(JSON.stringify(value)) as Record<string, unknown>;
   const [old, fresh] = [stored(before), stored(after)];
   return Object.keys({ ...old, ...fresh }).filter((field) => !isDeepStrictEqual(old[field], fresh[field]));
 }
 
-export async function audit(tx: Transaction, network: string, actor: Actor, change: AuditedChange): Promise<void> {
-  await tx.auditEntry.create({ data: { network, keyId: actor.keyId, keyName: actor.name, ...change } });
-}
-
+/** Records and lists the entries of the audit trail. */
 @Injectable()
 export class AuditService {
-  constructor(private readonly database: Database) {}
+  constructor(private readonly repository: AuditRepository) {}
 
-  async list(network: string, query: PageQuery & { resource?: string }): Promise<z.output<typeof auditPageSchema>> {
+  /** Records a change in the transaction that makes it, so that neither is stored without the other. */
+  record(tx: Transaction, network: string, actor: Actor, change: AuditedChange): Promise<void> {
+    return this.repository.insert(tx, { network, keyId: actor.keyId, keyName: actor.name, ...change });
+  }
+
+  async list(network: string, query: AuditQuery): Promise<AuditPage> {
     const page = new Page(`audit ${network}`, query);
-    const found = await this.database.auditEntry.findMany(page.byId('desc', { network, resource: query.resource }));
-    const { rows, nextPageToken } = page.cut(found);
+    const { rows, nextPageToken } = await this.repository.findPage(network, query.resource, page);
     const entries = rows.map(({ at, keyId, keyName, action, resource, fields }) => ({
       time: formatTime(at.getTime()),
       keyId,

@@ -2,15 +2,16 @@ import { Injectable } from '@nestjs/common';
 import { restoreMasked } from '#basics/text';
 import { type Channel, type ChannelInput, type ChannelName, type ChannelSettings, keepSecrets } from '#domain/channels';
 import { envelope } from '#domain/events';
-import { type Emit, Outbox } from '#platform/bus';
+import type { Emit } from '#platform/bus';
 import { isWeakKey, WEAK_KEY_ADVICE } from '#platform/config';
-import { type Channel as ChannelRow, Database, type Transaction } from '#platform/database';
+import type { Channel as ChannelRow, Transaction } from '#platform/database';
 import { ApiError, Page, type PageQuery } from '#platform/http';
 import { logger } from '#platform/telemetry';
 import { ChannelReader } from '#shared/read-models';
-import { type Actor, audit, findChangedFields } from '../audit/audit.service';
-import { BreakTransaction } from '../lifecycle/break-transaction';
-import { finishTransaction, lockChannel } from '../lifecycle/lifecycle.service';
+import { type Actor, AuditService, findChangedFields } from '../audit/audit.service';
+import type { BreakTransaction } from '../lifecycle/break-transaction';
+import { LifecycleService } from '../lifecycle/lifecycle.service';
+import { ChannelRepository } from './channel.repository';
 import { type ChannelResource, toChannelResource } from './channels.schemas';
 
 const log = logger('channels');
@@ -20,66 +21,49 @@ const MAX_CHANNELS = 2_000;
 const notFound = ({ network, assetKey }: ChannelName): ApiError =>
   new ApiError('NOT_FOUND', `Network ${network} has no channel with the asset key ${assetKey}`);
 
-/** Changes to a network's channels take turns, since there is no row to lock for one that does not yet exist. */
-async function lockName(tx: Transaction, { network, assetKey }: ChannelName): Promise<Channel | undefined> {
-  await tx.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))::text', [`channels of ${network}`]);
-  const row = await tx.channel.findFirst({ where: { network, assetKey, deletedAt: null }, select: { id: true } });
-  return row ? lockChannel(tx, row.id) : undefined;
-}
-
-async function assertCustomKeyFree(tx: Transaction, name: ChannelName, customAssetKey?: string): Promise<void> {
-  if (customAssetKey === undefined) return;
-  const where = { network: name.network, customAssetKey, deletedAt: null, assetKey: { not: name.assetKey } };
-  const holder = await tx.channel.findFirst({ where });
-  if (!holder) return;
-  throw new ApiError('ALREADY_EXISTS', `Channel ${holder.assetKey} already has the custom asset key ${customAssetKey}`);
-}
-
-async function store(tx: Transaction, name: ChannelName, settings: ChannelSettings, id?: number): Promise<ChannelRow> {
-  const { network, assetKey } = name;
-  await assertCustomKeyFree(tx, name, settings.customAssetKey);
-  const data = { settings, customAssetKey: settings.customAssetKey ?? null, updatedAt: new Date() };
-  if (id !== undefined) return tx.channel.update({ where: { id }, data: { ...data, revision: { increment: 1 } } });
-  if ((await tx.channel.count({ where: { network, deletedAt: null } })) >= MAX_CHANNELS) {
-    throw new ApiError('FAILED_PRECONDITION', `A network may have at most ${MAX_CHANNELS} channels`);
-  }
-  return tx.channel.create({ data: { ...data, network, assetKey, createdAt: data.updatedAt } });
-}
-
-function announce(
-  transaction: BreakTransaction,
-  { id, network, assetKey, revision, deletedAt }: ChannelRow,
-  emit: Emit,
-) {
+/** Tells the other services and the live feed that the channel has changed. */
+function publishChange(transaction: BreakTransaction, emit: Emit, row: ChannelRow): void {
+  const { id, network, assetKey, revision, deletedAt } = row;
   const change = { channelId: id, network, assetKey, revision, deleted: deletedAt !== null };
   emit(envelope('channel.changed', id, change));
-  transaction.feedItems.push({ type: 'channel.changed', data: change });
-  return finishTransaction(transaction, emit);
+  transaction.addToFeed({ type: 'channel.changed', data: change });
 }
 
+/** Deletes the breaks that are pending, and those whose splice still lies ahead. */
+async function deleteUpcomingBreaks(transaction: BreakTransaction): Promise<void> {
+  const cuedAhead = await transaction.breaks.findStartingAfter(transaction.nowMs);
+  const pending = await transaction.breaks.findPending();
+  for (const each of [...pending, ...cuedAhead]) {
+    await transaction.transition(each, 'channelDeleted', { kind: 'deleted', message: 'Its channel was deleted.' });
+  }
+}
+
+/** Creates, replaces, reads and deletes channels. A change commits together with its effects on the channel's breaks. */
 @Injectable()
 export class ChannelsService {
   constructor(
-    private readonly database: Database,
-    private readonly outbox: Outbox,
+    private readonly repository: ChannelRepository,
+    private readonly lifecycle: LifecycleService,
+    private readonly audit: AuditService,
     private readonly reader: ChannelReader,
   ) {}
 
-  /** Settings that are the same as the stored ones make no new revision. */
+  /** Creates or replaces a channel. Settings that are the same as the stored ones make no new revision. */
   async put(name: ChannelName, input: ChannelInput, actor: Actor): Promise<ChannelResource> {
-    const stored = await this.outbox.transaction(async (tx, emit) => {
-      const before = await lockName(tx, name);
+    const stored = await this.repository.transaction(async (tx, emit) => {
+      const before = await this.lockByName(tx, name);
       const unmasked = restoreMasked(input, before?.settings, (violations) => ApiError.invalid(violations));
       const settings = keepSecrets(unmasked, before?.settings);
       const fields = before && findChangedFields(before.settings, settings);
-      if (before && fields?.length === 0) return tx.channel.findUniqueOrThrow({ where: { id: before.id } });
+      if (before && fields?.length === 0) return this.repository.getById(tx, before.id);
 
-      const row = await store(tx, name, settings, before?.id);
+      const row = await this.store(tx, name, settings, before?.id);
       const action = before ? 'channel.updated' : 'channel.created';
-      await audit(tx, name.network, actor, { action, resource: `channels/${name.assetKey}`, fields });
-      const transaction = new BreakTransaction(tx, { ...row, settings });
-      if (fields?.includes('prefetch')) await transaction.reschedule();
-      await announce(transaction, row, emit);
+      await this.audit.record(tx, name.network, actor, { action, resource: `channels/${name.assetKey}`, fields });
+      await this.lifecycle.joinTransaction(tx, emit, { ...row, settings }, async (transaction) => {
+        if (fields?.includes('prefetch')) await transaction.reschedule();
+        publishChange(transaction, emit, row);
+      });
       return row;
     });
     this.reader.forget(stored.id);
@@ -88,33 +72,70 @@ export class ChannelsService {
   }
 
   async get(name: ChannelName): Promise<ChannelResource> {
-    const row = await this.database.channel.findFirst({ where: { ...name, deletedAt: null } });
+    const row = await this.repository.findByName(name);
     if (!row) throw notFound(name);
     return toChannelResource(row);
   }
 
+  /**
+   * Finds a channel for a request that names no network. It looks in the network of the caller's key. The installation's
+   * admin key has none, so then exactly one network must have the asset key.
+   */
+  async getByAssetKey(assetKey: string, callerNetwork: string | undefined): Promise<Channel> {
+    if (callerNetwork !== undefined) return this.reader.named({ network: callerNetwork, assetKey });
+    const [network, another] = await this.repository.findNetworksWithAssetKey(assetKey, 2);
+    if (network === undefined)
+      throw new ApiError('NOT_FOUND', `No network has a channel with the asset key ${assetKey}`);
+    if (another === undefined) return this.reader.named({ network, assetKey });
+    const advice = 'send a key that belongs to the network you mean';
+    throw new ApiError('FAILED_PRECONDITION', `Several networks have the asset key ${assetKey}; ${advice}`);
+  }
+
   async list(network: string, query: PageQuery) {
-    const page = new Page(`channels ${network}`, query);
-    const found = await this.database.channel.findMany(page.byId('asc', { network, deletedAt: null }));
-    const { rows, nextPageToken } = page.cut(found);
+    const { rows, nextPageToken } = await this.repository.findPage(network, new Page(`channels ${network}`, query));
     return { channels: rows.map(toChannelResource), nextPageToken };
   }
 
   async delete(name: ChannelName, actor: Actor): Promise<void> {
-    const id = await this.outbox.transaction(async (tx, emit) => {
-      const channel = await lockName(tx, name);
+    const id = await this.repository.transaction(async (tx, emit) => {
+      const channel = await this.lockByName(tx, name);
       if (!channel) throw notFound(name);
-      const transaction = new BreakTransaction(tx, channel);
-      const yetToStart = await transaction.find({ startAt: { gt: new Date(transaction.nowMs) } });
-      for (const each of [...(await transaction.pending()), ...yetToStart]) {
-        await transaction.update(each, { state: 'DELETED' }, { kind: 'deleted', message: 'Its channel was deleted.' });
-      }
-      const data = { deletedAt: new Date(), revision: { increment: 1 } };
-      const row = await tx.channel.update({ where: { id: channel.id }, data });
-      await audit(tx, name.network, actor, { action: 'channel.deleted', resource: `channels/${name.assetKey}` });
-      await announce(transaction, row, emit);
-      return row.id;
+      await this.lifecycle.joinTransaction(tx, emit, channel, async (transaction) => {
+        await deleteUpcomingBreaks(transaction);
+        const row = await this.repository.markDeleted(tx, channel.id);
+        const resource = `channels/${name.assetKey}`;
+        await this.audit.record(tx, name.network, actor, { action: 'channel.deleted', resource });
+        publishChange(transaction, emit, row);
+      });
+      return channel.id;
     });
     this.reader.forget(id);
+  }
+
+  /** Locks the network's channels, and then the named channel's row. Returns undefined if there is no such channel. */
+  private async lockByName(tx: Transaction, name: ChannelName): Promise<Channel | undefined> {
+    await this.repository.lockNetwork(tx, name.network);
+    const id = await this.repository.findId(tx, name);
+    return id === undefined ? undefined : this.lifecycle.lockChannel(tx, id);
+  }
+
+  /** Updates the channel that has `id`, or creates one if there is no `id`. */
+  private async store(tx: Transaction, name: ChannelName, settings: ChannelSettings, id?: number): Promise<ChannelRow> {
+    await this.assertCustomKeyFree(tx, name, settings.customAssetKey);
+    if (id !== undefined) return this.repository.update(tx, id, settings);
+    if ((await this.repository.count(tx, name.network)) >= MAX_CHANNELS) {
+      throw new ApiError('FAILED_PRECONDITION', `A network may have at most ${MAX_CHANNELS} channels`);
+    }
+    return this.repository.insert(tx, name, settings);
+  }
+
+  private async assertCustomKeyFree(tx: Transaction, name: ChannelName, customAssetKey?: string): Promise<void> {
+    if (customAssetKey === undefined) return;
+    const other = await this.repository.findOtherWithCustomKey(tx, name, customAssetKey);
+    if (!other) return;
+    throw new ApiError(
+      'ALREADY_EXISTS',
+      `Channel ${other.assetKey} already has the custom asset key ${customAssetKey}`,
+    );
   }
 }

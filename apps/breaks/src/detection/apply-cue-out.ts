@@ -11,28 +11,14 @@ import {
   spliceTimeMs,
   startsOneAd,
 } from './cue-comparison';
+import type { CueOutcome } from './cue-outcome';
 import { findCarrierCue, offsetInto, type Repeat, wasCutShort } from './find-repeat';
 import { explainMismatch, type MatchableCue, toMatchableCue } from './match-params';
 import { toOnAirFields } from './on-air-fields';
 
 const MAX_CUES_OF_BREAK = 100;
 
-export interface CueOutcome {
-  result:
-    | 'matched'
-    | 'created'
-    | 'joined'
-    | 'repeat'
-    | 'inside'
-    | 'moved'
-    | 'ended'
-    | 'cancelled'
-    | 'announced'
-    | 'ignored'
-    | 'over_limit';
-  target?: Break;
-}
-
+/** Returns the fields of a break that this cue-out opens. `known` is the break as it stands, if it exists. */
 function fieldsFromCue(cue: Cue, { channel }: BreakTransaction, known?: Break, startMs = spliceTimeMs(cue)) {
   return { ...toOnAirFields({ ...cue, startMs, detectedMs: cue.receivedMs }, channel.settings, known), cues: [cue] };
 }
@@ -42,10 +28,8 @@ async function recordCue(transaction: BreakTransaction, target: StartedBreak, cu
   if (target.cues.length >= MAX_CUES_OF_BREAK) return;
   const cues = [...target.cues, cue];
   if (cue.inner) {
-    transaction.note(target, {
-      kind: 'cue_inside',
-      message: `The start of ${describeCue(cue)} lies within this break.`,
-    });
+    const message = `The start of ${describeCue(cue)} lies within this break.`;
+    transaction.addToTimeline(target, { kind: 'cue_inside', message });
     return transaction.updateQuietly(target, { cues });
   }
   // A bare tag may have come first, and this cue may be the first to say how long the break is.
@@ -98,10 +82,16 @@ function joinAiringBreak(transaction: BreakTransaction, cue: Cue, target: Starte
   return transaction.update(target, fieldsFromCue(cue, transaction, target, startMs), { kind: 'cue_joined', message });
 }
 
+function startMatchedBreak(transaction: BreakTransaction, cue: Cue, target: Break): Promise<Break> {
+  const entry = { kind: 'cue_matched', message: `Matched ${describeCue(cue)}.` } as const;
+  return transaction.transition(target, 'putOnAir', entry, fieldsFromCue(cue, transaction, target));
+}
+
 function createUnannouncedBreak(transaction: BreakTransaction, cue: Cue): Promise<Break> {
   const expectedStartMs = spliceTimeMs(cue) > cue.receivedMs ? spliceTimeMs(cue) : undefined;
   const message = `Made by ${describeCue(cue)}, which matched no pending break.`;
   return transaction.create(
+    'startedUnannounced',
     { ...fieldsFromCue(cue, transaction), origin: 'cue', expectedStartMs },
     { kind: 'detected', message },
   );
@@ -116,18 +106,24 @@ async function endRunningBreaks(transaction: BreakTransaction, cue: Cue, started
   }
 }
 
-function noteMismatches(transaction: BreakTransaction, cue: MatchableCue, pending: Break[], taker: Break): void {
-  for (const each of pending.filter(({ id }) => id !== taker.id)) {
+/** Says in the timeline of each other waiting break why the cue was not its own. */
+function recordMismatches(transaction: BreakTransaction, cue: MatchableCue, awaiting: Break[], taker: Break): void {
+  for (const each of awaiting.filter(({ id }) => id !== taker.id)) {
     const reason = explainMismatch(each, cue) ?? `break ${taker.adBreakId} came first in the match order`;
-    transaction.note(each, { kind: 'cue_not_matched', message: `Did not match ${describeCue(cue)}: ${reason}.` });
+    transaction.addToTimeline(each, {
+      kind: 'cue_not_matched',
+      message: `Did not match ${describeCue(cue)}: ${reason}.`,
+    });
   }
 }
 
+/** Classifies a cue-out against the channel's breaks, and makes the change that follows. */
 export async function applyCueOut(transaction: BreakTransaction, cue: Cue): Promise<CueOutcome> {
   const settings = transaction.channel.settings.cues;
-  const [pending, started] = [await transaction.awaitingCue(), await transaction.started()];
+  const awaiting = await transaction.breaks.findAwaitingCue();
+  const started = await transaction.breaks.findRecentlyStarted();
   const matchable = toMatchableCue(cue, signalOptionsOf(settings).openingTypes);
-  const found = classifyCueOut(matchable, { pending, started, repeatWindowMs: toMs(settings.repeatWindow) });
+  const found = classifyCueOut(matchable, { awaiting, started, repeatWindowMs: toMs(settings.repeatWindow) });
   if (found.kind === 'repeat') return applyRepeat(transaction, cue, found);
   if (found.kind === 'join') return { result: 'joined', target: await joinAiringBreak(transaction, cue, found.target) };
   if (found.kind === 'inside') {
@@ -137,11 +133,10 @@ export async function applyCueOut(transaction: BreakTransaction, cue: Cue): Prom
   if (found.kind === 'unannounced' && !(await transaction.hasRoomForUnannounced())) return { result: 'over_limit' };
 
   await endRunningBreaks(transaction, cue, started);
-  const note = { kind: 'cue_matched', message: `Matched ${describeCue(cue)}.` } as const;
   const target =
     found.kind === 'match'
-      ? await transaction.update(found.target, fieldsFromCue(cue, transaction, found.target), note)
+      ? await startMatchedBreak(transaction, cue, found.target)
       : await createUnannouncedBreak(transaction, cue);
-  noteMismatches(transaction, matchable, pending, target);
+  recordMismatches(transaction, matchable, awaiting, target);
   return { result: found.kind === 'match' ? 'matched' : 'created', target };
 }

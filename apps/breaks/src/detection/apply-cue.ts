@@ -2,17 +2,19 @@ import { formatDuration, formatOptionalTime, toMs } from '#basics/units';
 import type { BreakTransaction } from '../lifecycle/break-transaction';
 import { newBreakIdSchema } from '../model/ad-break-resource';
 import { toAnnouncedFields } from '../model/announcement';
-import type { Break, Cue, StartedBreak } from '../model/break';
+import type { Break, Cue, StartedBreak, TimelineEntry } from '../model/break';
 import { formatProtoDuration } from '../model/proto-json';
-import { applyCueOut, type CueOutcome } from './apply-cue-out';
+import { applyCueOut } from './apply-cue-out';
 import { describeCue, sameId } from './cue-comparison';
+import type { CueOutcome } from './cue-outcome';
 import { offsetInto, wasCutShort } from './find-repeat';
 import { matchCueIn } from './match-cue-in';
 import { toStatedLengthMs } from './on-air-fields';
 
-/** Longer than a playlist's window keeps a notice. */
+/** How far back to look for the break of a replayed early marker. No playlist keeps a marker for this long. */
 const REPLAYED_MARKER_MS = 6 * 3_600_000;
 
+/** The changes that undo `toOnAirFields`. */
 const NOT_ON_AIR = {
   detectedMs: undefined,
   startMs: undefined,
@@ -22,8 +24,9 @@ const NOT_ON_AIR = {
   cues: [],
 };
 
+/** Ends the break that a cue-in belongs to. */
 async function applyCueIn(transaction: BreakTransaction, cue: Cue): Promise<CueOutcome> {
-  const match = matchCueIn(cue, await transaction.started());
+  const match = matchCueIn(cue, await transaction.breaks.findRecentlyStarted());
   if (!match) return { result: 'ignored' };
   const { target, endMs } = match;
   if (wasCutShort(target)) return { result: 'repeat', target };
@@ -32,48 +35,41 @@ async function applyCueIn(transaction: BreakTransaction, cue: Cue): Promise<CueO
   return { result: 'ended', target };
 }
 
+const cancelledBy = (cue: Cue): TimelineEntry => ({ kind: 'cancelled', message: `Cancelled by ${describeCue(cue)}.` });
+
+/** Ends a break that has begun. For one whose splice still lies ahead, it undoes what the cue-out did. */
 function cancelSplice(transaction: BreakTransaction, target: StartedBreak, cue: Cue): Promise<Break> {
-  const note = { kind: 'cancelled', message: `Cancelled by ${describeCue(cue)}.` } as const;
+  const entry = cancelledBy(cue);
   const offsetMs = offsetInto(target, cue);
-  if (offsetMs >= 0) return transaction.update(target, { endMs: target.startMs + offsetMs, endedBy: 'cancel' }, note);
-  if (target.origin !== 'api') return transaction.update(target, { state: 'DELETED' }, note);
+  if (offsetMs >= 0) return transaction.update(target, { endMs: target.startMs + offsetMs, endedBy: 'cancel' }, entry);
+  if (target.origin !== 'api') return transaction.transition(target, 'breakCancelled', entry);
   // Only the splice is withdrawn. The announcement stands, and waits for another cue.
-  return transaction.update(
-    target,
-    { ...NOT_ON_AIR, state: 'DECISIONED', scte35: target.announcement?.scte35CueOut },
-    note,
-  );
+  const changes = { ...NOT_ON_AIR, scte35: target.announcement?.scte35CueOut };
+  return transaction.transition(target, 'spliceCancelled', entry, changes);
 }
 
+/** Cancels the break that a cue-out with the same id opened, or else the one that an early marker announced. */
 async function applyCancel(transaction: BreakTransaction, cue: Cue): Promise<CueOutcome> {
-  const opened = (await transaction.started()).find(({ cues }) =>
-    cues.some((recorded) => !recorded.inner && sameId(recorded, cue)),
-  );
+  const started = await transaction.breaks.findRecentlyStarted();
+  const opened = started.find(({ cues }) => cues.some((recorded) => !recorded.inner && sameId(recorded, cue)));
   if (opened && opened.startMs + offsetInto(opened, cue) < opened.endMs) {
     return { result: 'cancelled', target: await cancelSplice(transaction, opened, cue) };
   }
-  const announced = (await transaction.awaitingCue()).find(
-    ({ origin, markerId }) => origin === 'notice' && markerId === cue.markerId,
-  );
+  const awaiting = await transaction.breaks.findAwaitingCue();
+  const announced = awaiting.find(({ origin, markerId }) => origin === 'notice' && markerId === cue.markerId);
   if (!announced) return { result: 'ignored' };
-  const note = { kind: 'cancelled', message: `Cancelled by ${describeCue(cue)}.` } as const;
-  return { result: 'cancelled', target: await transaction.update(announced, { state: 'DELETED' }, note) };
+  return { result: 'cancelled', target: await transaction.transition(announced, 'breakCancelled', cancelledBy(cue)) };
 }
 
-/** The break that a notice in a manifest has already announced. */
-async function findAnnouncedByMarker(
-  transaction: BreakTransaction,
-  { markerId, replayed }: Cue,
-): Promise<Break | undefined> {
-  const marked = { origin: 'notice', markerId: markerId ?? null };
-  const named = markerId === undefined ? [] : [{ markerId }, { adBreakId: markerId }];
-  const [pending] = await transaction.awaitingCue({ OR: [marked, ...named] });
-  if (pending || !replayed) return pending;
-  // A watcher that has just started also sees notices whose breaks have since begun, expired or been deleted.
-  const createdAt = { gt: new Date(transaction.nowMs - REPLAYED_MARKER_MS) };
-  return (await transaction.find({ state: undefined, createdAt, OR: [marked, ...named] }, 1))[0];
+/** Returns the break that an early marker refers to, if it has been announced already. */
+async function findAnnouncedByMarker({ breaks, nowMs }: BreakTransaction, cue: Cue): Promise<Break | undefined> {
+  const awaiting = await breaks.findAwaitingByMarker(cue.markerId);
+  if (awaiting || !cue.replayed) return awaiting;
+  // A watcher that has just started also sees markers whose breaks have since begun, expired or been deleted.
+  return breaks.findAnyByMarker(cue.markerId, nowMs - REPLAYED_MARKER_MS);
 }
 
+/** Announces the break that an early marker in a manifest foretells. Such a cue and its break are stored as `notice`. */
 async function applyEarlyMarker(transaction: BreakTransaction, cue: Cue): Promise<CueOutcome> {
   const { markerId } = cue;
   const known = await findAnnouncedByMarker(transaction, cue);
@@ -87,10 +83,12 @@ async function applyEarlyMarker(transaction: BreakTransaction, cue: Cue): Promis
     expectedStartTime: formatOptionalTime(cue.startMs),
     scte35CueOut: cue.scte35,
   });
+  // The marker's id becomes the break's if it is a valid id that is not in use.
   const name = newBreakIdSchema.safeParse(markerId).data;
-  const adBreakId = name === undefined || (await transaction.named(name)) ? undefined : name;
+  const adBreakId = name === undefined || (await transaction.breaks.findByAdBreakId(name)) ? undefined : name;
   const target = await transaction.create(
-    { ...fields, adBreakId, markerId, state: 'SCHEDULED', origin: 'notice' },
+    'announced',
+    { ...fields, adBreakId, markerId, origin: 'notice' },
     { kind: 'announced', message: `Announced in the manifest: ${describeCue(cue)}.` },
   );
   return { result: 'announced', target };
@@ -98,6 +96,6 @@ async function applyEarlyMarker(transaction: BreakTransaction, cue: Cue): Promis
 
 const RULES = { out: applyCueOut, in: applyCueIn, cancel: applyCancel, notice: applyEarlyMarker };
 
-/** Does to a channel's breaks what one signal asks. */
+/** Applies one cue to a channel's breaks, by the rule for its kind, and returns what it did. */
 export const applyCue = (transaction: BreakTransaction, cue: Cue): Promise<CueOutcome> =>
   RULES[cue.kind](transaction, cue);

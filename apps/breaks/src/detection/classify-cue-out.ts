@@ -19,9 +19,9 @@ export type CueOutClass =
   | { kind: 'unannounced' };
 
 export interface ChannelSnapshot {
-  /** Those that await their cue, whether or not viewers have played them. */
-  pending: Break[];
-  /** Newest first. */
+  /** The breaks that await their cue, whether or not viewers have played them. */
+  awaiting: Break[];
+  /** The latest breaks to have been put on air, newest first. */
   started: StartedBreak[];
   repeatWindowMs: number;
 }
@@ -87,14 +87,14 @@ function givesWay(each: Break, matching: Break[], cue: MatchableCue): boolean {
 }
 
 /** What a cue-out means, given the channel's breaks. */
-export function classifyCueOut(cue: MatchableCue, { pending, started, repeatWindowMs }: ChannelSnapshot): CueOutClass {
-  const matching = inMatchOrder(pending).filter((each) => !explainMismatch(each, cue));
+export function classifyCueOut(cue: MatchableCue, { awaiting, started, repeatWindowMs }: ChannelSnapshot): CueOutClass {
+  const matching = inMatchOrder(awaiting).filter((each) => !explainMismatch(each, cue));
   const repeat = findRepeat(cue, started, repeatWindowMs);
   if (repeat) {
-    const awaiting = repeat.certain
+    const expecting = repeat.certain
       ? undefined
       : matching.find((each) => expectsResentCue(each, cue, repeat, repeatWindowMs));
-    return awaiting ? { kind: 'match', target: awaiting } : { kind: 'repeat', ...repeat };
+    return expecting ? { kind: 'match', target: expecting } : { kind: 'repeat', ...repeat };
   }
 
   const sameMarker = matching.find(({ markerId }) => markerId !== undefined && markerId === cue.markerId);

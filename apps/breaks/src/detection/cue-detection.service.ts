@@ -6,11 +6,13 @@ import { LifecycleService } from '../lifecycle/lifecycle.service';
 import type { Cue } from '../model/break';
 import { formatProtoDuration } from '../model/proto-json';
 import { applyCue } from './apply-cue';
-import type { CueOutcome } from './apply-cue-out';
+import type { CueOutcome } from './cue-outcome';
+import { HandledCueRepository } from './handled-cue.repository';
 
-const results = counter('cue_results_total', 'Signals from cues, by what they did to breaks.', ['result']);
+const cueResults = counter('cue_results_total', 'Signals from cues, by what they did to breaks.', ['result']);
 
-function feedData(assetKey: string, cue: Cue, { result, target }: CueOutcome): object {
+/** Describes a cue, and what it did, for the live feed. */
+function toFeedData(assetKey: string, cue: Cue, { result, target }: CueOutcome): object {
   const { kind, carrier, scte35, event, markerId, durationMs } = cue;
   return {
     assetKey,
@@ -28,19 +30,22 @@ function feedData(assetKey: string, cue: Cue, { result, target }: CueOutcome): o
   };
 }
 
+/** Applies each cue to its channel's breaks exactly once, and reports the outcome in the live feed and the metrics. */
 @Injectable()
 export class CueDetectionService {
-  constructor(private readonly lifecycle: LifecycleService) {}
+  constructor(
+    private readonly lifecycle: LifecycleService,
+    private readonly handledCues: HandledCueRepository,
+  ) {}
 
-  async handle({ id: eventId, timeMs, data: { channelId, ...signal } }: Envelope<'cue.detected'>): Promise<void> {
-    const cue = { ...signal, receivedMs: timeMs };
+  async handleCue({ id: eventId, timeMs, data: { channelId, ...fields } }: Envelope<'cue.detected'>): Promise<void> {
+    const cue = { ...fields, receivedMs: timeMs };
     const outcome = await this.lifecycle.transact(channelId, async (transaction) => {
-      const { count } = await transaction.tx.handledCue.createMany({ data: { eventId }, skipDuplicates: true });
-      if (count === 0) return undefined;
+      if (!(await this.handledCues.insertIfNew(transaction.tx, eventId))) return undefined;
       const applied = await applyCue(transaction, cue);
-      transaction.feedItems.push({ type: 'cue.detected', data: feedData(transaction.channel.assetKey, cue, applied) });
+      transaction.addToFeed({ type: 'cue.detected', data: toFeedData(transaction.channel.assetKey, cue, applied) });
       return applied;
     });
-    if (outcome) results.inc({ result: outcome.result });
+    if (outcome) cueResults.inc({ result: outcome.result });
   }
 }

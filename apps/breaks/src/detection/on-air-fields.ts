@@ -20,7 +20,6 @@ export function toOnAirFields(detection: Detection, settings: ChannelSettings, k
   const detectedDurationMs = known?.detectedDurationMs ?? toStatedLengthMs(detection.durationMs);
   const lengthMs = detectedDurationMs ?? known?.expectedDurationMs ?? toMs(settings.cues.defaultDuration);
   return {
-    state: 'COMPLETE',
     detectedMs: known && isStarted(known) ? known.detectedMs : detectedMs,
     startMs,
     endMs: startMs + lengthMs,

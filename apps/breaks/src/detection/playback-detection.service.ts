@@ -5,6 +5,7 @@ import type { Payload } from '#domain/events';
 import { readCue } from '#formats/markers';
 import { Scte35Error } from '#formats/scte35';
 import { BreakReader } from '#shared/read-models';
+import { ProgressNotifier } from '../feed/progress-notifier';
 import type { BreakTransaction } from '../lifecycle/break-transaction';
 import { LifecycleService } from '../lifecycle/lifecycle.service';
 import type { Break } from '../model/break';
@@ -14,10 +15,9 @@ import { type Detection, toOnAirFields } from './on-air-fields';
 type PodRequest = Payload<'pod.requested'>;
 
 const MAX_SEQUENCE = 999_999_999;
-const MAX_SHARING_SEQUENCE = 100;
 
-/** A bad cue on a pod request costs only itself: the break is still made. */
-function validCue(text?: string): string | undefined {
+/** Returns the cue in Base64, or undefined if it cannot be read. A bad cue does not stop the break from being made. */
+function tryReadCue(text?: string): string | undefined {
   try {
     return text === undefined ? undefined : readCue(text).scte35;
   } catch (error) {
@@ -26,8 +26,9 @@ function validCue(text?: string): string | undefined {
   }
 }
 
-async function bySequence(transaction: BreakTransaction, sequence: number): Promise<Break | undefined> {
-  const sharing = (await transaction.find({ sequence }, MAX_SHARING_SEQUENCE)).reverse();
+/** Returns the break that a pod number means. Several breaks can share one, since an announcement may set its own. */
+async function findBySequence(transaction: BreakTransaction, sequence: number): Promise<Break | undefined> {
+  const sharing = (await transaction.breaks.findBySequence(sequence)).reverse();
   const inOrder = [...sharing.filter((each) => !awaitsCue(each)), ...inMatchOrder(sharing.filter(awaitsCue))];
   return chooseBreakByNumber(inOrder, transaction.nowMs);
 }
@@ -35,27 +36,30 @@ async function bySequence(transaction: BreakTransaction, sequence: number): Prom
 async function putOnAir(transaction: BreakTransaction, known: Break | undefined, detection: Detection): Promise<void> {
   if (!known || !awaitsCue(known)) return;
   const fields = toOnAirFields(detection, transaction.channel.settings, known);
-  await transaction.update(known, fields, { kind: 'detected', message: 'Put on air by a signed pod request.' });
+  const message = 'Put on air by a signed pod request.';
+  await transaction.transition(known, 'putOnAir', { kind: 'detected', message }, fields);
 }
 
+/** Puts on air the break that a signed request names by key, id or number. An unknown id or number makes a break. */
 async function applySignedRequest(transaction: BreakTransaction, request: PodRequest, timeMs: number): Promise<void> {
   const { breakKey, durationMs, custParams } = request;
-  const detection = { detectedMs: timeMs, startMs: timeMs, durationMs, scte35: validCue(request.scte35) };
+  const detection = { detectedMs: timeMs, startMs: timeMs, durationMs, scte35: tryReadCue(request.scte35) };
   if (breakKey !== undefined) {
     const id = parseLiveBreakKey(breakKey);
-    return putOnAir(transaction, id === undefined ? undefined : (await transaction.find({ id }))[0], detection);
+    return putOnAir(transaction, id === undefined ? undefined : await transaction.breaks.findById(id), detection);
   }
 
   const sequence = request.sequence !== undefined && request.sequence <= MAX_SEQUENCE ? request.sequence : undefined;
   const adBreakId = request.adBreakId ?? (sequence === undefined ? undefined : `pod-${sequence}`);
   if (adBreakId === undefined) return;
-  const numbered =
-    request.adBreakId === undefined && sequence !== undefined && (await bySequence(transaction, sequence));
-  const known = numbered || (await transaction.named(adBreakId));
+  const hasOnlyNumber = request.adBreakId === undefined && sequence !== undefined;
+  const numbered = hasOnlyNumber ? await findBySequence(transaction, sequence) : undefined;
+  const known = numbered ?? (await transaction.breaks.findByAdBreakId(adBreakId));
   if (known) return putOnAir(transaction, known, detection);
   if (!(await transaction.hasRoomForUnannounced())) return;
   const adTagParams = custParams ? { cust_params: custParams } : undefined;
   await transaction.create(
+    'startedUnannounced',
     {
       ...toOnAirFields(detection, transaction.channel.settings),
       origin: 'pod_request',
@@ -68,48 +72,69 @@ async function applySignedRequest(transaction: BreakTransaction, request: PodReq
 }
 
 /**
- * Acts on what players and stitchers ask for. A signed request speaks for the broadcaster, and puts a break on air.
- * Anything else only marks it as played. A whole audience says either at once, and one is enough.
+ * Detects breaks from what players and stitchers do. A signed pod request has the broadcaster's authority, and puts a
+ * break on air. An unsigned request or an impression only marks it as played.
  */
 @Injectable()
 export class PlaybackDetectionService {
-  private readonly handled = new LRUCache<string, Promise<void>>({ max: 10_000, ttl: 10_000 });
+  private readonly recentWork = new LRUCache<string, Promise<void>>({ max: 10_000, ttl: 10_000 });
 
   constructor(
     private readonly lifecycle: LifecycleService,
     private readonly breaks: BreakReader,
+    private readonly progress: ProgressNotifier,
   ) {}
 
-  async podRequested(request: PodRequest, timeMs: number): Promise<void> {
+  async handlePodRequest(request: PodRequest, timeMs: number): Promise<void> {
     const { channelId, breakKey, adBreakId, sequence } = request;
-    // An event that does not say was signed if it names an unknown break, since that has always needed a token.
+    // An event may lack `signed`. It then counts as signed if it names an unknown break, which always needs a token.
     if (request.signed ?? breakKey === undefined) {
-      const name = JSON.stringify([channelId, breakKey, adBreakId, sequence]);
-      return this.once(name, channelId, (transaction) => applySignedRequest(transaction, request, timeMs));
+      const key = JSON.stringify([channelId, breakKey, adBreakId, sequence]);
+      return this.transactOnce(key, channelId, (transaction) => applySignedRequest(transaction, request, timeMs));
     }
     const breakId = parseLiveBreakKey(breakKey ?? '');
-    if (breakId !== undefined) await this.played(breakId, timeMs, 'pod request');
+    if (breakId !== undefined) await this.markPlayed(breakId, timeMs, 'pod request');
+  }
+
+  /** Marks each live break that has impressions as played, and tells the feed that its reports have changed. */
+  async handleImpressions(impressions: Payload<'impression.counted'>['impressions']): Promise<void> {
+    // Each break's latest impression is used, since an earlier one may have come before the break was due.
+    const latestMs = new Map<string, number>();
+    for (const { breakKey, timeMs } of impressions) {
+      latestMs.set(breakKey, Math.max(timeMs, latestMs.get(breakKey) ?? 0));
+    }
+    for (const [breakKey, timeMs] of latestMs) {
+      const breakId = parseLiveBreakKey(breakKey);
+      if (breakId === undefined) continue;
+      await this.markPlayed(breakId, timeMs, 'impression');
+      this.progress.markChanged(breakId);
+    }
   }
 
   /** Makes a break that is due COMPLETE, and leaves its start, its length and its cue to the broadcaster. */
-  async played(breakId: number, timeMs: number, by: 'impression' | 'pod request'): Promise<void> {
-    // Looked at first without the channel's lock, so that viewers cannot keep a cue waiting for it.
+  private async markPlayed(breakId: number, timeMs: number, by: 'impression' | 'pod request'): Promise<void> {
+    // The cached break is checked first, without the channel's lock, so that viewers cannot keep a cue waiting for it.
     const liveBreak = await this.breaks.byId(breakId);
     if (!liveBreak || !isDueToPlay(liveBreak, timeMs)) return;
-    await this.once(`${breakId}/${liveBreak.revision}`, liveBreak.channelId, async (transaction) => {
-      const [known] = await transaction.find({ id: breakId });
+    await this.transactOnce(`${breakId}/${liveBreak.revision}`, liveBreak.channelId, async (transaction) => {
+      const known = await transaction.breaks.findById(breakId);
       if (!known || !isDueToPlay(known, timeMs)) return;
       const message = `Completed by a viewer's ${by}. No stream is cut until its cue comes.`;
-      await transaction.update(known, { state: 'COMPLETE', detectedMs: timeMs }, { kind: 'played', message });
+      await transaction.transition(known, 'playedByViewer', { kind: 'played', message }, { detectedMs: timeMs });
     });
   }
 
-  private once(name: string, channelId: number, work: (transaction: BreakTransaction) => Promise<void>): Promise<void> {
-    const known = this.handled.get(name);
-    if (known) return known;
+  /** A whole audience reports the same thing at once, so calls with the same `key` share one transaction. */
+  private transactOnce(
+    key: string,
+    channelId: number,
+    work: (transaction: BreakTransaction) => Promise<void>,
+  ): Promise<void> {
+    const shared = this.recentWork.get(key);
+    if (shared) return shared;
     const done = this.lifecycle.transact(channelId, work);
-    this.handled.set(name, done);
-    done.catch(() => this.handled.delete(name));
+    this.recentWork.set(key, done);
+    done.catch(() => this.recentWork.delete(key));
     return done;
   }
 }

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { ServerResponse } from 'node:http';
+import { KeysService } from '../keys/keys.service';
 import { maskSecrets } from '#basics/text';
-import { Database } from '#platform/database';
 import { ApiError, type Principal, Routes, seesSecrets } from '#platform/http';
 import { Jobs } from '#platform/jobs';
 import { gauge } from '#platform/telemetry';
@@ -47,12 +47,12 @@ export class FeedBroadcaster {
   constructor(
     jobs: Jobs,
     routes: Routes,
-    private readonly database: Database,
-    private readonly log: FeedRepository,
+    private readonly keys: KeysService,
+    private readonly feed: FeedRepository,
   ) {
     this.poller = jobs.every(POLL_MS, 'live feed', () => this.sendNewEvents());
     jobs.every(HEARTBEAT_MS, 'live feed heartbeats', () => Promise.resolve(this.sendHeartbeats()));
-    jobs.every(KEY_CHECK_MS, 'live feed keys', () => this.endRevoked());
+    jobs.every(KEY_CHECK_MS, 'live feed keys', () => this.endRevokedStreams());
     routes.onClosing(() => {
       this.closing = true;
       for (const stream of this.streams) this.end(stream);
@@ -67,7 +67,7 @@ export class FeedBroadcaster {
     takeOver: () => ServerResponse,
   ): Promise<void> {
     const [keyId, isMasked] = [caller.keyId, !seesSecrets(caller)];
-    const head = (await this.log.heads([network])).get(network) ?? 0;
+    const head = (await this.feed.findHeads([network])).get(network) ?? 0;
     this.assertRoom(keyId);
     const stream = { network, keyId, isMasked, response: takeOver(), lastId: lastId ?? head, writtenMs: Date.now() };
     if (stream.response.destroyed) return;
@@ -95,7 +95,7 @@ export class FeedBroadcaster {
   private async sendNewEvents(): Promise<void> {
     const ready = [...this.streams].filter(({ response }) => !response.writableNeedDrain);
     if (ready.length === 0) return;
-    const heads = await this.log.heads([...new Set(ready.map(({ network }) => network))]);
+    const heads = await this.feed.findHeads([...new Set(ready.map(({ network }) => network))]);
     // Streams that have caught up are all at one position, and share one read.
     const read = new Map<string, StoredFeedEvent[]>();
     for (const stream of ready) {
@@ -105,7 +105,9 @@ export class FeedBroadcaster {
       const position = `${lastId} ${isMasked} ${network}`;
       const events =
         read.get(position) ??
-        (await this.log.after(network, lastId, EVENTS_PER_WRITE)).map((event) => (isMasked ? maskEvent(event) : event));
+        (await this.feed.findAfter(network, lastId, EVENTS_PER_WRITE)).map((event) =>
+          isMasked ? maskEvent(event) : event,
+        );
       read.set(position, events);
       const unbroken = events.length > 0 && events.every(({ id }, index) => id === lastId + 1 + index);
       this.write(stream, unbroken ? events : [resetTo(head)]);
@@ -129,11 +131,11 @@ export class FeedBroadcaster {
     }
   }
 
-  private async endRevoked(): Promise<void> {
+  private async endRevokedStreams(): Promise<void> {
     if (this.streams.size === 0) return;
-    const id = { in: [...new Set([...this.streams].map(({ keyId }) => keyId))] };
-    const revoked = await this.database.apiKey.findMany({ where: { id, revokedAt: { not: null } } });
-    for (const stream of this.streams) if (revoked.some((key) => key.id === stream.keyId)) this.end(stream);
+    const keyIds = new Set([...this.streams].map(({ keyId }) => keyId));
+    const revoked = await this.keys.findRevokedIds([...keyIds]);
+    for (const stream of this.streams) if (revoked.includes(stream.keyId)) this.end(stream);
   }
 
   private end(stream: Stream): void {

@@ -13,7 +13,7 @@ const eventIdSchema = z
 
 @Controller('v1/networks/:network/events')
 export class FeedController {
-  constructor(private readonly streams: FeedBroadcaster) {}
+  constructor(private readonly broadcaster: FeedBroadcaster) {}
 
   @Get()
   @Route({
@@ -35,6 +35,6 @@ export class FeedController {
   ): Promise<void> {
     if (reply.request.method === 'HEAD') return void reply.type('text/event-stream').send();
     const lastId = parseInput(eventIdSchema, fromHeader, 'Last-Event-ID') || fromQuery;
-    await this.streams.add(network, caller, lastId ? Number(lastId) : undefined, () => reply.hijack().raw);
+    await this.broadcaster.add(network, caller, lastId ? Number(lastId) : undefined, () => reply.hijack().raw);
   }
 }

@@ -1,50 +1,37 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '#platform/database';
 import { Jobs } from '#platform/jobs';
 import { BreakReader } from '#shared/read-models';
-import { appendToFeed } from './feed.repository';
+import { FeedRepository } from './feed.repository';
 
 const INTERVAL_MS = 1_000;
-const MAX_MARKED = 10_000;
+const MAX_CHANGED_BREAKS = 10_000;
 
-/** Tells the live feed that a break's reports have moved, about once a second however many replicas see it. */
+/**
+ * Adds a `break.progress` event to the feed when a break's reports have changed, so that clients know to read them
+ * again. A break gets about one such event a second, however many replicas see its changes.
+ */
 @Injectable()
 export class ProgressNotifier {
-  private readonly marked = new Set<number>();
+  private readonly changedBreakIds = new Set<number>();
 
   constructor(
     jobs: Jobs,
-    private readonly database: Database,
+    private readonly feed: FeedRepository,
     private readonly breaks: BreakReader,
   ) {
     jobs.every(INTERVAL_MS, 'progress hints', () => this.flush());
   }
 
-  mark(breakId: number): void {
-    if (this.marked.size < MAX_MARKED) this.marked.add(breakId);
+  markChanged(breakId: number): void {
+    if (this.changedBreakIds.size < MAX_CHANGED_BREAKS) this.changedBreakIds.add(breakId);
   }
 
   private async flush(): Promise<void> {
-    for (const breakId of [...this.marked]) {
-      this.marked.delete(breakId);
-      // Another replica's hint may have come before what this one saw, so a hint that is too soon waits its turn.
-      if ((await this.breaks.byId(breakId)) && !(await this.hint(breakId))) this.mark(breakId);
+    for (const breakId of [...this.changedBreakIds]) {
+      this.changedBreakIds.delete(breakId);
+      if (!(await this.breaks.byId(breakId))) continue;
+      // Another replica's event may have come before the change that this one saw, so a refused one is tried again.
+      if (!(await this.feed.tryAppendProgress(breakId))) this.markChanged(breakId);
     }
-  }
-
-  private hint(breakId: number): Promise<boolean> {
-    return this.database.sqlTransaction(async (sql) => {
-      const [due] = await sql.query<{ network: string; assetKey: string; adBreakId: string }>(
-        `UPDATE ad_breaks SET progress_at = now() FROM channels
-         WHERE ad_breaks.id = $1 AND channels.id = channel_id
-           AND (progress_at IS NULL OR progress_at < now() - interval '0.9 seconds')
-         RETURNING network, asset_key AS "assetKey", ad_break_id AS "adBreakId"`,
-        [breakId],
-      );
-      if (!due) return false;
-      const { network, ...data } = due;
-      await appendToFeed(sql, network, [{ type: 'break.progress', data }]);
-      return true;
-    });
   }
 }

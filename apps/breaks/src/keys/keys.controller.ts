@@ -1,16 +1,9 @@
 import { Body, Controller, Delete, Get, Header, Param, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { nameSchema, networkParamsSchema } from '#domain/channels';
-import {
-  Caller,
-  nextPageTokenSchema,
-  type PageQuery,
-  pageQuerySchema,
-  type Principal,
-  ROLES,
-  Route,
-} from '#platform/http';
-import { type KeyInput, keyInputSchema, keySchema, KeysService } from './keys.service';
+import { Caller, nextPageTokenSchema, type PageQuery, pageQuerySchema, type Principal, Route } from '#platform/http';
+import { callerSchema, type KeyInput, keyInputSchema, keyResourceSchema, networkSummarySchema } from './keys.schemas';
+import { KeysService } from './keys.service';
 
 @Controller('v1')
 export class KeysController {
@@ -25,7 +18,7 @@ export class KeysController {
     body: keyInputSchema,
     example: { name: 'Stadium encoder', role: 'encoder' },
     status: 201,
-    response: keySchema.extend({ key: z.string().describe('The secret. It is shown only this once.') }),
+    response: keyResourceSchema.extend({ key: z.string().describe('The secret. It is shown only this once.') }),
   })
   create(@Param('network') network: string, @Body() input: KeyInput, @Caller() caller: Principal) {
     return this.keys.create(network, input, caller);
@@ -37,7 +30,7 @@ export class KeysController {
     summary: 'List the keys that have not been revoked, oldest first',
     params: networkParamsSchema,
     query: pageQuerySchema,
-    response: z.object({ keys: z.array(keySchema), nextPageToken: nextPageTokenSchema }),
+    response: z.object({ keys: z.array(keyResourceSchema), nextPageToken: nextPageTokenSchema }),
   })
   list(@Param('network') network: string, @Query() query: PageQuery) {
     return this.keys.list(network, query);
@@ -60,13 +53,7 @@ export class KeysController {
   @Route({
     access: 'anyKey',
     summary: 'Describe the key that was sent',
-    response: z.object({
-      keyId: z.string(),
-      name: z.string(),
-      role: z.enum(ROLES),
-      network: z.string().optional().describe("Absent for the installation's admin key, which reaches every network."),
-      assetKey: z.string().optional(),
-    }),
+    response: callerSchema,
   })
   whoami(@Caller() caller: Principal): Principal {
     return caller;
@@ -76,9 +63,9 @@ export class KeysController {
   @Route({
     access: 'reader',
     summary: 'List the networks that the key may see',
-    response: z.object({ networks: z.array(z.object({ network: z.string(), channels: z.int() })) }),
+    response: z.object({ networks: z.array(networkSummarySchema) }),
   })
-  async networks(@Caller() caller: Principal) {
-    return { networks: await this.keys.networksOf(caller) };
+  async listNetworks(@Caller() caller: Principal) {
+    return { networks: await this.keys.listNetworks(caller) };
   }
 }

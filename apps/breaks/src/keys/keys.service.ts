@@ -1,104 +1,66 @@
 import { Injectable } from '@nestjs/common';
 import { randomBytes } from 'node:crypto';
-import { z } from 'zod';
-import { formatTime } from '#basics/units';
-import { nameSchema } from '#domain/channels';
-import { type ApiKey, Database } from '#platform/database';
-import { ApiError, hashKey, mintKey, Page, type PageQuery, type Principal, type Role, ROLES } from '#platform/http';
+import { ApiError, hashKey, mintKey, Page, type PageQuery, type Principal } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
-import { type Actor, audit } from '../audit/audit.service';
+import { type Actor, AuditService } from '../audit/audit.service';
+import { KeyRepository } from './key.repository';
+import { type KeyInput, type NetworkSummary, toKeyResource } from './keys.schemas';
 
 const MAX_LIVE_KEYS = 1_000;
 
-export const keyInputSchema = z
-  .strictObject({
-    name: z
-      .string()
-      .trim()
-      .regex(/^\P{Cc}{0,200}$/u, 'must be one line of at most 200 characters')
-      .optional()
-      .describe('Who or what holds the key. Shown in the audit trail.'),
-    role: z.string().trim().toLowerCase().pipe(z.enum(ROLES)),
-    assetKey: nameSchema
-      .optional()
-      .describe("For a supply key: the channel whose bidders the partner's requests reach."),
-  })
-  .refine(({ role, assetKey }) => role === 'supply' || assetKey === undefined, {
-    path: ['assetKey'],
-    error: 'is only for supply keys; other keys reach every channel of their network',
-  });
-export type KeyInput = z.output<typeof keyInputSchema>;
-
-export const keySchema = z.object({
-  id: z.string(),
-  network: z.string(),
-  name: z.string(),
-  role: z.enum(ROLES),
-  assetKey: z.string().optional(),
-  createTime: z.string(),
-});
-
-const keyView = ({ id, network, name, role, assetKey, createdAt }: ApiKey): z.output<typeof keySchema> => ({
-  id,
-  network,
-  name,
-  role: role as Role,
-  assetKey: assetKey ?? undefined,
-  createTime: formatTime(createdAt.getTime()),
-});
-
+/** Creates, lists and revokes API keys, and audits each change. */
 @Injectable()
 export class KeysService {
   constructor(
-    private readonly database: Database,
+    private readonly repository: KeyRepository,
+    private readonly audit: AuditService,
     private readonly channels: ChannelReader,
   ) {}
 
+  /** Creates a key and returns it with its secret. Only a hash of the secret is stored. */
   async create(network: string, { name, role, assetKey }: KeyInput, actor: Actor) {
+    // This throws NOT_FOUND if a supply key names a channel that does not exist.
     if (assetKey !== undefined) await this.channels.named({ network, assetKey });
     const key = mintKey();
     const id = `key_${randomBytes(8).toString('hex')}`;
-    const row = await this.database.transaction(async (tx) => {
-      if ((await tx.apiKey.count({ where: { network, revokedAt: null } })) >= MAX_LIVE_KEYS) {
+    const row = await this.repository.transaction(async (tx) => {
+      if ((await this.repository.countLive(tx, network)) >= MAX_LIVE_KEYS) {
         throw new ApiError('FAILED_PRECONDITION', `A network may have at most ${MAX_LIVE_KEYS} keys; revoke one first`);
       }
-      await audit(tx, network, actor, { action: 'key.created', resource: `keys/${id}` });
-      return tx.apiKey.create({
-        data: { id, network, name: name || `${role} key`, role, assetKey, hash: hashKey(key) },
+      await this.audit.record(tx, network, actor, { action: 'key.created', resource: `keys/${id}` });
+      return this.repository.insert(tx, {
+        id,
+        network,
+        name: name || `${role} key`,
+        role,
+        assetKey,
+        hash: hashKey(key),
       });
     });
-    return { ...keyView(row), key };
+    return { ...toKeyResource(row), key };
   }
 
   async list(network: string, query: PageQuery) {
-    const page = new Page(`keys ${network}`, query);
-    const found = await this.database.apiKey.findMany({
-      where: { network, revokedAt: null, serial: { gt: page.position } },
-      orderBy: { serial: 'asc' },
-      take: page.size + 1,
-    });
-    const { rows, nextPageToken } = page.cut(found.map((row) => ({ id: row.serial, row })));
-    return { keys: rows.map(({ row }) => keyView(row)), nextPageToken };
+    const { rows, nextPageToken } = await this.repository.findPage(network, new Page(`keys ${network}`, query));
+    return { keys: rows.map(toKeyResource), nextPageToken };
   }
 
   revoke(network: string, id: string, actor: Actor): Promise<void> {
-    return this.database.transaction(async (tx) => {
-      const where = { id, network, revokedAt: null };
-      const { count } = await tx.apiKey.updateMany({ where, data: { revokedAt: new Date() } });
-      // The id is not quoted, in case someone has put the secret in its place.
-      if (count === 0) throw new ApiError('NOT_FOUND', `Network ${network} has no key with this id`);
-      await audit(tx, network, actor, { action: 'key.revoked', resource: `keys/${id}` });
+    return this.repository.transaction(async (tx) => {
+      const wasLive = await this.repository.revoke(tx, network, id);
+      // The message does not quote the id, in case someone has put the secret in its place.
+      if (!wasLive) throw new ApiError('NOT_FOUND', `Network ${network} has no key with this id`);
+      await this.audit.record(tx, network, actor, { action: 'key.revoked', resource: `keys/${id}` });
     });
   }
 
-  /** A network exists once it has a channel or a key. */
-  async networksOf({ network }: Principal): Promise<{ network: string; channels: number }[]> {
-    return this.database.query(
-      `SELECT network, sum(channels)::int AS channels FROM (
-         SELECT network, 1 AS channels FROM channels WHERE deleted_at IS NULL
-         UNION ALL SELECT network, 0 FROM api_keys WHERE revoked_at IS NULL
-       ) AS known WHERE network = coalesce($1, network) GROUP BY network ORDER BY network`,
-      [network ?? null],
-    );
+  /** Returns those of the given key ids that have been revoked. */
+  findRevokedIds(ids: string[]): Promise<string[]> {
+    return this.repository.findRevokedIds(ids);
+  }
+
+  /** Returns the caller's own network, or every network for the installation's admin key. */
+  listNetworks({ network }: Principal): Promise<NetworkSummary[]> {
+    return this.repository.findNetworks(network);
   }
 }

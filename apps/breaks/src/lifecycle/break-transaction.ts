@@ -1,175 +1,126 @@
 import { randomUUID } from 'node:crypto';
-import { isCalledOff } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
-import type { Prisma, Transaction } from '#platform/database';
-import { type Actor, audit, type AuditedChange } from '../audit/audit.service';
+import type { Transaction } from '#platform/database';
 import type { FeedItem } from '../feed/feed.repository';
+import type { Break, BreakFields, TimelineEntry } from '../model/break';
+import { ChannelBreakRepository } from './channel-break.repository';
 import {
-  type Break,
-  type BreakFields,
-  isStarted,
-  PENDING_STATES,
-  type StartedBreak,
-  toBreak,
-  toColumns,
-} from '../model/break';
-import { dueTimeOf, stateAt } from './state-machine';
+  applyClock,
+  type ClockCause,
+  type CreationCause,
+  INITIAL_STATES,
+  needsSequence,
+  nextDueMs,
+  nextState,
+  type TransitionCause,
+} from './state-machine';
 
-/** How many of the latest breaks a cue is compared with. */
-const RECENT_BREAKS = 50;
 export const MAX_PENDING_BREAKS = 500;
-const MAX_AWAITING_BREAKS = 2 * MAX_PENDING_BREAKS;
 const MAX_UNANNOUNCED_PER_MINUTE = 300;
 
-export const TIMELINE_KINDS = [
-  'announced',
-  'patched',
-  'decisioned',
-  'expired',
-  'deleted',
-  'detected',
-  'played',
-  'cue_matched',
-  'cue_not_matched',
-  'cue_joined',
-  'cue_repeated',
-  'cue_inside',
-  'moved',
-  'ended',
-  'cancelled',
-] as const;
+const CLOCK_ENTRIES: Record<ClockCause, TimelineEntry> = {
+  windowOpened: { kind: 'decisioned', message: 'Decisioning has begun.' },
+  expired: { kind: 'expired', message: 'Nothing detected it in time.' },
+};
 
-/** A line of a break's timeline. */
-export interface TimelineEntry {
-  kind: (typeof TIMELINE_KINDS)[number];
-  message: string;
-}
+/** The state is left out, because only the state machine sets it. */
+type Changes = Partial<Omit<BreakFields, 'state'>>;
+type NewBreak = Changes & Pick<BreakFields, 'origin' | 'expectedDurationMs'>;
 
-type NewBreak = Pick<BreakFields, 'state' | 'origin' | 'expectedDurationMs'> & Partial<BreakFields>;
-
-/** One channel's breaks, within a transaction that holds the channel's lock. Every change to a break is made here. */
+/**
+ * Changes one channel's breaks, within a database transaction that holds the channel's lock. Every change to a break is
+ * made here. It collects the revisions, timeline entries and feed items, which `LifecycleService` then publishes.
+ */
 export class BreakTransaction {
   /** Each revision that was written, in order. */
-  readonly changes: Break[] = [];
-  readonly notes: (TimelineEntry & { breakId: number })[] = [];
+  readonly revisions: Break[] = [];
+  readonly timelineEntries: (TimelineEntry & { breakId: number })[] = [];
   readonly feedItems: FeedItem[] = [];
+  /** The one time that the whole transaction goes by. */
   readonly nowMs = Date.now();
+  private readonly repository: ChannelBreakRepository;
 
   constructor(
     readonly tx: Transaction,
     readonly channel: Channel,
-  ) {}
-
-  pending(): Promise<Break[]> {
-    return this.find({ state: { in: PENDING_STATES } });
+  ) {
+    this.repository = new ChannelBreakRepository(tx, channel.id);
   }
 
-  /** The pending breaks, and those that only viewers have played. */
-  awaitingCue(where: Prisma.AdBreakWhereInput = {}): Promise<Break[]> {
-    return this.find({ dueAt: { not: null }, ...where }, MAX_AWAITING_BREAKS);
-  }
-
-  /** The latest breaks to have been put on air, newest first. */
-  async started(): Promise<StartedBreak[]> {
-    const rows = await this.tx.adBreak.findMany({
-      where: { channelId: this.channel.id, state: 'COMPLETE', detectedAt: { not: null }, startAt: { not: null } },
-      orderBy: [{ detectedAt: 'desc' }, { id: 'desc' }],
-      take: RECENT_BREAKS,
-    });
-    return rows.map(toBreak).filter(isStarted);
-  }
-
-  /** Newest first. Deleted ones are left out unless `where` says otherwise. */
-  async find(where: Prisma.AdBreakWhereInput, take?: number): Promise<Break[]> {
-    const rows = await this.tx.adBreak.findMany({
-      where: { channelId: this.channel.id, state: { not: 'DELETED' }, ...where },
-      orderBy: { id: 'desc' },
-      take,
-    });
-    return rows.map(toBreak);
-  }
-
-  async named(adBreakId: string): Promise<Break | undefined> {
-    return (await this.find({ adBreakId }))[0];
+  /** The queries that read the channel's breaks. They see this transaction's own changes. */
+  get breaks(): Omit<ChannelBreakRepository, 'insert' | 'saveRevision' | 'save'> {
+    return this.repository;
   }
 
   async hasRoomForPending(): Promise<boolean> {
-    return (await this.count({ state: { in: PENDING_STATES } })) < MAX_PENDING_BREAKS;
+    return (await this.repository.countPending()) < MAX_PENDING_BREAKS;
   }
 
-  /** A faulty encoder or stitcher must not set off a round of decisions for each message that it sends. */
+  /** Limits unannounced breaks, so that a faulty encoder or stitcher cannot start decisions with every message. */
   async hasRoomForUnannounced(): Promise<boolean> {
-    const lately = { detectedAt: { gt: new Date(this.nowMs - 60_000) }, origin: { in: ['cue', 'pod_request'] } };
-    return (await this.count(lately)) < MAX_UNANNOUNCED_PER_MINUTE;
+    return (await this.repository.countUnannouncedSince(this.nowMs - 60_000)) < MAX_UNANNOUNCED_PER_MINUTE;
   }
 
-  async create(given: NewBreak, note: TimelineEntry): Promise<Break> {
+  /** Creates a break in the state that `cause` gives it. Without an `adBreakId`, it gets a UUID. */
+  create(cause: CreationCause, given: NewBreak, entry: TimelineEntry): Promise<Break> {
+    const defaults = { createdMs: this.nowMs, macros: {}, adTagParams: {}, cues: [] };
     const adBreakId = given.adBreakId ?? randomUUID();
-    const fields = { createdMs: this.nowMs, macros: {}, adTagParams: {}, cues: [], ...given, adBreakId };
-    const data = { ...toColumns(await this.settled(fields)), channelId: this.channel.id };
-    return this.record(fields, toBreak(await this.tx.adBreak.create({ data })), note);
+    return this.writeRevision(undefined, { ...defaults, ...given, adBreakId, state: INITIAL_STATES[cause] }, entry);
   }
 
-  async update(before: Break, change: Partial<BreakFields>, note?: TimelineEntry): Promise<Break> {
-    const fields = { ...before, ...change };
-    const data = { ...toColumns(await this.settled(fields)), revision: { increment: 1 } };
-    return this.record(fields, toBreak(await this.tx.adBreak.update({ where: { id: before.id }, data })), note);
+  /** Moves a break to the state that `cause` leads to, along with any other changes. */
+  transition(before: Break, cause: TransitionCause, entry: TimelineEntry, changes: Changes = {}): Promise<Break> {
+    return this.writeRevision(before.id, { ...before, ...changes, state: nextState(before.state, cause) }, entry);
   }
 
-  /** For what nobody outside this service can see, and so is not worth an event. */
-  async updateQuietly(before: Break, change: Pick<Partial<BreakFields>, 'cues' | 'dueMs' | 'markerId'>): Promise<void> {
-    await this.tx.adBreak.update({ where: { id: before.id }, data: toColumns({ ...before, ...change }) });
+  /** Changes a break's fields. Its state changes only if the new times make a transition due. */
+  update(before: Break, changes: Changes, entry: TimelineEntry): Promise<Break> {
+    return this.writeRevision(before.id, { ...before, ...changes }, entry);
   }
 
-  note({ id }: Break, note: TimelineEntry): void {
-    this.notes.push({ breakId: id, ...note });
+  /** Changes fields that only matter inside this service, with no new revision and no event. */
+  updateQuietly(before: Break, changes: Pick<Changes, 'cues' | 'dueMs' | 'markerId'>): Promise<void> {
+    return this.repository.save(before.id, { ...before, ...changes });
   }
 
-  audit(actor: Actor, action: AuditedChange['action'], { adBreakId }: Break, fields?: string[]): Promise<void> {
-    const { network, assetKey } = this.channel;
-    return audit(this.tx, network, actor, { action, resource: `channels/${assetKey}/breaks/${adBreakId}`, fields });
-  }
-
-  /** Makes the changes of state that are due, so that nothing depends on how promptly the timer runs. */
-  async catchUp(): Promise<void> {
-    const due = await this.find({ dueAt: { lte: new Date(this.nowMs) } });
+  /** Applies the clock to each break whose due time has come, in order of start, so that their sequences are too. */
+  async advanceDueBreaks(): Promise<void> {
+    const due = await this.repository.findDue(this.nowMs);
     const inOrderOfStart = due.reverse().sort((a, b) => (a.expectedStartMs ?? 0) - (b.expectedStartMs ?? 0));
-    for (const each of inOrderOfStart) await this.update(each, {});
+    for (const each of inOrderOfStart) await this.advanceByClock(each);
   }
 
-  /** After a change to the channel's prefetch lead. */
+  /** Works out again when each SCHEDULED break's window opens, after a change to the channel's prefetch lead. */
   async reschedule(): Promise<void> {
-    for (const each of await this.find({ state: 'SCHEDULED' })) {
-      await this.updateQuietly(each, { dueMs: dueTimeOf(this.nowMs, each, this.channel.settings) });
+    for (const each of await this.repository.findScheduled()) {
+      await this.updateQuietly(each, { dueMs: nextDueMs(each, this.nowMs, this.channel.settings) });
     }
-    await this.catchUp();
+    await this.advanceDueBreaks();
   }
 
-  private async settled(fields: BreakFields): Promise<BreakFields> {
-    const { settings } = this.channel;
-    const state = stateAt(this.nowMs, fields, settings);
-    const needsSequence = state === 'DECISIONED' || state === 'COMPLETE';
-    const sequence = fields.sequence ?? (needsSequence ? await this.nextSequence() : undefined);
-    const calledOffMs = isCalledOff({ state }) ? (fields.calledOffMs ?? this.nowMs) : undefined;
-    return { ...fields, state, sequence, calledOffMs, dueMs: dueTimeOf(this.nowMs, { ...fields, state }, settings) };
+  addToTimeline({ id }: Break, entry: TimelineEntry): void {
+    this.timelineEntries.push({ breakId: id, ...entry });
   }
 
-  private async nextSequence(): Promise<number> {
-    const where = { channelId: this.channel.id, state: { not: 'DELETED' } };
-    const { _max } = await this.tx.adBreak.aggregate({ where, _max: { sequence: true } });
-    return (_max.sequence ?? 0) + 1;
+  addToFeed(item: FeedItem): void {
+    this.feedItems.push(item);
   }
 
-  private count(where: Prisma.AdBreakWhereInput): Promise<number> {
-    return this.tx.adBreak.count({ where: { channelId: this.channel.id, ...where } });
+  /** Stores the revision in which the clock opens a break's window, expires it, or ends its wait for a cue. */
+  private advanceByClock(due: Break): Promise<Break> {
+    return this.writeRevision(due.id, due);
   }
 
-  private record(asked: BreakFields, stored: Break, note?: TimelineEntry): Break {
-    this.changes.push(stored);
-    if (note) this.note(stored, note);
-    if (stored.state === asked.state) return stored;
-    if (stored.state === 'EXPIRED') this.note(stored, { kind: 'expired', message: 'Nothing detected it in time.' });
-    else this.note(stored, { kind: 'decisioned', message: 'Decisioning has begun.' });
+  /** Applies the clock to `fields` and stores the result: as a new break if there is no `id`. */
+  private async writeRevision(id: number | undefined, fields: BreakFields, entry?: TimelineEntry): Promise<Break> {
+    const { cause, ...clocked } = applyClock(fields, this.nowMs, this.channel.settings);
+    const sequence =
+      fields.sequence ?? (needsSequence(clocked.state) ? await this.repository.nextSequence() : undefined);
+    const next = { ...fields, ...clocked, sequence };
+    const stored = await (id === undefined ? this.repository.insert(next) : this.repository.saveRevision(id, next));
+    this.revisions.push(stored);
+    if (entry) this.addToTimeline(stored, entry);
+    if (cause) this.addToTimeline(stored, CLOCK_ENTRIES[cause]);
     return stored;
   }
 }

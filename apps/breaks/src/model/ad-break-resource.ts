@@ -2,33 +2,16 @@ import { z } from 'zod';
 import { formatOptionalTime, formatTime } from '#basics/units';
 import { type Channel, nameSchema } from '#domain/channels';
 import { breakStateSchema } from '#domain/events';
-import type { MaskRules } from '../announcements/update-mask';
-import { type Announcement, announcementSchema, breakParamsSchema, DEFAULT_EXPIRE_DURATION } from './announcement';
+
+import { type Announcement, breakParamsSchema, DEFAULT_EXPIRE_DURATION } from './announcement';
 import type { Break } from './break';
-import { formatProtoDuration, ignoredFields, protoJson } from './proto-json';
+import { formatProtoDuration } from './proto-json';
 
-const OUTPUT_ONLY = ['name', 'createTime', 'breakState', 'breakSequence', 'servedBreak'];
-const NESTED_PATHS = [
-  ...['macros', 'adTagParams'].map((field) => `breakParams.${field}`),
-  ...['scte35Binary', 'scte35Upid', 'scte35EventId', 'breakDuration'].map((field) => `matchParams.${field}`),
-];
-
-export const AD_BREAK_MASK: MaskRules = {
-  writable: Object.fromEntries([...Object.keys(announcementSchema.shape), ...NESTED_PATHS].map((path) => [path, path])),
-  outputOnly: OUTPUT_ONLY,
-};
-
-/** Players ask for the break called `current` to mean whichever is on air. */
+/** The id of a new break. `current` is reserved, because players use it to ask for whichever break is on air. */
 export const newBreakIdSchema = nameSchema.refine((id) => id !== 'current', 'must not be "current", which is reserved');
 
-const withoutOutputOnly = <Body extends Partial<Announcement>>(body: Body) =>
-  Object.fromEntries(
-    Object.entries(body).filter(([field, value]) => value !== undefined && !OUTPUT_ONLY.includes(field)),
-  ) as Body;
-
-const bodySchema = z.strictObject({ ...ignoredFields(...OUTPUT_ONLY), ...announcementSchema.shape });
-export const adBreakBodySchema = protoJson(bodySchema.transform(withoutOutputOnly));
-export const adBreakPatchSchema = protoJson(bodySchema.partial().transform(withoutOutputOnly));
+/** The id of a break in a path. It allows more than `newBreakIdSchema`, since a pod request may have named the break. */
+export const adBreakIdParamSchema = z.string().trim().min(1).max(1_024);
 
 export const adBreakSchema = z.object({
   name: z.string(),

@@ -1,66 +1,63 @@
 import type { LiveBreak } from '#domain/breaks';
+import type { Channel } from '#domain/channels';
 import type { Payload } from '#domain/events';
-import type { AdBreak, Prisma } from '#platform/database';
-import { toLiveBreak } from '#shared/read-models';
+import { ApiError } from '#platform/http';
 import type { Announcement } from './announcement';
 
-/** A signal from a cue, with the time at which the cues service took it in. */
+/** A cue from a `cue.detected` event, with the time at which the cues service received it. */
 export type Cue = Omit<Payload<'cue.detected'>, 'channelId'> & { receivedMs: number };
 
-/** A cue-out that belongs to a break. An `inner` one marks a part of it, such as a single ad. */
+/** A cue-out that is stored with its break. An `inner` one marks a part of the break, such as a single ad. */
 export type RecordedCue = Cue & { inner?: boolean };
 
+/** What a break's end time comes from. `cap` is the channel's default duration, for a break of unstated length. */
 export const END_CAUSES = ['duration', 'cap', 'cue_in', 'cancel', 'next_break'] as const;
 
-/** A break, with what only this service needs to know of it. */
+/** A live break, with the fields that only this service needs. */
 export interface Break extends LiveBreak {
+  /** What the API call or the early marker said. An unannounced break has none. */
   announcement?: Announcement;
+  /** The id of the early marker that announced the break, which its real cue-out repeats. */
   markerId?: string;
+  /** The cue-outs that belong to the break. Their repeats and its cue-in are recognised by them. */
   cues: RecordedCue[];
   endedBy?: (typeof END_CAUSES)[number];
 }
 
+/** A break that the broadcaster has put on air. Its start may still lie ahead. */
 export type StartedBreak = Break & { startMs: number; endMs: number; detectedMs: number };
+
+/** The fields of a break that can be written. */
 export type BreakFields = Omit<Break, 'id' | 'channelId' | 'revision'>;
 
+/** The states of a break that has been announced and not yet detected. */
 export const PENDING_STATES = ['SCHEDULED', 'DECISIONED'];
-export const isPending = ({ state }: Pick<Break, 'state'>): boolean => PENDING_STATES.includes(state);
+
 export const isStarted = (each: Break): each is StartedBreak => each.state === 'COMPLETE' && each.startMs !== undefined;
 
-export function toBreak(row: AdBreak): Break {
-  return {
-    ...toLiveBreak(row),
-    announcement: (row.notice ?? undefined) as Announcement | undefined,
-    markerId: row.markerId ?? undefined,
-    cues: row.cues as RecordedCue[],
-    endedBy: (row.endedBy ?? undefined) as Break['endedBy'],
-  };
+export const TIMELINE_KINDS = [
+  'announced',
+  'patched',
+  'decisioned',
+  'expired',
+  'deleted',
+  'detected',
+  'played',
+  'cue_matched',
+  'cue_not_matched',
+  'cue_joined',
+  'cue_repeated',
+  'cue_inside',
+  'moved',
+  'ended',
+  'cancelled',
+] as const;
+
+/** One line of a break's timeline, which tells an operator what happened to the break and why. */
+export interface TimelineEntry {
+  kind: (typeof TIMELINE_KINDS)[number];
+  message: string;
 }
 
-const toDate = (timeMs?: number): Date | null => (timeMs === undefined ? null : new Date(timeMs));
-
-export function toColumns(fields: BreakFields): Omit<Prisma.AdBreakUncheckedCreateInput, 'channelId'> {
-  const { adBreakId, state, origin, expectedDurationMs, macros, adTagParams, announcement, cues } = fields;
-  return {
-    adBreakId,
-    state,
-    origin,
-    expectedDurationMs,
-    macros,
-    adTagParams,
-    notice: announcement,
-    cues,
-    sequence: fields.sequence ?? null,
-    createdAt: new Date(fields.createdMs),
-    expectedStartAt: toDate(fields.expectedStartMs),
-    startAt: toDate(fields.startMs),
-    detectedDurationMs: fields.detectedDurationMs ?? null,
-    endAt: toDate(fields.endMs),
-    scte35: fields.scte35 ?? null,
-    markerId: fields.markerId ?? null,
-    detectedAt: toDate(fields.detectedMs),
-    endedBy: fields.endedBy ?? null,
-    dueAt: toDate(fields.dueMs),
-    calledOffAt: toDate(fields.calledOffMs),
-  };
-}
+export const noSuchBreak = ({ assetKey }: Channel, adBreakId: string): ApiError =>
+  new ApiError('NOT_FOUND', `Channel ${assetKey} has no break with the id ${adBreakId}`);

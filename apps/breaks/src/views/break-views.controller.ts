@@ -1,13 +1,12 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { type ChannelName, channelParamsSchema } from '#domain/channels';
-import { decodeCue } from '#formats/scte35';
-import { nextPageTokenSchema, Page, pageQuerySchema, Route } from '#platform/http';
+import { nextPageTokenSchema, pageQuerySchema, Route } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
-import { adBreakIdParamSchema } from '../announcements/address';
-import { TIMELINE_KINDS } from '../lifecycle/break-transaction';
-import { breakViewSchema, toBreakView } from '../model/break-view';
-import { BreakViewRepository } from './break-view.repository';
+import { adBreakIdParamSchema } from '../model/ad-break-resource';
+import { TIMELINE_KINDS } from '../model/break';
+import { breakViewSchema } from '../model/break-view';
+import { BreakViewsService } from './break-views.service';
 
 const listQuerySchema = pageQuerySchema.extend({
   state: z
@@ -27,7 +26,7 @@ const detailSchema = breakViewSchema.extend({
 export class BreakViewsController {
   constructor(
     private readonly channels: ChannelReader,
-    private readonly queries: BreakViewRepository,
+    private readonly views: BreakViewsService,
   ) {}
 
   @Get()
@@ -39,10 +38,7 @@ export class BreakViewsController {
     response: z.object({ breaks: z.array(breakViewSchema), nextPageToken: nextPageTokenSchema }),
   })
   async list(@Param() name: ChannelName, @Query() query: z.output<typeof listQuerySchema>) {
-    const channel = await this.channels.named(name);
-    const page = new Page(`breaks ${channel.id}`, query);
-    const { rows, nextPageToken } = await this.queries.newestFirst(channel, { state: query.state }, page);
-    return { breaks: rows.map((each) => toBreakView(each, channel)), nextPageToken };
+    return this.views.list(await this.channels.named(name), query);
   }
 
   @Get(':adBreakId')
@@ -53,9 +49,6 @@ export class BreakViewsController {
     response: detailSchema,
   })
   async get(@Param() name: ChannelName, @Param('adBreakId') adBreakId: string) {
-    const channel = await this.channels.named(name);
-    const found = await this.queries.named(channel, adBreakId);
-    const cue = found.scte35 === undefined ? undefined : decodeCue(found.scte35);
-    return { ...toBreakView(found, channel), cue, timeline: await this.queries.timelineOf(found) };
+    return this.views.getDetail(await this.channels.named(name), adBreakId);
   }
 }
