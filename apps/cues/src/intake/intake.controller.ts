@@ -1,16 +1,15 @@
 import { Body, Controller, Param, Post, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { z } from 'zod';
+
 import { charsetOf } from '#basics/text';
-import { timestampSchema } from '#basics/units';
-import { type Channel, type ChannelName, channelParamsSchema, signalOptionsOf } from '#domain/channels';
-import { readCue } from '#formats/markers';
+
+import { type Channel, type ChannelName, channelParamsSchema } from '#domain/channels';
 import { ApiError, bodyBytes, Route } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
 import { isStorableTime } from '../publishing/cue-publisher';
-import { receiptSchema, signalSchema, toSignalView } from './intake.schemas';
-import { IntakeService, readOrRefuse } from './intake.service';
-import { cueInputSchema, MAX_DOCUMENT_BYTES, readCueBody } from './read-cue-body';
+import { cueInputSchema, type CueQuery, cueQuerySchema, decodedCueSchema, receiptSchema } from './intake.schemas';
+import { IntakeService } from './intake.service';
+import { MAX_DOCUMENT_BYTES, readCueBody } from './read-cue-body';
 
 const MAX_UPLOAD_BYTES = 64 * 1024 * 1024;
 const EXAMPLE = { scte35: '/DAlAAAAAAAAAP/wFAUAAABJf+//3NZQAP4AUmXAAAEAAAAArtNFIQ==' };
@@ -19,11 +18,6 @@ const ESAM_EXAMPLE = `<SignalProcessingEvent xmlns="urn:cablelabs:iptvservices:e
     <sig:BinaryData signalType="SCTE35">${EXAMPLE.scte35}</sig:BinaryData>
   </AcquiredSignal>
 </SignalProcessingEvent>`;
-
-const querySchema = z.object({
-  startTime: timestampSchema.optional().describe("The splice's time, or the time at which a transport stream begins."),
-  programNumber: z.coerce.number().int().min(1).max(65_535).optional().describe('The programme of a transport stream.'),
-});
 
 function parseStartTime(time?: string): number | undefined {
   if (time === undefined) return undefined;
@@ -45,7 +39,7 @@ export class IntakeController {
     description:
       'JSON is `{"scte35", "startTime"?}`. Text is Base64 or hex. XML is an ESAM event, and gets the ESAM reply with a 200.',
     params: channelParamsSchema,
-    query: querySchema,
+    query: cueQuerySchema,
     accepts: ['application/json', 'text/plain', 'application/octet-stream', 'video/mp2t', 'application/xml'],
     describedBody: cueInputSchema,
     bodyLimit: MAX_UPLOAD_BYTES,
@@ -56,7 +50,7 @@ export class IntakeController {
   })
   async sendCue(
     @Param() name: ChannelName,
-    @Query() { startTime, programNumber }: z.output<typeof querySchema>,
+    @Query() { startTime, programNumber }: CueQuery,
     @Req() request: FastifyRequest,
     @Res({ passthrough: true }) reply: FastifyReply,
   ) {
@@ -94,16 +88,10 @@ export class IntakeController {
     params: channelParamsSchema,
     body: cueInputSchema.pick({ scte35: true }),
     example: EXAMPLE,
-    response: z.object({
-      scte35: z.string().describe('In Base64.'),
-      cue: z.looseObject({}).describe("The standard's fields in camelCase, with times in 90 kHz ticks."),
-      signals: z.array(signalSchema),
-    }),
+    response: decodedCueSchema,
   })
   async decode(@Param() name: ChannelName, @Body('scte35') text: string) {
-    const { settings } = await this.channels.named(name);
-    const { scte35, section, markers } = readOrRefuse('scte35', () => readCue(text, signalOptionsOf(settings.cues)));
-    return { scte35, cue: section, signals: markers.map(toSignalView) };
+    return this.intake.decode(await this.channels.named(name), text);
   }
 
   private async answerEsam(channel: Channel, request: FastifyRequest, reply: FastifyReply): Promise<string> {

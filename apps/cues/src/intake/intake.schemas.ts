@@ -1,9 +1,27 @@
 import { z } from 'zod';
-import { formatDuration, formatOptionalTime } from '#basics/units';
+import { formatDuration, formatOptionalTime, timestampSchema } from '#basics/units';
 import type { Marker } from '#formats/markers';
 import { faultSchema } from '../publishing/cue-faults';
 
-export const signalSchema = z.object({
+export const cueInputSchema = z.strictObject({
+  scte35: z.string().describe('One splice_info_section, in Base64 or hex.'),
+  startTime: timestampSchema.nullish().describe('When the splice happens. By default, it happens on receipt.'),
+});
+
+export const cueQuerySchema = z.object({
+  startTime: timestampSchema.optional().describe("The splice's time, or the time at which a transport stream begins."),
+  programNumber: z.coerce
+    .number()
+    .int()
+    .min(1)
+    .max(65_535)
+    .optional()
+    .describe('Read only this programme of a transport stream.'),
+});
+export type CueQuery = z.output<typeof cueQuerySchema>;
+
+/** One thing that a cue asks for, which the API calls a signal. A section can hold several, or none. */
+const signalSchema = z.object({
   kind: z.enum(['out', 'in', 'cancel', 'notice']),
   eventId: z.int().optional(),
   segmentationTypeId: z.int().optional(),
@@ -16,6 +34,12 @@ export const receiptSchema = z.object({
   faults: z.array(faultSchema).describe('The parts of a transport stream that could not be read.'),
 });
 export type Receipt = z.output<typeof receiptSchema>;
+
+export const decodedCueSchema = z.object({
+  scte35: z.string().describe('The cue in Base64.'),
+  cue: z.looseObject({}).describe("The standard's fields in camelCase, with times in 90 kHz ticks."),
+  signals: z.array(signalSchema),
+});
 
 export const toSignalView = ({ kind, signal, startMs, durationMs }: Marker): z.output<typeof signalSchema> => ({
   kind,

@@ -18,7 +18,7 @@ import { type Receipt, toSignalView } from './intake.schemas';
 import { MAX_UPLOAD_CUES, readUpload } from './read-upload';
 
 /** Turns a cue or a document that cannot be read into a 400 that names the fault. */
-export function readOrRefuse<Result>(field: string, read: () => Result, carrier?: Carrier): Result {
+function readOrRefuse<Result>(field: string, read: () => Result, carrier?: Carrier): Result {
   try {
     return read();
   } catch (error) {
@@ -65,6 +65,12 @@ export class IntakeService {
     const receipt = await this.publish(channel, 'mpegts', found);
     if (found.markers.length === 0 && found.faults.length > 0) throw toRefusal(found.faults);
     return receipt;
+  }
+
+  /** Decodes a cue and says what it would ask for on this channel, without publishing it. */
+  decode({ settings }: Channel, text: string) {
+    const { scte35, section, markers } = readOrRefuse('scte35', () => readCue(text, signalOptionsOf(settings.cues)));
+    return { scte35, cue: section, signals: markers.map(toSignalView) };
   }
 
   private async publish({ id }: Channel, carrier: Carrier, { markers, faults }: Findings<Marker>): Promise<Receipt> {

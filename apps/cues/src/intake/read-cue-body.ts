@@ -1,18 +1,12 @@
 import type { FastifyRequest } from 'fastify';
-import { z } from 'zod';
-import { timestampSchema } from '#basics/units';
 import { looksLikeTransportStream } from '#formats/markers';
 import { ApiError, bodyBytes, bodyText, parseInput, parseJson } from '#platform/http';
+import { cueInputSchema } from './intake.schemas';
 
 /** For anything but a transport stream. */
 export const MAX_DOCUMENT_BYTES = 1024 * 1024;
 const SCTE35_TABLE_ID = 0xfc;
 const SNIFFED_BYTES = 1_024;
-
-export const cueInputSchema = z.strictObject({
-  scte35: z.string().describe('One splice_info_section, in Base64 or hex.'),
-  startTime: timestampSchema.nullish().describe('When the splice happens. On receipt by default.'),
-});
 
 type CueBody =
   { form: 'cue'; cue: string | Buffer; startTime?: string } | { form: 'esam' | 'transportStream'; bytes: Buffer };

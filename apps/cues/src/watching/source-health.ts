@@ -19,3 +19,6 @@ export const sourceHealthSchema = z.object({
   faults: z.array(faultSchema.extend({ time: z.string() })).describe('The latest markers that could not be read.'),
 });
 export type SourceHealth = z.output<typeof sourceHealthSchema>;
+
+/** The health of a source that no watcher has reported on yet. */
+export const STARTING_HEALTH: SourceHealth = { state: 'starting', faults: [] };

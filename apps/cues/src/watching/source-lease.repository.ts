@@ -3,11 +3,10 @@ import { storableJson } from '#basics/text';
 import { REPLICA_ID } from '#platform/bus';
 import { Database } from '#platform/database';
 import type { CueSource } from './cue-source';
-import { type SourceHealth, WATCH_STATES } from './source-health';
+import { type SourceHealth, STARTING_HEALTH, WATCH_STATES } from './source-health';
 
 /** How long a source goes unwatched when its replica dies. */
 const LEASE_SECONDS = 5;
-const STARTING: SourceHealth = { state: 'starting', faults: [] };
 
 /** Which replica watches which source. Times are the database's, so that replicas' clocks do not matter. */
 @Injectable()
@@ -17,7 +16,7 @@ export class SourceLeaseRepository {
   /** Renews our leases with their sources' health, and takes those that have run out. Gives the fingerprints we hold. */
   async acquire(sources: (CueSource & { health?: SourceHealth })[]): Promise<Set<string>> {
     if (sources.length === 0) return new Set();
-    const rows = sources.map(({ channelId, carrier, fingerprint, health = STARTING }) => ({
+    const rows = sources.map(({ channelId, carrier, fingerprint, health = STARTING_HEALTH }) => ({
       channel_id: channelId,
       carrier,
       fingerprint,
@@ -48,15 +47,13 @@ export class SourceLeaseRepository {
     await this.database.query("DELETE FROM cue_sources WHERE lease_until < now() - interval '1 day'");
   }
 
-  async findHealth({ channelId, carrier, fingerprint }: CueSource): Promise<SourceHealth> {
+  /** Returns the health that the source's holder last stored, and whether its lease is still live. */
+  async findHealth(source: CueSource): Promise<{ health: SourceHealth; live: boolean } | undefined> {
     const [row] = await this.database.query<{ health: SourceHealth; live: boolean }>(
       `SELECT health, lease_until > now() AS live FROM cue_sources
        WHERE channel_id = $1 AND carrier = $2 AND fingerprint = $3`,
-      [channelId, carrier, fingerprint],
+      [source.channelId, source.carrier, source.fingerprint],
     );
-    if (!row) return STARTING;
-    return row.live
-      ? row.health
-      : { ...row.health, state: 'unwatched', problem: 'No replica is watching', sinceTime: undefined };
+    return row;
   }
 }

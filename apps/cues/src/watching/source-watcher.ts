@@ -15,7 +15,7 @@ const MAX_FAULTS = 10;
 const log = logger('watch');
 
 /** Follows one source: keeps its health, and holds on to its signals until they are stored. */
-export abstract class SourceWatcher<Followed extends CueSource = CueSource> {
+export abstract class SourceWatcher<Source extends CueSource = CueSource> {
   readonly health: SourceHealth = { state: 'starting', sinceTime: formatTime(Date.now()), faults: [] };
   private readonly unsent: Envelope<'cue.detected'>[] = [];
   private readonly poller = new Repeater(
@@ -30,7 +30,7 @@ export abstract class SourceWatcher<Followed extends CueSource = CueSource> {
   );
 
   constructor(
-    readonly source: Followed,
+    readonly source: Source,
     private readonly publisher: CuePublisher,
   ) {}
 

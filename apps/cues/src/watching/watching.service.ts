@@ -1,4 +1,5 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import type { Channel } from '#domain/channels';
 import { Jobs } from '#platform/jobs';
 import { Outbound } from '#platform/outbound';
 import { gauge } from '#platform/telemetry';
@@ -6,6 +7,7 @@ import { ChannelReader } from '#shared/read-models';
 import { CuePublisher } from '../publishing/cue-publisher';
 import { type CueSource, listCueSources, needsEveryReplica } from './cue-source';
 import { ManifestWatcher } from './manifest-watcher';
+import { type SourceHealth, STARTING_HEALTH } from './source-health';
 import { SourceLeaseRepository } from './source-lease.repository';
 import type { SourceWatcher } from './source-watcher';
 import { UdpWatcher } from './udp-watcher';
@@ -15,13 +17,16 @@ const TICK_MS = 1_000;
 const RELOAD_MS = 15_000;
 const PRUNE_INTERVAL_MS = 3_600_000;
 
-const watched = gauge('cue_sources', 'The cue sources that this replica holds, by their state.', ['carrier', 'state']);
+const heldSources = gauge('cue_sources', 'The cue sources that this replica holds, by their state.', [
+  'carrier',
+  'state',
+]);
 
 /** Keeps this replica watching the sources that it holds, and no others. */
 @Injectable()
 export class WatchingService implements OnModuleDestroy {
   /** By fingerprint. */
-  private readonly running = new Map<string, SourceWatcher>();
+  private readonly watchers = new Map<string, SourceWatcher>();
   private readonly job: { wake(): void };
   private sources: CueSource[] = [];
   private loadedMs = 0;
@@ -37,15 +42,29 @@ export class WatchingService implements OnModuleDestroy {
     jobs.every(PRUNE_INTERVAL_MS, 'old cue sources', () => leases.prune());
   }
 
-  reload(): void {
+  reloadSources(): void {
     this.loadedMs = 0;
     this.job.wake();
   }
 
+  /** Returns the health of each of a channel's sources, whichever replica watches it. */
+  listHealth(channel: Channel): Promise<(SourceHealth & Pick<CueSource, 'carrier'>)[]> {
+    return Promise.all(
+      listCueSources(channel).map(async (source) => ({ carrier: source.carrier, ...(await this.readHealth(source)) })),
+    );
+  }
+
   async onModuleDestroy(): Promise<void> {
-    await this.runOnly([]);
+    await this.watchOnly([]);
     // Should this fail, the leases run out by themselves.
     await this.leases.releaseAll().catch(() => undefined);
+  }
+
+  private async readHealth(source: CueSource): Promise<SourceHealth> {
+    const lease = await this.leases.findHealth(source);
+    if (!lease) return STARTING_HEALTH;
+    if (lease.live) return lease.health;
+    return { ...lease.health, state: 'unwatched', problem: 'No replica is watching', sinceTime: undefined };
   }
 
   /** While the database is down this fails and the watches run on, since a cue that is reported twice does no harm. */
@@ -56,28 +75,28 @@ export class WatchingService implements OnModuleDestroy {
     }
     const withHealth = this.sources.map((source) => ({
       ...source,
-      health: this.running.get(source.fingerprint)?.health,
+      health: this.watchers.get(source.fingerprint)?.health,
     }));
     const held = await this.leases.acquire(withHealth);
-    await this.runOnly(this.sources.filter((source) => held.has(source.fingerprint) || needsEveryReplica(source)));
-    watched.reset();
-    for (const { source, health } of this.running.values()) {
-      if (held.has(source.fingerprint)) watched.inc({ carrier: source.carrier, state: health.state });
+    await this.watchOnly(this.sources.filter((source) => held.has(source.fingerprint) || needsEveryReplica(source)));
+    heldSources.reset();
+    for (const { source, health } of this.watchers.values()) {
+      if (held.has(source.fingerprint)) heldSources.inc({ carrier: source.carrier, state: health.state });
     }
   }
 
-  private async runOnly(sources: CueSource[]): Promise<void> {
+  private async watchOnly(sources: CueSource[]): Promise<void> {
     const wanted = new Set(sources.map(({ fingerprint }) => fingerprint));
-    const unwanted = [...this.running.values()].filter(({ source }) => !wanted.has(source.fingerprint));
-    for (const { source } of unwanted) this.running.delete(source.fingerprint);
-    await Promise.all(unwanted.map((watch) => watch.stop()));
-    for (const source of sources.filter(({ fingerprint }) => !this.running.has(fingerprint))) {
-      const watch =
+    const unwanted = [...this.watchers.values()].filter(({ source }) => !wanted.has(source.fingerprint));
+    for (const { source } of unwanted) this.watchers.delete(source.fingerprint);
+    await Promise.all(unwanted.map((watcher) => watcher.stop()));
+    for (const source of sources.filter(({ fingerprint }) => !this.watchers.has(fingerprint))) {
+      const watcher =
         source.carrier === 'udp'
           ? new UdpWatcher(source, this.publisher)
           : new ManifestWatcher(source, this.publisher, this.outbound);
-      this.running.set(source.fingerprint, watch);
-      watch.start();
+      this.watchers.set(source.fingerprint, watcher);
+      watcher.start();
     }
   }
 }
