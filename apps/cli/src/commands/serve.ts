@@ -1,5 +1,5 @@
 import type { RegisterCommand } from '../command';
-import type { ServeOptions } from '../serve/serve';
+import type { ServeOptions } from '../serve/flags';
 
 export const register: RegisterCommand = (program) => {
   program

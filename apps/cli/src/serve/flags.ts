@@ -1,8 +1,18 @@
 import { isIP } from 'node:net';
 import { readSettings, SettingsError } from '#platform/config';
 import { CommandError } from '../command';
-import type { ServeOptions } from './serve';
 import { parseServiceNames } from './services';
+
+/** The flags of `breakwater serve`, as they were typed. */
+export interface ServeOptions {
+  host?: string;
+  port?: string;
+  dataDir?: string;
+  config?: string;
+  only?: string;
+  demo?: boolean;
+  demand?: string;
+}
 
 /** The flag is held to the rule of its variable, so that the two cannot come to differ. */
 function checkPort(port?: string): void {

@@ -1,18 +1,8 @@
 import { join } from 'node:path';
 import { readSettings, type Settings } from '#platform/config';
 import { type RunningHost, runUntilSignal, startHost } from '#platform/host';
-import { checkFlags } from './flags';
+import { checkFlags, type ServeOptions } from './flags';
 import { loadServices } from './services';
-
-export interface ServeOptions {
-  host?: string;
-  port?: string;
-  dataDir?: string;
-  config?: string;
-  only?: string;
-  demo?: boolean;
-  demand?: string;
-}
 
 /** A flag beats its variable. */
 function readServeSettings({ host, port, dataDir, config, demo }: ServeOptions): Settings {
