@@ -23,7 +23,10 @@ interface Run {
   p99Ms: number;
 }
 
-/** One 30 s slot on a television. Every server gets the same text; `impExt` is where a peer finds its bidders. */
+/**
+ * Builds a request for one 30 s slot on a television. Every server gets the same text. A peer finds its bidders in
+ * `impExt`.
+ */
 function bidRequest(id: number, impExt: unknown): string {
   const video = {
     mimes: ['video/mp4'],
@@ -102,7 +105,8 @@ async function compare(product: Breakwater, bidders: Party, bare: Party, { quick
     ...parsePeer(flags),
   ];
   const results = await measure(servers, bidders, auctions, impExt);
-  // Last and apart, since the notices go on being sent after the load. The others send none.
+  // This is measured last and on its own, since loss notices are still being sent after the load ends. The other
+  // servers send none.
   const withLossNotices = await ourServer(
     product,
     'Breakwater, sending loss notices',

@@ -14,7 +14,10 @@ const ADS = [{}, {}, {}, {}];
 const BEACONS_PER_VIEWER = ADS.length * FUNNEL.length;
 const BREAKS = 10;
 
-/** As in a live break: the whole audience reports one event, then the next. Every beacon is new, so each is a write. */
+/**
+ * Orders the beacons as in a live break: the whole audience reports one event, then the next. Every beacon is new, so
+ * each is a write.
+ */
 function buildRequests(pods: StoredPod[]): string[] {
   return ADS.flatMap((_ad, slot) => {
     const tokens = pods.map((pod) => pod.token(slot));
@@ -27,7 +30,7 @@ interface Server {
   pid?: number;
 }
 
-/** Seconds of the clock and of CPU, summed over the breaks. */
+/** Sends load to one server, and sums the elapsed time and the CPU time over the breaks. */
 class Meter {
   private readonly spent = { requests: 0, clock: 0, server: 0, client: 0, machine: 0 };
   private worstP99Ms = 0;
@@ -65,7 +68,7 @@ class Meter {
   }
 }
 
-/** The two sides take turns, so that whatever else the machine is doing weighs on both. */
+/** The two sides take turns, so that other load on the machine affects both. */
 async function compare(product: Breakwater, bare: Server, viewers: number): Promise<Figure[]> {
   const tracking = product.processOf('tracking');
   const database = await openDatabaseOf(product);

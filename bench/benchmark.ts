@@ -1,4 +1,4 @@
-/** One line of results. */
+/** One line of results. With `atLeast` or `atMost`, the line also says whether that target was met. */
 export interface Figure {
   name: string;
   value: number;
@@ -8,7 +8,7 @@ export interface Figure {
 }
 
 export interface BenchmarkOptions {
-  /** A small run that shows the benchmark works. Its figures mean little. */
+  /** Asks for a small run, which shows that the benchmark works. Its figures mean little. */
   quick: boolean;
   /** Every other `--name=value` on the command line. */
   flags: Record<string, string | undefined>;
@@ -20,7 +20,7 @@ export interface Benchmark {
   run(options: BenchmarkOptions): Promise<Figure[]> | Figure[];
 }
 
-/** Calls per second of synchronous work, after a warm-up of a quarter of the time. */
+/** Measures how many times per second `work` runs, after a warm-up of a quarter of `durationMs`. */
 export function callsPerSecond(work: () => unknown, durationMs: number): number {
   const measure = (ms: number): number => {
     const start = performance.now();

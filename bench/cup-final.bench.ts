@@ -4,14 +4,14 @@ import type { Benchmark, Figure } from './benchmark';
 import { startBareServer } from './support/bare-server';
 import { type MeasuredRun, measureRehearsal, parseDemandKind, prefetchFigures, steadyPlan } from './support/rehearsal';
 
-/** The same rush, by the same client, against a bare `node:http` server that sends one of the same pods. */
+/** Plays the same rush, with the same client, against a bare `node:http` server that sends one of the same pods. */
 async function rushBareServer(plan: EventPlan, pod: string) {
   const server = await startBareServer({ status: 200, body: pod, contentType: 'application/xml' });
   const client = new Client(`http://127.0.0.1:${server.port}`);
   const audience = new Audience(client, { network: 'bench', assetKey: 'bare' });
   const fetchPod = (viewer: number) => audience.fetchPod(String(viewer).padStart(28, '0'));
   try {
-    // Breakwater has answered every session request by now, so the baseline is warmed too.
+    // Breakwater is warmed up by the session requests before its rush, so the baseline gets a warm-up too.
     await playRush({ ...plan, viewers: Math.ceil(plan.viewers / 10), rushMs: plan.rushMs / 10 }, fetchPod);
     client.keepReady(plan.connections);
     await sleep(READY_AHEAD_MS);
@@ -37,7 +37,8 @@ function costFigures(run: MeasuredRun): Figure[] {
 }
 
 export const benchmark: Benchmark = {
-  title: '100,000 viewers ask within 10 s, with 60 s of notice; the ad server bears 2,500 requests/s (--viewers=N)',
+  title:
+    '100,000 viewers ask within 10 s, with 60 s of notice; the ad server can handle 2,500 requests/s (--viewers=N)',
   async run({ quick, flags }) {
     const size = quick
       ? { viewers: 1_000, noticeMs: 6_000, rushMs: 1_000 }

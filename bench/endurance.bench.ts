@@ -6,7 +6,7 @@ import { residentMegabytesOf } from './support/resource-usage';
 import { withServers } from './support/servers';
 
 const CHURN = 0.1;
-/** Small enough to fill early in the run, since memory is meant to grow until it is full. */
+/** The cache is small enough to fill early in the run, since memory is meant to grow until it is full. */
 const POD_CACHE_MB = 64;
 
 async function databaseBytes(url: string): Promise<number> {

@@ -29,7 +29,7 @@ function requestRate(count: number, request: () => Promise<unknown>): Promise<nu
   return measureRate(count, () => Promise.all(Array.from({ length: CONCURRENCY }, caller)));
 }
 
-/** From the first enqueue to the last recorded outcome, every call with a dedupe key. */
+/** Measures calls per second, from the first enqueue to the last recorded outcome. Every call has a dedupe key. */
 async function queueRate(count: number, outbound: Outbound, origin: string): Promise<number> {
   const postgres = await startTemporaryPostgres();
   await migrate(postgres.url);

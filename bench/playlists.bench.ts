@@ -20,11 +20,11 @@ const REPEATS = 3;
 const SEGMENT_MS = 2_000;
 const WINDOW_SEGMENTS = 30;
 const AIRED_SEGMENTS = 10;
-/** Only a few, since they have to be packaged. */
+/** There are only two ads, since each has to be packaged. */
 const ADS = [CREATIVES.fizz, CREATIVES.post].map((creative) => ({ ...creative, durationMs: 15_000 }));
 const PROFILE = { name: 'small', video: { width: 64, height: 36, bitrate: 100_000, frameRate: 5 }, audio: {} };
 
-/** A minute of live window, which moves only when `edge` does. */
+/** Serves a playlist with a live window of one minute, which moves only when `edge` does. */
 function serveOrigin(partner: Partner, state: { edge: number; zeroMs: number }): void {
   partner.on('/origin.m3u8', () => {
     const top = state.edge - WINDOW_SEGMENTS;
@@ -44,7 +44,7 @@ async function serveAds(partner: Partner, folder: string, kind: DemandKind): Pro
   return Demand.start({ kind, adServer, bidders: [], mediaUrl: `${partner.url}/media` });
 }
 
-/** An audience whose pods are decided and packaged, in the middle of a 30 s break. */
+/** Sets up an audience in the middle of a 30 s break, with pods decided and packaged. Returns the paths to request. */
 async function prepareBreak(product: Breakwater, partner: Partner, demand: Demand, viewers: number) {
   const origin = { edge: 100, zeroMs: Date.now() - 100 * SEGMENT_MS };
   serveOrigin(partner, origin);
@@ -92,7 +92,7 @@ async function timeRequests(port: number, paths: string[], times = 1): Promise<n
   return seconds;
 }
 
-/** The two sides take turns, so that whatever else the machine is doing weighs on both. */
+/** The two sides take turns, so that other load on the machine affects both. */
 async function compare(product: Breakwater, name: string, paths: string[], targets: { first?: number; later: number }) {
   const { port } = product.processOf('delivery');
   const firstSeconds = await timeRequests(port, paths);

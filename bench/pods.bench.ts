@@ -42,7 +42,7 @@ function drawMarket(competitions: number, size: number): Candidate[][] {
   return Array.from({ length: competitions }, () => Array.from({ length: size }, (_, n) => drawAd(random, `ad-${n}`)));
 }
 
-/** Three guaranteed campaigns above the open market, and five unpaid house ads below it. */
+/** Turns three ads into guaranteed campaigns above the open market, and five into unpaid house ads below it. */
 function withPriorities(ads: Candidate[]): Candidate[] {
   return ads.map((ad, n) => {
     if (n < 3) return { ...ad, priority: 1 };
@@ -55,7 +55,10 @@ function atOnePrice(ads: Candidate[]): Candidate[] {
   return ads.map((ad) => ({ ...ad, priceMicros: 20_000 }));
 }
 
-/** Takes each ad in turn if the pod is still legal with it, which is when the solver keeps them all. */
+/**
+ * Returns the revenue of a greedy pod, which takes ads in order of merit while the pod stays legal. A pod is legal if
+ * the solver keeps all its ads.
+ */
 function greedyMicros(ads: Candidate[], merit: (ad: Candidate) => number): number {
   const pod: Candidate[] = [];
   let leftMs = RULES.durationMs + DEFAULT_TOLERANCE_MS;
@@ -67,6 +70,7 @@ function greedyMicros(ads: Candidate[], merit: (ad: Candidate) => number): numbe
   return pod.reduce((sum, ad) => sum + ad.priceMicros, 0);
 }
 
+/** Returns the document whose parsing time is the yardstick for the solver's cost. */
 function referenceVast(): string {
   const url = (path: string): string =>
     `<![CDATA[https://ads.example/${path}?campaign=48213&creative=99120&cb=73310582]]>`;
@@ -108,7 +112,10 @@ function referenceVast(): string {
 </VAST>`;
 }
 
-/** Mean costs over whole passes through the market, in rounds that alternate with the parser so both meet the same load. */
+/**
+ * Measures the solver's mean cost over whole passes through the market. Its rounds alternate with the VAST parser's, so
+ * that both meet the same load.
+ */
 function timingFigures(name: string, market: Candidate[][], roundMs: number, targeted: boolean): Figure[] {
   const vast = referenceVast();
   if (readVast(vast).faults.length > 0) throw new Error('The sample VAST is not read in full');

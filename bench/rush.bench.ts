@@ -2,7 +2,7 @@ import type { Benchmark } from './benchmark';
 import { measureRehearsal, parseDemandKind, prefetchFigures, steadyPlan } from './support/rehearsal';
 
 export const benchmark: Benchmark = {
-  title: '5,000 viewers ask within 2 s, with 20 s of notice and with none; the ad server bears 400 requests/s',
+  title: '5,000 viewers ask within 2 s, with 20 s of notice and with none; the ad server can handle 400 requests/s',
   async run({ quick, flags }) {
     const plan = quick
       ? steadyPlan({ viewers: 400, noticeMs: 6_000, rushMs: 500 }, 150, parseDemandKind(flags))

@@ -5,7 +5,9 @@ const RENDITIONS = [
   [640, 360, 800],
 ];
 
-/** A typical answer from an ad server: about 3 KB of VAST 4.2, one linear ad, with the viewer's id in each tracker. */
+/**
+ * Returns a typical ad server's answer: about 3 KB of VAST 4.2, with one linear ad and the viewer's id in each tracker.
+ */
 export function sampleVast(viewer = 'c0ffee00-0000-4000-8000-000000000000'): string {
   const tracker = (event: string): string => `<![CDATA[https://track.example/e?v=${viewer}&e=${event}]]>`;
   const tracking = EVENTS.map((event) => `<Tracking event="${event}">${tracker(event)}</Tracking>`);

@@ -3,7 +3,7 @@ import { decodeCue, encodeCue, spliceInsert, timeSignal } from '#formats/scte35'
 import { hasCorpus, readCorpus } from '../test/support/corpus';
 import { type Benchmark, callsPerSecond, type Figure } from './benchmark';
 
-/** Times threefive on the cues that it can read, with the same warm-up as ours, and names those cues. */
+/** A Python script that times threefive, with the same warm-up as ours, and lists the cues that it could read. */
 const PEER = `
 import json, sys, time, threefive
 

@@ -18,7 +18,7 @@ type Rates = Record<
 
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
 
-/** Ours and the baselines take turns, so that whatever else the machine is doing weighs on both. */
+/** Breakwater and the baselines take turns, so that other load on the machine affects both. */
 async function playRound(fixture: ChannelFixture, viewers: string[], warmUpBreak: string): Promise<Rates> {
   const decisioning = fixture.product.processOf('decisioning');
   const count = viewers.length;
@@ -31,7 +31,7 @@ async function playRound(fixture: ChannelFixture, viewers: string[], warmUpBreak
     cpuSecondsOf(decisioning.pid),
   ];
   const { adBreakId, seconds } = await fixture.prefetch(count);
-  // Everything but the simulated ad server, which is in this process: services, database and broker.
+  // This counts the services, the database and the broker. It leaves out this process, where the ad server runs.
   const cpuSeconds = machineCpuSeconds() - machineBefore - (cpuSecondsOf(process.pid) - ownBefore);
   const prefetchCpuMs = cpuMsEach(prefetchBefore);
 
@@ -45,7 +45,7 @@ async function playRound(fixture: ChannelFixture, viewers: string[], warmUpBreak
   const bareServer = (await fixture.askBare(viewers, bare.port)).perSecond;
   await bare.stop();
 
-  // A new process, whose code is warmed on another break, has none of this break's pods.
+  // To measure a cold cache, the process is restarted and its code is warmed up on another break.
   await decisioning.kill('SIGTERM');
   await decisioning.start();
   await fixture.ask(viewers, warmUpBreak);

@@ -9,7 +9,7 @@ const ROUNDS = 10;
 
 const ignore = (): void => undefined;
 
-/** Text to the peer's full ad model. This call of the peer follows no wrappers, and its error reports are turned off. */
+/** Parses text into the peer's full ad model. This call follows no wrappers, and its error reports are turned off. */
 function peerRead(xml: string): unknown[] {
   const parser = new VASTParser();
   parser.trackVastError = ignore;
@@ -28,7 +28,7 @@ function bothRead(xml: string): boolean {
 function parsingFigures(name: string, documents: string[], durationMs: number): Figure[] {
   const rate = (read: (xml: string) => unknown): number =>
     documents.length * callsPerSecond(() => documents.forEach((xml) => read(xml)), durationMs / ROUNDS);
-  // They take turns, so that other work on the machine slows both alike, and each is given its best round.
+  // The parsers take turns, so that other load on the machine slows both alike. The best round of each counts.
   const rounds = Array.from({ length: ROUNDS }, () => ({ ours: rate(readVast), peers: rate(peerRead) }));
   const ours = Math.max(...rounds.map((round) => round.ours));
   const peers = Math.max(...rounds.map((round) => round.peers));
@@ -39,7 +39,7 @@ function parsingFigures(name: string, documents: string[], durationMs: number): 
   ];
 }
 
-/** Each is measured up to the bytes, so that no work hides in a string that has not been flattened yet. */
+/** Measures each writer up to the bytes, so that no work hides in a string that V8 has not flattened yet. */
 function writingFigures(durationMs: number): Figure[] {
   const [ad] = readVast(sampleVast()).entries.map((entry) => entry.ad);
   if (!ad) throw new Error('the sample has no ad');

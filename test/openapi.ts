@@ -1,5 +1,6 @@
 import Ajv from 'ajv/dist/2020';
 
+/** Lists the operations of an OpenAPI document, each with its method, path and access rule. */
 export const operationsOf = ({ paths }) =>
   Object.entries(paths).flatMap(([path, methods]) =>
     Object.entries(methods).map(([method, operation]) => ({
@@ -11,7 +12,7 @@ export const operationsOf = ({ paths }) =>
     })),
   );
 
-/** The document lets answers grow. Closed here, so that a field which it does not mention is a fault. */
+/** Forbids additional properties, which the document allows, so that a field which it does not mention is a fault. */
 function closed(schema) {
   if (Array.isArray(schema)) return schema.map(closed);
   if (typeof schema !== 'object' || schema === null) return schema;
@@ -19,7 +20,7 @@ function closed(schema) {
   return schema.type === 'object' && schema.properties ? { additionalProperties: false, ...copy } : copy;
 }
 
-/** Holds values against the schemas of one OpenAPI document. */
+/** Validates values and HTTP answers against the schemas of one OpenAPI document. */
 export class Contract {
   private readonly ajv = new Ajv({ strict: false, allErrors: true, validateFormats: false, code: { optimize: false } });
   private readonly validators = new Map();

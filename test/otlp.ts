@@ -1,4 +1,4 @@
-/** The fields of a protobuf message by number, each a list of its values. Enough to read OTLP's spans. */
+/** Decodes a protobuf message into a list of values for each field number. It handles only what OTLP's spans need. */
 function decode(bytes) {
   const fields = {};
   let at = 0;
@@ -23,7 +23,7 @@ const hex = (fields, number) => fields[number]?.[0].toString('hex') || undefined
 const attributes = (fields, number) =>
   Object.fromEntries(messages(fields, number).map((pair) => [String(pair[1]), String(messages(pair, 2)[0][1])]));
 
-/** The spans in an ExportTraceServiceRequest. */
+/** Returns the spans in an ExportTraceServiceRequest. */
 export const spansIn = (body) =>
   messages(decode(body), 1).flatMap((resource) =>
     messages(resource, 2)

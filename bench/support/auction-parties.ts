@@ -61,7 +61,9 @@ function bidders(): Handler {
   };
 }
 
-/** The least that an auction can be: parse, ask each bidder, and answer with the highest bid, unchecked. */
+/**
+ * Runs the simplest possible auction: it parses the request, asks each bidder, and returns the highest bid unchecked.
+ */
 function fanOut(biddersUrl: string): Handler {
   type Answer = { seatbid: [{ bid: [{ price: number }] }] };
   const pool = new Pool(biddersUrl);

@@ -3,14 +3,14 @@ import { once } from 'node:events';
 import { Pool } from 'undici';
 
 interface Job {
-  /** The number of each request is added to it. */
+  /** Each request's number is appended to this. */
   urlPrefix: string;
   requests: number;
 }
 
 const CONNECTIONS = 128;
 
-/** The baseline for prefetch: answers a second that an `undici` process reads, doing nothing with them. */
+/** Measures the baseline for prefetch: how many answers per second an `undici` process reads without parsing them. */
 export async function bareClientRate(job: Job): Promise<number> {
   const child = fork(__filename, { execArgv: [] });
   child.send(job);

@@ -15,7 +15,7 @@ export interface BareServer {
   stop(): Promise<void>;
 }
 
-/** The baseline for HTTP benchmarks: a `node:http` process that gives every request the same answer. */
+/** Starts the baseline for HTTP benchmarks: a `node:http` process that gives every request the same answer. */
 export async function startBareServer(answer: BareAnswer): Promise<BareServer> {
   const child = fork(__filename, { execArgv: [] });
   child.send(answer);

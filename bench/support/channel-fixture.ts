@@ -9,7 +9,7 @@ const CONNECTIONS = 128;
 const BREAK_MS = 30_000;
 const SAMPLED_PODS = 21;
 
-/** A Breakwater with one channel and one ad server that has no cap and no latency. */
+/** Runs a Breakwater with one channel and one ad server that has no rate cap and no latency, and drives its breaks. */
 export class ChannelFixture {
   private readonly numbers = new Map<string, number>();
   private joined = 0;
@@ -21,6 +21,7 @@ export class ChannelFixture {
     readonly channel: TestChannel,
   ) {}
 
+  /** Starts everything, runs `work`, and stops everything. */
   static async use<Result>(
     kind: DemandKind,
     options: BreakwaterOptions,
@@ -41,7 +42,7 @@ export class ChannelFixture {
     }
   }
 
-  /** Each viewer has a number of its own, which the ad server puts in its trackers. */
+  /** Opens sessions and returns their ids. Each viewer gets a number, which the ad server puts in their trackers. */
   async join(count: number): Promise<string[]> {
     const path = `${this.channel.path}/sessions`;
     const first = this.joined;
@@ -76,7 +77,7 @@ export class ChannelFixture {
     return { adBreakId, seconds };
   }
 
-  /** Every viewer asks once, and must get a pod as full as their demand allowed. */
+  /** Asks once for each viewer's pod. Throws unless every pod is as full as the viewer's demand allowed. */
   async ask(viewers: string[], adBreakId: string) {
     const { filledMs, ...load } = await this.askAll(viewers, adBreakId);
     const allowedMs = (id: string): number => this.demand.allowedMs(this.numbers.get(id) ?? 0, { roomMs: BREAK_MS });
@@ -85,12 +86,12 @@ export class ChannelFixture {
     return load;
   }
 
-  /** The same work for the client, against a server that gives everyone one pod. */
+  /** Does the same client work as `ask`, against a bare server that gives everyone the same pod. */
   askBare(viewers: string[], port: number) {
     return this.askAll(viewers, 'bare', port);
   }
 
-  /** One of middling size. */
+  /** Returns the pod of median size among a sample of the viewers' pods. */
   async medianPod(viewers: string[], adBreakId: string): Promise<string> {
     const pods = await Promise.all(viewers.slice(0, SAMPLED_PODS).map((id) => this.channel.vast(id, adBreakId)));
     return pods.sort((a, b) => a.length - b.length)[pods.length >> 1] ?? '';

@@ -4,15 +4,15 @@ import { Connection } from '../../libs/simulator/src/http/connection';
 export { httpRequest } from '../../libs/simulator/src/http/connection';
 
 export interface LoadOptions {
-  /** On loopback. */
+  /** The server's port on loopback. */
   port: number;
-  /** Each has one request in flight at a time. */
+  /** Each connection has one request in flight at a time. */
   connections: number;
-  /** Whole requests, from `httpRequest`. The load ends when they run out, so a generator can end it by the clock. */
+  /** Requests built by `httpRequest`. The load ends when they run out, so a generator can end it after a set time. */
   requests: Iterable<string>;
-  /** Sends a request again after a 5xx or a broken connection, for up to this long. Otherwise it has status 0. */
+  /** How long to retry after a 5xx or a broken connection. A request that never gets an answer has status 0. */
   retryForMs?: number;
-  /** Gets each request's last answer, and the request's place among them. */
+  /** Called with each request's last answer, and the request's index. */
   onAnswer?: (status: number, body: string, index: number) => void;
 }
 
@@ -24,13 +24,13 @@ export interface LoadResult {
   perSecond: number;
   medianMs: number;
   p99Ms: number;
-  /** Spent by this process, and so not left for the server if they share cores. */
+  /** The CPU time of this process, which the server could not use if they share cores. */
   clientCpuSeconds: number;
 }
 
 const RETRY_PAUSE_MS = 100;
 
-/** Closed-loop load: each connection sends its next request as soon as the last is answered. */
+/** Runs a closed-loop load, in which each connection sends its next request as soon as the last is answered. */
 export async function runLoad({ port, connections, retryForMs = 0, ...options }: LoadOptions): Promise<LoadResult> {
   const requests = options.requests[Symbol.iterator]();
   const byStatus: Record<number, number> = {};

@@ -5,7 +5,7 @@ import { cpuSecondsOf, machineCpuSeconds, peakMegabytesOf, stolenCpuSeconds } fr
 
 export interface MeasuredRun extends RunResult {
   samplePod: string;
-  /** Of Breakwater's own process, from the first session to the last pod. */
+  /** The CPU time of Breakwater's own process, from the first session to the last pod. */
   cpuSeconds: number;
   machineCpuSeconds: number;
   stolenCpuSeconds: number;
@@ -18,7 +18,7 @@ export function parseDemandKind({ demand = 'field' }: BenchmarkOptions['flags'])
   return kind;
 }
 
-/** A steady audience, one ad server and a break of 30 s. A pod counts if it comes within 5 s. */
+/** Plans a 30 s break with a steady audience and one ad server. A pod counts if it comes within 5 s. */
 export function steadyPlan(
   size: Pick<EventPlan, 'viewers' | 'noticeMs' | 'rushMs'>,
   capacity: number,
@@ -29,7 +29,7 @@ export function steadyPlan(
   return { ...size, ...players, joining: 0, leaving: 0, demand, demandKind, bidders: 0, capped: true, beacons: false };
 }
 
-/** Plays the event against a Breakwater that is started for it. */
+/** Plays one run of a rehearsal against a temporary Breakwater, and measures the CPU and memory that it used. */
 export async function measureRehearsal(plan: EventPlan, { withNotice = true } = {}): Promise<MeasuredRun> {
   const demand = await Demand.start(demandFor(plan));
   try {
@@ -53,7 +53,7 @@ export async function measureRehearsal(plan: EventPlan, { withNotice = true } = 
   }
 }
 
-/** What any run with notice has to show. */
+/** Returns the figures and targets that apply to every run with notice. */
 export function prefetchFigures({ fullShare, lateButFull, viewers, adServer }: RunResult): Figure[] {
   const { busiestSecond, windowMeanPerSecond } = adServer;
   return [

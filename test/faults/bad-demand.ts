@@ -14,7 +14,7 @@ const MISBEHAVIOURS: Record<string, Misbehaviour> = {
     const timer = setInterval(() => response.write(' '), DRIP_EVERY_MS);
     response.on('close', () => clearInterval(timer));
   },
-  /** With no stated length, and no end. */
+  /** Sends a body that has no stated length and never ends. */
   huge(response) {
     response.on('drain', () => response.write(MEBIBYTE)).write(MEBIBYTE);
   },
@@ -24,7 +24,7 @@ const MISBEHAVIOURS: Record<string, Misbehaviour> = {
   },
 };
 
-/** An ad server and a bidder for each way of answering badly. */
+/** Starts an ad server and a bidder for each way of answering badly, and returns them as sources for a channel. */
 export async function badSources({ cleanUps }: ScenarioRun): Promise<{ adServers: object[]; bidders: object[] }> {
   const partner = await startPartner();
   cleanUps.push(() => partner.close());

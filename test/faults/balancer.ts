@@ -4,7 +4,7 @@ import type { ProductProcess } from '../support/product-process';
 import type { HealthSample } from './evidence';
 
 const CHECK_INTERVAL_MS = 500;
-/** Longer than `/readyz` waits for its own checks. */
+/** This is longer than `/readyz` waits for its own checks. */
 const CHECK_TIMEOUT_MS = 3_000;
 
 type State = 'ready' | 'unready' | 'silent';
@@ -36,7 +36,7 @@ export class Balancer {
     await Promise.all(this.checkers.map((checker) => checker.stop()));
   }
 
-  /** Sends the replica nothing more, whatever it answers, until the result is called. */
+  /** Takes a replica out of service, whatever `/readyz` says. Returns a function that puts it back. */
   withdraw(replica: ProductProcess): () => void {
     this.withdrawn.add(replica);
     this.set(replica, 'silent');

@@ -12,14 +12,17 @@ export const KAFKA_PREFIX = 'faults.';
 
 const RESTART_PAUSE_MS = 1_000;
 const READY_TIMEOUT_MS = 90_000;
-/** Viewers, partners and the gateway would have machines of their own. If they were starved, we would measure them. */
+/**
+ * Replicas run at a lower priority. In production, viewers, partners and the gateway have machines of their own, and if
+ * they were starved of CPU here the results would measure them.
+ */
 const REPLICA_NICENESS = 5;
 
 function lowerPriority({ pid }: ProductProcess): void {
   if (pid) setPriority(pid, Math.max(REPLICA_NICENESS, getPriority(pid)));
 }
 
-/** Two replicas of each service, with a broker and a database of their own, and the ways to hurt a replica. */
+/** Runs two replicas of each service with their own broker and database, and can kill, replace or freeze a replica. */
 export class Cluster {
   onHealth?: (sample: HealthSample) => void;
   private readonly balancer: Balancer;
@@ -53,10 +56,10 @@ export class Cluster {
     }
   }
 
-  /** `kill -9`, and then what a supervisor does: start it again, as often as it exits. */
+  /** Kills a replica with SIGKILL. Then, as a supervisor would, starts it again as often as it exits. */
   kill(replica: ProductProcess): Promise<void> {
     return this.withFault(replica, async () => {
-      // Not `replica.kill()` first, which would tell the gateway.
+      // Calling `replica.kill()` first would tell the gateway, which a real crash does not.
       replica.signal('SIGKILL');
       await sleep(RESTART_PAUSE_MS);
       await replica.kill();
@@ -64,7 +67,7 @@ export class Cluster {
     });
   }
 
-  /** As a deployment does it: out of the balancer, SIGTERM, and a new process. */
+  /** Replaces a replica as a deployment does: takes it out of the balancer, sends SIGTERM, and starts a new process. */
   replace(replica: ProductProcess): Promise<void> {
     return this.withFault(replica, async () => {
       const putBack = this.balancer.withdraw(replica);
@@ -95,6 +98,7 @@ export class Cluster {
     await Promise.all([this.kafka.stop(), this.postgres.stop()]);
   }
 
+  /** Runs a fault, during which the replica's health samples are ignored. */
   private async withFault(replica: ProductProcess, fault: () => Promise<void>): Promise<void> {
     this.faulted.add(replica);
     await fault().finally(() => this.faulted.delete(replica));

@@ -5,7 +5,7 @@ import type { ScenarioRun } from './scenario-run';
 const RELOAD_MS = 250;
 const AFTER_START_MS = 8_000;
 
-/** An operator who keeps reloading the console, whose page and files each come from whichever replica. */
+/** Simulates an operator who keeps reloading the console. The page and each file may come from different replicas. */
 export function consoleReader({ fixtures: { client } }: ScenarioRun): (startMs: number) => Promise<void> {
   const load = async (path: string): Promise<string> => {
     const { status, body } = await client.request('GET', path, { retryForMs: RETRY_FOR_MS });

@@ -1,19 +1,21 @@
 /** A player that has waited this long for a pod asks again. */
 export const PATIENCE_MS = 5_000;
 
+/** One request for a pod, and how it ended. */
 export interface PodRequest {
   startMs: number;
   tookMs: number;
-  /** `degraded` is an empty pod that says it is not the viewer's: a refusal. `failed` is any status but 200. */
+  /** `degraded` is a refusal: an empty pod with the `X-Breakwater-Degraded` header. `failed` is any status but 200. */
   outcome: 'pod' | 'degraded' | 'failed';
-  /** The viewer had been given this pod before, so it was certainly stored. */
+  /** Whether the viewer had been given this pod before, so that it was certainly stored. */
   stored: boolean;
 }
 
+/** A period in which the cluster lacked Kafka, its database or capacity. */
 export interface Outage {
   of: 'kafka' | 'database' | 'capacity';
   fromMs: number;
-  /** When the mending began. */
+  /** When the repair began. */
   toMs: number;
 }
 
@@ -25,6 +27,7 @@ export interface HealthSample {
   overloaded: boolean;
 }
 
+/** What the overload scenario measured, in newcomers. */
 export interface Flood {
   bearablePerSecond: number;
   offeredPerSecond: number;
@@ -37,13 +40,13 @@ export interface Flood {
 
 /** One viewer's stitched playlist, over all its reloads. */
 export interface Stream {
-  /** Everything that each media sequence number has stood for. */
+  /** Every different segment that each media sequence number has been given to. */
   segments: Map<number, Set<string>>;
   owedAdMs: number;
   adMs: number;
 }
 
-/** What the outside parties did and saw. A break is named `assetKey/adBreakId`, and a beacon by its path. */
+/** Records what the outside parties did and saw. A break is named `assetKey/adBreakId`, and a beacon by its path. */
 export class Observations {
   readonly acknowledged = { announcements: new Set<string>(), cueOuts: new Set<string>(), cueIns: new Set<string>() };
   readonly beacons = { sent: new Set<string>(), acknowledged: new Set<string>() };
@@ -70,22 +73,24 @@ export interface Reported {
   deadLetters: { topic: string; key: string; reason: string }[];
 }
 
-/** Where a scenario changes what is promised. */
+/** The ways in which a scenario changes what the rules require. */
 export interface Terms {
-  /** Of the ad server. */
+  /** The ad server's rate cap. */
   maxQps?: number;
-  /** The exchange loses its life or its database, perhaps between a billing notice and the record of it. */
+  /** Set when the exchange or its database may die between sending a billing notice and recording it. */
   mayRepeatBilling?: boolean;
-  /** Nothing happens without warning, so no request may fail. */
+  /** Set when every shutdown is graceful, so that no request may fail. */
   graceful?: boolean;
-  /** The cap is too low for the audience. */
+  /** Set when pods need not be full, as when the rate cap is too low for the audience. */
   mayLeavePodsShort?: boolean;
 }
 
+/** Everything that the rules judge a run by. */
 export interface Evidence {
   observed: Observations;
   reported: Reported;
   terms: Terms;
 }
 
+/** The Kafka key of the records that are unreadable on purpose, by which their dead letters are recognised. */
 export const POISON_KEY = 'poison';

@@ -21,12 +21,15 @@ export interface Patience {
   patient?: boolean;
 }
 
-/** The auction that a pod's bought ad came from, which the bidder puts in that ad's trackers. */
+/** Returns the id of the auction that a pod's bid came from. The bidder puts it in the ad's trackers. */
 export const findAuctionId = (vast: string): string | undefined =>
   new URLSearchParams(new RegExp(`viewer=[^&]+(?=&ad=${motors.id}&event=impression)`).exec(vast)?.[0]).get('viewer') ??
   undefined;
 
-/** One scenario's network, and its demand: an ad server that answers as real ones do, and a bidder who outbids one of its ads. */
+/**
+ * Holds one scenario's network, client and demand. The demand is an ad server that answers as real ones do, and a
+ * bidder that outbids one of its ads.
+ */
 export class Fixtures {
   readonly network = `faults-${randomBytes(4).toString('hex')}`;
   readonly client: Client;
@@ -52,7 +55,7 @@ export class Fixtures {
     return this.demand.sources({ capped: false });
   }
 
-  /** A channel's settings for this demand. With `patient`, they have the longest deadlines. */
+  /** Returns a channel's settings for this demand. With `patient`, they have the longest deadlines. */
   settings({ patient = false }: Patience) {
     const timeout = patient ? '10s' : undefined;
     const { adServers, bidders } = this.sources;
@@ -63,14 +66,17 @@ export class Fixtures {
     };
   }
 
-  /** What the ad server alone can fill of `roomMs` for a viewer. Bids are not owed, since the exchange may be down. */
+  /**
+   * Returns how much of `roomMs` the ad server alone can fill for a viewer. Bids are not owed, since the exchange may
+   * be down.
+   */
   allowedMs(audience: Audience, sessionId: string, roomMs = BREAK_MS): number {
     return this.demand.allowedMs(audience.numberOf(sessionId), { roomMs });
   }
 
   async channel(assetKey: string, settings: object = {}): Promise<ChannelName> {
     const channel = { network: this.network, assetKey };
-    // After a stall the balancer may have no replica for a while, and an operator gives up within a second.
+    // After a stall the balancer may have no replica for a while, and `Operator` retries for only a second.
     await eventually(() => new Operator(this.client, this.breakwater.adminKey, channel).putChannel(settings));
     return channel;
   }

@@ -14,20 +14,20 @@ const VIEWERS = 100;
 const RELOAD_MS = 1_000;
 const ADS = [CREATIVES.fizz, CREATIVES.airways, CREATIVES.post];
 const BREAK_MS = ADS.reduce((sum, { durationMs }) => sum + durationMs, 0);
-/** A segment is listed only once it has ended, and we learn of that at our next poll. */
+/** Viewers keep watching this long, since a segment is listed only once it has ended and is seen at the next poll. */
 const AFTER_BREAK_MS = 8_000;
 const PACKAGING_TIMEOUT_MS = 180_000;
 const PROFILE = { name: 'small', video: { width: 320, height: 180, bitrate: 200_000 }, audio: { bitrate: 64_000 } };
 
 const relative = (url: string): string => url.slice(new URL(url).origin.length);
 
-/** Has the ads packaged, by pods for a break that never airs. */
+/** Gets the ads packaged, by asking for pods of a break that never airs. */
 async function packageAds({ cluster, fixtures }: ScenarioRun, channel: ChannelName): Promise<void> {
   const audience = new Audience(fixtures.client, channel);
   const planned = planBreak(Date.now() + 3_600_000, BREAK_MS);
   await fixtures.encoderFor(channel).announce(planned);
   await eventually(async () => {
-    // Not every viewer is offered every ad.
+    // Each try uses a new viewer, since not every viewer gets every ad.
     await audience.fetchPod(await audience.join(), planned.adBreakId);
     const path = `${channelPath(channel)}/hls/creatives`;
     const { creatives } = await cluster.breakwater.ok<{ creatives: { state: string }[] }>('GET', path);
@@ -42,7 +42,7 @@ interface Watcher {
   untilMs: number;
 }
 
-/** Reloads a stitched playlist from whichever replica, and notes all that each sequence number has stood for. */
+/** Keeps reloading a stitched playlist, from any replica, and records each segment under its sequence number. */
 async function watch(
   { fixtures: { client }, observed }: ScenarioRun,
   channel: ChannelName,
@@ -72,7 +72,9 @@ async function watch(
   }
 }
 
-/** Sets up a channel with a live origin. The result plays its viewers through a break that begins at about `startMs`. */
+/**
+ * Sets up a channel with a live origin. Returns a function that plays its viewers through a break at about `startMs`.
+ */
 export async function hlsViewers(run: ScenarioRun): Promise<(startMs: number) => Promise<void>> {
   const { fixtures, cleanUps } = run;
   const ffmpeg = await findFfmpeg();

@@ -43,7 +43,7 @@ async function main(names: string[]): Promise<number> {
   }
   console.log('Starting Kafka, PostgreSQL and two replicas of each service');
   const starting = Cluster.start();
-  // A frozen process would outlive us.
+  // The cluster is stopped on a signal, since a frozen replica would otherwise outlive this process.
   const abandon = (): void => void starting.then((cluster) => cluster.stop()).finally(() => process.exit(1));
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, abandon);
 

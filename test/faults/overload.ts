@@ -7,7 +7,7 @@ const MAX_MEASURE_TURNS = 20;
 const LEVEL_TURNS = 4;
 const LEVEL_GAIN = 1.05;
 const MEASURE_MS = 2_000;
-/** For each replica: enough to keep it busy, and too few for it to refuse any. */
+/** The requests in flight for each replica: enough to keep it busy, and too few for it to refuse any. */
 const MEASURE_CONCURRENCY = 200;
 const FLOOD_MS = 12_000;
 const OVERLOAD_FACTOR = 3;
@@ -18,8 +18,8 @@ const HOUR_MS = 3_600_000;
 type Arrival = { outcome: 'served' | 'error' } | { outcome: 'refused'; tookMs: number };
 
 /**
- * Newcomers, who each open a session and at once need a pod: the costliest kind of viewer. They go straight to the
- * replicas of decisioning, because the tests' gateway would give way first.
+ * Sends newcomers, the costliest kind of viewer: each opens a session and asks for a pod at once. They go straight to
+ * the replicas of decisioning, because the tests' gateway would be overloaded first.
  */
 class NewcomerLoad {
   private turn = 0;
@@ -30,7 +30,10 @@ class NewcomerLoad {
     private readonly adBreakId: string,
   ) {}
 
-  /** The code gets quicker for a good while, so this goes on until the best second has stopped improving. */
+  /**
+   * Measures how many newcomers per second can be served. The code speeds up as it warms, so this repeats until the
+   * best rate stops improving.
+   */
   async bearablePerSecond(): Promise<number> {
     let best = 0;
     for (let turn = 0, level = 0; turn < MAX_MEASURE_TURNS && level < LEVEL_TURNS; turn++) {
@@ -41,7 +44,7 @@ class NewcomerLoad {
     return best;
   }
 
-  /** How many are served in a second when each waits for the one before. */
+  /** Returns how many newcomers are served per second when each waits for the one before. */
   private async saturate(forMs: number): Promise<number> {
     const startMs = Date.now();
     let served = 0;
@@ -74,7 +77,7 @@ class NewcomerLoad {
   }
 }
 
-/** Measures how many newcomers the cluster bears, and then sends three times as many. */
+/** Measures how many newcomers the cluster can handle, and then sends three times as many. */
 export async function overload(run: ScenarioRun): Promise<void> {
   const { cluster, fixtures, observed } = run;
   const channel = await fixtures.channel('overload', { adServers: fixtures.sources.adServers });

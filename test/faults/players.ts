@@ -9,7 +9,7 @@ const ASK_AGAIN_MS = 1_000;
 const PLAYBACK_SPEED = 10;
 const PLAYED_EVENT = /\/(impression|complete)$/;
 
-/** The viewers of one break, who keep a record of all that they ask and are told. */
+/** Plays the viewers of one break, and records each of their requests and its answer. */
 export class Players {
   readonly audience: Audience;
   private readonly viewersWithPods: string[] = [];
@@ -23,7 +23,9 @@ export class Players {
     this.audience = new Audience(fixtures.client, channel);
   }
 
-  /** Asks until there is a pod, and plays it. One who joins during the break is owed only what fits before `endMs`. */
+  /**
+   * Asks until it gets a pod, and plays it. A viewer who joins during the break is owed only what fits before `endMs`.
+   */
   async watch(sessionId: string, endMs = Infinity): Promise<void> {
     this.observed.pods.set(sessionId, new Set());
     for (const untilMs = Date.now() + RETRY_FOR_MS; Date.now() < untilMs; await sleep(ASK_AGAIN_MS)) {
@@ -36,13 +38,13 @@ export class Players {
     }
   }
 
-  /** A viewer who has a pod asks for it again, of whichever replica. */
+  /** Has a random viewer who has a pod ask for it again, from any replica. */
   async reload(): Promise<void> {
     const sessionId = this.viewersWithPods[Math.floor(Math.random() * this.viewersWithPods.length)];
     if (sessionId) await this.ask(sessionId);
   }
 
-  /** An answer that comes after the viewer has given up on it is recorded all the same. */
+  /** Asks once, and returns the pod if one came. An answer is recorded even if the viewer has given up waiting. */
   private async ask(sessionId: string): Promise<string | undefined> {
     const pods = this.observed.pods.get(sessionId);
     const [startMs, stored] = [Date.now(), Boolean(pods?.size)];

@@ -14,7 +14,9 @@ const TOPICS = [
   'impression.counted',
 ];
 
-/** Not text, not an event, and an envelope with the wrong contents. */
+/**
+ * Builds three bad records: one that is not text, one that is not an event, and an envelope with the wrong contents.
+ */
 function buildPoison(topic: string): Buffer[] {
   const sound = envelope('window.opened', POISON_KEY, { channelId: 1, breakId: 1 });
   const texts = ['['.repeat(100_000), JSON.stringify({ ...sound, type: topic, data: { channelId: 'none' } })];

@@ -20,7 +20,7 @@ async function listAll<Item>(api: ApiClient, path: string, field: string): Promi
   return items;
 }
 
-/** Asks the public API about a show that began at `sinceMs`. */
+/** Reads what the public API reports about a workload that began at `sinceMs`. */
 export async function readReported(
   api: ApiClient,
   { channels, adBreakId }: Workload,

@@ -4,13 +4,13 @@ import type { ApiClient } from '../support/api-client';
 import { eventually } from '../support/wait';
 import { BREAK_MS, findAuctionId, type Fixtures, type Patience } from './fixtures';
 
-/** Enough to reach every partition and replica. */
+/** This many viewers are enough to reach every partition and replica. */
 const VIEWERS = 20;
 const NOTICE_MS = 3_000;
 const DECIDED_WITHIN_MS = 10_000;
 const PATIENTLY_WITHIN_MS = 30_000;
 
-/** Throws unless a new break works as if nothing had happened: every pod prefetched, full, and with a bid in it. */
+/** Plays a new break on a new channel. Throws unless every pod is prefetched, is full, and has a bid in it. */
 export async function checkRecovery(fixtures: Fixtures, api: ApiClient, patience: Patience): Promise<void> {
   const channel = await fixtures.channel(`recovery-${randomBytes(4).toString('hex')}`, fixtures.settings(patience));
   const audience = new Audience(fixtures.client, channel);

@@ -1,18 +1,22 @@
 import { type Evidence, type HealthSample, type Outage, PATIENCE_MS, POISON_KEY, type Reported } from './evidence';
 
-/** Gives each way in which its guarantee was broken. */
+/** Returns a message for each way in which a guarantee was broken, and `false` for each check that passed. */
 type Rule = (evidence: Evidence) => (string | false)[];
 
 const MIN_FULL_SHARE = 0.99;
 const AD_TOLERANCE_MS = 500;
 const CAP_TOLERANCE = 1.1;
-/** How long `/readyz` may take to notice an outage, and to notice that it is over. */
+/** How long `/readyz` may take to detect an outage. */
 const DETECTION_MS = 6_000;
+/** How long `/readyz` may take to say that an outage is over. */
 const RECOVERY_MS = 45_000;
-/** A machine that is short of CPU makes the odd check time out. */
+/** A few false alarms are allowed, since checks sometimes time out on a machine that is short of CPU. */
 const MAX_FALSE_ALARM_SHARE = 0.05;
 const MAX_REFUSAL_MS = 2_000;
-/** Of what could be borne. The rest may go on refusing, and on sending the load. */
+/**
+ * The share of its capacity that an overloaded cluster must still serve. The rest may be spent on refusing requests and
+ * on generating the load.
+ */
 const MIN_SERVED_SHARE = 0.3;
 
 const count = <Item>(items: Iterable<Item>, test: (item: Item) => boolean): number => [...items].filter(test).length;
@@ -23,7 +27,7 @@ const eventNames = (paths: Set<string>): string[] => [...paths].map((path) => pa
 export const percentile = (values: number[], share: number): number =>
   values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1] ?? 0;
 
-/** The most calls in any one second, wherever it begins. */
+/** Returns the most calls in any period of one second, wherever it begins. */
 export function busiestSecond(timesMs: number[]): number {
   const times = timesMs.toSorted((a, b) => a - b);
   let [first, most] = [0, 0];
@@ -56,6 +60,7 @@ function checkHealthDuring({ of, fromMs, toMs }: Outage, health: HealthSample[])
   ];
 }
 
+/** The guarantees that every scenario is checked against. */
 export const RULES = {
   'announcements kept': ({ observed, reported }) => [
     describeMissing(observed.acknowledged.announcements, reported, 'announced', 'announcements'),
@@ -194,6 +199,7 @@ export interface Violation {
   detail: string;
 }
 
+/** Applies every rule, and returns the violations. */
 export function check(evidence: Evidence): Violation[] {
   return (Object.keys(RULES) as RuleName[]).flatMap((rule) =>
     RULES[rule](evidence).flatMap((detail) => (detail ? { rule, detail } : [])),

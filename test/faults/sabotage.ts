@@ -13,7 +13,10 @@ const STATEMENTS = [
    ) counted`,
 ];
 
-/** Behind the product's back: loses one break with its cues, counts one impression twice, and loses one beacon. */
+/**
+ * Alters the database directly, so that one break and its cues are lost, one impression is counted twice, and one
+ * beacon is lost. This shows that the rules can fail.
+ */
 export async function tamperWithDatabase({ cluster, fixtures }: ScenarioRun): Promise<void> {
   const client = new Client(cluster.postgres.url);
   await client.connect();

@@ -12,21 +12,24 @@ const DEFAULT_WORKLOAD = { viewers: 200, noticeMs: 18_000, rushMs: 6_000 };
 const RECOVERY_TIMEOUT_MS = 60_000;
 const SETTLE_TIMEOUT_MS = 45_000;
 const SETTLE_POLL_MS = 500;
-/** Counting and billing run behind, so only these can still come right by waiting. */
+/** Counting and billing run behind, so these rules may fail at first and pass after a wait. */
 const LAGGING_RULES: RuleName[] = ['cues kept', 'beacons kept', 'billed once', 'only poison set aside'];
 
+/** A fault to inject, when to inject it, and how it changes the workload and the rules. */
 export interface Scenario extends Patience {
   name: string;
   title: string;
   terms?: Terms;
   workload?: Partial<typeof DEFAULT_WORKLOAD>;
-  /** More sources for the channel. */
+  /** Returns more demand sources for the main channel. */
   sources?: (run: ScenarioRun) => Promise<{ adServers: object[]; bidders: object[] }>;
-  /** Sets up another audience, which is then played beside the show's. */
+  /** Sets up another audience, which is then played beside the workload's. */
   extraAudience?: (run: ScenarioRun) => WorkloadPlan['extraAudience'] | Promise<WorkloadPlan['extraAudience']>;
   midPrefetch?: (run: ScenarioRun) => Promise<unknown>;
   midRush?: (run: ScenarioRun) => Promise<unknown>;
-  /** Breaks guarantees on purpose once all has settled. The scenario passes only if just these rules then fail. */
+  /**
+   * Breaks guarantees on purpose, once the counts have settled. The scenario passes only if exactly these rules fail.
+   */
   sabotage?: { act: (run: ScenarioRun) => Promise<unknown>; breaks: RuleName[] };
 }
 
@@ -36,7 +39,9 @@ export interface Verdict {
   evidence: Evidence;
 }
 
-/** One scenario, played and judged. */
+/**
+ * Runs one scenario: plays the workload with its faults, waits for recovery, and checks the evidence against the rules.
+ */
 export class ScenarioRun {
   readonly cleanUps: (() => unknown)[] = [];
 
@@ -64,14 +69,14 @@ export class ScenarioRun {
     }
   }
 
-  /** Shows that the cluster works before anything is done to it, and opens its connections. */
+  /** Checks that the cluster works before any fault is injected, which also opens its connections. */
   static async warmUp({ breakwater }: Cluster): Promise<void> {
     const fixtures = await Fixtures.open(breakwater, new Observations());
     const playBreak = () => checkRecovery(fixtures, breakwater, { patient: true });
     await eventually(playBreak, RECOVERY_TIMEOUT_MS).finally(() => fixtures.close());
   }
 
-  /** Records that something is lacking for as long as `during` takes. */
+  /** Records an outage that lasts for as long as `during` takes. */
   async outage(of: Outage['of'], during: () => Promise<unknown>): Promise<void> {
     const fromMs = Date.now();
     await during();
@@ -133,7 +138,7 @@ export class ScenarioRun {
 
   private async recover(): Promise<void> {
     await this.cluster.untilHealthy();
-    // The encore's channel has no cap, so its calls say nothing of the show's.
+    // The recovery check's channel has no rate cap, so its calls must not count against the workload's cap.
     this.fixtures.demand.onAdServerCall = undefined;
     await eventually(() => checkRecovery(this.fixtures, this.cluster.breakwater, this.scenario), RECOVERY_TIMEOUT_MS);
   }

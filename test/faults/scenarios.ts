@@ -9,12 +9,13 @@ import { tamperWithDatabase } from './sabotage';
 import type { Scenario, ScenarioRun } from './scenario-run';
 
 const OUTAGE_MS = 10_000;
-/** Longer than Kafka's session, and than the database lets an idle transaction keep its locks. */
+/** A freeze outlasts Kafka's session timeout, and the time for which an idle transaction may keep its locks. */
 const FREEZE_MS = 18_000;
 const SHORT_NOTICE = { noticeMs: 9_000 };
-/** For the services that the usual viewers never call. */
+/** The extra audiences of the services that the usual viewers never call. */
 const EXTRA_AUDIENCES: Record<string, Scenario['extraAudience']> = { delivery: hlsViewers, console: consoleReader };
 
+/** Returns a fault that kills one replica of each of the services. */
 export const kill =
   (replica: number, ...services: string[]) =>
   ({ cluster }: ScenarioRun) =>
@@ -124,7 +125,7 @@ export const SCENARIOS: Scenario[] = [
   },
   {
     name: 'overload',
-    title: 'Three times as many newcomers as the cluster can bear',
+    title: 'Three times as many newcomers as the cluster can handle',
     workload: SHORT_NOTICE,
     midRush: overload,
   },

@@ -4,7 +4,7 @@ import type { Verdict } from './scenario-run';
 
 export interface Result {
   name: string;
-  /** Absent if the scenario could not be played to its end. */
+  /** The verdict is absent if the scenario could not be played to its end. */
   verdict?: Verdict;
 }
 
@@ -21,7 +21,7 @@ const COLUMNS: Record<string, (evidence: Evidence) => number> = {
   'Repeated burl': ({ observed }) => observed.bids.billed.length - new Set(observed.bids.billed).size,
 };
 
-/** The figures that only some scenarios have. */
+/** Returns a line for each figure that only some scenarios have. */
 export function buildRemarks({ observed, terms }: Evidence): string[] {
   const remarks = observed.outages.flatMap(({ of, fromMs, toMs }) => {
     const podRequests = observed.podRequests.filter(
@@ -50,7 +50,7 @@ function formatSpread(timesMs: number[]): string {
   return `median ${percentile(timesMs, 0.5)} ms, p99 ${percentile(timesMs, 0.99)} ms`;
 }
 
-/** In Markdown. */
+/** Formats the results as a Markdown table. */
 export function formatTable(results: Result[]): string {
   const head = ['Scenario', 'Result', ...Object.keys(COLUMNS)];
   const rows = results.map(({ name, verdict }) => [

@@ -8,12 +8,12 @@ export interface WorkloadPlan {
   viewers: number;
   noticeMs: number;
   rushMs: number;
-  /** The channel's. */
+  /** The main channel's settings. */
   settings: object;
-  /** Each begins a third of the way through its phase, and resolves once what it broke has been mended. */
+  /** Each fault begins a third of the way through its phase, and resolves once what it broke has been repaired. */
   midPrefetch?: () => Promise<unknown>;
   midRush?: () => Promise<unknown>;
-  /** Another audience, whose own break begins at the time given. */
+  /** Plays another audience, whose own break begins at `startMs`. */
   extraAudience?: (startMs: number) => Promise<unknown>;
 }
 
@@ -21,14 +21,15 @@ const JOIN_EVERY_MS = 200;
 const RELOAD_EVERY_MS = 50;
 const SIDE_CHANNELS = 4;
 const SIDE_BREAK_EVERY_MS = 2_000;
-/** Far short of the planned length, so that a lost cue-in shows. */
+/** Side breaks end far earlier than planned, so that a lost cue-in can be detected. */
 const SIDE_BREAK_MS = 1_000;
 
 /**
- * One break, from its notice to its last beacon. All the while viewers join and reload, and other channels have
+ * Plays one break, from its announcement to its last beacon. Meanwhile viewers join and reload, and other channels have
  * breaks, so that whenever a fault comes there is a request of each kind for it to hit.
  */
 export class Workload {
+  /** The first channel has the audience, and the others are the side channels. */
   readonly channels: ChannelName[] = [];
   readonly adBreakId = 'final';
   private over = false;
@@ -41,7 +42,6 @@ export class Workload {
     private readonly plan: WorkloadPlan,
   ) {}
 
-  /** The first of `channels` is the one with the audience. */
   async play(): Promise<void> {
     const { fixtures, plan } = this;
     const main = await fixtures.channel('main', plan.settings);
@@ -67,7 +67,7 @@ export class Workload {
     if (this.failures.length > 0) throw this.failures[0];
   }
 
-  /** A failure waits for the end, so that every fault is mended first. */
+  /** Tracks background work. Its failure is thrown only at the end, so that every fault is repaired first. */
   private begin(work: Promise<unknown>): Promise<unknown> {
     const settled = work.catch((error: unknown) => this.failures.push(error));
     this.background.push(settled);
@@ -83,7 +83,7 @@ export class Workload {
     return onSchedule({ count: viewers.length, spanMs: this.plan.rushMs }, (at) => players.watch(viewers[at] ?? ''));
   }
 
-  /** Whoever joins after the rush has begun is decided just in time. One who cannot join was promised nothing. */
+  /** Adds a viewer, who asks for a pod at once if the rush has begun. Failing to join breaks no guarantee. */
   private async join(players: Players, { startMs }: PlannedBreak): Promise<void> {
     const isLate = Date.now() > startMs + JOIN_EVERY_MS;
     const sessionId = await players.audience.join().catch(() => undefined);

@@ -36,7 +36,7 @@ function toAd({
   });
 }
 
-/** What a simulated ad server or bidder answers. */
+/** Writes the VAST that a simulated ad server or bidder answers with. */
 export const vastOf = (...ads: TestAd[]): string => writeVast(ads.map(toAd), '4.2');
 
 export const wrapperOf = (tagUrl: string, trackerUrl = 'https://tracker.example'): string =>
@@ -49,7 +49,7 @@ export const adsIn = (vast: string): Ad[] => readVast(vast).entries.map(({ ad })
 
 export const titlesIn = (vast: string): string[] => adsIn(vast).map(({ title }) => title);
 
-/** Breakwater's own beacon for an event of an ad. */
+/** Returns the URL of Breakwater's own beacon for an event of an ad. Throws if the ad has none. */
 export function beaconOf(ad: Ad, event: string): string {
   const links = [...ad.impressions, ...(linearOf(ad)?.tracking ?? [])];
   const url = links.map((link) => link.url).find((each) => each.includes('/t/') && each.endsWith(`/${event}`));

@@ -1,7 +1,7 @@
 export interface RequestOptions {
-  /** Text and bytes go as they are; anything else as JSON. */
+  /** Text and bytes are sent as they are, and anything else as JSON. */
   body?: unknown;
-  /** The admin key unless set; `null` sends none. */
+  /** The default is the admin key. `null` sends no key. */
   key?: string | null;
   headers?: Record<string, string>;
 }
@@ -43,7 +43,7 @@ export class ApiClient {
     return { status, headers, text, json: (isJson ? JSON.parse(text) : undefined) as Json };
   }
 
-  /** For a step that must work: gives the JSON, or throws with the answer. */
+  /** Sends a request that must succeed, and returns its JSON. Throws with the answer's text if it fails. */
   async ok<Json = unknown>(method: string, path: string, body?: unknown): Promise<Json> {
     const { status, text, json } = await this.request<Json>(method, path, { body });
     if (status >= 300) throw new Error(`${method} ${path} answered ${status}: ${text}`);

@@ -16,10 +16,12 @@ export const SIGNING_KEY = 'signing key for tests';
 export interface BreakwaterOptions {
   /** `cluster` is a process for each service, joined by the tests' Kafka, behind a gateway. */
   mode?: 'process' | 'cluster';
-  /** In a cluster: which services to run, a name twice for two replicas, and `a,b` for two in one process. */
+  /**
+   * The services to run in a cluster. Give a name twice for two replicas, and `a,b` for two services in one process.
+   */
   services?: string[];
   env?: Record<string, string>;
-  /** Servers of the caller's own, in place of the shared ones. What is made on them is left to go with them. */
+  /** The caller's own servers, to use in place of the shared ones. `stop` leaves the data and topics on them. */
   servers?: { databaseUrl: string; brokers: string[] };
 }
 
@@ -58,6 +60,7 @@ function commandFor(services: string[]): string[] {
   return [CLI, 'serve', '--only', services.join()];
 }
 
+/** Starts the built product on loopback, and resolves once every process is ready. */
 export async function startBreakwater(options: BreakwaterOptions = {}): Promise<Breakwater> {
   const { servers } = options;
   const database = servers ? { url: servers.databaseUrl, drop: () => undefined } : await createTestDatabase();

@@ -34,7 +34,7 @@ export async function launchBrowser(): Promise<Browser> {
   return chromium.launch({ executablePath, args: FLAGS, timeout: 120_000 });
 }
 
-/** A page with storage of its own. `errors` gathers what its scripts throw. */
+/** Opens a page that has its own storage. `errors` collects what its scripts throw. */
 export async function openPage(browser: Browser, url: string): Promise<{ page: Page; errors: string[] }> {
   const page = await browser.newPage();
   const errors: string[] = [];

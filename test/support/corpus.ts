@@ -6,7 +6,7 @@ if (folder && !existsSync(folder)) throw new Error(`CORPUS_DIR names ${folder}, 
 
 export const hasCorpus = Boolean(folder);
 
-/** Stands in the full title of every test that reads the corpus. */
+/** This mark is in the full title of every test that reads the corpus. */
 export const CORPUS_MARK = '@corpus';
 
 export function corpusPath(name: string): string {
@@ -16,7 +16,7 @@ export function corpusPath(name: string): string {
 
 export const readCorpus = (name: string): Buffer => readFileSync(corpusPath(name));
 
-/** The files below a corpus folder, named from the corpus's root. */
+/** Lists the files below a folder of the corpus, with paths relative to the corpus's root. */
 export function corpusFiles(subfolder: string): string[] {
   return readdirSync(corpusPath(subfolder), { recursive: true, encoding: 'utf8' })
     .map((name) => join(subfolder, name))

@@ -8,7 +8,7 @@ export interface PlantedLetter {
   daysAgo?: number;
 }
 
-/** Leaves a dead letter as an earlier failure would have, and gives its id. The bus's own tests make real ones. */
+/** Inserts a dead letter as an earlier failure would have, and returns its id. The bus's own tests make real ones. */
 export async function plantDeadLetter(databaseUrl: string, letter: PlantedLetter = {}): Promise<string> {
   const { topic = 'cue.detected', group = 'breaks', record = '{"cut', daysAgo = 0 } = letter;
   const id = randomBytes(16).toString('hex');

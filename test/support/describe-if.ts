@@ -4,7 +4,9 @@ type Block = (name: string, body: () => void) => void;
 declare const describe: Block;
 declare const it: { skip: Block };
 
-/** A `describe` that, when what it needs is missing, says so and leaves a skipped test in its place. */
+/**
+ * Returns `describe` if `available`. Otherwise it returns a stand-in that prints the reason and adds a skipped test.
+ */
 export function describeIf(available: boolean, whyNot: string): Block {
   if (available) return (name, body) => describe(name, body);
   return (name) => {

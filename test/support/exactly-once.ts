@@ -10,6 +10,7 @@ import { deleteKafkaPrefix, testKafkaBrokers, uniqueKafkaPrefix } from './kafka'
 import { openDatabaseOf, StoredBreak } from './stored-pods';
 import { eventually } from './wait';
 
+/** The events of an ad that plays to its end, in order. */
 export const FUNNEL: BeaconEvent[] = ['impression', 'start', 'firstQuartile', 'midpoint', 'thirdQuartile', 'complete'];
 
 const PRICES_MICROS = [21_001, 13_337, 7_919];
@@ -28,11 +29,11 @@ export interface ExactlyOnceResult {
   counted: Counts;
   recountDifferences: number;
   acknowledged: number;
-  /** Requests that the kill left unanswered, each time they were sent again. */
+  /** How many times a request was sent again because the kill left it unanswered. */
   retries: number;
 }
 
-/** An order that looks random and is the same in every run. */
+/** Returns the items in an order that looks random but is the same in every run. */
 function shuffled<Item>(items: Item[], seed: string): Item[] {
   return items
     .map((item, index) => ({ item, rank: hash('md5', `${seed}${index}`, 'buffer').readUInt32BE() }))
@@ -40,7 +41,9 @@ function shuffled<Item>(items: Item[], seed: string): Item[] {
     .map(({ item }) => item);
 }
 
-/** From now on, keeps a copy of every event that is committed to the outbox, and gives a way to read them. */
+/**
+ * Starts copying each `impression.counted` event that is committed. Returns a function that reads their impressions.
+ */
 export async function watchImpressions(database: Database) {
   await database.query(`
     CREATE TABLE announced (record text);
@@ -54,7 +57,10 @@ export async function watchImpressions(database: Database) {
   };
 }
 
-/** Viewers leave at every point of the pod, so that no two totals are alike. */
+/**
+ * Stores pods and returns their beacons with the true totals. Viewers leave at every point of the pod, so that no two
+ * totals are alike.
+ */
 async function planBeacons(stored: StoredBreak, distinct: number): Promise<{ paths: string[]; truth: Counts }> {
   const perPod = PRICES_MICROS.length * FUNNEL.length;
   const ads = PRICES_MICROS.map((priceMicros) => ({ priceMicros }));
@@ -77,7 +83,9 @@ async function planBeacons(stored: StoredBreak, distinct: number): Promise<{ pat
   };
 }
 
-/** Waits on the offsets, not on the totals: those could look right with a redelivery still to come. */
+/**
+ * Waits until every beacon is consumed. It checks offsets, since the totals could look right with a redelivery to come.
+ */
 async function allHandled(prefix: string): Promise<void> {
   const topic = `${prefix}beacon.received`;
   const admin = new Kafka({ brokers: testKafkaBrokers(), logLevel: logLevel.NOTHING }).admin();

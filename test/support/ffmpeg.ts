@@ -10,7 +10,7 @@ export const describeWithFfmpeg = describeIf(installed, 'ffmpeg and ffprobe are 
 export const runFfmpeg = (args: string[]) =>
   promisify(execFile)('ffmpeg', ['-hide_banner', '-v', 'error', ...args], { encoding: 'buffer', maxBuffer: 1e8 });
 
-/** Decodes sound and picture, and gives what ffmpeg complained of and the runs of colour at one point of the picture. */
+/** Decodes sound and picture. Returns ffmpeg's errors, and each colour seen at one pixel with its number of frames. */
 export async function decode(input: string, x = 32): Promise<{ errors: string; colours: [string, number][] }> {
   const picture = ['-vf', `format=rgb24,crop=1:1:${x}:8`, '-vsync', 'passthrough', '-f', 'rawvideo', '-'];
   // ffmpeg reports it as an error when it cannot keep one connection for segments on two hosts.

@@ -3,7 +3,10 @@ import { Agent, createServer, type IncomingMessage, request, type ServerResponse
 import { type Listening, listenOnLoopback } from './loopback';
 import { projectPath } from './project';
 
-/** The routing table of the real gateway, so that the cluster tests exercise it. */
+/**
+ * Reads the routing table of the real gateway, so that the cluster tests exercise it. The result maps a path to a
+ * service.
+ */
 export function gatewayRoutes(): (path: string) => string {
   const config = readFileSync(projectPath('deploy/nginx.conf'), 'utf8');
   const table = /map \$uri \$service \{([^]*?)\n {2}\}/.exec(config)?.[1] ?? '';
@@ -15,7 +18,7 @@ export function gatewayRoutes(): (path: string) => string {
   return (path) => rules.find(({ pattern }) => pattern.test(path))?.service ?? fallback;
 }
 
-/** Stands where nginx does in a deployment: one port, each request to the next replica of its service. */
+/** Starts a stand-in for nginx, which listens on one port and sends each request to the next replica of its service. */
 export function startGateway(portsOf: (service: string) => number[]): Promise<Listening> {
   const serviceFor = gatewayRoutes();
   const agent = new Agent({ keepAlive: true });

@@ -8,23 +8,29 @@ export type { TestKafka };
 
 const NO_BROKER = 'there is no Kafka: set KAFKA_BROKERS, or install Docker, or Java 17 and Maven';
 
-/** A short session lets a crashed broker back in soon, but takes every partition from one that has only stalled. */
+/**
+ * The shared broker gets a long session. A short one lets a crashed broker back in soon, but takes every partition from
+ * a broker that has only stalled.
+ */
 const NEVER_CRASHED = { 'broker.session.timeout.ms': '60000' };
 
 const splitList = (list = ''): string[] => list.split(/[\s,]+/).filter(Boolean);
 
-/** The broker that all tests share. Jest's global setup names it. */
+/** Returns the address of the broker that all tests share, which Jest's global setup sets. */
 export const testKafkaBrokers = (): string[] => splitList(process.env.TEST_KAFKA_BROKERS);
 
 export const describeWithKafka = describeIf(testKafkaBrokers().length > 0, NO_BROKER);
 
-/** For tests that call `startPrivateKafka`. */
+/** A `describe` for tests that call `startPrivateKafka`. It skips them if no broker can be started. */
 export function describeWithPrivateKafka(name: string, body: () => void): void {
   const available = process.env.REQUIRE_KAFKA === '1' || hasDocker() || hasJavaAndMaven();
   describeIf(available, 'a broker that can be crashed needs Docker, or Java 17 and Maven')(name, body);
 }
 
-/** The broker that the environment names, or else a new one. */
+/**
+ * Returns the broker that the environment names, or starts one. If it cannot, it warns and returns undefined, or throws
+ * when `REQUIRE_KAFKA=1`.
+ */
 export async function startKafka(): Promise<TestKafka | undefined> {
   const brokers = splitList(process.env.TEST_KAFKA_BROKERS || process.env.KAFKA_BROKERS);
   if (brokers.length > 0) {
@@ -41,19 +47,19 @@ export async function startKafka(): Promise<TestKafka | undefined> {
   }
 }
 
-/** A broker of the caller's own, to crash and restart. */
+/** Starts a broker that only the caller uses, so that it may be crashed and restarted. */
 export async function startPrivateKafka(overrides: BrokerSettings = {}): Promise<TestKafka> {
   if (hasDocker()) return startContainerBroker(overrides);
   if (hasJavaAndMaven()) return startJvmBroker(overrides);
   throw new Error(NO_BROKER);
 }
 
-/** A prefix for topics and groups that keeps one test apart from all others on a shared broker. */
+/** Returns a prefix for topics and groups, which keeps one test apart from all others on a shared broker. */
 export const uniqueKafkaPrefix = (): string => `test-${randomBytes(5).toString('hex')}.`;
 
 export async function deleteKafkaPrefix(prefix: string, brokers = testKafkaBrokers()): Promise<void> {
   if (prefix === '') throw new Error('An empty prefix would delete every topic');
-  // Loaded here, since most of the suites that import this file never speak to Kafka.
+  // kafkajs is loaded only here, since most of the suites that import this file never use Kafka.
   const { Kafka, logLevel } = await import('kafkajs');
   const admin = new Kafka({ brokers, logLevel: logLevel.NOTHING, connectionTimeout: 10_000 }).admin();
   await admin.connect();

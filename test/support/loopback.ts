@@ -24,12 +24,13 @@ export async function listenOnLoopback(server: Server): Promise<Listening> {
 }
 
 /**
- * Below the range that the kernel hands out, and apart for each worker, so that nothing takes it before it is used.
- * Above 10080, which `fetch` refuses.
+ * Ports come from below the kernel's ephemeral range, and each Jest worker has its own, so that nothing else takes a
+ * port before it is used. They start above 10080, which `fetch` refuses.
  */
 const PORTS = { first: 11_000 + 1_000 * (Number(process.env.JEST_WORKER_ID ?? 0) % 20), count: 1_000 };
 let portsTried = randomInt(PORTS.count);
 
+/** Returns a loopback port that nothing is listening on. */
 export async function freePort(): Promise<number> {
   for (;;) {
     const port = PORTS.first + (portsTried++ % PORTS.count);
@@ -51,19 +52,22 @@ export interface Call {
   timeMs: number;
 }
 
-/** Text and bytes are sent as they are, other objects as JSON, and nothing as 204. Return `response` to take over. */
+/**
+ * Returns the answer to a call. Text and bytes are sent as they are, other objects as JSON, and undefined as a 204. A
+ * responder that writes the answer itself, or never answers, returns `response`.
+ */
 type Responder = (call: Call, response: ServerResponse) => unknown;
 
 export interface Partner extends Listening {
   /** Every connection so far, open or not. */
   sockets: Set<Socket>;
-  /** The calls so far whose path starts with `prefix`. */
+  /** Returns the calls so far whose path starts with `prefix`. */
   calls(prefix?: string): Call[];
   /** Answers the paths that start with `prefix`; the latest rule wins. Any other path gets a 204. */
   on(prefix: string, responder: Responder): void;
 }
 
-/** A simulated outside party: an ad server, a bidder, a tracker or an origin. */
+/** Starts a server that records its calls and stands in for an ad server, a bidder, a tracker or an origin. */
 export async function startPartner(): Promise<Partner> {
   const calls: Call[] = [];
   const rules: { prefix: string; responder: Responder }[] = [];

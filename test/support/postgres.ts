@@ -10,7 +10,7 @@ export interface TestDatabase {
   drop(): Promise<void>;
 }
 
-/** Loaded only when it is needed, since it brings Prisma and Nest into the suite. */
+/** The database library is loaded only when it is needed, since it brings Prisma and Nest into the suite. */
 const databaseLibrary = () => import('#platform/database');
 
 async function runOn(url: string, statement: string): Promise<void> {
@@ -23,7 +23,7 @@ async function runOn(url: string, statement: string): Promise<void> {
   }
 }
 
-/** A PostgreSQL server in a temporary folder, which goes when the server is stopped. */
+/** Starts a PostgreSQL server in a temporary folder, which is removed when the server is stopped. */
 export async function startTemporaryPostgres(settings: Record<string, string> = {}): Promise<EmbeddedPostgres> {
   const { startEmbeddedPostgres } = await databaseLibrary();
   const dataDir = mkdtempSync(join(tmpdir(), 'breakwater-test-'));
@@ -37,7 +37,7 @@ export async function startTemporaryPostgres(settings: Record<string, string> = 
   };
 }
 
-/** A new database, with every table, on the server that `TEST_DATABASE_URL` names. */
+/** Creates a database, by default with every table, on the server that `TEST_DATABASE_URL` names. */
 export async function createTestDatabase({ migrated = true } = {}): Promise<TestDatabase> {
   const serverUrl = process.env.TEST_DATABASE_URL;
   if (!serverUrl) throw new Error('TEST_DATABASE_URL is not set. A test that needs it is named *.int.spec.ts.');

@@ -20,7 +20,7 @@ function signalAll(pids: number[], signal: NodeJS.Signals): void {
   }
 }
 
-/** A PostgreSQL server of the caller's own, to crash and to freeze. */
+/** A PostgreSQL server that only the caller uses, so that it may be crashed and frozen. */
 export class PrivatePostgres {
   url = '';
   private readonly dataDir = mkdtempSync(join(tmpdir(), 'breakwater-test-'));
@@ -35,10 +35,10 @@ export class PrivatePostgres {
     return postgres;
   }
 
-  /** Its connections stay open, and new ones are taken in by the kernel, but nothing answers. */
+  /** Suspends the server. Its connections stay open and the kernel accepts new ones, but nothing answers. */
   freeze(): void {
     const postmaster = parseInt(readFileSync(join(this.dataDir, 'postgres/cluster/postmaster.pid'), 'utf8'));
-    // First, so that it makes no more children.
+    // The postmaster is stopped first, so that it makes no more children.
     signalAll([postmaster], 'SIGSTOP');
     this.frozen = [postmaster, ...childrenOf(postmaster)];
     signalAll(this.frozen, 'SIGSTOP');
@@ -55,7 +55,7 @@ export class PrivatePostgres {
     await this.server?.stop();
   }
 
-  /** After a crash: on the same port, with the same data. */
+  /** Starts the server again after a crash, on the same port and with the same data. */
   async restart(): Promise<void> {
     const settings = { port: this.port, max_connections: 500 };
     this.server = await startEmbeddedPostgres({ dataDir: this.dataDir, settings });

@@ -3,14 +3,16 @@ import { NODE_FLAGS } from '#platform/config';
 import { cleanEnvironment } from './project';
 import { eventually } from './wait';
 
-/** Benchmarks start it as the `breakwater` command does. Tests start many at once, and spare the memory. */
+/**
+ * Benchmarks use the Node flags of the `breakwater` command. Tests start many processes, and omit them to save memory.
+ */
 const FLAGS = process.env.JEST_WORKER_ID ? [] : NODE_FLAGS;
 const MAX_OUTPUT = 200_000;
 const START_TIMEOUT_MS = 120_000;
 
 /** One process of the built product, which can be killed and started again on the same port. */
 export class ProductProcess {
-  /** The latest of what it wrote, on both streams. */
+  /** The most recent text that the process wrote to standard output and standard error. */
   output = '';
   /** Whether the gateway should send it requests. */
   serving = false;
@@ -32,7 +34,9 @@ export class ProductProcess {
     return this.child?.pid;
   }
 
-  /** Resolves once `/readyz` says so. `env` replaces variables for this start. */
+  /**
+   * Starts the process, and resolves once `/readyz` says that it is ready. `env` overrides variables for this start.
+   */
   async start(env: NodeJS.ProcessEnv = {}): Promise<void> {
     const variables = { ...cleanEnvironment(), ...this.env, BREAKWATER_PORT: String(this.port), ...env };
     const child = (this.child = spawn(process.execPath, [...FLAGS, ...this.args], {
@@ -54,12 +58,12 @@ export class ProductProcess {
     this.serving = true;
   }
 
-  /** For a signal that does not end it, such as SIGSTOP. */
+  /** Sends a signal, such as SIGSTOP, without waiting for an exit or telling the gateway. */
   signal(signal: NodeJS.Signals): void {
     this.child?.kill(signal);
   }
 
-  /** Gives the exit code. */
+  /** Ends the process, and resolves with its exit code. */
   kill(signal: NodeJS.Signals = 'SIGKILL'): Promise<number | null> {
     this.serving = false;
     this.signal(signal);

@@ -8,18 +8,18 @@ export const projectPath = (...parts: string[]): string => join(__dirname, depth
 
 export const CLI = projectPath('dist/apps/cli/src/main.js');
 
-/** The key that the product made at its first start in `dataDir`. */
+/** Reads the admin key that the product made at its first start in `dataDir`. */
 export const adminKeyIn = (dataDir: string): string =>
   (JSON.parse(readFileSync(join(dataDir, 'secrets.json'), 'utf8')) as { adminKey: string }).adminKey;
 
-/** The environment without the settings of any real installation that the developer may have. */
+/** Returns the environment without the settings of any real installation that the developer may have. */
 export function cleanEnvironment(): NodeJS.ProcessEnv {
   return Object.fromEntries(
     Object.entries(process.env).filter(([name]) => !/^(BREAKWATER|KAFKA|DATABASE|OTEL)_/.test(name)),
   );
 }
 
-/** The variable that has a Node process load `file` before its own code. */
+/** Returns the variable that makes a Node process load `file` before its own code. */
 export const preloading = (file: string): NodeJS.ProcessEnv => ({
   NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} --require ${JSON.stringify(file)}`,
 });

@@ -18,7 +18,9 @@ const [INDEX, CODE] = ['index.json', 'code.bin'].map((name) => join(process.env.
 const resolveFilename = Module._resolveFilename;
 const compile = Module.prototype._compile;
 
-/** `find` is given a name for the request, and a way to resolve it as Node does. */
+/**
+ * Replaces Node's module resolution. `find` is given a key for the request, and a function that resolves it as usual.
+ */
 function resolveWith(find) {
   Module._resolveFilename = (request, parent, ...rest) => {
     const resolve = () => resolveFilename.call(Module, request, parent, ...rest);
@@ -27,7 +29,7 @@ function resolveWith(find) {
   };
 }
 
-/** `scriptOf` gives a module's script, or nothing to leave the module to Node. */
+/** Replaces Node's compilation. `scriptOf` returns a module's script, or undefined to leave the module to Node. */
 function compileWith(scriptOf) {
   Module.prototype._compile = function (source, file, ...rest) {
     const script = scriptOf(source, file);
@@ -50,7 +52,7 @@ function record() {
   compileWith((source, file) =>
     /^#!|\bimport\(|^(import|export) /m.test(source) ? undefined : scripts.set(file, newScript(source, file)).get(file),
   );
-  // At the end, so as to include the functions that V8 compiled only when they were called.
+  // The cache is written at exit, so that it includes the functions that V8 compiled only when they were called.
   process.on('exit', () => {
     const places = {};
     let position = 0;

@@ -19,7 +19,7 @@ export interface PodOptions extends Partial<Viewer> {
   /** How many of the ads, at the end, are spares. */
   spares?: number;
   currency?: string;
-  /** For a further pod of a viewer who has one already. */
+  /** Set this to store another pod for a viewer who already has one. */
   sessionId?: string;
 }
 
@@ -62,7 +62,7 @@ export class StoredBreak {
     readonly reportPath: string,
   ) {}
 
-  /** The channel is made too, unless it exists. */
+  /** Creates the break, and its channel if that does not exist. */
   static async create(database: Database, assetKey: string, adBreakId = 'one', settings = {}): Promise<StoredBreak> {
     const name = { network: NETWORK, assetKey };
     const { id: channelId } =
@@ -79,7 +79,7 @@ export class StoredBreak {
     return (await this.pods(1, ads, options))[0] as StoredPod;
   }
 
-  /** The same pod for a number of new viewers. */
+  /** Stores the same pod for a number of new viewers. */
   async pods(viewers: number, ads: StoredAd[], options: PodOptions = {}): Promise<StoredPod[]> {
     const { spares = 0, currency = 'USD', sessionId, ...given } = options;
     const viewer: Viewer = { params: {}, device: {}, privacy: {}, reporting: 'client', ...given };
@@ -133,7 +133,7 @@ export class StoredBreak {
   }
 }
 
-/** A connection to the product's database, with today's partitions of the tables that decisions go in. */
+/** Connects to the product's database, and creates today's partitions of the tables that decisions go in. */
 export async function openDatabaseOf({ databaseUrl }: Breakwater): Promise<Database> {
   const database = new Database(databaseUrl, 4);
   const today = epochDay(Date.now());

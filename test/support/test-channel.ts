@@ -8,7 +8,7 @@ import { eventually } from './wait';
 export const SAMPLE_14_1 = '/DA0AAAAAAAA///wBQb+cr0AUAAeAhxDVUVJSAAAjn/PAAGlmbAICAAAAAAsoKGKNAIAmsnRfg==';
 export const SAMPLE_14_2 = '/DAvAAAAAAAA///wFAVIAACPf+/+c2nALv4AUsz1AAAAAAAKAAhDVUVJAAABNWLbowo=';
 
-/** An immediate cue-out, in Base64. */
+/** Returns an immediate cue-out, in Base64. */
 export function cueOf(seconds: number, spliceEventId = 1): string {
   const breakDuration = { autoReturn: true, duration: secondsToTicks(seconds) };
   return encodeCue(spliceInsert({ spliceEventId, outOfNetworkIndicator: true, breakDuration })).toString('base64');
@@ -22,7 +22,7 @@ export interface BreakReport {
   events: Record<string, number>;
 }
 
-/** One channel's routes, as its operator, its encoder and its viewers use them. */
+/** Calls one channel's routes, as its operator, its encoder and its viewers would. */
 export class TestChannel {
   readonly network = 'net';
   readonly assetKey = `channel-${randomBytes(4).toString('hex')}`;
@@ -37,7 +37,7 @@ export class TestChannel {
     return channel;
   }
 
-  /** As a player does, it tries again when the process is too busy. */
+  /** Opens a session and returns its id. Like a player, it tries again when the process is overloaded. */
   async openSession(body: object = {}): Promise<string> {
     const path = `${this.path}/sessions`;
     const { status, text } = await eventually(async () => {
@@ -57,7 +57,7 @@ export class TestChannel {
     return ids;
   }
 
-  /** A 30 s break that starts in `inMs`, unless `fields` say otherwise. */
+  /** Announces a 30 s break that starts in `inMs`, unless `fields` say otherwise. */
   announce(adBreakId: string, inMs: number | undefined, fields: object = {}): Promise<unknown> {
     const expectedStartTime = inMs === undefined ? undefined : new Date(Date.now() + inMs).toISOString();
     const body = { expectedDuration: '30s', expectedStartTime, ...fields };

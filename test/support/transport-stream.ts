@@ -13,14 +13,14 @@ function packet(pid: number, unitStart: boolean, counter: number, payload: Buffe
   return Buffer.from([...header, (payload.length ? 0x30 : 0x20) | counter, ...field, ...payload]);
 }
 
-/** A unit cut into as many packets as it needs. */
+/** Cuts a payload unit into as many packets as it needs. */
 function packets(pid: number, unit: Buffer): Buffer[] {
   return Array.from({ length: Math.ceil(unit.length / PAYLOAD_BYTES) }, (_, index) =>
     packet(pid, index === 0, index % 16, unit.subarray(index * PAYLOAD_BYTES, (index + 1) * PAYLOAD_BYTES)),
   );
 }
 
-/** Sections back to back, such as cues. */
+/** Builds the packets that carry sections, such as cues, back to back. */
 export const sectionPackets = (pid: number, ...sections: Buffer[]): Buffer[] =>
   packets(pid, Buffer.concat([Buffer.of(0), ...sections]));
 
@@ -42,7 +42,7 @@ function table(tableId: number, extension: number, body: number[]): Buffer {
   return section;
 }
 
-/** A PAT and a PMT for programme 1. `streams` pairs each stream type with its PID. */
+/** Builds a PAT and a PMT for programme 1. `streams` pairs each stream type with its PID. */
 export function tablePackets(
   streams: [type: number, pid: number][] = [
     [0x1b, Pid.video],
@@ -70,7 +70,7 @@ export function pesPackets(pid: number, ptsTicks: number, data: Buffer): Buffer[
   return packets(pid, Buffer.from([0, 0, 1, 0xbd, ...word(data.length + 8), 0x84, 0x80, 5, ...pts, ...data]));
 }
 
-/** An ID3v2.4 tag with one frame. */
+/** Builds an ID3v2.4 tag with one frame. */
 export function id3Tag(frameId: string, body: Buffer): Buffer {
   const size = (bytes: number): number[] => [0, 0, bytes >> 7, bytes & 0x7f];
   const frame = [...Buffer.from(frameId), ...size(body.length), 0, 0, ...body];

@@ -25,7 +25,10 @@ async function schemaErrors(documents: string | readonly string[], schema: strin
   return located.length > 0 ? located : [rawOutput];
 }
 
-/** What IAB's schema, from the corpus, finds wrong. Each call starts a validator, so pass many documents at once. */
+/**
+ * Returns the errors that IAB's schema, from the corpus, finds. Each call starts a validator, so pass many documents at
+ * once.
+ */
 export function vastSchemaErrors(documents: string | readonly string[], version: VastVersion): Promise<string[]> {
   return schemaErrors(documents, readSchema(SCHEMAS[version]));
 }

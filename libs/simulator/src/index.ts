@@ -1,7 +1,11 @@
-/** Simulated outside parties. They reach Breakwater only through its public HTTP routes. */
+/**
+ * The simulator plays the parties around Breakwater: an encoder, an audience, demand and a live origin. They reach
+ * Breakwater only through its public HTTP routes. `breakwater serve --demo`, `breakwater rehearse`, the benchmarks and
+ * the fault tests are built from them.
+ */
 export { RehearsalError } from './rehearsal-error';
 
-// The parties
+// The simulated parties
 export { Audience } from './audience/audience';
 export { readBeacons, readFilledMs, readPaidMs } from './audience/pod-reader';
 export { DEMAND_KINDS, type DemandKind } from './demand/ad-server';

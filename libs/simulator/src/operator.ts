@@ -22,7 +22,7 @@ const REPORT_POLL_MS = 200;
 export const channelPath = ({ network, assetKey }: ChannelName): string =>
   `/v1/networks/${network}/channels/${assetKey}`;
 
-/** For `catch`: an answer with this status is as good as success. */
+/** Returns a `catch` handler that treats an answer with this status as success. */
 export const ignoreStatus =
   (status: number) =>
   (error: unknown): undefined => {
@@ -30,7 +30,7 @@ export const ignoreStatus =
     throw error;
   };
 
-/** Sets up one channel, reads its reports, and takes it away again. */
+/** Simulates an operator, who sets up one channel, reads its reports and deletes it. */
 export class Operator {
   private readonly path: string;
 
@@ -62,7 +62,7 @@ export class Operator {
     await this.call('DELETE', this.campaignPath(id)).catch(ignoreStatus(404));
   }
 
-  /** The network's campaigns, other than house ads. */
+  /** Returns the ids of the network's campaigns, except house ads. */
   async paidCampaignIds(): Promise<Set<string>> {
     type Page = { campaigns: { id: string; kind: string }[]; nextPageToken?: string };
     const ids = new Set<string>();
@@ -75,13 +75,16 @@ export class Operator {
     return ids;
   }
 
-  /** A break that only a cue made has an id of Breakwater's choosing. */
+  /** Returns the newest break's id. A break that was cued but not announced has an id that Breakwater chose. */
   async latestBreakId(): Promise<string | undefined> {
     const { breaks } = await this.call<{ breaks: { adBreakId: string }[] }>('GET', `${this.path}/breaks?pageSize=1`);
     return breaks[0]?.adBreakId;
   }
 
-  /** Counting runs a little behind, so this waits for the expected counts, for as long as the counts keep rising. */
+  /**
+   * Polls a break's report, since counting runs a little behind. Returns it once it has the expected counts, or once
+   * the counts have not risen for `patienceMs`.
+   */
   async waitForReport(
     adBreakId: string,
     expected: { viewers: number; impressions: number },

@@ -1,4 +1,4 @@
-/** A simulated party cannot go on, for a reason that the operator can act on. */
+/** Thrown when a simulated party cannot continue, for a reason that the operator can act on. */
 export class RehearsalError extends Error {
   readonly code = 'REHEARSAL_FAILED';
 

@@ -5,8 +5,8 @@ export async function sleepUntil(timeMs: number, signal?: AbortSignal): Promise<
 }
 
 /**
- * Starts `count` actions, evenly over `spanMs`, whether or not earlier ones have finished, and waits for them all.
- * `dueMs` is on the clock of `performance.now()`. The first failure ends it.
+ * Starts `count` actions evenly over `spanMs`, whether or not earlier ones have finished, and waits for them all.
+ * `dueMs` is on the clock of `performance.now()`. It rejects at the first failure.
  */
 export function onSchedule(
   { count, spanMs, signal }: { count: number; spanMs: number; signal?: AbortSignal },
@@ -33,7 +33,7 @@ export function onSchedule(
   });
 }
 
-/** Does `count` actions as fast as `concurrency` at a time allows. The first failure ends it. */
+/** Runs `count` actions, `concurrency` at a time. It rejects at the first failure. */
 export async function repeat(count: number, concurrency: number, act: () => Promise<unknown>): Promise<void> {
   let left = count;
   const work = async (): Promise<void> => {

@@ -13,7 +13,7 @@ export type BrokerSettings = Record<string, string>;
 export const READY_LINE = /Kafka Server started/;
 export const START_TIMEOUT_MS = 120_000;
 
-/** One node in KRaft mode that is quick to start and to form groups. */
+/** Returns the settings of a single KRaft node that is quick to start and to form groups. */
 export function brokerSettings(bindHost: string, port: number, controllerPort: number): BrokerSettings {
   return {
     'node.id': '1',

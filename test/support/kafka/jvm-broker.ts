@@ -15,8 +15,8 @@ const COPY_JARS = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-d
 const JVM_FLAGS = ['-Xms128m', '-Xmx768m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-XX:-UsePerfData'];
 
 /**
- * Runs the broker until standard input ends, which happens however the tests end, `kill -9` included. The data
- * folder, its first argument, is removed unless it was sent the word "keep".
+ * A shell script that runs the broker until standard input ends, which happens however the tests end, even by `kill
+ * -9`. It then removes the data folder, its first argument, unless it was sent the word "keep".
  */
 const WATCHDOG = `
   trap '' INT TERM HUP PIPE
@@ -83,7 +83,7 @@ async function resolveJars(): Promise<string> {
     await rename(partial, jars);
   } catch (error) {
     await rm(partial, { recursive: true, force: true });
-    // A run beside this one may have been quicker.
+    // Another test run may have fetched the jars first.
     if (!existsSync(jars)) throw error;
   }
   return jars;
@@ -113,7 +113,7 @@ function writeProperties(file: string, properties: Record<string, string>): Prom
   );
 }
 
-/** The end of the broker's log if it exits or stalls before it is ready. */
+/** Waits for the broker to be ready. If it exits or stalls first, returns the end of its log. */
 async function startFailure({ stdout }: ChildProcessWithoutNullStreams): Promise<string | undefined> {
   let log = '';
   const ready = new Promise<boolean>((settle) => {

@@ -9,9 +9,9 @@ import { buildUserAgent } from './user-agent';
 const SESSION_RETRY_MS = 10_000;
 const DEVICES: DeviceType[] = ['ctv', 'ctv', 'ctv', 'phone', 'phone', 'desktop', 'tablet'];
 
-/** The players of one channel. */
+/** Simulates the players of one channel. They open sessions, fetch pods and send beacons. */
 export class Audience {
-  /** The session ids of those who are watching, in random order. */
+  /** The session ids of the current viewers, in random order. */
   readonly viewers: string[] = [];
   readonly beacons = { sent: 0, acknowledged: 0, impressionsAcknowledged: 0 };
   private readonly numbers = new Map<string, number>();
@@ -22,7 +22,7 @@ export class Audience {
     private readonly channel: ChannelName,
   ) {}
 
-  /** Each viewer has a number of their own, which the ad server puts in their trackers. */
+  /** Opens a session and returns its id. Each viewer gets a number, which the ad server puts in their trackers. */
   async join(): Promise<string> {
     const number = ++this.joined;
     const body = {
@@ -35,19 +35,19 @@ export class Audience {
       retryForMs: SESSION_RETRY_MS,
     });
     this.numbers.set(sessionId, number);
-    // Shuffled as they come, so that nobody asks in the order in which pods were decided.
+    // Each viewer is put in a random place, so that viewers do not ask in the order in which pods were decided.
     const place = Math.floor(Math.random() * (this.viewers.length + 1));
     this.viewers.push(this.viewers[place] ?? sessionId);
     this.viewers[place] = sessionId;
     return sessionId;
   }
 
-  /** What the simulated demand knows a viewer by, for as long as they watch. */
+  /** Returns the number by which the simulated demand knows a viewer, or 0 if the viewer has left. */
   numberOf(sessionId: string): number {
     return this.numbers.get(sessionId) ?? 0;
   }
 
-  /** One viewer, at random, says goodbye. */
+  /** Ends the session of a random viewer. */
   async leave(): Promise<void> {
     const sessionId = this.viewers.pop();
     if (!sessionId) return;

@@ -1,7 +1,7 @@
 import { parseClockTime } from '#formats/vast';
 import { SIMULATED_SYSTEM } from '../demand/ad-markup';
 
-// A player's reading of Breakwater's own VAST, by searching: an XML parser could not keep up with a rush.
+// These functions read Breakwater's own VAST by searching its text, since an XML parser could not keep up with a rush.
 
 const DURATION_TAG = '<Duration>';
 const AD_ID = /<Ad [^>]*?\bid="([^"]*)/;
@@ -9,19 +9,19 @@ const OUR_BEACON = /\/t\/[^/\s\]]+\/(impression|start|firstQuartile|midpoint|thi
 const SHARE_PLAYED: Record<string, number> = { firstQuartile: 0.25, midpoint: 0.5, thirdQuartile: 0.75, complete: 1 };
 
 export interface TimedBeacon {
-  /** From the start of the pod. */
+  /** When the beacon is due, measured from the start of the pod. */
   offsetMs: number;
   path: string;
 }
 
-/** The sum of the ads' lengths. A document that was cut short holds nothing that would play. */
+/** Returns the total duration of a pod's ads, or 0 if the document was cut short, since none of it would play. */
 export function readFilledMs(vast: string): number {
   return vast.endsWith('</VAST>') ? sumDurationsMs(vast) : 0;
 }
 
 /**
- * The same, but only of the simulated demand's ads and those of the campaigns named. A house ad would hide that demand
- * was not reached.
+ * Returns the total duration of the ads that came from the simulated demand or from the given campaigns. House ads are
+ * left out, since they would hide that demand was not reached.
  */
 export function readPaidMs(vast: string, paidCampaignIds?: ReadonlySet<string>): number {
   if (!vast.endsWith('</VAST>')) return 0;
@@ -39,10 +39,10 @@ function sumDurationsMs(xml: string): number {
   return totalMs;
 }
 
-/** A slice of a string keeps the whole string in memory, and a copy does not. */
+/** Copies a substring. V8 keeps a whole string in memory for as long as a slice of it is alive. */
 const detach = (text: string): string => Buffer.from(text, 'latin1').toString('latin1');
 
-/** Breakwater's beacons for a pod that plays through, in order. */
+/** Returns, in order, the beacons that a player sends to Breakwater when it plays the pod to its end. */
 export function readBeacons(vast: string): TimedBeacon[] {
   const beacons: TimedBeacon[] = [];
   let adStartMs = 0;

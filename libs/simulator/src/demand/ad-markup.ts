@@ -1,6 +1,7 @@
 import { type Ad, compileAd, hole, linearAd, type RenderAd } from '#formats/vast';
 import type { Creative } from './catalogue';
 
+/** The `<AdSystem>` of every simulated ad, by which the audience tells it from Breakwater's own campaigns. */
 export const SIMULATED_SYSTEM = 'Simulated demand';
 export const TRACKED_EVENTS = ['start', 'firstQuartile', 'midpoint', 'thirdQuartile', 'complete'];
 
@@ -11,7 +12,7 @@ export interface AdAddresses {
 
 export const domainOf = ({ id }: Creative): string => `${id}.example`;
 
-/** A template whose one value is the viewer's id, which goes into every tracker. */
+/** Builds a small ad as a template. Its one placeholder is the viewer's id, which goes into every tracker. */
 export function plainAd(creative: Creative, { trackerUrl, mediaUrl }: AdAddresses): Ad {
   const { id, title, category, durationMs, cpm } = creative;
   const tracker = (event: string): string => `${trackerUrl}?viewer=${hole(0)}&ad=${id}&event=${event}`;

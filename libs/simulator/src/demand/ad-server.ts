@@ -2,6 +2,7 @@ import { type RenderAd, vastDocument } from '#formats/vast';
 import { type AdAddresses, compileCreative } from './ad-markup';
 import type { Creative } from './catalogue';
 
+/** A `field` ad server answers as real ones do. A `plain` one gives every viewer the same small ads. */
 export const DEMAND_KINDS = ['field', 'plain'] as const;
 export type DemandKind = (typeof DEMAND_KINDS)[number];
 
@@ -10,19 +11,20 @@ export interface Reply {
   body: string;
 }
 
-/** What the ad server has for one viewer. It is the same each time that it is asked. */
+/** What the ad server will answer for one viewer. A viewer always gets the same ads. */
 export interface PlannedReply {
   /** The ads that the answer leads to. */
   ads: { creative: Creative; wrapped: boolean }[];
   /** How many times longer than usual the answer takes. */
   slowdown: number;
-  /** Writes the answer, with tokens that no other has. */
+  /** Writes the answer, with new tokens each time. */
   reply(): Reply;
 }
 
+/** Chooses and writes the answers of the simulated ad server. `Demand` serves them over HTTP. */
 export interface AdServer {
   planReply(viewer: string): PlannedReply;
-  /** The document that a wrapper leads to. */
+  /** Returns the document that a wrapper leads to. */
   unwrap?(query: URLSearchParams): Reply;
 }
 

@@ -10,7 +10,7 @@ export interface BidderAd {
 
 const requestSchema = z.object({ id: z.string(), imp: z.tuple([z.object({ id: z.string() })], z.unknown()) });
 
-/** An OpenRTB 2.6 answer with a bid for each ad, up to a fifth either side of its usual price. */
+/** Builds an OpenRTB 2.6 response with a bid for each ad, priced within 20% of the ad's usual CPM. */
 export function buildBidResponse(
   requestText: string,
   seat: string,

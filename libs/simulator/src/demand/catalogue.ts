@@ -6,14 +6,17 @@ export interface Creative {
   category: string;
   durationMs: number;
   cpm: number;
-  /** Fills the picture, so that the eye or a test can tell which ad is playing. */
+  /** The colour that fills the picture, so that a person or a test can tell which ad is playing. */
   colour: string;
 }
 
 const creative = (id: string, title: string, category: string, seconds: number, cpm: number, colour: string) =>
   ({ id, title, category, durationMs: seconds * 1000, cpm, colour }) satisfies Creative;
 
-/** There are more ads than a break can hold, two pairs of rivals and one below the floor, so that some lose. */
+/**
+ * The demo's ads. So that some lose, there are more than a break can hold, two pairs share a category, and one is
+ * priced below the floor.
+ */
 export const CREATIVES = {
   fizz: creative('moon-fizz', 'Moon Fizz: bottled on the far side', 'IAB8', 4, 26, '#e01b24'),
   airways: creative('dodo-airways', 'Dodo Airways: we never take off', 'IAB20', 8, 44, '#1c71d8'),

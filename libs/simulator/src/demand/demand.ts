@@ -11,29 +11,31 @@ import { maxFillMs } from './max-fill';
 import { type CallOutcome, JITTER, type PartnerBehaviour, PartnerLoad } from './partner-load';
 import type { Random } from './random';
 
+/** The description of one simulated ad server or bidder. */
 export interface PartnerPlan extends PartnerBehaviour {
   id: string;
   creatives: readonly Creative[];
 }
 
 export interface DemandPlan {
-  /** How the ad server answers: `plain` unless this says otherwise. */
+  /** How the ad server answers. The default is `plain`. */
   kind?: DemandKind;
   /** With `choose`, a `field` ad server offers each viewer only some of its creatives. */
   adServer: PartnerPlan & { choose?: (random: Random) => readonly Creative[] };
   bidders: readonly PartnerPlan[];
-  /** Loopback and a free port by default. */
+  /** Where to listen. The default is a free port on loopback. */
   address?: ListenAddress;
   /** How Breakwater reaches that address, if not directly. */
   publicUrl?: string;
-  /** Where the ads' files are. Without it they name files that do not exist. */
+  /** The base URL of the ads' media. Without it, the ads name files that do not exist. */
   mediaUrl?: string;
 }
 
-/** What an answer has to meet to be of use to Breakwater. */
+/** The conditions under which `allowedMs` works out how much of a break the demand can fill. */
 export interface FillConditions {
+  /** The time to be filled. */
   roomMs: number;
-  /** The ad server's, in the channel's settings. */
+  /** The ad server's timeout in the channel's settings. */
   timeoutMs?: number;
   withBids?: boolean;
   withWrappers?: boolean;
@@ -53,16 +55,16 @@ const FAULTS: Partial<Record<CallOutcome, Reply>> = {
   failed: { status: 500, body: '' },
   refused: { status: 503, body: '' },
 };
-/** Breakwater's default for an ad server. */
+/** Breakwater's default timeout for an ad server. */
 const DEFAULT_TIMEOUT_MS = 2_000;
-/** Of the timeout, what a slow answer must leave for the network and for reading it. */
+/** The share of the timeout that a slow answer must leave for the network and for parsing. */
 const TIMEOUT_MARGIN = 0.1;
 
-/** An ad server, any number of bidders and the advertisers' trackers, behind one port. */
+/** Serves a simulated ad server, any number of bidders and the advertisers' trackers on one port. */
 export class Demand {
-  /** Hears of each call to the ad server as it arrives. */
+  /** Called for each request to the ad server, as it arrives. */
   onAdServerCall?: (outcome: CallOutcome) => void;
-  /** Hears of each tracker and billing notice, by its query. */
+  /** Called with the query of each tracker request and billing notice. */
   onTracked?: (query: URLSearchParams) => void;
   /** How many of the ad server's wrappers have been followed. */
   wrappersFollowed = 0;
@@ -70,7 +72,7 @@ export class Demand {
   private adServer!: AdServer;
   private readonly adServerPartner: Partner;
   private bidders: Bidder[] = [];
-  /** Each partner and viewer whose last call got a server error. */
+  /** Holds `partner/viewer` for each pair whose last call got a server error. */
   private readonly failed = new LRUCache<string, true>({ maxSize: 1_000_000, sizeCalculation: () => 1 });
   private hasAnswered = false;
 
@@ -94,7 +96,7 @@ export class Demand {
     return this.plan.mediaUrl ?? `${this.url}/ads`;
   }
 
-  /** The sources for a channel's settings. With `capped`, Breakwater is told each partner's capacity. */
+  /** Returns the sources for a channel's settings. With `capped`, each source's `maxQps` is its capacity. */
   sources({ capped }: { capped: boolean }) {
     const source = ({ id, capacity }: PartnerPlan, path: string) => ({
       id,
@@ -108,8 +110,11 @@ export class Demand {
   }
 
   /**
-   * How much of a break this viewer's demand can fill. A viewer about whom a partner was never asked, or was asked
-   * past its capacity, is owed what it would have answered. Demand that has never answered in time excuses nothing.
+   * Returns how much of a break this viewer's demand can fill, which is what a full pod is measured against.
+   *
+   * A partner's own error or unusually slow answer lowers the result. A call that was never made, or was refused for
+   * exceeding the partner's capacity, does not. Until the ad server has answered in time once, the result is the whole
+   * break, so that demand which is broken or unreachable cannot pass a rehearsal.
    */
   allowedMs(
     viewer: number,
@@ -133,7 +138,7 @@ export class Demand {
     );
   }
 
-  /** For a new audience, whose numbers begin again. */
+  /** Forgets which calls failed. Call it before a new audience joins, since viewers' numbers then start again. */
   forgetViewers(): void {
     this.failed.clear();
   }
@@ -173,7 +178,7 @@ export class Demand {
   }
 
   private serveAds(url: string, response: ServerResponse): void {
-    // A viewer who is not one of ours has no number, and is told apart by the cache buster.
+    // A viewer who is not simulated has no number, so the cache buster is used instead.
     const viewer = /[?&](?:viewer|cb)=(\d{1,16})\b/.exec(url)?.[1] ?? '0';
     const planned = this.adServer.planReply(viewer);
     const { outcome, delayMs } = this.scheduleReply(this.adServerPartner, viewer, planned.slowdown);

@@ -4,12 +4,13 @@ import type { Creative } from './catalogue';
 import { FieldMarkup } from './field-markup';
 import { type Random, seededRandom } from './random';
 
-/** Of answers. A short one lacks its last ad. */
+/** The share of answers of each unusual kind. A short answer lacks its last ad. */
 const SHARES = { error: 0.01, noFill: 0.04, short: 0.1 };
-/** Of ads, and of those wrappers. */
+/** The share of ads that are behind a wrapper. */
 const WRAPPED_SHARE = 0.15;
+/** The share of wrappers that lead to no ad. */
 const EMPTY_WRAPPER_SHARE = 0.05;
-/** So many answers take from `least` to `most` times the usual. */
+/** The tail of the latency: the slowest `share` of answers take `least` to `most` times as long as usual. */
 const SLOW = [
   { share: 0.002, least: 20, most: 60 },
   { share: 0.01, least: 5, most: 20 },
@@ -29,7 +30,10 @@ function drawSlowdown(random: Random): number {
   return least + (most - least) * within;
 }
 
-/** Answers as real ad servers do: large ads with fresh tokens, some behind wrappers, and now and then none, or late. */
+/**
+ * Answers as real ad servers do, with large ads that have new tokens each time. Some ads are behind wrappers, and some
+ * answers are empty, broken or slow.
+ */
 export class FieldAdServer implements AdServer {
   private readonly markups: Map<string, FieldMarkup>;
 

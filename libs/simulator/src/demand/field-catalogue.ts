@@ -18,13 +18,16 @@ const CPM_PER_SIXTH = { least: 7.6, spread: 1 };
 
 const pick = <Item>(items: readonly Item[], share: number): Item => items[Math.floor(share * items.length)] as Item;
 
-/** Hundreds of creatives, of which a few are sent to many viewers and most to few. */
+/** Holds the `field` ad server's creatives. A few are sent to many viewers, and most to few. */
 export class FieldCatalogue {
   readonly creatives: Creative[] = [];
   private readonly byLength = new Map<number, Creative[]>();
   private readonly pods: number[][];
 
-  /** A bid is a third of the break long, and in place of a half it would leave a gap. So bidders rule out halves. */
+  /**
+   * With bidders, no pod is made of halves. A bid is a third of the break, so replacing a half would leave time
+   * unfilled.
+   */
   constructor(breakMs: number, { withBidders }: { withBidders: boolean }) {
     this.pods = PODS.filter((pod) => !withBidders || !pod.includes(HALF));
     const random = seededRandom('catalogue');
@@ -43,7 +46,7 @@ export class FieldCatalogue {
     }
   }
 
-  /** Ads that fill the break, no two of them rivals. */
+  /** Chooses ads that fill the break exactly, with no two in one category. */
   choose(random: Random): Creative[] {
     const chosen: Creative[] = [];
     for (const sixths of pick(this.pods, random())) {

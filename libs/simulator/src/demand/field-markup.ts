@@ -18,7 +18,7 @@ const RENDITIONS = [
   { width: 640, height: 360, bitrateKbps: 600 },
   { width: 426, height: 240, bitrateKbps: 250 },
 ];
-/** It is in some twenty URLs, so it sets the size of the ad. */
+/** The event token appears in about twenty URLs, so its length sets the size of the ad. */
 const EVENT_TOKEN_LENGTH = { least: 300, spread: 400 };
 const VIEW_TOKEN_LENGTH = 260;
 const SIGNATURE_BYTES = 32;
@@ -34,7 +34,7 @@ const SIGNED_PATHS: ((id: string, height: number) => string)[] = [
 const POOL_BYTES = 64 * 1024;
 let pool = Buffer.alloc(0);
 
-/** Drawn in bulk, since the simulator shares its machine with what it measures. */
+/** Returns random bytes. They are generated in bulk, since the simulator shares its CPU with what it measures. */
 function freshBytes(count: number): Buffer {
   if (pool.length < count) pool = randomBytes(POOL_BYTES);
   const bytes = pool.subarray(0, count);
@@ -44,7 +44,7 @@ function freshBytes(count: number): Buffer {
 
 const token = (length: number): string => freshBytes(Math.ceil(length * 0.75)).toString('base64url');
 
-/** One creative's VAST, of 10 to 20 KB, with new tokens each time that it is written. */
+/** Writes one creative's VAST, of 10 to 20 KB, with new tokens each time. */
 export class FieldMarkup {
   private readonly tokenLength: number;
   private readonly signedPath: (typeof SIGNED_PATHS)[number];
@@ -66,7 +66,7 @@ export class FieldMarkup {
     return this.render([viewer, token(this.tokenLength), token(VIEW_TOKEN_LENGTH), expiry, signature]);
   }
 
-  /** A reseller's ad, with trackers of its own, that leads to the ad of that id. */
+  /** Writes a reseller's wrapper, which has trackers of its own and leads to the ad `wrappedId`. */
   wrapper(viewer: string, wrappedId: string): string {
     const { id, cpm } = this.creative;
     const query = `viewer=${viewer}&k=${token(VIEW_TOKEN_LENGTH)}`;

@@ -1,4 +1,6 @@
-/** The most time that some of these lengths fill without running over. There are only ever a few. */
+/**
+ * Returns the most time that a subset of the durations fills within `roomMs`. It tries every subset, as there are few.
+ */
 export function maxFillMs([first, ...others]: readonly number[], roomMs: number): number {
   if (first === undefined) return 0;
   const without = maxFillMs(others, roomMs);

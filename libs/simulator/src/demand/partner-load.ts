@@ -1,6 +1,6 @@
 /** How a simulated partner behaves under load. */
 export interface PartnerBehaviour {
-  /** Requests a second. */
+  /** How many requests per second the partner can handle. */
   capacity: number;
   /** The usual time to answer. Each answer is up to a quarter quicker or slower. */
   latencyMs: number;
@@ -13,12 +13,13 @@ export type CallOutcome = 'answered' | 'refused' | 'failed';
 const MAX_QUEUE_MS = 1_000;
 export const JITTER = 0.25;
 
-/** A partner that works through requests at its capacity. The rest queue for up to a second, and past that are refused. */
+/** Models a partner's queue. Requests beyond its capacity wait for up to a second, and any more are refused. */
 export class PartnerLoad {
   private busyUntilMs = 0;
 
   constructor(private readonly behaviour: PartnerBehaviour) {}
 
+  /** Adds a request to the queue. Returns how the request ends, and how long its answer takes. */
   scheduleReply(nowMs: number, random: () => number, slowdown = 1): { outcome: CallOutcome; delayMs: number } {
     const { capacity, latencyMs, failureRate } = this.behaviour;
     const queuedMs = Math.max(0, this.busyUntilMs - nowMs);

@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
 
-/** From 0 up to 1. */
+/** Returns a number that is at least 0 and less than 1. */
 export type Random = () => number;
 
-/** The same name always gives the same numbers, so what a viewer would be offered is known without asking. */
+/** The same name always gives the same numbers, so the ads that a viewer would get are known without asking. */
 export function seededRandom(name: string): Random {
   let [bytes, at] = [hash('sha512', name, 'buffer'), 0];
   return () => {

@@ -34,7 +34,7 @@ function describe(adBreakId: string, { viewers, decisions, fillRate, events, rev
   );
 }
 
-/** The demo's encoder and audience, going from break to break. */
+/** Drives the demo's encoder and audience through one break after another. */
 export class DemoBroadcast {
   private readonly audience: Audience;
   private readonly encoder: Encoder;
@@ -52,7 +52,7 @@ export class DemoBroadcast {
     this.operator = new Operator(client, key, DEMO_CHANNEL);
   }
 
-  /** Goes on until the signal. A break that goes wrong is reported, and the next one is tried. */
+  /** Airs breaks until the signal is aborted. A break that fails is reported, and the next one is tried. */
   async run(): Promise<void> {
     for (let timing = FIRST; !this.signal.aborted; timing = USUAL) {
       let startMs = Date.now() + timing.noticeMs;
@@ -63,7 +63,7 @@ export class DemoBroadcast {
         await repeat(Math.ceil(Math.random() * MAX_CHURN), 1, () => this.audience.leave());
       } catch (error) {
         if (!this.signal.aborted) this.print(`A simulated break failed: ${(error as Error).message}`);
-        // Whatever went wrong may have taken their sessions with it.
+        // The failure may have lost the viewers' sessions, so the next break starts with a new audience.
         await repeat(this.audience.viewers.length, 8, () => this.audience.leave());
       }
       await sleepUntil(startMs + PERIOD_MS - USUAL.noticeMs, this.signal).catch(() => undefined);

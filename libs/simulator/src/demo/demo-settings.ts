@@ -29,14 +29,15 @@ export function demoChannel(demand: Demand, hlsUrl: string | undefined): object 
     floorCpm: 5,
     prefetch: { lead: '20s', margin: '1s' },
     origin: { hlsUrl },
-    // Longer than usual: these partners share a process with Breakwater, which is still warming up at the first break.
+    // These deadlines are longer than usual. The partners share a process with Breakwater, which is still warming up at
+    // the first break.
     justInTimeDeadline: '5s',
     adServers: adServers.map((source) => ({ ...source, timeout: '4s' })),
     bidders: bidders.map((source) => ({ ...source, timeout: '1.5s' })),
   };
 }
 
-/** By id. They run on the demo's channel alone. */
+/** Returns the settings of the demo's campaigns, by id. They target only the demo's channel. */
 export function demoCampaigns({ mediaUrl }: Demand): Record<string, object> {
   const campaign = (creative: Creative, targeting: object = {}) => ({
     displayName: `${creative.title} (simulated)`,

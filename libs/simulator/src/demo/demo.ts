@@ -11,7 +11,7 @@ import { DEMO_CHANNEL, DEMO_DEMAND, demoCampaigns, demoChannel } from './demo-se
 
 const REMOVAL_TIMEOUT_MS = 10_000;
 
-/** A simulated channel with all its outside parties. It is in Breakwater only for as long as the demo runs. */
+/** Runs a simulated channel with all its outside parties. The channel exists only for as long as the demo runs. */
 export class Demo {
   private readonly stopping = new AbortController();
   private control?: Client;
@@ -19,11 +19,11 @@ export class Demo {
 
   private constructor(
     private readonly demand: Demand,
-    /** Missing when there is no ffmpeg to make its media. */
+    /** The live origin. It is undefined when there is no ffmpeg to make its media. */
     readonly stream: LiveOrigin | undefined,
   ) {}
 
-  /** Comes before Breakwater starts, which must be told of `hosts`. */
+  /** Starts the simulated servers. Call it before starting Breakwater, which must be told to allow `hosts`. */
   static async listen(
     ffmpeg: FfmpegBinary | undefined,
     mediaFolder: string,
@@ -38,7 +38,7 @@ export class Demo {
     return [this.demand.url, this.stream?.hlsUrl].flatMap((url) => (url ? new URL(url).host : []));
   }
 
-  /** Resolves once the channel exists. The breaks then go on until `withdraw`. */
+  /** Creates the channel and its campaigns. Breaks then air in the background until `withdraw` is called. */
   async start(url: string, key: string, print: (line: string) => void): Promise<void> {
     const [control, players] = [new Client(url), new Client(url)];
     this.control = control;
@@ -51,10 +51,10 @@ export class Demo {
     void new DemoBroadcast(players, key, this.stream, print, signal).run();
   }
 
-  /** Takes the channel out of Breakwater, which must still be running. */
+  /** Deletes the channel and its campaigns. Breakwater must still be running. */
   async withdraw(): Promise<void> {
     this.stopping.abort();
-    // What is left behind is replaced at the next start.
+    // A failure is ignored, since the next start replaces whatever is left.
     await withDeadline(
       this.remove().catch(() => undefined),
       REMOVAL_TIMEOUT_MS,
@@ -63,7 +63,7 @@ export class Demo {
     this.control?.close();
   }
 
-  /** Comes after Breakwater has stopped, so that its last calls are answered. */
+  /** Stops the simulated servers. Call it after Breakwater has stopped, so that its last calls are answered. */
   async close(): Promise<void> {
     await Promise.all([this.demand.stop(), this.stream?.stop()]);
   }
@@ -75,7 +75,7 @@ export class Demo {
       throw new RehearsalError(`the channel ${network}/${assetKey} is not marked simulated, so it is left as it is`);
     }
     this.operator = operator;
-    // After a crash, the old channel still has an audience and pending breaks that nobody is behind.
+    // After a crash, the old channel still has sessions and pending breaks that nothing is simulating.
     if (existing) await operator.deleteChannel();
     await operator.putChannel(demoChannel(this.demand, this.stream?.hlsUrl));
     for (const [id, campaign] of Object.entries(demoCampaigns(this.demand))) await operator.putCampaign(id, campaign);

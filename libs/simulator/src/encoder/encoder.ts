@@ -4,11 +4,11 @@ import { type ChannelName, channelPath, ignoreStatus } from '../operator';
 import type { PlannedBreak } from './planned-break';
 
 export interface EncoderOptions {
-  /** How long each message is sent again until it is acknowledged. */
+  /** How long to keep retrying a message that has not been acknowledged. */
   retryForMs?: number;
 }
 
-/** Tells Breakwater of breaks: early through the AdBreak API, and as they happen by SCTE-35. */
+/** Simulates an encoder. It announces breaks early through the AdBreak API, and sends SCTE-35 cues as they happen. */
 export class Encoder {
   constructor(
     private readonly client: Client,
@@ -23,7 +23,7 @@ export class Encoder {
       expectedStartTime: formatTime(startMs),
       expectedDuration: formatDuration(durationMs),
       scte35CueOut: cueOut,
-      // Otherwise a notice whose cue was never sent would take the next break's.
+      // Without this, an announcement whose cue was never sent would match the next break's cue.
       matchParams: { scte35EventId: eventId },
     };
     const path = `/v1/adBreak/networks/${network}/assets/${assetKey}/adBreaks?adBreakId=${adBreakId}`;

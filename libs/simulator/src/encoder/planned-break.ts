@@ -16,7 +16,7 @@ export const ptsAt = (timeMs: number): number => secondsToTicks(timeMs / 1000) %
 const encodeSpliceInsert = (fields: Parameters<typeof spliceInsert>[0]): string =>
   encodeCue(spliceInsert(fields)).toString('base64');
 
-/** The ids follow from the start's second, so no two breaks of a channel share one. */
+/** Plans a break and its cues. The ids come from the second in which it starts, so they are unique in a channel. */
 export function planBreak(startMs: number, durationMs: number): PlannedBreak {
   const eventId = Math.floor(startMs / 1000) % 2 ** 32;
   return {

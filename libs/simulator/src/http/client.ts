@@ -3,14 +3,14 @@ import { RehearsalError } from '../rehearsal-error';
 import { type Answer, Connection, type Endpoint, httpRequest, noAnswer } from './connection';
 
 export interface RequestOptions {
-  /** Sent as JSON. */
+  /** The body, which is sent as JSON. */
   body?: unknown;
   key?: string;
-  /** Sends again after a 5xx, a 429 or no answer, for up to this long. */
+  /** How long to keep retrying after a 5xx, a 429 or no answer. */
   retryForMs?: number;
 }
 
-/** Past this a request waits for a connection, and the wait is part of its latency. */
+/** Beyond this limit a request waits for a connection, and the wait is part of its latency. */
 const MAX_CONNECTIONS = 10_000;
 const RETRY_PAUSE_MS = 200;
 
@@ -24,7 +24,10 @@ function parseJson({ body }: Answer): unknown {
   }
 }
 
-/** Sends each request at once, on an idle connection or else a new one, whether or not others have been answered. */
+/**
+ * An HTTP client for generating load. It sends each request at once, on an idle connection or a new one, whether or not
+ * earlier requests have been answered.
+ */
 export class Client {
   closed = false;
   private readonly endpoint: Endpoint;
@@ -42,7 +45,7 @@ export class Client {
     this.basePath = pathname.replace(/\/+$/, '');
   }
 
-  /** Never rejects. */
+  /** Sends a request and returns its last answer. It never rejects: a request with no answer gets status 0. */
   async request(method: string, path: string, { body, key, retryForMs = 0 }: RequestOptions = {}): Promise<Answer> {
     const headers: Record<string, string> = { host: this.host };
     if (key) headers.authorization = `Bearer ${key}`;
@@ -57,7 +60,7 @@ export class Client {
     }
   }
 
-  /** For a request that has to succeed. Gives the JSON of the answer. */
+  /** Sends a request that must succeed, and returns the answer's JSON. Throws a `RehearsalError` if it fails. */
   async call<Result>(method: string, path: string, options?: RequestOptions): Promise<Result> {
     const answer = await this.request(method, path, options);
     const { status } = answer;
@@ -69,13 +72,13 @@ export class Client {
     throw new RehearsalError(`${this.url} answered ${status}, and not as Breakwater does`);
   }
 
-  /** Has connections ready, as a load balancer in front of the server would. */
+  /** Opens connections until `count` are idle, as a load balancer in front of the server would. */
   keepReady(count: number): void {
     this.idle = this.idle.filter(({ broken }) => !broken);
     while (this.idle.length < count && !this.closed) this.idle.push(this.connect());
   }
 
-  /** Whatever is under way ends with no answer. */
+  /** Closes every connection. Requests in flight end with status 0. */
   close(): void {
     this.closed = true;
     for (const resume of this.waiting) resume(undefined);

@@ -1,7 +1,7 @@
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectSecurely } from 'node:tls';
 
-/** The head and the body hold one character for each byte. With no answer, `status` is 0 and `body` says why. */
+/** `head` and `body` hold one character for each byte. If there was no answer, `status` is 0 and `body` says why. */
 export interface Answer {
   status: number;
   head: string;
@@ -16,18 +16,19 @@ export interface Endpoint {
 
 const SILENCE_LIMIT_MS = 60_000;
 const MAX_ANSWER_BYTES = 4 * 2 ** 20;
-/** Each read is copied out at once, so all connections can share one. */
+/** All connections share this buffer, which is safe because each read is copied out at once. */
 const READ_BUFFER = Buffer.allocUnsafe(64 * 1024);
 
 export const noAnswer = (why: string): Answer => ({ status: 0, head: '', body: why });
 
+/** Builds the text of an HTTP/1.1 request, for `Connection.send`. */
 export function httpRequest(method: string, path: string, headers: Record<string, string> = {}, body = ''): string {
   let head = `${method} ${path} HTTP/1.1\r\nhost: ${headers.host ?? '127.0.0.1'}\r\n`;
   for (const name in headers) if (name !== 'host') head += `${name}: ${headers[name]}\r\n`;
   return body ? `${head}content-length: ${Buffer.byteLength(body)}\r\n\r\n${body}` : `${head}\r\n`;
 }
 
-/** RFC 9112 §7.1. Nothing until the last chunk has come. */
+/** Decodes a chunked body (RFC 9112 §7.1). Returns undefined until the last chunk has arrived. */
 function joinChunks(text: string): string | undefined {
   let body = '';
   for (let at = 0; text.endsWith('\r\n\r\n') && at < text.length;) {
@@ -41,7 +42,7 @@ function joinChunks(text: string): string | undefined {
   return undefined;
 }
 
-/** Nothing until the whole answer has come. */
+/** Parses the text received so far. Returns undefined until the whole answer has arrived. */
 function parseAnswer(text: string): Answer | undefined {
   const headEnd = text.indexOf('\r\n\r\n');
   if (headEnd < 0) return undefined;
@@ -53,7 +54,7 @@ function parseAnswer(text: string): Answer | undefined {
   return head.startsWith('HTTP/1.') && status >= 100 ? { status, head, body } : noAnswer('the answer is not HTTP');
 }
 
-/** One request at a time on a bare socket, since an HTTP library would cost more than the server under test. */
+/** Sends one request at a time on a bare socket. An HTTP library would use more CPU than the server under test. */
 export class Connection {
   broken = false;
   private readonly socket: Socket;
@@ -70,7 +71,7 @@ export class Connection {
       .on('close', () => onClose?.());
   }
 
-  /** Takes a whole request, from `httpRequest`, and never rejects. */
+  /** Sends a request that `httpRequest` built. It never rejects. */
   send(request: string): Promise<Answer> {
     this.socket.write(request);
     return new Promise((resolve) => (this.settle = resolve));

@@ -4,7 +4,7 @@ import { type AddressInfo, isIPv6 } from 'node:net';
 
 export interface ListenAddress {
   host: string;
-  /** 0 picks a free one. */
+  /** Port 0 picks a free port. */
   port: number;
 }
 

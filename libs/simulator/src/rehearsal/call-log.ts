@@ -1,17 +1,18 @@
 import type { CallOutcome } from '../demand/partner-load';
 
+/** The load on the simulated ad server during one run. */
 export interface AdServerLoad extends Record<CallOutcome, number> {
   calls: number;
   /** Calls that arrived after the cue was sent. */
   duringRush: number;
   busiestSecond: number;
-  /** The calls that came before the cue, over the time that prefetch had. */
+  /** The calls before the cue, divided by the length of the prefetch window. */
   windowMeanPerSecond: number;
-  /** Second 0 begins at the cue. */
+  /** The calls in each second. Second 0 begins at the cue. */
   seconds: { second: number; calls: number }[];
 }
 
-/** What the simulated ad server itself saw. */
+/** Records the calls that the simulated ad server received, so that its load is measured outside Breakwater. */
 export class CallLog {
   private readonly timesMs: number[] = [];
   private readonly outcomes = { answered: 0, refused: 0, failed: 0 };

@@ -4,24 +4,25 @@ import type { DemandPlan } from '../demand/demand';
 import { FieldCatalogue } from '../demand/field-catalogue';
 import type { PartnerBehaviour } from '../demand/partner-load';
 
-/** One break of a live event. */
+/** Describes the break that a rehearsal plays. It is a part of the JSON report. */
 export interface EventPlan {
-  /** The audience when the notice is sent. */
+  /** The size of the audience when the break is announced. */
   viewers: number;
-  /** The shares of that audience, from 0 to 1, that join and leave between the notice and the break. */
+  /** The shares of that audience, from 0 to 1, that join and leave between the announcement and the break. */
   joining: number;
   leaving: number;
+  /** How long before its start the break is announced. */
   noticeMs: number;
   /** Every viewer asks for their pod within this time from the cue. */
   rushMs: number;
   breakMs: number;
   /** A pod that takes longer than this to come is too late to play. */
   patienceMs: number;
-  /** Open before the rush, as a load balancer's would be. More are opened whenever these are all busy. */
+  /** How many connections are opened before the rush, as by a load balancer. More are opened when all are busy. */
   connections: number;
-  /** Of the ad server, and of each bidder. */
+  /** The behaviour of the ad server, and of each bidder. */
   demand: PartnerBehaviour;
-  /** How the ad server answers: `field` unless this says otherwise. */
+  /** How the ad server answers. The default is `field`. */
   demandKind?: DemandKind;
   bidders: number;
   /** Whether the channel's `maxQps` tells Breakwater the demand's capacity. */
@@ -36,7 +37,10 @@ export const MAX_BIDDERS = BIDDERS_ADS.length;
 
 type DemandSettings = Pick<EventPlan, 'breakMs' | 'demand' | 'demandKind' | 'bidders'>;
 
-/** The ad server's usual answer fills the break exactly. Each bidder has one ad, which may displace one of those. */
+/**
+ * Plans a rehearsal's demand. The ad server's usual answer fills the break exactly. Each bidder has one ad, which may
+ * displace one of the ad server's.
+ */
 export function demandFor({ breakMs, demand, demandKind: kind = 'field', bidders }: DemandSettings): DemandPlan {
   const durationMs = Math.floor(breakMs / 3);
   const catalogue = kind === 'field' ? new FieldCatalogue(breakMs, { withBidders: bidders > 0 }) : undefined;
@@ -52,5 +56,5 @@ export function demandFor({ breakMs, demand, demandKind: kind = 'field', bidders
   };
 }
 
-/** Prefetch ends this long before the break: the default, unless the notice is too short for that. */
+/** Returns how long before the break prefetch ends: Breakwater's default, or less when the notice is short. */
 export const prefetchMarginMs = ({ noticeMs }: EventPlan): number => Math.min(2_000, Math.round(noticeMs / 4));

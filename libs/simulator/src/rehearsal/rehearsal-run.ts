@@ -19,27 +19,31 @@ const LAST_JOIN_MS = 250;
 /** Time for the server to accept the connections that are opened for the rush. */
 export const READY_AHEAD_MS = 1_000;
 
-/** Where an event is played. */
+/** The Breakwater that a rehearsal is played against, and the simulated demand that it will call. */
 export interface Venue {
   url: string;
-  /** Of the admin role. */
+  /** A key with the admin role. */
   key: string;
   network: string;
   demand: Demand;
-  /** Breakwater may not have been told to allow the demand's address, and would then refuse every wrapper. */
+  /** Set when Breakwater may not allow the demand's address, in which case it refuses every wrapper. */
   mayRefuseWrappers?: boolean;
 }
 
+/** What one run measured. It is a part of the JSON report. */
 export interface RunResult extends RushResult {
   adServer: AdServerLoad;
-  /** Breakwater followed no wrapper, and pods were not expected to hold the ads behind them. */
+  /** Set when Breakwater followed no wrapper, so pods were not expected to hold the ads behind them. */
   wrappersExcused?: boolean;
   beacons?: Audience['beacons'];
-  /** From Breakwater's own report of the break. */
+  /** The figures from Breakwater's own report of the break. */
   reported: Pick<BreakReport, 'viewers' | 'decisions' | 'fillRate' | 'revenueMicros'> & { impressions: number };
 }
 
-/** One playing of an event, on a channel of its own. */
+/**
+ * Plays one break on a channel of its own, with or without an announcement. Viewers join, the encoder sends the cue,
+ * every viewer asks for a pod, and then Breakwater's report is read.
+ */
 export class EventRun {
   /** One of the fullest pods that viewers were given. */
   samplePod = '';
@@ -73,7 +77,7 @@ export class EventRun {
     return this.describeProgress();
   }
 
-  /** However it ends, the channel is deleted. */
+  /** Creates the channel and plays the break. The channel is deleted afterwards, even after a failure. */
   async play(): Promise<RunResult> {
     const { plan, target } = this;
     try {
@@ -90,7 +94,7 @@ export class EventRun {
     }
   }
 
-  /** Makes `play` reject. */
+  /** Interrupts the run, which makes `play` reject. */
   stop(): void {
     this.stopping.abort();
     this.players.close();
@@ -136,7 +140,7 @@ export class EventRun {
     return planned;
   }
 
-  /** With no notice there is nothing for Breakwater to do before the cue, so the wait is cut short. */
+  /** Without an announcement Breakwater has nothing to do before the cue, so the wait is cut short. */
   private async prepareWithoutNotice(): Promise<PlannedBreak> {
     const { viewers, joining, leaving, breakMs } = this.plan;
     await repeat(Math.round(viewers * leaving), JOIN_CONCURRENCY, () => this.audience.leave());
@@ -145,7 +149,7 @@ export class EventRun {
     return planBreak(Date.now(), breakMs);
   }
 
-  /** Resolves at `cueMs`. */
+  /** Opens the players' connections shortly before `cueMs`, and resolves at `cueMs`. */
   private async openConnections(cueMs: number): Promise<void> {
     await sleepUntil(cueMs - READY_AHEAD_MS, this.stopping.signal);
     this.players.keepReady(this.plan.connections);
@@ -181,6 +185,7 @@ export class EventRun {
     });
   }
 
+  /** Returns how much of the break a viewer's pod must fill to count as full. */
   private allowedMs(viewer: number): number {
     const { demand, mayRefuseWrappers } = this.target;
     const terms = { roomMs: this.plan.breakMs, withBids: true };

@@ -13,9 +13,9 @@ export interface RushPlan {
   breakMs: number;
   patienceMs: number;
   signal?: AbortSignal;
-  /** How much of the break a viewer's demand could fill: all of it, by default. */
+  /** Returns how much of the break a viewer's demand could fill. The default is all of it. */
   allowedMs?: (viewer: number) => number;
-  /** How much of it a pod fills: by default, with any ads. */
+  /** Returns how much of the break a pod fills. By default, every ad counts. */
   filledMs?: (vast: string) => number;
 }
 
@@ -23,15 +23,15 @@ export interface RushResult {
   viewers: number;
   /** A pod is full when it is as full as the viewer's demand allowed. */
   pods: { full: number; partial: number; empty: number; late: number; failed: number };
-  /** From 0 to 1. */
+  /** The share of viewers, from 0 to 1, who got a full pod in time. */
   fullShare: number;
-  /** Of the late pods, those that were full when they came. */
+  /** How many of the late pods were full when they came. */
   lateButFull: number;
-  /** Of the full pods, those that did not fill the break, because demand had no more. */
+  /** How many of the full pods did not fill the break, because demand had no more ads. */
   fullButShort: number;
   /** The failed requests, by HTTP status or by the reason that there was no answer. */
   failures: Record<string, number>;
-  /** From when each request was due to be sent, so that a slow server or generator cannot hide a wait. */
+  /** Latency is measured from when each request was due, so that a slow server or generator cannot hide a wait. */
   latencyMs: { p50: number; p90: number; p99: number; max: number };
   latencyCurve: { percentile: number; ms: number }[];
   /** How late the generator sent requests, at the 99th percentile. It is a part of the latency. */
@@ -45,13 +45,13 @@ function percentileOf(sorted: Float64Array, percentile: number): number {
   return Math.round((sorted[rank - 1] ?? 0) * 100) / 100;
 }
 
-/** Whenever it came. */
+/** Classifies a pod by how full it is, whether or not it came in time. */
 function classifyFullness(filledMs: number, allowedMs: number): 'full' | 'partial' | 'empty' {
   if (filledMs >= allowedMs - TOLERANCE_MS) return 'full';
   return filledMs === 0 ? 'empty' : 'partial';
 }
 
-/** Every viewer asks for a pod, on an even schedule that no answer can slow down. */
+/** Has every viewer ask for a pod, on an even schedule that slow answers cannot delay, and measures the answers. */
 export async function playRush(plan: RushPlan, fetchPod: (viewer: number) => Promise<Answer>): Promise<RushResult> {
   const { viewers, rushMs, breakMs, patienceMs, signal } = plan;
   const { allowedMs = () => breakMs, filledMs: measure = readFilledMs } = plan;

@@ -9,11 +9,11 @@ export interface Axis {
   ticks: { at: number; label: string }[];
 }
 
-/** `tone` is a class of the page's style sheet. */
+/** One thing drawn on a chart. `tone` is a class in the page's style sheet. */
 export type Layer =
   | { kind: 'bars'; tone: string; points: [x: number, y: number][] }
   | { kind: 'line'; tone: string; points: [x: number, y: number][] }
-  /** A level across the chart. */
+  /** A horizontal line across the chart. */
   | { kind: 'rule'; y: number; label: string }
   /** A stretch of the x axis, shaded. */
   | { kind: 'band'; from: number; to: number; label: string };
@@ -61,6 +61,7 @@ function draw(layer: Layer, x: Scale, y: Scale): string {
   }
 }
 
+/** Draws a chart as inline SVG. */
 export function chart(title: string, xAxis: Axis, yAxis: Axis, layers: Layer[]): string {
   const [x, y] = [scale(xAxis, PLOT.left, PLOT.right), scale(yAxis, PLOT.bottom, PLOT.top)];
   return [

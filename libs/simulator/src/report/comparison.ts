@@ -38,7 +38,7 @@ export function namedRuns({ withNotice, withoutNotice }: Outcome): NamedRun[] {
   return withoutNotice ? [...runs, { name: 'Without notice', run: withoutNotice }] : runs;
 }
 
-/** A heading row, then a row for each figure, with a column for each run. */
+/** Builds the table of results: a heading row, then a row for each figure, with a column for each run. */
 export function comparison(outcome: Outcome): string[][] {
   const runs = namedRuns(outcome);
   const rows = outcome.plan.beacons ? [...ROWS, ...BEACON_ROWS] : ROWS;
@@ -53,6 +53,7 @@ export const formatVerdict = ({ passed, faults, minFullShare }: Outcome): string
     ? `Passed. With notice, at least ${percent(minFullShare)} got a full pod in time.`
     : `Failed. ${faults.join(' ')}`;
 
+/** Renders the report that is printed in the terminal. */
 export function textReport(outcome: Outcome): string {
   const table = comparison(outcome).map(([label = '', ...values]) =>
     [label.padEnd(34), ...values.map((value) => value.padStart(16))].join(''),

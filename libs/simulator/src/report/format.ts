@@ -1,6 +1,6 @@
 export const count = (value: number): string => Math.round(value).toLocaleString('en-US');
 
-/** Rounded down, so that a share which misses a target never reads as meeting it. */
+/** Formats a share as a percentage. It rounds down, so that a share which misses a target never seems to meet it. */
 export const percent = (share: number): string => `${Math.floor(share * 10_000 + 1e-6) / 100}%`;
 
 export function time(ms: number): string {

@@ -63,7 +63,7 @@ function table([heading = [], ...rows]: string[][]): string {
 <tbody>${rows.map(row).join('\n')}</tbody></table>`;
 }
 
-/** One page that needs no other file and runs no script. */
+/** Renders the report as one HTML page, which needs no other file and runs no script. */
 export function htmlReport(outcome: Outcome): string {
   const { plan, passed, notes, url, finishTime } = outcome;
   const runs = namedRuns(outcome);

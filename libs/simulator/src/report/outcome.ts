@@ -2,7 +2,7 @@ import type { EventPlan } from '../rehearsal/plan';
 import type { RunResult } from '../rehearsal/rehearsal-run';
 import { count, percent, time } from './format';
 
-/** Past this share of the 99th percentile, the generator is what is being measured. */
+/** When the generator's lag is more than this share of the p99 latency, the figures mostly measure the generator. */
 const NOTABLE_LAG_SHARE = 0.5;
 const NOTABLE_LAG_MS = 50;
 
@@ -11,22 +11,22 @@ export interface Runs {
   withoutNotice?: RunResult;
 }
 
-/** All that a rehearsal found. It is also the JSON report. */
+/** Everything that a rehearsal found. It is written out as the JSON report. */
 export interface Outcome extends Runs {
   finishTime: string;
-  /** The Breakwater's address; missing for one that the rehearsal started itself. */
+  /** Breakwater's address. It is absent if the rehearsal started its own Breakwater. */
   url?: string;
   plan: EventPlan;
-  /** The share of full pods, with notice, that passes. */
+  /** The lowest share of full pods with which the run with notice passes. */
   minFullShare: number;
   passed: boolean;
   /** Why it did not pass. */
   faults: string[];
-  /** What may explain the figures. */
+  /** Remarks that may explain the figures. */
   notes: string[];
 }
 
-/** A beacon that was never acknowledged may or may not have been counted. */
+/** Checks the count of impressions. A beacon that was never acknowledged may or may not have been counted. */
 function findMiscount({ beacons, reported }: RunResult): string[] {
   if (!beacons) return [];
   const { sent, acknowledged, impressionsAcknowledged } = beacons;
@@ -68,6 +68,7 @@ function buildNotes(run: RunResult, plan: EventPlan): string[] {
   return notes;
 }
 
+/** Decides whether a rehearsal passed: enough pods were full with notice, and no run miscounted impressions. */
 export function judge(runs: Runs, context: Pick<Outcome, 'url' | 'plan' | 'minFullShare' | 'finishTime'>): Outcome {
   const faults = findFaults(runs, context.minFullShare);
   return { ...context, passed: faults.length === 0, faults, notes: buildNotes(runs.withNotice, context.plan), ...runs };

@@ -4,14 +4,14 @@ import { type Axis, chart, roundAxis } from './chart';
 import type { NamedRun } from './comparison';
 import { count, time } from './format';
 
-/** The class that colours each run, in the order of `namedRuns`. */
+/** Returns the CSS class that colours a run, given its index in `namedRuns`. */
 export const toneClass = (index: number): string => (index === 0 ? 'with' : 'without');
 
 const fromCue = (second: number): string => (second === 0 ? 'cue' : `${second > 0 ? '+' : '−'}${Math.abs(second)} s`);
 const highest = (runs: NamedRun[], values: (run: RunResult) => number[]): number =>
   Math.max(...runs.flatMap(({ run }) => values(run)));
 
-/** One chart for each run, on the same axes. */
+/** Draws the ad server's calls in each second, with one chart for each run, on the same axes. */
 export function adServerCharts(runs: NamedRun[], { noticeMs, rushMs, demand }: EventPlan): string[] {
   const end = highest(runs, ({ adServer }) => [rushMs / 1000, ...adServer.seconds.map(({ second }) => second + 1)]);
   const lead = highest(runs, ({ adServer }) => [noticeMs / 1000, ...adServer.seconds.map(({ second }) => -second)]);
@@ -30,7 +30,7 @@ export function adServerCharts(runs: NamedRun[], { noticeMs, rushMs, demand }: E
   );
 }
 
-/** One chart for each run, on the same axes. */
+/** Draws the viewers who asked and those who got a full pod, with one chart for each run, on the same axes. */
 export function podCharts(runs: NamedRun[], { rushMs }: EventPlan): string[] {
   const peak = highest(runs, ({ slices }) => slices.map(({ asked }) => asked));
   const max = highest(runs, ({ slices }) => [slices.length]);

@@ -11,13 +11,13 @@ import { RENDITIONS, SEGMENT_MS } from './playlists';
 /** The colour of the programme, which no ad has. */
 export const CONTENT_COLOUR = '#26a269';
 
-/** A whole number of AAC frames and of segments, so that the sound loops with no gap. */
+/** The loop holds a whole number of AAC frames and of segments, so that the sound repeats with no gap. */
 const LOOP_MS = 8_000;
 /** Where ffmpeg starts the clock of a transport stream. */
 const FIRST_PTS_MS = 1_400;
 const CLOCK_PERIOD_MS = ticksToSeconds(PTS_MODULUS) * 1000;
 
-/** The programme and the ads. Each file is made once, at low priority, and kept in a folder. */
+/** Generates the video of the programme and the ads. Each file is made once, at low priority, and kept in a folder. */
 export class GeneratedMedia {
   private readonly ffmpeg: Ffmpeg;
   private readonly packager: Packager;
@@ -37,7 +37,7 @@ export class GeneratedMedia {
     for (const creative of ads) await this.adFile(creative);
   }
 
-  /** A part of the loop, with its timestamps moved to its place in the stream. */
+  /** Returns one segment of the loop, with its timestamps moved to its place in the stream. */
   async segment(profile: EncodingProfile, sequence: number): Promise<Buffer> {
     const index = sequence % (LOOP_MS / SEGMENT_MS);
     const bytes = await readFile(this.packager.pathOf(await this.packageProgramme(profile), profile, index));
@@ -57,7 +57,7 @@ export class GeneratedMedia {
     return this.clip(colour, durationMs, 440);
   }
 
-  /** Resolves with the id under which the packager has it. */
+  /** Packages the programme for one profile. Returns the id under which the packager stored it. */
   private async packageProgramme(profile: EncodingProfile): Promise<string> {
     const file = await this.clip(CONTENT_COLOUR, LOOP_MS, 220);
     await this.packager.package(file, file, profile, { ownMedia: true });

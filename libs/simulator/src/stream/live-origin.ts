@@ -16,7 +16,9 @@ interface Resource {
 const roundUpToSegment = (ms: number): number => Math.ceil(ms / SEGMENT_MS) * SEGMENT_MS;
 const playlist = (text: string): Resource => ({ type: PLAYLIST_TYPE, bytes: Buffer.from(text) });
 
-/** Browsers will not seek in an MP4, and Safari will not play one, unless ranges are honoured. */
+/**
+ * Sends a resource, or a range of it. Without ranges, browsers will not seek in an MP4 and Safari will not play one.
+ */
 function send({ headers }: IncomingMessage, response: ServerResponse, { type, bytes }: Resource): void {
   const [, from, to] = /^bytes=(\d+)-(\d*)$/.exec(headers.range ?? '') ?? [];
   const [start, end] = [Number(from), Math.min(Number(to || Infinity), bytes.length - 1)];
@@ -32,14 +34,16 @@ function send({ headers }: IncomingMessage, response: ServerResponse, { type, by
   response.end(body);
 }
 
-/** A live HLS origin on loopback that loops a generated programme, and also serves the simulated ads' media. */
+/**
+ * Simulates a live HLS origin on loopback. It loops a generated programme, and also serves the simulated ads' media.
+ */
 export class LiveOrigin {
   private breaks: PlannedBreak[] = [];
   private listener!: Listener;
 
   private constructor(private readonly media: GeneratedMedia) {}
 
-  /** Playlists are served at once. A request for media that is not in `folder` yet waits while it is made. */
+  /** Starts the origin. Playlists are served at once, but a request for media waits until the file is in `folder`. */
   static async start(ffmpeg: FfmpegBinary, folder: string): Promise<LiveOrigin> {
     const origin = new LiveOrigin(new GeneratedMedia(ffmpeg, folder));
     origin.listener = await listen((request, response) => void origin.answer(request, response));
