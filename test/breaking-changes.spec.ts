@@ -18,11 +18,11 @@ function tree(leaf) {
   return node;
 }
 
-describe.each(['in', 'out'])('of what goes %s', (flow) => {
+describe.each(['in', 'out'])('in data that flows %s', (flow) => {
   it.each([
-    ['a field that goes', { a: text }, {}, 'a is gone'],
-    ['another type', { a: text }, { a: number }, 'a was string, and is number'],
-    ['a value that goes', { a: z.enum(['x', 'y']) }, { a: z.enum(['x', 'z']) }, 'a can no longer be "y"'],
+    ['a removed field', { a: text }, {}, 'a is gone'],
+    ['a changed type', { a: text }, { a: number }, 'a was string, and is number'],
+    ['a removed enum value', { a: z.enum(['x', 'y']) }, { a: z.enum(['x', 'z']) }, 'a can no longer be "y"'],
     ['a change within a list', { a: z.array(z.object({ b: text })) }, { a: z.array(z.object({})) }, 'a.*.b is gone'],
     [
       'a change within a map',
@@ -46,7 +46,7 @@ describe.each(['in', 'out'])('of what goes %s', (flow) => {
     ['a new value', { a: z.enum(['x']) }, { a: z.enum(['y', 'x']) }],
     ['a new kind in a union', { a: z.union([kind('x')]) }, { a: z.union([kind('y', { b: text }), kind('x')]) }],
     ['a new description', { a: tree(text) }, { a: tree(text.describe('A leaf.')) }],
-  ])('passes %s', (_name, before, after) => {
+  ])('allows %s', (_name, before, after) => {
     expect(changes(flow, before, after)).toEqual([]);
   });
 });
@@ -60,7 +60,7 @@ it.each([
   ['has a lower maximum', { a: text.max(9) }, { a: text.max(8) }, 'a had the maximum 9, and has 8'],
   ['has a higher minimum', { a: number.min(0) }, { a: number.min(1) }, 'a had the minimum 0, and has 1'],
   ['has another default', { a: number.default(1) }, { a: number.default(2) }, 'a had the default 1, and has 2'],
-])('finds an input that %s, and passes the same of an output', (_name, before, after, message) => {
+])('finds an input that %s, and allows the same change to an output', (_name, before, after, message) => {
   expect(changes('in', before, after)).toEqual([`it: ${message}`]);
   expect(changes('out', before, after)).toEqual([]);
 });
@@ -69,14 +69,15 @@ it.each([
   ['may be missing', { a: text }, { a: text.optional() }, 'a may now be missing'],
   ['may be null', { a: text }, { a: text.nullable() }, 'a was string, and is string or null'],
   ['may be a fraction', { a: z.int() }, { a: number }, 'a was integer, and is number'],
-])('finds an output that %s, and passes the same of an input', (_name, before, after, message) => {
+])('finds an output that %s, and allows the same change to an input', (_name, before, after, message) => {
   expect(changes('out', before, after)).toEqual([`it: ${message}`]);
   expect(changes('in', before, after)).toEqual([]);
 });
 
-it('finds a part that goes, and passes a new one', () => {
+it('finds a removed part, and allows a new one', () => {
   const [none, one] = [{ parts: {}, shapes: {} }, surface('in', { a: text })];
-  expect([breakingChanges(one, none), breakingChanges(none, one)]).toEqual([['it is gone'], []]);
+  expect(breakingChanges(one, none)).toEqual(['it is gone']);
+  expect(breakingChanges(none, one)).toEqual([]);
 });
 
 it("judges a function's arguments as inputs, and its result as an output", () => {

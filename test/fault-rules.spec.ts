@@ -5,7 +5,7 @@ const podRequest = (fields = {}) => ({ startMs: 105_000, tookMs: 5, outcome: 'po
 const sample = (startMs, fields = {}) => ({ startMs, endMs: startMs + 5, ready: true, overloaded: false, ...fields });
 const flood = { bearablePerSecond: 100, offeredPerSecond: 300, servedPerSecond: 80, refusalsMs: [20], errors: 0 };
 
-/** A run through an outage of Kafka in which every guarantee held. */
+/** Builds the evidence of a run through an outage of Kafka in which every guarantee held. */
 function passingRun() {
   const observed = new Observations();
   for (const names of Object.values(observed.acknowledged)) names.add('main/final');
@@ -59,9 +59,13 @@ const BREACHES = [
   ['pods full', 'a short pod', ({ observed }) => observed.shortPods++],
   ['playlists kept', 'a changed segment', ({ observed }) => observed.streams[0].segments.get(7).add('0 other.ts')],
   ['playlists kept', 'a missing ad', ({ observed }) => (observed.streams[0].adMs = 2_000)],
-  ['billed once', 'no notice', ({ observed }) => observed.bids.billed.pop()],
-  ['billed once', 'a notice of an ad not shown', ({ observed }) => observed.bids.billed.push('other')],
-  ['billed once', 'a repeated notice', ({ observed }) => observed.bids.billed.push('auction')],
+  ['billed once', 'a missing billing notice', ({ observed }) => observed.bids.billed.pop()],
+  [
+    'billed once',
+    'a billing notice for an ad that was not shown',
+    ({ observed }) => observed.bids.billed.push('other'),
+  ],
+  ['billed once', 'a repeated billing notice', ({ observed }) => observed.bids.billed.push('auction')],
   [
     'stored pods served',
     'a degraded answer',
@@ -98,7 +102,11 @@ const BREACHES = [
   ['overload shed', 'too light a load', ({ observed }) => (observed.flood.servedPerSecond = 151)],
   ['overload shed', 'a collapse', ({ observed }) => (observed.flood.servedPerSecond = 29)],
   ['cap held', 'more than a tenth over', ({ observed }) => observed.adServerCallsMs.push(999)],
-  ['only poison set aside', 'a sound event', ({ reported }) => reported.deadLetters.push({ topic: 't', key: '7' })],
+  [
+    'only poison set aside',
+    'a valid event that became a dead letter',
+    ({ reported }) => reported.deadLetters.push({ topic: 't', key: '7' }),
+  ],
   ['only poison set aside', 'poison that vanished', ({ reported }) => reported.deadLetters.pop()],
   ['recovered', 'a part that stays broken', ({ observed }) => (observed.stillBroken = 'not ready')],
 ];
@@ -112,7 +120,7 @@ it('has a breach for every rule', () => {
 });
 
 it.each([
-  ['a sound run', () => undefined],
+  ['a run in which nothing went wrong', () => undefined],
   ['an unacknowledged beacon that was lost', ({ observed }) => observed.beacons.sent.add('/t/c/impression')],
   [
     'an unacknowledged beacon that was counted',
@@ -126,7 +134,7 @@ it.each([
     'a failed request outside an outage',
     ({ observed }) => observed.podRequests.push(podRequest({ outcome: 'failed', startMs: 0 })),
   ],
-  ['a moment to notice an outage', ({ observed }) => observed.health.push(sample(101_000))],
+  ['a short delay in detecting an outage', ({ observed }) => observed.health.push(sample(101_000))],
   [
     'a miss of the cache with no database',
     ({ observed, outage }) => {
@@ -145,6 +153,10 @@ it.each([
   expect(rulesBrokenBy(change)).toEqual([]);
 });
 
-it('finds a busy second that straddles two on the clock', () => {
-  expect([[], [0, 1_000], [1_100, 0, 900, 950, 1_050]].map(busiestSecond)).toEqual([0, 1, 4]);
+it.each([
+  { name: 'no calls', timesMs: [], calls: 0 },
+  { name: 'calls exactly a second apart', timesMs: [0, 1_000], calls: 1 },
+  { name: 'calls on both sides of a whole second', timesMs: [1_100, 0, 900, 950, 1_050], calls: 4 },
+])('finds the busiest second of $name', ({ timesMs, calls }) => {
+  expect(busiestSecond(timesMs)).toBe(calls);
 });

@@ -3,7 +3,8 @@ import { readBidResponse } from '#formats/openrtb';
 import { assertSessionToken } from '#shared/playback';
 import { reportCsv } from '../apps/tracking/src/reports/report-csv';
 
-// A pattern that takes quadratic time would need hours for each of these inputs, so finishing is the test of speed.
+// A regular expression that takes quadratic time would need hours for each of these inputs, so each test proves its
+// point by finishing.
 const run = (character) => character.repeat(4_000_000);
 
 it('reads an Authorization header with a long run of blanks', () => {

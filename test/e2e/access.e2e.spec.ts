@@ -4,7 +4,9 @@ import { runProgram } from '../support/command';
 import { projectPath } from '../support/project';
 import { TestChannel } from '../support/test-channel';
 
-/** Who may call a route of each access rule, written apart from the code that enforces it. */
+/**
+ * The roles that may call a route of each access rule. This is kept apart from the code that enforces it, on purpose.
+ */
 const ALLOWED = {
   root: [],
   admin: ['admin'],
@@ -82,10 +84,10 @@ beforeAll(async () => {
 });
 afterAll(() => breakwater.stop());
 
-/** The routes that give any other status than the one expected. */
-async function exceptions(some, key, expected) {
+/** Calls each route with `key`, and returns those that answer with another status than `expected`. */
+async function unexpectedStatuses(routes, key, expected) {
   const found = [];
-  for (const { name, method, path } of some) {
+  for (const { name, method, path } of routes) {
     const url = path.replace(/\{(\w+)\}/g, (_all, parameter) => values[parameter] ?? '1');
     const { status } = await breakwater.request(method, url, { key });
     if (status !== expected) found.push(`${name}: ${status}`);
@@ -103,20 +105,20 @@ it('leaves exactly the expected routes open without a key', () => {
 
 it('answers 401 on every other route, to no key and to an unknown one', async () => {
   expect(guarded.length).toBeGreaterThan(80);
-  expect(await exceptions(guarded, null, 401)).toEqual([]);
-  expect(await exceptions(guarded, 'bw_unknown', 401)).toEqual([]);
+  expect(await unexpectedStatuses(guarded, null, 401)).toEqual([]);
+  expect(await unexpectedStatuses(guarded, 'bw_unknown', 401)).toEqual([]);
 });
 
 it.each(ALLOWED.anyKey)('answers 403 to the role %s on every route that is not for it', async (role) => {
   const closed = guarded.filter(({ access }) => !ALLOWED[access].includes(role));
   expect(closed.length).toBeGreaterThan(0);
-  expect(await exceptions(closed, keys[role], 403)).toEqual([]);
+  expect(await unexpectedStatuses(closed, keys[role], 403)).toEqual([]);
 });
 
 it("answers 403 to another network's admin on every route that names a network or a session", async () => {
   const scoped = guarded.filter(({ path }) => /\{(network|sessionId)\}/.test(path));
   expect(scoped.length).toBeGreaterThan(70);
-  expect(await exceptions(scoped, stranger, 403)).toEqual([]);
+  expect(await unexpectedStatuses(scoped, stranger, 403)).toEqual([]);
 });
 
 it('lets a reader key change nothing', () => {
@@ -129,5 +131,8 @@ it('refuses to start with a route that declares no access rule', async () => {
   const { code, stderr } = await runProgram(process.execPath, [projectPath('test/e2e/unguarded-service.cjs')], {
     env: { ...env, BREAKWATER_PORT: '0' },
   });
-  expect([code, stderr]).toEqual([1, expect.stringContaining('GET /forgotten declares no access rule')]);
+  expect({ code, stderr }).toEqual({
+    code: 1,
+    stderr: expect.stringContaining('GET /forgotten declares no access rule'),
+  });
 });

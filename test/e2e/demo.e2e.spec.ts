@@ -33,7 +33,7 @@ const printed = (pattern) =>
     return pattern.exec(server.output);
   }, 120_000);
 
-it('says how to get in, and decides, serves and counts a first break', async () => {
+it('prints how to sign in, and decides, serves and counts a first break', async () => {
   await serve(['--demo']);
   const [, adBreakId, viewers, prefetched, impressions] = await printed(RESULT);
   expect(server.output).toContain(`${server.url}/#key=${api.adminKey}`);
@@ -50,7 +50,7 @@ it('says how to get in, and decides, serves and counts a first break', async () 
   );
 });
 
-it('prints curl commands that work, and makes one break of the notice, the cue and the marker in the stream', async () => {
+it('prints curl commands that work, and matches the announcement, the cue and the marker to one break', async () => {
   const pasted = async (pattern) => (await promisify(exec)((await printed(pattern))[1])).stdout;
   expect(await pasted(/Ads +(curl .*)/)).toContain('<AdTitle>');
   expect(JSON.parse(await pasted(/Breaks +(curl .*)/)).breaks).toHaveLength(1);
@@ -63,7 +63,7 @@ it('prints curl commands that work, and makes one break of the notice, the cue a
 
 it('starts afresh after kill -9, and runs without video when there is no ffmpeg', async () => {
   await server.kill('SIGKILL');
-  // Stands for a platform that the npm package has no ffmpeg for.
+  // This simulates a platform for which the npm package has no ffmpeg.
   const preload = join(folder, 'no-ffmpeg.cjs');
   const packageFile = JSON.stringify(require.resolve('@ffmpeg-installer/ffmpeg'));
   writeFileSync(preload, `require.cache[${packageFile}] = { loaded: true, exports: { path: 'no-such-ffmpeg' } };`);

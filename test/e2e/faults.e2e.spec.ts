@@ -33,7 +33,7 @@ describeWithPrivateKafka('a cluster with two replicas of each service', () => {
   );
 
   it(
-    'is caught by the checker when its database is altered',
+    'breaks the expected rules when its database is altered on purpose',
     async () => {
       const { violations } = await ScenarioRun.play(cluster, SABOTAGE);
       expect(violations).toEqual(

@@ -22,12 +22,12 @@ const STITCHED = 16;
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const token = (length) => randomBytes(length).toString('base64url').slice(0, length);
 
-describeWithFfmpeg('a break on demand as it really comes', () => {
-  describe('in one process', () => mainJob('process'));
-  describeWithKafka('over Kafka', () => mainJob('cluster'));
+describeWithFfmpeg('a break with realistic ad server answers', () => {
+  describe('in one process', () => testBreak('process'));
+  describeWithKafka('over Kafka', () => testBreak('cluster'));
 });
 
-function mainJob(mode) {
+function testBreak(mode) {
   const stage = new Stage();
   let clip;
   beforeAll(async () => {
@@ -48,8 +48,8 @@ function mainJob(mode) {
     const { channel } = show;
     const numbers = Array.from({ length: VIEWERS }, (_, index) => index + 1);
     const viewers = await Promise.all(numbers.map((viewer) => show.open({ params: { viewer } })));
-    const notice = { expectedDuration: `${BREAK_SECONDS}s`, matchParams: { scte35EventId: 7 } };
-    await channel.announce('half-time', 2_000, notice);
+    const announcement = { expectedDuration: `${BREAK_SECONDS}s`, matchParams: { scte35EventId: 7 } };
+    await channel.announce('half-time', 2_000, announcement);
     await channel.untilDecided('half-time', VIEWERS, 90_000);
     show.files = 2;
     expect((await show.packaged()).map(({ state }) => state)).toEqual(['ready', 'ready']);
@@ -103,7 +103,10 @@ function mainJob(mode) {
   });
 
   describeWithCorpus("with Google Ad Manager's answer", () => {
-    /** Pointed at loopback, with fresh tokens. Even viewers also get a second creative, made from the first. */
+    /**
+     * Rewrites the sample to point at loopback, with fresh tokens. Even viewers also get a second creative, made from
+     * the first.
+     */
     function answerFor(viewer) {
       const sample = readCorpus('vast/field/amzn-gam-preroll.xml').toString();
       const [ad] = /<Ad [^]*<\/Ad>/.exec(sample);

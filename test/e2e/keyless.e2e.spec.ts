@@ -29,7 +29,7 @@ describeWithFfmpeg('routes that need no key', () => {
     await stage.stop();
   });
 
-  /** The tests stand for a trusted proxy, so `from` is the client's address. */
+  /** Calls a route with no key. The tests act as a trusted proxy, so `from` is the client's address. */
   const call = (method, path, { from = undefined, body = undefined, headers = {} } = {}) =>
     breakwater.request(method, path, {
       key: null,
@@ -64,10 +64,20 @@ describeWithFfmpeg('routes that need no key', () => {
     return Object.assign(show, { openers, token, addresses });
   }
 
-  /** Opens a session that states the viewer's `ip`, in the way of each route. */
+  /** Opens a session through one of the routes, stating the viewer's `ip` in the way that the route expects. */
   function open([method, path], ip, from, more = '') {
     const body = path.endsWith('/sessions?') ? { device: { ip } } : undefined;
     return call(method, `${path}ip=${ip}&ads.ip=${ip}${more}`, { from, body });
+  }
+
+  /** Sends HEAD to each URL in turn, and returns those whose status is `lowest` or above. */
+  async function headStatusesFrom(lowest, urls) {
+    const found = [];
+    for (const url of urls) {
+      const { status } = await call('HEAD', url);
+      if (status >= lowest) found.push({ url, status });
+    }
+    return found;
   }
 
   async function rowCounts() {
@@ -89,7 +99,7 @@ describeWithFfmpeg('routes that need no key', () => {
     return counts;
   }
 
-  /** A viewer with a break in the playlist that nothing has been decided for, and the URL of each route for them. */
+  /** Sets up a viewer whose playlist has a break that is not yet decided. `urlOf` builds each route's URL for them. */
   async function viewerBeforeABreak() {
     const show = await showWith({
       schedule: { breaks: [{ id: 'pre', timeOffset: 'start' }] },
@@ -126,7 +136,7 @@ describeWithFfmpeg('routes that need no key', () => {
     expect(listed.sort()).toEqual(keyless.map(({ name }) => name).sort());
   });
 
-  it('decide and record nothing for HEAD, and answer it as far as reading can', async () => {
+  it('decide and record nothing for HEAD, and answer it from what is stored', async () => {
     const { show, sessionId, playlist, urlOf } = await viewerBeforeABreak();
     const market = new Market(breakwater, stage.partner);
     await market.put({});
@@ -151,10 +161,10 @@ describeWithFfmpeg('routes that need no key', () => {
       ...[bid.nurl, bid.burl, bid.lurl].map((url) => url.replace(/\$\{\w+\}/, '5')),
     ];
     const all = keyless.filter(({ method }) => method === 'GET').map((operation) => urlOf(operation));
-    for (const url of wanted) expect([url, (await call('HEAD', url)).status < 300]).toEqual([url, true]);
-    for (const url of all) expect([url, (await call('HEAD', url)).status < 500]).toEqual([url, true]);
+    expect(await headStatusesFrom(300, wanted)).toEqual([]);
+    expect(await headStatusesFrom(500, all)).toEqual([]);
 
-    // A GET that is seen through to its end shows that anything before it would have been stored by now.
+    // Once this GET's event is stored, anything that the HEAD requests had written would be stored too.
     await call('GET', beaconOf(ad, 'start'));
     await eventually(async () => expect(await rowCounts()).toEqual({ ...before, raw_events: before.raw_events + 1 }));
     expect(show.calls('/vast')).toEqual([]);
@@ -163,17 +173,12 @@ describeWithFfmpeg('routes that need no key', () => {
 
     expect((await call('HEAD', playlist)).headers.get('content-type')).toBe('application/vnd.apple.mpegurl');
     const guarded = await showWith({ requireSessionToken: true });
-    const refused = [
-      '/v1/networks/net/channels/unknown/vast',
-      '/v1/sessions/unknown/vmap',
-      `${guarded.channel.path}/vast`,
-    ];
-    expect((await Promise.all(refused.map((url) => call('HEAD', url)))).map(({ status }) => status)).toEqual([
-      404, 404, 401,
-    ]);
+    expect((await call('HEAD', '/v1/networks/net/channels/unknown/vast')).status).toBe(404);
+    expect((await call('HEAD', '/v1/sessions/unknown/vmap')).status).toBe(404);
+    expect((await call('HEAD', `${guarded.channel.path}/vast`)).status).toBe(401);
   });
 
-  it('answer bad paths, queries and bodies with no error of their own', async () => {
+  it('answer bad paths, queries and bodies without an internal error', async () => {
     const { urlOf } = await viewerBeforeABreak();
     const texts = [
       '%00',
@@ -203,7 +208,7 @@ describeWithFfmpeg('routes that need no key', () => {
       await Promise.all(
         requests.map(async ({ url, body }) => {
           const { status, headers } = await call(operation.method, url, { body });
-          // 503 is for a busy machine.
+          // A 503 is allowed, since a busy machine causes those.
           if (status === 500 || headers.get('x-breakwater-degraded') === 'error') faults.push(url.slice(0, 300));
         }),
       );
@@ -233,15 +238,19 @@ describeWithFfmpeg('routes that need no key', () => {
     const show = await showWith({ trustedCallers: ['203.0.113.0/28'] });
     const flood = (opener, from) =>
       Promise.all(Array.from({ length: 12 }, (_, n) => open(opener, '192.0.2.1', from(n))));
-    let admitted = 0;
+    let accepted = 0;
     for (const [index, opener] of show.openers.entries()) {
       const answers = await flood(opener, (n) => `2001:db8:0:${index}::${n + 1}`);
       const refused = answers.filter(({ status }) => status === 429);
-      expect([opener, refused.length > 0, refused.length <= 12 - SESSIONS_A_MINUTE]).toEqual([opener, true, true]);
+      expect({
+        opener,
+        someRefused: refused.length > 0,
+        limitAllowed: refused.length <= 12 - SESSIONS_A_MINUTE,
+      }).toEqual({ opener, someRefused: true, limitAllowed: true });
       expect(refused[0].headers.get('retry-after')).toBe('1');
-      admitted += 12 - refused.length;
+      accepted += 12 - refused.length;
     }
-    expect(await show.addresses()).toHaveLength(admitted);
+    expect(await show.addresses()).toHaveLength(accepted);
     expect((await flood(show.openers[0], () => '203.0.113.5')).map(({ status }) => status)).toEqual(
       Array(12).fill(201),
     );
@@ -282,7 +291,8 @@ describeWithFfmpeg('routes that need no key', () => {
     expect(titlesIn(pods[0].text)).toEqual(['red', 'blue']);
     expect(new Set(pods.map(({ text }) => beaconOf(adsIn(text)[0], 'impression'))).size).toBe(1);
     for (const opener of show.openers) expect((await replay(opener, 42)).status).toBeLessThan(300);
-    expect([show.calls('/vast').length, (await show.addresses()).length]).toEqual([1, 1]);
+    expect(show.calls('/vast')).toHaveLength(1);
+    expect(await show.addresses()).toHaveLength(1);
 
     await replay(tag, 43, 'two');
     expect(await show.addresses()).toHaveLength(2);
@@ -299,7 +309,7 @@ describeWithFfmpeg('routes that need no key', () => {
     expect(market.calls('bid/strict')).toHaveLength(26);
   });
 
-  it("hold a campaign's goal for little longer than its ad, however much time or notice is asked for", async () => {
+  it("reserve a place in a campaign's goal for little longer than its ad, however much time or notice is asked for", async () => {
     const market = new Market(breakwater, stage.partner);
     await market.put({});
     await market.campaign('held', 20, { impressionGoal: 20 });
@@ -307,10 +317,10 @@ describeWithFfmpeg('routes that need no key', () => {
       expect(adsIn((await call('GET', `${market.channel}/vast?duration=1h`)).text)).toHaveLength(1),
     );
     expect(adsIn((await market.play({ inMs: 45 * 60_000 })).vast)).toHaveLength(1);
-    const holds = await database.query(
+    const reservations = await database.query(
       `SELECT release_at < now() + '46 s' AS "isShort" FROM campaign_reservations
        JOIN campaigns ON key = campaign_key WHERE id = 'held' AND state = 'held'`,
     );
-    expect(holds).toEqual([{ isShort: true }, { isShort: true }]);
+    expect(reservations).toEqual([{ isShort: true }, { isShort: true }]);
   });
 });

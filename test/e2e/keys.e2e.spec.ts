@@ -17,7 +17,7 @@ const as = (role, method, path, body?) => api.request(method, path, { key: keys[
 
 beforeAll(async () => {
   [api, partner] = await Promise.all([startBreakwater({ env: { BREAKWATER_SIGNING_KEY: 'k' } }), startPartner()]);
-  // It repeats the session id that it was given, as ad servers do in ids and titles.
+  // This ad server repeats the session id that it was given, as real ones do in ids and titles.
   partner.on('/vast', ({ query }) => vastOf({ id: 'ad', cpm: 20, more: { title: `for ${query.get('sid')}` } }));
   partner.on('/broken', ({ url }) => `<VAST version="4.2"><${url}`);
   partner.on('/live', (_, response) => response.writeHead(403).end());
@@ -71,7 +71,7 @@ it.each(['reader', 'encoder'])('shows no secret and no session id to the role %s
   expect(leaking.map(({ path }) => path)).toEqual([]);
 });
 
-it('shows a reader what a URL is, and an admin all of it', async () => {
+it('masks the secrets in a URL for a reader, but not for an admin', async () => {
   const urlFor = async (role) => (await as(role, 'GET', channel.path)).json.adServers[0].url;
   expect(await urlFor('reader')).toBe(`${partner.url}/vast?apikey=REDACTED&sid=[session.id]&sz=640x480`);
   expect(await urlFor('admin')).toContain(`apikey=${SECRET}`);
@@ -90,10 +90,11 @@ it('keeps the secrets of a channel, campaign or break that is sent back masked',
   }
 });
 
-it('refuses a masked value that stands for nothing stored', async () => {
+it('refuses a masked value when there is no stored secret to restore', async () => {
   const { json } = await as('reader', 'GET', channel.path);
   const copy = await as('admin', 'PUT', `${channel.path}-copy`, json);
-  expect([copy.status, copy.json.error.message]).toEqual([400, expect.stringContaining('adServers[0].url: holds')]);
+  expect(copy.status).toBe(400);
+  expect(copy.json.error.message).toContain('adServers[0].url: holds');
 });
 
 it('gives a reader a handle that explains a viewer, and cannot act as one', async () => {
@@ -115,7 +116,7 @@ it('gives a reader a handle that explains a viewer, and cannot act as one', asyn
   expect(await sampleFor('admin')).toBe(viewer);
 });
 
-it("shows a network's keys only its own partners in the metrics, and the installation's key the sums", async () => {
+it("shows a network's keys the metrics of its own partners only, and the installation's key those of all", async () => {
   const adServers = ['theirs', 'ours'].map((id) => ({ id, url: `${partner.url}/vast`, timeout: '10s' }));
   await api.ok('PUT', '/v1/networks/rival/channels/c', { adServers, justInTimeDeadline: '10s' });
   await api.ok('GET', '/v1/networks/rival/channels/c/vast');
@@ -127,7 +128,8 @@ it("shows a network's keys only its own partners in the metrics, and the install
     expect(text).not.toMatch(/theirs|rival/);
   }
   const { text } = await api.request('GET', '/metrics');
-  expect([text.includes(calls(2)), text.includes('source="theirs"')]).toEqual([true, true]);
+  expect(text).toContain(calls(2));
+  expect(text).toContain('source="theirs"');
 });
 
 it('warns of a key that is easy to guess, without showing it', async () => {
@@ -148,5 +150,6 @@ it.each([
 ])('exits with 2 for %j, and names the flag', async (words, flag) => {
   const env = { BREAKWATER_PUBLIC_URL: api.url, BREAKWATER_ADMIN_KEY: api.adminKey };
   const { code, stderr } = await runBreakwater(words, { env });
-  expect([code, stderr]).toEqual([2, expect.stringMatching(new RegExp(`^breakwater: ${flag}: [^\n]+\n$`))]);
+  expect(code).toBe(2);
+  expect(stderr).toMatch(new RegExp(`^breakwater: ${flag}: [^\n]+\n$`));
 });

@@ -1,3 +1,4 @@
+import { followFeed } from '../../apps/breaks/test/feed-client';
 import { peerAds } from '../peers';
 import { adsIn, beaconOf, titlesIn, vastOf } from '../support/ads';
 import { startBreakwater } from '../support/breakwater';
@@ -21,7 +22,7 @@ function mainPath(mode) {
   });
   afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
 
-  /** An ad server with two ads and a bidder with one, of which the best two fill `seconds`. */
+  /** Creates a channel whose ad server has two ads and whose bidder has one. The best two of them fill `seconds`. */
   function channelWithDemand(name, seconds, settings = {}) {
     const base = `${partner.url}/${name}`;
     const ad = (id, cpm, viewer) => ({ id, cpm, seconds: seconds / 2, trackerUrl: `${base}/tracker/${viewer}` });
@@ -51,29 +52,20 @@ function mainPath(mode) {
     }
   }
 
-  async function followFeed() {
-    const stop = new AbortController();
-    const headers = { authorization: `Bearer ${breakwater.adminKey}` };
-    const response = await fetch(`${breakwater.url}/v1/networks/net/events`, { headers, signal: stop.signal });
-    const feed = { text: '', stop: () => stop.abort() };
-    const collect = new WritableStream({ write: (text) => void (feed.text += text) });
-    response.body
-      .pipeThrough(new TextDecoderStream())
-      .pipeTo(collect)
-      .catch(() => undefined);
-    return feed;
-  }
-
   it.each([
     { name: 'sample-14.1', cue: SAMPLE_14_1, seconds: 307 },
     { name: 'sample-14.2', cue: SAMPLE_14_2, seconds: 60 },
-  ])('turns an early notice into prefetched pods, served and counted once: $name', async ({ name, cue, seconds }) => {
-    const feed = await followFeed();
+  ])('prefetches, serves and counts the pods of an announced break: $name', async ({ name, cue, seconds }) => {
+    const feed = await followFeed(breakwater, 'net');
     const channel = await channelWithDemand(name, seconds, { prefetch: { lead: '4s', margin: '1s' } });
     const viewers = await channel.openSessions(20);
-    const notice = await channel.announce('half-time', 60_000, { expectedDuration: `${seconds}s`, scte35CueOut: cue });
-    expect(notice.breakState).toBe('BREAK_STATE_SCHEDULED');
-    // Brought near only now, since a notice that is slow to arrive would never be seen as scheduled.
+    const announcement = await channel.announce('half-time', 60_000, {
+      expectedDuration: `${seconds}s`,
+      scte35CueOut: cue,
+    });
+    expect(announcement.breakState).toBe('BREAK_STATE_SCHEDULED');
+    // The start is brought forward only now, since an announcement that is slow to arrive would never be seen as
+    // scheduled.
     const expectedStartTime = new Date(Date.now() + 5_000).toISOString();
     await breakwater.ok('PATCH', `${channel.adBreaks}/half-time`, { expectedStartTime });
     await channel.untilDecided('half-time', 20);
@@ -88,7 +80,8 @@ function mainPath(mode) {
       })),
     );
 
-    // Too late for prefetch, but before the cue: one who joins some seconds after it is owed a shorter pod.
+    // This viewer joins too late for prefetch but before the cue. One who joined some seconds after it would be owed a
+    // shorter pod.
     await eventually(async () =>
       expect((await breakwater.ok('GET', `${channel.path}/breaks/half-time/prefetch`)).state).toBe('finished'),
     );
@@ -99,7 +92,8 @@ function mainPath(mode) {
     const pods = await Promise.all(viewers.map((viewer) => channel.vast(viewer)));
     expect(pods.map(titlesIn)).toEqual(viewers.map(() => ['direct', 'bid']));
     expect(new Set(pods.map((pod) => adsIn(pod)[0].impressions[0].url)).size).toBe(20);
-    expect([partner.calls(`/${name}/vast`).length, partner.calls(`/${name}/bid`).length]).toEqual([20, 20]);
+    expect(partner.calls(`/${name}/vast`)).toHaveLength(20);
+    expect(partner.calls(`/${name}/bid`)).toHaveLength(20);
     expect(peerAds(pods[0])).toMatchObject(
       ['direct', 'bid'].map((title) => ({
         title,
@@ -130,10 +124,10 @@ function mainPath(mode) {
     expect(partner.calls(`/${name}/tracker`)).toEqual([]);
 
     await eventually(() => expect(feed.text).toMatch(/channel\.changed[^]*SCHEDULED[^]*DECISIONED[^]*COMPLETE/));
-    feed.stop();
+    feed.close();
   });
 
-  it('decides a cue with no notice just in time', async () => {
+  it('decides just in time for a break that was cued but not announced', async () => {
     const channel = await channelWithDemand('unannounced', 60);
     const viewer = await channel.openSession();
     await channel.cue(SAMPLE_14_2);
@@ -158,7 +152,7 @@ function mainPath(mode) {
     expect(await channel.vast(viewer)).toBe(vast);
   });
 
-  it('loses only their own ads to dead, slow and garbage-sending demand', async () => {
+  it('fills pods from the good source when the others are dead, slow or send garbage', async () => {
     partner.on('/bad/good', () => vastOf({ id: 'good', seconds: 30, cpm: 3 }));
     partner.on('/bad/slow', (_call, response) => response);
     partner.on('/bad/garbage', () => '{"seatbid":[<VAST');
@@ -179,21 +173,24 @@ function mainPath(mode) {
     const channel = await TestChannel.create(breakwater);
     const reader = await breakwater.ok('POST', '/v1/networks/net/keys', { role: 'reader' });
     const stranger = await breakwater.ok('POST', '/v1/networks/other/keys', { role: 'admin' });
-    const notice = { expectedDuration: '30s' };
+    const announcement = { expectedDuration: '30s' };
     const attempts = [
       [channel.adBreaks, { body: '{"expectedDuration":' }, 400, /not valid JSON/],
       [channel.adBreaks, { body: { expectedDuration: 'soon' } }, 400, /expectedDuration/],
       [`${channel.path}/cues`, { body: { scte35: SAMPLE_14_2.replace('bowo', 'bowA') } }, 400, /CRC/i],
-      [channel.adBreaks.replace(channel.assetKey, 'nope'), { body: notice }, 404, /no channel/],
+      [channel.adBreaks.replace(channel.assetKey, 'nope'), { body: announcement }, 404, /no channel/],
       ['/v1/networks/net/channels/nope/sessions', {}, 404, /no channel/],
-      [channel.adBreaks, { body: notice, key: null }, 401, /needs a key/],
-      [channel.adBreaks, { body: notice, key: 'bw_wrong' }, 401, /unknown/],
-      [channel.adBreaks, { body: notice, key: reader.key }, 403, /role/],
-      [channel.adBreaks, { body: notice, key: stranger.key }, 403, /another network/],
+      [channel.adBreaks, { body: announcement, key: null }, 401, /needs a key/],
+      [channel.adBreaks, { body: announcement, key: 'bw_wrong' }, 401, /unknown/],
+      [channel.adBreaks, { body: announcement, key: reader.key }, 403, /role/],
+      [channel.adBreaks, { body: announcement, key: stranger.key }, 403, /another network/],
     ];
     for (const [path, options, code, message] of attempts) {
       const { status, json } = await breakwater.request('POST', path, options);
-      expect([status, json.error]).toMatchObject([code, { code, message: expect.stringMatching(message) }]);
+      expect({ status, error: json.error }).toMatchObject({
+        status: code,
+        error: { code, message: expect.stringMatching(message) },
+      });
     }
     const stored = await breakwater.ok('GET', `${channel.path}/breaks`);
     expect(Object.values(stored).flat()).toEqual([]);
@@ -211,7 +208,8 @@ function mainPath(mode) {
     const adServers = [{ id: 'direct', url, timeout: '10s' }];
     const channel = await TestChannel.create(breakwater, { adServers, justInTimeDeadline: '10s' });
     const early = await channel.openSessions(10, { params: { group: 'early' } });
-    // A slice is stored whole, and even a pacer that is behind makes none that reaches across these.
+    // A slice is stored whole. These viewers keep the early and late ones out of one slice, even if the pacer is
+    // behind.
     await channel.openSessions(40, { params: { group: 'between' } });
     await channel.openSessions(100, { params: { group: 'late' } });
     await channel.announce('b', 8_000);
@@ -244,7 +242,7 @@ function mainPath(mode) {
 
   describeWithCorpus("with IAB's samples as the ad server's answers", () => {
     it('serves each inline linear ad as valid VAST that a public client reads', async () => {
-      // Only samples that play as they are, so that no wrapper is followed and no error URL is called.
+      // Only inline samples are used, so that no wrapper is followed and no error URL is called.
       const samples = corpusFiles('vast/iab').filter((name) =>
         /\/[34]\.\d\/(Inline_Linear|Inline_Simple|Event_Tr|Ad_Verif|Closed_Cap)/.test(name),
       );

@@ -3,7 +3,6 @@ import { readFileSync } from 'node:fs';
 import { Client } from 'pg';
 import { parse } from 'yaml';
 import { Contract, operationsOf } from '../openapi';
-import { spansIn } from '../otlp';
 import { adsIn, beaconOf, vastOf } from '../support/ads';
 import { SERVICES, startBreakwater } from '../support/breakwater';
 import { gatewayRoutes } from '../support/gateway';
@@ -12,6 +11,7 @@ import { freePort, startPartner } from '../support/loopback';
 import { preloading, projectPath } from '../support/project';
 import { cueOf, TestChannel } from '../support/test-channel';
 import { eventually } from '../support/wait';
+import { spansIn } from './otlp';
 
 const REPORT_TRACING = preloading(projectPath('test/e2e/report-tracing.cjs'));
 
@@ -74,7 +74,7 @@ describe('metrics', () => {
     expect([viewer, channel.assetKey, 'measured'].filter((name) => text.includes(name))).toEqual([]);
   });
 
-  it('show the viewers whom an open window has yet to reach', async () => {
+  it('show how many viewers an open prefetch window has yet to reach', async () => {
     const slow = await TestChannel.create(alone, { prefetch: { lead: '1h' } });
     await slow.openSessions(20);
     await slow.announce('slow', 3_000_000);
@@ -156,8 +156,8 @@ describeWithKafka('a cluster', () => {
     const spans = () => partner.calls('/otlp/v1/traces').flatMap(({ body }) => spansIn(body));
     const label = (span) => span && `${span.service.replace('breakwater-', '')}: ${span.name}`;
 
-    it('has one trace for it, from the notice to the impression', async () => {
-      const notice = 'breaks: POST /v1/adBreak/networks/:network/assets/:assetKey/adBreaks';
+    it('has one trace for it, from the announcement to the impression', async () => {
+      const announcement = 'breaks: POST /v1/adBreak/networks/:network/assets/:assetKey/adBreaks';
       await eventually(() => {
         const all = spans();
         const byId = new Map(all.map((span) => [span.id, span]));
@@ -166,8 +166,8 @@ describeWithKafka('a cluster', () => {
         expect(trace.filter(({ parentId }) => !byId.has(parentId))).toEqual([root]);
         expect(trace.map((span) => [label(byId.get(span.parentId)), label(span)])).toEqual(
           expect.arrayContaining([
-            ['breaks: break', notice],
-            [notice, 'decisioning: process break.changed (decisioning)'],
+            ['breaks: break', announcement],
+            [announcement, 'decisioning: process break.changed (decisioning)'],
             ['decisioning: prefetch pacer', 'breaks: process window.opened (breaks)'],
             ['decisioning: prefetch pacer', 'decisioning: process prefetch.due (decisioning)'],
             [
@@ -204,12 +204,17 @@ describeWithKafka('a cluster', () => {
       const settings = async (topic) => {
         const resource = { type: 2, name: cluster.kafkaPrefix + topic };
         const [{ configEntries }] = (await admin.describeConfigs({ resources: [resource] })).resources;
-        const valueOf = (name) => configEntries.find(({ configName }) => configName === name).configValue;
-        return ['compression.type', 'max.message.bytes', 'retention.ms', 'segment.ms'].map(valueOf);
+        return Object.fromEntries(configEntries.map(({ configName, configValue }) => [configName, configValue]));
       };
-      expect(await settings('auction.requested')).toEqual(['uncompressed', '8388608', '3600000', '3600000']);
-      expect(await settings('beacon.received')).toEqual(['uncompressed', '8388608', '259200000', '3600000']);
-      expect(await settings('dead-letters')).toEqual(['uncompressed', '8454144', '259200000', '3600000']);
+      const usual = {
+        'compression.type': 'uncompressed',
+        'max.message.bytes': '8388608',
+        'retention.ms': '259200000',
+        'segment.ms': '3600000',
+      };
+      expect(await settings('auction.requested')).toMatchObject({ ...usual, 'retention.ms': '3600000' });
+      expect(await settings('beacon.received')).toMatchObject(usual);
+      expect(await settings('dead-letters')).toMatchObject({ ...usual, 'max.message.bytes': '8454144' });
     });
 
     it('has published records that another program can read by the served schemas', async () => {

@@ -48,7 +48,7 @@ describe('the document', () => {
   });
 });
 
-describe('a tour of the routes', () => {
+describe('calling every route', () => {
   let aired,
     customKeys = 0;
 
@@ -65,7 +65,7 @@ describe('a tour of the routes', () => {
     return { channel, values: { network, assetKey, customAssetKey, channelId, contentId: assetKey } };
   }
 
-  /** A break that has been announced, decided, cued and watched, so that there is something to read everywhere. */
+  /** Announces, decides, cues and watches a break, so that every route has something to read. */
   beforeAll(async () => {
     partner.on('/vast', () => vastOf({ id: 'direct', cpm: 20 }));
     partner.on('/bid', ({ body }) => {
@@ -94,7 +94,7 @@ describe('a tour of the routes', () => {
     return (await breakwater.ok('POST', collection.replace('{network}', 'net'), body)).id;
   }
 
-  /** Whatever changes something gets things of its own to change. */
+  /** Returns the values of an operation's path parameters. An operation that writes gets new resources of its own. */
   async function valuesFor({ method, path }) {
     const values = { ...aired, id: path.includes('{id}') && (await newResource(path)) };
     if (method === 'GET') return values;
@@ -108,7 +108,7 @@ describe('a tour of the routes', () => {
     [/^GET .*\{assetKey\}\/vast$/, '?duration=30s'],
   ];
 
-  /** Examples name the operator's channels and partners, which here are ours. */
+  /** Returns an operation's example body, with its channels and partners replaced by those of this test. */
   function bodyFor(operation, { assetKey, customAssetKey, id }) {
     const [type, { example }] = exampleOf(operation) ?? [undefined, {}];
     if (typeof example !== 'object') return { body: example, headers: type && { 'content-type': type } };
@@ -118,7 +118,9 @@ describe('a tour of the routes', () => {
     return { body: 'id' in body ? { ...body, id: ours.id } : body };
   }
 
-  /** These take a signed value that only a sale gives, and have no body to check. */
+  /**
+   * These routes are expected to refuse: they need a signed value that only a sale gives. They have no body to check.
+   */
   const REFUSED = /^\w+ \/openrtb2\/(win|loss|bill)$/;
 
   it('succeeds with the documented examples, and gets only documented answers', async () => {
@@ -151,12 +153,12 @@ describe('a tour of the routes', () => {
     expect(faults).toEqual([]);
   });
 
-  it('would notice an answer that strays', async () => {
+  it('reports an answer that differs from the document', async () => {
     const operation = operations.find(({ name }) => name === 'GET /healthz');
     const answer = await breakwater.request('GET', '/healthz');
-    const strays = [{ status: 202 }, { json: { status: 'ok' } }, { json: { ...answer.json, extra: 1 } }];
-    expect(strays.map((stray) => contract.faultsOfAnswer(operation, { ...answer, ...stray }).length)).toEqual([
-      1, 1, 1,
-    ]);
+    const faultsWith = (change) => contract.faultsOfAnswer(operation, { ...answer, ...change });
+    expect(faultsWith({ status: 202 })).toHaveLength(1);
+    expect(faultsWith({ json: { status: 'ok' } })).toHaveLength(1);
+    expect(faultsWith({ json: { ...answer.json, extra: 1 } })).toHaveLength(1);
   });
 });

@@ -26,12 +26,12 @@ beforeAll(async () => {
   await succeed('npm', ['pack', '--pack-destination', folder], projectPath());
   const [tarball] = readdirSync(folder);
   writeFileSync(join(folder, 'package.json'), '{}');
-  // Without install scripts, since npm may not run them.
+  // Install scripts are turned off, since a user's npm may not run them.
   await succeed('npm', ['install', `./${tarball}`, '--ignore-scripts', '--prefer-offline', '--no-audit', '--no-fund']);
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-it('brings no tests and no tools of development', () => {
+it('installs no tests and no development tools', () => {
   const unwanted = ['breakwater/dist/test', 'breakwater/dist/bench', 'typescript', 'prisma', 'jest', '@swc', 'vite'];
   expect(unwanted.filter((name) => existsSync(join(folder, 'node_modules', name)))).toEqual([]);
 });
@@ -51,7 +51,10 @@ it('runs the demo, with its database, console and docs', async () => {
     const page = await api.request('GET', '/', { key: null });
     const assets = [...page.text.matchAll(/(?:src|href)="(?!data:)([^"]+)"/g)].map(([, url]) => url);
     expect(assets).toContainEqual(expect.stringMatching(/\.js\b/));
-    for (const url of [...assets, '/docs']) expect([url, (await api.request('GET', url)).status]).toEqual([url, 200]);
+    for (const url of [...assets, '/docs']) {
+      const { status } = await api.request('GET', url);
+      expect({ url, status }).toEqual({ url, status: 200 });
+    }
   } finally {
     expect(await server.kill('SIGTERM')).toBe(0);
   }
@@ -60,7 +63,12 @@ it('runs the demo, with its database, console and docs', async () => {
 const USES = `
   const cue = decodeCue('${SAMPLE_14_2}');
   const vast = writeVast([], '4.2');
-  const results = [cue.spliceCommandType, readVast(vast).entries.length, typeof readBidRequest, typeof solvePod];`;
+  const results = {
+  commandType: cue.spliceCommandType,
+  ads: readVast(vast).entries.length,
+  readBidRequest: typeof readBidRequest,
+  solvePod: typeof solvePod,
+};`;
 const NAMES = { scte35: 'decodeCue', vast: 'readVast, writeVast', openrtb: 'readBidRequest', pods: 'solvePod' };
 const IMPORTS = Object.entries(NAMES).map(([name, names]) => `import { ${names} } from 'breakwater/${name}';`);
 const REQUIRES = Object.entries(NAMES).map(([name, names]) => `const { ${names} } = require('breakwater/${name}');`);
@@ -76,7 +84,7 @@ it.each([
   const report = 'console.log(JSON.stringify({ results, loaded: Object.keys(require.cache) }));';
   writeFileSync(join(folder, file), [...lines, USES, report].join('\n'));
   const { results, loaded } = JSON.parse(await succeed(process.execPath, [file]));
-  expect(results).toEqual([5, 0, 'function', 'function']);
+  expect(results).toEqual({ commandType: 5, ads: 0, readBidRequest: 'function', solvePod: 'function' });
   expect(loaded).toContainEqual(expect.stringContaining('scte35'));
   expect(loaded.filter((path) => /node_modules.(@nestjs|@prisma|fastify|kafkajs|pg)\W/.test(path))).toEqual([]);
 });

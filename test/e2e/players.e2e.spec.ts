@@ -29,7 +29,7 @@ describeWithBrowser("the demo's channel in Chromium", () => {
   let breakwater, partner, browser, stream;
 
   beforeAll(async () => {
-    // The ffmpeg from npm where there is one, as on a machine with none of its own.
+    // The ffmpeg from npm is preferred, since that is what a machine with none of its own uses.
     const ffmpeg = (await bundledFfmpeg()) ?? (await findFfmpeg());
     [breakwater, partner, browser, stream] = await Promise.all([
       startBreakwater({ env: { BREAKWATER_FFMPEG: ffmpeg.path } }),

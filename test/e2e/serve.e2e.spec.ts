@@ -47,7 +47,7 @@ it('simulates nothing without --demo, logs JSON, and keeps the key out of its ou
   expect(server.output).not.toContain(api.adminKey);
 });
 
-it('gives one line for a taken port, a data folder in use or a bad setting', async () => {
+it('prints a one-line error for a taken port, a data folder in use or a bad setting', async () => {
   const oneLine = (pattern) => ({ code: 1, lines: [expect.stringMatching(pattern)] });
   expect(await failureOf(['--port', String(server.port), '--data-dir', dataDir])).toEqual(oneLine(/port is in use/));
   expect(await failureOf(['--port', '0', '--data-dir', dataDir])).toEqual(oneLine(/data folder .* in use/));

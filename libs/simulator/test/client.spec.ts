@@ -11,7 +11,7 @@ beforeEach(() => (client = new Client(partner.url)));
 afterEach(() => client.close());
 afterAll(() => partner.close());
 
-it('reads an answer however it is framed and cut up', async () => {
+it('reads an answer with a length or in chunks, however it is split into packets', async () => {
   let pieces;
   const server = createServer({ noDelay: true }, (socket) =>
     socket.on('data', async () => {
@@ -55,7 +55,7 @@ it('tries again after a 5xx, a 429 and a broken connection, but only if asked to
   expect(partner.calls('/flaky')).toHaveLength(5);
 });
 
-it("keeps the address's path, and sends and reads UTF-8", async () => {
+it('keeps the path of its base URL, and sends and reads UTF-8', async () => {
   partner.on('/base/echo', ({ body, headers }) => ({ ...JSON.parse(body), authorization: headers.authorization }));
   const prefixed = new Client(`${partner.url}/base/`);
   const answer = await prefixed.call('POST', '/echo', { body: { name: 'Köln ⚽' }, key: 'k' });

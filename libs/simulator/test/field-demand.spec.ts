@@ -67,19 +67,23 @@ describe('the simulated ad server', () => {
         ...linearOf(ad).clickTracking,
       ]);
       const paths = copies.flatMap((ad) => linearOf(ad).mediaFiles.map(({ url }) => new URL(url).pathname));
-      expect([new Set(trackers.map(({ url }) => url)).size, new Set(paths).size]).toEqual([36, 8]);
+      expect(new Set(trackers.map(({ url }) => url)).size).toBe(36);
+      expect(new Set(paths).size).toBe(8);
       for (const ad of copies) keys.add(creativeKeyOf(ad));
     }
     expect(keys.size).toBe(300);
   });
 
-  it('says that it allowed a viewer just what its answer leads to', () =>
+  it('allows each viewer exactly the duration of the ads that its answer leads to', () =>
     withDemand(buildPlan(), async (demand, ask) => {
       const allowed = new Set();
       for (const viewer of numbers(150)) {
         const { ads } = await ask(viewer);
-        expect([viewer, demand.allowedMs(viewer, ROOM)]).toEqual([viewer, sum(ads.map(durationMsOf))]);
-        expect(ads.every((ad) => priceOf(ad).priceMicros > 0)).toBe(true);
+        expect({ viewer, allowedMs: demand.allowedMs(viewer, ROOM) }).toEqual({
+          viewer,
+          allowedMs: sum(ads.map(durationMsOf)),
+        });
+        for (const ad of ads) expect(priceOf(ad).priceMicros).toBeGreaterThan(0);
         allowed.add(demand.allowedMs(viewer, ROOM));
       }
       expect([...allowed]).toEqual(expect.arrayContaining([0, 15_000, 20_000, 30_000]));
@@ -109,8 +113,8 @@ describe('the simulated ad server', () => {
     }));
 });
 
-describe("what a viewer's demand allowed", () => {
-  it('is nothing after a server error, but all of the break for a viewer who was never asked about', () =>
+describe("the time that a viewer's demand could fill", () => {
+  it('is zero after a server error, but all of the break for a viewer who was never asked about', () =>
     withDemand(buildPlan({ demandKind: 'plain', failureRate: 0.5 }), async (demand, ask) => {
       const filledMs = [];
       for (const viewer of numbers(60)) filledMs.push(sum((await ask(viewer)).ads.map(durationMsOf)));
@@ -118,14 +122,14 @@ describe("what a viewer's demand allowed", () => {
       expect(numbers(61).map((viewer) => demand.allowedMs(viewer, ROOM))).toEqual([...filledMs, BREAK_MS]);
     }));
 
-  it('is not lessened by a refusal past the capacity', () =>
+  it('is not reduced when a call is refused for exceeding the capacity', () =>
     withDemand(buildPlan({ demandKind: 'plain', capacity: 0.001 }), async (demand, ask) => {
       await ask(1);
       expect((await ask(2)).chain[0].status).toBe(503);
       expect(demand.allowedMs(2, ROOM)).toBe(BREAK_MS);
     }));
 
-  it('is not lessened by demand that never answers', () =>
+  it('is not reduced by demand that never answers', () =>
     withDemand(buildPlan({ failureRate: 1 }), async (demand, ask) => {
       await repeat(3, 1, () => ask(1));
       expect(demand.allowedMs(1, ROOM)).toBe(BREAK_MS);
@@ -145,7 +149,7 @@ describe("what a viewer's demand allowed", () => {
     });
   });
 
-  it('makes a pod full, with no help from house ads', async () => {
+  it('decides whether a pod is full, without counting house ads', async () => {
     const ad = (id, system, seconds) =>
       `<Ad id="${id}"><AdSystem>${system}</AdSystem><Duration>00:00:${seconds}</Duration></Ad>`;
     const [paid, house, direct] = [

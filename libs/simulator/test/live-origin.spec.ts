@@ -31,7 +31,8 @@ it('lists two renditions, and lets any page read them', async () => {
 
 it('marks a break on segment boundaries, with cues whose times are those of the stream', async () => {
   const { startMs, durationMs, cueOut, cueIn } = origin.schedule(Date.now() - 12_001, 3_000);
-  expect([startMs % 2_000, durationMs]).toEqual([0, 4_000]);
+  expect(startMs % 2_000).toBe(0);
+  expect(durationMs).toBe(4_000);
   expect(scanHls(await bytesOf(renditionUrl))).toMatchObject({
     faults: [],
     breaks: [
@@ -56,6 +57,7 @@ it('plays through the joins of its loop with even timestamps, made by the packag
 it('serves an ad as an MP4, whole or in part', async () => {
   const url = `${origin.mediaUrl}/${CREATIVES.fizz.id}.mp4`;
   const part = await fetch(url, { headers: { range: 'bytes=4-7' } });
-  expect([part.status, await part.text()]).toEqual([206, 'ftyp']);
+  expect(part.status).toBe(206);
+  expect(await part.text()).toBe('ftyp');
   expect(part.headers.get('content-range')).toBe(`bytes 4-7/${(await bytesOf(url)).length}`);
 });

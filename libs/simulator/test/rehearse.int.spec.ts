@@ -36,11 +36,11 @@ it('plays against a Breakwater of its own, with notice and without, and leaves o
   const temporary = join(folder, 'tmp');
   mkdirSync(temporary);
   const args = [...SMALL, '--beacons', '--bidders', '1', '--joining', '20%', '--leaving', '10%', '--min-full', '50%'];
-  // Long enough that a stall cannot take the whole of the prefetch window.
+  // The notice is long enough that a stall cannot take the whole of the prefetch window.
   args.push('--notice', '12s');
   // A real installation's settings must not reach the temporary one.
   const { code, stdout } = await rehearse(args, { TMPDIR: temporary, DATABASE_URL: 'postgresql://db.example/live' });
-  expect([code, stdout]).toEqual([0, expect.stringMatching(/With notice +Without notice[^]*Passed/)]);
+  expect({ code, stdout }).toEqual({ code: 0, stdout: expect.stringMatching(/With notice +Without notice[^]*Passed/) });
 
   const { withNotice, withoutNotice } = reportOf('rehearsal');
   expect(withoutNotice.viewers).toBe(22);
@@ -59,14 +59,17 @@ it('plays against a Breakwater of its own, with notice and without, and leaves o
 });
 
 it.concurrent(
-  'fails when the demand does, though house ads fill every pod, and removes its channel from a running Breakwater',
+  'fails when the demand fails, even if house ads fill every pod, and removes its channel from a running Breakwater',
   async () => {
     const args = [...SMALL, ...against('failing'), '--failures', '100%', '--no-compare', '--out', 'deep/failing.html'];
     const mediaFiles = [{ url: 'https://cdn.example/promo.mp4', width: 640, height: 360 }];
     const house = { kind: 'house', creatives: [{ id: 'promo', duration: '3s', mediaFiles }] };
     await breakwater.ok('PUT', '/v1/networks/failing/campaigns/promo', house);
     const { code, stdout } = await rehearse([...args, '--demand', 'Plain']);
-    expect([code, stdout]).toEqual([1, expect.stringContaining('Failed. With notice, 0% got a full pod')]);
+    expect({ code, stdout }).toEqual({
+      code: 1,
+      stdout: expect.stringContaining('Failed. With notice, 0% got a full pod'),
+    });
     expect(reportOf('deep/failing')).toMatchObject({ passed: false, withNotice: { pods: { empty: 20 } } });
     expect(JSON.stringify(reportOf('deep/failing'))).not.toContain(breakwater.adminKey);
     expect(await channelsIn('failing')).toEqual([]);
@@ -77,7 +80,7 @@ it.concurrent('says so when Breakwater cannot reach the demand', async () => {
   const wrongWay = ['--demand-listen', `127.0.0.1:${await freePort()}`];
   wrongWay.push('--demand-url', `http://127.0.0.1:${await freePort()}`);
   const { code, stdout } = await rehearse([...SMALL, ...against('lost'), ...wrongWay, '--no-compare', '--out', 'lost']);
-  expect([code, stdout]).toEqual([1, expect.stringContaining('ad server was never called')]);
+  expect({ code, stdout }).toEqual({ code: 1, stdout: expect.stringContaining('ad server was never called') });
 });
 
 it.concurrent('removes its channel when interrupted', async () => {

@@ -3,7 +3,7 @@ import { VASTClient, VASTTracker } from '/vast-client.mjs';
 
 const video = document.querySelector('video');
 const seen = (window.seen = { colours: [], fatal: [] });
-/** What the player went through, for a test that fails to show. */
+/** A log of what the player did, which a failing test prints. */
 const notes = (window.notes = []);
 const note = (text) => notes.push(`${(performance.now() / 1000).toFixed(1)} s, at ${video.currentTime}: ${text}`);
 for (const type of ['playing', 'waiting', 'seeking']) video.addEventListener(type, () => note(type));
@@ -34,7 +34,7 @@ window.playHls = (url, palette) => {
   video.autoplay = true;
 };
 
-/** A pre-roll in video.js, as an integration would write it: the VAST is read and reported by vast-client. */
+/** Plays a pre-roll in video.js, as an integration would. vast-client reads the VAST and sends the beacons. */
 window.playPreroll = async (vastUrl, contentUrl, palette) => {
   watchPicture(palette);
   const client = new VASTClient();

@@ -18,7 +18,7 @@ describe('reading a pod', () => {
     expect(readFilledMs(vast(ad('30')).slice(0, -3))).toBe(0);
   });
 
-  it("times Breakwater's beacons, and leaves the advertiser's and those of a pause", () => {
+  it("times Breakwater's beacons, and ignores the advertiser's trackers and the pause beacon", () => {
     expect(readBeacons(vast(ad('10', 'a'), ad('04', 'b'))).map(({ offsetMs, path }) => `${offsetMs} ${path}`)).toEqual([
       '0 /t/a/impression',
       '5000 /t/a/midpoint',
@@ -46,7 +46,7 @@ describe('a rush', () => {
     expect(rush).toMatchObject({ fullShare: 0, pods: { late: 2 } });
   });
 
-  it('asks for every viewer though nobody has been answered', async () => {
+  it('sends every request even when none has been answered', async () => {
     const waiting = [];
     const rush = await playRush({ ...RUSH, viewers: 50 }, () => {
       const answered = new Promise((resolve) => waiting.push(resolve));
@@ -115,10 +115,10 @@ describe('the verdict', () => {
 
   it.each([
     { name: 'passes at the target', given: { fullShare: 0.999 }, faults: [] },
-    { name: 'fails just under it', given: { fullShare: 0.99899 }, faults: [/99\.89% got a full pod/] },
+    { name: 'fails just under the target', given: { fullShare: 0.99899 }, faults: [/99\.89% got a full pod/] },
     { name: 'fails on a lost impression', given: { counted: 2 }, faults: [/3 .* acknowledged, but 2 counted/] },
-    { name: 'fails on one counted twice', given: { counted: 4 }, faults: [/but 4 counted/] },
-    { name: 'allows one whose answer was lost', given: { counted: 4, sent: 19 }, faults: [] },
+    { name: 'fails on an impression that was counted twice', given: { counted: 4 }, faults: [/but 4 counted/] },
+    { name: 'allows an extra impression whose acknowledgement was lost', given: { counted: 4, sent: 19 }, faults: [] },
   ])('$name', async ({ given, faults }) => {
     expect(await outcomeOf(given)).toMatchObject({
       passed: faults.length === 0,
@@ -126,7 +126,7 @@ describe('the verdict', () => {
     });
   });
 
-  it('draws a run in which nothing happened, and keeps the address as text', async () => {
+  it('draws a run in which nothing happened, and escapes the address', async () => {
     const html = htmlReport(await outcomeOf({ url: 'http://bw.example/<script>' }));
     expect(html.match(/<svg/g)).toHaveLength(3);
     expect(html).toContain('ad server was never called');
