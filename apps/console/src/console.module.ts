@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
-import { Bundle } from './bundle';
-import { ConsoleController } from './console.controller';
+import { WebAppModule } from './web-app/web-app.module';
 
-@Module({ controllers: [ConsoleController], providers: [Bundle] })
+/** The operator's console. Its one feature, `WebAppModule`, serves the page and its scripts. */
+@Module({ imports: [WebAppModule] })
 export class ConsoleModule {}

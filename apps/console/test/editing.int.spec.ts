@@ -1,19 +1,19 @@
 import { describeWithBrowser } from '../../../test/support/browser';
 import { cueOf, TestChannel } from '../../../test/support/test-channel';
-import { addressOf, card, expectFieldError, expectFocus, expectText, field, press, useDesk } from './desk';
+import { addressOf, card, expectFieldError, expectFocus, expectText, field, press, useConsole } from './harness';
 
 const CAMPAIGNS = '/v1/networks/net/campaigns';
 const CREATIVES = [{ duration: '15s', mediaFiles: [{ url: 'https://cdn.example/a.mp4' }] }];
 
 describeWithBrowser('editing in the console', () => {
-  const desk = useDesk();
-  const read = (path) => desk.product.ok('GET', path);
+  const harness = useConsole();
+  const read = (path) => harness.product.ok('GET', path);
   const expectSaid = (page, text) => expectText(page.locator('[aria-live]'), text);
 
   it("announces a break in the operator's time zone, edits it and cancels it", async () => {
-    const channel = await TestChannel.create(desk.product);
-    const { key } = await desk.newKey('encoder');
-    const page = await desk.open(addressOf(channel), { key, timezoneId: 'Asia/Kolkata' });
+    const channel = await TestChannel.create(harness.product);
+    const { key } = await harness.newKey('encoder');
+    const page = await harness.open(addressOf(channel), { key, timezoneId: 'Asia/Kolkata' });
     const startMs = (Math.floor(Date.now() / 60_000) + 60) * 60_000;
     await press(page, 'Announce a break');
     await field(page, 'Break id').fill('half-time');
@@ -29,7 +29,7 @@ describeWithBrowser('editing in the console', () => {
     expect(Date.parse((await read(path)).expectedStartTime)).toBe(startMs);
 
     await press(page, 'Edit break');
-    await desk.product.ok('PATCH', path, { expireDuration: '600s' });
+    await harness.product.ok('PATCH', path, { expireDuration: '600s' });
     await expectText(card(page, 'History'), 'changed expireDuration');
     await field(page, 'Length').fill('45');
     await press(page, 'Save');
@@ -39,12 +39,12 @@ describeWithBrowser('editing in the console', () => {
     await press(page, 'Cancel break');
     await press(page.getByRole('dialog'), 'Cancel break');
     await expectText(card(page, 'Breaks'), 'No breaks yet');
-    expect((await desk.product.request('GET', path)).status).toBe(404);
+    expect((await harness.product.request('GET', path)).status).toBe(404);
   });
 
   it('sends a cue', async () => {
-    const channel = await TestChannel.create(desk.product);
-    const page = await desk.open(addressOf(channel));
+    const channel = await TestChannel.create(harness.product);
+    const page = await harness.open(addressOf(channel));
     await press(page, 'Send a cue');
     await field(page, 'SCTE-35 cue').fill(cueOf(120, 9));
     await press(page, 'Send');
@@ -53,8 +53,8 @@ describeWithBrowser('editing in the console', () => {
   });
 
   it('creates a channel, but not over one that exists, and deletes it', async () => {
-    const existing = await TestChannel.create(desk.product, { floorCpm: 7 });
-    const page = await desk.open('/net/new-channel');
+    const existing = await TestChannel.create(harness.product, { floorCpm: 7 });
+    const page = await harness.open('/net/new-channel');
     await field(page, 'Asset key').fill(existing.assetKey);
     await press(page, 'Create channel');
     await expectFieldError(field(page, 'Asset key'), 'is taken');
@@ -76,11 +76,11 @@ describeWithBrowser('editing in the console', () => {
     await press(page, 'Delete channel');
     await press(page.getByRole('dialog'), 'Delete channel');
     await expectSaid(page, 'deleted');
-    expect((await desk.product.request('GET', '/v1/networks/net/channels/final')).status).toBe(404);
+    expect((await harness.product.request('GET', '/v1/networks/net/channels/final')).status).toBe(404);
   });
 
   it('keeps the secrets and the settings that the form does not show, by form and as JSON', async () => {
-    const channel = await TestChannel.create(desk.product, {
+    const channel = await TestChannel.create(harness.product, {
       hmacKey: 'a secret',
       auction: { pricing: 'second' },
       justInTimeDeadline: '10s',
@@ -88,7 +88,7 @@ describeWithBrowser('editing in the console', () => {
         { id: 'first', url: 'https://first.example/vast' },
         {
           id: 'second',
-          url: `${desk.partner.url}/vast`,
+          url: `${harness.partner.url}/vast`,
           timeout: '10s',
           keepPods: true,
           headers: { 'x-token': 'hidden' },
@@ -96,7 +96,7 @@ describeWithBrowser('editing in the console', () => {
       ],
     });
     const before = await read(channel.path);
-    const page = await desk.open(addressOf(channel, '/settings'));
+    const page = await harness.open(addressOf(channel, '/settings'));
     await field(page, 'Floor CPM').fill('');
     await field(page, 'Floor CPM').pressSequentially('2.05');
     await press(page, 'Remove ad server 1');
@@ -123,15 +123,15 @@ describeWithBrowser('editing in the console', () => {
       revision: before.revision + 1,
       updateTime: expect.any(String),
     });
-    await desk.product.request('GET', `${channel.path}/vast?duration=30s`);
-    expect(desk.partner.calls('/vast').map(({ headers }) => headers['x-token'])).toEqual(['hidden']);
+    await harness.product.request('GET', `${channel.path}/vast?duration=30s`);
+    expect(harness.partner.calls('/vast').map(({ headers }) => headers['x-token'])).toEqual(['hidden']);
   });
 
   it('warns of a change made elsewhere, and keeps what was typed until asked', async () => {
-    const channel = await TestChannel.create(desk.product);
-    const page = await desk.open(addressOf(channel, '/settings'));
+    const channel = await TestChannel.create(harness.product);
+    const page = await harness.open(addressOf(channel, '/settings'));
     await field(page, 'Display name').fill('Mine');
-    await desk.product.ok('PUT', channel.path, { displayName: 'Theirs' });
+    await harness.product.ok('PUT', channel.path, { displayName: 'Theirs' });
     await expectText(page.getByRole('alert'), 'has been changed since you opened it');
     expect(await field(page, 'Display name').inputValue()).toBe('Mine');
     await press(page, 'Load the new version');
@@ -139,7 +139,7 @@ describeWithBrowser('editing in the console', () => {
   });
 
   it('creates, pauses and edits a campaign', async () => {
-    const page = await desk.open('/net/new-campaign');
+    const page = await harness.open('/net/new-campaign');
     const typed = { Id: 'spring', Name: 'Spring sale', CPM: 'lots', Countries: 'gb, atlantis', Length: '15' };
     for (const [label, text] of Object.entries(typed)) await field(page, label).fill(text);
     await press(page, 'Create campaign');
@@ -167,10 +167,10 @@ describeWithBrowser('editing in the console', () => {
   });
 
   it('shows a reader everything, and offers nothing that changes anything', async () => {
-    const channel = await TestChannel.create(desk.product, { displayName: 'Semi-final', floorCpm: 3 });
+    const channel = await TestChannel.create(harness.product, { displayName: 'Semi-final', floorCpm: 3 });
     await channel.announce('later', 600_000);
-    await desk.product.ok('PUT', `${CAMPAIGNS}/house`, { displayName: 'Our promo', creatives: CREATIVES });
-    const page = await desk.open('', { key: (await desk.newKey('reader')).key });
+    await harness.product.ok('PUT', `${CAMPAIGNS}/house`, { displayName: 'Our promo', creatives: CREATIVES });
+    const page = await harness.open('', { key: (await harness.newKey('reader')).key });
     const refused = [];
     page.on('response', (response) => response.status() >= 400 && refused.push(response.url()));
 
@@ -183,7 +183,7 @@ describeWithBrowser('editing in the console', () => {
       '/net/campaigns/house': 'Only an admin key',
     };
     for (const [address, text] of Object.entries(pages)) {
-      await page.goto(`${desk.product.url}/#${address}`);
+      await page.goto(`${harness.product.url}/#${address}`);
       await expectText(page.getByRole('main'), text);
       const offered = await page.locator('main :is(button, .button):visible:not(:disabled)').allInnerTexts();
       expect(offered.filter((name) => /announce|edit|cancel|send|save|delete|new|pause|add/i.test(name))).toEqual([]);

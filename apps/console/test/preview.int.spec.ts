@@ -5,7 +5,7 @@ import { describeWithBrowser } from '../../../test/support/browser';
 import { describeWithFfmpeg, runFfmpeg } from '../../../test/support/ffmpeg';
 import { TestChannel } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
-import { addressOf, card, expectText, field, press, useDesk } from './desk';
+import { addressOf, card, expectText, field, press, useConsole } from './harness';
 
 const PROGRAMME_SECONDS = 180;
 const LISTING = '#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=200000,RESOLUTION=64x36\nlive.m3u8\n';
@@ -23,7 +23,7 @@ function livePlaylist(zeroMs) {
 }
 
 describeWithBrowser("the console's preview", () => {
-  const desk = useDesk();
+  const harness = useConsole();
 
   describeWithFfmpeg('with ffmpeg', () => {
     const folder = mkdtempSync(join(tmpdir(), 'console-preview-'));
@@ -33,7 +33,7 @@ describeWithBrowser("the console's preview", () => {
       const make = (options, file) => runFfmpeg([...`${SOURCE} ${options}`.split(' '), join(folder, file)]);
       await make('-t 2', 'ad.mp4');
       await make(`-t ${PROGRAMME_SECONDS} -f hls -hls_time 1`, 'c.m3u8');
-      const { partner, product } = desk;
+      const { partner, product } = harness;
       const zeroMs = Date.now() - 4_000;
       partner.on('/origin/', ({ path }, response) => {
         response.setHeader('access-control-allow-origin', '*');
@@ -49,7 +49,7 @@ describeWithBrowser("the console's preview", () => {
         cues: { repeatWindow: '0s' },
       });
 
-      const page = await desk.open(addressOf(channel, '/preview'));
+      const page = await harness.open(addressOf(channel, '/preview'));
       const untilTicked = (label) => card(page, 'Beacons').getByLabel(label).first().waitFor({ timeout: 70_000 });
       await press(page, 'Start the preview');
       await untilTicked('Impression: Reached');
@@ -74,11 +74,13 @@ describeWithBrowser("the console's preview", () => {
   });
 
   it('says so when there is no ffmpeg', async () => {
-    const [server] = desk.product.processes;
+    const [server] = harness.product.processes;
     await server.kill();
     await server.start({ BREAKWATER_FFMPEG: join(tmpdir(), 'no-such-ffmpeg') });
-    const channel = await TestChannel.create(desk.product, { origin: { hlsUrl: `${desk.partner.url}/none.m3u8` } });
-    const page = await desk.open(addressOf(channel, '/preview'));
+    const channel = await TestChannel.create(harness.product, {
+      origin: { hlsUrl: `${harness.partner.url}/none.m3u8` },
+    });
+    const page = await harness.open(addressOf(channel, '/preview'));
     await expectText(card(page, 'Player'), 'HLS output needs ffmpeg');
   });
 });

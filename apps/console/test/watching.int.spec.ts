@@ -2,24 +2,34 @@ import { adsIn, beaconOf, vastOf } from '../../../test/support/ads';
 import { describeWithBrowser } from '../../../test/support/browser';
 import { cueOf, SAMPLE_14_1, TestChannel } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
-import { addressOf, card, expectFieldError, expectFocus, expectText, field, figure, press, useDesk } from './desk';
+import {
+  addressOf,
+  card,
+  expectFieldError,
+  expectFocus,
+  expectText,
+  field,
+  figure,
+  press,
+  useConsole,
+} from './harness';
 
 const HOSTILE = '<img src=x onerror="document.body.remove()"><b>&amp;';
 
 describeWithBrowser('watching in the console', () => {
-  const desk = useDesk();
+  const harness = useConsole();
 
   async function channelSelling(ads, settings = {}) {
-    const path = `/vast/${desk.partner.calls().length}`;
-    desk.partner.on(path, () => vastOf(...ads));
-    const adServers = [{ id: 'direct', url: desk.partner.url + path, timeout: '10s' }];
-    return TestChannel.create(desk.product, { adServers, justInTimeDeadline: '10s', ...settings });
+    const path = `/vast/${harness.partner.calls().length}`;
+    harness.partner.on(path, () => vastOf(...ads));
+    const adServers = [{ id: 'direct', url: harness.partner.url + path, timeout: '10s' }];
+    return TestChannel.create(harness.product, { adServers, justInTimeDeadline: '10s', ...settings });
   }
 
   it("signs in by the demo's link, which leaves the address bar, and asks a new installation for a network", async () => {
-    const page = await desk.open(`key=${desk.product.adminKey}`, { key: null });
+    const page = await harness.open(`key=${harness.product.adminKey}`, { key: null });
     await field(page, 'Network code').fill('no spaces');
-    expect(page.url()).toBe(`${desk.product.url}/#/`);
+    expect(page.url()).toBe(`${harness.product.url}/#/`);
     await press(page, 'Open network');
     await expectFieldError(field(page, 'Network code'), 'letters, digits');
     await field(page, 'Network code').fill('net');
@@ -32,8 +42,8 @@ describeWithBrowser('watching in the console', () => {
   });
 
   it('refuses a wrong key and a partner key, and signs out when a key is revoked', async () => {
-    const [partner, reader] = await Promise.all(['forecast', 'reader'].map(desk.newKey));
-    const page = await desk.open('', { key: null });
+    const [partner, reader] = await Promise.all(['forecast', 'reader'].map(harness.newKey));
+    const page = await harness.open('', { key: null });
     const signIn = async (key) => {
       await field(page, 'API key').fill(key);
       await page.keyboard.press('Enter');
@@ -43,10 +53,10 @@ describeWithBrowser('watching in the console', () => {
     await signIn(partner.key);
     await expectText(page.getByRole('alert'), 'A forecast key cannot use the console');
 
-    await TestChannel.create(desk.product, { displayName: 'First' });
+    await TestChannel.create(harness.product, { displayName: 'First' });
     await signIn(` ${reader.key} `);
     await expectText(page.getByRole('main'), 'First');
-    await desk.product.ok('DELETE', `/v1/networks/net/keys/${reader.id}`);
+    await harness.product.ok('DELETE', `/v1/networks/net/keys/${reader.id}`);
     await expectText(page.getByRole('alert'), 'revoked');
   });
 
@@ -56,7 +66,7 @@ describeWithBrowser('watching in the console', () => {
       { id: 'epic', seconds: 90, cpm: 99 },
     ]);
     const sessions = await channel.openSessions(5);
-    const page = await desk.open(addressOf(channel));
+    const page = await harness.open(addressOf(channel));
     await expectText(figure(page, 'Audience'), / 5 /);
     await channel.announce('half-time', 4_000);
     await card(page, 'Breaks').getByRole('link', { name: 'half-time' }).click();
@@ -67,7 +77,7 @@ describeWithBrowser('watching in the console', () => {
     for (const [index, session] of sessions.entries()) {
       const [ad] = adsIn(await channel.vast(session, 'half-time'));
       for (const event of ['impression', 'start', 'firstQuartile'].slice(0, index < 2 ? 3 : 2)) {
-        await desk.product.ok('GET', beaconOf(ad, event));
+        await harness.product.ok('GET', beaconOf(ad, event));
       }
     }
     await expectText(figure(page, 'Revenue'), '$0.20 5 impressions at $40.00 eCPM');
@@ -89,15 +99,15 @@ describeWithBrowser('watching in the console', () => {
   });
 
   it('shows a source and an origin that are down, and counts down by the clock of the server', async () => {
-    desk.partner.on('/broken', (_call, response) => response.writeHead(500).end());
-    const channel = await TestChannel.create(desk.product, {
-      adServers: [{ id: 'broken', url: `${desk.partner.url}/broken/vast`, timeout: '10s' }],
+    harness.partner.on('/broken', (_call, response) => response.writeHead(500).end());
+    const channel = await TestChannel.create(harness.product, {
+      adServers: [{ id: 'broken', url: `${harness.partner.url}/broken/vast`, timeout: '10s' }],
       justInTimeDeadline: '10s',
-      origin: { hlsUrl: `${desk.partner.url}/broken/main.m3u8` },
+      origin: { hlsUrl: `${harness.partner.url}/broken/main.m3u8` },
     });
-    await desk.product.request('GET', `${channel.path}/vast?duration=30s`);
+    await harness.product.request('GET', `${channel.path}/vast?duration=30s`);
     await channel.announce('later', 30 * 60_000);
-    const page = await desk.open(addressOf(channel));
+    const page = await harness.open(addressOf(channel));
     await page.clock.setSystemTime(Date.now() - 3 * 3_600_000);
     await page.reload();
 
@@ -111,15 +121,15 @@ describeWithBrowser('watching in the console', () => {
     const channel = await channelSelling([{ id: 'ad', cpm: 9, more: { title: HOSTILE } }], { displayName: HOSTILE });
     const creatives = [{ duration: '99s', mediaFiles: [{ url: 'https://cdn.example/a.mp4' }] }];
     const campaign = { displayName: HOSTILE, paused: true, creatives };
-    await desk.product.ok('PUT', '/v1/networks/net/campaigns/hostile', campaign);
+    await harness.product.ok('PUT', '/v1/networks/net/campaigns/hostile', campaign);
     const session = await channel.openSession();
     await channel.announce('b', undefined);
     await channel.untilDecided('b', 1);
 
-    const page = await desk.open();
+    const page = await harness.open();
     const pages = ['/net/channels', addressOf(channel), '/net/campaigns', `/net/viewers/${session}/b`];
     for (const address of [...pages, `/net/viewers/${encodeURIComponent(HOSTILE)}/../%`, '/net/vast']) {
-      await page.goto(`${desk.product.url}/#${address}`);
+      await page.goto(`${harness.product.url}/#${address}`);
       if (address === '/net/vast') {
         await field(page, 'Or a VAST document').fill(vastOf({ id: 'ad', more: { title: HOSTILE } }));
         await press(page, 'Inspect');
@@ -130,8 +140,8 @@ describeWithBrowser('watching in the console', () => {
   });
 
   it('decodes a cue, and says at the field what is wrong with a bad one', async () => {
-    await TestChannel.create(desk.product);
-    const page = await desk.open('/net/scte35');
+    await TestChannel.create(harness.product);
+    const page = await harness.open('/net/scte35');
     await field(page, 'Base64 or hex').fill(SAMPLE_14_1);
     await press(page, 'Decode');
     await expectText(card(page, 'Decoded'), /starts a break of 307 s.*segmentationTypeId 52 0x34/);
@@ -143,9 +153,9 @@ describeWithBrowser('watching in the console', () => {
   });
 
   it('is usable by keyboard at tablet width, and remembers the theme', async () => {
-    const channel = await TestChannel.create(desk.product, { displayName: 'W'.repeat(200) });
+    const channel = await TestChannel.create(harness.product, { displayName: 'W'.repeat(200) });
     await channel.announce('w'.repeat(128), 600_000);
-    const page = await desk.open(addressOf(channel), { viewport: { width: 768, height: 1024 } });
+    const page = await harness.open(addressOf(channel), { viewport: { width: 768, height: 1024 } });
     await expectText(card(page, 'Breaks'), 'Scheduled');
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(768);
 
@@ -164,11 +174,11 @@ describeWithBrowser('watching in the console', () => {
   });
 
   it('gives up a feed that has gone silent, and resumes it from its last id', async () => {
-    const page = await desk.open('/net/campaigns');
+    const page = await harness.open('/net/campaigns');
     await page.clock.install();
     await page.reload();
     await expectText(page.getByRole('status', { name: 'Live updates' }), 'Live');
-    await desk.product.ok('PUT', '/v1/networks/net/channels/heard', {});
+    await harness.product.ok('PUT', '/v1/networks/net/channels/heard', {});
 
     const resumedFrom = [];
     page.on('request', (request) => request.url().endsWith('/events') && resumedFrom.push(request.headers()));
@@ -179,15 +189,15 @@ describeWithBrowser('watching in the console', () => {
   });
 
   it('says when it is stale, and catches up on what it missed', async () => {
-    const channel = await TestChannel.create(desk.product);
-    const page = await desk.open(addressOf(channel));
+    const channel = await TestChannel.create(harness.product);
+    const page = await harness.open(addressOf(channel));
     const feed = page.getByRole('status', { name: 'Live updates' });
     await expectText(feed, 'Live');
     await channel.cue(cueOf(1, 1));
     await expectText(card(page, 'Cues'), 'Out by REST');
 
     await page.route('**/events', (route) => route.abort());
-    const [server] = desk.product.processes;
+    const [server] = harness.product.processes;
     await server.kill();
     await expectText(feed, 'Stale');
     // A card whose first read the kill cut off has an alert of its own.

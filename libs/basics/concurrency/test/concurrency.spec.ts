@@ -75,14 +75,14 @@ it('a Semaphore holds work back until there is room, and refuses a queue past it
 });
 
 it('an EventLoopQueue lets a few through in each turn, in order, and refuses a queue past its bound', async () => {
-  const turnstile = new EventLoopQueue({ perTurn: 2, maxWaiting: 3 });
+  const queue = new EventLoopQueue({ perTurn: 2, maxWaiting: 3 });
   const begun = [];
-  const enter = (name) => turnstile.enqueue(() => begun.push(name));
+  const enter = (name) => queue.enqueue(() => begun.push(name));
   const afterTurn = () => new Promise((resolve) => setImmediate(() => resolve(begun.join(''))));
   expect([...'abcdef'].map(enter)).toEqual([true, true, true, true, true, false]);
   expect(begun.join('')).toBe('ab');
   expect(await afterTurn()).toBe('abcd');
   enter('g');
   expect(await afterTurn()).toBe('abcdeg');
-  expect(turnstile.waitMs).toBe(0);
+  expect(queue.waitMs).toBe(0);
 });

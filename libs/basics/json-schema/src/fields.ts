@@ -17,15 +17,15 @@ const asSchema = (value: unknown): JsonSchema | undefined =>
 
 const choicesOf = (schema: JsonSchema): JsonSchema[] | undefined => schema.anyOf ?? schema.oneOf;
 
-function typeOf(schema: JsonSchema): string {
+function describeType(schema: JsonSchema): string {
   const choices = choicesOf(schema);
-  if (choices) return [...new Set(choices.map(typeOf))].join(' or ');
+  if (choices) return [...new Set(choices.map(describeType))].join(' or ');
   if (schema.const !== undefined) return JSON.stringify(schema.const);
   if (schema.enum) return schema.enum.map((value) => JSON.stringify(value)).join(', ');
   if (schema['x-duration']) return 'duration';
-  if (schema.type === 'array') return `list of ${typeOf(asSchema(schema.items) ?? {})}`;
+  if (schema.type === 'array') return `list of ${describeType(asSchema(schema.items) ?? {})}`;
   const values = asSchema(schema.additionalProperties);
-  if (values && !schema.properties) return `map of ${typeOf(values)}`;
+  if (values && !schema.properties) return `map of ${describeType(values)}`;
   return schema.format ?? [schema.type ?? 'any'].flat().join(' or ');
 }
 
@@ -35,7 +35,7 @@ function between(min: number | undefined, max: number | undefined, unit = ''): s
   return min === undefined ? undefined : `from ${min}${unit}`;
 }
 
-function rangeOf(schema: JsonSchema): string | undefined {
+function describeRange(schema: JsonSchema): string | undefined {
   const duration = (schema['x-duration'] ?? asSchema(schema.items)?.['x-duration']) as string | undefined;
   const limits = [
     duration,
@@ -51,9 +51,9 @@ function rangeOf(schema: JsonSchema): string | undefined {
 function summarizeField(schema: JsonSchema): Omit<Field, 'path' | 'required'> {
   const stated = schema.default !== undefined && !schema.properties;
   return {
-    type: typeOf(schema),
+    type: describeType(schema),
     default: stated ? JSON.stringify(schema.default) : undefined,
-    range: rangeOf(schema),
+    range: describeRange(schema),
     description: schema.description,
   };
 }
@@ -61,7 +61,7 @@ function summarizeField(schema: JsonSchema): Omit<Field, 'path' | 'required'> {
 /** Every field at any depth, each before those within it. The branches of a union are listed together. */
 export function listFields(schema: JsonSchema, prefix = ''): Field[] {
   const choices = choicesOf(schema);
-  if (choices) return merged(choices.map((choice) => listFields(choice, prefix)));
+  if (choices) return mergeBranches(choices.map((choice) => listFields(choice, prefix)));
   if (schema.allOf) return schema.allOf.flatMap((part) => listFields(part, prefix));
   const [items, values] = [asSchema(schema.items), asSchema(schema.additionalProperties)];
   if (items) return listFields(items, `${prefix}[]`);
@@ -73,7 +73,7 @@ export function listFields(schema: JsonSchema, prefix = ''): Field[] {
   });
 }
 
-function merged(branches: Field[][]): Field[] {
+function mergeBranches(branches: Field[][]): Field[] {
   const all = branches.flat();
   const withFields = branches.filter((fields) => fields.length > 0).length;
   return all

@@ -1,5 +1,5 @@
 /** Where a string stands in a JSON document. */
-export interface Place {
+export interface StringLocation {
   /** As an error names it: `adServers[0].url`. */
   field: string;
   /** The same, but with list items named by their `id` or `key`, so that it survives a change of order. */
@@ -8,24 +8,27 @@ export interface Place {
   pairKey?: string;
 }
 
-type Change = (text: string, place: Place) => string;
+type Change = (text: string, location: StringLocation) => string;
 
-function nameOf(item: unknown): string | undefined {
+function findItemName(item: unknown): string | undefined {
   const { id, key } = (item ?? {}) as Record<string, unknown>;
   return [id, key].find((name) => typeof name === 'string');
 }
 
-function mapAt(value: unknown, change: Change, place: Place): unknown {
-  if (typeof value === 'string') return change(value, place);
+function mapAt(value: unknown, change: Change, location: StringLocation): unknown {
+  if (typeof value === 'string') return change(value, location);
   if (typeof value !== 'object' || value === null || value instanceof Date) return value;
-  const { field, identity } = place;
+  const { field, identity } = location;
   if (Array.isArray(value)) {
     return value.map((item: unknown, index) =>
-      mapAt(item, change, { field: `${field}[${index}]`, identity: `${identity}[${nameOf(item) ?? `#${index}`}]` }),
+      mapAt(item, change, {
+        field: `${field}[${index}]`,
+        identity: `${identity}[${findItemName(item) ?? `#${index}`}]`,
+      }),
     );
   }
   const entries = Object.entries(value).map(([name, item]) => {
-    const pairKey = name === 'value' ? nameOf(value) : undefined;
+    const pairKey = name === 'value' ? findItemName(value) : undefined;
     return [
       name,
       mapAt(item, change, { field: field ? `${field}.${name}` : name, identity: `${identity}.${name}`, pairKey }),

@@ -1,4 +1,4 @@
-import { mapStrings, type Place } from './map-strings';
+import { mapStrings, type StringLocation } from './map-strings';
 
 /** Stands for what is not shown. It needs no escaping, so a URL stays valid. */
 export const MASK = 'REDACTED';
@@ -57,9 +57,10 @@ export const maskUrlsInText = (text: string): string =>
   /^https?:\/\//i.test(text) ? maskUrl(text) : text.replace(URL_IN_TEXT, maskUrl);
 
 /** Whether the string is a break's macro or ad tag parameter that is named like a credential. */
-export const isSecretPair = ({ pairKey = '' }: Place): boolean => CREDENTIAL_NAME.test(pairKey);
+export const isSecretPair = ({ pairKey = '' }: StringLocation): boolean => CREDENTIAL_NAME.test(pairKey);
 
-export const maskedAt = (text: string, place: Place): string => (isSecretPair(place) ? MASK : maskUrlsInText(text));
+export const maskString = (text: string, location: StringLocation): string =>
+  isSecretPair(location) ? MASK : maskUrlsInText(text);
 
 /** A copy of a JSON value with every URL masked, and every pair that is named like a credential. */
-export const maskSecrets = <Json>(value: Json): Json => mapStrings(value, maskedAt);
+export const maskSecrets = <Json>(value: Json): Json => mapStrings(value, maskString);

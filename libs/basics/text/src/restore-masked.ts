@@ -1,5 +1,5 @@
 import { mapStrings } from './map-strings';
-import { isSecretPair, MASK, maskedAt } from './mask-secrets';
+import { isSecretPair, MASK, maskString } from './mask-secrets';
 
 interface Violation {
   field: string;
@@ -28,26 +28,26 @@ function withStoredParameters(url: string, stored = ''): string {
  * no one stored value can be found is refused, since storing it would break the URL in silence.
  */
 export function restoreMasked<Json>(input: Json, stored: unknown, refusal: (violations: Violation[]) => Error): Json {
-  const byPlace = new Map<string, string>();
+  const byLocation = new Map<string, string>();
   const byMask = new Map<string, Set<string>>();
-  mapStrings(stored, (text, place) => {
-    const masked = maskedAt(text, place);
-    byPlace.set(place.identity, text);
+  mapStrings(stored, (text, location) => {
+    const masked = maskString(text, location);
+    byLocation.set(location.identity, text);
     byMask.set(masked, (byMask.get(masked) ?? new Set<string>()).add(text));
     return text;
   });
 
   const violations: Violation[] = [];
-  const restored = mapStrings(input, (text, place) => {
-    const isMasked = text.includes(MASK) && (isSecretPair(place) || /https?:\/\//i.test(text));
+  const restored = mapStrings(input, (text, location) => {
+    const isMasked = text.includes(MASK) && (isSecretPair(location) || /https?:\/\//i.test(text));
     if (!isMasked) return text;
-    const here = byPlace.get(place.identity);
-    if (here !== undefined && (here === text || maskedAt(here, place) === text)) return here;
+    const here = byLocation.get(location.identity);
+    if (here !== undefined && (here === text || maskString(here, location) === text)) return here;
     // It may have been moved, or its source renamed.
-    const [only, another] = isSecretPair(place) ? [] : (byMask.get(text) ?? []);
+    const [only, another] = isSecretPair(location) ? [] : (byMask.get(text) ?? []);
     if (only !== undefined && another === undefined) return only;
     const edited = withStoredParameters(text, here);
-    if (edited.includes(MASK)) violations.push({ field: place.field, description: UNKNOWN });
+    if (edited.includes(MASK)) violations.push({ field: location.field, description: UNKNOWN });
     return edited;
   });
   if (violations.length > 0) throw refusal(violations);

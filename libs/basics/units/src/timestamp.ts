@@ -14,7 +14,7 @@ export const formatTime = (timeMs: number): string => new Date(timeMs).toISOStri
 export const formatOptionalTime = (timeMs?: number): string | undefined =>
   timeMs === undefined ? undefined : formatTime(timeMs);
 
-function inUtc(text: string): string | undefined {
+function toUtc(text: string): string | undefined {
   const [, date, time, decimals, offset] = RFC_3339.exec(text) ?? [];
   const timeMs = Date.parse(`${date}T${time}${offset}`);
   if (!(timeMs >= 0)) return undefined;
@@ -29,5 +29,5 @@ export const timestampSchema = z
   .string({ error: NOT_A_TIME })
   .trim()
   .toUpperCase()
-  .refine((text) => inUtc(text) !== undefined, { error: NOT_A_TIME, abort: true })
-  .overwrite((text) => inUtc(text) ?? text);
+  .refine((text) => toUtc(text) !== undefined, { error: NOT_A_TIME, abort: true })
+  .overwrite((text) => toUtc(text) ?? text);

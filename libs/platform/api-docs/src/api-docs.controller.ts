@@ -8,7 +8,7 @@ import { toJsonSchema } from '#basics/json-schema';
 import { envelopeSchemas } from '#domain/events';
 import { Config } from '#platform/config';
 import { Route } from '#platform/http';
-import { openApiDocument } from './document';
+import { buildOpenApiDocument } from './document';
 import { buildDocsPage } from './page';
 import { RouteCatalogue } from './route-catalogue';
 
@@ -42,7 +42,7 @@ async function send(reply: FastifyReply, { headers, plain, zipped }: Prepared): 
   await reply.headers({ ...headers, vary: 'accept-encoding' }).send(zip ? zipped : plain);
 }
 
-function eventSchemas(): object {
+function buildEventSchemas(): object {
   const $schema = 'https://json-schema.org/draft/2020-12/schema';
   const entries = [...envelopeSchemas].map(([topic, schema]) => [
     topic,
@@ -59,7 +59,9 @@ export class ApiDocsController {
     allowStaleOnFetchRejection: true,
     fetchMethod: async (name) => {
       const document =
-        name === 'events' ? eventSchemas() : openApiDocument(await this.catalogue.whole(), this.config.publicUrl);
+        name === 'events'
+          ? buildEventSchemas()
+          : buildOpenApiDocument(await this.catalogue.describeAll(), this.config.publicUrl);
       return prepare(JSON.stringify(document), { 'content-type': 'application/json; charset=utf-8' });
     },
   });

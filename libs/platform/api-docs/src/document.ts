@@ -31,7 +31,7 @@ export function mergeParts(parts: ApiPart[]): ApiPart {
   return whole;
 }
 
-export function openApiDocument({ paths, schemas }: ApiPart, publicUrl: string): object {
+export function buildOpenApiDocument({ paths, schemas }: ApiPart, publicUrl: string): object {
   const rules = Object.entries(ACCESS_RULES).map(([access, who]) => `- \`${access}\`: ${who}`);
   const description = [`${INTRODUCTION} \`x-access\` says who may call a route:\n`, ...rules].join('\n');
   return {

@@ -3,7 +3,7 @@ import { STATUS_CODES } from 'node:http';
 import type { z } from 'zod';
 import { type JsonSchema, toJsonSchema } from '#basics/json-schema';
 import type { Access, DeclaredRoute, RouteSpec } from '#platform/http';
-import { sectionOf } from './sections';
+import { findSection } from './sections';
 
 type Content = Record<string, { schema?: JsonSchema; example?: unknown }>;
 
@@ -46,16 +46,19 @@ export const ERRORS = {
 const ROUTE_PARAMETER = /:(\w+)(\([^)]*\))?|\*/g;
 
 /** Fastify's `/:id/:name(\d+).ts/*` is OpenAPI's `/{id}/{name}.ts/{path}`. */
-const templateOf = (url: string): string => url.replace(ROUTE_PARAMETER, (_all, name = 'path') => `{${name}}`);
+const toPathTemplate = (url: string): string => url.replace(ROUTE_PARAMETER, (_all, name = 'path') => `{${name}}`);
 
 const takesKey = (access: Access): boolean => access !== 'public' && access !== 'player';
 
-function idOf(method: string, path: string): string {
+function buildOperationId(method: string, path: string): string {
   const words = path.replace(/\{(\w+)\}/g, 'by $1').match(/[a-z\d]+/gi) ?? ['root'];
   return method + words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('');
 }
 
-function errorsOf({ access, params, query, body, accepts, status }: RouteSpec, path: string): Operation['responses'] {
+function describeErrors(
+  { access, params, query, body, accepts, status }: RouteSpec,
+  path: string,
+): Operation['responses'] {
   const applies: Record<keyof typeof ERRORS, unknown> = {
     400: params ?? query ?? body ?? accepts ?? status === 400,
     401: takesKey(access),
@@ -69,25 +72,25 @@ function errorsOf({ access, params, query, body, accepts, status }: RouteSpec, p
   return Object.fromEntries(codes.map((code) => [code, { $ref: `#/components/responses/${code}` }]));
 }
 
-class Describer {
+class RouteDescriber {
   readonly part: ApiPart = { paths: {}, schemas: {} };
 
   add({ method, url, spec }: DeclaredRoute): void {
-    const [verb, path] = [method.toLowerCase(), templateOf(url)];
+    const [verb, path] = [method.toLowerCase(), toPathTemplate(url)];
     (this.part.paths[path] ??= {})[verb] = {
-      operationId: idOf(verb, path),
-      tags: [sectionOf(path)],
+      operationId: buildOperationId(verb, path),
+      tags: [findSection(path)],
       summary: spec.summary,
       description: spec.description,
       'x-access': spec.access,
       security: takesKey(spec.access) ? [{ bearer: [] }, { basic: [] }] : [],
-      parameters: this.parametersOf(spec, path),
-      requestBody: verb === 'get' || verb === 'head' ? undefined : this.bodyOf(spec),
-      responses: { ...this.successesOf(spec), ...errorsOf(spec, path) },
+      parameters: this.describeParameters(spec, path),
+      requestBody: verb === 'get' || verb === 'head' ? undefined : this.describeBody(spec),
+      responses: { ...this.describeSuccesses(spec), ...describeErrors(spec, path) },
     };
   }
 
-  private parametersOf({ params, query }: RouteSpec, path: string): Parameter[] {
+  private describeParameters({ params, query }: RouteSpec, path: string): Parameter[] {
     const [inPath = {}, inQuery = {}] = [params, query].map((schema) => schema && this.convert(schema, 'input'));
     const parameter = (name: string, place: Parameter['in'], within: JsonSchema): Parameter => {
       const { description, ...schema } = (within.properties?.[name] ?? { type: 'string' }) as JsonSchema;
@@ -100,7 +103,7 @@ class Describer {
     ];
   }
 
-  private bodyOf({ body, describedBody, accepts = [], example }: RouteSpec): Operation['requestBody'] {
+  private describeBody({ body, describedBody, accepts = [], example }: RouteSpec): Operation['requestBody'] {
     const json = body ?? describedBody;
     const content: Content = Object.fromEntries(accepts.map((type) => [type, {}]));
     if (json) content['application/json'] = { schema: this.convert(json, 'input') };
@@ -110,7 +113,7 @@ class Describer {
     return Object.keys(content).length > 0 ? { required: !json?.safeParse({}).success, content } : undefined;
   }
 
-  private successesOf({ status = 200, response, alsoAnswers }: RouteSpec): Operation['responses'] {
+  private describeSuccesses({ status = 200, response, alsoAnswers }: RouteSpec): Operation['responses'] {
     const responses: Operation['responses'] = {};
     for (const [code, answer] of [[status, response] as const, ...(alsoAnswers ?? [])]) {
       const described = (responses[code] ??= { description: STATUS_CODES[code] });
@@ -134,7 +137,7 @@ class Describer {
 
 /** Preflights, and the HEAD that every GET has, go without saying. */
 export function describeRoutes(routes: readonly DeclaredRoute[]): ApiPart {
-  const describer = new Describer();
+  const describer = new RouteDescriber();
   for (const route of routes) if (route.method !== 'OPTIONS' && route.method !== 'HEAD') describer.add(route);
   return describer.part;
 }

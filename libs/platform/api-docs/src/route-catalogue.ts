@@ -21,20 +21,20 @@ export class RouteCatalogue implements OnApplicationBootstrap {
     await this.database.query(
       `INSERT INTO service_routes (service, routes) SELECT unnest($1::text[]), $2
        ON CONFLICT (service) DO UPDATE SET routes = excluded.routes`,
-      [this.config.services, JSON.stringify(this.own())],
+      [this.config.services, JSON.stringify(this.describeOwn())],
     );
   }
 
-  async whole(): Promise<ApiPart> {
-    if (!this.config.kafka) return this.own();
+  async describeAll(): Promise<ApiPart> {
+    if (!this.config.kafka) return this.describeOwn();
     const others = await this.database.serviceRoutes.findMany({
       where: { service: { notIn: this.config.services } },
       orderBy: { service: 'asc' },
     });
-    return mergeParts([...others.map(({ routes }) => JSON.parse(routes) as ApiPart), this.own()]);
+    return mergeParts([...others.map(({ routes }) => JSON.parse(routes) as ApiPart), this.describeOwn()]);
   }
 
-  private own(): ApiPart {
+  private describeOwn(): ApiPart {
     return (this.described ??= describeRoutes(this.routes.declared));
   }
 }

@@ -31,4 +31,4 @@ const RULES: [RegExp, (typeof SECTIONS)[number]][] = [
   [/^\/v1\/networks/, 'Channels'],
 ];
 
-export const sectionOf = (path: string): string => RULES.find(([pattern]) => pattern.test(path))?.[1] ?? 'Operations';
+export const findSection = (path: string): string => RULES.find(([pattern]) => pattern.test(path))?.[1] ?? 'Operations';

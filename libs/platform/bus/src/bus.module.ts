@@ -1,33 +1,33 @@
 import { Global, Module } from '@nestjs/common';
 import { Config } from '#platform/config';
 import { BusServer } from './bus-server';
-import { DeadLetterStore } from './dead-letters/dead-letter-store';
-import { DeadLetters } from './dead-letters/dead-letters';
+import { DeadLetterRepository } from './dead-letters/dead-letter.repository';
+import { DeadLetterService } from './dead-letters/dead-letter.service';
 import { EventBus } from './event-bus';
 import { InProcessTransport } from './in-process-transport';
 import { KafkaTransport } from './kafka/kafka-transport';
 import { Outbox } from './outbox/outbox';
 import { OutboxRelay } from './outbox/outbox-relay';
-import { OutboxTable } from './outbox/outbox-table';
+import { OutboxRepository } from './outbox/outbox.repository';
 import { tracedBus } from './tracing';
 import { Transport } from './transport';
 
-function chooseTransport({ kafka }: Config, deadLetters: DeadLetterStore): Transport {
+function chooseTransport({ kafka }: Config, deadLetters: DeadLetterRepository): Transport {
   return kafka ? new KafkaTransport(kafka, deadLetters) : new InProcessTransport(deadLetters);
 }
 
 @Global()
 @Module({
   providers: [
-    { provide: Transport, useFactory: chooseTransport, inject: [Config, DeadLetterStore] },
+    { provide: Transport, useFactory: chooseTransport, inject: [Config, DeadLetterRepository] },
     { provide: EventBus, useFactory: tracedBus, inject: [Transport] },
     BusServer,
-    DeadLetters,
-    DeadLetterStore,
+    DeadLetterService,
+    DeadLetterRepository,
     Outbox,
     OutboxRelay,
-    OutboxTable,
+    OutboxRepository,
   ],
-  exports: [BusServer, DeadLetters, EventBus, Outbox],
+  exports: [BusServer, DeadLetterService, EventBus, Outbox],
 })
 export class BusModule {}

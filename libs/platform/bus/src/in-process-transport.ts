@@ -1,7 +1,7 @@
 import { chunk } from '#basics/collections';
 import type { Envelope, Topic } from '#domain/events';
-import type { DeadLetterStore } from './dead-letters/dead-letter-store';
-import { Delivery } from './delivery';
+import type { DeadLetterRepository } from './dead-letters/dead-letter.repository';
+import { Dispatcher } from './dispatcher';
 import { BusUnavailableError } from './errors';
 import type { EventRecord } from './record';
 import { type Subscription, Transport } from './transport';
@@ -9,16 +9,16 @@ import { DRAIN_TIMEOUT_MS, until } from './waiting';
 
 /** Publishing as a function call. There is no queue, so a temporary failure goes back to the publisher. */
 export class InProcessTransport extends Transport {
-  private readonly deliveries: Delivery[] = [];
+  private readonly dispatchers: Dispatcher[] = [];
   private running = 0;
 
-  constructor(private readonly deadLetters: DeadLetterStore) {
+  constructor(private readonly deadLetters: DeadLetterRepository) {
     super();
   }
 
   subscribe(subscription: Subscription): void {
-    this.deliveries.push(
-      new Delivery(subscription, {
+    this.dispatchers.push(
+      new Dispatcher(subscription, {
         beforeRetry: (error) => Promise.reject(error as Error),
         deadLetter: (record, error) => this.deadLetters.add(subscription, record, error),
       }),
@@ -27,24 +27,25 @@ export class InProcessTransport extends Transport {
 
   publish(events: readonly Envelope[]): Promise<void> {
     const calls: Promise<void>[] = [];
-    for (const delivery of this.deliveries) {
-      const { topic, keyPrefix } = delivery.subscription;
+    for (const dispatcher of this.dispatchers) {
+      const { topic, keyPrefix } = dispatcher.subscription;
       const wanted = events.filter(({ type, key }) => type === topic && key.startsWith(keyPrefix));
-      if (wanted.length > 0) calls.push(inBatches(wanted, delivery.subscription, (batch) => delivery.ofEvents(batch)));
+      if (wanted.length > 0)
+        calls.push(dispatchInBatches(wanted, dispatcher.subscription, (batch) => dispatcher.dispatchEvents(batch)));
     }
     return this.awaitAll(calls);
   }
 
   async publishRecords(topic: Topic, records: EventRecord[], onlyGroup?: string): Promise<void> {
-    const receivers = this.deliveries.filter(
+    const receivers = this.dispatchers.filter(
       ({ subscription }) => subscription.topic === topic && subscription.group === (onlyGroup ?? subscription.group),
     );
     if (onlyGroup !== undefined && receivers.length === 0) {
       throw new BusUnavailableError(`nothing in this process handles ${topic} for ${onlyGroup}`);
     }
-    const calls = receivers.map((delivery) => {
-      const wanted = records.filter(({ key }) => key.startsWith(delivery.subscription.keyPrefix));
-      return inBatches(wanted, delivery.subscription, (batch) => delivery.ofRecords(batch));
+    const calls = receivers.map((dispatcher) => {
+      const wanted = records.filter(({ key }) => key.startsWith(dispatcher.subscription.keyPrefix));
+      return dispatchInBatches(wanted, dispatcher.subscription, (batch) => dispatcher.dispatchRecords(batch));
     });
     await this.awaitAll(calls);
   }
@@ -85,15 +86,15 @@ async function settleAll(calls: Promise<void>[]): Promise<void> {
   for (const result of await Promise.allSettled(calls)) if (result.status === 'rejected') throw result.reason;
 }
 
-function inBatches<Item>(
+function dispatchInBatches<Item>(
   items: Item[],
   { maxBatch, concurrency }: Subscription,
-  deliver: (batch: Item[]) => Promise<void>,
+  dispatch: (batch: Item[]) => Promise<void>,
 ): Promise<void> {
-  if (items.length <= maxBatch) return deliver(items);
+  if (items.length <= maxBatch) return dispatch(items);
   const batches = chunk(items, maxBatch).values();
   const work = async (): Promise<void> => {
-    for (const batch of batches) await deliver(batch);
+    for (const batch of batches) await dispatch(batch);
   };
   return settleAll(Array.from({ length: Math.min(concurrency, items.length) }, work));
 }

@@ -3,7 +3,7 @@ import { type Tracer, tracer } from '#platform/telemetry';
 import type { EventBus } from './event-bus';
 import type { Subscription } from './transport';
 
-function breakIdOf({ data }: Envelope): number | undefined {
+function findBreakId({ data }: Envelope): number | undefined {
   if ('breakId' in data) return data.breakId;
   const subject = 'subject' in data ? data.subject : 'impressions' in data ? data.impressions[0] : data;
   // Only a live break's key is a number.
@@ -11,7 +11,7 @@ function breakIdOf({ data }: Envelope): number | undefined {
   return key && /^\d+$/.test(key) ? Number(key) : undefined;
 }
 
-function rootAttributesOf(event: Envelope): Record<string, string> | undefined {
+function findRootAttributes(event: Envelope): Record<string, string> | undefined {
   if (event.type !== 'break.changed') return undefined;
   const { revision, network, assetKey, adBreakId } = (event as Envelope<'break.changed'>).data;
   if (revision !== 1) return undefined;
@@ -21,7 +21,12 @@ function rootAttributesOf(event: Envelope): Record<string, string> | undefined {
 /** The event, with the `traceparent` that ties its handlers to the work that emits it. */
 export function withTrace(tracing: Tracer, event: Envelope): Envelope {
   const { type } = event;
-  const facts = { type, breakId: breakIdOf(event), opens: rootAttributesOf(event), leads: type === 'cue.detected' };
+  const facts = {
+    type,
+    breakId: findBreakId(event),
+    rootAttributes: findRootAttributes(event),
+    startsTrace: type === 'cue.detected',
+  };
   return { ...event, traceparent: tracing.traceparentFor(facts) };
 }
 

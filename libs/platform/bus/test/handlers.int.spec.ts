@@ -2,22 +2,22 @@ import './patient-kafka';
 import { OverloadedError } from '#basics/concurrency';
 import { PermanentEventError, REPLICA_ID } from '#platform/bus';
 import { describeWithKafka } from '../../../../test/support/kafka';
-import { eventually, gate, handler, metric, notice, range, slice, sorted, useWorld } from './harness';
+import { eventually, gate, handler, metric, prefetchDue, range, sorted, useBus, windowOpened } from './harness';
 
-function handlerSuite(world) {
+function handlerSuite(harness) {
   it('gives each group its topic, whole, in order and in bounded batches', async () => {
     const first = handler({ group: 'first', maxBatch: 7 });
     const second = handler({ group: 'second' });
-    const notices = handler({ topic: 'window.opened' });
+    const windows = handler({ topic: 'window.opened' });
     const replies = handler({ broadcast: true, keyPrefix: REPLICA_ID });
-    const { bus, health } = await world.start([first, second, notices, replies]);
-    const traced = { ...notice(99), traceparent: `00-${'a'.repeat(32)}-${'b'.repeat(16)}-01` };
+    const { bus, health } = await harness.start([first, second, windows, replies]);
+    const traced = { ...windowOpened(99), traceparent: `00-${'a'.repeat(32)}-${'b'.repeat(16)}-01` };
 
-    await bus.publish([...range(50).map((n) => slice(n)), traced]);
+    await bus.publish([...range(50).map((n) => prefetchDue(n)), traced]);
     await eventually(() => expect([first.done, second.done]).toEqual([range(50), range(50)]));
-    await bus.publish([slice(50, `${REPLICA_ID}/7`)]);
+    await bus.publish([prefetchDue(50, `${REPLICA_ID}/7`)]);
 
-    await eventually(() => expect([notices.events, replies.done]).toEqual([[traced], [50]]));
+    await eventually(() => expect([windows.events, replies.done]).toEqual([[traced], [50]]));
     expect(Math.max(...first.batches.map(({ length }) => length))).toBe(7);
     expect(await health()).toBe('ok');
   });
@@ -26,9 +26,9 @@ function handlerSuite(world) {
     const { open, passed } = gate();
     const slow = handler({ concurrency: 3, maxBatch: 1 }, () => passed);
     const witness = handler({ group: 'witness' });
-    const { bus } = await world.start([slow, witness]);
+    const { bus } = await harness.start([slow, witness]);
 
-    const published = bus.publish(range(5).map((n) => slice(n)));
+    const published = bus.publish(range(5).map((n) => prefetchDue(n)));
     await eventually(() => expect([witness.done, slow.started]).toEqual([range(5), [0, 1, 2]]));
     open();
     await published;
@@ -44,10 +44,10 @@ function handlerSuite(world) {
       if (numbers.includes(6) && !fixed) throw new TypeError('a bug');
     });
     const other = handler({ group: 'other' });
-    const { bus, deadLetters } = await world.start([picky, other], { nestLogger });
+    const { bus, deadLetters } = await harness.start([picky, other], { nestLogger });
     const reasons = async () => (await deadLetters.list()).map(({ reason, failures }) => [reason, failures]);
 
-    await bus.publish(range(10).map((n) => slice(n)));
+    await bus.publish(range(10).map((n) => prefetchDue(n)));
     await eventually(() => expect(picky.done).toEqual([0, 1, 2, 4, 5, 7, 8, 9]));
     const [bug, permanent] = await deadLetters.list();
     const triesAlone = (n) => picky.batches.filter((batch) => batch.join() === String(n)).length;
@@ -59,7 +59,7 @@ function handlerSuite(world) {
 
     fixed = true;
     expect([await deadLetters.replay(bug.id), await deadLetters.replay(permanent.id)]).toEqual([true, true]);
-    await bus.publish([slice(10)]);
+    await bus.publish([prefetchDue(10)]);
     await eventually(() => expect([picky.done.slice(8), other.done]).toEqual([[6, 10], range(11)]));
     expect(await reasons()).toEqual([['no such\uFFFDbreak', expect.any(Number)]]);
 
@@ -78,9 +78,9 @@ function handlerSuite(world) {
     const flaky = handler({}, async () => {
       if (failures.length > 0) throw failures.shift();
     });
-    const { outbox, deadLetters, database } = await world.start([flaky]);
+    const { outbox, deadLetters, database } = await harness.start([flaky]);
 
-    await outbox.transaction(async (_, emit) => emit(slice(1)));
+    await outbox.transaction(async (_, emit) => emit(prefetchDue(1)));
 
     await eventually(async () => expect([flaky.done, await database.outboxEvent.count()]).toEqual([[1], 0]));
     expect(await deadLetters.list()).toEqual([]);
@@ -88,8 +88,8 @@ function handlerSuite(world) {
 
   it('turns an outbox row of an unknown version into a dead letter', async () => {
     const main = handler();
-    const { database, deadLetters } = await world.start([main]);
-    const rows = [{ ...slice(1), version: 99 }, slice(2)].map((event) => ({
+    const { database, deadLetters } = await harness.start([main]);
+    const rows = [{ ...prefetchDue(1), version: 99 }, prefetchDue(2)].map((event) => ({
       id: event.id,
       topic: event.type,
       record: JSON.stringify(event),
@@ -107,8 +107,8 @@ function handlerSuite(world) {
   it('lets a running handler finish, with its database, before it stops', async () => {
     const { open, passed } = gate();
     const slow = handler({}, () => passed.then(() => replica.database.query('SELECT 1')));
-    const replica = await world.start([slow]);
-    const published = replica.bus.publish([slice(1)]);
+    const replica = await harness.start([slow]);
+    const published = replica.bus.publish([prefetchDue(1)]);
     await eventually(() => expect(slow.started).toEqual([1]));
 
     setTimeout(open, 300);
@@ -120,13 +120,13 @@ function handlerSuite(world) {
 }
 
 describe('handlers in one process', () => {
-  const world = useWorld({ overKafka: false });
-  handlerSuite(world);
+  const harness = useBus({ overKafka: false });
+  handlerSuite(harness);
 
   it('resolves only when every handler has finished, and hands over the very object', async () => {
     const slow = handler({}, () => new Promise((resolve) => setTimeout(resolve, 50)));
-    const { bus } = await world.start([handler({ group: 'quick' }), slow]);
-    const event = slice(1);
+    const { bus } = await harness.start([handler({ group: 'quick' }), slow]);
+    const event = prefetchDue(1);
 
     await bus.publish([event]);
 
@@ -136,17 +136,17 @@ describe('handlers in one process', () => {
   it('rejects with the temporary failure itself, once the other groups have finished', async () => {
     const error = new OverloadedError('busy');
     const slow = handler({ group: 'slow' }, () => new Promise((resolve) => setTimeout(resolve, 50)));
-    const { bus } = await world.start([handler({}, () => Promise.reject(error)), slow]);
+    const { bus } = await harness.start([handler({}, () => Promise.reject(error)), slow]);
 
-    await expect(bus.publish([slice(1)])).rejects.toBe(error);
+    await expect(bus.publish([prefetchDue(1)])).rejects.toBe(error);
 
     expect(slow.done).toEqual([1]);
   });
 
   it('keeps a dead letter whose group is not in this process', async () => {
-    const failing = await world.start([handler({}, () => Promise.reject(new PermanentEventError('no')))]);
-    await failing.bus.publish([slice(1)]);
-    const { deadLetters } = await world.start([]);
+    const failing = await harness.start([handler({}, () => Promise.reject(new PermanentEventError('no')))]);
+    await failing.bus.publish([prefetchDue(1)]);
+    const { deadLetters } = await harness.start([]);
     const [{ id }] = await deadLetters.list();
 
     await expect(deadLetters.replay(id)).rejects.toThrow('nothing in this process handles prefetch.due for main');
@@ -155,7 +155,7 @@ describe('handlers in one process', () => {
   });
 
   it('refuses to start two handlers that would split one group between them', async () => {
-    await expect(world.start([handler(), handler()])).rejects.toThrow('Two handlers of prefetch.due');
+    await expect(harness.start([handler(), handler()])).rejects.toThrow('Two handlers of prefetch.due');
   });
 
   it.each([{ group: 'two words' }, { concurrency: 0 }, { maxBatch: 1.5 }])('refuses the options %j', (options) => {
@@ -163,4 +163,4 @@ describe('handlers in one process', () => {
   });
 });
 
-describeWithKafka('handlers over Kafka', () => handlerSuite(useWorld({ overKafka: true })));
+describeWithKafka('handlers over Kafka', () => handlerSuite(useBus({ overKafka: true })));

@@ -7,7 +7,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import * as wait from '../../../../test/support/wait';
 import { envelope } from '#domain/events';
-import { BusModule, BusServer, DeadLetters, EventBus, OnEvents, Outbox } from '#platform/bus';
+import { BusModule, BusServer, DeadLetterService, EventBus, OnEvents, Outbox } from '#platform/bus';
 import { Config, ConfigModule, readSettings } from '#platform/config';
 import { Database, DatabaseModule } from '#platform/database';
 import { Health, registry, TelemetryModule } from '#platform/telemetry';
@@ -15,9 +15,9 @@ import { deleteKafkaPrefix, testKafkaBrokers, uniqueKafkaPrefix } from '../../..
 import { createTestDatabase } from '../../../../test/support/postgres';
 
 /** A small event, told apart from the others by its number. */
-export const slice = (n, key = 'one') =>
+export const prefetchDue = (n, key = 'one') =>
   envelope('prefetch.due', key, { channelId: 1, breakId: n, sessionIds: [], viewersPerSecond: 1, mayRetry: false });
-export const notice = (n) => envelope('window.opened', 'one', { channelId: 1, breakId: n });
+export const windowOpened = (n) => envelope('window.opened', 'one', { channelId: 1, breakId: n });
 const numbersOf = (events) => events.map(({ data }) => data.breakId);
 export const range = (length, from = 0) => Array.from({ length }, (_, index) => from + index);
 export const sorted = (numbers) => [...numbers].sort((a, b) => a - b);
@@ -77,7 +77,7 @@ async function startReplica({ databaseUrl, kafka, nestLogger = false }, handlers
   return {
     bus: app.get(EventBus),
     outbox: app.get(Outbox),
-    deadLetters: app.get(DeadLetters),
+    deadLetters: app.get(DeadLetterService),
     database: app.get(Database),
     health: async () => (await app.get(Health).report()).checks.events,
     close: () => (closing ??= app.close()),
@@ -85,19 +85,19 @@ async function startReplica({ databaseUrl, kafka, nestLogger = false }, handlers
 }
 
 /** Gives each test of the enclosing block empty tables and, over Kafka, topics and groups of its own. */
-export function useWorld({ overKafka, brokers = testKafkaBrokers }) {
+export function useBus({ overKafka, brokers = testKafkaBrokers }) {
   let database;
   let cleanups = [];
-  const world = {
+  const harness = {
     databaseUrl: undefined,
     kafka: undefined,
     defer: (cleanup) => cleanups.push(cleanup),
     async start(handlers = [], { kafka, ...overrides } = {}) {
       const replica = await startReplica(
-        { ...world, ...overrides, kafka: world.kafka && { ...world.kafka, ...kafka } },
+        { ...harness, ...overrides, kafka: harness.kafka && { ...harness.kafka, ...kafka } },
         handlers,
       );
-      world.defer(replica.close);
+      harness.defer(replica.close);
       return replica;
     },
     /** A plain client, standing for an operator's tool or another team's producer. */
@@ -105,33 +105,33 @@ export function useWorld({ overKafka, brokers = testKafkaBrokers }) {
       const kafka = new Kafka({ brokers: brokers(), logLevel: logLevel.NOTHING, connectionTimeout: 10_000 });
       const client = kafka[kind]({ createPartitioner: Partitioners.DefaultPartitioner, ...options });
       await client.connect();
-      world.defer(() => client.disconnect());
+      harness.defer(() => client.disconnect());
       return client;
     },
     /** Runs a replica as a process of its own, until it is killed at the moment that `dies` names. */
     async runDoomedReplica(dies, events) {
-      const plan = JSON.stringify({ databaseUrl: world.databaseUrl, kafka: world.kafka, events, dies });
+      const plan = JSON.stringify({ databaseUrl: harness.databaseUrl, kafka: harness.kafka, events, dies });
       const child = spawn(process.execPath, [join(__dirname, 'doomed-replica.cjs'), plan], { stdio: 'inherit' });
-      world.defer(() => child.kill('SIGKILL'));
+      harness.defer(() => child.kill('SIGKILL'));
       expect(await once(child, 'exit')).toEqual([null, 'SIGKILL']);
     },
     /** Gathers a topic's records from its beginning. */
     async read(topic) {
       const records = [];
-      const consumer = await world.client('consumer', { groupId: world.name('reader'), maxWaitTimeInMs: 100 });
-      await consumer.subscribe({ topic: world.name(topic), fromBeginning: true });
+      const consumer = await harness.client('consumer', { groupId: harness.name('reader'), maxWaitTimeInMs: 100 });
+      await consumer.subscribe({ topic: harness.name(topic), fromBeginning: true });
       await consumer.run({ eachBatch: async ({ batch }) => void records.push(...batch.messages) });
       return records;
     },
-    name: (topicOrGroup) => world.kafka.prefix + topicOrGroup,
+    name: (topicOrGroup) => harness.kafka.prefix + topicOrGroup,
   };
   beforeAll(async () => {
     database = await createTestDatabase();
-    world.databaseUrl = database.url;
+    harness.databaseUrl = database.url;
   });
   beforeEach(() => {
     if (overKafka)
-      world.kafka = { brokers: brokers(), prefix: uniqueKafkaPrefix(), partitions: 2, sessionTimeoutMs: 12_000 };
+      harness.kafka = { brokers: brokers(), prefix: uniqueKafkaPrefix(), partitions: 2, sessionTimeoutMs: 12_000 };
   });
   afterEach(async () => {
     await Promise.all(cleanups.map((cleanup) => cleanup()));
@@ -139,8 +139,8 @@ export function useWorld({ overKafka, brokers = testKafkaBrokers }) {
     const tables = new Database(database.url);
     await tables.query('DELETE FROM outbox; DELETE FROM dead_letters');
     await tables.close();
-    if (overKafka) await deleteKafkaPrefix(world.kafka.prefix, brokers());
+    if (overKafka) await deleteKafkaPrefix(harness.kafka.prefix, brokers());
   });
   afterAll(() => database.drop());
-  return world;
+  return harness;
 }

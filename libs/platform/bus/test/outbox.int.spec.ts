@@ -1,20 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PermanentEventError } from '#platform/bus';
-import { eventually, gate, handler, metric, notice, range, slice, sorted, useWorld } from './harness';
+import { eventually, gate, handler, metric, prefetchDue, range, sorted, useBus, windowOpened } from './harness';
 
 describe('the outbox', () => {
-  const world = useWorld({ overKafka: false });
+  const harness = useBus({ overKafka: false });
 
   describe.each(['transaction', 'sqlTransaction'])('%s', (kind) => {
     it('publishes after the commit, and nothing after a rollback', async () => {
       const table = `state_${kind}`;
       const seen = [];
       const main = handler({}, async () => void seen.push(...(await database.query(`SELECT n FROM ${table}`))));
-      const { outbox, database, close } = await world.start([main]);
+      const { outbox, database, close } = await harness.start([main]);
       await database.query(`CREATE TABLE ${table} (n int UNIQUE DEFERRABLE INITIALLY DEFERRED)`);
       const change = (n, values, after = () => n) =>
         outbox[kind](async (sql, emit) => {
-          emit(slice(n, `'"\\{,}\0é`));
+          emit(prefetchDue(n, `'"\\{,}\0é`));
           await sql.query(`INSERT INTO ${table} VALUES ${values}`);
           return after();
         });
@@ -30,27 +30,27 @@ describe('the outbox', () => {
   });
 
   it('refuses an event that is too large to publish, and one emitted too late', async () => {
-    const { outbox, database } = await world.start();
+    const { outbox, database } = await harness.start();
 
-    const tooLarge = outbox.transaction(async (_, emit) => emit(slice(1, 'k'.repeat(8_000_000))));
+    const tooLarge = outbox.transaction(async (_, emit) => emit(prefetchDue(1, 'k'.repeat(8_000_000))));
     await expect(tooLarge).rejects.toThrow(PermanentEventError);
     const emitLate = await outbox.transaction(async (_, emit) => emit);
 
-    expect(() => emitLate(slice(2))).toThrow('after its transaction had ended');
+    expect(() => emitLate(prefetchDue(2))).toThrow('after its transaction had ended');
     expect(await database.outboxEvent.count()).toBe(0);
   });
 
   it('holds up neither the caller nor other events for a slow handler, and keeps the lease meanwhile', async () => {
     const { open, passed } = gate();
     const slow = handler({}, (numbers) => numbers.includes(1) && passed);
-    const notices = handler({ topic: 'window.opened' });
-    const { outbox, database } = await world.start([slow, notices]);
+    const windows = handler({ topic: 'window.opened' });
+    const { outbox, database } = await harness.start([slow, windows]);
     const leaseEnd = async () => (await database.outboxEvent.findFirst()).leaseUntil.getTime();
 
-    await outbox.transaction(async (_, emit) => [slice(1), notice(2)].forEach(emit));
-    await outbox.sqlTransaction(async (_, emit) => emit(slice(3)));
+    await outbox.transaction(async (_, emit) => [prefetchDue(1), windowOpened(2)].forEach(emit));
+    await outbox.sqlTransaction(async (_, emit) => emit(prefetchDue(3)));
     await eventually(async () => {
-      expect([slow.done, notices.done, await database.outboxEvent.count()]).toEqual([[3], [2], 1]);
+      expect([slow.done, windows.done, await database.outboxEvent.count()]).toEqual([[3], [2], 1]);
     });
     const firstLeaseEnd = await leaseEnd();
     await eventually(async () => expect(await leaseEnd()).toBeGreaterThan(firstLeaseEnd));
@@ -64,13 +64,13 @@ describe('the outbox', () => {
   it('shares a backlog between replicas with a bound on each, and leaves unknown topics alone', async () => {
     const { open, passed } = gate();
     const handlers = [handler({}, () => passed), handler({}, () => passed)];
-    const [{ database }] = await Promise.all(handlers.map((each) => world.start([each])));
+    const [{ database }] = await Promise.all(handlers.map((each) => harness.start([each])));
     // A replica that stalls past its lease rightly loses its rows to the other, so here no lease ends.
     await database.query(`
       CREATE FUNCTION prolong() RETURNS trigger LANGUAGE plpgsql
         AS $$BEGIN NEW.lease_until = NEW.lease_until + interval '1 hour'; RETURN NEW; END$$;
       CREATE TRIGGER prolong BEFORE UPDATE ON outbox FOR EACH ROW EXECUTE FUNCTION prolong()`);
-    const events = [...range(11_000).map((n) => slice(n)), { ...slice(0), type: 'from.a.later.release' }];
+    const events = [...range(11_000).map((n) => prefetchDue(n)), { ...prefetchDue(0), type: 'from.a.later.release' }];
     await database.query(
       `INSERT INTO outbox (id, topic, record, lease_until)
        SELECT gen_random_uuid(), event ->> 'type', event, 'epoch' FROM json_array_elements($1) AS event`,
@@ -90,10 +90,10 @@ describe('the outbox', () => {
   });
 
   it('loses nothing to kill -9 between commit and publish', async () => {
-    await world.runDoomedReplica('after a commit', [slice(1), slice(2)]);
+    await harness.runDoomedReplica('after a commit', [prefetchDue(1), prefetchDue(2)]);
     const main = handler();
 
-    const { database } = await world.start([main]);
+    const { database } = await harness.start([main]);
 
     await eventually(async () => expect([sorted(main.done), await database.outboxEvent.count()]).toEqual([[1, 2], 0]));
   });

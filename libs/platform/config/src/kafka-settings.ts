@@ -36,7 +36,7 @@ export const kafkaVariables = z.object({
   KAFKA_SASL_PASSWORD: z.string().optional(),
 });
 
-export function kafkaSettings(env: z.output<typeof kafkaVariables>): KafkaSettings | undefined {
+export function toKafkaSettings(env: z.output<typeof kafkaVariables>): KafkaSettings | undefined {
   if (!env.KAFKA_BROKERS?.length) return undefined;
   const { KAFKA_SSL_CA_FILE: ca, KAFKA_SSL_CERT_FILE: cert, KAFKA_SSL_KEY_FILE: key } = env;
   const { KAFKA_SASL_MECHANISM: mechanism, KAFKA_SASL_USERNAME: username, KAFKA_SASL_PASSWORD: password } = env;

@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
-import { kafkaSettings, kafkaVariables } from './kafka-settings';
+import { kafkaVariables, toKafkaSettings } from './kafka-settings';
 import { integer, list } from './variables';
 
 /** The process cannot start as it was set up. The message is one line for each fault. */
@@ -93,7 +93,7 @@ export function readSettings(environment: Environment) {
     configFile: env.BREAKWATER_CONFIG,
     databaseUrl: env.DATABASE_URL,
     databasePoolSize: env.DATABASE_POOL_SIZE,
-    kafka: kafkaSettings(env),
+    kafka: toKafkaSettings(env),
     adminKey: env.BREAKWATER_ADMIN_KEY,
     signingKey: env.BREAKWATER_SIGNING_KEY,
     previousSigningKeys: env.BREAKWATER_PREVIOUS_SIGNING_KEYS,

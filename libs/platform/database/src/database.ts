@@ -16,7 +16,7 @@ export type Transaction = Prisma.TransactionClient & Sql;
 /** PostgreSQL answers COMMIT with a quiet ROLLBACK when the work swallowed the error of a statement. */
 const ROLLED_BACK = 'The transaction was rolled back, because a statement in it failed';
 
-async function rowsOf<Row>(client: Pool | PoolClient, text: string, values?: readonly unknown[]): Promise<Row[]> {
+async function queryRows<Row>(client: Pool | PoolClient, text: string, values?: readonly unknown[]): Promise<Row[]> {
   return (await client.query(text, values as unknown[] | undefined)).rows as Row[];
 }
 
@@ -41,7 +41,7 @@ export class Database extends PrismaClient implements Sql, OnApplicationShutdown
   }
 
   query<Row = unknown>(text: string, values?: readonly unknown[]): Promise<Row[]> {
-    return rowsOf(this.pool, text, values);
+    return queryRows(this.pool, text, values);
   }
 
   /** Commits if `work` resolves, and rolls back if it rejects. */
@@ -62,7 +62,7 @@ export class Database extends PrismaClient implements Sql, OnApplicationShutdown
     let broken = false;
     try {
       await client.query('BEGIN');
-      const result = await work({ query: (text, values) => rowsOf(client, text, values) });
+      const result = await work({ query: (text, values) => queryRows(client, text, values) });
       const { command } = await client.query('COMMIT');
       if (command !== 'COMMIT') throw new Error(ROLLED_BACK);
       return result;

@@ -22,7 +22,7 @@ export class DayPartitions {
     if (!Number.isInteger(fromDay) || !Number.isInteger(toDay) || toDay - fromDay >= MAX_DAYS_AT_ONCE) {
       throw new RangeError(`Partitions are made for whole days, at most ${MAX_DAYS_AT_ONCE} at once`);
     }
-    const existing = await daysOf(this.database, table);
+    const existing = await listDays(this.database, table);
     for (let day = fromDay; day <= toDay; day++) {
       if (!existing.includes(day)) await this.alter(table, (sql) => attach(sql, table, day));
     }
@@ -31,7 +31,7 @@ export class DayPartitions {
   /** Drops the partitions before `day` and returns their days. While the table is busy, they wait for a later call. */
   async dropBefore(table: string, day: number): Promise<number[]> {
     const dropped: number[] = [];
-    for (const old of (await daysOf(this.database, table)).filter((existing) => existing < day)) {
+    for (const old of (await listDays(this.database, table)).filter((existing) => existing < day)) {
       try {
         await this.alter(table, (sql) => sql.query(`DROP TABLE IF EXISTS ${partitionName(table, old)}`));
       } catch (error) {
@@ -60,7 +60,7 @@ export class DayPartitions {
   }
 }
 
-async function daysOf(sql: Sql, table: string): Promise<number[]> {
+async function listDays(sql: Sql, table: string): Promise<number[]> {
   const rows = await sql.query<{ day: number }>(
     `SELECT substring(relname FROM '_d(-?\\d+)$')::int AS day
      FROM pg_inherits JOIN pg_class ON pg_class.oid = inhrelid
@@ -72,7 +72,7 @@ async function daysOf(sql: Sql, table: string): Promise<number[]> {
 
 /** Attaching lets reads and writes go on, whereas `CREATE TABLE ... PARTITION OF` would lock them out. */
 async function attach(sql: Sql, table: string, day: number): Promise<void> {
-  if ((await daysOf(sql, table)).includes(day)) return;
+  if ((await listDays(sql, table)).includes(day)) return;
   const [parent, partition] = [escapeIdentifier(table), partitionName(table, day)];
   await sql.query(`CREATE TABLE ${partition} (LIKE ${parent} INCLUDING ALL EXCLUDING IDENTITY EXCLUDING INDEXES)`);
   await sql.query(`ALTER TABLE ${parent} ATTACH PARTITION ${partition} FOR VALUES IN (${day})`);

@@ -1,5 +1,5 @@
 import { type ClientConfig, Pool, TypeOverrides, types } from 'pg';
-import { SilenceWatch } from './silence-watch';
+import { SilenceDetector } from './silence-detector';
 
 const CONNECT_TIMEOUT_MS = 10_000;
 const STATEMENT_TIMEOUT_MS = 30_000;
@@ -23,7 +23,7 @@ export function connectionSettings(url: string): ClientConfig {
 export function createPool(url: string, maxConnections: number): Pool {
   const parsers = new TypeOverrides();
   parsers.setTypeParser(types.builtins.INT8, BigInt);
-  const silence = new SilenceWatch({ ...connectionSettings(url), query_timeout: CONNECT_TIMEOUT_MS });
+  const silence = new SilenceDetector({ ...connectionSettings(url), query_timeout: CONNECT_TIMEOUT_MS });
   const pool = new Pool({
     ...connectionSettings(url),
     stream: () => silence.newSocket(),

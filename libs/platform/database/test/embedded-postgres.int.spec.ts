@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { Database, isTransient, runningEmbeddedUrl, startEmbeddedPostgres } from '#platform/database';
-import { eventually } from '../../../../../test/support/wait';
+import { eventually } from '../../../../test/support/wait';
 import { runnableBinaries } from '../src/embedded/binaries';
 
 const ROOT = join(__dirname, '../../../..');

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Database } from '#platform/database';
-import { createTestDatabase } from '../../../../../test/support/postgres';
+import { createTestDatabase } from '../../../../test/support/postgres';
 
 const SCHEMA = join(__dirname, '../../../../prisma/schema');
 

@@ -10,7 +10,7 @@ const COPY_TIMEOUT_MS = 20_000;
 /** Node has no dup(), but a handle that is passed between processes arrives as a new descriptor. */
 const COPIER = `process.on('message', (count, handle) => { while (count--) process.send('', handle); })`;
 
-async function copiesOf(server: Server): Promise<object[]> {
+async function duplicateHandle(server: Server): Promise<object[]> {
   const child = spawn(process.execPath, ['-e', COPIER], { stdio: ['ignore', 'ignore', 'ignore', 'ipc'], env: {} });
   try {
     // The bare handle, since a child that was given the server would begin to accept its connections.
@@ -31,7 +31,7 @@ async function copiesOf(server: Server): Promise<object[]> {
  * Gives a function that stops those listeners, and resolves when their connections have closed.
  */
 export async function addAcceptors(server: Server, backlog: number): Promise<() => Promise<unknown>> {
-  const listeners = (await copiesOf(server)).map((copy) =>
+  const listeners = (await duplicateHandle(server)).map((copy) =>
     createServer({ allowHalfOpen: true, noDelay: true }, (socket) => server.emit('connection', socket)).listen(
       copy,
       backlog,

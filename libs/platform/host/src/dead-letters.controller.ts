@@ -1,6 +1,6 @@
 import { Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
-import { DeadLetters } from '#platform/bus';
+import { DeadLetterService } from '#platform/bus';
 import { Config } from '#platform/config';
 import { ApiError, nextPageTokenSchema, Page, type PageQuery, pageQuerySchema, Route } from '#platform/http';
 import { Jobs } from '#platform/jobs';
@@ -40,7 +40,7 @@ function assertFound(found: boolean, id: string): object {
 @Controller('v1/deadLetters')
 export class DeadLettersController {
   constructor(
-    private readonly deadLetters: DeadLetters,
+    private readonly deadLetters: DeadLetterService,
     config: Config,
     jobs: Jobs,
   ) {

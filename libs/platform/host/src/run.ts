@@ -7,7 +7,7 @@ import { describeStartFailure, startHost } from './start-host';
 
 const STOP_TIMEOUT_MS = 25_000;
 /** A terminal sends Ctrl-C to npm and to us, and npm passes its copy on. */
-const ECHO_MS = 1_000;
+const DUPLICATE_SIGNAL_MS = 1_000;
 
 const log = logger('host');
 
@@ -15,7 +15,7 @@ function stopOnSignal(started: Promise<{ stop(): Promise<void> }>): void {
   let signalledAt: number | undefined;
   const onSignal = (signal: string): void => {
     if (signalledAt !== undefined) {
-      if (Date.now() - signalledAt > ECHO_MS) process.exit(1);
+      if (Date.now() - signalledAt > DUPLICATE_SIGNAL_MS) process.exit(1);
       return;
     }
     signalledAt = Date.now();

@@ -18,7 +18,7 @@ export function plainAddress(text = ''): string | undefined {
  * Whom a limit by address counts for, or nothing for this machine, which has none. An IPv6 subscriber can use any
  * address of a /64. Behind NAT64 (RFC 6052) all IPv4 clients are in one /64, so there the IPv4 address counts.
  */
-export function subscriberOf(text: string | undefined): string | undefined {
+export function toSubscriberKey(text: string | undefined): string | undefined {
   const address = plainAddress(text) ?? 'unknown';
   if (address.startsWith('127.') || address === '::1') return undefined;
   if (!address.includes(':')) return address;

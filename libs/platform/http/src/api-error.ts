@@ -67,7 +67,7 @@ export class ApiError extends Error {
   }
 }
 
-function violationsOf(issue: z.core.$ZodIssue, whole: string): FieldViolation[] {
+function toViolations(issue: z.core.$ZodIssue, whole: string): FieldViolation[] {
   const field = (path: PropertyKey[]): string => z.core.toDotPath(path).slice(0, 200) || whole;
   if (issue.code === 'unrecognized_keys') {
     return issue.keys.map((key) => ({ field: field([...issue.path, key]), description: 'is not a known field' }));
@@ -84,5 +84,5 @@ export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unkn
   const quick = schema.safeParse(input);
   const result = quick.success ? quick : schema.safeParse(input, { error: plainMessage });
   if (result.success) return result.data;
-  throw ApiError.invalid(result.error.issues.flatMap((issue) => violationsOf(issue, whole)).slice(0, MAX_VIOLATIONS));
+  throw ApiError.invalid(result.error.issues.flatMap((issue) => toViolations(issue, whole)).slice(0, MAX_VIOLATIONS));
 }

@@ -2,12 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyInstance } from 'fastify';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { AddressLimit } from './address-limit';
+import { AddressLimiter } from './address-limiter';
 import { Overload } from './overload';
 import { type PlayerAnswer, sendAnswer } from './player-answer';
 import { Routes } from './routes';
 
-type Answerer = (match: RegExpExecArray, request: IncomingMessage) => Promise<PlayerAnswer>;
+type FastPathHandler = (match: RegExpExecArray, request: IncomingMessage) => Promise<PlayerAnswer>;
 
 /**
  * Answers the usual form of a player's GET before Fastify sees it, under the same limits. The same route must exist in
@@ -16,37 +16,37 @@ type Answerer = (match: RegExpExecArray, request: IncomingMessage) => Promise<Pl
 @Injectable()
 export class FastPath {
   private readonly fastify: FastifyInstance;
-  private readonly lanes: { url: RegExp; answer: Answerer }[] = [];
+  private readonly handlers: { url: RegExp; answer: FastPathHandler }[] = [];
 
   constructor(
     adapterHost: HttpAdapterHost,
     private readonly routes: Routes,
-    private readonly addresses: AddressLimit,
+    private readonly addresses: AddressLimiter,
     private readonly overload: Overload,
   ) {
     this.fastify = adapterHost.httpAdapter.getInstance();
     this.fastify.server
       .removeAllListeners('request')
       .on('request', (request: IncomingMessage, response: ServerResponse) => {
-        if (!this.take(request, response)) this.fastify.routing(request, response);
+        if (!this.tryHandle(request, response)) this.fastify.routing(request, response);
       });
     // While we drain, Fastify has each connection closed after its answer.
-    routes.onClosing(() => (this.lanes.length = 0));
+    routes.onClosing(() => (this.handlers.length = 0));
   }
 
   /** `url` must match the whole of the path and query, and nothing that would need decoding. */
-  add(url: RegExp, answer: Answerer): void {
-    this.lanes.push({ url, answer });
+  add(url: RegExp, answer: FastPathHandler): void {
+    this.handlers.push({ url, answer });
   }
 
-  private take(request: IncomingMessage, response: ServerResponse): boolean {
+  private tryHandle(request: IncomingMessage, response: ServerResponse): boolean {
     if (request.method !== 'GET') return false;
-    for (const { url, answer } of this.lanes) {
+    for (const { url, answer } of this.handlers) {
       const match = url.exec(request.url ?? '');
       if (!match) continue;
       const fail = (error: Error): void => this.routes.answerWithError(request, response, error);
       const begin = (): void => void answer(match, request).then((given) => sendAnswer(request, response, given), fail);
-      const refusal = this.addresses.refusal(request) ?? this.overload.queuePlayer(begin);
+      const refusal = this.addresses.check(request) ?? this.overload.queuePlayer(begin);
       if (refusal) fail(refusal);
       return true;
     }

@@ -1,5 +1,5 @@
 import { Global, Module } from '@nestjs/common';
-import { AddressLimit } from './address-limit';
+import { AddressLimiter } from './address-limiter';
 import { AuthModule } from './auth/auth.module';
 import { FastPath } from './fast-path';
 import { Overload } from './overload';
@@ -9,7 +9,7 @@ import { SessionLimit } from './session-limit';
 @Global()
 @Module({
   imports: [AuthModule],
-  providers: [AddressLimit, FastPath, Overload, Routes, SessionLimit],
+  providers: [AddressLimiter, FastPath, Overload, Routes, SessionLimit],
   exports: [AuthModule, FastPath, Overload, Routes, SessionLimit],
 })
 export class HttpModule {}

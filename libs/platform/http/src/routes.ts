@@ -13,7 +13,7 @@ import type {
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Config } from '#platform/config';
 import { tracer } from '#platform/telemetry';
-import { AddressLimit } from './address-limit';
+import { AddressLimiter } from './address-limiter';
 import { ApiError, parseInput } from './api-error';
 import { authorize } from './auth/guard';
 import { KeyVerifier } from './auth/key-verifier';
@@ -24,7 +24,7 @@ import { allowOrigin, answerPreflight } from './cors';
 import { sendError } from './error-filter';
 import { Overload } from './overload';
 import { answerHead } from './player-answer';
-import { RateLimit } from './rate-limit';
+import { RateLimiter } from './rate-limiter';
 import type { RouteSpec } from './route';
 
 export interface DeclaredRoute {
@@ -59,7 +59,7 @@ function trace(options: RouteOptions, { access }: RouteSpec): void {
 export class Routes implements OnApplicationBootstrap {
   readonly declared: DeclaredRoute[] = [];
   private readonly fastify: FastifyInstance;
-  private readonly keyLimit: RateLimit;
+  private readonly keyLimit: RateLimiter;
   private readonly failed = new WeakMap<IncomingMessage, Error>();
   private headCheck?: HeadCheck;
 
@@ -67,10 +67,10 @@ export class Routes implements OnApplicationBootstrap {
     adapterHost: HttpAdapterHost,
     config: Config,
     private readonly keys: KeyVerifier,
-    private readonly addresses: AddressLimit,
+    private readonly addresses: AddressLimiter,
     private readonly overload: Overload,
   ) {
-    this.keyLimit = new RateLimit(config.keyRateLimit, 'key');
+    this.keyLimit = new RateLimiter(config.keyRateLimit, 'key');
     this.fastify = adapterHost.httpAdapter.getInstance();
     this.fastify.decorateRequest('principal', undefined);
     this.fastify.addHook('onRoute', (options) => this.enforce(options));
@@ -122,8 +122,8 @@ export class Routes implements OnApplicationBootstrap {
     if (spec.forPartners) this.limitFailures(options);
     trace(options, spec);
     options.bodyLimit = spec.bodyLimit ?? DEFAULT_BODY_LIMIT;
-    options.onRequest = [this.admit(spec)];
-    if (spec.access !== 'player' && spec.access !== 'public') options.onRequest.push(this.requireKey(spec.access));
+    options.onRequest = [this.buildLimitsHook(spec)];
+    if (spec.access !== 'player' && spec.access !== 'public') options.onRequest.push(this.buildKeyHook(spec.access));
     // An answer to a POST repeats only what the caller sent. Any other may hold what an admin or a partner wrote.
     if ((spec.access === 'reader' || spec.access === 'encoder') && method !== 'POST')
       options.preSerialization = [maskAnswer];
@@ -139,18 +139,18 @@ export class Routes implements OnApplicationBootstrap {
   private limitFailures(options: RouteOptions): void {
     options.errorHandler = (error, request, reply) => {
       const isCallersFault = error instanceof ApiError && error.httpStatus < 500;
-      sendError((isCallersFault && this.addresses.refusal(request.raw)) || error, request, reply);
+      sendError((isCallersFault && this.addresses.check(request.raw)) || error, request, reply);
     };
   }
 
-  private admit({ access, forPartners, sheddable }: RouteSpec): onRequestHookHandler {
+  private buildLimitsHook({ access, forPartners, sheddable }: RouteSpec): onRequestHookHandler {
     return (request, reply, done) => {
       if (access === 'player') allowOrigin(request, reply);
       if (this.failed.has(request.raw)) return done(this.failed.get(request.raw));
       if (request.url.includes('%00')) return done(new ApiError('INVALID_ARGUMENT', 'The URL holds a NUL character'));
       // A supply partner sends a whole audience from one address, and the exchange sheds what it cannot bear.
       const isExempt = access === 'supply' || forPartners;
-      const limited = isExempt ? undefined : this.addresses.refusal(request.raw);
+      const limited = isExempt ? undefined : this.addresses.check(request.raw);
       // Before the queue, so that a refusal neither waits in it nor lengthens it.
       const refusal = limited ?? (sheddable ? this.overload.refusal() : undefined);
       if (refusal || access !== 'player') return done(refusal);
@@ -160,7 +160,7 @@ export class Routes implements OnApplicationBootstrap {
   }
 
   /** Before the body is read, so that a stranger cannot make us read or parse one. */
-  private requireKey(access: KeyAccess): onRequestHookHandler {
+  private buildKeyHook(access: KeyAccess): onRequestHookHandler {
     return (request, _reply, done) => {
       const checking = this.addresses.checkKey(request.raw, () => authorize(request, access, this.keys));
       checking.then((principal) => {

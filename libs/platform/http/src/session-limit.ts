@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { LRUCache } from 'lru-cache';
 import { Config } from '#platform/config';
-import { isAmong, subscriberOf } from './address';
+import { isAmong, toSubscriberKey } from './address';
 import { ApiError } from './api-error';
 
 const MINUTE_MS = 60_000;
@@ -29,7 +29,7 @@ export class SessionLimit {
 
   /** Throws a 429 if the caller has had its share. What is `stored` counts once for each 4 KiB of it. */
   charge({ ip }: Pick<FastifyRequest, 'ip'>, trustedCallers: readonly string[] | undefined, stored: object = {}): void {
-    const subscriber = subscriberOf(ip);
+    const subscriber = toSubscriberKey(ip);
     if (this.perMinute === 0 || subscriber === undefined || (trustedCallers && isAmong(ip, trustedCallers))) return;
     const nowMs = Date.now();
     const bucket = this.buckets.get(subscriber) ?? { tokens: this.perMinute, filledMs: nowMs };

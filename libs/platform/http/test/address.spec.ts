@@ -1,4 +1,4 @@
-import { isAmong, subscriberOf } from '../src/address';
+import { isAmong, toSubscriberKey } from '../src/address';
 import { SessionLimit } from '../src/session-limit';
 
 it.each([
@@ -6,8 +6,8 @@ it.each([
   ['2001:db8:0:1::1', ['2001:DB8:0:1:ffff:ffff:ffff:ffff', '2001:0db8:0000:0001::2', '[2001:db8:0:1::3]:443']],
   ['not an address', ['127.evil', '']],
 ])('counts other spellings and neighbours of %s as the same subscriber', (address, others) => {
-  expect(subscriberOf(address)).toBeDefined();
-  expect(others.map(subscriberOf)).toEqual(others.map(() => subscriberOf(address)));
+  expect(toSubscriberKey(address)).toBeDefined();
+  expect(others.map(toSubscriberKey)).toEqual(others.map(() => toSubscriberKey(address)));
 });
 
 it('tells subscribers apart, and exempts only this machine', () => {
@@ -18,8 +18,8 @@ it('tells subscribers apart, and exempts only this machine', () => {
     '::ffff:192.0.2.2',
     '64:ff9b::192.0.2.3',
   ];
-  expect(new Set(addresses.map(subscriberOf)).size).toBe(addresses.length);
-  expect(['127.0.0.1', '::1', '::ffff:127.0.0.9'].map(subscriberOf)).toEqual([undefined, undefined, undefined]);
+  expect(new Set(addresses.map(toSubscriberKey)).size).toBe(addresses.length);
+  expect(['127.0.0.1', '::1', '::ffff:127.0.0.9'].map(toSubscriberKey)).toEqual([undefined, undefined, undefined]);
 });
 
 it('finds an address in a list, in any spelling', () => {

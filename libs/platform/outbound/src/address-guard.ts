@@ -8,14 +8,14 @@ const NAT64 = ipaddr.IPv6.parseCIDR('64:ff9b::/96');
 const HOST_AND_PORT = /^(\[[^\]]+\]|[^:/@?#*\s]+)(?::(\d{1,5}))?$/;
 
 /** The address that a packet ends at: IPv4-mapped and NAT64 addresses (RFC 6052 §2.1) lead to the IPv4 one within. */
-function destinationOf(text: string): Address {
+function parseDestination(text: string): Address {
   const address = ipaddr.process(text);
   if (address instanceof ipaddr.IPv6 && address.match(NAT64)) return new ipaddr.IPv4(address.toByteArray().slice(12));
   return address;
 }
 
 export function isPublicAddress(text: string): boolean {
-  const address = destinationOf(text);
+  const address = parseDestination(text);
   return address.range() === 'unicast' && (address instanceof ipaddr.IPv4 || address.match(GLOBAL_UNICAST));
 }
 
@@ -40,7 +40,7 @@ export class AddressGuard {
 
   allowsAddress(text: string, port: number): boolean {
     if (isPublicAddress(text)) return true;
-    const address = destinationOf(text);
+    const address = parseDestination(text);
     return this.ranges.some(
       (allowed) =>
         (allowed.port ?? port) === port && allowed.range[0].kind() === address.kind() && address.match(allowed.range),
@@ -60,7 +60,7 @@ export class AddressGuard {
     }
     const name = bareHost(new URL(`http://${host}`));
     if (isIP(name)) {
-      const address = destinationOf(name);
+      const address = parseDestination(name);
       this.ranges.push({ range: [address, address.toByteArray().length * 8], port });
     } else {
       this.names.push({ name, port });

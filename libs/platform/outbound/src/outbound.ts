@@ -1,12 +1,12 @@
 import { lookup } from 'node:dns/promises';
 import { AddressGuard } from './address-guard';
-import { Connections, type Resolve } from './connections';
+import { ConnectionManager, type Resolve } from './connection-manager';
 import { ACCEPTED_ENCODINGS, decodeBody } from './content-encoding';
 import { FileSink } from './file-sink';
 import { firstHop, nextHop, redirectTarget } from './hop';
 import { OutboundError } from './outbound-error';
 import type { OutboundDownload, OutboundRequest, OutboundResponse, ResponseHead } from './request';
-import { RoundTrip, type Terms } from './round-trip';
+import { RoundTrip, type RoundTripOptions } from './round-trip';
 
 interface OutboundOptions {
   /** Non-public hosts, host:port pairs and CIDR ranges that third-party URLs may reach. */
@@ -24,14 +24,14 @@ const isSuccess = ({ status }: ResponseHead): boolean => status >= 200 && status
 
 /** Every HTTP call that we make. Any status is an answer; a call that gets none rejects with `OutboundError`. */
 export class Outbound {
-  private readonly connections: Connections;
+  private readonly connections: ConnectionManager;
 
   constructor({
     allowHosts,
     resolve = (hostname) => lookup(hostname, { all: true }),
     maxConnectionsPerOrigin = DEFAULT_MAX_CONNECTIONS,
   }: OutboundOptions) {
-    this.connections = new Connections(new AddressGuard(allowHosts), resolve, maxConnectionsPerOrigin);
+    this.connections = new ConnectionManager(new AddressGuard(allowHosts), resolve, maxConnectionsPerOrigin);
   }
 
   async request(request: OutboundRequest): Promise<OutboundResponse> {
@@ -71,13 +71,13 @@ export class Outbound {
   private async follow(
     request: OutboundRequest,
     encodings: string,
-    openBody: Terms['openBody'],
+    openBody: RoundTripOptions['openBody'],
   ): Promise<ResponseHead> {
     const { timeoutMs, signal, maxBytes, repeatable, maxRedirects = DEFAULT_MAX_REDIRECTS } = request;
-    const terms = { deadline: performance.now() + timeoutMs, signal, maxBytes, repeatable, openBody };
+    const options = { deadline: performance.now() + timeoutMs, signal, maxBytes, repeatable, openBody };
     let hop = firstHop(request, encodings);
     for (let redirects = 0; ; redirects++) {
-      const head = await RoundTrip.run(this.connections.poolFor(hop.url, hop.trust), hop, terms);
+      const head = await RoundTrip.run(this.connections.poolFor(hop.url, hop.trust), hop, options);
       const location = redirectTarget(head);
       if (location === undefined) return head;
       if (redirects >= maxRedirects) {

@@ -10,7 +10,7 @@ type Controller = Dispatcher.DispatchController;
 /** Takes the chunks of a body, and may pause their flow. */
 export type BodyWriter = (chunk: Buffer, flow: Pick<Controller, 'pause' | 'resume'>) => void;
 
-export interface Terms {
+export interface RoundTripOptions {
   /** On the clock of `performance.now()`. */
   deadline: number;
   signal?: AbortSignal;
@@ -39,18 +39,18 @@ export class RoundTrip implements Dispatcher.DispatchHandler, Borrower {
   private constructor(
     private readonly pool: OriginPool,
     private readonly hop: Hop,
-    private readonly terms: Terms,
+    private readonly options: RoundTripOptions,
     private readonly resolve: (head: ResponseHead) => void,
     private readonly reject: (error: OutboundError) => void,
   ) {}
 
-  static run(pool: OriginPool, hop: Hop, terms: Terms): Promise<ResponseHead> {
-    return new Promise((resolve, reject) => new RoundTrip(pool, hop, terms, resolve, reject).start());
+  static run(pool: OriginPool, hop: Hop, options: RoundTripOptions): Promise<ResponseHead> {
+    return new Promise((resolve, reject) => new RoundTrip(pool, hop, options, resolve, reject).start());
   }
 
   send(client: Client): void {
     this.client = client;
-    this.mayRepeat = this.terms.repeatable === true && client.stats.connected;
+    this.mayRepeat = this.options.repeatable === true && client.stats.connected;
     this.dispatch(client);
   }
 
@@ -67,12 +67,12 @@ export class RoundTrip implements Dispatcher.DispatchHandler, Borrower {
       if (Array.isArray(value)) raw[name] = name === 'location' ? value[0] : value.join(', ');
     }
     this.head = { status, headers: raw as ResponseHeaders, url: this.hop.url.href };
-    if (redirectTarget(this.head) === undefined) this.write = this.terms.openBody(this.head);
+    if (redirectTarget(this.head) === undefined) this.write = this.options.openBody(this.head);
   }
 
   onResponseData(controller: Controller, chunk: Buffer): void {
     this.received += chunk.length;
-    const limit = this.write ? this.terms.maxBytes : MAX_DISCARDED_BYTES;
+    const limit = this.write ? this.options.maxBytes : MAX_DISCARDED_BYTES;
     if (this.received > limit) this.fail(tooLarge(this.hop.url.host, limit));
     else this.write?.(chunk, controller);
   }
@@ -93,7 +93,7 @@ export class RoundTrip implements Dispatcher.DispatchHandler, Borrower {
       return;
     }
     this.giveBack();
-    this.fail(describe(error, this.hop.url.host));
+    this.fail(toOutboundError(error, this.hop.url.host));
   }
 
   private dispatch(client: Client): void {
@@ -102,7 +102,7 @@ export class RoundTrip implements Dispatcher.DispatchHandler, Borrower {
   }
 
   private start(): void {
-    const { deadline, signal } = this.terms;
+    const { deadline, signal } = this.options;
     const leftMs = deadline - performance.now();
     if (signal?.aborted) return this.onAbort();
     if (!(leftMs > 0)) return this.onTimeout();
@@ -143,12 +143,12 @@ export class RoundTrip implements Dispatcher.DispatchHandler, Borrower {
 
   private stopWatching(): void {
     clearTimeout(this.timer);
-    this.terms.signal?.removeEventListener('abort', this.onAbort);
+    this.options.signal?.removeEventListener('abort', this.onAbort);
   }
 }
 
 /** Keeps only the code of the original error, since its message may quote the request. */
-function describe(error: NodeJS.ErrnoException, host: string): OutboundError {
+function toOutboundError(error: NodeJS.ErrnoException, host: string): OutboundError {
   if (error instanceof OutboundError) return error;
   switch (error.code) {
     case 'UND_ERR_INVALID_ARG':

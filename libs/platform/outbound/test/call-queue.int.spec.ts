@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Database } from '#platform/database';
 import { CallQueue, Outbound } from '#platform/outbound';
-import { createTestDatabase } from '../../../../../test/support/postgres';
-import { eventually } from '../../../../../test/support/wait';
+import { createTestDatabase } from '../../../../test/support/postgres';
+import { eventually } from '../../../../test/support/wait';
 import { partnerThat } from './partner';
 
 const WORKER = `

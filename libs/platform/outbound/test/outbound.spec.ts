@@ -7,13 +7,13 @@ import { Outbound } from '#platform/outbound';
 import { eventually } from '../../../../test/support/wait';
 import { partnerThat } from './partner';
 
-const TERMS = { trust: 'operator', timeoutMs: 20_000, maxBytes: 1_000_000 };
+const DEFAULTS = { trust: 'operator', timeoutMs: 20_000, maxBytes: 1_000_000 };
 const toLoopback = async () => [{ address: '127.0.0.1', family: 4 }];
 const opened = [];
 const closeLater = (thing) => opened[opened.push(thing) - 1];
 const partner = async (answer) => closeLater(await partnerThat(answer));
 const client = (allowHosts = [], resolve = toLoopback) => closeLater(new Outbound({ allowHosts, resolve }));
-const call = (url, more = {}, outbound = client()) => outbound.request({ ...TERMS, url, ...more });
+const call = (url, more = {}, outbound = client()) => outbound.request({ ...DEFAULTS, url, ...more });
 const expectCode = (work, code) => expect(work).rejects.toMatchObject({ name: 'OutboundError', code });
 
 const ok = (response) => response.end('ok');
@@ -156,7 +156,7 @@ describe('the deadline', () => {
 
   it('does not fail a ping whose status has come', async () => {
     const { url } = await partner((response) => response.write(Buffer.alloc(200_000)));
-    expect(await client().ping({ ...TERMS, url })).toMatchObject({ status: 200 });
+    expect(await client().ping({ ...DEFAULTS, url })).toMatchObject({ status: 200 });
   });
 });
 
@@ -290,7 +290,7 @@ describe('a download', () => {
   const media = randomBytes(3_000_000);
   let folder, file;
   const download = async (answer, more = {}, to = file) =>
-    client().download({ ...TERMS, url: (await partner(answer)).url, maxBytes: media.length, ...more }, to);
+    client().download({ ...DEFAULTS, url: (await partner(answer)).url, maxBytes: media.length, ...more }, to);
 
   beforeEach(() => {
     folder = mkdtempSync(join(tmpdir(), 'download-'));

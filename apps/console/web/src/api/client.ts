@@ -29,7 +29,7 @@ export class ApiError extends Error {
 
 export const isNotFound = (error: unknown): boolean => error instanceof ApiError && error.status === 404;
 
-export async function errorOf(response: Response): Promise<ApiError> {
+export async function readError(response: Response): Promise<ApiError> {
   const { error } = (await response.json().catch(() => ({}))) as ErrorEnvelope;
   const violations = error?.details?.flatMap(({ fieldViolations }) => fieldViolations ?? []);
   return new ApiError(error?.message ?? `Breakwater answered ${response.status}`, response.status, violations);
@@ -46,7 +46,7 @@ export async function send(path: string, init: RequestInit & { headers?: Record<
   correctClock(response.headers.get('date'), sentMs);
   if (response.ok) return response;
   if (response.status === 401 && key === credentials.get().key) signOut('That key is unknown, or has been revoked.');
-  throw await errorOf(response);
+  throw await readError(response);
 }
 
 export async function call<Answer = unknown>(method: string, path: string, body?: unknown): Promise<Answer> {

@@ -1,4 +1,4 @@
-import { Store, useStore } from '../ui/store';
+import { Store, useStore } from '../state/store';
 
 /** A Date header is cut to the second, and the server may reuse one for a second more. */
 const DATE_HEADER_LAG_MS = 2_000;

@@ -1,4 +1,4 @@
-import { Store } from '../ui/store';
+import { Store } from '../state/store';
 
 const STORED_AS = 'breakwater.key';
 

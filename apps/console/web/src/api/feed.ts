@@ -12,7 +12,7 @@ interface FeedListener {
   event(type: string, data: unknown): void;
 }
 
-function fieldsOf(frame: string): Map<string, string> {
+function parseFrame(frame: string): Map<string, string> {
   return new Map([...frame.matchAll(/^(\w+): ?([^\n]*)/gm)].map(([, name = '', value = '']) => [name, value]));
 }
 
@@ -57,7 +57,7 @@ export class Feed {
         watchdog = giveUpLater();
         const frames = (unfinished + chunk.value).split('\n\n');
         unfinished = frames.pop() ?? '';
-        for (const frame of frames) this.dispatch(fieldsOf(frame));
+        for (const frame of frames) this.dispatch(parseFrame(frame));
       }
     } finally {
       clearTimeout(watchdog);

@@ -1,10 +1,10 @@
 import { useEffect } from 'react';
-import { Store } from '../ui/store';
+import { Store } from '../state/store';
 import { serverNow } from './clock';
 import { Feed } from './feed';
 import { breakPath, channelPath, networkPath } from './paths';
 import { refresh } from './queries';
-import type { HeardCue } from './types';
+import type { ReceivedCue } from './types';
 
 const GATHER_MS = 150;
 const MAX_CUES = 200;
@@ -14,7 +14,7 @@ type Liveness = { state: 'connecting' | 'live' } | { state: 'stale'; sinceMs: nu
 export const liveness = new Store<Liveness>({ state: 'connecting' });
 
 /** The cues that have come since the console was opened, newest first. */
-export const heardCues = new Store<HeardCue[]>([]);
+export const receivedCues = new Store<ReceivedCue[]>([]);
 
 const outOfDate = new Set<string>();
 let reading = false;
@@ -41,7 +41,7 @@ function changedBy(network: string, type: string, data: unknown): string {
   return networkPath(network);
 }
 
-function feedOf(network: string): Feed {
+function createFeed(network: string): Feed {
   return new Feed(network, {
     opened() {
       liveness.set({ state: 'live' });
@@ -51,7 +51,7 @@ function feedOf(network: string): Feed {
       if (liveness.get().state !== 'stale') liveness.set({ state: 'stale', sinceMs: serverNow() });
     },
     event(type, data) {
-      if (type === 'cue.detected') heardCues.set([data as HeardCue, ...heardCues.get()].slice(0, MAX_CUES));
+      if (type === 'cue.detected') receivedCues.set([data as ReceivedCue, ...receivedCues.get()].slice(0, MAX_CUES));
       void readAgain(changedBy(network, type, data));
     },
   });
@@ -60,7 +60,7 @@ function feedOf(network: string): Feed {
 /** Keeps what is on the screen up to date. */
 export function useLiveFeed(network: string): void {
   useEffect(() => {
-    const feed = feedOf(network);
+    const feed = createFeed(network);
     let following: AbortController | undefined;
     // A browser has only six connections to a host, so a hidden tab gives its own up, and catches up when shown.
     const followIfShown = (): void => {
@@ -70,7 +70,7 @@ export function useLiveFeed(network: string): void {
       following = new AbortController();
       void feed.follow(following.signal);
     };
-    heardCues.set([]);
+    receivedCues.set([]);
     followIfShown();
     document.addEventListener('visibilitychange', followIfShown);
     return () => {

@@ -11,7 +11,7 @@ export const breakPath = (channel: ChannelName, adBreakId: string): string =>
   `${channelPath(channel)}/breaks/${part(adBreakId)}`;
 
 /** The Ad Break API, by which breaks are announced, changed and withdrawn. */
-export const noticePath = ({ network, assetKey }: ChannelName, adBreakId?: string): string =>
+export const announcementPath = ({ network, assetKey }: ChannelName, adBreakId?: string): string =>
   `v1/adBreak/networks/${part(network)}/assets/${part(assetKey)}/adBreaks${adBreakId ? `/${part(adBreakId)}` : ''}`;
 
 export const campaignPath = (network: string, id?: string): string =>

@@ -5,10 +5,10 @@ import type { Break, Channel, ChannelName, Demand, Report, Watch } from './types
 
 /** The feed says when to read again. This is for what it has no event for, such as the size of an audience. */
 export const POLL_MS = 3_000;
-const BACKSTOP_MS = 30_000;
+const FALLBACK_POLL_MS = 30_000;
 
 /** Each answer is kept under its path, so that an event can name what it has made out of date. */
-export const answers = new QueryClient({
+export const queryClient = new QueryClient({
   defaultOptions: {
     queries: {
       retry: false,
@@ -16,14 +16,14 @@ export const answers = new QueryClient({
       gcTime: 0,
       // Breakwater may be on this very computer, which the browser calls being offline.
       networkMode: 'always',
-      refetchInterval: ({ state }) => (state.error ? POLL_MS : BACKSTOP_MS),
+      refetchInterval: ({ state }) => (state.error ? POLL_MS : FALLBACK_POLL_MS),
     },
     mutations: { networkMode: 'always' },
   },
 });
 
 export const refresh = (isOutOfDate: (path: string) => boolean = () => true): Promise<void> =>
-  answers.invalidateQueries({ predicate: ({ queryKey }) => isOutOfDate(String(queryKey[0])) });
+  queryClient.invalidateQueries({ predicate: ({ queryKey }) => isOutOfDate(String(queryKey[0])) });
 
 const every = (pollMs?: number) => (pollMs ? { refetchInterval: pollMs } : {});
 

@@ -50,7 +50,7 @@ export interface Signal {
   duration?: string;
 }
 
-export interface HeardCue extends Signal {
+export interface ReceivedCue extends Signal {
   assetKey: string;
   carrier: string;
   receiveTime: string;
@@ -68,7 +68,7 @@ export interface Prefetch {
 
 export type Quartile = 'impression' | 'start' | 'firstQuartile' | 'midpoint' | 'thirdQuartile' | 'complete';
 
-interface Delivery {
+interface Totals {
   currency: string;
   adsDecided: number;
   adsGiven: number;
@@ -87,7 +87,7 @@ interface Fill {
   unfilledSecondsByReason: Record<string, number>;
 }
 
-export interface Report extends Delivery {
+export interface Report extends Totals {
   viewers: number;
   decisions: { prefetched: number; justInTime: number };
   prefetchedShare: number;
@@ -98,7 +98,7 @@ export interface Report extends Delivery {
   decided: Fill;
   given: Fill & { adSeconds: number; slateSeconds: number; contentSeconds: number };
   seen: { ads: number; adSeconds: number };
-  sources: (Delivery & { sourceKind: string; source: string })[];
+  sources: (Totals & { sourceKind: string; source: string })[];
 }
 
 export interface Point {

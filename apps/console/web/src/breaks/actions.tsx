@@ -1,25 +1,25 @@
 import { useState } from 'react';
 import { call } from '../api/client';
 import { serverNow } from '../api/clock';
-import { channelPath, noticePath } from '../api/paths';
+import { channelPath, announcementPath } from '../api/paths';
 import { refresh } from '../api/queries';
 import type { Break, Channel, Signal } from '../api/types';
 import { useDraft } from '../forms/draft';
 import { TextField } from '../forms/fields';
 import { ConfirmButton, Form, Submit } from '../forms/form';
-import { channelHref, go } from '../shell/address';
-import { meaningOf, SampleCues } from '../tools/cue-view';
+import { channelHref, go } from '../navigation/address';
+import { describeSignals, SampleCues } from '../cues/cue-view';
 import { DialogButton } from '../ui/dialog';
 import { toast } from '../ui/toast';
 
 const EDITABLE = ['expectedDuration', 'expectedStartTime', 'expireDuration', 'scte35CueOut'] as const;
-type Notice = Partial<Pick<Break, (typeof EDITABLE)[number] | 'adBreakId'>>;
+type Announcement = Partial<Pick<Break, (typeof EDITABLE)[number] | 'adBreakId'>>;
 
 const QUICK_STARTS = { 'In 30 s': 30, 'In 1 min': 60, 'In 2 min': 120, 'In 5 min': 300 };
 
 const timeIn = (seconds: number): string => new Date((Math.round(serverNow() / 1000) + seconds) * 1000).toISOString();
 
-function NoticeFields() {
+function AnnouncementFields() {
   const { set } = useDraft();
   return (
     <>
@@ -43,18 +43,18 @@ function NoticeFields() {
 }
 
 export function AnnounceBreak({ channel }: { channel: Channel }) {
-  const announce = async ({ adBreakId, ...notice }: Notice) => {
+  const announce = async ({ adBreakId, ...announcement }: Announcement) => {
     const query = adBreakId ? `?adBreakId=${encodeURIComponent(adBreakId)}` : '';
-    const { name } = await call<{ name: string }>('POST', noticePath(channel) + query, notice);
+    const { name } = await call<{ name: string }>('POST', announcementPath(channel) + query, announcement);
     toast('The break is announced.');
     go(channelHref(channel, 'breaks', name.slice(name.lastIndexOf('/') + 1)));
   };
   return (
     <DialogButton label="Announce a break" look="primary">
       {() => (
-        <Form<Notice> initial={{ expectedDuration: '30s', expectedStartTime: timeIn(120) }} onSubmit={announce}>
+        <Form<Announcement> initial={{ expectedDuration: '30s', expectedStartTime: timeIn(120) }} onSubmit={announce}>
           <TextField path="adBreakId" label="Break id" placeholder="half-time" hint="Optional. A UUID by default." />
-          <NoticeFields />
+          <AnnouncementFields />
           <Submit label="Announce" />
         </Form>
       )}
@@ -64,19 +64,19 @@ export function AnnounceBreak({ channel }: { channel: Channel }) {
 
 function EditForm({ channel, of, onDone }: { channel: Channel; of: Break; onDone: () => void }) {
   const [opened] = useState(of);
-  const save = async (draft: Notice) => {
+  const save = async (draft: Announcement) => {
     // Only what was changed here is named, so the rest stays as the encoder has it, even if it has just changed.
     const changed = EDITABLE.filter((field) => draft[field] !== opened[field]);
     if (changed.length === 0) return onDone();
     const patch = Object.fromEntries(changed.map((field) => [field, draft[field]]));
-    await call('PATCH', `${noticePath(channel, of.adBreakId)}?updateMask=${changed.join()}`, patch);
+    await call('PATCH', `${announcementPath(channel, of.adBreakId)}?updateMask=${changed.join()}`, patch);
     toast('The break is changed.');
     void refresh();
     onDone();
   };
   return (
-    <Form<Notice> initial={opened} onSubmit={save}>
-      <NoticeFields />
+    <Form<Announcement> initial={opened} onSubmit={save}>
+      <AnnouncementFields />
       <TextField path="expireDuration" label="Expires after" kind="duration" hint="If no cue has come by then." />
       <Submit label="Save" />
     </Form>
@@ -89,7 +89,7 @@ export function EditBreak(props: { channel: Channel; of: Break }) {
 
 export function CancelBreak({ channel, of: { adBreakId } }: { channel: Channel; of: Break }) {
   const cancel = async () => {
-    await call('DELETE', noticePath(channel, adBreakId));
+    await call('DELETE', announcementPath(channel, adBreakId));
     toast(`The break ${adBreakId} is cancelled.`);
     go(channelHref(channel));
   };
@@ -103,7 +103,7 @@ export function CancelBreak({ channel, of: { adBreakId } }: { channel: Channel; 
 export function SendCue({ channel, scte35 }: { channel: Channel; scte35?: string }) {
   const send = async (cue: object) => {
     const { signals } = await call<{ signals: Signal[] }>('POST', `${channelPath(channel)}/cues`, cue);
-    toast(`The cue is sent. ${meaningOf(signals)}`);
+    toast(`The cue is sent. ${describeSignals(signals)}`);
   };
   return (
     <DialogButton label="Send a cue">

@@ -2,9 +2,9 @@ import { useState } from 'react';
 import { channelPath } from '../api/paths';
 import { usePages, useReport } from '../api/queries';
 import type { Break, Channel } from '../api/types';
-import { channelHref } from '../shell/address';
+import { channelHref } from '../navigation/address';
 import { count, dayAndTime, NONE, percent, revenue, seconds } from '../ui/format';
-import { Card, Segments, Table } from '../ui/layout';
+import { Card, SegmentedControl, Table } from '../ui/layout';
 import { Empty, Loaded, ShowMore } from '../ui/states';
 import { PhaseBadge } from './countdown';
 import { spanOf } from './phase';
@@ -47,7 +47,7 @@ export function BreakList({ channel }: { channel: Channel }) {
   const path = `${channelPath(channel)}/breaks?pageSize=${PAGE_SIZE}${state && `&state=${state}`}`;
   const query = usePages<Break>(path, 'breaks');
   return (
-    <Card title="Breaks" aside={<Segments label="State" options={FILTERS} value={state} onChange={setState} />}>
+    <Card title="Breaks" aside={<SegmentedControl label="State" options={FILTERS} value={state} onChange={setState} />}>
       <Loaded query={query}>
         {(breaks) =>
           breaks.length === 0 ? (

@@ -16,7 +16,7 @@ export function usePollMs(each: Break): number | undefined {
 export const usePrefetch = (channel: ChannelName, each: Break) =>
   useGet<Prefetch>(`${breakPath(channel, each.adBreakId)}/prefetch`, usePollMs(each));
 
-function bandsOf(each: Break, { openTime, closeTime }: Partial<Prefetch> = {}): Band[] {
+function buildBands(each: Break, { openTime, closeTime }: Partial<Prefetch> = {}): Band[] {
   const { startMs, endMs, hasStart } = spanOf(each);
   const bands: Band[] = [];
   if (openTime && closeTime) {
@@ -32,7 +32,7 @@ function bandsOf(each: Break, { openTime, closeTime }: Partial<Prefetch> = {}): 
 
 export function BreakTraffic({ channel, of }: { channel: ChannelName; of: Break }) {
   const series = useAll<Point>(`${breakPath(channel, of.adBreakId)}/report/series`, 'points', usePollMs(of));
-  const bands = bandsOf(of, usePrefetch(channel, of).data);
+  const bands = buildBands(of, usePrefetch(channel, of).data);
   return (
     <Loaded query={series}>
       {(points) =>

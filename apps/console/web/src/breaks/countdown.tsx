@@ -1,7 +1,7 @@
 import { useNow } from '../api/clock';
 import { useNearBreaks } from '../api/queries';
 import type { Break, ChannelName } from '../api/types';
-import { channelHref } from '../shell/address';
+import { channelHref } from '../navigation/address';
 import { Badge } from '../ui/badge';
 import { clockTime, dayAndTime, NONE, seconds, stopwatch } from '../ui/format';
 import { Figure } from '../ui/layout';
@@ -11,7 +11,7 @@ export function PhaseBadge({ of }: { of: Break }) {
   return <Badge {...PHASES[phaseOf(of, useNow())]} title={`State: ${of.state}`} />;
 }
 
-function readingOf(each: Break, nowMs: number): { label: string; value: string; tone?: string } {
+function describeCountdown(each: Break, nowMs: number): { label: string; value: string; tone?: string } {
   const { startMs, endMs, hasStart } = spanOf(each);
   const phase = phaseOf(each, nowMs);
   if (phase === 'onAir') return { label: 'Break ends in', value: stopwatch(endMs - nowMs), tone: 'air' };
@@ -24,7 +24,7 @@ function readingOf(each: Break, nowMs: number): { label: string; value: string; 
 }
 
 export function Countdown({ to, channel }: { to: Break; channel?: ChannelName }) {
-  const { label, value, tone } = readingOf(to, useNow());
+  const { label, value, tone } = describeCountdown(to, useNow());
   const { startMs, endMs, hasStart } = spanOf(to);
   const length = seconds(Math.max(endMs - startMs, 0));
   return (

@@ -1,6 +1,6 @@
 import type { Break } from '../api/types';
-import type { Look } from '../ui/badge';
-import { msOf } from '../ui/format';
+import type { BadgeProps } from '../ui/badge';
+import { parseDurationMs } from '../ui/format';
 
 /** A break's state, with COMPLETE told apart by whether its time is ahead, now or past, or was never set by a cue. */
 export const PHASES = {
@@ -12,7 +12,7 @@ export const PHASES = {
   played: { tone: 'good', icon: 'check', label: 'Played, no cue' },
   expired: { tone: 'warn', icon: 'warning', label: 'Expired' },
   cancelled: { tone: 'idle', icon: 'cross', label: 'Cancelled' },
-} satisfies Record<string, Look>;
+} satisfies Record<string, BadgeProps>;
 type Phase = keyof typeof PHASES;
 
 const BY_STATE = { SCHEDULED: 'scheduled', DECISIONED: 'deciding', EXPIRED: 'expired', DELETED: 'cancelled' } as const;
@@ -27,7 +27,7 @@ interface Span {
 export function spanOf(each: Break): Span {
   const start = each.startTime ?? each.expectedStartTime;
   const startMs = Date.parse(start ?? each.createTime);
-  const durationMs = msOf(each.servedBreak?.detectedDuration ?? each.expectedDuration);
+  const durationMs = parseDurationMs(each.servedBreak?.detectedDuration ?? each.expectedDuration);
   return { startMs, endMs: each.endTime ? Date.parse(each.endTime) : startMs + durationMs, hasStart: Boolean(start) };
 }
 

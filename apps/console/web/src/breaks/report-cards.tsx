@@ -1,5 +1,5 @@
 import type { Prefetch, Quartile, Report } from '../api/types';
-import { Badge, type Look } from '../ui/badge';
+import { Badge, type BadgeProps } from '../ui/badge';
 import { clockTime, count, latency, money, NONE, percent, plural, revenue, sentence, share, words } from '../ui/format';
 import { Facts, Figure, Meter, SourceName, Table } from '../ui/layout';
 import { Empty } from '../ui/states';
@@ -13,7 +13,7 @@ export const QUARTILES: [Quartile, string][] = [
   ['complete', 'Complete'],
 ];
 
-const PREFETCH_STATES: Record<Prefetch['state'], Look> = {
+const PREFETCH_STATES: Record<Prefetch['state'], BadgeProps> = {
   none: { tone: 'idle', icon: 'dash', label: 'None' },
   waiting: { tone: 'idle', icon: 'clock', label: 'Waiting' },
   running: { tone: 'info', icon: 'ahead', label: 'Running' },
@@ -25,7 +25,7 @@ const largestFirst = (counts: Record<string, number>): [string, number][] =>
     .filter(([, value]) => value > 0)
     .sort(([, a], [, b]) => b - a);
 
-const tally = (what: string, times: number): string => `${what}\u00a0×\u00a0${count(times)}`;
+const formatTimes = (what: string, times: number): string => `${what}\u00a0×\u00a0${count(times)}`;
 
 function fillNote({ unfilledSecondsByReason, requestedSeconds, fullPods }: Report): string {
   const [worst] = largestFirst(unfilledSecondsByReason);
@@ -83,7 +83,7 @@ export function PrefetchProgress({ prefetch, decided }: { prefetch: Prefetch; de
 
 export function Funnel({ report: { events, errors } }: { report: Report }) {
   const most = Math.max(...QUARTILES.map(([event]) => events[event]));
-  const faults = largestFirst(errors).map(([code, times]) => tally(code, times));
+  const faults = largestFirst(errors).map(([code, times]) => formatTimes(code, times));
   return (
     <>
       <ol className="funnel">
@@ -113,7 +113,7 @@ export function SourceResults({ report }: { report: Report }) {
             <td>
               <SourceName id={source} kind={sourceKind} />
               <div className="quiet small">
-                {troubles.map(([outcome, times]) => tally(sentence(outcome), times)).join(' · ')}
+                {troubles.map(([outcome, times]) => formatTimes(sentence(outcome), times)).join(' · ')}
               </div>
             </td>
             <td className="number">{demand.requests ? count(demand.requests) : NONE}</td>

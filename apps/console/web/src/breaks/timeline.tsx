@@ -1,6 +1,6 @@
 import { useNow } from '../api/clock';
 import type { Break, ChannelName } from '../api/types';
-import { channelHref } from '../shell/address';
+import { channelHref } from '../navigation/address';
 import { Status } from '../ui/badge';
 import { clockTime } from '../ui/format';
 import { Icon } from '../ui/icon';

@@ -3,7 +3,7 @@ import { useNow } from '../api/clock';
 import type { Point } from '../api/types';
 import { clockTime, compact, count } from '../ui/format';
 import { countTicks, linear, timeTicks, useWidth } from '../ui/scales';
-import { type Column, peakOf, SERIES, type SeriesKey, type Traffic, trafficOf } from './traffic';
+import { type Column, findPeak, SERIES, type SeriesKey, type Traffic, toTrafficColumns } from './traffic';
 
 const HEIGHT = 316;
 const PLOT = { left: 44, right: 8, top: 30, bottom: HEIGHT - 26 };
@@ -24,7 +24,7 @@ interface Plot extends Traffic {
 
 const clamp = (value: number, least: number, most: number): number => Math.min(Math.max(value, least), most);
 
-function steps({ columns, columnMs, fromMs, x, y }: Plot, key: SeriesKey, untilMs: number): string {
+function buildStepPath({ columns, columnMs, fromMs, x, y }: Plot, key: SeriesKey, untilMs: number): string {
   const past = columns.filter((column) => column.startMs <= untilMs || column[key] > 0);
   const treads = past.map((column) => `V${y(column[key]).toFixed(1)}H${x(column.startMs + columnMs).toFixed(1)}`);
   return `M${x(fromMs)} ${y(0)}${treads.join('')}V${y(0)}`;
@@ -54,7 +54,7 @@ function Axes({ plot: { fromMs, toMs, x, y }, ticks }: { plot: Plot; ticks: numb
   );
 }
 
-function Stretch({ plot: { x }, band }: { plot: Plot; band: Band }) {
+function BandArea({ plot: { x }, band }: { plot: Plot; band: Band }) {
   const width = x(band.toMs) - x(band.fromMs);
   return (
     <g className={`band ${band.style}`} transform={`translate(${x(band.fromMs)} 0)`}>
@@ -78,7 +78,7 @@ function Now({ x }: { x: number }) {
 
 /** Names the two peaks where they stand: one on each side, so that they cannot collide. */
 function Peaks({ plot: { columns, toMs, x, y } }: { plot: Plot }) {
-  const [viewers, upstream] = [peakOf(columns, 'viewerRequests'), peakOf(columns, 'upstreamRequests')];
+  const [viewers, upstream] = [findPeak(columns, 'viewerRequests'), findPeak(columns, 'upstreamRequests')];
   const viewersX = Math.min(x(viewers.startMs), x(toMs) - PEAK_LABEL_WIDTH);
   const rushX = x(viewers.viewerRequests > 0 ? viewers.startMs : toMs);
   const upstreamX = Math.min(x(upstream.startMs), rushX - PEAK_LABEL_WIDTH);
@@ -98,7 +98,7 @@ function Peaks({ plot: { columns, toMs, x, y } }: { plot: Plot }) {
   );
 }
 
-function Readout({ column, left, flipped }: { column: Column; left: number; flipped: boolean }) {
+function Tooltip({ column, left, flipped }: { column: Column; left: number; flipped: boolean }) {
   return (
     <div className={flipped ? 'readout flipped' : 'readout'} style={{ left }} role="status">
       <strong>{clockTime(column.startMs)}</strong>
@@ -128,12 +128,12 @@ export function TrafficChart({ points, bands }: { points: Point[]; bands: Band[]
   const [frame, width] = useWidth();
   const [chosen, setChosen] = useState<number>();
   const nowMs = useNow();
-  const traffic = trafficOf(
+  const traffic = toTrafficColumns(
     points,
     bands.flatMap(({ fromMs, toMs }) => [fromMs, toMs]),
   );
   const { columns, columnMs, fromMs, toMs } = traffic;
-  const peaks = SERIES.map(({ key }) => peakOf(columns, key)[key]);
+  const peaks = SERIES.map(({ key }) => findPeak(columns, key)[key]);
   const ticks = countTicks(Math.max(...peaks) * 1.1);
   const x = linear([fromMs, toMs], [PLOT.left, width - PLOT.right]);
   const plot = { ...traffic, x, y: linear([0, ticks.at(-1) ?? 1], [PLOT.bottom, PLOT.top]) };
@@ -166,20 +166,20 @@ export function TrafficChart({ points, bands }: { points: Point[]; bands: Band[]
         {width > 0 && (
           <>
             {bands.map((band) => (
-              <Stretch key={band.label} plot={plot} band={band} />
+              <BandArea key={band.label} plot={plot} band={band} />
             ))}
             <Axes plot={plot} ticks={ticks} />
             {SERIES.toReversed().map(({ key, style }) => (
-              <path key={key} className={`series ${style}`} d={steps(plot, key, nowMs)} />
+              <path key={key} className={`series ${style}`} d={buildStepPath(plot, key, nowMs)} />
             ))}
-            <path className="series upstream outline" d={steps(plot, 'upstreamRequests', nowMs)} />
+            <path className="series upstream outline" d={buildStepPath(plot, 'upstreamRequests', nowMs)} />
             {nowMs > fromMs && nowMs + 1000 < toMs && <Now x={x(nowMs + 1000)} />}
             <Peaks plot={plot} />
             {column && <line className="cursor" x1={cursorX} x2={cursorX} y1={PLOT.top - 10} y2={PLOT.bottom} />}
           </>
         )}
       </svg>
-      {column && <Readout column={column} left={cursorX} flipped={cursorX > width / 2} />}
+      {column && <Tooltip column={column} left={cursorX} flipped={cursorX > width / 2} />}
     </div>
   );
 }

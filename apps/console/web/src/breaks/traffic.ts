@@ -24,7 +24,7 @@ export interface Traffic {
  * Lays the points on an even grid that also covers `timesMs`, with zeros where nothing happened. Where a column is
  * wider than a second it holds its busiest second, since an average would flatten the very peak that matters.
  */
-export function trafficOf(points: Point[], timesMs: number[]): Traffic {
+export function toTrafficColumns(points: Point[], timesMs: number[]): Traffic {
   const ends = [points[0], points.at(-1)].flatMap((point) => (point ? Date.parse(point.time) : []));
   const fromMs = Math.floor((Math.min(...ends, ...timesMs) - MARGIN_MS) / 1000) * 1000;
   const lengthMs = Math.max(Math.max(...ends, ...timesMs) + MARGIN_MS - fromMs, SHORTEST_MS);
@@ -42,5 +42,5 @@ export function trafficOf(points: Point[], timesMs: number[]): Traffic {
   return { fromMs, toMs: fromMs + columns.length * columnMs, columnMs, columns };
 }
 
-export const peakOf = (columns: Column[], key: SeriesKey): Column =>
+export const findPeak = (columns: Column[], key: SeriesKey): Column =>
   columns.reduce((peak, each) => (each[key] > peak[key] ? each : peak));

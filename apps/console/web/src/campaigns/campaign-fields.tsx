@@ -1,7 +1,7 @@
 import { useDraft, valueAt } from '../forms/draft';
 import { Section } from '../forms/editor';
 import { CheckField, ListField, SelectField, TextField } from '../forms/fields';
-import { Segments } from '../ui/layout';
+import { SegmentedControl } from '../ui/layout';
 
 export const BLANK_CREATIVE = { mediaFiles: [{}] };
 
@@ -32,7 +32,7 @@ function CreativeFields({ at }: { at: string }) {
       <TextField path={`${at}.title`} label="Title" wide />
       <TextField path={`${at}.duration`} label="Length" kind="duration" placeholder="30s" />
       <div className="field unlabelled">
-        <Segments label="Form of the creative" options={FORMS} value={form} onChange={changeForm} />
+        <SegmentedControl label="Form of the creative" options={FORMS} value={form} onChange={changeForm} />
       </div>
       {form === 'media' ? (
         <>

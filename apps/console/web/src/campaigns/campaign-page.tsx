@@ -4,8 +4,8 @@ import { POLL_MS, refresh, useGet } from '../api/queries';
 import type { Campaign } from '../api/types';
 import { Editor } from '../forms/editor';
 import { ConfirmButton } from '../forms/form';
-import { go, href } from '../shell/address';
-import { useRights } from '../shell/rights';
+import { go, href } from '../navigation/address';
+import { useRights } from '../state/rights';
 import { Badge } from '../ui/badge';
 import { plural } from '../ui/format';
 import { PageHeader } from '../ui/layout';
@@ -13,9 +13,9 @@ import { Loaded } from '../ui/states';
 import { toast } from '../ui/toast';
 import { amounts } from './amounts';
 import { BLANK_CREATIVE, CampaignFields } from './campaign-fields';
-import { CAMPAIGN_LOOKS } from './campaigns-page';
+import { CAMPAIGN_BADGES } from './campaigns-page';
 
-const trailOf = (network: string) => [{ label: 'Campaigns', href: href(network, 'campaigns') }];
+const campaignTrail = (network: string) => [{ label: 'Campaigns', href: href(network, 'campaigns') }];
 
 export function NewCampaignPage({ network }: { network: string }) {
   const create = async (draft: object) => {
@@ -26,7 +26,7 @@ export function NewCampaignPage({ network }: { network: string }) {
   };
   return (
     <>
-      <PageHeader title="New campaign" trail={trailOf(network)} />
+      <PageHeader title="New campaign" trail={campaignTrail(network)} />
       <Editor<object> stored={{ creatives: [BLANK_CREATIVE] }} label="Create campaign" onSave={create}>
         <CampaignFields isNew />
       </Editor>
@@ -34,7 +34,7 @@ export function NewCampaignPage({ network }: { network: string }) {
   );
 }
 
-function summaryOf({ delivery, currency }: Campaign): string {
+function describeSpend({ delivery, currency }: Campaign): string {
   const { impressions, revenueMicrosByCurrency: earned, costMicrosByCurrency: spent } = delivery;
   const cost = Object.values(spent).some(Boolean) ? `, of which supply partners billed ${amounts(spent)}` : '';
   return `${plural(impressions, 'impression')} so far, worth ${amounts(earned, currency)}${cost}`;
@@ -58,9 +58,9 @@ function StoredCampaign({ network, campaign }: { network: string; campaign: Camp
     <>
       <PageHeader
         title={displayName}
-        trail={trailOf(network)}
-        badges={<Badge {...CAMPAIGN_LOOKS[state]} />}
-        summary={summaryOf(campaign)}
+        trail={campaignTrail(network)}
+        badges={<Badge {...CAMPAIGN_BADGES[state]} />}
+        summary={describeSpend(campaign)}
       >
         {mayConfigure && (
           <ConfirmButton label="Delete campaign" question={`Delete ${displayName}?`} onConfirm={remove}>

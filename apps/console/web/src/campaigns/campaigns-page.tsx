@@ -3,15 +3,15 @@ import { call } from '../api/client';
 import { campaignPath } from '../api/paths';
 import { POLL_MS, refresh, usePages } from '../api/queries';
 import type { Campaign } from '../api/types';
-import { href } from '../shell/address';
-import { useRights } from '../shell/rights';
-import { Badge, type Look } from '../ui/badge';
+import { href } from '../navigation/address';
+import { useRights } from '../state/rights';
+import { Badge, type BadgeProps } from '../ui/badge';
 import { count, dayAndTime, money, NONE, percent, sentence } from '../ui/format';
 import { Meter, PageHeader, Table } from '../ui/layout';
 import { Empty, Loaded, ShowMore } from '../ui/states';
 import { amounts } from './amounts';
 
-export const CAMPAIGN_LOOKS: Record<Campaign['state'], Look> = {
+export const CAMPAIGN_BADGES: Record<Campaign['state'], BadgeProps> = {
   scheduled: { tone: 'idle', icon: 'clock', label: 'Scheduled' },
   active: { tone: 'good', icon: 'ahead', label: 'Active' },
   paused: { tone: 'warn', icon: 'pause', label: 'Paused' },
@@ -52,7 +52,7 @@ function Row({ network, campaign }: { network: string; campaign: Campaign }) {
         <div className="quiet small">{[sentence(kind), advertiser].filter(Boolean).join(' · ')}</div>
       </td>
       <td>
-        <Badge {...CAMPAIGN_LOOKS[state]} />
+        <Badge {...CAMPAIGN_BADGES[state]} />
       </td>
       <td className="number">{money(cpm, currency)}</td>
       <td className="number">{count(delivery.impressions)}</td>

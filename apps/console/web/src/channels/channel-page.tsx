@@ -1,20 +1,20 @@
 import type { BidderTotals } from '../api/types';
 import { useState } from 'react';
-import { heardCues } from '../api/live';
+import { receivedCues } from '../api/live';
 import { networkPath } from '../api/paths';
 import { useDemand, useGet, useNearBreaks } from '../api/queries';
 import type { Channel, SourceHealth } from '../api/types';
 import { AnnounceBreak, SendCue } from '../breaks/actions';
 import { BreakList } from '../breaks/break-list';
 import { Timeline } from '../breaks/timeline';
-import { useRights } from '../shell/rights';
+import { useRights } from '../state/rights';
 import { Status } from '../ui/badge';
 import { clockTime, count, dayAndTime, latency, percent, sentence, words } from '../ui/format';
-import { Card, Facts, Segments, SourceName } from '../ui/layout';
+import { Card, Facts, SegmentedControl, SourceName } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
-import { useStore } from '../ui/store';
-import { ChannelHeader } from './channel-header';
-import { SOURCE_LOOKS, Vitals } from './vitals';
+import { useStore } from '../state/store';
+import { ChannelHeader } from '../navigation/channel-header';
+import { SOURCE_BADGES, ChannelSummary } from './channel-summary';
 
 const MAX_CUES = 8;
 
@@ -25,7 +25,7 @@ const SPANS: [string, string][] = [
   ['240', '4 h'],
 ];
 
-function SourceLine({ source, maxQps, trade }: { source: SourceHealth; maxQps?: number; trade?: BidderTotals }) {
+function SourceLine({ source, maxQps, totals }: { source: SourceHealth; maxQps?: number; totals?: BidderTotals }) {
   const { sourceId, sourceKind, status, latencyMs, failureRate, lastFailure } = source;
   const wasAsked = status !== 'unknown';
   return (
@@ -34,14 +34,14 @@ function SourceLine({ source, maxQps, trade }: { source: SourceHealth; maxQps?: 
         <span>
           <SourceName id={sourceId} kind={sourceKind} />
         </span>
-        <Status {...SOURCE_LOOKS[status]} />
+        <Status {...SOURCE_BADGES[status]} />
       </div>
       <Facts
         of={{
           Latency: wasAsked && latency(latencyMs),
           Failures: wasAsked && percent(failureRate),
           Cap: maxQps && `${count(maxQps)}/s`,
-          'Bids won': trade?.bids && percent(trade.wins / trade.bids),
+          'Bids won': totals?.bids && percent(totals.wins / totals.bids),
         }}
       />
       {lastFailure && (
@@ -61,8 +61,8 @@ function Sources({ channel }: { channel: Channel }) {
   const line = (source: SourceHealth) => {
     const isBidder = source.sourceKind === 'bidder';
     const settings = (isBidder ? channel.bidders : channel.adServers).find(({ id }) => id === source.sourceId);
-    const trade = isBidder ? data?.bidders.find(({ bidderId }) => bidderId === source.sourceId) : undefined;
-    return <SourceLine key={source.sourceKind + source.sourceId} {...{ source, trade }} maxQps={settings?.maxQps} />;
+    const totals = isBidder ? data?.bidders.find(({ bidderId }) => bidderId === source.sourceId) : undefined;
+    return <SourceLine key={source.sourceKind + source.sourceId} {...{ source, totals }} maxQps={settings?.maxQps} />;
   };
   return (
     <Loaded query={demand}>
@@ -78,7 +78,7 @@ function Sources({ channel }: { channel: Channel }) {
 }
 
 function Cues({ channel }: { channel: Channel }) {
-  const cues = useStore(heardCues).filter(({ assetKey }) => assetKey === channel.assetKey);
+  const cues = useStore(receivedCues).filter(({ assetKey }) => assetKey === channel.assetKey);
   if (cues.length === 0) return <Empty title="Listening">Cues appear here as they come.</Empty>;
   return (
     <ol className="history">
@@ -110,8 +110,11 @@ export function ChannelPage({ channel }: { channel: Channel }) {
           </>
         )}
       </ChannelHeader>
-      <Vitals channel={channel} />
-      <Card title="Timeline" aside={<Segments label="Span" options={SPANS} value={minutes} onChange={setMinutes} />}>
+      <ChannelSummary channel={channel} />
+      <Card
+        title="Timeline"
+        aside={<SegmentedControl label="Span" options={SPANS} value={minutes} onChange={setMinutes} />}
+      >
         <Loaded query={near}>
           {(breaks) => <Timeline channel={channel} breaks={breaks} spanMs={Number(minutes) * 60_000} />}
         </Loaded>

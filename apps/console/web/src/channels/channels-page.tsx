@@ -6,14 +6,14 @@ import { BreakTraffic } from '../breaks/break-traffic';
 import { PhaseBadge } from '../breaks/countdown';
 import { latestBreak } from '../breaks/phase';
 import { TrafficLegend } from '../breaks/traffic-chart';
-import { channelHref, href } from '../shell/address';
-import { useRights } from '../shell/rights';
+import { channelHref, href } from '../navigation/address';
+import { useRights } from '../state/rights';
 import { Status } from '../ui/badge';
 import { latency, plural } from '../ui/format';
 import { PageHeader } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
-import { SimulatedTag, titleOf } from './channel-header';
-import { SOURCE_LOOKS, Vitals } from './vitals';
+import { SimulatedTag, titleOf } from '../navigation/channel-header';
+import { SOURCE_BADGES, ChannelSummary } from './channel-summary';
 
 /** Each channel on the screen is polled, so only so many are shown at once. */
 const MAX_SHOWN = 24;
@@ -53,14 +53,14 @@ function ChannelCard({ channel, charted }: { channel: Channel; charted: boolean 
         <SimulatedTag channel={channel} />
         <span className="quiet code">{channel.assetKey}</span>
       </header>
-      <Vitals channel={channel} />
+      <ChannelSummary channel={channel} />
       {charted && <LatestBreak channel={channel} />}
       {sources.length > 0 && (
         <ul className="source-strip" aria-label="Demand sources">
           {sources.map(({ sourceKind, sourceId, status, latencyMs }) => (
             <li key={`${sourceKind} ${sourceId}`}>
               <span className="name">{sourceId}</span>
-              <Status {...SOURCE_LOOKS[status]} />
+              <Status {...SOURCE_BADGES[status]} />
               {status !== 'unknown' && <span className="quiet">{latency(latencyMs)}</span>}
             </li>
           ))}

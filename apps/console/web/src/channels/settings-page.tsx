@@ -4,12 +4,12 @@ import { refresh } from '../api/queries';
 import type { Channel, ChannelName } from '../api/types';
 import { Editor } from '../forms/editor';
 import { ConfirmButton } from '../forms/form';
-import { channelHref, go, href } from '../shell/address';
-import { useRights } from '../shell/rights';
+import { channelHref, go, href } from '../navigation/address';
+import { useRights } from '../state/rights';
 import { PageHeader } from '../ui/layout';
 import { toast } from '../ui/toast';
 import { ChannelFields } from './channel-fields';
-import { ChannelHeader, channelTrail, titleOf } from './channel-header';
+import { ChannelHeader, channelTrail, titleOf } from '../navigation/channel-header';
 
 async function put(name: ChannelName, settings: object): Promise<Channel> {
   const saved = await call<Channel>('PUT', channelPath(name), settings);

@@ -4,12 +4,12 @@ import type { Violation } from '../api/client';
 type Step = string | number;
 
 /** A path is written as in the API's errors: `adServers[0].url`. */
-const stepsOf = (path: string): Step[] =>
+const parsePath = (path: string): Step[] =>
   [...path.matchAll(/\[(\d+)\]|[^.[]+/g)].map(([name, index]) => (index ? Number(index) : name));
 
 const child = (parent: unknown, step: Step): unknown => (parent as Record<Step, unknown> | null | undefined)?.[step];
 
-export const valueAt = (whole: unknown, path: string): unknown => stepsOf(path).reduce(child, whole);
+export const valueAt = (whole: unknown, path: string): unknown => parsePath(path).reduce(child, whole);
 
 function replaced(parent: unknown, [step, ...rest]: Step[], value: unknown): unknown {
   if (step === undefined) return value;
@@ -20,7 +20,7 @@ function replaced(parent: unknown, [step, ...rest]: Step[], value: unknown): unk
 
 /** A copy with one value changed. All else is kept, whether or not the form has a field for it. */
 export const withValueAt = (whole: unknown, path: string, value: unknown): unknown =>
-  replaced(whole, stepsOf(path), value);
+  replaced(whole, parsePath(path), value);
 
 export const isWithin = (field: string, path: string): boolean =>
   field === path || field.startsWith(`${path}.`) || field.startsWith(`${path}[`);

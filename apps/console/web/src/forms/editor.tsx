@@ -1,7 +1,7 @@
 import { type ReactNode, useId, useState } from 'react';
-import { useRights } from '../shell/rights';
-import { Segments } from '../ui/layout';
-import { Notice } from '../ui/states';
+import { useRights } from '../state/rights';
+import { SegmentedControl } from '../ui/layout';
+import { Alert } from '../ui/states';
 import { useDraft } from './draft';
 import { Form, Submit } from './form';
 
@@ -10,7 +10,7 @@ type Mode = 'form' | 'json';
 /** The server sets these, so they would only be noise in the JSON. */
 const OUTPUT_ONLY = ['name', 'network', 'revision', 'createTime', 'updateTime'];
 
-function objectIn(text: string): object {
+function parseObject(text: string): object {
   const value: unknown = JSON.parse(text);
   if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value;
   throw new SyntaxError('It must be an object');
@@ -25,7 +25,7 @@ function JsonBox({ problem, onProblem }: { problem: string; onProblem: (problem:
     setText(box.value);
     let fault = '';
     try {
-      set('', objectIn(box.value));
+      set('', parseObject(box.value));
     } catch (error) {
       fault = `This is not valid JSON. ${(error as Error).message}`;
     }
@@ -45,7 +45,7 @@ function JsonBox({ problem, onProblem }: { problem: string; onProblem: (problem:
         value={text}
         onChange={({ target }) => change(target)}
       />
-      {problem && <Notice tone="bad">{problem}</Notice>}
+      {problem && <Alert tone="bad">{problem}</Alert>}
     </div>
   );
 }
@@ -80,7 +80,7 @@ export function Editor<Resource extends { revision?: number }>(props: Props<Reso
         <p className="quiet">
           {mayConfigure ? 'Settings that the form does not show are kept.' : 'Only an admin key can change this.'}
         </p>
-        <Segments<Mode>
+        <SegmentedControl<Mode>
           label="Editor"
           options={[
             ['form', 'Form'],
@@ -99,12 +99,12 @@ export function Editor<Resource extends { revision?: number }>(props: Props<Reso
       )}
       <div className="save-bar">
         {(stored.revision ?? 0) > (base.revision ?? 0) && (
-          <Notice tone="warn">
+          <Alert tone="warn">
             This has been changed since you opened it{mayConfigure && ', and saving would undo that change'}.{' '}
             <button type="button" className="link" onClick={() => startFrom(stored)}>
               Load the new version
             </button>
-          </Notice>
+          </Alert>
         )}
         {mayConfigure && <Submit label={label} />}
       </div>

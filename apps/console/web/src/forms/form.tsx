@@ -1,7 +1,7 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { ApiError, type Violation } from '../api/client';
 import { DialogButton } from '../ui/dialog';
-import { Notice } from '../ui/states';
+import { Alert } from '../ui/states';
 import { DraftContext, isWithin, useDraft, withValueAt } from './draft';
 
 interface Props<Value> {
@@ -72,11 +72,11 @@ export function Submit({ label, look = 'primary', children }: { label: string; l
   return (
     <div className="submit">
       {problems.length > 0 && (
-        <Notice tone="bad">
+        <Alert tone="bad">
           {problems.map((problem, index) => (
             <p key={index}>{problem}</p>
           ))}
-        </Notice>
+        </Alert>
       )}
       <div className="row">
         <button ref={button} className={`button ${look}`} aria-busy={busy}>

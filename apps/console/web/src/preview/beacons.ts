@@ -36,7 +36,7 @@ async function send({ beaconUrls }: Beacon): Promise<BeaconState> {
 }
 
 /** The ads of one session, and how far the playhead has come through their beacons. */
-export class BeaconBoard {
+export class BeaconSchedule {
   private ads: Ad[] = [];
 
   constructor(
@@ -44,7 +44,7 @@ export class BeaconBoard {
     private readonly onChange: (ads: Ad[]) => void,
   ) {}
 
-  learn({ avails }: Tracking): void {
+  update({ avails }: Tracking): void {
     const listed = avails.flatMap(({ availId, ads }) =>
       ads.map(({ adId, adTitle, durationInSeconds, trackingEvents }) => ({
         key: `${availId} ${adId}`,

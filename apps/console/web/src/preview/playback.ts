@@ -1,27 +1,27 @@
-import { errorOf } from '../api/client';
+import { readError } from '../api/client';
 import { channelPath } from '../api/paths';
 import type { ChannelName, Session } from '../api/types';
 import type { Playhead } from './beacons';
 
 /** As any player asks: without the operator's key. */
-export async function askAsPlayer(url: string, init?: RequestInit): Promise<Response> {
+export async function fetchAsPlayer(url: string, init?: RequestInit): Promise<Response> {
   const response = await fetch(url, { cache: 'no-store', ...init });
-  if (!response.ok) throw await errorOf(response);
+  if (!response.ok) throw await readError(response);
   return response;
 }
 
 /** By the address that the console was reached at, since the public URL may not be reachable from here. */
-const nearby = (url: string): string => `.${url.slice(url.indexOf('/v1/'))}`;
+const toRelativeUrl = (url: string): string => `.${url.slice(url.indexOf('/v1/'))}`;
 
 export async function openSession(channel: ChannelName, token?: string): Promise<Session> {
   const query = token ? `?auth-token=${encodeURIComponent(token.trim())}` : '';
-  const response = await askAsPlayer(`./${channelPath(channel)}/sessions${query}`, { method: 'POST' });
+  const response = await fetchAsPlayer(`./${channelPath(channel)}/sessions${query}`, { method: 'POST' });
   const { sessionId, manifestUrl, trackingUrl } = (await response.json()) as Session;
-  return { sessionId, manifestUrl: nearby(manifestUrl), trackingUrl: nearby(trackingUrl) };
+  return { sessionId, manifestUrl: toRelativeUrl(manifestUrl), trackingUrl: toRelativeUrl(trackingUrl) };
 }
 
 /** So that demand is not asked to bid for a viewer who has gone. If it fails, the session idles out. */
-export function leave({ sessionId }: Session): void {
+export function endSession({ sessionId }: Session): void {
   fetch(`./v1/sessions/${sessionId}`, { method: 'DELETE', keepalive: true }).catch(() => undefined);
 }
 
@@ -32,7 +32,7 @@ interface PlayerListener {
 
 /** Plays until `stop`. Throws with the server's own words if it cannot stitch, as when it has no ffmpeg. */
 export async function play(video: HTMLVideoElement, url: string, listener: PlayerListener, stop: AbortSignal) {
-  const [{ default: Hls }] = await Promise.all([import('hls.js'), askAsPlayer(url)]);
+  const [{ default: Hls }] = await Promise.all([import('hls.js'), fetchAsPlayer(url)]);
   if (stop.aborted) return;
   if (!Hls.isSupported()) throw new Error('This browser cannot play HLS with Media Source Extensions');
   // A worker would need a looser Content-Security-Policy.

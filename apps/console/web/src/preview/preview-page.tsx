@@ -7,22 +7,22 @@ import { useGet } from '../api/queries';
 import type { Channel } from '../api/types';
 import { NextBreak } from '../breaks/countdown';
 import { QUARTILES } from '../breaks/report-cards';
-import { ChannelHeader } from '../channels/channel-header';
+import { ChannelHeader } from '../navigation/channel-header';
 import { CheckField, TextField } from '../forms/fields';
 import { Form, Submit } from '../forms/form';
-import { channelHref } from '../shell/address';
-import { useRights } from '../shell/rights';
-import { type Look, Status } from '../ui/badge';
+import { channelHref } from '../navigation/address';
+import { useRights } from '../state/rights';
+import { type BadgeProps, Status } from '../ui/badge';
 import { seconds } from '../ui/format';
 import { Icon } from '../ui/icon';
 import { Card } from '../ui/layout';
-import { Empty, Notice } from '../ui/states';
-import { type Ad, BeaconBoard, type BeaconState } from './beacons';
-import { askAsPlayer, leave, openSession, play } from './playback';
+import { Empty, Alert } from '../ui/states';
+import { type Ad, BeaconSchedule, type BeaconState } from './beacons';
+import { fetchAsPlayer, endSession, openSession, play } from './playback';
 
 const TRACKING_POLL_MS = 1_500;
 
-const LOOKS: Record<BeaconState, Look> = {
+const BEACON_BADGES: Record<BeaconState, BadgeProps> = {
   waiting: { tone: 'idle', icon: 'clock', label: 'Waiting' },
   reached: { tone: 'info', icon: 'flag', label: 'Reached' },
   sent: { tone: 'good', icon: 'check', label: 'Sent' },
@@ -40,26 +40,26 @@ function Player({ viewing: { session, sending }, onAds }: { viewing: Viewing; on
   const [problem, setProblem] = useState<string>();
   useEffect(() => {
     const stop = new AbortController();
-    const board = new BeaconBoard(sending, onAds);
-    const listener = { moved: board.advance.bind(board), failed: setProblem };
+    const beacons = new BeaconSchedule(sending, onAds);
+    const listener = { moved: beacons.advance.bind(beacons), failed: setProblem };
     play(video.current!, session.manifestUrl, listener, stop.signal).catch(({ message }: Error) => setProblem(message));
     const readTracking = async () => {
-      const response = await askAsPlayer(session.trackingUrl, { signal: stop.signal });
-      board.learn((await response.json()) as Tracking);
+      const response = await fetchAsPlayer(session.trackingUrl, { signal: stop.signal });
+      beacons.update((await response.json()) as Tracking);
     };
     // A read that fails is made up for by the next.
     const polling = setInterval(() => void readTracking().catch(() => undefined), TRACKING_POLL_MS);
-    addEventListener('pagehide', () => leave(session), { signal: stop.signal });
+    addEventListener('pagehide', () => endSession(session), { signal: stop.signal });
     return () => {
       clearInterval(polling);
       stop.abort();
-      leave(session);
+      endSession(session);
     };
   }, [session, sending, onAds]);
 
   return (
     <>
-      {problem && <Notice tone="bad">The preview cannot play. {problem}.</Notice>}
+      {problem && <Alert tone="bad">The preview cannot play. {problem}.</Alert>}
       <video ref={video} className="screen" autoPlay muted controls playsInline aria-label="The channel" />
     </>
   );
@@ -75,7 +75,7 @@ function AdBeacons({ ad }: { ad: Ad }) {
       <ol className="ticks">
         {QUARTILES.map(([event, name]) => {
           const state = ad.beacons.find(({ eventType }) => eventType === event)?.state ?? 'missed';
-          const { tone, icon, label } = LOOKS[state];
+          const { tone, icon, label } = BEACON_BADGES[state];
           return (
             <li key={event} className={tone} aria-label={`${name}: ${label}`}>
               <Icon name={icon} />
@@ -107,12 +107,12 @@ function StartForm({ channel, onStart }: { channel: Channel; onStart: (viewing: 
 }
 
 /** What the server knows to stand in the way, such as a missing ffmpeg or an origin that is down. */
-function Obstacles({ channel }: { channel: Channel }) {
+function HlsProblems({ channel }: { channel: Channel }) {
   const { data, error } = useGet<HlsStatus>(`${channelPath(channel)}/hls`);
   return (error ? [error.message] : (data?.problems ?? [])).map((problem) => (
-    <Notice key={problem} tone="warn">
+    <Alert key={problem} tone="warn">
       {problem}
-    </Notice>
+    </Alert>
   ));
 }
 
@@ -131,7 +131,7 @@ function Preview({ channel }: { channel: Channel }) {
   return (
     <div className="columns top-aligned">
       <Card title="Player" aside={viewing && stop}>
-        <Obstacles channel={channel} />
+        <HlsProblems channel={channel} />
         {viewing ? <Player viewing={viewing} onAds={setAds} /> : <StartForm channel={channel} onStart={start} />}
         {viewing && (
           <p className="quiet small">
@@ -156,7 +156,7 @@ function Preview({ channel }: { channel: Channel }) {
             </ul>
           )}
           <ul className="legend">
-            {Object.values(LOOKS).map((look) => (
+            {Object.values(BEACON_BADGES).map((look) => (
               <li key={look.label}>
                 <Status {...look} />
               </li>

@@ -2,19 +2,19 @@ import type { NetworkList } from '../api/types';
 import { QueryClientProvider } from '@tanstack/react-query';
 import { useEffect } from 'react';
 import { credentials, signOut } from '../api/credentials';
-import { answers, useGet } from '../api/queries';
+import { queryClient, useGet } from '../api/queries';
 import type { Principal } from '../api/types';
 import { Loaded } from '../ui/states';
-import { useStore } from '../ui/store';
-import { href, useAddress } from './address';
-import { Doorway, NameNetwork, SignIn } from './doorway';
-import { RoleContext } from './rights';
+import { useStore } from '../state/store';
+import { href, useAddress } from '../navigation/address';
+import { SignInLayout, NameNetwork, SignIn } from './sign-in';
+import { RoleContext } from '../state/rights';
 import { Shell } from './shell';
 
 const READING_ROLES = ['admin', 'encoder', 'reader'];
 
 // What one key has read is never shown to the next.
-credentials.subscribe(() => answers.clear());
+credentials.subscribe(() => queryClient.clear());
 
 function Networks({ principal }: { principal: Principal }) {
   const [asked, ...page] = useAddress();
@@ -27,9 +27,9 @@ function Networks({ principal }: { principal: Principal }) {
 
   if (asked) return <Shell principal={principal} network={asked} networks={networks} page={page} />;
   return (
-    <Doorway>
+    <SignInLayout>
       <Loaded query={listed}>{() => !home && <NameNetwork />}</Loaded>
-    </Doorway>
+    </SignInLayout>
   );
 }
 
@@ -43,9 +43,9 @@ function SignedIn() {
 
   if (!whoami.data || !mayRead) {
     return (
-      <Doorway>
+      <SignInLayout>
         <Loaded query={whoami}>{() => null}</Loaded>
-      </Doorway>
+      </SignInLayout>
     );
   }
   return (
@@ -58,7 +58,7 @@ function SignedIn() {
 export function App() {
   const { key, refusal } = useStore(credentials);
   return (
-    <QueryClientProvider client={answers}>
+    <QueryClientProvider client={queryClient}>
       {key ? <SignedIn key={key} /> : <SignIn refusal={refusal} />}
     </QueryClientProvider>
   );

@@ -8,8 +8,8 @@ import { ChannelPage } from '../channels/channel-page';
 import { NewChannelPage, SettingsPage } from '../channels/settings-page';
 import { ChannelsPage } from '../channels/channels-page';
 import { PreviewPage } from '../preview/preview-page';
-import { CueDecoderPage } from '../tools/cue-decoder-page';
-import { VastInspectorPage } from '../tools/vast-inspector-page';
+import { CueDecoderPage } from '../cues/cue-decoder-page';
+import { VastInspectorPage } from '../vast/vast-inspector-page';
 import { Empty, Loaded } from '../ui/states';
 import { ViewerPage } from '../viewers/viewer-page';
 

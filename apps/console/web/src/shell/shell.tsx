@@ -6,11 +6,11 @@ import type { Principal } from '../api/types';
 import { Dialog } from '../ui/dialog';
 import { clockTime, sentence, zoneName } from '../ui/format';
 import { Icon } from '../ui/icon';
-import { CrashGuard } from '../ui/states';
-import { useStore } from '../ui/store';
+import { ErrorBoundary } from '../ui/states';
+import { useStore } from '../state/store';
 import { Toast } from '../ui/toast';
-import { go, href } from './address';
-import { NameNetwork } from './doorway';
+import { go, href } from '../navigation/address';
+import { NameNetwork } from './sign-in';
 import logo from './logo.svg';
 import { Page, SECTIONS, sectionOf } from './pages';
 import { ThemeSwitch } from './theme-switch';
@@ -110,9 +110,9 @@ export function Shell({ page, ...props }: Props) {
         )}
       </div>
       <main className="page" ref={main} tabIndex={-1}>
-        <CrashGuard key={address}>
+        <ErrorBoundary key={address}>
           <Page network={network} page={page} />
-        </CrashGuard>
+        </ErrorBoundary>
       </main>
       <Toast />
     </>

@@ -1,5 +1,5 @@
 import { Icon } from '../ui/icon';
-import { Store, useStore } from '../ui/store';
+import { Store, useStore } from '../state/store';
 
 const STORED_AS = 'breakwater.theme';
 const root = document.documentElement;

@@ -2,13 +2,13 @@ import { Icon, type IconName } from './icon';
 
 type Tone = 'good' | 'warn' | 'bad' | 'info' | 'air' | 'idle';
 
-export interface Look {
+export interface BadgeProps {
   tone: Tone;
   icon: IconName;
   label: string;
 }
 
-export function Badge({ tone, icon, label, title }: Look & { title?: string }) {
+export function Badge({ tone, icon, label, title }: BadgeProps & { title?: string }) {
   return (
     <span className={`badge ${tone}`} title={title}>
       <Icon name={icon} />
@@ -18,7 +18,7 @@ export function Badge({ tone, icon, label, title }: Look & { title?: string }) {
 }
 
 /** A badge without its pill, for where there are many. */
-export function Status({ tone, icon, label }: Look) {
+export function Status({ tone, icon, label }: BadgeProps) {
   return (
     <span className={`status ${tone}`}>
       <Icon name={icon} />

@@ -34,7 +34,7 @@ export const seconds = (ms: number): string => `${Number((ms / 1000).toFixed(2))
 export const latency = (ms: number): string => `${count(ms)} ms`;
 
 /** From the API's form, such as `30.5s`. */
-export const msOf = (duration: string): number => parseFloat(duration) * 1000;
+export const parseDurationMs = (duration: string): number => parseFloat(duration) * 1000;
 
 export const clockTime = (time: number | string): string => timeOfDay.format(new Date(time));
 

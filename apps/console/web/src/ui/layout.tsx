@@ -117,7 +117,7 @@ interface ChoiceProps<Value> {
   onChange: (value: Value) => void;
 }
 
-export function Segments<Value extends string>({ label, options, value, onChange }: ChoiceProps<Value>) {
+export function SegmentedControl<Value extends string>({ label, options, value, onChange }: ChoiceProps<Value>) {
   return (
     <div className="segments" role="group" aria-label={label}>
       {options.map(([each, text]) => (

@@ -12,9 +12,9 @@ export function Empty({ title, children }: { title: string; children?: ReactNode
   );
 }
 
-export function Notice({ tone, children }: { tone: 'warn' | 'bad'; children: ReactNode }) {
+export function Alert({ tone, children }: { tone: 'warn' | 'bad'; children: ReactNode }) {
   return (
-    <div className={`notice ${tone}`} role="alert">
+    <div className={`alert ${tone}`} role="alert">
       <Icon name={tone === 'bad' ? 'cross' : 'warning'} />
       <div>{children}</div>
     </div>
@@ -47,12 +47,12 @@ export function Loaded<Data>({ query, children }: { query: Query<Data>; children
   }
   if (!error) return <div className="loading" role="progressbar" aria-label="Loading" />;
   return (
-    <Notice tone="bad">
+    <Alert tone="bad">
       {error.message}.{' '}
       <button type="button" className="link" onClick={() => void refetch()}>
         Try again
       </button>
-    </Notice>
+    </Alert>
   );
 }
 
@@ -71,7 +71,7 @@ export function ShowMore({ of: { hasNextPage, fetchNextPage } }: { of: Pages }) 
 }
 
 /** Keeps a fault in one page from blanking the whole console. */
-export class CrashGuard extends Component<{ children: ReactNode }, { error?: Error }> {
+export class ErrorBoundary extends Component<{ children: ReactNode }, { error?: Error }> {
   override state: { error?: Error } = {};
 
   static getDerivedStateFromError(error: Error) {
@@ -80,6 +80,6 @@ export class CrashGuard extends Component<{ children: ReactNode }, { error?: Err
 
   override render(): ReactNode {
     const { error } = this.state;
-    return error ? <Notice tone="bad">This page could not be shown: {error.message}</Notice> : this.props.children;
+    return error ? <Alert tone="bad">This page could not be shown: {error.message}</Alert> : this.props.children;
   }
 }

@@ -1,5 +1,5 @@
 import { Icon } from './icon';
-import { Store, useStore } from './store';
+import { Store, useStore } from '../state/store';
 
 const SHOWN_MS = 6_000;
 

@@ -4,7 +4,7 @@ import { explanationPath } from '../api/paths';
 import { useGet } from '../api/queries';
 import { TextField } from '../forms/fields';
 import { Form, Submit } from '../forms/form';
-import { go, href } from '../shell/address';
+import { go, href } from '../navigation/address';
 import { PageHeader } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
 import { ExplanationView } from './explanation';

@@ -6,38 +6,38 @@ const MAX_WAITING_BYTES = 16 * 1024 * 1024;
 /** How far the other batches may run ahead of one that is stuck. A crash would redeliver all of them. */
 const MAX_UNCOMMITTED = 100_000;
 
-interface Mark {
+interface FetchedOffset {
   offset: number;
   finished: boolean;
 }
 
-interface Entry {
+interface WaitingRecord {
   partition: number;
-  mark: Mark;
+  fetched: FetchedOffset;
   record: EventRecord;
 }
 
 /** Records between their fetch and their commit. Batches finish in any order, and a commit never passes a gap. */
 export class Backlog {
-  private waiting: Entry[] = [];
+  private waiting: WaitingRecord[] = [];
   private waitingBytes = 0;
   /** For each partition, from its first unfinished record on. */
-  private readonly marks = new Map<number, Mark[]>();
+  private readonly offsets = new Map<number, FetchedOffset[]>();
   private readonly commits = new Map<number, number>();
   private readonly running = new Set<{ startedAt: number }>();
   private scheduled = false;
   private paused = false;
 
-  /** `deliver` resolves to whether the batch is finished, which is false only during a shutdown. */
+  /** `dispatch` resolves to whether the batch is finished, which is false only during a shutdown. */
   constructor(
     private readonly limits: Pick<Subscription, 'concurrency' | 'maxBatch'>,
-    private readonly deliver: (records: EventRecord[]) => Promise<boolean>,
+    private readonly dispatch: (records: EventRecord[]) => Promise<boolean>,
     private readonly onProgress: () => void,
   ) {}
 
   get isFull(): boolean {
     if (this.waiting.length >= MAX_WAITING_RECORDS || this.waitingBytes >= MAX_WAITING_BYTES) return true;
-    return [...this.marks.values()].some((marks) => marks.length >= MAX_UNCOMMITTED);
+    return [...this.offsets.values()].some((offsets) => offsets.length >= MAX_UNCOMMITTED);
   }
 
   get isIdle(): boolean {
@@ -51,12 +51,12 @@ export class Backlog {
 
   /** An offset with no record is one that the handler has no use for. */
   add(partition: number, offset: number, record?: EventRecord): void {
-    const mark = { offset, finished: !record };
-    const marks = this.marks.get(partition) ?? [];
-    this.marks.set(partition, marks);
-    marks.push(mark);
+    const fetched = { offset, finished: !record };
+    const offsets = this.offsets.get(partition) ?? [];
+    this.offsets.set(partition, offsets);
+    offsets.push(fetched);
     if (record) {
-      this.waiting.push({ partition, mark, record });
+      this.waiting.push({ partition, fetched, record });
       this.waitingBytes += record.value.length;
     }
     // Deferred, so that one batch can hold what one fetch brought from several partitions.
@@ -74,18 +74,18 @@ export class Backlog {
   /** Keeps commits that could not be made for the next call of `takeCommits`. */
   returnCommits(commits: [partition: number, offset: number][]): void {
     for (const [partition, offset] of commits) {
-      if (this.marks.has(partition) && !this.commits.has(partition)) this.commits.set(partition, offset);
+      if (this.offsets.has(partition) && !this.commits.has(partition)) this.commits.set(partition, offset);
     }
   }
 
   /** Forgets every other partition. Batches that are running finish, but commit nothing there. */
   keepOnly(partitions: readonly number[]): void {
-    for (const partition of this.marks.keys()) {
+    for (const partition of this.offsets.keys()) {
       if (partitions.includes(partition)) continue;
-      this.marks.delete(partition);
+      this.offsets.delete(partition);
       this.commits.delete(partition);
     }
-    this.waiting = this.waiting.filter(({ partition }) => this.marks.has(partition));
+    this.waiting = this.waiting.filter(({ partition }) => this.offsets.has(partition));
     this.waitingBytes = bytesOf(this.waiting);
   }
 
@@ -96,9 +96,9 @@ export class Backlog {
 
   private advance(): void {
     this.scheduled = false;
-    for (const [partition, marks] of this.marks) {
-      const gap = marks.findIndex(({ finished }) => !finished);
-      const last = marks.splice(0, gap === -1 ? marks.length : gap).at(-1);
+    for (const [partition, offsets] of this.offsets) {
+      const unfinished = offsets.findIndex(({ finished }) => !finished);
+      const last = offsets.splice(0, unfinished === -1 ? offsets.length : unfinished).at(-1);
       if (last) this.commits.set(partition, last.offset + 1);
     }
     while (!this.paused && this.waiting.length > 0 && this.running.size < this.limits.concurrency) {
@@ -107,15 +107,15 @@ export class Backlog {
     this.onProgress();
   }
 
-  private async run(entries: Entry[]): Promise<void> {
+  private async run(waiting: WaitingRecord[]): Promise<void> {
     const batch = { startedAt: performance.now() };
     this.running.add(batch);
-    this.waitingBytes -= bytesOf(entries);
-    const finished = await this.deliver(entries.map(({ record }) => record));
-    for (const { mark } of entries) mark.finished = finished;
+    this.waitingBytes -= bytesOf(waiting);
+    const finished = await this.dispatch(waiting.map(({ record }) => record));
+    for (const { fetched } of waiting) fetched.finished = finished;
     this.running.delete(batch);
     this.advance();
   }
 }
 
-const bytesOf = (entries: Entry[]): number => entries.reduce((sum, { record }) => sum + record.value.length, 0);
+const bytesOf = (waiting: WaitingRecord[]): number => waiting.reduce((sum, { record }) => sum + record.value.length, 0);

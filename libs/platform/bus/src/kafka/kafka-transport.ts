@@ -3,13 +3,13 @@ import { Repeater } from '#basics/concurrency';
 import { DEAD_LETTER_TOPIC, type Envelope, type Topic } from '#domain/events';
 import type { KafkaSettings } from '#platform/config';
 import { logger, onScrape } from '#platform/telemetry';
-import { type DeadLetterStore, describeFailure } from '../dead-letters/dead-letter-store';
+import { type DeadLetterRepository, describeFailure } from '../dead-letters/dead-letter.repository';
 import { BusUnavailableError } from '../errors';
 import { consumerLag } from '../metrics';
 import { checkSize, type EventRecord, toRecord } from '../record';
 import { type Subscription, Transport } from '../transport';
 import { until } from '../waiting';
-import { Cluster } from './cluster';
+import { ClusterAdmin } from './cluster-admin';
 import { ONLY_GROUP_HEADER, TopicConsumer } from './topic-consumer';
 import { type OutgoingRecord, TopicProducer } from './topic-producer';
 
@@ -19,7 +19,7 @@ const PROBE_INTERVAL_MS = 2_000;
 const START_TIMEOUT_MS = 30_000;
 
 export class KafkaTransport extends Transport {
-  private readonly cluster: Cluster;
+  private readonly cluster: ClusterAdmin;
   private readonly producers = new Map<string, TopicProducer>();
   private readonly consumers: TopicConsumer[] = [];
   private readonly prober = new Repeater(
@@ -35,10 +35,10 @@ export class KafkaTransport extends Transport {
 
   constructor(
     settings: KafkaSettings,
-    private readonly deadLetters: DeadLetterStore,
+    private readonly deadLetters: DeadLetterRepository,
   ) {
     super();
-    this.cluster = new Cluster(settings);
+    this.cluster = new ClusterAdmin(settings);
     onScrape(consumerLag, () => Promise.all(this.consumers.map((consumer) => consumer.measureLag())));
   }
 

@@ -8,7 +8,7 @@ import {
 } from 'kafkajs';
 import { withDeadline } from '#basics/concurrency';
 import type { KafkaSettings } from '#platform/config';
-import { Link, RETRY } from './link';
+import { KafkaClient, RETRY } from './kafka-client';
 
 const MAX_POLL_MS = 1_000;
 const LEAVE_TIMEOUT_MS = 3_000;
@@ -33,7 +33,7 @@ interface MembershipOptions {
 /** One kafkajs consumer, from its joining a group until it leaves, crashes or hangs. It is never restarted. */
 export class Membership {
   hasFetched = false;
-  private readonly link: Link;
+  private readonly client: KafkaClient;
   private readonly consumer: Consumer;
   private readonly sessionTimeoutMs: number;
   private readonly fetchesSince = new Map<number, number>();
@@ -50,8 +50,8 @@ export class Membership {
     const { sessionTimeoutMs } = settings;
     this.sessionTimeoutMs = sessionTimeoutMs;
     this.predecessorId = options.predecessorId;
-    this.link = new Link(settings);
-    this.consumer = this.link.kafka.consumer({
+    this.client = new KafkaClient(settings);
+    this.consumer = this.client.kafka.consumer({
       groupId: options.groupId,
       sessionTimeout: sessionTimeoutMs,
       rebalanceTimeout: sessionTimeoutMs,
@@ -92,7 +92,7 @@ export class Membership {
     this.join().catch(this.fail);
     const reason = await ended;
     clearInterval(watchdog);
-    this.link.cut();
+    this.client.destroy();
     this.consumer.stop().catch(() => undefined);
     return reason;
   }
@@ -118,13 +118,13 @@ export class Membership {
 
   private async join(): Promise<void> {
     await this.consumer.connect();
-    await this.dismissPredecessor();
+    await this.removePredecessor();
     await this.consumer.subscribe({ topic: this.options.topic, fromBeginning: true });
     await this.consumer.run({ autoCommit: false, eachBatch: this.options.eachBatch });
   }
 
   /** Otherwise the group would wait a whole session timeout for it, and a broker's restart would last that much longer. */
-  private async dismissPredecessor(): Promise<void> {
+  private async removePredecessor(): Promise<void> {
     const {
       predecessorId: memberId,
       options: { groupId },

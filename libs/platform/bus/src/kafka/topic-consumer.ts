@@ -3,13 +3,13 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withDeadline } from '#basics/concurrency';
 import { logger } from '#platform/telemetry';
-import { Delivery, type FailurePolicy } from '../delivery';
+import { Dispatcher, type FailurePolicy } from '../dispatcher';
 import { consumerLag, consumerRebuilds } from '../metrics';
 import type { EventRecord } from '../record';
 import type { Subscription } from '../transport';
 import { backoffMs, DRAIN_TIMEOUT_MS, until } from '../waiting';
 import { Backlog } from './backlog';
-import type { Cluster } from './cluster';
+import type { ClusterAdmin } from './cluster-admin';
 import { Membership } from './membership';
 
 const log = logger('bus');
@@ -25,7 +25,7 @@ const STUCK_HANDLER_MS = 60_000;
 /** Feeds one handler from one topic, and replaces its kafkajs consumer whenever that fails. */
 export class TopicConsumer {
   private readonly backlog: Backlog;
-  private readonly delivery: Delivery;
+  private readonly dispatcher: Dispatcher;
   private readonly topic: string;
   /** A group for each topic, because kafkajs assigns only the topics of the group's leader. */
   private readonly groupId: string;
@@ -42,15 +42,15 @@ export class TopicConsumer {
   private onRoom?: () => void;
 
   constructor(
-    private readonly cluster: Cluster,
+    private readonly cluster: ClusterAdmin,
     readonly subscription: Subscription,
     deadLetter: FailurePolicy['deadLetter'],
   ) {
     const { topic, group } = subscription;
     this.labels = { topic, group };
-    this.topic = cluster.nameOf(topic);
-    this.groupId = cluster.nameOf(`${group}.${topic}`);
-    this.delivery = new Delivery(subscription, {
+    this.topic = cluster.withPrefix(topic);
+    this.groupId = cluster.withPrefix(`${group}.${topic}`);
+    this.dispatcher = new Dispatcher(subscription, {
       deadLetter,
       beforeRetry: (err, failures) => {
         log.warn({ err, ...this.labels, failures }, 'A handler met a temporary failure, and will be called again');
@@ -59,8 +59,8 @@ export class TopicConsumer {
     });
     this.backlog = new Backlog(
       subscription,
-      (records) => this.deliver(records),
-      () => this.progressed(),
+      (records) => this.dispatch(records),
+      () => this.onProgress(),
     );
   }
 
@@ -141,7 +141,7 @@ export class TopicConsumer {
   private async accept(membership: Membership, payload: EachBatchPayload): Promise<void> {
     if (membership !== this.membership) return;
     const { partition, messages } = payload.batch;
-    for (const message of messages) this.backlog.add(partition, Number(message.offset), this.wanted(message));
+    for (const message of messages) this.backlog.add(partition, Number(message.offset), this.toWantedRecord(message));
     this.positions?.set(partition, Number(messages.at(-1)?.offset) + 1);
     while (this.backlog.isFull && payload.isRunning()) {
       await withDeadline(new Promise<void>((resolve) => (this.onRoom = resolve)), HEARTBEAT_WHILE_FULL_MS, undefined);
@@ -149,7 +149,7 @@ export class TopicConsumer {
     }
   }
 
-  private wanted(message: KafkaMessage): EventRecord | undefined {
+  private toWantedRecord(message: KafkaMessage): EventRecord | undefined {
     const { group, keyPrefix } = this.subscription;
     const key = message.key?.toString() ?? '';
     const addressee = message.headers?.[ONLY_GROUP_HEADER]?.toString() ?? group;
@@ -158,14 +158,14 @@ export class TopicConsumer {
   }
 
   /** Only a shutdown interrupts a delivery. The batch is then left to the partition's next owner. */
-  private deliver(records: EventRecord[]): Promise<boolean> {
-    return this.delivery.ofRecords(records).then(
+  private dispatch(records: EventRecord[]): Promise<boolean> {
+    return this.dispatcher.dispatchRecords(records).then(
       () => true,
       () => false,
     );
   }
 
-  private progressed(): void {
+  private onProgress(): void {
     this.onRoom?.();
     if (this.subscription.broadcast || this.stopping.signal.aborted) return;
     this.commitTimer ??= setTimeout(() => void this.commit(), COMMIT_DELAY_MS);
@@ -185,7 +185,7 @@ export class TopicConsumer {
       } catch (err) {
         log.warn({ err, ...this.labels }, 'Offsets could not be committed');
         this.backlog.returnCommits(commits);
-        this.progressed();
+        this.onProgress();
       }
     });
     return this.committing;

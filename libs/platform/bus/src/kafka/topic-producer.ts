@@ -2,8 +2,8 @@ import { Partitioners, type Producer } from 'kafkajs';
 import { Batcher, OverloadedError } from '#basics/concurrency';
 import { BusUnavailableError } from '../errors';
 import type { EventRecord } from '../record';
-import type { Cluster } from './cluster';
-import { answerWithin, Link, RETRY } from './link';
+import type { ClusterAdmin } from './cluster-admin';
+import { answerWithin, KafkaClient, RETRY } from './kafka-client';
 
 const SEND_TIMEOUT_MS = 4_000;
 /** After a failure, what is queued fails too, rather than waiting out a timeout of its own. */
@@ -20,7 +20,7 @@ export interface OutgoingRecord extends EventRecord {
 
 const sizeOf = ({ key, value }: EventRecord): number => key.length + value.length + RECORD_OVERHEAD_BYTES;
 
-function* requestsOf(records: OutgoingRecord[]): Generator<OutgoingRecord[]> {
+function* splitIntoRequests(records: OutgoingRecord[]): Generator<OutgoingRecord[]> {
   let request: OutgoingRecord[] = [];
   let bytes = 0;
   for (const record of records) {
@@ -44,12 +44,12 @@ export class TopicProducer {
   private readonly batcher = new Batcher<OutgoingRecord[]>({ name: 'events', maxBatch: 5_000 }, (batch) =>
     this.flush(batch.flat()),
   );
-  private session?: { link: Link; producer: Promise<Producer> };
+  private session?: { client: KafkaClient; producer: Promise<Producer> };
   private failure?: { error: BusUnavailableError; restUntil: number };
   private queuedBytes = 0;
 
   constructor(
-    private readonly cluster: Cluster,
+    private readonly cluster: ClusterAdmin,
     private readonly topic: string,
   ) {}
 
@@ -72,7 +72,7 @@ export class TopicProducer {
   private async flush(records: OutgoingRecord[]): Promise<void> {
     if (this.failure && performance.now() < this.failure.restUntil) throw this.failure.error;
     try {
-      for (const request of requestsOf(records)) await answerWithin(SEND_TIMEOUT_MS, this.produce(request));
+      for (const request of splitIntoRequests(records)) await answerWithin(SEND_TIMEOUT_MS, this.produce(request));
     } catch (cause) {
       this.disconnect();
       const error = new BusUnavailableError(`Kafka did not store the ${this.topic} events`, { cause });
@@ -83,22 +83,22 @@ export class TopicProducer {
 
   private async produce(messages: OutgoingRecord[]): Promise<void> {
     const producer = await (this.session ??= this.connect()).producer;
-    const topic = this.cluster.nameOf(this.topic);
+    const topic = this.cluster.withPrefix(this.topic);
     await producer.send({ topic, messages, acks: ALL_REPLICAS, timeout: SEND_TIMEOUT_MS });
   }
 
-  private connect(): { link: Link; producer: Promise<Producer> } {
-    const link = new Link(this.cluster.settings);
-    const producer = link.kafka.producer({
+  private connect(): { client: KafkaClient; producer: Promise<Producer> } {
+    const client = new KafkaClient(this.cluster.settings);
+    const producer = client.kafka.producer({
       allowAutoTopicCreation: false,
       createPartitioner: Partitioners.DefaultPartitioner,
       retry: RETRY,
     });
-    return { link, producer: Promise.all([this.cluster.prepare(), producer.connect()]).then(() => producer) };
+    return { client, producer: Promise.all([this.cluster.prepare(), producer.connect()]).then(() => producer) };
   }
 
   private disconnect(): void {
-    this.session?.link.cut();
+    this.session?.client.destroy();
     this.session = undefined;
   }
 }

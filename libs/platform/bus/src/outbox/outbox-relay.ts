@@ -7,7 +7,7 @@ import { outboxAge } from '../metrics';
 import type { EventRecord } from '../record';
 import { Transport } from '../transport';
 import { backoffMs, DRAIN_TIMEOUT_MS, until } from '../waiting';
-import { type OutboxRow, OutboxTable } from './outbox-table';
+import { OutboxRepository, type OutboxRow } from './outbox.repository';
 
 const log = logger('outbox');
 
@@ -23,12 +23,12 @@ export interface FreshRow extends OutboxRow {
 }
 
 /** Rows of one topic that are being published together. */
-interface Flight {
+interface PublishingBatch {
   ids: string[];
   leasedAt: number;
 }
 
-const recordOf = ({ record }: OutboxRow): EventRecord => ({
+const toEventRecord = ({ record }: OutboxRow): EventRecord => ({
   key: (JSON.parse(record) as Envelope).key,
   value: Buffer.from(record),
 });
@@ -36,10 +36,10 @@ const recordOf = ({ record }: OutboxRow): EventRecord => ({
 /** Publishes outbox rows and then removes them: this replica's at once, and anyone's whose lease has run out. */
 @Injectable()
 export class OutboxRelay {
-  private readonly flights = new Set<Flight>();
+  private readonly publishing = new Set<PublishingBatch>();
   private readonly rowsInFlight = new Map<Topic, number>();
   private readonly removals = new Batcher<string[]>({ name: 'outbox removals', spacingMs: 50 }, (ids) =>
-    this.table.remove(ids.flat()),
+    this.repository.remove(ids.flat()),
   );
   private readonly sweeper = new Repeater(
     SWEEP_INTERVAL_MS,
@@ -48,10 +48,10 @@ export class OutboxRelay {
   );
 
   constructor(
-    private readonly table: OutboxTable,
+    private readonly repository: OutboxRepository,
     private readonly transport: Transport,
   ) {
-    onScrape(outboxAge, async () => outboxAge.set(await table.oldestAgeSeconds()));
+    onScrape(outboxAge, async () => outboxAge.set(await repository.oldestAgeSeconds()));
   }
 
   start(): void {
@@ -60,7 +60,7 @@ export class OutboxRelay {
 
   async stop(): Promise<void> {
     await withDeadline(this.sweeper.stop(), DRAIN_TIMEOUT_MS, undefined);
-    await until(() => this.flights.size === 0, DRAIN_TIMEOUT_MS);
+    await until(() => this.publishing.size === 0, DRAIN_TIMEOUT_MS);
   }
 
   /** Rows for which there is no room stay in the table, for a sweep. */
@@ -75,36 +75,36 @@ export class OutboxRelay {
     await this.renewLeases();
     // A topic that this release does not know is left to the replicas that do.
     const topics = (Object.keys(TOPICS) as Topic[]).filter((topic) => this.hasRoom(topic));
-    const expired = await this.table.claimExpired(topics, SWEEP_ROWS);
+    const expired = await this.repository.claimExpired(topics, SWEEP_ROWS);
     for (const [topic, rows] of groupBy(expired, (row) => row.topic)) {
-      void this.publishAndRemove(topic, rows, () => this.transport.publishRecords(topic, rows.map(recordOf)));
+      void this.publishAndRemove(topic, rows, () => this.transport.publishRecords(topic, rows.map(toEventRecord)));
     }
     if (expired.length === SWEEP_ROWS) this.sweeper.wake();
   }
 
   private async renewLeases(): Promise<void> {
     const now = performance.now();
-    const due = [...this.flights].filter(({ leasedAt }) => now - leasedAt > RENEW_AFTER_MS);
+    const due = [...this.publishing].filter(({ leasedAt }) => now - leasedAt > RENEW_AFTER_MS);
     if (due.length === 0) return;
-    await this.table.renew(due.flatMap(({ ids }) => ids));
-    for (const flight of due) flight.leasedAt = now;
+    await this.repository.renew(due.flatMap(({ ids }) => ids));
+    for (const batch of due) batch.leasedAt = now;
   }
 
   private async publishAndRemove(topic: Topic, rows: OutboxRow[], publish: () => Promise<void>): Promise<void> {
-    const flight = { ids: rows.map(({ id }) => id), leasedAt: performance.now() };
-    this.flights.add(flight);
-    this.count(topic, rows.length);
+    const batch = { ids: rows.map(({ id }) => id), leasedAt: performance.now() };
+    this.publishing.add(batch);
+    this.countInFlight(topic, rows.length);
     try {
       await publish();
-      await this.removals.add(flight.ids);
+      await this.removals.add(batch.ids);
     } catch (err) {
       log.warn({ err, topic, events: rows.length }, 'Events stay in the outbox, to be published again');
       const failures = 1 + rows.reduce((fewest, { attempts }) => Math.min(fewest, attempts), Infinity);
       // Should this fail too, the lease runs out by itself.
-      await this.table.release(flight.ids, backoffMs(failures, MAX_BACKOFF_MS)).catch(() => undefined);
+      await this.repository.release(batch.ids, backoffMs(failures, MAX_BACKOFF_MS)).catch(() => undefined);
     } finally {
-      this.flights.delete(flight);
-      this.count(topic, -rows.length);
+      this.publishing.delete(batch);
+      this.countInFlight(topic, -rows.length);
     }
   }
 
@@ -112,7 +112,7 @@ export class OutboxRelay {
     return (this.rowsInFlight.get(topic) ?? 0) < MAX_IN_FLIGHT;
   }
 
-  private count(topic: Topic, rows: number): void {
+  private countInFlight(topic: Topic, rows: number): void {
     this.rowsInFlight.set(topic, (this.rowsInFlight.get(topic) ?? 0) + rows);
   }
 }

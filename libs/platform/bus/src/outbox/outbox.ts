@@ -6,7 +6,7 @@ import { tracer } from '#platform/telemetry';
 import { checkSize } from '../record';
 import { withTrace } from '../tracing';
 import { type FreshRow, OutboxRelay } from './outbox-relay';
-import { OutboxTable } from './outbox-table';
+import { OutboxRepository } from './outbox.repository';
 
 export type Emit = (event: Envelope) => void;
 
@@ -22,7 +22,7 @@ export class Outbox {
 
   constructor(
     private readonly database: Database,
-    private readonly table: OutboxTable,
+    private readonly repository: OutboxRepository,
     private readonly relay: OutboxRelay,
   ) {}
 
@@ -50,7 +50,7 @@ export class Outbox {
     };
     const result = await inTransaction(async (client) => {
       const outcome = await work(client, emit).finally(() => (open = false));
-      if (rows.length > 0) await this.table.insert(client, rows);
+      if (rows.length > 0) await this.repository.insert(client, rows);
       return outcome;
     });
     this.relay.publishFresh(rows);

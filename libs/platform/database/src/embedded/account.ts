@@ -24,7 +24,7 @@ export function accountFor(home: string): Account {
 }
 
 /** Gives a folder of ours to the account alone. A restored backup may have come with other owners and modes. */
-export function handOver(folder: string, { uid, gid }: Account): void {
+export function giveToAccount(folder: string, { uid, gid }: Account): void {
   chmodSync(folder, 0o700);
   if (uid === undefined || gid === undefined || statSync(folder).uid === uid) return;
   for (const name of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {

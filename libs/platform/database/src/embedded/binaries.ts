@@ -24,7 +24,7 @@ function installedFolder(): string {
 }
 
 /** Why the account cannot run the programs in `folder`, if it cannot. */
-function obstacleIn(folder: string, account: Account): string | undefined {
+function findObstacle(folder: string, account: Account): string | undefined {
   for (const program of ['postgres', 'initdb']) {
     const { status, error, stderr } = spawnSync(join(folder, 'bin', program), ['--version'], { ...account, cwd: '/' });
     if (status !== 0) return error?.message ?? stderr.toString().trim().split('\n')[0];
@@ -74,7 +74,7 @@ function removeAtExit(folder: string): () => Promise<void> {
 
 /** The installed programs, or a copy of them where they lack their links or lie in a folder closed to the account. */
 export function runnableBinaries(account: Account, installed = installedFolder()): Binaries {
-  let obstacle = obstacleIn(installed, account);
+  let obstacle = findObstacle(installed, account);
   if (obstacle === undefined) return { bin: join(installed, 'bin'), release: () => Promise.resolve() };
   for (const parent of new Set([tmpdir(), '/var/tmp', '/tmp'])) {
     let copy: string | undefined;
@@ -82,7 +82,7 @@ export function runnableBinaries(account: Account, installed = installedFolder()
       copy = fs.mkdtempSync(join(parent, 'breakwater-postgres-'));
       copyReadable(installed, copy);
       linkLibraries(copy);
-      obstacle = obstacleIn(copy, account);
+      obstacle = findObstacle(copy, account);
       if (obstacle === undefined) return { bin: join(copy, 'bin'), release: removeAtExit(copy) };
     } catch (error) {
       obstacle = (error as Error).message;

@@ -4,7 +4,7 @@ import { writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DatabaseSetupError } from '../setup-error';
-import { type Account, handOver } from './account';
+import { type Account, giveToAccount } from './account';
 import { homeAsSeenBy, launch } from './launch';
 
 const USER = 'breakwater';
@@ -22,7 +22,7 @@ export async function ensureCluster(home: string, bin: string, account: Account)
   const draft = mkdtempSync(draftPrefix);
   try {
     await writeFile(join(draft, 'password'), randomBytes(24).toString('hex'), { mode: 0o600, flush: true });
-    handOver(draft, account);
+    giveToAccount(draft, account);
     await initdb(draft, bin, account);
     renameSync(draft, home);
   } catch (error) {
@@ -40,7 +40,7 @@ async function initdb(draft: string, bin: string, account: Account): Promise<voi
   // A launched program does not keep this process alive, but the timer does.
   while (program.isRunning()) await sleep(20);
   if ((await program.exited) !== 0) {
-    throw new DatabaseSetupError('POSTGRES_START_FAILED', `Could not create the database: ${program.complaint()}`);
+    throw new DatabaseSetupError('POSTGRES_START_FAILED', `Could not create the database: ${program.readErrorLine()}`);
   }
 }
 

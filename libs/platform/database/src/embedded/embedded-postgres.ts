@@ -4,11 +4,11 @@ import { type AddressInfo, createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DatabaseSetupError } from '../setup-error';
-import { type Account, accountFor, handOver } from './account';
+import { type Account, accountFor, giveToAccount } from './account';
 import { type Binaries, runnableBinaries } from './binaries';
 import { clusterUrl, ensureCluster } from './create-cluster';
 import { homeAsSeenBy, launch, type Launched } from './launch';
-import { awaitVacancy, livePostmaster } from './postmaster';
+import { livePostmaster, waitUntilUnused } from './postmaster';
 
 export interface EmbeddedPostgres {
   url: string;
@@ -59,8 +59,8 @@ export async function startEmbeddedPostgres({ dataDir, settings }: EmbeddedOptio
     const account = accountFor(home);
     binaries = runnableBinaries(account);
     await ensureCluster(home, binaries.bin, account);
-    handOver(home, account);
-    handOver(join(home, 'cluster'), account);
+    giveToAccount(home, account);
+    giveToAccount(join(home, 'cluster'), account);
     return await new Server(dataDir, binaries, account, { ...SETTINGS, ...settings }).start();
   } catch (cause) {
     await binaries?.release();
@@ -98,9 +98,9 @@ class Server {
         void this.keepRunning(port);
         return { url, stop: () => this.stop() };
       }
-      const complaint = this.program?.complaint() ?? '';
-      if (attempt === START_ATTEMPTS || !WORTH_RETRYING.test(complaint)) {
-        throw new DatabaseSetupError('POSTGRES_START_FAILED', `PostgreSQL did not start: ${complaint}`);
+      const errorLine = this.program?.readErrorLine() ?? '';
+      if (attempt === START_ATTEMPTS || !WORTH_RETRYING.test(errorLine)) {
+        throw new DatabaseSetupError('POSTGRES_START_FAILED', `PostgreSQL did not start: ${errorLine}`);
       }
       await sleep(250);
     }
@@ -108,7 +108,7 @@ class Server {
 
   /** Whether the server came up. There is no time limit, since recovery after a crash takes as long as it takes. */
   private async run(port: number): Promise<boolean> {
-    await awaitVacancy(this.home, this.dataDir);
+    await waitUntilUnused(this.home, this.dataDir);
     if (this.stopping) return false;
     const cluster = join(homeAsSeenBy(this.account, this.home), 'cluster');
     const flags = Object.entries({ ...this.settings, port }).map(([name, value]) => `--${name}=${value}`);

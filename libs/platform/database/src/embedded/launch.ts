@@ -10,7 +10,7 @@ export interface Launched {
   exited: Promise<number | null>;
   isRunning(): boolean;
   /** The line of its output that best says what went wrong. */
-  complaint(): string;
+  readErrorLine(): string;
   stop(): Promise<void>;
 }
 
@@ -18,7 +18,7 @@ export interface Launched {
  * Becomes the program, and leaves a watcher that reads our end of a pipe. However we end, even by SIGKILL, the pipe
  * closes and the watcher sends SIGINT, which is PostgreSQL's fast and clean shutdown.
  */
-const TETHER = 'exec 4<&0; ( (read -r _ <&4; kill -INT $$) >/dev/null 2>&1 & ); exec "$@" 4<&- </dev/null';
+const RUN_WITH_WATCHER = 'exec 4<&0; ( (read -r _ <&4; kill -INT $$) >/dev/null 2>&1 & ); exec "$@" 4<&- </dev/null';
 
 const { O_APPEND, O_CREAT, O_NOFOLLOW, O_WRONLY } = constants;
 const MAX_KEPT_LOG_BYTES = 1_000_000;
@@ -38,7 +38,7 @@ export function launch(command: string[], home: string, account: Account): Launc
   if (fstatSync(log).size > MAX_KEPT_LOG_BYTES) ftruncateSync(log);
   if (account.uid !== undefined) fchownSync(log, account.uid, account.gid ?? -1);
   const logStart = fstatSync(log).size;
-  const child = spawn('/bin/sh', ['-c', TETHER, 'sh', ...command], {
+  const child = spawn('/bin/sh', ['-c', RUN_WITH_WATCHER, 'sh', ...command], {
     ...account,
     cwd: '/',
     env: { PATH: '/usr/bin:/bin', LC_ALL: 'C', TZ: 'UTC' },
@@ -58,7 +58,7 @@ export function launch(command: string[], home: string, account: Account): Launc
     pid: child.pid,
     exited,
     isRunning: () => running,
-    complaint: () => complaintIn(readFileSync(logFile).subarray(logStart).toString()),
+    readErrorLine: () => findErrorLine(readFileSync(logFile).subarray(logStart).toString()),
     async stop() {
       child.ref();
       child.kill('SIGINT');
@@ -67,7 +67,7 @@ export function launch(command: string[], home: string, account: Account): Launc
   };
 }
 
-function complaintIn(output: string): string {
+function findErrorLine(output: string): string {
   const lines = output.trim().split('\n');
   const line = lines.findLast((text) => /FATAL|PANIC|error:/.test(text)) ?? lines.at(-1);
   return line?.replace(/^.*(FATAL|PANIC|error): +/, '') || 'it gave no reason';

@@ -12,7 +12,7 @@ interface Postmaster {
 }
 
 /** Time for the server of a process that was just killed to notice, and to begin its shutdown. */
-const NOTICE_MS = 2_000;
+const SHUTDOWN_START_MS = 2_000;
 const SHUTDOWN_MS = 120_000;
 
 const pidFile = (home: string): string => join(home, 'cluster', 'postmaster.pid');
@@ -26,38 +26,38 @@ function readIfPresent(file: string): string {
   }
 }
 
-function commandOf(pid: number): string[] {
+function readCommandLine(pid: number): string[] {
   return process.platform === 'linux'
     ? readIfPresent(`/proc/${pid}/cmdline`).split('\0')
     : spawnSync('ps', ['-ww', '-o', 'command=', '-p', String(pid)], { encoding: 'utf8' }).stdout.split(/\s/);
 }
 
 /** After a crash or a reboot the recorded number may belong to another process, even to another PostgreSQL. */
-function postmasterIn(recorded: string): Postmaster | undefined {
+function parseLivePostmaster(recorded: string): Postmaster | undefined {
   const lines = recorded.split('\n');
   const [pid, port, status] = [Number(lines[0]), Number(lines[3]), lines[7]?.trim() ?? ''];
-  return pid > 0 && commandOf(pid).includes(`--port=${port}`) ? { pid, port, status } : undefined;
+  return pid > 0 && readCommandLine(pid).includes(`--port=${port}`) ? { pid, port, status } : undefined;
 }
 
 export function livePostmaster(home: string): Postmaster | undefined {
-  return postmasterIn(readIfPresent(pidFile(home)));
+  return parseLivePostmaster(readIfPresent(pidFile(home)));
 }
 
 /** Waits out a server that is shutting down, clears what a dead one left, and refuses if one is at work. */
-export async function awaitVacancy(home: string, dataDir: string): Promise<void> {
+export async function waitUntilUnused(home: string, dataDir: string): Promise<void> {
   const startedAt = performance.now();
   while (existsSync(pidFile(home))) {
     const waitedMs = performance.now() - startedAt;
     const recorded = readIfPresent(pidFile(home));
-    const postmaster = postmasterIn(recorded);
-    if (postmaster && waitedMs > (postmaster.status === 'stopping' ? SHUTDOWN_MS : NOTICE_MS)) {
+    const postmaster = parseLivePostmaster(recorded);
+    if (postmaster && waitedMs > (postmaster.status === 'stopping' ? SHUTDOWN_MS : SHUTDOWN_START_MS)) {
       throw new DatabaseSetupError(
         'DATA_DIR_IN_USE',
         `The data folder ${dataDir} is in use by another Breakwater (its PostgreSQL is process ${postmaster.pid}). Stop it, or choose another --data-dir.`,
       );
     }
     // An empty file is from a server that is starting this instant, or, if it stays empty, from a power cut.
-    const isStale = !postmaster && (recorded !== '' || waitedMs > NOTICE_MS);
+    const isStale = !postmaster && (recorded !== '' || waitedMs > SHUTDOWN_START_MS);
     if (isStale && recorded === readIfPresent(pidFile(home))) rmSync(pidFile(home), { force: true });
     else await sleep(50);
   }

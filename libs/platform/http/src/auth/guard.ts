@@ -15,7 +15,7 @@ export function assertNetwork(principal: Principal, network: string): void {
 }
 
 /** Some encoders can send only a user name and a password. The password is then the key. */
-function keyOf(authorization = ''): string | undefined {
+function parseAuthorization(authorization = ''): string | undefined {
   const [, scheme, credentials = ''] = /^\s*(bearer|basic)\s+(\S+)\s*$/i.exec(authorization) ?? [];
   if (scheme?.toLowerCase() !== 'basic') return credentials || undefined;
   const pair = Buffer.from(credentials, 'base64').toString();
@@ -23,7 +23,7 @@ function keyOf(authorization = ''): string | undefined {
 }
 
 export async function authorize(request: FastifyRequest, access: KeyAccess, keys: KeyVerifier): Promise<Principal> {
-  const key = keyOf(request.headers.authorization);
+  const key = parseAuthorization(request.headers.authorization);
   if (!key) throw new ApiError('UNAUTHENTICATED', 'This route needs a key: send "Authorization: Bearer <key>"');
   const principal = await keys.verify(key);
   if (!principal) throw new ApiError('UNAUTHENTICATED', 'The key is unknown or has been revoked');

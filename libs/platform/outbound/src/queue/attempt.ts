@@ -1,6 +1,6 @@
 import type { Outbound } from '../outbound';
 import { OutboundError } from '../outbound-error';
-import type { ClaimedCall } from './call-store';
+import type { ClaimedCall } from './call.repository';
 
 /** How one try at a call went. */
 export interface Attempt {
@@ -15,7 +15,7 @@ export interface Attempt {
 const OVERLOAD_STATUSES = new Set([408, 429, 502, 503, 504]);
 const MAX_RETRY_DELAY_MS = 300_000;
 
-export async function attempt(outbound: Outbound, call: ClaimedCall, timeoutMs: number): Promise<Attempt> {
+export async function attemptCall(outbound: Outbound, call: ClaimedCall, timeoutMs: number): Promise<Attempt> {
   try {
     const headers = JSON.parse(call.headers) as Record<string, string>;
     const redirectHeaders = JSON.parse(call.redirectHeaders ?? '{}') as Record<string, string>;

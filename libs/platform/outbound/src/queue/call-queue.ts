@@ -3,17 +3,17 @@ import { Repeater } from '#basics/concurrency';
 import type { Database, Sql, Transaction } from '#platform/database';
 import { counter, logger } from '#platform/telemetry';
 import type { Outbound } from '../outbound';
-import { attempt, type Attempt, retryDelayMs } from './attempt';
+import { type Attempt, attemptCall, retryDelayMs } from './attempt';
 import {
   type CallOutcome,
-  CallStore,
+  CallRepository,
   type CallTable,
   type ClaimedCall,
   type Finished,
   type Postponed,
   type QueuedCall,
-} from './call-store';
-import { FIRST_ROOM, HostLane } from './host-lane';
+} from './call.repository';
+import { FIRST_ROOM, HostQueue } from './host-queue';
 
 const DEFAULTS = {
   /** For each try. */
@@ -35,8 +35,8 @@ export interface CallQueueOptions extends Partial<typeof DEFAULTS> {
 
 const BATCH = 5_000;
 const MAX_HELD = 8_192;
-const IDLE_LANE_MS = 60_000;
-const MAX_IDLE_LANES = 2_000;
+const IDLE_HOST_MS = 60_000;
+const MAX_IDLE_HOSTS = 2_000;
 /** Lets results gather, so that a steady trickle does not cost a commit for each call. */
 const GATHER_MS = 10;
 
@@ -50,10 +50,10 @@ const outcomesTotal = counter('queued_calls_total', 'Queued outbound calls that 
  */
 export class CallQueue {
   private readonly options: CallQueueOptions & typeof DEFAULTS;
-  private readonly store: CallStore;
+  private readonly repository: CallRepository;
   private readonly worker: Repeater;
   private readonly sweeper: Repeater;
-  private readonly lanes = new Map<string, HostLane>();
+  private readonly hostQueues = new Map<string, HostQueue>();
   /** For each call that we hold, when its lease ends, by `performance.now()`. */
   private readonly leases = new Map<string, number>();
   private readonly inFlight = new Set<Promise<void>>();
@@ -68,7 +68,7 @@ export class CallQueue {
     options: CallQueueOptions,
   ) {
     this.options = { ...DEFAULTS, ...options };
-    this.store = new CallStore(options.table, this.options);
+    this.repository = new CallRepository(options.table, this.options);
     const onError = (err: unknown): void => log.warn({ err, queue: options.table }, 'The queue will try again');
     this.worker = new Repeater(this.options.pollMs, () => this.work(), onError);
     this.sweeper = new Repeater(this.options.pollMs * 10, () => this.sweep(), onError);
@@ -76,7 +76,7 @@ export class CallQueue {
 
   /** Stores calls, atomically with the caller's own writes when given its transaction. Returns how many were new. */
   async enqueue(calls: readonly QueuedCall[], transaction: Sql = this.database): Promise<number> {
-    return calls.length === 0 ? 0 : this.store.insert(transaction, calls);
+    return calls.length === 0 ? 0 : this.repository.insert(transaction, calls);
   }
 
   start(): void {
@@ -91,7 +91,7 @@ export class CallQueue {
     // The worker goes on renewing leases and recording until the last call has ended.
     while (this.inFlight.size > 0) await Promise.all(this.inFlight);
     await Promise.all([this.worker.stop(), this.sweeper.stop()]);
-    for (const lane of this.lanes.values()) this.advance(lane);
+    for (const hostQueue of this.hostQueues.values()) this.advance(hostQueue);
     await this.record().catch((err: unknown) => log.error({ err }, 'Calls that were made could not be recorded'));
   }
 
@@ -105,55 +105,55 @@ export class CallQueue {
   private async renewLeases(): Promise<void> {
     const now = performance.now();
     if (this.leases.size === 0 || now - this.renewedAt < this.options.leaseMs / 4) return;
-    const ours = await this.store.renew(this.database, [...this.leases.keys()]);
+    const ours = await this.repository.renew(this.database, [...this.leases.keys()]);
     for (const id of ours) this.leases.set(id, now + this.options.leaseMs);
     this.renewedAt = now;
   }
 
   private async claim(): Promise<void> {
     const byHost: [string, number][] = [];
-    for (const [host, lane] of this.lanes) {
-      if (lane.idleMs > (this.lanes.size > MAX_IDLE_LANES ? 0 : IDLE_LANE_MS)) this.lanes.delete(host);
-      else byHost.push([host, lane.room]);
+    for (const [host, hostQueue] of this.hostQueues) {
+      if (hostQueue.idleMs > (this.hostQueues.size > MAX_IDLE_HOSTS ? 0 : IDLE_HOST_MS)) this.hostQueues.delete(host);
+      else byHost.push([host, hostQueue.room]);
     }
     const leaseEnd = performance.now() + this.options.leaseMs;
     const room = { byHost: Object.fromEntries(byHost), otherwise: FIRST_ROOM, total: MAX_HELD - this.leases.size };
-    for (const call of await this.store.claim(this.database, room)) {
+    for (const call of await this.repository.claim(this.database, room)) {
       // After a long stall, a call that we still hold can fall due and come back to us.
-      if (!this.leases.has(call.id)) this.laneOf(call.host).add(call);
+      if (!this.leases.has(call.id)) this.queueFor(call.host).add(call);
       this.leases.set(call.id, leaseEnd);
     }
-    for (const lane of this.lanes.values()) this.advance(lane);
+    for (const hostQueue of this.hostQueues.values()) this.advance(hostQueue);
   }
 
-  private laneOf(host: string): HostLane {
-    const lane = this.lanes.get(host) ?? new HostLane(this.options.firstRetryMs);
-    this.lanes.set(host, lane);
-    return lane;
+  private queueFor(host: string): HostQueue {
+    const hostQueue = this.hostQueues.get(host) ?? new HostQueue(this.options.firstRetryMs);
+    this.hostQueues.set(host, hostQueue);
+    return hostQueue;
   }
 
-  private advance(lane: HostLane): void {
+  private advance(hostQueue: HostQueue): void {
     let call: ClaimedCall | undefined;
-    while (!this.stopping && (call = lane.begin())) {
+    while (!this.stopping && (call = hostQueue.begin())) {
       // A worker that was frozen must not send what another may have taken over.
       if (performance.now() < (this.leases.get(call.id) ?? 0)) {
-        this.send(call, lane);
+        this.send(call, hostQueue);
       } else {
-        lane.end('skipped');
+        hostQueue.end('skipped');
         this.postponed.push({ id: call.id, delayMs: 0 });
       }
     }
-    if (this.stopping || lane.isPaused) {
-      for (const { id } of lane.takeWaiting()) this.postponed.push({ id, delayMs: 0 });
+    if (this.stopping || hostQueue.isPaused) {
+      for (const { id } of hostQueue.takeWaiting()) this.postponed.push({ id, delayMs: 0 });
     }
   }
 
-  private send(call: ClaimedCall, lane: HostLane): void {
-    const sending = attempt(this.outbound, call, this.options.timeoutMs).then((result) => {
+  private send(call: ClaimedCall, hostQueue: HostQueue): void {
+    const sending = attemptCall(this.outbound, call, this.options.timeoutMs).then((result) => {
       this.inFlight.delete(sending);
-      lane.end(result.hostStruggles ? 'struggled' : 'answered');
+      hostQueue.end(result.hostStruggles ? 'struggled' : 'answered');
       this.settle(call, result);
-      this.advance(lane);
+      this.advance(hostQueue);
       this.worker.wake();
     });
     this.inFlight.add(sending);
@@ -171,9 +171,9 @@ export class CallQueue {
   private async record(): Promise<void> {
     const [finished, postponed] = [[...this.finished], [...this.postponed]];
     if (finished.length + postponed.length === 0) return;
-    await this.conclude(async (sql) => {
-      await this.store.postpone(sql, postponed);
-      return this.store.finish(sql, finished);
+    await this.commitOutcomes(async (sql) => {
+      await this.repository.postpone(sql, postponed);
+      return this.repository.finish(sql, finished);
     });
     this.finished.splice(0, finished.length);
     this.postponed.splice(0, postponed.length);
@@ -181,13 +181,13 @@ export class CallQueue {
   }
 
   private async sweep(): Promise<void> {
-    const expired = await this.conclude((sql) => this.store.expire(sql, BATCH));
-    const forgotten = await this.store.forgetKeys(this.database, BATCH);
+    const expired = await this.commitOutcomes((sql) => this.repository.expire(sql, BATCH));
+    const forgotten = await this.repository.forgetKeys(this.database, BATCH);
     if (Math.max(expired, forgotten) === BATCH) this.sweeper.wake();
   }
 
   /** Commits the end of some calls together with whatever the owner makes of it, and returns how many ended. */
-  private async conclude(endCalls: (sql: Sql) => Promise<CallOutcome[]>): Promise<number> {
+  private async commitOutcomes(endCalls: (sql: Sql) => Promise<CallOutcome[]>): Promise<number> {
     const outcomes = await this.database.transaction(async (transaction) => {
       const ended = await endCalls(transaction);
       if (ended.length > 0) await this.options.onOutcomes?.(ended, transaction);

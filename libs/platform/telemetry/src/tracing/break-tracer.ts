@@ -70,16 +70,16 @@ export class BreakTracer implements Tracer {
     }
   }
 
-  traceparentFor({ type, breakId, opens, leads }: TracedEvent): string | undefined {
+  traceparentFor({ type, breakId, rootAttributes, startsTrace }: TracedEvent): string | undefined {
     const inherited = this.activities.getStore();
     // A timer or a batch may still carry the context of work that is over.
     const activity = inherited?.ended ? undefined : inherited;
-    const root = breakId === undefined ? undefined : this.rootOf(breakId);
-    if (root && opens) this.recordRoot(root, opens, activity?.startTime);
+    const root = breakId === undefined ? undefined : this.deriveRootIds(breakId);
+    if (root && rootAttributes) this.recordRoot(root, rootAttributes, activity?.startTime);
     if (!activity) return root && format(root);
 
     const known = root ? activity.spans.get(root.traceId) : [...activity.spans.values()][0];
-    const span = known ?? (root || leads ? this.open(activity, root) : undefined);
+    const span = known ?? (root || startsTrace ? this.open(activity, root) : undefined);
     return span && format(span.addEvent(type).spanContext());
   }
 
@@ -87,7 +87,7 @@ export class BreakTracer implements Tracer {
     await withDeadline(this.provider.shutdown(), FLUSH_TIMEOUT_MS, undefined).catch(() => undefined);
   }
 
-  private rootOf(breakId: number): SpanContext {
+  private deriveRootIds(breakId: number): SpanContext {
     const digest = createHmac('sha256', this.secret).update(`trace of break ${breakId}`).digest('hex');
     return { traceId: digest.slice(0, 32), spanId: digest.slice(32, 48), traceFlags: SAMPLED, isRemote: true };
   }

@@ -4,9 +4,9 @@ export interface TracedEvent {
   /** The live break that it is about. */
   breakId?: number;
   /** Set on the event that a break begins with: the attributes of its trace's root. */
-  opens?: Record<string, string>;
+  rootAttributes?: Record<string, string>;
   /** It starts a trace of its own if it is in none, as a cue does before anyone knows its break. */
-  leads?: boolean;
+  startsTrace?: boolean;
 }
 
 /** A request, a turn of a job, or the handling of some events. */

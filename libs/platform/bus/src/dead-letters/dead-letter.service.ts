@@ -19,7 +19,7 @@ interface DeadLetterView {
 
 /** What an operator can do about records that could not be handled. */
 @Injectable()
-export class DeadLetters {
+export class DeadLetterService {
   constructor(
     private readonly database: Database,
     private readonly transport: Transport,

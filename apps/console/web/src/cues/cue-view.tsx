@@ -1,6 +1,6 @@
 import type { Cue, Signal } from '../api/types';
 import { useDraft, valueAt } from '../forms/draft';
-import { msOf, seconds } from '../ui/format';
+import { parseDurationMs, seconds } from '../ui/format';
 import { Facts } from '../ui/layout';
 
 const TICKS_PER_MS = 90;
@@ -16,9 +16,9 @@ const SAMPLES = {
 
 const VERBS = { out: 'starts a break', in: 'ends a break', cancel: 'cancels a break', notice: 'announces a break' };
 
-export function meaningOf(signals: Signal[]): string {
+export function describeSignals(signals: Signal[]): string {
   const meanings = signals.map(({ kind, duration, eventId }) => {
-    const length = duration ? ` of ${seconds(msOf(duration))}` : '';
+    const length = duration ? ` of ${seconds(parseDurationMs(duration))}` : '';
     return `It ${VERBS[kind]}${length}${eventId === undefined ? '' : ` (event ${eventId})`}.`;
   });
   return meanings.join(' ') || 'It neither starts nor ends a break.';
@@ -39,7 +39,7 @@ export function SampleCues() {
   );
 }
 
-function glossOf(name: string, value: unknown): string | undefined {
+function formatFieldValue(name: string, value: unknown): string | undefined {
   if (typeof value !== 'number') return undefined;
   if (IN_TICKS.includes(name)) return seconds(value / TICKS_PER_MS);
   return IN_HEX.includes(name) ? `0x${value.toString(16).toUpperCase().padStart(2, '0')}` : undefined;
@@ -63,7 +63,7 @@ function Fields({ of }: { of: object }) {
           <div key={name}>
             <dt>{name}</dt>
             <dd>
-              {String(value)} <span className="quiet">{glossOf(name, value)}</span>
+              {String(value)} <span className="quiet">{formatFieldValue(name, value)}</span>
             </dd>
           </div>
         ),
@@ -92,8 +92,8 @@ export function CueView({ cue, scte35, open }: { cue: Cue; scte35?: string; open
           Command: find(cue, 'spliceCommandName'),
           Segmentation: find(cue, 'segmentationTypeName'),
           'Event id': find(cue, 'spliceEventId', 'segmentationEventId')?.toString(),
-          Length: glossOf('duration', find(cue, 'duration', 'segmentationDuration')),
-          'Splice time (PTS)': glossOf('ptsTime', find(cue, 'ptsTime')) ?? 'Immediate',
+          Length: formatFieldValue('duration', find(cue, 'duration', 'segmentationDuration')),
+          'Splice time (PTS)': formatFieldValue('ptsTime', find(cue, 'ptsTime')) ?? 'Immediate',
         }}
       />
       {scte35 && <code className="code-block">{scte35}</code>}

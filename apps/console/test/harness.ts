@@ -4,29 +4,29 @@ import { startPartner } from '../../../test/support/loopback';
 import { eventually } from '../../../test/support/wait';
 
 /** The product, an outside party and a browser for one file's tests. A script error or a blocked load fails a test. */
-export function useDesk(options = {}) {
+export function useConsole(options = {}) {
   let browser;
   let faults = [];
-  const desk = {
+  const harness = {
     product: undefined,
     partner: undefined,
 
     /** Opens an address in a tab of its own, signed in with `key` unless that is null. */
-    async open(address = '', { key = desk.product.adminKey, ...pageOptions } = {}) {
+    async open(address = '', { key = harness.product.adminKey, ...pageOptions } = {}) {
       const page = await browser.newPage(pageOptions);
       page.setDefaultTimeout(30_000);
       page.on('pageerror', ({ message }) => faults.push(message));
       page.on('console', (line) => /Content.Security.Policy|Trusted/.test(line.text()) && faults.push(line.text()));
       if (key) await page.addInitScript((stored) => sessionStorage.setItem('breakwater.key', stored), key);
-      await page.goto(`${desk.product.url}/#${address}`);
+      await page.goto(`${harness.product.url}/#${address}`);
       return page;
     },
 
-    newKey: (role) => desk.product.ok('POST', '/v1/networks/net/keys', { name: role, role }),
+    newKey: (role) => harness.product.ok('POST', '/v1/networks/net/keys', { name: role, role }),
   };
 
   beforeAll(async () => {
-    [desk.product, desk.partner, browser] = await Promise.all([
+    [harness.product, harness.partner, browser] = await Promise.all([
       startBreakwater(options),
       startPartner(),
       launchBrowser(),
@@ -40,8 +40,8 @@ export function useDesk(options = {}) {
     expect(found).toEqual([]);
   });
 
-  afterAll(() => Promise.all([browser?.close(), desk.product?.stop(), desk.partner?.close()]));
-  return desk;
+  afterAll(() => Promise.all([browser?.close(), harness.product?.stop(), harness.partner?.close()]));
+  return harness;
 }
 
 export const addressOf = ({ network, assetKey }, rest = '') => `/${network}/channels/${assetKey}${rest}`;

@@ -8,7 +8,7 @@ import { Form, Submit } from '../forms/form';
 import { Status } from '../ui/badge';
 import { count, latency, NONE, plural, seconds, share, words } from '../ui/format';
 import { Card, Facts, PageHeader, Table } from '../ui/layout';
-import { Empty, Notice } from '../ui/states';
+import { Empty, Alert } from '../ui/states';
 
 function Chain({ chain, elapsedMs: totalMs }: Inspection) {
   const along = (ms: number) => `${share(ms, totalMs) * 100}%`;
@@ -66,11 +66,11 @@ function Findings({ of }: { of: Inspection }) {
   return (
     <div className="stack">
       {of.faults.map(({ code, message }, index) => (
-        <Notice key={index} tone="bad">
+        <Alert key={index} tone="bad">
           <b>VAST error {code}.</b> {message}
-        </Notice>
+        </Alert>
       ))}
-      {of.unfollowed.length > 0 && <Notice tone="warn">Not followed: {of.unfollowed.join(', ')}</Notice>}
+      {of.unfollowed.length > 0 && <Alert tone="warn">Not followed: {of.unfollowed.join(', ')}</Alert>}
       <Card title="Wrapper chain" aside={<span className="quiet">{latency(of.elapsedMs)} in all</span>}>
         <Chain {...of} />
       </Card>

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Channel, ChannelName } from '../api/types';
-import { channelHref, href } from '../shell/address';
+import { channelHref, href } from './address';
 import { PageHeader } from '../ui/layout';
 
 const TABS = { Overview: [], Preview: ['preview'], Settings: ['settings'] };

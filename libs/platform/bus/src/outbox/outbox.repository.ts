@@ -13,7 +13,7 @@ export interface OutboxRow {
 }
 
 @Injectable()
-export class OutboxTable {
+export class OutboxRepository {
   constructor(private readonly database: Database) {}
 
   /** The rows start out leased, because the replica that wrote them publishes them. */

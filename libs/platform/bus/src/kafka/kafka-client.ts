@@ -21,10 +21,10 @@ stopIdleTimers();
  * A kafkajs client whose sockets we hold. kafkajs can neither cancel a request nor disconnect while one is pending, so
  * cutting the sockets is the only sure way to be rid of a client that hangs.
  */
-export class Link {
+export class KafkaClient {
   readonly kafka: Kafka;
   private readonly sockets = new Set<Socket>();
-  private isCut = false;
+  private isDestroyed = false;
 
   constructor({ brokers, ssl, sasl }: KafkaSettings) {
     this.kafka = new Kafka({
@@ -44,13 +44,13 @@ export class Link {
   }
 
   /** Fails every pending request at once, and every later one. */
-  cut(): void {
-    this.isCut = true;
+  destroy(): void {
+    this.isDestroyed = true;
     for (const socket of this.sockets) socket.destroy(new Error('the link was cut'));
   }
 
   private open({ host, port, ssl, onConnect }: Parameters<ISocketFactory>[0]): Socket {
-    if (this.isCut) throw new Error('the link was cut');
+    if (this.isDestroyed) throw new Error('the link was cut');
     const socket = ssl
       ? connectTls({ host, port, servername: isIP(host) ? undefined : host, ...ssl }, onConnect)
       : connect({ host, port }, onConnect);

@@ -1,5 +1,5 @@
 import type { ChannelName } from '../api/types';
-import { Store, useStore } from '../ui/store';
+import { Store, useStore } from '../state/store';
 
 const hash = new Store(location.hash);
 addEventListener('hashchange', () => hash.set(location.hash));

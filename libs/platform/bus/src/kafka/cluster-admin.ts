@@ -4,7 +4,7 @@ import { HOUR_MS } from '#basics/units';
 import { DEAD_LETTER_TOPIC, retentionHoursOf, TOPICS } from '#domain/events';
 import type { KafkaSettings } from '#platform/config';
 import { BusUnavailableError } from '../errors';
-import { answerWithin, Link } from './link';
+import { answerWithin, KafkaClient } from './kafka-client';
 
 const REQUEST_TIMEOUT_MS = 5_000;
 const CREATE_TIMEOUT_MS = 30_000;
@@ -13,17 +13,17 @@ const MAX_MESSAGE_BYTES = 8 * 1024 * 1024;
 const DEAD_LETTER_HEADROOM_BYTES = 65_536;
 
 /** Our topics on the Kafka cluster: makes them, and reads their offsets. */
-export class Cluster {
+export class ClusterAdmin {
   private readonly topics: string[];
-  private session?: { link: Link; admin: Promise<Admin> };
+  private session?: { client: KafkaClient; admin: Promise<Admin> };
   private prepared?: Promise<void>;
   private closed = false;
 
   constructor(readonly settings: KafkaSettings) {
-    this.topics = [...Object.keys(TOPICS), DEAD_LETTER_TOPIC].map((topic) => this.nameOf(topic));
+    this.topics = [...Object.keys(TOPICS), DEAD_LETTER_TOPIC].map((topic) => this.withPrefix(topic));
   }
 
-  nameOf(topicOrGroup: string): string {
+  withPrefix(topicOrGroup: string): string {
     return this.settings.prefix + topicOrGroup;
   }
 
@@ -67,12 +67,12 @@ export class Cluster {
 
   close(): void {
     this.closed = true;
-    this.session?.link.cut();
+    this.session?.client.destroy();
   }
 
   private async createTopics(): Promise<void> {
     const existing = new Set(await this.ask(REQUEST_TIMEOUT_MS, (admin) => admin.listTopics()));
-    const topics = this.topics.filter((topic) => !existing.has(topic)).map((topic) => this.describe(topic));
+    const topics = this.topics.filter((topic) => !existing.has(topic)).map((topic) => this.buildTopicConfig(topic));
     if (topics.length > 0) {
       // `waitForLeaders` gives up on a topic that a KRaft broker has not heard of yet, so we wait ourselves.
       const request = { topics, waitForLeaders: false, timeout: CREATE_TIMEOUT_MS };
@@ -97,8 +97,8 @@ export class Cluster {
     }
   }
 
-  private describe(topic: string): ITopicConfig {
-    const forDeadLetters = topic === this.nameOf(DEAD_LETTER_TOPIC);
+  private buildTopicConfig(topic: string): ITopicConfig {
+    const forDeadLetters = topic === this.withPrefix(DEAD_LETTER_TOPIC);
     const maxBytes = MAX_MESSAGE_BYTES + (forDeadLetters ? DEAD_LETTER_HEADROOM_BYTES : 0);
     const retentionMs = retentionHoursOf(topic.slice(this.settings.prefix.length)) * HOUR_MS;
     return {
@@ -123,15 +123,15 @@ export class Cluster {
     try {
       return await answerWithin(timeoutMs, session.admin.then(request));
     } catch (error) {
-      session.link.cut();
+      session.client.destroy();
       if (this.session === session) this.session = undefined;
       throw error;
     }
   }
 
-  private connect(): { link: Link; admin: Promise<Admin> } {
-    const link = new Link(this.settings);
-    const admin = link.kafka.admin();
-    return { link, admin: admin.connect().then(() => admin) };
+  private connect(): { client: KafkaClient; admin: Promise<Admin> } {
+    const client = new KafkaClient(this.settings);
+    const admin = client.kafka.admin();
+    return { client, admin: admin.connect().then(() => admin) };
   }
 }

@@ -18,13 +18,13 @@ export interface FailurePolicy {
 }
 
 /** Gets events through one handler, so that each ends up either handled or among the dead letters. */
-export class Delivery {
+export class Dispatcher {
   constructor(
     readonly subscription: Subscription,
     private readonly policy: FailurePolicy,
   ) {}
 
-  async ofRecords(records: readonly EventRecord[]): Promise<void> {
+  async dispatchRecords(records: readonly EventRecord[]): Promise<void> {
     const events: Envelope[] = [];
     for (const record of records) {
       try {
@@ -33,16 +33,16 @@ export class Delivery {
         await this.giveUp(record, error);
       }
     }
-    if (events.length > 0) await this.ofEvents(events);
+    if (events.length > 0) await this.dispatchEvents(events);
   }
 
-  async ofEvents(events: Envelope[]): Promise<void> {
+  async dispatchEvents(events: Envelope[]): Promise<void> {
     for (let temporaryFailures = 0, attempts = 0; ;) {
       try {
         return await this.subscription.handle(events);
       } catch (error) {
         if (isTemporary(error)) await this.policy.beforeRetry(error, ++temporaryFailures);
-        else if (events.length > 1) return this.inHalves(events, error);
+        else if (events.length > 1) return this.dispatchInHalves(events, error);
         else if (!(error instanceof PermanentEventError) && ++attempts < MAX_ATTEMPTS) await sleep(backoffMs(attempts));
         else return this.giveUp(toRecord(events[0] as Envelope), error);
       }
@@ -50,12 +50,12 @@ export class Delivery {
   }
 
   /** Finds the events at fault in few calls, and keeps the order of the rest. */
-  private async inHalves(events: Envelope[], err: unknown): Promise<void> {
+  private async dispatchInHalves(events: Envelope[], err: unknown): Promise<void> {
     const { topic, group } = this.subscription;
     log.debug({ err, topic, group, events: events.length }, 'Splitting a batch that failed');
     const middle = Math.ceil(events.length / 2);
-    await this.ofEvents(events.slice(0, middle));
-    await this.ofEvents(events.slice(middle));
+    await this.dispatchEvents(events.slice(0, middle));
+    await this.dispatchEvents(events.slice(middle));
   }
 
   /** A record is never dropped: whatever stops it from being kept counts as temporary. */

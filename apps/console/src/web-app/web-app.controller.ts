@@ -2,7 +2,7 @@ import { Controller, Get, Headers, Param, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { Route } from '#platform/http';
-import { Bundle } from './bundle';
+import { BundleReader } from './bundle-reader';
 
 const POLICY = [
   "default-src 'none'",
@@ -19,21 +19,21 @@ const POLICY = [
   "require-trusted-types-for 'script'",
 ].join('; ');
 
-const GUARDS = {
+const SECURITY_HEADERS = {
   'content-security-policy': POLICY,
   'x-content-type-options': 'nosniff',
   'referrer-policy': 'no-referrer',
 };
 
 @Controller()
-export class ConsoleController {
-  constructor(private readonly bundle: Bundle) {}
+export class WebAppController {
+  constructor(private readonly bundle: BundleReader) {}
 
   @Get()
   @Route({ access: 'public', summary: "The operator's console", response: 'text/html' })
   async page(@Res({ passthrough: true }) reply: FastifyReply): Promise<Buffer> {
-    const html = await this.bundle.page();
-    reply.headers({ ...GUARDS, 'content-type': 'text/html; charset=utf-8', 'cache-control': 'no-cache' });
+    const html = await this.bundle.readPage();
+    reply.headers({ ...SECURITY_HEADERS, 'content-type': 'text/html; charset=utf-8', 'cache-control': 'no-cache' });
     return html;
   }
 
@@ -49,9 +49,9 @@ export class ConsoleController {
     @Headers('accept-encoding') encodings: string | undefined,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Buffer> {
-    const { type, bytes, gzipped } = await this.bundle.asset(file);
+    const { type, bytes, gzipped } = await this.bundle.readAsset(file);
     reply.headers({
-      ...GUARDS,
+      ...SECURITY_HEADERS,
       'content-type': type,
       'cache-control': 'public, max-age=31536000, immutable',
       vary: 'accept-encoding',

@@ -4,12 +4,12 @@ import { call } from '../api/client';
 import { channelPath } from '../api/paths';
 import { useChannels } from '../api/queries';
 import type { Channel } from '../api/types';
-import { titleOf } from '../channels/channel-header';
+import { titleOf } from '../navigation/channel-header';
 import { SelectField, TextField } from '../forms/fields';
 import { Form, Submit } from '../forms/form';
 import { Card, PageHeader } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
-import { CueView, meaningOf, SampleCues } from './cue-view';
+import { CueView, describeSignals, SampleCues } from './cue-view';
 
 function Decoder({ first, channels }: { first: Channel; channels: Channel[] }) {
   const [decoded, setDecoded] = useState<DecodedCue>();
@@ -35,7 +35,7 @@ function Decoder({ first, channels }: { first: Channel; channels: Channel[] }) {
       <Card title="Decoded">
         {decoded ? (
           <>
-            <p className="verdict">{meaningOf(decoded.signals)}</p>
+            <p className="verdict">{describeSignals(decoded.signals)}</p>
             <CueView cue={decoded.cue} open />
           </>
         ) : (

@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { ApiError } from '#platform/http';
 
-const FOLDER = join(__dirname, '../web');
+const FOLDER = join(__dirname, '../../web');
 const ASSET_NAME = /^\w[\w.-]{0,127}$/;
 
 const TYPES = new Map([
@@ -33,15 +33,15 @@ async function read(path: string): Promise<Buffer> {
 
 /** The built browser code. */
 @Injectable()
-export class Bundle {
+export class BundleReader {
   /** Bounded by the files that exist. Each name holds a hash of the content, so no entry goes out of date. */
   private readonly assets = new Map<string, Asset>();
 
-  page(): Promise<Buffer> {
+  readPage(): Promise<Buffer> {
     return read('index.html');
   }
 
-  async asset(name: string): Promise<Asset> {
+  async readAsset(name: string): Promise<Asset> {
     const known = this.assets.get(name);
     if (known) return known;
     const type = TYPES.get(extname(name));

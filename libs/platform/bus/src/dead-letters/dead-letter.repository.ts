@@ -18,7 +18,7 @@ export const describeFailure = (error: unknown): string =>
 
 /** The transports' end of the `dead_letters` table. */
 @Injectable()
-export class DeadLetterStore {
+export class DeadLetterRepository {
   constructor(private readonly database: Database) {
     onScrape(deadLettersWaiting, async () => deadLettersWaiting.set(await database.deadLetter.count()));
   }

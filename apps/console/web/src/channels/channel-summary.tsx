@@ -1,11 +1,11 @@
 import { useDemand, useWatches } from '../api/queries';
 import type { Channel, SourceHealth, Watch } from '../api/types';
 import { NextBreak } from '../breaks/countdown';
-import { type Look, Status } from '../ui/badge';
+import { type BadgeProps, Status } from '../ui/badge';
 import { count, NONE } from '../ui/format';
 import { Figure } from '../ui/layout';
 
-export const SOURCE_LOOKS: Record<SourceHealth['status'], Look> = {
+export const SOURCE_BADGES: Record<SourceHealth['status'], BadgeProps> = {
   healthy: { tone: 'good', icon: 'check', label: 'Healthy' },
   degraded: { tone: 'warn', icon: 'warning', label: 'Degraded' },
   down: { tone: 'bad', icon: 'cross', label: 'Down' },
@@ -13,7 +13,7 @@ export const SOURCE_LOOKS: Record<SourceHealth['status'], Look> = {
 };
 
 /** From worst to best. */
-const WATCH_LOOKS: Record<Watch['state'], Look> = {
+const WATCH_BADGES: Record<Watch['state'], BadgeProps> = {
   down: { tone: 'bad', icon: 'cross', label: 'Down' },
   unwatched: { tone: 'bad', icon: 'cross', label: 'Unwatched' },
   silent: { tone: 'warn', icon: 'warning', label: 'Stalled' },
@@ -32,7 +32,7 @@ const Unknown = ({ label, error }: { label: string; error: Error | null }) => (
 function Origin({ channel }: { channel: Channel }) {
   const { data, error } = useWatches(channel);
   if (!data || error) return <Unknown label="Origin" error={error} />;
-  const rank = ({ state }: Watch) => Object.keys(WATCH_LOOKS).indexOf(state);
+  const rank = ({ state }: Watch) => Object.keys(WATCH_BADGES).indexOf(state);
   const [worst] = data.sources.toSorted((a, b) => rank(a) - rank(b));
   if (!worst) {
     return (
@@ -43,21 +43,21 @@ function Origin({ channel }: { channel: Channel }) {
   }
   const carriers = data.sources.map(({ carrier }) => carrier.toUpperCase()).join(' and ');
   return (
-    <Figure label="Origin" value={<Status {...WATCH_LOOKS[worst.state]} />}>
+    <Figure label="Origin" value={<Status {...WATCH_BADGES[worst.state]} />}>
       {worst.problem ? `${worst.carrier.toUpperCase()}: ${worst.problem}` : `Watching ${carriers} for cues`}
     </Figure>
   );
 }
 
-function demandLook(sources: SourceHealth[]): Look {
+function demandBadge(sources: SourceHealth[]): BadgeProps {
   const those = (wanted: SourceHealth['status']) => sources.filter(({ status }) => status === wanted).length;
   const worst = (['down', 'degraded', 'healthy'] as const).find(those);
-  if (!worst) return { ...SOURCE_LOOKS.unknown, label: 'Idle' };
-  return { ...SOURCE_LOOKS[worst], label: `${those(worst)} of ${sources.length} ${worst}` };
+  if (!worst) return { ...SOURCE_BADGES.unknown, label: 'Idle' };
+  return { ...SOURCE_BADGES[worst], label: `${those(worst)} of ${sources.length} ${worst}` };
 }
 
 /** The four things to know about a channel at a glance. */
-export function Vitals({ channel }: { channel: Channel }) {
+export function ChannelSummary({ channel }: { channel: Channel }) {
   const { data, error } = useDemand(channel);
   const demand = error ? undefined : data;
   return (
@@ -72,7 +72,7 @@ export function Vitals({ channel }: { channel: Channel }) {
       )}
       <Origin channel={channel} />
       {demand ? (
-        <Figure label="Demand" value={demand.sources.length > 0 ? <Status {...demandLook(demand.sources)} /> : NONE}>
+        <Figure label="Demand" value={demand.sources.length > 0 ? <Status {...demandBadge(demand.sources)} /> : NONE}>
           {demand.sources.length > 0 ? 'Ad servers and bidders' : 'No ad server or bidder is set'}
         </Figure>
       ) : (

@@ -1,5 +1,5 @@
 import { CircuitBreaker } from '../circuit-breaker';
-import type { ClaimedCall } from './call-store';
+import type { ClaimedCall } from './call.repository';
 
 const FIRST_CONCURRENCY = 8;
 const MAX_CONCURRENCY = 128;
@@ -10,7 +10,7 @@ const READ_AHEAD = 4;
 export const FIRST_ROOM = FIRST_CONCURRENCY * READ_AHEAD;
 
 /** One host's share of a worker. It widens while the host answers, narrows when it struggles, and then pauses. */
-export class HostLane {
+export class HostQueue {
   private readonly breaker: CircuitBreaker;
   private readonly waiting: ClaimedCall[] = [];
   private concurrency = FIRST_CONCURRENCY;

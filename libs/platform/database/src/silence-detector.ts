@@ -13,7 +13,7 @@ const silenceError = (): Error => Object.assign(new Error('The database has stop
  * timeout. This tells such a server from a slow query by asking on a connection of its own. It then fails what is
  * waiting, and whatever comes next, until the server answers again.
  */
-export class SilenceWatch {
+export class SilenceDetector {
   private readonly sockets = new Set<Socket>();
   /** Opened ahead of need: a busy server can take seconds to make a connection, but not to answer on one. */
   private probe?: { client: Client; socket: Socket; connected: boolean };
@@ -78,7 +78,7 @@ export class SilenceWatch {
     }
   }
 
-  private newProbe(): NonNullable<SilenceWatch['probe']> {
+  private newProbe(): NonNullable<SilenceDetector['probe']> {
     const socket = new Socket().unref().once('close', () => {
       if (this.probe?.socket === socket) this.probe = undefined;
     });

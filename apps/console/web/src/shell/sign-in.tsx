@@ -4,15 +4,15 @@ import { signIn } from '../api/credentials';
 import { networkPath } from '../api/paths';
 import { TextField } from '../forms/fields';
 import { Form, Submit } from '../forms/form';
-import { Notice } from '../ui/states';
-import { go, href } from './address';
+import { Alert } from '../ui/states';
+import { go, href } from '../navigation/address';
 import logo from './logo.svg';
 
 /** The frame of everything that comes before a network's pages. */
-export function Doorway({ children }: { children: ReactNode }) {
+export function SignInLayout({ children }: { children: ReactNode }) {
   return (
-    <main className="doorway">
-      <div className="doorway-card">
+    <main className="sign-in">
+      <div className="sign-in-card">
         <h1 className="brand">
           <img src={logo} alt="" width={36} height={36} />
           Breakwater
@@ -29,9 +29,9 @@ export function SignIn({ refusal }: { refusal?: string }) {
     signIn(key);
   };
   return (
-    <Doorway>
+    <SignInLayout>
       <p className="quiet">Sign in with an admin, encoder or reader key. It is kept until this tab is closed.</p>
-      {refusal && <Notice tone="bad">{refusal}</Notice>}
+      {refusal && <Alert tone="bad">{refusal}</Alert>}
       <Form initial={{}} onSubmit={submit}>
         <TextField
           path="key"
@@ -42,7 +42,7 @@ export function SignIn({ refusal }: { refusal?: string }) {
         />
         <Submit label="Sign in" />
       </Form>
-    </Doorway>
+    </SignInLayout>
   );
 }
 

@@ -58,7 +58,7 @@ const toOutcome = ({ tag, reason }: { tag: string; reason: string | null }): Cal
   reason === null ? { tag, delivered: true } : { tag, delivered: false, reason };
 
 /** One worker's SQL for a queue. A lease is `due_at` moved into the future, so a dead worker's calls fall due again. */
-export class CallStore {
+export class CallRepository {
   private readonly worker = randomUUID();
 
   constructor(

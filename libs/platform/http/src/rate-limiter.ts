@@ -3,7 +3,7 @@ import { ApiError } from './api-error';
 const MAX_CALLERS = 100_000;
 
 /** Counts each caller's requests in the current second, in this process. */
-export class RateLimit {
+export class RateLimiter {
   private readonly counts = new Map<string, number>();
   /** Made once, because a stack trace would cost more than the rest of the refusal. */
   private readonly refusal: ApiError;
@@ -22,17 +22,17 @@ export class RateLimit {
   /** Counts one, and gives the refusal for a caller who is over the limit. */
   check(caller: string, nowMs: number): ApiError | undefined {
     if (this.perSecond === 0) return undefined;
-    const count = this.countOf(caller, nowMs) + 1;
+    const count = this.currentCount(caller, nowMs) + 1;
     this.counts.set(caller, count);
     return count > this.perSecond ? this.refusal : undefined;
   }
 
   /** What `check` would give, without counting. */
   peek(caller: string, nowMs: number): ApiError | undefined {
-    return this.perSecond > 0 && this.countOf(caller, nowMs) >= this.perSecond ? this.refusal : undefined;
+    return this.perSecond > 0 && this.currentCount(caller, nowMs) >= this.perSecond ? this.refusal : undefined;
   }
 
-  private countOf(caller: string, nowMs: number): number {
+  private currentCount(caller: string, nowMs: number): number {
     const second = Math.floor(nowMs / 1000);
     if (second !== this.second || this.counts.size >= MAX_CALLERS) this.counts.clear();
     this.second = second;

@@ -3,9 +3,9 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import type { IncomingMessage } from 'node:http';
 import { Config } from '#platform/config';
-import { subscriberOf } from './address';
+import { toSubscriberKey } from './address';
 import { ApiError } from './api-error';
-import { RateLimit } from './rate-limit';
+import { RateLimiter } from './rate-limiter';
 
 /** Each wrong key costs a database query, and no honest caller needs a quick answer to many. */
 const WRONG_KEYS_PER_SECOND = 100;
@@ -13,27 +13,27 @@ const MAX_KEY_HOLDERS = 10_000;
 
 /** Limits the requests of each address but this machine's own. Behind a trusted proxy, it is the client's that counts. */
 @Injectable()
-export class AddressLimit {
-  private readonly requests: RateLimit;
-  private readonly wrongKeys: RateLimit;
+export class AddressLimiter {
+  private readonly requests: RateLimiter;
+  private readonly wrongKeys: RateLimiter;
   /** Who has used which key, so that a neighbour's wrong keys do not lock them out. */
   private readonly keyHolders = new LRUCache<string, true>({ max: MAX_KEY_HOLDERS });
   private readonly isTrusted?: (address: string, hop: number) => boolean;
 
   constructor({ addressRateLimit, trustedProxies }: Config) {
-    this.requests = new RateLimit(addressRateLimit, 'address');
-    this.wrongKeys = new RateLimit(Math.min(addressRateLimit, WRONG_KEYS_PER_SECOND), 'address', 'wrong keys');
+    this.requests = new RateLimiter(addressRateLimit, 'address');
+    this.wrongKeys = new RateLimiter(Math.min(addressRateLimit, WRONG_KEYS_PER_SECOND), 'address', 'wrong keys');
     if (trustedProxies.length > 0) this.isTrusted = proxyAddr.compile(trustedProxies);
   }
 
-  refusal(request: IncomingMessage): ApiError | undefined {
-    const subscriber = this.subscriberOf(request);
+  check(request: IncomingMessage): ApiError | undefined {
+    const subscriber = this.findSubscriber(request);
     return subscriber === undefined ? undefined : this.requests.check(subscriber, Date.now());
   }
 
   /** Runs the check of a key. Once an address has sent too many wrong ones, only keys that it has used are checked. */
   async checkKey<Result>(request: IncomingMessage, check: () => Promise<Result>): Promise<Result> {
-    const subscriber = this.subscriberOf(request);
+    const subscriber = this.findSubscriber(request);
     if (subscriber === undefined) return check();
     const holder = `${subscriber} ${request.headers.authorization}`;
     const isKnown = this.keyHolders.get(holder);
@@ -50,7 +50,7 @@ export class AddressLimit {
     }
   }
 
-  private subscriberOf(request: IncomingMessage): string | undefined {
-    return subscriberOf(this.isTrusted ? proxyAddr(request, this.isTrusted) : request.socket.remoteAddress);
+  private findSubscriber(request: IncomingMessage): string | undefined {
+    return toSubscriberKey(this.isTrusted ? proxyAddr(request, this.isTrusted) : request.socket.remoteAddress);
   }
 }

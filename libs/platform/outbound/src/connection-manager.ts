@@ -17,7 +17,7 @@ function refusal(url: URL): OutboundError {
 }
 
 /** A pool for each origin and trust, so that a third party never rides on a connection that was not checked. */
-export class Connections {
+export class ConnectionManager {
   private readonly pools = new LRUCache<string, OriginPool>({ max: MAX_ORIGINS, dispose: (pool) => pool.retire() });
   private readonly addresses: LRUCache<string, LookupAddress[]>;
 
