@@ -83,7 +83,7 @@ export class BiddingService {
   constructor(
     private readonly client: BidderClient,
     private readonly outbound: Outbound,
-    private readonly counter: PartnerCounter,
+    private readonly partnerCounter: PartnerCounter,
     private readonly notices: BidNoticeSender,
   ) {}
 
@@ -129,13 +129,13 @@ export class BiddingService {
   /** Counts a bid that broke a rule of the auction, and sends its loss notice. */
   reportRefusal(channel: Channel, candidate: LosingBid, reason: Refusal): void {
     refusalsTotal.inc({ reason });
-    this.counter.add(bidderKey(channel, candidate.bidder.id), `refused:${reason}`);
+    this.partnerCounter.add(bidderKey(channel, candidate.bidder.id), `refused:${reason}`);
     this.sendLossNotice(candidate, reason);
   }
 
   /** Counts a valid bid that lost an auction which the exchange decided itself, and sends its loss notice. */
   reportLoss(channel: Channel, candidate: BidderCandidate, reason: string): void {
-    this.counter.add(bidderKey(channel, candidate.bidder.id), `lost:${reason}`);
+    this.partnerCounter.add(bidderKey(channel, candidate.bidder.id), `lost:${reason}`);
     this.sendLossNotice(candidate, reason);
   }
 
@@ -150,11 +150,11 @@ export class BiddingService {
     const partner = bidderKey(channel, bidderId);
     const counted = sent || outcome === 'backed_off' ? outcome : 'no_time';
     callsTotal.inc({ outcome: counted });
-    this.counter.add(partner, `call:${counted}`);
+    this.partnerCounter.add(partner, `call:${counted}`);
     if (!sent) return;
     latencySeconds.observe(latencyMs / 1000);
-    this.counter.add(partner, `latency:${toLatencyBucket(latencyMs)}`);
-    this.counter.add(partner, 'bids', bids);
+    this.partnerCounter.add(partner, `latency:${toLatencyBucket(latencyMs)}`);
+    this.partnerCounter.add(partner, 'bids', bids);
   }
 
   /**

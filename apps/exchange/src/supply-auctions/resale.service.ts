@@ -36,7 +36,7 @@ export class ResaleService {
   constructor(
     private readonly bidding: BiddingService,
     private readonly rateCaps: RateCapRepository,
-    private readonly counter: PartnerCounter,
+    private readonly partnerCounter: PartnerCounter,
     private readonly outbound: Outbound,
     private readonly supplyChain: SupplyChain,
   ) {}
@@ -74,7 +74,7 @@ export class ResaleService {
     if (bidder.maxQps === undefined || (await this.takeRateCapToken(auction, bidder))) {
       return (await this.bidding.requestBids(auction, bidder, request)).candidates;
     }
-    this.counter.add(bidderKey(auction.channel, bidder.id), 'call:rate_capped');
+    this.partnerCounter.add(bidderKey(auction.channel, bidder.id), 'call:rate_capped');
     return [];
   }
 

@@ -26,7 +26,7 @@ export class SupplyAuctionsService {
     private readonly supplyChain: SupplyChain,
     private readonly shedder: LoadShedder,
     private readonly runner: SupplyAuctionRunner,
-    private readonly counter: PartnerCounter,
+    private readonly partnerCounter: PartnerCounter,
   ) {}
 
   /** Returns our bids, or the reason why there are none. `tmax` is counted from `receivedMs`. */
@@ -69,7 +69,7 @@ export class SupplyAuctionsService {
     answersTotal.inc({ answer });
     if (!account) return;
     const partner = supplyPartnerKey(account.network, account.keyId, account.channel?.assetKey);
-    this.counter.add(partner, `answer:${answer}`);
-    this.counter.add(partner, 'bids', bids);
+    this.partnerCounter.add(partner, `answer:${answer}`);
+    this.partnerCounter.add(partner, 'bids', bids);
   }
 }
