@@ -6,6 +6,8 @@ export const ad = (id, seconds, cpm, more = {}) => ({
   ...more,
 });
 
+export const adsOf = (pod) => pod.ads.map(({ candidate }) => candidate);
+
 export const idsOf = (entries) => entries.map((entry) => entry.candidate.id);
 
 export const reasonsOf = (pod) =>

@@ -1,8 +1,6 @@
 import { solvePod } from '#domain/pods';
-import { idsOf } from './ads';
+import { adsOf, idsOf } from './ads';
 import { bruteForceValue, isLegal, randomCase, seededRandom, valueOf } from './reference';
-
-const adsOf = (pod) => pod.ads.map((ad) => ad.candidate);
 
 describe('solvePod on seeded random cases', () => {
   it('equals brute force on 10,000 cases, which between them bring up every rule', () => {
@@ -48,7 +46,8 @@ describe('solvePod on seeded random cases', () => {
       const candidates = drawn.slice(0, 28).map((ad, at) => ({ ...ad, id: `ad-${at}`, priority: at % 7 ? 0 : -1 }));
       const rules = { durationMs: 75_000, maxAds: 4 };
       const pod = solvePod(candidates, rules);
-      expect(pod.proved && isLegal(adsOf(pod), candidates, rules)).toBe(true);
+      expect(pod.proved).toBe(true);
+      expect(isLegal(adsOf(pod), candidates, rules)).toBe(true);
       expect(valueOf(adsOf(pod), candidates)).toEqual(bruteForceValue(candidates, rules));
       if (pod.work > 100) longSearches++;
     }

@@ -1,5 +1,5 @@
 import { refitPod, solvePod } from '#domain/pods';
-import { ad, idsOf, reasonsOf } from './ads';
+import { ad, adsOf, idsOf, reasonsOf } from './ads';
 import { isLegal, randomCase, seededRandom } from './reference';
 
 const timeline = (pod) =>
@@ -10,8 +10,6 @@ const timeline = (pod) =>
   ]
     .filter(Boolean)
     .join(' ');
-
-const adsOf = (pod) => pod.ads.map(({ candidate }) => candidate);
 
 describe('refitPod', () => {
   const a = ad('a', 30, 20, { categories: ['IAB2'] });
@@ -24,7 +22,7 @@ describe('refitPod', () => {
   it.each([
     { name: 'trims from the end', won: [a, b], seconds: 40, pod: 'a@0', lost: { b: 'trimmed' } },
     {
-      name: 'fills the gap that trimming leaves',
+      name: 'fills the time that trimming leaves',
       won: [a, b],
       spares: [spare],
       seconds: 45,

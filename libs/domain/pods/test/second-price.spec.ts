@@ -11,16 +11,20 @@ it.each([
     owed: { a: 5 },
   },
   {
-    name: 'nor do its ads for one advertiser',
+    name: "a buyer's ads for one advertiser do not bid each other up",
     ads: [bid('a', 60, 30, { advertisers: ['x.example'] }), bid('b', 60, 29, { advertisers: ['X.example'] })],
     owed: { a: 5 },
   },
   {
-    name: "another buyer's copy does",
+    name: "another buyer's copy of the creative sets the price",
     ads: [bid('a', 30, 30, { creativeKey: 'same' }), bid('b', 30, 21, { creativeKey: 'same', buyer: 'other' })],
     owed: { a: 21 },
   },
-  { name: "and so does the buyer's ad for someone else", ads: [bid('a', 60, 30), bid('b', 60, 12)], owed: { a: 12 } },
+  {
+    name: "the same buyer's ad for another advertiser sets the price",
+    ads: [bid('a', 60, 30), bid('b', 60, 12)],
+    owed: { a: 12 },
+  },
   {
     name: 'a long ad owes the worth of all the short ones that it displaced',
     ads: [bid('a', 60, 45), ad('p', 30, 20), ad('q', 30, 20)],

@@ -26,7 +26,7 @@ describe('solvePod', () => {
       lost: { b: 'outbid', h1: 'outbid' },
     },
     {
-      name: 'does not split time for its own sake',
+      name: 'prefers fewer ads when money and time are equal',
       ads: [ad('a', 30, 10), ad('b', 30, 10), ad('c', 60, 20)],
       pod: 'c',
       lost: { a: 'outbid', b: 'outbid' },
@@ -40,7 +40,7 @@ describe('solvePod', () => {
       lost: {},
     },
     {
-      name: 'refuses it when there is no tolerance',
+      name: 'refuses 30.03 s of media in a 30 s slot when there is no tolerance',
       rules: { durationMs: 30_000, toleranceMs: 0 },
       ads: [ad('a', 30.03, 10)],
       pod: '',
@@ -116,7 +116,7 @@ describe('solvePod', () => {
       lost: { t2: 'exclusive_group t1' },
     },
     {
-      name: 'has only two ends',
+      name: 'gives out only one first slot and one last slot',
       ads: [
         ad('a', 15, 9, { slot: 'last' }),
         ad('b', 15, 8, { slot: 'first-or-last' }),
@@ -225,7 +225,7 @@ describe('solvePod', () => {
     expect(solve).toThrow(Object.keys(bad)[0]);
   });
 
-  it('weighs the best 1,000 of a flood of candidates for an hour-long break, and claims no proof', () => {
+  it('weighs the best 1,000 of 1,200 candidates for an hour-long break, and claims no proof', () => {
     const random = seededRandom(4);
     const ads = Array.from({ length: 1_200 }, (_, n) =>
       ad(`ad-${n}`, 5 + random() * 55, 1 + (n % 40), { categories: [`c${n % 700}`] }),

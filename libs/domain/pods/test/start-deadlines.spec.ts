@@ -1,15 +1,14 @@
 import { refitPod, solvePod } from '#domain/pods';
-import { ad, idsOf, reasonsOf } from './ads';
+import { ad, adsOf, idsOf, reasonsOf } from './ads';
 import { bruteForceValue, isLegal, randomExpiringCase, seededRandom, valueOf } from './reference';
 
-const adsOf = (pod) => pod.ads.map(({ candidate }) => candidate);
 const outcome = (pod) => ({ pod: idsOf(pod.ads).join(' '), lost: reasonsOf(pod) });
 const by = (seconds, more = {}) => ({ latestStartMs: seconds * 1000, ...more });
 
-describe('solvePod with ads that lapse', () => {
+describe('solvePod with ads that expire', () => {
   it.each([
     {
-      name: 'plays a cheap ad that lapses ahead of a dear one that does not',
+      name: 'plays a cheap ad that expires ahead of an expensive one that does not',
       ads: [ad('dear', 30, 40), ad('soon', 30, 5, by(20))],
       pod: 'soon dear',
     },
@@ -25,7 +24,7 @@ describe('solvePod with ads that lapse', () => {
       lost: { b: 'expired', c: 'expired' },
     },
     {
-      name: 'puts a short ad ahead of a long one that lapses a little sooner',
+      name: 'puts a short ad ahead of a long one that expires a little sooner',
       ads: [ad('long', 60, 30, by(10)), ad('short', 10, 5, by(15))],
       pod: 'short long',
     },
@@ -80,18 +79,18 @@ describe('solvePod with ads that lapse', () => {
   });
 });
 
-describe('refitPod with ads that lapse', () => {
+describe('refitPod with ads that expire', () => {
   it.each([
     { name: 'keeps an order that is in time', won: [ad('a', 30, 9), ad('b', 30, 5, by(30))], pod: 'a b' },
     { name: 'moves up an ad that would be late', won: [ad('a', 30, 9), ad('b', 30, 5, by(29))], pod: 'b a' },
     {
-      name: 'keeps the dearer of two that cannot both be in time',
+      name: 'keeps the higher priced of two that cannot both be in time',
       won: [ad('a', 30, 5, by(5)), ad('b', 30, 9, by(25))],
       pod: 'b',
       lost: { a: 'expired' },
     },
     {
-      name: 'replaces an ad that has lapsed with a spare that has not',
+      name: 'replaces an ad that has expired with a spare that has not',
       won: [ad('a', 30, 9, by(-1)), ad('b', 30, 5)],
       spares: [ad('gone', 30, 8, by(-1)), ad('s', 30, 2, by(10))],
       pod: 's b',

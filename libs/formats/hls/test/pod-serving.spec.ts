@@ -61,7 +61,10 @@ describe('pods', () => {
       'start@0,firstquartile@1000,midpoint@2000,thirdquartile@3000,complete@3900',
     );
     expect(events.map(({ key }) => key.length).sort()).toEqual([17, 17, 17, 17, 17, 37, 37, 37]);
-    expect(events.every(({ key, mediaId }) => mediaId.startsWith(key) && /^google_\d{30}$/.test(mediaId))).toBe(true);
+    for (const { key, mediaId } of events) {
+      expect(mediaId).toMatch(/^google_\d{30}$/);
+      expect(mediaId.slice(0, key.length)).toBe(key);
+    }
     const others = [hls.mediaEvents('secret', 'b/1', 4000), hls.mediaEvents('other', 'b/0', 4000)].flat();
     expect(new Set([...events, ...others].map(({ key }) => key)).size).toBe(24);
   });
@@ -95,7 +98,7 @@ describe('segment requests', () => {
     );
   });
 
-  it('go by so rather than the number, and have nothing past pd', () => {
+  it('use the offset (so) before the segment number, and have no segments past the pod duration (pd)', () => {
     const pod = [ad('A', 6000, profiles)];
     expect(hls.mapSegmentRequest(pod, video, { number: 0, so: 4000, sd: 2000, pd: 6000 })).toMatchObject([
       { segment: 2 },
@@ -125,10 +128,8 @@ describe('auth-token', () => {
     ['omitted', { scte35: undefined }, '6a8c44c72e4718ff63ad2284edf2a8b9e319600b430349d31195c99b505858c9'],
   ])('signs and verifies the vector with %s optional fields', (_, optional, hmac) => {
     expect(signed(optional).split('~hmac=')[1]).toBe(hmac);
-    expect([signed(optional), encodeURIComponent(signed(optional))].map((token) => verdict(token).valid)).toEqual([
-      true,
-      true,
-    ]);
+    expect(verdict(signed(optional))).toMatchObject({ valid: true });
+    expect(verdict(encodeURIComponent(signed(optional)))).toMatchObject({ valid: true });
   });
 
   it('keeps the padding of a Base64 value, and accepts an event in place of the custom asset key', () => {

@@ -154,7 +154,8 @@ describe('live stitching', () => {
       .poll(live(101, 2), break102)
       .poll(live(101, 3, { end: true }))
       .play(thirty);
-    expect([names(playlist), playlist.ended]).toEqual(['c101 A.0 A.1 A.2', true]);
+    expect(names(playlist)).toBe('c101 A.0 A.1 A.2');
+    expect(playlist.ended).toBe(true);
   });
 
   it('keeps unknown tags, and drops ad markers and low-latency parts', () => {
@@ -172,7 +173,8 @@ describe('live stitching', () => {
   it('keeps hostile text in a URI from becoming a tag', () => {
     const stream = new Channel({ v: profile('video', { container: 'fmp4' }) }).poll(live(102, 1), break102);
     const playlist = stream.play({ b: [ad('"\r\n#EXT-X-ENDLIST\n{$x}', 4000, both)] });
-    expect([playlist.ended, names(playlist)]).toEqual([false, '%22%0D%0A#EXT-X-ENDLIST%0A%7B$x}.0']);
+    expect(playlist.ended).toBe(false);
+    expect(names(playlist)).toBe('%22%0D%0A#EXT-X-ENDLIST%0A%7B$x}.0');
   });
 
   it('changes nothing for a stale copy, and names an origin that restarted', () => {
@@ -197,7 +199,8 @@ describe('live stitching', () => {
   it('keeps the timeline bounded when a rendition stops', () => {
     const stream = new Channel({ v: video, a: audio }).poll({ ...live(0, 2), a: windowOf({ first: 0, count: 2 }) });
     for (let n = 2; n < 60; n += 2) stream.poll(live(n, 2), [{ id: `b${n}`, startSequence: n, endSequence: n + 1 }]);
-    expect([stream.timeline.open.length, stream.closed.length]).toEqual([8, 21]);
+    expect(stream.timeline.open).toHaveLength(8);
+    expect(stream.closed).toHaveLength(21);
   });
 });
 
@@ -236,7 +239,7 @@ describe('VOD stitching', () => {
   });
 });
 
-describe('placeAvails', () => {
+describe('placing breaks for tracking', () => {
   const pods = { b: [ad('A', 16_000, both), ad('B', 12_000, both)] };
 
   it('gives each ad and quartile its media sequence number, time and date, before the ad is published', () => {

@@ -97,13 +97,15 @@ describeWithCorpus('the public samples', () => {
         .map((name) => `dash/${name}.mpd`)
         .sort(),
     ).toEqual(corpusFiles('dash'));
-    expect([corpusFiles('mpegts').length, corpusFiles('esam').length]).toEqual([4, 3]);
+    expect(corpusFiles('mpegts')).toHaveLength(4);
+    expect(corpusFiles('esam')).toHaveLength(3);
   });
 
   it.each(Object.entries(HLS))('the playlist %s gives its breaks', (name, [expected, ...expectedFaults]) => {
     const { breaks, faults } = scanHls(readCorpus(`hls/${name}.m3u8`));
     const found = breaks.map((each) => [each.startSequence, each.endSequence, ...spans([each])[0]]);
-    expect([found, codes(faults)]).toEqual([expected, expectedFaults]);
+    expect(found).toEqual(expected);
+    expect(codes(faults)).toEqual(expectedFaults);
   });
 
   it('a cue-out takes the cue and the asset that stand beside it', () => {
@@ -117,7 +119,8 @@ describeWithCorpus('the public samples', () => {
 
   it.each(Object.entries(DASH))('the MPD %s gives its breaks', (name, expected) => {
     const { breaks, faults } = scanDash(readCorpus(`dash/${name}.mpd`));
-    expect([spans(breaks), faults]).toEqual([expected, []]);
+    expect(spans(breaks)).toEqual(expected);
+    expect(faults).toEqual([]);
   });
 
   // Both streams have their first PCR at 63,000 ticks, or 0.7 s.
@@ -129,7 +132,9 @@ describeWithCorpus('the public samples', () => {
     const { markers, faults } = reader.push(readCorpus(`mpegts/${name}.ts`));
     const { cues } = JSON.parse(readCorpus(`mpegts/${name}.json`).toString());
     expect(markers).toMatchObject(cues.map(({ packetIndex, pid, base64 }) => ({ packetIndex, pid, scte35: base64 })));
-    expect([spans(pairBreaks(markers)), faults, reader.end()]).toEqual([expected, [], { markers: [], faults: [] }]);
+    expect(spans(pairBreaks(markers))).toEqual(expected);
+    expect(faults).toEqual([]);
+    expect(reader.end()).toEqual({ markers: [], faults: [] });
   });
 
   it.each([
@@ -137,7 +142,8 @@ describeWithCorpus('the public samples', () => {
     ['rust-pois-event-no-cue', 'MISSING_VALUE', /has no cue.*acquisitionSignalID="sig-1"/],
   ])('the ESAM event %s is answered, with its fault named', (name, code, reply) => {
     const event = readEsamEvent(readCorpus(`esam/${name}.xml`));
-    expect([event.markers, codes(event.faults)]).toEqual([[], [code]]);
+    expect(event.markers).toEqual([]);
+    expect(codes(event.faults)).toEqual([code]);
     expect(writeEsamReply(event)).toMatch(reply);
   });
 

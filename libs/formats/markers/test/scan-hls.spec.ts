@@ -42,7 +42,9 @@ describe('cue tags', () => {
     expect(joined.breaks).toMatchObject([{ startMs: T0 - 18_000, endMs: T0 + 27_000, startSequence: 0 }]);
 
     const [, next] = scan(cont(18), 1, '#EXT-X-CUE-IN', 1, '#EXT-X-CUE-OUT', 1).breaks;
-    expect([next.startSequence, next.durationMs, next.out.scte35]).toEqual([2, undefined, undefined]);
+    expect(next.startSequence).toBe(2);
+    expect(next.durationMs).toBeUndefined();
+    expect(next.out.scte35).toBeUndefined();
   });
 
   it.each([
@@ -55,7 +57,7 @@ describe('cue tags', () => {
     expect(spans(scan(tag, 1).breaks)).toEqual([[-18, 27]]);
   });
 
-  it('an early notice announces the break, which starts once, at the real cue-out', () => {
+  it('reads an announcement, and starts its break once, at the real cue-out', () => {
     const { markers, breaks } = scan(
       DATED,
       '#EXT-X-CUE-OUT:DURATION=30,ID="k3",X-TYPE="EABN"',
@@ -144,7 +146,8 @@ describe('date ranges', () => {
       1,
       range('b7', 0, 'PLANNED-DURATION=60'),
     );
-    expect([spans(breaks), codes(faults)]).toEqual([[[0, 30]], ['CONFLICTING_VALUE']]);
+    expect(spans(breaks)).toEqual([[0, 30]]);
+    expect(codes(faults)).toEqual(['CONFLICTING_VALUE']);
   });
 
   it.each([
@@ -172,7 +175,7 @@ describe('date ranges', () => {
     expect(sequences(found)).toEqual([[4, 6]]);
   });
 
-  it('a notice in a date range starts nothing, and gives a start only when that lies ahead', () => {
+  it('starts no break at an announcement, and gives its start only when that lies ahead', () => {
     const announcement = (seconds) => range('k3', seconds, `DURATION=30,X-TYPE="EABN",${OUT}`);
     expect(scan(DATED, announcement(12), 1)).toMatchObject({
       breaks: [],
@@ -272,7 +275,8 @@ describe('a playlist', () => {
 
   it('leads from a multivariant playlist to its first variant', () => {
     const multivariant = '#EXTM3U\n#EXT-X-MEDIA:URI="audio.m3u8"\n#EXT-X-STREAM-INF:BANDWIDTH=1\n\nhd/a.m3u8?t=1\n';
-    expect([mediaPlaylistUri(multivariant), mediaPlaylistUri(text)]).toEqual(['hd/a.m3u8?t=1', undefined]);
+    expect(mediaPlaylistUri(multivariant)).toBe('hd/a.m3u8?t=1');
+    expect(mediaPlaylistUri(text)).toBeUndefined();
     expect(() => scanHls(multivariant)).toThrow(/multivariant/);
   });
 

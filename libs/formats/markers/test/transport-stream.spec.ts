@@ -80,7 +80,8 @@ describe('TransportStreamReader', () => {
       pcrPacket(1),
     );
     const whole = readChunks([bytes]);
-    expect([ids(whole), codes(whole.faults)]).toEqual([[1, 2, 3], ['DAMAGED_STREAM']]);
+    expect(ids(whole)).toEqual([1, 2, 3]);
+    expect(codes(whole.faults)).toEqual(['DAMAGED_STREAM']);
     const property = fc.property(fc.array(fc.nat(bytes.length), { maxLength: 30 }), (cuts) => {
       const edges = [0, ...cuts.sort((a, b) => a - b), bytes.length];
       expect(readChunks(edges.slice(1).map((end, index) => bytes.subarray(edges[index], end)))).toEqual(whole);
@@ -106,12 +107,14 @@ describe('TransportStreamReader', () => {
       faults: [],
     });
     const lossy = read(TABLES, first, third, cuePackets(cueOut(2)), first);
-    expect([ids(lossy), codes(lossy.faults)]).toEqual([[2], ['DAMAGED_STREAM', 'DAMAGED_STREAM']]);
+    expect(ids(lossy)).toEqual([2]);
+    expect(codes(lossy.faults)).toEqual(['DAMAGED_STREAM', 'DAMAGED_STREAM']);
   });
 
   it('finds the cue that follows a packet cut short', () => {
     const result = read(TABLES, pcrPacket(0).subarray(0, 90), cuePackets(cueOut(1)), TABLES);
-    expect([ids(result), codes(result.faults)]).toEqual([[1], ['DAMAGED_STREAM']]);
+    expect(ids(result)).toEqual([1]);
+    expect(codes(result.faults)).toEqual(['DAMAGED_STREAM']);
   });
 
   it.each([
@@ -150,7 +153,9 @@ describe('TransportStreamReader', () => {
     const reader = new TransportStreamReader();
     expect(reader.push(early, T0).markers).toEqual([]);
     const late = reader.push(transportStream(TABLES), T0 + 2000);
-    expect([ids(late), late.markers[0].startMs, codes(late.faults)]).toEqual([[1], undefined, ['MISSING_VALUE']]);
+    expect(ids(late)).toEqual([1]);
+    expect(late.markers[0].startMs).toBeUndefined();
+    expect(codes(late.faults)).toEqual(['MISSING_VALUE']);
   });
 
   it('warns of a splice time that is far from the clock', () => {

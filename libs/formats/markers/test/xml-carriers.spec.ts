@@ -116,16 +116,15 @@ describe('an ESAM event', () => {
 
     const reply = parseXml(writeEsamReply(event));
     const signal = child(reply, 'ResponseSignal');
-    expect([reply.name, attribute(child(reply, 'StatusCode'), 'classCode')]).toEqual([
-      'SignalProcessingNotification',
-      '0',
-    ]);
+    expect(reply.name).toBe('SignalProcessingNotification');
+    expect(attribute(child(reply, 'StatusCode'), 'classCode')).toBe('0');
     expect(signal.attributes).toEqual({
       action: 'noop',
       acquisitionPointIdentity: 'cup & "final"',
       acquisitionSignalID: 's1',
     });
-    expect([attribute(child(signal, 'UTCPoint'), 'utcPoint'), childText(signal, 'BinaryData')]).toEqual([at(8), cue]);
+    expect(attribute(child(signal, 'UTCPoint'), 'utcPoint')).toBe(at(8));
+    expect(childText(signal, 'BinaryData')).toBe(cue);
   });
 
   it.each([

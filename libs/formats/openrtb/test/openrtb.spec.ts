@@ -41,27 +41,26 @@ describe('macros', () => {
 describe('pod shapes', () => {
   const pod = imp({ poddur: 60, maxseq: 3, slotinpod: 2, maxduration: 90 });
   const shaped = (shape, given = pod) =>
-    shapePods([given], { shape, slotSeconds: 15, positions: true }).map(({ imp: { id, video } }) => [
-      id,
-      video.slotinpod,
-      video.maxduration,
-      video.poddur,
-      video.maxseq,
-    ]);
+    shapePods([given], { shape, slotSeconds: 15, positions: true }).map(({ imp: { id, video } }) => {
+      const { slotinpod, maxduration, poddur, maxseq } = video;
+      return { id, slotinpod, maxduration, poddur, maxseq };
+    });
 
   it('cuts a structured pod into no more slots than maxseq', () => {
-    expect(shaped('structured')).toEqual([1, 0, -1].map((slot, at) => [`1-${at + 1}`, slot, 60, undefined, undefined]));
+    expect(shaped('structured')).toEqual(
+      [1, 0, -1].map((slotinpod, at) => ({ id: `1-${at + 1}`, slotinpod, maxduration: 60 })),
+    );
   });
 
   it('gives a hybrid pod a first slot and a dynamic rest', () => {
     expect(shaped('hybrid')).toEqual([
-      ['1-1', 1, 60, undefined, undefined],
-      ['1-2', 0, 45, 45, 2],
+      { id: '1-1', slotinpod: 1, maxduration: 60 },
+      { id: '1-2', slotinpod: 0, maxduration: 45, poddur: 45, maxseq: 2 },
     ]);
   });
 
   it('promises no position that the seller did not', () => {
-    expect(shaped('structured', imp({ poddur: 30 })).map(([, slot]) => slot)).toEqual([0, 0]);
+    expect(shaped('structured', imp({ poddur: 30 })).map(({ slotinpod }) => slotinpod)).toEqual([0, 0]);
   });
 });
 
@@ -113,7 +112,7 @@ describe('judgeBid', () => {
     ['a banner', { mtype: 1 }, {}, 'bad_markup'],
     ['a field of the wrong kind', { cat: {} }, {}, 'invalid_bid'],
     ['bids that must win together', {}, { group: 1 }, 'grouped_bids'],
-  ])('on %s', (_name, fields, seat, expected) => {
+  ])('gives the right verdict on %s', (_name, fields, seat, expected) => {
     const [seated] = bidsOf({ id: 'r', seatbid: [{ ...seat, bid: [{ impid: '1', price: 5, ...fields }, null] }] });
     const verdict = judgeBid(seated, termsOf(request));
     expect(typeof verdict === 'string' ? verdict : 'valid').toBe(expected);
@@ -197,7 +196,7 @@ describe('any JSON in any field', () => {
     fc.assert(property, SEED);
   });
 
-  it('costs only its own bid', () => {
+  it('does not affect the other bids of a response', () => {
     const property = fc.property(
       anyOf(['impid', 'price', 'adomain', 'dur', 'ext', 'lurl', 'crid', 'attr']),
       (fields) => {

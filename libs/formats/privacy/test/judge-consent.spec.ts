@@ -73,7 +73,7 @@ describe('judgeConsent', () => {
       { gdpr: 1, gdpr_consent: yes, coppa: 1, lmt: 'true' },
       ['coppa', 'limit_ad_tracking'],
     ],
-  ])('%s', (_name, signals, reasons) => {
+  ])('gives the right verdict on %s', (_name, signals, reasons) => {
     expect(judgeConsent(privacySchema.parse(signals), { vendorId: VENDOR })).toEqual({
       personalData: reasons.length === 0,
       reasons,
@@ -85,9 +85,13 @@ describe('judgeConsent', () => {
     expect(reasonsFor({ gpp: gppString({ [name]: { SaleOptOut: 2 } }) })).toEqual([]);
   });
 
-  it('judges one string apart for each vendor, and for none', () => {
+  it('judges one string separately for each vendor, and for an unknown vendor', () => {
     const allowed = (vendorId) => judgeConsent({ gdpr: true, gdprConsent: yes }, { vendorId }).personalData;
-    expect([VENDOR, 7, undefined, VENDOR].map(allowed)).toEqual([true, false, true, true]);
+    expect(allowed(VENDOR)).toBe(true);
+    expect(allowed(7)).toBe(false);
+    expect(allowed(undefined)).toBe(true);
+    // This verdict comes from the cache.
+    expect(allowed(VENDOR)).toBe(true);
   });
 
   it('goes by the country only when no signal says whether GDPR applies', () => {

@@ -51,7 +51,7 @@ describe('decodeCue', () => {
     ['an elided cue', '/DA0AAAA…oQ==', { code: 'CUE_BAD_TEXT', message: expect.stringContaining('"…"') }],
     ['half a byte', HEX.slice(1), { code: 'CUE_BAD_TEXT' }],
     ['a letter in hex', '0xFCINVALID', { code: 'CUE_BAD_TEXT' }],
-    ['a flood', 'A'.repeat(40_000), { code: 'CUE_TOO_LARGE' }],
+    ['text that is too long', 'A'.repeat(40_000), { code: 'CUE_TOO_LARGE' }],
     ['another table', withByte(0, 0x02), { code: 'CUE_NOT_SCTE35', field: 'tableId', offset: 0 }],
     ['a cut cue', HEX.slice(0, -8), { code: 'CUE_TRUNCATED', field: 'sectionLength', offset: 1 }],
     ['two cues at once', HEX + HEX, { code: 'CUE_TRAILING_BYTES' }],

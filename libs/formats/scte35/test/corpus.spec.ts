@@ -35,7 +35,8 @@ describeWithCorpus('the public cues', () => {
   const decoded = (id) => decodeCue(samples.find((sample) => sample.id === id).base64);
 
   it('are 155 good ones and 9 with a bad CRC', () => {
-    expect([good.length, bad.length]).toEqual([155, 9]);
+    expect(good).toHaveLength(155);
+    expect(bad).toHaveLength(9);
   });
 
   it.each(good)('$id decodes to its expected values, and survives JSON, encoding and decoding', (sample) => {
@@ -48,10 +49,13 @@ describeWithCorpus('the public cues', () => {
     expect(() => decodeCue(base64)).toThrow(expect.objectContaining({ code: 'CUE_CRC_MISMATCH', field: 'crc32' }));
   });
 
-  it.each(samples.filter(({ id }) => /^(standard-14|tsduck)/.test(id)))('$id encodes to its very bytes', (sample) => {
-    const original = Buffer.from(sample.base64, 'base64');
-    expect(encodeCue(decodeCue(original)).toString('hex')).toBe(original.toString('hex'));
-  });
+  it.each(samples.filter(({ id }) => /^(standard-14|tsduck)/.test(id)))(
+    '$id encodes to its original bytes',
+    (sample) => {
+      const original = Buffer.from(sample.base64, 'base64');
+      expect(encodeCue(decodeCue(original)).toString('hex')).toBe(original.toString('hex'));
+    },
+  );
 
   it('include a schedule with every standard descriptor', () => {
     const { spliceCommand, descriptors } = decoded('tsduck-12');

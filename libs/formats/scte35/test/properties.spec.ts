@@ -49,7 +49,7 @@ function unlessRefused(work) {
 }
 
 describe('the codec', () => {
-  it('gives back whatever it was given', () => {
+  it('decodes any section that it encoded', () => {
     fc.assert(
       fc.property(section, (input) => void expect(decodeCue(encodeCue(input))).toMatchObject(input)),
       { ...settings, numRuns: 400 },
@@ -67,7 +67,8 @@ describe('the codec', () => {
       outcomes[decoded ? 'read' : 'refused']++;
       if (!decoded) return;
       const again = decodeCue(encodeCue(decoded));
-      expect([again, signalsOf(again)]).toEqual([decoded, signalsOf(decoded)]);
+      expect(again).toEqual(decoded);
+      expect(signalsOf(again)).toEqual(signalsOf(decoded));
     });
     fc.assert(property, settings);
     expect(Math.min(outcomes.read, outcomes.refused)).toBeGreaterThan(200);

@@ -51,14 +51,10 @@ describe('signalsOf', () => {
       timeSignal({ descriptors, ptsTime: 0 }),
     ];
     expect(cues[0].spliceCommand.spliceImmediateFlag).toBe(true);
-    const times = cues.flatMap((cue) => signalsOf(cue)).map(({ immediate, ptsTicks }) => [immediate, ptsTicks]);
-    expect(times).toEqual([
-      [true, undefined],
-      [true, undefined],
-      [true, undefined],
-      [false, 0],
-      [false, 0],
-    ]);
+    const times = cues.flatMap((cue) => signalsOf(cue)).map(({ immediate, ptsTicks }) => ({ immediate, ptsTicks }));
+    const now = { immediate: true, ptsTicks: undefined };
+    const atZero = { immediate: false, ptsTicks: 0 };
+    expect(times).toEqual([now, now, now, atZero, atZero]);
   });
 
   it('acts on every descriptor, ends first, and keeps identifiers as hex', () => {

@@ -1,7 +1,7 @@
 import { blockOf, labelsOf, resolveVast } from '#formats/vast';
 import { inline, vast, wrapper } from './documents';
 
-describe('blocks', () => {
+describe('a block list', () => {
   it.each([
     ['beer.example', 'BEER.example', true],
     ['beer.example', ' shop.beer.example. ', true],
@@ -16,7 +16,7 @@ describe('blocks', () => {
     ['beer.example', 'https://tea.example/beer.example', false],
     ['shop.beer.example', 'beer.example', false],
     ['AC/DC', 'AC/Milan', false],
-  ])('of the advertiser %s, for %s: %s', (entry, advertiser, isBlocked) => {
+  ])('with the advertiser %s blocks %s: %s', (entry, advertiser, isBlocked) => {
     const block = blockOf({ blockedAdvertisers: [entry] }, { advertisers: ['other.example', advertiser] });
     expect(block).toEqual(isBlocked ? { reason: 'blocked_advertiser', detail: advertiser } : undefined);
   });
@@ -28,7 +28,7 @@ describe('blocks', () => {
     ['IAB8', 'IAB80', false],
     ['IAB8-1', 'IAB8-18', false],
     ['IAB8-5', 'IAB8', false],
-  ])('of the category %s, for %s: %s', (entry, category, isBlocked) => {
+  ])('with the category %s blocks %s: %s', (entry, category, isBlocked) => {
     const block = blockOf({ blockedCategories: [entry] }, { categories: [category] });
     expect(block?.reason).toBe(isBlocked ? 'blocked_category' : undefined);
   });

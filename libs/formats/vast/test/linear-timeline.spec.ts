@@ -10,7 +10,8 @@ describe('an ad with several linear creatives', () => {
     const ad = adOf({
       creatives: second(10) + second(30, '', mediaFile('application/javascript', 'apiFramework="VPAID"')),
     });
-    expect([durationMsOf(ad), durationMsOf(playableAd(ad, {}).ad)]).toEqual([55_000, 25_000]);
+    expect(durationMsOf(ad)).toBe(55_000);
+    expect(durationMsOf(playableAd(ad, {}).ad)).toBe(25_000);
   });
 
   it('reports each quartile of the whole once, and never early', () => {

@@ -38,7 +38,7 @@ describe('answers that differ only in their trackers', () => {
     ['as escaped text', (viewer) => adWith(impression(`https://t.example/?a=1&amp;v=${viewer}&copy=2`))],
     ['in a wrapper', (viewer) => vast(wrapper('w', `https://next.example/${viewer}`))],
     ['beside other scripts', (viewer) => `\uFEFF${adWith(`<Advertiser>Café 😀</Advertiser>${impression(viewer)}`)}`],
-  ])('are compared and not parsed, %s', (_name, answerFor) => {
+  ])('are matched against a pattern instead of parsed, with URLs %s', (_name, answerFor) => {
     const [, second, third] = readAll(VIEWERS.map(answerFor));
     expect(shareOnePattern(second, third)).toBe(true);
     expect(second).not.toEqual(third);
@@ -53,10 +53,8 @@ describe('answers that differ only in their trackers', () => {
   it('are told apart when several sets of ads take turns', () => {
     const answers = VIEWERS.flatMap((viewer) => ['a', 'b'].map((id) => vast(inline(id, { body: impression(viewer) }))));
     const outcomes = readAll(answers);
-    expect([shareOnePattern(outcomes[2], outcomes[4]), shareOnePattern(outcomes[3], outcomes[5])]).toEqual([
-      true,
-      true,
-    ]);
+    expect(shareOnePattern(outcomes[2], outcomes[4])).toBe(true);
+    expect(shareOnePattern(outcomes[3], outcomes[5])).toBe(true);
   });
 
   it('are each read in their own charset', () => {
@@ -83,7 +81,7 @@ it.each([
   expect(shareOnePattern(second, third)).toBe(false);
 });
 
-it('gives what readVast does, whatever stands where a URL stood', () => {
+it('gives the same result as readVast, whatever text replaces a URL', () => {
   const fragment = fc.constantFrom(
     ...'a1/?= \n"\'<>#]é\0',
     '&amp;',

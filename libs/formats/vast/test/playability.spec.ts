@@ -80,9 +80,11 @@ describe('playableAd', () => {
     ['a resold ad with its companion', { creatives: companions('truex') }],
     ['a resold ad with its media file', { media: mediaFile('video/mp4', 'apiFramework="truex"') }],
   ])("refuses the placeholder of %s to a player that lists frameworks, but not Infillion's", (_, options) => {
-    const lists = [['omid'], [7], ['omid', 'TrueX'], undefined];
-    const playable = lists.map((apiFrameworks) => playableAd(adOf(options), { apiFrameworks }).playable);
-    expect(playable).toEqual([false, false, true, true]);
+    const isPlayableWith = (apiFrameworks) => playableAd(adOf(options), { apiFrameworks }).playable;
+    expect(isPlayableWith(['omid'])).toBe(false);
+    expect(isPlayableWith([7])).toBe(false);
+    expect(isPlayableWith(['omid', 'TrueX'])).toBe(true);
+    expect(isPlayableWith(undefined)).toBe(true);
   });
 
   it('recognises TrueX and IDVx in any case', () => {

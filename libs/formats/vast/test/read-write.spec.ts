@@ -36,7 +36,7 @@ describe('readVast', () => {
     expect(linearOf(adsIn(writeVast([ad], '4.2'))[0]).mediaFiles).toEqual(linearOf(ad).mediaFiles);
   });
 
-  it('sorts the pod by number and leaves the spare out of it', () => {
+  it('sorts the pod by number and puts a stand-alone ad after it', () => {
     const ads = adsIn(vast(inline('ten', { sequence: 10 }) + inline('spare') + inline('two', { sequence: 2 })));
     expect(ads.map(({ id, sequence }) => [id, sequence])).toEqual([
       ['two', 2],
@@ -101,7 +101,8 @@ describe('readVast', () => {
 
   it('reads 200 ads at most, and says so', () => {
     const { entries, faults } = readVast(vast(inline('a').repeat(201)));
-    expect([entries.length, faults.map(({ kind }) => kind)]).toEqual([200, ['too-many-ads']]);
+    expect(entries).toHaveLength(200);
+    expect(faults.map(({ kind }) => kind)).toEqual(['too-many-ads']);
   });
 
   it('infers a missing media type, and ignores attributes that make no sense', () => {
@@ -172,8 +173,8 @@ describe('writeVast', () => {
   it.each(VAST_VERSIONS)('places verifications where a %s player looks for them', (version) => {
     const written = writeVast([everything], version);
     const [{ parent }] = descendants(parseXml(written), 'AdVerifications');
-    expect([parent.name, parent.attributes.type]).toEqual(
-      version >= '4.1' ? ['InLine', undefined] : ['Extension', 'AdVerifications'],
+    expect({ name: parent.name, type: parent.attributes.type }).toEqual(
+      version >= '4.1' ? { name: 'InLine', type: undefined } : { name: 'Extension', type: 'AdVerifications' },
     );
     expect(adsIn(written)[0].verifications).toEqual(everything.verifications);
   });
@@ -186,10 +187,9 @@ describe('writeVast', () => {
     );
     expect(events(descendants(inlineAd, 'Linear')[0])).toEqual(['start', 'fullscreen']);
     expect(events(overflow)).toEqual(['progress', 'loaded']);
-    expect([inlineAd, overflow].map((each) => children(each, 'Error').map(({ text }) => text))).toEqual([
-      ['https://t.example/e1'],
-      ['https://t.example/e2'],
-    ]);
+    const errorUrls = (element) => children(element, 'Error').map(({ text }) => text);
+    expect(errorUrls(inlineAd)).toEqual(['https://t.example/e1']);
+    expect(errorUrls(overflow)).toEqual(['https://t.example/e2']);
   });
 
   it('passes on unknown extensions with their attributes, text and prefixes', () => {
@@ -231,11 +231,9 @@ describe('facts about an ad', () => {
     const ad = adOf({
       body: '<Advertiser>Chippy</Advertiser><Category>IAB8, IAB9</Category><Category>IAB8</Category><Pricing currency="eur">20</Pricing>',
     });
-    expect([advertiserOf(ad), categoriesOf(ad), priceOf(ad)]).toEqual([
-      'chippy',
-      ['IAB8', 'IAB9'],
-      { priceMicros: 20_000, currency: 'EUR' },
-    ]);
+    expect(advertiserOf(ad)).toBe('chippy');
+    expect(categoriesOf(ad)).toEqual(['IAB8', 'IAB9']);
+    expect(priceOf(ad)).toEqual({ priceMicros: 20_000, currency: 'EUR' });
   });
 
   it.each(['model="cpc" currency="USD">2', 'currency="USD">1,50', 'currency="USD">-2', '>2'])(
@@ -263,7 +261,7 @@ describe('facts about an ad', () => {
     expect(key('v?id=1')).not.toBe(key('v?id=2'));
   });
 
-  it('tells IDVx ads apart though they share a stand-in video', () => {
+  it('tells IDVx ads apart though they share a placeholder video', () => {
     const linear = { durationMs: 1, mediaFiles: [{ url: 'stand-in.mp4', type: 'video/mp4' }] };
     const key = (id) => creativeKeyOf(linearAd({ ...bare, id, adSystem: 'IDVx', linear }));
     expect(key('a')).not.toBe(key('b'));
@@ -279,12 +277,10 @@ describe('facts about an ad', () => {
       tracking: [{ event: 'complete', url: 't' }],
     });
     const { tracking, clickTracking } = linearOf(tracked);
-    expect([tracked.impressions[1].url, tracked.errorUrls[0], clickTracking[1].url, tracking[1].url]).toEqual([
-      'i',
-      'e',
-      'c',
-      't',
-    ]);
+    expect(tracked.impressions[1].url).toBe('i');
+    expect(tracked.errorUrls[0]).toBe('e');
+    expect(clickTracking[1].url).toBe('c');
+    expect(tracking[1].url).toBe('t');
     expect(ad).toEqual(adOf());
   });
 });

@@ -30,11 +30,10 @@ describe('resolveVast', () => {
       c: vast(inline('c')),
     });
     const levels = (urls) => urls.map((each) => (each.url ?? each).split('/')[3]);
-    expect([ads.length, faults]).toEqual([1, []]);
-    expect([ads[0].impressions, ads[0].errorUrls].map(levels)).toEqual([
-      ['c', 'b', 'a'],
-      ['c', 'b', 'a'],
-    ]);
+    expect(ads).toHaveLength(1);
+    expect(faults).toEqual([]);
+    expect(levels(ads[0].impressions)).toEqual(['c', 'b', 'a']);
+    expect(levels(ads[0].errorUrls)).toEqual(['c', 'b', 'a']);
     expect(levels(linearOf(ads[0]).tracking)).toEqual(['c', 'bare', 'b', 'a']);
     expect(levels(linearOf(ads[0]).clickTracking)).toEqual(['c', 'bare', 'b', 'a']);
     expect(chain.map(({ parent, version }) => [parent, version])).toEqual([
@@ -115,13 +114,14 @@ describe('resolveVast', () => {
   it('does not follow a wrapper under followAdditionalWrappers="false"', async () => {
     const start = vast(wrapper('a', at('b'), { attributes: 'followAdditionalWrappers="0"' }));
     const result = await resolve({ start, b: vast(wrapper('b', at('c')) + inline('kept')), c: vast(inline('c')) });
-    expect([ids(result), result.calls.length]).toEqual([['kept'], 2]);
+    expect(ids(result)).toEqual(['kept']);
+    expect(result.calls).toHaveLength(2);
     expect(result.faults).toMatchObject([
       { kind: 'wrapper-not-allowed', errorUrls: [errorUrl('a', 302), errorUrl('b', 302)] },
     ]);
   });
 
-  it('keeps the order of a pod through wrappers, with an inner pod in its place and spares after', async () => {
+  it('keeps the order of a pod through wrappers, with an inner pod in its place and stand-alone ads after', async () => {
     const result = await resolve({
       start: vast(
         inline('last', { sequence: 10 }) +
@@ -152,7 +152,8 @@ describe('resolveVast', () => {
         inline('beer', { body: '<Category>IAB8-5</Category>' }) + inline('cars', { body: '<Category>IAB2</Category>' }),
       ),
     });
-    expect([ids(result), result.faults]).toMatchObject([['cars'], [{ code: 205, errorUrls: [errorUrl('beer', 205)] }]]);
+    expect(ids(result)).toEqual(['cars']);
+    expect(result.faults).toMatchObject([{ code: 205, errorUrls: [errorUrl('beer', 205)] }]);
   });
 
   it('merges verifications, viewability, extensions, companions and the outermost price', async () => {
@@ -221,10 +222,11 @@ describe('resolveVast', () => {
     const { calls, ads } = await resolve({
       start: vast(wrapper('a', at('start')).repeat(10) + inline('b').repeat(10)),
     });
-    expect([calls.length, ads.length]).toEqual([64, 200]);
+    expect(calls).toHaveLength(64);
+    expect(ads).toHaveLength(200);
   });
 
-  it("ends at the caller's signal", async () => {
+  it('stops when the caller aborts', async () => {
     const controller = new AbortController();
     const pending = resolve({ start: () => new Promise(() => undefined) }, { signal: controller.signal });
     controller.abort();
@@ -236,7 +238,8 @@ describe('resolveVast', () => {
     const fetch = jest.fn();
     const pending = resolveVast({ markup: vast(inline('a')) }, { fetch, timeoutMs: 1000 });
     expect(jest.getTimerCount()).toBe(0);
-    expect([ids(await pending), fetch.mock.calls]).toEqual([['a'], []]);
+    expect(ids(await pending)).toEqual(['a']);
+    expect(fetch).not.toHaveBeenCalled();
     await resolve({ start: vast(inline('a')) });
     expect(jest.getTimerCount()).toBe(0);
   });

@@ -26,7 +26,7 @@ describe('script URLs', () => {
     ]);
   });
 
-  it('are dropped from an answer that looks like an earlier one', () => {
+  it('are dropped from an answer that otherwise matches the pattern of an earlier one', () => {
     const answer = (url) =>
       Buffer.from(vast(inline('a').replace('<VideoClicks>', `<VideoClicks><ClickThrough>${url}</ClickThrough>`)));
     const read = lookalikeReader();
@@ -34,7 +34,7 @@ describe('script URLs', () => {
     expect(read(answer('javascript:alert(1)'))).toEqual(readVast(answer('javascript:alert(1)')));
   });
 
-  it('are all that a browser would take for one', () => {
+  it('include every spelling that a browser would run', () => {
     const noise = fc.constantFrom('', '', '', '\t', '\n', ' ', '\u0001');
     const spelt = fc.tuple(
       ...[...'javascript:'].map((letter) => fc.tuple(noise, fc.constantFrom(letter, letter.toUpperCase()))),
@@ -43,7 +43,8 @@ describe('script URLs', () => {
       fc.property(spelt, (letters) => {
         const url = `${letters.flat().join('')}a()`;
         fc.pre(URL.canParse(url));
-        expect([new URL(url).protocol, isScriptUrl(url)]).toEqual(['javascript:', true]);
+        expect(new URL(url).protocol).toBe('javascript:');
+        expect(isScriptUrl(url)).toBe(true);
       }),
       { seed: 7 },
     );

@@ -47,7 +47,7 @@ const hostileAd = fc
     ),
   );
 
-describe('templates', () => {
+describe('an ad template', () => {
   it('is the same for two viewers of one creative, and holds nothing of either', () => {
     const [first, second] = ['viewer-one', 'viewer-two'].map((viewer) => splitAd(adsIn(sampleVast(viewer))[0]));
     expect(JSON.stringify(first.template)).toBe(JSON.stringify(second.template));
@@ -66,7 +66,7 @@ describe('templates', () => {
     expect(template('one')).toBe(template('two'));
   });
 
-  it('joins back to the very ad, through JSON that PostgreSQL can store, whatever the text', () => {
+  it('joins back to the original ad, through JSON that PostgreSQL can store, whatever the text', () => {
     fc.assert(
       fc.property(hostileAd, (ad) => {
         const { template, values } = splitAd(ad);
@@ -78,7 +78,7 @@ describe('templates', () => {
     );
   });
 
-  it("renders the same text as writeVast, with the caller's own holes too", () => {
+  it("renders the same text as writeVast, with the caller's own placeholders too", () => {
     const sequences = fc.option(fc.nat(99), { nil: undefined });
     fc.assert(
       fc.property(

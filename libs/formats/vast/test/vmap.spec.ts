@@ -79,7 +79,8 @@ describe('VMAP', () => {
       adSource: { adTagURI: { uri: 'https://ads.example/?a=1&b=2' } },
       trackingEvents: [{ event: 'breakStart', uri: 'https://t.example/?a&b' }],
     });
-    expect([adBreaks[1].repeatAfter, adBreaks[1].adSource.vastAdData.nodeName]).toEqual(['00:10:00', 'VAST']);
+    expect(adBreaks[1].repeatAfter).toBe('00:10:00');
+    expect(adBreaks[1].adSource.vastAdData.nodeName).toBe('VAST');
   });
 
   it('does not let embedded markup break out of its source', () => {

@@ -119,13 +119,14 @@ describe('writing', () => {
       fc.property(anyText, (text) => {
         const root = parseXml(`<a b="${escapeAttribute(text)}"><c>${escapeText(text)}</c><d>${cdata(text)}</d></a>`);
         const legal = withoutIllegalCharacters(text);
-        expect([root.attributes.b, ...root.children.map((each) => each.text)]).toEqual([legal, legal, legal]);
+        expect(root.attributes.b).toBe(legal);
+        expect(root.children.map((each) => each.text)).toEqual([legal, legal]);
       }),
       { seed: 1, numRuns: 500 },
     );
   });
 
-  it('gives, for any soup of markup, either an XmlError or a tree that libxml2 accepts once written', async () => {
+  it('gives, for any random markup, either an XmlError or a tree that libxml2 accepts once written', async () => {
     const tokens = [
       '<a>',
       '</a>',
