@@ -2,19 +2,19 @@ import type { CandidateGroup, FillConstraints } from './candidate-group';
 import type { Rivals, ScoredGroup, Tier } from './tiers';
 
 const MAX_CELLS = 2 ** 17;
-/** With this few choices to make, searching them is quicker than filling in a table by time and count. */
+/** With this few rows, searching is quicker than filling in a table by time and ad count. */
 const FEW_ROWS = 7;
 
-// One buffer serves every search, as a search never yields, and allocating it would cost more than the search.
+// One buffer serves every search, since a search never yields, and allocating it would cost more than the search.
 const cells = new Float64Array(MAX_CELLS);
 
-/** Limits that no pod of these lots can pass. */
+/** Upper limits on the seconds and the ads that any pod of these groups can hold. */
 export interface Capacity {
   seconds: number;
   ads: number;
   /** Whether the ad count can run out before the time does. */
   countBinds: boolean;
-  /** Every lot's seconds are a multiple of this. */
+  /** Every group's length in seconds is a multiple of this. */
   commonSeconds: number;
 }
 
@@ -45,14 +45,15 @@ function gcd(a: number, b: number): number {
 }
 
 /**
- * The most that the rest of a tier can score in a given time and ad count: a multiple-choice knapsack, solved by
- * dynamic programming. It knows that rivals exclude each other and ignores all other clashes, so it is never too low.
- * Where it would grow too large it counts time more coarsely, which loosens it and no more. Row 0 is all zeros.
+ * Upper bounds for the search. Each cell holds the most that the rest of a tier can score in a given time and ad count,
+ * which is a multiple-choice knapsack, solved by dynamic programming. The table knows that rivals exclude each other
+ * and ignores all other clashes, so a bound is never too low. Where it would grow too large it counts time more
+ * coarsely, which only loosens the bounds. Row 0 is all zeros.
  */
 export class BoundTable {
   private readonly unitSeconds: number;
   private readonly width: number;
-  /** Cells from one ad count to the next; 0 when the count is left out. */
+  /** The number of cells from one ad count to the next. It is 0 when the table ignores the ad count. */
   private readonly adStride: number;
   private readonly rowSize: number;
 
@@ -89,7 +90,7 @@ export class BoundTable {
     cells.copyWithin(start, restStart, restStart + this.rowSize);
     let shortestSingle = Infinity;
     for (const member of members) {
-      // Options come best first, so one that is no shorter than an earlier single ad cannot raise any cell.
+      // Members are sorted best first, so one that is no shorter than an earlier single ad cannot raise any cell.
       if (member.group.seconds >= shortestSingle) continue;
       if (member.group.ads.length === 1) shortestSingle = member.group.seconds;
       this.raise(start, restStart, member);

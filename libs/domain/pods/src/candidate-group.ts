@@ -1,14 +1,14 @@
 import { findRefusal, nominalSecondsOf, type Rules } from './rules';
 import type { Candidate, Loser, LossReason, SlotRule } from './types';
 
-/** Something that only one lot of a pod can have: a creative, an advertiser, a category, the first slot. */
+/** Something that only one group in a pod can hold, such as a creative, an advertiser, a category or the first slot. */
 export interface Exclusion {
   readonly reason: LossReason;
   readonly sharedBy: CandidateGroup[];
   holder: CandidateGroup | undefined;
 }
 
-/** What wins or loses as one: a single ad, or a bundle. */
+/** Candidates that win or lose together: either a single ad, or all the ads of a bundle. */
 export interface CandidateGroup<C extends Candidate = Candidate> {
   readonly id: string;
   readonly ads: C[];
@@ -21,7 +21,7 @@ export interface CandidateGroup<C extends Candidate = Candidate> {
   latestStartMs: number | undefined;
 }
 
-/** The time, ad count and end slots that a competition is for. */
+/** The time, ad count and end slots that are available to be filled. */
 export interface FillConstraints {
   /** Where in the pod the first ad starts. */
   startMs: number;
@@ -29,11 +29,11 @@ export interface FillConstraints {
   ads: number;
   firstOpen: boolean;
   lastOpen: boolean;
-  /** The lots that the pod has already. Their time and their ads are no part of this space. */
+  /** The groups that the pod already has. `durationMs` and `ads` do not include them. */
   kept: readonly CandidateGroup[];
 }
 
-/** Gathers bundles, and keeps the order in which lots first appear. */
+/** Makes one group of each bundle and of each other ad, in the order in which they first appear. */
 export function groupCandidates<C extends Candidate>(candidates: readonly C[]): CandidateGroup<C>[] {
   const groups: CandidateGroup<C>[] = [];
   let bundles: Map<string, CandidateGroup<C>> | undefined;
@@ -79,7 +79,7 @@ function hasSlotRule(ad: Candidate): boolean {
   return ad.slot !== undefined && ad.slot !== 'any';
 }
 
-/** Whether the lot may compete. If not, its ads are added to the losers. */
+/** Returns whether the group may compete. If it may not, its ads are added to the losers. */
 export function checkEligible<C extends Candidate>(
   group: CandidateGroup<C>,
   rules: Rules,
@@ -111,7 +111,7 @@ function slotRulesAgree(bundle: Candidate[]): boolean {
   return (ruled === bundle[0] && ruled.slot !== 'last') || (ruled === bundle.at(-1) && ruled.slot !== 'first');
 }
 
-/** Higher priority, then higher price, then longer, then lower id. */
+/** Sorts by higher priority, then higher price, then greater length, then lower id. */
 export function byRank(a: CandidateGroup, b: CandidateGroup): number {
   return b.priority - a.priority || b.priceMicros - a.priceMicros || b.seconds - a.seconds || (a.id < b.id ? -1 : 1);
 }
@@ -128,7 +128,7 @@ export function releaseExclusions(group: CandidateGroup): void {
   for (const exclusion of group.exclusions) exclusion.holder = undefined;
 }
 
-/** The first of the lot's claims that another lot holds. */
+/** Returns the first of the group's exclusions that another group holds, if any. */
 export function findClash(group: CandidateGroup): Exclusion | undefined {
   for (const exclusion of group.exclusions) if (exclusion.holder) return exclusion;
   return undefined;

@@ -2,7 +2,7 @@ import type { CandidateGroup, Exclusion } from './candidate-group';
 import type { Rules } from './rules';
 import type { LossReason } from './types';
 
-/** The claims of one kind, by name. */
+/** The exclusions of one kind, such as those of advertisers, by name. */
 class ExclusionIndex {
   private exclusions: Map<string, Exclusion> | undefined;
 
@@ -22,7 +22,7 @@ class ExclusionIndex {
     if (names) for (const name of names) this.add(group, name.trim().toLowerCase());
   }
 
-  /** An ad in an IAB parent category also claims each of its children, so siblings stay free of each other. */
+  /** Gives each ad in an IAB parent category the exclusions of its children too, so that siblings do not clash. */
   extendToChildren(): void {
     this.exclusions?.forEach((child, code, exclusions) => {
       const dash = code.indexOf('-');
@@ -38,7 +38,10 @@ function join(group: CandidateGroup, exclusion: Exclusion): void {
   group.exclusions.push(exclusion);
 }
 
-/** Turns every rule that keeps two ads apart into one: lots of a pod share no claim. */
+/**
+ * Fills in each group's `exclusions`, so that all separation rules become one: no two groups of a pod share an
+ * exclusion.
+ */
 export function assignExclusions(groups: readonly CandidateGroup[], rules: Rules): void {
   const creatives = new ExclusionIndex('repeated_creative');
   const exclusiveGroups = new ExclusionIndex('exclusive_group');

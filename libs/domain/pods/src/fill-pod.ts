@@ -19,14 +19,17 @@ import type { Candidate, Loser, LossReason, PlacedAd } from './types';
 const MAX_GROUPS = 1000;
 
 export interface FillResult<C extends Candidate> {
-  /** In playing order, not yet timed. */
+  /** The winning ads in playing order. Their start times are not yet set. */
   ads: PlacedAd<C>[];
   losers: Loser<C>[];
   proved: boolean;
   work: number;
 }
 
-/** Fills a space with the best of the candidates, none of which may clash with the ads that the pod already has. */
+/**
+ * Chooses, orders and prices the best candidates that fit the constraints. None of them may clash with the ads that the
+ * pod already has.
+ */
 export function fillPod<C extends Candidate>(
   candidates: readonly C[],
   rules: Rules,
@@ -49,7 +52,7 @@ export function fillPod<C extends Candidate>(
   const beaten: CandidateGroup<C>[] = [];
   for (const group of groups) {
     if (winners.includes(group)) continue;
-    // Only a search that ran out of budget leaves anything that still fits.
+    // A group can still fit here only if the search ran out of its work budget.
     if (pod.fits(group)) {
       pod.add(group);
       winners.push(group);
@@ -65,7 +68,10 @@ export function fillPod<C extends Candidate>(
   return { ads, losers, proved: proved && excess.length === 0, work };
 }
 
-/** Slot rules first, then by rank: the most valuable ads play early, where a break cut short does not reach them. */
+/**
+ * Orders the winners by slot rule and then by rank. The most valuable ads play early, so that they are not lost if the
+ * break is cut short.
+ */
 function inPlayingOrder<C extends Candidate>(
   winners: CandidateGroup<C>[],
   constraints: FillConstraints,
@@ -122,7 +128,7 @@ function place<C extends Candidate>(
   }
 }
 
-/** Times the ads back to back, and returns where the last one ends. */
+/** Sets the ads' start times so that they play back to back, and returns where the last one ends. */
 export function assignStartTimes(ads: readonly PlacedAd[], startMs: number): number {
   let endMs = startMs;
   for (const ad of ads) {

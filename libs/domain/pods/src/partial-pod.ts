@@ -7,12 +7,12 @@ import {
 } from './candidate-group';
 import { mayExpire, StartDeadlines } from './start-deadlines';
 
-/** What is left of a pod's time, ad count and end slots, as lots go in and come out. */
+/** A pod that is being built. It tracks the remaining time, ad count and end slots as groups are added and removed. */
 export class PartialPod {
   remainingMs: number;
   remainingAds: number;
   private openEnds: number;
-  /** Most pods have no ad that may lapse, and do without. */
+  /** This is undefined if no ad can expire, which is the usual case. */
   private readonly deadlines: StartDeadlines | undefined;
 
   constructor(
@@ -31,12 +31,15 @@ export class PartialPod {
     return hasRoom && this.hasSlotFor(group) && !findClash(group) && this.staysOnTimeWith(group);
   }
 
-  /** The lot must have a slot, and clash with none. */
+  /**
+   * Whether every ad could still start in time with this group added. The group must have a slot and clash with no
+   * other.
+   */
   staysOnTimeWith(group: CandidateGroup): boolean {
     return this.deadlines === undefined || this.deadlines.canAdd(group);
   }
 
-  /** Two lots that want the same end are kept apart by their claims. */
+  /** Whether the group's slot rule can be met. Two groups that want the same end are kept apart by their exclusions. */
   hasSlotFor({ slot }: CandidateGroup): boolean {
     if (slot === 'any') return true;
     return (

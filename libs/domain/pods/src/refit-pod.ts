@@ -13,14 +13,30 @@ import { clearDistantDeadlines, isOnTime, mayExpire, orderOnTime } from './start
 import type { Candidate, Loser, LossReason, PlacedAd, PodResult, PodRules } from './types';
 
 /**
- * Fits a pod that no viewer has been given yet to the real length of its break, which is `podRules.durationMs`.
+ * Fits a pod that was decided earlier to the real length of its break, which is `podRules.durationMs`. Use it only
+ * before a viewer has been given the pod.
  *
- * Ads keep their order. Earlier ads have first call on the time, so trimming comes off the end, a bundle at a time.
- * Time left over goes to the best of the spares under the same rules; they play after the kept ads, but before one
- * that holds the last slot and before the closing bumper. Spares that are already in the pod are ignored.
+ * Ads keep their order. Earlier ads get the time first, so trimming comes off the end, a bundle at a time. Time left
+ * over goes to the best of the spares under the same rules. They play after the kept ads, but before one that holds the
+ * last slot and before the closing bumper. Spares that are already in the pod are ignored.
  *
- * The order changes only if an ad would otherwise lapse before it starts. Then the best of the decided ads that can
- * all start in time are kept, and those that lapse soonest play first.
+ * The order changes only if an ad would otherwise expire before it starts. Then the best of the decided ads that can
+ * all start in time are kept, and those that expire soonest play first.
+ *
+ * @example
+ * ```ts
+ * import { refitPod } from 'breakwater/pods';
+ *
+ * const decided = [
+ *   { id: 'boots', priceMicros: 20_000, durationMs: 30_000 },
+ *   { id: 'cola', priceMicros: 15_000, durationMs: 30_000 },
+ * ];
+ * const spares = [{ id: 'promo', priceMicros: 0, durationMs: 15_000 }];
+ *
+ * const pod = refitPod(decided, spares, { durationMs: 45_000 });
+ * pod.ads.map(({ candidate }) => candidate.id); // => ['boots', 'promo']
+ * pod.losers.map(({ candidate, reason }) => `${candidate.id}: ${reason}`); // => ['cola: trimmed']
+ * ```
  */
 export function refitPod<C extends Candidate>(
   decided: readonly C[],
@@ -66,7 +82,7 @@ export function refitPod<C extends Candidate>(
   };
 }
 
-/** A kept ad has been priced already, so it needs no runner-up. */
+/** Places the ads of a kept group. They have been priced already, so they need no runner-up. */
 function place<C extends Candidate>({ ads }: CandidateGroup<C>): PlacedAd<C>[] {
   return ads.map((candidate) => ({ candidate, startMs: 0, runnerUpMicros: 0 }));
 }
@@ -82,7 +98,7 @@ function trim<C extends Candidate>(groups: CandidateGroup<C>[], durationMs: numb
   return kept;
 }
 
-/** Decided ads keep every other rule among themselves, so only time is in question. */
+/** Returns the best groups that can all start in time. Decided ads already keep every other rule among themselves. */
 function bestOnTime<C extends Candidate>(
   groups: CandidateGroup<C>[],
   constraints: FillConstraints,
@@ -97,7 +113,10 @@ function bestOnTime<C extends Candidate>(
 const whyDropped = (group: CandidateGroup, kept: readonly CandidateGroup[], startMs: number): LossReason =>
   mayExpire(group) && !orderOnTime([...kept, group], startMs) ? 'expired' : 'trimmed';
 
-/** A spare may need to play ahead of the kept ads, or a kept ad ahead of the spares. */
+/**
+ * Reorders the ads if one would start too late. A spare may need to play ahead of the kept ads, or a kept ad ahead of
+ * the spares.
+ */
 function reorderedIfLate<C extends Candidate>(ads: PlacedAd<C>[], startMs: number): PlacedAd<C>[] {
   if (ads.every(({ candidate }) => candidate.latestStartMs === undefined)) return ads;
   const groups = groupCandidates(ads.map(({ candidate }) => candidate));
@@ -106,7 +125,7 @@ function reorderedIfLate<C extends Candidate>(ads: PlacedAd<C>[], startMs: numbe
   return order.flatMap((ad) => ads.filter(({ candidate }) => candidate === ad));
 }
 
-/** An ad that may have either end, and is alone, counts as first. */
+/** Returns the group that holds the last slot, if any. A `first-or-last` group that is alone counts as first. */
 function lastSlotHolder(groups: readonly CandidateGroup[]): CandidateGroup | undefined {
   const last = groups.at(-1);
   return last?.slot === 'last' || (last?.slot === 'first-or-last' && groups.length > 1) ? last : undefined;

@@ -1,10 +1,26 @@
 import type { Candidate, LossReason, PodRules } from './types';
 
+/** The default of `PodRules.toleranceMs`. */
 export const DEFAULT_TOLERANCE_MS = 500;
 const DEFAULT_WORK_BUDGET = 20_000;
 
 export type Rules = Required<PodRules>;
 
+/**
+ * The error for rules that make no sense, such as a negative or infinite duration.
+ *
+ * @example
+ * ```ts
+ * import { PodRulesError, solvePod } from 'breakwater/pods';
+ *
+ * try {
+ *   solvePod([], { durationMs: -1 });
+ * } catch (error) {
+ *   if (!(error instanceof PodRulesError)) throw error;
+ *   error.message; // => 'durationMs must be zero or more, but is -1'
+ * }
+ * ```
+ */
 export class PodRulesError extends RangeError {
   override readonly name = 'PodRulesError';
   readonly code = 'POD_RULES_INVALID';
@@ -33,7 +49,7 @@ export function withDefaults(rules: PodRules): Rules {
   };
 }
 
-/** The length that an ad is sold as: 29.97 s and 30.03 s of media are both a 30 s spot. */
+/** Returns the length that an ad is sold as. Media of 29.97 s and of 30.03 s are both a 30 s spot. */
 export function nominalSecondsOf(ad: Candidate): number {
   return Math.max(1, Math.round(ad.durationMs / 1000));
 }
@@ -42,7 +58,7 @@ export function floorMicrosOf(ad: Candidate, rules: Rules): number {
   return ad.floorExempt ? 0 : Math.ceil(Math.max(rules.floorMicros, rules.floorMicrosPerSecond * nominalSecondsOf(ad)));
 }
 
-/** Why an ad cannot be in the pod, whatever the others are. */
+/** Returns the reason why an ad cannot be in the pod whatever the other ads are, if there is one. */
 export function findRefusal(ad: Candidate, rules: Rules): LossReason | undefined {
   const { priceMicros, durationMs, priority = 0 } = ad;
   const whole = Number.isSafeInteger(priceMicros) && Number.isSafeInteger(durationMs) && Number.isSafeInteger(priority);

@@ -12,7 +12,7 @@ export interface SearchResult<C extends Candidate> {
   work: number;
 }
 
-/** The best set of lots, which must come ranked and with their claims staked. */
+/** Finds the best set of groups. They must be sorted by rank, and have their exclusions assigned. */
 export function findBest<C extends Candidate>(
   ranked: readonly CandidateGroup<C>[],
   constraints: FillConstraints,
@@ -44,8 +44,9 @@ export function findBest<C extends Candidate>(
 }
 
 /**
- * Depth-first branch and bound: tier after tier, it picks one or none from each set of rivals, most promising first.
- * A tier is only ever entered with all higher tiers equal to the best pod so far, so one number decides each cut.
+ * A depth-first branch and bound. Tier after tier, it picks one group or none from each set of rivals, the most
+ * promising first. A tier is entered only when all higher tiers equal the best pod so far, so one number decides
+ * whether to prune.
  */
 class Search<C extends Candidate> {
   private readonly table: BoundTable;
@@ -54,7 +55,7 @@ class Search<C extends Candidate> {
   private seconds: number;
   private work = 0;
   private gaveUp = false;
-  /** The path being followed already beats the best pod, and has yet to be completed and recorded. */
+  /** Whether the current path already beats the best pod, and has yet to be completed and recorded. */
   private ahead = true;
 
   constructor(
@@ -119,7 +120,10 @@ class Search<C extends Candidate> {
     return !this.gaveUp;
   }
 
-  /** Equal scores mean equal seconds and ads, so a tie leaves the lower tiers just the room that they had before. */
+  /**
+   * Whether a lower tier could improve if this one ties. Equal scores mean equal seconds and ads, so a tie leaves the
+   * lower tiers exactly the room that they had before.
+   */
   private lowerTiersCouldGain(level: number): boolean {
     let { seconds, ads } = this.capacity;
     for (const [at, tier] of this.tiers.entries()) {
@@ -152,7 +156,9 @@ class Search<C extends Candidate> {
   }
 }
 
-/** The untried option with the highest bound, unless taking none promises more. Ties go to the better ranked. */
+/**
+ * Returns the untried member with the highest bound, unless taking none has a higher one. Ties go to the better ranked.
+ */
 function mostPromising<C extends Candidate>(
   members: ScoredGroup<C>[],
   boundWithNone: number,

@@ -3,13 +3,19 @@ import type { PartialPod } from './partial-pod';
 import { findBest } from './search';
 import type { Candidate } from './types';
 
-/** A search that is cut short still finds a pod that could have played, so the price errs in the buyer's favour. */
+/**
+ * The work budget of a search for a price. A search that is cut short still finds a pod that could have played, so the
+ * price errs in the buyer's favour.
+ */
 const MAX_WORK = 2_000;
 
 const overlap = (ours: readonly string[] = [], theirs: readonly string[] = []): boolean =>
   ours.some((name) => theirs.some((other) => other.toLowerCase() === name.toLowerCase()));
 
-/** One buyer's offers of one creative, or for one advertiser, are alternatives, and do not bid each other up. */
+/**
+ * Whether two candidates are one buyer's bids for the same creative or advertiser. Such bids are alternatives, so
+ * neither sets the other's second price.
+ */
 export function areAlternatives(a: Candidate, b: Candidate): boolean {
   if (a.buyer === undefined || a.buyer !== b.buyer) return false;
   return (a.creativeKey !== undefined && a.creativeKey === b.creativeKey) || overlap(a.advertisers, b.advertisers);
@@ -23,9 +29,9 @@ const paysSecondPrice = ({ ads }: CandidateGroup): boolean => ads.some(({ second
 const sumPrices = (groups: readonly CandidateGroup[]): number =>
   groups.reduce((sum, group) => sum + group.priceMicros, 0);
 
-/** A competition that has been decided. Its room holds the winners. */
+/** A competition that has been decided. Its `pod` holds the winners. */
 export interface Competition {
-  /** Ranked, and each fit to play alone. */
+  /** The groups that could each play alone, sorted by rank. */
   eligible: readonly CandidateGroup[];
   winners: readonly CandidateGroup[];
   beaten: readonly CandidateGroup[];
@@ -34,6 +40,7 @@ export interface Competition {
   workBudget: number;
 }
 
+/** Returns the highest price among the beaten groups that could take this winner's place. */
 function bestReplacementPrice(winner: CandidateGroup, { beaten, pod }: Competition): number {
   let priceMicros = 0;
   pod.remove(winner);
@@ -45,7 +52,10 @@ function bestReplacementPrice(winner: CandidateGroup, { beaten, pod }: Competiti
   return priceMicros;
 }
 
-/** What the best pod without these winners would earn beyond the other winners: the worth of what they displaced. */
+/**
+ * Returns the worth of what these winners displaced: what the best pod without them would earn beyond the other
+ * winners.
+ */
 function displacedBy(
   absent: readonly CandidateGroup[],
   { eligible, winners, pod, constraints, workBudget }: Competition,
@@ -61,7 +71,7 @@ function displacedBy(
   return sumPrices(best) - sumPrices(others);
 }
 
-/** For each winner in order, the price that its competitors set. It may be above the winner's own. */
+/** Returns, for each winner in order, the price that its competitors set. It may be above the winner's own price. */
 export function runnerUpPrices(competition: Competition): number[] {
   const { winners } = competition;
   if (!winners.some(paysSecondPrice)) return winners.map((group) => bestReplacementPrice(group, competition));
@@ -73,7 +83,8 @@ export function runnerUpPrices(competition: Competition): number[] {
   const payers = winners.filter(paysSecondPrice);
   if (payers.length === 1) return owed;
 
-  // Two short ads may displace a long one that neither could alone. They share what is missing by what each has left.
+  // Two short ads may displace a long one that neither could displace alone. They share the shortfall in proportion to
+  // how far each is below its own price.
   const paid = winners.reduce((sum, group, at) => sum + (paysSecondPrice(group) ? (owed[at] ?? 0) : 0), 0);
   const missing = displacedBy(payers, competition) - paid;
   const left = sumPrices(payers) - paid;

@@ -5,7 +5,10 @@ export const mayExpire = (group: CandidateGroup): boolean => group.latestStartMs
 const latestEndOf = ({ latestStartMs = Number.MAX_VALUE, durationMs }: CandidateGroup): number =>
   Math.min(Number.MAX_SAFE_INTEGER, latestStartMs + durationMs);
 
-/** A lot that would still be good at the very end of the pod needs no place of its own in the order. */
+/**
+ * Clears the start deadline of each group that could play even at the very end of the pod, so that it does not affect
+ * the order.
+ */
 export function clearDistantDeadlines(groups: readonly CandidateGroup[], podEndMs: number): void {
   for (const group of groups) if (mayExpire(group) && latestEndOf(group) >= podEndMs) group.latestStartMs = undefined;
 }
@@ -20,8 +23,9 @@ export function isOnTime(order: readonly CandidateGroup[], startMs: number): boo
 }
 
 /**
- * An order in which every lot starts in time and keeps its slot rule, if there is one. Between the two ends, the lot
- * that must end soonest goes first, which works whenever any order does (Jackson's rule). Ties keep the order given.
+ * Returns an order in which every group starts in time and keeps its slot rule, or undefined if there is none. Between
+ * the two ends, the group that must end soonest goes first, which works whenever any order does (Jackson's rule). Ties
+ * keep the order given.
  */
 export function orderOnTime<L extends CandidateGroup>(groups: readonly L[], startMs: number): L[] | undefined {
   const middle = groups.filter(({ slot }) => slot === 'any').sort((a, b) => latestEndOf(a) - latestEndOf(b));
@@ -38,7 +42,7 @@ export function orderOnTime<L extends CandidateGroup>(groups: readonly L[], star
     : (between(other, one) ?? between(one, other));
 }
 
-/** The lots of a pod in which some may lapse, as they go in and come out. */
+/** Tracks the groups of a pod in which some ads can expire, to tell whether all could start in time with one more. */
 export class StartDeadlines {
   private readonly groups: CandidateGroup[];
 

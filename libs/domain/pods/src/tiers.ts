@@ -1,23 +1,23 @@
 import type { CandidateGroup, Exclusion } from './candidate-group';
 import type { Candidate } from './types';
 
-/** A lot as the search sees it. */
+/** A group with the numbers that the search keeps for it. */
 export interface ScoredGroup<C extends Candidate = Candidate> {
   readonly group: CandidateGroup<C>;
   /** Money, then seconds, then fewer ads, packed into one integer that adds up within a tier. */
   readonly score: number;
-  /** The most that the tier can reach with this option, at the node being searched; -1 once tried or ruled out. */
+  /** The most that the tier can score with this group, at the node being searched. It is -1 once tried or ruled out. */
   bound: number;
 }
 
-/** Lots of one priority that share a claim, so that a pod has one of them at most. */
+/** Groups of one priority that share an exclusion, so that a pod has at most one of them. */
 export interface Rivals<C extends Candidate = Candidate> {
   readonly members: ScoredGroup<C>[];
   /** The row of the bound table that covers these rivals and the rest of their tier. */
   row: number;
 }
 
-/** The lots of one priority, and what they add up to in the best pod so far. */
+/** The groups of one priority, and what they add up to in the best pod so far. */
 export interface Tier<C extends Candidate = Candidate> {
   readonly rivals: Rivals<C>[];
   bestScore: number;
@@ -25,7 +25,7 @@ export interface Tier<C extends Candidate = Candidate> {
   bestAds: number;
 }
 
-/** Splits ranked lots by priority, and puts each with the others that want its most contested claim. */
+/** Splits ranked groups by priority, and makes rivals of those whose most contested exclusion is the same. */
 export function toTiers<C extends Candidate>(
   ranked: readonly CandidateGroup<C>[],
   scoreOf: (group: CandidateGroup) => number,

@@ -50,7 +50,7 @@ export function randomCase(random) {
   return { candidates, rules };
 }
 
-/** The same, with some or all of the ads lapsing before or during the pod. */
+/** Returns a random case in which some or all of the ads expire before or during the pod. */
 export function randomExpiringCase(random) {
   const { candidates, rules } = randomCase(random);
   const share = [0.2, 0.6, 1][Math.floor(random() * 3)];
@@ -145,7 +145,7 @@ function canKeepSlots(units) {
   );
 }
 
-/** Money, seconds and fewness for each priority from the highest. */
+/** Returns a pod's value: its money, its seconds and how few ads it has, for each priority from the highest. */
 export function valueOf(ads, candidates) {
   const priority = (ad) =>
     ad.bundle ? Math.max(...candidates.filter((c) => c.bundle === ad.bundle).map((c) => c.priority)) : ad.priority;

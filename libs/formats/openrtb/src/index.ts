@@ -1,3 +1,19 @@
+/**
+ * OpenRTB 2.5 and 2.6 for video, including ad pods. These functions only read, shape and check messages. The caller
+ * sends them.
+ *
+ * - To sell, build a request with `viewerFields`, and adapt it to each bidder with `shapePods`, `restrictRequest` and
+ *   `toVersion25`.
+ * - Read each answer with `readBidResponse`, and check each bid with `judgeBid`.
+ * - Price a winner with `clearingMicros`, and fill in its bid notices with `fillMacros`.
+ * - To bid, read a seller's request with `readBidRequest`.
+ *
+ * Fields on the wire keep OpenRTB's names and units. Prices named `…Micros` are millionths of a currency unit for one
+ * impression, so 20 CPM is 20,000.
+ *
+ * @packageDocumentation
+ */
+
 export { fillMacros, type MacroValues, PRICE_MACROS, priceMacros } from './macros';
 export { AUCTION_TYPES, bidRequestSchema, isDynamic, SLOTS } from './request/bid-request';
 export type { BidRequest, Deal, Video, VideoImp, VideoRequest } from './request/bid-request';

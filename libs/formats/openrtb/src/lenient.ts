@@ -1,12 +1,17 @@
 import type { z } from 'zod';
 
-/** A repair can uncover another: `"7,8"` becomes a list, and then its items become numbers. */
+/**
+ * The most rounds of repair. One repair can uncover another: `"7,8"` becomes a list, and then its items become numbers.
+ */
 const MAX_REPAIRS = 3;
 const DECIMAL = /^\s*-?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?\s*$/i;
 
 type Container = Record<PropertyKey, unknown>;
 
-/** What the sender meant by a value of the wrong type: undefined for "absent", or the value itself if it is unclear. */
+/**
+ * Converts a value of the wrong type to what its sender meant. Returns undefined if it means "absent", and the value
+ * itself if its meaning is unclear.
+ */
 function coerce(value: unknown, expected: string): unknown {
   if (value === null || value === '') return undefined;
   if (expected === 'array') {
@@ -30,8 +35,8 @@ function repair(input: unknown, issue: z.core.$ZodIssue): boolean {
 }
 
 /**
- * Parses JSON as partners really send it: numbers as strings, ids as numbers, flags as booleans, null for absent,
- * and one value or a comma-separated text for a list. Clean input pays nothing for this. It changes `input`.
+ * Parses JSON as partners really send it: numbers as strings, ids as numbers, flags as booleans, null for absent, and
+ * one value or comma-separated text for a list. Clean input is parsed only once. Repairs are made in `input` itself.
  */
 export function parseLeniently<Schema extends z.ZodType>(
   schema: Schema,

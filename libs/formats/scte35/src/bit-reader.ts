@@ -21,7 +21,7 @@ export class BitReader {
     return this.end - this.offset;
   }
 
-  /** Up to 48 bits. It multiplies, because shifts would keep only 32. */
+  /** Reads an unsigned integer of up to 48 bits. It multiplies, because shifts would keep only 32. */
   uint(field: string, bits: number): number {
     this.requireBits(field, bits);
     let value = 0;
@@ -54,12 +54,12 @@ export class BitReader {
     return this.section.toString(encoding, start, start + length);
   }
 
-  /** A count, then that many items. */
+  /** Reads a count, and then that many items. */
   list<T>(countField: string, countBits: number, readItem: () => T): T[] {
     return Array.from({ length: this.uint(countField, countBits) }, readItem);
   }
 
-  /** A reader confined to the next `length` bytes, which this reader then skips. */
+  /** Returns a reader that is confined to the next `length` bytes, and moves this reader past them. */
   enter(structure: string, length: number): BitReader {
     const start = this.advance(structure, length);
     return new BitReader(this.section, structure, start, start + length);

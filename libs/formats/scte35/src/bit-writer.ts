@@ -16,7 +16,7 @@ export class BitWriter {
     return this.uint(Number(value), 1);
   }
 
-  /** Reserved bits are ones. */
+  /** Writes reserved bits, which are all ones. */
   reserved(bits: number): this {
     return this.uint(2 ** bits - 1, bits);
   }
@@ -31,7 +31,7 @@ export class BitWriter {
     return this.bytes(Buffer.from(text, encoding));
   }
 
-  /** A count, then the items. */
+  /** Writes a count, and then the items. */
   list<T>(items: readonly T[], countBits: number, writeItem: (item: T) => void): this {
     this.uint(items.length, countBits);
     items.forEach(writeItem);

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { hexBytes, uint } from './field-schemas';
 
-/** SCTE 35 2022b table 7. */
+/** The values of `spliceCommandType` (SCTE 35 2022b table 7). */
 export const CommandType = {
   spliceNull: 0x00,
   spliceSchedule: 0x04,
@@ -37,7 +37,7 @@ const event = z.strictObject({
 /** An event has either one time for the whole programme or, in component mode, `components`. */
 const insertEvent = event
   .extend({
-    /** Left out, it is true when no time is given. */
+    /** If this is left out, it is true when no time is given. */
     spliceImmediateFlag: z.boolean().optional(),
     ptsTime: uint(33).optional(),
     components: z
@@ -60,7 +60,7 @@ export function statesTime(insert: { ptsTime?: number; components?: { ptsTime?: 
 
 const scheduledEvent = event
   .extend({
-    /** Seconds since 6 January 1980. */
+    /** The splice time, in seconds since 6 January 1980. */
     utcSpliceTime: uint(32).optional(),
     components: z
       .array(z.strictObject({ componentTag: uint(8), utcSpliceTime: uint(32) }))

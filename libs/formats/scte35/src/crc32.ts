@@ -6,7 +6,17 @@ const TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   return crc;
 });
 
-/** The CRC of ISO/IEC 13818-1 annex A (not zlib's). Over a whole section, its own CRC included, it is zero. */
+/**
+ * Computes the CRC of ISO/IEC 13818-1 annex A, which differs from zlib's. The result is zero for a whole section that
+ * includes its own CRC.
+ *
+ * @example
+ * ```ts
+ * import { hexNumber, mpegCrc32 } from 'breakwater/scte35';
+ *
+ * hexNumber(mpegCrc32(Buffer.from('123456789')), 8); // => '0x0376E6E7'
+ * ```
+ */
 export function mpegCrc32(bytes: Uint8Array): number {
   let crc = -1;
   for (const byte of bytes) crc = (crc << 8) ^ TABLE[(crc >>> 24) ^ byte]!;

@@ -1,6 +1,9 @@
 import { Scte35Error } from './scte35-error';
 
-/** Room for the largest section, 4,096 bytes, in its longest spelling: `0xFC, 0x30, ...`. */
+/**
+ * The most characters that a cue's text may have. It allows for the largest section, 4,096 bytes, in its longest form:
+ * `0xFC, 0x30, ...`.
+ */
 export const MAX_CUE_TEXT_LENGTH = 32_768;
 
 function fromHex(digits: string): Buffer {
@@ -11,7 +14,7 @@ function fromHex(digits: string): Buffer {
 }
 
 function fromBase64(text: string): Buffer {
-  // Node would skip such characters without a word.
+  // Node's decoder would skip such characters silently.
   const stray = /[^\w+/-]/u.exec(text.replace(/={1,2}$/, ''));
   if (stray) {
     throw new Scte35Error('CUE_BAD_TEXT', `the cue is neither base64 nor hex: it contains ${JSON.stringify(stray[0])}`);
@@ -19,7 +22,19 @@ function fromBase64(text: string): Buffer {
   return Buffer.from(text, 'base64');
 }
 
-/** The bytes of a cue. Every cue starts with 0xFC, which base64 writes as `/` or `_`, so no cue is valid in both. */
+/**
+ * Converts a cue in base64 or hex to bytes, without decoding its fields. Every cue starts with 0xFC, which base64
+ * writes as `/` or `_`, so no cue is valid in both forms. Throws `Scte35Error` if the text is empty, too long or in
+ * neither form.
+ *
+ * @example
+ * ```ts
+ * import { cueBytes } from 'breakwater/scte35';
+ *
+ * cueBytes('0xFC3011').toString('base64'); // => '/DAR'
+ * cueBytes('/DAR').toString('hex'); // => 'fc3011'
+ * ```
+ */
 export function cueBytes(input: string | Uint8Array): Buffer {
   if (typeof input !== 'string') return Buffer.from(input.buffer, input.byteOffset, input.length);
   if (input.length > MAX_CUE_TEXT_LENGTH) {
@@ -30,7 +45,7 @@ export function cueBytes(input: string | Uint8Array): Buffer {
   return /^(0x|[0-9a-f:,]+$)/i.test(text) ? fromHex(text.replace(/0x|[:,]/gi, '')) : fromBase64(text);
 }
 
-/** A number as the standard's tables write it: `0x34`. */
+/** Formats a number as the standard's tables write it, such as `0x34`. */
 export function hexNumber(value: number, digits = 2): string {
   return `0x${value.toString(16).toUpperCase().padStart(digits, '0')}`;
 }

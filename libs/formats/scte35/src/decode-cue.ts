@@ -38,7 +38,7 @@ function checkIntegrity(bytes: Buffer, end: number): void {
     const problem = `CRC mismatch: the cue says ${hexNumber(stated, 8)} but its bytes give ${hexNumber(computed, 8)}`;
     throw new Scte35Error('CUE_CRC_MISMATCH', problem, 'crc32', end - CRC_BYTES);
   }
-  // Padding is harmless, but anything else may be a second cue, which must not vanish.
+  // Padding is harmless, but any other bytes may be a second cue, which must not be dropped silently.
   if (bytes.length > end && bytes.subarray(end).some((byte) => byte !== 0xff && byte !== 0)) {
     const problem = `${bytes.length - end} more bytes follow the cue; send one cue at a time`;
     throw new Scte35Error('CUE_TRAILING_BYTES', problem, 'sectionLength', 1);
@@ -94,7 +94,21 @@ function readCommand(section: BitReader) {
   }
 }
 
-/** Reads one splice_info_section (SCTE 35 2022b §9.6) from base64, hex or bytes. Throws only `Scte35Error`. */
+/**
+ * Decodes one splice_info_section (SCTE 35 2022b §9.6) from base64, hex or bytes, and checks its CRC. Throws only
+ * `Scte35Error`.
+ *
+ * @example
+ * ```ts
+ * import { CommandType, decodeCue } from 'breakwater/scte35';
+ *
+ * const cue = decodeCue('0xFC302500000000000000FFF01405000000497FEFFFDCD65000FE005265C0000100000000AED34521');
+ * cue.spliceCommandName; // => 'splice_insert'
+ * if (cue.spliceCommandType === CommandType.spliceInsert) {
+ *   cue.spliceCommand.spliceEventId; // => 73
+ * }
+ * ```
+ */
 export function decodeCue(input: string | Uint8Array): SpliceInfoSection {
   const bytes = cueBytes(input);
   const end = sectionEnd(bytes);

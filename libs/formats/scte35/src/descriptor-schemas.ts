@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { hexBytes, label, latin1, uint } from './field-schemas';
 import { hasSubSegments } from './segmentation-types';
 
-/** SCTE 35 2022b table 16. The tags mean this only under the identifier "CUEI". */
+/** The tags of the standard descriptors (SCTE 35 2022b table 16). They apply only under the identifier "CUEI". */
 export const DescriptorTag = { avail: 0, dtmf: 1, segmentation: 2, time: 3, audio: 4 } as const;
 export const CUEI = 0x43554549;
 
@@ -10,7 +10,7 @@ const avail = z.strictObject({ kind: z.literal('avail'), providerAvailId: uint(3
 
 const dtmf = z.strictObject({
   kind: z.literal('dtmf'),
-  /** Tenths of a second. */
+  /** The pre-roll time, in tenths of a second. */
   preroll: uint(8),
   dtmfChars: latin1.max(7),
 });
@@ -24,9 +24,9 @@ const segmentationIdentity = {
 const upid = z.strictObject({
   segmentationUpidType: uint(8).default(0),
   segmentationUpidTypeName: label,
-  /** Hex, since an identifier need not be text. */
+  /** The identifier in hex, since it need not be text. */
   segmentationUpid: hexBytes(255).optional(),
-  /** The readable form. For the types that are text, it can be given in place of the hex. */
+  /** The identifier in readable form. For the types that are text, it can be given in place of the hex. */
   segmentationUpidText: z.string().max(4096).optional(),
 });
 
@@ -34,7 +34,7 @@ const segmentationEvent = z
   .strictObject({
     ...segmentationIdentity,
     segmentationEventCancelIndicator: z.literal(false).optional(),
-    /** Absent when delivery is not restricted. */
+    /** This is absent when delivery is not restricted. */
     deliveryRestrictions: z
       .strictObject({
         webDeliveryAllowedFlag: z.boolean(),

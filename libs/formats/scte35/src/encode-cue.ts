@@ -5,10 +5,22 @@ import { MAX_SECTION_BYTES, parseSection, type SectionInput, TABLE_ID } from './
 import { commandBytes } from './write-commands';
 import { descriptorLoopBytes } from './write-descriptors';
 
-/** The header, the descriptor loop's length and the CRC. */
+/** The size of the header, the descriptor loop's length and the CRC together. */
 const FIXED_BYTES = 20;
 
-/** Validates a section and writes it with its lengths and CRC. Throws only `Scte35Error`. */
+/**
+ * Validates a section and encodes it, with its lengths and CRC. Throws only `Scte35Error`.
+ *
+ * @example
+ * ```ts
+ * import { decodeCue, encodeCue, timeSignal } from 'breakwater/scte35';
+ *
+ * const cue = timeSignal({ ptsTime: 900_000 });
+ * const edited = encodeCue({ ...cue, ptsAdjustment: 45_000 });
+ * edited.length; // => 25
+ * decodeCue(edited.toString('base64')).ptsAdjustment; // => 45_000
+ * ```
+ */
 export function encodeCue(input: SectionInput): Buffer {
   const section = parseSection(input);
   const command = commandBytes(section);
@@ -19,7 +31,7 @@ export function encodeCue(input: SectionInput): Buffer {
   }
 
   const writer = new BitWriter().uint(TABLE_ID, 8);
-  // The zeros say: a short section, not private, not encrypted.
+  // The zeros mean that the section is short, not private and not encrypted.
   writer.uint(0, 2).uint(section.sapType, 2);
   writer.uint(size - 3, 12);
   writer.uint(section.protocolVersion, 8).uint(0, 7);

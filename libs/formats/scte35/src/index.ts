@@ -1,3 +1,14 @@
+/**
+ * Decodes, builds and encodes SCTE-35 cues, the messages that mark ad breaks in a video stream (SCTE 35 2022b).
+ *
+ * - `decodeCue` reads a cue from base64, hex or bytes, and `signalsOf` says which breaks it starts, ends or cancels.
+ * - `spliceInsert`, `timeSignal` and the other builders make a cue, and `encodeCue` turns it into bytes.
+ *
+ * Fields have the standard's names in camelCase. Times are ticks of the 90 kHz clock.
+ *
+ * @packageDocumentation
+ */
+
 export { bandwidthReservation, privateCommand, spliceInsert, spliceNull, spliceSchedule, timeSignal } from './builders';
 export { CommandType } from './command-schemas';
 export { mpegCrc32 } from './crc32';

@@ -1,7 +1,7 @@
 import type { BitReader } from './bit-reader';
 import type { ScheduledEvent, SpliceEvent, SpliceInsert, SpliceSchedule } from './command-schemas';
 
-/** splice_time(). No time at all is different from time zero. */
+/** Reads a splice_time(). A missing time is not the same as time zero, so it is left out. */
 export function readSpliceTime(reader: BitReader): { ptsTime?: number } {
   const specified = reader.flag('timeSpecifiedFlag');
   reader.reserved(specified ? 6 : 7);
@@ -14,7 +14,7 @@ function readBreakDuration(reader: BitReader): SpliceEvent['breakDuration'] {
   return { autoReturn, duration: reader.uint('breakDuration.duration', 33) };
 }
 
-/** splice_insert() and the events of splice_schedule() differ only in how they state their times. */
+/** Reads a splice_insert() or an event of a splice_schedule(), which differ only in how they state their times. */
 function readEvent<Times extends object>(reader: BitReader, readTimes: (wholeProgram: boolean) => Times) {
   const spliceEventId = reader.uint('spliceEventId', 32);
   const cancelled = reader.flag('spliceEventCancelIndicator');
@@ -64,7 +64,7 @@ export function readSpliceSchedule(reader: BitReader): SpliceSchedule {
   return { events: reader.list('spliceCount', 8, () => readScheduledEvent(reader)) };
 }
 
-/** What a private command and an unknown descriptor hold after their identifier. */
+/** Reads, as hex, the bytes that follow the identifier of a private command or an unknown descriptor. */
 export function readPrivateBytes(reader: BitReader): string {
   return reader.text('privateBytes', reader.bytesLeft, 'hex');
 }

@@ -38,16 +38,27 @@ const sectionSchema = z.discriminatedUnion('spliceCommandType', [
 ]);
 
 /**
- * A cue, with times as raw 90 kHz ticks. What follows from the rest (lengths, the CRC, flags that only say that a
- * field is present) is left out, so a section can be edited and encoded again.
+ * A decoded cue, with times as raw 90 kHz ticks. Fields that follow from the others (lengths, the CRC, and flags that
+ * only say that a field is present) are left out, so a section can be edited and encoded again.
  */
 export type SpliceInfoSection = z.output<typeof sectionSchema>;
 
-/** A section in which fields with a usual value may be left out. */
+/** A section to encode. Fields that have a default may be left out. */
 export type SectionInput = z.input<typeof sectionSchema>;
 export type EnvelopeInput = Omit<z.input<typeof envelope>, 'protocolVersion' | 'spliceCommandName'>;
 
-/** Checks a value of unknown shape, such as parsed JSON, and fills in the defaults. */
+/**
+ * Validates a value of unknown shape, such as parsed JSON, as a section, and fills in the defaults. Throws
+ * `Scte35Error` with the code `CUE_INVALID_FIELD` if it is not one.
+ *
+ * @example
+ * ```ts
+ * import { parseSection } from 'breakwater/scte35';
+ *
+ * const section = parseSection(JSON.parse('{ "spliceCommandType": 6, "spliceCommand": { "ptsTime": 900000 } }'));
+ * section.tier; // => 0xfff
+ * ```
+ */
 export function parseSection(value: unknown): SpliceInfoSection {
   const { data, error } = sectionSchema.safeParse(value);
   if (data) return data;

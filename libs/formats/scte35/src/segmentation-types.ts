@@ -1,4 +1,4 @@
-/** SCTE 35 2022b table 23, with the later 0x02 and 0x1A. */
+/** The names of the segmentation types (SCTE 35 2022b table 23), with 0x02 and 0x1A from later editions. */
 const NAMES: Record<number, string> = {
   0x00: 'Not Indicated',
   0x01: 'Content Identification',
@@ -52,17 +52,32 @@ const NAMES: Record<number, string> = {
 
 const WITH_SUB_SEGMENTS = new Set([0x30, 0x32, 0x34, 0x36, 0x38, 0x3a, 0x44, 0x46]);
 
-/** Breaks, advertisements, placement opportunities and ad blocks. Not overlays or promos, which are not ours to replace. */
+/**
+ * The segmentation types that open a break by default: breaks, advertisements, placement opportunities and ad blocks.
+ * Overlays and promos are left out, because they are not to be replaced with ads.
+ */
 export const DEFAULT_OPENING_TYPES: readonly number[] = [0x22, 0x30, 0x32, 0x34, 0x36, 0x44, 0x46];
 
-/** The starts of single advertisements, which may lie within a longer break. */
+/** The segmentation types that start a single advertisement, which may lie within a longer break. */
 export const ADVERTISEMENT_STARTS: readonly number[] = [0x30, 0x32];
 
 export const segmentationTypeName = (typeId: number): string => NAMES[typeId] ?? 'Reserved';
 
 export const hasSubSegments = (typeId: number): boolean => WITH_SUB_SEGMENTS.has(typeId);
 
-/** Whether a segmentation type starts or ends a break. Each end type is its start type plus one. */
+/**
+ * Returns `out` if a segmentation type starts a break, `in` if it ends one, and otherwise undefined. Each end type is
+ * its start type plus one.
+ *
+ * @example
+ * ```ts
+ * import { kindOfSegmentationType } from 'breakwater/scte35';
+ *
+ * kindOfSegmentationType(0x34); // => 'out'
+ * kindOfSegmentationType(0x35); // => 'in'
+ * kindOfSegmentationType(0x10); // => undefined
+ * ```
+ */
 export function kindOfSegmentationType(typeId: number, openingTypes = DEFAULT_OPENING_TYPES): 'out' | 'in' | undefined {
   if (openingTypes.includes(typeId)) return 'out';
   return openingTypes.includes(typeId - 1) ? 'in' : undefined;

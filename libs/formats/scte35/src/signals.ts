@@ -4,24 +4,25 @@ import { addPts } from './pts';
 import type { SpliceInfoSection } from './section-schema';
 import { kindOfSegmentationType } from './segmentation-types';
 
-/** One thing that a cue asks of an ad break. */
+/** One instruction in a cue: to start an ad break (`out`), to end one (`in`) or to cancel one. */
 export interface Signal {
   kind: 'out' | 'in' | 'cancel';
-  /** Splice events and segmentation events are numbered apart, so an id means something only with its source. */
+  /** Splice events and segmentation events are numbered separately, so `eventId` is unique only within its source. */
   source: 'spliceInsert' | 'segmentation';
   eventId: number;
-  /** The cue states no time, so it means now. */
+  /** Whether the cue states no time, and so applies at once. */
   immediate: boolean;
-  /** With `ptsAdjustment` already added. Absent when immediate. */
+  /** The splice time, with `ptsAdjustment` already added. It is absent when the signal is immediate. */
   ptsTicks?: number;
-  /** Only on an `out`. Encoders write zero for "unknown", which is left out here. */
+  /** The length of the break, on an `out` only. It is absent if the encoder wrote zero, which means "unknown". */
   durationTicks?: number;
-  /** The break ends after its duration, and no `in` need follow. */
+  /** Whether the break ends after its duration, so that no `in` need follow. */
   autoReturn: boolean;
   segmentationTypeId?: number;
   upid?: { type: number; hex: string; text: string };
 }
 
+/** The options of `signalsOf`. */
 export interface SignalOptions {
   /** The segmentation types that open a break; the type after each one closes it. */
   openingTypes?: readonly number[];
@@ -35,7 +36,7 @@ function cancel(source: Signal['source'], eventId: number): Signal {
   return { kind: 'cancel', source, eventId, immediate: true, autoReturn: false };
 }
 
-/** In component mode the first component's time is the default for all. */
+/** Returns the command's splice time. In component mode, the first component's time is the default for all. */
 function spliceTimeOf(insert: SpliceInsert): number | undefined {
   return insert.spliceEventCancelIndicator ? undefined : (insert.components?.[0] ?? insert).ptsTime;
 }
@@ -77,8 +78,20 @@ function segmentationSignal(
 }
 
 /**
- * What a cue means for ad breaks: a signal for a splice_insert and for each segmentation descriptor that opens, closes
- * or cancels one. Those that end something come first, so that back-to-back breaks can be applied in order.
+ * Returns what a cue means for ad breaks. There is a signal for a splice_insert, and one for each segmentation
+ * descriptor that opens, closes or cancels a break. Signals that end something come first, so that back-to-back breaks
+ * can be applied in order.
+ *
+ * @example
+ * ```ts
+ * import { signalsOf, spliceInsert } from 'breakwater/scte35';
+ *
+ * const cue = spliceInsert({ spliceEventId: 7, outOfNetworkIndicator: true, breakDuration: { duration: 2_700_000 } });
+ * const [signal] = signalsOf(cue);
+ * signal.kind; // => 'out'
+ * signal.immediate; // => true
+ * signal.durationTicks; // => 2_700_000
+ * ```
  */
 export function signalsOf(section: SpliceInfoSection, options: SignalOptions = {}): Signal[] {
   const ofDescriptors = (ptsTime?: number): Signal[] =>

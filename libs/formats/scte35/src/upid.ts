@@ -3,7 +3,7 @@ import { Scte35Error } from './scte35-error';
 
 const MID = 0x0d;
 
-/** Gives undefined when the bytes do not have the form that their type calls for. */
+/** Formats an identifier as text. Returns undefined if the bytes do not have the form that their type calls for. */
 type Format = (bytes: Buffer) => string | undefined;
 
 const hex = (bytes: Buffer): string => `0x${bytes.toString('hex').toUpperCase()}`;
@@ -21,7 +21,7 @@ function sized(length: number, format: Format): Format {
   return (bytes) => (bytes.length === length ? format(bytes) : undefined);
 }
 
-/** The ISO 7064 MOD 37,36 check character, which ISAN and EIDR print but do not transmit. */
+/** Computes the ISO 7064 MOD 37,36 check character, which ISAN and EIDR print but do not transmit. */
 function checkCharacter(digits: string[]): string {
   let product = 36;
   for (const digit of digits.join('')) product = (((product + parseInt(digit, 36)) % 36 || 36) * 2) % 37;
@@ -53,7 +53,7 @@ const uuid: Format = (bytes) => bytes.toString('hex').replace(/^(.{8})(.{4})(.{4
 
 const asciiOrHex = (bytes: Buffer): string => ascii(bytes) ?? hex(bytes);
 
-/** SCTE 35 2022b table 22. */
+/** The name and format of each UPID type, indexed by its number (SCTE 35 2022b table 22). */
 const TYPES: readonly (readonly [name: string, format: Format])[] = [
   ['Not Used', ascii],
   ['User Defined', ascii],
@@ -85,7 +85,10 @@ function describeOne(type: number, bytes: Buffer): Required<Upid> {
   };
 }
 
-/** Gives undefined when the lengths do not add up. A bad identifier is no reason to lose the break that carries it. */
+/**
+ * Splits a MID into its identifiers. Returns undefined, rather than throwing, if the lengths do not add up, so that a
+ * bad identifier does not lose the break that carries it.
+ */
 function splitMid(bytes: Buffer): Required<Upid>[] | undefined {
   const parts = [];
   for (let at = 0; at < bytes.length;) {
@@ -99,6 +102,7 @@ function splitMid(bytes: Buffer): Required<Upid>[] | undefined {
 
 type UpidFields = Upid & Pick<SegmentationEvent, 'segmentationUpids'>;
 
+/** Returns the fields of a decoded UPID: its type's name, its hex and text forms, and the parts of a MID. */
 export function describeUpid(type: number, bytes: Buffer): UpidFields {
   const upid = describeOne(type, bytes);
   const parts = type === MID && splitMid(bytes);
@@ -116,7 +120,7 @@ function joinMid(parts: Upid[]): Buffer {
   );
 }
 
-/** The bytes of an identifier given as hex, as parts or as text. Forms that are given together must agree. */
+/** Returns the bytes of an identifier that is given as hex, as parts or as text. Throws if two forms disagree. */
 export function upidBytes(upid: UpidFields): Buffer {
   const { segmentationUpidType: type, segmentationUpid: digits, segmentationUpidText: text } = upid;
   const joined = upid.segmentationUpids && joinMid(upid.segmentationUpids);

@@ -23,7 +23,7 @@ const segmentation = (fields) => ({
   ...fields,
 });
 
-/** A cue with one byte changed and its CRC made right again. */
+/** Returns a cue with one byte changed and its CRC made right again. */
 function withByte(offset, value, cue = BYTES) {
   const bytes = Buffer.from(cue);
   bytes[offset] = value;

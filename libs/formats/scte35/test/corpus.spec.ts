@@ -2,7 +2,7 @@ import { decodeCue, encodeCue } from '#formats/scte35';
 import { readCorpus } from '../../../../test/support/corpus';
 import { describeWithCorpus } from '../../../../test/support/describe-if';
 
-/** A decoded cue in the words of the corpus. */
+/** Summarizes a decoded cue with the field names that the corpus uses. */
 function summary({ spliceCommandType, ptsAdjustment, spliceCommand, descriptors }) {
   return {
     commandType: spliceCommandType,

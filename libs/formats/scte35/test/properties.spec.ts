@@ -38,7 +38,7 @@ const section = fc.oneof(
   record({ spliceCommandType: fc.constant(6), spliceCommand: record({}, { ptsTime: uint(33) }) }, envelope),
 );
 
-/** Undefined for a typed refusal. Any other error fails the property. */
+/** Returns undefined if the work throws `Scte35Error`. Any other error fails the property. */
 function unlessRefused(work) {
   try {
     return work();

@@ -1,8 +1,9 @@
-// An inline ad as plain JSON, the same whichever VAST version it was read from or will be written in.
+// The model of an ad. It is plain JSON, and is the same whichever VAST version it was read from or will be written in.
 
+/** An inline ad, with the fields of VAST's `Ad` and `InLine` elements. */
 export interface Ad {
   id?: string;
-  /** The place in a pod. An ad without one stands alone. */
+  /** The ad's position in a pod. An ad without one stands alone. */
   sequence?: number;
   adType?: string;
   conditionalAd?: boolean;
@@ -12,15 +13,17 @@ export interface Ad {
   title: string;
   description?: string;
   advertiser?: string;
-  /** The `id` of `Advertiser`, if it is a domain or a URL. It is not written. */
+  /** The `id` of `Advertiser`, if it is a domain or a URL. It is not written to VAST. */
   advertiserDomain?: string;
   categories: Category[];
   pricing?: Pricing;
   survey?: { url: string; type?: string };
   expiresSeconds?: number;
-  /** The Unix time after which the ad may not start, by the `Expires` of any level of its chain. It is not written. */
+  /**
+   * The Unix time after which the ad may not start, by the earliest `Expires` of its chain. It is not written to VAST.
+   */
   expiresMs?: number;
-  /** The advertisers and categories that the wrappers above the ad named. They are not written. */
+  /** The advertisers and categories that the wrappers above the ad named. They are not written to VAST. */
   wrapperLabels?: { advertisers: string[]; categories: string[] };
   impressions: Link[];
   errorUrls: string[];
@@ -30,23 +33,27 @@ export interface Ad {
   extensions: Extension[];
 }
 
+/** A URL, with the `id` attribute of its element. */
 export interface Link {
   url: string;
   id?: string;
 }
 
+/** A tracker: a URL to be called at a playback event, such as `start` or `complete`. */
 export interface Tracking {
   event: string;
   url: string;
-  /** `HH:MM:SS`, `HH:MM:SS.mmm` or `n%`, for a `progress` event. */
+  /** When a `progress` event is due, as `HH:MM:SS`, `HH:MM:SS.mmm` or `n%`. */
   offset?: string;
 }
 
+/** A category of what the ad sells, such as `IAB8-5`. `authority` names the list that the code is from. */
 export interface Category {
   code: string;
   authority?: string;
 }
 
+/** The price that an ad states for itself. */
 export interface Pricing {
   model: 'cpm' | 'cpc' | 'cpe' | 'cpv';
   currency: string;
@@ -54,6 +61,7 @@ export interface Pricing {
   amount: string;
 }
 
+/** The trackers of a `ViewableImpression` element. */
 export interface Viewability {
   id?: string;
   viewableUrls: string[];
@@ -61,6 +69,7 @@ export interface Viewability {
   undeterminedUrls: string[];
 }
 
+/** The code that a measurement vendor runs beside the ad, as in Open Measurement. */
 export interface Verification {
   vendor?: string;
   scripts: { url: string; apiFramework?: string; browserOptional?: boolean }[];
@@ -69,6 +78,7 @@ export interface Verification {
   parameters?: string;
 }
 
+/** An `Extension` or `CreativeExtension` element, which is passed on without being interpreted. */
 export interface Extension {
   type?: string;
   /** Attributes other than `type`. */
@@ -77,6 +87,7 @@ export interface Extension {
   xml: string;
 }
 
+/** One `Creative` element. It holds a linear ad, non-linear ads or companions. */
 export interface Creative {
   id?: string;
   adId?: string;
@@ -89,9 +100,10 @@ export interface Creative {
   extensions: Extension[];
 }
 
+/** A video or audio creative that plays in place of the content. */
 export interface Linear {
   durationMs: number;
-  /** `HH:MM:SS`, `HH:MM:SS.mmm` or `n%`. */
+  /** When the ad can be skipped, as `HH:MM:SS`, `HH:MM:SS.mmm` or `n%`. */
   skipOffset?: string;
   mediaFiles: MediaFile[];
   mezzanines: MediaFile[];
@@ -105,6 +117,7 @@ export interface Linear {
   icons: Icon[];
 }
 
+/** One encoding of a linear creative. */
 export interface MediaFile {
   url: string;
   /** The MIME type. */
@@ -118,18 +131,20 @@ export interface MediaFile {
   minBitrateKbps?: number;
   maxBitrateKbps?: number;
   fileSizeBytes?: number;
-  /** `2D`, `3D`, `360` and so on. */
+  /** The kind of picture: `2D`, `3D`, `360` and so on. */
   mediaType?: string;
   scalable?: boolean;
   maintainAspectRatio?: boolean;
   apiFramework?: string;
 }
 
+/** Data that the player passes to an interactive creative. */
 export interface AdParameters {
   text: string;
   xmlEncoded?: boolean;
 }
 
+/** The image, page or HTML that a companion, non-linear ad or icon shows. */
 export interface Resource {
   kind: 'static' | 'iframe' | 'html';
   /** A URL, or the markup of an `html` resource. */
@@ -147,6 +162,7 @@ export interface Display {
   clickTracking: Link[];
 }
 
+/** An overlay that is shown while the content plays. */
 export interface NonLinear extends Display {
   id?: string;
   expandedWidth?: number;
@@ -157,6 +173,7 @@ export interface NonLinear extends Display {
   adParameters?: AdParameters;
 }
 
+/** A banner or end card that accompanies the ad. */
 export interface Companion extends Display {
   id?: string;
   assetWidth?: number;
@@ -172,6 +189,7 @@ export interface Companion extends Display {
   extensions: Extension[];
 }
 
+/** A small image that is shown over a linear creative, such as the AdChoices icon. */
 export interface Icon extends Display {
   program?: string;
   xPosition?: string;

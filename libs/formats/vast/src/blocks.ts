@@ -1,15 +1,15 @@
 import { domainToASCII } from 'node:url';
 
-/** Who an ad is for, and what it sells, as its source and its VAST put it. */
+/** The advertisers and categories of an ad, as its source and its VAST state them. */
 export interface Labels {
   advertisers?: readonly string[];
   categories?: readonly string[];
 }
 
 export interface Blocks {
-  /** Domains, each with its subdomains, or names. */
+  /** The blocked domains or names. A domain includes its subdomains. */
   blockedAdvertisers?: readonly string[];
-  /** Codes, each with those below it. */
+  /** The blocked category codes. A code includes its subcategories. */
   blockedCategories?: readonly string[];
 }
 
@@ -19,12 +19,12 @@ export interface Block {
   detail: string;
 }
 
-/** The longest domain name. Nothing longer can be in a list, which bounds the work for one label. */
+/** The length of the longest domain name. Nothing longer can be in a list, which bounds the work for one label. */
 const MAX_LABEL_LENGTH = 253;
 const HOST = /^(?:(?:[a-z]{1,16}:)?\/\/(?:[^/?#@]*@)?)?(?:\*?\.)?(?:www\.)?([^/?#:]*)/;
 const NOT_ASCII = /[^ -~]/;
 
-/** The bare domain of an advertiser that is given as a domain or a URL, or else its name, in lower case. */
+/** Normalizes an advertiser for comparison. A domain or URL gives its bare domain, and a name is put in lower case. */
 export function advertiserKey(advertiser: string): string {
   const text = advertiser.trim().toLowerCase();
   const host = HOST.exec(text)?.[1]?.replace(/\.$/, '') ?? '';
@@ -35,7 +35,10 @@ export function advertiserKey(advertiser: string): string {
 
 const categoryKey = (category: string): string => category.trim().toLowerCase();
 
-/** A list is as long as 1,000 entries, and meets every ad of every viewer. */
+/**
+ * Returns a function that gives a list's normalized entries as a set, and caches it. A list can have 1,000 entries, and
+ * is checked against every ad of every viewer.
+ */
 function keySets(keyOf: (entry: string) => string): (list: readonly string[]) => Set<string> {
   const sets = new WeakMap<readonly string[], Set<string>>();
   return (list) => {
@@ -47,7 +50,7 @@ function keySets(keyOf: (entry: string) => string): (list: readonly string[]) =>
 const advertiserKeys = keySets(advertiserKey);
 const categoryKeys = keySets(categoryKey);
 
-/** `acme.example` stands for `shop.acme.example` too. */
+/** Whether the list includes the advertiser. The entry `acme.example` also covers `shop.acme.example`. */
 export function listsAdvertiser(list: readonly string[], advertiser: string): boolean {
   const keys = advertiserKeys(list);
   const key = advertiserKey(advertiser);
@@ -58,7 +61,7 @@ export function listsAdvertiser(list: readonly string[], advertiser: string): bo
   return false;
 }
 
-/** `IAB7` stands for `IAB7-3` too. */
+/** Whether the list includes the category. The entry `IAB7` also covers `IAB7-3`. */
 export function listsCategory(list: readonly string[], category: string): boolean {
   const keys = categoryKeys(list);
   const key = categoryKey(category);
@@ -69,7 +72,7 @@ export function listsCategory(list: readonly string[], category: string): boolea
   return false;
 }
 
-/** One label may list several, between commas. */
+/** Returns the first label that the list includes. One label may hold several names, separated by commas. */
 function firstListed(
   list: readonly string[] | undefined,
   labels: readonly string[] | undefined,
@@ -81,7 +84,10 @@ function firstListed(
   );
 }
 
-/** Which block an ad runs into, if any. A channel's blocks are its `auction` settings. A list must not change later. */
+/**
+ * Returns the first block that applies to an ad's labels, if any. A channel's blocks are in its `auction` settings.
+ * Lists are cached by identity, so a list must not be changed after it has been passed here.
+ */
 export function blockOf(blocks: Blocks, { advertisers, categories }: Labels): Block | undefined {
   const advertiser = firstListed(blocks.blockedAdvertisers, advertisers, listsAdvertiser);
   if (advertiser !== undefined) return { reason: 'blocked_advertiser', detail: advertiser };

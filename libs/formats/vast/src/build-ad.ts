@@ -1,5 +1,6 @@
 import type { Ad, Creative, Linear, Link, Tracking } from './ad';
 
+/** The fields from which `linearAd` builds an ad. */
 export interface LinearAdFields extends Partial<Omit<Ad, 'creatives'>> {
   adSystem: string;
   title: string;
@@ -7,7 +8,22 @@ export interface LinearAdFields extends Partial<Omit<Ad, 'creatives'>> {
   linear: Partial<Linear> & Pick<Linear, 'durationMs' | 'mediaFiles'>;
 }
 
-/** An ad with one linear creative, and empty lists wherever nothing is given. */
+/**
+ * Builds an ad with one linear creative. Every list that is not given is empty.
+ *
+ * @example
+ * ```ts
+ * import { durationMsOf, linearAd } from 'breakwater/vast';
+ *
+ * const ad = linearAd({
+ *   adSystem: 'Example',
+ *   title: 'Boots',
+ *   linear: { durationMs: 15_000, mediaFiles: [{ url: 'https://cdn.example/boots.mp4', type: 'video/mp4' }] },
+ * });
+ * durationMsOf(ad); // => 15_000
+ * ad.impressions; // => []
+ * ```
+ */
 export function linearAd({ creative, linear, ...ad }: LinearAdFields): Ad {
   const { mezzanines = [], interactiveFiles = [], captions = [], icons = [] } = linear;
   const { tracking = [], clickTracking = [], customClicks = [] } = linear;
@@ -23,6 +39,7 @@ export function linearAd({ creative, linear, ...ad }: LinearAdFields): Ad {
   return { ...ad, categories, impressions, errorUrls, verifications, extensions, creatives };
 }
 
+/** The trackers that `addTrackers` adds to an ad. */
 export interface Trackers {
   impressionUrls?: readonly string[];
   errorUrls?: readonly string[];
@@ -33,8 +50,17 @@ export interface Trackers {
 const toLink = (url: string): Link => ({ url });
 
 /**
- * A copy of the ad or template with more trackers. Events and clicks go on the linear creatives, or on the
- * non-linear ones if there are none. The new error URLs go first, because VAST 2.0 and 3.0 have room for only one.
+ * Returns a copy of the ad with more trackers. Events and clicks go on the linear creatives, or on the non-linear ones
+ * if there are none. The new error URLs go first, because VAST 2.0 and 3.0 have room for only one.
+ *
+ * @example
+ * ```ts
+ * import { addTrackers, linearAd } from 'breakwater/vast';
+ *
+ * const ad = linearAd({ adSystem: 'Example', title: 'Boots', linear: { durationMs: 15_000, mediaFiles: [] } });
+ * const tracked = addTrackers(ad, { impressionUrls: ['https://tracker.example/seen'] });
+ * tracked.impressions; // => [{ url: 'https://tracker.example/seen' }]
+ * ```
  */
 export function addTrackers(ad: Ad, trackers: Trackers): Ad {
   const { impressionUrls = [], errorUrls = [], clickUrls = [], tracking = [] } = trackers;

@@ -2,7 +2,18 @@ import { DAY_MS } from '#basics/units';
 
 const CLOCK = /^(?:(?:(\d{1,4}):)?(\d{1,2}):)?(\d{1,5})(?:[.,](\d+))?$/;
 
-/** `HH:MM:SS.mmm` in milliseconds. Servers also send `MM:SS` and plain seconds, which can mean only one thing. */
+/**
+ * Parses `HH:MM:SS.mmm` into milliseconds. It also accepts `MM:SS` and plain seconds, which some servers send. Returns
+ * undefined for any other text.
+ *
+ * @example
+ * ```ts
+ * import { parseClockTime } from 'breakwater/vast';
+ *
+ * parseClockTime('00:01:30.5'); // => 90_500
+ * parseClockTime('soon'); // => undefined
+ * ```
+ */
 export function parseClockTime(text: string | undefined): number | undefined {
   const match = text === undefined ? null : CLOCK.exec(text);
   if (!match) return undefined;
@@ -12,24 +23,27 @@ export function parseClockTime(text: string | undefined): number | undefined {
 
 const pad = (value: number, digits = 2): string => String(Math.floor(value)).padStart(digits, '0');
 
-/** `HH:MM:SS.mmm`, as playhead macros take it. */
+/** Formats milliseconds as `HH:MM:SS.mmm`, the form that playhead macros take. */
 export function formatPlayhead(timeMs: number): string {
   const ms = Math.max(0, Math.round(timeMs));
   return `${pad(ms / 3_600_000)}:${pad((ms / 60_000) % 60)}:${pad((ms / 1000) % 60)}.${pad(ms % 1000, 3)}`;
 }
 
-/** `HH:MM:SS`, with `.mmm` only when it is needed, since some old players stumble on it. */
+/** Formats milliseconds as `HH:MM:SS`. It adds `.mmm` only when needed, since some old players cannot read it. */
 export function formatClockTime(timeMs: number): string {
   return formatPlayhead(timeMs).replace(/\.000$/, '');
 }
 
+/** Parses an offset such as `25%` into a number from 0 to 100. Returns undefined for any other text. */
 export function parsePercent(text: string | undefined): number | undefined {
   if (text === undefined || !/^\d{1,3}(\.\d+)?\s*%$/.test(text)) return undefined;
   const percent = Math.round(parseFloat(text) * 1000) / 1000;
   return percent <= 100 ? percent : undefined;
 }
 
-/** A skip or progress offset in the form that the schemas ask for, or undefined if it is not an offset. */
+/**
+ * Returns a skip or progress offset in the form that the schemas ask for, or undefined if the text is not an offset.
+ */
 export function normalOffset(text: string | undefined): string | undefined {
   const percent = parsePercent(text);
   if (percent !== undefined) return `${percent}%`;

@@ -6,26 +6,29 @@ import type { VastVersion } from './write/versions';
 import { writeAdParts } from './write/write-ad';
 import { sequenceAttribute } from './write/write-vast';
 
-/** One viewer's `Ad` element, for `vastDocument`. */
+/** Renders one viewer's `Ad` element from that viewer's values. The result goes to `vastDocument`. */
 export type RenderAd = (values: readonly string[], sequence?: number) => string;
 
 type Convert = (text: string) => string;
 
-/** Needs no escaping anywhere, and cannot complete a `]]>` with its neighbours. */
+/** Matches a value that needs no escaping anywhere, and cannot complete a `]]>` with the text around it. */
 const INERT = /^[\w.-]+$/;
 /** Printable ASCII without `>`, which is any usual URL, can be a whole CDATA section as it is. */
 const INERT_AS_CDATA = /^[ -=?-~]*$/;
 
 const WHOLE_PLACEHOLDER = /^\uffff\d+\uffff$/;
-/** Holds the place of a mark during escaping, which would strip the mark itself. */
+/** Replaces `MARK` while a text is escaped, since escaping would strip the mark itself. */
 const MARK_SUBSTITUTE = '\ue000';
 
-/** What goes into a gap of the written ad: the value of that index as it is, or a text that is made of values. */
+/**
+ * What is inserted at a placeholder of the written ad: the index of a value to use as it is, or a function of the
+ * values.
+ */
 type Insertion = number | Fill;
-/** Writes a text that has holes, with `gap` standing for each part that has to wait for the values. */
+/** Writes a text that has placeholders. It calls `insert` for each part that must wait for a viewer's values. */
 type Defer = (text: string, escape: Convert, insert: (content: Insertion) => string) => string;
 
-/** Writes the template, leaving each text that has holes to `defer`. */
+/** Writes the template, and leaves each text that has placeholders to `defer`. */
 function compile(template: Ad, version: VastVersion, encode: Convert, defer: Defer): RenderAd {
   const insertions: Insertion[] = [];
   const insert = (content: Insertion): string => hole(insertions.push(content) - 1);
@@ -56,18 +59,19 @@ function compile(template: Ad, version: VastVersion, encode: Convert, defer: Def
   return (values, sequence) => fillStart(values) + sequenceAttribute(sequence, version) + fillRest(values);
 }
 
-/** A text is escaped as a whole once it is filled, because `]]>` could span a value and its neighbour. */
+/** Escapes a text as a whole once it is filled, because `]]>` could span a value and the text beside it. */
 const escapeWhenFilled: Defer = (text, escape, insert) => {
   const fill = compileText(text);
   return insert((values) => escape(fill(values)));
 };
 
 /**
- * Writes the template once, so that each viewer costs only a check of their values and a concatenation. `encode` is
- * applied to the result, but piece by piece and ahead of time where it can be, so it must leave ASCII as it is.
+ * Writes the template as XML once, so that each viewer costs only a check of their values and a concatenation. `encode`
+ * is applied to the result piece by piece, and ahead of time where possible, so it must leave ASCII as it is.
  */
 export function compileAd(template: Ad, version: VastVersion, encode: Convert = (text) => text): RenderAd {
-  // Where a value is inert, the text around it is escaped only once. A token stands inside some twenty URLs.
+  // If a value is inert, the text around it can be escaped ahead of time. This matters because one token stands inside
+  // some twenty URLs.
   const inertness = new Map<number, RegExp>();
   const quick = compile(template, version, encode, (text, escape, insert) => {
     const isWhole = WHOLE_PLACEHOLDER.test(text);

@@ -6,17 +6,19 @@ import { stableUrl } from './stable-url';
 const isKnown = (id: string | undefined): id is string =>
   id !== undefined && !/^(unknown|null|none|empty|n\/a|0*)$/i.test(id);
 const FILLER_ID = /^(\d{1,2}|video|linear|creative)$/i;
-/** A UUID, or a long run of letters and digits: the ids that some servers make anew for each answer. */
+/**
+ * Matches a UUID or a long run of letters and digits, which are the ids that some servers make anew for each answer.
+ */
 const ONE_TIME_ID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|^(?=.*\d)(?=.*[a-z])[\da-z]{16,}$/i;
 const MAX_PLAIN_LENGTH = 200;
 
 const mainCreativeOf = (ad: Ad): Creative | undefined => ad.creatives.find((each) => each.linear) ?? ad.creatives[0];
 
-/** What an ad says of itself. Any one of these may be filler, or be used for other ads too. */
+/** The names and ids that an ad gives itself. Any one of them may be filler, or be used for other ads too. */
 export interface CreativeNames extends Pick<Ad, 'adSystem' | 'title' | 'advertiser'> {
   adId?: string;
   creativeIds: string[];
-  /** Its id in a named registry, with that name. */
+  /** The creative's id in a named registry, prefixed with the registry's name. */
   universalId?: string;
 }
 
@@ -29,22 +31,22 @@ export function creativeNamesOf(ad: Ad): CreativeNames {
 }
 
 export interface FileIdentity {
-  /** Equal for every viewer's copy of the file. */
+  /** A text that is equal for every viewer's copy of the file. */
   text: string;
-  /** False if `text` is simply the URL. */
+  /** Whether `text` differs from the URL. */
   changed: boolean;
-  /** Something was left out that may have been all that told two files apart. */
+  /** Whether a part of the URL was left out that may have been the only difference between two files. */
   guessed: boolean;
-  /** Those parts of the URL. */
+  /** The parts of the URL that were left out on a guess. */
   guesses: string[];
 }
 
 const mayBeStable = (id: string | undefined): boolean => id !== undefined && !ONE_TIME_ID.test(id);
 
 /**
- * Knows a file by what stays the same in its URL, and by the ad's own names. Where only sure signing was left out, the
- * firmest id is enough. After a guess the other ids count too, since to show one ad and bill another is worse than to
- * fetch a file twice. Of several equal files, their order is no matter.
+ * Identifies a media file by the stable parts of its URL and by the ad's own names. If only certain signing was removed
+ * from the URL, the most reliable id is enough. After a guess the other ids count too, since showing one ad and billing
+ * another is worse than fetching a file twice. The order of `urls` does not matter.
  */
 export function fileIdentityOf(
   urls: readonly string[],
@@ -70,19 +72,34 @@ const bySize = (a: MediaFile, b: MediaFile): number =>
   (b.height ?? 0) - (a.height ?? 0) || (b.bitrateKbps ?? 0) - (a.bitrateKbps ?? 0);
 
 /**
- * Equal for two copies of one creative, even from different sources where that can be told. An id in a named registry
- * comes first, and then the file, since an ad server's own ids are often filler or reused.
- * `signatureParams` names more query parameters that differ for each viewer. A number there is ignored, so that
+ * Returns a key that is equal for two copies of one creative, even from different sources where that can be told. It
+ * uses an id in a named registry if there is one, and otherwise the media file, since an ad server's own ids are often
+ * filler or reused.
+ *
+ * `signatureParams` names more query parameters that differ for each viewer. A number in its place is ignored, so that
  * `ads.map(creativeKeyOf)` works.
+ *
+ * @example
+ * ```ts
+ * import { creativeKeyOf, linearAd } from 'breakwater/vast';
+ *
+ * const withFile = (url: string) => {
+ *   const mediaFiles = [{ url, type: 'video/mp4' }];
+ *   return linearAd({ adSystem: 'Example', title: 'Boots', linear: { durationMs: 15_000, mediaFiles } });
+ * };
+ * const first = creativeKeyOf(withFile('https://cdn.example/boots.mp4?signature=1'));
+ * const second = creativeKeyOf(withFile('https://cdn.example/boots.mp4?signature=2'));
+ * first === second; // => true
+ * ```
  */
 export function creativeKeyOf(ad: Ad, signatureParams?: readonly string[] | number): string {
   const ownParams = typeof signatureParams === 'number' ? undefined : signatureParams;
   const names = creativeNamesOf(ad);
   if (names.universalId !== undefined) return `universal:${names.universalId}`;
   const [id] = names.creativeIds;
-  // Infillion's ads all have the same stand-in for a video.
+  // Infillion's ads all have the same placeholder video.
   if (infillionFormatOf(ad)) return `ad:${ad.adSystem}:${ad.id ?? ad.title}:${id}`;
-  // One script may play many ads.
+  // Files with an API framework are scripts, and one script may play many ads.
   const files = (mainCreativeOf(ad)?.linear?.mediaFiles ?? []).filter(({ apiFramework }) => !apiFramework).sort(bySize);
   const [largest] = files;
   if (!largest) return `ad:${ad.adSystem}:${id ?? ad.id}:${ad.title}`;

@@ -1,4 +1,4 @@
-/** Each way to lose an ad, with the error code that VAST 4.2 §2.3.6.3 gives it. */
+/** The error code that VAST 4.2 §2.3.6.3 gives to each kind of fault. */
 const ERROR_CODES = {
   'bad-xml': 100,
   'not-vast': 101,
@@ -17,6 +17,7 @@ const ERROR_CODES = {
   'too-many-ads': 900,
 } as const;
 
+/** The reasons for which an ad or a response can give nothing to play. */
 export type FaultKind = keyof typeof ERROR_CODES;
 
 /** Why an ad, or a whole response, gave nothing to play. */
@@ -26,7 +27,7 @@ export interface VastFault {
   code: number;
   message: string;
   adId?: string;
-  /** Where to report it. The library never requests these. */
+  /** The URLs to which the fault should be reported. The library never requests them. */
   errorUrls: string[];
 }
 
@@ -34,9 +35,25 @@ export function fault(kind: FaultKind, message: string, errorUrls: string[] = []
   return { kind, code: ERROR_CODES[kind], message, adId, errorUrls };
 }
 
+/** The reasons for which a whole document is refused. */
 export type VastErrorCode = 'VAST_BAD_XML' | 'VAST_WRONG_ROOT' | 'VAST_UNSUPPORTED_VERSION';
 
-/** A document that cannot be read at all. When the XML is at fault, `cause` is the `XmlError`. */
+/**
+ * The error for a document that cannot be read at all. If the XML is at fault, `cause` is the XML parser's error.
+ *
+ * @example
+ * ```ts
+ * import { readVast, VastError } from 'breakwater/vast';
+ *
+ * try {
+ *   readVast('<VideoAdServingTemplate/>');
+ * } catch (error) {
+ *   if (!(error instanceof VastError)) throw error;
+ *   error.code; // => 'VAST_UNSUPPORTED_VERSION'
+ *   error.toFault().code; // => 102
+ * }
+ * ```
+ */
 export class VastError extends Error {
   override readonly name = 'VastError';
 
@@ -48,6 +65,7 @@ export class VastError extends Error {
     super(message, options);
   }
 
+  /** Returns the error as a fault, with the VAST error code to report. */
   toFault(): VastFault {
     const kinds = {
       VAST_BAD_XML: 'bad-xml',

@@ -1,3 +1,9 @@
+/**
+ * VAST and VMAP as Breakwater's own code imports them. `public.ts` is the entry of `breakwater/vast`, and introduces
+ * the library. This file adds what only Breakwater needs: ad templates, the pattern reader, block lists and the
+ * identity of media files.
+ */
+
 export type * from './ad';
 export {
   advertiserOf,

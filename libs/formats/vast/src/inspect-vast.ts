@@ -5,6 +5,7 @@ import { playableAd } from './playability';
 import type { Hop, ResolveOptions } from './resolve/chain';
 import { type ResolvedFault, resolveVast, type VastSource } from './resolve/resolve-vast';
 
+/** The summary of one ad in a `VastInspection`. */
 export interface InspectedAd {
   id?: string;
   sequence?: number;
@@ -22,10 +23,11 @@ export interface InspectedAd {
   verificationVendors: string[];
   /** How many URLs each event has, `impression`, `error` and `click` included. */
   trackers: Record<string, number>;
-  /** What would cost the ad plays or money, though it can be read. */
+  /** Problems that would cost the ad plays or money, although it can be read. */
   warnings: string[];
 }
 
+/** The result of `inspectVast`: a `Resolution` with its ads summarized and its times rounded. */
 export interface VastInspection {
   elapsedMs: number;
   chain: Hop[];
@@ -34,7 +36,20 @@ export interface VastInspection {
   faults: ResolvedFault[];
 }
 
-/** What a tag or a document gives, for people to read. Only VAST is requested: never a tracker, error URL or media file. */
+/**
+ * Resolves a tag or a document, and summarizes the result for people to read. It requests only VAST, and never a
+ * tracker, error URL or media file.
+ *
+ * @example
+ * ```ts
+ * import { inspectVast, linearAd, writeVast } from 'breakwater/vast';
+ *
+ * const mediaFiles = [{ url: 'https://cdn.example/boots.mp4', type: 'video/mp4' }];
+ * const ad = linearAd({ adSystem: 'Example', title: 'Boots', linear: { durationMs: 15_000, mediaFiles } });
+ * const { ads } = await inspectVast({ markup: writeVast([ad], '4.2') }, { timeoutMs: 1_000 });
+ * ads[0].warnings; // => ['it has no Impression URL']
+ * ```
+ */
 export async function inspectVast(source: VastSource, options: ResolveOptions): Promise<VastInspection> {
   const { ads, faults, chain, unfollowed } = await resolveVast(source, options);
   return {

@@ -3,17 +3,22 @@
 import type { Ad, Display } from './ad';
 import type { VastVersion } from './write/versions';
 
-/** Before 4.0 an ad has one `Error` element. */
+/** Whether an ad has only one `Error` element in this version, as it does before 4.0. */
 export const holdsOneErrorUrl = (version: VastVersion): boolean => version < '4.0';
 
-/** The companions and non-linear ads of all the creatives. A display's index here is how a beacon names it. */
+/**
+ * Returns the companions and non-linear ads of all the creatives. A beacon names a display by its index in this list.
+ */
 export const displaysOf = (ad: Ad): Display[] =>
   ad.creatives.flatMap(({ companionAds, nonLinearAds }) => [
     ...(companionAds?.companions ?? []),
     ...(nonLinearAds?.nonLinears ?? []),
   ]);
 
-/** A copy of the ad in which a display whose click trackers the version cannot hold is clicked through `urlOf`. */
+/**
+ * Returns a copy of the ad for a version that cannot hold some displays' click trackers. Each such display gets the
+ * click-through URL `urlOf(index)`, so that the server can call the trackers and redirect.
+ */
 export function withRelayedClicks(ad: Ad, version: VastVersion, urlOf: (index: number) => string): Ad {
   if (version >= '4.0') return ad;
   const displays = displaysOf(ad);

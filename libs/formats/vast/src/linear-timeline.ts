@@ -1,6 +1,6 @@
-// An ad may hold several linear creatives, which play one after another. Each reports its own start, quartiles and
-// end, and we count those of the whole ad. So an event of one kind goes out with the first of the other kind that is
-// not earlier.
+// An ad may hold several linear creatives, which play one after another. Each reports its own start, quartiles and end,
+// but Breakwater counts those of the whole ad. So an event of the whole ad is reported at the first event of a creative
+// that is not earlier, and the other way round.
 
 import type { Ad, Linear, Tracking } from './ad';
 import { linearsOf } from './ad-facts';
@@ -14,7 +14,7 @@ const SHARES = new Map([
   ...QUARTILE_EVENTS.map((name, at) => [name.toLowerCase(), at / 4] as const),
 ]);
 
-/** Each linear creative with the time at which it begins, and the length of them all. */
+/** Returns each linear creative with the time at which it begins, and their total length. */
 function buildTimeline(ad: Ad): { parts: { linear: Linear; startMs: number }[]; totalMs: number } {
   let totalMs = 0;
   const parts = linearsOf(ad).map((linear) => ({
@@ -35,7 +35,7 @@ function offsetMsOf({ event, offset }: Tracking, durationMs: number): number | u
   return share === undefined ? undefined : share * durationMs;
 }
 
-/** The trackers of all the linear creatives, with their events named as events of the whole ad. */
+/** Returns the trackers of all the linear creatives, with their events renamed as events of the whole ad. */
 export function trackingOfWholeAd(ad: Ad): Tracking[] {
   const { parts, totalMs } = buildTimeline(ad);
   if (parts.length < 2) return parts[0]?.linear.tracking ?? [];
@@ -48,7 +48,7 @@ export function trackingOfWholeAd(ad: Ad): Tracking[] {
   );
 }
 
-/** A copy of the ad in which each quartile of the whole is reported once, by the creative that is playing then. */
+/** Returns a copy of the ad that reports each quartile of the whole ad once, from the creative that is playing then. */
 export function withQuartileTrackers(ad: Ad, urlOf: (event: Quartile) => string): Ad {
   const { parts, totalMs } = buildTimeline(ad);
   const added = new Map<Linear, Tracking[]>();

@@ -1,7 +1,9 @@
 import type { Ad } from './ad';
 import { MARK } from './template';
 
-/** Whether a part of an ad has the template's shape and shared text. It adds the part's own strings to `values`. */
+/**
+ * Tests whether a part of an ad has the template's shape and shared text, and adds the part's own strings to `values`.
+ */
 type Match = (part: unknown, values: string[]) => boolean;
 
 const matchPlaceholder: Match = (part, values) => typeof part === 'string' && values.push(part) > 0;
@@ -12,7 +14,10 @@ function matchAll(parts: unknown[], matches: Match[], values: string[]): boolean
   return true;
 }
 
-/** Fields are compared in their order, which is the order of the holes, and the same in all that one reader makes. */
+/**
+ * Builds the test for one part of a template. Fields are compared in order, because that is the order of the
+ * placeholders, and it is the same in all the ads that one reader makes.
+ */
 function matchFor(shared: unknown): Match {
   if (typeof shared === 'string' && shared.startsWith(MARK)) return matchPlaceholder;
   if (typeof shared !== 'object' || shared === null) return (part) => part === shared;
@@ -29,7 +34,10 @@ function matchFor(shared: unknown): Match {
   };
 }
 
-/** For a template of `splitAd`: the values that make it into another ad, if they can be found without splitting that. */
+/**
+ * Takes a template from `splitAd`, and returns a function that finds the values with which that template gives another
+ * ad. This is cheaper than splitting that ad. The function returns undefined if the ad does not match.
+ */
 export function templateMatcher(template: Ad): (ad: Ad) => string[] | undefined {
   const match = matchFor(template);
   return (ad) => {

@@ -1,10 +1,13 @@
 import type { Ad, Creative, Display, Linear, MediaFile } from './ad';
 import { infillionFormatOf, linearOf } from './ad-facts';
 
+/** What a player has declared that it can play. */
 export interface PlayerCapabilities {
-  /** MIME types, or patterns such as `video/*`. When none are stated, any video or audio will do. */
+  /** The MIME types that it plays, or patterns such as `video/*`. If none are stated, any video or audio will do. */
   mediaTypes?: readonly string[];
-  /** Names such as `VPAID`, `SIMID` and `MRAID`, in any case, or their OpenRTB numbers. */
+  /**
+   * The API frameworks that it runs: names such as `VPAID`, `SIMID` and `MRAID`, in any case, or their OpenRTB numbers.
+   */
   apiFrameworks?: readonly (string | number)[];
 }
 
@@ -13,7 +16,7 @@ export type Playability = { playable: true; ad: Ad } | { playable: false; reason
 
 /** The frameworks that run an advertiser's code, and so must be declared. */
 const GATED = /^(vpaid|simid|mraid|ormma)/i;
-/** AdCOM 1.0, "API Frameworks". */
+/** The frameworks by their numbers in AdCOM 1.0, "API Frameworks". */
 const BY_NUMBER = [undefined, 'vpaid', 'vpaid', 'mraid', 'ormma', 'mraid', 'mraid', 'omid', 'simid', 'simid'];
 const INFILLION = /^(truex|idvx)$/i;
 const SCRIPT_TYPE = /^(application|text)\/(x-)?javascript$/;
@@ -28,10 +31,14 @@ function normalType(type: string): string {
   return bare === 'video/x-mp4' ? 'video/mp4' : bare;
 }
 
+/** Answers whether a player with these capabilities can play a file or run a framework. */
 class Player {
   private readonly types: string[];
   private readonly frameworks: (string | undefined)[];
-  /** Many apps with Infillion's renderer declare nothing, so only a list without it says that it is missing. */
+  /**
+   * Many apps that have Infillion's renderer declare no frameworks, so it counts as missing only if a list leaves it
+   * out.
+   */
   readonly hasInfillion: boolean;
 
   constructor({ mediaTypes = [], apiFrameworks = [] }: PlayerCapabilities) {
@@ -56,6 +63,21 @@ class Player {
   }
 }
 
+/**
+ * Removes the media files and interactive parts that a player cannot run. If too little of the ad remains, it returns
+ * the reason and a VAST error code instead.
+ *
+ * @example
+ * ```ts
+ * import { linearAd, playableAd } from 'breakwater/vast';
+ *
+ * const mediaFiles = [{ url: 'https://cdn.example/boots.webm', type: 'video/webm' }];
+ * const ad = linearAd({ adSystem: 'Example', title: 'Boots', linear: { durationMs: 15_000, mediaFiles } });
+ * playableAd(ad, { mediaTypes: ['video/*'] }).playable; // => true
+ * playableAd(ad, { mediaTypes: ['video/mp4'] });
+ * // => { playable: false, code: 403, reason: 'the player supports none of the media files: video/webm' }
+ * ```
+ */
 export function playableAd(ad: Ad, capabilities: PlayerCapabilities): Playability {
   const player = new Player(capabilities);
   if (!player.hasInfillion && needsInfillionRenderer(ad)) {
@@ -68,7 +90,7 @@ export function playableAd(ad: Ad, capabilities: PlayerCapabilities): Playabilit
   if (ad.creatives.length > 0 && ad.creatives.every((creative) => isPlainVideo(creative, player))) {
     return { playable: true, ad };
   }
-  // Infillion's renderer finds its settings in the companions and parameters, and the video is only a stand-in.
+  // Infillion's renderer finds its settings in the companions and parameters, and the video is only a placeholder.
   const isInfillion = infillionFormatOf(ad) !== undefined;
   const creatives = ad.creatives.map((creative) => strip(creative, player, isInfillion));
 
@@ -101,14 +123,18 @@ export function playableAd(ad: Ad, capabilities: PlayerCapabilities): Playabilit
   return { playable: true, ad: { ...ad, creatives: remaining } };
 }
 
-/** A reseller may put its own name in `AdSystem`, but the renderer's companion is still there. */
+/**
+ * Whether the ad is Infillion's. A reseller may put its own name in `AdSystem`, but the renderer's companion remains.
+ */
 const needsInfillionRenderer = (ad: Ad): boolean =>
   infillionFormatOf(ad) !== undefined ||
   ad.creatives.some(({ companionAds }) =>
     companionAds?.companions.some((each) => INFILLION.test(each.apiFramework ?? '')),
   );
 
-/** The usual creative, from which nothing would be stripped, so that its ad need not be copied. */
+/**
+ * Whether this is the usual kind of creative, from which nothing would be stripped, so that its ad need not be copied.
+ */
 function isPlainVideo({ linear, nonLinearAds, companionAds, apiFramework }: Creative, player: Player): boolean {
   if (!linear || nonLinearAds || companionAds || !player.runs(apiFramework)) return false;
   const { mediaFiles, interactiveFiles } = linear;
@@ -132,7 +158,7 @@ function strip(creative: Creative, player: Player, isInfillion: boolean): Creati
 function stripLinear(linear: Linear, player: Player, isInfillion: boolean): Linear | undefined {
   const isForInfillion = (file: MediaFile): boolean => isInfillion && INFILLION.test(file.apiFramework ?? '');
   const mediaFiles = linear.mediaFiles.filter((file) => isForInfillion(file) || player.plays(file));
-  // VAST 4.1 §3.9.3 made this element for SIMID, so that is what one without a framework is.
+  // VAST 4.1 §3.9.3 introduced this element for SIMID, so a file that names no framework is taken to be SIMID.
   const interactiveFiles = linear.interactiveFiles.filter((file) => player.runs(file.apiFramework ?? 'simid'));
   return mediaFiles.length > 0 ? { ...linear, mediaFiles, interactiveFiles } : undefined;
 }

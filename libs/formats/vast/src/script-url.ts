@@ -10,7 +10,7 @@ const UP_TO_SCHEME_END = /^[^:/?#]*/;
 export function isScriptUrl(url: string, { isResource = false } = {}): boolean {
   if (url.startsWith('http')) return false;
   const start = UP_TO_SCHEME_END.exec(url)?.[0] ?? '';
-  // These are filled in later with a bidder's own text, which could then spell a scheme.
+  // Auction macros are filled in later with a bidder's own text, which could then spell a scheme.
   if (/\$\{AUCTION_/i.test(start)) return true;
   const scheme = url[start.length] === ':' ? start.replace(IGNORED, '') : '';
   return SCRIPT_SCHEME.test(scheme) || (!isResource && scheme.toLowerCase() === 'data');

@@ -4,34 +4,45 @@ import { isExpiry, isHex, judgeFolder, judgeParam, namesSignature, type Verdict 
 const MAX_LENGTH = 4_096;
 const PARTS = /^([a-z]+:\/\/[^/?#]*)?([^?#]*)(?:\?([^#]*))?/i;
 
-/** `/202407151533/<MD5>/…` and `/<MD5>/6694d30a/…`, the two forms that several CDNs share. A date is no expiry. */
+/**
+ * Matches `/202407151533/<MD5>/…` and `/<MD5>/6694d30a/…`, two forms that several CDNs share. A date is not taken for
+ * an expiry.
+ */
 const SIGNED_PREFIX = /^\/(?:\d{10,12}\/[\da-f]{32}|[\da-f]{32}\/(?:(?!20\d{6})[\da-f]{8}|\d{10}))(?=\/)/i;
-/** All else in Google's `videoplayback` URLs, as folders or as parameters, is routing and signature. */
+/**
+ * Matches the fields that identify the file in Google's `videoplayback` URLs, as folders or as parameters. The rest is
+ * routing and signature.
+ */
 const GOOGLE_FILE = /[/?&](id|itag|source|xtags)[/=]([^/?&]+)/g;
 
 const MEDIA_FILE = /\.(?:mp4|m4[av]|mov|webm|3gp|mp3|m3u8|mpd)$/i;
-/** What remains of a name such as `file.mp4` or `video_720p.mp4` once these are gone is nothing. */
+/**
+ * Matches the words that any file's name could have. Nothing else is in a name such as `file.mp4` or `video_720p.mp4`.
+ */
 const COMMON_WORDS =
   /\.\w+$|videoplayback|video|file|media|index|master|mezzanine|original|main|source|output|creative|spot|ad|[hs]d|mp4|\d{1,4}x\d{1,4}|\d{1,5}[pks]|[\W_]/gi;
-/** Longer than a year or a picture's height, so it is taken for an asset's number. */
+/** A number this long is not a year or a picture's height, so it is taken for an asset's number. */
 const NUMBERED_FOLDER = /\d{5}/;
 const MIN_HASH_LENGTH = 16;
-/** `cdn3.`, or `r4---sn-4g5e6nzl.`, before a domain. */
+/** Matches an edge server's label before a domain, such as `cdn3.` or `r4---sn-4g5e6nzl.`. */
 const EDGE_LABEL = /\/\/(?=[\w-]*\d)[\w-]+\.(?=[\w.-]+\.[a-z]+(?::\d+)?$)/i;
 
 export interface StableUrl {
-  /** For comparing only. */
+  /** The stable parts of the URL. It is for comparing, and cannot be requested. */
   text: string;
-  /** Something was taken out. */
+  /** Whether anything was removed. */
   changed: boolean;
-  /** The parts taken out that may have been all that told two files apart. */
+  /** The removed parts that may have been the only difference between two files. */
   guesses: string[];
-  /** How much is left to know the file by: a hash or an id, a name of its own, or a name that any file could have. */
+  /**
+   * How well the file's name identifies it: it is a hash or an id, a name of its own, or a name that any file could
+   * have.
+   */
   naming: 'unique' | 'named' | 'common';
 }
 
 export interface StableUrlOptions {
-  /** The ad has a creative id that can be believed, so that less of its URL is needed. */
+  /** Whether the ad has a reliable creative id, so that less of its URL is needed. */
   hasId: boolean;
   signatureParams?: readonly string[];
 }
@@ -49,7 +60,10 @@ function classifyFileName(file: string): StableUrl['naming'] {
   return stem.length >= MIN_HASH_LENGTH && isHex(stem) ? 'unique' : 'named';
 }
 
-/** The file is the last part of a path, unless a signature follows it: `/boots.mp4/expire/N/signature/S`. */
+/**
+ * Returns the index of the file in a path. It is the last part, unless a signature follows it:
+ * `/boots.mp4/expire/N/signature/S`.
+ */
 function findFileIndex(parts: readonly string[]): number {
   let at = parts.length - 1;
   while (at > 2 && namesSignature(parts[at - 1] ?? '') && !MEDIA_FILE.test(parts[at] ?? '')) at -= 2;
@@ -62,7 +76,7 @@ function splitParam(pair: string): [string, string] {
   return cut < 0 ? [pair, ''] : [pair.slice(0, cut), pair.slice(cut + 1)];
 }
 
-/** What is the same in every viewer's copy of a media URL. The file's own name always stays. */
+/** Returns the parts of a media URL that are the same in every viewer's copy. The file's own name is always kept. */
 export function stableUrl(url: string, { hasId, signatureParams = [] }: StableUrlOptions): StableUrl {
   if (url.length > MAX_LENGTH) return { text: url, changed: false, guesses: [], naming: 'named' };
   const google = parseGoogleVideoUrl(url);

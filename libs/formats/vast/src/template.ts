@@ -1,11 +1,18 @@
 import type { Ad } from './ad';
 import { stableUrl } from './stable-url';
 
-// U+FFFF is illegal in XML, yet safe in JSON and PostgreSQL. Text that has one anyway is moved out of the template
-// into a value, and values are never searched for holes, so nothing from outside can forge a hole.
+// A template is an ad with a numbered placeholder in place of each string that differs between viewers. It is stored
+// and compiled once, and each viewer has only a list of values.
+//
+// A placeholder is its index between two marks. The mark, U+FFFF, is illegal in XML, yet safe in JSON and PostgreSQL.
+// Text that has one anyway is moved out of the template into a value, and values are never searched for placeholders,
+// so outside text cannot forge one.
 export const MARK = '\uffff';
 
-/** Stands for `values[index]` anywhere in a string of a template. Inside an extension's `xml`, the value is XML. */
+/**
+ * Returns the placeholder for `values[index]`, which may stand anywhere in a string of a template. Inside an
+ * extension's `xml`, the value is XML.
+ */
 export const hole = (index: number): string => `${MARK}${index}${MARK}`;
 const PLACEHOLDERS = new RegExp(`${MARK}(\\d+)${MARK}`, 'g');
 
@@ -13,10 +20,10 @@ const PER_VIEWER_FIELDS = new Set([
   ...['url', 'errorUrls', 'clickThroughUrl', 'viewUrls', 'viewableUrls', 'notViewableUrls', 'undeterminedUrls'],
   ...['adServingId', 'amount', 'text', 'parameters', 'content', 'xml'],
 ]);
-/** Their `url` is the same for everyone, unless it is signed. */
+/** The lists of files. A file's `url` is the same for every viewer, unless it is signed. */
 const FILE_LISTS = new Set(['mediaFiles', 'mezzanines', 'interactiveFiles', 'captions', 'scripts', 'executables']);
 const MAX_SHARED_LENGTH = 200;
-/** A query string, or what a template cannot hold: NUL and lone surrogates (for PostgreSQL) and the mark. */
+/** Matches a query string, or what a template cannot hold: NUL and lone surrogates (for PostgreSQL) and the mark. */
 const NOT_SHARED = /[?\0\ud800-\udfff\uffff]/u;
 
 function differsPerViewer(text: string, field: string, owner: string): boolean {
@@ -37,9 +44,9 @@ function mapStrings(value: unknown, replace: Replace, field: string, owner: stri
 }
 
 /**
- * Separates what viewers of one creative share from what each has alone: the ad's `id`, tracker and click URLs,
- * parameters, the price, extensions and signed file URLs. Read those from the joined ad, not from the template.
- * `sequence` stays in the template, so clear it first.
+ * Splits an ad into a template, which all viewers of the creative share, and one viewer's values: the ad's `id`,
+ * tracker and click URLs, parameters, the price, extensions and signed file URLs. Read those from the joined ad, not
+ * from the template. `sequence` stays in the template, so clear it first.
  */
 export function splitAd(ad: Ad): { template: Ad; values: string[] } {
   const values: string[] = [];
@@ -48,6 +55,7 @@ export function splitAd(ad: Ad): { template: Ad; values: string[] } {
   return { template: mapStrings(ad, replace, 'ad', '') as Ad, values };
 }
 
+/** Returns the ad that a template and one viewer's values stand for. Throws `RangeError` if a value is missing. */
 export function joinAd(template: Ad, values: readonly string[]): Ad {
   const fill = (_placeholder: string, index: string): string => valueAt(values, Number(index));
   return mapStrings(
@@ -67,10 +75,16 @@ export function valueAt(values: readonly string[], index: number): string {
   return value;
 }
 
-/** V8 keeps a piece of a two-byte string, as any with a mark is, in two bytes. A copy is far quicker to send. */
+/**
+ * Copies a string so that V8 stores it with one byte for each character if it can, which is far quicker to send. A
+ * slice of a string that has a mark would otherwise keep two bytes for each.
+ */
 export const compactString = (text: string): string => JSON.parse(JSON.stringify(text)) as string;
 
-/** Cuts any text at its holes once, such as JSON that was written from templates. Values go in as they are. */
+/**
+ * Splits any text at its placeholders once, and returns a function that fills them in without escaping. It suits JSON
+ * that was written from templates.
+ */
 export function compileText(text: string): Fill {
   const [head = '', ...rest] = text.split(MARK).map(compactString);
   const pieces: { index: number; tail: string }[] = [];

@@ -1,21 +1,21 @@
-// How CDNs sign URLs, by the names and the shapes of the parts that they add.
+// Recognizes the parts that CDNs add to sign a URL, by their names and their shapes.
 
 /** What a part of a media URL is taken for. A `guess` looks like signing, but could choose the file. */
 export type Verdict = 'signing' | 'guess' | 'file';
 
-/** Nothing but signing, or defeating a cache, goes by these names. */
+/** These names are used only for signing or for defeating a cache. */
 const SURE =
   'expires?|expiry|sig|signature|signed|hmac|__token__|hdnts|hdntl|hdnea|bcdn_token|edge-cache-token|auth_key|' +
   'nonce|jsessionid|ip|cb|cachebuster|ord|rnd';
-/** These may as well stand for an experiment, a spot or an asset. */
+/** These names are often used for signing, but may also stand for an experiment, a spot or an asset. */
 const LIKELY = 'exp|policy|tok|token|auth|session|session_?id|sid';
 const SURE_FOLDER = new RegExp(`^(?:${SURE})$`, 'i');
 const LIKELY_FOLDER = new RegExp(`^(?:${LIKELY})$`, 'i');
-/** `/exp=1522197109~acl=…~hmac=…/`. */
+/** Matches a folder such as `/exp=1522197109~acl=…~hmac=…/`. */
 const SIGNED_FOLDER = new RegExp(`(?:^|[~&])(?:${SURE})(?:=|%3D)`, 'i');
-/** `/token-8f3a/`, or a JSON Web Token. */
+/** Matches a folder such as `/token-8f3a/`, or a JSON Web Token. */
 const TOKEN_FOLDER = new RegExp(`^(?:${SURE}|${LIKELY})(?:=|%3D|[-_~]\\D*\\d|\\d)|^eyJ[\\w-]+\\.`, 'i');
-/** Beyond the above: CloudFront, S3, Google Cloud, Wowza and others. */
+/** Matches the names in `SURE`, and the parameters of CloudFront, S3, Google Cloud, Wowza and others. */
 const SURE_PARAM = new RegExp(
   `^(?:${SURE}|key-pair-id|keyname|urlprefix|awsaccesskeyid|googleaccessid|x-(?:amz|goog|oss)-.+|` +
     'wowzatoken.+|token_path|validfrom|validto|timestamp|rand|random|correlator|cpn)$',
@@ -38,14 +38,17 @@ const MIN_TOKEN_LENGTH = 10;
 
 export const isHex = (text: string): boolean => HEX.test(text);
 
-/** Made by a machine rather than of words and numbers. It may be a signature, or it may be the file's own hash. */
+/**
+ * Whether the text looks generated, rather than made of words and numbers. It may be a signature or the file's own
+ * hash.
+ */
 function looksRandom(text: string): boolean {
   if (isHex(text)) return true;
   if (text.length < MIN_TOKEN_LENGTH) return false;
   return CONSONANT_RUN.test(text) || !text.split(/[-_.]|%20/).every((part) => WORD.test(part));
 }
 
-/** As in `/expire/1522197109/`, where the next folder is the value. */
+/** Whether the folder is the name of a signing value that is in the next folder, as in `/expire/1522197109/`. */
 export const namesSignature = (folder: string): boolean => SURE_FOLDER.test(folder);
 
 export function judgeFolder(folder: string, before: string, mayGuess: boolean): Verdict {
@@ -58,9 +61,9 @@ export function judgeFolder(folder: string, before: string, mayGuess: boolean): 
 }
 
 export interface QueryContext {
-  /** The path does not end in a media file. A script such as `play.php` is told by its query which to send. */
+  /** Whether the path does not end in a media file. The query tells a script such as `play.php` which file to send. */
   isScript: boolean;
-  /** The path alone tells this file from others. */
+  /** Whether the path alone tells this file from others. */
   pathNamesFile: boolean;
   hasExpiry: boolean;
 }

@@ -18,7 +18,9 @@ import { vastSchemaErrors } from '../../../../test/support/xsd';
 const VAST_1 = 'the document is VAST 1.0; versions 2.0 to 4.3 are supported';
 const NO_CREATIVES = 'the ad has no creatives';
 
-/** By the first pattern that fits: each ad's seconds or kind, then each fault. */
+/**
+ * What each file should give, by the first pattern that fits its name: each ad's seconds or kind, and then each fault.
+ */
 const EXPECTED_VAST = [
   [/\/vast1/, VAST_1],
   [/wrapper-a\./, 'wrapper wrapper'],
@@ -70,7 +72,10 @@ function orMessage(read) {
 
 const inlineAds = (xml) => readVast(xml).entries.flatMap(({ ad, wrapper }) => (wrapper ? [] : [ad]));
 
-/** What the peer sees in the inline ads. Trackers are compared by URL, since their events are renamed between versions. */
+/**
+ * Returns what the peer library sees in the inline ads. Trackers are compared by URL, since their events are renamed
+ * between versions.
+ */
 function peerView(xml) {
   const urls = (list = []) => list.map((each) => each.url ?? each).filter((url) => typeof url === 'string' && url);
   return peerAds(xml)

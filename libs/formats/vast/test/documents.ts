@@ -49,7 +49,7 @@ export const adsIn = (xml) => readVast(xml).entries.map(({ ad }) => ad);
 
 export const adOf = (options) => adsIn(vast(inline('a', options)))[0];
 
-/** Every element and attribute of the model, once at least. */
+/** A document that has every element and attribute of the model at least once. */
 export const EVERYTHING = vast(`<Ad id="all" sequence="1" adType="video" conditionalAd="false"><InLine>
   <AdSystem version="9">Test</AdSystem><AdTitle>Fish &amp; chips</AdTitle><AdServingId>s-1</AdServingId>
   <Description>Hot</Description><Advertiser>Chippy</Advertiser><Expires>60</Expires>

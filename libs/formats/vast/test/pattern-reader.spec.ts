@@ -24,7 +24,7 @@ function readAll(answers, options) {
   });
 }
 
-/** Parts are shared only among the answers that were not parsed. */
+/** Whether both answers were built from one pattern. Only such answers share their inner objects. */
 const shareOnePattern = (a, b) => a.entries[0].ad.categories === b.entries[0].ad.categories;
 
 const impression = (text) => `<Impression>${text}</Impression>`;

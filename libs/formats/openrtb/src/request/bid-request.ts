@@ -1,6 +1,7 @@
 import { z } from 'zod';
 
-// OpenRTB 2.6 §3.2, as far as we act on it. Loose objects keep their other fields, which go on to bidders.
+// The objects of OpenRTB 2.6 §3.2, as far as Breakwater acts on them. Loose objects keep their other fields, which are
+// passed on to bidders.
 
 const MAX_IMPS = 64;
 const MAX_LIST = 5_000;
@@ -88,6 +89,7 @@ const supplyChain = z.looseObject({
     .optional(),
 });
 
+/** The Zod schema of an OpenRTB 2.6 bid request. `readBidRequest` also accepts 2.5, and repairs common mistakes. */
 export const bidRequestSchema = z.object({
   id,
   imp: z
@@ -113,18 +115,27 @@ export const bidRequestSchema = z.object({
   bapp: texts,
 });
 
+/** An OpenRTB 2.6 bid request. */
 export type BidRequest = z.output<typeof bidRequestSchema>;
+
+/** The `video` object of an imp. */
 export type Video = z.output<typeof video>;
+
+/** A private deal that an imp offers. */
 export type Deal = z.output<typeof deal>;
+
+/** An imp that has a `video` object. */
 export type VideoImp = z.output<typeof imp> & { video: Video };
+
+/** A bid request in which every imp is for video. */
 export type VideoRequest = Omit<BidRequest, 'imp'> & { imp: VideoImp[]; ext?: z.output<typeof ext> };
 
-/** Values of `at`. A fixed price is for deals only. */
+/** The values of `at`, the auction type. A fixed price is for deals only. */
 export const AUCTION_TYPES = { first: 1, second: 2, fixed: 3 };
 
-/** Values of `slotinpod`. */
+/** The values of `slotinpod`, an ad's position in its pod. */
 export const SLOTS = { last: -1, any: 0, first: 1, firstOrLast: 2 };
 export type Position = keyof typeof SLOTS;
 
-/** A dynamic imp takes several ads, up to `poddur` seconds. */
+/** Whether the imp is a dynamic pod, which takes several ads up to `poddur` seconds. */
 export const isDynamic = ({ video }: VideoImp): boolean => Boolean(video.poddur);

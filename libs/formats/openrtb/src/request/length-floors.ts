@@ -1,10 +1,10 @@
 import { buildLengthRules, floorOfLength } from '../response/length-rules';
 import type { VideoImp } from './bid-request';
 
-/** As many as we read ourselves. */
+/** The most ranges that are sent, which is as many as our own schema accepts. */
 const MAX_RANGES = 32;
 const LONGEST_SECONDS = 3_600;
-/** Where a range ends. An ad of any of these lengths is told the very floor that it has to meet. */
+/** The lengths at which a range ends. An ad of one of these lengths is told exactly the floor that it has to meet. */
 const USUAL_SECONDS = [
   ...Array.from({ length: 15 }, (_, index) => index + 1),
   ...[20, 25, 30, 35, 40, 45, 50, 55, 60, 75, 90, 105, 120, 180, 300],
@@ -23,7 +23,10 @@ function allowedLengths({ minduration, maxduration, poddur, rqddurs }: VideoImp[
   return { shortest, longest: Math.max(shortest, longest === Infinity ? LONGEST_SECONDS : longest) };
 }
 
-/** Joins the neighbours that differ least, at the higher floor, until no two are equal and there are few enough. */
+/**
+ * Merges the neighbouring ranges whose floors differ least, at the higher floor, until no two neighbours are equal and
+ * there are few enough.
+ */
 function joinRanges(ranges: Range[]): Range[] {
   for (;;) {
     const steps = ranges.slice(1).map((next, at) => Math.abs(next.floorMicros - (ranges[at] as Range).floorMicros));
@@ -36,9 +39,18 @@ function joinRanges(ranges: Range[]): Range[] {
 }
 
 /**
- * The imp with its floors in a form that a buyer can follow. A seller may send `mincpmpersec` or `durfloors` and not
- * both, and a buyer takes either in place of `bidfloor` (OpenRTB 2.6 implementation notes, §7.11). So a floor for each
- * second goes out as ranges of length wherever another floor could be the higher one.
+ * Returns the imp with its floors in a form that a buyer can follow. A seller may send `mincpmpersec` or `durfloors`
+ * but not both, and a buyer takes either in place of `bidfloor` (OpenRTB 2.6 implementation notes, §7.11). So a floor
+ * per second is sent as ranges of length wherever another floor could be the higher one.
+ *
+ * @example
+ * ```ts
+ * import { withOneFormOfFloor } from 'breakwater/openrtb';
+ *
+ * const imp = { id: '1', bidfloor: 10, video: { mimes: ['video/mp4'], mincpmpersec: 0.5, rqddurs: [15, 30] } };
+ * withOneFormOfFloor(imp).video.durfloors;
+ * // => [{ maxdur: 15, bidfloor: 10 }, { mindur: 16, maxdur: 30, bidfloor: 15 }]
+ * ```
  */
 export function withOneFormOfFloor(imp: VideoImp): VideoImp {
   const { video } = imp;

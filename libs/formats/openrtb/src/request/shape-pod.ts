@@ -12,14 +12,17 @@ export interface Shaping {
   positions: boolean;
 }
 
-/** An imp as one bidder is offered it. */
+/** An imp in the shape in which it is sent to one bidder. */
 export interface ShapedImp {
   imp: VideoImp;
   /** The id of the imp that it was cut from. */
   parentId: string;
 }
 
-/** The length rules for one ad that has `seconds` to play in. `rqddurs` excludes the other two. */
+/**
+ * Returns the length rules for one ad that has `seconds` to play in. `rqddurs` excludes `minduration` and
+ * `maxduration`.
+ */
 function limitedTo(video: Video, seconds: number): Video {
   if (!video.rqddurs?.length) return { ...video, maxduration: Math.min(video.maxduration || seconds, seconds) };
   const fitting = video.rqddurs.filter((length) => length <= seconds);
@@ -51,8 +54,17 @@ function splitIntoSlots(imp: VideoImp, { shape, slotSeconds, positions }: Shapin
 }
 
 /**
- * Cuts dynamic imps into the shape that a bidder understands (OpenRTB 2.6 §7.6). A slot takes an ad of any allowed
- * length, since the pod is put together afterwards, from all bidders' ads.
+ * Splits dynamic imps into the pod shape that a bidder understands (OpenRTB 2.6 §7.6). Each slot takes an ad of any
+ * allowed length, since the pod is put together afterwards from all bidders' ads.
+ *
+ * @example
+ * ```ts
+ * import { shapePods } from 'breakwater/openrtb';
+ *
+ * const pod = { id: 'pod', video: { mimes: ['video/mp4'], poddur: 60 } };
+ * const slots = shapePods([pod], { shape: 'structured', slotSeconds: 30, positions: true });
+ * slots.map(({ imp }) => imp.id); // => ['pod-1', 'pod-2']
+ * ```
  */
 export function shapePods(imps: readonly VideoImp[], shaping: Shaping): ShapedImp[] {
   return imps.flatMap((imp) => {

@@ -35,7 +35,21 @@ function moveFromExt(owner: unknown, fields: string[]): void {
   }
 }
 
-/** Reads a 2.5 or 2.6 request, from parsed JSON that it may change, as 2.6. */
+/**
+ * Validates a bid request of version 2.5 or 2.6, and returns it as 2.6 in a Zod result. Common mistakes of type, such
+ * as a number sent as a string, are repaired. It takes parsed JSON, which it may change.
+ *
+ * @example
+ * ```ts
+ * import { readBidRequest } from 'breakwater/openrtb';
+ *
+ * const json = { id: 'r1', imp: [{ id: '1', bidfloor: '5', video: { mimes: ['video/mp4'], ext: { poddur: 60 } } }] };
+ * const { data } = readBidRequest(json);
+ * data?.imp[0].bidfloor; // => 5
+ * data?.imp[0].video?.poddur; // => 60
+ * readBidRequest({ id: 'r2' }).error?.issues[0].path; // => ['imp']
+ * ```
+ */
 export function readBidRequest(json: unknown): z.ZodSafeParseResult<BidRequest> {
   if (isObject(json)) {
     for (const name of ['regs', 'user', 'source'] as const) moveFromExt(json[name], SINCE_2_6[name]);
@@ -65,6 +79,17 @@ function impToVersion25(imp: VideoImp): VideoImp {
   };
 }
 
+/**
+ * Converts a request for a bidder that speaks 2.5, by moving the fields that 2.6 added under `ext`.
+ *
+ * @example
+ * ```ts
+ * import { toVersion25 } from 'breakwater/openrtb';
+ *
+ * const request = toVersion25({ id: 'r1', imp: [{ id: '1', video: { mimes: ['video/mp4'], poddur: 60 } }] });
+ * request.imp[0].video; // => { mimes: ['video/mp4'], ext: { poddur: 60 } }
+ * ```
+ */
 export function toVersion25({ imp, regs, user, source, ...request }: VideoRequest): VideoRequest {
   return {
     ...request,

@@ -13,21 +13,32 @@ import type { BidRequest } from './bid-request';
 
 type ViewerFields = Pick<BidRequest, 'device' | 'user' | 'regs'>;
 
-/** AdCOM 1.0, "Device Types". We send the first of each. */
+/** The codes of each device type (AdCOM 1.0, "Device Types"). All are read, and the first is the one that is sent. */
 const DEVICE_CODES = { ctv: [3, 6, 7], phone: [4, 1], tablet: [5], desktop: [2] };
 
-/** What describes a kind of device, and not one device or its owner. */
+/** The fields that describe a kind of device, rather than one device or its owner. */
 const IMPERSONAL = ['ua', 'dnt', 'lmt', 'devicetype', 'make', 'model', 'os', 'osv', 'w', 'h', 'js', 'language'];
 
 const bit = (flag: boolean | undefined): number | undefined => (flag === undefined ? undefined : Number(flag));
 const flag = (value: number | undefined): boolean | undefined => (value === undefined ? undefined : value !== 0);
 const addressFields = (ip: string | undefined) => (ip?.includes(':') ? { ipv6: ip } : { ip });
 
-/** OpenRTB names a country by three letters. */
+/** Returns a country's three-letter code, which is the form that OpenRTB uses. */
 const alpha3 = (country: string): string | undefined =>
   country.length === 3 ? country : whereAlpha2(toCountryCode(country) ?? country)?.alpha3;
 
-/** Everything that is known of a viewer. It must go through `restrictRequest` before it is sent. */
+/**
+ * Builds a request's `device`, `user` and `regs` from everything that is known of a viewer. The request must go through
+ * `restrictRequest` before it is sent.
+ *
+ * @example
+ * ```ts
+ * import { viewerFields } from 'breakwater/openrtb';
+ *
+ * viewerFields({ type: 'ctv', country: 'SE' }, { gdpr: true });
+ * // => { device: { devicetype: 3, geo: { country: 'SWE' } }, user: {}, regs: { gdpr: 1 } }
+ * ```
+ */
 export function viewerFields(device: Device, privacy: Privacy): ViewerFields {
   const { ua, ip, ifa, ifaType, type, make, model, os, language, country, eids } = device;
   return {
@@ -55,7 +66,7 @@ export function viewerFields(device: Device, privacy: Privacy): ViewerFields {
   };
 }
 
-/** The viewer of a supply partner's request, in our own terms. */
+/** Reads a viewer's device and privacy signals from a bid request. It is the reverse of `viewerFields`. */
 export function viewerOf({ device = {}, user = {}, regs = {} }: ViewerFields): { device: Device; privacy: Privacy } {
   const { ua, ip, ipv6, ifa, lmt, devicetype = 0, make, model, os, language, geo } = device;
   const type = DEVICE_TYPES.find((each) => DEVICE_CODES[each].includes(devicetype));
@@ -78,8 +89,17 @@ const restrictByConsent = ({ device, privacy }: ViewerSignals, vendorId: number 
   restrictViewer(device, judgeConsent(privacy, { vendorId, country: device.country }));
 
 /**
- * The request as one bidder may see it. Without consent, only fields known to be impersonal are kept. A channel that
- * knows more of its vendors than their ids gives its own `deviceFor`.
+ * Returns the request as one bidder may see it. Without the viewer's consent, only fields known to be impersonal are
+ * kept, and the IP address is truncated. `vendorId` is the bidder's id in the TCF Global Vendor List. A caller that
+ * knows more about its vendors than their ids can pass its own `deviceFor`.
+ *
+ * @example
+ * ```ts
+ * import { restrictRequest } from 'breakwater/openrtb';
+ *
+ * const request = { device: { ip: '203.0.113.9', ifa: 'abc', os: 'tvOS' }, regs: { coppa: 1 } };
+ * restrictRequest(request).device; // => { ip: '203.0.113.0', os: 'tvOS' }
+ * ```
  */
 export function restrictRequest<Request extends ViewerFields>(
   given: Request,

@@ -6,14 +6,14 @@ const MAX_BIDS = 100;
 const MAX_URL_LENGTH = 8_192;
 const MAX_LABEL_LENGTH = 256;
 
-/** Ends up in reports, so it is cut to size and made fit for a database. */
+/** A label ends up in reports, so it is cut to size and cleared of what a database cannot store. */
 const label = z.string().overwrite((text) => storable(text, MAX_LABEL_LENGTH).trim());
 const labels = z.array(label).max(64).optional();
 const codes = z.array(z.number()).max(64).optional();
 const url = z.string().trim().max(MAX_URL_LENGTH).optional();
 const seconds = z.number().min(0).max(1e10).optional();
 
-/** OpenRTB 2.6 §4.2.3. */
+/** The bid object of OpenRTB 2.6 §4.2.3. */
 const bidSchema = z.object({
   id: label.optional(),
   impid: z.string(),
@@ -36,9 +36,11 @@ const bidSchema = z.object({
   dur: seconds,
   slotinpod: z.number().optional(),
 });
+
+/** A bid, with the fields of OpenRTB 2.6 §4.2.3 that Breakwater acts on. */
 export type Bid = z.output<typeof bidSchema>;
 
-/** What is left of a bid that cannot be read: enough to tell its sender. */
+/** The fields that are kept of a bid that cannot be read. They are enough to send its bidder a loss notice. */
 const unreadableBidSchema = z.object({ id: label.optional().catch(undefined), lurl: url.catch(undefined) }).catch({});
 
 const responseSchema = z.object({
@@ -51,15 +53,15 @@ const responseSchema = z.object({
     .optional(),
 });
 
-/** One bid, with what its response says of it. */
+/** One bid, together with the fields of its seat and its response. */
 export interface SeatedBid {
   bid: Bid;
   currency: string;
   seat?: string;
-  /** The response's `id` and `bidid`. */
+  /** The response's `id`. Its `bidid` is `responseId`. */
   auctionId?: string;
   responseId?: string;
-  /** It may win only together with the other bids of its seat. */
+  /** Whether the bid may win only together with the other bids of its seat. */
   grouped?: boolean;
   /** The field that could not be read. The bid then holds little more than its `lurl`. */
   unreadable?: string;
@@ -67,7 +69,7 @@ export interface SeatedBid {
 
 export type ReadResponse = { bids: SeatedBid[]; nbr?: number; fault?: undefined } | { fault: string };
 
-/** Before 2.6 had these fields, partners agreed on names under `ext`. */
+/** Reads `dur` and `apis` from `ext`, where partners put them before 2.6 had these fields. */
 function readExtensionFields(json: unknown): void {
   const bid = json as { dur?: unknown; apis?: unknown; ext?: Record<string, unknown> | null } | null;
   if (!bid?.ext) return;
@@ -85,7 +87,22 @@ function readBid(json: unknown): Pick<SeatedBid, 'bid' | 'unreadable'> {
   return { bid: { ...unreadableBidSchema.parse(json), impid: '', price: 0 }, unreadable: faultyField(error) || 'bid' };
 }
 
-/** Reads a 2.5 or 2.6 response. Each bid is read alone, so a broken one costs only itself. */
+/**
+ * Reads the text of a bid response of version 2.5 or 2.6. Each bid is read on its own, so a broken bid does not affect
+ * the others. Returns a `fault` if the text is not a bid response at all.
+ *
+ * @example
+ * ```ts
+ * import { readBidResponse } from 'breakwater/openrtb';
+ *
+ * const response = readBidResponse('{"id":"r1","seatbid":[{"seat":"s1","bid":[{"impid":"1","price":12.5}]}]}');
+ * if (response.fault === undefined) {
+ *   response.bids[0].bid; // => { impid: '1', price: 12.5 }
+ *   response.bids[0].currency; // => 'USD'
+ * }
+ * readBidResponse('<html>'); // => { fault: 'the answer is not JSON' }
+ * ```
+ */
 export function readBidResponse(text: string): ReadResponse {
   let json: unknown;
   try {

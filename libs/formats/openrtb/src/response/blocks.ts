@@ -3,11 +3,11 @@ import type { Deal, VideoImp, VideoRequest } from '../request/bid-request';
 import type { SeatedBid } from './bid-response';
 import type { Refusal } from './loss';
 
-/** The bare domain of an `adomain`, which some bidders send as a URL. */
+/** Returns the bare domain of an `adomain` entry, which some bidders send as a URL. */
 export const domainOf = (advertiser: string): string =>
   /^(?:[a-z]+:\/\/)?(?:www\.)?([^/?#:]*)/.exec(advertiser.trim().toLowerCase())?.[1]?.replace(/\.$/, '') ?? '';
 
-/** Which of the request's blocks an ad's advertisers or categories run into, if any. */
+/** Checks an ad's advertisers and categories against the request's `badv` and `bcat`. Returns the refusal, if any. */
 export function blockedLabel(
   { badv, bcat }: VideoRequest,
   advertisers: readonly string[],
@@ -18,7 +18,9 @@ export function blockedLabel(
 
 const allowsSeat = (seats: string[] | undefined, seat: string): boolean => !seats?.length || seats.includes(seat);
 
-/** Bidders are told of the blocks, but nothing makes them comply. */
+/**
+ * Checks a bid against every block of the request and its deal. Bidders are told of the blocks, but need not comply.
+ */
 export function blockedBy(
   { bid, seat = '' }: SeatedBid,
   advertisers: readonly string[],

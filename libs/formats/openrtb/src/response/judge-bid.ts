@@ -16,19 +16,24 @@ import { type BidPrice, type Clearing, priceMicrosOf } from './price';
 
 const VIDEO_MARKUP = 2;
 
+/** The terms of an auction, against which `judgeBid` checks each bid. */
 export interface Terms {
-  /** As it was sent, with every floor in the auction's currency. */
+  /** The request as it was sent, with every floor in the auction's currency. */
   request: VideoRequest;
-  /** Units of a currency for one of the auction's. */
+  /** Returns the units of a currency for one unit of the auction's, or undefined if the rate is not known. */
   rateOf: (currency: string) => number | undefined;
+  /** The highest price that is believed. A bid above it is refused. */
   ceilingMicros: number;
   /** How long a bid must stay good. */
   waitMs: number;
 }
 
+/**
+ * A bid that `judgeBid` has accepted, with its price in the auction's currency and the rules that still apply to it.
+ */
 export interface ValidBid extends SeatedBid {
   price: BidPrice;
-  /** The most that it can pay: its own price, or a fixed deal's. */
+  /** The most that the bid can pay: its own price, or a fixed deal's. */
   priceMicros: number;
   floorMicros: number;
   clearing: Clearing;
@@ -40,7 +45,7 @@ export interface ValidBid extends SeatedBid {
 }
 
 function resolvePosition(imp: VideoImp, asked: number | undefined): Position {
-  // A slot's place is a promise to whoever buys it. In a dynamic pod, it is the bid that may ask for one.
+  // A structured slot's position is promised to whoever buys it. In a dynamic pod, the bid may ask for a position.
   const slot = isDynamic(imp) ? asked : imp.video.slotinpod;
   return (['first', 'last', 'firstOrLast'] as const).find((position) => SLOTS[position] === slot) ?? 'any';
 }
@@ -64,7 +69,10 @@ function findFault(
 
 const belowFloor = (dealId: string | undefined): Refusal => (dealId ? 'below_deal_floor' : 'below_floor');
 
-/** Holds a bid to the rules for its length, whether that is the stated one or its VAST's. */
+/**
+ * Checks a valid bid against the rules for an ad of this length, which is either the bid's `dur` or the length in its
+ * VAST. Returns the bid with that length and its floor, or the reason for refusing it.
+ */
 export function withLength(valid: ValidBid, durationMs: number): ValidBid | Refusal {
   const floorMicros = floorForLength(valid.lengthRules, durationMs);
   if (floorMicros === undefined) return 'wrong_duration';
@@ -72,7 +80,24 @@ export function withLength(valid: ValidBid, durationMs: number): ValidBid | Refu
   return { ...valid, durationMs, floorMicros };
 }
 
-/** Checks one bid against the request that it answers, as far as that can be done without its markup. */
+/**
+ * Checks one bid against the request that it answers, as far as that can be done without its markup: price, floors,
+ * deals, blocks and length. Returns the valid bid, or the reason for refusing it.
+ *
+ * @example
+ * ```ts
+ * import { judgeBid } from 'breakwater/openrtb';
+ *
+ * const request = { id: 'r1', imp: [{ id: '1', bidfloor: 10, video: { mimes: ['video/mp4'] } }] };
+ * const terms = { request, rateOf: () => 1, ceilingMicros: 1_000_000, waitMs: 0 };
+ *
+ * judgeBid({ bid: { impid: '1', price: 8 }, currency: 'USD' }, terms); // => 'below_floor'
+ * const verdict = judgeBid({ bid: { impid: '1', price: 12.5 }, currency: 'USD' }, terms);
+ * if (typeof verdict !== 'string') {
+ *   verdict.priceMicros; // => 12_500
+ * }
+ * ```
+ */
 export function judgeBid(seated: SeatedBid, terms: Terms): ValidBid | Refusal {
   const { bid } = seated;
   const { request } = terms;
@@ -97,7 +122,7 @@ export function judgeBid(seated: SeatedBid, terms: Terms): ValidBid | Refusal {
   if (bidMicros < floorMicros) return belowFloor(deal?.id);
 
   const valid: ValidBid = {
-    // Named one by one, since a spread costs several times as much on this hot path.
+    // The fields are copied one by one, since a spread costs several times as much on this hot path.
     bid,
     currency: seated.currency,
     seat: seated.seat,
@@ -115,7 +140,7 @@ export function judgeBid(seated: SeatedBid, terms: Terms): ValidBid | Refusal {
   return bid.dur ? withLength(valid, Math.round(bid.dur * 1000)) : valid;
 }
 
-/** The macros whose values are known as soon as the bid is. */
+/** Returns the values of the macros that are known as soon as the bid is, for `fillMacros`. */
 export function macrosOf({ bid, seat, currency, responseId }: SeatedBid, auctionId: string): MacroValues {
   return {
     ID: auctionId,

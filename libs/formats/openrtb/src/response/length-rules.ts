@@ -6,13 +6,16 @@ export interface LengthRules {
   minSeconds?: number;
   maxSeconds?: number;
   exactSeconds?: number[];
-  /** For a length that none of `floors` covers. */
+  /** The floor for a length that none of `floors` covers. */
   floorMicros?: number;
   floorMicrosPerSecond?: number;
   floors?: { minSeconds?: number; maxSeconds?: number; floorMicros: number }[];
 }
 
-/** A deal that states any floor inherits none, and one that states none has its imp's (implementation notes, §7.11). */
+/**
+ * Returns the floors that apply. A deal that states any floor inherits none, and one that states none has its imp's
+ * (implementation notes, §7.11).
+ */
 function selectFloors(
   { video, bidfloor }: VideoImp,
   deal: Deal | undefined,
@@ -22,7 +25,7 @@ function selectFloors(
   return { bidfloor, mincpmpersec, durfloors };
 }
 
-/** A maximum of zero means none. */
+/** Collects the length limits and floors of an imp and its deal. A maximum of zero means that there is none. */
 export function buildLengthRules(imp: VideoImp, deal: Deal | undefined): LengthRules {
   const { video } = imp;
   const { bidfloor, mincpmpersec, durfloors } = selectFloors(imp, deal);
@@ -44,20 +47,34 @@ export function buildLengthRules(imp: VideoImp, deal: Deal | undefined): LengthR
 const covers = ({ minSeconds = 0, maxSeconds }: LengthRules, seconds: number): boolean =>
   seconds >= minSeconds && seconds <= (maxSeconds || Infinity);
 
-/** A range's floor stands in place of the plain one, even if it is lower (§3.2.35). Of two ranges, the higher holds. */
+/**
+ * Returns the floor for a length in seconds. A range's floor replaces the plain one, even if it is lower (§3.2.35).
+ * Where two ranges cover the length, the higher floor applies.
+ */
 export function floorOfLength(rules: LengthRules, seconds: number): number {
   const floors = rules.floors?.filter((range) => covers(range, seconds)).map(({ floorMicros }) => floorMicros);
   const perSecond = floorMicrosOf(((rules.floorMicrosPerSecond ?? 0) * seconds) / 1000);
   return Math.max(perSecond, floors?.length ? Math.max(...floors) : (rules.floorMicros ?? 0));
 }
 
-/** The least that an ad of this length must pay, or undefined if the length is not allowed. */
+/**
+ * Returns the least that an ad of this length must pay, in micros, or undefined if the length is not allowed.
+ *
+ * @example
+ * ```ts
+ * import { floorForLength } from 'breakwater/openrtb';
+ *
+ * const rules = { maxSeconds: 30, floorMicrosPerSecond: 500 };
+ * floorForLength(rules, 15_000); // => 7_500
+ * floorForLength(rules, 60_000); // => undefined
+ * ```
+ */
 export function floorForLength(rules: LengthRules, durationMs: number): number | undefined {
   const seconds = Math.round(durationMs / 1000);
   if (!covers(rules, seconds) || rules.exactSeconds?.includes(seconds) === false) return undefined;
   return floorOfLength(rules, seconds);
 }
 
-/** What a bid must pay whatever its length turns out to be. */
+/** Returns the least that a bid must pay, whatever its length turns out to be. */
 export const lowestFloorOf = ({ floorMicros = 0, floors = [] }: LengthRules): number =>
   floors.reduce((lowest, range) => Math.min(lowest, range.floorMicros), floorMicros);

@@ -1,4 +1,4 @@
-/** Why we refuse a bid, with the code for `${AUCTION_LOSS}` from OpenRTB's list of loss reasons. */
+/** The reasons for refusing a bid, each with its code for `${AUCTION_LOSS}` from OpenRTB's list of loss reasons. */
 const REFUSALS = {
   expired: 2,
   invalid_bid: 3,
@@ -25,9 +25,11 @@ const REFUSALS = {
   blocked_attribute: 210,
   not_allowed_in_deal: 213,
 };
+
+/** A reason for refusing a bid. `lossCodeOf` returns its OpenRTB code. */
 export type Refusal = keyof typeof REFUSALS;
 
-/** The same for bids that went on to compete for a pod. */
+/** The loss codes of bids that went on to compete for a pod. */
 const POD_LOSSES = {
   won: 0,
   invalid: 3,
@@ -39,7 +41,7 @@ const POD_LOSSES = {
   category_clash: 209,
 };
 
-/** The same for winners that were left out when the viewer was given the pod. */
+/** The loss codes of winners that were left out when the viewer was given the pod. */
 const LEFT_OUT = {
   called_off: 2,
   source_removed: 2,
@@ -55,5 +57,16 @@ const LEFT_OUT = {
 const LOST_TO_HIGHER_BID = 102;
 const CODES = new Map(Object.entries({ ...REFUSALS, ...POD_LOSSES, ...LEFT_OUT }));
 
-/** Any other reason is a way of saying that the place went to a better ad. */
+/**
+ * Returns OpenRTB's loss code for a reason, as the value of `${AUCTION_LOSS}`. Any reason without a code of its own
+ * means that a better ad won, which is 102.
+ *
+ * @example
+ * ```ts
+ * import { lossCodeOf } from 'breakwater/openrtb';
+ *
+ * lossCodeOf('below_floor'); // => 100
+ * lossCodeOf('outbid'); // => 102
+ * ```
+ */
 export const lossCodeOf = (reason: string): number => CODES.get(reason) ?? LOST_TO_HIGHER_BID;

@@ -5,10 +5,10 @@ import type { CueValues } from './macro-context';
 const MPU = 0x0c;
 const FORMAT_IDENTIFIER_BYTES = 4;
 
-/** Every tracker of a break may ask. */
+/** Decoded cues are cached, because every tracker of a break may need their values. */
 const known = new LRUCache<string, CueValues>({ max: 200 });
 
-/** What ad tags and trackers may ask of the break's cue. One that cannot be read gives only its own text. */
+/** Returns the values of a break's cue that macros can use. A cue that cannot be decoded gives only its own text. */
 export function cueValuesOf(scte35: string | undefined): CueValues | undefined {
   if (scte35 === undefined) return undefined;
   let values = known.get(scte35);
@@ -25,7 +25,7 @@ function read(scte35: string): CueValues {
     const events = section.descriptors.flatMap((descriptor) =>
       descriptor.kind === 'segmentation' && !descriptor.segmentationEventCancelIndicator ? descriptor : [],
     );
-    // A cue may end one segment and begin the next, and it is the one that opens the break that is meant.
+    // A cue may end one segment and begin the next. The macros describe the segment that opens the break.
     const event =
       events.find(
         ({ segmentationEventId, segmentationTypeId }) =>

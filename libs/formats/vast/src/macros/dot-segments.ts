@@ -1,12 +1,15 @@
 const SEPARATOR = /([/\\])/;
-/** Many servers decode `%2F` before they resolve a path, so it parts segments too. */
+/**
+ * Matches a `.` or `..` segment. Many servers decode `%2F` before they resolve a path, so it separates segments too.
+ */
 const DOT_SEGMENT = /(?<=^|%2f|%5c)(?:\.|%2e){1,2}(?=$|%2f|%5c)/gi;
 
 const pathEnd = (url: string): number => url.search(/[?#]|$/);
 
 /**
- * For a URL whose macros begin at these offsets, gives what keeps their values from climbing out of the path. Encoding
- * would not do, since `%2E%2E` climbs as well, so a dot segment becomes `_`. Nothing if the path has no macro.
+ * Returns a function that keeps macro values from climbing out of a URL's path, or undefined if the path has no macro.
+ * `offsets` are where the URL's macros begin. Encoding is not enough, since `%2E%2E` climbs as well, so a dot segment
+ * becomes `_`.
  */
 export function dotSegmentGuard(url: string, offsets: readonly number[]): ((expanded: string) => string) | undefined {
   const end = pathEnd(url);

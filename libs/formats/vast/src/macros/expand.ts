@@ -1,20 +1,26 @@
 import { dotSegmentGuard } from './dot-segments';
 
-/** Not yet encoded. The items of a list are encoded one by one, and joined by plain commas (VAST 4.2 §6.1). */
+/**
+ * A macro's value, not yet encoded. The items of a list are encoded one by one and joined by commas (VAST 4.2 §6.1).
+ */
 export type MacroValue = string | number | readonly (string | number)[] | undefined;
 
-/** Values by name, in any letter case, or a function that is asked for each name in lower case. */
+/**
+ * The values of macros: an object whose keys may be in any letter case, or a function that is called with each name in
+ * lower case.
+ */
 export type MacroValues = Readonly<Record<string, MacroValue>> | ((name: string) => MacroValue);
 
 /** Query parameters to set, not yet encoded. */
 export type QueryOverrides = Readonly<Record<string, string | undefined>>;
 
+/** Fills in the macros of the URL that was given to `compileUrl`, and then sets any query parameters. */
 export type ExpandUrl = (values: MacroValues, overrides?: QueryOverrides) => string;
 
 const NAME = String.raw`([A-Za-z_][\w.:-]{0,99})`;
 const MACRO = new RegExp(String.raw`\[${NAME}\]|%5[Bb]${NAME}%5[Dd]|%%${NAME}%%|\$\{${NAME}\}`, 'g');
 
-/** VAST 4.3 §6, and IAB Tech Lab's later additions. */
+/** The macros of VAST 4.3 §6, and IAB Tech Lab's later additions. */
 const VAST_MACROS = new Set(
   `TIMESTAMP CACHEBUSTING CONTENTPLAYHEAD MEDIAPLAYHEAD BREAKPOSITION BLOCKEDADCATEGORIES ADCATEGORIES ADCOUNT
   TRANSACTIONID PLACEMENTTYPE ADTYPE UNIVERSALADID BREAKMAXDURATION BREAKMINDURATION BREAKMAXADS BREAKMINADLENGTH
@@ -29,7 +35,9 @@ const EMPTY_WHEN_UNSET =
 const GOOGLE_MACRO =
   /^(ADVERTISING_IDENTIFIER|SPLICE_INSERT|TIME_SIGNAL)_|^(ASSET_KEY|STREAM_ID|BREAK_DURATION|DAI_PRE|GOOGLE_INSTREAM_VIDEO_NONCE|TFCD|NPA|SITE|WIDTH|HEIGHT|SCTE35|CMS_ID|FW_CAID|VIDEO_DURATION)$/;
 
-/** What stands for a macro with no value. Other bracketed text may be no macro at all, so it stays. */
+/**
+ * Returns the text that replaces a macro with no value. An unknown name may be no macro at all, so it stays as written.
+ */
 function unset(name: string, written: string): string {
   if (VAST_MACROS.has(name)) return '-1';
   return EMPTY_WHEN_UNSET.test(name) || GOOGLE_MACRO.test(name) ? '' : written;
@@ -40,12 +48,12 @@ function encode(value: NonNullable<MacroValue>): string {
   try {
     return encodeURIComponent(value);
   } catch {
-    // A lone surrogate, which UTF-8 turns into the replacement character.
+    // The value has a lone surrogate, which UTF-8 turns into the replacement character.
     return encodeURIComponent(Buffer.from(String(value)).toString());
   }
 }
 
-/** `name` is in lower case. */
+/** Returns the value of a macro, whose `name` must be given in lower case. */
 export function lookUp(values: MacroValues | undefined, name: string): MacroValue {
   if (typeof values === 'function') return values(name);
   for (const key in values) if (key.length === name.length && key.toLowerCase() === name) return values[key];
@@ -53,9 +61,20 @@ export function lookUp(values: MacroValues | undefined, name: string): MacroValu
 }
 
 /**
- * Finds the macros of a URL once: `[NAME]`, `%5BNAME%5D`, `%%NAME%%` and `${NAME}`. Each value is encoded once and
- * never searched for more macros. A VAST macro with no value becomes -1, and a Google, MediaTailor or privacy one is
- * left empty. No value can leave the URL's path.
+ * Finds the macros of a URL once, and returns a function that fills them in. A macro is written `[NAME]`, `%5BNAME%5D`,
+ * `%%NAME%%` or `${NAME}`.
+ *
+ * Each value is encoded once and is never searched for more macros. A VAST macro with no value becomes -1, and a
+ * Google, MediaTailor or privacy macro with no value is left empty. No value can climb out of the URL's path.
+ *
+ * @example
+ * ```ts
+ * import { compileUrl } from 'breakwater/vast';
+ *
+ * const expand = compileUrl('https://ads.example/vast?id=[CONTENTID]&ifa=[IFA]');
+ * expand({ contentId: 'cup final' }); // => 'https://ads.example/vast?id=cup%20final&ifa=-1'
+ * expand({ contentId: 'news' }, { ifa: 'none' }); // => 'https://ads.example/vast?id=news&ifa=none'
+ * ```
  */
 export function compileUrl(url: string): ExpandUrl {
   const macros: { before: string; name: string; unset: string }[] = [];
@@ -80,10 +99,29 @@ export function compileUrl(url: string): ExpandUrl {
   };
 }
 
-/** For a URL that is used once, and is about to be requested: no macro is left for a player to fill. */
+/**
+ * Fills in the macros of a URL that is about to be requested, so none is left for a player to fill. For a URL that is
+ * used many times, `compileUrl` is faster.
+ *
+ * @example
+ * ```ts
+ * import { expandMacros } from 'breakwater/vast';
+ *
+ * expandMacros('https://tracker.example/?e=[ERRORCODE]', { errorCode: 303 }); // => 'https://tracker.example/?e=303'
+ * ```
+ */
 export const expandMacros = (url: string, values: MacroValues): string => compileUrl(url)(values);
 
-/** Sets query parameters in place, or at the end, and leaves every other byte of the URL as it was. */
+/**
+ * Sets query parameters, in place or at the end, and leaves every other byte of the URL as it was.
+ *
+ * @example
+ * ```ts
+ * import { overrideQuery } from 'breakwater/vast';
+ *
+ * overrideQuery('https://ads.example/?a=1&b=2', { a: 'x y', c: '3' }); // => 'https://ads.example/?a=x%20y&b=2&c=3'
+ * ```
+ */
 export function overrideQuery(url: string, overrides: QueryOverrides): string {
   const pairs = new Map<string, string>();
   for (const [key, value] of Object.entries(overrides)) {

@@ -29,24 +29,24 @@ export interface CueValues {
 /** What is known when an ad tag or a tracker is requested. Apply the viewer's privacy choices before filling it in. */
 export interface MacroContext {
   nowMs: number;
-  /** From 0 up to 1. One number serves all the URLs of a request. */
+  /** A random number from 0 up to 1. One number serves all the URLs of a request. */
   random: number;
-  /** Values by macro name, such as a break's `breakParams.macros`. They beat everything else here. */
+  /** Values by macro name, such as a break's `breakParams.macros`. They override everything else here. */
   named?: MacroValues;
-  /** The session's parameters, as `[player_params.x]`, and as `[x]` unless that is a name that we alone fill. */
+  /** The session's parameters. Each fills `[player_params.x]`, and also `[x]` unless that name is reserved. */
   params?: MacroValues;
 
   sessionId?: string;
-  /** A function is called only if a URL has the macro. */
+  /** The transaction id, or a function that is called for it only if a URL has the macro. */
   transactionId?: string | (() => string);
-  /** The request is made ahead of the break, and no viewer waits for it. */
+  /** Whether the request is made ahead of the break, with no viewer waiting for it. */
   isPrefetch?: boolean;
 
   assetKey?: string;
   contentId?: string;
   contentCategories?: readonly string[];
   referer?: string;
-  /** These two are the channel's, and stand in when there is no `referer`. */
+  /** The channel's page URL. Like `domain`, it is used when there is no `referer`. */
   pageUrl?: string;
   domain?: string;
   appBundle?: string;
@@ -60,11 +60,11 @@ export interface MacroContext {
   ifa?: string;
   ifaType?: string;
   mediaTypes?: readonly string[];
-  /** As AdCOM numbers. */
+  /** The player's API frameworks, as AdCOM numbers. */
   apiFrameworks?: readonly number[];
   omidPartner?: string;
 
-  /** The recipient may not have personal data. */
+  /** Whether personal data must be withheld from the recipient. */
   isRestricted?: boolean;
   limitAdTracking?: boolean;
   coppa?: boolean;
@@ -74,9 +74,9 @@ export interface MacroContext {
   gpp?: string;
   gppSectionIds?: readonly number[];
 
-  /** The time that there is for ads, which leaves out bumpers. */
+  /** The time that is available for ads, without bumpers. */
   breakDurationMs?: number;
-  /** How far a pod may run over it. */
+  /** How far a pod may run over `breakDurationMs`. */
   toleranceMs?: number;
   breakIndex?: number;
   breakPosition?: 'pre' | 'mid' | 'post';

@@ -1,4 +1,5 @@
-// The value of each macro that we fill, by its name in lower case. docs/macros.md lists the same names.
+// The value of each macro that Breakwater fills, by its name in lower case. docs/reference/macros.md lists the same
+// names.
 
 import { secondsAtLeast, secondsAtMost } from '#basics/units';
 import { linearOf } from '../ad-facts';
@@ -15,7 +16,9 @@ const ifSet = <T>(value: T | undefined, format: (value: T) => MacroValue): Macro
   value === undefined ? undefined : format(value);
 const bit = (flag: boolean | undefined): MacroValue => ifSet(flag, Number);
 
-/** A break of 29.97 s is sold as 30, as long as a pod of 30 s would be taken. */
+/**
+ * Returns the break's length in whole seconds. A break of 29.97 s is sold as 30 s, if a pod of 30 s would be accepted.
+ */
 function breakSeconds({ breakDurationMs, toleranceMs = DEFAULT_TOLERANCE_MS }: MacroContext): number | undefined {
   if (breakDurationMs === undefined) return undefined;
   return secondsAtMost(breakDurationMs, toleranceMs);
@@ -42,7 +45,10 @@ function universalAdIds({ ad }: MacroContext): MacroValue {
   return ids?.length ? ids.map(({ registry, value }) => `${registry} ${value}`) : undefined;
 }
 
-/** Some encoders put JSON in an MPU: `{"assetId": "…", "cueData": {"key": "…", "value": "…"}}`. */
+/**
+ * Reads a field of the JSON that some encoders put in an MPU: `{"assetId": "…", "cueData": {"key": "…", "value":
+ * "…"}}`.
+ */
 function upidField({ cue }: MacroContext, ...path: string[]): MacroValue {
   let value: unknown;
   try {
@@ -54,7 +60,10 @@ function upidField({ cue }: MacroContext, ...path: string[]): MacroValue {
   return typeof value === 'string' || typeof value === 'number' ? value : undefined;
 }
 
-/** A viewer's parameter never stands in for one of these, or it could bring back an id that privacy withheld. */
+/**
+ * The macros that a viewer's parameter can never override, since it could bring back an id that was withheld for
+ * privacy.
+ */
 export const RESERVED_MACROS = new Map<string, Macro>(
   Object.entries({
     // VAST 4.3 §6
@@ -69,7 +78,7 @@ export const RESERVED_MACROS = new Map<string, Macro>(
     deviceip: (c) => c.ip,
     deviceua: (c) => c.userAgent,
     serverua: () => 'Breakwater',
-    // A server's request on behalf of a client.
+    // The value 1 means that a server makes the request on behalf of a client.
     serverside: () => 1,
     pageurl: (c) => c.referer ?? c.pageUrl,
     appbundle: (c) => c.appBundle,
@@ -79,7 +88,7 @@ export const RESERVED_MACROS = new Map<string, Macro>(
     mediamime: (c) => c.mediaTypes,
     apiframeworks: (c) => c.apiFrameworks,
     omidpartner: (c) => c.omidPartner,
-    // AdCOM's numbers for 2.0 to 4.2, inline and wrapper.
+    // These are AdCOM's numbers for 2.0 to 4.2, inline and wrapper.
     vastversions: () => [2, 3, 5, 6, 7, 8, 11, 12, 13, 14],
     limitadtracking: (c) => bit(c.limitAdTracking),
     regulations,
@@ -117,7 +126,7 @@ export const RESERVED_MACROS = new Map<string, Macro>(
     'session.accept_language': (c) => c.language,
     'session.avail_duration_secs': breakSeconds,
     'session.avail_duration_ms': (c) => c.breakDurationMs,
-    // Kept with the device rather than among the parameters, so that they are given only with consent.
+    // These come from the device rather than from the parameters, so that they are given only with consent.
     'player_params.ifa': (c) => c.ifa,
     'player_params.rdid': (c) => c.ifa,
     'player_params.ip': (c) => c.ip,
@@ -145,7 +154,9 @@ export const RESERVED_MACROS = new Map<string, Macro>(
   } satisfies Record<string, Macro>),
 );
 
-/** A session's parameter of the same name beats one of these, since the player may know better than the channel. */
+/**
+ * The macros that a session's parameter of the same name overrides, since the player may know better than the channel.
+ */
 export const DEFAULT_MACROS = new Map<string, Macro>(
   Object.entries({
     // VAST 4.3 §6, and IAB Tech Lab's later additions
@@ -154,7 +165,7 @@ export const DEFAULT_MACROS = new Map<string, Macro>(
     blockedadcategories: (c) => (c.blockedCategories?.length ? c.blockedCategories : undefined),
     // A request says how many ads are wanted, and a tracker how many have played.
     adcount: (c) => (c.ad ? c.podSequence : c.maxAds),
-    // AdCOM's number for in-stream.
+    // The value 1 is AdCOM's number for in-stream.
     placementtype: () => 1,
     adtype: (c) => c.ad?.adType ?? 'video',
     domain,
@@ -186,4 +197,5 @@ export const DEFAULT_MACROS = new Map<string, Macro>(
   } satisfies Record<string, Macro>),
 );
 
+/** The names, in lower case, of all the macros in the two tables above. */
 export const FILLED_MACROS: readonly string[] = [...RESERVED_MACROS.keys(), ...DEFAULT_MACROS.keys()];

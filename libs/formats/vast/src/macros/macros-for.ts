@@ -5,7 +5,10 @@ import { DEFAULT_MACROS, RESERVED_MACROS } from './macro-table';
 const VENDOR_ID = /(?<=^gdpr_consent|^gpp_string)_\d+$/;
 const DAI_PATTERN = /%%DAI_PATTERN:(\w{1,100})%%/gi;
 
-/** Google lets a break's macros stand in the parameters of a stream request, as well as in the tag. */
+/**
+ * Fills in a break's `%%DAI_PATTERN:name%%` macros. Google allows them in the parameters of a stream request, as well
+ * as in the tag.
+ */
 export function withBreakMacros(value: string, named: MacroValues | undefined): string {
   if (!value.includes('%%')) return value;
   return value.replace(DAI_PATTERN, (_macro, name: string) => String(lookUp(named, name.toLowerCase()) ?? ''));
@@ -32,7 +35,18 @@ const FAMILIES: [prefix: string, (context: MacroContext, rest: string) => MacroV
   ],
 ];
 
-/** Values for `compileUrl` and `expandMacros`, each worked out only if a URL asks for it. */
+/**
+ * Returns the values of the VAST, privacy, Google Ad Manager and MediaTailor macros, for `compileUrl` and
+ * `expandMacros`. Each value is worked out only if a URL asks for it.
+ *
+ * @example
+ * ```ts
+ * import { expandMacros, macrosFor } from 'breakwater/vast';
+ *
+ * const values = macrosFor({ nowMs: Date.now(), random: Math.random(), breakDurationMs: 30_000, sessionId: 's1' });
+ * expandMacros('/vast?d=[BREAKMAXDURATION]&s=[session.id]', values); // => '/vast?d=30&s=s1'
+ * ```
+ */
 export function macrosFor(context: MacroContext): MacroValues {
   return (name) => {
     const named = lookUp(context.named, name);

@@ -4,9 +4,10 @@ import { VastError } from '../faults';
 import { isScriptUrl } from '../script-url';
 import type { VastResponse } from './read-vast';
 
-/** Elements whose text the reader copies without looking into it. */
+/** The elements whose text `readVast` copies without interpreting it. */
 const OPAQUE = String.raw`Impression|Tracking|Error|AdServingId|VASTAdTagURI|\w{0,9}Click(?:Through|Tracking)|CustomClick`;
-// Printable ASCII that can end no tag, section or attribute. Outside CDATA, `#` could begin a reference to a blank.
+// These match printable ASCII that cannot end a tag, section or attribute. Outside CDATA, `#` is excluded too, because
+// it could begin a character reference to a blank.
 const IN_CDATA = /[!#-&(-;=?-~]+(?=\s*\]\]>)/y;
 const AS_TEXT = /[!$-&(-;=?-~]+/y;
 const VALUE = new RegExp(
@@ -16,7 +17,10 @@ const VALUE = new RegExp(
 
 type Build = (values: string[]) => unknown;
 
-/** Gives what copies a part with values in its gaps, or nothing if all copies can share it. `unplaced` is used up. */
+/**
+ * Returns a function that copies a part of a response with values in place of its placeholders. Returns undefined if
+ * the part has none, so that all copies can share it. Each placeholder that is found is removed from `unplaced`.
+ */
 function compileBuilder(part: unknown, unplaced: Map<string, number>): Build | undefined {
   if (typeof part === 'string') {
     const index = unplaced.get(part);
@@ -33,21 +37,27 @@ function compileBuilder(part: unknown, unplaced: Map<string, number>): Build | u
     const build = compileBuilder(field, unplaced);
     return build ? { key, build } : [];
   });
-  // An ad is given its place in a pod later, so each reader needs its own.
+  // An ad is always copied, because its `sequence` is set later.
   if (fields.length === 0 && !('creatives' in part)) return undefined;
   return (values) => {
-    // A spread that sees objects of many shapes is slower.
+    // A spread is slower than `Object.assign` when it sees objects of many shapes.
     const copy = Object.assign({}, part as Record<string, unknown>);
     for (const { key, build } of fields) copy[key] = build(values);
     return copy;
   };
 }
 
-/** The reader drops a verification that repeats another, which it cannot tell while their trackers are gaps. */
+/**
+ * Whether an ad may repeat a verification. `readVast` drops repeats, but cannot recognize them while their trackers are
+ * placeholders.
+ */
 const mayRepeatVerifications = ({ entries }: VastResponse): boolean =>
   entries.some(({ ad }) => new Set(ad.verifications.map(({ vendor }) => vendor)).size < ad.verifications.length);
 
-/** Gaps can spoil a document whose bytes only looked like XML, such as one that is gzipped. */
+/**
+ * Returns undefined if the document cannot be read. Placeholders can spoil one whose bytes only looked like XML, such
+ * as a gzipped one.
+ */
 function tryRead(read: () => VastResponse): VastResponse | undefined {
   try {
     return read();
@@ -57,16 +67,22 @@ function tryRead(read: () => VastResponse): VastResponse | undefined {
   }
 }
 
-/** A document with gaps where its tracker URLs are, read once. Texts are bytes, with one character for each. */
+/**
+ * A VAST document that has been read once, with placeholders where its tracker URLs were. Another document that differs
+ * only in those URLs can be read by comparing text. All texts here are Latin-1, with one character for each byte.
+ */
 export class DocumentPattern {
   private constructor(
-    /** What stands before each gap, and what the gap may hold. */
+    /** For each placeholder, the text before it and the characters that its value may have. */
     private readonly pieces: { before: string; valueSyntax: RegExp }[],
     private readonly ending: string,
     private readonly build: Build,
   ) {}
 
-  /** Nothing if some gap would do more than be copied, as one inside an extension would. */
+  /**
+   * Derives the pattern of a document. Returns undefined if some value would not simply be copied into the result, as
+   * with a tracker inside an extension.
+   */
   static derive(text: string, read: (text: string) => VastResponse): DocumentPattern | undefined {
     const pieces: DocumentPattern['pieces'] = [];
     let at = 0;
@@ -76,7 +92,7 @@ export class DocumentPattern {
       at = end;
     }
     const ending = text.slice(at);
-    // No document holds its own hash, so none can pass its own text off as a gap.
+    // No document can contain its own hash, so none can pass its own text off as a placeholder.
     const placeholderPrefix = hash('sha256', text);
     const response = tryRead(() =>
       read(pieces.map(({ before }, index) => before + placeholderPrefix + index).join('') + ending),
@@ -88,7 +104,7 @@ export class DocumentPattern {
     return isPlacedOnceEach ? new DocumentPattern(pieces, ending, build) : undefined;
   }
 
-  /** What `readVast` would give, if the text differs from the stencil only in its gaps. */
+  /** Returns what `readVast` would, or undefined if the text differs from the pattern outside its placeholders. */
   match(text: string): VastResponse | undefined {
     const values: string[] = [];
     let at = 0;
@@ -98,7 +114,7 @@ export class DocumentPattern {
       if (text.slice(at, start) !== before || !valueSyntax.test(text)) return undefined;
       at = valueSyntax.lastIndex;
       const value = valueSyntax === IN_CDATA ? text.slice(start, at) : unescapeText(text.slice(start, at));
-      // The reader would drop it, which gives the ad another shape.
+      // `readVast` would drop this URL, which would give the ad another shape.
       if (isScriptUrl(value)) return undefined;
       values.push(value);
     }

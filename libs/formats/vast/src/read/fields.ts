@@ -6,7 +6,7 @@ import { isScriptUrl } from '../script-url';
 
 type Parent = XmlElement | undefined;
 
-/** A value that is not a number counts as absent: a bad `width` is no reason to lose an ad. */
+/** Parses a number. Any other text counts as absent, because a bad `width` is no reason to lose an ad. */
 export function decimal(text: string | undefined): number | undefined {
   return text !== undefined && /^\d{1,15}(?:\.\d{1,6})?(?:px)?$/i.test(text) ? parseFloat(text) : undefined;
 }
@@ -22,7 +22,7 @@ export function flag(element: Parent, name: string): boolean | undefined {
   return value === 'false' || value === '0' ? false : undefined;
 }
 
-/** The schemas type these as a time of day, so they stop short of 24 hours. */
+/** Parses a duration or an offset. The schemas type these as a time of day, so they must be under 24 hours. */
 export function timeMs(text: string | undefined): number | undefined {
   const value = parseClockTime(text);
   return value !== undefined && value < DAY_MS ? value : undefined;
@@ -38,7 +38,7 @@ export function withText<T>(parent: Parent, name: string, read: (text: string, e
   return results;
 }
 
-/** As `withText`, but a URL that a player would run as a script is dropped. */
+/** Does the same as `withText`, but drops a URL that a player would run as a script. */
 export function withUrl<T>(
   parent: Parent,
   name: string,
@@ -60,7 +60,10 @@ export const urls = (parent: Parent, name: string): string[] => withUrl(parent, 
 export const links = (parent: Parent, name: string): Link[] =>
   withUrl(parent, name, (url, element) => ({ url, id: attribute(element, 'id') }));
 
-/** The items of every list of that name. The schemas allow one list, but servers that append to a document add more. */
+/**
+ * Returns the items of every list of that name. The schemas allow one list, but servers that append to a document add
+ * more.
+ */
 export function listItems(parent: Parent, list: string, item: string): XmlElement[] {
   const lists = children(parent, list);
   return lists.length < 2 ? children(lists[0], item) : lists.flatMap((each) => children(each, item));
@@ -83,7 +86,7 @@ export function readAdParameters(parent: Parent): AdParameters | undefined {
   return text ? { text, xmlEncoded: flag(element, 'xmlEncoded') } : undefined;
 }
 
-/** The text of an element that should hold its markup in CDATA, but may hold it bare. */
+/** Returns the markup in an element. It should be in CDATA, but some servers write it as child elements. */
 export function markupOf(element: XmlElement): string | undefined {
   return element.children.length > 0 ? innerXml(element) : textOf(element);
 }

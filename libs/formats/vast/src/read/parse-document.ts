@@ -1,14 +1,17 @@
 import { parseXml, type XmlElement, XmlError } from '#formats/xml';
 import { VastError } from '../faults';
 
+/** The size of the largest VAST or VMAP document that is read. It also applies after gunzip. */
 export const MAX_DOCUMENT_BYTES = 2 * 1024 * 1024;
 
 export interface ReadOptions {
-  /** From the Content-Type header. */
+  /** The charset from the Content-Type header. */
   charset?: string;
 }
 
-/** The root element, which must have the name given. */
+/**
+ * Parses a document and returns its root element. Throws `VastError` if the XML is bad or the root has another name.
+ */
 export function parseDocument(input: Uint8Array | string, rootName: 'VAST' | 'VMAP', options: ReadOptions): XmlElement {
   let root;
   try {

@@ -1,13 +1,16 @@
 import { DocumentPattern } from './document-pattern';
 import { readVast } from './read-vast';
 
-/** Cutting a stencil costs about as much as reading a document twice, and may be for nothing. */
+/**
+ * The most patterns that one reader derives. Each costs about as much as reading a document twice, and may never match.
+ */
 const MAX_PATTERNS = 8;
 const MAX_BYTES = 256 * 1024;
 
 /**
- * Gives a `readVast` for one ad server's answers to many viewers, which often differ only in their tracker URLs. Such an
- * answer is compared with an earlier one rather than parsed. The results are the same, but ads share their inner parts.
+ * Creates a faster `readVast` for one ad server's answers to many viewers, which often differ only in their tracker
+ * URLs. Such an answer is matched against the pattern of an earlier one instead of being parsed. The results are the
+ * same, but the ads share their inner objects.
  */
 export function lookalikeReader(): typeof readVast {
   const known: { charset?: string; pattern?: DocumentPattern }[] = [];

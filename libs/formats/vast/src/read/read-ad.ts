@@ -17,7 +17,9 @@ import { readCreative } from './read-creative';
 
 const PRICING_MODELS = ['cpm', 'cpc', 'cpe', 'cpv'] as const;
 
-/** The fields that InLine and Wrapper share, which are nearly all. `body` is one of those two, inside `element`. */
+/**
+ * Reads the fields that InLine and Wrapper share, which are nearly all. `body` is one of those two, inside `element`.
+ */
 export function readAd(element: XmlElement, body: XmlElement): Ad {
   const adSystem = child(body, 'AdSystem');
   const extensions = listItems(body, 'Extensions', 'Extension');
@@ -47,7 +49,10 @@ export function readAd(element: XmlElement, body: XmlElement): Ad {
   };
 }
 
-/** Any other id is one server's own, and two servers may give the same one to different advertisers. */
+/**
+ * Returns the `id` of `Advertiser` if it looks like a domain. Any other id is one server's own, and two servers may
+ * give the same one to different advertisers.
+ */
 function readAdvertiserDomain(body: XmlElement): string | undefined {
   const id = attribute(child(body, 'Advertiser'), 'id');
   return id !== undefined && /\.\p{L}{2}/u.test(id) ? id : undefined;
@@ -57,7 +62,7 @@ export function readCategories(body: XmlElement, name: string): Category[] {
   return withText(body, name, (code, element) => ({ code, authority: attribute(element, 'authority') }));
 }
 
-/** A price without a currency, or written as `1,50`, is not guessed at. */
+/** Reads `Pricing`. Returns undefined, rather than guessing, if the price has no currency or is written as `1,50`. */
 function readPricing(element: XmlElement | undefined): Pricing | undefined {
   const amount = textOf(element);
   if (amount === undefined || !/^(\d{1,9}(\.\d{0,9})?|\.\d{1,9})$/.test(amount)) return undefined;
@@ -78,7 +83,7 @@ function readViewability(element: XmlElement | undefined): Viewability | undefin
   );
 }
 
-/** Before 4.1, Open Measurement travels in an extension. */
+/** Whether the extension holds Open Measurement verifications, which is where they go before VAST 4.1. */
 const holdsVerifications = (extension: XmlElement): boolean =>
   attribute(extension, 'type')?.toLowerCase() === 'adverifications' &&
   child(extension, 'AdVerifications') !== undefined;

@@ -44,7 +44,7 @@ export function readCreative(element: XmlElement): Creative {
       companions: children(companionAds, 'Companion').map(readCompanion),
       required: attribute(companionAds, 'required')?.toLowerCase(),
     },
-    // The 3.0 schema has them inside Linear.
+    // The VAST 3.0 schema puts creative extensions inside Linear.
     extensions: readCreativeExtensions(element).concat(readCreativeExtensions(linear)),
   };
 }

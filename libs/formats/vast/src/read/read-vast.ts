@@ -11,6 +11,7 @@ const MAX_ELEMENTS_PER_AD = 2000;
 const MAX_CREATIVES = 20;
 const MAX_COMPANIONS = 50;
 
+/** The fields that only a wrapper has: where it leads, and what it allows there. */
 export interface Wrapper {
   tagUrl: string;
   followAdditionalWrappers?: boolean;
@@ -19,23 +20,44 @@ export interface Wrapper {
   blockedCategories: Category[];
 }
 
-/** One `Ad` element. With `wrapper`, `ad` holds only what is to be added to the ads that the wrapper leads to. */
+/** One `Ad` element. If it is a wrapper, `ad` holds only what is to be added to the ads that the wrapper leads to. */
 export interface VastEntry {
   ad: Ad;
   wrapper?: Wrapper;
 }
 
+/** The contents of one VAST document. */
 export interface VastResponse {
   version?: string;
   /** The pod in order of sequence, then the stand-alone ads in the order of the document. */
   entries: VastEntry[];
-  /** The ads that were dropped. */
+  /** One fault for each ad that was dropped. */
   faults: VastFault[];
-  /** From the root element: where to report that there was no ad. */
+  /** The root element's error URLs, to be called if there was no ad. */
   errorUrls: string[];
 }
 
-/** Reads VAST 2.0 to 4.3. A bad ad becomes a fault beside its neighbours; a bad document throws `VastError`. */
+/**
+ * Reads a document of VAST 2.0 to 4.3, without following its wrappers. A bad ad becomes a fault, and the other ads are
+ * kept. Throws `VastError` if the document as a whole cannot be read.
+ *
+ * @example
+ * ```ts
+ * import { durationMsOf, readVast } from 'breakwater/vast';
+ *
+ * const { entries, faults } = readVast(`
+ *   <VAST version="4.2"><Ad id="boots"><InLine>
+ *     <AdTitle>Boots</AdTitle>
+ *     <Creatives><Creative><Linear>
+ *       <Duration>00:00:15</Duration>
+ *       <MediaFiles><MediaFile type="video/mp4">https://cdn.example/boots.mp4</MediaFile></MediaFiles>
+ *     </Linear></Creative></Creatives>
+ *   </InLine></Ad></VAST>`);
+ * entries[0].ad.title; // => 'Boots'
+ * durationMsOf(entries[0].ad); // => 15_000
+ * faults; // => []
+ * ```
+ */
 export function readVast(input: Uint8Array | string, options: ReadOptions = {}): VastResponse {
   const root = parseDocument(input, 'VAST', options);
   const version = attribute(root, 'version');
@@ -103,7 +125,7 @@ function linearProblem(element: XmlElement, creative: Creative | undefined): [Fa
   return ['bad-ad', `the Duration ${JSON.stringify(duration.slice(0, 40))} is not a time such as 00:00:30`];
 }
 
-/** Takes the rest out of the creative, and says whether anything remains. */
+/** Removes the unusable parts from the creative, and returns whether anything remains. */
 function keepUsableParts(creative: Creative, linearIsUsable: boolean): boolean {
   if (!linearIsUsable) creative.linear = undefined;
   if (creative.nonLinearAds?.nonLinears.length === 0) creative.nonLinearAds = undefined;

@@ -6,48 +6,55 @@ import { readVast, type VastResponse } from '../read/read-vast';
 import { Deadline } from './deadline';
 
 const MAX_REQUESTS = 64;
-/** So that the fault is the chain's timeout, rather than whatever a request that is given up fails with. */
+/**
+ * A request's timeout is this much longer than the chain's, so that the fault is a timeout rather than a failed
+ * request.
+ */
 const GRACE_MS = 10;
 
+/** The HTTP response that a `FetchVast` function returns. */
 export interface FetchedVast {
   status: number;
   body: Uint8Array | string;
   contentType?: string;
-  /** Where redirects ended, if that is known. Relative wrapper URLs start from it. */
+  /** The URL at which redirects ended, if that is known. Relative wrapper URLs are resolved against it. */
   url?: string;
 }
 
+/** What a `FetchVast` function is told about the request that it is to make. */
 export interface FetchTerms {
-  /** 0 for the caller's own URL. Anything deeper was named by a third party, and must be guarded. */
+  /** This is 0 for the caller's own URL. A deeper URL was named by a third party, so its address must be checked. */
   depth: number;
-  /** For a wrapper: its host and its macros as they were written, which say who the recipient is. */
+  /** A wrapper's URL with its host, and with its macros as they were written. It says who the recipient is. */
   tagUrl?: string;
   /** When to give the request up, which is just after the chain has stopped waiting for it. */
   timeoutMs: number;
-  /** The caller's own, if there is one. */
+  /** The caller's own abort signal, if there is one. */
   signal?: AbortSignal;
 }
 
+/** Requests one VAST document. If it rejects, the result is an `unreachable` fault. */
 export type FetchVast = (url: string, terms: FetchTerms) => Promise<FetchedVast>;
 
+/** The options of `resolveVast` and `inspectVast`. */
 export interface ResolveOptions {
-  /** Without it nothing is requested, and wrappers are listed as `unfollowed`. */
+  /** Requests a document. Without it nothing is requested, and wrappers are listed as `unfollowed`. */
   fetch?: FetchVast;
-  /** `readVast` by default. */
+  /** Reads a document. The default is `readVast`. */
   read?: typeof readVast;
-  /** For all the requests together. */
+  /** The time limit for all the requests together. */
   timeoutMs: number;
   /** Ends the work early, as the deadline would. */
   signal?: AbortSignal;
-  /** For the URLs of wrappers and the error URLs of faults. The first URL is requested as given. */
+  /** The macro values for the URLs of wrappers and the error URLs of faults. The first URL is requested as given. */
   macros?: MacroValues;
-  /** In place of `macros`, where the values depend on whose URL it is. */
+  /** Returns the macro values for one URL. Use it in place of `macros` if the values depend on the recipient. */
   macrosAt?: (url: string) => MacroValues;
-  /** Is given the error URLs of each fault, as they were written, with its code. */
+  /** Is called for each fault with its error URLs, as they were written, and its VAST error code. */
   onFault?: (errorUrls: string[], code: number) => void;
   /** How many wrappers may lead to an ad: 5 by default. */
   maxWrappers?: number;
-  /** The Unix time now. With it, an ad whose chain has an `Expires` is given `expiresMs`. */
+  /** The current Unix time. If it is given, an ad whose chain has an `Expires` gets an `expiresMs`. */
   startedMs?: number;
   /** The clock for the timings, in milliseconds. */
   now?: () => number;
@@ -58,9 +65,9 @@ export interface Hop {
   depth: number;
   /** The index in the chain of the document whose wrapper led here. */
   parent?: number;
-  /** Absent for markup that was handed in. */
+  /** The document's URL. It is absent for markup that the caller passed in. */
   url?: string;
-  /** From the start of the chain. */
+  /** When the request began, counted from the start of the chain. */
   startMs: number;
   elapsedMs: number;
   status?: number;
@@ -68,18 +75,18 @@ export interface Hop {
 }
 
 export interface LoadedDocument {
-  /** The index in the chain. */
+  /** The document's index in the chain. */
   index: number;
   url?: string;
   result: VastResponse | VastFault;
 }
 
-/** Fetches and reads the documents of one resolution, and keeps their record. */
+/** Fetches and reads the documents of one call of `resolveVast`, and records a hop for each. */
 export class Chain {
   readonly hops: Hop[] = [];
   private readonly now: () => number;
   private readonly startedAt: number;
-  /** Made at the first request, so that markup without wrappers costs no timer. */
+  /** The deadline is created at the first request, so that markup without wrappers costs no timer. */
   private deadline: Deadline | undefined;
 
   constructor(private readonly options: ResolveOptions) {
@@ -108,7 +115,7 @@ export class Chain {
     return { index, url: fetched.url ?? url, result: this.finish(hop, result) };
   }
 
-  /** The Unix time at which a document arrived, if the time of the start is known. */
+  /** Returns the Unix time at which a document arrived, or undefined if `startedMs` was not given. */
   receivedMs({ index }: LoadedDocument): number | undefined {
     const { startedMs } = this.options;
     const hop = this.hops[index];

@@ -13,7 +13,7 @@ export class Deadline {
     if (timeoutMs <= 0 || cancelled?.aborted) this.reach();
   }
 
-  /** The result of the work, or undefined at the deadline, even if the work goes on. */
+  /** Resolves with the result of the work, or with undefined at the deadline, even if the work goes on. */
   race<T>(work: () => Promise<T>): Promise<T | undefined> {
     return new Promise((resolve, reject) => {
       if (this.isReached) return resolve(undefined);

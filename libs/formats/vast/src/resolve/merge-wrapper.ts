@@ -2,7 +2,7 @@ import type { Ad, Companion, Creative, Linear, Viewability } from '../ad';
 import { labelsOf } from '../ad-facts';
 import { trackLinear, trackNonLinears } from '../build-ad';
 
-/** The inline ad with what one wrapper adds to it. */
+/** Returns a copy of the inline ad with what one wrapper adds to it. */
 export function mergeWrapper(ad: Ad, wrapper: Ad): Ad {
   let { creatives } = ad;
   for (const { linear, nonLinearAds } of wrapper.creatives) {
@@ -59,7 +59,10 @@ const companionsOf = (creatives: Creative[]): Companion[] =>
 const sameSlot = (inner: Companion, outer: Companion): boolean =>
   (!outer.width && outer.resources.length === 0) || (inner.width === outer.width && inner.height === outer.height);
 
-/** A wrapper's companion tracks the inline companions of its size. If there are none and it has a picture, it is added. */
+/**
+ * Adds the trackers of a wrapper's companion to the inline companions of the same size. If there are none, and it has a
+ * resource of its own, the companion itself is added.
+ */
 function mergeCompanions(creatives: Creative[], wrapperCreatives: Creative[]): Creative[] {
   const added = companionsOf(wrapperCreatives);
   if (added.length === 0) return creatives;

@@ -7,36 +7,65 @@ import { MAX_ADS, type VastEntry, type Wrapper } from '../read/read-vast';
 import { Chain, type Hop, type LoadedDocument, type ResolveOptions } from './chain';
 import { mergeWrapper } from './merge-wrapper';
 
-/** Each one is a request that a third party can make us send. */
+/** Error URLs are limited, because each one is a request that a third party can make us send. */
 const MAX_ERROR_URLS = 32;
 const MAX_FAULTS = 200;
 
 /** An ad tag, or a document that is already at hand, such as a bid's `adm`. */
 export type VastSource = { url: string } | { markup: Uint8Array | string };
 
+/** A fault that was found while following wrappers. */
 export interface ResolvedFault extends VastFault {
-  /** How many wrappers led to it: at 0, the source itself is at fault. */
+  /** The number of wrappers that led to the fault. At 0, the source itself is at fault. */
   depth: number;
 }
 
+/** The result of `resolveVast`. */
 export interface Resolution {
-  /** Inline ads with the trackers of every level: the pod, its `sequence` counted from 1, then those that stand alone. */
+  /**
+   * The inline ads, each with the trackers of every wrapper above it. The pod comes first, with `sequence` counted from
+   * 1, and then the stand-alone ads.
+   */
   ads: Ad[];
-  /** Their `errorUrls` are those of every level, with macros filled in, ready to be requested. */
+  /** The faults. Their `errorUrls` are those of every level, with macros filled in, ready to be requested. */
   faults: ResolvedFault[];
+  /** Every document that was requested or read, with its timing. */
   chain: Hop[];
   /** The tag URLs of the wrappers, when there is no `fetch`. */
   unfollowed: string[];
 }
 
-/** Follows wrappers, side by side and under one deadline. Whatever the servers do, the result is ads and faults. */
+/**
+ * Follows the wrappers of a tag or a document, concurrently and under one deadline, and returns the inline ads. A
+ * failing server gives a fault, and never an exception. The caller supplies `fetch`, and decides in it which addresses
+ * may be reached.
+ *
+ * @example
+ * ```ts
+ * import { linearAd, resolveVast, writeVast } from 'breakwater/vast';
+ *
+ * const mediaFiles = [{ url: 'https://cdn.example/boots.mp4', type: 'video/mp4' }];
+ * const ad = linearAd({ adSystem: 'Example', title: 'Boots', linear: { durationMs: 15_000, mediaFiles } });
+ * const markup = `
+ *   <VAST version="4.2"><Ad><Wrapper>
+ *     <Impression>https://reseller.example/seen</Impression>
+ *     <VASTAdTagURI>https://ads.example/vast</VASTAdTagURI>
+ *   </Wrapper></Ad></VAST>`;
+ * const fetch = async () => ({ status: 200, body: writeVast([ad], '4.2') });
+ *
+ * const { ads, chain } = await resolveVast({ markup }, { fetch, timeoutMs: 2_000 });
+ * ads[0].title; // => 'Boots'
+ * ads[0].impressions; // => [{ url: 'https://reseller.example/seen' }]
+ * chain[1].url; // => 'https://ads.example/vast'
+ * ```
+ */
 export async function resolveVast(source: VastSource, options: ResolveOptions): Promise<Resolution> {
   const chain = new Chain(options);
   const resolver = new Resolver(chain, options);
   try {
     const first = 'url' in source ? await chain.load(source.url, 0) : chain.read(source.markup);
     const { pod, standAlones } = await resolver.resolveDocument(first, []);
-    // The ads were read for this call alone, so they are ours to change.
+    // The ads were read for this call alone, so they can be changed in place.
     pod.forEach((ad, index) => (ad.sequence = index + 1));
     for (const ad of standAlones) ad.sequence = undefined;
     return {
@@ -59,7 +88,10 @@ interface Ads {
 
 const none = (): Ads => ({ pod: [], standAlones: [] });
 
-/** `above` is always the wrappers that led to the document in hand, the outermost first. */
+/**
+ * Walks a tree of wrappers, and collects its ads and faults. In every method, `above` lists the wrappers that led to
+ * the current document, the outermost first.
+ */
 class Resolver {
   readonly faults: ResolvedFault[] = [];
   readonly unfollowed: string[] = [];
@@ -88,7 +120,10 @@ class Resolver {
     return arrange(entries, resolved);
   }
 
-  /** VAST 4.2 §3.19: under `allowMultipleAds="false"`, only the first stand-alone ad may play. */
+  /**
+   * Returns the entries that may play. Under `allowMultipleAds="false"`, that is the first stand-alone ad (VAST 4.2
+   * §3.19).
+   */
   private allowedEntries(entries: VastEntry[], above: WrapperEntry[]): VastEntry[] {
     // Many servers number a lone ad, which does not make it a pod.
     if (entries.length < 2 || !above.some(({ wrapper }) => wrapper.allowMultipleAds === false)) return entries;
@@ -97,7 +132,10 @@ class Resolver {
     return standAlone ? [standAlone] : [];
   }
 
-  /** Each level's `Expires` runs from when its document arrived. Like a bid's `exp`, one of 0 states nothing. */
+  /**
+   * Sets the ad's `expiresMs`. Each level's `Expires` runs from when its document arrived. As with a bid's `exp`, 0
+   * means that none is stated.
+   */
   private withExpiry(entry: VastEntry, document: LoadedDocument, above: WrapperEntry[]): VastEntry {
     const { expiresSeconds } = entry.ad;
     const receivedMs = this.chain.receivedMs(document);
@@ -169,7 +207,10 @@ class Resolver {
   }
 }
 
-/** Puts what each entry gave in that entry's place. A place in a pod takes a whole inner pod, or else one ad. */
+/**
+ * Puts the ads that each entry resolved to in that entry's position. A position in a pod takes a whole inner pod, or
+ * else one ad.
+ */
 function arrange(entries: VastEntry[], resolved: Ads[]): Ads {
   const places: { ads: Ad[]; fallsBack: boolean }[] = [];
   const standAlones: Ad[] = [];
@@ -189,7 +230,7 @@ function arrange(entries: VastEntry[], resolved: Ads[]): Ads {
   return { pod: pod.length > 0 ? pod : (innerPods.shift() ?? []), standAlones: standAlones.concat(...innerPods) };
 }
 
-/** The next server is told what the wrappers so far have blocked, as well as what the caller has. */
+/** Adds the wrappers' blocked categories to the caller's, so that the next server is told of both. */
 function withWrapperBlocks(levels: WrapperEntry[], macros: MacroValues | undefined): MacroValues {
   return (name) => {
     const value = lookUp(macros, name);
@@ -205,7 +246,10 @@ function blockedCategory(ad: Ad, { blockedCategories }: Wrapper): string | undef
   return categoriesOf(ad).find((code) => listsCategory(blocked, code));
 }
 
-/** Says whose a relative URL is, and is not for requesting. Resolving the URL would encode its macros. */
+/**
+ * Prefixes a relative URL with its origin, only to show who the recipient is. The result is not for requesting.
+ * Resolving the URL properly would encode its macros.
+ */
 function withHost(url: string, base: string | undefined): string {
   return base === undefined || /^(https?:)?\/\//i.test(url) ? url : `${new URL(base).origin}/${url}`;
 }

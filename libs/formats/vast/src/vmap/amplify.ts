@@ -8,6 +8,7 @@ import { vmapDocument } from './write-vmap';
 const TWITTER_NAMESPACE = 'http://twitter.com/schema/videoVMapV2.xsd';
 const SUPPORTED_EVENT = /^(start|firstQuartile|midpoint|thirdQuartile|complete|pause|resume|rewind)$/i;
 
+/** The content and the pre-roll from which `writeAmplifyVmap` writes a document. */
 export interface Amplify {
   /** The publisher's Twitter id. It has 64 bits, so it is text. */
   ownerId: string;
@@ -16,14 +17,17 @@ export interface Amplify {
   media: { url: string; type?: string; bitrateKbps?: number }[];
   contentTracking?: Tracking[];
   preroll?: Ad;
-  /** The advertiser's Twitter id, for an ad that has no `tw:ad` of its own. With neither, players drop the ad. */
+  /** The advertiser's Twitter id, for an ad that has no `tw:ad` of its own. Players drop an ad that has neither. */
   fallbackBrandId?: string;
   breakTracking?: Tracking[];
 }
 
 const xml = new Markup();
 
-/** The form that Twitter Amplify takes: the content in an extension, and at most one pre-roll in VAST 3.0. */
+/**
+ * Writes VMAP in the form that Twitter Amplify takes: the content in an extension, and at most one pre-roll in VAST
+ * 3.0.
+ */
 export function writeAmplifyVmap(amplify: Amplify): string {
   const { preroll, fallbackBrandId, breakTracking: tracking } = amplify;
   const breaks: VmapBreak[] = [];

@@ -5,12 +5,26 @@ import { parseDocument, type ReadOptions } from '../read/parse-document';
 import { parseTimeOffset } from './time-offset';
 import type { AdSource, Vmap, VmapBreak } from './vmap';
 
+/** The result of `readVmap`. */
 export interface VmapResponse extends Vmap {
   /** The breaks that could not be placed in time. */
   skipped: { id?: string; message: string }[];
 }
 
-/** Reads VMAP 1.0 by local names, whatever its namespace. A bad document throws `VastError`. */
+/**
+ * Reads VMAP 1.0 by local names, whatever its namespace. Throws `VastError` if the document cannot be read.
+ *
+ * @example
+ * ```ts
+ * import { readVmap } from 'breakwater/vast';
+ *
+ * const { breaks } = readVmap(`
+ *   <vmap:VMAP xmlns:vmap="http://www.iab.net/videosuite/vmap" version="1.0">
+ *     <vmap:AdBreak breakId="mid" timeOffset="00:10:00" breakType="linear"/>
+ *   </vmap:VMAP>`);
+ * breaks[0].timeOffset; // => { kind: 'time', timeMs: 600_000 }
+ * ```
+ */
 export function readVmap(input: Uint8Array | string, options: ReadOptions = {}): VmapResponse {
   const root = parseDocument(input, 'VMAP', options);
   const response: VmapResponse = { breaks: [], extensions: readExtensions(root), skipped: [] };

@@ -3,6 +3,16 @@ import type { TimeOffset, VmapBreak } from './vmap';
 
 const MAX_REPEATS = 1000;
 
+/**
+ * Parses a break's `timeOffset`: `start`, `end`, `HH:MM:SS`, `n%` or `#n`. Returns undefined for any other text.
+ *
+ * @example
+ * ```ts
+ * import { parseTimeOffset } from 'breakwater/vast';
+ *
+ * parseTimeOffset('40%'); // => { kind: 'percent', percent: 40 }
+ * ```
+ */
 export function parseTimeOffset(text: string): TimeOffset | undefined {
   const word = text.trim().toLowerCase();
   if (word === 'start' || word === 'end') return { kind: word };
@@ -14,6 +24,7 @@ export function parseTimeOffset(text: string): TimeOffset | undefined {
   return timeMs === undefined ? undefined : { kind: 'time', timeMs };
 }
 
+/** Formats an offset as the value of a `timeOffset` attribute. */
 export function formatTimeOffset(offset: TimeOffset): string {
   switch (offset.kind) {
     case 'time':
@@ -35,8 +46,16 @@ function firstTimeMs(offset: TimeOffset, contentDurationMs: number | undefined):
 }
 
 /**
- * When a break plays, with its repeats up to the end of the content (1,000 at most). Without the content's duration,
- * only the first time of a `start` or `time` offset is known; a `position` never has a time.
+ * Returns the times at which a break plays, with its repeats up to the end of the content (1,000 at most). Without the
+ * content's duration, only the first time of a `start` or `time` offset is known. A `position` never has a time.
+ *
+ * @example
+ * ```ts
+ * import { breakTimesMs } from 'breakwater/vast';
+ *
+ * const everyTenMinutes = { timeOffset: { kind: 'time', timeMs: 600_000 }, repeatAfterMs: 600_000 } as const;
+ * breakTimesMs(everyTenMinutes, 1_800_000); // => [600_000, 1_200_000]
+ * ```
  */
 export function breakTimesMs({ timeOffset, repeatAfterMs }: VmapBreak, contentDurationMs?: number): number[] {
   const first = firstTimeMs(timeOffset, contentDurationMs);

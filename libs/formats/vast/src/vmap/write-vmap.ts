@@ -7,7 +7,19 @@ import type { AdSource, Vmap, VmapBreak } from './vmap';
 
 const xml = new Markup();
 
-/** VMAP 1.0.1, with a prefix on every VMAP element, since strict players refuse a document without. */
+/**
+ * Writes VMAP 1.0.1. Every VMAP element has a prefix, since strict players refuse a document without them.
+ *
+ * @example
+ * ```ts
+ * import { writeVmap } from 'breakwater/vast';
+ *
+ * const xml = writeVmap({
+ *   breaks: [{ id: 'pre', timeOffset: { kind: 'start' }, source: { kind: 'tag', url: 'https://ads.example/vast' } }],
+ * });
+ * xml.includes('<vmap:AdBreak timeOffset="start" breakType="linear" breakId="pre">'); // => true
+ * ```
+ */
 export function writeVmap(vmap: Vmap): string {
   return vmapDocument(vmap, { 'xmlns:vmap': 'http://www.iab.net/videosuite/vmap' });
 }
@@ -59,7 +71,7 @@ function writeAdData(source: AdSource): string {
   }
 }
 
-/** Read and written again, so that nothing in the document can end the elements around it. */
+/** Parses the document and writes it again, so that nothing in it can end the elements around it. */
 function embeddable(vast: string): string {
   try {
     return outerXml(parseXml(vast));

@@ -3,7 +3,7 @@ import { normalOffset } from '../clock-time';
 import { each, type Escapes, Markup } from './markup';
 import { eventNameIn, type VastVersion } from './versions';
 
-/** The markup of one ad in one version. */
+/** Builds the markup of one ad in one VAST version. */
 export class AdMarkup extends Markup {
   /** Trackers that the version's schema has no place for. They are written in an extension, so as not to be lost. */
   overflow = '';
@@ -19,7 +19,7 @@ export class AdMarkup extends Markup {
     return this.version >= version;
   }
 
-  /** The value, in the versions that have a place for it. */
+  /** Returns the value if the ad is being written in `version` or later, and otherwise undefined. */
   from<T>(version: VastVersion, value: T): T | undefined {
     return this.since(version) ? value : undefined;
   }

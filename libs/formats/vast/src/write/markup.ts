@@ -6,7 +6,10 @@ export type Escapes = Record<'text' | 'cdata' | 'attribute' | 'xml', (value: str
 
 export const ESCAPES: Escapes = { text: escapeText, cdata, attribute: escapeAttribute, xml: withoutIllegalCharacters };
 
-/** Undefined values are left out, and numbers are rounded, since nearly all are integers in the schemas. */
+/**
+ * The attributes of an element. Undefined values are left out, and numbers are rounded, since nearly all are integers
+ * in the schemas.
+ */
 export type Attributes = Record<string, string | number | boolean | undefined>;
 
 export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
@@ -17,7 +20,9 @@ export const each = <T>(items: readonly T[], write: (item: T, index: number) => 
 export const oneOf = (value: string | undefined, allowed: RegExp): string | undefined =>
   value !== undefined && allowed.test(value) ? value : undefined;
 
-/** Builds elements as text. All outside text passes through `escapes`, which is how templates find their holes. */
+/**
+ * Builds elements as text. All outside text passes through `escapes`, which is how `compileAd` finds the placeholders.
+ */
 export class Markup {
   constructor(private readonly escapes: Escapes = ESCAPES) {}
 
@@ -35,7 +40,7 @@ export class Markup {
     return `<${name}${this.attributes(attributes)}>${content}</${name}>`;
   }
 
-  /** Nothing when there is no content. */
+  /** Writes an element around the content, or nothing if the content is empty. */
   list(name: string, content: string, attributes?: Attributes): string {
     return content && this.element(name, content, attributes);
   }

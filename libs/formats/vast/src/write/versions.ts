@@ -1,7 +1,21 @@
+/** The VAST versions that can be written, oldest first. */
 export const VAST_VERSIONS = ['2.0', '3.0', '4.0', '4.1', '4.2'] as const;
+
+/** A VAST version that can be written. */
 export type VastVersion = (typeof VAST_VERSIONS)[number];
 
-/** The version to write for one that a player asks for. `3` means 3.0, and 4.3 changed nothing in the schema. */
+/**
+ * Returns the version to write for the one that a player asks for, or undefined if it is not supported. `3` means 3.0,
+ * and 4.3 is written as 4.2, since it changed nothing in the schema.
+ *
+ * @example
+ * ```ts
+ * import { parseVastVersion } from 'breakwater/vast';
+ *
+ * parseVastVersion('3'); // => '3.0'
+ * parseVastVersion('4.3'); // => '4.2'
+ * ```
+ */
 export function parseVastVersion(text: string): VastVersion | undefined {
   const version = text.trim().replace(/^\d$/, '$&.0');
   return version === '4.3' ? '4.2' : VAST_VERSIONS.find((each) => each === version);
@@ -12,7 +26,10 @@ const ALWAYS =
 const BEFORE_4 = `${ALWAYS} fullscreen expand collapse`;
 const SINCE_4 = `${ALWAYS} skip progress playerExpand playerCollapse adExpand adCollapse minimize overlayViewDuration otherAdInteraction`;
 
-/** What VAST 4 renamed, in both directions, and the nearest event for versions that have no linear form of one. */
+/**
+ * The events that VAST 4 renamed, in both directions, and the nearest event for versions that have no linear form of
+ * one.
+ */
 const EQUIVALENTS = {
   fullscreen: 'playerExpand',
   exitFullscreen: 'playerCollapse',
@@ -41,6 +58,6 @@ const EVENTS: Record<VastVersion, Map<string, string>> = {
   '4.2': eventNames(`${SINCE_4} loaded closeLinear interactiveStart`),
 };
 
-/** The name that a version has for a tracking event, if it has one. */
+/** Returns the name that a version has for a tracking event, or undefined if it has none. */
 export const eventNameIn = (version: VastVersion, event: string): string | undefined =>
   EVENTS[version].get(event.toLowerCase());

@@ -3,7 +3,7 @@ import type { AdMarkup } from './ad-markup';
 import { each, oneOf } from './markup';
 import { writeCreative } from './write-creative';
 
-/** An `Ad` element in two parts, between which its `sequence` attribute goes. */
+/** Writes an `Ad` element in two parts, between which its `sequence` attribute goes. */
 export function writeAdParts(xml: AdMarkup, ad: Ad): [string, string] {
   const attributes = xml.attributes({
     id: xml.since('3.0') ? ad.id : (ad.id ?? 'unknown'),
@@ -31,7 +31,7 @@ function inlineBefore4(xml: AdMarkup, ad: Ad): string {
 }
 
 function inlineSince4(xml: AdMarkup, ad: Ad): string {
-  // First, because they add to the overflow that the extensions hold.
+  // The creatives are written first, because they add to the overflow that the extensions hold.
   const creatives = writeCreatives(xml, ad);
   return [
     xml.text('AdSystem', ad.adSystem, { version: ad.adSystemVersion }),

@@ -8,7 +8,7 @@ const RESOURCE_TAGS = { html: 'HTMLResource', iframe: 'IFrameResource', static: 
 const clockTime = (timeMs: number | undefined): string | undefined =>
   timeMs === undefined ? undefined : formatClockTime(timeMs);
 
-/** Before 4.0 there is room for one; from then on they are ordered by kind. */
+/** Writes a display's resources. Before 4.0 there is room for only one, and from 4.0 they are ordered by kind. */
 function writeResources(xml: AdMarkup, resources: Resource[]): string {
   const written = xml.since('4.0') ? resources.toSorted((a, b) => a.kind.localeCompare(b.kind)) : resources.slice(0, 1);
   return each(written, ({ kind, content, creativeType = '' }) =>
