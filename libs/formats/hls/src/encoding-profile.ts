@@ -64,7 +64,10 @@ const RUNGS = [
   { width: 1920, height: 1080, bitrate: 5_000_000 },
 ];
 
-/** `ts-720p` (muxed), `ts-720p-video`, `ts-audio` and so on, and the same for `fmp4`. Package only those in use. */
+/**
+ * The default profiles: `ts-720p` (muxed), `ts-720p-video`, `ts-audio` and so on, and the same for `fmp4`. Only those
+ * in use should be packaged.
+ */
 export const DEFAULT_PROFILES: readonly EncodingProfile[] = ['ts', 'fmp4']
   .flatMap((container) => [
     ...RUNGS.map((rung) => ({ name: `${container}-${rung.height}p`, container, video: rung, audio: {} })),
@@ -75,7 +78,10 @@ export const DEFAULT_PROFILES: readonly EncodingProfile[] = ['ts', 'fmp4']
 
 export const segmentExtension = (profile: EncodingProfile): 'ts' | 'mp4' => (profile.container === 'ts' ? 'ts' : 'mp4');
 
-/** H.264 Table A-1: level times ten, macroblocks per frame and per second, and Main profile bits per second. */
+/**
+ * The limits of H.264 Table A-1: the level times ten, macroblocks per frame and per second, and Main profile bits per
+ * second.
+ */
 const AVC_LEVELS = [
   [31, 3600, 108_000, 14e6],
   [40, 8192, 245_760, 20e6],
@@ -83,7 +89,7 @@ const AVC_LEVELS = [
   [51, 36_864, 983_040, 240e6],
 ] as const;
 
-/** The lowest usual H.264 level that holds this video, times ten. */
+/** Returns the lowest usual H.264 level that can hold this video, times ten. */
 export function avcLevel({ width, height, frameRate, bitrate }: z.infer<typeof video>): number {
   const blocks = Math.ceil(width / 16) * Math.ceil(height / 16);
   const fit = AVC_LEVELS.find(

@@ -8,6 +8,7 @@ export type HlsErrorCode =
   | 'SEGMENT_REQUEST_INVALID'
   | 'TOKEN_FIELD_INVALID';
 
+/** The error for a playlist, a segment request or a token field that cannot be used. */
 export class HlsError extends Error {
   constructor(
     readonly code: HlsErrorCode,

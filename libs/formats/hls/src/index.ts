@@ -5,14 +5,14 @@
  *  1. `parsePlaylist` the multivariant playlist and every rendition, and `matchProfile` each rendition.
  *  2. `advanceTimeline(stored, origin)`. If the revision rose, store the timeline and its `closed` spans together, unless
  *     another replica has stored that revision first: then take theirs and advance again. Only the latest is needed.
- *     Breaks come from `scanHls` of `#formats/markers` through `breakPosition`, or from a time through `sequenceAt`.
+ *     Breaks come from `scanHls` of `#formats/markers` through `toBreakPosition`, or from a time through `sequenceAt`.
  *     For VOD one call does it all: place breaks with `sequenceAt`, and give `endSequence = startSequence` to insert.
  *  3. Make a `PreparedWindow` for each rendition.
  *
  * And for each viewer:
  *  1. At the first playlist, store `timeline.windowStartMs` as their `joinMs`.
  *  2. For each of `spansForViewer([...closed, ...timeline.open], ...)`, store a pod once, from `adClip` and `slateClips`.
- *  3. Answer with `rewriteMultivariant`, `stitchPlaylist` and, for tracking, `placeAvails`.
+ *  3. Answer with `rewriteMultivariant`, `stitchPlaylist` and, for tracking, `placeBreaks`.
  *
  * ORIGIN_REWOUND means that the origin restarted its numbering: start a new timeline, and have viewers join it afresh.
  */

@@ -16,7 +16,7 @@ function detectContainer(media: MediaPlaylist): Container {
   return first?.map && !/\.ts(\?|$)/i.test(first.uri) ? 'fmp4' : 'ts';
 }
 
-/** Which tracks a rendition's own segments hold, and the codecs declared for them. */
+/** Works out which tracks a rendition's own segments hold, and the codecs that are declared for them. */
 function detectTracks(rendition: Rendition, { renditions }: MultivariantPlaylist) {
   const { kind, attributes } = rendition;
   const group = attributes[kind === 'audio' ? 'GROUP-ID' : 'AUDIO'];
@@ -29,7 +29,9 @@ function detectTracks(rendition: Rendition, { renditions }: MultivariantPlaylist
   return { video, audio, codecs: codecs.filter((codec) => (VIDEO_CODEC.test(codec) ? video : audio)) };
 }
 
-/** Picture size counts most, then channels and frame rate, then bitrate. */
+/**
+ * Scores how far a profile is from a rendition. Picture size counts most, then channels and frame rate, then bitrate.
+ */
 function distance(profile: EncodingProfile, attributes: Rendition['attributes']): number {
   const apart = (ours: number | undefined, theirs = ''): number =>
     ours && Number.parseFloat(theirs) > 0 ? Math.abs(Math.log(ours / Number.parseFloat(theirs))) : 0;
@@ -42,8 +44,8 @@ function distance(profile: EncodingProfile, attributes: Rendition['attributes'])
 }
 
 /**
- * The nearest profile with the same container and tracks as a rendition. Throws NO_MATCHING_PROFILE rather than hand a
- * player media it cannot switch to.
+ * Returns the nearest profile that has the same container and tracks as a rendition. Throws NO_MATCHING_PROFILE rather
+ * than give a player media that it cannot switch to.
  */
 export function matchProfile(
   media: MediaPlaylist,

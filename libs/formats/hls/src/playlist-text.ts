@@ -3,7 +3,7 @@ const UNSAFE = /[\p{Cc}"\u2028\u2029]|\{(?=\$)/gu;
 
 export const quoted = (text: string): string => `"${text.replace(UNSAFE, encodeURIComponent)}"`;
 
-/** A URI on a line of its own, where a leading `#` would make it a tag. */
+/** Writes a URI on a line of its own. A leading `#` is encoded, since it would make the line a tag. */
 export const uriLine = (uri: string): string => `${uri.replace(UNSAFE, encodeURIComponent).replace(/^#/, '%23')}\n`;
 
 export const seconds = (ms: number): number => Math.round(ms * 1000) / 1e6;
@@ -18,5 +18,5 @@ export const lines = (tags: readonly string[]): string => tags.map((tag) => `${t
 export const DISCONTINUITY = '#EXT-X-DISCONTINUITY\n';
 export const NO_KEY = '#EXT-X-KEY:METHOD=NONE\n';
 
-/** What stands in for subtitles while an ad plays. Serve it as `text/vtt`. */
+/** The subtitle segment that is shown while an ad plays. Serve it as `text/vtt`. */
 export const EMPTY_VTT = 'WEBVTT\nX-TIMESTAMP-MAP=MPEGTS:126000,LOCAL:00:00:00.000\n\n';

@@ -2,14 +2,14 @@ import type { EncodingProfile } from './encoding-profile';
 
 export const AAC_FRAME_SAMPLES = 1024;
 
-/** A frame rate as numerator and denominator. */
+/** Returns a frame rate as a numerator and a denominator. */
 export function frameRateFraction(frameRate: number): [number, number] {
   const ntsc = [24, 30, 60].find((whole) => Math.abs(whole / 1.001 - frameRate) < 0.005);
   return ntsc ? [ntsc * 1000, 1001] : [Math.round(frameRate * 1000), 1000];
 }
 
 export interface SegmentPlan {
-  /** Video frames, or AAC frames in an audio-only profile. */
+  /** The number of video frames, or of AAC frames in an audio-only profile. */
   frames: number;
   framesPerSegment: number;
   frameMs: number;
@@ -23,8 +23,9 @@ function frameDurationMs({ video, audio }: EncodingProfile): number {
 }
 
 /**
- * Where a clip is cut. Segments are of even length, so that none is a stub and every profile cuts at nearly the same
- * moments. One can pass `segmentSeconds` only by the rounding to whole frames, which a target duration allows.
+ * Plans where a clip is cut. Segments are of even length, so that none is very short and every profile cuts at nearly
+ * the same moments. A segment can exceed `segmentSeconds` only by the rounding to whole frames, which a target duration
+ * allows.
  */
 export function planSegments(profile: EncodingProfile, durationMs: number): SegmentPlan {
   const frameMs = frameDurationMs(profile);

@@ -6,7 +6,7 @@ function keyText(keys: readonly Key[], sequence: number): string {
   return lines(keys.map((key) => (key.impliedIv ? key.tag + iv : key.tag)));
 }
 
-/** The KEY and MAP tags that take a player from the state of `before` to that of `segment`. */
+/** Writes the KEY and MAP tags that take a player from the state of `before` to that of `segment`. */
 function stateText(segment: Segment, before: Segment | undefined): string {
   let text = '';
   let inForce = before?.keys ?? [];
@@ -25,8 +25,8 @@ function stateText(segment: Segment, before: Segment | undefined): string {
 }
 
 /**
- * A segment's lines, without its DISCONTINUITY. With no segment `before` it they restate key, map and date. Implied
- * IVs are written out, so the text stays right under any sequence number.
+ * Writes a segment's lines, without its DISCONTINUITY. With no segment `before` it, they restate the key, map and date.
+ * Implied IVs are written out, so the text stays right under any sequence number.
  */
 export function segmentText(segment: Segment, before: Segment | undefined, tags: readonly string[]): string {
   const { dateMs, byteRange } = segment;
@@ -41,7 +41,7 @@ export function segmentText(segment: Segment, before: Segment | undefined, tags:
   );
 }
 
-/** The top of a media playlist, up to the two sequence tags. */
+/** Writes the top of a media playlist, up to the two sequence tags. */
 export function headerText(playlist: MediaPlaylist, targetSeconds: number): string {
   const first = playlist.segments[0];
   const version = Math.max(playlist.version, first?.map ? 6 : first?.byteRange ? 4 : 3);

@@ -1,12 +1,15 @@
 import { HlsError } from './hls-error';
 import type { MediaPlaylist } from './read/media-playlist';
 
-/** About a frame: a splice this soon after a boundary was meant to be on it. */
+/** A splice this soon after a segment boundary, which is about one frame, was meant to be on that boundary. */
 const SPLICE_TOLERANCE_MS = 50;
 
 export const nextSequence = (playlist: MediaPlaylist): number => playlist.mediaSequence + playlist.segments.length;
 
-/** The date at the end of the last segment: "now" on the stream's clock, which may be far from the server's. */
+/**
+ * Returns the date at the end of the last segment. This is "now" on the stream's clock, which may be far from the
+ * server's. Throws NO_PROGRAM_DATE_TIME if the playlist has no dates.
+ */
 export function liveEdgeDateMs(playlist: MediaPlaylist): number {
   const last = playlist.segments.at(-1);
   if (last?.dateMs !== undefined) return last.dateMs + last.durationMs;
@@ -17,8 +20,8 @@ export function liveEdgeDateMs(playlist: MediaPlaylist): number {
 }
 
 /**
- * The first segment that starts at or after a moment, so that cutting there loses no programme. Undefined while the
- * moment lies beyond the playlist; a moment within the last segment gives the number of the one to come.
+ * Returns the first segment that starts at or after a moment, so that cutting there loses no programme. A moment within
+ * the last segment gives the number of the next one. Returns undefined while the moment lies beyond the playlist.
  */
 export function sequenceAt(playlist: MediaPlaylist, at: { dateMs: number } | { offsetMs: number }): number | undefined {
   const byDate = 'dateMs' in at;

@@ -80,8 +80,8 @@ export class Channel {
 
 export const nameOf = (segment) => segment.uri.split('/').at(-1).replace('.ts', '');
 export const names = (playlist) => playlist.segments.map(nameOf).join(' ');
-/** Each segment as sequence/discontinuity:name. */
+/** Returns each segment as `sequence/discontinuity:name`. */
 export const rows = (playlist) => playlist.segments.map((it) => `${it.sequence}/${it.discontinuity}:${nameOf(it)}`);
 
-/** Ads, and then slate up to a length. */
+/** Returns the ads, padded with slate up to a length. */
 export const padded = (ads, profiles, toMs = 0) => [...ads, ...hls.slateClips(toMs - hls.podDurationMs(ads), profiles)];

@@ -87,7 +87,7 @@ function* replay(scenario) {
     // Another replica has the new timeline, but not yet the new window.
     if (stale) yield { id: 'v', playlist: channel.play(pods, { joinMs, playlist: stale }) };
     stale = channel.windows.get('v');
-    yield { avails: hls.placeAvails(channel.prepare(), channel.breaks(pods, joinMs), joinMs) };
+    yield { placedBreaks: hls.placeAvails(channel.prepare(), channel.breaks(pods, joinMs), joinMs) };
   }
 }
 
@@ -101,7 +101,7 @@ it('over any sliding window, a published sequence number keeps its URI, duration
         if (!published.has(key)) published.set(key, value);
         else if (published.get(key) !== value) throw new Error(`${key} was ${published.get(key)}, and is now ${value}`);
       };
-      for (const { id, playlist, avails = [] } of replay(scenario)) {
+      for (const { id, playlist, placedBreaks = [] } of replay(scenario)) {
         if (playlist) expectKept(`target of ${id}`, playlist.targetSeconds);
         for (const segment of playlist?.segments ?? []) {
           expectKept(`${id} ${segment.sequence}`, `${segment.uri} ${segment.durationMs} ${segment.discontinuity}`);
@@ -111,7 +111,7 @@ it('over any sliding window, a published sequence number keeps its URI, duration
           if (clip && cutsAreExact) expectKept(`discontinuity of ${clip}`, segment.discontinuity);
           if (clip && id === 'v' && nameOf(segment).endsWith('.0')) expectKept(`start of ${clip}`, segment.sequence);
         }
-        for (const { breakId, clips } of avails) {
+        for (const { breakId, clips } of placedBreaks) {
           for (const { clipIndex, sequence } of clips) expectKept(`start of ${breakId}/${clipIndex}`, sequence);
         }
       }

@@ -225,8 +225,12 @@ describe('VOD stitching', () => {
   });
 
   it('times each break from the start of playback, counting the ads before it', () => {
-    const avails = hls.placeAvails(stream.prepare(), stream.breaks(pods), 0);
-    expect(avails.map(({ sequence, startMs }) => `${sequence}@${startMs}`)).toEqual(['0@0', '3@16000', '7@36000']);
+    const placedBreaks = hls.placeAvails(stream.prepare(), stream.breaks(pods), 0);
+    expect(placedBreaks.map(({ sequence, startMs }) => `${sequence}@${startMs}`)).toEqual([
+      '0@0',
+      '3@16000',
+      '7@36000',
+    ]);
   });
 
   it('replaces part of a file read by byte ranges', () => {
@@ -244,10 +248,10 @@ describe('placing breaks for tracking', () => {
 
   it('gives each ad and quartile its media sequence number, time and date, before the ad is published', () => {
     const stream = channel().poll(live(100, 3, { dated: true }), break102);
-    const [avail] = hls.placeAvails(stream.prepare(), stream.breaks(pods), 0);
-    expect(avail).toMatchObject({ sequence: 102, startMs: 12_000, durationMs: 28_000, inWindow: true });
-    expect(avail.clips[1]).toMatchObject({ sequence: 106, startMs: 28_000, dateMs: EPOCH + 628_000 });
-    expect([6000, 12_000].map((ms) => avail.clips[1].at(ms))).toMatchObject([
+    const [placed] = hls.placeAvails(stream.prepare(), stream.breaks(pods), 0);
+    expect(placed).toMatchObject({ sequence: 102, startMs: 12_000, durationMs: 28_000, inWindow: true });
+    expect(placed.clips[1]).toMatchObject({ sequence: 106, startMs: 28_000, dateMs: EPOCH + 628_000 });
+    expect([6000, 12_000].map((ms) => placed.clips[1].at(ms))).toMatchObject([
       { sequence: 107, startMs: 34_000 },
       { sequence: 108 },
     ]);
@@ -257,16 +261,16 @@ describe('placing breaks for tracking', () => {
     const stream = channel().poll(live(100, 3), break102).poll(live(103, 4));
     const joinMs = stream.timeline.windowStartMs;
     const second = stream.play(pods, { joinMs }).segments.find((segment) => nameOf(segment) === 'B.0');
-    const [avail] = hls.placeAvails(stream.prepare(), stream.breaks(pods, joinMs), joinMs);
-    expect(avail.clips).toMatchObject([{ startMs: -4000 }, { sequence: second.sequence, startMs: second.offsetMs }]);
+    const [placed] = hls.placeAvails(stream.prepare(), stream.breaks(pods, joinMs), joinMs);
+    expect(placed.clips).toMatchObject([{ startMs: -4000 }, { sequence: second.sequence, startMs: second.offsetMs }]);
   });
 
   it('drops what an early return cut off', () => {
     const stream = channel()
       .poll(live(100, 6), [{ id: 'b', startSequence: 102, endSequence: 104 }])
       .poll(live(104, 3));
-    const [avail] = hls.placeAvails(stream.prepare(), stream.breaks(pods), 0);
-    expect(avail).toMatchObject({ inWindow: false, clips: [{ durationMs: 12_000 }] });
-    expect(avail.clips[0].at(16_000)).toBeUndefined();
+    const [placed] = hls.placeAvails(stream.prepare(), stream.breaks(pods), 0);
+    expect(placed).toMatchObject({ inWindow: false, clips: [{ durationMs: 12_000 }] });
+    expect(placed.clips[0].at(16_000)).toBeUndefined();
   });
 });

@@ -18,11 +18,11 @@ export interface Cue {
 
 export const ticksToMs = (ticks: number): number => Math.round(ticksToSeconds(ticks * 1000));
 
-/** A cue on its own, with a marker for each of its signals. Throws `Scte35Error`. */
+/** Decodes a cue, and makes a marker for each of its signals. Throws `Scte35Error`. */
 export function readCue(input: string | Uint8Array, options: SignalOptions = {}): Cue {
   const bytes = cueBytes(input);
   const section = decodeCue(bytes);
-  // Without any padding, so that one cue has one spelling whatever carried it.
+  // Any padding after the section is cut off, so that one cue has the same base64 whatever carried it.
   const scte35 = bytes.toString('base64', 0, 3 + (bytes.readUInt16BE(1) & 0xfff));
   const markers = signalsOf(section, options).map((signal) => ({
     kind: signal.kind,
@@ -34,7 +34,7 @@ export function readCue(input: string | Uint8Array, options: SignalOptions = {})
   return { section, scte35, markers };
 }
 
-/** Turns a refused cue into a fault, so that it costs no other marker. */
+/** Calls `read`, and reports an `Scte35Error` as a fault, so that one bad cue does not lose the other markers. */
 export function reportingRefusal<T>(report: ReportFault, read: () => T): T | undefined {
   try {
     return read();

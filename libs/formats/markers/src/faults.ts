@@ -9,10 +9,12 @@ type FaultCode =
   | 'DAMAGED_STREAM'
   | 'NO_CUE_STREAM';
 
-/** Something wrong with one marker. The others, and what could be read of this one, are still given. */
+/**
+ * Something that is wrong with one marker. The other markers, and what could be read of this one, are still returned.
+ */
 export interface Fault {
   code: FaultCode;
-  /** Such as `line 12` or `packet 3 (PID 600)`. */
+  /** Where the fault is, such as `line 12` or `packet 3 (PID 600)`. */
   where: string;
   message: string;
 }
@@ -44,12 +46,12 @@ export class FaultLog {
   }
 }
 
-/** Outside text, made short and printable for a message. */
+/** Quotes outside text for a message, and makes it short and printable. */
 export const quote = (text: string): string => JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 
 type MarkerErrorCode = 'MARKERS_TOO_LARGE' | 'MARKERS_UNREADABLE' | 'MARKERS_WRONG_DOCUMENT';
 
-/** The document as a whole cannot be used. */
+/** The error for a document that cannot be used at all. */
 export class MarkerError extends Error {
   override readonly name = 'MarkerError';
 
@@ -64,7 +66,10 @@ export class MarkerError extends Error {
 
 const MAX_MARKERS = 50_000;
 
-/** One cue can hold hundreds of signals, so a limit on tags or events alone would not bound a manifest's markers. */
+/**
+ * Appends markers, and throws if there are too many. One cue can hold hundreds of signals, so a limit on tags or events
+ * alone would not bound them.
+ */
 export function addMarkers<M>(markers: M[], found: M[]): void {
   if (markers.push(...found) > MAX_MARKERS) {
     throw new MarkerError('MARKERS_TOO_LARGE', `the manifest has more than ${MAX_MARKERS} markers`);

@@ -1,3 +1,9 @@
+/**
+ * Finds ad breaks in the carriers of SCTE-35: HLS playlists, DASH manifests and segments, MPEG transport streams and
+ * ESAM. Every reader returns the same `Marker`, with a `Fault` for each thing that it could not read, and `pairBreaks`
+ * turns markers into breaks. The watchers follow a live manifest and return only what is new.
+ */
+
 export { readCue } from './cue-markers';
 export { looksLikeSegment, scanEmsg } from './dash/emsg';
 export { DashWatcher, scanDash } from './dash/scan-dash';

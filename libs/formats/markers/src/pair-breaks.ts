@@ -1,16 +1,17 @@
 import { ADVERTISEMENT_STARTS } from '#formats/scte35';
 import { type Marker, shifted } from './marker';
 
+/** An ad break, made of a cue-out and whatever ended it. */
 export interface Break<M extends Marker = Marker> {
   id?: string;
   out: M;
-  /** Absent when the break ended without one, or has not ended. */
+  /** The cue-in. It is absent if the break ended without one, or has not ended. */
   in?: M;
   startOffsetMs: number;
   startMs?: number;
-  /** As planned. A cue-in can end the break sooner or later than this. */
+  /** The planned length. A cue-in can end the break sooner or later than this. */
   durationMs?: number;
-  /** Absent while a break with no duration is still running. */
+  /** Where the break ends. It is absent while a break with no duration is still running. */
   endOffsetMs?: number;
   endMs?: number;
   endedBy?: 'in' | 'duration' | 'nextBreak';
@@ -18,7 +19,7 @@ export interface Break<M extends Marker = Marker> {
 
 /** A cue-in this long after the planned end belongs to some other break, unless its id says otherwise. */
 const LATE_IN_MS = 60_000;
-/** Durations are rounded, and packagers move a tag to a key frame. */
+/** Times may differ by this much, because durations are rounded and packagers move a tag to a key frame. */
 const SLACK_MS = 500;
 
 type Placed<M> = M & { offsetMs: number };
@@ -29,12 +30,18 @@ const shareId = (a: Marker, b: Marker): boolean => idsOf(a).some((id) => idsOf(b
 const typeOf = (marker: Marker): number | undefined => marker.signal?.segmentationTypeId;
 const isSingleAd = (marker: Marker): boolean => ADVERTISEMENT_STARTS.includes(typeOf(marker) ?? 0);
 
-/** The end of one advertisement does not end the placement opportunity around it, even under the same id. */
+/**
+ * Whether the marker ends only one advertisement. That does not end the placement opportunity around it, even under the
+ * same id.
+ */
 function endsOneAd(marker: Marker, out: Marker): boolean {
   return ADVERTISEMENT_STARTS.includes((typeOf(marker) ?? 0) - 1) && typeOf(out) !== undefined && !isSingleAd(out);
 }
 
-/** A date may fall inside a segment, while a tag for the same splice has to stand before the next one. */
+/**
+ * Whether the cue-out is at the same splice as the break's start. A date may fall inside a segment, while a tag for the
+ * same splice has to stand before the next one.
+ */
 function startsWith(current: Break, out: Placed<Marker>): boolean {
   if (out.offsetMs - current.startOffsetMs <= SLACK_MS) return true;
   return (
@@ -42,7 +49,7 @@ function startsWith(current: Break, out: Placed<Marker>): boolean {
   );
 }
 
-/** A cancel withdraws an event that was announced before it and has not yet begun. */
+/** Removes the cancelled markers. A cancel withdraws an event that was signalled before it and has not yet begun. */
 function withoutCancelled<M extends Marker>(markers: Placed<M>[]): Placed<M>[] {
   const cancelledFrom = new Map<string, number>();
   const kept = markers.toReversed().filter((marker) => {
@@ -52,6 +59,7 @@ function withoutCancelled<M extends Marker>(markers: Placed<M>[]): Placed<M>[] {
   return kept.reverse();
 }
 
+/** Builds breaks from the cue-outs and cue-ins that it is given in time order. */
 class Pairing<M extends Marker> {
   readonly breaks: Break<M>[] = [];
   /** The break that each id opened, or `inner` for the events within a break, whose ends do not end it. */
@@ -94,7 +102,7 @@ class Pairing<M extends Marker> {
     return marker.offsetMs <= (last.endOffsetMs ?? Infinity) + LATE_IN_MS ? last : undefined;
   }
 
-  /** Of several events at one splice point, the outermost is the break. */
+  /** Merges a cue-out into a break that starts at the same splice. The outermost of the events becomes the break. */
   private merge(current: Break<M>, out: M): void {
     const size = (marker: M): number => marker.durationMs ?? 0;
     const wider = isSingleAd(out) === isSingleAd(current.out) ? size(out) > size(current.out) : !isSingleAd(out);
@@ -132,8 +140,8 @@ class Pairing<M extends Marker> {
 }
 
 /**
- * The breaks that a stream's markers add up to, in order. Repeats, several dialects for one splice and events inside
- * a break make one break. Notices, markers with no position and a cue-in with no cue-out make none.
+ * Pairs a stream's cue-outs and cue-ins into breaks, in order. Repeats, several dialects for one splice and events
+ * inside a break make one break. Announcements, markers with no position and a cue-in with no cue-out make none.
  */
 export function pairBreaks<M extends Marker>(markers: readonly M[]): Break<M>[] {
   const placed = markers.filter((marker): marker is Placed<M> => marker.offsetMs !== undefined);
@@ -146,8 +154,8 @@ export function pairBreaks<M extends Marker>(markers: readonly M[]): Break<M>[] 
 }
 
 /**
- * A test for the markers that a watcher should pass on: not a second dialect for the same splice, nor the ads within a
- * break. A cue-in before the first break is passed on, since its cue-out may have left the window.
+ * Returns a test for the markers that a watcher should pass on. It leaves out a second dialect for the same splice, and
+ * the ads within a break. A cue-in before the first break is passed on, since its cue-out may have left the window.
  */
 export function breakEdges(breaks: readonly Break[]): (marker: Marker) => boolean {
   const edges = new Set(breaks.flatMap((each) => [each.out, each.in]));

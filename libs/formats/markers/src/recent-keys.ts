@@ -7,7 +7,7 @@ const MAX_KEYS = 200_000;
 
 /** Remembers what recent polls of one manifest held, and lets through only what is new. */
 export class RecentKeys {
-  /** In order of when they were last seen. */
+  /** The poll in which each key was last seen, oldest first. */
   private readonly lastSeen = new Map<string, number>();
   private polls = 0;
 

@@ -34,7 +34,7 @@ export const isoDurationAsMs: ValueFormat<number> = {
 export const dateAsMs: ValueFormat<number> = {
   expected: 'a date such as 2030-01-31T20:00:00Z',
   parse(text) {
-    // With no zone it is UTC, not this machine's local time.
+    // A date with no zone is read as UTC, not as local time.
     const [, day, time, zone = 'Z'] = ISO_DATE.exec(text) ?? [];
     const ms = Date.parse(`${day}T${time}${zone.length === 3 ? `${zone}:00` : zone.toUpperCase()}`);
     return day && !Number.isNaN(ms) ? ms : undefined;

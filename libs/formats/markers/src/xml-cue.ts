@@ -7,7 +7,7 @@ import { attributeReader } from './xml-document';
 
 type Element = XmlElement | undefined;
 
-/** Half a cue could mean the opposite of the whole, so any malformed value refuses it. */
+/** Reads an attribute, and throws if it is malformed, because half a cue could mean the opposite of the whole. */
 const read = attributeReader((_code, message) => {
   throw new Scte35Error('CUE_INVALID_FIELD', message);
 });
@@ -23,7 +23,9 @@ function isoDurationTicks(element: Element): number | undefined {
   return durationMs && secondsToTicks(durationMs / 1000);
 }
 
-/** SCTE's schema has a BreakDuration element in ticks; ESAM has an attribute. */
+/**
+ * Reads a `SpliceInsert`. SCTE's schema gives its length as a BreakDuration element in ticks, and ESAM as an attribute.
+ */
 function readSpliceInsert(insert: XmlElement, streamPts?: number): object {
   const spliceEventId = integer(insert, 'spliceEventId');
   if (flag(insert, 'spliceEventCancelIndicator')) return { spliceEventId, spliceEventCancelIndicator: true };
@@ -38,7 +40,7 @@ function readSpliceInsert(insert: XmlElement, streamPts?: number): object {
   };
 }
 
-/** Packagers often leave the format out, and write hex or text as they please. */
+/** Returns a UPID as hex. Packagers often leave the format out, and write either hex or text. */
 function upidHex(value = '', format?: string): string {
   const digits = value.replace(/^0x/i, '');
   if (format === 'base-64') return Buffer.from(value, 'base64').toString('hex');
@@ -104,7 +106,7 @@ function readCommand(section: XmlElement, streamPts?: number): object {
 }
 
 /**
- * The binary form of a `SpliceInfoSection`, or of ESAM's `SCTE35PointDescriptor`, whose time comes separately. Only
+ * Encodes a `SpliceInfoSection`, or ESAM's `SCTE35PointDescriptor`, whose time comes separately, as a binary cue. Only
  * what bears on ad breaks is kept. Throws `Scte35Error`.
  */
 export function encodeXmlCue(section: XmlElement, streamPts?: number): Buffer {

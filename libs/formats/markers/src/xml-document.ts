@@ -2,7 +2,9 @@ import { attribute, parseXml, type XmlElement, XmlError } from '#formats/xml';
 import { MarkerError, type ReportFault } from './faults';
 import { readValue, type ValueFormat } from './values';
 
-/** The root of a document, which must have the given local name. */
+/**
+ * Parses a document and returns its root. Throws `MarkerError` if the XML is bad or the root has another local name.
+ */
 export function readXmlRoot(input: string | Uint8Array, name: string, charset?: string): XmlElement {
   let root;
   try {
@@ -17,7 +19,7 @@ export function readXmlRoot(input: string | Uint8Array, name: string, charset?: 
   throw new MarkerError('MARKERS_WRONG_DOCUMENT', `the root element is <${root.name.slice(0, 60)}>, not <${name}>`);
 }
 
-/** Reads typed attributes, and reports the malformed ones. */
+/** Returns a function that reads typed attributes and reports the malformed ones. */
 export function attributeReader(report: ReportFault) {
   return <T>(element: XmlElement | undefined, name: string, format: ValueFormat<T>): T | undefined =>
     readValue(name, attribute(element, name), format, report);

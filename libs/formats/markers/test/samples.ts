@@ -78,7 +78,7 @@ export const transportStream = (...parts) => Buffer.concat(parts.flat());
 export const cuePackets = (...cues) => sectionPackets(Pid.cues, ...cues);
 export const id3Packets = (ptsTicks, tag) => pesPackets(Pid.id3, ptsTicks, tag);
 
-/** Each break as its start and end in seconds. */
+/** Returns each break as its start and end in seconds. */
 export const spans = (breaks) =>
   breaks.map(({ startOffsetMs, endOffsetMs }) => [startOffsetMs / 1000, endOffsetMs && endOffsetMs / 1000]);
 export const codes = (faults) => faults.map(({ code }) => code);

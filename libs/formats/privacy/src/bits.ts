@@ -1,4 +1,4 @@
-/** The base64url of consent strings, as a string of ones and zeros. */
+/** Converts the base64url of a consent string to a string of ones and zeros. */
 export function toBits(base64: string): string {
   if (!/^[\w+/-]+={0,2}$/.test(base64)) throw new SyntaxError('The consent string is not base64');
   // Consent strings need not end on a byte, and the padding keeps their last bits.
@@ -13,6 +13,7 @@ export function fromBits(bits: string): string {
   return Buffer.from(bytes).toString('base64url');
 }
 
+/** Reads unsigned integers, one after another, from the result of `toBits`. */
 export class BitCursor {
   constructor(
     private readonly bits: string,

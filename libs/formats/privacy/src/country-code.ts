@@ -9,7 +9,7 @@ const ALIASES = {
   NL: ['Holland', 'The Netherlands'],
 };
 const MAX_LENGTH = 64;
-/** A locale (`de-DE`, `sr-Latn-RS`, `de_DE.UTF-8`) or an ISO 3166-2 subdivision (`DE-BY`, `GB-ENG`). */
+/** Matches a locale (`de-DE`, `sr-Latn-RS`, `de_DE.UTF-8`) or an ISO 3166-2 subdivision (`DE-BY`, `GB-ENG`). */
 const PAIR = /^([a-z]{2,3})(?:[-_][a-z]{4})?[-_]([a-z\d]{1,3})(?:[.@].*)?$/i;
 
 const fold = (name: string): string =>
@@ -36,7 +36,10 @@ function listCodes(): Map<string, string> {
 
 const findCode = (name: string): string | undefined => (codes ??= listCodes()).get(fold(name));
 
-/** `SV-SE` can be Swedish in Sweden, or a part of El Salvador. Of two readings, one that is under GDPR is taken. */
+/**
+ * Returns the country of a locale or a subdivision. `SV-SE` can be Swedish in Sweden, or a part of El Salvador. Of two
+ * such readings, one that is under GDPR is taken.
+ */
 function resolvePair(first: string, second: string): string | undefined {
   languages ??= new Intl.DisplayNames('en', { type: 'language', fallback: 'none' });
   if (languages.of(first) === undefined) return findCode(first);
@@ -45,7 +48,10 @@ function resolvePair(first: string, second: string): string | undefined {
   return [whole, region].find((code) => code && GDPR_COUNTRIES.has(code)) ?? whole ?? region;
 }
 
-/** The ISO 3166-1 code for a code, an English name, a locale or a subdivision. A code keeps its length. */
+/**
+ * Returns the ISO 3166-1 code for a code, an English name, a locale or a subdivision, or undefined if it is not known.
+ * A code keeps its length of two or three letters.
+ */
 export function toCountryCode(given: string): string | undefined {
   const text = given.trim();
   if (text.length > MAX_LENGTH) return undefined;

@@ -3,7 +3,9 @@ import { normalizeIp } from './ip';
 
 const MAX_USER_AGENT_LENGTH = 1024;
 
-/** The headers that tell a server whom we are calling for. Give it the device that `restrictViewer` returned. */
+/**
+ * Returns the headers that tell a server which device a request is for. Pass the device that `restrictViewer` returned.
+ */
 export function deviceHeaders(device: Pick<Device, 'ua' | 'ip'>): Record<string, string> {
   const ua = device.ua && toHeaderValue(device.ua);
   const ip = device.ip && normalizeIp(device.ip);
@@ -13,7 +15,7 @@ export function deviceHeaders(device: Pick<Device, 'ua' | 'ip'>): Record<string,
   };
 }
 
-/** Printable ASCII only: control characters become a blank, and other text is percent-encoded as UTF-8. */
+/** Makes text printable ASCII. Control characters become a blank, and other characters are percent-encoded as UTF-8. */
 function toHeaderValue(value: string): string {
   return value
     .replace(/\p{Cc}+/gu, ' ')

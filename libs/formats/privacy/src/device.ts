@@ -19,7 +19,7 @@ const ip = text(64)
   .refine((value) => normalizeIp(value) !== undefined, 'must be an IPv4 or IPv6 address')
   .overwrite((value) => normalizeIp(value) ?? value);
 
-/** OpenRTB 2.6 §3.2.27: a viewer's ids at one identity provider. */
+/** A viewer's ids at one identity provider (OpenRTB 2.6 §3.2.27). */
 const eid = z.object({
   source: text(253).min(1),
   uids: z
@@ -28,15 +28,16 @@ const eid = z.object({
     .max(4),
 });
 
+/** A viewer's device, as a player describes it. Keys may have any of the usual spellings. */
 export const deviceSchema = anySpelling(
   {
     ua: text(1024).optional(),
     ip: ip.optional(),
     /** The advertising id. */
     ifa: text(128).optional(),
-    /** Whose id it is: `rida`, `idfa`, `aaid` and so on. */
+    /** The kind of advertising id: `rida`, `idfa`, `aaid` and so on. */
     ifaType: text(32).toLowerCase().optional(),
-    /** Limit ad tracking. */
+    /** Whether the viewer has limited ad tracking. */
     lmt: flag.optional(),
     type: text(16).toLowerCase().pipe(z.enum(DEVICE_TYPES)).optional(),
     make: text(128).optional(),
@@ -49,7 +50,10 @@ export const deviceSchema = anySpelling(
     language: text(35).optional(),
     /** The media types that the player can play, in lower case. */
     mimes: list(text(128).toLowerCase(), 32).optional(),
-    /** In lower case: `omid`, `simid`, `vpaid`, `mraid`, `truex`. OpenRTB's numbers are read as these names. */
+    /**
+     * The player's API frameworks in lower case: `omid`, `simid`, `vpaid`, `mraid` or `truex`. OpenRTB's numbers are
+     * read as these names.
+     */
     apiFrameworks: list(apiFramework, 16).optional(),
     eids: z.array(eid).max(16).optional(),
     omidPartnerName: text(128).optional(),

@@ -16,7 +16,7 @@ export function isUsSection(id: number): boolean {
   return id >= US_PRIVACY_SECTION;
 }
 
-/** The encoded sections of a GPP string, by id. Throws if it is unreadable. */
+/** Returns the encoded sections of a GPP string, by id. Throws if the string is unreadable. */
 export function splitGpp(gpp: string): Map<number, string> {
   const [header = '', ...sections] = gpp.split('~');
   // Section ids are Fibonacci codes, each ending in 11. The library expands ranges of them, so a long code is refused.
@@ -41,7 +41,10 @@ export function usSectionOptsOut(id: number, section: string | undefined): boole
   return fields.Gpc === true || OPT_OUT_FIELDS.some((field) => [fields[field]].flat().includes(REFUSED));
 }
 
-/** The four characters are: version, notice given, opted out of sale, covered by the IAB's agreement. */
+/**
+ * Whether a US privacy string holds an opt-out. Its four characters are the version, whether notice was given, whether
+ * the viewer opted out of sale, and whether the IAB's agreement applies. Throws if it is not valid.
+ */
 export function usPrivacyOptsOut(usPrivacy: string): boolean {
   if (!/^1[YN-]{3}$/.test(usPrivacy)) throw new SyntaxError('The US privacy string is not valid');
   return usPrivacy[2] === 'Y';

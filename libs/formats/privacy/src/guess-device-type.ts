@@ -14,7 +14,10 @@ const SIGNS: [DeviceType, RegExp][] = [
   ['desktop', /Windows NT|Macintosh|X11|CrOS/],
 ];
 
-/** A guess that is good enough for targeting. An iPad that asks for desktop pages passes for a desktop. */
+/**
+ * Guesses the device type from a user agent, well enough for targeting. An iPad that asks for desktop pages is taken
+ * for a desktop.
+ */
 export function guessDeviceType(userAgent: string | undefined): DeviceType | undefined {
   return userAgent ? SIGNS.find(([, sign]) => sign.test(userAgent))?.[0] : undefined;
 }

@@ -4,19 +4,19 @@ import ipaddr from 'ipaddr.js';
 const KEPT_IPV4_BYTES = 3;
 const KEPT_IPV6_BYTES = 6;
 
-/** An IPv4 address that a dual-stack socket reports as `::ffff:a.b.c.d` comes back as IPv4. A zone is dropped. */
+/** Returns the bytes of an IP address, without any zone. The dual-stack form `::ffff:a.b.c.d` comes back as IPv4. */
 function parseAddress(address: string): number[] | undefined {
   return isIP(address) && ipaddr.isValid(address) ? ipaddr.process(address).toByteArray() : undefined;
 }
 
 export function normalizeIp(address: string): string | undefined {
-  // Node accepts only one way of writing these.
+  // Node accepts only one way of writing an IPv4 address, so it is already normal.
   if (isIPv4(address)) return address;
   const bytes = parseAddress(address);
   return bytes && ipaddr.fromByteArray(bytes).toString();
 }
 
-/** The /24 of an IPv4 address or the /48 of an IPv6 one: enough for a region, too little for a household. */
+/** Returns the /24 of an IPv4 address or the /48 of an IPv6 one, which identifies a region but not a household. */
 export function truncateIp(address: string): string | undefined {
   const bytes = parseAddress(address);
   return (

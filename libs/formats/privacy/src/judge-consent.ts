@@ -20,16 +20,16 @@ type RestrictionReason =
 export interface ConsentVerdict {
   /** Whether the viewer's ids and full address may be passed on. */
   personalData: boolean;
-  /** Why not; empty when they may. */
+  /** The reasons for withholding personal data. The list is empty when it may be passed on. */
   reasons: RestrictionReason[];
 }
 
 interface ConsentOptions {
   /** The recipient's id in the TCF Global Vendor List. Without one, some vendor must have consent. */
   vendorId?: number;
-  /** Under GDPR, refuse a recipient with no `vendorId`. */
+  /** Whether to refuse a recipient with no `vendorId` when GDPR applies. */
   requireVendorId?: boolean;
-  /** The data stays with the publisher, so no vendor needs consent. */
+  /** Whether the data stays with the publisher, so that no vendor needs consent. */
   firstParty?: boolean;
   /** The viewer's country. It decides whether GDPR applies when no signal says. */
   country?: string;
@@ -42,8 +42,8 @@ const verdictCache = new LRUCache<string, RestrictionReason[]>({
 });
 
 /**
- * Whether the signals allow personal data to be passed on. Under GDPR that takes consent to TCF purposes 1, 3 and 4.
- * A signal that applies but cannot be read counts as a refusal. Never throws.
+ * Decides whether a viewer's privacy signals allow personal data to be passed on. Under GDPR that takes consent to TCF
+ * purposes 1, 3 and 4. A signal that applies but cannot be read counts as a refusal. It never throws.
  */
 export function judgeConsent(privacy: Privacy = {}, options: ConsentOptions = {}): ConsentVerdict {
   const reasons = [...judgeStrings(privacy, options)];
@@ -52,7 +52,7 @@ export function judgeConsent(privacy: Privacy = {}, options: ConsentOptions = {}
   return { personalData: reasons.length === 0, reasons };
 }
 
-/** The signals to pass on. When the player set no `gdpr` flag and GDPR applies, partners are told that it does. */
+/** Returns the signals to pass on. If the player set no `gdpr` flag and GDPR applies, the flag is set for partners. */
 export function withGdprFlag(privacy: Privacy, country: string | undefined): Privacy {
   if (privacy.gdpr !== undefined) return privacy;
   const { gpp, gppSid } = privacy;
@@ -62,7 +62,10 @@ export function withGdprFlag(privacy: Privacy, country: string | undefined): Pri
 
 const isGdprCountry = (country?: string): boolean => !!country && GDPR_COUNTRIES.has(toCountryCode(country) ?? '');
 
-/** A flag of 0 outweighs a string that is merely there, but not a list of sections that names the European one. */
+/**
+ * Whether GDPR applies. A `gdpr` flag of 0 overrides the mere presence of a consent string, but not a `gppSid` that
+ * names the European section.
+ */
 const isUnderGdpr = ({ gdpr, gdprConsent, gppSid }: Privacy, inForce: number[], inGdprCountry: boolean): boolean =>
   gppSid?.includes(TCF_EU_SECTION) || (gdpr ?? (!!gdprConsent || inForce.includes(TCF_EU_SECTION) || inGdprCountry));
 
@@ -101,7 +104,7 @@ function judgeGdpr(consent: string | undefined, party: Party, gppBroken: boolean
   return allowed ? [] : ['gdpr_consent_refused'];
 }
 
-/** What `read` makes of a signal, or undefined if it is unreadable. */
+/** Returns the result of `read` for a signal, or undefined if the signal is too long or unreadable. */
 function tryRead<T>(signal: string, read: (signal: string) => T): T | undefined {
   try {
     return signal.length > MAX_CONSENT_LENGTH ? undefined : read(signal);

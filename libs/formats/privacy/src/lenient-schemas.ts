@@ -7,7 +7,7 @@ const FLAGS = new Map([
   ['false', false],
 ]);
 
-/** Ad tags leave a value empty, or write -1 or -2 (VAST 4.1 §6.1), when they do not know it. */
+/** Whether a value stands for "unknown". Ad tags leave such a value empty, or write -1 or -2 (VAST 4.1 §6.1). */
 function isUnknown(value: unknown): boolean {
   const text = typeof value === 'string' || typeof value === 'number' ? String(value).trim() : undefined;
   return value == null || text === '' || text === '-1' || text === '-2';
@@ -17,7 +17,10 @@ function fold(name: string): string {
   return name.replace(/[\s_-]/g, '').toLowerCase();
 }
 
-/** An object whose keys may come in any letter case, in snake_case, or under an alias. Other keys are dropped. */
+/**
+ * Makes the schema of an object whose keys may be in any letter case, in snake_case, or an alias. Other keys are
+ * dropped.
+ */
 export function anySpelling<Shape extends z.ZodRawShape>(shape: Shape, aliases: Record<string, keyof Shape & string>) {
   const names = new Map([...Object.keys(shape).map((name) => [fold(name), name] as const), ...Object.entries(aliases)]);
   return z.preprocess((input, context) => {
@@ -43,7 +46,10 @@ export const flag = z.preprocess(
   z.boolean('must be 0, 1, true or false'),
 );
 
-/** NUL and half a surrogate pair are refused, as neither can be stored as JSON or put in a URL. */
+/**
+ * Makes the schema of a text. It refuses NUL and half a surrogate pair, as neither can be stored as JSON or put in a
+ * URL.
+ */
 export function text(maxLength: number) {
   return z
     .string()
@@ -52,7 +58,7 @@ export function text(maxLength: number) {
     .refine((value) => !value.includes('\0') && !/\p{Surrogate}/u.test(value), 'must be valid text with no NUL');
 }
 
-/** An array, one value, or text with commas between the values. */
+/** Makes the schema of a list, which may be given as an array, as one value, or as text with separators. */
 export function list<Item extends z.ZodType>(item: Item, maxItems: number, separator = /,/) {
   return z.preprocess((value): unknown => {
     if (typeof value === 'string') return value.split(separator).filter((part) => part.trim() !== '');

@@ -14,7 +14,7 @@ export const privacySchema = anySpelling(
     gppSid: list(integer(-1, 999), 32, /[,_]/).optional(),
     usPrivacy: text(32).toUpperCase().optional(),
     coppa: flag.optional(),
-    /** Limit ad tracking. */
+    /** Whether the viewer has limited ad tracking. */
     lmt: flag.optional(),
   },
   {

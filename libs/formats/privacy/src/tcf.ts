@@ -2,11 +2,11 @@ import { createRequire } from 'node:module';
 import type * as Tcf from '@iabtcf/core';
 import { BitCursor, fromBits, toBits } from './bits';
 
-/** Storing an id on the device, building an ad profile, and using it. */
+/** The TCF purposes that personalised ads need: storing an id on the device, building an ad profile, and using it. */
 const PURPOSES = [1, 3, 4];
 const VENDOR_SECTIONS_BIT = 213;
 const NOT_ALLOWED = 0;
-/** Over ten times the length of the Global Vendor List. */
+/** This limit is over ten times the length of the Global Vendor List. */
 const MAX_VENDORS_IN_RANGES = 20_000;
 
 type Range = [first: number, last: number];

@@ -1,19 +1,20 @@
 export interface XmlElement {
   /** The local name: `AdBreak` for `<vmap:AdBreak>`. */
   name: string;
-  /** Empty when the tag has none. */
+  /** The namespace prefix. It is empty when the tag has none. */
   prefix: string;
-  /** By name as written, prefix included. */
+  /** The attributes, by their names as written, with any prefix. */
   attributes: Record<string, string>;
   children: XmlElement[];
   /** The element's own text and CDATA, joined. It may have blanks around it. */
   text: string;
   parent: XmlElement | undefined;
-  /** How much of the parent's text comes before this element. */
+  /** The length of the parent's text that comes before this element. */
   textOffset: number;
 }
 
-// The lookups accept a missing element, so that they chain, and any letter case, since senders vary it.
+// The lookups below accept a missing element, so that they can be chained. They ignore letter case, since senders vary
+// it.
 
 function sameName(a: string, b: string): boolean {
   if (a === b) return true;
@@ -33,7 +34,7 @@ export function children(element: XmlElement | undefined, name: string): XmlElem
   return found;
 }
 
-/** The elements of that name at any depth below, in document order. */
+/** Returns the elements of that name at any depth below this one, in document order. */
 export function descendants(element: XmlElement | undefined, name: string): XmlElement[] {
   const found: XmlElement[] = [];
   const visit = (each: XmlElement): void => {
@@ -44,7 +45,7 @@ export function descendants(element: XmlElement | undefined, name: string): XmlE
   return found;
 }
 
-/** Trimmed text, or undefined when it is blank. */
+/** Returns the element's trimmed text, or undefined if it is blank. */
 export function textOf(element: XmlElement | undefined): string | undefined {
   return element?.text.trim() || undefined;
 }
@@ -53,7 +54,7 @@ export function childText(element: XmlElement | undefined, name: string): string
   return textOf(child(element, name));
 }
 
-/** The trimmed value, or undefined when it is blank. */
+/** Returns the attribute's trimmed value, or undefined if it is blank. */
 export function attribute(element: XmlElement | undefined, name: string): string | undefined {
   if (!element) return undefined;
   const { attributes } = element;

@@ -2,7 +2,7 @@
 
 // XML 1.0 §2.2 has no way to write these, not even as character references.
 const ILLEGAL = /[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]/gu;
-// Running over the usual characters is quicker than searching for the others.
+// Matching a run of the usual characters is quicker than searching for the illegal ones.
 const USUAL_RUN = /[\x20-\ud7ff\t\n\r]*/y;
 const PLAIN = /^[\w ./:=?,+%-]*$/;
 
@@ -27,12 +27,12 @@ export function escapeText(text: string): string {
   return PLAIN.test(text) ? text : withoutIllegalCharacters(text).replace(/[&<>\r]/g, reference);
 }
 
-/** For a value between double quotes. */
+/** Escapes an attribute value that will stand between double quotes. */
 export function escapeAttribute(text: string): string {
   return PLAIN.test(text) ? text : withoutIllegalCharacters(text).replace(/[&<>"\t\n\r]/g, reference);
 }
 
-/** The text as a CDATA section, split where the text itself would end one. */
+/** Wraps the text in a CDATA section, which is split wherever the text itself would end one. */
 export function cdata(text: string): string {
   const legal = withoutIllegalCharacters(text);
   return `<![CDATA[${legal.includes(']]>') ? legal.replaceAll(']]>', ']]]]><![CDATA[>') : legal}]]>`;
@@ -46,7 +46,7 @@ function referenced(whole: string, name: string): string {
   return codePoint > 0x10ffff ? whole : withoutIllegalCharacters(String.fromCodePoint(codePoint));
 }
 
-/** Only the five predefined entities and character references count: any other `&`, as in `a=1&copy=2`, is text. */
+/** Decodes the five predefined entities and character references. Any other `&`, as in `a=1&copy=2`, stays as text. */
 export function unescapeText(text: string): string {
   return text.includes('&') ? text.replace(/&(amp|lt|gt|quot|apos|#\d{1,8}|#x[\da-fA-F]{1,8});/g, referenced) : text;
 }

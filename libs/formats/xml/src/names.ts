@@ -6,7 +6,7 @@ const MAX_NAME_LENGTH = 256;
 const CACHE_SIZE = 4096;
 
 export interface Name {
-  /** As written, with its prefix. */
+  /** The name as written, with its prefix. */
   full: string;
   prefix: string;
   local: string;
@@ -15,10 +15,15 @@ export interface Name {
 /** Documents of one kind use the same few names, so each is checked and split once, not once for each tag. */
 const cache = new Array<Name | undefined>(CACHE_SIZE).fill(undefined);
 
-/** A property key is a copy that compares by address, and does not keep alive the document that it was cut from. */
+/**
+ * Returns the text as an interned string. V8 compares property keys by address, and such a copy does not keep alive the
+ * document that it was cut from.
+ */
 const interned = (text: string): string => Object.keys({ [text]: true })[0] ?? text;
 
-/** The name that starts at `start` and runs up to a blank, `/`, `=` or `>`, if that is a valid name. */
+/**
+ * Reads the name that runs from `start` up to a blank, `/`, `=` or `>`. Returns undefined if it is not a valid name.
+ */
 export function nameAt(source: string, start: number): Name | undefined {
   let hash = 0;
   let end = start;

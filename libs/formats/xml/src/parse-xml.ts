@@ -5,17 +5,20 @@ import { Scanner } from './scanner';
 import { XmlError } from './xml-error';
 
 export interface XmlOptions {
-  /** From the Content-Type header. A byte-order mark beats it, and it beats the XML declaration (RFC 7303 §3.2). */
+  /**
+   * The charset from the Content-Type header. A byte-order mark overrides it, and it overrides the XML declaration (RFC
+   * 7303 §3.2).
+   */
   charset?: string;
-  /** 4 MiB by default. It also holds after gunzip, and counts characters when the input is text. */
+  /** The size limit, 4 MiB by default. It also applies after gunzip, and counts characters when the input is text. */
   maxBytes?: number;
-  /** 64 by default. */
+  /** The limit on how deep elements may nest, 64 by default. */
   maxDepth?: number;
 }
 
 /**
- * Reads XML as servers really send it (gzipped, in any declared encoding, with blanks before the declaration, bare
- * ampersands or undeclared prefixes) and gives the root element. A DTD is skipped, so its entities stay as written.
+ * Parses XML as servers really send it (gzipped, in any declared encoding, with blanks before the declaration, bare
+ * ampersands or undeclared prefixes) and returns the root element. A DTD is skipped, so its entities stay as written.
  * Throws only `XmlError`.
  */
 export function parseXml(input: Uint8Array | string, options: XmlOptions = {}): XmlElement {

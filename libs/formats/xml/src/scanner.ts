@@ -19,12 +19,12 @@ const GREATER_THAN = 0x3e;
 const QUESTION_MARK = 0x3f;
 
 /**
- * One pass from text to a tree. Strict parsers refuse the bare ampersands that ad servers send, and lenient ones
- * close a truncated document without a word; this accepts the first and names the second.
+ * Turns text into a tree of elements in one pass. Strict parsers refuse the bare ampersands that ad servers send, and
+ * lenient ones silently close a truncated document. This one accepts bare ampersands and reports truncation.
  */
 export class Scanner {
   private at = 0;
-  /** Remembered, so that each short text need not be searched for one. */
+  /** The position of the next `&`. It is remembered so that each short text need not be searched for one. */
   private nextAmpersand = -1;
   private root: XmlElement | undefined;
   private current: XmlElement | undefined;
@@ -48,7 +48,7 @@ export class Scanner {
     return this.root;
   }
 
-  /** Moves past the next `<`, if there is one. */
+  /** Adds the text before the next `<` to the open element, and moves past the `<`. Returns false if there is none. */
   private textUpToTag(): boolean {
     const { source, current, at: start } = this;
     const isBlank = this.skipBlanks() === LESS_THAN;
@@ -56,7 +56,8 @@ export class Scanner {
     if (end < 0) return false;
     this.at = end + 1;
     if (current === undefined || end === start) return true;
-    // Line breaks and indents before or after all of an element's text. They are most of what is between tags.
+    // Line breaks and indents before or after all of an element's text are dropped. They are most of what stands
+    // between tags.
     const isLayout =
       isBlank && source.charCodeAt(start) === NEWLINE && (current.text === '' || source.charCodeAt(end + 1) === SLASH);
     if (!isLayout) current.text += this.unescaped(start, end);
@@ -172,7 +173,7 @@ export class Scanner {
     return this.nextAmpersand < end ? unescapeText(text) : text;
   }
 
-  /** Moves past the next `end`, and gives what came before it. */
+  /** Moves past the next `end`, and returns the text that came before it. */
   private through(end: string): string {
     const start = this.at;
     const found = this.source.indexOf(end, start);
@@ -181,7 +182,7 @@ export class Scanner {
     return this.source.slice(start, found);
   }
 
-  /** Gives the code of the character that it stops at, or -1 at the end. */
+  /** Skips blanks, and returns the code of the character that it stops at, or -1 at the end. */
   private skipBlanks(): number {
     const { source } = this;
     for (let { at } = this; at < source.length; at++) {

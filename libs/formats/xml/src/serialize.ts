@@ -5,19 +5,19 @@ const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
 const MAX_INHERITED_NAMESPACE_LENGTH = 256;
 
 /**
- * The element's content as a well-formed fragment that can be put in any document: each prefix that it uses is
- * declared in it. Comments and the blanks used for layout are left out.
+ * Returns the element's content as a well-formed fragment that can be put in any document, because it declares each
+ * prefix that it uses. Comments and the blanks used for layout are left out.
  */
 export function innerXml(element: XmlElement): string {
   return content(element, element);
 }
 
-/** As `innerXml`, with the element's own tags. */
+/** Does the same as `innerXml`, but includes the element's own tags. */
 export function outerXml(element: XmlElement): string {
   return serialize(element, element.parent);
 }
 
-/** The element's attributes for use on another tag: with declarations of their prefixes, and no other declarations. */
+/** Returns the element's attributes for use on another tag, with declarations of their prefixes and no others. */
 export function portableAttributes(element: XmlElement): Record<string, string> {
   const portable: Record<string, string> = {};
   for (const name in element.attributes) {
@@ -30,7 +30,7 @@ export function portableAttributes(element: XmlElement): Record<string, string> 
   return portable;
 }
 
-/** `outside` is the nearest ancestor that is not being written. */
+/** Writes an element and its content. `outside` is the nearest ancestor that is not being written. */
 function serialize(element: XmlElement, outside: XmlElement | undefined): string {
   const { prefix, name, attributes } = element;
   const tag = prefix ? `${prefix}:${name}` : name;
@@ -66,7 +66,7 @@ const attributeXml = ([name, value]: [string, string]): string => ` ${name}="${e
 
 const isVoidDeclaration = (name: string, value?: string): boolean => value === '' && name.startsWith('xmlns:');
 
-/** Those that need a declaration, each once. */
+/** Returns the prefixes that need a declaration, each once. */
 function prefixesOf(attributeNames: string[], tagPrefix = ''): string[] {
   const prefixes: string[] = [];
   const add = (prefix: string): void => {
@@ -87,7 +87,7 @@ function namespaceOf(element: XmlElement, prefix: string, outside?: XmlElement):
 
 function declaration(element: XmlElement, prefix: string): [string, string] {
   const inherited = namespaceOf(element, prefix);
-  // It is repeated on every element that uses it, so a huge one would multiply the size of the output.
+  // The namespace is repeated on every element that uses it, so a huge one would multiply the size of the output.
   if (inherited && inherited.length <= MAX_INHERITED_NAMESPACE_LENGTH) return [`xmlns:${prefix}`, inherited];
   return [`xmlns:${prefix}`, prefix === 'xsi' ? XSI : `urn:undeclared:${encodeURIComponent(prefix)}`];
 }

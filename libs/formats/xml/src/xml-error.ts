@@ -9,6 +9,7 @@ export type XmlErrorCode =
   | 'XML_TOO_LARGE'
   | 'XML_TRUNCATED';
 
+/** The error for a document that cannot be parsed. */
 export class XmlError extends Error {
   override readonly name = 'XmlError';
 

@@ -1,6 +1,8 @@
 import { seconds } from '../playlist-text';
 
-/** SVTA2053 tracking: `impression`, `start`, `firstQuartile`, `podStart` and so on. `offset` is in seconds. */
+/**
+ * A tracking event of SVTA2053, such as `impression`, `start`, `firstQuartile` or `podStart`. `offset` is in seconds.
+ */
 export interface SignalledEvent {
   type: string;
   urls: string[];
@@ -11,16 +13,16 @@ export interface AdSignalling {
   identifiers: { scheme: string; value: string }[];
   tracking?: SignalledEvent[];
   verifications?: { vendor: string; resource: string; parameters?: string }[];
-  /** Seconds. */
+  /** The time after which the ad can be skipped, in seconds. */
   skipOffset?: number;
   clickThrough?: string;
 }
 
 export interface Asset {
-  /** An HLS playlist that is known to be ready: one bad asset loses the whole break in some players. */
+  /** The URI of an HLS playlist. It must be ready, because in some players one bad asset loses the whole break. */
   uri: string;
   durationMs: number;
-  /** Left out for slate. */
+  /** The ad's signalling. It is left out for slate. */
   ad?: AdSignalling;
 }
 
@@ -38,8 +40,8 @@ export interface AssetList {
 }
 
 /**
- * The JSON behind X-ASSET-LIST. It is always the whole break, whatever `_HLS_start_offset` says: a late joiner's
- * player does its own skipping, so a trimmed list would skip twice.
+ * Builds the JSON that an X-ASSET-LIST URI returns. It always lists the whole break, whatever `_HLS_start_offset` says,
+ * because a late joiner's player does its own skipping, and a trimmed list would skip twice.
  */
 export function buildAssetList(assets: readonly Asset[], podTracking?: SignalledEvent[]): AssetList {
   const list: AssetList = { ASSETS: [] };

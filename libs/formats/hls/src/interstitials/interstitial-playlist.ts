@@ -4,16 +4,19 @@ import { checkLimit } from '../read/playlist-lines';
 import { headerText, segmentText, sequenceText } from '../segment-text';
 import { liveEdgeDateMs } from '../stream-clock';
 
-/** Once published, nothing here may change, except that `endedAfterMs` may be added. */
+/**
+ * A break as an HLS interstitial. Once it is published, no field may change, except that `endedAfterMs` may be added.
+ */
 export interface Interstitial {
   id: string;
-  /** On the stream's clock: see `liveEdgeDateMs`. */
+  /** The start, on the stream's clock. See `liveEdgeDateMs`. */
   startDateMs: number;
   durationMs: number;
   assetListUri: string;
   /**
-   * Content to skip; 0 inserts. Leave it out on live: the player then skips only as much as it played, so short pods
-   * and early returns need nothing more. With it, pad the pod with slate to this length.
+   * How much content to skip, where 0 inserts the break. Leave it out for a live stream: the player then skips only as
+   * much as it played, so short pods and early returns need nothing more. If it is given, pad the pod with slate to
+   * this length.
    */
   resumeOffsetMs?: number;
   /** The break was cut short after this long. */
@@ -24,7 +27,7 @@ export interface Interstitial {
 /** Keeps our ranges apart from the origin's, which often carry the same break id under another class. */
 const ID_PREFIX = 'breakwater-';
 
-/** EXT-X-DEFINE came with this version. */
+/** The playlist version that introduced EXT-X-DEFINE. */
 const VARIABLES_VERSION = 8;
 
 function dateRanges(interstitial: Interstitial, query: string): string[] {
@@ -47,7 +50,7 @@ function dateRanges(interstitial: Interstitial, query: string): string[] {
   return [opening, `${identity},X-PLAYOUT-LIMIT=${seconds(Math.max(0, endedAfterMs))}`];
 }
 
-/** A multivariant playlist that sets a variable for its media playlists to import. */
+/** Adds a variable to a multivariant playlist, for its media playlists to import. */
 export function defineVariable(multivariant: string, name: string, value: string): string {
   const stated = Number(/^#EXT-X-VERSION:(\d+)/m.exec(multivariant)?.[1] ?? 0);
   const version = `#EXT-X-VERSION:${Math.max(stated, VARIABLES_VERSION)}`;
@@ -56,8 +59,8 @@ export function defineVariable(multivariant: string, name: string, value: string
 }
 
 /**
- * The origin's playlist, the same for every viewer, with a DATERANGE for each interstitial that has not left the
- * window. With no interstitials it is a plain pass-through, and needs no dates. `variable` names a variable of
+ * Writes the origin's playlist with a DATERANGE for each interstitial that has not left the window. It is the same for
+ * every viewer. With no interstitials it is a plain pass-through, and needs no dates. `variable` names a variable of
  * the multivariant playlist, which the player adds to each asset list's URI as its only query parameter.
  */
 export function renderInterstitialPlaylist(

@@ -10,10 +10,13 @@ export type TokenVerdict =
   | { valid: true; fields: ReadonlyMap<string, string> }
   | { valid: false; reason: 'malformed' | 'signature' | 'expired' | 'mismatch'; message: string };
 
-/** The key is used as text, however much it looks like hex. */
+/** Signs the text. The key is used as text, even if it looks like hex. */
 const hmac = (key: string, text: string): Buffer => createHmac('sha256', key).update(text).digest();
 
-/** A pod-serving `auth-token`, not yet URL-encoded. Undefined fields are left out; empty ones are signed. */
+/**
+ * Signs a pod-serving `auth-token`, and returns it without URL-encoding. Undefined fields are left out, and empty ones
+ * are signed.
+ */
 export function signAuthToken(key: string, fields: TokenFields): string {
   const pairs = Object.keys(fields)
     .filter((name) => fields[name] !== undefined)
@@ -27,7 +30,7 @@ export function signAuthToken(key: string, fields: TokenFields): string {
   return text + SIGNATURE + hmac(key, text).toString('hex');
 }
 
-/** Tokens arrive encoded once more when a client encodes what was already encoded. */
+/** Removes the extra layer of encoding that a token has when a client encodes what was already encoded. */
 function unwrap(token: string): string {
   try {
     return token.includes('=') ? token : decodeURIComponent(token);
@@ -39,7 +42,7 @@ function unwrap(token: string): string {
 function readFields(text: string): Map<string, string> | undefined {
   const fields = new Map<string, string>();
   for (const pair of text.split('~')) {
-    // At the first "=", because Base64 values end in more of them.
+    // A pair is split at its first "=", because base64 values end in more of them.
     const at = pair.indexOf('=');
     if (at < 1 || fields.has(pair.slice(0, at))) return undefined;
     fields.set(pair.slice(0, at), pair.slice(at + 1));
@@ -53,7 +56,7 @@ export interface TokenRequest {
   custom_asset_key: string;
   /** The channel's asset key, which a token may name in place of the two above. */
   event?: string;
-  /** One of these two names the pod; a stream registration has neither. */
+  /** Either this or `ad_break_id` names the pod. A stream registration has neither. */
   pod_id?: string;
   ad_break_id?: string;
   pd?: string;
@@ -61,7 +64,7 @@ export interface TokenRequest {
   scte35?: string;
 }
 
-/** The first field on which token and request disagree. */
+/** Returns the name of the first field on which the token and the request disagree, if any. */
 function mismatch(fields: ReadonlyMap<string, string>, request: TokenRequest): string | undefined {
   const signed = (name: string) => fields.get(name) || undefined;
   const channel = signed('event') ? (['event'] as const) : (['network_code', 'custom_asset_key'] as const);

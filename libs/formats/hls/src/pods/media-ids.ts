@@ -8,17 +8,17 @@ const COMPLETE_LEAD_MS = 100;
 
 export interface MediaEvent {
   type: (typeof QUARTILES)[number] | 'progress';
-  /** From the start of the ad. */
+  /** When the event is due, counted from the start of the ad. */
   atMs: number;
-  /** Travels only inside the media. */
+  /** The event's full id, which is sent only inside the media. */
   mediaId: string;
-  /** Its key in the metadata's `tags`: too short to verify with, except for `progress`. */
+  /** The event's key in the metadata's `tags`. Except for `progress`, it is too short to verify an event with. */
   key: string;
 }
 
 /**
- * The timed metadata of one ad, in time order. Ids derive from `secret` and `scope` (say the break, the position and
- * the creative), so every replica gives the same ones and nothing needs storing.
+ * Returns the timed metadata of one ad, in time order. Ids derive from `secret` and `scope` (such as the break, the
+ * position and the creative), so every replica gives the same ones and nothing needs storing.
  */
 export function mediaEvents(secret: string, scope: string, durationMs: number): MediaEvent[] {
   const event = (type: MediaEvent['type'], atMs: number): MediaEvent => {
@@ -33,7 +33,7 @@ export function mediaEvents(secret: string, scope: string, durationMs: number): 
   return events.sort((a, b) => a.atMs - b.atMs);
 }
 
-/** The events that fall in one segment of the ad, each with its offset in that segment. */
+/** Returns the events that fall in one segment of the ad, each with its offset in that segment. */
 export function eventsInSegment<Event extends { atMs: number }>(
   events: readonly Event[],
   segmentsMs: readonly number[],

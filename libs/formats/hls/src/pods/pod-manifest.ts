@@ -14,7 +14,9 @@ function variantTag({ video, audio }: EncodingProfile, apart: EncodingProfile | 
   return `#EXT-X-STREAM-INF:BANDWIDTH=${bandwidth},CODECS="${codecs.join(',')}"${picture}${group}\n`;
 }
 
-/** The multivariant playlist of a pod, or of one interstitial asset. Give it profiles of one container. */
+/**
+ * Writes the multivariant playlist of a pod, or of one interstitial asset. The profiles must have the same container.
+ */
 export function renderPodMultivariant(
   profiles: readonly EncodingProfile[],
   uriFor: (profile: EncodingProfile) => string,
@@ -32,7 +34,7 @@ export function renderPodMultivariant(
   return text;
 }
 
-/** The VOD media playlist of a pod in one profile. For an interstitial asset, pass a pod of that one clip. */
+/** Writes the VOD media playlist of a pod in one profile. For an interstitial asset, pass a pod of that one clip. */
 export function renderPodPlaylist(pod: Pod, profile: EncodingProfile, locate: (media: MediaRef) => string): string {
   const fmp4 = profile.container === 'fmp4';
   const clips = pod.map((clip, clipIndex) => {
@@ -55,7 +57,7 @@ export interface PodTiming {
   slate: ClipTiming;
 }
 
-/** The body of `pod.json`. `slate` is the loop that the caller of that route repeats to fill the break. */
+/** Builds the body of `pod.json`. `slate` is the loop that the caller of that route repeats to fill the break. */
 export function podTiming(pod: Pod, slate: Clip, profiles: readonly EncodingProfile[]): PodTiming {
   const variant = (clip: Clip, profile: EncodingProfile) => {
     // Rounding the running total keeps the errors from adding up.

@@ -3,17 +3,19 @@ import type { EncodingProfile } from '../encoding-profile';
 import { HlsError } from '../hls-error';
 import { planSegments } from '../segment-plan';
 
-/** One ad, or one stretch of slate, as packaged. Plain JSON. */
+/** One ad, or one stretch of slate, as it is packaged. It is plain JSON. */
 export interface Clip {
   kind: 'ad' | 'slate';
-  /** Whatever lets the service find the media again. */
+  /** An id of the service's choosing, by which it can find the media again. */
   id: string;
   durationMs: number;
   /** Segment durations, by profile name. */
   segmentsMs: Record<string, number[]>;
 }
 
-/** What one viewer is shown in one break. Store it once and never change it. Empty means the origin's content. */
+/**
+ * What one viewer is shown in one break. Store it once and never change it. An empty pod shows the origin's content.
+ */
 export type Pod = readonly Clip[];
 
 /** A piece of a pod's media. */
@@ -38,10 +40,13 @@ export function segmentsOf(clip: Clip, profile: string): number[] {
 export const MAX_POD_MS = 6 * HOUR_MS;
 
 export const SLATE_LOOP_MS = 12_000;
-/** Less than this is under half a frame at usual rates. */
+/** Slate shorter than this is left out, since it is under half a frame at usual rates. */
 const MIN_SLATE_MS = 17;
 
-/** An ad of a measured length. The packager cuts by the same plan, so its segments need not be stored. */
+/**
+ * Makes the clip for an ad of a measured length. The packager cuts by the same plan, so its segments need not be
+ * stored.
+ */
 export function adClip(id: string, durationMs: number, profiles: readonly EncodingProfile[]): Clip {
   const segments = profiles.map((profile) => [profile.name, planSegments(profile, durationMs).durationsMs] as const);
   return { kind: 'ad', id, durationMs, segmentsMs: Object.fromEntries(segments) };
@@ -52,8 +57,9 @@ export function slateClip(durationMs: number, profiles: readonly EncodingProfile
 }
 
 /**
- * Slate for a gap, by arithmetic alone: 12 s loops and one clip for the rest, which joins the last loop when under a
- * second. The clips add up to the millisecond; each profile's media is within half of one of its frames per clip.
+ * Makes the slate that fills a gap, by arithmetic alone. It is loops of 12 s and one clip for the rest, which joins the
+ * last loop if it is under a second. The clips add up to the millisecond, and each profile's media is within half of
+ * one of its frames per clip.
  */
 export function slateClips(gapMs: number, profiles: readonly EncodingProfile[]): Clip[] {
   const clips = [];

@@ -4,7 +4,7 @@ import { type Clip, MAX_POD_MS, type Pod, podDurationMs, segmentsOf, slateClip, 
 
 /** The parameters of a pod-serving segment request; times are in milliseconds. */
 export interface SegmentRequest {
-  /** From 0. */
+  /** The segment's number in the pod, from 0. */
   number: number;
   /** The segment's duration; by default, the profile's. */
   sd?: number;
@@ -16,7 +16,7 @@ export interface SegmentRequest {
 
 export interface SegmentPart {
   clip: Clip;
-  /** Past the pod's own clips for slate that was added here. */
+  /** The clip's index. For slate that was added as padding, it is past the pod's own clips. */
   clipIndex: number;
   segment: number;
   /** Where the clip starts in the pod: the amount to add to its timestamps. */
@@ -36,9 +36,10 @@ function checkRange(name: string, value: number, min: number, max: number): void
 }
 
 /**
- * The packaged segments that answer a request. The caller's playlist has its own segment lengths and no discontinuity
- * between ads, so each of our segments goes to the request that holds its midpoint: once, and in order. Serve the parts
- * through `joinSegments` of `#platform/packaging`. No parts means that the request lies past the end of the break.
+ * Returns the packaged segments that answer a request, or none if the request lies past the end of the break. The
+ * caller's playlist has its own segment lengths and no discontinuity between ads, so each of our segments goes to the
+ * request that holds its midpoint. It is thus served once, and in order. Serve the parts through `joinSegments` of
+ * `#platform/packaging`.
  */
 export function mapSegmentRequest(pod: Pod, profile: EncodingProfile, request: SegmentRequest): SegmentPart[] {
   const { number, pd, sd = profile.segmentSeconds * 1000, so = number * sd } = request;

@@ -4,7 +4,7 @@ import { checkLimit, invalid, type Line } from './playlist-lines';
 
 export interface Key {
   tag: string;
-  /** RFC 8216 §5.2: the tag has no IV, so the IV is the segment's media sequence number. */
+  /** Whether the tag has no IV, in which case the IV is the segment's media sequence number (RFC 8216 §5.2). */
   impliedIv: boolean;
 }
 
@@ -21,7 +21,7 @@ export interface Segment {
   startsDiscontinuity: boolean;
   uri: string;
   durationMs: number;
-  /** From the start of this window. */
+  /** The segment's start, counted from the start of this window. */
   offsetMs: number;
   /** PROGRAM-DATE-TIME, as stated or as worked out from a neighbour. */
   dateMs?: number;
@@ -49,7 +49,10 @@ export interface MediaPlaylist {
 }
 
 const HEADER_TAGS = new Set(['EXT-X-INDEPENDENT-SEGMENTS', 'EXT-X-START', 'EXT-X-I-FRAMES-ONLY', 'EXT-X-ALLOW-CACHE']);
-/** Without these a low-latency playlist is an ordinary one, and players stop asking for blocking reloads. */
+/**
+ * Matches the low-latency tags, which are dropped. Without them the playlist is an ordinary one, and players stop
+ * asking for blocking reloads.
+ */
 const LOW_LATENCY = /^EXT-X-(PART|PART-INF|PRELOAD-HINT|RENDITION-REPORT|SERVER-CONTROL)$/;
 const MAX_SEGMENT_SECONDS = 86_400;
 const MAX_KEY_FORMATS = 16;
@@ -81,6 +84,7 @@ interface Pending {
   byteRange?: Line;
 }
 
+/** Builds a `MediaPlaylist` from its lines. It throws `HlsError` at the first malformed one. */
 class MediaReader {
   readonly playlist: MediaPlaylist = {
     kind: 'media',
@@ -163,7 +167,7 @@ class MediaReader {
     this.keys = [...this.keysByFormat.values()];
   }
 
-  /** The offset is always made explicit, because the segment before may be cut away. */
+  /** Reads a byte range. Its offset is always made explicit, because the segment before may be cut away. */
   private byteRange(line: Line): Segment['byteRange'] {
     const [length = '', offset] = line.value.split('@').map((part) => part.trim());
     const before = this.playlist.segments.at(-1)?.byteRange;

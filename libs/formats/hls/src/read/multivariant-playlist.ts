@@ -3,7 +3,10 @@ import { parseAttributeList } from '../syntax/attribute-list';
 import { checkLimit, invalid, type Line, replaceUris, type Variables } from './playlist-lines';
 
 export interface Rendition {
-  /** Safe in a URL path, and the same across reloads even when URIs carry changing tokens: `variant-0`, `audio-1`. */
+  /**
+   * An id such as `variant-0` or `audio-1`. It is safe in a URL path, and stays the same when URIs carry changing
+   * tokens.
+   */
   id: string;
   kind: 'variant' | 'audio' | 'video' | 'subtitles' | 'iframes';
   uri: string;
@@ -12,9 +15,9 @@ export interface Rendition {
 
 export interface MultivariantPlaylist {
   kind: 'multivariant';
-  /** One for each media playlist; entries that share a URI share a rendition. */
+  /** One rendition for each media playlist. Entries that share a URI share a rendition. */
   renditions: Rendition[];
-  /** Pass these on when reading its media playlists. */
+  /** The variables that the playlist defines. Pass them on when reading its media playlists. */
   variables: Variables;
   entries: { tag: string; rendition?: Rendition; uriFollows?: boolean }[];
 }
@@ -56,7 +59,10 @@ export function readMultivariant(lines: readonly Line[], variables: Variables): 
   return { kind: 'multivariant', renditions, variables, entries };
 }
 
-/** The playlist with each rendition's URI replaced. Return undefined to leave a variant or I-frame playlist out. */
+/**
+ * Writes the playlist with each rendition's URI replaced. `uriFor` returns undefined to leave a variant or an I-frame
+ * playlist out.
+ */
 export function rewriteMultivariant(
   playlist: MultivariantPlaylist,
   uriFor: (rendition: Rendition) => string | undefined,

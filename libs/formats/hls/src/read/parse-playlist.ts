@@ -13,6 +13,7 @@ export function parsePlaylist(
   return lines.some((line) => line.tag === 'EXT-X-STREAM-INF') ? readMultivariant(lines, variables) : readMedia(lines);
 }
 
+/** Does the same as `parsePlaylist`, but throws PLAYLIST_INVALID for a multivariant playlist. */
 export function parseMediaPlaylist(source: PlaylistSource, url: string, imported?: Variables): MediaPlaylist {
   const playlist = parsePlaylist(source, url, imported);
   if (playlist.kind === 'media') return playlist;

@@ -9,7 +9,7 @@ export const PLAYLIST_LIMITS = {
   lineLength: 16 * 1024,
   segments: 50_000,
   renditions: 200,
-  /** Characters, once variables are substituted, URIs are absolute and keys are repeated. */
+  /** The most characters, once variables are substituted, URIs are absolute and keys are repeated. */
   expandedLength: 64 * 1024 * 1024,
 } as const;
 
@@ -50,10 +50,10 @@ function resolve(uri: string, base: string, number: number): string {
 }
 
 const URI_ATTRIBUTE = /^(URI|X-URI|X-ASSET-URI|X-ASSET-LIST)$/;
-/** One item of an attribute list, up to the comma that is not inside its value. */
+/** Matches one item of an attribute list, up to the first comma that is not inside its value. */
 const LIST_ITEM = /[^=,]+(?:=[ \t]*(?:"[^"]*"|[“”][^“”]*[“”]))?[^,]*/g;
 
-/** A tag with the attributes that hold URIs rewritten, and all else as it was. */
+/** Rewrites the attributes of a tag that hold URIs, and leaves all else as it was. */
 export function replaceUris(tag: string, replace: (uri: string) => string): string {
   if (!/URI|ASSET-LIST/i.test(tag)) return tag;
   const listAt = tag.indexOf(':') + 1;
@@ -92,7 +92,9 @@ function toLine(text: string, url: string, number: number): Line {
   return { number, tag, value: whole.slice(tag.length + 2), text: whole };
 }
 
-/** The tags and URIs after `#EXTM3U`, with variables substituted and URIs absolute. Comments are dropped. */
+/**
+ * Returns the tags and URIs after `#EXTM3U`, with variables substituted and URIs made absolute. Comments are dropped.
+ */
 export function readLines(
   source: PlaylistSource,
   url: string,

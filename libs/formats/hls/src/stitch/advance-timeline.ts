@@ -4,15 +4,15 @@ import type { MediaPlaylist } from '../read/media-playlist';
 import { checkNotRewound, followerStartMs, type Step, stepsAfter, windowStartMs } from './align';
 import type { BreakPosition, BreakSpan, Cursor, Timeline } from './timeline';
 
-/** A break that nothing ends is ended by these, so that the stored timeline stays small. */
+/** These limits end a break that nothing else ends, so that the stored timeline stays small. */
 const MAX_BREAK_MS = 3_600_000;
 const MAX_BREAK_SEGMENTS = 3600;
-/** Past this, the oldest span is closed without waiting for a rendition that has stopped. */
+/** With more open spans than this, the oldest is closed without waiting for a rendition that has stopped. */
 const MAX_OPEN_SPANS = 8;
 const MAX_SEEN_IDS = 100;
 
 export interface OriginState {
-  /** The id of a video variant. It is fixed by the first revision. */
+  /** The id of the video variant whose sequence numbers place the breaks. It is fixed by the first revision. */
   lead: string;
   /** The latest window of each rendition, by id. One that could not be fetched may be left out, except the lead. */
   windows: ReadonlyMap<string, MediaPlaylist>;
@@ -30,7 +30,7 @@ function newCursor(playlist: MediaPlaylist, nextMs: number, profiles: readonly E
   };
 }
 
-/** A step of no length, for what lies at the very end of a finished playlist. */
+/** Returns a step of no length, which stands for the very end of a finished playlist. */
 const finalStep = ({ nextSequence, nextMs, discontinuity }: Cursor): Step => ({
   sequence: nextSequence,
   startMs: nextMs,
@@ -38,7 +38,10 @@ const finalStep = ({ nextSequence, nextMs, discontinuity }: Cursor): Step => ({
   discontinuity,
 });
 
-/** Enters a step in the spans that it touches. A segment belongs to the span that holds its midpoint. */
+/**
+ * Records a step in the spans that it touches, and advances the cursor. A segment belongs to the span that holds its
+ * midpoint.
+ */
 function record(spans: readonly BreakSpan[], id: string, cursor: Cursor, step: Step, final = false): void {
   const middleMs = final ? Infinity : step.startMs + step.durationMs / 2;
   for (const span of spans) {
@@ -71,7 +74,7 @@ function isOver(span: BreakSpan, lead: string, step: Step, breaks: readonly Brea
   );
 }
 
-/** The span for a break that is due at this step, unless too little of it is left. */
+/** Returns the span for a break that is due at this step, or undefined if too little of the break is left. */
 function openSpan(position: BreakPosition, step: Step, lead: MediaPlaylist, ordinal: number): BreakSpan | undefined {
   const { id, startSequence, endSequence = Infinity, durationMs, elapsedMs = 0 } = position;
   const span = { id, ordinal, startMs: step.startMs, renditions: {} };
@@ -113,7 +116,7 @@ function advanceLead(timeline: Timeline, cursor: Cursor, lead: MediaPlaylist, br
   timeline.seenIds = timeline.seenIds.slice(-Math.max(MAX_SEEN_IDS, breaks.length));
 }
 
-/** Takes the spans that every rendition has left out of the timeline. */
+/** Removes from the timeline, and returns, the spans that every rendition has passed. */
 function closeSpans(timeline: Timeline): BreakSpan[] {
   const cursors = Object.entries(timeline.cursors);
   const isLeft = (span: BreakSpan) => cursors.every(([id]) => span.renditions[id]?.discontinuityAfter !== undefined);
@@ -134,7 +137,7 @@ export function advanceTimeline(
   before: Timeline | undefined,
   { lead: firstLead, windows, breaks, profiles }: OriginState,
 ): { timeline: Timeline; closed: BreakSpan[] } {
-  // Copied through JSON, so that what is computed is exactly what a replica will read back.
+  // The timeline is copied through JSON, so that what is computed is exactly what a replica will read back.
   const timeline: Timeline = before
     ? (JSON.parse(JSON.stringify(before)) as Timeline)
     : { revision: 0, lead: firstLead, windowStartMs: 0, cursors: {}, open: [], breakCount: 0, seenIds: [] };
@@ -152,7 +155,7 @@ export function advanceTimeline(
     const startMs = followerStartMs(playlist, timeline.cursors[id], lead, leadStartMs);
     const cursor = (timeline.cursors[id] ??= newCursor(playlist, startMs, profiles));
     for (const step of stepsAfter(cursor, playlist, startMs)) {
-      // Held back, because a break may yet start at the lead's edge.
+      // This segment is held back, because a break may yet start at the lead's live edge.
       if (!lead.ended && step.startMs + step.durationMs / 2 >= leadCursor.nextMs) break;
       record(timeline.open, id, cursor, step);
     }

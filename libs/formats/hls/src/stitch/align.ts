@@ -10,19 +10,19 @@ export interface Step {
   durationMs: number;
   discontinuity: number;
   dateMs?: number;
-  /** Set on a stand-in: the first segment after it that was really read. */
+  /** This is set on an estimate of a segment that was never read. It is the first later segment that was read. */
   missedUntil?: number;
 }
 
 /** Rounded durations make renditions drift apart slowly. A larger difference is a jump in the dates, and is ignored. */
 const MAX_DRIFT_MS = 1000;
-/** A playlist that ends this far before the cursor is not a stale copy. */
+/** A playlist that ends more than this many segments before the cursor has restarted, and is not just a stale copy. */
 const MAX_STALE_SEGMENTS = 10;
 const MAX_MISSED_STEPS = 4000;
 
 const meanDurationMs = (playlist: MediaPlaylist): number => playlist.durationMs / playlist.segments.length;
 
-/** Where a window starts on the channel's clock. Segments that we never saw count as of average length. */
+/** Returns where a window starts on the channel's clock. Segments that were never read count as of average length. */
 export function windowStartMs(playlist: MediaPlaylist, cursor: Cursor): number {
   const index = cursor.nextSequence - playlist.mediaSequence;
   if (index < 0) return cursor.nextMs - index * meanDurationMs(playlist);
@@ -38,7 +38,7 @@ export function checkNotRewound(id: string, playlist: MediaPlaylist, cursor: Cur
   throw new HlsError('ORIGIN_REWOUND', `the media sequence of ${id} fell from ${cursor.nextSequence} to ${end}`);
 }
 
-/** How long after the lead's window a follower's starts, where the playlists themselves tell. */
+/** Returns how long after the lead's window a follower's starts, or undefined if the playlists do not tell. */
 function knownLagMs(follower: MediaPlaylist, lead: MediaPlaylist): number | undefined {
   if (follower.type && lead.type) return 0;
   const ours = follower.segments.findLast((segment) => segment.sequence < nextSequence(lead)) ?? follower.segments[0];
@@ -52,7 +52,10 @@ function knownLagMs(follower: MediaPlaylist, lead: MediaPlaylist): number | unde
     : undefined;
 }
 
-/** Where a follower's window starts: by dates, else by like sequence numbers, else by taking the live edges as one. */
+/**
+ * Returns where the window of a follower, which is any rendition but the lead, starts. It goes by dates, or else by
+ * equal sequence numbers, or else by taking the two live edges to be the same moment.
+ */
 export function followerStartMs(
   follower: MediaPlaylist,
   cursor: Cursor | undefined,
@@ -67,7 +70,7 @@ export function followerStartMs(
   return missedSome || Math.abs(leadStartMs + lagMs - carriedMs) < MAX_DRIFT_MS ? leadStartMs + lagMs : carriedMs;
 }
 
-/** The segments from the cursor on, with stand-ins for those that slid away while nobody was looking. */
+/** Returns the segments from the cursor on, with estimates for those that left the window between two polls. */
 export function stepsAfter(cursor: Cursor, playlist: MediaPlaylist, startMs: number): Step[] {
   const missed = playlist.mediaSequence - cursor.nextSequence;
   const durationMs = Math.max(0, startMs - cursor.nextMs) / missed;

@@ -8,8 +8,8 @@ interface MarkedBreak extends Pick<BreakPosition, 'endSequence' | 'durationMs'> 
 }
 
 /**
- * A break that `scanHls` found in the lead rendition's window; undefined while it lies ahead. `id` must name the same
- * break at every poll.
+ * Returns the position of a break that was found in the lead rendition's window, or undefined while it lies ahead. `id`
+ * must name the same break at every poll.
  */
 export function breakPosition(id: string, found: MarkedBreak): BreakPosition | undefined {
   const { startSequence, endSequence, durationMs, startOffsetMs } = found;

@@ -5,7 +5,7 @@ import { layOut, segmentsEndedBy, type Splice, type ViewerBreak } from './splice
 export interface Placement {
   /** The viewer's media sequence number, in the lead rendition, of the segment where it begins. */
   sequence: number;
-  /** From the start of the viewer's first playlist. Negative for what began before the viewer joined. */
+  /** The time from the start of the viewer's first playlist. It is negative for what began before the viewer joined. */
   startMs: number;
   dateMs?: number;
 }
@@ -13,18 +13,18 @@ export interface Placement {
 export interface PlacedClip extends Placement {
   clip: Clip;
   clipIndex: number;
-  /** Less than the clip's duration when the break was cut short. */
+  /** How long the clip plays. It is less than the clip's own duration when the break was cut short. */
   durationMs: number;
-  /** Where a moment of the clip falls, such as a quartile; undefined if it was cut off. */
+  /** Returns where a moment of the clip falls, such as a quartile, or undefined if it was cut off. */
   at: (offsetMs: number) => Placement | undefined;
 }
 
 export interface Avail extends Placement {
   breakId: string;
   durationMs: number;
-  /** False once the break has slid out of the window. */
+  /** Whether the break is still in the playlist's window. */
   inWindow: boolean;
-  /** Ads and slate. While the break runs this is the whole pod; an early return drops clips from the end. */
+  /** The ads and slate. While the break runs this is the whole pod, and an early return drops clips from the end. */
   clips: PlacedClip[];
 }
 
@@ -48,7 +48,9 @@ function placeClips(splice: Splice, clips: readonly Clip[], profile: string, sta
   });
 }
 
-/** Where playback began on the channel's clock. A viewer who joins mid-pod starts at the top of an ad segment. */
+/**
+ * Returns where playback began on the channel's clock. A viewer who joins mid-pod starts at the start of an ad segment.
+ */
 function playbackStartMs(first: Splice | undefined, joinMs: number): number {
   if (!first || first.span.inserted || joinMs <= first.span.startMs) return joinMs;
   const intoMs = joinMs - first.span.startMs;
@@ -58,7 +60,10 @@ function playbackStartMs(first: Splice | undefined, joinMs: number): number {
   return first.span.startMs + sum(segmentsMs.slice(0, segmentsEndedBy(first.clips, intoMs)));
 }
 
-/** A viewer's breaks as tracking data needs them. `joinMs` is the timeline's `windowStartMs` at their first playlist. */
+/**
+ * Places a viewer's breaks and clips on that viewer's timeline, for tracking data. `joinMs` is the timeline's
+ * `windowStartMs` at their first playlist.
+ */
 export function placeAvails(lead: PreparedWindow, breaks: readonly ViewerBreak[], joinMs: number): Avail[] {
   const splices = layOut(breaks, lead.lead, lead.lead);
   let shiftMs = -playbackStartMs(splices[0], joinMs);

@@ -8,7 +8,9 @@ import { nextSequence } from '../stream-clock';
 import type { Track } from './splice';
 import type { Timeline } from './timeline';
 
-/** Left in, these would invite a player or a second stitcher to fill the break again. */
+/**
+ * Matches the origin's ad markers. They are removed, since a player or a second stitcher might fill the break again.
+ */
 const AD_MARKER =
   /^#EXT-(X-CUE|OATCLS-SCTE35|X-SCTE35|X-SPLICEPOINT-SCTE35|X-ASSET\b|X-DATERANGE:.*SCTE35-(OUT|IN|CMD)=)/;
 
@@ -31,7 +33,7 @@ export class PreparedWindow {
   readonly playlist: MediaPlaylist;
   readonly header: string;
   readonly encrypted: boolean;
-  /** The origin segments that may be served: from the first up to, but not including, the second. */
+  /** The origin segments that may be served run from this number up to, but not including, `endSequence`. */
   readonly firstSequence: number;
   readonly endSequence: number;
   private readonly body: string;
@@ -67,7 +69,9 @@ export class PreparedWindow {
     return this.playlist.segments[sequence - this.playlist.mediaSequence];
   }
 
-  /** The text from `first` up to the sequence number `end`, as it reads at the top of a playlist or after an ad. */
+  /**
+   * Returns the text from `first` up to the sequence number `end`, as it reads at the top of a playlist or after an ad.
+   */
   run(first: Segment, end: number): string {
     let opening = this.openings.get(first);
     if (opening === undefined) {

@@ -16,7 +16,7 @@ export interface Track {
 /** The part of a clip that has been published. */
 export interface ShownClip {
   clip: Clip;
-  /** From the start of the break. */
+  /** The clip's start, counted from the start of the break. */
   offsetMs: number;
   segmentsMs: number[];
 }
@@ -29,14 +29,17 @@ export interface Splice {
   /** The viewer's numbers for the first segment of the pod. */
   sequence: number;
   discontinuity: number;
-  /** Once the way back is known: the origin segment to resume at, and what to add to the origin's numbers from there. */
+  /**
+   * The origin segment to resume at, and what to add to the origin's numbers from there. It is absent until the pod's
+   * end is known.
+   */
   resume?: { sequence: number; sequenceShift: number; discontinuityShift: number; replacedMs: number };
 }
 
-/** A clip is not started for less than this. */
+/** A clip is not started if less than this much of it would be shown. */
 const MIN_SHOWN_MS = 1000;
 
-/** How many segments, laid end to end from `startMs`, have their midpoint before `limitMs`. */
+/** Counts the segments, laid end to end from `startMs`, whose midpoint is before `limitMs`. */
 function countBefore(durationsMs: readonly number[], startMs: number, limitMs: number): number {
   let count = 0;
   for (const durationMs of durationsMs) {
@@ -47,7 +50,10 @@ function countBefore(durationsMs: readonly number[], startMs: number, limitMs: n
   return count;
 }
 
-/** How many segments have ended by a moment of the break, never counting the last: the index of the one playing. */
+/**
+ * Counts the segments that have ended by a moment of the break, never including the last. This is the index of the one
+ * that is playing.
+ */
 export function segmentsEndedBy(clips: readonly ShownClip[], atMs: number): number {
   let count = 0;
   for (const { offsetMs, segmentsMs } of clips) {
@@ -63,8 +69,8 @@ export function segmentsEndedBy(clips: readonly ShownClip[], atMs: number): numb
 const durationsOf = (part: RenditionSpan): number[] => part.segments.map(([durationMs]) => durationMs);
 
 /**
- * The clips that `coveredMs` of content makes room for. The lead decides, so that every rendition has the same clips
- * and stops at nearly the same moment, and more room only ever adds to the result.
+ * Returns the clips that fit over `coveredMs` of content. The lead's profile decides, so that every rendition has the
+ * same clips and stops at nearly the same moment. More content only ever adds to the result.
  */
 function shownClips(pod: Pod, coveredMs: number, profile: string, leadProfile: string): ShownClip[] {
   const clips: ShownClip[] = [];
@@ -84,12 +90,12 @@ function shownClips(pod: Pod, coveredMs: number, profile: string, leadProfile: s
   return clips;
 }
 
-/** How much of the pod there is room for, and how much content it replaces, if that is settled. */
+/** Returns how much of the pod there is room for and, if that is settled, how much content it replaces. */
 function extent({ span, pod }: ViewerBreak, lead: RenditionSpan): { coveredMs: number; replacedMs?: number } {
   if (span.inserted) return { coveredMs: Infinity, replacedMs: 0 };
   const durationsMs = durationsOf(lead);
   const needed = Math.max(1, countBefore(durationsMs, 0, podDurationMs(pod)));
-  // The break outlasts the pod: back to the content at the boundary nearest the pod's end.
+  // The break outlasts the pod, so the content resumes at the boundary nearest the pod's end.
   if (needed < durationsMs.length) return { coveredMs: Infinity, replacedMs: sum(durationsMs.slice(0, needed)) };
   const coveredMs = sum(durationsMs);
   return { coveredMs, replacedMs: span.endMs === undefined ? undefined : coveredMs };
@@ -132,8 +138,8 @@ export function layOut(breaks: readonly ViewerBreak[], track: Track, lead: Track
 }
 
 /**
- * The spans that are part of a viewer's stream, in order. Each needs a stored pod before a playlist is served; store an
- * empty one for a break that is `over`, or when no decision can be had.
+ * Returns the spans that are part of a viewer's stream, in order. Each needs a stored pod before a playlist is served.
+ * Store an empty one for a break that is `over`, or when no decision can be had.
  */
 export function spansForViewer(
   spans: readonly BreakSpan[],

@@ -6,9 +6,9 @@ import type { PreparedWindow } from './prepared-window';
 import { layOut, segmentsEndedBy, type ShownClip, type Splice, type ViewerBreak } from './splice';
 
 export interface StitchedViewer {
-  /** One for each span that `spansForViewer` gives, in that order. */
+  /** One break for each span that `spansForViewer` returns, in that order. */
   breaks: readonly ViewerBreak[];
-  /** The URI of a piece of ad or slate media. It must be the same on every call and every replica. */
+  /** Returns the URI of a piece of ad or slate media. It must be the same on every call and every replica. */
   locate(breakId: string, media: MediaRef): string;
   /** Where `EMPTY_VTT` is served. */
   emptyVttUri: string;
@@ -29,7 +29,10 @@ class PlaylistWriter {
   }
 }
 
-/** How many of a pod's segments have slid out along with the content under them. The last is kept until all has. */
+/**
+ * Counts a pod's segments that have left the window with the content under them. The last is kept until all that
+ * content has left.
+ */
 function slidOut({ span, part, clips }: Splice, topSequence: number): number {
   if (topSequence <= part.startSequence) return 0;
   let topMs = part.startMs - span.startMs;
@@ -49,7 +52,7 @@ function clipText(
   const { id, startDateMs } = splice.span;
   const locate = (segment: MediaRef['segment']) =>
     viewer.locate(id, { clip, clipIndex, profile: track.profile, segment });
-  // The key is lifted first, or it would apply to the ad's init section.
+  // Encryption is switched off first, or the key would apply to the ad's init section.
   let text = window.encrypted ? NO_KEY : '';
   if (typeof fill !== 'string' && fill.container === 'fmp4') text += `#EXT-X-MAP:URI=${quoted(locate('init'))}\n`;
   let atMs = offsetMs;
@@ -93,7 +96,7 @@ function addContent(writer: PlaylistWriter, window: PreparedWindow, after: Splic
   );
 }
 
-/** One viewer's media playlist. The same window, timeline and pods always give the same text. */
+/** Writes one viewer's media playlist. The same window, timeline and pods always give the same text. */
 export function stitchPlaylist(window: PreparedWindow, viewer: StitchedViewer): string {
   const { playlist } = window;
   const writer = new PlaylistWriter(playlist.type === 'VOD');

@@ -12,7 +12,7 @@ export interface Cursor {
   discontinuity: number;
   /** The last range that slid by unread. Its place in the spans is an estimate, so it is never served. */
   missed?: { from: number; until: number };
-  /** Chosen once, high enough for ads. */
+  /** The target duration. It is chosen once, and is high enough for the segments of ads. */
   targetSeconds: number;
 }
 
@@ -37,13 +37,17 @@ export interface BreakSpan {
   /** The length to fill, less whatever had passed when we first saw the break. */
   plannedMs?: number;
   endMs?: number;
-  /** The pod is added to the content rather than laid over it. */
+  /** This is set if the pod is inserted into the content rather than replacing it. */
   inserted?: true;
   renditions: Record<string, RenditionSpan>;
 }
 
+/** The state of a stitched channel that all replicas share: how far each rendition has got, and the open breaks. */
 export interface Timeline {
-  /** Rises by one with each change. Store a revision only if it is not there yet; otherwise read the one that is. */
+  /**
+   * The revision rises by one with each change. Store a revision only if it is not there yet, and otherwise read the
+   * one that is.
+   */
   revision: number;
   /** The id of the rendition whose sequence numbers place the breaks. */
   lead: string;
@@ -53,7 +57,10 @@ export interface Timeline {
   /** Spans that some rendition has yet to leave. */
   open: BreakSpan[];
   breakCount: number;
-  /** The latest breaks taken or passed over, so that a marker still in the window does not start one again. */
+  /**
+   * The ids of the latest breaks that were started or skipped, so that a marker still in the window does not start one
+   * again.
+   */
   seenIds: string[];
 }
 

@@ -2,8 +2,8 @@
 const ATTRIBUTE = /([^=,]*)(?:=[ \t]*(?:"([^"]*)"|[“”]([^“”]*)[“”]|([^,]*)))?[^,]*,?/g;
 
 /**
- * What follows the colon of a tag (RFC 8216 §4.2), by upper-case name and without quotes. Blanks around the parts are
- * allowed, and an item with no `=` is skipped.
+ * Parses the attribute list after the colon of a tag (RFC 8216 §4.2). Names are put in upper case, and values lose
+ * their quotes. Blanks around the parts are allowed, and an item with no `=` is skipped.
  */
 export function parseAttributeList(text: string): Record<string, string> {
   const attributes: Record<string, string> = {};

@@ -6,7 +6,10 @@ import { eventMarkers, isScte35Scheme } from './event-markers';
 
 const MAX_BOXES = 10_000;
 
-/** ISO/IEC 23009-1 §5.10.3.3. Version 0 has its two strings before its numbers, and version 1 after them. */
+/**
+ * Parses an `emsg` box (ISO/IEC 23009-1 §5.10.3.3). Version 0 has its two strings before its numbers, and version 1
+ * after them.
+ */
 function parseEmsg(box: Buffer) {
   const version = box[0];
   const stringsAt = version === 0 ? 4 : 24;
@@ -32,8 +35,8 @@ export const looksLikeSegment = (head: Buffer): boolean =>
   /^(styp|ftyp|sidx|emsg|prft|moof)$/.test(head.toString('latin1', 4, 8));
 
 /**
- * The SCTE-35 events in the `emsg` boxes of a media segment. Offsets are on the media's own timeline, on which the
- * segment begins at `segmentTimeMs`.
+ * Finds the SCTE-35 events in the `emsg` boxes of a media segment. Offsets are on the media's own timeline, on which
+ * the segment begins at `segmentTimeMs`.
  */
 export function scanEmsg(
   segment: Uint8Array,

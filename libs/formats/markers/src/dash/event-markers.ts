@@ -23,7 +23,7 @@ export function eventMarkers(cue: Cue | undefined, event: DashEvent, availabilit
     key: `${marker.kind} ${id?.slice(0, 32)} ${marker.id} ${offsetMs}`,
     offsetMs,
     startMs: shifted(availabilityStartMs, offsetMs),
-    // The cue goes first, because some packagers write the event's duration in the wrong timescale.
+    // The cue's duration is preferred, because some packagers write the event's duration in the wrong timescale.
     durationMs: marker.kind === 'out' ? (marker.durationMs ?? eventMs) : undefined,
   }));
 }

@@ -16,7 +16,7 @@ interface DashScan extends Findings<KeyedMarker> {
   breaks: Break<KeyedMarker>[];
   /** How often the origin asks to be polled. */
   minimumUpdatePeriodMs?: number;
-  /** The MPD is static. */
+  /** Whether the MPD is static. */
   ended: boolean;
 }
 
@@ -26,7 +26,10 @@ interface Period {
   startMs?: number;
 }
 
-/** ISO/IEC 23009-1 §5.3.2.1: a period with no start follows the one before it. */
+/**
+ * Returns the periods with their start times. A period with no start follows the one before it (ISO/IEC 23009-1
+ * §5.3.2.1).
+ */
 function readPeriods(mpd: XmlElement, faults: FaultLog): Period[] {
   let nextStartMs: number | undefined = 0;
   return children(mpd, 'Period').map((element, index) => {
@@ -45,7 +48,10 @@ function readEventCue(event: XmlElement): string | Uint8Array {
   return textOf(binary ?? event) ?? attribute(event, 'messageData') ?? '';
 }
 
-/** Undefined when any part of the time is unknown or malformed: a break at a guessed time is worse than none. */
+/**
+ * Reads an event's time. Returns undefined if any part of it is unknown or malformed, since a break at a guessed time
+ * is worse than none.
+ */
 function readEventTime(event: XmlElement, { startMs }: Period, report: ReportFault) {
   let usable = true;
   const refuse: ReportFault = (code, message) => {
@@ -64,7 +70,7 @@ function readEventTime(event: XmlElement, { startMs }: Period, report: ReportFau
   return { offsetMs: startMs + ((time - origin) / timescale) * 1000, duration, timescale };
 }
 
-/** The SCTE-35 events of an MPD. Offsets count from the start of the presentation. Throws only `MarkerError`. */
+/** Finds the SCTE-35 events of an MPD. Offsets count from the start of the presentation. Throws only `MarkerError`. */
 export function scanDash(input: string | Uint8Array, options: SignalOptions = {}): DashScan {
   const mpd = readXmlRoot(input, 'MPD');
   const faults = new FaultLog();
@@ -97,7 +103,7 @@ export class DashWatcher {
 
   constructor(private readonly options: SignalOptions = {}) {}
 
-  /** Throws only `MarkerError`. */
+  /** Returns the markers and faults that are new in this copy of the MPD. Throws only `MarkerError`. */
   poll(mpd: string | Uint8Array): Omit<DashScan, 'breaks'> {
     const { breaks, ...scan } = scanDash(mpd, this.options);
     const isEdge = breakEdges(breaks);

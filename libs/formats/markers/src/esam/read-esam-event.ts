@@ -26,7 +26,7 @@ export interface EsamEvent extends Findings<Marker> {
 }
 
 interface EsamOptions extends SignalOptions {
-  /** From the Content-Type header. */
+  /** The charset from the Content-Type header. */
   charset?: string;
 }
 

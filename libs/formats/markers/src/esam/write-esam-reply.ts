@@ -28,8 +28,8 @@ function responseSignal(signal: AcquiredSignal): string {
 }
 
 /**
- * The `SignalProcessingNotification` that tells the encoder to pass each cue on unchanged. A cue that we could not read
- * is passed on too, since others downstream may need it; a note in the status names the fault.
+ * Writes the `SignalProcessingNotification` that tells the encoder to pass each cue on unchanged. A cue that could not
+ * be read is passed on too, since others downstream may need it, and a note in the status names the fault.
  */
 export function writeEsamReply({ signals, faults }: EsamEvent): string {
   const notes = faults.map(({ where, message }) => element('core:Note', {}, escapeText(`${where}: ${message}`)));

@@ -6,7 +6,10 @@ import type { PlacedTag } from './tagged-playlist';
 
 /** What one of the vendors' tags says, before its cue is decoded. */
 export interface CueTag {
-  /** `continued` stands inside a break. Absent when the tag only carries a cue, which must speak for itself. */
+  /**
+   * What the tag means, where `continued` stands inside a break. It is absent when the tag only carries a cue, which
+   * then decides.
+   */
   says?: 'out' | 'in' | 'announcement' | 'continued';
   id?: string;
   cueText?: string;
@@ -22,13 +25,16 @@ const anyDurationAsMs: ValueFormat<number> = {
   parse: (text) => secondsAsMs.parse(text) ?? isoDurationAsMs.parse(text),
 };
 
-/** The unnamed first item of `45`, `"45.0"` or `18/45,ID=7`. */
+/** Returns the unnamed first item of a value such as `45`, `"45.0"` or `18/45,ID=7`. */
 function leadingValue({ value }: PlacedTag): string | undefined {
   const [first = ''] = value.split(',', 1);
   return first.includes('=') ? undefined : first.replace(/["“”\s]/g, '');
 }
 
-/** Adobe's and Azure's EXT-X-CUE, and the EXT-X-SCTE35 of SCTE 35 §12.2.2, which say it in their attributes. */
+/**
+ * Returns the meaning that a tag states in its attributes, as Adobe's and Azure's EXT-X-CUE and the EXT-X-SCTE35 of
+ * SCTE 35 §12.2.2 do.
+ */
 function statedMeaning(attributes: Attributes, { openingTypes }: SignalOptions): CueTag['says'] {
   const [out, back, type = ''] = ['CUE-OUT', 'CUE-IN', 'TYPE'].map((name) => attributes[name]?.toUpperCase());
   if (out === 'CONT') return 'continued';

@@ -13,7 +13,7 @@ const MAX_TAGS_PER_SEGMENT = 64;
 
 const isOut = ({ kind }: Pick<Marker, 'kind'>): boolean => kind === 'out';
 
-/** What the tag says goes before what its cue says: the packager knows where it really cut. */
+/** Merges a tag with a marker from its cue. The tag's values win, because the packager knows where it really cut. */
 function combine(tag: CueTag, marker: Marker): Marker {
   const opens = marker.kind === 'out' || marker.kind === 'notice';
   const durationMs = opens ? (tag.durationMs ?? marker.durationMs) : undefined;
@@ -27,12 +27,17 @@ function combine(tag: CueTag, marker: Marker): Marker {
   };
 }
 
-/** Reads the tags that apply where they stand, one boundary at a time. */
+/** Reads the cue tags, which apply at the segment boundary where they stand, one boundary at a time. */
 class CueTagReader {
   readonly markers: HlsMarker[] = [];
-  /** Once the playlist has shown a break's edge, the tags that repeat on each segment of a break add nothing. */
+  /**
+   * Whether the playlist has shown a break's start or end. After that, the tags that repeat on each segment of a break
+   * add nothing.
+   */
   private sawEdge = false;
-  /** The running break is of a segmentation type that the channel leaves alone, and so is its cue-in. */
+  /**
+   * Whether the running break is of a segmentation type that the channel ignores, so that its cue-in is ignored too.
+   */
   private skipping = false;
 
   constructor(
@@ -65,7 +70,10 @@ class CueTagReader {
     return [{ ...tag, cue: tryCue(tag.cueText, this.options, placed.report) }];
   }
 
-  /** A tag without a cue of its own takes the matching signal from a tag beside it, such as EXT-OATCLS-SCTE35. */
+  /**
+   * Returns the marker that a tag states. A tag with no cue of its own takes the matching signal from a tag beside it,
+   * such as EXT-OATCLS-SCTE35.
+   */
   private statedBy(tag: DecodedTag, adjacentCue: Cue | undefined, unmatched: Marker[]): Marker[] {
     const kind = tag.says === 'in' ? 'in' : 'out';
     const candidates = tag.cue?.markers ?? unmatched;
@@ -87,7 +95,7 @@ class CueTagReader {
       key: `tag ${marker.kind} ${at.sequence} ${ordinal}`,
       mediaSequence: at.sequence,
       offsetMs: Math.round(offsetMs),
-      // A notice stands where it was sent, which says nothing of when its break will start.
+      // An announcement stands where it was sent, which says nothing of when its break will start.
       startMs: marker.kind === 'notice' ? undefined : this.timeline.dateAt(offsetMs),
     };
   }

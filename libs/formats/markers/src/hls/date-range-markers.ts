@@ -10,6 +10,7 @@ import type { HlsMarker, PlacedTag, TaggedPlaylist } from './tagged-playlist';
 const MAX_KEY_ID_LENGTH = 256;
 const FAR_MS = 24 * 3_600_000;
 
+/** Turns one date range into markers. */
 class RangeReader {
   private readonly clientAttributes?: Record<string, string>;
 
@@ -39,8 +40,9 @@ class RangeReader {
   }
 
   /**
-   * The RFC puts every segmentation start in SCTE35-OUT, a programme's too, so a cue that has segmentation descriptors
-   * decides. With any other cue, or one that cannot be read, the attribute's name does.
+   * Returns the markers of an SCTE35-OUT or SCTE35-IN attribute. The RFC puts every segmentation start in SCTE35-OUT,
+   * even a programme's, so a cue that has segmentation descriptors decides the meaning. With any other cue, or one that
+   * cannot be read, the attribute's name does.
    */
   private stated(kind: 'out' | 'in', cueText: string | undefined, tag: PlacedTag): Marker[] {
     if (cueText === undefined) return [];
@@ -57,7 +59,10 @@ class RangeReader {
     return lengthMs && Math.round(lengthMs);
   }
 
-  /** Its START-DATE tells when the break starts only if that lies ahead; otherwise it is when the notice was sent. */
+  /**
+   * Makes the marker for an announcement. Its START-DATE is the break's start only if that lies ahead. Otherwise it is
+   * when the announcement was sent.
+   */
   private announcement(marker: Marker | undefined): HlsMarker {
     const { startMs, firstTag } = this.range;
     const placed = this.place({ ...marker, kind: 'notice', durationMs: this.plannedMs(marker) }, startMs, firstTag);
@@ -88,7 +93,7 @@ class RangeReader {
     return { ...placed, offsetMs, mediaSequence: this.timeline.sequenceNearest(offsetMs) };
   }
 
-  /** At a date, if there is one and the playlist has dates too; otherwise where the tag stands. */
+  /** Places a marker at `dateMs`, if that is given and the playlist has dates, and otherwise where its tag stands. */
   private place(marker: Marker, dateMs: number | undefined, tag: PlacedTag): HlsMarker {
     const { id } = this.range;
     const offsetMs = (dateMs === undefined ? undefined : this.timeline.offsetAt(dateMs)) ?? Math.round(tag.at.offsetMs);

@@ -17,7 +17,7 @@ export interface DateRange {
   endMs?: number;
   durationMs?: number;
   plannedMs?: number;
-  /** An early notice with this ID came before. */
+  /** Whether an announcement with this ID came before. */
   announced: boolean;
 }
 
@@ -39,7 +39,7 @@ function merge(range: DateRange, tag: PlacedTag, attributes: Record<string, stri
   if (startMs !== undefined && startMs > range.startMs!) range.endMs ??= startMs;
 }
 
-/** END-ON-NEXT=YES ends a range where the next one of its CLASS starts. */
+/** Ends each range that has END-ON-NEXT=YES where the next range of its CLASS starts. */
 function endOnNext(ranges: DateRange[]): void {
   const waiting = new Map<string, DateRange>();
   const dated = ranges.filter(({ startMs, attributes }) => startMs !== undefined && !isAnnouncement(attributes));
@@ -64,7 +64,7 @@ function settleEnd(range: DateRange): void {
 
 export function readDateRanges(tags: PlacedTag[]): DateRange[] {
   const ranges: DateRange[] = [];
-  // A notice shares its ID with the break that it announces, but is not a part of it.
+  // An announcement shares its ID with the break that it announces, but is not a part of it.
   const [announcements, latest] = [new Map<string, DateRange>(), new Map<string, DateRange>()];
   for (const tag of tags.filter(({ name }) => name === 'EXT-X-DATERANGE')) {
     const attributes = parseAttributeList(tag.value);

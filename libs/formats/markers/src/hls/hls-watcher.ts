@@ -20,7 +20,10 @@ interface Covered {
 const isOver = ({ endOffsetMs = Infinity }: HlsBreak, { timeline }: HlsScan): boolean =>
   endOffsetMs <= Math.round(timeline.end.offsetMs);
 
-/** A long window holds old breaks, which a watcher that has just started must not announce. */
+/**
+ * Returns a test that leaves out finished breaks. A long window holds old ones, which a watcher that has just started
+ * must not report.
+ */
 function notYetPast(scan: HlsScan): (marker: HlsMarker) => boolean {
   const over = scan.breaks.filter((each) => isOver(each, scan));
   const pastOuts = new Set(over.map(({ out }) => out));
@@ -36,7 +39,10 @@ export class HlsWatcher {
 
   constructor(private readonly options: SignalOptions = {}) {}
 
-  /** In a playlist with no dates, the end of the last segment is taken to be `nowMs`. Throws only `MarkerError`. */
+  /**
+   * Returns the markers and faults that are new in this copy of the playlist. If it has no dates, the end of the last
+   * segment is taken to be `nowMs`. Throws only `MarkerError`.
+   */
   poll(playlist: string | Uint8Array, nowMs: number): HlsPoll {
     const scan = scanHls(playlist, this.options);
     const { timeline, targetDurationMs, ended } = scan;
@@ -62,7 +68,10 @@ export class HlsWatcher {
     };
   }
 
-  /** When a cue-out slides out of the window, the tags that continue its break start to look like a join. */
+  /**
+   * Whether the marker only continues a break that is already known. When a cue-out leaves the window, the tags that
+   * continue its break start to look like a mid-break join.
+   */
   private continuesKnownBreak(marker: HlsMarker, { targetDurationMs }: HlsScan): boolean {
     const { covered } = this;
     if (!covered || !marker.joinedMidBreak || !marker.key.startsWith('tag')) return false;

@@ -18,7 +18,7 @@ function decode(input: string | Uint8Array): string {
   }
 }
 
-/** The tags and URIs of a playlist, without blank lines and comments. */
+/** Returns the tags and URIs of a playlist. Throws `MarkerError` if it is too large, unreadable or not a playlist. */
 export function readPlaylistLines(input: string | Uint8Array): ParsedLine[] {
   const written = splitLines(decode(input), MAX_LINES + 1);
   if (written.length > MAX_LINES)
@@ -30,7 +30,7 @@ export function readPlaylistLines(input: string | Uint8Array): ParsedLine[] {
   return lines;
 }
 
-/** The URI of a multivariant playlist's first variant, as written. For a media playlist, undefined. */
+/** Returns the URI of a multivariant playlist's first variant, as written, or undefined for a media playlist. */
 export function mediaPlaylistUri(input: string | Uint8Array): string | undefined {
   const lines = readPlaylistLines(input);
   const variant = lines.findIndex(({ tag }) => tag === 'EXT-X-STREAM-INF');

@@ -7,9 +7,12 @@ import type { SegmentTimeline } from './segment-timeline';
 import { type HlsMarker, readTaggedPlaylist } from './tagged-playlist';
 
 export interface HlsBreak extends Break<HlsMarker> {
-  /** The first segment to replace: the window's first if the break began earlier, absent if it lies ahead. */
+  /**
+   * The first segment to replace. It is the window's first if the break began earlier, and absent if the break lies
+   * ahead.
+   */
   startSequence?: number;
-  /** The first segment after the break. Absent until the playlist reaches that point. */
+  /** The first segment after the break. It is absent until the playlist reaches that point. */
   endSequence?: number;
 }
 
@@ -19,7 +22,7 @@ export interface HlsScan {
   faults: Fault[];
   timeline: SegmentTimeline;
   targetDurationMs?: number;
-  /** The playlist has EXT-X-ENDLIST. */
+  /** Whether the playlist has EXT-X-ENDLIST. */
   ended: boolean;
 }
 
@@ -31,7 +34,9 @@ function withSequences(found: Break<HlsMarker>, timeline: SegmentTimeline): HlsB
   return { ...found, startSequence, endSequence: end === undefined ? undefined : Math.max(startSequence, end) };
 }
 
-/** The markers and breaks of a media playlist. Offsets count from its first segment. Throws only `MarkerError`. */
+/**
+ * Finds the markers and breaks of a media playlist. Offsets count from its first segment. Throws only `MarkerError`.
+ */
 export function scanHls(input: string | Uint8Array, options: SignalOptions = {}): HlsScan {
   const faults = new FaultLog();
   const playlist = readTaggedPlaylist(input, faults);

@@ -12,7 +12,7 @@ export class SegmentTimeline {
   readonly start: Boundary;
   readonly end: Boundary;
 
-  /** There is at least one boundary, and either all of them have a date or none has. */
+  /** There must be at least one boundary, and either all of them have a date or none has. */
   constructor(private readonly boundaries: readonly Boundary[]) {
     this.start = boundaries[0]!;
     this.end = boundaries.at(-1)!;
@@ -33,14 +33,17 @@ export class SegmentTimeline {
     );
   }
 
-  /** The first segment that starts at or after a point, so that no programme before it is lost. */
+  /** Returns the first segment that starts at or after a point, so that no programme before it is lost. */
   sequenceFrom(offsetMs: number): number | undefined {
     const earliest = offsetMs - SPLICE_TOLERANCE_MS;
     if (earliest <= 0) return this.start.sequence;
     return this.boundaries[this.lastIndexWhere((each) => each.offsetMs < earliest) + 1]?.sequence;
   }
 
-  /** The segment that starts nearest to a point, so that a little drift over a long break does not cost a whole one. */
+  /**
+   * Returns the segment that starts nearest to a point, so that a little drift over a long break does not cost a whole
+   * one.
+   */
   sequenceNearest(offsetMs: number): number | undefined {
     const index = this.lastIndexWhere((each) => each.offsetMs <= offsetMs);
     const [before, after] = [this.boundaries[index]!, this.boundaries[index + 1]];
@@ -48,7 +51,7 @@ export class SegmentTimeline {
     return (offsetMs - before.offsetMs < after.offsetMs - offsetMs ? before : after).sequence;
   }
 
-  /** By halving. Gives zero when none passes. */
+  /** Finds the last boundary that passes, by binary search. Returns zero if none does. */
   private lastIndexWhere(passes: (boundary: Boundary) => boolean): number {
     let [low, high] = [0, this.boundaries.length - 1];
     while (low < high) {

@@ -28,7 +28,10 @@ const MARKER_TAG = /^EXT-(X-(CUE|DATERANGE$|ASSET$)|(X-|OATCLS-|X-SPLICEPOINT-)?
 const MAX_MARKER_TAGS = 50_000;
 const MAX_TAG_LENGTH = 32_768;
 
-/** A date holds until the next one; the segments before the first date are counted back from it. */
+/**
+ * Gives every boundary a date. A date holds until the next one, and the segments before the first are counted back from
+ * it.
+ */
 function fillDates(boundaries: Boundary[]): void {
   let anchor = boundaries.find(({ dateMs }) => dateMs !== undefined);
   if (!anchor) return;
@@ -38,6 +41,10 @@ function fillDates(boundaries: Boundary[]): void {
   }
 }
 
+/**
+ * Reads only the segment times and marker tags of a playlist. Unlike the stitcher's reader in `#formats/hls`, it
+ * reports a malformed value as a fault and goes on.
+ */
 class PlaylistReader {
   private at: Boundary = { sequence: 0, offsetMs: 0 };
   private readonly boundaries = [this.at];

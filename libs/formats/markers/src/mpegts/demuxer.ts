@@ -13,7 +13,7 @@ const MAX_PROGRAMS = 256;
 export interface Program {
   map: ProgramMap;
   clock: StreamClock;
-  /** It has a PCR or other streams, so its clock will soon be known. */
+  /** Whether the programme has a PCR or other streams, so that its clock will soon be known. */
   expectsClock: boolean;
 }
 

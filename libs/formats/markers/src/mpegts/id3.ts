@@ -1,8 +1,8 @@
 const HEADER_BYTES = 10;
-/** A whole word that starts as a cue does, in base64 or hex, and is long enough to be one. */
+/** Matches a whole word that starts as a cue does, in base64 or hex, and is long enough to be one. */
 const CUE_TEXT = /(?<![\w+/-])(?:[/_]D[A-P][\w+/-]{24,}={0,2}|(?:0[xX])?[fF][cC]3[\da-fA-F]{37,})/g;
 
-/** Seven bits in each of four bytes. */
+/** Reads a syncsafe integer, which has seven bits in each of four bytes. */
 const syncSafe = (bytes: Buffer, at: number): number =>
   bytes.subarray(at, at + 4).reduce((size, byte) => size * 128 + (byte & 0x7f), 0);
 
@@ -19,7 +19,10 @@ function* frames(tag: Buffer): Generator<{ id: string; body: Buffer }> {
   }
 }
 
-/** Cue text is ASCII, so UTF-16 of either byte order needs only its zero bytes dropped; two in a row end a string. */
+/**
+ * Returns a frame's text. Cue text is ASCII, so UTF-16 of either byte order needs only its zero bytes dropped. Two in a
+ * row end a string.
+ */
 function readFrameText(id: string, body: Buffer): string {
   const text = body.toString('latin1');
   const utf16 = id !== 'PRIV' && (body[0] === 1 || body[0] === 2);
@@ -27,8 +30,8 @@ function readFrameText(id: string, body: Buffer): string {
 }
 
 /**
- * The cues in an ID3v2.3 or 2.4 tag. No standard says which frame holds one, so this takes cue text from any frame,
- * even inside JSON, and a binary cue from a PRIV frame.
+ * Finds the cues in an ID3v2.3 or 2.4 tag. No standard says which frame holds one, so this takes cue text from any
+ * frame, even inside JSON, and a binary cue from a PRIV frame.
  */
 export function cuesInId3(tag: Buffer): (string | Buffer)[] {
   return [...frames(tag)].flatMap<string | Buffer>(({ id, body }) => {

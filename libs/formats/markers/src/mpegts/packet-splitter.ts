@@ -1,6 +1,6 @@
 export const PACKET_BYTES = 188;
 const SYNC = 0x47;
-/** Plain packets, those with a Blu-ray time stamp, and those with Reed-Solomon parity. */
+/** The sizes of plain packets, of those with a Blu-ray time stamp, and of those with Reed-Solomon parity. */
 const STRIDES = [PACKET_BYTES, 192, 204];
 const LOOKAHEAD = 2 * Math.max(...STRIDES) + 1;
 
@@ -17,7 +17,7 @@ export function looksLikeTransportStream(head: Uint8Array): boolean {
   return bytes.includes(0) && bytes.some((_, at) => at + LOOKAHEAD <= bytes.length && strideAt(bytes, at));
 }
 
-/** The packets of a UDP datagram, without the RTP header (RFC 3550 §5.1) that some senders put before them. */
+/** Returns the packets of a UDP datagram, without the RTP header (RFC 3550 §5.1) that some senders put before them. */
 export function withoutRtpHeader(datagram: Buffer): Buffer {
   if (datagram.length < PACKET_BYTES || datagram[0]! >> 6 !== 2) return datagram;
   let start = 12 + 4 * (datagram[0]! & 0x0f);

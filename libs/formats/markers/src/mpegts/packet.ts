@@ -1,14 +1,14 @@
 import { PACKET_BYTES } from './packet-splitter';
 
-/** ISO/IEC 13818-1 §2.4.3.2. */
+/** A transport stream packet (ISO/IEC 13818-1 §2.4.3.2). */
 export interface Packet {
-  /** A section or a PES packet starts in this payload. */
+  /** Whether a section or a PES packet starts in this payload. */
   unitStart: boolean;
   counter: number;
   /** The 90 kHz part of the program clock reference. */
   pcrTicks?: number;
   discontinuity: boolean;
-  /** Empty when there is none, or it is scrambled. */
+  /** The payload. It is empty if there is none or it is scrambled. */
   payload: Buffer;
 }
 
@@ -16,7 +16,7 @@ export const pidOf = (bytes: Buffer, at = 1): number => bytes.readUInt16BE(at) &
 
 export const lengthAt = (bytes: Buffer, at: number): number => bytes.readUInt16BE(at) & 0xfff;
 
-/** Undefined for a packet that the demodulator has marked as damaged. */
+/** Parses a packet. Returns undefined if the demodulator has marked it as damaged. */
 export function parsePacket(bytes: Buffer): Packet | undefined {
   if (bytes[1]! & 0x80) return undefined;
   const control = bytes[3]!;
@@ -32,7 +32,9 @@ export function parsePacket(bytes: Buffer): Packet | undefined {
   };
 }
 
-/** The presentation time in the header of a PES packet (§2.4.3.6), if these bytes start one that has it. */
+/**
+ * Returns the presentation time in the header of a PES packet (§2.4.3.6), if these bytes start a packet that has one.
+ */
 export function pesPts(pes: Buffer): number | undefined {
   if (pes.length < 14 || pes.readUIntBE(0, 3) !== 1 || pes[6]! >> 6 !== 2 || !(pes[7]! & 0x80)) return undefined;
   return ((pes[9]! >> 1) & 7) * 2 ** 30 + (pes.readUInt16BE(10) >> 1) * 2 ** 15 + (pes.readUInt16BE(12) >> 1);

@@ -7,7 +7,7 @@ const MAX_STEP_TICKS = 60 * TICKS_PER_SECOND;
 export class StreamClock {
   /** The latest reading, on the 33-bit clock. */
   nowTicks?: number;
-  /** Since the first reading, across wraps and discontinuities. */
+  /** The time since the first reading, across wraps and discontinuities. */
   elapsedTicks = 0;
   private hasPcr = false;
 

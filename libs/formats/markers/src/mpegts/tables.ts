@@ -9,13 +9,16 @@ export interface ProgramMap {
   streams: { type: number; pid: number }[];
 }
 
-/** What lies between the header and the CRC of a table that is whole and in force. */
+/** Returns the bytes between a table's header and its CRC, or undefined if it is damaged or not yet in force. */
 function readTableBody(section: Buffer, tableId: number): Buffer | undefined {
   const usable = section.length >= 12 && section[0] === tableId && section[5]! & 1 && mpegCrc32(section) === 0;
   return usable ? section.subarray(8, -4) : undefined;
 }
 
-/** The PID of each programme's map, by programme number (ISO/IEC 13818-1 §2.4.4.3). */
+/**
+ * Parses a program association table (ISO/IEC 13818-1 §2.4.4.3) into the PID of each programme's map, by programme
+ * number.
+ */
 export function parsePat(section: Buffer): Map<number, number> | undefined {
   const body = readTableBody(section, 0x00);
   if (!body) return undefined;
@@ -26,7 +29,7 @@ export function parsePat(section: Buffer): Map<number, number> | undefined {
   return programs;
 }
 
-/** §2.4.4.8. */
+/** Parses a program map table (ISO/IEC 13818-1 §2.4.4.8). */
 export function parsePmt(section: Buffer): ProgramMap | undefined {
   const body = readTableBody(section, 0x02);
   if (!body || body.length < 4) return undefined;

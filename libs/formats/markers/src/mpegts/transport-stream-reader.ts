@@ -11,12 +11,12 @@ export interface TransportStreamMarker extends Marker {
   pid: number;
   /** The packet in which the cue ended, from zero. */
   packetIndex: number;
-  /** How long before its splice the cue came. Absent, with `offsetMs`, when the stream has no clock to tell by. */
+  /** How long before its splice the cue came. Like `offsetMs`, it is absent if the stream has no clock. */
   leadMs?: number;
 }
 
 interface TransportStreamOptions extends SignalOptions {
-  /** Every programme is read unless one is named. */
+  /** The one programme to read. By default, every programme is read. */
   programNumber?: number;
 }
 
@@ -26,7 +26,10 @@ interface Waiting {
   ptsTicks?: number;
 }
 
-/** Cues come seconds ahead. One this far off was most likely stamped before a remultiplexer changed the clock. */
+/**
+ * Cues come seconds ahead of their splice. One this far off was most likely stamped before a remultiplexer changed the
+ * clock.
+ */
 const FAR_MS = 10 * 60_000;
 const MAX_WAITING = 256;
 const MAX_WAIT_MS = 1000;
@@ -69,18 +72,18 @@ export class TransportStreamReader {
     return waitedMs > MAX_WAIT_MS ? this.flush() : this.take();
   }
 
-  /** As `push`, for one UDP datagram with or without an RTP header. */
+  /** Does the same as `push`, for one UDP datagram with or without an RTP header. */
   pushDatagram(datagram: Uint8Array, nowMs: number): Findings<TransportStreamMarker> {
     return this.push(withoutRtpHeader(asBuffer(datagram)), nowMs);
   }
 
-  /** Gives the cues that still wait for a clock. Call it when a live source falls silent. */
+  /** Returns the cues that still wait for a clock. Call it when a live source falls silent. */
   flush(): Findings<TransportStreamMarker> {
     this.release();
     return this.take();
   }
 
-  /** Call it at the end of a file. It also says why, if the stream could not have held a cue. */
+  /** Returns the last findings at the end of a file. If the stream could not have held a cue, a fault says why. */
   end(): Findings<TransportStreamMarker> {
     this.splitter.push(Buffer.alloc(0), true);
     this.demuxer.end();

@@ -5,9 +5,11 @@ const NOTHING = Buffer.alloc(0);
 
 /** How the units on one PID are laid out in packets. */
 interface Framing {
-  /** A byte at the start of the payload says where the new unit begins. */
+  /** Whether a byte at the start of the payload says where the new unit begins. */
   hasPointer: boolean;
-  /** The size of the unit that starts these bytes, once enough of them have come to tell. It is at most 64 KiB. */
+  /**
+   * Returns the size of the unit that starts these bytes, or undefined until enough have come. It is at most 64 KiB.
+   */
   sizeOf(bytes: Buffer): number | undefined;
 }
 
@@ -16,7 +18,7 @@ export const SECTIONS: Framing = {
   sizeOf: (bytes) => (bytes.length < 3 ? undefined : 3 + lengthAt(bytes, 1)),
 };
 
-/** Only video may leave its length unstated, and video is never assembled. */
+/** The framing of PES packets. Only video may leave its length unstated, and video is never assembled. */
 export const PES_PACKETS: Framing = {
   hasPointer: false,
   sizeOf: (bytes) => (bytes.length < 6 ? undefined : 6 + bytes.readUInt16BE(4)),
@@ -53,7 +55,10 @@ export class UnitAssembler {
     this.partial = NOTHING;
   }
 
-  /** A packet may be sent twice. Gaps in the counter are not checked: inserters get it wrong, and the CRC will tell. */
+  /**
+   * Whether the packet repeats the last one. Gaps in the counter are not checked, since inserters get it wrong, and the
+   * CRC shows any loss.
+   */
   private isDuplicate({ counter, payload }: Packet): boolean {
     return this.partial.length > 0 && counter === this.previous?.counter && payload.equals(this.previous.payload);
   }
