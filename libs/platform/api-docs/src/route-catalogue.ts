@@ -1,9 +1,9 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Config } from '#platform/config';
-import { Database } from '#platform/database';
 import { Routes } from '#platform/http';
 import { mergeParts } from './document';
 import { type ApiPart, describeRoutes } from './operations';
+import { ServiceRoutesRepository } from './service-routes.repository';
 
 /** Every route of the installation. A process knows only its own, so in a cluster each records them as it starts. */
 @Injectable()
@@ -12,26 +12,17 @@ export class RouteCatalogue implements OnApplicationBootstrap {
 
   constructor(
     private readonly config: Config,
-    private readonly database: Database,
+    private readonly repository: ServiceRoutesRepository,
     private readonly routes: Routes,
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
-    if (!this.config.kafka) return;
-    await this.database.query(
-      `INSERT INTO service_routes (service, routes) SELECT unnest($1::text[]), $2
-       ON CONFLICT (service) DO UPDATE SET routes = excluded.routes`,
-      [this.config.services, JSON.stringify(this.describeOwn())],
-    );
+    if (this.config.kafka) await this.repository.save(this.config.services, this.describeOwn());
   }
 
   async describeAll(): Promise<ApiPart> {
     if (!this.config.kafka) return this.describeOwn();
-    const others = await this.database.serviceRoutes.findMany({
-      where: { service: { notIn: this.config.services } },
-      orderBy: { service: 'asc' },
-    });
-    return mergeParts([...others.map(({ routes }) => JSON.parse(routes) as ApiPart), this.describeOwn()]);
+    return mergeParts([...(await this.repository.listExcept(this.config.services)), this.describeOwn()]);
   }
 
   private describeOwn(): ApiPart {

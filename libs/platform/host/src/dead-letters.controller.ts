@@ -1,11 +1,7 @@
 import { Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { DeadLetterService } from '#platform/bus';
-import { Config } from '#platform/config';
 import { ApiError, nextPageTokenSchema, Page, type PageQuery, pageQuerySchema, Route } from '#platform/http';
-import { Jobs } from '#platform/jobs';
-
-const EXPIRY_INTERVAL_MS = 15 * 60_000;
 
 const idParamsSchema = z.object({
   id: z
@@ -39,14 +35,7 @@ function assertFound(found: boolean, id: string): object {
 /** A record may hold any network's data, so only the installation's admin key reaches them. */
 @Controller('v1/deadLetters')
 export class DeadLettersController {
-  constructor(
-    private readonly deadLetters: DeadLetterService,
-    config: Config,
-    jobs: Jobs,
-  ) {
-    // It may hold a viewer's data too, and so lasts no longer than sessions do.
-    jobs.every(EXPIRY_INTERVAL_MS, 'expiry of dead letters', () => deadLetters.expire(config.sessionRetentionDays));
-  }
+  constructor(private readonly deadLetters: DeadLetterService) {}
 
   @Get()
   @Route({

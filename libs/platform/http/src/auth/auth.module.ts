@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { KeyVerifier } from './key-verifier';
+import { KeyRepository } from './key.repository';
 import { ViewerHandles } from './viewer-handles';
 
-@Module({ providers: [KeyVerifier, ViewerHandles], exports: [KeyVerifier, ViewerHandles] })
+@Module({ providers: [KeyRepository, KeyVerifier, ViewerHandles], exports: [KeyVerifier, ViewerHandles] })
 export class AuthModule {}

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Config } from '#platform/config';
-import { Database } from '#platform/database';
 import { hashKey } from './key';
-import type { Principal, Role } from './principal';
+import { KeyRepository } from './key.repository';
+import type { Principal } from './principal';
 
 /** A revoked key works for this long. It is promised to stop in two seconds, with any feed that it opened meanwhile. */
 const CACHE_TTL_MS = 1_000;
@@ -17,12 +17,12 @@ export class KeyVerifier {
     ttl: CACHE_TTL_MS,
     noDeleteOnFetchRejection: true,
     ignoreFetchAbort: true,
-    fetchMethod: (hash) => this.load(hash),
+    fetchMethod: async (hash) => ({ principal: await this.repository.findPrincipal(hash) }),
   });
 
   constructor(
     config: Config,
-    private readonly database: Database,
+    private readonly repository: KeyRepository,
   ) {
     this.rootHash = hashKey(config.adminKey);
   }
@@ -34,12 +34,5 @@ export class KeyVerifier {
     // While the database is down, a key that worked goes on working, and any other gets the failure.
     const allowStaleOnFetchRejection = this.byHash.peek(hash, { allowStale: true })?.principal !== undefined;
     return (await this.byHash.fetch(hash, { allowStaleOnFetchRejection }))?.principal;
-  }
-
-  private async load(hash: string): Promise<{ principal?: Principal }> {
-    const row = await this.database.apiKey.findFirst({ where: { hash, revokedAt: null } });
-    if (!row) return {};
-    const { id: keyId, name, network, assetKey } = row;
-    return { principal: { keyId, name, role: row.role as Role, network, assetKey: assetKey ?? undefined } };
   }
 }
