@@ -4,8 +4,8 @@ const FIRST_PAUSE_MS = 20;
 const MAX_PAUSE_MS = 200;
 
 /**
- * Waits for another service to store what an event has asked of it. Gives nothing if the event could not be published,
- * or once `timeoutMs` has passed.
+ * Waits for another service to store what an event asks of it, by calling `read` at growing intervals. Returns
+ * undefined if the event could not be published, or once `timeoutMs` has passed.
  */
 export async function publishAndPoll<Found>(
   publishing: Promise<unknown>,
@@ -20,7 +20,7 @@ export async function publishAndPoll<Found>(
   );
   for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs = Math.min(pauseMs * 1.5, MAX_PAUSE_MS)) {
     const waitMs = Math.max(0, Math.min(pauseMs, deadlineMs - Date.now()));
-    // In one process the work is done when publishing is, so the first wait need not run its course.
+    // When all services share one process, the work is done as soon as publishing is, so that ends the wait early.
     await withDeadline(outcome ? new Promise(() => undefined) : settled, waitMs, undefined);
     const found = await read();
     if (found !== undefined || outcome === 'failed' || Date.now() >= deadlineMs) return found;

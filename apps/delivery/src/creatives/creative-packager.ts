@@ -18,7 +18,7 @@ const DOWNLOAD_TIMEOUT_MS = 120_000;
 
 const isLoopback = (url: string): boolean => /^(localhost|127(\.\d+){3}|\[::1\])$/.test(new URL(url).hostname);
 
-/** Fetches one creative, packages it, and records how that went. */
+/** Downloads one creative, packages it, and records the outcome. */
 @Injectable()
 export class CreativePackager {
   constructor(
@@ -28,6 +28,7 @@ export class CreativePackager {
     private readonly repository: CreativeRepository,
   ) {}
 
+  /** Does nothing if another replica is packaging the creative, or if it failed too recently to be tried again. */
   async package(channel: Channel, media: CreativeMedia, profiles: Profiles, signal: AbortSignal): Promise<void> {
     const failures = await this.repository.claim(channel.id, media);
     if (failures === undefined) return;
@@ -46,7 +47,7 @@ export class CreativePackager {
     }
   }
 
-  /** Gives the measured length. */
+  /** Returns the creative's measured duration in milliseconds. */
   private async downloadAndPackage(
     channel: Channel,
     media: CreativeMedia,

@@ -7,7 +7,7 @@ import { OriginService } from '../origin/origin.service';
 import { CreativesService } from './creatives.service';
 import { RepeatedUrlDetector } from './repeated-url-detector';
 
-/** Prefetch decides pods well before their break, and that is the time in which to package their ads. */
+/** Has the ads of a decision packaged ahead of their break, in every profile that the viewer may need. */
 @Injectable()
 export class CreativeWarmer {
   constructor(

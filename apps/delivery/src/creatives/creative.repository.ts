@@ -7,7 +7,7 @@ import { MAX_UNUSED_MS } from '../media/media-cache';
 import type { Profiles } from '../media/profiles';
 import type { CreativeStatus } from './creative.schemas';
 
-/** Should a replica die at work, another takes over after this long. If both finish, no harm is done. */
+/** If a replica dies while packaging, another takes over after this long. No harm is done if both finish. */
 const CLAIM_MS = 3 * 60_000;
 const FIRST_BACKOFF_MS = 5_000;
 const MAX_BACKOFF_MS = 15 * 60_000;
@@ -27,16 +27,21 @@ function toCreative(row: HlsCreative): CreativeStatus {
 
 const IDENTITY_COLUMNS = 'channel_id, key, source_kind, source_id, creative_id, location';
 
+/** Returns the values of `IDENTITY_COLUMNS`. The URL is stored without its query, which may hold secrets. */
 function toIdentityValues(channelId: number, { key, sourceKind, sourceId, creativeId, url }: CreativeMedia): unknown[] {
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
   return [channelId, key, sourceKind, sourceId, creativeId, parsed ? parsed.origin + parsed.pathname : ''];
 }
 
+/** The `hls_creatives` table, which holds the packaging state of each channel's creatives. */
 @Injectable()
 export class CreativeRepository {
   constructor(private readonly database: Database) {}
 
-  /** How often the file has failed in a row; nothing if another replica is at work on it, or it failed just now. */
+  /**
+   * Marks the creative as being packaged by this replica, and returns how many times in a row it has failed. Returns
+   * undefined if another replica is packaging it, or if it is not yet time to try again.
+   */
   async claim(channelId: number, media: CreativeMedia): Promise<number | undefined> {
     const [row] = await this.database.query<{ failures: number }>(
       `INSERT INTO hls_creatives AS old (${IDENTITY_COLUMNS}, state, retry_at, url_key)
@@ -65,6 +70,7 @@ export class CreativeRepository {
     );
   }
 
+  /** Records a failure. The time until the next attempt doubles with each failure in a row. */
   async markFailed(
     channelId: number,
     key: string,
@@ -80,7 +86,10 @@ export class CreativeRepository {
     });
   }
 
-  /** The key of the URL that the file was last fetched from. `location` cannot tell, as a query may hold secrets. */
+  /**
+   * Returns the key of the URL that the creative was last downloaded from, or undefined if it has no row. `location`
+   * cannot serve for this, because it leaves out the query.
+   */
   async findUrlKey(channelId: number, key: string): Promise<{ urlKey: string | null } | undefined> {
     const [row] = await this.database.query<{ urlKey: string | null }>(
       'SELECT url_key AS "urlKey" FROM hls_creatives WHERE channel_id = $1 AND key = $2',
@@ -89,7 +98,7 @@ export class CreativeRepository {
     return row;
   }
 
-  /** Also true while it is being tried again. */
+  /** Returns whether the last finished attempt failed, even if another attempt is now under way. */
   async hasFailed(channelId: number, key: string): Promise<boolean> {
     return (await this.database.hlsCreative.count({ where: { channelId, key, failures: { gt: 0 } } })) > 0;
   }
@@ -100,6 +109,7 @@ export class CreativeRepository {
     return { creatives: rows.map(toCreative), nextPageToken };
   }
 
+  /** Deletes the rows of creatives that have long been unused, and each channel's oldest rows beyond its limit. */
   async deleteOld(): Promise<void> {
     await this.database.query(
       `DELETE FROM hls_creatives WHERE updated_at < $1 OR id IN (

@@ -11,7 +11,7 @@ const log = logger('creatives');
 export class CreativesEvents {
   constructor(private readonly warmer: CreativeWarmer) {}
 
-  /** Nothing waits for it, and nothing is lost if it fails: the next decision, or the pod itself, asks again. */
+  /** The work is not awaited, and a failure loses nothing: the next decision, or giving the pod, tries again. */
   @OnEvents('decision.made', { group: 'delivery' })
   decisionMade(events: Envelope<'decision.made'>[]): void {
     for (const event of events.filter(({ data }) => data.media)) {

@@ -15,19 +15,19 @@ const log = logger('creatives');
 const shed = counter('creatives_shed_total', 'Creatives that were not queued for packaging because too many wait.');
 
 const MAX_QUEUED = 500;
-/** More than ffmpeg runs at once, so that one slow download does not leave it idle. */
+/** This is more than the number of ffmpeg processes, so that one slow download does not leave ffmpeg idle. */
 const CONCURRENCY = 4;
-/** How long an answer from the disk is believed. Asking again also marks the media as in use. */
+/** How long a look-up on disk is cached. Each new look-up also marks the media as in use. */
 const READY_TTL_MS = 60_000;
 const NOT_READY_TTL_MS = 250;
-/** The database knows of claims and back-offs, and is asked no more often than this for one file. */
+/** The database decides whether a file may be tried. It is asked no more often than this for one file. */
 const ATTEMPT_SPACING_MS = 2_000;
 const CLEAN_UP_EVERY_MS = 15 * 60_000;
 
 const buildCacheKey = ({ id, revision }: Channel, mediaId: string, profiles: Profiles): string =>
   `${id}/${revision}/${mediaId}/${profiles.map(({ name }) => name).join()}`;
 
-/** What was fetched from this very URL is better than a guess. */
+/** Lists the keys that the media may be packaged under. A file from this exact URL comes before a guess. */
 function keysToTry({ key, urlKey, exactKey, guessed }: CreativeMedia): string[] {
   if (urlKey === undefined) return [key];
   if (exactKey !== undefined) return [exactKey, key, urlKey];
@@ -35,12 +35,12 @@ function keysToTry({ key, urlKey, exactKey, guessed }: CreativeMedia): string[] 
 }
 
 export interface ReadyFile {
-  /** The one that it is packaged under. */
+  /** The key that the file is packaged under. */
   key: string;
   durationMs: number;
 }
 
-/** Says which creatives can be played, and has the others packaged in the background. */
+/** Finds out which creatives are ready to play, and has the others packaged in the background. */
 @Injectable()
 export class CreativesService implements BeforeApplicationShutdown {
   private readonly durations = new LRUCache<string, Promise<number | undefined>>({ max: 20_000, ttl: READY_TTL_MS });
@@ -59,7 +59,9 @@ export class CreativesService implements BeforeApplicationShutdown {
     jobs.every(CLEAN_UP_EVERY_MS, 'old creatives', () => repository.deleteOld());
   }
 
-  /** The file, if it is ready in all of the profiles. If not, it may be by the next time. */
+  /**
+   * Returns the file if it is ready in all of the profiles. Otherwise queues it for packaging and returns undefined.
+   */
   async findOrPackage(channel: Channel, media: CreativeMedia, profiles: Profiles): Promise<ReadyFile | undefined> {
     const { key, urlKey, exactKey } = media;
     let ready: ReadyFile | undefined;
@@ -78,7 +80,7 @@ export class CreativesService implements BeforeApplicationShutdown {
     return ready;
   }
 
-  /** Whether the last attempt to package the file failed, on any replica. */
+  /** Returns whether the last attempt to package the file failed, on any replica. */
   hasFailed(channel: Channel, { key }: CreativeMedia): Promise<boolean> {
     const name = `${channel.id}/${key}`;
     let failed = this.failures.get(name);
@@ -86,7 +88,7 @@ export class CreativesService implements BeforeApplicationShutdown {
     return failed;
   }
 
-  /** Slate is made when it is first asked for. This gives it a head start. */
+  /** Starts encoding the pod's slate, which would otherwise be encoded only when a player asks for its segments. */
   prepareSlate(channel: Channel, pod: Pod, profiles: Profiles): void {
     for (const clip of pod.filter(({ kind }) => kind === 'slate')) {
       const key = buildCacheKey(channel, clip.id, profiles);
@@ -95,7 +97,7 @@ export class CreativesService implements BeforeApplicationShutdown {
         for (const profile of profiles) await packager.slate(clip, profile);
         return clip.durationMs;
       });
-      // A failure is met again, and reported, by the request for the segment.
+      // A failure is ignored here. The request for the segment meets it again, and reports it.
       this.durations.set(
         key,
         making.catch(() => undefined),
@@ -103,13 +105,14 @@ export class CreativesService implements BeforeApplicationShutdown {
     }
   }
 
-  /** Work that is cut short is recorded as failed, which frees it for another replica. */
+  /** Stops packaging. Work that is cut short is recorded as failed, which frees it for another replica. */
   async beforeApplicationShutdown(): Promise<void> {
     this.stopping.abort();
     await this.cache.stop();
     await Promise.all(this.queued.values());
   }
 
+  /** Returns the duration of the media that is packaged under `id`, or undefined if it is not ready. It is cached. */
   private async findDuration(id: string, channel: Channel, media: CreativeMedia, profiles: Profiles) {
     const key = buildCacheKey(channel, id, profiles);
     const known = this.durations.get(key);
@@ -118,12 +121,13 @@ export class CreativesService implements BeforeApplicationShutdown {
     this.durations.set(key, reading);
     const durationMs = await reading;
     if (durationMs !== undefined) {
-      // Another channel may have had it packaged. The row is only for operators to read, so nobody waits for it.
+      // The file may have been packaged for another channel, so this one may have no row for it. Only operators read
+      // the row, so the write is not awaited.
       this.repository.markReady(channel.id, { ...media, key: id }, durationMs, profiles).catch(() => undefined);
     } else if (id === media.key) {
       this.durations.set(key, reading, { ttl: NOT_READY_TTL_MS });
     } else {
-      // Every viewer may have a URL of their own, and those would push the ready files out.
+      // Every viewer may have a URL of their own, and caching those misses would evict the files that are ready.
       this.durations.delete(key);
     }
     return durationMs;
@@ -135,7 +139,7 @@ export class CreativesService implements BeforeApplicationShutdown {
       const found = await Promise.all(profiles.map((profile) => packager.find(id, profile)));
       return found.every(Boolean) ? found[0]?.durationMs : undefined;
     } catch {
-      // Packaging meets the same fault, and records it.
+      // The media counts as not ready. Packaging it meets the same fault, and records it.
       return undefined;
     }
   }

@@ -4,7 +4,7 @@ import type { BreakKey } from '#domain/breaks';
 import type { CreativeMedia } from '#domain/events';
 import { CreativeRepository } from './creative.repository';
 
-/** A token that changes only now and then also repeats. This bounds what it can cost. */
+/** A token that changes only now and then also repeats. This limits how many copies it can cause to be packaged. */
 const MAX_FILES_PER_CREATIVE = 8;
 const REMEMBER_MS = 3_600_000;
 
@@ -15,8 +15,10 @@ interface DecisionContext {
 }
 
 /**
- * A creative's key leaves out what looks like a token, and a file's hash looks just the same. But a token is given to
- * one viewer, so a URL that comes again in one break names a file, and is packaged under its own key.
+ * Tells apart files whose URLs differ only in a part that looks like a token.
+ *
+ * A creative's key leaves out such parts, but a file's hash looks just the same. A real token is given to one viewer
+ * only, so a URL that comes twice in one break must name a file, and is packaged under a key of its own.
  */
 @Injectable()
 export class RepeatedUrlDetector {
@@ -25,6 +27,7 @@ export class RepeatedUrlDetector {
 
   constructor(private readonly repository: CreativeRepository) {}
 
+  /** Returns the media unchanged, or under the key of its whole URL if that URL has proved to name a file. */
   async chooseKey(media: CreativeMedia, { eventId, channelId, breakKey }: DecisionContext): Promise<CreativeMedia> {
     const { key, guessed, url, sourceKind, sourceId, creativeId } = media;
     const urlKey = media.exactKey ?? media.urlKey;
@@ -41,6 +44,7 @@ export class RepeatedUrlDetector {
     return needsOwnKey ? { key: urlKey, url, sourceKind, sourceId, creativeId } : media;
   }
 
+  /** Returns whether the file under `key` came from another URL, so that this URL needs a file of its own. */
   private async isOtherFile(channelId: number, key: string, urlKey: string): Promise<boolean> {
     if (this.urlKeysByCreative.get(key)?.has(urlKey)) return true;
     const fetched = await this.repository.findUrlKey(channelId, key);

@@ -19,7 +19,7 @@ function listIdentifiers({ creative, creativeId }: ReportableAd): AdSignalling['
   ];
 }
 
-/** An ad as an SVTA2053 slot. */
+/** Describes an ad as a slot of SVTA2053, the ad creative signalling of an asset list. */
 export function toAdSignalling(reportable: ReportableAd): AdSignalling {
   const linear = reportable.creative?.linear;
   const skipMs = reportable.parseOffsetMs(linear?.skipOffset);

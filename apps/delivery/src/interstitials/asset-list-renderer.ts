@@ -15,13 +15,13 @@ import { InterstitialPlaylistService } from './interstitial-playlist.service';
 
 const CACHE_CHARACTERS = 16 * 2 ** 20;
 
-/** Each ad is an asset, and all of the slate is one more. */
+/** Returns the clips of the asset at `index`. Each ad is one asset, and all of the slate is one more. */
 export function selectAssetClips(channel: Channel, pod: GivenHlsPod, index: number): Pod {
   const adCount = pod.record.ads.length;
   return index <= adCount ? pod.clips(channel).slice(index, index === adCount ? undefined : index + 1) : [];
 }
 
-/** The strings in which the lists of two viewers with the same ads differ. */
+/** The strings in which the asset lists of two viewers with the same ads differ. */
 interface ViewerStrings {
   sessionId: string;
   breakToken: string;
@@ -34,7 +34,7 @@ function flattenStrings({ sessionId, breakToken, ads }: ViewerStrings): string[]
   return strings;
 }
 
-/** A hole for each string, numbered as `stringsOf` lists them. */
+/** Replaces each string with a placeholder, numbered in the order of `flattenStrings`. */
 function toPlaceholders({ ads }: ViewerStrings): ViewerStrings {
   let count = 0;
   const next = (): string => hole(count++);
@@ -47,7 +47,10 @@ function toPlaceholders({ ads }: ViewerStrings): ViewerStrings {
 
 const escapeForJson = (text: string): string => JSON.stringify(text).slice(1, -1);
 
-/** Writes a pod as an asset list. Viewers with the same ads share one compiled text, and cost little more than a join. */
+/**
+ * Writes a pod as an asset list. The list is compiled once for all viewers who have the same ads, with placeholders for
+ * their own strings, so each viewer costs little more than joining strings.
+ */
 @Injectable()
 export class AssetListRenderer {
   private readonly compiled = new LRUCache<string, (values: string[]) => string>({ maxSize: CACHE_CHARACTERS });
@@ -74,7 +77,7 @@ export class AssetListRenderer {
     return fill(flattenStrings(strings).map(escapeForJson));
   }
 
-  /** It has no ads once the decision has been erased. */
+  /** Collects the viewer's own strings. They include no ads if the decision has been erased. */
   private collectViewerStrings(pod: GivenHlsPod, decision: Decision | undefined): ViewerStrings {
     const ads = (decision ? pod.record.ads : []).map(({ slot, creativeId }) => {
       return { creativeId, token: this.locator.signBeaconToken(pod, slot), values: decision?.values[slot] ?? [] };

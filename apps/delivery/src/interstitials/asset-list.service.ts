@@ -30,7 +30,7 @@ export interface AssetPath {
   file: string;
 }
 
-/** A viewer's pod, as the assets of an interstitial. */
+/** Presents a viewer's pod as the assets of an interstitial: the asset list, and the playlists of each asset. */
 @Injectable()
 export class AssetListService {
   private readonly bodies = new LRUCache<GivenHlsPod, Buffer>({
@@ -48,7 +48,7 @@ export class AssetListService {
     private readonly locator: SegmentLocator,
   ) {}
 
-  /** The list, if this replica has given it lately. */
+  /** Returns the viewer's asset list if this replica has it cached. */
   findCached(sessionId: string, breakKey: BreakKey): Buffer | undefined {
     const pod = this.pods.findCached(sessionId)?.get(breakKey);
     return pod && this.bodies.get(pod);
@@ -70,6 +70,7 @@ export class AssetListService {
     return requireSessionRef(await this.sessions.openImplicit(channel, request, playbackId));
   }
 
+  /** Gives the viewer a pod for the break if they have none yet, and returns its asset list. */
   async build(channel: Channel, session: SessionRef, breakKey: BreakKey): Promise<Buffer> {
     await this.media.requirePackager(channel);
     const { snapshot, span } = await this.requireSpan(channel, breakKey);
@@ -79,7 +80,7 @@ export class AssetListService {
     return body;
   }
 
-  /** An asset's multivariant playlist, or one of its media playlists. */
+  /** Writes an asset's multivariant playlist, or one of its media playlists. */
   async assetPlaylist(channel: Channel, session: SessionRef, { breakKey, asset, file }: AssetPath): Promise<string> {
     const pod = await this.pods.find(session, breakKey);
     const first = /^\d{1,3}$/.test(asset) ? Number(asset) : Infinity;
@@ -94,7 +95,7 @@ export class AssetListService {
     return writePodMultivariant(profiles, `${this.playlists.breakFolderUrl(channel, breakKey)}/${session.id}/${first}`);
   }
 
-  /** The break in the origin, or a 404. */
+  /** Finds the break in the origin. If it is not there, waits for a newer snapshot once, and then throws a 404. */
   private async requireSpan(
     channel: Channel,
     breakKey: BreakKey,

@@ -15,12 +15,16 @@ import type { OriginSnapshot } from '../origin/origin-snapshot';
 import { OriginService } from '../origin/origin.service';
 import { orBadRequest } from '../playlists/playlist-responses';
 
-/** The multivariant playlist sets it, so that one media playlist can lead each viewer to their own asset list. */
+/**
+ * The HLS variable that holds the session id. The multivariant playlist defines it, so that one media playlist can lead
+ * each viewer to their own asset list.
+ */
 export const SESSION_VARIABLE = 'session';
 export const NO_SESSION = 'none';
 
 const FINISHED_MAX_AGE_SECONDS = 60;
 
+/** Returns undefined if the break has no date, since a DATERANGE needs one. */
 function toInterstitial(span: BreakSpan, lead: MediaPlaylist, assetListUri: string): Interstitial | undefined {
   const { id, startMs, startDateMs, plannedMs: durationMs = 0, endMs = Infinity, inserted } = span;
   if (inserted && lead.segments[0]?.dateMs !== undefined) {
@@ -28,14 +32,15 @@ function toInterstitial(span: BreakSpan, lead: MediaPlaylist, assetListUri: stri
     return { id, startDateMs: startDateMs ?? liveEdgeDateMs(lead), durationMs, assetListUri, resumeOffsetMs: 0, cue };
   }
   if (startDateMs === undefined) return undefined;
-  // A break ends at the boundary nearest to its planned end, which is not an early return.
+  // A break ends at the segment boundary nearest to its planned end. Only an end before that is an early return.
   const returnedEarly = endMs - startMs < durationMs - lead.targetSeconds * 500;
   return { id, startDateMs, durationMs, assetListUri, endedAfterMs: returnedEarly ? endMs - startMs : undefined };
 }
 
 /**
- * A marked break is known only with its first segment. By then hls.js has buffered up to it, and stalls on a DATERANGE
- * that comes so late. So the playlist runs a segment behind, and the tag comes with the last of the content.
+ * Leaves the newest segment out of a live playlist. A break that has only a marker is not known before its first
+ * segment. By then hls.js has buffered up to the break, and stalls on a DATERANGE that comes so late. With the playlist
+ * one segment behind, the tag comes with the last of the content.
  */
 function withholdLastSegment(playlist: MediaPlaylist, lead: MediaPlaylist): MediaPlaylist {
   const edgeMs = lead.segments.at(-1)?.dateMs;
@@ -44,7 +49,7 @@ function withholdLastSegment(playlist: MediaPlaylist, lead: MediaPlaylist): Medi
   return segments.length > 0 ? { ...playlist, segments, trailingTags: [] } : playlist;
 }
 
-/** The origin with a DATERANGE at each break: the same media playlists for all viewers. */
+/** Writes the origin's playlists with a DATERANGE at each break. All viewers get the same media playlists. */
 @Injectable()
 export class InterstitialPlaylistService {
   private readonly rendered = new WeakMap<OriginSnapshot, Map<string, Buffer>>();
@@ -54,6 +59,7 @@ export class InterstitialPlaylistService {
     private readonly origins: OriginService,
   ) {}
 
+  /** Returns the URL under which a break's asset list and assets are served. */
   breakFolderUrl(channel: Channel, breakKey: BreakKey): string {
     return `${this.channelFolderUrl(channel)}/breaks/${encodeURIComponent(breakKey)}`;
   }
@@ -66,6 +72,7 @@ export class InterstitialPlaylistService {
     return defineVariable(text, SESSION_VARIABLE, sessionId);
   }
 
+  /** Returns a rendition's playlist, rendered once for each snapshot, and how long it may be cached. */
   async mediaPlaylist(channel: Channel, renditionId: string): Promise<{ body: Buffer; maxAgeSeconds: number }> {
     const snapshot = await this.origins.feedFor(channel).snapshot();
     const playlist = snapshot.playlist(renditionId);

@@ -20,19 +20,20 @@ const CACHE_FOR_ALL_VIEWERS = 'public, max-age=10';
 const PLAYLIST: RouteSpec = {
   access: 'player',
   summary: "The channel's origin with an HLS interstitial at each break",
-  description: "Start at index.m3u8, with session set to a session's id or left out. The rest is the same for all.",
+  description:
+    "Start at index.m3u8, with session set to a session's id or left out. All viewers get the same media playlists.",
   query: queryParamsSchema,
   response: PLAYLIST_TYPE,
 };
 const ASSET_LIST: RouteSpec = {
   access: 'player',
   summary: "A viewer's asset list for an interstitial, with SVTA2053 signalling",
-  description: 'The viewer is named by session, or else by _HLS_primary_id. The list is always the whole break.',
+  description: 'The viewer is named by session, or else by _HLS_primary_id. The list always covers the whole break.',
   response: z.looseObject({ ASSETS: z.array(z.looseObject({ URI: z.string(), DURATION: z.number() })) }),
 };
 const ASSET_PLAYLIST: RouteSpec = {
   access: 'player',
-  summary: 'A playlist of one asset',
+  summary: 'A multivariant or media playlist of one asset in an asset list',
   safeForHead: true,
   response: PLAYLIST_TYPE,
 };
@@ -43,7 +44,7 @@ type Query = Record<string, string | undefined>;
 const sendAssetList = (reply: FastifyReply, body: Buffer): FastifyReply =>
   reply.header('content-type', JSON_TYPE).header('cache-control', 'no-store').send(body);
 
-/** The routes of HLS interstitials: the shared playlists, each viewer's asset lists, and the playlists of the assets. */
+/** The routes of HLS interstitials: the shared playlists, each viewer's asset lists, and the assets' playlists. */
 @Controller()
 export class InterstitialsController implements OnModuleInit {
   constructor(

@@ -11,7 +11,7 @@ const cacheBytes = gauge('media_cache_bytes', 'The size of the packaged media on
 
 const PRUNE_EVERY_MS = 5 * 60_000;
 export const MAX_UNUSED_MS = 14 * DAY_MS;
-/** Media that went into a pod this recently may still be in someone's playlist, so it stays however full the cache. */
+/** Media that went into a pod this recently may still be in a playlist, so it is kept however full the cache is. */
 const IN_USE_MS = 6 * HOUR_MS;
 
 const INSTALL_ADVICE = 'install ffmpeg 4.4 or later, on PATH or at BREAKWATER_FFMPEG, and restart';
@@ -25,7 +25,7 @@ class FfmpegUnavailableError extends ApiError {
   }
 }
 
-/** The folder of packaged media, and the ffmpeg that fills it. */
+/** Owns the folder of packaged media and the ffmpeg that fills it, and keeps the folder within its size limit. */
 @Injectable()
 export class MediaCache {
   private tools?: Promise<{ ffmpeg: Ffmpeg; packager: Packager }>;
@@ -43,7 +43,10 @@ export class MediaCache {
     return this.bytes >= this.config.mediaCacheBytes;
   }
 
-  /** Throws a 503 that says what is missing. ffmpeg is looked for at first need, since all else runs without it. */
+  /**
+   * Returns the packager, or throws a 503 that says why ffmpeg cannot be used for this channel. ffmpeg is looked for
+   * only when it is first needed, since the rest of Breakwater runs without it.
+   */
   async requirePackager({ settings }: Channel): Promise<Packager> {
     const { ffmpeg, packager } = await (this.tools ??= this.findTools());
     if (ffmpeg.binary.trusted || settings.simulated) return packager;
@@ -53,11 +56,13 @@ export class MediaCache {
     );
   }
 
+  /** Counts newly packaged media, and starts pruning at once if the cache is now full. */
   addBytes(bytes: number): void {
     this.bytes += bytes;
     if (this.isFull) this.pruning.wake();
   }
 
+  /** Kills the ffmpeg processes that are running, and fails the runs that are waiting. */
   async stop(): Promise<void> {
     (await this.tools?.catch(() => undefined))?.ffmpeg.stop();
   }
@@ -72,7 +77,7 @@ export class MediaCache {
   }
 
   private async prune(): Promise<void> {
-    // Pruned to below the limit, so that there is room for what comes next.
+    // The cache is pruned to below its limit, so that there is room for what comes next.
     const limits = { unusedMs: MAX_UNUSED_MS, inUseMs: IN_USE_MS, maxBytes: this.config.mediaCacheBytes * 0.9 };
     this.bytes = await pruneCache(this.config.mediaDir, limits);
     cacheBytes.set(this.bytes);

@@ -8,7 +8,7 @@ import { type Recipe, RecipeSigner } from './recipe-signer';
 
 const MEDIA_PATH = '/v1/media/';
 
-/** The addresses of media. None is personal, so all can be cached for everyone. */
+/** Builds the URLs of media. None of them names a viewer, so all can be cached for everyone. */
 @Injectable()
 export class MediaUrlBuilder {
   readonly emptyVttUrl: string;
@@ -26,7 +26,7 @@ export class MediaUrlBuilder {
     return this.config.publicUrl + MEDIA_PATH + path;
   }
 
-  /** A piece of a clip just as it is packaged, from below `/v1/media/`. */
+  /** Returns the path, below `/v1/media/`, of one unedited segment of an ad or of slate. */
   segmentPath(channel: Channel, media: MediaRef): string {
     let byProfile = this.paths.get(media.clip);
     if (!byProfile) this.paths.set(media.clip, (byProfile = new Map<string, Record<string, string>>()));
@@ -35,6 +35,7 @@ export class MediaUrlBuilder {
     return (bySegment[media.segment] ??= this.buildSegmentPath(channel, media));
   }
 
+  /** Returns the path, below `/v1/media/`, of a segment that is put together from `parts` when it is asked for. */
   assembledPath(channel: Channel, profile: EncodingProfile, parts: Recipe['parts']): string {
     const token = this.recipes.sign({ channelId: channel.id, profile: profile.name, parts });
     return `assembled/${token}/${segmentFile(profile, parts[0]?.segment ?? 0)}`;

@@ -5,7 +5,7 @@ import { MediaService } from './media.service';
 import { sendMedia } from './send-media';
 
 const CACHE_FOREVER = 'public, max-age=31536000, immutable';
-/** A recipe names its profile, which the operator may change. */
+/** Assembled media is not cached for ever, because its recipe names a profile that the operator may change. */
 const CACHE_ONE_HOUR = 'public, max-age=3600';
 const EMPTY_VTT_BYTES = Buffer.from(EMPTY_VTT);
 
@@ -18,6 +18,7 @@ const spec = (summary: string, response = 'video/*'): RouteSpec => ({
 });
 const contentTypeOf = (file: string): string => (file.endsWith('.ts') ? 'video/mp2t' : 'video/mp4');
 
+/** Serves the segments of ads and slate, and the empty subtitles that go with them. */
 @Controller()
 export class MediaController implements OnModuleInit {
   constructor(
@@ -40,8 +41,12 @@ export class MediaController implements OnModuleInit {
       return sendMedia(request, reply, { bytes, type: contentTypeOf(file), cacheControl: CACHE_ONE_HOUR });
     });
 
-    routes.addRaw('GET', '/v1/media/empty.vtt', spec('Subtitles for an ad', 'text/vtt'), (request, reply) =>
-      sendMedia(request, reply, { bytes: EMPTY_VTT_BYTES, type: 'text/vtt', cacheControl: CACHE_FOREVER }),
+    routes.addRaw(
+      'GET',
+      '/v1/media/empty.vtt',
+      spec('An empty subtitle segment, played during an ad', 'text/vtt'),
+      (request, reply) =>
+        sendMedia(request, reply, { bytes: EMPTY_VTT_BYTES, type: 'text/vtt', cacheControl: CACHE_FOREVER }),
     );
   }
 }

@@ -22,7 +22,7 @@ function readMediaFile(file: string): Promise<Buffer> {
   });
 }
 
-/** The bytes behind media URLs. A whole audience wants the same few at once, so each is read or made once. */
+/** Loads the bytes that media URLs name. A whole audience wants the same few at once, so each is loaded once. */
 @Injectable()
 export class MediaService {
   private readonly recent = new LRUCache<string, Buffer>({
@@ -39,11 +39,13 @@ export class MediaService {
     private readonly ids: MediaIdGenerator,
   ) {}
 
+  /** Returns a segment just as it was packaged. `entry` is the name of its folder in the cache. */
   readPackaged(entry: string, file: string): Promise<Buffer> {
     if (!/^[0-9a-f]{40}$/.test(entry) || !/^(init|\d{1,5})\.(ts|mp4)$/.test(file)) throw noSuchMedia();
     return this.loadOnce(`${entry}/${file}`, () => readMediaFile(join(this.config.mediaDir, entry, file)));
   }
 
+  /** Returns the segment that a signed recipe describes, encoding its slate first if need be. */
   readAssembled(token: string): Promise<Buffer> {
     return this.loadOnce(token, () => this.assemble(token));
   }

@@ -4,19 +4,20 @@ import { ApiError } from '#platform/http';
 
 export type Profiles = readonly EncodingProfile[];
 
-/** With no origin to match, every profile has to be packaged, so the built-in choice is small. */
+/** With no origin to match, an ad is packaged in every profile, so the default list is short. */
 const POD_SERVING_DEFAULTS = DEFAULT_PROFILES.filter(({ name }) => name === 'ts-360p' || name === 'ts-720p');
 
-/** Every profile that the channel may use. */
+/** Returns every profile that the channel may use. */
 export const channelProfiles = ({ settings }: Channel): Profiles => settings.delivery.profiles ?? DEFAULT_PROFILES;
 
 export const podServingProfiles = ({ settings }: Channel): Profiles =>
   settings.delivery.profiles ?? POD_SERVING_DEFAULTS;
 
-/** One multivariant playlist holds one container: the first profile's. */
+/** Keeps the profiles whose container is the first profile's, since one multivariant playlist holds only one. */
 export const keepFirstContainer = (profiles: Profiles): Profiles =>
   profiles.filter(({ container }) => container === profiles[0]?.container);
 
+/** Returns the profile with this name, or throws a 404 that lists the names there are. */
 export function requireProfile(profiles: Profiles, name: string): EncodingProfile {
   const profile = profiles.find((each) => each.name === name);
   if (profile) return profile;

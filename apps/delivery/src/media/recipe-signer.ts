@@ -3,7 +3,7 @@ import { createHmac, timingSafeEqual } from 'node:crypto';
 import type { Clip } from '#formats/hls';
 import { Config } from '#platform/config';
 
-/** How to make a piece of media that is not simply a packaged file: slate, or ads joined and given media ids. */
+/** Describes a segment that is not simply a packaged file: slate, or ads that are joined and given media ids. */
 export interface Recipe {
   channelId: number;
   profile: string;
@@ -11,7 +11,7 @@ export interface Recipe {
     clip: Pick<Clip, 'kind' | 'id' | 'durationMs'>;
     segment: number | 'init';
     shiftMs: number;
-    /** Set for an ad that is to carry media ids. */
+    /** This is set for an ad that is to carry media ids. */
     idScope?: string;
   }[];
 }
@@ -23,7 +23,10 @@ const SIGNATURE_LENGTH = 16;
 const signature = (key: string, text: string): string =>
   createHmac('sha256', key).update(`media recipe\n${text}`).digest('base64url').slice(0, SIGNATURE_LENGTH);
 
-/** A recipe travels in the media's URL, so any replica can follow it. It is signed, because it can start ffmpeg. */
+/**
+ * Turns a recipe into a token for a media URL, and back, so that any replica can make the segment. The token is signed
+ * because following a recipe can start ffmpeg.
+ */
 @Injectable()
 export class RecipeSigner {
   constructor(private readonly config: Config) {}
@@ -36,6 +39,7 @@ export class RecipeSigner {
     return signature(this.config.signingKey, text) + text;
   }
 
+  /** Returns the recipe, or undefined if the token was not signed with a current or previous key. */
   verify(token: string): Recipe | undefined {
     if (!/^[\w-]{17,}$/.test(token)) return undefined;
     const [given, text] = [Buffer.from(token.slice(0, SIGNATURE_LENGTH)), token.slice(SIGNATURE_LENGTH)];

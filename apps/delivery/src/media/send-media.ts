@@ -3,14 +3,17 @@ import { crc32 } from 'node:zlib';
 
 const etags = new WeakMap<Buffer, string>();
 
-/** By content, since two replicas that package one file need not write the same bytes. */
+/** The ETag follows from the content, since two replicas that package one file need not write the same bytes. */
 function etagOf(bytes: Buffer): string {
   let tag = etags.get(bytes);
   if (!tag) etags.set(bytes, (tag = `"${bytes.length.toString(16)}-${crc32(bytes).toString(16)}"`));
   return tag;
 }
 
-/** RFC 9110 §14: one range, from its first byte to past its last. Any other Range may be answered with the whole. */
+/**
+ * Parses a Range header of one range into its start and its exclusive end. Returns undefined for any other header,
+ * which RFC 9110 §14 allows a server to answer with the whole body.
+ */
 function parseRange(header: string | undefined, size: number): [number, number] | undefined {
   const [, first, last] = /^bytes=(\d{0,15})-(\d{0,15})$/i.exec(header?.trim() ?? '') ?? [];
   if (!first) return last ? [Math.max(0, size - Number(last)), size] : undefined;
@@ -18,6 +21,7 @@ function parseRange(header: string | undefined, size: number): [number, number] 
   return [Number(first), last ? Math.min(size, Number(last) + 1) : size];
 }
 
+/** Sends media, honouring If-None-Match, Range and If-Range. */
 export function sendMedia(
   { headers }: FastifyRequest,
   reply: FastifyReply,

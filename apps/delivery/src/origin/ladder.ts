@@ -9,10 +9,10 @@ import {
 import type { Profiles } from '../media/profiles';
 import type { OriginReading } from './origin-reader';
 
-/** An origin's renditions, and how ads are encoded for each. */
+/** An origin's renditions, each matched with the encoding profile in which its ads are packaged. */
 export class Ladder {
   readonly multivariant: MultivariantPlaylist;
-  /** Only renditions that can be stitched have a fill. The others have a problem. */
+  /** What fills a break in each rendition that can be stitched. Every other rendition is in `problems`. */
   readonly fills = new Map<string, Fill>();
   readonly problems = new Map<string, string>();
   readonly profiles: Profiles;
@@ -37,6 +37,7 @@ export class Ladder {
     this.lead = (lead ?? variants[0])?.id ?? '';
   }
 
+  /** Returns undefined if the rendition cannot be stitched, or is filled with something other than ad media. */
   profileOf(id: string): EncodingProfile | undefined {
     const fill = this.fills.get(id);
     return typeof fill === 'string' ? undefined : fill;
@@ -51,6 +52,7 @@ export class Ladder {
     }
   }
 
+  /** Returns whether the variant has a group of audio renditions of which none can be stitched. */
   private lacksAudio({ attributes: { AUDIO } }: Rendition): boolean {
     const group = this.multivariant.renditions.filter(
       (it) => it.kind === 'audio' && it.attributes['GROUP-ID'] === AUDIO,

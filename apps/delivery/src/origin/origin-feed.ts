@@ -12,12 +12,12 @@ export const MAX_LIVE_AGE_MS = 1_000;
 const FRESH_SHARE = 0.25;
 const RETRY_PAUSE_MS = 250;
 const FINISHED_AGE_MS = 60_000;
-/** A viewer waits this long for a new snapshot, when there is one that will do. */
+/** A viewer waits at most this long for a new snapshot, if there is an older one that can be served. */
 const MAX_POLL_WAIT_MS = 1_000;
 /** While the origin fails, the last snapshot is served for this many times as long as it was fresh. */
 const STALE_FACTOR = 30;
 
-/** The latest snapshot of an origin. It is polled only while viewers ask, and once for all of them. */
+/** Holds the latest snapshot of an origin. The origin is polled only while viewers ask, and once for all of them. */
 export class OriginFeed {
   private latest?: { snapshot: OriginSnapshot; takenMs: number; freshMs: number };
   private polling?: Promise<void>;
@@ -25,19 +25,22 @@ export class OriginFeed {
 
   constructor(private readonly poller: OriginPoller) {}
 
-  /** Not a promise when one is at hand. One that has only just gone stale is served while the next is fetched. */
+  /**
+   * Returns the current snapshot, without a promise if one is at hand. A snapshot that has only just gone stale is
+   * returned while the next is fetched. Rejects with a 503 if the origin has been failing for too long.
+   */
   snapshot(): OriginSnapshot | Promise<OriginSnapshot> {
     const age = this.age();
     if (age > 1 && Date.now() - (this.failure?.timeMs ?? 0) >= RETRY_PAUSE_MS) this.polling ??= this.poll();
     return this.latest && age <= 2 ? this.latest.snapshot : this.awaitPoll();
   }
 
-  /** For what changes rarely, such as the renditions. */
+  /** Like `snapshot`, but accepts a much older one. It is for what rarely changes, such as the list of renditions. */
   recentSnapshot(): OriginSnapshot | Promise<OriginSnapshot> {
     return this.latest && this.age() <= STALE_FACTOR ? this.latest.snapshot : this.snapshot();
   }
 
-  /** In units of the time for which a snapshot is fresh. */
+  /** Returns the age of the latest snapshot, as a multiple of the time for which it is fresh. */
   private age(): number {
     return this.latest ? (Date.now() - this.latest.takenMs) / this.latest.freshMs : Infinity;
   }

@@ -10,11 +10,12 @@ import { OriginSnapshot } from './origin-snapshot';
 import { placeLiveBreaks, type PlacementContext, placeRolls } from './place-breaks';
 import type { SharedTimeline } from './shared-timeline';
 
-/** The cues service looks twice in each target duration, and at least this often. */
+/** The cues service reads the origin twice in each target duration, and at least this often. */
 const MAX_WATCH_PERIOD_MS = 3_000;
 const CUE_TRANSIT_MS = 2_000;
 const CUE_POLL_MS = 50;
 
+/** Reads from the timeline how far the stream has been published, and which break is running. */
 function readProgress(timeline?: Timeline): Pick<PlacementContext, 'firstUnpublished' | 'running'> {
   const { nextSequence = 0, nextMs = 0 } = timeline?.cursors[timeline.lead] ?? {};
   const span = timeline?.open.find(({ endMs }) => endMs === undefined);
@@ -22,7 +23,7 @@ function readProgress(timeline?: Timeline): Pick<PlacementContext, 'firstUnpubli
   return { firstUnpublished: nextSequence, running };
 }
 
-/** Takes one snapshot of an origin after another. */
+/** Takes a snapshot of an origin: reads its playlists, places the breaks in them, and advances the timeline. */
 export class OriginPoller {
   constructor(
     private readonly channel: Channel,
@@ -52,7 +53,10 @@ export class OriginPoller {
     return new OriginSnapshot(ladder, windows, state);
   }
 
-  /** A segment cannot be taken back, so one with a marker waits a little for the breaks service to hear of it. */
+  /**
+   * Places the live breaks. A published segment cannot be taken back, so if a new one has a marker that the breaks
+   * service has not heard of, this waits a little for its cue to get there.
+   */
   private async placeBreaksOnceCued(lead: MediaPlaylist, body: Buffer, timeline?: Timeline): Promise<BreakPosition[]> {
     const context = { lead, ...this.scanMarkers(body), ...readProgress(timeline), nowMs: Date.now() };
     const isWatched = this.channel.settings.cues.watchOrigin && !lead.ended;

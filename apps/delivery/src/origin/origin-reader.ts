@@ -11,13 +11,14 @@ import type { Outbound } from '#platform/outbound';
 
 const TIMEOUT_MS = 4_000;
 const MULTIVARIANT_TTL_MS = 30_000;
-/** A lone media playlist says nothing of itself, and this picks a middling profile for it. */
+/** An origin that is a lone media playlist states no bandwidth. This value picks a middling profile for it. */
 const ASSUMED_BANDWIDTH = 2_000_000;
 
 export interface OriginReading {
   multivariant: MultivariantPlaylist;
-  /** By rendition. One that could not be read has its last good window, if it ever had one. */
+  /** The media playlists by rendition id. One that could not be read has its last good window, if it ever had one. */
   windows: Map<string, { body: Buffer; playlist: MediaPlaylist }>;
+  /** The error of each rendition that could not be read this time. */
   faults: Map<string, Error>;
 }
 
@@ -39,7 +40,8 @@ export class OriginReader {
         this.readWindow(rendition, multivariant).catch((error: Error) => faults.set(rendition.id, error)),
       ),
     );
-    // An origin that has restarted, or whose tokens have run out, lists new URIs.
+    // The multivariant playlist is read again after a fault: an origin that has restarted, or whose tokens have run
+    // out, lists new URIs.
     if (faults.size > 0 && this.multivariant) this.multivariant.readMs = 0;
     const windows = [...this.windows].filter(([id]) => multivariant.renditions.some((each) => each.id === id));
     return { multivariant, windows: new Map(windows), faults };
@@ -56,6 +58,7 @@ export class OriginReader {
     return this.multivariant.playlist;
   }
 
+  /** Fetches the multivariant playlist. If the origin is a lone media playlist, makes one up that lists it. */
   private async readMultivariant(): Promise<MultivariantPlaylist> {
     const { body, url } = await this.fetch(this.url);
     const playlist = parsePlaylist(body, url);

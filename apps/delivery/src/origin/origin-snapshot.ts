@@ -26,6 +26,7 @@ export class OriginSnapshot {
     return this.playlist(this.timeline.lead);
   }
 
+  /** Returns a rendition's media playlist. Throws a 404 if there is no such rendition, or a 503 if it is unreadable. */
   playlist(id: string): MediaPlaylist {
     const playlist = this.windows.get(id);
     if (playlist) return playlist;
@@ -36,7 +37,7 @@ export class OriginSnapshot {
     });
   }
 
-  /** A rendition, ready to be stitched. */
+  /** Returns a rendition that is prepared for stitching. Throws a 400 if no profile matches it or the lead. */
   preparedWindow(id: string): PreparedWindow {
     let window = this.prepared.get(id);
     if (!window) this.prepared.set(id, (window = this.prepare(id)));
@@ -53,6 +54,9 @@ export class OriginSnapshot {
   }
 }
 
-/** An interstitial plays in a player of its own, so it can run in an origin that no profile matches. */
+/**
+ * Returns the profiles that match the origin's renditions. If none does, returns those of pod serving: an interstitial
+ * plays in a player of its own, so it need not match the origin.
+ */
 export const profilesInUse = (channel: Channel, { ladder }: OriginSnapshot): Profiles =>
   ladder.profiles.length > 0 ? ladder.profiles : podServingProfiles(channel);

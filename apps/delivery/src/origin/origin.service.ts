@@ -16,14 +16,15 @@ import { TimelineRepository } from './timeline.repository';
 
 const MAX_FEEDS = 1_000;
 
-/** A viewer's parameters for the origin as text, which is the same for all who share a feed. */
+/** Writes a viewer's parameters for the origin as a sorted query. Viewers with the same query share a feed. */
 export const toOriginQuery = (params: Record<string, string> = {}): string =>
   new URLSearchParams(Object.entries(params).sort()).toString();
 
+/** Keeps one `OriginFeed` for each channel, and one more for each query that viewers pass on to its origin. */
 @Injectable()
 export class OriginService {
   private readonly feeds = new LRUCache<string, OriginFeed>({ max: MAX_FEEDS });
-  /** Viewers choose these, so they must not push out the feeds that whole audiences share. */
+  /** Viewers choose the parameters, so these feeds are kept apart and cannot evict those that whole audiences share. */
   private readonly feedsWithParams = new LRUCache<string, OriginFeed>({ max: MAX_FEEDS });
 
   constructor(
@@ -35,6 +36,7 @@ export class OriginService {
     jobs.every(HOUR_MS, 'idle streams', () => repository.deleteIdle());
   }
 
+  /** Returns the feed for the channel's current settings. Throws a 400 if the channel has no origin. */
   feedFor(channel: Channel, originQuery = ''): OriginFeed {
     const key = `${channel.id}/${channel.revision}/${originQuery}`;
     const feeds = originQuery === '' ? this.feeds : this.feedsWithParams;

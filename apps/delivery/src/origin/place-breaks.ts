@@ -3,20 +3,20 @@ import { type Channel, listTimedRolls } from '#domain/channels';
 import { type BreakPosition, breakPosition, type MediaPlaylist, sequenceAt } from '#formats/hls';
 import type { HlsBreak } from '#formats/markers';
 
-/** Up to this, a stream that runs behind the server's clock is only showing its latency. */
+/** A stream that runs up to this far behind the server's clock is taken to be on that clock, with ordinary latency. */
 const MAX_LATENCY_MS = 30_000;
 /** Lengths are rounded, so a break that ends no sooner than this has not returned early. */
 const END_SLACK_MS = 500;
 
-/** The lead rendition as it stands. */
+/** The lead rendition as it stands now, which is what breaks are placed in. */
 export interface PlacementContext {
   lead: MediaPlaylist;
   markers: readonly HlsBreak[];
-  /** The segments that stand after a cue-in. */
+  /** The media sequence numbers of the segments that follow a cue-in. */
   cueIns: readonly number[];
   /** The break that is being published, and how much of its planned length is left. */
   running?: { id: string; leftMs: number };
-  /** The first segment that no viewer has been given. */
+  /** The media sequence number of the first segment that no viewer has been given. */
   firstUnpublished: number;
   nowMs: number;
 }
@@ -26,8 +26,9 @@ type StartedBreak = LiveBreak & { startMs: number };
 const isStarted = (each: LiveBreak): each is StartedBreak => each.state === 'COMPLETE' && each.startMs !== undefined;
 
 /**
- * Whether a break's times can be read as the playlist's dates. When the stream's clock is far from the server's, a
- * time that matches no marker is taken to be on whichever of the two clocks it was nearer to when we were told of it.
+ * Returns whether a break's times can be read as the playlist's dates. When the stream's clock is far from the
+ * server's, a time that matches no marker is taken to be on whichever of the two clocks it was nearer to when
+ * Breakwater learned of the break.
  */
 function isOnStreamClock(
   { startMs, detectedMs, createdMs }: StartedBreak,
@@ -62,11 +63,13 @@ class WindowClock {
     const { lead, firstUnpublished } = this.context;
     if (this.byDates) return sequenceAt(lead, { dateMs: timeMs });
     const sequence = sequenceAt(lead, { offsetMs: timeMs - this.windowStartMs });
-    // The edge moves in steps, so this is good only to a segment or two, which is not counted as time missed.
+    // The live edge moves in steps, so this is accurate only to a segment or two. A break that is that little behind
+    // starts at the first unpublished segment, and loses no time.
     return sequence !== undefined && sequence >= firstUnpublished - 2 ? Math.max(sequence, firstUnpublished) : sequence;
   }
 }
 
+/** Returns the marker nearest to the break's start, if one is within about two target durations of it. */
 function findNearestMarker(
   { startMs }: StartedBreak,
   clock: WindowClock,
@@ -81,13 +84,17 @@ const durationMsOf = (each: StartedBreak): number => each.detectedDurationMs ?? 
 const returnedEarly = (each: StartedBreak): boolean =>
   (each.endMs ?? Infinity) < each.startMs + durationMsOf(each) - END_SLACK_MS;
 
-/** A cue-in that would cut the running break short. Its cue-out may have left the window, so the two are not paired. */
+/**
+ * Returns the sequence number of a cue-in that would cut the running break short. Its cue-out may have left the window,
+ * so the two are not paired.
+ */
 function findEarlyCueIn({ lead, cueIns, running, firstUnpublished }: PlacementContext, id: string): number | undefined {
   if (running?.id !== id) return undefined;
   const lastSequence = firstUnpublished + running.leftMs / (lead.targetSeconds * 1000) - 1;
   return cueIns.find((sequence) => sequence >= firstUnpublished && sequence <= lastSequence);
 }
 
+/** Places a break by its marker if it has one, and else by its times. Returns undefined if it is outside the window. */
 function toPosition(
   liveBreak: StartedBreak,
   clock: WindowClock,
@@ -111,8 +118,9 @@ function toPosition(
 }
 
 /**
- * Where a channel's breaks lie in the window. The breaks service alone says what is a break; a marker in the playlist
- * only says more exactly where. `awaitsCue` is set while it has yet to hear of a marker that is about to be published.
+ * Returns where a channel's breaks lie in the window. Only the breaks service says what is a break; a marker in the
+ * playlist only says more exactly where it is. `awaitsCue` is true while that service has yet to hear of a marker that
+ * is about to be published.
  */
 export function placeLiveBreaks(breaks: readonly LiveBreak[], context: PlacementContext) {
   const started = breaks.filter(isStarted).map((liveBreak) => {
@@ -135,7 +143,7 @@ export function placeLiveBreaks(breaks: readonly LiveBreak[], context: Placement
   };
 }
 
-/** The rolls of the channel's schedule, each inserted at the first segment boundary at or after its time. */
+/** Places each roll of the channel's schedule at the first segment boundary at or after its time. */
 export function placeRolls({ settings }: Channel, lead: MediaPlaylist): BreakPosition[] {
   return listTimedRolls(settings.schedule, Math.round(lead.durationMs)).flatMap(({ key, timeMs, durationMs }) => {
     const sequence = sequenceAt(lead, { offsetMs: timeMs });

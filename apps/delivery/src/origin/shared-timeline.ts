@@ -2,9 +2,10 @@ import { advanceTimeline, HlsError, type OriginState } from '#formats/hls';
 import { isTransient } from '#platform/database';
 import { MAX_CLOSED_SPANS, type StreamState, type TimelineRepository } from './timeline.repository';
 
-/** A lost write means that another replica has done the same work, so one more try is the rule. */
+/** A write is lost when another replica has done the same work first, so a second try nearly always succeeds. */
 const MAX_TRIES = 10;
 
+/** Returns the state after taking in the origin's window, or `before` itself if nothing has changed. */
 function advanceState(before: StreamState | undefined, origin: OriginState): StreamState {
   try {
     const { timeline, closed } = advanceTimeline(before?.timeline, origin);
@@ -13,7 +14,8 @@ function advanceState(before: StreamState | undefined, origin: OriginState): Str
     return { revision: (before?.revision ?? 0) + 1, epoch: before?.epoch ?? Date.now(), timeline, closed: all };
   } catch (error) {
     if (!before || !(error instanceof HlsError)) throw error;
-    // The origin has restarted its numbering, or no longer has the rendition that the timeline followed.
+    // A new epoch begins if the origin has restarted its numbering, or has lost the rendition that the timeline
+    // followed.
     if (error.code !== 'ORIGIN_REWOUND' && origin.windows.has(before.timeline.lead)) throw error;
     return {
       ...advanceState(undefined, origin),
@@ -23,10 +25,10 @@ function advanceState(before: StreamState | undefined, origin: OriginState): Str
   }
 }
 
-/** One stream's timeline. Every change is stored before anyone is served from it, so that all replicas agree. */
+/** One stream's timeline of breaks. Every change is stored before it is served, so that all replicas agree. */
 export class SharedTimeline {
   private stored?: StreamState;
-  /** Ahead of `stored` only while the database is down. */
+  /** This is ahead of `stored` only while the database is down. */
   private current?: StreamState;
 
   constructor(
@@ -43,7 +45,7 @@ export class SharedTimeline {
       return await this.advanceAndStore(origin);
     } catch (error) {
       if (!this.current || !isTransient(error)) throw error;
-      // The programme goes on. With no new break, there is nothing on which replicas could come to differ.
+      // The database is down, and the programme goes on. No new break is started, so replicas cannot come to differ.
       const { open } = this.current.timeline;
       const running = origin.breaks.filter(({ id }) => open.some((span) => span.id === id));
       return (this.current = advanceState(this.current, { ...origin, breaks: running }));

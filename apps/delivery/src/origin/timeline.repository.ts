@@ -3,24 +3,25 @@ import { MAX_SESSION_MS } from '#domain/sessions';
 import type { BreakSpan, Timeline } from '#formats/hls';
 import { Database } from '#platform/database';
 
-/** A break every two minutes, for as long as a session can last. */
+/** This is enough for a break every two minutes, for as long as a session can last. */
 export const MAX_CLOSED_SPANS = 2_500;
 const PAST_EVERY_ORDINAL = 2 ** 31 - 1;
 
 export interface StreamState {
   revision: number;
-  /** Rises when the origin restarts its numbering, and a new timeline begins. */
+  /** The epoch rises when the origin restarts its numbering and a new timeline begins. */
   epoch: number;
   timeline: Timeline;
-  /** In order. */
+  /** The spans of the breaks that have ended, oldest first. */
   closed: readonly BreakSpan[];
 }
 
+/** The `hls_streams` and `hls_spans` tables, which hold each stream's timeline and its ended breaks. */
 @Injectable()
 export class TimelineRepository {
   constructor(private readonly database: Database) {}
 
-  /** Closed spans never change, so those that `known` has are not read again. */
+  /** Returns the stored state, if any. Closed spans never change, so those in `known` are not read again. */
   async load(key: string, known?: StreamState): Promise<StreamState | undefined> {
     const [row] = await this.database.query<{ revision: number; epoch: number; timeline: string; spans: string[] }>(
       `SELECT revision, epoch, timeline, ARRAY(
@@ -34,7 +35,7 @@ export class TimelineRepository {
     return { revision, epoch, timeline: JSON.parse(timeline) as Timeline, closed: closed.slice(-MAX_CLOSED_SPANS) };
   }
 
-  /** False if another replica has written since `stored` was read. */
+  /** Stores `next`. Returns false, and stores nothing, if another replica has written since `stored` was read. */
   save(key: string, stored: StreamState | undefined, next: StreamState): Promise<boolean> {
     const isNewEpoch = stored?.epoch !== next.epoch;
     const lastStored = isNewEpoch ? -1 : (stored.closed.at(-1)?.ordinal ?? -1);

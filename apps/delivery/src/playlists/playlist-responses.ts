@@ -8,7 +8,7 @@ export function sendPlaylist(reply: FastifyReply, text: string | Buffer, cacheCo
   return reply.header('content-type', PLAYLIST_TYPE).header('cache-control', cacheControl).send(text);
 }
 
-/** Runs `work`, and turns what `#formats/hls` refuses into a 400 with the same code and message. */
+/** Runs `work`, and turns an `HlsError` into a 400 with the same code and message. */
 export function orBadRequest<Result>(work: () => Result): Result {
   try {
     return work();
@@ -19,7 +19,7 @@ export function orBadRequest<Result>(work: () => Result): Result {
   }
 }
 
-/** What comes before `.m3u8` in the last part of a path. */
+/** Returns a playlist's file name without `.m3u8`. Throws a 404 if it has another ending. */
 export function parsePlaylistName(file: string): string {
   if (file.endsWith('.m3u8')) return file.slice(0, -'.m3u8'.length);
   throw new ApiError('NOT_FOUND', 'The name of a playlist ends in .m3u8');

@@ -5,11 +5,11 @@ import { parsePlaylistName } from './playlist-responses';
 
 const PREFIX = 'profile-';
 
-/** The multivariant playlist of a pod that plays by itself. Its media playlists are in `folderUrl`. */
+/** Writes the multivariant playlist of a pod that plays by itself. Its media playlists are in `folderUrl`. */
 export const writePodMultivariant = (profiles: Profiles, folderUrl: string): string =>
   renderPodMultivariant(keepFirstContainer(profiles), ({ name }) => `${folderUrl}/${PREFIX}${name}.m3u8`);
 
-/** One of those media playlists, by the name of its file. */
+/** Writes the media playlist that `file` names, as `writePodMultivariant` listed it. */
 export function writePodPlaylist(
   channel: Channel,
   clips: Pod,

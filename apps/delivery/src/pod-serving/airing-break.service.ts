@@ -10,16 +10,22 @@ import { publishAndPoll } from '../common/publish-and-poll';
 import type { PodName } from './pod-serving.schemas';
 
 const MAX_WAIT_MS = 3_000;
-/** A token for a break outlives its cancellation, and must not bring it back. After this, the name is free again. */
+/**
+ * A token for a break outlives the break's cancellation, and must not bring it back. So a cancelled break keeps its
+ * name for this long.
+ */
 const CANCELLED_NAME_MS = 6 * HOUR_MS;
 
-/** Only what a token vouches for is the same for the whole audience, and so may become the break's own. */
+/**
+ * What a request says about its break. It includes only what a token vouches for, since only that is the same for the
+ * whole audience and may be stored with the break.
+ */
 type AiringDetails = Pick<Payload<'pod.requested'>, 'sessionId' | 'signed' | 'durationMs' | 'scte35' | 'custParams'>;
 
-/** The breaks that pod-serving requests name. */
+/** Finds the break that a pod-serving request names, and tells the breaks service that it is airing. */
 @Injectable()
 export class AiringBreakService {
-  /** A whole audience asks at once, and the breaks service needs telling only once. */
+  /** The reports made lately. A whole audience asks at once, and the breaks service needs to be told only once. */
   private readonly reported = new LRUCache<string, Promise<LiveBreak | undefined>>({ max: 10_000, ttl: MAX_WAIT_MS });
 
   constructor(
@@ -27,6 +33,7 @@ export class AiringBreakService {
     private readonly breaks: BreakReader,
   ) {}
 
+  /** Returns the break that has this id or number. A break that was cancelled lately is returned too. */
   async find({ id }: Channel, { adBreakId, sequence }: PodName): Promise<LiveBreak | undefined> {
     if (adBreakId === undefined) {
       const sharing = (await this.breaks.recent(id)).filter((each) => each.sequence === sequence);
@@ -38,13 +45,14 @@ export class AiringBreakService {
   }
 
   /**
-   * Says that the break is being played. A signed request puts it on air or creates it, and any other completes it if it
-   * is due. Nothing if it cannot be created in time.
+   * Reports that the break is being played, and returns it. A signed request puts the break on air or creates it, and
+   * any other completes it if it is due. Returns undefined if a new break is not created in time.
    */
   async reportAiring(channel: Channel, name: PodName, known: LiveBreak | undefined, details: AiringDetails) {
     if (known && !(details.signed ? awaitsCue(known) : isDueToPlay(known, Date.now()))) return known;
     const key = JSON.stringify([channel.id, known?.id ?? name, details.signed]);
-    // Ads are judged for the time at which they play, so a break that starts well before its time is waited for.
+    // Ads are judged for the time at which they play. So if a break starts well before its expected time, the request
+    // waits until the real start is stored.
     const isEarly = details.signed && (known?.expectedStartMs ?? 0) > Date.now() + MAX_WAIT_MS;
     let report = this.reported.get(key);
     if (!report) {

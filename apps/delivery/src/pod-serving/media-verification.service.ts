@@ -16,7 +16,7 @@ const EVENTS: Record<Exclude<MediaEvent['type'], 'progress'>, BeaconEvent[]> = {
   complete: ['complete'],
 };
 
-/** Turns the media ids that a player met in its ads into beacons. */
+/** Turns the media ids that a player found in its ads into beacons, once for each id. */
 @Injectable()
 export class MediaVerificationService {
   private readonly writes = new Batcher({ name: 'media verifications' }, (all: MediaVerification[]) =>
@@ -28,7 +28,7 @@ export class MediaVerificationService {
     private readonly metadata: StreamMetadataService,
   ) {}
 
-  /** Resolves once it is stored. An unknown id is a 404, and a repeat a 409. */
+  /** Resolves once the beacons are stored. Throws a 404 for an unknown id, and a 409 for a repeat. */
   async verify(session: SessionRef, mediaId: string): Promise<void> {
     const found = await this.metadata.findMediaId(session, mediaId);
     if (!found || found.type === 'progress') {

@@ -23,6 +23,7 @@ export const PREROLL = 'preroll';
 /** Only the roll at the very start is looked for, so the content may be of any length. */
 const ANY_LENGTH_MS = 1_000;
 
+/** The pod that a request is answered from. It is all slate if its break could not be found or was called off. */
 export interface ResolvedPod {
   session: SessionRef;
   breakKey: BreakKey;
@@ -35,7 +36,10 @@ export interface ResolvedPod {
 const findPreroll = ({ settings }: Channel) =>
   listTimedRolls(settings.schedule, ANY_LENGTH_MS).find(({ position }) => position === 'pre');
 
-/** What the request's token vouches for. Nothing if it has none, as a break that was announced early needs none. */
+/**
+ * Checks the request's token, and returns the fields that it vouches for. Returns undefined if no token is checked: a
+ * break that was announced early needs none.
+ */
 function authorize(channel: Channel, { adBreakId, sequence }: PodName, query: PodQuery, known?: LiveBreak) {
   const { 'auth-token': token, pd, cust_params, scte35 } = query;
   const isOpen = (known?.origin === 'api' || known?.origin === 'notice') && !(token && channel.settings.hmacKey);
@@ -46,7 +50,7 @@ function authorize(channel: Channel, { adBreakId, sequence }: PodName, query: Po
   return { pd: field('pd'), scte35: field('scte35'), custParams: field('cust_params') };
 }
 
-/** A bad cue costs only itself. */
+/** Reads the request's cue. One that cannot be read is dropped with a warning, and the request goes on. */
 function checkCue(text?: string): { scte35?: string; warning?: string } {
   try {
     return { scte35: text && readCue(text).scte35 };
@@ -56,13 +60,13 @@ function checkCue(text?: string): { scte35?: string; warning?: string } {
   }
 }
 
-/** The caller has cut the content away already, so an empty pod is slate. */
+/** Returns the pod's clips, or slate if it has none, since the caller has already cut the content away. */
 export function clipsOrSlate(channel: Channel, pod: GivenHlsPod): Pod {
   const clips = pod.clips(channel);
   return clips.length > 0 ? clips : slateClips(pod.record.breakMs, podServingProfiles(channel));
 }
 
-/** Checks a pod-serving request, and gives the viewer's pod for the break that it names. */
+/** Checks a pod-serving request, and gives the viewer their pod for the break that it names. */
 @Injectable()
 export class PodRequestResolver {
   constructor(
@@ -112,7 +116,7 @@ export class PodRequestResolver {
     return { session, breakKey: pod.breakKey, clips: clipsOrSlate(channel, pod), pd, warning };
   }
 
-  /** A pod that `podFor` has given already. */
+  /** Returns a pod that `resolve` has already given, or throws a 404. */
   async requireGiven(channel: Channel, session: SessionRef, adBreakId: string): Promise<GivenHlsPod> {
     const known = await this.breaks.find(channel, { adBreakId });
     const breakKey = known ? liveBreakKey(known) : adBreakId === PREROLL ? findPreroll(channel)?.key : undefined;

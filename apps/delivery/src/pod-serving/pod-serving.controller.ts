@@ -33,7 +33,7 @@ function parseSegmentPath(channel: Channel, path: Path): SegmentFile {
   return { profile, segment: parseSegmentFile(path.file, profile.container) };
 }
 
-/** Google DAI's pod serving, for stitchers and players that cut the content themselves. */
+/** The routes of Google DAI's pod serving, for stitchers and players that cut the content themselves. */
 @Controller()
 export class PodServingController implements OnModuleInit {
   constructor(
@@ -44,7 +44,7 @@ export class PodServingController implements OnModuleInit {
   ) {}
 
   onModuleInit(): void {
-    const naming = 'by and name are pod and a number from 1, or ad_break_id and an id.';
+    const naming = 'The path parameters by and name are either pod and a number from 1, or ad_break_id and an id.';
     this.addChannelRoute(
       `seg/${CHANNEL_PATH}/:by/:name/profile/:profile/:file`,
       { summary: 'Redirects to a segment of a pod', description: naming, query: segmentQuerySchema, status: 302 },

@@ -12,7 +12,7 @@ function wholeNumber(min: number, max: number) {
     .pipe(z.number().min(min, range).max(max, range));
 }
 
-/** Stitchers fill templates, and leave empty what they do not know. */
+/** Treats an empty value as absent, since stitchers fill in URL templates and leave empty what they do not know. */
 const optional = <Schema extends z.ZodType>(schema: Schema) =>
   z.preprocess((given) => (given === '' ? undefined : given), schema.optional()).optional();
 
@@ -20,9 +20,9 @@ export const podDurationSchema = wholeNumber(1, MAX_POD_MS);
 
 export const podQuerySchema = z.object({
   stream_id: z.string().trim().max(200),
-  'auth-token': optional(z.string()).describe('Required unless the break was announced early.'),
+  'auth-token': optional(z.string()).describe('A signed token. It is required unless the break was announced early.'),
   pd: optional(podDurationSchema).describe("The pod's duration in milliseconds."),
-  // A "+" of Base64 that was not escaped arrives as a blank.
+  // A "+" in Base64 that was not escaped arrives as a space, and is put back.
   scte35: optional(
     z
       .string()
@@ -37,7 +37,9 @@ export const segmentQuerySchema = podQuerySchema.extend({
   sd: optional(wholeNumber(1, MAX_SEGMENT_MS)).describe(
     "This segment's duration in milliseconds; by default the profile's.",
   ),
-  so: optional(wholeNumber(0, MAX_POD_MS)).describe('Its offset in the pod; by default its number times sd.'),
+  so: optional(wholeNumber(0, MAX_POD_MS)).describe(
+    "This segment's offset in the pod in milliseconds; by default its number times sd.",
+  ),
 });
 export type SegmentQuery = z.output<typeof segmentQuerySchema>;
 
@@ -71,7 +73,7 @@ export type Metadata = z.output<typeof metadataSchema>;
 
 export type PodName = { sequence: number; adBreakId?: undefined } | { adBreakId: string; sequence?: undefined };
 
-/** From `pod/{number}` or `ad_break_id/{id}`. */
+/** Parses the two parts of a path that name a pod: `pod/{number}` or `ad_break_id/{id}`. */
 export function parsePodName(by: string, name: string): PodName {
   if (by === 'ad_break_id') {
     if (adBreakIdSchema.safeParse(name).success) return { adBreakId: name };
@@ -84,7 +86,7 @@ export function parsePodName(by: string, name: string): PodName {
 
 const SEGMENT_FILES = { ts: /^(\d{1,5})\.ts$/, fmp4: /^(init|\d{1,5})\.(?:mp4|m4[sav]|cmf[av])$/ };
 
-/** From `3.ts`, `3.mp4` or `init.mp4`. */
+/** Parses a file name such as `3.ts`, `3.mp4` or `init.mp4`. Throws a 400 if it does not suit the container. */
 export function parseSegmentFile(file: string, container: Container): number | 'init' {
   const name = SEGMENT_FILES[container].exec(file)?.[1];
   if (name !== undefined) return name === 'init' ? name : Number(name);

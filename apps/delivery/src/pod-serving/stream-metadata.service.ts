@@ -12,7 +12,7 @@ import { ReportableAdLoader } from '../reporting/reportable-ad-loader';
 import { PREROLL } from './pod-request-resolver';
 import type { Metadata } from './pod-serving.schemas';
 
-/** Enough for a viewer who seeks back, without the answer growing all through a long event. */
+/** This is enough for a viewer who seeks back, and keeps the answer from growing all through a long event. */
 const MAX_BREAKS = 10;
 
 function describeAd({ ad, creative, creativeId, durationMs }: ReportableAd) {
@@ -35,7 +35,7 @@ function describeAd({ ad, creative, creativeId, durationMs }: ReportableAd) {
   };
 }
 
-/** What a pod-serving stream has been given, and the media ids in it. */
+/** Describes the pods that a pod-serving stream has been given, and the media ids in them. */
 @Injectable()
 export class StreamMetadataService {
   constructor(
@@ -68,7 +68,7 @@ export class StreamMetadataService {
     return metadata;
   }
 
-  /** The ad and the event that a whole media id stands for, in one of the stream's own pods. */
+  /** Returns the ad and the event that a whole media id stands for, if it is in one of the stream's latest pods. */
   async findMediaId(session: SessionRef, mediaId: string) {
     for (const pod of (await this.latestPods(session)).reverse()) {
       for (const [index, { slot }] of pod.record.ads.entries()) {

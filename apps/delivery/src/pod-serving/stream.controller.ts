@@ -9,6 +9,7 @@ import { MediaVerificationService } from './media-verification.service';
 import { type Metadata, metadataSchema } from './pod-serving.schemas';
 import { StreamMetadataService } from './stream-metadata.service';
 
+/** The routes that a pod-serving player calls to learn about its ads and to report their playback. */
 @Controller('linear/pods/v1/stream/:streamId')
 export class StreamController {
   constructor(
@@ -34,8 +35,8 @@ export class StreamController {
   @Header('cache-control', 'no-store')
   @Route({
     access: 'player',
-    summary: 'Report a media id that was met in an ad',
-    description: '404 for an unknown id, and 409 for a repeat.',
+    summary: 'Report a media id that the player found in an ad',
+    description: 'The answer is 404 for an unknown id, and 409 for an id that has already been reported.',
     status: 204,
   })
   async verify(@Param() path: Record<'streamId' | 'mediaId', string>): Promise<void> {

@@ -7,10 +7,10 @@ import { DecisionReader } from '#shared/read-models';
 import type { GivenHlsPod } from './given-hls-pod';
 import type { ViewerTimeline } from './viewer-timeline.service';
 
-/** Segments of ads and of content never end at quite the same moment. */
+/** Differences up to this are ignored, since segments of ads and of content never end at quite the same moment. */
 const SLACK_MS = 500;
 
-/** The pod as the playlist holds it now that its break has ended. */
+/** Returns the pod as the playlist holds it now that its break has ended. */
 function toCutPod(record: HlsPod, { startMs, endMs = Infinity }: BreakSpan, clips: PlacedClip[]): HlsPod {
   const ads = record.ads.flatMap((ad, index) => {
     const heldMs = clips[index]?.durationMs;
@@ -33,7 +33,7 @@ function toCutPod(record: HlsPod, { startMs, endMs = Infinity }: BreakSpan, clip
 const isShorter = (cut: HlsPod, whole: HlsPod): boolean =>
   Math.max(whole.breakMs - cut.breakMs, adMsOf(whole) - adMsOf(cut), whole.slateMs - cut.slateMs) > SLACK_MS;
 
-/** A stitched pod is given as its break runs. When the break ends early, this records how much of it the viewer got. */
+/** Records how much of a stitched pod the viewer got, when its break ends early and cuts the pod short. */
 @Injectable()
 export class CutPodRecorder {
   private readonly checked = new WeakSet<GivenHlsPod>();
@@ -43,7 +43,9 @@ export class CutPodRecorder {
     private readonly givenPods: GivenPodsService,
   ) {}
 
-  /** Call it with each playlist that is served. Nobody waits for the write, and one that fails is tried on the next. */
+  /**
+   * Call this for each playlist that is served. The write is not awaited, and if it fails the next call tries again.
+   */
   recordCuts(channel: Channel, { snapshot, joinMs, breaks, pods }: ViewerTimeline): void {
     const { lead } = snapshot.timeline;
     for (const { span } of breaks) {
@@ -62,7 +64,7 @@ export class CutPodRecorder {
   private async record(channel: Channel, { sessionId, breakKey, record }: GivenHlsPod, cut: HlsPod): Promise<void> {
     const key = { sessionId, breakKey };
     const decision = record.decision && (await this.decisions.madeAt(key, record.decision.decidedMs));
-    // Format 1 counted no given pods, so there is nothing to correct for its decisions.
+    // A decision in storage format 1 has no `channelRevision`. Its pod was never counted, so needs no correction.
     if (decision?.channelRevision === undefined) return;
     await this.givenPods.recordCut({ channel, decision, pod: record, cut, ...key });
   }

@@ -8,9 +8,9 @@ import { channelProfiles } from '../media/profiles';
 /** Most viewers of a break have one of a few pods, and share its clips. */
 const sharedClips = new LRUCache<string, Pod>({ maxSize: 20_000, sizeCalculation: ({ length }) => length + 1 });
 
-/** What one viewer is shown in one break. Its clips are its ads, in order, and then slate. */
+/** The pod that one viewer was given for one break, as HLS. Its clips are its ads, in order, and then slate. */
 export class GivenHlsPod {
-  /** The beacon token of each ad, once it has been needed. */
+  /** The beacon token of each ad, which is signed when it is first needed. */
   readonly beaconTokens: string[] = [];
   private expanded?: { revision: number; clips: Pod };
 
@@ -20,6 +20,7 @@ export class GivenHlsPod {
     readonly record: HlsPod,
   ) {}
 
+  /** Returns the pod's clips, cut into segments for each of the channel's profiles. */
   clips(channel: Channel): Pod {
     if (this.expanded?.revision === channel.revision) return this.expanded.clips;
     const { ads, slateMs } = this.record;

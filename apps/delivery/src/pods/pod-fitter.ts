@@ -20,11 +20,11 @@ import { publishAndPoll } from '../common/publish-and-poll';
 import { CreativesService } from '../creatives/creatives.service';
 import type { WantedPod } from './wanted-pod';
 
-/** Beyond the channel's own deadline: for the event, and for storing and reading the decision. */
+/** The time allowed on top of the channel's deadline, for the event and for storing and reading the decision. */
 const TRANSIT_MS = 1_500;
 const MAX_BREAK_MS = 3_600_000;
 
-/** What a pod is chosen from. */
+/** What a pod is fitted from. */
 export interface FitInput {
   decision?: Decision;
   liveBreak?: LiveBreak;
@@ -34,10 +34,13 @@ export interface FitInput {
 
 type Readiness = { key: string; durationMs: number } | LeftOutReason;
 
-/** Works out what a viewer can be shown of their decision. */
+/** Gets a viewer's decision, and works out which of its ads can be played in the break as it really is. */
 @Injectable()
 export class PodFitter {
-  /** Viewers with the same ads share one list of slots, and nearly always want the same fit of it as the last did. */
+  /**
+   * The last fit of each list of slots. Viewers with the same ads share one list, and nearly always need the same fit
+   * as the viewer before them.
+   */
   private readonly lastFits = new WeakMap<Slot[], { terms: string; fit: Fit }>();
 
   constructor(
@@ -48,6 +51,10 @@ export class PodFitter {
     private readonly judge: AdJudge,
   ) {}
 
+  /**
+   * Builds the pod from the ads that are still allowed, are packaged, and fit the break by their measured lengths. The
+   * pod records why each other ad was left out.
+   */
   async fit(wanted: WantedPod, { decision, liveBreak, vastSlots }: FitInput): Promise<HlsPod> {
     const { channel, aheadMs = 0, asked, missed } = wanted;
     const breakMs = Math.min(Math.round(wanted.breakMs), MAX_BREAK_MS);
@@ -87,7 +94,10 @@ export class PodFitter {
     return this.decisions.get({ sessionId: session.id, breakKey });
   }
 
-  /** Asks for one if none is stored. */
+  /**
+   * Returns the stored decision, or else asks the decisioning service for one just in time and waits for it. Returns
+   * undefined if the break was missed or called off, or if no decision comes in time.
+   */
   async findOrRequestDecision(wanted: WantedPod, liveBreak?: LiveBreak): Promise<Decision | undefined> {
     const { channel, session, breakKey, missed, asked, aheadMs } = wanted;
     if (missed) return undefined;
@@ -115,6 +125,7 @@ export class PodFitter {
     return fit;
   }
 
+  /** Returns the slot's packaged file, or the reason why it cannot be played. */
   private async checkMedia(wanted: WantedPod, decision: Decision, slot: Slot, index: number): Promise<Readiness> {
     const media = creativeMediaOf(wanted.channel, slot, await this.templates.ad(decision, index));
     if (!media) return 'no_media';

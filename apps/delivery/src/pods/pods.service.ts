@@ -19,7 +19,7 @@ const leftOutTotal = counter('hls_ads_left_out_total', 'Decided ads that were le
 const MAX_CACHED_PODS = 500_000;
 const MAX_PENDING = 50_000;
 
-/** Each viewer's pod for each break. The first answer is stored, and every replica gives it for ever after. */
+/** Gives each viewer one pod for each break. The first pod is stored, and every replica returns that one afterwards. */
 @Injectable()
 export class PodsService {
   private readonly cache = new LRUCache<string, ReadonlyMap<string, GivenHlsPod>>({
@@ -27,7 +27,7 @@ export class PodsService {
     sizeCalculation: ({ size }) => size,
   });
   private readonly pending = new Map<string, Promise<GivenHlsPod>>();
-  /** A request that was under way must not store or cache a pod again for a viewer who has just been erased. */
+  /** Viewers who were erased lately. A request that was already under way must not store or cache their pods again. */
   private readonly erased = new LRUCache<string, true>({ max: 10_000 });
 
   constructor(
@@ -40,12 +40,12 @@ export class PodsService {
     private readonly requestCounter: PodRequestCounter,
   ) {}
 
-  /** Those of a viewer's pods that this replica has at hand, by break key. */
+  /** Returns those of a viewer's pods that this replica has cached, by break key. */
   findCached(sessionId: string): ReadonlyMap<string, GivenHlsPod> | undefined {
     return this.cache.get(sessionId);
   }
 
-  /** A pod that has been fixed already, by any replica. */
+  /** Returns the pod if any replica has already given it. */
   async find(session: SessionRef, breakKey: BreakKey): Promise<GivenHlsPod | undefined> {
     const known = this.findCached(session.id)?.get(breakKey);
     if (known) return known;
@@ -53,13 +53,16 @@ export class PodsService {
     return this.findCached(session.id)?.get(breakKey);
   }
 
-  /** All that any replica has fixed for the viewer, oldest first. */
+  /** Returns all the pods that any replica has given the viewer, oldest first. */
   async list(session: SessionRef): Promise<GivenHlsPod[]> {
     await this.load(session);
     return [...(this.findCached(session.id)?.values() ?? [])].sort((a, b) => a.record.fixedMs - b.record.fixedMs);
   }
 
-  /** `likelyNew` is for a pod that players ask for once: it is not looked for first, since the write finds it too. */
+  /**
+   * Returns the viewer's pod for the break, first fitting and storing one if they have none. `likelyNew` is for a pod
+   * that players ask for only once. It saves looking for a stored pod first, since the write finds one too.
+   */
   async give(wanted: WantedPod, { likelyNew = false } = {}): Promise<GivenHlsPod> {
     const { session, breakKey } = wanted;
     const key = `${session.id}/${breakKey}`;
@@ -71,6 +74,7 @@ export class PodsService {
     return giving;
   }
 
+  /** Drops an erased viewer's pods from the cache, and keeps them from coming back. */
   forget(sessionId: string): void {
     this.cache.delete(sessionId);
     this.erased.set(sessionId, true);
@@ -96,13 +100,14 @@ export class PodsService {
         if (written.isNew) this.handleNewPod(wanted, given);
         return given;
       }
+      // Nothing was stored, so either the decision was replaced meanwhile or the session was erased.
       const newer = await this.decisions.reload(key);
       if (!newer || newer.decidedMs === decision?.decidedMs) throw unknownSession();
       decision = newer;
     }
   }
 
-  /** A pod that was first given as VAST plays those of its ads that can be played. */
+  /** Returns a stored pod as HLS. One that was first given as VAST keeps those of its ads that can be played. */
   private async toHlsPod(
     wanted: WantedPod,
     { first, hls }: StoredGivenPod,
@@ -129,6 +134,7 @@ export class PodsService {
     return stored;
   }
 
+  /** Starts encoding a new pod's slate, and counts the pod. */
   private handleNewPod({ channel, profiles }: WantedPod, pod: GivenHlsPod): void {
     const { record } = pod;
     if (record.slateMs > 0) this.creatives.prepareSlate(channel, pod.clips(channel), profiles);
@@ -137,6 +143,7 @@ export class PodsService {
     for (const { reason } of record.leftOut) leftOutTotal.inc({ reason });
   }
 
+  /** Adds pods to the viewer's cached ones, and returns them all. A pod that is already cached is kept. */
   private remember(sessionId: string, pods: GivenHlsPod[]): ReadonlyMap<string, GivenHlsPod> {
     const all = new Map([...pods.map((pod) => [pod.breakKey, pod] as const), ...(this.findCached(sessionId) ?? [])]);
     if (all.size > 0 && !this.erased.has(sessionId)) this.cache.set(sessionId, all);

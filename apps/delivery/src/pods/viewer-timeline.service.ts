@@ -9,12 +9,13 @@ import type { GivenHlsPod } from './given-hls-pod';
 import { PodsService } from './pods.service';
 import { toWantedPod } from './wanted-pod';
 
-/** The origin as one viewer has it. */
+/** The origin as one viewer sees it: the breaks since they joined, each with their own pod. */
 export interface ViewerTimeline {
   snapshot: OriginSnapshot;
+  /** Where the viewer joined the origin's timeline. */
   joinMs: number;
   breaks: ViewerBreak[];
-  /** By break key. */
+  /** The viewer's pods, by break key. */
   pods: ReadonlyMap<string, GivenHlsPod>;
 }
 
@@ -23,7 +24,7 @@ const NO_PODS: ViewerTimeline['pods'] = new Map();
 /** RFC 8216 §6.3.3: a player of a live stream stays at least this many target durations behind its end. */
 const HOLD_BACK_TARGETS = 3;
 
-/** How long a player that reads the stitched playlist now will take to reach a break. */
+/** Returns how long a player that reads the stitched playlist now will take to reach the break. */
 function msUntilBreak({ startMs }: BreakSpan, { timeline, lead }: OriginSnapshot): number {
   const cursor = timeline.cursors[timeline.lead];
   const playheadMs =
@@ -42,7 +43,7 @@ export class ViewerTimelineService {
     private readonly pods: PodsService,
   ) {}
 
-  /** Fixes whichever of the viewer's pods have not been yet. */
+  /** Builds the viewer's timeline. This joins them to the stream if they are new, and gives any pod that they lack. */
   async build(channel: Channel, session: SessionRef): Promise<ViewerTimeline> {
     const known = await this.joinPoints.get(session);
     const snapshot = await this.origins.feedFor(channel, known.originQuery).snapshot();

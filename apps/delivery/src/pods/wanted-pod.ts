@@ -6,6 +6,7 @@ import type { BreakSpan } from '#formats/hls';
 import type { Profiles } from '../media/profiles';
 import { type OriginSnapshot, profilesInUse } from '../origin/origin-snapshot';
 
+/** Describes the pod that an output needs for one viewer and one break. */
 export interface WantedPod {
   channel: Channel;
   session: SessionRef;
@@ -14,16 +15,17 @@ export interface WantedPod {
   breakMs: number;
   /** How long it is until the viewer reaches the break, where a playlist lists it ahead of time. */
   aheadMs?: number;
-  /** An ad must be ready in all of these. */
+  /** The profiles in all of which an ad must be ready. */
   profiles: Profiles;
+  /** Whether the time that ads leave is filled with slate. */
   withSlate: boolean;
-  /** The break has already slid out of the viewer's window. */
+  /** Whether the break has already left the viewer's window. */
   missed?: boolean;
   /** What a pod-serving request says of the break. */
   asked?: Pick<Payload<'pod.requested'>, 'custParams' | 'scte35' | 'durationMs'>;
 }
 
-/** The pod that a viewer needs for a break in the origin. An inserted one replaces nothing, and so has no slate. */
+/** Describes the pod for a break in the origin. An inserted break replaces no content, and so gets no slate. */
 export function toWantedPod(
   channel: Channel,
   session: SessionRef,

@@ -10,4 +10,5 @@ export const PLAYBACK_EVENTS: readonly (readonly [event: AdEvent, share: number]
   ['complete', 1],
 ];
 
+/** The events that a request for a segment can stand for, in the order in which they happen. */
 export const SEGMENT_EVENTS = ['breakStart', ...PLAYBACK_EVENTS.map(([event]) => event), 'breakEnd'] as const;

@@ -6,6 +6,7 @@ import type { GivenHlsPod } from '../pods/given-hls-pod';
 import { ReportableAd } from './reportable-ad';
 import { SegmentLocator } from './segment-locator';
 
+/** Loads the ads of a given pod from its decision, and adds Breakwater's beacons to them. */
 @Injectable()
 export class ReportableAdLoader {
   constructor(
@@ -15,7 +16,7 @@ export class ReportableAdLoader {
     private readonly locator: SegmentLocator,
   ) {}
 
-  /** One for each ad of the pod; none once its decision has been erased. */
+  /** Returns the pod's ads in order, or none if its decision has been erased. */
   async load(pod: GivenHlsPod): Promise<ReportableAd[]> {
     const { ads } = pod.record;
     const decision = ads.length > 0 ? await this.decisions.madeAt(pod, pod.record.decision?.decidedMs) : undefined;

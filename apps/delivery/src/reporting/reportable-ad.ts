@@ -1,25 +1,29 @@
 import { type Ad, type Creative, parseClockTime } from '#formats/vast';
 
-/** VAST events that neither feed has a name for, with the one that they go out with. */
+/** Maps the VAST events that neither the tracking feed nor SVTA2053 has a name for to the event they are sent with. */
 const SENT_WITH = new Map([
   ['loaded', 'impression'],
   ['creativeView', 'start'],
 ]);
 
-/** An ad as a player is to report it: with our beacons, and in client-side reporting the advertiser's too. */
+/**
+ * An ad with the URLs that a player is to call: our beacons, and in client-side reporting the advertiser's trackers.
+ */
 export class ReportableAd {
   readonly creative?: Creative;
 
   constructor(
     readonly ad: Ad,
     readonly creativeId: string,
-    /** As measured. */
+    /** The duration that was measured from the media. */
     readonly durationMs: number,
   ) {
     this.creative = ad.creatives.find(({ linear }) => linear);
   }
 
-  /** All but `progress`. Besides VAST's tracking events there are `impression`, `error` and `clickTracking`. */
+  /**
+   * Returns the URLs of every event but `progress`: VAST's tracking events, `impression`, `error` and `clickTracking`.
+   */
   urlsByEvent(): Map<string, string[]> {
     const { tracking = [], clickTracking = [] } = this.creative?.linear ?? {};
     const urls = new Map([
@@ -34,7 +38,7 @@ export class ReportableAd {
     return urls;
   }
 
-  /** The URLs of `progress` events, by their offset in milliseconds. */
+  /** Returns the URLs of `progress` events, by their offset in milliseconds. */
   progressUrls(): Map<number, string[]> {
     const urls = new Map<number, string[]>();
     for (const { event, offset, url } of this.creative?.linear?.tracking ?? []) {
@@ -44,6 +48,7 @@ export class ReportableAd {
     return urls;
   }
 
+  /** Parses a VAST offset, which is a clock time or a percentage of the ad's duration. */
   parseOffsetMs(offset?: string): number | undefined {
     return offset?.endsWith('%') ? Math.round((parseFloat(offset) * this.durationMs) / 100) : parseClockTime(offset);
   }

@@ -13,7 +13,10 @@ const QUEUE = { name: 'segment beacons', maxQueued: 200_000, concurrency: 2 };
 const RETRY_PAUSE_MS = 1_000;
 const RETRY_FOR_MS = 10 * 60_000;
 
-/** Playback never waits for a beacon, so they queue here while the bus is down. */
+/**
+ * Publishes the beacons that segment requests stand for. Playback never waits for a beacon, so they queue here while
+ * the bus is down.
+ */
 @Injectable()
 export class SegmentBeaconsService implements BeforeApplicationShutdown {
   private readonly queue = new Batcher<Envelope>(QUEUE, (events) => this.publish(events));
@@ -33,7 +36,9 @@ export class SegmentBeaconsService implements BeforeApplicationShutdown {
     return this.queue.drain();
   }
 
-  /** The media is no secret, so a bad token costs only its events. */
+  /**
+   * Queues a beacon for each named event. The media is no secret, so a bad token loses its events and throws nothing.
+   */
   report(token: string, names: string[]): void {
     const verdict = this.signer.verify(token, Date.now());
     if (verdict.fault) return outcomes.inc({ outcome: verdict.fault }, names.length);

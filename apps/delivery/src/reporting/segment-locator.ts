@@ -9,7 +9,7 @@ import { PLAYBACK_EVENTS } from './playback-events';
 
 const eventLists = new WeakMap<number[], string[]>();
 
-/** For each of a clip's segments, the events that fall in it, with a dot after each. */
+/** Returns, for each of a clip's segments, the names of the events that fall in it, with a dot after each. */
 function eventsBySegment({ clip, profile }: MediaRef): string[] {
   const segmentsMs = clip.segmentsMs[profile] ?? [];
   let lists = eventLists.get(segmentsMs);
@@ -23,7 +23,10 @@ function eventsBySegment({ clip, profile }: MediaRef): string[] {
   return lists;
 }
 
-/** The URLs of a viewer's ad segments. In server-side reporting, one that stands for events goes by way of us. */
+/**
+ * Builds the URLs of a viewer's ad segments. In server-side reporting, the URL of a segment in which events fall leads
+ * to `SegmentBeaconsController`, which counts them and redirects to the media.
+ */
 @Injectable()
 export class SegmentLocator {
   constructor(
@@ -32,7 +35,7 @@ export class SegmentLocator {
     private readonly urls: MediaUrlBuilder,
   ) {}
 
-  /** The same token as in the pod's VAST. */
+  /** Signs the token for a slot's beacons. It is the same token as in the pod's VAST. */
   signBeaconToken({ sessionId, breakKey, record }: GivenHlsPod, slot: number): string {
     const expiresMs = (record.decision?.decidedMs ?? record.fixedMs) + BEACON_LIFE_MS;
     return this.signer.sign({ kind: 'slot', sessionId, breakKey, slot }, expiresMs);

@@ -23,7 +23,7 @@ const toTiming = ({ startMs }: Placement, durationMs: number) => ({
   durationInSeconds: toSeconds(durationMs),
 });
 
-/** Nothing for a moment that was cut off, or that had passed before the viewer joined. */
+/** Returns a list of one event, or an empty list if its moment was cut off or had passed before the viewer joined. */
 function eventAt(place: Placement | undefined, eventType: string, beaconUrls: string[], lastsMs = 0): TrackingEvent[] {
   if (!place || place.startMs <= -1) return [];
   const eventId = String(place.sequence);
@@ -112,7 +112,7 @@ function toTrackedAd(placed: PlacedClip, reportable: ReportableAd): TrackedAd {
   };
 }
 
-/** A break in MediaTailor's terms. Slate is part of its length, but is not an ad. */
+/** Describes a break as an avail of MediaTailor's tracking feed. Slate is part of its length, but is not an ad. */
 export function toTrackedAvail(
   avail: Avail,
   reportable: ReportableAd[],

@@ -14,10 +14,11 @@ type Path = Record<'network' | 'assetKey' | 'sessionId', string>;
 const SPEC = {
   access: 'player',
   summary: "The ads and beacons of a viewer's stitched playlist, as in AWS Elemental MediaTailor",
-  description: 'With a NextToken, only the breaks after those of the answer that gave it.',
+  description: 'With a NextToken, the answer holds only the breaks after those in the answer that gave the token.',
   response: trackingPageSchema,
 } as const;
 
+/** The client-side tracking feed of AWS Elemental MediaTailor, which players read by GET or by POST. */
 @Controller('v1/tracking/:network/:assetKey/:sessionId')
 export class TrackingFeedController {
   constructor(
@@ -28,13 +29,13 @@ export class TrackingFeedController {
   @Get()
   @Header('cache-control', 'no-store')
   @Route({ ...SPEC, query: pagingSchema })
-  get(@Param() path: Path, @Query() paging: Paging): Promise<TrackingPage> {
-    return this.page(path, paging);
+  getPage(@Param() path: Path, @Query() paging: Paging): Promise<TrackingPage> {
+    return this.readPage(path, paging);
   }
 
   @Post()
   @Route({ ...SPEC, body: pagingSchema, example: {} })
-  async page(@Param() path: Path, @Body() { NextToken, nextToken }: Paging): Promise<TrackingPage> {
+  async readPage(@Param() path: Path, @Body() { NextToken, nextToken }: Paging): Promise<TrackingPage> {
     const channel = await this.channels.named(path);
     return this.feed.readPage(channel, requireSessionRef(path.sessionId, channel), NextToken ?? nextToken ?? undefined);
   }

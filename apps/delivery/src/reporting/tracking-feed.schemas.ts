@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 const timing = {
-  startTime: z.string().describe('ISO 8601, from the start of playback.'),
+  startTime: z.string().describe('The time since the start of playback, as an ISO 8601 duration.'),
   startTimeInSeconds: z.number(),
   duration: z.string(),
   durationInSeconds: z.number(),

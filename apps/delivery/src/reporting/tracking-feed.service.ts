@@ -13,7 +13,7 @@ import type { TrackedAvail, TrackingPage } from './tracking-feed.schemas';
 
 const TOKEN_LIFE_MS = DAY_MS;
 
-/** An avail is given whole, so a page ends at an avail: the one that begins at this media sequence number. */
+/** An avail is never split between pages, so a token holds the media sequence number at which the last one began. */
 const buildPageToken = (sequence: number): string => Buffer.from(`${sequence} ${Date.now()}`).toString('base64url');
 
 function parsePageToken(token: string): number {
@@ -23,7 +23,7 @@ function parsePageToken(token: string): number {
   throw ApiError.invalid([{ field: 'NextToken', description }]);
 }
 
-/** The ads in a viewer's stitched playlist, and when to report what. */
+/** Lists the ads in a viewer's stitched playlist, with the time at which the player is to fire each beacon. */
 @Injectable()
 export class TrackingFeedService {
   constructor(
@@ -48,7 +48,10 @@ export class TrackingFeedService {
     };
   }
 
-  /** Times count from the start of playback, which on a live stream is not known before the first playlist. */
+  /**
+   * Returns whether the start of playback, from which times count, is known. On a live stream it is not known until the
+   * viewer's first media playlist.
+   */
   private async hasStart(channel: Channel, session: SessionRef): Promise<boolean> {
     const { epoch, originQuery } = await this.joinPoints.get(session);
     return epoch > 0 || (await this.origins.feedFor(channel, originQuery).recentSnapshot()).lead.ended;

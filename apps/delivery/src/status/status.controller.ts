@@ -19,7 +19,7 @@ import { StatusService } from './status.service';
 
 type ChannelName = z.output<typeof channelParamsSchema>;
 
-/** What an operator needs to find out why an ad is not on screen. */
+/** The routes that tell an operator why an ad is not on screen. */
 @Controller('v1/networks/:network/channels/:assetKey/hls')
 export class StatusController {
   constructor(
@@ -58,7 +58,7 @@ export class StatusController {
   @Get('sessions/:sessionId/pods')
   @Route({
     access: 'reader',
-    summary: 'What a viewer was shown in each break, and why any decided ad was left out',
+    summary: 'The pod that a viewer was given in each break, and why any decided ad was left out',
     params: channelParamsSchema.extend({
       sessionId: z.string().describe('A session id, or a handle from the sample of viewers.'),
     }),

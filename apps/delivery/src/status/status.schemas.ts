@@ -4,12 +4,15 @@ import { nextPageTokenSchema, pageQuerySchema } from '#platform/http';
 import { CREATIVE_STATES, creativeSchema } from '../creatives/creative.schemas';
 
 export const statusSchema = z.object({
-  problems: z.array(z.string()).describe('What keeps some kind of HLS output from working.'),
+  problems: z.array(z.string()).describe('The problems that keep one or more kinds of HLS output from working.'),
   renditions: z.array(
     z.object({
       id: z.string(),
-      profile: z.string().optional().describe('How ads are encoded for it; empty-vtt or gap where they have no media.'),
-      problem: z.string().optional().describe('Why it is left out of stitched playlists.'),
+      profile: z
+        .string()
+        .optional()
+        .describe('The encoding profile of its ads, or empty-vtt or gap if ads have no media for this rendition.'),
+      problem: z.string().optional().describe('The reason why the rendition is left out of stitched playlists.'),
     }),
   ),
   podServingProfiles: z.array(z.string()),

@@ -53,7 +53,7 @@ export class StatusService {
       const fill = ladder.fills.get(id);
       return { id, profile: typeof fill === 'object' ? fill.name : fill, problem: ladder.problems.get(id) };
     });
-    // Throws if the origin has no dates, which interstitials need.
+    // This throws if the origin has no dates, which interstitials need.
     liveEdgeDateMs(lead);
   }
 }

@@ -16,6 +16,7 @@ import { PresenceReporter } from '../viewers/presence-reporter';
 import { requireSessionRef } from '../viewers/session-ref';
 import { ViewerSessionService } from '../viewers/viewer-session.service';
 
+/** Writes a viewer's playlists, with their pods in place of the origin's breaks. */
 @Injectable()
 export class StitchingService {
   constructor(
@@ -38,11 +39,11 @@ export class StitchingService {
     return session;
   }
 
-  /** Renditions that no profile matches are left out. If that is all of them, the answer says why. */
+  /** Writes the multivariant playlist, leaving out the renditions that no profile matches. */
   async multivariantPlaylist(channel: Channel, session: SessionRef): Promise<string> {
     const { originQuery } = await this.joinPoints.get(session);
     const snapshot = await this.origins.feedFor(channel, originQuery).snapshot();
-    // Throws if the lead rendition cannot be stitched.
+    // This throws an error that gives the reason if the lead rendition cannot be stitched.
     snapshot.preparedWindow(snapshot.timeline.lead);
     const { multivariant, fills } = snapshot.ladder;
     const folder = `${this.config.publicUrl}/v1/manifest/${channel.network}/${channel.assetKey}/${session.id}`;

@@ -2,14 +2,15 @@ import { Injectable } from '@nestjs/common';
 import type { SessionRef } from '#domain/sessions';
 import { Database } from '#platform/database';
 
-/** Which feed a viewer of stitched playlists follows, and where they joined it. `epoch` is 0 until they have. */
+/** Which origin feed a viewer of stitched playlists follows, and where on its timeline they joined. */
 export interface JoinPoint {
   originQuery: string;
+  /** The epoch of the timeline that the viewer joined, or 0 if they have not joined yet. */
   epoch: number;
   joinMs: number;
 }
 
-/** `id` is the session's. */
+/** A join point with the id of its session. */
 export type JoinPointRow = JoinPoint & { id: string };
 
 const COLUMNS = 'session_id AS id, origin_query AS "originQuery", epoch, join_ms AS "joinMs"';
@@ -27,6 +28,7 @@ export class JoinPointRepository {
     return inOrderOf(refs, rows);
   }
 
+  /** Stores the join points and returns those that stand: a stored one is replaced only by one of a later epoch. */
   async save(points: (SessionRef & JoinPoint)[]): Promise<(JoinPointRow | undefined)[]> {
     const rows = await this.database.query<JoinPointRow>(
       `INSERT INTO hls_viewers AS old (day, session_id, origin_query, epoch, join_ms)

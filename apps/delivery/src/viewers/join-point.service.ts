@@ -11,7 +11,10 @@ import { type JoinPoint, JoinPointRepository, type JoinPointRow } from './join-p
 const CACHE_CHARACTERS = 96 * 2 ** 20;
 const ENTRY_OVERHEAD = 200;
 
-/** A viewer's numbering counts from where they joined, so that is stored once for each timeline. */
+/**
+ * Keeps where each viewer joined the stream. The sequence numbers in their playlists count from there, so it is stored
+ * once for each timeline and shared by all replicas.
+ */
 @Injectable()
 export class JoinPointService {
   private readonly known = new LRUCache<string, JoinPoint>({
@@ -30,17 +33,17 @@ export class JoinPointService {
     private readonly sessions: SessionReader,
   ) {}
 
-  /** Not a promise when it is at hand. An unknown session is a 404. */
+  /** Returns the viewer's join point, without a promise if it is cached. An unknown session is a 404. */
   get(ref: SessionRef): JoinPoint | Promise<JoinPoint> {
     return this.known.get(ref.id) ?? this.load(ref);
   }
 
-  /** Lets in a viewer whose session decisioning may never have stored. */
+  /** Stores a viewer who has yet to join, so that they can play even if decisioning never stored their session. */
   register(ref: SessionRef, originQuery: string): Promise<JoinPoint> {
     return this.store(ref, { originQuery, epoch: 0, joinMs: 0 });
   }
 
-  /** Joins at the top of this window, unless the viewer has joined this timeline already. */
+  /** Joins the viewer at the start of the snapshot's window, unless they have already joined this timeline. */
   join(ref: SessionRef, { originQuery }: JoinPoint, { epoch, timeline }: OriginSnapshot): Promise<JoinPoint> {
     return this.store(ref, { originQuery, epoch, joinMs: timeline.windowStartMs });
   }
@@ -61,7 +64,7 @@ export class JoinPointService {
     return this.remember((await this.writes.add({ ...ref, ...point })) as JoinPointRow);
   }
 
-  /** One who has not joined may do so through another replica, and is not kept. */
+  /** Caches a join point. A viewer who has not joined is not cached, since they may join through another replica. */
   private remember({ id, ...point }: JoinPointRow): JoinPoint {
     if (point.epoch > 0) this.known.set(id, point);
     return point;

@@ -10,7 +10,7 @@ import { Jobs } from '#platform/jobs';
 const MAX_VIEWERS = 500_000;
 const MAX_PENDING = 100_000;
 const IDS_PER_EVENT = 2_000;
-/** So that one lost report does not drop a viewer from the audience. */
+/** A viewer is reported this many times in each idle timeout, so that one lost report does not drop them. */
 const REPORTS_PER_TIMEOUT = 3;
 
 /** Tells decisioning who is still watching: a few times in each idle timeout, however often their players poll. */

@@ -3,7 +3,10 @@ import type { Channel } from '#domain/channels';
 import { MAX_SESSION_MS, parseSessionId, type SessionRef } from '#domain/sessions';
 import { unknownSession } from '#shared/playback';
 
-/** What an id says of itself, if it could be a session's that is still alive: on the given channel, if one is. */
+/**
+ * Parses a session id, without looking the session up. Returns undefined if the id is malformed, is too old or too new
+ * to be a live session's, or belongs to a channel other than the one given.
+ */
 export function parseSessionRef(id: string, channel?: Channel): SessionRef | undefined {
   const ref = parseSessionId(id);
   const nowMs = Date.now();
@@ -11,6 +14,7 @@ export function parseSessionRef(id: string, channel?: Channel): SessionRef | und
   return !channel || channel.id === ref.channelId ? ref : undefined;
 }
 
+/** Like `parseSessionRef`, but throws a 404 instead of returning undefined. */
 export function requireSessionRef(id: string, channel?: Channel): SessionRef {
   const ref = parseSessionRef(id, channel);
   if (!ref) throw unknownSession();

@@ -26,7 +26,7 @@ const MAX_WAIT_MS = 2_000;
 const statesAddress = ([name, value]: [string, string]): boolean =>
   deviceSchema.safeParse({ [name]: value }).data?.ip !== undefined;
 
-/** Sessions for players that just start playing. They report server-side, since such a player fires no beacons. */
+/** Checks players' sessions, and opens an implicit one for a player that just starts playing. */
 @Injectable()
 export class ViewerSessionService {
   constructor(
@@ -37,8 +37,8 @@ export class ViewerSessionService {
   ) {}
 
   /**
-   * The id of the new session; a player's own `playbackId` gives the same one all day. Playback goes ahead even if
-   * decisioning does not confirm it.
+   * Opens a session and returns its id. It reports server-side, since such a player fires no beacons. A player's own
+   * `playbackId` gives the same session all day. Playback goes ahead even if decisioning does not confirm it.
    */
   async openImplicit(channel: Channel, request: FastifyRequest, playbackId?: string): Promise<string> {
     const tokenSecret = assertSessionToken(channel, request);
@@ -50,7 +50,7 @@ export class ViewerSessionService {
 
     const query = request.query as Record<string, string>;
     const given = readAdsParams(query);
-    // Read here as decisioning will read it, so that what it would refuse is a 400 rather than a dead letter.
+    // The parameters are parsed here as decisioning will parse them, so that bad ones are a 400 and not a dead letter.
     const ip = viewerAddress(channel, request, targetedViewer(given, 'query').device.ip);
     const viewer = {
       params: Object.fromEntries(Object.entries(given).filter((param) => !statesAddress(param))),

@@ -6,12 +6,12 @@ import { INIT_FILE } from './encode-arguments';
 
 export const RECORD_FILE = 'packaged.json';
 const WORK_PREFIX = '.work-';
-/** Work this old was left by a process that died. */
+/** A work file or folder this old was left by a process that died. */
 const ABANDONED_MS = 6 * 3_600_000;
-/** Raise it when the same profile would be encoded differently, so that old and new media are not mixed. */
+/** Raise this when the same profile would be encoded differently, so that old and new media are not mixed. */
 const ENCODING_VERSION = 1;
 
-/** The name of the folder for some media in one profile. */
+/** Returns the name of the cache folder that holds the media `id` in one profile. */
 export function cacheEntryName(id: string, { container, video, audio, segmentSeconds }: EncodingProfile): string {
   const picture = video && [video.width, video.height, video.bitrate, video.frameRate];
   const sound = audio && [audio.bitrate, audio.sampleRate, audio.channels, audio.loudnessLufs];
@@ -21,7 +21,7 @@ export function cacheEntryName(id: string, { container, video, audio, segmentSec
 export const segmentFile = (profile: EncodingProfile, segment: number | 'init'): string =>
   segment === 'init' ? INIT_FILE : `${Math.trunc(segment)}.${segmentExtension(profile)}`;
 
-/** A new name for a file or folder that is being worked on. `pruneCache` removes it if it is abandoned. */
+/** Returns a new path for a file or folder that is being worked on. `pruneCache` removes it if it is abandoned. */
 export const workPath = (root: string): string => join(root, WORK_PREFIX + randomUUID());
 
 export async function measureFolderBytes(folder: string): Promise<number> {
@@ -36,7 +36,7 @@ interface CacheEntry {
   isWork: boolean;
 }
 
-/** Nothing for what is not ours, or has just gone. */
+/** Returns undefined if the name is not one that the cache uses, or if the entry has just been removed. */
 async function readEntry(root: string, name: string): Promise<CacheEntry | undefined> {
   const [path, isWork] = [join(root, name), name.startsWith(WORK_PREFIX)];
   const stats = isWork || /^[0-9a-f]{40}$/.test(name) ? await stat(path).catch(() => undefined) : undefined;
@@ -48,15 +48,15 @@ async function readEntry(root: string, name: string): Promise<CacheEntry | undef
 }
 
 export interface CacheLimits {
-  /** An entry that has not been found or packaged for this long goes. */
+  /** An entry that has not been found or packaged for this long is removed. */
   unusedMs: number;
-  /** Above this size, the longest unused entries go too. */
+  /** Above this size, the entries that have been unused for longest are removed too. */
   maxBytes: number;
-  /** An entry that was used within this time never goes to make room. */
+  /** An entry that was used within this time is never removed to make room. */
   inUseMs: number;
 }
 
-/** Resolves with the size of what is left. Any number of replicas may do it at once. */
+/** Removes entries to meet the limits, and returns the size of what is left. Several replicas may do it at once. */
 export async function pruneCache(root: string, { unusedMs, maxBytes, inUseMs }: CacheLimits): Promise<number> {
   const names = await readdir(root).catch((error: NodeJS.ErrnoException) => {
     if (error.code === 'ENOENT') return [];
@@ -71,7 +71,7 @@ export async function pruneCache(root: string, { unusedMs, maxBytes, inUseMs }: 
   for (const { path, idleMs, bytes, isWork } of entries.sort((a, b) => b.idleMs - a.idleMs)) {
     const keptForMs = total > maxBytes ? Math.min(inUseMs, unusedMs) : unusedMs;
     if (idleMs < (isWork ? ABANDONED_MS : keptForMs)) continue;
-    // Moved aside first, so that no replica finds half an entry.
+    // The entry is moved aside first, so that no replica finds half of it.
     const movedPath = workPath(root);
     await rename(path, movedPath).catch(() => undefined);
     await rm(movedPath, { recursive: true, force: true });

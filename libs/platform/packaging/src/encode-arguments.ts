@@ -12,11 +12,11 @@ export const INIT_FILE = 'init.mp4';
 
 /** More gain than this would only raise the noise of a nearly silent ad. */
 const MAX_GAIN_DB = 24;
-/** -2 dBFS. */
+/** Peaks are limited to this amplitude, which is -2 dBFS. */
 const PEAK_LIMIT = 0.794;
 
 export interface EncodeSource {
-  /** Input arguments; none for slate. */
+  /** ffmpeg's input arguments. Slate has none. */
   input: string[];
   durationMs: number;
   hasVideo: boolean;
@@ -28,7 +28,7 @@ type Audio = NonNullable<EncodingProfile['audio']>;
 
 function videoFilter({ width, height, frameRate }: Video, source: EncodeSource, frames: number): string {
   const rate = frameRateFraction(frameRate).join('/');
-  // Fitted by display shape, so that anamorphic pictures keep theirs.
+  // The picture is fitted by its display aspect ratio, so that an anamorphic one keeps its shape.
   const fit = (side: string) => `'max(2,2*round(min(${side})/2))'`;
   const picture = source.hasVideo
     ? [
@@ -55,8 +55,8 @@ function audioFilter({ sampleRate, channels, loudnessLufs }: Audio, source: Enco
           `alimiter=limit=${PEAK_LIMIT}:level=0`,
           'apad',
         ];
-  // The encoder puts a frame of its own in front. It takes the place of our first, or the sound would start before
-  // the picture and overlap whatever played last.
+  // The AAC encoder puts a frame of its own in front, so the source's first frame is dropped. Otherwise the sound would
+  // start before the picture and overlap whatever played last.
   return [...sound, 'asetpts=N/SR/TB', `atrim=start_sample=${AAC_FRAME_SAMPLES}:end_sample=${samples}[a]`].join(',');
 }
 
@@ -68,7 +68,7 @@ const videoCodec = (video: Video, framesPerSegment: number): string =>
   `-x264-params stitchable=1 -r ${frameRateFraction(video.frameRate).join('/')} ` +
   '-color_primaries bt709 -color_trc bt709 -colorspace bt709 -color_range tv';
 
-/** Arguments that write a source, cut as `planSegments` says, into the working folder. */
+/** Returns the ffmpeg arguments that write a source into the working folder, cut as `planSegments` says. */
 export function encodeArguments(source: EncodeSource, profile: EncodingProfile): string[] {
   const { video, audio } = profile;
   const { frames, frameMs, framesPerSegment } = planSegments(profile, source.durationMs);

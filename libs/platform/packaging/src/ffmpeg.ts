@@ -5,29 +5,31 @@ import type { FfmpegBinary } from './find-ffmpeg';
 import { PackagingError } from './packaging-error';
 
 export interface FfmpegLimits {
-  /** Processes at once; 2 by default. */
+  /** How many processes run at once. The default is 2. */
   concurrency?: number;
-  /** Runs that may wait; 200 by default. One more is refused with an OverloadedError. */
+  /** How many runs may wait. The default is 200, and one more is refused with an `OverloadedError`. */
   maxQueued?: number;
-  /** For each process, not counting the wait; 5 minutes by default. */
+  /** The time limit of each process, not counting its wait. The default is 5 minutes. */
   timeoutMs?: number;
 }
 
 export interface RunOptions {
   cwd?: string;
-  /** Goes ahead of whatever is waiting, for work that a viewer is waiting on. */
+  /** Puts the run at the front of the queue. It is for work that a viewer is waiting for. */
   urgent?: boolean;
 }
 
 const MAX_LOG_LENGTH = 128 * 1024;
-/** Our own environment holds keys, which a process that parses outside files has no use for. */
+/**
+ * Only these variables are passed on. The rest may hold keys, which a process that parses outside files must not see.
+ */
 const PASSED_VARIABLES = ['PATH', 'LD_LIBRARY_PATH', 'DYLD_LIBRARY_PATH', 'SystemRoot'];
 
 function lowerPriority({ pid }: ChildProcess): void {
   try {
     if (pid) setPriority(pid, constants.priority.PRIORITY_BELOW_NORMAL);
   } catch {
-    // It has already exited, or runs at a lower priority still.
+    // The process has already exited, or runs at an even lower priority.
   }
 }
 
@@ -45,7 +47,7 @@ export class Ffmpeg {
     this.limits = { concurrency, maxQueued, timeoutMs };
   }
 
-  /** Resolves with what ffmpeg logged. */
+  /** Runs ffmpeg, and resolves with what it logged. Rejects with a `PackagingError` if it fails. */
   async run(args: readonly string[], { cwd, urgent }: RunOptions = {}): Promise<string> {
     const { concurrency, maxQueued } = this.limits;
     if (this.running < concurrency) this.running++;
@@ -79,7 +81,7 @@ export class Ffmpeg {
     });
     lowerPriority(child);
     const timer = setTimeout(() => child.kill('SIGKILL'), this.limits.timeoutMs);
-    // The input is described at the start of the log and the outcome at its end, so the middle is what gives way.
+    // The log describes the input at its start and the outcome at its end, so a long one loses its middle.
     let [head, tail] = ['', ''];
     child.stderr.setEncoding('utf8').on('data', (text: string) => {
       if (head.length < MAX_LOG_LENGTH) head += text;

@@ -7,7 +7,7 @@ import { PackagingError } from './packaging-error';
 export interface FfmpegBinary {
   path: string;
   version: string;
-  /** Recent enough to be given files from outside. The one shipped through npm is not. */
+  /** Whether it is recent enough to be given files from outside. The one shipped through npm is not. */
   trusted: boolean;
 }
 
@@ -21,7 +21,7 @@ async function inspect(path: string): Promise<FfmpegBinary> {
   return { path, version, trusted: Number(year) >= OLDEST_TRUSTED_YEAR };
 }
 
-/** The ffmpeg of the optional npm dependency, if there is one for this platform. */
+/** Returns the ffmpeg of the optional npm dependency, if there is one for this platform. */
 export async function bundledFfmpeg(): Promise<FfmpegBinary | undefined> {
   try {
     const { path } = createRequire(__filename)('@ffmpeg-installer/ffmpeg') as { path: string };
@@ -31,11 +31,14 @@ export async function bundledFfmpeg(): Promise<FfmpegBinary | undefined> {
   }
 }
 
-/** The ffmpeg that `setting` names, else the one on PATH, else the bundled one. A setting that is wrong is an error. */
+/**
+ * Returns the ffmpeg that `setting` names, or else the one on PATH, or else the bundled one. Rejects if `setting` names
+ * something that cannot be run as ffmpeg.
+ */
 export async function findFfmpeg(setting?: string): Promise<FfmpegBinary | undefined> {
   const path = setting?.trim();
   if (!path) return inspect('ffmpeg').catch(bundledFfmpeg);
-  // Made absolute, because ffmpeg is run from other folders.
+  // A relative path is made absolute, because ffmpeg is run from other folders.
   return inspect(basename(path) === path ? path : resolve(path)).catch((cause: Error) => {
     throw new PackagingError('FFMPEG_MISSING', `"${path}" cannot be run as ffmpeg: ${cause.message}`, { cause });
   });

@@ -9,9 +9,9 @@ const pixels = z.number().int().min(32).max(1920).multipleOf(2);
 
 const clipSchema = z.object({
   durationMs: z.number().int().min(MEDIA_LIMITS.minDurationMs).max(MEDIA_LIMITS.maxDurationMs),
-  /** Fills the upper two thirds of the picture, where a test can read it. */
+  /** The colour fills the upper two thirds of the picture, where a test can read it. */
   colour: z.string().regex(/^#[0-9a-f]{6}$/i, 'must be like #ff8800'),
-  /** Without it the clip has no audio track. */
+  /** The pitch of the clip's tone. Without it, the clip has no audio track. */
   toneHz: z.number().min(20).max(10_000).optional(),
   width: pixels.default(640),
   height: pixels.default(360),

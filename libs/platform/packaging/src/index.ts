@@ -1,12 +1,13 @@
 /**
- * Media files to HLS segments, with ffmpeg. Profiles, clips and playlists are in `#formats/hls`.
+ * Turns media files into HLS segments with ffmpeg. Profiles, clips and playlists are in `#formats/hls`.
  *
- *  - At start: `new Packager(new Ffmpeg(await findFfmpeg(setting)), folder)`. Call `pruneCache` now and then, and
- *    `ffmpeg.stop()` at shutdown.
- *  - On an early notice: download the creative, and `package` it for each profile in use.
- *  - When fixing a pod: `find` says what is ready, and `adClip` of `#formats/hls` takes its `durationMs`. Slate needs no
- *    media until a segment is asked for, but calling `slate` then, without waiting for it, has it ready in time.
- *  - For a segment: read `pathOf`. For pod serving, pass each part through `tagSegment`, and all through `joinSegments`.
+ * - At start, make a `new Packager(new Ffmpeg(await findFfmpeg(setting)), folder)`. Call `pruneCache` now and then,
+ *   and `ffmpeg.stop()` at shutdown.
+ * - When a pod is decided, download each creative and `package` it for each profile in use.
+ * - When a pod is given, `find` says what is ready, and `adClip` of `#formats/hls` takes its `durationMs`. Slate needs
+ *   no media until a segment is asked for, but calling `slate` now, without waiting for it, has it ready in time.
+ * - To serve a segment, read the file at `pathOf`. For pod serving, pass each part through `tagSegment`, and then all
+ *   of them through `joinSegments`.
  */
 export { cacheEntryName, pruneCache, segmentFile, workPath } from './cache-folder';
 export { Ffmpeg } from './ffmpeg';

@@ -10,11 +10,15 @@ export const MEDIA_LIMITS = {
   pixels: 4096 * 2304,
 } as const;
 
-/** Containers that hold their own media. Playlists, concat scripts and image sequences name other files. */
+/**
+ * Only containers that hold their own media are read. Playlists, concat scripts and image sequences name other files.
+ */
 const FORMATS = 'mov,matroska,mpegts,mpeg,flv,ogg,mp3,aac,wav';
-/** ebur128 reports this for silence. */
+/** ffmpeg's ebur128 filter reports this loudness for silence. */
 const SILENCE_LUFS = -70;
-/** The last packet starts a frame before the end, and containers round. */
+/**
+ * A whole file may read this much shorter than it claims: its last packet starts before the end, and containers round.
+ */
 const MAX_SHORTFALL_MS = 1500;
 
 /** Ads are sold in whole seconds, but audio padding and NTSC rates make their files a few hundredths longer. */
@@ -23,11 +27,11 @@ const WHOLE_SECOND_TOLERANCE_MS = 70;
 export interface MediaInfo {
   durationMs: number;
   hasVideo: boolean;
-  /** Undefined when there is no audio, or only silence. */
+  /** The loudness is undefined when there is no audio, or only silence. */
   loudnessLufs?: number;
 }
 
-/** Input arguments under which ffmpeg reads this one local file and nothing that the file may point to. */
+/** Returns input arguments under which ffmpeg reads this one local file, and nothing that the file may point to. */
 export const confinedInput = (file: string): string[] => [
   ...['-protocol_whitelist', 'file', '-format_whitelist', FORMATS, '-max_pixels', String(MEDIA_LIMITS.pixels)],
   ...['-t', String(MEDIA_LIMITS.maxDurationMs / 1000 + 1), '-i', `file:${resolve(file)}`],
@@ -40,6 +44,7 @@ function parseClockMs(text: string | undefined): number | undefined {
 
 const unreadable = (why: string, cause?: unknown) => new PackagingError('MEDIA_UNREADABLE', why, { cause });
 
+/** Has ffmpeg read the whole file without writing anything, and returns its log. */
 async function runMeasuringPass(ffmpeg: Ffmpeg, file: string): Promise<string> {
   const stats = await stat(file).catch(() => undefined);
   if (!stats?.isFile()) throw unreadable(`${basename(file)} is not a file`);
@@ -54,7 +59,7 @@ async function runMeasuringPass(ffmpeg: Ffmpeg, file: string): Promise<string> {
   });
 }
 
-/** Reads a file through once, for its length, tracks and loudness. Uses no ffprobe, which is not always installed. */
+/** Reads a file once to find its length, tracks and loudness. It avoids ffprobe, which is not always installed. */
 export async function inspectMedia(ffmpeg: Ffmpeg, file: string): Promise<MediaInfo> {
   const log = await runMeasuringPass(ffmpeg, file);
   const last = (pattern: RegExp) => [...log.matchAll(pattern)].at(-1)?.[1];

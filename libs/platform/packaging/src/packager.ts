@@ -9,10 +9,10 @@ import { confinedInput, inspectMedia, MEDIA_LIMITS } from './inspect-media';
 import { PackagingError } from './packaging-error';
 import { buildPadding } from './segments/transport-stream';
 
-/** Media in one profile. `folder` also holds `index.m3u8`, a VOD playlist of it. */
+/** Media that has been packaged in one profile. `folder` also holds `index.m3u8`, a VOD playlist of it. */
 export interface PackagedMedia {
   folder: string;
-  /** The source's, or the whole second that it is within 70 ms of. The same in every profile. */
+  /** The source's duration, rounded to a whole second if it is within 70 ms of one. It is the same in every profile. */
   durationMs: number;
   segmentsMs: number[];
   bytes: number;
@@ -30,17 +30,17 @@ export class Packager {
     this.root = resolve(cacheFolder);
   }
 
-  /** Where a segment is, or will be. `id` may be any text, a URL for one: only its hash reaches the path. */
+  /** Returns where a segment is or will be. `id` may be any text, even a URL, since only its hash reaches the path. */
   pathOf(id: string, profile: EncodingProfile, segment: number | 'init'): string {
     return join(this.folderOf(id, profile), segmentFile(profile, segment));
   }
 
-  /** What is in the cache already. Never runs ffmpeg. */
+  /** Returns the media if it is already in the cache. This never runs ffmpeg. */
   async find(id: string, profile: EncodingProfile): Promise<PackagedMedia | undefined> {
     const folder = this.folderOf(id, profile);
     try {
       const record = JSON.parse(await readFile(join(folder, RECORD_FILE), 'utf8')) as Omit<PackagedMedia, 'folder'>;
-      // Marks the entry as in use, for `pruneCache`. A replica may have the folder read-only.
+      // The new time marks the entry as in use for `pruneCache`. It may fail, as a replica's folder may be read-only.
       await utimes(folder, new Date(), new Date()).catch(() => undefined);
       return { ...record, folder };
     } catch (error) {
@@ -64,7 +64,7 @@ export class Packager {
     });
   }
 
-  /** Black and silence for a slate clip of `#formats/hls`. It goes ahead of waiting ads, and works with any ffmpeg. */
+  /** Encodes black and silence for a slate clip. It goes ahead of waiting ads, and works with any version of ffmpeg. */
   slate({ id, durationMs }: { id: string; durationMs: number }, profile: EncodingProfile): Promise<PackagedMedia> {
     return this.findOrEncode(id, profile, true, () => {
       if (durationMs >= 1 && durationMs <= MEDIA_LIMITS.maxDurationMs)
@@ -119,7 +119,10 @@ export class Packager {
   }
 }
 
-/** Checks what ffmpeg wrote against the plan, on which playlists for slate rely before it has been encoded. */
+/**
+ * Checks the segments that ffmpeg wrote against the plan, and returns the planned durations. Playlists list slate by
+ * the plan before it has been encoded.
+ */
 async function verifySegmentDurations(folder: string, profile: EncodingProfile, durationMs: number): Promise<number[]> {
   const file = join(folder, PLAYLIST_FILE);
   const writtenMs = parseMediaPlaylist(await readFile(file), pathToFileURL(file).href).segments.map(

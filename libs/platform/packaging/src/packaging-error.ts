@@ -9,6 +9,7 @@ export type PackagingErrorCode =
   | 'MEDIA_UNSUITABLE'
   | 'SEGMENT_INVALID';
 
+/** A failure to run ffmpeg, or to read, package or edit media. `code` says which. */
 export class PackagingError extends Error {
   constructor(
     readonly code: PackagingErrorCode,

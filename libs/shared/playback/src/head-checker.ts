@@ -7,7 +7,10 @@ import { assertSessionToken } from './session-token';
 
 type Names = Partial<Record<string, string>>;
 
-/** Refuses a HEAD as its GET would be refused, as far as reading can tell: by its channel, session and token. */
+/**
+ * Checks the HEAD requests that reach no handler because their GET has side effects. It refuses one as the GET would be
+ * refused, as far as can be told without writing: by its channel, its session and its token.
+ */
 @Injectable()
 export class HeadChecker {
   constructor(

@@ -10,7 +10,10 @@ export const noOrigin = (): ApiError =>
 export const dashRefused = (): ApiError =>
   new ApiError('INVALID_ARGUMENT', 'DASH output is not supported; ask for HLS (.m3u8)', { reason: 'DASH_UNSUPPORTED' });
 
-/** The channel's one origin is played whatever the asset is called, so only its format matters. */
+/**
+ * Throws a 400 unless the asset is HLS and the channel has an origin. The channel's one origin is played whatever the
+ * asset is called, so only the asset's format matters.
+ */
 export function checkPlayable({ settings }: Channel, asset: string): void {
   if (/\.mpd$/i.test(asset)) throw dashRefused();
   if (!/\.m3u8$/i.test(asset)) throw ApiError.invalid([{ field: 'asset', description: 'must end in .m3u8' }]);

@@ -7,7 +7,7 @@ const MAX_ORIGIN_VALUE_LENGTH = 1_024;
 
 const value = z.string().max(8_192);
 
-/** A query of free names. Of a name that is given twice, the last value counts. */
+/** A query whose parameters may have any names. If a name is given twice, its last value counts. */
 export const queryParamsSchema = z
   .record(
     z.string().max(100),
@@ -15,14 +15,15 @@ export const queryParamsSchema = z
   )
   .refine((params) => Object.keys(params).length <= MAX_PARAMS, `may hold at most ${MAX_PARAMS} parameters`);
 
-/** Room for a PAL nonce, the longest value that players send. */
+/** The limit leaves room for a nonce of Google's Programmatic Access Library, the longest value that players send. */
 const paramValue = z.union([z.string().max(8_192), z.number(), z.boolean()], 'must be text, a number or a boolean');
 
+/** A viewer's targeting parameters. Numbers and booleans are turned into text. */
 export const paramsSchema = z
   .record(z.string().min(1).max(100), paramValue.transform(String))
   .refine((params) => Object.keys(params).length <= MAX_PARAMS, `may hold at most ${MAX_PARAMS} parameters`);
 
-/** Those of a player's parameters that the channel passes on to its origin. */
+/** Returns those of a player's parameters that the channel passes on to its origin. */
 export function forwardedParams({ settings }: Channel, given: Record<string, unknown>): Record<string, string> {
   const pairs = settings.delivery.originParams.flatMap((field) => {
     const text = Object.hasOwn(given, field) ? given[field] : undefined;
@@ -33,7 +34,7 @@ export function forwardedParams({ settings }: Channel, given: Record<string, unk
   return Object.fromEntries(pairs);
 }
 
-/** MediaTailor's `ads.name=value` parameters, by name. */
+/** Returns MediaTailor's `ads.name=value` parameters, by name without the prefix. */
 export function readAdsParams(query: Record<string, string>): Record<string, string> {
   const own = Object.entries(query).filter(([name]) => /^ads\../.test(name));
   return Object.fromEntries(own.map(([name, text]) => [name.slice('ads.'.length), text]));

@@ -5,13 +5,19 @@ import { deviceSchema, privacySchema } from '#formats/privacy';
 import { isAmong, parseInput, plainAddress } from '#platform/http';
 import { paramsSchema } from './player-params';
 
-/** In `params`, an id or an address would reach third parties whatever the viewer's consent. */
+/**
+ * Returns false for a device id or an IP address. In `params`, these would reach third parties whatever the viewer's
+ * consent.
+ */
 function isImpersonal([name, value]: [string, string]): boolean {
   const { ifa, ip } = deviceSchema.safeParse({ [name]: value }).data ?? {};
   return ifa === undefined && ip === undefined;
 }
 
-/** A tag may have both `country=DE` and its own `Country=Germany`. The shortest is the likeliest to be meant for us. */
+/**
+ * Keeps only the shortest of the country fields. A tag may have both `country=DE` and its own `Country=Germany`, and
+ * the shortest is the likeliest to be meant for Breakwater.
+ */
 function withOneCountry(fields: [string, string][]): [string, string][] {
   const countries = fields.filter(
     ([name, value]) => /^country$/i.test(name.replace(/[\s_-]/g, '')) && /[a-z]/i.test(value),
@@ -20,10 +26,13 @@ function withOneCountry(fields: [string, string][]): [string, string][] {
   return fields.filter((field) => !others.includes(field));
 }
 
-/** Other vendors' players give targeting, device and privacy signals as one flat list. */
+/**
+ * Sorts a flat list of parameters, as other vendors' players send it, into targeting, device and privacy signals.
+ * `whole` is the name of the list in a validation error.
+ */
 export function targetedViewer(given: unknown, whole: string): Pick<Viewer, 'params' | 'device' | 'privacy'> {
   const params = parseInput(paramsSchema, given, whole);
-  // Names such as `type` and `country` are free targeting as often as not, so a value that is not ours is no fault.
+  // Names such as `type` and `country` are often free targeting, so a value that is no device field is not an error.
   const known = Object.entries(params).filter(([name, value]) => deviceSchema.safeParse({ [name]: value }).success);
   return {
     params: Object.fromEntries(Object.entries(params).filter(isImpersonal)),
@@ -32,7 +41,7 @@ export function targetedViewer(given: unknown, whole: string): Pick<Viewer, 'par
   };
 }
 
-/** The viewer's address: the one that the caller states, if the channel believes this caller, or else its own. */
+/** Returns the viewer's IP address: the one stated, if the channel trusts this caller, or else the caller's own. */
 export function viewerAddress({ settings }: Channel, { ip }: FastifyRequest, stated?: string): string | undefined {
   const { trustedCallers } = settings;
   return stated !== undefined && (!trustedCallers || isAmong(ip, trustedCallers)) ? stated : plainAddress(ip);

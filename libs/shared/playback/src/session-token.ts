@@ -11,7 +11,10 @@ const SCHEME = /^\s*DCLKDAI\s+token\s*=/i;
 
 type PodFields = Omit<TokenRequest, 'network_code' | 'custom_asset_key' | 'event'>;
 
-/** The fields of an `auth-token` that was signed for this channel and, if one is named, this pod. Otherwise a 401. */
+/**
+ * Returns the fields of an `auth-token` that was signed for this channel and, if one is named, for this pod. Throws a
+ * 401 for any other token.
+ */
 export function verifySignedFields(channel: Channel, token?: string, pod: PodFields = {}): ReadonlyMap<string, string> {
   const { network, assetKey, settings } = channel;
   const refuse = (message: string, reason: string) => new ApiError('UNAUTHENTICATED', message, { reason });
@@ -28,6 +31,7 @@ export function verifySignedFields(channel: Channel, token?: string, pod: PodFie
   return verdict.fields;
 }
 
+/** Returns the token from the `auth-token` parameter, or else from an `Authorization: DCLKDAI token=` header. */
 function readToken({ query, headers }: FastifyRequest): string | undefined {
   const [, inQuery] = Object.entries(query ?? {}).find(([name]) => name.toLowerCase() === 'auth-token') ?? [];
   if (typeof inQuery === 'string' && inQuery) return inQuery;
@@ -37,8 +41,9 @@ function readToken({ query, headers }: FastifyRequest): string | undefined {
 }
 
 /**
- * On a channel that requires tokens, only a holder of its `hmacKey` may let viewers open sessions. Where a token is for
- * one viewer, this gives the secret part of its session's id, so that every use of it leads to that one session.
+ * Checks the token of a request that opens a session. On a channel that requires tokens, only a holder of its `hmacKey`
+ * may let viewers open sessions. If tokens are for one viewer each, returns the secret part of the session's id, so
+ * that every use of a token leads to the same session.
  */
 export function assertSessionToken(channel: Channel, request: FastifyRequest, inBody?: string): Buffer | undefined {
   const { requireSessionToken, sessionTokenScope, hmacKey } = channel.settings;
@@ -66,7 +71,10 @@ export function assertSessionToken(channel: Channel, request: FastifyRequest, in
     .subarray(0, 16);
 }
 
-/** The session that a token has opened already. An id names its day, so the token may have been used before midnight. */
+/**
+ * Returns the session that a token has already opened, if any. A session id names its day, and the token may have been
+ * used before midnight, so yesterday's id is tried too.
+ */
 export async function findSessionByToken(
   sessions: SessionReader,
   { id }: Channel,

@@ -3,13 +3,13 @@ import { shiftFragments, tagFragments } from './fragmented-mp4';
 import type { TimedId } from './id3';
 import { shiftTransportStream, tagTransportStream } from './transport-stream';
 
-/** A packaged segment with timed ID3 added: as a stream in TS, and as `emsg` in fMP4. The input is left as it is. */
+/** Returns a copy of a packaged segment with timed ID3 added: as a stream in TS, and as `emsg` boxes in fMP4. */
 export const tagSegment = (container: Container, segment: Buffer, ids: readonly TimedId[]): Buffer =>
   container === 'ts' ? tagTransportStream(segment, ids) : tagFragments(segment, ids);
 
 /**
- * Packaged segments of one profile as a single segment, each moved on in time, so that several clips play without a
- * discontinuity between them. Tag first, then join. In fMP4, any clip's init section serves for all.
+ * Joins packaged segments of one profile into one, shifting each in time so that several clips play without a
+ * discontinuity between them. Tag the segments before joining them. In fMP4, any clip's init section serves for all.
  */
 export function joinSegments(container: Container, parts: readonly { bytes: Buffer; shiftMs: number }[]): Buffer {
   const shift = container === 'ts' ? shiftTransportStream : shiftFragments;

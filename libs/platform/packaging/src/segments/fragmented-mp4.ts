@@ -4,7 +4,7 @@ import { buildId3Tag, type TimedId } from './id3';
 
 // These functions read only what our own ffmpeg wrote, where every segment has a sidx for each track.
 
-/** AOM's "Carriage of ID3 Timed Metadata in CMAF". */
+/** The scheme that AOM's "Carriage of ID3 Timed Metadata in CMAF" defines. */
 const ID3_SCHEME = 'https://aomedia.org/emsg/ID3';
 
 interface Box {
@@ -28,7 +28,7 @@ function parseBoxes(bytes: Buffer): Box[] {
 
 const findBoxes = (bytes: Buffer, type: string): Box[] => parseBoxes(bytes).filter((box) => box.type === type);
 
-/** A time field of a full box: 64 bits in version 1, and 32 in version 0. */
+/** Reads a time field of a full box, which has 64 bits in version 1 and 32 in version 0. */
 const readTime = (body: Buffer, at: number): number =>
   body[0] === 1 ? Number(body.readBigInt64BE(at)) : body.readUInt32BE(at);
 
@@ -38,7 +38,7 @@ function shiftTime(body: Buffer, at: number, timescale: number, shiftMs: number)
   else body.writeUInt32BE(time, at);
 }
 
-/** A copy with every clock moved on. */
+/** Returns a copy of the segment with every timestamp shifted by `shiftMs`. */
 export function shiftFragments(segment: Buffer, shiftMs: number): Buffer {
   const copy = Buffer.from(segment);
   const timescales = new Map<number, number>();
@@ -56,20 +56,21 @@ export function shiftFragments(segment: Buffer, shiftMs: number): Buffer {
   return copy;
 }
 
-/** A version 1 event message, whose time is on the track's own clock. */
+/** Builds a version 1 event message box, whose time is on the track's own clock. */
 function buildEmsg(mediaId: string, timescale: number, time: number): Buffer {
   const box = Buffer.concat([Buffer.alloc(32), Buffer.from(`${ID3_SCHEME}\0\0`), buildId3Tag(mediaId)]);
   box.writeUInt32BE(box.length, 0);
   box.write('emsg\x01', 4, 'latin1');
   box.writeUInt32BE(timescale, 12);
   box.writeBigUInt64BE(BigInt(Math.max(0, time)), 16);
-  // Duration unknown. Players drop an event whose id they have met, so the id follows from the text.
+  // All ones means that the duration is unknown. Players drop an event whose id they have already seen, so the event's
+  // id is derived from the media id.
   box.writeUInt32BE(0xffffffff, 24);
   box.writeUInt32BE(crc32(mediaId), 28);
   return box;
 }
 
-/** A copy with an `emsg` for each id, placed before the index so that its offsets still hold. */
+/** Returns a copy with an `emsg` for each id. They go before the `sidx`, so that its offsets still hold. */
 export function tagFragments(segment: Buffer, ids: readonly TimedId[]): Buffer {
   const [index] = findBoxes(segment, 'sidx');
   if (!index) throw invalid('it has no sidx');

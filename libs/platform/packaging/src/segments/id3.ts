@@ -1,4 +1,4 @@
-/** Text to be raised at a moment of a segment. `eventsInSegment` of `#formats/hls` gives these. */
+/** A media id and its time within a segment. `eventsInSegment` of `#formats/hls` returns these. */
 export interface TimedId {
   mediaId: string;
   offsetMs: number;
@@ -7,7 +7,7 @@ export interface TimedId {
 /** ID3 sizes have seven bits to the byte. */
 const syncsafe = (size: number): number[] => [21, 14, 7, 0].map((shift) => (size >> shift) & 0x7f);
 
-/** An ID3v2.4 tag of one TXXX frame: UTF-8, an empty description, and the text. */
+/** Builds an ID3v2.4 tag of one TXXX frame, which holds the text in UTF-8 with an empty description. */
 export function buildId3Tag(text: string): Buffer {
   const body = Buffer.from(`\x03\0${text}`);
   const frame = Buffer.concat([Buffer.from('TXXX'), Buffer.from([...syncsafe(body.length), 0, 0]), body]);

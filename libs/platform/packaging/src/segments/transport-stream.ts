@@ -32,7 +32,7 @@ const hasAdaptation = (packet: Buffer): boolean => (packet.readUInt8(3) & 0x20) 
 const hasFlags = (packet: Buffer): boolean => hasAdaptation(packet) && packet.readUInt8(4) > 0;
 const payloadOf = (packet: Buffer): Buffer => packet.subarray(hasAdaptation(packet) ? 5 + packet.readUInt8(4) : 4);
 
-/** The PTS and DTS fields of a packet that starts a PES packet. */
+/** Returns the PTS and DTS fields of a packet that starts a PES packet, and none for any other. */
 function findTimestampFields(packet: Buffer): Buffer[] {
   if ((packet.readUInt8(1) & 0x40) === 0) return [];
   const pes = payloadOf(packet);
@@ -51,7 +51,10 @@ function writeTicks(field: Buffer, unwrapped: number): void {
   field.writeUInt16BE(((ticks % 2 ** 15) << 1) | 1, 3);
 }
 
-/** A copy with every clock moved on, and each stream flagged as starting afresh so that its counter may jump. */
+/**
+ * Returns a copy of the segment with every timestamp shifted by `shiftMs`. The first packet of each stream is flagged
+ * as a discontinuity, so that its continuity counter may jump.
+ */
 export function shiftTransportStream(segment: Buffer, shiftMs: number): Buffer {
   const copy = Buffer.from(segment);
   const ticks = Math.round(shiftMs * TICKS_PER_MS);
@@ -69,13 +72,14 @@ export function shiftTransportStream(segment: Buffer, shiftMs: number): Buffer {
   return copy;
 }
 
+/** Returns a copy of a PMT packet that also declares the ID3 stream. */
 function withId3Stream(packet: Buffer): Buffer {
   const payload = payloadOf(packet);
   const old = payload.subarray(1 + payload.readUInt8(0));
   const rest = old.subarray(12, 3 + (old.readUInt16BE(1) & 0xfff) - 4);
   const section = Buffer.concat([old.subarray(0, 12), POINTER_DESCRIPTOR, rest, ID3_STREAM, Buffer.alloc(4)]);
   section.writeUInt16BE(0xb000 | (section.length - 3), 1);
-  // A new version number, or a demuxer that has seen the content's table would not read this one.
+  // The table gets a new version number, or a demuxer that has seen the content's table would not read this one.
   section.writeUInt8(0xc1 | ((old.readUInt8(5) + 2) & 0x3e), 5);
   section.writeUInt16BE(old.readUInt16BE(10) + POINTER_DESCRIPTOR.length, 10);
   section.writeUInt32BE(mpegCrc32(section.subarray(0, -4)), section.length - 4);
@@ -96,7 +100,7 @@ function buildId3Packet(mediaId: string, ticks: number, index: number): Buffer {
   return packet;
 }
 
-/** A copy that declares an ID3 stream and carries the ids in it, each before the first media due at or after it. */
+/** Returns a copy that carries the ids in an ID3 stream, each before the first media that is due at or after it. */
 export function tagTransportStream(segment: Buffer, ids: readonly TimedId[]): Buffer {
   const packets = splitPackets(segment);
   const ticks = packets.map((packet) => findTimestampFields(packet).map(readTicks)[0]);
@@ -124,7 +128,7 @@ export function tagTransportStream(segment: Buffer, ids: readonly TimedId[]): Bu
   return Buffer.concat([...output, ...pending.map((id) => id.packet)]);
 }
 
-/** Null packets to end a segment with, when it is so short that a demuxer could not tell what it is. */
+/** Returns the null packets to add to a segment that is too short for a demuxer to recognise. There may be none. */
 export function buildPadding(segmentSize: number): Buffer {
   const packet = Buffer.alloc(PACKET_SIZE, 0xff).fill(Buffer.from([0x47, 0x1f, 0xff, 0x10]), 0, 4);
   return Buffer.alloc(Math.max(0, MIN_PACKETS * PACKET_SIZE - segmentSize), packet);
