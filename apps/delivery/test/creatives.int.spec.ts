@@ -9,64 +9,66 @@ import { eventually } from '../../../test/support/wait';
 import { Stage } from './stage';
 
 describeWithFfmpeg('creative packaging', () => {
-  const stage = new Stage();
-  const mediaDir = join(stage.folder, 'media');
+  const fixture = new Stage();
+  const mediaDir = join(fixture.folder, 'media');
   beforeAll(() =>
-    stage.start(({ port }) => ({
+    fixture.start(({ port }) => ({
       env: { BREAKWATER_MEDIA_DIR: mediaDir, BREAKWATER_ALLOW_HOSTS: `127.0.0.1:${port}` },
     })),
   );
-  afterAll(() => stage.stop());
+  afterAll(() => fixture.stop());
 
-  it("packages a signed file once for a whole audience, at the notice, and never as another ad's", async () => {
+  it("packages a signed file once for a whole audience, at the announcement, and never as another ad's", async () => {
     let signature = 0;
     const ads = () => ['red', 'blue'].map((id) => ({ id, file: `signed?token=${id}-${++signature}` }));
-    stage.partner.on('/files/signed', ({ query }, response) =>
+    fixture.partner.on('/files/signed', ({ query }, response) =>
       response.writeHead(302, { location: `${query.get('token').split('-')[0]}.mp4` }).end(),
     );
-    const show = await stage.show({ ads, warm: false, settings: { prefetch: { margin: '0s' } } });
-    await show.channel.openSessions(10);
-    await show.channel.announce('soon', 1_000);
-    await show.channel.untilDecided('soon', 10);
-    const creatives = await show.packaged();
+    const broadcast = await fixture.show({ ads, warm: false, settings: { prefetch: { margin: '0s' } } });
+    await broadcast.channel.openSessions(10);
+    await broadcast.channel.announce('soon', 1_000);
+    await broadcast.channel.untilDecided('soon', 10);
+    const creatives = await broadcast.packaged();
     const ready = {
       state: 'ready',
       durationMs: 2_000,
       profiles: ['tiny'],
-      location: `${stage.partner.url}/files/signed`,
+      location: `${fixture.partner.url}/files/signed`,
     };
     expect(creatives).toMatchObject([ready, ready]);
-    expect(stage.partner.calls('/files/signed')).toHaveLength(2);
-    const { nextPageToken } = await show.api('/hls/creatives?pageSize=1');
+    expect(fixture.partner.calls('/files/signed')).toHaveLength(2);
+    const { nextPageToken } = await broadcast.api('/hls/creatives?pageSize=1');
     // A late decision that uses the file marks it as ready once more.
     const second = { ...creatives[1], updateTime: expect.any(String) };
-    expect((await show.api(`/hls/creatives?pageToken=${nextPageToken}`)).creatives).toEqual([second]);
+    expect((await broadcast.api(`/hls/creatives?pageToken=${nextPageToken}`)).creatives).toEqual([second]);
   });
 
-  /** Announces a break to an audience, and gives what was fetched from under `folder` once it is all packaged. */
+  /** Announces a break to an audience, and returns what was fetched from under `folder` once it is all packaged. */
   async function fetchedFor(folder, ads, files) {
-    stage.partner.on(`/files/${folder}/`, ({ path }) => readFileSync(join(stage.folder, /(\w+\.mp4)$/.exec(path)[1])));
-    const show = await stage.show({ ads, warm: false, settings: { prefetch: { lead: '1m', margin: '0s' } } });
-    await show.channel.announce('later', 3_600_000);
+    fixture.partner.on(`/files/${folder}/`, ({ path }) =>
+      readFileSync(join(fixture.folder, /(\w+\.mp4)$/.exec(path)[1])),
+    );
+    const broadcast = await fixture.show({ ads, warm: false, settings: { prefetch: { lead: '1m', margin: '0s' } } });
+    await broadcast.channel.announce('later', 3_600_000);
     await eventually(async () => {
-      for (const viewer of await show.channel.openSessions(3)) await show.channel.vast(viewer, 'later');
-      expect((await show.api('/hls/creatives?state=ready')).creatives).toHaveLength(files);
+      for (const viewer of await broadcast.channel.openSessions(3)) await broadcast.channel.vast(viewer, 'later');
+      expect((await broadcast.api('/hls/creatives?state=ready')).creatives).toHaveLength(files);
     }, 90_000);
-    return { show, paths: stage.partner.calls(`/files/${folder}/`).map(({ path }) => path) };
+    return { broadcast, paths: fixture.partner.calls(`/files/${folder}/`).map(({ path }) => path) };
   }
 
   it('keeps two ads with one creative id, and fetches each once though its path has a fresh token', async () => {
     const more = { creative: { id: '8412' } };
     const ads = () => ['red', 'blue'].map((id) => ({ id, more, file: `fresh/${randomUUID()}/${id}.mp4?v=1` }));
-    const { show, paths } = await fetchedFor('fresh', ads, 2);
+    const { broadcast, paths } = await fetchedFor('fresh', ads, 2);
     expect(paths.map((path) => path.split('/').at(-1)).sort()).toEqual(['blue.mp4', 'red.mp4']);
-    expect(titlesIn(await show.channel.vast(await show.channel.openSession(), 'later')).sort()).toEqual([
+    expect(titlesIn(await broadcast.channel.vast(await broadcast.channel.openSession(), 'later')).sort()).toEqual([
       'blue',
       'red',
     ]);
   });
 
-  it('packages a file apart once its URL, which only looked signed, is given to a second viewer', async () => {
+  it('packages a file separately once its URL, which only looked signed, is given to a second viewer', async () => {
     const renders = [randomUUID(), randomUUID()];
     let calls = 0;
     const { paths } = await fetchedFor(
@@ -77,13 +79,13 @@ describeWithFfmpeg('creative packaging', () => {
     expect(paths.sort()).toEqual(renders.map((render) => `/files/renders/${render}/red.mp4`).sort());
   });
 
-  it.each(['token', 'variant'])('packages apart two files that differ only in ?%s=, each once', async (name) => {
+  it.each(['token', 'variant'])('packages separately two files that differ only in ?%s=, each once', async (name) => {
     const files = (name === 'token' ? ['boots', 'tea'] : ['9f86d081884c', '60303ae22b99']).map(
       (value) => `${name}/red.mp4?${name}=${value}`,
     );
     let calls = 0;
     await fetchedFor(name, () => [{ id: 'boots', file: files[calls++ % 2] }], 2);
-    const fetched = stage.partner.calls(`/files/${name}/`).map(({ query }) => `${name}/red.mp4?${query}`);
+    const fetched = fixture.partner.calls(`/files/${name}/`).map(({ query }) => `${name}/red.mp4?${query}`);
     expect(fetched.sort()).toEqual(files.sort());
   });
 
@@ -91,7 +93,7 @@ describeWithFfmpeg('creative packaging', () => {
     const ads = () => [1, 2].map((pass) => ({ id: 'red', file: `red.mp4?pass=${pass}` }));
     const titlesWith = async (signatureParams) => {
       const pod = { separateAdvertisers: false };
-      const { channel } = await stage.show({ ads, warm: false, settings: { pod, delivery: { signatureParams } } });
+      const { channel } = await fixture.show({ ads, warm: false, settings: { pod, delivery: { signatureParams } } });
       await channel.announce('later', 3_600_000);
       return titlesIn(await channel.vast(await channel.openSession(), 'later'));
     };
@@ -101,10 +103,10 @@ describeWithFfmpeg('creative packaging', () => {
 
   it('serves segments with ranges and cache headers', async () => {
     const origin = { ended: true, header: () => ['#EXT-X-PLAYLIST-TYPE:VOD'] };
-    const show = await stage.show({ origin, settings: { schedule: { breaks: [{ timeOffset: 'start' }] } } });
-    const [url] = await show.renditions((await show.open()).manifestUrl);
-    const { uri } = (await show.read(url)).segments[0];
-    const { headers } = await stage.get(uri);
+    const broadcast = await fixture.show({ origin, settings: { schedule: { breaks: [{ timeOffset: 'start' }] } } });
+    const [url] = await broadcast.renditions((await broadcast.open()).manifestUrl);
+    const { uri } = (await broadcast.read(url)).segments[0];
+    const { headers } = await fixture.get(uri);
     const size = Number(headers.get('content-length'));
     expect(headers.get('cache-control')).toContain('immutable');
     for (const [asked, status, range] of [
@@ -114,20 +116,24 @@ describeWithFfmpeg('creative packaging', () => {
       [{ range: 'bytes=0-1', 'if-range': '"other"' }, 200, null],
       [{ 'if-none-match': headers.get('etag') }, 304, null],
     ]) {
-      const answer = await stage.get(uri, { headers: asked });
-      expect([answer.status, answer.headers.get('content-range')]).toEqual([status, range]);
+      const answer = await fixture.get(uri, { headers: asked });
+      expect({ asked, status: answer.status, range: answer.headers.get('content-range') }).toEqual({
+        asked,
+        status,
+        range,
+      });
     }
     for (const path of ['packaged.json', '..%2F0.ts', '9.ts'])
-      expect((await stage.get(uri.replace('0.ts', path))).status).toBe(404);
-    expect((await stage.get(`/v1/media/assembled/${'A'.repeat(40)}/0.ts`)).status).toBe(404);
+      expect((await fixture.get(uri.replace('0.ts', path))).status).toBe(404);
+    expect((await fixture.get(`/v1/media/assembled/${'A'.repeat(40)}/0.ts`)).status).toBe(404);
   });
 
   it('says why media failed, backs off, and calls no address that is not allowed', async () => {
     const outsider = await startPartner();
     const hidden = { id: 'hidden', linear: { mediaFiles: [{ url: `${outsider.url}/ad.mp4`, type: 'video/mp4' }] } };
-    const show = await stage.show({ ads: [{ id: 'missing' }, { id: 'junk' }, hidden] });
+    const broadcast = await fixture.show({ ads: [{ id: 'missing' }, { id: 'junk' }, hidden] });
     const failures = await eventually(async () => {
-      const { creatives } = await show.api('/hls/creatives?state=failed');
+      const { creatives } = await broadcast.api('/hls/creatives?state=failed');
       expect(creatives).toHaveLength(3);
       return Object.fromEntries(creatives.map(({ creativeId, failure }) => [creativeId, failure]));
     });
@@ -139,32 +145,33 @@ describeWithFfmpeg('creative packaging', () => {
     });
     expect(outsider.calls()).toEqual([]);
     // Slate may be packaged meanwhile, in a folder named by its hash. No download or draft may be left.
-    const debris = () => readdirSync(mediaDir).filter((name) => !/^[0-9a-f]{40}$/.test(name));
-    await eventually(() => expect(debris()).toEqual([]));
+    const leftovers = () => readdirSync(mediaDir).filter((name) => !/^[0-9a-f]{40}$/.test(name));
+    await eventually(() => expect(leftovers()).toEqual([]));
     await eventually(async () => {
-      await show.warm();
-      expect(stage.partner.calls('/files/missing')).toHaveLength(2);
+      await broadcast.warm();
+      expect(fixture.partner.calls('/files/missing')).toHaveLength(2);
     });
-    expect(stage.partner.calls('/files/missing')[1].timeMs).toBeGreaterThanOrEqual(
+    expect(fixture.partner.calls('/files/missing')[1].timeMs).toBeGreaterThanOrEqual(
       Date.parse(failures.missing.retryTime),
     );
   });
 
-  it('runs without a fit ffmpeg, and says what is missing', async () => {
+  it('runs without a usable ffmpeg, and says what is missing', async () => {
     const old = await bundledFfmpeg();
     const cases = [
-      [join(stage.folder, 'no-ffmpeg'), 'FFMPEG_MISSING'],
+      [join(fixture.folder, 'no-ffmpeg'), 'FFMPEG_MISSING'],
       ...(old ? [[old.path, 'FFMPEG_UNTRUSTED']] : []),
     ];
-    const [product] = stage.breakwater.processes;
+    const [product] = fixture.breakwater.processes;
     for (const [path, reason] of cases) {
       await product.kill();
       await product.start({ BREAKWATER_FFMPEG: path });
-      const show = await stage.show();
-      const { status, json } = await stage.get((await show.open()).manifestUrl);
-      expect([status, json.error.details[0].reason]).toEqual([503, reason]);
-      expect((await show.api('/hls')).problems).toEqual([expect.stringContaining('install ffmpeg')]);
-      expect((await show.packaged())[0].failure.code).toBe(reason);
+      const broadcast = await fixture.show();
+      const { status, json } = await fixture.get((await broadcast.open()).manifestUrl);
+      expect(status).toBe(503);
+      expect(json.error.details[0].reason).toBe(reason);
+      expect((await broadcast.api('/hls')).problems).toEqual([expect.stringContaining('install ffmpeg')]);
+      expect((await broadcast.packaged())[0].failure.code).toBe(reason);
     }
   });
 });

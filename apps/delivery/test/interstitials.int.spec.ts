@@ -1,48 +1,48 @@
 import { decode, describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { eventually } from '../../../test/support/wait';
-import { each, Stage } from './stage';
+import { eventCounts, Stage } from './stage';
 
 const SIGNALLING = 'X-AD-CREATIVE-SIGNALING';
 
 describeWithFfmpeg('interstitials', () => {
-  const stage = new Stage();
-  beforeAll(() => stage.start());
-  afterAll(() => stage.stop());
+  const fixture = new Stage();
+  beforeAll(() => fixture.start());
+  afterAll(() => fixture.stop());
 
-  /** Airs a break from segment 4, and gives the asset list's URL for a value of the session variable. */
-  async function air(show, seconds, returnAt?) {
-    const [url] = await show.renditions(`/v1/interstitials/net/${show.channel.assetKey}/index.m3u8`);
-    show.mark(4, seconds, returnAt);
-    await show.advance(5);
+  /** Airs a break from segment 4, and returns the playlist. `listUrlFor` gives the asset list's URL for a session. */
+  async function air(broadcast, seconds, returnAt?) {
+    const [url] = await broadcast.renditions(`/v1/interstitials/net/${broadcast.channel.assetKey}/index.m3u8`);
+    broadcast.mark(4, seconds, returnAt);
+    await broadcast.advance(5);
     const { text, headers } = await readRaw(url, 'X-ASSET-LIST');
     const template = /X-ASSET-LIST="([^"]+)"/.exec(text)[1];
-    return { url, text, headers, listOf: (session) => template.replace('{$session}', session) };
+    return { url, text, headers, listUrlFor: (session) => template.replace('{$session}', session) };
   }
 
   const readRaw = (url, wanted) =>
     eventually(async () => {
-      const answer = await stage.get(url);
+      const answer = await fixture.get(url);
       expect(answer.text).toContain(wanted);
       return answer;
     });
 
   it.concurrent('gives all viewers one playlist, and each their own list from one auction', async () => {
-    const show = await stage.show();
-    const { sessionId, interstitialsUrl } = await show.open();
-    const { url, text, headers, listOf } = await air(show, 5);
-    expect(await show.renditions(interstitialsUrl)).toEqual([url]);
-    expect((await stage.get(interstitialsUrl)).text).toContain(`#EXT-X-DEFINE:NAME="session",VALUE="${sessionId}"`);
+    const broadcast = await fixture.show();
+    const { sessionId, interstitialsUrl } = await broadcast.open();
+    const { url, text, headers, listUrlFor } = await air(broadcast, 5);
+    expect(await broadcast.renditions(interstitialsUrl)).toEqual([url]);
+    expect((await fixture.get(interstitialsUrl)).text).toContain(`#EXT-X-DEFINE:NAME="session",VALUE="${sessionId}"`);
     expect(text).toContain('#EXT-X-DEFINE:IMPORT="session"');
-    expect(text).toContain(`CLASS="com.apple.hls.interstitial",START-DATE="${show.dateOf(4)}",DURATION=5,`);
-    expect(text).toContain(`${stage.partner.url}/files/c3.ts\n#EXT-X-DATERANGE`);
+    expect(text).toContain(`CLASS="com.apple.hls.interstitial",START-DATE="${broadcast.dateOf(4)}",DURATION=5,`);
+    expect(text).toContain(`${fixture.partner.url}/files/c3.ts\n#EXT-X-DATERANGE`);
     expect(headers.get('cache-control')).toBe('public, max-age=1');
 
-    const auctions = show.calls('/vast').length;
+    const auctions = broadcast.calls('/vast').length;
     const queries = ['', '&_HLS_start_offset=3', '&_HLS_unknown=1&_HLS_primary_id=x', ''];
-    const lists = await Promise.all(queries.map((query) => stage.get(listOf(sessionId) + query)));
+    const lists = await Promise.all(queries.map((query) => fixture.get(listUrlFor(sessionId) + query)));
     expect(new Set(lists.map((list) => list.text)).size).toBe(1);
-    expect((await stage.get(`${listOf('none')}&_HLS_primary_id=${sessionId}`)).text).toBe(lists[0].text);
-    expect(show.calls('/vast')).toHaveLength(auctions + 1);
+    expect((await fixture.get(`${listUrlFor('none')}&_HLS_primary_id=${sessionId}`)).text).toBe(lists[0].text);
+    expect(broadcast.calls('/vast')).toHaveLength(auctions + 1);
 
     const { ASSETS, [SIGNALLING]: pod } = lists[0].json;
     expect(ASSETS.map(({ DURATION }) => DURATION)).toEqual([2, 2, 1]);
@@ -51,19 +51,19 @@ describeWithFfmpeg('interstitials', () => {
     expect(slot).toMatchObject({ type: 'linear', start: 2, duration: 2, identifiers: [{ value: 'blue' }] });
     expect(slot.tracking[0]).toEqual({
       type: 'impression',
-      urls: [`${show.url}/track/blue/impression`, expect.stringMatching(/\/t\/.+\/impression$/)],
+      urls: [`${broadcast.url}/track/blue/impression`, expect.stringMatching(/\/t\/.+\/impression$/)],
     });
     expect(await decode(ASSETS[1].URI)).toEqual({ errors: '', colours: [['blue', 50]] });
     expect(await decode(ASSETS[2].URI)).toEqual({ errors: '', colours: [['black', 25]] });
-    expect((await stage.get(ASSETS[2].URI.replace('/2/', '/3/'))).status).toBe(404);
-    expect((await stage.get(listOf(`${sessionId.slice(0, -4)}AAAA`))).status).toBe(404);
-    expect(show.tracked()).toEqual([]);
+    expect((await fixture.get(ASSETS[2].URI.replace('/2/', '/3/'))).status).toBe(404);
+    expect((await fixture.get(listUrlFor(`${sessionId.slice(0, -4)}AAAA`))).status).toBe(404);
+    expect(broadcast.tracked()).toEqual([]);
   });
 
   it.concurrent('adds a playout limit under the same id when the break is cut short', async () => {
-    const show = await stage.show({ warm: false });
-    const { url, text } = await air(show, 60, 7);
-    await show.advance(9);
+    const broadcast = await fixture.show({ warm: false });
+    const { url, text } = await air(broadcast, 60, 7);
+    await broadcast.advance(9);
     const [opening, limit] = (await readRaw(url, 'X-PLAYOUT-LIMIT')).text.match(/^#EXT-X-DATERANGE.*/gm);
     expect(text).toContain(opening);
     expect(limit).toBe(`${opening.split(',DURATION')[0]},X-PLAYOUT-LIMIT=3`);
@@ -72,57 +72,63 @@ describeWithFfmpeg('interstitials', () => {
   it.concurrent('answers with a list even when there is no fill, or no ad is ready', async () => {
     const settings = { delivery: { unfilled: 'content' } };
     const [unsold, broken] = await Promise.all([
-      stage.show({ ads: [], warm: false, settings }),
-      stage.show({ ads: [{ id: 'junk' }] }),
+      fixture.show({ ads: [], warm: false, settings }),
+      fixture.show({ ads: [{ id: 'junk' }] }),
     ]);
-    const listIn = async (show) => stage.get((await air(show, 3)).listOf((await show.open()).sessionId));
+    const listIn = async (broadcast) =>
+      fixture.get((await air(broadcast, 3)).listUrlFor((await broadcast.open()).sessionId));
     expect(await listIn(unsold)).toMatchObject({ status: 200, text: '{"ASSETS":[]}' });
     expect((await listIn(broken)).json.ASSETS).toEqual([{ URI: expect.any(String), DURATION: 3 }]);
   });
 
   it.concurrent('opens a session for a player that has none, and reports for it', async () => {
-    const show = await stage.show({ ads: [{ id: 'red' }] });
-    const { listOf } = await air(show, 2);
-    const list = await stage.get(`${listOf('none')}&_HLS_primary_id=a-player`);
-    expect((await stage.get(`${listOf('{$session}')}&_HLS_primary_id=a-player`)).text).toBe(list.text);
+    const broadcast = await fixture.show({ ads: [{ id: 'red' }] });
+    const { listUrlFor } = await air(broadcast, 2);
+    const list = await fixture.get(`${listUrlFor('none')}&_HLS_primary_id=a-player`);
+    expect((await fixture.get(`${listUrlFor('{$session}')}&_HLS_primary_id=a-player`)).text).toBe(list.text);
     expect(list.text).not.toContain('/track/');
     expect((await decode(list.json.ASSETS[0].URI)).colours).toEqual([['red', 50]]);
-    await show.counted(each(1));
-    await eventually(() => expect(show.tracked()).toHaveLength(6));
+    await broadcast.counted(eventCounts(1));
+    await eventually(() => expect(broadcast.tracked()).toHaveLength(6));
   });
 
-  it.concurrent('gives viewers with the same ads their own URLs and parameters, whatever those hold', async () => {
-    const parametersOf = (id, team) => `{"ad":"${id}","team":"${team}\\é$&"}`;
-    const scripts = [{ url: 'https://verifier.example/omid.js', apiFramework: 'omid' }];
-    const ads = ({ query }) =>
-      ['red', 'blue'].map((id, index) => {
-        const parameters = parametersOf(id, query.get('team'));
-        const verifications = [{ vendor: 'verifier', scripts, executables: [], tracking: [], parameters }];
-        return { id, cpm: 20 - index, more: { verifications } };
-      });
-    const show = await stage.show({ ads });
-    const { listOf } = await air(show, 4);
-    for (const [team, reporting] of Object.entries({ north: 'client', south: 'client', west: 'server' })) {
-      const { sessionId } = await show.open({ params: { team }, reporting });
-      const { json, text } = await stage.get(listOf(sessionId));
-      expect(json.ASSETS.map((asset) => asset[SIGNALLING].payload[0].verifications[0].parameters)).toEqual(
-        ['red', 'blue'].map((id) => parametersOf(id, team)),
-      );
-      const ours = text.match(/[^"]*\/(t|breaks)\/[^"]*/g);
-      expect(ours.filter((url) => !url.includes(`/${sessionId}`))).toEqual([]);
-      expect(text.includes('/track/')).toBe(reporting === 'client');
-    }
-  });
+  it.concurrent(
+    'gives viewers with the same ads their own URLs and parameters, whatever characters those hold',
+    async () => {
+      const parametersOf = (id, team) => `{"ad":"${id}","team":"${team}\\é$&"}`;
+      const scripts = [{ url: 'https://verifier.example/omid.js', apiFramework: 'omid' }];
+      const ads = ({ query }) =>
+        ['red', 'blue'].map((id, index) => {
+          const parameters = parametersOf(id, query.get('team'));
+          const verifications = [{ vendor: 'verifier', scripts, executables: [], tracking: [], parameters }];
+          return { id, cpm: 20 - index, more: { verifications } };
+        });
+      const broadcast = await fixture.show({ ads });
+      const { listUrlFor } = await air(broadcast, 4);
+      for (const [team, reporting] of Object.entries({ north: 'client', south: 'client', west: 'server' })) {
+        const { sessionId } = await broadcast.open({ params: { team }, reporting });
+        const { json, text } = await fixture.get(listUrlFor(sessionId));
+        expect(json.ASSETS.map((asset) => asset[SIGNALLING].payload[0].verifications[0].parameters)).toEqual(
+          ['red', 'blue'].map((id) => parametersOf(id, team)),
+        );
+        const ours = text.match(/[^"]*\/(t|breaks)\/[^"]*/g);
+        expect(ours.filter((url) => !url.includes(`/${sessionId}`))).toEqual([]);
+        expect(text.includes('/track/')).toBe(reporting === 'client');
+      }
+    },
+  );
 
   it('gives the same list after a restart, and does not count its pod again', async () => {
-    const show = await stage.show();
-    const { sessionId } = await show.open();
-    const url = (await air(show, 5)).listOf(sessionId);
-    const before = await stage.get(url);
-    const [product] = stage.breakwater.processes;
+    const broadcast = await fixture.show();
+    const { sessionId } = await broadcast.open();
+    const url = (await air(broadcast, 5)).listUrlFor(sessionId);
+    const before = await fixture.get(url);
+    const [product] = fixture.breakwater.processes;
     await product.kill();
     await product.start();
-    expect(await stage.get(url)).toMatchObject({ status: 200, text: before.text });
-    expect((await stage.breakwater.request('GET', '/metrics')).text).not.toMatch(/^breakwater_hls_pods_total.* [1-9]/m);
+    expect(await fixture.get(url)).toMatchObject({ status: 200, text: before.text });
+    expect((await fixture.breakwater.request('GET', '/metrics')).text).not.toMatch(
+      /^breakwater_hls_pods_total.* [1-9]/m,
+    );
   });
 });

@@ -9,21 +9,23 @@ const choices = fc.array(choice, { minLength: 40, maxLength: 40 });
  * Clients with no key, who call every keyless route of the API document with real and made-up values, and follow the
  * URLs that they are given. They know everything about a channel but its keys and its other viewers' sessions.
  */
-export class Strangers {
+export class KeylessClients {
   /** The routes that have answered with a success. */
-  served = new Set();
+  succeeded = new Set();
   sessions = [];
   links = new Set();
 
-  constructor(api, show, adBreakIds) {
-    Object.assign(this, { api, show, adBreakIds });
+  constructor(api, broadcast, adBreakIds) {
+    Object.assign(this, { api, broadcast, adBreakIds });
   }
 
-  async arrive() {
+  /** Reads the keyless routes from the API document, and opens the sessions that the clients will use. */
+  async prepare() {
     const operations = operationsOf(await this.api.ok('GET', '/openapi.json'));
     this.operations = operations.filter(({ security }) => security.length === 0);
-    for (const reporting of ['client', 'server']) this.sessions.push((await this.show.open({ reporting })).sessionId);
-    const stream = `/ssai/pods/api/v1/network/net/custom_asset/${this.show.settings.customAssetKey}/stream`;
+    for (const reporting of ['client', 'server'])
+      this.sessions.push((await this.broadcast.open({ reporting })).sessionId);
+    const stream = `/ssai/pods/api/v1/network/net/custom_asset/${this.broadcast.settings.customAssetKey}/stream`;
     this.sessions.push((await this.api.request('POST', stream, { key: null })).json.stream_id);
   }
 
@@ -58,7 +60,7 @@ export class Strangers {
     const body = method === 'POST' ? pick([undefined, {}, { params: { team: 'stranger' } }]) : undefined;
     const verb = method === 'GET' ? pick([method, method, method, method, 'HEAD', 'OPTIONS']) : method;
     const answer = await this.api.request(verb, url, { key: null, body });
-    if (answer.status < 400 && verb === method) this.served.add(name);
+    if (answer.status < 400 && verb === method) this.succeeded.add(name);
 
     const found = `${answer.headers.get('location')} ${answer.text}`.match(/http:\/\/[^\s"<\]\\]+/g) ?? [];
     const ours = found.filter((link) => link.startsWith(`${this.api.url}/`) && !path.match(/^\/(docs|openapi)/));
@@ -69,13 +71,13 @@ export class Strangers {
   }
 
   valuesFor(path) {
-    const { assetKey } = this.show.channel;
+    const { assetKey } = this.broadcast.channel;
     const sessionId = [...this.sessions, ...this.sessions, 'none', '1-zzz-AAAAAAAAAAAAAAAAAAAAAA'];
     const podFiles = path.includes('/hls/') ? this.adBreakIds.map((id) => `${id}.m3u8`).concat('1.m3u8') : ['0.ts'];
     return {
       network: ['net'],
       assetKey: [assetKey],
-      customAssetKey: [this.show.settings.customAssetKey],
+      customAssetKey: [this.broadcast.settings.customAssetKey],
       sessionId,
       streamId: sessionId,
       adBreakId: [...this.adBreakIds, 'current'],

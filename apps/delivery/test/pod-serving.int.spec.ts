@@ -4,19 +4,20 @@ import { signAuthToken } from '#formats/hls';
 import { decode, describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { SAMPLE_14_2 } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
-import { each, PROFILE, Stage } from './stage';
+import { eventCounts, PROFILE, Stage } from './stage';
 
 const KEY = 'A7490591290583E4B93189DEE7E287C299FC686872ABC7ADC9F9F536443505F';
 
 describeWithFfmpeg('pod serving', () => {
-  const stage = new Stage();
-  beforeAll(() => stage.start());
-  afterAll(() => stage.stop());
+  const fixture = new Stage();
+  beforeAll(() => fixture.start());
+  afterAll(() => fixture.stop());
 
   let events = 0;
-  async function event({ warm = true, ads = undefined, ...settings } = {}) {
+  /** Creates a channel for pod serving, with helpers to register streams, sign tokens and build URLs. */
+  async function createEvent({ warm = true, ads = undefined, ...settings } = {}) {
     const customAssetKey = `event-${++events}`;
-    const show = await stage.show({
+    const broadcast = await fixture.show({
       ads,
       origin: false,
       warm: false,
@@ -24,22 +25,24 @@ describeWithFfmpeg('pod serving', () => {
     });
     const name = `network/net/custom_asset/${customAssetKey}`;
     const register = (body?, query = '') =>
-      stage.breakwater.request('POST', `/ssai/pods/api/v1/${name}/stream${query}`, { key: null, body });
+      fixture.breakwater.request('POST', `/ssai/pods/api/v1/${name}/stream${query}`, { key: null, body });
     const exp = Math.round(Date.now() / 1000) + 600;
     const token = (fields, key = KEY) =>
       signAuthToken(key, { network_code: 'net', custom_asset_key: customAssetKey, exp, ...fields });
     const urlOf = (kind, path, query) =>
-      `${stage.breakwater.url}/linear/pods/v1/${kind}/${name}/${path}?${new URLSearchParams(query)}`;
-    if (warm) await show.warm((await register()).json.stream_id);
-    return { show, register, token, urlOf };
+      `${fixture.breakwater.url}/linear/pods/v1/${kind}/${name}/${path}?${new URLSearchParams(query)}`;
+    if (warm) await broadcast.warm((await register()).json.stream_id);
+    return { broadcast, register, token, urlOf };
   }
 
-  const bytesOf = async (url) => Buffer.from(await (await fetch(url)).arrayBuffer());
+  const fetchBytes = async (url) => Buffer.from(await (await fetch(url)).arrayBuffer());
 
   it.concurrent.each(['ts', 'fmp4'])(
     'serves %s segments that ffmpeg decodes, with ids that verify once',
     async (container) => {
-      const { show, register, token, urlOf } = await event({ delivery: { profiles: [{ ...PROFILE, container }] } });
+      const { broadcast, register, token, urlOf } = await createEvent({
+        delivery: { profiles: [{ ...PROFILE, container }] },
+      });
       const stream = (await register('cust_params=team%3Dblue')).json;
       expect(stream).toMatchObject({ polling_frequency: 10, valid_for: '48h0m0s', manifest_format: 'hls' });
       const query = { stream_id: stream.stream_id, pd: 5_000, 'auth-token': token({ pod_id: 5, pd: 5_000 }) };
@@ -47,14 +50,14 @@ describeWithFfmpeg('pod serving', () => {
       const extension = container === 'ts' ? 'ts' : 'mp4';
       // The caller's segments are 2 s, and ours 1 s.
       const urls = [2_000, 2_000, 1_000].map((sd, n) => segment(`${n}.${extension}`, { sd, so: n * 2_000 }));
-      expect((await stage.get(urls[0])).status).toBe(302);
-      expect((await stage.get(segment(`5.${extension}`))).status).toBe(404);
-      await eventually(async () => expect(await show.started()).toEqual(['pod-5']));
+      expect((await fixture.get(urls[0])).status).toBe(302);
+      expect((await fixture.get(segment(`5.${extension}`))).status).toBe(404);
+      await eventually(async () => expect(await broadcast.started()).toEqual(['pod-5']));
 
       const media = Buffer.concat(
-        await Promise.all([...(container === 'ts' ? [] : [segment('init.mp4')]), ...urls].map(bytesOf)),
+        await Promise.all([...(container === 'ts' ? [] : [segment('init.mp4')]), ...urls].map(fetchBytes)),
       );
-      const file = join(stage.folder, `pod.${extension}`);
+      const file = join(fixture.folder, `pod.${extension}`);
       writeFileSync(file, media);
       expect(await decode(file)).toEqual({
         errors: '',
@@ -65,7 +68,7 @@ describeWithFfmpeg('pod serving', () => {
         ],
       });
 
-      const { tags, ads, ad_breaks } = (await stage.get(stream.metadata_url)).json;
+      const { tags, ads, ad_breaks } = (await fixture.get(stream.metadata_url)).json;
       expect(ad_breaks).toEqual({ 'pod-5': { type: 'mid', duration: 4, expected_duration: 5, ads: 2 } });
       expect(ads).toMatchObject({
         'pod-5_ad2': { title: 'blue', position: 2 },
@@ -80,20 +83,22 @@ describeWithFfmpeg('pod serving', () => {
         'thirdquartile',
         'complete',
       ]);
-      const verify = async (id, as = stream) => (await stage.get(as.media_verification_url + id)).status;
-      expect(show.tracked()).toEqual([]);
+      const verify = async (id, as = stream) => (await fixture.get(as.media_verification_url + id)).status;
+      expect(broadcast.tracked()).toEqual([]);
       expect(await verify(reportable[0].slice(0, 17))).toBe(404);
       expect(await verify(ids.find((id) => tags[id]))).toBe(404);
       expect(await verify(reportable[0], (await register()).json)).toBe(404);
       for (const id of reportable) expect((await Promise.all([verify(id), verify(id)])).sort()).toEqual([204, 409]);
-      await show.counted({ ...each(2), breakStart: 1, breakEnd: 1 });
-      await eventually(() => expect(show.tracked()).toHaveLength(12));
+      await broadcast.counted({ ...eventCounts(2), breakStart: 1, breakEnd: 1 });
+      await eventually(() => expect(broadcast.tracked()).toHaveLength(12));
     },
   );
 
   it.concurrent('gives an announced break as a manifest and as pod.json, with no token', async () => {
-    const { show, register, urlOf } = await event({ schedule: { breaks: [{ timeOffset: 'start', duration: '2s' }] } });
-    await show.channel.announce('half-time', 0, { expectedDuration: '5s' });
+    const { broadcast, register, urlOf } = await createEvent({
+      schedule: { breaks: [{ timeOffset: 'start', duration: '2s' }] },
+    });
+    await broadcast.channel.announce('half-time', 0, { expectedDuration: '5s' });
     const { stream_id } = (await register({ cust_params: 'a=b' })).json;
     const manifest = urlOf('hls', 'ad_break_id/half-time.m3u8', { stream_id, pd: 5_000 });
     expect(await decode(manifest)).toEqual({
@@ -104,42 +109,45 @@ describeWithFfmpeg('pod serving', () => {
         ['black', 25],
       ],
     });
-    await show.channel.untilState('half-time', 'COMPLETE');
+    await broadcast.channel.untilState('half-time', 'COMPLETE');
 
-    const timing = (await stage.get(urlOf('adv', 'pod.json', { stream_id, ad_break_id: 'half-time', pd: 5_000 }))).json;
+    const timing = (await fixture.get(urlOf('adv', 'pod.json', { stream_id, ad_break_id: 'half-time', pd: 5_000 })))
+      .json;
     const variant = { segment_extension: 'ts', segment_durations: { timescale: 1000, values: [1000, 1000] } };
     const ad = { duration_ms: 2_000, variants: { tiny: variant } };
     expect(timing).toMatchObject({ status: 'final', ads: [ad, ad], slate: { duration_ms: 12_000 } });
     const timed = (path, more = {}) => urlOf('adv', `ad_break_id/half-time/${path}`, { stream_id, ...more });
     expect((await decode(timed('ad/1/profile/tiny/1.ts'))).colours).toEqual([['blue', 25]]);
     expect((await decode(timed('slate/0/profile/tiny/3.ts', { d: 400 }))).colours).toEqual([['black', 10]]);
-    expect((await stage.get(timed('ad/2/profile/tiny/0.ts'))).status).toBe(404);
+    expect((await fixture.get(timed('ad/2/profile/tiny/0.ts'))).status).toBe(404);
   });
 
   it.concurrent("serves the schedule's pre-roll, which has no pd", async () => {
-    const { register, token, urlOf } = await event({ schedule: { breaks: [{ timeOffset: 'start', duration: '3s' }] } });
+    const { register, token, urlOf } = await createEvent({
+      schedule: { breaks: [{ timeOffset: 'start', duration: '3s' }] },
+    });
     const query = { stream_id: (await register()).json.stream_id, ad_break_id: 'preroll' };
-    const { json } = await stage.get(
+    const { json } = await fixture.get(
       urlOf('adv', 'pod.json', { ...query, 'auth-token': token({ ad_break_id: 'preroll' }) }),
     );
     expect(json.ads).toMatchObject([{ duration_ms: 2_000 }]);
   });
 
   it.concurrent('tells a winning bidder whose ad had to be left out', async () => {
-    const { partner } = stage;
+    const { partner } = fixture;
     const bidders = [{ id: 'dsp', url: `${partner.url}/dsp/bid`, timeout: '10s' }];
-    const { show, register, token, urlOf } = await event({ warm: false, ads: [], bidders });
+    const { broadcast, register, token, urlOf } = await createEvent({ warm: false, ads: [], bidders });
     const lurl = `${partner.url}/dsp/loss?code=\${AUCTION_LOSS}`;
-    const bid = { impid: '1', price: 9, adm: show.vast([{ id: 'missing' }]), lurl };
+    const bid = { impid: '1', price: 9, adm: broadcast.vast([{ id: 'missing' }]), lurl };
     partner.on('/dsp/bid', () => ({ seatbid: [{ bid: [bid] }] }));
-    await show.channel.announce('b', 3_600_000, { expectedDuration: '5s' });
+    await broadcast.channel.announce('b', 3_600_000, { expectedDuration: '5s' });
     const query = { stream_id: (await register()).json.stream_id, ad_break_id: 'b', pd: 5_000 };
-    await stage.get(urlOf('adv', 'pod.json', { ...query, 'auth-token': token({ ad_break_id: 'b', pd: 5_000 }) }));
+    await fixture.get(urlOf('adv', 'pod.json', { ...query, 'auth-token': token({ ad_break_id: 'b', pd: 5_000 }) }));
     await eventually(() => expect(partner.calls('/dsp/loss').map((call) => call.query.get('code'))).toEqual(['2']));
   });
 
-  it.concurrent('holds each request to its token', async () => {
-    const { show, register, token, urlOf } = await event({ warm: false, ads: [] });
+  it.concurrent('checks each request against its token', async () => {
+    const { broadcast, register, token, urlOf } = await createEvent({ warm: false, ads: [] });
     const { stream_id } = (await register()).json;
     const good = { pod_id: 7, pd: 30_000 };
     for (const [query, status, message] of [
@@ -152,46 +160,44 @@ describeWithFfmpeg('pod serving', () => {
       [{ pd: 'soon', 'auth-token': token(good) }, 400, 'pd: must be a whole number'],
       [{ stream_id: 'nobody', 'auth-token': token(good) }, 404, 'session'],
     ]) {
-      const answer = await stage.get(urlOf('seg', 'pod/7/profile/tiny/0.ts', { stream_id, ...query }));
-      expect([answer.status, answer.json.error.message]).toEqual([status, expect.stringContaining(message)]);
+      const answer = await fixture.get(urlOf('seg', 'pod/7/profile/tiny/0.ts', { stream_id, ...query }));
+      expect(answer).toMatchObject({ status, json: { error: { message: expect.stringContaining(message) } } });
     }
-    expect(await show.started()).toEqual([]);
-    expect((await stage.get(urlOf('seg', 'pod/7/profile/other/0.ts', { stream_id }))).json.error.message).toContain(
+    expect(await broadcast.started()).toEqual([]);
+    expect((await fixture.get(urlOf('seg', 'pod/7/profile/other/0.ts', { stream_id }))).json.error.message).toContain(
       'tiny',
     );
-    expect((await stage.get(urlOf('dash', 'stream/x/ad_break_id/y/manifest.mpd', {}))).json.error.message).toContain(
+    expect((await fixture.get(urlOf('dash', 'stream/x/ad_break_id/y/manifest.mpd', {}))).json.error.message).toContain(
       'DASH',
     );
 
     const signed = token({ ...good, cust_params: '', scte35: '' });
-    const answer = await stage.get(
+    const answer = await fixture.get(
       urlOf('seg', 'pod/7/profile/tiny/0.ts', { stream_id, scte35: 'AAAA', 'auth-token': signed }),
     );
-    expect([answer.status, answer.headers.get('x-ad-manager-dai-warning')]).toEqual([
-      302,
-      expect.stringContaining('scte35'),
-    ]);
-    await eventually(async () => expect(await show.started()).toEqual(['pod-7']));
+    expect(answer.status).toBe(302);
+    expect(answer.headers.get('x-ad-manager-dai-warning')).toContain('scte35');
+    await eventually(async () => expect(await broadcast.started()).toEqual(['pod-7']));
   });
 
-  it.concurrent("puts a break's own parameters above a request's, and those above the stream's", async () => {
-    const { show, register, token, urlOf } = await event({
+  it.concurrent("prefers a break's own parameters to a request's, and a request's to the stream's", async () => {
+    const { broadcast, register, token, urlOf } = await createEvent({
       warm: false,
       ads: [],
       delivery: { allowDurationless: true },
     });
-    const url = `${show.url}/vast?cust_params=[player_params.cust_params]&event=[scte.event_id]`;
+    const url = `${broadcast.url}/vast?cust_params=[player_params.cust_params]&event=[scte.event_id]`;
     const adServers = [{ id: 'server', url, timeout: '10s' }];
-    await stage.breakwater.ok('PUT', show.channel.path, { ...show.settings, adServers });
-    await show.channel.announce('own', 3_600_000, {
+    await fixture.breakwater.ok('PUT', broadcast.channel.path, { ...broadcast.settings, adServers });
+    await broadcast.channel.announce('own', 3_600_000, {
       breakParams: { adTagParams: [{ key: 'cust_params', value: 'break' }] },
     });
     const stream = (await register({ cust_params: 'first' })).json;
-    await stage.breakwater.request('POST', stream.session_update_url, { key: null, body: 'cust_params=stream' });
+    await fixture.breakwater.request('POST', stream.session_update_url, { key: null, body: 'cust_params=stream' });
     const asked = async (id, more) => {
       const query = { stream_id: stream.stream_id, 'auth-token': token({ ad_break_id: id }), ...more };
-      expect((await stage.get(urlOf('seg', `ad_break_id/${id}/profile/tiny/0.ts`, query))).status).toBe(302);
-      return Object.fromEntries(show.calls('/vast').at(-1).query);
+      expect((await fixture.get(urlOf('seg', `ad_break_id/${id}/profile/tiny/0.ts`, query))).status).toBe(302);
+      return Object.fromEntries(broadcast.calls('/vast').at(-1).query);
     };
     expect(await asked('own', { cust_params: 'request', scte35: SAMPLE_14_2 })).toEqual({
       cust_params: 'break',
@@ -204,13 +210,14 @@ describeWithFfmpeg('pod serving', () => {
     await eventually(async () => expect((await asked('third', {})).cust_params).toBe('stream'));
   });
 
-  it.concurrent('refuses a registration with a bare status', async () => {
-    const { register, token } = await event({ warm: false, requireSessionToken: true });
+  it.concurrent('refuses a registration with a status and no body', async () => {
+    const { register, token } = await createEvent({ warm: false, requireSessionToken: true });
     const refusal = await register();
     expect(refusal).toMatchObject({ status: 401, text: '' });
     expect(refusal.headers.get('x-ad-manager-dai-warning')).toContain('token');
     const signed = new URLSearchParams({ 'auth-token': token({}) }).toString();
-    expect([(await register(signed)).status, (await register(undefined, `?${signed}`)).status]).toEqual([200, 200]);
+    expect((await register(signed)).status).toBe(200);
+    expect((await register(undefined, `?${signed}`)).status).toBe(200);
     expect(await register('{"broken', `?${signed}`)).toMatchObject({ status: 400, text: '' });
   });
 });

@@ -15,14 +15,15 @@ export const VIDEO = { ...size, bitrate: 100_000 };
 export const AUDIO = { bitrate: 32_000 };
 export const PROFILE = { name: 'tiny', video: VIDEO, audio: AUDIO, segmentSeconds: 1 };
 export const QUARTILES = ['start', 'firstQuartile', 'midpoint', 'thirdQuartile', 'complete'];
-export const each = (count) => Object.fromEntries(['impression', ...QUARTILES].map((event) => [event, count]));
+/** The counts of a report in which each playback event has happened `count` times. */
+export const eventCounts = (count) => Object.fromEntries(['impression', ...QUARTILES].map((event) => [event, count]));
 
-/** The product, with an origin, an ad server, ad media and trackers around it. Red and blue ads last 2 s. */
+/** Runs Breakwater with an origin, an ad server, ad media and trackers around it. The red and blue ads last 2 s. */
 export class Stage {
   breakwater;
   partner;
   folder = mkdtempSync(join(tmpdir(), 'delivery-'));
-  shows = 0;
+  broadcastCount = 0;
 
   /** `options` may be a function of the partner. */
   async start(options = {}) {
@@ -52,28 +53,30 @@ export class Stage {
     return this.breakwater.request('GET', url, { key: null, ...options });
   }
 
-  /** A channel of its own. `ads` may be a function of the ad server's call. */
+  /** Creates a channel with its own origin and ad server. `ads` may be a function of the ad server's call. */
   async show({ ads = [{ id: 'red', cpm: 20 }, { id: 'blue' }], settings = {}, origin = {}, warm = true } = {}) {
-    const show = new Show(this, `/show-${++this.shows}`, origin);
-    this.partner.on(`${show.base}/vast`, async (call) => show.vast(typeof ads === 'function' ? await ads(call) : ads));
-    show.settings = {
-      origin: origin ? { hlsUrl: `${show.url}/live/main.m3u8` } : {},
-      adServers: [{ id: 'server', url: `${show.url}/vast?team=[player_params.team]`, cpm: 10, timeout: '10s' }],
+    const broadcast = new Broadcast(this, `/broadcast-${++this.broadcastCount}`, origin);
+    this.partner.on(`${broadcast.base}/vast`, async (call) =>
+      broadcast.vast(typeof ads === 'function' ? await ads(call) : ads),
+    );
+    broadcast.settings = {
+      origin: origin ? { hlsUrl: `${broadcast.url}/live/main.m3u8` } : {},
+      adServers: [{ id: 'server', url: `${broadcast.url}/vast?team=[player_params.team]`, cpm: 10, timeout: '10s' }],
       justInTimeDeadline: '10s',
       ...settings,
       delivery: { profiles: [PROFILE], ...settings.delivery },
     };
-    show.channel = await TestChannel.create(this.breakwater, show.settings);
-    if (warm) await show.warm();
-    return show;
+    broadcast.channel = await TestChannel.create(this.breakwater, broadcast.settings);
+    if (warm) await broadcast.warm();
+    return broadcast;
   }
 }
 
 /** A channel whose live origin has one-second segments unless it says otherwise, and moves only when told to. */
-class Show {
+class Broadcast {
   channel;
   settings;
-  /** The first segment and the one after the last, and tags by the segment that they stand before. */
+  /** The window runs from segment `top` to just before `edge`. `tags` holds the tag that precedes each segment. */
   top = 0;
   edge = 3;
   tags = {};
@@ -81,12 +84,12 @@ class Show {
   segmentMs = 1000;
   targetSeconds = 1;
 
-  constructor(stage, base, origin) {
-    Object.assign(this, { stage, base, url: stage.partner.url + base, window: 100, lagMs: 0, dated: true }, origin);
+  constructor(fixture, base, origin) {
+    Object.assign(this, { fixture, base, url: fixture.partner.url + base, window: 100, lagMs: 0, dated: true }, origin);
     this.zeroMs = Date.now() - this.edge * this.segmentMs - this.lagMs;
     const listing = '#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=200000,RESOLUTION=64x36\n../hi/index.m3u8?token=a%2Bb\n';
-    stage.partner.on(`${base}/live/main.m3u8`, () => this.listing ?? listing);
-    stage.partner.on(`${base}/hi/`, ({ path, query }, response) => {
+    fixture.partner.on(`${base}/live/main.m3u8`, () => this.listing ?? listing);
+    fixture.partner.on(`${base}/hi/`, ({ path, query }, response) => {
       if (this.down || query.get('token') !== 'a+b') return response.writeHead(503).end();
       return this.render(path.split('/').at(-1).replace('.m3u8', ''));
     });
@@ -117,7 +120,7 @@ class Show {
         impressions: [{ url: `${this.url}/track/${id}/impression` }],
         linear: {
           durationMs: seconds * 1000,
-          mediaFiles: [{ url: `${this.stage.partner.url}/files/${file}`, type, width: 64, height: 36 }],
+          mediaFiles: [{ url: `${this.fixture.partner.url}/files/${file}`, type, width: 64, height: 36 }],
           tracking: QUARTILES.map((event) => ({ event, url: `${this.url}/track/${id}/${event}` })),
           ...linear,
         },
@@ -128,10 +131,10 @@ class Show {
   }
 
   calls(prefix) {
-    return this.stage.partner.calls(this.base + prefix);
+    return this.fixture.partner.calls(this.base + prefix);
   }
 
-  /** What the advertisers' trackers have heard, sorted. */
+  /** Returns the calls that the advertisers' trackers have received, sorted. */
   tracked() {
     return this.calls('/track/')
       .map(({ path }) => path.split('/track/')[1])
@@ -139,21 +142,22 @@ class Show {
   }
 
   api(path) {
-    return this.stage.breakwater.ok('GET', this.channel.path + path);
+    return this.fixture.breakwater.ok('GET', this.channel.path + path);
   }
 
   open(body = {}) {
-    return this.stage.breakwater.ok('POST', `${this.channel.path}/sessions`, body);
+    return this.fixture.breakwater.ok('POST', `${this.channel.path}/sessions`, body);
   }
 
   /** Has the ads packaged, by an early decision for a break that never airs. */
   async warm(sessionId?) {
     await this.channel.announce('warm-up', 3_600_000);
     await this.channel.vast(sessionId ?? (await this.open()).sessionId, 'warm-up');
-    await this.stage.breakwater.ok('DELETE', `${this.channel.adBreaks}/warm-up`);
+    await this.fixture.breakwater.ok('DELETE', `${this.channel.adBreaks}/warm-up`);
     return this.packaged();
   }
 
+  /** Waits until every ad has been packaged or has failed, and returns the creatives. */
   packaged() {
     return eventually(async () => {
       const { creatives } = await this.api('/hls/creatives');
@@ -177,38 +181,40 @@ class Show {
     await eventually(async () => expect(await this.started()).toHaveLength(marked));
   }
 
+  /** Returns the ids of the breaks that have started. */
   async started() {
     return (await this.api('/breaks?state=COMPLETE')).breaks.map(({ adBreakId }) => adBreakId);
   }
 
+  /** Waits until the report of the first break listed has these counts of events. */
   async counted(events) {
     const [adBreakId] = await this.started();
     await eventually(async () => expect((await this.channel.report(adBreakId)).events).toMatchObject(events));
   }
 
-  /** The URLs in a multivariant playlist. As a player does, it asks again if the origin was too slow. */
+  /** Returns the URLs in a multivariant playlist. As a player does, it asks again if the origin was too slow. */
   renditions(url) {
     return eventually(async () => {
-      const { status, text } = await this.stage.get(url);
+      const { status, text } = await this.fixture.get(url);
       if (status !== 200) throw new Error(`${url} answered ${status}: ${text}`);
       return text.match(/http:[^"\n]+/g);
     });
   }
 
-  /** A media playlist, once `isCurrent` holds. Its `rows` are like `4/3:c4`: sequence, discontinuity and what plays. */
+  /** Reads a media playlist until `isCurrent` holds. `rows` are like `4/3:c4`: sequence, discontinuity and content. */
   read(url, isCurrent = () => true) {
     return eventually(async () => {
-      const { status, text, headers } = await this.stage.get(url);
+      const { status, text, headers } = await this.fixture.get(url);
       if (status !== 200) throw new Error(`${url} answered ${status}: ${text}`);
       const playlist = parseMediaPlaylist(text, url);
-      const names = playlist.segments.map(({ uri }) => nameOf(uri));
+      const names = playlist.segments.map(({ uri }) => nameSegment(uri));
       const rows = playlist.segments.map((it, index) => `${it.sequence}/${it.discontinuity}:${names[index]}`);
       if (!isCurrent({ ...playlist, names, text })) throw new Error(`Not current yet: ${rows.join(' ')}\n${text}`);
       return { ...playlist, text, headers, names, rows };
     });
   }
 
-  /** The playlist, once it reaches the origin's live edge. */
+  /** Reads the playlist until it reaches the origin's live edge. */
   async atEdge(url) {
     const edgeMs = this.zeroMs + this.edge * this.segmentMs;
     return this.read(url, ({ segments, names, ended }) => {
@@ -219,7 +225,7 @@ class Show {
   }
 }
 
-function nameOf(uri) {
+function nameSegment(uri) {
   if (uri.includes('/assembled/')) return 'slate';
   if (uri.endsWith('empty.vtt')) return 'blank';
   return /\/files\/(\w+)/.exec(uri)?.[1] ?? `ad${/(\d+)\.\w+$/.exec(uri)[1]}`;

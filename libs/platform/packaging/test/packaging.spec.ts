@@ -23,8 +23,8 @@ import {
   pruneCache,
   tagSegment,
 } from '#platform/packaging';
-import { describeIf } from '../../../../../test/support/describe-if';
-import { decode, describeWithFfmpeg } from '../../../../../test/support/ffmpeg';
+import { describeIf } from '../../../../test/support/describe-if';
+import { decode, describeWithFfmpeg } from '../../../../test/support/ffmpeg';
 
 const describeWithBundled = describeIf(
   existsSync(join(__dirname, `../../../../node_modules/@ffmpeg-installer/${process.platform}-${process.arch}`)),
@@ -36,18 +36,18 @@ const at = (name) => join(folder, name);
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 const video = { width: 64, height: 36, bitrate: 100_000, frameRate: 25 };
-const profileOf = (fields) => hls.encodingProfileSchema.parse({ name: 'p', segmentSeconds: 1, ...fields });
-const muxed = (container) => profileOf({ container, video, audio: { bitrate: 32_000 } });
+const buildProfile = (fields) => hls.encodingProfileSchema.parse({ name: 'p', segmentSeconds: 1, ...fields });
+const muxed = (container) => buildProfile({ container, video, audio: { bitrate: 32_000 } });
 const small = { width: 64, height: 36, frameRate: 25 };
 
 const run = (tool, args) =>
   promisify(execFile)(tool, ['-hide_banner', ...args], { encoding: 'buffer', maxBuffer: 1e8 });
 const probe = async (file, ...args) => JSON.parse((await run('ffprobe', ['-of', 'json', ...args, file])).stdout);
-const playlistOf = (packaged) => join(packaged.folder, 'index.m3u8');
+const playlistPath = (packaged) => join(packaged.folder, 'index.m3u8');
 
 describeWithFfmpeg('with the system ffmpeg', () => {
   let ffmpeg, packager;
-  const clipOf = async (id, profile) => {
+  const packageClip = async (id, profile) => {
     const { durationMs, segmentsMs } = await packager.package(id, at(`${id}.mp4`), profile);
     return { kind: 'ad', id, durationMs, segmentsMs: { [profile.name]: segmentsMs } };
   };
@@ -69,9 +69,9 @@ describeWithFfmpeg('with the system ffmpeg', () => {
     ['audio-only TS', { container: 'ts', audio: { sampleRate: 44_100 } }, ['aac']],
     ['audio-only fMP4', { container: 'fmp4', audio: {} }, ['aac']],
   ])('packages %s, with the durations and key frames that it reports', async (_, fields, codecs) => {
-    const profile = profileOf(fields);
+    const profile = buildProfile(fields);
     const packaged = await packager.package('red', at('red.mp4'), profile);
-    const { streams, packets } = await probe(playlistOf(packaged), '-show_streams', '-show_packets');
+    const { streams, packets } = await probe(playlistPath(packaged), '-show_streams', '-show_packets');
     expect(streams.map((stream) => stream.codec_name)).toEqual(codecs);
     const { frameMs } = hls.planSegments(profile, packaged.durationMs);
     const frames = packets.filter((packet) => packet.stream_index === 0);
@@ -84,13 +84,13 @@ describeWithFfmpeg('with the system ffmpeg', () => {
   });
 
   it.each([-16, -30])('levels loudness to %d LUFS', async (loudnessLufs) => {
-    const packaged = await packager.package('red', at('red.mp4'), profileOf({ audio: { loudnessLufs } }));
-    const { stderr } = await run('ffmpeg', ['-i', playlistOf(packaged), '-af', 'ebur128', '-f', 'null', '-']);
+    const packaged = await packager.package('red', at('red.mp4'), buildProfile({ audio: { loudnessLufs } }));
+    const { stderr } = await run('ffmpeg', ['-i', playlistPath(packaged), '-af', 'ebur128', '-f', 'null', '-']);
     expect(Math.abs(/^ +I: +(\S+)/m.exec(stderr)[1] - loudnessLufs)).toBeLessThan(1);
   });
 
   it('letterboxes a square, silent ad and gives it an audio track', async () => {
-    const file = playlistOf(await packager.package('blue', at('blue.mp4'), muxed('ts')));
+    const file = playlistPath(await packager.package('blue', at('blue.mp4'), muxed('ts')));
     const { streams } = await probe(file, '-show_streams');
     expect(streams).toMatchObject([{ width: 64, height: 36 }, { codec_name: 'aac' }]);
     expect((await decode(file)).colours).toEqual([['blue', 25]]);
@@ -102,11 +102,11 @@ describeWithFfmpeg('with the system ffmpeg', () => {
     [1239, 31],
     [3001, 75],
   ])('makes %d ms of slate in the segments that a playlist promised', async (durationMs, frames) => {
-    const profiles = [muxed('ts'), profileOf({ name: 'a', container: 'fmp4', audio: {} })];
+    const profiles = [muxed('ts'), buildProfile({ name: 'a', container: 'fmp4', audio: {} })];
     const clip = hls.slateClip(durationMs, profiles);
     const [picture, sound] = await Promise.all(profiles.map((profile) => packager.slate(clip, profile)));
     expect({ p: picture.segmentsMs, a: sound.segmentsMs }).toEqual(clip.segmentsMs);
-    expect(await decode(playlistOf(picture))).toEqual({ errors: '', colours: [['black', frames]] });
+    expect(await decode(playlistPath(picture))).toEqual({ errors: '', colours: [['black', frames]] });
   });
 
   it('lets two replicas package the same creative at once, and leaves one whole entry', async () => {
@@ -142,9 +142,16 @@ describeWithFfmpeg('with the system ffmpeg', () => {
     writeFileSync(at('page.mp4'), '<html>Not found</html>');
     writeFileSync(at('cut.mp4'), whole.subarray(0, whole.length / 2));
     await run('ffmpeg', ['-i', at('red.mp4'), '-vn', '-c', 'copy', at('sound.mp4')]);
-    const codeOf = (name) => packager.package(name, at(name), muxed('ts')).catch((error) => error.code);
-    const codes = await Promise.all(['page.mp4', 'cut.mp4', 'none.mp4', 'sound.mp4'].map(codeOf));
-    expect(codes).toEqual(['MEDIA_UNREADABLE', 'MEDIA_UNREADABLE', 'MEDIA_UNREADABLE', 'MEDIA_UNSUITABLE']);
+    const errorCode = (name) => packager.package(name, at(name), muxed('ts')).catch((error) => error.code);
+    const [page, cut, missing, sound] = await Promise.all(
+      ['page.mp4', 'cut.mp4', 'none.mp4', 'sound.mp4'].map(errorCode),
+    );
+    expect({ page, cut, missing, sound }).toEqual({
+      page: 'MEDIA_UNREADABLE',
+      cut: 'MEDIA_UNREADABLE',
+      missing: 'MEDIA_UNREADABLE',
+      sound: 'MEDIA_UNSUITABLE',
+    });
     expect(readdirSync(at('cache')).filter((name) => name.startsWith('.'))).toEqual([]);
   });
 
@@ -160,19 +167,27 @@ describeWithFfmpeg('with the system ffmpeg', () => {
     const narrow = new Ffmpeg(ffmpeg.binary, { concurrency: 1, maxQueued: 1 });
     const runs = [1, 2, 3].map(() => narrow.run(endless).catch((error) => error.code));
     narrow.stop();
-    expect(await Promise.all(runs)).toEqual(['FFMPEG_STOPPED', 'FFMPEG_STOPPED', 'OVERLOADED']);
+    const [running, waiting, refused] = await Promise.all(runs);
+    expect({ running, waiting, refused }).toEqual({
+      running: 'FFMPEG_STOPPED',
+      waiting: 'FFMPEG_STOPPED',
+      refused: 'OVERLOADED',
+    });
   });
 
-  it('names a setting that is not ffmpeg', async () => {
+  it('rejects a setting that does not name ffmpeg', async () => {
     await expect(findFfmpeg(at('nothing'))).rejects.toMatchObject({ code: 'FFMPEG_MISSING' });
+  });
+
+  it('trusts it with outside files', () => {
     expect(ffmpeg.binary.trusted).toBe(true);
   });
 
   it('stitches a playlist that ffmpeg decodes without errors: content, ad, slate, content', async () => {
     const profile = muxed('ts');
     const content = await packager.package('green', at('green.mp4'), profile);
-    const playlist = hls.parseMediaPlaylist(readFileSync(playlistOf(content)), `file://${playlistOf(content)}`);
-    const red = await clipOf('red', profile);
+    const playlist = hls.parseMediaPlaylist(readFileSync(playlistPath(content)), `file://${playlistPath(content)}`);
+    const red = await packageClip('red', profile);
     const pod = [red, ...hls.slateClips(3000 - red.durationMs, [profile])];
     await packager.slate(pod[1], profile);
     const breaks = [{ id: 'b', startSequence: 1, durationMs: 3000 }];
@@ -205,7 +220,7 @@ describeWithFfmpeg('with the system ffmpeg', () => {
 
     // The playlist is a manipulator's: its own segment lengths, and no discontinuity between the clips.
     beforeAll(async () => {
-      const pod = [await clipOf('blue', profile), await clipOf('red', profile)];
+      const pod = [await packageClip('blue', profile), await packageClip('red', profile)];
       const init = container === 'fmp4' ? `#EXT-X-MAP:URI="${packager.pathOf('blue', profile, 'init')}"\n` : '';
       let text = `#EXTM3U\n#EXT-X-TARGETDURATION:2\n${init}`;
       mkdirSync(at(container));
@@ -308,7 +323,7 @@ describeWithBundled('with the bundled ffmpeg', () => {
   it.each([
     ['muxed TS', muxed('ts')],
     ['muxed fMP4', muxed('fmp4')],
-    ['audio-only TS', profileOf({ audio: {} })],
+    ['audio-only TS', buildProfile({ audio: {} })],
   ])('packages our own media and slate as %s, fit for tagging', async (_, profile) => {
     const own = await packager.package('own', at('own.mp4'), profile, { ownMedia: true });
     const slate = await packager.slate(hls.slateClip(1500, [profile]), profile);
