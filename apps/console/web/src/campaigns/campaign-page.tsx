@@ -64,7 +64,8 @@ function StoredCampaign({ network, campaign }: { network: string; campaign: Camp
       >
         {mayConfigure && (
           <ConfirmButton label="Delete campaign" question={`Delete ${displayName}?`} onConfirm={remove}>
-            Pods that are already decided keep its ads, and reports keep its figures.
+            Its ads are left out of pods that are decided but not yet given to their viewers. Pods already given are
+            unchanged, and reports keep its figures.
           </ConfirmButton>
         )}
       </PageHeader>
