@@ -31,10 +31,10 @@ async function read(path: string): Promise<Buffer> {
   }
 }
 
-/** The built browser code. */
+/** Reads the files that Vite built, and keeps each asset in memory with its gzipped form. */
 @Injectable()
 export class BundleReader {
-  /** Bounded by the files that exist. Each name holds a hash of the content, so no entry goes out of date. */
+  /** Only files that exist are cached. Each name holds a hash of the content, so no entry goes out of date. */
   private readonly assets = new Map<string, Asset>();
 
   readPage(): Promise<Buffer> {

@@ -25,12 +25,13 @@ const SECURITY_HEADERS = {
   'referrer-policy': 'no-referrer',
 };
 
+/** Serves the console's page and its assets, under a strict Content-Security-Policy. */
 @Controller()
 export class WebAppController {
   constructor(private readonly bundle: BundleReader) {}
 
   @Get()
-  @Route({ access: 'public', summary: "The operator's console", response: 'text/html' })
+  @Route({ access: 'public', summary: "Open the operator's console", response: 'text/html' })
   async page(@Res({ passthrough: true }) reply: FastifyReply): Promise<Buffer> {
     const html = await this.bundle.readPage();
     reply.headers({ ...SECURITY_HEADERS, 'content-type': 'text/html; charset=utf-8', 'cache-control': 'no-cache' });
@@ -40,7 +41,7 @@ export class WebAppController {
   @Get('console/:file')
   @Route({
     access: 'public',
-    summary: 'A script, style sheet, font or image of the console',
+    summary: 'Fetch a script, style sheet, font or image of the console',
     params: z.object({ file: z.string() }),
     response: '*/*',
   })

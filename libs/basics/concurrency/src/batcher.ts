@@ -1,12 +1,12 @@
 import { OverloadedError } from './overloaded-error';
 
 export interface BatcherOptions {
-  /** Names the queue when it is full. */
+  /** What the items are called in the error for a full queue. */
   name: string;
   maxBatch?: number;
-  /** Items that may wait; one more is refused with `OverloadedError`. */
+  /** How many items may wait. One more is refused with `OverloadedError`. */
   maxQueued?: number;
-  /** Batches in flight at once. */
+  /** How many batches may be in flight at once. */
   concurrency?: number;
   /** The least time between the starts of two batches that are not full. It trades latency for larger batches. */
   spacingMs?: number;
@@ -29,7 +29,7 @@ export class Batcher<Item, Result = void> {
   private scheduled = false;
   private lastStart = -Infinity;
 
-  /** `flush` answers with one result for each item, in order, or with nothing where there are no results. */
+  /** `flush` resolves to one result for each item, in order, or to undefined if the items have no results. */
   constructor(
     options: BatcherOptions,
     private readonly flush: (items: Item[]) => Promise<Result[] | void>,
@@ -41,6 +41,7 @@ export class Batcher<Item, Result = void> {
     return this.queue.length;
   }
 
+  /** Queues an item. Resolves to its result once its batch is flushed, or rejects with the batch's error. */
   add(item: Item): Promise<Result> {
     if (this.queue.length >= this.options.maxQueued) {
       return Promise.reject(new OverloadedError(`too many ${this.options.name} are waiting`));

@@ -1,6 +1,6 @@
 /**
- * Lets only so much work begin in each turn of the event loop, and the rest in the order in which it came. Turns then
- * stay short under any load, so timers fire, connections are accepted and other work goes by.
+ * Starts at most `perTurn` pieces of work in each turn of the event loop, and queues the rest in order of arrival.
+ * Turns then stay short under any load, so timers fire, connections are accepted and other work gets its turn.
  */
 export class EventLoopQueue {
   private waiting: { begin: () => void; sinceMs: number }[] = [];
@@ -9,13 +9,13 @@ export class EventLoopQueue {
 
   constructor(private readonly limits: { perTurn: number; maxWaiting: number }) {}
 
-  /** How long the first in the queue has waited. */
+  /** How long the oldest queued work has waited, or 0 if the queue is empty. */
   get waitMs(): number {
     const first = this.waiting[this.head];
     return first ? performance.now() - first.sinceMs : 0;
   }
 
-  /** False, and `begin` is never called, when the queue is full. */
+  /** Calls `begin` now or in a later turn. Returns false, and never calls it, if the queue is full. */
   enqueue(begin: () => void): boolean {
     if (this.waiting.length - this.head >= this.limits.maxWaiting) return false;
     if (this.passed < this.limits.perTurn && this.head === this.waiting.length) this.pass(begin);

@@ -1,8 +1,8 @@
 const SAMPLE_INTERVAL_MS = 20;
-/** The weight of the newest sample: one pause for garbage collection is not yet overload. */
+/** The weight of the newest sample. It is low so that one pause for garbage collection does not count as overload. */
 const SMOOTHING = 0.2;
 
-/** How long work has lately had to wait for its turn in the event loop. */
+/** Measures how long work has recently had to wait for its turn in the event loop, as a moving average. */
 export class LoopLag {
   ms = 0;
   private timer?: NodeJS.Timeout;

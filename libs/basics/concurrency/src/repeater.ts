@@ -1,4 +1,4 @@
-/** Runs a job again and again, never two at once, and stops cleanly. */
+/** Runs a job at an interval, never two runs at once. Stopping waits for the run in progress. */
 export class Repeater {
   private timer?: NodeJS.Timeout;
   private running?: Promise<void>;

@@ -2,7 +2,7 @@ import { OverloadedError } from './overloaded-error';
 
 /** Bounds the total weight of work in flight. Work starts in the order in which it came. */
 export class Semaphore {
-  /** A change takes effect as work arrives or ends. */
+  /** The limit on the total weight. A change to it takes effect when work next arrives or ends. */
   capacity: number;
   private used = 0;
   private readonly waiting: { weight: number; start: () => void }[] = [];
@@ -19,6 +19,7 @@ export class Semaphore {
     return this.waiting.length > 0;
   }
 
+  /** Runs `work` once there is room for its weight. Rejects with `OverloadedError` if too much is already waiting. */
   async run<Result>(weight: number, work: () => Promise<Result>): Promise<Result> {
     if (this.waiting.length >= this.limits.maxWaiting)
       throw new OverloadedError(`too many ${this.limits.name} are waiting`);

@@ -2,11 +2,11 @@ import type { JsonSchema } from './json-schema';
 
 /** A row of a reference table. */
 export interface Field {
-  /** Such as `adServers[].timeout`. */
+  /** The field's path, such as `adServers[].timeout`. */
   path: string;
   type: string;
   required: boolean;
-  /** As JSON. */
+  /** The default value, written as JSON. */
   default?: string;
   range?: string;
   description?: string;
@@ -47,7 +47,7 @@ function describeRange(schema: JsonSchema): string | undefined {
   return limits.filter(Boolean).join('; ') || undefined;
 }
 
-/** What a table says of one value, whatever lies within it. */
+/** Describes one value for a table, without the fields nested in it. */
 function summarizeField(schema: JsonSchema): Omit<Field, 'path' | 'required'> {
   const stated = schema.default !== undefined && !schema.properties;
   return {
@@ -58,7 +58,7 @@ function summarizeField(schema: JsonSchema): Omit<Field, 'path' | 'required'> {
   };
 }
 
-/** Every field at any depth, each before those within it. The branches of a union are listed together. */
+/** Lists every field at any depth, parents before their children. The branches of a union are listed together. */
 export function listFields(schema: JsonSchema, prefix = ''): Field[] {
   const choices = choicesOf(schema);
   if (choices) return mergeBranches(choices.map((choice) => listFields(choice, prefix)));
@@ -73,6 +73,7 @@ export function listFields(schema: JsonSchema, prefix = ''): Field[] {
   });
 }
 
+/** Merges the fields of a union's branches. A field is required only if every branch that has fields requires it. */
 function mergeBranches(branches: Field[][]): Field[] {
   const all = branches.flat();
   const withFields = branches.filter((fields) => fields.length > 0).length;

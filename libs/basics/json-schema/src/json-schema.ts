@@ -2,7 +2,7 @@ import { z } from 'zod';
 
 export type JsonSchema = z.core.JSONSchema.JSONSchema;
 
-/** JSON Schema 2020-12 for what a caller may send (`input`), or for what we send (`output`). */
+/** Converts a zod schema to JSON Schema 2020-12, for what a caller may send (`input`) or what we send (`output`). */
 export function toJsonSchema(schema: z.ZodType, io: 'input' | 'output'): JsonSchema {
   const { $schema, ...body } = z.toJSONSchema(schema, {
     io,

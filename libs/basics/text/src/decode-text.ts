@@ -1,15 +1,16 @@
+/** The bytes are not valid in their encoding, or the encoding is not supported. */
 export class TextEncodingError extends Error {
   readonly code = 'TEXT_ENCODING';
 }
 
-/** The `charset` parameter of a Content-Type header. */
+/** Returns the `charset` parameter of a Content-Type header, if it has one. */
 export function charsetOf(contentType: string | undefined): string | undefined {
   return contentType && /;\s*charset\s*=\s*"?([\w.:-]+)/i.exec(contentType)?.[1];
 }
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
-/** What the bytes themselves say: a byte-order mark, or the zero bytes of UTF-16 around an ASCII first letter. */
+/** Detects an encoding from a byte-order mark, or from the zero bytes of UTF-16 around an ASCII first letter. */
 function markedEncoding(bytes: Uint8Array): string | undefined {
   const [a, b, c, d] = bytes;
   if (a === 0xef && b === 0xbb && c === 0xbf) return 'utf-8';
@@ -28,7 +29,8 @@ function decodeAs(encoding: string, bytes: Uint8Array): string {
     throw new TextEncodingError(`the encoding "${encoding}" is not supported; send UTF-8`, { cause });
   }
   try {
-    // Streaming, because Node's one-shot path reads windows-1252 as ISO 8859-1 and loses the euro sign and quotes.
+    // This uses streaming mode, because Node's one-shot path reads windows-1252 as ISO 8859-1 and loses the euro sign
+    // and quotes.
     return decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch (cause) {
     throw new TextEncodingError(`the text is not valid ${decoder.encoding}; send UTF-8 or declare its charset`, {
@@ -38,8 +40,8 @@ function decodeAs(encoding: string, bytes: Uint8Array): string {
 }
 
 /**
- * Bytes to text, without the byte-order mark. What the bytes mark beats what was declared. Undeclared bytes that
- * are not UTF-8 could be in any code page, so they are refused.
+ * Decodes bytes as text, without the byte-order mark. An encoding detected from the bytes overrides the declared one.
+ * Undeclared bytes that are not UTF-8 could be in any code page, so they throw `TextEncodingError`.
  */
 export function decodeText(bytes: Uint8Array, declared?: string): string {
   const marked = markedEncoding(bytes);

@@ -1,10 +1,10 @@
 /** Where a string stands in a JSON document. */
 export interface StringLocation {
-  /** As an error names it: `adServers[0].url`. */
+  /** The path as an API error writes it, such as `adServers[0].url`. */
   field: string;
-  /** The same, but with list items named by their `id` or `key`, so that it survives a change of order. */
+  /** The same path with list items named by their `id` or `key`, so that it survives a change of order. */
   identity: string;
-  /** Set for the value of a `{key, value}` pair. */
+  /** The pair's key, if the string is the value of a `{key, value}` pair. */
   pairKey?: string;
 }
 
@@ -37,6 +37,6 @@ function mapAt(value: unknown, change: Change, location: StringLocation): unknow
   return Object.fromEntries(entries);
 }
 
-/** A copy of a JSON value in which `change` has been applied to every string. */
+/** Returns a copy of a JSON value in which `change` has been applied to every string. */
 export const mapStrings = <Json>(value: Json, change: Change): Json =>
   mapAt(value, change, { field: '', identity: '' }) as Json;

@@ -1,6 +1,6 @@
 import { mapStrings, type StringLocation } from './map-strings';
 
-/** Stands for what is not shown. It needs no escaping, so a URL stays valid. */
+/** The text that replaces a secret. It needs no escaping, so a masked URL stays valid. */
 export const MASK = 'REDACTED';
 
 /** Parameters of ad tags that describe the request. Any other name could be that of a key, so its value is masked. */
@@ -37,7 +37,7 @@ function maskSegment(segment: string, index: number, segments: string[]): string
   return isSecret && literal !== '' ? MASK : segment;
 }
 
-/** Keeps what tells an operator which URL this is: the host, the plain parts of the path, names and macros. */
+/** Masks a URL's secrets, and keeps what identifies it: the host, plain path segments, parameter names and macros. */
 function maskUrl(url: string): string {
   const [, scheme, authority = '', path = '', query, fragment] = URL_PARTS.exec(url) ?? [];
   if (scheme === undefined) return url;
@@ -52,7 +52,7 @@ function maskUrl(url: string): string {
   ].join('');
 }
 
-/** A URL that the operator wrote may hold blanks, so a text that begins as one is taken whole. */
+/** Masks each URL in a text. An operator's URL may hold spaces, so a text that starts as a URL is treated as one. */
 export const maskUrlsInText = (text: string): string =>
   /^https?:\/\//i.test(text) ? maskUrl(text) : text.replace(URL_IN_TEXT, maskUrl);
 
@@ -62,5 +62,5 @@ export const isSecretPair = ({ pairKey = '' }: StringLocation): boolean => CREDE
 export const maskString = (text: string, location: StringLocation): string =>
   isSecretPair(location) ? MASK : maskUrlsInText(text);
 
-/** A copy of a JSON value with every URL masked, and every pair that is named like a credential. */
+/** Returns a copy of a JSON value with every URL masked, and every pair that is named like a credential. */
 export const maskSecrets = <Json>(value: Json): Json => mapStrings(value, maskString);

@@ -10,9 +10,9 @@ const UNKNOWN = `holds ${MASK} in place of a secret that is not stored; send the
 
 const originOf = (url: string): string | undefined => (URL.canParse(url) ? new URL(url).origin : undefined);
 
-/** For a URL that was edited while masked: each masked parameter takes the stored one of its name. */
+/** Repairs a URL that was edited while masked: each masked parameter takes the stored value of the same name. */
 function withStoredParameters(url: string, stored = ''): string {
-  // Only for the same origin: otherwise pointing a URL elsewhere would send its secrets there.
+  // The origin must be the same. Otherwise, pointing a URL at another host would send its secrets there.
   if (originOf(url) === undefined || originOf(url) !== originOf(stored)) return url;
   const parameters = new Map(
     stored
@@ -24,8 +24,8 @@ function withStoredParameters(url: string, stored = ''): string {
 }
 
 /**
- * Puts the stored secrets back into a document that was read masked, perhaps edited, and sent again. A mask for which
- * no one stored value can be found is refused, since storing it would break the URL in silence.
+ * Puts the stored secrets back into a document that was read masked, perhaps edited, and sent again. Throws the error
+ * that `refusal` builds if a mask matches no single stored value, since storing the mask would silently break the URL.
  */
 export function restoreMasked<Json>(input: Json, stored: unknown, refusal: (violations: Violation[]) => Error): Json {
   const byLocation = new Map<string, string>();
@@ -43,7 +43,7 @@ export function restoreMasked<Json>(input: Json, stored: unknown, refusal: (viol
     if (!isMasked) return text;
     const here = byLocation.get(location.identity);
     if (here !== undefined && (here === text || maskString(here, location) === text)) return here;
-    // It may have been moved, or its source renamed.
+    // The URL may have been moved, or its source renamed.
     const [only, another] = isSecretPair(location) ? [] : (byMask.get(text) ?? []);
     if (only !== undefined && another === undefined) return only;
     const edited = withStoredParameters(text, here);

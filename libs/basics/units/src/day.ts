@@ -1,5 +1,5 @@
 export const HOUR_MS = 3_600_000;
 export const DAY_MS = 24 * HOUR_MS;
 
-/** Whole days since 1970, in UTC. */
+/** Returns the number of whole days since 1970, in UTC. */
 export const epochDay = (timeMs: number): number => Math.floor(timeMs / DAY_MS);

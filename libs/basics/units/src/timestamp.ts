@@ -3,7 +3,7 @@ import { z } from 'zod';
 const RFC_3339 = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(?:\.(\d{1,9}))?(Z|[+-]\d\d:\d\d)$/;
 const NOT_A_TIME = 'must be an RFC 3339 time with its offset, such as "2030-05-18T19:45:00Z"';
 
-/** The decimals of a second as protobuf's JSON writes them: none, or a point and 3, 6 or 9 digits. */
+/** Formats the decimals of a second as protobuf's JSON does: none, or a point and 3, 6 or 9 digits. */
 export function nanosecondDigits(decimals = ''): string {
   const digits = decimals.padEnd(9, '0').replace(/(000)+$/, '');
   return digits && `.${digits}`;
@@ -18,13 +18,13 @@ function toUtc(text: string): string | undefined {
   const [, date, time, decimals, offset] = RFC_3339.exec(text) ?? [];
   const timeMs = Date.parse(`${date}T${time}${offset}`);
   if (!(timeMs >= 0)) return undefined;
-  // Date would take 30 February for 2 March.
+  // `Date` would accept 30 February as 2 March.
   if (formatTime(Date.parse(`${date}T${time}Z`)) !== `${date}T${time}Z`) return undefined;
   const utc = formatTime(timeMs).replace('Z', `${nanosecondDigits(decimals)}Z`);
   return RFC_3339.test(utc) ? utc : undefined;
 }
 
-/** A time with any offset, given back in UTC with its nanoseconds. `Date.parse` gives its milliseconds. */
+/** Accepts an RFC 3339 time with any offset, and outputs it in UTC with its nanoseconds. `Date.parse` can read it. */
 export const timestampSchema = z
   .string({ error: NOT_A_TIME })
   .trim()

@@ -51,6 +51,7 @@ function buildEventSchemas(): object {
   return Object.fromEntries(entries) as object;
 }
 
+/** Serves the OpenAPI document, the JSON Schemas of the events, and the API reference page. */
 @Controller()
 export class ApiDocsController {
   private readonly documents = new LRUCache<'openapi' | 'events', Prepared>({
@@ -74,7 +75,11 @@ export class ApiDocsController {
   ) {}
 
   @Get('openapi.json')
-  @Route({ access: 'public', summary: 'This API, as OpenAPI 3.1', response: z.looseObject({ openapi: z.string() }) })
+  @Route({
+    access: 'public',
+    summary: 'Read the OpenAPI 3.1 document of this API',
+    response: z.looseObject({ openapi: z.string() }),
+  })
   async openApi(@Res() reply: FastifyReply): Promise<void> {
     await send(reply, await this.documents.forceFetch('openapi'));
   }
@@ -82,7 +87,7 @@ export class ApiDocsController {
   @Get('event-schemas.json')
   @Route({
     access: 'public',
-    summary: "The JSON Schema of each Kafka topic's records",
+    summary: "Read the JSON Schema of each Kafka topic's records",
     response: z.record(z.string(), z.looseObject({})),
   })
   async events(@Res() reply: FastifyReply): Promise<void> {

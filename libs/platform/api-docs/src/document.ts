@@ -21,7 +21,7 @@ const INTRODUCTION = 'Self-hosted ad decisioning for live video. A key reaches o
 
 const ERROR_BODY = { 'application/json': { schema: { $ref: '#/components/schemas/Error' } } };
 
-/** Where two parts describe one route, the later wins. */
+/** Merges the descriptions of several services. Where two describe the same route, the later one wins. */
 export function mergeParts(parts: ApiPart[]): ApiPart {
   const whole: ApiPart = { paths: {}, schemas: {} };
   for (const { paths, schemas } of parts) {

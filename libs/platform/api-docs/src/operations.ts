@@ -27,7 +27,7 @@ interface Operation {
   responses: Record<string, { description?: string; content?: Content; $ref?: string }>;
 }
 
-/** Some routes, as OpenAPI. `schemas` holds the recursive schemas that they refer to. */
+/** The OpenAPI description of some routes. `schemas` holds the recursive schemas that they refer to. */
 export interface ApiPart {
   paths: Record<string, Record<string, Operation>>;
   schemas: Record<string, JsonSchema>;
@@ -45,7 +45,7 @@ export const ERRORS = {
 
 const ROUTE_PARAMETER = /:(\w+)(\([^)]*\))?|\*/g;
 
-/** Fastify's `/:id/:name(\d+).ts/*` is OpenAPI's `/{id}/{name}.ts/{path}`. */
+/** Converts a Fastify URL such as `/:id/:name(\d+).ts/*` to OpenAPI's `/{id}/{name}.ts/{path}`. */
 const toPathTemplate = (url: string): string => url.replace(ROUTE_PARAMETER, (_all, name = 'path') => `{${name}}`);
 
 const takesKey = (access: Access): boolean => access !== 'public' && access !== 'player';
@@ -123,7 +123,7 @@ class RouteDescriber {
     return responses;
   }
 
-  /** A recursive schema refers to its own parts, which within a larger document need a name of their own. */
+  /** Converts a zod schema. A recursive one refers to its own parts, so it also becomes a named component. */
   private convert(schema: z.ZodType, io: 'input' | 'output'): JsonSchema {
     const text = JSON.stringify(toJsonSchema(schema, io));
     if (!text.includes('"$ref":"#')) return JSON.parse(text) as JsonSchema;
@@ -135,7 +135,7 @@ class RouteDescriber {
   }
 }
 
-/** Preflights, and the HEAD that every GET has, go without saying. */
+/** Describes routes as OpenAPI, leaving out CORS preflights and the HEAD route that every GET has. */
 export function describeRoutes(routes: readonly DeclaredRoute[]): ApiPart {
   const describer = new RouteDescriber();
   for (const route of routes) if (route.method !== 'OPTIONS' && route.method !== 'HEAD') describer.add(route);

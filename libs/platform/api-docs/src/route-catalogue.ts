@@ -5,7 +5,10 @@ import { mergeParts } from './document';
 import { type ApiPart, describeRoutes } from './operations';
 import { ServiceRoutesRepository } from './service-routes.repository';
 
-/** Every route of the installation. A process knows only its own, so in a cluster each records them as it starts. */
+/**
+ * Describes every route of the installation. A process knows only its own routes, so in a cluster each one stores them
+ * when it starts.
+ */
 @Injectable()
 export class RouteCatalogue implements OnApplicationBootstrap {
   private described?: ApiPart;

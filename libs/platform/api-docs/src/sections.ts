@@ -13,7 +13,7 @@ export const SECTIONS = [
   'Operations',
 ] as const;
 
-/** The first pattern that matches wins. */
+/** These assign a path to a section. The first pattern that matches wins. */
 const RULES: [RegExp, (typeof SECTIONS)[number]][] = [
   [/^\/(t|v1\/beacons)\/|\/reports?([/.]|$)/, 'Beacons and reports'],
   [/^\/(openrtb2|v1\/concurrentstreams)|\/exchange\//, 'Exchange'],

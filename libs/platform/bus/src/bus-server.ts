@@ -26,7 +26,7 @@ export class BusServer extends Server implements CustomTransportStrategy, OnAppl
     health.register('events', () => transport.checkHealth());
   }
 
-  /** Nest would chain the handlers of a topic into one call, where each group must go at its own pace. */
+  /** Subscribes each handler separately. Nest would chain a topic's handlers, but each group needs its own pace. */
   override addHandler(topic: Topic, handler: MessageHandler, _isEvent?: boolean, extras?: object): void {
     if (!extras || !('group' in extras)) throw new Error(`The handler of ${topic} must use @OnEvents`);
     const options = extras as Required<OnEventsOptions>;
@@ -43,12 +43,12 @@ export class BusServer extends Server implements CustomTransportStrategy, OnAppl
     this.transport.start().then(() => done(), done);
   }
 
-  /** Nest calls this once HTTP has drained, so a request in flight can still publish and hear its reply. */
+  /** Nest calls this once HTTP has drained, so a request in flight can still publish and receive its reply. */
   close(): Promise<void> {
     return (this.closing ??= this.drainAndClose());
   }
 
-  /** For a host that only publishes. */
+  /** Closes the bus in a process that only publishes, where Nest never calls `close`. */
   onApplicationShutdown(): Promise<void> {
     return this.close();
   }

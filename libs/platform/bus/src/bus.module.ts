@@ -16,6 +16,10 @@ function chooseTransport({ kafka }: Config, deadLetters: DeadLetterRepository): 
   return kafka ? new KafkaTransport(kafka, deadLetters) : new InProcessTransport(deadLetters);
 }
 
+/**
+ * Carries events between services: over Kafka when brokers are configured, and otherwise by function calls. Publish
+ * with `EventBus`, or with `Outbox` to commit events together with a change. Handle events with `@OnEvents`.
+ */
 @Global()
 @Module({
   providers: [

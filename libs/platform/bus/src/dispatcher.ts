@@ -8,22 +8,24 @@ import { backoffMs } from './waiting';
 
 const log = logger('bus');
 
-/** Tries of a lone event whose error is neither temporary nor permanent. */
+/** How often a single event is tried when its error is neither temporary nor permanent. */
 const MAX_ATTEMPTS = 3;
 
+/** How a transport responds when a handler fails. */
 export interface FailurePolicy {
   /** Called after a temporary failure. Resolves when it is time to try again, or rejects to give the batch back. */
   beforeRetry(error: unknown, failures: number): Promise<void>;
   deadLetter(record: EventRecord, error: unknown): Promise<void>;
 }
 
-/** Gets events through one handler, so that each ends up either handled or among the dead letters. */
+/** Dispatches events to one handler, so that each is either handled or stored as a dead letter. */
 export class Dispatcher {
   constructor(
     readonly subscription: Subscription,
     private readonly policy: FailurePolicy,
   ) {}
 
+  /** Parses records and dispatches their events. A record that cannot be parsed becomes a dead letter. */
   async dispatchRecords(records: readonly EventRecord[]): Promise<void> {
     const events: Envelope[] = [];
     for (const record of records) {
@@ -36,6 +38,10 @@ export class Dispatcher {
     if (events.length > 0) await this.dispatchEvents(events);
   }
 
+  /**
+   * Calls the handler. A temporary failure is retried as the policy says. Any other failure splits the batch, until the
+   * event at fault is alone and becomes a dead letter.
+   */
   async dispatchEvents(events: Envelope[]): Promise<void> {
     for (let temporaryFailures = 0, attempts = 0; ;) {
       try {
@@ -58,7 +64,7 @@ export class Dispatcher {
     await this.dispatchEvents(events.slice(middle));
   }
 
-  /** A record is never dropped: whatever stops it from being kept counts as temporary. */
+  /** Stores a dead letter. A record is never dropped, so any failure to store it is treated as temporary. */
   private async giveUp(record: EventRecord, reason: unknown): Promise<void> {
     for (let failures = 1; ; failures++) {
       try {

@@ -1,7 +1,7 @@
 import { OverloadedError } from '#basics/concurrency';
 import { isTransient } from '#platform/database';
 
-/** The events may or may not have been stored. A retry may succeed. */
+/** The bus could not confirm that the events were stored, though they may have been. A retry may succeed. */
 export class BusUnavailableError extends Error {
   readonly code = 'BUS_UNAVAILABLE';
 }

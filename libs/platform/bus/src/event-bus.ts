@@ -1,5 +1,6 @@
 import type { Envelope, Topic } from '#domain/events';
 
+/** Publishes events directly. Use `Outbox` instead when an event must commit together with a change. */
 export abstract class EventBus {
   /**
    * Resolves once the events are stored: by Kafka, or in one process by every handler of their topics. It rejects with
@@ -8,6 +9,6 @@ export abstract class EventBus {
    */
   abstract publish(events: readonly Envelope[]): Promise<void>;
 
-  /** Whether the broker can be reached, and this replica's handlers of the topic are being fed. */
+  /** Whether the broker can be reached, and this replica's handlers of the topic are receiving events. */
   abstract isFlowing(topic: Topic): boolean;
 }

@@ -7,7 +7,7 @@ import type { EventRecord } from './record';
 import { type Subscription, Transport } from './transport';
 import { DRAIN_TIMEOUT_MS, until } from './waiting';
 
-/** Publishing as a function call. There is no queue, so a temporary failure goes back to the publisher. */
+/** Publishes by calling the handlers directly. There is no queue, so a temporary failure goes back to the publisher. */
 export class InProcessTransport extends Transport {
   private readonly dispatchers: Dispatcher[] = [];
   private running = 0;
@@ -59,7 +59,7 @@ export class InProcessTransport extends Transport {
   }
 
   checkHealth(): void {
-    // A function call has no link that could be down.
+    // There is no connection that could be down.
   }
 
   async drain(): Promise<void> {
@@ -80,7 +80,7 @@ export class InProcessTransport extends Transport {
   }
 }
 
-/** As `Promise.all`, but leaves nothing running behind a failure. */
+/** Works like `Promise.all`, but waits for every call to end before it rejects. */
 async function settleAll(calls: Promise<void>[]): Promise<void> {
   if (calls.length === 1) return calls[0];
   for (const result of await Promise.allSettled(calls)) if (result.status === 'rejected') throw result.reason;

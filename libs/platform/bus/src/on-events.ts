@@ -4,19 +4,21 @@ import { randomUUID } from 'node:crypto';
 import { throwError } from 'rxjs';
 import type { Envelope, Topic } from '#domain/events';
 
-/** Differs in every process. As a key and a `keyPrefix`, it brings a reply to the replica that asked. */
+/**
+ * An id that is unique to this process. Used as a key and a `keyPrefix`, it brings a reply to the replica that asked.
+ */
 export const REPLICA_ID = randomUUID();
 
 export interface OnEventsOptions {
   /** Each group gets every event of the topic, and its replicas share them. */
   group: string;
-  /** Batches in flight at once, even from one partition. The default of 1 keeps the order of each key. */
+  /** How many batches may run at once, even from one partition. The default of 1 keeps the order of each key. */
   concurrency?: number;
-  /** 500 by default. */
+  /** The most events in one call of the handler. The default is 500. */
   maxBatch?: number;
-  /** Every replica gets every event that is published while it runs. */
+  /** If true, every replica gets every event that is published while it runs. */
   broadcast?: boolean;
-  /** Events with any other key are skipped unread. */
+  /** Events whose key does not start with this are skipped without being parsed. */
   keyPrefix?: string;
 }
 

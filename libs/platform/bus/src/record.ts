@@ -19,6 +19,7 @@ export function checkSize(topic: Topic, bytes: number): void {
   throw new PermanentEventError(`a ${topic} event of ${bytes} bytes is over the limit of ${MAX_RECORD_BYTES}`);
 }
 
+/** Parses and validates a record. Throws `InvalidEventError` if it is not an event of the topic. */
 export function readRecord(topic: Topic, { value }: EventRecord): Envelope {
   let json: unknown;
   try {

@@ -18,7 +18,7 @@ function findRootAttributes(event: Envelope): Record<string, string> | undefined
   return { 'breakwater.network': network, 'breakwater.asset_key': assetKey, 'breakwater.ad_break_id': adBreakId };
 }
 
-/** The event, with the `traceparent` that ties its handlers to the work that emits it. */
+/** Returns the event with a `traceparent`, which ties its handlers to the work that emits it. */
 export function withTrace(tracing: Tracer, event: Envelope): Envelope {
   const { type } = event;
   const facts = {

@@ -3,13 +3,13 @@ import { EventBus } from './event-bus';
 import type { OnEventsOptions } from './on-events';
 import type { EventRecord } from './record';
 
-/** One `@OnEvents` method. */
+/** An `@OnEvents` method, with its topic and options. */
 export interface Subscription extends Required<OnEventsOptions> {
   topic: Topic;
   handle: (events: Envelope[]) => Promise<void>;
 }
 
-/** How events get from publishers to handlers. */
+/** Carries events from publishers to handlers, over Kafka or within the process. */
 export abstract class Transport extends EventBus {
   /** Publishes records that were kept as bytes, to every group or to just one. */
   abstract publishRecords(topic: Topic, records: EventRecord[], onlyGroup?: string): Promise<void>;

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 /** How long each step of a shutdown may wait for work in flight. */
 export const DRAIN_TIMEOUT_MS = 10_000;
 
-/** From 100 ms, doubling up to `maxMs`, and up to a quarter shorter so that replicas do not retry in step. */
+/** Returns a delay that doubles from 100 ms to `maxMs`, less up to a quarter so that replicas do not retry in step. */
 export const backoffMs = (failures: number, maxMs = 2_000): number =>
   Math.min(maxMs, 50 * 2 ** failures) * (1 - Math.random() / 4);
 

@@ -6,7 +6,7 @@ interface Resolved {
   databaseUrl: string;
   adminKey: string;
   signingKey: string;
-  /** With no closing slash. */
+  /** The URL at which players reach Breakwater, with no trailing slash. */
   publicUrl: string;
   /** Where this process listens, which behind a proxy is not the public URL. */
   localUrl: string;
@@ -16,7 +16,7 @@ interface Resolved {
 
 type Fields = Readonly<Omit<Settings, keyof Resolved> & Resolved>;
 
-/** The running process's settings. A class, so that Nest can inject it by its type. */
+/** The running process's settings. This is a class so that Nest can inject it by its type. */
 export class Config extends (Object as unknown as new () => Fields) {
   constructor(settings: Settings, resolved: Resolved) {
     super();
@@ -24,6 +24,7 @@ export class Config extends (Object as unknown as new () => Fields) {
   }
 }
 
+/** Makes the process's `Config` available to every module. */
 @Module({})
 export class ConfigModule {
   static forRoot(config: Config): DynamicModule {

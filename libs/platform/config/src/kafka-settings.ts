@@ -6,10 +6,10 @@ const SASL_MECHANISMS = ['plain', 'scram-sha-256', 'scram-sha-512'] as const;
 
 export interface KafkaSettings {
   brokers: string[];
-  /** Put before the name of every topic and group. */
+  /** This goes before the name of every topic and group. */
   prefix: string;
   partitions: number;
-  /** The broker's own default when unset. */
+  /** If this is unset, the broker's default applies. */
   replicationFactor?: number;
   sessionTimeoutMs: number;
   ssl?: { ca?: string; cert?: string; key?: string };
@@ -36,6 +36,7 @@ export const kafkaVariables = z.object({
   KAFKA_SASL_PASSWORD: z.string().optional(),
 });
 
+/** Returns undefined if no brokers are set, in which case events stay within the process. */
 export function toKafkaSettings(env: z.output<typeof kafkaVariables>): KafkaSettings | undefined {
   if (!env.KAFKA_BROKERS?.length) return undefined;
   const { KAFKA_SSL_CA_FILE: ca, KAFKA_SSL_CERT_FILE: cert, KAFKA_SSL_KEY_FILE: key } = env;

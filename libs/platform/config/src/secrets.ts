@@ -9,7 +9,7 @@ type Secrets = z.output<typeof secretsSchema>;
 
 const fileIn = (dataDir: string): string => join(dataDir, 'secrets.json');
 
-/** The keys kept in a data folder, if it has any. */
+/** Reads the keys kept in a data folder. Returns undefined if it has none. */
 export function readSecrets(dataDir: string): Secrets | undefined {
   const file = fileIn(dataDir);
   if (!existsSync(file)) return undefined;
@@ -41,7 +41,9 @@ export function writeSecrets(dataDir: string, secrets: Secrets): void {
   }
 }
 
-/** The keys from the environment; those that are unset come from the data folder, made there at first start. */
+/**
+ * Returns the keys from the environment. Any that is unset comes from the data folder, where the first start makes it.
+ */
 export function resolveSecrets({ adminKey, signingKey, dataDir }: Settings): Secrets {
   if (adminKey && signingKey) return { adminKey, signingKey };
   const kept = readSecrets(dataDir) ?? makeSecrets(dataDir);

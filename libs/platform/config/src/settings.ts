@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { kafkaVariables, toKafkaSettings } from './kafka-settings';
 import { integer, list } from './variables';
 
-/** The process cannot start as it was set up. The message is one line for each fault. */
+/** The settings do not let the process start. The message has one line for each fault. */
 export class SettingsError extends Error {
   readonly code = 'BAD_SETTINGS';
 }
@@ -57,7 +57,7 @@ type Environment = Record<string, string | undefined>;
 
 export const VARIABLES = Object.keys(variables.shape) as Variable[];
 
-/** Variables that are no use without others. Replicas that made up their own keys would not trust each other. */
+/** The variables that each variable requires. Replicas need shared keys, or they would not trust each other. */
 const NEEDS: Partial<Record<Variable, Variable[]>> = {
   KAFKA_BROKERS: ['DATABASE_URL', 'BREAKWATER_ADMIN_KEY', 'BREAKWATER_SIGNING_KEY'],
   KAFKA_SASL_USERNAME: ['KAFKA_SASL_PASSWORD'],
@@ -67,7 +67,7 @@ const NEEDS: Partial<Record<Variable, Variable[]>> = {
 };
 
 function parseVariables(environment: Environment): z.output<typeof variables> {
-  // An empty variable is an unset one, as Compose and shells pass them.
+  // An empty variable counts as unset, since that is how Compose and shells pass an unset one.
   const given: Environment = Object.fromEntries(
     VARIABLES.map((name) => [name, environment[name]?.trim() || undefined]),
   );
@@ -82,7 +82,7 @@ function parseVariables(environment: Environment): z.output<typeof variables> {
   return result.data;
 }
 
-/** Checks every variable, and reports all the faults together. */
+/** Reads the settings from environment variables. Throws one `SettingsError` that lists every fault. */
 export function readSettings(environment: Environment) {
   const env = parseVariables(environment);
   const dataDir = resolve(env.BREAKWATER_DATA_DIR);

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { z } from 'zod';
 
-// Kinds of environment variable. Their messages never repeat the value, which may be a secret.
+// These are the schemas of each kind of environment variable. Their messages never repeat the value, which may be a
+// secret.
 
 export const list = z.string().transform((text) =>
   text

@@ -8,7 +8,7 @@ export const WEAK_KEY_ADVICE = `is easy to guess; use at least ${MIN_KEY_LENGTH}
 export const isWeakKey = (key: string): boolean =>
   key.length < MIN_KEY_LENGTH || new Set(key).size < MIN_DISTINCT_CHARACTERS;
 
-/** A line for each key that could be guessed. They only warn, since an installation that has such a key must start. */
+/** Returns a warning for each key that could be guessed. An installation that has such a key must still start. */
 export function weakKeyWarnings({ adminKey, signingKey, previousSigningKeys }: Config): string[] {
   const keys = {
     'The admin key (BREAKWATER_ADMIN_KEY)': [adminKey],

@@ -19,7 +19,7 @@ async function openDatabase(config: Config, health: Health): Promise<Database> {
   return database;
 }
 
-/** Brings the schema up to date before anything can use it. */
+/** Provides the database and the upkeep of its daily partitions. It migrates the schema before anything can use it. */
 @Global()
 @Module({
   imports: [JobsModule],

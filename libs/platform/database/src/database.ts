@@ -4,13 +4,13 @@ import type { Pool, PoolClient } from 'pg';
 import { type Prisma, PrismaClient } from './generated/client';
 import { createPool, IDLE_IN_TRANSACTION_TIMEOUT_MS } from './pool';
 
-/** Somewhere to run SQL: the database itself, or a transaction of either kind. */
+/** Anything that can run SQL: the database itself, or a transaction of either kind. */
 export interface Sql {
   /** Values fill `$1`, `$2` and so on. A `bigint` column, `count(*)` included, comes back as a `bigint`. */
   query<Row = unknown>(text: string, values?: readonly unknown[]): Promise<Row[]>;
 }
 
-/** Prisma's models and raw SQL in one transaction. Prisma decodes the rows, so cast a `void` result to text. */
+/** A transaction with Prisma's models and raw SQL. Prisma decodes the rows, so cast a `void` result to text. */
 export type Transaction = Prisma.TransactionClient & Sql;
 
 /** PostgreSQL answers COMMIT with a quiet ROLLBACK when the work swallowed the error of a statement. */
@@ -27,7 +27,7 @@ function withSql(client: Prisma.TransactionClient): Transaction {
   }) as Transaction;
 }
 
-/** Prisma for everyday work and plain SQL for the hot paths, over one pool of connections. */
+/** The database client. It offers Prisma for everyday work and plain SQL for hot paths, over one connection pool. */
 export class Database extends PrismaClient implements Sql, OnApplicationShutdown {
   private readonly pool: Pool;
 
@@ -56,7 +56,7 @@ export class Database extends PrismaClient implements Sql, OnApplicationShutdown
     });
   }
 
-  /** As `transaction`, for raw SQL alone and without Prisma's cost. */
+  /** Works like `transaction`, but offers only raw SQL and avoids Prisma's overhead. */
   async sqlTransaction<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
     const client = await this.pool.connect();
     let broken = false;
@@ -79,7 +79,7 @@ export class Database extends PrismaClient implements Sql, OnApplicationShutdown
     if (!this.pool.ending) await this.pool.end();
   }
 
-  /** The last of Nest's hooks, so that everything else can still write while it drains. */
+  /** This is the last of Nest's shutdown hooks, so everything else can still write while it drains. */
   onApplicationShutdown(): Promise<void> {
     return this.close();
   }

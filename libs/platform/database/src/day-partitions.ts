@@ -12,7 +12,7 @@ const ATTEMPTS = 5;
 const isLockTimeout = (error: unknown): boolean => (error as { code?: string }).code === LOCK_NOT_AVAILABLE;
 const partitionName = (table: string, day: number): string => escapeIdentifier(`${table}_d${day}`);
 
-/** Upkeep of tables that are `PARTITION BY LIST (day)`. Any number of replicas may do it at once. */
+/** Creates and drops the partitions of `PARTITION BY LIST (day)` tables. Any number of replicas may do so at once. */
 @Injectable()
 export class DayPartitions {
   constructor(private readonly database: Database) {}

@@ -1,9 +1,12 @@
 const SOCKET_CODES = /^(ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMEDOUT|E(HOST|NET)UNREACH|ENOTFOUND|EAI_AGAIN)$/;
-/** Connection, resources, shutdown or cancellation, deadlock, lock timeout, idle timeout, and a demoted primary. */
+/**
+ * These SQLSTATE codes mean a lost connection, exhausted resources, a shutdown or cancellation, a serialization failure
+ * or deadlock, a lock timeout, an idle timeout, or a demoted primary.
+ */
 const SQL_STATES = /^(08(?!P01)...|53...|57...|40001|40P01|55P03|25P03|25006)$/;
 const PRISMA_CODES = /^(P1001|P1002|P1008|P1017|P2024|P2028|P2034|P2037)$/;
 const ADAPTER_KINDS = /^(DatabaseNotReachable|ConnectionClosed|SocketTimeout|TooManyConnections)$/;
-/** The driver gives these no code. */
+/** The driver gives these errors no code, so they are known by their messages. */
 const DRIVER_MESSAGES =
   /^(Connection terminated|timeout exceeded when trying to connect|timeout expired|Query read timeout|Client .* not queryable)/;
 

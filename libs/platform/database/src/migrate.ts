@@ -17,7 +17,7 @@ interface RecordedMigration {
   finished: boolean;
 }
 
-/** The lock that `prisma migrate` takes, so that it and we exclude each other too. */
+/** The advisory lock that `prisma migrate` takes. Using the same one keeps the two from running at once. */
 export const MIGRATION_LOCK = 72707369;
 
 const CREATE_HISTORY = `
@@ -47,7 +47,7 @@ export async function migrate(url: string, folder?: string): Promise<string[]> {
   }
 }
 
-/** Within a transaction that holds the lock. */
+/** Applies the missing migrations and returns their names. The caller's transaction must hold `MIGRATION_LOCK`. */
 export async function migrateWithin(client: Client, migrations: Migration[]): Promise<string[]> {
   await client.query(CREATE_HISTORY);
   const { rows: history } = await client.query<RecordedMigration>(
@@ -60,7 +60,7 @@ export async function migrateWithin(client: Client, migrations: Migration[]): Pr
   return pending.map(({ name }) => name);
 }
 
-/** Looks upwards, because the compiled file lies deeper than its source. */
+/** Finds the migrations by searching upwards, because the compiled file lies deeper than its source. */
 function bundledMigrations(from: string): string {
   const folder = join(from, 'prisma', 'migrations');
   return existsSync(folder) || dirname(from) === from ? folder : bundledMigrations(dirname(from));

@@ -19,7 +19,7 @@ export function connectionSettings(url: string): ClientConfig {
   };
 }
 
-/** A pool that drops broken connections and makes new ones, so that it outlasts a restart of the server. */
+/** Creates a pool that replaces broken connections, so that it outlasts a restart of the server. */
 export function createPool(url: string, maxConnections: number): Pool {
   const parsers = new TypeOverrides();
   parsers.setTypeParser(types.builtins.INT8, BigInt);
@@ -30,11 +30,12 @@ export function createPool(url: string, maxConnections: number): Pool {
     max: maxConnections,
     idleTimeoutMillis: 60_000,
     statement_timeout: STATEMENT_TIMEOUT_MS,
-    // For one connection that has gone dead, over which the server's own limit cannot reach us.
+    // This covers a single dead connection, over which the server's own timeout cannot reach us.
     query_timeout: STATEMENT_TIMEOUT_MS + 5_000,
     types: parsers,
   });
-  // A lost connection also fails the query that uses it, and is reported there. Unheard, it would end the process.
+  // A lost connection also fails the query that uses it, and is reported there. With no listener, the event would end
+  // the process.
   const ignore = (): void => undefined;
   pool.on('error', ignore);
   pool.on('connect', (client) => client.on('error', ignore));

@@ -16,7 +16,10 @@ export class Retention {
     private readonly jobs: Jobs,
   ) {}
 
-  /** Await it in `onModuleInit`, for tables partitioned by the day on which a session began. */
+  /**
+   * Creates the tables' partitions, and schedules a job that drops those older than `days`. Await it in `onModuleInit`.
+   * The tables must be partitioned by the day on which a session began.
+   */
   async keep(tables: string[], days: number): Promise<void> {
     const ensure = async (): Promise<void> => {
       const oldestStillWritten = epochDay(Date.now() - MAX_SESSION_MS - BEACON_LIFE_MS) - 1;

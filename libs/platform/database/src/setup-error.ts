@@ -7,7 +7,7 @@ type SetupErrorCode =
   | 'MIGRATION_EDITED'
   | 'MIGRATION_FAILED';
 
-/** A reason why the database cannot be used, in one line that is fit to show to the operator. */
+/** The database cannot be used. The message is one line that is fit to show to the operator. */
 export class DatabaseSetupError extends Error {
   override readonly name = 'DatabaseSetupError';
 

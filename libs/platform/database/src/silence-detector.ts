@@ -2,20 +2,20 @@ import { Socket } from 'node:net';
 import { Client, type ClientConfig, type Pool } from 'pg';
 
 const TICK_MS = 250;
-/** Ticks of silence before the server is asked whether it is there, and before it is given up on. */
+/** How many ticks of silence pass before the server is probed, and before it is treated as down. */
 const PROBE_AFTER = 2;
 const GIVE_UP_AFTER = 12;
 
 const silenceError = (): Error => Object.assign(new Error('The database has stopped answering'), { code: 'ETIMEDOUT' });
 
 /**
- * A server that is frozen, or cut off by the network, refuses nothing, so every query would wait out its own long
- * timeout. This tells such a server from a slow query by asking on a connection of its own. It then fails what is
- * waiting, and whatever comes next, until the server answers again.
+ * Detects a server that is frozen or cut off by the network. Such a server refuses nothing, so every query would wait
+ * out its own long timeout. A probe on a separate connection tells it apart from a slow query. Waiting and new queries
+ * then fail at once, until the server answers again.
  */
 export class SilenceDetector {
   private readonly sockets = new Set<Socket>();
-  /** Opened ahead of need: a busy server can take seconds to make a connection, but not to answer on one. */
+  /** The probe connects in advance, because a busy server can take seconds to connect but still answers quickly. */
   private probe?: { client: Client; socket: Socket; connected: boolean };
   private asking = false;
   private silentTicks = 0;
@@ -23,7 +23,7 @@ export class SilenceDetector {
 
   constructor(private readonly settings: ClientConfig) {}
 
-  /** For each of the pool's connections. */
+  /** Creates the socket for one of the pool's connections, and tracks it so that it can be destroyed. */
   newSocket(): Socket {
     const socket = new Socket();
     this.sockets.add(socket.once('close', () => this.sockets.delete(socket)));
@@ -32,7 +32,7 @@ export class SilenceDetector {
     return socket;
   }
 
-  /** Until the pool has ended. */
+  /** Watches the pool until it has ended. */
   watch(pool: Pool): void {
     pool.on('release', (error) => error || this.heard());
     let tickedAt = performance.now();
@@ -44,7 +44,7 @@ export class SilenceDetector {
         return void this.probe?.socket.destroy();
       }
       if (pool.totalCount === pool.idleCount) this.silentTicks = 0;
-      // After a late tick the silence may be our own: the answer may be here, and not yet read.
+      // A late tick does not count, because this process was busy and may not yet have read the answer.
       else if (wasOnTime && this.probe?.connected && ++this.silentTicks === GIVE_UP_AFTER) this.giveUp();
       if (this.hasGivenUp || this.silentTicks >= PROBE_AFTER || (!this.probe && pool.totalCount > 0)) void this.ask();
     }, TICK_MS).unref();

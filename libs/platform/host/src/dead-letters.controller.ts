@@ -20,7 +20,7 @@ const listSchema = z.object({
       key: z.string(),
       reason: z.string(),
       failures: z.int(),
-      failTime: z.iso.datetime().describe('Of the latest failure.'),
+      failTime: z.iso.datetime().describe('When the record last failed.'),
       excerpt: z.string().describe("The record's first 16 KiB."),
     }),
   ),
@@ -32,7 +32,7 @@ function assertFound(found: boolean, id: string): object {
   return {};
 }
 
-/** A record may hold any network's data, so only the installation's admin key reaches them. */
+/** Lists, replays and discards dead letters. They may hold any network's data, so every route has `root` access. */
 @Controller('v1/deadLetters')
 export class DeadLettersController {
   constructor(private readonly deadLetters: DeadLetterService) {}
@@ -59,8 +59,8 @@ export class DeadLettersController {
   @Post(':id/replay')
   @Route({
     access: 'root',
-    summary: 'Hand a dead letter again to the group that failed on it',
-    description: 'If it fails again, it is back in the list under the same id.',
+    summary: 'Replay a dead letter to the consumer group that failed on it',
+    description: 'If the record fails again, it returns to the list under the same id.',
     params: idParamsSchema,
     response: z.object({}),
   })

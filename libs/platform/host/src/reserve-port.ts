@@ -9,6 +9,7 @@ const REASONS: Record<string, string> = {
   ENOTFOUND: 'the host name is unknown',
 };
 
+/** Turns a failure to listen into an error that tells the operator what to do. */
 export function listenFailure(cause: unknown, host: string, port: number): SettingsError {
   const { code = '', message } = cause as NodeJS.ErrnoException;
   return new SettingsError(`Cannot listen on ${host}:${port}: ${REASONS[code] ?? message}`, { cause });
@@ -19,7 +20,7 @@ export interface ReservedPort {
   release(): Promise<unknown>;
 }
 
-/** Finds a taken port before the database is started for nothing, and keeps a free one until we can serve on it. */
+/** Holds the port until the server is ready for it. If the port is taken, this fails before the database is started. */
 export async function reservePort(host: string, port: number): Promise<ReservedPort> {
   const holder = createServer((socket) => socket.resetAndDestroy()).listen(port, host);
   await once(holder, 'listening').catch((error: unknown) => {

@@ -6,7 +6,9 @@ import { logger, registry } from '#platform/telemetry';
 import { describeStartFailure, startHost } from './start-host';
 
 const STOP_TIMEOUT_MS = 25_000;
-/** A terminal sends Ctrl-C to npm and to us, and npm passes its copy on. */
+/**
+ * A second signal within this time is a duplicate: a terminal sends Ctrl-C to npm and to us, and npm forwards its copy.
+ */
 const DUPLICATE_SIGNAL_MS = 1_000;
 
 const log = logger('host');
@@ -30,7 +32,7 @@ function stopOnSignal(started: Promise<{ stop(): Promise<void> }>): void {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, onSignal);
 }
 
-/** Makes `start` this process's life: it ends cleanly at a signal, and with a reason if it cannot begin. */
+/** Calls `start`, and stops what it started at SIGINT, SIGTERM or SIGHUP. If `start` fails, prints why and exits. */
 export async function runUntilSignal(start: () => Promise<{ stop(): Promise<void> }>): Promise<void> {
   // One lost promise must not take a live event off the air.
   process.on('unhandledRejection', (err) => log.error({ err }, 'unhandled rejection'));
@@ -47,7 +49,7 @@ export async function runUntilSignal(start: () => Promise<{ stop(): Promise<void
   });
 }
 
-/** The `main` of one service running alone, set up by the environment. */
+/** Runs one service in this process, configured by environment variables. Each service's `main.ts` calls this. */
 export function runService(name: string, module: Type): void {
   void runUntilSignal(() => {
     const settings = readSettings(process.env);

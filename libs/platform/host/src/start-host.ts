@@ -38,7 +38,7 @@ function localUrl(host: string, port: number): string {
   return `http://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${port}`;
 }
 
-/** Requests finish first, since they need the rest; then jobs, then handlers, and last the database. */
+/** Shuts down in order: requests first, since they need the rest, then jobs, event handlers and the database. */
 async function drain(app: NestFastifyApplication, stopAcceptors?: () => Promise<unknown>): Promise<void> {
   const server = app.getHttpServer();
   const cutOff = setTimeout(() => server.closeAllConnections(), DRAIN_TIMEOUT_MS);
@@ -115,7 +115,7 @@ export async function startHost(services: Record<string, Type>, settings: Settin
   }
 }
 
-/** The reason to show an operator, for a failure that is theirs to mend; nothing for a bug. */
+/** Returns the message for a failure that the operator can fix, or undefined for a bug. */
 export function describeStartFailure(error: unknown): string | undefined {
   return error instanceof SettingsError || error instanceof DatabaseSetupError ? error.message : undefined;
 }

@@ -13,9 +13,10 @@ const readySchema = z.object({
   checks: z.record(z.string(), z.string()),
   overloaded: z
     .boolean()
-    .describe('New sessions and just-in-time decisions are being refused. It leaves the process ready.'),
+    .describe('Whether new sessions and just-in-time decisions are being refused. The process stays ready meanwhile.'),
 });
 
+/** Serves the liveness check, the readiness check and the metrics of this process. */
 @Controller()
 export class StatusController {
   constructor(
@@ -30,7 +31,7 @@ export class StatusController {
   }
 
   @Get('healthz')
-  @Route({ access: 'public', summary: 'Whether the process is alive', response: aliveSchema })
+  @Route({ access: 'public', summary: 'Check that the process is alive', response: aliveSchema })
   alive(): z.output<typeof aliveSchema> {
     return { status: 'ok', services: this.config.services };
   }
@@ -38,15 +39,15 @@ export class StatusController {
   @Get('readyz')
   @Route({
     access: 'public',
-    summary: 'Whether the process can do its work',
-    description: '503, with the same body, while the database or a consumer does not work.',
+    summary: 'Check that the process can do its work',
+    description: 'The status is 503, with the same body, while the database or an event consumer does not work.',
     response: readySchema,
     alsoAnswers: [[503, readySchema]],
   })
   async ready(@Res({ passthrough: true }) reply: FastifyReply): Promise<z.output<typeof readySchema>> {
     const report = await this.health.report();
     if (!report.ready) reply.code(503);
-    // Taking a busy replica away would only hand its load to the others.
+    // An overloaded replica stays ready, because removing it would only move its load to the others.
     return { ...report, overloaded: this.overload.isShedding };
   }
 
@@ -54,7 +55,7 @@ export class StatusController {
   @Header('content-type', registry.contentType)
   @Route({
     access: 'reader',
-    summary: "This process's metrics, for Prometheus",
+    summary: "Read this process's metrics, in Prometheus's format",
     description: "A network's key gets no series that names another network's partners.",
     response: 'text/plain',
   })

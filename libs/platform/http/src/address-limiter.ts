@@ -11,12 +11,12 @@ import { RateLimiter } from './rate-limiter';
 const WRONG_KEYS_PER_SECOND = 100;
 const MAX_KEY_HOLDERS = 10_000;
 
-/** Limits the requests of each address but this machine's own. Behind a trusted proxy, it is the client's that counts. */
+/** Limits the request rate of each address except loopback. Behind a trusted proxy, the client's address counts. */
 @Injectable()
 export class AddressLimiter {
   private readonly requests: RateLimiter;
   private readonly wrongKeys: RateLimiter;
-  /** Who has used which key, so that a neighbour's wrong keys do not lock them out. */
+  /** The valid keys that each address has used. These stay usable when someone at that address sends wrong ones. */
   private readonly keyHolders = new LRUCache<string, true>({ max: MAX_KEY_HOLDERS });
   private readonly isTrusted?: (address: string, hop: number) => boolean;
 
@@ -26,6 +26,7 @@ export class AddressLimiter {
     if (trustedProxies.length > 0) this.isTrusted = proxyAddr.compile(trustedProxies);
   }
 
+  /** Counts a request. Returns the 429 to answer with if its address is over the limit. */
   check(request: IncomingMessage): ApiError | undefined {
     const subscriber = this.findSubscriber(request);
     return subscriber === undefined ? undefined : this.requests.check(subscriber, Date.now());

@@ -5,7 +5,7 @@ import { BlockList, isIP, isIPv4 } from 'node:net';
 const WITH_PORT = /^(?:\[([^\]]{1,64})\](?::\d{1,5})?|([\d.]{7,15}):\d{1,5})$/;
 const MAPPED_PREFIX = '::ffff:';
 
-/** One spelling for each address, with IPv4 as itself on a dual-stack socket. Nothing for text that is no address. */
+/** Normalizes an IP address, unwrapping IPv4 from a dual-stack socket. Returns undefined if the text is no address. */
 export function plainAddress(text = ''): string | undefined {
   const unmapped = text.startsWith(MAPPED_PREFIX) ? text.slice(MAPPED_PREFIX.length) : text;
   if (isIPv4(unmapped)) return unmapped;
@@ -15,8 +15,9 @@ export function plainAddress(text = ''): string | undefined {
 }
 
 /**
- * Whom a limit by address counts for, or nothing for this machine, which has none. An IPv6 subscriber can use any
- * address of a /64. Behind NAT64 (RFC 6052) all IPv4 clients are in one /64, so there the IPv4 address counts.
+ * Returns the key under which rate limits count an address, or undefined for loopback, which has no limit. An IPv6
+ * subscriber can use any address of a /64, so the /64 is the key. Behind NAT64 (RFC 6052) all IPv4 clients are in one
+ * /64, so there the IPv4 address is the key.
  */
 export function toSubscriberKey(text: string | undefined): string | undefined {
   const address = plainAddress(text) ?? 'unknown';

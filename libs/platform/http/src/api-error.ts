@@ -35,11 +35,11 @@ interface Extras {
   violations?: FieldViolation[];
   /** A stable code that is finer than the status, such as `CUE_CRC_MISMATCH`. */
   reason?: string;
-  /** Where HTTP has a closer code than the status's own, such as 413. */
+  /** Overrides the status's usual HTTP code where a closer one exists, such as 413. */
   httpStatus?: number;
 }
 
-/** An answer in Google's error envelope (AIP-193). The message is shown to the caller. */
+/** An error that is sent to the caller, message included, in Google's error envelope (AIP-193). */
 export class ApiError extends Error {
   readonly httpStatus: number;
 
@@ -78,7 +78,10 @@ function toViolations(issue: z.core.$ZodIssue, whole: string): FieldViolation[] 
 const plainMessage = (issue: z.core.$ZodRawIssue): string | undefined =>
   issue.code === 'invalid_type' && issue.input === undefined ? 'is required' : undefined;
 
-/** The schema's output, or a 400 that names each bad field. `whole` names the input itself. */
+/**
+ * Validates input and returns the schema's output, or throws a 400 that names each bad field. `whole` is the name to
+ * use for a fault in the input as a whole.
+ */
 export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown, whole = 'body'): z.output<Schema> {
   // Options take zod off its fast path, so they are given only to word a failure.
   const quick = schema.safeParse(input);

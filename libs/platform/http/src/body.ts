@@ -19,7 +19,7 @@ const badBody = (description: string): ApiError => ApiError.invalid([{ field: 'b
 export const tooLarge = (limit: number): ApiError =>
   new ApiError('INVALID_ARGUMENT', `The body is larger than this route's limit of ${limit} bytes`, { httpStatus: 413 });
 
-/** The request's body, inflated if it came compressed. */
+/** Returns the request's body, decompressed if necessary. The route's size limit applies to the result too. */
 export function bodyBytes(request: FastifyRequest): Buffer {
   const bytes = Buffer.isBuffer(request.body) ? request.body : EMPTY;
   const encoding = request.headers['content-encoding']?.trim().toLowerCase();
@@ -35,6 +35,7 @@ export function bodyBytes(request: FastifyRequest): Buffer {
   }
 }
 
+/** Returns the request's body as text, decoded by its byte-order mark or declared charset. */
 export function bodyText(request: FastifyRequest): string {
   try {
     return decodeText(bodyBytes(request), charsetOf(request.headers['content-type']));
@@ -43,7 +44,7 @@ export function bodyText(request: FastifyRequest): string {
   }
 }
 
-/** PostgreSQL can store neither a NUL nor half of a surrogate pair. */
+/** Throws a 400 if a value is nested too deeply, or holds a NUL or lone surrogate, which PostgreSQL cannot store. */
 function assertStorable(value: unknown, depth: number): void {
   if (typeof value === 'string') {
     if (value.includes('\0') || !value.isWellFormed()) throw badBody('holds a NUL character or a lone surrogate');
@@ -56,7 +57,7 @@ function assertStorable(value: unknown, depth: number): void {
   }
 }
 
-/** Blank text is `{}`. */
+/** Parses a JSON body, or throws a 400. Blank text is read as `{}`. */
 export function parseJson(text: string): unknown {
   let value: unknown;
   try {

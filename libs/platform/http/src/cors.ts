@@ -8,8 +8,8 @@ const WITH_ORIGIN = [
 ];
 
 /**
- * Names and values in turn. Ad SDKs ask with credentials, and browsers then refuse a wildcard. We set no cookies, so
- * echoing is safe.
+ * Returns the CORS headers as alternating names and values. Ad SDKs send credentials, and browsers then refuse a
+ * wildcard, so the origin is echoed. That is safe because we set no cookies.
  */
 export const corsHeaders = (origin: string | undefined): readonly string[] =>
   origin === undefined ? WITHOUT_ORIGIN : WITH_ORIGIN.concat('access-control-allow-origin', origin);

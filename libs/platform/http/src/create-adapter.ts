@@ -7,7 +7,7 @@ export function createAdapter(trustedProxies: string[]): FastifyAdapter {
     trustProxy: trustedProxies.length > 0 && trustedProxies,
     routerOptions: { maxParamLength: 4_096, ignoreTrailingSlash: true },
     requestTimeout: 60_000,
-    // Longer than load balancers keep an idle connection, so that they close first and never reuse a dying one.
+    // This is longer than load balancers keep an idle connection, so they close first and never reuse a dying one.
     keepAliveTimeout: 125_000,
     // While we drain, a request that still arrives is answered, and its connection closed.
     return503OnClosing: false,

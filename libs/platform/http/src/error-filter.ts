@@ -21,7 +21,7 @@ function toApiError(error: unknown, request: FastifyRequest): ApiError {
   if (httpStatus === 413) return tooLarge(request.routeOptions.bodyLimit);
   if (httpStatus && httpStatus < 500) return new ApiError('INVALID_ARGUMENT', (error as Error).message, { httpStatus });
 
-  // The route's pattern, because its URL may hold a session id or a token.
+  // The route's pattern is logged, because its URL may hold a session id or a token.
   log.error({ err: error, method: request.method, route: request.routeOptions.url }, 'request failed');
   return new ApiError('INTERNAL', 'The request failed on our side; the log has the cause');
 }
@@ -39,6 +39,7 @@ export function sendError(error: unknown, request: FastifyRequest, reply: Fastif
     .send(JSON.stringify(answer));
 }
 
+/** Sends every error from a Nest controller in the API's error envelope. */
 @Catch()
 export class ErrorFilter implements ExceptionFilter {
   catch(error: unknown, host: ArgumentsHost): void {

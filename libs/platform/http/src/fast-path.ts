@@ -10,8 +10,9 @@ import { Routes } from './routes';
 type FastPathHandler = (match: RegExpExecArray, request: IncomingMessage) => Promise<PlayerAnswer>;
 
 /**
- * Answers the usual form of a player's GET before Fastify sees it, under the same limits. The same route must exist in
- * Fastify too, which gets every other form, and words the error of a request that is refused or fails here.
+ * Answers the usual form of a player's GET before Fastify sees it, under the same limits, to save Fastify's cost in a
+ * rush. The same route must exist in Fastify too. That route gets every other form of the request, and sends the error
+ * for a request that is refused or fails here.
  */
 @Injectable()
 export class FastPath {
@@ -30,11 +31,11 @@ export class FastPath {
       .on('request', (request: IncomingMessage, response: ServerResponse) => {
         if (!this.tryHandle(request, response)) this.fastify.routing(request, response);
       });
-    // While we drain, Fastify has each connection closed after its answer.
+    // During shutdown every request goes to Fastify, which closes each connection after its response.
     routes.onClosing(() => (this.handlers.length = 0));
   }
 
-  /** `url` must match the whole of the path and query, and nothing that would need decoding. */
+  /** Adds a handler. `url` must match the whole path and query, and nothing that would need decoding. */
   add(url: RegExp, answer: FastPathHandler): void {
     this.handlers.push({ url, answer });
   }

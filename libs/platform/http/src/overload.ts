@@ -5,34 +5,35 @@ import { counter } from '#platform/telemetry';
 
 const shedTotal = counter('shed_total', 'New sessions and just-in-time decisions refused because of overload.');
 
-/** This much is let in however slow we are, so that the process goes on working at its capacity. */
+/** This many jobs may be in flight however slow the process is, so that it goes on working at its capacity. */
 const ALWAYS_ADMITTED = 300;
 const MAX_LAG_MS = 50;
-/** Once players queue for this long, their stored pods are waiting behind new work, and far less of that is let in. */
+/** When players queue for longer than this, stored pods are waiting behind new work, so far fewer jobs are let in. */
 const LONG_QUEUE_MS = 200;
-/** A burst makes a long queue too, but not one that lasts. */
+/** A burst makes a long queue too, so the lower limit applies only once the queue has lasted this long. */
 const LASTING_MS = 1_000;
 const ADMITTED_IN_LONG_QUEUE = 32;
-/** A few late jobs say more of those jobs than of the process. */
+/** Up to this many overdue jobs are put down to those jobs, and not to overload. */
 const MAX_OVERDUE = 50;
 const RECOUNT_MS = 100;
-/** Longer than the lulls between refusals. */
+/** Shedding is reported for this long after a refusal, which is longer than the pauses between refusals. */
 const REPORTED_FOR_MS = 3_000;
 
-/** Made once, because a stack trace would cost more than the rest of the refusal. */
+/** These errors are made once, because a stack trace would cost more than the rest of the refusal. */
 const REFUSAL = new OverloadedError('new work is being refused');
 const QUEUE_IS_FULL = new OverloadedError("too many players' requests are waiting");
 
 /**
- * Refuses the work that a viewer can ask for again, so that notices, cues, beacons and stored pods keep their speed.
- * It does so while much of that work is in flight and the process is behind: the event loop or the queue of players
- * lags, which is a want of CPU, or jobs overrun their time, which is a queue further on.
+ * Sheds load by refusing the work that a viewer can ask for again, so that announcements, cues, beacons and stored pods
+ * keep their speed. It does so while much of that work is in flight and the process is behind. The process is behind
+ * when the event loop or the queue of players lags, which means too little CPU, or when jobs overrun their time, which
+ * means a queue downstream.
  */
 @Injectable()
 export class Overload implements OnModuleInit, OnModuleDestroy {
   /**
-   * No more begin in a turn than connections can be accepted in one, or viewers with a new connection would wait behind
-   * all others.
+   * The queue of players' requests. It starts no more in a turn than connections can be accepted in one. Otherwise a
+   * viewer with a new connection would wait behind all the others.
    */
   private readonly players = new EventLoopQueue({ perTurn: 32, maxWaiting: 50_000 });
   private readonly lag = new LoopLag();
@@ -46,12 +47,15 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
     return performance.now() - this.refusedAt < REPORTED_FOR_MS;
   }
 
-  /** Players' requests go through this, so that they are answered in order and hold up nothing else. */
+  /**
+   * Queues a player's request, so that requests start in order and hold up nothing else. Returns an error if the queue
+   * is full.
+   */
   queuePlayer(begin: () => void): OverloadedError | undefined {
     return this.players.enqueue(begin) ? undefined : QUEUE_IS_FULL;
   }
 
-  /** Resolves when players are no longer kept waiting, or after `atMostMs`. For work that can be put off. */
+  /** Delays work that can wait. Resolves when players are no longer kept waiting, or after `atMostMs`. */
   async giveWay(atMostMs: number): Promise<void> {
     const untilMs = performance.now() + atMostMs;
     while (this.players.waitMs > MAX_LAG_MS && performance.now() < untilMs) await sleep(MAX_LAG_MS);
@@ -65,7 +69,7 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
     this.lag.stop();
   }
 
-  /** The error to answer with, if there is no room for more work. */
+  /** Returns the error to answer with if there is no room for more work, and counts that refusal. */
   refusal(): OverloadedError | undefined {
     if (this.hasRoom()) return undefined;
     this.refusedAt = performance.now();

@@ -10,17 +10,20 @@ export const pageQuerySchema = z.object({
     .int()
     .min(0)
     .optional()
-    .describe(`Above ${MAX_PAGE_SIZE} counts as ${MAX_PAGE_SIZE}.`),
-  pageToken: z.string().trim().max(1_000).optional().describe('The nextPageToken of the page before.'),
+    .describe(`The most items to return. A value above ${MAX_PAGE_SIZE} counts as ${MAX_PAGE_SIZE}.`),
+  pageToken: z.string().trim().max(1_000).optional().describe('The nextPageToken from the previous page.'),
 });
 export type PageQuery = z.output<typeof pageQuerySchema>;
 
-export const nextPageTokenSchema = z.string().optional().describe('Absent on the last page.');
+export const nextPageTokenSchema = z
+  .string()
+  .optional()
+  .describe('The pageToken of the next page. It is absent on the last page.');
 
 /** One page of a list. A token names a position rather than a count, so rows that come or go shift nothing. */
 export class Page {
   readonly size: number;
-  /** Where the page before ended. */
+  /** The position at which the previous page ended. */
   readonly position?: number;
 
   /** `list` names what is being listed, so that the token of another list is refused. */
@@ -41,12 +44,15 @@ export class Page {
     return Buffer.from(`${position} ${this.list}`).toString('base64url');
   }
 
-  /** Arguments for Prisma. They ask for one row too many, which shows whether another page follows. */
+  /**
+   * Builds the arguments of Prisma's `findMany`. They ask for one extra row, which shows whether another page follows.
+   */
   byId<Where extends object>(order: 'asc' | 'desc', where: Where) {
     const id = order === 'asc' ? { gt: this.position } : { lt: this.position };
     return { where: { ...where, id }, orderBy: { id: order }, take: this.size + 1 };
   }
 
+  /** Drops the extra row from a query's result, and returns the token of the next page if there is one. */
   cut<Row extends { id: number | bigint }>(found: Row[]): { rows: Row[]; nextPageToken?: string } {
     const rows = found.slice(0, this.size);
     const last = found.length > this.size ? rows.at(-1) : undefined;

@@ -4,12 +4,12 @@ import { corsHeaders } from './cors';
 import type { RouteSpec } from './route';
 import type { Utf8 } from './utf8';
 
-/** What the express lane and a route can both send. */
+/** A response to a player, which both the fast path and a Fastify route can send. */
 export interface PlayerAnswer {
   status: number;
-  /** Names and values in turn. */
+  /** The headers, as alternating names and values. */
   headers: readonly string[];
-  /** Unset for a 204, and for HEAD. */
+  /** This is unset for a 204 and for HEAD. */
   body?: Utf8 | Buffer;
 }
 
@@ -19,14 +19,15 @@ export function sendAnswer(request: IncomingMessage, response: ServerResponse, a
   response.writeHead(status, length.concat(headers, corsHeaders(request.headers.origin))).end(body, 'latin1');
 }
 
-/** RFC 9110 §9.3.2: headers that only making the content would tell, such as its length, may be left out. */
+/** Answers HEAD without running the handler. RFC 9110 §9.3.2 allows leaving out headers that depend on the content. */
 export function answerHead(reply: FastifyReply, { status, response }: RouteSpec): void {
   const type = typeof response === 'object' ? 'application/json; charset=utf-8' : response;
   const headers = ['cache-control', 'no-store', ...(type ? ['content-type', type] : [])];
-  // Where a redirect leads is not known without deciding either.
+  // A route that redirects answers 200, since its target is not known without deciding.
   sendAnswer(reply.request.raw, reply.hijack().raw, { status: status === 204 ? 204 : 200, headers });
 }
 
+/** Sends a response from a Fastify route straight to the socket, as the fast path does. */
 export async function replyWith(reply: FastifyReply, answering: Promise<PlayerAnswer>): Promise<void> {
   const answer = await answering;
   sendAnswer(reply.request.raw, reply.hijack().raw, answer);

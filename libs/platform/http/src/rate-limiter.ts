@@ -5,11 +5,11 @@ const MAX_CALLERS = 100_000;
 /** Counts each caller's requests in the current second, in this process. */
 export class RateLimiter {
   private readonly counts = new Map<string, number>();
-  /** Made once, because a stack trace would cost more than the rest of the refusal. */
+  /** The error is made once, because a stack trace would cost more than the rest of the refusal. */
   private readonly refusal: ApiError;
   private second = 0;
 
-  /** A `perSecond` of 0 is no limit. */
+  /** A `perSecond` of 0 means no limit. */
   constructor(
     private readonly perSecond: number,
     callerName: string,
@@ -19,7 +19,7 @@ export class RateLimiter {
     this.refusal = new ApiError('RESOURCE_EXHAUSTED', message);
   }
 
-  /** Counts one, and gives the refusal for a caller who is over the limit. */
+  /** Counts a request. Returns the 429 to answer with if the caller is over the limit. */
   check(caller: string, nowMs: number): ApiError | undefined {
     if (this.perSecond === 0) return undefined;
     const count = this.currentCount(caller, nowMs) + 1;
@@ -27,7 +27,7 @@ export class RateLimiter {
     return count > this.perSecond ? this.refusal : undefined;
   }
 
-  /** What `check` would give, without counting. */
+  /** Returns what `check` would, without counting a request. */
   peek(caller: string, nowMs: number): ApiError | undefined {
     return this.perSecond > 0 && this.currentCount(caller, nowMs) >= this.perSecond ? this.refusal : undefined;
   }

@@ -14,26 +14,26 @@ export interface RouteSpec {
   /** Each of these checks its part of the request, and replaces that part with its output. */
   params?: z.ZodType;
   query?: z.ZodType;
-  /** JSON, whatever the Content-Type says. A missing body is `{}`. */
+  /** The body is read as JSON, whatever its Content-Type says. A missing body is read as `{}`. */
   body?: z.ZodType;
-  /** Content types of a body that the handler reads itself, with `bodyBytes` or `bodyText`. */
+  /** The content types of a body that the handler reads itself, as bytes or text. */
   accepts?: string[];
-  /** For the documentation alone: the schema of a JSON body that the handler reads itself. */
+  /** The schema of a JSON body that the handler reads itself. It is used only in the documentation. */
   describedBody?: z.ZodType;
-  /** In bytes, before and after inflating. 256 KiB by default. */
+  /** The body's size limit in bytes, both before and after decompression. The default is 256 KiB. */
   bodyLimit?: number;
-  /** Partners' servers call it for a whole audience, so only calls that fail count against an address's rate limit. */
+  /** Partners' servers call the route for a whole audience, so only failed calls count against an address's limit. */
   forPartners?: boolean;
   /**
-   * Link checkers, monitors and some players send HEAD, which must decide and record nothing. So a player's route runs
-   * its handler for HEAD only if it says this of it, or lists HEAD among its methods.
+   * The handler may run for HEAD. Link checkers, monitors and some players send HEAD, which must decide and record
+   * nothing. So a player's route runs its handler for HEAD only if it sets this, or lists HEAD among its methods.
    */
   safeForHead?: boolean;
-  /** Unless the request names a session, it opens one, and may need a token for that. */
+  /** The route opens a session unless the request names one, and may need a token to do so. */
   opensSession?: boolean;
-  /** Its work goes through `Overload`, so while that refuses, the request is refused before its body is read. */
+  /** The route's work is shed under overload, and the request is then refused before its body is read. */
   sheddable?: boolean;
-  /** Of a success. 200 by default. */
+  /** The HTTP status of a success. The default is 200. */
   status?: number;
   /** A JSON answer's schema, or the content type of any other answer. */
   response?: z.ZodType | string;
@@ -48,12 +48,12 @@ declare module 'fastify' {
     spec?: RouteSpec;
   }
   interface FastifyRequest {
-    /** Set on routes that take a key. */
+    /** This is set on routes that take a key. */
     principal?: Principal;
   }
 }
 
-/** Goes beside `@Get()`, `@Post()` and the like. A route without it stops the process from starting. */
+/** Declares a route's `RouteSpec`, beside `@Get()`, `@Post()` and the like. Without it the process does not start. */
 export function Route(spec: RouteSpec): MethodDecorator {
   return applyDecorators(RouteConfig({ spec }), HttpCode(spec.status ?? 200));
 }

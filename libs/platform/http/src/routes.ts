@@ -44,7 +44,10 @@ function validate(request: FastifyRequest, { params, query, body }: RouteSpec): 
 const maskAnswer: preSerializationHookHandler = ({ principal }, _reply, answer, done) =>
   done(null, principal ? maskedFor(principal, answer) : answer);
 
-/** Players' requests are too many to trace one by one; what they lead to is still in the break's trace. */
+/**
+ * Traces a route's handler, unless players, supply partners or the public call it. Their requests are too many to trace
+ * one by one; what they lead to is still in the break's trace.
+ */
 function trace(options: RouteOptions, { access }: RouteSpec): void {
   const tracing = tracer();
   if (!tracing || access === 'player' || access === 'public' || access === 'supply') return;
@@ -76,23 +79,27 @@ export class Routes implements OnApplicationBootstrap {
     this.fastify.addHook('onRoute', (options) => this.enforce(options));
   }
 
-  /** A route without Nest's cost on each request, for the few that every viewer calls at once. */
+  /**
+   * Adds a plain Fastify route, which avoids Nest's cost on each request. Use it for routes that every viewer calls.
+   */
   addRaw(method: HTTPMethods | HTTPMethods[], url: string, spec: RouteSpec, handler: RouteHandlerMethod): void {
     this.fastify.route({ method, url, config: { spec }, handler });
   }
 
-  /** For a request that was taken before Fastify saw it. Its route gives the error, and does no work. */
+  /**
+   * Hands a request that failed on the fast path to Fastify, whose route sends the error without running its handler.
+   */
   answerWithError(request: IncomingMessage, response: ServerResponse, error: Error): void {
     this.failed.set(request, error);
     this.fastify.routing(request, response);
   }
 
-  /** For the HEAD requests that reach no handler. `check` rejects with the error to answer with. */
+  /** Sets the check for HEAD requests that reach no handler. `check` rejects with the error to answer with. */
   checkHeadsWith(check: HeadCheck): void {
     this.headCheck = check;
   }
 
-  /** Runs before the server stops listening, so that streams which never end by themselves can be ended. */
+  /** Registers a callback for just before the server stops listening, in which to end long-lived streams. */
   onClosing(end: () => void): void {
     this.fastify.addHook('preClose', (done) => {
       end();
@@ -143,15 +150,16 @@ export class Routes implements OnApplicationBootstrap {
     };
   }
 
+  /** Builds a route's first hook, which adds CORS headers, applies the limits, and queues players' requests. */
   private buildLimitsHook({ access, forPartners, sheddable }: RouteSpec): onRequestHookHandler {
     return (request, reply, done) => {
       if (access === 'player') allowOrigin(request, reply);
       if (this.failed.has(request.raw)) return done(this.failed.get(request.raw));
       if (request.url.includes('%00')) return done(new ApiError('INVALID_ARGUMENT', 'The URL holds a NUL character'));
-      // A supply partner sends a whole audience from one address, and the exchange sheds what it cannot bear.
+      // A supply partner sends a whole audience from one address, and the exchange sheds its own excess load.
       const isExempt = access === 'supply' || forPartners;
       const limited = isExempt ? undefined : this.addresses.check(request.raw);
-      // Before the queue, so that a refusal neither waits in it nor lengthens it.
+      // This comes before the queue, so that a refused request neither waits in it nor lengthens it.
       const refusal = limited ?? (sheddable ? this.overload.refusal() : undefined);
       if (refusal || access !== 'player') return done(refusal);
       const queueIsFull = this.overload.queuePlayer(done);
@@ -159,7 +167,7 @@ export class Routes implements OnApplicationBootstrap {
     };
   }
 
-  /** Before the body is read, so that a stranger cannot make us read or parse one. */
+  /** The key is checked before the body is read, so that a stranger cannot make us read or parse one. */
   private buildKeyHook(access: KeyAccess): onRequestHookHandler {
     return (request, _reply, done) => {
       const checking = this.addresses.checkKey(request.raw, () => authorize(request, access, this.keys));

@@ -7,7 +7,7 @@ import { ApiError } from './api-error';
 
 const MINUTE_MS = 60_000;
 const MAX_ADDRESSES = 100_000;
-/** More than a session with a nonce and consent strings holds. */
+/** This is more than a session with a nonce and consent strings holds. */
 const BYTES_PER_SESSION = 4_096;
 
 /**
@@ -18,7 +18,7 @@ const BYTES_PER_SESSION = 4_096;
 export class SessionLimit {
   private readonly buckets = new LRUCache<string, { tokens: number; filledMs: number }>({ max: MAX_ADDRESSES });
   private readonly perMinute: number;
-  /** Made once, because a stack trace would cost more than the rest of the refusal. */
+  /** The error is made once, because a stack trace would cost more than the rest of the refusal. */
   private readonly refusal: ApiError;
 
   constructor({ addressSessionLimit }: Config) {
@@ -27,7 +27,7 @@ export class SessionLimit {
     this.refusal = new ApiError('RESOURCE_EXHAUSTED', message, { reason: 'SESSION_LIMIT' });
   }
 
-  /** Throws a 429 if the caller has had its share. What is `stored` counts once for each 4 KiB of it. */
+  /** Takes tokens from the caller's bucket, one for each 4 KiB of `stored`. Throws a 429 if the bucket is empty. */
   charge({ ip }: Pick<FastifyRequest, 'ip'>, trustedCallers: readonly string[] | undefined, stored: object = {}): void {
     const subscriber = toSubscriberKey(ip);
     if (this.perMinute === 0 || subscriber === undefined || (trustedCallers && isAmong(ip, trustedCallers))) return;

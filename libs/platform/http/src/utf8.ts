@@ -1,4 +1,7 @@
-/** UTF-8, as a string of one character for each byte. Unlike a Buffer it is cheap to join, and needs no measuring. */
+/**
+ * UTF-8 bytes held as a string, one character for each byte. It is cheaper to join than a Buffer, and its length is its
+ * size.
+ */
 export type Utf8 = string & { readonly encoded: unique symbol };
 
 const ASCII = /^[\t-~]*$/;

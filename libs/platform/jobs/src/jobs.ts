@@ -5,12 +5,15 @@ import { logger, tracer } from '#platform/telemetry';
 const log = logger('jobs');
 const LOG_EVERY_MS = 10_000;
 
-/** Background work. It begins once events flow, and ends before the bus and the database close. */
+/** Runs periodic background jobs. They start once events flow, and stop before the bus and the database close. */
 @Injectable()
 export class Jobs {
   private readonly repeaters: Repeater[] = [];
 
-  /** Call from a constructor or `onModuleInit`. A failure is logged, and the job runs again at its next turn. */
+  /**
+   * Schedules a job. Call it from a constructor or `onModuleInit`. A failed run is logged, and the job runs again at
+   * its next turn.
+   */
   every(intervalMs: number, name: string, job: () => Promise<unknown>): Pick<Repeater, 'wake'> {
     let loggedAt = 0;
     const tracing = tracer();

@@ -7,7 +7,7 @@ const GLOBAL_UNICAST = ipaddr.IPv6.parseCIDR('2000::/3');
 const NAT64 = ipaddr.IPv6.parseCIDR('64:ff9b::/96');
 const HOST_AND_PORT = /^(\[[^\]]+\]|[^:/@?#*\s]+)(?::(\d{1,5}))?$/;
 
-/** The address that a packet ends at: IPv4-mapped and NAT64 addresses (RFC 6052 §2.1) lead to the IPv4 one within. */
+/** Parses an address. An IPv4-mapped or NAT64 address (RFC 6052 §2.1) gives the IPv4 address that it leads to. */
 function parseDestination(text: string): Address {
   const address = ipaddr.process(text);
   if (address instanceof ipaddr.IPv6 && address.match(NAT64)) return new ipaddr.IPv4(address.toByteArray().slice(12));
@@ -19,7 +19,7 @@ export function isPublicAddress(text: string): boolean {
   return address.range() === 'unicast' && (address instanceof ipaddr.IPv4 || address.match(GLOBAL_UNICAST));
 }
 
-/** Without an IPv6 address's brackets or a name's closing dot. `URL` has made every IPv4 spelling the usual one. */
+/** Returns the host without IPv6 brackets or a trailing dot. `URL` has already normalized any IPv4 spelling. */
 export const bareHost = (url: URL): string => url.hostname.replace(/^\[|[\].]$/g, '');
 
 export const portOf = (url: URL): number => Number(url.port || (url.protocol === 'https:' ? 443 : 80));

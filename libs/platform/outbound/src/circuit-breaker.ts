@@ -1,13 +1,16 @@
 export interface CircuitBreakerOptions {
-  /** Failures in a row that open the circuit. */
+  /** How many failures in a row open the circuit. */
   failureThreshold?: number;
-  /** The first pause. Each failed probe doubles it, up to `maxOpenMs`. */
+  /** The length of the first pause. Each failed probe doubles it, up to `maxOpenMs`. */
   openMs?: number;
   maxOpenMs?: number;
   now?: () => number;
 }
 
-/** Spares a failing partner, and our deadlines. Ask `allow` before each call, and report how the call went. */
+/**
+ * Pauses calls to a failing partner, which spares both it and our deadlines. Call `allow` before each call, and record
+ * the result afterwards.
+ */
 export class CircuitBreaker {
   private readonly options: Required<CircuitBreakerOptions>;
   private phase: 'closed' | 'open' | 'probing' = 'closed';

@@ -16,7 +16,7 @@ function refusal(url: URL): OutboundError {
   return new OutboundError('REFUSED_ADDRESS', reason);
 }
 
-/** A pool for each origin and trust, so that a third party never rides on a connection that was not checked. */
+/** Keeps a pool for each origin and level of trust, so that a third-party URL never uses an unchecked connection. */
 export class ConnectionManager {
   private readonly pools = new LRUCache<string, OriginPool>({ max: MAX_ORIGINS, dispose: (pool) => pool.retire() });
   private readonly addresses: LRUCache<string, LookupAddress[]>;
@@ -48,7 +48,10 @@ export class ConnectionManager {
     this.pools.clear();
   }
 
-  /** The socket connects to what this returns, so a name cannot change its address between check and use. */
+  /**
+   * Builds a DNS lookup that returns only allowed addresses. The socket connects to those very addresses, so a name
+   * cannot change its address between the check and the connection.
+   */
   private lookupFor(url: URL, trust: Trust): LookupFunction {
     const [host, port] = [bareHost(url), portOf(url)];
     const trusted = trust === 'operator' || this.guard.allowsName(host, port);

@@ -28,7 +28,7 @@ export const ACCEPTED_ENCODINGS = 'gzip, deflate, br';
 const INLINE_BYTES = 262_144;
 const ZLIB_METHOD_DEFLATE = 8;
 
-/** How to inflate a body that begins with `start`, or nothing where it is plain. */
+/** Returns the codec for a body that begins with `start`, or undefined if the body is not compressed. */
 export function codecFor(head: ResponseHead, start: Buffer): Codec | undefined {
   switch (head.headers['content-encoding']?.trim().toLowerCase()) {
     case 'gzip':
@@ -60,7 +60,7 @@ export function badEncoding({ url }: ResponseHead): OutboundError {
 
 const isOverLimit = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE';
 
-/** An empty body is empty whatever its label says. */
+/** Decompresses a body, up to `maxBytes`. An empty body stays empty whatever its Content-Encoding says. */
 export function decodeBody(head: ResponseHead, body: Buffer, maxBytes: number): Buffer | Promise<Buffer> {
   const codec = body.length > 0 ? codecFor(head, body) : undefined;
   if (!codec) return body;

@@ -8,7 +8,7 @@ import { tooLarge } from './outbound-error';
 import type { ResponseHead } from './request';
 import type { BodyWriter } from './round-trip';
 
-/** Writes a body beside its file and renames it when whole, so that nobody finds half a download. */
+/** Writes a body to a temporary file and renames it when complete, so that nobody finds half a download. */
 export class FileSink {
   private readonly draft: string;
   private readonly failed = new AbortController();
@@ -39,7 +39,7 @@ export class FileSink {
     };
   }
 
-  /** Returns the file's size. */
+  /** Finishes writing, moves the file into place and returns its size. */
   async commit(head: ResponseHead): Promise<number> {
     (this.input ?? this.open(head)).end();
     await this.written;

@@ -60,6 +60,7 @@ export function redirectTarget({ status, headers }: ResponseHead): string | unde
   return REDIRECTS.has(status) ? headers.location : undefined;
 }
 
+/** Builds the request that follows a redirect. At another origin it loses the operator's trust and any credentials. */
 export function nextHop(
   from: Hop,
   status: number,

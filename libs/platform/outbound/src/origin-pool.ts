@@ -30,7 +30,7 @@ export class OriginPool {
     this.options = { connect, headersTimeout: 0, bodyTimeout: 0, keepAliveMaxTimeout: 60_000, maxHeaderSize: 65_536 };
   }
 
-  /** False when too many are waiting already. */
+  /** Lends a connection now, or queues the borrower for one. Returns false if too many are already waiting. */
   borrow(borrower: Borrower): boolean {
     if (this.lent < this.maxConnections) {
       this.lent++;

@@ -10,7 +10,7 @@ export type OutboundErrorCode =
   | 'TOO_MANY_REDIRECTS'
   | 'BAD_ENCODING';
 
-/** A call that got no usable answer. Paths, queries and credentials can hold secrets, so it names only the host. */
+/** A call got no usable response. The message names only the host, since the rest of a URL can hold secrets. */
 export class OutboundError extends Error {
   override readonly name = 'OutboundError';
 

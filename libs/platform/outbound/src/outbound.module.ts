@@ -10,6 +10,7 @@ function createOutbound({ allowHosts }: Config): Outbound {
   }
 }
 
+/** Provides the HTTP client for calls to other servers, and closes its connections at shutdown. */
 @Global()
 @Module({
   providers: [{ provide: Outbound, useFactory: createOutbound, inject: [Config] }],

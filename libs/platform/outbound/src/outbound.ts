@@ -11,18 +11,21 @@ import { RoundTrip, type RoundTripOptions } from './round-trip';
 interface OutboundOptions {
   /** Non-public hosts, host:port pairs and CIDR ranges that third-party URLs may reach. */
   allowHosts: readonly string[];
-  /** The system's resolver unless set. */
+  /** Resolves host names. The default is the system's resolver. */
   resolve?: Resolve;
   maxConnectionsPerOrigin?: number;
 }
 
-/** Enough for 2,500 calls a second to a partner that takes over a second to answer. */
+/** This is enough for 2,500 calls a second to a partner that takes over a second to answer. */
 const DEFAULT_MAX_CONNECTIONS = 4_096;
 const DEFAULT_MAX_REDIRECTS = 5;
 
 const isSuccess = ({ status }: ResponseHead): boolean => status >= 200 && status < 300;
 
-/** Every HTTP call that we make. Any status is an answer; a call that gets none rejects with `OutboundError`. */
+/**
+ * The client for every HTTP call that Breakwater makes. A response with any status resolves, and a call that gets no
+ * response rejects with `OutboundError`.
+ */
 export class Outbound {
   private readonly connections: ConnectionManager;
 
@@ -42,7 +45,7 @@ export class Outbound {
     return { status: head.status, headers: head.headers, url: head.url, body };
   }
 
-  /** For a call whose answer matters only by its status: a body that is huge, slow or broken does not fail it. */
+  /** Makes a call for its status alone. The body is discarded, so a huge, slow or broken one does not fail the call. */
   ping(request: Omit<OutboundRequest, 'maxBytes'>): Promise<ResponseHead> {
     return this.follow({ ...request, maxBytes: 0 }, ACCEPTED_ENCODINGS, () => undefined);
   }

@@ -1,4 +1,4 @@
-/** `operator`: the operator configured the URL. `third-party`: it came in someone else's document. */
+/** A URL is `operator` if the operator configured it, and `third-party` if it came in someone else's document. */
 export type Trust = 'operator' | 'third-party';
 
 export interface OutboundRequest {
@@ -13,24 +13,24 @@ export interface OutboundRequest {
   bodyAt?: (url: string) => string;
   /** Compresses the body, and labels it so. */
   gzip?: boolean;
-  /** For everything: waiting for a connection, DNS, redirects, headers and body. */
+  /** The timeout covers the whole call: waiting for a connection, DNS, redirects, headers and body. */
   timeoutMs: number;
   signal?: AbortSignal;
-  /** Of the answer's body, both as sent and once inflated. */
+  /** The limit on the response's body, both as sent and once decompressed. */
   maxBytes: number;
-  /** 5 unless set. */
+  /** The default is 5. */
   maxRedirects?: number;
   /** The request does no harm twice, so it is sent again if a kept-alive connection turns out to have been dropped. */
   repeatable?: boolean;
 }
 
-/** By lower-case name. Repeated headers are joined with commas. */
+/** Headers by their lower-case names. Repeated headers are joined with commas. */
 export type ResponseHeaders = Record<string, string | undefined>;
 
 export interface ResponseHead {
   status: number;
   headers: ResponseHeaders;
-  /** After redirects. */
+  /** The final URL, after any redirects. */
   url: string;
 }
 

@@ -11,12 +11,12 @@ type Controller = Dispatcher.DispatchController;
 export type BodyWriter = (chunk: Buffer, flow: Pick<Controller, 'pause' | 'resume'>) => void;
 
 export interface RoundTripOptions {
-  /** On the clock of `performance.now()`. */
+  /** When the call times out, on the clock of `performance.now()`. */
   deadline: number;
   signal?: AbortSignal;
   maxBytes: number;
   repeatable?: boolean;
-  /** Says where the body goes, or returns nothing where it is not wanted. Not asked about a redirect. */
+  /** Returns the writer for the body, or undefined to discard the body. It is not called for a redirect. */
   openBody: (head: ResponseHead) => BodyWriter | undefined;
 }
 
@@ -131,7 +131,7 @@ export class RoundTrip implements Dispatcher.DispatchHandler, Borrower {
     this.stopWatching();
     this.pool.withdraw(this);
     this.controller?.abort(error);
-    // An answer stands whatever becomes of a body that nobody wants.
+    // The response counts even if a body that nobody wants fails to arrive.
     if (this.head && !this.write) this.resolve(this.head);
     else this.reject(error);
   }
@@ -147,7 +147,7 @@ export class RoundTrip implements Dispatcher.DispatchHandler, Borrower {
   }
 }
 
-/** Keeps only the code of the original error, since its message may quote the request. */
+/** Converts an error from undici. Only its code is kept, since its message may quote the request. */
 function toOutboundError(error: NodeJS.ErrnoException, host: string): OutboundError {
   if (error instanceof OutboundError) return error;
   switch (error.code) {

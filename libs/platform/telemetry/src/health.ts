@@ -5,11 +5,11 @@ const CHECK_TIMEOUT_MS = 2_000;
 
 interface HealthReport {
   ready: boolean;
-  /** `ok`, or what is wrong. */
+  /** The result of each check: `ok`, or what is wrong. */
   checks: Record<string, string>;
 }
 
-/** What `/readyz` reports. */
+/** Holds the readiness checks that other modules register, and runs them for `/readyz`. */
 @Injectable()
 export class Health {
   private readonly checks = new Map<string, () => unknown>();
@@ -20,7 +20,7 @@ export class Health {
     this.checks.set(name, check);
   }
 
-  /** Anyone may ask, so callers who overlap share one run of the checks. */
+  /** Runs every check. Anyone may ask for this, so callers who overlap share one run. */
   report(): Promise<HealthReport> {
     return (this.running ??= this.check().finally(() => (this.running = undefined)));
   }

@@ -18,7 +18,7 @@ const root = pino(
 );
 const loggers = new Map<string, Logger>();
 
-/** JSON lines on standard error. Pass an error as `{ err }`. */
+/** Returns a named logger, which writes JSON lines to standard error. Pass an error as `{ err }`. */
 export function logger(name: string): Logger {
   const known = loggers.get(name) ?? root.child({ name });
   loggers.set(name, known);

@@ -1,10 +1,10 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { withDeadline } from '#basics/concurrency';
 
-/** The process's metrics. Declare each at the top of the file that moves it, and keep label values bounded. */
+/** The process's metrics. Declare each at the top of the file that updates it, and keep label values bounded. */
 export const registry = new Registry();
 
-/** Longer than a health check may take, so that one which hangs is seen to fail. */
+/** This is longer than a health check may take, so that a check which hangs is seen to fail. */
 const SCRAPE_TIMEOUT_MS = 2_500;
 const LATENCY_BUCKETS_SECONDS = [0.001, 0.005, 0.025, 0.1, 0.25, 0.5, 1, 2, 5];
 
@@ -33,7 +33,7 @@ export function onScrape(metric: object, refresh: () => Promise<unknown>): void 
   Object.assign(metric, { collect });
 }
 
-/** For a label whose values an operator chooses: the first `max` keep their names, and the rest share one. */
+/** Bounds a label whose values an operator chooses. The first `max` values are kept, and the rest become `(other)`. */
 export function boundedLabel(max: number): (value: string) => string {
   const seen = new Set<string>();
   return (value) => {

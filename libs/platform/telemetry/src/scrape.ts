@@ -2,8 +2,9 @@ import { AggregatorRegistry } from 'prom-client';
 import { registry } from './metrics';
 
 /**
- * The process's metrics in Prometheus's format. A metric that names something of a network's own, such as a partner,
- * has the label `network`. It is never shown: a network gets its own series, and the installation their sums.
+ * Returns the process's metrics in Prometheus's format. A metric that names something of a network's own, such as a
+ * partner, has the label `network`. That label is never shown: given a `network`, only its series are returned, and
+ * otherwise the series of all networks are summed.
  */
 export async function scrape(network?: string): Promise<string> {
   const metrics = (await registry.getMetricsAsJSON()).map(({ values, ...metric }) => ({

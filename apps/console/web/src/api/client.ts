@@ -12,6 +12,7 @@ interface ErrorEnvelope {
   error?: { message?: string; details?: { fieldViolations?: Violation[] }[] };
 }
 
+/** A failed call to the API. `violations` names the fields that the server refused. */
 export class ApiError extends Error {
   constructor(
     message: string,
@@ -21,7 +22,7 @@ export class ApiError extends Error {
     super(message);
   }
 
-  /** For a fault that the console finds itself, shown as the server's are. */
+  /** Builds an error for a field that the console itself finds wrong, to be shown like the server's. */
   static at(field: string, description: string): ApiError {
     return new ApiError(`${field}: ${description}`, 400, [{ field, description }]);
   }
@@ -35,7 +36,9 @@ export async function readError(response: Response): Promise<ApiError> {
   return new ApiError(error?.message ?? `Breakwater answered ${response.status}`, response.status, violations);
 }
 
-/** Sends the key, and signs out if it is refused. `path` is relative to the page, so the key goes nowhere else. */
+/**
+ * Sends a request with the key, and signs out on a 401. `path` is relative to the page, so the key goes nowhere else.
+ */
 export async function send(path: string, init: RequestInit & { headers?: Record<string, string> }): Promise<Response> {
   const { key } = credentials.get();
   const sentMs = Date.now();
@@ -63,7 +66,7 @@ export const withPageToken = (path: string, token?: string): string =>
 
 export type Paged<Field extends string, Item> = Record<Field, Item[]> & { nextPageToken?: string };
 
-/** Every item of a paged list. */
+/** Fetches every page of a list, and returns all of its items. */
 export async function getAll<Item, Field extends string = string>(path: string, field: Field): Promise<Item[]> {
   let items: Item[] = [];
   let token: string | undefined;

@@ -6,10 +6,10 @@ const TICK_MS = 200;
 
 let offsetMs = 0;
 
-/** The server's time, so that countdowns are right on a computer whose clock is not. */
+/** Returns the server's time, so that countdowns are right on a computer whose clock is not. */
 export const serverNow = (): number => Date.now() + offsetMs;
 
-/** Moves the clock only as far as the answer proves it wrong. */
+/** Adjusts the clock by the least amount that agrees with a response's Date header. */
 export function correctClock(dateHeader: string | null, sentMs: number): void {
   const stampedMs = Date.parse(dateHeader ?? '');
   if (Number.isNaN(stampedMs)) return;
@@ -20,5 +20,5 @@ const wholeSecond = (): number => Math.floor(serverNow() / 1000) * 1000;
 const second = new Store(wholeSecond());
 setInterval(() => second.set(wholeSecond()), TICK_MS);
 
-/** Renders again each second. */
+/** Returns the server's time in whole seconds, and renders the component again each second. */
 export const useNow = (): number => useStore(second);

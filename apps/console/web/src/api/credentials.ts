@@ -2,7 +2,7 @@ import { Store } from '../state/store';
 
 const STORED_AS = 'breakwater.key';
 
-/** The key is kept for the life of the tab. `refusal` says why the last one was given up. */
+/** The operator's key, which is kept for the life of the tab. `refusal` says why the last key was rejected. */
 export const credentials = new Store<{ key?: string; refusal?: string }>({
   key: sessionStorage.getItem(STORED_AS) ?? undefined,
 });

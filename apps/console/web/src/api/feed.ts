@@ -1,7 +1,7 @@
 import { send } from './client';
 import { networkPath } from './paths';
 
-/** The server writes a heartbeat every 10 s, so a longer silence is a connection that died without a word. */
+/** The server sends a heartbeat every 10 s, so a longer silence means that the connection is dead. */
 const SILENCE_MS = 25_000;
 const FIRST_PAUSE_MS = 500;
 const LONGEST_PAUSE_MS = 5_000;
@@ -16,7 +16,7 @@ function parseFrame(frame: string): Map<string, string> {
   return new Map([...frame.matchAll(/^(\w+): ?([^\n]*)/gm)].map(([, name = '', value = '']) => [name, value]));
 }
 
-/** A network's server-sent events. It is read with fetch, because EventSource cannot send a key. */
+/** Reads a network's server-sent events. It uses fetch, because EventSource cannot send a key. */
 export class Feed {
   private lastId?: string;
   private pauseMs = FIRST_PAUSE_MS;
@@ -29,7 +29,7 @@ export class Feed {
   /** Reconnects until it is stopped, each time from the last event that came. */
   async follow(stop: AbortSignal): Promise<void> {
     while (!stop.aborted) {
-      // However the connection ends, the remedy is the same.
+      // However the connection ends, the feed reconnects.
       await this.read(stop).catch(() => undefined);
       if (stop.aborted) return;
       this.listener.lost();

@@ -33,7 +33,7 @@ async function readAgain(prefix: string): Promise<void> {
   reading = false;
 }
 
-/** How the paths of the answers that an event has changed begin. */
+/** Returns the path prefix of the queries that an event has made out of date. */
 function changedBy(network: string, type: string, data: unknown): string {
   const { assetKey, adBreakId } = data as { assetKey: string; adBreakId: string };
   if (type === 'break.progress') return `${breakPath({ network, assetKey }, adBreakId)}/`;
@@ -57,7 +57,7 @@ function createFeed(network: string): Feed {
   });
 }
 
-/** Keeps what is on the screen up to date. */
+/** Follows the network's event feed, and refetches the queries that each event makes out of date. */
 export function useLiveFeed(network: string): void {
   useEffect(() => {
     const feed = createFeed(network);

@@ -10,7 +10,7 @@ export const channelPath = ({ network, assetKey }: ChannelName): string =>
 export const breakPath = (channel: ChannelName, adBreakId: string): string =>
   `${channelPath(channel)}/breaks/${part(adBreakId)}`;
 
-/** The Ad Break API, by which breaks are announced, changed and withdrawn. */
+/** Returns a path of the Ad Break API, by which breaks are announced, changed and withdrawn. */
 export const announcementPath = ({ network, assetKey }: ChannelName, adBreakId?: string): string =>
   `v1/adBreak/networks/${part(network)}/assets/${part(assetKey)}/adBreaks${adBreakId ? `/${part(adBreakId)}` : ''}`;
 

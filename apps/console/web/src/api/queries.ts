@@ -3,16 +3,16 @@ import { call, getAll, type Paged, withPageToken } from './client';
 import { breakPath, channelPath, networkPath } from './paths';
 import type { Break, Channel, ChannelName, Demand, Report, Watch } from './types';
 
-/** The feed says when to read again. This is for what it has no event for, such as the size of an audience. */
+/** The polling interval for data that the feed has no event for, such as the size of an audience. */
 export const POLL_MS = 3_000;
 const FALLBACK_POLL_MS = 30_000;
 
-/** Each answer is kept under its path, so that an event can name what it has made out of date. */
+/** The query cache. Each response is kept under its path, so that an event can invalidate it by prefix. */
 export const queryClient = new QueryClient({
   defaultOptions: {
     queries: {
       retry: false,
-      // A page opens on what is true now, never on what it showed some minutes ago.
+      // Nothing is kept once unused, so a page never opens on what it showed some minutes ago.
       gcTime: 0,
       // Breakwater may be on this very computer, which the browser calls being offline.
       networkMode: 'always',
@@ -33,7 +33,7 @@ export const useGet = <Answer>(path: string, pollMs?: number) =>
 export const useAll = <Item>(path: string, field: string, pollMs?: number) =>
   useQuery({ queryKey: [path], queryFn: () => getAll<Item>(path, field), ...every(pollMs) });
 
-/** A list that is read a page at a time, as the operator asks for more. */
+/** Queries a list one page at a time, as the operator asks for more. */
 export const usePages = <Item>(path: string, field: string, pollMs?: number) =>
   useInfiniteQuery({
     queryKey: [path, 'pages'],
@@ -64,7 +64,7 @@ async function nearBreaks(path: string): Promise<Break[]> {
   return [...new Map([...breaks, ...pending.flat()].map((each) => [each.adBreakId, each])).values()];
 }
 
-/** A channel's latest breaks, and all that are still to come. */
+/** Queries a channel's latest breaks, and all that are still to come. */
 export function useNearBreaks(channel: ChannelName) {
   const path = `${channelPath(channel)}/breaks`;
   return useQuery({ queryKey: [path], queryFn: () => nearBreaks(path) });

@@ -65,7 +65,7 @@ export function AnnounceBreak({ channel }: { channel: Channel }) {
 function EditForm({ channel, of, onDone }: { channel: Channel; of: Break; onDone: () => void }) {
   const [opened] = useState(of);
   const save = async (draft: Announcement) => {
-    // Only what was changed here is named, so the rest stays as the encoder has it, even if it has just changed.
+    // Only the fields changed here are sent, so the rest stay as the encoder set them, even if it has just done so.
     const changed = EDITABLE.filter((field) => draft[field] !== opened[field]);
     if (changed.length === 0) return onDone();
     const patch = Object.fromEntries(changed.map((field) => [field, draft[field]]));

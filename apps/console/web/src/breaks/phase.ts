@@ -2,7 +2,10 @@ import type { Break } from '../api/types';
 import type { BadgeProps } from '../ui/badge';
 import { parseDurationMs } from '../ui/format';
 
-/** A break's state, with COMPLETE told apart by whether its time is ahead, now or past, or was never set by a cue. */
+/**
+ * The badge of each phase. A phase is a break's state, with COMPLETE split by whether its time is ahead, now or past,
+ * or was never set by a cue.
+ */
 export const PHASES = {
   scheduled: { tone: 'idle', icon: 'clock', label: 'Scheduled' },
   deciding: { tone: 'info', icon: 'ahead', label: 'Deciding' },
@@ -18,7 +21,7 @@ type Phase = keyof typeof PHASES;
 const BY_STATE = { SCHEDULED: 'scheduled', DECISIONED: 'deciding', EXPIRED: 'expired', DELETED: 'cancelled' } as const;
 
 interface Span {
-  /** For a break that has no start time yet, when it was announced. */
+  /** For a break that has no start time yet, this is when it was announced. */
   startMs: number;
   endMs: number;
   hasStart: boolean;
@@ -48,11 +51,11 @@ function nearestFirst(breaks: Break[], nowMs: number): Break[] {
   return breaks.toSorted((a, b) => distanceMs(a) - distanceMs(b));
 }
 
-/** Of the breaks that have had requests, the one nearest to now. */
+/** Returns the break nearest to now among those that have had requests. */
 export const latestBreak = (breaks: Break[], nowMs: number): Break | undefined =>
   nearestFirst(breaks, nowMs).find(({ state }) => state === 'DECISIONED' || state === 'COMPLETE');
 
-/** The break on air, or else the one nearest to now among those that have not begun. */
+/** Returns the break on air, or else the one nearest to now among those that have not begun. */
 export function nextBreak(breaks: Break[], nowMs: number): Break | undefined {
   const nearest = nearestFirst(breaks, nowMs);
   return (

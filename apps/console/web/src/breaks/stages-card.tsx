@@ -5,7 +5,7 @@ import { reasonText } from '../ui/reasons';
 
 const time = (value: number): string => `${count(Math.round(value))} s`;
 
-/** What was decided, what viewers were given and what their players reported, side by side. */
+/** Shows what was decided, what viewers were given and what their players reported, side by side. */
 export function Stages({ report: { decided, given, seen, adsDecided, adsGiven } }: { report: Report }) {
   const fill = ({ viewers, fillRate }: Report['decided']): string => (viewers ? percent(fillRate) : NONE);
   const rows = [

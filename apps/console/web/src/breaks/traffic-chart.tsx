@@ -76,7 +76,7 @@ function Now({ x }: { x: number }) {
   );
 }
 
-/** Names the two peaks where they stand: one on each side, so that they cannot collide. */
+/** Labels the two peaks, one on each side, so that the labels cannot collide. */
 function Peaks({ plot: { columns, toMs, x, y } }: { plot: Plot }) {
   const [viewers, upstream] = [findPeak(columns, 'viewerRequests'), findPeak(columns, 'upstreamRequests')];
   const viewersX = Math.min(x(viewers.startMs), x(toMs) - PEAK_LABEL_WIDTH);
@@ -123,7 +123,7 @@ export function TrafficLegend() {
   );
 }
 
-/** Requests a second: those that we make ahead of a break, against those that viewers make when it starts. */
+/** Charts requests per second: those that Breakwater makes before a break, and those that viewers make at its start. */
 export function TrafficChart({ points, bands }: { points: Point[]; bands: Band[] }) {
   const [frame, width] = useWidth();
   const [chosen, setChosen] = useState<number>();

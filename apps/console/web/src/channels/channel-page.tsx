@@ -18,7 +18,7 @@ import { SOURCE_BADGES, ChannelSummary } from './channel-summary';
 
 const MAX_CUES = 8;
 
-/** In minutes. */
+/** The lengths of time that the timeline can show, in minutes. */
 const SPANS: [string, string][] = [
   ['15', '15 min'],
   ['60', '1 h'],

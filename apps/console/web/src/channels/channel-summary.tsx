@@ -12,7 +12,7 @@ export const SOURCE_BADGES: Record<SourceHealth['status'], BadgeProps> = {
   unknown: { tone: 'idle', icon: 'dash', label: 'Not asked yet' },
 };
 
-/** From worst to best. */
+/** The badge of each state of an origin's watcher, in order from worst to best. */
 const WATCH_BADGES: Record<Watch['state'], BadgeProps> = {
   down: { tone: 'bad', icon: 'cross', label: 'Down' },
   unwatched: { tone: 'bad', icon: 'cross', label: 'Unwatched' },
@@ -22,7 +22,7 @@ const WATCH_BADGES: Record<Watch['state'], BadgeProps> = {
   ok: { tone: 'good', icon: 'check', label: 'Healthy' },
 };
 
-/** A reading that cannot be refreshed is withheld: an old "Healthy" would be a lie. */
+/** Stands in for a figure that could not be refreshed, since an old "Healthy" would mislead. */
 const Unknown = ({ label, error }: { label: string; error: Error | null }) => (
   <Figure label={label} value={NONE}>
     {error && <Status tone="warn" icon="warning" label={error.message} />}
@@ -56,7 +56,7 @@ function demandBadge(sources: SourceHealth[]): BadgeProps {
   return { ...SOURCE_BADGES[worst], label: `${those(worst)} of ${sources.length} ${worst}` };
 }
 
-/** The four things to know about a channel at a glance. */
+/** Shows a channel's next break, its audience, and the health of its origin and demand. */
 export function ChannelSummary({ channel }: { channel: Channel }) {
   const { data, error } = useDemand(channel);
   const demand = error ? undefined : data;

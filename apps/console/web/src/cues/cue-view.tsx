@@ -24,7 +24,7 @@ export function describeSignals(signals: Signal[]): string {
   return meanings.join(' ') || 'It neither starts nor ends a break.';
 }
 
-/** Fills in a form's `scte35` field. */
+/** Shows buttons that put a sample cue in a form's `scte35` field. */
 export function SampleCues() {
   const { set } = useDraft();
   return (
@@ -72,7 +72,7 @@ function Fields({ of }: { of: object }) {
   );
 }
 
-/** The first value with one of these names, at any depth. */
+/** Returns the first value with one of these names, at any depth. */
 function find(within: unknown, ...names: string[]): string | number | undefined {
   if (typeof within !== 'object' || within === null) return undefined;
   const own = names.map((name) => valueAt(within, name)).find((value) => ['string', 'number'].includes(typeof value));

@@ -3,7 +3,7 @@ import type { Violation } from '../api/client';
 
 type Step = string | number;
 
-/** A path is written as in the API's errors: `adServers[0].url`. */
+/** Splits a path that is written as in the API's errors, such as `adServers[0].url`. */
 const parsePath = (path: string): Step[] =>
   [...path.matchAll(/\[(\d+)\]|[^.[]+/g)].map(([name, index]) => (index ? Number(index) : name));
 
@@ -18,7 +18,7 @@ function replaced(parent: unknown, [step, ...rest]: Step[], value: unknown): unk
   return Object.assign(Array.isArray(parent) ? [...(parent as unknown[])] : [], { [step]: inner });
 }
 
-/** A copy with one value changed. All else is kept, whether or not the form has a field for it. */
+/** Returns a copy with one value changed. All else is kept, whether or not the form has a field for it. */
 export const withValueAt = (whole: unknown, path: string, value: unknown): unknown =>
   replaced(whole, parsePath(path), value);
 
@@ -27,11 +27,11 @@ export const isWithin = (field: string, path: string): boolean =>
 
 export interface Draft {
   value: unknown;
-  /** The empty path stands for the whole. */
+  /** Changes the value at a path. The empty path replaces the whole draft. */
   set: (path: string, value: unknown) => void;
-  /** What the last attempt was refused for, less the fields that have been changed since. */
+  /** The faults of the last submission, except those in fields that have been changed since. */
   violations: Violation[];
-  /** A refusal that names no field. */
+  /** The last submission's error, if it named no field. */
   failure?: string;
   busy: boolean;
 }

@@ -51,9 +51,9 @@ function JsonBox({ problem, onProblem }: { problem: string; onProblem: (problem:
 }
 
 interface Props<Resource> {
-  /** As the server has it now. A new one has no revision. */
+  /** The resource as the server has it now. A new one has no revision. */
   stored: Resource;
-  /** More fields that the server sets. */
+  /** Further fields that the server sets, to be left out of the draft. */
   omit?: string[];
   label: string;
   onSave: (draft: Record<string, unknown>) => Promise<Resource>;

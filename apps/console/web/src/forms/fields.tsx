@@ -22,7 +22,7 @@ function asLocalTime(value: unknown): string {
 interface Kind {
   type?: string;
   show?: (value: unknown) => string;
-  /** What cannot be read is sent as it was typed, for the server to refuse in its own words. */
+  /** Parses what was typed. Text that cannot be parsed is sent as it is, and the server says what is wrong. */
   read?: (text: string) => unknown;
 }
 
@@ -38,7 +38,7 @@ const KINDS = {
   time: { type: 'datetime-local', show: asLocalTime, read: (text) => new Date(text).toJSON() ?? text },
 } satisfies Record<string, Kind>;
 
-/** The API's descriptions follow on from the name of a field, and speak of JSON types where a form has none. */
+/** Rewords a violation for a form. The API's text continues from the field's name, and mentions JSON types. */
 function inWords(label: string, description: string): string {
   if (description.includes('expected number, received string')) return `${label} must be a number`;
   return /^(is|must|may|cannot) /.test(description) ? `${label} ${description}` : description;
@@ -74,7 +74,7 @@ interface TextProps extends FieldProps {
   kind?: keyof typeof KINDS;
   placeholder?: string;
   autoFocus?: boolean;
-  /** Makes it a box for code. */
+  /** If this is set, the field is a text area of so many rows. */
   rows?: number;
 }
 

@@ -6,7 +6,7 @@ import { DraftContext, isWithin, useDraft, withValueAt } from './draft';
 
 interface Props<Value> {
   initial: Value;
-  /** Throws to refuse. The server is the judge of what is valid, and its violations are shown at their fields. */
+  /** Throws if the value is refused. The server validates it, and its violations are shown at their fields. */
   onSubmit: (value: Value) => unknown;
   children: ReactNode;
 }
@@ -57,7 +57,7 @@ export function Form<Value>({ initial, onSubmit, children }: Props<Value>) {
   );
 }
 
-/** The button, under whatever went wrong that no field on the screen can show. */
+/** Shows the submit button, below any errors that belong to no visible field. */
 export function Submit({ label, look = 'primary', children }: { label: string; look?: string; children?: ReactNode }) {
   const { violations, failure, busy } = useDraft();
   const [fieldless, setFieldless] = useState<Violation[]>([]);
@@ -92,11 +92,11 @@ interface ConfirmProps {
   label: string;
   question: string;
   onConfirm: () => Promise<void>;
-  /** What will follow. */
+  /** The text that explains the consequences. */
   children: ReactNode;
 }
 
-/** For what cannot be undone. */
+/** A button that asks for confirmation, for an action that cannot be undone. */
 export function ConfirmButton({ label, question, onConfirm, children }: ConfirmProps) {
   return (
     <DialogButton label={label} title={question} look="danger">

@@ -12,7 +12,7 @@ function decoded(part: string): string {
   }
 }
 
-/** The parts of the address after `#/`. The first is the network. */
+/** Returns the parts of the address after `#/`. The first is the network. */
 export function useAddress(): string[] {
   const text = useStore(hash);
   return text.startsWith('#/') ? text.slice(2).split('/').filter(Boolean).map(decoded) : [];

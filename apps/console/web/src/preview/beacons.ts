@@ -1,6 +1,6 @@
 import type { Tracking, TrackingEvent } from '../api/types';
 export interface Playhead {
-  /** Of the frame on the screen, if the playlist has dates. */
+  /** The date of the frame on the screen, if the playlist has dates. */
   dateMs?: number;
   seconds: number;
 }
@@ -14,7 +14,7 @@ interface Beacon extends TrackingEvent {
 
 export interface Ad {
   key: string;
-  /** Rises from one break to the next. */
+  /** This id rises from one break to the next. */
   availId: number;
   title: string;
   durationMs: number;
@@ -35,7 +35,7 @@ async function send({ beaconUrls }: Beacon): Promise<BeaconState> {
   return (await Promise.allSettled(calls)).every(({ status }) => status === 'fulfilled') ? 'sent' : 'failed';
 }
 
-/** The ads of one session, and how far the playhead has come through their beacons. */
+/** Holds one session's ads, and marks or sends each beacon as the playhead passes it. */
 export class BeaconSchedule {
   private ads: Ad[] = [];
 

@@ -3,14 +3,14 @@ import { channelPath } from '../api/paths';
 import type { ChannelName, Session } from '../api/types';
 import type { Playhead } from './beacons';
 
-/** As any player asks: without the operator's key. */
+/** Fetches a URL as a player would, without the operator's key. */
 export async function fetchAsPlayer(url: string, init?: RequestInit): Promise<Response> {
   const response = await fetch(url, { cache: 'no-store', ...init });
   if (!response.ok) throw await readError(response);
   return response;
 }
 
-/** By the address that the console was reached at, since the public URL may not be reachable from here. */
+/** Makes a URL relative to the console's own address, since the public URL may not be reachable from here. */
 const toRelativeUrl = (url: string): string => `.${url.slice(url.indexOf('/v1/'))}`;
 
 export async function openSession(channel: ChannelName, token?: string): Promise<Session> {
@@ -20,7 +20,9 @@ export async function openSession(channel: ChannelName, token?: string): Promise
   return { sessionId, manifestUrl: toRelativeUrl(manifestUrl), trackingUrl: toRelativeUrl(trackingUrl) };
 }
 
-/** So that demand is not asked to bid for a viewer who has gone. If it fails, the session idles out. */
+/**
+ * Ends the session, so that demand is not asked to bid for a viewer who has gone. If this fails, the session expires.
+ */
 export function endSession({ sessionId }: Session): void {
   fetch(`./v1/sessions/${sessionId}`, { method: 'DELETE', keepalive: true }).catch(() => undefined);
 }
@@ -30,7 +32,7 @@ interface PlayerListener {
   failed(problem: string): void;
 }
 
-/** Plays until `stop`. Throws with the server's own words if it cannot stitch, as when it has no ffmpeg. */
+/** Plays the stream until `stop`. Throws the server's error if it cannot stitch, as when it has no ffmpeg. */
 export async function play(video: HTMLVideoElement, url: string, listener: PlayerListener, stop: AbortSignal) {
   const [{ default: Hls }] = await Promise.all([import('hls.js'), fetchAsPlayer(url)]);
   if (stop.aborted) return;

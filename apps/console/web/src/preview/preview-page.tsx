@@ -47,7 +47,7 @@ function Player({ viewing: { session, sending }, onAds }: { viewing: Viewing; on
       const response = await fetchAsPlayer(session.trackingUrl, { signal: stop.signal });
       beacons.update((await response.json()) as Tracking);
     };
-    // A read that fails is made up for by the next.
+    // If a read fails, the next poll makes up for it.
     const polling = setInterval(() => void readTracking().catch(() => undefined), TRACKING_POLL_MS);
     addEventListener('pagehide', () => endSession(session), { signal: stop.signal });
     return () => {
@@ -106,7 +106,7 @@ function StartForm({ channel, onStart }: { channel: Channel; onStart: (viewing: 
   );
 }
 
-/** What the server knows to stand in the way, such as a missing ffmpeg or an origin that is down. */
+/** Shows what the server knows would prevent playback, such as a missing ffmpeg or an origin that is down. */
 function HlsProblems({ channel }: { channel: Channel }) {
   const { data, error } = useGet<HlsStatus>(`${channelPath(channel)}/hls`);
   return (error ? [error.message] : (data?.problems ?? [])).map((problem) => (

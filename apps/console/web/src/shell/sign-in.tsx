@@ -8,7 +8,7 @@ import { Alert } from '../ui/states';
 import { go, href } from '../navigation/address';
 import logo from './logo.svg';
 
-/** The frame of everything that comes before a network's pages. */
+/** The layout of the screens that come before a network's pages: signing in and choosing a network. */
 export function SignInLayout({ children }: { children: ReactNode }) {
   return (
     <main className="sign-in">
@@ -51,7 +51,7 @@ export function NameNetwork({ onDone }: { onDone?: () => void }) {
   const submit = async ({ network = '' }: { network?: string }) => {
     const code = network.trim();
     if (!code) throw ApiError.at('network', 'is required');
-    // The server judges the name.
+    // This call makes the server validate the name.
     await call('GET', `${networkPath(code)}/channels?pageSize=1`);
     go(href(code, 'channels'));
     onDone?.();

@@ -17,7 +17,7 @@ export function Badge({ tone, icon, label, title }: BadgeProps & { title?: strin
   );
 }
 
-/** A badge without its pill, for where there are many. */
+/** Shows a badge without its background, for lists that have many. */
 export function Status({ tone, icon, label }: BadgeProps) {
   return (
     <span className={`status ${tone}`}>

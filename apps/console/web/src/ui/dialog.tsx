@@ -1,7 +1,7 @@
 import { type ReactNode, useEffect, useId, useRef, useState } from 'react';
 import { Icon } from './icon';
 
-/** The browser's own modal dialog, which holds the focus, closes on Escape and gives the focus back. */
+/** Shows the browser's own modal dialog, which traps the focus, closes on Escape and then restores the focus. */
 export function Dialog({ title, onClose, children }: { title: string; onClose: () => void; children: ReactNode }) {
   const dialog = useRef<HTMLDialogElement>(null);
   const id = useId();

@@ -14,7 +14,7 @@ export const compact = (value: number): string => short.format(value);
 export const plural = (value: number, noun: string): string => `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
 export const share = (part: number, total: number): number => (total > 0 ? part / total : 0);
 
-/** Rounds down, so that 100% means all. */
+/** Formats a ratio as a percentage. It rounds down, so that 100% means all. */
 export function percent(ratio: number): string {
   const tenths = Math.floor(ratio * 1000 + 1e-6);
   return `${(tenths / 10).toFixed(tenths % 1000 === 0 ? 0 : 1)}%`;
@@ -27,18 +27,18 @@ export function money(units: number, currency?: string): string {
 
 export const revenue = (micros: number, currency?: string): string => money(micros / 1e6, currency);
 
-/** From the price of one impression. */
+/** Formats the price of one impression as a CPM. */
 export const cpm = (priceMicros: number, currency: string): string => money(priceMicros / 1e3, currency);
 
 export const seconds = (ms: number): string => `${Number((ms / 1000).toFixed(2))} s`;
 export const latency = (ms: number): string => `${count(ms)} ms`;
 
-/** From the API's form, such as `30.5s`. */
+/** Parses a duration in the API's form, such as `30.5s`. */
 export const parseDurationMs = (duration: string): number => parseFloat(duration) * 1000;
 
 export const clockTime = (time: number | string): string => timeOfDay.format(new Date(time));
 
-/** With the date, unless it is today's. */
+/** Formats a time, with its date unless that is today. */
 export function dayAndTime(time: number | string): string {
   const day = dayOfYear.format(new Date(time));
   return day === dayOfYear.format() ? clockTime(time) : `${day}, ${clockTime(time)}`;
@@ -47,7 +47,7 @@ export function dayAndTime(time: number | string): string {
 export const zoneName = (timeMs: number): string =>
   zone.formatToParts(timeMs).find(({ type }) => type === 'timeZoneName')?.value ?? '';
 
-/** `1:05`, or `2:01:05`. */
+/** Formats a length of time as `1:05` or `2:01:05`. */
 export function stopwatch(ms: number): string {
   const total = Math.floor(Math.abs(ms) / 1000);
   const [hours, minutes] = [Math.floor(total / 3600), Math.floor(total / 60) % 60];
@@ -55,7 +55,7 @@ export function stopwatch(ms: number): string {
   return `${hours ? `${hours}:${pad(minutes)}` : minutes}:${pad(total % 60)}`;
 }
 
-/** `rate_capped` and `firstQuartile` as words. */
+/** Turns a code such as `rate_capped` or `firstQuartile` into lower-case words. */
 export const words = (code: string): string =>
   code
     .replace(/([a-z])([A-Z])/g, '$1 $2')

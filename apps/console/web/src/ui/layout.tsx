@@ -59,7 +59,7 @@ export function Figure({ label, value, children }: { label: string; value: React
   );
 }
 
-/** A heading that begins with `#` is that of a column of numbers. */
+/** Shows a table. A heading that begins with `#` marks a column of numbers. */
 export function Table({ headings, children }: { headings: string[]; children: ReactNode }) {
   return (
     <div className="table-frame">

@@ -28,7 +28,7 @@ interface Query<Data> {
   refetch: () => Promise<unknown>;
 }
 
-/** The children once there is an answer. If a later read fails, the last answer stays, marked with its age. */
+/** Renders the children once the query has data. If a later read fails, the last data stays, marked with its age. */
 export function Loaded<Data>({ query, children }: { query: Query<Data>; children: (data: Data) => ReactNode }) {
   const { data, error, dataUpdatedAt, refetch } = query;
   if (error && isNotFound(error)) return <Empty title="Not found">{error.message}</Empty>;

@@ -6,7 +6,7 @@ const SHOWN_MS = 6_000;
 const message = new Store('');
 let timer: number | undefined;
 
-/** Says that something the operator asked for has been done. */
+/** Shows a brief message that something the operator asked for has been done. */
 export function toast(text: string): void {
   message.set(text);
   clearTimeout(timer);

@@ -6,7 +6,7 @@ import { Card, Figure, SourceName, Table } from '../ui/layout';
 import { Empty } from '../ui/states';
 import { GivenPod } from './given-pod';
 
-/** A reason that is not here reads well enough as its own words. */
+/** The text for each reason why a candidate lost. A code that is not listed is shown as its own words. */
 const REASONS: Record<string, string> = {
   outbid: 'The time went to ads that are worth more together',
   below_floor: 'Its price is below the floor',

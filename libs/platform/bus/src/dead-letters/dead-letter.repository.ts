@@ -24,19 +24,20 @@ export interface DeadLetterSummary {
   excerpt: string;
 }
 
-/** PostgreSQL's text cannot hold NUL. */
+/** Cuts text to length and replaces each NUL, which PostgreSQL cannot store. */
 const storable = (text: string): string => text.slice(0, MAX_TEXT_LENGTH).replaceAll('\0', '\uFFFD');
 
 export const describeFailure = (error: unknown): string =>
   storable(error instanceof Error ? error.message : String(error));
 
-/** The transports' end of the `dead_letters` table. */
+/** Stores the records that a handler could not process, in the `dead_letters` table. */
 @Injectable()
 export class DeadLetterRepository {
   constructor(private readonly database: Database) {
     onScrape(deadLettersWaiting, async () => deadLettersWaiting.set(await database.deadLetter.count()));
   }
 
+  /** Stores, counts and logs a dead letter. A record that fails again in the same group updates its existing row. */
   async add({ topic, group }: Subscription, { key, value }: EventRecord, err: unknown): Promise<void> {
     const id = createHash('sha256').update(`${topic} ${group} `).update(value).digest('hex').slice(0, 32);
     await this.database.query(

@@ -3,7 +3,7 @@ import type { Subscription } from '../transport';
 
 const MAX_WAITING_RECORDS = 5_000;
 const MAX_WAITING_BYTES = 16 * 1024 * 1024;
-/** How far the other batches may run ahead of one that is stuck. A crash would redeliver all of them. */
+/** How many records may finish ahead of a batch that is stuck. After a crash, all of them are dispatched again. */
 const MAX_UNCOMMITTED = 100_000;
 
 interface FetchedOffset {
@@ -17,11 +17,14 @@ interface WaitingRecord {
   record: EventRecord;
 }
 
-/** Records between their fetch and their commit. Batches finish in any order, and a commit never passes a gap. */
+/**
+ * Holds records from their fetch until their commit, and dispatches them in batches. Batches finish in any order, and a
+ * commit never passes an unfinished record.
+ */
 export class Backlog {
   private waiting: WaitingRecord[] = [];
   private waitingBytes = 0;
-  /** For each partition, from its first unfinished record on. */
+  /** The offsets of each partition, from its first unfinished record on. */
   private readonly offsets = new Map<number, FetchedOffset[]>();
   private readonly commits = new Map<number, number>();
   private readonly running = new Set<{ startedAt: number }>();
@@ -49,7 +52,7 @@ export class Backlog {
     return oldest ? performance.now() - oldest.startedAt : 0;
   }
 
-  /** An offset with no record is one that the handler has no use for. */
+  /** Adds a fetched offset. `record` is undefined if the handler is to skip it. */
   add(partition: number, offset: number, record?: EventRecord): void {
     const fetched = { offset, finished: !record };
     const offsets = this.offsets.get(partition) ?? [];
@@ -59,12 +62,12 @@ export class Backlog {
       this.waiting.push({ partition, fetched, record });
       this.waitingBytes += record.value.length;
     }
-    // Deferred, so that one batch can hold what one fetch brought from several partitions.
+    // Dispatch is deferred, so that one batch can hold what one fetch brought from several partitions.
     if (!this.scheduled) setImmediate(() => this.advance());
     this.scheduled = true;
   }
 
-  /** For each partition that has moved since the last call, the offset after its last finished record. */
+  /** Returns the offset to commit for each partition that has advanced since the last call. */
   takeCommits(): [partition: number, offset: number][] {
     const commits = [...this.commits];
     this.commits.clear();
@@ -89,7 +92,7 @@ export class Backlog {
     this.waitingBytes = bytesOf(this.waiting);
   }
 
-  /** Starts no more batches. */
+  /** Stops starting batches. Those that are running go on. */
   pause(): void {
     this.paused = true;
   }

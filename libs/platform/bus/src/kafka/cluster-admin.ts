@@ -8,11 +8,11 @@ import { answerWithin, KafkaClient } from './kafka-client';
 
 const REQUEST_TIMEOUT_MS = 5_000;
 const CREATE_TIMEOUT_MS = 30_000;
-/** The largest record, with room for its key and headers. */
+/** The size of the largest record, with room for its key and headers. */
 const MAX_MESSAGE_BYTES = 8 * 1024 * 1024;
 const DEAD_LETTER_HEADROOM_BYTES = 65_536;
 
-/** Our topics on the Kafka cluster: makes them, and reads their offsets. */
+/** Creates our topics on the Kafka cluster, and reads their offsets. */
 export class ClusterAdmin {
   private readonly topics: string[];
   private session?: { client: KafkaClient; admin: Promise<Admin> };
@@ -47,12 +47,13 @@ export class ClusterAdmin {
     }
   }
 
-  /** For each partition, the offset that its next record will get. */
+  /** Returns, for each partition, the offset that its next record will get. */
   async endOffsets(topic: string): Promise<Map<number, number>> {
     const partitions = await this.ask(REQUEST_TIMEOUT_MS, (admin) => admin.fetchTopicOffsets(topic));
     return new Map(partitions.map(({ partition, high }) => [partition, Number(high)]));
   }
 
+  /** Returns how many of the topic's records the group has not yet committed. */
   lag(groupId: string, topic: string): Promise<number> {
     return this.ask(REQUEST_TIMEOUT_MS, async (admin) => {
       const [committed] = await admin.fetchOffsets({ groupId, topics: [topic] });
@@ -116,7 +117,7 @@ export class ClusterAdmin {
     };
   }
 
-  /** A failure ends the session, so that the next request starts from fresh metadata. */
+  /** Sends an admin request. A failure closes the connection, so that the next request starts from fresh metadata. */
   private async ask<T>(timeoutMs: number, request: (admin: Admin) => Promise<T>): Promise<T> {
     if (this.closed) throw new BusUnavailableError('the bus is closed');
     const session = (this.session ??= this.connect());

@@ -12,14 +12,14 @@ const log = logger('kafkajs');
 const KEEP_ALIVE_MS = 10_000;
 const CONNECT_TIMEOUT_MS = 5_000;
 
-/** Enough to ride out the election of a leader. After that, the owner of the link starts afresh. */
+/** These retries outlast the election of a leader. After them, the client's owner replaces it. */
 export const RETRY = { retries: 4, initialRetryTime: 100, maxRetryTime: 1_000, factor: 0.2, multiplier: 2 };
 
 stopIdleTimers();
 
 /**
  * A kafkajs client whose sockets we hold. kafkajs can neither cancel a request nor disconnect while one is pending, so
- * cutting the sockets is the only sure way to be rid of a client that hangs.
+ * destroying the sockets is the only sure way to get rid of a client that hangs.
  */
 export class KafkaClient {
   readonly kafka: Kafka;
@@ -34,7 +34,7 @@ export class KafkaClient {
       sasl: sasl as SASLOptions | undefined,
       retry: RETRY,
       connectionTimeout: CONNECT_TIMEOUT_MS,
-      // It would poll ten times a second on each connection. Every user of a link keeps its own deadline instead.
+      // kafkajs would poll ten times a second on each connection. Every caller sets its own deadline instead.
       enforceRequestTimeout: false,
       socketFactory: (target) => this.open(target),
       logLevel: logLevel.WARN,
@@ -60,6 +60,7 @@ export class KafkaClient {
   }
 }
 
+/** Resolves as `request` does, or rejects with `BusUnavailableError` after `timeoutMs`. */
 export async function answerWithin<T>(timeoutMs: number, request: Promise<T>): Promise<T> {
   const late = Symbol('late');
   const answer = await withDeadline(request, timeoutMs, late);

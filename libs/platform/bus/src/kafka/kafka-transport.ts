@@ -18,6 +18,7 @@ const log = logger('bus');
 const PROBE_INTERVAL_MS = 2_000;
 const START_TIMEOUT_MS = 30_000;
 
+/** Carries events over Kafka, with one producer for each topic and one consumer for each handler. */
 export class KafkaTransport extends Transport {
   private readonly cluster: ClusterAdmin;
   private readonly producers = new Map<string, TopicProducer>();
@@ -67,7 +68,10 @@ export class KafkaTransport extends Transport {
     this.consumers.push(new TopicConsumer(this.cluster, subscription, deadLetter));
   }
 
-  /** A replica starts even while Kafka is down, because it can still serve what is stored. It is not ready, though. */
+  /**
+   * Starts the consumers. It resolves even while Kafka is down, because the replica can still serve what is stored, but
+   * the replica is then not ready.
+   */
   async start(): Promise<void> {
     this.prober.start();
     for (const consumer of this.consumers) void consumer.run();
@@ -83,7 +87,7 @@ export class KafkaTransport extends Transport {
     if (fault) throw new BusUnavailableError(fault);
   }
 
-  /** Broadcasts go on to the last, because a handler that is finishing may be waiting for a reply. */
+  /** Drains broadcast consumers last, because a handler that is finishing may be waiting for a reply. */
   async drain(): Promise<void> {
     for (const broadcast of [false, true]) {
       const consumers = this.consumers.filter(({ subscription }) => subscription.broadcast === broadcast);

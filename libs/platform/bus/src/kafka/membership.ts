@@ -12,7 +12,9 @@ import { KafkaClient, RETRY } from './kafka-client';
 
 const MAX_POLL_MS = 1_000;
 const LEAVE_TIMEOUT_MS = 3_000;
-/** In session timeouts. A rebalance may rightly keep a member waiting for one of them, but not for two. */
+/**
+ * These are multiples of the session timeout. A rebalance may keep a healthy member waiting for one, but not for two.
+ */
 const HUNG_AFTER_SESSIONS = 2;
 const LAPSED_AFTER_SESSIONS = 1.5;
 
@@ -58,7 +60,8 @@ export class Membership {
       // kafkajs sends heartbeats only between fetches, so both of these must be well inside the session.
       heartbeatInterval: Math.min(MAX_POLL_MS, sessionTimeoutMs / 6),
       maxWaitTimeInMs: Math.min(MAX_POLL_MS, Math.floor(sessionTimeoutMs / 6)),
-      // The default assigner. Only here does kafkajs hand out the client that can speak to a group's coordinator.
+      // This wraps the default assigner, because only here does kafkajs expose the client that can reach a group's
+      // coordinator.
       partitionAssigners: [
         (config) => {
           this.cluster = config.cluster;
@@ -75,12 +78,12 @@ export class Membership {
     return this.memberId !== undefined;
   }
 
-  /** Silent for so long that the group has gone on without it, as when the process wakes from a freeze. */
+  /** Whether Kafka has been silent for so long that the group has dropped this member, as after a process freezes. */
   get hasLapsed(): boolean {
     return this.silentMs() > this.sessionTimeoutMs * LAPSED_AFTER_SESSIONS;
   }
 
-  /** The member of ours that the group may still be counting on, once this membership has failed. */
+  /** The member id that the group may still be waiting for after this membership has failed. */
   get lingeringId(): string | undefined {
     return this.memberId ?? this.predecessorId;
   }
@@ -106,7 +109,7 @@ export class Membership {
     return this.consumer.commitOffsets(offsets.map(([partition, at]) => ({ topic, partition, offset: String(at) })));
   }
 
-  /** Tells the group, so that the partitions move at once rather than after the session timeout. */
+  /** Leaves the group explicitly, so that the partitions move at once rather than after the session timeout. */
   async leave(): Promise<void> {
     await withDeadline(this.consumer.stop(), LEAVE_TIMEOUT_MS, undefined).catch(() => undefined);
     this.abandon();
@@ -123,7 +126,10 @@ export class Membership {
     await this.consumer.run({ autoCommit: false, eachBatch: this.options.eachBatch });
   }
 
-  /** Otherwise the group would wait a whole session timeout for it, and a broker's restart would last that much longer. */
+  /**
+   * Removes our failed member from the group. Otherwise the group would wait a whole session timeout for it, and
+   * recovery from a broker's restart would take that much longer.
+   */
   private async removePredecessor(): Promise<void> {
     const {
       predecessorId: memberId,

@@ -14,7 +14,7 @@ import { Membership } from './membership';
 
 const log = logger('bus');
 
-/** On a replayed dead letter, it names the one group that is to handle it. */
+/** The header of a replayed dead letter that names the one group that is to handle it. */
 export const ONLY_GROUP_HEADER = 'only-group';
 
 const COMMIT_DELAY_MS = 200;
@@ -27,7 +27,7 @@ export class TopicConsumer {
   private readonly backlog: Backlog;
   private readonly dispatcher: Dispatcher;
   private readonly topic: string;
-  /** A group for each topic, because kafkajs assigns only the topics of the group's leader. */
+  /** Each topic has its own Kafka group, because kafkajs assigns only the topics of the group's leader. */
   private readonly groupId: string;
   private readonly labels: { topic: string; group: string };
   private readonly stopping = new AbortController();
@@ -37,7 +37,7 @@ export class TopicConsumer {
   private lingeringId?: string;
   private commitTimer?: NodeJS.Timeout;
   private committing = Promise.resolve();
-  /** Memberships in a row that ended in failure. */
+  /** How many memberships in a row have ended in failure. */
   private failures = 0;
   private onRoom?: () => void;
 
@@ -64,7 +64,7 @@ export class TopicConsumer {
     );
   }
 
-  /** What is wrong, if anything is. */
+  /** Says why the consumer is not working, or is undefined if it is. */
   get fault(): string | undefined {
     const { topic, group } = this.subscription;
     // A consumer that crashes on every fetch still joins every time, so after a failure joining proves nothing.
@@ -98,7 +98,7 @@ export class TopicConsumer {
 
   async close(): Promise<void> {
     clearTimeout(this.commitTimer);
-    // Nobody takes over from a broadcast consumer, so it need not wait for its last poll in order to say goodbye.
+    // No replica takes over from a broadcast consumer, so it need not wait for its last poll and leave the group.
     if (this.subscription.broadcast) this.membership?.abandon();
     else await this.membership?.leave();
   }
@@ -149,6 +149,7 @@ export class TopicConsumer {
     }
   }
 
+  /** Returns undefined for a message that is addressed to another group or lacks the handler's key prefix. */
   private toWantedRecord(message: KafkaMessage): EventRecord | undefined {
     const { group, keyPrefix } = this.subscription;
     const key = message.key?.toString() ?? '';
@@ -157,7 +158,7 @@ export class TopicConsumer {
     return { key, value: message.value ?? Buffer.alloc(0) };
   }
 
-  /** Only a shutdown interrupts a delivery. The batch is then left to the partition's next owner. */
+  /** Resolves to false if a shutdown interrupted the dispatch. The batch is then left to the partition's next owner. */
   private dispatch(records: EventRecord[]): Promise<boolean> {
     return this.dispatcher.dispatchRecords(records).then(
       () => true,

@@ -6,10 +6,10 @@ import type { ClusterAdmin } from './cluster-admin';
 import { answerWithin, KafkaClient, RETRY } from './kafka-client';
 
 const SEND_TIMEOUT_MS = 4_000;
-/** After a failure, what is queued fails too, rather than waiting out a timeout of its own. */
+/** For this long after a failure, queued records fail at once, rather than each waiting out its own timeout. */
 const REST_AFTER_FAILURE_MS = 250;
 const MAX_QUEUED_BYTES = 64 * 1024 * 1024;
-/** Under Kafka's default limit of 1 MiB. A larger record travels alone. */
+/** This is under Kafka's default limit of 1 MiB. A larger record is sent in a request of its own. */
 const MAX_REQUEST_BYTES = 900_000;
 const RECORD_OVERHEAD_BYTES = 64;
 const ALL_REPLICAS = -1;
@@ -36,9 +36,10 @@ function* splitIntoRequests(records: OutgoingRecord[]): Generator<OutgoingRecord
 }
 
 /**
- * Writes to one topic over a connection of its own, so that a notice never waits behind beacons. One request is in
- * flight at a time, which keeps the order and lets the next request grow. kafkajs's idempotent mode has been reported
- * to lose records across a broker restart, so it is off: a retry may write a record twice, under the same event id.
+ * Writes to one topic over a connection of its own, so that an announcement never waits behind beacons. One request is
+ * in flight at a time, which keeps the order and lets the next request grow. kafkajs's idempotent mode has been
+ * reported to lose records across a broker restart, so it is off: a retry may write a record twice, under the same
+ * event id.
  */
 export class TopicProducer {
   private readonly batcher = new Batcher<OutgoingRecord[]>({ name: 'events', maxBatch: 5_000 }, (batch) =>

@@ -15,7 +15,7 @@ const SWEEP_INTERVAL_MS = 500;
 const SWEEP_ROWS = 200;
 const RENEW_AFTER_MS = 1_500;
 const MAX_BACKOFF_MS = 5_000;
-/** Counted by topic, so that one slow handler cannot use up the room of the others. */
+/** The limit on rows being published applies to each topic, so that one slow handler cannot hold up the others. */
 const MAX_IN_FLIGHT = 5_000;
 
 export interface FreshRow extends OutboxRow {
@@ -63,7 +63,7 @@ export class OutboxRelay {
     await until(() => this.publishing.size === 0, DRAIN_TIMEOUT_MS);
   }
 
-  /** Rows for which there is no room stay in the table, for a sweep. */
+  /** Publishes rows that were just committed. If their topic is at its limit, they stay in the table for a sweep. */
   publishFresh(fresh: FreshRow[]): void {
     for (const [topic, rows] of groupBy(fresh, (row) => row.topic)) {
       if (this.hasRoom(topic))
@@ -100,7 +100,7 @@ export class OutboxRelay {
     } catch (err) {
       log.warn({ err, topic, events: rows.length }, 'Events stay in the outbox, to be published again');
       const failures = 1 + rows.reduce((fewest, { attempts }) => Math.min(fewest, attempts), Infinity);
-      // Should this fail too, the lease runs out by itself.
+      // If this fails too, the lease runs out by itself.
       await this.repository.release(batch.ids, backoffMs(failures, MAX_BACKOFF_MS)).catch(() => undefined);
     } finally {
       this.publishing.delete(batch);

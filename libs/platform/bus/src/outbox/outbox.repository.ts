@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Topic } from '#domain/events';
 import { Database, type Sql } from '#platform/database';
 
-/** The database's clock decides, so replicas' clocks need not agree. */
+/** Leases use the database's clock, so the replicas' clocks need not agree. */
 const LEASE_END = `clock_timestamp() + interval '5 seconds'`;
 
 export interface OutboxRow {
@@ -12,11 +12,12 @@ export interface OutboxRow {
   attempts: number;
 }
 
+/** Stores events until they are published. A replica leases the rows that it is publishing. */
 @Injectable()
 export class OutboxRepository {
   constructor(private readonly database: Database) {}
 
-  /** The rows start out leased, because the replica that wrote them publishes them. */
+  /** Inserts rows that are already leased, because the replica that wrote them publishes them. */
   async insert(transaction: Sql, rows: OutboxRow[]): Promise<void> {
     await transaction.query(
       `INSERT INTO outbox (id, topic, record, lease_until)
@@ -25,6 +26,7 @@ export class OutboxRepository {
     );
   }
 
+  /** Leases and returns up to `limit` rows whose leases have run out. */
   claimExpired(topics: Topic[], limit: number): Promise<OutboxRow[]> {
     return this.database.query<OutboxRow>(
       `WITH expired AS (
@@ -56,7 +58,7 @@ export class OutboxRepository {
     return row?.age ?? 0;
   }
 
-  /** A locked row is being removed or claimed. Waiting for it could deadlock with that. */
+  /** Skips locked rows. They are being removed or claimed, and waiting for them could deadlock. */
   private async setLease(end: string, values: unknown[]): Promise<void> {
     await this.database.query(
       `UPDATE outbox SET lease_until = ${end}

@@ -8,6 +8,7 @@ import { withTrace } from '../tracing';
 import { type FreshRow, OutboxRelay } from './outbox-relay';
 import { OutboxRepository } from './outbox.repository';
 
+/** Adds an event to the open transaction. */
 export type Emit = (event: Envelope) => void;
 
 type Work<Client, Result> = (client: Client, emit: Emit) => Promise<Result>;
@@ -26,11 +27,12 @@ export class Outbox {
     private readonly relay: OutboxRelay,
   ) {}
 
+  /** Runs `work` in a database transaction, and stores the events that it emits in the same commit. */
   transaction<Result>(work: Work<Transaction, Result>): Promise<Result> {
     return this.run((body) => this.database.transaction(body), work);
   }
 
-  /** As `transaction`, for raw SQL alone and without Prisma's cost. */
+  /** Works like `transaction`, but offers only raw SQL and avoids Prisma's overhead. */
   sqlTransaction<Result>(work: Work<Sql, Result>): Promise<Result> {
     return this.run((body) => this.database.sqlTransaction(body), work);
   }

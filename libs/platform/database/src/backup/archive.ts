@@ -25,17 +25,19 @@ const manifestSchema = z.object({
 export type Manifest = z.output<typeof manifestSchema>;
 export type Table = Manifest['tables'][number];
 
+/** A backup could not be written or restored. The message is for the operator. */
 export class BackupError extends Error {
   readonly code = 'BACKUP_FAILED';
 }
 
+/** Prefixes bytes with their length. */
 export function frame(bytes = Buffer.alloc(0)): Buffer {
   const length = Buffer.alloc(LENGTH_BYTES);
   length.writeUInt32BE(bytes.length);
   return Buffer.concat([length, bytes]);
 }
 
-/** Reads a backup that has been inflated. */
+/** Reads the manifest and the tables from a backup's decompressed stream. */
 export class ArchiveReader {
   private readonly chunks: AsyncIterator<Buffer, undefined>;
   private held: Buffer = Buffer.alloc(0);
@@ -63,7 +65,7 @@ export class ArchiveReader {
     }
   }
 
-  /** Only at its end does gzip check the whole. */
+  /** Reads to the end of the stream, because gzip verifies its checksum only there. */
   async end(): Promise<void> {
     if (this.held.length > 0 || (await this.next()))
       throw new BackupError('the backup is damaged: it runs past its end');

@@ -8,7 +8,7 @@ interface TableRow {
   references: string[];
 }
 
-/** Tables that hold rows, so partitions and not their parents. */
+/** Lists the tables that hold rows, which means partitions and not their parents. */
 const TABLES = `
   SELECT relname AS name,
     ARRAY(SELECT attname::text FROM pg_attribute
@@ -23,7 +23,7 @@ const TABLES = `
 export const copyTarget = ({ name, columns }: Table): string =>
   `${escapeIdentifier(name)} (${columns.map(escapeIdentifier).join(', ')})`;
 
-/** Each table comes after those that it refers to, so that they can be loaded in this order. */
+/** Lists the tables in an order in which they can be loaded: each comes after those that it refers to. */
 export async function listTables(client: Client): Promise<Table[]> {
   const { rows } = await client.query<TableRow>(TABLES);
   const ordered = new Set<TableRow>();

@@ -26,7 +26,7 @@ export class Backup {
   ) {}
 
   static async open(input: Readable): Promise<Backup> {
-    // A failure of either stream reaches the reader, through the last.
+    // `pipeline` passes a failure of either stream on to the last one, where the reader sees it.
     const reader = new ArchiveReader(connectStreams(input, createGunzip(), () => undefined));
     const manifest = await reader.manifest();
     const known = readMigrations().map(({ name }) => name);
@@ -36,7 +36,9 @@ export class Backup {
     return new Backup(reader, manifest);
   }
 
-  /** All or nothing, into an empty database: first the schema as it was, then the rows, then any later migrations. */
+  /**
+   * Restores into an empty database in one transaction: the backup's schema, its rows, and then any later migrations.
+   */
   async restore(url: string, onProgress: OnProgress): Promise<void> {
     const { migrations, tables, sequences } = this.manifest;
     const client = await connect(url);

@@ -7,17 +7,17 @@ import { connect, MIGRATION_LOCK } from '../migrate';
 import { BackupError, frame, type Manifest, SIGNATURE } from './archive';
 import { copyTarget, isMigrated, listSequences, listTables } from './catalogue';
 
-/** Told of each piece that is copied: which table of how many it is from, and its size. */
+/** Is called for each chunk that is copied, with its table's number, the count of tables, and its size. */
 export type OnProgress = (table: number, tables: number, bytes: number) => void;
 
 async function openSnapshot(client: Client): Promise<Omit<Manifest, 'secrets'>> {
   if (!(await isMigrated(client))) throw new BackupError('the database holds nothing of Breakwater');
-  // Before the snapshot, which could otherwise be older than the schema.
+  // The lock is taken before the snapshot, which could otherwise be older than the schema.
   await client.query('SELECT pg_advisory_lock($1)', [MIGRATION_LOCK]);
   await client.query('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY');
   await client.query('SET LOCAL idle_in_transaction_session_timeout = 0');
   const tables = await listTables(client);
-  // Traffic goes on. This only makes the dropping of an expired day wait for us.
+  // This lock does not block traffic. It only makes the dropping of an expired day wait for the backup.
   await client.query(`LOCK ${tables.map(({ name }) => escapeIdentifier(name)).join(', ')} IN ACCESS SHARE MODE`);
   await client.query('SELECT pg_advisory_unlock($1)', [MIGRATION_LOCK]);
   const { rows } = await client.query<{ name: string }>(
@@ -40,7 +40,7 @@ async function* contents(client: Client, manifest: Manifest, onProgress: OnProgr
   }
 }
 
-/** Writes the database as it was at one instant, while it goes on serving. */
+/** Writes a consistent snapshot of the database, while the database goes on serving. */
 export async function writeBackup(
   url: string,
   output: Writable,

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, lchownSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
-/** Who PostgreSQL runs as. Empty means the current user. */
+/** The user account that PostgreSQL runs as. An empty object means the current user. */
 export interface Account {
   uid?: number;
   gid?: number;
@@ -15,7 +15,7 @@ function lookUp(user: string): Account | undefined {
   return uid && gid ? { uid, gid } : undefined;
 }
 
-/** PostgreSQL refuses to run as root, so root hands it to the owner of its files, to `postgres`, or to `nobody`. */
+/** Chooses the account. PostgreSQL refuses to run as root, so root uses the files' owner, `postgres` or `nobody`. */
 export function accountFor(home: string): Account {
   if (process.getuid?.() !== 0) return {};
   const owner = statSync(home, { throwIfNoEntry: false });
@@ -23,7 +23,7 @@ export function accountFor(home: string): Account {
   return lookUp('postgres') ?? lookUp('nobody') ?? NOBODY;
 }
 
-/** Gives a folder of ours to the account alone. A restored backup may have come with other owners and modes. */
+/** Makes a folder private to the account. A folder restored from a backup may have other owners and modes. */
 export function giveToAccount(folder: string, { uid, gid }: Account): void {
   chmodSync(folder, 0o700);
   if (uid === undefined || gid === undefined || statSync(folder).uid === uid) return;

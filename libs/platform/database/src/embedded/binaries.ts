@@ -23,7 +23,7 @@ function installedFolder(): string {
   }
 }
 
-/** Why the account cannot run the programs in `folder`, if it cannot. */
+/** Returns the reason why the account cannot run the programs in `folder`, or undefined if it can. */
 function findObstacle(folder: string, account: Account): string | undefined {
   for (const program of ['postgres', 'initdb']) {
     const { status, error, stderr } = spawnSync(join(folder, 'bin', program), ['--version'], { ...account, cwd: '/' });
@@ -47,7 +47,10 @@ function copyReadable(from: string, to: string): void {
   fs.chmodSync(to, 0o755);
 }
 
-/** npm packages cannot hold links, so this one lists them for its install script, which npm may not have run. */
+/**
+ * Creates the libraries' symbolic links. An npm package cannot hold links, so this one lists them for its install
+ * script, which npm may not have run.
+ */
 function linkLibraries(folder: string): void {
   const list = fs.readFileSync(join(folder, 'pg-symlinks.json'), 'utf8');
   for (const { source, target } of JSON.parse(list) as { source: string; target: string }[]) {
@@ -56,7 +59,9 @@ function linkLibraries(folder: string): void {
   }
 }
 
-/** Leaves a process that removes `folder` when asked, or when this one ends in any way. */
+/**
+ * Starts a process that removes `folder` when the returned function is called, or when this process ends in any way.
+ */
 function removeAtExit(folder: string): () => Promise<void> {
   const cleaner = spawn('/bin/sh', ['-c', 'read -r _; rm -rf "$0"', folder], {
     stdio: ['pipe', 'ignore', 'ignore'],
@@ -72,7 +77,7 @@ function removeAtExit(folder: string): () => Promise<void> {
   };
 }
 
-/** The installed programs, or a copy of them where they lack their links or lie in a folder closed to the account. */
+/** Returns the installed programs, or a temporary copy if they lack their links or the account cannot reach them. */
 export function runnableBinaries(account: Account, installed = installedFolder()): Binaries {
   let obstacle = findObstacle(installed, account);
   if (obstacle === undefined) return { bin: join(installed, 'bin'), release: () => Promise.resolve() };

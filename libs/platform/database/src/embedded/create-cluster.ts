@@ -14,7 +14,10 @@ export function clusterUrl(home: string, port: number): string {
   return `postgresql://${USER}:${readFileSync(join(home, 'password'), 'utf8').trim()}@127.0.0.1:${port}/postgres`;
 }
 
-/** Makes `home` if it is missing. It is built aside and renamed, so a crash or a rival never leaves half of one. */
+/**
+ * Creates the cluster if it is missing. It is built under another name and then renamed, so that neither a crash nor a
+ * competing process leaves half of one.
+ */
 export async function ensureCluster(home: string, bin: string, account: Account): Promise<void> {
   const draftPrefix = `${home}-draft-`;
   removeAbandoned(draftPrefix);

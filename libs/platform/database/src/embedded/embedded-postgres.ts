@@ -40,7 +40,10 @@ const SETTINGS = {
   log_checkpoints: 'off',
 };
 
-/** Failures that pass: a rival took the port or the folder first, or a killed server's workers are still leaving. */
+/**
+ * These failures are temporary: another process took the port or folder, or a killed server's workers are still
+ * exiting.
+ */
 const WORTH_RETRYING = /could not create any TCP\/IP sockets|lock file .* already exists|pre-existing shared memory/;
 const START_ATTEMPTS = 20;
 
@@ -70,12 +73,13 @@ export async function startEmbeddedPostgres({ dataDir, settings }: EmbeddedOptio
   }
 }
 
-/** The address of the server that another process is running in `dataDir`, if there is one. */
+/** Returns the URL of the server that another process is running in `dataDir`, if there is one. */
 export function runningEmbeddedUrl(dataDir: string): string | undefined {
   const postmaster = livePostmaster(homeIn(dataDir));
   return postmaster?.status === 'ready' ? clusterUrl(homeIn(dataDir), postmaster.port) : undefined;
 }
 
+/** Runs the PostgreSQL server, and restarts it on the same port if it dies. */
 class Server {
   private readonly home: string;
   private program?: Launched;
@@ -106,7 +110,7 @@ class Server {
     }
   }
 
-  /** Whether the server came up. There is no time limit, since recovery after a crash takes as long as it takes. */
+  /** Launches the server and returns whether it came up. There is no time limit, since crash recovery can be slow. */
   private async run(port: number): Promise<boolean> {
     await waitUntilUnused(this.home, this.dataDir);
     if (this.stopping) return false;

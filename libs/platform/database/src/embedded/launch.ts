@@ -6,17 +6,18 @@ import type { Account } from './account';
 
 export interface Launched {
   pid: number | undefined;
-  /** The exit status, or null after a signal. */
+  /** Resolves to the exit status, or to null after a signal. */
   exited: Promise<number | null>;
   isRunning(): boolean;
-  /** The line of its output that best says what went wrong. */
+  /** Returns the line of the program's output that best says what went wrong. */
   readErrorLine(): string;
   stop(): Promise<void>;
 }
 
 /**
- * Becomes the program, and leaves a watcher that reads our end of a pipe. However we end, even by SIGKILL, the pipe
- * closes and the watcher sends SIGINT, which is PostgreSQL's fast and clean shutdown.
+ * This shell script starts a watcher that reads a pipe from this process, and then becomes the program. However this
+ * process ends, even by SIGKILL, the pipe closes and the watcher sends SIGINT, which is PostgreSQL's fast and clean
+ * shutdown.
  */
 const RUN_WITH_WATCHER = 'exec 4<&0; ( (read -r _ <&4; kill -INT $$) >/dev/null 2>&1 & ); exec "$@" 4<&- </dev/null';
 
@@ -24,8 +25,8 @@ const { O_APPEND, O_CREAT, O_NOFOLLOW, O_WRONLY } = constants;
 const MAX_KEPT_LOG_BYTES = 1_000_000;
 
 /**
- * The path by which a launched program finds `home`. Another account may be shut out of a folder above it, so it
- * goes through a descriptor that we opened, and no folder has to be opened up.
+ * Returns the path by which a launched program finds `home`. Another account may lack access to a parent folder, so the
+ * path goes through a descriptor that we opened, and no folder's permissions have to be loosened.
  */
 export function homeAsSeenBy(account: Account, home: string): string {
   return account.uid !== undefined && process.platform === 'linux' ? '/proc/self/fd/3' : home;

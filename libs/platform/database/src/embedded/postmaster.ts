@@ -11,7 +11,7 @@ interface Postmaster {
   status: string;
 }
 
-/** Time for the server of a process that was just killed to notice, and to begin its shutdown. */
+/** How long the server of a process that was just killed may take to begin its shutdown. */
 const SHUTDOWN_START_MS = 2_000;
 const SHUTDOWN_MS = 120_000;
 
@@ -32,7 +32,10 @@ function readCommandLine(pid: number): string[] {
     : spawnSync('ps', ['-ww', '-o', 'command=', '-p', String(pid)], { encoding: 'utf8' }).stdout.split(/\s/);
 }
 
-/** After a crash or a reboot the recorded number may belong to another process, even to another PostgreSQL. */
+/**
+ * Parses a pid file, and returns undefined unless its server is running. After a crash or a reboot, the recorded pid
+ * may belong to another process, even to another PostgreSQL.
+ */
 function parseLivePostmaster(recorded: string): Postmaster | undefined {
   const lines = recorded.split('\n');
   const [pid, port, status] = [Number(lines[0]), Number(lines[3]), lines[7]?.trim() ?? ''];
@@ -43,7 +46,7 @@ export function livePostmaster(home: string): Postmaster | undefined {
   return parseLivePostmaster(readIfPresent(pidFile(home)));
 }
 
-/** Waits out a server that is shutting down, clears what a dead one left, and refuses if one is at work. */
+/** Waits for a server that is shutting down, and removes a dead one's pid file. Throws if a server is still running. */
 export async function waitUntilUnused(home: string, dataDir: string): Promise<void> {
   const startedAt = performance.now();
   while (existsSync(pidFile(home))) {

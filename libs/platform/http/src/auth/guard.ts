@@ -4,17 +4,20 @@ import { ApiError } from '../api-error';
 import type { KeyVerifier } from './key-verifier';
 import { type KeyAccess, mayEnter, mayUse, type Principal } from './principal';
 
-/** The `Principal` of a route that takes a key. */
+/** A parameter decorator that gives the caller's `Principal`, on a route that takes a key. */
 export const Caller = createParamDecorator(
   (_data: unknown, context) => context.switchToHttp().getRequest<FastifyRequest>().principal,
 );
 
-/** The guard does this for a `:network` in the path. A route that learns the network later must do it itself. */
+/**
+ * Throws a 403 unless the key may reach the network. `authorize` does this for a `:network` in the path; a route that
+ * learns the network later must call it itself.
+ */
 export function assertNetwork(principal: Principal, network: string): void {
   if (!mayEnter(principal, network)) throw new ApiError('PERMISSION_DENIED', 'This key belongs to another network');
 }
 
-/** Some encoders can send only a user name and a password. The password is then the key. */
+/** Returns the key from a Bearer or Basic header. Some encoders can send only Basic, with the key as the password. */
 function parseAuthorization(authorization = ''): string | undefined {
   const [, scheme, credentials = ''] = /^\s*(bearer|basic)\s+(\S+)\s*$/i.exec(authorization) ?? [];
   if (scheme?.toLowerCase() !== 'basic') return credentials || undefined;
@@ -22,6 +25,7 @@ function parseAuthorization(authorization = ''): string | undefined {
   return pair.slice(pair.indexOf(':') + 1);
 }
 
+/** Returns the holder of the request's key. Throws a 401 for a bad key, or a 403 for the wrong role or network. */
 export async function authorize(request: FastifyRequest, access: KeyAccess, keys: KeyVerifier): Promise<Principal> {
   const key = parseAuthorization(request.headers.authorization);
   if (!key) throw new ApiError('UNAUTHENTICATED', 'This route needs a key: send "Authorization: Bearer <key>"');

@@ -5,10 +5,13 @@ import { hashKey } from './key';
 import { KeyRepository } from './key.repository';
 import type { Principal } from './principal';
 
-/** A revoked key works for this long. It is promised to stop in two seconds, with any feed that it opened meanwhile. */
+/**
+ * A revoked key works for this long. The docs promise that it stops within two seconds, with any feed that it opened.
+ */
 const CACHE_TTL_MS = 1_000;
 const ROOT: Principal = { keyId: 'root', name: 'admin key', role: 'admin' };
 
+/** Finds who holds an API key, through a short-lived cache. */
 @Injectable()
 export class KeyVerifier {
   private readonly rootHash: string;
@@ -27,7 +30,7 @@ export class KeyVerifier {
     this.rootHash = hashKey(config.adminKey);
   }
 
-  /** Hashes are compared, so the time taken says nothing about the key. */
+  /** Returns the key's holder, or undefined if it is unknown. Only hashes are compared, so timing reveals nothing. */
   async verify(key: string): Promise<Principal | undefined> {
     const hash = hashKey(key);
     if (hash === this.rootHash) return ROOT;

@@ -3,6 +3,6 @@ import type { Principal } from './principal';
 
 export const seesSecrets = ({ role }: Principal): boolean => role === 'admin';
 
-/** An answer as this caller may see it. Partners' and origins' URLs often hold their keys. */
+/** Masks the secrets in a response unless the caller is an admin. Partners' and origins' URLs often hold keys. */
 export const maskedFor = <Json>(caller: Principal, answer: Json): Json =>
   seesSecrets(caller) ? answer : maskSecrets(answer);

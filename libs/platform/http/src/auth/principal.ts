@@ -1,20 +1,23 @@
 export const ROLES = ['admin', 'encoder', 'reader', 'supply', 'forecast'] as const;
 export type Role = (typeof ROLES)[number];
 
-/** The least that a route asks of a key. `root` is the installation's own admin key, and `anyKey` takes every role. */
+/**
+ * The least role that a route requires. `root` is the installation's own admin key, and `anyKey` accepts every role.
+ */
 export type KeyAccess = Role | 'root' | 'anyKey';
 
-/** Whoever a key stands for. */
+/** The holder of an API key. */
 export interface Principal {
   keyId: string;
   name: string;
   role: Role;
-  /** Unset for the installation's admin key, which is at home in every network. */
+  /** This is unset for the installation's admin key, which may reach every network. */
   network?: string;
-  /** For a supply partner: the channel whose bidders its requests may reach. */
+  /** For a supply partner's key, this names the channel whose bidders its requests may reach. */
   assetKey?: string;
 }
 
+/** For each role that a route may require, the roles that satisfy it. */
 const ALLOWED: Record<Role, Role[]> = {
   admin: ['admin'],
   encoder: ['admin', 'encoder'],

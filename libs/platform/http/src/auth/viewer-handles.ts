@@ -20,7 +20,7 @@ class HandleKey {
     [this.cipherKey, this.nonceKey] = [keys.subarray(0, 32), keys.subarray(32)];
   }
 
-  /** The nonce follows from the id, so a viewer has the same handle in every answer and on every replica. */
+  /** Encrypts a session id. The nonce is derived from it, so a viewer's handle is the same on every replica. */
   seal(sessionId: string): Buffer {
     const nonce = createHmac('sha256', this.nonceKey).update(sessionId).digest().subarray(0, NONCE_BYTES);
     const cipher = createCipheriv(CIPHER, this.cipherKey, nonce);
@@ -39,8 +39,9 @@ class HandleKey {
 }
 
 /**
- * Whoever knows a session id can play, end and report for that viewer. Keys below `admin` get a handle in its place:
- * the id, encrypted, which only the routes that read about a viewer accept.
+ * Converts between session ids and viewer handles. Whoever knows a session id can play, end and report for that viewer,
+ * so keys below `admin` get a handle instead. A handle is the encrypted id, and only the routes that read about a
+ * viewer accept it.
  */
 @Injectable()
 export class ViewerHandles {
@@ -52,12 +53,12 @@ export class ViewerHandles {
     this.accepted = [this.current, ...previousSigningKeys.map((secret) => new HandleKey(secret))];
   }
 
-  /** What this caller is told that a session is called. */
+  /** Returns the session id for an admin, and its handle for any other caller. */
   nameFor(caller: Principal, sessionId: string): string {
     return seesSecrets(caller) ? sessionId : PREFIX + this.current.seal(sessionId).toString('base64url');
   }
 
-  /** The session that a handle stands for. Anything else, such as a session id, comes back as it is. */
+  /** Returns the session id in a handle. Any other text, such as a session id, is returned unchanged. */
   sessionIdOf(name: string): string {
     if (!HANDLE.test(name)) return name;
     const sealed = Buffer.from(name.slice(PREFIX.length), 'base64url');
@@ -65,8 +66,8 @@ export class ViewerHandles {
   }
 
   /**
-   * An answer about the viewer whom the caller named, as the caller may see it. Partners repeat the session id that an
-   * ad tag gave them, in titles and ids for instance, so it is replaced wherever it stands.
+   * Masks a response about one viewer for a caller below `admin`. Partners repeat the session id that an ad tag gave
+   * them, in titles and ids for instance, so it is replaced everywhere by the `name` that the caller used.
    */
   answerAbout<Json>(name: string, caller: Principal, answer: Json): Json {
     if (seesSecrets(caller)) return answer;

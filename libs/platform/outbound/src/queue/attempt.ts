@@ -2,9 +2,9 @@ import type { Outbound } from '../outbound';
 import { OutboundError } from '../outbound-error';
 import type { ClaimedCall } from './call.repository';
 
-/** How one try at a call went. */
+/** The result of one attempt at a call. */
 export interface Attempt {
-  /** Absent when the call was delivered. */
+  /** Why the attempt failed. It is absent if the call was delivered. */
   failure?: string;
   retryable: boolean;
   /** Whether the host as a whole is in trouble, as opposed to this one URL. */
@@ -36,12 +36,12 @@ export async function attemptCall(outbound: Outbound, call: ClaimedCall, timeout
   }
 }
 
-/** RFC 9110 §10.2.3: seconds, or a date. */
+/** Parses Retry-After, which is a number of seconds or a date (RFC 9110 §10.2.3), to milliseconds from now. */
 function parseRetryAfter(value: string): number {
   return (/^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now()) || 0;
 }
 
-/** Doubles with each try, and is spread out so that a burst does not come back as a burst. */
+/** Returns a delay that doubles with each attempt. It has jitter, so that a burst does not come back as a burst. */
 export function retryDelayMs(firstRetryMs: number, earlierAttempts: number, retryAfterMs = 0): number {
   const backOffMs = Math.min(firstRetryMs * 2 ** earlierAttempts, MAX_RETRY_DELAY_MS) * (0.5 + Math.random() / 2);
   return Math.max(backOffMs, Math.min(retryAfterMs, MAX_RETRY_DELAY_MS));

@@ -16,7 +16,7 @@ import {
 import { FIRST_ROOM, HostQueue } from './host-queue';
 
 const DEFAULTS = {
-  /** For each try. */
+  /** The timeout of each attempt. */
   timeoutMs: 5_000,
   /** How long a dead worker's calls wait before another takes them. */
   leaseMs: 20_000,
@@ -29,7 +29,7 @@ const DEFAULTS = {
 
 export interface CallQueueOptions extends Partial<typeof DEFAULTS> {
   table: CallTable;
-  /** Gets each call's one outcome, in the transaction that records it. If it throws, it gets them again later. */
+  /** Receives each call's outcome in the transaction that records it. If it throws, it receives them again later. */
   onOutcomes?: (outcomes: CallOutcome[], transaction: Transaction) => Promise<unknown>;
 }
 
@@ -37,7 +37,7 @@ const BATCH = 5_000;
 const MAX_HELD = 8_192;
 const IDLE_HOST_MS = 60_000;
 const MAX_IDLE_HOSTS = 2_000;
-/** Lets results gather, so that a steady trickle does not cost a commit for each call. */
+/** Results gather for this long, so that a steady trickle does not cost a commit for each call. */
 const GATHER_MS = 10;
 
 const log = logger('calls');
@@ -167,7 +167,7 @@ export class CallQueue {
     }
   }
 
-  /** Results stay in memory until they are committed, so that an outage of the database repeats no call. */
+  /** Stores the results so far. They stay in memory until committed, so that a database outage repeats no call. */
   private async record(): Promise<void> {
     const [finished, postponed] = [[...this.finished], [...this.postponed]];
     if (finished.length + postponed.length === 0) return;
@@ -186,7 +186,7 @@ export class CallQueue {
     if (Math.max(expired, forgotten) === BATCH) this.sweeper.wake();
   }
 
-  /** Commits the end of some calls together with whatever the owner makes of it, and returns how many ended. */
+  /** Ends some calls and runs `onOutcomes` in the same transaction. Returns how many calls ended. */
   private async commitOutcomes(endCalls: (sql: Sql) => Promise<CallOutcome[]>): Promise<number> {
     const outcomes = await this.database.transaction(async (transaction) => {
       const ended = await endCalls(transaction);

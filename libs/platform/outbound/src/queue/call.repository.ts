@@ -2,14 +2,14 @@ import { createHash, randomUUID } from 'node:crypto';
 import type { Sql } from '#platform/database';
 
 export interface QueuedCall {
-  /** Treated as third-party. One that is refused or malformed is queued all the same, and ends as failed. */
+  /** The URL is treated as third-party. One that is refused or malformed is still queued, and ends as failed. */
   url: string;
   headers?: Readonly<Record<string, string | undefined>>;
-  /** These replace the headers of the same names after a redirect to another origin. In lower case. */
+  /** After a redirect to another origin, these replace the headers of the same names. The names are in lower case. */
   redirectHeaders?: Readonly<Record<string, string>>;
   /** A later call with the same key is dropped, whether or not this one has been made yet. */
   dedupeKey?: string;
-  /** Comes back with the outcome. */
+  /** This text is returned with the call's outcome. */
   tag?: string;
 }
 
@@ -20,7 +20,7 @@ export interface ClaimedCall {
   id: string;
   host: string;
   url: string;
-  /** As JSON. */
+  /** The headers, as JSON. */
   headers: string;
   redirectHeaders: string | null;
   attempts: number;
@@ -57,7 +57,10 @@ const digest = (key: string): string => createHash('sha256').update(key).digest(
 const toOutcome = ({ tag, reason }: { tag: string; reason: string | null }): CallOutcome =>
   reason === null ? { tag, delivered: true } : { tag, delivered: false, reason };
 
-/** One worker's SQL for a queue. A lease is `due_at` moved into the future, so a dead worker's calls fall due again. */
+/**
+ * Runs one worker's queries on a queue's table. A lease is `due_at` moved into the future, so a dead worker's calls
+ * fall due again.
+ */
 export class CallRepository {
   private readonly worker = randomUUID();
 
@@ -66,7 +69,7 @@ export class CallRepository {
     private readonly times: { leaseMs: number; giveUpAfterMs: number; rememberKeysMs: number },
   ) {}
 
-  /** Returns how many were new. */
+  /** Inserts the calls whose dedupe keys have not been seen, and returns how many there were. */
   async insert(sql: Sql, calls: readonly QueuedCall[]): Promise<number> {
     const seen = new Set<string>();
     const distinct = calls.filter(({ dedupeKey: key }) => key === undefined || (!seen.has(key) && seen.add(key)));
@@ -123,7 +126,7 @@ export class CallRepository {
     );
   }
 
-  /** Returns the ids that are still ours. */
+  /** Extends the leases that this worker still holds, and returns the ids of those calls. */
   async renew(sql: Sql, ids: string[]): Promise<string[]> {
     const rows = await sql.query<{ id: string }>(
       `UPDATE ${this.table} SET due_at = now() + $2::float8 * ${MS}
@@ -144,7 +147,10 @@ export class CallRepository {
     );
   }
 
-  /** A row is deleted once, so it has one outcome. A delivery counts even from a worker that has lost its lease. */
+  /**
+   * Deletes finished calls and returns their outcomes. A row is deleted once, so it has one outcome. A delivered call
+   * counts even if this worker has lost its lease.
+   */
   async finish(sql: Sql, calls: Finished[]): Promise<CallOutcome[]> {
     if (calls.length === 0) return [];
     const rows = await sql.query<{ tag: string; reason: string | null }>(
@@ -168,7 +174,7 @@ export class CallRepository {
     return rows.map(toOutcome);
   }
 
-  /** Returns how many it forgot. */
+  /** Deletes up to `limit` expired dedupe keys, and returns how many it deleted. */
   async forgetKeys(sql: Sql, limit: number): Promise<number> {
     const rows = await sql.query(
       `DELETE FROM ${this.table}_keys WHERE ctid = ANY (ARRAY(

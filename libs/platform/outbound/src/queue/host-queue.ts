@@ -3,13 +3,16 @@ import type { ClaimedCall } from './call.repository';
 
 const FIRST_CONCURRENCY = 8;
 const MAX_CONCURRENCY = 128;
-/** Calls held for each one in flight, so that a quick host does not wait for the database. */
+/** How many calls are claimed for each one in flight, so that a quick host does not wait for the database. */
 const READ_AHEAD = 4;
 
-/** How many calls to claim for a host that has no lane yet. */
+/** How many calls to claim for a host that has no queue yet. */
 export const FIRST_ROOM = FIRST_CONCURRENCY * READ_AHEAD;
 
-/** One host's share of a worker. It widens while the host answers, narrows when it struggles, and then pauses. */
+/**
+ * Queues one worker's calls to one host. Its concurrency grows while the host answers and halves when the host
+ * struggles. After repeated failures, it pauses.
+ */
 export class HostQueue {
   private readonly breaker: CircuitBreaker;
   private readonly waiting: ClaimedCall[] = [];
@@ -39,7 +42,7 @@ export class HostQueue {
     this.waiting.push(call);
   }
 
-  /** A call that may start now, if there is one. Follow it with `end`. */
+  /** Returns a call that may start now, if there is one. Call `end` when it is over. */
   begin(): ClaimedCall | undefined {
     if (this.waiting.length === 0 || this.inFlight >= this.concurrency || !this.breaker.allow()) return undefined;
     this.inFlight++;

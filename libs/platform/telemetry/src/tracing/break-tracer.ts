@@ -14,7 +14,7 @@ const FLUSH_TIMEOUT_MS = 2_000;
 
 interface Activity extends Work {
   startTime: number;
-  /** By trace id. */
+  /** The activity's span in each trace, by trace id. */
   spans: Map<string, Span>;
   ended: boolean;
 }
@@ -27,14 +27,14 @@ function parse(traceparent: string): SpanContext | undefined {
 }
 
 /**
- * Gives each break one trace. Its notice, its pacer, its cue and its beacons share no request, so the ids of the trace
- * and of its root are computed from the break's id, and any process can join it knowing nothing else.
+ * Gives each break one trace. Its announcement, prefetch, cue and beacons share no request, so the ids of the trace and
+ * of its root span are computed from the break's id. Any process can then join the trace knowing nothing else.
  */
 export class BreakTracer implements Tracer {
   private readonly activities = new AsyncLocalStorage<Activity>();
   private readonly provider: BasicTracerProvider;
   private readonly secret: string;
-  /** Set while a root span is being made. */
+  /** The ids for the generator to return. This is set only while a root span is being made. */
   private chosenIds?: SpanContext;
 
   constructor({ endpoint, serviceName, secret }: TracingOptions) {
@@ -98,7 +98,7 @@ export class BreakTracer implements Tracer {
     this.chosenIds = undefined;
   }
 
-  /** The links lead to the same work in other traces, such as from a break to the cue that started it. */
+  /** Starts the activity's span in a trace. It links to the same work in another trace, such as a break's cue. */
   private open(activity: Activity, parent?: SpanContext): Span {
     const { name, kind, startTime, spans } = activity;
     const links = [...spans.values()].slice(0, 1).map((span) => ({ context: span.spanContext() }));

@@ -1,11 +1,11 @@
-/** What the plumbing tells the tracer of an event. */
+/** What the bus tells the tracer about an event. */
 export interface TracedEvent {
   type: string;
   /** The live break that it is about. */
   breakId?: number;
-  /** Set on the event that a break begins with: the attributes of its trace's root. */
+  /** The attributes of the trace's root span. They are set only on a break's first event. */
   rootAttributes?: Record<string, string>;
-  /** It starts a trace of its own if it is in none, as a cue does before anyone knows its break. */
+  /** The event starts a trace if it is in none, as a cue does before its break is known. */
   startsTrace?: boolean;
 }
 
@@ -18,9 +18,9 @@ export interface Work {
 }
 
 export interface Tracer {
-  /** Work is recorded only in the traces that it touches: those of its parents, and of the events that it emits. */
+  /** Runs `body`, and records it only in the traces of its parents and of the events that it emits. */
   run<Result>(work: Work, body: () => Result | Promise<Result>): Promise<Result>;
-  /** For an event that is being emitted now. */
+  /** Returns the `traceparent` for an event that is being emitted now, or undefined if it is in no trace. */
   traceparentFor(event: TracedEvent): string | undefined;
   /** Sends the spans that are still held. */
   stop(): Promise<void>;
@@ -29,16 +29,16 @@ export interface Tracer {
 export interface TracingOptions {
   endpoint: string;
   serviceName: string;
-  /** The same in every process of one installation. */
+  /** Trace ids are derived from this secret, so it must be the same in every process of an installation. */
   secret: string;
 }
 
 let started: Tracer | undefined;
 
-/** Nothing while tracing is off. Ask once, while wiring up, so that it then costs nothing. */
+/** Returns the tracer, or undefined if tracing is off. Call it once during set-up, so that it costs nothing later. */
 export const tracer = (): Tracer | undefined => started;
 
-/** OpenTelemetry is loaded only here. */
+/** Turns tracing on. OpenTelemetry is loaded only here, so a process without tracing never loads it. */
 export async function startTracing(options: TracingOptions): Promise<void> {
   const { BreakTracer } = await import('./break-tracer.js');
   started = new BreakTracer(options);
