@@ -7,7 +7,7 @@ import type { Device } from '#formats/privacy';
 const SSAI = { unknown: 0, client: 1, stitched: 2, server: 3 };
 
 /** Returns the `imp.ssai` of a channel as a whole. */
-export const channelSsai = ({ settings: { inventory, origin } }: Channel): number =>
+const channelSsai = ({ settings: { inventory, origin } }: Channel): number =>
   SSAI[inventory.ssai ?? (origin.hlsUrl ? 'stitched' : 'unknown')];
 
 /**
