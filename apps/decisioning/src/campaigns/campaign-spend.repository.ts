@@ -16,10 +16,10 @@ export interface CampaignImpression {
   breakKey: BreakKey;
 }
 
-/** With its campaign's key, and what that had earned before. */
+/** An impression with its campaign's key, and what that campaign had earned before. */
 type MatchedImpression = CampaignImpression & { campaignKey: number; earned: Earning[] };
 
-/** Turns impressions into campaigns' delivery, each once. */
+/** Adds impressions to the totals in campaigns' rows, and ends their reservations in the same transaction. */
 @Injectable()
 export class CampaignSpendRepository {
   constructor(
@@ -27,15 +27,15 @@ export class CampaignSpendRepository {
     private readonly reservations: ReservationRepository,
   ) {}
 
-  /** No impression is in two events, so it is enough to count each event once. */
+  /** Adds each impression once. No impression is in two events, so it is enough to skip events already counted. */
   async add(impressions: CampaignImpression[]): Promise<void> {
     if (impressions.length === 0) return;
     await this.database.sqlTransaction(async (sql) => {
-      const fresh = await sql.query<{ id: string }>(
+      const newEvents = await sql.query<{ id: string }>(
         'INSERT INTO campaign_counted_events (id) SELECT unnest($1::text[]) ON CONFLICT DO NOTHING RETURNING id',
         [[...new Set(impressions.map(({ eventId }) => eventId))].sort()],
       );
-      const ids = new Set(fresh.map(({ id }) => id));
+      const ids = new Set(newEvents.map(({ id }) => id));
       const matched = await lockCampaigns(
         sql,
         impressions.filter(({ eventId }) => ids.has(eventId)),
@@ -51,7 +51,7 @@ export class CampaignSpendRepository {
   }
 }
 
-/** The impressions whose campaign still exists. */
+/** Locks the impressions' campaigns. Returns the impressions whose campaign still exists. */
 async function lockCampaigns(sql: Sql, impressions: CampaignImpression[]): Promise<MatchedImpression[]> {
   const rows = await sql.query<{ key: number; network: string; id: string; earnings: Earning[] }>(
     `SELECT key, network, id, earnings FROM campaigns

@@ -11,8 +11,10 @@ import { CampaignSpendRepository } from './campaign-spend.repository';
 const released = counter('campaign_reservations_released_total', 'Reserved campaign ads that never aired.');
 
 /**
- * Releases what was reserved and never aired. It looks at breaks rather than waiting for their events, so that it
- * also finds reservations that a round in flight made after the break was cancelled.
+ * Releases the reservations of ads that never aired, and deletes old records of counted events.
+ *
+ * It reads the state of breaks rather than waiting for their events, so that it also finds the reservations that a
+ * batch in flight made after its break was cancelled.
  */
 @Injectable()
 export class CampaignSweeper {

@@ -21,6 +21,7 @@ const EXAMPLE = {
   creatives: [{ duration: '30s', mediaFiles: [{ url: 'https://cdn.example/spring.mp4' }] }],
 };
 
+/** The routes that create, read, change and delete a network's campaigns. */
 @Controller('v1/networks/:network/campaigns')
 export class CampaignsController {
   constructor(private readonly campaigns: CampaignsService) {}
@@ -52,7 +53,7 @@ export class CampaignsController {
   }
 
   @Get(':id')
-  @Route({ access: 'reader', summary: 'Read a campaign and its delivery', params, response: campaignResourceSchema })
+  @Route({ access: 'reader', summary: 'Read a campaign and its spend', params, response: campaignResourceSchema })
   get(@Param() name: CampaignName) {
     return this.campaigns.get(name);
   }
@@ -61,7 +62,7 @@ export class CampaignsController {
   @Route({
     access: 'admin',
     summary: 'Create or replace a campaign',
-    description: 'Its delivery so far is kept. A campaign that was read can be sent back.',
+    description: "The campaign's spend so far is kept. A campaign that was read can be sent back as the body.",
     params,
     body: campaignBodySchema,
     example: EXAMPLE,

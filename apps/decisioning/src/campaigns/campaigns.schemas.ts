@@ -12,8 +12,10 @@ const outputOnly = {
     impressions: z.int(),
     reserved: z
       .int()
-      .describe('Ads in decided pods or open bids that have not aired. Kept only with a goal or a frequency cap.'),
-    available: z.int().optional().describe('How many more the goal and its pacing allow now.'),
+      .describe(
+        'Ads in decided pods or open bids that have not aired. They are counted only if the campaign has a goal or a frequency cap.',
+      ),
+    available: z.int().optional().describe('How many more impressions the goal and its pacing allow now.'),
     ...moneyFields,
   }),
   revision: z.int(),
@@ -24,16 +26,18 @@ const outputOnly = {
 export const campaignResourceSchema = campaignSettingsSchema.safeExtend({ id: z.string(), ...outputOnly });
 export type CampaignResource = z.output<typeof campaignResourceSchema>;
 
-/** So that a campaign can be read, edited and sent back. */
+/** Drops the fields that only responses have, so that a campaign can be read, edited and sent back. */
 function withoutOutputFields(input: unknown): unknown {
   const fields = respellCampaign(input);
   if (typeof fields !== 'object' || fields === null || Array.isArray(fields)) return fields;
   return Object.fromEntries(Object.entries(fields).filter(([name]) => !Object.hasOwn(outputOnly, name)));
 }
 
-const withId = campaignSettingsSchema.safeExtend({ id: nameSchema.optional().describe('A UUID by default.') });
+const settingsWithIdSchema = campaignSettingsSchema.safeExtend({
+  id: nameSchema.optional().describe('If it is left out, the id is a new UUID.'),
+});
 
-export const campaignBodySchema = z.preprocess(withoutOutputFields, withId);
+export const campaignBodySchema = z.preprocess(withoutOutputFields, settingsWithIdSchema);
 export type CampaignBody = z.output<typeof campaignBodySchema>;
 
 export const campaignPatchSchema = z.preprocess(withoutOutputFields, z.record(z.string(), z.unknown()));
@@ -42,7 +46,10 @@ export type CampaignPatch = z.output<typeof campaignPatchSchema>;
 /** Each field of the patch replaces the stored one whole, and null removes it. */
 export function applyPatch(stored: CampaignRow, patch: CampaignPatch): CampaignBody {
   const fields = Object.entries({ ...toCampaign(stored).settings, ...patch });
-  return parseInput(withId, Object.fromEntries(fields.filter(([, value]: [string, unknown]) => value !== null)));
+  return parseInput(
+    settingsWithIdSchema,
+    Object.fromEntries(fields.filter(([, value]: [string, unknown]) => value !== null)),
+  );
 }
 
 export function toCampaignResource(row: CampaignRow, nowMs: number): CampaignResource {

@@ -18,6 +18,7 @@ const MAX_CAMPAIGNS = 1_000;
 const notFound = ({ network, id }: CampaignName): ApiError =>
   new ApiError('NOT_FOUND', `Network ${network} has no campaign ${id}`);
 
+/** Creates, changes and deletes campaigns, and presents each with its state and its spend. */
 @Injectable()
 export class CampaignsService {
   constructor(
@@ -78,7 +79,7 @@ export class CampaignsService {
     return toCampaignResource(row, Date.now());
   }
 
-  /** A network's edits take turns, so that none is lost and the limit holds. */
+  /** Runs `work` on the stored campaign, if any, under the network's lock. It then drops this replica's cached copy. */
   private async change<Result>(
     name: CampaignName,
     work: (transaction: Transaction, stored?: CampaignRow) => Promise<Result>,

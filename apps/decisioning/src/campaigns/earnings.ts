@@ -16,10 +16,18 @@ export const moneyFields = {
   currency: z
     .string()
     .optional()
-    .describe("Of revenueMicros and costMicros: the campaign's own if it has earned any, or else the first it earned."),
-  revenueMicros: z.number().describe('What its impressions in that currency earned, at its own price.'),
-  costMicros: z.number().describe('What supply partners billed for them. It is not taken off the revenue.'),
-  revenueMicrosByCurrency: byCurrency.describe('In each currency in which it was shown. None is converted.'),
+    .describe(
+      "The currency of revenueMicros and costMicros. It is the campaign's own if it has earned in that, or else the first in which it earned.",
+    ),
+  revenueMicros: z
+    .number()
+    .describe("What the campaign's impressions in that currency earned, at the campaign's own price."),
+  costMicros: z
+    .number()
+    .describe('What supply partners billed for those impressions. It is not taken off the revenue.'),
+  revenueMicrosByCurrency: byCurrency.describe(
+    'The revenue in each currency in which the campaign was shown. No amount is converted.',
+  ),
   costMicrosByCurrency: byCurrency,
 };
 
@@ -37,7 +45,10 @@ export function sumByCurrency(earnings: readonly Earning[]): Earning[] {
 export const totalRevenueMicros = (earnings: readonly Earning[]): number =>
   earnings.reduce((sum, { revenueMicros }) => sum + revenueMicros, 0);
 
-/** Earlier releases stored only `totalMicros`, so a part of it may be in no known currency. */
+/**
+ * Returns the money fields of a campaign's resource. Earlier releases stored only `totalMicros`, so a part of the total
+ * may be in no known currency.
+ */
 export function toMoneyFields(
   stored: readonly Earning[],
   totalMicros: number,

@@ -19,7 +19,7 @@ function countCallsBySource(decisions: NewDecision[]): SourceCounts[] {
   return [...bySource.values()];
 }
 
-/** Keeps the event small when every viewer has a file of their own. */
+/** This limit keeps the event small when every viewer has a file of their own. */
 const MAX_MEDIA = 100;
 
 function mediaToPackage(decisions: NewDecision[]): Pick<Summary, 'media' | 'podServing'> {
@@ -38,7 +38,10 @@ const asSuperseded = ({ sessionId, bidderId, receipt }: BidResult): BidResult =>
   result: 'superseded',
 });
 
-/** `discarded` drafts were not stored, so they count only as calls that were made and bids that did not win. */
+/**
+ * Builds a batch's `decision.made`. The `discarded` decisions were not stored, so they count only as calls that were
+ * made and bids that did not win.
+ */
 export function summarizeBatch(
   batch: DecisionBatch,
 
@@ -47,10 +50,8 @@ export function summarizeBatch(
 ): Summary {
   const { channel, breakKey, targetMs } = batch.breakToFill;
   const unfilledMs: Summary['unfilledMs'] = {};
-  for (const {
-    pod: { unfilledReason },
-    filledMs,
-  } of stored) {
+  for (const { pod, filledMs } of stored) {
+    const { unfilledReason } = pod;
     if (unfilledReason) unfilledMs[unfilledReason] = (unfilledMs[unfilledReason] ?? 0) + targetMs - filledMs;
   }
   return {

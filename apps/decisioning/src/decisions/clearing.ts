@@ -2,7 +2,7 @@ import type { PlacedAd } from '#domain/pods';
 import { clearedAt, clearingMicros, fillMacros, priceMacros } from '#formats/openrtb';
 import type { AdCandidate } from '../demand/ad-candidate';
 
-/** What a winner is billed for one impression: never below its floor, and never above its bid. */
+/** Returns what a winner is billed for one impression. A bid never pays below its floor or above its own price. */
 export function clearedPriceMicros({
   candidate: { bid, priceMicros },
   runnerUpMicros,
@@ -10,7 +10,10 @@ export function clearedPriceMicros({
   return bid ? clearingMicros(bid, runnerUpMicros) : priceMicros;
 }
 
-/** A second price is known only once the pod is chosen, and the exchange has not seen the VAST behind a wrapper. */
+/**
+ * Returns the ad's values as JSON, with a bid's auction macros filled in. The exchange cannot do this: a second price
+ * is known only once the pod is chosen, and the exchange has not seen the VAST behind a wrapper.
+ */
 export function fillPriceMacros({ ad: { valuesJson }, bid }: AdCandidate, clearedMicros: number): string {
   if (!bid?.macros) return valuesJson;
   const price = { bidCpm: Number(bid.macros.PRICE), bidMicros: bid.priceMicros, rate: bid.exchangeRate };

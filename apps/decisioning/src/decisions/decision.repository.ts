@@ -14,10 +14,12 @@ import type { NewDecision } from './new-decision';
 
 const byText = (a: string, b: string): number => (a < b ? -1 : 1);
 
-/** JSON text holds no raw line break, and a join is far cheaper than quoting an array's elements. */
+/**
+ * Joins JSON texts for `string_to_array`. JSON has no raw line break, and this is far cheaper than quoting an array.
+ */
 const joinLines = (texts: string[]): string => texts.join('\n');
 
-/** Joined, not concatenated, so that what is cached is one flat string. */
+/** Builds a JSON array by a join rather than by concatenation, so that what is cached is one flat string. */
 const jsonArray = (items: string[]): string => ['[', items.join(), ']'].join('');
 
 interface DayTemplate {
@@ -30,6 +32,7 @@ const templateKey = ({ day, id }: DayTemplate): string => `${day}/${id}`;
 
 /** The transaction in which decisions are being stored. */
 export interface StoreTransaction {
+  /** The decisions that were stored and can be given. The others lost a race, or came too late. */
   stored: Set<NewDecision>;
   decidedMs: number;
   sql: Sql;
@@ -37,6 +40,7 @@ export interface StoreTransaction {
 }
 type InTransaction = (transaction: StoreTransaction) => Promise<void>;
 
+/** Stores decisions, and the ad templates that they share. Serving reads them through the cached `DecisionReader`. */
 @Injectable()
 export class DecisionRepository {
   private readonly storedTemplates = new LRUCache<string, true>({ max: 50_000 });
@@ -48,6 +52,7 @@ export class DecisionRepository {
     private readonly given: GivenPodRepository,
   ) {}
 
+  /** Returns the sessions that have no decision for the break yet. */
   async filterUndecided<Ref extends SessionRef>(breakKey: BreakKey, sessions: Ref[]): Promise<Ref[]> {
     const rows = await this.database.query<{ id: string }>(
       `SELECT wanted.id FROM unnest($2::int[], $3::text[]) AS wanted (day, id),
@@ -59,8 +64,8 @@ export class DecisionRepository {
   }
 
   /**
-   * The first decision for a viewer and break stands, and none is stored for a session that has been erased.
-   * `alongside` runs in the same transaction, and learns which drafts can be given.
+   * Stores the decisions. The first one for a viewer and break stands, and none is stored for a session that has been
+   * erased. `inTransaction` runs in the same transaction, and is told which were stored.
    */
   insert(breakKey: BreakKey, decisions: NewDecision[], inTransaction: InTransaction): Promise<void> {
     return this.store(breakKey, decisions, inTransaction, async (sql) => {
@@ -68,7 +73,7 @@ export class DecisionRepository {
     });
   }
 
-  /** As `insert`, but each draft takes the place of its old decision, unless the viewer has been given that one. */
+  /** Works like `insert`, but each decision replaces its old one, unless the viewer has been given that one. */
   replace(breakKey: BreakKey, replacements: Map<NewDecision, Decision>, inTransaction: InTransaction): Promise<void> {
     const decisions = [...replacements.keys()];
     return this.store(breakKey, decisions, inTransaction, async (sql) => {
@@ -97,7 +102,7 @@ export class DecisionRepository {
     lock: (sql: Sql) => Promise<void>,
   ): Promise<void> {
     const decidedMs = Date.now();
-    // In one order everywhere, so that two replicas with the same viewers cannot deadlock.
+    // Rows are inserted in the same order everywhere, so that two replicas with the same viewers cannot deadlock.
     const rows = decisions
       .toSorted((a, b) => byText(a.session.id, b.session.id))
       .map((decision) => ({ decision, pod: JSON.stringify(decision.pod), adValues: jsonArray(decision.valuesJson) }));
@@ -147,6 +152,7 @@ export class DecisionRepository {
     return row ? (JSON.parse(row.explanation) as Explanation) : undefined;
   }
 
+  /** Returns a few of the sessions that have a decision for the break. */
   sample(liveBreak: LiveBreak, take: number): Promise<{ sessionId: string; decidedAt: Date }[]> {
     // A decision is filed under its session's day. Naming each possible day lets the primary key find the break.
     const firstDay = epochDay(liveBreak.createdMs - MAX_SESSION_MS);
@@ -159,7 +165,10 @@ export class DecisionRepository {
     });
   }
 
-  /** A template is stored again for each day, so that it expires with the decisions that use it. */
+  /**
+   * Returns the templates that this replica has not yet stored. A template is stored again for each day, so that it
+   * expires with the decisions that use it.
+   */
   private unstoredTemplates(decisions: NewDecision[]): DayTemplate[] {
     const used = [...groupBy(decisions, ({ session }) => session.day)].flatMap(([day, ofDay]) =>
       [...new Set(ofDay.flatMap(({ templates }) => templates))].map(({ stored }) => ({ day, ...stored })),

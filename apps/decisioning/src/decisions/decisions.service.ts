@@ -25,7 +25,7 @@ const duration = histogram('decision_seconds', 'From asking demand to the stored
   'timing',
 ]);
 
-/** Keeps a `decision.made` within an event's size limit, however many bids there are. */
+/** This limit keeps a `decision.made` within an event's size limit, however many bids there are. */
 const BIDS_PER_EVENT = 400;
 
 /** A batch's decisions, before they are stored. */

@@ -7,7 +7,10 @@ import type { NewDecision } from './new-decision';
 /** An attempt that brought nothing better is followed by a pause, which grows by this much each time. */
 const BACK_OFF_MS = 2_000;
 
-/** Infinity for a pod that no delay can harm. One that lacks an ad which came too early is already as good as expired. */
+/**
+ * Returns until when the pod is good, and the earliest time to renew it. `untilMs` is Infinity for a pod that no delay
+ * can harm. A pod that missed an ad because it would have expired before the break counts as expiring with that ad.
+ */
 function renewalTimes({ pod, missedExpiryMs }: NewDecision, airMs: number, nowMs: number) {
   const untilMs = Math.min(goodUntilMs(pod), missedExpiryMs ?? Infinity);
   // An ad that is bought again may be as short-lived, so it is left until half of that life before the break.

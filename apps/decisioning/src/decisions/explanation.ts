@@ -9,8 +9,9 @@ const MAX_TITLE_LENGTH = 100;
 
 const source = { sourceKind: sourceKindSchema, sourceId: z.string() };
 
+/** The record of a viewer's competition, which is stored with the decision. */
 export const storedExplanationSchema = z.object({
-  proved: z.boolean().describe('The search showed that no better pod exists.'),
+  proved: z.boolean().describe('True if the search showed that no better pod exists.'),
   candidates: z.array(
     z.object({
       ...source,
@@ -18,10 +19,10 @@ export const storedExplanationSchema = z.object({
       creativeId: z.string().optional(),
       title: z.string().optional(),
       durationMs: z.number().optional(),
-      priceMicros: z.int().optional().describe('What it competed at, for one impression.'),
+      priceMicros: z.int().optional().describe('The price at which the candidate competed, for one impression.'),
       priority: z.int().optional(),
       won: z.boolean(),
-      reason: z.string().describe('won, or why it lost.'),
+      reason: z.string().describe('Either "won", or the reason why the candidate lost.'),
       lostTo: z.string().optional().describe('The id of the winner that it clashed with.'),
       detail: z.string().optional(),
     }),
@@ -39,7 +40,7 @@ function describeCandidate(candidate: AdCandidate, reason: string, lostTo?: stri
   return { id, sourceKind, sourceId, creativeId, title, durationMs, priceMicros, priority, won, reason, lostTo };
 }
 
-/** The winners in playing order, then the losers, then what never got to compete. */
+/** Lists the winners in playing order, then the losers, then the ads that were refused before they could compete. */
 export function buildExplanation(
   { ads, losers, proved }: PodResult<AdCandidate>,
   { refusals, calls }: ViewerDemand,

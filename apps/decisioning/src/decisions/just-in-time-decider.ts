@@ -13,11 +13,12 @@ import { DecisionsService } from './decisions.service';
 
 const MAX_PENDING = 20_000;
 const MAX_BATCH = 250;
-/** Viewers who arrive within this time share one round and one commit. */
+/** Viewers who arrive within this time share one batch and one commit. */
 const GATHER_MS = 15;
-/** Beyond the deadline for demand. */
+/** The time allowed for storing a decision, on top of the deadline for demand. */
 const STORE_BUDGET_MS = 1_000;
 
+/** A viewer who is queued for a decision. */
 interface Waiter {
   breakToFill: BreakToFill;
   session: Session;
@@ -25,10 +26,14 @@ interface Waiter {
   settle: (stored: Promise<unknown>) => void;
 }
 
-/** Decides for viewers who ask before anything has been decided for them: under a deadline, and the same rate caps. */
+/**
+ * Decides for viewers who ask before anything has been decided for them. It gathers them into batches, and works under
+ * the channel's `justInTimeDeadline` and the same rate caps as prefetch.
+ */
 @Injectable()
 export class JustInTimeDecider {
   private readonly pending = new Map<string, Promise<Decision>>();
+  /** The waiting viewers, oldest first, by the key of the batch that they can share. */
   private readonly queues = new Map<string, Waiter[]>();
 
   constructor(
@@ -38,7 +43,10 @@ export class JustInTimeDecider {
     private readonly overload: Overload,
   ) {}
 
-  /** The viewer's stored decision, which is another replica's if that was first. Demand's faults never reject it. */
+  /**
+   * Resolves with the viewer's stored decision, which is another replica's if that was stored first. A failure of
+   * demand gives a poorer pod, and never a rejection.
+   */
   decide(breakToFill: BreakToFill, session: Session): Promise<Decision> {
     const key = decisionKeyText({ sessionId: session.id, breakKey: breakToFill.breakKey });
     let decision = this.pending.get(key);
@@ -70,15 +78,15 @@ export class JustInTimeDecider {
   }
 
   private enqueue(waiter: Waiter): void {
-    const id = batchKeyOf(waiter.breakToFill);
-    const queue = this.queues.get(id);
+    const batchKey = batchKeyOf(waiter.breakToFill);
+    const queue = this.queues.get(batchKey);
     if (queue) return void queue.push(waiter);
     const started = [waiter];
-    this.queues.set(id, started);
-    void this.drainQueue(id, started);
+    this.queues.set(batchKey, started);
+    void this.drainQueue(batchKey, started);
   }
 
-  private async drainQueue(id: string, queue: Waiter[]): Promise<void> {
+  private async drainQueue(batchKey: string, queue: Waiter[]): Promise<void> {
     // The queue of a busy ad tag never empties, so each turn takes the time and the settings from its newest viewer.
     for (let newest = queue.at(-1); newest; newest = queue.at(-1)) {
       await this.decideWaiting(newest.breakToFill, queue).catch((error: Error) => {
@@ -86,9 +94,10 @@ export class JustInTimeDecider {
       });
       await sleep(GATHER_MS);
     }
-    this.queues.delete(id);
+    this.queues.delete(batchKey);
   }
 
+  /** Starts batches for as many of the queued viewers as the rate caps allow, and for those who are overdue. */
   private async decideWaiting(breakToFill: BreakToFill, queue: Waiter[]): Promise<void> {
     const pace = queue.length / (maxWaitMs(breakToFill) / 1000);
     for (let isFullBatch = true; isFullBatch && queue.length > 0;) {
@@ -100,7 +109,7 @@ export class JustInTimeDecider {
       this.startBatch(breakToFill, queue.splice(0, viewerCount), allowances);
       isFullBatch = viewerCount === MAX_BATCH;
     }
-    // Those who can wait no longer get what needs no call: campaigns, house ads, or nothing.
+    // Viewers who can wait no longer for the rate caps get what needs no call: campaigns, house ads, or nothing.
     const overdueMs = Date.now() - maxWaitMs(breakToFill);
     const overdue = queue.findLastIndex(({ arrivedMs }) => arrivedMs <= overdueMs) + 1;
     for (let left = overdue; left > 0; left -= MAX_BATCH)
@@ -117,5 +126,5 @@ export class JustInTimeDecider {
   }
 }
 
-/** Half of the deadline may go on waiting for a rate cap; the rest is for the calls. */
+/** A viewer may spend half of the deadline waiting for a rate cap. The rest is for the calls. */
 const maxWaitMs = ({ channel }: BreakToFill): number => toMs(channel.settings.justInTimeDeadline) / 2;

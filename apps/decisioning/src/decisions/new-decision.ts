@@ -15,6 +15,7 @@ import { buildExplanation, type Explanation } from './explanation';
 import type { PodSelection } from './pod-selector';
 import { chooseSpares, type Spare } from './spares';
 
+/** The solver's reasons that mean an ad was unacceptable in itself, rather than that it did not fit. */
 const REFUSED_REASONS = new Set(['invalid', 'below_floor', 'too_short']);
 const CAMPAIGN_KINDS = new Set(['campaign', 'house']);
 
@@ -22,8 +23,9 @@ const CAMPAIGN_KINDS = new Set(['campaign', 'house']);
 export interface NewDecision {
   session: Session;
   pod: DecidedPod;
-  /** For each slot: its template, and as JSON the viewer's values for it. */
+  /** Each slot's template. */
   templates: AdTemplate[];
+  /** For each slot, the viewer's values for its template, as JSON. */
   valuesJson: string[];
   explanation: Explanation;
   filledMs: number;
@@ -58,6 +60,7 @@ function whyUnfilled({ viewer: { calls, refusals }, result: { losers } }: PodSel
   return losers.length + refused.length > 0 ? 'refused' : 'no_demand';
 }
 
+/** Returns the latest expiry among the ads that might have won, had they lasted until the break. */
 function findMissedExpiryMs(
   { viewer: { expiringTooSoon }, result }: PodSelection,
   isFull: boolean,
@@ -68,7 +71,7 @@ function findMissedExpiryMs(
   return missed.length === 0 ? undefined : Math.max(...missed.map(({ expiresMs }) => expiresMs));
 }
 
-/** A bid that stands by as a spare has no result yet. */
+/** Lists which bids won and lost, for the exchange. A bid that is kept as a spare has no result yet. */
 function listBidResults({ viewer, result }: PodSelection, slots: Slot[], spares: Spare[]): BidResult[] {
   const sessionId = viewer.session.id;
   const losers = result.losers.filter(({ candidate }) => !spares.some((spare) => spare.candidate === candidate));

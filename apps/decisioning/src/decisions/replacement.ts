@@ -2,7 +2,7 @@ import { type DecidedPod, decidedSlots, type Decision, RENEWAL_LEAD_MS } from '#
 import type { BidResult } from '#domain/events';
 import { unexpiredSlots } from './unexpired-slots';
 
-/** What the ads of a pod that starts at `playMs` would earn and fill, without those that expire before their turn. */
+/** Returns what a pod that starts at `playMs` would earn and fill, without the ads that expire before their turn. */
 function worthAt(pod: DecidedPod, playMs: number): { micros: number; filledMs: number } {
   const ads = unexpiredSlots(pod, decidedSlots(pod), playMs).flatMap((slot) => pod.slots[slot] ?? []);
   return {
@@ -21,7 +21,7 @@ export function isImprovement(fresh: DecidedPod, old: DecidedPod, airMs: number,
   return after.micros > before.micros || after.filledMs > before.filledMs;
 }
 
-/** The bids of a decision that has been replaced, winners and spares alike, can no longer play. */
+/** Lists the bids of a replaced decision as lost, since neither its winners nor its spares can play any more. */
 export const listWithdrawnBids = ({ sessionId, slots }: Decision): BidResult[] =>
   slots.flatMap(({ sourceId: bidderId, receipt, expiresMs }) =>
     receipt === undefined

@@ -4,24 +4,24 @@ import type { BreakToFill } from '../demand/break-to-fill';
 import { clearedPriceMicros } from './clearing';
 
 const MAX_SPARES = 4;
-/** Losses that more time or a different pod could undo. */
+/** The reasons for losing that a longer break or a different pod could undo. */
 const SPARE_REASONS = new Set(['outbid', 'too_long', 'advertiser_clash', 'category_clash', 'max_ads']);
-/** A winning bid that would not survive this much delay gets understudies. */
+/** If a winner would expire within this much delay of the break, losing bids are kept as spares for it. */
 const LONGEST_DELAY_MS = 10 * 60_000;
-/** Bids that were given the same life end this close together, so one is no cover for the other. */
+/** Bids that were given the same life expire this close together, so one cannot be a spare for the other. */
 const SAME_EXPIRY_MS = 5_000;
 
 export interface Spare {
   candidate: AdCandidate;
-  /** What it pays, should it play. */
+  /** The price that the spare is billed at if it plays. */
   priceMicros: number;
 }
 
 const expiryOf = ({ expiresMs }: AdCandidate): number => expiresMs ?? Infinity;
 
 /**
- * The best losers, for a pod that has to be refitted. Holding a bid delays its loss notice, so one is held only if it
- * would outlive a winner that is at risk.
+ * Chooses the best losers to keep, in case the pod has to be refitted. Keeping a bid delays its loss notice, so a bid
+ * is kept only if it would outlive a winner that is at risk of expiring.
  */
 export function chooseSpares({ ads, losers }: PodResult<AdCandidate>, { live, airMs }: BreakToFill): Spare[] {
   const firstExpiryMs = Math.min(...ads.map(({ candidate }) => expiryOf(candidate)));

@@ -17,13 +17,13 @@ export interface AdCandidate extends Candidate, Source {
   expiresMs?: number;
   /** The source's id in the Global Vendor List, by which consent is judged for the ad's trackers. */
   vendorId?: number;
-  /** It can be held after losing, in case the pod has to be refitted. */
+  /** Set if the ad may be kept as a spare after losing, in case the pod has to be refitted. */
   mayBeSpare?: boolean;
   /** Set when the ad, should it win, has to be reserved against a campaign's goal or frequency caps. */
   reservesFrom?: Campaign;
 }
 
-/** What a source says of an ad, beyond its VAST. */
+/** The terms on which a source enters an ad: what it says of the ad beyond its VAST. */
 export interface CandidateTerms
   extends
     Source,
@@ -40,6 +40,6 @@ export interface CandidateTerms
 
 type Ranked = Pick<AdCandidate, 'priority' | 'priceMicros'>;
 
-/** Sorts the best first. */
+/** Compares candidates so that the best sorts first. */
 export const byPriorityThenPrice = (a: Ranked, b: Ranked): number =>
   (b.priority ?? 0) - (a.priority ?? 0) || b.priceMicros - a.priceMicros;

@@ -1,19 +1,21 @@
 import { hash } from 'node:crypto';
 import { type Ad, splitAd, templateMatcher } from '#formats/vast';
 
-/** What the viewers of an ad share. Most ads lose, so nothing is worked out until it is asked for. */
+/** The part of an ad that all its viewers share. Most ads lose, so nothing is worked out until it is asked for. */
 export class AdTemplate {
   private matcher?: ReturnType<typeof templateMatcher>;
   private written?: { id: string; body: string };
 
   constructor(private readonly template: Ad) {}
 
+  /** The template as it is stored: its JSON, and a hash of that as its id. */
   get stored(): { id: string; body: string } {
     if (this.written) return this.written;
     const body = JSON.stringify(this.template);
     return (this.written = { id: hash('sha256', body, 'base64url').slice(0, 20), body });
   }
 
+  /** Returns the ad's values for this template's placeholders, or undefined if it differs anywhere else. */
   valuesFor(ad: Ad): string[] | undefined {
     return (this.matcher ??= templateMatcher(this.template))(ad);
   }
@@ -21,11 +23,11 @@ export class AdTemplate {
 
 export interface PackedAd {
   template: AdTemplate;
-  /** The viewer's own strings, which fill the template's holes, as a JSON array. */
+  /** The viewer's own strings, which fill the template's placeholders, as a JSON array. */
   valuesJson: string;
 }
 
-/** These are never written, and a time in the template would give each viewer a template of their own. */
+/** Drops the fields that are never written as VAST. A time in the template would make it differ for each viewer. */
 function withoutWrapperChainFields(ad: Ad): Ad {
   if (ad.expiresMs === undefined && ad.wrapperLabels === undefined) return ad;
   const { expiresMs, wrapperLabels, ...written } = ad;
@@ -33,17 +35,18 @@ function withoutWrapperChainFields(ad: Ad): Ad {
 }
 
 /**
- * Packs each ad as soon as it has been read. As read, an ad is a hundred objects, and the garbage collector would copy
- * them all, again and again, while the rest of the round's viewers are waited for.
+ * Splits each ad into a shared template and the viewer's values, as soon as it has been read. As read, an ad is a
+ * hundred objects, and the garbage collector would copy them all, again and again, while the rest of the batch's
+ * viewers are waited for.
  */
 export class AdPacker {
   private readonly firstByCreative = new Map<string, { ad: Ad; packed: PackedAd }>();
 
   pack(received: Ad, creativeKey: string): PackedAd {
     const known = this.firstByCreative.get(creativeKey);
-    // A campaign offers every viewer the same object.
+    // A campaign passes the same object for every viewer.
     if (known?.ad === received) return known.packed;
-    // What an ad costs is no business of the player's.
+    // The price is dropped, because a player must not learn it.
     const ad = { ...withoutWrapperChainFields(received), sequence: undefined, pricing: undefined };
     const fitting = known?.packed.template.valuesFor(ad);
     if (known && fitting) return { template: known.packed.template, valuesJson: JSON.stringify(fitting) };

@@ -10,7 +10,10 @@ import { SourceHealthMonitor } from './source-health-monitor';
 import { VastClient } from './vast-client';
 import { ViewerDemand } from './viewer-demand';
 
-/** Anyone in a chain of wrappers can write a price, so one above the channel's ceiling is not believed. */
+/**
+ * Returns the price that the ad states, or else the server's own. Anyone in a chain of wrappers can write a price, so
+ * one above the channel's ceiling is not believed.
+ */
 function choosePriceMicros(ad: Ad, server: AdServer, { currency, auction }: ChannelSettings, rates: Rates): number {
   const stated = priceOf(ad);
   const micros = stated && rates.convert(stated.priceMicros, stated.currency, currency);
@@ -22,10 +25,15 @@ function choosePriceMicros(ad: Ad, server: AdServer, { currency, auction }: Chan
   return micros >= 0 && micros <= ceilingMicros ? micros : cpmToMicros(server.cpm);
 }
 
-/** With fewer viewers in a round, looking for like answers may cost more than it saves. */
+/**
+ * The pattern reader skips parsing a response that differs from an earlier one only in its trackers. With fewer viewers
+ * in a batch than this, looking for such responses may cost more than it saves.
+ */
 const MIN_VIEWERS_FOR_PATTERN_READER = 16;
 
-/** Asks VAST ad servers. Whatever one does, the result is offers, refusals and a recorded call. */
+/**
+ * Asks a VAST ad server about each viewer. Whatever it does, the result is candidates, refusals and a recorded call.
+ */
 @Injectable()
 export class AdServerSource {
   constructor(
@@ -37,7 +45,7 @@ export class AdServerSource {
   async ask(batch: DecisionBatch, server: BreakAdServer, viewers: ViewerDemand[]): Promise<void> {
     const source: Source = { sourceKind: 'adServer', sourceId: server.id };
     const { breaker } = this.health.stateOf(batch.breakToFill.channel, source);
-    // A schedule's own source, which states its trust, is no partner of the channel's.
+    // A source that a schedule brought states its trust, and is not one of the channel's partners.
     const partner = server.trust === undefined ? server : undefined;
     const read = viewers.length >= MIN_VIEWERS_FOR_PATTERN_READER ? lookalikeReader() : undefined;
     const rates = await this.rates.of(batch.breakToFill.channel.network);
@@ -70,7 +78,7 @@ export class AdServerSource {
         });
       }
       let brokenBundle: string | undefined;
-      // A pod that stays whole holds its position by the ad at that end.
+      // When the server's pod is kept whole, only the ad at its first or last end takes the server's `podPosition`.
       const pod = resolution.ads.filter(({ sequence }) => sequence !== undefined);
       const end = pod.at(server.podPosition === 'last' ? -1 : 0);
       for (const ad of resolution.ads) {

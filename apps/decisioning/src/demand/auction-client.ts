@@ -5,25 +5,28 @@ import { type AuctionResult, envelope, type Payload } from '#domain/events';
 import { EventBus, REPLICA_ID } from '#platform/bus';
 import { CircuitBreaker } from '#platform/outbound';
 
-type Request = Omit<Payload<'auction.requested'>, 'requestId' | 'replyKey'>;
+type AuctionRequest = Omit<Payload<'auction.requested'>, 'requestId' | 'replyKey'>;
 
-interface Pending {
+interface PendingAuction {
   results: Map<string, AuctionResult>;
   expected: number;
   finish: () => void;
 }
 
-/** Asks the exchange by event, and waits for its reply. */
+/**
+ * Asks the exchange for bids by publishing `auction.requested`, and waits for the replies. They arrive in
+ * `AuctionRepliesEvents`, which passes them to `receive`.
+ */
 @Injectable()
 export class AuctionClient {
-  private readonly pending = new Map<string, Pending>();
+  private readonly pending = new Map<string, PendingAuction>();
   /** While the exchange or the broker is down, viewers should not each wait out the deadline. */
   private readonly breaker = new CircuitBreaker({ maxOpenMs: 2_000 });
 
   constructor(private readonly bus: EventBus) {}
 
-  /** The results that came by the request's deadline, by session. */
-  async request(request: Request): Promise<Map<string, AuctionResult>> {
+  /** Returns the results that came back by the request's deadline, by session id. */
+  async request(request: AuctionRequest): Promise<Map<string, AuctionResult>> {
     const results = new Map<string, AuctionResult>();
     if (!this.breaker.allow()) return results;
     const requestId = randomUUID();
@@ -43,6 +46,7 @@ export class AuctionClient {
     return results;
   }
 
+  /** Adds a reply to the request that is waiting for it. A reply that comes after the deadline is ignored. */
   receive({ requestId, results }: Payload<'auction.completed'>): void {
     const pending = this.pending.get(requestId);
     if (!pending) return;

@@ -13,9 +13,9 @@ import type { Source } from './source-call';
 import { VastClient } from './vast-client';
 import { ViewerDemand } from './viewer-demand';
 
-/** A session's own data is at most 64 KiB, so this many stay within an event's size limit. */
+/** A session's own data is at most 64 KiB, so a request for this many stays within an event's size limit. */
 const VIEWERS_PER_REQUEST = 100;
-/** Beyond the slowest bidder's timeout: for the events both ways, and for markup that comes by `nurl`. */
+/** The time added to the slowest bidder's timeout, for the events both ways and for markup that comes by `nurl`. */
 const EXCHANGE_ALLOWANCE_MS = 1_500;
 const WRAPPER_TIMEOUT_MS = 2_000;
 
@@ -28,18 +28,19 @@ const SLOT_RULES: Record<AuctionBid['position'], SlotRule | undefined> = {
 
 const bidderSource = (sourceId: string): Source => ({ sourceKind: 'bidder', sourceId });
 
-/** A creative that this player cannot run, such as a VPAID twin of the video, is no part of the ad's length. */
+/** Returns the ad's length without the creatives that this player cannot run, such as a VPAID copy of the video. */
 function playableDurationMs(ad: Ad, { mimes: mediaTypes, apiFrameworks }: Device): number | undefined {
   const playability = ad.creatives.length > 1 ? playableAd(ad, { mediaTypes, apiFrameworks }) : undefined;
   return durationMsOf(playability?.playable ? playability.ad : ad);
 }
 
-export interface AuctionViewer {
+/** A viewer, and the bidders whose rate caps allow them to be asked about that viewer. */
+interface AuctionViewer {
   viewer: ViewerDemand;
   bidderIds: string[];
 }
 
-/** Gets bids from the exchange, and turns each into an offer. */
+/** Gets bids from the exchange, follows each bid's VAST, and turns it into a candidate. */
 @Injectable()
 export class BidderSource {
   constructor(
@@ -142,7 +143,8 @@ export class BidderSource {
       priceMicros: bid.rankMicros,
       priority: bid.priority ?? settings?.priority,
       slot: SLOT_RULES[bid.position],
-      // A bid meets its own floors, which for a deal may be below the channel's, with its price and not its rank.
+      // The bid's price has been checked against its own floors above, and a deal's may be below the channel's. So the
+      // solver must not check its ranking price against the channel's floor.
       floorExempt: true,
       vendorId: settings?.vendorId,
       mayBeSpare: true,

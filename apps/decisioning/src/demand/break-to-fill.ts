@@ -3,27 +3,35 @@ import type { AdServer, Bidder, Channel, ChannelSettings } from '#domain/channel
 import type { Session } from '#domain/sessions';
 import type { Trust } from '#platform/outbound';
 
-/** A break of a schedule can bring its own source: a URL that need not be the operator's, or VAST in place of one. */
+/**
+ * An ad server that is asked for a break. A roll can bring a source of its own: a URL that need not be the operator's
+ * (`trust`), or VAST in place of a URL (`markup`).
+ */
 export type BreakAdServer = AdServer & { trust?: Trust; markup?: string };
 
-/** Time to be filled with ads, and everything about it that is the same for the viewers who share it. */
+/**
+ * A live break, a roll or a plain tag, as deciding sees it: the time to fill with ads, and everything else that is the
+ * same for the viewers who are decided together.
+ */
 export interface BreakToFill {
   channel: Channel;
   breakKey: BreakKey;
-  /** The whole break, and the part of it that these viewers see. */
+  /** The length of the whole break. */
   breakMs: number;
+  /** The time to fill, which is less than `breakMs` for a viewer who joins during the break. */
   targetMs: number;
+  /** The Unix time at which the pod is expected to start playing. */
   airMs: number;
   live: boolean;
-  /** The break's real length is not yet known, so spare ads are worth keeping. */
+  /** True while the break's real length is not known, so that spares are worth keeping. */
   mayChange: boolean;
   position: 'pre' | 'mid' | 'post';
   sequence?: number;
   scte35?: string;
   podTemplate?: string;
-  /** Replaces the pod rules' own. */
+  /** If set, it replaces the `maxAds` of the pod rules. */
   maxAds?: number;
-  /** For a form that has room for one ad alone. */
+  /** Set for a format that has room for only one ad. */
   withoutBumpers?: true;
   macros: Record<string, string>;
   adTagParams: Record<string, string>;
@@ -34,7 +42,7 @@ export interface BreakToFill {
 /** A player needs this long to start, so a viewer who joins sooner after the splice has missed nothing. */
 const LATE_JOIN_GRACE_MS = 5_000;
 
-/** Viewers whose avails have the same id are decided together. */
+/** Returns a key that is equal for viewers who can be decided in one batch. */
 export function batchKeyOf(breakToFill: BreakToFill): string {
   const { channel, breakKey, breakMs, targetMs, podTemplate, maxAds, withoutBumpers, scte35, adTagParams } =
     breakToFill;
@@ -51,22 +59,26 @@ export function batchKeyOf(breakToFill: BreakToFill): string {
   ].join('/');
 }
 
-/** The template that the break or else the session names, if the channel has it. */
+/** Returns the first of the names that is one of the channel's pod templates. */
 export function choosePodTemplate({ settings }: Channel, ...names: (string | undefined)[]): string | undefined {
   return names.find((name) => name !== undefined && Object.hasOwn(settings.podTemplates, name));
 }
 
+/** Returns the time to fill for a viewer who has missed the first `missedMs` of a break. */
 export function timeLeftForLateJoiner(
   policy: ChannelSettings['lateJoinPolicy'],
   breakMs: number,
   missedMs: number,
 ): number {
   if (missedMs <= LATE_JOIN_GRACE_MS) return breakMs;
-  // Whole seconds, so that viewers who join together are decided together.
+  // The time is rounded to whole seconds, so that viewers who join together are decided together.
   return policy === 'skip_to_content' ? 0 : Math.max(0, Math.ceil((breakMs - missedMs) / 1000) * 1000);
 }
 
-/** With `whole`, a late joiner's pod fills the whole break too, for a player that seeks into it by itself. */
+/**
+ * Returns what to fill for a session in a live break. With `whole`, a late joiner's pod fills the whole break too, for
+ * a player that seeks into it by itself.
+ */
 export function liveBreakToFill(
   channel: Channel,
   liveBreak: LiveBreak,

@@ -21,7 +21,7 @@ import { DecisionBatch } from './decision-batch';
 import type { Source } from './source-call';
 import { ViewerDemand } from './viewer-demand';
 
-/** Each is stored in the viewer's explanation. */
+/** Each exclusion is stored in the viewer's explanation, so their number is bounded. */
 const MAX_EXCLUSIONS = 20;
 
 const ALL_BLOCKED: Exclusion = {
@@ -29,7 +29,7 @@ const ALL_BLOCKED: Exclusion = {
   detail: 'each of its creatives has an attribute that the channel blocks',
 };
 
-/** A campaign that may run in this break, with what is the same for all of its viewers. */
+/** Prepares a campaign that may run in this break: its ads, tags and terms, which are the same for every viewer. */
 function toEligibleCampaign(campaign: Campaign, creatives: Creative[], priceMicros: number) {
   const termsFor = creativeTerms.bind(undefined, campaign, priceMicros);
   return {
@@ -53,7 +53,7 @@ function rotated<Item>(items: Item[], random: number): Item[] {
   return start === 0 ? items : [...items.slice(start), ...items.slice(0, start)];
 }
 
-/** Enters a network's campaigns in viewers' competitions. Nothing is reserved until an ad has won. */
+/** Adds the ads of a network's eligible campaigns to each viewer's candidates. Nothing is reserved until an ad wins. */
 @Injectable()
 export class CampaignSource {
   constructor(
@@ -99,7 +99,7 @@ export class CampaignSource {
     await Promise.all(viewers.map(addCandidates));
   }
 
-  /** Sorts campaigns by what is the same for every viewer of the break. */
+  /** Divides the campaigns into eligible and excluded, by the rules that do not depend on the viewer. */
   private async screenForBreak({
     channel,
     airMs,
@@ -108,7 +108,7 @@ export class CampaignSource {
     const [campaigns, rates] = await Promise.all([this.reader.active(network), this.rates.of(network)]);
     const eligibleInBreak: EligibleCampaign[] = [];
     const excludedFromBreak: CampaignRefusal[] = [];
-    // The newest first, as those are the ones that an operator looks for in a bounded explanation.
+    // The newest go first, because an explanation lists only so many, and an operator looks for those.
     for (const campaign of campaigns.toReversed()) {
       const { cpm, currency = settings.currency } = campaign.settings;
       const priceMicros = cpm && rates.convert(cpmToMicros(cpm), currency, settings.currency);

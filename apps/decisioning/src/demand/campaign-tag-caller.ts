@@ -20,18 +20,20 @@ interface Tag {
   terms: CandidateTerms;
 }
 
-/** Why the tag's ad would lose among the ads that the viewer is already sure to be offered, if it would. */
+/**
+ * Returns why the tag's ad would lose to the viewer's candidates so far, or undefined if it might win. Candidates that
+ * need a reservation are left out, because they may yet be withdrawn.
+ */
 function findCertainLoss({ rules }: DecisionBatch, viewer: ViewerDemand, { creative, terms }: Tag): string | undefined {
   const durationMs = creative.duration ? toMs(creative.duration) : (rules.minAdDurationMs ?? SHORTEST_AD_MS);
-  const placeholder: Candidate = { ...terms, id: '', durationMs };
+  const assumedAd: Candidate = { ...terms, id: '', durationMs };
   const unreserved = viewer.candidates.filter(({ reservesFrom }) => !reservesFrom);
-  return solvePod([placeholder, ...unreserved], rules).losers.find(({ candidate }) => candidate === placeholder)
-    ?.reason;
+  return solvePod([assumedAd, ...unreserved], rules).losers.find(({ candidate }) => candidate === assumedAd)?.reason;
 }
 
 /**
- * Calls the VAST tags of campaigns. They are called beside the other sources rather than after them, so that they
- * can still fill the break when those use up the deadline.
+ * Calls the creatives of campaigns that are VAST tags. They are called at the same time as the other sources, so that
+ * they can still fill the break when those use up the deadline.
  */
 @Injectable()
 export class CampaignTagCaller {

@@ -9,13 +9,16 @@ import { AdPacker } from './ad-packer';
 import type { BreakToFill } from './break-to-fill';
 
 /** An ad tag, made ready to be requested for one viewer. */
-export interface TagRequest {
+interface TagRequest {
   source: { url: string };
   trust: Trust;
   headers: Record<string, string>;
 }
 
-/** One turn of asking demand about some viewers of an avail. */
+/**
+ * What is shared by a batch of viewers who are decided together: the break, its pod rules, the deadline, and the work
+ * that need be done only once for all of them.
+ */
 export class DecisionBatch {
   readonly id = randomUUID();
   readonly startedMs = Date.now();
@@ -43,17 +46,20 @@ export class DecisionBatch {
     );
   }
 
-  /** As much of `wantedMs` as the deadline leaves. */
+  /** Returns as much of `wantedMs` as the deadline leaves. */
   timeoutWithinDeadline(wantedMs: number): number {
     return Math.max(0, Math.min(wantedMs, this.deadlineMs - Date.now()));
   }
 
-  /** `source` is the ad server or bidder that is asked. A campaign's or a schedule's tag has none. */
+  /** Returns what may be disclosed of the viewer. `source` is unset for the tag of a campaign or of a schedule. */
   buildDisclosure(session: Session, source?: Partner): Disclosure {
     return new Disclosure(this.disclosedBreak, session, source);
   }
 
-  /** Whoever knows a session's id can act as its viewer, so only a tag of the operator's may ask for it. */
+  /**
+   * Fills in an ad tag's macros for one viewer. Whoever knows a session's id can act as its viewer, so only a tag of
+   * the operator's may ask for it.
+   */
   buildTagRequest(disclosure: Disclosure, tag: string, trust: Trust = 'operator'): TagRequest {
     let expand = this.compiledTags.get(tag);
     if (!expand) this.compiledTags.set(tag, (expand = compileUrl(tag)));
@@ -62,6 +68,9 @@ export class DecisionBatch {
   }
 }
 
-/** A player that asks long before a live break may play the pod now, but may not hold a goal until the break. */
+/**
+ * Whether a player has asked for a live pod before the prefetch lead. It may play the pod now, but its ads must not
+ * stay reserved all the way to the break.
+ */
 export const isLongBeforeBreak = ({ timing, breakToFill, startedMs }: DecisionBatch): boolean =>
   timing === 'justInTime' && breakToFill.airMs - startedMs > toMs(breakToFill.channel.settings.prefetch.lead);

@@ -6,7 +6,7 @@ import { AudienceReader, ChannelReader } from '#shared/read-models';
 import { SourceHealthMonitor } from './source-health-monitor';
 
 const demandSchema = z.object({
-  viewers: z.int().describe('Sessions in the audience now.'),
+  viewers: z.int().describe('The number of sessions in the audience now.'),
   sources: z.array(
     z.object({
       sourceKind: z.string(),
@@ -20,6 +20,7 @@ const demandSchema = z.object({
   ),
 });
 
+/** The route that shows a channel's audience and the health of its sources. */
 @Controller()
 export class DemandController {
   constructor(

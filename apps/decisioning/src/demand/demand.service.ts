@@ -10,7 +10,7 @@ import type { Source } from './source-call';
 import { SourceHealthMonitor } from './source-health-monitor';
 import { ViewerDemand } from './viewer-demand';
 
-/** Asks every source at once about some viewers. */
+/** Asks every source at once about a batch of viewers. */
 @Injectable()
 export class DemandService {
   constructor(
@@ -20,26 +20,32 @@ export class DemandService {
     private readonly health: SourceHealthMonitor,
   ) {}
 
+  /** Returns each session's candidates, in the order of `sessions`. A source is asked only within its allowance. */
   async gather(batch: DecisionBatch, sessions: Session[], allowances: CallAllowances): Promise<ViewerDemand[]> {
     const { breakToFill } = batch;
     const viewers = sessions.map((session) => new ViewerDemand(session, batch));
     if (breakToFill.targetMs === 0) return viewers;
 
-    const allowed = (settings: AdServer | Bidder, sourceKind: Source['sourceKind']): ViewerDemand[] => {
+    const viewersWithinAllowance = (settings: AdServer | Bidder, sourceKind: Source['sourceKind']): ViewerDemand[] => {
       const granted = allowances.get(settings) ?? 0;
       for (const viewer of viewers.slice(granted))
         viewer.recordCall({ sourceKind, sourceId: settings.id, outcome: 'rate_capped' });
       return viewers.slice(0, granted);
     };
-    const reach = breakToFill.bidders.map((bidder) => ({ id: bidder.id, count: allowed(bidder, 'bidder').length }));
+    const bidders = breakToFill.bidders.map((bidder) => ({
+      id: bidder.id,
+      count: viewersWithinAllowance(bidder, 'bidder').length,
+    }));
     const auctionViewers = viewers
-      .map((viewer, index) => ({ viewer, bidderIds: reach.filter(({ count }) => index < count).map(({ id }) => id) }))
+      .map((viewer, index) => ({ viewer, bidderIds: bidders.filter(({ count }) => index < count).map(({ id }) => id) }))
       .filter(({ bidderIds }) => bidderIds.length > 0);
 
     await Promise.all([
       this.campaigns.ask(batch, viewers),
       this.auctions.ask(batch, auctionViewers),
-      ...breakToFill.adServers.map((server) => this.adServers.ask(batch, server, allowed(server, 'adServer'))),
+      ...breakToFill.adServers.map((server) =>
+        this.adServers.ask(batch, server, viewersWithinAllowance(server, 'adServer')),
+      ),
     ]);
     for (const { calls } of viewers) for (const call of calls) this.health.record(breakToFill.channel, call);
     return viewers;

@@ -2,6 +2,7 @@ import type { SourceKind } from '#domain/events';
 import type { Resolution } from '#formats/vast';
 import { CircuitBreaker } from '#platform/outbound';
 
+/** Names a source of demand: a campaign, an ad server or a bidder. */
 export interface Source {
   sourceKind: SourceKind;
   sourceId: string;
@@ -9,6 +10,7 @@ export interface Source {
 
 export type CallOutcome = 'ok' | 'empty' | 'timeout' | 'error' | 'backed_off' | 'rate_capped';
 
+/** The outcome of asking one source about one viewer. */
 export interface SourceCall extends Source {
   outcome: CallOutcome;
   latencyMs?: number;
@@ -28,11 +30,15 @@ export function toCallOutcome({ ads, faults }: Resolution): Pick<SourceCall, 'ou
   return { outcome: ads.length > 0 ? 'ok' : 'empty' };
 }
 
+/** The HTTP statuses that blame the request rather than the server. */
 const REQUEST_FAULTS = new Set([400, 413, 414, 431]);
-/** RFC 9110 §4.1 asks servers to take this much. Past it, some just hang up. */
+/** RFC 9110 §4.1 asks servers to accept URLs of this length. With longer ones, some just hang up. */
 const SAFE_URL_LENGTH = 8_000;
 
-/** A request holds its viewer's own values, so one that is refused for them must not back the server off for all. */
+/**
+ * Records a call in its source's circuit breaker. A request holds its viewer's own values, so one that is refused
+ * because of them is not counted: it must not stop the source being called for everyone else.
+ */
 export function recordInBreaker(breaker: CircuitBreaker, call: SourceCall, { chain: [request] }: Resolution): void {
   if (!hasFailed(call)) return breaker.recordSuccess();
   const { status = 0, url = '' } = request ?? {};

@@ -19,8 +19,9 @@ const SMOOTHING = 0.02;
 const DEGRADED_FAILURE_RATE = 0.1;
 const DOWN_FAILURE_RATE = 0.9;
 
+/** One source's circuit breaker, and the running averages of its calls. */
 class SourceState {
-  /** A short longest pause, since every second of it costs viewers this source's ads. */
+  /** The longest pause is short, because every second of it costs viewers this source's ads. */
   readonly breaker = new CircuitBreaker({ failureThreshold: 10, maxOpenMs: 5_000 });
   private calls = 0;
   private failureRate = 0;
@@ -55,12 +56,12 @@ class SourceState {
   }
 }
 
-/** How each source has been answering this replica. */
+/** Tracks how each source has been answering this replica. */
 @Injectable()
 export class SourceHealthMonitor {
   private readonly states = new LRUCache<string, SourceState>({ max: 10_000 });
 
-  /** An edit of the channel starts afresh, since it may have mended the source. */
+  /** Returns the source's state. An edit of the channel starts it afresh, since the edit may have fixed the source. */
   stateOf({ id, revision }: Channel, { sourceKind, sourceId }: Source): SourceState {
     const key = `${id}/${revision}/${sourceKind}/${sourceId}`;
     let state = this.states.get(key);

@@ -16,19 +16,19 @@ import { Outbound, type Trust } from '#platform/outbound';
 const MAX_ERROR_REPORTS_IN_FLIGHT = 256;
 const MAX_ERROR_URLS_PER_AD = 8;
 const ERROR_REPORT_TIMEOUT_MS = 3_000;
-/** One more parameter would void the signature. */
+/** Matches a URL with a signature, which one more parameter would make invalid. */
 const SIGNED_URL = /[?&](x-amz-signature|x-goog-signature|signature|sig|hmac)=/i;
 
-const withSignals = (url: string, disclosure?: Disclosure): string =>
+const withPrivacySignals = (url: string, disclosure?: Disclosure): string =>
   disclosure && !SIGNED_URL.test(url) ? overrideQuery(url, disclosure.signals) : url;
 
 export interface VastRequest {
   source: VastSource;
-  /** Of the source's own URL, which is the operator's unless this says otherwise. What it leads to is never trusted. */
+  /** The trust in the source's own URL, which is `operator` by default. The URLs that it leads to are never trusted. */
   trust?: Trust;
   disclosure: Disclosure;
   timeoutMs: number;
-  /** For the first request alone: the device's, as its recipient may see them, and the operator's. */
+  /** The headers of the first request only: the device's, as far as they may be disclosed, and the operator's. */
   headers?: Record<string, string>;
   read?: ResolveOptions['read'];
 }
@@ -52,12 +52,12 @@ export class VastClient {
     });
   }
 
-  /** Requests the documents of one chain, and nothing else. Without a disclosure, they are for no viewer. */
+  /** Returns a function that fetches the documents of one wrapper chain. With no disclosure, it names no viewer. */
   fetcher({ disclosure, headers, trust = 'operator' }: Partial<VastRequest>): FetchVast {
     return async (url, { depth, tagUrl = url, timeoutMs }) => {
       const told = disclosure?.to(tagUrl);
       const answer = await this.outbound.request({
-        url: depth === 0 ? url : withSignals(url, disclosure),
+        url: depth === 0 ? url : withPrivacySignals(url, disclosure),
         trust: depth === 0 ? trust : 'third-party',
         headers: depth === 0 && headers ? headers : told?.headers,
         headersAt: told?.headersAt,
@@ -69,11 +69,12 @@ export class VastClient {
     };
   }
 
+  /** Calls the error URLs of an ad that was refused. */
   reportRefused(ad: Ad, errorCode: number, disclosure: Disclosure): void {
     this.report(ad.errorUrls.slice(0, MAX_ERROR_URLS_PER_AD), disclosure, { errorCode, ad });
   }
 
-  /** No money rests on these, so they are sent once, and dropped rather than queued when too many are pending. */
+  /** Calls error URLs. No money depends on them, so each is tried once, and dropped when too many are pending. */
   private report(urls: string[], disclosure: Disclosure, facts: { errorCode: number; ad?: Ad }): void {
     for (const written of urls) {
       if (this.reportsInFlight >= MAX_ERROR_REPORTS_IN_FLIGHT) return;

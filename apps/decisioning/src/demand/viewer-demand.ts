@@ -21,13 +21,13 @@ const SEVERAL_VIDEOS = 'the ad has several linear creatives, and in HLS only the
 /** The nearest codes of VAST 4.2 §2.3.6.3, which has none for a blocked advertiser or a stale ad. */
 const ERROR_CODES = { blocked_advertiser: 200, linearity: 201, blocked_category: 205, expired: 900 };
 
-/** An ad or a bid that never got to compete. */
+/** An ad or a bid that was refused before it could compete. */
 export interface Refusal extends Source {
   reason: string;
   detail?: string;
   creativeId?: string;
   priceMicros?: number;
-  /** Set when the exchange is still to be told. */
+  /** Set for a bid whose result the exchange has yet to be told. */
   receipt?: string;
 }
 
@@ -43,7 +43,7 @@ const concatLabels = (own: readonly string[], more: readonly string[] = []): str
 const earlier = (a?: number, b?: number): number | undefined =>
   a === undefined || b === undefined ? (a ?? b) : Math.min(a, b);
 
-/** Everything that demand had to say for one viewer. */
+/** Collects what demand had for one viewer: the candidates, the refused ads, and the outcome of each call. */
 export class ViewerDemand {
   readonly candidates: AdCandidate[] = [];
   readonly refusals: Refusal[] = [];
@@ -56,7 +56,10 @@ export class ViewerDemand {
     private readonly batch: DecisionBatch,
   ) {}
 
-  /** Enters the ad, less the parts that this viewer's player cannot run. Gives the VAST error code if it is refused. */
+  /**
+   * Adds the ad as a candidate, without the parts that this viewer's player cannot run. Returns the VAST error code if
+   * the ad is refused, or else undefined.
+   */
   addCandidate(received: Ad, terms: CandidateTerms): number | undefined {
     const { mimes: mediaTypes, apiFrameworks } = this.session.device;
     const { sourceKind, sourceId, priceMicros, bid } = terms;
@@ -89,7 +92,7 @@ export class ViewerDemand {
     const isTruex = infillionFormatOf(ad) === 'truex';
     const creativeKey = creativeKeyOf(ad, channel.settings.delivery.signatureParams);
     this.candidates.push({
-      // In the order given, so that of two equal ads the source's first choice wins.
+      // Ids sort in order of arrival, so that of two equal ads the source's first choice wins.
       id: `${sourceKind}:${sourceId}:${String(this.candidates.length + this.refusals.length).padStart(3, '0')}`,
       sourceKind,
       sourceId,
@@ -114,18 +117,19 @@ export class ViewerDemand {
       vendorId: terms.vendorId,
       slot: isTruex ? 'first' : terms.slot,
       exclusiveGroup: isTruex ? 'truex' : terms.exclusiveGroup,
-      // Tracking tells which ads it skips by their slots, and a spare's slot comes after the whole pod.
+      // Tracking tells by their slots which ads a TrueX ad skips, and a spare's slot comes after the whole pod.
       mayBeSpare: terms.mayBeSpare && !isTruex,
     });
     return undefined;
   }
 
+  /** Returns the ad's file to package, or undefined if there is none or this viewer cannot play the pod as HLS. */
   chooseHlsFile(ad: Ad): SourceFile | undefined {
     const playsHls = this.session.podServing ?? this.batch.breakToFill.channel.settings.origin.hlsUrl !== undefined;
     return playsHls ? chooseSourceFile(ad) : undefined;
   }
 
-  /** Takes back offers that turn out to break a rule. */
+  /** Turns candidates into refusals, when they turn out to break a rule. */
   withdraw(isAffected: (candidate: AdCandidate) => boolean, reason: string, detail?: string): void {
     for (const candidate of this.candidates.filter(isAffected)) {
       const { sourceKind, sourceId, creativeId, priceMicros, bid } = candidate;

@@ -10,7 +10,7 @@ import { ScheduleService } from '../schedule/schedule.service';
 
 type PodRequest = Payload<'pod.requested'> & { breakKey: BreakKey };
 
-/** Viewers who reach a break at about the same time are still decided together. */
+/** The time until a break is rounded up to this step, so that viewers who reach it close together share a batch. */
 const AHEAD_STEP_MS = 5_000;
 
 /** Decides the pods that the delivery service is waiting for. */
@@ -25,6 +25,7 @@ export class PodRequestsService {
     private readonly justInTime: JustInTimeDecider,
   ) {}
 
+  /** Decides the pod just in time. Does nothing if it is already decided, or its session, channel or break is gone. */
   async decide(request: PodRequest): Promise<void> {
     const session = await this.sessions.current(request.sessionId);
     if (!session) return;
@@ -45,13 +46,13 @@ export class PodRequestsService {
     const breakId = parseLiveBreakKey(request.breakKey);
     const liveBreak = breakId === undefined ? undefined : await this.breaks.byId(breakId);
     if (liveBreak?.channelId !== channel.id || isCalledOff(liveBreak)) return undefined;
-    const asked = {
+    const asRequested = {
       ...liveBreak,
       scte35: liveBreak.scte35 ?? request.scte35,
       detectedDurationMs: liveBreak.detectedDurationMs ?? request.durationMs,
       adTagParams: { ...(request.custParams && { cust_params: request.custParams }), ...liveBreak.adTagParams },
     };
-    const breakToFill = liveBreakToFill(channel, asked, session, { whole: true });
+    const breakToFill = liveBreakToFill(channel, asRequested, session, { whole: true });
     return { ...breakToFill, airMs: Math.max(breakToFill.airMs, Date.now() + aheadMs) };
   }
 }

@@ -9,7 +9,7 @@ import { Jobs } from '#platform/jobs';
 import { counter, gauge, onScrape } from '#platform/telemetry';
 import { AudienceReader, BreakReader, ChannelReader, HoldBackReader } from '#shared/read-models';
 import { listRateCaps } from '../demand/rate-cap-limiter';
-import { advancePace, MAX_SLICE, maxPace, prefetchWindow, startingPace, tickMs } from './pacing';
+import { advancePace, MAX_VIEWERS_PER_SLICE, maxPace, prefetchWindow, startingPace, tickMs } from './pacing';
 import { LockedPlan, PrefetchPlanRepository, type PrefetchProgress } from './prefetch-plan.repository';
 import { type PacedBreak, renewExpiring } from './renewals';
 
@@ -24,7 +24,10 @@ const CLOCK_MS = 10;
 const IDLE_POLL_MS = 500;
 const CONCURRENT_PLANS = 4;
 
-/** Spreads each break's audience over its window, as a stream of small `prefetch.due` events. */
+/**
+ * Limits the pace of prefetch. It spreads each break's audience over its window, as a stream of small `prefetch.due`
+ * events. Every replica runs a pacer, and whichever locks a break's plan takes that break's next turn.
+ */
 @Injectable()
 export class PrefetchPacer {
   private nextPollMs = 0;
@@ -42,6 +45,7 @@ export class PrefetchPacer {
     onScrape(remainingViewers, async () => remainingViewers.set(await plans.countRemainingViewers()));
   }
 
+  /** Has the pacer read the plans at its next tick, rather than at its next poll. */
   wake(): void {
     this.nextPollMs = 0;
   }
@@ -54,7 +58,7 @@ export class PrefetchPacer {
     if (!this.bus.isFlowing('prefetch.due')) return;
     const soon = await this.plans.listDueBy(this.nextPollMs);
     const due = soon.filter(({ dueMs }) => dueMs <= nowMs);
-    // Straight after a turn, another look learns when the next is due.
+    // After a turn, the next poll comes at once, and learns when that plan is next due.
     this.nextPollMs = Math.min(this.nextPollMs, ...soon.map(({ dueMs }) => dueMs));
     const failures: unknown[] = [];
     for (const some of chunk(due, CONCURRENT_PLANS)) {
@@ -63,7 +67,10 @@ export class PrefetchPacer {
     if (failures.length > 0) throw failures[0];
   }
 
-  /** Everything that needs a connection of its own is read before the lock is taken. */
+  /**
+   * Takes one turn of a break's plan: ends it, postpones it until its window, or issues the slices that are due.
+   * Everything that needs a connection of its own is read before the lock is taken.
+   */
   private async takeTurn(breakId: number): Promise<void> {
     const liveBreak = await this.breaks.byId(breakId);
     const channel = liveBreak && (await this.channels.byId(liveBreak.channelId));
@@ -87,7 +94,10 @@ export class PrefetchPacer {
     if (isPostponed) await this.wakeIfChanged(liveBreak, channel);
   }
 
-  /** A change that came during the turn found the plan due already, and so woke nothing. */
+  /**
+   * Makes a postponed plan due again if its break or channel changed during the turn. Such a change found the plan due
+   * already, and so woke nothing.
+   */
   private async wakeIfChanged(liveBreak: LiveBreak, channel: Channel): Promise<void> {
     const [breakNow, channelNow] = await Promise.all([
       this.breaks.uncached(liveBreak.id),
@@ -97,6 +107,7 @@ export class PrefetchPacer {
     if (!isSame) await this.plans.schedule(liveBreak);
   }
 
+  /** Publishes the viewers who are due, and saves the plan's progress, in the plan's transaction. */
   private async issueSlices(plan: LockedPlan, paced: PacedBreak): Promise<void> {
     const { liveBreak, channel } = paced;
     const nowMs = Date.now();
@@ -124,12 +135,12 @@ export class PrefetchPacer {
     const { due, pace } = advancePace(progress.pace, { nowMs, closesMs, remaining, ceiling });
     progress.pace = pace;
 
-    // Second turns come last, which gives a source that failed the most time to recover.
+    // Retries come last, which gives a source that failed the most time to recover.
     const firstAttempts = await takeNextViewers(plan, channel, progress, due, nowMs);
     const retries =
       firstAttempts.length < due && plan.retries > 0 ? await plan.takeRetries(due - firstAttempts.length) : [];
     const publish = (all: string[], mayRetry: boolean): void => {
-      for (const sessionIds of chunk(all, MAX_SLICE)) {
+      for (const sessionIds of chunk(all, MAX_VIEWERS_PER_SLICE)) {
         const slice = { ...ids, sessionIds, viewersPerSecond: pace.viewersPerSecond, mayRetry };
         plan.emit(envelope('prefetch.due', sessionIds[0] ?? '', slice));
       }
@@ -145,13 +156,17 @@ export class PrefetchPacer {
     await plan.save({ progress, dueMs: nowMs + tickMs(pace, caps) });
   }
 
+  /** Once every viewer has been issued, keeps the plan going for as long as a decision may need renewing. */
   private async renewOrEnd(plan: LockedPlan, progress: PrefetchProgress, paced: PacedBreak): Promise<void> {
     const dueMs = await renewExpiring(plan, progress, paced);
     await (dueMs === undefined ? plan.end(progress) : plan.save({ progress, dueMs }));
   }
 }
 
-/** Moves the cursor over the next sessions. The count is an estimate, since viewers leave, so the rows correct it. */
+/**
+ * Moves the cursor over the next `due` sessions, and returns their ids. The plan's count of the audience is an
+ * estimate, since viewers leave, so it is corrected by the rows that are found.
+ */
 async function takeNextViewers(
   plan: LockedPlan,
   channel: Channel,

@@ -7,7 +7,7 @@ import { audienceFilter } from '#shared/read-models';
 import { ExpiringDecisionRepository, type RenewalQuery } from '../decisions/expiring-decision.repository';
 import type { Pace } from './pacing';
 
-/** Where a break's prefetch stands, once its window has opened. */
+/** Where a break's prefetch stands, once its window has opened. It is stored as JSON in the plan's row. */
 export interface PrefetchProgress {
   openedMs: number;
   /** Sessions up to `lastSeq` are in the plan; those up to `cursor` have been issued. */
@@ -16,7 +16,7 @@ export interface PrefetchProgress {
   audience: number;
   issued: number;
   pace: Pace;
-  /** Every viewer has been handed out. The plan stays due for as long as decisions may need renewing. */
+  /** Set once every viewer has been issued. The plan stays due for as long as decisions may need renewing. */
   isFinished?: boolean;
   /** No more decisions are renewed before this time, which holds renewals to their pace. */
   renewFromMs?: number;
@@ -24,7 +24,7 @@ export interface PrefetchProgress {
 
 interface PrefetchPlan {
   breakId: number;
-  /** Unset once the plan is finished. */
+  /** When the pacer is to take the plan's next turn. It is unset once the plan has ended. */
   dueMs?: number;
   progress?: PrefetchProgress;
 }
@@ -40,10 +40,11 @@ export class LockedPlan {
     readonly emit: Emit,
     readonly breakId: number,
     readonly progress: PrefetchProgress | undefined,
-    /** Viewers who are waiting for another turn. */
+    /** How many viewers are waiting for a retry. */
     readonly retries: number,
   ) {}
 
+  /** Counts the audience's sessions that are newer than `seq`, and returns the sequence number of the newest. */
   async countJoinedSince(channel: Channel, seq: number, nowMs: number): Promise<{ count: number; lastSeq: number }> {
     const { where, values } = audienceFilter(channel, nowMs);
     const [row] = await this.sql.query<{ count: number; lastSeq: number | null }>(
@@ -53,9 +54,10 @@ export class LockedPlan {
     return { count: row?.count ?? 0, lastSeq: row?.lastSeq ?? seq };
   }
 
+  /** Returns the audience's next sessions after the cursor, in the order in which they were opened. */
   nextSessions(channel: Channel, { cursor, lastSeq }: PrefetchProgress, limit: number, nowMs: number) {
     const { where, values } = audienceFilter(channel, nowMs);
-    // Bounded on both sides, so that a plan made from stale statistics still reads few rows.
+    // The range is bounded on both sides, so that a query plan made from stale statistics still reads few rows.
     return this.sql.query<{ id: string; position: number }>(
       `SELECT id, seq::float8 AS position FROM sessions WHERE ${where} AND seq > $5 AND seq <= $6 ORDER BY seq LIMIT $7`,
       [...values, cursor, lastSeq, limit],
@@ -88,6 +90,7 @@ export class LockedPlan {
     return this.expiring.hasAny(this.sql, this.breakId);
   }
 
+  /** Ends the plan, and deletes its pending renewals and retries. */
   async end(progress: PrefetchProgress | undefined): Promise<void> {
     await this.expiring.deleteForBreak(this.sql, this.breakId);
     await this.sql.query('DELETE FROM prefetch_retries WHERE break_id = $1', [this.breakId]);
@@ -95,6 +98,7 @@ export class LockedPlan {
   }
 }
 
+/** Stores each break's prefetch plan: when the pacer's next turn is due, and how far through the audience it is. */
 @Injectable()
 export class PrefetchPlanRepository {
   constructor(
@@ -112,12 +116,13 @@ export class PrefetchPlanRepository {
     );
   }
 
+  /** Makes the channel's waiting plans due now. */
   async rescheduleChannel(channelId: number): Promise<void> {
     const now = new Date();
     await this.database.prefetchPlan.updateMany({ where: { channelId, dueAt: { gt: now } }, data: { dueAt: now } });
   }
 
-  /** Also wakes the plan, which may have finished while these viewers were in flight. */
+  /** Queues viewers for a retry. It also makes the plan due, since that may have ended while they were in flight. */
   async addRetries(breakId: number, sessionIds: string[]): Promise<void> {
     await this.database.sqlTransaction(async (sql) => {
       await sql.query('UPDATE prefetch_plans SET due_at = least(due_at, $2) WHERE break_id = $1', [
@@ -144,7 +149,7 @@ export class PrefetchPlanRepository {
     return row ? { breakId, dueMs: row.dueAt?.getTime(), progress: toProgress(row.progress) } : undefined;
   }
 
-  /** Whoever holds the lock is the break's pacer for this turn. Nothing is done if another has it, or just had it. */
+  /** Locks the plan and runs `work`. Does nothing if another replica has the lock, or has just taken the turn. */
   lockIfDue(breakId: number, work: (plan: LockedPlan) => Promise<void>): Promise<void> {
     return this.outbox.sqlTransaction(async (sql, emit) => {
       const [row] = await sql.query<{ progress: unknown }>(
@@ -160,14 +165,14 @@ export class PrefetchPlanRepository {
     });
   }
 
-  /** A plan is as old as its window, or as its notice if the window never opened. */
+  /** Deletes ended plans. A plan's age counts from its window's opening, or from its creation if that never opened. */
   async forgetFinishedBefore(timeMs: number): Promise<void> {
     await this.database.query(
       `DELETE FROM prefetch_plans WHERE due_at IS NULL
        AND coalesce(to_timestamp((progress->>'openedMs')::float8 / 1000), created_at) < $1`,
       [new Date(timeMs)],
     );
-    // A round that was with demand when its plan ended leaves these behind.
+    // A batch that was waiting for demand when its plan ended leaves these rows behind.
     await this.database.query(
       'DELETE FROM expiring_decisions WHERE break_id NOT IN (SELECT break_id FROM prefetch_plans WHERE due_at IS NOT NULL)',
     );

@@ -6,7 +6,7 @@ import { RENEWAL_LEAD_MS } from '#domain/decisions';
 import { envelope } from '#domain/events';
 import { counter } from '#platform/telemetry';
 import { listRateCaps } from '../demand/rate-cap-limiter';
-import { BATCH_DEADLINE_MS, MAX_SLICE, prefetchWindow, renewalPace } from './pacing';
+import { BATCH_DEADLINE_MS, MAX_VIEWERS_PER_SLICE, prefetchWindow, renewalPace } from './pacing';
 import type { LockedPlan, PrefetchProgress } from './prefetch-plan.repository';
 
 const renewalsTotal = counter('prefetch_renewals_total', 'Viewers handed out again because their ads were expiring.');
@@ -14,7 +14,7 @@ const renewalsTotal = counter('prefetch_renewals_total', 'Viewers handed out aga
 const TICK_MS = 100;
 const MIN_PER_SECOND = 0.5;
 const IDLE_MS = 250;
-/** The last slices may still be with demand, or in a queue, for this long after they were handed out. */
+/** The last slices may still be waiting for demand, or in a queue, for this long after they were issued. */
 const IN_FLIGHT_MS = 2 * BATCH_DEADLINE_MS;
 
 /** Whether there is still time to ask demand. Once a cue has named the start, that ends at the channel's margin. */
@@ -33,9 +33,9 @@ export interface PacedBreak {
 }
 
 /**
- * Hands out again the viewers whose ads will not last until they play, no faster than their window is prefetched.
- * `busyPerSecond` is the pace of first turns, which have first claim on the caps. Returns when to look next, or undefined
- * once nothing more can need renewing.
+ * Issues again the viewers whose ads will not last until they play, no faster than their window is prefetched.
+ * `busyPerSecond` is the pace of first decisions, which come first under the rate caps. Returns when to look next, or
+ * undefined once nothing more can need renewing.
  */
 export async function renewExpiring(
   plan: LockedPlan,
@@ -61,7 +61,7 @@ export async function renewExpiring(
   const neededMs = nowMs < airMs ? airMs : nowMs + RENEWAL_LEAD_MS;
   const taken = await plan.takeExpiring({ neededMs, holdBackMs, limit, maxAttempts: settings.prefetch.maxRenewals });
 
-  for (const sessionIds of chunk(taken.sessionIds, MAX_SLICE)) {
+  for (const sessionIds of chunk(taken.sessionIds, MAX_VIEWERS_PER_SLICE)) {
     const slice = { channelId: channel.id, breakId: liveBreak.id, sessionIds, viewersPerSecond, mayRetry: false };
     plan.emit(envelope('prefetch.due', sessionIds[0] ?? '', { renews: true, ...slice }));
   }

@@ -4,7 +4,7 @@ import { isLinear, listPlannedBreaks, type PlannedBreak, ROLL_ID, type Schedule 
 import { type AdSource, formatTimeOffset, isScriptUrl, type Vmap, type VmapBreak } from '#formats/vast';
 import type { BreakAdServer } from '../demand/break-to-fill';
 
-/** Each is called for every viewer of the break. */
+/** Each part's source is called for every viewer of the break, so their number is bounded. */
 const MAX_PARTS_OF_A_BREAK = 32;
 
 /** What a break adds to the channel's demand and rules. */
@@ -13,15 +13,15 @@ interface BreakDemand {
   maxAds?: number;
 }
 
-/** A channel's own breaks and its upstream's, as one schedule. */
+/** A channel's own breaks and those of its upstream VMAP, as one schedule. */
 export interface MergedSchedule {
   breaks: PlannedBreak[];
-  /** By the break's id. */
+  /** What each break adds to the channel's demand, by the break's id. */
   demand: ReadonlyMap<string, BreakDemand>;
   extensions: NonNullable<Vmap['extensions']>;
 }
 
-/** What an ad tag gets from a channel that has no schedule. */
+/** The schedule that a plain tag gets from a channel that has none. */
 export const PREROLL_ONLY: MergedSchedule = {
   breaks: [{ id: 'preroll', timeOffset: { kind: 'start' }, durationMs: 30_000, cpm: 0 }],
   demand: new Map(),
@@ -32,7 +32,7 @@ export const PREROLL_ONLY: MergedSchedule = {
 type Part = PlannedBreak & { trust: BreakAdServer['trust'] };
 type Parts = [Part, ...Part[]];
 
-/** Whether we fill the break. Any other is left to the player, with its own source. */
+/** Whether Breakwater fills the break. Any other break is left to the player, with its own source. */
 export const hasPod = (planned: VmapBreak): boolean => isLinear(planned) && planned.source?.kind !== 'custom';
 
 function toUsableSource(source: AdSource | undefined): AdSource | undefined {
@@ -60,7 +60,7 @@ const SAME_OFFSET = new Map([
   ['100%', 'end'],
 ]);
 
-/** Parts with the same key would play back to back. */
+/** Returns a key that is equal for parts that would play back to back. */
 function playTimeKey(part: Part): string {
   if (!hasPod(part)) return part.id;
   const offset = formatTimeOffset(part.timeOffset);
@@ -68,8 +68,9 @@ function playTimeKey(part: Part): string {
 }
 
 /**
- * Google Ad Manager writes a pod as one `AdBreak` for each ad. Decided apart, each would be won by the same ad, so
- * they are one break. Breaks that the operator listed apart stay apart, and the first takes in the upstream's.
+ * Groups the parts that play at the same time into one break. Google Ad Manager writes a pod as one `AdBreak` for each
+ * ad, and if they were decided apart, the same ad would win each. Breaks that the operator listed apart stay apart, and
+ * the first of them takes in the upstream's.
  */
 function groupIntoBreaks(parts: Part[]): Parts[] {
   return [...groupBy(parts, playTimeKey).values()].flatMap(([first, ...rest]): Parts[] => [
@@ -88,12 +89,12 @@ function joinParts(parts: Parts): PlannedBreak {
   return {
     ...parts[0],
     tracking: distinct(parts.flatMap(({ tracking = [] }) => tracking)),
-    // It would mark the whole pod as a bumper.
+    // The bumper extension of one part is dropped, because it would mark the whole pod as a bumper.
     extensions: distinct(parts.flatMap(({ extensions = [] }) => extensions)).filter((each) => !isBumper(each)),
   };
 }
 
-/** Each part's tag or embedded VAST, as one more ad server. */
+/** Turns each part's tag or embedded VAST into one more ad server for the break. */
 function toBreakDemand(parts: Parts): BreakDemand {
   const sourced = parts.flatMap(({ source, ...part }) =>
     source && source.kind !== 'custom' ? { source, ...part } : [],

@@ -38,9 +38,11 @@ function onDemandBreakToFill(channel: Channel, session: Session, breakKey: Break
   };
 }
 
+/** Returns what to fill for a plain VAST tag. */
 export const tagToFill = (channel: Channel, session: Session, durationMs: number): BreakToFill =>
   onDemandBreakToFill(channel, session, TAG_BREAK_KEY, durationMs);
 
+/** Returns what to fill for a roll. The roll's own sources compete beside the channel's. */
 export function rollToFill(
   channel: Channel,
   session: Session,
@@ -62,22 +64,24 @@ export function rollToFill(
   };
 }
 
-/** Channels' pre-, mid- and post-rolls. */
+/** Loads a channel's schedule of rolls, and finds what to fill for each. */
 @Injectable()
 export class ScheduleService {
-  constructor(private readonly upstream: UpstreamVmapCache) {}
+  constructor(private readonly upstreamVmaps: UpstreamVmapCache) {}
 
-  /** Nothing for a channel with no schedule. */
+  /** Returns the channel's schedule merged with its upstream VMAP, or undefined if the channel has no schedule. */
   async load(channel: Channel): Promise<MergedSchedule | undefined> {
     const { schedule } = channel.settings;
     if (!schedule) return undefined;
     return mergeSchedule(
       schedule,
-      schedule.vmapUrl === undefined ? undefined : await this.upstream.get(channel, schedule.vmapUrl),
+      schedule.vmapUrl === undefined ? undefined : await this.upstreamVmaps.get(channel, schedule.vmapUrl),
     );
   }
 
-  /** What to decide for a roll that a player asks for; nothing unless the session's VMAP could have listed it. */
+  /**
+   * Returns what to fill for a roll that a player asks for, or undefined if its VMAP could not have listed that roll.
+   */
   async findListedRoll(
     channel: Channel,
     session: Session,
@@ -92,7 +96,10 @@ export class ScheduleService {
     return roll && rollToFill(channel, session, schedule, roll, { targetMs });
   }
 
-  /** What to decide for a roll that the delivery service has placed in the origin's content, and so knows to be in it. */
+  /**
+   * Returns what to fill for a roll that the delivery service has placed, or undefined if the schedule has no such
+   * roll. That service has read the origin's content, so the roll is known to be within it.
+   */
   async findPlacedRoll(
     channel: Channel,
     session: Session,

@@ -25,7 +25,9 @@ interface CachedVmap {
   bytes: number;
 }
 
-/** One copy of each channel's upstream VMAP serves all viewers. The last good one stands while its server fails. */
+/**
+ * Keeps one copy of each channel's upstream VMAP for all viewers. While its server fails, the last good copy is used.
+ */
 @Injectable()
 export class UpstreamVmapCache {
   private readonly cache = new LRUCache<string, CachedVmap, FetchContext>({

@@ -30,7 +30,7 @@ const streamSchema = z.object({
   media_verification_url: z.string(),
   metadata_url: z.string(),
   session_update_url: z.string(),
-  polling_frequency: z.int().describe('Seconds.'),
+  polling_frequency: z.int().describe('How often to poll metadata_url, in seconds.'),
   manifest_format: z.literal('hls'),
   pod_manifest_url: z.string().describe('Put the number of the pod for $pod-id$, and add pd and auth-token.'),
   valid_for: z.string(),
@@ -48,7 +48,10 @@ class BareErrorFilter implements ExceptionFilter {
   }
 }
 
-/** The query and the body together. Senders label JSON and forms wrongly, so the text itself says which it is. */
+/**
+ * Reads the fields of the query and the body together. Senders label JSON and forms wrongly, so the body's text decides
+ * which it is.
+ */
 function parseFields(request: FastifyRequest): { token?: string; targeting: Record<string, unknown> } {
   const text = bodyText(request).trim();
   const body = /^[{[]/.test(text) ? parseJson(text) : Object.fromEntries(new URLSearchParams(text));
@@ -60,6 +63,7 @@ function parseFields(request: FastifyRequest): { token?: string; targeting: Reco
   return { token: typeof given === 'string' ? given : undefined, targeting };
 }
 
+/** The routes of Google DAI's pod serving API that register and update a stream. A stream is a session. */
 @Controller('ssai/pods/api/v1')
 @UseFilters(BareErrorFilter)
 export class DaiStreamsController {

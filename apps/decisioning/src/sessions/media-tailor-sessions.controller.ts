@@ -22,7 +22,7 @@ const pathSchema = channelParamsSchema.extend({ '*': z.string().max(1_024).descr
 type Path = z.output<typeof pathSchema>;
 
 const bodySchema = z.looseObject({
-  adsParams: paramsSchema.optional().describe('Fills [player_params.name] in ad tags.'),
+  adsParams: paramsSchema.optional().describe('These values fill [player_params.name] in ad tags.'),
   adParams: paramsSchema.optional().describe("Roku's spelling of adsParams."),
   reportingMode: z
     .string()
@@ -32,7 +32,9 @@ const bodySchema = z.looseObject({
     .default('client'),
 });
 
-const answerSchema = z.object({ manifestUrl: z.string(), trackingUrl: z.string() }).describe('Both are root-relative.');
+const answerSchema = z
+  .object({ manifestUrl: z.string(), trackingUrl: z.string() })
+  .describe('Both URLs are relative to the root of this host.');
 
 const SPEC = {
   access: 'player',
@@ -44,6 +46,7 @@ const SPEC = {
   response: answerSchema,
 } as const;
 
+/** The routes that open a session as AWS Elemental MediaTailor does, so that players written for it work unchanged. */
 @Controller()
 export class MediaTailorSessionsController {
   constructor(
@@ -74,7 +77,11 @@ export class MediaTailorSessionsController {
 
   @Get(PATH)
   @Header('cache-control', 'no-store')
-  @Route({ ...SPEC, description: 'Takes ads.name=value for adsParams, and aws.reportingMode.' })
+  @Route({
+    ...SPEC,
+    description:
+      'The query takes ads.name=value in place of adsParams, and aws.reportingMode in place of reportingMode.',
+  })
   openByQuery(@Param() path: Path, @Query() query: Record<string, string>, @Req() request: FastifyRequest) {
     const body = parseInput(bodySchema, { reportingMode: query['aws.reportingMode'] }, 'query');
     return this.open(path, query, body, request);

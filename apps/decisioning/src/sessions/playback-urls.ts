@@ -1,6 +1,6 @@
 import type { Channel } from '#domain/channels';
 
-/** Where the delivery service plays a session. With an empty `base` they are root-relative. */
+/** Returns the URLs at which the delivery service plays a session. With an empty `base` they are root-relative. */
 export function buildPlaybackUrls(
   base: string,
   { network, assetKey }: Channel,

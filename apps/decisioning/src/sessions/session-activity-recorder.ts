@@ -5,12 +5,14 @@ import type { Channel } from '#domain/channels';
 import { Jobs } from '#platform/jobs';
 import { SessionRepository } from './session.repository';
 
-/** Longer than a rush, so that these writes come after it. */
+/** This is longer than a rush, so that the writes come after it. */
 const MAX_DELAY_MS = 30_000;
 const MAX_PENDING_PER_CHANNEL = 200_000;
 const ROWS_PER_UPDATE = 2_000;
 
-/** Keeps sessions in the audience for as long as they ask for things, without a write on the request's path. */
+/**
+ * Records when sessions were last seen, which keeps them in the audience. It writes in batches, off the request's path.
+ */
 @Injectable()
 export class SessionActivityRecorder implements BeforeApplicationShutdown {
   private readonly pending = new Map<number, { dueMs: number; ids: string[] }>();

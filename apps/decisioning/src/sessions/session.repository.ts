@@ -8,10 +8,12 @@ import { lockPodsExclusive } from '#shared/given-pods';
 
 export interface NewSession extends SessionRef {
   viewer: Viewer;
+  /** Whether the session joins the audience that breaks are prefetched for. */
   prefetch: boolean;
   createdMs: number;
 }
 
+/** Writes sessions. They are read through the cached `SessionReader`. */
 @Injectable()
 export class SessionRepository {
   private readonly inserts = new Batcher<NewSession>({ name: 'new sessions' }, (sessions) => this.insertAll(sessions));
@@ -21,7 +23,7 @@ export class SessionRepository {
     private readonly outbox: Outbox,
   ) {}
 
-  /** Resolves once committed. A session that exists already is left as it is. */
+  /** Stores the session, in one commit with concurrent ones. A session that exists already is left as it is. */
   insert(session: NewSession): Promise<void> {
     return this.inserts.add(session);
   }
@@ -40,7 +42,7 @@ export class SessionRepository {
 
   async markSeen(ids: string[]): Promise<void> {
     const days = new Set(ids.flatMap((id) => parseSessionId(id)?.day ?? []));
-    // A row that another replica holds is being marked by it.
+    // A row that another replica has locked is being marked by that replica, so it is skipped.
     await this.database.query(
       `UPDATE sessions SET seen_at = now() WHERE day = ANY($1) AND id IN (
          SELECT id FROM sessions WHERE day = ANY($1) AND id = ANY($2) FOR UPDATE SKIP LOCKED)`,
@@ -50,7 +52,8 @@ export class SessionRepository {
 
   /** Removes the session and its pods, and tells the other services to do likewise. */
   async erase({ day, id, channelId }: SessionRef): Promise<void> {
-    // By itself, to keep the lock short. Once it has committed, no round in flight can store a pod for the session.
+    // The session is deleted in a transaction of its own, to keep the lock short. Once that has committed, no batch in
+    // flight can store a pod for the session.
     await this.database.sqlTransaction(async (sql) => {
       await lockPodsExclusive(sql, channelId);
       await sql.query('DELETE FROM sessions WHERE day = $1 AND id = $2', [day, id]);

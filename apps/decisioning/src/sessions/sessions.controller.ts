@@ -17,13 +17,17 @@ import {
 } from './sessions.schemas';
 import { SessionsService } from './sessions.service';
 
-/** Ids and privacy signals count wherever a player puts them, or an id in `params` would get past a refusal. */
+/**
+ * Moves device ids and privacy signals out of `params` to where they belong. They must count wherever a player puts
+ * them, or an id in `params` would get past a refusal of consent.
+ */
 function withSignalsOfParams(input: SessionInput): SessionInput {
   if (Object.keys(input.params).length === 0) return input;
   const { params, device, privacy } = targetedViewer(input.params, 'params');
   return { ...input, params, device: { ...device, ...input.device }, privacy: { ...privacy, ...input.privacy } };
 }
 
+/** Breakwater's own routes for opening, keeping, ending and erasing a session. */
 @Controller('v1')
 export class SessionsController {
   constructor(

@@ -6,7 +6,9 @@ export const SESSION_BODY_LIMIT = 64 * 1024;
 
 export const sessionInputSchema = z.strictObject({
   params: paramsSchema.default({}).describe('Targeting and ad tag values, such as cust_params, ptpln and givn.'),
-  device: deviceSchema.prefault({}).describe("The request's own User-Agent and address stand in for ua and ip."),
+  device: deviceSchema
+    .prefault({})
+    .describe("If ua or ip is left out, the request's own User-Agent or address is used."),
   privacy: privacySchema.prefault({}),
   reporting: z.enum(['client', 'server']).default('client').describe("Who fires the advertisers' trackers."),
 });

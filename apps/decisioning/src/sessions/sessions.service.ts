@@ -25,7 +25,7 @@ const OPEN_BUDGET_MS = 1_000;
 const MAX_USER_AGENT_LENGTH = 1_024;
 
 interface OpenOptions {
-  /** False for a session that never joins the audience, as suits one that serves a single request. */
+  /** It is false for a session that never joins the audience, such as one that serves a single request. */
   prefetch?: boolean;
   /** An `auth-token` that came in the body. */
   token?: string;
@@ -34,13 +34,14 @@ interface OpenOptions {
 export const unknownSession = (): ApiError =>
   new ApiError('NOT_FOUND', 'The session is unknown or has expired; open a new one');
 
+/** Parses a session id. Throws a 404 if it is malformed. */
 export function requireSessionRef(id: string): SessionRef {
   const ref = parseSessionId(id);
   if (!ref) throw unknownSession();
   return ref;
 }
 
-/** A server that opens a session for a viewer states the device; a player that opens its own need not. */
+/** Fills in the device from the request. A server that opens a session states the device, but a player need not. */
 function withRequestDevice(channel: Channel, stated: Viewer, request: FastifyRequest): Viewer {
   const { device } = stated;
   const ua = device.ua ?? request.headers['user-agent']?.slice(0, MAX_USER_AGENT_LENGTH);
@@ -48,6 +49,7 @@ function withRequestDevice(channel: Channel, stated: Viewer, request: FastifyReq
   return { ...stated, device: { ...device, ua, ip, type } };
 }
 
+/** Opens, reads, changes and ends viewers' sessions. */
 @Injectable()
 export class SessionsService {
   constructor(
@@ -59,7 +61,9 @@ export class SessionsService {
     private readonly limit: SessionLimit,
   ) {}
 
-  /** A token that is for one viewer gives the session that it first opened, whatever is stated this time. */
+  /**
+   * Opens a session. A token that is for one viewer returns the session that it first opened, whatever is stated now.
+   */
   async open(
     channel: Channel,
     stated: Viewer,
@@ -91,7 +95,7 @@ export class SessionsService {
     return this.repository.insert({ ...ref, viewer, prefetch: true, createdMs });
   }
 
-  /** It is stored whole again, so it counts against the caller's limit as a new session does. */
+  /** Changes the session's viewer. It is stored whole again, so it counts against the caller's limit like a new one. */
   async change(channel: Channel, session: Session, changes: Partial<Viewer>, request: FastifyRequest): Promise<void> {
     const { id, channelId, day, createdMs, ...viewer } = { ...session, ...changes };
     this.limit.charge(request, channel.settings.trustedCallers, viewer);
@@ -99,13 +103,13 @@ export class SessionsService {
     this.reader.forget(id);
   }
 
-  /** As `live`, with the changes that other replicas have made. */
+  /** Works like `requireUnexpired`, but bypasses the cache, so it sees the changes that other replicas have made. */
   requireLatest(id: string): Promise<Session> {
     this.reader.forget(id);
     return this.requireUnexpired(id);
   }
 
-  /** A session that may still be given new pods, or a 404. */
+  /** Returns the session. Throws a 404 if it is unknown, or too old to be given new pods. */
   async requireUnexpired(id: string): Promise<Session> {
     const session = await this.reader.get(id);
     if (!session || Date.now() - session.createdMs > MAX_SESSION_MS) throw unknownSession();

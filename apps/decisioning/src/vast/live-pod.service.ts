@@ -21,7 +21,7 @@ const CUE_POLL_MS = 25;
 
 const emptyPod = (version: VastVersion): Utf8 => toUtf8(vastDocument([], version));
 
-/** A session's pods for the breaks of its live channel. */
+/** Serves a session's pod for a live break: the prefetched one if there is one, or else one decided just in time. */
 @Injectable()
 export class LivePodService {
   constructor(
@@ -38,7 +38,9 @@ export class LivePodService {
     private readonly overload: Overload,
   ) {}
 
-  /** A dry run gives the stored pod, if there is one, and leaves no trace. */
+  /**
+   * Returns the pod as VAST. A warm-up request gets the stored pod, if there is one, and nothing is recorded for it.
+   */
   async serve(sessionId: string, adBreakId: string, version: VastVersion, isWarmUp: boolean): Promise<Utf8> {
     const channel = await this.channels.byId(requireSessionRef(sessionId).channelId);
     if (!channel) throw unknownSession();
@@ -58,13 +60,14 @@ export class LivePodService {
     return this.renderer.render(given.decision, given.slots, version);
   }
 
+  /** Decides the pod just in time. Returns undefined if there is no current break, or the break was called off. */
   private async decideNow(
     channel: Channel,
     sessionId: string,
     adBreakId: string,
     liveBreak?: LiveBreak,
   ): Promise<Decision | undefined> {
-    // Before the session is read, so that a refusal costs no more than it must.
+    // Overload is checked before the session is read, so that a refusal costs as little as possible.
     const refusal = liveBreak && this.overload.refusal();
     if (refusal) throw refusal;
     const session = await this.sessions.requireUnexpired(sessionId);

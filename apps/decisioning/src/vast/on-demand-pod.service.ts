@@ -22,7 +22,7 @@ export interface RollRequest {
   request: FastifyRequest;
 }
 
-/** Pods for rolls and plain ad tags. Each is decided when it is first asked for. */
+/** Serves the pods of rolls and plain ad tags. Each is decided when it is first asked for. */
 @Injectable()
 export class OnDemandPodService {
   constructor(

@@ -21,7 +21,7 @@ import { DecisionReader } from '#shared/read-models';
 import { unexpiredSlots } from '../decisions/unexpired-slots';
 import { unknownSession } from '../sessions/sessions.service';
 
-/** The longest that a pod which is as decided waits for its record. It is then sent, and the write goes on. */
+/** The longest that an unchanged pod waits for its record to be written. It is then sent, and the write goes on. */
 const MAX_RECORD_WAIT_MS = 250;
 /** How long after a break's end a player may still ask for its pod again. */
 const REPEAT_MS = 60_000;
@@ -32,13 +32,13 @@ export interface GivenSlots {
   slots: number[];
 }
 
-/** A decision and a list of slots belong together only if they are of the same time. */
+/** The slots that a viewer was given. They apply only to the decision that was made at `decidedMs`. */
 interface CachedSlots {
   decidedMs: number;
   slots: number[];
 }
 
-/** Bumpers do not play by themselves. */
+/** Pairs a decision with its slots. If only bumpers are left the pod is empty, since they do not play by themselves. */
 const toGivenSlots = (decision: Decision, slots: number[]): GivenSlots => ({
   decision,
   slots: slots.some((slot) => decision.slots[slot]?.sourceKind !== 'bumper') ? slots : [],
@@ -49,7 +49,8 @@ const mayStillChange = (decision: Decision, { detectedDurationMs }: LiveBreak, p
   detectedDurationMs === undefined || goodUntilMs(decision) < playMs + decision.breakMs + REPEAT_MS;
 
 /**
- * Gives decided pods as VAST. The first answer to a viewer is recorded, and every later one repeats it.
+ * Settles which of a decision's ads the viewer receives as VAST. The ads are judged again at the first request, and the
+ * pod is refitted if need be. That given pod is recorded, and every later request repeats it.
  *
  * A pod that has changed is sent only once it is on record. One that is as decided but could still change waits briefly
  * for its record. The usual pod, which any replica would give in the same way, is sent at once and recorded afterwards.
@@ -64,18 +65,23 @@ export class PodGiver {
     private readonly given: GivenPodsService,
   ) {}
 
+  /** Gives the pod of a live break. For speed, it returns no promise when the pod is repeated from the cache. */
   giveLive(decision: Decision, channel: Channel, liveBreak: LiveBreak): GivenSlots | Promise<GivenSlots> {
     const given = this.findGiven(decision) ?? this.giveFirst(decision, channel, liveBreak);
     return Date.now() > (decision.heldUntilMs ?? Infinity) ? this.withoutAdsPastGoal(given, channel) : given;
   }
 
-  /** A roll can be played again at any time, so an ad that has expired since it was first given is not repeated. */
+  /**
+   * Gives the pod of a roll or a tag. It can be played again at any time, so ads that have since expired are left out.
+   */
   async giveOnDemand(decided: Decision, channel: Channel): Promise<GivenSlots> {
     const { decision, slots } = this.findGiven(decided) ?? (await this.giveFirst(decided, channel));
     return toGivenSlots(decision, unexpiredSlots(decision, slots, Date.now()));
   }
 
-  /** The pod's places against goals are no longer held, so an ad is repeated only while its goal has room. */
+  /**
+   * Leaves out the ads whose campaign has reached its goal. This is for a pod whose reservations have been released.
+   */
   private async withoutAdsPastGoal(given: GivenSlots | Promise<GivenSlots>, channel: Channel): Promise<GivenSlots> {
     const { decision, slots } = await given;
     const past = await this.judge.slotsPastGoal(decision, channel);
@@ -85,11 +91,13 @@ export class PodGiver {
     );
   }
 
+  /** Returns what this replica knows to have been given from the decision, if anything. */
   private findGiven(decision: Decision): GivenSlots | undefined {
-    const givenCache = this.givenCache.get(decisionKeyText(decision));
-    return givenCache?.decidedMs === decision.decidedMs ? { decision, slots: givenCache.slots } : undefined;
+    const cached = this.givenCache.get(decisionKeyText(decision));
+    return cached?.decidedMs === decision.decidedMs ? { decision, slots: cached.slots } : undefined;
   }
 
+  /** Judges, refits and records a pod that this replica has not given before. */
   private async giveFirst(decision: Decision, channel: Channel, liveBreak?: LiveBreak): Promise<GivenSlots> {
     const { sessionId, breakKey, decidedMs } = decision;
     const nowMs = Date.now();
@@ -128,6 +136,10 @@ export class PodGiver {
     return earlier ?? { decision, slots };
   }
 
+  /**
+   * Records the pod, and returns the one that is on record, which is another replica's if that was first. If the
+   * decision has been replaced meanwhile, it starts again with the new one.
+   */
   private async recordThenGive(write: Write, decision: Decision, liveBreak?: LiveBreak): Promise<GivenSlots> {
     const { stored } = await this.given.record(write);
     const first = stored?.first;

@@ -11,20 +11,28 @@ export const TAG_PARAMETERS_DESCRIPTION =
 
 export type ChannelName = z.output<typeof channelParamsSchema>;
 
-/** A macro that the player was to fill, and did not. */
+/** Matches a macro that the player was to fill, and did not. */
 const UNFILLED = /^(\[[\w.]+\]|\$?\{[\w.]+\}|%%[\w.]+%%)$/;
 
-/** Publishers use these words for targeting too, so in another letter case they are ours only with a value of ours. */
+/**
+ * Publishers use these words for targeting too. In another letter case, one is read as Breakwater's own parameter only
+ * if its value is valid for that parameter.
+ */
 const COMMON_WORDS = new Set(['version', 'duration', 'position']);
 
-/** Tags are pieced together by hand and by players, so a value may be blank, unfilled, or given twice. */
+/**
+ * Returns the query's usable values. Tags are pieced together by hand and by players, so a value may be blank, an
+ * unfilled macro, or given twice.
+ */
 function filledValues(query: unknown): [string, string][] {
   return Object.entries(query ?? {})
     .map(([name, value]): [string, string] => [name, String([value].flat().at(-1)).trim()])
     .filter(([name, value]) => name !== '' && value !== '' && !UNFILLED.test(value));
 }
 
-/** A tag's query, with the names of `fields` in any letter case. Other parameters are kept as they are. */
+/**
+ * Builds the schema of a tag's query, which takes `fields` in any letter case and keeps other parameters as they are.
+ */
 export function tagQuerySchema<Fields extends Record<string, z.ZodType>>(fields: Fields) {
   const names = new Map(Object.keys(fields).map((name) => [name.toLowerCase(), name]));
   const withOurNames = (query: unknown): unknown => {
@@ -41,7 +49,7 @@ export function tagQuerySchema<Fields extends Record<string, z.ZodType>>(fields:
   return z.preprocess(withOurNames, z.looseObject(fields));
 }
 
-/** Milliseconds, from `30s`, `00:00:30` or plain seconds. */
+/** Builds a schema that reads `30s`, `00:00:30` or plain seconds as milliseconds. */
 export const timeSchema = (min: string, max: string) =>
   z.string().transform((text, context) => {
     const ms = parseClockTime(text.trim()) ?? toMs(text.trim().toLowerCase());
@@ -51,7 +59,7 @@ export const timeSchema = (min: string, max: string) =>
 
 const commonFields = {
   version: vastVersionSchema,
-  'auth-token': z.string().optional().describe('For a channel with requireSessionToken.'),
+  'auth-token': z.string().optional().describe('The token that a channel with requireSessionToken needs.'),
 };
 
 const vastFields = { ...commonFields, duration: timeSchema('1s', '1h').prefault('30s').describe('The time to fill.') };
@@ -59,7 +67,9 @@ const vastFields = { ...commonFields, duration: timeSchema('1s', '1h').prefault(
 const scheduleFields = {
   ...commonFields,
   position: timeSchema('0s', '48h').optional().describe('Where in the content the viewer joins.'),
-  contentDuration: timeSchema('1s', '48h').optional().describe("Replaces the schedule's."),
+  contentDuration: timeSchema('1s', '48h')
+    .optional()
+    .describe("The length of the content. It replaces the schedule's contentDuration."),
 };
 
 const vmapFields = {
@@ -80,6 +90,7 @@ export type VmapQuery = z.output<typeof vmapQuerySchema>;
 
 const OWN_PARAMETERS = new Set([...Object.keys(vastFields), ...Object.keys(vmapFields)]);
 
+/** Reads the viewer from the parameters of a tag that are not Breakwater's own. */
 export function parseTagViewer(query: Record<string, unknown>): Viewer {
   const given = Object.fromEntries(Object.entries(query).filter(([name]) => !OWN_PARAMETERS.has(name)));
   return { reporting: 'client', fromTag: true, ...targetedViewer(given, 'query') };

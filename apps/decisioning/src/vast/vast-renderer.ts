@@ -7,7 +7,10 @@ import { Config } from '#platform/config';
 import { toUtf8, type Utf8 } from '#platform/http';
 import { TemplateReader } from '#shared/read-models';
 
-/** After the viewer's own values it takes the token, and then the `AdServingId` if that is ours to give. */
+/**
+ * An ad's template, compiled for one VAST version and one kind of reporting. `render` takes the viewer's own values,
+ * then the beacon token, and then the `AdServingId` if the ad came without one.
+ */
 interface CompiledAd {
   render: RenderAd;
   needsServingId: boolean;
@@ -28,7 +31,9 @@ export class VastRenderer {
     private readonly signer: BeaconSigner,
   ) {}
 
-  /** The same bytes on every replica. Not a promise once the pod's templates have been compiled. */
+  /**
+   * Returns the same bytes on every replica. For speed, it returns no promise once the pod's templates are compiled.
+   */
   render(decision: Decision, slots: number[], version: VastVersion): Utf8 | Promise<Utf8> {
     const compiledAds: CompiledAd[] = [];
     for (const slot of slots) {
@@ -58,7 +63,7 @@ export class VastRenderer {
     const { sessionId, reporting, values } = decision;
     const templateId = templateIdOf(decision, slot);
     const template = await this.templates.template(sessionId, templateId);
-    // A rush waits for the template together, and the first to wake does the work.
+    // In a rush, many requests wait for the template together, and the first to resume compiles it.
     const compiledAds = this.compiled.get(templateId) ?? { client: {}, server: {} };
     this.compiled.set(templateId, compiledAds);
     const known = compiledAds[reporting][version];

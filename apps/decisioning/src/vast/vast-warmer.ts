@@ -7,26 +7,30 @@ import { Config } from '#platform/config';
 import { Outbound } from '#platform/outbound';
 import { counter } from '#platform/telemetry';
 
-const sentTotal = counter('warm_up_requests_total', 'Dry runs that this process has asked of itself before a rush.');
+const sentTotal = counter(
+  'warm_up_requests_total',
+  'Warm-up requests that this process has sent to itself before a rush.',
+);
 
+/** Marks a warm-up request. Its value is a secret of this process, so that a player cannot send one. */
 const HEADER = 'x-breakwater-dry-run';
-/** A smaller audience is no trouble even for cold code. */
+/** A smaller audience needs no warm-up, because even cold code can serve it. */
 const MIN_VIEWERS = 2_000;
 const MAX_REQUESTS = 6_000;
-/** More than are let in at a turn, so that the queue is run too. */
+/** This is more than begin in one turn of the event loop, so that the request queue's code is warmed too. */
 const CONCURRENCY = 48;
 const TIMEOUT_MS = 1_000;
 /** With no slice for this long after the window's close, prefetch is taken to be over. */
 const QUIET_MS = 250;
-/** The compiler needs a moment to finish before the break. */
+/** The JIT compiler needs a moment to finish before the break. */
 const STOP_BEFORE_BREAK_MS = 400;
-/** Players who ask this much are warming the code themselves. */
+/** Warm-up stops after this many requests from players, since they are warming the code themselves. */
 const MAX_REAL_REQUESTS = 500;
 
 /**
- * Between the close of a large window and its break, this process asks itself for pods as players are about to. Code
- * that has not just been run some thousands of times is several times slower, and the first second of a rush would
- * queue up the rest. The requests are dry runs: they count for nothing, and decide nothing.
+ * Warms up the code that serves VAST. Between the close of a large prefetch window and its break, this process asks
+ * itself for pods as players are about to. Code that has not just been run some thousands of times is several times
+ * slower, and the first second of a rush would queue up the rest. Warm-up requests record and decide nothing.
  */
 @Injectable()
 export class VastWarmer {
@@ -39,14 +43,14 @@ export class VastWarmer {
     private readonly outbound: Outbound,
   ) {}
 
-  /** To be shown every request for a live pod. True for one of the dry runs. */
+  /** Call it with every request for a live pod. It counts those of players, and returns true for a warm-up request. */
   observe({ headers }: IncomingMessage): boolean {
     const isWarmUp = headers[HEADER] === this.secret;
     this.realRequests += Number(!isWarmUp);
     return isWarmUp;
   }
 
-  /** To be told of each slice. The viewers of the last one are those who are asked for. */
+  /** Call it after each prefetched slice. The warm-up follows the last one, and asks for the pods of its viewers. */
   notePrefetched(liveBreak: LiveBreak, sessionIds: string[], closesMs: number): void {
     const earlier = this.windows.get(liveBreak.id);
     clearTimeout(earlier?.timer);

@@ -25,7 +25,7 @@ const SPEC: RouteSpec = {
 };
 
 const VERSIONS = VAST_VERSIONS.join('|').replaceAll('.', '\\.');
-/** A live break's pod, by the URLs that we hand out. */
+/** Matches the URLs that Breakwater hands out for a live break's pod. A roll's key has a colon, so it never matches. */
 const LIVE_POD_URL = new RegExp(
   String.raw`^/v1/sessions/([\w-]{1,40})/breaks/([\w-]{1,64})/vast(?:\?version=(${VERSIONS}))?$`,
 );

@@ -6,7 +6,9 @@ import { ApiError, type PlayerAnswer, toUtf8, type Utf8 } from '#platform/http';
 import { counter, logger } from '#platform/telemetry';
 
 const log = logger('serving');
-const degraded = counter('degraded_answers_total', 'Empty pods given because of our own trouble.', ['cause']);
+const degraded = counter('degraded_answers_total', 'Empty pods sent because of an internal error or overload.', [
+  'cause',
+]);
 
 export const XML_TYPE = 'application/xml; charset=utf-8';
 const HEADERS = ['content-type', XML_TYPE, 'cache-control', 'no-store'];
@@ -28,8 +30,9 @@ function classifyError(error: unknown): string {
 }
 
 /**
- * A player treats an empty pod as a break to sit out, and may treat a 5xx as a reason to stop. So our own trouble
- * gives an empty pod, marked by a header. It is not stored, and the next request may get the real one.
+ * Answers with the XML, or on an internal error with the `empty` document, marked by a header. A player treats an empty
+ * pod as a break to sit out, but may treat a 5xx as a reason to stop. The empty pod is not stored, so the next request
+ * may get the real one.
  */
 export async function xmlAnswer(xml: Promise<Utf8>, empty: () => string): Promise<PlayerAnswer> {
   try {

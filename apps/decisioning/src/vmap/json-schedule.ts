@@ -6,8 +6,11 @@ import { lateJoinPolicyOf, type ListedBreak } from './listed-breaks';
 
 const jsonBreakSchema = z.object({
   id: z.string(),
-  startTimeMs: z.int().optional().describe('In the content. Absent when it is not known.'),
-  timeOffset: z.string().optional().describe('In place of an unknown startTimeMs: end, a percentage or #n.'),
+  startTimeMs: z
+    .int()
+    .optional()
+    .describe('Where the break starts in the content. It is absent when that is not known.'),
+  timeOffset: z.string().optional().describe('Given when startTimeMs is not known. It is "end", a percentage or #n.'),
   durationMs: z.int().describe('The most that the pod will last.'),
   vastTagUrl: z.string(),
   breakTypes: z.array(z.string()),
@@ -20,7 +23,10 @@ export const jsonScheduleSchema = z.object({
 });
 export type JsonSchedule = z.output<typeof jsonScheduleSchema>;
 
-/** A viewer's breaks in the form of the `schedule` setting. It has no place for a break that has no tag. */
+/**
+ * Writes a viewer's breaks in the form of the `schedule` setting. A break with no tag has no such form, and is left
+ * out.
+ */
 export function toJsonSchedule(channel: Channel, listed: ListedBreak[]): JsonSchedule {
   const breaks = listed.flatMap(({ breakKey, timeMs, durationMs, vmapBreak }) => {
     const { id = breakKey, source, timeOffset, breakTypes, tracking = [] } = vmapBreak;

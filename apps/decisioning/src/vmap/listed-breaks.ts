@@ -9,14 +9,14 @@ import { statedContentMs } from '../schedule/schedule.service';
 
 const MAX_ROLLS = 200;
 
-/** A break in a viewer's VMAP, before it is given our URLs. */
+/** A break in a viewer's VMAP. `BreakLister` adds Breakwater's URLs to its `vmapBreak`. */
 export interface ListedBreak {
   breakKey: BreakKey;
   /** When it is to play, in the content, if that is known. */
   timeMs?: number;
   durationMs: number;
   vmapBreak: VmapBreak;
-  /** How to ask us for its pod. Unset when the player is left to deal with the break's own source. */
+  /** What goes in the URL of its pod. It is unset when the player is left to deal with the break's own source. */
   pod?: { name: string; duration?: string };
 }
 
@@ -34,6 +34,7 @@ function toTimeOffset({ planned, timeMs, repeat }: Roll): TimeOffset {
   return repeat > 0 && timeMs !== undefined ? { kind: 'time', timeMs } : planned.timeOffset;
 }
 
+/** Lists a roll for a viewer who starts at `positionMs`. Returns an empty list if the viewer has missed it. */
 function listRoll(channel: Channel, roll: Roll, positionMs: number): ListedBreak[] {
   const { key, planned, timeMs, durationMs, repeat } = roll;
   // `start` is the start of playback, wherever in the content that is.
@@ -64,6 +65,7 @@ function listRoll(channel: Channel, roll: Roll, positionMs: number): ListedBreak
   ];
 }
 
+/** Lists the schedule's rolls that are still ahead of the viewer. Past `MAX_ROLLS`, repeats are left out. */
 export function listRolls(
   channel: Channel,
   schedule: MergedSchedule,
@@ -77,7 +79,10 @@ export function listRolls(
   return listed;
 }
 
-/** The breaks that had not ended when the session began, timed from then. One with no time yet has its place. */
+/**
+ * Lists the live breaks that had not ended when the session began, timed from then. A break with no start time yet is
+ * listed by its position, as `#n`.
+ */
 export function listLiveBreaks(
   channel: Channel,
   session: Session,

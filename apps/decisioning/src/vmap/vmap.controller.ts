@@ -19,6 +19,7 @@ const CHANNEL = 'networks/:network/channels/:assetKey';
 
 const vmapAnswer = (vmap: Promise<string>) => xmlAnswer(vmap.then(toUtf8), () => writeVmap({ breaks: [] }));
 
+/** The routes that list a viewer's breaks as VMAP or JSON, for a session or for a plain tag. */
 @Controller('v1')
 export class VmapController {
   constructor(private readonly vmaps: VmapService) {}

@@ -3,6 +3,7 @@ import { groupBy } from '#basics/collections';
 import { Batcher } from '#basics/concurrency';
 import { Database } from '#platform/database';
 
+/** An ad server or bidder of a channel. It has no cap if `maxQps` is unset. */
 export interface CappedSource {
   channelId: number;
   kind: 'adServer' | 'bidder';
@@ -17,9 +18,13 @@ interface TokenRequest {
   wanted: number;
 }
 
-/** A full bucket and a second's refill stay within a tenth above the cap. */
+/** A bucket holds this many seconds of calls, so a full one and a second's refill stay within a tenth above the cap. */
 export const BURST_SECONDS = 0.09;
 
+/**
+ * Refills a bucket for the time that has passed, and takes what it can. The values are the channel's id, the source,
+ * the tokens added each second, the bucket's capacity, and the tokens wanted.
+ */
 const TAKE_TOKENS = `
   INSERT INTO source_budgets AS bucket (channel_id, source, tokens, granted, filled_at)
   SELECT $1, $2, $4::float8 - taken, taken, extract(epoch FROM clock_timestamp())
@@ -32,7 +37,7 @@ const TAKE_TOKENS = `
   )
   RETURNING granted`;
 
-/** Holds each source's `maxQps` over all replicas and services, with one token bucket in the database. */
+/** Keeps each source within its `maxQps` over all replicas and services, with one token bucket in the database. */
 @Injectable()
 export class RateCapRepository {
   private readonly requests = new Batcher<TokenRequest, number>({ name: 'requests for rate cap tokens' }, (requests) =>
@@ -41,17 +46,18 @@ export class RateCapRepository {
 
   constructor(private readonly database: Database) {}
 
-  /** How many of the `wanted` calls may be made now. It never waits for tokens. */
+  /** Takes tokens for up to `wanted` calls, and returns how many may be made now. It never waits for tokens. */
   take({ channelId, kind, id, maxQps }: CappedSource, wanted: number): Promise<number> {
     if (maxQps === undefined || wanted === 0) return Promise.resolve(wanted);
     return this.requests.add({ channelId, source: `${kind}:${id}`, maxQps, wanted });
   }
 
-  /** A bucket that has not been drawn on for a while is full, which is what a missing one stands for. */
+  /** Deletes idle buckets. This changes no cap, because an idle bucket is full and a missing one counts as full. */
   async forgetIdleSince(timeMs: number): Promise<void> {
     await this.database.sourceBudget.deleteMany({ where: { filledAt: { lt: timeMs / 1000 } } });
   }
 
+  /** Takes the tokens for a batch of requests with one statement for each source, and shares them out in order. */
   private async grant(requests: TokenRequest[]): Promise<number[]> {
     const granted = new Map<TokenRequest, number>();
     const bySource = groupBy(requests, ({ channelId, source }) => `${channelId}/${source}`);

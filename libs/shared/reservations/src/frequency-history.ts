@@ -11,7 +11,7 @@ export interface Exposure {
   airMs: number;
 }
 
-/** What frequency caps count. */
+/** The exposures of some viewers to some campaigns, which is what frequency caps count. */
 export class FrequencyHistory {
   private readonly exposures = new Map<string, Exposure[]>();
 
@@ -24,7 +24,10 @@ export class FrequencyHistory {
     this.exposures.set(key, [...(this.exposures.get(key) ?? []), exposure]);
   }
 
-  /** A reservation for this very pod, by a rival replica or an earlier try, does not count against it. */
+  /**
+   * Returns why a frequency cap excludes the request, or undefined if none does. A reservation for this same pod, made
+   * by another replica or an earlier attempt, does not count against it.
+   */
   findReachedCap(
     { campaign, viewer, sessionId }: ReservationRequest,
     at: { breakKey: BreakKey; airMs: number },

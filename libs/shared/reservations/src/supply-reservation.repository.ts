@@ -7,7 +7,7 @@ import { lockGoalProgress } from './reservation.repository';
 
 interface ReleaseTime {
   saleId: string;
-  /** When the place goes back to the goal, unless the sale has been billed. */
+  /** When the reservation is released, unless the sale has been billed by then. */
   untilMs: number;
 }
 
@@ -16,8 +16,8 @@ interface SupplyReservationRequest extends ReleaseTime {
 }
 
 /**
- * Holds a place in a campaign's goal for a bid to a supply partner. A hold is a reservation like that of a viewer's
- * pod, made under the same lock, so bids and pods together cannot pass the goal. Decisioning ends both kinds.
+ * Reserves a place in a campaign's goal for a bid to a supply partner. It takes the same lock as the reservation for a
+ * viewer's pod, so bids and pods together cannot exceed the goal.
  */
 @Injectable()
 export class SupplyReservationRepository {
@@ -28,12 +28,12 @@ export class SupplyReservationRepository {
 
   constructor(private readonly database: Database) {}
 
-  /** Whether the goal and its pacing had room. */
+  /** Reserves a place. Returns false if the goal or its pacing has no room. Concurrent calls share a transaction. */
   take(request: SupplyReservationRequest): Promise<boolean> {
     return this.batcher.add(request);
   }
 
-  /** Moves the ends of requests. One that is locked is being ended already, so it is not waited for. */
+  /** Changes when reservations are released. One that is locked is already being ended, so it is skipped. */
   async reschedule(times: readonly ReleaseTime[], sql: Sql = this.database): Promise<void> {
     if (times.length === 0) return;
     await sql.query(
