@@ -90,7 +90,8 @@ export class CampaignsController {
   @Route({
     access: 'admin',
     summary: 'Delete a campaign',
-    description: 'Pods that are already decided keep its ads, and reports keep its figures.',
+    description:
+      'Its ads are left out of pods that are decided but not yet given to their viewers. Pods already given are unchanged, and reports keep its figures.',
     params,
     response: z.object({}),
   })
