@@ -26,9 +26,9 @@ async function setUp(settings = {}, api = breakwater) {
     const body = { creatives: [media(title)], ...fields, targeting: { channels: channel.assetKey, ...targeting } };
     const { id } = await api.ok('POST', CAMPAIGNS, body);
     const path = `${CAMPAIGNS}/${id}`;
-    const untilDelivery = (wanted) =>
+    const untilSpend = (wanted) =>
       eventually(async () => expect((await api.ok('GET', path)).delivery).toMatchObject(wanted));
-    return { id, path, untilDelivery };
+    return { id, path, untilSpend };
   };
   const tag = async (query = '') => (await api.request('GET', `${channel.path}/vast?${query}`, { key: null })).text;
   const reasonFor = async ({ id }, session, adBreakId) =>
@@ -195,35 +195,32 @@ describe('a campaign', () => {
     expect(titles).toContain('house');
   });
 
-  it.concurrent(
-    'is only reserved by prefetch, delivered by an impression, and released by a cancellation',
-    async () => {
-      const { channel, add, reasonFor } = await setUp();
-      const goal = await add('goal', { cpm: 20, impressionGoal: 5 });
-      await add('next', { cpm: 1 });
-      const sessions = await channel.openSessions(12);
-      await channel.announce('one', 4_000);
-      await channel.untilDecided('one', 12);
-      const pods = await Promise.all(sessions.map(async (session) => adsIn(await channel.vast(session, 'one'))[0]));
-      expect(pods.map(({ title }) => title).sort()).toEqual([...Array(5).fill('goal'), ...Array(7).fill('next')]);
-      expect(await reasonFor(goal, sessions[pods.findIndex(({ title }) => title === 'next')], 'one')).toBe(
-        'goal_reached',
-      );
-      await goal.untilDelivery({ impressions: 0, reserved: 5, available: 0, revenueMicros: 0 });
+  it.concurrent('is only reserved by prefetch, spent by an impression, and released by a cancellation', async () => {
+    const { channel, add, reasonFor } = await setUp();
+    const goal = await add('goal', { cpm: 20, impressionGoal: 5 });
+    await add('next', { cpm: 1 });
+    const sessions = await channel.openSessions(12);
+    await channel.announce('one', 4_000);
+    await channel.untilDecided('one', 12);
+    const pods = await Promise.all(sessions.map(async (session) => adsIn(await channel.vast(session, 'one'))[0]));
+    expect(pods.map(({ title }) => title).sort()).toEqual([...Array(5).fill('goal'), ...Array(7).fill('next')]);
+    expect(await reasonFor(goal, sessions[pods.findIndex(({ title }) => title === 'next')], 'one')).toBe(
+      'goal_reached',
+    );
+    await goal.untilSpend({ impressions: 0, reserved: 5, available: 0, revenueMicros: 0 });
 
-      await breakwater.ok('DELETE', `${channel.adBreaks}/one`);
-      await goal.untilDelivery({ impressions: 0, reserved: 0, available: 5 });
+    await breakwater.ok('DELETE', `${channel.adBreaks}/one`);
+    await goal.untilSpend({ impressions: 0, reserved: 0, available: 5 });
 
-      await channel.announce('two', HOUR_MS);
-      const [ad] = await eventually(async () => {
-        const ads = adsIn(await channel.vast(await channel.openSession(), 'two'));
-        expect(ads[0].title).toBe('goal');
-        return ads;
-      });
-      for (let times = 0; times < 2; times++) await breakwater.request('GET', beaconOf(ad, 'impression'));
-      await goal.untilDelivery({ impressions: 1, reserved: 0, available: 4, revenueMicros: 20_000 });
-    },
-  );
+    await channel.announce('two', HOUR_MS);
+    const [ad] = await eventually(async () => {
+      const ads = adsIn(await channel.vast(await channel.openSession(), 'two'));
+      expect(ads[0].title).toBe('goal');
+      return ads;
+    });
+    for (let times = 0; times < 2; times++) await breakwater.request('GET', beaconOf(ad, 'impression'));
+    await goal.untilSpend({ impressions: 1, reserved: 0, available: 4, revenueMicros: 20_000 });
+  });
 
   it.concurrent('is paced evenly by the time at which each break airs', async () => {
     const { channel, add, reasonFor } = await setUp();
@@ -238,7 +235,8 @@ describe('a campaign', () => {
       await channel.announce(name, ms);
       return (await Promise.all(sessions.map((session) => channel.vast(session, name)))).flatMap(titlesIn).length;
     };
-    expect([await countIn('early', HOUR_MS / 6), await countIn('half', 2 * HOUR_MS)]).toEqual([1, 5]);
+    expect(await countIn('early', HOUR_MS / 6)).toBe(1);
+    expect(await countIn('half', 2 * HOUR_MS)).toBe(5);
     expect(await Promise.all(sessions.map((session) => reasonFor(paced, session, 'half')))).toContain('pacing');
   });
 
@@ -261,7 +259,7 @@ describe('a campaign', () => {
     const session = await channel.openSession({ device: { ifa: 'ABC' } });
     const [ad] = adsIn(await channel.vast(session, 'roll:preroll'));
     await breakwater.request('GET', beaconOf(ad, 'impression'));
-    await capped.untilDelivery({ impressions: 1, reserved: 0 });
+    await capped.untilSpend({ impressions: 1, reserved: 0 });
 
     expect(titlesIn(await tag('ifa=abc'))).toEqual([]);
     expect(titlesIn(await tag('ifa=abc&lmt=1'))).toEqual(['capped']);
@@ -271,7 +269,7 @@ describe('a campaign', () => {
 });
 
 describeWithKafka('two replicas of decisioning', () => {
-  it('share one goal, give back what lost a race, and both follow a change', async () => {
+  it('share one goal, cancel the reservations that lost a race, and both follow a change', async () => {
     const cluster = await startBreakwater({ mode: 'cluster', services: ['breaks', 'decisioning', 'decisioning'] });
     try {
       const { channel, add } = await setUp({}, cluster);
@@ -284,16 +282,16 @@ describeWithKafka('two replicas of decisioning', () => {
 
       await channel.announce('raced', HOUR_MS);
       await Promise.all(sessions.slice(0, 30).map((session) => askBoth(session, 'raced')));
-      await goal.untilDelivery({ reserved: 30 });
+      await goal.untilSpend({ reserved: 30 });
 
       await channel.announce('prefetched', 4_000);
-      await goal.untilDelivery({ reserved: 100 });
+      await goal.untilSpend({ reserved: 100 });
       await eventually(async () => {
         await Promise.all(sessions.map((session) => channel.explanation(session, 'prefetched')));
       });
       const pods = await Promise.all(sessions.map((session) => channel.vast(session, 'prefetched')));
       expect(pods.flatMap(titlesIn)).toHaveLength(70);
-      await goal.untilDelivery({ reserved: 100 });
+      await goal.untilSpend({ reserved: 100 });
 
       await cluster.ok('PATCH', goal.path, { impressionGoal: null, creatives: [media('changed')] });
       for (const url of replicas) {

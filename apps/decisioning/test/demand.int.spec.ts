@@ -213,7 +213,7 @@ describe('what an ad server is told', () => {
 });
 
 describe('wrappers', () => {
-  it("merges each level's trackers, and keeps the operator's headers from the next hop", async () => {
+  it("have each level's trackers merged, and do not pass the operator's headers to the next hop", async () => {
     const inner = adServer(vastOf({ id: 'inner' }));
     const outer = adServer(wrapperOf(inner.url), { headers: { authorization: 'secret' } });
     const { vast } = await decide({ adServers: [outer] }, { session: { params: { givn: 'nonce' } } });
@@ -235,13 +235,13 @@ describe('wrappers', () => {
     expect(Object.fromEntries(signed.calls()[0].query)).toEqual({ Signature: 'abc' });
   });
 
-  it('reports a chain that ends in nothing to its error URLs', async () => {
+  it('have their error URLs called when the chain ends in no ad', async () => {
     const outer = adServer(wrapperOf(adServer('<VAST version="3.0"/>').url, `${partner.url}/v3`));
     expect((await decide({ adServers: [outer] })).reasons).toEqual({ wrapper: 'no_ad' });
     await eventually(() => expect(partner.calls('/v3').map(({ query }) => query.get('code'))).toEqual(['303']));
   });
 
-  it('does not follow a wrapper to a private address that is not allowed, though the operator may name one', async () => {
+  it('are not followed to a private address that is not allowed, though the operator may name one', async () => {
     outsider.on('/', () => vastOf({ id: 'private' }));
     const { titles, explanation } = await decide({
       adServers: [adServer(wrapperOf(`${outsider.url}/wrapped`, outsider.url))],
@@ -299,16 +299,18 @@ describe('a bad ad server costs only its own ads', () => {
     expect(JSON.stringify(explanation) + breakwater.output).not.toContain('hunter2');
   });
 
-  it('and is backed off, probed, and used again once it mends', async () => {
-    let mended = false;
-    const flaky = adServer((_call, response) => (mended ? vastOf({ id: 'back' }) : response.writeHead(503).end()));
+  it('when it keeps failing, and it is backed off, probed, and used again once it recovers', async () => {
+    let hasRecovered = false;
+    const flaky = adServer((_call, response) =>
+      hasRecovered ? vastOf({ id: 'back' }) : response.writeHead(503).end(),
+    );
     const { channel } = await decide({ adServers: [flaky] });
     const ask = async () => titlesIn(await channel.vast(await channel.openSession(), 'b'));
     const health = async () => (await breakwater.ok('GET', `${channel.path}/demand`)).sources[0];
     for (let viewer = 0; viewer < 30; viewer++) await ask();
     expect(flaky.calls().length).toBeLessThan(20);
     expect(await health()).toMatchObject({ status: 'down', lastFailure: { detail: expect.stringContaining('503') } });
-    mended = true;
+    hasRecovered = true;
     await eventually(async () => expect(await ask()).toEqual(['back']));
   });
 });
@@ -360,7 +362,8 @@ it('drops a bid that has expired by the time its viewer asks, and plays a spare'
   expect(JSON.parse(partner.calls('/bid')[0].body).ext).toEqual({ givn: 'nonce' });
   await sleep(3_100);
   const [ad, ...others] = adsIn(await channel.vast(viewer, 'b'));
-  expect([ad.title, others]).toEqual(['spare', []]);
+  expect(ad.title).toBe('spare');
+  expect(others).toEqual([]);
   await breakwater.ok('GET', beaconOf(ad, 'impression'));
   expect((await channel.report('b')).revenueMicros).toBe(10_000);
 });

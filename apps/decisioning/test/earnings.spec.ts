@@ -1,6 +1,6 @@
 import { toMoneyFields } from '../src/campaigns/earnings';
 
-it('never adds what an earlier release counted in no named currency to a currency', () => {
+it('keeps revenue that an earlier release stored with no currency apart, as XXX', () => {
   expect(toMoneyFields([], 70, undefined)).toMatchObject({ currency: 'XXX', revenueMicros: 70 });
   expect(toMoneyFields([{ currency: 'JPY', revenueMicros: 30, costMicros: 0 }], 100, 'USD')).toMatchObject({
     currency: 'JPY',

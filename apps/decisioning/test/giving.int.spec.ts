@@ -21,7 +21,7 @@ function source(answer, settings = {}) {
 }
 const adServer = (...ads) => source(() => vastOf(...ads), { cpm: 10 });
 
-/** `bidsFor` is given the number of the call, from 1. The notices of a bid go to `/notice/<its name>/<kind>`. */
+/** `bidsFor` is given the number of the call, from 1. The bid notices of a bid go to `/notice/<its name>/<kind>`. */
 function bidder(bidsFor) {
   const own = source(({ body }) => {
     const { id, imp } = JSON.parse(body);
@@ -34,7 +34,7 @@ function bidder(bidsFor) {
   });
   return own;
 }
-const notices = (name) => partner.calls(`/notice/${name}/`).map(({ url }) => url.split('/').at(-1));
+const bidNotices = (name) => partner.calls(`/notice/${name}/`).map(({ url }) => url.split('/').at(-1));
 
 /** A channel on which each viewer has a prefetched pod for the 30 s break `b`, which is due now unless it is `untimed`. */
 async function prefetched(settings, { viewers = 1, untimed = false, before = (_channel) => undefined } = {}) {
@@ -52,7 +52,7 @@ const NO_RENEWAL = { prefetch: { maxRenewals: 0 } };
 const LIFE_SECONDS = 6;
 const untilExpired = () => sleep(LIFE_SECONDS * 1000 + 100);
 /** The age past which a replica reads a channel or a break again, whether or not it has heard of a change. */
-const untilCachesTurn = () => sleep(1_100);
+const untilCachesExpire = () => sleep(1_100);
 
 describe('the report', () => {
   it.concurrent('shows a pod that an expired bid emptied as unfilled, and tells the bidder', async () => {
@@ -68,14 +68,14 @@ describe('the report', () => {
       decided: { fillRate: 1, fullPods: 1 },
       given: { viewers: 1, adSeconds: 0, contentSeconds: 30, leftOut: { expired: 1 } },
     });
-    await eventually(() => expect(notices('stale')).toEqual(['loss?loss=2']));
+    await eventually(() => expect(bidNotices('stale')).toEqual(['loss?loss=2']));
   });
 
   it.concurrent('follows each viewer who has asked when 30 s of ads meet a 60 s cue', async () => {
     const { channel, sessions } = await prefetched({ adServers: [adServer({ id: 'a', seconds: 30 })] }, { viewers: 2 });
     await channel.cue(cueOf(60));
     await channel.untilState('b', 'COMPLETE');
-    await untilCachesTurn();
+    await untilCachesExpire();
     await Promise.all([1, 2, 3].map(() => channel.vast(sessions[0], 'b')));
     await reportBecomes(channel, { requestedSeconds: 90, filledSeconds: 60, fullPods: 1, given: { viewers: 1 } });
 
@@ -144,7 +144,7 @@ describe('an ad is judged again when it is given', () => {
     const adServers = [adServer({ id: 'a', seconds: 30, cpm: 20, more: { advertiser: 'ads.example' } })];
     const { channel, viewer } = await prefetched({ adServers });
     await breakwater.ok('PUT', channel.path, { adServers, ...change });
-    await untilCachesTurn();
+    await untilCachesExpire();
     expect(titlesIn(await channel.vast(viewer, 'b'))).toEqual([]);
     await reportBecomes(channel, { fillRate: 0, unfilledSecondsByReason: { [reason]: 30 } });
   });
@@ -153,33 +153,36 @@ describe('an ad is judged again when it is given', () => {
     const adServers = [adServer({ id: 'a' }, { id: 'b' })];
     const { channel, viewer } = await prefetched({ adServers });
     await breakwater.ok('PUT', channel.path, { adServers, displayName: 'Renamed', floorCpm: 10 });
-    await untilCachesTurn();
+    await untilCachesExpire();
     expect(titlesIn(await channel.vast(viewer, 'b'))).toEqual(['a', 'b']);
   });
 
-  it.concurrent('a campaign with a goal is not given once its place in a past break is no longer held', async () => {
-    const before = ({ assetKey }) => {
-      const campaign = { name: 'Boots', cpm: 90, creatives, impressionGoal: 1, targeting: { channels: [assetKey] } };
-      return breakwater.ok('PUT', `/v1/networks/net/campaigns/${assetKey}`, campaign);
-    };
-    const { channel, viewer } = await prefetched({}, { before });
-    await channel.cue(cueOf(30));
-    await channel.untilState('b', 'COMPLETE');
-    const database = new Client(breakwater.databaseUrl);
-    await database.connect();
-    await database.query(
-      `UPDATE ad_breaks SET start_at = start_at - interval '3 minutes', end_at = end_at - interval '3 minutes'
+  it.concurrent(
+    'a campaign with a goal is not given once its reservation for a past break has been released',
+    async () => {
+      const before = ({ assetKey }) => {
+        const campaign = { name: 'Boots', cpm: 90, creatives, impressionGoal: 1, targeting: { channels: [assetKey] } };
+        return breakwater.ok('PUT', `/v1/networks/net/campaigns/${assetKey}`, campaign);
+      };
+      const { channel, viewer } = await prefetched({}, { before });
+      await channel.cue(cueOf(30));
+      await channel.untilState('b', 'COMPLETE');
+      const database = new Client(breakwater.databaseUrl);
+      await database.connect();
+      await database.query(
+        `UPDATE ad_breaks SET start_at = start_at - interval '3 minutes', end_at = end_at - interval '3 minutes'
        WHERE channel_id = (SELECT id FROM channels WHERE asset_key = $1)`,
-      [channel.assetKey],
-    );
-    await database.end();
-    // An edit that no event announces is picked up by the request after the one that finds the cache old.
-    await untilCachesTurn();
-    await channel.report('b');
-    await untilCachesTurn();
-    expect(titlesIn(await channel.vast(viewer, 'b'))).toEqual([]);
-    await reportBecomes(channel, { given: { leftOut: { reservation_lapsed: 1 } } });
-  });
+        [channel.assetKey],
+      );
+      await database.end();
+      // An edit that no event announces is picked up by the request after the one that finds the cache old.
+      await untilCachesExpire();
+      await channel.report('b');
+      await untilCachesExpire();
+      expect(titlesIn(await channel.vast(viewer, 'b'))).toEqual([]);
+      await reportBecomes(channel, { given: { leftOut: { reservation_lapsed: 1 } } });
+    },
+  );
 
   it.concurrent('it is not given after the Expires of its VAST', async () => {
     const adServers = [adServer({ id: 'brief', seconds: 30, more: { expiresSeconds: LIFE_SECONDS } })];
@@ -212,7 +215,7 @@ describe('an ad is judged again when it is given', () => {
       const { rows } = await breakwater.ok('GET', `/v1/networks/net/reports?channel=${channel.assetKey}`);
       expect(rows).toMatchObject([{ events: { impression: 1 }, lateImpressions: 1, revenueMicros: 0 }]);
     });
-    expect(notices('roll')).toEqual([]);
+    expect(bidNotices('roll')).toEqual([]);
   });
 });
 
@@ -230,7 +233,7 @@ describe('a break that will not air', () => {
       expect(days[0].calledOff).toBeGreaterThan(0);
     });
     expect(await channel.report('b')).toMatchObject({ revenueMicros: 0, events: { impression: 0 } });
-    expect(notices('off')).toEqual([]);
+    expect(bidNotices('off')).toEqual([]);
   });
 
   it.concurrent('gives an empty pod once it has expired, and stays expired', async () => {
@@ -239,7 +242,7 @@ describe('a break that will not air', () => {
     await channel.announce('b', LIFE_SECONDS * 1000 - 300_000, { expireDuration: '300s' });
     await channel.untilDecided('b', 1);
     await channel.untilState('b', 'EXPIRED');
-    await untilCachesTurn();
+    await untilCachesExpire();
     expect(titlesIn(await channel.vast(viewer, 'b'))).toEqual([]);
     await channel.untilState('b', 'EXPIRED');
   });
@@ -299,8 +302,8 @@ describe('as time passes', () => {
         demand: { requests: 2 },
         given: { viewers: 1 },
       });
-      await eventually(() => expect(notices('first')).toEqual(['loss?loss=2']));
-      await eventually(() => expect(notices('second')).toEqual([expect.stringMatching(/^bill/)]));
+      await eventually(() => expect(bidNotices('first')).toEqual(['loss?loss=2']));
+      await eventually(() => expect(bidNotices('second')).toEqual([expect.stringMatching(/^bill/)]));
     },
   );
 
@@ -345,7 +348,7 @@ describe('as time passes', () => {
   );
 });
 
-describe('the record', () => {
+describe('the record of a given pod', () => {
   it('outlives a crash, so a cue that follows does not change the pod', async () => {
     const { channel, viewer } = await prefetched({ adServers: [adServer({ id: 'a' }, { id: 'b' })] });
     const first = await channel.vast(viewer, 'b');
@@ -354,7 +357,7 @@ describe('the record', () => {
     await breakwater.processes[0].start();
     await channel.cue(cueOf(15));
     await channel.untilState('b', 'COMPLETE');
-    await untilCachesTurn();
+    await untilCachesExpire();
     expect(await channel.vast(viewer, 'b')).toBe(first);
     await reportBecomes(channel, { given: { viewers: 1, adSeconds: 30 } });
   });
@@ -371,7 +374,7 @@ describe('the record', () => {
     expect(titlesIn(await asDecided)).toEqual(['a', 'b']);
     await channel.cue(cueOf(15));
     await channel.untilState('b', 'COMPLETE');
-    await untilCachesTurn();
+    await untilCachesExpire();
     const trimmed = channel.vast(sessions[1], 'b');
     expect(await Promise.race([trimmed, sleep(1_000, 'still waiting')])).toBe('still waiting');
     await blocker.end();

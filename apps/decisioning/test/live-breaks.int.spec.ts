@@ -29,7 +29,7 @@ const prefetchOf = (channel) => breakwater.ok('GET', `${channel.path}/breaks/b/p
 const untilFinished = (channel) => eventually(async () => expect((await prefetchOf(channel)).state).toBe('finished'));
 
 describe('prefetch', () => {
-  it.concurrent('opens the window of a break that is moved nearer just as the pacer puts it off', async () => {
+  it.concurrent('opens the window of a break that is moved nearer just as the pacer postpones it', async () => {
     const channel = await channelWith('moved');
     await channel.openSessions(3);
     // The change is made inside the pacer's turn, where its own wake-up would be lost.
@@ -79,16 +79,19 @@ describe('prefetch', () => {
     await breakwater.ok('DELETE', `${capped.adBreaks}/b`);
   });
 
-  it.concurrent('holds a cap when the notice is too short, and still gives everyone a full pod', async () => {
-    const channel = await channelWith('short', { maxQps: 40 });
-    await channel.openSessions(120);
-    const startedMs = Date.now();
-    await channel.announce('b', 500);
-    expect((await channel.untilDecided('b', 120, 90_000)).fillRate).toBe(1);
-    partner.calls('/short/').forEach(({ timeMs }, earlier) => {
-      expect(earlier).toBeLessThanOrEqual(5 + (40 * (timeMs - startedMs)) / 1000);
-    });
-  });
+  it.concurrent(
+    'keeps to a rate cap when the break is announced too late, and still gives everyone a full pod',
+    async () => {
+      const channel = await channelWith('short', { maxQps: 40 });
+      await channel.openSessions(120);
+      const startedMs = Date.now();
+      await channel.announce('b', 500);
+      expect((await channel.untilDecided('b', 120, 90_000)).fillRate).toBe(1);
+      partner.calls('/short/').forEach(({ timeMs }, earlier) => {
+        expect(earlier).toBeLessThanOrEqual(5 + (40 * (timeMs - startedMs)) / 1000);
+      });
+    },
+  );
 
   it.concurrent('does not let a slow source starve the others', async () => {
     const slow = { id: 'slow', url: `${partner.url}/slow/`, maxQps: 1 };
@@ -101,7 +104,7 @@ describe('prefetch', () => {
     expect(partner.calls('/slow/').length).toBeLessThan(30);
   });
 
-  it.concurrent('gives a second turn to viewers for whom all demand failed', async () => {
+  it.concurrent('retries the viewers for whom all demand failed', async () => {
     let failures = 3;
     partner.on('/blip/', (_call, response) =>
       failures-- > 0 ? response.writeHead(503).end() : vastOf({ id: 'a', seconds: 30 }),
@@ -170,7 +173,7 @@ describe('just in time', () => {
   it.concurrent.each([
     ['play_remaining', ['cpm30']],
     ['skip_to_content', []],
-  ])('a viewer who joins 10 s into the break under %s', async (lateJoinPolicy, expected) => {
+  ])('applies %s to a viewer who joins 10 s into the break', async (lateJoinPolicy, expected) => {
     const channel = await channelWith(lateJoinPolicy, {}, { lateJoinPolicy });
     await channel.cue(cueOf(37), { startTime: new Date(Date.now() - 10_000).toISOString() });
     expect(titlesIn(await channel.vast(await channel.openSession()))).toEqual(expected);
@@ -225,15 +228,18 @@ describe('a pod with bumpers', () => {
 });
 
 describe('sessions', () => {
-  it.concurrent('answers with no break an empty VAST, and unknown names with 404', async () => {
-    const channel = await channelWith('names');
-    const viewer = await channel.openSession();
-    expect(titlesIn(await channel.vast(viewer))).toEqual([]);
-    await expect(channel.vast(viewer, 'nope')).rejects.toThrow(/404.*no break nope/);
-    await expect(channel.vast(`${viewer.slice(0, -4)}AAAA`)).rejects.toThrow(/404.*session/);
-    await expect(channel.vast('nonsense')).rejects.toThrow(/404.*session/);
-    await expect(channel.vast(viewer, 'current', '?version=9')).rejects.toThrow(/400.*version/);
-  });
+  it.concurrent(
+    'answers with an empty VAST when there is no break, and with 404 for an unknown session or break',
+    async () => {
+      const channel = await channelWith('names');
+      const viewer = await channel.openSession();
+      expect(titlesIn(await channel.vast(viewer))).toEqual([]);
+      await expect(channel.vast(viewer, 'nope')).rejects.toThrow(/404.*no break nope/);
+      await expect(channel.vast(`${viewer.slice(0, -4)}AAAA`)).rejects.toThrow(/404.*session/);
+      await expect(channel.vast('nonsense')).rejects.toThrow(/404.*session/);
+      await expect(channel.vast(viewer, 'current', '?version=9')).rejects.toThrow(/400.*version/);
+    },
+  );
 
   it.concurrent('erases a viewer', async () => {
     const channel = await channelWith('erase');

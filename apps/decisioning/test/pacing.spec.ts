@@ -9,7 +9,7 @@ const settingsWith = (...caps) =>
   });
 const seconds = ({ opensMs, closesMs }) => [opensMs / 1000, closesMs / 1000];
 
-describe('windowOf', () => {
+describe('the prefetch window', () => {
   const timed = { createdMs: 0, expectedStartMs: 1_000_000 };
   const untimed = { createdMs: 0 };
 
@@ -50,7 +50,7 @@ function busiestSecond(times) {
   return busiest;
 }
 
-describe('advance', () => {
+describe('the pace', () => {
   it('spreads any audience evenly and ends at the close, whatever the jitter', () => {
     const steps = fc.array(fc.integer({ min: 100, max: 140 }), { minLength: 1, maxLength: 7 });
     fc.assert(
@@ -76,7 +76,7 @@ describe('advance', () => {
     expect(times.at(-1)).toBeCloseTo(12_500, -2);
   });
 
-  it('catches up within the cap of a source that could have borne the window, and not of one that never could', () => {
+  it('catches up within the cap of a source that could have kept up over the window, and not of one that never could', () => {
     const steps = [100, 57_000, ...Array(1_000).fill(100)];
     const times = play({ audience: 3_000, closesMs: 58_000, caps: [5, 100, Infinity], steps });
     expect(busiestSecond(times.slice(30))).toBe(100);
@@ -96,16 +96,21 @@ describe('advance', () => {
 });
 
 it.each([
-  ['a notice with no start time', { origin: 'api', createdMs: 5_000 }, true],
+  ['an announcement with no start time', { origin: 'api', createdMs: 5_000 }, true],
   ['a cue ahead of its splice', { origin: 'cue', createdMs: 5_000, expectedStartMs: 9_000 }, true],
   ['a cue on the spot', { origin: 'cue', createdMs: 5_000 }, false],
-])('wantsPrefetch: %s', (_name, liveBreak, expected) => {
+])('decides whether to prefetch for %s', (_name, liveBreak, expected) => {
   expect(wantsPrefetch(liveBreak)).toBe(expected);
 });
 
-it('prefetch outlives COMPLETE, but not the break', () => {
-  const onAir = { state: 'COMPLETE', startMs: 0, expectedDurationMs: 30_000 };
-  expect([isOver(onAir, 20_000), isOver(onAir, 91_000), isOver({ state: 'DELETED' }, 0)]).toEqual([false, true, true]);
+const onAir = { state: 'COMPLETE', startMs: 0, expectedDurationMs: 30_000 };
+
+it.each([
+  ['goes on while a COMPLETE break is on air', onAir, 20_000, false],
+  ['stops once the break is over', onAir, 91_000, true],
+  ['stops when the break is deleted', { state: 'DELETED' }, 0, true],
+])('prefetch %s', (_name, liveBreak, nowMs, stops) => {
+  expect(isOver(liveBreak, nowMs)).toBe(stops);
 });
 
 it.each([
@@ -114,6 +119,6 @@ it.each([
   ['at seven tenths of the tightest cap', 1_750, [10_000, 2_500], 64],
   ['past a cap', 5_000, [2_500], 40],
   ['with nobody left', 0, [2_500], 100],
-])('tickMs %s', (_name, viewersPerSecond, caps, expected) => {
+])("sets the time between the pacer's turns %s", (_name, viewersPerSecond, caps, expected) => {
   expect(tickMs({ viewersPerSecond }, caps)).toBe(expected);
 });

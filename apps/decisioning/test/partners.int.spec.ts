@@ -173,7 +173,7 @@ describe('macros', () => {
     expect(valuesIn(inTracker)['[ADSERVINGID]']).toBe(ads[1].adServingId);
   });
 
-  it("offer a break of 29.97 s as 30, and bring the break's macros into parameters", async () => {
+  it("state a break of 29.97 s as 30, and bring the break's macros into parameters", async () => {
     const tag = endpoint(vastOf({ id: 'spot', seconds: 30 }));
     const { titles } = await decide(
       { adServers: [sourceAt(tag, '?d=[BREAKMAXDURATION]&l=[BREAKMAXADLENGTH]&kv=[kv]&no=%%DAI_PATTERN:UNSET%%')] },
@@ -193,7 +193,7 @@ describe('macros', () => {
     expect(told).toEqual({ d: '30', l: '30', kv: 'type=half time', no: '', iu: '/1/half time' });
   });
 
-  it('say that a pod is being decided ahead', async () => {
+  it('say that a pod is being prefetched', async () => {
     const tag = endpoint();
     const channel = await TestChannel.create(breakwater, { adServers: [sourceAt(tag, '?pre=%%DAI_PRE%%')] });
     await channel.openSession();
@@ -227,6 +227,7 @@ describe('consent', () => {
   const ASKS = '?ifa=[IFA]&ip=[DEVICEIP]';
   const GIVEN = { ifa: IFA, ip: IP, header: IP };
   const WITHHELD = { ifa: '-1', ip: NETWORK, header: NETWORK };
+  const ALL_WITHHELD = { wrapper: WITHHELD, tracker: WITHHELD, error: WITHHELD };
   const toldTo = async (each) => {
     const [{ query, headers }] = await each.heard();
     return { ifa: query.get('ifa'), ip: query.get('ip'), header: headers['x-device-ip'] };
@@ -248,7 +249,7 @@ describe('consent', () => {
     const inner = endpoint(vastOf(tracked(id, tracker.url + asks), unplayable), host);
     return {
       xml: vast(wrapper('w', inner.url + asks, { body: '' })),
-      told: () => Promise.all([inner, tracker, error].map(toldTo)),
+      told: async () => ({ wrapper: await toldTo(inner), tracker: await toldTo(tracker), error: await toldTo(error) }),
     };
   }
   const play = (ads) => Promise.all(ads.map((ad) => fire(beaconOf(ad, 'impression'))));
@@ -258,9 +259,10 @@ describe('consent', () => {
     const tags = [endpoint(refused.xml), endpoint(agreed.xml)];
     const adServers = [sourceAt(tags[0], ASKS, { vendorId: 7 }), sourceAt(tags[1], ASKS, { vendorId: 8 })];
     await play((await decide({ adServers }, { session: agreeingTo(8) })).ads);
-    expect(await Promise.all(tags.map(toldTo))).toEqual([WITHHELD, GIVEN]);
-    expect(await refused.told()).toEqual([WITHHELD, WITHHELD, WITHHELD]);
-    expect(await agreed.told()).toEqual([GIVEN, GIVEN, GIVEN]);
+    expect(await toldTo(tags[0])).toEqual(WITHHELD);
+    expect(await toldTo(tags[1])).toEqual(GIVEN);
+    expect(await refused.told()).toEqual(ALL_WITHHELD);
+    expect(await agreed.told()).toEqual({ wrapper: GIVEN, tracker: GIVEN, error: GIVEN });
   });
 
   it("is still refused to a bid's trackers once its bidder is no longer configured", async () => {
@@ -283,7 +285,7 @@ describe('consent', () => {
     const adServers = [sourceAt(tag, ASKS, { vendorId: 8 })];
     await play((await decide({ adServers, ...settings() }, { session: agreeingTo(8) })).ads);
     expect(await toldTo(tag)).toEqual(GIVEN);
-    expect(await told()).toEqual([WITHHELD, WITHHELD, WITHHELD]);
+    expect(await told()).toEqual(ALL_WITHHELD);
   });
 
   it("is refused to a campaign's tag on the host of a refused partner", async () => {
@@ -309,7 +311,8 @@ describe('consent', () => {
     const tag = endpoint((_, response) => response.writeHead(302, { location: target.url }).end());
     const adServers = [sourceAt(tag, '', { vendorId: 8 }), sourceAt(endpoint(undefined, other), '', { vendorId: 7 })];
     await decide({ adServers }, { session: agreeingTo(8) });
-    expect([tag, target].map((each) => each.calls()[0].headers['x-forwarded-for'])).toEqual([IP, NETWORK]);
+    expect(tag.calls()[0].headers['x-forwarded-for']).toBe(IP);
+    expect(target.calls()[0].headers['x-forwarded-for']).toBe(NETWORK);
   });
 
   it.each([
@@ -336,9 +339,11 @@ describe('consent', () => {
     await play(
       (await decide({ adServers: [sourceAt(tag, ASKS)], bidders: [sourceAt(bids)] }, { session: agreeingTo() })).ads,
     );
-    expect([await toldTo(tag), ...(await told())]).toEqual([WITHHELD, WITHHELD, WITHHELD, WITHHELD]);
+    expect(await toldTo(tag)).toEqual(WITHHELD);
+    expect(await told()).toEqual(ALL_WITHHELD);
     const { device } = JSON.parse(bids.calls()[0].body);
-    expect([device.ifa, device.ip]).toEqual([undefined, NETWORK]);
+    expect(device.ifa).toBeUndefined();
+    expect(device.ip).toBe(NETWORK);
   });
 
   it('is said to be needed for a viewer in Germany whose player set no flag', async () => {
@@ -359,7 +364,7 @@ describe('blocks', () => {
   const beer = { advertiser: 'https://WWW.shop.beer.example/offer' };
   const wine = { categories: [{ code: 'IAB8-18' }] };
 
-  it('hold for an ad server and its wrappers, which are told', async () => {
+  it('apply to an ad server and its wrappers, which are told', async () => {
     const errors = endpoint();
     const behind = endpoint(vastOf({ id: 'behind', cpm: 50, trackerUrl: errors.url }));
     const adServers = [
@@ -386,12 +391,12 @@ describe('blocks', () => {
       () => wrapperOf(endpoint(vastOf({ id: 'a', trackerUrl: partner.url, more: wine })).url, partner.url),
       'blocked_category',
     ],
-  ])('hold for a bid that names what is blocked only in %s', async (_, markup, reason) => {
+  ])('apply to a bid that names what is blocked only in %s', async (_, markup, reason) => {
     const { titles, reasons } = await decide({ auction, bidders: [bidder(markup())] });
     expect({ titles, reasons }).toEqual({ titles: [], reasons: { bid: reason } });
   });
 
-  it("hold for campaigns, house ads and a schedule's own tag", async () => {
+  it("apply to campaigns, house ads and a schedule's own tag", async () => {
     const mediaFiles = [{ url: 'https://cdn.example/a.mp4', width: 640, height: 360 }];
     const campaigns = {
       sold: { cpm: 20, advertiserDomain: 'beer.example' },
@@ -517,7 +522,8 @@ describe("an advertiser's trackers that an old version of VAST has no place for"
     for (let times = 0; times < 2; times++) {
       await fire(ad.errorUrls[0].replace('[ERRORCODE]', '401'));
       const answer = await fire(displaysOf(ad)[1].clickThroughUrl);
-      expect([answer.status, answer.headers.get('location')]).toEqual([302, 'https://shop.example/side']);
+      expect(answer.status).toBe(302);
+      expect(answer.headers.get('location')).toBe('https://shop.example/side');
     }
     await eventually(async () =>
       expect((await channel.report('b')).trackers).toMatchObject({ pending: 0, delivered: 3 }),
@@ -541,7 +547,7 @@ describe("an advertiser's trackers that an old version of VAST has no place for"
   });
 });
 
-it('gives each ad that is served an AdServingId of its own, unless it came with one', async () => {
+it('gives each ad that is given an AdServingId of its own, unless it came with one', async () => {
   const adServers = [adServer(vastOf({ id: 'own', seconds: 10, more: { adServingId: 'theirs' } }))];
   const channel = await TestChannel.create(breakwater, { justInTimeDeadline: '10s', adServers });
   const creatives = [

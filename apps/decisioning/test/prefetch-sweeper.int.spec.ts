@@ -36,7 +36,7 @@ it('removes old finished plans and idle token buckets, and no others', async () 
     })),
   });
 
-  // The upkeep runs at each start.
+  // The sweeper runs at each start.
   breakwater = await startBreakwater({ servers: { databaseUrl: testDatabase.url, brokers: [] } });
   await eventually(async () => expect(await database.sourceBudget.findMany()).toMatchObject([{ source: 'busy' }]));
   expect(await database.prefetchPlan.findMany({ orderBy: { breakId: 'asc' } })).toMatchObject([

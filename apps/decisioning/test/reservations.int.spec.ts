@@ -48,7 +48,7 @@ async function progressOf({ key }) {
   return { delivered, reserved };
 }
 
-/** One round on one replica, which still believes that nothing has been reserved. */
+/** Decides one batch on one replica, which still believes that nothing has been reserved. */
 async function decide(campaigns, sessionIds, { breakKey = '1', replica = database, device = {} } = {}) {
   const breakToFill = {
     channel,
@@ -86,7 +86,7 @@ const impressionOf = ({ id }, sessionId, breakKey = '1') => ({
   },
 });
 
-it('holds a goal of 10,000 exactly for 100,000 viewers on four replicas, and gives the rest the next best ad', async () => {
+it('keeps to a goal of 10,000 exactly for 100,000 viewers on four replicas, and gives the rest the next best ad', async () => {
   const [goal, next] = [await addCampaign({ cpm: 20, impressionGoal: 10_000 }), await addCampaign({ cpm: 1 })];
   const batches = Array.from({ length: 200 }, (_, batch) => Array.from({ length: 500 }, (_, at) => `s${batch}-${at}`));
   const transactions = replicas.map((each) => jest.spyOn(each, 'sqlTransaction'));
@@ -112,15 +112,17 @@ it('reserves nothing for an ad that loses', async () => {
     await addCampaign({ cpm: 1, impressionGoal: 9 }),
   ];
   expect((await decide([winner, loser], ['a', 'b'])).winners).toEqual([winner.id, loser.id]);
-  expect([await progressOf(winner), await progressOf(loser)]).toMatchObject([{ reserved: 1 }, { reserved: 1 }]);
+  expect(await progressOf(winner)).toMatchObject({ reserved: 1 });
+  expect(await progressOf(loser)).toMatchObject({ reserved: 1 });
 });
 
-it("gives back a pod that lost the race to be stored, and keeps its rival's", async () => {
+it("cancels the reservation of a pod that lost the race to be stored, and keeps its rival's", async () => {
   const campaign = await addCampaign({ impressionGoal: 9, frequencyCaps: { impressions: 1 } });
   const [first, second] = await Promise.all(
     replicas.slice(0, 2).map((replica) => decide([campaign], ['raced'], { replica })),
   );
-  expect([first.winners, second.winners]).toEqual([[campaign.id], [campaign.id]]);
+  expect(first.winners).toEqual([campaign.id]);
+  expect(second.winners).toEqual([campaign.id]);
   await Promise.all([first.store(first.viewers), second.store([])]);
   expect(await progressOf(campaign)).toEqual({ delivered: 0, reserved: 1 });
 });
@@ -128,10 +130,10 @@ it("gives back a pod that lost the race to be stored, and keeps its rival's", as
 it('caps one device whose sessions are in one batch, or on several replicas', async () => {
   const campaign = await addCampaign({ frequencyCaps: { impressions: 1 } });
   const device = { ifa: 'one' };
-  const rounds = await Promise.all(
+  const batches = await Promise.all(
     replicas.map((replica, at) => decide([campaign], [`x${at}`, `y${at}`], { replica, device })),
   );
-  expect(rounds.flatMap(({ winners }) => winners).filter(Boolean)).toHaveLength(1);
+  expect(batches.flatMap(({ winners }) => winners).filter(Boolean)).toHaveLength(1);
 });
 
 it('counts impressions and sales once, however their events are repeated and grouped', async () => {

@@ -2,7 +2,7 @@ import { signAuthToken } from '#formats/hls';
 import { formatTimeOffset, readVmap } from '#formats/vast';
 import { escapeText } from '#formats/xml';
 import { peerVmap } from '../../../test/peers';
-import { adsIn, beaconOf, titlesIn, vastOf, wrapperOf } from '../../../test/support/ads';
+import { adsIn, beaconOf, titlesIn, vastOf } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { readCorpus } from '../../../test/support/corpus';
 import { describeWithCorpus } from '../../../test/support/describe-if';
@@ -199,7 +199,8 @@ describe('a schedule', () => {
       return breaks;
     });
     expect(live.timeOffset.timeMs).toBeGreaterThanOrEqual(20 * 60_000);
-    expect([await titlesOf(roll), await titlesOf(live)]).toEqual([['a'], ['a', 'b']]);
+    expect(await titlesOf(roll)).toEqual(['a']);
+    expect(await titlesOf(live)).toEqual(['a', 'b']);
 
     expect((await get(live.tracking.find(({ event }) => event === 'breakStart').url)).status).toBe(204);
     await eventually(async () => expect((await channel.report('half')).events.breakStart).toBe(1));
@@ -241,7 +242,8 @@ describe('an upstream VMAP', () => {
     const session = await channel.openSession();
     const breaks = await breaksAt(`/v1/sessions/${session}/vmap`);
     expect(offsetsOf(breaks)).toEqual(['same start', 'upstream-2 00:01:00.000', 'upstream-3 00:02:00.000', 'tag end']);
-    expect([await titlesOf(breaks[0]), await titlesOf(breaks[1])]).toEqual([['embedded'], ['custom']]);
+    expect(await titlesOf(breaks[0])).toEqual(['embedded']);
+    expect(await titlesOf(breaks[1])).toEqual(['custom']);
     expect(breaks[2].source).toMatchObject({ kind: 'custom', data: 'opaque' });
 
     // A third party named this tag, and its address is not public.
@@ -271,7 +273,8 @@ describe('an upstream VMAP', () => {
     );
     const channel = await channelWith({ schedule: { vmapUrl: `${partner.url}/script` } });
     const xml = await textOf(`${channel.path}/vmap`);
-    expect([xml.includes('breakId="d"'), xml.includes('alert')]).toEqual([true, false]);
+    expect(xml).toContain('breakId="d"');
+    expect(xml).not.toContain('alert');
   });
 
   it.concurrent("leaves the channel's own breaks while it fails, and is tried again", async () => {
@@ -316,7 +319,9 @@ describeWithCorpus("Google Ad Manager's VMAP", () => {
     expect(pods['midroll-1'].sort()).toEqual(['midroll-1-ad-1', 'midroll-1-ad-2', 'midroll-1-ad-3']);
     const adServers = [{ id: 'direct', url: `${partner.url}/ads`, timeout: '10s' }];
     const withOurs = (await podsOf('amzn-gam-standard-pod', { adServers }))['midroll-1'];
-    expect([withOurs.length, new Set(withOurs).size, withOurs.includes('a')]).toEqual([3, 3, true]);
+    expect(withOurs).toHaveLength(3);
+    expect(new Set(withOurs).size).toBe(3);
+    expect(withOurs).toContain('a');
   });
 
   it('keeps bumpers at their ends of the pod', async () => {
@@ -357,7 +362,8 @@ describe('a plain tag', () => {
     async () => {
       const channel = await channelWith({}, '/ads/case?version=[player_params.Version]');
       const vast = await textOf(`${channel.path}/vast?DURATION=15&VERSION=3.0`);
-      expect([titlesIn(vast), vast.includes('<VAST version="3.0"')]).toEqual([['a'], true]);
+      expect(titlesIn(vast)).toEqual(['a']);
+      expect(vast).toContain('<VAST version="3.0"');
       await textOf(`${channel.path}/vast?Version=app-7`);
       expect(partner.calls('/ads/case').at(-1).query.get('version')).toBe('app-7');
       expect(await textOf(`${channel.path}/vmap?Forcetav=true&TWOWNERID=5&twBrandId=6`)).toMatch(
@@ -383,7 +389,8 @@ describe('a plain tag', () => {
     ['vmap?forcetav=true&twownerId=%22%3E', 'twownerId: must be a Twitter id'],
   ])('refuses %s', async (tag, message) => {
     const { status, json } = await get(`${(await channelWith()).path}/${tag}`);
-    expect([status, json.error.message]).toEqual([400, expect.stringContaining(message)]);
+    expect(status).toBe(400);
+    expect(json.error.message).toContain(message);
   });
 
   it.concurrent('needs a token, as a session does, on a channel that requires one', async () => {
@@ -444,33 +451,4 @@ describe('Twitter Amplify', () => {
       );
     },
   );
-});
-
-describe('inspecting VAST', () => {
-  const inspect = (body, network = 'net') =>
-    breakwater.request('POST', `/v1/networks/${network}/vast/inspect`, { body });
-
-  it.concurrent("reads a tag on the origin of one of the network's ad servers, and fires no tracker", async () => {
-    await channelWith();
-    partner.on('/inspected', () => vastOf({ id: 'good', trackerUrl: `${partner.url}/tracker` }));
-    const { json } = await inspect({ url: `${partner.url}/inspected?d=[BREAKMAXDURATION]` });
-    expect(json).toMatchObject({ ads: [{ title: 'good', durationMs: 15_000 }], chain: [{ status: 200 }], faults: [] });
-    expect((await inspect({ url: `${partner.url}/inspected` }, 'other')).json.faults).toMatchObject([
-      { kind: 'unreachable' },
-    ]);
-    expect(partner.calls('/inspected').map(({ query }) => query.get('d'))).toEqual(['30']);
-    expect(partner.calls('/tracker')).toEqual([]);
-  });
-
-  it.concurrent('reaches no other private address, whether named directly or by a wrapper', async () => {
-    for (const body of [{ url: `${stranger.url}/x` }, { xml: wrapperOf(`${stranger.url}/x`, stranger.url) }]) {
-      expect((await inspect(body)).json.faults).toMatchObject([{ kind: 'unreachable', code: 301 }]);
-    }
-    expect(stranger.calls()).toEqual([]);
-  });
-
-  it.concurrent('names the fault of a bad document, and refuses a body with neither field', async () => {
-    expect((await inspect({ xml: '<VMAP/>' })).json.faults).toMatchObject([{ kind: 'not-vast' }]);
-    expect((await inspect({})).json.error.message).toContain('either url or xml');
-  });
 });

@@ -7,7 +7,12 @@ describe('the limit on viewers in flight', () => {
     ['grows for a backlog behind a slow partner', 1_000, {}, 1_200],
     ['shrinks when calls are slow for want of CPU', 1_000, { utilization: 0.99 }, 900],
     ['holds while the CPU is full and calls are quick', 1_000, { utilization: 0.99, tookMs: 100 }, 1_000],
-    ['does not stay high through a lull, ready for a flood', 4_000, { hasBacklog: false, inFlight: 400 }, 800],
+    [
+      'does not stay high through a lull, when a backlog could follow',
+      4_000,
+      { hasBacklog: false, inFlight: 400 },
+      800,
+    ],
     ['has a floor', 500, { utilization: 1 }, 500],
     ['has a ceiling', 4_000, {}, 4_000],
   ])('%s', (_name, limit, seen, expected) => {
@@ -50,10 +55,10 @@ describe('the spacing of slices', () => {
     expect(new Set(startTimes({ fromMs: 50_000, untilMs: 61_000 }).slice(500))).toEqual(new Set([61_000]));
   });
 
-  it('does not keep a crowd that joins waiting behind the slow pace of the few before it', () => {
+  it('does not keep many viewers who join waiting behind the slow pace of the few before it', () => {
     const limiter = new SliceLimiter();
     limiter.scheduleStart({ breakId: 1, viewers: 1, viewersPerSecond: 0.05, issuedMs: 0, closesMs: CLOSES_MS }, 0);
-    const crowd = { breakId: 1, viewers: 100, viewersPerSecond: 1_000, issuedMs: 100, closesMs: CLOSES_MS };
-    expect(limiter.scheduleStart(crowd, 100)).toBe(0);
+    const joiners = { breakId: 1, viewers: 100, viewersPerSecond: 1_000, issuedMs: 100, closesMs: CLOSES_MS };
+    expect(limiter.scheduleStart(joiners, 100)).toBe(0);
   });
 });

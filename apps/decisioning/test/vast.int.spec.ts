@@ -23,8 +23,8 @@ const channelWith = (settings) =>
     ...settings,
   });
 
-// A closing slash takes a request out of the express lane, and changes nothing else.
-describe('the express lane and the route behind it', () => {
+// A closing slash takes a request off the fast path, and changes nothing else.
+describe('the fast path and the Fastify route', () => {
   let path;
   beforeAll(async () => {
     const channel = await channelWith();
@@ -42,18 +42,19 @@ describe('the express lane and the route behind it', () => {
     ['', {}],
     ['?version=3.0', { origin: 'https://player.example' }],
   ])('give the same answer to %j with %j', async (query, headers) => {
-    const express = await answerTo(path + query, headers);
-    expect(express).toEqual(await answerTo(`${path}/${query}`, headers));
-    expect(titlesIn(express.text)).toEqual([TITLE]);
-    expect(express.headers).toMatchObject({ 'cache-control': 'no-store', vary: 'origin' });
-    expect(express.headers['access-control-allow-origin']).toBe(headers.origin);
+    const fast = await answerTo(path + query, headers);
+    expect(fast).toEqual(await answerTo(`${path}/${query}`, headers));
+    expect(titlesIn(fast.text)).toEqual([TITLE]);
+    expect(fast.headers).toMatchObject({ 'cache-control': 'no-store', vary: 'origin' });
+    expect(fast.headers['access-control-allow-origin']).toBe(headers.origin);
   });
 
   it('give the same error', async () => {
     const [unknown, headers] = [path.replace('/b/', '/none/'), { origin: 'https://player.example' }];
-    const express = await answerTo(unknown, headers);
-    expect(express).toEqual(await answerTo(`${unknown}/`, headers));
-    expect([express.status, express.headers['access-control-allow-origin']]).toEqual([404, headers.origin]);
+    const fast = await answerTo(unknown, headers);
+    expect(fast).toEqual(await answerTo(`${unknown}/`, headers));
+    expect(fast.status).toBe(404);
+    expect(fast.headers['access-control-allow-origin']).toBe(headers.origin);
   });
 
   it("count a request that fails once against its address's limit", async () => {
@@ -89,19 +90,19 @@ it('explains a pod in the currency in which it was decided', async () => {
   expect((await channel.explanation(viewer, 'b')).currency).toBe('USD');
 });
 
-it('warms itself up after a large window, and pins no pod by that', async () => {
+it('warms itself up after a large window, and records no given pod in doing so', async () => {
   const channel = await channelWith({ prefetch: { lead: '600s', margin: '590s' } });
   const sessionIds = await channel.openSessions(2_000);
-  const pins = () => database.givenPod.count({ where: { sessionId: { in: sessionIds } } });
+  const countGivenPods = () => database.givenPod.count({ where: { sessionId: { in: sessionIds } } });
   await channel.announce('b', 590_000);
   await eventually(async () => {
     const { text } = await breakwater.request('GET', '/metrics');
     expect(Number(/^breakwater_warm_up_requests_total (\d+)/m.exec(text)[1])).toBeGreaterThanOrEqual(6_000);
   }, 90_000);
-  expect(await pins()).toBe(0);
+  expect(await countGivenPods()).toBe(0);
 
-  // A player cannot ask for a dry run.
+  // A player cannot pass its request off as a warm-up request.
   const headers = { 'x-breakwater-dry-run': 'true' };
   await breakwater.request('GET', `/v1/sessions/${sessionIds[0]}/breaks/b/vast`, { key: null, headers });
-  await eventually(async () => expect(await pins()).toBe(1));
+  await eventually(async () => expect(await countGivenPods()).toBe(1));
 });

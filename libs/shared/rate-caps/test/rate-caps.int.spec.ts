@@ -24,7 +24,7 @@ it('shares one burst among the callers of a batch, in order', async () => {
   expect(grants).toEqual([6, 4, 0]);
 });
 
-it('holds the cap over replicas that all want more', async () => {
+it('keeps to the cap over replicas that all want more', async () => {
   const startedMs = Date.now();
   let granted = 0;
   const replica = async () => {
