@@ -13,10 +13,10 @@ import { advancePace, MAX_VIEWERS_PER_SLICE, maxPace, prefetchWindow, startingPa
 import { LockedPlan, PrefetchPlanRepository, type PrefetchProgress } from './prefetch-plan.repository';
 import { type PacedBreak, renewExpiring } from './renewals';
 
-const issuedTotal = counter('prefetch_issued_total', 'Viewers handed out for prefetch, second turns included.');
+const issuedTotal = counter('prefetch_issued_total', 'Viewers issued for prefetch, retries included.');
 const remainingViewers = gauge(
   'prefetch_remaining_viewers',
-  'Viewers whom the open prefetch windows have yet to hand out.',
+  'Viewers whom the open prefetch windows have yet to issue.',
 );
 
 const CLOCK_MS = 10;

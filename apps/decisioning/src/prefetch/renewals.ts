@@ -9,7 +9,10 @@ import { listRateCaps } from '../demand/rate-cap-limiter';
 import { BATCH_DEADLINE_MS, MAX_VIEWERS_PER_SLICE, prefetchWindow, renewalPace } from './pacing';
 import type { LockedPlan, PrefetchProgress } from './prefetch-plan.repository';
 
-const renewalsTotal = counter('prefetch_renewals_total', 'Viewers handed out again because their ads were expiring.');
+const renewalsTotal = counter(
+  'prefetch_renewals_total',
+  'Viewers issued for prefetch again because their ads were expiring.',
+);
 
 const TICK_MS = 100;
 const MIN_PER_SECOND = 0.5;
