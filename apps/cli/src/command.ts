@@ -1,9 +1,15 @@
 import type { Command } from 'commander';
 
-/** What each file in `commands/` exports as `register`. It loads heavy code inside its action, so `--help` is quick. */
+/**
+ * Each file in `commands/` exports one of these as `register`. A command imports heavy code inside its action, so that
+ * `--help` is quick.
+ */
 export type RegisterCommand = (program: Command) => void;
 
-/** Ends a command with one line on standard error: code 1 if the work failed, 2 if asked wrongly, 130 if interrupted. */
+/**
+ * Ends a command with one line on standard error. The exit code is 1 if the work failed, 2 for wrong usage, and 130 if
+ * it was interrupted.
+ */
 export class CommandError extends Error {
   constructor(
     message: string,

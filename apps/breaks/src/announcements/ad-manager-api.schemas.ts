@@ -9,6 +9,7 @@ import { type Break, isStarted } from '../model/break';
 import { formatProtoDuration, ignoredFields, optionalText, protoJson } from '../model/proto-json';
 import type { MaskRules } from './update-mask';
 
+/** The fields that have the same name and meaning as in the Ad Break API. */
 const SHARED_FIELDS = {
   expectedStartTime: true,
   customParams: true,
@@ -48,7 +49,7 @@ function pickSharedFields(body: Pick<Partial<Announcement>, keyof typeof SHARED_
   return { expectedStartTime, customParams, podTemplateName, scte35CueOut };
 }
 
-/** A body, in the Ad Break API's words. */
+/** Translates a request's body to the field names of an announcement. */
 export const toAnnouncementFields = (body: Partial<AdManagerBody>): Partial<Announcement> => ({
   ...pickSharedFields(body),
   expectedDuration: body.duration,
@@ -59,13 +60,13 @@ export const adManagerBreakSchema = z.object({
   adBreakId: z.string(),
   assetKey: z.string(),
   customAssetKey: z.string().optional(),
-  duration: z.string().describe('As announced, and the real length once the break is on air.'),
+  duration: z.string().describe('The announced length, or the real length once the break is on air.'),
   expectedStartTime: z.string().optional(),
   customParams: z.string().optional(),
   podTemplateName: z.string().optional(),
   scte35CueOut: z.string().optional(),
   breakState: breakStateSchema,
-  breakSequence: z.string().optional().describe('An int64, so it is written as text.'),
+  breakSequence: z.string().optional().describe('The mid-roll index. It is an int64, so it is written as text.'),
 });
 
 export const adManagerPageSchema = z.object({

@@ -4,8 +4,9 @@ import { isObject, toCamelCase } from '../model/proto-json';
 
 /** The fields that a dialect lets a patch name. */
 export interface MaskRules {
-  /** From the dialect's path to the path within a `Notice`. */
+  /** Maps each path that a mask may name to the path within an `Announcement`. */
   writable: Record<string, string>;
+  /** The fields that a mask may name to no effect. */
   outputOnly: string[];
 }
 
@@ -13,7 +14,7 @@ type Fields = Record<string, unknown>;
 
 const badMask = (description: string): ApiError => ApiError.invalid([{ field: 'updateMask', description }]);
 
-/** The paths within a `Notice` that an `updateMask` names. `*` names them all (AIP-134). */
+/** Returns the paths within an `Announcement` that an `updateMask` names. `*` names them all (AIP-134). */
 export function parseUpdateMask(updateMask: string, { writable, outputOnly }: MaskRules): string[] {
   if (updateMask.trim() === '*') return Object.values(writable).filter((path) => !path.includes('.'));
   const named = updateMask.split(',').map((path) => toCamelCase(path.trim()));
@@ -25,6 +26,7 @@ export function parseUpdateMask(updateMask: string, { writable, outputOnly }: Ma
   });
 }
 
+/** Returns a copy of `target` in which the value at the path is the one in `source`. */
 function copyPath(target: unknown, source: unknown, [field, ...rest]: string[]): unknown {
   if (field === undefined) return source;
   if (target === undefined && source === undefined) return undefined;
@@ -32,7 +34,9 @@ function copyPath(target: unknown, source: unknown, [field, ...rest]: string[]):
   return { ...into, [field]: copyPath(into[field], from[field], rest) };
 }
 
-/** A path that the patch leaves unset is cleared. */
+/**
+ * Returns the announcement with each of `paths` taken from the patch. A path that the patch leaves unset is cleared.
+ */
 export function applyPatch(
   announcement: Announcement,
   patch: Partial<Announcement>,

@@ -5,6 +5,7 @@ import { Caller, nextPageTokenSchema, type PageQuery, pageQuerySchema, type Prin
 import { channelBodySchema, channelResourceSchema } from './channels.schemas';
 import { ChannelsService } from './channels.service';
 
+/** Serves the routes that manage a network's channels. */
 @Controller('v1/networks/:network/channels')
 export class ChannelsController {
   constructor(private readonly channels: ChannelsService) {}
@@ -25,7 +26,8 @@ export class ChannelsController {
   @Route({
     access: 'admin',
     summary: 'Create or replace a channel',
-    description: 'A channel that was read can be sent back: its secrets are kept and its output-only fields ignored.',
+    description:
+      'A channel that was read can be sent back: its secrets are kept and its output-only fields are ignored.',
     params: channelParamsSchema,
     body: channelBodySchema,
     example: {

@@ -5,7 +5,9 @@ import type { Channel as ChannelRow } from '#platform/database';
 
 const outputOnly = {
   name: z.string(),
-  id: z.int().describe('The live stream event id in the Ad Manager dialect. Never used again.'),
+  id: z
+    .int()
+    .describe("The channel's id, which is never reused. The Ad Manager API calls it the live stream event id."),
   network: z.string(),
   assetKey: z.string(),
   revision: z.int(),
@@ -21,9 +23,10 @@ function withoutOutputOnly(body: unknown): unknown {
   return Object.fromEntries(Object.entries(body).filter(([field]) => !Object.hasOwn(outputOnly, field)));
 }
 
-/** A channel that was read can be sent back as it is. */
+/** The body of a PUT. Output-only fields are dropped, so a channel that was read can be sent back as it is. */
 export const channelBodySchema = z.preprocess(withoutOutputOnly, channelInputSchema);
 
+/** Returns a channel as the API shows it, without its secrets. */
 export function toChannelResource(row: ChannelRow): ChannelResource {
   const { id, network, assetKey, revision } = row;
   return {

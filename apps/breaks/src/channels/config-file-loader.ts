@@ -6,7 +6,7 @@ import { readConfigFile } from './read-config-file';
 
 const ACTOR = { keyId: 'config', name: 'configuration file' };
 
-/** Puts the channels of `--config` at each start. Channels that the file does not name are left alone. */
+/** Creates or replaces the channels in the `--config` file at each start. Other channels are left alone. */
 @Injectable()
 export class ConfigFileLoader implements OnApplicationBootstrap {
   constructor(

@@ -10,7 +10,7 @@ const MAX_FILE_BYTES = 8 * 1024 * 1024;
 const MAX_ALIASES = 10_000;
 const MAX_FAULTS = 100;
 
-/** YAML would read a bare `0042` here as the number 42, and `true` or a date as other things than text. */
+/** The fields that are always text. YAML would read a bare `0042` as the number 42, and `true` as a boolean. */
 const TEXT_FIELDS = [
   'network',
   'assetKey',
@@ -46,7 +46,7 @@ async function readText(file: string): Promise<string> {
   throw toSettingsError(file, [`is larger than ${MAX_FILE_BYTES} bytes`]);
 }
 
-/** A key with nothing after it is an unset one. A NUL cannot be stored. */
+/** Treats a key with no value as unset. Throws for text that PostgreSQL cannot store. */
 function revive(key: unknown, value: unknown): unknown {
   if (typeof value === 'string' && (value.includes('\0') || !value.isWellFormed())) {
     throw new Error(`${String(key)} holds a NUL character or a lone surrogate`);
@@ -54,7 +54,7 @@ function revive(key: unknown, value: unknown): unknown {
   return value ?? undefined;
 }
 
-/** Makes a scalar what its field takes, where YAML alone would read it as something else. */
+/** Gives a scalar the type that its field takes, where YAML alone would read it as another. */
 function coerceScalar(_index: unknown, { key, value }: Pair): void {
   if (!isScalar(key) || !isScalar(value) || value.value === null) return;
   const [field, text = ''] = [String(key.value), value.source];
@@ -62,7 +62,7 @@ function coerceScalar(_index: unknown, { key, value }: Pair): void {
   else if (TEXT_FIELDS.includes(field) || value.value instanceof Date) value.value = text;
 }
 
-/** JSON is YAML too. Messages never quote the file, which may hold secrets. */
+/** Parses YAML, of which JSON is a subset. Its errors never quote the file, which may hold secrets. */
 function parseYaml(file: string, text: string): unknown {
   const lineCounter = new LineCounter();
   const document = parseDocument(text.replace(/\r\n?/g, '\n'), { lineCounter, prettyErrors: false, merge: true });
@@ -85,7 +85,10 @@ function describeIssue(issue: z.core.$ZodIssue): string[] {
   return issue.keys.map((key) => `${at([...issue.path, key])}: is not a known field`);
 }
 
-/** Looks at entries that have other faults too, so that one run reports everything. */
+/**
+ * Returns a fault for each asset key or custom asset key that is used twice in a network. It also looks at entries that
+ * have other faults, so that one run reports everything.
+ */
 function findDuplicateKeys(content: unknown): string[] {
   const entries = z.object({ channels: z.array(z.looseObject({}).catch({})) }).safeParse(content).data?.channels ?? [];
   return ['assetKey', 'customAssetKey'].flatMap((field) => {
@@ -97,7 +100,7 @@ function findDuplicateKeys(content: unknown): string[] {
   });
 }
 
-/** Throws a `SettingsError` that lists every fault with its path. */
+/** Returns the channels in a YAML or JSON file. Throws a `SettingsError` that lists every fault with its path. */
 export async function readConfigFile(file: string): Promise<ConfiguredChannel[]> {
   const content = parseYaml(file, await readText(file));
   const result = fileSchema.safeParse(content, {

@@ -4,7 +4,10 @@ const TIMESTAMP =
 
 const twoDigits = (digits = ''): string => digits.padStart(2, '0');
 
-/** A YAML timestamp in the form of RFC 3339. In quotes it is plain text to YAML, and so must state its zone. */
+/**
+ * Converts a YAML timestamp to RFC 3339. Returns undefined if the text is not one. A quoted value is plain text to
+ * YAML, and so must state its zone.
+ */
 export function fromYamlTimestamp(text: string, isQuoted: boolean): string | undefined {
   const [, year, month, day, hour, minute, second, fraction = '', utc, sign, zoneHour, zoneMinute] =
     TIMESTAMP.exec(text.trim()) ?? [];

@@ -23,7 +23,7 @@ function fieldsFromCue(cue: Cue, { channel }: BreakTransaction, known?: Break, s
   return { ...toOnAirFields({ ...cue, startMs, detectedMs: cue.receivedMs }, channel.settings, known), cues: [cue] };
 }
 
-/** Keeps a cue-out that the break has not had from this carrier, so that its repeats and its cue-in are known. */
+/** Stores a cue-out that the break has not had from this carrier, so that its repeats and its cue-in are recognised. */
 async function recordCue(transaction: BreakTransaction, target: StartedBreak, cue: RecordedCue): Promise<void> {
   if (target.cues.length >= MAX_CUES_OF_BREAK) return;
   const cues = [...target.cues, cue];
@@ -32,7 +32,7 @@ async function recordCue(transaction: BreakTransaction, target: StartedBreak, cu
     transaction.addToTimeline(target, { kind: 'cue_inside', message });
     return transaction.updateQuietly(target, { cues });
   }
-  // A bare tag may have come first, and this cue may be the first to say how long the break is.
+  // A playlist tag with no duration may have come first, so this cue may be the first to say how long the break is.
   const learnsLength = target.detectedDurationMs === undefined && !wasCutShort(target);
   const learnt = learnsLength ? fieldsFromCue(cue, transaction, target, target.startMs) : {};
   const scte35 = cues.find((each) => each.scte35)?.scte35 ?? target.scte35;
@@ -52,6 +52,10 @@ async function moveSplice(transaction: BreakTransaction, target: StartedBreak, c
   return { result: 'moved', target };
 }
 
+/**
+ * Handles a cue-out whose break is already open. It is recorded if it is new from its carrier, and it moves the splice
+ * if it gives a new time to one that lies ahead. Otherwise it changes nothing.
+ */
 async function applyRepeat(
   transaction: BreakTransaction,
   cue: Cue,
@@ -75,8 +79,9 @@ async function applyRepeat(
   return isAhead && hasNewTime ? moveSplice(transaction, target, cue) : { result: 'repeat', target };
 }
 
+/** Attaches a cue-out to a break that a signed pod request has already put on air. */
 function joinAiringBreak(transaction: BreakTransaction, cue: Cue, target: StartedBreak): Promise<Break> {
-  // The start was taken from a signed pod request. The cue knows better if it has a time, or if that was far too early.
+  // The request's time stays as the start, unless the cue has a time of its own or the request came far too early.
   const startMs = cue.startMs ?? (cue.receivedMs < target.endMs ? target.startMs : cue.receivedMs);
   const message = `The break was already on air when ${describeCue(cue)} came.`;
   return transaction.update(target, fieldsFromCue(cue, transaction, target, startMs), { kind: 'cue_joined', message });
@@ -97,6 +102,7 @@ function createUnannouncedBreak(transaction: BreakTransaction, cue: Cue): Promis
   );
 }
 
+/** Ends each break that would still be running when this cue-out starts the next. */
 async function endRunningBreaks(transaction: BreakTransaction, cue: Cue, started: StartedBreak[]): Promise<void> {
   for (const each of started) {
     const endMs = each.startMs + offsetInto(each, cue);

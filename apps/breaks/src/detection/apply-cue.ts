@@ -69,7 +69,7 @@ async function findAnnouncedByMarker({ breaks, nowMs }: BreakTransaction, cue: C
   return breaks.findAnyByMarker(cue.markerId, nowMs - REPLAYED_MARKER_MS);
 }
 
-/** Announces the break that an early marker in a manifest foretells. Such a cue and its break are stored as `notice`. */
+/** Announces a break from an early marker in a manifest. The cue's kind and the break's origin are both `notice`. */
 async function applyEarlyMarker(transaction: BreakTransaction, cue: Cue): Promise<CueOutcome> {
   const { markerId } = cue;
   const known = await findAnnouncedByMarker(transaction, cue);

@@ -4,18 +4,22 @@ import { segmentationTypeOf, SPLICE_TOLERANCE_MS, spliceTimeMs, startsOneAd } fr
 import { CARRIER_LAG_MS, findRepeat, offsetInto, type Repeat } from './find-repeat';
 import { explainMismatch, inMatchOrder, type MatchableCue } from './match-params';
 
-/** How long after the end of a break that a signed pod request started its cue may still turn up. */
+/** A break that a signed pod request started still takes its cue for this long after its end. */
 const LATE_CUE_MS = 60_000;
 /** A cue this near a break's announced start is on time for it. */
 const ON_TIME_MS = 30_000;
 
+/** What a cue-out is, in relation to the channel's breaks. */
 export type CueOutClass =
+  /** It repeats a cue-out that has already opened a break. */
   | ({ kind: 'repeat' } & Repeat)
   /** It marks a part of a running break. */
   | { kind: 'inside'; target: StartedBreak }
   /** It is the cue of a break that a signed pod request has already put on air. */
   | { kind: 'join'; target: StartedBreak }
+  /** It starts a break that was waiting for its cue. */
   | { kind: 'match'; target: Break }
+  /** It starts a break that nobody announced. */
   | { kind: 'unannounced' };
 
 export interface ChannelSnapshot {
@@ -36,7 +40,7 @@ function expectsResentCue(each: Break, cue: MatchableCue, { target }: Repeat, re
   return sinceStartMs > repeatWindowMs && (expectedStartMs === undefined ? namesCue : isDue);
 }
 
-/** Segments nest: ads lie within a placement opportunity, and that within a break. */
+/** Whether the cue marks a part of a running break. Ads lie within a placement opportunity, and that within a break. */
 function liesInside(target: StartedBreak, cue: MatchableCue): boolean {
   const [outer] = target.cues;
   const leftMs = target.endMs - target.startMs - offsetInto(target, cue);
@@ -54,7 +58,9 @@ function liesInside(target: StartedBreak, cue: MatchableCue): boolean {
   );
 }
 
-/** `graceMs` is how long after its end the break still takes a cue. */
+/**
+ * Whether the cue can belong to a break that is on air without one. The break takes it until `graceMs` after its end.
+ */
 function canJoin(target: StartedBreak, cue: MatchableCue, graceMs: number): boolean {
   if (target.cues.length > 0 || explainMismatch(target, cue)) return false;
   // A stitcher that asks for the pod early starts the break before its time.
@@ -62,7 +68,7 @@ function canJoin(target: StartedBreak, cue: MatchableCue, graceMs: number): bool
   return spliceTimeMs(cue) >= target.startMs - CARRIER_LAG_MS && spliceTimeMs(cue) < endMs + graceMs;
 }
 
-/** Whether the broadcaster's own notices say that the cue is for `other`, and not for a break that viewers have played. */
+/** Whether the announcements show that the cue is for `other`, and not for a break that viewers have played. */
 function isMeantFor(other: Break, played: Break, cue: MatchableCue): boolean {
   if (hasPlayedOut(played, other.createdMs, 0)) return true;
   if (other.expectedStartMs === undefined || played.expectedStartMs === undefined) return false;
@@ -73,9 +79,9 @@ function isMeantFor(other: Break, played: Break, cue: MatchableCue): boolean {
 }
 
 /**
- * On a channel that cues only some of its breaks, one that viewers have played to its end must not take the cue of the
- * next. It gives way only to a break that was announced after that, or for the time of the cue, so that a viewer's
- * impression alone cannot hand its cue to another.
+ * Whether a break that viewers have played to its end leaves the cue to a later one. This is for channels that cue only
+ * some of their breaks. It gives way only to a break that was announced after the playing ended, or for the time of the
+ * cue, so that a viewer's impression alone cannot hand its cue to another.
  */
 function givesWay(each: Break, matching: Break[], cue: MatchableCue): boolean {
   const isNext = (other: Break): boolean =>
@@ -86,7 +92,11 @@ function givesWay(each: Break, matching: Break[], cue: MatchableCue): boolean {
   return hasPlayedOut(each, cue.receivedMs) && matching.some(isNext);
 }
 
-/** What a cue-out means, given the channel's breaks. */
+/**
+ * Decides what a cue-out is, and changes nothing. In order of precedence, it is a repeat, the cue that an early marker
+ * foretold, the cue of a break that is already on air, a part of a running break, the cue of the first break in the
+ * match order, or else unannounced.
+ */
 export function classifyCueOut(cue: MatchableCue, { awaiting, started, repeatWindowMs }: ChannelSnapshot): CueOutClass {
   const matching = inMatchOrder(awaiting).filter((each) => !explainMismatch(each, cue));
   const repeat = findRepeat(cue, started, repeatWindowMs);
@@ -101,7 +111,7 @@ export function classifyCueOut(cue: MatchableCue, { awaiting, started, repeatWin
   if (sameMarker) return { kind: 'match', target: sameMarker };
   const first = matching.find((each) => !givesWay(each, matching, cue));
   const airing = started.find((each) => canJoin(each, cue, first ? -SPLICE_TOLERANCE_MS : LATE_CUE_MS));
-  // A break that asks for this very cue goes before one that would take any.
+  // A break whose `matchParams` ask for this very cue goes before one that would take any.
   const askedFor = first?.announcement?.matchParams !== undefined;
   if (airing && (!askedFor || airing.announcement?.matchParams)) return { kind: 'join', target: airing };
   const outer = askedFor ? undefined : started.find((each) => liesInside(each, cue));

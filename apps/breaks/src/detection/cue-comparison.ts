@@ -1,19 +1,21 @@
+// Small tests of what a cue says and of what two cues share, from which the rules for matching are built.
 import { ADVERTISEMENT_STARTS, hexNumber, ptsDistance, ticksToSeconds } from '#formats/scte35';
 import type { Cue } from '../model/break';
 
-/** Times this close are one splice: durations are rounded, and packagers move a tag to a key frame. */
+/** Times this close belong to one splice, since durations are rounded and packagers move a tag to a key frame. */
 export const SPLICE_TOLERANCE_MS = 500;
-/** The longest break. It also keeps a 40-bit duration within its column. */
+/** The longest that a break can be. The limit also keeps a cue's 40-bit duration within its column. */
 export const MAX_BREAK_MS = 6 * 3_600_000;
 
-/** A cue that cannot be placed on the wall clock takes effect on receipt. */
+/** Returns when the cue takes effect. One that cannot be placed on the wall clock does so on receipt. */
 export const spliceTimeMs = ({ startMs, receivedMs }: Cue): number => startMs ?? receivedMs;
 
 export const segmentationTypeOf = ({ event }: Cue): number | undefined => event?.segmentationTypeId;
 export const startsOneAd = (cue: Cue): boolean => ADVERTISEMENT_STARTS.includes(segmentationTypeOf(cue) ?? 0);
+/** In SCTE 35, the type that ends a segment is one more than the type that starts it. */
 export const endsOneAd = (cue: Cue): boolean => ADVERTISEMENT_STARTS.includes((segmentationTypeOf(cue) ?? 0) - 1);
 
-/** From one cue's splice time to another's, when both state one. */
+/** Returns the time from one cue's PTS to another's, or undefined unless both state one. */
 export function ptsGapMs(from: Cue, to: Cue): number | undefined {
   if (from.ptsTicks === undefined || to.ptsTicks === undefined) return undefined;
   return Math.round(ticksToSeconds(ptsDistance(from.ptsTicks, to.ptsTicks)) * 1000);
@@ -26,20 +28,20 @@ export const sameSection = (a: Cue, b: Cue): boolean => a.scte35 !== undefined &
 export const sameWallClockTime = (a: Cue, b: Cue): boolean =>
   a.startMs !== undefined && b.startMs !== undefined && Math.abs(a.startMs - b.startMs) <= SPLICE_TOLERANCE_MS;
 
-/** By event id when both have a cue, and otherwise by the ids of their markers. */
+/** Compares event ids when both cues have one, and otherwise the ids of their markers. */
 export function sameId(a: Cue, b: Cue): boolean {
   if (a.event && b.event) return a.event.source === b.event.source && a.event.id === b.event.id;
   return a.markerId !== undefined && a.markerId === b.markerId;
 }
 
-/** Two cue-outs of one kind with different ids are two events, whatever else they share. */
+/** Whether two cue-outs are of one kind and have different ids. They are then two events, whatever else they share. */
 export function areDistinctEvents(a: Cue, b: Cue): boolean {
   if (sameId(a, b) || sameSection(a, b)) return false;
   if (a.event && b.event) return a.event.source === b.event.source && segmentationTypeOf(a) === segmentationTypeOf(b);
   return a.carrier === b.carrier && a.markerId !== undefined && b.markerId !== undefined;
 }
 
-/** For a timeline: `event 40 (0x34) by hls`. */
+/** Describes a cue for a timeline, such as `event 40 (0x34) by hls`. */
 export function describeCue(cue: Cue): string {
   const { event, markerId, carrier } = cue;
   const type = segmentationTypeOf(cue);

@@ -9,7 +9,7 @@ import { applyCue } from './apply-cue';
 import type { CueOutcome } from './cue-outcome';
 import { HandledCueRepository } from './handled-cue.repository';
 
-const cueResults = counter('cue_results_total', 'Signals from cues, by what they did to breaks.', ['result']);
+const cueResults = counter('cue_results_total', 'Cues, by what they did to breaks.', ['result']);
 
 /** Describes a cue, and what it did, for the live feed. */
 function toFeedData(assetKey: string, cue: Cue, { result, target }: CueOutcome): object {

@@ -1,3 +1,4 @@
+// Encoders send each cue several times, and it may also arrive by several carriers. All copies must make one break.
 import type { Cue, StartedBreak } from '../model/break';
 import {
   areDistinctEvents,
@@ -14,32 +15,38 @@ import {
 /** How far one carrier, or its clock, may run behind another. */
 export const CARRIER_LAG_MS = 120_000;
 
-/** A splice further ahead has a mistaken time, and must not take every cue with its id for a repeat until then. */
+/** A splice that lies further ahead has a mistaken time, so later cues with its id are not taken for its repeats. */
 const LONGEST_LEAD_MS = 6 * 3_600_000;
 
+/** The break that a repeated cue-out has already opened. */
 export interface Repeat {
   target: StartedBreak;
   /** The earlier cue-out that this one repeats. */
   original: Cue;
-  /** It has the same place in the stream, so it cannot be meant for another break. */
+  /** Whether the cue has the original's place in the stream, and so cannot be meant for another break. */
   certain: boolean;
 }
 
 const sameEvent = (a: Cue, b: Cue): boolean =>
   sameId(a, b) && (!a.event || !b.event || segmentationTypeOf(a) === segmentationTypeOf(b));
 
-/** The cue-out that this carrier first gave for a break. */
+/** Returns the cue-out with which this cue's carrier first reported the break. */
 export const findCarrierCue = ({ cues }: StartedBreak, { carrier }: Cue): Cue | undefined =>
   cues.find((recorded) => recorded.carrier === carrier && !recorded.inner);
 
-/** A cue's time, from the break's start. Each carrier is measured on its own clock, once it has shown where that is. */
+/**
+ * Returns the time in milliseconds from the break's start to the cue. Once a carrier has reported the start, its cues
+ * are measured from that report, since its clock may differ from the others'.
+ */
 export function offsetInto(target: StartedBreak, cue: Cue): number {
   const ownStartMs = cue.startMs === undefined ? undefined : findCarrierCue(target, cue)?.startMs;
   return spliceTimeMs(cue) - (ownStartMs ?? target.startMs);
 }
 
+/** Whether a cue-in, a cancel or the next break has set the break's end. */
 export const wasCutShort = ({ endedBy }: StartedBreak): boolean => endedBy !== 'duration' && endedBy !== 'cap';
 
+/** Whether the cue's time lies within the break, or near enough to its start to count as a repeat. */
 function fallsDuring(target: StartedBreak, cue: Cue, windowMs: number): boolean {
   const offsetMs = offsetInto(target, cue);
   const beforeEnd = offsetMs < target.endMs - target.startMs - SPLICE_TOLERANCE_MS;
@@ -49,6 +56,7 @@ function fallsDuring(target: StartedBreak, cue: Cue, windowMs: number): boolean 
   return beforeEnd && (offsetMs >= -windowMs || (target.startMs > cue.receivedMs && cue.startMs > cue.receivedMs));
 }
 
+/** Whether two cues from one carrier stand at the same place in its stream. */
 function samePlace(recorded: Cue, cue: Cue): boolean {
   // With no dates in a playlist, two watchers estimate different times for one tag.
   const sameTag =
@@ -71,12 +79,12 @@ function repeatsOtherCarrier(target: StartedBreak, recorded: Cue, cue: Cue, wind
   // A remultiplexer may have changed the PTS, so the id alone is enough.
   if (sameEvent(recorded, cue) || samePts(recorded, cue)) return withinLag || during;
   if (recorded.event && cue.event) return false;
-  // One is a bare tag, so there is only the time to go by.
+  // At least one of them is a playlist tag with no SCTE-35 section, so only their times can be compared.
   const onSlowClock = withinLag && spliceTimeMs(cue) < target.startMs && cue.receivedMs < target.endMs;
   return (during && offsetInto(target, cue) >= -windowMs) || onSlowClock;
 }
 
-/** The break that a cue-out has already opened, by this carrier or another. The nearest in time wins. */
+/** Returns the break that a cue-out has already opened, by this carrier or another. The nearest in time wins. */
 export function findRepeat(cue: Cue, started: StartedBreak[], windowMs: number): Repeat | undefined {
   const distance = (target: StartedBreak): number => Math.abs(offsetInto(target, cue));
   for (const target of started.toSorted((a, b) => distance(a) - distance(b))) {

@@ -17,24 +17,30 @@ const LATE_IN_MS = 60_000;
 
 const maxLengthMs = ({ startMs, endMs }: StartedBreak): number => endMs - startMs + LATE_IN_MS;
 
-/** How long the break lasted, by this cue-in. One with no place on the wall clock still has its PTS to go by. */
+/**
+ * Returns how long the break lasted if this cue-in ends it. A cue-in with no wall-clock time is measured by its PTS.
+ */
 function measureLengthMs(target: StartedBreak, cue: Cue): number {
   const [opening] = target.cues;
   const gapMs = opening && cue.startMs === undefined ? ptsGapMs(opening, cue) : undefined;
   return gapMs !== undefined && gapMs > 0 && gapMs <= maxLengthMs(target) ? gapMs : offsetInto(target, cue);
 }
 
-/** A new watcher of a playlist with no dates estimates other times, so only the order of the tags can be trusted. */
+/**
+ * Whether a replayed cue-in stands at or before a cue-out in its playlist. A new watcher of a playlist with no dates
+ * estimates different times, so only the order of the tags can be trusted.
+ */
 const precedesInPlaylist = (cue: Cue, out: Cue): boolean =>
   cue.replayed === true && (cue.mediaSequence ?? Infinity) <= (out.mediaSequence ?? -Infinity);
 
-/** Between breaks that touch, the end of the first is sent with the start of the second. */
+/** Whether the cue-in came with this break's start. When two breaks touch, such a cue-in ends the first of them. */
 const cameWithStart = ({ cues }: StartedBreak, cue: Cue): boolean =>
   cues.some((out) => {
     if (out.inner || sameId(out, cue)) return false;
     return sameSection(out, cue) || samePts(out, cue) || sameWallClockTime(out, cue) || precedesInPlaylist(cue, out);
   });
 
+/** Whether the cue-in ends only a segment within the break, such as one ad. */
 function endsOnlyAPart({ cues }: StartedBreak, cue: Cue): boolean {
   const [opening] = cues;
   if (opening && endsOneAd(cue) && !startsOneAd(opening)) return true;
@@ -44,7 +50,10 @@ function endsOnlyAPart({ cues }: StartedBreak, cue: Cue): boolean {
   return ended.length > 0 && ended.every(({ inner }) => inner);
 }
 
-/** The break that a cue-in ends, and when. Encoders often give a cue-in an id of its own, so time decides too. */
+/**
+ * Returns the break that a cue-in ends, and when. A break with the cue's id is preferred, but encoders often give a
+ * cue-in an id of its own, so otherwise it is the latest to have begun.
+ */
 export function matchCueIn(cue: Cue, started: StartedBreak[]): { target: StartedBreak; endMs: number } | undefined {
   const begun = started
     .filter((each) => !cameWithStart(each, cue))

@@ -11,6 +11,7 @@ export interface MatchableCue extends Cue {
   upids: { hex: string; text?: string }[];
 }
 
+/** Decodes the cue's section, and collects the event ids and UPIDs in it. */
 export function toMatchableCue(cue: Cue, openingTypes: number[]): MatchableCue {
   const events = (cue.scte35 === undefined ? [] : decodeCue(cue.scte35).descriptors)
     .filter((descriptor) => descriptor.kind === 'segmentation')
@@ -31,6 +32,7 @@ export function toMatchableCue(cue: Cue, openingTypes: number[]): MatchableCue {
   };
 }
 
+/** Whether the cue has a UPID that equals `wanted`, which may be text, hex or Base64. */
 function hasUpid({ upids }: MatchableCue, wanted: string): boolean {
   const digits = wanted.replace(/^0x/i, '').toLowerCase();
   return upids.some(({ hex, text }) => {
@@ -40,7 +42,7 @@ function hasUpid({ upids }: MatchableCue, wanted: string): boolean {
   });
 }
 
-/** Why a cue-out cannot be this break's, or nothing if it can. */
+/** Returns the reason why a cue-out cannot be this break's, or undefined if it can. */
 export function explainMismatch({ announcement, markerId }: Break, cue: MatchableCue): string | undefined {
   if (markerId !== undefined && !cue.event && cue.markerId !== undefined && cue.markerId !== markerId) {
     return `its ID is not ${JSON.stringify(markerId)}`;
@@ -60,7 +62,10 @@ export function explainMismatch({ announcement, markerId }: Break, cue: Matchabl
     : `it lasts ${formatDuration(cue.durationMs)}, and breakDuration asks for ${announcement.expectedDuration}`;
 }
 
-/** Google's order: breaks with `matchParams` first; then those with no start time, the earliest, the oldest. */
+/**
+ * Sorts breaks into Google's match order. Those with `matchParams` come first. Within each group, those with no start
+ * time come first, then the earliest, then the oldest.
+ */
 export function inMatchOrder(pending: Break[]): Break[] {
   const group = ({ announcement }: Break): number => (announcement?.matchParams ? 0 : 1);
   const start = ({ expectedStartMs }: Break): number => expectedStartMs ?? -1;

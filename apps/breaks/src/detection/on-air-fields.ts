@@ -3,7 +3,7 @@ import type { ChannelSettings } from '#domain/channels';
 import { type Break, isStarted } from '../model/break';
 import { MAX_BREAK_MS } from './cue-comparison';
 
-/** What the broadcaster said in putting a break on air. */
+/** What a cue-out or a signed pod request says about the break that it puts on air. */
 export interface Detection {
   detectedMs: number;
   startMs: number;
@@ -11,10 +11,14 @@ export interface Detection {
   scte35?: string;
 }
 
+/** Rounds and limits a stated duration. Returns undefined for one below a millisecond, which counts as unstated. */
 export const toStatedLengthMs = (durationMs?: number): number | undefined =>
   durationMs !== undefined && durationMs >= 1 ? Math.min(Math.round(durationMs), MAX_BREAK_MS) : undefined;
 
-/** The fields of a break on air. With no stated length it lasts as long as was announced, or else the channel's cap. */
+/**
+ * Returns the fields of a break that goes on air. With no stated length, it lasts as long as was announced, or else for
+ * the channel's default duration. `known` is the break as it stands, if it exists.
+ */
 export function toOnAirFields(detection: Detection, settings: ChannelSettings, known?: Break) {
   const { detectedMs, startMs } = detection;
   const detectedDurationMs = known?.detectedDurationMs ?? toStatedLengthMs(detection.durationMs);

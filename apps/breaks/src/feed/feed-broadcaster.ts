@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import type { ServerResponse } from 'node:http';
-import { KeysService } from '../keys/keys.service';
 import { maskSecrets } from '#basics/text';
 import { ApiError, type Principal, Routes, seesSecrets } from '#platform/http';
 import { Jobs } from '#platform/jobs';
 import { gauge } from '#platform/telemetry';
+import { KeysService } from '../keys/keys.service';
 import { FeedRepository, type StoredFeedEvent } from './feed.repository';
 
 const POLL_MS = 200;
@@ -13,16 +13,19 @@ const HEARTBEAT_MS = 10_000;
 const EVENTS_PER_WRITE = 100;
 const MAX_STREAMS = 1_000;
 const MAX_STREAMS_OF_KEY = 100;
-/** A client that takes nothing for this long is dropped. It can resume from the last id that it got. */
+/** A client that reads nothing for this long is dropped. It can resume from the last id that it got. */
 const MAX_BLOCKED_MS = 60_000;
 
 const openStreams = gauge('feed_streams', 'Open connections to the live feed.');
 
+/** One client's connection to the feed. */
 interface Stream {
   network: string;
   keyId: string;
+  /** Whether secrets are hidden from this client's key. */
   isMasked: boolean;
   response: ServerResponse;
+  /** The id of the last event that was written to the client. */
   lastId: number;
   writtenMs: number;
 }
@@ -34,10 +37,13 @@ const maskEvent = (event: StoredFeedEvent): StoredFeedEvent => ({
   data: JSON.stringify(maskSecrets(JSON.parse(event.data))),
 });
 
-/** Tells a client that the events which it missed are gone, so it must read again whatever it shows. */
+/** Returns the event which tells a client that what it missed is gone, so it must read again whatever it shows. */
 const resetTo = (id: number): StoredFeedEvent => ({ id, type: 'reset', data: '{}' });
 
-/** The open connections. Each is only a position in the stored feed, so a slow client costs no memory. */
+/**
+ * Sends the stored feed to this replica's clients. Each connection is only a position in the feed, so a slow client
+ * costs no memory.
+ */
 @Injectable()
 export class FeedBroadcaster {
   private readonly streams = new Set<Stream>();
@@ -59,7 +65,10 @@ export class FeedBroadcaster {
     });
   }
 
-  /** Without a `lastId` the stream begins now. `takeOver` is called once nothing can be refused any more. */
+  /**
+   * Opens a stream that resumes after `lastId`, or else begins now. `takeOver` gives the raw response, and is called
+   * only once the request can no longer be refused.
+   */
   async add(
     network: string,
     caller: Principal,
@@ -92,6 +101,7 @@ export class FeedBroadcaster {
     throw new ApiError('RESOURCE_EXHAUSTED', `Too many feed connections are open; the limits are ${limits}`);
   }
 
+  /** Writes the next events to each client that is ready for more. One whose next events were pruned gets a reset. */
   private async sendNewEvents(): Promise<void> {
     const ready = [...this.streams].filter(({ response }) => !response.writableNeedDrain);
     if (ready.length === 0) return;
@@ -122,6 +132,7 @@ export class FeedBroadcaster {
     stream.writtenMs = Date.now();
   }
 
+  /** Keeps idle connections open, and drops each client that has stopped reading for too long. */
   private sendHeartbeats(): void {
     for (const stream of this.streams) {
       if (!stream.response.writableNeedDrain) {

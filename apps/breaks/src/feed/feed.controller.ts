@@ -11,6 +11,7 @@ const eventIdSchema = z
   .regex(/^\d{0,15}$/, 'must be the id of an event')
   .optional();
 
+/** Serves a network's live feed as server-sent events. */
 @Controller('v1/networks/:network/events')
 export class FeedController {
   constructor(private readonly broadcaster: FeedBroadcaster) {}
@@ -23,7 +24,9 @@ export class FeedController {
       'The events are channel.changed, break.changed, cue.detected and break.progress. Send Last-Event-ID to resume, ' +
       'on any replica; a reset event says that what was missed is no longer kept.',
     params: networkParamsSchema,
-    query: z.object({ lastEventId: eventIdSchema.describe('For a client that cannot set the header.') }),
+    query: z.object({
+      lastEventId: eventIdSchema.describe('The same as Last-Event-ID, for a client that cannot set headers.'),
+    }),
     response: 'text/event-stream',
   })
   async follow(

@@ -5,6 +5,7 @@ import { Caller, nextPageTokenSchema, type PageQuery, pageQuerySchema, type Prin
 import { callerSchema, type KeyInput, keyInputSchema, keyResourceSchema, networkSummarySchema } from './keys.schemas';
 import { KeysService } from './keys.service';
 
+/** Serves the routes that manage API keys, and those that tell a caller what its key can reach. */
 @Controller('v1')
 export class KeysController {
   constructor(private readonly keys: KeysService) {}
@@ -40,7 +41,7 @@ export class KeysController {
   @Route({
     access: 'admin',
     summary: 'Revoke a key',
-    description: 'It stops working on every replica within two seconds.',
+    description: 'The key stops working on every replica within two seconds.',
     params: networkParamsSchema.extend({ id: nameSchema }),
     response: z.object({}),
   })

@@ -11,11 +11,11 @@ export const keyInputSchema = z
       .trim()
       .regex(/^\P{Cc}{0,200}$/u, 'must be one line of at most 200 characters')
       .optional()
-      .describe('Who or what holds the key. Shown in the audit trail.'),
+      .describe('Who or what holds the key. The audit trail shows this name.'),
     role: z.string().trim().toLowerCase().pipe(z.enum(ROLES)),
     assetKey: nameSchema
       .optional()
-      .describe("For a supply key: the channel whose bidders the partner's requests reach."),
+      .describe("For a supply key, this is the channel whose bidders the partner's requests reach."),
   })
   .refine(({ role, assetKey }) => role === 'supply' || assetKey === undefined, {
     path: ['assetKey'],

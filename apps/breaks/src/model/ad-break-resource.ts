@@ -13,6 +13,7 @@ export const newBreakIdSchema = nameSchema.refine((id) => id !== 'current', 'mus
 /** The id of a break in a path. It allows more than `newBreakIdSchema`, since a pod request may have named the break. */
 export const adBreakIdParamSchema = z.string().trim().min(1).max(1_024);
 
+/** The AdBreak resource of Google's Ad Break API. */
 export const adBreakSchema = z.object({
   name: z.string(),
   createTime: z.string(),
@@ -29,8 +30,11 @@ export const adBreakSchema = z.object({
     .optional(),
   breakState: z
     .enum(breakStateSchema.options.map((state) => `BREAK_STATE_${state}`))
-    .describe('DELETED is seen only in the live feed.'),
-  breakSequence: z.int().optional().describe('The midroll index. Set by mridx, or else when decisioning begins.'),
+    .describe("The break's state. BREAK_STATE_DELETED appears only in the live feed."),
+  breakSequence: z
+    .int()
+    .optional()
+    .describe('The mid-roll index. It is taken from mridx, or else assigned when decisioning begins.'),
   servedBreak: z
     .object({
       breakDetectTime: z.string(),
@@ -40,7 +44,7 @@ export const adBreakSchema = z.object({
     .optional(),
 });
 
-/** What was announced; for a break that nobody announced, what its cue or pod request said. */
+/** Returns the break's announcement. For an unannounced break, it makes one from what its cue or pod request said. */
 export function describeAsAnnouncement({ announcement, expectedDurationMs, expectedStartMs }: Break): Announcement {
   if (announcement) return { ...announcement, expireDuration: announcement.expireDuration ?? DEFAULT_EXPIRE_DURATION };
   return {
@@ -49,6 +53,7 @@ export function describeAsAnnouncement({ announcement, expectedDurationMs, expec
   };
 }
 
+/** Returns Google's `servedBreak`, which says how the break was detected, or undefined until it has been. */
 function toServedBreak({ detectedMs, detectedDurationMs, cues, origin, scte35 }: Break) {
   if (detectedMs === undefined) return undefined;
   return {
@@ -58,7 +63,7 @@ function toServedBreak({ detectedMs, detectedDurationMs, cues, origin, scte35 }:
   };
 }
 
-/** The AdBreak resource of Google's Ad Break API. */
+/** Returns a break in the form of `adBreakSchema`. */
 export function toAdBreakResource(each: Break, { network, assetKey }: Channel): z.output<typeof adBreakSchema> {
   return {
     name: `networks/${network}/assets/${assetKey}/adBreaks/${each.adBreakId}`,

@@ -8,6 +8,7 @@ export const DEFAULT_EXPIRE_DURATION = '1800s';
 const MAX_PARAMS = 100;
 const MAX_TEXT = 8_192;
 
+/** A cue in Base64 or hex, which is checked and then kept in Base64. */
 const cueOutSchema = z
   .string()
   .describe('A splice_insert or time_signal, in Base64 or hex.')
@@ -29,8 +30,10 @@ const pairsSchema = z
   .max(MAX_PARAMS);
 
 export const breakParamsSchema = z.strictObject({
-  macros: pairsSchema.optional().describe('Fill placeholders in ad tags.'),
-  adTagParams: pairsSchema.optional().describe('Override query parameters of ad tags. mridx sets breakSequence.'),
+  macros: pairsSchema.optional().describe('Values for the macros in ad tags.'),
+  adTagParams: pairsSchema
+    .optional()
+    .describe('Values that override query parameters of ad tags. The parameter mridx sets breakSequence.'),
 });
 
 const NOT_AN_EVENT_ID = 'must be a whole number from 0 to 4294967295';
@@ -40,32 +43,39 @@ const eventIdSchema = z
 
 const matchParamsSchema = z.strictObject({
   scte35Binary: optionalText(cueOutSchema).describe('The cue must be exactly this one.'),
-  scte35Upid: optionalText(z.string().trim().max(1_024)).describe('The cue must hold this UPID: text, hex or Base64.'),
+  scte35Upid: optionalText(z.string().trim().max(1_024)).describe(
+    'The cue must hold this UPID, given as text, hex or Base64.',
+  ),
   scte35EventId: eventIdSchema.optional().describe('The cue must have this splice or segmentation event id.'),
   breakDuration: z.boolean().optional().describe("The cue's duration must equal expectedDuration, within 1 ms."),
 });
 
-/** What an encoder says of a break ahead of time, in the Ad Break API's words. Parsing gives Google's output forms. */
+/**
+ * What an encoder says about a break ahead of time, with the Ad Break API's field names. Parsing rewrites each value in
+ * the form that Google's API returns.
+ */
 export const announcementSchema = z.strictObject({
   expectedDuration: protoDurationSchema('0.001s', '6h'),
   expectedStartTime: optionalText(timestampSchema).describe(
-    'At most 6 hours ahead. Without it, decisioning begins now.',
+    'When the break is expected to start, at most 6 hours ahead. Without it, decisioning begins now.',
   ),
-  expireDuration: protoDurationSchema('5m', '6h').optional().describe('30 minutes by default, from the start time.'),
+  expireDuration: protoDurationSchema('5m', '6h')
+    .optional()
+    .describe('How long after its start time the break waits to be detected. The default is 30 minutes.'),
   scte35CueOut: optionalText(cueOutSchema),
   customParams: optionalText(z.string().trim().max(MAX_TEXT)).describe('Deprecated: use the cust_params parameter.'),
   podTemplateName: optionalText(z.string().trim().max(200)).describe('Deprecated: use the ptpln parameter.'),
   breakParams: breakParamsSchema.optional(),
   matchParams: matchParamsSchema
     .optional()
-    .describe('What a cue must be like to match. Every member that is set counts.'),
+    .describe('Conditions on the cue that starts the break. A cue matches only if it meets every one that is set.'),
 });
 export type Announcement = z.output<typeof announcementSchema>;
 
 const toRecord = (pairs: { key: string; value: string }[] = []): Record<string, string> =>
   Object.fromEntries(pairs.map(({ key, value }) => [key, value]));
 
-/** The fields of a break that follow from its notice. */
+/** Returns the fields of a break that follow from its announcement. The deprecated fields become ad tag parameters. */
 export function toAnnouncedFields(announcement: Announcement) {
   const { expectedStartTime, customParams, podTemplateName, breakParams } = announcement;
   const adTagParams: Record<string, string> = {

@@ -1,3 +1,4 @@
+// Google's APIs use the JSON mapping of Protocol Buffers. These helpers read and write that mapping.
 import { z } from 'zod';
 import { nanosecondDigits, toMs } from '#basics/units';
 
@@ -20,18 +21,24 @@ function normalise(value: unknown, path: PropertyKey[], context: z.RefinementCtx
   return Object.fromEntries(fields);
 }
 
-/** As protobuf reads JSON: a field may be named in snake_case, and null is the same as leaving it out. */
+/** Wraps a schema so that a field may be named in snake_case, and null is the same as leaving it out. */
 export const protoJson = <Schema extends z.ZodType>(schema: Schema) =>
   z.preprocess((value, context) => normalise(value, [], context), schema);
 
-/** Protobuf does not tell an empty string from an unset one. */
+/** Makes a text field optional, and reads a blank one as unset, since protobuf does not tell the two apart. */
 export const optionalText = <Schema extends z.ZodType>(schema: Schema) =>
   z.preprocess((value) => (typeof value === 'string' && value.trim() === '' ? undefined : value), schema.optional());
 
-/** Fields that we write and a client may send back. */
+/** Returns schemas for output-only fields, so that a client can send back a resource that it has read. */
 export const ignoredFields = <Name extends string>(...names: Name[]) =>
-  Object.fromEntries(names.map((name) => [name, z.unknown().optional().describe('Output only: ignored.')]));
+  Object.fromEntries(
+    names.map((name) => [
+      name,
+      z.unknown().optional().describe('This field is output only, and is ignored in a request.'),
+    ]),
+  );
 
+/** Rewrites a duration as protobuf does, with 0, 3, 6 or 9 decimals. */
 function canonicalDuration(text: string): string {
   const [seconds, decimals] = text.slice(0, -1).split('.');
   return `${Number(seconds)}${nanosecondDigits(decimals)}s`;
@@ -39,11 +46,12 @@ function canonicalDuration(text: string): string {
 
 export const formatProtoDuration = (ms: number): string => canonicalDuration(`${(ms / 1000).toFixed(3)}s`);
 
-/** Not rounded, unlike `toMs`. */
+/** Converts a duration such as `29.9701s` to milliseconds. Unlike `toMs`, it does not round. */
 export const toExactMs = (duration: string): number => parseFloat(duration) * 1000;
 
 const NOT_A_DURATION = 'must be seconds with up to 9 decimals and an "s", such as "30s" or "29.97s"';
 
+/** Returns the schema of a protobuf Duration, such as `30s`, that lies between `min` and `max`. */
 export function protoDurationSchema(min: string, max: string) {
   return z
     .string({ error: ({ input }) => (input === undefined ? 'is required' : NOT_A_DURATION) })

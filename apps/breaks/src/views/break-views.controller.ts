@@ -18,10 +18,11 @@ const listQuerySchema = pageQuerySchema.extend({
 });
 
 const detailSchema = breakViewSchema.extend({
-  cue: z.looseObject({}).optional().describe('The detected cue, or else the announced one, decoded.'),
+  cue: z.looseObject({}).optional().describe('The decoded fields of the detected cue, or else of the announced one.'),
   timeline: z.array(z.object({ time: z.string(), kind: z.enum(TIMELINE_KINDS), message: z.string() })),
 });
 
+/** Serves a channel's breaks in Breakwater's own form, which the console uses. */
 @Controller('v1/networks/:network/channels/:assetKey/breaks')
 export class BreakViewsController {
   constructor(

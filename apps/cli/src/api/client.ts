@@ -22,7 +22,10 @@ export class RefusedError extends CommandError {
   }
 }
 
-/** For a `catch`: where the server refused the values of these flags, the command was asked for wrongly. */
+/**
+ * Returns a `catch` handler. If the server refused any of these fields, it throws a usage error that names their flags.
+ * It rethrows any other error.
+ */
 export const rethrowAsFlagError =
   (...fields: string[]) =>
   (error: unknown): never => {
@@ -43,7 +46,7 @@ function tryParseJson(text: string): unknown {
 /** Calls a running Breakwater's HTTP API. Every failure is a `CommandError` that names its cause. */
 export class ApiClient {
   constructor(
-    /** With no closing slash. */
+    /** The base URL, with no trailing slash. */
     readonly url: string,
     readonly key: string,
   ) {}
@@ -62,7 +65,7 @@ export class ApiClient {
       : new CommandError(`${this.url} answered ${status}, and not as Breakwater does`);
   }
 
-  /** Every page of a list, whose items are in `field`. */
+  /** Reads every page of a list, and returns the items, which each page has in `field`. */
   async list<Item>(path: string, field: string): Promise<Item[]> {
     const items: Item[] = [];
     let pageToken = '';

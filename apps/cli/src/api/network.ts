@@ -9,7 +9,7 @@ async function findOnlyNetwork(api: ApiClient): Promise<string> {
   throw new CommandError(`give --network${known && `: one of ${known}`}`, 2);
 }
 
-/** The path of the network that `--network` names, or else of the only one that the key sees. */
+/** Returns the API path of the network that `--network` names, or else of the only one that the key can see. */
 export async function resolveNetworkPath(api: ApiClient, network?: string): Promise<string> {
   return `/v1/networks/${encodeURIComponent(network ?? (await findOnlyNetwork(api)))}`;
 }

@@ -9,7 +9,7 @@ export interface ApiOptions {
   dataDir?: string;
 }
 
-/** The flags of a command that talks to a running Breakwater. */
+/** Adds the flags of a command that talks to a running Breakwater. */
 export function withApiOptions(command: Command): Command {
   return command
     .option('--url <url>', 'where Breakwater runs (default: BREAKWATER_PUBLIC_URL, or http://127.0.0.1:8080)')
@@ -40,6 +40,7 @@ async function resolveKey(options: ApiOptions): Promise<string> {
   throw new CommandError(`there is no admin key in ${dataDir}; give --key or set BREAKWATER_ADMIN_KEY`, 2);
 }
 
+/** Returns a client for the URL and key that the flags, the environment or the data folder give. */
 export async function connect(options: ApiOptions): Promise<ApiClient> {
   const [url, key] = [resolveUrl(options), await resolveKey(options)];
   if (!/^[!-~]+$/.test(key))

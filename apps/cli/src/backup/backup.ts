@@ -30,7 +30,9 @@ function createProgressPrinter(): OnProgress {
   };
 }
 
-/** The configured database, or the data folder's, which is started for the while unless it is running. */
+/**
+ * Runs `work` on the configured database, or else the data folder's, which is started meanwhile if it is not running.
+ */
 async function withDatabase(dataDir: string, work: (url: string) => Promise<void>): Promise<void> {
   const url = readVariable('DATABASE_URL') ?? runningEmbeddedUrl(dataDir);
   if (url) return work(url);
@@ -38,20 +40,24 @@ async function withDatabase(dataDir: string, work: (url: string) => Promise<void
   await work(postgres.url).finally(() => postgres.stop());
 }
 
-/** Errors of files and of PostgreSQL have a code, and a message that names the cause. Any other is a bug. */
+/**
+ * Turns an expected failure into a one-line error. Errors of files and of PostgreSQL have a code, and a message that
+ * names the cause. Any other error is a bug, and is rethrown.
+ */
 function rethrowAsCommandError(action: string, error: unknown): never {
   const isKnown = [BackupError, DatabaseSetupError, SettingsError].some((kind) => error instanceof kind);
   if (!isKnown && !(error as { code?: string }).code) throw error;
   throw new CommandError(`cannot ${action}: ${(error as Error).message}`, 1, { cause: error });
 }
 
+/** Runs `breakwater backup`. */
 export async function backUp(file: string, options: BackupOptions): Promise<void> {
   const dataDir = resolve(resolveDataDir(options));
   if (!readVariable('DATABASE_URL') && !existsSync(join(dataDir, 'postgres'))) {
     throw new CommandError(`there is no database in ${dataDir}; give --data-dir, or set DATABASE_URL`, 2);
   }
   if (existsSync(file)) throw new CommandError(`${file} already exists; choose another name`, 2);
-  // Under its own name only once it is whole.
+  // The file gets its real name only once it is complete.
   const draft = `${file}.${process.pid}.partial`;
   try {
     const secrets = readSecrets(dataDir);
@@ -65,7 +71,10 @@ export async function backUp(file: string, options: BackupOptions): Promise<void
   }
 }
 
-/** The database is built aside and renamed, so that not even a kill leaves half of one to be served. */
+/**
+ * Restores into a data folder. The database is built in a temporary folder and then renamed, so that not even a kill
+ * leaves half of one to be served.
+ */
 async function restoreFolder(backup: Backup, dataDir: string): Promise<void> {
   if (['postgres', 'secrets.json'].some((name) => existsSync(join(dataDir, name)))) {
     throw new CommandError(`${dataDir} already holds an installation; restore into an empty folder`, 2);
@@ -82,6 +91,7 @@ async function restoreFolder(backup: Backup, dataDir: string): Promise<void> {
   }
 }
 
+/** Runs `breakwater restore`. */
 export async function restore(file: string, options: BackupOptions): Promise<void> {
   const [dataDir, url] = [resolve(resolveDataDir(options)), readVariable('DATABASE_URL')];
   try {

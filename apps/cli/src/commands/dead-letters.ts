@@ -39,6 +39,7 @@ async function list(options: Options): Promise<void> {
   }
 }
 
+/** Returns the action of `replay` or `discard`, which makes one API call for each chosen dead letter. */
 const actOnEach = (done: string, method: string, suffix: string) => async (named: string[], options: Options) => {
   if (named.length > 0 === Boolean(options.all)) throw new CommandError('give either some ids or --all', 2);
   if (options.topic && !options.all) throw new CommandError('--topic goes with --all', 2);

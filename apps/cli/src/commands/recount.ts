@@ -43,7 +43,7 @@ async function fetchRecount(api: ApiClient, { network, channel, from, to }: Opti
 
 function describe(difference: Difference): string {
   const { time, channel, source, creative, metric, reported, recounted } = difference;
-  // A partner chose the creative's id, so it is not let loose on the terminal.
+  // A partner chose the creative's id, so its control characters are kept off the terminal.
   const where = [time, channel, difference.break, source, creative.replace(/\p{C}/gu, '?')].filter(Boolean);
   return `${where.join('  ')}  ${metric}: reported ${reported}, recounted ${recounted}`;
 }

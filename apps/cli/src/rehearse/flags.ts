@@ -18,7 +18,7 @@ function wholeNumber(min: number, max: number) {
     .refine((value) => value >= min && value <= max, message);
 }
 
-/** The sign is required, since a bare 0.5 could mean a half or a two-hundredth. */
+/** Reads a percentage as a share of 1. The % sign is required, since a bare 0.5 could mean 50% or 0.5%. */
 function percentage(maxPercent: number) {
   const message = `must be from 0% to ${maxPercent}%, with its % sign`;
   return text
@@ -71,6 +71,7 @@ const flagsSchema = z.object({
 });
 export type Flags = z.output<typeof flagsSchema>;
 
+/** Returns what is wrong with the combination of flags, or undefined if nothing is. */
 function findConflict({ rush, break: breakMs, url, key, demandListen, demandUrl }: Flags): string | undefined {
   if (rush > breakMs) return '--rush must not be longer than --break';
   if (key !== undefined && !url) return '--key needs --url; a temporary Breakwater makes its own key';
@@ -85,6 +86,7 @@ function findConflict({ rush, break: breakMs, url, key, demandListen, demandUrl 
   return `${url} has to reach the simulated demand on this machine: give --demand-listen an address that it can reach`;
 }
 
+/** Parses the flags of `breakwater rehearse`. Throws a usage error that names each wrong one. */
 export function readFlags(given: unknown): Flags {
   const { data, error } = flagsSchema.safeParse(given);
   const flagOf = (field: unknown): string => `--${String(field).replace(/[A-Z]/g, '-$&').toLowerCase()}`;

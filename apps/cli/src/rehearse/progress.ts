@@ -1,4 +1,7 @@
-/** Shows `describe()` on standard error until `work` ends: in place on a terminal, else as a line now and then. */
+/**
+ * Shows `describe()` on standard error until `work` ends. A terminal has one line rewritten, and anything else gets a
+ * new line every few seconds.
+ */
 export async function withProgress<Result>(describe: () => string, work: Promise<Result>): Promise<Result> {
   const { stderr } = process;
   const clearLine = '\r\x1b[K';

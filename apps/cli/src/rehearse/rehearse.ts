@@ -22,7 +22,9 @@ import { withProgress } from './progress';
 import { startTemporaryBreakwater } from './temporary-breakwater';
 
 const INTERRUPTED = 130;
-/** A terminal sends Ctrl-C to npm and to us, and npm passes its copy on. */
+/**
+ * Signals this close together count as one, since a terminal sends Ctrl-C to npm and to us, and npm passes its copy on.
+ */
 const DUPLICATE_SIGNAL_MS = 1_000;
 
 const failWith =
@@ -31,7 +33,7 @@ const failWith =
     throw new CommandError(`${what} (${code ?? message})`);
   };
 
-/** The first signal lets the rehearsal clear up, and a later one does not. */
+/** Returns a signal that aborts at the first Ctrl-C, so that the rehearsal can clean up. A later one exits at once. */
 function listenForInterrupt(): AbortSignal {
   const controller = new AbortController();
   let firstMs: number | undefined;
@@ -69,12 +71,12 @@ async function writeReports(out: string, outcome: Outcome): Promise<void> {
   await writeFile(`${out}.html`, htmlReport(outcome));
 }
 
-/** Resolves with the exit code. */
+/** Runs `breakwater rehearse`, and resolves with the exit code. */
 export async function rehearse(given: unknown): Promise<number> {
   const flags = readFlags(given);
   const { out, url, minFull: minFullShare, demandListen: address, demandUrl: publicUrl } = flags;
   const plan = toEventPlan(flags);
-  // Found out now, rather than after a long run.
+  // An output folder that cannot be written is reported now, rather than after a long run.
   await mkdir(dirname(out), { recursive: true })
     .then(() => access(dirname(out), constants.W_OK))
     .catch(failWith(`cannot write to ${dirname(out)}`));

@@ -13,11 +13,11 @@ export interface TemporaryBreakwater {
   url: string;
   key: string;
   pid: number | undefined;
-  /** Also removes its folder. */
+  /** Stops the process and removes its data folder. */
   stop(): Promise<void>;
 }
 
-/** None of a real installation's settings, or a rehearsal could end up in its database. */
+/** Returns the environment without Breakwater's own variables, or a rehearsal could end up in a real database. */
 const inheritedEnvironment = (): NodeJS.ProcessEnv =>
   Object.fromEntries(Object.entries(process.env).filter(([name]) => !(VARIABLES as string[]).includes(name)));
 
@@ -36,7 +36,7 @@ export async function startTemporaryBreakwater(demandUrl: string): Promise<Tempo
     },
     execArgv: NODE_FLAGS,
     stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
-    // Ctrl-C is for us alone, so that we can finish with it before it stops.
+    // Ctrl-C must not reach the child, because the rehearsal still needs it while cleaning up.
     detached: true,
   });
   const exited = new Promise<undefined>((resolve) => child.once('exit', () => resolve(undefined)));

@@ -1,7 +1,8 @@
 import { rmSync } from 'node:fs';
 import { serve } from '../serve/serve';
 
-// The process of a temporary Breakwater. It ends with its parent, even one that is killed, and leaves nothing behind.
+// This is the entry point of a temporary Breakwater. It ends with its parent, even one that is killed, and leaves
+// nothing behind.
 const { BREAKWATER_DATA_DIR: dataDir } = process.env;
 if (!process.send || !dataDir) throw new Error('This is started by `breakwater rehearse`');
 

@@ -5,6 +5,7 @@ import { oneLine } from '../terminal';
 import { describeCue } from './describe-cue';
 import { readLineBatches } from './lines';
 
+/** Returns the decoded cue, or else its error, in which case the exit code becomes 1. */
 function tryDecode(cue: string): SpliceInfoSection | Scte35Error {
   try {
     return decodeCue(cue);
@@ -30,6 +31,7 @@ async function decodeStandardInput(): Promise<void> {
   }
 }
 
+/** Runs `breakwater scte35 decode`. */
 export async function decode(cues: string[], { json }: { json?: boolean }): Promise<void> {
   if (cues.length === 0) return decodeStandardInput();
   if (json) return void process.stdout.write(cues.map(jsonLine).join(''));

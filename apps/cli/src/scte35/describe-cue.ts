@@ -25,7 +25,7 @@ function describeSignal({ kind, eventId, ptsTicks, durationTicks }: Signal): str
   return `${kind === 'out' ? 'Starts' : 'Ends'} a break (event ${eventId}) ${when}${length}.`;
 }
 
-/** What the cue means for ad breaks, then every field. */
+/** Describes a cue as text: first what it means for ad breaks, and then every field. */
 export function describeCue(section: SpliceInfoSection): string {
   const { spliceCommandName = 'cue', ...fields } = section;
   const meanings = signalsOf(section).map(describeSignal);

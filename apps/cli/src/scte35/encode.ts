@@ -5,7 +5,7 @@ import { readAll } from './source';
 
 const MAX_INPUT_BYTES = 64 * 1024 * 1024;
 
-/** Parsed JSON, or the reason why it is not. */
+/** Returns the parsed JSON, or the error if the text is not JSON. */
 function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
@@ -14,7 +14,7 @@ function parseJson(text: string): unknown {
   }
 }
 
-/** One document may span lines; otherwise each line is one. */
+/** Reads standard input as one JSON document, which may span lines, or else as one document on each line. */
 async function readStandardInput(): Promise<unknown[]> {
   if (process.stdin.isTTY) throw new CommandError('give a cue as JSON, or pipe cues in, one per line', 2);
   let text;
@@ -30,7 +30,7 @@ async function readStandardInput(): Promise<unknown[]> {
   return isLines ? lines.map((line) => parseJson(line.trim())) : [whole];
 }
 
-/** The cue's bytes, or what is wrong with it. */
+/** Returns the cue's bytes, or a message that says what is wrong with it. */
 function tryEncode(value: unknown): Buffer | string {
   if (value instanceof Error) return `this is not JSON: ${value.message}`;
   if (value instanceof Object && 'error' in value) return `it was refused when decoded: ${JSON.stringify(value.error)}`;
@@ -42,6 +42,7 @@ function tryEncode(value: unknown): Buffer | string {
   }
 }
 
+/** Runs `breakwater scte35 encode`. */
 export async function encode(documents: string[], { hex }: { hex?: boolean }): Promise<void> {
   const values = documents.length ? documents.map(parseJson) : await readStandardInput();
   for (const [index, value] of values.flat().entries()) {

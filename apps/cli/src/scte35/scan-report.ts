@@ -20,10 +20,10 @@ const ENDINGS = { in: 'its cue-in', duration: 'its duration', nextBreak: 'the ne
 const seconds = (ms: number | undefined): string | undefined => (ms === undefined ? undefined : `${ms / 1000} s`);
 const count = (items: unknown[], noun: string): string => `${items.length} ${noun}${items.length === 1 ? '' : 's'}`;
 
-/** Undefined for a time beyond any calendar, which a damaged source can give. */
+/** Formats a time. Returns undefined for one beyond any calendar, which a damaged source can give. */
 const date = (ms = NaN): string | undefined => new Date(ms).toJSON() ?? undefined;
 
-/** Each label with its value, leaving out those that have none. */
+/** Joins each label to its value, and leaves out those that have none. */
 function joinLabelled(...pairs: [label: string, value: string | number | undefined][]): string {
   return pairs.flatMap(([label, value]) => (value === undefined ? [] : `${label} ${value}`.trim())).join(', ');
 }

@@ -72,6 +72,7 @@ async function scanSegment({ chunks }: Source, options: ScanOptions): Promise<Sc
   return { format: 'mp4', ...found, breaks: pairBreaks(found.markers) };
 }
 
+/** Tells the source's format from its first bytes, and scans it as that. */
 function scanSource(source: Source, options: ScanOptions): Promise<ScanReport> {
   if (looksLikeSegment(source.head)) return scanSegment(source, options);
   if (looksLikeTransportStream(source.head)) return scanTransportStream(source, options);
@@ -85,6 +86,7 @@ function scanSource(source: Source, options: ScanOptions): Promise<ScanReport> {
   throw new CommandError(`the source ${problem}`);
 }
 
+/** Runs `breakwater scte35 scan`. */
 export async function scan(name: string, options: ScanOptions): Promise<void> {
   try {
     const report = await scanSource(await openSource(name, options.timeout), options);

@@ -6,11 +6,11 @@ const MAX_DOWNLOAD_BYTES = 1024 * 1024 * 1024;
 const HEAD_BYTES = 4096;
 
 export interface Source {
-  /** Enough of the start to tell the format by. */
+  /** The first bytes, which are enough to tell the format by. */
   head: Buffer;
-  /** Everything, the head included. */
+  /** The whole content, including the head. */
   chunks: AsyncIterable<Uint8Array>;
-  /** After redirects. Absent for a file. */
+  /** The URL after any redirects. It is absent for a file. */
   url?: string;
 }
 
@@ -33,7 +33,7 @@ export async function readAll(chunks: AsyncIterable<Uint8Array>, maxBytes: numbe
 
 function describeFailure(error: Error, timeoutSeconds: number): string {
   if (error.name === 'TimeoutError') return `it took longer than ${timeoutSeconds} s`;
-  // A URL may hold a token, and Node repeats the URL when it refuses one.
+  // URLs are removed, because one may hold a token, and Node repeats a URL when it refuses it.
   return (error.cause instanceof Error ? error.cause.message || error.message : error.message).replace(
     /https?:\S+/gi,
     '',

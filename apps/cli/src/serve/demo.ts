@@ -30,11 +30,11 @@ function formatWelcome({ url, config }: RunningHost, { stream }: Demo): string {
 }
 
 function rethrowAsSettingsError(error: unknown): never {
-  const isOperators = error instanceof RehearsalError || error instanceof PackagingError;
-  throw isOperators ? new SettingsError(`--demo: ${error.message}`) : error;
+  const isSetupFault = error instanceof RehearsalError || error instanceof PackagingError;
+  throw isSetupFault ? new SettingsError(`--demo: ${error.message}`) : error;
 }
 
-/** Every service, and the simulated parties beside them in the same process. */
+/** Starts every service, and the simulated encoder, audience and demand in the same process. */
 export async function startWithDemo(settings: Settings, demand?: DemandKind): Promise<{ stop(): Promise<void> }> {
   const ffmpeg = await findFfmpeg(settings.ffmpegPath).catch(rethrowAsSettingsError);
   const demo = await Demo.listen(ffmpeg, join(settings.dataDir, 'demo'), demand);

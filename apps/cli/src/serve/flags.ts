@@ -14,7 +14,7 @@ export interface ServeOptions {
   demand?: string;
 }
 
-/** The flag is held to the rule of its variable, so that the two cannot come to differ. */
+/** Checks `--port` by the rule of its variable, so that the two cannot come to differ. */
 function checkPort(port?: string): void {
   try {
     readSettings({ BREAKWATER_PORT: port });
@@ -24,7 +24,7 @@ function checkPort(port?: string): void {
   }
 }
 
-/** Refuses the flags that are wrong on any machine, before anything is started. */
+/** Refuses flags that would be wrong on any machine, before anything is started. */
 export function checkFlags({ host = '', port, only, demo, demand }: ServeOptions): void {
   checkPort(port);
   if (!isIP(host.trim()) && !/^[\p{L}\p{N}_.-]*$/u.test(host.trim())) {

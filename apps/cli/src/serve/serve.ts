@@ -4,7 +4,7 @@ import { type RunningHost, runUntilSignal, startHost } from '#platform/host';
 import { checkFlags, type ServeOptions } from './flags';
 import { loadServices } from './services';
 
-/** A flag beats its variable. */
+/** Reads the settings from the environment. A flag overrides its variable. */
 function readServeSettings({ host, port, dataDir, config, demo }: ServeOptions): Settings {
   const { env } = process;
   return readSettings({
@@ -23,6 +23,7 @@ function printAddress({ url }: RunningHost, settings: Settings): void {
   if (!settings.adminKey) console.log(`The admin key is in ${join(settings.dataDir, 'secrets.json')}`);
 }
 
+/** Runs `breakwater serve` until the process is told to stop. */
 export function serve(options: ServeOptions): Promise<void> {
   checkFlags(options);
   return runUntilSignal(async () => {

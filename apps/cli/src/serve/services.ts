@@ -15,6 +15,7 @@ const SERVICES = {
 type ServiceName = keyof typeof SERVICES;
 const ALL_SERVICES = Object.keys(SERVICES) as ServiceName[];
 
+/** Parses the value of `--only`. Throws a usage error if it names no service, or an unknown one. */
 export function parseServiceNames(only: string): ServiceName[] {
   const asked = only.split(',').flatMap((name) => name.trim().toLowerCase() || []);
   const unknown = asked.filter((name) => !ALL_SERVICES.includes(name as ServiceName));
@@ -24,7 +25,7 @@ export function parseServiceNames(only: string): ServiceName[] {
   return ALL_SERVICES.filter((name) => asked.includes(name));
 }
 
-/** Only the services that are asked for are loaded. */
+/** Imports the root module of each service that is asked for, and of no other. */
 export async function loadServices(only: string | undefined, settings: Settings): Promise<Record<string, Type>> {
   const names = only === undefined ? ALL_SERVICES : parseServiceNames(only);
   if (names.length < ALL_SERVICES.length && !settings.kafka) {

@@ -4,6 +4,7 @@ import { oneLine } from '../terminal';
 const joinPresent = (parts: (string | false | undefined)[], separator: string): string =>
   parts.filter(Boolean).join(separator);
 
+/** Formats an inspection for the terminal: the wrapper chain, the ads and the faults. */
 export function formatInspection({ elapsedMs, chain, ads, unfollowed, faults }: VastInspection): string {
   const lines = [
     `Chain (${Math.round(elapsedMs)} ms)`,

@@ -12,6 +12,7 @@ export interface InspectFlags {
 
 const MAX_TIMEOUT_SECONDS = 600;
 
+/** Runs `breakwater vast inspect`. */
 export async function inspect(target: string, flags: InspectFlags): Promise<void> {
   const timeoutMs = parseTimeout(flags.timeout);
   const macros = macrosFor({ nowMs: Date.now(), random: Math.random() });
@@ -34,7 +35,10 @@ function parseTimeout(text: string): number {
   throw new CommandError(`--timeout must be a number of seconds above 0 and up to ${MAX_TIMEOUT_SECONDS}`, 2);
 }
 
-/** Stops just past the reader's limit, so that the reader refuses a huge file without our holding all of it. */
+/**
+ * Reads a file or standard input. It stops just past the VAST reader's limit, so that the reader refuses a huge file
+ * without all of it being in memory.
+ */
 async function readDocument(path: string): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
@@ -59,6 +63,7 @@ async function openOutbound(): Promise<Outbound> {
   }
 }
 
+/** Returns the function that fetches VAST. The URL that was typed is trusted, but those in its wrappers are not. */
 function createFetcher(outbound: Outbound): FetchVast {
   return async (url, { depth, timeoutMs }) => {
     const trust = depth === 0 ? 'operator' : 'third-party';

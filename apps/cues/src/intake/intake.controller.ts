@@ -25,6 +25,7 @@ function parseStartTime(time?: string): number | undefined {
   throw ApiError.invalid([{ field: 'startTime', description: 'is too far in the future' }]);
 }
 
+/** Serves the routes to which an encoder sends cues, and one that only decodes a cue. */
 @Controller('v1/networks/:network/channels/:assetKey')
 export class IntakeController {
   constructor(
@@ -37,7 +38,8 @@ export class IntakeController {
     access: 'encoder',
     summary: 'Send a SCTE-35 cue, or a transport stream that holds some',
     description:
-      'JSON is `{"scte35", "startTime"?}`. Text is Base64 or hex. XML is an ESAM event, and gets the ESAM reply with a 200.',
+      'A JSON body has `scte35` and an optional `startTime`. A text body is one cue in Base64 or hex. ' +
+      'An XML body is an ESAM event, and gets the ESAM reply with a 200.',
     params: channelParamsSchema,
     query: cueQuerySchema,
     accepts: ['application/json', 'text/plain', 'application/octet-stream', 'video/mp2t', 'application/xml'],

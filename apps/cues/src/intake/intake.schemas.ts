@@ -25,12 +25,17 @@ const signalSchema = z.object({
   kind: z.enum(['out', 'in', 'cancel', 'notice']),
   eventId: z.int().optional(),
   segmentationTypeId: z.int().optional(),
-  startTime: z.string().optional().describe('Absent when the signal takes effect on receipt.'),
+  startTime: z
+    .string()
+    .optional()
+    .describe('When the cue takes effect. It is absent if the cue takes effect on receipt.'),
   duration: z.string().optional(),
 });
 
 export const receiptSchema = z.object({
-  signals: z.array(signalSchema).describe('What the cues ask of breaks. Empty for a cue that asks nothing.'),
+  signals: z
+    .array(signalSchema)
+    .describe('What the cues ask for, such as the start of a break. It is empty if they ask for nothing.'),
   faults: z.array(faultSchema).describe('The parts of a transport stream that could not be read.'),
 });
 export type Receipt = z.output<typeof receiptSchema>;

@@ -17,7 +17,10 @@ import { CuePublisher, toCueEvents } from '../publishing/cue-publisher';
 import { type Receipt, toSignalView } from './intake.schemas';
 import { MAX_UPLOAD_CUES, readUpload } from './read-upload';
 
-/** Turns a cue or a document that cannot be read into a 400 that names the fault. */
+/**
+ * Runs `read`, and turns a cue or a document that cannot be read into a 400 that names the fault. With a `carrier`, the
+ * fault is also counted.
+ */
 function readOrRefuse<Result>(field: string, read: () => Result, carrier?: Carrier): Result {
   try {
     return read();
@@ -34,17 +37,18 @@ const toRefusal = (faults: Fault[]): ApiError =>
     faults[0]?.code,
   );
 
-/** The carriers by which an encoder sends cues to us. */
+/** Reads the cues in what an encoder has sent, and publishes them. */
 @Injectable()
 export class IntakeService {
   constructor(private readonly publisher: CuePublisher) {}
 
+  /** Publishes the cues in one SCTE-35 section. With no `startMs`, they take effect on receipt. */
   acceptCue(channel: Channel, cue: string | Buffer, startMs?: number): Promise<Receipt> {
     const { markers } = readOrRefuse('scte35', () => readCue(cue, signalOptionsOf(channel.settings.cues)), 'rest');
     return this.publish(channel, 'rest', { markers: markers.map((marker) => ({ ...marker, startMs })), faults: [] });
   }
 
-  /** Gives the XML reply. */
+  /** Publishes the cues in an ESAM event, and returns the XML reply. */
   async acceptEsam(channel: Channel, xml: Buffer, charset?: string): Promise<string> {
     const options = { ...signalOptionsOf(channel.settings.cues), charset };
     const event = readOrRefuse('body', () => readEsamEvent(xml, options), 'esam');
@@ -52,6 +56,7 @@ export class IntakeService {
     return writeEsamReply(event);
   }
 
+  /** Publishes the cues in a transport stream that begins at `beginsMs`. Refuses one that has faults and no cues. */
   async acceptTransportStream(
     channel: Channel,
     bytes: Buffer,

@@ -3,7 +3,7 @@ import { looksLikeTransportStream } from '#formats/markers';
 import { ApiError, bodyBytes, bodyText, parseInput, parseJson } from '#platform/http';
 import { cueInputSchema } from './intake.schemas';
 
-/** For anything but a transport stream. */
+/** The size limit of any body that is not a transport stream. */
 export const MAX_DOCUMENT_BYTES = 1024 * 1024;
 const SCTE35_TABLE_ID = 0xfc;
 const SNIFFED_BYTES = 1_024;
@@ -11,11 +11,14 @@ const SNIFFED_BYTES = 1_024;
 type CueBody =
   { form: 'cue'; cue: string | Buffer; startTime?: string } | { form: 'esam' | 'transportStream'; bytes: Buffer };
 
-/** The first mark of a text in any encoding: byte-order marks, blanks and the zeros of UTF-16 are skipped. */
+/** Returns the first printable ASCII character, skipping byte-order marks, blanks and the zero bytes of UTF-16. */
 const firstVisibleCharacter = (bytes: Buffer): string | undefined =>
   /[!-~]/.exec(bytes.toString('latin1', 0, SNIFFED_BYTES))?.[0];
 
-/** Encoders label bodies carelessly, and no form can be taken for another, so the bytes decide. */
+/**
+ * Works out which form a request's body has. Encoders often send the wrong Content-Type, and no form can be mistaken
+ * for another, so the bytes decide.
+ */
 export function readCueBody(request: FastifyRequest): CueBody {
   const bytes = bodyBytes(request);
   const type = request.headers['content-type'] ?? '';

@@ -9,12 +9,12 @@ import {
 } from '#formats/markers';
 import type { SignalOptions } from '#formats/scte35';
 
-/** Read between turns of the event loop, so that a large file holds up no other request. */
+/** This much is read in each turn of the event loop, so that a large file holds up no other request. */
 const CHUNK_BYTES = 1024 * 1024;
 const MAX_FAULTS = 100;
 export const MAX_UPLOAD_CUES = 1_000;
 
-/** The cues of a transport stream whose first moment is `beginsMs`. It stops once it has found too many. */
+/** Returns the cues of a transport stream whose first moment is `beginsMs`. It stops once it has found too many. */
 export async function readUpload(
   bytes: Buffer,
   beginsMs: number,

@@ -7,12 +7,14 @@ import { EventBus } from '#platform/bus';
 import { counter } from '#platform/telemetry';
 
 const MAX_MARKER_ID = 200;
-/** A break that starts before this also ends in a year that can be stored and written. */
+/**
+ * The latest start that is accepted. A break that starts by then also ends in a year that can be stored and formatted.
+ */
 const MAX_TIME_MS = Date.UTC(9000, 0);
 
-const publishedCues = counter('cue_signals_total', 'Signals that were taken in.', ['carrier', 'kind']);
+const publishedCues = counter('cue_signals_total', 'Cues that were received.', ['carrier', 'kind']);
 
-/** Of the cue-outs in one section, the one that the others lie within opens the break, so it goes first. */
+/** Reorders the cue-outs of each section so that the one which contains the others comes first, and opens the break. */
 function outermostFirst(markers: Marker[]): Marker[] {
   const isOneAd = ({ signal }: Marker): number =>
     Number(ADVERTISEMENT_STARTS.includes(signal?.segmentationTypeId ?? 0));
@@ -32,7 +34,10 @@ function outermostFirst(markers: Marker[]): Marker[] {
 export const isStorableTime = (timeMs?: number): timeMs is number =>
   timeMs !== undefined && timeMs >= 0 && timeMs <= MAX_TIME_MS;
 
-/** The one form that a cue leaves this service in, whatever carried it. */
+/**
+ * Turns markers into `cue.detected` events. `replayed` says that they are from a watcher's first read of a manifest,
+ * and so may have been published before.
+ */
 export function toCueEvents(
   channelId: number,
   carrier: Carrier,
@@ -58,11 +63,12 @@ export function toCueEvents(
   );
 }
 
+/** Publishes cue events on the bus, and counts them. */
 @Injectable()
 export class CuePublisher {
   constructor(private readonly bus: EventBus) {}
 
-  /** Resolves once the events are stored. After a failure the same events can be given again. */
+  /** Resolves once the events are stored. After a failure, the same events can safely be published again. */
   async publish(events: Envelope<'cue.detected'>[]): Promise<void> {
     if (events.length === 0) return;
     await this.bus.publish(events);

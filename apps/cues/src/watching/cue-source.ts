@@ -14,11 +14,11 @@ export interface UdpLocation {
   programNumber?: number;
 }
 
-/** Somewhere that a channel's settings tell us to look for cues. */
+/** A manifest or a UDP address in which a channel's settings tell us to look for cues. */
 export type CueSource<Location = ManifestLocation | UdpLocation> = Location & {
   channelId: number;
   openingTypes: number[];
-  /** Differs when any of the above does. */
+  /** A hash of all the other fields. When the settings change it does too, and the source gets a new watcher. */
   fingerprint: string;
 };
 
@@ -35,6 +35,9 @@ export function listCueSources({ id: channelId, settings: { origin, cues } }: Ch
 
 export const isMulticast = (address: string): boolean => ipaddr.parse(address).range() === 'multicast';
 
-/** A datagram sent to one address reaches one replica, and we cannot choose which, so they all listen. */
+/**
+ * Whether every replica must listen to the source. That is so for unicast UDP, because a datagram reaches one replica
+ * and we cannot choose which.
+ */
 export const needsEveryReplica = (source: CueSource): boolean =>
   source.carrier === 'udp' && !isMulticast(source.address);

@@ -3,24 +3,28 @@ import type { SignalOptions } from '#formats/scte35';
 
 type Fetch = (url: string) => Promise<{ url: string; body: Buffer }>;
 
+/** What one poll of a manifest found. */
 export interface Reading extends Findings<Marker> {
+  /** Whether the manifest is no longer live. */
   ended: boolean;
-  /** How often it is worth asking. */
+  /** How often the manifest is worth polling. */
   periodMs?: number;
+  /** The time at the live edge of an HLS playlist, on the stream's own clock. */
   streamTimeMs?: number;
-  /** It has not changed for far longer than a live one may take. */
+  /** Whether the playlist has gone unchanged for far longer than a live one may. */
   stalled?: boolean;
 }
 
-/** Gives each marker of a live manifest once. */
+/** Fetches a live manifest, and returns each of its markers only once. */
 export interface ManifestReader {
   read(fetch: Fetch, isFirst: boolean): Promise<Reading>;
 }
 
 const STALLED_AFTER_SEGMENTS = 6;
-/** For a cue-out with no length and no cue-in, that was already there when we began to watch. */
+/** The assumed length of a break that was there at the first poll, and has no duration and no cue-in. */
 const OPEN_BREAK_MS = 120_000;
 
+/** Reads an HLS media playlist, or the first variant of a multivariant playlist. */
 export class HlsReader implements ManifestReader {
   private readonly watcher: HlsWatcher;
   private mediaUrl?: string;
@@ -44,7 +48,7 @@ export class HlsReader implements ManifestReader {
     return { ...found, stalled, periodMs: targetDurationMs && targetDurationMs / 2, streamTimeMs: liveEdgeMs };
   }
 
-  /** A multivariant playlist is read once, and again after any failure. */
+  /** Fetches the media playlist. A multivariant playlist that leads to it is read once, and again after any failure. */
   private async fetchMediaPlaylist(fetch: Fetch): Promise<Buffer> {
     const known = this.mediaUrl;
     this.mediaUrl = undefined;
@@ -62,7 +66,10 @@ export class HlsReader implements ManifestReader {
   }
 }
 
-/** An MPD keeps events for as long as its window, and a watcher that has just started must not announce old breaks. */
+/**
+ * Drops the markers of breaks that are over. An MPD keeps events for as long as its window, and a watcher that has just
+ * started must not report old breaks.
+ */
 function dropPastBreaks(markers: Marker[], nowMs: number): Marker[] {
   const lastPastInMs = Math.max(
     ...markers.map(({ kind, startMs = Infinity }) => (kind === 'in' && startMs <= nowMs ? startMs : -Infinity)),
@@ -73,6 +80,7 @@ function dropPastBreaks(markers: Marker[], nowMs: number): Marker[] {
   });
 }
 
+/** Reads the event streams of a DASH MPD. */
 export class DashReader implements ManifestReader {
   private readonly watcher: DashWatcher;
 

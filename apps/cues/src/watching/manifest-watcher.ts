@@ -7,8 +7,9 @@ import { DashReader, HlsReader, type ManifestReader, type Reading } from './mani
 import { SourceWatcher } from './source-watcher';
 
 const TIMEOUT_MS = 5_000;
-const PERIOD_MS = { least: 500, usual: 1_000, most: 3_000 };
+const PERIOD_MS = { min: 500, default: 1_000, max: 3_000 };
 
+/** The origin answered with a status other than 200. */
 class OriginError extends Error {}
 
 /** Polls a live HLS or DASH origin. */
@@ -34,13 +35,13 @@ export class ManifestWatcher extends SourceWatcher<CueSource<ManifestLocation>> 
   protected async poll(): Promise<void> {
     const startedMs = Date.now();
     if (startedMs < this.nextPollMs) return;
-    this.nextPollMs = startedMs + PERIOD_MS.usual;
+    this.nextPollMs = startedMs + PERIOD_MS.default;
     const isFirst = this.health.lastReadTime === undefined;
     try {
       const reading = await this.reader.read((url) => this.fetch(url), isFirst);
       this.reportReading(reading, isFirst);
-      const { periodMs = PERIOD_MS.usual } = reading;
-      this.nextPollMs = startedMs + Math.min(Math.max(periodMs, PERIOD_MS.least), PERIOD_MS.most);
+      const { periodMs = PERIOD_MS.default } = reading;
+      this.nextPollMs = startedMs + Math.min(Math.max(periodMs, PERIOD_MS.min), PERIOD_MS.max);
     } catch (error) {
       if (this.stopping.signal.aborted) return;
       if (!(error instanceof OutboundError || error instanceof MarkerError || error instanceof OriginError))

@@ -8,12 +8,15 @@ import { type SourceHealth, STARTING_HEALTH, WATCH_STATES } from './source-healt
 /** How long a source goes unwatched when its replica dies. */
 const LEASE_SECONDS = 5;
 
-/** Which replica watches which source. Times are the database's, so that replicas' clocks do not matter. */
+/** Records which replica watches which source. Times are the database's, so that replicas' clocks do not matter. */
 @Injectable()
 export class SourceLeaseRepository {
   constructor(private readonly database: Database) {}
 
-  /** Renews our leases with their sources' health, and takes those that have run out. Gives the fingerprints we hold. */
+  /**
+   * Renews this replica's leases, and stores each source's health. It also takes any lease that has run out, or whose
+   * holder reports a worse state. Returns the fingerprints of the sources that this replica now holds.
+   */
   async acquire(sources: (CueSource & { health?: SourceHealth })[]): Promise<Set<string>> {
     if (sources.length === 0) return new Set();
     const rows = sources.map(({ channelId, carrier, fingerprint, health = STARTING_HEALTH }) => ({
@@ -42,7 +45,7 @@ export class SourceLeaseRepository {
     await this.database.cueSource.deleteMany({ where: { holder: REPLICA_ID } });
   }
 
-  /** The rows of sources that no channel has any more. */
+  /** Deletes the rows of sources that no channel has any more, whose leases ran out over a day ago. */
   async prune(): Promise<void> {
     await this.database.query("DELETE FROM cue_sources WHERE lease_until < now() - interval '1 day'");
   }

@@ -14,7 +14,10 @@ const MAX_FAULTS = 10;
 
 const log = logger('watch');
 
-/** Follows one source: keeps its health, and holds on to its signals until they are stored. */
+/**
+ * Watches one cue source. It tracks the source's health, and keeps each cue until it has been published. A subclass
+ * does the reading.
+ */
 export abstract class SourceWatcher<Source extends CueSource = CueSource> {
   readonly health: SourceHealth = { state: 'starting', sinceTime: formatTime(Date.now()), faults: [] };
   private readonly unsent: Envelope<'cue.detected'>[] = [];
@@ -26,7 +29,7 @@ export abstract class SourceWatcher<Source extends CueSource = CueSource> {
   private readonly sender = new Repeater(
     TICK_MS,
     () => this.send(),
-    (err) => log.debug({ err }, 'signals wait to be stored'),
+    (err) => log.debug({ err }, 'cues wait to be stored'),
   );
 
   constructor(
@@ -43,7 +46,7 @@ export abstract class SourceWatcher<Source extends CueSource = CueSource> {
     await Promise.all([this.poller.stop(), this.sender.stop()]);
   }
 
-  /** Called several times a second, and never twice at once. */
+  /** Reads the source or checks on it. It is called several times a second, and never twice at once. */
   protected abstract poll(): Promise<void>;
 
   protected setState(state: WatchState, problem?: string): void {
@@ -54,6 +57,7 @@ export abstract class SourceWatcher<Source extends CueSource = CueSource> {
     log[state === 'down' ? 'warn' : 'info']({ channelId, carrier, state, problem }, 'cue source changed state');
   }
 
+  /** Records the faults in the source's health, and queues the markers to be published. */
   protected report({ markers, faults }: Findings<Marker>, replayed?: boolean): void {
     if (markers.length === 0 && faults.length === 0) return;
     const { channelId, carrier } = this.source;

@@ -12,7 +12,10 @@ const FLUSH_AFTER_MS = 1_000;
 /** A whole programme may come with its cues. The kernel lowers this to its own cap. */
 const RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024;
 
-/** Listens for a transport stream. While its port is taken it goes on trying, and so takes over from a dead replica. */
+/**
+ * Listens for a transport stream over UDP. While its port is taken it goes on trying, and so takes over from a replica
+ * that dies.
+ */
 export class UdpWatcher extends SourceWatcher<CueSource<UdpLocation>> {
   private readonly reader = new TransportStreamReader(this.source);
   private socket?: Socket;
@@ -33,6 +36,7 @@ export class UdpWatcher extends SourceWatcher<CueSource<UdpLocation>> {
     else this.setState('ok');
   }
 
+  /** Binds the socket. Returns undefined, and marks the source as down, if it cannot. */
   private async listen(): Promise<Socket | undefined> {
     const { address, port } = this.source;
     const multicast = isMulticast(address);

@@ -13,7 +13,7 @@ import type { SourceWatcher } from './source-watcher';
 import { UdpWatcher } from './udp-watcher';
 
 const TICK_MS = 1_000;
-/** In case a `channel.changed` was lost. */
+/** How often the sources are read again anyway, in case a `channel.changed` event was lost. */
 const RELOAD_MS = 15_000;
 const PRUNE_INTERVAL_MS = 3_600_000;
 
@@ -22,10 +22,10 @@ const heldSources = gauge('cue_sources', 'The cue sources that this replica hold
   'state',
 ]);
 
-/** Keeps this replica watching the sources that it holds, and no others. */
+/** Runs a watcher for each source whose lease this replica holds, and reports the health of any channel's sources. */
 @Injectable()
 export class WatchingService implements OnModuleDestroy {
-  /** By fingerprint. */
+  /** The running watchers, by their source's fingerprint. */
   private readonly watchers = new Map<string, SourceWatcher>();
   private readonly job: { wake(): void };
   private sources: CueSource[] = [];
@@ -42,6 +42,7 @@ export class WatchingService implements OnModuleDestroy {
     jobs.every(PRUNE_INTERVAL_MS, 'old cue sources', () => leases.prune());
   }
 
+  /** Reads the channels' sources again without delay. */
   reloadSources(): void {
     this.loadedMs = 0;
     this.job.wake();
@@ -67,7 +68,10 @@ export class WatchingService implements OnModuleDestroy {
     return { ...lease.health, state: 'unwatched', problem: 'No replica is watching', sinceTime: undefined };
   }
 
-  /** While the database is down this fails and the watches run on, since a cue that is reported twice does no harm. */
+  /**
+   * Renews the leases, and starts and stops watchers to match them. While the database is down this fails and the
+   * watchers run on, since a cue that is reported twice does no harm.
+   */
   private async reconcile(): Promise<void> {
     if (Date.now() - this.loadedMs > RELOAD_MS) {
       this.loadedMs = Date.now();
@@ -85,6 +89,7 @@ export class WatchingService implements OnModuleDestroy {
     }
   }
 
+  /** Stops the watchers of all other sources, and starts one for each of these that has none. */
   private async watchOnly(sources: CueSource[]): Promise<void> {
     const wanted = new Set(sources.map(({ fingerprint }) => fingerprint));
     const unwanted = [...this.watchers.values()].filter(({ source }) => !wanted.has(source.fingerprint));
