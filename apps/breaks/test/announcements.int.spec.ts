@@ -7,7 +7,7 @@ let api: Breakwater;
 beforeAll(async () => void (api = await startBreakwater()));
 afterAll(() => api.stop());
 
-const errorOf = async (method, path, body?) => (await api.request(method, path, { body })).json.error;
+const requestError = async (method, path, body?) => (await api.request(method, path, { body })).json.error;
 const ids = ({ adBreaks }) => adBreaks.map(({ name }) => name.split('/').at(-1));
 const LATER = () => ({ expectedStartTime: inSeconds(3_600) });
 
@@ -44,7 +44,7 @@ describe('the Ad Break API', () => {
     expect((await channel.announce('b2')).breakSequence).toBe(8);
   });
 
-  it('refuses a bad notice by naming the field, and stores nothing', async () => {
+  it('refuses a bad announcement by naming the field, and stores nothing', async () => {
     const channel = await newChannel(api);
     const cases = [
       [{ expectedDuration: null }, 'expectedDuration: is required'],
@@ -66,19 +66,19 @@ describe('the Ad Break API', () => {
       [{ expectedDurration: '30s' }, 'expectedDurration: is not a known field'],
     ] as const;
     for (const [fields, message] of cases) {
-      expect(await errorOf('POST', channel.adBreaks, { expectedDuration: '30s', ...fields })).toMatchObject({
+      expect(await requestError('POST', channel.adBreaks, { expectedDuration: '30s', ...fields })).toMatchObject({
         code: 400,
         status: 'INVALID_ARGUMENT',
         message: expect.stringContaining(message),
       });
     }
-    expect((await errorOf('POST', `${channel.adBreaks}?adBreakId=current`, { expectedDuration: '30s' })).code).toBe(
-      400,
-    );
+    expect(
+      (await requestError('POST', `${channel.adBreaks}?adBreakId=current`, { expectedDuration: '30s' })).code,
+    ).toBe(400);
     expect(await api.ok('GET', channel.adBreaks)).toEqual({ adBreaks: [] });
   });
 
-  it('gives an id to one of many who ask at once, and frees it on delete', async () => {
+  it('lets only one of several concurrent requests take an id, and frees it on delete', async () => {
     const channel = await newChannel(api);
     const create = () => api.request('POST', `${channel.adBreaks}?adBreakId=b`, { body: { expectedDuration: '30s' } });
     const answers = await Promise.all([create(), create(), create()]);
@@ -88,7 +88,7 @@ describe('the Ad Break API', () => {
       'made',
     ]);
     expect(await api.ok('DELETE', `${channel.adBreaks}/b`)).toEqual({});
-    expect((await errorOf('GET', `${channel.adBreaks}/b`)).status).toBe('NOT_FOUND');
+    expect((await requestError('GET', `${channel.adBreaks}/b`)).status).toBe('NOT_FOUND');
     expect((await create()).status).toBe(200);
   });
 
@@ -102,10 +102,11 @@ describe('the Ad Break API', () => {
     await channel.announce('b13');
     await api.ok('DELETE', `${channel.adBreaks}/b3`);
     const second = await api.ok('GET', `${channel.adBreaks}?page_size=1000&page_token=${first.nextPageToken}`);
-    expect([ids(second), second.nextPageToken]).toEqual([['b2', 'b1'], undefined]);
+    expect(ids(second)).toEqual(['b2', 'b1']);
+    expect(second.nextPageToken).toBeUndefined();
     const other = await newChannel(api);
     for (const query of [`pageToken=${first.nextPageToken}`, 'pageToken=x', 'pageSize=-1']) {
-      expect((await errorOf('GET', `${other.adBreaks}?${query}`)).status).toBe('INVALID_ARGUMENT');
+      expect((await requestError('GET', `${other.adBreaks}?${query}`)).status).toBe('INVALID_ARGUMENT');
     }
   });
 
@@ -136,7 +137,7 @@ describe('the Ad Break API', () => {
     expect((await patch('?updateMask=expectedStartTime', {})).json.breakState).toBe('BREAK_STATE_DECISIONED');
     expect((await patch('', { expectedDuration: '5s' })).json.error.status).toBe('FAILED_PRECONDITION');
     await channel.cue(cueOut(1, 30));
-    expect((await errorOf('DELETE', `${channel.adBreaks}/b`)).status).toBe('FAILED_PRECONDITION');
+    expect((await requestError('DELETE', `${channel.adBreaks}/b`)).status).toBe('FAILED_PRECONDITION');
   });
 
   it('moves from SCHEDULED to DECISIONED to EXPIRED by the clock', async () => {
@@ -169,7 +170,7 @@ describe('the other dialects', () => {
     expect(await api.ok('GET', v1)).toEqual(listed);
 
     await api.ok('PUT', `/v1/networks/twin/channels/${channel.assetKey}`, {});
-    expect((await errorOf('POST', '/v1/adBreaks', first)).message).toContain('Several networks');
+    expect((await requestError('POST', '/v1/adBreaks', first)).message).toContain('Several networks');
     const { key } = await api.ok('POST', '/v1/networks/twin/keys', { role: 'encoder' });
     expect((await api.request('POST', '/v1/adBreaks', { key, body: first })).json.name).toMatch(/^networks\/twin\//);
   });
@@ -181,9 +182,9 @@ describe('the other dialects', () => {
     const created = await api.ok('POST', byCustomKey, { adBreakId: 'b', duration: '30s', ...LATER() });
     expect(created).toMatchObject({ name: `${path.slice(4)}/b`, customAssetKey: 'manager', breakState: 'SCHEDULED' });
     expect(created.breakSequence).toBeUndefined();
-    expect((await errorOf('POST', path, { adBreakId: 'Upper', duration: '30s' })).message).toContain('lowercase');
-    expect((await errorOf('PATCH', `${path}/b`, { duration: '45s' })).message).toBe('updateMask: is required');
-    expect((await errorOf('PATCH', `${path}/b?updateMask=adBreakId`, {})).code).toBe(400);
+    expect((await requestError('POST', path, { adBreakId: 'Upper', duration: '30s' })).message).toContain('lowercase');
+    expect((await requestError('PATCH', `${path}/b`, { duration: '45s' })).message).toBe('updateMask: is required');
+    expect((await requestError('PATCH', `${path}/b?updateMask=adBreakId`, {})).code).toBe(400);
     await api.ok('PATCH', `${path}/b?updateMask=duration`, { ...created, duration: '45s' });
     expect((await channel.get('b')).expectedDuration).toBe('45s');
 
@@ -191,7 +192,7 @@ describe('the other dialects', () => {
     await channel.cue(cueIn(1, 30));
     const byId = `/v1/networks/tv/liveStreamEvents/${channel.id}/adBreaks/b`;
     expect(await api.ok('GET', byId)).toMatchObject({ duration: '20s', breakState: 'COMPLETE', breakSequence: '1' });
-    expect((await errorOf('GET', byId.replace('/tv/', '/other/'))).code).toBe(404);
+    expect((await requestError('GET', byId.replace('/tv/', '/other/'))).code).toBe(404);
     const { adBreakId } = await api.ok('POST', path, { duration: '30s' });
     expect(await api.ok('DELETE', `${path}/${adBreakId}`)).toEqual({});
   });
@@ -205,10 +206,12 @@ describe('the other dialects', () => {
     await channel.cue(cueOut(1, 30));
 
     const first = await list('pageSize=2');
-    expect([ids(first), first.totalSize]).toEqual([['c', 'a'], undefined]);
+    expect(ids(first)).toEqual(['c', 'a']);
+    expect(first.totalSize).toBeUndefined();
     expect(ids(await list(`pageSize=2&pageToken=${first.nextPageToken}`))).toEqual(['b']);
     const filtered = await list('filter=break_state = SCHEDULED&orderBy=adBreakId&skip=1&$fields=adBreaks,total_size');
-    expect([ids(filtered), filtered.totalSize]).toEqual([['c'], 2]);
+    expect(ids(filtered)).toEqual(['c']);
+    expect(filtered.totalSize).toBe(2);
     await expect(list('filter=duration>3')).rejects.toThrow('filter: must be terms');
   });
 });

@@ -8,7 +8,7 @@ afterAll(() => api.stop());
 const states = async (channel) =>
   Object.fromEntries((await channel.breaks()).map((each) => [each.adBreakId, each.state]));
 
-describe('matching a cue to a notice', () => {
+describe('matching a cue to an announcement', () => {
   it('completes the announced break and fills in servedBreak', async () => {
     const channel = await newChannel(api);
     const scte35 = cueOut(1, 29.97, 100);
@@ -45,8 +45,8 @@ describe('matching a cue to a notice', () => {
     for (let id = 1; id <= 7; id++) await channel.cue(cueOut(id, 30));
 
     const all = await channel.breaks();
-    const takerOf = (id) => all.find(({ servedBreak }) => servedBreak?.scte35CueOut === cueOut(id, 30));
-    expect([1, 2, 3, 4, 5, 6].map((id) => takerOf(id).adBreakId)).toEqual([
+    const breakWithCue = (id) => all.find(({ servedBreak }) => servedBreak?.scte35CueOut === cueOut(id, 30));
+    expect([1, 2, 3, 4, 5, 6].map((id) => breakWithCue(id).adBreakId)).toEqual([
       'params-untimed',
       'params-later',
       'plain-untimed',
@@ -54,7 +54,7 @@ describe('matching a cue to a notice', () => {
       'plain-soon-2',
       'plain-later',
     ]);
-    expect(takerOf(7)).toMatchObject({ origin: 'cue', breakSequence: 8, expectedDuration: '30s' });
+    expect(breakWithCue(7)).toMatchObject({ origin: 'cue', breakSequence: 8, expectedDuration: '30s' });
     expect((await channel.get('never')).timeline.at(-1).message).toBe(
       'Did not match event 7 by rest: its event id is not scte35EventId 99.',
     );
@@ -74,7 +74,7 @@ describe('matching a cue to a notice', () => {
     ['a duration 1 ms off', { expectedDuration: '30.001s', matchParams: { breakDuration: true } }, 'COMPLETE'],
     ['a duration 1.1 ms off', { expectedDuration: '30.0011s', matchParams: { breakDuration: true } }, 'DECISIONED'],
     ['one of two conditions', { matchParams: { breakDuration: true, scte35EventId: 1 } }, 'DECISIONED'],
-  ])('matchParams with %s', async (_name, fields, state) => {
+  ])('matches a cue only if it meets matchParams: %s', async (_name, fields, state) => {
     const channel = await newChannel(api);
     await channel.announce('b', fields);
     await channel.cue(cue);
@@ -150,10 +150,16 @@ describe('start and end', () => {
     await channel.cue(cueOut(3));
 
     const all = await channel.breaks();
-    expect(all.map((each) => [secondsOf(each), each.endedBy, each.servedBreak.detectedDuration])).toEqual([
-      [45, 'duration', '45s'],
-      [20, 'cue_in', '45s'],
-      [90, 'cap', undefined],
+    expect(
+      all.map((each) => ({
+        seconds: secondsOf(each),
+        endedBy: each.endedBy,
+        stated: each.servedBreak.detectedDuration,
+      })),
+    ).toEqual([
+      { seconds: 45, endedBy: 'duration', stated: '45s' },
+      { seconds: 20, endedBy: 'cue_in', stated: '45s' },
+      { seconds: 90, endedBy: 'cap', stated: undefined },
     ]);
   });
 
@@ -163,7 +169,9 @@ describe('start and end', () => {
     await channel.cue(cueOut(1, 45, wrap - 5));
     await channel.cue(cueIn(2, 15));
     await channel.cue(cueIn(2, 15));
-    expect((await channel.breaks()).map((each) => [secondsOf(each), each.revision])).toEqual([[20, 2]]);
+    const all = await channel.breaks();
+    expect(all.map(secondsOf)).toEqual([20]);
+    expect(all).toMatchObject([{ revision: 2 }]);
   });
 
   it('one cue closes event 8 and opens event 9, however often it comes', async () => {
@@ -174,9 +182,9 @@ describe('start and end', () => {
     const both = segments(125, { id: 9, type: 0x34, seconds: 30, upid }, { id: 8, type: 0x35 });
     await channel.cue(both);
     await channel.cue(both);
-    expect((await channel.breaks()).map((each) => [each.origin, secondsOf(each)])).toEqual([
-      ['api', 30],
-      ['cue', 25],
+    expect((await channel.breaks()).map((each) => ({ origin: each.origin, seconds: secondsOf(each) }))).toEqual([
+      { origin: 'api', seconds: 30 },
+      { origin: 'cue', seconds: 25 },
     ]);
   });
 
@@ -221,15 +229,19 @@ describe('start and end', () => {
     expect((await channel.breaks()).map(({ startTime }) => Date.parse(startTime))).toEqual([Date.parse(ahead)]);
     await channel.cue(cueOut(1, 30));
     const [moved, ...others] = await channel.breaks();
-    expect([Date.parse(moved.startTime) <= Date.now(), others]).toEqual([true, []]);
+    expect(Date.parse(moved.startTime)).toBeLessThanOrEqual(Date.now());
+    expect(others).toEqual([]);
   });
 
-  it('does not let a cue with a mistaken year swallow those that follow, and refuses one past all storing', async () => {
+  it('does not let a cue with a mistaken year swallow those that follow, and refuses a time too far ahead to store', async () => {
     const channel = await newChannel(api);
     await expect(channel.cue(cueOut(1, 30, 100), '9999-12-31T23:59:59Z')).rejects.toThrow(/400.*startTime/);
     await channel.cue(cueOut(1, 30, 100), inSeconds(365 * 86_400));
     await channel.cue(cueOut(1, 30, 100));
-    expect((await channel.breaks()).map(({ startTime }) => Date.parse(startTime) <= Date.now())).toEqual([false, true]);
+    const startsMs = (await channel.breaks()).map(({ startTime }) => Date.parse(startTime));
+    expect(startsMs).toHaveLength(2);
+    expect(startsMs[0]).toBeGreaterThan(Date.now());
+    expect(startsMs[1]).toBeLessThanOrEqual(Date.now());
   });
 
   it('a cancel removes a break that lies ahead, frees an announced one, and ends one on air', async () => {

@@ -45,7 +45,8 @@ it("sends heartbeats, and ends a revoked key's stream at a check that runs more 
 
   await jobs.all['live feed keys'].job();
   await jobs.all['live feed heartbeats'].job();
-  expect([kept.writableEnded, revoked.writableEnded]).toEqual([false, true]);
+  expect(kept.writableEnded).toBe(false);
+  expect(revoked.writableEnded).toBe(true);
   expect(String(kept.read())).toContain(': heartbeat');
   expect(jobs.all['live feed keys'].intervalMs).toBeLessThan(1_000);
 });

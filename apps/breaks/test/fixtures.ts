@@ -5,7 +5,7 @@ import type { ApiClient } from '../../../test/support/api-client';
 const base64 = (section) => Buffer.from(encodeCue(section)).toString('base64');
 const ticks = (seconds?: number) => (seconds === undefined ? undefined : secondsToTicks(seconds));
 
-/** Times are in seconds. With no `pts` the splice is immediate. */
+/** Returns a splice_insert cue-out in Base64. Times are in seconds, and with no `pts` the splice is immediate. */
 export const cueOut = (id: number, seconds?: number, pts?: number) =>
   base64(
     spliceInsert({
@@ -21,6 +21,7 @@ export const cueIn = (id: number, pts?: number) =>
 
 export const cueCancel = (id: number) => base64(spliceInsert({ spliceEventId: id, spliceEventCancelIndicator: true }));
 
+/** Returns a time_signal in Base64, with a segmentation descriptor for each event. */
 export const segments = (
   pts: number | undefined,
   ...events: { id: number; type: number; seconds?: number; upid?: object }[]
@@ -40,9 +41,10 @@ export const segments = (
 
 export const inSeconds = (seconds: number, fromMs = Date.now()) => new Date(fromMs + seconds * 1000).toISOString();
 
+/** Returns a break's length in seconds, or NaN if it has not been put on air. */
 export const secondsOf = ({ startTime, endTime }) => (Date.parse(endTime) - Date.parse(startTime)) / 1000;
 
-/** A channel of a test's own, with short ways to call its routes. */
+/** Creates a channel for one test, and returns helpers that call its routes. */
 export async function newChannel(api: ApiClient, settings = {}, network = 'tv') {
   const assetKey = randomUUID();
   const path = `/v1/networks/${network}/channels/${assetKey}`;
@@ -57,7 +59,7 @@ export async function newChannel(api: ApiClient, settings = {}, network = 'tv') 
       api.ok('POST', `${adBreaks}?adBreakId=${adBreakId}`, { expectedDuration: '30s', ...fields }),
     cue: (scte35: string, startTime?: string) => api.ok('POST', `${path}/cues`, { scte35, startTime }),
     get: (adBreakId: string) => api.ok('GET', `${path}/breaks/${adBreakId}`),
-    /** Oldest first. */
+    /** Lists the channel's breaks, oldest first. */
     breaks: async () => (await api.ok('GET', `${path}/breaks`)).breaks.reverse(),
   };
 }

@@ -18,12 +18,14 @@ let bus: EventBus;
 let reader: BreakReader;
 let stop: () => Promise<void>;
 
-/** Stands where the other services do: on the bus, and at the read-only view of breaks. */
+/** Gives the tests what another service has: the bus, and the read model of breaks. */
 @Module({
   imports: [ReadModelsModule],
-  providers: [{ provide: 'ends', inject: [EventBus, BreakReader], useFactory: (...ends) => ([bus, reader] = ends) }],
+  providers: [
+    { provide: 'capture', inject: [EventBus, BreakReader], useFactory: (...injected) => ([bus, reader] = injected) },
+  ],
 })
-class Neighbours {}
+class OtherServicesModule {}
 
 beforeAll(async () => {
   const database = await createTestDatabase();
@@ -34,7 +36,7 @@ beforeAll(async () => {
     BREAKWATER_SIGNING_KEY: 'signing',
     BREAKWATER_LOG_LEVEL: 'error',
   });
-  const host = await startHost({ breaks: BreaksModule, cues: CuesModule, neighbours: Neighbours }, settings);
+  const host = await startHost({ breaks: BreaksModule, cues: CuesModule, others: OtherServicesModule }, settings);
   api = new ApiClient(host.url, 'admin');
   stop = () => host.stop().then(() => database.drop());
 });
@@ -43,11 +45,11 @@ afterAll(() => stop());
 const publish = (topic, data) => bus.publish([envelope(topic, data.channelId ?? 0, data)]);
 const podRequest = ({ id }, fields) =>
   publish('pod.requested', { channelId: id, sessionId: 's', airing: true, ...fields });
-const idOf = async (channel, adBreakId) => (await reader.named(channel.id, adBreakId))!.id;
+const findBreakId = async (channel, adBreakId) => (await reader.named(channel.id, adBreakId))!.id;
 const impression = ({ id }, breakId, timeMs = Date.now()) =>
   publish('impression.counted', { impressions: [{ channelId: id, breakKey: String(breakId), timeMs }] });
 
-it('shows other services the deprecated fields as ad tag parameters, which the newer ones beat', async () => {
+it('shows other services the deprecated fields as ad tag parameters, which breakParams override', async () => {
   const channel = await newChannel(api);
   const breakParams = { macros: [{ key: 'HALF', value: '2' }], adTagParams: [{ key: 'ptpln', value: 'new' }] };
   await channel.announce('b', { customParams: 'a=b,c', podTemplateName: 'old', breakParams });
@@ -83,26 +85,26 @@ it('makes one break of a rush of pod requests, and joins its cue to it', async (
 it('starts an announced break that a signed pod request names by key, id or sequence', async () => {
   const channel = await newChannel(api);
   for (const name of ['by-key', 'by-id', 'by-sequence', 'untouched']) await channel.announce(name);
-  await podRequest(channel, { breakKey: String(await idOf(channel, 'by-key')), signed: true });
+  await podRequest(channel, { breakKey: String(await findBreakId(channel, 'by-key')), signed: true });
   await podRequest(channel, { adBreakId: 'by-id' });
   await podRequest(channel, { sequence: 3, durationMs: 15_000 });
   await podRequest(channel, { breakKey: 'preroll' });
   expect((await channel.breaks()).map(secondsOf)).toEqual([30, 30, 15, NaN]);
 });
 
-it('completes a break at its first impression, matches the later cue, and hints at progress', async () => {
+it('completes a break at its first impression, matches the later cue, and reports progress in the feed', async () => {
   const channel = await newChannel(api, {}, 'impressions');
   await channel.announce('b', { expectedDuration: '600s' });
   await channel.announce('next');
   const feed = await followFeed(api, 'impressions');
-  const breakId = await idOf(channel, 'b');
+  const breakId = await findBreakId(channel, 'b');
   await Promise.all([...Array(100)].map(() => impression(channel, breakId)));
   expect(await channel.get('b')).toMatchObject({ state: 'COMPLETE', revision: 2 });
 
   await channel.cue(cueOut(1, 500));
-  expect((await channel.breaks()).map((each) => [each.state, secondsOf(each)])).toEqual([
-    ['COMPLETE', 500],
-    ['DECISIONED', NaN],
+  expect((await channel.breaks()).map((each) => ({ state: each.state, seconds: secondsOf(each) }))).toEqual([
+    { state: 'COMPLETE', seconds: 500 },
+    { state: 'DECISIONED', seconds: NaN },
   ]);
   await eventually(() =>
     expect(feed.events('break.progress')[0].data).toEqual({ assetKey: channel.assetKey, adBreakId: 'b' }),
@@ -116,18 +118,18 @@ it('takes a pod request for a known break as unsigned when its event does not sa
   await channel.announce('far', { expectedStartTime: inSeconds(3_600) });
   await channel.announce('untimed');
   for (const name of ['far', 'untimed']) {
-    await podRequest(channel, { breakKey: String(await idOf(channel, name)), durationMs: 3_600_000 });
+    await podRequest(channel, { breakKey: String(await findBreakId(channel, name)), durationMs: 3_600_000 });
   }
-  expect((await channel.breaks()).map(({ state, startTime }) => [state, startTime])).toEqual([
-    ['SCHEDULED', undefined],
-    ['COMPLETE', undefined],
+  expect((await channel.breaks()).map(({ state, startTime }) => ({ state, startTime }))).toEqual([
+    { state: 'SCHEDULED', startTime: undefined },
+    { state: 'COMPLETE', startTime: undefined },
   ]);
 });
 
 it('completes a break at the first impression that is not early', async () => {
   const channel = await newChannel(api, { prefetch: { lead: '1h' } });
   await channel.announce('b', { expectedStartTime: inSeconds(600) });
-  const breakId = await idOf(channel, 'b');
+  const breakId = await findBreakId(channel, 'b');
   await impression(channel, breakId);
   expect((await channel.get('b')).state).toBe('DECISIONED');
   await impression(channel, breakId, Date.now() + 600_000);
@@ -141,7 +143,7 @@ it.each([
   const channel = await newChannel(api);
   await channel.announce('played', { expectedStartTime: inSeconds(-600) });
   await channel.announce('next', { expectedStartTime: inSeconds(nextInSeconds) });
-  await impression(channel, await idOf(channel, 'played'), Date.now() - 600_000);
+  await impression(channel, await findBreakId(channel, 'played'), Date.now() - 600_000);
   expect((await channel.get('played')).state).toBe('COMPLETE');
   await channel.cue(cueOut(1, 30));
   expect((await channel.breaks()).filter(({ startTime }) => startTime).map(({ adBreakId }) => adBreakId)).toEqual(cued);
@@ -151,7 +153,7 @@ it('does not let an impression hand the cue of one untimed break to another', as
   const channel = await newChannel(api);
   await channel.announce('one', { expectedDuration: '10s' });
   await channel.announce('two', { expectedDuration: '120s' });
-  await impression(channel, await idOf(channel, 'one'));
+  await impression(channel, await findBreakId(channel, 'one'));
   const realNow = Date.now;
   const clock = jest.spyOn(Date, 'now').mockImplementation(() => realNow() + 90_000);
   await channel.cue(cueOut(1, 10)).finally(() => clock.mockRestore());
@@ -161,7 +163,7 @@ it('does not let an impression hand the cue of one untimed break to another', as
 it('lets the broadcaster delete a break that only viewers have played', async () => {
   const channel = await newChannel(api);
   await channel.announce('wrong');
-  await impression(channel, await idOf(channel, 'wrong'));
+  await impression(channel, await findBreakId(channel, 'wrong'));
   expect((await channel.get('wrong')).state).toBe('COMPLETE');
   await api.ok('DELETE', `${channel.adBreaks}/wrong`);
   await channel.announce('right');
@@ -172,20 +174,20 @@ it('lets the broadcaster delete a break that only viewers have played', async ()
 it('stops waiting for the cue of a played break when it would have expired, and leaves it COMPLETE', async () => {
   const channel = await newChannel(api);
   await channel.announce('b', { expectedStartTime: inSeconds(-60), expireDuration: '300s' });
-  await impression(channel, await idOf(channel, 'b'));
+  await impression(channel, await findBreakId(channel, 'b'));
   const realNow = Date.now;
   const clock = jest.spyOn(Date, 'now').mockImplementation(() => realNow() + 300_000);
   await channel.cue(cueOut(1, 30)).finally(() => clock.mockRestore());
-  expect((await channel.breaks()).map(({ origin, state, startTime }) => [origin, state, Boolean(startTime)])).toEqual([
-    ['api', 'COMPLETE', false],
-    ['cue', 'COMPLETE', true],
+  expect((await channel.breaks()).map(({ origin, state, startTime }) => ({ origin, state, startTime }))).toEqual([
+    { origin: 'api', state: 'COMPLETE', startTime: undefined },
+    { origin: 'cue', state: 'COMPLETE', startTime: expect.stringMatching(/^\d{4}-/) },
   ]);
 });
 
 it('is DECISIONED once its window has opened early, and never goes back', async () => {
   const channel = await newChannel(api);
   await channel.announce('b', { expectedStartTime: inSeconds(3_600) });
-  const opened = { channelId: channel.id, breakId: await idOf(channel, 'b') };
+  const opened = { channelId: channel.id, breakId: await findBreakId(channel, 'b') };
   await publish('window.opened', opened);
   expect(await channel.get('b')).toMatchObject({ state: 'DECISIONED', breakSequence: 1 });
   await channel.cue(cueOut(1, 30));
@@ -193,11 +195,11 @@ it('is DECISIONED once its window has opened early, and never goes back', async 
   expect((await channel.get('b')).state).toBe('COMPLETE');
 });
 
-it('does nothing when events are delivered again', async () => {
+it('does nothing when events are dispatched again', async () => {
   const channel = await newChannel(api);
-  const signal = { channelId: channel.id, carrier: 'rest', markerId: '1' };
+  const cue = { channelId: channel.id, carrier: 'rest', markerId: '1' };
   const events = (['out', 'in'] as const).map((kind, n) => ({
-    ...envelope('cue.detected', channel.id, { ...signal, kind }),
+    ...envelope('cue.detected', channel.id, { ...cue, kind }),
     timeMs: Date.now() + n * 100,
   }));
   await bus.publish(events);

@@ -51,7 +51,8 @@ it.each([
 ])('reads the timestamp %s', async (...file) => {
   const [{ displayName, inventory }] = await read(eventAt(...file));
   expect(Date.parse(inventory.event.startTime)).toBe(Date.parse('2030-05-18T15:00:00Z'));
-  expect([displayName, inventory.event.endTime]).toEqual(['2030-05-18', '2031-01-01T00:00:00Z']);
+  expect(displayName).toBe('2030-05-18');
+  expect(inventory.event.endTime).toBe('2031-01-01T00:00:00Z');
 });
 
 it.each(['2030-02-30 15:00:00Z', '"2030-05-18 15:00:00"', 'Saturday'])('refuses the time %s', async (time) => {

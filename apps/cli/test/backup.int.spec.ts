@@ -89,7 +89,7 @@ it('moves a stopped instance to another PostgreSQL, and will not overwrite what 
   }
 });
 
-/** The backup, with its manifest changed. */
+/** Writes a copy of the backup with its manifest changed, and returns the copy's name. */
 function rewritten(name, change) {
   const bytes = gunzipSync(readFileSync(at('running.backup')));
   const start = bytes.indexOf('\n') + 1;
@@ -104,7 +104,7 @@ it('upgrades the backup of an older version as it restores it', async () => {
   const database = await createTestDatabase({ migrated: false });
   const client = new Client(database.url);
   try {
-    // As if from before this table was added. It is empty, so another can take its place in the file.
+    // The backup is made to predate this table. The table is empty, so another can take its place in the file.
     const older = rewritten('older.backup', (manifest) => ({
       ...manifest,
       migrations: manifest.migrations.filter((name) => !name.endsWith('service_routes')),

@@ -28,7 +28,7 @@ it('lists a dead letter on one line, and replays it to its handler', async () =>
   expect(await listed()).toEqual([]);
 });
 
-it('keeps one that fails again, with the new reason', async () => {
+it('keeps a dead letter that fails again, with the new reason', async () => {
   await plant();
   await run('replay', '--all');
   const [{ id }] = await listed();
@@ -36,12 +36,13 @@ it('keeps one that fails again, with the new reason', async () => {
   expect(await listed()).toMatchObject([{ id, failures: 2, reason: expect.stringContaining('not JSON') }]);
 });
 
-it('pages, and discards those of one topic alone', async () => {
+it('lists in pages, and discards only the dead letters of one topic', async () => {
   const kept = await plant({ topic: 'beacon.received', group: 'tracking' });
   for (let count = 0; count < 3; count++) await plant();
   const first = await breakwater.ok('GET', '/v1/deadLetters?pageSize=3');
   const second = await breakwater.ok('GET', `/v1/deadLetters?pageSize=3&pageToken=${first.nextPageToken}`);
-  expect([first.deadLetters.length, second]).toEqual([3, { deadLetters: [expect.objectContaining({ id: kept })] }]);
+  expect(first.deadLetters).toHaveLength(3);
+  expect(second).toEqual({ deadLetters: [expect.objectContaining({ id: kept })] });
 
   expect((await run('discard', '--all', '--topic', 'cue.detected')).stderr).toContain('(3 of 3)');
   expect(await listed()).toMatchObject([{ id: kept }]);
@@ -55,7 +56,7 @@ it.each([
   expect(await run(...args)).toMatchObject({ code, stderr: expect.stringMatching(message) });
 });
 
-it('forgets those that are older than sessions', async () => {
+it('deletes dead letters that are older than sessions are kept', async () => {
   const [recent] = [await plant({ daysAgo: 6 }), await plant({ daysAgo: 8 })];
   await breakwater.processOf('breaks').kill();
   await breakwater.processOf('breaks').start();

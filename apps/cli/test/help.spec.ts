@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { runBreakwater } from '../../../test/support/command';
 import { projectPath } from '../../../test/support/project';
 
-/** The help of a command and of every command under it. */
+/** Returns the help of a command and of every command under it. */
 async function walk(words = []) {
   const help = await runBreakwater([...words, '--help']);
   const listing = /^Commands:\n([^]*?)(\n\n|$(?![^]))/m.exec(help.stdout)?.[1] ?? '';
@@ -17,11 +17,11 @@ beforeAll(async () => (commands = await walk()));
 
 it('gives every command help, with an example of that command', () => {
   expect(commands.length).toBeGreaterThan(15);
-  const wanting = commands.filter(({ words, code, stdout }) => {
+  const withoutExample = commands.filter(({ words, code, stdout }) => {
     const examples = stdout.split(/^Examples?:/m)[1] ?? '';
     return code !== 0 || !examples.includes(['breakwater', ...words].join(' '));
   });
-  expect(wanting.map(({ words }) => words.join(' '))).toEqual([]);
+  expect(withoutExample.map(({ words }) => words.join(' '))).toEqual([]);
 });
 
 it('exits with 2 from every command for a flag that it does not know, and prints nothing on standard output', async () => {

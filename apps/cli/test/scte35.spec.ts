@@ -33,7 +33,8 @@ describe('breakwater scte35 decode', () => {
   it('prints readable text, and sends a refusal to standard error', async () => {
     const { code, stdout, stderr } = await scte35(['decode', CUE, HEX.replace('49', '48')]);
     expect(stdout).toMatch(/^Starts a break \(event 73\).* for 60 s\.\nsplice_insert\n.*duration: 5400000 \(60 s\)/s);
-    expect([code, stderr]).toEqual([1, expect.stringMatching(/^error: cue 2: .*CRC mismatch/)]);
+    expect(stderr).toMatch(/^error: cue 2: .*CRC mismatch/);
+    expect(code).toBe(1);
   });
 
   it.each(['utf8', 'utf16le'])('gives one JSON line for each cue on standard input, in %s', async (encoding) => {
@@ -63,7 +64,8 @@ describe('breakwater scte35 encode', () => {
     expect(stderr).toMatch(
       /cue 1: spliceCommand.ptsTime: must be a whole number from 0 to 8589934591.*cue 2: this is not JSON/s,
     );
-    expect([code, stdout]).toEqual([1, '/DARAAAAAAAAAP/wAAAAAHpPv/8=\n']);
+    expect(stdout).toBe('/DARAAAAAAAAAP/wAAAAAHpPv/8=\n');
+    expect(code).toBe(1);
   });
 });
 
@@ -106,7 +108,8 @@ describe('breakwater scte35 scan', () => {
     const { code, stdout } = await scte35(['scan', `${origin.url}/old`]);
     expect(stdout).toContain('HLS playlist: 1 break, 1 marker, 1 fault');
     expect(stdout).toContain('starts at 6 s, segment 8\n  ends at 12 s, before segment 9, by its duration');
-    expect([code, stdout]).toEqual([0, expect.stringMatching(/line 5: .*CUE_BAD_TEXT/)]);
+    expect(stdout).toMatch(/line 5: .*CUE_BAD_TEXT/);
+    expect(code).toBe(0);
   });
 
   it.each([
@@ -141,7 +144,9 @@ describe('breakwater scte35 scan', () => {
     ['a huge playlist', () => [`${origin.url}/huge`], /larger than the limit/],
   ])('fails in one line for %s', async (_name, args, message) => {
     const { code, stdout, stderr } = await scte35(['scan', ...args()]);
-    expect([code, stdout, stderr.trim().split('\n')]).toEqual([1, '', [expect.stringMatching(message)]]);
+    expect(stderr.trim().split('\n')).toEqual([expect.stringMatching(message)]);
+    expect(stdout).toBe('');
+    expect(code).toBe(1);
   });
 
   it("keeps a source's control characters off the terminal", async () => {

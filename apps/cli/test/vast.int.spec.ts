@@ -52,7 +52,8 @@ describe('breakwater vast inspect', () => {
 
   it('trusts the typed URL, but not the private addresses that its wrappers name', async () => {
     const { code, stdout } = await inspect([`${base}/tag`, '--json', '--timeout', '60'], { allowHosts: '' });
-    expect([code, requested]).toEqual([1, ['/tag']]);
+    expect(code).toBe(1);
+    expect(requested).toEqual(['/tag']);
     expect(JSON.parse(stdout)).toMatchObject({ ads: [], faults: [{ kind: 'unreachable' }, { kind: 'unreachable' }] });
   });
 
@@ -77,11 +78,12 @@ describe('breakwater vast inspect', () => {
   });
 
   it.each([
-    [['no-such-file.xml'], 1, /cannot read no-such-file.xml/],
-    [[__filename], 1, /100 the document is plain text, not XML/],
-    [['-', '--timeout', 'soon'], 2, /--timeout must be/],
-  ])('explains a failure (case %#)', async (args, expectedCode, message) => {
+    ['a missing file', ['no-such-file.xml'], 1, /cannot read no-such-file.xml/],
+    ['a file that is not XML', [__filename], 1, /100 the document is plain text, not XML/],
+    ['a bad timeout', ['-', '--timeout', 'soon'], 2, /--timeout must be/],
+  ])('explains the failure for %s', async (_name, args, expectedCode, message) => {
     const { code, stdout, stderr } = await inspect(args);
-    expect([code, stdout + stderr]).toEqual([expectedCode, expect.stringMatching(message)]);
+    expect(stdout + stderr).toMatch(message);
+    expect(code).toBe(expectedCode);
   });
 });

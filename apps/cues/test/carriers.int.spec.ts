@@ -29,7 +29,7 @@ const esam = (cue: string, utcPoint: string) =>
   `<SignalProcessingEvent><AcquiredSignal acquisitionPointIdentity="p" acquisitionSignalID="s1"><UTCPoint utcPoint="${utcPoint}"/>` +
   `<BinaryData signalType="SCTE35">${cue}</BinaryData></AcquiredSignal></SignalProcessingEvent>`;
 
-/** Each break as its start, in seconds after `zeroMs`, and its length. */
+/** Returns each break as a pair: its start in seconds after `zeroMs`, and its length in seconds. */
 const spans = async (channel, zeroMs) =>
   (await channel.breaks()).map((each) => [(Date.parse(each.startTime) - zeroMs) / 1000, secondsOf(each)]);
 const expectSpans = (channel, zeroMs, expected) =>
@@ -61,7 +61,7 @@ describe('cues that are sent to us', () => {
       ['', 'CUE_BAD_TEXT'],
     ]) {
       const { status, json } = await post(channel, body);
-      expect([status, json.error.details[0].reason]).toEqual([400, reason]);
+      expect({ status, reason: json.error.details[0].reason }).toEqual({ status: 400, reason });
     }
     expect(
       (await post(channel, encodeCue(privateCommand({ identifier: 1, privateBytes: '00' })))).json.signals,
@@ -79,7 +79,8 @@ describe('cues that are sent to us', () => {
     const now = Date.now();
     for (const route of ['esam', 'cues']) {
       const { status, text } = await post(channel, esam(cueOut(1, 30, 50), inSeconds(8, now)), 'text/xml', route);
-      expect([status, text]).toEqual([200, expect.stringMatching(/action="noop".*acquisitionSignalID="s1"/)]);
+      expect(status).toBe(200);
+      expect(text).toMatch(/action="noop".*acquisitionSignalID="s1"/);
     }
     expect(await spans(channel, now)).toEqual([[8, 30]]);
     expect((await post(channel, '<html/>', 'text/xml', 'esam')).status).toBe(400);
@@ -177,15 +178,15 @@ describe('a watched origin', () => {
     await expectSpans(channel, zero, [[6, 12]]);
   });
 
-  it.concurrent('an early notice only announces, and its break starts once, at the real cue-out', async () => {
+  it.concurrent('an early marker only announces, and its break starts once, at the real cue-out', async () => {
     const zero = Date.now();
-    const noticed = [dated(zero), '#EXT-X-CUE-OUT:DURATION=30,ID="k3",X-TYPE="EABN"', 1];
-    const channel = await watchedChannel(api, partner, playlist(...noticed));
+    const announced = [dated(zero), '#EXT-X-CUE-OUT:DURATION=30,ID="k3",X-TYPE="EABN"', 1];
+    const channel = await watchedChannel(api, partner, playlist(...announced));
     await eventually(async () =>
       expect(await channel.breaks()).toMatchObject([{ adBreakId: 'k3', state: 'DECISIONED', origin: 'notice' }]),
     );
     expect(await api.ok('GET', channel.adBreaks)).toEqual({ adBreaks: [] });
-    await channel.serve(playlist(...noticed, 1, '#EXT-X-CUE-OUT:DURATION=30,ID="k3"', 1));
+    await channel.serve(playlist(...announced, 1, '#EXT-X-CUE-OUT:DURATION=30,ID="k3"', 1));
     await expectSpans(channel, zero, [[12, 30]]);
   });
 
@@ -248,17 +249,17 @@ describe('a watched origin', () => {
     await eventually(async () => expect((await channel.status()).state).toBe('ok'));
   });
 
-  it.concurrent('hears cues over UDP once its port is free, and maps their PTS to the wall clock', async () => {
-    const [squatter, sender] = [createSocket('udp4'), createSocket('udp4')];
-    await once(squatter.bind(0, '127.0.0.1'), 'listening');
-    const { port } = squatter.address();
+  it.concurrent('receives cues over UDP once its port is free, and maps their PTS to the wall clock', async () => {
+    const [portHolder, sender] = [createSocket('udp4'), createSocket('udp4')];
+    await once(portHolder.bind(0, '127.0.0.1'), 'listening');
+    const { port } = portHolder.address();
     const channel = await newChannel(api, { cues: { udp: { port } } });
     const expectStatus = (source) =>
       eventually(async () =>
         expect(await api.ok('GET', `${channel.path}/cues/status`)).toMatchObject({ sources: [source] }),
       );
     await expectStatus({ state: 'down', problem: expect.stringContaining('EADDRINUSE') }).finally(() =>
-      squatter.close(),
+      portHolder.close(),
     );
     await expectStatus({ state: 'silent' });
 

@@ -5,7 +5,7 @@ import { newChannel } from '../../breaks/test/fixtures';
 
 let origins = 0;
 
-/** A live media playlist. Strings are tags, and a number stands for that many segments of six seconds. */
+/** Returns a live media playlist. Strings are tags, and a number stands for that many segments of six seconds. */
 export function playlist(...items: (string | number)[]) {
   const lines = items.flatMap((item) => (typeof item === 'number' ? Array(item).fill('#EXTINF:6.0,\nmedia.ts') : item));
   // The target duration sets the pace of polling.
@@ -14,7 +14,7 @@ export function playlist(...items: (string | number)[]) {
 
 export const dated = (timeMs: number) => `#EXT-X-PROGRAM-DATE-TIME:${new Date(timeMs).toISOString()}`;
 
-/** A channel that watches an origin of its own. */
+/** Creates a channel that watches an origin of its own, which serves `manifest`. */
 export async function watchedChannel(api: ApiClient, partner: Partner, manifest: string, setting = 'hlsUrl') {
   const path = `/origin-${++origins}/`;
   partner.on(path, () => manifest);
@@ -25,7 +25,7 @@ export async function watchedChannel(api: ApiClient, partner: Partner, manifest:
     origin,
     originPath: path,
     status: async () => (await api.ok('GET', `${channel.path}/cues/status`)).sources[0],
-    /** Resolves once the origin has been polled three more times. */
+    /** Changes the manifest, and resolves once the origin has been polled three more times. */
     async serve(next = manifest) {
       manifest = next;
       const polls = partner.calls(path).length;

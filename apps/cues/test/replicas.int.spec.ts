@@ -19,7 +19,7 @@ describeWithKafka('replicas', () => {
       'cue_sources{carrier="hls"',
     );
 
-  it('one watches an origin, another takes over when it dies, and no break is made again', async () => {
+  it('one replica watches an origin, another takes over when it dies, and no break is made again', async () => {
     const [first, second] = [0, 1].map((replica) => api.processOf('breaks', replica).url);
     const feed = await followFeed(api, 'tv', { url: first });
     // With no dates, each watcher estimates its own times for these tags.
