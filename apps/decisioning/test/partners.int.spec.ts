@@ -68,7 +68,7 @@ const fire = (url) => fetch(url, { redirect: 'manual' });
 const tracked = (id, ...urls) => ({ id, more: { impressions: urls.map((url) => ({ url })) } });
 
 describe('macros', () => {
-  const rows = readFileSync(projectPath('docs/macros.md'), 'utf8')
+  const rows = readFileSync(projectPath('docs/reference/macros.md'), 'utf8')
     .split('\n')
     .filter((line) => line.startsWith('| `'))
     .flatMap((line) => {
