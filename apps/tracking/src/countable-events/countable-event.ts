@@ -14,8 +14,8 @@ export interface Billing extends SlotFacts {
 }
 
 /**
- * One event of an ad, a break or a sale, with all that is needed to count it. Two with the same subject, break key, slot
- * and kind are the same event, and only the first is counted.
+ * One event of an ad, a break or a sale, with all that is needed to count it. Two with the same subject, break key,
+ * slot and kind are the same event, and only the first is counted.
  *
  * `HeldEventRepository` stores these as JSON, so renaming a field here needs a mapping there.
  */

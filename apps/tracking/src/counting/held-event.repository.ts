@@ -78,9 +78,10 @@ export class HeldEventRepository {
          SELECT ctid FROM held_events WHERE due_at <= clock_timestamp() ORDER BY due_at LIMIT $1 FOR UPDATE SKIP LOCKED
        ))
        RETURNING entry,
-         EXISTS (SELECT FROM raw_events raw WHERE ${IS_OF_TRUEX_AD} AND raw.name = 'adFreePod' OFFSET 0) AND NOT EXISTS (
-           SELECT FROM raw_events raw WHERE ${IS_IN_SAME_POD} AND raw.slot = held.slot AND raw.metric = 'event:impression'
-           OFFSET 0
+         EXISTS (SELECT FROM raw_events raw WHERE ${IS_OF_TRUEX_AD} AND raw.name = 'adFreePod' OFFSET 0)
+         AND NOT EXISTS (
+           SELECT FROM raw_events raw
+           WHERE ${IS_IN_SAME_POD} AND raw.slot = held.slot AND raw.metric = 'event:impression' OFFSET 0
          ) AS skipped`,
       [limit],
     );

@@ -13,7 +13,9 @@ const MAX_PODS = 200_000;
 const MAX_ADS = 20_000;
 const MAX_PROGRESS_OFFSETS = 64;
 
-/** What counting needs to know of an ad. All viewers who have this ad, at this price, in this break share one object. */
+/**
+ * What counting needs to know of an ad. All viewers who have this ad, at this price, in this break share one object.
+ */
 interface AdFacts extends AdTimeline {
   reportKeyId: number;
   isTruex: boolean;

@@ -54,7 +54,10 @@ export class RawEventRepository {
     return rows.map(({ key }) => byKey.get(key) as CountableEvent);
   }
 
-  /** Gives each of a session's rows a random id of its own, so that they no longer even show that they were one viewer's. */
+  /**
+   * Gives each of a session's rows a random id of its own, so that they no longer even show that they were one
+   * viewer's.
+   */
   async anonymize(transaction: Sql, { id, day, channelId }: SessionRef): Promise<void> {
     await transaction.query(
       `UPDATE raw_events SET subject_id = gen_random_uuid(), break_key = ''

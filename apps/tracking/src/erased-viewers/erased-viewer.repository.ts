@@ -25,7 +25,10 @@ export class ErasedViewerRepository {
     return new Set(rows.map(({ id }) => id));
   }
 
-  /** Records the sessions as erased. Once it resolves, no replica stores anything new about them, whatever it has cached. */
+  /**
+   * Records the sessions as erased. Once it resolves, no replica stores anything new about them, whatever it has
+   * cached.
+   */
   markErased(sessionIds: string[]): Promise<void> {
     return this.database.sqlTransaction(async (sql) => {
       await sql.query(`SET LOCAL lock_timeout = ${LOCK_TIMEOUT_MS}`);

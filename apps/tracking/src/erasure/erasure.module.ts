@@ -6,7 +6,9 @@ import { TrackersModule } from '../trackers/trackers.module';
 import { ErasureEvents } from './erasure.events';
 import { ErasureService } from './erasure.service';
 
-/** Carries out this service's part of erasing a viewer, across the raw events, the held events and the tracker calls. */
+/**
+ * Carries out this service's part of erasing a viewer, across the raw events, the held events and the tracker calls.
+ */
 @Module({
   imports: [CountingModule, ErasedViewersModule, RollupsModule, TrackersModule],
   controllers: [ErasureEvents],

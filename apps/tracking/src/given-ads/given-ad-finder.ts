@@ -30,8 +30,8 @@ export interface GivenAd {
 }
 
 /**
- * Returns the ad server or bidder that an ad came from. A vendor id that was stored with the ad comes first, so it holds
- * even if the source has since been changed or removed.
+ * Returns the ad server or bidder that an ad came from. A vendor id that was stored with the ad comes first, so it
+ * holds even if the source has since been changed or removed.
  */
 function findPartner({ settings }: Channel, { sourceKind, sourceId, vendorId }: Slot): Partner {
   const partners = sourceKind === 'adServer' ? settings.adServers : sourceKind === 'bidder' ? settings.bidders : [];
@@ -39,7 +39,9 @@ function findPartner({ settings }: Channel, { sourceKind, sourceId, vendorId }: 
   return { url: partner?.url, vendorId: vendorId ?? partner?.vendorId };
 }
 
-/** Rebuilds one ad of a viewer's pod from the stored decision, together with what its URLs may be told of the viewer. */
+/**
+ * Rebuilds one ad of a viewer's pod from the stored decision, together with what its URLs may be told of the viewer.
+ */
 @Injectable()
 export class GivenAdFinder {
   constructor(

@@ -3,7 +3,9 @@ import { Database } from '#platform/database';
 import { PERIOD_MS } from '../rollups/counts';
 import { type Difference, MAX_DIFFERENCES_PER_BREAK } from './recount.schemas';
 
-/** The unit of a recount: one live break's raw events in one day's partition, or with a `breakId` of 0 all the others. */
+/**
+ * The unit of a recount: one live break's raw events in one day's partition, or with a `breakId` of 0 all the others.
+ */
 export interface BreakDay {
   day: number;
   breakId: number;
@@ -36,7 +38,8 @@ const COMPARE = `
     UNION ALL SELECT line_id, period, metric, value, 0 FROM report_counts
       WHERE line_id IN (SELECT id FROM lines) AND metric ~ '^(event:|error:|skippedAds$|revenueMicros$)'
   ), sums AS (
-    SELECT line_id, period, metric, sum(reported) AS reported, sum(recounted) AS recounted FROM both_sides GROUP BY 1, 2, 3
+    SELECT line_id, period, metric, sum(reported) AS reported, sum(recounted) AS recounted
+    FROM both_sides GROUP BY 1, 2, 3
   ), differences AS (
     SELECT asset_key AS channel, ad_break_id AS break, source_kind AS "sourceKind", source_id AS source,
       creative_id AS creative, currency, period, metric, reported, recounted
@@ -46,7 +49,9 @@ const COMPARE = `
   SELECT (SELECT coalesce(sum(events), 0) FROM raw)::float8 AS events,
     (SELECT coalesce(json_agg(differences), '[]') FROM differences) AS differences`;
 
-/** Reads `raw_events` beside `report_counts`. In both, `line_id` is the id of a `ReportKey`, a row of `report_lines`. */
+/**
+ * Reads `raw_events` beside `report_counts`. In both, `line_id` is the id of a `ReportKey`, a row of `report_lines`.
+ */
 @Injectable()
 export class RecountRepository {
   constructor(private readonly database: Database) {}

@@ -5,36 +5,43 @@ import { breakdown, ratio, sum, type Totals } from './totals';
 const secondsByReason = z.record(z.string(), z.number());
 
 const fillFields = {
-  fullPods: z.int().describe('Pods that fill their time, within the tolerance.'),
+  fullPods: z.int().describe('The pods that fill their time, within the tolerance.'),
   fillRate: z.number().describe('The share of the requested time that ads fill, from 0 to 1.'),
   requestedSeconds: z.number().describe('The time that the pods were to fill.'),
-  filledSeconds: z.number().describe('A full pod counts as exactly its requested time.'),
+  filledSeconds: z.number().describe('The time that ads fill. A full pod counts as exactly its requested time.'),
   unfilledSeconds: z.number(),
   unfilledSecondsByReason: secondsByReason,
 };
 
-/** The fill at the top level is of what was given to each viewer who has asked, and what is decided for the rest. */
+/**
+ * The figures of a report that are about whole pods. The fill at the top level combines two stages: what was given to
+ * each viewer who has asked, and what is decided for the others.
+ */
 export const audienceFiguresSchema = z.object({
-  viewers: z.int().describe('Pods decided: one for each viewer and break.'),
+  viewers: z.int().describe('The pods that were decided, of which there is one for each viewer and break.'),
   decisions: z.object({ prefetched: z.int(), justInTime: z.int() }),
-  prefetchedShare: z.number().describe('From 0 to 1.'),
+  prefetchedShare: z.number().describe('The share of the pods that were prefetched, from 0 to 1.'),
   ...fillFields,
-  fullPods: z.int().describe('As given to each viewer who has asked, and as decided for the others.'),
-  fillRate: z.number().describe('The share of the time asked for that ads filled, from 0 to 1, on the same basis.'),
+  fullPods: z
+    .int()
+    .describe('The pods that fill their time, as given to each viewer who has asked and as decided for the others.'),
+  fillRate: z
+    .number()
+    .describe('The share of the requested time that ads fill, from 0 to 1, on the same basis as fullPods.'),
   decided: z.object({ viewers: z.int(), ...fillFields }).describe('The pods as they were decided.'),
   given: z
     .object({
-      viewers: z.int().describe('Viewers who asked for their pod, in any format.'),
+      viewers: z.int().describe('The viewers who asked for their pod, in any format.'),
       ...fillFields,
       adSeconds: z.number().describe('The length of the ads and bumpers in the pods.'),
       slateSeconds: z.number(),
       contentSeconds: z.number().describe('The requested time that was left to the programme.'),
-      leftOut: z.record(z.string(), z.int()).describe('Decided ads that were not given, by reason.'),
+      leftOut: z.record(z.string(), z.int()).describe('The ads that were decided but not given, by reason.'),
     })
     .describe('The pods as viewers were given them.'),
   seen: z
     .object({
-      ads: z.int().describe('Impressions.'),
+      ads: z.int().describe('The ads whose impression was counted.'),
       adSeconds: z.number().describe('The whole length of the ads whose impression was counted.'),
       completedAds: z.int(),
     })
@@ -58,33 +65,37 @@ function readFill(totals: Totals, stage: FillStage): Fill {
   };
 }
 
-/** Events arrive in any order, so for a moment more may have been taken off than had been added. */
+/**
+ * Adds `second` to `first`, or with a `sign` of -1 subtracts it. No figure goes below zero: events arrive in any order,
+ * so for a moment more may have been taken off than had been added.
+ */
 function combineFills(first: Fill, second: Fill, sign: 1 | -1): Fill {
   const add = (a = 0, b = 0): number => Math.max(0, a + sign * b);
-  const causes = Object.keys({ ...first.unfilledMs, ...second.unfilledMs });
+  const reasons = Object.keys({ ...first.unfilledMs, ...second.unfilledMs });
   return {
     fullPods: add(first.fullPods, second.fullPods),
     requestedMs: add(first.requestedMs, second.requestedMs),
     filledMs: add(first.filledMs, second.filledMs),
     unfilledMs: Object.fromEntries(
-      causes.map((cause) => [cause, add(first.unfilledMs[cause], second.unfilledMs[cause])]),
+      reasons.map((reason) => [reason, add(first.unfilledMs[reason], second.unfilledMs[reason])]),
     ),
   };
 }
 
 function toFillFigures({ fullPods, requestedMs, filledMs, unfilledMs }: Fill) {
-  const causes = Object.entries(unfilledMs).filter(([, ms]) => ms > 0);
+  const reasons = Object.entries(unfilledMs).filter(([, ms]) => ms > 0);
   return {
     fullPods,
-    // A pod may run a little over its break.
+    // The rate is capped because a pod may run a little over its break.
     fillRate: Math.min(ratio(filledMs, requestedMs), 1),
     requestedSeconds: requestedMs / 1000,
     filledSeconds: filledMs / 1000,
     unfilledSeconds: sum(unfilledMs) / 1000,
-    unfilledSecondsByReason: Object.fromEntries(causes.map(([cause, ms]) => [cause, ms / 1000])),
+    unfilledSecondsByReason: Object.fromEntries(reasons.map(([reason, ms]) => [reason, ms / 1000])),
   };
 }
 
+/** Turns totals into a report's figures about audience and fill. */
 export function toAudienceFigures(totals: Totals): z.output<typeof audienceFiguresSchema> {
   const { prefetched = 0, justInTime = 0 } = breakdown(totals, 'decisions');
   const viewers = prefetched + justInTime;

@@ -8,7 +8,9 @@ type CsvColumn = [heading: string, read: (row: ReportRow) => Cell];
 
 const field = (name: keyof ReportRow): CsvColumn => [name, (row) => row[name] as Cell];
 
-/** A breakdown whose names are not known beforehand stays in one cell, so that the columns never change. */
+/**
+ * Writes a breakdown as `name=count` pairs in one cell. Its names are not known beforehand, and columns must not vary.
+ */
 const writePairs = (counts: Record<string, number>): string =>
   Object.entries(counts)
     .map(([name, count]) => `${name}=${count}`)
@@ -45,7 +47,7 @@ const AD_COLUMNS: CsvColumn[] = [
   field('costMicros'),
 ];
 
-/** A program may read columns by their place, so newer ones come after all of those above. */
+// A program may read columns by their position, so columns that were added later come after all of those above.
 const LATER_AD_COLUMNS: CsvColumn[] = [field('adsGiven'), field('lateImpressions')];
 
 const LATER_AUDIENCE_COLUMNS: CsvColumn[] = [
@@ -62,18 +64,19 @@ const LATER_AUDIENCE_COLUMNS: CsvColumn[] = [
 ];
 
 /**
- * Where a spreadsheet could see a formula begin: at the start of a cell, and after anything that it may split cells
- * at. Some locales split at semicolons, and then pay no heed to our quotes.
+ * Matches where a spreadsheet could see a formula begin: at the start of a cell, and after any character at which it
+ * may split cells. Some locales split at semicolons, and then ignore our quotes.
  */
 const FORMULA_START = /^(?=[\s"]*[=+\-@＝＋－＠])|[;\t\r\n](?=(?:[^\S\t\r\n]|")*[=+\-@＝＋－＠])/g;
 
+/** Writes one cell, quoted if it needs to be, with a `'` before anything that could be run as a formula. */
 function writeCell(cell: Cell = ''): string {
   if (typeof cell === 'number') return String(cell);
   const text = cell.replace(FORMULA_START, "$&'");
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-/** RFC 4180, with a heading row. */
+/** Writes a report's rows as CSV (RFC 4180), with a heading row. The labels are the first columns. */
 export function reportCsv(rows: ReportRow[], labels: Label[], withAudience: boolean): string {
   const columns = [
     ...labels.map(field),

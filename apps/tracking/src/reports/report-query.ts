@@ -32,13 +32,14 @@ const timeSchema = z
   .string()
   .trim()
   .toUpperCase()
-  // A plus sign that was not escaped reaches us as a blank.
+  // A plus sign that was not escaped in the URL reaches us as a space.
   .overwrite((text) => text.replace(/ (?=\d\d:\d\d$)/, '+'))
   .refine(
     (text) => z.iso.date().safeParse(text).success || z.iso.datetime({ offset: true }).safeParse(text).success,
     'must be a date such as 2030-05-18, or a time with its offset such as 2030-05-18T15:00:00Z',
   );
 
+/** Reads dimensions in any letter case, separated by commas or spaces or given as a repeated parameter. */
 const dimensionsSchema = z
   .union([z.string(), z.array(z.string())])
   .transform((lists) =>
@@ -52,14 +53,23 @@ const dimensionsSchema = z
   .pipe(z.array(z.enum(DIMENSIONS, `must list some of ${DIMENSIONS.join(', ')}`)))
   .transform((dimensions) => [...new Set(dimensions)]);
 
+/** The query of a network's report. `from` and `to` come out as `fromMs` and `toMs`, widened to whole periods. */
 export const reportQuerySchema = z
   .strictObject({
-    groupBy: dimensionsSchema.default([]).describe(`Some of ${DIMENSIONS.join(', ')}, between commas.`),
-    from: timeSchema.optional().describe('A week before `to` by default. Rounded down to a quarter of an hour.'),
-    to: timeSchema.optional().describe('Not included. Now by default. Rounded up to a quarter of an hour.'),
+    groupBy: dimensionsSchema
+      .default([])
+      .describe(`What to group the rows by: any of ${DIMENSIONS.join(', ')}, separated by commas.`),
+    from: timeSchema
+      .optional()
+      .describe('The start of the range, rounded down to a quarter of an hour. By default it is a week before `to`.'),
+    to: timeSchema
+      .optional()
+      .describe(
+        'The end of the range, which is not included, rounded up to a quarter of an hour. By default it is now.',
+      ),
     inventory: z.enum(INVENTORIES).optional(),
-    channel: nameSchema.optional().describe('An asset key.'),
-    break: z.string().trim().min(1).max(256).optional().describe('An adBreakId.'),
+    channel: nameSchema.optional().describe('Reports only on the channel with this asset key.'),
+    break: z.string().trim().min(1).max(256).optional().describe('Reports only on breaks with this adBreakId.'),
     sourceKind: sourceKindSchema.optional(),
     source: nameSchema.optional(),
     campaign: nameSchema.optional(),
@@ -70,7 +80,7 @@ export const reportQuerySchema = z
       .toLowerCase()
       .pipe(z.enum(['json', 'csv']))
       .optional()
-      .describe('CSV is also chosen by `Accept: text/csv`. It has every row, and no pages.'),
+      .describe('The format of the response. `Accept: text/csv` also chooses CSV, which has every row and no pages.'),
     pageSize: z.coerce.number().int().min(1).max(10_000).default(1_000),
     pageToken: z
       .string()

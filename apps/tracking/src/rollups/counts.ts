@@ -57,7 +57,9 @@ function increase(increments: Map<string, Increment>, id: number, time: number, 
   else increments.set(key, { id, time, metric, value });
 }
 
-/** What one transaction adds to the rollups. It is summed in memory, so that a thousand beacons touch only a few rows. */
+/**
+ * What one transaction adds to the rollups. It is summed in memory, so that a thousand beacons touch only a few rows.
+ */
 export class Counts {
   readonly byPeriod = new Map<string, Increment>();
   readonly bySecond = new Map<string, Increment>();

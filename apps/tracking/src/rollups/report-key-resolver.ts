@@ -29,8 +29,8 @@ export class ReportKeyResolver {
   ) {}
 
   /**
-   * Returns the scope of a live break, a roll or a plain ad tag. Pass the decision's `currency` where it is known, since
-   * the channel's may have changed after the decision.
+   * Returns the scope of a live break, a roll or a plain ad tag. Pass the decision's `currency` where it is known,
+   * since the channel's may have changed after the decision.
    */
   async resolveBreakScope(day: number, channelId: number, breakKey: BreakKey, currency?: string): Promise<ReportScope> {
     const channel = await this.channels.byIdEvenIfDeleted(channelId);

@@ -6,7 +6,8 @@ const SHARDS = 64;
 
 /**
  * Selects the first shard that no other transaction is writing, and locks it until the commit. Writers therefore never
- * wait for each other, and a quiet installation only ever uses shard 0. If all are taken, further writers share one more.
+ * wait for each other, and a quiet installation only ever uses shard 0. If all are taken, further writers share one
+ * more.
  */
 const FREE_SHARD = `SELECT coalesce((
   SELECT shard FROM generate_series(0, ${SHARDS - 1}) shard

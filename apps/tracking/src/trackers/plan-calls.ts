@@ -46,9 +46,9 @@ function buildCalls(givenAd: GivenAd, { kind, timeMs }: TimedEvent, random: numb
 }
 
 /**
- * Returns the URLs to call for some new events of one ad, as chains, so that a host hears of the events in playing order.
- * A chain never mixes hosts, so that no host waits for another. Nor does it mix recipients that may know different
- * things about the viewer, since its calls share their headers.
+ * Returns the URLs to call for some new events of one ad, as chains, so that a host hears of the events in playing
+ * order. A chain never mixes hosts, so that no host waits for another. Nor does it mix recipients that may know
+ * different things about the viewer, since its calls share their headers.
  */
 export function planCalls(givenAd: GivenAd, events: TimedEvent[], random: () => number): CallChain[] {
   const chains = new Map<string, CallChain>();

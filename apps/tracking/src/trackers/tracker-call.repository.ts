@@ -3,8 +3,8 @@ import { Database, type Sql } from '#platform/database';
 import { CallQueue, type CallQueueOptions, Outbound } from '#platform/outbound';
 
 /**
- * Owns `tracking_calls`, the table of the durable queue of calls to trackers. A row is one call, and its `tag` holds the
- * rest of the call's chain, as `pending-chain.ts` writes it.
+ * Owns `tracking_calls`, the table of the durable queue of calls to trackers. A row is one call, and its `tag` holds
+ * the rest of the call's chain, as `pending-chain.ts` writes it.
  */
 @Injectable()
 export class TrackerCallRepository {

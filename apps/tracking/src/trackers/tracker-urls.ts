@@ -2,7 +2,9 @@ import { DISPLAY_CLICK } from '#domain/beacons';
 import { type Ad, displaysOf, linearsOf, type Tracking, trackingOfWholeAd } from '#formats/vast';
 import { parseOffsetMs, progressName } from '../countable-events/event-kind';
 
-/** VAST events that have no beacon of their own, in lower case, with the one that they go out with. */
+/**
+ * Maps each VAST event that has no beacon of its own, in lower case, to the event with which its trackers are called.
+ */
 const FIRED_WITH = new Map([
   ['loaded', 'impression'],
   ['creativeview', 'start'],
@@ -11,7 +13,7 @@ const FIRED_WITH = new Map([
 
 const urlsOf = (links: { url: string }[]): string[] => links.map(({ url }) => url);
 
-/** Ad servers spell events in any letter case. */
+/** Returns the URLs of the ad's `<Tracking>` elements for an event. Ad servers spell events in any letter case. */
 function findLinearUrls(ad: Ad, name: string, durationMs: number): string[] {
   const matches = (tracking: Tracking): boolean => {
     const event = tracking.event.toLowerCase();
@@ -21,7 +23,7 @@ function findLinearUrls(ad: Ad, name: string, durationMs: number): string[] {
   return urlsOf(trackingOfWholeAd(ad).filter(matches));
 }
 
-/** The advertiser's URLs for a mark, as the ad gives them. */
+/** Returns the advertiser's URLs for the `EventKind` with this name, with their macros unfilled. */
 export function findTrackerUrls(ad: Ad, name: string, durationMs: number): string[] {
   if (name.startsWith('error:')) return ad.errorUrls;
   if (name.startsWith(`${DISPLAY_CLICK}:`)) {
@@ -39,7 +41,7 @@ export function findTrackerUrls(ad: Ad, name: string, durationMs: number): strin
     case 'viewUndetermined':
       return ad.viewability?.undeterminedUrls ?? [];
     case 'verificationNotExecuted':
-      // The only event that VAST defines for a verification.
+      // This is the only event that VAST defines for a verification, so all of a verification's trackers are for it.
       return urlsOf(ad.verifications.flatMap(({ tracking }) => tracking));
     default:
       return findLinearUrls(ad, name, durationMs);
