@@ -12,7 +12,7 @@ import {
 import { type AdEvent, beaconUrl, DISPLAY_CLICK } from './beacon-url';
 
 const TIMED_EVENTS = ['start', 'firstQuartile', 'midpoint', 'thirdQuartile', 'complete', 'progress', 'creativeView'];
-/** VAST's name for each other linear event that we count. */
+/** Maps VAST's name for each other linear event that we count to our own name for it. */
 const LINEAR_EVENTS: Record<string, AdEvent> = {
   pause: 'pause',
   resume: 'resume',
@@ -24,12 +24,15 @@ const LINEAR_EVENTS: Record<string, AdEvent> = {
 };
 const INTERACTIVE_EVENTS: AdEvent[] = ['optIn', 'optOut', 'adFreePod'];
 
+/** The linear events, in lower case, whose trackers we call in server-side reporting. */
 const SERVER_FIRED_EVENTS = new Set(
   [...TIMED_EVENTS, ...Object.keys(LINEAR_EVENTS), 'close', 'loaded'].map((event) => event.toLowerCase()),
 );
 const isLeftToPlayer = ({ event }: Tracking): boolean => !SERVER_FIRED_EVENTS.has(event.toLowerCase());
 
-/** In server-side reporting we fire these for the player, so it must not be able to fire them too. */
+/**
+ * Returns the ad without the trackers that we call in server-side reporting, so that the player cannot call them too.
+ */
 function withoutServerFiredTrackers(ad: Ad): Ad {
   return {
     ...ad,
@@ -45,32 +48,33 @@ function withoutServerFiredTrackers(ad: Ad): Ad {
 }
 
 /**
- * The ad or template with our beacons, beside the advertiser's own trackers or in their place. If it is to be written
- * in a `version` of VAST that has no room for some of those, our beacons ask for them to be relayed.
+ * Returns a copy of an ad or a template with our beacons added. In client-side reporting they stand beside the
+ * advertiser's trackers, and in server-side reporting they replace them. If `version` of VAST has no room for both an
+ * advertiser's URL and ours, ours takes the place and asks the tracking service to call the advertiser's.
  */
 export function addBeacons(
-  given: Ad,
+  original: Ad,
   publicUrl: string,
   token: string,
   reporting: 'client' | 'server',
   version: VastVersion = '4.2',
 ): Ad {
   const url = (event: AdEvent): string => beaconUrl(publicUrl, token, event);
-  const linears = linearsOf(given);
-  // An offset is into one creative, so it says nothing of an ad that has several.
+  const linears = linearsOf(original);
+  // A progress offset is relative to one creative, so an ad that has several gets no progress beacons.
   const offsets = new Set(
     (linears.length === 1 ? linears[0]?.tracking : [])?.flatMap(
       ({ event, offset }) => (event === 'progress' && offset) || [],
     ),
   );
-  const relaysErrors = reporting === 'client' && holdsOneErrorUrl(version) && given.errorUrls.length > 0;
-  let own = reporting === 'server' ? withoutServerFiredTrackers(given) : given;
-  if (relaysErrors) own = { ...own, errorUrls: [] };
+  const relaysErrors = reporting === 'client' && holdsOneErrorUrl(version) && original.errorUrls.length > 0;
+  let base = reporting === 'server' ? withoutServerFiredTrackers(original) : original;
+  if (relaysErrors) base = { ...base, errorUrls: [] };
   // Infillion's renderer needs its companions as they came.
-  if (!infillionFormatOf(own)) {
-    own = withRelayedClicks(own, version, (index) => `${beaconUrl(publicUrl, token, DISPLAY_CLICK)}?index=${index}`);
+  if (!infillionFormatOf(base)) {
+    base = withRelayedClicks(base, version, (index) => `${beaconUrl(publicUrl, token, DISPLAY_CLICK)}?index=${index}`);
   }
-  const ad = addTrackers(withQuartileTrackers(own, url), {
+  const ad = addTrackers(withQuartileTrackers(base, url), {
     impressionUrls: [url('impression')],
     errorUrls: [url('error') + (relaysErrors ? '&relay=1' : '')],
     clickUrls: [url('click')],
@@ -86,10 +90,10 @@ export function addBeacons(
 
   const { viewableUrls = [], notViewableUrls = [], undeterminedUrls = [], id } = ad.viewability ?? {};
   const notExecuted = { event: 'verificationNotExecuted', url: url('verificationNotExecuted') };
-  // VAST has no names for these, so the app that hosts the interactive ad finds them in an extension.
+  // VAST has no names for the interactive events, so the app that hosts the interactive ad finds them in an extension.
   const interactive = infillionFormatOf(ad) && {
     type: 'breakwater',
-    // Not escaped, which would strip the token's hole from a template. Our own URLs never hold a `>`.
+    // The URL is not escaped, since that would strip the token's placeholder from a template. Ours never hold a `>`.
     xml: INTERACTIVE_EVENTS.map((event) => `<Tracking event="${event}"><![CDATA[${url(event)}]]></Tracking>`).join(''),
   };
   return {

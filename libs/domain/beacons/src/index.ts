@@ -1,5 +1,5 @@
+/** The URLs at which players report playback to us: their events, their signed tokens, and how they go into an ad. */
 export { addBeacons } from './add-beacons';
-export { BEACON_LIFE_MS } from './beacon-life';
 export {
   AD_EVENTS,
   type AdEvent,
@@ -10,4 +10,4 @@ export {
   DISPLAY_CLICK,
   isBeaconEvent,
 } from './beacon-url';
-export { BeaconSigner, type BeaconSubject, MAX_CREATIVE_ID_LENGTH, type TokenVerdict } from './beacon-signer';
+export { BEACON_LIFE_MS, BeaconSigner, type BeaconSubject, MAX_CREATIVE_ID_LENGTH } from './beacon-signer';

@@ -13,7 +13,10 @@ const timeSchema = z
 
 const frequencyCapSchema = z.preprocess(
   (input) => resolveAliases(input, { count: 'impressions', max: 'impressions', period: 'per', window: 'per' }),
-  z.strictObject({ impressions: z.int().min(1).max(1_000), per: durationSchema('1s', '90d').default('24h') }),
+  z.strictObject({
+    impressions: z.int().min(1).max(1_000).describe('The most ads that one viewer may get within the period.'),
+    per: durationSchema('1s', '90d').default('24h').describe('The length of the period, which is a sliding window.'),
+  }),
 );
 
 const creativesSchema = listOf(creativeSchema, 20, 1)
@@ -22,33 +25,64 @@ const creativesSchema = listOf(creativeSchema, 20, 1)
   )
   .refine((creatives) => new Set(creatives.map(({ id }) => id)).size === creatives.length, 'must have distinct ids');
 
+/** Returns the schema of one of some words, in any letter case. */
 const keywordSchema = <const Words extends readonly string[]>(words: Words) =>
   z.string().trim().toLowerCase().pipe(z.enum(words));
 
+/** What an operator sets on a campaign. It reads both the API's input and the stored settings. */
 export const campaignSettingsSchema = z
   .strictObject({
-    displayName: labelSchema(200).optional(),
+    displayName: labelSchema(200)
+      .optional()
+      .describe('A name for people to read. It is also the default title of the ads.'),
     kind: keywordSchema(['direct', 'house'])
       .default('direct')
-      .describe('House ads rank below all else, and ignore floors.'),
-    paused: z.boolean().default(false),
-    cpm: cpmSchema.default(0),
-    currency: currencySchema.optional().describe("By default each channel's own. Another needs a rate."),
-    priority: z.int().min(-100).max(100).default(0).describe('Higher goes first, whatever the price.'),
-    podPosition: keywordSchema(['first', 'last']).optional().describe('The only place in a pod that its ad may take.'),
-    advertiser: labelSchema(200).optional(),
-    advertiserDomain: labelSchema(253).toLowerCase().optional(),
-    categories: listOf(labelSchema(100), 32).default([]).describe('IAB content categories, such as IAB2.'),
-    dealIds: listOf(labelSchema(256), 32).optional().describe("Supply partners' deals on which it bids, when offered."),
-    startTime: timeSchema.optional(),
-    endTime: timeSchema.optional(),
-    impressionGoal: z.int().min(1).max(1e12).optional(),
+      .describe("The kind of campaign. A house campaign's ads rank below all others, and ignore floors."),
+    paused: z.boolean().default(false).describe('A paused campaign does not compete for any pod or bid.'),
+    cpm: cpmSchema.default(0).describe('The price of a thousand impressions.'),
+    currency: currencySchema
+      .optional()
+      .describe("The currency of cpm. By default it is each channel's own, and any other needs an exchange rate."),
+    priority: z
+      .int()
+      .min(-100)
+      .max(100)
+      .default(0)
+      .describe('An ad with a higher priority is chosen first, whatever its price.'),
+    podPosition: keywordSchema(['first', 'last'])
+      .optional()
+      .describe("The only position in a pod that the campaign's ad may take."),
+    advertiser: labelSchema(200)
+      .optional()
+      .describe("The advertiser's name, which is used for competitive separation."),
+    advertiserDomain: labelSchema(253)
+      .toLowerCase()
+      .optional()
+      .describe("The advertiser's domain, which is used for competitive separation."),
+    categories: listOf(labelSchema(100), 32).default([]).describe("The ads' IAB content categories, such as IAB2."),
+    dealIds: listOf(labelSchema(256), 32)
+      .optional()
+      .describe("The supply partners' deals on which the campaign bids when a request offers them."),
+    startTime: timeSchema
+      .optional()
+      .describe('The start of the flight. It is compared with the time that a break airs.'),
+    endTime: timeSchema.optional().describe('The end of the flight, which is not included.'),
+    impressionGoal: z
+      .int()
+      .min(1)
+      .max(1e12)
+      .optional()
+      .describe('The number of impressions at which the campaign stops.'),
     pacing: keywordSchema(['even', 'asap'])
       .default('even')
-      .describe('Even pacing needs an impressionGoal and an endTime.'),
-    frequencyCaps: listOf(frequencyCapSchema, 4).default([]),
-    targeting: targetingSchema.prefault({}),
-    creatives: creativesSchema,
+      .describe(
+        'How fast the goal is spent. Even pacing spreads it over the flight, and needs an impressionGoal and an endTime.',
+      ),
+    frequencyCaps: listOf(frequencyCapSchema, 4)
+      .default([])
+      .describe("Limits on how often one viewer gets the campaign's ads."),
+    targeting: targetingSchema.prefault({}).describe('The channels and viewers for which the campaign runs.'),
+    creatives: creativesSchema.describe("The campaign's ads."),
   })
   .refine(({ startTime = '', endTime = '' }) => !(Date.parse(endTime) <= Date.parse(startTime)), {
     path: ['endTime'],
@@ -64,23 +98,25 @@ const ALIASES = {
   creative: 'creatives',
 };
 
-/** The input with the other names that people give to a campaign's fields replaced by ours. */
+/** Returns the input with the aliases of a campaign's top-level fields replaced by their own names. */
 export const respellCampaign = (input: unknown): unknown => resolveAliases(input, ALIASES);
 
+/** A stored campaign, with its spend so far. */
 export interface Campaign {
-  /** Never used again, unlike `id` after a delete. */
+  /** The id of the campaign's row. It is never used again, whereas `id` can be after a delete. */
   key: number;
   network: string;
+  /** The campaign's name in the API, which is unique in its network. */
   id: string;
   revision: number;
   createdMs: number;
   settings: CampaignSettings;
-  /** Impressions that have been counted. */
+  /** The impressions that have been counted. */
   delivered: number;
-  /** Ads in decided pods that have not yet been shown or released. */
+  /** The ads in decided pods that have not yet been shown or released. */
   reserved: number;
 }
 
-/** Whether the campaign may be put in a pod only once the database has agreed. */
+/** Whether the campaign has a goal or a frequency cap, so that its ad needs a reservation before it goes in a pod. */
 export const needsReservation = ({ settings }: Campaign): boolean =>
   settings.impressionGoal !== undefined || settings.frequencyCaps.length > 0;

@@ -3,11 +3,11 @@ import { type Ad, addTrackers, formatClockTime, linearAd } from '#formats/vast';
 import type { Campaign } from './campaign';
 import { type Creative, type MediaCreative, guessMediaType } from './creative';
 
-/** Far enough down that the best house priority is below the worst of any other source. */
+/** This is added to a house campaign's priority. It puts the best house ad below the worst of any other source. */
 const HOUSE_PRIORITY = -1_000;
 const STREAMING_TYPE = /mpegurl|dash\+xml/i;
 
-/** How a campaign's ads compete. */
+/** The terms on which a campaign's ads compete with other candidates. */
 interface CampaignTerms {
   sourceKind: 'campaign' | 'house';
   sourceId: string;
@@ -32,13 +32,14 @@ export function campaignTerms({ id, settings }: Campaign): CampaignTerms {
   };
 }
 
+/** Returns the ad with the trackers that the operator set on the creative. */
 export function addCreativeTrackers({ trackers = {} }: Creative, ad: Ad): Ad {
   const { impression, error, click, ...events } = trackers;
   const tracking = Object.entries(events).flatMap(([event, urls = []]) => urls.map((url) => ({ event, url })));
   return addTrackers(ad, { impressionUrls: impression, errorUrls: error, clickUrls: click, tracking });
 }
 
-/** The creative as an inline ad, with the advertiser's trackers and none of ours. */
+/** Returns the creative as an inline ad, with the advertiser's trackers and none of ours. */
 export function toInlineAd({ id, settings }: Campaign, creative: MediaCreative): Ad {
   const { title, duration, skipAfter, clickThroughUrl, mediaFiles } = creative;
   const ad = linearAd({

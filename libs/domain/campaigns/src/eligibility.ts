@@ -3,16 +3,17 @@ import type { Exclusion } from './exclusion';
 import { findFlightExclusion, goalExclusion } from './goal';
 import { isTargeted, isCountryTargeted, type CustParams, findUnmatchedKey } from './targeting';
 
-/** What is the same for every viewer of a break. */
+/** When and on which channel an ad would air. It is the same for every viewer of a break. */
 interface Placement {
   airMs: number;
   assetKey?: string;
 }
 
+/** What targeting can know of a viewer. */
 interface Viewer {
   custParams?: CustParams;
   deviceType?: string;
-  /** Of two or three letters. */
+  /** An ISO 3166-1 code of two or three letters. */
   country?: string;
 }
 
@@ -20,6 +21,7 @@ type Opportunity = Placement & Viewer;
 
 const targetingMismatch = (what: string): Exclusion => ({ reason: 'targeting', detail: `${what} does not match` });
 
+/** Returns why the campaign may not run in a break for any viewer, or undefined if it may. */
 export function whyNotOn(campaign: Campaign, { airMs, assetKey }: Placement): Exclusion | undefined {
   const { settings } = campaign;
   if (settings.paused) return { reason: 'paused', detail: 'it is paused' };
@@ -27,13 +29,17 @@ export function whyNotOn(campaign: Campaign, { airMs, assetKey }: Placement): Ex
   return findFlightExclusion(campaign, airMs) ?? goalExclusion(campaign, airMs);
 }
 
-export function whyNotFor({ settings: { targeting } }: Campaign, audience: Viewer): Exclusion | undefined {
-  if (!isTargeted(targeting.deviceTypes, audience.deviceType)) return targetingMismatch('the device type');
-  if (!isCountryTargeted(targeting, audience.country)) return targetingMismatch('the country');
-  const key = findUnmatchedKey(targeting, audience.custParams);
+/** Returns why the campaign's targeting leaves a viewer out, or undefined if it matches. */
+export function whyNotFor({ settings: { targeting } }: Campaign, viewer: Viewer): Exclusion | undefined {
+  if (!isTargeted(targeting.deviceTypes, viewer.deviceType)) return targetingMismatch('the device type');
+  if (!isCountryTargeted(targeting, viewer.country)) return targetingMismatch('the country');
+  const key = findUnmatchedKey(targeting, viewer.custParams);
   return key === undefined ? undefined : targetingMismatch(`the cust_params key ${key}`);
 }
 
-/** Nothing if the campaign may compete. Frequency caps need the viewer's history, and are not judged here. */
+/**
+ * Returns why the campaign may not compete for one viewer in one break, or undefined if it may. Frequency caps need the
+ * viewer's history, and are not checked here.
+ */
 export const whyExcluded = (campaign: Campaign, opportunity: Opportunity): Exclusion | undefined =>
   whyNotOn(campaign, opportunity) ?? whyNotFor(campaign, opportunity);

@@ -4,7 +4,10 @@ import { type Device, judgeConsent, type Privacy, restrictViewer } from '#format
 import type { Campaign } from './campaign';
 import type { Exclusion } from './exclusion';
 
-/** Whom a frequency cap counts for: the device, where consent allows its id to be used, and otherwise the session. */
+/**
+ * Returns the key under which a viewer's ads are counted against frequency caps. It is a hash of the device's
+ * advertising id where consent allows that to be used, and otherwise the session's id.
+ */
 export function frequencyCapKey(network: string, session: { id: string; device: Device; privacy: Privacy }): string {
   const { id, device, privacy } = session;
   const ifa =
@@ -12,12 +15,14 @@ export function frequencyCapKey(network: string, session: { id: string; device: 
   return ifa ? hash('sha256', `${network}/${ifa.toLowerCase()}`, 'base64url').slice(0, 22) : id;
 }
 
+/** Returns the longest period of the campaign's frequency caps, or 0 if it has none. */
 export const longestCapMs = ({ settings }: Campaign): number =>
   Math.max(0, ...settings.frequencyCaps.map(({ per }) => toMs(per)));
 
 /**
- * Whether one more ad at `airMs` would break a cap. Breaks are not always decided in the order in which they air, so
- * the other times may lie on either side, and every window that holds the new one is tried.
+ * Returns an exclusion if one more ad at `airMs` would exceed a cap, and otherwise undefined. `otherTimesMs` is when
+ * the viewer's other ads of this campaign air. Breaks are not always decided in the order in which they air, so those
+ * may lie on either side of `airMs`, and every window that holds it is tried.
  */
 export function reachedCap(
   { settings }: Campaign,

@@ -5,7 +5,7 @@ import type { Exclusion } from './exclusion';
 const LEAD_SHARE = 0.05;
 const MAX_LEAD_MS = 3_600_000;
 
-/** How many impressions the campaign may have had by a time. */
+/** Returns how many impressions the campaign's goal and pacing allow it to have had by a time. */
 function impressionsAllowedBy({ settings, createdMs }: Campaign, atMs: number): number {
   const { impressionGoal = Infinity, pacing, startTime, endTime } = settings;
   if (impressionGoal === Infinity || pacing === 'asap' || endTime === undefined) return impressionGoal;
@@ -15,10 +15,11 @@ function impressionsAllowedBy({ settings, createdMs }: Campaign, atMs: number): 
   return Math.min(impressionGoal, Math.ceil(impressionGoal * share));
 }
 
-/** How many more ads its goal and pacing allow for a break that airs at a time. `Infinity` with no goal. */
+/** Returns how many more ads the goal and pacing allow in a break that airs at `airMs`, or `Infinity` with no goal. */
 export const impressionsLeft = (campaign: Campaign, airMs: number): number =>
   Math.max(0, impressionsAllowedBy(campaign, airMs) - campaign.delivered - campaign.reserved);
 
+/** Returns an exclusion if the goal or its pacing leaves no room for an ad at `airMs`, and otherwise undefined. */
 export function goalExclusion(campaign: Campaign, airMs: number): Exclusion | undefined {
   if (impressionsLeft(campaign, airMs) > 0) return undefined;
   const { delivered, reserved, settings } = campaign;
@@ -31,6 +32,7 @@ export function goalExclusion(campaign: Campaign, airMs: number): Exclusion | un
       };
 }
 
+/** Returns an exclusion if `airMs` is outside the campaign's flight, and otherwise undefined. */
 export function findFlightExclusion(
   { settings: { startTime, endTime } }: Campaign,
   airMs: number,
@@ -42,6 +44,10 @@ export function findFlightExclusion(
 
 type CampaignState = 'scheduled' | 'active' | 'paused' | 'completed' | 'ended';
 
+/**
+ * Returns the state that the API shows. `completed` means that the goal is reached, and `ended` that the flight is
+ * over.
+ */
 export function campaignStateAt({ settings, delivered }: Campaign, nowMs: number): CampaignState {
   const { impressionGoal = Infinity, startTime = '', endTime = '', paused } = settings;
   if (delivered >= impressionGoal) return 'completed';

@@ -1,3 +1,4 @@
+/** The rules of the operator's own campaigns: their settings, when and for whom they may run, and their ads. */
 export {
   type Campaign,
   type CampaignSettings,

@@ -1,9 +1,11 @@
 import { type Device, deviceHeaders, type ViewerSignals } from '#formats/privacy';
 import type { Partner, Recipients } from './recipients';
 
-/** What one call says of the viewer's device, to its recipient and to any host that it is redirected to. */
+/**
+ * The headers that describe the viewer's device in one call, for its recipient and for any host that it redirects to.
+ */
 export class CallHeaders {
-  /** As the recipient may see it. */
+  /** The viewer's device, as the recipient may see it. */
   readonly device: Device;
   readonly headers: Record<string, string>;
 
@@ -17,11 +19,17 @@ export class CallHeaders {
     this.headers = deviceHeaders(this.device);
   }
 
-  /** For a redirect to `location`. A recipient that is refused cannot get the data by way of another host. */
+  /**
+   * Returns the headers for a redirect to `location`. If the first recipient lacks consent, the headers stay
+   * restricted, so that it cannot get the data by way of another host.
+   */
   readonly headersAt = (location: string): Record<string, string> =>
     this.isRestricted ? this.headers : deviceHeaders(this.recipients.deviceFor(this.viewer, this.source, location));
 
-  /** For a call that is queued, whose redirects cannot be judged. Undefined if `headers` may go to any host. */
+  /**
+   * Returns the headers for any redirect of a queued call, where consent cannot be judged for each host as it comes up.
+   * Returns undefined if `headers` may go to any host.
+   */
   redirectHeaders(): Record<string, string> | undefined {
     if (this.isRestricted) return undefined;
     const device = this.recipients.deviceForAnyHost(this.viewer);

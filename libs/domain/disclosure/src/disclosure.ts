@@ -19,7 +19,7 @@ import { viewerMacros } from './viewer-macros';
 /** AdCOM's numbers for the frameworks that a session can declare. */
 const API_NUMBERS: Record<string, number[]> = { vpaid: [1, 2], mraid: [3, 5, 6], ormma: [4], omid: [7], simid: [8, 9] };
 
-/** A break, as far as partners are told of it. */
+/** The facts about a break that partners can be told through macros. */
 export interface DisclosedBreak {
   channel: Channel;
   breakKey: BreakKey;
@@ -37,20 +37,21 @@ interface Session extends ViewerSignals {
   params: Record<string, string>;
 }
 
-/** What only the one who makes a call knows of it. */
+/** The macro values that differ from one call to the next, which the caller supplies. */
 export type CallFacts = Pick<
   MacroContext,
   'sessionId' | 'ad' | 'adServingId' | 'adPlayheadMs' | 'podSequence' | 'errorCode' | 'reason'
 > &
   Partial<Pick<MacroContext, 'nowMs' | 'random'>>;
 
-/** What one recipient is told. */
+/** The macro values and headers that one call may carry to its recipient. */
 export interface Disclosed extends Pick<CallHeaders, 'headers' | 'headersAt' | 'redirectHeaders'> {
   macros: MacroValues;
 }
 
 const toFlag = (value?: boolean): string | undefined => (value === undefined ? undefined : String(Number(value)));
 
+/** Returns how far into the content a roll plays. Returns undefined for a live break, or if the time is not known. */
 function findContentPlayheadMs({ channel, breakKey, position }: DisclosedBreak): number | undefined {
   if (position === 'pre') return 0;
   const { schedule } = channel.settings;
@@ -59,7 +60,10 @@ function findContentPlayheadMs({ channel, breakKey, position }: DisclosedBreak):
   return roll && firstMs !== undefined ? firstMs + roll.repeat * (roll.planned.repeatAfterMs ?? 0) : undefined;
 }
 
-/** What is said of one viewer's break to a source of ads, and to whomever its ads lead us to call. */
+/**
+ * Works out what is said about one viewer's break to a source of ads, and to each host that the source's ads lead us to
+ * call, such as a wrapper's or a tracker's. Consent is judged separately for each URL.
+ */
 export class Disclosure {
   private readonly random = Math.random();
 
@@ -73,7 +77,7 @@ export class Disclosure {
     return this.session.id;
   }
 
-  /** What every ad request of the session carries, whether or not its URL has macros for it. */
+  /** The query parameters that every ad request of the session carries, whether or not its URL has macros for them. */
   get signals(): QueryOverrides {
     const { params, device } = this.session;
     const privacy = withGdprFlag(this.session.privacy, device.country);
@@ -89,7 +93,9 @@ export class Disclosure {
     };
   }
 
-  /** For a call to `url`, as it is written, with its macros. With no URL, the call is to the source itself. */
+  /**
+   * Returns what a call to `url` may carry. Pass the URL with its macros unfilled, or undefined for the source itself.
+   */
   to(url: string | undefined, call: CallFacts = {}): Disclosed {
     const sent = new CallHeaders(recipientsOf(this.about.channel.settings), this.session, this.source, url);
     // Most trackers have no macro, so the values are gathered only when one is asked for.

@@ -1,4 +1,5 @@
+/** What each third party is told about a viewer, in URL macros and in headers, given the viewer's consent. */
 export { CallHeaders } from './call-headers';
 export { type DisclosedBreak, Disclosure, type Disclosed } from './disclosure';
-export { type Partner, type Recipients, recipientsOf, type VendorSettings } from './recipients';
+export { type Partner, recipientsOf } from './recipients';
 export { viewerMacros } from './viewer-macros';

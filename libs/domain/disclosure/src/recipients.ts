@@ -27,7 +27,7 @@ function addVendorId(ids: Map<string, number[]>, key: string | undefined, id: nu
   if (key !== undefined && id !== undefined) ids.set(key, [...(ids.get(key) ?? []), id]);
 }
 
-/** Judges consent for each URL that is called for a viewer. */
+/** Knows which vendors stand behind the hosts that a channel calls, and judges a viewer's consent for each URL. */
 export class Recipients {
   private readonly idsByHost = new Map<string, number[]>();
   private readonly idsByDomain = new Map<string, number[]>();
@@ -44,9 +44,11 @@ export class Recipients {
   }
 
   /**
-   * The device as a recipient may see it: the viewer's own object if nothing is withheld. `source` is the partner that
-   * the ad comes from, and `url`, with its macros unfilled, is what it has led us to call. Without `url`, the call is
-   * to the source itself. A source that is refused cannot get the data by way of another host, so both need consent.
+   * Returns the device as a recipient may see it, which is the viewer's own object if nothing is withheld.
+   *
+   * `source` is the partner that the ad comes from, and `url`, with its macros unfilled, is what it has led us to call.
+   * Without `url`, the call is to the source itself. Both the source and the URL's vendors need consent, so that a
+   * source without it cannot get the data by way of another host.
    */
   deviceFor({ device, privacy }: ViewerSignals, source: Partner = {}, url?: string): Device {
     const { country } = device;
@@ -60,7 +62,7 @@ export class Recipients {
     return restrictViewer(device, { personalData: isAllowed && allows(source.vendorId) });
   }
 
-  /** The device as every host may see it, whether or not the channel knows its vendor. */
+  /** Returns the device as every host may see it, whether or not the channel knows its vendor. */
   deviceForAnyHost({ device, privacy }: ViewerSignals): Device {
     const { country } = device;
     const allows = (vendorId?: number): boolean =>
@@ -69,6 +71,7 @@ export class Recipients {
     return restrictViewer(device, { personalData: allows() && ids.every((id) => allows(id)) });
   }
 
+  /** Returns the vendors that a call reaches: those that its macros name, and those that are known for its host. */
   private findVendorIds(url: string | undefined, source: Partner, isSource: boolean): number[] {
     const target = parseUrl(url);
     const ids = new Set<number>();
@@ -85,7 +88,7 @@ export class Recipients {
 
 const bySettings = new WeakMap<VendorSettings, Recipients>();
 
-/** Worked out once for each revision of a channel's settings. */
+/** Returns the judge of consent for a channel. It is built once for each revision of the channel's settings. */
 export function recipientsOf(settings: VendorSettings): Recipients {
   let recipients = bySettings.get(settings);
   if (!recipients) bySettings.set(settings, (recipients = new Recipients(settings)));

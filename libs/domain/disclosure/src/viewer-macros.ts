@@ -1,6 +1,8 @@
 import { type Device, type Privacy, withGdprFlag } from '#formats/privacy';
 
-/** The viewer's part of a VAST macro context. Give it the device that `restrictViewer` returned. */
+/**
+ * Returns the viewer's part of a VAST macro context. Pass the device as the recipient may see it, not the viewer's own.
+ */
 export function viewerMacros(device: Device, privacy: Privacy) {
   return {
     ip: device.ip,
