@@ -50,14 +50,17 @@ describe('beacons', () => {
     const once = { revenueMicros: 20_000, events: { impression: 1 } };
     expect(await report()).toMatchObject(once);
     expect(await tracking.report(later)).toMatchObject(once);
-    expect((await tracking.announced(pod)).map(({ breakKey }) => breakKey)).toEqual([stored.breakKey, later.breakKey]);
+    expect((await tracking.countedImpressions(pod)).map(({ breakKey }) => breakKey)).toEqual([
+      stored.breakKey,
+      later.breakKey,
+    ]);
   });
 
-  it("announce an impression with its price and the bid's receipt", async () => {
+  it("publish a counted impression with its price and the bid's receipt", async () => {
     const bid = { sourceKind: 'bidder', sourceId: 'dsp', creativeId: 'c1', priceMicros: 31_000, receipt: 'sealed' };
     const { stored, pod } = await viewer([{}, bid]);
     await tracking.send(pod.path(1, 'start'), pod.path(1, 'impression'));
-    expect(await tracking.announced(pod)).toEqual([
+    expect(await tracking.countedImpressions(pod)).toEqual([
       {
         ...bid,
         ...pod,
@@ -70,7 +73,7 @@ describe('beacons', () => {
     ]);
   });
 
-  it('from a player imply nothing, least of all an impression', async () => {
+  it('imply no other event in client-side reporting, not even an impression', async () => {
     const { pod, report } = await viewer();
     await send(pod.path(0, 'complete'));
     expect(await report()).toMatchObject({ revenueMicros: 0, events: { ...NONE, complete: 1 } });
@@ -87,17 +90,17 @@ describe('beacons', () => {
     expect((await report()).events).toEqual({ ...NONE, start: 1, midpoint: 1 });
   });
 
-  it('get the same answer in the express lane as with a query, which leaves it', async () => {
+  it('get the same answer on the fast path as through Fastify, which takes those with a query', async () => {
     const { pod } = await viewer();
     const answerTo = async (path) => {
       const { status, headers } = await send(path, { headers: { origin: 'https://player.example' } });
       const { date, ...rest } = Object.fromEntries(headers);
       return { status, ...rest };
     };
-    const express = await answerTo(pod.path(0, 'start'));
-    expect(express).toEqual(await answerTo(`${pod.path(0, 'start')}?cb=1`));
-    expect(express).toMatchObject({ status: 204, 'access-control-allow-origin': 'https://player.example' });
-    expect(express).not.toHaveProperty('content-length');
+    const fast = await answerTo(pod.path(0, 'start'));
+    expect(fast).toEqual(await answerTo(`${pod.path(0, 'start')}?cb=1`));
+    expect(fast).toMatchObject({ status: 204, 'access-control-allow-origin': 'https://player.example' });
+    expect(fast).not.toHaveProperty('content-length');
   });
 
   it('give a pixel to whoever asks for one', async () => {
@@ -106,7 +109,8 @@ describe('beacons', () => {
       await send(`${pod.path(0, 'impression')}?pixel=1`),
       await send(pod.path(0, 'start'), { headers: { accept: 'image/avif,image/webp,*/*;q=0.8' } }),
     ]) {
-      expect([answer.status, answer.text.slice(0, 6)]).toEqual([200, 'GIF89a']);
+      expect(answer.status).toBe(200);
+      expect(answer.text).toMatch(/^GIF89a/);
       expect(Object.fromEntries(answer.headers)).toMatchObject({
         'content-type': 'image/gif',
         'cache-control': 'no-store',
@@ -170,7 +174,7 @@ describe('beacons', () => {
     expect((await report()).events.impression).toBe(1);
   });
 
-  it('that are forged, expired, misnamed or orphaned count as such and as nothing else', async () => {
+  it('count only as refusals when they are forged or expired, or name an unknown event or slot', async () => {
     const { pod, report } = await viewer();
     const sign = (key, lifeMs) => new BeaconSigner(key).sign({ kind: 'slot', ...pod, slot: 0 }, Date.now() + lifeMs);
     const answers = [
@@ -182,13 +186,14 @@ describe('beacons', () => {
       [pod.path(BREAK_SLOT, 'impression'), 404],
       [pod.path(7, 'impression'), 204],
     ];
-    for (const [path, status] of answers) expect([path, await statusOf(path)]).toEqual([path, status]);
+    for (const [path, status] of answers) expect({ path, status: await statusOf(path) }).toEqual({ path, status });
     expect((await report()).events).toEqual(NONE);
 
     await eventually(async () => {
       const { days } = await tracking.product.ok('GET', '/v1/beacons/refusals');
+      const expected = { forged: 3, expired: 1, unknownEvent: 2, noDecision: 1 };
       const total = (reason) => days.reduce((sum, day) => sum + day[reason], 0);
-      expect(['forged', 'expired', 'unknownEvent', 'noDecision'].map(total)).toEqual([3, 1, 2, 1]);
+      expect(Object.fromEntries(Object.keys(expected).map((reason) => [reason, total(reason)]))).toEqual(expected);
     });
     expect((await tracking.product.request('GET', '/metrics')).text).toContain(
       'beacons_refused_total{reason="forged"} 3',

@@ -17,15 +17,15 @@ describe('what a beacon implies in server-side reporting', () => {
     ['progress', '60%', ['progress', 'start', 'firstQuartile', 'midpoint', 'progress:3000', 'progress:12000']],
     ['progress', undefined, ['progress']],
     ['progress', '1:2:3:4', ['progress']],
-  ])('%s at %s', (event, detail, expected) => {
+  ])('%s with the detail %s stands for %j', (event, detail, expected) => {
     expect(namesOf(event, detail)).toEqual(expected);
   });
 
-  it('is no later quartile, even for an ad with no length', () => {
+  it('includes no later quartile, even for an ad with no length', () => {
     expect(namesOf('start', undefined, { durationMs: 0, progressMs: [] })).toEqual(['start']);
   });
 
-  it('is never an impression, a gap in the quartiles, or a name of the sender’s choosing', () => {
+  it('never includes an impression or a name of the sender’s choosing, and never skips a quartile', () => {
     const detail = fc.oneof(
       fc.string(),
       fc.nat(30_000).map((ms) => String(ms / 1000)),

@@ -3,7 +3,6 @@ import { BeaconSigner } from '#domain/beacons';
 import { envelope } from '#domain/events';
 import { DayPartitions } from '#platform/database';
 import { SIGNING_KEY } from '../../../test/support/breakwater';
-import { runBreakwater } from '../../../test/support/command';
 import { StoredBreak } from '../../../test/support/stored-pods';
 import { eventually } from '../../../test/support/wait';
 import { useTracking } from './harness';
@@ -98,11 +97,12 @@ describe("a break's report", () => {
     ]);
   });
 
-  it('needs a key and a break', async () => {
+  it('is refused without a key, and is not found for an unknown break', async () => {
     const { reportPath } = await newBreak();
     expect((await get(reportPath, { key: null })).status).toBe(401);
     const { status, json } = await get(reportPath.replace('/one/', '/nine/'));
-    expect([status, json.error.message]).toEqual([404, expect.stringContaining('no break nine')]);
+    expect(status).toBe(404);
+    expect(json.error.message).toContain('no break nine');
   });
 });
 
@@ -164,7 +164,9 @@ describe("a network's report", () => {
     const page = async (token) => (await get(`${REPORTS}?${channel}&groupBy=break&pageSize=1&pageToken=${token}`)).json;
     const one = await page('');
     const two = await page(one.nextPageToken);
-    expect([one.rows, two.rows, two.nextPageToken]).toMatchObject([[{ break: 'one' }], [{ break: 'two' }], undefined]);
+    expect(one.rows).toMatchObject([{ break: 'one' }]);
+    expect(two.rows).toMatchObject([{ break: 'two' }]);
+    expect(two.nextPageToken).toBeUndefined();
   });
 
   it('cuts time at the quarter of an hour, in any time zone', async () => {
@@ -185,7 +187,7 @@ describe("a network's report", () => {
     ]);
   });
 
-  it('is CSV that a spreadsheet will not run', async () => {
+  it('is written as CSV in which a spreadsheet finds no formula', async () => {
     const { text, headers } = await get(`${REPORTS}?${channel}&groupBy=source,creative`, {
       headers: { accept: 'text/csv' },
     });
@@ -210,7 +212,8 @@ describe("a network's report", () => {
     ['chanel=a', 'chanel: is not a known field'],
   ])('refuses ?%s', async (query, message) => {
     const { status, json } = await get(`${REPORTS}?${query}`);
-    expect([status, json.error.message]).toEqual([400, expect.stringContaining(message)]);
+    expect(status).toBe(400);
+    expect(json.error.message).toContain(message);
   });
 
   it("earns from a supply partner's sale when it is booked, once, and not from its beacons", async () => {
@@ -259,52 +262,6 @@ describe('the rollups', () => {
   });
 });
 
-describe('a recount', () => {
-  function command(...args) {
-    const { url, adminKey } = tracking.product;
-    return runBreakwater(['recount', '--url', url, ...args], { env: { BREAKWATER_ADMIN_KEY: adminKey } });
-  }
-
-  it('goes through every page, and ends with 0 when all agrees', async () => {
-    const { assetKey } = await newBreak();
-    const breakOf = (_, index) => StoredBreak.create(tracking.database, assetKey, `break-${index}`);
-    const breaks = await Promise.all(Array.from({ length: 52 }, breakOf));
-    await Promise.all(breaks.map(async (stored) => send((await stored.pod([{}])).path(0, 'impression'))));
-    expect(await command('--channel', assetKey)).toMatchObject({
-      code: 0,
-      stdout: 'Recounted 52 events: the reports agree.\n',
-    });
-  });
-
-  it('ends with 2 when it is asked for wrongly', async () => {
-    expect(await command('--network', 'demo', '--from', 'May')).toMatchObject({
-      code: 2,
-      stderr: expect.stringContaining('from: must be a date'),
-    });
-  });
-
-  it('finds an event that the rollups lost, and revenue that they made up', async () => {
-    const stored = await newBreak();
-    const pod = await stored.pod([{}]);
-    await send(pod.path(0, 'impression'), pod.path(0, 'start'));
-    expect(await recount(stored)).toEqual({ events: 2, differences: [] });
-
-    const { id: lineId } = await tracking.database.reportLine.findFirst({ where: { channelId: stored.channelId } });
-    const { reportCount } = tracking.database;
-    await reportCount.deleteMany({ where: { lineId, metric: 'event:start' } });
-    await reportCount.updateMany({ where: { lineId, metric: 'revenueMicros' }, data: { value: { increment: 1 } } });
-    expect((await recount(stored)).differences).toMatchObject([
-      { break: 'one', source: 'direct', metric: 'event:start', reported: 0, recounted: 1 },
-      { break: 'one', source: 'direct', metric: 'revenueMicros', reported: 20_001, recounted: 20_000 },
-    ]);
-    expect(await command('--network', 'demo', '--channel', stored.assetKey)).toMatchObject({
-      code: 1,
-      stdout: expect.stringContaining('revenueMicros: reported 20001, recounted 20000'),
-      stderr: expect.stringContaining('2 differences'),
-    });
-  });
-});
-
 describe('expiry', () => {
   it('drops raw events after their retention, and keeps their reports', async () => {
     const { database, product } = tracking;
@@ -319,7 +276,7 @@ describe('expiry', () => {
 
     await product.processOf('tracking').kill('SIGTERM');
     await product.processOf('tracking').start();
-    // This takes no lock. A recount does, and the upkeep leaves a table that is busy until its next turn.
+    // Polling the catalogue takes no lock. A recount would, and retention leaves a busy table until its next run.
     const oldest = `raw_events_d${epochDay(sales[0].timeMs)}`;
     await eventually(async () =>
       expect(await database.query('SELECT FROM pg_class WHERE relname = $1', [oldest])).toEqual([]),

@@ -22,7 +22,7 @@ const campaignOf = (fields, progress = {}) => ({
   settings: campaignSettingsSchema.parse({ creatives: [CREATIVE], ...fields }),
 });
 
-describe('settings', () => {
+describe("a campaign's settings", () => {
   it('read the same however they are spelt, and again once stored', () => {
     const { data } = parse({
       name: ' Spring ',
@@ -68,7 +68,7 @@ describe('settings', () => {
   });
 });
 
-describe('whyExcluded', () => {
+describe('the reason that a campaign is excluded', () => {
   const opportunity = { airMs: HOUR_MS, assetKey: 'live', country: 'USA', custParams: parseCustParams('a=1,2&b=X') };
 
   it.each([
@@ -84,7 +84,7 @@ describe('whyExcluded', () => {
     [{ impressionGoal: 10 }, 'goal_reached'],
     [{ impressionGoal: 20, endTime: at(10) }, 'pacing'],
     [{ impressionGoal: 20, endTime: at(10), pacing: 'asap' }, undefined],
-  ])('%j gives %s', (fields, reason) => {
+  ])('with %j is %s', (fields, reason) => {
     expect(whyExcluded(campaignOf(fields, { delivered: 6, reserved: 4 }), opportunity)?.reason).toBe(reason);
   });
 });
@@ -96,22 +96,27 @@ it('reads cust_params that were encoded twice, and lets a later text replace a k
   ]);
 });
 
-it('paces from the first moment, and allows the whole goal a little before the end', () => {
+it.each([
+  { name: 'a first share as the flight starts', hours: 0, left: 50 },
+  { name: 'half of the goal a little before halfway', hours: 3.6, left: 500 },
+  { name: 'the whole goal a little before the end', hours: 7.6, left: 1_000 },
+  { name: 'no more than the goal at the end', hours: 8, left: 1_000 },
+])('even pacing allows $name', ({ hours, left }) => {
   const campaign = campaignOf({ impressionGoal: 1_000, startTime: at(0), endTime: at(8) });
-  expect([0, 3.6, 7.6, 8].map((hours) => impressionsLeft(campaign, hours * HOUR_MS))).toEqual([50, 500, 1_000, 1_000]);
+  expect(impressionsLeft(campaign, hours * HOUR_MS)).toBe(left);
 });
 
-it('names the state of a flight', () => {
-  const flight = { startTime: at(1), endTime: at(2), impressionGoal: 1 };
-  expect([0, 1, 2].map((hours) => campaignStateAt(campaignOf(flight), hours * HOUR_MS))).toEqual([
-    'scheduled',
-    'active',
-    'ended',
-  ]);
-  expect(campaignStateAt(campaignOf(flight, { delivered: 1 }), HOUR_MS)).toBe('completed');
+it.each([
+  { state: 'scheduled', when: 'before its flight', hours: 0, delivered: 0 },
+  { state: 'active', when: 'as its flight starts', hours: 1, delivered: 0 },
+  { state: 'ended', when: 'as its flight ends', hours: 2, delivered: 0 },
+  { state: 'completed', when: 'once its goal is reached', hours: 1, delivered: 1 },
+])('a campaign is $state $when', ({ state, hours, delivered }) => {
+  const campaign = campaignOf({ startTime: at(1), endTime: at(2), impressionGoal: 1 }, { delivered });
+  expect(campaignStateAt(campaign, hours * HOUR_MS)).toBe(state);
 });
 
-it('refuses an ad exactly when some window would then hold more than the cap, in any order of deciding', () => {
+it('a frequency cap refuses an ad exactly when some window would then hold too many, in any order of deciding', () => {
   const seconds = fc.array(fc.integer({ min: 0, max: 60 }), { maxLength: 30 });
   const property = fc.property(seconds, fc.integer({ min: 1, max: 4 }), (airings, impressions) => {
     const campaign = campaignOf({ frequencyCaps: { impressions, per: '10s' } });
@@ -132,7 +137,7 @@ it.each([
   [{ ifa: 'abc', country: 'DE' }, {}],
   [{ ifa: '0000-0000' }, {}],
   [{}, {}],
-])('takes the session for the viewer with device %j and privacy %j', (device, privacy) => {
+])('a frequency cap counts by session for device %j and privacy %j', (device, privacy) => {
   expect(frequencyCapKey('net', { id: 'session', device, privacy })).toBe('session');
 });
 
