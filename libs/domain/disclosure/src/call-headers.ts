@@ -1,5 +1,5 @@
 import { type Device, deviceHeaders, type ViewerSignals } from '#formats/privacy';
-import type { Partner, Recipients } from './recipients';
+import type { ConsentJudge, Partner } from './consent-judge';
 
 /**
  * The headers that describe the viewer's device in one call, for its recipient and for any host that it redirects to.
@@ -10,12 +10,12 @@ export class CallHeaders {
   readonly headers: Record<string, string>;
 
   constructor(
-    private readonly recipients: Recipients,
+    private readonly judge: ConsentJudge,
     private readonly viewer: ViewerSignals,
     private readonly source?: Partner,
     url?: string,
   ) {
-    this.device = recipients.deviceFor(viewer, source, url);
+    this.device = judge.deviceFor(viewer, source, url);
     this.headers = deviceHeaders(this.device);
   }
 
@@ -24,7 +24,7 @@ export class CallHeaders {
    * restricted, so that it cannot get the data by way of another host.
    */
   readonly headersAt = (location: string): Record<string, string> =>
-    this.isRestricted ? this.headers : deviceHeaders(this.recipients.deviceFor(this.viewer, this.source, location));
+    this.isRestricted ? this.headers : deviceHeaders(this.judge.deviceFor(this.viewer, this.source, location));
 
   /**
    * Returns the headers for any redirect of a queued call, where consent cannot be judged for each host as it comes up.
@@ -32,7 +32,7 @@ export class CallHeaders {
    */
   redirectHeaders(): Record<string, string> | undefined {
     if (this.isRestricted) return undefined;
-    const device = this.recipients.deviceForAnyHost(this.viewer);
+    const device = this.judge.deviceForAnyHost(this.viewer);
     return device === this.device ? undefined : deviceHeaders(device);
   }
 

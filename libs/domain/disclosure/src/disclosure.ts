@@ -13,7 +13,7 @@ import {
   transactionIdOf,
 } from '#formats/vast';
 import { CallHeaders } from './call-headers';
-import { type Partner, recipientsOf } from './recipients';
+import { type Partner, recipientsOf } from './consent-judge';
 import { viewerMacros } from './viewer-macros';
 
 /** AdCOM's numbers for the frameworks that a session can declare. */

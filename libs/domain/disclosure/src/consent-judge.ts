@@ -28,7 +28,7 @@ function addVendorId(ids: Map<string, number[]>, key: string | undefined, id: nu
 }
 
 /** Knows which vendors stand behind the hosts that a channel calls, and judges a viewer's consent for each URL. */
-export class Recipients {
+export class ConsentJudge {
   private readonly idsByHost = new Map<string, number[]>();
   private readonly idsByDomain = new Map<string, number[]>();
   private readonly requireVendorId: boolean;
@@ -86,11 +86,11 @@ export class Recipients {
   }
 }
 
-const bySettings = new WeakMap<VendorSettings, Recipients>();
+const bySettings = new WeakMap<VendorSettings, ConsentJudge>();
 
 /** Returns the judge of consent for a channel. It is built once for each revision of the channel's settings. */
-export function recipientsOf(settings: VendorSettings): Recipients {
-  let recipients = bySettings.get(settings);
-  if (!recipients) bySettings.set(settings, (recipients = new Recipients(settings)));
-  return recipients;
+export function recipientsOf(settings: VendorSettings): ConsentJudge {
+  let judge = bySettings.get(settings);
+  if (!judge) bySettings.set(settings, (judge = new ConsentJudge(settings)));
+  return judge;
 }
