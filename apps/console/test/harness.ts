@@ -3,7 +3,7 @@ import { launchBrowser } from '../../../test/support/browser';
 import { startPartner } from '../../../test/support/loopback';
 import { eventually } from '../../../test/support/wait';
 
-/** The product, an outside party and a browser for one file's tests. A script error or a blocked load fails a test. */
+/** Starts the product, a partner and a browser for one file's tests. A script error or a blocked load fails a test. */
 export function useConsole(options = {}) {
   let browser;
   let faults = [];
@@ -55,7 +55,7 @@ export const figure = (page, name) => page.getByRole('group', { name, exact: tru
 export const expectText = (locator, wanted, timeoutMs?: number) =>
   eventually(async () => expect((await locator.innerText()).replace(/\s+/g, ' ')).toMatch(wanted), timeoutMs);
 
-/** The error must be the field's own description, as a screen reader would hear it. */
+/** Expects an error in the field's own description, where a screen reader would find it. */
 export async function expectFieldError(control, wanted) {
   await eventually(async () => expect(await control.getAttribute('aria-invalid')).toBe('true'));
   await expectText(control.page().locator(`[id="${await control.getAttribute('aria-describedby')}"]`), wanted);

@@ -117,7 +117,7 @@ describeWithBrowser('watching in the console', () => {
     await expectText(figure(page, 'Demand'), '1 of 1 down');
   });
 
-  it('keeps names and titles from outside as text', async () => {
+  it('shows untrusted names and titles as text, never as markup', async () => {
     const channel = await channelSelling([{ id: 'ad', cpm: 9, more: { title: HOSTILE } }], { displayName: HOSTILE });
     const creatives = [{ duration: '99s', mediaFiles: [{ url: 'https://cdn.example/a.mp4' }] }];
     const campaign = { displayName: HOSTILE, paused: true, creatives };
@@ -165,12 +165,12 @@ describeWithBrowser('watching in the console', () => {
     await page.keyboard.press('Escape');
     await expectFocus(opener);
 
-    const ground = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
-    const light = await ground();
+    const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+    const light = await background();
     await press(page, 'Switch to the dark theme');
     await page.reload();
     await page.getByRole('button', { name: 'Switch to the light theme' }).waitFor();
-    expect(await ground()).not.toBe(light);
+    expect(await background()).not.toBe(light);
   });
 
   it('gives up a feed that has gone silent, and resumes it from its last id', async () => {

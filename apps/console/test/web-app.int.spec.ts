@@ -17,7 +17,7 @@ it('serves the page with no key, never from a cache, and with only its own scrip
   );
 });
 
-it('serves all that the page names, to be cached for good, and compressed only if asked', async () => {
+it('serves every asset that the page names, as immutable, and compressed only if asked', async () => {
   const files = filesOf((await get('/')).text);
   expect(files.length).toBeGreaterThan(1);
   for (const file of files) {
@@ -25,20 +25,25 @@ it('serves all that the page names, to be cached for good, and compressed only i
     const [zipped, plain] = await Promise.all(
       ['br, gzip', 'gzip;q=0'].map((encodings) => get(file, { 'accept-encoding': encodings })),
     );
-    expect([zipped.status, zipped.headers.get('content-encoding')]).toEqual([200, 'gzip']);
+    expect(zipped.status).toBe(200);
+    expect(zipped.headers.get('content-encoding')).toBe('gzip');
     expect(plain.headers.get('content-encoding')).toBeNull();
     expect(plain.headers.get('cache-control')).toContain('immutable');
     expect(zipped.text).toBe(plain.text);
   }
 });
 
-it.each(['missing.js', '..%2F..%2Fsrc%2Fmain.js', '..%2Findex.html'])('has no file %s', async (name) => {
+it.each(['missing.js', '..%2F..%2Fsrc%2Fmain.js', '..%2Findex.html'])('answers 404 for %s', async (name) => {
   const { status, headers } = await get(`/console/${name}`);
   expect(status).toBe(404);
   expect(headers.get('cache-control') ?? '').not.toContain('immutable');
 });
 
-it('is reached through the gateway', () => {
-  const paths = ['/', '/console/index.js', '/v1/networks/n/channels/c/breaks/b/viewers', '/v1/whoami'];
-  expect(paths.map(gatewayRoutes())).toEqual(['console', 'console', 'decisioning', 'breaks']);
+it.each([
+  ['/', 'console'],
+  ['/console/index.js', 'console'],
+  ['/v1/networks/n/channels/c/breaks/b/viewers', 'decisioning'],
+  ['/v1/whoami', 'breaks'],
+])('has the gateway send %s to %s', (path, service) => {
+  expect(gatewayRoutes()(path)).toBe(service);
 });

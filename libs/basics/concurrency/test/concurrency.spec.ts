@@ -79,7 +79,8 @@ it('an EventLoopQueue lets a few through in each turn, in order, and refuses a q
   const begun = [];
   const enter = (name) => queue.enqueue(() => begun.push(name));
   const afterTurn = () => new Promise((resolve) => setImmediate(() => resolve(begun.join(''))));
-  expect([...'abcdef'].map(enter)).toEqual([true, true, true, true, true, false]);
+  const refused = [...'abcdef'].filter((name) => !enter(name));
+  expect(refused).toEqual(['f']);
   expect(begun.join('')).toBe('ab');
   expect(await afterTurn()).toBe('abcd');
   enter('g');

@@ -30,7 +30,9 @@ describe('durationSchema', () => {
 });
 
 it('keeps money in whole micros', () => {
-  expect([cpmToMicros(20), cpmToMicros(4.35), microsToCpm(4_350)]).toEqual([20_000, 4_350, 4.35]);
+  expect(cpmToMicros(20)).toBe(20_000);
+  expect(cpmToMicros(4.35)).toBe(4_350);
+  expect(microsToCpm(4_350)).toEqual(4.35);
 });
 
 it('writes durations in seconds', () => {

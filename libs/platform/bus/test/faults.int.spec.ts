@@ -24,12 +24,15 @@ describeWithPrivateKafka('faults over Kafka', () => {
     await eventually(() => expect(sorted(new Set(survivor.done))).toEqual([1, 2]));
   });
 
-  it('gives up on links that have gone silent, says so, and misses no broadcast', async () => {
+  it('replaces connections that have gone silent, reports it, and misses no broadcast', async () => {
     const connections = jest.spyOn(net, 'connect');
     const [shared, cache] = [handler(), handler({ broadcast: true })];
     const { bus, health } = await harness.start([shared, cache], shortSession);
     await bus.publish([prefetchDue(1)]);
-    await eventually(() => expect([shared.done, cache.done]).toEqual([[1], [1]]));
+    await eventually(() => {
+      expect(shared.done).toEqual([1]);
+      expect(cache.done).toEqual([1]);
+    });
 
     for (const { value: socket } of connections.mock.results) socket.pause().cork();
     await Promise.all([
@@ -38,7 +41,11 @@ describeWithPrivateKafka('faults over Kafka', () => {
     ]);
     await eventually(() => bus.publish([prefetchDue(3)]));
 
-    await eventually(async () => expect([shared.done.at(-1), cache.done.at(-1), await health()]).toEqual([3, 3, 'ok']));
+    await eventually(async () => {
+      expect(shared.done.at(-1)).toBe(3);
+      expect(cache.done.at(-1)).toBe(3);
+      expect(await health()).toBe('ok');
+    });
     // A try that timed out may have been stored all the same.
     expect(cache.done.filter((n) => n !== 3)).toEqual([1]);
   });
@@ -67,7 +74,10 @@ describeWithPrivateKafka('faults over Kafka', () => {
     await outbox.transaction(async (_, emit) => emit(windowOpened(1)));
     const windows = handler({ topic: 'window.opened' });
     const latecomer = await harness.start([windows]);
-    await eventually(async () => expect([await health(), errors.size]).toEqual(['Kafka is not reachable', 1]));
+    await eventually(async () => {
+      expect(await health()).toBe('Kafka is not reachable');
+      expect(errors.size).toBe(1);
+    });
     expect(await latecomer.health()).toBe('Kafka is not reachable');
     expect(bus.isFlowing('prefetch.due')).toBe(false);
     const flood = range(80).map(() =>
@@ -85,8 +95,14 @@ describeWithPrivateKafka('faults over Kafka', () => {
       const handled = new Set(done);
       return acknowledged.filter((n) => !handled.has(n));
     };
-    await eventually(() => expect([missingFrom(shared), missingFrom(cache)]).toEqual([[], []]));
-    await eventually(async () => expect([await health(), await latecomer.health()]).toEqual(['ok', 'ok']));
+    await eventually(() => {
+      expect(missingFrom(shared)).toEqual([]);
+      expect(missingFrom(cache)).toEqual([]);
+    });
+    await eventually(async () => {
+      expect(await health()).toBe('ok');
+      expect(await latecomer.health()).toBe('ok');
+    });
     await eventually(() => expect(sorted(new Set(windows.done))).toEqual([1]));
     expect(bus.isFlowing('prefetch.due')).toBe(true);
     expect([...errors]).toEqual([BusUnavailableError]);

@@ -5,7 +5,7 @@ import { describeWithKafka } from '../../../../test/support/kafka';
 import { eventually, gate, handler, metric, prefetchDue, range, sorted, useBus, windowOpened } from './harness';
 
 function handlerSuite(harness) {
-  it('gives each group its topic, whole, in order and in bounded batches', async () => {
+  it('gives each group every event of its topic, in order and in bounded batches', async () => {
     const first = handler({ group: 'first', maxBatch: 7 });
     const second = handler({ group: 'second' });
     const windows = handler({ topic: 'window.opened' });
@@ -14,10 +14,16 @@ function handlerSuite(harness) {
     const traced = { ...windowOpened(99), traceparent: `00-${'a'.repeat(32)}-${'b'.repeat(16)}-01` };
 
     await bus.publish([...range(50).map((n) => prefetchDue(n)), traced]);
-    await eventually(() => expect([first.done, second.done]).toEqual([range(50), range(50)]));
+    await eventually(() => {
+      expect(first.done).toEqual(range(50));
+      expect(second.done).toEqual(range(50));
+    });
     await bus.publish([prefetchDue(50, `${REPLICA_ID}/7`)]);
 
-    await eventually(() => expect([windows.events, replies.done]).toEqual([[traced], [50]]));
+    await eventually(() => {
+      expect(windows.events).toEqual([traced]);
+      expect(replies.done).toEqual([50]);
+    });
     expect(Math.max(...first.batches.map(({ length }) => length))).toBe(7);
     expect(await health()).toBe('ok');
   });
@@ -29,7 +35,10 @@ function handlerSuite(harness) {
     const { bus } = await harness.start([slow, witness]);
 
     const published = bus.publish(range(5).map((n) => prefetchDue(n)));
-    await eventually(() => expect([witness.done, slow.started]).toEqual([range(5), [0, 1, 2]]));
+    await eventually(() => {
+      expect(witness.done).toEqual(range(5));
+      expect(slow.started).toEqual([0, 1, 2]);
+    });
     open();
     await published;
 
@@ -51,20 +60,26 @@ function handlerSuite(harness) {
     await eventually(() => expect(picky.done).toEqual([0, 1, 2, 4, 5, 7, 8, 9]));
     const [bug, permanent] = await deadLetters.list();
     const triesAlone = (n) => picky.batches.filter((batch) => batch.join() === String(n)).length;
-    expect([triesAlone(3), triesAlone(6)]).toEqual([1, 3]);
+    expect(triesAlone(3)).toBe(1);
+    expect(triesAlone(6)).toBe(3);
     expect(bug).toMatchObject({ topic: 'prefetch.due', group: 'picky', key: 'one', reason: 'a bug' });
     expect(JSON.parse(bug.excerpt).data.breakId).toBe(6);
     await eventually(async () => expect(await metric('dead_letters')).toBe(2));
     expect(nestLogger.error).not.toHaveBeenCalled();
 
     fixed = true;
-    expect([await deadLetters.replay(bug.id), await deadLetters.replay(permanent.id)]).toEqual([true, true]);
+    expect(await deadLetters.replay(bug.id)).toBe(true);
+    expect(await deadLetters.replay(permanent.id)).toBe(true);
     await bus.publish([prefetchDue(10)]);
-    await eventually(() => expect([picky.done.slice(8), other.done]).toEqual([[6, 10], range(11)]));
+    await eventually(() => {
+      expect(picky.done.slice(8)).toEqual([6, 10]);
+      expect(other.done).toEqual(range(11));
+    });
     expect(await reasons()).toEqual([['no such\uFFFDbreak', expect.any(Number)]]);
 
     expect(await deadLetters.discard(permanent.id)).toBe(true);
-    expect([await deadLetters.discard(permanent.id), await deadLetters.replay(bug.id)]).toEqual([false, false]);
+    expect(await deadLetters.discard(permanent.id)).toBe(false);
+    expect(await deadLetters.replay(bug.id)).toBe(false);
     expect(await reasons()).toEqual([]);
   });
 
@@ -82,7 +97,10 @@ function handlerSuite(harness) {
 
     await outbox.transaction(async (_, emit) => emit(prefetchDue(1)));
 
-    await eventually(async () => expect([flaky.done, await database.outboxEvent.count()]).toEqual([[1], 0]));
+    await eventually(async () => {
+      expect(flaky.done).toEqual([1]);
+      expect(await database.outboxEvent.count()).toBe(0);
+    });
     expect(await deadLetters.list()).toEqual([]);
   });
 
@@ -123,7 +141,7 @@ describe('handlers in one process', () => {
   const harness = useBus({ overKafka: false });
   handlerSuite(harness);
 
-  it('resolves only when every handler has finished, and hands over the very object', async () => {
+  it('resolves only when every handler has finished, and passes the same object without copying it', async () => {
     const slow = handler({}, () => new Promise((resolve) => setTimeout(resolve, 50)));
     const { bus } = await harness.start([handler({ group: 'quick' }), slow]);
     const event = prefetchDue(1);

@@ -14,7 +14,7 @@ import { Health, registry, TelemetryModule } from '#platform/telemetry';
 import { deleteKafkaPrefix, testKafkaBrokers, uniqueKafkaPrefix } from '../../../../test/support/kafka';
 import { createTestDatabase } from '../../../../test/support/postgres';
 
-/** A small event, told apart from the others by its number. */
+/** Builds a small event, which tests tell from the others by its number. */
 export const prefetchDue = (n, key = 'one') =>
   envelope('prefetch.due', key, { channelId: 1, breakId: n, sessionIds: [], viewersPerSecond: 1, mayRetry: false });
 export const windowOpened = (n) => envelope('window.opened', 'one', { channelId: 1, breakId: n });
@@ -22,7 +22,7 @@ const numbersOf = (events) => events.map(({ data }) => data.breakId);
 export const range = (length, from = 0) => Array.from({ length }, (_, index) => from + index);
 export const sorted = (numbers) => [...numbers].sort((a, b) => a - b);
 
-/** Long enough for a group to rebalance. */
+/** Retries a check for long enough that a group can rebalance. */
 export const eventually = (check) => wait.eventually(check, 40_000);
 
 export function gate() {
@@ -31,7 +31,7 @@ export function gate() {
   return { open, passed };
 }
 
-/** A handler that notes what it was given (`started`) and what it finished (`done`). */
+/** Builds a handler that records what it was given (`started`) and what it finished (`done`). */
 export function handler(options = {}, work = async (_numbers) => undefined) {
   const { topic = 'prefetch.due', ...rest } = options;
   const spy = { started: [], done: [], batches: [], events: [], controller: undefined };
@@ -56,7 +56,7 @@ export async function metric(name, labels = {}) {
   return values.find((each) => Object.entries(labels).every(([key, value]) => each.labels[key] === value))?.value;
 }
 
-/** A real Nest application, wired as a host wires it. */
+/** Starts a real Nest application, wired as the host wires it. */
 async function startReplica({ databaseUrl, kafka, nestLogger = false }, handlers) {
   const config = new Config({ ...readSettings({}), kafka }, { databaseUrl, services: [] });
   @Module({
@@ -100,7 +100,7 @@ export function useBus({ overKafka, brokers = testKafkaBrokers }) {
       harness.defer(replica.close);
       return replica;
     },
-    /** A plain client, standing for an operator's tool or another team's producer. */
+    /** Connects a plain client, which stands for an operator's tool or another team's producer. */
     async client(kind, options) {
       const kafka = new Kafka({ brokers: brokers(), logLevel: logLevel.NOTHING, connectionTimeout: 10_000 });
       const client = kafka[kind]({ createPartitioner: Partitioners.DefaultPartitioner, ...options });

@@ -72,7 +72,10 @@ describeWithKafka('the bus over Kafka', () => {
     await admin.deleteTopicRecords({ topic, partitions: await admin.fetchTopicOffsets(topic) });
     await bus.publish([prefetchDue(2)]);
 
-    await eventually(async () => expect([main.done, await health()]).toEqual([[2], 'ok']));
+    await eventually(async () => {
+      expect(main.done).toEqual([2]);
+      expect(await health()).toBe('ok');
+    });
   });
 
   it('stays in its group while a handler outlasts the session and the backlog is full', async () => {
@@ -86,7 +89,8 @@ describeWithKafka('the bus over Kafka', () => {
     await bus.publish(range(8_000).map((n) => prefetchDue(n)));
     await sleep(harness.kafka.sessionTimeoutMs + 1_000);
     await eventually(async () => expect(await metric('consumer_lag', labels)).toBe(8_000));
-    expect([await members(), await health()]).toEqual([[member], 'ok']);
+    expect(await members()).toEqual([member]);
+    expect(await health()).toBe('ok');
     open();
 
     await eventually(async () => expect(await metric('consumer_lag', labels)).toBe(0));
@@ -103,7 +107,10 @@ describeWithKafka('the bus over Kafka', () => {
     await bus.publish(range(43).map((n) => prefetchDue(n)));
     await eventually(() => expect(main.started).toHaveLength(43));
     await bus.publish([prefetchDue(43), prefetchDue(44)]);
-    await eventually(async () => expect([main.done.length, await committed()]).toEqual([44, '42']));
+    await eventually(async () => {
+      expect(main.done.length).toBe(44);
+      expect(await committed()).toBe('42');
+    });
     await sleep(500);
     expect(await committed()).toBe('42');
     open();
@@ -166,16 +173,22 @@ describeWithKafka('the bus over Kafka', () => {
     const onlyNew = handler({ topic: 'window.opened' });
     const old = await harness.start([oldShared, oldCache]);
     await old.bus.publish([prefetchDue(0)]);
-    await eventually(async () => expect([oldShared.done, await metric('consumer_lag', labels)]).toEqual([[0], 0]));
+    await eventually(async () => {
+      expect(oldShared.done).toEqual([0]);
+      expect(await metric('consumer_lag', labels)).toBe(0);
+    });
 
     await harness.start([newShared, newCache, onlyNew]);
     await old.bus.publish([...range(20, 1).map((n) => prefetchDue(n, `key-${n}`)), windowOpened(1)]);
 
     await eventually(() => {
       expect(sorted([...oldShared.done, ...newShared.done])).toEqual(range(21));
-      expect([sorted(oldCache.done), sorted(newCache.done), onlyNew.done]).toEqual([range(21), range(20, 1), [1]]);
+      expect(sorted(oldCache.done)).toEqual(range(21));
+      expect(sorted(newCache.done)).toEqual(range(20, 1));
+      expect(onlyNew.done).toEqual([1]);
     });
-    expect([oldShared.done.length > 1, newShared.done.length > 0]).toEqual([true, true]);
+    expect(oldShared.done.length).toBeGreaterThan(1);
+    expect(newShared.done.length).toBeGreaterThan(0);
   });
 
   it('does not repeat a running batch on a partition that it keeps through a rebalance', async () => {
@@ -195,7 +208,7 @@ describeWithKafka('the bus over Kafka', () => {
     expect(new Set(first.started).size).toBe(first.started.length);
   });
 
-  it('handles a notice while 20,000 events wait, and takes those in few requests and batches', async () => {
+  it('handles an urgent event while 20,000 events wait, and takes those in few requests and batches', async () => {
     const { open, passed } = gate();
     const bulk = handler({}, () => passed);
     const urgent = handler({ topic: 'window.opened' });

@@ -25,7 +25,8 @@ describe('the outbox', () => {
       expect(await change(3, '(3)')).toBe(3);
       await close();
 
-      expect([main.done, seen]).toEqual([[3], [{ n: 3 }]]);
+      expect(main.done).toEqual([3]);
+      expect(seen).toEqual([{ n: 3 }]);
     });
   });
 
@@ -50,7 +51,9 @@ describe('the outbox', () => {
     await outbox.transaction(async (_, emit) => [prefetchDue(1), windowOpened(2)].forEach(emit));
     await outbox.sqlTransaction(async (_, emit) => emit(prefetchDue(3)));
     await eventually(async () => {
-      expect([slow.done, windows.done, await database.outboxEvent.count()]).toEqual([[3], [2], 1]);
+      expect(slow.done).toEqual([3]);
+      expect(windows.done).toEqual([2]);
+      expect(await database.outboxEvent.count()).toBe(1);
     });
     const firstLeaseEnd = await leaseEnd();
     await eventually(async () => expect(await leaseEnd()).toBeGreaterThan(firstLeaseEnd));
@@ -95,6 +98,9 @@ describe('the outbox', () => {
 
     const { database } = await harness.start([main]);
 
-    await eventually(async () => expect([sorted(main.done), await database.outboxEvent.count()]).toEqual([[1, 2], 0]));
+    await eventually(async () => {
+      expect(sorted(main.done)).toEqual([1, 2]);
+      expect(await database.outboxEvent.count()).toBe(0);
+    });
   });
 });

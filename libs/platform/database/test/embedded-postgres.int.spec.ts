@@ -76,14 +76,16 @@ describe('the embedded PostgreSQL', () => {
     expect(await notesAt((await start()).url)).toContain('drained');
   });
 
-  it('is private, durable and Unicode-aware, and opens no folder', async () => {
+  it("is private, durable and Unicode-aware, and loosens no folder's permissions", async () => {
     const { url } = await start();
     const [settings] = await connect(url).query(
       `SELECT current_setting('listen_addresses') AS listen, current_setting('fsync') AS fsync,
               current_setting('synchronous_commit') AS commit, upper('é') AS upper`,
     );
     expect(settings).toEqual({ listen: '127.0.0.1', fsync: 'on', commit: 'on', upper: 'É' });
-    expect([parent, dataDir, join(dataDir, 'postgres/password')].map(modeOf)).toEqual([0o700, 0o700, 0o600]);
+    expect(modeOf(parent)).toBe(0o700);
+    expect(modeOf(dataDir)).toBe(0o700);
+    expect(modeOf(join(dataDir, 'postgres/password'))).toBe(0o600);
     const guess = Object.assign(new URL(url), { password: 'guess' });
     await expect(connect(guess.href).query('SELECT 1')).rejects.toThrow('password authentication failed');
   });

@@ -27,7 +27,8 @@ it('fails running, queued and new work as transient while the server is frozen, 
     database.query('SELECT'),
   ];
   for (const error of [...(await Promise.all(waiting.map(failureOf))), await failureOf(database.query('SELECT'))]) {
-    expect([error.message, isTransient(error)]).toEqual(['The database has stopped answering', true]);
+    expect(error.message).toBe('The database has stopped answering');
+    expect(isTransient(error)).toBe(true);
   }
   expect(isTransient(await failureOf(database.$queryRaw`SELECT 1`))).toBe(true);
   expect(isTransient(await failureOf(database.transaction((sql) => sql.query('SELECT'))))).toBe(true);

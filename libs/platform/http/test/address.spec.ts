@@ -10,7 +10,7 @@ it.each([
   expect(others.map(toSubscriberKey)).toEqual(others.map(() => toSubscriberKey(address)));
 });
 
-it('tells subscribers apart, and exempts only this machine', () => {
+it('tells subscribers apart, and exempts only loopback', () => {
   const addresses = [
     '2001:db8:0:1::1',
     '2001:db8:0:2::1',
@@ -19,20 +19,25 @@ it('tells subscribers apart, and exempts only this machine', () => {
     '64:ff9b::192.0.2.3',
   ];
   expect(new Set(addresses.map(toSubscriberKey)).size).toBe(addresses.length);
-  expect(['127.0.0.1', '::1', '::ffff:127.0.0.9'].map(toSubscriberKey)).toEqual([undefined, undefined, undefined]);
+  expect(['127.0.0.1', '::1', '::ffff:127.0.0.9'].filter((each) => toSubscriberKey(each) !== undefined)).toEqual([]);
 });
 
-it('finds an address in a list, in any spelling', () => {
-  const list = ['192.0.2.0/28', '198.51.100.7', '2001:db8::/48'];
-  const addresses = ['::ffff:192.0.2.15', '192.0.2.16', '198.51.100.7:80', '2001:db8:0:9::1', '2001:db8:1::1', 'junk'];
-  expect(addresses.map((address) => isAmong(address, list))).toEqual([true, false, true, true, false, false]);
+it.each([
+  { address: '::ffff:192.0.2.15', isListed: true },
+  { address: '192.0.2.16', isListed: false },
+  { address: '198.51.100.7:80', isListed: true },
+  { address: '2001:db8:0:9::1', isListed: true },
+  { address: '2001:db8:1::1', isListed: false },
+  { address: 'junk', isListed: false },
+])('says whether $address is in a list of addresses and ranges: $isListed', ({ address, isListed }) => {
+  expect(isAmong(address, ['192.0.2.0/28', '198.51.100.7', '2001:db8::/48'])).toBe(isListed);
 });
 
 describe('the limit on new sessions', () => {
   beforeEach(() => jest.useFakeTimers());
   afterEach(() => jest.useRealTimers());
 
-  function admitted(limit, stored = {}) {
+  function countAccepted(limit, stored = {}) {
     for (let count = 0; count < 1_000; count++) {
       try {
         limit.charge({ ip: '192.0.2.1' }, undefined, stored);
@@ -45,15 +50,15 @@ describe('the limit on new sessions', () => {
 
   it("lets in a minute's worth at once, then a steady rate, and saves up no more than a minute", () => {
     const limit = new SessionLimit({ addressSessionLimit: 120 });
-    expect(admitted(limit)).toBe(120);
+    expect(countAccepted(limit)).toBe(120);
     jest.advanceTimersByTime(5_000);
-    expect(admitted(limit)).toBe(10);
+    expect(countAccepted(limit)).toBe(10);
     jest.advanceTimersByTime(3_600_000);
-    expect(admitted(limit)).toBe(120);
+    expect(countAccepted(limit)).toBe(120);
   });
 
   it('counts a session once for each 4 KiB, and is off at 0', () => {
-    expect(admitted(new SessionLimit({ addressSessionLimit: 140 }), { params: 'x'.repeat(56_000) })).toBe(10);
-    expect(admitted(new SessionLimit({ addressSessionLimit: 0 }))).toBe(Infinity);
+    expect(countAccepted(new SessionLimit({ addressSessionLimit: 140 }), { params: 'x'.repeat(56_000) })).toBe(10);
+    expect(countAccepted(new SessionLimit({ addressSessionLimit: 0 }))).toBe(Infinity);
   });
 });

@@ -15,7 +15,7 @@ afterAll(async () => {
   await breakwater.stop();
 });
 
-it('refuses newcomers while their work piles up, serves the rest, says so, and recovers', async () => {
+it('sheds new sessions and decisions while work piles up, serves stored pods, reports it, and recovers', async () => {
   const channel = await TestChannel.create(breakwater);
   const [decided, undecided] = await channel.openSessions(2);
   await channel.announce('later', 3_600_000);
@@ -32,10 +32,12 @@ it('refuses newcomers while their work piles up, serves the rest, says so, and r
     expect(answer.status).toBe(503);
     return answer;
   }, 20_000);
-  expect([refusal.json.error.status, refusal.headers.get('retry-after')]).toEqual(['UNAVAILABLE', '1']);
+  expect(refusal.json.error.status).toBe('UNAVAILABLE');
+  expect(refusal.headers.get('retry-after')).toBe('1');
   // The first refusal may have been for a passing lag. This makes the waiting jobs overdue.
   await sleep(1_200);
-  expect([await degradedFor(decided), await degradedFor(undecided)]).toEqual([null, 'overload']);
+  expect(await degradedFor(decided)).toBeNull();
+  expect(await degradedFor(undecided)).toBe('overload');
   expect((await breakwater.request('GET', '/readyz')).json).toMatchObject({ ready: true, overloaded: true });
   const other = await TestChannel.create(breakwater);
   await other.announce('next', 3_600_000);
@@ -43,6 +45,7 @@ it('refuses newcomers while their work piles up, serves the rest, says so, and r
 
   await database.query('COMMIT');
   expect((await Promise.all(waiting)).filter(({ status }) => status === 201).length).toBeGreaterThanOrEqual(300);
-  expect([(await open()).status, await degradedFor(undecided)]).toEqual([201, null]);
+  expect((await open()).status).toBe(201);
+  expect(await degradedFor(undecided)).toBeNull();
   await eventually(async () => expect((await breakwater.ok('GET', '/readyz')).overloaded).toBe(false));
 });

@@ -2,7 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { EventLoopQueue, OverloadedError } from '#basics/concurrency';
 import { Overload } from '../src/overload';
 
-let overload, finish, finished;
+let overload: Overload;
+let finish, finished;
 beforeEach(() => {
   jest.useFakeTimers();
   overload = new Overload();
@@ -24,19 +25,20 @@ function blockEventLoop(ms) {
   jest.advanceTimersByTime(20);
 }
 
-it('lets in any amount of work that keeps to its time', () => {
+it('accepts any amount of work that finishes on time', () => {
   start(5_000, 2_000);
   jest.advanceTimersByTime(1_900);
-  expect([overload.refusal(), overload.isShedding]).toEqual([undefined, false]);
+  expect(overload.refusal()).toBeUndefined();
+  expect(overload.isShedding).toBe(false);
 });
 
-it('lets in a little work however far behind the process is', () => {
+it('accepts a little work however far behind the process is', () => {
   start(299, 10);
   blockEventLoop(5_000);
   expect(overload.refusal()).toBeUndefined();
 });
 
-it('lets in far less while players have long been queueing', () => {
+it('accepts far less work once players have been queueing for a second', () => {
   for (let count = 0; count < 100; count++) overload.queuePlayer(() => undefined);
   const now = performance.now();
   jest.spyOn(performance, 'now').mockReturnValue(now + 201);
@@ -72,12 +74,13 @@ it('frees the room of work that fails, and reports shedding for a little longer'
   expect(overload.refusal()).toBeDefined();
   finish(Promise.reject(new Error('failed')));
   await Promise.allSettled(jobs);
-  expect([overload.refusal(), overload.isShedding]).toEqual([undefined, true]);
+  expect(overload.refusal()).toBeUndefined();
+  expect(overload.isShedding).toBe(true);
   jest.advanceTimersByTime(3_000);
   expect(overload.isShedding).toBe(false);
 });
 
-describe('work that gives way', () => {
+describe('work that yields to players', () => {
   beforeEach(() => jest.useRealTimers());
   const queueFor = (waitMs) => jest.spyOn(EventLoopQueue.prototype, 'waitMs', 'get').mockReturnValue(waitMs);
 
@@ -89,7 +92,7 @@ describe('work that gives way', () => {
     expect(await waiting).toBe('went');
   });
 
-  it('goes ahead in the end, though they still queue', async () => {
+  it('goes ahead after its longest wait, even if players still queue', async () => {
     queueFor(500);
     await expect(overload.giveWay(60)).resolves.toBeUndefined();
   });

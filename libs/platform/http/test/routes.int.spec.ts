@@ -62,7 +62,7 @@ it('allows other origins on player routes alone', async () => {
   expect(await allowed('GET', channel.path)).toBeNull();
 });
 
-it("limits each viewer's address, as a trusted proxy states it, and no other", async () => {
+it("rate-limits each viewer's address separately, as a trusted proxy states it", async () => {
   const from = (address) => breakwater.request('GET', '/healthz', { headers: { 'x-forwarded-for': address } });
   const flood = await Promise.all(Array.from({ length: 100 }, () => from('198.51.100.1')));
   expect(flood.find(({ status }) => status === 429).headers.get('retry-after')).toBe('1');
@@ -83,9 +83,9 @@ describe('a flood', () => {
 
   it.each([
     ['one IPv6 /64', '/healthz', (n) => `2001:db8:0:1::${n}`, 200],
-    ['one IPv6 /64, on the express lane', '/t/forged/start', (n) => `2001:db8:0:2:${n}::1`, 403],
+    ['one IPv6 /64, on the fast path', '/t/forged/start', (n) => `2001:db8:0:2:${n}::1`, 403],
     ['one address with changing ports', '/healthz', (n) => `198.51.100.3:${40_000 + n}`, 200],
-    ['forged notices', '/openrtb2/bill?sale=forged', () => '198.51.100.4', 403],
+    ['forged billing notices', '/openrtb2/bill?sale=forged', () => '198.51.100.4', 403],
   ])('from %s is limited', async (_name, path, from, usual) => {
     expect(await statusesOf((n) => send('GET', path, from(n)))).toEqual([usual, 429]);
   });
@@ -99,7 +99,8 @@ describe('a flood', () => {
       statusesOf((n) => auction(`bw_guess_${n}`)),
       statusesOf(() => auction(key)),
     ]);
-    expect([wrong, right]).toEqual([[401, 429], [400]]);
+    expect(wrong).toEqual([401, 429]);
+    expect(right).toEqual([400]);
   });
 });
 
@@ -108,7 +109,7 @@ it('takes a key as the password of Basic authentication', async () => {
   expect((await breakwater.request('GET', channel.path, { headers: { authorization } })).status).toBe(200);
 });
 
-it('limits each key, and no other', async () => {
+it('rate-limits each key separately', async () => {
   const { key } = await breakwater.ok('POST', '/v1/networks/net/keys', { role: 'reader' });
   await breakwater.processOf('breaks').kill();
   await breakwater.processOf('breaks').start({ BREAKWATER_KEY_RATE_LIMIT: '5' });

@@ -70,7 +70,8 @@ describe('CallQueue', () => {
     [1, 2, 3].forEach(() => startQueue());
     await expectOutcomes(2_000);
     expect(new Set((await outcomes()).map(({ tag, reason }) => reason === 'delivered' && tag)).size).toBe(2_000);
-    expect([tracker.calls().length, new Set(tracker.calls().map(({ url }) => url)).size]).toEqual([2_000, 2_000]);
+    expect(tracker.calls()).toHaveLength(2_000);
+    expect(new Set(tracker.calls().map(({ url }) => url)).size).toBe(2_000);
     expect(await database.trackingCall.count()).toBe(0);
   });
 
@@ -124,7 +125,8 @@ describe('CallQueue', () => {
     await enqueue(callsTo(healthy, 300));
     startQueue({ firstRetryMs: 60_000 });
     await expectOutcomes(300);
-    expect([healthy.calls().length, hanging.calls().length]).toEqual([300, 8]);
+    expect(healthy.calls()).toHaveLength(300);
+    expect(hanging.calls()).toHaveLength(8);
     expect(refusing.calls().length).toBeLessThanOrEqual(12);
   });
 
@@ -172,7 +174,8 @@ describe('CallQueue', () => {
     expect((await database.trackingCall.findFirst()).dueAt - Date.now()).toBeGreaterThan(60_000);
     await database.query('UPDATE tracking_calls SET due_at = now(), expires_at = now()');
     await expectOutcomes(1);
-    expect([(await outcomes())[0].reason, tracker.calls().length]).toEqual(['http_429', 1]);
+    expect((await outcomes())[0].reason).toBe('http_429');
+    expect(tracker.calls()).toHaveLength(1);
   });
 
   it('repeats neither call nor count when recording fails at first', async () => {
@@ -184,7 +187,8 @@ describe('CallQueue', () => {
     };
     await startQueue({ onOutcomes }).enqueue(callsTo(tracker, 20));
     await expectOutcomes(20);
-    expect([tracker.calls().length, failures < 0]).toEqual([20, true]);
+    expect(tracker.calls()).toHaveLength(20);
+    expect(failures).toBeLessThan(0);
   });
 
   it('renews the lease of a slow call', async () => {

@@ -21,7 +21,9 @@ describe('CircuitBreaker', () => {
   it('lets one probe through after the pause, and closes if it works', () => {
     failTimes(3);
     now = 100;
-    expect([breaker.state, breaker.allow(), breaker.allow()]).toEqual(['half-open', true, false]);
+    expect(breaker.state).toBe('half-open');
+    expect(breaker.allow()).toBe(true);
+    expect(breaker.allow()).toBe(false);
     breaker.recordSuccess();
     failTimes(2);
     expect(breaker.state).toBe('closed');
@@ -38,7 +40,7 @@ describe('CircuitBreaker', () => {
     expect(probes).toEqual([100, 300, 600, 900]);
   });
 
-  it('ignores stragglers during the pause', () => {
+  it('ignores calls that end during the pause', () => {
     failTimes(50);
     breaker.recordSuccess();
     expect(breaker.allow()).toBe(false);

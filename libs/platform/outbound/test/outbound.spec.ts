@@ -90,7 +90,8 @@ describe('a request', () => {
     const outbound = client();
     await call(url, {}, outbound);
     const { status, code } = await call(url, { repeatable }, outbound).catch((error) => error);
-    expect([status ?? code, calls().length]).toEqual([result, sent]);
+    expect(status ?? code).toEqual(result);
+    expect(calls().length).toEqual(sent);
   });
 
   it('reports a name that does not resolve', async () => {
@@ -116,7 +117,8 @@ describe('a request', () => {
     await eventually(() => expect(held.length).toBe(16));
     held.forEach(ok);
     await Promise.all(first);
-    expect([sockets.size, calls().length]).toEqual([16, 17]);
+    expect(sockets.size).toBe(16);
+    expect(calls()).toHaveLength(17);
   });
 });
 
@@ -235,14 +237,16 @@ describe('the guard', () => {
     const resolve = jest.fn(toLoopback);
     const outbound = client([], resolve);
     await Promise.all([1, 2, 3].map(() => call(`http://ads.test:${port}/`, {}, outbound)));
-    expect([sockets.size, resolve.mock.calls.length]).toEqual([3, 1]);
+    expect(sockets.size).toBe(3);
+    expect(resolve.mock.calls).toHaveLength(1);
   });
 
   it.each(['operator', 'third-party'])('checks where a redirect from an %s URL leads', async (trust) => {
     const inner = await partner(ok);
     const outer = await partner(redirect(inner.url));
     await expectCode(call(outer.url, { trust }, client([outer.host])), 'REFUSED_ADDRESS');
-    expect([outer.calls().length, inner.sockets.size]).toEqual([1, 0]);
+    expect(outer.calls()).toHaveLength(1);
+    expect(inner.sockets.size).toBe(0);
   });
 });
 
@@ -327,7 +331,8 @@ describe('a download', () => {
         ({ code }) => code,
       ),
     ).toBe(result);
-    expect([readdirSync(folder), readFileSync(file, 'utf8')]).toEqual([['ad.mp4'], 'old']);
+    expect(readdirSync(folder)).toEqual(['ad.mp4']);
+    expect(readFileSync(file, 'utf8')).toBe('old');
   });
 
   it('reports a file that cannot be written', async () => {

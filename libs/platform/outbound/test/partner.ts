@@ -1,6 +1,6 @@
 import { startPartner } from '../../../../test/support/loopback';
 
-/** A partner that leaves every answer, or the lack of one, to `answer`. */
+/** Starts a partner that leaves every response, or the lack of one, to `answer`. */
 export async function partnerThat(answer) {
   const partner = await startPartner();
   partner.on('/', (call, response) => {
