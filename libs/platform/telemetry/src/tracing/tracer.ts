@@ -32,14 +32,3 @@ export interface TracingOptions {
   /** Trace ids are derived from this secret, so it must be the same in every process of an installation. */
   secret: string;
 }
-
-let started: Tracer | undefined;
-
-/** Returns the tracer, or undefined if tracing is off. Call it once during set-up, so that it costs nothing later. */
-export const tracer = (): Tracer | undefined => started;
-
-/** Turns tracing on. OpenTelemetry is loaded only here, so a process without tracing never loads it. */
-export async function startTracing(options: TracingOptions): Promise<void> {
-  const { BreakTracer } = await import('./break-tracer.js');
-  started = new BreakTracer(options);
-}
