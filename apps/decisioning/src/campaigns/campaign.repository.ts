@@ -31,7 +31,9 @@ export class CampaignRepository {
     return (await client.campaign.findUnique({ where: { network_id: name } })) ?? undefined;
   }
 
-  /** Runs `work` under a lock on the network's campaigns, so that no edit is lost and their number stays in its limit. */
+  /**
+   * Runs `work` under a lock on the network's campaigns, so that no edit is lost and their number stays in its limit.
+   */
   transaction<Result>(network: string, work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
     return this.database.transaction(async (transaction) => {
       await transaction.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))::text', [

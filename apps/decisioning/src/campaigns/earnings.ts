@@ -3,7 +3,9 @@ import { z } from 'zod';
 /** ISO 4217's code for an amount in no known currency. */
 const NO_CURRENCY = 'XXX';
 
-/** A campaign's money in one currency. A campaign stores a list of these, in the order in which it first earned them. */
+/**
+ * A campaign's money in one currency. A campaign stores a list of these, in the order in which it first earned them.
+ */
 export interface Earning {
   currency: string;
   revenueMicros: number;

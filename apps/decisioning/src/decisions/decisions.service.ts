@@ -152,7 +152,9 @@ export class DecisionsService {
     return { batch, selections, decisions };
   }
 
-  /** Does what must commit with the decisions: settles their reservations, notes their expiry, and emits their event. */
+  /**
+   * Does what must commit with the decisions: settles their reservations, notes their expiry, and emits their event.
+   */
   private async completeTransaction(
     transaction: StoreTransaction,
     { batch, selections, decisions }: DecidedBatch,

@@ -67,8 +67,8 @@ export class ExpiringDecisionRepository {
   }
 
   /**
-   * Takes the viewers for whom demand should be asked again, and counts an attempt for each. It removes the rows that it
-   * finds of viewers who have been given their pod, or have no attempts left. `rowsFound` counts those too.
+   * Takes the viewers for whom demand should be asked again, and counts an attempt for each. It removes the rows that
+   * it finds of viewers who have been given their pod, or have no attempts left. `rowsFound` counts those too.
    */
   async takeDue(
     sql: Sql,

@@ -15,7 +15,7 @@ import { ViewerDemand } from './viewer-demand';
 export class DemandService {
   constructor(
     private readonly adServers: AdServerSource,
-    private readonly auctions: BidderSource,
+    private readonly bidders: BidderSource,
     private readonly campaigns: CampaignSource,
     private readonly health: SourceHealthMonitor,
   ) {}
@@ -32,17 +32,20 @@ export class DemandService {
         viewer.recordCall({ sourceKind, sourceId: settings.id, outcome: 'rate_capped' });
       return viewers.slice(0, granted);
     };
-    const bidders = breakToFill.bidders.map((bidder) => ({
+    const bidderAllowances = breakToFill.bidders.map((bidder) => ({
       id: bidder.id,
       count: viewersWithinAllowance(bidder, 'bidder').length,
     }));
     const auctionViewers = viewers
-      .map((viewer, index) => ({ viewer, bidderIds: bidders.filter(({ count }) => index < count).map(({ id }) => id) }))
+      .map((viewer, index) => ({
+        viewer,
+        bidderIds: bidderAllowances.filter(({ count }) => index < count).map(({ id }) => id),
+      }))
       .filter(({ bidderIds }) => bidderIds.length > 0);
 
     await Promise.all([
       this.campaigns.ask(batch, viewers),
-      this.auctions.ask(batch, auctionViewers),
+      this.bidders.ask(batch, auctionViewers),
       ...breakToFill.adServers.map((server) =>
         this.adServers.ask(batch, server, viewersWithinAllowance(server, 'adServer')),
       ),

@@ -17,12 +17,12 @@ import { SliceWorker } from './slice-worker';
  * Decides a live break's pods before the break, so that the rush is answered from stored decisions.
  *
  * Each break has a plan, which is a row that one replica at a time locks. `PrefetchPacer` works through it, publishing
- * the audience as slices: `prefetch.due` events of a few viewers each. `SliceWorker` decides each slice, on any replica.
+ * the audience as slices: `prefetch.due` events of a few viewers each. `SliceWorker` decides each one, on any replica.
  *
  * Three classes hold prefetch back, and a viewer meets them in this order:
  *
- * 1. `PrefetchPacer` limits how many viewers a second are issued for a break, over all replicas. It spreads the audience
- *    over the prefetch window, at a pace that it plans from the sources' rate caps.
+ * 1. `PrefetchPacer` limits how many viewers a second are issued for a break, over all replicas. It spreads the
+ *    audience over the prefetch window, at a pace that it plans from the sources' rate caps.
  * 2. `SliceLimiter` limits the slices that one replica works on, which matters when they have piled up. It bounds the
  *    viewers in flight, spaces out a backlog, and makes slices that are past the window wait for players' requests
  *    (through `Overload.giveWay`).

@@ -51,7 +51,9 @@ export function nextInFlightLimit(
   return Math.min(MAX_VIEWERS_IN_FLIGHT, Math.max(MIN_VIEWERS_IN_FLIGHT, next));
 }
 
-/** Limits how many slices this replica works on at once, and when each starts. `PrefetchModule` lists the other limits. */
+/**
+ * Limits how many slices this replica works on at once, and when each starts. `PrefetchModule` lists the other limits.
+ */
 @Injectable()
 export class SliceLimiter {
   private readonly semaphore = new Semaphore({

@@ -68,7 +68,9 @@ export class SliceWorker {
     this.warmer.notePrefetched(liveBreak, sessionIds, closesMs);
   }
 
-  /** Decides as many viewers as the rate caps allow. The others, and those whom demand failed, are queued for a retry. */
+  /**
+   * Decides as many viewers as the rate caps allow. The others, and those whom demand failed, are queued for a retry.
+   */
   private async decideGroup(
     { breakId, viewersPerSecond, mayRetry }: Slice,
     { breakToFill, sessions }: ViewerGroup,
@@ -89,7 +91,9 @@ export class SliceWorker {
     ]);
   }
 
-  /** A renewal that has waited in a queue, or finds a rate cap used up, is dropped. The pacer issues its viewers again. */
+  /**
+   * A renewal that has waited in a queue, or finds a rate cap used up, is dropped. The pacer issues its viewers again.
+   */
   private async renewSlice(slice: Slice, issuedMs: number, liveBreak: LiveBreak, channel: Channel): Promise<void> {
     const nowMs = Date.now();
     if (nowMs > issuedMs + MAX_RENEWAL_WAIT_MS || nowMs >= (liveBreak.startMs ?? Infinity)) return;

@@ -44,7 +44,9 @@ const toGivenSlots = (decision: Decision, slots: number[]): GivenSlots => ({
   slots: slots.some((slot) => decision.slots[slot]?.sourceKind !== 'bumper') ? slots : [],
 });
 
-/** Whether a later request could be answered differently: the break's length is not known yet, or an ad expires soon. */
+/**
+ * Whether a later request could be answered differently: the break's length is not known yet, or an ad expires soon.
+ */
 const mayStillChange = (decision: Decision, { detectedDurationMs }: LiveBreak, playMs: number): boolean =>
   detectedDurationMs === undefined || goodUntilMs(decision) < playMs + decision.breakMs + REPEAT_MS;
 

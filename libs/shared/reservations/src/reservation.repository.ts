@@ -42,7 +42,9 @@ export class ReservationRepository {
     return new FrequencyHistory(exposures);
   }
 
-  /** Reserves what the goals and caps allow. Returns for each request why it was refused, or undefined if it was not. */
+  /**
+   * Reserves what the goals and caps allow. Returns for each request why it was refused, or undefined if it was not.
+   */
   reserve(batch: ReservationBatch, requests: ReservationRequest[]): Promise<(Exclusion | undefined)[]> {
     const { breakKey, airMs } = batch;
     return this.database.sqlTransaction(async (sql) => {
@@ -75,7 +77,9 @@ export class ReservationRepository {
     await sql.query(`DELETE FROM campaign_reservations WHERE state = 'released' AND ${where}`, values);
   }
 
-  /** Ends the reservations of ads that were shown. One that was already released is marked too, so that caps count it. */
+  /**
+   * Ends the reservations of ads that were shown. One that was already released is marked too, so that caps count it.
+   */
   async markShown(sql: Sql, ads: ShownAd[]): Promise<void> {
     const values = (['sessionId', 'breakKey', 'campaignKey', 'timeMs'] as const).map((field) =>
       ads.map((ad) => ad[field]),
@@ -189,7 +193,9 @@ async function insert(
   );
 }
 
-/** Releases the open reservations that match `where`, gives their places back to the goals, and returns their number. */
+/**
+ * Releases the open reservations that match `where`, gives their places back to the goals, and returns their number.
+ */
 async function release(sql: Sql, where: string, values: unknown[]): Promise<number> {
   const locked = await sql.query<{ key: number }>(
     `SELECT key FROM campaigns WHERE key IN (SELECT campaign_key FROM campaign_reservations WHERE state = 'held' AND ${where})
