@@ -28,48 +28,51 @@ describeWithFfmpeg('a break with realistic ad server answers', () => {
 });
 
 function testBreak(mode) {
-  const stage = new Stage();
+  const fixture = new Stage();
   let clip;
   beforeAll(async () => {
-    const file = join(stage.folder, 'ad.mp4');
+    const file = join(fixture.folder, 'ad.mp4');
     await Promise.all([
-      stage.start({ mode, services: ['breaks,cues', 'decisioning', 'tracking', 'delivery'] }),
+      fixture.start({ mode, services: ['breaks,cues', 'decisioning', 'tracking', 'delivery'] }),
       generateClip(new Ffmpeg(await findFfmpeg()), file, { ...VIDEO, colour: '#ff0000', durationMs: AD_MS }),
     ]);
     clip = readFileSync(file);
   });
-  afterAll(() => stage.stop());
+  afterAll(() => fixture.stop());
 
   /** Plays one break. `allowedMs` is what the ad server has for a viewer, and its media is below `mediaPath`. */
   async function play({ tagUrl, mediaPath, allowedMs }) {
-    stage.partner.on(mediaPath, () => clip);
+    fixture.partner.on(mediaPath, () => clip);
     const adServers = [{ id: 'server', url: tagUrl, cpm: 10, timeout: '10s' }];
-    const show = await stage.show({ warm: false, settings: { adServers, prefetch: { lead: '2s', margin: '0s' } } });
-    const { channel } = show;
+    const broadcast = await fixture.show({
+      warm: false,
+      settings: { adServers, prefetch: { lead: '2s', margin: '0s' } },
+    });
+    const { channel } = broadcast;
     const numbers = Array.from({ length: VIEWERS }, (_, index) => index + 1);
-    const viewers = await Promise.all(numbers.map((viewer) => show.open({ params: { viewer } })));
+    const viewers = await Promise.all(numbers.map((viewer) => broadcast.open({ params: { viewer } })));
     const announcement = { expectedDuration: `${BREAK_SECONDS}s`, matchParams: { scte35EventId: 7 } };
     await channel.announce('half-time', 2_000, announcement);
     await channel.untilDecided('half-time', VIEWERS, 90_000);
-    show.files = 2;
-    expect((await show.packaged()).map(({ state }) => state)).toEqual(['ready', 'ready']);
+    broadcast.files = 2;
+    expect((await broadcast.packaged()).map(({ state }) => state)).toEqual(['ready', 'ready']);
 
-    show.edge = Math.ceil((Date.now() - show.zeroMs) / 1000);
+    broadcast.edge = Math.ceil((Date.now() - broadcast.zeroMs) / 1000);
     const playlists = await Promise.all(
-      viewers.slice(0, STITCHED).map(async ({ manifestUrl }) => (await show.renditions(manifestUrl))[0]),
+      viewers.slice(0, STITCHED).map(async ({ manifestUrl }) => (await broadcast.renditions(manifestUrl))[0]),
     );
-    const reload = () => Promise.all(playlists.map((url) => show.atEdge(url)));
+    const reload = () => Promise.all(playlists.map((url) => broadcast.atEdge(url)));
     await reload();
-    const first = show.edge + 1;
-    await channel.cue(cueOf(BREAK_SECONDS, 7), { startTime: show.dateOf(first) });
+    const first = broadcast.edge + 1;
+    await channel.cue(cueOf(BREAK_SECONDS, 7), { startTime: broadcast.dateOf(first) });
     await channel.untilState('half-time', 'COMPLETE');
     const pods = await Promise.all(
       viewers.slice(STITCHED).map(({ sessionId }) => channel.vast(sessionId, 'half-time')),
     );
-    show.mark(first, BREAK_SECONDS);
-    show.edge = first + 1;
+    broadcast.mark(first, BREAK_SECONDS);
+    broadcast.edge = first + 1;
     await reload();
-    show.edge = first + BREAK_SECONDS + 2;
+    broadcast.edge = first + BREAK_SECONDS + 2;
     const stitched = await reload();
 
     const msOf = (kind) =>
@@ -79,7 +82,7 @@ function testBreak(mode) {
     const adMs = [...msOf('ad'), ...pods.map((pod) => sum(adsIn(pod).map(durationMsOf)))];
     expect(adMs).toEqual(numbers.map(allowedMs));
     expect(new Set(adMs.slice(0, STITCHED)).size).toBeGreaterThan(1);
-    expect(stage.partner.calls(mediaPath)).toHaveLength(2);
+    expect(fixture.partner.calls(mediaPath)).toHaveLength(2);
     await eventually(async () =>
       expect(await channel.report('half-time')).toMatchObject({
         decisions: { prefetched: VIEWERS, justInTime: 0 },
@@ -93,7 +96,7 @@ function testBreak(mode) {
   it("gives VAST and stitched viewers the simulator's ads, fetches each once, and reports what they held", async () => {
     const creatives = [CREATIVES.fizz, CREATIVES.airways].map((creative) => ({ ...creative, durationMs: AD_MS }));
     const adServer = { id: 'server', creatives, capacity: 1e6, latencyMs: 0, failureRate: 0 };
-    const demand = await Demand.start({ kind: 'field', adServer, bidders: [], mediaUrl: `${stage.partner.url}/cdn` });
+    const demand = await Demand.start({ kind: 'field', adServer, bidders: [], mediaUrl: `${fixture.partner.url}/cdn` });
     await play({
       tagUrl: demand.sources({ capped: false }).adServers[0].url,
       mediaPath: '/cdn/',
@@ -113,7 +116,7 @@ function testBreak(mode) {
       const second = ad.replace(/(<Ad id="|<Creative id="|\/videoplayback\/id\/)/g, '$&2');
       return sample
         .replace(ad, () => (viewer % 2 === 0 ? ad + second : ad))
-        .replace(/(?<!xmlns:xsi=")https?:\/\/[\w.-]+/g, `${stage.partner.url}/google`)
+        .replace(/(?<!xmlns:xsi=")https?:\/\/[\w.-]+/g, `${fixture.partner.url}/google`)
         .replace(/\b(x?ai|sigh?)=([\w-]+)/g, (_, name, value) => `${name}=${token(value.length)}`)
         .replace(/\/expire\/\d+/g, `/expire/${Math.floor(Date.now() / 1000) + 21_600 + viewer}`)
         .replace(/\/signature\/[\w.]+/g, () => `/signature/${randomBytes(40).toString('hex')}`);
@@ -121,10 +124,10 @@ function testBreak(mode) {
 
     it('gives VAST and stitched viewers its ads, fetches each once, and reports what they held', async () => {
       const hosts = new Set(answerFor(2).match(/(?<!xmlns:xsi=")https?:\/\/[^/]+/g));
-      expect([...hosts]).toEqual([stage.partner.url]);
-      stage.partner.on('/google/tag', ({ query }) => answerFor(Number(query.get('viewer'))));
+      expect([...hosts]).toEqual([fixture.partner.url]);
+      fixture.partner.on('/google/tag', ({ query }) => answerFor(Number(query.get('viewer'))));
       const pods = await play({
-        tagUrl: `${stage.partner.url}/google/tag?viewer=[player_params.viewer]`,
+        tagUrl: `${fixture.partner.url}/google/tag?viewer=[player_params.viewer]`,
         mediaPath: '/google/videoplayback/',
         allowedMs: (viewer) => (viewer % 2 === 0 ? 2 * AD_MS : AD_MS),
       });

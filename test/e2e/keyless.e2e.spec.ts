@@ -13,20 +13,20 @@ const SESSIONS_A_MINUTE = 3;
 const HMAC_KEY = 'the key of these channels';
 
 describeWithFfmpeg('routes that need no key', () => {
-  const stage = new Stage();
+  const fixture = new Stage();
   let breakwater, database, keyless;
 
   beforeAll(async () => {
     const env = { BREAKWATER_TRUSTED_PROXIES: '127.0.0.1', BREAKWATER_ADDRESS_SESSION_LIMIT: `${SESSIONS_A_MINUTE}` };
-    await stage.start({ env });
-    ({ breakwater } = stage);
+    await fixture.start({ env });
+    ({ breakwater } = fixture);
     database = new Database(breakwater.databaseUrl, 2);
     const operations = operationsOf(await breakwater.ok('GET', '/openapi.json'));
     keyless = operations.filter(({ access }) => access === 'player' || access === 'public');
   });
   afterAll(async () => {
     await database?.close();
-    await stage.stop();
+    await fixture.stop();
   });
 
   /** Calls a route with no key. The tests act as a trusted proxy, so `from` is the client's address. */
@@ -37,11 +37,11 @@ describeWithFfmpeg('routes that need no key', () => {
       headers: { ...(from && { 'x-forwarded-for': from }), ...headers },
     });
 
-  let shows = 0;
-  async function showWith(settings = {}) {
-    const customAssetKey = `keyless-${++shows}`;
-    const show = await stage.show({ warm: false, settings: { customAssetKey, hmacKey: HMAC_KEY, ...settings } });
-    const { path, assetKey } = show.channel;
+  let broadcasts = 0;
+  async function broadcastWith(settings = {}) {
+    const customAssetKey = `keyless-${++broadcasts}`;
+    const broadcast = await fixture.show({ warm: false, settings: { customAssetKey, hmacKey: HMAC_KEY, ...settings } });
+    const { path, assetKey } = broadcast.channel;
     const openers = [
       ['POST', `${path}/sessions?`],
       ['GET', `${path}/vast?`],
@@ -61,7 +61,7 @@ describeWithFfmpeg('routes that need no key', () => {
       );
       return rows.map(({ ip }) => ip);
     };
-    return Object.assign(show, { openers, token, addresses });
+    return Object.assign(broadcast, { openers, token, addresses });
   }
 
   /** Opens a session through one of the routes, stating the viewer's `ip` in the way that the route expects. */
@@ -101,20 +101,20 @@ describeWithFfmpeg('routes that need no key', () => {
 
   /** Sets up a viewer whose playlist has a break that is not yet decided. `urlOf` builds each route's URL for them. */
   async function viewerBeforeABreak() {
-    const show = await showWith({
+    const broadcast = await broadcastWith({
       schedule: { breaks: [{ id: 'pre', timeOffset: 'start' }] },
       twitter: { ownerId: '1' },
     });
-    const { sessionId, manifestUrl } = await show.open();
-    const [playlist] = await show.renditions(manifestUrl);
+    const { sessionId, manifestUrl } = await broadcast.open();
+    const [playlist] = await broadcast.renditions(manifestUrl);
     await breakwater.ok('DELETE', `/v1/sessions/${sessionId}`);
-    await show.channel.announce('later', 3_600_000);
-    show.mark(3, 4);
-    await show.advance(6);
-    const shared = `/v1/interstitials/net/${show.channel.assetKey}/${playlist.split('/').at(-1)}`;
-    const breakKey = await eventually(async () => /breaks\/(\d+)\/assets/.exec((await stage.get(shared)).text)[1]);
+    await broadcast.channel.announce('later', 3_600_000);
+    broadcast.mark(3, 4);
+    await broadcast.advance(6);
+    const shared = `/v1/interstitials/net/${broadcast.channel.assetKey}/${playlist.split('/').at(-1)}`;
+    const breakKey = await eventually(async () => /breaks\/(\d+)\/assets/.exec((await fixture.get(shared)).text)[1]);
     const values = {
-      ...{ network: 'net', assetKey: show.channel.assetKey, customAssetKey: show.settings.customAssetKey },
+      ...{ network: 'net', assetKey: broadcast.channel.assetKey, customAssetKey: broadcast.settings.customAssetKey },
       ...{ sessionId, streamId: sessionId, adBreakId: 'roll:pre', breakKey, by: 'ad_break_id', name: 'later' },
       ...{ profile: 'tiny', path: 'index.m3u8', file: playlist.split('/').at(-1) },
     };
@@ -124,7 +124,7 @@ describeWithFfmpeg('routes that need no key', () => {
       const query = path.startsWith('/linear/') ? `stream_id=${sessionId}&pd=4000&ad_break_id=later` : 'forcetav=true';
       return `${path.replace(/\{(\w+)\}/g, (_all, name) => all[name] ?? '1')}?${query}`;
     };
-    return { show, sessionId, playlist, urlOf };
+    return { broadcast, sessionId, playlist, urlOf };
   }
 
   it('are all in the table of the docs, which names no other', () => {
@@ -137,8 +137,8 @@ describeWithFfmpeg('routes that need no key', () => {
   });
 
   it('decide and record nothing for HEAD, and answer it from what is stored', async () => {
-    const { show, sessionId, playlist, urlOf } = await viewerBeforeABreak();
-    const market = new Market(breakwater, stage.partner);
+    const { broadcast, sessionId, playlist, urlOf } = await viewerBeforeABreak();
+    const market = new Market(breakwater, fixture.partner);
     await market.put({});
     await market.campaign('goal', 20, { impressionGoal: 20 });
     await market.admitSupplier();
@@ -167,12 +167,12 @@ describeWithFfmpeg('routes that need no key', () => {
     // Once this GET's event is stored, anything that the HEAD requests had written would be stored too.
     await call('GET', beaconOf(ad, 'start'));
     await eventually(async () => expect(await rowCounts()).toEqual({ ...before, raw_events: before.raw_events + 1 }));
-    expect(show.calls('/vast')).toEqual([]);
-    await show.atEdge(playlist);
-    expect(show.calls('/vast')).toHaveLength(1);
+    expect(broadcast.calls('/vast')).toEqual([]);
+    await broadcast.atEdge(playlist);
+    expect(broadcast.calls('/vast')).toHaveLength(1);
 
     expect((await call('HEAD', playlist)).headers.get('content-type')).toBe('application/vnd.apple.mpegurl');
-    const guarded = await showWith({ requireSessionToken: true });
+    const guarded = await broadcastWith({ requireSessionToken: true });
     expect((await call('HEAD', '/v1/networks/net/channels/unknown/vast')).status).toBe(404);
     expect((await call('HEAD', '/v1/sessions/unknown/vmap')).status).toBe(404);
     expect((await call('HEAD', `${guarded.channel.path}/vast`)).status).toBe(401);
@@ -218,28 +218,28 @@ describeWithFfmpeg('routes that need no key', () => {
   });
 
   it('store no session for a request that they refuse', async () => {
-    const show = await showWith();
-    const name = `net/${show.channel.assetKey}`;
+    const broadcast = await broadcastWith();
+    const name = `net/${broadcast.channel.assetKey}`;
     for (const [url, status, cause] of [
       [`/v1/master/${name}/index.m3u8?ads.ip=192.0.2.1&ads.ipv6=2001:db8::1`, 400, 'ip: is given twice'],
       [`/v1/master/${name}/index.m3u8?ads.gdpr=maybe`, 400, 'gdpr: must be'],
       [`/v1/interstitials/${name}/breaks/77/assets.json`, 404, 'no such interstitial'],
-      [`${show.channel.path}/schedule?position=soon`, 400, 'position: must be a time'],
+      [`${broadcast.channel.path}/schedule?position=soon`, 400, 'position: must be a time'],
     ]) {
       expect((await call('GET', url)).json.error).toMatchObject({
         code: status,
         message: expect.stringContaining(cause),
       });
     }
-    expect(await show.addresses()).toEqual([]);
+    expect(await broadcast.addresses()).toEqual([]);
   });
 
   it("limit each subscriber's new sessions on every route that opens one, but not a trusted caller's", async () => {
-    const show = await showWith({ trustedCallers: ['203.0.113.0/28'] });
+    const broadcast = await broadcastWith({ trustedCallers: ['203.0.113.0/28'] });
     const flood = (opener, from) =>
       Promise.all(Array.from({ length: 12 }, (_, n) => open(opener, '192.0.2.1', from(n))));
     let accepted = 0;
-    for (const [index, opener] of show.openers.entries()) {
+    for (const [index, opener] of broadcast.openers.entries()) {
       const answers = await flood(opener, (n) => `2001:db8:0:${index}::${n + 1}`);
       const refused = answers.filter(({ status }) => status === 429);
       expect({
@@ -250,14 +250,16 @@ describeWithFfmpeg('routes that need no key', () => {
       expect(refused[0].headers.get('retry-after')).toBe('1');
       accepted += 12 - refused.length;
     }
-    expect(await show.addresses()).toHaveLength(accepted);
-    expect((await flood(show.openers[0], () => '203.0.113.5')).map(({ status }) => status)).toEqual(
+    expect(await broadcast.addresses()).toHaveLength(accepted);
+    expect((await flood(broadcast.openers[0], () => '203.0.113.5')).map(({ status }) => status)).toEqual(
       Array(12).fill(201),
     );
   });
 
   it('count each roll that is decided against that limit, and no repeat of one', async () => {
-    const { channel } = await showWith({ schedule: { breaks: [{ id: 'm', startTimeMs: 60_000, repeatAfter: '1m' }] } });
+    const { channel } = await broadcastWith({
+      schedule: { breaks: [{ id: 'm', startTimeMs: 60_000, repeatAfter: '1m' }] },
+    });
     const session = await channel.openSession();
     const ask = async (n) =>
       (await call('GET', `/v1/sessions/${session}/breaks/roll:m:${n}/vast`, { from: '192.0.2.50' })).status;
@@ -268,7 +270,7 @@ describeWithFfmpeg('routes that need no key', () => {
 
   it('believe a stated address from anyone, until the channel lists its trusted callers', async () => {
     const [unset, listed, strangers] = await Promise.all(
-      [{}, { trustedCallers: ['203.0.113.9'] }, { trustedCallers: [] }].map(showWith),
+      [{}, { trustedCallers: ['203.0.113.9'] }, { trustedCallers: [] }].map(broadcastWith),
     );
     const callers = strangers.openers.map((_, index) => `198.51.100.${index + 1}`);
     for (const [index, from] of callers.entries()) {
@@ -277,31 +279,32 @@ describeWithFfmpeg('routes that need no key', () => {
       const { json } = await open(strangers.openers[index], '192.0.2.7', from);
       if (json?.session_update_url) await call('POST', json.session_update_url, { from, body: 'ip=192.0.2.8' });
     }
-    for (const show of [unset, listed]) expect(await show.addresses()).toEqual(callers.map(() => '192.0.2.7'));
+    for (const broadcast of [unset, listed])
+      expect(await broadcast.addresses()).toEqual(callers.map(() => '192.0.2.7'));
     expect((await strangers.addresses()).sort()).toEqual(callers);
   });
 
   it("give one session and one tag's pod for a token that is tied to a viewer, however it is replayed", async () => {
-    const show = await showWith({ sessionTokenScope: 'viewer' });
-    const [, tag] = show.openers;
+    const broadcast = await broadcastWith({ sessionTokenScope: 'viewer' });
+    const [, tag] = broadcast.openers;
     const replay = (opener, n, viewer = 'one') =>
-      open(opener, `192.0.2.${n}`, undefined, `&auth-token=${show.token({ viewer })}`);
+      open(opener, `192.0.2.${n}`, undefined, `&auth-token=${broadcast.token({ viewer })}`);
     const pods = await Promise.all(Array.from({ length: 40 }, (_, n) => replay(tag, n)));
     pods.push(await replay(tag, 41));
     expect(titlesIn(pods[0].text)).toEqual(['red', 'blue']);
     expect(new Set(pods.map(({ text }) => beaconOf(adsIn(text)[0], 'impression'))).size).toBe(1);
-    for (const opener of show.openers) expect((await replay(opener, 42)).status).toBeLessThan(300);
-    expect(show.calls('/vast')).toHaveLength(1);
-    expect(await show.addresses()).toHaveLength(1);
+    for (const opener of broadcast.openers) expect((await replay(opener, 42)).status).toBeLessThan(300);
+    expect(broadcast.calls('/vast')).toHaveLength(1);
+    expect(await broadcast.addresses()).toHaveLength(1);
 
     await replay(tag, 43, 'two');
-    expect(await show.addresses()).toHaveLength(2);
+    expect(await broadcast.addresses()).toHaveLength(2);
     const untied = await replay(tag, 44, '');
     expect(untied.json.error).toMatchObject({ code: 401, message: expect.stringContaining('a viewer field') });
   });
 
   it('do not let requests that a bidder refuses for their size back it off for other viewers', async () => {
-    const market = new Market(breakwater, stage.partner);
+    const market = new Market(breakwater, fixture.partner);
     await market.put({ bidders: [market.bidder('strict', [])] });
     market.on('bid/strict', ({ body }, response) => response.writeHead(body.length > 4_000 ? 413 : 204).end());
     for (let n = 0; n < 25; n++) await call('GET', `${market.channel}/vast?givn=${'n'.repeat(8_000)}`);
@@ -310,7 +313,7 @@ describeWithFfmpeg('routes that need no key', () => {
   });
 
   it("reserve a place in a campaign's goal for little longer than its ad, however much time or notice is asked for", async () => {
-    const market = new Market(breakwater, stage.partner);
+    const market = new Market(breakwater, fixture.partner);
     await market.put({});
     await market.campaign('held', 20, { impressionGoal: 20 });
     await eventually(async () =>
