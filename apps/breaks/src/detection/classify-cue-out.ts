@@ -43,19 +43,13 @@ function expectsResentCue(each: Break, cue: MatchableCue, { target }: Repeat, re
 /** Whether the cue marks a part of a running break. Ads lie within a placement opportunity, and that within a break. */
 function liesInside(target: StartedBreak, cue: MatchableCue): boolean {
   const [outer] = target.cues;
-  const leftMs = target.endMs - target.startMs - offsetInto(target, cue);
-  if (
-    !outer ||
-    segmentationTypeOf(cue) === undefined ||
-    segmentationTypeOf(cue) === segmentationTypeOf(outer) ||
-    startsOneAd(outer)
-  )
-    return false;
-  if (offsetInto(target, cue) < -SPLICE_TOLERANCE_MS || leftMs <= SPLICE_TOLERANCE_MS) return false;
-  return (
-    startsOneAd(cue) ||
-    (segmentationTypeOf(outer) !== undefined && (cue.durationMs ?? 0) <= leftMs + SPLICE_TOLERANCE_MS)
-  );
+  if (!outer || startsOneAd(outer)) return false;
+  const [type, outerType] = [segmentationTypeOf(cue), segmentationTypeOf(outer)];
+  if (type === undefined || type === outerType) return false;
+  const offsetMs = offsetInto(target, cue);
+  const leftMs = target.endMs - target.startMs - offsetMs;
+  if (offsetMs < -SPLICE_TOLERANCE_MS || leftMs <= SPLICE_TOLERANCE_MS) return false;
+  return startsOneAd(cue) || (outerType !== undefined && (cue.durationMs ?? 0) <= leftMs + SPLICE_TOLERANCE_MS);
 }
 
 /**
@@ -72,10 +66,9 @@ function canJoin(target: StartedBreak, cue: MatchableCue, graceMs: number): bool
 function isMeantFor(other: Break, played: Break, cue: MatchableCue): boolean {
   if (hasPlayedOut(played, other.createdMs, 0)) return true;
   if (other.expectedStartMs === undefined || played.expectedStartMs === undefined) return false;
-  return (
-    Math.abs(spliceTimeMs(cue) - other.expectedStartMs) <
-    Math.min(ON_TIME_MS, Math.abs(spliceTimeMs(cue) - played.expectedStartMs))
-  );
+  const fromOtherMs = Math.abs(spliceTimeMs(cue) - other.expectedStartMs);
+  const fromPlayedMs = Math.abs(spliceTimeMs(cue) - played.expectedStartMs);
+  return fromOtherMs < Math.min(ON_TIME_MS, fromPlayedMs);
 }
 
 /**

@@ -23,7 +23,10 @@ export interface Repeat {
   target: StartedBreak;
   /** The earlier cue-out that this one repeats. */
   original: Cue;
-  /** Whether the cue has the original's place in the stream, and so cannot be meant for another break. */
+  /**
+   * Whether the cue cannot be meant for another break: it has the original's place in the stream, is its carrier's
+   * first report of the break, or comes from a playlist that was joined in the middle of it.
+   */
   certain: boolean;
 }
 
