@@ -3,6 +3,7 @@ import { Module } from '@nestjs/common';
 import { envelope } from '#domain/events';
 import { EventBus } from '#platform/bus';
 import { readSettings } from '#platform/config';
+import { Database } from '#platform/database';
 import { startHost } from '#platform/host';
 import { BreakReader, ReadModelsModule } from '#shared/read-models';
 import { ApiClient } from '../../../test/support/api-client';
@@ -10,19 +11,25 @@ import { createTestDatabase } from '../../../test/support/postgres';
 import { eventually } from '../../../test/support/wait';
 import { CuesModule } from '../../cues/src/cues.module';
 import { BreaksModule } from '../src/breaks.module';
+import { LifecycleRepository } from '../src/lifecycle/lifecycle.repository';
 import { followFeed } from './feed-client';
 import { cueOut, inSeconds, newChannel, secondsOf } from './fixtures';
 
 let api: ApiClient;
 let bus: EventBus;
 let reader: BreakReader;
+let tables: Database;
 let stop: () => Promise<void>;
 
-/** Gives the tests what another service has: the bus, and the read model of breaks. */
+/** Gives the tests what another service has: the bus, the read model of breaks and the database. */
 @Module({
   imports: [ReadModelsModule],
   providers: [
-    { provide: 'capture', inject: [EventBus, BreakReader], useFactory: (...injected) => ([bus, reader] = injected) },
+    {
+      provide: 'capture',
+      inject: [EventBus, BreakReader, Database],
+      useFactory: (...injected) => ([bus, reader, tables] = injected),
+    },
   ],
 })
 class OtherServicesModule {}
@@ -182,6 +189,16 @@ it('stops waiting for the cue of a played break when it would have expired, and 
     { origin: 'api', state: 'COMPLETE', startTime: undefined },
     { origin: 'cue', state: 'COMPLETE', startTime: expect.stringMatching(/^\d{4}-/) },
   ]);
+});
+
+it("does not keep the timer busy with a played break once the break's channel is deleted", async () => {
+  const channel = await newChannel(api);
+  await channel.announce('b');
+  await impression(channel, await findBreakId(channel, 'b'));
+  const dueTomorrow = () => new LifecycleRepository(tables).findChannelsWithDueBreaks(Date.now() + 86_400_000);
+  expect(await dueTomorrow()).toContain(channel.id);
+  await api.ok('DELETE', channel.path);
+  expect(await dueTomorrow()).not.toContain(channel.id);
 });
 
 it('is DECISIONED once its window has opened early, and never goes back', async () => {

@@ -27,10 +27,14 @@ export class LifecycleRepository {
     return row && { ...row, settings: channelSettingsSchema.parse(row.settings) };
   }
 
-  /** Returns the ids of the channels that have a break whose due time has come. */
+  /**
+   * Returns the ids of the channels that have a break whose due time has come. Deleted channels are left out: a played
+   * break keeps its due time when its channel is deleted, and nothing can clear it after that.
+   */
   async findChannelsWithDueBreaks(nowMs: number): Promise<number[]> {
     const rows = await this.database.query<{ channelId: number }>(
-      'SELECT DISTINCT channel_id AS "channelId" FROM ad_breaks WHERE due_at <= $1',
+      `SELECT DISTINCT channel_id AS "channelId" FROM ad_breaks JOIN channels ON channels.id = channel_id
+       WHERE due_at <= $1 AND channels.deleted_at IS NULL`,
       [new Date(nowMs)],
     );
     return rows.map(({ channelId }) => channelId);
