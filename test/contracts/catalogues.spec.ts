@@ -49,6 +49,17 @@ describe('the list of topics', () => {
     expect(made).not.toEqual([]);
     expect(made.filter((topic) => !TOPICS[topic].publishers.includes(service))).toEqual([]);
   });
+
+  it('is what the diagram of the architecture shows', () => {
+    const page = readFileSync(projectPath('docs/internals/architecture.md'), 'utf8');
+    const drawn = [...page.matchAll(/^ +(\w+) -\. "?(.*?)"? \.-> (\w+)$/gm)].flatMap(([, from, topics, to]) =>
+      topics.split('<br>').map((topic) => `${from} ${topic} ${to}`),
+    );
+    const listed = listedFor(...SERVICES).flatMap(({ topic, service }) =>
+      TOPICS[topic].publishers.map((publisher) => `${publisher} ${topic} ${service}`),
+    );
+    expect(new Set(drawn)).toEqual(new Set(listed));
+  });
 });
 
 describe('the list of shared tables', () => {
