@@ -108,7 +108,8 @@ const anchorsIn = (text) =>
   );
 
 it.each(pages)('$page links only to files and headings that exist', ({ page, text }) => {
-  const broken = [...text.matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].filter(([, link, anchor]) => {
+  const links = [...text.matchAll(/\](?:\(|: (?=\.))(?!https?:)([^)#\s]*)#?([^)\s]*)/g)];
+  const broken = links.filter(([, link, anchor]) => {
     const target = link ? projectPath(dirname(page), link) : projectPath(page);
     return !existsSync(target) || (anchor && !anchorsIn(readFileSync(target, 'utf8')).includes(anchor));
   });
