@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Audience, Client, type EventPlan, playRush, READY_AHEAD_MS } from '#simulator';
+import { Audience, Client, playRush, READY_AHEAD_MS, type RehearsalPlan } from '#simulator';
 import type { Benchmark, Figure } from './benchmark';
 import { startBareServer } from './support/bare-server';
 import { type MeasuredRun, measureRehearsal, parseDemandKind, prefetchFigures, steadyPlan } from './support/rehearsal';
 
 /** Plays the same rush, with the same client, against a bare `node:http` server that sends one of the same pods. */
-async function rushBareServer(plan: EventPlan, pod: string) {
+async function rushBareServer(plan: RehearsalPlan, pod: string) {
   const server = await startBareServer({ status: 200, body: pod, contentType: 'application/xml' });
   const client = new Client(`http://127.0.0.1:${server.port}`);
   const audience = new Audience(client, { network: 'bench', assetKey: 'bare' });

@@ -81,7 +81,8 @@ groups:
         expr: sum by (cause) (rate(breakwater_degraded_answers_total[1m])) > 0
         for: 30s
         labels: { severity: page }
-        annotations: { summary: 'Viewers get empty pods because of our own trouble: {{ $labels.cause }}.' }
+        annotations:
+          { summary: 'Viewers get empty pods because of an internal error or overload: {{ $labels.cause }}.' }
       - alert: BreakwaterCuesUnreadable
         expr: sum by (carrier, code) (increase(breakwater_cue_faults_total[5m])) > 0
         labels: { severity: warn }

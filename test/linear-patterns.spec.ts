@@ -1,7 +1,7 @@
 import { channelSettingsSchema } from '#domain/channels';
 import { readBidResponse } from '#formats/openrtb';
-import { assertSessionToken } from '#shared/playback';
-import { reportCsv } from '../apps/tracking/src/reports/report-csv';
+import { verifySessionToken } from '#shared/playback';
+import { writeReportCsv } from '../apps/tracking/src/reports/report-csv';
 
 // A regular expression that takes quadratic time would need hours for each of these inputs, so each test proves its
 // point by finishing.
@@ -10,7 +10,7 @@ const run = (character) => character.repeat(4_000_000);
 it('reads an Authorization header with a long run of blanks', () => {
   const settings = channelSettingsSchema.parse({ requireSessionToken: true, hmacKey: 'key' });
   const request = { headers: { authorization: `DCLKDAI token=${run(' ')}a"b` } };
-  expect(() => assertSessionToken({ settings }, request)).toThrow('auth-token must be name=value pairs');
+  expect(() => verifySessionToken({ settings }, request)).toThrow('auth-token must be name=value pairs');
 });
 
 it('refuses a bid whose price is a long run of digits that is no number', () => {
@@ -22,6 +22,6 @@ it('refuses a bid whose price is a long run of digits that is no number', () => 
 
 it("writes an advertiser's name with a long run of tabs as CSV", () => {
   const counts = { events: {}, errors: {}, demand: { outcomes: {} }, trackers: { failures: {} } };
-  const csv = reportCsv([{ advertiser: `${run('\t')}a;=1`, ...counts }], ['advertiser'], false);
+  const csv = writeReportCsv([{ advertiser: `${run('\t')}a;=1`, ...counts }], ['advertiser'], false);
   expect(csv.replaceAll('\t', '')).toContain(`"a;'=1"`);
 });

@@ -1,6 +1,6 @@
 import { strictEqual } from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Demand, demandFor, type DemandKind, readPaidMs } from '#simulator';
+import { buildDemandPlan, Demand, type DemandKind, readPaidMs } from '#simulator';
 import { type Breakwater, type BreakwaterOptions, startBreakwater } from '../../test/support/breakwater';
 import { cueOf, TestChannel } from '../../test/support/test-channel';
 import { httpRequest, runLoad } from './load';
@@ -29,7 +29,7 @@ export class ChannelFixture {
   ): Promise<Result> {
     const behaviour = { capacity: 1e9, latencyMs: 0, failureRate: 0 };
     const demand = await Demand.start(
-      demandFor({ breakMs: BREAK_MS, demand: behaviour, demandKind: kind, bidders: 0 }),
+      buildDemandPlan({ breakMs: BREAK_MS, demand: behaviour, demandKind: kind, bidders: 0 }),
     );
     const product = await startBreakwater(options);
     try {

@@ -1,4 +1,12 @@
-import { Demand, DEMAND_KINDS, demandFor, type DemandKind, type EventPlan, EventRun, type RunResult } from '#simulator';
+import {
+  buildDemandPlan,
+  Demand,
+  DEMAND_KINDS,
+  type DemandKind,
+  type RehearsalPlan,
+  RehearsalRun,
+  type RunResult,
+} from '#simulator';
 import { startTemporaryBreakwater } from '../../apps/cli/src/rehearse/temporary-breakwater';
 import type { BenchmarkOptions, Figure } from '../benchmark';
 import { cpuSecondsOf, machineCpuSeconds, peakMegabytesOf, stolenCpuSeconds } from './resource-usage';
@@ -20,22 +28,22 @@ export function parseDemandKind({ demand = 'field' }: BenchmarkOptions['flags'])
 
 /** Plans a 30 s break with a steady audience and one ad server. A pod counts if it comes within 5 s. */
 export function steadyPlan(
-  size: Pick<EventPlan, 'viewers' | 'noticeMs' | 'rushMs'>,
+  size: Pick<RehearsalPlan, 'viewers' | 'noticeMs' | 'rushMs'>,
   capacity: number,
   demandKind: DemandKind,
-): EventPlan {
+): RehearsalPlan {
   const demand = { capacity, latencyMs: 50, failureRate: 0 };
   const players = { breakMs: 30_000, patienceMs: 5_000, connections: 1_000 };
   return { ...size, ...players, joining: 0, leaving: 0, demand, demandKind, bidders: 0, capped: true, beacons: false };
 }
 
 /** Plays one run of a rehearsal against a temporary Breakwater, and measures the CPU and memory that it used. */
-export async function measureRehearsal(plan: EventPlan, { withNotice = true } = {}): Promise<MeasuredRun> {
-  const demand = await Demand.start(demandFor(plan));
+export async function measureRehearsal(plan: RehearsalPlan, { withNotice = true } = {}): Promise<MeasuredRun> {
+  const demand = await Demand.start(buildDemandPlan(plan));
   try {
     const breakwater = await startTemporaryBreakwater(demand.url);
     const { url, key, pid } = breakwater;
-    const run = new EventRun(plan, { url, key, network: 'bench', demand }, withNotice);
+    const run = new RehearsalRun(plan, { url, key, network: 'bench', demand }, withNotice);
     const [cpuBefore, machineBefore, stolenBefore] = [cpuSecondsOf(pid), machineCpuSeconds(), stolenCpuSeconds()];
     return await run
       .play()

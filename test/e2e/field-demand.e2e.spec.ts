@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { durationMsOf } from '#formats/vast';
 import { Ffmpeg, findFfmpeg, generateClip } from '#platform/packaging';
 import { CREATIVES, Demand } from '#simulator';
-import { Stage, VIDEO } from '../../apps/delivery/test/stage';
+import { DeliveryFixture, VIDEO } from '../../apps/delivery/test/delivery-fixture';
 import { adsIn } from '../support/ads';
 import { readCorpus } from '../support/corpus';
 import { describeWithCorpus } from '../support/describe-if';
@@ -28,7 +28,7 @@ describeWithFfmpeg('a break with realistic ad server answers', () => {
 });
 
 function testBreak(mode) {
-  const fixture = new Stage();
+  const fixture = new DeliveryFixture();
   let clip;
   beforeAll(async () => {
     const file = join(fixture.folder, 'ad.mp4');
@@ -44,7 +44,7 @@ function testBreak(mode) {
   async function play({ tagUrl, mediaPath, allowedMs }) {
     fixture.partner.on(mediaPath, () => clip);
     const adServers = [{ id: 'server', url: tagUrl, cpm: 10, timeout: '10s' }];
-    const broadcast = await fixture.show({
+    const broadcast = await fixture.createBroadcast({
       warm: false,
       settings: { adServers, prefetch: { lead: '2s', margin: '0s' } },
     });

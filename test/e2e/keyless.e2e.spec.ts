@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { signAuthToken } from '#formats/hls';
 import { Database } from '#platform/database';
-import { Stage } from '../../apps/delivery/test/stage';
+import { DeliveryFixture } from '../../apps/delivery/test/delivery-fixture';
 import { bidsIn, Market } from '../../apps/exchange/test/fixtures';
 import { operationsOf } from '../openapi';
 import { adsIn, beaconOf, titlesIn } from '../support/ads';
@@ -13,7 +13,7 @@ const SESSIONS_A_MINUTE = 3;
 const HMAC_KEY = 'the key of these channels';
 
 describeWithFfmpeg('routes that need no key', () => {
-  const fixture = new Stage();
+  const fixture = new DeliveryFixture();
   let breakwater, database, keyless;
 
   beforeAll(async () => {
@@ -40,7 +40,10 @@ describeWithFfmpeg('routes that need no key', () => {
   let broadcasts = 0;
   async function broadcastWith(settings = {}) {
     const customAssetKey = `keyless-${++broadcasts}`;
-    const broadcast = await fixture.show({ warm: false, settings: { customAssetKey, hmacKey: HMAC_KEY, ...settings } });
+    const broadcast = await fixture.createBroadcast({
+      warm: false,
+      settings: { customAssetKey, hmacKey: HMAC_KEY, ...settings },
+    });
     const { path, assetKey } = broadcast.channel;
     const openers = [
       ['POST', `${path}/sessions?`],
@@ -141,7 +144,7 @@ describeWithFfmpeg('routes that need no key', () => {
     const market = new Market(breakwater, fixture.partner);
     await market.put({});
     await market.campaign('goal', 20, { impressionGoal: 20 });
-    await market.admitSupplier();
+    await market.createSupplyKey();
     const [bid] = await eventually(async () => {
       const bids = bidsIn(await market.sell());
       expect(bids).toHaveLength(1);

@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { linearAd, writeVast } from '#formats/vast';
-import { bundledFfmpeg, findFfmpeg } from '#platform/packaging';
+import { findBundledFfmpeg, findFfmpeg } from '#platform/packaging';
 import { CONTENT_COLOUR, CREATIVES, LiveOrigin } from '#simulator';
 import { startBreakwater } from '../support/breakwater';
 import { describeWithBrowser, launchBrowser, openPage } from '../support/browser';
@@ -30,7 +30,7 @@ describeWithBrowser("the demo's channel in Chromium", () => {
 
   beforeAll(async () => {
     // The ffmpeg from npm is preferred, since that is what a machine with none of its own uses.
-    const ffmpeg = (await bundledFfmpeg()) ?? (await findFfmpeg());
+    const ffmpeg = (await findBundledFfmpeg()) ?? (await findFfmpeg());
     [breakwater, partner, browser, stream] = await Promise.all([
       startBreakwater({ env: { BREAKWATER_FFMPEG: ffmpeg.path } }),
       startPartner(),

@@ -1,5 +1,14 @@
 import { randomBytes } from 'node:crypto';
-import { type Audience, type ChannelName, Client, CREATIVES, Demand, demandFor, Encoder, Operator } from '#simulator';
+import {
+  type Audience,
+  buildDemandPlan,
+  type ChannelName,
+  Client,
+  CREATIVES,
+  Demand,
+  Encoder,
+  Operator,
+} from '#simulator';
 import type { Breakwater } from '../support/breakwater';
 import { eventually } from '../support/wait';
 import type { Observations } from './evidence';
@@ -43,7 +52,7 @@ export class Fixtures {
   }
 
   static async open(breakwater: Breakwater, observed: Observations): Promise<Fixtures> {
-    const demand = await Demand.start(demandFor({ breakMs: BREAK_MS, demand: PARTNER, bidders: 1 }));
+    const demand = await Demand.start(buildDemandPlan({ breakMs: BREAK_MS, demand: PARTNER, bidders: 1 }));
     demand.onAdServerCall = () => observed.adServerCallsMs.push(Date.now());
     demand.onTracked = (query) => {
       if (query.get('event') === 'billing') observed.bids.billed.push(query.get('auction') ?? '');

@@ -7,7 +7,7 @@ import type { DecidedPod, Slot } from '#domain/decisions';
 import type { SlotFacts } from '#domain/events';
 import { newSessionId, type Viewer } from '#domain/sessions';
 import { type Ad, linearAd, splitAd } from '#formats/vast';
-import { Database, DayPartitions } from '#platform/database';
+import { Database, DayPartitionManager } from '#platform/database';
 import { type Breakwater, SIGNING_KEY } from './breakwater';
 
 export interface StoredAd extends Partial<SlotFacts> {
@@ -138,7 +138,7 @@ export async function openDatabaseOf({ databaseUrl }: Breakwater): Promise<Datab
   const database = new Database(databaseUrl, 4);
   const today = epochDay(Date.now());
   for (const table of ['sessions', 'decisions', 'ad_templates']) {
-    await new DayPartitions(database).ensure(table, today, today + 1);
+    await new DayPartitionManager(database).ensure(table, today, today + 1);
   }
   return database;
 }

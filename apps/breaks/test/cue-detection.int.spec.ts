@@ -1,5 +1,5 @@
 import { type Breakwater, startBreakwater } from '../../../test/support/breakwater';
-import { cueCancel, cueIn, cueOut, inSeconds, newChannel, secondsOf, segments } from './fixtures';
+import { cueCancel, cueIn, cueOut, inSeconds, lengthInSeconds, newChannel, timeSignalCue } from './fixtures';
 
 let api: Breakwater;
 beforeAll(async () => void (api = await startBreakwater()));
@@ -61,7 +61,7 @@ describe('matching a cue to an announcement', () => {
   });
 
   const upid = { segmentationUpidType: 3, segmentationUpidText: 'ABCD0123456H' };
-  const cue = segments(10, { id: 4_000_000_000, type: 0x34, seconds: 30, upid });
+  const cue = timeSignalCue(10, { id: 4_000_000_000, type: 0x34, seconds: 30, upid });
   it.each([
     ['the same bytes', { matchParams: { scte35Binary: Buffer.from(cue, 'base64').toString('hex') } }, 'COMPLETE'],
     ['other bytes', { matchParams: { scte35Binary: cueOut(1, 30) } }, 'DECISIONED'],
@@ -152,7 +152,7 @@ describe('start and end', () => {
     const all = await channel.breaks();
     expect(
       all.map((each) => ({
-        seconds: secondsOf(each),
+        seconds: lengthInSeconds(each),
         endedBy: each.endedBy,
         stated: each.servedBreak.detectedDuration,
       })),
@@ -170,7 +170,7 @@ describe('start and end', () => {
     await channel.cue(cueIn(2, 15));
     await channel.cue(cueIn(2, 15));
     const all = await channel.breaks();
-    expect(all.map(secondsOf)).toEqual([20]);
+    expect(all.map(lengthInSeconds)).toEqual([20]);
     expect(all).toMatchObject([{ revision: 2 }]);
   });
 
@@ -178,11 +178,11 @@ describe('start and end', () => {
     const channel = await newChannel(api);
     const upid = { segmentationUpidType: 0x0c, segmentationUpid: '41424344009fff' };
     await channel.announce('nine', { matchParams: { scte35Upid: '41424344009FFF', scte35EventId: 9 } });
-    await channel.cue(segments(100, { id: 8, type: 0x34, seconds: 60 }), inSeconds(-25));
-    const both = segments(125, { id: 9, type: 0x34, seconds: 30, upid }, { id: 8, type: 0x35 });
+    await channel.cue(timeSignalCue(100, { id: 8, type: 0x34, seconds: 60 }), inSeconds(-25));
+    const both = timeSignalCue(125, { id: 9, type: 0x34, seconds: 30, upid }, { id: 8, type: 0x35 });
     await channel.cue(both);
     await channel.cue(both);
-    expect((await channel.breaks()).map((each) => ({ origin: each.origin, seconds: secondsOf(each) }))).toEqual([
+    expect((await channel.breaks()).map((each) => ({ origin: each.origin, seconds: lengthInSeconds(each) }))).toEqual([
       { origin: 'api', seconds: 30 },
       { origin: 'cue', seconds: 25 },
     ]);
@@ -191,7 +191,8 @@ describe('start and end', () => {
   it('makes one break of nested segments, and lets only the outer end close it', async () => {
     const channel = await newChannel(api);
     const now = Date.now();
-    const at = (seconds, ...events) => channel.cue(segments(100 + seconds, ...events), inSeconds(seconds - 100, now));
+    const at = (seconds, ...events) =>
+      channel.cue(timeSignalCue(100 + seconds, ...events), inSeconds(seconds - 100, now));
     await at(
       0,
       { id: 2, type: 0x30, seconds: 15 },
@@ -200,16 +201,16 @@ describe('start and end', () => {
     );
     await at(15, { id: 2, type: 0x31 }, { id: 4, type: 0x30, seconds: 15 });
     await at(60, { id: 3, type: 0x35 });
-    expect((await channel.breaks()).map(secondsOf)).toEqual([90]);
+    expect((await channel.breaks()).map(lengthInSeconds)).toEqual([90]);
     await at(80, { id: 1, type: 0x23 });
-    expect((await channel.breaks()).map(secondsOf)).toEqual([80]);
+    expect((await channel.breaks()).map(lengthInSeconds)).toEqual([80]);
   });
 
   it("opens breaks only for the channel's segmentation types", async () => {
     const channel = await newChannel(api, { cues: { openingTypes: ['0x36'] } });
-    await channel.cue(segments(1, { id: 1, type: 0x34, seconds: 30 }));
-    await channel.cue(segments(2, { id: 2, type: 0x36, seconds: 15 }));
-    expect((await channel.breaks()).map(secondsOf)).toEqual([15]);
+    await channel.cue(timeSignalCue(1, { id: 1, type: 0x34, seconds: 30 }));
+    await channel.cue(timeSignalCue(2, { id: 2, type: 0x36, seconds: 15 }));
+    expect((await channel.breaks()).map(lengthInSeconds)).toEqual([15]);
   });
 
   it('expects a break whose cue comes ahead, and follows a change of its splice time', async () => {

@@ -22,7 +22,7 @@ export const cueIn = (id: number, pts?: number) =>
 export const cueCancel = (id: number) => base64(spliceInsert({ spliceEventId: id, spliceEventCancelIndicator: true }));
 
 /** Returns a time_signal in Base64, with a segmentation descriptor for each event. */
-export const segments = (
+export const timeSignalCue = (
   pts: number | undefined,
   ...events: { id: number; type: number; seconds?: number; upid?: object }[]
 ) =>
@@ -42,7 +42,7 @@ export const segments = (
 export const inSeconds = (seconds: number, fromMs = Date.now()) => new Date(fromMs + seconds * 1000).toISOString();
 
 /** Returns a break's length in seconds, or NaN if it has not been put on air. */
-export const secondsOf = ({ startTime, endTime }) => (Date.parse(endTime) - Date.parse(startTime)) / 1000;
+export const lengthInSeconds = ({ startTime, endTime }) => (Date.parse(endTime) - Date.parse(startTime)) / 1000;
 
 /** Creates a channel for one test, and returns helpers that call its routes. */
 export async function newChannel(api: ApiClient, settings = {}, network = 'tv') {

@@ -13,7 +13,7 @@ import { CuesModule } from '../../cues/src/cues.module';
 import { BreaksModule } from '../src/breaks.module';
 import { LifecycleRepository } from '../src/lifecycle/lifecycle.repository';
 import { followFeed } from './feed-client';
-import { cueOut, inSeconds, newChannel, secondsOf } from './fixtures';
+import { cueOut, inSeconds, lengthInSeconds, newChannel } from './fixtures';
 
 let api: ApiClient;
 let bus: EventBus;
@@ -96,7 +96,7 @@ it('starts an announced break that a signed pod request names by key, id or sequ
   await podRequest(channel, { adBreakId: 'by-id' });
   await podRequest(channel, { sequence: 3, durationMs: 15_000 });
   await podRequest(channel, { breakKey: 'preroll' });
-  expect((await channel.breaks()).map(secondsOf)).toEqual([30, 30, 15, NaN]);
+  expect((await channel.breaks()).map(lengthInSeconds)).toEqual([30, 30, 15, NaN]);
 });
 
 it('completes a break at its first impression, matches the later cue, and reports progress in the feed', async () => {
@@ -109,7 +109,7 @@ it('completes a break at its first impression, matches the later cue, and report
   expect(await channel.get('b')).toMatchObject({ state: 'COMPLETE', revision: 2 });
 
   await channel.cue(cueOut(1, 500));
-  expect((await channel.breaks()).map((each) => ({ state: each.state, seconds: secondsOf(each) }))).toEqual([
+  expect((await channel.breaks()).map((each) => ({ state: each.state, seconds: lengthInSeconds(each) }))).toEqual([
     { state: 'COMPLETE', seconds: 500 },
     { state: 'DECISIONED', seconds: NaN },
   ]);

@@ -8,7 +8,7 @@ import { describeWithCorpus } from '../../../test/support/describe-if';
 import { type Partner, startPartner } from '../../../test/support/loopback';
 import { id3Tag, pcrPacket, tablePackets } from '../../../test/support/transport-stream';
 import { eventually } from '../../../test/support/wait';
-import { cueIn, cueOut, inSeconds, newChannel, secondsOf } from '../../breaks/test/fixtures';
+import { cueIn, cueOut, inSeconds, lengthInSeconds, newChannel } from '../../breaks/test/fixtures';
 import { dated, playlist, watchedChannel } from './origin';
 
 let api: Breakwater;
@@ -31,7 +31,7 @@ const esam = (cue: string, utcPoint: string) =>
 
 /** Returns each break as a pair: its start in seconds after `zeroMs`, and its length in seconds. */
 const spans = async (channel, zeroMs) =>
-  (await channel.breaks()).map((each) => [(Date.parse(each.startTime) - zeroMs) / 1000, secondsOf(each)]);
+  (await channel.breaks()).map((each) => [(Date.parse(each.startTime) - zeroMs) / 1000, lengthInSeconds(each)]);
 const expectSpans = (channel, zeroMs, expected) =>
   eventually(async () => expect(await spans(channel, zeroMs)).toEqual(expected));
 
@@ -218,7 +218,7 @@ describe('a watched origin', () => {
     await post(channel, esam(cueOut(1, 300, 50), inSeconds(4)), 'text/xml', 'esam');
     await channel.serve(playlist(dated(zero), 1, '#EXT-X-CUE-OUT:300', 1));
     await channel.serve(playlist(dated(zero), 1, '#EXT-X-CUE-OUT:300', 3, '#EXT-X-CUE-IN', 1));
-    await eventually(async () => expect(secondsOf(await channel.get('first'))).toBe(18));
+    await eventually(async () => expect(lengthInSeconds(await channel.get('first'))).toBe(18));
     expect(await channel.breaks()).toMatchObject([{ carriers: ['rest', 'esam', 'hls'] }, { state: 'DECISIONED' }]);
   });
 

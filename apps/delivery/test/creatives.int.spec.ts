@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { bundledFfmpeg } from '#platform/packaging';
+import { findBundledFfmpeg } from '#platform/packaging';
 import { titlesIn } from '../../../test/support/ads';
 import { describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { startPartner } from '../../../test/support/loopback';
 import { eventually } from '../../../test/support/wait';
-import { Stage } from './stage';
+import { DeliveryFixture } from './delivery-fixture';
 
 describeWithFfmpeg('creative packaging', () => {
-  const fixture = new Stage();
+  const fixture = new DeliveryFixture();
   const mediaDir = join(fixture.folder, 'media');
   beforeAll(() =>
     fixture.start(({ port }) => ({
@@ -24,7 +24,7 @@ describeWithFfmpeg('creative packaging', () => {
     fixture.partner.on('/files/signed', ({ query }, response) =>
       response.writeHead(302, { location: `${query.get('token').split('-')[0]}.mp4` }).end(),
     );
-    const broadcast = await fixture.show({ ads, warm: false, settings: { prefetch: { margin: '0s' } } });
+    const broadcast = await fixture.createBroadcast({ ads, warm: false, settings: { prefetch: { margin: '0s' } } });
     await broadcast.channel.openSessions(10);
     await broadcast.channel.announce('soon', 1_000);
     await broadcast.channel.untilDecided('soon', 10);
@@ -48,7 +48,11 @@ describeWithFfmpeg('creative packaging', () => {
     fixture.partner.on(`/files/${folder}/`, ({ path }) =>
       readFileSync(join(fixture.folder, /(\w+\.mp4)$/.exec(path)[1])),
     );
-    const broadcast = await fixture.show({ ads, warm: false, settings: { prefetch: { lead: '1m', margin: '0s' } } });
+    const broadcast = await fixture.createBroadcast({
+      ads,
+      warm: false,
+      settings: { prefetch: { lead: '1m', margin: '0s' } },
+    });
     await broadcast.channel.announce('later', 3_600_000);
     await eventually(async () => {
       for (const viewer of await broadcast.channel.openSessions(3)) await broadcast.channel.vast(viewer, 'later');
@@ -93,7 +97,11 @@ describeWithFfmpeg('creative packaging', () => {
     const ads = () => [1, 2].map((pass) => ({ id: 'red', file: `red.mp4?pass=${pass}` }));
     const titlesWith = async (signatureParams) => {
       const pod = { separateAdvertisers: false };
-      const { channel } = await fixture.show({ ads, warm: false, settings: { pod, delivery: { signatureParams } } });
+      const { channel } = await fixture.createBroadcast({
+        ads,
+        warm: false,
+        settings: { pod, delivery: { signatureParams } },
+      });
       await channel.announce('later', 3_600_000);
       return titlesIn(await channel.vast(await channel.openSession(), 'later'));
     };
@@ -103,7 +111,10 @@ describeWithFfmpeg('creative packaging', () => {
 
   it('serves segments with ranges and cache headers', async () => {
     const origin = { ended: true, header: () => ['#EXT-X-PLAYLIST-TYPE:VOD'] };
-    const broadcast = await fixture.show({ origin, settings: { schedule: { breaks: [{ timeOffset: 'start' }] } } });
+    const broadcast = await fixture.createBroadcast({
+      origin,
+      settings: { schedule: { breaks: [{ timeOffset: 'start' }] } },
+    });
     const [url] = await broadcast.renditions((await broadcast.open()).manifestUrl);
     const { uri } = (await broadcast.read(url)).segments[0];
     const { headers } = await fixture.get(uri);
@@ -131,7 +142,7 @@ describeWithFfmpeg('creative packaging', () => {
   it('says why media failed, backs off, and calls no address that is not allowed', async () => {
     const outsider = await startPartner();
     const hidden = { id: 'hidden', linear: { mediaFiles: [{ url: `${outsider.url}/ad.mp4`, type: 'video/mp4' }] } };
-    const broadcast = await fixture.show({ ads: [{ id: 'missing' }, { id: 'junk' }, hidden] });
+    const broadcast = await fixture.createBroadcast({ ads: [{ id: 'missing' }, { id: 'junk' }, hidden] });
     const failures = await eventually(async () => {
       const { creatives } = await broadcast.api('/hls/creatives?state=failed');
       expect(creatives).toHaveLength(3);
@@ -157,7 +168,7 @@ describeWithFfmpeg('creative packaging', () => {
   });
 
   it('runs without a usable ffmpeg, and says what is missing', async () => {
-    const old = await bundledFfmpeg();
+    const old = await findBundledFfmpeg();
     const cases = [
       [join(fixture.folder, 'no-ffmpeg'), 'FFMPEG_MISSING'],
       ...(old ? [[old.path, 'FFMPEG_UNTRUSTED']] : []),
@@ -166,7 +177,7 @@ describeWithFfmpeg('creative packaging', () => {
     for (const [path, reason] of cases) {
       await product.kill();
       await product.start({ BREAKWATER_FFMPEG: path });
-      const broadcast = await fixture.show();
+      const broadcast = await fixture.createBroadcast();
       const { status, json } = await fixture.get((await broadcast.open()).manifestUrl);
       expect(status).toBe(503);
       expect(json.error.details[0].reason).toBe(reason);

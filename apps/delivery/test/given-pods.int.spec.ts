@@ -1,10 +1,10 @@
 import { titlesIn } from '../../../test/support/ads';
 import { describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { eventually } from '../../../test/support/wait';
-import { Stage } from './stage';
+import { DeliveryFixture } from './delivery-fixture';
 
 describeWithFfmpeg('the pod that a stitched viewer is given', () => {
-  const fixture = new Stage();
+  const fixture = new DeliveryFixture();
   beforeAll(() => fixture.start());
   afterAll(() => fixture.stop());
 
@@ -27,7 +27,7 @@ describeWithFfmpeg('the pod that a stitched viewer is given', () => {
   }
 
   it.concurrent('is slate with its cause when the media is a 404, and VAST then holds no ad either', async () => {
-    const broadcast = await fixture.show({ ads: [{ id: 'gone', seconds: 4, file: 'missing.mp4' }] });
+    const broadcast = await fixture.createBroadcast({ ads: [{ id: 'gone', seconds: 4, file: 'missing.mp4' }] });
     const { sessionId, adBreakId, play, reportBecomes } = await beforeBreak(broadcast);
     expect(new Set(await play())).toEqual(new Set(['slate']));
     await reportBecomes({
@@ -44,7 +44,7 @@ describeWithFfmpeg('the pod that a stitched viewer is given', () => {
 
   it.concurrent('is the pod that the viewer already has as VAST, counted once', async () => {
     // The break's date is set when the origin is made, so a session opened after packaging could be a late joiner's.
-    const broadcast = await fixture.show({ warm: false });
+    const broadcast = await fixture.createBroadcast({ warm: false });
     const session = await broadcast.open();
     await broadcast.warm();
     const { sessionId, adBreakId, play, reportBecomes } = await beforeBreak(broadcast, session);
@@ -56,7 +56,7 @@ describeWithFfmpeg('the pod that a stitched viewer is given', () => {
   });
 
   it.concurrent('is cut short when a cue-in ends its break early', async () => {
-    const broadcast = await fixture.show();
+    const broadcast = await fixture.createBroadcast();
     const { sessionId, manifestUrl } = await broadcast.open();
     const [url] = await broadcast.renditions(manifestUrl);
     await broadcast.atEdge(url);
@@ -90,7 +90,7 @@ describeWithFfmpeg('the pod that a stitched viewer is given', () => {
     async () => {
       let calls = 0;
       const ads = () => [{ id: 'red', more: { expiresSeconds: ++calls === 1 ? 20 : undefined } }];
-      const broadcast = await fixture.show({
+      const broadcast = await fixture.createBroadcast({
         ads,
         warm: false,
         origin: { targetSeconds: 6 },
@@ -108,7 +108,10 @@ describeWithFfmpeg('the pod that a stitched viewer is given', () => {
   );
 
   it.concurrent('leaves unfilled time to the programme, if the channel asks for that', async () => {
-    const broadcast = await fixture.show({ ads: [{ id: 'red' }], settings: { delivery: { unfilled: 'content' } } });
+    const broadcast = await fixture.createBroadcast({
+      ads: [{ id: 'red' }],
+      settings: { delivery: { unfilled: 'content' } },
+    });
     const { play, reportBecomes } = await beforeBreak(broadcast);
     expect(await play()).toEqual(['ad0', 'ad1', 'c6', 'c7']);
     await reportBecomes({ fillRate: 0.5, given: { adSeconds: 2, slateSeconds: 0, contentSeconds: 2 } });

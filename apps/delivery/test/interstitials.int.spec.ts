@@ -1,11 +1,11 @@
 import { decode, describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { eventually } from '../../../test/support/wait';
-import { eventCounts, Stage } from './stage';
+import { DeliveryFixture, eventCounts } from './delivery-fixture';
 
 const SIGNALLING = 'X-AD-CREATIVE-SIGNALING';
 
 describeWithFfmpeg('interstitials', () => {
-  const fixture = new Stage();
+  const fixture = new DeliveryFixture();
   beforeAll(() => fixture.start());
   afterAll(() => fixture.stop());
 
@@ -27,7 +27,7 @@ describeWithFfmpeg('interstitials', () => {
     });
 
   it.concurrent('gives all viewers one playlist, and each their own list from one auction', async () => {
-    const broadcast = await fixture.show();
+    const broadcast = await fixture.createBroadcast();
     const { sessionId, interstitialsUrl } = await broadcast.open();
     const { url, text, headers, listUrlFor } = await air(broadcast, 5);
     expect(await broadcast.renditions(interstitialsUrl)).toEqual([url]);
@@ -61,7 +61,7 @@ describeWithFfmpeg('interstitials', () => {
   });
 
   it.concurrent('adds a playout limit under the same id when the break is cut short', async () => {
-    const broadcast = await fixture.show({ warm: false });
+    const broadcast = await fixture.createBroadcast({ warm: false });
     const { url, text } = await air(broadcast, 60, 7);
     await broadcast.advance(9);
     const [opening, limit] = (await readRaw(url, 'X-PLAYOUT-LIMIT')).text.match(/^#EXT-X-DATERANGE.*/gm);
@@ -72,8 +72,8 @@ describeWithFfmpeg('interstitials', () => {
   it.concurrent('answers with a list even when there is no fill, or no ad is ready', async () => {
     const settings = { delivery: { unfilled: 'content' } };
     const [unsold, broken] = await Promise.all([
-      fixture.show({ ads: [], warm: false, settings }),
-      fixture.show({ ads: [{ id: 'junk' }] }),
+      fixture.createBroadcast({ ads: [], warm: false, settings }),
+      fixture.createBroadcast({ ads: [{ id: 'junk' }] }),
     ]);
     const listIn = async (broadcast) =>
       fixture.get((await air(broadcast, 3)).listUrlFor((await broadcast.open()).sessionId));
@@ -82,7 +82,7 @@ describeWithFfmpeg('interstitials', () => {
   });
 
   it.concurrent('opens a session for a player that has none, and reports for it', async () => {
-    const broadcast = await fixture.show({ ads: [{ id: 'red' }] });
+    const broadcast = await fixture.createBroadcast({ ads: [{ id: 'red' }] });
     const { listUrlFor } = await air(broadcast, 2);
     const list = await fixture.get(`${listUrlFor('none')}&_HLS_primary_id=a-player`);
     expect((await fixture.get(`${listUrlFor('{$session}')}&_HLS_primary_id=a-player`)).text).toBe(list.text);
@@ -103,7 +103,7 @@ describeWithFfmpeg('interstitials', () => {
           const verifications = [{ vendor: 'verifier', scripts, executables: [], tracking: [], parameters }];
           return { id, cpm: 20 - index, more: { verifications } };
         });
-      const broadcast = await fixture.show({ ads });
+      const broadcast = await fixture.createBroadcast({ ads });
       const { listUrlFor } = await air(broadcast, 4);
       for (const [team, reporting] of Object.entries({ north: 'client', south: 'client', west: 'server' })) {
         const { sessionId } = await broadcast.open({ params: { team }, reporting });
@@ -119,7 +119,7 @@ describeWithFfmpeg('interstitials', () => {
   );
 
   it('gives the same list after a restart, and does not count its pod again', async () => {
-    const broadcast = await fixture.show();
+    const broadcast = await fixture.createBroadcast();
     const { sessionId } = await broadcast.open();
     const url = (await air(broadcast, 5)).listUrlFor(sessionId);
     const before = await fixture.get(url);

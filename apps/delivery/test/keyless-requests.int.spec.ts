@@ -4,14 +4,14 @@ import { adsIn, beaconOf, titlesIn } from '../../../test/support/ads';
 import { describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { cueOf } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
+import { DeliveryFixture } from './delivery-fixture';
 import { KeylessClients } from './keyless-clients';
-import { Stage } from './stage';
 
 const KEY = 'a key that only the broadcaster has';
 const FAR_MS = 45 * 60_000;
 
 describeWithFfmpeg('what requests without a key can do to a break', () => {
-  const fixture = new Stage();
+  const fixture = new DeliveryFixture();
   beforeAll(() => fixture.start());
   afterAll(() => fixture.stop());
 
@@ -19,7 +19,7 @@ describeWithFfmpeg('what requests without a key can do to a break', () => {
   /** Creates a channel with one stitched viewer, and helpers to act on it as other viewers and as the broadcaster. */
   async function createEvent() {
     const customAssetKey = `event-${++events}`;
-    const broadcast = await fixture.show({ warm: false, settings: { customAssetKey, hmacKey: KEY } });
+    const broadcast = await fixture.createBroadcast({ warm: false, settings: { customAssetKey, hmacKey: KEY } });
     const watcher = await broadcast.open({ params: { team: 'watcher' } });
     await broadcast.warm();
     const [playlistUrl] = await broadcast.renditions(watcher.manifestUrl);

@@ -1,10 +1,10 @@
 import { Contract, operationsOf } from '../../../test/openapi';
 import { describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { eventually } from '../../../test/support/wait';
-import { Stage } from './stage';
+import { DeliveryFixture } from './delivery-fixture';
 
 describeWithFfmpeg('the API document, on HLS and pod serving', () => {
-  const fixture = new Stage();
+  const fixture = new DeliveryFixture();
   const [faults, unvisited, followed] = [[], new Set(), new Set()];
   let contract, operations;
   beforeAll(async () => {
@@ -37,7 +37,7 @@ describeWithFfmpeg('the API document, on HLS and pod serving', () => {
   }
 
   async function playStitched() {
-    const broadcast = await fixture.show();
+    const broadcast = await fixture.createBroadcast();
     const { assetKey, path } = broadcast.channel;
     const { sessionId, manifestUrl, trackingUrl, interstitialsUrl } = await broadcast.open({ reporting: 'server' });
     const [[stitched], [shared]] = [
@@ -60,7 +60,11 @@ describeWithFfmpeg('the API document, on HLS and pod serving', () => {
   }
 
   async function playPodServed() {
-    const broadcast = await fixture.show({ origin: false, warm: false, settings: { customAssetKey: 'event' } });
+    const broadcast = await fixture.createBroadcast({
+      origin: false,
+      warm: false,
+      settings: { customAssetKey: 'event' },
+    });
     const event = 'network/net/custom_asset/event';
     const stream = (await visit(`/ssai/pods/api/v1/${event}/stream`, 'POST')).json;
     await broadcast.warm(stream.stream_id);

@@ -4,12 +4,12 @@ import { signAuthToken } from '#formats/hls';
 import { decode, describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { SAMPLE_14_2 } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
-import { eventCounts, PROFILE, Stage } from './stage';
+import { DeliveryFixture, eventCounts, PROFILE } from './delivery-fixture';
 
 const KEY = 'A7490591290583E4B93189DEE7E287C299FC686872ABC7ADC9F9F536443505F';
 
 describeWithFfmpeg('pod serving', () => {
-  const fixture = new Stage();
+  const fixture = new DeliveryFixture();
   beforeAll(() => fixture.start());
   afterAll(() => fixture.stop());
 
@@ -17,7 +17,7 @@ describeWithFfmpeg('pod serving', () => {
   /** Creates a channel for pod serving, with helpers to register streams, sign tokens and build URLs. */
   async function createEvent({ warm = true, ads = undefined, ...settings } = {}) {
     const customAssetKey = `event-${++events}`;
-    const broadcast = await fixture.show({
+    const broadcast = await fixture.createBroadcast({
       ads,
       origin: false,
       warm: false,

@@ -1,16 +1,19 @@
 import { describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { describeWithKafka } from '../../../test/support/kafka';
-import { eventCounts, Stage } from './stage';
+import { DeliveryFixture, eventCounts } from './delivery-fixture';
 
 describeWithKafka('delivery over Kafka', () => {
   describeWithFfmpeg('with two replicas', () => {
-    const fixture = new Stage();
+    const fixture = new DeliveryFixture();
     const services = ['breaks,cues,tracking', 'decisioning', 'delivery', 'delivery'];
     beforeAll(() => fixture.start({ mode: 'cluster', services }));
     afterAll(() => fixture.stop());
 
     it('numbers segments the same across replicas, a restart and the loss of decisioning', async () => {
-      const broadcast = await fixture.show({ origin: { window: 8 }, settings: { delivery: { unfilled: 'slate' } } });
+      const broadcast = await fixture.createBroadcast({
+        origin: { window: 8 },
+        settings: { delivery: { unfilled: 'slate' } },
+      });
       const replicas = [0, 1].map((index) => fixture.breakwater.processOf('delivery', index));
       const [url] = await broadcast.renditions((await broadcast.open({ reporting: 'server' })).manifestUrl);
       const published = new Map();

@@ -2,10 +2,10 @@ import { Client } from 'pg';
 import { decode, describeWithFfmpeg } from '../../../test/support/ffmpeg';
 import { cueOf } from '../../../test/support/test-channel';
 import { eventually } from '../../../test/support/wait';
-import { AUDIO, eventCounts, QUARTILES, Stage, VIDEO } from './stage';
+import { AUDIO, DeliveryFixture, eventCounts, QUARTILES, VIDEO } from './delivery-fixture';
 
 describeWithFfmpeg('stitched playlists', () => {
-  const fixture = new Stage();
+  const fixture = new DeliveryFixture();
   beforeAll(() => fixture.start());
   afterAll(() => fixture.stop());
 
@@ -31,7 +31,7 @@ describeWithFfmpeg('stitched playlists', () => {
   }
 
   it.concurrent('plays content, ads, slate and content in ffmpeg, and counts each segment once', async () => {
-    const broadcast = await fixture.show();
+    const broadcast = await fixture.createBroadcast();
     const master = `${fixture.breakwater.url}/v1/master/net/${broadcast.channel.assetKey}/live/main.m3u8?ads.team=blue`;
     const [url] = await broadcast.renditions(master);
     await broadcast.atEdge(url);
@@ -84,7 +84,11 @@ describeWithFfmpeg('stitched playlists', () => {
       { name: 'sound', container: 'fmp4', audio: AUDIO, segmentSeconds: 1 },
     ];
     const origin = { listing, header, window: 6, extension: (name) => (name === 'text' ? 'vtt' : 'm4s') };
-    const broadcast = await fixture.show({ origin, ads: [{ id: 'red' }], settings: { delivery: { profiles } } });
+    const broadcast = await fixture.createBroadcast({
+      origin,
+      ads: [{ id: 'red' }],
+      settings: { delivery: { profiles } },
+    });
     const { urls } = await join(broadcast);
     expect(urls.map((url) => url.split('/').at(-1))).toEqual(['audio-0.m3u8', 'subtitles-0.m3u8', 'variant-1.m3u8']);
     expect((await broadcast.api('/hls')).renditions[2]).toEqual({
@@ -120,7 +124,7 @@ describeWithFfmpeg('stitched playlists', () => {
       { id: 'streamed', seconds: 0.5, cpm: 11, type: 'application/x-mpegURL' },
     ];
     const profiles = [{ name: 'long', video: VIDEO, audio: AUDIO, segmentSeconds: 2 }];
-    const broadcast = await fixture.show({ ads, settings: { delivery: { profiles, unfilled: 'content' } } });
+    const broadcast = await fixture.createBroadcast({ ads, settings: { delivery: { profiles, unfilled: 'content' } } });
     const { url, pods, trackingUrl } = await join(broadcast);
     expect((await broadcast.atEdge(url)).targetSeconds).toBe(2);
     broadcast.mark(4, 3);
@@ -137,8 +141,10 @@ describeWithFfmpeg('stitched playlists', () => {
 
   it.concurrent('places a cue on the clock of a stream that runs 90 s behind, at the next boundary', async () => {
     // A cue on the server's clock is placed to within a few segments, so long ones leave time for a slow poll.
-    const broadcast = await fixture.show({ origin: { lagMs: 90_000, segmentMs: 10_000, targetSeconds: 10 } });
-    const [inSeconds, byDate] = [await join(broadcast), await fixture.show({ origin: { lagMs: 90_000 } })];
+    const broadcast = await fixture.createBroadcast({
+      origin: { lagMs: 90_000, segmentMs: 10_000, targetSeconds: 10 },
+    });
+    const [inSeconds, byDate] = [await join(broadcast), await fixture.createBroadcast({ origin: { lagMs: 90_000 } })];
     await broadcast.channel.cue(cueOf(60), { startTime: new Date(Date.now() - 11_000).toISOString() });
     await eventually(async () => expect(await broadcast.started()).toHaveLength(1));
     await broadcast.advance(4);
@@ -153,7 +159,7 @@ describeWithFfmpeg('stitched playlists', () => {
 
   it.concurrent('follows markers in a playlist with no dates, returns early, and lets a late joiner in', async () => {
     // With no dates, the two services must see a marker within two target durations of each other.
-    const broadcast = await fixture.show({ origin: { dated: false, targetSeconds: 5 } });
+    const broadcast = await fixture.createBroadcast({ origin: { dated: false, targetSeconds: 5 } });
     const { url, interstitialsUrl } = await join(broadcast);
     broadcast.mark(4, 60, 7);
     await broadcast.advance(6);
@@ -172,7 +178,7 @@ describeWithFfmpeg('stitched playlists', () => {
   it.concurrent("gives a tracking feed whose ids are the playlist's sequence numbers, with paging", async () => {
     const script = { url: 'https://verify.example/om.js', apiFramework: 'omid', browserOptional: true };
     const verifications = [{ vendor: 'v', scripts: [script], executables: [], tracking: [], parameters: 'p' }];
-    const broadcast = await fixture.show({
+    const broadcast = await fixture.createBroadcast({
       ads: ({ query }) => {
         const red = {
           id: 'red',
@@ -244,7 +250,11 @@ describeWithFfmpeg('stitched playlists', () => {
   it.concurrent('inserts the rolls of a schedule into on-demand content', async () => {
     const breaks = ['start', '00:00:01.500', 'end'].map((timeOffset) => ({ timeOffset, duration: '3s' }));
     const origin = { ended: true, header: () => ['#EXT-X-PLAYLIST-TYPE:VOD'] };
-    const broadcast = await fixture.show({ origin, ads: [{ id: 'red' }], settings: { schedule: { breaks } } });
+    const broadcast = await fixture.createBroadcast({
+      origin,
+      ads: [{ id: 'red' }],
+      settings: { schedule: { breaks } },
+    });
     const { manifestUrl, trackingUrl, interstitialsUrl } = await broadcast.open();
     const { avails } = (await fixture.get(trackingUrl)).json;
     expect(avails.map(({ startTimeInSeconds }) => startTimeInSeconds)).toEqual([0, 4, 7]);
@@ -266,7 +276,7 @@ describeWithFfmpeg('stitched playlists', () => {
     'polls the origin for all viewers at once, recovers from its faults, and follows its restart',
     async () => {
       const settings = { cues: { watchOrigin: false }, delivery: { originParams: ['region'] } };
-      const broadcast = await fixture.show({ warm: false, settings, origin: { window: 5, edge: 500 } });
+      const broadcast = await fixture.createBroadcast({ warm: false, settings, origin: { window: 5, edge: 500 } });
       const sessions = await Promise.all(Array.from({ length: 40 }, () => broadcast.open()));
       const urls = (await Promise.all(sessions.map(({ manifestUrl }) => broadcast.renditions(manifestUrl)))).flat();
       const startedMs = Date.now();
@@ -293,7 +303,7 @@ describeWithFfmpeg('stitched playlists', () => {
   );
 
   it.concurrent('keeps a playing viewer in the audience, and forgets an erased one', async () => {
-    const broadcast = await fixture.show({ settings: { sessionIdleTimeout: '3s' } });
+    const broadcast = await fixture.createBroadcast({ settings: { sessionIdleTimeout: '3s' } });
     const { url, sessionId, pods } = await join(broadcast);
     await throughBreak(broadcast, url, 2);
     const database = new Client(fixture.breakwater.databaseUrl);
@@ -318,8 +328,11 @@ describeWithFfmpeg('stitched playlists', () => {
   });
 
   it.concurrent('refuses DASH, unknown sessions and missing tokens, and says why', async () => {
-    const broadcast = await fixture.show({ warm: false, settings: { requireSessionToken: true, hmacKey: 'k' } });
-    const bare = await fixture.show({ warm: false, origin: false });
+    const broadcast = await fixture.createBroadcast({
+      warm: false,
+      settings: { requireSessionToken: true, hmacKey: 'k' },
+    });
+    const bare = await fixture.createBroadcast({ warm: false, origin: false });
     const name = `net/${broadcast.channel.assetKey}`;
     for (const [path, status, message] of [
       [`/v1/session/${name}/main.mpd`, 400, 'DASH'],

@@ -34,7 +34,7 @@ it("takes the installation's admin key to mean the only network that could bid",
 it('sheds a request with a short tmax while the process lags, without calling bidders, and then recovers', async () => {
   const market = new Market(breakwater, partner);
   await market.put({ bidders: [market.bidder('dsp', [market.bid('ad', 9)])] });
-  await market.admitSupplier('tv');
+  await market.createSupplyKey('tv');
   const [product] = breakwater.processes;
 
   await eventually(async () => {

@@ -150,7 +150,7 @@ describe('consent', () => {
         refused.bidder('no', [], { vendorId: 7 }),
       ],
     });
-    await market.admitSupplier('tv');
+    await market.createSupplyKey('tv');
     const consent = tcString({ vendors: [42] });
     await market.showAds((await market.play({ session: { device, privacy: { gdprConsent: consent } } })).vast);
     await market.notify(bidsIn(await market.sell({ device, user: { consent } }))[0].burl, 9);
@@ -175,7 +175,7 @@ describe('consent', () => {
       market.bid('refused', 9, { ...notices, impid: 'unknown' }),
     ];
     await market.put({ bidders: [market.bidder('dsp', bids, { vendorId: 42 })] });
-    await market.admitSupplier('tv');
+    await market.createSupplyKey('tv');
     const consent = tcString({ vendors: [42] });
     await market.showAds((await market.play({ session: { privacy: { gdprConsent: consent } } })).vast);
     await market.notify(bidsIn(await market.sell({ user: { consent } }))[0].burl, 9);
@@ -195,7 +195,7 @@ describe('consent', () => {
   it.concurrent("is flagged as needed by the viewer's country, in our own breaks and in a resale", async () => {
     const market = newMarket();
     await market.put({ bidders: [market.bidder('dsp', []), market.bidder('old', [], { version: '2.5' })] });
-    await market.admitSupplier('tv');
+    await market.createSupplyKey('tv');
     await get(`${market.channel}/vast?country=DE`);
     await get(`${market.channel}/vast?country=US`);
     await market.sell({ device: { geo: { country: 'DEU' } } });
@@ -206,7 +206,7 @@ describe('consent', () => {
   it.concurrent('is needed in a country however that is written', async () => {
     const market = newMarket();
     await market.put({ bidders: [market.bidder('dsp', [])] });
-    await market.admitSupplier('tv');
+    await market.createSupplyKey('tv');
     for (const country of ['Germany', 'de-DE', 'UK', 'DE&Country=France', 'Atlantis']) {
       await get(`${market.channel}/vast?ifa=my-id&country=${country}`);
     }
@@ -229,7 +229,7 @@ describe('consent', () => {
       });
     const bids = [bid('own', ''), bid('passedOn', '&c=${GDPR_CONSENT_7}')];
     await market.put({ bidders: [market.bidder('dsp', bids, { vendorId: 42 })] });
-    await market.admitSupplier('tv');
+    await market.createSupplyKey('tv');
     const user = { consent: tcString({ vendors: [42] }) };
     const answer = await market.sell({ imp: [videoImp({ poddur: 30 })], device, user, regs: { gdpr: 1 } });
     await Promise.all(bidsIn(answer).map(({ burl }) => market.notify(burl, 9)));
@@ -267,7 +267,7 @@ describe('our bids to supply partners', () => {
     await market.campaign('rival', 9, { advertiserDomain: 'rival.example' });
     await market.campaign('beer', 9, { categories: ['IAB8-5'] });
     await market.campaign('loud', 9, { creative: { attributes: [6] } });
-    await market.admitSupplier('tv');
+    await market.createSupplyKey('tv');
     expect(namesIn(await market.sell({ imp: pod(), badv: ['theirs.example'] }))).toEqual(['clean']);
     await market.expectNotices('loss', ['byName=205', 'byDomain=205', 'byCategory=209', 'byWrapper=205']);
     expect(titlesIn(await get(`${market.channel}/vast?duration=300s`)).sort()).toEqual(['byDomain', 'clean']);
@@ -287,7 +287,7 @@ describe('our bids to supply partners', () => {
       adServers: [{ id: 'direct', url: `${market.url}/tag`, cpm: 9, timeout: '10s' }],
       bidders: [market.bidder('dsp', bids)],
     });
-    await market.admitSupplier('tv');
+    await market.createSupplyKey('tv');
     expect(namesIn(await market.sell({ imp: pod() })).sort()).toEqual(['a', 'b']);
     expect(titlesIn(await get(`${market.channel}/vast?duration=300s`)).sort()).toEqual(['a', 'b']);
   });
@@ -300,7 +300,7 @@ describe('our bids to supply partners', () => {
     ];
     await market.put({ bidders: [market.bidder('dsp', bids)] });
     await market.campaign('boots', 20);
-    await market.admitSupplier('tv');
+    await market.createSupplyKey('tv');
     const answers = [await market.sell({ imp: pod() }), await market.sell({ imp: pod() })];
     const ids = answers.flatMap(bidsIn).map(({ adm }) => adsIn(adm)[0].adServingId);
     expect(ids.filter((id) => id === 'theirs')).toHaveLength(2);
@@ -316,7 +316,7 @@ describe('our bids to supply partners', () => {
     await market.campaign('both', 20, {
       creative: { mediaFiles: files('both', 'http', 'https'), clickThroughUrl: 'http://shop.example' },
     });
-    await market.admitSupplier('tv');
+    await market.createSupplyKey('tv');
     const secure = bidsIn(await market.sell({ imp: pod({ secure: 1 }) }));
     expect(secure.map(({ adm }) => linearOf(adsIn(adm)[0]).mediaFiles.map(({ url }) => url))).toEqual([
       files('both', 'https'),
@@ -328,7 +328,7 @@ describe('our bids to supply partners', () => {
   it.concurrent("keep the advertiser's error URL in a version of VAST that has room for one", async () => {
     const market = newMarket();
     await market.put({ bidders: [market.bidder('dsp', [market.bid('ad', 9)])] });
-    await market.admitSupplier('tv');
+    await market.createSupplyKey('tv');
     const [{ adm }] = bidsIn(await market.sell({ imp: [videoImp({ protocols: [3] })] }));
     expect(adsIn(adm)[0].errorUrls).toEqual(['https://tracker.example/error?ad=ad&code=[ERRORCODE]']);
     expect(beaconOf(adsIn(adm)[0], 'midpoint')).toContain(breakwater.url);
@@ -339,7 +339,7 @@ describe('our bids to supply partners', () => {
     const bid = market.bid('ad', 9, { adm: vastOf({ id: 'ad', more: { expiresSeconds: 100 } }) });
     await market.put({ bidders: [market.bidder('dsp', [bid])] });
     await market.campaign('boots', 20, { endTime: new Date(Date.now() + 1_000_000).toISOString() });
-    await market.admitSupplier('tv');
+    await market.createSupplyKey('tv');
     const hundreds = bidsIn(await market.sell({ imp: pod() })).map(({ exp }) => Math.ceil(exp / 100));
     expect(hundreds).toEqual([10, 1]);
   });
@@ -349,7 +349,7 @@ it.concurrent('a percent-encoded adm is decoded, and its macros are filled', asy
   const market = newMarket();
   const vast = vastOf({ id: 'ad', more: { impressions: [{ url: 'https://t.example/?p=${AUCTION_PRICE}' }] } });
   await market.put({ bidders: [market.bidder('dsp', [market.bid('ad', 9, { adm: encodeURIComponent(vast) })])] });
-  await market.admitSupplier('tv');
+  await market.createSupplyKey('tv');
   expect(await get(`${market.channel}/vast`)).toContain('https://t.example/?p=9');
   expect(bidsIn(await market.sell())[0].adm).toContain('https://t.example/?p=9');
 });

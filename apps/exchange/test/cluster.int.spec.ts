@@ -54,7 +54,7 @@ describeWithKafka('two replicas of the exchange', () => {
   it("count a sale once in the list of sales, the network's report and the campaign's spend", async () => {
     const market = new Market(breakwater, partner);
     await market.campaign('soap', 20);
-    await market.admitSupplier();
+    await market.createSupplyKey();
     const [{ burl, adm }] = bidsIn(await market.sell());
 
     expect(await Promise.all([1, 2, 3, 4].map(() => market.notify(burl, 12.5)))).toEqual([204, 204, 204, 204]);

@@ -124,7 +124,7 @@ export class Market {
   }
 
   /** Makes the key with which `sell` calls. */
-  async admitSupplier(assetKey?: string) {
+  async createSupplyKey(assetKey?: string) {
     return (this.supplyKey = await this.key('supply', assetKey));
   }
 

@@ -32,7 +32,7 @@ describe("a campaign's money", () => {
   it.concurrent("counts the campaign's price as revenue, and what the supply partner billed as cost", async () => {
     const market = newMarket();
     await market.campaign('boots', 22, { dealIds: ['d1'] });
-    await market.admitSupplier();
+    await market.createSupplyKey();
     const fixedDeal = { imp: [videoImp({}, { pmp: { deals: [{ id: 'd1', at: 3, bidfloor: 15 }] } })] };
     const [[open], [fixed]] = [bidsIn(await market.sell()), bidsIn(await market.sell(fixedDeal))];
     await market.notify(open.burl, 12);
@@ -69,7 +69,7 @@ describe("a campaign's goal", () => {
     await market.put({});
     await market.campaign('boots', 22, { impressionGoal });
     await market.campaign('soap', 3);
-    await market.admitSupplier();
+    await market.createSupplyKey();
     return market;
   }
   const ofBoots = (answers) => answers.flatMap(bidsIn).filter(({ cid }) => cid === 'boots');
@@ -178,7 +178,7 @@ describe('a floor for a range of lengths', () => {
     const market = newMarket();
     await market.put({ floorCpm: 12, bidders: [market.bidder('dsp', [market.bid('resold', 11.5)])] });
     await market.campaign('boots', 11);
-    await market.admitSupplier('tv');
+    await market.createSupplyKey('tv');
     const imp = [videoImp({ durfloors: [{ maxdur: 15, bidfloor: 10 }] }, { bidfloor: 20 })];
     expect(bidsIn(await market.sell({ imp }))).toMatchObject([{ cid: 'boots', price: 11 }]);
     expect(market.requests('dsp')[0].imp[0].video.durfloors).toEqual([{ maxdur: 15, bidfloor: 12 }]);

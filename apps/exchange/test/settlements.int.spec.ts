@@ -108,7 +108,7 @@ describe('bid notices', () => {
   it('survive a kill and a change of signing key, and are retried until the bidder takes them', async () => {
     const market = new Market(seller, partner);
     await market.put({ bidders: [market.bidder('dsp', [market.bid('ad', 9, { nurl: undefined })])] });
-    await market.admitSupplier('tv');
+    await market.createSupplyKey('tv');
     const [[before], [after]] = [bidsIn(await market.sell()), bidsIn(await market.sell())];
     let [isUp, accepted] = [false, 0];
     market.on('bill', (_call, response) => (isUp ? void accepted++ : response.writeHead(503).end()));

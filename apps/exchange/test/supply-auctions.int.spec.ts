@@ -17,14 +17,14 @@ afterAll(() => Promise.all([breakwater.stop(), partner.close()]));
 async function withCampaigns(campaigns: Record<string, [number, object?]>) {
   const market = new Market(breakwater, partner);
   for (const [id, [cpm, more]] of Object.entries(campaigns)) await market.campaign(id, cpm, more);
-  await market.admitSupplier();
+  await market.createSupplyKey();
   return market;
 }
 
 async function withBidders(bidders: (market: Market) => object[], settings = {}) {
   const market = new Market(breakwater, partner);
   await market.put({ bidders: bidders(market), ...settings });
-  await market.admitSupplier('tv');
+  await market.createSupplyKey('tv');
   return market;
 }
 

@@ -1,7 +1,7 @@
 import { epochDay } from '#basics/units';
 import { BeaconSigner } from '#domain/beacons';
 import { envelope } from '#domain/events';
-import { DayPartitions } from '#platform/database';
+import { DayPartitionManager } from '#platform/database';
 import { SIGNING_KEY } from '../../../test/support/breakwater';
 import { StoredBreak } from '../../../test/support/stored-pods';
 import { eventually } from '../../../test/support/wait';
@@ -269,7 +269,7 @@ describe('expiry', () => {
     const sale = { ...CAMPAIGN, network: 'demo', channelId, currency: 'USD', durationMs: 15_000 };
     const sales = [40, 30].map((age) => ({ ...sale, saleId: `old-${age}`, timeMs: Date.now() - age * 86_400_000 }));
     for (const { timeMs } of sales)
-      await new DayPartitions(database).ensure('raw_events', epochDay(timeMs), epochDay(timeMs));
+      await new DayPartitionManager(database).ensure('raw_events', epochDay(timeMs), epochDay(timeMs));
     await publish(envelope('sale.booked', 1, { sales }));
     // A slow page of a recount ends after its first day.
     await eventually(async () => expect(await recount({ assetKey })).toEqual({ events: 2, differences: [] }));

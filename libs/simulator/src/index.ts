@@ -24,9 +24,9 @@ export { Demo } from './demo/demo';
 export { DEMO_CHANNEL } from './demo/demo-settings';
 
 // Rehearsals
-export { EventRun, READY_AHEAD_MS, type RunResult, type Venue } from './rehearsal/rehearsal-run';
-export { demandFor, type EventPlan, MAX_BIDDERS } from './rehearsal/plan';
+export { RehearsalRun, READY_AHEAD_MS, type RunResult, type RehearsalTarget } from './rehearsal/rehearsal-run';
+export { buildDemandPlan, type RehearsalPlan, MAX_BIDDERS } from './rehearsal/plan';
 export { playRush } from './rehearsal/rush';
-export { textReport } from './report/comparison';
-export { htmlReport } from './report/html-report';
-export { judge, type Outcome, type Runs } from './report/outcome';
+export { renderTextReport } from './report/comparison';
+export { renderHtmlReport } from './report/html-report';
+export { judgeRehearsal, type RehearsalOutcome, type Runs } from './report/outcome';

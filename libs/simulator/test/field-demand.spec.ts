@@ -1,6 +1,6 @@
 import { solvePod } from '#domain/pods';
 import { creativeKeyOf, durationMsOf, linearOf, priceOf, resolveVast } from '#formats/vast';
-import { Demand, demandFor, playRush, readPaidMs, repeat } from '../src';
+import { buildDemandPlan, Demand, playRush, readPaidMs, repeat } from '../src';
 import { FieldAdServer } from '../src/demand/field-ad-server';
 import { maxFillMs } from '../src/demand/max-fill';
 import { seededRandom } from '../src/demand/random';
@@ -13,7 +13,7 @@ const ADDRESSES = {
   mediaUrl: 'http://127.0.0.1/m',
 };
 const buildPlan = ({ bidders = 0, demandKind = undefined, ...behaviour } = {}) =>
-  demandFor({
+  buildDemandPlan({
     breakMs: BREAK_MS,
     demand: { capacity: 1e9, latencyMs: 0, failureRate: 0, ...behaviour },
     bidders,

@@ -4,14 +4,14 @@ import { join } from 'node:path';
 import { parseMediaPlaylist, parsePlaylist } from '#formats/hls';
 import { scanHls } from '#formats/markers';
 import { ptsDistance } from '#formats/scte35';
-import { bundledFfmpeg, Ffmpeg } from '#platform/packaging';
+import { Ffmpeg, findBundledFfmpeg } from '#platform/packaging';
 import { CREATIVES, LiveOrigin } from '../src';
 import { ptsAt } from '../src/encoder/planned-break';
 
 const folder = mkdtempSync(join(tmpdir(), 'breakwater-live-'));
 let binary, origin, renditionUrl;
 beforeAll(async () => {
-  binary = await bundledFfmpeg();
+  binary = await findBundledFfmpeg();
   origin = await LiveOrigin.start(binary, folder);
   renditionUrl = new URL('180p.m3u8', origin.hlsUrl).href;
 });

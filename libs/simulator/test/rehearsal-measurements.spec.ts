@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { htmlReport, judge, playRush, readBeacons, readFilledMs } from '../src';
+import { judgeRehearsal, playRush, readBeacons, readFilledMs, renderHtmlReport } from '../src';
 import { PartnerLoad } from '../src/demand/partner-load';
 import { CallLog } from '../src/rehearsal/call-log';
 
@@ -110,7 +110,7 @@ describe('the verdict', () => {
       beacons: { sent, acknowledged: 18, impressionsAcknowledged: 3 },
       reported: { decisions: { prefetched: 1, justInTime: 0 }, impressions: counted },
     };
-    return judge({ withNotice }, { plan, url, minFullShare: 0.999, finishTime: '2030-01-01T00:00:00Z' });
+    return judgeRehearsal({ withNotice }, { plan, url, minFullShare: 0.999, finishTime: '2030-01-01T00:00:00Z' });
   }
 
   it.each([
@@ -127,7 +127,7 @@ describe('the verdict', () => {
   });
 
   it('draws a run in which nothing happened, and escapes the address', async () => {
-    const html = htmlReport(await outcomeOf({ url: 'http://bw.example/<script>' }));
+    const html = renderHtmlReport(await outcomeOf({ url: 'http://bw.example/<script>' }));
     expect(html.match(/<svg/g)).toHaveLength(3);
     expect(html).toContain('ad server was never called');
     expect(html).not.toMatch(/NaN|Infinity|undefined|<script>/);

@@ -34,8 +34,10 @@ export class AnnouncedBreakRepository {
 
   /** Returns a page of a channel's announced breaks, newest first. */
   async findPage(channelId: number, page: Page): Promise<{ rows: Break[]; nextPageToken?: string }> {
-    const rows = await this.database.adBreak.findMany(page.byId('desc', whereVisible(channelId, { origin: 'api' })));
-    return page.cut(rows.map(toBreak));
+    const rows = await this.database.adBreak.findMany(
+      page.toFindManyArgs('desc', whereVisible(channelId, { origin: 'api' })),
+    );
+    return page.toResult(rows.map(toBreak));
   }
 
   /** Returns a range of the breaks in the given order. Among equals, the newest comes first. */

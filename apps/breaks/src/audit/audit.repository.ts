@@ -17,6 +17,6 @@ export class AuditRepository {
     resource: string | undefined,
     page: Page,
   ): Promise<{ rows: AuditEntry[]; nextPageToken?: string }> {
-    return page.cut(await this.database.auditEntry.findMany(page.byId('desc', { network, resource })));
+    return page.toResult(await this.database.auditEntry.findMany(page.toFindManyArgs('desc', { network, resource })));
   }
 }

@@ -54,7 +54,9 @@ export class ChannelRepository {
 
   /** Returns a page of a network's channels, oldest first. */
   async findPage(network: string, page: Page): Promise<{ rows: ChannelRow[]; nextPageToken?: string }> {
-    return page.cut(await this.database.channel.findMany(page.byId('asc', { network, deletedAt: null })));
+    return page.toResult(
+      await this.database.channel.findMany(page.toFindManyArgs('asc', { network, deletedAt: null })),
+    );
   }
 
   count(tx: Transaction, network: string): Promise<number> {

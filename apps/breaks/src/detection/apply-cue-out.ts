@@ -1,5 +1,5 @@
 import { formatTime, toMs } from '#basics/units';
-import { signalOptionsOf } from '#domain/channels';
+import { toSignalOptions } from '#domain/channels';
 import type { BreakTransaction } from '../lifecycle/break-transaction';
 import type { Break, Cue, RecordedCue, StartedBreak } from '../model/break';
 import { classifyCueOut } from './classify-cue-out';
@@ -128,7 +128,7 @@ export async function applyCueOut(transaction: BreakTransaction, cue: Cue): Prom
   const settings = transaction.channel.settings.cues;
   const awaiting = await transaction.breaks.findAwaitingCue();
   const started = await transaction.breaks.findRecentlyStarted();
-  const matchable = toMatchableCue(cue, signalOptionsOf(settings).openingTypes);
+  const matchable = toMatchableCue(cue, toSignalOptions(settings).openingTypes);
   const found = classifyCueOut(matchable, { awaiting, started, repeatWindowMs: toMs(settings.repeatWindow) });
   if (found.kind === 'repeat') return applyRepeat(transaction, cue, found);
   if (found.kind === 'join') return { result: 'joined', target: await joinAiringBreak(transaction, cue, found.target) };

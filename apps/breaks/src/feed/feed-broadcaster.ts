@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { ServerResponse } from 'node:http';
 import { maskSecrets } from '#basics/text';
-import { ApiError, type Principal, Routes, seesSecrets } from '#platform/http';
-import { Jobs } from '#platform/jobs';
+import { ApiError, maySeeSecrets, type Principal, RouteRegistry } from '#platform/http';
+import { JobScheduler } from '#platform/jobs';
 import { gauge } from '#platform/telemetry';
 import { KeysService } from '../keys/keys.service';
 import { FeedRepository, type StoredFeedEvent } from './feed.repository';
@@ -51,8 +51,8 @@ export class FeedBroadcaster {
   private closing = false;
 
   constructor(
-    jobs: Jobs,
-    routes: Routes,
+    jobs: JobScheduler,
+    routes: RouteRegistry,
     private readonly keys: KeysService,
     private readonly feed: FeedRepository,
   ) {
@@ -75,7 +75,7 @@ export class FeedBroadcaster {
     lastId: number | undefined,
     takeOver: () => ServerResponse,
   ): Promise<void> {
-    const [keyId, isMasked] = [caller.keyId, !seesSecrets(caller)];
+    const [keyId, isMasked] = [caller.keyId, !maySeeSecrets(caller)];
     const head = (await this.feed.findHeads([network])).get(network) ?? 0;
     this.assertRoom(keyId);
     const stream = { network, keyId, isMasked, response: takeOver(), lastId: lastId ?? head, writtenMs: Date.now() };

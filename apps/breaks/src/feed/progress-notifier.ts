@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { BreakReader } from '#shared/read-models';
 import { FeedRepository } from './feed.repository';
 
@@ -15,7 +15,7 @@ export class ProgressNotifier {
   private readonly changedBreakIds = new Set<number>();
 
   constructor(
-    jobs: Jobs,
+    jobs: JobScheduler,
     private readonly feed: FeedRepository,
     private readonly breaks: BreakReader,
   ) {

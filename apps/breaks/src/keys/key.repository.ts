@@ -34,7 +34,7 @@ export class KeyRepository {
       orderBy: { serial: 'asc' },
       take: page.size + 1,
     });
-    const { rows, nextPageToken } = page.cut(found.map((row) => ({ id: row.serial, row })));
+    const { rows, nextPageToken } = page.toResult(found.map((row) => ({ id: row.serial, row })));
     return { rows: rows.map(({ row }) => row), nextPageToken };
   }
 

@@ -1,6 +1,6 @@
 // Google's APIs use the JSON mapping of Protocol Buffers. These helpers read and write that mapping.
 import { z } from 'zod';
-import { nanosecondDigits, toMs } from '#basics/units';
+import { formatNanoseconds, toMs } from '#basics/units';
 
 export const toCamelCase = (name: string): string =>
   name.replace(/(?<=[a-z\d])_([a-z])/g, (_match, letter: string) => letter.toUpperCase());
@@ -41,7 +41,7 @@ export const ignoredFields = <Name extends string>(...names: Name[]) =>
 /** Rewrites a duration as protobuf does, with 0, 3, 6 or 9 decimals. */
 function canonicalDuration(text: string): string {
   const [seconds, decimals] = text.slice(0, -1).split('.');
-  return `${Number(seconds)}${nanosecondDigits(decimals)}s`;
+  return `${Number(seconds)}${formatNanoseconds(decimals)}s`;
 }
 
 export const formatProtoDuration = (ms: number): string => canonicalDuration(`${(ms / 1000).toFixed(3)}s`);

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DAY_MS } from '#basics/units';
 import { Config } from '#platform/config';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { HistoryRepository } from './history.repository';
 
 const INTERVAL_MS = 10 * 60_000;
@@ -16,7 +16,7 @@ const daysAgo = (days: number): Date => new Date(Date.now() - days * DAY_MS);
 @Injectable()
 export class HistoryPruner {
   constructor(
-    jobs: Jobs,
+    jobs: JobScheduler,
     private readonly config: Config,
     private readonly history: HistoryRepository,
   ) {

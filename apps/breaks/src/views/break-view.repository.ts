@@ -23,8 +23,8 @@ export class BreakViewRepository {
     state: BreakState | undefined,
     page: Page,
   ): Promise<{ rows: Break[]; nextPageToken?: string }> {
-    const rows = await this.database.adBreak.findMany(page.byId('desc', whereVisible(channelId, { state })));
-    return page.cut(rows.map(toBreak));
+    const rows = await this.database.adBreak.findMany(page.toFindManyArgs('desc', whereVisible(channelId, { state })));
+    return page.toResult(rows.map(toBreak));
   }
 
   /** Returns the latest entries of a break's timeline, oldest first. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { durationSchema, toMs } from '#basics/units';
 import { nameSchema } from '#domain/channels';
-import { DEMAND_KINDS, type EventPlan, MAX_BIDDERS } from '#simulator';
+import { DEMAND_KINDS, MAX_BIDDERS, type RehearsalPlan } from '#simulator';
 import { CommandError } from '../command';
 
 const LOOPBACK_URL = /^https?:\/\/(127(\.\d+){3}|\[::1\]|localhost)([:/]|$)/i;
@@ -97,7 +97,7 @@ export function readFlags(given: unknown): Flags {
   return data;
 }
 
-export function toEventPlan(flags: Flags): EventPlan {
+export function toEventPlan(flags: Flags): RehearsalPlan {
   const { viewers, joining, leaving, connections, bidders, beacons } = flags;
   return {
     viewers,

@@ -3,17 +3,17 @@ import { access, constants, mkdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { formatTime } from '#basics/units';
 import {
+  buildDemandPlan,
   Demand,
-  demandFor,
-  EventRun,
-  htmlReport,
-  judge,
-  type Outcome,
+  judgeRehearsal,
   RehearsalError,
+  type RehearsalOutcome,
+  RehearsalRun,
+  type RehearsalTarget,
+  renderHtmlReport,
+  renderTextReport,
   type RunResult,
   type Runs,
-  textReport,
-  type Venue,
 } from '#simulator';
 import { connect } from '../api/options';
 import { CommandError } from '../command';
@@ -45,10 +45,10 @@ function listenForInterrupt(): AbortSignal {
   return controller.signal;
 }
 
-async function playRuns(flags: Flags, venue: Venue, signal: AbortSignal): Promise<Runs> {
+async function playRuns(flags: Flags, venue: RehearsalTarget, signal: AbortSignal): Promise<Runs> {
   const play = (name: string, withNotice: boolean): Promise<RunResult> => {
     signal.throwIfAborted();
-    const run = new EventRun(toEventPlan(flags), venue, withNotice);
+    const run = new RehearsalRun(toEventPlan(flags), venue, withNotice);
     signal.addEventListener('abort', () => run.stop());
     return withProgress(() => `${name}: ${run.progress}`, run.play());
   };
@@ -66,9 +66,9 @@ async function playAgainstBreakwater(flags: Flags, demand: Demand, signal: Abort
   return playRuns(flags, { ...own, network, demand }, signal).finally(() => own.stop());
 }
 
-async function writeReports(out: string, outcome: Outcome): Promise<void> {
+async function writeReports(out: string, outcome: RehearsalOutcome): Promise<void> {
   await writeFile(`${out}.json`, `${JSON.stringify(outcome, null, 2)}\n`);
-  await writeFile(`${out}.html`, htmlReport(outcome));
+  await writeFile(`${out}.html`, renderHtmlReport(outcome));
 }
 
 /** Runs `breakwater rehearse`, and resolves with the exit code. */
@@ -80,14 +80,14 @@ export async function rehearse(given: unknown): Promise<number> {
   await mkdir(dirname(out), { recursive: true })
     .then(() => access(dirname(out), constants.W_OK))
     .catch(failWith(`cannot write to ${dirname(out)}`));
-  const demand = await Demand.start({ ...demandFor(plan), address, publicUrl }).catch(
+  const demand = await Demand.start({ ...buildDemandPlan(plan), address, publicUrl }).catch(
     failWith('the simulated demand cannot listen at --demand-listen'),
   );
   const signal = listenForInterrupt();
   try {
     const runs = await playAgainstBreakwater(flags, demand, signal);
-    const outcome = judge(runs, { finishTime: formatTime(Date.now()), url, plan, minFullShare });
-    console.log(textReport(outcome));
+    const outcome = judgeRehearsal(runs, { finishTime: formatTime(Date.now()), url, plan, minFullShare });
+    console.log(renderTextReport(outcome));
     await writeReports(out, outcome).catch(failWith(`cannot write the report ${out}`));
     console.log(`Wrote ${out}.html and ${out}.json`);
     return outcome.passed ? 0 : 1;

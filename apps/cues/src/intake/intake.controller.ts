@@ -1,10 +1,10 @@
 import { Body, Controller, Param, Post, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 
-import { charsetOf } from '#basics/text';
+import { parseCharset } from '#basics/text';
 
 import { type Channel, type ChannelName, channelParamsSchema } from '#domain/channels';
-import { ApiError, bodyBytes, Route } from '#platform/http';
+import { ApiError, readBodyBytes, Route } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
 import { isStorableTime } from '../publishing/cue-publisher';
 import { cueInputSchema, type CueQuery, cueQuerySchema, decodedCueSchema, receiptSchema } from './intake.schemas';
@@ -97,7 +97,11 @@ export class IntakeController {
   }
 
   private async answerEsam(channel: Channel, request: FastifyRequest, reply: FastifyReply): Promise<string> {
-    const xml = await this.intake.acceptEsam(channel, bodyBytes(request), charsetOf(request.headers['content-type']));
+    const xml = await this.intake.acceptEsam(
+      channel,
+      readBodyBytes(request),
+      parseCharset(request.headers['content-type']),
+    );
     void reply.code(200).type('application/xml; charset=utf-8');
     return xml;
   }

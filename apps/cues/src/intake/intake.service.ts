@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { type Channel, signalOptionsOf } from '#domain/channels';
+import { type Channel, toSignalOptions } from '#domain/channels';
 import type { Carrier } from '#domain/events';
 import {
   type Fault,
@@ -44,13 +44,13 @@ export class IntakeService {
 
   /** Publishes the cues in one SCTE-35 section. With no `startMs`, they take effect on receipt. */
   acceptCue(channel: Channel, cue: string | Buffer, startMs?: number): Promise<Receipt> {
-    const { markers } = readOrRefuse('scte35', () => readCue(cue, signalOptionsOf(channel.settings.cues)), 'rest');
+    const { markers } = readOrRefuse('scte35', () => readCue(cue, toSignalOptions(channel.settings.cues)), 'rest');
     return this.publish(channel, 'rest', { markers: markers.map((marker) => ({ ...marker, startMs })), faults: [] });
   }
 
   /** Publishes the cues in an ESAM event, and returns the XML reply. */
   async acceptEsam(channel: Channel, xml: Buffer, charset?: string): Promise<string> {
-    const options = { ...signalOptionsOf(channel.settings.cues), charset };
+    const options = { ...toSignalOptions(channel.settings.cues), charset };
     const event = readOrRefuse('body', () => readEsamEvent(xml, options), 'esam');
     await this.publish(channel, 'esam', event);
     return writeEsamReply(event);
@@ -63,7 +63,7 @@ export class IntakeService {
     beginsMs = Date.now(),
     programNumber?: number,
   ): Promise<Receipt> {
-    const found = await readUpload(bytes, beginsMs, { ...signalOptionsOf(channel.settings.cues), programNumber });
+    const found = await readUpload(bytes, beginsMs, { ...toSignalOptions(channel.settings.cues), programNumber });
     if (found.markers.length > MAX_UPLOAD_CUES) {
       throw ApiError.invalid([{ field: 'body', description: `holds more than ${MAX_UPLOAD_CUES} signals` }]);
     }
@@ -74,7 +74,7 @@ export class IntakeService {
 
   /** Decodes a cue and says what it would ask for on this channel, without publishing it. */
   decode({ settings }: Channel, text: string) {
-    const { scte35, section, markers } = readOrRefuse('scte35', () => readCue(text, signalOptionsOf(settings.cues)));
+    const { scte35, section, markers } = readOrRefuse('scte35', () => readCue(text, toSignalOptions(settings.cues)));
     return { scte35, cue: section, signals: markers.map(toSignalView) };
   }
 

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { looksLikeTransportStream } from '#formats/markers';
-import { ApiError, bodyBytes, bodyText, parseInput, parseJson } from '#platform/http';
+import { ApiError, parseInput, parseJson, readBodyBytes, readBodyText } from '#platform/http';
 import { cueInputSchema } from './intake.schemas';
 
 /** The size limit of any body that is not a transport stream. */
@@ -20,7 +20,7 @@ const firstVisibleCharacter = (bytes: Buffer): string | undefined =>
  * for another, so the bytes decide.
  */
 export function readCueBody(request: FastifyRequest): CueBody {
-  const bytes = bodyBytes(request);
+  const bytes = readBodyBytes(request);
   const type = request.headers['content-type'] ?? '';
   const isSection = bytes[0] === SCTE35_TABLE_ID && bytes.length <= 4_096;
   if (isSection) return { form: 'cue', cue: bytes };
@@ -31,7 +31,7 @@ export function readCueBody(request: FastifyRequest): CueBody {
   }
   const first = firstVisibleCharacter(bytes);
   if (first === '<') return { form: 'esam', bytes };
-  if (first !== '{' && !/json/i.test(type)) return { form: 'cue', cue: bodyText(request) };
-  const { scte35, startTime } = parseInput(cueInputSchema, parseJson(bodyText(request)));
+  if (first !== '{' && !/json/i.test(type)) return { form: 'cue', cue: readBodyText(request) };
+  const { scte35, startTime } = parseInput(cueInputSchema, parseJson(readBodyText(request)));
   return { form: 'cue', cue: scte35, startTime: startTime ?? undefined };
 }

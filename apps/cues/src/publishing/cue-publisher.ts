@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { storable } from '#basics/text';
+import { toStorableText } from '#basics/text';
 import { type Carrier, type Envelope, envelope } from '#domain/events';
 import type { Marker } from '#formats/markers';
 import { ADVERTISEMENT_STARTS } from '#formats/scte35';
@@ -53,7 +53,7 @@ export function toCueEvents(
         scte35,
         startMs: isStorableTime(startMs) ? Math.round(startMs) : undefined,
         durationMs,
-        markerId: id === undefined ? undefined : storable(id, MAX_MARKER_ID),
+        markerId: id === undefined ? undefined : toStorableText(id, MAX_MARKER_ID),
         event: signal && { source: signal.source, id: signal.eventId, segmentationTypeId: signal.segmentationTypeId },
         ptsTicks: signal?.ptsTicks,
         mediaSequence,

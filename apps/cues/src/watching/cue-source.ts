@@ -1,6 +1,6 @@
 import ipaddr from 'ipaddr.js';
 import { hash } from 'node:crypto';
-import { type Channel, signalOptionsOf } from '#domain/channels';
+import { type Channel, toSignalOptions } from '#domain/channels';
 
 export interface ManifestLocation {
   carrier: 'hls' | 'dash';
@@ -28,7 +28,7 @@ export function listCueSources({ id: channelId, settings: { origin, cues } }: Ch
   if (cues.watchOrigin && origin.dashUrl) locations.push({ carrier: 'dash', url: origin.dashUrl });
   if (cues.udp) locations.push({ carrier: 'udp', ...cues.udp });
   return locations.map((location) => {
-    const source = { ...location, channelId, ...signalOptionsOf(cues) };
+    const source = { ...location, channelId, ...toSignalOptions(cues) };
     return { ...source, fingerprint: hash('sha256', JSON.stringify(source), 'base64url') };
   });
 }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { storableJson } from '#basics/text';
+import { toStorableJson } from '#basics/text';
 import { REPLICA_ID } from '#platform/bus';
 import { Database } from '#platform/database';
 import type { CueSource } from './cue-source';
@@ -36,7 +36,7 @@ export class SourceLeaseRepository {
        WHERE held.holder = $2 OR held.lease_until < now()
           OR array_position($4::text[], excluded.state) > array_position($4::text[], held.state)
        RETURNING fingerprint`,
-      [storableJson(rows), REPLICA_ID, LEASE_SECONDS, WATCH_STATES],
+      [toStorableJson(rows), REPLICA_ID, LEASE_SECONDS, WATCH_STATES],
     );
     return new Set(held.map(({ fingerprint }) => fingerprint));
   }

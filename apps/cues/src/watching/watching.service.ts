@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import type { Channel } from '#domain/channels';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { Outbound } from '#platform/outbound';
 import { gauge } from '#platform/telemetry';
 import { ChannelReader } from '#shared/read-models';
@@ -32,7 +32,7 @@ export class WatchingService implements OnModuleDestroy {
   private loadedMs = 0;
 
   constructor(
-    jobs: Jobs,
+    jobs: JobScheduler,
     private readonly channels: ChannelReader,
     private readonly leases: SourceLeaseRepository,
     private readonly publisher: CuePublisher,

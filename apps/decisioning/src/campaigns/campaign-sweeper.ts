@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DAY_MS } from '#basics/units';
 import { Config } from '#platform/config';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { counter } from '#platform/telemetry';
 import { reservationsHaveEnded } from '#shared/given-pods';
 import { BreakReader, ChannelReader } from '#shared/read-models';
@@ -24,7 +24,7 @@ export class CampaignSweeper {
     private readonly reservations: ReservationRepository,
     spend: CampaignSpendRepository,
     config: Config,
-    jobs: Jobs,
+    jobs: JobScheduler,
   ) {
     jobs.every(1_000, 'campaign reservations', () => this.sweepReservations(Date.now()));
     jobs.every(60_000, 'counted campaign events', () =>

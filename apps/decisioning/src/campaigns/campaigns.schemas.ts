@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { campaignSettingsSchema, campaignStateAt, impressionsLeft, respellCampaign } from '#domain/campaigns';
+import { campaignSettingsSchema, campaignStateAt, impressionsLeft, resolveCampaignAliases } from '#domain/campaigns';
 import { nameSchema } from '#domain/channels';
 import type { Campaign as CampaignRow } from '#platform/database';
 import { parseInput } from '#platform/http';
@@ -28,7 +28,7 @@ export type CampaignResource = z.output<typeof campaignResourceSchema>;
 
 /** Drops the fields that only responses have, so that a campaign can be read, edited and sent back. */
 function withoutOutputFields(input: unknown): unknown {
-  const fields = respellCampaign(input);
+  const fields = resolveCampaignAliases(input);
   if (typeof fields !== 'object' || fields === null || Array.isArray(fields)) return fields;
   return Object.fromEntries(Object.entries(fields).filter(([name]) => !Object.hasOwn(outputOnly, name)));
 }

@@ -29,7 +29,7 @@ export class CampaignsService {
   async list(network: string, query: PageQuery): Promise<{ campaigns: CampaignResource[]; nextPageToken?: string }> {
     const page = new Page(`campaigns of ${network}`, query);
     const found = await this.repository.list(network, page.position, page.size + 1);
-    const { rows, nextPageToken } = page.cut(found.map((row) => ({ id: row.key, row })));
+    const { rows, nextPageToken } = page.toResult(found.map((row) => ({ id: row.key, row })));
     return { campaigns: rows.map(({ row }) => toCampaignResource(row, Date.now())), nextPageToken };
   }
 

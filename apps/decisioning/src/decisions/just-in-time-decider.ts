@@ -4,7 +4,7 @@ import { OverloadedError, withDeadline } from '#basics/concurrency';
 import { toMs } from '#basics/units';
 import { type Decision, decisionKeyText } from '#domain/decisions';
 import type { Session } from '#domain/sessions';
-import { Overload } from '#platform/http';
+import { LoadShedder } from '#platform/http';
 import { DecisionReader } from '#shared/read-models';
 import { batchKeyOf, type BreakToFill } from '../demand/break-to-fill';
 import { type CallAllowances, NO_CALLS, RateCapLimiter } from '../demand/rate-cap-limiter';
@@ -40,7 +40,7 @@ export class JustInTimeDecider {
     private readonly rateCapLimiter: RateCapLimiter,
     private readonly decisions: DecisionsService,
     private readonly reader: DecisionReader,
-    private readonly overload: Overload,
+    private readonly overload: LoadShedder,
   ) {}
 
   /**

@@ -1,6 +1,6 @@
 import { toMs } from '#basics/units';
-import type { PodRules } from '#domain/channels';
-import { type DecidedPod, findPodSettings, mediaOfFile, type Slot } from '#domain/decisions';
+import type { PodSettings } from '#domain/channels';
+import { type DecidedPod, findPodSettings, identifyMedia, type Slot } from '#domain/decisions';
 import type { BidResult, CreativeMedia, UnfilledReason } from '#domain/events';
 import type { Session } from '#domain/sessions';
 import { linearAd } from '#formats/vast';
@@ -41,7 +41,7 @@ function bumperCandidate(
   batch: DecisionBatch,
   viewer: ViewerDemand,
   id: 'opening' | 'closing',
-  bumper: PodRules['openingBumper'],
+  bumper: PodSettings['openingBumper'],
 ): AdCandidate[] {
   if (!bumper) return [];
   const { duration, ...file } = bumper;
@@ -124,7 +124,7 @@ export function buildDecision(
     });
     templates.push(candidate.ad.template);
     valuesJson.push(fillPriceMacros(candidate, priceMicros));
-    if (candidate.file) media.push(mediaOfFile(channel, candidate, candidate.file));
+    if (candidate.file) media.push(identifyMedia(channel, candidate, candidate.file));
   };
 
   const { openingBumper, closingBumper } = findPodSettings(channel, podTemplate);

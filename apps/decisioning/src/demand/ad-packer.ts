@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
-import { type Ad, splitAd, templateMatcher } from '#formats/vast';
+import { type Ad, compileTemplateMatcher, splitAd } from '#formats/vast';
 
 /** The part of an ad that all its viewers share. Most ads lose, so nothing is worked out until it is asked for. */
 export class AdTemplate {
-  private matcher?: ReturnType<typeof templateMatcher>;
+  private matcher?: ReturnType<typeof compileTemplateMatcher>;
   private written?: { id: string; body: string };
 
   constructor(private readonly template: Ad) {}
@@ -17,7 +17,7 @@ export class AdTemplate {
 
   /** Returns the ad's values for this template's placeholders, or undefined if it differs anywhere else. */
   valuesFor(ad: Ad): string[] | undefined {
-    return (this.matcher ??= templateMatcher(this.template))(ad);
+    return (this.matcher ??= compileTemplateMatcher(this.template))(ad);
   }
 }
 

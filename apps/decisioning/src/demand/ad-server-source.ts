@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { cpmToMicros, MAX_PRICE_MICROS, maxCredibleCpm, toMs } from '#basics/units';
 import type { AdServer, ChannelSettings } from '#domain/channels';
-import { type Ad, lookalikeReader, priceOf } from '#formats/vast';
-import { RateReader, type Rates } from '#shared/read-models';
+import { type Ad, createPatternReader, priceOf } from '#formats/vast';
+import { ExchangeRateReader, type ExchangeRates } from '#shared/read-models';
 import type { BreakAdServer } from './break-to-fill';
 import { DecisionBatch } from './decision-batch';
 import { hasFailed, recordInBreaker, type Source, toCallOutcome } from './source-call';
@@ -14,7 +14,12 @@ import { ViewerDemand } from './viewer-demand';
  * Returns the price that the ad states, or else the server's own. Anyone in a chain of wrappers can write a price, so
  * one above the channel's ceiling is not believed.
  */
-function choosePriceMicros(ad: Ad, server: AdServer, { currency, auction }: ChannelSettings, rates: Rates): number {
+function choosePriceMicros(
+  ad: Ad,
+  server: AdServer,
+  { currency, auction }: ChannelSettings,
+  rates: ExchangeRates,
+): number {
   const stated = priceOf(ad);
   const micros = stated && rates.convert(stated.priceMicros, stated.currency, currency);
   if (micros === undefined) return cpmToMicros(server.cpm);
@@ -39,7 +44,7 @@ export class AdServerSource {
   constructor(
     private readonly client: VastClient,
     private readonly health: SourceHealthMonitor,
-    private readonly rates: RateReader,
+    private readonly rates: ExchangeRateReader,
   ) {}
 
   async ask(batch: DecisionBatch, server: BreakAdServer, viewers: ViewerDemand[]): Promise<void> {
@@ -47,8 +52,8 @@ export class AdServerSource {
     const { breaker } = this.health.stateOf(batch.breakToFill.channel, source);
     // A source that a schedule brought states its trust, and is not one of the channel's partners.
     const partner = server.trust === undefined ? server : undefined;
-    const read = viewers.length >= MIN_VIEWERS_FOR_PATTERN_READER ? lookalikeReader() : undefined;
-    const rates = await this.rates.of(batch.breakToFill.channel.network);
+    const read = viewers.length >= MIN_VIEWERS_FOR_PATTERN_READER ? createPatternReader() : undefined;
+    const rates = await this.rates.ofNetwork(batch.breakToFill.channel.network);
 
     const askFor = async (viewer: ViewerDemand): Promise<void> => {
       const disclosure = batch.buildDisclosure(viewer.session, partner);

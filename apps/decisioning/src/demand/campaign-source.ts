@@ -5,14 +5,14 @@ import {
   campaignTerms,
   type Creative,
   type Exclusion,
+  findBreakExclusion,
+  findViewerExclusion,
   isMediaCreative,
   isTagCreative,
   parseCustParams,
   toInlineAd,
-  whyNotFor,
-  whyNotOn,
 } from '#domain/campaigns';
-import { CampaignReader, RateReader } from '#shared/read-models';
+import { CampaignReader, ExchangeRateReader } from '#shared/read-models';
 import { ReservationRepository, toReservationRequest } from '#shared/reservations';
 import type { BreakToFill } from './break-to-fill';
 import { CampaignTagCaller } from './campaign-tag-caller';
@@ -58,7 +58,7 @@ function rotated<Item>(items: Item[], random: number): Item[] {
 export class CampaignSource {
   constructor(
     private readonly reader: CampaignReader,
-    private readonly rates: RateReader,
+    private readonly rates: ExchangeRateReader,
     private readonly reservations: ReservationRepository,
     private readonly tags: CampaignTagCaller,
   ) {}
@@ -82,7 +82,8 @@ export class CampaignSource {
       const eligible = eligibleInBreak.filter((each) => {
         const request = requests[index]?.get(each);
         const exclusion =
-          whyNotFor(each.campaign, audience) ?? (request && history.findReachedCap(request, batch.breakToFill));
+          findViewerExclusion(each.campaign, audience) ??
+          (request && history.findReachedCap(request, batch.breakToFill));
         if (exclusion) refusals.push(toRefusal(each.campaign, exclusion));
         return !exclusion;
       });
@@ -105,7 +106,7 @@ export class CampaignSource {
     airMs,
   }: BreakToFill): Promise<{ eligibleInBreak: EligibleCampaign[]; excludedFromBreak: CampaignRefusal[] }> {
     const { network, assetKey, settings } = channel;
-    const [campaigns, rates] = await Promise.all([this.reader.active(network), this.rates.of(network)]);
+    const [campaigns, rates] = await Promise.all([this.reader.active(network), this.rates.ofNetwork(network)]);
     const eligibleInBreak: EligibleCampaign[] = [];
     const excludedFromBreak: CampaignRefusal[] = [];
     // The newest go first, because an explanation lists only so many, and an operator looks for those.
@@ -115,7 +116,8 @@ export class CampaignSource {
       const creatives = campaign.settings.creatives.filter(
         ({ attributes }) => !attributes?.some((each) => settings.auction.blockedAttributes?.includes(each)),
       );
-      const exclusion = whyNotOn(campaign, { airMs, assetKey }) ?? (creatives.length === 0 ? ALL_BLOCKED : undefined);
+      const exclusion =
+        findBreakExclusion(campaign, { airMs, assetKey }) ?? (creatives.length === 0 ? ALL_BLOCKED : undefined);
       if (!exclusion && priceMicros !== undefined) {
         eligibleInBreak.push(toEligibleCampaign(campaign, creatives, Math.min(priceMicros, MAX_PRICE_MICROS)));
       } else {

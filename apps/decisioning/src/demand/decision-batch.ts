@@ -63,8 +63,11 @@ export class DecisionBatch {
   buildTagRequest(disclosure: Disclosure, tag: string, trust: Trust = 'operator'): TagRequest {
     let expand = this.compiledTags.get(tag);
     if (!expand) this.compiledTags.set(tag, (expand = compileUrl(tag)));
-    const { macros, headers } = disclosure.to(tag, trust === 'operator' ? { sessionId: disclosure.sessionId } : {});
-    return { source: { url: expand(macros, { ...disclosure.signals, ...this.overrides }) }, trust, headers };
+    const { macros, headers } = disclosure.forCall(
+      tag,
+      trust === 'operator' ? { sessionId: disclosure.sessionId } : {},
+    );
+    return { source: { url: expand(macros, { ...disclosure.adRequestParams, ...this.overrides }) }, trust, headers };
   }
 }
 

@@ -20,7 +20,7 @@ const ERROR_REPORT_TIMEOUT_MS = 3_000;
 const SIGNED_URL = /[?&](x-amz-signature|x-goog-signature|signature|sig|hmac)=/i;
 
 const withPrivacySignals = (url: string, disclosure?: Disclosure): string =>
-  disclosure && !SIGNED_URL.test(url) ? overrideQuery(url, disclosure.signals) : url;
+  disclosure && !SIGNED_URL.test(url) ? overrideQuery(url, disclosure.adRequestParams) : url;
 
 export interface VastRequest {
   source: VastSource;
@@ -47,7 +47,7 @@ export class VastClient {
       read,
       timeoutMs,
       startedMs: Date.now(),
-      macrosAt: (url) => disclosure.to(url).macros,
+      macrosAt: (url) => disclosure.forCall(url).macros,
       onFault: (errorUrls, errorCode) => this.report(errorUrls, disclosure, { errorCode }),
     });
   }
@@ -55,7 +55,7 @@ export class VastClient {
   /** Returns a function that fetches the documents of one wrapper chain. With no disclosure, it names no viewer. */
   fetcher({ disclosure, headers, trust = 'operator' }: Partial<VastRequest>): FetchVast {
     return async (url, { depth, tagUrl = url, timeoutMs }) => {
-      const told = disclosure?.to(tagUrl);
+      const told = disclosure?.forCall(tagUrl);
       const answer = await this.outbound.request({
         url: depth === 0 ? url : withPrivacySignals(url, disclosure),
         trust: depth === 0 ? trust : 'third-party',
@@ -79,7 +79,7 @@ export class VastClient {
     for (const written of urls) {
       if (this.reportsInFlight >= MAX_ERROR_REPORTS_IN_FLIGHT) return;
       this.reportsInFlight++;
-      const { macros, headers, headersAt } = disclosure.to(written, facts);
+      const { macros, headers, headersAt } = disclosure.forCall(written, facts);
       void this.outbound
         .ping({
           url: expandMacros(written, macros),

@@ -2,9 +2,9 @@ import { chooseSourceFile, type SourceFile } from '#domain/decisions';
 import type { Session } from '#domain/sessions';
 import {
   type Ad,
-  blockOf,
   creativeKeyOf,
   durationMsOf,
+  findBlock,
   infillionFormatOf,
   labelsOf,
   linearsOf,
@@ -73,7 +73,7 @@ export class ViewerDemand {
     const labels = labelsOf(received);
     const advertisers = concatLabels(labels.advertisers, terms.advertisers);
     const categories = concatLabels(labels.categories, terms.categories);
-    const block = blockOf(channel.settings.auction, { advertisers, categories });
+    const block = findBlock(channel.settings.auction, { advertisers, categories });
     if (block) return refuse(block.reason, block.detail, ERROR_CODES[block.reason]);
 
     const expiresMs = earlier(received.expiresMs, bid?.expiresMs);

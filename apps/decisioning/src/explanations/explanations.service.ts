@@ -5,7 +5,7 @@ import { asBreakKey, currentBreak, liveBreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import { adMsOf, contentMsOf, decidedMsOf, type GivenPod, toGivenPod } from '#domain/decisions';
 import { slotFactsSchema } from '#domain/events';
-import { ApiError, assertNetwork, type Principal, ViewerHandles } from '#platform/http';
+import { ApiError, assertNetwork, type Principal, ViewerHandleCodec } from '#platform/http';
 import { GivenPodsService } from '#shared/given-pods';
 import { BreakReader, ChannelReader, DecisionReader, SeenReader } from '#shared/read-models';
 import { DecisionRepository } from '../decisions/decision.repository';
@@ -29,13 +29,13 @@ export class ExplanationsService {
     private readonly breaks: BreakReader,
     private readonly decisions: DecisionReader,
     private readonly repository: DecisionRepository,
-    private readonly handles: ViewerHandles,
+    private readonly handles: ViewerHandleCodec,
     private readonly given: GivenPodsService,
     private readonly seen: SeenReader,
   ) {}
 
   async explain(sessionIdOrHandle: string, adBreakId: string, caller: Principal): Promise<ExplanationResource> {
-    const sessionId = this.handles.sessionIdOf(sessionIdOrHandle);
+    const sessionId = this.handles.toSessionId(sessionIdOrHandle);
     const ref = requireSessionRef(sessionId);
     const channel = await this.channels.byId(ref.channelId);
     if (!channel) throw unknownSession();
@@ -55,7 +55,7 @@ export class ExplanationsService {
       throw new ApiError('NOT_FOUND', `This session has no decision for the break ${adBreakId}`);
     }
 
-    return this.handles.answerAbout(sessionIdOrHandle, caller, {
+    return this.handles.maskViewerResponse(sessionIdOrHandle, caller, {
       sessionId,
       adBreakId: liveBreak?.adBreakId ?? adBreakId,
       timing: decision.timing,

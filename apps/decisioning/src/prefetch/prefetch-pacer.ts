@@ -5,7 +5,7 @@ import { isOver, type LiveBreak } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import { envelope } from '#domain/events';
 import { EventBus } from '#platform/bus';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { counter, gauge, onScrape } from '#platform/telemetry';
 import { AudienceReader, BreakReader, ChannelReader, HoldBackReader } from '#shared/read-models';
 import { listRateCaps } from '../demand/rate-cap-limiter';
@@ -39,7 +39,7 @@ export class PrefetchPacer {
     private readonly audience: AudienceReader,
     private readonly holdBack: HoldBackReader,
     private readonly bus: EventBus,
-    jobs: Jobs,
+    jobs: JobScheduler,
   ) {
     jobs.every(CLOCK_MS, 'prefetch pacer', () => this.runDuePlans());
     onScrape(remainingViewers, async () => remainingViewers.set(await plans.countRemainingViewers()));

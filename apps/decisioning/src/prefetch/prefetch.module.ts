@@ -25,7 +25,7 @@ import { SliceWorker } from './slice-worker';
  *    audience over the prefetch window, at a pace that it plans from the sources' rate caps.
  * 2. `SliceLimiter` limits the slices that one replica works on, which matters when they have piled up. It bounds the
  *    viewers in flight, spaces out a backlog, and makes slices that are past the window wait for players' requests
- *    (through `Overload.giveWay`).
+ *    (through `LoadShedder.yieldToPlayers`).
  * 3. `RateCapLimiter` limits the calls to each source to its `maxQps`, with the token buckets of `#shared/rate-caps`.
  *    The pacer only plans for the caps. This enforces them, because just-in-time decisions and the exchange draw on the
  *    same buckets. Viewers whom it holds back return to the plan as retries.

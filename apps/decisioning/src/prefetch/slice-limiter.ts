@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Semaphore } from '#basics/concurrency';
-import { Overload } from '#platform/http';
+import { LoadShedder } from '#platform/http';
 
 const MIN_VIEWERS_IN_FLIGHT = 500;
 const MAX_VIEWERS_IN_FLIGHT = 4_000;
@@ -63,7 +63,7 @@ export class SliceLimiter {
   });
   private readonly latestByBreak = new LRUCache<number, { startMs: number; viewers: number }>({ max: 10_000 });
 
-  constructor(private readonly overload: Overload) {}
+  constructor(private readonly overload: LoadShedder) {}
 
   /**
    * Runs `work` once there is room for its viewers. Slow sources need many viewers in flight. But a backlog that was
@@ -86,7 +86,7 @@ export class SliceLimiter {
     const delayMs = this.scheduleStart(slice, Date.now());
     if (delayMs >= 1) await sleep(delayMs);
     // Deciding one late pod costs as much as serving six stored ones, and would make those late too.
-    if (Date.now() > slice.closesMs) await this.overload.giveWay(MAX_GIVE_WAY_MS);
+    if (Date.now() > slice.closesMs) await this.overload.yieldToPlayers(MAX_GIVE_WAY_MS);
   }
 
   /**

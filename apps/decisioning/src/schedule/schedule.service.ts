@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { toMs } from '#basics/units';
 import { type BreakKey, TAG_BREAK_KEY } from '#domain/breaks';
-import { type Channel, findRoll, type Roll, rollsIn } from '#domain/channels';
+import { type Channel, findRoll, listRolls, type Roll } from '#domain/channels';
 import type { Session } from '#domain/sessions';
 import { type BreakToFill, choosePodTemplate } from '../demand/break-to-fill';
 import { hasPod, type MergedSchedule, mergeSchedule, PREROLL_ONLY } from './merged-schedule';
@@ -91,7 +91,7 @@ export class ScheduleService {
     const schedule = (await this.load(channel)) ?? PREROLL_ONLY;
     const planned = findRoll(schedule.breaks, breakKey)?.planned;
     if (!planned || !hasPod(planned)) return undefined;
-    const rolls = rollsIn([planned], session.contentMs ?? statedContentMs(channel), Date.now() - session.createdMs);
+    const rolls = listRolls([planned], session.contentMs ?? statedContentMs(channel), Date.now() - session.createdMs);
     const roll = rolls.find(({ key }) => key === breakKey);
     return roll && rollToFill(channel, session, schedule, roll, { targetMs });
   }

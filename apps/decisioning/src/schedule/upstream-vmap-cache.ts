@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { charsetOf } from '#basics/text';
+import { parseCharset } from '#basics/text';
 import { type Channel, MAX_SCHEDULED_BREAKS } from '#domain/channels';
 import { expandMacros, macrosFor, readVmap, type Vmap } from '#formats/vast';
 import { Outbound } from '#platform/outbound';
@@ -61,7 +61,7 @@ export class UpstreamVmapCache {
       maxBytes: MAX_BYTES,
     });
     if (status !== 200) throw new Error(`the server answered HTTP ${status}`);
-    const { breaks, extensions } = readVmap(body, { charset: charsetOf(headers['content-type']) });
+    const { breaks, extensions } = readVmap(body, { charset: parseCharset(headers['content-type']) });
     return { vmap: { breaks: breaks.slice(0, MAX_SCHEDULED_BREAKS), extensions }, bytes: body.length };
   }
 }

@@ -12,8 +12,8 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { MAX_SESSION_MS } from '#domain/sessions';
 import { Config } from '#platform/config';
-import { ApiError, bodyText, parseInput, parseJson, Route } from '#platform/http';
-import { queryParamsSchema, targetedViewer, viewerAddress } from '#shared/playback';
+import { ApiError, parseInput, parseJson, readBodyText, Route } from '#platform/http';
+import { parseViewerParams, queryParamsSchema, resolveViewerAddress } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import { SESSION_BODY_LIMIT } from './sessions.schemas';
 import { SessionsService } from './sessions.service';
@@ -53,7 +53,7 @@ class BareErrorFilter implements ExceptionFilter {
  * which it is.
  */
 function parseFields(request: FastifyRequest): { token?: string; targeting: Record<string, unknown> } {
-  const text = bodyText(request).trim();
+  const text = readBodyText(request).trim();
   const body = /^[{[]/.test(text) ? parseJson(text) : Object.fromEntries(new URLSearchParams(text));
   if (/%00|\0/.test(text)) throw ApiError.invalid([{ field: 'body', description: 'holds a NUL character' }]);
   const { 'auth-token': given, ...targeting } = {
@@ -88,7 +88,7 @@ export class DaiStreamsController {
   ): Promise<z.output<typeof streamSchema>> {
     const channel = await this.channels.named(name);
     const { token, targeting } = parseFields(request);
-    const viewer = { ...targetedViewer(targeting, 'body'), reporting: 'server', podServing: true } as const;
+    const viewer = { ...parseViewerParams(targeting, 'body'), reporting: 'server', podServing: true } as const;
     const { id, createdMs } = await this.sessions.open(channel, viewer, request, { token });
     const { publicUrl } = this.config;
     const event = `network/${channel.network}/custom_asset/${channel.settings.customAssetKey}`;
@@ -118,8 +118,8 @@ export class DaiStreamsController {
     const session = await this.sessions.requireLatest(id);
     if (!session.podServing) throw new ApiError('NOT_FOUND', 'The session is not a registered stream');
     const channel = await this.sessions.requireChannel(session);
-    const { params, device, privacy } = targetedViewer(parseFields(request).targeting, 'body');
-    const isBelieved = device.ip !== undefined && viewerAddress(channel, request, device.ip) === device.ip;
+    const { params, device, privacy } = parseViewerParams(parseFields(request).targeting, 'body');
+    const isBelieved = device.ip !== undefined && resolveViewerAddress(channel, request, device.ip) === device.ip;
     const changes = {
       params,
       device: { ...session.device, ...device, ip: isBelieved ? device.ip : session.device.ip },

@@ -4,12 +4,12 @@ import { z } from 'zod';
 import { channelParamsSchema } from '#domain/channels';
 import { parseInput, Route } from '#platform/http';
 import {
-  checkPlayable,
-  forwardedParams,
-  paramsSchema,
+  assertPlayable,
+  parseViewerParams,
+  pickOriginParams,
   queryParamsSchema,
   readAdsParams,
-  targetedViewer,
+  targetingParamsSchema,
 } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import { buildPlaybackUrls } from './playback-urls';
@@ -22,8 +22,8 @@ const pathSchema = channelParamsSchema.extend({ '*': z.string().max(1_024).descr
 type Path = z.output<typeof pathSchema>;
 
 const bodySchema = z.looseObject({
-  adsParams: paramsSchema.optional().describe('These values fill [player_params.name] in ad tags.'),
-  adParams: paramsSchema.optional().describe("Roku's spelling of adsParams."),
+  adsParams: targetingParamsSchema.optional().describe('These values fill [player_params.name] in ad tags.'),
+  adParams: targetingParamsSchema.optional().describe("Roku's spelling of adsParams."),
   reportingMode: z
     .string()
     .trim()
@@ -63,11 +63,11 @@ export class MediaTailorSessionsController {
     @Req() request: FastifyRequest,
   ): Promise<z.output<typeof answerSchema>> {
     const channel = await this.channels.named(path);
-    checkPlayable(channel, path['*']);
+    assertPlayable(channel, path['*']);
     const viewer = {
-      ...targetedViewer({ ...readAdsParams(query), ...body.adParams, ...body.adsParams }, 'adsParams'),
+      ...parseViewerParams({ ...readAdsParams(query), ...body.adParams, ...body.adsParams }, 'adsParams'),
       reporting: body.reportingMode,
-      originParams: forwardedParams(channel, { ...query, ...body }),
+      originParams: pickOriginParams(channel, { ...query, ...body }),
     };
     const { id } = await this.sessions.open(channel, viewer, request);
     const asset = path['*'].split('/').map(encodeURIComponent).join('/');

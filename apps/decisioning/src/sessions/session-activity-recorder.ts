@@ -2,7 +2,7 @@ import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { chunk } from '#basics/collections';
 import { toMs } from '#basics/units';
 import type { Channel } from '#domain/channels';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { SessionRepository } from './session.repository';
 
 /** This is longer than a rush, so that the writes come after it. */
@@ -19,7 +19,7 @@ export class SessionActivityRecorder implements BeforeApplicationShutdown {
 
   constructor(
     private readonly repository: SessionRepository,
-    jobs: Jobs,
+    jobs: JobScheduler,
   ) {
     jobs.every(250, 'session activity', () => this.flush(Date.now()));
   }

@@ -5,7 +5,7 @@ import { channelParamsSchema } from '#domain/channels';
 import { MAX_SESSION_MS } from '#domain/sessions';
 import { Config } from '#platform/config';
 import { Caller, type Principal, Route } from '#platform/http';
-import { targetedViewer } from '#shared/playback';
+import { parseViewerParams } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import { buildPlaybackUrls } from './playback-urls';
 import {
@@ -23,7 +23,7 @@ import { SessionsService } from './sessions.service';
  */
 function withSignalsOfParams(input: SessionInput): SessionInput {
   if (Object.keys(input.params).length === 0) return input;
-  const { params, device, privacy } = targetedViewer(input.params, 'params');
+  const { params, device, privacy } = parseViewerParams(input.params, 'params');
   return { ...input, params, device: { ...device, ...input.device }, privacy: { ...privacy, ...input.privacy } };
 }
 

@@ -4,13 +4,13 @@ import { parseSessionId, type Viewer } from '#domain/sessions';
 import { guessDeviceType } from '#formats/privacy';
 import { OnEvents, PermanentEventError } from '#platform/bus';
 import { ApiError } from '#platform/http';
-import { targetedViewer } from '#shared/playback';
+import { parseViewerParams } from '#shared/playback';
 import { SessionActivityRecorder } from './session-activity-recorder';
 import { SessionsService } from './sessions.service';
 
 function parseViewer({ params, device, originParams }: Envelope<'session.requested'>['data']): Viewer {
   try {
-    const viewer = targetedViewer(params, 'params');
+    const viewer = parseViewerParams(params, 'params');
     const known = { ...device, ...viewer.device };
     return { ...viewer, device: { type: guessDeviceType(known.ua), ...known }, reporting: 'server', originParams };
   } catch (cause) {

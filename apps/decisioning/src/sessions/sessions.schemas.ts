@@ -1,11 +1,13 @@
 import { z } from 'zod';
 import { deviceSchema, privacySchema } from '#formats/privacy';
-import { paramsSchema } from '#shared/playback';
+import { targetingParamsSchema } from '#shared/playback';
 
 export const SESSION_BODY_LIMIT = 64 * 1024;
 
 export const sessionInputSchema = z.strictObject({
-  params: paramsSchema.default({}).describe('Targeting and ad tag values, such as cust_params, ptpln and givn.'),
+  params: targetingParamsSchema
+    .default({})
+    .describe('Targeting and ad tag values, such as cust_params, ptpln and givn.'),
   device: deviceSchema
     .prefault({})
     .describe("If ua or ip is left out, the request's own User-Agent or address is used."),

@@ -12,9 +12,9 @@ import {
   type Viewer,
 } from '#domain/sessions';
 import { guessDeviceType } from '#formats/privacy';
-import { ApiError, assertNetwork, Overload, type Principal, SessionLimit } from '#platform/http';
+import { ApiError, assertNetwork, LoadShedder, type Principal, SessionLimiter } from '#platform/http';
 import { counter } from '#platform/telemetry';
-import { assertSessionToken, findSessionByToken, viewerAddress } from '#shared/playback';
+import { findSessionByToken, resolveViewerAddress, verifySessionToken } from '#shared/playback';
 import { ChannelReader, SessionReader } from '#shared/read-models';
 import { SessionActivityRecorder } from './session-activity-recorder';
 import { SessionRepository } from './session.repository';
@@ -45,7 +45,7 @@ export function requireSessionRef(id: string): SessionRef {
 function withRequestDevice(channel: Channel, stated: Viewer, request: FastifyRequest): Viewer {
   const { device } = stated;
   const ua = device.ua ?? request.headers['user-agent']?.slice(0, MAX_USER_AGENT_LENGTH);
-  const [ip, type] = [viewerAddress(channel, request, device.ip), device.type ?? guessDeviceType(ua)];
+  const [ip, type] = [resolveViewerAddress(channel, request, device.ip), device.type ?? guessDeviceType(ua)];
   return { ...stated, device: { ...device, ua, ip, type } };
 }
 
@@ -57,8 +57,8 @@ export class SessionsService {
     private readonly reader: SessionReader,
     private readonly channels: ChannelReader,
     private readonly activity: SessionActivityRecorder,
-    private readonly overload: Overload,
-    private readonly limit: SessionLimit,
+    private readonly overload: LoadShedder,
+    private readonly limit: SessionLimiter,
   ) {}
 
   /**
@@ -70,7 +70,7 @@ export class SessionsService {
     request: FastifyRequest,
     { prefetch = true, token }: OpenOptions = {},
   ): Promise<Session> {
-    const secret = assertSessionToken(channel, request, token);
+    const secret = verifySessionToken(channel, request, token);
     const earlier = secret && (await findSessionByToken(this.reader, channel, secret));
     if (earlier) return earlier;
 

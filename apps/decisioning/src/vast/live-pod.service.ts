@@ -5,7 +5,7 @@ import type { Channel } from '#domain/channels';
 import { decidedSlots, type Decision } from '#domain/decisions';
 import { vastDocument, type VastVersion } from '#formats/vast';
 import { Config } from '#platform/config';
-import { Overload, toUtf8, type Utf8 } from '#platform/http';
+import { LoadShedder, toUtf8, type Utf8 } from '#platform/http';
 import { PodRequestCounter } from '#shared/given-pods';
 import { BreakReader, ChannelReader, DecisionReader, unknownBreak } from '#shared/read-models';
 import { JustInTimeDecider } from '../decisions/just-in-time-decider';
@@ -35,7 +35,7 @@ export class LivePodService {
     private readonly renderer: VastRenderer,
     private readonly activity: SessionActivityRecorder,
     private readonly requestCounter: PodRequestCounter,
-    private readonly overload: Overload,
+    private readonly overload: LoadShedder,
   ) {}
 
   /**
@@ -68,7 +68,7 @@ export class LivePodService {
     liveBreak?: LiveBreak,
   ): Promise<Decision | undefined> {
     // Overload is checked before the session is read, so that a refusal costs as little as possible.
-    const refusal = liveBreak && this.overload.refusal();
+    const refusal = liveBreak && this.overload.checkCapacity();
     if (refusal) throw refusal;
     const session = await this.sessions.requireUnexpired(sessionId);
     if (!liveBreak && adBreakId !== 'current') throw unknownBreak(adBreakId);

@@ -4,7 +4,7 @@ import { type RollKey, TAG_BREAK_KEY } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import type { Decision } from '#domain/decisions';
 import type { VastVersion } from '#formats/vast';
-import { ApiError, SessionLimit, type Utf8 } from '#platform/http';
+import { ApiError, SessionLimiter, type Utf8 } from '#platform/http';
 import { ChannelReader, DecisionReader } from '#shared/read-models';
 import { JustInTimeDecider } from '../decisions/just-in-time-decider';
 import { ScheduleService, tagToFill } from '../schedule/schedule.service';
@@ -34,7 +34,7 @@ export class OnDemandPodService {
     private readonly giver: PodGiver,
     private readonly renderer: VastRenderer,
     private readonly activity: SessionActivityRecorder,
-    private readonly limit: SessionLimit,
+    private readonly limit: SessionLimiter,
   ) {}
 
   async serveRoll(sessionId: string, roll: RollRequest, version: VastVersion): Promise<Utf8> {

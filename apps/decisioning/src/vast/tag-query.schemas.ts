@@ -3,7 +3,7 @@ import { toMs } from '#basics/units';
 import { channelParamsSchema, twitterIdSchema } from '#domain/channels';
 import type { Viewer } from '#domain/sessions';
 import { parseClockTime } from '#formats/vast';
-import { targetedViewer } from '#shared/playback';
+import { parseViewerParams } from '#shared/playback';
 import { vastVersionSchema } from './xml-answer';
 
 export const TAG_PARAMETERS_DESCRIPTION =
@@ -93,5 +93,5 @@ const OWN_PARAMETERS = new Set([...Object.keys(vastFields), ...Object.keys(vmapF
 /** Reads the viewer from the parameters of a tag that are not Breakwater's own. */
 export function parseTagViewer(query: Record<string, unknown>): Viewer {
   const given = Object.fromEntries(Object.entries(query).filter(([name]) => !OWN_PARAMETERS.has(name)));
-  return { reporting: 'client', fromTag: true, ...targetedViewer(given, 'query') };
+  return { reporting: 'client', fromTag: true, ...parseViewerParams(given, 'query') };
 }

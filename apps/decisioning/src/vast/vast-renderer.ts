@@ -2,7 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { addBeacons, BEACON_LIFE_MS, BeaconSigner } from '#domain/beacons';
 import type { Decision } from '#domain/decisions';
-import { adServingIdOf, compileAd, hole, type RenderAd, vastDocument, type VastVersion } from '#formats/vast';
+import {
+  compileAd,
+  deriveAdServingId,
+  placeholderFor,
+  type RenderAd,
+  vastDocument,
+  type VastVersion,
+} from '#formats/vast';
 import { Config } from '#platform/config';
 import { toUtf8, type Utf8 } from '#platform/http';
 import { TemplateReader } from '#shared/read-models';
@@ -49,7 +56,10 @@ export class VastRenderer {
     const ads = slots.map((slot, place) => {
       const token = this.signer.sign({ kind: 'slot', sessionId, breakKey, slot }, decidedMs + BEACON_LIFE_MS);
       const { render, needsServingId } = compiledAds[place] as CompiledAd;
-      return render([...(values[slot] ?? []), token, needsServingId ? adServingIdOf(decision, slot) : ''], place + 1);
+      return render(
+        [...(values[slot] ?? []), token, needsServingId ? deriveAdServingId(decision, slot) : ''],
+        place + 1,
+      );
     });
     return vastDocument(ads, version) as Utf8;
   }
@@ -69,9 +79,13 @@ export class VastRenderer {
     const known = compiledAds[reporting][version];
     if (known) return known;
     const tokenAt = values[slot]?.length ?? 0;
-    const ad = addBeacons(template, this.config.publicUrl, hole(tokenAt), reporting, version);
+    const ad = addBeacons(template, this.config.publicUrl, placeholderFor(tokenAt), reporting, version);
     const needsServingId = version >= '4.1' && ad.adServingId === undefined;
-    const render = compileAd(needsServingId ? { ...ad, adServingId: hole(tokenAt + 1) } : ad, version, toUtf8);
+    const render = compileAd(
+      needsServingId ? { ...ad, adServingId: placeholderFor(tokenAt + 1) } : ad,
+      version,
+      toUtf8,
+    );
     return (compiledAds[reporting][version] = { render, needsServingId });
   }
 }

@@ -3,7 +3,7 @@ import type { IncomingMessage } from 'node:http';
 import type { z } from 'zod';
 import { isRollKey } from '#domain/breaks';
 import { VAST_VERSIONS, type VastVersion } from '#formats/vast';
-import { FastPath, type PlayerAnswer, replyWith, Routes, type RouteSpec } from '#platform/http';
+import { FastPath, type PlayerAnswer, replyWith, RouteRegistry, type RouteSpec } from '#platform/http';
 import { LivePodService } from './live-pod.service';
 import { OnDemandPodService, type RollRequest } from './on-demand-pod.service';
 import { tagQuerySchema, timeSchema } from './tag-query.schemas';
@@ -49,7 +49,7 @@ interface PodRequest {
 @Controller()
 export class VastController implements OnModuleInit {
   constructor(
-    private readonly routes: Routes,
+    private readonly routes: RouteRegistry,
     private readonly fastPath: FastPath,
     private readonly livePods: LivePodService,
     private readonly onDemandPods: OnDemandPodService,

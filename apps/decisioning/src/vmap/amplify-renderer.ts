@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { addBeacons, BEACON_LIFE_MS, BeaconSigner } from '#domain/beacons';
-import { type Channel, isLinear, rollsIn, toTrackingList } from '#domain/channels';
+import { type Channel, isLinear, listRolls, toTrackingList } from '#domain/channels';
 import type { Session } from '#domain/sessions';
 import { type Ad, type Amplify, writeAmplifyVmap } from '#formats/vast';
 import { Config } from '#platform/config';
@@ -52,7 +52,7 @@ export class AmplifyRenderer {
     const withoutRepeats = schedule.breaks
       .filter(isLinear)
       .map((planned) => ({ ...planned, repeatAfterMs: undefined }));
-    const roll = rollsIn(withoutRepeats).find(({ position }) => position === 'pre');
+    const roll = listRolls(withoutRepeats).find(({ position }) => position === 'pre');
     if (!roll) return writeAmplifyVmap(content);
     const breakToFill: BreakToFill = {
       ...rollToFill(channel, session, schedule, roll),

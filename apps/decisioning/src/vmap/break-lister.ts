@@ -9,7 +9,7 @@ import { BreakReader } from '#shared/read-models';
 import { type MergedSchedule, PREROLL_ONLY } from '../schedule/merged-schedule';
 import { ScheduleService } from '../schedule/schedule.service';
 import type { ScheduleQuery } from '../vast/tag-query.schemas';
-import { type ListedBreak, listLiveBreaks, listRolls } from './listed-breaks';
+import { type ListedBreak, listLiveBreaks, listScheduledBreaks } from './listed-breaks';
 
 export interface BreakListing {
   breaks: ListedBreak[];
@@ -30,7 +30,7 @@ export class BreakLister {
   async list(channel: Channel, session: Session, query: ScheduleQuery, { isTag = false } = {}): Promise<BreakListing> {
     const live = listLiveBreaks(channel, session, await this.breaks.recent(channel.id), query);
     const schedule = (await this.schedules.load(channel)) ?? (isTag && live.length === 0 ? PREROLL_ONLY : undefined);
-    const breaks = [...(schedule ? listRolls(channel, schedule, query) : []), ...live];
+    const breaks = [...(schedule ? listScheduledBreaks(channel, schedule, query) : []), ...live];
     return {
       breaks: breaks.map((each) => ({ ...each, vmapBreak: this.withOurUrls(each, session, query.version) })),
       extensions: schedule?.extensions,

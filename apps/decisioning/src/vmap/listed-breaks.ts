@@ -1,6 +1,6 @@
 import { formatDuration } from '#basics/units';
 import { type BreakKey, hasPlayedOut, type LiveBreak, liveBreakKey } from '#domain/breaks';
-import { type Channel, type Roll, rollsIn } from '#domain/channels';
+import { type Channel, listRolls, type Roll } from '#domain/channels';
 import type { Session } from '#domain/sessions';
 import type { TimeOffset, VmapBreak } from '#formats/vast';
 import { liveBreakToFill, timeLeftForLateJoiner } from '../demand/break-to-fill';
@@ -66,14 +66,14 @@ function listRoll(channel: Channel, roll: Roll, positionMs: number): ListedBreak
 }
 
 /** Lists the schedule's rolls that are still ahead of the viewer. Past `MAX_ROLLS`, repeats are left out. */
-export function listRolls(
+export function listScheduledBreaks(
   channel: Channel,
   schedule: MergedSchedule,
   { position = 0, contentDuration }: Playhead,
 ): ListedBreak[] {
   const contentMs = contentDuration ?? statedContentMs(channel);
   const listed: ListedBreak[] = [];
-  for (const roll of rollsIn(schedule.breaks, contentMs, position)) {
+  for (const roll of listRolls(schedule.breaks, contentMs, position)) {
     if (listed.length < MAX_ROLLS || roll.repeat === 0) listed.push(...listRoll(channel, roll, position));
   }
   return listed;

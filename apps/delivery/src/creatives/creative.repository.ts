@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { storable } from '#basics/text';
+import { toStorableText } from '#basics/text';
 import type { CreativeMedia } from '#domain/events';
 import { Database, type HlsCreative } from '#platform/database';
 import type { Page } from '#platform/http';
@@ -79,7 +79,7 @@ export class CreativeRepository {
     message: string,
   ): Promise<void> {
     const retryAt = new Date(Date.now() + Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** (failures - 1)));
-    const errorMessage = storable(message, MAX_MESSAGE_LENGTH);
+    const errorMessage = toStorableText(message, MAX_MESSAGE_LENGTH);
     await this.database.hlsCreative.updateMany({
       where: { channelId, key },
       data: { state: 'failed', failures, errorCode, errorMessage, retryAt, updatedAt: new Date() },
@@ -104,8 +104,8 @@ export class CreativeRepository {
   }
 
   async list(channelId: number, page: Page, state?: string) {
-    const found = await this.database.hlsCreative.findMany(page.byId('desc', { channelId, state }));
-    const { rows, nextPageToken } = page.cut(found);
+    const found = await this.database.hlsCreative.findMany(page.toFindManyArgs('desc', { channelId, state }));
+    const { rows, nextPageToken } = page.toResult(found);
     return { creatives: rows.map(toCreative), nextPageToken };
   }
 

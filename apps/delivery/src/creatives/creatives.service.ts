@@ -4,7 +4,7 @@ import { Semaphore } from '#basics/concurrency';
 import type { Channel } from '#domain/channels';
 import type { CreativeMedia } from '#domain/events';
 import type { Pod } from '#formats/hls';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { counter, logger } from '#platform/telemetry';
 import { MediaCache } from '../media/media-cache';
 import type { Profiles } from '../media/profiles';
@@ -54,7 +54,7 @@ export class CreativesService implements BeforeApplicationShutdown {
     private readonly cache: MediaCache,
     private readonly packager: CreativePackager,
     private readonly repository: CreativeRepository,
-    jobs: Jobs,
+    jobs: JobScheduler,
   ) {
     jobs.every(CLEAN_UP_EVERY_MS, 'old creatives', () => repository.deleteOld());
   }

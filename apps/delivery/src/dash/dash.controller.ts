@@ -1,5 +1,5 @@
 import { Controller, type OnModuleInit } from '@nestjs/common';
-import { Routes, type RouteSpec } from '#platform/http';
+import { RouteRegistry, type RouteSpec } from '#platform/http';
 import { dashRefused } from '#shared/playback';
 
 const REFUSAL: RouteSpec = {
@@ -12,7 +12,7 @@ const REFUSAL: RouteSpec = {
 /** Answers MediaTailor's and pod serving's DASH routes with an error that says to ask for HLS. */
 @Controller()
 export class DashController implements OnModuleInit {
-  constructor(private readonly routes: Routes) {}
+  constructor(private readonly routes: RouteRegistry) {}
 
   onModuleInit(): void {
     for (const url of ['/v1/dash/*', '/linear/pods/v1/dash/*']) {

@@ -4,7 +4,7 @@ import { addBeacons, beaconUrl, BREAK_SLOT } from '#domain/beacons';
 import type { Channel } from '#domain/channels';
 import type { Decision } from '#domain/decisions';
 import { type Asset, buildAssetList, type Pod } from '#formats/hls';
-import { compileText, hole, joinAd } from '#formats/vast';
+import { compileTextTemplate, joinAd, placeholderFor } from '#formats/vast';
 import { Config } from '#platform/config';
 import { DecisionReader, TemplateReader } from '#shared/read-models';
 import type { GivenHlsPod } from '../pods/given-hls-pod';
@@ -37,7 +37,7 @@ function flattenStrings({ sessionId, breakToken, ads }: ViewerStrings): string[]
 /** Replaces each string with a placeholder, numbered in the order of `flattenStrings`. */
 function toPlaceholders({ ads }: ViewerStrings): ViewerStrings {
   let count = 0;
-  const next = (): string => hole(count++);
+  const next = (): string => placeholderFor(count++);
   return {
     sessionId: next(),
     breakToken: next(),
@@ -72,7 +72,7 @@ export class AssetListRenderer {
     let fill = this.compiled.get(key);
     if (!fill) {
       const text = await this.write(channel, pod, decision, toPlaceholders(strings));
-      this.compiled.set(key, (fill = compileText(text)), { size: key.length + text.length });
+      this.compiled.set(key, (fill = compileTextTemplate(text)), { size: key.length + text.length });
     }
     return fill(flattenStrings(strings).map(escapeForJson));
   }

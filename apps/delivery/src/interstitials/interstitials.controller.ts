@@ -2,8 +2,8 @@ import { Controller, type OnModuleInit } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { Channel } from '#domain/channels';
-import { parseInput, Routes, type RouteSpec } from '#platform/http';
-import { checkPlayable, queryParamsSchema } from '#shared/playback';
+import { parseInput, RouteRegistry, type RouteSpec } from '#platform/http';
+import { assertPlayable, queryParamsSchema } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import { MediaCache } from '../media/media-cache';
 import { parsePlaylistName, PLAYLIST_TYPE, sendPlaylist } from '../playlists/playlist-responses';
@@ -48,7 +48,7 @@ const sendAssetList = (reply: FastifyReply, body: Buffer): FastifyReply =>
 @Controller()
 export class InterstitialsController implements OnModuleInit {
   constructor(
-    private readonly routes: Routes,
+    private readonly routes: RouteRegistry,
     private readonly channels: ChannelReader,
     private readonly media: MediaCache,
     private readonly sessions: ViewerSessionService,
@@ -71,7 +71,7 @@ export class InterstitialsController implements OnModuleInit {
   private async getPlaylist(request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
     const path = request.params as Path;
     const channel = await this.channels.named(path);
-    checkPlayable(channel, path.file);
+    assertPlayable(channel, path.file);
     if (path.file === 'index.m3u8') return this.sendMultivariant(channel, request.query as Query, reply);
     const { body, maxAgeSeconds } = await this.playlists.mediaPlaylist(channel, parsePlaylistName(path.file));
     return sendPlaylist(reply, body, `public, max-age=${maxAgeSeconds}`);

@@ -3,7 +3,7 @@ import { DAY_MS, HOUR_MS } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import { Config } from '#platform/config';
 import { ApiError } from '#platform/http';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { Ffmpeg, findFfmpeg, Packager, pruneCache } from '#platform/packaging';
 import { gauge } from '#platform/telemetry';
 
@@ -34,7 +34,7 @@ export class MediaCache {
 
   constructor(
     private readonly config: Config,
-    jobs: Jobs,
+    jobs: JobScheduler,
   ) {
     this.pruning = jobs.every(PRUNE_EVERY_MS, 'media cache', () => this.prune());
   }

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import type { BreakKey } from '#domain/breaks';
-import { type Clip, type MediaEvent, mediaEvents } from '#formats/hls';
+import { buildMediaEvents, type Clip, type MediaEvent } from '#formats/hls';
 import { Config } from '#platform/config';
 
 /** Names a place in a break. Viewers with the same ad there get the same ids, so that a CDN can share its segments. */
@@ -18,7 +18,7 @@ export class MediaIdGenerator {
   eventsFor(idScope: string, { id, durationMs }: Pick<Clip, 'id' | 'durationMs'>): MediaEvent[] {
     const scope = `${idScope}/${id}/${durationMs}`;
     let events = this.known.get(scope);
-    if (!events) this.known.set(scope, (events = mediaEvents(this.config.signingKey, scope, durationMs)));
+    if (!events) this.known.set(scope, (events = buildMediaEvents(this.config.signingKey, scope, durationMs)));
     return events;
   }
 }

@@ -1,6 +1,6 @@
 import { Controller, type OnModuleInit } from '@nestjs/common';
 import { EMPTY_VTT } from '#formats/hls';
-import { Routes, type RouteSpec } from '#platform/http';
+import { RouteRegistry, type RouteSpec } from '#platform/http';
 import { MediaService } from './media.service';
 import { sendMedia } from './send-media';
 
@@ -22,7 +22,7 @@ const contentTypeOf = (file: string): string => (file.endsWith('.ts') ? 'video/m
 @Controller()
 export class MediaController implements OnModuleInit {
   constructor(
-    private readonly routes: Routes,
+    private readonly routes: RouteRegistry,
     private readonly files: MediaService,
   ) {}
 

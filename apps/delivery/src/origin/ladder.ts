@@ -1,10 +1,10 @@
 import {
   type EncodingProfile,
-  type Fill,
   HlsError,
   matchProfile,
   type MultivariantPlaylist,
   type Rendition,
+  type RenditionFill,
 } from '#formats/hls';
 import type { Profiles } from '../media/profiles';
 import type { OriginReading } from './origin-reader';
@@ -13,7 +13,7 @@ import type { OriginReading } from './origin-reader';
 export class Ladder {
   readonly multivariant: MultivariantPlaylist;
   /** What fills a break in each rendition that can be stitched. Every other rendition is in `problems`. */
-  readonly fills = new Map<string, Fill>();
+  readonly fills = new Map<string, RenditionFill>();
   readonly problems = new Map<string, string>();
   readonly profiles: Profiles;
   /** The rendition that a new timeline follows. */
@@ -43,7 +43,7 @@ export class Ladder {
     return typeof fill === 'string' ? undefined : fill;
   }
 
-  private match(id: string, findFill: () => Fill): void {
+  private match(id: string, findFill: () => RenditionFill): void {
     try {
       this.fills.set(id, findFill());
     } catch (error) {

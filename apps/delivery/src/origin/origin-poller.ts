@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Channel, signalOptionsOf } from '#domain/channels';
+import { type Channel, toSignalOptions } from '#domain/channels';
 import type { BreakPosition, MediaPlaylist, Timeline } from '#formats/hls';
 import { MarkerError, scanHls } from '#formats/markers';
 import type { BreakReader } from '#shared/read-models';
@@ -70,7 +70,7 @@ export class OriginPoller {
 
   private scanMarkers(body: Buffer): Pick<PlacementContext, 'markers' | 'cueIns'> {
     try {
-      const { breaks, markers } = scanHls(body, signalOptionsOf(this.channel.settings.cues));
+      const { breaks, markers } = scanHls(body, toSignalOptions(this.channel.settings.cues));
       const cueIns = markers.flatMap(({ kind, mediaSequence }) => (kind === 'in' ? (mediaSequence ?? []) : []));
       return { markers: breaks, cueIns };
     } catch (error) {

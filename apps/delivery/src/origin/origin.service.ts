@@ -4,7 +4,7 @@ import { hash } from 'node:crypto';
 import { HOUR_MS } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import { overrideQuery } from '#formats/vast';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { Outbound } from '#platform/outbound';
 import { noOrigin } from '#shared/playback';
 import { BreakReader } from '#shared/read-models';
@@ -31,7 +31,7 @@ export class OriginService {
     private readonly outbound: Outbound,
     private readonly repository: TimelineRepository,
     private readonly breaks: BreakReader,
-    jobs: Jobs,
+    jobs: JobScheduler,
   ) {
     jobs.every(HOUR_MS, 'idle streams', () => repository.deleteIdle());
   }

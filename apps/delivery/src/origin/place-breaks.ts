@@ -1,6 +1,6 @@
 import { type LiveBreak, liveBreakKey } from '#domain/breaks';
 import { type Channel, listTimedRolls } from '#domain/channels';
-import { type BreakPosition, breakPosition, type MediaPlaylist, sequenceAt } from '#formats/hls';
+import { type BreakPosition, type MediaPlaylist, sequenceAt, toBreakPosition } from '#formats/hls';
 import type { HlsBreak } from '#formats/markers';
 
 /** A stream that runs up to this far behind the server's clock is taken to be on that clock, with ordinary latency. */
@@ -107,7 +107,7 @@ function toPosition(
     ? (findEarlyCueIn(context, id) ?? clock.sequenceAt(endMs))
     : undefined;
   if (marker) {
-    const marked = breakPosition(id, marker);
+    const marked = toBreakPosition(id, marker);
     return marked && { ...marked, durationMs, endSequence: marked.endSequence ?? returnSequence };
   }
   const startSequence =

@@ -3,7 +3,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { asBreakKey } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
-import { Routes, type RouteSpec } from '#platform/http';
+import { RouteRegistry, type RouteSpec } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
 import { podServingProfiles, requireProfile } from '../media/profiles';
 import { parsePlaylistName, PLAYLIST_TYPE, sendPlaylist } from '../playlists/playlist-responses';
@@ -37,7 +37,7 @@ function parseSegmentPath(channel: Channel, path: Path): SegmentFile {
 @Controller()
 export class PodServingController implements OnModuleInit {
   constructor(
-    private readonly routes: Routes,
+    private readonly routes: RouteRegistry,
     private readonly channels: ChannelReader,
     private readonly resolver: PodRequestResolver,
     private readonly podServing: PodServingService,

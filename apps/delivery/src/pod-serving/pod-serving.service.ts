@@ -3,10 +3,10 @@ import { type BreakKey, SLATE_BREAK_KEY } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import type { SessionRef } from '#domain/sessions';
 import {
+  buildPodTiming,
   type EncodingProfile,
   mapSegmentRequest,
   type MediaRef,
-  podTiming,
   type SegmentPart,
   SLATE_LOOP_MS,
   slateClip,
@@ -95,7 +95,7 @@ export class PodServingService {
   /** Returns the body of `pod.json`: the lengths of the pod's ads, of one loop of slate, and of their segments. */
   timing(channel: Channel, { clips }: ResolvedPod) {
     const profiles = podServingProfiles(channel);
-    return podTiming(clips, slateClip(SLATE_LOOP_MS, profiles), profiles);
+    return buildPodTiming(clips, slateClip(SLATE_LOOP_MS, profiles), profiles);
   }
 
   /** Returns the URL of the media for a segment that `pod.json` lists. */

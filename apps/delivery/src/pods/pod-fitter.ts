@@ -3,8 +3,8 @@ import { toMs } from '#basics/units';
 import { isCalledOff, type LiveBreak } from '#domain/breaks';
 import type { Channel } from '#domain/channels';
 import {
-  creativeMediaOf,
   type Decision,
+  findCreativeMedia,
   type Fit,
   fitSlots,
   type HlsPod,
@@ -127,7 +127,7 @@ export class PodFitter {
 
   /** Returns the slot's packaged file, or the reason why it cannot be played. */
   private async checkMedia(wanted: WantedPod, decision: Decision, slot: Slot, index: number): Promise<Readiness> {
-    const media = creativeMediaOf(wanted.channel, slot, await this.templates.ad(decision, index));
+    const media = findCreativeMedia(wanted.channel, slot, await this.templates.ad(decision, index));
     if (!media) return 'no_media';
     const packaged = await this.creatives.findOrPackage(wanted.channel, media, wanted.profiles);
     return packaged ?? ((await this.creatives.hasFailed(wanted.channel, media)) ? 'media_failed' : 'not_ready');

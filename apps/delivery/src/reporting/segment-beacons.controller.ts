@@ -1,5 +1,5 @@
 import { Controller, type OnModuleInit } from '@nestjs/common';
-import { Routes, type RouteSpec } from '#platform/http';
+import { RouteRegistry, type RouteSpec } from '#platform/http';
 import { MediaUrlBuilder } from '../media/media-url-builder';
 import { SEGMENT_EVENTS } from './playback-events';
 import { SegmentBeaconsService } from './segment-beacons.service';
@@ -17,7 +17,7 @@ type Path = Record<'token' | 'events' | 'entry' | 'file', string>;
 @Controller()
 export class SegmentBeaconsController implements OnModuleInit {
   constructor(
-    private readonly routes: Routes,
+    private readonly routes: RouteRegistry,
     private readonly beacons: SegmentBeaconsService,
     private readonly urls: MediaUrlBuilder,
   ) {}

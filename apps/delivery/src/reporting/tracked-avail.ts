@@ -1,4 +1,4 @@
-import type { Avail, PlacedClip, Placement } from '#formats/hls';
+import type { PlacedBreak, PlacedClip, Placement } from '#formats/hls';
 import type { Companion, MediaFile, Resource, Verification } from '#formats/vast';
 import { PLAYBACK_EVENTS } from './playback-events';
 import type { ReportableAd } from './reportable-ad';
@@ -114,7 +114,7 @@ function toTrackedAd(placed: PlacedClip, reportable: ReportableAd): TrackedAd {
 
 /** Describes a break as an avail of MediaTailor's tracking feed. Slate is part of its length, but is not an ad. */
 export function toTrackedAvail(
-  avail: Avail,
+  avail: PlacedBreak,
   reportable: ReportableAd[],
   { breakMs, breakStart, breakEnd }: { breakMs: number; breakStart: string; breakEnd: string },
 ): TrackedAvail {

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { DAY_MS } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import type { SessionRef } from '#domain/sessions';
-import { placeAvails } from '#formats/hls';
+import { placeBreaks } from '#formats/hls';
 import { ApiError } from '#platform/http';
 import { OriginService } from '../origin/origin.service';
 import { ViewerTimelineService } from '../pods/viewer-timeline.service';
@@ -59,7 +59,7 @@ export class TrackingFeedService {
 
   private async availsAfter(channel: Channel, session: SessionRef, after: number): Promise<TrackedAvail[]> {
     const { snapshot, joinMs, breaks, pods } = await this.timelines.build(channel, session);
-    const placed = placeAvails(snapshot.preparedWindow(snapshot.timeline.lead), breaks, joinMs);
+    const placed = placeBreaks(snapshot.preparedWindow(snapshot.timeline.lead), breaks, joinMs);
     const avails: TrackedAvail[] = [];
     for (const avail of placed.filter(({ inWindow, sequence }) => inWindow && sequence > after)) {
       const pod = pods.get(avail.breakId);

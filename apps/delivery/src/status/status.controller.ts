@@ -2,7 +2,7 @@ import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { channelParamsSchema } from '#domain/channels';
 import { parseSessionId } from '#domain/sessions';
-import { Caller, maskedFor, type Principal, Route, ViewerHandles } from '#platform/http';
+import { Caller, maskForCaller, type Principal, Route, ViewerHandleCodec } from '#platform/http';
 import { unknownSession } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import {
@@ -25,7 +25,7 @@ export class StatusController {
   constructor(
     private readonly channels: ChannelReader,
     private readonly status: StatusService,
-    private readonly handles: ViewerHandles,
+    private readonly handles: ViewerHandleCodec,
   ) {}
 
   @Get()
@@ -36,7 +36,7 @@ export class StatusController {
     response: statusSchema,
   })
   async getStatus(@Param() name: ChannelName, @Caller() caller: Principal): Promise<HlsStatus> {
-    return maskedFor(caller, await this.status.inspect(await this.channels.named(name)));
+    return maskForCaller(caller, await this.status.inspect(await this.channels.named(name)));
   }
 
   @Get('creatives')
@@ -52,7 +52,7 @@ export class StatusController {
     @Query() query: CreativesQuery,
     @Caller() caller: Principal,
   ): Promise<CreativeList> {
-    return maskedFor(caller, await this.status.listCreatives(await this.channels.named(name), query));
+    return maskForCaller(caller, await this.status.listCreatives(await this.channels.named(name), query));
   }
 
   @Get('sessions/:sessionId/pods')
@@ -66,8 +66,8 @@ export class StatusController {
   })
   async listPods(@Param() path: ChannelName & { sessionId: string }, @Caller() caller: Principal): Promise<PodList> {
     const channel = await this.channels.named(path);
-    const session = parseSessionId(this.handles.sessionIdOf(path.sessionId));
+    const session = parseSessionId(this.handles.toSessionId(path.sessionId));
     if (session?.channelId !== channel.id) throw unknownSession();
-    return this.handles.answerAbout(path.sessionId, caller, await this.status.listPods(session));
+    return this.handles.maskViewerResponse(path.sessionId, caller, await this.status.listPods(session));
   }
 }

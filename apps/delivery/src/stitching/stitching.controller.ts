@@ -1,7 +1,7 @@
 import { Controller, type OnModuleInit } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Routes, type RouteSpec } from '#platform/http';
-import { checkPlayable, queryParamsSchema, unknownSession } from '#shared/playback';
+import { RouteRegistry, type RouteSpec } from '#platform/http';
+import { assertPlayable, queryParamsSchema, unknownSession } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import { MediaCache } from '../media/media-cache';
 import { parsePlaylistName, PLAYLIST_TYPE, sendPlaylist } from '../playlists/playlist-responses';
@@ -26,7 +26,7 @@ const MEDIA_PLAYLIST: RouteSpec = {
 @Controller()
 export class StitchingController implements OnModuleInit {
   constructor(
-    private readonly routes: Routes,
+    private readonly routes: RouteRegistry,
     private readonly channels: ChannelReader,
     private readonly media: MediaCache,
     private readonly stitching: StitchingService,
@@ -44,7 +44,7 @@ export class StitchingController implements OnModuleInit {
   private async getMultivariantPlaylist(request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
     const path = request.params as Record<'network' | 'assetKey' | '*', string>;
     const channel = await this.channels.named(path);
-    checkPlayable(channel, path['*']);
+    assertPlayable(channel, path['*']);
     await this.media.requirePackager(channel);
     const sessionId = (request.query as Record<string, string>)['aws.sessionId'];
     const session =

@@ -4,7 +4,7 @@ import type { Channel } from '#domain/channels';
 import type { SessionRef } from '#domain/sessions';
 import { rewriteMultivariant, stitchPlaylist } from '#formats/hls';
 import { Config } from '#platform/config';
-import { forwardedParams } from '#shared/playback';
+import { pickOriginParams } from '#shared/playback';
 import { MediaUrlBuilder } from '../media/media-url-builder';
 import { OriginService, toOriginQuery } from '../origin/origin.service';
 import { CutPodRecorder } from '../pods/cut-pod-recorder';
@@ -34,7 +34,7 @@ export class StitchingService {
   /** Opens a session for a player that came without one, and records the parameters that it has for the origin. */
   async openSession(channel: Channel, request: FastifyRequest): Promise<SessionRef> {
     const session = requireSessionRef(await this.sessions.openImplicit(channel, request));
-    const originParams = forwardedParams(channel, request.query as Record<string, string>);
+    const originParams = pickOriginParams(channel, request.query as Record<string, string>);
     await this.joinPoints.register(session, toOriginQuery(originParams));
     return session;
   }

@@ -5,7 +5,7 @@ import { toMs } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import { envelope } from '#domain/events';
 import { EventBus } from '#platform/bus';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 
 const MAX_VIEWERS = 500_000;
 const MAX_PENDING = 100_000;
@@ -21,7 +21,7 @@ export class PresenceReporter {
 
   constructor(
     private readonly bus: EventBus,
-    jobs: Jobs,
+    jobs: JobScheduler,
   ) {
     jobs.every(500, 'viewers seen', () => this.publish());
   }

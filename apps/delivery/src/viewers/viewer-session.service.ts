@@ -7,15 +7,15 @@ import { newSessionId, type SessionRef } from '#domain/sessions';
 import { deviceSchema } from '#formats/privacy';
 import { EventBus } from '#platform/bus';
 import { Config } from '#platform/config';
-import { SessionLimit } from '#platform/http';
+import { SessionLimiter } from '#platform/http';
 import {
-  assertSessionToken,
   findSessionByToken,
-  forwardedParams,
+  parseViewerParams,
+  pickOriginParams,
   readAdsParams,
-  targetedViewer,
+  resolveViewerAddress,
   unknownSession,
-  viewerAddress,
+  verifySessionToken,
 } from '#shared/playback';
 import { SessionReader } from '#shared/read-models';
 import { publishAndPoll } from '../common/publish-and-poll';
@@ -33,7 +33,7 @@ export class ViewerSessionService {
     private readonly config: Config,
     private readonly bus: EventBus,
     private readonly sessions: SessionReader,
-    private readonly limit: SessionLimit,
+    private readonly limit: SessionLimiter,
   ) {}
 
   /**
@@ -41,7 +41,7 @@ export class ViewerSessionService {
    * `playbackId` gives the same session all day. Playback goes ahead even if decisioning does not confirm it.
    */
   async openImplicit(channel: Channel, request: FastifyRequest, playbackId?: string): Promise<string> {
-    const tokenSecret = assertSessionToken(channel, request);
+    const tokenSecret = verifySessionToken(channel, request);
     const earlier = tokenSecret && (await findSessionByToken(this.sessions, channel, tokenSecret));
     if (earlier) return earlier.id;
     const secret = tokenSecret ?? (playbackId ? this.deriveSecret(playbackId) : randomBytes(16));
@@ -51,11 +51,11 @@ export class ViewerSessionService {
     const query = request.query as Record<string, string>;
     const given = readAdsParams(query);
     // The parameters are parsed here as decisioning will parse them, so that bad ones are a 400 and not a dead letter.
-    const ip = viewerAddress(channel, request, targetedViewer(given, 'query').device.ip);
+    const ip = resolveViewerAddress(channel, request, parseViewerParams(given, 'query').device.ip);
     const viewer = {
       params: Object.fromEntries(Object.entries(given).filter((param) => !statesAddress(param))),
       device: { ip, ua: request.headers['user-agent']?.slice(0, MAX_USER_AGENT_LENGTH) },
-      originParams: forwardedParams(channel, query),
+      originParams: pickOriginParams(channel, query),
     };
     this.limit.charge(request, channel.settings.trustedCallers, viewer);
     const event = envelope('session.requested', sessionId, { channelId: channel.id, sessionId, ...viewer });

@@ -1,6 +1,6 @@
 import { viewerMacros } from '#domain/disclosure';
 import type { ViewerSignals } from '#formats/privacy';
-import { lookUp, macrosFor } from '#formats/vast';
+import { findMacroValue, macrosFor } from '#formats/vast';
 
 /** A viewer's privacy signals, by the name of the macro in lower case and without a vendor id. */
 export type PrivacySignals = Record<string, string>;
@@ -21,7 +21,7 @@ export function pickPrivacySignals(
   const names = [...urls.join(' ').matchAll(MACRO)].map(([, name = '']) => name.toLowerCase());
   if (names.length === 0) return undefined;
   const values = macrosFor({ nowMs: 0, random: 0, ...viewerMacros(device, privacy) });
-  return Object.fromEntries(names.map((name) => [name, String(lookUp(values, name) ?? '')]));
+  return Object.fromEntries(names.map((name) => [name, String(findMacroValue(values, name) ?? '')]));
 }
 
 /** Fills the privacy macros in a URL. A signal that the viewer did not give is left empty. */

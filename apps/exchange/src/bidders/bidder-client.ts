@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { charsetOf, decodeText, TextEncodingError } from '#basics/text';
+import { decodeText, parseCharset, TextEncodingError } from '#basics/text';
 import { toMs } from '#basics/units';
 import type { Bidder, Channel } from '#domain/channels';
-import { recipientsOf } from '#domain/disclosure';
+import { getConsentJudge } from '#domain/disclosure';
 import type { AuctionResult } from '#domain/events';
 import { readBidResponse, restrictRequest, type SeatedBid, toVersion25, type VideoRequest } from '#formats/openrtb';
 import type { Device, ViewerSignals } from '#formats/privacy';
@@ -27,7 +27,7 @@ export type BidderCall = AuctionResult['calls'][number];
 type BidderAnswer = Pick<BidderCall, 'outcome' | 'detail'> & { bids?: SeatedBid[]; status?: number };
 
 export const readBodyText = ({ body, headers }: OutboundResponse): string =>
-  decodeText(body, charsetOf(headers['content-type']));
+  decodeText(body, parseCharset(headers['content-type']));
 
 /** Tells a partner's failure, which is reported as a result, from any other error, which is our own bug. */
 export const isPartnerFailure = (error: unknown): error is OutboundError | TextEncodingError =>
@@ -93,7 +93,7 @@ export class BidderClient {
     // The body is built again for each redirect, since the new host may be allowed less of the viewer's data.
     const bodyAt = (location?: string): string => {
       const deviceFor = (viewer: ViewerSignals): Device => {
-        const recipients = recipientsOf(channel.settings);
+        const recipients = getConsentJudge(channel.settings);
         const own = recipients.deviceFor(viewer, bidder);
         return location && own === viewer.device ? recipients.deviceFor(viewer, bidder, location) : own;
       };

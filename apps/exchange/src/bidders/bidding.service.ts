@@ -19,7 +19,7 @@ import {
 import type { ViewerSignals } from '#formats/privacy';
 import { Outbound } from '#platform/outbound';
 import { counter, histogram } from '#platform/telemetry';
-import type { Rates } from '#shared/read-models';
+import type { ExchangeRates } from '#shared/read-models';
 import { BidNoticeSender } from '../bid-notices/bid-notice-sender';
 import { fillPrivacyMacrosFor } from '../bid-notices/privacy-macros';
 import { bidderKey } from '../partner-counts/counts';
@@ -38,7 +38,7 @@ const latencySeconds = histogram('bidder_latency_seconds', 'How long bidders too
 /** One auction among a channel's bidders, in the channel's currency. */
 export interface Auction {
   channel: Channel;
-  rates: Rates;
+  rates: ExchangeRates;
   deadlineMs: number;
   /** When the ads will play. */
   airMs: number;

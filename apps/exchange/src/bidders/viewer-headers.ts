@@ -1,5 +1,5 @@
 import type { Bidder, Channel } from '#domain/channels';
-import { CallHeaders, recipientsOf } from '#domain/disclosure';
+import { CallHeaders, getConsentJudge } from '#domain/disclosure';
 import type { ViewerSignals } from '#formats/privacy';
 
 /**
@@ -7,5 +7,5 @@ import type { ViewerSignals } from '#formats/privacy';
  * 2.6 implementation notes, §7.8).
  */
 export function viewerHeaders(channel: Channel, bidder: Bidder, viewer: ViewerSignals, url: string): CallHeaders {
-  return new CallHeaders(recipientsOf(channel.settings), viewer, bidder, url);
+  return new CallHeaders(getConsentJudge(channel.settings), viewer, bidder, url);
 }

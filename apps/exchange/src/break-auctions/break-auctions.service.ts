@@ -13,7 +13,7 @@ import { durationMsOf, readVast, VastError } from '#formats/vast';
 import { EventBus } from '#platform/bus';
 import { Config } from '#platform/config';
 import { counter } from '#platform/telemetry';
-import { ChannelReader, RateReader } from '#shared/read-models';
+import { ChannelReader, ExchangeRateReader } from '#shared/read-models';
 import { buildReceipt } from '../bid-notices/receipt';
 import { type Auction, type BidderCandidate, BiddingService } from '../bidders/bidding.service';
 import { markupMacros, mayHoldWrapper } from '../bidders/markup-macros';
@@ -77,7 +77,7 @@ export class BreakAuctionsService {
     private readonly config: Config,
     private readonly bus: EventBus,
     private readonly channels: ChannelReader,
-    private readonly rates: RateReader,
+    private readonly rates: ExchangeRateReader,
     private readonly bidding: BiddingService,
     private readonly supplyChain: SupplyChain,
   ) {}
@@ -91,7 +91,10 @@ export class BreakAuctionsService {
 
     const channel = await this.channels.byId(channelId);
     const results = channel
-      ? await this.runForViewers({ channel, rates: await this.rates.of(channel.network), deadlineMs, airMs }, asked)
+      ? await this.runForViewers(
+          { channel, rates: await this.rates.ofNetwork(channel.network), deadlineMs, airMs },
+          asked,
+        )
       : viewers.map(({ sessionId }) => ({ sessionId, bids: [], calls: [], refused: [] }));
     await this.bus.publish(
       splitReply(results).map((part) => envelope('auction.completed', replyKey, { requestId, results: part })),

@@ -5,7 +5,7 @@ import { CurrencyRatesService } from './currency-rates.service';
 import { RateTableRepository } from './rate-table.repository';
 
 /**
- * Lets an operator read and replace a network's currency rates. Auctions read the rates through `RateReader`, to
+ * Lets an operator read and replace a network's currency rates. Auctions read the rates through `ExchangeRateReader`, to
  * compare prices and floors that are in different currencies.
  */
 @Module({

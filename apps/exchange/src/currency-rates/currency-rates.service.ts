@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { RateTable } from '#platform/database';
-import { RateReader } from '#shared/read-models';
+import { ExchangeRateReader } from '#shared/read-models';
 import type { RateTableInput, RateTableView } from './currency-rates.schemas';
 import { RateTableRepository } from './rate-table.repository';
 
@@ -15,7 +15,7 @@ const toView = ({ base, rates, updatedAt }: RateTable): RateTableView => ({
 export class CurrencyRatesService {
   constructor(
     private readonly repository: RateTableRepository,
-    private readonly reader: RateReader,
+    private readonly reader: ExchangeRateReader,
   ) {}
 
   /** Returns an empty table in USD for a network that has set no rates. */

@@ -1,7 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { DAY_MS, HOUR_MS } from '#basics/units';
 import { Config } from '#platform/config';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { PartnerCountRepository } from './partner-count.repository';
 
 /** Deletes, once an hour, the counts that are older than the installation keeps its events. */
@@ -10,7 +10,7 @@ export class PartnerCountSweeper implements OnModuleInit {
   constructor(
     private readonly config: Config,
     private readonly repository: PartnerCountRepository,
-    private readonly jobs: Jobs,
+    private readonly jobs: JobScheduler,
   ) {}
 
   onModuleInit(): void {

@@ -1,5 +1,5 @@
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { logger } from '#platform/telemetry';
 import { Counts, type PartnerKey } from './counts';
 import { PartnerCountRepository } from './partner-count.repository';
@@ -19,7 +19,7 @@ export class PartnerCounter implements BeforeApplicationShutdown {
 
   constructor(
     private readonly repository: PartnerCountRepository,
-    jobs: Jobs,
+    jobs: JobScheduler,
   ) {
     jobs.every(FLUSH_INTERVAL_MS, 'partner counts', () => this.flush());
   }

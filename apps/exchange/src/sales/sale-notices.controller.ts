@@ -1,5 +1,5 @@
 import { Controller, type OnModuleInit } from '@nestjs/common';
-import { Routes } from '#platform/http';
+import { RouteRegistry } from '#platform/http';
 import { NOTICE_KINDS } from './sale';
 import { SaleNoticesService } from './sale-notices.service';
 import { type NoticeQuery, noticeQuerySchema } from './sales.schemas';
@@ -14,7 +14,7 @@ const SUMMARIES = {
 @Controller()
 export class SaleNoticesController implements OnModuleInit {
   constructor(
-    private readonly routes: Routes,
+    private readonly routes: RouteRegistry,
     private readonly notices: SaleNoticesService,
   ) {}
 

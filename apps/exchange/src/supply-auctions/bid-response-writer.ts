@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import { groupBy } from '#basics/collections';
-import { storable } from '#basics/text';
+import { toStorableText } from '#basics/text';
 import { epochDay, microsToCpm } from '#basics/units';
 import { type AdEvent, BeaconSigner, beaconUrl } from '#domain/beacons';
 import { fillMacros, isDynamic, priceMicrosOf, SLOTS, type ValidBid } from '#formats/openrtb';
@@ -79,7 +79,7 @@ function buildSale(
     assetKey: channel?.assetKey,
     sourceKind,
     sourceId,
-    creativeId: storable(valid.bid.crid || ad.creatives[0]?.id || ad.id || 'unknown', MAX_CREATIVE_ID_LENGTH),
+    creativeId: toStorableText(valid.bid.crid || ad.creatives[0]?.id || ad.id || 'unknown', MAX_CREATIVE_ID_LENGTH),
     durationMs,
     currency,
     bidMicros: converted(valid.priceMicros),

@@ -1,10 +1,10 @@
 import {
   type Campaign,
   campaignTerms,
+  findExclusion,
   isMediaCreative,
   type MediaCreative,
   toInlineAd,
-  whyExcluded,
 } from '#domain/campaigns';
 import { judgeBid, type Terms, type VideoImp, viewerOf } from '#formats/openrtb';
 import { guessDeviceType } from '#formats/privacy';
@@ -87,7 +87,7 @@ export function findCampaignCandidates(auction: SupplyAuction, campaigns: readon
   const worth = (campaign: Campaign): number =>
     campaign.settings.cpm * (rates.between(campaignCurrency(campaign, auction), currency) ?? 0);
   const bestFirst = campaigns
-    .filter((campaign) => !whyExcluded(campaign, opportunity))
+    .filter((campaign) => !findExclusion(campaign, opportunity))
     .sort((a, b) => b.settings.priority - a.settings.priority || worth(b) - worth(a));
 
   const terms: Terms = { request, rateOf: (to) => rates.between(currency, to), ceilingMicros: Infinity, waitMs: 0 };

@@ -52,7 +52,7 @@ export class GoalReserver {
     const saleId = randomUUID();
     const untilMs = (candidate.expiresMs as number) + NOTICE_GRACE_MS;
     const taking = this.reservations
-      .take({ campaign: candidate.campaign as Campaign, saleId, untilMs })
+      .reserve({ campaign: candidate.campaign as Campaign, saleId, untilMs })
       .catch(refuseIfBusy);
     const verdict = await withDeadline(taking, this.auction.reservationDeadlineMs - Date.now(), 'late' as const);
     if (verdict === true) this.saleIds.set(candidate, saleId);

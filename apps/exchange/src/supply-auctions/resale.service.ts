@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { withDeadline } from '#basics/concurrency';
 import type { Bidder, Channel } from '#domain/channels';
-import { recipientsOf, viewerMacros } from '#domain/disclosure';
+import { getConsentJudge, viewerMacros } from '#domain/disclosure';
 import { isDynamic, type Refusal, type VideoRequest, viewerOf, withOneFormOfFloor } from '#formats/openrtb';
 import type { Device } from '#formats/privacy';
 import { type Ad, type FetchVast, macrosFor, type MacroValues, MAX_DOCUMENT_BYTES, resolveVast } from '#formats/vast';
@@ -155,7 +155,7 @@ export class ResaleService {
     if (inline.unfollowed.length === 0) return inline.ads[0];
 
     const viewer = viewerOf(request);
-    const deviceAt = (url: string): Device => recipientsOf(channel.settings).deviceFor(viewer, bidder, url);
+    const deviceAt = (url: string): Device => getConsentJudge(channel.settings).deviceFor(viewer, bidder, url);
     const timeoutMs = Math.max(1, deadlineMs - Date.now());
     const fetch: FetchVast = async (url, terms) => {
       const { headers, headersAt } = viewerHeaders(channel, bidder, viewer, terms.tagUrl ?? url);

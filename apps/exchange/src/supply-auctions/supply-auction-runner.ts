@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { needsReservation } from '#domain/campaigns';
 import type { BidRequest } from '#formats/openrtb';
-import { CampaignReader, RateReader } from '#shared/read-models';
+import { CampaignReader, ExchangeRateReader } from '#shared/read-models';
 import { SupplyReservationRepository } from '#shared/reservations';
 import { BiddingService } from '../bidders/bidding.service';
 import { BidResponseWriter } from './bid-response-writer';
@@ -29,7 +29,7 @@ const timeForReservingMs = (deadlineMs: number): number => Math.min((deadlineMs 
 @Injectable()
 export class SupplyAuctionRunner {
   constructor(
-    private readonly rates: RateReader,
+    private readonly rates: ExchangeRateReader,
     private readonly campaigns: CampaignReader,
     private readonly resale: ResaleService,
     private readonly bidding: BiddingService,
@@ -40,7 +40,7 @@ export class SupplyAuctionRunner {
   /** Returns our bids, or undefined if we have none. */
   async run(account: Account, partnerRequest: BidRequest, deadlineMs: number): Promise<BidResponse | undefined> {
     const { network, channel } = account;
-    const [rates, active] = await Promise.all([this.rates.of(network), this.campaigns.active(network)]);
+    const [rates, active] = await Promise.all([this.rates.ofNetwork(network), this.campaigns.active(network)]);
     const campaigns = active.filter(mayBid);
     const own = channel ? [channel.settings.currency] : campaigns.map((each) => campaignCurrency(each, account));
     const answerIn = chooseAnswerCurrency(partnerRequest, own, rates);

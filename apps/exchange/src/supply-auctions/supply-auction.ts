@@ -10,7 +10,7 @@ import {
   type VideoRequest,
 } from '#formats/openrtb';
 import type { VastVersion } from '#formats/vast';
-import type { Rates } from '#shared/read-models';
+import type { ExchangeRates } from '#shared/read-models';
 
 const NON_LINEAR = 2;
 
@@ -39,7 +39,7 @@ export interface SupplyAuction extends Account {
   /** The request with only the imps that we could fill, and with their floors in `currency`. */
   request: VideoRequest;
   currency: string;
-  rates: Rates;
+  rates: ExchangeRates;
   biddersDeadlineMs: number;
   /** Reservations are made once the bidders have answered, so this is no earlier than their deadline. */
   reservationDeadlineMs: number;
@@ -69,7 +69,7 @@ function convertFloors({ bidfloor, mincpmpersec, durfloors }: Floors, rate: numb
 }
 
 /** Restates an imp in our auction's currency. Returns undefined for an imp that we cannot fill. */
-function toLocalImp(imp: BidRequest['imp'][number], currency: string, rates: Rates): VideoImp | undefined {
+function toLocalImp(imp: BidRequest['imp'][number], currency: string, rates: ExchangeRates): VideoImp | undefined {
   const { video, pmp } = imp;
   if (!video || video.linearity === NON_LINEAR || !chooseVastVersion(video)) return undefined;
   const rateFrom = (from: string | undefined) => rates.between(from || 'USD', currency);
@@ -97,7 +97,7 @@ function toLocalImp(imp: BidRequest['imp'][number], currency: string, rates: Rat
  * Restates a partner's request for our own auction. That is at first price whatever the partner's is, because its
  * winner has still to win the partner's auction.
  */
-export function toLocalRequest(request: BidRequest, currency: string, rates: Rates): VideoRequest {
+export function toLocalRequest(request: BidRequest, currency: string, rates: ExchangeRates): VideoRequest {
   const imp = request.imp.flatMap((each) => toLocalImp(each, currency, rates) ?? []);
   return { ...request, imp, cur: [currency], at: AUCTION_TYPES.first };
 }
@@ -122,7 +122,11 @@ export function withChannelBlocks(request: VideoRequest, { settings: { auction }
  * Returns one of our `own` currencies if the partner accepts it, or else an accepted one that ours convert to. Returns
  * undefined if there is neither.
  */
-export function chooseAnswerCurrency({ cur }: BidRequest, own: readonly string[], rates: Rates): string | undefined {
+export function chooseAnswerCurrency(
+  { cur }: BidRequest,
+  own: readonly string[],
+  rates: ExchangeRates,
+): string | undefined {
   const accepted = cur?.length ? cur : ['USD'];
   const convertible = (to: string): boolean => own.some((from) => rates.between(from, to) !== undefined);
   // A request that lists no currency takes any.

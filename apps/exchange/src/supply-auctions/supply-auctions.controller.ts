@@ -2,7 +2,7 @@ import { Controller, type OnModuleInit } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { type BidRequest, bidRequestSchema, readBidRequest } from '#formats/openrtb';
-import { ApiError, bodyText, parseJson, type Principal, Routes, type RouteSpec } from '#platform/http';
+import { ApiError, parseJson, type Principal, readBodyText, RouteRegistry, type RouteSpec } from '#platform/http';
 import { AccountResolver } from './account-resolver';
 import { type AccountQuery, accountQuerySchema, bidResponseSchema } from './supply-auctions.schemas';
 import { SupplyAuctionsService } from './supply-auctions.service';
@@ -27,7 +27,7 @@ const SPEC: RouteSpec = {
 };
 
 function parseBidRequest(request: FastifyRequest): BidRequest {
-  const { data, error } = readBidRequest(parseJson(bodyText(request)));
+  const { data, error } = readBidRequest(parseJson(readBodyText(request)));
   if (data) return data;
   throw ApiError.invalid(
     error.issues.slice(0, MAX_VIOLATIONS).map(({ path, message }) => ({
@@ -41,7 +41,7 @@ function parseBidRequest(request: FastifyRequest): BidRequest {
 @Controller()
 export class SupplyAuctionsController implements OnModuleInit {
   constructor(
-    private readonly routes: Routes,
+    private readonly routes: RouteRegistry,
     private readonly accounts: AccountResolver,
     private readonly auctions: SupplyAuctionsService,
   ) {}

@@ -1,7 +1,7 @@
 import { Controller, type OnModuleInit } from '@nestjs/common';
 import type { IncomingMessage } from 'node:http';
 import { DISPLAY_CLICK } from '#domain/beacons';
-import { FastPath, type PlayerAnswer, replyWith, Routes, type RouteSpec } from '#platform/http';
+import { FastPath, type PlayerAnswer, replyWith, RouteRegistry, type RouteSpec } from '#platform/http';
 import { BeaconsService, type BeaconUrl } from './beacons.service';
 import { type Query, readParameter } from './parse-beacon';
 
@@ -43,7 +43,7 @@ const redirectTo = (location: string): PlayerAnswer => ({
 @Controller()
 export class BeaconsController implements OnModuleInit {
   constructor(
-    private readonly routes: Routes,
+    private readonly routes: RouteRegistry,
     private readonly fastPath: FastPath,
     private readonly beacons: BeaconsService,
   ) {}

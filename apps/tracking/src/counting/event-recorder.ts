@@ -4,7 +4,7 @@ import { decisionKeyText } from '#domain/decisions';
 import { envelope, type Payload } from '#domain/events';
 import type { Emit } from '#platform/bus';
 import type { Sql } from '#platform/database';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { counter } from '#platform/telemetry';
 import { DecisionReader } from '#shared/read-models';
 import { type CountableEvent, decisionKeyOf } from '../countable-events/countable-event';
@@ -59,7 +59,7 @@ export class EventRecorder {
     private readonly rollups: RollupRepository,
     private readonly decisions: DecisionReader,
     private readonly trackers: TrackersService,
-    jobs: Jobs,
+    jobs: JobScheduler,
   ) {
     const releasing = jobs.every(RELEASE_INTERVAL_MS, 'release of held events', async () => {
       if ((await this.releaseDue()) === RELEASE_BATCH) releasing.wake();

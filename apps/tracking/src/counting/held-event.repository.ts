@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { storableJson } from '#basics/text';
+import { toStorableJson } from '#basics/text';
 import type { DecisionKey } from '#domain/decisions';
 import type { Sql } from '#platform/database';
 import type { CountableEvent } from '../countable-events/countable-event';
@@ -10,7 +10,7 @@ import { HOLD_SECONDS, SETTLING_EVENT } from './truex-hold';
 type StoredEvent = Omit<CountableEvent, 'kind' | 'reportKeyId'> & { mark: EventKind; lineId: number };
 
 function writeStoredEvent({ kind, reportKeyId, ...rest }: CountableEvent): string {
-  return storableJson({ ...rest, mark: kind, lineId: reportKeyId } satisfies StoredEvent);
+  return toStorableJson({ ...rest, mark: kind, lineId: reportKeyId } satisfies StoredEvent);
 }
 
 function parseStoredEvent(json: string): CountableEvent {

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { DAY_MS, HOUR_MS } from '#basics/units';
 import { BEACON_LIFE_MS } from '#domain/beacons';
 import { MAX_SESSION_MS, parseSessionId } from '#domain/sessions';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { HeldEventRepository } from '../counting/held-event.repository';
 import { RawEventRepository } from '../counting/raw-event.repository';
 import { ErasedViewerRepository } from '../erased-viewers/erased-viewer.repository';
@@ -25,7 +25,7 @@ export class ErasureService {
     private readonly heldEvents: HeldEventRepository,
     private readonly trackers: TrackersService,
     private readonly rollups: RollupRepository,
-    jobs: Jobs,
+    jobs: JobScheduler,
   ) {
     jobs.every(HOUR_MS, 'expiry of erasure records', () =>
       erasedViewers.deleteErasedBefore(new Date(Date.now() - REMEMBER_MS)),

@@ -9,8 +9,8 @@ import {
   givenSlots,
   type Slot,
 } from '#domain/decisions';
-import { type Disclosed, Disclosure, type Partner } from '#domain/disclosure';
-import { type Ad, adServingIdOf, type MacroContext } from '#formats/vast';
+import { type CallDisclosure, Disclosure, type Partner } from '#domain/disclosure';
+import { type Ad, deriveAdServingId, type MacroContext } from '#formats/vast';
 import type { Sql } from '#platform/database';
 import { GivenPodRepository } from '#shared/given-pods';
 import { BreakReader, ChannelReader, DecisionReader, SessionReader, TemplateReader } from '#shared/read-models';
@@ -26,7 +26,7 @@ export interface GivenAd {
   ad: Ad;
   durationMs: number;
   /** Returns the macro values and headers for a call to one of the ad's URLs, as far as the viewer's consent allows. */
-  disclose(url: string, event?: EventFacts): Disclosed;
+  disclose(url: string, event?: EventFacts): CallDisclosure;
 }
 
 /**
@@ -81,11 +81,11 @@ export class GivenAdFinder {
     } as const;
     const disclosure = new Disclosure(disclosedBreak, session, findPartner(channel, slot));
     const podSequence = await this.findPodSequence(decision, slotIndex, transaction);
-    const adServingId = ad.adServingId ?? adServingIdOf(key, slotIndex);
+    const adServingId = ad.adServingId ?? deriveAdServingId(key, slotIndex);
     return {
       ad,
       durationMs: slot.durationMs,
-      disclose: (url, event) => disclosure.to(url, { ad, adServingId, podSequence, ...event }),
+      disclose: (url, event) => disclosure.forCall(url, { ad, adServingId, podSequence, ...event }),
     };
   }
 

@@ -1,6 +1,6 @@
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { DAY_MS, epochDay } from '#basics/units';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { counter, logger } from '#platform/telemetry';
 import { RefusalRepository } from './refusal.repository';
 import type { RefusalCounts, RefusalReason, RefusalReport } from './refusals.schemas';
@@ -22,7 +22,7 @@ export class RefusalsService implements BeforeApplicationShutdown {
 
   constructor(
     private readonly repository: RefusalRepository,
-    jobs: Jobs,
+    jobs: JobScheduler,
   ) {
     jobs.every(FLUSH_INTERVAL_MS, 'saving of refused beacons', () => this.flush());
   }

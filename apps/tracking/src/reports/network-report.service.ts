@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { ApiError, maskedFor, type Principal } from '#platform/http';
+import { ApiError, maskForCaller, type Principal } from '#platform/http';
 import { toAdFigures } from './ad-figures';
 import { toAudienceFigures } from './audience-figures';
-import { reportCsv } from './report-csv';
+import { writeReportCsv } from './report-csv';
 import { type ReportQuery, toLabels } from './report-query';
 import { type GroupTotals, ReportRepository } from './report.repository';
 import type { NetworkReport, ReportRow } from './reports.schemas';
@@ -45,6 +45,6 @@ export class NetworkReportService {
       throw new ApiError('FAILED_PRECONDITION', `The report has more than ${MAX_CSV_ROWS} rows: ${advice}`);
     }
     const rows = groups.map((group) => toRow(group, query));
-    return reportCsv(maskedFor(caller, rows), toLabels(query.groupBy), hasAudience(query));
+    return writeReportCsv(maskForCaller(caller, rows), toLabels(query.groupBy), hasAudience(query));
   }
 }

@@ -77,7 +77,7 @@ function writeCell(cell: Cell = ''): string {
 }
 
 /** Writes a report's rows as CSV (RFC 4180), with a heading row. The labels are the first columns. */
-export function reportCsv(rows: ReportRow[], labels: Label[], withAudience: boolean): string {
+export function writeReportCsv(rows: ReportRow[], labels: Label[], withAudience: boolean): string {
   const columns = [
     ...labels.map(field),
     ...(withAudience ? AUDIENCE_COLUMNS : []),

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { storable } from '#basics/text';
+import { toStorableText } from '#basics/text';
 import { MAX_CREATIVE_ID_LENGTH } from '#domain/beacons';
 
 const UNNAMED_CREATIVE = '(unnamed)';
@@ -48,6 +48,7 @@ export function buildReportKey(scope: ReportScope, demand?: Demand): ReportKey {
   const { sourceKind = '', sourceId = '', creativeId } = demand ?? {};
   const { day, network, channelId, inventory, breakId, currency } = scope;
   const family = toDigest([day, network, channelId, inventory, breakId, currency, sourceKind, sourceId]);
-  const creative = creativeId === undefined ? '' : storable(creativeId, MAX_CREATIVE_ID_LENGTH) || UNNAMED_CREATIVE;
+  const creative =
+    creativeId === undefined ? '' : toStorableText(creativeId, MAX_CREATIVE_ID_LENGTH) || UNNAMED_CREATIVE;
   return withCreative({ ...scope, family, sourceKind, sourceId }, creative);
 }

@@ -4,7 +4,7 @@ export class TextEncodingError extends Error {
 }
 
 /** Returns the `charset` parameter of a Content-Type header, if it has one. */
-export function charsetOf(contentType: string | undefined): string | undefined {
+export function parseCharset(contentType: string | undefined): string | undefined {
   return contentType && /;\s*charset\s*=\s*"?([\w.:-]+)/i.exec(contentType)?.[1];
 }
 

@@ -1,5 +1,5 @@
-export { decodeText, TextEncodingError, charsetOf } from './decode-text';
+export { decodeText, TextEncodingError, parseCharset } from './decode-text';
 export { mapStrings } from './map-strings';
 export { maskSecrets, maskUrlsInText } from './mask-secrets';
 export { restoreMasked } from './restore-masked';
-export { storable, storableJson } from './storable';
+export { toStorableText, toStorableJson } from './storable';

@@ -1,4 +1,4 @@
-import { charsetOf, decodeText } from '#basics/text';
+import { decodeText, parseCharset } from '#basics/text';
 
 const text = '{"title":"Café €5"}';
 const utf16 = (value) => Buffer.from(value, 'utf16le');
@@ -29,6 +29,6 @@ describe('decodeText', () => {
 });
 
 it('finds the charset of a content type', () => {
-  expect(charsetOf('text/xml; Charset="ISO-8859-1"')).toBe('ISO-8859-1');
-  expect(charsetOf('text/xml')).toBeUndefined();
+  expect(parseCharset('text/xml; Charset="ISO-8859-1"')).toBe('ISO-8859-1');
+  expect(parseCharset('text/xml')).toBeUndefined();
 });

@@ -4,7 +4,7 @@ const RFC_3339 = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(?:\.(\d{1,9}))?(Z|[+-]\
 const NOT_A_TIME = 'must be an RFC 3339 time with its offset, such as "2030-05-18T19:45:00Z"';
 
 /** Formats the decimals of a second as protobuf's JSON does: none, or a point and 3, 6 or 9 digits. */
-export function nanosecondDigits(decimals = ''): string {
+export function formatNanoseconds(decimals = ''): string {
   const digits = decimals.padEnd(9, '0').replace(/(000)+$/, '');
   return digits && `.${digits}`;
 }
@@ -20,7 +20,7 @@ function toUtc(text: string): string | undefined {
   if (!(timeMs >= 0)) return undefined;
   // `Date` would accept 30 February as 2 March.
   if (formatTime(Date.parse(`${date}T${time}Z`)) !== `${date}T${time}Z`) return undefined;
-  const utc = formatTime(timeMs).replace('Z', `${nanosecondDigits(decimals)}Z`);
+  const utc = formatTime(timeMs).replace('Z', `${formatNanoseconds(decimals)}Z`);
   return RFC_3339.test(utc) ? utc : undefined;
 }
 

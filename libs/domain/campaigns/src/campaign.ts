@@ -99,7 +99,7 @@ const ALIASES = {
 };
 
 /** Returns the input with the aliases of a campaign's top-level fields replaced by their own names. */
-export const respellCampaign = (input: unknown): unknown => resolveAliases(input, ALIASES);
+export const resolveCampaignAliases = (input: unknown): unknown => resolveAliases(input, ALIASES);
 
 /** A stored campaign, with its spend so far. */
 export interface Campaign {

@@ -1,7 +1,7 @@
 import { cpmToMicros, toMs } from '#basics/units';
 import { type Ad, addTrackers, formatClockTime, linearAd } from '#formats/vast';
 import type { Campaign } from './campaign';
-import { type Creative, type MediaCreative, guessMediaType } from './creative';
+import { type Creative, guessMediaType, type MediaCreative } from './creative';
 
 /** This is added to a house campaign's priority. It puts the best house ad below the worst of any other source. */
 const HOUSE_PRIORITY = -1_000;

@@ -1,7 +1,7 @@
 import type { Campaign } from './campaign';
 import type { Exclusion } from './exclusion';
-import { findFlightExclusion, goalExclusion } from './goal';
-import { isTargeted, isCountryTargeted, type CustParams, findUnmatchedKey } from './targeting';
+import { findFlightExclusion, findGoalExclusion } from './goal';
+import { type CustParams, findUnmatchedKey, isCountryTargeted, isTargeted } from './targeting';
 
 /** When and on which channel an ad would air. It is the same for every viewer of a break. */
 interface Placement {
@@ -22,15 +22,15 @@ type Opportunity = Placement & Viewer;
 const targetingMismatch = (what: string): Exclusion => ({ reason: 'targeting', detail: `${what} does not match` });
 
 /** Returns why the campaign may not run in a break for any viewer, or undefined if it may. */
-export function whyNotOn(campaign: Campaign, { airMs, assetKey }: Placement): Exclusion | undefined {
+export function findBreakExclusion(campaign: Campaign, { airMs, assetKey }: Placement): Exclusion | undefined {
   const { settings } = campaign;
   if (settings.paused) return { reason: 'paused', detail: 'it is paused' };
   if (!isTargeted(settings.targeting.channels, assetKey)) return targetingMismatch('the channel');
-  return findFlightExclusion(campaign, airMs) ?? goalExclusion(campaign, airMs);
+  return findFlightExclusion(campaign, airMs) ?? findGoalExclusion(campaign, airMs);
 }
 
 /** Returns why the campaign's targeting leaves a viewer out, or undefined if it matches. */
-export function whyNotFor({ settings: { targeting } }: Campaign, viewer: Viewer): Exclusion | undefined {
+export function findViewerExclusion({ settings: { targeting } }: Campaign, viewer: Viewer): Exclusion | undefined {
   if (!isTargeted(targeting.deviceTypes, viewer.deviceType)) return targetingMismatch('the device type');
   if (!isCountryTargeted(targeting, viewer.country)) return targetingMismatch('the country');
   const key = findUnmatchedKey(targeting, viewer.custParams);
@@ -41,5 +41,5 @@ export function whyNotFor({ settings: { targeting } }: Campaign, viewer: Viewer)
  * Returns why the campaign may not compete for one viewer in one break, or undefined if it may. Frequency caps need the
  * viewer's history, and are not checked here.
  */
-export const whyExcluded = (campaign: Campaign, opportunity: Opportunity): Exclusion | undefined =>
-  whyNotOn(campaign, opportunity) ?? whyNotFor(campaign, opportunity);
+export const findExclusion = (campaign: Campaign, opportunity: Opportunity): Exclusion | undefined =>
+  findBreakExclusion(campaign, opportunity) ?? findViewerExclusion(campaign, opportunity);

@@ -24,7 +24,7 @@ export const longestCapMs = ({ settings }: Campaign): number =>
  * the viewer's other ads of this campaign air. Breaks are not always decided in the order in which they air, so those
  * may lie on either side of `airMs`, and every window that holds it is tried.
  */
-export function reachedCap(
+export function findFrequencyCapExclusion(
   { settings }: Campaign,
   otherTimesMs: readonly number[],
   airMs: number,

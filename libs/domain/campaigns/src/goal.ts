@@ -20,7 +20,7 @@ export const impressionsLeft = (campaign: Campaign, airMs: number): number =>
   Math.max(0, impressionsAllowedBy(campaign, airMs) - campaign.delivered - campaign.reserved);
 
 /** Returns an exclusion if the goal or its pacing leaves no room for an ad at `airMs`, and otherwise undefined. */
-export function goalExclusion(campaign: Campaign, airMs: number): Exclusion | undefined {
+export function findGoalExclusion(campaign: Campaign, airMs: number): Exclusion | undefined {
   if (impressionsLeft(campaign, airMs) > 0) return undefined;
   const { delivered, reserved, settings } = campaign;
   const taken = `${delivered} delivered and ${reserved} reserved`;

@@ -4,12 +4,12 @@ export {
   type CampaignSettings,
   campaignSettingsSchema,
   needsReservation,
-  respellCampaign,
+  resolveCampaignAliases,
 } from './campaign';
 export { type Creative, isMediaCreative, isTagCreative, type MediaCreative, type TagCreative } from './creative';
 export { toInlineAd, campaignTerms, addCreativeTrackers } from './creative-ad';
-export { goalExclusion, impressionsLeft, campaignStateAt } from './goal';
-export { whyExcluded, whyNotFor, whyNotOn } from './eligibility';
+export { findGoalExclusion, impressionsLeft, campaignStateAt } from './goal';
+export { findExclusion, findViewerExclusion, findBreakExclusion } from './eligibility';
 export type { Exclusion } from './exclusion';
-export { longestCapMs, reachedCap, frequencyCapKey } from './frequency-cap';
+export { longestCapMs, findFrequencyCapExclusion, frequencyCapKey } from './frequency-cap';
 export { parseCustParams } from './targeting';

@@ -2,13 +2,13 @@ import fc from 'fast-check';
 import {
   campaignSettingsSchema,
   campaignStateAt,
+  findExclusion,
+  findFrequencyCapExclusion,
   frequencyCapKey,
   impressionsLeft,
   parseCustParams,
-  reachedCap,
-  respellCampaign,
+  resolveCampaignAliases,
   toInlineAd,
-  whyExcluded,
 } from '#domain/campaigns';
 import { linearOf, readVast, writeVast } from '#formats/vast';
 
@@ -16,7 +16,8 @@ const HOUR_MS = 3_600_000;
 const at = (hours) => new Date(hours * HOUR_MS).toISOString();
 const CREATIVE = { url: 'https://cdn.example/a.mp4', duration: '30s' };
 
-const parse = (fields) => campaignSettingsSchema.safeParse(respellCampaign({ creatives: [CREATIVE], ...fields }));
+const parse = (fields) =>
+  campaignSettingsSchema.safeParse(resolveCampaignAliases({ creatives: [CREATIVE], ...fields }));
 const campaignOf = (fields, progress = {}) => ({
   ...{ key: 1, network: 'net', id: 'spring', revision: 1, createdMs: 0, delivered: 0, reserved: 0, ...progress },
   settings: campaignSettingsSchema.parse({ creatives: [CREATIVE], ...fields }),
@@ -85,7 +86,7 @@ describe('the reason that a campaign is excluded', () => {
     [{ impressionGoal: 20, endTime: at(10) }, 'pacing'],
     [{ impressionGoal: 20, endTime: at(10), pacing: 'asap' }, undefined],
   ])('with %j is %s', (fields, reason) => {
-    expect(whyExcluded(campaignOf(fields, { delivered: 6, reserved: 4 }), opportunity)?.reason).toBe(reason);
+    expect(findExclusion(campaignOf(fields, { delivered: 6, reserved: 4 }), opportunity)?.reason).toBe(reason);
   });
 });
 
@@ -124,7 +125,7 @@ it('a frequency cap refuses an ad exactly when some window would then hold too m
     for (const airMs of airings.map((second) => second * 1000)) {
       const all = [...shown, airMs];
       const over = all.some((from) => all.filter((ms) => ms >= from && ms < from + 10_000).length > impressions);
-      expect(Boolean(reachedCap(campaign, shown, airMs))).toBe(over);
+      expect(Boolean(findFrequencyCapExclusion(campaign, shown, airMs))).toBe(over);
       if (!over) shown.push(airMs);
     }
   });

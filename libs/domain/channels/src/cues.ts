@@ -49,6 +49,6 @@ export const cueSettingsSchema = z.strictObject({
 });
 
 /** Converts a channel's cue settings to the options that `#formats/scte35` and `#formats/markers` take. */
-export const signalOptionsOf = ({ openingTypes }: z.output<typeof cueSettingsSchema>) => ({
+export const toSignalOptions = ({ openingTypes }: z.output<typeof cueSettingsSchema>) => ({
   openingTypes: openingTypes.map(Number),
 });

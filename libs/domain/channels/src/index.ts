@@ -8,16 +8,16 @@ export {
   nameSchema,
   networkParamsSchema,
 } from './fields';
-export { type PodRules } from './pod-rules';
+export { type PodSettings } from './pod-rules';
 export { channelInputSchema, type ChannelInput, keepSecrets, withoutSecrets } from './secrets';
-export { signalOptionsOf } from './cues';
+export { toSignalOptions } from './cues';
 export {
   findRoll,
   isLinear,
   type PlannedBreak,
   listPlannedBreaks,
   type Roll,
-  rollsIn,
+  listRolls,
   listTimedRolls,
   toTrackingList,
 } from './rolls';

@@ -28,4 +28,4 @@ export const podRulesSchema = z.strictObject({
     .optional()
     .describe('A clip that plays after the ads. It has the same fields as `openingBumper`.'),
 });
-export type PodRules = z.output<typeof podRulesSchema>;
+export type PodSettings = z.output<typeof podRulesSchema>;

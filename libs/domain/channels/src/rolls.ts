@@ -65,7 +65,7 @@ function listAirings(planned: PlannedBreak, contentMs: number | undefined, fromM
 }
 
 /** Lists each airing as a roll, in order of time. Rolls with no known time come last, and post-rolls last of those. */
-export function rollsIn(breaks: readonly PlannedBreak[], contentMs?: number, fromMs = 0): Roll[] {
+export function listRolls(breaks: readonly PlannedBreak[], contentMs?: number, fromMs = 0): Roll[] {
   const rank = ({ timeMs, position }: Roll): number => timeMs ?? Number.MAX_SAFE_INTEGER - Number(position !== 'post');
   return breaks.flatMap((planned) => listAirings(planned, contentMs, fromMs)).sort((a, b) => rank(a) - rank(b));
 }
@@ -75,7 +75,7 @@ export const isLinear = ({ breakTypes }: VmapBreak): boolean => !breakTypes?.len
 
 /** Lists the rolls that can be stitched: the linear ones of the schedule's own `breaks` that have a time. */
 export function listTimedRolls(schedule: Schedule | undefined, contentMs: number): (Roll & { timeMs: number })[] {
-  const rolls = rollsIn(schedule ? listPlannedBreaks(schedule).filter(isLinear) : [], contentMs);
+  const rolls = listRolls(schedule ? listPlannedBreaks(schedule).filter(isLinear) : [], contentMs);
   return rolls.filter((roll): roll is Roll & { timeMs: number } => roll.timeMs !== undefined);
 }
 

@@ -1,4 +1,4 @@
-import { channelSettingsSchema, findRoll, listPlannedBreaks, listTimedRolls, rollsIn } from '#domain/channels';
+import { channelSettingsSchema, findRoll, listPlannedBreaks, listRolls, listTimedRolls } from '#domain/channels';
 
 const scheduleOf = (...breaks) => channelSettingsSchema.parse({ schedule: { breaks } }).schedule;
 
@@ -24,7 +24,7 @@ it("lists a schedule's rolls for a stitcher, each repeat under a key that finds 
 
 it('lists repeats for six hours past the viewer when the content has no known end', () => {
   const breaks = listPlannedBreaks(scheduleOf({ timeOffset: '01:00:00', repeatAfter: '2h' }));
-  expect(rollsIn(breaks, undefined, 2 * 3_600_000).map(({ timeMs }) => timeMs / 3_600_000)).toEqual([1, 3, 5, 7]);
+  expect(listRolls(breaks, undefined, 2 * 3_600_000).map(({ timeMs }) => timeMs / 3_600_000)).toEqual([1, 3, 5, 7]);
 });
 
 it('reads a stored schedule as it was first read', () => {

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Channel } from '#domain/channels';
 import type { CreativeMedia, SlotFacts } from '#domain/events';
-import { type Ad, type CreativeNames, creativeNamesOf, fileIdentityOf, linearOf, type MediaFile } from '#formats/vast';
+import { type Ad, type CreativeNames, creativeNamesOf, identifyFile, linearOf, type MediaFile } from '#formats/vast';
 
 const MAX_URL_LENGTH = 4_096;
 const BEST_HEIGHT = 1_080;
@@ -69,7 +69,7 @@ const isOperators = ({ sourceKind }: SlotSource, { adSystem }: SourceFile): bool
  * channels. One that differs for each viewer is shared only among copies of one creative, from one source and one
  * advertiser, and then also has a `urlKey`, and an `exactKey` if that too leaves out what may choose the file.
  */
-export function mediaOfFile(channel: Channel, slot: SlotSource, file: SourceFile): CreativeMedia {
+export function identifyMedia(channel: Channel, slot: SlotSource, file: SourceFile): CreativeMedia {
   const { sourceKind, sourceId, creativeId, durationMs } = slot;
   const { url, equalUrls, advertiser, title } = file;
   const { signatureParams } = channel.settings.delivery;
@@ -77,7 +77,7 @@ export function mediaOfFile(channel: Channel, slot: SlotSource, file: SourceFile
   const unsigned = withoutSignature(url, signatureParams);
   const urlKey = keyOf(channel.network, unsigned, ...(unsigned === url ? [] : owner));
 
-  const { text, changed, guessed, guesses } = fileIdentityOf(equalUrls, file, signatureParams);
+  const { text, changed, guessed, guesses } = identifyFile(equalUrls, file, signatureParams);
   const isPlain = !changed && equalUrls.length === 1;
   if (isPlain || isOperators(slot, file)) return { key: urlKey, url, sourceKind, sourceId, creativeId };
   // `text` holds those of the ad's own ids that count. A bid may name its creative by yet another.
@@ -90,7 +90,7 @@ export function mediaOfFile(channel: Channel, slot: SlotSource, file: SourceFile
 }
 
 /** Identifies the file to package for an ad. Returns undefined if the ad has no usable file. */
-export function creativeMediaOf(channel: Channel, slot: SlotSource, ad: Ad): CreativeMedia | undefined {
+export function findCreativeMedia(channel: Channel, slot: SlotSource, ad: Ad): CreativeMedia | undefined {
   const file = chooseSourceFile(ad);
-  return file && mediaOfFile(channel, slot, file);
+  return file && identifyMedia(channel, slot, file);
 }

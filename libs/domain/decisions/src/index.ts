@@ -1,5 +1,5 @@
 export { adTemplateSchema, readAdTemplate } from './ad-template';
-export { chooseSourceFile, creativeMediaOf, mediaOfFile, type SourceFile } from './creative-media';
+export { chooseSourceFile, findCreativeMedia, identifyMedia, type SourceFile } from './creative-media';
 export * from './decision';
 export * from './given/given-pod';
 export { lateBidResults } from './given/late-bid-results';

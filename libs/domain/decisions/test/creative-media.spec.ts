@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { channelSettingsSchema } from '#domain/channels';
-import { creativeMediaOf } from '#domain/decisions';
+import { findCreativeMedia } from '#domain/decisions';
 import { creativeKeyOf, linearAd, linearOf, readVast, splitAd } from '#formats/vast';
 import { readCorpus } from '../../../../test/support/corpus';
 import { describeWithCorpus } from '../../../../test/support/describe-if';
@@ -25,7 +25,7 @@ function adOf(urls, { id = '8412', ...fields } = {}) {
     ...fields,
   });
 }
-const mediaOf = (ad, slot = {}) => creativeMediaOf(channel, { ...SLOT, ...slot }, ad);
+const mediaOf = (ad, slot = {}) => findCreativeMedia(channel, { ...SLOT, ...slot }, ad);
 /** How many creatives the ads are when they are packaged, and when a pod is chosen. */
 const countsOf = (ads) => [new Set(ads.map((ad) => mediaOf(ad).key)).size, new Set(ads.map(creativeKeyOf)).size];
 const google = (id) =>

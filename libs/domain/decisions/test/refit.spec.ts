@@ -1,5 +1,5 @@
 import { channelSettingsSchema } from '#domain/channels';
-import { creativeMediaOf, fitSlots } from '#domain/decisions';
+import { findCreativeMedia, fitSlots } from '#domain/decisions';
 import { linearAd } from '#formats/vast';
 
 const channelOf = (settings = {}, id = 1, network = 'net') => ({
@@ -13,7 +13,7 @@ describe('the key of a creative', () => {
     const mediaFiles = [{ url: `https://cdn.example/ad.mp4${query}`, type: 'video/mp4' }];
     const ad = linearAd({ adSystem: 'Test', title: 'Ad', advertiser, linear: { durationMs: 1000, mediaFiles } });
     const slot = { sourceKind: 'bidder', sourceId: 'dsp', creativeId: '1', durationMs: 1000, ...facts };
-    return creativeMediaOf(channel, slot, ad).key;
+    return findCreativeMedia(channel, slot, ad).key;
   }
   const signedByUs = { channel: channelOf({ delivery: { signatureParams: ['viewer'] } }) };
 

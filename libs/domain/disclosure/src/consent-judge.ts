@@ -89,7 +89,7 @@ export class ConsentJudge {
 const bySettings = new WeakMap<VendorSettings, ConsentJudge>();
 
 /** Returns the judge of consent for a channel. It is built once for each revision of the channel's settings. */
-export function recipientsOf(settings: VendorSettings): ConsentJudge {
+export function getConsentJudge(settings: VendorSettings): ConsentJudge {
   let judge = bySettings.get(settings);
   if (!judge) bySettings.set(settings, (judge = new ConsentJudge(settings)));
   return judge;

@@ -4,16 +4,16 @@ import type { PodRules } from '#domain/pods';
 import { type Device, type ViewerSignals, withGdprFlag } from '#formats/privacy';
 import {
   breakTimesMs,
-  cueValuesOf,
-  lookUp,
+  deriveTransactionId,
+  findMacroValue,
   type MacroContext,
   macrosFor,
   type MacroValues,
   type QueryOverrides,
-  transactionIdOf,
+  readCueValues,
 } from '#formats/vast';
 import { CallHeaders } from './call-headers';
-import { type Partner, recipientsOf } from './consent-judge';
+import { getConsentJudge, type Partner } from './consent-judge';
 import { viewerMacros } from './viewer-macros';
 
 /** AdCOM's numbers for the frameworks that a session can declare. */
@@ -45,7 +45,7 @@ export type CallFacts = Pick<
   Partial<Pick<MacroContext, 'nowMs' | 'random'>>;
 
 /** The macro values and headers that one call may carry to its recipient. */
-export interface Disclosed extends Pick<CallHeaders, 'headers' | 'headersAt' | 'redirectHeaders'> {
+export interface CallDisclosure extends Pick<CallHeaders, 'headers' | 'headersAt' | 'redirectHeaders'> {
   macros: MacroValues;
 }
 
@@ -78,7 +78,7 @@ export class Disclosure {
   }
 
   /** The query parameters that every ad request of the session carries, whether or not its URL has macros for them. */
-  get signals(): QueryOverrides {
+  get adRequestParams(): QueryOverrides {
     const { params, device } = this.session;
     const privacy = withGdprFlag(this.session.privacy, device.country);
     return {
@@ -96,12 +96,12 @@ export class Disclosure {
   /**
    * Returns what a call to `url` may carry. Pass the URL with its macros unfilled, or undefined for the source itself.
    */
-  to(url: string | undefined, call: CallFacts = {}): Disclosed {
-    const sent = new CallHeaders(recipientsOf(this.about.channel.settings), this.session, this.source, url);
+  forCall(url: string | undefined, call: CallFacts = {}): CallDisclosure {
+    const sent = new CallHeaders(getConsentJudge(this.about.channel.settings), this.session, this.source, url);
     // Most trackers have no macro, so the values are gathered only when one is asked for.
     let values: MacroValues | undefined;
     return {
-      macros: (name) => lookUp((values ??= macrosFor(this.buildMacroContext(sent.device, call))), name),
+      macros: (name) => findMacroValue((values ??= macrosFor(this.buildMacroContext(sent.device, call))), name),
       headers: sent.headers,
       headersAt: sent.headersAt,
       redirectHeaders: () => sent.redirectHeaders(),
@@ -120,7 +120,7 @@ export class Disclosure {
       random: this.random,
       named: about.macros,
       params: { ...params, ...about.adTagParams },
-      transactionId: () => transactionIdOf({ sessionId: session.id, breakKey }),
+      transactionId: () => deriveTransactionId({ sessionId: session.id, breakKey }),
       isPrefetch: about.isPrefetch,
       assetKey: channel.assetKey,
       contentId: content?.id ?? channel.assetKey,
@@ -148,7 +148,7 @@ export class Disclosure {
       minAdDurationMs: rules.minAdDurationMs,
       maxAdDurationMs: rules.maxAdDurationMs,
       blockedCategories: channel.settings.auction.blockedCategories,
-      cue: cueValuesOf(about.scte35),
+      cue: readCueValues(about.scte35),
       ...viewerMacros(device, session.privacy),
       ...call,
     };

@@ -1,5 +1,5 @@
 /** What each third party is told about a viewer, in URL macros and in headers, given the viewer's consent. */
 export { CallHeaders } from './call-headers';
-export { type DisclosedBreak, Disclosure, type Disclosed } from './disclosure';
-export { type Partner, recipientsOf } from './consent-judge';
+export { type DisclosedBreak, Disclosure, type CallDisclosure } from './disclosure';
+export { type Partner, getConsentJudge } from './consent-judge';
 export { viewerMacros } from './viewer-macros';

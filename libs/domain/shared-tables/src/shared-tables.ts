@@ -106,7 +106,7 @@ export const SHARED_TABLES = {
     version: 1,
     writers: ['exchange'],
     readers: ['decisioning'],
-    through: 'RateReader',
+    through: 'ExchangeRateReader',
     row: rows.exchangeRatesRow,
   },
   StreamTimeline: {

@@ -38,7 +38,7 @@ export {
   type Container,
   type EncodingProfile,
 } from './encoding-profile';
-export { matchProfile, type Fill } from './match-profiles';
+export { matchProfile, type RenditionFill } from './match-profiles';
 export { AAC_FRAME_SAMPLES, frameRateFraction, planSegments } from './segment-plan';
 
 // Pods
@@ -53,16 +53,16 @@ export {
   type MediaRef,
   type Pod,
 } from './pods/pod';
-export { podTiming, renderPodMultivariant, renderPodPlaylist } from './pods/pod-manifest';
+export { buildPodTiming, renderPodMultivariant, renderPodPlaylist } from './pods/pod-manifest';
 
 // Stitching
 export type { BreakPosition, BreakSpan, Timeline } from './stitch/timeline';
 export { advanceTimeline, type OriginState } from './stitch/advance-timeline';
-export { breakPosition } from './stitch/break-position';
+export { toBreakPosition } from './stitch/break-position';
 export { PreparedWindow } from './stitch/prepared-window';
 export { spansForViewer, type ViewerBreak } from './stitch/splice';
 export { stitchPlaylist, type StitchedViewer } from './stitch/stitch-playlist';
-export { placeAvails, type Avail, type PlacedClip, type Placement } from './stitch/place-breaks';
+export { placeBreaks, type PlacedBreak, type PlacedClip, type Placement } from './stitch/place-breaks';
 export { EMPTY_VTT } from './playlist-text';
 
 // Interstitials: each asset's URI serves `renderPodMultivariant` for a pod of that one clip.
@@ -71,5 +71,5 @@ export { buildAssetList, type AdSignalling, type Asset } from './interstitials/a
 
 // Pod serving
 export { mapSegmentRequest, MAX_SEGMENT_MS, type SegmentPart } from './pods/segment-request';
-export { eventsInSegment, mediaEvents, type MediaEvent } from './pods/media-ids';
+export { eventsInSegment, buildMediaEvents, type MediaEvent } from './pods/media-ids';
 export { signAuthToken, verifyAuthToken, type TokenRequest, type TokenVerdict } from './pods/auth-token';

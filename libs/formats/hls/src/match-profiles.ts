@@ -4,7 +4,7 @@ import type { MediaPlaylist } from './read/media-playlist';
 import type { MultivariantPlaylist, Rendition } from './read/multivariant-playlist';
 
 /** What a rendition shows during an ad: the ad in a profile, empty WebVTT, or EXT-X-GAP where we have no media. */
-export type Fill = EncodingProfile | 'empty-vtt' | 'gap';
+export type RenditionFill = EncodingProfile | 'empty-vtt' | 'gap';
 
 const VIDEO_CODEC = /^(avc|hvc|hev|dvh|dva|av01|vp0)/;
 const TEXT_CODEC = /^(wvtt|stpp)/;
@@ -51,7 +51,7 @@ export function matchProfile(
   media: MediaPlaylist,
   profiles: readonly EncodingProfile[],
   { rendition, playlist }: { rendition: Rendition; playlist: MultivariantPlaylist },
-): Fill {
+): RenditionFill {
   const container = detectContainer(media);
   if (rendition.kind === 'iframes') return 'gap';
   // An EXT-X-MAP cannot be withdrawn, so plain WebVTT cannot follow subtitles that have one.

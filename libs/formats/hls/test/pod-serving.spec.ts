@@ -42,7 +42,7 @@ describe('pods', () => {
   });
 
   it('gives pod.json its ads and slate by profile', () => {
-    const timing = hls.podTiming(pod, hls.slateClip(2000, profiles), profiles);
+    const timing = hls.buildPodTiming(pod, hls.slateClip(2000, profiles), profiles);
     expect(timing).toMatchObject({
       status: 'final',
       ads: [{ duration_ms: 4000 }, { duration_ms: 1000 }],
@@ -55,7 +55,7 @@ describe('pods', () => {
   });
 
   it('keeps a media id out of its metadata key, except for progress', () => {
-    const events = hls.mediaEvents('secret', 'b/0', 4000);
+    const events = hls.buildMediaEvents('secret', 'b/0', 4000);
     const quartiles = events.filter(({ type }) => type !== 'progress');
     expect(quartiles.map(({ type, atMs }) => `${type}@${atMs}`).join()).toBe(
       'start@0,firstquartile@1000,midpoint@2000,thirdquartile@3000,complete@3900',
@@ -65,7 +65,7 @@ describe('pods', () => {
       expect(mediaId).toMatch(/^google_\d{30}$/);
       expect(mediaId.slice(0, key.length)).toBe(key);
     }
-    const others = [hls.mediaEvents('secret', 'b/1', 4000), hls.mediaEvents('other', 'b/0', 4000)].flat();
+    const others = [hls.buildMediaEvents('secret', 'b/1', 4000), hls.buildMediaEvents('other', 'b/0', 4000)].flat();
     expect(new Set([...events, ...others].map(({ key }) => key)).size).toBe(24);
   });
 });

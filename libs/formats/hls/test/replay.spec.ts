@@ -87,7 +87,7 @@ function* replay(scenario) {
     // Another replica has the new timeline, but not yet the new window.
     if (stale) yield { id: 'v', playlist: channel.play(pods, { joinMs, playlist: stale }) };
     stale = channel.windows.get('v');
-    yield { placedBreaks: hls.placeAvails(channel.prepare(), channel.breaks(pods, joinMs), joinMs) };
+    yield { placedBreaks: hls.placeBreaks(channel.prepare(), channel.breaks(pods, joinMs), joinMs) };
   }
 }
 

@@ -1,4 +1,4 @@
-import { breakPosition } from '#formats/hls';
+import { toBreakPosition } from '#formats/hls';
 import { MAX_PLAYLIST_BYTES, mediaPlaylistUri, scanHls } from '#formats/markers';
 import { Channel, parse, profile } from '../../hls/test/origin';
 import {
@@ -74,7 +74,7 @@ describe('cue tags', () => {
 
   it('lets the stitcher fill only what is left of a break that began before the first poll', () => {
     const text = `#EXTM3U\n#EXT-X-CUE-OUT-CONT:ElapsedTime=21,Duration=45\n${'#EXTINF:6,\nc.ts\n'.repeat(7)}`;
-    const position = breakPosition('b', scanHls(text).breaks[0]);
+    const position = toBreakPosition('b', scanHls(text).breaks[0]);
     const stream = new Channel({ v: profile('video') }).poll({ v: parse(text) }, [position]);
     expect(stream.closed).toMatchObject([{ plannedMs: 24_000, endMs: 24_000 }]);
   });

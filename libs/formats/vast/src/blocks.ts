@@ -88,7 +88,7 @@ function firstListed(
  * Returns the first block that applies to an ad's labels, if any. A channel's blocks are in its `auction` settings.
  * Lists are cached by identity, so a list must not be changed after it has been passed here.
  */
-export function blockOf(blocks: Blocks, { advertisers, categories }: Labels): Block | undefined {
+export function findBlock(blocks: Blocks, { advertisers, categories }: Labels): Block | undefined {
   const advertiser = firstListed(blocks.blockedAdvertisers, advertisers, listsAdvertiser);
   if (advertiser !== undefined) return { reason: 'blocked_advertiser', detail: advertiser };
   const category = firstListed(blocks.blockedCategories, categories, listsCategory);

@@ -1,5 +1,5 @@
 import type { Ad } from './ad';
-import { compactString, compileText, type Fill, hole, MARK, valueAt } from './template';
+import { compactString, compileTextTemplate, type Fill, MARK, placeholderFor, valueAt } from './template';
 import { AdMarkup } from './write/ad-markup';
 import { ESCAPES, type Escapes } from './write/markup';
 import type { VastVersion } from './write/versions';
@@ -31,7 +31,7 @@ type Defer = (text: string, escape: Convert, insert: (content: Insertion) => str
 /** Writes the template, and leaves each text that has placeholders to `defer`. */
 function compile(template: Ad, version: VastVersion, encode: Convert, defer: Defer): RenderAd {
   const insertions: Insertion[] = [];
-  const insert = (content: Insertion): string => hole(insertions.push(content) - 1);
+  const insert = (content: Insertion): string => placeholderFor(insertions.push(content) - 1);
   const deferred = (escape: Convert) => (text: string) =>
     text.includes(MARK) ? defer(text, escape, insert) : escape(text);
   const escapes: Escapes = {
@@ -61,7 +61,7 @@ function compile(template: Ad, version: VastVersion, encode: Convert, defer: Def
 
 /** Escapes a text as a whole once it is filled, because `]]>` could span a value and the text beside it. */
 const escapeWhenFilled: Defer = (text, escape, insert) => {
-  const fill = compileText(text);
+  const fill = compileTextTemplate(text);
   return insert((values) => escape(fill(values)));
 };
 

@@ -48,7 +48,7 @@ const mayBeStable = (id: string | undefined): boolean => id !== undefined && !ON
  * from the URL, the most reliable id is enough. After a guess the other ids count too, since showing one ad and billing
  * another is worse than fetching a file twice. The order of `urls` does not matter.
  */
-export function fileIdentityOf(
+export function identifyFile(
   urls: readonly string[],
   names: CreativeNames,
   signatureParams?: readonly string[],
@@ -104,7 +104,7 @@ export function creativeKeyOf(ad: Ad, signatureParams?: readonly string[] | numb
   const [largest] = files;
   if (!largest) return `ad:${ad.adSystem}:${id ?? ad.id}:${ad.title}`;
   const urls = files.filter((file) => bySize(file, largest) === 0).map(({ url }) => url);
-  const { text, changed } = fileIdentityOf(urls, names, ownParams);
+  const { text, changed } = identifyFile(urls, names, ownParams);
   // The key is stored with every viewer's pod, so it is kept short.
   return `media:${changed || text.length > MAX_PLAIN_LENGTH ? hash('sha256', text, 'base64url').slice(0, 22) : text}`;
 }

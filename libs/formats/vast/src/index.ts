@@ -15,31 +15,39 @@ export {
   linearsOf,
   priceOf,
 } from './ad-facts';
-export { advertiserKey, type Block, blockOf, type Blocks, type Labels, listsAdvertiser, listsCategory } from './blocks';
+export {
+  advertiserKey,
+  type Block,
+  findBlock,
+  type Blocks,
+  type Labels,
+  listsAdvertiser,
+  listsCategory,
+} from './blocks';
 export { addTrackers, linearAd, type LinearAdFields, type Trackers } from './build-ad';
 export { formatClockTime, formatPlayhead, parseClockTime, parsePercent } from './clock-time';
 export { compileAd, type RenderAd } from './compile-ad';
-export { creativeKeyOf, type CreativeNames, creativeNamesOf, fileIdentityOf } from './creative-identity';
+export { creativeKeyOf, type CreativeNames, creativeNamesOf, identifyFile } from './creative-identity';
 export { displaysOf, holdsOneErrorUrl, withRelayedClicks } from './legacy-trackers';
 export { VastError, type FaultKind, type VastErrorCode, type VastFault } from './faults';
 export { inspectVast, type InspectedAd, type VastInspection } from './inspect-vast';
 export { trackingOfWholeAd, withQuartileTrackers } from './linear-timeline';
-export { cueValuesOf } from './macros/cue-values';
-export { compileUrl, expandMacros, lookUp, overrideQuery } from './macros/expand';
+export { readCueValues } from './macros/cue-values';
+export { compileUrl, expandMacros, findMacroValue, overrideQuery } from './macros/expand';
 export type { ExpandUrl, MacroValue, MacroValues, QueryOverrides } from './macros/expand';
 export type { CueValues, MacroContext } from './macros/macro-context';
 export { FILLED_MACROS } from './macros/macro-table';
 export { macrosFor, withBreakMacros } from './macros/macros-for';
 export { playableAd, type Playability, type PlayerCapabilities } from './playability';
-export { lookalikeReader } from './read/pattern-reader';
+export { createPatternReader } from './read/pattern-reader';
 export { MAX_DOCUMENT_BYTES } from './read/parse-document';
 export { readVast, type VastEntry, type VastResponse, type Wrapper } from './read/read-vast';
 export type { FetchedVast, FetchTerms, FetchVast, Hop, ResolveOptions } from './resolve/chain';
 export { resolveVast, type Resolution, type ResolvedFault, type VastSource } from './resolve/resolve-vast';
 export { isScriptUrl } from './script-url';
-export { adServingIdOf, transactionIdOf } from './serving-ids';
-export { compileText, hole, joinAd, splitAd } from './template';
-export { templateMatcher } from './match-template';
+export { deriveAdServingId, deriveTransactionId } from './serving-ids';
+export { compileTextTemplate, placeholderFor, joinAd, splitAd } from './template';
+export { compileTemplateMatcher } from './match-template';
 export { writeAmplifyVmap, type Amplify } from './vmap/amplify';
 export { readVmap, type VmapResponse } from './vmap/read-vmap';
 export { breakTimesMs, formatTimeOffset, parseTimeOffset } from './vmap/time-offset';

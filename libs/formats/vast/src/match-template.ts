@@ -38,7 +38,7 @@ function matchFor(shared: unknown): Match {
  * Takes a template from `splitAd`, and returns a function that finds the values with which that template gives another
  * ad. This is cheaper than splitting that ad. The function returns undefined if the ad does not match.
  */
-export function templateMatcher(template: Ad): (ad: Ad) => string[] | undefined {
+export function compileTemplateMatcher(template: Ad): (ad: Ad) => string[] | undefined {
   const match = matchFor(template);
   return (ad) => {
     const values: string[] = [];

@@ -58,21 +58,21 @@ export const joinAd = internal.joinAd;
  *
  * @deprecated Ad templates are internal to Breakwater. Use `addTrackers` to give an ad a viewer's own URLs.
  */
-export const hole = internal.hole;
+export const hole = internal.placeholderFor;
 
 /**
  * Returns a function that finds the values with which a template gives another ad.
  *
  * @deprecated Ad templates are internal to Breakwater. Use `creativeKeyOf` to recognize a creative.
  */
-export const templateMatcher = internal.templateMatcher;
+export const templateMatcher = internal.compileTemplateMatcher;
 
 /**
  * Returns a function that fills in the placeholders of any text.
  *
  * @deprecated Ad templates are internal to Breakwater. Build the text from the `Ad` itself.
  */
-export const compileText = internal.compileText;
+export const compileText = internal.compileTextTemplate;
 
 /**
  * Returns a function that renders a template as an `Ad` element from one viewer's values.
@@ -100,11 +100,11 @@ export const vastDocument = internal.vastDocument;
  *
  * @deprecated This optimization is internal to Breakwater. Use `readVast`, which gives the same results.
  */
-export const lookalikeReader = internal.lookalikeReader;
+export const lookalikeReader = internal.createPatternReader;
 
 /**
  * Returns the value of a macro, whose name must be given in lower case.
  *
  * @deprecated This helper is internal to Breakwater. Pass the values to `expandMacros` or `compileUrl`.
  */
-export const lookUp = internal.lookUp;
+export const lookUp = internal.findMacroValue;

@@ -15,8 +15,9 @@ function hashToUuid(text: string): string {
 }
 
 /** Returns the transaction id that every request about one viewer's break shares. */
-export const transactionIdOf = ({ sessionId, breakKey }: DecisionKey): string => hashToUuid(`${sessionId}/${breakKey}`);
+export const deriveTransactionId = ({ sessionId, breakKey }: DecisionKey): string =>
+  hashToUuid(`${sessionId}/${breakKey}`);
 
 /** Returns an `AdServingId` for an ad that came without one. */
-export const adServingIdOf = ({ sessionId, breakKey }: DecisionKey, slot: number): string =>
+export const deriveAdServingId = ({ sessionId, breakKey }: DecisionKey, slot: number): string =>
   `Breakwater-${hashToUuid(`${sessionId}/${breakKey}/${slot}`)}`;

@@ -13,7 +13,7 @@ export const MARK = '\uffff';
  * Returns the placeholder for `values[index]`, which may stand anywhere in a string of a template. Inside an
  * extension's `xml`, the value is XML.
  */
-export const hole = (index: number): string => `${MARK}${index}${MARK}`;
+export const placeholderFor = (index: number): string => `${MARK}${index}${MARK}`;
 const PLACEHOLDERS = new RegExp(`${MARK}(\\d+)${MARK}`, 'g');
 
 const PER_VIEWER_FIELDS = new Set([
@@ -51,7 +51,7 @@ function mapStrings(value: unknown, replace: Replace, field: string, owner: stri
 export function splitAd(ad: Ad): { template: Ad; values: string[] } {
   const values: string[] = [];
   const replace: Replace = (text, field, owner) =>
-    differsPerViewer(text, field, owner) ? hole(values.push(text) - 1) : text;
+    differsPerViewer(text, field, owner) ? placeholderFor(values.push(text) - 1) : text;
   return { template: mapStrings(ad, replace, 'ad', '') as Ad, values };
 }
 
@@ -85,7 +85,7 @@ export const compactString = (text: string): string => JSON.parse(JSON.stringify
  * Splits any text at its placeholders once, and returns a function that fills them in without escaping. It suits JSON
  * that was written from templates.
  */
-export function compileText(text: string): Fill {
+export function compileTextTemplate(text: string): Fill {
   const [head = '', ...rest] = text.split(MARK).map(compactString);
   const pieces: { index: number; tail: string }[] = [];
   for (let at = 0; at < rest.length; at += 2) pieces.push({ index: Number(rest[at]), tail: rest[at + 1] ?? '' });

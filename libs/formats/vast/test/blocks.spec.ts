@@ -1,4 +1,4 @@
-import { blockOf, labelsOf, resolveVast } from '#formats/vast';
+import { findBlock, labelsOf, resolveVast } from '#formats/vast';
 import { inline, vast, wrapper } from './documents';
 
 describe('a block list', () => {
@@ -17,7 +17,7 @@ describe('a block list', () => {
     ['shop.beer.example', 'beer.example', false],
     ['AC/DC', 'AC/Milan', false],
   ])('with the advertiser %s blocks %s: %s', (entry, advertiser, isBlocked) => {
-    const block = blockOf({ blockedAdvertisers: [entry] }, { advertisers: ['other.example', advertiser] });
+    const block = findBlock({ blockedAdvertisers: [entry] }, { advertisers: ['other.example', advertiser] });
     expect(block).toEqual(isBlocked ? { reason: 'blocked_advertiser', detail: advertiser } : undefined);
   });
 
@@ -29,7 +29,7 @@ describe('a block list', () => {
     ['IAB8-1', 'IAB8-18', false],
     ['IAB8-5', 'IAB8', false],
   ])('with the category %s blocks %s: %s', (entry, category, isBlocked) => {
-    const block = blockOf({ blockedCategories: [entry] }, { categories: [category] });
+    const block = findBlock({ blockedCategories: [entry] }, { categories: [category] });
     expect(block?.reason).toBe(isBlocked ? 'blocked_category' : undefined);
   });
 });

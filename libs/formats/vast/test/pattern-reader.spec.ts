@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { gzipSync } from 'node:zlib';
-import { lookalikeReader, readVast } from '#formats/vast';
+import { createPatternReader, readVast } from '#formats/vast';
 import { corpusFiles, readCorpus } from '../../../../test/support/corpus';
 import { describeWithCorpus } from '../../../../test/support/describe-if';
 import { EVERYTHING, inline, vast, wrapper } from './documents';
@@ -15,7 +15,7 @@ function outcomeOf(read, bytes, options) {
 
 /** Reads the answers in turn with one reader, each of which must give just what `readVast` does. */
 function readAll(answers, options) {
-  const read = lookalikeReader();
+  const read = createPatternReader();
   return answers.map((answer) => {
     const bytes = Buffer.from(answer);
     const outcome = outcomeOf(read, bytes, options);
@@ -58,7 +58,7 @@ describe('answers that differ only in their trackers', () => {
   });
 
   it('are each read in their own charset', () => {
-    const [read, bytes] = [lookalikeReader(), Buffer.from(adWith('<Advertiser>é</Advertiser>'), 'latin1')];
+    const [read, bytes] = [createPatternReader(), Buffer.from(adWith('<Advertiser>é</Advertiser>'), 'latin1')];
     const advertiserIn = (charset) => read(bytes, { charset }).entries[0].ad.advertiser;
     expect(['iso-8859-1', 'windows-1251'].map(advertiserIn)).toEqual(['é', 'й']);
   });

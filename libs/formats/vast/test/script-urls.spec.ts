@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { isScriptUrl, linearOf, lookalikeReader, readVast, writeVast } from '#formats/vast';
+import { createPatternReader, isScriptUrl, linearOf, readVast, writeVast } from '#formats/vast';
 import { adsIn, EVERYTHING, inline, vast } from './documents';
 
 describe('script URLs', () => {
@@ -29,7 +29,7 @@ describe('script URLs', () => {
   it('are dropped from an answer that otherwise matches the pattern of an earlier one', () => {
     const answer = (url) =>
       Buffer.from(vast(inline('a').replace('<VideoClicks>', `<VideoClicks><ClickThrough>${url}</ClickThrough>`)));
-    const read = lookalikeReader();
+    const read = createPatternReader();
     expect(linearOf(read(answer('https://shop.example/')).entries[0].ad).clickThrough).toBeDefined();
     expect(read(answer('javascript:alert(1)'))).toEqual(readVast(answer('javascript:alert(1)')));
   });

@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import {
   addTrackers,
   compileAd,
-  hole,
+  compileTemplateMatcher,
   joinAd,
   linearOf,
+  placeholderFor,
   splitAd,
-  templateMatcher,
   VAST_VERSIONS,
   vastDocument,
   writeVast,
@@ -14,15 +14,15 @@ import {
 import { sampleVast } from '../../../../bench/sample-vast';
 import { adOf, adsIn, EVERYTHING, mediaFile } from './documents';
 
-const valuesFor = (template, ad) => templateMatcher(template)(ad);
+const valuesFor = (template, ad) => compileTemplateMatcher(template)(ad);
 const toBytes = (text) => Buffer.from(text).toString('latin1');
 const [everything] = adsIn(EVERYTHING);
 
 const piece = fc.oneof(
   fc.string({ maxLength: 4 }),
   fc.constantFrom(
-    hole(0),
-    hole(99),
+    placeholderFor(0),
+    placeholderFor(99),
     '\uffff',
     '\0',
     '\n',
@@ -88,7 +88,7 @@ describe('an ad template', () => {
         sequences,
         (ad, token, version, sequence) => {
           const { template, values } = splitAd(ad);
-          const beacon = `https://b.example/]${hole(values.length)}>/${hole(values.length)}`;
+          const beacon = `https://b.example/]${placeholderFor(values.length)}>/${placeholderFor(values.length)}`;
           const tracked = addTrackers(template, {
             impressionUrls: [beacon],
             errorUrls: [beacon],
@@ -114,7 +114,7 @@ describe('an ad template', () => {
   });
 
   it("does not let an ad's own text pull in another value", () => {
-    const { template, values } = splitAd({ ...adOf({ media: mediaFile() }), title: hole(0), id: 'secret' });
+    const { template, values } = splitAd({ ...adOf({ media: mediaFile() }), title: placeholderFor(0), id: 'secret' });
     expect(compileAd(template, '4.2')(values)).toContain('<AdTitle>0</AdTitle>');
   });
 

@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Config } from '#platform/config';
-import { Routes } from '#platform/http';
+import { RouteRegistry } from '#platform/http';
 import { mergeParts } from './document';
 import { type ApiPart, describeRoutes } from './operations';
 import { ServiceRoutesRepository } from './service-routes.repository';
@@ -16,7 +16,7 @@ export class RouteCatalogue implements OnApplicationBootstrap {
   constructor(
     private readonly config: Config,
     private readonly repository: ServiceRoutesRepository,
-    private readonly routes: Routes,
+    private readonly routes: RouteRegistry,
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {

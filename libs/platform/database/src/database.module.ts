@@ -3,7 +3,7 @@ import { Config } from '#platform/config';
 import { JobsModule } from '#platform/jobs';
 import { Health } from '#platform/telemetry';
 import { Database } from './database';
-import { DayPartitions } from './day-partitions';
+import { DayPartitionManager } from './day-partition-manager';
 import { migrate } from './migrate';
 import { Retention } from './retention';
 
@@ -23,7 +23,11 @@ async function openDatabase(config: Config, health: Health): Promise<Database> {
 @Global()
 @Module({
   imports: [JobsModule],
-  providers: [{ provide: Database, useFactory: openDatabase, inject: [Config, Health] }, DayPartitions, Retention],
-  exports: [Database, DayPartitions, Retention],
+  providers: [
+    { provide: Database, useFactory: openDatabase, inject: [Config, Health] },
+    DayPartitionManager,
+    Retention,
+  ],
+  exports: [Database, DayPartitionManager, Retention],
 })
 export class DatabaseModule {}

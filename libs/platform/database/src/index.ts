@@ -3,7 +3,7 @@ export { Backup } from './backup/restore-backup';
 export { type OnProgress, writeBackup } from './backup/write-backup';
 export { Database, type Sql, type Transaction } from './database';
 export { DatabaseModule } from './database.module';
-export { DayPartitions } from './day-partitions';
+export { DayPartitionManager } from './day-partition-manager';
 export { type EmbeddedPostgres, runningEmbeddedUrl, startEmbeddedPostgres } from './embedded/embedded-postgres';
 export * from './generated/client';
 export { isTransient } from './is-transient';

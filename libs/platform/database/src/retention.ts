@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { epochDay } from '#basics/units';
 import { BEACON_LIFE_MS } from '#domain/beacons';
 import { MAX_SESSION_MS } from '#domain/sessions';
-import { Jobs } from '#platform/jobs';
-import { DayPartitions } from './day-partitions';
+import { JobScheduler } from '#platform/jobs';
+import { DayPartitionManager } from './day-partition-manager';
 
 const UPKEEP_INTERVAL_MS = 15 * 60_000;
 const DAYS_AHEAD = 2;
@@ -12,8 +12,8 @@ const DAYS_AHEAD = 2;
 @Injectable()
 export class Retention {
   constructor(
-    private readonly partitions: DayPartitions,
-    private readonly jobs: Jobs,
+    private readonly partitions: DayPartitionManager,
+    private readonly jobs: JobScheduler,
   ) {}
 
   /**

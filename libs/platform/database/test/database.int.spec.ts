@@ -1,6 +1,6 @@
 import { NestFactory } from '@nestjs/core';
 import { Config, ConfigModule } from '#platform/config';
-import { Database, DatabaseModule, DayPartitions, isTransient } from '#platform/database';
+import { Database, DatabaseModule, DayPartitionManager, isTransient } from '#platform/database';
 import { Health, TelemetryModule } from '#platform/telemetry';
 import { createTestDatabase } from '../../../../test/support/postgres';
 import { eventually } from '../../../../test/support/wait';
@@ -110,12 +110,12 @@ describe('Database', () => {
   });
 });
 
-describe('DayPartitions', () => {
+describe('DayPartitionManager', () => {
   let partitions;
   const insert = (sql, day) => sql.query('INSERT INTO hits (day, id) VALUES ($1, 1)', [day]);
 
   beforeEach(async () => {
-    partitions = new DayPartitions(database);
+    partitions = new DayPartitionManager(database);
     await database.query('DROP TABLE IF EXISTS hits');
     await database.query(`CREATE TABLE hits (
       day int, id int CHECK (id > 0), serial bigint GENERATED ALWAYS AS IDENTITY, PRIMARY KEY (day, id)

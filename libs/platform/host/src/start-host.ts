@@ -7,7 +7,7 @@ import { BusServer } from '#platform/bus';
 import { Config, resolveSecrets, type Settings, SettingsError, weakKeyWarnings } from '#platform/config';
 import { DatabaseSetupError, startEmbeddedPostgres } from '#platform/database';
 import { createAdapter, ErrorFilter } from '#platform/http';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { logger, setLogLevel, startTracing, tracer } from '#platform/telemetry';
 import { addAcceptors } from './acceptors';
 import { HostModule } from './host.module';
@@ -47,7 +47,7 @@ async function drain(app: NestFastifyApplication, stopAcceptors?: () => Promise<
   await Promise.all([app.getHttpAdapter().close(), stopAcceptors?.()]);
   clearTimeout(cutOff);
   clearInterval(sweep);
-  await app.get(Jobs).stop();
+  await app.get(JobScheduler).stop();
   await app.close();
   await tracer()?.stop();
 }
@@ -76,7 +76,7 @@ async function startApplication(
   await app.listen({ host: config.host, port: config.port, backlog: LISTEN_BACKLOG }).catch((error: unknown) => {
     throw listenFailure(error, config.host, config.port);
   });
-  app.get(Jobs).start();
+  app.get(JobScheduler).start();
   return app;
 }
 

@@ -2,7 +2,7 @@ import { Controller, Get, Header, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { Config } from '#platform/config';
-import { Caller, Overload, type Principal, Route } from '#platform/http';
+import { Caller, LoadShedder, type Principal, Route } from '#platform/http';
 import { gauge, Health, onScrape, registry, scrape } from '#platform/telemetry';
 
 const readyGauge = gauge('ready', 'Whether each check of /readyz passes: 1 or 0.', ['check']);
@@ -22,7 +22,7 @@ export class StatusController {
   constructor(
     private readonly config: Config,
     private readonly health: Health,
-    private readonly overload: Overload,
+    private readonly overload: LoadShedder,
   ) {
     onScrape(readyGauge, async () => {
       const { checks } = await health.report();

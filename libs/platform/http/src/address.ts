@@ -6,7 +6,7 @@ const WITH_PORT = /^(?:\[([^\]]{1,64})\](?::\d{1,5})?|([\d.]{7,15}):\d{1,5})$/;
 const MAPPED_PREFIX = '::ffff:';
 
 /** Normalizes an IP address, unwrapping IPv4 from a dual-stack socket. Returns undefined if the text is no address. */
-export function plainAddress(text = ''): string | undefined {
+export function normalizeAddress(text = ''): string | undefined {
   const unmapped = text.startsWith(MAPPED_PREFIX) ? text.slice(MAPPED_PREFIX.length) : text;
   if (isIPv4(unmapped)) return unmapped;
   const [, inBrackets, beforePort] = WITH_PORT.exec(text) ?? [];
@@ -20,7 +20,7 @@ export function plainAddress(text = ''): string | undefined {
  * /64, so there the IPv4 address is the key.
  */
 export function toSubscriberKey(text: string | undefined): string | undefined {
-  const address = plainAddress(text) ?? 'unknown';
+  const address = normalizeAddress(text) ?? 'unknown';
   if (address.startsWith('127.') || address === '::1') return undefined;
   if (!address.includes(':')) return address;
   const ipv6 = ipaddr.IPv6.parse(address);
@@ -43,7 +43,7 @@ function compile(ranges: readonly string[]): BlockList {
 }
 
 /** Whether the address is in a list of addresses and CIDR ranges. */
-export function isAmong(text: string | undefined, ranges: readonly string[]): boolean {
-  const address = plainAddress(text);
+export function isAddressInRanges(text: string | undefined, ranges: readonly string[]): boolean {
+  const address = normalizeAddress(text);
   return address !== undefined && (compiled.get(ranges) ?? compile(ranges)).check(address, familyOf(address));
 }

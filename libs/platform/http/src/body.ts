@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { brotliDecompressSync, unzipSync } from 'node:zlib';
-import { charsetOf, decodeText, TextEncodingError } from '#basics/text';
+import { decodeText, parseCharset, TextEncodingError } from '#basics/text';
 import { ApiError } from './api-error';
 
 export const DEFAULT_BODY_LIMIT = 256 * 1024;
@@ -20,7 +20,7 @@ export const tooLarge = (limit: number): ApiError =>
   new ApiError('INVALID_ARGUMENT', `The body is larger than this route's limit of ${limit} bytes`, { httpStatus: 413 });
 
 /** Returns the request's body, decompressed if necessary. The route's size limit applies to the result too. */
-export function bodyBytes(request: FastifyRequest): Buffer {
+export function readBodyBytes(request: FastifyRequest): Buffer {
   const bytes = Buffer.isBuffer(request.body) ? request.body : EMPTY;
   const encoding = request.headers['content-encoding']?.trim().toLowerCase();
   if (!encoding || encoding === 'identity' || bytes.length === 0) return bytes;
@@ -36,9 +36,9 @@ export function bodyBytes(request: FastifyRequest): Buffer {
 }
 
 /** Returns the request's body as text, decoded by its byte-order mark or declared charset. */
-export function bodyText(request: FastifyRequest): string {
+export function readBodyText(request: FastifyRequest): string {
   try {
-    return decodeText(bodyBytes(request), charsetOf(request.headers['content-type']));
+    return decodeText(readBodyBytes(request), parseCharset(request.headers['content-type']));
   } catch (error) {
     throw error instanceof TextEncodingError ? badBody(error.message) : error;
   }

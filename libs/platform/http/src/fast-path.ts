@@ -3,9 +3,9 @@ import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyInstance } from 'fastify';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { AddressLimiter } from './address-limiter';
-import { Overload } from './overload';
+import { LoadShedder } from './load-shedder';
 import { type PlayerAnswer, sendAnswer } from './player-answer';
-import { Routes } from './routes';
+import { RouteRegistry } from './route-registry';
 
 type FastPathHandler = (match: RegExpExecArray, request: IncomingMessage) => Promise<PlayerAnswer>;
 
@@ -21,9 +21,9 @@ export class FastPath {
 
   constructor(
     adapterHost: HttpAdapterHost,
-    private readonly routes: Routes,
+    private readonly routes: RouteRegistry,
     private readonly addresses: AddressLimiter,
-    private readonly overload: Overload,
+    private readonly overload: LoadShedder,
   ) {
     this.fastify = adapterHost.httpAdapter.getInstance();
     this.fastify.server

@@ -2,9 +2,9 @@ import { Global, Module } from '@nestjs/common';
 import { AddressLimiter } from './address-limiter';
 import { AuthModule } from './auth/auth.module';
 import { FastPath } from './fast-path';
-import { Overload } from './overload';
-import { Routes } from './routes';
-import { SessionLimit } from './session-limit';
+import { LoadShedder } from './load-shedder';
+import { RouteRegistry } from './route-registry';
+import { SessionLimiter } from './session-limiter';
 
 /**
  * Enforces what each route declares in its `RouteSpec`: the access rule, validation, rate limits and load shedding. It
@@ -13,7 +13,7 @@ import { SessionLimit } from './session-limit';
 @Global()
 @Module({
   imports: [AuthModule],
-  providers: [AddressLimiter, FastPath, Overload, Routes, SessionLimit],
-  exports: [AuthModule, FastPath, Overload, Routes, SessionLimit],
+  providers: [AddressLimiter, FastPath, LoadShedder, RouteRegistry, SessionLimiter],
+  exports: [AuthModule, FastPath, LoadShedder, RouteRegistry, SessionLimiter],
 })
 export class HttpModule {}

@@ -47,13 +47,13 @@ export class Page {
   /**
    * Builds the arguments of Prisma's `findMany`. They ask for one extra row, which shows whether another page follows.
    */
-  byId<Where extends object>(order: 'asc' | 'desc', where: Where) {
+  toFindManyArgs<Where extends object>(order: 'asc' | 'desc', where: Where) {
     const id = order === 'asc' ? { gt: this.position } : { lt: this.position };
     return { where: { ...where, id }, orderBy: { id: order }, take: this.size + 1 };
   }
 
   /** Drops the extra row from a query's result, and returns the token of the next page if there is one. */
-  cut<Row extends { id: number | bigint }>(found: Row[]): { rows: Row[]; nextPageToken?: string } {
+  toResult<Row extends { id: number | bigint }>(found: Row[]): { rows: Row[]; nextPageToken?: string } {
     const rows = found.slice(0, this.size);
     const last = found.length > this.size ? rows.at(-1) : undefined;
     return { rows, nextPageToken: last && this.tokenAt(Number(last.id)) };

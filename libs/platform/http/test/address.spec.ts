@@ -1,5 +1,5 @@
-import { isAmong, toSubscriberKey } from '../src/address';
-import { SessionLimit } from '../src/session-limit';
+import { isAddressInRanges, toSubscriberKey } from '../src/address';
+import { SessionLimiter } from '../src/session-limiter';
 
 it.each([
   ['198.51.100.7', ['::ffff:198.51.100.7', '::FFFF:c633:6407', '198.51.100.7:51234', '64:ff9b::198.51.100.7']],
@@ -30,7 +30,7 @@ it.each([
   { address: '2001:db8:1::1', isListed: false },
   { address: 'junk', isListed: false },
 ])('says whether $address is in a list of addresses and ranges: $isListed', ({ address, isListed }) => {
-  expect(isAmong(address, ['192.0.2.0/28', '198.51.100.7', '2001:db8::/48'])).toBe(isListed);
+  expect(isAddressInRanges(address, ['192.0.2.0/28', '198.51.100.7', '2001:db8::/48'])).toBe(isListed);
 });
 
 describe('the limit on new sessions', () => {
@@ -49,7 +49,7 @@ describe('the limit on new sessions', () => {
   }
 
   it("lets in a minute's worth at once, then a steady rate, and saves up no more than a minute", () => {
-    const limit = new SessionLimit({ addressSessionLimit: 120 });
+    const limit = new SessionLimiter({ addressSessionLimit: 120 });
     expect(countAccepted(limit)).toBe(120);
     jest.advanceTimersByTime(5_000);
     expect(countAccepted(limit)).toBe(10);
@@ -58,7 +58,7 @@ describe('the limit on new sessions', () => {
   });
 
   it('counts a session once for each 4 KiB, and is off at 0', () => {
-    expect(countAccepted(new SessionLimit({ addressSessionLimit: 140 }), { params: 'x'.repeat(56_000) })).toBe(10);
-    expect(countAccepted(new SessionLimit({ addressSessionLimit: 0 }))).toBe(Infinity);
+    expect(countAccepted(new SessionLimiter({ addressSessionLimit: 140 }), { params: 'x'.repeat(56_000) })).toBe(10);
+    expect(countAccepted(new SessionLimiter({ addressSessionLimit: 0 }))).toBe(Infinity);
   });
 });

@@ -1,2 +1,2 @@
-export { Jobs } from './jobs';
+export { JobScheduler } from './job-scheduler';
 export { JobsModule } from './jobs.module';

@@ -1,7 +1,7 @@
 import { Global, Module } from '@nestjs/common';
-import { Jobs } from './jobs';
+import { JobScheduler } from './job-scheduler';
 
 /** Lets any feature schedule periodic background work. */
 @Global()
-@Module({ providers: [Jobs], exports: [Jobs] })
+@Module({ providers: [JobScheduler], exports: [JobScheduler] })
 export class JobsModule {}

@@ -22,7 +22,7 @@ async function inspect(path: string): Promise<FfmpegBinary> {
 }
 
 /** Returns the ffmpeg of the optional npm dependency, if there is one for this platform. */
-export async function bundledFfmpeg(): Promise<FfmpegBinary | undefined> {
+export async function findBundledFfmpeg(): Promise<FfmpegBinary | undefined> {
   try {
     const { path } = createRequire(__filename)('@ffmpeg-installer/ffmpeg') as { path: string };
     return { ...(await inspect(path)), trusted: false };
@@ -37,7 +37,7 @@ export async function bundledFfmpeg(): Promise<FfmpegBinary | undefined> {
  */
 export async function findFfmpeg(setting?: string): Promise<FfmpegBinary | undefined> {
   const path = setting?.trim();
-  if (!path) return inspect('ffmpeg').catch(bundledFfmpeg);
+  if (!path) return inspect('ffmpeg').catch(findBundledFfmpeg);
   // A relative path is made absolute, because ffmpeg is run from other folders.
   return inspect(basename(path) === path ? path : resolve(path)).catch((cause: Error) => {
     throw new PackagingError('FFMPEG_MISSING', `"${path}" cannot be run as ffmpeg: ${cause.message}`, { cause });

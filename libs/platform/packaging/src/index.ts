@@ -11,7 +11,7 @@
  */
 export { cacheEntryName, pruneCache, segmentFile, workPath } from './cache-folder';
 export { Ffmpeg } from './ffmpeg';
-export { bundledFfmpeg, findFfmpeg, type FfmpegBinary } from './find-ffmpeg';
+export { findBundledFfmpeg, findFfmpeg, type FfmpegBinary } from './find-ffmpeg';
 export { generateClip } from './generate-clip';
 export { Packager } from './packager';
 export { PackagingError } from './packaging-error';

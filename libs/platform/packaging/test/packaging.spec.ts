@@ -14,8 +14,8 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import * as hls from '#formats/hls';
 import {
-  bundledFfmpeg,
   Ffmpeg,
+  findBundledFfmpeg,
   findFfmpeg,
   generateClip,
   joinSegments,
@@ -215,7 +215,7 @@ describeWithFfmpeg('with the system ffmpeg', () => {
   describe.each(['ts', 'fmp4'])('pod serving in %s', (container) => {
     const profile = muxed(container);
     const playlist = at(`${container}/pod.m3u8`);
-    const events = hls.mediaEvents('secret', 'red', 2400);
+    const events = hls.buildMediaEvents('secret', 'red', 2400);
     const served = [];
 
     // The playlist is a manipulator's: its own segment lengths, and no discontinuity between the clips.
@@ -303,7 +303,7 @@ it.each(['ts', 'fmp4'])('refuses to tag or join bytes that are not %s', (contain
 describeWithBundled('with the bundled ffmpeg', () => {
   let packager;
   beforeAll(async () => {
-    const ffmpeg = new Ffmpeg(await bundledFfmpeg());
+    const ffmpeg = new Ffmpeg(await findBundledFfmpeg());
     packager = new Packager(ffmpeg, at('bundled'));
     await generateClip(ffmpeg, at('own.mp4'), { ...small, durationMs: 2000, colour: '#ff0000', toneHz: 440 });
   });

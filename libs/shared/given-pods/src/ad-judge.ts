@@ -3,17 +3,17 @@ import { isCalledOff, isOver, type LiveBreak } from '#domain/breaks';
 import {
   type Campaign,
   campaignStateAt,
-  goalExclusion,
+  findBreakExclusion,
+  findGoalExclusion,
+  findViewerExclusion,
   needsReservation,
   parseCustParams,
-  whyNotFor,
-  whyNotOn,
 } from '#domain/campaigns';
 import type { Channel } from '#domain/channels';
 import { buildPodRules, type Decision, type Slot } from '#domain/decisions';
 import type { LeftOutReason } from '#domain/events';
 import { solvePod } from '#domain/pods';
-import { blockOf } from '#formats/vast';
+import { findBlock } from '#formats/vast';
 import { CampaignReader, SessionReader } from '#shared/read-models';
 
 /** Where and when a pod would play. A roll or an ad tag has no `liveBreak`. */
@@ -90,7 +90,7 @@ export class AdJudge {
     const running = this.byId(await this.campaigns.active(channel.network));
     return slots.flatMap((slot, index) => {
       const campaign = isCampaignAd(slot) ? running.get(slot.sourceId) : undefined;
-      return campaign && goalExclusion(campaign, Date.now())?.reason === 'goal_reached' ? index : [];
+      return campaign && findGoalExclusion(campaign, Date.now())?.reason === 'goal_reached' ? index : [];
     });
   }
 
@@ -121,12 +121,13 @@ export class AdJudge {
   private async whyNotAsEdited(campaign: Campaign, slot: Slot, { sessionId }: Decision, airing: Airing) {
     const { channel, liveBreak, playMs } = airing;
     if (!campaign.settings.creatives.some(({ id }) => id === slot.creativeId)) return 'creative_removed';
-    if (whyNotOn(campaign, { airMs: playMs, assetKey: channel.assetKey })?.reason === 'targeting') return 'targeting';
+    if (findBreakExclusion(campaign, { airMs: playMs, assetKey: channel.assetKey })?.reason === 'targeting')
+      return 'targeting';
     const session = await this.sessions.get(sessionId);
     if (!session) return undefined;
     const custParams = parseCustParams(session.params.cust_params, liveBreak?.adTagParams.cust_params);
     const { type: deviceType, country } = session.device;
-    return whyNotFor(campaign, { custParams, deviceType, country }) ? 'targeting' : undefined;
+    return findViewerExclusion(campaign, { custParams, deviceType, country }) ? 'targeting' : undefined;
   }
 
   private byId(campaigns: Campaign[]): Map<string, Campaign> {
@@ -146,7 +147,7 @@ function whyNotNow(campaign: Campaign, atMs: number): LeftOutReason | undefined 
 /** A roll may bring a source and rules of its own, so for a roll only blocks are judged. */
 function judgeByChannel(decision: Decision, { channel, liveBreak }: Airing, { reasons }: Verdict): void {
   decision.slots.forEach((slot, index) => {
-    if (blockOf(channel.settings.auction, slot.rules)) reasons[index] = 'blocked';
+    if (findBlock(channel.settings.auction, slot.rules)) reasons[index] = 'blocked';
     else if (liveBreak && !hasSource(channel, slot)) reasons[index] = 'source_removed';
   });
   if (liveBreak) for (const slot of slotsAgainstRules(decision, channel)) reasons[slot] ??= 'pod_rules';

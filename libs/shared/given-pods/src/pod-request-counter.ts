@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { BreakKey } from '#domain/breaks';
 import { envelope, type Payload } from '#domain/events';
 import { EventBus } from '#platform/bus';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 
 type Count = Payload<'pods.served'>['counts'][number];
 
@@ -17,7 +17,7 @@ export class PodRequestCounter {
 
   constructor(
     private readonly bus: EventBus,
-    jobs: Jobs,
+    jobs: JobScheduler,
   ) {
     jobs.every(1_000, 'pods served', () => this.publish());
   }

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { Routes, type RouteSpec } from '#platform/http';
+import { RouteRegistry, type RouteSpec } from '#platform/http';
 import { ChannelReader, SessionReader } from '#shared/read-models';
 import { unknownSession } from './playback-errors';
-import { assertSessionToken } from './session-token';
+import { verifySessionToken } from './session-token';
 
 type Names = Partial<Record<string, string>>;
 
@@ -16,7 +16,7 @@ export class HeadChecker {
   constructor(
     private readonly channels: ChannelReader,
     private readonly sessions: SessionReader,
-    routes: Routes,
+    routes: RouteRegistry,
   ) {
     routes.checkHeadsWith((request, spec) => this.check(request, spec));
   }
@@ -26,7 +26,7 @@ export class HeadChecker {
     const sessionId = path.sessionId ?? path.streamId ?? query.stream_id ?? query['aws.sessionId'];
     const channel = await this.findChannel(path);
     if (sessionId === undefined) {
-      if (channel && opensSession) assertSessionToken(channel, request);
+      if (channel && opensSession) verifySessionToken(channel, request);
       return;
     }
     const session = await this.sessions.get(String(sessionId));

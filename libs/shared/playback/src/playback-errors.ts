@@ -14,7 +14,7 @@ export const dashRefused = (): ApiError =>
  * Throws a 400 unless the asset is HLS and the channel has an origin. The channel's one origin is played whatever the
  * asset is called, so only the asset's format matters.
  */
-export function checkPlayable({ settings }: Channel, asset: string): void {
+export function assertPlayable({ settings }: Channel, asset: string): void {
   if (/\.mpd$/i.test(asset)) throw dashRefused();
   if (!/\.m3u8$/i.test(asset)) throw ApiError.invalid([{ field: 'asset', description: 'must end in .m3u8' }]);
   if (!settings.origin.hlsUrl) throw noOrigin();

@@ -19,12 +19,12 @@ export const queryParamsSchema = z
 const paramValue = z.union([z.string().max(8_192), z.number(), z.boolean()], 'must be text, a number or a boolean');
 
 /** A viewer's targeting parameters. Numbers and booleans are turned into text. */
-export const paramsSchema = z
+export const targetingParamsSchema = z
   .record(z.string().min(1).max(100), paramValue.transform(String))
   .refine((params) => Object.keys(params).length <= MAX_PARAMS, `may hold at most ${MAX_PARAMS} parameters`);
 
 /** Returns those of a player's parameters that the channel passes on to its origin. */
-export function forwardedParams({ settings }: Channel, given: Record<string, unknown>): Record<string, string> {
+export function pickOriginParams({ settings }: Channel, given: Record<string, unknown>): Record<string, string> {
   const pairs = settings.delivery.originParams.flatMap((field) => {
     const text = Object.hasOwn(given, field) ? given[field] : undefined;
     if (typeof text !== 'string' && typeof text !== 'number' && typeof text !== 'boolean') return [];

@@ -2,8 +2,8 @@ import type { FastifyRequest } from 'fastify';
 import type { Channel } from '#domain/channels';
 import type { Viewer } from '#domain/sessions';
 import { deviceSchema, privacySchema } from '#formats/privacy';
-import { isAmong, parseInput, plainAddress } from '#platform/http';
-import { paramsSchema } from './player-params';
+import { isAddressInRanges, normalizeAddress, parseInput } from '#platform/http';
+import { targetingParamsSchema } from './player-params';
 
 /**
  * Returns false for a device id or an IP address. In `params`, these would reach third parties whatever the viewer's
@@ -30,8 +30,8 @@ function withOneCountry(fields: [string, string][]): [string, string][] {
  * Sorts a flat list of parameters, as other vendors' players send it, into targeting, device and privacy signals.
  * `whole` is the name of the list in a validation error.
  */
-export function targetedViewer(given: unknown, whole: string): Pick<Viewer, 'params' | 'device' | 'privacy'> {
-  const params = parseInput(paramsSchema, given, whole);
+export function parseViewerParams(given: unknown, whole: string): Pick<Viewer, 'params' | 'device' | 'privacy'> {
+  const params = parseInput(targetingParamsSchema, given, whole);
   // Names such as `type` and `country` are often free targeting, so a value that is no device field is not an error.
   const known = Object.entries(params).filter(([name, value]) => deviceSchema.safeParse({ [name]: value }).success);
   return {
@@ -42,7 +42,13 @@ export function targetedViewer(given: unknown, whole: string): Pick<Viewer, 'par
 }
 
 /** Returns the viewer's IP address: the one stated, if the channel trusts this caller, or else the caller's own. */
-export function viewerAddress({ settings }: Channel, { ip }: FastifyRequest, stated?: string): string | undefined {
+export function resolveViewerAddress(
+  { settings }: Channel,
+  { ip }: FastifyRequest,
+  stated?: string,
+): string | undefined {
   const { trustedCallers } = settings;
-  return stated !== undefined && (!trustedCallers || isAmong(ip, trustedCallers)) ? stated : plainAddress(ip);
+  return stated !== undefined && (!trustedCallers || isAddressInRanges(ip, trustedCallers))
+    ? stated
+    : normalizeAddress(ip);
 }

@@ -45,7 +45,7 @@ function readToken({ query, headers }: FastifyRequest): string | undefined {
  * may let viewers open sessions. If tokens are for one viewer each, returns the secret part of the session's id, so
  * that every use of a token leads to the same session.
  */
-export function assertSessionToken(channel: Channel, request: FastifyRequest, inBody?: string): Buffer | undefined {
+export function verifySessionToken(channel: Channel, request: FastifyRequest, inBody?: string): Buffer | undefined {
   const { requireSessionToken, sessionTokenScope, hmacKey } = channel.settings;
   if (!requireSessionToken && sessionTokenScope === 'channel') return undefined;
   if (hmacKey === undefined) {

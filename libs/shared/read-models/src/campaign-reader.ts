@@ -32,7 +32,7 @@ export class CampaignReader {
   constructor(private readonly database: Database) {}
 
   /**
-   * Lists the campaigns that are not paused, with their spend so far; `whyExcluded` says which may serve. A campaign's
+   * Lists the campaigns that are not paused, with their spend so far; `findExclusion` says which may serve. A campaign's
    * `settings` stay the same object until it is changed.
    */
   async active(network: string): Promise<Campaign[]> {

@@ -5,7 +5,7 @@ export { ChannelReader } from './channel-reader';
 export { DecisionReader } from './decision-reader';
 export { FreshCache } from './fresh-cache';
 export { HoldBackReader } from './hold-back-reader';
-export { RateReader, type Rates } from './rate-reader';
+export { ExchangeRateReader, type ExchangeRates } from './exchange-rate-reader';
 export { ReadModelsModule } from './read-models.module';
 export { SeenReader } from './seen-reader';
 export { SessionReader } from './session-reader';

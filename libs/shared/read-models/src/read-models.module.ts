@@ -5,8 +5,8 @@ import { CacheInvalidationEvents } from './cache-invalidation.events';
 import { CampaignReader } from './campaign-reader';
 import { ChannelReader } from './channel-reader';
 import { DecisionReader } from './decision-reader';
+import { ExchangeRateReader } from './exchange-rate-reader';
 import { HoldBackReader } from './hold-back-reader';
-import { RateReader } from './rate-reader';
 import { SeenReader } from './seen-reader';
 import { SessionReader } from './session-reader';
 import { TemplateReader } from './template-reader';
@@ -20,7 +20,7 @@ const READERS = [
   DecisionReader,
   TemplateReader,
   HoldBackReader,
-  RateReader,
+  ExchangeRateReader,
   SeenReader,
 ];
 

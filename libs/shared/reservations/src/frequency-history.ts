@@ -1,5 +1,5 @@
 import type { BreakKey } from '#domain/breaks';
-import { type Exclusion, reachedCap } from '#domain/campaigns';
+import { type Exclusion, findFrequencyCapExclusion } from '#domain/campaigns';
 import type { ReservationRequest } from './reservation';
 
 /** An ad that a viewer has been shown, or that is reserved for them. */
@@ -36,6 +36,6 @@ export class FrequencyHistory {
       .get(`${campaign.key}/${viewer}`)
       ?.filter((each) => each.sessionId !== sessionId || each.breakKey !== at.breakKey)
       .map(({ airMs }) => airMs);
-    return othersMs && reachedCap(campaign, othersMs, at.airMs);
+    return othersMs && findFrequencyCapExclusion(campaign, othersMs, at.airMs);
   }
 }

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { BEACON_LIFE_MS } from '#domain/beacons';
 import type { BreakKey } from '#domain/breaks';
-import { type Campaign, type Exclusion, goalExclusion, longestCapMs } from '#domain/campaigns';
+import { type Campaign, type Exclusion, findGoalExclusion, longestCapMs } from '#domain/campaigns';
 import { Database, type Sql, type Transaction } from '#platform/database';
 import { type Exposure, FrequencyHistory } from './frequency-history';
 import type { ReservationBatch, ReservationRequest } from './reservation';
@@ -55,7 +55,7 @@ export class ReservationRepository {
         const { campaign, viewer, sessionId } = request;
         const latest = progress.get(campaign.key);
         if (!latest) return DELETED;
-        const refusal = history.findReachedCap(request, batch) ?? goalExclusion({ ...campaign, ...latest }, airMs);
+        const refusal = history.findReachedCap(request, batch) ?? findGoalExclusion({ ...campaign, ...latest }, airMs);
         if (refusal) return refusal;
         latest.reserved++;
         if (viewer !== undefined) history.add({ campaignKey: campaign.key, viewer, sessionId, breakKey, airMs });

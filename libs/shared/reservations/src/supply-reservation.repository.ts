@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Batcher } from '#basics/concurrency';
 import { SUPPLY_BREAK_KEY } from '#domain/breaks';
-import { type Campaign, goalExclusion } from '#domain/campaigns';
+import { type Campaign, findGoalExclusion } from '#domain/campaigns';
 import { Database, type Sql } from '#platform/database';
 import { lockGoalProgress } from './reservation.repository';
 
@@ -29,7 +29,7 @@ export class SupplyReservationRepository {
   constructor(private readonly database: Database) {}
 
   /** Reserves a place. Returns false if the goal or its pacing has no room. Concurrent calls share a transaction. */
-  take(request: SupplyReservationRequest): Promise<boolean> {
+  reserve(request: SupplyReservationRequest): Promise<boolean> {
     return this.batcher.add(request);
   }
 
@@ -52,7 +52,7 @@ export class SupplyReservationRepository {
       const nowMs = Date.now();
       const isReserved = requests.map(({ campaign }) => {
         const latest = progress.get(campaign.key);
-        if (!latest || goalExclusion({ ...campaign, ...latest }, nowMs)) return false;
+        if (!latest || findGoalExclusion({ ...campaign, ...latest }, nowMs)) return false;
         latest.reserved++;
         return true;
       });

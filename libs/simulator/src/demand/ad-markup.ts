@@ -1,4 +1,4 @@
-import { type Ad, compileAd, hole, linearAd, type RenderAd } from '#formats/vast';
+import { type Ad, compileAd, linearAd, placeholderFor, type RenderAd } from '#formats/vast';
 import type { Creative } from './catalogue';
 
 /** The `<AdSystem>` of every simulated ad, by which the audience tells it from Breakwater's own campaigns. */
@@ -15,12 +15,12 @@ export const domainOf = ({ id }: Creative): string => `${id}.example`;
 /** Builds a small ad as a template. Its one placeholder is the viewer's id, which goes into every tracker. */
 export function plainAd(creative: Creative, { trackerUrl, mediaUrl }: AdAddresses): Ad {
   const { id, title, category, durationMs, cpm } = creative;
-  const tracker = (event: string): string => `${trackerUrl}?viewer=${hole(0)}&ad=${id}&event=${event}`;
+  const tracker = (event: string): string => `${trackerUrl}?viewer=${placeholderFor(0)}&ad=${id}&event=${event}`;
   return linearAd({
     id,
     title,
     adSystem: SIMULATED_SYSTEM,
-    adServingId: `${id}-${hole(0)}`,
+    adServingId: `${id}-${placeholderFor(0)}`,
     advertiser: domainOf(creative),
     categories: [{ code: category, authority: 'https://iabtechlab.com' }],
     pricing: { model: 'cpm', currency: 'USD', amount: cpm.toFixed(2) },

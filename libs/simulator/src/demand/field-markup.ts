@@ -1,11 +1,19 @@
 import { randomBytes } from 'node:crypto';
-import { type Ad, compileAd, hole, type Linear, linearOf, type MediaFile, type RenderAd } from '#formats/vast';
+import {
+  type Ad,
+  compileAd,
+  type Linear,
+  linearOf,
+  type MediaFile,
+  placeholderFor,
+  type RenderAd,
+} from '#formats/vast';
 import { escapeText } from '#formats/xml';
 import { type AdAddresses, plainAd, SIMULATED_SYSTEM, TRACKED_EVENTS } from './ad-markup';
 import type { Creative } from './catalogue';
 import { seededRandom } from './random';
 
-const [VIEWER, EVENT_TOKEN, VIEW_TOKEN, EXPIRY, SIGNATURE] = [0, 1, 2, 3, 4].map(hole);
+const [VIEWER, EVENT_TOKEN, VIEW_TOKEN, EXPIRY, SIGNATURE] = [0, 1, 2, 3, 4].map(placeholderFor);
 
 const EVENTS = [
   ...TRACKED_EVENTS,

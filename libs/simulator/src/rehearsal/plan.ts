@@ -5,7 +5,7 @@ import { FieldCatalogue } from '../demand/field-catalogue';
 import type { PartnerBehaviour } from '../demand/partner-load';
 
 /** Describes the break that a rehearsal plays. It is a part of the JSON report. */
-export interface EventPlan {
+export interface RehearsalPlan {
   /** The size of the audience when the break is announced. */
   viewers: number;
   /** The shares of that audience, from 0 to 1, that join and leave between the announcement and the break. */
@@ -35,13 +35,13 @@ const { fizz, airways, post, motors, boots, cola, cruises } = CREATIVES;
 const BIDDERS_ADS = [motors, boots, cola, cruises];
 export const MAX_BIDDERS = BIDDERS_ADS.length;
 
-type DemandSettings = Pick<EventPlan, 'breakMs' | 'demand' | 'demandKind' | 'bidders'>;
+type DemandSettings = Pick<RehearsalPlan, 'breakMs' | 'demand' | 'demandKind' | 'bidders'>;
 
 /**
  * Plans a rehearsal's demand. The ad server's usual answer fills the break exactly. Each bidder has one ad, which may
  * displace one of the ad server's.
  */
-export function demandFor({ breakMs, demand, demandKind: kind = 'field', bidders }: DemandSettings): DemandPlan {
+export function buildDemandPlan({ breakMs, demand, demandKind: kind = 'field', bidders }: DemandSettings): DemandPlan {
   const durationMs = Math.floor(breakMs / 3);
   const catalogue = kind === 'field' ? new FieldCatalogue(breakMs, { withBidders: bidders > 0 }) : undefined;
   const creatives = catalogue?.creatives ?? [fizz, airways, post].map((ad) => ({ ...ad, durationMs }));
@@ -57,4 +57,4 @@ export function demandFor({ breakMs, demand, demandKind: kind = 'field', bidders
 }
 
 /** Returns how long before the break prefetch ends: Breakwater's default, or less when the notice is short. */
-export const prefetchMarginMs = ({ noticeMs }: EventPlan): number => Math.min(2_000, Math.round(noticeMs / 4));
+export const prefetchMarginMs = ({ noticeMs }: RehearsalPlan): number => Math.min(2_000, Math.round(noticeMs / 4));

@@ -10,7 +10,7 @@ import { type BreakReport, Operator } from '../operator';
 import { RehearsalError } from '../rehearsal-error';
 import { onSchedule, repeat, sleepUntil } from '../schedule';
 import { type AdServerLoad, CallLog } from './call-log';
-import { type EventPlan, prefetchMarginMs } from './plan';
+import { prefetchMarginMs, type RehearsalPlan } from './plan';
 import { playRush, type RushResult } from './rush';
 
 const JOIN_CONCURRENCY = 128;
@@ -20,7 +20,7 @@ const LAST_JOIN_MS = 250;
 export const READY_AHEAD_MS = 1_000;
 
 /** The Breakwater that a rehearsal is played against, and the simulated demand that it will call. */
-export interface Venue {
+export interface RehearsalTarget {
   url: string;
   /** A key with the admin role. */
   key: string;
@@ -44,7 +44,7 @@ export interface RunResult extends RushResult {
  * Plays one break on a channel of its own, with or without an announcement. Viewers join, the encoder sends the cue,
  * every viewer asks for a pod, and then Breakwater's report is read.
  */
-export class EventRun {
+export class RehearsalRun {
   /** One of the fullest pods that viewers were given. */
   samplePod = '';
   private readonly stopping = new AbortController();
@@ -60,8 +60,8 @@ export class EventRun {
   private describeProgress = (): string => 'setting up';
 
   constructor(
-    private readonly plan: EventPlan,
-    private readonly target: Venue,
+    private readonly plan: RehearsalPlan,
+    private readonly target: RehearsalTarget,
     private readonly withNotice: boolean,
   ) {
     const channel = { network: target.network, assetKey: `rehearsal-${randomBytes(4).toString('hex')}` };

@@ -1,6 +1,6 @@
 import type { RunResult } from '../rehearsal/rehearsal-run';
 import { count, percent, time } from './format';
-import type { Outcome } from './outcome';
+import type { RehearsalOutcome } from './outcome';
 
 export interface NamedRun {
   name: string;
@@ -33,13 +33,13 @@ const BEACON_ROWS: Row[] = [
   ['Impressions counted', ({ reported }) => count(reported.impressions)],
 ];
 
-export function namedRuns({ withNotice, withoutNotice }: Outcome): NamedRun[] {
+export function namedRuns({ withNotice, withoutNotice }: RehearsalOutcome): NamedRun[] {
   const runs = [{ name: 'With notice', run: withNotice }];
   return withoutNotice ? [...runs, { name: 'Without notice', run: withoutNotice }] : runs;
 }
 
 /** Builds the table of results: a heading row, then a row for each figure, with a column for each run. */
-export function comparison(outcome: Outcome): string[][] {
+export function comparison(outcome: RehearsalOutcome): string[][] {
   const runs = namedRuns(outcome);
   const rows = outcome.plan.beacons ? [...ROWS, ...BEACON_ROWS] : ROWS;
   return [
@@ -48,13 +48,13 @@ export function comparison(outcome: Outcome): string[][] {
   ];
 }
 
-export const formatVerdict = ({ passed, faults, minFullShare }: Outcome): string =>
+export const formatVerdict = ({ passed, faults, minFullShare }: RehearsalOutcome): string =>
   passed
     ? `Passed. With notice, at least ${percent(minFullShare)} got a full pod in time.`
     : `Failed. ${faults.join(' ')}`;
 
 /** Renders the report that is printed in the terminal. */
-export function textReport(outcome: Outcome): string {
+export function renderTextReport(outcome: RehearsalOutcome): string {
   const table = comparison(outcome).map(([label = '', ...values]) =>
     [label.padEnd(34), ...values.map((value) => value.padStart(16))].join(''),
   );

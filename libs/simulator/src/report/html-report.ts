@@ -1,8 +1,8 @@
 import { escapeText } from '#formats/xml';
-import type { EventPlan } from '../rehearsal/plan';
+import type { RehearsalPlan } from '../rehearsal/plan';
 import { comparison, formatVerdict, type NamedRun, namedRuns } from './comparison';
 import { count, percent, time } from './format';
-import type { Outcome } from './outcome';
+import type { RehearsalOutcome } from './outcome';
 import { adServerCharts, latencyChart, podCharts, toneClass } from './run-charts';
 
 const STYLE = `
@@ -33,12 +33,12 @@ svg { display: block; width: 100%; max-width: 640px } text { fill: var(--soft); 
 .grid { stroke: var(--line) } .rule { stroke: var(--ink); stroke-dasharray: 5 4 }
 .band { fill: var(--soft); opacity: .14 }`;
 
-function describePlan(plan: EventPlan): string {
+function describePlan(plan: RehearsalPlan): string {
   const { viewers, joining, leaving, noticeMs, rushMs, breakMs, patienceMs, demand, bidders, capped } = plan;
   return [
     `${count(viewers)} viewers, with ${percent(joining)} joining and ${percent(leaving)} leaving, all ask within`,
     `${time(rushMs)} for a break of ${time(breakMs)}, and wait up to ${time(patienceMs)}.`,
-    `The notice is ${time(noticeMs)}. The ad server bears ${count(demand.capacity)} requests a second,`,
+    `The notice is ${time(noticeMs)}. The ad server can handle ${count(demand.capacity)} requests per second,`,
     `answers in ${time(demand.latencyMs)} and fails ${percent(demand.failureRate)} of them.`,
     ...(bidders > 0 ? [bidders === 1 ? 'So does a bidder.' : `So do ${bidders} bidders.`] : []),
     `Breakwater ${capped ? 'is' : 'is not'} told that capacity.`,
@@ -64,7 +64,7 @@ function table([heading = [], ...rows]: string[][]): string {
 }
 
 /** Renders the report as one HTML page, which needs no other file and runs no script. */
-export function htmlReport(outcome: Outcome): string {
+export function renderHtmlReport(outcome: RehearsalOutcome): string {
   const { plan, passed, notes, url, finishTime } = outcome;
   const runs = namedRuns(outcome);
   const [adServer, pods] = [adServerCharts(runs, plan), podCharts(runs, plan)];

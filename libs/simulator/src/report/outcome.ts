@@ -1,4 +1,4 @@
-import type { EventPlan } from '../rehearsal/plan';
+import type { RehearsalPlan } from '../rehearsal/plan';
 import type { RunResult } from '../rehearsal/rehearsal-run';
 import { count, percent, time } from './format';
 
@@ -12,11 +12,11 @@ export interface Runs {
 }
 
 /** Everything that a rehearsal found. It is written out as the JSON report. */
-export interface Outcome extends Runs {
+export interface RehearsalOutcome extends Runs {
   finishTime: string;
   /** Breakwater's address. It is absent if the rehearsal started its own Breakwater. */
   url?: string;
-  plan: EventPlan;
+  plan: RehearsalPlan;
   /** The lowest share of full pods with which the run with notice passes. */
   minFullShare: number;
   passed: boolean;
@@ -46,7 +46,7 @@ function findFaults({ withNotice, withoutNotice }: Runs, minFullShare: number): 
   ];
 }
 
-function buildNotes(run: RunResult, plan: EventPlan): string[] {
+function buildNotes(run: RunResult, plan: RehearsalPlan): string[] {
   const { adServer, failures, generatorLagMs, latencyMs, viewers } = run;
   const neededMs = (1000 * viewers) / plan.demand.capacity;
   const notes = Object.entries(failures).map(
@@ -69,7 +69,10 @@ function buildNotes(run: RunResult, plan: EventPlan): string[] {
 }
 
 /** Decides whether a rehearsal passed: enough pods were full with notice, and no run miscounted impressions. */
-export function judge(runs: Runs, context: Pick<Outcome, 'url' | 'plan' | 'minFullShare' | 'finishTime'>): Outcome {
+export function judgeRehearsal(
+  runs: Runs,
+  context: Pick<RehearsalOutcome, 'url' | 'plan' | 'minFullShare' | 'finishTime'>,
+): RehearsalOutcome {
   const faults = findFaults(runs, context.minFullShare);
   return { ...context, passed: faults.length === 0, faults, notes: buildNotes(runs.withNotice, context.plan), ...runs };
 }

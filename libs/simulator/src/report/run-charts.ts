@@ -1,4 +1,4 @@
-import type { EventPlan } from '../rehearsal/plan';
+import type { RehearsalPlan } from '../rehearsal/plan';
 import type { RunResult } from '../rehearsal/rehearsal-run';
 import { type Axis, chart, roundAxis } from './chart';
 import type { NamedRun } from './comparison';
@@ -12,7 +12,7 @@ const highest = (runs: NamedRun[], values: (run: RunResult) => number[]): number
   Math.max(...runs.flatMap(({ run }) => values(run)));
 
 /** Draws the ad server's calls in each second, with one chart for each run, on the same axes. */
-export function adServerCharts(runs: NamedRun[], { noticeMs, rushMs, demand }: EventPlan): string[] {
+export function adServerCharts(runs: NamedRun[], { noticeMs, rushMs, demand }: RehearsalPlan): string[] {
   const end = highest(runs, ({ adServer }) => [rushMs / 1000, ...adServer.seconds.map(({ second }) => second + 1)]);
   const lead = highest(runs, ({ adServer }) => [noticeMs / 1000, ...adServer.seconds.map(({ second }) => -second)]);
   const peak = highest(runs, ({ adServer }) => [demand.capacity, adServer.busiestSecond]);
@@ -31,7 +31,7 @@ export function adServerCharts(runs: NamedRun[], { noticeMs, rushMs, demand }: E
 }
 
 /** Draws the viewers who asked and those who got a full pod, with one chart for each run, on the same axes. */
-export function podCharts(runs: NamedRun[], { rushMs }: EventPlan): string[] {
+export function podCharts(runs: NamedRun[], { rushMs }: RehearsalPlan): string[] {
   const peak = highest(runs, ({ slices }) => slices.map(({ asked }) => asked));
   const max = highest(runs, ({ slices }) => [slices.length]);
   const tick = (share: number) => ({ at: share * max, label: share === 0 ? 'cue' : `+${time(share * rushMs)}` });

@@ -20,7 +20,7 @@ export interface MediaEvent {
  * Returns the timed metadata of one ad, in time order. Ids derive from `secret` and `scope` (such as the break, the
  * position and the creative), so every replica gives the same ones and nothing needs storing.
  */
-export function mediaEvents(secret: string, scope: string, durationMs: number): MediaEvent[] {
+export function buildMediaEvents(secret: string, scope: string, durationMs: number): MediaEvent[] {
   const event = (type: MediaEvent['type'], atMs: number): MediaEvent => {
     const digest = createHmac('sha256', secret).update(`media-id\n${type}\n${atMs}\n${scope}`).digest();
     const digits = (at: number) => String(digest.readUIntBE(at, 6) % 1e10).padStart(10, '0');

@@ -58,7 +58,7 @@ export interface PodTiming {
 }
 
 /** Builds the body of `pod.json`. `slate` is the loop that the caller of that route repeats to fill the break. */
-export function podTiming(pod: Pod, slate: Clip, profiles: readonly EncodingProfile[]): PodTiming {
+export function buildPodTiming(pod: Pod, slate: Clip, profiles: readonly EncodingProfile[]): PodTiming {
   const variant = (clip: Clip, profile: EncodingProfile) => {
     // Rounding the running total keeps the errors from adding up.
     let endMs = 0;

@@ -11,7 +11,7 @@ interface MarkedBreak extends Pick<BreakPosition, 'endSequence' | 'durationMs'> 
  * Returns the position of a break that was found in the lead rendition's window, or undefined while it lies ahead. `id`
  * must name the same break at every poll.
  */
-export function breakPosition(id: string, found: MarkedBreak): BreakPosition | undefined {
+export function toBreakPosition(id: string, found: MarkedBreak): BreakPosition | undefined {
   const { startSequence, endSequence, durationMs, startOffsetMs } = found;
   if (startSequence === undefined) return undefined;
   return { id, startSequence, endSequence, durationMs, elapsedMs: Math.max(0, -startOffsetMs) };

@@ -19,7 +19,7 @@ export interface PlacedClip extends Placement {
   at: (offsetMs: number) => Placement | undefined;
 }
 
-export interface Avail extends Placement {
+export interface PlacedBreak extends Placement {
   breakId: string;
   durationMs: number;
   /** Whether the break is still in the playlist's window. */
@@ -64,7 +64,7 @@ function playbackStartMs(first: Splice | undefined, joinMs: number): number {
  * Places a viewer's breaks and clips on that viewer's timeline, for tracking data. `joinMs` is the timeline's
  * `windowStartMs` at their first playlist.
  */
-export function placeAvails(lead: PreparedWindow, breaks: readonly ViewerBreak[], joinMs: number): Avail[] {
+export function placeBreaks(lead: PreparedWindow, breaks: readonly ViewerBreak[], joinMs: number): PlacedBreak[] {
   const splices = layOut(breaks, lead.lead, lead.lead);
   let shiftMs = -playbackStartMs(splices[0], joinMs);
   return splices.map((splice) => {

@@ -1,5 +1,5 @@
 import { HlsError } from '../hls-error';
-import type { Fill } from '../match-profiles';
+import type { RenditionFill } from '../match-profiles';
 import { DISCONTINUITY } from '../playlist-text';
 import type { MediaPlaylist, Segment } from '../read/media-playlist';
 import { checkLimit } from '../read/playlist-lines';
@@ -19,7 +19,7 @@ const withoutMarkers = (segment: Segment): string[] => segment.tags.filter((tag)
 export interface WindowSource {
   id: string;
   playlist: MediaPlaylist;
-  fill: Fill;
+  fill: RenditionFill;
   /** The name of the lead rendition's profile. */
   leadProfile: string;
   timeline: Timeline;
@@ -29,7 +29,7 @@ export interface WindowSource {
 export class PreparedWindow {
   readonly track: Track;
   readonly lead: Track;
-  readonly fill: Fill;
+  readonly fill: RenditionFill;
   readonly playlist: MediaPlaylist;
   readonly header: string;
   readonly encrypted: boolean;

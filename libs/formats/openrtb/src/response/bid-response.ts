@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { storable } from '#basics/text';
+import { toStorableText } from '#basics/text';
 import { parseLeniently } from '../lenient';
 
 const MAX_BIDS = 100;
@@ -7,7 +7,7 @@ const MAX_URL_LENGTH = 8_192;
 const MAX_LABEL_LENGTH = 256;
 
 /** A label ends up in reports, so it is cut to size and cleared of what a database cannot store. */
-const label = z.string().overwrite((text) => storable(text, MAX_LABEL_LENGTH).trim());
+const label = z.string().overwrite((text) => toStorableText(text, MAX_LABEL_LENGTH).trim());
 const labels = z.array(label).max(64).optional();
 const codes = z.array(z.number()).max(64).optional();
 const url = z.string().trim().max(MAX_URL_LENGTH).optional();

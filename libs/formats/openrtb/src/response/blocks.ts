@@ -1,4 +1,4 @@
-import { blockOf, listsAdvertiser } from '#formats/vast';
+import { findBlock, listsAdvertiser } from '#formats/vast';
 import type { Deal, VideoImp, VideoRequest } from '../request/bid-request';
 import type { SeatedBid } from './bid-response';
 import type { Refusal } from './loss';
@@ -13,7 +13,7 @@ export function blockedLabel(
   advertisers: readonly string[],
   categories: readonly string[],
 ): Refusal | undefined {
-  return blockOf({ blockedAdvertisers: badv, blockedCategories: bcat }, { advertisers, categories })?.reason;
+  return findBlock({ blockedAdvertisers: badv, blockedCategories: bcat }, { advertisers, categories })?.reason;
 }
 
 const allowsSeat = (seats: string[] | undefined, seat: string): boolean => !seats?.length || seats.includes(seat);

@@ -9,7 +9,7 @@ const FORMAT_IDENTIFIER_BYTES = 4;
 const known = new LRUCache<string, CueValues>({ max: 200 });
 
 /** Returns the values of a break's cue that macros can use. A cue that cannot be decoded gives only its own text. */
-export function cueValuesOf(scte35: string | undefined): CueValues | undefined {
+export function readCueValues(scte35: string | undefined): CueValues | undefined {
   if (scte35 === undefined) return undefined;
   let values = known.get(scte35);
   if (!values) known.set(scte35, (values = { base64: scte35, ...read(scte35) }));

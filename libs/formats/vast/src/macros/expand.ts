@@ -54,7 +54,7 @@ function encode(value: NonNullable<MacroValue>): string {
 }
 
 /** Returns the value of a macro, whose `name` must be given in lower case. */
-export function lookUp(values: MacroValues | undefined, name: string): MacroValue {
+export function findMacroValue(values: MacroValues | undefined, name: string): MacroValue {
   if (typeof values === 'function') return values(name);
   for (const key in values) if (key.length === name.length && key.toLowerCase() === name) return values[key];
   return undefined;
@@ -91,7 +91,7 @@ export function compileUrl(url: string): ExpandUrl {
   return (values, overrides) => {
     let expanded = '';
     for (const macro of macros) {
-      const value = lookUp(values, macro.name);
+      const value = findMacroValue(values, macro.name);
       expanded += macro.before + (value === undefined ? macro.unset : encode(value));
     }
     expanded = guard ? guard(expanded + tail) : expanded + tail;

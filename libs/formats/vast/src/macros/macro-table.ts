@@ -4,7 +4,7 @@
 import { secondsAtLeast, secondsAtMost } from '#basics/units';
 import { linearOf } from '../ad-facts';
 import { formatPlayhead } from '../clock-time';
-import { lookUp, type MacroValue } from './expand';
+import { findMacroValue, type MacroValue } from './expand';
 import type { MacroContext } from './macro-context';
 
 type Macro = (context: MacroContext) => MacroValue;
@@ -84,7 +84,7 @@ export const RESERVED_MACROS = new Map<string, Macro>(
     appbundle: (c) => c.appBundle,
     ifa: (c) => c.ifa,
     ifatype: (c) => c.ifaType,
-    latlong: (c) => (c.isRestricted ? undefined : lookUp(c.params, 'latlong')),
+    latlong: (c) => (c.isRestricted ? undefined : findMacroValue(c.params, 'latlong')),
     mediamime: (c) => c.mediaTypes,
     apiframeworks: (c) => c.apiFrameworks,
     omidpartner: (c) => c.omidPartner,
@@ -180,7 +180,7 @@ export const DEFAULT_MACROS = new Map<string, Macro>(
     stream_id: (c) => c.sessionId,
     break_duration: breakSeconds,
     dai_pre: (c) => bit(c.isPrefetch),
-    google_instream_video_nonce: (c) => lookUp(c.params, 'givn'),
+    google_instream_video_nonce: (c) => findMacroValue(c.params, 'givn'),
     tfcd: (c) => bit(c.coppa),
     npa: (c) => bit(c.isRestricted),
     site: domain,

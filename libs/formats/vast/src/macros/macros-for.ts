@@ -1,4 +1,4 @@
-import { lookUp, type MacroValue, type MacroValues } from './expand';
+import { findMacroValue, type MacroValue, type MacroValues } from './expand';
 import type { MacroContext } from './macro-context';
 import { DEFAULT_MACROS, RESERVED_MACROS } from './macro-table';
 
@@ -11,11 +11,11 @@ const DAI_PATTERN = /%%DAI_PATTERN:(\w{1,100})%%/gi;
  */
 export function withBreakMacros(value: string, named: MacroValues | undefined): string {
   if (!value.includes('%%')) return value;
-  return value.replace(DAI_PATTERN, (_macro, name: string) => String(lookUp(named, name.toLowerCase()) ?? ''));
+  return value.replace(DAI_PATTERN, (_macro, name: string) => String(findMacroValue(named, name.toLowerCase()) ?? ''));
 }
 
 function param({ params, named }: MacroContext, name: string): MacroValue {
-  const value = lookUp(params, name);
+  const value = findMacroValue(params, name);
   return typeof value === 'string' ? withBreakMacros(value, named) : value;
 }
 
@@ -27,7 +27,7 @@ function targetingValue(context: MacroContext, key: string): MacroValue {
 /** Macros that are a prefix and then a name of the user's choosing. */
 const FAMILIES: [prefix: string, (context: MacroContext, rest: string) => MacroValue][] = [
   ['player_params.', (c, name) => (name === 'latlong' && c.isRestricted ? undefined : param(c, name))],
-  ['dai_pattern:', (c, name) => lookUp(c.named, name)],
+  ['dai_pattern:', (c, name) => findMacroValue(c.named, name)],
   ['pattern:', targetingValue],
   [
     'scte.segmentation_upid.private_data.',
@@ -49,7 +49,7 @@ const FAMILIES: [prefix: string, (context: MacroContext, rest: string) => MacroV
  */
 export function macrosFor(context: MacroContext): MacroValues {
   return (name) => {
-    const named = lookUp(context.named, name);
+    const named = findMacroValue(context.named, name);
     if (named !== undefined) return named;
     const ours = RESERVED_MACROS.get(name) ?? RESERVED_MACROS.get(name.replace(VENDOR_ID, ''));
     if (ours) return ours(context);

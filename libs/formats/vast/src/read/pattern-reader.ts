@@ -12,7 +12,7 @@ const MAX_BYTES = 256 * 1024;
  * URLs. Such an answer is matched against the pattern of an earlier one instead of being parsed. The results are the
  * same, but the ads share their inner objects.
  */
-export function lookalikeReader(): typeof readVast {
+export function createPatternReader(): typeof readVast {
   const known: { charset?: string; pattern?: DocumentPattern }[] = [];
   return (input, options = {}) => {
     if (typeof input === 'string' || input.length > MAX_BYTES) return readVast(input, options);

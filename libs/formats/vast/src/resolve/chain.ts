@@ -1,4 +1,4 @@
-import { charsetOf } from '#basics/text';
+import { parseCharset } from '#basics/text';
 import { XmlError } from '#formats/xml';
 import { fault, VastError, type VastFault } from '../faults';
 import type { MacroValues } from '../macros/expand';
@@ -161,7 +161,7 @@ function readBody(
   // An empty body, with 200 or 204, is how many servers say that they have no ad.
   if (body.length === 0) return nothing;
   try {
-    return read(body, { charset: charsetOf(contentType) });
+    return read(body, { charset: parseCharset(contentType) });
   } catch (error) {
     if (!(error instanceof VastError)) throw error;
     return error.cause instanceof XmlError && error.cause.code === 'XML_EMPTY' ? nothing : error.toFault();

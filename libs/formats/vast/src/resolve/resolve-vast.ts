@@ -2,7 +2,7 @@ import type { Ad } from '../ad';
 import { categoriesOf } from '../ad-facts';
 import { listsCategory } from '../blocks';
 import { fault, type FaultKind, type VastFault } from '../faults';
-import { expandMacros, lookUp, type MacroValues } from '../macros/expand';
+import { expandMacros, findMacroValue, type MacroValues } from '../macros/expand';
 import { MAX_ADS, type VastEntry, type Wrapper } from '../read/read-vast';
 import { Chain, type Hop, type LoadedDocument, type ResolveOptions } from './chain';
 import { mergeWrapper } from './merge-wrapper';
@@ -194,7 +194,7 @@ class Resolver {
     );
     const expand = (url: string): string => {
       const macros = this.macrosAt(url);
-      return expandMacros(url, (name) => (name === 'errorcode' ? found.code : lookUp(macros, name)));
+      return expandMacros(url, (name) => (name === 'errorcode' ? found.code : findMacroValue(macros, name)));
     };
     this.options.onFault?.(urls, found.code);
     this.faults.push({
@@ -233,7 +233,7 @@ function arrange(entries: VastEntry[], resolved: Ads[]): Ads {
 /** Adds the wrappers' blocked categories to the caller's, so that the next server is told of both. */
 function withWrapperBlocks(levels: WrapperEntry[], macros: MacroValues | undefined): MacroValues {
   return (name) => {
-    const value = lookUp(macros, name);
+    const value = findMacroValue(macros, name);
     if (name !== 'blockedadcategories') return value;
     const more = categoriesOf({ categories: levels.flatMap(({ wrapper }) => wrapper.blockedCategories) });
     return more.length === 0 ? value : [...new Set([value ?? [], more].flat())];

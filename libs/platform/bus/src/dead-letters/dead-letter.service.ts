@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Topic } from '#domain/events';
 import { Config } from '#platform/config';
-import { Jobs } from '#platform/jobs';
+import { JobScheduler } from '#platform/jobs';
 import { Transport } from '../transport';
 import { DeadLetterRepository, type DeadLetterSummary } from './dead-letter.repository';
 
@@ -14,7 +14,7 @@ export class DeadLetterService {
     private readonly repository: DeadLetterRepository,
     private readonly transport: Transport,
     config: Config,
-    jobs: Jobs,
+    jobs: JobScheduler,
   ) {
     // A record may hold a viewer's data, so it is kept no longer than sessions are.
     jobs.every(EXPIRY_INTERVAL_MS, 'expiry of dead letters', () =>

@@ -2,7 +2,7 @@ import { createParamDecorator } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { ApiError } from '../api-error';
 import type { KeyVerifier } from './key-verifier';
-import { type KeyAccess, mayEnter, mayUse, type Principal } from './principal';
+import { type KeyAccess, mayReachNetwork, mayUse, type Principal } from './principal';
 
 /** A parameter decorator that gives the caller's `Principal`, on a route that takes a key. */
 export const Caller = createParamDecorator(
@@ -14,7 +14,8 @@ export const Caller = createParamDecorator(
  * learns the network later must call it itself.
  */
 export function assertNetwork(principal: Principal, network: string): void {
-  if (!mayEnter(principal, network)) throw new ApiError('PERMISSION_DENIED', 'This key belongs to another network');
+  if (!mayReachNetwork(principal, network))
+    throw new ApiError('PERMISSION_DENIED', 'This key belongs to another network');
 }
 
 /** Returns the key from a Bearer or Basic header. Some encoders can send only Basic, with the key as the password. */

@@ -31,4 +31,5 @@ export function mayUse({ role, network }: Principal, access: KeyAccess): boolean
   return access === 'root' ? network === undefined : ALLOWED[access].includes(role);
 }
 
-export const mayEnter = (principal: Principal, network: string): boolean => (principal.network ?? network) === network;
+export const mayReachNetwork = (principal: Principal, network: string): boolean =>
+  (principal.network ?? network) === network;

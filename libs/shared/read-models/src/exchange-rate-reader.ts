@@ -3,7 +3,7 @@ import { Database, isTransient } from '#platform/database';
 import { FreshCache } from './fresh-cache';
 
 /** A network's exchange rates. */
-export class Rates {
+export class ExchangeRates {
   /** `perBase` gives the units of each currency, the base included, in one unit of the base. */
   constructor(private readonly perBase = new Map<string, number>()) {}
 
@@ -22,7 +22,7 @@ export class Rates {
 
 /** Reads exchange rates, which the exchange service writes. */
 @Injectable()
-export class RateReader {
+export class ExchangeRateReader {
   private readonly byNetwork = new FreshCache({ max: 10_000, maxAgeMs: 1_000 }, (network: string) =>
     this.load(network),
   );
@@ -33,11 +33,11 @@ export class RateReader {
    * Returns a network's rates. While the database is down it returns the last that were read, or none, so that deciding
    * can go on.
    */
-  async of(network: string): Promise<Rates> {
+  async ofNetwork(network: string): Promise<ExchangeRates> {
     try {
-      return (await this.byNetwork.get(network)) ?? new Rates();
+      return (await this.byNetwork.get(network)) ?? new ExchangeRates();
     } catch (error) {
-      if (isTransient(error)) return new Rates();
+      if (isTransient(error)) return new ExchangeRates();
       throw error;
     }
   }
@@ -46,9 +46,9 @@ export class RateReader {
     this.byNetwork.forget(network);
   }
 
-  private async load(network: string): Promise<Rates> {
+  private async load(network: string): Promise<ExchangeRates> {
     const row = await this.database.rateTable.findUnique({ where: { network } });
-    if (!row) return new Rates();
-    return new Rates(new Map([...Object.entries(row.rates as Record<string, number>), [row.base, 1]]));
+    if (!row) return new ExchangeRates();
+    return new ExchangeRates(new Map([...Object.entries(row.rates as Record<string, number>), [row.base, 1]]));
   }
 }

@@ -14,7 +14,7 @@ const partitionName = (table: string, day: number): string => escapeIdentifier(`
 
 /** Creates and drops the partitions of `PARTITION BY LIST (day)` tables. Any number of replicas may do so at once. */
 @Injectable()
-export class DayPartitions {
+export class DayPartitionManager {
   constructor(private readonly database: Database) {}
 
   /** Makes the partitions that are missing from `fromDay` to `toDay`, both included. */

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EventLoopQueue, OverloadedError } from '#basics/concurrency';
-import { Overload } from '../src/overload';
+import { LoadShedder } from '../src/load-shedder';
 
-let overload: Overload;
+let overload: LoadShedder;
 let finish, finished;
 beforeEach(() => {
   jest.useFakeTimers();
-  overload = new Overload();
+  overload = new LoadShedder();
   overload.onModuleInit();
   finished = new Promise((resolve) => (finish = resolve));
 });
@@ -28,14 +28,14 @@ function blockEventLoop(ms) {
 it('accepts any amount of work that finishes on time', () => {
   start(5_000, 2_000);
   jest.advanceTimersByTime(1_900);
-  expect(overload.refusal()).toBeUndefined();
+  expect(overload.checkCapacity()).toBeUndefined();
   expect(overload.isShedding).toBe(false);
 });
 
 it('accepts a little work however far behind the process is', () => {
   start(299, 10);
   blockEventLoop(5_000);
-  expect(overload.refusal()).toBeUndefined();
+  expect(overload.checkCapacity()).toBeUndefined();
 });
 
 it('accepts far less work once players have been queueing for a second', () => {
@@ -44,9 +44,9 @@ it('accepts far less work once players have been queueing for a second', () => {
   jest.spyOn(performance, 'now').mockReturnValue(now + 201);
   start(31, 60_000);
   jest.spyOn(performance, 'now').mockReturnValue(now + 1_300);
-  expect(overload.refusal()).toBeUndefined();
+  expect(overload.checkCapacity()).toBeUndefined();
   start(1, 60_000);
-  expect(overload.refusal()).toBeInstanceOf(OverloadedError);
+  expect(overload.checkCapacity()).toBeInstanceOf(OverloadedError);
 });
 
 it('refuses without beginning the work while the event loop lags, and stops when it has caught up', async () => {
@@ -56,25 +56,25 @@ it('refuses without beginning the work while the event loop lags, and stops when
   await expect(overload.runOrRefuse(1_000, work)).rejects.toThrow(OverloadedError);
   expect(work).not.toHaveBeenCalled();
   jest.advanceTimersByTime(500);
-  expect(overload.refusal()).toBeUndefined();
+  expect(overload.checkCapacity()).toBeUndefined();
 });
 
 it('refuses while many jobs overrun, though not for a few', () => {
   start(50, 1_000);
   start(300, 2_000);
   jest.advanceTimersByTime(1_500);
-  expect(overload.refusal()).toBeUndefined();
+  expect(overload.checkCapacity()).toBeUndefined();
   jest.advanceTimersByTime(1_000);
-  expect(overload.refusal()).toBeInstanceOf(OverloadedError);
+  expect(overload.checkCapacity()).toBeInstanceOf(OverloadedError);
 });
 
 it('frees the room of work that fails, and reports shedding for a little longer', async () => {
   const jobs = start(300, 10);
   jest.advanceTimersByTime(200);
-  expect(overload.refusal()).toBeDefined();
+  expect(overload.checkCapacity()).toBeDefined();
   finish(Promise.reject(new Error('failed')));
   await Promise.allSettled(jobs);
-  expect(overload.refusal()).toBeUndefined();
+  expect(overload.checkCapacity()).toBeUndefined();
   expect(overload.isShedding).toBe(true);
   jest.advanceTimersByTime(3_000);
   expect(overload.isShedding).toBe(false);
@@ -86,7 +86,7 @@ describe('work that yields to players', () => {
 
   it('waits for as long as players queue', async () => {
     queueFor(500);
-    const waiting = overload.giveWay(600_000).then(() => 'went');
+    const waiting = overload.yieldToPlayers(600_000).then(() => 'went');
     expect(await Promise.race([waiting, sleep(120, 'waits')])).toBe('waits');
     queueFor(0);
     expect(await waiting).toBe('went');
@@ -94,6 +94,6 @@ describe('work that yields to players', () => {
 
   it('goes ahead after its longest wait, even if players still queue', async () => {
     queueFor(500);
-    await expect(overload.giveWay(60)).resolves.toBeUndefined();
+    await expect(overload.yieldToPlayers(60)).resolves.toBeUndefined();
   });
 });

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { createCipheriv, createDecipheriv, createHmac, hkdfSync } from 'node:crypto';
 import { mapStrings } from '#basics/text';
 import { Config } from '#platform/config';
-import { maskedFor, seesSecrets } from './masking';
+import { maskForCaller, maySeeSecrets } from './masking';
 import type { Principal } from './principal';
 
 const PREFIX = 'viewer_';
@@ -44,7 +44,7 @@ class HandleKey {
  * viewer accept it.
  */
 @Injectable()
-export class ViewerHandles {
+export class ViewerHandleCodec {
   private readonly current: HandleKey;
   private readonly accepted: HandleKey[];
 
@@ -55,11 +55,11 @@ export class ViewerHandles {
 
   /** Returns the session id for an admin, and its handle for any other caller. */
   nameFor(caller: Principal, sessionId: string): string {
-    return seesSecrets(caller) ? sessionId : PREFIX + this.current.seal(sessionId).toString('base64url');
+    return maySeeSecrets(caller) ? sessionId : PREFIX + this.current.seal(sessionId).toString('base64url');
   }
 
   /** Returns the session id in a handle. Any other text, such as a session id, is returned unchanged. */
-  sessionIdOf(name: string): string {
+  toSessionId(name: string): string {
     if (!HANDLE.test(name)) return name;
     const sealed = Buffer.from(name.slice(PREFIX.length), 'base64url');
     return this.accepted.map((key) => key.open(sealed)).find(Boolean) ?? name;
@@ -69,9 +69,9 @@ export class ViewerHandles {
    * Masks a response about one viewer for a caller below `admin`. Partners repeat the session id that an ad tag gave
    * them, in titles and ids for instance, so it is replaced everywhere by the `name` that the caller used.
    */
-  answerAbout<Json>(name: string, caller: Principal, answer: Json): Json {
-    if (seesSecrets(caller)) return answer;
-    const sessionId = this.sessionIdOf(name);
-    return mapStrings(maskedFor(caller, answer), (text) => text.replaceAll(sessionId, name));
+  maskViewerResponse<Json>(name: string, caller: Principal, answer: Json): Json {
+    if (maySeeSecrets(caller)) return answer;
+    const sessionId = this.toSessionId(name);
+    return mapStrings(maskForCaller(caller, answer), (text) => text.replaceAll(sessionId, name));
   }
 }

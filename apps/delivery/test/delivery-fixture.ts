@@ -19,7 +19,7 @@ export const QUARTILES = ['start', 'firstQuartile', 'midpoint', 'thirdQuartile',
 export const eventCounts = (count) => Object.fromEntries(['impression', ...QUARTILES].map((event) => [event, count]));
 
 /** Runs Breakwater with an origin, an ad server, ad media and trackers around it. The red and blue ads last 2 s. */
-export class Stage {
+export class DeliveryFixture {
   breakwater;
   partner;
   folder = mkdtempSync(join(tmpdir(), 'delivery-'));
@@ -54,7 +54,12 @@ export class Stage {
   }
 
   /** Creates a channel with its own origin and ad server. `ads` may be a function of the ad server's call. */
-  async show({ ads = [{ id: 'red', cpm: 20 }, { id: 'blue' }], settings = {}, origin = {}, warm = true } = {}) {
+  async createBroadcast({
+    ads = [{ id: 'red', cpm: 20 }, { id: 'blue' }],
+    settings = {},
+    origin = {},
+    warm = true,
+  } = {}) {
     const broadcast = new Broadcast(this, `/broadcast-${++this.broadcastCount}`, origin);
     this.partner.on(`${broadcast.base}/vast`, async (call) =>
       broadcast.vast(typeof ads === 'function' ? await ads(call) : ads),

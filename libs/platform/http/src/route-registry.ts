@@ -17,12 +17,12 @@ import { AddressLimiter } from './address-limiter';
 import { ApiError, parseInput } from './api-error';
 import { authorize } from './auth/guard';
 import { KeyVerifier } from './auth/key-verifier';
-import { maskedFor } from './auth/masking';
+import { maskForCaller } from './auth/masking';
 import type { KeyAccess } from './auth/principal';
-import { bodyText, DEFAULT_BODY_LIMIT, parseJson } from './body';
+import { DEFAULT_BODY_LIMIT, parseJson, readBodyText } from './body';
 import { allowOrigin, answerPreflight } from './cors';
 import { sendError } from './error-filter';
-import { Overload } from './overload';
+import { LoadShedder } from './load-shedder';
 import { answerHead } from './player-answer';
 import { RateLimiter } from './rate-limiter';
 import type { RouteSpec } from './route';
@@ -38,11 +38,11 @@ type HeadCheck = (request: FastifyRequest, spec: RouteSpec) => Promise<void>;
 function validate(request: FastifyRequest, { params, query, body }: RouteSpec): void {
   if (params) request.params = parseInput(params, request.params, 'path');
   if (query) request.query = parseInput(query, request.query, 'query');
-  if (body) request.body = parseInput(body, parseJson(bodyText(request)));
+  if (body) request.body = parseInput(body, parseJson(readBodyText(request)));
 }
 
 const maskAnswer: preSerializationHookHandler = ({ principal }, _reply, answer, done) =>
-  done(null, principal ? maskedFor(principal, answer) : answer);
+  done(null, principal ? maskForCaller(principal, answer) : answer);
 
 /**
  * Traces a route's handler, unless players, supply partners or the public call it. Their requests are too many to trace
@@ -59,7 +59,7 @@ function trace(options: RouteOptions, { access }: RouteSpec): void {
 
 /** Enforces the `RouteSpec` of every route, whether a Nest controller's or a raw one. */
 @Injectable()
-export class Routes implements OnApplicationBootstrap {
+export class RouteRegistry implements OnApplicationBootstrap {
   readonly declared: DeclaredRoute[] = [];
   private readonly fastify: FastifyInstance;
   private readonly keyLimit: RateLimiter;
@@ -71,7 +71,7 @@ export class Routes implements OnApplicationBootstrap {
     config: Config,
     private readonly keys: KeyVerifier,
     private readonly addresses: AddressLimiter,
-    private readonly overload: Overload,
+    private readonly overload: LoadShedder,
   ) {
     this.keyLimit = new RateLimiter(config.keyRateLimit, 'key');
     this.fastify = adapterHost.httpAdapter.getInstance();
@@ -160,7 +160,7 @@ export class Routes implements OnApplicationBootstrap {
       const isExempt = access === 'supply' || forPartners;
       const limited = isExempt ? undefined : this.addresses.check(request.raw);
       // This comes before the queue, so that a refused request neither waits in it nor lengthens it.
-      const refusal = limited ?? (sheddable ? this.overload.refusal() : undefined);
+      const refusal = limited ?? (sheddable ? this.overload.checkCapacity() : undefined);
       if (refusal || access !== 'player') return done(refusal);
       const queueIsFull = this.overload.queuePlayer(done);
       if (queueIsFull) done(queueIsFull);

@@ -30,7 +30,7 @@ const QUEUE_IS_FULL = new OverloadedError("too many players' requests are waitin
  * means a queue downstream.
  */
 @Injectable()
-export class Overload implements OnModuleInit, OnModuleDestroy {
+export class LoadShedder implements OnModuleInit, OnModuleDestroy {
   /**
    * The queue of players' requests. It starts no more in a turn than connections can be accepted in one. Otherwise a
    * viewer with a new connection would wait behind all the others.
@@ -56,7 +56,7 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
   }
 
   /** Delays work that can wait. Resolves when players are no longer kept waiting, or after `atMostMs`. */
-  async giveWay(atMostMs: number): Promise<void> {
+  async yieldToPlayers(atMostMs: number): Promise<void> {
     const untilMs = performance.now() + atMostMs;
     while (this.players.waitMs > MAX_LAG_MS && performance.now() < untilMs) await sleep(MAX_LAG_MS);
   }
@@ -70,7 +70,7 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
   }
 
   /** Returns the error to answer with if there is no room for more work, and counts that refusal. */
-  refusal(): OverloadedError | undefined {
+  checkCapacity(): OverloadedError | undefined {
     if (this.hasRoom()) return undefined;
     this.refusedAt = performance.now();
     shedTotal.inc();
@@ -79,7 +79,7 @@ export class Overload implements OnModuleInit, OnModuleDestroy {
 
   /** Runs `work`, which should be over within `budgetMs`, or rejects with `OverloadedError` without beginning it. */
   runOrRefuse<Result>(budgetMs: number, work: () => Promise<Result>): Promise<Result> {
-    const refusal = this.refusal();
+    const refusal = this.checkCapacity();
     if (refusal) return Promise.reject(refusal);
     const job = { dueAt: performance.now() + budgetMs };
     const running = work().finally(() => this.jobs.delete(job));

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { LRUCache } from 'lru-cache';
 import { Config } from '#platform/config';
-import { isAmong, toSubscriberKey } from './address';
+import { isAddressInRanges, toSubscriberKey } from './address';
 import { ApiError } from './api-error';
 
 const MINUTE_MS = 60_000;
@@ -15,7 +15,7 @@ const BYTES_PER_SESSION = 4_096;
  * bucket that holds a minute's worth, since a crowd behind one address tunes in all at once.
  */
 @Injectable()
-export class SessionLimit {
+export class SessionLimiter {
   private readonly buckets = new LRUCache<string, { tokens: number; filledMs: number }>({ max: MAX_ADDRESSES });
   private readonly perMinute: number;
   /** The error is made once, because a stack trace would cost more than the rest of the refusal. */
@@ -30,7 +30,8 @@ export class SessionLimit {
   /** Takes tokens from the caller's bucket, one for each 4 KiB of `stored`. Throws a 429 if the bucket is empty. */
   charge({ ip }: Pick<FastifyRequest, 'ip'>, trustedCallers: readonly string[] | undefined, stored: object = {}): void {
     const subscriber = toSubscriberKey(ip);
-    if (this.perMinute === 0 || subscriber === undefined || (trustedCallers && isAmong(ip, trustedCallers))) return;
+    if (this.perMinute === 0 || subscriber === undefined || (trustedCallers && isAddressInRanges(ip, trustedCallers)))
+      return;
     const nowMs = Date.now();
     const bucket = this.buckets.get(subscriber) ?? { tokens: this.perMinute, filledMs: nowMs };
     const refill = (Math.max(0, nowMs - bucket.filledMs) * this.perMinute) / MINUTE_MS;

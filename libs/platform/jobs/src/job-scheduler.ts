@@ -7,7 +7,7 @@ const LOG_EVERY_MS = 10_000;
 
 /** Runs periodic background jobs. They start once events flow, and stop before the bus and the database close. */
 @Injectable()
-export class Jobs {
+export class JobScheduler {
   private readonly repeaters: Repeater[] = [];
 
   /**

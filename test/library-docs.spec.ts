@@ -2,7 +2,7 @@
 // `// => value`, on the same line or the next, must evaluate to that value.
 import { readFileSync } from 'node:fs';
 import ts from 'typescript';
-import { projectPath } from '../../../test/support/project';
+import { projectPath } from './support/project';
 
 const STATED_RESULT = /^ *(.+);\s*\/\/ => (.+)$/gm;
 const AsyncFunction = (async () => undefined).constructor;
