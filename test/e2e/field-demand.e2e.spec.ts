@@ -5,6 +5,7 @@ import { durationMsOf } from '#formats/vast';
 import { Ffmpeg, findFfmpeg, generateClip } from '#platform/packaging';
 import { CREATIVES, Demand } from '#simulator';
 import { DeliveryFixture, VIDEO } from '../../apps/delivery/test/delivery-fixture';
+import { expectRowsToFitContracts } from '../contracts/stored-rows';
 import { adsIn } from '../support/ads';
 import { readCorpus } from '../support/corpus';
 import { describeWithCorpus } from '../support/describe-if';
@@ -103,6 +104,7 @@ function testBreak(mode) {
       allowedMs: (viewer) => demand.allowedMs(viewer, { roomMs: BREAK_SECONDS * 1000 }),
     }).finally(() => demand.stop());
     expect(demand.wrappersFollowed).toBeGreaterThan(0);
+    await expectRowsToFitContracts(fixture.breakwater.databaseUrl);
   });
 
   describeWithCorpus("with Google Ad Manager's answer", () => {

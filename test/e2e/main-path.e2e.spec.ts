@@ -1,4 +1,5 @@
 import { followFeed } from '../../apps/breaks/test/feed-client';
+import { expectRowsToFitContracts } from '../contracts/stored-rows';
 import { peerAds } from '../peers';
 import { adsIn, beaconOf, titlesIn, vastOf } from '../support/ads';
 import { startBreakwater } from '../support/breakwater';
@@ -238,6 +239,10 @@ function mainPath(mode) {
       expect(titlesIn(pod)).toEqual(['direct', 'bid']);
       expect(await vastSchemaErrors(pod, '4.2')).toEqual([]);
     });
+  });
+
+  it('has written only rows that fit the contracts of the shared tables', async () => {
+    expect(await expectRowsToFitContracts(breakwater.databaseUrl)).not.toContain('Decision');
   });
 
   describeWithCorpus("with IAB's samples as the ad server's answers", () => {

@@ -23,7 +23,7 @@ const RULES: [RegExp, (typeof SECTIONS)[number]][] = [
     'HLS and pod serving',
   ],
   [/\/(hls|creatives)(\/|$)/, 'HLS and pod serving'],
-  [/\/(sessions|vast|vmap)(\/|$)/, 'Sessions and VAST'],
+  [/\/(sessions|vast|vmap|schedule)(\/|$)/, 'Sessions and VAST'],
   [/\/(cues|esam)(\/|$)/, 'Cues'],
   [/\/campaigns/, 'Campaigns'],
   [/\/(keys|audit|whoami)/, 'Keys and audit'],
