@@ -1,7 +1,7 @@
 // The rules that hold the code to the shape that docs/internals/code-map.md describes.
 import noCycles from './no-cycles.mjs';
 
-/** From the bottom up. A library may import from its own layer and from those below it. */
+/** A library may import from its own layer and from the earlier ones. */
 const LAYERS = ['basics', 'formats', 'domain', 'platform', 'shared'];
 const PURE_LAYERS = ['basics', 'formats', 'domain'];
 const SOURCE_FOLDERS = ['apps', 'libs', 'bench', 'test'];

@@ -21,8 +21,6 @@ const slotRulesSchema = z.object({
   exclusiveGroup: z.string().optional().describe('A pod holds at most one ad of this group.'),
   bundle: z.string().optional().describe('Ads with the same value play together or not at all.'),
   floorExempt: z.boolean().optional().describe('True if floors do not apply, as for a house ad.'),
-  buyer: z.string().optional().describe('Who bid with the ad.'),
-  secondPrice: z.boolean().optional().describe("True if the runner-up sets the ad's price."),
 });
 
 const slotSchema = slotFactsSchema.extend({

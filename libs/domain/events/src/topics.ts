@@ -72,7 +72,7 @@ export const TOPICS = {
     key: 'break',
     schema: windowOpened,
     publishers: ['decisioning'],
-    consumers: [{ service: 'breaks', group: 'breaks', action: 'Makes the break DECISIONED.' }],
+    consumers: [{ service: 'breaks', group: 'breaks', action: 'Makes the break DECISIONED, if it is still SCHEDULED.' }],
   },
   'prefetch.due': {
     version: 1,
@@ -201,7 +201,7 @@ export const TOPICS = {
   },
   'pod.requested': {
     version: 1,
-    key: 'session',
+    key: 'session, or with `airing` the channel',
     schema: podRequested,
     publishers: ['delivery'],
     consumers: [
