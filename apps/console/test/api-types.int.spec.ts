@@ -21,9 +21,9 @@ const RESPONSES = {
   [`post ${NETWORK}/vast/inspect`]: `Omit<Api.Inspection, 'ads'> & { ads: Omit<Api.InspectedAd, 'mediaFiles'>[] }`,
   [`get ${CHANNEL}`]: 'Api.Channel',
   [`get ${CHANNEL}/breaks`]: '{ breaks: Api.Break[] }',
-  [`get ${CHANNEL}/demand`]: 'Api.Demand',
+  [`get ${CHANNEL}/demand`]: 'Api.ChannelDemand',
   [`get ${CHANNEL}/hls`]: 'Api.HlsStatus',
-  [`get ${CHANNEL}/cues/status`]: '{ sources: Api.Watch[] }',
+  [`get ${CHANNEL}/cues/status`]: '{ sources: Api.WatcherStatus[] }',
   [`post ${CHANNEL}/cues`]: '{ signals: Api.Signal[] }',
   [`post ${CHANNEL}/cues/decode`]: 'Api.DecodedCue',
   // The HLS URLs are optional, but the preview opens a session only on a channel that has them.

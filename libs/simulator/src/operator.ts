@@ -90,12 +90,12 @@ export class Operator {
     expected: { viewers: number; impressions: number },
     patienceMs = 5_000,
   ): Promise<BreakReport> {
-    for (let counted = -1, roseMs = 0; ; await sleep(REPORT_POLL_MS)) {
+    for (let counted = -1, lastRiseMs = 0; ; await sleep(REPORT_POLL_MS)) {
       const report = await this.call<BreakReport>('GET', `${this.path}/breaks/${adBreakId}/report`);
       const { viewers, events } = report;
       if (viewers >= expected.viewers && events.impression >= expected.impressions) return report;
-      if (viewers + events.impression > counted) [counted, roseMs] = [viewers + events.impression, Date.now()];
-      else if (Date.now() - roseMs > patienceMs) return report;
+      if (viewers + events.impression > counted) [counted, lastRiseMs] = [viewers + events.impression, Date.now()];
+      else if (Date.now() - lastRiseMs > patienceMs) return report;
     }
   }
 

@@ -97,7 +97,7 @@ export function readFlags(given: unknown): Flags {
   return data;
 }
 
-export function toEventPlan(flags: Flags): RehearsalPlan {
+export function toRehearsalPlan(flags: Flags): RehearsalPlan {
   const { viewers, joining, leaving, connections, bidders, beacons } = flags;
   return {
     viewers,

@@ -17,7 +17,7 @@ import {
 } from '#simulator';
 import { connect } from '../api/options';
 import { CommandError } from '../command';
-import { type Flags, readFlags, toEventPlan } from './flags';
+import { type Flags, readFlags, toRehearsalPlan } from './flags';
 import { withProgress } from './progress';
 import { startTemporaryBreakwater } from './temporary-breakwater';
 
@@ -45,10 +45,10 @@ function listenForInterrupt(): AbortSignal {
   return controller.signal;
 }
 
-async function playRuns(flags: Flags, venue: RehearsalTarget, signal: AbortSignal): Promise<Runs> {
+async function playRuns(flags: Flags, target: RehearsalTarget, signal: AbortSignal): Promise<Runs> {
   const play = (name: string, withNotice: boolean): Promise<RunResult> => {
     signal.throwIfAborted();
-    const run = new RehearsalRun(toEventPlan(flags), venue, withNotice);
+    const run = new RehearsalRun(toRehearsalPlan(flags), target, withNotice);
     signal.addEventListener('abort', () => run.stop());
     return withProgress(() => `${name}: ${run.progress}`, run.play());
   };
@@ -75,7 +75,7 @@ async function writeReports(out: string, outcome: RehearsalOutcome): Promise<voi
 export async function rehearse(given: unknown): Promise<number> {
   const flags = readFlags(given);
   const { out, url, minFull: minFullShare, demandListen: address, demandUrl: publicUrl } = flags;
-  const plan = toEventPlan(flags);
+  const plan = toRehearsalPlan(flags);
   // An output folder that cannot be written is reported now, rather than after a long run.
   await mkdir(dirname(out), { recursive: true })
     .then(() => access(dirname(out), constants.W_OK))

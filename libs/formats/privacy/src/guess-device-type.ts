@@ -1,7 +1,7 @@
 import type { DeviceType } from './device';
 
 /** The first match wins: televisions also say Android or Linux, and tablets also say Mobile. */
-const SIGNS: [DeviceType, RegExp][] = [
+const USER_AGENT_PATTERNS: [DeviceType, RegExp][] = [
   [
     'ctv',
     /roku|(smart|apple|google|android|hbb|net|fire)[ _-]?tv|\btv(os)?\b|web[o0]s|netcast|bravia|vidaa|smartcast/i,
@@ -19,5 +19,5 @@ const SIGNS: [DeviceType, RegExp][] = [
  * for a desktop.
  */
 export function guessDeviceType(userAgent: string | undefined): DeviceType | undefined {
-  return userAgent ? SIGNS.find(([, sign]) => sign.test(userAgent))?.[0] : undefined;
+  return userAgent ? USER_AGENT_PATTERNS.find(([, pattern]) => pattern.test(userAgent))?.[0] : undefined;
 }

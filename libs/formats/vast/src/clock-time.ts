@@ -44,7 +44,7 @@ export function parsePercent(text: string | undefined): number | undefined {
 /**
  * Returns a skip or progress offset in the form that the schemas ask for, or undefined if the text is not an offset.
  */
-export function normalOffset(text: string | undefined): string | undefined {
+export function normalizeOffset(text: string | undefined): string | undefined {
   const percent = parsePercent(text);
   if (percent !== undefined) return `${percent}%`;
   const timeMs = parseClockTime(text);

@@ -72,19 +72,19 @@ const escapeWhenFilled: Defer = (text, escape, insert) => {
 export function compileAd(template: Ad, version: VastVersion, encode: Convert = (text) => text): RenderAd {
   // If a value is inert, the text around it can be escaped ahead of time. This matters because one token stands inside
   // some twenty URLs.
-  const inertness = new Map<number, RegExp>();
+  const valuePatterns = new Map<number, RegExp>();
   const quick = compile(template, version, encode, (text, escape, insert) => {
     const isWhole = WHOLE_PLACEHOLDER.test(text);
     if (isWhole ? escape !== ESCAPES.cdata : text.includes(MARK_SUBSTITUTE))
       return escapeWhenFilled(text, escape, insert);
-    const asItIs = (index: number): string => {
-      if (inertness.get(index) !== INERT) inertness.set(index, isWhole ? INERT_AS_CDATA : INERT);
+    const insertUnescaped = (index: number): string => {
+      if (valuePatterns.get(index) !== INERT) valuePatterns.set(index, isWhole ? INERT_AS_CDATA : INERT);
       return insert(index);
     };
     const parts = escape(text.replaceAll(MARK, MARK_SUBSTITUTE)).split(MARK_SUBSTITUTE);
-    return parts.map((part, at) => (at % 2 === 0 ? part : asItIs(Number(part)))).join('');
+    return parts.map((part, at) => (at % 2 === 0 ? part : insertUnescaped(Number(part)))).join('');
   });
-  const checks = [...inertness].map(([index, pattern]) => ({ index, pattern }));
+  const checks = [...valuePatterns].map(([index, pattern]) => ({ index, pattern }));
   let general: RenderAd | undefined;
   return (values, sequence) => {
     if (checks.every(({ index, pattern }) => pattern.test(valueAt(values, index)))) return quick(values, sequence);

@@ -15,16 +15,28 @@ export interface PlayerCapabilities {
 export type Playability = { playable: true; ad: Ad } | { playable: false; reason: string; code: number };
 
 /** The frameworks that run an advertiser's code, and so must be declared. */
-const GATED = /^(vpaid|simid|mraid|ormma)/i;
+const CODE_FRAMEWORK = /^(vpaid|simid|mraid|ormma)/i;
 /** The frameworks by their numbers in AdCOM 1.0, "API Frameworks". */
-const BY_NUMBER = [undefined, 'vpaid', 'vpaid', 'mraid', 'ormma', 'mraid', 'mraid', 'omid', 'simid', 'simid'];
+const FRAMEWORKS_BY_NUMBER = [
+  undefined,
+  'vpaid',
+  'vpaid',
+  'mraid',
+  'ormma',
+  'mraid',
+  'mraid',
+  'omid',
+  'simid',
+  'simid',
+];
 const INFILLION = /^(truex|idvx)$/i;
 const SCRIPT_TYPE = /^(application|text)\/(x-)?javascript$/;
 const FLASH_TYPE = 'application/x-shockwave-flash';
 
-const gatedFramework = (name: string | undefined): string | undefined => name && GATED.exec(name)?.[1]?.toLowerCase();
+const parseCodeFramework = (name: string | undefined): string | undefined =>
+  name && CODE_FRAMEWORK.exec(name)?.[1]?.toLowerCase();
 
-function normalType(type: string): string {
+function normalizeMimeType(type: string): string {
   if (type === 'video/mp4') return type;
   const bare = (type.split(';')[0] ?? '').trim().toLowerCase();
   if (bare.endsWith('mpegurl')) return 'application/x-mpegurl';
@@ -32,7 +44,7 @@ function normalType(type: string): string {
 }
 
 /** Answers whether a player with these capabilities can play a file or run a framework. */
-class Player {
+class PlayerSupport {
   private readonly types: string[];
   private readonly frameworks: (string | undefined)[];
   /**
@@ -42,22 +54,24 @@ class Player {
   readonly hasInfillion: boolean;
 
   constructor({ mediaTypes = [], apiFrameworks = [] }: PlayerCapabilities) {
-    this.types = mediaTypes.map(normalType);
-    this.frameworks = apiFrameworks.map((each) => BY_NUMBER[Number(each)] ?? gatedFramework(String(each).trim()));
+    this.types = mediaTypes.map(normalizeMimeType);
+    this.frameworks = apiFrameworks.map(
+      (each) => FRAMEWORKS_BY_NUMBER[Number(each)] ?? parseCodeFramework(String(each).trim()),
+    );
     this.hasInfillion = apiFrameworks.length === 0 || apiFrameworks.some((each) => INFILLION.test(String(each).trim()));
   }
 
   runs(apiFramework: string | undefined): boolean {
     if (!this.hasInfillion && INFILLION.test(apiFramework ?? '')) return false;
-    const framework = gatedFramework(apiFramework);
+    const framework = parseCodeFramework(apiFramework);
     return !framework || this.frameworks.includes(framework);
   }
 
   plays(file: MediaFile): boolean {
-    const type = normalType(file.type);
+    const type = normalizeMimeType(file.type);
     const isListed = this.types.some((each) => each === type || each === '*/*' || each === `${type.split('/')[0]}/*`);
     // A script is VPAID whether or not it says so, and declaring the framework is enough to be sent one.
-    if (SCRIPT_TYPE.test(type)) return this.runs(gatedFramework(file.apiFramework) ?? 'vpaid');
+    if (SCRIPT_TYPE.test(type)) return this.runs(parseCodeFramework(file.apiFramework) ?? 'vpaid');
     if (type === FLASH_TYPE) return isListed && this.runs('vpaid');
     return (isListed || this.types.length === 0) && this.runs(file.apiFramework);
   }
@@ -79,7 +93,7 @@ class Player {
  * ```
  */
 export function playableAd(ad: Ad, capabilities: PlayerCapabilities): Playability {
-  const player = new Player(capabilities);
+  const player = new PlayerSupport(capabilities);
   if (!player.hasInfillion && needsInfillionRenderer(ad)) {
     return {
       playable: false,
@@ -135,13 +149,13 @@ const needsInfillionRenderer = (ad: Ad): boolean =>
 /**
  * Whether this is the usual kind of creative, from which nothing would be stripped, so that its ad need not be copied.
  */
-function isPlainVideo({ linear, nonLinearAds, companionAds, apiFramework }: Creative, player: Player): boolean {
+function isPlainVideo({ linear, nonLinearAds, companionAds, apiFramework }: Creative, player: PlayerSupport): boolean {
   if (!linear || nonLinearAds || companionAds || !player.runs(apiFramework)) return false;
   const { mediaFiles, interactiveFiles } = linear;
   return interactiveFiles.length === 0 && mediaFiles.length > 0 && mediaFiles.every((file) => player.plays(file));
 }
 
-function strip(creative: Creative, player: Player, isInfillion: boolean): Creative {
+function strip(creative: Creative, player: PlayerSupport, isInfillion: boolean): Creative {
   const { linear, nonLinearAds, companionAds, apiFramework } = creative;
   const runs = (display: Display): boolean => player.runs(display.apiFramework ?? apiFramework);
   const nonLinears = nonLinearAds?.nonLinears.filter(runs) ?? [];
@@ -155,7 +169,7 @@ function strip(creative: Creative, player: Player, isInfillion: boolean): Creati
   };
 }
 
-function stripLinear(linear: Linear, player: Player, isInfillion: boolean): Linear | undefined {
+function stripLinear(linear: Linear, player: PlayerSupport, isInfillion: boolean): Linear | undefined {
   const isForInfillion = (file: MediaFile): boolean => isInfillion && INFILLION.test(file.apiFramework ?? '');
   const mediaFiles = linear.mediaFiles.filter((file) => isForInfillion(file) || player.plays(file));
   // VAST 4.1 §3.9.3 introduced this element for SIMID, so a file that names no framework is taken to be SIMID.

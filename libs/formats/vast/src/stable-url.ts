@@ -85,7 +85,7 @@ export function stableUrl(url: string, { hasId, signatureParams = [] }: StableUr
   const [, origin = '', path = '', query] = PARTS.exec(url) ?? [];
   const [prefix = ''] = SIGNED_PREFIX.exec(path) ?? [];
   const guesses = prefix ? [prefix] : [];
-  const stays = (part: string, verdict: Verdict): boolean => {
+  const isKept = (part: string, verdict: Verdict): boolean => {
     if (verdict === 'guess') guesses.push(part);
     return verdict === 'file';
   };
@@ -99,7 +99,7 @@ export function stableUrl(url: string, { hasId, signatureParams = [] }: StableUr
   const naming = classifyFileName(file);
   const mayGuess = hasId || naming !== 'common';
   const kept = parts.filter(
-    (part, at) => at === fileAt || stays(part, judgeFolder(part, parts[at - 1] ?? '', mayGuess)),
+    (part, at) => at === fileAt || isKept(part, judgeFolder(part, parts[at - 1] ?? '', mayGuess)),
   );
   const stablePath = kept.join('/');
 
@@ -109,7 +109,7 @@ export function stableUrl(url: string, { hasId, signatureParams = [] }: StableUr
   const context = { isScript, pathNamesFile, hasExpiry: pairs.some((pair) => isExpiry(...splitParam(pair))) };
   const keptPairs = pairs.filter((pair) => {
     const [name, value] = splitParam(pair);
-    return !signatureParams.includes(name) && stays(pair, judgeParam(name, value, context));
+    return !signatureParams.includes(name) && isKept(pair, judgeParam(name, value, context));
   });
 
   const isSigned = stablePath !== path || keptPairs.length < pairs.length;

@@ -4,24 +4,27 @@
 export type Verdict = 'signing' | 'guess' | 'file';
 
 /** These names are used only for signing or for defeating a cache. */
-const SURE =
+const SIGNING_NAMES =
   'expires?|expiry|sig|signature|signed|hmac|__token__|hdnts|hdntl|hdnea|bcdn_token|edge-cache-token|auth_key|' +
   'nonce|jsessionid|ip|cb|cachebuster|ord|rnd';
 /** These names are often used for signing, but may also stand for an experiment, a spot or an asset. */
-const LIKELY = 'exp|policy|tok|token|auth|session|session_?id|sid';
-const SURE_FOLDER = new RegExp(`^(?:${SURE})$`, 'i');
-const LIKELY_FOLDER = new RegExp(`^(?:${LIKELY})$`, 'i');
+const LIKELY_SIGNING_NAMES = 'exp|policy|tok|token|auth|session|session_?id|sid';
+const SURE_FOLDER = new RegExp(`^(?:${SIGNING_NAMES})$`, 'i');
+const LIKELY_FOLDER = new RegExp(`^(?:${LIKELY_SIGNING_NAMES})$`, 'i');
 /** Matches a folder such as `/exp=1522197109~acl=…~hmac=…/`. */
-const SIGNED_FOLDER = new RegExp(`(?:^|[~&])(?:${SURE})(?:=|%3D)`, 'i');
+const SIGNED_FOLDER = new RegExp(`(?:^|[~&])(?:${SIGNING_NAMES})(?:=|%3D)`, 'i');
 /** Matches a folder such as `/token-8f3a/`, or a JSON Web Token. */
-const TOKEN_FOLDER = new RegExp(`^(?:${SURE}|${LIKELY})(?:=|%3D|[-_~]\\D*\\d|\\d)|^eyJ[\\w-]+\\.`, 'i');
-/** Matches the names in `SURE`, and the parameters of CloudFront, S3, Google Cloud, Wowza and others. */
+const TOKEN_FOLDER = new RegExp(
+  `^(?:${SIGNING_NAMES}|${LIKELY_SIGNING_NAMES})(?:=|%3D|[-_~]\\D*\\d|\\d)|^eyJ[\\w-]+\\.`,
+  'i',
+);
+/** Matches the names in `SIGNING_NAMES`, and the parameters of CloudFront, S3, Google Cloud, Wowza and others. */
 const SURE_PARAM = new RegExp(
-  `^(?:${SURE}|key-pair-id|keyname|urlprefix|awsaccesskeyid|googleaccessid|x-(?:amz|goog|oss)-.+|` +
+  `^(?:${SIGNING_NAMES}|key-pair-id|keyname|urlprefix|awsaccesskeyid|googleaccessid|x-(?:amz|goog|oss)-.+|` +
     'wowzatoken.+|token_path|validfrom|validto|timestamp|rand|random|correlator|cpn)$',
   'i',
 );
-const LIKELY_PARAM = new RegExp(`^(?:${LIKELY}|sign)$`, 'i');
+const LIKELY_PARAM = new RegExp(`^(?:${LIKELY_SIGNING_NAMES}|sign)$`, 'i');
 /** Azure, nginx and others sign with these, but a script could choose its file by them. */
 const TERSE_PARAM = /^(?:sk?[et]|e|t|ts|md5|uid|viewer)$/i;
 const TIME_PARAM = /^(?:exp|sk?[et]|e|t|ts|[se]?time|start|end|nv[ab]|ttl)$/i;

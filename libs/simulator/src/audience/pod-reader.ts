@@ -1,5 +1,5 @@
 import { parseClockTime } from '#formats/vast';
-import { SIMULATED_SYSTEM } from '../demand/ad-markup';
+import { SIMULATED_AD_SYSTEM } from '../demand/ad-markup';
 
 // These functions read Breakwater's own VAST by searching its text, since an XML parser could not keep up with a rush.
 
@@ -26,7 +26,7 @@ export function readFilledMs(vast: string): number {
 export function readPaidMs(vast: string, paidCampaignIds?: ReadonlySet<string>): number {
   if (!vast.endsWith('</VAST>')) return 0;
   const isPaid = (ad: string): boolean =>
-    ad.includes(`>${SIMULATED_SYSTEM}</AdSystem>`) || paidCampaignIds?.has(AD_ID.exec(ad)?.[1] ?? '') === true;
+    ad.includes(`>${SIMULATED_AD_SYSTEM}</AdSystem>`) || paidCampaignIds?.has(AD_ID.exec(ad)?.[1] ?? '') === true;
   return vast.split('</Ad>').reduce((totalMs, ad) => totalMs + (isPaid(ad) ? sumDurationsMs(ad) : 0), 0);
 }
 

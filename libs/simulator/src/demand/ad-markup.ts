@@ -2,7 +2,7 @@ import { type Ad, compileAd, linearAd, placeholderFor, type RenderAd } from '#fo
 import type { Creative } from './catalogue';
 
 /** The `<AdSystem>` of every simulated ad, by which the audience tells it from Breakwater's own campaigns. */
-export const SIMULATED_SYSTEM = 'Simulated demand';
+export const SIMULATED_AD_SYSTEM = 'Simulated demand';
 export const TRACKED_EVENTS = ['start', 'firstQuartile', 'midpoint', 'thirdQuartile', 'complete'];
 
 export interface AdAddresses {
@@ -10,7 +10,7 @@ export interface AdAddresses {
   mediaUrl: string;
 }
 
-export const domainOf = ({ id }: Creative): string => `${id}.example`;
+export const brandDomainOf = ({ id }: Creative): string => `${id}.example`;
 
 /** Builds a small ad as a template. Its one placeholder is the viewer's id, which goes into every tracker. */
 export function plainAd(creative: Creative, { trackerUrl, mediaUrl }: AdAddresses): Ad {
@@ -19,9 +19,9 @@ export function plainAd(creative: Creative, { trackerUrl, mediaUrl }: AdAddresse
   return linearAd({
     id,
     title,
-    adSystem: SIMULATED_SYSTEM,
+    adSystem: SIMULATED_AD_SYSTEM,
     adServingId: `${id}-${placeholderFor(0)}`,
-    advertiser: domainOf(creative),
+    advertiser: brandDomainOf(creative),
     categories: [{ code: category, authority: 'https://iabtechlab.com' }],
     pricing: { model: 'cpm', currency: 'USD', amount: cpm.toFixed(2) },
     impressions: [{ url: tracker('impression') }],
@@ -32,7 +32,7 @@ export function plainAd(creative: Creative, { trackerUrl, mediaUrl }: AdAddresse
         { url: `${mediaUrl}/${id}.mp4`, type: 'video/mp4', delivery: 'progressive', width: 640, height: 360 },
       ],
       tracking: TRACKED_EVENTS.map((event) => ({ event, url: tracker(event) })),
-      clickThrough: { url: `https://${domainOf(creative)}/` },
+      clickThrough: { url: `https://${brandDomainOf(creative)}/` },
     },
   });
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { type RenderAd, vastDocument } from '#formats/vast';
-import { domainOf } from './ad-markup';
+import { brandDomainOf } from './ad-markup';
 import type { Creative } from './catalogue';
 
 export interface BidderAd {
@@ -23,7 +23,7 @@ export function buildBidResponse(
     impid: imp[0].id,
     price: Number((creative.cpm * (0.8 + Math.random() * 0.4)).toFixed(2)),
     crid: creative.id,
-    adomain: [domainOf(creative)],
+    adomain: [brandDomainOf(creative)],
     cat: [creative.category],
     adm: vastDocument([render([encodeURIComponent(id)])], '4.2'),
     burl: `${noticeUrl}?event=billing&auction=\${AUCTION_ID}&price=\${AUCTION_PRICE}`,

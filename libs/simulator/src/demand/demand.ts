@@ -6,10 +6,10 @@ import { compileCreative } from './ad-markup';
 import { type AdServer, type DemandKind, PlainAdServer, type Reply } from './ad-server';
 import { type BidderAd, buildBidResponse } from './bid-response';
 import type { Creative } from './catalogue';
-import { FieldAdServer } from './field-ad-server';
 import { maxFillMs } from './max-fill';
 import { type CallOutcome, JITTER, type PartnerBehaviour, PartnerLoad } from './partner-load';
 import type { Random } from './random';
+import { RealisticAdServer } from './realistic-ad-server';
 
 /** The description of one simulated ad server or bidder. */
 export interface PartnerPlan extends PartnerBehaviour {
@@ -51,7 +51,7 @@ interface Bidder extends Partner {
 }
 
 const MAX_REQUEST_LENGTH = 256 * 1024;
-const FAULTS: Partial<Record<CallOutcome, Reply>> = {
+const ERROR_REPLIES: Partial<Record<CallOutcome, Reply>> = {
   failed: { status: 500, body: '' },
   refused: { status: 503, body: '' },
 };
@@ -126,10 +126,10 @@ export class Demand {
     if (!this.hasAnswered) return roomMs;
     const hasFailed = ({ id }: PartnerPlan): boolean => this.failed.has(`${id}/${viewer}`);
     const { ads, slowdown } = this.adServer.planReply(String(viewer));
-    const hops = ads.some(({ wrapped }) => wrapped) ? 1 : 0;
-    const isExcused = hasFailed(adServer) || (!isLate(1) && isLate(slowdown + hops));
+    const wrapperRequests = ads.some(({ wrapped }) => wrapped) ? 1 : 0;
+    const adServerIsAtFault = hasFailed(adServer) || (!isLate(1) && isLate(slowdown + wrapperRequests));
     const creatives = [
-      ...(isExcused ? [] : ads).flatMap(({ creative, wrapped }) => (wrapped && !withWrappers ? [] : creative)),
+      ...(adServerIsAtFault ? [] : ads).flatMap(({ creative, wrapped }) => (wrapped && !withWrappers ? [] : creative)),
       ...(withBids ? bidders : []).flatMap((bidder) => (hasFailed(bidder) ? [] : bidder.creatives)),
     ];
     return maxFillMs(
@@ -153,7 +153,7 @@ export class Demand {
 
   private buildAdServer({ kind, adServer: { creatives, choose = () => creatives } }: DemandPlan): AdServer {
     return kind === 'field'
-      ? new FieldAdServer(creatives, choose, this.addresses)
+      ? new RealisticAdServer(creatives, choose, this.addresses)
       : new PlainAdServer(creatives, this.addresses);
   }
 
@@ -182,7 +182,7 @@ export class Demand {
     const viewer = /[?&](?:viewer|cb)=(\d{1,16})\b/.exec(url)?.[1] ?? '0';
     const planned = this.adServer.planReply(viewer);
     const { outcome, delayMs } = this.scheduleReply(this.adServerPartner, viewer, planned.slowdown);
-    const reply = FAULTS[outcome] ?? planned.reply();
+    const reply = ERROR_REPLIES[outcome] ?? planned.reply();
     send(response, 'application/xml', reply, delayMs);
     this.hasAnswered ||= outcome === 'answered' && delayMs < DEFAULT_TIMEOUT_MS;
     this.onAdServerCall?.(reply.status >= 500 && outcome === 'answered' ? 'failed' : outcome);
@@ -198,7 +198,7 @@ export class Demand {
       try {
         const body = buildBidResponse(text, bidder.id, bidder.ads, `${this.url}/track`);
         const { outcome, delayMs } = this.scheduleReply(bidder, parseViewerNumber(text));
-        send(response, 'application/json', FAULTS[outcome] ?? { status: 200, body }, delayMs);
+        send(response, 'application/json', ERROR_REPLIES[outcome] ?? { status: 200, body }, delayMs);
       } catch {
         response.writeHead(400).end('Not an OpenRTB bid request');
       }

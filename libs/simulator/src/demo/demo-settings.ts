@@ -1,5 +1,5 @@
 import { formatDuration } from '#basics/units';
-import { domainOf } from '../demand/ad-markup';
+import { brandDomainOf } from '../demand/ad-markup';
 import { type Creative, CREATIVES } from '../demand/catalogue';
 import type { Demand, DemandPlan } from '../demand/demand';
 import type { ChannelName } from '../operator';
@@ -42,7 +42,7 @@ export function demoCampaigns({ mediaUrl }: Demand): Record<string, object> {
   const campaign = (creative: Creative, targeting: object = {}) => ({
     displayName: `${creative.title} (simulated)`,
     cpm: creative.cpm,
-    advertiserDomain: domainOf(creative),
+    advertiserDomain: brandDomainOf(creative),
     categories: [creative.category],
     targeting: { channels: [DEMO_CHANNEL.assetKey], ...targeting },
     creatives: [

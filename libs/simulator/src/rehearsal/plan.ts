@@ -1,8 +1,8 @@
 import type { DemandKind } from '../demand/ad-server';
 import { CREATIVES } from '../demand/catalogue';
 import type { DemandPlan } from '../demand/demand';
-import { FieldCatalogue } from '../demand/field-catalogue';
 import type { PartnerBehaviour } from '../demand/partner-load';
+import { RealisticCatalogue } from '../demand/realistic-catalogue';
 
 /** Describes the break that a rehearsal plays. It is a part of the JSON report. */
 export interface RehearsalPlan {
@@ -32,8 +32,8 @@ export interface RehearsalPlan {
 }
 
 const { fizz, airways, post, motors, boots, cola, cruises } = CREATIVES;
-const BIDDERS_ADS = [motors, boots, cola, cruises];
-export const MAX_BIDDERS = BIDDERS_ADS.length;
+const BIDDER_CREATIVES = [motors, boots, cola, cruises];
+export const MAX_BIDDERS = BIDDER_CREATIVES.length;
 
 type DemandSettings = Pick<RehearsalPlan, 'breakMs' | 'demand' | 'demandKind' | 'bidders'>;
 
@@ -43,12 +43,12 @@ type DemandSettings = Pick<RehearsalPlan, 'breakMs' | 'demand' | 'demandKind' | 
  */
 export function buildDemandPlan({ breakMs, demand, demandKind: kind = 'field', bidders }: DemandSettings): DemandPlan {
   const durationMs = Math.floor(breakMs / 3);
-  const catalogue = kind === 'field' ? new FieldCatalogue(breakMs, { withBidders: bidders > 0 }) : undefined;
+  const catalogue = kind === 'field' ? new RealisticCatalogue(breakMs, { withBidders: bidders > 0 }) : undefined;
   const creatives = catalogue?.creatives ?? [fizz, airways, post].map((ad) => ({ ...ad, durationMs }));
   return {
     kind,
     adServer: { id: 'ad-server', ...demand, creatives, choose: catalogue?.choose.bind(catalogue) },
-    bidders: BIDDERS_ADS.slice(0, bidders).map((ad, index) => ({
+    bidders: BIDDER_CREATIVES.slice(0, bidders).map((ad, index) => ({
       id: `bidder-${index + 1}`,
       ...demand,
       creatives: [{ ...ad, durationMs }],

@@ -188,10 +188,10 @@ export class RehearsalRun {
   /** Returns how much of the break a viewer's pod must fill to count as full. */
   private allowedMs(viewer: number): number {
     const { demand, mayRefuseWrappers } = this.target;
-    const terms = { roomMs: this.plan.breakMs, withBids: true };
-    const allowedMs = demand.allowedMs(viewer, terms);
+    const conditions = { roomMs: this.plan.breakMs, withBids: true };
+    const allowedMs = demand.allowedMs(viewer, conditions);
     if (!mayRefuseWrappers || demand.wrappersFollowed > 0) return allowedMs;
-    const unwrappedMs = demand.allowedMs(viewer, { ...terms, withWrappers: false });
+    const unwrappedMs = demand.allowedMs(viewer, { ...conditions, withWrappers: false });
     if (unwrappedMs < allowedMs) this.wrappersExcused = true;
     return unwrappedMs;
   }

@@ -13,7 +13,7 @@ interface ErrorEnvelope {
 }
 
 /** A failed call to the API. `violations` names the fields that the server refused. */
-export class ApiError extends Error {
+export class RequestError extends Error {
   constructor(
     message: string,
     readonly status?: number,
@@ -23,17 +23,17 @@ export class ApiError extends Error {
   }
 
   /** Builds an error for a field that the console itself finds wrong, to be shown like the server's. */
-  static at(field: string, description: string): ApiError {
-    return new ApiError(`${field}: ${description}`, 400, [{ field, description }]);
+  static at(field: string, description: string): RequestError {
+    return new RequestError(`${field}: ${description}`, 400, [{ field, description }]);
   }
 }
 
-export const isNotFound = (error: unknown): boolean => error instanceof ApiError && error.status === 404;
+export const isNotFound = (error: unknown): boolean => error instanceof RequestError && error.status === 404;
 
-export async function readError(response: Response): Promise<ApiError> {
+export async function readError(response: Response): Promise<RequestError> {
   const { error } = (await response.json().catch(() => ({}))) as ErrorEnvelope;
   const violations = error?.details?.flatMap(({ fieldViolations }) => fieldViolations ?? []);
-  return new ApiError(error?.message ?? `Breakwater answered ${response.status}`, response.status, violations);
+  return new RequestError(error?.message ?? `Breakwater answered ${response.status}`, response.status, violations);
 }
 
 /**
@@ -44,7 +44,7 @@ export async function send(path: string, init: RequestInit & { headers?: Record<
   const sentMs = Date.now();
   const headers = { ...init.headers, authorization: `Bearer ${key}` };
   const response = await fetch(`./${path}`, { ...init, headers, cache: 'no-store' }).catch(() => {
-    throw new ApiError('Breakwater did not answer');
+    throw new RequestError('Breakwater did not answer');
   });
   correctClock(response.headers.get('date'), sentMs);
   if (response.ok) return response;

@@ -20,7 +20,7 @@ const outOfDate = new Set<string>();
 let reading = false;
 
 /** Gathers a burst of events into one round of reads, and lets each round finish before the next begins. */
-async function readAgain(prefix: string): Promise<void> {
+async function scheduleRefresh(prefix: string): Promise<void> {
   outOfDate.add(prefix);
   if (reading) return;
   reading = true;
@@ -34,7 +34,7 @@ async function readAgain(prefix: string): Promise<void> {
 }
 
 /** Returns the path prefix of the queries that an event has made out of date. */
-function changedBy(network: string, type: string, data: unknown): string {
+function stalePathPrefix(network: string, type: string, data: unknown): string {
   const { assetKey, adBreakId } = data as { assetKey: string; adBreakId: string };
   if (type === 'break.progress') return `${breakPath({ network, assetKey }, adBreakId)}/`;
   if (type === 'break.changed' || type === 'cue.detected') return `${channelPath({ network, assetKey })}/breaks`;
@@ -45,14 +45,14 @@ function createFeed(network: string): Feed {
   return new Feed(network, {
     opened() {
       liveness.set({ state: 'live' });
-      void readAgain('');
+      void scheduleRefresh('');
     },
     lost() {
       if (liveness.get().state !== 'stale') liveness.set({ state: 'stale', sinceMs: serverNow() });
     },
     event(type, data) {
       if (type === 'cue.detected') receivedCues.set([data as ReceivedCue, ...receivedCues.get()].slice(0, MAX_CUES));
-      void readAgain(changedBy(network, type, data));
+      void scheduleRefresh(stalePathPrefix(network, type, data));
     },
   });
 }

@@ -1,7 +1,7 @@
 import { QueryClient, useInfiniteQuery, useQuery } from '@tanstack/react-query';
 import { call, getAll, type Paged, withPageToken } from './client';
 import { breakPath, channelPath, networkPath } from './paths';
-import type { Break, Channel, ChannelName, Demand, Report, Watch } from './types';
+import type { Break, Channel, ChannelDemand, ChannelName, Report, WatcherStatus } from './types';
 
 /** The polling interval for data that the feed has no event for, such as the size of an audience. */
 export const POLL_MS = 3_000;
@@ -25,13 +25,13 @@ export const queryClient = new QueryClient({
 export const refresh = (isOutOfDate: (path: string) => boolean = () => true): Promise<void> =>
   queryClient.invalidateQueries({ predicate: ({ queryKey }) => isOutOfDate(String(queryKey[0])) });
 
-const every = (pollMs?: number) => (pollMs ? { refetchInterval: pollMs } : {});
+const pollEvery = (pollMs?: number) => (pollMs ? { refetchInterval: pollMs } : {});
 
 export const useGet = <Answer>(path: string, pollMs?: number) =>
-  useQuery({ queryKey: [path], queryFn: () => call<Answer>('GET', path), ...every(pollMs) });
+  useQuery({ queryKey: [path], queryFn: () => call<Answer>('GET', path), ...pollEvery(pollMs) });
 
 export const useAll = <Item>(path: string, field: string, pollMs?: number) =>
-  useQuery({ queryKey: [path], queryFn: () => getAll<Item>(path, field), ...every(pollMs) });
+  useQuery({ queryKey: [path], queryFn: () => getAll<Item>(path, field), ...pollEvery(pollMs) });
 
 /** Queries a list one page at a time, as the operator asks for more. */
 export const usePages = <Item>(path: string, field: string, pollMs?: number) =>
@@ -41,15 +41,15 @@ export const usePages = <Item>(path: string, field: string, pollMs?: number) =>
     initialPageParam: '',
     getNextPageParam: ({ nextPageToken }) => nextPageToken,
     select: ({ pages }) => pages.flatMap((page) => page[field] ?? []),
-    ...every(pollMs),
+    ...pollEvery(pollMs),
   });
 
 export const useChannels = (network: string) => useAll<Channel>(`${networkPath(network)}/channels`, 'channels');
 
-export const useDemand = (channel: ChannelName) => useGet<Demand>(`${channelPath(channel)}/demand`, POLL_MS);
+export const useDemand = (channel: ChannelName) => useGet<ChannelDemand>(`${channelPath(channel)}/demand`, POLL_MS);
 
-export const useWatches = (channel: ChannelName) =>
-  useGet<{ sources: Watch[] }>(`${channelPath(channel)}/cues/status`, POLL_MS);
+export const useWatcherStatuses = (channel: ChannelName) =>
+  useGet<{ sources: WatcherStatus[] }>(`${channelPath(channel)}/cues/status`, POLL_MS);
 
 export const useReport = (channel: ChannelName, adBreakId: string, pollMs?: number) =>
   useGet<Report>(`${breakPath(channel, adBreakId)}/report`, pollMs);

@@ -120,12 +120,12 @@ export interface SourceHealth extends Source {
   lastFailure?: { time: string; outcome: string; detail?: string };
 }
 
-export interface Demand {
+export interface ChannelDemand {
   viewers: number;
   sources: SourceHealth[];
 }
 
-export interface Watch {
+export interface WatcherStatus {
   carrier: string;
   state: 'starting' | 'down' | 'silent' | 'ended' | 'ok' | 'unwatched';
   problem?: string;

@@ -19,19 +19,19 @@ const FILTERS: [string, string][] = [
   ['EXPIRED', 'Expired'],
 ];
 
-function Row({ channel, each }: { channel: Channel; each: Break }) {
-  const { data } = useReport(channel, each.adBreakId);
+function Row({ channel, adBreak }: { channel: Channel; adBreak: Break }) {
+  const { data } = useReport(channel, adBreak.adBreakId);
   const report = data?.viewers ? data : undefined;
-  const { startMs, endMs, hasStart } = spanOf(each);
+  const { startMs, endMs, hasStart } = spanOf(adBreak);
   return (
     <tr>
       <td>
-        <a className="name" href={channelHref(channel, 'breaks', each.adBreakId)}>
-          {each.adBreakId}
+        <a className="name" href={channelHref(channel, 'breaks', adBreak.adBreakId)}>
+          {adBreak.adBreakId}
         </a>
       </td>
       <td>
-        <PhaseBadge of={each} />
+        <PhaseBadge of={adBreak} />
       </td>
       <td className="number">{hasStart ? dayAndTime(startMs) : 'On cue'}</td>
       <td className="number">{seconds(Math.max(endMs - startMs, 0))}</td>
@@ -56,8 +56,8 @@ export function BreakList({ channel }: { channel: Channel }) {
             </Empty>
           ) : (
             <Table headings={['Break', 'State', '#Start', '#Length', '#Viewers', '#Fill', '#Revenue']}>
-              {breaks.map((each) => (
-                <Row key={each.adBreakId} channel={channel} each={each} />
+              {breaks.map((adBreak) => (
+                <Row key={adBreak.adBreakId} channel={channel} adBreak={adBreak} />
               ))}
             </Table>
           )

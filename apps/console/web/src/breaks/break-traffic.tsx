@@ -9,15 +9,15 @@ import { type Band, TrafficChart } from './traffic-chart';
 const SETTLING_MS = 60_000;
 
 /** Counts can trail the event that announces them, so they are also polled until a little after the break. */
-export function usePollMs(each: Break): number | undefined {
-  return useNow() > spanOf(each).endMs + SETTLING_MS && !isPending(each) ? undefined : POLL_MS;
+export function usePollMs(adBreak: Break): number | undefined {
+  return useNow() > spanOf(adBreak).endMs + SETTLING_MS && !isPending(adBreak) ? undefined : POLL_MS;
 }
 
-export const usePrefetch = (channel: ChannelName, each: Break) =>
-  useGet<Prefetch>(`${breakPath(channel, each.adBreakId)}/prefetch`, usePollMs(each));
+export const usePrefetch = (channel: ChannelName, adBreak: Break) =>
+  useGet<Prefetch>(`${breakPath(channel, adBreak.adBreakId)}/prefetch`, usePollMs(adBreak));
 
-function buildBands(each: Break, { openTime, closeTime }: Partial<Prefetch> = {}): Band[] {
-  const { startMs, endMs, hasStart } = spanOf(each);
+function buildBands(adBreak: Break, { openTime, closeTime }: Partial<Prefetch> = {}): Band[] {
+  const { startMs, endMs, hasStart } = spanOf(adBreak);
   const bands: Band[] = [];
   if (openTime && closeTime) {
     // A cue that comes early cuts the window short.
@@ -25,7 +25,7 @@ function buildBands(each: Break, { openTime, closeTime }: Partial<Prefetch> = {}
     bands.push({ label: 'Prefetch', style: 'upstream', fromMs: Date.parse(openTime), toMs });
   }
   if (hasStart) {
-    bands.push({ label: each.startTime ? 'On air' : 'Expected', style: 'viewers', fromMs: startMs, toMs: endMs });
+    bands.push({ label: adBreak.startTime ? 'On air' : 'Expected', style: 'viewers', fromMs: startMs, toMs: endMs });
   }
   return bands.filter(({ fromMs, toMs }) => toMs > fromMs);
 }

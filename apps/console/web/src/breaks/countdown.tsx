@@ -11,9 +11,9 @@ export function PhaseBadge({ of }: { of: Break }) {
   return <Badge {...PHASES[phaseOf(of, useNow())]} title={`State: ${of.state}`} />;
 }
 
-function describeCountdown(each: Break, nowMs: number): { label: string; value: string; tone?: string } {
-  const { startMs, endMs, hasStart } = spanOf(each);
-  const phase = phaseOf(each, nowMs);
+function describeCountdown(adBreak: Break, nowMs: number): { label: string; value: string; tone?: string } {
+  const { startMs, endMs, hasStart } = spanOf(adBreak);
+  const phase = phaseOf(adBreak, nowMs);
   if (phase === 'onAir') return { label: 'Break ends in', value: stopwatch(endMs - nowMs), tone: 'air' };
   if (phase === 'aired') return { label: 'Aired at', value: clockTime(startMs) };
   if (phase === 'played') return { label: 'Played by viewers', value: 'No cue' };

@@ -27,17 +27,21 @@ interface Span {
   hasStart: boolean;
 }
 
-export function spanOf(each: Break): Span {
-  const start = each.startTime ?? each.expectedStartTime;
-  const startMs = Date.parse(start ?? each.createTime);
-  const durationMs = parseDurationMs(each.servedBreak?.detectedDuration ?? each.expectedDuration);
-  return { startMs, endMs: each.endTime ? Date.parse(each.endTime) : startMs + durationMs, hasStart: Boolean(start) };
+export function spanOf(adBreak: Break): Span {
+  const start = adBreak.startTime ?? adBreak.expectedStartTime;
+  const startMs = Date.parse(start ?? adBreak.createTime);
+  const durationMs = parseDurationMs(adBreak.servedBreak?.detectedDuration ?? adBreak.expectedDuration);
+  return {
+    startMs,
+    endMs: adBreak.endTime ? Date.parse(adBreak.endTime) : startMs + durationMs,
+    hasStart: Boolean(start),
+  };
 }
 
-export function phaseOf(each: Break, nowMs: number): Phase {
-  if (each.state !== 'COMPLETE') return BY_STATE[each.state];
-  if (!each.startTime) return 'played';
-  const { startMs, endMs } = spanOf(each);
+export function phaseOf(adBreak: Break, nowMs: number): Phase {
+  if (adBreak.state !== 'COMPLETE') return BY_STATE[adBreak.state];
+  if (!adBreak.startTime) return 'played';
+  const { startMs, endMs } = spanOf(adBreak);
   if (endMs <= startMs) return 'cancelled';
   // The clock ticks in whole seconds, and a break that began within this one is on air.
   if (nowMs + 1000 <= startMs) return 'cued';
@@ -47,7 +51,7 @@ export function phaseOf(each: Break, nowMs: number): Phase {
 export const isPending = ({ state }: Break): boolean => state === 'SCHEDULED' || state === 'DECISIONED';
 
 function nearestFirst(breaks: Break[], nowMs: number): Break[] {
-  const distanceMs = (each: Break) => Math.abs(spanOf(each).startMs - nowMs);
+  const distanceMs = (adBreak: Break) => Math.abs(spanOf(adBreak).startMs - nowMs);
   return breaks.toSorted((a, b) => distanceMs(a) - distanceMs(b));
 }
 
@@ -59,7 +63,7 @@ export const latestBreak = (breaks: Break[], nowMs: number): Break | undefined =
 export function nextBreak(breaks: Break[], nowMs: number): Break | undefined {
   const nearest = nearestFirst(breaks, nowMs);
   return (
-    nearest.find((each) => phaseOf(each, nowMs) === 'onAir') ??
-    nearest.find((each) => isPending(each) || phaseOf(each, nowMs) === 'cued')
+    nearest.find((adBreak) => phaseOf(adBreak, nowMs) === 'onAir') ??
+    nearest.find((adBreak) => isPending(adBreak) || phaseOf(adBreak, nowMs) === 'cued')
   );
 }

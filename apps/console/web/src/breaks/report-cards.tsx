@@ -107,13 +107,13 @@ export function SourceResults({ report }: { report: Report }) {
   return (
     <Table headings={['Source', '#Requests', '#Latency', '#Ads won', '#Given', '#Impressions', '#Revenue']}>
       {sources.map(({ source, sourceKind, currency, demand, adsDecided, adsGiven, events, revenueMicros }) => {
-        const troubles = largestFirst(demand.outcomes).filter(([outcome]) => outcome !== 'ok');
+        const failures = largestFirst(demand.outcomes).filter(([outcome]) => outcome !== 'ok');
         return (
           <tr key={`${sourceKind} ${source} ${currency}`}>
             <td>
               <SourceName id={source} kind={sourceKind} />
               <div className="quiet small">
-                {troubles.map(([outcome, times]) => formatTimes(sentence(outcome), times)).join(' · ')}
+                {failures.map(([outcome, times]) => formatTimes(sentence(outcome), times)).join(' · ')}
               </div>
             </td>
             <td className="number">{demand.requests ? count(demand.requests) : NONE}</td>

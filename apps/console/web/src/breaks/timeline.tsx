@@ -17,10 +17,10 @@ const LEGEND = ['scheduled', 'deciding', 'cued', 'onAir', 'aired', 'expired'] as
 function inLanes(breaks: Break[], x: (timeMs: number) => number, width: number) {
   const laneEnds: number[] = [];
   return breaks
-    .map((each) => ({ each, ...spanOf(each) }))
+    .map((adBreak) => ({ adBreak, ...spanOf(adBreak) }))
     .filter(({ startMs, endMs }) => x(endMs) > 0 && x(startMs) < width)
     .sort((a, b) => a.startMs - b.startMs)
-    .map(({ each, startMs, endMs }) => {
+    .map(({ adBreak, startMs, endMs }) => {
       const left = Math.max(x(startMs), 0);
       const right = Math.max(x(endMs), left + NARROWEST);
       // The icon stands beside a block that is too narrow to hold it.
@@ -29,7 +29,7 @@ function inLanes(breaks: Break[], x: (timeMs: number) => number, width: number) 
       const free = laneEnds.findIndex((end) => end <= left);
       const lane = free < 0 ? Math.min(laneEnds.length, MAX_LANES - 1) : free;
       laneEnds[lane] = Math.max(right, iconLeft + ICON);
-      return { each, left, size: right - left, lane, iconLeft };
+      return { adBreak, left, size: right - left, lane, iconLeft };
     });
 }
 
@@ -57,12 +57,16 @@ export function Timeline({ channel, breaks, spanMs }: { channel: ChannelName; br
             </g>
           ))}
         </g>
-        {blocks.map(({ each, left, size, lane, iconLeft }) => {
-          const { tone, icon, label } = PHASES[phaseOf(each, nowMs)];
+        {blocks.map(({ adBreak, left, size, lane, iconLeft }) => {
+          const { tone, icon, label } = PHASES[phaseOf(adBreak, nowMs)];
           const top = TOP + 7 + lane * LANE;
           return (
-            <a key={each.adBreakId} href={channelHref(channel, 'breaks', each.adBreakId)} className={`block ${tone}`}>
-              <title>{`${each.adBreakId}: ${label}`}</title>
+            <a
+              key={adBreak.adBreakId}
+              href={channelHref(channel, 'breaks', adBreak.adBreakId)}
+              className={`block ${tone}`}
+            >
+              <title>{`${adBreak.adBreakId}: ${label}`}</title>
               <rect x={left} y={top} width={size} height={LANE - 4} rx={4} />
               <foreignObject x={iconLeft} y={top + 6} width={ICON} height={ICON}>
                 <Icon name={icon} />

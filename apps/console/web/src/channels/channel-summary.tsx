@@ -1,5 +1,5 @@
-import { useDemand, useWatches } from '../api/queries';
-import type { Channel, SourceHealth, Watch } from '../api/types';
+import { useDemand, useWatcherStatuses } from '../api/queries';
+import type { Channel, SourceHealth, WatcherStatus } from '../api/types';
 import { NextBreak } from '../breaks/countdown';
 import { type BadgeProps, Status } from '../ui/badge';
 import { count, NONE } from '../ui/format';
@@ -13,7 +13,7 @@ export const SOURCE_BADGES: Record<SourceHealth['status'], BadgeProps> = {
 };
 
 /** The badge of each state of an origin's watcher, in order from worst to best. */
-const WATCH_BADGES: Record<Watch['state'], BadgeProps> = {
+const WATCH_BADGES: Record<WatcherStatus['state'], BadgeProps> = {
   down: { tone: 'bad', icon: 'cross', label: 'Down' },
   unwatched: { tone: 'bad', icon: 'cross', label: 'Unwatched' },
   silent: { tone: 'warn', icon: 'warning', label: 'Stalled' },
@@ -23,16 +23,16 @@ const WATCH_BADGES: Record<Watch['state'], BadgeProps> = {
 };
 
 /** Stands in for a figure that could not be refreshed, since an old "Healthy" would mislead. */
-const Unknown = ({ label, error }: { label: string; error: Error | null }) => (
+const UnavailableFigure = ({ label, error }: { label: string; error: Error | null }) => (
   <Figure label={label} value={NONE}>
     {error && <Status tone="warn" icon="warning" label={error.message} />}
   </Figure>
 );
 
 function Origin({ channel }: { channel: Channel }) {
-  const { data, error } = useWatches(channel);
-  if (!data || error) return <Unknown label="Origin" error={error} />;
-  const rank = ({ state }: Watch) => Object.keys(WATCH_BADGES).indexOf(state);
+  const { data, error } = useWatcherStatuses(channel);
+  if (!data || error) return <UnavailableFigure label="Origin" error={error} />;
+  const rank = ({ state }: WatcherStatus) => Object.keys(WATCH_BADGES).indexOf(state);
   const [worst] = data.sources.toSorted((a, b) => rank(a) - rank(b));
   if (!worst) {
     return (
@@ -50,10 +50,10 @@ function Origin({ channel }: { channel: Channel }) {
 }
 
 function demandBadge(sources: SourceHealth[]): BadgeProps {
-  const those = (wanted: SourceHealth['status']) => sources.filter(({ status }) => status === wanted).length;
-  const worst = (['down', 'degraded', 'healthy'] as const).find(those);
+  const countWithStatus = (wanted: SourceHealth['status']) => sources.filter(({ status }) => status === wanted).length;
+  const worst = (['down', 'degraded', 'healthy'] as const).find(countWithStatus);
   if (!worst) return { ...SOURCE_BADGES.unknown, label: 'Idle' };
-  return { ...SOURCE_BADGES[worst], label: `${those(worst)} of ${sources.length} ${worst}` };
+  return { ...SOURCE_BADGES[worst], label: `${countWithStatus(worst)} of ${sources.length} ${worst}` };
 }
 
 /** Shows a channel's next break, its audience, and the health of its origin and demand. */
@@ -68,7 +68,7 @@ export function ChannelSummary({ channel }: { channel: Channel }) {
           Watching now
         </Figure>
       ) : (
-        <Unknown label="Audience" error={error} />
+        <UnavailableFigure label="Audience" error={error} />
       )}
       <Origin channel={channel} />
       {demand ? (
@@ -76,7 +76,7 @@ export function ChannelSummary({ channel }: { channel: Channel }) {
           {demand.sources.length > 0 ? 'Ad servers and bidders' : 'No ad server or bidder is set'}
         </Figure>
       ) : (
-        <Unknown label="Demand" error={error} />
+        <UnavailableFigure label="Demand" error={error} />
       )}
     </div>
   );

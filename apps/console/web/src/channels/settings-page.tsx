@@ -1,4 +1,4 @@
-import { ApiError, call, isNotFound } from '../api/client';
+import { RequestError, call, isNotFound } from '../api/client';
 import { channelPath } from '../api/paths';
 import { refresh } from '../api/queries';
 import type { Channel, ChannelName } from '../api/types';
@@ -30,10 +30,10 @@ async function exists(name: ChannelName): Promise<boolean> {
 
 export function NewChannelPage({ network }: { network: string }) {
   const create = async ({ assetKey, ...settings }: Record<string, unknown>) => {
-    if (typeof assetKey !== 'string') throw ApiError.at('assetKey', 'is required');
+    if (typeof assetKey !== 'string') throw RequestError.at('assetKey', 'is required');
     const name = { network, assetKey: assetKey.trim() };
     // PUT also replaces, and a new channel must not wipe out one that is on air.
-    if (await exists(name)) throw ApiError.at('assetKey', 'is taken by another channel');
+    if (await exists(name)) throw RequestError.at('assetKey', 'is taken by another channel');
     const saved = await put(name, settings);
     go(channelHref(saved));
     return saved;

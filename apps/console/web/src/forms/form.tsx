@@ -1,5 +1,5 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
-import { ApiError, type Violation } from '../api/client';
+import { RequestError, type Violation } from '../api/client';
 import { DialogButton } from '../ui/dialog';
 import { Alert } from '../ui/states';
 import { DraftContext, isWithin, useDraft, withValueAt } from './draft';
@@ -35,7 +35,7 @@ export function Form<Value>({ initial, onSubmit, children }: Props<Value>) {
     try {
       await onSubmit(value);
     } catch (error) {
-      if (error instanceof ApiError && error.violations.length > 0) setViolations(error.violations);
+      if (error instanceof RequestError && error.violations.length > 0) setViolations(error.violations);
       else setFailure(error instanceof Error ? error.message : String(error));
       setRefusals((before) => before + 1);
     } finally {

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { ApiError, call } from '../api/client';
+import { RequestError, call } from '../api/client';
 import { signIn } from '../api/credentials';
 import { networkPath } from '../api/paths';
 import { TextField } from '../forms/fields';
@@ -25,7 +25,7 @@ export function SignInLayout({ children }: { children: ReactNode }) {
 
 export function SignIn({ refusal }: { refusal?: string }) {
   const submit = ({ key }: { key?: string }) => {
-    if (!key?.trim()) throw ApiError.at('key', 'is required');
+    if (!key?.trim()) throw RequestError.at('key', 'is required');
     signIn(key);
   };
   return (
@@ -50,7 +50,7 @@ export function SignIn({ refusal }: { refusal?: string }) {
 export function NameNetwork({ onDone }: { onDone?: () => void }) {
   const submit = async ({ network = '' }: { network?: string }) => {
     const code = network.trim();
-    if (!code) throw ApiError.at('network', 'is required');
+    if (!code) throw RequestError.at('network', 'is required');
     // This call makes the server validate the name.
     await call('GET', `${networkPath(code)}/channels?pageSize=1`);
     go(href(code, 'channels'));

@@ -1,7 +1,7 @@
 import type { Inspection } from '../api/types';
 import type { InspectedAd } from '../api/types';
 import { useState } from 'react';
-import { ApiError, call } from '../api/client';
+import { RequestError, call } from '../api/client';
 import { networkPath } from '../api/paths';
 import { TextField } from '../forms/fields';
 import { Form, Submit } from '../forms/form';
@@ -89,7 +89,8 @@ export function VastInspectorPage({ network }: { network: string }) {
   const [inspection, setInspection] = useState<Inspection>();
   const inspect = async (input: { url?: string; xml?: string }) => {
     setInspection(undefined);
-    if (Boolean(input.url) === Boolean(input.xml)) throw ApiError.at('url', 'Give a tag or a document, but not both');
+    if (Boolean(input.url) === Boolean(input.xml))
+      throw RequestError.at('url', 'Give a tag or a document, but not both');
     setInspection(await call<Inspection>('POST', `${networkPath(network)}/vast/inspect`, input));
   };
   return (

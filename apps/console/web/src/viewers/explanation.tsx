@@ -7,7 +7,7 @@ import { Empty } from '../ui/states';
 import { GivenPod } from './given-pod';
 
 /** The text for each reason why a candidate lost. A code that is not listed is shown as its own words. */
-const REASONS: Record<string, string> = {
+const LOSS_REASONS: Record<string, string> = {
   outbid: 'The time went to ads that are worth more together',
   below_floor: 'Its price is below the floor',
   too_long: 'Too long for the break',
@@ -25,7 +25,7 @@ const nameOf = ({ title, creativeId, sourceId }: Partial<Candidate>) => title ||
 function whyLost({ reason, lostTo, detail }: Candidate, all: Candidate[]): string {
   const rival = lostTo && nameOf(all.find(({ id }) => id === lostTo) ?? { title: lostTo });
   const particular = rival ?? detail;
-  return `${REASONS[reason] ?? sentence(reason)}${particular ? `: ${particular}` : ''}`;
+  return `${LOSS_REASONS[reason] ?? sentence(reason)}${particular ? `: ${particular}` : ''}`;
 }
 
 function Pod({ pod, candidates, currency, unfilledMs }: Explanation & { unfilledMs: number }) {
@@ -108,7 +108,7 @@ export function ExplanationView({ of }: { of: Explanation }) {
   const { pod, requestedMs, candidates, currency } = of;
   const filledMs = pod.reduce((sum, { durationMs }) => sum + durationMs, 0);
   const [adMs, breakMs] = of.given ? [of.given.adMs, of.given.breakMs] : [filledMs, requestedMs];
-  const worthMicros = pod.reduce((sum, { priceMicros }) => sum + priceMicros, 0);
+  const podPriceMicros = pod.reduce((sum, { priceMicros }) => sum + priceMicros, 0);
   return (
     <>
       <div className="figures">
@@ -118,7 +118,7 @@ export function ExplanationView({ of }: { of: Explanation }) {
         <Figure label="Fill" value={percent(Math.min(share(adMs, breakMs), 1))}>
           {seconds(adMs)} of {seconds(breakMs)}, as {of.given ? 'given' : 'decided'}
         </Figure>
-        <Figure label="Pod CPM" value={cpm(worthMicros, currency)}>
+        <Figure label="Pod CPM" value={cpm(podPriceMicros, currency)}>
           {of.proved ? 'No better pod exists' : 'The best that was found in time'}
         </Figure>
         <Figure label="Ads" value={pod.length}>

@@ -1,5 +1,5 @@
 import type { Explanation } from '../api/types';
-import { ApiError } from '../api/client';
+import { RequestError } from '../api/client';
 import { explanationPath } from '../api/paths';
 import { useGet } from '../api/queries';
 import { TextField } from '../forms/fields';
@@ -21,7 +21,7 @@ function Decision({ sessionId, adBreakId }: Required<Lookup>) {
 
 export function ViewerPage({ network, sessionId, adBreakId }: Lookup & { network: string }) {
   const lookUp = (asked: Lookup) => {
-    if (!asked.sessionId) throw ApiError.at('sessionId', 'is required');
+    if (!asked.sessionId) throw RequestError.at('sessionId', 'is required');
     go(href(network, 'viewers', asked.sessionId.trim(), asked.adBreakId?.trim() ?? 'current'));
   };
   return (

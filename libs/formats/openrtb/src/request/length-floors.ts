@@ -1,4 +1,4 @@
-import { buildLengthRules, floorOfLength } from '../response/length-rules';
+import { buildLengthRules, floorAtSeconds } from '../response/length-rules';
 import type { VideoImp } from './bid-request';
 
 /** The most ranges that are sent, which is as many as our own schema accepts. */
@@ -27,7 +27,7 @@ function allowedLengths({ minduration, maxduration, poddur, rqddurs }: VideoImp[
  * Merges the neighbouring ranges whose floors differ least, at the higher floor, until no two neighbours are equal and
  * there are few enough.
  */
-function joinRanges(ranges: Range[]): Range[] {
+function mergeRanges(ranges: Range[]): Range[] {
   for (;;) {
     const steps = ranges.slice(1).map((next, at) => Math.abs(next.floorMicros - (ranges[at] as Range).floorMicros));
     const least = Math.min(...steps);
@@ -68,9 +68,9 @@ export function withOneFormOfFloor(imp: VideoImp): VideoImp {
   const ranges = ends.map((maxdur, at) => ({
     mindur: (ends[at - 1] ?? -1) + 1,
     maxdur,
-    floorMicros: floorOfLength(rules, maxdur),
+    floorMicros: floorAtSeconds(rules, maxdur),
   }));
-  const durfloors = joinRanges(ranges).map(({ mindur, maxdur, floorMicros }) => ({
+  const durfloors = mergeRanges(ranges).map(({ mindur, maxdur, floorMicros }) => ({
     mindur: mindur || undefined,
     maxdur,
     bidfloor: floorMicros / 1000,

@@ -70,7 +70,7 @@ export interface SeatedBid {
 export type ReadResponse = { bids: SeatedBid[]; nbr?: number; fault?: undefined } | { fault: string };
 
 /** Reads `dur` and `apis` from `ext`, where partners put them before 2.6 had these fields. */
-function readExtensionFields(json: unknown): void {
+function copyFieldsFromExt(json: unknown): void {
   const bid = json as { dur?: unknown; apis?: unknown; ext?: Record<string, unknown> | null } | null;
   if (!bid?.ext) return;
   const duration = Number(bid.ext.dur ?? bid.ext.duration);
@@ -81,7 +81,7 @@ function readExtensionFields(json: unknown): void {
 const faultyField = (error: z.ZodError): string => z.core.toDotPath(error.issues[0]?.path ?? []);
 
 function readBid(json: unknown): Pick<SeatedBid, 'bid' | 'unreadable'> {
-  readExtensionFields(json);
+  copyFieldsFromExt(json);
   const { data, error } = parseLeniently(bidSchema, json);
   if (data) return { bid: data };
   return { bid: { ...unreadableBidSchema.parse(json), impid: '', price: 0 }, unreadable: faultyField(error) || 'bid' };

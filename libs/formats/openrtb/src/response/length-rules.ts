@@ -51,7 +51,7 @@ const covers = ({ minSeconds = 0, maxSeconds }: LengthRules, seconds: number): b
  * Returns the floor for a length in seconds. A range's floor replaces the plain one, even if it is lower (§3.2.35).
  * Where two ranges cover the length, the higher floor applies.
  */
-export function floorOfLength(rules: LengthRules, seconds: number): number {
+export function floorAtSeconds(rules: LengthRules, seconds: number): number {
   const floors = rules.floors?.filter((range) => covers(range, seconds)).map(({ floorMicros }) => floorMicros);
   const perSecond = floorMicrosOf(((rules.floorMicrosPerSecond ?? 0) * seconds) / 1000);
   return Math.max(perSecond, floors?.length ? Math.max(...floors) : (rules.floorMicros ?? 0));
@@ -72,7 +72,7 @@ export function floorOfLength(rules: LengthRules, seconds: number): number {
 export function floorForLength(rules: LengthRules, durationMs: number): number | undefined {
   const seconds = Math.round(durationMs / 1000);
   if (!covers(rules, seconds) || rules.exactSeconds?.includes(seconds) === false) return undefined;
-  return floorOfLength(rules, seconds);
+  return floorAtSeconds(rules, seconds);
 }
 
 /** Returns the least that a bid must pay, whatever its length turns out to be. */

@@ -38,7 +38,7 @@ const GOOGLE_MACRO =
 /**
  * Returns the text that replaces a macro with no value. An unknown name may be no macro at all, so it stays as written.
  */
-function unset(name: string, written: string): string {
+function textWhenUnset(name: string, written: string): string {
   if (VAST_MACROS.has(name)) return '-1';
   return EMPTY_WHEN_UNSET.test(name) || GOOGLE_MACRO.test(name) ? '' : written;
 }
@@ -82,7 +82,11 @@ export function compileUrl(url: string): ExpandUrl {
   let end = 0;
   for (const match of url.matchAll(MACRO)) {
     const name = match[1] ?? match[2] ?? match[3] ?? match[4] ?? '';
-    macros.push({ before: url.slice(end, match.index), name: name.toLowerCase(), unset: unset(name, match[0]) });
+    macros.push({
+      before: url.slice(end, match.index),
+      name: name.toLowerCase(),
+      unset: textWhenUnset(name, match[0]),
+    });
     offsets.push(match.index);
     end = match.index + match[0].length;
   }

@@ -1,7 +1,7 @@
 import { DAY_MS } from '#basics/units';
 import { attribute, child, children, innerXml, portableAttributes, textOf, type XmlElement } from '#formats/xml';
 import type { AdParameters, Extension, Link, Tracking } from '../ad';
-import { normalOffset, parseClockTime } from '../clock-time';
+import { normalizeOffset, parseClockTime } from '../clock-time';
 import { isScriptUrl } from '../script-url';
 
 type Parent = XmlElement | undefined;
@@ -75,7 +75,7 @@ export function readTracking(parent: Parent): Tracking[] {
     const event = attribute(element, 'event');
     const url = textOf(element);
     if (event && url && !isScriptUrl(url))
-      tracking.push({ event, url, offset: normalOffset(attribute(element, 'offset')) });
+      tracking.push({ event, url, offset: normalizeOffset(attribute(element, 'offset')) });
   }
   return tracking;
 }

@@ -1,6 +1,6 @@
 import { attribute, child, children, childText, textOf, type XmlElement } from '#formats/xml';
 import type { Creative, Linear, MediaFile } from '../ad';
-import { normalOffset } from '../clock-time';
+import { normalizeOffset } from '../clock-time';
 import {
   flag,
   integer,
@@ -62,7 +62,7 @@ function readLinear(element: XmlElement): Linear {
   return {
     // A wrapper's Linear has no duration. An inline ad without one is refused by the caller.
     durationMs: timeMs(childText(element, 'Duration')) ?? 0,
-    skipOffset: normalOffset(attribute(element, 'skipoffset')),
+    skipOffset: normalizeOffset(attribute(element, 'skipoffset')),
     mediaFiles: withUrl(files, 'MediaFile', readMediaFile, RESOURCE),
     mezzanines: withUrl(files, 'Mezzanine', readMediaFile),
     interactiveFiles: withUrl(

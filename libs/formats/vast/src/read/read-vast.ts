@@ -96,7 +96,7 @@ function readEntry(element: XmlElement): VastEntry | VastFault {
     return wrapper ? { ad, wrapper } : refuse('bad-tag-url', 'the wrapper has no VASTAdTagURI');
   }
   const linearProblems = listItems(body, 'Creatives', 'Creative').map((each, index) =>
-    linearProblem(each, ad.creatives[index]),
+    findLinearProblem(each, ad.creatives[index]),
   );
   ad.creatives = ad.creatives.filter((creative, index) => keepUsableParts(creative, !linearProblems[index]));
   // Companions are no use without the video that they accompany.
@@ -115,7 +115,7 @@ function findExcess(element: XmlElement, { creatives }: Ad): string | undefined 
   return companions > MAX_COMPANIONS ? `${MAX_COMPANIONS} companions` : undefined;
 }
 
-function linearProblem(element: XmlElement, creative: Creative | undefined): [FaultKind, string] | undefined {
+function findLinearProblem(element: XmlElement, creative: Creative | undefined): [FaultKind, string] | undefined {
   if (!creative?.linear) return undefined;
   if (creative.linear.mediaFiles.length === 0) return ['no-media', 'the linear creative has no MediaFile'];
   if (creative.linear.durationMs > 0) return undefined;

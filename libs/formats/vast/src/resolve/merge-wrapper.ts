@@ -56,7 +56,7 @@ function mergeViewability(inner: Viewability | undefined, outer: Viewability | u
 const companionsOf = (creatives: Creative[]): Companion[] =>
   creatives.flatMap((each) => each.companionAds?.companions ?? []);
 
-const sameSlot = (inner: Companion, outer: Companion): boolean =>
+const matchesCompanion = (inner: Companion, outer: Companion): boolean =>
   (!outer.width && outer.resources.length === 0) || (inner.width === outer.width && inner.height === outer.height);
 
 /**
@@ -67,7 +67,7 @@ function mergeCompanions(creatives: Creative[], wrapperCreatives: Creative[]): C
   const added = companionsOf(wrapperCreatives);
   if (added.length === 0) return creatives;
   const track = (companion: Companion): Companion => {
-    const matching = added.filter((each) => sameSlot(companion, each));
+    const matching = added.filter((each) => matchesCompanion(companion, each));
     return {
       ...companion,
       tracking: companion.tracking.concat(matching.flatMap((each) => each.tracking)),
@@ -80,7 +80,7 @@ function mergeCompanions(creatives: Creative[], wrapperCreatives: Creative[]): C
   }));
   const existing = companionsOf(creatives);
   const companions = added.filter(
-    (each) => each.resources.length > 0 && !existing.some((inner) => sameSlot(inner, each)),
+    (each) => each.resources.length > 0 && !existing.some((inner) => matchesCompanion(inner, each)),
   );
   return companions.length === 0
     ? merged

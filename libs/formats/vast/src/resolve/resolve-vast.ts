@@ -61,7 +61,7 @@ export interface Resolution {
  */
 export async function resolveVast(source: VastSource, options: ResolveOptions): Promise<Resolution> {
   const chain = new Chain(options);
-  const resolver = new Resolver(chain, options);
+  const resolver = new WrapperResolver(chain, options);
   try {
     const first = 'url' in source ? await chain.load(source.url, 0) : chain.read(source.markup);
     const { pod, standAlones } = await resolver.resolveDocument(first, []);
@@ -92,7 +92,7 @@ const none = (): Ads => ({ pod: [], standAlones: [] });
  * Walks a tree of wrappers, and collects its ads and faults. In every method, `above` lists the wrappers that led to
  * the current document, the outermost first.
  */
-class Resolver {
+class WrapperResolver {
   readonly faults: ResolvedFault[] = [];
   readonly unfollowed: string[] = [];
   private adCount = 0;

@@ -1,5 +1,5 @@
 import type { AdParameters, Extension, Tracking } from '../ad';
-import { normalOffset } from '../clock-time';
+import { normalizeOffset } from '../clock-time';
 import { each, type Escapes, Markup } from './markup';
 import { eventNameIn, type VastVersion } from './versions';
 
@@ -27,7 +27,7 @@ export class AdMarkup extends Markup {
   tracking(tracking: readonly Tracking[]): string {
     const events = each(tracking, ({ event, url, offset }) => {
       const name = eventNameIn(this.version, event);
-      if (name) return this.cdata('Tracking', url, { event: name, offset: this.from('3.0', normalOffset(offset)) });
+      if (name) return this.cdata('Tracking', url, { event: name, offset: this.from('3.0', normalizeOffset(offset)) });
       this.overflow += this.cdata('Tracking', url, { event, offset });
       return '';
     });

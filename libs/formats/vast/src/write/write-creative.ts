@@ -1,5 +1,5 @@
 import type { Creative, Linear, MediaFile } from '../ad';
-import { formatClockTime, normalOffset } from '../clock-time';
+import { formatClockTime, normalizeOffset } from '../clock-time';
 import type { AdMarkup } from './ad-markup';
 import { type Attributes, each, oneOf } from './markup';
 import { writeCompanion, writeIcons, writeNonLinear } from './write-displays';
@@ -47,7 +47,7 @@ function writeLinear(xml: AdMarkup, linear: Linear, creativeExtensions: string):
   const content = xml.since('4.0')
     ? icons + tracking + parameters + duration + files + clicks
     : icons + creativeExtensions + duration + tracking + parameters + clicks + files;
-  return xml.element('Linear', content, { skipoffset: xml.from('3.0', normalOffset(linear.skipOffset)) });
+  return xml.element('Linear', content, { skipoffset: xml.from('3.0', normalizeOffset(linear.skipOffset)) });
 }
 
 function writeClicks(xml: AdMarkup, linear: Linear): string {

@@ -9,7 +9,7 @@ import {
   type RenderAd,
 } from '#formats/vast';
 import { escapeText } from '#formats/xml';
-import { type AdAddresses, plainAd, SIMULATED_SYSTEM, TRACKED_EVENTS } from './ad-markup';
+import { type AdAddresses, plainAd, SIMULATED_AD_SYSTEM, TRACKED_EVENTS } from './ad-markup';
 import type { Creative } from './catalogue';
 import { seededRandom } from './random';
 
@@ -53,7 +53,7 @@ function freshBytes(count: number): Buffer {
 const token = (length: number): string => freshBytes(Math.ceil(length * 0.75)).toString('base64url');
 
 /** Writes one creative's VAST, of 10 to 20 KB, with new tokens each time. */
-export class FieldMarkup {
+export class RealisticMarkup {
   private readonly tokenLength: number;
   private readonly signedPath: (typeof SIGNED_PATHS)[number];
   private render?: RenderAd;
@@ -81,7 +81,7 @@ export class FieldMarkup {
     const tracker = (event: string): string =>
       escapeText(`${this.addresses.trackerUrl}?${query}&event=wrapper-${event}`);
     return [
-      `<Ad id="wrapper-${id}"><Wrapper><AdSystem>${SIMULATED_SYSTEM}</AdSystem>`,
+      `<Ad id="wrapper-${id}"><Wrapper><AdSystem>${SIMULATED_AD_SYSTEM}</AdSystem>`,
       `<Error>${tracker('error')}</Error><Impression>${tracker('impression')}</Impression>`,
       `<Pricing model="cpm" currency="USD">${cpm.toFixed(2)}</Pricing><Creatives><Creative><Linear><TrackingEvents>`,
       ...TRACKED_EVENTS.map((event) => `<Tracking event="${event}">${tracker(event)}</Tracking>`),

@@ -1,9 +1,9 @@
 import { solvePod } from '#domain/pods';
 import { creativeKeyOf, durationMsOf, linearOf, priceOf, resolveVast } from '#formats/vast';
 import { buildDemandPlan, Demand, playRush, readPaidMs, repeat } from '../src';
-import { FieldAdServer } from '../src/demand/field-ad-server';
 import { maxFillMs } from '../src/demand/max-fill';
 import { seededRandom } from '../src/demand/random';
+import { RealisticAdServer } from '../src/demand/realistic-ad-server';
 
 const BREAK_MS = 30_000;
 const ROOM = { roomMs: BREAK_MS };
@@ -19,7 +19,7 @@ const buildPlan = ({ bidders = 0, demandKind = undefined, ...behaviour } = {}) =
     bidders,
     demandKind,
   });
-const buildServer = ({ adServer }) => new FieldAdServer(adServer.creatives, adServer.choose, ADDRESSES);
+const buildServer = ({ adServer }) => new RealisticAdServer(adServer.creatives, adServer.choose, ADDRESSES);
 const numbers = (count) => Array.from({ length: count }, (_, index) => index + 1);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 

@@ -1,8 +1,8 @@
 import type { AdAddresses } from './ad-markup';
 import { type AdServer, type PlannedReply, type Reply, vastReply } from './ad-server';
 import type { Creative } from './catalogue';
-import { FieldMarkup } from './field-markup';
 import { type Random, seededRandom } from './random';
+import { RealisticMarkup } from './realistic-markup';
 
 /** The share of answers of each unusual kind. A short answer lacks its last ad. */
 const SHARES = { error: 0.01, noFill: 0.04, short: 0.1 };
@@ -34,33 +34,33 @@ function drawSlowdown(random: Random): number {
  * Answers as real ad servers do, with large ads that have new tokens each time. Some ads are behind wrappers, and some
  * answers are empty, broken or slow.
  */
-export class FieldAdServer implements AdServer {
-  private readonly markups: Map<string, FieldMarkup>;
+export class RealisticAdServer implements AdServer {
+  private readonly markups: Map<string, RealisticMarkup>;
 
   constructor(
     creatives: readonly Creative[],
     private readonly choose: (random: Random) => readonly Creative[],
     addresses: AdAddresses & { wrappedUrl: string },
   ) {
-    this.markups = new Map(creatives.map((creative) => [creative.id, new FieldMarkup(creative, addresses)]));
+    this.markups = new Map(creatives.map((creative) => [creative.id, new RealisticMarkup(creative, addresses)]));
   }
 
   planReply(viewer: string): PlannedReply {
     const random = seededRandom(viewer);
-    const [slowdown, roll] = [drawSlowdown(random), random()];
-    if (roll < SHARES.error + SHARES.noFill) {
-      const replies = roll < SHARES.error ? ERRORS : NO_FILLS;
+    const [slowdown, kindDraw] = [drawSlowdown(random), random()];
+    if (kindDraw < SHARES.error + SHARES.noFill) {
+      const replies = kindDraw < SHARES.error ? ERRORS : NO_FILLS;
       const reply = replies[Math.floor(random() * replies.length)] as Reply;
       return { ads: [], slowdown, reply: () => reply };
     }
     const chosen = this.choose(random);
-    const isShort = roll >= 1 - SHARES.short && chosen.length > 1;
+    const isShort = kindDraw >= 1 - SHARES.short && chosen.length > 1;
     const ads = (isShort ? chosen.slice(0, -1) : chosen).map((creative) => {
       const wrapped = random() < WRAPPED_SHARE;
       return { creative, wrapped, isEmpty: wrapped && random() < EMPTY_WRAPPER_SHARE };
     });
     const write = ({ creative, wrapped, isEmpty }: (typeof ads)[number]): string => {
-      const markup = this.markups.get(creative.id) as FieldMarkup;
+      const markup = this.markups.get(creative.id) as RealisticMarkup;
       return wrapped ? markup.wrapper(viewer, isEmpty ? 'none' : creative.id) : markup.inline(viewer);
     };
     return { ads: ads.filter(({ isEmpty }) => !isEmpty), slowdown, reply: () => vastReply(ads.map(write)) };

@@ -19,7 +19,7 @@ const CPM_PER_SIXTH = { least: 7.6, spread: 1 };
 const pick = <Item>(items: readonly Item[], share: number): Item => items[Math.floor(share * items.length)] as Item;
 
 /** Holds the `field` ad server's creatives. A few are sent to many viewers, and most to few. */
-export class FieldCatalogue {
+export class RealisticCatalogue {
   readonly creatives: Creative[] = [];
   private readonly byLength = new Map<number, Creative[]>();
   private readonly pods: number[][];
