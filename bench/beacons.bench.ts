@@ -41,7 +41,7 @@ class Meter {
     return this.spent.requests / this.spent.clock;
   }
 
-  /** `settled` waits for work that goes on after the last answer, so that its CPU time is not missed. */
+  /** Sends the requests. `settled` waits for work that goes on after the last answer, so that its CPU is counted. */
   async measure(requests: string[], settled?: () => Promise<void>): Promise<void> {
     const { port, pid } = this.server;
     const [serverBefore, machineBefore] = [cpuSecondsOf(pid), machineCpuSeconds()];
@@ -68,7 +68,7 @@ class Meter {
   }
 }
 
-/** The two sides take turns, so that other load on the machine affects both. */
+/** Measures Breakwater and the bare server in turns, so that other load on the machine affects both. */
 async function compare(product: Breakwater, bare: Server, viewers: number): Promise<Figure[]> {
   const tracking = product.processOf('tracking');
   const database = await openDatabaseOf(product);

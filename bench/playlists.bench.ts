@@ -92,7 +92,7 @@ async function timeRequests(port: number, paths: string[], times = 1): Promise<n
   return seconds;
 }
 
-/** The two sides take turns, so that other load on the machine affects both. */
+/** Measures Breakwater and the bare server in turns, so that other load on the machine affects both. */
 async function compare(product: Breakwater, name: string, paths: string[], targets: { first?: number; later: number }) {
   const { port } = product.processOf('delivery');
   const firstSeconds = await timeRequests(port, paths);

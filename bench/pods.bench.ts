@@ -50,7 +50,7 @@ function withPriorities(ads: Candidate[]): Candidate[] {
   });
 }
 
-/** An ad server that states no prices gives every ad the same one, and so a great many pods tie. */
+/** Gives every ad one price, as happens when an ad server states none. A great many pods then tie. */
 function atOnePrice(ads: Candidate[]): Candidate[] {
   return ads.map((ad) => ({ ...ad, priceMicros: 20_000 }));
 }

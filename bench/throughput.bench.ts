@@ -18,7 +18,7 @@ type Rates = Record<
 
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
 
-/** Breakwater and the baselines take turns, so that other load on the machine affects both. */
+/** Measures Breakwater and the baselines in turns, so that other load on the machine affects both. */
 async function playRound(fixture: ChannelFixture, viewers: string[], warmUpBreak: string): Promise<Rates> {
   const decisioning = fixture.product.processOf('decisioning');
   const count = viewers.length;

@@ -22,7 +22,6 @@ export interface LoadResult {
   retries: number;
   seconds: number;
   perSecond: number;
-  medianMs: number;
   p99Ms: number;
   /** The CPU time of this process, which the server could not use if they share cores. */
   clientCpuSeconds: number;
@@ -66,7 +65,6 @@ export async function runLoad({ port, connections, retryForMs = 0, ...options }:
     retries,
     seconds,
     perSecond: sorted.length / seconds,
-    medianMs: sorted[Math.floor(sorted.length * 0.5)] ?? NaN,
     p99Ms: sorted[Math.floor(sorted.length * 0.99)] ?? NaN,
     clientCpuSeconds: (user + system) / 1e6,
   };

@@ -19,3 +19,6 @@ export class CommandError extends Error {
     super(message, options);
   }
 }
+
+/** Returns the flag that sets a field, such as `--asset-key` for `assetKey`. */
+export const toFlagName = (field: string): string => `--${field.replace(/[A-Z]/g, '-$&').toLowerCase()}`;

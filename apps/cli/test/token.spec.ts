@@ -31,7 +31,7 @@ describe('breakwater token', () => {
   it('signs a token that is valid now, with the key in the environment', () => {
     const { stdout } = token(['--event', 'final', '--ad-break-id', 'b1'], { BREAKWATER_HMAC_KEY: KEY });
     const request = { network_code: '1', custom_asset_key: 'k', event: 'final', ad_break_id: 'b1' };
-    expect(verifyAuthToken(KEY, stdout, request, Date.now()).valid).toBe(true);
+    expect(verifyAuthToken(KEY, stdout, request, Date.now())).toMatchObject({ valid: true });
   });
 
   it.each([

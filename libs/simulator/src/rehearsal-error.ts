@@ -1,4 +1,4 @@
-/** Thrown when a simulated party cannot continue, for a reason that the operator can act on. */
+/** Thrown when a rehearsal or the demo cannot continue, for a reason that the operator can act on. */
 export class RehearsalError extends Error {
   readonly code = 'REHEARSAL_FAILED';
 

@@ -1,4 +1,4 @@
-import { CommandError } from '../command';
+import { CommandError, toFlagName } from '../command';
 
 const TIMEOUT_MS = 30_000;
 
@@ -31,8 +31,11 @@ export const rethrowAsFlagError =
   (error: unknown): never => {
     const faults = error instanceof RefusedError ? error.violations.filter(({ field }) => fields.includes(field)) : [];
     if (faults.length === 0) throw error;
-    const flagOf = (field: string): string => `--${field.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
-    throw new CommandError(faults.map(({ field, description }) => `${flagOf(field)}: ${description}`).join('; '), 2);
+
+    throw new CommandError(
+      faults.map(({ field, description }) => `${toFlagName(field)}: ${description}`).join('; '),
+      2,
+    );
   };
 
 function tryParseJson(text: string): unknown {

@@ -72,8 +72,8 @@ export async function backUp(file: string, options: BackupOptions): Promise<void
 }
 
 /**
- * Restores into a data folder. The database is built in a temporary folder and then renamed, so that not even a kill
- * leaves half of one to be served.
+ * Restores into a data folder. The database is built in a temporary folder and then renamed, so that a killed
+ * process cannot leave a half-restored database in place.
  */
 async function restoreFolder(backup: Backup, dataDir: string): Promise<void> {
   if (['postgres', 'secrets.json'].some((name) => existsSync(join(dataDir, name)))) {

@@ -11,9 +11,11 @@ export const register: RegisterCommand = (program) => {
       .option('--data-dir <folder>', 'the data folder (default: BREAKWATER_DATA_DIR, or .breakwater)')
       .addHelpText('after', `\nWith DATABASE_URL set, that database is used.\n\nExample:\n  breakwater ${example}`);
 
-  command('backup <file>', 'save the database and keys in a file, running or not', 'backup saturday.backup').action(
-    async (file: string, options: BackupOptions) => (await load()).backUp(file, options),
-  );
+  command(
+    'backup <file>',
+    'save the database and keys in a file, even while Breakwater runs',
+    'backup saturday.backup',
+  ).action(async (file: string, options: BackupOptions) => (await load()).backUp(file, options));
   command(
     'restore <file>',
     'load a backup into an empty data folder or database',

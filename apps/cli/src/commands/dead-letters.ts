@@ -61,10 +61,10 @@ export const register: RegisterCommand = (program) => {
     withApiOptions(parent.command(usage).description(description)).option('--topic <name>', 'only those of one topic');
 
   subcommand('list', 'list them, newest first').option('--json', 'print JSON, with the records').action(list);
-  subcommand('replay [ids...]', 'hand them again to the handler that failed; one that fails again is listed again')
-    .option('--all', 'every one, oldest first')
+  subcommand('replay [ids...]', 'retry them in the handler that failed; any that fail again are listed again')
+    .option('--all', 'replay all of them, oldest first')
     .action(actOnEach('Replayed', 'POST', '/replay'));
-  subcommand('discard [ids...]', 'delete them for good')
-    .option('--all', 'every one')
+  subcommand('discard [ids...]', 'delete them permanently')
+    .option('--all', 'discard all of them')
     .action(actOnEach('Discarded', 'DELETE', ''));
 };

@@ -60,7 +60,7 @@ export const register: RegisterCommand = (program) => {
   const subcommand = (name: string, description: string): Command =>
     withApiOptions(keys.command(name).description(description)).option(
       '--network <code>',
-      'needed unless the key sees exactly one',
+      'the network; needed unless the key has access to exactly one',
     );
 
   subcommand('create', 'make a key and print its secret')
@@ -69,6 +69,6 @@ export const register: RegisterCommand = (program) => {
     .option('--asset-key <key>', 'for a supply key: the channel whose bidders it reaches')
     .option('--json', 'print the whole key as JSON')
     .action(create);
-  subcommand('list', 'list the keys that work').option('--json', 'print JSON').action(list);
+  subcommand('list', 'list the keys that have not been revoked').option('--json', 'print JSON').action(list);
   subcommand('revoke <id>', 'stop a key from working').action(revoke);
 };

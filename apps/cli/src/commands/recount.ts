@@ -64,7 +64,7 @@ async function recount(options: Options): Promise<void> {
 
 export const register: RegisterCommand = (program) => {
   withApiOptions(program.command('recount').description('count the raw events again, and show where reports differ'))
-    .option('--network <code>', 'needed unless the key sees exactly one')
+    .option('--network <code>', 'the network; needed unless the key has access to exactly one')
     .option('--channel <assetKey>', 'only this channel')
     .option('--from <date>', 'the first day (default: the oldest that still has raw events)')
     .option('--to <date>', 'the last day (default: today)')

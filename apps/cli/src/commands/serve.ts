@@ -11,7 +11,7 @@ export const register: RegisterCommand = (program) => {
     .option('--config <file>', 'YAML or JSON with channels to create or replace at start')
     .option('--only <services>', 'comma-separated services to run; needs KAFKA_BROKERS')
     .option('--demo', 'add a simulated channel with its own encoder, audience and demand')
-    .option('--demand <kind>', "how the demo's ad server answers: field or plain (default: field)")
+    .option('--demand <kind>', "how the demo's ad server answers: field (realistic) or plain (default: field)")
     .addHelpText('after', '\nExample:\n  breakwater serve --port 9000 --config channels.yaml')
     .action(async (options: ServeOptions) => {
       const { serve } = await import('../serve/serve.js');

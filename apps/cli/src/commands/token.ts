@@ -23,10 +23,11 @@ const MAX_KEY_BYTES = 4096;
 
 const HELP = `
 The key is the channel's hmacKey. It is read from --key-file or ${KEY_VARIABLE}, never from an
-argument, which other users of the machine could see. With neither --pod-id nor --ad-break-id, the
-token is for registering a stream.
+argument, which other users of the machine could see. With --pod-id or --ad-break-id, the token is for serving
+that pod. With neither, it is for opening a session or registering a stream.
 
-Example:
+Examples:
+  breakwater token --key-file hmac.key --event final --viewer account-17
   breakwater token --key-file hmac.key --network 6062 --custom-asset-key cup-final --pod-id 5 --pd 30000`;
 
 function positiveInteger(text: string): number {
@@ -74,20 +75,26 @@ async function printToken(options: TokenOptions): Promise<void> {
 export const register: RegisterCommand = (program) => {
   program
     .command('token')
-    .description('sign an auth-token for pod serving')
+    .description('sign an auth-token for opening a session or for pod serving')
     .option('--key-file <file>', 'a file that holds the key')
     .option('--network <code>', 'the network code')
     .option('--custom-asset-key <key>', "the channel's custom asset key")
-    .addOption(new Option('--event <assetKey>', "the channel's asset key, instead").conflicts('customAssetKey'))
+    .addOption(
+      new Option('--event <assetKey>', "the channel's asset key, instead of --custom-asset-key").conflicts(
+        'customAssetKey',
+      ),
+    )
     .option('--pod-id <number>', 'the pod, by number', positiveInteger)
     .addOption(new Option('--ad-break-id <id>', 'the pod, by ad break id').conflicts('podId'))
     .option('--pd <ms>', "the pod's duration", positiveInteger)
-    .option('--cust-params <text>', 'targeting')
+    .option('--cust-params <text>', 'targeting values for the pod')
     .option('--scte35 <base64>', "the break's cue")
     .option('--viewer <id>', 'the one viewer whose session it opens, where sessionTokenScope is viewer')
     .option('--ttl <seconds>', 'how long the token lasts', positiveInteger, 3600)
     .addOption(
-      new Option('--exp <seconds>', 'its expiry as Unix time, instead').argParser(positiveInteger).conflicts('ttl'),
+      new Option('--exp <seconds>', 'its expiry as Unix time, instead of --ttl')
+        .argParser(positiveInteger)
+        .conflicts('ttl'),
     )
     .option('--raw', 'print it without URL-encoding')
     .addHelpText('after', HELP)

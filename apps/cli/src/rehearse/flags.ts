@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { durationSchema, toMs } from '#basics/units';
 import { nameSchema } from '#domain/channels';
 import { DEMAND_KINDS, MAX_BIDDERS, type RehearsalPlan } from '#simulator';
-import { CommandError } from '../command';
+import { CommandError, toFlagName } from '../command';
 
 const LOOPBACK_URL = /^https?:\/\/(127(\.\d+){3}|\[::1\]|localhost)([:/]|$)/i;
 const EVERY_ADDRESS = ['0.0.0.0', '::'];
@@ -89,10 +89,10 @@ function findConflict({ rush, break: breakMs, url, key, demandListen, demandUrl 
 /** Parses the flags of `breakwater rehearse`. Throws a usage error that names each wrong one. */
 export function readFlags(given: unknown): Flags {
   const { data, error } = flagsSchema.safeParse(given);
-  const flagOf = (field: unknown): string => `--${String(field).replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+
   const fault = data
     ? findConflict(data)
-    : error.issues.map(({ path, message }) => `${flagOf(path[0])} ${message}`).join('; ');
+    : error.issues.map(({ path, message }) => `${toFlagName(String(path[0]))} ${message}`).join('; ');
   if (!data || fault) throw new CommandError(fault ?? '', 2);
   return data;
 }

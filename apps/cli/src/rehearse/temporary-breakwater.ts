@@ -17,7 +17,7 @@ export interface TemporaryBreakwater {
   stop(): Promise<void>;
 }
 
-/** Returns the environment without Breakwater's own variables, or a rehearsal could end up in a real database. */
+/** Returns the environment without Breakwater's own variables, so that a rehearsal cannot write to a real database. */
 const inheritedEnvironment = (): NodeJS.ProcessEnv =>
   Object.fromEntries(Object.entries(process.env).filter(([name]) => !(VARIABLES as string[]).includes(name)));
 

@@ -14,7 +14,7 @@ export interface ServeOptions {
   demand?: string;
 }
 
-/** Checks `--port` by the rule of its variable, so that the two cannot come to differ. */
+/** Checks `--port` with the validation of `BREAKWATER_PORT`, so that both accept the same values. */
 function checkPort(port?: string): void {
   try {
     readSettings({ BREAKWATER_PORT: port });

@@ -45,7 +45,7 @@ it('tells a buyer the floor that it is held to, which is never under any that wa
     const told = toldFloor(imp, seconds);
     const ranged = toldFloor(impOf(bidfloor, { durfloors: floors.durfloors }), seconds);
     const set = Math.max(ranged, (floors.mincpmpersec ?? 0) * seconds);
-    expect(Boolean(imp.video.mincpmpersec && imp.video.durfloors)).toBe(false);
+    if (imp.video.mincpmpersec) expect(imp.video.durfloors).toBeUndefined();
     expect(imp.video.durfloors?.length ?? 0).toBeLessThanOrEqual(32);
     expect(told).toBeGreaterThanOrEqual(set);
     expect(verdictOf(imp, told + 0.001, seconds)).toMatchObject({ floorMicros: told * 1000 });

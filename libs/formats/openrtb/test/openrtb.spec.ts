@@ -165,7 +165,7 @@ describe('judgeBid', () => {
           const micros = clearingMicros(candidate.bid, runnerUpMicros);
           const leastCpm = dealid ? dealFloor : Math.max(floor / 2, 0.4 * dur);
           const toldCpm = clearedAt(candidate.bid.price, micros).clearingCpm / rate;
-          expect(Number.isInteger(micros)).toBe(true);
+          expect(micros % 1).toBe(0);
           for (const paid of [micros / 1000, toldCpm]) {
             expect(paid).toBeGreaterThanOrEqual(leastCpm - 1e-9);
             expect(paid).toBeLessThanOrEqual(worth + 1e-9);
@@ -191,7 +191,8 @@ describe('any JSON in any field', () => {
     ] as const;
     const property = fc.property(...parts, (root, more, video) => {
       const { data, error } = readBidRequest(asJson({ id: 'r', imp: [imp(video, more)], ...root }));
-      expect(data?.id === 'r' || error!.issues.every(({ path }) => path.length > 0)).toBe(true);
+      if (data) expect(data.id).toBe('r');
+      else expect(error.issues.filter(({ path }) => path.length === 0)).toEqual([]);
     });
     fc.assert(property, SEED);
   });

@@ -6,6 +6,7 @@ export function toBits(base64: string): string {
   return Array.from(bytes, (byte) => byte.toString(2).padStart(8, '0')).join('');
 }
 
+/** Converts a string of ones and zeros back to base64url, padded with zeros. */
 export function fromBits(bits: string): string {
   const bytes = (bits.padEnd(Math.ceil(bits.length / 24) * 24, '0').match(/.{8}/g) ?? []).map((byte) =>
     parseInt(byte, 2),

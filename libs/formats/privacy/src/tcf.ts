@@ -34,10 +34,11 @@ export function tcfAllows(consent: string, party: Party): boolean {
   if (!PURPOSES.every((purpose) => model.purposeConsents.has(purpose))) return false;
   if (party === 'publisher') return true;
   if (party !== 'unidentified') return model.vendorConsents.has(party) && anyOutside([party], barred);
-  // Whoever the vendor is, it has no consent if nobody has.
+  // An unidentified vendor is allowed if any vendor has consent and is not barred.
   return anyOutside([...model.vendorConsents.values()], barred);
 }
 
+/** Whether any id lies outside all the ranges. */
 function anyOutside(ids: number[], ranges: Range[]): boolean {
   const sorted = ranges.toSorted(([a], [b]) => a - b);
   let next = 0;
@@ -61,6 +62,7 @@ function skipVendorSection(cursor: BitCursor): void {
   if (vendors > MAX_VENDORS_IN_RANGES) throw new RangeError('The consent string names too many vendors');
 }
 
+/** Reads the publisher restrictions, and returns the vendors that they bar from a purpose in `PURPOSES`. */
 function readBarredVendors(cursor: BitCursor): Range[] {
   const restrictions = Array.from({ length: cursor.read(12) }, () => ({
     purpose: cursor.read(6),

@@ -86,12 +86,13 @@ describe('judgeConsent', () => {
   });
 
   it('judges one string separately for each vendor, and for an unknown vendor', () => {
-    const allowed = (vendorId) => judgeConsent({ gdpr: true, gdprConsent: yes }, { vendorId }).personalData;
-    expect(allowed(VENDOR)).toBe(true);
-    expect(allowed(7)).toBe(false);
-    expect(allowed(undefined)).toBe(true);
+    const judge = (vendorId) => judgeConsent({ gdpr: true, gdprConsent: yes }, { vendorId });
+    const allowed = { personalData: true, reasons: [] };
+    expect(judge(VENDOR)).toEqual(allowed);
+    expect(judge(7)).toEqual({ personalData: false, reasons: ['gdpr_consent_refused'] });
+    expect(judge(undefined)).toEqual(allowed);
     // This verdict comes from the cache.
-    expect(allowed(VENDOR)).toBe(true);
+    expect(judge(VENDOR)).toEqual(allowed);
   });
 
   it('goes by the country only when no signal says whether GDPR applies', () => {

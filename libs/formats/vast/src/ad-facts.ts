@@ -44,7 +44,7 @@ export function labelsOf(ad: Ad): { advertisers: string[]; categories: string[] 
 }
 
 /**
- * Returns what one impression is worth, in millionths of the currency. Returns undefined unless the ad states a CPM.
+ * Returns the price of one impression, in millionths of the currency. Returns undefined unless the ad states a CPM.
  */
 export function priceOf({ pricing }: Ad): { priceMicros: number; currency: string } | undefined {
   if (pricing?.model !== 'cpm') return undefined;

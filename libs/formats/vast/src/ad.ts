@@ -83,7 +83,7 @@ export interface Extension {
   type?: string;
   /** Attributes other than `type`. */
   attributes?: Record<string, string>;
-  /** The content. It is written as it stands, so it must be well-formed and declare its own prefixes. */
+  /** The content. It is written unchanged, so it must be well-formed and declare its own prefixes. */
   xml: string;
 }
 

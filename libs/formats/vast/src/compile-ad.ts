@@ -70,8 +70,8 @@ const escapeWhenFilled: Defer = (text, escape, insert) => {
  * is applied to the result piece by piece, and ahead of time where possible, so it must leave ASCII as it is.
  */
 export function compileAd(template: Ad, version: VastVersion, encode: Convert = (text) => text): RenderAd {
-  // If a value is inert, the text around it can be escaped ahead of time. This matters because one token stands inside
-  // some twenty URLs.
+  // If a value is inert, the text around it can be escaped ahead of time. This matters because one token appears in
+  // about twenty URLs.
   const valuePatterns = new Map<number, RegExp>();
   const quick = compile(template, version, encode, (text, escape, insert) => {
     const isWhole = WHOLE_PLACEHOLDER.test(text);

@@ -44,9 +44,9 @@ export interface FileIdentity {
 const mayBeStable = (id: string | undefined): boolean => id !== undefined && !ONE_TIME_ID.test(id);
 
 /**
- * Identifies a media file by the stable parts of its URL and by the ad's own names. If only certain signing was removed
- * from the URL, the most reliable id is enough. After a guess the other ids count too, since showing one ad and billing
- * another is worse than fetching a file twice. The order of `urls` does not matter.
+ * Identifies a media file by the stable parts of its URL and by the ad's own names. If every part removed from the URL
+ * was certainly signing, the most reliable id is enough. If a part was removed on a guess, the other ids count too,
+ * since showing one ad and billing another is worse than fetching a file twice. The order of `urls` does not matter.
  */
 export function identifyFile(
   urls: readonly string[],

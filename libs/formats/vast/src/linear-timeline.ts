@@ -1,6 +1,6 @@
 // An ad may hold several linear creatives, which play one after another. Each reports its own start, quartiles and end,
-// but Breakwater counts those of the whole ad. So an event of the whole ad is reported at the first event of a creative
-// that is not earlier, and the other way round.
+// but Breakwater counts those of the whole ad. These functions convert between the two. A time is rounded up to the
+// next quartile in either direction, so that no event is reported early.
 
 import type { Ad, Linear, Tracking } from './ad';
 import { linearsOf } from './ad-facts';

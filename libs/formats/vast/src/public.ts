@@ -47,7 +47,7 @@ export { writeVast } from './write/write-vast';
 export const splitAd = internal.splitAd;
 
 /**
- * Returns the ad that a template and one viewer's values stand for.
+ * Rebuilds an ad from a template and one viewer's values.
  *
  * @deprecated Ad templates are internal to Breakwater. Store the `Ad` itself, which is plain JSON.
  */

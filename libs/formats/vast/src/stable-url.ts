@@ -35,8 +35,8 @@ export interface StableUrl {
   /** The removed parts that may have been the only difference between two files. */
   guesses: string[];
   /**
-   * How well the file's name identifies it: it is a hash or an id, a name of its own, or a name that any file could
-   * have.
+   * How well the file's name identifies it: `unique` for a hash or an id, `named` for a distinctive name, and `common`
+   * for a name that any file could have.
    */
   naming: 'unique' | 'named' | 'common';
 }

@@ -10,7 +10,7 @@ import { stableUrl } from './stable-url';
 export const MARK = '\uffff';
 
 /**
- * Returns the placeholder for `values[index]`, which may stand anywhere in a string of a template. Inside an
+ * Returns the placeholder for `values[index]`, which may appear anywhere in a string of a template. Inside an
  * extension's `xml`, the value is XML.
  */
 export const placeholderFor = (index: number): string => `${MARK}${index}${MARK}`;
@@ -55,7 +55,7 @@ export function splitAd(ad: Ad): { template: Ad; values: string[] } {
   return { template: mapStrings(ad, replace, 'ad', '') as Ad, values };
 }
 
-/** Returns the ad that a template and one viewer's values stand for. Throws `RangeError` if a value is missing. */
+/** Rebuilds an ad from a template and one viewer's values. Throws `RangeError` if a value is missing. */
 export function joinAd(template: Ad, values: readonly string[]): Ad {
   const fill = (_placeholder: string, index: string): string => valueAt(values, Number(index));
   return mapStrings(

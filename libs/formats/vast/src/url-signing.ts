@@ -1,13 +1,13 @@
 // Recognizes the parts that CDNs add to sign a URL, by their names and their shapes.
 
-/** What a part of a media URL is taken for. A `guess` looks like signing, but could choose the file. */
+/** The role of one part of a media URL. A `guess` looks like signing, but might identify the file. */
 export type Verdict = 'signing' | 'guess' | 'file';
 
 /** These names are used only for signing or for defeating a cache. */
 const SIGNING_NAMES =
   'expires?|expiry|sig|signature|signed|hmac|__token__|hdnts|hdntl|hdnea|bcdn_token|edge-cache-token|auth_key|' +
   'nonce|jsessionid|ip|cb|cachebuster|ord|rnd';
-/** These names are often used for signing, but may also stand for an experiment, a spot or an asset. */
+/** These names are often used for signing, but may also identify an experiment, a spot or an asset. */
 const LIKELY_SIGNING_NAMES = 'exp|policy|tok|token|auth|session|session_?id|sid';
 const SURE_FOLDER = new RegExp(`^(?:${SIGNING_NAMES})$`, 'i');
 const LIKELY_FOLDER = new RegExp(`^(?:${LIKELY_SIGNING_NAMES})$`, 'i');
@@ -54,6 +54,7 @@ function looksRandom(text: string): boolean {
 /** Whether the folder is the name of a signing value that is in the next folder, as in `/expire/1522197109/`. */
 export const namesSignature = (folder: string): boolean => SURE_FOLDER.test(folder);
 
+/** Classifies one folder of a path. `before` is its parent, and `mayGuess` lets a random-looking name be a `guess`. */
 export function judgeFolder(folder: string, before: string, mayGuess: boolean): Verdict {
   const mayBeValue = /\d/.test(folder) || folder.length >= MIN_TOKEN_LENGTH;
   if (SIGNED_FOLDER.test(folder) || (mayBeValue && namesSignature(before))) return 'signing';
@@ -74,6 +75,7 @@ export interface QueryContext {
 export const isExpiry = (name: string, value: string): boolean =>
   (TIME_PARAM.test(name) || /^expir/i.test(name)) && TIME.test(value);
 
+/** Classifies one query parameter by its name and value. */
 export function judgeParam(name: string, value: string, { isScript, pathNamesFile, hasExpiry }: QueryContext): Verdict {
   if (SURE_PARAM.test(name) || isExpiry(name, value)) return 'signing';
   if (ID_NAME.test(name)) return 'file';

@@ -27,7 +27,7 @@ export function escapeText(text: string): string {
   return PLAIN.test(text) ? text : withoutIllegalCharacters(text).replace(/[&<>\r]/g, reference);
 }
 
-/** Escapes an attribute value that will stand between double quotes. */
+/** Escapes an attribute value for use between double quotes. */
 export function escapeAttribute(text: string): string {
   return PLAIN.test(text) ? text : withoutIllegalCharacters(text).replace(/[&<>"\t\n\r]/g, reference);
 }

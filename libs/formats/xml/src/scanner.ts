@@ -56,7 +56,7 @@ export class Scanner {
     if (end < 0) return false;
     this.at = end + 1;
     if (current === undefined || end === start) return true;
-    // Line breaks and indents before or after all of an element's text are dropped. They are most of what stands
+    // Line breaks and indents before or after all of an element's text are dropped. They are most of the text
     // between tags.
     const isLayout =
       isBlank && source.charCodeAt(start) === NEWLINE && (current.text === '' || source.charCodeAt(end + 1) === SLASH);

@@ -2,7 +2,7 @@ import { type RenderAd, vastDocument } from '#formats/vast';
 import { type AdAddresses, compileCreative } from './ad-markup';
 import type { Creative } from './catalogue';
 
-/** A `field` ad server answers as real ones do. A `plain` one gives every viewer the same small ads. */
+/** The values of `--demand`. `field` selects `RealisticAdServer`, and `plain` selects `PlainAdServer`. */
 export const DEMAND_KINDS = ['field', 'plain'] as const;
 export type DemandKind = (typeof DEMAND_KINDS)[number];
 
@@ -21,7 +21,7 @@ export interface PlannedReply {
   reply(): Reply;
 }
 
-/** Chooses and writes the answers of the simulated ad server. `Demand` serves them over HTTP. */
+/** Chooses and writes the answers of the simulated ad server. demand.ts serves them over HTTP. */
 export interface AdServer {
   planReply(viewer: string): PlannedReply;
   /** Returns the document that a wrapper leads to. */
@@ -30,7 +30,7 @@ export interface AdServer {
 
 export const vastReply = (ads: string[]): Reply => ({ status: 200, body: vastDocument(ads, '4.2') });
 
-/** Gives every viewer the same small ads at once, with only the viewer's number in their trackers. */
+/** Gives every viewer the same small ads, never slower than usual, with only the viewer's number in their trackers. */
 export class PlainAdServer implements AdServer {
   private readonly ads: PlannedReply['ads'];
   private readonly renders: RenderAd[];

@@ -20,7 +20,7 @@ export interface PartnerPlan extends PartnerBehaviour {
 export interface DemandPlan {
   /** How the ad server answers. The default is `plain`. */
   kind?: DemandKind;
-  /** With `choose`, a `field` ad server offers each viewer only some of its creatives. */
+  /** With `choose`, the realistic ad server sends each viewer only some of its creatives. */
   adServer: PartnerPlan & { choose?: (random: Random) => readonly Creative[] };
   bidders: readonly PartnerPlan[];
   /** Where to listen. The default is a free port on loopback. */
@@ -74,6 +74,7 @@ export class Demand {
   private bidders: Bidder[] = [];
   /** Holds `partner/viewer` for each pair whose last call got a server error. */
   private readonly failed = new LRUCache<string, true>({ maxSize: 1_000_000, sizeCalculation: () => 1 });
+  /** Whether the ad server has answered any request within the default timeout. */
   private hasAnswered = false;
 
   private constructor(private readonly plan: DemandPlan) {

@@ -11,6 +11,7 @@ export interface PartnerBehaviour {
 export type CallOutcome = 'answered' | 'refused' | 'failed';
 
 const MAX_QUEUE_MS = 1_000;
+/** The share by which an answer may be quicker or slower than usual. */
 export const JITTER = 0.25;
 
 /** Models a partner's queue. Requests beyond its capacity wait for up to a second, and any more are refused. */

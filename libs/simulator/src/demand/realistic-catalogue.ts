@@ -11,14 +11,14 @@ const LENGTHS = [THIRD, THIRD, THIRD, HALF, TWO_THIRDS];
 const THIRDS = [THIRD, THIRD, THIRD];
 const PODS = [THIRDS, THIRDS, THIRDS, [TWO_THIRDS, THIRD], [HALF, HALF]];
 /**
- * Prices follow lengths so closely that the pod worth most is also the fullest. A third of the break costs less than
- * the lowest bid for one, and two thirds more than the highest.
+ * Prices follow lengths so closely that the highest-priced pod is also the fullest. An ad that fills a third of the
+ * break costs less than the lowest bid, and one that fills two thirds costs more than the highest.
  */
 const CPM_PER_SIXTH = { least: 7.6, spread: 1 };
 
 const pick = <Item>(items: readonly Item[], share: number): Item => items[Math.floor(share * items.length)] as Item;
 
-/** Holds the `field` ad server's creatives. A few are sent to many viewers, and most to few. */
+/** Holds the realistic ad server's creatives. A few are sent to many viewers, and most to few. */
 export class RealisticCatalogue {
   readonly creatives: Creative[] = [];
   private readonly byLength = new Map<number, Creative[]>();

@@ -26,7 +26,7 @@ export interface RehearsalTarget {
   key: string;
   network: string;
   demand: Demand;
-  /** Set when Breakwater may not allow the demand's address, in which case it refuses every wrapper. */
+  /** Set when Breakwater might not allow the demand's address, in which case it refuses every wrapper. */
   mayRefuseWrappers?: boolean;
 }
 

@@ -44,7 +44,10 @@ export function podCharts(runs: NamedRun[], { rushMs }: RehearsalPlan): string[]
   );
 }
 
-/** Both axes are logarithmic: the runs differ by orders of magnitude, and the last percent matters most. */
+/**
+ * Draws the wait for a pod by percentile. Both axes are logarithmic, since the runs differ by orders of magnitude and
+ * the slowest percent matters most.
+ */
 export function latencyChart(runs: NamedRun[]): string {
   const nines = (percentile: number): number => -Math.log10(1 - percentile / 100);
   const decades = (ms: number): number => Math.log10(Math.max(0.1, ms));

@@ -13,7 +13,7 @@ export const CONTENT_COLOUR = '#26a269';
 
 /** The loop holds a whole number of AAC frames and of segments, so that the sound repeats with no gap. */
 const LOOP_MS = 8_000;
-/** Where ffmpeg starts the clock of a transport stream. */
+/** The first timestamp that ffmpeg writes in a transport stream. */
 const FIRST_PTS_MS = 1_400;
 const CLOCK_PERIOD_MS = ticksToSeconds(PTS_MODULUS) * 1000;
 

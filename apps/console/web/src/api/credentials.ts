@@ -9,7 +9,7 @@ export const credentials = new Store<{ key?: string; refusal?: string }>({
 
 export function signIn(pasted: string): void {
   const key = pasted.trim().replace(/^Bearer\s+/i, '');
-  if (!/^[ -~]+$/.test(key)) return signOut('That is not a key: a key has only plain letters, digits and marks.');
+  if (!/^[ -~]+$/.test(key)) return signOut('That is not a key: a key has only plain letters, digits and punctuation.');
   sessionStorage.setItem(STORED_AS, key);
   credentials.set({ key });
 }

@@ -6,6 +6,7 @@ import { breakPath, channelPath, networkPath } from './paths';
 import { refresh } from './queries';
 import type { ReceivedCue } from './types';
 
+/** How long events are collected before the queries that they affect are refetched. */
 const GATHER_MS = 150;
 const MAX_CUES = 200;
 
@@ -62,7 +63,7 @@ export function useLiveFeed(network: string): void {
   useEffect(() => {
     const feed = createFeed(network);
     let following: AbortController | undefined;
-    // A browser has only six connections to a host, so a hidden tab gives its own up, and catches up when shown.
+    // A browser has only six connections to a host, so a hidden tab closes its feed, and catches up when shown.
     const followIfShown = (): void => {
       following?.abort();
       liveness.set({ state: 'connecting' });

@@ -14,7 +14,7 @@ export const queryClient = new QueryClient({
       retry: false,
       // Nothing is kept once unused, so a page never opens on what it showed some minutes ago.
       gcTime: 0,
-      // Breakwater may be on this very computer, which the browser calls being offline.
+      // Queries run even when the browser is offline, since Breakwater may be on the same computer.
       networkMode: 'always',
       refetchInterval: ({ state }) => (state.error ? POLL_MS : FALLBACK_POLL_MS),
     },
@@ -22,6 +22,7 @@ export const queryClient = new QueryClient({
   },
 });
 
+/** Refetches the queries whose paths pass the test, or all of them. */
 export const refresh = (isOutOfDate: (path: string) => boolean = () => true): Promise<void> =>
   queryClient.invalidateQueries({ predicate: ({ queryKey }) => isOutOfDate(String(queryKey[0])) });
 

@@ -25,7 +25,7 @@ function AnnouncementFields() {
     <>
       <div className="fields pair">
         <TextField path="expectedDuration" label="Length" kind="duration" hint="In seconds." />
-        <TextField path="expectedStartTime" label="Start" kind="time" hint="With none, deciding begins at once." />
+        <TextField path="expectedStartTime" label="Start" kind="time" hint="If empty, prefetch begins at once." />
       </div>
       <div className="row" role="group" aria-label="Shortcuts for the time">
         {Object.entries(QUICK_STARTS).map(([label, seconds]) => (
@@ -109,7 +109,12 @@ export function SendCue({ channel, scte35 }: { channel: Channel; scte35?: string
     <DialogButton label="Send a cue">
       {(close) => (
         <Form initial={{ scte35 }} onSubmit={(cue) => send(cue).then(close)}>
-          <TextField path="scte35" label="SCTE-35 cue" rows={3} hint="Base64 or hex. It acts as the encoder's would." />
+          <TextField
+            path="scte35"
+            label="SCTE-35 cue"
+            rows={3}
+            hint="Base64 or hex. It is handled like a cue from the encoder."
+          />
           {channel.simulated && <SampleCues />}
           <TextField path="startTime" label="Splice time" kind="time" hint="Optional. At once by default." />
           <Submit label="Send" />

@@ -8,7 +8,10 @@ import { type Band, TrafficChart } from './traffic-chart';
 
 const SETTLING_MS = 60_000;
 
-/** Counts can trail the event that announces them, so they are also polled until a little after the break. */
+/**
+ * Returns the polling interval for a break's counts, or undefined once the break has been over for a minute. Polling is
+ * needed because the counts can lag behind the feed's events.
+ */
 export function usePollMs(adBreak: Break): number | undefined {
   return useNow() > spanOf(adBreak).endMs + SETTLING_MS && !isPending(adBreak) ? undefined : POLL_MS;
 }

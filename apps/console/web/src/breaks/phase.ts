@@ -27,6 +27,7 @@ interface Span {
   hasStart: boolean;
 }
 
+/** Returns a break's start and end: the actual times where they are known, and otherwise the expected ones. */
 export function spanOf(adBreak: Break): Span {
   const start = adBreak.startTime ?? adBreak.expectedStartTime;
   const startMs = Date.parse(start ?? adBreak.createTime);

@@ -58,8 +58,9 @@ export const PrefetchBadge = ({ state }: Pick<Prefetch, 'state'>) => <Badge {...
 
 export function PrefetchProgress({ prefetch, decided }: { prefetch: Prefetch; decided: number }) {
   const { state, viewersPerSecond, openTime, closeTime } = prefetch;
-  if (state === 'none') return <p className="quiet">With no notice ahead of it, each pod is decided just in time.</p>;
-  // Viewers who leave after they are decided shrink the audience.
+  if (state === 'none')
+    return <p className="quiet">This break has no prefetch, so each pod is decided just in time.</p>;
+  // The audience can be smaller than the count of decisions, since viewers may leave after their pods are decided.
   const audience = Math.max(prefetch.audience, decided);
   return (
     <>

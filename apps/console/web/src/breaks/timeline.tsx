@@ -23,7 +23,7 @@ function inLanes(breaks: Break[], x: (timeMs: number) => number, width: number) 
     .map(({ adBreak, startMs, endMs }) => {
       const left = Math.max(x(startMs), 0);
       const right = Math.max(x(endMs), left + NARROWEST);
-      // The icon stands beside a block that is too narrow to hold it.
+      // The icon is drawn beside a block that is too narrow to hold it.
       const holdsIcon = right - left >= ICON + 4;
       const iconLeft = holdsIcon ? (left + right - ICON) / 2 : right + 2;
       const free = laneEnds.findIndex((end) => end <= left);

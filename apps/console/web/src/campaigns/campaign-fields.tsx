@@ -88,7 +88,7 @@ export function CampaignFields({ isNew }: { isNew?: boolean }) {
           )}
         </ListField>
       </Section>
-      <Section title="Targeting" about="Lists, with commas between. An empty one targets everything.">
+      <Section title="Targeting" about="Separate values with commas. An empty list targets everything.">
         <div className="fields">
           <TextField path="targeting.channels" label="Channels" kind="list" hint="Asset keys." wide />
           <TextField path="targeting.deviceTypes" label="Devices" kind="list" hint="ctv, phone, tablet, desktop" />

@@ -22,7 +22,7 @@ const WATCH_BADGES: Record<WatcherStatus['state'], BadgeProps> = {
   ok: { tone: 'good', icon: 'check', label: 'Healthy' },
 };
 
-/** Stands in for a figure that could not be refreshed, since an old "Healthy" would mislead. */
+/** Replaces a figure that could not be refreshed, since an old "Healthy" would mislead. */
 const UnavailableFigure = ({ label, error }: { label: string; error: Error | null }) => (
   <Figure label={label} value={NONE}>
     {error && <Status tone="warn" icon="warning" label={error.message} />}

@@ -5,7 +5,7 @@ export interface Playhead {
   seconds: number;
 }
 
-/** `missed` is for what the player never played through, having joined late or jumped. */
+/** A beacon is `missed` if the player never played through its time, because it joined late or skipped ahead. */
 export type BeaconState = 'waiting' | 'reached' | 'sent' | 'failed' | 'missed';
 
 interface Beacon extends TrackingEvent {

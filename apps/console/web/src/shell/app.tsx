@@ -13,7 +13,7 @@ import { Shell } from './shell';
 
 const READING_ROLES = ['admin', 'encoder', 'reader'];
 
-// What one key has read is never shown to the next.
+// The cache is cleared when the key changes, so that one key's data is never shown to another.
 credentials.subscribe(() => queryClient.clear());
 
 function Networks({ principal }: { principal: Principal }) {

@@ -11,12 +11,12 @@ const LOSS_REASONS: Record<string, string> = {
   outbid: 'The time went to ads that are worth more together',
   below_floor: 'Its price is below the floor',
   too_long: 'Too long for the break',
-  too_short: 'Shorter than an ad may be',
+  too_short: 'Shorter than the minimum ad length',
   repeated_creative: 'The same creative is already in the pod',
   advertiser_clash: 'Its advertiser is already in the pod',
   category_clash: 'Its category is already in the pod',
   slot_taken: 'Its place in the pod was taken',
-  max_ads: 'The pod already has as many ads as it may',
+  max_ads: 'The pod already has its maximum number of ads',
   unplayable: "The viewer's device cannot play it",
 };
 

@@ -4,7 +4,7 @@ import type { VideoImp } from './bid-request';
 /** The most ranges that are sent, which is as many as our own schema accepts. */
 const MAX_RANGES = 32;
 const LONGEST_SECONDS = 3_600;
-/** The lengths at which a range ends. An ad of one of these lengths is told exactly the floor that it has to meet. */
+/** The lengths at which a range ends. For an ad of one of these lengths, the range's floor is exact. */
 const USUAL_SECONDS = [
   ...Array.from({ length: 15 }, (_, index) => index + 1),
   ...[20, 25, 30, 35, 40, 45, 50, 55, 60, 75, 90, 105, 120, 180, 300],

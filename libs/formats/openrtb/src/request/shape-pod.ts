@@ -8,7 +8,7 @@ export interface Shaping {
   shape: PodShape;
   /** The usual length of an ad, which decides the number of slots. */
   slotSeconds: number;
-  /** Whether the bidder is told of positions, and so may count on them. */
+  /** Whether slots are sent with `slotinpod`, which promises the buyer that position in the pod. */
   positions: boolean;
 }
 

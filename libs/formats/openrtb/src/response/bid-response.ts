@@ -58,8 +58,9 @@ export interface SeatedBid {
   bid: Bid;
   currency: string;
   seat?: string;
-  /** The response's `id`. Its `bidid` is `responseId`. */
+  /** The response's `id`, which should repeat the request's. */
   auctionId?: string;
+  /** The response's `bidid`. */
   responseId?: string;
   /** Whether the bid may win only together with the other bids of its seat. */
   grouped?: boolean;
@@ -69,7 +70,7 @@ export interface SeatedBid {
 
 export type ReadResponse = { bids: SeatedBid[]; nbr?: number; fault?: undefined } | { fault: string };
 
-/** Reads `dur` and `apis` from `ext`, where partners put them before 2.6 had these fields. */
+/** Copies `dur` and `apis` into the bid from its `ext`, where partners put them before 2.6 had these fields. */
 function copyFieldsFromExt(json: unknown): void {
   const bid = json as { dur?: unknown; apis?: unknown; ext?: Record<string, unknown> | null } | null;
   if (!bid?.ext) return;

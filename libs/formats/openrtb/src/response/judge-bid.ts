@@ -22,9 +22,9 @@ export interface Terms {
   request: VideoRequest;
   /** Returns the units of a currency for one unit of the auction's, or undefined if the rate is not known. */
   rateOf: (currency: string) => number | undefined;
-  /** The highest price that is believed. A bid above it is refused. */
+  /** The highest plausible price. A bid above it is refused. */
   ceilingMicros: number;
-  /** How long a bid must stay good. */
+  /** The time until the ad will play. A bid whose `exp` is shorter is refused as expired. */
   waitMs: number;
 }
 

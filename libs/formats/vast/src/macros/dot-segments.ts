@@ -7,8 +7,8 @@ const DOT_SEGMENT = /(?<=^|%2f|%5c)(?:\.|%2e){1,2}(?=$|%2f|%5c)/gi;
 const pathEnd = (url: string): number => url.search(/[?#]|$/);
 
 /**
- * Returns a function that keeps macro values from climbing out of a URL's path, or undefined if the path has no macro.
- * `offsets` are where the URL's macros begin. Encoding is not enough, since `%2E%2E` climbs as well, so a dot segment
+ * Returns a function that stops path traversal by macro values, or undefined if the path has no macro.
+ * `offsets` are where the URL's macros begin. Encoding is not enough, since `%2E%2E` acts as `..` too, so a dot segment
  * becomes `_`.
  */
 export function dotSegmentGuard(url: string, offsets: readonly number[]): ((expanded: string) => string) | undefined {

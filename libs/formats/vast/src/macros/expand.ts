@@ -65,7 +65,7 @@ export function findMacroValue(values: MacroValues | undefined, name: string): M
  * `%%NAME%%` or `${NAME}`.
  *
  * Each value is encoded once and is never searched for more macros. A VAST macro with no value becomes -1, and a
- * Google, MediaTailor or privacy macro with no value is left empty. No value can climb out of the URL's path.
+ * Google, MediaTailor or privacy macro with no value is left empty. No value can add a `..` segment to the path.
  *
  * @example
  * ```ts

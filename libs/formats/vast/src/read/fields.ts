@@ -53,6 +53,7 @@ export function withUrl<T>(
   return results;
 }
 
+/** The `isScriptUrl` options for the URL of a resource, which may be a `data:` URL. */
 export const RESOURCE = { isResource: true };
 
 export const urls = (parent: Parent, name: string): string[] => withUrl(parent, name, (url) => url);

@@ -50,7 +50,7 @@ export interface ResolveOptions {
   macros?: MacroValues;
   /** Returns the macro values for one URL. Use it in place of `macros` if the values depend on the recipient. */
   macrosAt?: (url: string) => MacroValues;
-  /** Is called for each fault with its error URLs, as they were written, and its VAST error code. */
+  /** Called for each fault with its error URLs, as they were written, and its VAST error code. */
   onFault?: (errorUrls: string[], code: number) => void;
   /** How many wrappers may lead to an ad: 5 by default. */
   maxWrappers?: number;

@@ -226,7 +226,7 @@ function arrange(entries: VastEntry[], resolved: Ads[]): Ads {
     standAlones.push(...found.standAlones);
   });
   const pod = places.flatMap(({ ads, fallsBack }) => (ads.length === 0 && fallsBack ? standAlones.splice(0, 1) : ads));
-  // A response has one pod, so any others are broken up.
+  // A response has only one pod, so the ads of any other pod become stand-alone ads.
   return { pod: pod.length > 0 ? pod : (innerPods.shift() ?? []), standAlones: standAlones.concat(...innerPods) };
 }
 

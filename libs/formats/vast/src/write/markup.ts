@@ -1,7 +1,7 @@
 import { cdata, escapeAttribute, escapeText, withoutIllegalCharacters } from '#formats/xml';
 import type { Extension, Link } from '../ad';
 
-/** How text is made safe in each place where it can stand. */
+/** The function that escapes text for each context in XML. */
 export type Escapes = Record<'text' | 'cdata' | 'attribute' | 'xml', (value: string) => string>;
 
 export const ESCAPES: Escapes = { text: escapeText, cdata, attribute: escapeAttribute, xml: withoutIllegalCharacters };
@@ -14,9 +14,11 @@ export type Attributes = Record<string, string | number | boolean | undefined>;
 
 export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
 
+/** Writes each item, and joins the results. */
 export const each = <T>(items: readonly T[], write: (item: T, index: number) => string): string =>
   items.map(write).join('');
 
+/** Returns the value if it matches `allowed`, and otherwise undefined. */
 export const oneOf = (value: string | undefined, allowed: RegExp): string | undefined =>
   value !== undefined && allowed.test(value) ? value : undefined;
 
