@@ -1,11 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { SUPPLY_BREAK_KEY } from '#domain/breaks';
-import type { Envelope, Payload, SlotFacts } from '#domain/events';
+import { isCampaignAd } from '#domain/decisions';
+import type { Envelope, Payload } from '#domain/events';
 import { ChannelReader } from '#shared/read-models';
 import { ReservationRepository } from '#shared/reservations';
 import { type CampaignImpression, CampaignSpendRepository } from './campaign-spend.repository';
-
-const isCampaign = ({ sourceKind }: SlotFacts): boolean => sourceKind === 'campaign' || sourceKind === 'house';
 
 /** Drops repeats, because an event that was published twice can come twice in one batch. */
 const distinctById = <Event extends { id: string }>(events: Event[]): Event[] => [
@@ -31,7 +30,7 @@ export class CampaignSpendService {
   async countImpressions(events: Envelope<'impression.counted'>[]): Promise<void> {
     const impressions: CampaignImpression[] = [];
     for (const { id: eventId, data } of distinctById(events)) {
-      for (const { channelId, sourceId: campaignId, ...impression } of data.impressions.filter(isCampaign)) {
+      for (const { channelId, sourceId: campaignId, ...impression } of data.impressions.filter(isCampaignAd)) {
         const channel = await this.channels.byIdEvenIfDeleted(channelId);
         if (!channel) continue;
         const { sessionId, breakKey, timeMs, priceMicros, currency = channel.settings.currency } = impression;
@@ -46,7 +45,7 @@ export class CampaignSpendService {
   countSales(events: Envelope<'sale.booked'>[]): Promise<void> {
     return this.repository.add(
       distinctById(events).flatMap(({ id: eventId, data }) =>
-        data.sales.filter(isCampaign).map((sale) => saleToImpression(eventId, sale)),
+        data.sales.filter(isCampaignAd).map((sale) => saleToImpression(eventId, sale)),
       ),
     );
   }

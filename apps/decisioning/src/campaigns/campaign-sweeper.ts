@@ -3,9 +3,8 @@ import { DAY_MS } from '#basics/units';
 import { Config } from '#platform/config';
 import { JobScheduler } from '#platform/jobs';
 import { counter } from '#platform/telemetry';
-import { reservationsHaveEnded } from '#shared/given-pods';
 import { BreakReader, ChannelReader } from '#shared/read-models';
-import { ReservationRepository } from '#shared/reservations';
+import { ReservationRepository, reservationsHaveEnded } from '#shared/reservations';
 import { CampaignSpendRepository } from './campaign-spend.repository';
 
 const released = counter('campaign_reservations_released_total', 'Reserved campaign ads that never aired.');

@@ -5,10 +5,10 @@ import { toMs } from '#basics/units';
 import { type Decision, decisionKeyText } from '#domain/decisions';
 import type { Session } from '#domain/sessions';
 import { LoadShedder } from '#platform/http';
+import { unknownSession } from '#shared/playback';
 import { DecisionReader } from '#shared/read-models';
 import { batchKeyOf, type BreakToFill } from '../demand/break-to-fill';
 import { type CallAllowances, NO_CALLS, RateCapLimiter } from '../demand/rate-cap-limiter';
-import { unknownSession } from '../sessions/sessions.service';
 import { DecisionsService } from './decisions.service';
 
 const MAX_PENDING = 20_000;

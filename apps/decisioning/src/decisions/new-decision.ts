@@ -1,10 +1,10 @@
 import { toMs } from '#basics/units';
 import type { PodSettings } from '#domain/channels';
-import { type DecidedPod, findPodSettings, identifyMedia, type Slot } from '#domain/decisions';
+import { type DecidedPod, findPodSettings, identifyMedia, isCampaignAd, type Slot } from '#domain/decisions';
 import type { BidResult, CreativeMedia, UnfilledReason } from '#domain/events';
 import type { Session } from '#domain/sessions';
 import { linearAd } from '#formats/vast';
-import { RESERVATION_GRACE_MS } from '#shared/given-pods';
+import { RESERVATION_GRACE_MS } from '#shared/reservations';
 import type { AdCandidate } from '../demand/ad-candidate';
 import type { AdTemplate } from '../demand/ad-packer';
 import { type DecisionBatch, isLongBeforeBreak } from '../demand/decision-batch';
@@ -17,7 +17,6 @@ import { chooseSpares, type Spare } from './spares';
 
 /** The solver's reasons that mean an ad was unacceptable in itself, rather than that it did not fit. */
 const REFUSED_REASONS = new Set(['invalid', 'below_floor', 'too_short']);
-const CAMPAIGN_KINDS = new Set(['campaign', 'house']);
 
 /** One viewer's decision, ready to be stored. */
 export interface NewDecision {
@@ -56,7 +55,7 @@ function whyUnfilled({ viewer: { calls, refusals }, result: { losers } }: PodSel
   if (calls.some(hasFailed)) return 'demand_failed';
   if (losers.some(({ reason }) => !REFUSED_REASONS.has(reason))) return 'did_not_fit';
   // A campaign that is not meant for this viewer or this time is no demand at all.
-  const refused = refusals.filter(({ sourceKind, creativeId }) => creativeId ?? !CAMPAIGN_KINDS.has(sourceKind));
+  const refused = refusals.filter((refusal) => refusal.creativeId ?? !isCampaignAd(refusal));
   return losers.length + refused.length > 0 ? 'refused' : 'no_demand';
 }
 
@@ -108,7 +107,7 @@ export function buildDecision(
     const rules = { priority, creativeKey, advertisers, categories, slot, exclusiveGroup, bundle, floorExempt };
     const templateId = candidate.ad.template.stored.id;
     const receipt = candidate.bid?.receipt;
-    const campaignRevision = CAMPAIGN_KINDS.has(sourceKind) ? campaignRevisions.get(sourceId) : undefined;
+    const campaignRevision = isCampaignAd(candidate) ? campaignRevisions.get(sourceId) : undefined;
     slots.push({
       sourceKind,
       sourceId,

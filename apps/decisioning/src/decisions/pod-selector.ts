@@ -4,8 +4,8 @@ import type { Campaign } from '#domain/campaigns';
 import { type PodResult, solvePod } from '#domain/pods';
 import type { Session } from '#domain/sessions';
 import type { Sql } from '#platform/database';
-import { RESERVATION_GRACE_MS } from '#shared/given-pods';
 import {
+  RESERVATION_GRACE_MS,
   type ReservationBatch,
   ReservationRepository,
   type ReservationRequest,

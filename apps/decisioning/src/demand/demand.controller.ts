@@ -3,22 +3,8 @@ import { z } from 'zod';
 import { channelParamsSchema } from '#domain/channels';
 import { Route } from '#platform/http';
 import { AudienceReader, ChannelReader } from '#shared/read-models';
+import { type DemandStatus, demandStatusSchema } from './demand.schemas';
 import { SourceHealthMonitor } from './source-health-monitor';
-
-const demandSchema = z.object({
-  viewers: z.int().describe('The number of sessions in the audience now.'),
-  sources: z.array(
-    z.object({
-      sourceKind: z.string(),
-      sourceId: z.string(),
-      status: z.enum(['unknown', 'healthy', 'degraded', 'down']),
-      failureRate: z.number(),
-      latencyMs: z.number(),
-      lastCallTime: z.iso.datetime().optional(),
-      lastFailure: z.object({ time: z.iso.datetime(), outcome: z.string(), detail: z.string().optional() }).optional(),
-    }),
-  ),
-});
 
 /** The route that shows a channel's audience and the health of its sources. */
 @Controller()
@@ -35,9 +21,9 @@ export class DemandController {
     summary: "A channel's audience, and the health of each of its sources",
     description: 'Health is what the replica that answers has seen over about its last fifty calls to the source.',
     params: channelParamsSchema,
-    response: demandSchema,
+    response: demandStatusSchema,
   })
-  async get(@Param() name: z.output<typeof channelParamsSchema>): Promise<z.output<typeof demandSchema>> {
+  async get(@Param() name: z.output<typeof channelParamsSchema>): Promise<DemandStatus> {
     const channel = await this.channels.named(name);
     return { viewers: await this.audience.viewers(channel.id), sources: this.health.describeSources(channel) };
   }

@@ -7,9 +7,10 @@ import { adMsOf, contentMsOf, decidedMsOf, type GivenPod, toGivenPod } from '#do
 import { slotFactsSchema } from '#domain/events';
 import { ApiError, assertNetwork, type Principal, ViewerHandleCodec } from '#platform/http';
 import { GivenPodsService } from '#shared/given-pods';
+import { unknownSession } from '#shared/playback';
 import { BreakReader, ChannelReader, DecisionReader, SeenReader } from '#shared/read-models';
 import { DecisionRepository } from '../decisions/decision.repository';
-import { requireSessionRef, unknownSession } from '../sessions/sessions.service';
+import { requireSessionRef } from '../sessions/sessions.service';
 import type { ExplanationResource, ViewerSample } from './explanations.schemas';
 
 const SAMPLE_SIZE = 6;

@@ -1,7 +1,6 @@
 import { Body, Controller, Get, Header, Param, Post, Query, Req } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { channelParamsSchema } from '#domain/channels';
 import { parseInput, Route } from '#platform/http';
 import {
   assertPlayable,
@@ -9,32 +8,14 @@ import {
   pickOriginParams,
   queryParamsSchema,
   readAdsParams,
-  targetingParamsSchema,
 } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
+import { answerSchema, bodySchema, type Path, pathSchema } from './media-tailor-sessions.schemas';
 import { buildPlaybackUrls } from './playback-urls';
 import { SESSION_BODY_LIMIT } from './sessions.schemas';
 import { SessionsService } from './sessions.service';
 
 const PATH = 'v1/session/:network/:assetKey/*';
-
-const pathSchema = channelParamsSchema.extend({ '*': z.string().max(1_024).describe('Any name that ends in .m3u8.') });
-type Path = z.output<typeof pathSchema>;
-
-const bodySchema = z.looseObject({
-  adsParams: targetingParamsSchema.optional().describe('These values fill [player_params.name] in ad tags.'),
-  adParams: targetingParamsSchema.optional().describe("Roku's spelling of adsParams."),
-  reportingMode: z
-    .string()
-    .trim()
-    .toLowerCase()
-    .pipe(z.enum(['client', 'server']))
-    .default('client'),
-});
-
-const answerSchema = z
-  .object({ manifestUrl: z.string(), trackingUrl: z.string() })
-  .describe('Both URLs are relative to the root of this host.');
 
 const SPEC = {
   access: 'player',

@@ -5,7 +5,6 @@ import { channelParamsSchema } from '#domain/channels';
 import { MAX_SESSION_MS } from '#domain/sessions';
 import { Config } from '#platform/config';
 import { Caller, type Principal, Route } from '#platform/http';
-import { parseViewerParams } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import { buildPlaybackUrls } from './playback-urls';
 import {
@@ -16,16 +15,6 @@ import {
   sessionResourceSchema,
 } from './sessions.schemas';
 import { SessionsService } from './sessions.service';
-
-/**
- * Moves device ids and privacy signals out of `params` to where they belong. They must count wherever a player puts
- * them, or an id in `params` would get past a refusal of consent.
- */
-function withSignalsOfParams(input: SessionInput): SessionInput {
-  if (Object.keys(input.params).length === 0) return input;
-  const { params, device, privacy } = parseViewerParams(input.params, 'params');
-  return { ...input, params, device: { ...device, ...input.device }, privacy: { ...privacy, ...input.privacy } };
-}
 
 /** Breakwater's own routes for opening, keeping, ending and erasing a session. */
 @Controller('v1')
@@ -54,7 +43,7 @@ export class SessionsController {
     @Req() request: FastifyRequest,
   ): Promise<SessionResource> {
     const channel = await this.channels.named(name);
-    const { id, createdMs } = await this.sessions.open(channel, withSignalsOfParams(input), request);
+    const { id, createdMs } = await this.sessions.openFromInput(channel, input, request);
     const base = `${this.config.publicUrl}/v1/sessions/${id}`;
     return {
       sessionId: id,

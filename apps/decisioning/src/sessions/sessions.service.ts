@@ -14,10 +14,17 @@ import {
 import { guessDeviceType } from '#formats/privacy';
 import { ApiError, assertNetwork, LoadShedder, type Principal, SessionLimiter } from '#platform/http';
 import { counter } from '#platform/telemetry';
-import { findSessionByToken, resolveViewerAddress, verifySessionToken } from '#shared/playback';
+import {
+  findSessionByToken,
+  parseViewerParams,
+  resolveViewerAddress,
+  unknownSession,
+  verifySessionToken,
+} from '#shared/playback';
 import { ChannelReader, SessionReader } from '#shared/read-models';
 import { SessionActivityRecorder } from './session-activity-recorder';
 import { SessionRepository } from './session.repository';
+import type { SessionInput } from './sessions.schemas';
 
 const opened = counter('sessions_opened_total', 'Viewer sessions opened.');
 
@@ -31,14 +38,21 @@ interface OpenOptions {
   token?: string;
 }
 
-export const unknownSession = (): ApiError =>
-  new ApiError('NOT_FOUND', 'The session is unknown or has expired; open a new one');
-
 /** Parses a session id. Throws a 404 if it is malformed. */
 export function requireSessionRef(id: string): SessionRef {
   const ref = parseSessionId(id);
   if (!ref) throw unknownSession();
   return ref;
+}
+
+/**
+ * Moves device ids and privacy signals out of `params` to where they belong. They must count wherever a player puts
+ * them, or an id in `params` would get past a refusal of consent.
+ */
+function withSignalsFromParams(input: SessionInput): SessionInput {
+  if (Object.keys(input.params).length === 0) return input;
+  const { params, device, privacy } = parseViewerParams(input.params, 'params');
+  return { ...input, params, device: { ...device, ...input.device }, privacy: { ...privacy, ...input.privacy } };
 }
 
 /** Fills in the device from the request. A server that opens a session states the device, but a player need not. */
@@ -90,6 +104,11 @@ export class SessionsService {
     return secret ? this.requireUnexpired(ref.id) : { createdMs, ...ref, ...viewer };
   }
 
+  /** Opens a session from the body of Breakwater's own route, whose `params` may hold device and privacy signals. */
+  openFromInput(channel: Channel, input: SessionInput, request: FastifyRequest): Promise<Session> {
+    return this.open(channel, withSignalsFromParams(input), request);
+  }
+
   /** Stores a session whose id the delivery service has already given to a player. */
   openRequested(ref: SessionRef, viewer: Viewer, createdMs: number): Promise<void> {
     return this.repository.insert({ ...ref, viewer, prefetch: true, createdMs });
@@ -101,6 +120,32 @@ export class SessionsService {
     this.limit.charge(request, channel.settings.trustedCallers, viewer);
     await this.repository.replaceViewer(session, viewer);
     this.reader.forget(id);
+  }
+
+  /**
+   * Replaces the session's `params`. Device and privacy signals that are not stated keep their values, and a stated IP
+   * address is taken only if the channel trusts the caller or it is the caller's own.
+   */
+  replaceTargeting(
+    channel: Channel,
+    session: Session,
+    { params, device, privacy }: Pick<Viewer, 'params' | 'device' | 'privacy'>,
+    request: FastifyRequest,
+  ): Promise<void> {
+    const isIpTrusted = device.ip !== undefined && resolveViewerAddress(channel, request, device.ip) === device.ip;
+    const changes = {
+      params,
+      device: { ...session.device, ...device, ip: isIpTrusted ? device.ip : session.device.ip },
+      privacy: { ...session.privacy, ...privacy },
+    };
+    return this.change(channel, session, changes, request);
+  }
+
+  /** Works like `requireLatest`, but also throws a 404 unless the session was registered for pod serving. */
+  async requireRegisteredStream(id: string): Promise<Session> {
+    const session = await this.requireLatest(id);
+    if (!session.podServing) throw new ApiError('NOT_FOUND', 'The session is not a registered stream');
+    return session;
   }
 
   /** Works like `requireUnexpired`, but bypasses the cache, so it sees the changes that other replicas have made. */

@@ -7,11 +7,12 @@ import { vastDocument, type VastVersion } from '#formats/vast';
 import { Config } from '#platform/config';
 import { LoadShedder, toUtf8, type Utf8 } from '#platform/http';
 import { PodRequestCounter } from '#shared/given-pods';
+import { unknownSession } from '#shared/playback';
 import { BreakReader, ChannelReader, DecisionReader, unknownBreak } from '#shared/read-models';
 import { JustInTimeDecider } from '../decisions/just-in-time-decider';
 import { liveBreakToFill } from '../demand/break-to-fill';
 import { SessionActivityRecorder } from '../sessions/session-activity-recorder';
-import { requireSessionRef, SessionsService, unknownSession } from '../sessions/sessions.service';
+import { requireSessionRef, SessionsService } from '../sessions/sessions.service';
 import { PodGiver } from './pod-giver';
 import { VastRenderer } from './vast-renderer';
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { type RollKey, TAG_BREAK_KEY } from '#domain/breaks';
-import type { Channel } from '#domain/channels';
+import type { Channel, ChannelName } from '#domain/channels';
 import type { Decision } from '#domain/decisions';
 import type { VastVersion } from '#formats/vast';
 import { ApiError, SessionLimiter, type Utf8 } from '#platform/http';
@@ -11,7 +11,7 @@ import { ScheduleService, tagToFill } from '../schedule/schedule.service';
 import { SessionActivityRecorder } from '../sessions/session-activity-recorder';
 import { requireSessionRef, SessionsService } from '../sessions/sessions.service';
 import { PodGiver } from './pod-giver';
-import { type ChannelName, parseTagViewer, type VastQuery } from './tag-query.schemas';
+import { parseTagViewer, type VastQuery } from './tag-query.schemas';
 import { VastRenderer } from './vast-renderer';
 
 export interface RollRequest {

@@ -17,9 +17,9 @@ import {
   timeToFillMs,
 } from '#domain/decisions';
 import { AdJudge, GivenPodsService, type Write } from '#shared/given-pods';
+import { unknownSession } from '#shared/playback';
 import { DecisionReader } from '#shared/read-models';
 import { unexpiredSlots } from '../decisions/unexpired-slots';
-import { unknownSession } from '../sessions/sessions.service';
 
 /** The longest that an unchanged pod waits for its record to be written. It is then sent, and the write goes on. */
 const MAX_RECORD_WAIT_MS = 250;

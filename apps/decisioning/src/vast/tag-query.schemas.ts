@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { toMs } from '#basics/units';
-import { channelParamsSchema, twitterIdSchema } from '#domain/channels';
+import { twitterIdSchema } from '#domain/channels';
 import type { Viewer } from '#domain/sessions';
 import { parseClockTime } from '#formats/vast';
 import { parseViewerParams } from '#shared/playback';
@@ -8,8 +8,6 @@ import { vastVersionSchema } from './xml-answer';
 
 export const TAG_PARAMETERS_DESCRIPTION =
   'Other parameters describe the viewer. Device and privacy values have the same names as in a session, and the rest become its params.';
-
-export type ChannelName = z.output<typeof channelParamsSchema>;
 
 /** Matches a macro that the player was to fill, and did not. */
 const UNFILLED = /^(\[[\w.]+\]|\$?\{[\w.]+\}|%%[\w.]+%%)$/;

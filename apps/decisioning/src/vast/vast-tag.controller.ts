@@ -1,9 +1,9 @@
 import { Controller, Get, Param, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { channelParamsSchema } from '#domain/channels';
+import { type ChannelName, channelParamsSchema } from '#domain/channels';
 import { replyWith, Route } from '#platform/http';
 import { OnDemandPodService } from './on-demand-pod.service';
-import { type ChannelName, TAG_PARAMETERS_DESCRIPTION, type VastQuery, vastQuerySchema } from './tag-query.schemas';
+import { TAG_PARAMETERS_DESCRIPTION, type VastQuery, vastQuerySchema } from './tag-query.schemas';
 import { vastAnswer, XML_TYPE } from './xml-answer';
 
 /** The route of a channel's plain VAST tag, for players that do not open a session. */

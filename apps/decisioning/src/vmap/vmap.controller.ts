@@ -1,10 +1,9 @@
 import { Controller, Get, Header, Param, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { channelParamsSchema } from '#domain/channels';
+import { type ChannelName, channelParamsSchema } from '#domain/channels';
 import { writeVmap } from '#formats/vast';
 import { replyWith, Route, toUtf8 } from '#platform/http';
 import {
-  type ChannelName,
   type ScheduleQuery,
   scheduleQuerySchema,
   TAG_PARAMETERS_DESCRIPTION,

@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import type { Channel } from '#domain/channels';
+import type { Channel, ChannelName } from '#domain/channels';
 import type { Session } from '#domain/sessions';
 import { writeVmap } from '#formats/vast';
 import { ChannelReader } from '#shared/read-models';
 import { statedContentMs } from '../schedule/schedule.service';
 import { SessionActivityRecorder } from '../sessions/session-activity-recorder';
 import { SessionsService } from '../sessions/sessions.service';
-import { type ChannelName, parseTagViewer, type ScheduleQuery, type VmapQuery } from '../vast/tag-query.schemas';
+import { parseTagViewer, type ScheduleQuery, type VmapQuery } from '../vast/tag-query.schemas';
 import { AmplifyRenderer, toAmplifyContent } from './amplify-renderer';
 import { BreakLister, type BreakListing } from './break-lister';
 import { type JsonSchedule, toJsonSchedule } from './json-schedule';

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { isCalledOff, isOver, type LiveBreak } from '#domain/breaks';
+import { isCalledOff, type LiveBreak } from '#domain/breaks';
 import {
   type Campaign,
   campaignStateAt,
@@ -10,11 +10,12 @@ import {
   parseCustParams,
 } from '#domain/campaigns';
 import type { Channel } from '#domain/channels';
-import { buildPodRules, type Decision, type Slot } from '#domain/decisions';
+import { buildPodRules, type Decision, isCampaignAd, type Slot } from '#domain/decisions';
 import type { LeftOutReason } from '#domain/events';
 import { solvePod } from '#domain/pods';
 import { findBlock } from '#formats/vast';
 import { CampaignReader, SessionReader } from '#shared/read-models';
+import { reservationsHaveEnded } from '#shared/reservations';
 
 /** Where and when a pod would play. A roll or an ad tag has no `liveBreak`. */
 export interface Airing {
@@ -32,19 +33,6 @@ export interface Verdict {
    */
   isEdited: boolean;
 }
-
-/**
- * An ad stays reserved for this long after it should have ended, while the player loads it and its beacon is counted.
- */
-export const RESERVATION_GRACE_MS = 30_000;
-/** A live break's reservations last this long after it, for viewers behind the live edge and beacons on their way. */
-const LIVE_GRACE_MS = 90_000;
-
-/** Tells whether the reservations that were made for a break have ended. */
-export const reservationsHaveEnded = (liveBreak: LiveBreak, nowMs: number): boolean =>
-  isOver(liveBreak, nowMs, LIVE_GRACE_MS);
-
-const isCampaignAd = ({ sourceKind }: Slot): boolean => sourceKind === 'campaign' || sourceKind === 'house';
 
 function hasSource({ settings }: Channel, { sourceKind, sourceId }: Slot): boolean {
   if (sourceKind !== 'adServer' && sourceKind !== 'bidder') return true;

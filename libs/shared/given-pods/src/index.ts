@@ -1,4 +1,4 @@
-export { AdJudge, RESERVATION_GRACE_MS, reservationsHaveEnded } from './ad-judge';
+export { AdJudge } from './ad-judge';
 export { GivenPodRepository, type Write } from './given-pod.repository';
 export { GivenPodsService } from './given-pods.service';
 export { GivenPodsModule } from './given-pods.module';
