@@ -65,9 +65,9 @@ async function decide(campaigns, sessionIds, { breakKey = '1', replica = databas
     sample.addCandidate(toInlineAd(each, creative), creativeTerms(each, each.settings.cpm * 1000, creative));
   }
   const viewers = sessionIds.map((id) => {
-    const viewer = new ViewerDemand({ id, device, privacy: {} }, batch);
-    viewer.candidates.push(...sample.candidates);
-    return viewer;
+    const demand = new ViewerDemand({ id, device, privacy: {} }, batch);
+    demand.candidates.push(...sample.candidates);
+    return demand;
   });
   const selector = new PodSelector(new ReservationRepository(replica));
   const selections = await selector.select(batch, viewers);

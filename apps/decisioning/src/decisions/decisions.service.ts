@@ -146,8 +146,8 @@ export class DecisionsService {
     // The revisions are read before the campaigns compete, so that an edit in between counts as one since the decision.
     const campaigns = await this.campaigns.active(batch.breakToFill.channel.network);
     const campaignRevisions = new Map(campaigns.map(({ id, revision }) => [id, revision]));
-    const viewers = await this.demand.gather(batch, sessions, allowances);
-    const selections = await this.selector.select(batch, viewers);
+    const viewerDemands = await this.demand.gather(batch, sessions, allowances);
+    const selections = await this.selector.select(batch, viewerDemands);
     const decisions = selections.map((selection) => buildDecision(batch, campaignRevisions, selection));
     return { batch, selections, decisions };
   }

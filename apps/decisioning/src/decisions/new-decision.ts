@@ -38,7 +38,7 @@ export interface NewDecision {
 
 function bumperCandidate(
   batch: DecisionBatch,
-  viewer: ViewerDemand,
+  demand: ViewerDemand,
   id: 'opening' | 'closing',
   bumper: PodSettings['openingBumper'],
 ): AdCandidate[] {
@@ -46,11 +46,11 @@ function bumperCandidate(
   const { duration, ...file } = bumper;
   const durationMs = toMs(duration);
   const ad = linearAd({ id, adSystem: 'Breakwater', title: 'Bumper', linear: { durationMs, mediaFiles: [file] } });
-  const content = { ad: batch.packer.pack(ad, `bumper:${id}`), title: ad.title, file: viewer.chooseHlsFile(ad) };
+  const content = { ad: batch.packer.pack(ad, `bumper:${id}`), title: ad.title, file: demand.chooseHlsFile(ad) };
   return [{ id, sourceKind: 'bumper', sourceId: id, creativeId: id, priceMicros: 0, durationMs, ...content }];
 }
 
-function whyUnfilled({ viewer: { calls, refusals }, result: { losers } }: PodSelection): UnfilledReason {
+function whyUnfilled({ demand: { calls, refusals }, result: { losers } }: PodSelection): UnfilledReason {
   if (calls.some(({ outcome }) => outcome === 'rate_capped')) return 'rate_capped';
   if (calls.some(hasFailed)) return 'demand_failed';
   if (losers.some(({ reason }) => !REFUSED_REASONS.has(reason))) return 'did_not_fit';
@@ -61,7 +61,7 @@ function whyUnfilled({ viewer: { calls, refusals }, result: { losers } }: PodSel
 
 /** Returns the latest expiry among the ads that might have won, had they lasted until the break. */
 function findMissedExpiryMs(
-  { viewer: { expiringTooSoon }, result }: PodSelection,
+  { demand: { expiringTooSoon }, result }: PodSelection,
   isFull: boolean,
 ): number | undefined {
   if (expiringTooSoon.length === 0) return undefined;
@@ -71,16 +71,16 @@ function findMissedExpiryMs(
 }
 
 /** Lists which bids won and lost, for the exchange. A bid that is kept as a spare has no result yet. */
-function listBidResults({ viewer, result }: PodSelection, slots: Slot[], spares: Spare[]): BidResult[] {
-  const sessionId = viewer.session.id;
+function listBidResults({ demand, result }: PodSelection, slots: Slot[], spares: Spare[]): BidResult[] {
+  const sessionId = demand.session.id;
   const losers = result.losers.filter(({ candidate }) => !spares.some((spare) => spare.candidate === candidate));
   const lost = [
     ...losers.map(({ candidate: { sourceId, bid }, reason }) => ({ sourceId, reason, receipt: bid?.receipt })),
-    ...viewer.refusals,
+    ...demand.refusals,
   ];
   return [
-    ...slots.flatMap(({ sourceId: bidderId, receipt, priceMicros }, slot) =>
-      receipt === undefined ? [] : { sessionId, bidderId, receipt, result: 'won', priceMicros, slot },
+    ...slots.flatMap(({ sourceId: bidderId, receipt, priceMicros }, slotIndex) =>
+      receipt === undefined ? [] : { sessionId, bidderId, receipt, result: 'won', priceMicros, slot: slotIndex },
     ),
     ...lost.flatMap(({ sourceId: bidderId, receipt, reason }) =>
       receipt === undefined ? [] : { sessionId, bidderId, receipt, result: reason },
@@ -96,7 +96,7 @@ export function buildDecision(
 ): NewDecision {
   const { channel, breakMs, targetMs, podTemplate, mayChange, position } = batch.breakToFill;
   const { currency } = channel.settings;
-  const { viewer, result } = selection;
+  const { demand, result } = selection;
   const slots: Slot[] = [];
   const templates: AdTemplate[] = [];
   const valuesJson: string[] = [];
@@ -128,10 +128,10 @@ export function buildDecision(
 
   const { openingBumper, closingBumper } = findPodSettings(channel, podTemplate);
   if (result.openingBumper)
-    for (const bumper of bumperCandidate(batch, viewer, 'opening', openingBumper)) addSlot(bumper);
+    for (const bumper of bumperCandidate(batch, demand, 'opening', openingBumper)) addSlot(bumper);
   for (const placed of result.ads) addSlot(placed.candidate, clearedPriceMicros(placed));
   if (result.closingBumper)
-    for (const bumper of bumperCandidate(batch, viewer, 'closing', closingBumper)) addSlot(bumper);
+    for (const bumper of bumperCandidate(batch, demand, 'closing', closingBumper)) addSlot(bumper);
   const podLength = slots.length;
   const spares = mayChange || slots.some(({ expiresMs }) => expiresMs) ? chooseSpares(result, batch.breakToFill) : [];
   for (const { candidate, priceMicros } of spares) addSlot(candidate, priceMicros);
@@ -140,12 +140,12 @@ export function buildDecision(
   const unfilledReason = isFull ? undefined : whyUnfilled(selection);
   const missedExpiryMs = findMissedExpiryMs(selection, isFull);
   const isReservedBriefly = isLongBeforeBreak(batch) && result.ads.some(({ candidate }) => candidate.reservesFrom);
-  const mayPlayHls = viewer.session.podServing ?? (channel.settings.origin.hlsUrl === undefined ? undefined : true);
+  const mayPlayHls = demand.session.podServing ?? (channel.settings.origin.hlsUrl === undefined ? undefined : true);
   return {
-    session: viewer.session,
+    session: demand.session,
     pod: {
       timing: batch.timing,
-      reporting: viewer.session.reporting,
+      reporting: demand.session.reporting,
       breakMs,
       targetMs,
       slots,
@@ -161,10 +161,10 @@ export function buildDecision(
     },
     templates,
     valuesJson,
-    explanation: buildExplanation(result, viewer),
+    explanation: buildExplanation(result, demand),
     filledMs: isFull ? targetMs : result.durationMs,
     missedExpiryMs,
-    calls: viewer.calls,
+    calls: demand.calls,
     bids: listBidResults(selection, slots.slice(0, podLength), spares),
     media,
   };

@@ -20,7 +20,7 @@ const MAX_PASSES = 8;
 
 /** One viewer's candidates, and the pod that was chosen from them. */
 export interface PodSelection {
-  viewer: ViewerDemand;
+  demand: ViewerDemand;
   result: PodResult<AdCandidate>;
   /** What has been reserved for the viewer. It may include an ad that won in one pass and lost in a later one. */
   reservations: ReservationRequest[];
@@ -36,16 +36,16 @@ export interface PodSelection {
 export class PodSelector {
   constructor(private readonly reservations: ReservationRepository) {}
 
-  async select(batch: DecisionBatch, viewers: ViewerDemand[]): Promise<PodSelection[]> {
+  async select(batch: DecisionBatch, demands: ViewerDemand[]): Promise<PodSelection[]> {
     const solve = ({ candidates }: ViewerDemand) => solvePod(candidates, batch.rules);
-    const selections = viewers.map((viewer): PodSelection => ({ viewer, result: solve(viewer), reservations: [] }));
+    const selections = demands.map((demand): PodSelection => ({ demand, result: solve(demand), reservations: [] }));
     let unsettled = selections;
     for (let pass = 1; unsettled.length > 0; pass++) {
       unsettled = await this.reserveWinners(batch, unsettled);
       for (const selection of unsettled) {
-        const { viewer } = selection;
-        if (pass === MAX_PASSES) viewer.withdraw((candidate) => lacksReservation(selection, candidate), 'not_reserved');
-        selection.result = solve(viewer);
+        const { demand } = selection;
+        if (pass === MAX_PASSES) demand.withdraw((candidate) => lacksReservation(selection, candidate), 'not_reserved');
+        selection.result = solve(demand);
       }
     }
     return selections;
@@ -62,7 +62,7 @@ export class PodSelector {
     if (withReservations.length === 0) return;
     const storedSessions = new Set(stored.map(({ session }) => session));
     const unused = withReservations.flatMap((selection) => {
-      const winners = storedSessions.has(selection.viewer.session) ? winnersToReserve(selection) : [];
+      const winners = storedSessions.has(selection.demand.session) ? winnersToReserve(selection) : [];
       return selection.reservations.filter(
         ({ campaign }) => !winners.some(({ reservesFrom }) => reservesFrom === campaign),
       );
@@ -80,17 +80,17 @@ export class PodSelector {
     const unsettled = new Set<PodSelection>();
     const wanted: { selection: PodSelection; request: ReservationRequest }[] = [];
     for (const selection of selections) {
-      const { viewer } = selection;
+      const { demand } = selection;
       const seen = new Set<Campaign>();
       for (const winner of winnersToReserve(selection)) {
         const campaign = winner.reservesFrom as Campaign;
         if (seen.has(campaign)) {
           // A TrueX ad is in its own exclusive group, so the solver let a second ad of its campaign in.
-          viewer.withdraw((candidate) => candidate === winner, 'exclusive_group');
+          demand.withdraw((candidate) => candidate === winner, 'exclusive_group');
           unsettled.add(selection);
         } else if (lacksReservation(selection, winner)) {
           const releaseMs = releaseTimeMs(batch, selection, winner);
-          wanted.push({ selection, request: { releaseMs, ...toReservationRequest(campaign, viewer.session) } });
+          wanted.push({ selection, request: { releaseMs, ...toReservationRequest(campaign, demand.session) } });
         }
         seen.add(campaign);
       }
@@ -102,7 +102,7 @@ export class PodSelector {
       const refusal = refusals[index];
       if (refusal) {
         const { reason, detail } = refusal;
-        selection.viewer.withdraw(({ reservesFrom }) => reservesFrom === request.campaign, reason, detail);
+        selection.demand.withdraw(({ reservesFrom }) => reservesFrom === request.campaign, reason, detail);
         unsettled.add(selection);
       } else {
         selection.reservations.push(request);

@@ -4,7 +4,7 @@ import { unexpiredSlots } from './unexpired-slots';
 
 /** Returns what a pod that starts at `playMs` would earn and fill, without the ads that expire before their turn. */
 function worthAt(pod: DecidedPod, playMs: number): { micros: number; filledMs: number } {
-  const ads = unexpiredSlots(pod, decidedSlots(pod), playMs).flatMap((slot) => pod.slots[slot] ?? []);
+  const ads = unexpiredSlots(pod, decidedSlots(pod), playMs).flatMap((slotIndex) => pod.slots[slotIndex] ?? []);
   return {
     micros: ads.reduce((sum, { priceMicros }) => sum + priceMicros, 0),
     filledMs: ads.reduce((sum, { durationMs }) => sum + durationMs, 0),

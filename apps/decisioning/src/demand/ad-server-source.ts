@@ -47,16 +47,16 @@ export class AdServerSource {
     private readonly rates: ExchangeRateReader,
   ) {}
 
-  async ask(batch: DecisionBatch, server: BreakAdServer, viewers: ViewerDemand[]): Promise<void> {
+  async ask(batch: DecisionBatch, server: BreakAdServer, demands: ViewerDemand[]): Promise<void> {
     const source: Source = { sourceKind: 'adServer', sourceId: server.id };
     const { breaker } = this.health.stateOf(batch.breakToFill.channel, source);
     // A source that a schedule brought states its trust, and is not one of the channel's partners.
     const partner = server.trust === undefined ? server : undefined;
-    const read = viewers.length >= MIN_VIEWERS_FOR_PATTERN_READER ? createPatternReader() : undefined;
+    const read = demands.length >= MIN_VIEWERS_FOR_PATTERN_READER ? createPatternReader() : undefined;
     const rates = await this.rates.ofNetwork(batch.breakToFill.channel.network);
 
-    const askFor = async (viewer: ViewerDemand): Promise<void> => {
-      const disclosure = batch.buildDisclosure(viewer.session, partner);
+    const askFor = async (demand: ViewerDemand): Promise<void> => {
+      const disclosure = batch.buildDisclosure(demand.session, partner);
       const tag = server.markup ? undefined : batch.buildTagRequest(disclosure, server.url, server.trust);
       const startedAt = performance.now();
       const timeoutMs = batch.timeoutWithinDeadline(toMs(server.timeout));
@@ -69,13 +69,13 @@ export class AdServerSource {
         read,
       });
       const call = { latencyMs: Math.round(performance.now() - startedAt), ...source, ...toCallOutcome(resolution) };
-      viewer.recordCall(call);
+      demand.recordCall(call);
       recordInBreaker(breaker, call, resolution);
       if (hasFailed(call)) return;
 
       for (const { kind, depth, message, adId } of resolution.faults) {
         if (depth === 0 && kind === 'no-ad') continue;
-        viewer.refuse({
+        demand.refuse({
           ...source,
           reason: kind.replaceAll('-', '_'),
           detail: message,
@@ -89,7 +89,7 @@ export class AdServerSource {
       for (const ad of resolution.ads) {
         const bundle = server.keepPods && ad.sequence !== undefined ? server.id : undefined;
         const priceMicros = choosePriceMicros(ad, server, batch.breakToFill.channel.settings, rates);
-        const errorCode = viewer.addCandidate(ad, {
+        const errorCode = demand.addCandidate(ad, {
           priceMicros,
           ...source,
           priority: server.priority,
@@ -102,12 +102,12 @@ export class AdServerSource {
         this.client.reportRefused(ad, errorCode, disclosure);
         brokenBundle ??= bundle;
       }
-      if (brokenBundle) viewer.withdraw(({ bundle }) => bundle === brokenBundle, 'bundle_member_refused');
+      if (brokenBundle) demand.withdraw(({ bundle }) => bundle === brokenBundle, 'bundle_member_refused');
     };
 
     await Promise.all(
-      viewers.map(async (viewer) =>
-        breaker.allow() ? askFor(viewer) : viewer.recordCall({ ...source, outcome: 'backed_off' }),
+      demands.map(async (demand) =>
+        breaker.allow() ? askFor(demand) : demand.recordCall({ ...source, outcome: 'backed_off' }),
       ),
     );
   }

@@ -36,7 +36,7 @@ function playableDurationMs(ad: Ad, { mimes: mediaTypes, apiFrameworks }: Device
 
 /** A viewer, and the bidders whose rate caps allow them to be asked about that viewer. */
 interface AuctionViewer {
-  viewer: ViewerDemand;
+  demand: ViewerDemand;
   bidderIds: string[];
 }
 
@@ -76,7 +76,7 @@ export class BidderSource {
         separateAdvertisers: rules.separateAdvertisers,
         separateCategories: rules.separateCategories,
       },
-      viewers: auctionViewers.map(({ viewer: { session }, bidderIds }) => ({
+      viewers: auctionViewers.map(({ demand: { session }, bidderIds }) => ({
         sessionId: session.id,
         device: session.device,
         privacy: session.privacy,
@@ -88,37 +88,37 @@ export class BidderSource {
       })),
     });
     await Promise.all(
-      auctionViewers.map(async ({ viewer, bidderIds }) => {
-        const result = results.get(viewer.session.id);
-        if (result) return this.addResult(batch, viewer, result);
+      auctionViewers.map(async ({ demand, bidderIds }) => {
+        const result = results.get(demand.session.id);
+        if (result) return this.addResult(batch, demand, result);
         for (const id of bidderIds)
-          viewer.recordCall({ ...bidderSource(id), outcome: 'timeout', detail: 'the exchange did not answer' });
+          demand.recordCall({ ...bidderSource(id), outcome: 'timeout', detail: 'the exchange did not answer' });
       }),
     );
   }
 
   private async addResult(
     batch: DecisionBatch,
-    viewer: ViewerDemand,
+    demand: ViewerDemand,
     { calls, refused, bids }: AuctionResult,
   ): Promise<void> {
     for (const { bidderId, latencyMs, ...call } of calls) {
-      viewer.recordCall({
+      demand.recordCall({
         ...bidderSource(bidderId),
         ...call,
         latencyMs: call.outcome === 'backed_off' ? undefined : Math.round(latencyMs),
       });
     }
     for (const { bidderId, expiresMs, ...refusal } of refused) {
-      viewer.refuse({ ...bidderSource(bidderId), ...refusal });
-      if (expiresMs !== undefined) viewer.expiringTooSoon.push({ priceMicros: refusal.priceMicros ?? 0, expiresMs });
+      demand.refuse({ ...bidderSource(bidderId), ...refusal });
+      if (expiresMs !== undefined) demand.expiringTooSoon.push({ priceMicros: refusal.priceMicros ?? 0, expiresMs });
     }
-    await Promise.all(bids.map((bid) => this.addBid(batch, viewer, bid)));
+    await Promise.all(bids.map((bid) => this.addBid(batch, demand, bid)));
   }
 
-  private async addBid(batch: DecisionBatch, viewer: ViewerDemand, bid: AuctionBid): Promise<void> {
+  private async addBid(batch: DecisionBatch, demand: ViewerDemand, bid: AuctionBid): Promise<void> {
     const settings = batch.breakToFill.bidders.find(({ id }) => id === bid.bidderId);
-    const disclosure = batch.buildDisclosure(viewer.session, settings);
+    const disclosure = batch.buildDisclosure(demand.session, settings);
     const timeoutMs = batch.timeoutWithinDeadline(WRAPPER_TIMEOUT_MS);
     const { ads, faults } = await this.client.resolve({ source: { markup: bid.markup }, disclosure, timeoutMs });
     // A bid buys one impression, however many ads its markup holds.
@@ -126,15 +126,15 @@ export class BidderSource {
     const { creativeId, advertisers, categories, priceMicros, receipt } = bid;
     const source = bidderSource(bid.bidderId);
     const refuse = (reason: string, detail?: string): void =>
-      viewer.refuse({ ...source, creativeId, priceMicros, receipt, reason, detail });
+      demand.refuse({ ...source, creativeId, priceMicros, receipt, reason, detail });
     if (!ad) return refuse('bad_markup', faults[0]?.message);
     // The exchange may have had only the bidder's word for the length, or none.
-    const durationMs = playableDurationMs(ad, viewer.session.device);
+    const durationMs = playableDurationMs(ad, demand.session.device);
     const lengthRules = { floorMicros: bid.floorMicros, ...bid.lengthRules };
     const floorMicros = durationMs ? floorForLength(lengthRules, durationMs) : bid.floorMicros;
     if (floorMicros === undefined) return refuse('wrong_duration');
     if (priceMicros < floorMicros) return refuse(bid.dealId ? 'below_deal_floor' : 'below_floor');
-    const errorCode = viewer.addCandidate(ad, {
+    const errorCode = demand.addCandidate(ad, {
       ...source,
       creativeId,
       advertisers,

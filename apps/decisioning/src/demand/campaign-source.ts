@@ -63,19 +63,19 @@ export class CampaignSource {
     private readonly tags: CampaignTagCaller,
   ) {}
 
-  async ask(batch: DecisionBatch, viewers: ViewerDemand[]): Promise<void> {
+  async ask(batch: DecisionBatch, demands: ViewerDemand[]): Promise<void> {
     const { adTagParams } = batch.breakToFill;
     const { eligibleInBreak, excludedFromBreak } = await this.screenForBreak(batch.breakToFill);
     if (eligibleInBreak.length + excludedFromBreak.length === 0) return;
 
     const capped = eligibleInBreak.filter(({ campaign }) => campaign.settings.frequencyCaps.length > 0);
-    const requests = viewers.map(
+    const requests = demands.map(
       ({ session }) => new Map(capped.map((each) => [each, toReservationRequest(each.campaign, session)])),
     );
     const history = await this.reservations.readHistory(requests.flatMap((own) => [...own.values()]));
 
-    const addCandidates = (viewer: ViewerDemand, index: number): Promise<void> => {
-      const { params, device } = viewer.session;
+    const addCandidates = (demand: ViewerDemand, index: number): Promise<void> => {
+      const { params, device } = demand.session;
       const custParams = parseCustParams(params.cust_params, adTagParams.cust_params);
       const audience = { custParams, deviceType: device.type, country: device.country };
       const refusals: CampaignRefusal[] = [];
@@ -87,17 +87,17 @@ export class CampaignSource {
         if (exclusion) refusals.push(toRefusal(each.campaign, exclusion));
         return !exclusion;
       });
-      for (const refusal of [...refusals, ...excludedFromBreak].slice(0, MAX_EXCLUSIONS)) viewer.refuse(refusal);
+      for (const refusal of [...refusals, ...excludedFromBreak].slice(0, MAX_EXCLUSIONS)) demand.refuse(refusal);
 
       const rotation = Math.random();
-      for (const { ad, terms } of eligible.flatMap(({ ads }) => rotated(ads, rotation))) viewer.addCandidate(ad, terms);
+      for (const { ad, terms } of eligible.flatMap(({ ads }) => rotated(ads, rotation))) demand.addCandidate(ad, terms);
       return this.tags.ask(
         batch,
-        viewer,
+        demand,
         eligible.flatMap(({ tags }) => rotated(tags, rotation)),
       );
     };
-    await Promise.all(viewers.map(addCandidates));
+    await Promise.all(demands.map(addCandidates));
   }
 
   /** Divides the campaigns into eligible and excluded, by the rules that do not depend on the viewer. */

@@ -11,7 +11,7 @@ import { ViewerDemand } from './viewer-demand';
 
 const TIMEOUT_MS = 2_000;
 const MAX_CALLS_PER_VIEWER = 4;
-const MAX_WEIGHED_PER_VIEWER = 32;
+const MAX_CONSIDERED_PER_VIEWER = 32;
 /** A tag that states no duration is taken to be as short as an ad can be, which gives it every chance. */
 const SHORTEST_AD_MS = 1_000;
 
@@ -24,10 +24,10 @@ interface Tag {
  * Returns why the tag's ad would lose to the viewer's candidates so far, or undefined if it might win. Candidates that
  * need a reservation are left out, because they may yet be withdrawn.
  */
-function findCertainLoss({ rules }: DecisionBatch, viewer: ViewerDemand, { creative, terms }: Tag): string | undefined {
+function findCertainLoss({ rules }: DecisionBatch, demand: ViewerDemand, { creative, terms }: Tag): string | undefined {
   const durationMs = creative.duration ? toMs(creative.duration) : (rules.minAdDurationMs ?? SHORTEST_AD_MS);
   const assumedAd: Candidate = { ...terms, id: '', durationMs };
-  const unreserved = viewer.candidates.filter(({ reservesFrom }) => !reservesFrom);
+  const unreserved = demand.candidates.filter(({ reservesFrom }) => !reservesFrom);
   return solvePod([assumedAd, ...unreserved], rules).losers.find(({ candidate }) => candidate === assumedAd)?.reason;
 }
 
@@ -42,26 +42,26 @@ export class CampaignTagCaller {
     private readonly health: SourceHealthMonitor,
   ) {}
 
-  async ask(batch: DecisionBatch, viewer: ViewerDemand, tags: Tag[]): Promise<void> {
+  async ask(batch: DecisionBatch, demand: ViewerDemand, tags: Tag[]): Promise<void> {
     const worthCalling: Tag[] = [];
     tags.sort((a, b) => byPriorityThenPrice(a.terms, b.terms));
-    for (const tag of tags.slice(0, MAX_WEIGHED_PER_VIEWER)) {
+    for (const tag of tags.slice(0, MAX_CONSIDERED_PER_VIEWER)) {
       const { sourceKind, sourceId, creativeId, priceMicros } = tag.terms;
       const reason =
-        worthCalling.length < MAX_CALLS_PER_VIEWER ? findCertainLoss(batch, viewer, tag) : 'too_many_candidates';
+        worthCalling.length < MAX_CALLS_PER_VIEWER ? findCertainLoss(batch, demand, tag) : 'too_many_candidates';
       if (reason)
-        viewer.refuse({ sourceKind, sourceId, creativeId, priceMicros, reason, detail: 'its tag was not called' });
+        demand.refuse({ sourceKind, sourceId, creativeId, priceMicros, reason, detail: 'its tag was not called' });
       else worthCalling.push(tag);
     }
-    await Promise.all(worthCalling.map((tag) => this.call(batch, viewer, tag)));
+    await Promise.all(worthCalling.map((tag) => this.call(batch, demand, tag)));
   }
 
-  private async call(batch: DecisionBatch, viewer: ViewerDemand, { creative, terms }: Tag): Promise<void> {
+  private async call(batch: DecisionBatch, demand: ViewerDemand, { creative, terms }: Tag): Promise<void> {
     const source = { sourceKind: terms.sourceKind, sourceId: terms.sourceId };
     const { breaker } = this.health.stateOf(batch.breakToFill.channel, { ...source, sourceId: creative.vastTagUrl });
-    if (!breaker.allow()) return viewer.recordCall({ ...source, outcome: 'backed_off' });
+    if (!breaker.allow()) return demand.recordCall({ ...source, outcome: 'backed_off' });
 
-    const disclosure = batch.buildDisclosure(viewer.session);
+    const disclosure = batch.buildDisclosure(demand.session);
     const tag = batch.buildTagRequest(disclosure, creative.vastTagUrl);
     const startedAt = performance.now();
     const resolution = await this.client.resolve({
@@ -70,12 +70,12 @@ export class CampaignTagCaller {
       ...tag,
     });
     const call = { ...source, ...toCallOutcome(resolution), latencyMs: Math.round(performance.now() - startedAt) };
-    viewer.recordCall(call);
+    demand.recordCall(call);
     recordInBreaker(breaker, call, resolution);
 
     // The tag stands for one creative, so the first ad that the viewer can play is taken.
     for (const ad of resolution.ads) {
-      const errorCode = viewer.addCandidate(addCreativeTrackers(creative, ad), terms);
+      const errorCode = demand.addCandidate(addCreativeTrackers(creative, ad), terms);
       if (errorCode === undefined) return;
       this.client.reportRefused(ad, errorCode, disclosure);
     }

@@ -23,34 +23,32 @@ export class DemandService {
   /** Returns each session's candidates, in the order of `sessions`. A source is asked only within its allowance. */
   async gather(batch: DecisionBatch, sessions: Session[], allowances: CallAllowances): Promise<ViewerDemand[]> {
     const { breakToFill } = batch;
-    const viewers = sessions.map((session) => new ViewerDemand(session, batch));
-    if (breakToFill.targetMs === 0) return viewers;
+    const demands = sessions.map((session) => new ViewerDemand(session, batch));
+    if (breakToFill.targetMs === 0) return demands;
 
-    const viewersWithinAllowance = (settings: AdServer | Bidder, sourceKind: Source['sourceKind']): ViewerDemand[] => {
+    const withinAllowance = (settings: AdServer | Bidder, sourceKind: Source['sourceKind']): ViewerDemand[] => {
       const granted = allowances.get(settings) ?? 0;
-      for (const viewer of viewers.slice(granted))
-        viewer.recordCall({ sourceKind, sourceId: settings.id, outcome: 'rate_capped' });
-      return viewers.slice(0, granted);
+      for (const demand of demands.slice(granted))
+        demand.recordCall({ sourceKind, sourceId: settings.id, outcome: 'rate_capped' });
+      return demands.slice(0, granted);
     };
     const bidderAllowances = breakToFill.bidders.map((bidder) => ({
       id: bidder.id,
-      count: viewersWithinAllowance(bidder, 'bidder').length,
+      count: withinAllowance(bidder, 'bidder').length,
     }));
-    const auctionViewers = viewers
-      .map((viewer, index) => ({
-        viewer,
+    const auctionViewers = demands
+      .map((demand, index) => ({
+        demand,
         bidderIds: bidderAllowances.filter(({ count }) => index < count).map(({ id }) => id),
       }))
       .filter(({ bidderIds }) => bidderIds.length > 0);
 
     await Promise.all([
-      this.campaigns.ask(batch, viewers),
+      this.campaigns.ask(batch, demands),
       this.bidders.ask(batch, auctionViewers),
-      ...breakToFill.adServers.map((server) =>
-        this.adServers.ask(batch, server, viewersWithinAllowance(server, 'adServer')),
-      ),
+      ...breakToFill.adServers.map((server) => this.adServers.ask(batch, server, withinAllowance(server, 'adServer'))),
     ]);
-    for (const { calls } of viewers) for (const call of calls) this.health.record(breakToFill.channel, call);
-    return viewers;
+    for (const { calls } of demands) for (const call of calls) this.health.record(breakToFill.channel, call);
+    return demands;
   }
 }

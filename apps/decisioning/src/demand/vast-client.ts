@@ -55,12 +55,12 @@ export class VastClient {
   /** Returns a function that fetches the documents of one wrapper chain. With no disclosure, it names no viewer. */
   fetcher({ disclosure, headers, trust = 'operator' }: Partial<VastRequest>): FetchVast {
     return async (url, { depth, tagUrl = url, timeoutMs }) => {
-      const told = disclosure?.forCall(tagUrl);
+      const disclosed = disclosure?.forCall(tagUrl);
       const answer = await this.outbound.request({
         url: depth === 0 ? url : withPrivacySignals(url, disclosure),
         trust: depth === 0 ? trust : 'third-party',
-        headers: depth === 0 && headers ? headers : told?.headers,
-        headersAt: told?.headersAt,
+        headers: depth === 0 && headers ? headers : disclosed?.headers,
+        headersAt: disclosed?.headersAt,
         timeoutMs,
         maxBytes: MAX_DOCUMENT_BYTES,
         repeatable: true,
@@ -76,13 +76,13 @@ export class VastClient {
 
   /** Calls error URLs. No money depends on them, so each is tried once, and dropped when too many are pending. */
   private report(urls: string[], disclosure: Disclosure, facts: { errorCode: number; ad?: Ad }): void {
-    for (const written of urls) {
+    for (const template of urls) {
       if (this.reportsInFlight >= MAX_ERROR_REPORTS_IN_FLIGHT) return;
       this.reportsInFlight++;
-      const { macros, headers, headersAt } = disclosure.forCall(written, facts);
+      const { macros, headers, headersAt } = disclosure.forCall(template, facts);
       void this.outbound
         .ping({
-          url: expandMacros(written, macros),
+          url: expandMacros(template, macros),
           trust: 'third-party',
           headers,
           headersAt,

@@ -10,7 +10,7 @@ import { GivenPodsService } from '#shared/given-pods';
 import { unknownSession } from '#shared/playback';
 import { BreakReader, ChannelReader, DecisionReader, SeenReader } from '#shared/read-models';
 import { DecisionRepository } from '../decisions/decision.repository';
-import { requireSessionRef } from '../sessions/sessions.service';
+import { parseSessionIdOrThrow } from '../sessions/sessions.service';
 import type { ExplanationResource, ViewerSample } from './explanations.schemas';
 
 const SAMPLE_SIZE = 6;
@@ -32,12 +32,12 @@ export class ExplanationsService {
     private readonly repository: DecisionRepository,
     private readonly handles: ViewerHandleCodec,
     private readonly given: GivenPodsService,
-    private readonly seen: SeenReader,
+    private readonly countedEvents: SeenReader,
   ) {}
 
   async explain(sessionIdOrHandle: string, adBreakId: string, caller: Principal): Promise<ExplanationResource> {
     const sessionId = this.handles.toSessionId(sessionIdOrHandle);
-    const ref = requireSessionRef(sessionId);
+    const ref = parseSessionIdOrThrow(sessionId);
     const channel = await this.channels.byId(ref.channelId);
     if (!channel) throw unknownSession();
     assertNetwork(caller, channel.network);
@@ -48,7 +48,7 @@ export class ExplanationsService {
         : await this.breaks.namedEvenIfDeleted(channel.id, adBreakId);
     // Rolls and ad tags are asked for by their own keys.
     const breakKey = liveBreak ? liveBreakKey(liveBreak) : asBreakKey(adBreakId);
-    const [pods, events] = await Promise.all([this.given.ofSession(ref), this.seen.events(ref, breakKey)]);
+    const [pods, events] = await Promise.all([this.given.ofSession(ref), this.countedEvents.events(ref, breakKey)]);
     const stored = pods.get(breakKey);
     const decision = await this.decisions.madeAt({ sessionId, breakKey }, stored && decidedMsOf(stored.first));
     const explanation = decision && (await this.repository.findExplanation(ref, breakKey));

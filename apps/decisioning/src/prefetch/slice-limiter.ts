@@ -17,7 +17,7 @@ const PACE_HEADROOM = 1.03;
 const MAX_SPACING_MS = 1_000;
 
 /** This is longer than a rush, and well short of the time after which an event handler counts as stuck. */
-const MAX_GIVE_WAY_MS = 20_000;
+const MAX_YIELD_MS = 20_000;
 
 interface DueSlice {
   breakId: number;
@@ -86,7 +86,7 @@ export class SliceLimiter {
     const delayMs = this.scheduleStart(slice, Date.now());
     if (delayMs >= 1) await sleep(delayMs);
     // Deciding one late pod costs as much as serving six stored ones, and would make those late too.
-    if (Date.now() > slice.closesMs) await this.overload.yieldToPlayers(MAX_GIVE_WAY_MS);
+    if (Date.now() > slice.closesMs) await this.overload.yieldToPlayers(MAX_YIELD_MS);
   }
 
   /**

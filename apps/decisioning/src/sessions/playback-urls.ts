@@ -7,10 +7,10 @@ export function buildPlaybackUrls(
   sessionId: string,
   asset = 'index.m3u8',
 ) {
-  const channel = `${network}/${assetKey}`;
+  const channelPath = `${network}/${assetKey}`;
   return {
-    manifestUrl: `${base}/v1/master/${channel}/${asset}?aws.sessionId=${sessionId}`,
-    interstitialsUrl: `${base}/v1/interstitials/${channel}/index.m3u8?session=${sessionId}`,
-    trackingUrl: `${base}/v1/tracking/${channel}/${sessionId}`,
+    manifestUrl: `${base}/v1/master/${channelPath}/${asset}?aws.sessionId=${sessionId}`,
+    interstitialsUrl: `${base}/v1/interstitials/${channelPath}/index.m3u8?session=${sessionId}`,
+    trackingUrl: `${base}/v1/tracking/${channelPath}/${sessionId}`,
   };
 }

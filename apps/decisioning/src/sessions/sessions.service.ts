@@ -39,7 +39,7 @@ interface OpenOptions {
 }
 
 /** Parses a session id. Throws a 404 if it is malformed. */
-export function requireSessionRef(id: string): SessionRef {
+export function parseSessionIdOrThrow(id: string): SessionRef {
   const ref = parseSessionId(id);
   if (!ref) throw unknownSession();
   return ref;
@@ -179,7 +179,7 @@ export class SessionsService {
 
   /** Erases the viewer's data. It works from the id alone, because the session and its channel may be gone. */
   async erase(id: string, caller: Principal): Promise<void> {
-    const ref = requireSessionRef(id);
+    const ref = parseSessionIdOrThrow(id);
     const channel = await this.channels.byIdEvenIfDeleted(ref.channelId);
     if (!channel) throw unknownSession();
     assertNetwork(caller, channel.network);

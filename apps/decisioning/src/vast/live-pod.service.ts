@@ -12,7 +12,7 @@ import { BreakReader, ChannelReader, DecisionReader, unknownBreak } from '#share
 import { JustInTimeDecider } from '../decisions/just-in-time-decider';
 import { liveBreakToFill } from '../demand/break-to-fill';
 import { SessionActivityRecorder } from '../sessions/session-activity-recorder';
-import { requireSessionRef, SessionsService } from '../sessions/sessions.service';
+import { parseSessionIdOrThrow, SessionsService } from '../sessions/sessions.service';
 import { PodGiver } from './pod-giver';
 import { VastRenderer } from './vast-renderer';
 
@@ -43,7 +43,7 @@ export class LivePodService {
    * Returns the pod as VAST. A warm-up request gets the stored pod, if there is one, and nothing is recorded for it.
    */
   async serve(sessionId: string, adBreakId: string, version: VastVersion, isWarmUp: boolean): Promise<Utf8> {
-    const channel = await this.channels.byId(requireSessionRef(sessionId).channelId);
+    const channel = await this.channels.byId(parseSessionIdOrThrow(sessionId).channelId);
     if (!channel) throw unknownSession();
     const liveBreak = await (adBreakId === 'current'
       ? this.findCurrentBreak(channel)
@@ -58,7 +58,7 @@ export class LivePodService {
     if (!decision || !liveBreak) return emptyPod(version);
     this.requestCounter.count(channel.id, decision.breakKey);
     const given = await this.giver.giveLive(decision, channel, liveBreak);
-    return this.renderer.render(given.decision, given.slots, version);
+    return this.renderer.render(given.decision, given.slotIndexes, version);
   }
 
   /** Decides the pod just in time. Returns undefined if there is no current break, or the break was called off. */

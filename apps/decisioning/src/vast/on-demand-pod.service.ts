@@ -9,7 +9,7 @@ import { ChannelReader, DecisionReader } from '#shared/read-models';
 import { JustInTimeDecider } from '../decisions/just-in-time-decider';
 import { ScheduleService, tagToFill } from '../schedule/schedule.service';
 import { SessionActivityRecorder } from '../sessions/session-activity-recorder';
-import { requireSessionRef, SessionsService } from '../sessions/sessions.service';
+import { parseSessionIdOrThrow, SessionsService } from '../sessions/sessions.service';
 import { PodGiver } from './pod-giver';
 import { parseTagViewer, type VastQuery } from './tag-query.schemas';
 import { VastRenderer } from './vast-renderer';
@@ -38,7 +38,7 @@ export class OnDemandPodService {
   ) {}
 
   async serveRoll(sessionId: string, roll: RollRequest, version: VastVersion): Promise<Utf8> {
-    const channel = await this.sessions.requireChannel(requireSessionRef(sessionId));
+    const channel = await this.sessions.requireChannel(parseSessionIdOrThrow(sessionId));
     const stored = await this.decisions.get({ sessionId, breakKey: roll.breakKey });
     const decision = stored ?? (await this.decideRoll(channel, sessionId, roll));
     this.activity.markSeen(channel, sessionId);
@@ -61,7 +61,7 @@ export class OnDemandPodService {
 
   private async give(channel: Channel, decision: Decision, version: VastVersion): Promise<Utf8> {
     const given = await this.giver.giveOnDemand(decision, channel);
-    return this.renderer.render(given.decision, given.slots, version);
+    return this.renderer.render(given.decision, given.slotIndexes, version);
   }
 
   private async decideRoll(

@@ -16,7 +16,7 @@ import {
   podStartMs,
   timeToFillMs,
 } from '#domain/decisions';
-import { AdJudge, GivenPodsService, type Write } from '#shared/given-pods';
+import { AdJudge, GivenPodsService, type GivenPodWrite } from '#shared/given-pods';
 import { unknownSession } from '#shared/playback';
 import { DecisionReader } from '#shared/read-models';
 import { unexpiredSlots } from '../decisions/unexpired-slots';
@@ -29,19 +29,19 @@ const REPEAT_MS = 60_000;
 /** The decision's slots that a viewer has been given, in playing order. */
 export interface GivenSlots {
   decision: Decision;
-  slots: number[];
+  slotIndexes: number[];
 }
 
 /** The slots that a viewer was given. They apply only to the decision that was made at `decidedMs`. */
 interface CachedSlots {
   decidedMs: number;
-  slots: number[];
+  slotIndexes: number[];
 }
 
 /** Pairs a decision with its slots. If only bumpers are left the pod is empty, since they do not play by themselves. */
-const toGivenSlots = (decision: Decision, slots: number[]): GivenSlots => ({
+const toGivenSlots = (decision: Decision, slotIndexes: number[]): GivenSlots => ({
   decision,
-  slots: slots.some((slot) => decision.slots[slot]?.sourceKind !== 'bumper') ? slots : [],
+  slotIndexes: slotIndexes.some((slotIndex) => decision.slots[slotIndex]?.sourceKind !== 'bumper') ? slotIndexes : [],
 });
 
 /**
@@ -77,26 +77,26 @@ export class PodGiver {
    * Gives the pod of a roll or a tag. It can be played again at any time, so ads that have since expired are left out.
    */
   async giveOnDemand(decided: Decision, channel: Channel): Promise<GivenSlots> {
-    const { decision, slots } = this.findGiven(decided) ?? (await this.giveFirst(decided, channel));
-    return toGivenSlots(decision, unexpiredSlots(decision, slots, Date.now()));
+    const { decision, slotIndexes } = this.findGiven(decided) ?? (await this.giveFirst(decided, channel));
+    return toGivenSlots(decision, unexpiredSlots(decision, slotIndexes, Date.now()));
   }
 
   /**
    * Leaves out the ads whose campaign has reached its goal. This is for a pod whose reservations have been released.
    */
   private async withoutAdsPastGoal(given: GivenSlots | Promise<GivenSlots>, channel: Channel): Promise<GivenSlots> {
-    const { decision, slots } = await given;
+    const { decision, slotIndexes } = await given;
     const past = await this.judge.slotsPastGoal(decision, channel);
     return toGivenSlots(
       decision,
-      slots.filter((slot) => !past.includes(slot)),
+      slotIndexes.filter((slotIndex) => !past.includes(slotIndex)),
     );
   }
 
   /** Returns what this replica knows to have been given from the decision, if anything. */
   private findGiven(decision: Decision): GivenSlots | undefined {
     const cached = this.givenCache.get(decisionKeyText(decision));
-    return cached?.decidedMs === decision.decidedMs ? { decision, slots: cached.slots } : undefined;
+    return cached?.decidedMs === decision.decidedMs ? { decision, slotIndexes: cached.slotIndexes } : undefined;
   }
 
   /** Judges, refits and records a pod that this replica has not given before. */
@@ -108,16 +108,18 @@ export class PodGiver {
     const { reasons, isEdited } = await this.judge.judge(decision, { channel, liveBreak, playMs });
 
     const isAsDecided = breakMs === decision.targetMs && playMs <= goodUntilMs(decision) && !reasons.some(Boolean);
-    let slots = decidedSlots(decision);
+    let slotIndexes = decidedSlots(decision);
     if (!isAsDecided) {
-      const lengthsMs = decision.slots.map(({ durationMs }, slot) => (reasons[slot] ? undefined : durationMs));
+      const lengthsMs = decision.slots.map(({ durationMs }, slotIndex) =>
+        reasons[slotIndex] ? undefined : durationMs,
+      );
       const fit = fitSlots(decision, channel, breakMs, lengthsMs, playMs);
-      for (const slot of fit.expired) reasons[slot] = 'expired';
-      slots = fit.slots;
+      for (const slotIndex of fit.expired) reasons[slotIndex] = 'expired';
+      slotIndexes = fit.slots;
     }
 
     const checksDecision = liveBreak !== undefined && mayBeReplaced(decision, liveBreak, nowMs);
-    const pod = givenVastPod(decision, slots, reasons, breakMs, nowMs);
+    const pod = givenVastPod(decision, slotIndexes, reasons, breakMs, nowMs);
     const write = { sessionId, breakKey, channel, decision, pod, checksDecision };
     if (!isAsDecided || checksDecision) return this.recordThenGive(write, decision, liveBreak);
 
@@ -128,28 +130,28 @@ export class PodGiver {
     const writing = waits
       ? this.given.record(write).catch(() => this.given.recordLater(write))
       : this.given.recordLater(write);
-    const recorded = writing.then((written) => {
-      if (written?.stored && !written.isNew)
-        this.givenCache.set(key, { decidedMs, slots: givenSlots(written.stored.first) });
+    const recorded = writing.then((result) => {
+      if (result?.stored && !result.isNew)
+        this.givenCache.set(key, { decidedMs, slotIndexes: givenSlots(result.stored.first) });
     });
     if (waits) await withDeadline(recorded, MAX_RECORD_WAIT_MS, undefined);
     const earlier = this.findGiven(decision);
-    if (!earlier) this.givenCache.set(key, { decidedMs, slots });
-    return earlier ?? { decision, slots };
+    if (!earlier) this.givenCache.set(key, { decidedMs, slotIndexes });
+    return earlier ?? { decision, slotIndexes };
   }
 
   /**
    * Records the pod, and returns the one that is on record, which is another replica's if that was first. If the
    * decision has been replaced meanwhile, it starts again with the new one.
    */
-  private async recordThenGive(write: Write, decision: Decision, liveBreak?: LiveBreak): Promise<GivenSlots> {
+  private async recordThenGive(write: GivenPodWrite, decision: Decision, liveBreak?: LiveBreak): Promise<GivenSlots> {
     const { stored } = await this.given.record(write);
     const first = stored?.first;
     const decidedMs = first && decidedMsOf(first);
     if (first && (decidedMs === undefined || decidedMs === decision.decidedMs)) {
-      const slots = givenSlots(first);
-      this.givenCache.set(decisionKeyText(decision), { decidedMs: decision.decidedMs, slots });
-      return { decision, slots };
+      const slotIndexes = givenSlots(first);
+      this.givenCache.set(decisionKeyText(decision), { decidedMs: decision.decidedMs, slotIndexes });
+      return { decision, slotIndexes };
     }
     const newer = await this.decisions.reload(decision);
     if (!newer || newer.decidedMs === decision.decidedMs) throw unknownSession();

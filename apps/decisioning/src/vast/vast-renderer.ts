@@ -25,7 +25,7 @@ interface CompiledAd {
 
 type CompiledVariants = Record<Decision['reporting'], Partial<Record<VastVersion, CompiledAd>>>;
 
-const templateIdOf = ({ slots }: Decision, slot: number): string => slots[slot]?.templateId ?? '';
+const templateIdOf = ({ slots }: Decision, slotIndex: number): string => slots[slotIndex]?.templateId ?? '';
 
 /** Writes a stored decision as VAST. Each template is compiled once, so a viewer costs little more than a join. */
 @Injectable()
@@ -41,44 +41,47 @@ export class VastRenderer {
   /**
    * Returns the same bytes on every replica. For speed, it returns no promise once the pod's templates are compiled.
    */
-  render(decision: Decision, slots: number[], version: VastVersion): Utf8 | Promise<Utf8> {
+  render(decision: Decision, slotIndexes: number[], version: VastVersion): Utf8 | Promise<Utf8> {
     const compiledAds: CompiledAd[] = [];
-    for (const slot of slots) {
-      const compiledAd = this.compiled.get(templateIdOf(decision, slot))?.[decision.reporting][version];
-      if (!compiledAd) return this.compileAndWrite(decision, slots, version);
+    for (const slotIndex of slotIndexes) {
+      const compiledAd = this.compiled.get(templateIdOf(decision, slotIndex))?.[decision.reporting][version];
+      if (!compiledAd) return this.compileAndWrite(decision, slotIndexes, version);
       compiledAds.push(compiledAd);
     }
-    return this.write(decision, slots, compiledAds, version);
+    return this.write(decision, slotIndexes, compiledAds, version);
   }
 
-  private write(decision: Decision, slots: number[], compiledAds: CompiledAd[], version: VastVersion): Utf8 {
+  private write(decision: Decision, slotIndexes: number[], compiledAds: CompiledAd[], version: VastVersion): Utf8 {
     const { sessionId, breakKey, decidedMs, values } = decision;
-    const ads = slots.map((slot, place) => {
-      const token = this.signer.sign({ kind: 'slot', sessionId, breakKey, slot }, decidedMs + BEACON_LIFE_MS);
+    const ads = slotIndexes.map((slotIndex, place) => {
+      const token = this.signer.sign(
+        { kind: 'slot', sessionId, breakKey, slot: slotIndex },
+        decidedMs + BEACON_LIFE_MS,
+      );
       const { render, needsServingId } = compiledAds[place] as CompiledAd;
       return render(
-        [...(values[slot] ?? []), token, needsServingId ? deriveAdServingId(decision, slot) : ''],
+        [...(values[slotIndex] ?? []), token, needsServingId ? deriveAdServingId(decision, slotIndex) : ''],
         place + 1,
       );
     });
     return vastDocument(ads, version) as Utf8;
   }
 
-  private async compileAndWrite(decision: Decision, slots: number[], version: VastVersion): Promise<Utf8> {
-    const compiledAds = await Promise.all(slots.map((slot) => this.compile(decision, slot, version)));
-    return this.write(decision, slots, compiledAds, version);
+  private async compileAndWrite(decision: Decision, slotIndexes: number[], version: VastVersion): Promise<Utf8> {
+    const compiledAds = await Promise.all(slotIndexes.map((slotIndex) => this.compile(decision, slotIndex, version)));
+    return this.write(decision, slotIndexes, compiledAds, version);
   }
 
-  private async compile(decision: Decision, slot: number, version: VastVersion): Promise<CompiledAd> {
+  private async compile(decision: Decision, slotIndex: number, version: VastVersion): Promise<CompiledAd> {
     const { sessionId, reporting, values } = decision;
-    const templateId = templateIdOf(decision, slot);
+    const templateId = templateIdOf(decision, slotIndex);
     const template = await this.templates.template(sessionId, templateId);
     // In a rush, many requests wait for the template together, and the first to resume compiles it.
     const compiledAds = this.compiled.get(templateId) ?? { client: {}, server: {} };
     this.compiled.set(templateId, compiledAds);
     const known = compiledAds[reporting][version];
     if (known) return known;
-    const tokenAt = values[slot]?.length ?? 0;
+    const tokenAt = values[slotIndex]?.length ?? 0;
     const ad = addBeacons(template, this.config.publicUrl, placeholderFor(tokenAt), reporting, version);
     const needsServingId = version >= '4.1' && ad.adServingId === undefined;
     const render = compileAd(

@@ -30,7 +30,7 @@ const LIVE_POD_URL = new RegExp(
   String.raw`^/v1/sessions/([\w-]{1,40})/breaks/([\w-]{1,64})/vast(?:\?version=(${VERSIONS}))?$`,
 );
 
-interface PodRequest {
+interface VastPodRequest {
   sessionId: string;
   adBreakId: string;
   version: VastVersion;
@@ -71,7 +71,7 @@ export class VastController implements OnModuleInit {
   }
 
   private servePod(
-    { sessionId, adBreakId, version, roll }: PodRequest,
+    { sessionId, adBreakId, version, roll }: VastPodRequest,
     request: IncomingMessage,
   ): Promise<PlayerAnswer> {
     const vast = roll

@@ -69,10 +69,16 @@ export class AmplifyRenderer {
   private async giveSingleAd(breakToFill: BreakToFill, session: Session): Promise<Ad | undefined> {
     const key = { sessionId: session.id, breakKey: breakToFill.breakKey };
     const decided = (await this.decisions.get(key)) ?? (await this.justInTime.decide(breakToFill, session));
-    const { decision, slots } = await this.giver.giveOnDemand(decided, breakToFill.channel);
-    const slot = slots.find((each) => decision.slots[each]?.sourceKind !== 'bumper');
-    if (slot === undefined) return undefined;
-    const token = this.signer.sign({ kind: 'slot', ...key, slot }, decision.decidedMs + BEACON_LIFE_MS);
-    return addBeacons(await this.templates.ad(decision, slot), this.config.publicUrl, token, decision.reporting, '3.0');
+    const { decision, slotIndexes } = await this.giver.giveOnDemand(decided, breakToFill.channel);
+    const slotIndex = slotIndexes.find((each) => decision.slots[each]?.sourceKind !== 'bumper');
+    if (slotIndex === undefined) return undefined;
+    const token = this.signer.sign({ kind: 'slot', ...key, slot: slotIndex }, decision.decidedMs + BEACON_LIFE_MS);
+    return addBeacons(
+      await this.templates.ad(decision, slotIndex),
+      this.config.publicUrl,
+      token,
+      decision.reporting,
+      '3.0',
+    );
   }
 }

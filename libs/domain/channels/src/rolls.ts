@@ -1,7 +1,7 @@
 import { toMs } from '#basics/units';
 import { parseRollKey, type RollKey, rollKey } from '#domain/breaks';
 import { breakTimesMs, parseTimeOffset, type TimeOffset, type Tracking, type VmapBreak } from '#formats/vast';
-import { breakIdAt, type Schedule } from './schedule';
+import { rollIdAt, type Schedule } from './schedule';
 
 /** Repeats are listed this far ahead when the content's duration is unknown. */
 const HORIZON_MS = 6 * 3_600_000;
@@ -33,7 +33,7 @@ export const toTrackingList = (urlsByEvent: Record<string, string | string[]> = 
 
 export function listPlannedBreaks({ breaks, breakDuration, cpm }: Schedule): PlannedBreak[] {
   return breaks.map((each, index) => ({
-    id: breakIdAt(each, index),
+    id: rollIdAt(each, index),
     timeOffset: parseTimeOffset(each.timeOffset ?? '') ?? { kind: 'time', timeMs: each.startTimeMs ?? 0 },
     durationMs: each.durationMs ?? toMs(each.duration ?? breakDuration),
     repeatAfterMs: each.repeatAfter === undefined ? undefined : toMs(each.repeatAfter),

@@ -11,7 +11,7 @@ export const ROLL_ID = /^[\w.~-]{1,64}$/;
 export const lateJoinPolicySchema = z.enum(['play_remaining', 'skip_to_content']);
 
 /** Parses and rewrites XML, so that it cannot close the elements around it. Returns undefined if it is malformed. */
-function rewritten(xml: string): string | undefined {
+function normalizeXml(xml: string): string | undefined {
   try {
     return innerXml(parseXml(`<Extension>${xml}</Extension>`));
   } catch (error) {
@@ -22,8 +22,11 @@ function rewritten(xml: string): string | undefined {
 
 const xmlSchema = z
   .string()
-  .refine((xml) => (rewritten(xml)?.length ?? Infinity) <= 8_192, 'must be well-formed XML of at most 8192 characters')
-  .overwrite((xml) => rewritten(xml) ?? xml);
+  .refine(
+    (xml) => (normalizeXml(xml)?.length ?? Infinity) <= 8_192,
+    'must be well-formed XML of at most 8192 characters',
+  )
+  .overwrite((xml) => normalizeXml(xml) ?? xml);
 
 const extensions = z
   .array(
@@ -99,13 +102,13 @@ const scheduledBreak = z
     error: 'cannot be set beside duration',
   });
 
-export const breakIdAt = ({ id }: { id?: string }, index: number): string => id ?? `break-${index + 1}`;
+export const rollIdAt = ({ id }: { id?: string }, index: number): string => id ?? `break-${index + 1}`;
 
 export const scheduleSchema = z.strictObject({
   breaks: z
     .array(scheduledBreak)
     .max(MAX_SCHEDULED_BREAKS)
-    .refine((breaks) => new Set(breaks.map(breakIdAt)).size === breaks.length, 'must have distinct ids')
+    .refine((breaks) => new Set(breaks.map(rollIdAt)).size === breaks.length, 'must have distinct ids')
     .default([])
     .describe('The breaks of the schedule.'),
   vmapUrl: httpUrlSchema.optional().describe('An upstream VMAP, whose breaks are added to these.'),

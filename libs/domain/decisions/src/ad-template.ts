@@ -130,10 +130,10 @@ export const adTemplateSchema = z.object({
   creatives: z.array(creative),
   extensions,
 });
-export type AdTemplate = z.output<typeof adTemplateSchema>;
+export type StoredAdTemplate = z.output<typeof adTemplateSchema>;
 
 type AllFields<T> = T extends object ? { [Name in keyof T]-?: AllFields<T[Name]> } : T;
 type SameFields<A, B> = [A, AllFields<A>, B, AllFields<B>] extends [B, AllFields<B>, A, AllFields<A>] ? A : unknown;
 
 /** This stops compiling if `Ad` and the schema differ in any field, even an optional one. */
-export const readAdTemplate = (column: string): Ad => JSON.parse(column) as SameFields<AdTemplate, Ad>;
+export const readAdTemplate = (column: string): Ad => JSON.parse(column) as SameFields<StoredAdTemplate, Ad>;

@@ -14,11 +14,11 @@ const SIGNATURE =
 const isUsable = ({ url, type, delivery }: MediaFile): boolean =>
   delivery !== 'streaming' && WHOLE_FILE.test(type) && /^https?:\/\//i.test(url) && url.length <= MAX_URL_LENGTH;
 
-const distance = ({ type, height = 0 }: MediaFile): number =>
+const distanceFromIdeal = ({ type, height = 0 }: MediaFile): number =>
   Math.abs(height - BEST_HEIGHT) + (/^video/i.test(type) ? 0 : 100_000);
 
 const byMerit = (a: MediaFile, b: MediaFile): number =>
-  distance(a) - distance(b) || (b.bitrateKbps ?? 0) - (a.bitrateKbps ?? 0);
+  distanceFromIdeal(a) - distanceFromIdeal(b) || (b.bitrateKbps ?? 0) - (a.bitrateKbps ?? 0);
 
 /**
  * Lists the ad's best files. A mezzanine is the last resort, since it can take too long to download before the break.
@@ -61,7 +61,7 @@ type SlotSource = Omit<SlotFacts, 'priceMicros'>;
 const keyOf = (...parts: unknown[]): string => hash('sha256', JSON.stringify(parts), 'base64url').slice(0, KEY_LENGTH);
 
 /** The operator's own files are not signed for each viewer, so a new URL there means a new file. */
-const isOperators = ({ sourceKind }: SlotSource, { adSystem }: SourceFile): boolean =>
+const isOperatorsOwn = ({ sourceKind }: SlotSource, { adSystem }: SourceFile): boolean =>
   sourceKind !== 'adServer' && sourceKind !== 'bidder' && adSystem === 'Breakwater';
 
 /**
@@ -79,7 +79,7 @@ export function identifyMedia(channel: Channel, slot: SlotSource, file: SourceFi
 
   const { text, changed, guessed, guesses } = identifyFile(equalUrls, file, signatureParams);
   const isPlain = !changed && equalUrls.length === 1;
-  if (isPlain || isOperators(slot, file)) return { key: urlKey, url, sourceKind, sourceId, creativeId };
+  if (isPlain || isOperatorsOwn(slot, file)) return { key: urlKey, url, sourceKind, sourceId, creativeId };
   // `text` holds those of the ad's own ids that count. A bid may name its creative by yet another.
   const isAdsOwn = creativeId === file.adId || file.creativeIds.includes(creativeId);
   const otherId = isAdsOwn || (file.universalId !== undefined && !guessed) ? undefined : creativeId;

@@ -6,9 +6,9 @@ import type { DecidedPod } from './decision';
 import { buildPodRules, findPodSettings } from './pod-rules';
 
 export function decidedSlots({ podLength }: DecidedPod): number[] {
-  const slots: number[] = [];
-  while (slots.length < podLength) slots.push(slots.length);
-  return slots;
+  const slotIndexes: number[] = [];
+  while (slotIndexes.length < podLength) slotIndexes.push(slotIndexes.length);
+  return slotIndexes;
 }
 
 /** Returns when a pod that is given now would start to play. */
@@ -18,9 +18,9 @@ export const podStartMs = ({ startMs, expectedStartMs }: LiveBreak, nowMs: numbe
 /** Returns the latest time at which the pod can start with no ad expired by its turn, or Infinity if none expires. */
 export function goodUntilMs({ slots, podLength }: DecidedPod): number {
   let [untilMs, offsetMs] = [Infinity, 0];
-  for (let slot = 0; slot < podLength; slot++) {
-    untilMs = Math.min(untilMs, (slots[slot]?.expiresMs ?? Infinity) - offsetMs);
-    offsetMs += slots[slot]?.durationMs ?? 0;
+  for (let slotIndex = 0; slotIndex < podLength; slotIndex++) {
+    untilMs = Math.min(untilMs, (slots[slotIndex]?.expiresMs ?? Infinity) - offsetMs);
+    offsetMs += slots[slotIndex]?.durationMs ?? 0;
   }
   return untilMs;
 }

@@ -43,10 +43,10 @@ function hasSource({ settings }: Channel, { sourceKind, sourceId }: Slot): boole
 function slotsAgainstRules(decision: Decision, channel: Channel): number[] {
   const candidates = decision.slots
     .slice(0, decision.podLength)
-    .flatMap(({ sourceKind, rules, priceMicros, durationMs }, slot) => {
+    .flatMap(({ sourceKind, rules, priceMicros, durationMs }, slotIndex) => {
       // A price in a currency that the channel no longer uses cannot be held against its floors.
       const floorExempt = rules.floorExempt || decision.currency !== channel.settings.currency;
-      return sourceKind === 'bumper' ? [] : { ...rules, id: String(slot), priceMicros, durationMs, floorExempt };
+      return sourceKind === 'bumper' ? [] : { ...rules, id: String(slotIndex), priceMicros, durationMs, floorExempt };
     });
   const wholeMs = candidates.reduce((sum, { durationMs }) => sum + durationMs, 0);
   const rules = { ...buildPodRules(channel, decision.podTemplate, wholeMs), openingBumperMs: 0, closingBumperMs: 0 };
@@ -138,5 +138,5 @@ function judgeByChannel(decision: Decision, { channel, liveBreak }: Airing, { re
     if (findBlock(channel.settings.auction, slot.rules)) reasons[index] = 'blocked';
     else if (liveBreak && !hasSource(channel, slot)) reasons[index] = 'source_removed';
   });
-  if (liveBreak) for (const slot of slotsAgainstRules(decision, channel)) reasons[slot] ??= 'pod_rules';
+  if (liveBreak) for (const slotIndex of slotsAgainstRules(decision, channel)) reasons[slotIndex] ??= 'pod_rules';
 }

@@ -26,13 +26,13 @@ const COLUMNS = `${KEY}, pod, later_hls AS "laterHls", cut`;
 
 const dayOfSession = ({ sessionId }: DecisionKey): number => parseSessionId(sessionId)?.day ?? 0;
 
-export interface Write extends Giving {
+export interface GivenPodWrite extends Giving {
   /** If true, the pod is stored only if its decision has not been replaced. */
   checksDecision: boolean;
 }
 
 /** The result of a write. `stored` is absent if the session has been erased or the decision replaced. */
-export interface Written {
+export interface GivenPodWriteResult {
   stored?: StoredGivenPod;
   isNew: boolean;
 }
@@ -71,9 +71,9 @@ export class GivenPodRepository {
   }
 
   /** Stores pods. If a viewer already has one for the break, that one is kept and returned. */
-  insert(writes: Write[]): Promise<{ written: Written[]; totals: GivenTotals[] }> {
+  insert(writes: GivenPodWrite[]): Promise<{ results: GivenPodWriteResult[]; totals: GivenTotals[] }> {
     const keys = writes.map(decisionKeyText);
-    const distinct = new Map<string, Write>();
+    const distinct = new Map<string, GivenPodWrite>();
     writes.forEach((write, index) => distinct.has(keys[index] as string) || distinct.set(keys[index] as string, write));
 
     return this.outbox.sqlTransaction(async (sql, emit) => {
@@ -81,7 +81,9 @@ export class GivenPodRepository {
         sql,
         writes.map(({ channel }) => channel.id),
       );
-      const fresh = new Set((await insertNew(sql, [...distinct.values()])).map((key) => distinct.get(key) as Write));
+      const fresh = new Set(
+        (await insertNew(sql, [...distinct.values()])).map((key) => distinct.get(key) as GivenPodWrite),
+      );
       const earlier = await this.find(
         writes.filter((write) => !fresh.has(write)),
         sql,
@@ -91,12 +93,12 @@ export class GivenPodRepository {
       if (totals[0]) emit(envelope('pods.given', writes[0]?.sessionId ?? '', { totals }));
       for (const event of lateBidResults([...fresh])) emit(event);
 
-      const written = writes.map((write, index): Written => {
+      const results = writes.map((write, index): GivenPodWriteResult => {
         if (!fresh.has(write)) return { stored: earlier.get(keys[index] as string), isNew: false };
         const { pod } = write;
         return { stored: { first: pod, hls: pod.format === 'hls' ? (pod as HlsPod) : undefined }, isNew: true };
       });
-      return { written, totals };
+      return { results, totals };
     });
   }
 
@@ -138,7 +140,7 @@ export class GivenPodRepository {
 }
 
 /** Returns the `decisionKeyText` of each row that it added. */
-async function insertNew(sql: Sql, writes: Write[]): Promise<string[]> {
+async function insertNew(sql: Sql, writes: GivenPodWrite[]): Promise<string[]> {
   const days = writes.map(dayOfSession);
   // Rows go in key order, so that two replicas with the same viewers cannot deadlock. JSON holds no raw line break.
   const rows = await sql.query<DecisionKey>(

@@ -8,7 +8,7 @@ import type { GivenTotals } from '#domain/events';
 import type { SessionRef } from '#domain/sessions';
 import { isTransient } from '#platform/database';
 import { counter, logger } from '#platform/telemetry';
-import { GivenPodRepository, type Write, type Written } from './given-pod.repository';
+import { GivenPodRepository, type GivenPodWrite, type GivenPodWriteResult } from './given-pod.repository';
 
 const log = logger('given-pods');
 const podsTotal = counter('given_pods_total', 'Pods given to viewers, by whether they were full.', ['full']);
@@ -32,7 +32,7 @@ const MAX_LAG_MS = 10_000;
 const BUSY_SHARE = 0.8;
 const SAMPLE_MS = 20;
 
-function observe(totals: GivenTotals[]): void {
+function recordMetrics(totals: GivenTotals[]): void {
   for (const { given } of totals) {
     podsTotal.inc({ full: 'true' }, given.fullPods);
     podsTotal.inc({ full: 'false' }, given.viewers - given.fullPods);
@@ -50,12 +50,12 @@ export class GivenPodsService implements BeforeApplicationShutdown {
   private readonly reads = new Batcher({ name: 'given pod reads', concurrency: 2 }, (refs: SessionRef[]) =>
     this.repository.ofSessions(refs),
   );
-  private readonly writes = new Batcher({ name: 'given pods', concurrency: 2 }, (writes: Write[]) =>
+  private readonly writes = new Batcher({ name: 'given pods', concurrency: 2 }, (writes: GivenPodWrite[]) =>
     this.insert(writes),
   );
   private readonly lateWrites = new Batcher(
     { name: 'pods that were sent as decided', maxQueued: MAX_WAITING },
-    (writes: Write[]) => this.insertWithRetries(writes),
+    (writes: GivenPodWrite[]) => this.insertWithRetries(writes),
   );
   private readonly cuts = new Batcher({ name: 'cut pods', spacingMs: 50 }, (cuts: Cut[]) => this.cut(cuts));
 
@@ -67,12 +67,12 @@ export class GivenPodsService implements BeforeApplicationShutdown {
   }
 
   /** Records a pod that the viewer must not get until it is durable. */
-  record(write: Write): Promise<Written> {
+  record(write: GivenPodWrite): Promise<GivenPodWriteResult> {
     return this.writes.add(write);
   }
 
   /** Records a pod that is sent without waiting. The write outlasts an outage of the database, and never rejects. */
-  recordLater(write: Write): Promise<Written | undefined> {
+  recordLater(write: GivenPodWrite): Promise<GivenPodWriteResult | undefined> {
     // The viewer's own strings are most of a decision's size, and the record needs none of them.
     const decision = write.decision && { ...write.decision, values: [] };
     return this.lateWrites.add({ ...write, decision }).catch(() => {
@@ -91,10 +91,10 @@ export class GivenPodsService implements BeforeApplicationShutdown {
     await Promise.all([this.writes.drain(), this.lateWrites.drain(), this.cuts.drain()]);
   }
 
-  private async insert(writes: Write[]): Promise<Written[]> {
-    const { written, totals } = await this.repository.insert(writes);
-    observe(totals);
-    return written;
+  private async insert(writes: GivenPodWrite[]): Promise<GivenPodWriteResult[]> {
+    const { results, totals } = await this.repository.insert(writes);
+    recordMetrics(totals);
+    return results;
   }
 
   private async cut(cuts: Cut[]): Promise<void> {
@@ -114,7 +114,7 @@ export class GivenPodsService implements BeforeApplicationShutdown {
     }
   }
 
-  private async insertWithRetries(writes: Write[]): Promise<Written[]> {
+  private async insertWithRetries(writes: GivenPodWrite[]): Promise<GivenPodWriteResult[]> {
     await this.waitUntilIdle((writes[0]?.pod.fixedMs ?? 0) + MAX_LAG_MS);
     for (;;) {
       try {

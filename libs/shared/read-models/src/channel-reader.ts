@@ -15,7 +15,7 @@ function toChannel({ id, network, assetKey, revision, settings }: ChannelRow): C
 @Injectable()
 export class ChannelReader {
   private readonly ids = new FreshCache(LIMITS, (id: number) => this.uncached(id));
-  private readonly everIds = new FreshCache(LIMITS, (id: number) => this.load({ id }));
+  private readonly idsEvenIfDeleted = new FreshCache(LIMITS, (id: number) => this.load({ id }));
   private readonly names = new FreshCache(LIMITS, (name: string) =>
     this.load({ ...(JSON.parse(name) as Prisma.ChannelWhereInput), deletedAt: null }),
   );
@@ -32,7 +32,7 @@ export class ChannelReader {
 
   /** Finds a channel even if it was deleted, since its late beacons must still be counted and billed. */
   async byIdEvenIfDeleted(id: number): Promise<Channel | undefined> {
-    return this.everIds.get(id);
+    return this.idsEvenIfDeleted.get(id);
   }
 
   /** Finds the channel that a request names by one of its keys, and throws a 404 if there is none. */
@@ -53,7 +53,7 @@ export class ChannelReader {
 
   forget(id: number): void {
     this.ids.forget(id);
-    this.everIds.forget(id);
+    this.idsEvenIfDeleted.forget(id);
     // The event does not say which custom asset key the channel had before.
     this.names.forgetAll();
   }

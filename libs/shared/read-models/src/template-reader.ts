@@ -35,8 +35,8 @@ export class TemplateReader {
   }
 
   /** Returns the ad as its source gave it for this viewer, with the advertiser's trackers and without beacons. */
-  async ad({ sessionId, slots, values }: Decision, slot: number): Promise<Ad> {
-    return joinAd(await this.template(sessionId, slots[slot]?.templateId ?? ''), values[slot] ?? []);
+  async ad({ sessionId, slots, values }: Decision, slotIndex: number): Promise<Ad> {
+    return joinAd(await this.template(sessionId, slots[slotIndex]?.templateId ?? ''), values[slotIndex] ?? []);
   }
 
   private remember(id: string, body: string): Ad {

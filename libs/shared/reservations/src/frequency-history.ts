@@ -5,7 +5,7 @@ import type { ReservationRequest } from './reservation';
 /** An ad that a viewer has been shown, or that is reserved for them. */
 export interface Exposure {
   campaignKey: number;
-  viewer: string;
+  capKey: string;
   sessionId: string;
   breakKey: BreakKey;
   airMs: number;
@@ -20,7 +20,7 @@ export class FrequencyHistory {
   }
 
   add(exposure: Exposure): void {
-    const key = `${exposure.campaignKey}/${exposure.viewer}`;
+    const key = `${exposure.campaignKey}/${exposure.capKey}`;
     this.exposures.set(key, [...(this.exposures.get(key) ?? []), exposure]);
   }
 
@@ -29,11 +29,11 @@ export class FrequencyHistory {
    * by another replica or an earlier attempt, does not count against it.
    */
   findReachedCap(
-    { campaign, viewer, sessionId }: ReservationRequest,
+    { campaign, capKey, sessionId }: ReservationRequest,
     at: { breakKey: BreakKey; airMs: number },
   ): Exclusion | undefined {
     const othersMs = this.exposures
-      .get(`${campaign.key}/${viewer}`)
+      .get(`${campaign.key}/${capKey}`)
       ?.filter((each) => each.sessionId !== sessionId || each.breakKey !== at.breakKey)
       .map(({ airMs }) => airMs);
     return othersMs && findFrequencyCapExclusion(campaign, othersMs, at.airMs);

@@ -30,14 +30,14 @@ export class ReservationRepository {
 
   /** Reads what the requests' viewers have been shown, or have reserved, of the campaigns with a frequency cap. */
   async readHistory(requests: ReservationRequest[], sql: Sql = this.database): Promise<FrequencyHistory> {
-    const capped = requests.filter(({ viewer }) => viewer !== undefined);
+    const capped = requests.filter(({ capKey }) => capKey !== undefined);
     if (capped.length === 0) return new FrequencyHistory([]);
     const exposures = await sql.query<Exposure>(
-      `SELECT campaign_key AS "campaignKey", viewer, session_id AS "sessionId", break_key AS "breakKey",
+      `SELECT campaign_key AS "campaignKey", viewer AS "capKey", session_id AS "sessionId", break_key AS "breakKey",
          (extract(epoch FROM max(air_at)) * 1000)::float8 AS "airMs"
        FROM campaign_reservations WHERE viewer = ANY($1) AND campaign_key = ANY($2) AND state <> 'released'
        GROUP BY campaign_key, viewer, session_id, break_key`,
-      [[...new Set(capped.map(({ viewer }) => viewer))], distinctCampaignKeys(capped)],
+      [[...new Set(capped.map(({ capKey }) => capKey))], distinctCampaignKeys(capped)],
     );
     return new FrequencyHistory(exposures);
   }
@@ -52,13 +52,13 @@ export class ReservationRepository {
       const history = await this.readHistory(requests, sql);
 
       const refusals = requests.map((request) => {
-        const { campaign, viewer, sessionId } = request;
+        const { campaign, capKey, sessionId } = request;
         const latest = progress.get(campaign.key);
         if (!latest) return DELETED;
         const refusal = history.findReachedCap(request, batch) ?? findGoalExclusion({ ...campaign, ...latest }, airMs);
         if (refusal) return refusal;
         latest.reserved++;
-        if (viewer !== undefined) history.add({ campaignKey: campaign.key, viewer, sessionId, breakKey, airMs });
+        if (capKey !== undefined) history.add({ campaignKey: campaign.key, capKey, sessionId, breakKey, airMs });
         return undefined;
       });
       const granted = requests.filter((_, index) => !refusals[index]);
@@ -187,8 +187,8 @@ async function insert(
       requests.map(({ releaseMs }) => releaseMs ?? null),
       requests.map(({ sessionId }) => sessionId),
       requests.map(({ campaign }) => campaign.key),
-      requests.map(({ viewer }) => viewer ?? null),
-      requests.map(({ campaign, viewer }) => airMs + (viewer ? BEACON_LIFE_MS + longestCapMs(campaign) : 0)),
+      requests.map(({ capKey }) => capKey ?? null),
+      requests.map(({ campaign, capKey }) => airMs + (capKey ? BEACON_LIFE_MS + longestCapMs(campaign) : 0)),
     ],
   );
 }

@@ -6,8 +6,11 @@ import type { Session } from '#domain/sessions';
 export interface ReservationRequest {
   campaign: Campaign;
   sessionId: string;
-  /** Whom frequency caps count the ad for. It is set only when the campaign has a frequency cap. */
-  viewer?: string;
+  /**
+   * Identifies the viewer for frequency caps, and is stored in the `viewer` column. It is set only when the campaign
+   * has a frequency cap.
+   */
+  capKey?: string;
   /** When the reservation is released if the ad has not been shown. Unset means when its live break is over. */
   releaseMs?: number;
 }
@@ -23,5 +26,5 @@ export interface ReservationBatch {
 
 export function toReservationRequest(campaign: Campaign, session: Session): ReservationRequest {
   const isCapped = campaign.settings.frequencyCaps.length > 0;
-  return { campaign, sessionId: session.id, viewer: isCapped ? frequencyCapKey(campaign.network, session) : undefined };
+  return { campaign, sessionId: session.id, capKey: isCapped ? frequencyCapKey(campaign.network, session) : undefined };
 }

@@ -109,8 +109,8 @@ export function listLeftOutAds(
 ): GivenPod['leftOut'] {
   return slots
     .slice(0, podLength)
-    .flatMap(({ creativeId }, slot) =>
-      given.includes(slot) ? [] : { slot, creativeId, reason: reasons[slot] ?? 'did_not_fit' },
+    .flatMap(({ creativeId }, slotIndex) =>
+      given.includes(slotIndex) ? [] : { slot: slotIndex, creativeId, reason: reasons[slotIndex] ?? 'did_not_fit' },
     );
 }
 
@@ -125,10 +125,10 @@ export function givenVastPod(
   return {
     format: 'vast',
     breakMs,
-    ads: given.map((slot) => ({
-      slot,
-      creativeId: slots[slot]?.creativeId ?? '',
-      durationMs: slots[slot]?.durationMs ?? 0,
+    ads: given.map((slotIndex) => ({
+      slot: slotIndex,
+      creativeId: slots[slotIndex]?.creativeId ?? '',
+      durationMs: slots[slotIndex]?.durationMs ?? 0,
     })),
     slateMs: 0,
     leftOut: listLeftOutAds(decision, given, reasons),

@@ -8,14 +8,14 @@ import type { Giving } from './totals';
 const PODS_PER_EVENT = 10;
 
 /** Lists the winning bids that were left out after all, and whether each spare bid got to play. */
-function listBidResults({ sessionId, slots, podLength }: Decision, { ads, leftOut }: GivenPod): BidResult[] {
-  return slots.flatMap(({ sourceId: bidderId, receipt, priceMicros }, slot): BidResult | [] => {
+function listLateBidResults({ sessionId, slots, podLength }: Decision, { ads, leftOut }: GivenPod): BidResult[] {
+  return slots.flatMap(({ sourceId: bidderId, receipt, priceMicros }, slotIndex): BidResult | [] => {
     if (receipt === undefined) return [];
-    const [isSpare, plays] = [slot >= podLength, ads.some((ad) => ad.slot === slot)];
+    const [isSpare, plays] = [slotIndex >= podLength, ads.some((ad) => ad.slot === slotIndex)];
     if (plays && !isSpare) return [];
-    const bid = { sessionId, bidderId, receipt, slot };
+    const bid = { sessionId, bidderId, receipt, slot: slotIndex };
     if (plays) return { ...bid, result: 'won', priceMicros };
-    const reason = leftOut.find((ad) => ad.slot === slot)?.reason ?? 'outbid';
+    const reason = leftOut.find((ad) => ad.slot === slotIndex)?.reason ?? 'outbid';
     return { ...bid, result: reason === 'did_not_fit' ? 'trimmed' : reason };
   });
 }
@@ -23,7 +23,7 @@ function listBidResults({ sessionId, slots, podLength }: Decision, { ads, leftOu
 /** Builds the `pods.fixed` events, which tell the exchange the results of bids that only the given pods settle. */
 export function lateBidResults(givings: Giving[]): Envelope<'pods.fixed'>[] {
   const all = givings.flatMap(({ channel, breakKey, decision, pod }) => {
-    const bids = decision ? listBidResults(decision, pod) : [];
+    const bids = decision ? listLateBidResults(decision, pod) : [];
     return decision && bids.length > 0 ? { channelId: channel.id, breakKey, decidedMs: decision.decidedMs, bids } : [];
   });
   return chunk(all, PODS_PER_EVENT).map((pods) => envelope('pods.fixed', pods[0]?.bids[0]?.sessionId ?? '', { pods }));

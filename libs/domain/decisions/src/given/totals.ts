@@ -39,7 +39,7 @@ function addPod(fill: Fill, requestedMs: number, filledMs: number): number {
 function decidedFill(channel: Channel, decision: Decision): { filledMs: number; reason: string } {
   const { slots, podLength, targetMs, unfilledReason, channelRevision } = decision;
   let lengthMs = 0;
-  for (let slot = 0; slot < podLength; slot++) lengthMs += slots[slot]?.durationMs ?? 0;
+  for (let slotIndex = 0; slotIndex < podLength; slotIndex++) lengthMs += slots[slotIndex]?.durationMs ?? 0;
   const isFull =
     channelRevision === undefined ? lengthMs >= targetMs - toleranceMsOf(channel, decision) : !unfilledReason;
   return { filledMs: isFull ? targetMs : lengthMs, reason: unfilledReason ?? 'no_demand' };
