@@ -13,8 +13,8 @@ describe('the limit on viewers in flight', () => {
       { hasBacklog: false, inFlight: 400 },
       800,
     ],
-    ['has a floor', 500, { utilization: 1 }, 500],
-    ['has a ceiling', 4_000, {}, 4_000],
+    ['never shrinks below 500, however busy the CPU is', 500, { utilization: 1 }, 500],
+    ['never grows above 4,000, even with a backlog', 4_000, {}, 4_000],
   ])('%s', (_name, limit, seen, expected) => {
     expect(nextInFlightLimit(limit, { ...slice, ...seen })).toBe(expected);
   });

@@ -64,7 +64,7 @@ export class DecisionRepository {
   }
 
   /**
-   * Stores the decisions. The first one for a viewer and break stands, and none is stored for a session that has been
+   * Stores the decisions. The first one for a viewer and break is kept, and none is stored for a session that has been
    * erased. `inTransaction` runs in the same transaction, and is told which were stored.
    */
   insert(breakKey: BreakKey, decisions: NewDecision[], inTransaction: InTransaction): Promise<void> {

@@ -143,7 +143,7 @@ export class DecisionsService {
     sessions: Session[],
     allowances: CallAllowances,
   ): Promise<DecidedBatch> {
-    // The revisions are read before the campaigns compete, so that an edit in between counts as one since the decision.
+    // The revisions are read before the campaigns compete, so an edit made meanwhile is noticed when the pod is given.
     const campaigns = await this.campaigns.active(batch.breakToFill.channel.network);
     const campaignRevisions = new Map(campaigns.map(({ id, revision }) => [id, revision]));
     const viewerDemands = await this.demand.gather(batch, sessions, allowances);

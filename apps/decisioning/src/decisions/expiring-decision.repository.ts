@@ -8,19 +8,20 @@ import type { NewDecision } from './new-decision';
 const BACK_OFF_MS = 2_000;
 
 /**
- * Returns until when the pod is good, and the earliest time to renew it. `untilMs` is Infinity for a pod that no delay
- * can harm. A pod that missed an ad because it would have expired before the break counts as expiring with that ad.
+ * Returns the latest time at which the pod can start with no ad expired, and the earliest time to renew it. `untilMs`
+ * is Infinity for a pod that no delay can harm. A pod that missed an ad because it would have expired before the break
+ * counts as expiring with that ad.
  */
 function renewalTimes({ pod, missedExpiryMs }: NewDecision, airMs: number, nowMs: number) {
   const untilMs = Math.min(goodUntilMs(pod), missedExpiryMs ?? Infinity);
-  // An ad that is bought again may be as short-lived, so it is left until half of that life before the break.
+  // A new ad may expire as quickly as this one, so renewal waits until the break is half of this ad's lifetime away.
   return { untilMs, notBeforeMs: Math.max(nowMs + RENEWAL_LEAD_MS, airMs - (untilMs - nowMs) / 2) };
 }
 
 export interface RenewalQuery {
-  /** The pods that will not be good until this time are taken, the soonest to expire first. */
+  /** Pods that expire before this time are taken, the soonest to expire first. */
   neededMs: number;
-  /** A viewer of stitched playlists needs the pod to be good for this much longer. */
+  /** A viewer of stitched playlists needs the pod to last this much longer. */
   holdBackMs: number;
   limit: number;
   maxAttempts: number;
@@ -51,7 +52,7 @@ export class ExpiringDecisionRepository {
           breakId,
           expiring.map(({ session }) => session.id),
           expiring.map(({ session }) => session.day),
-          // A partner may state any life, and a year outlasts every break.
+          // A partner may state any expiry, so it is capped at a year, which outlasts every break.
           expiring.map(({ untilMs }) => new Date(Math.min(untilMs, nowMs + 365 * DAY_MS))),
           expiring.map(({ notBeforeMs }) => new Date(notBeforeMs)),
         ],

@@ -54,7 +54,7 @@ function whyUnfilled({ demand: { calls, refusals }, result: { losers } }: PodSel
   if (calls.some(({ outcome }) => outcome === 'rate_capped')) return 'rate_capped';
   if (calls.some(hasFailed)) return 'demand_failed';
   if (losers.some(({ reason }) => !REFUSED_REASONS.has(reason))) return 'did_not_fit';
-  // A campaign that is not meant for this viewer or this time is no demand at all.
+  // A campaign that was excluded as a whole, and so names no creative, counts as no demand rather than as a refused ad.
   const refused = refusals.filter((refusal) => refusal.creativeId ?? !isCampaignAd(refusal));
   return losers.length + refused.length > 0 ? 'refused' : 'no_demand';
 }
@@ -88,7 +88,7 @@ function listBidResults({ demand, result }: PodSelection, slots: Slot[], spares:
   ];
 }
 
-/** Turns a chosen pod into the decision that is stored. `campaignRevisions` is by the campaign's id. */
+/** Turns a chosen pod into the decision that is stored. `campaignRevisions` is keyed by campaign id. */
 export function buildDecision(
   batch: DecisionBatch,
   campaignRevisions: ReadonlyMap<string, number>,

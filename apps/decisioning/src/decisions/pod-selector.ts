@@ -15,7 +15,7 @@ import type { AdCandidate } from '../demand/ad-candidate';
 import { DecisionBatch, isLongBeforeBreak } from '../demand/decision-batch';
 import { ViewerDemand } from '../demand/viewer-demand';
 
-/** Every refusal takes a campaign out, so the passes would end anyway. This bounds the viewer's wait. */
+/** Each pass withdraws a candidate, so the loop always ends. This limit only bounds the viewer's wait. */
 const MAX_PASSES = 8;
 
 /** One viewer's candidates, and the pod that was chosen from them. */

@@ -8,7 +8,7 @@ const MAX_SPARES = 4;
 const SPARE_REASONS = new Set(['outbid', 'too_long', 'advertiser_clash', 'category_clash', 'max_ads']);
 /** If a winner would expire within this much delay of the break, losing bids are kept as spares for it. */
 const LONGEST_DELAY_MS = 10 * 60_000;
-/** Bids that were given the same life expire this close together, so one cannot be a spare for the other. */
+/** Bids with the same lifetime expire this close together, so one cannot be a spare for the other. */
 const SAME_EXPIRY_MS = 5_000;
 
 export interface Spare {

@@ -1,6 +1,9 @@
 import type { DecidedPod } from '#domain/decisions';
 
-/** Returns the slots that would start before they expire, if they played in order from `playMs` without the rest. */
+/**
+ * Returns those of `slotIndexes` whose ads would start before they expire. The ads play in order from `playMs`, and an
+ * expired one takes no time.
+ */
 export function unexpiredSlots(pod: DecidedPod, slotIndexes: number[], playMs: number): number[] {
   let startMs = playMs;
   return slotIndexes.filter((slotIndex) => {

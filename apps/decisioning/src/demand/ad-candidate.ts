@@ -23,7 +23,7 @@ export interface AdCandidate extends Candidate, Source {
   reservesFrom?: Campaign;
 }
 
-/** The terms on which a source enters an ad: what it says of the ad beyond its VAST. */
+/** What a source states about an ad beyond its VAST, such as its price and priority. */
 export interface CandidateTerms
   extends
     Source,

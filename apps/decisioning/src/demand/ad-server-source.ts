@@ -12,7 +12,7 @@ import { ViewerDemand } from './viewer-demand';
 
 /**
  * Returns the price that the ad states, or else the server's own. Anyone in a chain of wrappers can write a price, so
- * one above the channel's ceiling is not believed.
+ * one above the channel's ceiling is ignored.
  */
 function choosePriceMicros(
   ad: Ad,
@@ -37,7 +37,8 @@ function choosePriceMicros(
 const MIN_VIEWERS_FOR_PATTERN_READER = 16;
 
 /**
- * Asks a VAST ad server about each viewer. Whatever it does, the result is candidates, refusals and a recorded call.
+ * Asks a VAST ad server about each viewer. Each call is recorded, and each ad becomes a candidate or a refusal. A
+ * server's failure is never thrown.
  */
 @Injectable()
 export class AdServerSource {
@@ -50,7 +51,8 @@ export class AdServerSource {
   async ask(batch: DecisionBatch, server: BreakAdServer, demands: ViewerDemand[]): Promise<void> {
     const source: Source = { sourceKind: 'adServer', sourceId: server.id };
     const { breaker } = this.health.stateOf(batch.breakToFill.channel, source);
-    // A source that a schedule brought states its trust, and is not one of the channel's partners.
+    // Only a roll's own source has `trust` set. It is not in the channel's `adServers`, so it has no partner settings,
+    // such as a vendor id, to judge consent by.
     const partner = server.trust === undefined ? server : undefined;
     const read = demands.length >= MIN_VIEWERS_FOR_PATTERN_READER ? createPatternReader() : undefined;
     const rates = await this.rates.ofNetwork(batch.breakToFill.channel.network);
@@ -83,7 +85,7 @@ export class AdServerSource {
         });
       }
       let brokenBundle: string | undefined;
-      // When the server's pod is kept whole, only the ad at its first or last end takes the server's `podPosition`.
+      // When the server's pod is kept whole, only its first or its last ad takes the server's `podPosition`.
       const pod = resolution.ads.filter(({ sequence }) => sequence !== undefined);
       const end = pod.at(server.podPosition === 'last' ? -1 : 0);
       for (const ad of resolution.ads) {

@@ -128,7 +128,7 @@ export class BidderSource {
     const refuse = (reason: string, detail?: string): void =>
       demand.refuse({ ...source, creativeId, priceMicros, receipt, reason, detail });
     if (!ad) return refuse('bad_markup', faults[0]?.message);
-    // The exchange may have had only the bidder's word for the length, or none.
+    // The length is checked again against the VAST, since the exchange may have known only what the bid stated.
     const durationMs = playableDurationMs(ad, demand.session.device);
     const lengthRules = { floorMicros: bid.floorMicros, ...bid.lengthRules };
     const floorMicros = durationMs ? floorForLength(lengthRules, durationMs) : bid.floorMicros;

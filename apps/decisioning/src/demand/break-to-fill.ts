@@ -23,7 +23,7 @@ export interface BreakToFill {
   /** The Unix time at which the pod is expected to start playing. */
   airMs: number;
   live: boolean;
-  /** True while the break's real length is not known, so that spares are worth keeping. */
+  /** True while the break's real length is not known, in which case spares are kept. */
   mayChange: boolean;
   position: 'pre' | 'mid' | 'post';
   sequence?: number;

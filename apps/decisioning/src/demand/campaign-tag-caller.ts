@@ -22,7 +22,7 @@ interface Tag {
 
 /**
  * Returns why the tag's ad would lose to the viewer's candidates so far, or undefined if it might win. Candidates that
- * need a reservation are left out, because they may yet be withdrawn.
+ * need a reservation are left out, because they may still be withdrawn.
  */
 function findCertainLoss({ rules }: DecisionBatch, demand: ViewerDemand, { creative, terms }: Tag): string | undefined {
   const durationMs = creative.duration ? toMs(creative.duration) : (rules.minAdDurationMs ?? SHORTEST_AD_MS);
@@ -73,7 +73,7 @@ export class CampaignTagCaller {
     demand.recordCall(call);
     recordInBreaker(breaker, call, resolution);
 
-    // The tag stands for one creative, so the first ad that the viewer can play is taken.
+    // The tag counts as one creative, so the first ad that the viewer can play is taken.
     for (const ad of resolution.ads) {
       const errorCode = demand.addCandidate(addCreativeTrackers(creative, ad), terms);
       if (errorCode === undefined) return;

@@ -72,8 +72,8 @@ export class DecisionBatch {
 }
 
 /**
- * Whether a player has asked for a live pod before the prefetch lead. It may play the pod now, but its ads must not
- * stay reserved all the way to the break.
+ * Whether a player has asked for a pod earlier than the channel's prefetch lead before its break. It may play the pod
+ * now, but its ads must not stay reserved all the way to the break.
  */
 export const isLongBeforeBreak = ({ timing, breakToFill, startedMs }: DecisionBatch): boolean =>
   timing === 'justInTime' && breakToFill.airMs - startedMs > toMs(breakToFill.channel.settings.prefetch.lead);

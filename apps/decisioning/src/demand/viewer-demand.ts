@@ -117,7 +117,8 @@ export class ViewerDemand {
       vendorId: terms.vendorId,
       slot: isTruex ? 'first' : terms.slot,
       exclusiveGroup: isTruex ? 'truex' : terms.exclusiveGroup,
-      // Tracking tells by their slots which ads a TrueX ad skips, and a spare's slot comes after the whole pod.
+      // A TrueX ad cannot be a spare. Tracking finds the ads that it skips by slot index, and a spare's index comes
+      // after the whole pod.
       mayBeSpare: terms.mayBeSpare && !isTruex,
     });
     return undefined;

@@ -25,7 +25,10 @@ export const MAX_VIEWERS_PER_SLICE = 125;
 /** The deadline of a prefetched batch, which is longer than any source's own timeout. */
 export const BATCH_DEADLINE_MS = 15_000;
 
-/** Whether the break was known in advance. One that a cue or a pod request made on the spot has no time to use. */
+/**
+ * Whether the break was known in advance. One that a cue or a pod request created as it began leaves no time to
+ * prefetch.
+ */
 export function wantsPrefetch({ origin, createdMs, expectedStartMs = 0 }: LiveBreak): boolean {
   return origin === 'api' || origin === 'notice' || expectedStartMs - createdMs >= CATCH_UP_MS;
 }

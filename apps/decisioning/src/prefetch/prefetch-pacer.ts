@@ -20,7 +20,7 @@ const remainingViewers = gauge(
 );
 
 const CLOCK_MS = 10;
-/** How soon a replica notices a plan that another was pacing, or was told of. */
+/** How often an idle pacer reads the plans, to find those that another replica created or stopped pacing. */
 const IDLE_POLL_MS = 500;
 const CONCURRENT_PLANS = 4;
 

@@ -7,7 +7,7 @@ import { audienceFilter } from '#shared/read-models';
 import { ExpiringDecisionRepository, type RenewalQuery } from '../decisions/expiring-decision.repository';
 import type { Pace } from './pacing';
 
-/** Where a break's prefetch stands, once its window has opened. It is stored as JSON in the plan's row. */
+/** The progress of a break's prefetch, once its window has opened. It is stored as JSON in the plan's row. */
 export interface PrefetchProgress {
   openedMs: number;
   /** Sessions up to `lastSeq` are in the plan; those up to `cursor` have been issued. */

@@ -22,7 +22,7 @@ export class PrefetchService {
   /** Gives each new break a plan, and has the pacer look again at the plan of each changed one. */
   async planBreaks(changes: Payload<'break.changed'>[]): Promise<void> {
     for (const change of changes) {
-      // This replica's cache hears of the change through another consumer, which may be behind.
+      // This replica's cache is invalidated by another consumer, which may be behind.
       this.breaks.forget(change);
       const liveBreak = await this.breaks.byId(change.breakId);
       if (liveBreak && wantsPrefetch(liveBreak)) await this.plans.schedule(liveBreak);

@@ -36,9 +36,10 @@ export interface PacedBreak {
 }
 
 /**
- * Issues again the viewers whose ads will not last until they play, no faster than their window is prefetched.
- * `busyPerSecond` is the pace of first decisions, which come first under the rate caps. Returns when to look next, or
- * undefined once nothing more can need renewing.
+ * Publishes renewal slices for the viewers whose ads would expire before they play, so that their pods are decided
+ * again. Renewals go at the mean pace of the prefetch window, and use only the part of the rate caps that is left by
+ * first decisions, whose pace is `busyPerSecond`. Returns the time at which to call this again, or undefined once
+ * nothing more can need renewing.
  */
 export async function renewExpiring(
   plan: LockedPlan,
@@ -60,7 +61,8 @@ export async function renewExpiring(
   const viewersPerSecond = renewalPace(listRateCaps(settings), progress.audience, windowMs, busyPerSecond);
   if (viewersPerSecond < MIN_PER_SECOND) return nowMs + IDLE_MS;
   const limit = Math.max(1, Math.floor((viewersPerSecond * TICK_MS) / 1000));
-  // Until its time has come a break is not late, and a pod that lasts until then is left alone.
+  // Before the break is due, a pod need only last until its start. Once it is late, a pod is renewed as it nears
+  // expiry.
   const neededMs = nowMs < airMs ? airMs : nowMs + RENEWAL_LEAD_MS;
   const taken = await plan.takeExpiring({ neededMs, holdBackMs, limit, maxAttempts: settings.prefetch.maxRenewals });
 

@@ -70,7 +70,7 @@ function playTimeKey(part: Part): string {
 /**
  * Groups the parts that play at the same time into one break. Google Ad Manager writes a pod as one `AdBreak` for each
  * ad, and if they were decided apart, the same ad would win each. Breaks that the operator listed apart stay apart, and
- * the first of them takes in the upstream's.
+ * the upstream parts join the first of them.
  */
 function groupIntoBreaks(parts: Part[]): Parts[] {
   return [...groupBy(parts, playTimeKey).values()].flatMap(([first, ...rest]): Parts[] => [

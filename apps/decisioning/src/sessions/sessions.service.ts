@@ -32,7 +32,7 @@ const OPEN_BUDGET_MS = 1_000;
 const MAX_USER_AGENT_LENGTH = 1_024;
 
 interface OpenOptions {
-  /** It is false for a session that never joins the audience, such as one that serves a single request. */
+  /** Pass false for a session that never joins the audience, such as one that serves a single request. */
   prefetch?: boolean;
   /** An `auth-token` that came in the body. */
   token?: string;
@@ -100,7 +100,7 @@ export class SessionsService {
       this.repository.insert({ viewer, prefetch, createdMs, ...ref }),
     );
     opened.inc();
-    // Of two requests that bring one token at once, the first to be stored stands.
+    // Of two requests that bring one token at once, the first to be stored wins, so the session is read back.
     return secret ? this.requireUnexpired(ref.id) : { createdMs, ...ref, ...viewer };
   }
 

@@ -26,7 +26,7 @@ const MAX_RECORD_WAIT_MS = 250;
 /** How long after a break's end a player may still ask for its pod again. */
 const REPEAT_MS = 60_000;
 
-/** The decision's slots that a viewer has been given, in playing order. */
+/** The indexes of the decision's slots that a viewer has been given, in playing order. */
 export interface GivenSlots {
   decision: Decision;
   slotIndexes: number[];

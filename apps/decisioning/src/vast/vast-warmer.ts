@@ -17,7 +17,10 @@ const HEADER = 'x-breakwater-dry-run';
 /** A smaller audience needs no warm-up, because even cold code can serve it. */
 const MIN_VIEWERS = 2_000;
 const MAX_REQUESTS = 6_000;
-/** This is more than begin in one turn of the event loop, so that the request queue's code is warmed too. */
+/**
+ * This is more requests than the server starts in one turn of the event loop, so that the request queue's code is
+ * warmed too.
+ */
 const CONCURRENCY = 48;
 const TIMEOUT_MS = 1_000;
 /** With no slice for this long after the window's close, prefetch is taken to be over. */

@@ -32,7 +32,10 @@ export interface LiveBreak {
   /** The length that its cue or signed request stated. An early return moves `endMs` and leaves this. */
   detectedDurationMs?: number;
   endMs?: number;
-  /** When a break that is not on air next moves on by itself. A played one stops waiting for its cue then. */
+  /**
+   * When the timer next changes a break that is not on air. A break that viewers have played stops waiting for its cue
+   * then.
+   */
   dueMs?: number;
   /** When it became DELETED or EXPIRED. Breaks that an earlier release called off have no such time. */
   calledOffMs?: number;
@@ -42,7 +45,9 @@ export interface LiveBreak {
   adTagParams: Record<string, string>;
 }
 
-/** A player that is behind the live edge, or slow to ask, still means the break that has just ended. */
+/**
+ * A break can still be "current" for this long after its end, for players that are behind the live edge or slow to ask.
+ */
 const LINGER_MS = 60_000;
 /** A player's clock, or its estimate of the splice, may be this far ahead. */
 const EARLY_PLAY_MS = 5_000;
@@ -93,9 +98,9 @@ export function chooseBreakByNumber<Each extends LiveBreak>(sharing: readonly Ea
 }
 
 /**
- * Finds the break that a player means by "current": the latest to have gone on air, while it lasts; else the nearest
- * in time among those whose window is open and one that has just ended; else one that viewers have played and whose cue
- * may yet come. `settings` give the window of a break that was cued far ahead.
+ * Finds the break that a player means by "current": the latest to have gone on air, while it lasts; else the nearest in
+ * time among those whose window is open and one that has just ended; else one that viewers have played and whose cue
+ * may still come. `settings` give the window of a break that was cued far ahead.
  */
 export function currentBreak(
   breaks: readonly LiveBreak[],

@@ -33,7 +33,9 @@ export const auctionSchema = z.strictObject({
   pricing: z
     .enum(['first', 'second'])
     .default('first')
-    .describe('With `first`, a winner pays its bid. With `second`, the runner-up sets the price.'),
+    .describe(
+      'With `first`, a winner pays its bid. With `second`, it pays the value of the ads that it displaced, but never less than its floor or more than its bid.',
+    ),
   maxCpm: cpmSchema
     .optional()
     .describe(

@@ -5,7 +5,7 @@ const stored = channelSettingsSchema.parse({ hmacKey: 'hunter2', bidders: [bidde
 const overTheWire = (value) => channelInputSchema.parse(JSON.parse(JSON.stringify(value)));
 
 describe('channel settings', () => {
-  it('needs no field', () => {
+  it('have a default for every field that is needed', () => {
     expect(channelSettingsSchema.parse({})).toMatchObject({ currency: 'USD', prefetch: { lead: '60s', margin: '2s' } });
   });
 
@@ -16,8 +16,8 @@ describe('channel settings', () => {
     [{ bidders: [{ id: 'a', url: 'file:///etc/passwd' }] }, 'http or https'],
     [{ bidders: [{ id: 'a', url: 'https://user:pass@dsp.example/' }] }, 'no credentials'],
     [{ bidders: [{ ...bidder, headers: { a: 'b\r\nc: d' } }] }, 'printable ASCII'],
-  ])('refuses %j', (input, fault) => {
-    expect(channelSettingsSchema.safeParse(input).error.message).toContain(fault);
+  ])('refuse %j', (input, fault) => {
+    expect(() => channelSettingsSchema.parse(input)).toThrow(fault);
   });
 });
 
@@ -30,7 +30,7 @@ describe('secrets', () => {
     expect(keepSecrets(overTheWire(withoutSecrets(stored)), stored)).toEqual(stored);
   });
 
-  it('go when a replacement leaves out their markers', () => {
+  it('are removed when new settings leave out hmacKeySet and headersSet', () => {
     const replaced = keepSecrets(overTheWire({ bidders: [{ id: 'dsp', url: bidder.url }] }), stored);
     expect(JSON.stringify(replaced)).not.toContain('hunter2');
   });

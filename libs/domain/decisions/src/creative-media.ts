@@ -65,9 +65,10 @@ const isOperatorsOwn = ({ sourceKind }: SlotSource, { adSystem }: SourceFile): b
   sourceKind !== 'adServer' && sourceKind !== 'bidder' && adSystem === 'Breakwater';
 
 /**
- * A file is known by its URL and never by an id alone, which anyone can claim. A plain URL is shared by a network's
- * channels. One that differs for each viewer is shared only among copies of one creative, from one source and one
- * advertiser, and then also has a `urlKey`, and an `exactKey` if that too leaves out what may choose the file.
+ * Returns the keys under which a file is packaged. They come from its URL and never from an id alone, which anyone can
+ * claim. A plain URL has one key for all of a network's channels. A URL that differs for each viewer shares its key
+ * only with copies of the same creative, from the same source and advertiser. It also gets a narrower `urlKey`, from
+ * the URL without its signature, and an `exactKey` if that dropped a parameter which may select the file.
  */
 export function identifyMedia(channel: Channel, slot: SlotSource, file: SourceFile): CreativeMedia {
   const { sourceKind, sourceId, creativeId, durationMs } = slot;

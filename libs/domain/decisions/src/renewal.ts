@@ -5,7 +5,7 @@ import { goodUntilMs } from './refit';
 /** While a break is late, a decision is made again this long before its first ad would expire. */
 export const RENEWAL_LEAD_MS = 1_000;
 
-/** The replica that renews may learn this much later that the break has started. */
+/** The replica that renews may take this long to learn that the break has started. */
 const NEWS_LAG_MS = 5_000;
 /** A pod that is sent as decided is recorded within this time. */
 const RECORDING_MS = 30_000;

@@ -44,7 +44,7 @@ function slotsAgainstRules(decision: Decision, channel: Channel): number[] {
   const candidates = decision.slots
     .slice(0, decision.podLength)
     .flatMap(({ sourceKind, rules, priceMicros, durationMs }, slotIndex) => {
-      // A price in a currency that the channel no longer uses cannot be held against its floors.
+      // A price in a currency that the channel no longer uses cannot be compared with its floors.
       const floorExempt = rules.floorExempt || decision.currency !== channel.settings.currency;
       return sourceKind === 'bumper' ? [] : { ...rules, id: String(slotIndex), priceMicros, durationMs, floorExempt };
     });
@@ -53,7 +53,7 @@ function slotsAgainstRules(decision: Decision, channel: Channel): number[] {
   return solvePod(candidates, rules).losers.map(({ candidate }) => Number(candidate.id));
 }
 
-/** Judges a decision's ads again at the moment they are given, by all that made them eligible. */
+/** Judges a decision's ads again at the moment they are given, by the rules that made them eligible. */
 @Injectable()
 export class AdJudge {
   private readonly indexes = new WeakMap<Campaign[], Map<string, Campaign>>();

@@ -24,7 +24,7 @@ export class BreakReader {
 
   constructor(private readonly database: Database) {}
 
-  /** Finds a break by its number, even if it was deleted. */
+  /** Finds a break by its `breakId`, even if it was deleted. */
   byId(id: number): LiveBreak | Promise<LiveBreak | undefined> {
     return this.ids.get(id);
   }
@@ -73,7 +73,8 @@ export class BreakReader {
   }
 
   private async loadRecent(channelId: number): Promise<LiveBreak[]> {
-    // The queries follow a break's life, so one that moves on between two of them is in both and never in neither.
+    // The queries run in the order of a break's states, so a break that changes state meanwhile may be read twice, but
+    // is never missed.
     const pending = await this.database.adBreak.findMany({
       where: { channelId, state: { in: ['SCHEDULED', 'DECISIONED'] } },
     });

@@ -4,7 +4,10 @@ import { type Campaign, type CampaignSettings, campaignSettingsSchema } from '#d
 import { type Campaign as CampaignRow, Database } from '#platform/database';
 import { FreshCache } from './fresh-cache';
 
-/** A campaign's spend changes all the time, so no event announces it. With this age, no value is over a second old. */
+/**
+ * A campaign's spend changes all the time, so no event announces it. `FreshCache` serves a value for up to ten times
+ * `maxAgeMs`, which is a second.
+ */
 const LIMITS = { max: 1_000, maxAgeMs: 100 };
 
 type Progress = Pick<Campaign, 'key' | 'revision' | 'delivered' | 'reserved'>;

@@ -62,7 +62,7 @@ export class DecisionReader {
     return this.get(key);
   }
 
-  /** Finds the decision that a pod was given from, even if this replica has yet to learn that it replaced another. */
+  /** Finds the decision that was made at `decidedMs`. If the cached one has another time, it is read again. */
   async madeAt(key: DecisionKey, decidedMs?: number): Promise<Decision | undefined> {
     const decision = await this.get(key);
     return decision && decidedMs !== undefined && decision.decidedMs !== decidedMs ? this.reload(key) : decision;
@@ -137,7 +137,7 @@ export class DecisionReader {
 
   private read<Row>(keys: DecisionKey[], columns: string): Promise<Row[]> {
     const days = keys.map(({ sessionId }) => parseSessionId(sessionId)?.day ?? 0);
-    // LATERAL with a LIMIT holds the planner to the index, though the statistics know nothing yet of this break.
+    // LATERAL with a LIMIT makes the planner use the index, even before the table's statistics cover this break.
     return this.database.query<Row>(
       `SELECT found.* FROM unnest($1::int[], $2::text[], $3::text[]) AS wanted (day, break_key, session_id),
        LATERAL (

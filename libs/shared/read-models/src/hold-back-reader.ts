@@ -5,10 +5,10 @@ import type { Timeline } from '#formats/hls';
 import { Database } from '#platform/database';
 import { FreshCache } from './fresh-cache';
 
-/** A break enters the playlist a segment after it starts, and a player is three behind the playlist's end. */
+/** A break enters the playlist a segment after it starts, and a player is three segments behind the playlist's end. */
 const TARGET_DURATIONS_BEHIND = 4;
 
-/** Tells how long after a break starts its ads reach viewers of stitched playlists. */
+/** Reads how far viewers of stitched HLS playlists are behind the start of a break. That delay is the hold-back. */
 @Injectable()
 export class HoldBackReader {
   private readonly channels = new FreshCache({ max: 10_000, maxAgeMs: 5_000 }, (channelId: number) =>
