@@ -10,7 +10,7 @@ import { type Announcement, toAnnouncedFields } from '../model/announcement';
 import { type Break, noSuchBreak } from '../model/break';
 import { BreakViewsService } from '../views/break-views.service';
 import type { BreakAddress } from './address';
-import { applyPatch } from './update-mask';
+import { patchAnnouncement } from './update-mask';
 
 const MAX_AHEAD_MS = 6 * 3_600_000;
 
@@ -84,7 +84,11 @@ export class AnnouncementsService {
       if (before.state !== 'SCHEDULED' || !before.announcement) {
         throw wrongState(before, 'only a SCHEDULED one can be changed');
       }
-      const patched = validate(applyPatch(before.announcement, patch, paths), transaction.nowMs, before.announcement);
+      const patched = validate(
+        patchAnnouncement(before.announcement, patch, paths),
+        transaction.nowMs,
+        before.announcement,
+      );
       const fields = findChangedFields(before.announcement, patched);
       if (fields.length === 0) return before;
       await this.recordInAudit(transaction, actor, before, { action: 'break.updated', fields });

@@ -37,7 +37,7 @@ function copyPath(target: unknown, source: unknown, [field, ...rest]: string[]):
 /**
  * Returns the announcement with each of `paths` taken from the patch. A path that the patch leaves unset is cleared.
  */
-export function applyPatch(
+export function patchAnnouncement(
   announcement: Announcement,
   patch: Partial<Announcement>,
   paths: string[],

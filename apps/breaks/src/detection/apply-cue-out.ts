@@ -4,12 +4,12 @@ import type { BreakTransaction } from '../lifecycle/break-transaction';
 import type { Break, Cue, RecordedCue, StartedBreak } from '../model/break';
 import { classifyCueOut } from './classify-cue-out';
 import {
-  describeCue,
   sameId,
   segmentationTypeOf,
   SPLICE_TOLERANCE_MS,
   spliceTimeMs,
   startsOneAd,
+  summarizeCue,
 } from './cue-comparison';
 import type { CueOutcome } from './cue-outcome';
 import { findCarrierCue, offsetInto, type Repeat, wasCutShort } from './find-repeat';
@@ -28,7 +28,7 @@ async function recordCue(transaction: BreakTransaction, target: StartedBreak, cu
   if (target.cues.length >= MAX_CUES_OF_BREAK) return;
   const cues = [...target.cues, cue];
   if (cue.inner) {
-    const message = `The start of ${describeCue(cue)} lies within this break.`;
+    const message = `The start of ${summarizeCue(cue)} lies within this break.`;
     transaction.addToTimeline(target, { kind: 'cue_inside', message });
     return transaction.updateQuietly(target, { cues });
   }
@@ -36,14 +36,14 @@ async function recordCue(transaction: BreakTransaction, target: StartedBreak, cu
   const learnsLength = target.detectedDurationMs === undefined && !wasCutShort(target);
   const learnt = learnsLength ? fieldsFromCue(cue, transaction, target, target.startMs) : {};
   const scte35 = cues.find((each) => each.scte35)?.scte35 ?? target.scte35;
-  const message = `The same splice came as ${describeCue(cue)}.`;
+  const message = `The same splice came as ${summarizeCue(cue)}.`;
   await transaction.update(target, { ...learnt, scte35, cues }, { kind: 'cue_repeated', message });
 }
 
 async function moveSplice(transaction: BreakTransaction, target: StartedBreak, cue: Cue): Promise<CueOutcome> {
   const startMs = spliceTimeMs(cue);
   const expectedStartMs = target.announcement ? target.expectedStartMs : startMs;
-  const message = `The splice was moved to ${formatTime(startMs)} by ${describeCue(cue)}.`;
+  const message = `The splice was moved to ${formatTime(startMs)} by ${summarizeCue(cue)}.`;
   await transaction.update(
     target,
     { ...fieldsFromCue(cue, transaction, target), expectedStartMs },
@@ -83,18 +83,18 @@ async function applyRepeat(
 function joinAiringBreak(transaction: BreakTransaction, cue: Cue, target: StartedBreak): Promise<Break> {
   // The request's time stays as the start, unless the cue has a time of its own or the request came far too early.
   const startMs = cue.startMs ?? (cue.receivedMs < target.endMs ? target.startMs : cue.receivedMs);
-  const message = `The break was already on air when ${describeCue(cue)} came.`;
+  const message = `The break was already on air when ${summarizeCue(cue)} came.`;
   return transaction.update(target, fieldsFromCue(cue, transaction, target, startMs), { kind: 'cue_joined', message });
 }
 
 function startMatchedBreak(transaction: BreakTransaction, cue: Cue, target: Break): Promise<Break> {
-  const entry = { kind: 'cue_matched', message: `Matched ${describeCue(cue)}.` } as const;
+  const entry = { kind: 'cue_matched', message: `Matched ${summarizeCue(cue)}.` } as const;
   return transaction.transition(target, 'putOnAir', entry, fieldsFromCue(cue, transaction, target));
 }
 
 function createUnannouncedBreak(transaction: BreakTransaction, cue: Cue): Promise<Break> {
   const expectedStartMs = spliceTimeMs(cue) > cue.receivedMs ? spliceTimeMs(cue) : undefined;
-  const message = `Made by ${describeCue(cue)}, which matched no pending break.`;
+  const message = `Made by ${summarizeCue(cue)}, which matched no pending break.`;
   return transaction.create(
     'startedUnannounced',
     { ...fieldsFromCue(cue, transaction), origin: 'cue', expectedStartMs },
@@ -107,18 +107,18 @@ async function endRunningBreaks(transaction: BreakTransaction, cue: Cue, started
   for (const each of started) {
     const endMs = each.startMs + offsetInto(each, cue);
     if (endMs < each.startMs || endMs >= each.endMs - SPLICE_TOLERANCE_MS) continue;
-    const message = `Cut short by the next break, ${describeCue(cue)}.`;
+    const message = `Cut short by the next break, ${summarizeCue(cue)}.`;
     await transaction.update(each, { endMs, endedBy: 'next_break' }, { kind: 'ended', message });
   }
 }
 
 /** Says in the timeline of each other waiting break why the cue was not its own. */
-function recordMismatches(transaction: BreakTransaction, cue: MatchableCue, awaiting: Break[], taker: Break): void {
-  for (const each of awaiting.filter(({ id }) => id !== taker.id)) {
-    const reason = explainMismatch(each, cue) ?? `break ${taker.adBreakId} came first in the match order`;
+function recordMismatches(transaction: BreakTransaction, cue: MatchableCue, awaiting: Break[], matched: Break): void {
+  for (const each of awaiting.filter(({ id }) => id !== matched.id)) {
+    const reason = explainMismatch(each, cue) ?? `break ${matched.adBreakId} came first in the match order`;
     transaction.addToTimeline(each, {
       kind: 'cue_not_matched',
-      message: `Did not match ${describeCue(cue)}: ${reason}.`,
+      message: `Did not match ${summarizeCue(cue)}: ${reason}.`,
     });
   }
 }

@@ -5,7 +5,7 @@ import { toAnnouncedFields } from '../model/announcement';
 import type { Break, Cue, StartedBreak, TimelineEntry } from '../model/break';
 import { formatProtoDuration } from '../model/proto-json';
 import { applyCueOut } from './apply-cue-out';
-import { describeCue, sameId } from './cue-comparison';
+import { sameId, summarizeCue } from './cue-comparison';
 import type { CueOutcome } from './cue-outcome';
 import { offsetInto, wasCutShort } from './find-repeat';
 import { matchCueIn } from './match-cue-in';
@@ -30,12 +30,12 @@ async function applyCueIn(transaction: BreakTransaction, cue: Cue): Promise<CueO
   if (!match) return { result: 'ignored' };
   const { target, endMs } = match;
   if (wasCutShort(target)) return { result: 'repeat', target };
-  const message = `Ended after ${formatDuration(endMs - target.startMs)} by the cue-in of ${describeCue(cue)}.`;
+  const message = `Ended after ${formatDuration(endMs - target.startMs)} by the cue-in of ${summarizeCue(cue)}.`;
   await transaction.update(target, { endMs, endedBy: 'cue_in' }, { kind: 'ended', message });
   return { result: 'ended', target };
 }
 
-const cancelledBy = (cue: Cue): TimelineEntry => ({ kind: 'cancelled', message: `Cancelled by ${describeCue(cue)}.` });
+const cancelledBy = (cue: Cue): TimelineEntry => ({ kind: 'cancelled', message: `Cancelled by ${summarizeCue(cue)}.` });
 
 /** Ends a break that has begun. For one whose splice still lies ahead, it undoes what the cue-out did. */
 function cancelSplice(transaction: BreakTransaction, target: StartedBreak, cue: Cue): Promise<Break> {
@@ -89,7 +89,7 @@ async function applyEarlyMarker(transaction: BreakTransaction, cue: Cue): Promis
   const target = await transaction.create(
     'announced',
     { ...fields, adBreakId, markerId, origin: 'notice' },
-    { kind: 'announced', message: `Announced in the manifest: ${describeCue(cue)}.` },
+    { kind: 'announced', message: `Announced in the manifest: ${summarizeCue(cue)}.` },
   );
   return { result: 'announced', target };
 }

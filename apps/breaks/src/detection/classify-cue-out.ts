@@ -76,7 +76,7 @@ function isMeantFor(other: Break, played: Break, cue: MatchableCue): boolean {
  * some of their breaks. It gives way only to a break that was announced after the playing ended, or for the time of the
  * cue, so that a viewer's impression alone cannot hand its cue to another.
  */
-function givesWay(each: Break, matching: Break[], cue: MatchableCue): boolean {
+function leavesCueToLaterBreak(each: Break, matching: Break[], cue: MatchableCue): boolean {
   const isNext = (other: Break): boolean =>
     other.state !== 'SCHEDULED' &&
     !hasPlayedOut(other, cue.receivedMs) &&
@@ -102,7 +102,7 @@ export function classifyCueOut(cue: MatchableCue, { awaiting, started, repeatWin
 
   const sameMarker = matching.find(({ markerId }) => markerId !== undefined && markerId === cue.markerId);
   if (sameMarker) return { kind: 'match', target: sameMarker };
-  const first = matching.find((each) => !givesWay(each, matching, cue));
+  const first = matching.find((each) => !leavesCueToLaterBreak(each, matching, cue));
   const airing = started.find((each) => canJoin(each, cue, first ? -SPLICE_TOLERANCE_MS : LATE_CUE_MS));
   // A break whose `matchParams` ask for this very cue goes before one that would take any.
   const askedFor = first?.announcement?.matchParams !== undefined;

@@ -42,7 +42,7 @@ export function areDistinctEvents(a: Cue, b: Cue): boolean {
 }
 
 /** Describes a cue for a timeline, such as `event 40 (0x34) by hls`. */
-export function describeCue(cue: Cue): string {
+export function summarizeCue(cue: Cue): string {
   const { event, markerId, carrier } = cue;
   const type = segmentationTypeOf(cue);
   const marker = markerId === undefined ? 'a marker' : `marker ${JSON.stringify(markerId)}`;

@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
 import { ReadModelsModule } from '#shared/read-models';
 import { AuditModule } from '../audit/audit.module';
-import { KeyRepository } from './key.repository';
+import { ApiKeyRepository } from './api-key.repository';
 import { KeysController } from './keys.controller';
 import { KeysService } from './keys.service';
 
@@ -12,7 +12,7 @@ import { KeysService } from './keys.service';
 @Module({
   imports: [AuditModule, ReadModelsModule],
   controllers: [KeysController],
-  providers: [KeyRepository, KeysService],
+  providers: [ApiKeyRepository, KeysService],
   exports: [KeysService],
 })
 export class KeysModule {}

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { ApiError, hashKey, mintKey, Page, type PageQuery, type Principal } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
 import { type Actor, AuditService } from '../audit/audit.service';
-import { KeyRepository } from './key.repository';
+import { ApiKeyRepository } from './api-key.repository';
 import { type KeyInput, type NetworkSummary, toKeyResource } from './keys.schemas';
 
 const MAX_LIVE_KEYS = 1_000;
@@ -12,7 +12,7 @@ const MAX_LIVE_KEYS = 1_000;
 @Injectable()
 export class KeysService {
   constructor(
-    private readonly repository: KeyRepository,
+    private readonly repository: ApiKeyRepository,
     private readonly audit: AuditService,
     private readonly channels: ChannelReader,
   ) {}

@@ -7,9 +7,9 @@ import { type Channel, type ChannelName, channelParamsSchema } from '#domain/cha
 import { ApiError, readBodyBytes, Route } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
 import { isStorableTime } from '../publishing/cue-publisher';
-import { cueInputSchema, type CueQuery, cueQuerySchema, decodedCueSchema, receiptSchema } from './intake.schemas';
+import { cueInputSchema, type CueQuery, cueQuerySchema, decodedCueSchema, cueReceiptSchema } from './intake.schemas';
 import { IntakeService } from './intake.service';
-import { MAX_DOCUMENT_BYTES, readCueBody } from './read-cue-body';
+import { MAX_CUE_BODY_BYTES, readCueBody } from './read-cue-body';
 
 const MAX_UPLOAD_BYTES = 64 * 1024 * 1024;
 const EXAMPLE = { scte35: '/DAlAAAAAAAAAP/wFAUAAABJf+//3NZQAP4AUmXAAAEAAAAArtNFIQ==' };
@@ -47,7 +47,7 @@ export class IntakeController {
     bodyLimit: MAX_UPLOAD_BYTES,
     example: EXAMPLE,
     status: 202,
-    response: receiptSchema,
+    response: cueReceiptSchema,
     alsoAnswers: [[200, 'application/xml']],
   })
   async sendCue(
@@ -71,7 +71,7 @@ export class IntakeController {
     description: 'The reply tells the encoder to pass each cue on unchanged.',
     params: channelParamsSchema,
     accepts: ['application/xml'],
-    bodyLimit: MAX_DOCUMENT_BYTES,
+    bodyLimit: MAX_CUE_BODY_BYTES,
     example: ESAM_EXAMPLE,
     response: 'application/xml',
   })

@@ -32,13 +32,13 @@ const signalSchema = z.object({
   duration: z.string().optional(),
 });
 
-export const receiptSchema = z.object({
+export const cueReceiptSchema = z.object({
   signals: z
     .array(signalSchema)
     .describe('What the cues ask for, such as the start of a break. It is empty if they ask for nothing.'),
   faults: z.array(faultSchema).describe('The parts of a transport stream that could not be read.'),
 });
-export type Receipt = z.output<typeof receiptSchema>;
+export type CueReceipt = z.output<typeof cueReceiptSchema>;
 
 export const decodedCueSchema = z.object({
   scte35: z.string().describe('The cue in Base64.'),

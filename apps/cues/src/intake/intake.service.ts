@@ -14,7 +14,7 @@ import { Scte35Error } from '#formats/scte35';
 import { ApiError } from '#platform/http';
 import { cueFaults } from '../publishing/cue-faults';
 import { CuePublisher, toCueEvents } from '../publishing/cue-publisher';
-import { type Receipt, toSignalView } from './intake.schemas';
+import { type CueReceipt, toSignalView } from './intake.schemas';
 import { MAX_UPLOAD_CUES, readUpload } from './read-upload';
 
 /**
@@ -43,7 +43,7 @@ export class IntakeService {
   constructor(private readonly publisher: CuePublisher) {}
 
   /** Publishes the cues in one SCTE-35 section. With no `startMs`, they take effect on receipt. */
-  acceptCue(channel: Channel, cue: string | Buffer, startMs?: number): Promise<Receipt> {
+  acceptCue(channel: Channel, cue: string | Buffer, startMs?: number): Promise<CueReceipt> {
     const { markers } = readOrRefuse('scte35', () => readCue(cue, toSignalOptions(channel.settings.cues)), 'rest');
     return this.publish(channel, 'rest', { markers: markers.map((marker) => ({ ...marker, startMs })), faults: [] });
   }
@@ -62,7 +62,7 @@ export class IntakeService {
     bytes: Buffer,
     beginsMs = Date.now(),
     programNumber?: number,
-  ): Promise<Receipt> {
+  ): Promise<CueReceipt> {
     const found = await readUpload(bytes, beginsMs, { ...toSignalOptions(channel.settings.cues), programNumber });
     if (found.markers.length > MAX_UPLOAD_CUES) {
       throw ApiError.invalid([{ field: 'body', description: `holds more than ${MAX_UPLOAD_CUES} signals` }]);
@@ -78,7 +78,7 @@ export class IntakeService {
     return { scte35, cue: section, signals: markers.map(toSignalView) };
   }
 
-  private async publish({ id }: Channel, carrier: Carrier, { markers, faults }: Findings<Marker>): Promise<Receipt> {
+  private async publish({ id }: Channel, carrier: Carrier, { markers, faults }: Findings<Marker>): Promise<CueReceipt> {
     for (const { code } of faults) cueFaults.inc({ carrier, code });
     await this.publisher.publish(toCueEvents(id, carrier, markers));
     return { signals: markers.map(toSignalView), faults };

@@ -4,7 +4,7 @@ import { ApiError, parseInput, parseJson, readBodyBytes, readBodyText } from '#p
 import { cueInputSchema } from './intake.schemas';
 
 /** The size limit of any body that is not a transport stream. */
-export const MAX_DOCUMENT_BYTES = 1024 * 1024;
+export const MAX_CUE_BODY_BYTES = 1024 * 1024;
 const SCTE35_TABLE_ID = 0xfc;
 const SNIFFED_BYTES = 1_024;
 
@@ -25,8 +25,8 @@ export function readCueBody(request: FastifyRequest): CueBody {
   const isSection = bytes[0] === SCTE35_TABLE_ID && bytes.length <= 4_096;
   if (isSection) return { form: 'cue', cue: bytes };
   if (/^\s*video\/mp2t/i.test(type) || looksLikeTransportStream(bytes)) return { form: 'transportStream', bytes };
-  if (bytes.length > MAX_DOCUMENT_BYTES) {
-    const message = `The body is not a transport stream, and is larger than ${MAX_DOCUMENT_BYTES} bytes`;
+  if (bytes.length > MAX_CUE_BODY_BYTES) {
+    const message = `The body is not a transport stream, and is larger than ${MAX_CUE_BODY_BYTES} bytes`;
     throw new ApiError('INVALID_ARGUMENT', message, { httpStatus: 413 });
   }
   const first = firstVisibleCharacter(bytes);

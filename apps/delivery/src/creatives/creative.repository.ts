@@ -14,7 +14,7 @@ const MAX_BACKOFF_MS = 15 * 60_000;
 const MAX_ROWS_PER_CHANNEL = 10_000;
 const MAX_MESSAGE_LENGTH = 500;
 
-function toCreative(row: HlsCreative): CreativeStatus {
+function toCreativeStatus(row: HlsCreative): CreativeStatus {
   const { key, sourceKind, sourceId, creativeId, location, state, profiles, errorCode: code, failures: count } = row;
   const failure = code && { code, message: row.errorMessage ?? '', count, retryTime: row.retryAt.toISOString() };
   return {
@@ -106,7 +106,7 @@ export class CreativeRepository {
   async list(channelId: number, page: Page, state?: string) {
     const found = await this.database.hlsCreative.findMany(page.toFindManyArgs('desc', { channelId, state }));
     const { rows, nextPageToken } = page.toResult(found);
-    return { creatives: rows.map(toCreative), nextPageToken };
+    return { creatives: rows.map(toCreativeStatus), nextPageToken };
   }
 
   /** Deletes the rows of creatives that have long been unused, and each channel's oldest rows beyond its limit. */

@@ -2,7 +2,7 @@ import { z } from 'zod';
 
 export const CREATIVE_STATES = ['packaging', 'ready', 'failed'] as const;
 
-export const creativeSchema = z.object({
+export const creativeStatusSchema = z.object({
   key: z.string(),
   sourceKind: z.string(),
   sourceId: z.string(),
@@ -17,4 +17,4 @@ export const creativeSchema = z.object({
     .describe('The last failure. Packaging is tried again when the creative is next decided after retryTime.'),
   updateTime: z.iso.datetime(),
 });
-export type CreativeStatus = z.output<typeof creativeSchema>;
+export type CreativeStatus = z.output<typeof creativeStatusSchema>;

@@ -16,7 +16,7 @@ import type { GivenHlsPod } from '../pods/given-hls-pod';
 import { PodsService } from '../pods/pods.service';
 import { toWantedPod } from '../pods/wanted-pod';
 import { SegmentLocator } from '../reporting/segment-locator';
-import { parseSessionRef, requireSessionRef } from '../viewers/session-ref';
+import { parseRecentSessionRef, requireRecentSessionRef } from '../viewers/session-ref';
 import { ViewerSessionService } from '../viewers/viewer-session.service';
 import { AssetListRenderer, selectAssetClips } from './asset-list-renderer';
 import { InterstitialPlaylistService, NO_SESSION, SESSION_VARIABLE } from './interstitial-playlist.service';
@@ -63,11 +63,11 @@ export class AssetListService {
     const { [SESSION_VARIABLE]: named = NO_SESSION, _HLS_primary_id: playbackId = '' } = query;
     // A player that does not support variables sends `{$session}` as it stands.
     const isNamed = named !== NO_SESSION && !named.startsWith('{');
-    const known = isNamed ? requireSessionRef(named, channel) : parseSessionRef(playbackId, channel);
+    const known = isNamed ? requireRecentSessionRef(named, channel) : parseRecentSessionRef(playbackId, channel);
     if (known) return this.sessions.requireStored(known);
     // The break is checked first, so that a request for one that does not exist opens no session.
     await this.requireSpan(channel, breakKey);
-    return requireSessionRef(await this.sessions.openImplicit(channel, request, playbackId));
+    return requireRecentSessionRef(await this.sessions.openImplicit(channel, request, playbackId));
   }
 
   /** Gives the viewer a pod for the break if they have none yet, and returns its asset list. */

@@ -8,7 +8,7 @@ import { ChannelReader } from '#shared/read-models';
 import { MediaCache } from '../media/media-cache';
 import { parsePlaylistName, PLAYLIST_TYPE, sendPlaylist } from '../playlists/playlist-responses';
 import { PresenceReporter } from '../viewers/presence-reporter';
-import { requireSessionRef } from '../viewers/session-ref';
+import { requireRecentSessionRef } from '../viewers/session-ref';
 import { ViewerSessionService } from '../viewers/viewer-session.service';
 import { AssetListService, type AssetPath } from './asset-list.service';
 import { InterstitialPlaylistService, SESSION_VARIABLE } from './interstitial-playlist.service';
@@ -83,7 +83,7 @@ export class InterstitialsController implements OnModuleInit {
     if (sessionId === undefined) {
       return sendPlaylist(reply, await this.playlists.multivariantPlaylist(channel), CACHE_FOR_ALL_VIEWERS);
     }
-    const session = await this.sessions.requireStored(requireSessionRef(sessionId, channel));
+    const session = await this.sessions.requireStored(requireRecentSessionRef(sessionId, channel));
     this.presence.markSeen(channel, session.id);
     return sendPlaylist(reply, await this.playlists.multivariantPlaylist(channel, sessionId));
   }
@@ -109,7 +109,7 @@ export class InterstitialsController implements OnModuleInit {
   private async getAssetPlaylist(request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
     const path = request.params as Path;
     const channel = await this.channels.named(path);
-    const session = requireSessionRef(path.sessionId, channel);
+    const session = requireRecentSessionRef(path.sessionId, channel);
     return sendPlaylist(reply, await this.assetLists.assetPlaylist(channel, session, path));
   }
 }

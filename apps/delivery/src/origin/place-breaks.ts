@@ -30,7 +30,7 @@ const isStarted = (each: LiveBreak): each is StartedBreak => each.state === 'COM
  * server's, a time that matches no marker is taken to be on whichever of the two clocks it was nearer to when
  * Breakwater learned of the break.
  */
-function isOnStreamClock(
+function isTimedByPlaylistDates(
   { startMs, detectedMs, createdMs }: StartedBreak,
   { lead, markers, nowMs }: PlacementContext,
 ): boolean {
@@ -124,7 +124,7 @@ function toPosition(
  */
 export function placeLiveBreaks(breaks: readonly LiveBreak[], context: PlacementContext) {
   const started = breaks.filter(isStarted).map((liveBreak) => {
-    const clock = new WindowClock(context, isOnStreamClock(liveBreak, context));
+    const clock = new WindowClock(context, isTimedByPlaylistDates(liveBreak, context));
     return { liveBreak, clock, marker: findNearestMarker(liveBreak, clock, context) };
   });
   const edge = context.lead.mediaSequence + context.lead.segments.length;

@@ -6,7 +6,7 @@ import type { Channel } from '#domain/channels';
 import { envelope, type Payload } from '#domain/events';
 import { EventBus } from '#platform/bus';
 import { BreakReader } from '#shared/read-models';
-import { publishAndPoll } from '../common/publish-and-poll';
+import { publishAndPoll } from '../bus-requests/publish-and-poll';
 import type { PodName } from './pod-serving.schemas';
 
 const MAX_WAIT_MS = 3_000;

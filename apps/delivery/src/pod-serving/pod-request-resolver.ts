@@ -14,7 +14,7 @@ import type { GivenHlsPod } from '../pods/given-hls-pod';
 import { PodsService } from '../pods/pods.service';
 import type { WantedPod } from '../pods/wanted-pod';
 import { PresenceReporter } from '../viewers/presence-reporter';
-import { requireSessionRef } from '../viewers/session-ref';
+import { requireRecentSessionRef } from '../viewers/session-ref';
 import { ViewerSessionService } from '../viewers/viewer-session.service';
 import { AiringBreakService } from './airing-break.service';
 import { podDurationSchema, type PodName, type PodQuery } from './pod-serving.schemas';
@@ -42,9 +42,9 @@ const findPreroll = ({ settings }: Channel) =>
  */
 function authorize(channel: Channel, { adBreakId, sequence }: PodName, query: PodQuery, known?: LiveBreak) {
   const { 'auth-token': token, pd, cust_params, scte35 } = query;
-  const isOpen = (known?.origin === 'api' || known?.origin === 'notice') && !(token && channel.settings.hmacKey);
+  const needsNoToken = (known?.origin === 'api' || known?.origin === 'notice') && !(token && channel.settings.hmacKey);
   const request = { ad_break_id: adBreakId, pod_id: sequence?.toString(), pd: pd?.toString(), cust_params, scte35 };
-  if (isOpen) return undefined;
+  if (needsNoToken) return undefined;
   const fields = verifySignedFields(channel, token, request);
   const field = (name: string): string | undefined => fields.get(name) || undefined;
   return { pd: field('pd'), scte35: field('scte35'), custParams: field('cust_params') };
@@ -80,7 +80,7 @@ export class PodRequestResolver {
   async resolve(channel: Channel, name: PodName, query: PodQuery): Promise<ResolvedPod> {
     const known = await this.breaks.find(channel, name);
     const signed = authorize(channel, name, query, known);
-    const session = await this.sessions.requireStored(requireSessionRef(query.stream_id, channel));
+    const session = await this.sessions.requireStored(requireRecentSessionRef(query.stream_id, channel));
     await this.media.requirePackager(channel);
     this.presence.markSeen(channel, session.id);
     const wanted = { channel, session, profiles: podServingProfiles(channel) };
@@ -111,7 +111,7 @@ export class PodRequestResolver {
       breakKey: liveBreakKey(liveBreak),
       breakMs: pd ?? liveBreak.detectedDurationMs ?? liveBreak.expectedDurationMs,
       withSlate: pd !== undefined,
-      asked: { durationMs: pd, scte35, custParams: query.cust_params ?? signed?.custParams },
+      podServingRequest: { durationMs: pd, scte35, custParams: query.cust_params ?? signed?.custParams },
     });
     return { session, breakKey: pod.breakKey, clips: clipsOrSlate(channel, pod), pd, warning };
   }

@@ -7,7 +7,7 @@ import { RouteRegistry, type RouteSpec } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
 import { podServingProfiles, requireProfile } from '../media/profiles';
 import { parsePlaylistName, PLAYLIST_TYPE, sendPlaylist } from '../playlists/playlist-responses';
-import { requireSessionRef } from '../viewers/session-ref';
+import { requireRecentSessionRef } from '../viewers/session-ref';
 import { PodRequestResolver, type ResolvedPod } from './pod-request-resolver';
 import {
   parsePodName,
@@ -107,7 +107,7 @@ export class PodServingController implements OnModuleInit {
 
   private async getMediaPlaylist({ params }: FastifyRequest, reply: FastifyReply) {
     const { streamId, breakKey, file } = params as Record<'streamId' | 'breakKey' | 'file', string>;
-    const session = requireSessionRef(streamId);
+    const session = requireRecentSessionRef(streamId);
     return sendPlaylist(reply, await this.podServing.mediaPlaylist(session, asBreakKey(breakKey), file));
   }
 
@@ -119,7 +119,7 @@ export class PodServingController implements OnModuleInit {
   private async getTimedSegment(channel: Channel, path: Path, { query }: FastifyRequest, reply: FastifyReply) {
     const { stream_id: streamId, d: cutToMs } = query as z.output<typeof timedSegmentQuerySchema>;
     const file = parseSegmentPath(channel, path);
-    const session = requireSessionRef(streamId, channel);
+    const session = requireRecentSessionRef(streamId, channel);
     const clipIndex = /^\d{1,5}$/.test(path.index) ? Number(path.index) : NaN;
     const wanted = { adBreakId: path.name, kind: path.kind, clipIndex, cutToMs };
     return reply.redirect(await this.podServing.locateTimedSegment(channel, session, file, wanted), 302);

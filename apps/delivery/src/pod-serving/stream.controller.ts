@@ -3,7 +3,7 @@ import { Route } from '#platform/http';
 import { unknownSession } from '#shared/playback';
 import { ChannelReader } from '#shared/read-models';
 import { PresenceReporter } from '../viewers/presence-reporter';
-import { requireSessionRef } from '../viewers/session-ref';
+import { requireRecentSessionRef } from '../viewers/session-ref';
 import { ViewerSessionService } from '../viewers/viewer-session.service';
 import { MediaVerificationService } from './media-verification.service';
 import { type Metadata, metadataSchema } from './pod-serving.schemas';
@@ -24,7 +24,7 @@ export class StreamController {
   @Header('cache-control', 'no-store')
   @Route({ access: 'player', summary: "The ads and media ids of a stream's latest breaks", response: metadataSchema })
   async getMetadata(@Param('streamId') streamId: string): Promise<Metadata> {
-    const session = await this.sessions.requireStored(requireSessionRef(streamId));
+    const session = await this.sessions.requireStored(requireRecentSessionRef(streamId));
     const channel = await this.channels.byId(session.channelId);
     if (!channel) throw unknownSession();
     this.presence.markSeen(channel, session.id);
@@ -40,7 +40,7 @@ export class StreamController {
     status: 204,
   })
   async verify(@Param() path: Record<'streamId' | 'mediaId', string>): Promise<void> {
-    const session = await this.sessions.requireStored(requireSessionRef(path.streamId));
+    const session = await this.sessions.requireStored(requireRecentSessionRef(path.streamId));
     await this.verifications.verify(session, path.mediaId);
   }
 }

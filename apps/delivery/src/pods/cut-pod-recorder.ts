@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Channel } from '#domain/channels';
 import { adMsOf, type HlsPod } from '#domain/decisions';
-import { type BreakSpan, placeBreaks, type PlacedClip } from '#formats/hls';
+import { type BreakSpan, type PlacedClip, placeViewerBreaks } from '#formats/hls';
 import { GivenPodsService } from '#shared/given-pods';
 import { DecisionReader } from '#shared/read-models';
 import type { GivenHlsPod } from './given-hls-pod';
@@ -53,10 +53,10 @@ export class CutPodRecorder {
       const hasEnded = span.endMs !== undefined && span.renditions[lead]?.discontinuityAfter !== undefined;
       if (!pod || !hasEnded || span.inserted || this.checked.has(pod)) continue;
       this.checked.add(pod);
-      const avail = placeBreaks(snapshot.preparedWindow(lead), breaks, joinMs).find(
-        ({ breakId }) => breakId === span.id,
+      const placed = placeViewerBreaks(snapshot.preparedWindow(lead), breaks, joinMs).find(
+        ({ spanId }) => spanId === span.id,
       );
-      const cut = toCutPod(pod.record, span, avail?.clips ?? []);
+      const cut = toCutPod(pod.record, span, placed?.clips ?? []);
       if (isShorter(cut, pod.record)) this.record(channel, pod, cut).catch(() => this.checked.delete(pod));
     }
   }

@@ -16,7 +16,7 @@ import { envelope, type LeftOutReason } from '#domain/events';
 import { EventBus } from '#platform/bus';
 import { AdJudge } from '#shared/given-pods';
 import { DecisionReader, TemplateReader } from '#shared/read-models';
-import { publishAndPoll } from '../common/publish-and-poll';
+import { publishAndPoll } from '../bus-requests/publish-and-poll';
 import { CreativesService } from '../creatives/creatives.service';
 import type { WantedPod } from './wanted-pod';
 
@@ -41,7 +41,7 @@ export class PodFitter {
    * The last fit of each list of slots. Viewers with the same ads share one list, and nearly always need the same fit
    * as the viewer before them.
    */
-  private readonly lastFits = new WeakMap<Slot[], { terms: string; fit: Fit }>();
+  private readonly lastFits = new WeakMap<Slot[], { inputs: string; fit: Fit }>();
 
   constructor(
     private readonly bus: EventBus,
@@ -56,11 +56,11 @@ export class PodFitter {
    * pod records why each other ad was left out.
    */
   async fit(wanted: WantedPod, { decision, liveBreak, vastSlots }: FitInput): Promise<HlsPod> {
-    const { channel, aheadMs = 0, asked, missed } = wanted;
+    const { channel, aheadMs = 0, podServingRequest, missed } = wanted;
     const breakMs = Math.min(Math.round(wanted.breakMs), MAX_BREAK_MS);
     const nowMs = Date.now();
     // The caller of pod serving has cut the content away already, so there a pod with no ads is slate.
-    const emptySlateMs = asked ? breakMs : 0;
+    const emptySlateMs = podServingRequest ? breakMs : 0;
     if (!decision) {
       const fallback = missed ? 'missed' : 'no_decision';
       return { format: 'hls', breakMs, ads: [], slateMs: emptySlateMs, leftOut: [], fallback, fixedMs: nowMs };
@@ -99,11 +99,18 @@ export class PodFitter {
    * undefined if the break was missed or called off, or if no decision comes in time.
    */
   async findOrRequestDecision(wanted: WantedPod, liveBreak?: LiveBreak): Promise<Decision | undefined> {
-    const { channel, session, breakKey, missed, asked, aheadMs } = wanted;
+    const { channel, session, breakKey, missed, podServingRequest, aheadMs } = wanted;
     if (missed) return undefined;
     const stored = await this.findDecision(wanted);
     if (stored || (liveBreak && isCalledOff(liveBreak))) return stored;
-    const request = { channelId: channel.id, sessionId: session.id, breakKey, aheadMs, ...asked, airing: false };
+    const request = {
+      channelId: channel.id,
+      sessionId: session.id,
+      breakKey,
+      aheadMs,
+      ...podServingRequest,
+      airing: false,
+    };
     const event = envelope('pod.requested', session.id, request);
     const timeoutMs = toMs(channel.settings.justInTimeDeadline) + TRANSIT_MS;
     return publishAndPoll(this.bus.publish([event]), () => this.findDecision(wanted), timeoutMs);
@@ -117,11 +124,11 @@ export class PodFitter {
     playMs: number,
   ) {
     const mayExpire = decision.slots.some(({ expiresMs }) => expiresMs !== undefined);
-    const terms = `${channel.id}/${channel.revision}/${breakMs}/${mayExpire ? playMs : ''}/${lengthsMs.join()}`;
+    const inputs = `${channel.id}/${channel.revision}/${breakMs}/${mayExpire ? playMs : ''}/${lengthsMs.join()}`;
     const last = this.lastFits.get(decision.slots);
-    if (last?.terms === terms) return last.fit;
+    if (last?.inputs === inputs) return last.fit;
     const fit = fitSlots(decision, channel, breakMs, lengthsMs, playMs);
-    this.lastFits.set(decision.slots, { terms, fit });
+    this.lastFits.set(decision.slots, { inputs, fit });
     return fit;
   }
 

@@ -22,7 +22,7 @@ export interface WantedPod {
   /** Whether the break has already left the viewer's window. */
   missed?: boolean;
   /** What a pod-serving request says of the break. */
-  asked?: Pick<Payload<'pod.requested'>, 'custParams' | 'scte35' | 'durationMs'>;
+  podServingRequest?: Pick<Payload<'pod.requested'>, 'custParams' | 'scte35' | 'durationMs'>;
 }
 
 /** Describes the pod for a break in the origin. An inserted break replaces no content, and so gets no slate. */

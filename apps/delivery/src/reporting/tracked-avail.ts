@@ -114,22 +114,22 @@ function toTrackedAd(placed: PlacedClip, reportable: ReportableAd): TrackedAd {
 
 /** Describes a break as an avail of MediaTailor's tracking feed. Slate is part of its length, but is not an ad. */
 export function toTrackedAvail(
-  avail: PlacedBreak,
+  placedBreak: PlacedBreak,
   reportable: ReportableAd[],
   { breakMs, breakStart, breakEnd }: { breakMs: number; breakStart: string; breakEnd: string },
 ): TrackedAvail {
-  const last = avail.clips.at(-1);
+  const last = placedBreak.clips.at(-1);
   return {
-    ...toTiming(avail, avail.durationMs),
-    availId: String(avail.sequence),
-    availProgramDateTime: toIsoDate(avail),
+    ...toTiming(placedBreak, placedBreak.durationMs),
+    availId: String(placedBreak.sequence),
+    availProgramDateTime: toIsoDate(placedBreak),
     adMarkerDuration: toIsoDuration(breakMs),
-    ads: avail.clips.flatMap((placed) => {
+    ads: placedBreak.clips.flatMap((placed) => {
       const ad = reportable[placed.clipIndex];
       return ad ? toTrackedAd(placed, ad) : [];
     }),
     adBreakTrackingEvents: [
-      ...eventAt(avail, 'breakStart', [breakStart]),
+      ...eventAt(placedBreak, 'breakStart', [breakStart]),
       ...eventAt(last?.at(last.durationMs), 'breakEnd', [breakEnd]),
     ],
     nonLinearAdsList: [],

@@ -2,7 +2,7 @@ import { Body, Controller, Get, Header, Param, Post, Query } from '@nestjs/commo
 import { z } from 'zod';
 import { Route } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
-import { requireSessionRef } from '../viewers/session-ref';
+import { requireRecentSessionRef } from '../viewers/session-ref';
 import { type TrackingPage, trackingPageSchema } from './tracking-feed.schemas';
 import { TrackingFeedService } from './tracking-feed.service';
 
@@ -37,6 +37,10 @@ export class TrackingFeedController {
   @Route({ ...SPEC, body: pagingSchema, example: {} })
   async readPage(@Param() path: Path, @Body() { NextToken, nextToken }: Paging): Promise<TrackingPage> {
     const channel = await this.channels.named(path);
-    return this.feed.readPage(channel, requireSessionRef(path.sessionId, channel), NextToken ?? nextToken ?? undefined);
+    return this.feed.readPage(
+      channel,
+      requireRecentSessionRef(path.sessionId, channel),
+      NextToken ?? nextToken ?? undefined,
+    );
   }
 }

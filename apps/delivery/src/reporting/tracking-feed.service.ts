@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { DAY_MS } from '#basics/units';
 import type { Channel } from '#domain/channels';
 import type { SessionRef } from '#domain/sessions';
-import { placeBreaks } from '#formats/hls';
+import { placeViewerBreaks } from '#formats/hls';
 import { ApiError } from '#platform/http';
 import { OriginService } from '../origin/origin.service';
 import { ViewerTimelineService } from '../pods/viewer-timeline.service';
@@ -59,13 +59,15 @@ export class TrackingFeedService {
 
   private async availsAfter(channel: Channel, session: SessionRef, after: number): Promise<TrackedAvail[]> {
     const { snapshot, joinMs, breaks, pods } = await this.timelines.build(channel, session);
-    const placed = placeBreaks(snapshot.preparedWindow(snapshot.timeline.lead), breaks, joinMs);
+    const placed = placeViewerBreaks(snapshot.preparedWindow(snapshot.timeline.lead), breaks, joinMs);
     const avails: TrackedAvail[] = [];
-    for (const avail of placed.filter(({ inWindow, sequence }) => inWindow && sequence > after)) {
-      const pod = pods.get(avail.breakId);
+    for (const placedBreak of placed.filter(({ inWindow, sequence }) => inWindow && sequence > after)) {
+      const pod = pods.get(placedBreak.spanId);
       const ads = pod ? await this.adLoader.load(pod) : [];
       if (!pod || ads.length === 0) continue;
-      avails.push(toTrackedAvail(avail, ads, { breakMs: pod.record.breakMs, ...this.adLoader.breakBeaconUrls(pod) }));
+      avails.push(
+        toTrackedAvail(placedBreak, ads, { breakMs: pod.record.breakMs, ...this.adLoader.breakBeaconUrls(pod) }),
+      );
     }
     return avails;
   }

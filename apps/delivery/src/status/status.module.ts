@@ -4,8 +4,8 @@ import { CreativesModule } from '../creatives/creatives.module';
 import { MediaModule } from '../media/media.module';
 import { OriginModule } from '../origin/origin.module';
 import { PodsModule } from '../pods/pods.module';
-import { StatusController } from './status.controller';
-import { StatusService } from './status.service';
+import { HlsStatusController } from './hls-status.controller';
+import { HlsStatusService } from './hls-status.service';
 
 /**
  * Shows an operator why an ad is not on screen. It reports on the origin and ffmpeg, on the packaging of each creative,
@@ -13,7 +13,7 @@ import { StatusService } from './status.service';
  */
 @Module({
   imports: [ReadModelsModule, MediaModule, OriginModule, CreativesModule, PodsModule],
-  controllers: [StatusController],
-  providers: [StatusService],
+  controllers: [HlsStatusController],
+  providers: [HlsStatusService],
 })
 export class StatusModule {}

@@ -5,7 +5,7 @@ import { assertPlayable, queryParamsSchema, unknownSession } from '#shared/playb
 import { ChannelReader } from '#shared/read-models';
 import { MediaCache } from '../media/media-cache';
 import { parsePlaylistName, PLAYLIST_TYPE, sendPlaylist } from '../playlists/playlist-responses';
-import { requireSessionRef } from '../viewers/session-ref';
+import { requireRecentSessionRef } from '../viewers/session-ref';
 import { StitchingService } from './stitching.service';
 
 const MULTIVARIANT_PLAYLIST: RouteSpec = {
@@ -50,13 +50,13 @@ export class StitchingController implements OnModuleInit {
     const session =
       sessionId === undefined
         ? await this.stitching.openSession(channel, request)
-        : requireSessionRef(sessionId, channel);
+        : requireRecentSessionRef(sessionId, channel);
     return sendPlaylist(reply, await this.stitching.multivariantPlaylist(channel, session));
   }
 
   private async getMediaPlaylist(request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
     const { assetKey, sessionId, file } = request.params as Record<'assetKey' | 'sessionId' | 'file', string>;
-    const session = requireSessionRef(sessionId);
+    const session = requireRecentSessionRef(sessionId);
     const channel = await this.channels.byId(session.channelId);
     if (channel?.assetKey !== assetKey) throw unknownSession();
     return sendPlaylist(reply, await this.stitching.mediaPlaylist(channel, session, parsePlaylistName(file)));

@@ -13,7 +13,7 @@ import { ViewerTimelineService } from '../pods/viewer-timeline.service';
 import { SegmentLocator } from '../reporting/segment-locator';
 import { JoinPointService } from '../viewers/join-point.service';
 import { PresenceReporter } from '../viewers/presence-reporter';
-import { requireSessionRef } from '../viewers/session-ref';
+import { requireRecentSessionRef } from '../viewers/session-ref';
 import { ViewerSessionService } from '../viewers/viewer-session.service';
 
 /** Writes a viewer's playlists, with their pods in place of the origin's breaks. */
@@ -33,7 +33,7 @@ export class StitchingService {
 
   /** Opens a session for a player that came without one, and records the parameters that it has for the origin. */
   async openSession(channel: Channel, request: FastifyRequest): Promise<SessionRef> {
-    const session = requireSessionRef(await this.sessions.openImplicit(channel, request));
+    const session = requireRecentSessionRef(await this.sessions.openImplicit(channel, request));
     const originParams = pickOriginParams(channel, request.query as Record<string, string>);
     await this.joinPoints.register(session, toOriginQuery(originParams));
     return session;

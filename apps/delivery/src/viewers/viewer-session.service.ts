@@ -18,7 +18,7 @@ import {
   verifySessionToken,
 } from '#shared/playback';
 import { SessionReader } from '#shared/read-models';
-import { publishAndPoll } from '../common/publish-and-poll';
+import { publishAndPoll } from '../bus-requests/publish-and-poll';
 
 const MAX_USER_AGENT_LENGTH = 1_024;
 const MAX_WAIT_MS = 2_000;

@@ -12,7 +12,7 @@
  * And for each viewer:
  *  1. At the first playlist, store `timeline.windowStartMs` as their `joinMs`.
  *  2. For each of `spansForViewer([...closed, ...timeline.open], ...)`, store a pod once, from `adClip` and `slateClips`.
- *  3. Answer with `rewriteMultivariant`, `stitchPlaylist` and, for tracking, `placeBreaks`.
+ *  3. Answer with `rewriteMultivariant`, `stitchPlaylist` and, for tracking, `placeViewerBreaks`.
  *
  * ORIGIN_REWOUND means that the origin restarted its numbering: start a new timeline, and have viewers join it afresh.
  */
@@ -62,7 +62,7 @@ export { toBreakPosition } from './stitch/break-position';
 export { PreparedWindow } from './stitch/prepared-window';
 export { spansForViewer, type ViewerBreak } from './stitch/splice';
 export { stitchPlaylist, type StitchedViewer } from './stitch/stitch-playlist';
-export { placeBreaks, type PlacedBreak, type PlacedClip, type Placement } from './stitch/place-breaks';
+export { placeViewerBreaks, type PlacedBreak, type PlacedClip, type Placement } from './stitch/viewer-placement';
 export { EMPTY_VTT } from './playlist-text';
 
 // Interstitials: each asset's URI serves `renderPodMultivariant` for a pod of that one clip.

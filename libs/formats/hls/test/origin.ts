@@ -67,7 +67,7 @@ export class Channel {
   text(pods, { id = undefined, joinMs = 0, playlist = undefined } = {}) {
     return hls.stitchPlaylist(this.prepare(id, playlist), {
       breaks: this.breaks(pods, joinMs),
-      locate: (breakId, { clip, clipIndex, segment }) => `/ads/${breakId}/${clipIndex}/${clip.id}.${segment}`,
+      locate: (spanId, { clip, clipIndex, segment }) => `/ads/${spanId}/${clipIndex}/${clip.id}.${segment}`,
       emptyVttUri: '/empty.vtt',
     });
   }

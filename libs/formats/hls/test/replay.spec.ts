@@ -87,7 +87,7 @@ function* replay(scenario) {
     // Another replica has the new timeline, but not yet the new window.
     if (stale) yield { id: 'v', playlist: channel.play(pods, { joinMs, playlist: stale }) };
     stale = channel.windows.get('v');
-    yield { placedBreaks: hls.placeBreaks(channel.prepare(), channel.breaks(pods, joinMs), joinMs) };
+    yield { placedBreaks: hls.placeViewerBreaks(channel.prepare(), channel.breaks(pods, joinMs), joinMs) };
   }
 }
 
@@ -111,8 +111,8 @@ it('over any sliding window, a published sequence number keeps its URI, duration
           if (clip && cutsAreExact) expectKept(`discontinuity of ${clip}`, segment.discontinuity);
           if (clip && id === 'v' && nameOf(segment).endsWith('.0')) expectKept(`start of ${clip}`, segment.sequence);
         }
-        for (const { breakId, clips } of placedBreaks) {
-          for (const { clipIndex, sequence } of clips) expectKept(`start of ${breakId}/${clipIndex}`, sequence);
+        for (const { spanId, clips } of placedBreaks) {
+          for (const { clipIndex, sequence } of clips) expectKept(`start of ${spanId}/${clipIndex}`, sequence);
         }
       }
     }),

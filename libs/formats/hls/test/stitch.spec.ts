@@ -225,7 +225,7 @@ describe('VOD stitching', () => {
   });
 
   it('times each break from the start of playback, counting the ads before it', () => {
-    const placedBreaks = hls.placeBreaks(stream.prepare(), stream.breaks(pods), 0);
+    const placedBreaks = hls.placeViewerBreaks(stream.prepare(), stream.breaks(pods), 0);
     expect(placedBreaks.map(({ sequence, startMs }) => `${sequence}@${startMs}`)).toEqual([
       '0@0',
       '3@16000',
@@ -248,7 +248,7 @@ describe('placing breaks for tracking', () => {
 
   it('gives each ad and quartile its media sequence number, time and date, before the ad is published', () => {
     const stream = channel().poll(live(100, 3, { dated: true }), break102);
-    const [placed] = hls.placeBreaks(stream.prepare(), stream.breaks(pods), 0);
+    const [placed] = hls.placeViewerBreaks(stream.prepare(), stream.breaks(pods), 0);
     expect(placed).toMatchObject({ sequence: 102, startMs: 12_000, durationMs: 28_000, inWindow: true });
     expect(placed.clips[1]).toMatchObject({ sequence: 106, startMs: 28_000, dateMs: EPOCH + 628_000 });
     expect([6000, 12_000].map((ms) => placed.clips[1].at(ms))).toMatchObject([
@@ -261,7 +261,7 @@ describe('placing breaks for tracking', () => {
     const stream = channel().poll(live(100, 3), break102).poll(live(103, 4));
     const joinMs = stream.timeline.windowStartMs;
     const second = stream.play(pods, { joinMs }).segments.find((segment) => nameOf(segment) === 'B.0');
-    const [placed] = hls.placeBreaks(stream.prepare(), stream.breaks(pods, joinMs), joinMs);
+    const [placed] = hls.placeViewerBreaks(stream.prepare(), stream.breaks(pods, joinMs), joinMs);
     expect(placed.clips).toMatchObject([{ startMs: -4000 }, { sequence: second.sequence, startMs: second.offsetMs }]);
   });
 
@@ -269,7 +269,7 @@ describe('placing breaks for tracking', () => {
     const stream = channel()
       .poll(live(100, 6), [{ id: 'b', startSequence: 102, endSequence: 104 }])
       .poll(live(104, 3));
-    const [placed] = hls.placeBreaks(stream.prepare(), stream.breaks(pods), 0);
+    const [placed] = hls.placeViewerBreaks(stream.prepare(), stream.breaks(pods), 0);
     expect(placed).toMatchObject({ inWindow: false, clips: [{ durationMs: 12_000 }] });
     expect(placed.clips[0].at(16_000)).toBeUndefined();
   });

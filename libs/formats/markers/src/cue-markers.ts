@@ -10,7 +10,7 @@ import {
 import type { ReportFault } from './faults';
 import type { Marker } from './marker';
 
-export interface Cue {
+export interface DecodedCue {
   section: SpliceInfoSection;
   scte35: string;
   markers: Marker[];
@@ -19,7 +19,7 @@ export interface Cue {
 export const ticksToMs = (ticks: number): number => Math.round(ticksToSeconds(ticks * 1000));
 
 /** Decodes a cue, and makes a marker for each of its signals. Throws `Scte35Error`. */
-export function readCue(input: string | Uint8Array, options: SignalOptions = {}): Cue {
+export function readCue(input: string | Uint8Array, options: SignalOptions = {}): DecodedCue {
   const bytes = cueBytes(input);
   const section = decodeCue(bytes);
   // Any padding after the section is cut off, so that one cue has the same base64 whatever carried it.
@@ -49,6 +49,6 @@ export function tryCue(
   input: string | Uint8Array | undefined,
   options: SignalOptions,
   report: ReportFault,
-): Cue | undefined {
+): DecodedCue | undefined {
   return input === undefined ? undefined : reportingRefusal(report, () => readCue(input, options));
 }

@@ -26,17 +26,17 @@ export interface Asset {
   ad?: AdSignalling;
 }
 
-interface Envelope<Type, Payload> {
+interface SignallingEnvelope<Type, Payload> {
   version: 2;
   type: Type;
   payload: [Payload];
 }
 
-type Slot = AdSignalling & { type: 'linear'; start: number; duration: number };
+type SignalledSlot = AdSignalling & { type: 'linear'; start: number; duration: number };
 
 export interface AssetList {
-  ASSETS: { URI: string; DURATION: number; 'X-AD-CREATIVE-SIGNALING'?: Envelope<'slot', Slot> }[];
-  'X-AD-CREATIVE-SIGNALING'?: Envelope<'pod', { duration: number; tracking?: SignalledEvent[] }>;
+  ASSETS: { URI: string; DURATION: number; 'X-AD-CREATIVE-SIGNALING'?: SignallingEnvelope<'slot', SignalledSlot> }[];
+  'X-AD-CREATIVE-SIGNALING'?: SignallingEnvelope<'pod', { duration: number; tracking?: SignalledEvent[] }>;
 }
 
 /**
@@ -48,7 +48,7 @@ export function buildAssetList(assets: readonly Asset[], podTracking?: Signalled
   let startMs = 0;
   for (const { uri, durationMs, ad } of assets.filter((asset) => asset.durationMs > 0)) {
     const duration = seconds(durationMs);
-    const slot = ad && ({ type: 'linear', start: seconds(startMs), duration, ...ad } satisfies Slot);
+    const slot = ad && ({ type: 'linear', start: seconds(startMs), duration, ...ad } satisfies SignalledSlot);
     list.ASSETS.push({
       URI: uri,
       DURATION: duration,

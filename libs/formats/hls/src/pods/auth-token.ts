@@ -65,7 +65,7 @@ export interface TokenRequest {
 }
 
 /** Returns the name of the first field on which the token and the request disagree, if any. */
-function mismatch(fields: ReadonlyMap<string, string>, request: TokenRequest): string | undefined {
+function findMismatchedField(fields: ReadonlyMap<string, string>, request: TokenRequest): string | undefined {
   const signed = (name: string) => fields.get(name) || undefined;
   const channel = signed('event') ? (['event'] as const) : (['network_code', 'custom_asset_key'] as const);
   const required = [...channel, 'pod_id', 'ad_break_id'] as const;
@@ -94,7 +94,7 @@ export function verifyAuthToken(key: string, token: string, request: TokenReques
   if (Number(fields.get('exp')) * 1000 <= nowMs) {
     return { valid: false, reason: 'expired', message: 'auth-token has expired' };
   }
-  const name = mismatch(fields, request);
+  const name = findMismatchedField(fields, request);
   if (name) return { valid: false, reason: 'mismatch', message: `auth-token was signed for another ${name}` };
   return { valid: true, fields };
 }

@@ -5,12 +5,12 @@ import { type Clip, type MediaRef, type Pod, segmentsOf } from './pod';
 /** Segments peak above the mean bitrate, and the container adds its share. */
 const PEAK_FACTOR = 1.25;
 
-function variantTag({ video, audio }: EncodingProfile, apart: EncodingProfile | undefined): string {
-  const sound = audio ?? apart?.audio;
+function variantTag({ video, audio }: EncodingProfile, separateAudio: EncodingProfile | undefined): string {
+  const sound = audio ?? separateAudio?.audio;
   const codecs = [video && `avc1.4d40${avcLevel(video).toString(16)}`, sound && 'mp4a.40.2'].filter(Boolean);
   const bandwidth = Math.round(((video?.bitrate ?? 0) + (sound?.bitrate ?? 0)) * PEAK_FACTOR);
   const picture = video ? `,RESOLUTION=${video.width}x${video.height},FRAME-RATE=${video.frameRate.toFixed(3)}` : '';
-  const group = !audio && apart ? ',AUDIO="audio"' : '';
+  const group = !audio && separateAudio ? ',AUDIO="audio"' : '';
   return `#EXT-X-STREAM-INF:BANDWIDTH=${bandwidth},CODECS="${codecs.join(',')}"${picture}${group}\n`;
 }
 
@@ -22,14 +22,16 @@ export function renderPodMultivariant(
   uriFor: (profile: EncodingProfile) => string,
 ): string {
   const pictures = profiles.filter((profile) => profile.video);
-  const apart = pictures.some((profile) => !profile.audio) ? profiles.find((profile) => !profile.video) : undefined;
+  const separateAudio = pictures.some((profile) => !profile.audio)
+    ? profiles.find((profile) => !profile.video)
+    : undefined;
   let text = '#EXTM3U\n#EXT-X-INDEPENDENT-SEGMENTS\n';
-  if (apart) {
-    const attributes = `NAME="Audio",DEFAULT=YES,AUTOSELECT=YES,CHANNELS="${apart.audio?.channels}"`;
-    text += `#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="audio",${attributes},URI=${quoted(uriFor(apart))}\n`;
+  if (separateAudio) {
+    const attributes = `NAME="Audio",DEFAULT=YES,AUTOSELECT=YES,CHANNELS="${separateAudio.audio?.channels}"`;
+    text += `#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="audio",${attributes},URI=${quoted(uriFor(separateAudio))}\n`;
   }
   for (const profile of pictures.length > 0 ? pictures : profiles) {
-    text += variantTag(profile, apart) + uriLine(uriFor(profile));
+    text += variantTag(profile, separateAudio) + uriLine(uriFor(profile));
   }
   return text;
 }

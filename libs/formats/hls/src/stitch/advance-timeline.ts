@@ -42,7 +42,7 @@ const finalStep = ({ nextSequence, nextMs, discontinuity }: Cursor): Step => ({
  * Records a step in the spans that it touches, and advances the cursor. A segment belongs to the span that holds its
  * midpoint.
  */
-function record(spans: readonly BreakSpan[], id: string, cursor: Cursor, step: Step, final = false): void {
+function recordStep(spans: readonly BreakSpan[], id: string, cursor: Cursor, step: Step, final = false): void {
   const middleMs = final ? Infinity : step.startMs + step.durationMs / 2;
   for (const span of spans) {
     if (middleMs < span.startMs) break;
@@ -109,7 +109,7 @@ function advanceLead(timeline: Timeline, cursor: Cursor, lead: MediaPlaylist, br
       timeline.open.push(span);
       timeline.breakCount++;
     }
-    record(timeline.open, timeline.lead, cursor, step, final);
+    recordStep(timeline.open, timeline.lead, cursor, step, final);
   };
   for (const step of stepsAfter(cursor, lead, windowStartMs(lead, cursor))) take(step, false);
   if (lead.ended) take(finalStep(cursor), true);
@@ -125,7 +125,7 @@ function closeSpans(timeline: Timeline): BreakSpan[] {
     0,
     firstOpen < 0 ? Infinity : Math.max(firstOpen, timeline.open.length - MAX_OPEN_SPANS),
   );
-  for (const [id, cursor] of cursors) record(closed, id, cursor, finalStep(cursor), true);
+  for (const [id, cursor] of cursors) recordStep(closed, id, cursor, finalStep(cursor), true);
   return closed;
 }
 
@@ -157,9 +157,9 @@ export function advanceTimeline(
     for (const step of stepsAfter(cursor, playlist, startMs)) {
       // This segment is held back, because a break may yet start at the lead's live edge.
       if (!lead.ended && step.startMs + step.durationMs / 2 >= leadCursor.nextMs) break;
-      record(timeline.open, id, cursor, step);
+      recordStep(timeline.open, id, cursor, step);
     }
-    if (lead.ended && playlist.ended) record(timeline.open, id, cursor, finalStep(cursor), true);
+    if (lead.ended && playlist.ended) recordStep(timeline.open, id, cursor, finalStep(cursor), true);
   }
   const closed = closeSpans(timeline);
   if (before && JSON.stringify(timeline) === JSON.stringify(before)) return { timeline: before, closed };

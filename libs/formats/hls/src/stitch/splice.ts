@@ -91,7 +91,7 @@ function shownClips(pod: Pod, coveredMs: number, profile: string, leadProfile: s
 }
 
 /** Returns how much of the pod there is room for and, if that is settled, how much content it replaces. */
-function extent({ span, pod }: ViewerBreak, lead: RenditionSpan): { coveredMs: number; replacedMs?: number } {
+function measureCoverage({ span, pod }: ViewerBreak, lead: RenditionSpan): { coveredMs: number; replacedMs?: number } {
   if (span.inserted) return { coveredMs: Infinity, replacedMs: 0 };
   const durationsMs = durationsOf(lead);
   const needed = Math.max(1, countBefore(durationsMs, 0, podDurationMs(pod)));
@@ -108,7 +108,7 @@ export function layOut(breaks: readonly ViewerBreak[], track: Track, lead: Track
     const { span, pod } = viewerBreak;
     const [part, leadPart] = [span.renditions[track.id], span.renditions[lead.id]];
     if (pod.length === 0 || !part || !leadPart) continue;
-    const { coveredMs, replacedMs } = extent(viewerBreak, leadPart);
+    const { coveredMs, replacedMs } = measureCoverage(viewerBreak, leadPart);
     const clips = shownClips(pod, coveredMs, track.profile, lead.profile);
     const previous = splices.at(-1);
     const sequence = part.startSequence + (previous?.resume?.sequenceShift ?? 0);

@@ -9,7 +9,7 @@ export interface StitchedViewer {
   /** One break for each span that `spansForViewer` returns, in that order. */
   breaks: readonly ViewerBreak[];
   /** Returns the URI of a piece of ad or slate media. It must be the same on every call and every replica. */
-  locate(breakId: string, media: MediaRef): string;
+  locate(spanId: string, media: MediaRef): string;
   /** Where `EMPTY_VTT` is served. */
   emptyVttUri: string;
 }
@@ -33,7 +33,7 @@ class PlaylistWriter {
  * Counts a pod's segments that have left the window with the content under them. The last is kept until all that
  * content has left.
  */
-function slidOut({ span, part, clips }: Splice, topSequence: number): number {
+function countSegmentsOutOfWindow({ span, part, clips }: Splice, topSequence: number): number {
   if (topSequence <= part.startSequence) return 0;
   let topMs = part.startMs - span.startMs;
   for (const [durationMs] of part.segments.slice(0, topSequence - part.startSequence)) topMs += durationMs;
@@ -67,7 +67,7 @@ function clipText(
 }
 
 function addPod(writer: PlaylistWriter, window: PreparedWindow, viewer: StitchedViewer, splice: Splice): void {
-  let skip = slidOut(splice, window.firstSequence);
+  let skip = countSegmentsOutOfWindow(splice, window.firstSequence);
   let sequence = splice.sequence;
   for (const [index, { segmentsMs }] of splice.clips.entries()) {
     if (skip < segmentsMs.length) {

@@ -1,4 +1,4 @@
-import type { Cue } from '../cue-markers';
+import type { DecodedCue } from '../cue-markers';
 import { type KeyedMarker, shifted } from '../marker';
 
 export const isScte35Scheme = (schemeIdUri = ''): boolean => /^urn:scte:scte35:/i.test(schemeIdUri);
@@ -14,7 +14,11 @@ interface DashEvent {
   timescale: number;
 }
 
-export function eventMarkers(cue: Cue | undefined, event: DashEvent, availabilityStartMs?: number): KeyedMarker[] {
+export function eventMarkers(
+  cue: DecodedCue | undefined,
+  event: DashEvent,
+  availabilityStartMs?: number,
+): KeyedMarker[] {
   const { id, duration, timescale } = event;
   const offsetMs = Math.round(event.offsetMs);
   const eventMs = duration && duration !== UNKNOWN_DURATION ? Math.round((duration * 1000) / timescale) : undefined;

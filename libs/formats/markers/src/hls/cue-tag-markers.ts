@@ -1,13 +1,13 @@
 import { parseAttributeList } from '#formats/hls';
 import { type SignalOptions, signalsOf } from '#formats/scte35';
-import { type Cue, tryCue } from '../cue-markers';
+import { type DecodedCue, tryCue } from '../cue-markers';
 import { addMarkers } from '../faults';
 import type { Marker } from '../marker';
 import { type CueTag, readCueTag } from './cue-dialects';
 import type { Boundary, SegmentTimeline } from './segment-timeline';
 import type { HlsMarker, PlacedTag, TaggedPlaylist } from './tagged-playlist';
 
-type DecodedTag = CueTag & { cue?: Cue };
+type DecodedTag = CueTag & { cue?: DecodedCue };
 
 const MAX_TAGS_PER_SEGMENT = 64;
 
@@ -74,7 +74,7 @@ class CueTagReader {
    * Returns the marker that a tag states. A tag with no cue of its own takes the matching signal from a tag beside it,
    * such as EXT-OATCLS-SCTE35.
    */
-  private statedBy(tag: DecodedTag, adjacentCue: Cue | undefined, unmatched: Marker[]): Marker[] {
+  private statedBy(tag: DecodedTag, adjacentCue: DecodedCue | undefined, unmatched: Marker[]): Marker[] {
     const kind = tag.says === 'in' ? 'in' : 'out';
     const candidates = tag.cue?.markers ?? unmatched;
     const index = candidates.findIndex((marker) => marker.kind === kind);

@@ -10,11 +10,11 @@ import { MediaCache } from '../media/media-cache';
 import { podServingProfiles } from '../media/profiles';
 import { OriginService } from '../origin/origin.service';
 import { PodsService } from '../pods/pods.service';
-import type { CreativeList, CreativesQuery, HlsStatus, PodList } from './status.schemas';
+import type { CreativeList, CreativesQuery, HlsStatus, PodList } from './hls-status.schemas';
 
 /** Gathers the state of a channel's origin, of its creatives and of a viewer's pods. */
 @Injectable()
-export class StatusService {
+export class HlsStatusService {
   constructor(
     private readonly breaks: BreakReader,
     private readonly media: MediaCache,

@@ -20,7 +20,8 @@ export interface PlacedClip extends Placement {
 }
 
 export interface PlacedBreak extends Placement {
-  breakId: string;
+  /** The `id` of the break's span. */
+  spanId: string;
   durationMs: number;
   /** Whether the break is still in the playlist's window. */
   inWindow: boolean;
@@ -64,7 +65,7 @@ function playbackStartMs(first: Splice | undefined, joinMs: number): number {
  * Places a viewer's breaks and clips on that viewer's timeline, for tracking data. `joinMs` is the timeline's
  * `windowStartMs` at their first playlist.
  */
-export function placeBreaks(lead: PreparedWindow, breaks: readonly ViewerBreak[], joinMs: number): PlacedBreak[] {
+export function placeViewerBreaks(lead: PreparedWindow, breaks: readonly ViewerBreak[], joinMs: number): PlacedBreak[] {
   const splices = layOut(breaks, lead.lead, lead.lead);
   let shiftMs = -playbackStartMs(splices[0], joinMs);
   return splices.map((splice) => {
@@ -76,7 +77,7 @@ export function placeBreaks(lead: PreparedWindow, breaks: readonly ViewerBreak[]
     shiftMs += durationMs - (resume?.replacedMs ?? 0);
     const inWindow = span.inserted ?? (resume?.sequence ?? Infinity) > lead.firstSequence;
     return {
-      breakId: span.id,
+      spanId: span.id,
       sequence: splice.sequence,
       startMs,
       dateMs: clips[0]?.dateMs,

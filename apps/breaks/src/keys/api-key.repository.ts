@@ -5,7 +5,7 @@ import type { NetworkSummary } from './keys.schemas';
 
 /** Writes and reads the table of API keys. A key is live until it is revoked. */
 @Injectable()
-export class KeyRepository {
+export class ApiKeyRepository {
   constructor(private readonly database: Database) {}
 
   transaction<Result>(work: (tx: Transaction) => Promise<Result>): Promise<Result> {

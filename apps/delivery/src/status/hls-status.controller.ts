@@ -14,17 +14,17 @@ import {
   type PodList,
   podsSchema,
   statusSchema,
-} from './status.schemas';
-import { StatusService } from './status.service';
+} from './hls-status.schemas';
+import { HlsStatusService } from './hls-status.service';
 
 type ChannelName = z.output<typeof channelParamsSchema>;
 
 /** The routes that tell an operator why an ad is not on screen. */
 @Controller('v1/networks/:network/channels/:assetKey/hls')
-export class StatusController {
+export class HlsStatusController {
   constructor(
     private readonly channels: ChannelReader,
-    private readonly status: StatusService,
+    private readonly status: HlsStatusService,
     private readonly handles: ViewerHandleCodec,
   ) {}
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { givenAdSchema, givenPodSchema } from '#domain/decisions';
 import { nextPageTokenSchema, pageQuerySchema } from '#platform/http';
-import { CREATIVE_STATES, creativeSchema } from '../creatives/creative.schemas';
+import { CREATIVE_STATES, creativeStatusSchema } from '../creatives/creative.schemas';
 
 export const statusSchema = z.object({
   problems: z.array(z.string()).describe('The problems that keep one or more kinds of HLS output from working.'),
@@ -22,7 +22,10 @@ export type HlsStatus = z.output<typeof statusSchema>;
 export const creativesQuerySchema = pageQuerySchema.extend({ state: z.enum(CREATIVE_STATES).optional() });
 export type CreativesQuery = z.output<typeof creativesQuerySchema>;
 
-export const creativesSchema = z.object({ creatives: z.array(creativeSchema), nextPageToken: nextPageTokenSchema });
+export const creativesSchema = z.object({
+  creatives: z.array(creativeStatusSchema),
+  nextPageToken: nextPageTokenSchema,
+});
 export type CreativeList = z.output<typeof creativesSchema>;
 
 export const podsSchema = z.object({
