@@ -7,7 +7,7 @@ let api: Breakwater;
 beforeAll(async () => void (api = await startBreakwater()));
 afterAll(() => api.stop());
 
-it('accepts a PUT of a channel as it was read, keeping its secrets and its revision', async () => {
+it('accepts a PUT of a channel as it was read, keeps its secrets, and makes a revision only for a change', async () => {
   const adServers = [{ id: 'a', url: 'https://ads.example/vast', headers: { 'x-token': 'hidden-header' } }];
   const channel = await newChannel(api, { hmacKey: 'hidden-key', adServers });
   const read = await api.request('GET', channel.path);
@@ -17,6 +17,10 @@ it('accepts a PUT of a channel as it was read, keeping its secrets and its revis
     revision: 2,
     hmacKeySet: true,
   });
+});
+
+it('refuses a misspelt setting, and names it', async () => {
+  const channel = await newChannel(api);
   expect((await api.request('PUT', channel.path, { body: { florCpm: 3 } })).json.error.message).toContain('florCpm');
 });
 
@@ -25,10 +29,14 @@ it('makes one channel of concurrent PUTs, and keeps custom asset keys unique', a
     api.request('PUT', `/v1/networks/race/channels/${assetKey}`, { body: { customAssetKey: 'one' } });
   expect((await Promise.all([put('a'), put('a'), put('a')])).map(({ status }) => status)).toEqual([200, 200, 200]);
   expect((await put('b')).status).toBe(409);
-  await api.ok('PUT', '/v1/networks/race/channels/c', {});
-  const page = await api.ok('GET', '/v1/networks/race/channels?pageSize=1');
-  expect(page.channels).toMatchObject([{ assetKey: 'a', revision: 1 }]);
-  expect(await api.ok('GET', `/v1/networks/race/channels?pageToken=${page.nextPageToken}`)).toMatchObject({
+  expect((await api.ok('GET', '/v1/networks/race/channels')).channels).toMatchObject([{ assetKey: 'a', revision: 1 }]);
+});
+
+it('lists channels in pages, oldest first', async () => {
+  for (const assetKey of ['a', 'c']) await api.ok('PUT', `/v1/networks/paged/channels/${assetKey}`, {});
+  const page = await api.ok('GET', '/v1/networks/paged/channels?pageSize=1');
+  expect(page.channels).toMatchObject([{ assetKey: 'a' }]);
+  expect(await api.ok('GET', `/v1/networks/paged/channels?pageToken=${page.nextPageToken}`)).toMatchObject({
     channels: [{ assetKey: 'c' }],
   });
 });

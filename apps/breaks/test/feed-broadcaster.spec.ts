@@ -24,10 +24,10 @@ it('holds one write for a client that stops reading, and drops it after a minute
     expect(response.writableLength).toBeLessThan(2 * data.length);
 
     await turns['live feed heartbeats']();
-    expect(response.destroyed).toBe(false);
+    expect({ destroyed: response.destroyed }).toEqual({ destroyed: false });
     jest.spyOn(Date, 'now').mockReturnValue(Date.now() + 61_000);
     await turns['live feed heartbeats']();
-    expect(response.destroyed).toBe(true);
+    expect({ destroyed: response.destroyed }).toEqual({ destroyed: true });
   } finally {
     jest.restoreAllMocks();
     client.destroy();
@@ -45,8 +45,10 @@ it("sends heartbeats, and ends a revoked key's stream at a check that runs more 
 
   await jobs.all['live feed keys'].job();
   await jobs.all['live feed heartbeats'].job();
-  expect(kept.writableEnded).toBe(false);
-  expect(revoked.writableEnded).toBe(true);
+  expect({ keptEnded: kept.writableEnded, revokedEnded: revoked.writableEnded }).toEqual({
+    keptEnded: false,
+    revokedEnded: true,
+  });
   expect(String(kept.read())).toContain(': heartbeat');
   expect(jobs.all['live feed keys'].intervalMs).toBeLessThan(1_000);
 });

@@ -25,22 +25,40 @@ it('shows each change of a break, and nothing from other networks', async () => 
   feed.close();
 });
 
-it('has no gaps under concurrent writers, resumes from an id, and sends a reset when it cannot', async () => {
-  const live = await followFeed(api, 'busy');
-  const channels = await Promise.all([1, 2, 3, 4].map(() => newChannel(api, {}, 'busy')));
+/** Makes 20 events in a network: four channels are created at once, and then four breaks on each. */
+async function writeTwentyEvents(network: string) {
+  const channels = await Promise.all([1, 2, 3, 4].map(() => newChannel(api, {}, network)));
   await Promise.all(channels.flatMap((channel) => [1, 2, 3, 4].map((n) => channel.announce(`b${n}`))));
-  const resumed = await followFeed(api, 'busy', { lastId: 5 });
+}
+
+it('numbers events without gaps under concurrent writers', async () => {
+  const feed = await followFeed(api, 'busy');
+  await writeTwentyEvents('busy');
+  await eventually(() => expect(feed.events()).toHaveLength(20));
+  expect(feed.events().map(({ id }) => id)).toEqual([...Array(20).keys()].map((n) => n + 1));
+  feed.close();
+});
+
+it('resumes after the id that a client gives', async () => {
+  const live = await followFeed(api, 'resumed');
+  await writeTwentyEvents('resumed');
+  const resumed = await followFeed(api, 'resumed', { lastId: 5 });
   await eventually(() => {
     expect(live.events()).toHaveLength(20);
     expect(resumed.events()).toHaveLength(15);
   });
-  expect(live.events().map(({ id }) => id)).toEqual([...Array(20).keys()].map((n) => n + 1));
   expect(resumed.events()).toEqual(live.events().slice(5));
+  for (const feed of [live, resumed]) feed.close();
+});
 
-  await runSql(api, "DELETE FROM feed_events WHERE network = 'busy' AND id < 10");
-  const lost = [await followFeed(api, 'busy', { lastId: 5 }), await followFeed(api, 'busy', { lastId: 999 })];
-  for (const feed of lost) await eventually(() => expect(feed.events()).toEqual([{ id: 20, type: 'reset', data: {} }]));
-  for (const feed of [live, resumed, ...lost]) feed.close();
+it('sends a reset to a client whose id has been pruned, or was never given out', async () => {
+  await writeTwentyEvents('pruned');
+  await runSql(api, "DELETE FROM feed_events WHERE network = 'pruned' AND id < 10");
+  for (const lastId of [5, 999]) {
+    const feed = await followFeed(api, 'pruned', { lastId });
+    await eventually(() => expect(feed.events()).toEqual([{ id: 20, type: 'reset', data: {} }]));
+    feed.close();
+  }
 });
 
 it('limits the connections of a key, and ends those of a revoked one', async () => {

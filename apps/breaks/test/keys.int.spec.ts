@@ -11,7 +11,7 @@ afterAll(() => api.stop());
 
 const newKey = (network, role) => api.ok('POST', `/v1/networks/${network}/keys`, { role, name: `the ${role}` });
 
-it('limits each key to its role and network, stores only a hash, and audits its changes', async () => {
+it('limits each key to its role and network, stores only a hash, audits its changes, and refuses it once revoked', async () => {
   const channel = await newChannel(api, {}, 'roles');
   const [reader, encoder, supply] = [
     await newKey('roles', 'reader'),

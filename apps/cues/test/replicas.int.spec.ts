@@ -5,6 +5,9 @@ import { eventually } from '../../../test/support/wait';
 import { followFeed } from '../../breaks/test/feed-client';
 import { playlist, watchedChannel } from './origin';
 
+/** The length of each segment that `playlist` writes. */
+const SEGMENT_MS = 6_000;
+
 describeWithKafka('replicas', () => {
   let api: Breakwater;
   let partner: Partner;
@@ -14,12 +17,17 @@ describeWithKafka('replicas', () => {
   });
   afterAll(() => Promise.all([api.stop(), partner.close()]));
 
-  const holds = async (replica: number) =>
-    (await api.request('GET', `${api.processOf('cues', replica).url}/metrics`)).text.includes(
-      'cue_sources{carrier="hls"',
-    );
+  /** Returns those of the given cues replicas whose metrics show that they hold the origin's lease. */
+  async function findLeaseHolders(replicas: number[]) {
+    const holders: number[] = [];
+    for (const replica of replicas) {
+      const { text } = await api.request('GET', `${api.processOf('cues', replica).url}/metrics`);
+      if (text.includes('cue_sources{carrier="hls"')) holders.push(replica);
+    }
+    return holders;
+  }
 
-  it('one replica watches an origin, another takes over when it dies, and no break is made again', async () => {
+  it('take over an origin from one that dies, make no break twice, and resume the same feed', async () => {
     const [first, second] = [0, 1].map((replica) => api.processOf('breaks', replica).url);
     const feed = await followFeed(api, 'tv', { url: first });
     // With no dates, each watcher estimates its own times for these tags.
@@ -28,23 +36,25 @@ describeWithKafka('replicas', () => {
     await eventually(async () => expect(await channel.breaks()).toMatchObject([{ adBreakId: 'k', state: 'COMPLETE' }]));
     await channel.announce('next');
     const holder = await eventually(async () => {
-      const held = [await holds(0), await holds(1)];
-      expect(held.filter(Boolean)).toHaveLength(1);
-      return held.indexOf(true);
+      const holders = await findLeaseHolders([0, 1]);
+      expect(holders).toHaveLength(1);
+      return holders[0]!;
     });
 
     await api.processOf('cues', holder).kill();
+    const survivor = 1 - holder;
     const results = () => feed.events('cue.detected').map(({ data }) => data.result);
     // Each new watcher repeats both tags, and a stall can hand the lease over as a death does.
     await eventually(async () => {
-      expect(await holds(1 - holder)).toBe(true);
+      expect({ leaseHolders: await findLeaseHolders([survivor]) }).toEqual({ leaseHolders: [survivor] });
       expect(results().join()).toMatch(/^announced,matched(,repeat,repeat)+$/);
     }, 60_000);
     await channel.serve(playlist(...window, 2, '#EXT-X-CUE-IN', 1));
     await eventually(async () =>
       expect(await channel.breaks()).toMatchObject([{ endedBy: 'cue_in' }, { state: 'DECISIONED' }]),
     );
-    expect(Date.parse((await channel.get('k')).endTime)).toBeLessThanOrEqual(Date.now() - 6_000);
+    // One segment follows the cue-in, so the break ended at least that long before the live edge.
+    expect(Date.parse((await channel.get('k')).endTime)).toBeLessThanOrEqual(Date.now() - SEGMENT_MS);
 
     const resumed = await followFeed(api, 'tv', { url: second, lastId: 2 });
     await eventually(() => expect(resumed.events()).toEqual(feed.events().slice(2)));

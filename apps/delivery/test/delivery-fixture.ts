@@ -177,7 +177,7 @@ class Broadcast {
     Object.assign(this.tags, { [at]: `#EXT-X-CUE-OUT:${seconds}`, [returnAt]: '#EXT-X-CUE-IN' });
   }
 
-  /** Moves the live edge. A marker's break is waited for, so that no test depends on how soon it is heard of. */
+  /** Moves the live edge. A marker's break is waited for, so that no test depends on how soon its cue arrives. */
   async advance(edge) {
     this.edge = edge;
     const marked = Object.entries(this.tags).filter(([at, tag]) => at < edge && tag.includes('CUE-OUT')).length;

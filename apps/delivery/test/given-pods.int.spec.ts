@@ -88,8 +88,8 @@ describeWithFfmpeg('the pod that a stitched viewer is given', () => {
   it.concurrent(
     'is decided again if its ad would expire after the break starts but before the player reaches it',
     async () => {
-      let calls = 0;
-      const ads = () => [{ id: 'red', more: { expiresSeconds: ++calls === 1 ? 20 : undefined } }];
+      let adServerCalls = 0;
+      const ads = () => [{ id: 'red', more: { expiresSeconds: ++adServerCalls === 1 ? 20 : undefined } }];
       const broadcast = await fixture.createBroadcast({
         ads,
         warm: false,
@@ -99,8 +99,8 @@ describeWithFfmpeg('the pod that a stitched viewer is given', () => {
       const [url] = await broadcast.renditions((await broadcast.open()).manifestUrl);
       await broadcast.atEdge(url);
       await broadcast.channel.announce('b', 10_000);
-      // Until 18 s have passed, a viewer who was not behind would have no need of another ad.
-      await eventually(() => expect(calls).toBe(2), 15_000);
+      // A viewer at the live edge would need another ad only after 18 s, so a call within 15 s is due to the lag.
+      await eventually(() => expect({ adServerCalls }).toEqual({ adServerCalls: 2 }), 15_000);
       await eventually(async () =>
         expect(await broadcast.channel.report('b')).toMatchObject({ viewers: 1, demand: { requests: 2 } }),
       );

@@ -98,7 +98,7 @@ describe('live stitching', () => {
     expect(frames.segments.filter((it) => it.tags.includes('#EXT-X-GAP'))).toHaveLength(9);
   });
 
-  it('holds back audio that runs ahead of the video, where a break may yet start', () => {
+  it('holds back audio that runs ahead of the video, where a break could still start', () => {
     const stream = new Channel({ v: video, a: audio });
     const a = windowOf({ first: 300, count: 9, seconds: 2, dated: true });
     expect(names(stream.poll({ ...live(100, 2, { dated: true }), a }).play({}, { id: 'a' }))).toMatch(/c305$/);

@@ -26,7 +26,7 @@ const HLS = {
   // A 90 s break holds three 30 s spots, and began before the window.
   'eyevinn-daterange-multiple': [[[288757775, _, -69.44, 20.56]]],
   'eyevinn-daterange-trailing': [[[2, _, 0, 10]], 'CUE_TRUNCATED'],
-  // The closing tag stands at 60 s, but its date and the DURATION both say 80 s.
+  // The closing tag is at 60 s, but its date and the DURATION both say 80 s.
   'eyevinn-daterange': [[[2, _, 20, 80]], 'CUE_TRUNCATED', 'CUE_TRUNCATED'],
   'eyevinn-ext-scte35': [[], 'CUE_TRUNCATED'],
   'eyevinn-oatcls': [[[0, 2, 0, 15]]],
@@ -108,7 +108,7 @@ describeWithCorpus('the public samples', () => {
     expect(codes(faults)).toEqual(expectedFaults);
   });
 
-  it('a cue-out takes the cue and the asset that stand beside it', () => {
+  it('a cue-out takes the cue and the asset from the tags beside it', () => {
     const [{ out }] = scanHls(readCorpus('hls/kuu-oatcls.m3u8')).breaks;
     expect(out).toMatchObject({
       durationMs: 15_000,
