@@ -23,7 +23,7 @@ import { ViewersModule } from './viewers/viewers.module';
  * - `creatives` downloads and packages the ads that have been decided.
  * - `viewers` checks and opens sessions, and knows where each viewer joined the stream.
  * - `pods` turns a decision into the pod that a viewer is given.
- * - `reporting` gets the playback of a pod counted.
+ * - `reporting` reports a pod's playback to the tracking service.
  *
  * Each kind of output is a feature of its own, and none imports another. `playlists` holds the functions they share.
  *
@@ -33,6 +33,8 @@ import { ViewersModule } from './viewers/viewers.module';
  * - `dash` refuses requests for DASH.
  *
  * `status` shows an operator why an ad is not on screen, and `erasure` deletes a viewer's data.
+ *
+ * `bus-requests` is not a module. It holds the function with which features ask another service for something and wait.
  */
 @Module({
   imports: [

@@ -18,7 +18,7 @@ import { toOnAirFields } from './on-air-fields';
 
 const MAX_CUES_OF_BREAK = 100;
 
-/** Returns the fields of a break that this cue-out opens. `known` is the break as it stands, if it exists. */
+/** Returns the fields of a break that this cue-out opens. `known` is the stored break, if it exists. */
 function fieldsFromCue(cue: Cue, { channel }: BreakTransaction, known?: Break, startMs = spliceTimeMs(cue)) {
   return { ...toOnAirFields({ ...cue, startMs, detectedMs: cue.receivedMs }, channel.settings, known), cues: [cue] };
 }

@@ -43,7 +43,7 @@ function cancelSplice(transaction: BreakTransaction, target: StartedBreak, cue: 
   const offsetMs = offsetInto(target, cue);
   if (offsetMs >= 0) return transaction.update(target, { endMs: target.startMs + offsetMs, endedBy: 'cancel' }, entry);
   if (target.origin !== 'api') return transaction.transition(target, 'breakCancelled', entry);
-  // Only the splice is withdrawn. The announcement stands, and waits for another cue.
+  // Only the splice is withdrawn. The announcement is kept, and the break waits for another cue.
   const changes = { ...NOT_ON_AIR, scte35: target.announcement?.scte35CueOut };
   return transaction.transition(target, 'spliceCancelled', entry, changes);
 }

@@ -4,7 +4,7 @@ import { OnEvents } from '#platform/bus';
 import { CueDetectionService } from './cue-detection.service';
 import { PlaybackDetectionService } from './playback-detection.service';
 
-/** Hears the events that show a break to have started or ended. */
+/** Handles the events which show that a break has started or ended. */
 @Controller()
 export class DetectionEvents {
   constructor(

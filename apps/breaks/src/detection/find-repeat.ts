@@ -59,7 +59,7 @@ function fallsDuring(target: StartedBreak, cue: Cue, windowMs: number): boolean 
   return beforeEnd && (offsetMs >= -windowMs || (target.startMs > cue.receivedMs && cue.startMs > cue.receivedMs));
 }
 
-/** Whether two cues from one carrier stand at the same place in its stream. */
+/** Whether two cues from one carrier are at the same place in its stream. */
 function samePlace(recorded: Cue, cue: Cue): boolean {
   // With no dates in a playlist, two watchers estimate different times for one tag.
   const sameTag =

@@ -27,7 +27,7 @@ function measureLengthMs(target: StartedBreak, cue: Cue): number {
 }
 
 /**
- * Whether a replayed cue-in stands at or before a cue-out in its playlist. A new watcher of a playlist with no dates
+ * Whether a replayed cue-in is at or before a cue-out in its playlist. A new watcher of a playlist with no dates
  * estimates different times, so only the order of the tags can be trusted.
  */
 const precedesInPlaylist = (cue: Cue, out: Cue): boolean =>

@@ -17,7 +17,7 @@ export const toStatedLengthMs = (durationMs?: number): number | undefined =>
 
 /**
  * Returns the fields of a break that goes on air. With no stated length, it lasts as long as was announced, or else for
- * the channel's default duration. `known` is the break as it stands, if it exists.
+ * the channel's default duration. `known` is the stored break, if it exists.
  */
 export function toOnAirFields(detection: Detection, settings: ChannelSettings, known?: Break) {
   const { detectedMs, startMs } = detection;

@@ -5,8 +5,8 @@ import { OnEvents } from '#platform/bus';
 import { ProgressNotifier } from './progress-notifier';
 
 /**
- * Hears the events that change a break's reports. Impressions do too, but a group can have only one handler of a topic,
- * so the detection feature passes those on.
+ * Handles the events that change a break's reports. Impressions do too, but a group can have only one handler of a
+ * topic, so the detection feature passes those on.
  */
 @Controller()
 export class FeedEvents {

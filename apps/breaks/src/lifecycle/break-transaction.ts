@@ -36,7 +36,7 @@ export class BreakTransaction {
   readonly revisions: Break[] = [];
   readonly timelineEntries: (TimelineEntry & { breakId: number })[] = [];
   readonly feedItems: FeedItem[] = [];
-  /** The one time that the whole transaction goes by. */
+  /** The current time, read once so that every rule in the transaction sees the same value. */
   readonly nowMs = Date.now();
   private readonly repository: ChannelBreakRepository;
 
@@ -83,7 +83,7 @@ export class BreakTransaction {
     return this.repository.save(before.id, { ...before, ...changes });
   }
 
-  /** Applies the clock to each break whose due time has come, in order of start, so that their sequences are too. */
+  /** Applies the clock to each break whose due time has come, earliest first, so that sequences follow start times. */
   async advanceDueBreaks(): Promise<void> {
     const due = await this.repository.findDue(this.nowMs);
     const inOrderOfStart = due.reverse().sort((a, b) => (a.expectedStartMs ?? 0) - (b.expectedStartMs ?? 0));

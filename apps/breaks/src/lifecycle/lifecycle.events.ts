@@ -3,7 +3,11 @@ import type { Envelope } from '#domain/events';
 import { OnEvents } from '#platform/bus';
 import { LifecycleService } from './lifecycle.service';
 
-/** Hears from the decisioning service when it opens a break's prefetch window early. */
+/**
+ * Handles `window.opened`, which the decisioning service publishes whenever it begins prefetch for a break. The clock
+ * has usually made the break DECISIONED by then. The event changes only a break that is still SCHEDULED, which means
+ * that prefetch began ahead of the channel's lead.
+ */
 @Controller()
 export class LifecycleEvents {
   constructor(private readonly lifecycle: LifecycleService) {}

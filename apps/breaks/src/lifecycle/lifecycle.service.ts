@@ -40,7 +40,7 @@ export class LifecycleService {
     });
   }
 
-  /** Makes the transitions that the clock has brought due, on every channel. */
+  /** Applies the clock to every break whose due time has come, on every channel. */
   async advanceDueBreaks(): Promise<void> {
     for (const channelId of await this.repository.findChannelsWithDueBreaks(Date.now())) {
       await this.withLockedChannel(channelId, (transaction) => transaction.advanceDueBreaks());

@@ -45,7 +45,7 @@ const TRANSITIONS = {
 
   /** A cue cancelled the splice before it began. The break was announced through the API, so it awaits another cue. */
   spliceCancelled: { from: ['COMPLETE'], to: 'DECISIONED' },
-  /** A cue cancelled the break before it began, and no announcement through the API stands behind it. */
+  /** A cue cancelled the break before it began, and the break was not announced through the API. */
   breakCancelled: { from: ['SCHEDULED', 'DECISIONED', 'COMPLETE'], to: 'DELETED' },
   /** An encoder deleted the break while it still awaited its cue. */
   withdrawn: { from: ['SCHEDULED', 'DECISIONED', 'COMPLETE'], to: 'DELETED' },

@@ -1,26 +1,10 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
-import { z } from 'zod';
 import { type ChannelName, channelParamsSchema } from '#domain/channels';
-import { nextPageTokenSchema, pageQuerySchema, Route } from '#platform/http';
+import { Route } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
 import { adBreakIdParamSchema } from '../model/ad-break-resource';
-import { TIMELINE_KINDS } from '../model/break';
-import { breakViewSchema } from '../model/break-view';
+import { breakDetailSchema, type BreakListQuery, breakListQuerySchema, breakListSchema } from './break-views.schemas';
 import { BreakViewsService } from './break-views.service';
-
-const listQuerySchema = pageQuerySchema.extend({
-  state: z
-    .string()
-    .trim()
-    .toUpperCase()
-    .pipe(breakViewSchema.shape.state.exclude(['DELETED']))
-    .optional(),
-});
-
-const detailSchema = breakViewSchema.extend({
-  cue: z.looseObject({}).optional().describe('The decoded fields of the detected cue, or else of the announced one.'),
-  timeline: z.array(z.object({ time: z.string(), kind: z.enum(TIMELINE_KINDS), message: z.string() })),
-});
 
 /** Serves a channel's breaks in Breakwater's own form, which the console uses. */
 @Controller('v1/networks/:network/channels/:assetKey/breaks')
@@ -35,10 +19,10 @@ export class BreakViewsController {
     access: 'reader',
     summary: "List a channel's breaks, whatever made them, newest first",
     params: channelParamsSchema,
-    query: listQuerySchema,
-    response: z.object({ breaks: z.array(breakViewSchema), nextPageToken: nextPageTokenSchema }),
+    query: breakListQuerySchema,
+    response: breakListSchema,
   })
-  async list(@Param() name: ChannelName, @Query() query: z.output<typeof listQuerySchema>) {
+  async list(@Param() name: ChannelName, @Query() query: BreakListQuery) {
     return this.views.list(await this.channels.named(name), query);
   }
 
@@ -47,7 +31,7 @@ export class BreakViewsController {
     access: 'reader',
     summary: 'Read a break with its decoded cue and its timeline',
     params: channelParamsSchema.extend({ adBreakId: adBreakIdParamSchema }),
-    response: detailSchema,
+    response: breakDetailSchema,
   })
   async get(@Param() name: ChannelName, @Param('adBreakId') adBreakId: string) {
     return this.views.getDetail(await this.channels.named(name), adBreakId);

@@ -7,7 +7,7 @@ type Fetch = (url: string) => Promise<{ url: string; body: Buffer }>;
 export interface Reading extends Findings<Marker> {
   /** Whether the manifest is no longer live. */
   ended: boolean;
-  /** How often the manifest is worth polling. */
+  /** How long to wait between polls, going by the manifest's target duration or update period. */
   periodMs?: number;
   /** The time at the live edge of an HLS playlist, on the stream's own clock. */
   streamTimeMs?: number;

@@ -7,9 +7,9 @@ import { type CueSource, isMulticast, type UdpLocation } from './cue-source';
 import { SourceWatcher } from './source-watcher';
 
 const SILENT_AFTER_MS = 5_000;
-/** After this long without a datagram, no clock reading is coming for the cues that wait for one. */
+/** After this long without a datagram, cues that are waiting for the stream's clock are published without it. */
 const FLUSH_AFTER_MS = 1_000;
-/** A whole programme may come with its cues. The kernel lowers this to its own cap. */
+/** The buffer is large because the stream may carry video as well as cues. The kernel may grant less. */
 const RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024;
 
 /**

@@ -1,17 +1,21 @@
 import { withDeadline } from '#basics/concurrency';
+import type { Envelope } from '#domain/events';
+import type { EventBus } from '#platform/bus';
 
 const FIRST_PAUSE_MS = 20;
 const MAX_PAUSE_MS = 200;
 
 /**
- * Waits for another service to store what an event asks of it, by calling `read` at growing intervals. Returns
- * undefined if the event could not be published, or once `timeoutMs` has passed.
+ * Publishes an event that asks another service to store something, and calls `read` at growing intervals until it is
+ * there. Returns undefined if it is still missing when publishing has failed or `timeoutMs` has passed.
  */
 export async function publishAndPoll<Found>(
-  publishing: Promise<unknown>,
+  bus: EventBus,
+  event: Envelope,
   read: () => Found | Promise<Found | undefined>,
   timeoutMs: number,
 ): Promise<Found | undefined> {
+  const publishing = bus.publish([event]);
   const deadlineMs = Date.now() + timeoutMs;
   let outcome: 'published' | 'failed' | undefined;
   const settled = publishing.then(

@@ -7,7 +7,7 @@ import { OriginService } from '../origin/origin.service';
 import { CreativesService } from './creatives.service';
 import { RepeatedUrlDetector } from './repeated-url-detector';
 
-/** Has the ads of a decision packaged ahead of their break, in every profile that the viewer may need. */
+/** Starts packaging a decision's ads ahead of their break, in every profile that the viewer may need. */
 @Injectable()
 export class CreativeWarmer {
   constructor(

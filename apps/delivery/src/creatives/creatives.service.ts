@@ -40,7 +40,7 @@ export interface ReadyFile {
   durationMs: number;
 }
 
-/** Finds out which creatives are ready to play, and has the others packaged in the background. */
+/** Finds out which creatives are ready to play, and queues the others for packaging. */
 @Injectable()
 export class CreativesService implements BeforeApplicationShutdown {
   private readonly durations = new LRUCache<string, Promise<number | undefined>>({ max: 20_000, ttl: READY_TTL_MS });

@@ -61,7 +61,7 @@ export class AssetListService {
   async identifyViewer(channel: Channel, breakKey: BreakKey, request: FastifyRequest): Promise<SessionRef> {
     const query = request.query as Partial<Record<string, string>>;
     const { [SESSION_VARIABLE]: named = NO_SESSION, _HLS_primary_id: playbackId = '' } = query;
-    // A player that does not support variables sends `{$session}` as it stands.
+    // A player that does not support variables sends the literal text `{$session}`.
     const isNamed = named !== NO_SESSION && !named.startsWith('{');
     const known = isNamed ? requireRecentSessionRef(named, channel) : parseRecentSessionRef(playbackId, channel);
     if (known) return this.sessions.requireStored(known);

@@ -16,7 +16,7 @@ export class Ladder {
   readonly fills = new Map<string, RenditionFill>();
   readonly problems = new Map<string, string>();
   readonly profiles: Profiles;
-  /** The rendition that a new timeline follows. */
+  /** The id of the lead rendition for a new timeline. Breaks are placed in the lead, and the others follow it. */
   readonly lead: string;
 
   constructor({ multivariant, windows, faults }: OriginReading, available: Profiles) {

@@ -38,7 +38,7 @@ export class OriginPoller {
     const isVod = reading.windows.get(ladder.lead)?.playlist.type === 'VOD';
     const sharedTimeline = this.timelines[isVod ? 'vod' : 'live'];
     const timeline = (await sharedTimeline.state())?.timeline;
-    // The timeline keeps its lead for as long as the origin lists it.
+    // The timeline keeps its lead rendition for as long as the origin lists it.
     const leadId = reading.multivariant.renditions.find(({ id }) => id === timeline?.lead)?.id ?? ladder.lead;
     const lead = reading.windows.get(leadId);
     const fault = reading.faults.get(leadId);
@@ -55,7 +55,7 @@ export class OriginPoller {
 
   /**
    * Places the live breaks. A published segment cannot be taken back, so if a new one has a marker that the breaks
-   * service has not heard of, this waits a little for its cue to get there.
+   * service has not yet received, this waits a little for its cue to get there.
    */
   private async placeBreaksOnceCued(lead: MediaPlaylist, body: Buffer, timeline?: Timeline): Promise<BreakPosition[]> {
     const context = { lead, ...this.scanMarkers(body), ...readProgress(timeline), nowMs: Date.now() };

@@ -5,10 +5,10 @@ import type { HlsBreak } from '#formats/markers';
 
 /** A stream that runs up to this far behind the server's clock is taken to be on that clock, with ordinary latency. */
 const MAX_LATENCY_MS = 30_000;
-/** Lengths are rounded, so a break that ends no sooner than this has not returned early. */
+/** Lengths are rounded, so a break has returned early only if it ends more than this before its planned end. */
 const END_SLACK_MS = 500;
 
-/** The lead rendition as it stands now, which is what breaks are placed in. */
+/** The current window of the lead rendition, in which breaks are placed. */
 export interface PlacementContext {
   lead: MediaPlaylist;
   markers: readonly HlsBreak[];
@@ -119,7 +119,7 @@ function toPosition(
 
 /**
  * Returns where a channel's breaks lie in the window. Only the breaks service says what is a break; a marker in the
- * playlist only says more exactly where it is. `awaitsCue` is true while that service has yet to hear of a marker that
+ * playlist only says more exactly where it is. `awaitsCue` is true while that service has yet to receive a marker that
  * is about to be published.
  */
 export function placeLiveBreaks(breaks: readonly LiveBreak[], context: PlacementContext) {

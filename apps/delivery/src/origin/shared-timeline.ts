@@ -2,7 +2,7 @@ import { advanceTimeline, HlsError, type OriginState } from '#formats/hls';
 import { isTransient } from '#platform/database';
 import { MAX_CLOSED_SPANS, type StreamState, type TimelineRepository } from './timeline.repository';
 
-/** A write is lost when another replica has done the same work first, so a second try nearly always succeeds. */
+/** A write is refused when another replica has done the same work first, so a second try nearly always succeeds. */
 const MAX_TRIES = 10;
 
 /** Returns the state after taking in the origin's window, or `before` itself if nothing has changed. */

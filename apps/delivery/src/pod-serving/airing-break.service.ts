@@ -58,9 +58,9 @@ export class AiringBreakService {
     if (!report) {
       const named = known ? { breakKey: liveBreakKey(known) } : name;
       const request = { channelId: channel.id, ...named, ...details, airing: true };
-      const publishing = this.bus.publish([envelope('pod.requested', channel.id, request)]);
       report = publishAndPoll(
-        publishing,
+        this.bus,
+        envelope('pod.requested', channel.id, request),
         () => (isEarly ? this.findStarted(channel, name) : (known ?? this.find(channel, name))),
         MAX_WAIT_MS,
       );

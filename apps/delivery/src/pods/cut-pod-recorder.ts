@@ -64,7 +64,7 @@ export class CutPodRecorder {
   private async record(channel: Channel, { sessionId, breakKey, record }: GivenHlsPod, cut: HlsPod): Promise<void> {
     const key = { sessionId, breakKey };
     const decision = record.decision && (await this.decisions.madeAt(key, record.decision.decidedMs));
-    // A decision in storage format 1 has no `channelRevision`. Its pod was never counted, so needs no correction.
+    // A decision in storage format 1 has no `channelRevision`. Its pod was never counted, so it needs no correction.
     if (decision?.channelRevision === undefined) return;
     await this.givenPods.recordCut({ channel, decision, pod: record, cut, ...key });
   }

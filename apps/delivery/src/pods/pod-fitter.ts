@@ -59,7 +59,8 @@ export class PodFitter {
     const { channel, aheadMs = 0, podServingRequest, missed } = wanted;
     const breakMs = Math.min(Math.round(wanted.breakMs), MAX_BREAK_MS);
     const nowMs = Date.now();
-    // The caller of pod serving has cut the content away already, so there a pod with no ads is slate.
+    // A pod with no ads normally leaves the programme playing. A pod-serving caller has already removed the programme
+    // from the break, so its pod is filled with slate instead.
     const emptySlateMs = podServingRequest ? breakMs : 0;
     if (!decision) {
       const fallback = missed ? 'missed' : 'no_decision';
@@ -113,7 +114,7 @@ export class PodFitter {
     };
     const event = envelope('pod.requested', session.id, request);
     const timeoutMs = toMs(channel.settings.justInTimeDeadline) + TRANSIT_MS;
-    return publishAndPoll(this.bus.publish([event]), () => this.findDecision(wanted), timeoutMs);
+    return publishAndPoll(this.bus, event, () => this.findDecision(wanted), timeoutMs);
   }
 
   private fitSlotsCached(

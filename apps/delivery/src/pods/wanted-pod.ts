@@ -15,13 +15,13 @@ export interface WantedPod {
   breakMs: number;
   /** How long it is until the viewer reaches the break, where a playlist lists it ahead of time. */
   aheadMs?: number;
-  /** The profiles in all of which an ad must be ready. */
+  /** An ad plays only if it has been packaged in all of these profiles. */
   profiles: Profiles;
   /** Whether the time that ads leave is filled with slate. */
   withSlate: boolean;
   /** Whether the break has already left the viewer's window. */
   missed?: boolean;
-  /** What a pod-serving request says of the break. */
+  /** What the pod-serving request says about the break. It is set for every such request, and for no other output. */
   podServingRequest?: Pick<Payload<'pod.requested'>, 'custParams' | 'scte35' | 'durationMs'>;
 }
 

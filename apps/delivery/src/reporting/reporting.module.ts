@@ -13,7 +13,7 @@ import { TrackingFeedController } from './tracking-feed.controller';
 import { TrackingFeedService } from './tracking-feed.service';
 
 /**
- * Gets the playback of a pod counted. In server-side reporting, a request for an ad's segment stands for the events in
+ * Reports the playback of a pod. In server-side reporting, a request for an ad's segment stands for the events in
  * that segment. In client-side reporting, the player fires the beacons that it finds in the tracking feed or in an
  * asset list.
  */

@@ -37,7 +37,7 @@ export class SegmentBeaconsService implements BeforeApplicationShutdown {
   }
 
   /**
-   * Queues a beacon for each named event. The media is no secret, so a bad token loses its events and throws nothing.
+   * Queues a beacon for each named event. A bad token drops the events without an error, since the media is public.
    */
   report(token: string, names: string[]): void {
     const verdict = this.signer.verify(token, Date.now());

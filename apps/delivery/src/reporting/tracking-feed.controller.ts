@@ -1,14 +1,10 @@
 import { Body, Controller, Get, Header, Param, Post, Query } from '@nestjs/common';
-import { z } from 'zod';
 import { Route } from '#platform/http';
 import { ChannelReader } from '#shared/read-models';
 import { requireRecentSessionRef } from '../viewers/session-ref';
-import { type TrackingPage, trackingPageSchema } from './tracking-feed.schemas';
+import { type Paging, pagingSchema, type TrackingPage, trackingPageSchema } from './tracking-feed.schemas';
 import { TrackingFeedService } from './tracking-feed.service';
 
-const token = z.string().trim().max(200).nullish();
-const pagingSchema = z.object({ NextToken: token, nextToken: token });
-type Paging = z.output<typeof pagingSchema>;
 type Path = Record<'network' | 'assetKey' | 'sessionId', string>;
 
 const SPEC = {

@@ -62,3 +62,7 @@ export const trackingPageSchema = z.object({
   hlsAnchorMediaSequenceNumber: z.null(),
 });
 export type TrackingPage = z.output<typeof trackingPageSchema>;
+
+const pageToken = z.string().trim().max(200).nullish();
+export const pagingSchema = z.object({ NextToken: pageToken, nextToken: pageToken });
+export type Paging = z.output<typeof pagingSchema>;

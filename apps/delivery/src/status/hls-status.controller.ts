@@ -1,6 +1,6 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
-import { channelParamsSchema } from '#domain/channels';
+import { type ChannelName, channelParamsSchema } from '#domain/channels';
 import { parseSessionId } from '#domain/sessions';
 import { Caller, maskForCaller, type Principal, Route, ViewerHandleCodec } from '#platform/http';
 import { unknownSession } from '#shared/playback';
@@ -16,8 +16,6 @@ import {
   statusSchema,
 } from './hls-status.schemas';
 import { HlsStatusService } from './hls-status.service';
-
-type ChannelName = z.output<typeof channelParamsSchema>;
 
 /** The routes that tell an operator why an ad is not on screen. */
 @Controller('v1/networks/:network/channels/:assetKey/hls')

@@ -28,7 +28,7 @@ export class JoinPointRepository {
     return inOrderOf(refs, rows);
   }
 
-  /** Stores the join points and returns those that stand: a stored one is replaced only by one of a later epoch. */
+  /** Stores the join points and returns the stored rows. An existing row is replaced only by one of a later epoch. */
   async save(points: (SessionRef & JoinPoint)[]): Promise<(JoinPointRow | undefined)[]> {
     const rows = await this.database.query<JoinPointRow>(
       `INSERT INTO hls_viewers AS old (day, session_id, origin_query, epoch, join_ms)

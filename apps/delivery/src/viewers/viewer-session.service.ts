@@ -59,7 +59,7 @@ export class ViewerSessionService {
     };
     this.limit.charge(request, channel.settings.trustedCallers, viewer);
     const event = envelope('session.requested', sessionId, { channelId: channel.id, sessionId, ...viewer });
-    await publishAndPoll(this.bus.publish([event]), () => this.sessions.get(sessionId), MAX_WAIT_MS);
+    await publishAndPoll(this.bus, event, () => this.sessions.get(sessionId), MAX_WAIT_MS);
     return sessionId;
   }
 

@@ -40,7 +40,7 @@ function endsOneAd(marker: Marker, out: Marker): boolean {
 
 /**
  * Whether the cue-out is at the same splice as the break's start. A date may fall inside a segment, while a tag for the
- * same splice has to stand before the next one.
+ * same splice can only be written before the next segment.
  */
 function startsWith(current: Break, out: Placed<Marker>): boolean {
   if (out.offsetMs - current.startOffsetMs <= SLACK_MS) return true;

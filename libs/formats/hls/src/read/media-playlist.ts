@@ -10,7 +10,7 @@ export interface Key {
 
 export interface InitSection {
   tag: string;
-  /** The keys in force where the tag stood, which need not be those of its segments. */
+  /** The keys in force at the tag, which need not be those of its segments. */
   keys: readonly Key[];
 }
 

@@ -83,7 +83,7 @@ function openSpan(position: BreakPosition, step: Step, lead: MediaPlaylist, ordi
   if (lead.ended && endSequence === startSequence && startSequence === step.sequence) {
     return { ...planned(durationMs), inserted: true, endMs: step.startMs };
   }
-  // A break that we hear of late starts at the first segment not yet published.
+  // A break that becomes known late starts at the first segment not yet published.
   const lateMs = ((step.sequence - startSequence) * lead.durationMs) / lead.segments.length;
   const leftMs = durationMs === undefined ? undefined : Math.round(durationMs - elapsedMs - lateMs);
   const tooLittle = step.durationMs === 0 || (leftMs ?? Infinity) < step.durationMs / 2;
@@ -102,7 +102,7 @@ function advanceLead(timeline: Timeline, cursor: Cursor, lead: MediaPlaylist, br
       if (timeline.seenIds.includes(position.id)) continue;
       timeline.seenIds.push(position.id);
       const span = openSpan(position, step, lead, timeline.breakCount);
-      // Of two breaks at one segment the first stands; a later one ends the one before it.
+      // If two breaks start at one segment, only the first is kept. A break that starts later ends the running one.
       if (!span || active?.startMs === step.startMs) continue;
       if (active) active.endMs ??= step.startMs;
       if (!span.inserted) active = span;
@@ -155,7 +155,7 @@ export function advanceTimeline(
     const startMs = followerStartMs(playlist, timeline.cursors[id], lead, leadStartMs);
     const cursor = (timeline.cursors[id] ??= newCursor(playlist, startMs, profiles));
     for (const step of stepsAfter(cursor, playlist, startMs)) {
-      // This segment is held back, because a break may yet start at the lead's live edge.
+      // This segment is held back, because a break could still start at the lead's live edge.
       if (!lead.ended && step.startMs + step.durationMs / 2 >= leadCursor.nextMs) break;
       recordStep(timeline.open, id, cursor, step);
     }

@@ -1,7 +1,7 @@
 import { type Clip, type Pod, podDurationMs, segmentsOf, sum } from '../pods/pod';
 import type { BreakSpan, RenditionSpan } from './timeline';
 
-/** One break as one viewer has it. */
+/** A break, with the pod that one viewer was given for it. */
 export interface ViewerBreak {
   span: BreakSpan;
   pod: Pod;

@@ -1,6 +1,6 @@
 /**
- * The stored facts of a stitched channel, all plain JSON. Times named `...Ms` are on the channel's own clock, which
- * starts at 0 and runs by the lead rendition's segment durations.
+ * The stored facts of a stitched channel, all plain JSON. Every time but `startDateMs` is on the channel's own clock,
+ * which starts at 0 and runs by the lead rendition's segment durations.
  */
 
 /** How far one rendition has been published. */
@@ -10,7 +10,7 @@ export interface Cursor {
   nextMs: number;
   /** The origin's discontinuity number before `nextSequence`. */
   discontinuity: number;
-  /** The last range that slid by unread. Its place in the spans is an estimate, so it is never served. */
+  /** The last range that left the window unread. Its place in the spans is an estimate, so it is never served. */
   missed?: { from: number; until: number };
   /** The target duration. It is chosen once, and is high enough for the segments of ads. */
   targetSeconds: number;
@@ -29,6 +29,7 @@ export interface RenditionSpan {
 
 /** Where a break lies in every rendition. While open it only grows; once closed it never changes. */
 export interface BreakSpan {
+  /** The `id` of the `BreakPosition` that opened the span. The delivery service uses the break key. */
   id: string;
   /** Breaks are played in this order. */
   ordinal: number;

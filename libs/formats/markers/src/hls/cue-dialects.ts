@@ -7,8 +7,8 @@ import type { PlacedTag } from './tagged-playlist';
 /** What one of the vendors' tags says, before its cue is decoded. */
 export interface CueTag {
   /**
-   * What the tag means, where `continued` stands inside a break. It is absent when the tag only carries a cue, which
-   * then decides.
+   * What the tag means, where `continued` marks a segment inside a break. It is absent when the tag only carries a
+   * cue, in which case the cue gives the meaning.
    */
   says?: 'out' | 'in' | 'announcement' | 'continued';
   id?: string;

@@ -27,7 +27,7 @@ function combine(tag: CueTag, marker: Marker): Marker {
   };
 }
 
-/** Reads the cue tags, which apply at the segment boundary where they stand, one boundary at a time. */
+/** Reads the cue tags, which apply at the segment boundary where they appear, one boundary at a time. */
 class CueTagReader {
   readonly markers: HlsMarker[] = [];
   /**
@@ -95,7 +95,7 @@ class CueTagReader {
       key: `tag ${marker.kind} ${at.sequence} ${ordinal}`,
       mediaSequence: at.sequence,
       offsetMs: Math.round(offsetMs),
-      // An announcement stands where it was sent, which says nothing of when its break will start.
+      // An announcement's place in the playlist shows when it was sent, and says nothing of when its break will start.
       startMs: marker.kind === 'notice' ? undefined : this.timeline.dateAt(offsetMs),
     };
   }

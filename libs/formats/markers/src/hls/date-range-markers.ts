@@ -87,13 +87,13 @@ class RangeReader {
     const placed = this.place(marker, endMs ?? (sawOut ? undefined : startMs), inTag);
     const lengthMs = (startMs === undefined ? undefined : shifted(endMs, -startMs)) ?? durationMs;
     if (!sawOut || lengthMs === undefined) return placed;
-    // With no dates to go by, the end is measured from where the opening tag stands.
+    // With no dates to go by, the end is measured from the opening tag's position.
     const dated = startMs !== undefined && this.timeline.start.dateMs !== undefined;
     const offsetMs = dated ? placed.offsetMs : Math.round(firstTag.at.offsetMs + lengthMs);
     return { ...placed, offsetMs, mediaSequence: this.timeline.sequenceNearest(offsetMs) };
   }
 
-  /** Places a marker at `dateMs`, if that is given and the playlist has dates, and otherwise where its tag stands. */
+  /** Places a marker at `dateMs`, if that is given and the playlist has dates, and otherwise at its tag's position. */
   private place(marker: Marker, dateMs: number | undefined, tag: PlacedTag): HlsMarker {
     const { id } = this.range;
     const offsetMs = (dateMs === undefined ? undefined : this.timeline.offsetAt(dateMs)) ?? Math.round(tag.at.offsetMs);

@@ -9,7 +9,7 @@ export interface HlsMarker extends KeyedMarker {
   offsetMs: number;
 }
 
-/** A tag that may concern ad breaks, with the boundary at which it stands. */
+/** A tag that may concern ad breaks, with the boundary at which it appears. */
 export interface PlacedTag {
   name: string;
   value: string;
