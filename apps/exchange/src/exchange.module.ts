@@ -7,7 +7,7 @@ import { BreakAuctionsModule } from './break-auctions/break-auctions.module';
 import { ConcurrentStreamsModule } from './concurrent-streams/concurrent-streams.module';
 import { CurrencyRatesModule } from './currency-rates/currency-rates.module';
 import { PartnerCountsModule } from './partner-counts/partner-counts.module';
-import { ReportsModule } from './reports/reports.module';
+import { PartnerReportsModule } from './partner-reports/partner-reports.module';
 import { SalesModule } from './sales/sales.module';
 import { SupplyAuctionsModule } from './supply-auctions/supply-auctions.module';
 
@@ -25,7 +25,7 @@ import { SupplyAuctionsModule } from './supply-auctions/supply-auctions.module';
  * For both:
  * - `BiddersModule` calls bidders and checks their bids.
  * - `BidNoticesModule` sends win, loss and billing notices to bidders.
- * - `PartnerCountsModule` counts each partner's traffic and money, and `ReportsModule` serves those counts.
+ * - `PartnerCountsModule` counts each partner's traffic and money, and `PartnerReportsModule` serves those counts.
  * - `CurrencyRatesModule` keeps the rates at which prices are converted.
  *
  * `ConcurrentStreamsModule` tells buyers the size of each live audience.
@@ -39,7 +39,7 @@ import { SupplyAuctionsModule } from './supply-auctions/supply-auctions.module';
     BidNoticesModule,
     PartnerCountsModule,
     CurrencyRatesModule,
-    ReportsModule,
+    PartnerReportsModule,
     SalesModule,
     SupplyAuctionsModule,
     ConcurrentStreamsModule,

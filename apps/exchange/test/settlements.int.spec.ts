@@ -5,9 +5,9 @@ import { adsIn, beaconOf, titlesIn } from '../../../test/support/ads';
 import { startBreakwater } from '../../../test/support/breakwater';
 import { startPartner } from '../../../test/support/loopback';
 import { eventually } from '../../../test/support/wait';
-import { bidderKey } from '../src/partner-counts/counts';
 import { PartnerCountRepository } from '../src/partner-counts/partner-count.repository';
 import { PartnerCounter } from '../src/partner-counts/partner-counter';
+import { bidderKey } from '../src/partner-counts/partner-counts';
 import { bidsIn, Market, videoImp } from './fixtures';
 
 let seller, buyer, partner;

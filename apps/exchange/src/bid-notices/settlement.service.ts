@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Sql } from '#platform/database';
-import { Counts, type PartnerKey } from '../partner-counts/counts';
 import { PartnerCountRepository } from '../partner-counts/partner-count.repository';
+import { PartnerCounts, type PartnerKey } from '../partner-counts/partner-counts';
 import { type BidNotice, BidNoticeSender } from './bid-notice-sender';
 import { billingNoticeUrl, lossNoticeUrl, type Receipt, winNoticeUrl } from './receipt';
 import { SettlementRepository } from './settlement.repository';
@@ -22,7 +22,7 @@ export interface Settlement {
   outcomes: BidOutcome[];
 }
 
-function countOutcome(outcome: BidOutcome, counts: Counts): void {
+function countOutcome(outcome: BidOutcome, counts: PartnerCounts): void {
   const { partner } = outcome;
   switch (outcome.kind) {
     case 'won':
@@ -58,7 +58,7 @@ function toBidNotice(outcome: BidOutcome): BidNotice | undefined {
 export class SettlementService {
   constructor(
     private readonly repository: SettlementRepository,
-    private readonly partnerCounts: PartnerCountRepository,
+    private readonly countRepository: PartnerCountRepository,
     private readonly notices: BidNoticeSender,
   ) {}
 
@@ -74,10 +74,10 @@ export class SettlementService {
     const fresh = settlements.filter(({ key }) => inserted.delete(key));
     const outcomes = fresh.flatMap((settlement) => settlement.outcomes);
     const notices = outcomes.flatMap((outcome) => toBidNotice(outcome) ?? []);
-    const counts = new Counts();
+    const counts = new PartnerCounts();
     for (const outcome of outcomes) countOutcome(outcome, counts);
     await this.notices.sendOnCommit(notices, sql);
-    await this.partnerCounts.add(counts, sql);
+    await this.countRepository.add(counts, sql);
     return fresh;
   }
 }

@@ -8,7 +8,7 @@ import { ChannelReader, SessionReader } from '#shared/read-models';
 import type { Receipt } from '../bid-notices/receipt';
 import { type BidOutcome, type Settlement, SettlementService } from '../bid-notices/settlement.service';
 import { viewerHeaders } from '../bidders/viewer-headers';
-import { bidderKey } from '../partner-counts/counts';
+import { bidderKey } from '../partner-counts/partner-counts';
 
 function toWinOrLoss(channel: Channel, { bidderId, receipt: text, result, priceMicros }: BidResult): BidOutcome {
   const [partner, receipt] = [bidderKey(channel, bidderId), JSON.parse(text) as Receipt];
@@ -23,8 +23,8 @@ function toWinOrLoss(channel: Channel, { bidderId, receipt: text, result, priceM
  */
 function buildBillingHeaders(channel: Channel, bidderId: string, session: Session | undefined, { burl }: Receipt) {
   const bidder = channel.settings.bidders.find(({ id }) => id === bidderId);
-  const sent = bidder && session && burl ? viewerHeaders(channel, bidder, session, burl) : undefined;
-  return sent && { headers: sent.headers, redirectHeaders: sent.redirectHeaders() };
+  const callHeaders = bidder && session && burl ? viewerHeaders(channel, bidder, session, burl) : undefined;
+  return callHeaders && { headers: callHeaders.headers, redirectHeaders: callHeaders.redirectHeaders() };
 }
 
 /** Turns events about our own viewers' pods into outcomes of bids, and settles them. */
@@ -48,7 +48,7 @@ export class BidOutcomesService {
    * Settles the bids whose outcome was known only when the pod was given. Every replica that serves a pod reports it,
    * so these settlements are keyed by the slot and not by the event.
    */
-  async settleGivenPods(events: Envelope<'pods.fixed'>[]): Promise<void> {
+  async settleLateResults(events: Envelope<'pods.fixed'>[]): Promise<void> {
     const settlements: Settlement[] = [];
     for (const { channelId, breakKey, decidedMs, bids } of events.flatMap(({ data }) => data.pods)) {
       const channel = await this.channels.byIdEvenIfDeleted(channelId);

@@ -12,7 +12,7 @@ export class PodsAndImpressionsEvents {
 
   /** Decisioning has chosen pods, so each bid that is not kept as a spare has won or lost. */
   @OnEvents('decision.made', SUBSCRIPTION)
-  onPodsDecided(events: Envelope<'decision.made'>[]): Promise<void> {
+  decisionMade(events: Envelope<'decision.made'>[]): Promise<void> {
     return this.outcomes.settleDecidedPods(events);
   }
 
@@ -21,13 +21,13 @@ export class PodsAndImpressionsEvents {
    * so the exchange does not follow `pods.given`.
    */
   @OnEvents('pods.fixed', SUBSCRIPTION)
-  onPodsGiven(events: Envelope<'pods.fixed'>[]): Promise<void> {
-    return this.outcomes.settleGivenPods(events);
+  podsFixed(events: Envelope<'pods.fixed'>[]): Promise<void> {
+    return this.outcomes.settleLateResults(events);
   }
 
   /** Tracking has counted impressions, so the bids behind them are billed. */
   @OnEvents('impression.counted', SUBSCRIPTION)
-  onImpressionsCounted(events: Envelope<'impression.counted'>[]): Promise<void> {
+  impressionCounted(events: Envelope<'impression.counted'>[]): Promise<void> {
     return this.outcomes.billImpressions(events);
   }
 }

@@ -26,7 +26,7 @@ const REQUEST_FAULTS = new Set([400, 413]);
 export type BidderCall = AuctionResult['calls'][number];
 type BidderAnswer = Pick<BidderCall, 'outcome' | 'detail'> & { bids?: SeatedBid[]; status?: number };
 
-export const readBodyText = ({ body, headers }: OutboundResponse): string =>
+export const readResponseText = ({ body, headers }: OutboundResponse): string =>
   decodeText(body, parseCharset(headers['content-type']));
 
 /** Tells a partner's failure, which is reported as a result, from any other error, which is our own bug. */
@@ -37,7 +37,7 @@ function readAnswer(response: OutboundResponse): BidderAnswer {
   const { status } = response;
   if (status === 204) return { outcome: 'empty' };
   if (status !== 200) return { outcome: 'error', status, detail: `the bidder answered HTTP ${status}` };
-  const answer = readBidResponse(readBodyText(response));
+  const answer = readBidResponse(readResponseText(response));
   if (answer.fault !== undefined) return { outcome: 'error', detail: answer.fault };
   if (answer.bids.length > 0) return { outcome: 'ok', bids: answer.bids };
   return { outcome: 'empty', detail: answer.nbr === undefined ? undefined : `no-bid reason ${answer.nbr}` };
@@ -93,9 +93,9 @@ export class BidderClient {
     // The body is built again for each redirect, since the new host may be allowed less of the viewer's data.
     const bodyAt = (location?: string): string => {
       const deviceFor = (viewer: ViewerSignals): Device => {
-        const recipients = getConsentJudge(channel.settings);
-        const own = recipients.deviceFor(viewer, bidder);
-        return location && own === viewer.device ? recipients.deviceFor(viewer, bidder, location) : own;
+        const judge = getConsentJudge(channel.settings);
+        const own = judge.deviceFor(viewer, bidder);
+        return location && own === viewer.device ? judge.deviceFor(viewer, bidder, location) : own;
       };
       const allowed = { ...restrictRequest(request, bidder.vendorId, deviceFor), tmax };
       return JSON.stringify(bidder.version === '2.5' ? toVersion25(allowed) : allowed);

@@ -22,10 +22,10 @@ import { counter, histogram } from '#platform/telemetry';
 import type { ExchangeRates } from '#shared/read-models';
 import { BidNoticeSender } from '../bid-notices/bid-notice-sender';
 import { fillPrivacyMacrosFor } from '../bid-notices/privacy-macros';
-import { bidderKey } from '../partner-counts/counts';
 import { toLatencyBucket } from '../partner-counts/latency-buckets';
 import { PartnerCounter } from '../partner-counts/partner-counter';
-import { type BidderCall, BidderClient, isPartnerFailure, readBodyText } from './bidder-client';
+import { bidderKey } from '../partner-counts/partner-counts';
+import { type BidderCall, BidderClient, isPartnerFailure, readResponseText } from './bidder-client';
 import { fillMarkup, markupMacros } from './markup-macros';
 import { viewerHeaders } from './viewer-headers';
 
@@ -91,15 +91,15 @@ export class BiddingService {
    * Sends the request in the pod shape that the bidder understands, and sorts the bids into candidates and refusals.
    * The refusals have been reported by the time it returns.
    */
-  async requestBids(auction: Auction, bidder: Bidder, whole: VideoRequest): Promise<BidderResult> {
+  async requestBids(auction: Auction, bidder: Bidder, unsplit: VideoRequest): Promise<BidderResult> {
     const { channel, deadlineMs } = auction;
     const knowsPods = bidder.version === '2.6';
-    const shapedImps = shapePods(whole.imp, {
+    const shapedImps = shapePods(unsplit.imp, {
       shape: knowsPods ? bidder.podShape : 'structured',
       slotSeconds: toMs(channel.settings.auction.slotDuration) / 1000,
       positions: knowsPods,
     });
-    const request = { ...whole, imp: shapedImps.map(({ imp }) => imp) };
+    const request = { ...unsplit, imp: shapedImps.map(({ imp }) => imp) };
     const { call, bids, sent } = await this.client.call(channel, bidder, request, deadlineMs);
     this.countCall(channel, call, sent, bids.length);
 
@@ -181,7 +181,7 @@ export class BiddingService {
         timeoutMs,
         maxBytes: MAX_MARKUP_BYTES,
       });
-      return response.status === 200 ? readBodyText(response).trim() : undefined;
+      return response.status === 200 ? readResponseText(response).trim() : undefined;
     } catch (error) {
       if (!isPartnerFailure(error)) throw error;
       return undefined;

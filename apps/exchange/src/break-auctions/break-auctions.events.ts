@@ -10,7 +10,7 @@ export class BreakAuctionsEvents {
 
   /** Each event waits for bidders and must not wait for another event, so batches hold one and many run at once. */
   @OnEvents('auction.requested', { group: 'exchange-auctions', concurrency: 1_024, maxBatch: 1 })
-  async onAuctionRequested(events: Envelope<'auction.requested'>[]): Promise<void> {
+  async auctionRequested(events: Envelope<'auction.requested'>[]): Promise<void> {
     await Promise.all(events.map(({ data }) => this.auctions.run(data)));
   }
 }

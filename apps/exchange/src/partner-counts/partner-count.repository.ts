@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { HOUR_MS } from '#basics/units';
 import { Database, type Sql } from '#platform/database';
-import type { Counts, PartnerSide } from './counts';
+import type { PartnerCounts, PartnerSide } from './partner-counts';
 
 export interface CountFilter {
   network: string;
@@ -25,7 +25,7 @@ export class PartnerCountRepository {
   constructor(private readonly database: Database) {}
 
   /** Adds the counts to the current hour's rows. It locks them in a fixed order, so that replicas cannot deadlock. */
-  async add(counts: Counts, sql: Sql = this.database): Promise<void> {
+  async add(counts: PartnerCounts, sql: Sql = this.database): Promise<void> {
     const rows = counts.toRows();
     if (rows.length === 0) return;
     await sql.query(

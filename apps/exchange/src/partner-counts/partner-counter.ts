@@ -1,8 +1,8 @@
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { JobScheduler } from '#platform/jobs';
 import { logger } from '#platform/telemetry';
-import { Counts, type PartnerKey } from './counts';
 import { PartnerCountRepository } from './partner-count.repository';
+import { PartnerCounts, type PartnerKey } from './partner-counts';
 
 const FLUSH_INTERVAL_MS = 1_000;
 
@@ -14,8 +14,8 @@ const log = logger('exchange');
  */
 @Injectable()
 export class PartnerCounter implements BeforeApplicationShutdown {
-  private current = new Counts();
-  private unstored?: Counts;
+  private current = new PartnerCounts();
+  private unstored?: PartnerCounts;
 
   constructor(
     private readonly repository: PartnerCountRepository,
@@ -35,7 +35,7 @@ export class PartnerCounter implements BeforeApplicationShutdown {
   private async flush(): Promise<void> {
     // The counts that a failed flush left behind are stored first, and then those made since.
     if (this.unstored) await this.repository.add(this.unstored);
-    [this.unstored, this.current] = [this.current, new Counts()];
+    [this.unstored, this.current] = [this.current, new PartnerCounts()];
     await this.repository.add(this.unstored);
     this.unstored = undefined;
   }

@@ -6,7 +6,7 @@ import { deviceHeaders } from '#formats/privacy';
 import { Outbox } from '#platform/bus';
 import { SupplyReservationRepository } from '#shared/reservations';
 import { type BidOutcome, type Settlement, SettlementService } from '../bid-notices/settlement.service';
-import { bidderKey, supplyPartnerKey } from '../partner-counts/counts';
+import { bidderKey, supplyPartnerKey } from '../partner-counts/partner-counts';
 import { type BookedSale, revenueMicrosOf, type Sale } from './sale';
 import { SaleRepository } from './sale.repository';
 

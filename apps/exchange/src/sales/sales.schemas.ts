@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { reportQuerySchema } from '../reports/reports.schemas';
+import { partnerQuerySchema } from '../partner-reports/partner-reports.schemas';
 
 export const noticeQuerySchema = z.object({
   sale: z.string().describe('The sealed sale, exactly as it stood in the URL in our bid.'),
@@ -8,7 +8,7 @@ export const noticeQuerySchema = z.object({
 });
 export type NoticeQuery = z.output<typeof noticeQuerySchema>;
 
-export const salesQuerySchema = reportQuerySchema.extend({
+export const salesQuerySchema = partnerQuerySchema.extend({
   keyId: z.string().max(128).optional(),
   pageSize: z.coerce.number().int().min(1).max(1_000).default(100),
   pageToken: z

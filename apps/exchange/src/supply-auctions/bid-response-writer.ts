@@ -22,14 +22,14 @@ import { viewerHeaders } from '../bidders/viewer-headers';
 import { type Sale, SALE_LIFE_MS } from '../sales/sale';
 import { SaleNoticesService } from '../sales/sale-notices.service';
 import { chooseVastVersion, type SupplyAuction } from './supply-auction';
-import type { Bid, BidResponse } from './supply-auctions.schemas';
+import type { BidResponse, SupplyBid } from './supply-auctions.schemas';
 import type { SupplyCandidate } from './supply-candidate';
 
 /** OpenRTB's `mtype` for video. */
 const VIDEO_MARKUP = 2;
 /** AdCOM's API framework code for Open Measurement. */
 const OMID = 7;
-const MAX_CREATIVE_ID_LENGTH = 128;
+const MAX_CRID_LENGTH = 128;
 
 /** The user agent is sealed into our notice URL, which has little room. */
 const MAX_USER_AGENT_BYTES = 512;
@@ -42,13 +42,13 @@ function buildResold(
 ): Sale['resold'] {
   const receipt = buildReceipt(valid, resoldBid, currency);
   const { burl } = receipt;
-  const sent = channel && burl ? viewerHeaders(channel, resoldBid.bidder, resoldBid.viewer, burl) : undefined;
-  const ua = sent?.headers['x-device-user-agent']?.slice(0, MAX_USER_AGENT_BYTES);
-  const redirectIp = sent?.redirectHeaders()?.['x-device-ip'];
+  const callHeaders = channel && burl ? viewerHeaders(channel, resoldBid.bidder, resoldBid.viewer, burl) : undefined;
+  const ua = callHeaders?.headers['x-device-user-agent']?.slice(0, MAX_USER_AGENT_BYTES);
+  const redirectIp = callHeaders?.redirectHeaders()?.['x-device-ip'];
   return {
     receipt,
     priceMicros: valid.priceMicros,
-    device: sent && { ip: sent.headers['x-device-ip'], ua, redirectIp },
+    device: callHeaders && { ip: callHeaders.headers['x-device-ip'], ua, redirectIp },
   };
 }
 
@@ -79,7 +79,7 @@ function buildSale(
     assetKey: channel?.assetKey,
     sourceKind,
     sourceId,
-    creativeId: toStorableText(valid.bid.crid || ad.creatives[0]?.id || ad.id || 'unknown', MAX_CREATIVE_ID_LENGTH),
+    creativeId: toStorableText(valid.bid.crid || ad.creatives[0]?.id || ad.id || 'unknown', MAX_CRID_LENGTH),
     durationMs,
     currency,
     bidMicros: converted(valid.priceMicros),
@@ -117,7 +117,7 @@ export class BidResponseWriter {
     };
   }
 
-  private writeBid(auction: SupplyAuction, winner: SupplyCandidate, currency: string, reservedId?: string): Bid {
+  private writeBid(auction: SupplyAuction, winner: SupplyCandidate, currency: string, reservedId?: string): SupplyBid {
     const nowMs = Date.now();
     const { imp, valid, resoldBid, advertisers, categories, durationMs } = winner;
     const sale = buildSale(auction, winner, currency, nowMs, reservedId);

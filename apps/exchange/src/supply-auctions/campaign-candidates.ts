@@ -84,11 +84,11 @@ export function findCampaignCandidates(auction: SupplyAuction, campaigns: readon
   const { type, ua, country } = viewerOf(request).device;
   const deviceType = type ?? (ua ? guessDeviceType(ua) : undefined);
   const opportunity = { airMs: Date.now(), assetKey: channel?.assetKey, deviceType, country };
-  const worth = (campaign: Campaign): number =>
+  const convertedCpm = (campaign: Campaign): number =>
     campaign.settings.cpm * (rates.between(campaignCurrency(campaign, auction), currency) ?? 0);
   const bestFirst = campaigns
     .filter((campaign) => !findExclusion(campaign, opportunity))
-    .sort((a, b) => b.settings.priority - a.settings.priority || worth(b) - worth(a));
+    .sort((a, b) => b.settings.priority - a.settings.priority || convertedCpm(b) - convertedCpm(a));
 
   const terms: Terms = { request, rateOf: (to) => rates.between(currency, to), ceilingMicros: Infinity, waitMs: 0 };
   return request.imp.flatMap((imp) => {

@@ -8,7 +8,7 @@ import type { SupplyAuction } from './supply-auction';
 import type { SupplyCandidate } from './supply-candidate';
 
 /** Every refused reservation takes a campaign out, so the turns would end anyway. This bounds the partner's wait. */
-const MAX_TURNS = 4;
+const MAX_PASSES = 4;
 /** A reservation outlasts its bid by this much, for a bid notice that is on its way when the bid expires. */
 const NOTICE_GRACE_MS = 5_000;
 
@@ -27,7 +27,7 @@ export class GoalReserver {
    */
   async chooseAndReserve(candidates: readonly SupplyCandidate[]): Promise<Choice> {
     let remaining = candidates;
-    for (let turn = 1; ; turn++) {
+    for (let pass = 1; ; pass++) {
       const choice = chooseWinners(this.auction.request.imp, remaining);
       const unreserved = choice.winners.filter((each) => this.lacksReservation(each));
       if (unreserved.length > 0) await Promise.all(unreserved.map((each) => this.reserve(each)));
@@ -37,7 +37,7 @@ export class GoalReserver {
         return choice;
       }
       remaining = remaining.filter(
-        (each) => !this.lacksReservation(each) || (turn < MAX_TURNS && !refused.has(each.campaign)),
+        (each) => !this.lacksReservation(each) || (pass < MAX_PASSES && !refused.has(each.campaign)),
       );
     }
   }
@@ -51,12 +51,12 @@ export class GoalReserver {
   private async reserve(candidate: SupplyCandidate): Promise<void> {
     const saleId = randomUUID();
     const untilMs = (candidate.expiresMs as number) + NOTICE_GRACE_MS;
-    const taking = this.reservations
+    const reserving = this.reservations
       .reserve({ campaign: candidate.campaign as Campaign, saleId, untilMs })
       .catch(refuseIfBusy);
-    const verdict = await withDeadline(taking, this.auction.reservationDeadlineMs - Date.now(), 'late' as const);
+    const verdict = await withDeadline(reserving, this.auction.reservationDeadlineMs - Date.now(), 'late' as const);
     if (verdict === true) this.saleIds.set(candidate, saleId);
-    if (verdict === 'late') void taking.then((isReserved) => this.release(isReserved ? [saleId] : []), ignore);
+    if (verdict === 'late') void reserving.then((isReserved) => this.release(isReserved ? [saleId] : []), ignore);
   }
 
   /** Ends reservations now. If that fails, they still expire by themselves. */

@@ -12,8 +12,8 @@ import { type Auction, type BidderCandidate, BiddingService } from '../bidders/b
 import { mayHoldWrapper } from '../bidders/markup-macros';
 import { SupplyChain } from '../bidders/supply-chain';
 import { viewerHeaders } from '../bidders/viewer-headers';
-import { bidderKey } from '../partner-counts/counts';
 import { PartnerCounter } from '../partner-counts/partner-counter';
+import { bidderKey } from '../partner-counts/partner-counts';
 import { fitsInNoticeUrl } from '../sales/sale-notices.service';
 import type { SupplyAuction } from './supply-auction';
 import { type CandidateSource, type SupplyCandidate, toSupplyCandidate } from './supply-candidate';

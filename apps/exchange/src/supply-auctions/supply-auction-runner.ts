@@ -42,10 +42,12 @@ export class SupplyAuctionRunner {
     const { network, channel } = account;
     const [rates, active] = await Promise.all([this.rates.ofNetwork(network), this.campaigns.active(network)]);
     const campaigns = active.filter(mayBid);
-    const own = channel ? [channel.settings.currency] : campaigns.map((each) => campaignCurrency(each, account));
-    const answerIn = chooseAnswerCurrency(partnerRequest, own, rates);
-    if (!answerIn) return undefined;
-    const currency = channel?.settings.currency ?? answerIn;
+    const ownCurrencies = channel
+      ? [channel.settings.currency]
+      : campaigns.map((each) => campaignCurrency(each, account));
+    const answerCurrency = chooseAnswerCurrency(partnerRequest, ownCurrencies, rates);
+    if (!answerCurrency) return undefined;
+    const currency = channel?.settings.currency ?? answerCurrency;
     const local = toLocalRequest(partnerRequest, currency, rates);
     if (local.imp.length === 0) return undefined;
     const request = channel ? withChannelBlocks(local, channel) : local;
@@ -66,6 +68,6 @@ export class SupplyAuctionRunner {
     for (const { candidate, reason } of losers) {
       if (channel && candidate.resoldBid) this.bidding.reportLoss(channel, candidate.resoldBid, reason);
     }
-    return winners.length > 0 ? this.writer.write(auction, winners, answerIn, reserver.saleIds) : undefined;
+    return winners.length > 0 ? this.writer.write(auction, winners, answerCurrency, reserver.saleIds) : undefined;
   }
 }

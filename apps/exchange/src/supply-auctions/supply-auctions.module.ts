@@ -7,8 +7,8 @@ import { BiddersModule } from '../bidders/bidders.module';
 import { PartnerCountsModule } from '../partner-counts/partner-counts.module';
 import { SalesModule } from '../sales/sales.module';
 import { AccountResolver } from './account-resolver';
+import { AuctionLimiter } from './auction-limiter';
 import { BidResponseWriter } from './bid-response-writer';
-import { LoadShedder } from './load-shedder';
 import { ResaleService } from './resale.service';
 import { SupplyAuctionRunner } from './supply-auction-runner';
 import { SupplyAuctionsController } from './supply-auctions.controller';
@@ -32,7 +32,7 @@ import { SupplyAuctionsService } from './supply-auctions.service';
   providers: [
     AccountResolver,
     SupplyAuctionsService,
-    LoadShedder,
+    AuctionLimiter,
     SupplyAuctionRunner,
     ResaleService,
     BidResponseWriter,

@@ -22,7 +22,7 @@ const bidSchema = z.looseObject({
   cat: z.array(z.string()),
   dur: z.int(),
 });
-export type Bid = z.output<typeof bidSchema>;
+export type SupplyBid = z.output<typeof bidSchema>;
 
 export const bidResponseSchema = z.object({
   id: z.string(),

@@ -3,9 +3,9 @@ import { withDeadline } from '#basics/concurrency';
 import type { BidRequest } from '#formats/openrtb';
 import { counter } from '#platform/telemetry';
 import { SupplyChain } from '../bidders/supply-chain';
-import { supplyPartnerKey } from '../partner-counts/counts';
 import { PartnerCounter } from '../partner-counts/partner-counter';
-import { LoadShedder } from './load-shedder';
+import { supplyPartnerKey } from '../partner-counts/partner-counts';
+import { AuctionLimiter } from './auction-limiter';
 import type { Account } from './supply-auction';
 import { SupplyAuctionRunner } from './supply-auction-runner';
 import type { BidResponse } from './supply-auctions.schemas';
@@ -24,7 +24,7 @@ const answersTotal = counter('supply_requests_total', "Supply partners' bid requ
 export class SupplyAuctionsService {
   constructor(
     private readonly supplyChain: SupplyChain,
-    private readonly shedder: LoadShedder,
+    private readonly limiter: AuctionLimiter,
     private readonly runner: SupplyAuctionRunner,
     private readonly partnerCounter: PartnerCounter,
   ) {}
@@ -60,7 +60,7 @@ export class SupplyAuctionsService {
     const marginMs = Math.min(tmax / 5, MAX_MARGIN_MS);
     const deadlineMs = receivedMs + tmax - marginMs;
     const leftMs = deadlineMs - Date.now();
-    const running = this.shedder.tryRun(leftMs, () => this.runner.run(account, request, deadlineMs));
+    const running = this.limiter.tryRun(leftMs, () => this.runner.run(account, request, deadlineMs));
     // Calls to bidders keep to the deadline by themselves. This later deadline guards against a slow database.
     return running ? ((await withDeadline(running, leftMs + marginMs / 2, 'late' as const)) ?? 'no_bid') : 'shed';
   }

@@ -12,7 +12,7 @@ import { ReportKeyResolver } from '../rollups/report-key-resolver';
 import { type PodFacts, PodFactsCache } from './pod-facts-cache';
 
 export type ReceivedBeacon = Envelope<'beacon.received'>;
-export type Sale = Payload<'sale.booked'>['sales'][number];
+export type BookedSale = Payload<'sale.booked'>['sales'][number];
 type SlotSubject = Extract<ReceivedBeacon['data']['subject'], { kind: 'slot' }>;
 type SaleSubject = Extract<ReceivedBeacon['data']['subject'], { kind: 'sale' }>;
 
@@ -109,7 +109,7 @@ export class CountableEventBuilder {
   }
 
   /** Returns the impression of a sale that a supply partner has billed. */
-  async fromSale(sale: Sale): Promise<CountableEvent> {
+  async fromSale(sale: BookedSale): Promise<CountableEvent> {
     const { saleId, timeMs, priceMicros: costMicros, revenueMicros: priceMicros = costMicros } = sale;
     const day = epochDay(timeMs);
     const reportKeyId = await this.reportKeys.resolveId(await this.reportKeys.resolveSaleScope(day, sale), sale);

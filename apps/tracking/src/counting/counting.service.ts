@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Batcher, OverloadedError } from '#basics/concurrency';
 import { isTransient } from '#platform/database';
-import { CountableEventBuilder, type ReceivedBeacon, type Sale } from './countable-event-builder';
+import { type BookedSale, CountableEventBuilder, type ReceivedBeacon } from './countable-event-builder';
 import { EventRecorder } from './event-recorder';
 
 /** Turns beacons and sales into countable events and records them, in as few transactions as it can. */
@@ -28,7 +28,7 @@ export class CountingService {
     }
   }
 
-  async countSales(sales: Sale[]): Promise<void> {
+  async countSales(sales: BookedSale[]): Promise<void> {
     await this.recorder.record(await Promise.all(sales.map((sale) => this.builder.fromSale(sale))));
   }
 

@@ -4,7 +4,7 @@ import { epochDay } from '#basics/units';
 import { parseLiveBreakKey } from '#domain/breaks';
 import type { Envelope, Fill, ReplacedTotals } from '#domain/events';
 import { Counts, type CountTarget, type FillStage } from '../rollups/counts';
-import type { Demand, ReportScope } from '../rollups/report-key';
+import type { ReportScope, SourceAndCreative } from '../rollups/report-key';
 import { ReportKeyResolver } from '../rollups/report-key-resolver';
 import { RollupRepository } from '../rollups/rollup.repository';
 import { CountedEnvelopeRepository } from './counted-envelope.repository';
@@ -119,7 +119,7 @@ export class PodActivityService {
   }
 
   /** Returns each ad or source with the report key and the time under which it is counted. */
-  private withTargets<Item extends Demand>(
+  private withTargets<Item extends SourceAndCreative>(
     scope: ReportScope,
     timeMs: number,
     items: Item[],

@@ -4,7 +4,7 @@ import { Batcher } from '#basics/concurrency';
 import { type BreakKey, parseLiveBreakKey } from '#domain/breaks';
 import { PermanentEventError } from '#platform/bus';
 import { BreakReader, ChannelReader } from '#shared/read-models';
-import { buildReportKey, type Demand, type ReportKey, type ReportScope, withCreative } from './report-key';
+import { buildReportKey, type ReportKey, type ReportScope, type SourceAndCreative, withCreative } from './report-key';
 import { ReportKeyRepository } from './report-key.repository';
 
 /**
@@ -62,8 +62,8 @@ export class ReportKeyResolver {
    * Returns the id of the key for some demand in a scope, or without `demand` for the scope as a whole. A key that is
    * new is stored first. A cached id is returned without a promise.
    */
-  resolveId(scope: ReportScope, demand?: Demand): number | Promise<number> {
-    const key = buildReportKey(scope, demand);
+  resolveId(scope: ReportScope, source?: SourceAndCreative): number | Promise<number> {
+    const key = buildReportKey(scope, source);
     return this.idsByDigest.get(key.digest) ?? this.misses.add(key);
   }
 

@@ -20,14 +20,14 @@ export interface ReportScope {
 }
 
 /** A source of ads and one of its creatives. Without a creative, it stands for the source as a whole. */
-export interface Demand {
+export interface SourceAndCreative {
   sourceKind: string;
   sourceId: string;
   creativeId?: string;
 }
 
 /** What a count is about: a scope, a source and a creative. Reports group and filter by these parts. */
-export interface ReportKey extends ReportScope, Required<Demand> {
+export interface ReportKey extends ReportScope, Required<SourceAndCreative> {
   /** A hash that identifies the key. */
   digest: string;
   /** A hash of the scope and the source, which the keys of all that source's creatives share. */
@@ -44,8 +44,8 @@ export const withCreative = (key: Omit<ReportKey, 'digest' | 'creativeId'>, crea
 });
 
 /** Returns the key for some demand in a scope. Without `demand`, it is the key of the scope as a whole. */
-export function buildReportKey(scope: ReportScope, demand?: Demand): ReportKey {
-  const { sourceKind = '', sourceId = '', creativeId } = demand ?? {};
+export function buildReportKey(scope: ReportScope, source?: SourceAndCreative): ReportKey {
+  const { sourceKind = '', sourceId = '', creativeId } = source ?? {};
   const { day, network, channelId, inventory, breakId, currency } = scope;
   const family = toDigest([day, network, channelId, inventory, breakId, currency, sourceKind, sourceId]);
   const creative =

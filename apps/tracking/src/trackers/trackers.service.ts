@@ -1,7 +1,7 @@
 import { type BeforeApplicationShutdown, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { groupBy } from '#basics/collections';
 import type { Sql } from '#platform/database';
-import type { CallOutcome, CallQueue } from '#platform/outbound';
+import type { CallQueue, QueuedCallOutcome } from '#platform/outbound';
 import { type CountableEvent, decisionKeyOf } from '../countable-events/countable-event';
 import { ErasedViewerRepository } from '../erased-viewers/erased-viewer.repository';
 import { GivenAdFinder } from '../given-ads/given-ad-finder';
@@ -62,7 +62,7 @@ export class TrackersService implements OnApplicationBootstrap, BeforeApplicatio
   }
 
   /** Counts how some calls ended, and queues the next call of each chain that has one. */
-  private async recordOutcomes(transaction: Sql, outcomes: CallOutcome[]): Promise<void> {
+  private async recordOutcomes(transaction: Sql, outcomes: QueuedCallOutcome[]): Promise<void> {
     const counts = new Counts();
     const unfinished: PendingChain[] = [];
     for (const outcome of outcomes) {

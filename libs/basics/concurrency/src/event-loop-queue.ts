@@ -5,7 +5,7 @@
 export class EventLoopQueue {
   private waiting: { begin: () => void; sinceMs: number }[] = [];
   private head = 0;
-  private passed = 0;
+  private startedThisTurn = 0;
 
   constructor(private readonly limits: { perTurn: number; maxWaiting: number }) {}
 
@@ -18,21 +18,21 @@ export class EventLoopQueue {
   /** Calls `begin` now or in a later turn. Returns false, and never calls it, if the queue is full. */
   enqueue(begin: () => void): boolean {
     if (this.waiting.length - this.head >= this.limits.maxWaiting) return false;
-    if (this.passed < this.limits.perTurn && this.head === this.waiting.length) this.pass(begin);
+    if (this.startedThisTurn < this.limits.perTurn && this.head === this.waiting.length) this.start(begin);
     else this.waiting.push({ begin, sinceMs: performance.now() });
     return true;
   }
 
-  private pass(begin: () => void): void {
-    if (this.passed++ === 0) setImmediate(() => this.turn());
+  private start(begin: () => void): void {
+    if (this.startedThisTurn++ === 0) setImmediate(() => this.runNextTurn());
     begin();
   }
 
-  private turn(): void {
-    this.passed = 0;
-    for (let next; this.passed < this.limits.perTurn && (next = this.waiting[this.head]);) {
+  private runNextTurn(): void {
+    this.startedThisTurn = 0;
+    for (let next; this.startedThisTurn < this.limits.perTurn && (next = this.waiting[this.head]);) {
       this.head++;
-      this.pass(next.begin);
+      this.start(next.begin);
     }
     if (this.head * 2 < this.waiting.length) return;
     this.waiting = this.waiting.slice(this.head);

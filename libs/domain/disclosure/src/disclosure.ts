@@ -97,14 +97,14 @@ export class Disclosure {
    * Returns what a call to `url` may carry. Pass the URL with its macros unfilled, or undefined for the source itself.
    */
   forCall(url: string | undefined, call: CallFacts = {}): CallDisclosure {
-    const sent = new CallHeaders(getConsentJudge(this.about.channel.settings), this.session, this.source, url);
+    const callHeaders = new CallHeaders(getConsentJudge(this.about.channel.settings), this.session, this.source, url);
     // Most trackers have no macro, so the values are gathered only when one is asked for.
     let values: MacroValues | undefined;
     return {
-      macros: (name) => findMacroValue((values ??= macrosFor(this.buildMacroContext(sent.device, call))), name),
-      headers: sent.headers,
-      headersAt: sent.headersAt,
-      redirectHeaders: () => sent.redirectHeaders(),
+      macros: (name) => findMacroValue((values ??= macrosFor(this.buildMacroContext(callHeaders.device, call))), name),
+      headers: callHeaders.headers,
+      headersAt: callHeaders.headersAt,
+      redirectHeaders: () => callHeaders.redirectHeaders(),
     };
   }
 

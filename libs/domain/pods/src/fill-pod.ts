@@ -10,7 +10,7 @@ import {
 } from './candidate-group';
 import { assignExclusions } from './exclusions';
 import { PartialPod } from './partial-pod';
-import { floorMicrosOf, type Rules } from './rules';
+import { applicableFloorMicros, type Rules } from './rules';
 import { findBest } from './search';
 import { runnerUpPrices } from './second-price';
 import { clearDistantDeadlines, mayExpire, orderOnTime } from './start-deadlines';
@@ -123,7 +123,7 @@ function place<C extends Candidate>(
   for (const candidate of group.ads) {
     const share =
       group.priceMicros === 0 ? 0 : Math.round((runnerUpMicros * candidate.priceMicros) / group.priceMicros);
-    const owed = Math.min(candidate.priceMicros, Math.max(share, floorMicrosOf(candidate, rules)));
+    const owed = Math.min(candidate.priceMicros, Math.max(share, applicableFloorMicros(candidate, rules)));
     ads.push({ candidate, startMs: 0, runnerUpMicros: owed });
   }
 }

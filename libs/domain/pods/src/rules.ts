@@ -54,7 +54,7 @@ export function nominalSecondsOf(ad: Candidate): number {
   return Math.max(1, Math.round(ad.durationMs / 1000));
 }
 
-export function floorMicrosOf(ad: Candidate, rules: Rules): number {
+export function applicableFloorMicros(ad: Candidate, rules: Rules): number {
   return ad.floorExempt ? 0 : Math.ceil(Math.max(rules.floorMicros, rules.floorMicrosPerSecond * nominalSecondsOf(ad)));
 }
 
@@ -65,5 +65,5 @@ export function findRefusal(ad: Candidate, rules: Rules): LossReason | undefined
   if (!whole || priceMicros < 0 || durationMs <= 0 || Number.isNaN(ad.latestStartMs)) return 'invalid';
   if (durationMs > rules.maxAdDurationMs + rules.toleranceMs) return 'too_long';
   if (durationMs < rules.minAdDurationMs - rules.toleranceMs) return 'too_short';
-  return priceMicros < floorMicrosOf(ad, rules) ? 'below_floor' : undefined;
+  return priceMicros < applicableFloorMicros(ad, rules) ? 'below_floor' : undefined;
 }

@@ -16,18 +16,18 @@ import { RouteCatalogue } from './route-catalogue';
 const CACHE_MS = 10_000;
 
 /** A response in both of the encodings in which it is sent. */
-interface Prepared {
+interface PreparedResponse {
   headers: Record<string, string>;
   plain: Buffer;
   zipped: Buffer;
 }
 
-async function prepare(text: string, headers: Prepared['headers']): Promise<Prepared> {
+async function prepare(text: string, headers: PreparedResponse['headers']): Promise<PreparedResponse> {
   const plain = Buffer.from(text);
   return { headers, plain, zipped: await promisify(gzip)(plain) };
 }
 
-async function preparePage(): Promise<Prepared> {
+async function preparePage(): Promise<PreparedResponse> {
   const { html, policy } = await buildDocsPage();
   return prepare(html, {
     'content-type': 'text/html; charset=utf-8',
@@ -36,7 +36,7 @@ async function preparePage(): Promise<Prepared> {
   });
 }
 
-async function send(reply: FastifyReply, { headers, plain, zipped }: Prepared): Promise<void> {
+async function send(reply: FastifyReply, { headers, plain, zipped }: PreparedResponse): Promise<void> {
   const zip = /\bgzip\b(?!;q=0(\.0*)?(,|$))/i.test(String(reply.request.headers['accept-encoding']));
   if (zip) reply.header('content-encoding', 'gzip');
   await reply.headers({ ...headers, vary: 'accept-encoding' }).send(zip ? zipped : plain);
@@ -54,7 +54,7 @@ function buildEventSchemas(): object {
 /** Serves the OpenAPI document, the JSON Schemas of the events, and the API reference page. */
 @Controller()
 export class ApiDocsController {
-  private readonly documents = new LRUCache<'openapi' | 'events', Prepared>({
+  private readonly documents = new LRUCache<'openapi' | 'events', PreparedResponse>({
     max: 2,
     ttl: CACHE_MS,
     allowStaleOnFetchRejection: true,
@@ -67,7 +67,7 @@ export class ApiDocsController {
     },
   });
   /** The page is large and never changes, so it is built once, at the first request for it. */
-  private preparedPage?: Promise<Prepared>;
+  private preparedPage?: Promise<PreparedResponse>;
 
   constructor(
     private readonly config: Config,

@@ -3,8 +3,8 @@ import { Client, type ClientConfig, type Pool } from 'pg';
 
 const TICK_MS = 250;
 /** How many ticks of silence pass before the server is probed, and before it is treated as down. */
-const PROBE_AFTER = 2;
-const GIVE_UP_AFTER = 12;
+const PROBE_AFTER_TICKS = 2;
+const GIVE_UP_AFTER_TICKS = 12;
 
 const silenceError = (): Error => Object.assign(new Error('The database has stopped answering'), { code: 'ETIMEDOUT' });
 
@@ -17,7 +17,7 @@ export class SilenceDetector {
   private readonly sockets = new Set<Socket>();
   /** The probe connects in advance, because a busy server can take seconds to connect but still answers quickly. */
   private probe?: { client: Client; socket: Socket; connected: boolean };
-  private asking = false;
+  private isProbing = false;
   private silentTicks = 0;
   private hasGivenUp = false;
 
@@ -34,7 +34,7 @@ export class SilenceDetector {
 
   /** Watches the pool until it has ended. */
   watch(pool: Pool): void {
-    pool.on('release', (error) => error || this.heard());
+    pool.on('release', (error) => error || this.recordResponse());
     let tickedAt = performance.now();
     const timer = setInterval(() => {
       const wasOnTime = performance.now() - tickedAt < 1.5 * TICK_MS;
@@ -45,12 +45,13 @@ export class SilenceDetector {
       }
       if (pool.totalCount === pool.idleCount) this.silentTicks = 0;
       // A late tick does not count, because this process was busy and may not yet have read the answer.
-      else if (wasOnTime && this.probe?.connected && ++this.silentTicks === GIVE_UP_AFTER) this.giveUp();
-      if (this.hasGivenUp || this.silentTicks >= PROBE_AFTER || (!this.probe && pool.totalCount > 0)) void this.ask();
+      else if (wasOnTime && this.probe?.connected && ++this.silentTicks === GIVE_UP_AFTER_TICKS) this.giveUp();
+      if (this.hasGivenUp || this.silentTicks >= PROBE_AFTER_TICKS || (!this.probe && pool.totalCount > 0))
+        void this.sendProbe();
     }, TICK_MS).unref();
   }
 
-  private heard(): void {
+  private recordResponse(): void {
     this.silentTicks = 0;
     this.hasGivenUp = false;
   }
@@ -60,21 +61,21 @@ export class SilenceDetector {
     for (const socket of this.sockets) socket.destroy(silenceError());
   }
 
-  private async ask(): Promise<void> {
-    if (this.asking) return;
-    this.asking = true;
+  private async sendProbe(): Promise<void> {
+    if (this.isProbing) return;
+    this.isProbing = true;
     const probe = (this.probe ??= this.newProbe());
     try {
       if (!probe.connected) await probe.client.connect();
       probe.connected = true;
       await probe.client.query('SELECT');
-      this.heard();
+      this.recordResponse();
     } catch (error) {
       probe.socket.destroy();
       // A refusal is an answer too, which the queries will meet by themselves. The driver's timeouts have no code.
-      if ((error as NodeJS.ErrnoException).code !== undefined) this.heard();
+      if ((error as NodeJS.ErrnoException).code !== undefined) this.recordResponse();
     } finally {
-      this.asking = false;
+      this.isProbing = false;
     }
   }
 

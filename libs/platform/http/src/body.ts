@@ -16,7 +16,7 @@ const INFLATERS = new Map([
 
 const badBody = (description: string): ApiError => ApiError.invalid([{ field: 'body', description }]);
 
-export const tooLarge = (limit: number): ApiError =>
+export const bodyTooLarge = (limit: number): ApiError =>
   new ApiError('INVALID_ARGUMENT', `The body is larger than this route's limit of ${limit} bytes`, { httpStatus: 413 });
 
 /** Returns the request's body, decompressed if necessary. The route's size limit applies to the result too. */
@@ -31,7 +31,7 @@ export function readBodyBytes(request: FastifyRequest): Buffer {
   try {
     return inflate(bytes, { maxOutputLength: limit });
   } catch (error) {
-    throw error instanceof RangeError ? tooLarge(limit) : badBody(`is not valid ${encoding}`);
+    throw error instanceof RangeError ? bodyTooLarge(limit) : badBody(`is not valid ${encoding}`);
   }
 }
 

@@ -5,7 +5,7 @@ import { BusUnavailableError } from '#platform/bus';
 import { isTransient } from '#platform/database';
 import { counter, logger } from '#platform/telemetry';
 import { ApiError } from './api-error';
-import { tooLarge } from './body';
+import { bodyTooLarge } from './body';
 
 const log = logger('http');
 const errorsTotal = counter('http_errors_total', 'Requests that were answered with an error.', ['code']);
@@ -18,7 +18,7 @@ function toApiError(error: unknown, request: FastifyRequest): ApiError {
 
   const httpStatus = error instanceof HttpException ? error.getStatus() : (error as { statusCode?: number }).statusCode;
   if (httpStatus === 404) return new ApiError('NOT_FOUND', `There is no route for ${request.method} at this path`);
-  if (httpStatus === 413) return tooLarge(request.routeOptions.bodyLimit);
+  if (httpStatus === 413) return bodyTooLarge(request.routeOptions.bodyLimit);
   if (httpStatus && httpStatus < 500) return new ApiError('INVALID_ARGUMENT', (error as Error).message, { httpStatus });
 
   // The route's pattern is logged, because its URL may hold a session id or a token.

@@ -23,7 +23,7 @@ export class FastPath {
     adapterHost: HttpAdapterHost,
     private readonly routes: RouteRegistry,
     private readonly addresses: AddressLimiter,
-    private readonly overload: LoadShedder,
+    private readonly shedder: LoadShedder,
   ) {
     this.fastify = adapterHost.httpAdapter.getInstance();
     this.fastify.server
@@ -47,7 +47,7 @@ export class FastPath {
       if (!match) continue;
       const fail = (error: Error): void => this.routes.answerWithError(request, response, error);
       const begin = (): void => void answer(match, request).then((given) => sendAnswer(request, response, given), fail);
-      const refusal = this.addresses.check(request) ?? this.overload.queuePlayer(begin);
+      const refusal = this.addresses.check(request) ?? this.shedder.queuePlayer(begin);
       if (refusal) fail(refusal);
       return true;
     }

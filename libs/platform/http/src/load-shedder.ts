@@ -11,7 +11,7 @@ const MAX_LAG_MS = 50;
 /** When players queue for longer than this, stored pods are waiting behind new work, so far fewer jobs are let in. */
 const LONG_QUEUE_MS = 200;
 /** A burst makes a long queue too, so the lower limit applies only once the queue has lasted this long. */
-const LASTING_MS = 1_000;
+const SUSTAINED_MS = 1_000;
 const ADMITTED_IN_LONG_QUEUE = 32;
 /** Up to this many overdue jobs are put down to those jobs, and not to overload. */
 const MAX_OVERDUE = 50;
@@ -91,8 +91,8 @@ export class LoadShedder implements OnModuleInit, OnModuleDestroy {
     const { waitMs } = this.players;
     const now = performance.now();
     this.longQueueSince = waitMs > LONG_QUEUE_MS ? (this.longQueueSince ?? now) : undefined;
-    const hasLasted = now - (this.longQueueSince ?? now) > LASTING_MS;
-    if (this.jobs.size < (hasLasted ? ADMITTED_IN_LONG_QUEUE : ALWAYS_ADMITTED)) return true;
+    const isSustained = now - (this.longQueueSince ?? now) > SUSTAINED_MS;
+    if (this.jobs.size < (isSustained ? ADMITTED_IN_LONG_QUEUE : ALWAYS_ADMITTED)) return true;
     return Math.max(this.lag.ms, waitMs) <= MAX_LAG_MS && this.countOverdue() <= MAX_OVERDUE;
   }
 

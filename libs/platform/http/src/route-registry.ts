@@ -71,7 +71,7 @@ export class RouteRegistry implements OnApplicationBootstrap {
     config: Config,
     private readonly keys: KeyVerifier,
     private readonly addresses: AddressLimiter,
-    private readonly overload: LoadShedder,
+    private readonly shedder: LoadShedder,
   ) {
     this.keyLimit = new RateLimiter(config.keyRateLimit, 'key');
     this.fastify = adapterHost.httpAdapter.getInstance();
@@ -160,9 +160,9 @@ export class RouteRegistry implements OnApplicationBootstrap {
       const isExempt = access === 'supply' || forPartners;
       const limited = isExempt ? undefined : this.addresses.check(request.raw);
       // This comes before the queue, so that a refused request neither waits in it nor lengthens it.
-      const refusal = limited ?? (sheddable ? this.overload.checkCapacity() : undefined);
+      const refusal = limited ?? (sheddable ? this.shedder.checkCapacity() : undefined);
       if (refusal || access !== 'player') return done(refusal);
-      const queueIsFull = this.overload.queuePlayer(done);
+      const queueIsFull = this.shedder.queuePlayer(done);
       if (queueIsFull) done(queueIsFull);
     };
   }

@@ -17,8 +17,8 @@ export class JobScheduler {
   every(intervalMs: number, name: string, job: () => Promise<unknown>): Pick<Repeater, 'wake'> {
     let loggedAt = 0;
     const tracing = tracer();
-    const turn = tracing ? () => tracing.run({ name, kind: 'internal' }, job) : job;
-    const repeater = new Repeater(intervalMs, turn, (err) => {
+    const tracedJob = tracing ? () => tracing.run({ name, kind: 'internal' }, job) : job;
+    const repeater = new Repeater(intervalMs, tracedJob, (err) => {
       if (Date.now() - loggedAt < LOG_EVERY_MS) return;
       loggedAt = Date.now();
       log.error({ err, job: name }, 'background job failed');

@@ -1,7 +1,7 @@
 import type { Transform } from 'node:stream';
 import { promisify } from 'node:util';
 import * as zlib from 'node:zlib';
-import { OutboundError, tooLarge } from './outbound-error';
+import { OutboundError, responseTooLarge } from './outbound-error';
 import type { ResponseHead } from './request';
 
 interface Codec {
@@ -71,6 +71,6 @@ export function decodeBody(head: ResponseHead, body: Buffer, maxBytes: number): 
     if (!isOverLimit(error)) throw badEncoding(head);
   }
   return codec.inflate(body, { maxOutputLength: maxBytes }).catch((error: unknown) => {
-    throw isOverLimit(error) ? tooLarge(new URL(head.url).host, maxBytes) : badEncoding(head);
+    throw isOverLimit(error) ? responseTooLarge(new URL(head.url).host, maxBytes) : badEncoding(head);
   });
 }

@@ -4,7 +4,7 @@ import { rename, rm } from 'node:fs/promises';
 import { PassThrough, type Transform } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { badEncoding, codecFor } from './content-encoding';
-import { tooLarge } from './outbound-error';
+import { responseTooLarge } from './outbound-error';
 import type { ResponseHead } from './request';
 import type { BodyWriter } from './round-trip';
 
@@ -70,7 +70,7 @@ export class FileSink {
     for await (const chunk of chunks) {
       this.bytes += chunk.length;
       if (this.bytes > this.maxBytes) {
-        this.failed.abort(tooLarge(new URL(head.url).host, this.maxBytes));
+        this.failed.abort(responseTooLarge(new URL(head.url).host, this.maxBytes));
         return;
       }
       yield chunk;

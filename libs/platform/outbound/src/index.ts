@@ -3,5 +3,5 @@ export { Outbound } from './outbound';
 export { OutboundError, type OutboundErrorCode } from './outbound-error';
 export { OutboundModule } from './outbound.module';
 export { CallQueue, type CallQueueOptions } from './queue/call-queue';
-export type { CallOutcome, QueuedCall } from './queue/call.repository';
+export type { QueuedCallOutcome, QueuedCall } from './queue/call.repository';
 export type { OutboundDownload, OutboundRequest, OutboundResponse, Trust } from './request';

@@ -27,6 +27,6 @@ export class OutboundError extends Error {
   }
 }
 
-export function tooLarge(host: string, maxBytes: number): OutboundError {
+export function responseTooLarge(host: string, maxBytes: number): OutboundError {
   return new OutboundError('TOO_LARGE', `The answer from ${host} is larger than ${maxBytes} bytes`);
 }

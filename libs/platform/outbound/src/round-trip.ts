@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { Client, Dispatcher } from 'undici';
 import { type Hop, redirectTarget } from './hop';
 import type { Borrower, OriginPool } from './origin-pool';
-import { OutboundError, tooLarge } from './outbound-error';
+import { OutboundError, responseTooLarge } from './outbound-error';
 import type { ResponseHead, ResponseHeaders } from './request';
 
 type Controller = Dispatcher.DispatchController;
@@ -73,7 +73,7 @@ export class RoundTrip implements Dispatcher.DispatchHandler, Borrower {
   onResponseData(controller: Controller, chunk: Buffer): void {
     this.received += chunk.length;
     const limit = this.write ? this.options.maxBytes : MAX_DISCARDED_BYTES;
-    if (this.received > limit) this.fail(tooLarge(this.hop.url.host, limit));
+    if (this.received > limit) this.fail(responseTooLarge(this.hop.url.host, limit));
     else this.write?.(chunk, controller);
   }
 

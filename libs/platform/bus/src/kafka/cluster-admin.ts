@@ -15,7 +15,7 @@ const DEAD_LETTER_HEADROOM_BYTES = 65_536;
 /** Creates our topics on the Kafka cluster, and reads their offsets. */
 export class ClusterAdmin {
   private readonly topics: string[];
-  private session?: { client: KafkaClient; admin: Promise<Admin> };
+  private connection?: { client: KafkaClient; admin: Promise<Admin> };
   private prepared?: Promise<void>;
   private closed = false;
 
@@ -68,7 +68,7 @@ export class ClusterAdmin {
 
   close(): void {
     this.closed = true;
-    this.session?.client.destroy();
+    this.connection?.client.destroy();
   }
 
   private async createTopics(): Promise<void> {
@@ -120,12 +120,12 @@ export class ClusterAdmin {
   /** Sends an admin request. A failure closes the connection, so that the next request starts from fresh metadata. */
   private async ask<T>(timeoutMs: number, request: (admin: Admin) => Promise<T>): Promise<T> {
     if (this.closed) throw new BusUnavailableError('the bus is closed');
-    const session = (this.session ??= this.connect());
+    const connection = (this.connection ??= this.connect());
     try {
-      return await answerWithin(timeoutMs, session.admin.then(request));
+      return await answerWithin(timeoutMs, connection.admin.then(request));
     } catch (error) {
-      session.client.destroy();
-      if (this.session === session) this.session = undefined;
+      connection.client.destroy();
+      if (this.connection === connection) this.connection = undefined;
       throw error;
     }
   }

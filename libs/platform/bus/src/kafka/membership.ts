@@ -39,7 +39,7 @@ export class Membership {
   private readonly consumer: Consumer;
   private readonly sessionTimeoutMs: number;
   private readonly fetchesSince = new Map<number, number>();
-  private heardAt = performance.now();
+  private lastResponseAt = performance.now();
   private memberId?: string;
   private predecessorId?: string;
   private cluster?: Cluster;
@@ -149,7 +149,7 @@ export class Membership {
     const { CRASH, FETCH, FETCH_START, GROUP_JOIN, HEARTBEAT, REBALANCING } = consumer.events;
     const nodeOf = (payload: unknown): number => (payload as { nodeId: number }).nodeId;
     consumer.on(CRASH, ({ payload }) => this.fail(payload.error));
-    consumer.on(HEARTBEAT, () => (this.heardAt = performance.now()));
+    consumer.on(HEARTBEAT, () => (this.lastResponseAt = performance.now()));
     consumer.on(FETCH_START, ({ payload }) => this.fetchesSince.set(nodeOf(payload), performance.now()));
     consumer.on(FETCH, ({ payload }) => {
       this.fetchesSince.delete(nodeOf(payload));
@@ -159,14 +159,14 @@ export class Membership {
     consumer.on(GROUP_JOIN, ({ payload: { memberId, memberAssignment } }) => {
       const continuous = memberId === this.memberId;
       this.memberId = memberId;
-      this.heardAt = performance.now();
+      this.lastResponseAt = performance.now();
       this.fetchesSince.clear();
       options.onAssigned(memberAssignment[options.topic] ?? [], continuous);
     });
   }
 
   private silentMs(): number {
-    return performance.now() - Math.min(this.heardAt, ...this.fetchesSince.values());
+    return performance.now() - Math.min(this.lastResponseAt, ...this.fetchesSince.values());
   }
 
   private checkProgress(): void {

@@ -7,7 +7,7 @@ import { answerWithin, KafkaClient, RETRY } from './kafka-client';
 
 const SEND_TIMEOUT_MS = 4_000;
 /** For this long after a failure, queued records fail at once, rather than each waiting out its own timeout. */
-const REST_AFTER_FAILURE_MS = 250;
+const FAIL_FAST_MS = 250;
 const MAX_QUEUED_BYTES = 64 * 1024 * 1024;
 /** This is under Kafka's default limit of 1 MiB. A larger record is sent in a request of its own. */
 const MAX_REQUEST_BYTES = 900_000;
@@ -45,8 +45,8 @@ export class TopicProducer {
   private readonly batcher = new Batcher<OutgoingRecord[]>({ name: 'events', maxBatch: 5_000 }, (batch) =>
     this.flush(batch.flat()),
   );
-  private session?: { client: KafkaClient; producer: Promise<Producer> };
-  private failure?: { error: BusUnavailableError; restUntil: number };
+  private connection?: { client: KafkaClient; producer: Promise<Producer> };
+  private failure?: { error: BusUnavailableError; failFastUntil: number };
   private queuedBytes = 0;
 
   constructor(
@@ -71,19 +71,19 @@ export class TopicProducer {
   }
 
   private async flush(records: OutgoingRecord[]): Promise<void> {
-    if (this.failure && performance.now() < this.failure.restUntil) throw this.failure.error;
+    if (this.failure && performance.now() < this.failure.failFastUntil) throw this.failure.error;
     try {
       for (const request of splitIntoRequests(records)) await answerWithin(SEND_TIMEOUT_MS, this.produce(request));
     } catch (cause) {
       this.disconnect();
       const error = new BusUnavailableError(`Kafka did not store the ${this.topic} events`, { cause });
-      this.failure = { error, restUntil: performance.now() + REST_AFTER_FAILURE_MS };
+      this.failure = { error, failFastUntil: performance.now() + FAIL_FAST_MS };
       throw error;
     }
   }
 
   private async produce(messages: OutgoingRecord[]): Promise<void> {
-    const producer = await (this.session ??= this.connect()).producer;
+    const producer = await (this.connection ??= this.connect()).producer;
     const topic = this.cluster.withPrefix(this.topic);
     await producer.send({ topic, messages, acks: ALL_REPLICAS, timeout: SEND_TIMEOUT_MS });
   }
@@ -99,7 +99,7 @@ export class TopicProducer {
   }
 
   private disconnect(): void {
-    this.session?.client.destroy();
-    this.session = undefined;
+    this.connection?.client.destroy();
+    this.connection = undefined;
   }
 }

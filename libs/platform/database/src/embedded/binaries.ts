@@ -4,7 +4,7 @@ import type { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, relative } from 'node:path';
 import { DatabaseSetupError } from '../setup-error';
-import type { Account } from './account';
+import type { OsAccount } from './os-account';
 
 export interface Binaries {
   bin: string;
@@ -24,7 +24,7 @@ function installedFolder(): string {
 }
 
 /** Returns the reason why the account cannot run the programs in `folder`, or undefined if it can. */
-function findObstacle(folder: string, account: Account): string | undefined {
+function findObstacle(folder: string, account: OsAccount): string | undefined {
   for (const program of ['postgres', 'initdb']) {
     const { status, error, stderr } = spawnSync(join(folder, 'bin', program), ['--version'], { ...account, cwd: '/' });
     if (status !== 0) return error?.message ?? stderr.toString().trim().split('\n')[0];
@@ -78,7 +78,7 @@ function removeAtExit(folder: string): () => Promise<void> {
 }
 
 /** Returns the installed programs, or a temporary copy if they lack their links or the account cannot reach them. */
-export function runnableBinaries(account: Account, installed = installedFolder()): Binaries {
+export function runnableBinaries(account: OsAccount, installed = installedFolder()): Binaries {
   let obstacle = findObstacle(installed, account);
   if (obstacle === undefined) return { bin: join(installed, 'bin'), release: () => Promise.resolve() };
   for (const parent of new Set([tmpdir(), '/var/tmp', '/tmp'])) {

@@ -4,8 +4,8 @@ import { writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DatabaseSetupError } from '../setup-error';
-import { type Account, giveToAccount } from './account';
 import { homeAsSeenBy, launch } from './launch';
+import { giveToAccount, type OsAccount } from './os-account';
 
 const USER = 'breakwater';
 const ABANDONED_AFTER_MS = 600_000;
@@ -18,7 +18,7 @@ export function clusterUrl(home: string, port: number): string {
  * Creates the cluster if it is missing. It is built under another name and then renamed, so that neither a crash nor a
  * competing process leaves half of one.
  */
-export async function ensureCluster(home: string, bin: string, account: Account): Promise<void> {
+export async function ensureCluster(home: string, bin: string, account: OsAccount): Promise<void> {
   const draftPrefix = `${home}-draft-`;
   removeAbandoned(draftPrefix);
   if (existsSync(join(home, 'cluster'))) return;
@@ -35,7 +35,7 @@ export async function ensureCluster(home: string, bin: string, account: Account)
   }
 }
 
-async function initdb(draft: string, bin: string, account: Account): Promise<void> {
+async function initdb(draft: string, bin: string, account: OsAccount): Promise<void> {
   const path = homeAsSeenBy(account, draft);
   const access = [`--username=${USER}`, `--pwfile=${path}/password`, '--auth=scram-sha-256'];
   const locale = ['--encoding=UTF8', '--locale=C', '--locale-provider=builtin', '--builtin-locale=C.UTF-8'];

@@ -4,10 +4,10 @@ import { type AddressInfo, createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DatabaseSetupError } from '../setup-error';
-import { type Account, accountFor, giveToAccount } from './account';
 import { type Binaries, runnableBinaries } from './binaries';
 import { clusterUrl, ensureCluster } from './create-cluster';
-import { homeAsSeenBy, launch, type Launched } from './launch';
+import { homeAsSeenBy, launch, type LaunchedProgram } from './launch';
+import { accountFor, giveToAccount, type OsAccount } from './os-account';
 import { livePostmaster, waitUntilUnused } from './postmaster';
 
 export interface EmbeddedPostgres {
@@ -82,13 +82,13 @@ export function runningEmbeddedUrl(dataDir: string): string | undefined {
 /** Runs the PostgreSQL server, and restarts it on the same port if it dies. */
 class Server {
   private readonly home: string;
-  private program?: Launched;
+  private program?: LaunchedProgram;
   private stopping = false;
 
   constructor(
     private readonly dataDir: string,
     private readonly binaries: Binaries,
-    private readonly account: Account,
+    private readonly account: OsAccount,
     private readonly settings: Record<string, string | number>,
   ) {
     this.home = homeIn(dataDir);

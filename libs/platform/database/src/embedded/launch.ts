@@ -2,9 +2,9 @@ import { spawn } from 'node:child_process';
 import { closeSync, constants, fchownSync, fstatSync, ftruncateSync, openSync, readFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
-import type { Account } from './account';
+import type { OsAccount } from './os-account';
 
-export interface Launched {
+export interface LaunchedProgram {
   pid: number | undefined;
   /** Resolves to the exit status, or to null after a signal. */
   exited: Promise<number | null>;
@@ -28,12 +28,12 @@ const MAX_KEPT_LOG_BYTES = 1_000_000;
  * Returns the path by which a launched program finds `home`. Another account may lack access to a parent folder, so the
  * path goes through a descriptor that we opened, and no folder's permissions have to be loosened.
  */
-export function homeAsSeenBy(account: Account, home: string): string {
+export function homeAsSeenBy(account: OsAccount, home: string): string {
   return account.uid !== undefined && process.platform === 'linux' ? '/proc/self/fd/3' : home;
 }
 
 /** Runs one of PostgreSQL's programs so that it cannot outlive this process. */
-export function launch(command: string[], home: string, account: Account): Launched {
+export function launch(command: string[], home: string, account: OsAccount): LaunchedProgram {
   const logFile = join(home, 'postgres.log');
   const [log, folder] = [openSync(logFile, O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW, 0o600), openSync(home, 'r')];
   if (fstatSync(log).size > MAX_KEPT_LOG_BYTES) ftruncateSync(log);

@@ -1,8 +1,8 @@
 import { Module } from '@nestjs/common';
 import { KeyVerifier } from './key-verifier';
-import { KeyRepository } from './key.repository';
+import { PrincipalRepository } from './principal.repository';
 import { ViewerHandleCodec } from './viewer-handle-codec';
 
 /** Verifies API keys, and hides session ids from keys that may not see them. */
-@Module({ providers: [KeyRepository, KeyVerifier, ViewerHandleCodec], exports: [KeyVerifier, ViewerHandleCodec] })
+@Module({ providers: [PrincipalRepository, KeyVerifier, ViewerHandleCodec], exports: [KeyVerifier, ViewerHandleCodec] })
 export class AuthModule {}

@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Config } from '#platform/config';
 import { hashKey } from './key';
-import { KeyRepository } from './key.repository';
 import type { Principal } from './principal';
+import { PrincipalRepository } from './principal.repository';
 
 /**
  * A revoked key works for this long. The docs promise that it stops within two seconds, with any feed that it opened.
@@ -25,7 +25,7 @@ export class KeyVerifier {
 
   constructor(
     config: Config,
-    private readonly repository: KeyRepository,
+    private readonly repository: PrincipalRepository,
   ) {
     this.rootHash = hashKey(config.adminKey);
   }

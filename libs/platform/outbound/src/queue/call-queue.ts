@@ -5,13 +5,13 @@ import { counter, logger } from '#platform/telemetry';
 import type { Outbound } from '../outbound';
 import { type Attempt, attemptCall, retryDelayMs } from './attempt';
 import {
-  type CallOutcome,
   CallRepository,
   type CallTable,
   type ClaimedCall,
-  type Finished,
-  type Postponed,
+  type FinishedCall,
+  type PostponedCall,
   type QueuedCall,
+  type QueuedCallOutcome,
 } from './call.repository';
 import { FIRST_ROOM, HostQueue } from './host-queue';
 
@@ -30,7 +30,7 @@ const DEFAULTS = {
 export interface CallQueueOptions extends Partial<typeof DEFAULTS> {
   table: CallTable;
   /** Receives each call's outcome in the transaction that records it. If it throws, it receives them again later. */
-  onOutcomes?: (outcomes: CallOutcome[], transaction: Transaction) => Promise<unknown>;
+  onOutcomes?: (outcomes: QueuedCallOutcome[], transaction: Transaction) => Promise<unknown>;
 }
 
 const BATCH = 5_000;
@@ -57,8 +57,8 @@ export class CallQueue {
   /** For each call that we hold, when its lease ends, by `performance.now()`. */
   private readonly leases = new Map<string, number>();
   private readonly inFlight = new Set<Promise<void>>();
-  private readonly finished: Finished[] = [];
-  private readonly postponed: Postponed[] = [];
+  private readonly finished: FinishedCall[] = [];
+  private readonly postponed: PostponedCall[] = [];
   private renewedAt = 0;
   private stopping = false;
 
@@ -187,7 +187,7 @@ export class CallQueue {
   }
 
   /** Ends some calls and runs `onOutcomes` in the same transaction. Returns how many calls ended. */
-  private async commitOutcomes(endCalls: (sql: Sql) => Promise<CallOutcome[]>): Promise<number> {
+  private async commitOutcomes(endCalls: (sql: Sql) => Promise<QueuedCallOutcome[]>): Promise<number> {
     const outcomes = await this.database.transaction(async (transaction) => {
       const ended = await endCalls(transaction);
       if (ended.length > 0) await this.options.onOutcomes?.(ended, transaction);

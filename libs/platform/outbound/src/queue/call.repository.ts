@@ -14,7 +14,7 @@ export interface QueuedCall {
 }
 
 /** A `reason` is `http_` and the status, an `OutboundError` code in lower case, or `expired` for a call never tried. */
-export type CallOutcome = { tag: string; delivered: true } | { tag: string; delivered: false; reason: string };
+export type QueuedCallOutcome = { tag: string; delivered: true } | { tag: string; delivered: false; reason: string };
 
 export interface ClaimedCall {
   id: string;
@@ -27,14 +27,14 @@ export interface ClaimedCall {
 }
 
 /** A call that goes back to the table. It has no `failure` if it was not tried. */
-export interface Postponed {
+export interface PostponedCall {
   id: string;
   delayMs: number;
   failure?: string;
 }
 
 /** A call that leaves the table. It has no `failure` if it was delivered. */
-export interface Finished {
+export interface FinishedCall {
   id: string;
   failure?: string;
 }
@@ -54,7 +54,7 @@ function hostOf(url: string): string {
 
 const digest = (key: string): string => createHash('sha256').update(key).digest('hex').slice(0, 32);
 
-const toOutcome = ({ tag, reason }: { tag: string; reason: string | null }): CallOutcome =>
+const toOutcome = ({ tag, reason }: { tag: string; reason: string | null }): QueuedCallOutcome =>
   reason === null ? { tag, delivered: true } : { tag, delivered: false, reason };
 
 /**
@@ -136,7 +136,7 @@ export class CallRepository {
     return rows.map(({ id }) => id);
   }
 
-  async postpone(sql: Sql, calls: Postponed[]): Promise<void> {
+  async postpone(sql: Sql, calls: PostponedCall[]): Promise<void> {
     if (calls.length === 0) return;
     await sql.query(
       `UPDATE ${this.table} call SET worker = NULL, due_at = least(now() + delay * ${MS}, expires_at),
@@ -151,7 +151,7 @@ export class CallRepository {
    * Deletes finished calls and returns their outcomes. A row is deleted once, so it has one outcome. A delivered call
    * counts even if this worker has lost its lease.
    */
-  async finish(sql: Sql, calls: Finished[]): Promise<CallOutcome[]> {
+  async finish(sql: Sql, calls: FinishedCall[]): Promise<QueuedCallOutcome[]> {
     if (calls.length === 0) return [];
     const rows = await sql.query<{ tag: string; reason: string | null }>(
       `DELETE FROM ${this.table} call USING unnest($2::bigint[], $3::text[]) AS t(id, reason)
@@ -163,7 +163,7 @@ export class CallRepository {
   }
 
   /** Gives up on calls that are past their time and that no worker holds. */
-  async expire(sql: Sql, limit: number): Promise<CallOutcome[]> {
+  async expire(sql: Sql, limit: number): Promise<QueuedCallOutcome[]> {
     const rows = await sql.query<{ tag: string; reason: string }>(
       `DELETE FROM ${this.table} WHERE id = ANY (ARRAY(
          SELECT id FROM ${this.table} WHERE expires_at <= now() AND due_at <= now()
@@ -186,6 +186,6 @@ export class CallRepository {
   }
 }
 
-function failureOf({ failure }: Finished): string | null {
+function failureOf({ failure }: FinishedCall): string | null {
   return failure ?? null;
 }

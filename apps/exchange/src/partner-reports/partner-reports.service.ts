@@ -2,10 +2,10 @@ import { Injectable } from '@nestjs/common';
 import { groupBy } from '#basics/collections';
 import { ChannelReader } from '#shared/read-models';
 import { BidderHealth } from '../bidders/bidder-health';
-import type { PartnerSide } from '../partner-counts/counts';
 import { percentileMs } from '../partner-counts/latency-buckets';
 import { type CountSum, PartnerCountRepository } from '../partner-counts/partner-count.repository';
-import type { BidderReport, ReportQuery, SupplyReport } from './reports.schemas';
+import type { PartnerSide } from '../partner-counts/partner-counts';
+import type { BidderReport, PartnerQuery, SupplyReport } from './partner-reports.schemas';
 
 /** One partner's counts. A name such as `refused:below_floor` belongs to the family before its colon. */
 class PartnerTotals {
@@ -53,7 +53,7 @@ const toRowKey = ({ assetKey, partnerId }: Pick<CountSum, 'assetKey' | 'partnerI
 
 /** Builds the reports on bidders and supply partners from their hourly counts. */
 @Injectable()
-export class ReportsService {
+export class PartnerReportsService {
   constructor(
     private readonly counts: PartnerCountRepository,
     private readonly channels: ChannelReader,
@@ -61,7 +61,7 @@ export class ReportsService {
   ) {}
 
   /** Reports on every bidder that is configured now, and on any removed one that has counts in the period. */
-  async bidders(network: string, query: ReportQuery): Promise<BidderReport[]> {
+  async bidders(network: string, query: PartnerQuery): Promise<BidderReport[]> {
     const rows = await this.sumByPartner(network, 'bidder', query);
     const channels = (await this.channels.list(network)).filter(
       ({ assetKey }) => (query.assetKey ?? assetKey) === assetKey,
@@ -82,7 +82,7 @@ export class ReportsService {
   }
 
   /** Reports on each pair of key and channel that has counts in the period. */
-  async supplyPartners(network: string, query: ReportQuery): Promise<SupplyReport[]> {
+  async supplyPartners(network: string, query: PartnerQuery): Promise<SupplyReport[]> {
     return [...(await this.sumByPartner(network, 'supply', query)).values()].map((rows) => {
       const totals = new PartnerTotals(rows);
       const answers = totals.family('answer');
@@ -97,7 +97,7 @@ export class ReportsService {
     });
   }
 
-  private async sumByPartner(network: string, side: PartnerSide, { assetKey, from, to }: ReportQuery) {
+  private async sumByPartner(network: string, side: PartnerSide, { assetKey, from, to }: PartnerQuery) {
     const [fromMs, toMs] = [from, to].map((time) => (time === undefined ? undefined : Date.parse(time)));
     return groupBy(await this.counts.sum({ network, side, assetKey, fromMs, toMs }), toRowKey);
   }

@@ -12,7 +12,7 @@ export const supplyPartnerKey = (network: string, keyId: string, assetKey = ''):
   `${network}/supply/${assetKey}/${keyId}`;
 
 /** Sums that have yet to be stored, by partner and by a name such as `wins` or `refused:below_floor`. */
-export class Counts {
+export class PartnerCounts {
   private readonly sums = new Map<PartnerKey, Map<string, number>>();
 
   add(partner: PartnerKey, name: string, amount = 1): void {

@@ -2,24 +2,29 @@ import { Controller, Get, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { networkParamsSchema } from '#domain/channels';
 import { Route } from '#platform/http';
-import { bidderReportSchema, type ReportQuery, reportQuerySchema, supplyReportSchema } from './reports.schemas';
-import { ReportsService } from './reports.service';
+import {
+  bidderReportSchema,
+  type PartnerQuery,
+  partnerQuerySchema,
+  supplyReportSchema,
+} from './partner-reports.schemas';
+import { PartnerReportsService } from './partner-reports.service';
 
 const REPORT = {
   access: 'reader',
   description: 'Counts are kept by the hour, so `from` and `to` are widened to whole hours.',
   params: networkParamsSchema,
-  query: reportQuerySchema,
+  query: partnerQuerySchema,
 } as const;
 
 /** Serves a network's reports on its bidders and supply partners. */
 @Controller('v1/networks/:network/exchange')
-export class ReportsController {
-  constructor(private readonly reports: ReportsService) {}
+export class PartnerReportsController {
+  constructor(private readonly reports: PartnerReportsService) {}
 
   @Get('bidders')
   @Route({ ...REPORT, summary: 'Report on each bidder', response: z.object({ bidders: z.array(bidderReportSchema) }) })
-  async bidders(@Param('network') network: string, @Query() query: ReportQuery) {
+  async bidders(@Param('network') network: string, @Query() query: PartnerQuery) {
     return { bidders: await this.reports.bidders(network, query) };
   }
 
@@ -29,7 +34,7 @@ export class ReportsController {
     summary: 'Report on each supply partner',
     response: z.object({ supplyPartners: z.array(supplyReportSchema) }),
   })
-  async supplyPartners(@Param('network') network: string, @Query() query: ReportQuery) {
+  async supplyPartners(@Param('network') network: string, @Query() query: PartnerQuery) {
     return { supplyPartners: await this.reports.supplyPartners(network, query) };
   }
 }

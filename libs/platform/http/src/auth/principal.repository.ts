@@ -4,7 +4,7 @@ import type { Principal, Role } from './principal';
 
 /** Reads the API keys that the breaks service stores. */
 @Injectable()
-export class KeyRepository {
+export class PrincipalRepository {
   constructor(private readonly database: Database) {}
 
   /** Returns the holder of the key with this hash, or undefined if there is no such key or it was revoked. */

@@ -7,12 +7,12 @@ const timeSchema = z
   })
   .refine((text) => !(Date.parse(text) < 0), 'must not be before 1970');
 
-export const reportQuerySchema = z.object({
+export const partnerQuerySchema = z.object({
   assetKey: nameSchema.optional(),
   from: timeSchema.optional(),
   to: timeSchema.optional().describe('The end of the period, which is not included.'),
 });
-export type ReportQuery = z.output<typeof reportQuerySchema>;
+export type PartnerQuery = z.output<typeof partnerQuerySchema>;
 
 const countsSchema = z.record(z.string(), z.int());
 

@@ -7,7 +7,7 @@ const LOOP_TURNS_PER_AUCTION = 4;
 
 /** Turns away an auction that could not be finished in time, before it costs anything. */
 @Injectable()
-export class LoadShedder implements OnModuleInit, OnModuleDestroy {
+export class AuctionLimiter implements OnModuleInit, OnModuleDestroy {
   private inFlight = 0;
   private readonly lag = new LoopLag();
 

@@ -18,11 +18,11 @@ const readySchema = z.object({
 
 /** Serves the liveness check, the readiness check and the metrics of this process. */
 @Controller()
-export class StatusController {
+export class ProcessStatusController {
   constructor(
     private readonly config: Config,
     private readonly health: Health,
-    private readonly overload: LoadShedder,
+    private readonly shedder: LoadShedder,
   ) {
     onScrape(readyGauge, async () => {
       const { checks } = await health.report();
@@ -48,7 +48,7 @@ export class StatusController {
     const report = await this.health.report();
     if (!report.ready) reply.code(503);
     // An overloaded replica stays ready, because removing it would only move its load to the others.
-    return { ...report, overloaded: this.overload.isShedding };
+    return { ...report, overloaded: this.shedder.isShedding };
   }
 
   @Get('metrics')
