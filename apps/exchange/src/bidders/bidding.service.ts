@@ -31,7 +31,7 @@ import { viewerHeaders } from './viewer-headers';
 
 const MAX_MARKUP_BYTES = 256 * 1024;
 
-const callsTotal = counter('bidder_calls_total', 'Turns that bidders had, by how they ended', ['outcome']);
+const callsTotal = counter('bidder_calls_total', 'Calls to bidders, made or skipped, by outcome', ['outcome']);
 const refusalsTotal = counter('bids_refused_total', 'Bids that broke a rule of their auction', ['reason']);
 const latencySeconds = histogram('bidder_latency_seconds', 'How long bidders took to answer');
 
@@ -44,8 +44,8 @@ export interface Auction {
   airMs: number;
 }
 
-/** What is needed to count a bid's loss and send its loss notice. The bid need not have passed any check. */
-type LosingBid = Pick<BidderCandidate, 'bidder' | 'auctionId' | 'viewer'> & { valid: SeatedBid };
+/** Who made a bid, in which auction and for which viewer. It is known before the bid has passed any check. */
+type BidOrigin = Pick<BidderCandidate, 'bidder' | 'auctionId' | 'viewer'>;
 
 /** A bidder's bid that has passed the checks so far, and so competes in the auction. */
 export interface BidderCandidate {
@@ -121,28 +121,28 @@ export class BiddingService {
       const verdict = verdicts[index] as BidderCandidate | Refusal;
       if (typeof verdict !== 'string') return void result.candidates.push(verdict);
       result.refused.push({ seated, reason: verdict });
-      this.reportRefusal(channel, { bidder, auctionId: request.id, viewer, valid: seated }, verdict);
+      this.reportRefusal(channel, { bidder, auctionId: request.id, viewer }, seated, verdict);
     });
     return result;
   }
 
   /** Counts a bid that broke a rule of the auction, and sends its loss notice. */
-  reportRefusal(channel: Channel, candidate: LosingBid, reason: Refusal): void {
+  reportRefusal(channel: Channel, origin: BidOrigin, seated: SeatedBid, reason: Refusal): void {
     refusalsTotal.inc({ reason });
-    this.partnerCounter.add(bidderKey(channel, candidate.bidder.id), `refused:${reason}`);
-    this.sendLossNotice(candidate, reason);
+    this.partnerCounter.add(bidderKey(channel, origin.bidder.id), `refused:${reason}`);
+    this.sendLossNotice(origin, seated, reason);
   }
 
   /** Counts a valid bid that lost an auction which the exchange decided itself, and sends its loss notice. */
   reportLoss(channel: Channel, candidate: BidderCandidate, reason: string): void {
     this.partnerCounter.add(bidderKey(channel, candidate.bidder.id), `lost:${reason}`);
-    this.sendLossNotice(candidate, reason);
+    this.sendLossNotice(candidate, candidate.valid, reason);
   }
 
-  private sendLossNotice({ valid, auctionId, viewer }: LosingBid, reason: string): void {
-    const { lurl } = valid.bid;
+  private sendLossNotice({ auctionId, viewer }: BidOrigin, seated: SeatedBid, reason: string): void {
+    const { lurl } = seated.bid;
     if (!lurl) return;
-    const values = { ...macrosOf(valid, auctionId), LOSS: lossCodeOf(reason) };
+    const values = { ...macrosOf(seated, auctionId), LOSS: lossCodeOf(reason) };
     this.notices.sendLossSoon(fillMacros(fillPrivacyMacrosFor(lurl, viewer), values));
   }
 

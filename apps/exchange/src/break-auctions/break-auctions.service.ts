@@ -146,7 +146,7 @@ export class BreakAuctionsService {
         continue;
       }
       const reason = typeof bid === 'string' ? bid : 'too_large';
-      this.bidding.reportRefusal(channel, candidate, reason);
+      this.bidding.reportRefusal(channel, candidate, candidate.valid, reason);
       addRefusal(candidate.bidder.id, candidate.valid, reason);
     }
     return result;

@@ -1,5 +1,6 @@
 import { microsToCpm, secondsAtLeast, secondsAtMost, toMs } from '#basics/units';
 import type { Channel } from '#domain/channels';
+import { toApiCodes } from '#domain/disclosure';
 import type { AuctionViewer, Payload } from '#domain/events';
 import { SLOTS, type Video } from '#formats/openrtb';
 import type { Device } from '#formats/privacy';
@@ -13,13 +14,6 @@ type Pod = AuctionedBreak['pod'];
 const DEFAULT_MIMES = ['video/mp4', 'application/x-mpegURL'];
 /** VAST 2.0 to 4.3, inline and wrapped. */
 const PROTOCOLS = [2, 3, 5, 6, 7, 8, 11, 12, 13, 14, 15, 16];
-const API_CODES = new Map([
-  ['vpaid', [1, 2]],
-  ['mraid', [3, 5, 6]],
-  ['ormma', [4]],
-  ['omid', [7]],
-  ['simid', [8, 9]],
-]);
 const START_DELAYS = { pre: 0, mid: -1, post: -2 };
 const POD_SEQUENCES = { pre: 1, mid: undefined, post: -1 };
 const DEDUPLICATED_ON = { advertiser: 1, category: 2, creative: 3, mediaFile: 4 };
@@ -93,7 +87,7 @@ export function buildViewerVideo(
 ): Video {
   const device: Device = viewer.device;
   const frameworks = new Set([...(device.apiFrameworks ?? []), ...(device.omidPartnerName ? ['omid'] : [])]);
-  const api = [...frameworks].flatMap((name) => API_CODES.get(name) ?? []);
+  const api = toApiCodes([...frameworks]);
   const skippable = settings.inventory.skippable ?? (isStitched ? false : undefined);
   return {
     api: api.length > 0 ? api : undefined,

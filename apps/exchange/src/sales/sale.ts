@@ -1,3 +1,4 @@
+import { DAY_MS } from '#basics/units';
 import type { SourceKind } from '#domain/events';
 import type { Receipt } from '../bid-notices/receipt';
 
@@ -6,7 +7,7 @@ export const NOTICE_KINDS = ['win', 'loss', 'bill'] as const;
 export type NoticeKind = (typeof NOTICE_KINDS)[number];
 
 /** How long our notice URLs and the beacons in our bids work. */
-export const SALE_LIFE_MS = 24 * 3_600_000;
+export const SALE_LIFE_MS = DAY_MS;
 
 /** What a bidder's billing notice may say of the viewer's device. */
 interface BilledDevice {

@@ -18,7 +18,7 @@ import { fitsInNoticeUrl } from '../sales/sale-notices.service';
 import type { SupplyAuction } from './supply-auction';
 import { type CandidateSource, type SupplyCandidate, toSupplyCandidate } from './supply-candidate';
 
-/** Raises the request's floors to the channel's, which applies to whatever its bidders buy, at any length. */
+/** Raises each of the request's floors, those by duration included, to at least the channel's floor. */
 function withChannelFloor(request: VideoRequest, { settings: { floorCpm } }: Channel): VideoRequest {
   const raised = <Floor extends { bidfloor?: number }>(floor: Floor): Floor => ({
     ...floor,
@@ -104,13 +104,13 @@ export class ResaleService {
   ): Promise<SupplyCandidate | undefined> {
     const verdict = await this.examine(auction, request, bid, `bidder:${name}`);
     if (typeof verdict !== 'string') return verdict;
-    this.bidding.reportRefusal(auction.channel, bid, verdict);
+    this.bidding.reportRefusal(auction.channel, bid, bid.valid, verdict);
     return undefined;
   }
 
   /**
-   * Says whether the bidder's rate cap allows a call. While the shared bucket cannot be reached, the cap is kept by not
-   * calling.
+   * Says whether the bidder's rate cap allows a call. Returns false if the shared token bucket cannot be read in time,
+   * so that the cap cannot be exceeded.
    */
   private async takeRateCapToken({ channel, deadlineMs }: Auction, { id, maxQps }: Bidder): Promise<boolean> {
     const taken = this.rateCaps.take({ channelId: channel.id, kind: 'bidder', id, maxQps }, 1).catch(() => 0);

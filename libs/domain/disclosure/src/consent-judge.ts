@@ -27,7 +27,7 @@ function addVendorId(ids: Map<string, number[]>, key: string | undefined, id: nu
   if (key !== undefined && id !== undefined) ids.set(key, [...(ids.get(key) ?? []), id]);
 }
 
-/** Knows which vendors stand behind the hosts that a channel calls, and judges a viewer's consent for each URL. */
+/** Maps the hosts that a channel calls to their vendors, and judges a viewer's consent for each URL. */
 export class ConsentJudge {
   private readonly idsByHost = new Map<string, number[]>();
   private readonly idsByDomain = new Map<string, number[]>();

@@ -12,12 +12,10 @@ import {
   type QueryOverrides,
   readCueValues,
 } from '#formats/vast';
+import { toApiCodes } from './api-codes';
 import { CallHeaders } from './call-headers';
 import { getConsentJudge, type Partner } from './consent-judge';
 import { viewerMacros } from './viewer-macros';
-
-/** AdCOM's numbers for the frameworks that a session can declare. */
-const API_NUMBERS: Record<string, number[]> = { vpaid: [1, 2], mraid: [3, 5, 6], ormma: [4], omid: [7], simid: [8, 9] };
 
 /** The facts about a break that partners can be told through macros. */
 export interface DisclosedBreak {
@@ -134,9 +132,7 @@ export class Disclosure {
       playerHeight: height,
       language: device.language,
       mediaTypes: device.mimes,
-      apiFrameworks: device.apiFrameworks?.flatMap(
-        (name) => (Object.hasOwn(API_NUMBERS, name) && API_NUMBERS[name]) || [],
-      ),
+      apiFrameworks: device.apiFrameworks && toApiCodes(device.apiFrameworks),
       omidPartner: device.omidPartnerName && `${device.omidPartnerName}/${device.omidPartnerVersion ?? ''}`,
       isRestricted: device !== session.device,
       breakDurationMs: Math.max(0, rules.durationMs - bumpersMs),

@@ -1,31 +1,8 @@
 import { Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { DeadLetterService } from '#platform/bus';
-import { ApiError, nextPageTokenSchema, Page, type PageQuery, pageQuerySchema, Route } from '#platform/http';
-
-const idParamsSchema = z.object({
-  id: z
-    .string()
-    .trim()
-    .toLowerCase()
-    .regex(/^[\da-f]{32}$/, "must be a dead letter's id: 32 hex digits"),
-});
-
-const listSchema = z.object({
-  deadLetters: z.array(
-    z.object({
-      id: z.string(),
-      topic: z.string(),
-      group: z.string().describe('The consumer group that failed on it.'),
-      key: z.string(),
-      reason: z.string(),
-      failures: z.int(),
-      failTime: z.iso.datetime().describe('When the record last failed.'),
-      excerpt: z.string().describe("The record's first 16 KiB."),
-    }),
-  ),
-  nextPageToken: nextPageTokenSchema,
-});
+import { ApiError, Page, type PageQuery, pageQuerySchema, Route } from '#platform/http';
+import { type DeadLetterList, deadLetterListSchema, idParamsSchema } from './dead-letters.schemas';
 
 function assertFound(found: boolean, id: string): object {
   if (!found) throw new ApiError('NOT_FOUND', `There is no dead letter ${id}`);
@@ -42,9 +19,9 @@ export class DeadLettersController {
     access: 'root',
     summary: 'List the records that could not be handled, newest first',
     query: pageQuerySchema,
-    response: listSchema,
+    response: deadLetterListSchema,
   })
-  async list(@Query() query: PageQuery): Promise<z.output<typeof listSchema>> {
+  async list(@Query() query: PageQuery): Promise<DeadLetterList> {
     const page = new Page('deadLetters', query);
     const offset = page.position ?? 0;
     const found = await this.deadLetters.list({ limit: page.size + 1, offset });
