@@ -21,12 +21,13 @@ export interface Receipt extends BidPrice {
   burl?: string;
   lurl?: string;
   /**
-   * These go into a URL only as its bid notice is sent, because until then a macro such as `${GDPR_CONSENT_7}` shows
-   * which vendor the URL belongs to.
+   * The viewer's privacy signals. They go into a URL only as its bid notice is sent, because until then a macro such as
+   * `${GDPR_CONSENT_7}` shows which vendor the URL belongs to.
    */
   signals?: PrivacySignals;
 }
 
+/** The auction macros whose values are not known until a bid notice is sent. */
 const KNOWN_LATER = [...PRICE_MACROS, 'LOSS', 'IMP_TS'];
 
 /** Builds a bid's receipt. Its URLs have every auction macro filled whose value is already known. */

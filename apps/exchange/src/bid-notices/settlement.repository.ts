@@ -1,7 +1,9 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Database, Retention, type Sql } from '#platform/database';
 
-/** This is longer than Kafka keeps an event by default, and longer than our own notice URLs work. */
+/**
+ * How long a key is kept. It is longer than Kafka keeps an event by default, and longer than our own notice URLs work.
+ */
 const KEEP_DAYS = 8;
 
 /** Keeps the keys of the settlements that have taken effect, so that none takes effect twice. */

@@ -45,8 +45,8 @@ export class BidOutcomesService {
   }
 
   /**
-   * Settles the bids whose outcome was known only when the pod was given. Every replica that serves a pod reports it,
-   * so these settlements are keyed by the slot and not by the event.
+   * Settles the bids whose result was known only when the pod was given. The settlements are keyed by the slot, so
+   * only the first result for a slot takes effect, even if its event arrives again.
    */
   async settleLateResults(events: Envelope<'pods.fixed'>[]): Promise<void> {
     const settlements: Settlement[] = [];

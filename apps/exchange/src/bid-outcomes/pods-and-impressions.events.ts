@@ -17,8 +17,8 @@ export class PodsAndImpressionsEvents {
   }
 
   /**
-   * Viewers were given pods that had spare bids or dropped a winning bid. Other given pods change nothing for a bidder,
-   * so the exchange does not follow `pods.given`.
+   * Despite its name, this topic carries late bid results: those of spares, and of winning bids that a given pod left
+   * out. `pods.given` has only totals, so the exchange does not follow it.
    */
   @OnEvents('pods.fixed', SUBSCRIPTION)
   podsFixed(events: Envelope<'pods.fixed'>[]): Promise<void> {

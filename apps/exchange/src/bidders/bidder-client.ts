@@ -17,8 +17,8 @@ const MAX_NETWORK_MARGIN_MS = 50;
 /** A timeout counts against a bidder only if it had its own timeout, or at least this long. */
 const FAIR_TIME_MS = 250;
 /**
- * These statuses blame the request. It holds one viewer's own values, so they must not open the circuit breaker for all
- * viewers.
+ * The HTTP statuses that mean the request was at fault. A request holds one viewer's own values, so these must not open
+ * the circuit breaker for all viewers.
  */
 const REQUEST_FAULTS = new Set([400, 413]);
 

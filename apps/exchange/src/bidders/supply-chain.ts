@@ -22,7 +22,7 @@ export class SupplyChain {
   }
 
   /**
-   * Returns an id whose prefix stands for this installation and network, so that the request is recognized even after
+   * Returns an id whose prefix identifies this installation and network, so that the request is recognized even after
    * the seller's name has changed.
    */
   newRequestId(network: string): string {

@@ -13,7 +13,7 @@ import type { Device } from '#formats/privacy';
 import { buildAppOrSite, isStitched, viewerSsai } from '../inventory/inventory';
 import { type AuctionedBreak, buildBreakVideo, buildViewerVideo } from './break-video';
 
-/** Breaks slip, so a bid is asked to stay good for this much longer than planned. */
+/** A break may air late, so bidders are asked to keep a bid valid for this much longer than planned. */
 const SLIP_MS = 60_000;
 
 /** Describes a break as one dynamic pod, without anything that depends on the viewer. */

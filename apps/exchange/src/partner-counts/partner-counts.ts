@@ -2,7 +2,10 @@ import type { Channel } from '#domain/channels';
 
 export type PartnerSide = 'bidder' | 'supply';
 
-/** Says whose counts they are, as `network/side/assetKey/id`. None of the parts can hold a slash. */
+/**
+ * Identifies a bidder or a supply partner in the counts, as `network/side/assetKey/id`. None of the parts can hold a
+ * slash.
+ */
 export type PartnerKey = `${string}/${PartnerSide}/${string}/${string}`;
 
 export const bidderKey = ({ network, assetKey }: Pick<Channel, 'network' | 'assetKey'>, bidderId: string): PartnerKey =>

@@ -9,7 +9,9 @@ import { SaleRecorder } from './sale-recorder';
 import { SaleSealer } from './sale-sealer';
 import type { NoticeQuery } from './sales.schemas';
 
-/** Once sealed and encoded, this much of a bidder's URLs keeps our own URL under the 8 KiB that proxies allow. */
+/**
+ * The most bytes of a bidder's URLs that we seal into a notice URL. It keeps ours under the 8 KiB that proxies allow.
+ */
 const MAX_CARRIED_BYTES = 4_400;
 const DECIMAL = /^(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 

@@ -7,7 +7,7 @@ import type { AccountQuery } from './supply-auctions.schemas';
 /** Works out which network and channel a bid request is for, from its key and its query. */
 @Injectable()
 export class AccountResolver {
-  /** The networks that an asset key could mean. The empty key stands for a request that names no channel. */
+  /** The networks that an asset key could mean. The empty key is used for a request that names no channel. */
   private readonly networksByAssetKey = new FreshCache({ max: 1_000, maxAgeMs: 500 }, (assetKey: string) =>
     this.findNetworks(assetKey),
   );

@@ -2,10 +2,16 @@ import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/com
 import { LoopLag } from '#basics/concurrency';
 
 const MAX_IN_FLIGHT = 2_000;
-/** An auction waits its turn in the event loop about this often: to be read, to ask, to hear, and to answer. */
+/**
+ * An auction waits for the event loop about this many times: to read the request, call the bidders, read their bids,
+ * and respond.
+ */
 const LOOP_TURNS_PER_AUCTION = 4;
 
-/** Turns away an auction that could not be finished in time, before it costs anything. */
+/**
+ * Refuses a supply partner's auction before it starts, if too many are running or the event loop lags too much to meet
+ * its deadline. The platform's `LoadShedder` does not cover these requests.
+ */
 @Injectable()
 export class AuctionLimiter implements OnModuleInit, OnModuleDestroy {
   private inFlight = 0;

@@ -123,7 +123,7 @@ export class BidResponseWriter {
     const sale = buildSale(auction, winner, currency, nowMs, reservedId);
     const { version = '4.2', protocol } = chooseVastVersion(imp.video) ?? {};
     const adServingId = winner.ad.adServingId ?? `Breakwater-${sale.id}`;
-    // The price that the ad's source states to us is not the partner's business.
+    // `pricing` is dropped, so that the partner does not learn what the ad's source pays us.
     const ad = { ...winner.ad, sequence: undefined, pricing: undefined, adServingId };
     const adm = writeVast([sale.test ? ad : this.withBeacons(ad, sale, version, nowMs)], version);
     const media = linearOf(ad)?.mediaFiles[0];
@@ -131,7 +131,8 @@ export class BidResponseWriter {
       id: sale.id,
       impid: imp.id,
       price: microsToCpm(sale.bidMicros),
-      // Macros from behind a bidder's wrapper are ours to fill, or the partner would put its own price in them.
+      // An ad from behind a bidder's wrapper may still have auction macros. Left unfilled, they would get the partner's
+      // price.
       adm: resoldBid && adm.includes('AUCTION_') ? fillMacros(adm, markupMacros(valid, resoldBid.auctionId)) : adm,
       ...this.notices.buildUrls(sale, nowMs),
       cid: sale.sourceId,

@@ -12,7 +12,7 @@ import type { Ad } from '#formats/vast';
 import type { Account, SupplyAuction } from './supply-auction';
 import { type SupplyCandidate, toSupplyCandidate } from './supply-candidate';
 
-/** The best campaigns fill a pod long before this many of their ads have been weighed. */
+/** No more campaigns are considered once an imp has this many candidates, which is more than enough to fill a pod. */
 const MAX_CANDIDATES_PER_IMP = 48;
 /** How long a bid with a reservation lasts when the imp states no `exp`, and how long it may last at most. */
 const GOAL_BID_SECONDS = { usual: 600, most: 3_600 };
@@ -35,7 +35,10 @@ export const campaignCurrency = ({ settings }: Campaign, { channel }: Account): 
 export const mayBid = ({ settings }: Campaign): boolean =>
   settings.kind === 'direct' && settings.cpm > 0 && settings.frequencyCaps.length === 0;
 
-/** Equal ads tie, and the first wins, so a random start shares a campaign's impressions among its creatives. */
+/**
+ * Rotates the list to a random start. A campaign's creatives all bid the same price and the first wins a tie, so this
+ * spreads its impressions among them.
+ */
 function rotateRandomly<Item>(items: Item[]): Item[] {
   const start = Math.floor(Math.random() * items.length);
   return [...items.slice(start), ...items.slice(0, start)];
@@ -43,7 +46,7 @@ function rotateRandomly<Item>(items: Item[]): Item[] {
 
 /**
  * Returns when a campaign's bid expires, which is at the end of its flight, if it has one. A bid with a reservation
- * expires as soon as the partner's wait allows.
+ * ties up part of the goal, so it lasts only for the imp's `exp` plus the length of the pod.
  */
 function bidExpiryMs(
   { settings: { impressionGoal, endTime } }: Campaign,

@@ -7,7 +7,7 @@ import { type Choice, chooseWinners } from './choose-winners';
 import type { SupplyAuction } from './supply-auction';
 import type { SupplyCandidate } from './supply-candidate';
 
-/** Every refused reservation takes a campaign out, so the turns would end anyway. This bounds the partner's wait. */
+/** Every refused reservation takes a campaign out, so the passes would end anyway. This bounds the partner's wait. */
 const MAX_PASSES = 4;
 /** A reservation outlasts its bid by this much, for a bid notice that is on its way when the bid expires. */
 const NOTICE_GRACE_MS = 5_000;
@@ -23,7 +23,8 @@ export class GoalReserver {
   ) {}
 
   /**
-   * Chooses again whenever a winner is refused its reservation, and releases those of candidates that end up losing.
+   * Chooses the winners, with another pass whenever one is refused its reservation. It releases the reservation of a
+   * candidate that won in one pass and lost in a later one.
    */
   async chooseAndReserve(candidates: readonly SupplyCandidate[]): Promise<Choice> {
     let remaining = candidates;
@@ -47,7 +48,10 @@ export class GoalReserver {
     return hasGoal && !this.auction.request.test && !this.saleIds.has(candidate);
   }
 
-  /** Tries to make a reservation. If the database cannot answer in time, the goal is kept by not bidding. */
+  /**
+   * Tries to make a reservation. If the database cannot answer in time, the candidate gets none, so that the goal
+   * cannot be exceeded.
+   */
   private async reserve(candidate: SupplyCandidate): Promise<void> {
     const saleId = randomUUID();
     const untilMs = (candidate.expiresMs as number) + NOTICE_GRACE_MS;

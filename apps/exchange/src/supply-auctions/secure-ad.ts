@@ -1,10 +1,7 @@
 import type { Ad, Creative } from '#formats/vast';
 
 const INSECURE = /^\s*http:/i;
-/**
- * The fields that a player never loads: pages that it leaves for, names that look like URLs, and text for the ad's own
- * code.
- */
+/** The fields that a player never loads: landing pages, names that look like URLs, and text for the ad's own code. */
 const NOT_LOADED = new Set([
   ...[
     'clickThrough',
@@ -47,7 +44,7 @@ const secureAds = new WeakMap<Ad, Ad | undefined>();
 /**
  * Returns the ad as an imp that is `secure` may have it, or undefined if it cannot be made secure. Media files are
  * alternatives, so those without https are left out. A tracker cannot be left out, or the advertiser would pay for an
- * impression that it never heard of.
+ * impression that was never reported to it.
  */
 export function toSecureAd(ad: Ad): Ad | undefined {
   if (!secureAds.has(ad)) secureAds.set(ad, makeSecure(ad));

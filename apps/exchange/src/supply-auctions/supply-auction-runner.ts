@@ -20,8 +20,8 @@ import type { BidResponse } from './supply-auctions.schemas';
 const MAX_RESERVING_MS = 50;
 
 /**
- * Returns the time that is kept back from the bidders for making reservations, so that a silent bidder cannot cost a
- * campaign with a goal its bid.
+ * Returns the time that is kept back from the bidders for making reservations, so that a campaign with a goal can still
+ * bid when a bidder times out.
  */
 const timeForReservingMs = (deadlineMs: number): number => Math.min((deadlineMs - Date.now()) / 5, MAX_RESERVING_MS);
 
@@ -61,7 +61,7 @@ export class SupplyAuctionRunner {
       ...account,
     };
 
-    // Campaigns are weighed first, so that this work does not come out of the margin that is kept for the answer.
+    // Campaigns are evaluated first, so that this work does not come out of the margin that is kept for the answer.
     const candidates = [...findCampaignCandidates(auction, campaigns), ...(await this.resale.findCandidates(auction))];
     const reserver = new GoalReserver(this.reservations, auction);
     const { winners, losers } = await reserver.chooseAndReserve(candidates);

@@ -48,8 +48,8 @@ export interface SupplyCandidate extends Omit<Candidate, 'priority'>, CandidateS
 }
 
 /**
- * Checks the ad itself against the imp, and not just what its bid states, because the partner will take our word for
- * it. Returns the candidate, or the reason to refuse it.
+ * Checks the ad itself against the imp, and not just what its bid states, because the partner relies on what our bid
+ * states. Returns the candidate, or the reason to refuse it.
  */
 export function toSupplyCandidate(
   sourceAd: Ad,

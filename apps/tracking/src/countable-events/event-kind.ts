@@ -8,7 +8,7 @@ export interface EventKind {
   name: string;
   /** The metric that the event adds one to. An event without a metric only has its trackers called. */
   metric?: Metric;
-  /** How far into the ad the event happens, for the kinds that stand for a point in playback. */
+  /** How far into the ad the event happens, for the kinds that mark a point in playback. */
   playheadMs?: number;
   /** The player's own error code or reason, for the advertiser's macros. */
   code?: number;
@@ -37,7 +37,7 @@ const ERROR_CODES: [first: number, last: number][] = [
 
 const countedKind = (name: string): EventKind => ({ name, metric: `event:${name}` });
 
-/** Returns the name of the kind that stands for reaching one of the advertiser's `progress` offsets. */
+/** Returns the name of the kind for reaching one of the advertiser's `progress` offsets. */
 export const progressName = (offsetMs: number): string => `progress:${offsetMs}`;
 
 /** Parses a `progress` offset, which is a time or a percentage of the ad. Returns undefined if it is neither. */

@@ -35,7 +35,7 @@ function billingAt(timeMs: number, billing: Billing, expiresMs = Infinity): Bill
     : { ...billing, priceMicros: 0, hasReceipt: false, isLate: true };
 }
 
-/** Returns the events that the beacon of an ad stands for. Returns none if the decision has no such slot. */
+/** Returns the events that an ad's beacon reports or implies. Returns none if the decision has no such slot. */
 function buildAdEvents(beacon: ReceivedBeacon, subject: SlotSubject, pod: PodFacts): CountableEvent[] {
   const { timeMs } = beacon;
   const { event, detail, relay } = beacon.data;
@@ -70,7 +70,7 @@ function buildAdEvents(beacon: ReceivedBeacon, subject: SlotSubject, pod: PodFac
   return [...events, ...laterAds.map(({ reportKeyId }, index) => ({ ...skip, reportKeyId, slot: slot + 1 + index }))];
 }
 
-/** Works out which events a beacon or a sale stands for, with their prices and report keys. It counts none of them. */
+/** Turns beacons and sales into countable events, with their prices and report keys. It counts none of them. */
 @Injectable()
 export class CountableEventBuilder {
   constructor(

@@ -15,8 +15,8 @@ import { PodFactsCache } from './pod-facts-cache';
 import { RawEventRepository } from './raw-event.repository';
 
 /**
- * Counts beacons and sales exactly once. `CountableEventBuilder` works out what each one stands for, and
- * `EventRecorder` stores the events that are new, with all that follows from them, in one transaction.
+ * Counts beacons and sales exactly once. `CountableEventBuilder` turns them into countable events, and `EventRecorder`
+ * stores the events that are new, with all that follows from them, in one transaction.
  */
 @Module({
   imports: [ReadModelsModule, ErasedViewersModule, RefusalsModule, RollupsModule, TrackersModule],

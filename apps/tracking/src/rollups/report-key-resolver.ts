@@ -59,8 +59,8 @@ export class ReportKeyResolver {
   }
 
   /**
-   * Returns the id of the key for some demand in a scope, or without `demand` for the scope as a whole. A key that is
-   * new is stored first. A cached id is returned without a promise.
+   * Returns the id of the key of a source or its creative in a scope, or without `source` that of the scope as a whole.
+   * A key that is new is stored first. A cached id is returned without a promise.
    */
   resolveId(scope: ReportScope, source?: SourceAndCreative): number | Promise<number> {
     const key = buildReportKey(scope, source);

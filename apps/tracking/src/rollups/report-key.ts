@@ -19,7 +19,7 @@ export interface ReportScope {
   currency: string;
 }
 
-/** A source of ads and one of its creatives. Without a creative, it stands for the source as a whole. */
+/** A source of ads and one of its creatives. Without `creativeId`, it means the source as a whole. */
 export interface SourceAndCreative {
   sourceKind: string;
   sourceId: string;
@@ -43,7 +43,7 @@ export const withCreative = (key: Omit<ReportKey, 'digest' | 'creativeId'>, crea
   digest: toDigest([key.family, creativeId]),
 });
 
-/** Returns the key for some demand in a scope. Without `demand`, it is the key of the scope as a whole. */
+/** Returns the key of a source or its creative in a scope. Without `source`, it is the key of the scope as a whole. */
 export function buildReportKey(scope: ReportScope, source?: SourceAndCreative): ReportKey {
   const { sourceKind = '', sourceId = '', creativeId } = source ?? {};
   const { day, network, channelId, inventory, breakId, currency } = scope;

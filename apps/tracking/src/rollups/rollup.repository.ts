@@ -5,9 +5,9 @@ import type { Counts, Increment } from './counts';
 const SHARDS = 64;
 
 /**
- * Selects the first shard that no other transaction is writing, and locks it until the commit. Writers therefore never
- * wait for each other, and a quiet installation only ever uses shard 0. If all are taken, further writers share one
- * more.
+ * Selects the first shard that no other transaction is writing, and locks it until the commit. Writers therefore do not
+ * wait for each other unless every shard is taken, in which case the rest share one extra shard. A quiet installation
+ * only ever uses shard 0.
  */
 const FREE_SHARD = `SELECT coalesce((
   SELECT shard FROM generate_series(0, ${SHARDS - 1}) shard

@@ -46,7 +46,7 @@ function buildCalls(givenAd: GivenAd, { kind, timeMs }: TimedEvent, random: numb
 }
 
 /**
- * Returns the URLs to call for some new events of one ad, as chains, so that a host hears of the events in playing
+ * Returns the URLs to call for some new events of one ad, as chains, so that a host receives the events in playing
  * order. A chain never mixes hosts, so that no host waits for another. Nor does it mix recipients that may know
  * different things about the viewer, since its calls share their headers.
  */

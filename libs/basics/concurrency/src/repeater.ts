@@ -17,7 +17,7 @@ export class Repeater {
     this.wake();
   }
 
-  /** Runs the job as soon as possible rather than at its next turn. */
+  /** Runs the job as soon as possible without waiting for the interval. */
   wake(): void {
     if (this.stopped) return;
     clearTimeout(this.timer);

@@ -1,4 +1,4 @@
-/** Where a string stands in a JSON document. */
+/** The location of a string in a JSON document. */
 export interface StringLocation {
   /** The path as an API error writes it, such as `adServers[0].url`. */
   field: string;

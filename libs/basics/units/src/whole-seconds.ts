@@ -1,5 +1,5 @@
-// Partners are told lengths in whole seconds. A limit is rounded to the nearest only if an ad of that length would
-// be taken, so 29.97 s is 30 within a tolerance of 30 ms or more, and 29 otherwise.
+// Partners are told lengths in whole seconds. A limit is rounded to the nearest only if an ad of that length would be
+// accepted, so 29.97 s is 30 within a tolerance of 30 ms or more, and 29 otherwise.
 
 const UNDER_HALF_A_SECOND_MS = 499;
 

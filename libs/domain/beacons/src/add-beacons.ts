@@ -48,7 +48,7 @@ function withoutServerFiredTrackers(ad: Ad): Ad {
 }
 
 /**
- * Returns a copy of an ad or a template with our beacons added. In client-side reporting they stand beside the
+ * Returns a copy of an ad or a template with our beacons added. In client-side reporting they are added to the
  * advertiser's trackers, and in server-side reporting they replace them. If `version` of VAST has no room for both an
  * advertiser's URL and ours, ours takes the place and asks the tracking service to call the advertiser's.
  */

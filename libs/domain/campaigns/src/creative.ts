@@ -12,7 +12,7 @@ const TYPES_BY_EXTENSION = new Map([
   ['mp3', 'audio/mpeg'],
 ]);
 
-/** Returns the MIME type that a URL's extension stands for, or MP4's if the extension is not known. */
+/** Returns the MIME type for a URL's extension, or MP4's if the extension is not known. */
 export const guessMediaType = (url: string): string =>
   TYPES_BY_EXTENSION.get(new URL(url).pathname.split('.').at(-1)?.toLowerCase() ?? '') ?? 'video/mp4';
 

@@ -53,7 +53,7 @@ function bestReplacementPrice(winner: CandidateGroup, { beaten, pod }: Competiti
 }
 
 /**
- * Returns the worth of what these winners displaced: what the best pod without them would earn beyond the other
+ * Returns the value of what these winners displaced: what the best pod without them would earn beyond the other
  * winners.
  */
 function displacedBy(

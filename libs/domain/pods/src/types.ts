@@ -39,7 +39,7 @@ export interface Candidate {
   latestStartMs?: number;
   /** Who bids with this ad. A buyer's other bids for the same creative or advertiser never set its price. */
   buyer?: string;
-  /** Whether the ad will pay its `runnerUpMicros`. If so, a further search works out the worth of what it displaced. */
+  /** Whether the ad will pay its `runnerUpMicros`. If so, a further search works out the value of what it displaced. */
   secondPrice?: boolean;
 }
 
@@ -80,7 +80,7 @@ export interface PlacedAd<C extends Candidate = Candidate> {
   /**
    * The price for second-price clearing. It is the best price among the losers that could have taken this ad's place,
    * or the ad's floor if that is higher, and never more than its own price. Ads of a bundle share it in proportion to
-   * price. For an ad with `secondPrice` it is at least the worth of all that the ad displaced, and such ads together
+   * price. For an ad with `secondPrice` it is at least the value of all that the ad displaced, and such ads together
    * owe at least what they displaced together.
    */
   runnerUpMicros: number;

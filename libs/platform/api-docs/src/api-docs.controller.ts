@@ -12,7 +12,10 @@ import { buildOpenApiDocument } from './document';
 import { buildDocsPage } from './page';
 import { RouteCatalogue } from './route-catalogue';
 
-/** Anyone may ask, so a document is not built for each request. Another service's new routes show within this time. */
+/**
+ * These routes need no key, so a document is cached and not built for each request. Another service's new routes show
+ * within this time.
+ */
 const CACHE_MS = 10_000;
 
 /** A response in both of the encodings in which it is sent. */

@@ -108,7 +108,7 @@ describeWithKafka('the bus over Kafka', () => {
     await eventually(() => expect(main.started).toHaveLength(43));
     await bus.publish([prefetchDue(43), prefetchDue(44)]);
     await eventually(async () => {
-      expect(main.done.length).toBe(44);
+      expect(main.done).toHaveLength(44);
       expect(await committed()).toBe('42');
     });
     await sleep(500);
@@ -235,7 +235,7 @@ describeWithKafka('the bus over Kafka', () => {
 
     await bus.publish(events);
 
-    await eventually(() => expect(main.events.length).toBe(2));
+    await eventually(() => expect(main.events).toHaveLength(2));
     expect(main.events).toEqual(events);
     await expect(bus.publish([withText('x'.repeat(8_000_000))])).rejects.toThrow(PermanentEventError);
   });

@@ -18,7 +18,8 @@ export class Retention {
 
   /**
    * Creates the tables' partitions, and schedules a job that drops those older than `days`. Await it in `onModuleInit`.
-   * The tables must be partitioned by the day on which a session began.
+   * The tables must be partitioned by `day`. Past days get partitions too, since a row may be dated by the day on which
+   * its session began.
    */
   async keep(tables: string[], days: number): Promise<void> {
     const ensure = async (): Promise<void> => {

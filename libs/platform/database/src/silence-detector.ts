@@ -72,7 +72,8 @@ export class SilenceDetector {
       this.recordResponse();
     } catch (error) {
       probe.socket.destroy();
-      // A refusal is an answer too, which the queries will meet by themselves. The driver's timeouts have no code.
+      // An error with a code, such as a refused connection, is not silence: queries fail on it at once without our
+      // help. The driver's timeouts have no code.
       if ((error as NodeJS.ErrnoException).code !== undefined) this.recordResponse();
     } finally {
       this.isProbing = false;

@@ -34,11 +34,12 @@ function stopOnSignal(started: Promise<{ stop(): Promise<void> }>): void {
 
 /** Calls `start`, and stops what it started at SIGINT, SIGTERM or SIGHUP. If `start` fails, prints why and exits. */
 export async function runUntilSignal(start: () => Promise<{ stop(): Promise<void> }>): Promise<void> {
-  // One lost promise must not take a live event off the air.
+  // By default an unhandled rejection ends the process, which must not happen during a live event.
   process.on('unhandledRejection', (err) => log.error({ err }, 'unhandled rejection'));
   // Left alone, V8 lets the heap grow to four times what is live, which with a full cache of pods is gigabytes.
   setFlagsFromString('--heap-growing-percent=200');
-  // A collection that is shared with another thread stops us until that thread has been given a core.
+  // A parallel garbage collection pauses the main thread until its helper thread is scheduled, which is slow on busy
+  // cores.
   setFlagsFromString('--no-parallel-scavenge');
   collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 100 });
   const started = Promise.resolve().then(start);

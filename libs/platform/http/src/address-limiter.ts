@@ -7,7 +7,7 @@ import { toSubscriberKey } from './address';
 import { ApiError } from './api-error';
 import { RateLimiter } from './rate-limiter';
 
-/** Each wrong key costs a database query, and no honest caller needs a quick answer to many. */
+/** Each wrong key costs a database query, and no legitimate caller sends many. */
 const WRONG_KEYS_PER_SECOND = 100;
 const MAX_KEY_HOLDERS = 10_000;
 

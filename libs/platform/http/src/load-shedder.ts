@@ -13,7 +13,7 @@ const LONG_QUEUE_MS = 200;
 /** A burst makes a long queue too, so the lower limit applies only once the queue has lasted this long. */
 const SUSTAINED_MS = 1_000;
 const ADMITTED_IN_LONG_QUEUE = 32;
-/** Up to this many overdue jobs are put down to those jobs, and not to overload. */
+/** The process counts as behind when more than this many jobs have overrun their time. Fewer may just be slow. */
 const MAX_OVERDUE = 50;
 const RECOUNT_MS = 100;
 /** Shedding is reported for this long after a refusal, which is longer than the pauses between refusals. */
@@ -32,8 +32,8 @@ const QUEUE_IS_FULL = new OverloadedError("too many players' requests are waitin
 @Injectable()
 export class LoadShedder implements OnModuleInit, OnModuleDestroy {
   /**
-   * The queue of players' requests. It starts no more in a turn than connections can be accepted in one. Otherwise a
-   * viewer with a new connection would wait behind all the others.
+   * The queue of players' requests. In each turn of the event loop it starts at most 32, which is how many connections
+   * the host can accept in a turn. Otherwise a viewer with a new connection would wait behind all the others.
    */
   private readonly players = new EventLoopQueue({ perTurn: 32, maxWaiting: 50_000 });
   private readonly lag = new LoopLag();

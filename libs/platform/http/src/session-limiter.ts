@@ -7,7 +7,7 @@ import { ApiError } from './api-error';
 
 const MINUTE_MS = 60_000;
 const MAX_ADDRESSES = 100_000;
-/** This is more than a session with a nonce and consent strings holds. */
+/** The stored size that costs one token. An ordinary session, with a nonce and consent strings, is smaller. */
 const BYTES_PER_SESSION = 4_096;
 
 /**
@@ -37,7 +37,7 @@ export class SessionLimiter {
     const refill = (Math.max(0, nowMs - bucket.filledMs) * this.perMinute) / MINUTE_MS;
     const tokens = Math.min(this.perMinute, bucket.tokens + refill);
     if (tokens < 1) throw this.refusal;
-    // A large session may leave a debt, so that it gets in as readily as a small one.
+    // The balance may go negative, so that a large session is accepted whenever a small one would be.
     const cost = Math.ceil(Buffer.byteLength(JSON.stringify(stored)) / BYTES_PER_SESSION);
     this.buckets.set(subscriber, { tokens: tokens - cost, filledMs: nowMs });
   }

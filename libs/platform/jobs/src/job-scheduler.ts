@@ -11,8 +11,8 @@ export class JobScheduler {
   private readonly repeaters: Repeater[] = [];
 
   /**
-   * Schedules a job. Call it from a constructor or `onModuleInit`. A failed run is logged, and the job runs again at
-   * its next turn.
+   * Schedules a job. Call it from a constructor or `onModuleInit`. A failed run is logged, and the job runs again after
+   * its interval.
    */
   every(intervalMs: number, name: string, job: () => Promise<unknown>): Pick<Repeater, 'wake'> {
     let loggedAt = 0;

@@ -44,7 +44,7 @@ export function codecFor(head: ResponseHead, start: Buffer): Codec | undefined {
     case 'identity':
     case 'none':
     case 'utf-8':
-      // The last two are common mistakes, and browsers take them to mean plain.
+      // `none` and `utf-8` are common mistakes, which browsers treat as no compression.
       return undefined;
     default:
       throw badEncoding(head);

@@ -6,7 +6,7 @@ export interface OutboundRequest {
   trust: Trust;
   method?: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   headers?: Readonly<Record<string, string | undefined>>;
-  /** After a redirect to another origin, these replace the headers that tell of the viewer's device. */
+  /** After a redirect to another origin, these replace the headers that describe the viewer's device. */
   headersAt?: (url: string) => Readonly<Record<string, string>>;
   body?: string | Uint8Array;
   /** Replaces the body where a redirect to another origin would send it on. */

@@ -36,7 +36,9 @@ export class ClusterAdmin {
     return this.prepared;
   }
 
-  /** Rejects unless the cluster answers and has our topics. The next probe makes any that have gone. */
+  /**
+   * Rejects unless the cluster answers and has our topics. After a failure, the next probe creates any missing topic.
+   */
   async probe(): Promise<void> {
     await this.prepare();
     try {
@@ -75,7 +77,7 @@ export class ClusterAdmin {
     const existing = new Set(await this.ask(REQUEST_TIMEOUT_MS, (admin) => admin.listTopics()));
     const topics = this.topics.filter((topic) => !existing.has(topic)).map((topic) => this.buildTopicConfig(topic));
     if (topics.length > 0) {
-      // `waitForLeaders` gives up on a topic that a KRaft broker has not heard of yet, so we wait ourselves.
+      // `waitForLeaders` gives up on a topic that a KRaft broker does not know yet, so we wait ourselves.
       const request = { topics, waitForLeaders: false, timeout: CREATE_TIMEOUT_MS };
       await this.ask(CREATE_TIMEOUT_MS, (admin) => admin.createTopics(request));
     }

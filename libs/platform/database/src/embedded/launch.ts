@@ -44,7 +44,7 @@ export function launch(command: string[], home: string, account: OsAccount): Lau
     cwd: '/',
     env: { PATH: '/usr/bin:/bin', LC_ALL: 'C', TZ: 'UTC' },
     stdio: ['pipe', log, log, folder],
-    // In a session of its own it does not get the terminal's Ctrl-C, and serves us while we drain.
+    // In a session of its own it does not get the terminal's Ctrl-C, so it keeps serving while this process shuts down.
     detached: true,
   });
   closeSync(log);

@@ -6,7 +6,8 @@ import type { Principal } from './principal';
 import { PrincipalRepository } from './principal.repository';
 
 /**
- * A revoked key works for this long. The docs promise that it stops within two seconds, with any feed that it opened.
+ * A revoked key goes on working for up to this long. The docs promise that the key, and any live feed opened with it,
+ * stops working within two seconds.
  */
 const CACHE_TTL_MS = 1_000;
 const ROOT: Principal = { keyId: 'root', name: 'admin key', role: 'admin' };

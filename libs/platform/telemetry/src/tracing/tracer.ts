@@ -9,7 +9,7 @@ export interface TracedEvent {
   startsTrace?: boolean;
 }
 
-/** A request, a turn of a job, or the handling of some events. */
+/** A request, a run of a job, or the handling of some events. */
 export interface Work {
   name: string;
   kind: 'server' | 'consumer' | 'internal';
