@@ -30,7 +30,7 @@ it.each([
   expect(cleared(...bids).map(({ price }) => price)).toEqual([expected]);
 });
 
-it('no bid clears below its floor or above its price', () => {
+it('clears every bid at whole micros, between its floor and its own price', () => {
   const bid = fc
     .record({
       floorMicros: fc.nat(20_000),
@@ -43,7 +43,7 @@ it('no bid clears below its floor or above its price', () => {
   fc.assert(
     fc.property(fc.array(bid, { minLength: 1, maxLength: 8 }), (bids) => {
       for (const { bid, price } of cleared(...bids)) {
-        expect(Number.isInteger(price)).toBe(true);
+        expect(price).toBe(Math.trunc(price));
         expect(price).toBeGreaterThanOrEqual(bid.floorMicros);
         expect(price).toBeLessThanOrEqual(bid.priceMicros);
       }

@@ -175,6 +175,6 @@ it.each([
   ['over for less than the grace', { state: 'COMPLETE', startMs: 8 * MINUTE_MS }, false],
   ['over for longer', { state: 'COMPLETE', startMs: 7.9 * MINUTE_MS }, true],
   ['ended early', { state: 'COMPLETE', startMs: 0, detectedDurationMs: 9 * MINUTE_MS, endMs: MINUTE_MS }, true],
-])('judges whether a break that is %s will air no more', (_name, liveBreak, expected) => {
+])('tells whether reservations have ended for a break that is %s', (_name, liveBreak, expected) => {
   expect(reservationsHaveEnded({ expectedDurationMs: 30_000, ...liveBreak }, 10 * MINUTE_MS)).toBe(expected);
 });

@@ -208,7 +208,7 @@ describe('a schedule', () => {
 });
 
 describeWithCorpus("IAB's schema", () => {
-  it('takes the VMAP of a schedule', async () => {
+  it('accepts the VMAP of a schedule', async () => {
     // VMAP 1.0.1 allows extensions at the root, but its schema does not.
     const channel = await channelWith({ schedule: { ...EVERY_FORM, extensions: undefined } });
     expect(await vmapSchemaErrors(await textOf(`${channel.path}/vmap`))).toEqual([]);

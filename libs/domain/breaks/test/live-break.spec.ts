@@ -27,11 +27,11 @@ describe('currentBreak', () => {
     expect(currentBreak(breaks, 0, { prefetch: { lead: '60s' } })?.adBreakId).toBe(expected);
   });
 
-  it('goes on deciding for a played break, and takes its number to mean it until the next is being decided', () => {
+  it("does not count a played break as over, and chooses it by number until the next one's window opens", () => {
     const first = played('first', -600_000);
-    const meantBeside = (state) => chooseBreakByNumber([first, pending('next', state, 50_000)], 0).adBreakId;
+    const chosenBeside = (state) => chooseBreakByNumber([first, pending('next', state, 50_000)], 0).adBreakId;
     expect(isOver(first, 0)).toBe(false);
-    expect(meantBeside('SCHEDULED')).toBe('first');
-    expect(meantBeside('DECISIONED')).toBe('next');
+    expect(chosenBeside('SCHEDULED')).toBe('first');
+    expect(chosenBeside('DECISIONED')).toBe('next');
   });
 });

@@ -137,7 +137,7 @@ describe("a creative's identity", () => {
     });
   });
 
-  it('takes a universal id of zeros for none', () => {
+  it('ignores a universal id that is all zeros', () => {
     expect(countsOf(['a.mp4', 'b.mp4'].map((path) => at(path, registeredAs('1', '0000'))))).toEqual([2, 2]);
   });
 
@@ -147,7 +147,7 @@ describe("a creative's identity", () => {
     expect(new Set(ads.map((ad) => creativeKeyOf(ad, ['pass']))).size).toBe(1);
   });
 
-  it("takes a campaign's new URL for a new file", () => {
+  it("treats a campaign's new URL as a new file", () => {
     const keyOf = () => mediaOf(at(`${hex()}/boots.mp4`, { adSystem: 'Breakwater' }), { sourceKind: 'campaign' }).key;
     expect(keyOf()).not.toBe(keyOf());
   });
