@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Ffmpeg, findFfmpeg, generateClip } from '#platform/packaging';
-import { Audience, Client, CREATIVES, Demand, type DemandKind, repeat } from '#simulator';
+import { Audience, Client, CREATIVES, type DemandKind, repeat, SimulatedDemand } from '#simulator';
 import { type Breakwater, startBreakwater } from '../test/support/breakwater';
 import { type Partner, startPartner } from '../test/support/loopback';
 import { cueOf, TestChannel } from '../test/support/test-channel';
@@ -34,18 +34,18 @@ function serveOrigin(partner: Partner, state: { edge: number; zeroMs: number }):
   });
 }
 
-async function serveAds(partner: Partner, folder: string, kind: DemandKind): Promise<Demand> {
+async function serveAds(partner: Partner, folder: string, kind: DemandKind): Promise<SimulatedDemand> {
   const binary = await findFfmpeg();
   ok(binary, 'this benchmark needs ffmpeg');
   const file = join(folder, 'ad.mp4');
   await generateClip(new Ffmpeg(binary), file, { ...PROFILE.video, durationMs: 15_000, colour: '#ff0000' });
   partner.on('/media/', () => readFileSync(file));
   const adServer = { id: 'server', creatives: ADS, capacity: 1e9, latencyMs: 0, failureRate: 0 };
-  return Demand.start({ kind, adServer, bidders: [], mediaUrl: `${partner.url}/media` });
+  return SimulatedDemand.start({ kind, adServer, bidders: [], mediaUrl: `${partner.url}/media` });
 }
 
 /** Sets up an audience in the middle of a 30 s break, with pods decided and packaged. Returns the paths to request. */
-async function prepareBreak(product: Breakwater, partner: Partner, demand: Demand, viewers: number) {
+async function prepareBreak(product: Breakwater, partner: Partner, demand: SimulatedDemand, viewers: number) {
   const origin = { edge: 100, zeroMs: Date.now() - 100 * SEGMENT_MS };
   serveOrigin(partner, origin);
   const channel = await TestChannel.create(product, {
@@ -126,7 +126,7 @@ async function compare(product: Breakwater, name: string, paths: string[], targe
 async function measure(viewers: number, kind: DemandKind): Promise<Figure[]> {
   const folder = mkdtempSync(join(tmpdir(), 'playlists-'));
   const [product, partner] = await Promise.all([startBreakwater(), startPartner()]);
-  let demand: Demand | undefined;
+  let demand: SimulatedDemand | undefined;
   try {
     demand = await serveAds(partner, folder, kind);
     const { lists, playlists } = await prepareBreak(product, partner, demand, viewers);

@@ -1,6 +1,6 @@
 import { strictEqual } from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { buildDemandPlan, Demand, type DemandKind, readPaidMs } from '#simulator';
+import { buildDemandPlan, type DemandKind, readPaidMs, SimulatedDemand } from '#simulator';
 import { type Breakwater, type BreakwaterOptions, startBreakwater } from '../../test/support/breakwater';
 import { cueOf, TestChannel } from '../../test/support/test-channel';
 import { httpRequest, runLoad } from './load';
@@ -17,7 +17,7 @@ export class ChannelFixture {
 
   private constructor(
     readonly product: Breakwater,
-    readonly demand: Demand,
+    readonly demand: SimulatedDemand,
     readonly channel: TestChannel,
   ) {}
 
@@ -28,7 +28,7 @@ export class ChannelFixture {
     work: (fixture: ChannelFixture) => Promise<Result>,
   ): Promise<Result> {
     const behaviour = { capacity: 1e9, latencyMs: 0, failureRate: 0 };
-    const demand = await Demand.start(
+    const demand = await SimulatedDemand.start(
       buildDemandPlan({ breakMs: BREAK_MS, demand: behaviour, demandKind: kind, bidders: 0 }),
     );
     const product = await startBreakwater(options);

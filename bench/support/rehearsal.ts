@@ -1,11 +1,11 @@
 import {
   buildDemandPlan,
-  Demand,
   DEMAND_KINDS,
   type DemandKind,
   type RehearsalPlan,
   RehearsalRun,
   type RunResult,
+  SimulatedDemand,
 } from '#simulator';
 import { startTemporaryBreakwater } from '../../apps/cli/src/rehearse/temporary-breakwater';
 import type { BenchmarkOptions, Figure } from '../benchmark';
@@ -39,7 +39,7 @@ export function steadyPlan(
 
 /** Plays one run of a rehearsal against a temporary Breakwater, and measures the CPU and memory that it used. */
 export async function measureRehearsal(plan: RehearsalPlan, { withNotice = true } = {}): Promise<MeasuredRun> {
-  const demand = await Demand.start(buildDemandPlan(plan));
+  const demand = await SimulatedDemand.start(buildDemandPlan(plan));
   try {
     const breakwater = await startTemporaryBreakwater(demand.url);
     const { url, key, pid } = breakwater;

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { durationMsOf } from '#formats/vast';
 import { Ffmpeg, findFfmpeg, generateClip } from '#platform/packaging';
-import { CREATIVES, Demand } from '#simulator';
+import { CREATIVES, SimulatedDemand } from '#simulator';
 import { DeliveryFixture, VIDEO } from '../../apps/delivery/test/delivery-fixture';
 import { expectRowsToFitContracts } from '../contracts/stored-rows';
 import { adsIn } from '../support/ads';
@@ -97,7 +97,12 @@ function testBreak(mode) {
   it("gives VAST and stitched viewers the simulator's ads, fetches each once, and reports what they held", async () => {
     const creatives = [CREATIVES.fizz, CREATIVES.airways].map((creative) => ({ ...creative, durationMs: AD_MS }));
     const adServer = { id: 'server', creatives, capacity: 1e6, latencyMs: 0, failureRate: 0 };
-    const demand = await Demand.start({ kind: 'field', adServer, bidders: [], mediaUrl: `${fixture.partner.url}/cdn` });
+    const demand = await SimulatedDemand.start({
+      kind: 'field',
+      adServer,
+      bidders: [],
+      mediaUrl: `${fixture.partner.url}/cdn`,
+    });
     await play({
       tagUrl: demand.sources({ capped: false }).adServers[0].url,
       mediaPath: '/cdn/',

@@ -5,9 +5,9 @@ import {
   type ChannelName,
   Client,
   CREATIVES,
-  Demand,
   Encoder,
   Operator,
+  SimulatedDemand,
 } from '#simulator';
 import type { Breakwater } from '../support/breakwater';
 import { eventually } from '../support/wait';
@@ -45,14 +45,14 @@ export class Fixtures {
 
   private constructor(
     private readonly breakwater: Breakwater,
-    readonly demand: Demand,
+    readonly demand: SimulatedDemand,
   ) {
     this.client = new Client(breakwater.url);
     this.client.keepReady(READY_CONNECTIONS);
   }
 
   static async open(breakwater: Breakwater, observed: Observations): Promise<Fixtures> {
-    const demand = await Demand.start(buildDemandPlan({ breakMs: BREAK_MS, demand: PARTNER, bidders: 1 }));
+    const demand = await SimulatedDemand.start(buildDemandPlan({ breakMs: BREAK_MS, demand: PARTNER, bidders: 1 }));
     demand.onAdServerCall = () => observed.adServerCallsMs.push(Date.now());
     demand.onTracked = (query) => {
       if (query.get('event') === 'billing') observed.bids.billed.push(query.get('auction') ?? '');
@@ -60,7 +60,7 @@ export class Fixtures {
     return new Fixtures(breakwater, demand);
   }
 
-  get sources(): ReturnType<Demand['sources']> {
+  get sources(): ReturnType<SimulatedDemand['sources']> {
     return this.demand.sources({ capped: false });
   }
 

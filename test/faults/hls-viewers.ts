@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseMediaPlaylist } from '#formats/hls';
 import { findFfmpeg } from '#platform/packaging';
-import { Audience, type ChannelName, channelPath, CREATIVES, Demand, LiveOrigin, planBreak } from '#simulator';
+import { Audience, type ChannelName, channelPath, CREATIVES, LiveOrigin, planBreak, SimulatedDemand } from '#simulator';
 import { eventually } from '../support/wait';
 import type { Stream } from './evidence';
 import { RETRY_FOR_MS } from './fixtures';
@@ -82,7 +82,7 @@ export async function hlsViewers(run: ScenarioRun): Promise<(startMs: number) =>
   const folder = mkdtempSync(join(tmpdir(), 'breakwater-stream-'));
   const origin = await LiveOrigin.start(ffmpeg, folder);
   const adServer = { id: 'ad-server', creatives: ADS, capacity: 100_000, latencyMs: 20, failureRate: 0 };
-  const demand = await Demand.start({ kind: 'field', adServer, bidders: [], mediaUrl: origin.mediaUrl });
+  const demand = await SimulatedDemand.start({ kind: 'field', adServer, bidders: [], mediaUrl: origin.mediaUrl });
   cleanUps.push(
     () => demand.stop(),
     () => origin.stop().then(() => rmSync(folder, { recursive: true, force: true })),

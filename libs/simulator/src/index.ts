@@ -10,7 +10,7 @@ export { Audience } from './audience/audience';
 export { readBeacons, readFilledMs, readPaidMs } from './audience/pod-reader';
 export { DEMAND_KINDS, type DemandKind } from './demand/ad-server';
 export { type Creative, CREATIVES } from './demand/catalogue';
-export { Demand, type DemandPlan } from './demand/demand';
+export { SimulatedDemand, type DemandPlan } from './demand/demand';
 export { Encoder } from './encoder/encoder';
 export { planBreak, type PlannedBreak } from './encoder/planned-break';
 export { Client } from './http/client';

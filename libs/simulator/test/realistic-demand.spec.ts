@@ -1,6 +1,6 @@
 import { solvePod } from '#domain/pods';
 import { creativeKeyOf, durationMsOf, linearOf, priceOf, resolveVast } from '#formats/vast';
-import { buildDemandPlan, Demand, playRush, readPaidMs, repeat } from '../src';
+import { buildDemandPlan, playRush, readPaidMs, repeat, SimulatedDemand } from '../src';
 import { maxFillMs } from '../src/demand/max-fill';
 import { seededRandom } from '../src/demand/random';
 import { RealisticAdServer } from '../src/demand/realistic-ad-server';
@@ -24,7 +24,7 @@ const numbers = (count) => Array.from({ length: count }, (_, index) => index + 1
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 async function withDemand(plan, work) {
-  const demand = await Demand.start(plan);
+  const demand = await SimulatedDemand.start(plan);
   const get = async (url) => {
     const response = await fetch(url);
     return { status: response.status, body: await response.text() };

@@ -6,7 +6,7 @@ import { startBreakwater } from '../../../test/support/breakwater';
 import { freePort } from '../../../test/support/loopback';
 import { cleanEnvironment, CLI } from '../../../test/support/project';
 import { eventually } from '../../../test/support/wait';
-import { Audience, Client, CREATIVES, Demand, Encoder, Operator, planBreak, readBeacons } from '../src';
+import { Audience, Client, CREATIVES, Encoder, Operator, planBreak, readBeacons, SimulatedDemand } from '../src';
 
 const SMALL = '--viewers 20 --notice 4s --rush 200ms --break 3s --patience 1m --connections 5'.split(' ');
 const folder = mkdtempSync(join(tmpdir(), 'breakwater-rehearse-'));
@@ -110,7 +110,7 @@ it('tells viewers apart, and gets its encoder through a restart by retrying', as
   const client = new Client(breakwater.url);
   const channel = { network: 'parties', assetKey: 'live' };
   const adServer = { id: 'ads', creatives: [CREATIVES.fizz], capacity: 100, latencyMs: 0, failureRate: 0 };
-  const demand = await Demand.start({ adServer, bidders: [] });
+  const demand = await SimulatedDemand.start({ adServer, bidders: [] });
   const operator = new Operator(client, breakwater.adminKey, channel);
   const encoder = new Encoder(client, breakwater.adminKey, channel, { retryForMs: 120_000 });
   const audience = new Audience(client, channel);

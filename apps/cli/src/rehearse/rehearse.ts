@@ -4,7 +4,6 @@ import { dirname } from 'node:path';
 import { formatTime } from '#basics/units';
 import {
   buildDemandPlan,
-  Demand,
   judgeRehearsal,
   RehearsalError,
   type RehearsalOutcome,
@@ -14,6 +13,7 @@ import {
   renderTextReport,
   type RunResult,
   type Runs,
+  SimulatedDemand,
 } from '#simulator';
 import { connect } from '../api/options';
 import { CommandError } from '../command';
@@ -56,7 +56,7 @@ async function playRuns(flags: Flags, target: RehearsalTarget, signal: AbortSign
   return { withNotice, withoutNotice: flags.compare ? await play('Without notice', false) : undefined };
 }
 
-async function playAgainstBreakwater(flags: Flags, demand: Demand, signal: AbortSignal): Promise<Runs> {
+async function playAgainstBreakwater(flags: Flags, demand: SimulatedDemand, signal: AbortSignal): Promise<Runs> {
   const network = flags.network ?? `rehearsal-${randomBytes(4).toString('hex')}`;
   if (flags.url) {
     const { url, key } = await connect(flags);
@@ -80,7 +80,7 @@ export async function rehearse(given: unknown): Promise<number> {
   await mkdir(dirname(out), { recursive: true })
     .then(() => access(dirname(out), constants.W_OK))
     .catch(failWith(`cannot write to ${dirname(out)}`));
-  const demand = await Demand.start({ ...buildDemandPlan(plan), address, publicUrl }).catch(
+  const demand = await SimulatedDemand.start({ ...buildDemandPlan(plan), address, publicUrl }).catch(
     failWith('the simulated demand cannot listen at --demand-listen'),
   );
   const signal = listenForInterrupt();

@@ -5,7 +5,7 @@ import { type DecidedPod, type Decision, type DecisionKey, decisionKeyText, repl
 import { envelope } from '#domain/events';
 import type { Session } from '#domain/sessions';
 import { counter, histogram } from '#platform/telemetry';
-import { CampaignReader, DecisionReader, HoldBackReader } from '#shared/read-models';
+import { CampaignReader, DecisionReader, HlsViewerDelayReader } from '#shared/read-models';
 import type { BreakToFill } from '../demand/break-to-fill';
 import { DecisionBatch } from '../demand/decision-batch';
 import { DemandService } from '../demand/demand.service';
@@ -60,7 +60,7 @@ export class DecisionsService {
     private readonly expiring: ExpiringDecisionRepository,
     private readonly campaigns: CampaignReader,
     private readonly reader: DecisionReader,
-    private readonly holdBack: HoldBackReader,
+    private readonly holdBack: HlsViewerDelayReader,
   ) {}
 
   /** If this replica is deciding for the viewer now, returns a promise of that batch's end. It never rejects. */

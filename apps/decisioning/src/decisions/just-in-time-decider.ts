@@ -40,7 +40,7 @@ export class JustInTimeDecider {
     private readonly rateCapLimiter: RateCapLimiter,
     private readonly decisions: DecisionsService,
     private readonly reader: DecisionReader,
-    private readonly overload: LoadShedder,
+    private readonly shedder: LoadShedder,
   ) {}
 
   /**
@@ -54,7 +54,7 @@ export class JustInTimeDecider {
     if (this.pending.size >= MAX_PENDING)
       return Promise.reject(new OverloadedError('too many viewers are waiting for a pod'));
     const budgetMs = toMs(breakToFill.channel.settings.justInTimeDeadline) + STORE_BUDGET_MS;
-    decision = this.overload
+    decision = this.shedder
       .runOrRefuse(budgetMs, () => this.decideOnce(breakToFill, session))
       .finally(() => this.pending.delete(key));
     this.pending.set(key, decision);

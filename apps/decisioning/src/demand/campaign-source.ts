@@ -2,9 +2,9 @@ import { Injectable } from '@nestjs/common';
 import { cpmToMicros, MAX_PRICE_MICROS } from '#basics/units';
 import {
   type Campaign,
+  type CampaignExclusion,
   campaignTerms,
   type Creative,
-  type Exclusion,
   findBreakExclusion,
   findViewerExclusion,
   isMediaCreative,
@@ -24,7 +24,7 @@ import { ViewerDemand } from './viewer-demand';
 /** Each exclusion is stored in the viewer's explanation, so their number is bounded. */
 const MAX_EXCLUSIONS = 20;
 
-const ALL_BLOCKED: Exclusion = {
+const ALL_BLOCKED: CampaignExclusion = {
   reason: 'blocked_attribute',
   detail: 'each of its creatives has an attribute that the channel blocks',
 };
@@ -40,9 +40,9 @@ function toEligibleCampaign(campaign: Campaign, creatives: Creative[], priceMicr
 }
 
 type EligibleCampaign = ReturnType<typeof toEligibleCampaign>;
-type CampaignRefusal = Source & Exclusion;
+type CampaignRefusal = Source & CampaignExclusion;
 
-function toRefusal(campaign: Campaign, exclusion: Exclusion): CampaignRefusal {
+function toRefusal(campaign: Campaign, exclusion: CampaignExclusion): CampaignRefusal {
   const { sourceKind, sourceId } = campaignTerms(campaign);
   return { sourceKind, sourceId, ...exclusion };
 }

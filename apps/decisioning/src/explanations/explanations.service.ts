@@ -8,7 +8,7 @@ import { slotFactsSchema } from '#domain/events';
 import { ApiError, assertNetwork, type Principal, ViewerHandleCodec } from '#platform/http';
 import { GivenPodsService } from '#shared/given-pods';
 import { unknownSession } from '#shared/playback';
-import { BreakReader, ChannelReader, DecisionReader, SeenReader } from '#shared/read-models';
+import { BreakReader, ChannelReader, CountedEventReader, DecisionReader } from '#shared/read-models';
 import { DecisionRepository } from '../decisions/decision.repository';
 import { parseSessionIdOrThrow } from '../sessions/sessions.service';
 import type { ExplanationResource, ViewerSample } from './explanations.schemas';
@@ -32,7 +32,7 @@ export class ExplanationsService {
     private readonly repository: DecisionRepository,
     private readonly handles: ViewerHandleCodec,
     private readonly given: GivenPodsService,
-    private readonly countedEvents: SeenReader,
+    private readonly countedEvents: CountedEventReader,
   ) {}
 
   async explain(sessionIdOrHandle: string, adBreakId: string, caller: Principal): Promise<ExplanationResource> {

@@ -7,7 +7,7 @@ import { envelope } from '#domain/events';
 import { EventBus } from '#platform/bus';
 import { JobScheduler } from '#platform/jobs';
 import { counter, gauge, onScrape } from '#platform/telemetry';
-import { AudienceReader, BreakReader, ChannelReader, HoldBackReader } from '#shared/read-models';
+import { AudienceReader, BreakReader, ChannelReader, HlsViewerDelayReader } from '#shared/read-models';
 import { listRateCaps } from '../demand/rate-cap-limiter';
 import { advancePace, MAX_VIEWERS_PER_SLICE, maxPace, prefetchWindow, startingPace, tickMs } from './pacing';
 import { LockedPlan, PrefetchPlanRepository, type PrefetchProgress } from './prefetch-plan.repository';
@@ -37,7 +37,7 @@ export class PrefetchPacer {
     private readonly breaks: BreakReader,
     private readonly channels: ChannelReader,
     private readonly audience: AudienceReader,
-    private readonly holdBack: HoldBackReader,
+    private readonly holdBack: HlsViewerDelayReader,
     private readonly bus: EventBus,
     jobs: JobScheduler,
   ) {

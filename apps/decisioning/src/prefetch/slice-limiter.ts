@@ -63,7 +63,7 @@ export class SliceLimiter {
   });
   private readonly latestByBreak = new LRUCache<number, { startMs: number; viewers: number }>({ max: 10_000 });
 
-  constructor(private readonly overload: LoadShedder) {}
+  constructor(private readonly shedder: LoadShedder) {}
 
   /**
    * Runs `work` once there is room for its viewers. Slow sources need many viewers in flight. But a backlog that was
@@ -86,7 +86,7 @@ export class SliceLimiter {
     const delayMs = this.scheduleStart(slice, Date.now());
     if (delayMs >= 1) await sleep(delayMs);
     // Deciding one late pod costs as much as serving six stored ones, and would make those late too.
-    if (Date.now() > slice.closesMs) await this.overload.yieldToPlayers(MAX_YIELD_MS);
+    if (Date.now() > slice.closesMs) await this.shedder.yieldToPlayers(MAX_YIELD_MS);
   }
 
   /**

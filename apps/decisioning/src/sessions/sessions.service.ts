@@ -71,7 +71,7 @@ export class SessionsService {
     private readonly reader: SessionReader,
     private readonly channels: ChannelReader,
     private readonly activity: SessionActivityRecorder,
-    private readonly overload: LoadShedder,
+    private readonly shedder: LoadShedder,
     private readonly limit: SessionLimiter,
   ) {}
 
@@ -96,7 +96,7 @@ export class SessionsService {
       channelId: channel.id,
       day: epochDay(createdMs),
     };
-    await this.overload.runOrRefuse(OPEN_BUDGET_MS, () =>
+    await this.shedder.runOrRefuse(OPEN_BUDGET_MS, () =>
       this.repository.insert({ viewer, prefetch, createdMs, ...ref }),
     );
     opened.inc();

@@ -36,7 +36,7 @@ export class LivePodService {
     private readonly renderer: VastRenderer,
     private readonly activity: SessionActivityRecorder,
     private readonly requestCounter: PodRequestCounter,
-    private readonly overload: LoadShedder,
+    private readonly shedder: LoadShedder,
   ) {}
 
   /**
@@ -69,7 +69,7 @@ export class LivePodService {
     liveBreak?: LiveBreak,
   ): Promise<Decision | undefined> {
     // Overload is checked before the session is read, so that a refusal costs as little as possible.
-    const refusal = liveBreak && this.overload.checkCapacity();
+    const refusal = liveBreak && this.shedder.checkCapacity();
     if (refusal) throw refusal;
     const session = await this.sessions.requireUnexpired(sessionId);
     if (!liveBreak && adBreakId !== 'current') throw unknownBreak(adBreakId);

@@ -1,5 +1,5 @@
 import type { Campaign } from './campaign';
-import type { Exclusion } from './exclusion';
+import type { CampaignExclusion } from './campaign-exclusion';
 import { findFlightExclusion, findGoalExclusion } from './goal';
 import { type CustParams, findUnmatchedKey, isCountryTargeted, isTargeted } from './targeting';
 
@@ -19,10 +19,13 @@ interface Viewer {
 
 type Opportunity = Placement & Viewer;
 
-const targetingMismatch = (what: string): Exclusion => ({ reason: 'targeting', detail: `${what} does not match` });
+const targetingMismatch = (what: string): CampaignExclusion => ({
+  reason: 'targeting',
+  detail: `${what} does not match`,
+});
 
 /** Returns why the campaign may not run in a break for any viewer, or undefined if it may. */
-export function findBreakExclusion(campaign: Campaign, { airMs, assetKey }: Placement): Exclusion | undefined {
+export function findBreakExclusion(campaign: Campaign, { airMs, assetKey }: Placement): CampaignExclusion | undefined {
   const { settings } = campaign;
   if (settings.paused) return { reason: 'paused', detail: 'it is paused' };
   if (!isTargeted(settings.targeting.channels, assetKey)) return targetingMismatch('the channel');
@@ -30,7 +33,10 @@ export function findBreakExclusion(campaign: Campaign, { airMs, assetKey }: Plac
 }
 
 /** Returns why the campaign's targeting leaves a viewer out, or undefined if it matches. */
-export function findViewerExclusion({ settings: { targeting } }: Campaign, viewer: Viewer): Exclusion | undefined {
+export function findViewerExclusion(
+  { settings: { targeting } }: Campaign,
+  viewer: Viewer,
+): CampaignExclusion | undefined {
   if (!isTargeted(targeting.deviceTypes, viewer.deviceType)) return targetingMismatch('the device type');
   if (!isCountryTargeted(targeting, viewer.country)) return targetingMismatch('the country');
   const key = findUnmatchedKey(targeting, viewer.custParams);
@@ -41,5 +47,5 @@ export function findViewerExclusion({ settings: { targeting } }: Campaign, viewe
  * Returns why the campaign may not compete for one viewer in one break, or undefined if it may. Frequency caps need the
  * viewer's history, and are not checked here.
  */
-export const findExclusion = (campaign: Campaign, opportunity: Opportunity): Exclusion | undefined =>
+export const findExclusion = (campaign: Campaign, opportunity: Opportunity): CampaignExclusion | undefined =>
   findBreakExclusion(campaign, opportunity) ?? findViewerExclusion(campaign, opportunity);

@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import { toMs } from '#basics/units';
 import { type Device, judgeConsent, type Privacy, restrictViewer } from '#formats/privacy';
 import type { Campaign } from './campaign';
-import type { Exclusion } from './exclusion';
+import type { CampaignExclusion } from './campaign-exclusion';
 
 /**
  * Returns the key under which a viewer's ads are counted against frequency caps. It is a hash of the device's
@@ -28,7 +28,7 @@ export function findFrequencyCapExclusion(
   { settings }: Campaign,
   otherTimesMs: readonly number[],
   airMs: number,
-): Exclusion | undefined {
+): CampaignExclusion | undefined {
   const cap = settings.frequencyCaps.find(({ impressions, per }) => {
     const windowMs = toMs(per);
     const near = otherTimesMs.filter((timeMs) => Math.abs(timeMs - airMs) < windowMs);

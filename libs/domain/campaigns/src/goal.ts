@@ -1,5 +1,5 @@
 import type { Campaign } from './campaign';
-import type { Exclusion } from './exclusion';
+import type { CampaignExclusion } from './campaign-exclusion';
 
 /** Even pacing runs a little ahead, so that a flight serves from its first break and can finish by its last. */
 const LEAD_SHARE = 0.05;
@@ -20,7 +20,7 @@ export const impressionsLeft = (campaign: Campaign, airMs: number): number =>
   Math.max(0, impressionsAllowedBy(campaign, airMs) - campaign.delivered - campaign.reserved);
 
 /** Returns an exclusion if the goal or its pacing leaves no room for an ad at `airMs`, and otherwise undefined. */
-export function findGoalExclusion(campaign: Campaign, airMs: number): Exclusion | undefined {
+export function findGoalExclusion(campaign: Campaign, airMs: number): CampaignExclusion | undefined {
   if (impressionsLeft(campaign, airMs) > 0) return undefined;
   const { delivered, reserved, settings } = campaign;
   const taken = `${delivered} delivered and ${reserved} reserved`;
@@ -36,7 +36,7 @@ export function findGoalExclusion(campaign: Campaign, airMs: number): Exclusion 
 export function findFlightExclusion(
   { settings: { startTime, endTime } }: Campaign,
   airMs: number,
-): Exclusion | undefined {
+): CampaignExclusion | undefined {
   if (startTime && airMs < Date.parse(startTime)) return { reason: 'flight', detail: `it starts at ${startTime}` };
   if (endTime && airMs >= Date.parse(endTime)) return { reason: 'flight', detail: `it ends at ${endTime}` };
   return undefined;

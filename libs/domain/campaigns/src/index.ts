@@ -10,6 +10,6 @@ export { type Creative, isMediaCreative, isTagCreative, type MediaCreative, type
 export { toInlineAd, campaignTerms, addCreativeTrackers } from './creative-ad';
 export { findGoalExclusion, impressionsLeft, campaignStateAt } from './goal';
 export { findExclusion, findViewerExclusion, findBreakExclusion } from './eligibility';
-export type { Exclusion } from './exclusion';
+export type { CampaignExclusion } from './campaign-exclusion';
 export { longestCapMs, findFrequencyCapExclusion, frequencyCapKey } from './frequency-cap';
 export { parseCustParams } from './targeting';

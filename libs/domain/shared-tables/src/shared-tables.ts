@@ -114,7 +114,7 @@ export const SHARED_TABLES = {
     version: 1,
     writers: ['delivery'],
     readers: ['decisioning'],
-    through: 'HoldBackReader',
+    through: 'HlsViewerDelayReader',
     row: rows.streamTimelineRow,
   },
   StitchedViewer: {
@@ -122,7 +122,7 @@ export const SHARED_TABLES = {
     version: 1,
     writers: ['delivery'],
     readers: ['decisioning'],
-    through: 'HoldBackReader',
+    through: 'HlsViewerDelayReader',
     joinedBy: ['decisioning'],
     row: rows.stitchedViewerRow,
   },
@@ -131,7 +131,7 @@ export const SHARED_TABLES = {
     version: 1,
     writers: ['tracking'],
     readers: ['decisioning'],
-    through: 'SeenReader',
+    through: 'CountedEventReader',
     row: rows.countedEventRow,
   },
 } satisfies Record<string, SharedTable>;

@@ -4,10 +4,10 @@ import { BreakReader } from './break-reader';
 import { CacheInvalidationEvents } from './cache-invalidation.events';
 import { CampaignReader } from './campaign-reader';
 import { ChannelReader } from './channel-reader';
+import { CountedEventReader } from './counted-event-reader';
 import { DecisionReader } from './decision-reader';
 import { ExchangeRateReader } from './exchange-rate-reader';
-import { HoldBackReader } from './hold-back-reader';
-import { SeenReader } from './seen-reader';
+import { HlsViewerDelayReader } from './hls-viewer-delay-reader';
 import { SessionReader } from './session-reader';
 import { TemplateReader } from './template-reader';
 
@@ -19,9 +19,9 @@ const READERS = [
   SessionReader,
   DecisionReader,
   TemplateReader,
-  HoldBackReader,
+  HlsViewerDelayReader,
   ExchangeRateReader,
-  SeenReader,
+  CountedEventReader,
 ];
 
 /**

@@ -1,5 +1,5 @@
 import type { BreakKey } from '#domain/breaks';
-import { type Exclusion, findFrequencyCapExclusion } from '#domain/campaigns';
+import { type CampaignExclusion, findFrequencyCapExclusion } from '#domain/campaigns';
 import type { ReservationRequest } from './reservation';
 
 /** An ad that a viewer has been shown, or that is reserved for them. */
@@ -31,7 +31,7 @@ export class FrequencyHistory {
   findReachedCap(
     { campaign, capKey, sessionId }: ReservationRequest,
     at: { breakKey: BreakKey; airMs: number },
-  ): Exclusion | undefined {
+  ): CampaignExclusion | undefined {
     const othersMs = this.exposures
       .get(`${campaign.key}/${capKey}`)
       ?.filter((each) => each.sessionId !== sessionId || each.breakKey !== at.breakKey)

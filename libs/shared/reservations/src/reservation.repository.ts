@@ -1,14 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { BEACON_LIFE_MS } from '#domain/beacons';
 import type { BreakKey } from '#domain/breaks';
-import { type Campaign, type Exclusion, findGoalExclusion, longestCapMs } from '#domain/campaigns';
+import { type Campaign, type CampaignExclusion, findGoalExclusion, longestCapMs } from '#domain/campaigns';
 import { Database, type Sql, type Transaction } from '#platform/database';
 import { type Exposure, FrequencyHistory } from './frequency-history';
 import type { ReservationBatch, ReservationRequest } from './reservation';
 
 const ROWS_PER_SWEEP = 20_000;
 
-const DELETED: Exclusion = { reason: 'paused', detail: 'it has been deleted' };
+const DELETED: CampaignExclusion = { reason: 'paused', detail: 'it has been deleted' };
 
 type GoalProgress = Pick<Campaign, 'key' | 'delivered' | 'reserved'>;
 
@@ -45,7 +45,7 @@ export class ReservationRepository {
   /**
    * Reserves what the goals and caps allow. Returns for each request why it was refused, or undefined if it was not.
    */
-  reserve(batch: ReservationBatch, requests: ReservationRequest[]): Promise<(Exclusion | undefined)[]> {
+  reserve(batch: ReservationBatch, requests: ReservationRequest[]): Promise<(CampaignExclusion | undefined)[]> {
     const { breakKey, airMs } = batch;
     return this.database.sqlTransaction(async (sql) => {
       const progress = await lockGoalProgress(sql, requests);

@@ -61,7 +61,7 @@ const DEFAULT_TIMEOUT_MS = 2_000;
 const TIMEOUT_MARGIN = 0.1;
 
 /** Serves a simulated ad server, any number of bidders and the advertisers' trackers on one port. */
-export class Demand {
+export class SimulatedDemand {
   /** Called for each request to the ad server, as it arrives. */
   onAdServerCall?: (outcome: CallOutcome) => void;
   /** Called with the query of each tracker request and billing notice. */
@@ -81,8 +81,8 @@ export class Demand {
     this.adServerPartner = { id: plan.adServer.id, load: new PartnerLoad(plan.adServer) };
   }
 
-  static async start(plan: DemandPlan): Promise<Demand> {
-    const demand = new Demand(plan);
+  static async start(plan: DemandPlan): Promise<SimulatedDemand> {
+    const demand = new SimulatedDemand(plan);
     demand.listener = await listen((request, response) => demand.route(request, response), plan.address);
     demand.adServer = demand.buildAdServer(plan);
     demand.bidders = plan.bidders.map((each) => demand.buildBidder(each));

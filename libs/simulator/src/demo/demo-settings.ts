@@ -1,7 +1,7 @@
 import { formatDuration } from '#basics/units';
 import { brandDomainOf } from '../demand/ad-markup';
 import { type Creative, CREATIVES } from '../demand/catalogue';
-import type { Demand, DemandPlan } from '../demand/demand';
+import type { DemandPlan, SimulatedDemand } from '../demand/demand';
 import type { ChannelName } from '../operator';
 
 export const DEMO_CHANNEL: ChannelName = { network: 'demo', assetKey: 'simulated' };
@@ -22,7 +22,7 @@ export const DEMO_DEMAND: DemandPlan = {
   ],
 };
 
-export function demoChannel(demand: Demand, hlsUrl: string | undefined): object {
+export function demoChannel(demand: SimulatedDemand, hlsUrl: string | undefined): object {
   const { adServers, bidders } = demand.sources({ capped: true });
   return {
     displayName: 'Simulated channel (demo)',
@@ -38,7 +38,7 @@ export function demoChannel(demand: Demand, hlsUrl: string | undefined): object 
 }
 
 /** Returns the settings of the demo's campaigns, by id. They target only the demo's channel. */
-export function demoCampaigns({ mediaUrl }: Demand): Record<string, object> {
+export function demoCampaigns({ mediaUrl }: SimulatedDemand): Record<string, object> {
   const campaign = (creative: Creative, targeting: object = {}) => ({
     displayName: `${creative.title} (simulated)`,
     cpm: creative.cpm,

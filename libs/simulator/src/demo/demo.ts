@@ -1,7 +1,7 @@
 import { withDeadline } from '#basics/concurrency';
 import type { FfmpegBinary } from '#platform/packaging';
 import type { DemandKind } from '../demand/ad-server';
-import { Demand } from '../demand/demand';
+import { SimulatedDemand } from '../demand/demand';
 import { Client } from '../http/client';
 import { Operator } from '../operator';
 import { RehearsalError } from '../rehearsal-error';
@@ -18,7 +18,7 @@ export class Demo {
   private operator?: Operator;
 
   private constructor(
-    private readonly demand: Demand,
+    private readonly demand: SimulatedDemand,
     /** The live origin. It is undefined when there is no ffmpeg to make its media. */
     readonly stream: LiveOrigin | undefined,
   ) {}
@@ -30,7 +30,7 @@ export class Demo {
     kind: DemandKind = 'field',
   ): Promise<Demo> {
     const stream = ffmpeg && (await LiveOrigin.start(ffmpeg, mediaFolder));
-    return new Demo(await Demand.start({ ...DEMO_DEMAND, kind, mediaUrl: stream?.mediaUrl }), stream);
+    return new Demo(await SimulatedDemand.start({ ...DEMO_DEMAND, kind, mediaUrl: stream?.mediaUrl }), stream);
   }
 
   /** The host and port of each simulated server. */

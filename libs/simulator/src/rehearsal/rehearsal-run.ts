@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { formatDuration } from '#basics/units';
 import { Audience } from '../audience/audience';
 import { readBeacons, readPaidMs } from '../audience/pod-reader';
-import type { Demand } from '../demand/demand';
+import type { SimulatedDemand } from '../demand/demand';
 import { Encoder } from '../encoder/encoder';
 import { planBreak, type PlannedBreak } from '../encoder/planned-break';
 import { Client } from '../http/client';
@@ -25,7 +25,7 @@ export interface RehearsalTarget {
   /** A key with the admin role. */
   key: string;
   network: string;
-  demand: Demand;
+  demand: SimulatedDemand;
   /** Set when Breakwater might not allow the demand's address, in which case it refuses every wrapper. */
   mayRefuseWrappers?: boolean;
 }

@@ -10,7 +10,7 @@ const TARGET_DURATIONS_BEHIND = 4;
 
 /** Reads how far viewers of stitched HLS playlists are behind the start of a break. That delay is the hold-back. */
 @Injectable()
-export class HoldBackReader {
+export class HlsViewerDelayReader {
   private readonly channels = new FreshCache({ max: 10_000, maxAgeMs: 5_000 }, (channelId: number) =>
     this.load(channelId),
   );

@@ -5,7 +5,7 @@ import { Database } from '#platform/database';
 
 /** Reads the playback events that the tracking service has counted. */
 @Injectable()
-export class SeenReader {
+export class CountedEventReader {
   constructor(private readonly database: Database) {}
 
   /** Lists the events that have been counted for one viewer's pod, in order of arrival. The result is not cached. */
