@@ -2,10 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
-import { DEMO_CHANNEL } from '#simulator';
 import { runProgram } from '../support/command';
 import { freePort } from '../support/loopback';
-import { createTestDatabase } from '../support/postgres';
 import { ProductProcess } from '../support/product-process';
 import { adminKeyIn, CLI, preloading, projectPath } from '../support/project';
 import { eventually } from '../support/wait';
@@ -50,48 +48,45 @@ function writeTools(bin, port) {
   mkdirSync(bin);
   for (const [name, body] of Object.entries(tools))
     writeFileSync(join(bin, name), `#!/bin/sh\n${body}\n`, { mode: 0o755 });
-  writeFileSync(join(bin, 'failures'), '');
 }
 
-it.each(runnable)(
-  'the commands of $page work on a fresh instance, and print what it shows',
-  async ({ page, script, outputs }) => {
-    const folder = mkdtempSync(join(tmpdir(), 'breakwater-guide-'));
-    const [bin, dataDir, port] = [join(folder, 'bin'), join(folder, '.breakwater'), await freePort()];
-    const offline = preloading(projectPath('test/e2e/no-lookups.cjs'));
-    // The demo is slow to start, since it encodes its video, so only the pages that use its channel get it.
-    const demo = page === 'README.md' || script.includes(`/${DEMO_CHANNEL.assetKey}`) ? ['--demo'] : [];
-    // An embedded database is slow to make too, and only the quick start and a backup depend on one.
-    const isEmbedded = page === 'README.md' || script.includes('breakwater backup');
-    const database = isEmbedded ? undefined : await createTestDatabase();
-    const settings = { ...offline, DATABASE_URL: database?.url };
-    const server = new ProductProcess(['all'], port, [CLI, 'serve', '--data-dir', dataDir, ...demo], settings);
-    try {
-      await server.start();
-      await eventually(() => expect(server.output).toContain('Breakwater is listening'), 120_000);
-      writeTools(bin, port);
-      const env = {
-        ...offline,
-        PATH: [bin, dirname(process.execPath), process.env.PATH].join(delimiter),
-        BREAKWATER: server.url,
-        BREAKWATER_PORT: String(port),
-        KEY: adminKeyIn(dataDir),
-      };
-      const { code, stdout, stderr } = await runProgram('bash', ['-eux', '-o', 'pipefail', '-c', script], {
-        cwd: folder,
-        env,
-      });
-      const failures = readFileSync(join(bin, 'failures'), 'utf8');
-      const ending = code === 0 ? '' : `${stdout.slice(-600)}\n${stderr.slice(-1_200)}`;
-      expect({ code, failures, ending }).toEqual({ code: 0, failures: '', ending: '' });
-      expect(namesNotPrinted(outputs, stdout)).toEqual([]);
-    } finally {
-      await server.kill('SIGTERM');
-      await database?.drop();
-      rmSync(folder, { recursive: true, force: true });
-    }
-  },
-);
+// A reader goes from page to page with one instance, so no page may depend on another or get in its way.
+describe('on one instance', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'breakwater-guide-'));
+  const [bin, dataDir] = [join(folder, 'bin'), join(folder, '.breakwater')];
+  const offline = preloading(projectPath('test/e2e/no-lookups.cjs'));
+  let server;
+
+  beforeAll(async () => {
+    server = new ProductProcess(['all'], await freePort(), [CLI, 'serve', '--data-dir', dataDir], offline);
+    await server.start();
+    await eventually(() => expect(server.output).toContain('Breakwater is listening'), 120_000);
+    writeTools(bin, server.port);
+  });
+  afterAll(async () => {
+    await server.kill('SIGTERM');
+    rmSync(folder, { recursive: true, force: true });
+  });
+
+  it.each(runnable)('the commands of $page work, and print what it shows', async ({ script, outputs }) => {
+    writeFileSync(join(bin, 'failures'), '');
+    const env = {
+      ...offline,
+      PATH: [bin, dirname(process.execPath), process.env.PATH].join(delimiter),
+      BREAKWATER: server.url,
+      BREAKWATER_PORT: String(server.port),
+      KEY: adminKeyIn(dataDir),
+    };
+    const { code, stdout, stderr } = await runProgram('bash', ['-eux', '-o', 'pipefail', '-c', script], {
+      cwd: folder,
+      env,
+    });
+    const failures = readFileSync(join(bin, 'failures'), 'utf8');
+    const ending = code === 0 ? '' : `${stdout.slice(-600)}\n${stderr.slice(-1_200)}`;
+    expect({ code, failures, ending }).toEqual({ code: 0, failures: '', ending: '' });
+    expect(namesNotPrinted(outputs, stdout)).toEqual([]);
+  });
+});
 
 it.each(pages)('$page names only npm scripts that exist', ({ text }) => {
   const named = [...text.matchAll(/\bnpm (?:run ([\w-]+)|(start|test)\b)/g)].map(([, run, own]) => run ?? own);
