@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { cpmToMicros, MAX_PRICE_MICROS, maxCredibleCpm, toMs } from '#basics/units';
 import type { AdServer, ChannelSettings } from '#domain/channels';
-import { type Ad, createPatternReader, priceOf } from '#formats/vast';
+import { type Ad, priceOf } from '#formats/vast';
 import { ExchangeRateReader, type ExchangeRates } from '#shared/read-models';
 import type { BreakAdServer } from './break-to-fill';
 import { DecisionBatch } from './decision-batch';
@@ -31,12 +31,6 @@ function choosePriceMicros(
 }
 
 /**
- * The pattern reader skips parsing a response that differs from an earlier one only in its trackers. With fewer viewers
- * in a batch than this, looking for such responses may cost more than it saves.
- */
-const MIN_VIEWERS_FOR_PATTERN_READER = 16;
-
-/**
  * Asks a VAST ad server about each viewer. Each call is recorded, and each ad becomes a candidate or a refusal. A
  * server's failure is never thrown.
  */
@@ -54,7 +48,6 @@ export class AdServerSource {
     // Only a roll's own source has `trust` set. It is not in the channel's `adServers`, so it has no partner settings,
     // such as a vendor id, to judge consent by.
     const partner = server.trust === undefined ? server : undefined;
-    const read = demands.length >= MIN_VIEWERS_FOR_PATTERN_READER ? createPatternReader() : undefined;
     const rates = await this.rates.ofNetwork(batch.breakToFill.channel.network);
 
     const askFor = async (demand: ViewerDemand): Promise<void> => {
@@ -68,7 +61,6 @@ export class AdServerSource {
         timeoutMs,
         trust: server.trust,
         headers: { ...tag?.headers, ...server.headers },
-        read,
       });
       const call = { latencyMs: Math.round(performance.now() - startedAt), ...source, ...toCallOutcome(resolution) };
       demand.recordCall(call);

@@ -7,7 +7,6 @@ import {
   MAX_DOCUMENT_BYTES,
   overrideQuery,
   type Resolution,
-  type ResolveOptions,
   resolveVast,
   type VastSource,
 } from '#formats/vast';
@@ -30,7 +29,6 @@ export interface VastRequest {
   timeoutMs: number;
   /** The headers of the first request only: the device's, as far as they may be disclosed, and the operator's. */
   headers?: Record<string, string>;
-  read?: ResolveOptions['read'];
 }
 
 /** Follows VAST to its inline ads on a viewer's behalf, and reports faults to the URLs that asked for them. */
@@ -41,10 +39,9 @@ export class VastClient {
   constructor(private readonly outbound: Outbound) {}
 
   resolve(request: VastRequest): Promise<Resolution> {
-    const { source, disclosure, timeoutMs, read } = request;
+    const { source, disclosure, timeoutMs } = request;
     return resolveVast(source, {
       fetch: this.fetcher(request),
-      read,
       timeoutMs,
       startedMs: Date.now(),
       macrosAt: (url) => disclosure.forCall(url).macros,

@@ -1,7 +1,7 @@
 /**
  * VAST and VMAP as Breakwater's own code imports them. `public.ts` is the entry of `breakwater/vast`, and introduces
- * the library. This file adds what only Breakwater needs: ad templates, the pattern reader, block lists and the
- * identity of media files.
+ * the library. This file adds what only Breakwater needs: ad templates, block lists and the identity of media
+ * files.
  */
 
 export type * from './ad';
@@ -39,7 +39,6 @@ export type { CueValues, MacroContext } from './macros/macro-context';
 export { FILLED_MACROS } from './macros/macro-table';
 export { macrosFor, withBreakMacros } from './macros/macros-for';
 export { playableAd, type Playability, type PlayerCapabilities } from './playability';
-export { createPatternReader } from './read/pattern-reader';
 export { MAX_DOCUMENT_BYTES } from './read/parse-document';
 export { readVast, type VastEntry, type VastResponse, type Wrapper } from './read/read-vast';
 export type { FetchedVast, FetchTerms, FetchVast, Hop, ResolveOptions } from './resolve/chain';

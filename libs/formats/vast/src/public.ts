@@ -96,11 +96,11 @@ export type RenderAd = internal.RenderAd;
 export const vastDocument = internal.vastDocument;
 
 /**
- * Creates a reader for many answers that differ only in their tracker URLs.
+ * Returns `readVast`.
  *
- * @deprecated This optimization is internal to Breakwater. Use `readVast`, which gives the same results.
+ * @deprecated Use `readVast` itself.
  */
-export const lookalikeReader = internal.createPatternReader;
+export const lookalikeReader = (): typeof internal.readVast => internal.readVast;
 
 /**
  * Returns the value of a macro, whose name must be given in lower case.

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { createPatternReader, isScriptUrl, linearOf, readVast, writeVast } from '#formats/vast';
-import { adsIn, EVERYTHING, inline, vast } from './documents';
+import { isScriptUrl, writeVast } from '#formats/vast';
+import { adsIn, EVERYTHING } from './documents';
 
 describe('script URLs', () => {
   it.each(['javascript:a()', 'JavaScript:a()', 'java\tscript:a()', 'vbscript:a', '${AUCTION_AD_ID}:a()'])(
@@ -24,14 +24,6 @@ describe('script URLs', () => {
       'data:image/png',
       'shop://offer/1',
     ]);
-  });
-
-  it('are dropped from an answer that otherwise matches the pattern of an earlier one', () => {
-    const answer = (url) =>
-      Buffer.from(vast(inline('a').replace('<VideoClicks>', `<VideoClicks><ClickThrough>${url}</ClickThrough>`)));
-    const read = createPatternReader();
-    expect(linearOf(read(answer('https://shop.example/')).entries[0].ad).clickThrough).toBeDefined();
-    expect(read(answer('javascript:alert(1)'))).toEqual(readVast(answer('javascript:alert(1)')));
   });
 
   it('include every spelling that a browser would run', () => {

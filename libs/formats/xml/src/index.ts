@@ -4,7 +4,7 @@
  */
 
 export { attribute, child, children, childText, descendants, textOf, type XmlElement } from './element';
-export { cdata, escapeAttribute, escapeText, unescapeText, withoutIllegalCharacters } from './escape';
+export { cdata, escapeAttribute, escapeText, withoutIllegalCharacters } from './escape';
 export { parseXml, type XmlOptions } from './parse-xml';
 export { innerXml, outerXml, portableAttributes } from './serialize';
 export { XmlError, type XmlErrorCode } from './xml-error';
