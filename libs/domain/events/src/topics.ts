@@ -72,7 +72,9 @@ export const TOPICS = {
     key: 'break',
     schema: windowOpened,
     publishers: ['decisioning'],
-    consumers: [{ service: 'breaks', group: 'breaks', action: 'Makes the break DECISIONED, if it is still SCHEDULED.' }],
+    consumers: [
+      { service: 'breaks', group: 'breaks', action: 'Makes the break DECISIONED, if it is still SCHEDULED.' },
+    ],
   },
   'prefetch.due': {
     version: 1,
