@@ -137,13 +137,23 @@ describeWithFfmpeg('pod serving', () => {
     const { partner } = fixture;
     const bidders = [{ id: 'dsp', url: `${partner.url}/dsp/bid`, timeout: '10s' }];
     const { broadcast, register, token, urlOf } = await createEvent({ warm: false, ads: [], bidders });
-    const lurl = `${partner.url}/dsp/loss?code=\${AUCTION_LOSS}`;
-    const bid = { impid: '1', price: 9, adm: broadcast.vast([{ id: 'missing' }]), lurl };
-    partner.on('/dsp/bid', () => ({ seatbid: [{ bid: [bid] }] }));
+    // The request starts the break early, so prefetch may hold an auction beside the one held just in time. Only one
+    // decision is stored, but the bid in each must be told.
+    const bidIds = [];
+    partner.on('/dsp/bid', () => {
+      const id = `bid-${bidIds.length}`;
+      bidIds.push(id);
+      const lurl = `${partner.url}/dsp/loss?bid=${id}&code=\${AUCTION_LOSS}`;
+      return { seatbid: [{ bid: [{ impid: '1', price: 9, adm: broadcast.vast([{ id: 'missing' }]), lurl }] }] };
+    });
     await broadcast.channel.announce('b', 3_600_000, { expectedDuration: '5s' });
     const query = { stream_id: (await register()).json.stream_id, ad_break_id: 'b', pd: 5_000 };
     await fixture.get(urlOf('adv', 'pod.json', { ...query, 'auth-token': token({ ad_break_id: 'b', pd: 5_000 }) }));
-    await eventually(() => expect(partner.calls('/dsp/loss').map((call) => call.query.get('code'))).toEqual(['2']));
+    await eventually(() => {
+      const notices = partner.calls('/dsp/loss').map(({ query }) => `${query.get('bid')}: ${query.get('code')}`);
+      expect(bidIds).not.toHaveLength(0);
+      expect(notices.sort()).toEqual(bidIds.map((id) => `${id}: 2`));
+    });
   });
 
   it.concurrent('checks each request against its token', async () => {
